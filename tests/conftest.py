@@ -1,0 +1,47 @@
+import json
+import os
+from pathlib import Path
+from types import SimpleNamespace
+
+import pytest
+from hypothesis import settings
+
+from vminlab.cli import main
+
+SHARED = Path(__file__).parents[2] / "shared"
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=40)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def shared():
+    """The folder of reference files beside the checkout."""
+    if not (SHARED / "reference").is_dir():
+        pytest.skip("the reference files are absent")
+    return SHARED
+
+
+@pytest.fixture(scope="session")
+def reference(shared):
+    """The lines of one reference file, by its name."""
+
+    def read(name):
+        text = (shared / "reference" / f"{name}.jsonl").read_text(encoding="utf-8")
+        return [json.loads(line) for line in text.splitlines()]
+
+    return read
+
+
+@pytest.fixture
+def cli(capsys):
+    """Run a command in this process, for its `status`, `out`, `err` and, with --json, `json`."""
+
+    def run(*arguments):
+        status = main([str(argument) for argument in arguments])
+        out, err = capsys.readouterr()
+        data = json.loads(out) if "--json" in arguments and status == 0 else None
+        return SimpleNamespace(status=status, out=out, err=err, json=data)
+
+    return run

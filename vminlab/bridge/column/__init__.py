@@ -1,0 +1,1 @@
+"""The rigorous column: equations, start profile, Newton, continuation and audit."""

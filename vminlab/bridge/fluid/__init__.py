@@ -1,0 +1,1 @@
+"""Phase equilibrium and enthalpy, for all stages at once."""

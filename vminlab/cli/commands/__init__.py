@@ -1,0 +1,1 @@
+"""One module for each command. Its `run` is the command, and imports what it needs when called."""

@@ -1,0 +1,25 @@
+"""The two ways in which a question can fail."""
+
+
+class VminlabError(Exception):
+    """Base of every error that vminlab raises on purpose. Its message is meant for a person."""
+
+
+class InputError(VminlabError, ValueError):
+    """The question is malformed. The command exits with status 2."""
+
+
+class NoSolutionError(VminlabError):
+    """A sound question has no answer, or none was found. The command exits with status 3.
+
+    `proven` is true where no answer exists, and false where the search gave up.
+    """
+
+    def __init__(self, reason: str, proven: bool = True) -> None:
+        super().__init__(reason, proven)
+        self.reason = reason
+        self.proven = proven
+
+    def __str__(self) -> str:
+        verdict = "No solution exists" if self.proven else "No solution was found"
+        return f"{verdict}. {self.reason}"

@@ -1,0 +1,1 @@
+"""Fitting α to rigorous runs, α to pressure, and kij to measurements."""

@@ -1,0 +1,105 @@
+"""What all plots share: the style, the choice of view, and saving."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from importlib import import_module
+from importlib.util import find_spec
+from io import BytesIO
+from pathlib import Path
+from typing import Any
+
+import matplotlib
+import matplotlib.rcsetup
+from matplotlib.figure import Figure
+
+from vminlab.errors import InputError
+from vminlab.files import PathLike, replacing
+from vminlab.result import Result
+
+FORMATS = (".png", ".svg", ".pdf", ".jpg", ".jpeg")
+# Okabe and Ito's palette, which colour-blind readers can tell apart.
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#999999")
+REAL, IDEAL = COLOURS[:2]
+_STYLE: dict[Any, Any] = {
+    "axes.prop_cycle": matplotlib.rcsetup.cycler(color=COLOURS),
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.titlesize": "medium",
+    "font.size": 10,
+    "legend.frameon": False,
+    "legend.fontsize": "small",
+}
+
+
+class _NotebookFigure(Figure):
+    """A figure that Jupyter can show although pyplot never saw it."""
+
+    def _repr_png_(self) -> bytes:
+        image = BytesIO()
+        self.savefig(image, format="png")
+        return image.getvalue()
+
+
+def new_figure(width: float = 8.0, height: float = 5.5) -> Figure:
+    """An empty figure, sized in inches, that needs no screen and no pyplot."""
+    return _NotebookFigure(figsize=(width, height), layout="constrained")
+
+
+def literal(text: str) -> str:
+    """A user's text, made safe from matplotlib's mathtext and from its hidden legend labels."""
+    return ("\u200b" if text.startswith("_") else "") + text.replace("$", r"\$")
+
+
+@contextmanager
+def house_style() -> Iterator[None]:
+    """The style that figures are drawn in, without touching the user's own settings."""
+    with matplotlib.rc_context(_STYLE):
+        yield
+
+
+def all_figures(result: Result) -> Iterator[tuple[str, Figure]]:
+    """Every view that applies to the result, with its name, the main one first."""
+    for name in _views(result):
+        if (figure := _draw(result, name)) is not None:
+            yield name, figure
+
+
+def plot(result: Result, path: PathLike | None = None, view: str | None = None) -> Figure:
+    """Draw the main plot or the named view, and write it to `path` if one is given."""
+    if view is None:
+        figure = next((figure for _, figure in all_figures(result)), None)
+    else:
+        figure = _draw(result, view) if view in _views(result) else None
+    if figure is None:
+        names = ", ".join(name for name, _ in all_figures(result))
+        raise InputError(
+            f"This result has no view {view!r}. Choose from: {names}."
+            if names
+            else "This result has no plot. Ask for its tables instead."
+        )
+    if path is not None:
+        save_figure(figure, path)
+    return figure
+
+
+def check_format(path: PathLike) -> None:
+    """Refuse a file name that no plot can be written to."""
+    if Path(path).suffix.lower() not in FORMATS:
+        raise InputError(f"Cannot tell the format of {path}. End it in {', '.join(FORMATS)}.")
+
+
+def save_figure(figure: Figure, path: PathLike) -> None:
+    """Write a figure atomically, in the format that the suffix names."""
+    check_format(path)
+    with replacing(path) as scratch:
+        figure.savefig(scratch, dpi=140)
+
+
+def _views(result: Result) -> dict[str, Callable[[Any], Figure | None]]:
+    module = f"vminlab.report.plots.{result.kind}"
+    return dict(import_module(module).VIEWS) if find_spec(module) else {}
+
+
+def _draw(result: Result, view: str) -> Figure | None:
+    with house_style():
+        return _views(result)[view](result)

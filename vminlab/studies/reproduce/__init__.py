@@ -1,0 +1,1 @@
+"""The papers' tables, computed and set beside the printed figures."""
