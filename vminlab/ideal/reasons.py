@@ -1,0 +1,163 @@
+"""Why two specs give no column, in words that point to the way out."""
+
+from collections.abc import Sequence
+from itertools import combinations
+
+import numpy as np
+
+from vminlab.arrays import Array
+from vminlab.errors import InputError, NoSolutionError
+from vminlab.ideal.conditions import Condition, at_corners, feasible_part, level_line
+from vminlab.ideal.feed import IdealFeed
+from vminlab.ideal.mesh import FEED, P0, P1, corner, mesh_of, triangles
+from vminlab.ideal.points import OperatingPoint
+from vminlab.specs import PURITY_KINDS, Spec
+
+NEGLIGIBLE = 1e-9
+
+
+def why_not(
+    feed: IdealFeed,
+    specs: Sequence[Spec],
+    conditions: Sequence[Condition],
+    infeasible: Sequence[OperatingPoint],
+) -> NoSolutionError:
+    """The error for specs with no solution. `infeasible` points meet them with a negative flow."""
+    if any(each.is_sharp for each in conditions):
+        mesh = mesh_of(feed)
+        for triangle in triangles(mesh.size):
+            refuse_a_range(feed, specs, conditions, mesh.corners[list(triangle)])
+    for spec, wanted in zip(specs, conditions, strict=True):
+        if reason := _impossible_alone(feed, spec, wanted):
+            return NoSolutionError(reason)
+    both = " and ".join(spec.describe(feed.letters) for spec in specs)
+    cause = _cause(feed, specs, conditions, infeasible)
+    return NoSolutionError(f"{both} {cause} {_way_out(feed, specs, conditions)}")
+
+
+def refuse_a_range(
+    feed: IdealFeed, specs: Sequence[Spec], conditions: Sequence[Condition], corners: Array
+) -> None:
+    """Raise if both specs hold along a feasible stretch of a triangle, with changing products."""
+    mesh, states = mesh_of(feed), corners
+    for wanted in conditions:
+        heights = at_corners(states, [wanted.residual(margin=0.0)])[0][0]
+        crossings = [
+            abs(heights[j]) * states[i] + abs(heights[i]) * states[j]
+            for i, j in combinations(range(len(states)), 2)
+            if np.sign(heights[i]) * np.sign(heights[j]) < 0
+        ]
+        states = np.array([*states[heights == 0], *crossings])
+        if len(states) < 2:
+            return
+    ends = [state / state[FEED] for state in feasible_part(feed, list(states)) if state[FEED] > 0]
+    if len(ends) > 1 and np.ptp(mesh.top(np.array(ends)), axis=0) @ mesh.z > NEGLIGIBLE:
+        both = " and ".join(spec.describe(feed.letters) for spec in specs)
+        raise InputError(
+            f"{both} do not fix the column: a whole range of products meets both. "
+            "Replace one of them with an independent spec, such as D or a recovery."
+        )
+
+
+def _impossible_alone(feed: IdealFeed, spec: Spec, wanted: Condition) -> str | None:
+    text, mesh = spec.describe(feed.letters), mesh_of(feed)
+    if spec.kind == "D" and wanted.is_sharp:
+        return f"{text} leaves the column with one product. Give a D between 0 and 1."
+    if spec.kind == "VT" and spec.value <= max(0.0, 1 - feed.q):
+        return (
+            f"{text} leaves no boil-up, or a negative one: the feed itself brings 1 − q = "
+            f"{1 - feed.q:.4g} of vapour. Give a VT above max(D, 1 − q)."
+        )
+    if spec.kind == "recovery" and spec.component in feed.groups[-1 if spec.value else 0]:
+        if wanted.is_sharp:
+            return (
+                f"{text} leaves the column with one product, because recoveries follow the order "
+                "of volatility. Give a value between 0 and 1."
+            )
+    elif spec.kind in PURITY_KINDS:
+        purities = wanted.quantity(mesh.corners)
+        in_feed = purities[P1 if spec.kind == "x_top" else P0]
+        low, high = np.nanmin(purities), np.nanmax(purities)
+        if abs(spec.value - in_feed) <= NEGLIGIBLE * in_feed:
+            return f"{text} is a purity that the feed already has. Ask for a separation."
+        if not low <= spec.value <= high:
+            passed = low if spec.value < low else high
+            cause = (
+                f"is on the wrong side of the feed's own {in_feed:.4g}"
+                if passed == in_feed
+                else "is out of reach"
+            )
+            return (
+                f"{text} {cause}: the order of volatility keeps it between {low:.4g} and "
+                f"{high:.4g}. Give a value in that range, or check the component and the product."
+            )
+    return None
+
+
+def _cause(
+    feed: IdealFeed,
+    specs: Sequence[Spec],
+    conditions: Sequence[Condition],
+    infeasible: Sequence[OperatingPoint],
+) -> str:
+    if infeasible:
+        D, VT = infeasible[0].D, infeasible[0].VT
+        flow = "reflux" if VT < D else "boil-up"
+        return (
+            f"need negative {flow}: they meet at D = {D:.4g} and VT = {VT:.4g}, "
+            f"below max(D, 1 − q) = {max(D, 1 - feed.q):.4g}."
+        )
+    if not all(each.is_fraction for each in conditions):
+        return _flow_cause(feed, specs)
+    mesh = mesh_of(feed)
+    residuals = np.array([each.residual(margin=0.0) for each in conditions])
+    if _breaks_balance(specs, mesh.top(residuals), mesh.bottom(residuals)):
+        return "break the mass balance."
+    cuts = mesh.corners[[corner(k - 1, k, mesh.size) for k in range(mesh.size + 1)]] @ residuals.T
+    if _misses_origin(cuts[cuts.any(axis=1)]):
+        return (
+            "go against the order of volatility: a lighter component always has the higher "
+            "recovery to the top."
+        )
+    return "cannot hold together at these volatilities."
+
+
+def _flow_cause(feed: IdealFeed, specs: Sequence[Spec]) -> str:
+    given = {spec.kind: spec.value for spec in specs}
+    if "D" in given and "VT" in given:
+        floor = max(given["D"], 1 - feed.q)
+        return f"need negative reflux or boil-up: VT is below max(D, 1 − q) = {floor:.4g}."
+    if all(spec.component is None for spec in specs):
+        return "break the mass balance."
+    return "cannot hold together with positive reflux and boil-up."
+
+
+def _breaks_balance(specs: Sequence[Spec], top: Array, bottom: Array) -> bool:
+    """Whether no recoveries from 0 to 1, in any order, zero both residuals."""
+    one, other = specs
+    if one.kind == other.kind and one.kind in PURITY_KINDS and one.basis == other.basis:
+        return one.value + other.value > 1
+    # The residuals of all splits fill a polygon whose sides are parallel to these steps.
+    steps, centre = (top - bottom).T / 2, (top + bottom).sum(axis=1) / 2
+    normals = np.vstack([steps, steps[:, ::-1] * [1, -1]])
+    return bool(np.any(abs(normals @ centre) > (1 + NEGLIGIBLE) * abs(normals @ steps.T).sum(1)))
+
+
+def _misses_origin(points: Array) -> bool:
+    """Whether points in a plane all lie on one side of some line through the origin."""
+    angles = np.sort(np.arctan2(*(points / abs(points).max(axis=0, initial=1e-300)).T))
+    return bool(np.diff(angles, append=angles[:1] + 2 * np.pi).max(initial=0) > np.pi + NEGLIGIBLE)
+
+
+def _way_out(feed: IdealFeed, specs: Sequence[Spec], conditions: Sequence[Condition]) -> str:
+    """The values that one spec can take while the other holds."""
+    for kept, changed in ((0, 1), (1, 0)):
+        ends = [end for segment in level_line(feed, conditions[kept]) for end in segment]
+        values = conditions[changed].quantity(np.array(ends)) if ends else np.empty(0)
+        values = values[~np.isnan(values)]
+        if len(values) and values.min() < values.max():
+            low, high = (0.0 if abs(v) < 1e-30 else v for v in (values.min(), values.max()))
+            name = specs[changed].describe(feed.letters).partition("=")[0]
+            span = f"at least {low:.6g}" if high == np.inf else f"between {low:.6g} and {high:.6g}"
+            return f"With {specs[kept].describe(feed.letters)}, {name} must be {span}."
+    return "Change one of them."
