@@ -1,12 +1,18 @@
 """A checked case, in SI units."""
 
-from dataclasses import dataclass
-from typing import Literal
+from collections.abc import Mapping
+from copy import deepcopy
+from dataclasses import dataclass, field
+from typing import Any, Literal
 
+from vminlab.case.keys import keys_of, overlay
+from vminlab.errors import InputError
+from vminlab.files import PathLike
 from vminlab.specs import Spec
 
 Model = Literal["PR", "SRK", "Raoult", "NRTL", "UNIFAC"]
 KijChoice = Literal["auto", "zero", "chemsep"]
+KijMatrix = tuple[tuple[float | None, ...], ...]  # symmetric; None leaves a pair to "auto"
 
 MAX_COMPONENTS = 30
 MAX_STAGES = 5000
@@ -42,7 +48,7 @@ class Case:
     pressure: float  # Pa, at the top
     q: float = 1.0  # unused where `feed_temperature` is set
     model: Model = "PR"
-    kij: KijChoice | tuple[tuple[float, ...], ...] = "auto"
+    kij: KijChoice | KijMatrix = "auto"
     epsilon: float = 0.001
     stages: int | None = None
     feed_stage: int | Literal["best"] | None = None
@@ -56,8 +62,60 @@ class Case:
     feed_entry: Literal["on-stage", "above-stage"] = "on-stage"
     title: str = ""
     warnings: tuple[str, ...] = ()  # doubts about the input, which every result repeats
+    # The keys as they were typed, so that `replace` keeps their basis and units.
+    _typed: Mapping[str, Any] | None = field(default=None, init=False, repr=False, compare=False)
+
+    def __post_init__(self) -> None:
+        numbers = (self.pressure, self.q, self.feed_rate, self.feed_temperature, self.pressure_drop)
+        if not (
+            _holds_only(self.components, Component)
+            and _holds_only(self.specs, Spec)
+            and not any(isinstance(number, str) for number in numbers)
+        ):
+            raise InputError(
+                "Case(...) takes checked values in SI units. For names and units, use "
+                'Case.from_dict({"components": [...], "feed": [...], "pressure": "1 bar"}).'
+            )
+
+    @staticmethod
+    def from_dict(data: Mapping[str, Any]) -> "Case":
+        """The case that these keys describe. Bad input raises `InputError`.
+
+        >>> case = Case.from_dict(
+        ...     {"components": ["pentane", "hexane"], "feed": [1, 3], "pressure": "7.45 bar"}
+        ... )
+        >>> case.feed, case.pressure
+        ((0.25, 0.75), 745000.0)
+        """
+        from vminlab.case.builder import build_case
+
+        case = build_case(data)
+        object.__setattr__(case, "_typed", deepcopy(dict(data)))
+        return case
+
+    @staticmethod
+    def load(path: PathLike) -> "Case":
+        """The case in a TOML or JSON file, or the one inside a saved result."""
+        from vminlab.case.case_files import read_case_keys
+
+        return Case.from_dict(read_case_keys(path))
+
+    def to_dict(self) -> dict[str, Any]:
+        """The keys that `from_dict` turns into exactly this case, by mole and in SI units."""
+        return keys_of(self)
+
+    def replace(self, **changes: Any) -> "Case":
+        """The case with some keys changed as they would be in its file, and checked again.
+
+        None restores a key's default. `q` and `feed_temperature` take each other's place.
+        """
+        return Case.from_dict(overlay(self._typed or self.to_dict(), changes))
 
     @property
     def names(self) -> tuple[str, ...]:
         """The components' names, as the user typed them."""
         return tuple(component.name for component in self.components)
+
+
+def _holds_only(items: object, kind: type) -> bool:
+    return isinstance(items, tuple | list) and all(isinstance(item, kind) for item in items)

@@ -1,0 +1,221 @@
+"""From plain keys to a `Case`: the checks that take more than one key."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+from vminlab.case.keys import FORMAT
+from vminlab.case.kij import read_kij
+from vminlab.case.model import Case, Component, OwnConstants
+from vminlab.case.names import checked_name, identify, position_among
+from vminlab.case.numerals import parse_whole_number
+from vminlab.case.schema import CaseKeys, OwnComponentKeys, SpecKeys
+from vminlab.case.spec_reader import build_spec, parse_spec
+from vminlab.case.units import parse_quantity
+from vminlab.case.wording import listed, quote
+from vminlab.errors import InputError
+from vminlab.specs import PURITY_KINDS, Spec
+
+_LEAST_GAS_CP = 20.7  # J/mol/K: 5R/2, of a monatomic gas
+_MOST_CP_TERMS = 8
+
+
+def build_case(data: Mapping[str, Any]) -> Case:
+    """The case that `data` describes, or an `InputError` for its first fault."""
+    _check_format(data)
+    keys = CaseKeys.check(data)
+    components, doubts = _components(keys.components)
+    feed = _mole_fractions(keys, components)
+    specs = _specs(keys.specs, components, feed)
+    _check_feed_state(keys)
+    _check_feed_stage(keys)
+    return Case(
+        components=components,
+        feed=feed,
+        pressure=keys.pressure,
+        q=1.0 if keys.q is None else keys.q,
+        model=keys.model,
+        kij=read_kij(keys.kij, components),
+        epsilon=keys.epsilon,
+        stages=keys.stages,
+        feed_stage=keys.feed_stage,
+        specs=specs,
+        feed_rate=_feed_rate(keys.feed_rate, components, feed),
+        feed_temperature=keys.feed_temperature,
+        feed_pressure=keys.feed_pressure,
+        condenser=keys.condenser,
+        pressure_drop=keys.pressure_drop,
+        murphree=keys.murphree,
+        feed_entry=keys.feed_entry,
+        title=keys.title,
+        warnings=tuple(dict.fromkeys((*keys.warnings, *doubts, *_doubts(keys, specs)))),
+    )
+
+
+def _check_format(data: object) -> None:
+    """This comes first, because a newer format may have keys that are unknown here."""
+    if not isinstance(data, Mapping):
+        return
+    for key, value in data.items():
+        is_format = str(key).strip().lower() == "format" and value is not None
+        if is_format and parse_whole_number(value, "format") != FORMAT:
+            raise InputError(
+                f"This case has format {quote(value)}, and this vminlab reads format {FORMAT}. "
+                "If a newer vminlab wrote it, upgrade."
+            )
+
+
+def _components(entries: Sequence[object]) -> tuple[tuple[Component, ...], list[str]]:
+    found = [
+        (_own_component(entry), None) if isinstance(entry, Mapping) else identify(entry)
+        for entry in entries
+    ]
+    components = tuple(component for component, _ in found)
+    for place, later in enumerate(components):
+        for earlier in components[:place]:
+            if earlier.name.casefold() == later.name.casefold():
+                raise InputError(f"components lists {quote(later.name)} twice. Keep one.")
+            if later.cas and earlier.cas == later.cas:
+                raise InputError(
+                    f"components lists {later.taken_as} twice, as {quote(earlier.name)} and "
+                    f"{quote(later.name)}. Keep one, with the sum of their feeds."
+                )
+    return components, [doubt for _, doubt in found if doubt]
+
+
+def _own_component(entry: Mapping[str, Any]) -> Component:
+    keys = OwnComponentKeys.check(entry, f" of {quote(entry.get('name', 'your component'))}")
+    name = checked_name(keys.name)
+    if not 1 <= len(keys.Cp) <= _MOST_CP_TERMS:
+        raise InputError(f"Cp of {name} has {len(keys.Cp)} terms. Give 1 to {_MOST_CP_TERMS}.")
+    T = 0.7 * keys.Tc  # near the normal boiling point
+    Cp = 0.0
+    for coefficient in reversed(keys.Cp):
+        Cp = Cp * T + coefficient
+    if not _LEAST_GAS_CP <= Cp < 1e4:
+        raise InputError(
+            f"Cp of {name} comes to {Cp:.4g} J/mol/K at {T:.4g} K, which no gas has. "
+            "Give the ideal gas's Cp in J/mol/K; a polynomial is in kelvins, constant term first."
+        )
+    own = OwnConstants(keys.Tc, keys.Pc, keys.omega, keys.Cp)
+    return Component(name, "your own constants", molar_mass=keys.molar_mass, own=own)
+
+
+def _mole_fractions(keys: CaseKeys, components: tuple[Component, ...]) -> tuple[float, ...]:
+    amounts = keys.feed
+    if len(amounts) != len(components):
+        hint = " Use decimal points, not commas." if len(amounts) == 2 * len(components) else ""
+        raise InputError(
+            f"feed has {len(amounts)} amounts for {len(components)} components. Give one for each "
+            f"of {listed((component.name for component in components), 'and')}.{hint}"
+        )
+    for component, amount in zip(components, amounts, strict=True):
+        if amount < 0:
+            raise InputError(f"feed has {amount:g} of {component.name}. Give 0 or more.")
+    if keys.basis == "mass":
+        masses = _molar_masses(components, "A feed by mass")
+        amounts = tuple(amount / mass for amount, mass in zip(amounts, masses, strict=True))
+    if not math.isfinite(sum(amounts)):
+        raise InputError("feed has amounts that are too large to add up. Scale them down.")
+    total = math.fsum(amounts)
+    # Fractions are left alone, so that a saved case comes back to the last bit.
+    if total > 0 and abs(total - 1) > 1e-14:
+        amounts = tuple(amount / total for amount in amounts)
+    if sum(amount > 0 for amount in amounts) < 2:
+        raise InputError("feed has nothing to separate. Give at least two amounts above 0.")
+    return amounts
+
+
+def _molar_masses(components: tuple[Component, ...], purpose: str) -> list[float]:
+    for component in components:
+        if not component.molar_mass:
+            raise InputError(
+                f"{purpose} needs the molar mass of {component.name}. "
+                'Add it to the component, like molar_mass = "170 g/mol".'
+            )
+    return [component.molar_mass for component in components if component.molar_mass]
+
+
+def _feed_rate(
+    text: object, components: tuple[Component, ...], feed: tuple[float, ...]
+) -> float | None:
+    if text is None:
+        return None
+    masses = [z * (c.molar_mass or math.nan) for c, z in zip(components, feed, strict=True) if z]
+    mean = sum(masses)
+    return parse_quantity(text, "flow", "feed_rate", mean if mean > 0 else None)
+
+
+def _specs(
+    entries: Sequence[object], components: tuple[Component, ...], feed: tuple[float, ...]
+) -> tuple[Spec, ...]:
+    def position_of(name: str) -> int:
+        position = position_among(components, name, "A spec")
+        if feed[position] == 0:
+            raise InputError(
+                f"A spec names {components[position].name}, of which the feed has none. "
+                "Name another component."
+            )
+        return position
+
+    def read(entry: object) -> Spec:
+        if isinstance(entry, str):
+            return parse_spec(entry, position_of)
+        keys = SpecKeys.check(entry)
+        return build_spec(keys.kind, keys.value, keys.component, keys.basis, position_of)
+
+    specs = tuple(map(read, entries))
+    if len({(spec.kind, spec.component) for spec in specs}) < len(specs):
+        names = [component.name for component in components]
+        raise InputError(
+            f"The specs {listed((spec.describe(names) for spec in specs), 'and')} set the same "
+            "thing twice. A column needs two different specs."
+        )
+    if any(spec.basis == "mass" for spec in specs):
+        _molar_masses(components, "A purity by mass")
+    return specs
+
+
+def _check_feed_state(keys: CaseKeys) -> None:
+    if keys.q is not None and keys.feed_temperature is not None:
+        raise InputError("q and feed_temperature both set the state of the feed. Keep one.")
+    if keys.feed_pressure is not None and keys.feed_temperature is None:
+        raise InputError(
+            "feed_pressure goes with feed_temperature. Add that in place of q, "
+            "or leave feed_pressure out."
+        )
+
+
+def _check_feed_stage(keys: CaseKeys) -> None:
+    stage = keys.feed_stage
+    if isinstance(stage, int) and keys.stages is not None and stage > keys.stages:
+        raise InputError(
+            f"feed_stage = {stage} is below the last of {keys.stages} stages. "
+            "Count from 1 at the top, or leave it out to feed in the middle."
+        )
+    if stage == 1 and keys.condenser == "partial":
+        raise InputError("feed_stage = 1 is the partial condenser. Feed on stage 2 or below.")
+    if stage == 1 and keys.feed_entry == "above-stage":
+        raise InputError(
+            "feed_stage = 1 has no stage above it for the feed's vapour. "
+            'Feed on stage 2 or below, or use feed_entry = "on-stage".'
+        )
+
+
+def _doubts(keys: CaseKeys, specs: tuple[Spec, ...]) -> Iterator[str]:
+    total = math.fsum(keys.feed)
+    if 0.011 < abs(total - 1) < 0.101 and max(keys.feed) < 1 and len(set(keys.feed)) > 1:
+        yield f"The feed's fractions add up to {total:.4g}. They were scaled to add up to 1."
+    if keys.basis == "mass" and any(s.kind in PURITY_KINDS and s.basis == "mole" for s in specs):
+        yield (
+            "The feed is by mass, but a purity spec is a mole fraction. "
+            'If it is meant by mass, give the spec its own basis = "mass".'
+        )
+    if keys.feed_pressure is not None and keys.feed_pressure < keys.pressure:
+        yield (
+            f"feed_pressure ({keys.feed_pressure / 1e3:.4g} kPa) is below the column's pressure "
+            f"({keys.pressure / 1e3:.4g} kPa), so the feed could not flow in. "
+            "The work to raise it is not counted."
+        )
+    if keys.pressure < 100:
+        yield f"The pressure is only {keys.pressure:.3g} Pa, below 1 mbar. Check its unit."

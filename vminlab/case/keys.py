@@ -1,0 +1,102 @@
+"""A case as plain keys: matching their spelling, laying changes over them, and writing them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from itertools import combinations
+from typing import TYPE_CHECKING, Any
+
+from vminlab.case.units import spell_quantity
+from vminlab.case.wording import quote, squeeze
+from vminlab.errors import InputError
+from vminlab.specs import Spec
+
+if TYPE_CHECKING:
+    from vminlab.case.model import Case, Component
+
+FORMAT = 1
+
+# Two ways to give the feed's state: a change to one takes the other away.
+_RIVALS = {"q": ("feed_temperature", "feed_pressure"), "feed_temperature": ("q",)}
+
+
+def canonical_keys(data: Mapping[Any, Any], known: Iterable[str]) -> dict[str, Any]:
+    """`data` with each key in its known spelling, so that "Feed Stage" is feed_stage."""
+    spellings = {squeeze(key): key for key in known}
+    keys: dict[str, Any] = {}
+    for typed, value in data.items():
+        key = spellings.get(squeeze(str(typed)), str(typed))
+        if key in keys:
+            raise InputError(f"The key {quote(key)} is given twice. Keep one.")
+        keys[key] = value
+    return keys
+
+
+def overlay(keys: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+    """`keys` with `changes` in their place. A change to None restores the default."""
+    changed = {squeeze(key) for key in changes}
+    for key, value in changes.items():
+        if value is not None:
+            changed.update(map(squeeze, _RIVALS.get(key, ())))
+    return {key: value for key, value in keys.items() if squeeze(key) not in changed} | {**changes}
+
+
+def keys_of(case: Case) -> dict[str, Any]:
+    """The keys that give exactly this case, in JSON's types. Unset ones are left out."""
+    keys = {
+        "format": FORMAT,
+        "title": case.title or None,
+        "components": [_component_keys(component) for component in case.components],
+        "feed": [float(fraction) for fraction in case.feed],
+        "feed_rate": case.feed_rate and spell_quantity(case.feed_rate, "flow"),
+        "pressure": spell_quantity(case.pressure, "pressure"),
+        "q": None if case.feed_temperature else float(case.q),
+        "feed_temperature": case.feed_temperature
+        and spell_quantity(case.feed_temperature, "temperature"),
+        "feed_pressure": case.feed_pressure and spell_quantity(case.feed_pressure, "pressure"),
+        "model": case.model,
+        "kij": _kij_keys(case),
+        "epsilon": case.epsilon,
+        "stages": case.stages,
+        "feed_stage": case.feed_stage,
+        "feed_entry": case.feed_entry,
+        "condenser": case.condenser,
+        "pressure_drop": spell_quantity(case.pressure_drop, "pressure difference"),
+        "murphree": case.murphree,
+        "specs": [_spec_keys(spec, case.names) for spec in case.specs] or None,
+        "warnings": list(case.warnings) or None,
+    }
+    return {key: value for key, value in keys.items() if value is not None}
+
+
+def _component_keys(component: Component) -> str | dict[str, Any]:
+    if (own := component.own) is None:
+        return component.name
+    keys = {
+        "name": component.name,
+        "Tc": spell_quantity(own.Tc, "temperature"),
+        "Pc": spell_quantity(own.Pc, "pressure"),
+        "omega": own.omega,
+        "Cp": list(own.Cp),
+    }
+    if component.molar_mass:
+        keys["molar_mass"] = spell_quantity(component.molar_mass, "molar mass")
+    return keys
+
+
+def _kij_keys(case: Case) -> str | list[list[float | None]] | dict[str, float]:
+    if isinstance(case.kij, str):
+        return case.kij
+    if not any(None in row for row in case.kij):
+        return [list(row) for row in case.kij]
+    return {
+        f"{case.names[i]}/{case.names[j]}": value
+        for i, j in combinations(range(len(case.names)), 2)
+        if (value := case.kij[i][j]) is not None
+    }
+
+
+def _spec_keys(spec: Spec, names: tuple[str, ...]) -> dict[str, Any]:
+    subject = {} if spec.component is None else {"component": names[spec.component]}
+    basis = {"basis": spec.basis} if spec.basis == "mass" else {}
+    return {"kind": spec.kind, **subject, "value": float(spec.value), **basis}

@@ -1,0 +1,212 @@
+"""The keys of a case, each checked by itself. `builder` checks them against each other."""
+
+from collections.abc import Callable, Mapping
+from typing import Annotated, Any, ClassVar, Literal, Self
+
+from pydantic import BaseModel, PlainValidator, ValidationError, ValidationInfo
+
+from vminlab.case.keys import canonical_keys
+from vminlab.case.model import MAX_COMPONENTS, MAX_STAGES, Model
+from vminlab.case.names import split_names
+from vminlab.case.numerals import parse_number, parse_numbers, parse_whole_number
+from vminlab.case.spec_reader import BASES
+from vminlab.case.units import Dimension, parse_quantity
+from vminlab.case.wording import choose, did_you_mean, listed, quote, squeeze
+from vminlab.errors import InputError
+from vminlab.specs import Basis
+
+_MODELS = {
+    "PR": "pengrobinson pengrob pr76 preos pengrobinsoneos",
+    "SRK": "soaveredlichkwong redlichkwongsoave rks rksoave soave srkeos",
+    "Raoult": "raoults raoultslaw raoultlaw ideal",
+    "NRTL": "",
+    "UNIFAC": "",
+}
+_CONDENSERS = {"total": "totalcondenser", "partial": "partialcondenser partialvapour partialvapor"}
+_FEED_ENTRIES = {"on-stage": "on", "above-stage": "above"}
+# Ten heats of vaporisation from saturation is no feed, but may be a percentage.
+_LARGEST_Q = 10
+
+
+def as_list(value: object, what: str) -> list[Any]:
+    """A list from a list, a tuple or an array."""
+    items = value.tolist() if hasattr(value, "tolist") else value
+    if not isinstance(items, list | tuple):
+        raise InputError(f"{what} must be a list in square brackets, not {quote(value)}.")
+    return list(items)
+
+
+def _read_by(read: Callable[[Any, str], Any]) -> PlainValidator:
+    def validate(value: Any, info: ValidationInfo) -> Any:
+        return read(value, f"{info.field_name}{info.context or ''}")
+
+    return PlainValidator(validate)
+
+
+def _quantity(dimension: Dimension) -> PlainValidator:
+    return _read_by(lambda value, key: parse_quantity(value, dimension, key))
+
+
+def _one_of(options: Mapping[Any, str]) -> PlainValidator:
+    return _read_by(lambda value, key: choose(value, options, key))
+
+
+def _number(allowed: Callable[[float], bool], advice: str) -> PlainValidator:
+    def read(value: object, key: str) -> float:
+        if not allowed(number := parse_number(value, key)):
+            raise InputError(f"{key} cannot be {number:g}. Give {advice}.")
+        return number
+
+    return _read_by(read)
+
+
+def _text(value: object, key: str) -> str:
+    if not isinstance(value, str):
+        raise InputError(f"{key} must be text in quotes, not {quote(value)}.")
+    return value.encode(errors="replace").decode()  # a lone surrogate could not be saved
+
+
+def _components(value: object, key: str) -> list[Any]:
+    entries = split_names(value) if isinstance(value, str) else as_list(value, key)
+    if not 2 <= len(entries) <= MAX_COMPONENTS:
+        raise InputError(
+            f"{key} lists {len(entries)}, and a column needs at least two. Add the others."
+            if len(entries) < 2
+            else f"{key} lists {len(entries)}, and the limit is {MAX_COMPONENTS}. "
+            "Lump the traces and the close boilers."
+        )
+    return entries
+
+
+def _numbers(value: object, key: str) -> tuple[float, ...]:
+    if isinstance(value, str):
+        return parse_numbers(value, key)
+    return tuple(parse_number(item, key) for item in as_list(value, key))
+
+
+def _stages(value: object, key: str) -> int | None:
+    if isinstance(value, str) and squeeze(value) == "auto":
+        return None
+    if not 2 <= (stages := parse_whole_number(value, key)) <= MAX_STAGES:
+        raise InputError(
+            f"{key} cannot be {stages:.10g}. Give 2 to {MAX_STAGES:,}, "
+            "or leave it out to use 4·Nmin."
+        )
+    return stages
+
+
+def _feed_stage(value: object, key: str) -> int | str | None:
+    if isinstance(value, str) and squeeze(value).isalpha():
+        word = choose(value, {"best": "optimal optimum", "middle": ""}, f"{key}, if not a number,")
+        return None if word == "middle" else word
+    if not 1 <= (stage := parse_whole_number(value, key)) <= MAX_STAGES:
+        raise InputError(
+            f"{key} cannot be {stage:.10g}. Count from 1 at the top, to at most {MAX_STAGES:,}."
+        )
+    return stage
+
+
+def _heat_capacity(value: object, key: str) -> tuple[float, ...]:
+    if isinstance(value, str | int | float):
+        return (parse_quantity(value, "heat capacity", key),)
+    return _numbers(value, key)
+
+
+def _specs(value: object, key: str) -> list[Any]:
+    entries = [value] if isinstance(value, str | Mapping) else as_list(value, key)
+    if len(entries) not in (0, 2):
+        raise InputError(
+            f"A column takes exactly two specs, and {key} has {len(entries)}. "
+            + ("Add one, such as reflux_ratio=2." if len(entries) == 1 else "Keep two.")
+        )
+    return entries
+
+
+def _texts(value: object, key: str) -> tuple[str, ...]:
+    return tuple(_text(item, key) for item in as_list(value, key))
+
+
+class Keys(BaseModel, frozen=True):
+    """A table of keys whose first fault becomes one `InputError`."""
+
+    noun: ClassVar[str]
+    example: ClassVar[str]
+
+    @classmethod
+    def check(cls, data: object, owner: str = "") -> Self:
+        """The checked keys. `owner` follows a key's name in messages."""
+        if not isinstance(data, Mapping):
+            raise InputError(f"Write {cls.noun} like {cls.example}, not as {quote(data)}.")
+        known = list(cls.model_fields)
+        given = canonical_keys(data, known)
+        for key in given:
+            if key not in known:
+                hint = did_you_mean(key, known) or f" The keys are {listed(known, 'and')}."
+                raise InputError(f"{quote(key)} is not a key of {cls.noun}.{hint}")
+        try:
+            present = {key: value for key, value in given.items() if value is not None}
+            return cls.model_validate(present, context=owner)
+        except ValidationError as error:
+            faults = error.errors()
+        if missing := [str(fault["loc"][0]) for fault in faults if fault["type"] == "missing"]:
+            raise InputError(
+                f"{cls.noun.capitalize()} needs {listed(missing, 'and')}, as in {cls.example}."
+            )
+        raise InputError(str(faults[0]["ctx"]["error"]))
+
+
+class OwnComponentKeys(Keys, frozen=True):
+    noun = "a component of your own"
+    example = '{ name = "oil", Tc = "658 K", Pc = "18 bar", omega = 0.57, Cp = "350 J/mol/K" }'
+
+    name: Annotated[str, _read_by(_text)]
+    Tc: Annotated[float, _quantity("temperature")]
+    Pc: Annotated[float, _quantity("pressure")]
+    omega: Annotated[float, _number(lambda w: -0.5 <= w <= 2.5, "a value from -0.5 to 2.5")]
+    Cp: Annotated[tuple[float, ...], _read_by(_heat_capacity)]
+    molar_mass: Annotated[float | None, _quantity("molar mass")] = None
+
+
+class SpecKeys(Keys, frozen=True):
+    noun = "a spec"
+    example = '{ kind = "recovery", component = "hexane", value = 0.6 }'
+
+    kind: Any
+    value: Any
+    component: Annotated[str | None, _read_by(_text)] = None
+    basis: Any = None
+
+
+class CaseKeys(Keys, frozen=True):
+    noun = "a case"
+    example = '{ components = ["pentane", "hexane"], feed = [1, 1], pressure = "745 kPa" }'
+
+    components: Annotated[list[Any], _read_by(_components)]
+    feed: Annotated[tuple[float, ...], _read_by(_numbers)]
+    pressure: Annotated[float, _quantity("pressure")]
+    q: Annotated[
+        float | None,
+        _number(lambda q: abs(q) <= _LARGEST_Q, "the liquid fraction: 1 for liquid, 0 for vapour"),
+    ] = None
+    model: Annotated[Model, _one_of(_MODELS)] = "PR"
+    kij: Any = "auto"
+    epsilon: Annotated[
+        float, _number(lambda e: 0 < e < 0.5, "an impurity between 0 and 0.5, such as 0.001")
+    ] = 0.001
+    stages: Annotated[int | None, _read_by(_stages)] = None
+    feed_stage: Annotated[int | Literal["best"] | None, _read_by(_feed_stage)] = None
+    specs: Annotated[list[Any], _read_by(_specs)] = []
+    basis: Annotated[Basis, _one_of(BASES)] = "mole"
+    feed_rate: Any = None
+    feed_temperature: Annotated[float | None, _quantity("temperature")] = None
+    feed_pressure: Annotated[float | None, _quantity("pressure")] = None
+    condenser: Annotated[Literal["total", "partial"], _one_of(_CONDENSERS)] = "total"
+    pressure_drop: Annotated[float, _quantity("pressure difference")] = 0.0
+    murphree: Annotated[
+        float,
+        _number(lambda e: 0 < e <= 1, 'an efficiency above 0 and up to 1, like 0.7 or "70 %"'),
+    ] = 1.0
+    feed_entry: Annotated[Literal["on-stage", "above-stage"], _one_of(_FEED_ENTRIES)] = "on-stage"
+    title: Annotated[str, _read_by(_text)] = ""
+    warnings: Annotated[tuple[str, ...], _read_by(_texts)] = ()
+    format: Any = None

@@ -1,0 +1,85 @@
+"""Specs from text, as in `--spec recovery:A=0.95`, and from a case file's tables."""
+
+import re
+from collections.abc import Callable
+
+from vminlab.case.numerals import parse_number, scaled, split_number
+from vminlab.case.wording import choose, quote, squeeze
+from vminlab.errors import InputError
+from vminlab.specs import COMPONENT_KINDS, PURITY_KINDS, Basis, Spec, SpecKind
+
+PositionOf = Callable[[str], int]
+
+BASES: dict[Basis, str] = {
+    "mole": "mol molar moles molefraction molfraction molfrac molefrac",
+    "mass": "wt weight massfraction massfrac weightfraction",
+}
+_KINDS: dict[SpecKind, str] = {
+    "x_top": "xd xdistillate",
+    "x_bottom": "xb xbottoms",
+    "recovery": "",
+    "D": "df",
+    "VT": "vtf",
+    "reflux_ratio": "rr",
+    "boilup_ratio": "br",
+}
+_EXPONENTS = {"%": -2, "percent": -2, "ppm": -6, "ppb": -9, "": 0}
+_BASIS_MARKS: dict[str, Basis] = {"w": "mass", "ww": "mass", "molmol": "mole", "kgkg": "mass"}
+
+
+def parse_spec(text: str, position_of: PositionOf) -> Spec:
+    """A spec written KIND=VALUE or KIND:COMPONENT=VALUE, as `Spec.describe` prints it.
+
+    `position_of` gives the place of a component in the feed, or raises `InputError`.
+
+    >>> parse_spec("x_top:B=0.5 wt%", "ABC".index)
+    Spec(kind='x_top', value=0.005, component=1, basis='mass')
+    """
+    subject, equals, value = text.rpartition("=")
+    kind, colon, component = subject.partition(":")
+    if not equals:
+        raise InputError(
+            f"{quote(text)} is not a spec. Write KIND=VALUE or KIND:COMPONENT=VALUE, "
+            "like reflux_ratio=2 or recovery:hexane=0.95."
+        )
+    return build_spec(kind, value, component.strip() if colon else None, None, position_of)
+
+
+def build_spec(
+    kind: object, value: object, component: str | None, basis: object, position_of: PositionOf
+) -> Spec:
+    """A spec from its parts as they were typed. `value` may carry %, ppm and a basis."""
+    known = choose(kind, _KINDS, "A spec's kind")
+    number, marked = _read_value(value, known)
+    given = None if basis is None else choose(basis, BASES, "A spec's basis")
+    if given and marked and given != marked:
+        raise InputError(f"The spec {known} = {quote(value)} also has basis {given}. Keep one.")
+    if component is not None and known not in COMPONENT_KINDS:
+        raise InputError(f"A spec of kind {known} takes no component. Leave it out.")
+    if known in COMPONENT_KINDS and 1 < number <= 100:
+        raise InputError(
+            f'{known} = {number:g} is not a fraction. Write {number / 100:g} or "{number:g} %".'
+        )
+    position = None if component is None else position_of(component)
+    stated = given or marked or "mole"
+    # A component's recovery is the same by mass and by mole.
+    return Spec(known, number, position, "mole" if known == "recovery" else stated)
+
+
+def _read_value(value: object, kind: SpecKind) -> tuple[float, Basis | None]:
+    what = f"The spec {kind}"
+    digits, suffix = split_number(value) if isinstance(value, str) else ("", "")
+    if not digits or not suffix or suffix.startswith("/"):
+        return parse_number(value, what), None
+    scale = match[0] if (match := re.search("%|percent|ppm|ppb", suffix.lower())) else ""
+    mark = squeeze(suffix.lower().replace(scale, "", 1)).removeprefix("by").removesuffix("basis")
+    spellings = {word: basis for basis, words in BASES.items() for word in (basis, *words.split())}
+    basis = (spellings | _BASIS_MARKS).get(mark)
+    if (basis is None and (mark or not scale)) or suffix.count("%") > 1:
+        advice = (
+            'A purity is a fraction, or is written like "0.5 %", "0.5 wt%" or "100 ppm".'
+            if kind in PURITY_KINDS
+            else "Give a plain number: flows are per mole of feed."
+        )
+        raise InputError(f"{what} cannot be in {quote(suffix)}. {advice}")
+    return scaled(parse_number(digits, what), _EXPONENTS[scale]), basis

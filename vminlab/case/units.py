@@ -1,0 +1,261 @@
+"""Quantities with units, to SI.
+
+The usual units are in tables, in any letter case: pint would take half a second to load, and would
+read C as coulomb, MBAR as nothing and mt as a thousandth of a tonne. It gets the unusual ones.
+"""
+
+import math
+import re
+from dataclasses import dataclass
+from decimal import Decimal
+from functools import cache
+from typing import Any, Literal
+
+from vminlab.cache import cached
+from vminlab.case.numerals import parse_number, split_number
+from vminlab.case.wording import quote, tidy
+from vminlab.errors import InputError
+
+Dimension = Literal[
+    "pressure",
+    "pressure difference",
+    "temperature",
+    "temperature difference",
+    "flow",
+    "molar mass",
+    "heat capacity",
+]
+
+ATMOSPHERE = 101325.0  # Pa, the zero of gauge pressures
+_POUND = 0.45359237  # kg
+_GRAVITY = 9.80665  # m/s²
+_MM_MERCURY = 133.322387415  # Pa
+_LONGEST_UNIT = 40
+
+# The SI unit, and an example for messages.
+_DIMENSIONS: dict[Dimension, tuple[str, str]] = {
+    "pressure": ("Pa", '"745 kPa", "6.4 barg" or "108 psia"'),
+    "pressure difference": ("Pa", '"20 kPa" or "3 psi"'),
+    "temperature": ("K", '"350 K", "77 °C" or "170 °F"'),
+    "temperature difference": ("K", '"10 K" or "18 °F"'),
+    "flow": ("mol/s", '"100 kmol/h" or "12 t/h"'),
+    "molar mass": ("kg/mol", '"170 g/mol"'),
+    "heat capacity": ("J/mol/K", '"250 J/mol/K"'),
+}
+
+
+def _by_spelling(table: dict[str, Any]) -> dict[str, Any]:
+    return {word: value for words, value in table.items() for word in words.split()}
+
+
+_PRESSURES: dict[str, float] = _by_spelling(
+    {
+        "pa pascal n/m2": 1.0,
+        "hpa hectopascal mbar millibar": 1e2,
+        "kpa kilopascal kn/m2": 1e3,
+        "mpa megapascal n/mm2": 1e6,
+        "bar": 1e5,
+        "atm atmosphere": ATMOSPHERE,
+        "psi lb/in2 lbf/in2 lb/sqin": _POUND * _GRAVITY / 0.0254**2,
+        "torr": ATMOSPHERE / 760,
+        "mmhg": _MM_MERCURY,
+        "cmhg": _MM_MERCURY * 10,
+        "inhg": _MM_MERCURY * 25.4,
+        "mmh2o mmwc mmwg": _GRAVITY,
+        "cmh2o": _GRAVITY * 10,
+        "inh2o inwc inwg": _GRAVITY * 25.4,
+        "at kg/cm2 kgf/cm2 kp/cm2": _GRAVITY * 1e4,
+    }
+)
+_ABSOLUTE, _GAUGE = ("", "a", "abs", "absolute"), ("g", "ga", "gauge", "gage", "ü")
+_DIFFERENTIAL = ("d", "diff")
+# Kelvins in a degree, and the degrees from absolute zero to the scale's own zero.
+_TEMPERATURES: dict[str, tuple[float, float]] = _by_spelling(
+    {
+        "k kelvin k90": (1.0, 0.0),  # K90: on the scale of 1990
+        "c celsius centigrade": (1.0, 273.15),
+        "f fahrenheit": (5 / 9, 459.67),
+        "r ra rankine": (5 / 9, 0.0),
+    }
+)
+_MOLES: dict[str, float] = _by_spelling(
+    {
+        "mol mole gmol gmole": 1.0,
+        "kmol kmole kgmol kgmole kilomol kilomole": 1e3,
+        "lbmol lbmole": 1e3 * _POUND,
+    }
+)
+_MASSES: dict[str, float] = _by_spelling(
+    {
+        "g gram": 1e-3,
+        "kg kilogram": 1.0,
+        "t te mt tonne metricton": 1e3,
+        "lb lbm pound": _POUND,
+        "klb": 1e3 * _POUND,
+    }
+)
+_TIMES: dict[str, float] = _by_spelling(
+    {"s sec second": 1.0, "min minute": 60.0, "h hr hour": 3600.0, "d day": 86400.0}
+)
+_FLOW_ABBREVIATIONS = {"tph": "t/h", "tpd": "t/d", "mtpd": "t/d", "pph": "lb/h"}
+# One digit of exponent, on a name only: that bounds what pint can be made to compute.
+_FACTOR = re.compile(r"([^\W\d]+)(?:(?:\^|\*\*)?(-?[1-9]))?")
+
+
+@dataclass(frozen=True)
+class Unit:
+    """SI value = (number + shift) · scale + zero."""
+
+    scale: float
+    shift: float = 0.0
+    zero: float = 0.0
+
+    def to_si(self, number: float) -> float:
+        # In decimal, so that 7.45 bar and 745 kPa are the same float.
+        x, shift, scale, zero = map(Decimal, map(str, (number, self.shift, self.scale, self.zero)))
+        return float((x + shift) * scale + zero)
+
+
+def parse_quantity(
+    text: object, dimension: Dimension, what: str, molar_mass: float | None = None
+) -> float:
+    """A number and its unit, in SI. `what` names it in messages.
+
+    A flow comes in mol/s, so a mass flow needs the `molar_mass`, in kg/mol.
+
+    >>> parse_quantity("6,43675 barg", "pressure", "pressure")
+    745000.0
+    >>> parse_quantity("18 °F", "temperature difference", "--approach")
+    10.0
+    """
+    example = _DIMENSIONS[dimension][1]
+    digits, unit = split_number(text) if isinstance(text, str) else (text, "")
+    if digits == "" or isinstance(digits, bool | list | tuple | dict | None):
+        raise InputError(
+            f"{what}: {quote(text)} is not a number and a unit. Write it like {example}."
+        )
+    number = parse_number(digits, what)
+    if not unit and number == 0 and dimension.endswith("difference"):
+        return 0.0
+    if not unit:
+        raise InputError(f"{what}: {number:g} has no unit. Add one, like {example}.")
+    value = find_unit(unit, dimension, what, molar_mass).to_si(number)
+    if not math.isfinite(value):
+        raise InputError(f"{what}: {quote(text)} is too large. Write it like {example}.")
+    if value < 0 or (value == 0 and not dimension.endswith("difference")):
+        rule = {
+            "pressure": "above a full vacuum; for a gauge pressure write barg, kPag or psig",
+            "temperature": "above absolute zero",
+        }.get(dimension, "positive")
+        raise InputError(f"{what}: {quote(text)} is impossible. A {dimension} must be {rule}.")
+    return value
+
+
+def spell_quantity(value: float, dimension: Dimension) -> str:
+    """An SI value as text that `parse_quantity` reads back exactly.
+
+    >>> spell_quantity(745e3, "pressure")
+    '745000 Pa'
+    """
+    return f"{repr(float(value)).removesuffix('.0')} {_DIMENSIONS[dimension][0]}"
+
+
+def find_unit(text: str, dimension: Dimension, what: str, molar_mass: float | None = None) -> Unit:
+    """The unit that `text` spells, which must measure `dimension`."""
+    text = tidy(text)
+    if text[:1] + text[-1:] in ("[]", "()"):
+        text = text[1:-1]
+    si_unit, example = _DIMENSIONS[dimension]
+    if text.startswith("mPa"):
+        raise InputError(f"{what}: mPa is a thousandth of a pascal. Write MPa, or use Pa.")
+    unit = None
+    if len(text) <= _LONGEST_UNIT:
+        word = _compact(text)
+        if dimension == "flow":
+            unit = _flow_unit(word, molar_mass, what)
+        elif dimension.startswith("temperature"):
+            unit = _temperature_unit(word, dimension.endswith("difference"))
+        elif dimension.startswith("pressure"):
+            unit = _pressure_unit(word, dimension.endswith("difference"))
+            unit = unit or _unusual_unit(text, si_unit)
+        else:
+            unit = _molar_unit(word, dimension) or _unusual_unit(text, si_unit)
+    if unit is None:
+        raise InputError(
+            f"{what}: {quote(text)} is not a unit of {dimension}. Write it like {example}."
+        )
+    return unit
+
+
+def _compact(unit: str) -> str:
+    return re.sub(r"[ ()\[\]^*_.,-]", "", re.sub(r" per ", "/", unit.lower()))
+
+
+def _singular(word: str, table: dict[str, Any]) -> Any:
+    return table.get(word) or table.get(word.removesuffix("s"))
+
+
+def _pressure_unit(word: str, is_difference: bool) -> Unit | None:
+    for suffix in (*_ABSOLUTE, *_GAUGE, *(_DIFFERENTIAL if is_difference else ())):
+        if word.endswith(suffix) and (scale := _singular(word.removesuffix(suffix), _PRESSURES)):
+            return Unit(scale, zero=ATMOSPHERE if suffix in _GAUGE and not is_difference else 0.0)
+    return None
+
+
+def _temperature_unit(word: str, is_difference: bool) -> Unit | None:
+    prefix = "(delta|δ)?" * is_difference + "(°|o|degrees?|deg)?"
+    if found := _singular(re.sub(f"^{prefix}", "", word), _TEMPERATURES):
+        return Unit(found[0], shift=0.0 if is_difference else found[1])
+    return None
+
+
+def _flow_unit(word: str, molar_mass: float | None, what: str) -> Unit | None:
+    amount, _, time = _FLOW_ABBREVIATIONS.get(word, word).partition("/")
+    if amount in ("ton", "tons"):
+        raise InputError(f"{what}: a ton may be 907, 1000 or 1016 kg. Write t for 1000 kg, or lb.")
+    if not (seconds := _singular(time, _TIMES)):
+        return None
+    if moles := _singular(amount, _MOLES):
+        return Unit(moles / seconds)
+    if not (kilograms := _singular(amount, _MASSES)):
+        return None
+    if molar_mass is None:
+        raise InputError(
+            f"{what}: a mass flow needs the molar_mass of every component. "
+            'Give those, or a molar flow like "100 kmol/h".'
+        )
+    return Unit(kilograms / molar_mass / seconds)
+
+
+def _molar_unit(word: str, dimension: Dimension) -> Unit | None:
+    if dimension == "heat capacity":
+        return Unit(1.0) if re.fullmatch("(j/mol|kj/kmol|kj/kgmole?)[/·]?°?[kc]", word) else None
+    mass, _, moles = word.partition("/")
+    return Unit(_MASSES[mass] / _MOLES[moles]) if mass in _MASSES and moles in _MOLES else None
+
+
+def _unusual_unit(text: str, si_unit: str) -> Unit | None:
+    if not re.fullmatch(r"u([ *·/()]{1,3}u)*\)?", _FACTOR.sub("u", text)):
+        return None
+    expression = _FACTOR.sub(lambda m: f"{m[1]}**{m[2] or 1}", text).replace("·", "*")
+    # Engineers read "J/mol K" with both factors below the line.
+    expression = re.sub(r"/([^/()]+)", r"/(\1)", expression)
+    scale = cached(f"unit {expression} in {si_unit}", lambda: _ask_pint(expression, si_unit))
+    return Unit(scale) if scale else None
+
+
+def _ask_pint(expression: str, si_unit: str) -> float | None:
+    registry = _registry()
+    try:
+        return float(registry.Quantity(1.0, registry.parse_units(expression)).to(si_unit).magnitude)
+    except Exception:  # pint's parser raises errors of many types
+        return None
+
+
+@cache
+def _registry() -> Any:
+    import pint
+
+    registry: Any = pint.UnitRegistry()
+    registry.define("lbmol = 453.59237 mol")
+    return registry

@@ -1,0 +1,123 @@
+"""A case on the command line: a file, or names and flags, or a file and flags that override it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, fields
+from os.path import expanduser, isfile
+from pathlib import Path
+from typing import Annotated, Any, TypeVar
+
+from typer import Argument, Option
+
+from vminlab.case import Case, split_names
+from vminlab.case.case_files import read_case_keys
+from vminlab.case.keys import overlay
+from vminlab.case.wording import listed, quote, squeeze
+from vminlab.cli.flags import with_flags
+from vminlab.errors import InputError
+
+T = TypeVar("T")
+
+_FILE_SUFFIXES = (".toml", ".json", ".txt", ".yaml", ".yml", ".csv", ".xlsx")
+_REQUIRED = {"feed": "--feed 1,1,1", "pressure": '--pressure "745 kPa"'}
+
+
+def _flag(metavar: str, text: str, *names: str) -> Any:
+    return Option(*names, metavar=metavar, help=text, show_default=False)
+
+
+@dataclass(frozen=True)
+class CaseFlags:
+    """A flag for each key of a case. All are text, for the case's own reader to check."""
+
+    source: Annotated[
+        list[str] | None,
+        Argument(
+            metavar="CASE",
+            help="A TOML or JSON case file, or the components' names.",
+            show_default=False,
+        ),
+    ] = None
+    feed: Annotated[str | None, _flag("LIST", "Amount of each component: 1,1,1.")] = None
+    pressure: Annotated[str | None, _flag("P", 'At the top, with its unit: "745 kPa".')] = None
+    q: Annotated[str | None, _flag("NUMBER", "Liquid fraction of the feed; default 1.", "--q")] = (
+        None
+    )
+    model: Annotated[str | None, _flag("NAME", "PR (default), SRK, Raoult, NRTL or UNIFAC.")] = None
+    kij: Annotated[
+        list[str] | None,
+        _flag("CHOICE", "auto (default), zero, chemsep, or pairs: propane/dodecane=0.042."),
+    ] = None
+    epsilon: Annotated[str | None, _flag("NUMBER", "Impurity of a sharp split; default 0.001.")] = (
+        None
+    )
+    stages: Annotated[str | None, _flag("N", "Equilibrium stages; default 4·Nmin.")] = None
+    feed_stage: Annotated[str | None, _flag("N", "From the top, or best; default the middle.")] = (
+        None
+    )
+    specs: Annotated[
+        list[str] | None,
+        _flag("KIND=VALUE", "Give two, like x_top:hexane=0.01 and reflux_ratio=2.", "--spec"),
+    ] = None
+    basis: Annotated[str | None, _flag("NAME", "Of --feed: mole (default) or mass.")] = None
+    feed_rate: Annotated[str | None, _flag("FLOW", 'Such as "100 kmol/h" or "12 t/h".')] = None
+    feed_temperature: Annotated[str | None, _flag("T", 'In place of --q: "50 °C".')] = None
+    feed_pressure: Annotated[str | None, _flag("P", "Where the feed has that temperature.")] = None
+    condenser: Annotated[str | None, _flag("NAME", "total (default) or partial.")] = None
+    pressure_drop: Annotated[str | None, _flag("P", 'Over the whole column: "20 kPa".')] = None
+    murphree: Annotated[str | None, _flag("NUMBER", "Tray efficiency; default 1.")] = None
+    feed_entry: Annotated[str | None, _flag("NAME", "on-stage (default) or above-stage.")] = None
+    title: Annotated[str | None, _flag("TEXT", "A heading for the results.")] = None
+
+    def given(self) -> dict[str, Any]:
+        """The flags that were given, by their keys in a case file."""
+        values = {field.name: getattr(self, field.name) for field in fields(self)}
+        values |= {"source": None, "kij": "; ".join(self.kij) if self.kij else None}
+        return {key: value for key, value in values.items() if value not in (None, [], ())}
+
+    def build(self, **defaults: Any) -> Case:
+        """The case. `defaults` supply keys that neither the file nor a flag gives."""
+        keys = overlay(overlay(defaults, self._source_keys()), self.given())
+        present = {squeeze(key) for key in keys}
+        if self._file() is None and (missing := [key for key in _REQUIRED if key not in present]):
+            raise InputError(
+                f"Component names need the {listed(missing, 'and')} too. "
+                f"Add {listed((_REQUIRED[key] for key in missing), 'and')}, with your own figures."
+            )
+        return Case.from_dict(keys)
+
+    def _source_keys(self) -> dict[str, Any]:
+        if not self.source:
+            raise InputError(
+                "Give a case file, or the components' names with flags: "
+                f"pentane hexane heptane {' '.join(_REQUIRED.values())}."
+            )
+        if path := self._file():
+            return read_case_keys(path)
+        return {"components": [name for word in self.source for name in split_names(word)]}
+
+    def _file(self) -> str | None:
+        words = self.source or []
+        files = [word for word in words if Path(word).suffix.lower() in _FILE_SUFFIXES]
+        if len(words) == 1 and (isfile(expanduser(words[0])) or "/" in words[0]):  # noqa: PTH111, PTH113
+            return words[0]
+        if files and len(words) > 1:
+            other = next((word for word in words if word != files[0]), files[0])
+            raise InputError(
+                f"{quote(other)} stands beside the case file {files[0]}. Give one file or the "
+                'components\' names, and put quotes around a value with a space: "745 kPa".'
+            )
+        return files[0] if files else None
+
+
+def takes_case(command: Callable[..., T]) -> Callable[..., T]:
+    """Give a command the case's argument and flags, and pass it the `case` that they describe."""
+    return with_flags(
+        command, CaseFlags, lambda flags, own: command(case=flags.build(), **own), hide="case"
+    )
+
+
+def takes_case_flags(command: Callable[..., T]) -> Callable[..., T]:
+    """The same, but pass the `CaseFlags` as `flags`, for a command that builds the case itself."""
+    return with_flags(
+        command, CaseFlags, lambda flags, own: command(flags=flags, **own), hide="flags"
+    )
