@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from vminlab.arrays import Array
 from vminlab.errors import InputError
-from vminlab.ideal.feed import ABSENT, IdealFeed
+from vminlab.ideal.feed import IdealFeed
 from vminlab.ideal.mesh import FEED, VAPOUR, mesh_of, triangles
 from vminlab.specs import COMPONENT_KINDS, Spec
 
@@ -64,13 +64,27 @@ def condition(feed: IdealFeed, spec: Spec, molar_mass: ArrayLike | None = None) 
         case "boilup_ratio":
             part, rest = [*none, *none, 1.0, feed.q - 1], B
         case "recovery":
-            own = mesh.membership[:, _component(feed, spec)].tolist()
+            own = none.copy()
+            own[group_of(feed, spec.component)] = 1.0
             part, rest = [*own, *none, 0.0, 0.0], [*none, *own, 0.0, 0.0]
         case _:
             own, others = _amounts(feed, spec, molar_mass)
             before, after = ([], none) if spec.kind == "x_top" else (none, [])
             part, rest = [*before, *own, *after, 0.0, 0.0], [*before, *others, *after, 0.0, 0.0]
     return Condition(part, rest, float(spec.value), spec.kind in (*COMPONENT_KINDS, "D"))
+
+
+def group_of(feed: IdealFeed, component: int | None) -> int:
+    """The group of the component at a position in the feed."""
+    for place, group in enumerate(feed.groups):
+        if component in group:
+            return place
+    if component in range(len(feed.z)):
+        name = feed.letters[int(component or 0)]
+        raise InputError(f"{name} is not in the feed, so it cannot be specified. Choose another.")
+    raise InputError(
+        f"There is no component {component!r}. Give its position, from 0 to {len(feed.z) - 1}."
+    )
 
 
 def at_corners(corners: Array, residuals: Sequence[list[float]]) -> tuple[Array, Array]:
@@ -120,24 +134,11 @@ def _between(one: Array, its_height: float, other: Array, other_height: float) -
     return np.asarray(state / (state[FEED] or state[VAPOUR]))
 
 
-def _component(feed: IdealFeed, spec: Spec) -> int:
-    k = spec.component
-    if not isinstance(k, int | np.integer) or not 0 <= k < len(feed.z):
-        raise InputError(
-            f"A spec names component {k!r}. Give its position, from 0 to {len(feed.z) - 1}."
-        )
-    if feed.z[k] < ABSENT:
-        raise InputError(
-            f"{feed.letters[k]} is not in the feed, so it cannot be specified. Choose another."
-        )
-    return k
-
-
 def _amounts(
     feed: IdealFeed, spec: Spec, molar_mass: ArrayLike | None
 ) -> tuple[list[float], list[float]]:
     """Each group's feed of the spec's component, and of all others, on the spec's basis."""
-    k, amounts = _component(feed, spec), feed.z.tolist()
+    place, amounts = group_of(feed, spec.component), feed.z.tolist()
     if spec.basis == "mass":
         masses = np.asarray(() if molar_mass is None else molar_mass, dtype=float)
         if masses.shape != feed.z.shape or not np.all((masses > 0) & np.isfinite(masses)):
@@ -146,6 +147,6 @@ def _amounts(
                 "Give them, or use a mole fraction."
             )
         amounts = (feed.z * masses).tolist()
-    own = [amounts[k] if k in group else 0.0 for group in feed.groups]
-    amounts[k] = 0.0
-    return own, [sum([amounts[i] for i in group]) for group in feed.groups]
+    own = [0.0] * len(feed.groups)
+    own[place] = sum([amounts[k] for k in feed.groups[place] if k == spec.component])
+    return own, [sum([amounts[k] for k in group if k != spec.component]) for group in feed.groups]

@@ -88,6 +88,15 @@ def mesh_of(feed: IdealFeed) -> Mesh:
     return Mesh(alpha, z, pole + offset, gaps, _corners(alpha, z, gaps, feed.q), membership)
 
 
+def residues(alpha: Array, gaps: Array) -> Array:
+    """The fractions y for which Σ y / (α − t) = 0 at one given root t between each two α.
+
+    `gaps` holds α − t, one row for each root.
+    """
+    spacing = alpha - alpha[:, None] + np.eye(len(alpha))
+    return np.asarray(abs(np.prod(gaps / spacing[:-1], axis=0) / spacing[-1]))
+
+
 def _corners(alpha: Array, z: Array, gaps: Array, q: float) -> Array:
     """Every sharp split at once, in a closed form whose sums have terms of one sign.
 

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 from vminlab.arrays import Array
 from vminlab.errors import InputError
 from vminlab.ideal.feed import IdealFeed
-from vminlab.ideal.mesh import P0, VAPOUR, Mesh, corner, mesh_of
+from vminlab.ideal.mesh import P0, VAPOUR, Mesh, corner, mesh_of, residues
 
 FLOW_ROUNDING = 1e-13  # how far below zero, relative to V_T, rounding may take a flow
 
@@ -61,9 +61,16 @@ def split_name(feed: IdealFeed, light: int, heavy: int) -> str:
     return feed.letters[feed.groups[light][-1]] + feed.letters[feed.groups[heavy][0]]
 
 
-def least_feasible_vapour(feed: IdealFeed, D: ArrayLike) -> Array:
-    """The V_T below which the reflux or the boil-up is negative. Eq. 23."""
-    return np.maximum(np.asarray(D, dtype=float), 1 - feed.q)
+def group_letters(feed: IdealFeed, first: int, last: int) -> str:
+    """The letters of the groups from `first` to `last`, such as BCD."""
+    return "".join(feed.letters[k] for group in feed.groups[first : last + 1] for k in group)
+
+
+def by_group(feed: IdealFeed, recovery: Array) -> Array:
+    """An operating point's recoveries, one for each group."""
+    if recovery.shape != feed.z.shape:
+        raise InputError("This operating point belongs to another feed. Solve it for this one.")
+    return recovery[[group[0] for group in feed.groups]]
 
 
 def recoveries(feed: IdealFeed, D: ArrayLike, VT: ArrayLike) -> Array:
@@ -83,7 +90,7 @@ def recoveries(feed: IdealFeed, D: ArrayLike, VT: ArrayLike) -> Array:
             "D and VT must be numbers, or arrays whose shapes broadcast together."
         ) from error
     mesh = mesh_of(feed)
-    floor = least_feasible_vapour(feed, D) * (1 - FLOW_ROUNDING)
+    floor = np.maximum(D, 1 - feed.q) * (1 - FLOW_ROUNDING)
     feasible = (D >= 0) & (D <= 1) & (floor <= VT) & np.isfinite(VT)
     result = np.full((*D.shape, len(feed.z)), np.nan)
     if feasible.any():
@@ -112,7 +119,8 @@ def _distributing(
 
     def above(keys: list[tuple[int, int]]) -> NDArray[np.bool_]:
         along, height = plane[[corner(i, j, size) for i, j in keys]].T
-        return np.interp(D, np.maximum.accumulate(along), height, np.inf, np.inf) <= VT
+        boundary: Array = np.interp(D, np.maximum.accumulate(along), height, np.inf, np.inf)
+        return boundary <= VT
 
     first, last = np.zeros(len(D), dtype=np.intp), np.full(len(D), size - 1)
     for k in range(size - 1):
@@ -125,8 +133,7 @@ def _slopes(mesh: Mesh, first: int, last: int) -> Array:
     """∂r/∂D and ∂r/∂V_T in one region, from the same partial fractions as the corners."""
     inside, active = slice(first, last + 1), slice(first, last)
     alpha = mesh.alpha[inside]
-    spacing = alpha - alpha[:, None] + np.eye(len(alpha))
-    residue = np.prod(mesh.gaps[active, inside] / spacing[:-1], axis=0) / spacing[-1]
+    residue = residues(alpha, mesh.gaps[active, inside])
     per_D = residue * np.prod(alpha[:-1] / mesh.theta[active]) * (alpha[-1] / alpha)
     slopes = np.zeros((2, mesh.size))
     slopes[:, inside] = np.array([per_D, residue - per_D]) / mesh.z[inside]

@@ -37,13 +37,10 @@ def solve_specs(
     >>> round(point.D, 6), round(point.VT, 6), point.recovery.round(6).tolist()
     (0.45, 0.7, [0.95, 0.35, 0.05])
     """
-    _check(feed, specs)
-    conditions = [condition(feed, spec, molar_mass) for spec in specs]
+    conditions = conditions_of(feed, specs, molar_mass)
     solutions: list[OperatingPoint] = []
     infeasible = []
-    for point in _intersections(feed, specs, conditions):
-        if not (point.D > 0 and point.recovery_bottom[feed.groups[-1][0]] > 0):
-            continue
+    for point in intersections(feed, specs, conditions):
         if max(point.D, 1 - feed.q) > point.VT + FLOW_ROUNDING * max(point.VT, abs(1 - feed.q)):
             infeasible.append(point)
         elif not any(_same(point, other) for other in solutions):
@@ -63,7 +60,10 @@ def operating_point(feed: IdealFeed, D: float, VT: float) -> OperatingPoint:
     return solve_specs(feed, [Spec("D", D), Spec("VT", VT)])[0]
 
 
-def _check(feed: IdealFeed, specs: Sequence[Spec]) -> None:
+def conditions_of(
+    feed: IdealFeed, specs: Sequence[Spec], molar_mass: ArrayLike | None = None
+) -> list[Condition]:
+    """The conditions of a column's two specs."""
     if not isinstance(specs, Sequence) or not all(isinstance(spec, Spec) for spec in specs):
         raise InputError("Give the specs as a list, each like Spec('recovery', 0.95, component=0).")
     if len(specs) != 2:
@@ -74,12 +74,13 @@ def _check(feed: IdealFeed, specs: Sequence[Spec]) -> None:
         raise InputError(
             f"Both specs set the same {specs[0].kind}. Replace one with another quantity."
         )
+    return [condition(feed, spec, molar_mass) for spec in specs]
 
 
-def _intersections(
+def intersections(
     feed: IdealFeed, specs: Sequence[Spec], conditions: list[Condition]
 ) -> Iterator[OperatingPoint]:
-    """The points where both conditions hold, whether or not their flows are positive."""
+    """The points with two products where both conditions hold, even with negative reflux."""
     mesh = mesh_of(feed)
     sharp_ones = [each for each in conditions if each.is_sharp]
     values, rounding = at_corners(mesh.corners, [c.residual() for c in conditions])
@@ -109,7 +110,7 @@ def _intersections(
         for sharp in sharp_ones:
             shares[corners @ (sharp.rest if sharp.value == 1 else sharp.part) != 0] = 0.0
         state = shares @ corners
-        if state[FEED] > 0:
+        if mesh.top(state)[0] > 0 and mesh.bottom(state)[-1] > 0:
             spare_vapour = float(shares[0] / state[FEED]) if a == UP else 0.0
             yield point_at(feed, state / state[FEED], spare_vapour)
 

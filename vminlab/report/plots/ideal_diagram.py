@@ -1,0 +1,142 @@
+"""An ideal Vmin diagram on axes that the caller owns, so that other plots can build on it."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.patheffects import withStroke
+
+from vminlab.arrays import Array
+from vminlab.ideal import Diagram, IdealFeed, Spec, contour, diagram, vmin_points
+from vminlab.report.figures import IDEAL
+
+GREY = "0.4"
+MOST_NAMED = 6  # with more components, only the peaks are named
+LETTER_SIZE = 7.0  # points
+HALO = [withStroke(linewidth=2.5, foreground="white")]
+
+
+def draw_diagram(
+    axes: Axes,
+    feed: IdealFeed,
+    *,
+    colour: str = IDEAL,
+    linestyle: str = "-",
+    label: str | None = None,
+    region_names: bool = True,
+    point_names: bool = True,
+    infeasible: bool = True,
+    contours: Mapping[int, Sequence[float]] | None = None,
+    ceiling: float | None = None,
+) -> Diagram:
+    """Draw a feed's diagram, label and scale the axes, and return its shapes.
+
+    `contours` maps a component's position to the recoveries to draw as dotted lines. `ceiling`
+    is the top of the axes, raised where the diagram needs more. On axes that already hold a plot,
+    the top is never lowered. `label` goes into the legend.
+    """
+    shapes = diagram(feed)
+    top = max(shapes.ceiling, ceiling or 0.0, axes.get_ylim()[1] if axes.has_data() else 0.0)
+    shapes = shapes if top == shapes.ceiling else diagram(feed, top)
+    if infeasible:
+        axes.fill(*shapes.infeasible.T, color="0.9", linewidth=0, zorder=0)
+        axes.text(0.98, 0.02, "infeasible", color=GREY, ha="right", transform=axes.transAxes)
+    for line in shapes.boundaries.values():
+        below_the_mountain = line[1:]
+        axes.plot(*below_the_mountain.T, color=colour, linestyle=linestyle, linewidth=0.9)
+    axes.plot(*shapes.mountain.T, color=colour, linestyle=linestyle, linewidth=1.8, label=label)
+    if region_names:
+        _name_regions(axes, shapes)
+    if point_names:
+        _name_points(axes, feed, colour)
+    for component, values in (contours or {}).items():
+        for value in values:
+            name = f"$r_{{{feed.letters[component]}}}$ = {value:g}"
+            draw_contour(axes, feed, Spec("recovery", value, component), top, name=name)
+    axes.set(xlim=(0, 1), ylim=(0, top), xlabel="Distillate, $D/F$", ylabel="Vapour, $V_T/F$")
+    return shapes
+
+
+def draw_contour(
+    axes: Axes,
+    feed: IdealFeed,
+    spec: Spec,
+    ceiling: float,
+    *,
+    name: str = "",
+    colour: str = GREY,
+    linestyle: str = ":",
+    linewidth: float = 1.2,
+) -> None:
+    """Draw the lines along which a spec holds, with `name` at the upper end of each."""
+    for line in contour(feed, spec, ceiling):
+        axes.plot(*line.T, color=colour, linestyle=linestyle, linewidth=linewidth)
+        if name:
+            upright = line[-1, 0] == line[-2, 0]
+            axes.annotate(
+                name,
+                line[-1],
+                (-2, -2 if upright else 2),
+                textcoords="offset points",
+                rotation=90 if upright else 0,
+                ha="right",
+                va="top" if upright else "bottom",
+                color=colour,
+                fontsize="small",
+                path_effects=HALO,
+            )
+
+
+def _name_regions(axes: Axes, shapes: Diagram) -> None:
+    """Name each region that has room: level where it is wide, along it where it is slender."""
+    D, VT = shapes.mountain[1::2].T
+    axes.vlines(D, VT, shapes.ceiling, color="0.75", linewidth=0.7, zorder=1)
+    to_points = np.array(axes.bbox.size) * 72 / axes.figure.dpi / [1, shapes.ceiling]
+    for name, region in shapes.regions.items():
+        polygon = region.polygon * to_points
+        area, centre = _area_and_centre(polygon)
+        if area <= 0:
+            continue
+        chords = (polygon[:, None] - polygon).reshape(-1, 2)
+        longest = max(chords, key=lambda chord: float(np.hypot(*chord)))
+        thickness, width = area / np.hypot(*longest), LETTER_SIZE * len(name)
+        level = thickness > 0.6 * width or not region.active_roots
+        if thickness > 0.55 * LETTER_SIZE and np.hypot(*longest) > 1.5 * width:
+            run, rise = longest / to_points * np.copysign(1, longest[0])
+            D_centre, VT_centre = centre / to_points
+            axes.text(
+                D_centre,
+                VT_centre,
+                name,
+                rotation=0 if level else np.degrees(np.arctan2(rise, run)),
+                rotation_mode="anchor",
+                transform_rotates_text=not level,
+                color=GREY,
+                fontsize="medium" if level else "x-small",
+                ha="center",
+                va="center",
+                path_effects=HALO,
+            )
+
+
+def _name_points(axes: Axes, feed: IdealFeed, colour: str) -> None:
+    for name, point in vmin_points(feed).items():
+        is_peak = not np.any(point.recovery * point.recovery_bottom)
+        if len(feed.groups) <= MOST_NAMED or is_peak:
+            axes.plot(point.D, point.VT, "o", color=colour, markersize=4)
+            axes.annotate(
+                f"$P_{{{name}}}$",
+                (point.D, point.VT),
+                (0, 6 if is_peak else 9),
+                textcoords="offset points",
+                ha="center",
+                color=colour,
+                path_effects=HALO,
+            )
+
+
+def _area_and_centre(polygon: Array) -> tuple[float, Array]:
+    following = np.roll(polygon, -1, axis=0)
+    slices = (polygon[:, 0] * following[:, 1] - polygon[:, 1] * following[:, 0]) / 2
+    area = float(slices.sum())
+    return area, slices @ (polygon + following) / (3 * area or 1.0)
