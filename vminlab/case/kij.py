@@ -25,7 +25,7 @@ def read_kij(value: object, components: tuple[Component, ...]) -> KijChoice | Ki
         value = _from_text(tidy(value))
     if isinstance(value, Mapping):
         pairs = _from_pairs(value, components)
-    elif isinstance(value, list | tuple) or getattr(value, "ndim", 0):
+    elif isinstance(value, list | tuple) or getattr(value, "shape", None):
         pairs = _from_matrix(value, components)
     elif (single := _coefficient(value)) == 0:
         return "zero"

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from contextlib import suppress
 from functools import lru_cache
 
-from vminlab.cache import cached
 from vminlab.case.model import Component
 from vminlab.case.wording import did_you_mean, listed, quote, tidy
 from vminlab.errors import InputError
@@ -86,6 +85,8 @@ def split_names(text: str) -> list[str]:
 
 @lru_cache(maxsize=1024)
 def _identify(name: str) -> tuple[Component, str | None]:
+    from vminlab.cache import cached
+
     def look_up() -> tuple[str, str, float, str | None]:
         from vminlab.case.name_rules import resolve
 

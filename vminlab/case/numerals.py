@@ -103,9 +103,12 @@ def split_list(text: str, what: str) -> list[str]:
     """The items of a list of plain numbers."""
     clean = unbracketed(text).replace(" %", "%")
     spaced = re.split(r",? ", clean)
+    commas_are_decimal = not re.search(", | ,", clean) or all(
+        re.fullmatch(r"0,[0-9]+", item) for item in spaced
+    )
     if ";" in clean:
         items = clean.split(";")
-    elif (len(spaced) > 1 and not re.search(", | ,", clean)) or (len(spaced) > 1 and all(re.fullmatch(r"0,[0-9]+", item) for item in spaced)):
+    elif len(spaced) > 1 and commas_are_decimal:
         items = spaced
     else:
         items = clean.split(",")

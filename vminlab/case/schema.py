@@ -5,11 +5,11 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import BaseModel, PlainValidator, ValidationError, ValidationInfo
 
+from vminlab.case.fractions import BASES
 from vminlab.case.keys import canonical_keys
 from vminlab.case.model import MAX_COMPONENTS, MAX_STAGES, Model
 from vminlab.case.names import split_names
 from vminlab.case.numerals import parse_number, parse_numbers, parse_whole_number
-from vminlab.case.spec_reader import BASES
 from vminlab.case.units import Dimension, parse_quantity
 from vminlab.case.wording import choose, did_you_mean, listed, quote, squeeze
 from vminlab.errors import InputError

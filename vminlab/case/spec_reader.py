@@ -1,19 +1,15 @@
 """Specs from text, as in `--spec recovery:A=0.95`, and from a case file's tables."""
 
-import re
 from collections.abc import Callable
 
+from vminlab.case.fractions import BASES, fraction_unit
 from vminlab.case.numerals import parse_number, scaled, split_number
-from vminlab.case.wording import choose, quote, squeeze
+from vminlab.case.wording import choose, quote
 from vminlab.errors import InputError
 from vminlab.specs import COMPONENT_KINDS, PURITY_KINDS, Basis, Spec, SpecKind
 
 PositionOf = Callable[[str], int]
 
-BASES: dict[Basis, str] = {
-    "mole": "mol molar moles molefraction molfraction molfrac molefrac",
-    "mass": "wt weight massfraction massfrac weightfraction",
-}
 _KINDS: dict[SpecKind, str] = {
     "x_top": "xd xdistillate",
     "x_bottom": "xb xbottoms",
@@ -23,8 +19,6 @@ _KINDS: dict[SpecKind, str] = {
     "reflux_ratio": "rr",
     "boilup_ratio": "br",
 }
-_EXPONENTS = {"%": -2, "percent": -2, "ppm": -6, "ppb": -9, "": 0}
-_BASIS_MARKS: dict[str, Basis] = {"w": "mass", "ww": "mass", "molmol": "mole", "kgkg": "mass"}
 
 
 def parse_spec(text: str, position_of: PositionOf) -> Spec:
@@ -71,15 +65,11 @@ def _read_value(value: object, kind: SpecKind) -> tuple[float, Basis | None]:
     digits, suffix = split_number(value) if isinstance(value, str) else ("", "")
     if not digits or not suffix or suffix.startswith("/"):
         return parse_number(value, what), None
-    scale = match[0] if (match := re.search("%|percent|ppm|ppb", suffix.lower())) else ""
-    mark = squeeze(suffix.lower().replace(scale, "", 1)).removeprefix("by").removesuffix("basis")
-    spellings = {word: basis for basis, words in BASES.items() for word in (basis, *words.split())}
-    basis = (spellings | _BASIS_MARKS).get(mark)
-    if (basis is None and (mark or not scale)) or suffix.count("%") > 1:
+    if (unit := fraction_unit(suffix)) is None:
         advice = (
             'A purity is a fraction, or is written like "0.5 %", "0.5 wt%" or "100 ppm".'
             if kind in PURITY_KINDS
             else "Give a plain number: flows are per mole of feed."
         )
         raise InputError(f"{what} cannot be in {quote(suffix)}. {advice}")
-    return scaled(parse_number(digits, what), _EXPONENTS[scale]), basis
+    return scaled(parse_number(digits, what), unit.exponent), unit.basis

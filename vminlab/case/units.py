@@ -11,7 +11,6 @@ from decimal import Decimal
 from functools import cache
 from typing import Any, Literal
 
-from vminlab.cache import cached
 from vminlab.case.numerals import parse_number, split_number
 from vminlab.case.wording import quote, tidy
 from vminlab.errors import InputError
@@ -187,6 +186,14 @@ def find_unit(text: str, dimension: Dimension, what: str, molar_mass: float | No
     return unit
 
 
+def is_usual_unit(text: str) -> bool:
+    """Whether a text is one of the tabled units of pressure, temperature or flow."""
+    word = _compact(text[: _LONGEST_UNIT + 1])
+    amount, _, time = word.partition("/")
+    is_flow = _singular(time, _TIMES) and (_singular(amount, _MOLES) or _singular(amount, _MASSES))
+    return bool(is_flow or _pressure_unit(word, True) or _temperature_unit(word, False))
+
+
 def _compact(unit: str) -> str:
     return re.sub(r"[ ()\[\]^*_.,-]", "", re.sub(r" per ", "/", unit.lower()))
 
@@ -235,6 +242,8 @@ def _molar_unit(word: str, dimension: Dimension) -> Unit | None:
 
 
 def _unusual_unit(text: str, si_unit: str) -> Unit | None:
+    from vminlab.cache import cached
+
     if not re.fullmatch(r"u([ *·/()]{1,3}u)*\)?", _FACTOR.sub("u", text)):
         return None
     expression = _FACTOR.sub(lambda m: f"{m[1]}**{m[2] or 1}", text).replace("·", "*")

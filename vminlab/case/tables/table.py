@@ -1,0 +1,124 @@
+"""A table that has been read, and its columns as numbers in SI."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from vminlab.case.fractions import fraction_unit
+from vminlab.case.numerals import read_with_mark, scaled, split_number
+from vminlab.case.tables.headers import Header
+from vminlab.case.units import Dimension, find_unit, parse_quantity
+from vminlab.case.wording import listed, quote, squeeze
+from vminlab.errors import InputError
+from vminlab.specs import Basis
+
+Cell = float | str | None
+Column = tuple[float | None, ...]
+
+
+@dataclass(frozen=True)
+class Row:
+    """A row and its line in the file. A cell is a number, text, or None where it has no value."""
+
+    line: int
+    cells: tuple[Cell, ...]
+
+
+@dataclass(frozen=True)
+class Table:
+    """Rows with one cell for each header. Pass `warnings` on: they name what was left out.
+
+    A column is given by its position, and comes back with None for each cell that has no value.
+    """
+
+    source: str
+    headers: tuple[Header, ...]
+    rows: tuple[Row, ...]
+    warnings: tuple[str, ...] = ()
+
+    def find(self, *names: str) -> tuple[int, ...]:
+        """The columns under any of these names or whole headings, in any case and punctuation."""
+        wanted = {squeeze(name) for name in names} - {""}
+        return tuple(
+            column
+            for column, header in enumerate(self.headers)
+            if wanted & {squeeze(header.name), squeeze(header.text)}
+        )
+
+    def describe_headers(self) -> str:
+        """The headings as a phrase, for a message about a missing column."""
+        return listed([quote(header.text) for header in self.headers if header.text][:30], "and")
+
+    def numbers(self, column: int) -> Column:
+        """A column of plain numbers, whatever its heading's unit. A cell may be a percentage."""
+
+        def convert(number: float, unit: str, where: str) -> float:
+            if unit not in ("", "%"):
+                raise InputError(f"{where}: {quote(unit)} follows the number. Leave it out.")
+            return scaled(number, -2) if unit else number
+
+        return self._converted(column, convert)
+
+    def quantities(self, column: int, dimension: Dimension, unit: str = "") -> Column:
+        """A column in SI, by each cell's unit, or else by `unit`, or else by the heading's."""
+        header = self.headers[column]
+        if shared := unit or header.unit:
+            find_unit(shared, dimension, f"{self.source}, column {quote(header.text)}")
+
+        def convert(number: float, own: str, where: str) -> float:
+            if not (own or shared):
+                example = "K" if dimension.startswith("temperature") else "kPa"
+                raise InputError(
+                    f"{self.source}: the column {quote(header.text)} has no unit. "
+                    f"Put one in its heading, like {quote(f'{header.name} [{example}]')}."
+                )
+            return parse_quantity(f"{number!r} {own or shared}", dimension, where)
+
+        return self._converted(column, convert)
+
+    def fractions(self, column: int, basis: Basis = "mole") -> Column:
+        """A column as fractions of one, from % or ppm. A unit on the other basis is refused."""
+        heading_unit = self.headers[column].unit
+
+        def convert(number: float, own: str, where: str) -> float:
+            for text in (heading_unit, own or heading_unit):
+                unit = fraction_unit(text)
+                if unit is None or unit.basis not in (None, basis):
+                    raise InputError(
+                        f"{where}: {quote(text)} is not a unit of a {basis} fraction. "
+                        f"Give {basis} fractions, or {basis} %."
+                    )
+                exponent = unit.exponent
+            return scaled(number, exponent)
+
+        return self._converted(column, convert)
+
+    def _converted(self, column: int, convert: Callable[[float, str, str], float]) -> Column:
+        heading = quote(self.headers[column].text)
+
+        def value(row: Row) -> float | None:
+            if (cell := row.cells[column]) is None:
+                return None
+            where = f"{self.source}, line {row.line}, column {heading}"
+            return convert(*_number_and_unit(cell, where), where)
+
+        return tuple(map(value, self.rows))
+
+
+def _number_and_unit(cell: float | str, where: str) -> tuple[float, str]:
+    if not isinstance(cell, str):
+        return cell, ""
+    digits, unit = split_number(cell)
+    with_point, with_comma = read_with_mark(digits, "."), read_with_mark(digits, ",")
+    if with_point is None:
+        advice = (
+            "It is a formula with no saved value: open the workbook and save it again."
+            if cell.startswith("=")
+            else "Correct it, or empty the cell."
+        )
+        raise InputError(f"{where}: {quote(cell)} is not a number. {advice}")
+    if with_comma not in (None, with_point):
+        raise InputError(
+            f"{where}: {quote(cell)} could mean {with_point:.12g} or {with_comma:.12g}, and the "
+            "other numbers do not show which. Use one decimal mark, and no thousands separator."
+        )
+    return with_point, unit
