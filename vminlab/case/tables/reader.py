@@ -97,7 +97,8 @@ def _sort_rows(source: str, lines: Sequence[Line], layout: Layout) -> tuple[list
     """The rows of data, and the notes among them. Comments and repeated headers are neither."""
     heading = [line.cells for line in lines[max(layout.start - 2, 0) : layout.start]]
     names = {squeeze(header.name) for header in layout.headers} - {""}
-    data, notes = [], []
+    data: list[Line] = []
+    notes: list[Line] = []
     for line in lines[layout.start :]:
         if is_comment(line) or line.cells in heading or all(map(is_missing, line.cells)):
             continue

@@ -10,7 +10,7 @@ from vminlab.case.wording import did_you_mean, listed, quote, tidy
 from vminlab.errors import InputError
 
 # Raise this when a name's meaning changes, so that cached answers lapse.
-_RULES = 1
+_RULES = 2
 _LONGEST_NAME = 120
 _LOCANT = r"(?:[0-9]{1,2}|[NOSnos]|alpha|beta|cis|trans|[0-9][EZRS])'*"
 
@@ -88,7 +88,7 @@ def _identify(name: str) -> tuple[Component, str | None]:
     from vminlab.cache import cached
 
     def look_up() -> tuple[str, str, float, str | None]:
-        from vminlab.case.name_rules import resolve
+        from vminlab.case.names.rules import resolve
 
         compound, doubt = resolve(tidy(name))
         return compound.name, compound.cas, compound.molar_mass, doubt

@@ -1,0 +1,180 @@
+"""Which compound a name means. Where it could mean several, or a mixture, it is refused."""
+
+import re
+from dataclasses import replace
+from difflib import get_close_matches
+
+from chemicals.elements import serialize_formula
+from chemicals.identifiers import check_CAS
+
+from vminlab.case.names import catalogue, shorthand
+from vminlab.case.names.catalogue import Compound, common, distinct
+from vminlab.case.names.spelling import is_systematic, key
+from vminlab.case.wording import listed, quote
+from vminlab.errors import InputError
+
+Finding = tuple[Compound, str | None]
+"""A compound, and a warning if some doubt is left."""
+
+_CHOICES_SHOWN = 6
+_LONGEST_ACRONYM = 4
+_CAS = re.compile(r"(?i)(?:cas[a-z .:#-]*)?0*(\d{2,7}) ?- ?(\d\d) ?- ?(\d)")
+_FORMULA = re.compile(r"(?=.*\d)(?:(?:[A-Z][a-z]?|[()])(?:[2-9]|[1-9]\d)?)+")
+_ALKYL = r"(prop|but|pent|am|hex|hept|oct|non|\w*dec)"
+# With no position given, an alcohol and an alkyl group are the normal ones.
+_NORMAL_BY_CUSTOM = re.compile(rf"(n-)?({_ALKYL}anol|(di|tri)?{_ALKYL}yl(?!ene).*)|n-.*(?<![ey]ne)")
+_CHEMICAL_ENDING = re.compile(r"([aeiyo]ne|ole?|al|[ai]te|[iy]de|ile|acid|ether|ester|yl|an|in)$")
+
+
+def resolve(name: str) -> Finding:
+    """The compound that a tidy name means."""
+    if cas := _CAS.fullmatch(name):
+        return _by_cas("-".join(cas.groups()), name), None
+    if proper := shorthand.meaning(name):
+        return replace(_by_proper_name(proper), name=proper), None
+    if choices := shorthand.choices(name):
+        raise _ambiguous(name, choices)
+    if shorthand.is_mixture(name):
+        raise _mixture(name)
+    if (cut := re.fullmatch(r"[Cc]-?([1-9]\d?)", name)) and int(cut[1]) <= len(shorthand.PARAFFINS):
+        paraffin = _by_proper_name(shorthand.PARAFFINS[int(cut[1]) - 1])
+        return paraffin, (
+            f"{name} was taken as n-{paraffin.name}, not as a cut or another isomer. "
+            f"Write nC{cut[1]} if that is right."
+        )
+    if _FORMULA.fullmatch(name) or re.fullmatch(r"(?i)c\d+h\d+(?:[on]\d*)?", name):
+        return _by_formula(name)
+    spelled = shorthand.spelled_out(name)
+    if proper := shorthand.meaning(spelled):
+        return replace(_by_proper_name(proper), name=proper), None
+    return _by_name(spelled, name)
+
+
+def _by_cas(cas: str, typed: str) -> Compound:
+    if not check_CAS(cas):
+        raise InputError(
+            f"{quote(typed)} is not a CAS number: its check digit is wrong. Retype it."
+        )
+    compound = catalogue.by_cas(cas)
+    if compound is None:
+        near = [other.name for other in common().by_synonym.get(key(cas), [])]
+        raise InputError(
+            f"{quote(typed)} is not the CAS number of a known pure compound. "
+            + (f"If you mean {listed(near)}, write that." if near else "Try the compound's name.")
+        )
+    if not compound.is_one_molecule:
+        raise _not_a_molecule(typed, compound)
+    return compound
+
+
+def _by_formula(typed: str) -> Finding:
+    try:
+        formula = serialize_formula(typed if _FORMULA.fullmatch(typed) else typed.upper())
+    except (ValueError, KeyError, IndexError):
+        raise _unknown(typed) from None
+    usual, every = catalogue.by_formula(formula)
+    if len(every) == 1:
+        return every[0], None
+    if len(usual) == 1:
+        return usual[0], (
+            f"{typed} was taken as {usual[0].name}, the common one among its isomers. "
+            "Write the name if that is right."
+        )
+    if not every:
+        raise _unknown(typed)
+    raise _ambiguous(typed, [compound.name for compound in usual or every])
+
+
+def _by_proper_name(name: str) -> Compound:
+    return (common().by_name.get(key(name)) or common().by_synonym[key(name)])[0]
+
+
+def _by_name(name: str, typed: str) -> Finding:
+    word = key(name)
+    if word.removeprefix("n-") in shorthand.PARAFFINS:
+        return _by_proper_name(word.removeprefix("n-")), None
+    _refuse_open_isomers(name, typed)
+    owners = common().by_name.get(word, [])
+    claims = owners or common().by_synonym.get(word, [])
+    if len(word) <= _LONGEST_ACRONYM and not owners:
+        raise _unknown(typed)
+    if word.endswith("s") and not owners and _is_known(name[:-1]):
+        raise _mixture(typed)
+    compound = _one_of(claims, name, typed) if claims else catalogue.rare_by_name(name)
+    if compound is None:
+        raise _unknown(typed)
+    if not compound.is_one_molecule:
+        raise _not_a_molecule(typed, compound)
+    own_names = {key(own) for own in compound.names}
+    if own_names & {word, word.removeprefix("n-")} or (claims and is_systematic(name)):
+        return compound, None
+    if not _CHEMICAL_ENDING.search(word):
+        raise InputError(
+            f"{quote(typed)} is a trade name or a loose one, which may not be a pure compound. "
+            f"If you mean {compound.name}, write that."
+        )
+    return compound, (
+        f"{quote(typed)} was taken as {compound.name} ({compound.formula}, CAS {compound.cas}), "
+        "by a synonym that may be loose. Write that name or number if it is right."
+    )
+
+
+def _refuse_open_isomers(name: str, typed: str) -> None:
+    """Refuse a name that leaves open a position, or cis and trans."""
+    word = key(name)
+    isomers = common().geometric_isomers(name)
+    is_complete = any(word == key(c.names[-1]) for c in common().by_name.get(word, []))
+    if len(isomers) < 2 and not is_complete and not _NORMAL_BY_CUSTOM.fullmatch(word):
+        isomers = common().positional_isomers(name)
+    if len(isomers) > 1:
+        raise _ambiguous(typed, [isomer.name for isomer in isomers])
+
+
+def _one_of(claims: list[Compound], name: str, typed: str) -> Compound:
+    """The compound that a name belongs to, where the database lists it under several."""
+    exact = [c for c in claims if name in map(str.lower, c.synonyms)] or claims
+    rivals = distinct(exact)
+    if len(rivals) > 1:
+        raise _ambiguous(typed, [rival.name for rival in rivals])
+    return (rivals or exact)[0]
+
+
+def _is_known(name: str) -> bool:
+    return key(name) in common().by_synonym or len(common().positional_isomers(name)) > 1
+
+
+def _ambiguous(typed: str, names: list[str]) -> InputError:
+    shown = sorted(sorted(set(names), key=len)[:_CHOICES_SHOWN], key=names.index)
+    more = [f"one of {len(names) - len(shown)} others"] * (len(set(names)) > len(shown))
+    return InputError(
+        f"{quote(typed)} could be {listed([*shown, *more])}. "
+        "Name the one that you mean, or list each with its amount."
+    )
+
+
+def _mixture(typed: str) -> InputError:
+    return InputError(
+        f"{quote(typed)} names a mixture, not one compound. List its components with their "
+        "amounts, or define a component of your own by its Tc, Pc, omega and Cp."
+    )
+
+
+def _not_a_molecule(typed: str, compound: Compound) -> InputError:
+    return InputError(
+        f"{quote(typed)} is a salt, an ion or a blend ({compound.formula}), which this column "
+        "cannot hold. Name neutral, pure compounds."
+    )
+
+
+def _unknown(typed: str) -> InputError:
+    close = []
+    if len(key(typed)) > _LONGEST_ACRONYM - 1:
+        plain = typed.lower().removeprefix("n-")
+        close = get_close_matches(plain, shorthand.PROPER_NAMES, n=1, cutoff=0.85)
+        close = list(dict.fromkeys([*close, *common().close_names(plain)]))[:3]
+    advice = (
+        f"Did you mean {listed(close)}?"
+        if close
+        else "Give its full name or CAS number, or define it by its Tc, Pc, omega and Cp."
+    )
+    return InputError(f"{quote(typed)} is not a known compound. {advice}")
