@@ -1,5 +1,6 @@
 """A spec as a linear condition on a state, and the line in the diagram where it holds."""
 
+import sys
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -31,16 +32,18 @@ class Condition(NamedTuple):
     def is_sharp(self) -> bool:
         return self.is_fraction and (self.value < ALMOST_SHARP or self.value == 1)
 
-    def residual(self, margin: float = ALMOST_SHARP) -> list[float]:
-        """Coefficients of a sum that is zero where the spec holds.
+    def weights(self, margin: float, tolerance: float) -> list[list[float]]:
+        """What to take of (part, rest) for a sum that is zero where the spec holds, and its error.
 
         A sharp spec holds over whole regions. Stopping `margin` short of it picks out their edge,
         where the component is just about to distribute.
         """
-        of_part, of_rest = 1.0, self.value
-        if self.is_fraction:
-            of_part, of_rest = max(1 - self.value, margin), max(self.value, margin)
-        return [of_part * p - of_rest * r for p, r in zip(self.part, self.rest, strict=True)]
+        if not self.is_fraction:
+            return [[1.0, -self.value], [tolerance, tolerance * self.value]]
+        of_part, of_rest = max(1 - self.value, margin), max(self.value, margin)
+        # A float near 1 has few digits left for its complement.
+        lost = min(sys.float_info.epsilon, of_part / 2)
+        return [[of_part, -of_rest], [tolerance * of_part + lost, tolerance * of_rest]]
 
     def quantity(self, states: Array) -> Array:
         """The spec's quantity at each state: NaN where it has no meaning."""
@@ -87,12 +90,15 @@ def group_of(feed: IdealFeed, component: int | None) -> int:
     )
 
 
-def at_corners(corners: Array, residuals: Sequence[list[float]]) -> tuple[Array, Array]:
-    """Each residual at each corner, with what is only rounding set to zero, and that rounding."""
-    coefficients = np.array(residuals)
-    values, rounding = coefficients @ corners.T, ROUNDING * (abs(coefficients) @ abs(corners.T))
+def residuals(
+    states: Array, wanted: Condition, margin: float = ALMOST_SHARP, tolerance: float = ROUNDING
+) -> tuple[list[float], list[float]]:
+    """A condition's residual at each state, zero where it is only rounding, and that rounding."""
+    terms = np.array((wanted.part, wanted.rest))
+    of_value, of_rounding = np.array(wanted.weights(margin, tolerance))
+    values, rounding = states @ (of_value @ terms), abs(states) @ (of_rounding @ abs(terms))
     values[abs(values) <= rounding] = 0.0
-    return values, rounding
+    return values.tolist(), rounding.tolist()
 
 
 def feasible_part(feed: IdealFeed, polygon: Sequence[Array]) -> list[Array]:
@@ -115,7 +121,7 @@ def feasible_part(feed: IdealFeed, polygon: Sequence[Array]) -> list[Array]:
 def level_line(feed: IdealFeed, wanted: Condition) -> list[list[Array]]:
     """The feasible segments, as pairs of states, along which one condition holds."""
     mesh = mesh_of(feed)
-    heights = at_corners(mesh.corners, [wanted.residual()])[0][0].tolist()
+    heights, _ = residuals(mesh.corners, wanted)
     segments = {}
     for a, b, c in triangles(mesh.size):
         ends = {(k, k): mesh.corners[k] for k in (a, b, c) if heights[k] == 0}
@@ -123,7 +129,8 @@ def level_line(feed: IdealFeed, wanted: Condition) -> list[list[Array]]:
             if min(heights[i], heights[j]) < 0 < max(heights[i], heights[j]):
                 crossing = _between(mesh.corners[i], heights[i], mesh.corners[j], heights[j])
                 ends[min(i, j), max(i, j)] = crossing
-        if len(ends) == 2:
+        # A purity has no meaning along the side of the diagram where its product is empty.
+        if len(ends) == 2 and not np.isnan(wanted.quantity(np.array([*ends.values()]))).all():
             segments[frozenset(ends)] = feasible_part(feed, list(ends.values()))
     return [segment for segment in segments.values() if len(segment) == 2]
 

@@ -103,7 +103,8 @@ def petlyuk(
     if (top or bottom) and _runs_backwards(feed, sections):
         raise too_far_from_sharp("These products")
     D_preferred = float(mesh.top(_preferred_split(feed, cuts, 0, len(cuts) - 1)) @ mesh.z)
-    D_flat = flat_range(feed, cuts) if len(cuts) > 1 else (D_preferred, D_preferred)
+    low, high = flat_range(feed, cuts) if len(cuts) > 1 else (D_preferred, D_preferred)
+    D_flat = min(low, D_preferred), max(high, D_preferred)
     return Petlyuk(
         products=tuple(group_letters(feed, first, end - 1) for first, end in pairwise(starts)),
         VT=VT,

@@ -34,6 +34,11 @@ class OperatingPoint:
         """The vapour that buys no separation."""
         return self.VT - self.VT_min
 
+    @property
+    def is_peak(self) -> bool:
+        """Whether this is a sharp split at its least vapour, with no component in both products."""
+        return not (self.waste or np.minimum(self.recovery, self.recovery_bottom).any())
+
 
 def vmin_points(feed: IdealFeed) -> dict[str, OperatingPoint]:
     """Every peak and knot: the least vapour for a sharp split between each pair of keys.

@@ -7,13 +7,14 @@ import numpy as np
 
 from vminlab.arrays import Array
 from vminlab.errors import InputError, NoSolutionError
-from vminlab.ideal.conditions import Condition, at_corners, feasible_part, level_line
+from vminlab.ideal.conditions import Condition, feasible_part, level_line, residuals
 from vminlab.ideal.feed import IdealFeed
 from vminlab.ideal.mesh import FEED, P0, P1, corner, mesh_of, triangles
 from vminlab.ideal.points import OperatingPoint
 from vminlab.specs import PURITY_KINDS, Spec
 
 NEGLIGIBLE = 1e-9
+COINCIDENT = 1e-13  # two specs' lines that are this close, relatively, are one line
 
 
 def why_not(
@@ -23,13 +24,14 @@ def why_not(
     infeasible: Sequence[OperatingPoint],
 ) -> NoSolutionError:
     """The error for specs with no solution. `infeasible` points meet them with a negative flow."""
-    if any(each.is_sharp for each in conditions):
-        mesh = mesh_of(feed)
-        for triangle in triangles(mesh.size):
-            refuse_a_range(feed, specs, conditions, mesh.corners[list(triangle)])
     for spec, wanted in zip(specs, conditions, strict=True):
         if reason := _impossible_alone(feed, spec, wanted):
             return NoSolutionError(reason)
+    mesh = mesh_of(feed)
+    corners = np.array(triangles(mesh.size))
+    heights = np.array([_heights(mesh.corners, each) for each in conditions])[:, corners]
+    for triangle in corners[((heights.min(axis=2) <= 0) & (heights.max(axis=2) >= 0)).all(axis=0)]:
+        refuse_a_range(feed, specs, conditions, mesh.corners[triangle])
     both = " and ".join(spec.describe(feed.letters) for spec in specs)
     cause = _cause(feed, specs, conditions, infeasible)
     return NoSolutionError(f"{both} {cause} {_way_out(feed, specs, conditions)}")
@@ -41,7 +43,7 @@ def refuse_a_range(
     """Raise if both specs hold along a feasible stretch of a triangle, with changing products."""
     mesh, states = mesh_of(feed), corners
     for wanted in conditions:
-        heights = at_corners(states, [wanted.residual(margin=0.0)])[0][0]
+        heights = _heights(states, wanted)
         crossings = [
             abs(heights[j]) * states[i] + abs(heights[i]) * states[j]
             for i, j in combinations(range(len(states)), 2)
@@ -57,6 +59,11 @@ def refuse_a_range(
             f"{both} do not fix the column: a whole range of products meets both. "
             "Replace one of them with an independent spec, such as D or a recovery."
         )
+
+
+def _heights(states: Array, wanted: Condition) -> Array:
+    """The residual of a spec as it was given, with no margin on a sharp one."""
+    return np.array(residuals(states, wanted, margin=0.0, tolerance=COINCIDENT)[0])
 
 
 def _impossible_alone(feed: IdealFeed, spec: Spec, wanted: Condition) -> str | None:
@@ -78,7 +85,7 @@ def _impossible_alone(feed: IdealFeed, spec: Spec, wanted: Condition) -> str | N
         purities = wanted.quantity(mesh.corners)
         in_feed = purities[P1 if spec.kind == "x_top" else P0]
         low, high = np.nanmin(purities), np.nanmax(purities)
-        if abs(spec.value - in_feed) <= NEGLIGIBLE * in_feed:
+        if abs(spec.value - in_feed) <= NEGLIGIBLE * min(in_feed, 1 - in_feed):
             return f"{text} is a purity that the feed already has. Ask for a separation."
         if not low <= spec.value <= high:
             passed = low if spec.value < low else high
@@ -88,8 +95,8 @@ def _impossible_alone(feed: IdealFeed, spec: Spec, wanted: Condition) -> str | N
                 else "is out of reach"
             )
             return (
-                f"{text} {cause}: the order of volatility keeps it between {low:.4g} and "
-                f"{high:.4g}. Give a value in that range, or check the component and the product."
+                f"{text} {cause}: the order of volatility keeps it {_between(low, high)}. "
+                "Give a value in that range, or check the component and the product."
             )
     return None
 
@@ -100,20 +107,20 @@ def _cause(
     conditions: Sequence[Condition],
     infeasible: Sequence[OperatingPoint],
 ) -> str:
-    if infeasible:
+    if infeasible and {spec.kind for spec in specs} != {"D", "VT"}:
         D, VT = infeasible[0].D, infeasible[0].VT
         flow = "reflux" if VT < D else "boil-up"
         return (
-            f"need negative {flow}: they meet at D = {D:.4g} and VT = {VT:.4g}, "
-            f"below max(D, 1 − q) = {max(D, 1 - feed.q):.4g}."
+            f"need negative {flow}: with infinitely many stages they meet at D = {D:.4g} and "
+            f"VT = {VT:.4g}, below max(D, 1 − q) = {max(D, 1 - feed.q):.4g}."
         )
     if not all(each.is_fraction for each in conditions):
         return _flow_cause(feed, specs)
     mesh = mesh_of(feed)
-    residuals = np.array([each.residual(margin=0.0) for each in conditions])
-    if _breaks_balance(specs, mesh.top(residuals), mesh.bottom(residuals)):
+    per_unit = np.array([_heights(np.eye(2 * mesh.size + 2), each) for each in conditions])
+    if _breaks_balance(specs, mesh.top(per_unit), mesh.bottom(per_unit)):
         return "break the mass balance."
-    cuts = mesh.corners[[corner(k - 1, k, mesh.size) for k in range(mesh.size + 1)]] @ residuals.T
+    cuts = mesh.corners[[corner(k - 1, k, mesh.size) for k in range(mesh.size + 1)]] @ per_unit.T
     if _misses_origin(cuts[cuts.any(axis=1)]):
         return (
             "go against the order of volatility: a lighter component always has the higher "
@@ -158,6 +165,11 @@ def _way_out(feed: IdealFeed, specs: Sequence[Spec], conditions: Sequence[Condit
         if len(values) and values.min() < values.max():
             low, high = (0.0 if abs(v) < 1e-30 else v for v in (values.min(), values.max()))
             name = specs[changed].describe(feed.letters).partition("=")[0]
-            span = f"at least {low:.6g}" if high == np.inf else f"between {low:.6g} and {high:.6g}"
+            span = f"at least {low:.6g}" if high == np.inf else _between(low, high)
             return f"With {specs[kept].describe(feed.letters)}, {name} must be {span}."
     return "Change one of them."
+
+
+def _between(low: float, high: float) -> str:
+    digits = next((n for n in range(6, 17) if f"{low:.{n - 1}g}" != f"{high:.{n - 1}g}"), 17)
+    return f"between {low:.{digits}g} and {high:.{digits}g}"

@@ -30,7 +30,8 @@ class Interior:
 
     `phi` and `psi` are the actual roots of the top and the bottom section, falling. A component
     that a section does not carry leaves its own α as a root. The rest are liquid compositions:
-    in the pinch of each section, and on the feed stage.
+    in the pinch of each section, and on the feed stage. Straight above a peak the feed stage's
+    is NaN, because it then depends on how the stages are shared between the sections.
     """
 
     phi: Array
@@ -74,6 +75,8 @@ def interior(feed: IdealFeed, point: OperatingPoint) -> Interior:
     below = slice(last + 1, None)
     gaps = np.vstack([top_gaps[:last], -bottom_gaps[below] * alpha * psi[below, None]])
     x_feed = residues(alpha, gaps) / alpha
+    if first > last and point.waste:
+        x_feed[:] = np.nan
     shares = mesh.membership * feed.z / mesh.z[:, None]
     return Interior(phi, psi, *(x / x.sum() @ shares for x in (x_top, x_feed, x_bottom)))
 

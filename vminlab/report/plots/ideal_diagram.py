@@ -40,7 +40,7 @@ def draw_diagram(
     shapes = shapes if top == shapes.ceiling else diagram(feed, top)
     if infeasible:
         axes.fill(*shapes.infeasible.T, color="0.9", linewidth=0, zorder=0)
-        axes.text(0.98, 0.02, "infeasible", color=GREY, ha="right", transform=axes.transAxes)
+        axes.text(0.75, 0.015, "infeasible", color=GREY, ha="center", transform=axes.transAxes)
     for line in shapes.boundaries.values():
         below_the_mountain = line[1:]
         axes.plot(*below_the_mountain.T, color=colour, linestyle=linestyle, linewidth=0.9)
@@ -51,40 +51,28 @@ def draw_diagram(
         _name_points(axes, feed, colour)
     for component, values in (contours or {}).items():
         for value in values:
-            name = f"$r_{{{feed.letters[component]}}}$ = {value:g}"
-            draw_contour(axes, feed, Spec("recovery", value, component), top, name=name)
+            _draw_contour(axes, feed, component, value, top)
     axes.set(xlim=(0, 1), ylim=(0, top), xlabel="Distillate, $D/F$", ylabel="Vapour, $V_T/F$")
     return shapes
 
 
-def draw_contour(
-    axes: Axes,
-    feed: IdealFeed,
-    spec: Spec,
-    ceiling: float,
-    *,
-    name: str = "",
-    colour: str = GREY,
-    linestyle: str = ":",
-    linewidth: float = 1.2,
-) -> None:
-    """Draw the lines along which a spec holds, with `name` at the upper end of each."""
-    for line in contour(feed, spec, ceiling):
-        axes.plot(*line.T, color=colour, linestyle=linestyle, linewidth=linewidth)
-        if name:
-            upright = line[-1, 0] == line[-2, 0]
-            axes.annotate(
-                name,
-                line[-1],
-                (-2, -2 if upright else 2),
-                textcoords="offset points",
-                rotation=90 if upright else 0,
-                ha="right",
-                va="top" if upright else "bottom",
-                color=colour,
-                fontsize="small",
-                path_effects=HALO,
-            )
+def _draw_contour(axes: Axes, feed: IdealFeed, component: int, value: float, top: float) -> None:
+    """A dotted line of constant recovery, named on the side that faces away from its peak."""
+    on_left = value > 0.5
+    for line in contour(feed, Spec("recovery", value, component), top):
+        axes.plot(*line.T, color=GREY, linestyle=":", linewidth=1.2)
+        axes.annotate(
+            f"$r_{{{feed.letters[component]}}}$ = {value:g}",
+            line[-1],
+            (-2 if on_left else 3, -2),
+            textcoords="offset points",
+            rotation=90,
+            ha="right" if on_left else "left",
+            va="top",
+            color=GREY,
+            fontsize="small",
+            path_effects=HALO,
+        )
 
 
 def _name_regions(axes: Axes, shapes: Diagram) -> None:
@@ -121,13 +109,12 @@ def _name_regions(axes: Axes, shapes: Diagram) -> None:
 
 def _name_points(axes: Axes, feed: IdealFeed, colour: str) -> None:
     for name, point in vmin_points(feed).items():
-        is_peak = not np.any(point.recovery * point.recovery_bottom)
-        if len(feed.groups) <= MOST_NAMED or is_peak:
+        if len(feed.groups) <= MOST_NAMED or point.is_peak:
             axes.plot(point.D, point.VT, "o", color=colour, markersize=4)
             axes.annotate(
                 f"$P_{{{name}}}$",
                 (point.D, point.VT),
-                (0, 6 if is_peak else 9),
+                (0, 6 if point.is_peak else 9),
                 textcoords="offset points",
                 ha="center",
                 color=colour,
