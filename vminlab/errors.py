@@ -23,3 +23,7 @@ class NoSolutionError(VminlabError):
     def __str__(self) -> str:
         verdict = "No solution exists" if self.proven else "No solution was found"
         return f"{verdict}. {self.reason}"
+
+
+class TooFewStagesError(NoSolutionError):
+    """The specs are sound, and a longer column would meet them."""

@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from vminlab.files import PathLike
 
 FORMAT = 1
+UNSAVED = {"saved": False}  # the metadata of a field that lives only in memory
 
 Progress = Callable[[int, int], None]
 """Called during long work with the steps done and the steps in all."""
@@ -78,8 +79,12 @@ def _report(module: str) -> Any:
     return import_module(f"vminlab.report.{module}")
 
 
+def _saved_fields(record: Any) -> list[str]:
+    return [field.name for field in fields(record) if field.init and field.metadata != UNSAVED]
+
+
 def _encode_fields(record: Any) -> dict[str, Any]:
-    return {field.name: _encode(getattr(record, field.name)) for field in fields(record)}
+    return {name: _encode(getattr(record, name)) for name in _saved_fields(record)}
 
 
 def _encode(value: Any) -> Any:
@@ -100,7 +105,7 @@ def _encode(value: Any) -> Any:
 
 def _decode_fields(record_type: Any, data: Mapping[str, Any]) -> dict[str, Any]:
     hints = get_type_hints(record_type)
-    names = [field.name for field in fields(record_type) if field.init and field.name in data]
+    names = [name for name in _saved_fields(record_type) if name in data]
     return {name: _decode(hints[name], data[name]) for name in names}
 
 

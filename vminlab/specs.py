@@ -14,6 +14,7 @@ Basis = Literal["mole", "mass"]
 KINDS: tuple[SpecKind, ...] = get_args(SpecKind)
 PURITY_KINDS = ("x_top", "x_bottom")
 COMPONENT_KINDS = (*PURITY_KINDS, "recovery")
+FLOW_KINDS = ("VT", "reflux_ratio", "boilup_ratio")
 
 
 @dataclass(frozen=True)

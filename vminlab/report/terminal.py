@@ -36,7 +36,7 @@ def _print_table(console: Console, table: Table) -> None:
         [plain(heading.show(cell)) for heading, cell in zip(table.headings, row, strict=True)]
         for row in table.rows
     ]
-    needed = 0
+    needed = -2
     for place, heading in enumerate(table.headings):
         is_text = all(isinstance(row[place], str | None) for row in table.rows)
         words = f"{heading.title} {' '.join(row[place].plain for row in cells)}".split()

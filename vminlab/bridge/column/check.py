@@ -1,0 +1,40 @@
+"""The last look at a converged column, before any figure of it is shown."""
+
+import numpy as np
+
+from vminlab.arrays import Array
+from vminlab.bridge.column.equations import Balances
+from vminlab.bridge.fluid.protocol import LIQUID, VAPOUR
+
+
+def ln_products(balances: Balances) -> tuple[Array, Array]:
+    """The logarithms of the component flows in the distillate and in the bottoms."""
+    top = balances.ln_fractions[:, balances.column.distillate_phase, 0]
+    return top + balances.ln_total[VAPOUR, 0], balances.state.ln_flow[:, LIQUID, -1]
+
+
+def worst_residuals(balances: Balances) -> tuple[float, float, float]:
+    """Mass, equilibrium and energy, over every row and over the whole column.
+
+    Each component's balance is relative to its own feed, so a lost trace shows.
+    """
+    column, count = balances.column, len(balances.fractions)
+    rows = np.abs(balances.residual).max(axis=1)
+    drawn = column.draw * balances.total
+    ln_top, ln_bottom = ln_products(balances)
+    leaving = np.exp(ln_top) + np.exp(ln_bottom) + (balances.fractions * drawn).sum(axis=(1, 2))
+    mass = np.abs(leaving / column.inflow.sum(axis=1) - 1).max()
+
+    H, (removed, supplied) = balances.phases.H, balances.duties()
+    in_products = (
+        balances.total[VAPOUR, 0] * H[column.distillate_phase, 0]
+        + balances.total[LIQUID, -1] * H[LIQUID, -1]
+        + (drawn * H).sum()
+    )
+    energy = abs(column.heat.sum() + supplied - removed - in_products)
+    energy /= max(removed, supplied, column.feed.latent_heat)
+    return (
+        float(max(mass, rows[:count].max())),
+        float(rows[count + 1 :].max()),
+        float(max(energy, rows[count])),
+    )

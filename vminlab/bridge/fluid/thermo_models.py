@@ -1,0 +1,131 @@
+"""Each model as thermo's own phase objects: the activity models' fluid, and the audit's witness."""
+
+from itertools import combinations, permutations
+from typing import Any, NamedTuple
+
+import numpy as np
+import thermo
+from thermo.interaction_parameters import IPDB
+
+from vminlab.arrays import Array
+from vminlab.bridge.fluid.constants import constants_of, thermo_component
+from vminlab.case.model import Component, Model
+from vminlab.errors import InputError
+
+_ROOM = {"T": 298.15, "P": 101325.0}
+
+
+class PhasePair(NamedTuple):
+    liquid: Any
+    gas: Any
+    warnings: tuple[str, ...] = ()
+
+
+def model_phases(components: tuple[Component, ...], model: Model, kij: Array | None) -> PhasePair:
+    """A cubic for both phases, or an activity model with vapour pressures under an ideal gas."""
+    zs = [1 / len(components)] * len(components)
+    shared = {"HeatCapacityGases": [_heat_capacity(c) for c in components], "zs": zs, **_ROOM}
+    if kij is not None:
+        constants = [constants_of(component) for component in components]
+        shared["eos_class"] = thermo.PRMIX if model == "PR" else thermo.SRKMIX
+        shared["eos_kwargs"] = {
+            "Tcs": [c.Tc for c in constants],
+            "Pcs": [c.Pc for c in constants],
+            "omegas": [c.omega for c in constants],
+            "kijs": kij.tolist(),
+        }
+        return PhasePair(thermo.CEOSLiquid(**shared), thermo.CEOSGas(**shared))
+    excess, warnings = {"Raoult": _raoult, "NRTL": _nrtl, "UNIFAC": _unifac}[model](components, zs)
+    liquid = thermo.GibbsExcessLiquid(
+        VaporPressures=[_vapour_pressure(component) for component in components],
+        GibbsExcessModel=excess,
+        equilibrium_basis="Psat",
+        caloric_basis="Psat",
+        **shared,
+    )
+    return PhasePair(liquid, thermo.IdealGas(**shared), warnings)
+
+
+def flasher_phases(components: tuple[Component, ...], flasher: Any) -> PhasePair:
+    """The gas and the first liquid of a user's own flasher, checked against the case."""
+    gas, liquids = getattr(flasher, "gas", None), getattr(flasher, "liquids", None)
+    if gas is None or not liquids:
+        raise InputError(
+            "`flasher` must be a thermo flasher with a gas and a liquid phase, such as FlashVL."
+        )
+    theirs = list(flasher.constants.CASs or [None] * gas.N)
+    if len(theirs) != len(components) or any(
+        cas and ours.cas and cas != ours.cas for cas, ours in zip(theirs, components, strict=True)
+    ):
+        raise InputError(
+            f"The flasher holds {', '.join(map(str, theirs))}, but the case holds "
+            f"{', '.join(c.cas or c.name for c in components)}. List the same components in the "
+            "same order."
+        )
+    for phase in (liquids[0], gas):
+        try:
+            phase.to(zs=[1 / gas.N] * gas.N, **_ROOM).H()
+        except (TypeError, AttributeError, ValueError) as error:
+            raise InputError(
+                f"The flasher's {type(phase).__name__} gives no enthalpy, which the energy "
+                "balances need. Build it with HeatCapacityGases."
+            ) from error
+    return PhasePair(liquids[0], gas)
+
+
+def _heat_capacity(component: Component) -> Any:
+    if component.own:
+        return thermo.HeatCapacityGas(poly_fit=(1.0, 1e4, list(component.own.Cp[::-1])))
+    return thermo_component(component.cas)[1].HeatCapacityGases[0]
+
+
+def _vapour_pressure(component: Component) -> Any:
+    if own := component.own:
+        return thermo.VaporPressure(Tc=own.Tc, Pc=own.Pc, omega=own.omega, method="AMBROSE_WALTON")
+    return thermo_component(component.cas)[1].VaporPressures[0]
+
+
+def _raoult(components: tuple[Component, ...], zs: list[float]) -> tuple[Any, tuple[str, ...]]:
+    return thermo.IdealSolution(T=_ROOM["T"], xs=zs), ()
+
+
+def _nrtl(components: tuple[Component, ...], zs: list[float]) -> tuple[Any, tuple[str, ...]]:
+    b, alpha, missing = np.zeros((len(zs),) * 2), np.zeros((len(zs),) * 2), []
+    for i, j in combinations(range(len(zs)), 2):
+        pair = [str(components[i].cas), str(components[j].cas)]
+        if not IPDB.has_ip_specific("ChemSep NRTL", pair, "bij"):
+            missing.append(f"{components[i].name}/{components[j].name}")
+            continue
+        for place, order in (((i, j), pair), ((j, i), pair[::-1])):
+            b[place] = IPDB.get_ip_specific("ChemSep NRTL", order, "bij")
+            alpha[place] = IPDB.get_ip_specific("ChemSep NRTL", order, "alphaij")
+    warning = (
+        f"ChemSep has no NRTL parameters for {', '.join(missing)}, so these pairs mix ideally. "
+        "Compare with UNIFAC, which predicts them."
+    )
+    excess = thermo.NRTL(T=_ROOM["T"], xs=zs, tau_bs=b.tolist(), alpha_cs=alpha.tolist())
+    return excess, (warning,) if missing else ()
+
+
+def _unifac(components: tuple[Component, ...], zs: list[float]) -> tuple[Any, tuple[str, ...]]:
+    from thermo.unifac import UFIP, UFSG
+
+    groups = [None if c.own else thermo_component(c.cas)[0].UNIFAC_groups[0] for c in components]
+    if unknown := [c.name for c, found in zip(components, groups, strict=True) if not found]:
+        raise InputError(
+            f"UNIFAC has no groups for {', '.join(unknown)}. Choose another model, such as NRTL."
+        )
+    main = {UFSG[k].main_group_id: UFSG[k].main_group for found in groups for k in found or ()}
+    missing = {
+        "/".join(sorted((main[i], main[j])))
+        for i, j in permutations(main, 2)
+        if j not in UFIP.get(i, ())
+    }
+    warning = (
+        f"UNIFAC has no parameters between the groups {', '.join(sorted(missing))}, so they are "
+        "taken as zero. Check the result against measured data."
+    )
+    excess = thermo.UNIFAC.from_subgroups(
+        T=_ROOM["T"], xs=zs, chemgroups=groups, version=0, interaction_data=UFIP, subgroups=UFSG
+    )
+    return excess, (warning,) if missing else ()

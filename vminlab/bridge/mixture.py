@@ -1,0 +1,154 @@
+"""From a case's components and model to its fluid, with a record of what went into it."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from vminlab.arrays import Array
+from vminlab.bridge.fluid.constants import constants_of
+from vminlab.bridge.fluid.cubic import FORMS, Cubic, wilson_line
+from vminlab.bridge.fluid.feed import Feed, feed_at_enthalpy, feed_at_q
+from vminlab.bridge.fluid.flash import enthalpy_at
+from vminlab.bridge.fluid.ideal_gas import IdealGas
+from vminlab.bridge.fluid.kij import kij_matrix
+from vminlab.bridge.fluid.protocol import Fluid
+from vminlab.bridge.fluid.thermo_phases import ThermoPhases
+from vminlab.cache import library_versions
+from vminlab.case.model import Case, Component, KijMatrix, Model
+
+# A component with no feed is carried as this trace, so that it still has a volatility.
+ABSENT = 1e-40
+OWN_FLASHER = "own flasher"
+IDEAL_GAS_LIMIT = 10e5  # Pa
+
+
+@dataclass(frozen=True)
+class ComponentRecord:
+    """What a name was taken to be, and its constants in K, Pa and kg/mol."""
+
+    name: str
+    taken_as: str
+    cas: str | None
+    Tc: float
+    Pc: float
+    omega: float
+    molar_mass: float | None
+
+
+@dataclass(frozen=True, eq=False)
+class FluidRecord:
+    """The thermodynamics behind a result. Only a cubic has a `kij`."""
+
+    model: str
+    components: tuple[ComponentRecord, ...]
+    versions: dict[str, str]
+    kij_source: str | None = None
+    kij: Array | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Mixture:
+    """A fluid, its record, and what the user should know about it.
+
+    A `nonideal` one may have azeotropes or two liquids, which are then looked for.
+    """
+
+    fluid: Fluid
+    record: FluidRecord
+    warnings: tuple[str, ...] = ()
+    nonideal: bool = False
+    flasher: Any = None
+
+
+def mixture_of(case: Case, flasher: Any = None) -> Mixture:
+    """The case's mixture. A thermo `flasher` takes the place of its model."""
+    if flasher is None:
+        return _of_model(case.components, case.model, case.kij)
+    from vminlab.bridge.fluid.thermo_models import flasher_phases
+
+    liquid, gas, _ = flasher_phases(case.components, flasher)
+    fluid = ThermoPhases(liquid, gas, wilson_line(*_critical(case.components)))
+    return Mixture(fluid, _record(case.components, OWN_FLASHER), nonideal=True, flasher=flasher)
+
+
+def feed_of(case: Case, mixture: Mixture, P: float | None = None) -> Feed:
+    """The case's feed as it enters a stage at P, by default the top pressure."""
+    P = P or case.pressure
+    z = np.maximum(case.feed, ABSENT)
+    if case.feed_temperature is None:
+        return feed_at_q(mixture.fluid, P, z, case.q)
+    H = enthalpy_at(mixture.fluid, case.feed_temperature, case.feed_pressure or P, z)
+    return feed_at_enthalpy(mixture.fluid, P, z, H)
+
+
+def doubts(case: Case, mixture: Mixture) -> tuple[str, ...]:
+    """The warnings that every result for this case carries."""
+    found = [*case.warnings, *mixture.warnings]
+    if absent := [name for name, z in zip(case.names, case.feed, strict=True) if z == 0]:
+        found.append(
+            f"The feed holds no {', '.join(absent)}. Its α and recovery are those of a trace."
+        )
+    if mixture.record.model in ("Raoult", "NRTL", "UNIFAC") and case.pressure > IDEAL_GAS_LIMIT:
+        found.append(
+            f"{case.model} takes the vapour as an ideal gas, which overstates α and the duties at "
+            f"{case.pressure / 1e5:.3g} bar. Compare with PR."
+        )
+    return tuple(found)
+
+
+@lru_cache(maxsize=32)
+def _of_model(components: tuple[Component, ...], model: Model, choice: str | KijMatrix) -> Mixture:
+    constants = [constants_of(component) for component in components]
+    warnings = [
+        f"No heat capacity is tabulated for {component.name}, so it is estimated from the formula."
+        for component, found in zip(components, constants, strict=True)
+        if found.Cp_estimated
+    ]
+    polar = [c.name for c, found in zip(components, constants, strict=True) if found.polar]
+    if polar and model not in ("NRTL", "UNIFAC"):
+        warnings.append(
+            f"This mixture is polar ({', '.join(polar)}), and {model} can be far off for it. "
+            'Use an activity model: model = "NRTL" or "UNIFAC".'
+        )
+    if model in FORMS:
+        kij, missing = kij_matrix(components, choice)
+        if missing:
+            warnings.append(
+                f"ChemSep has no kij for {', '.join(missing)}, so it is zero. "
+                'Give `kij` if you know better, or kij = "zero" to accept that.'
+            )
+        ideal_gas = IdealGas(
+            np.array([c.H for c in constants]), np.array([c.Cp for c in constants])
+        )
+        fluid = Cubic(FORMS[model], *_critical(components), kij, ideal_gas)
+        kij.flags.writeable = False
+        record = _record(components, model, choice if isinstance(choice, str) else "given", kij)
+        return Mixture(fluid, record, tuple(warnings), bool(polar) or abs(kij).max() > 0.05)
+
+    from vminlab.bridge.fluid.thermo_models import model_phases
+
+    liquid, gas, gaps = model_phases(components, model, None)
+    if not isinstance(choice, str):
+        warnings.append(f"`kij` belongs to PR and SRK, so {model} ignores it.")
+    phases = ThermoPhases(liquid, gas, wilson_line(*_critical(components)))
+    return Mixture(phases, _record(components, model), (*warnings, *gaps), model != "Raoult")
+
+
+def _critical(components: tuple[Component, ...]) -> tuple[Array, Array, Array]:
+    Tc, Pc, omega = np.array([(c.Tc, c.Pc, c.omega) for c in map(constants_of, components)]).T
+    return Tc, Pc, omega
+
+
+def _record(
+    components: tuple[Component, ...],
+    model: str,
+    kij_source: str | None = None,
+    kij: Array | None = None,
+) -> FluidRecord:
+    records = tuple(
+        ComponentRecord(c.name, c.taken_as, c.cas, found.Tc, found.Pc, found.omega, c.molar_mass)
+        for c, found in zip(components, map(constants_of, components), strict=True)
+    )
+    return FluidRecord(model, records, library_versions(), kij_source, kij)

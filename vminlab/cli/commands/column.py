@@ -1,0 +1,16 @@
+"""`vminlab column`."""
+
+from vminlab.case import Case
+from vminlab.cli.case_flags import takes_case
+from vminlab.cli.output import delivers, progress_bar
+from vminlab.result import Result
+
+
+@delivers
+@takes_case
+def run(case: Case) -> Result:
+    """Solve one rigorous column for two specs."""
+    from vminlab.bridge.simulate import solve_column
+
+    with progress_bar("Solving"):
+        return solve_column(case)

@@ -1,0 +1,25 @@
+"""`vminlab diagram`."""
+
+from typing import Annotated
+
+from typer import Option
+
+from vminlab.case import Case
+from vminlab.cli.case_flags import takes_case
+from vminlab.cli.output import delivers, progress_bar
+from vminlab.result import Result
+
+
+@delivers
+@takes_case
+def run(
+    case: Case,
+    check_stages: Annotated[
+        bool, Option("--check-stages", help="Solve each point again with twice the stages.")
+    ] = False,
+) -> Result:
+    """Locate a real mixture's Vmin diagram, and say how wrong the shortcut is."""
+    from vminlab.studies.compare import compare
+
+    with progress_bar("Columns") as progress:
+        return compare(case, check_stages=check_stages, progress=progress)
