@@ -7,11 +7,12 @@ from matplotlib.axes import Axes
 from matplotlib.patheffects import withStroke
 
 from vminlab.arrays import Array
-from vminlab.ideal import Diagram, IdealFeed, Spec, contour, diagram, vmin_points
+from vminlab.ideal import Diagram, IdealFeed, Region, Spec, contour, diagram, vmin_points
 from vminlab.report.figures import IDEAL
 
 GREY = "0.4"
 MOST_NAMED = 6  # with more components, only the peaks are named
+MOST_PEAKS_NAMED = 12  # and with more than this, only the highest peak, and no region
 LETTER_SIZE = 7.0  # points
 HALO = [withStroke(linewidth=2.5, foreground="white")]
 
@@ -24,6 +25,7 @@ def draw_diagram(
     linestyle: str = "-",
     label: str | None = None,
     region_names: bool = True,
+    active_roots: bool = False,
     point_names: bool = True,
     infeasible: bool = True,
     contours: Mapping[int, Sequence[float]] | None = None,
@@ -33,7 +35,8 @@ def draw_diagram(
 
     `contours` maps a component's position to the recoveries to draw as dotted lines. `ceiling`
     is the top of the axes, raised where the diagram needs more. On axes that already hold a plot,
-    the top is never lowered. `label` goes into the legend.
+    the top is never lowered. `label` goes into the legend. `active_roots` adds them to the
+    regions' names.
     """
     shapes = diagram(feed)
     top = max(shapes.ceiling, ceiling or 0.0, axes.get_ylim()[1] if axes.has_data() else 0.0)
@@ -45,8 +48,8 @@ def draw_diagram(
         below_the_mountain = line[1:]
         axes.plot(*below_the_mountain.T, color=colour, linestyle=linestyle, linewidth=0.9)
     axes.plot(*shapes.mountain.T, color=colour, linestyle=linestyle, linewidth=1.8, label=label)
-    if region_names:
-        _name_regions(axes, shapes)
+    if region_names and len(feed.groups) <= MOST_PEAKS_NAMED:
+        _name_regions(axes, shapes, feed if active_roots else None)
     if point_names:
         _name_points(axes, feed, colour)
     for component, values in (contours or {}).items():
@@ -75,7 +78,7 @@ def _draw_contour(axes: Axes, feed: IdealFeed, component: int, value: float, top
         )
 
 
-def _name_regions(axes: Axes, shapes: Diagram) -> None:
+def _name_regions(axes: Axes, shapes: Diagram, roots_of: IdealFeed | None) -> None:
     """Name each region that has room: level where it is wide, along it where it is slender."""
     D, VT = shapes.mountain[1::2].T
     axes.vlines(D, VT, shapes.ceiling, color="0.75", linewidth=0.7, zorder=1)
@@ -95,7 +98,7 @@ def _name_regions(axes: Axes, shapes: Diagram) -> None:
             axes.text(
                 D_centre,
                 VT_centre,
-                name,
+                name + (_root_names(roots_of, region) if roots_of and level else ""),
                 rotation=0 if level else np.degrees(np.arctan2(rise, run)),
                 rotation_mode="anchor",
                 transform_rotates_text=not level,
@@ -107,8 +110,17 @@ def _name_regions(axes: Axes, shapes: Diagram) -> None:
             )
 
 
+def _root_names(feed: IdealFeed, region: Region) -> str:
+    """A second line with the region's active roots, each named after the α above it."""
+    names = [f"$θ_{{{feed.letters[feed.groups[k][-1]]}}}$" for k in region.active_roots]
+    return "\n" + ", ".join(names) if names else ""
+
+
 def _name_points(axes: Axes, feed: IdealFeed, colour: str) -> None:
-    for name, point in vmin_points(feed).items():
+    points = list(vmin_points(feed).items())
+    if len(feed.groups) > MOST_PEAKS_NAMED:
+        points = [max(points, key=lambda item: item[1].VT)]
+    for name, point in points:
         if len(feed.groups) <= MOST_NAMED or point.is_peak:
             axes.plot(point.D, point.VT, "o", color=colour, markersize=4)
             axes.annotate(
