@@ -62,12 +62,14 @@ def compare(
     *,
     flasher: Any = None,
     check_stages: bool = False,
+    explain: bool = True,
     progress: Progress | None = None,
 ) -> Comparison:
     """Locate every P_ij with a rigorous column, and solve the ideal column for the same specs.
 
     α comes from the feed stage of the preferred split. `check_stages` solves each point again
     with twice the stages. A thermo `flasher` takes the place of the case's model.
+    `explain=False` saves the columns that split the worst error by its causes.
     """
     require_case(case)
     mixture = mixture_of(case, flasher)
