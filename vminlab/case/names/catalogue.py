@@ -13,6 +13,7 @@ from typing import Any
 from chemicals.identifiers import ChemicalMetadataDB
 
 from vminlab.case.names.spelling import key, without_geometry, without_positions
+from vminlab.case.wording import tidy
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,11 @@ class Compound:
     structure: str = field(repr=False)
     names: tuple[str, ...] = field(repr=False)
     synonyms: tuple[str, ...] = field(repr=False, compare=False)
+
+    @property
+    def skeleton(self) -> str:
+        """The structure without its stereochemistry."""
+        return re.split("/[btms]", self.structure)[0]
 
     @property
     def is_one_molecule(self) -> bool:
@@ -76,10 +82,12 @@ class CommonCompounds:
 
     def _called(self, name: str, geometric: bool) -> list[Compound]:
         wanted = key(name)
-        ending = re.split("[^a-z]", name.lower())[-1][-3:]  # a cheap filter
+        ending = re.split("[^a-z]", name.lower())[-1][-5:]  # a cheap filter
         by_formula: _Index = defaultdict(list)
         for compound in self.by_cas.values():
-            spellings = (text for text in compound.synonyms if text.endswith(ending))
+            spellings = (
+                text for text in compound.synonyms if "-" in text and text.endswith(ending)
+            )
             if any(
                 wanted == without_geometry(text) if geometric else wanted in without_positions(text)
                 for text in spellings
@@ -91,6 +99,21 @@ class CommonCompounds:
 @cache
 def common() -> CommonCompounds:
     return CommonCompounds()
+
+
+def in_handbooks(name: str) -> list[str]:
+    """The CAS numbers under a name in the edited tables of critical constants.
+
+    They are a second opinion: the synonyms come from anyone, and list isopropyl formate under
+    isobutyric acid.
+    """
+    tables = ("CRC", "IUPAC", "PSRKR4")
+    return [cas for table in tables for cas in _numbers_by_name(table).get(key(name), [])]
+
+
+def in_yaws(name: str) -> list[str]:
+    """The same from Yaws' table, which is larger but has mixtures and open isomers too."""
+    return _numbers_by_name("Yaws").get(key(name), [])
 
 
 def rare_by_name(name: str) -> Compound | None:
@@ -121,6 +144,16 @@ def distinct(compounds: list[Compound]) -> list[Compound]:
     """One entry for each structure, in the order of their names."""
     by_structure = {c.structure: c for c in compounds if c.structure and c.is_one_molecule}
     return sorted(by_structure.values(), key=lambda compound: compound.name)
+
+
+@cache
+def _numbers_by_name(table: str) -> dict[str, list[str]]:
+    from chemicals import critical
+
+    numbers: dict[str, list[str]] = defaultdict(list)
+    for cas, name in getattr(critical, f"critical_data_{table}")["Chemical"].items():
+        numbers[key(tidy(str(name)).partition(" [")[0])].append(cas)
+    return numbers
 
 
 @cache

@@ -10,7 +10,7 @@ from vminlab.case.wording import did_you_mean, listed, quote, tidy
 from vminlab.errors import InputError
 
 # Raise this when a name's meaning changes, so that cached answers lapse.
-_RULES = 2
+_RULES = 4
 _LONGEST_NAME = 120
 _LOCANT = r"(?:[0-9]{1,2}|[NOSnos]|alpha|beta|cis|trans|[0-9][EZRS])'*"
 

@@ -3,13 +3,14 @@
 import re
 from dataclasses import replace
 from difflib import get_close_matches
+from functools import cache
 
 from chemicals.elements import serialize_formula
 from chemicals.identifiers import check_CAS
 
 from vminlab.case.names import catalogue, shorthand
 from vminlab.case.names.catalogue import Compound, common, distinct
-from vminlab.case.names.spelling import is_systematic, key
+from vminlab.case.names.spelling import is_systematic, key, without_geometry
 from vminlab.case.wording import listed, quote
 from vminlab.errors import InputError
 
@@ -27,11 +28,16 @@ _CHEMICAL_ENDING = re.compile(r"([aeiyo]ne|ole?|al|[ai]te|[iy]de|ile|acid|ether|
 
 
 def resolve(name: str) -> Finding:
-    """The compound that a tidy name means."""
+    """The compound that a tidy name means, under the name that engineers know it by."""
+    compound, doubt = _find(name)
+    return replace(compound, name=_proper_names().get(compound.cas, compound.name)), doubt
+
+
+def _find(name: str) -> Finding:
     if cas := _CAS.fullmatch(name):
         return _by_cas("-".join(cas.groups()), name), None
     if proper := shorthand.meaning(name):
-        return replace(_by_proper_name(proper), name=proper), None
+        return _by_proper_name(proper), None
     if choices := shorthand.choices(name):
         raise _ambiguous(name, choices)
     if shorthand.is_mixture(name):
@@ -46,7 +52,7 @@ def resolve(name: str) -> Finding:
         return _by_formula(name)
     spelled = shorthand.spelled_out(name)
     if proper := shorthand.meaning(spelled):
-        return replace(_by_proper_name(proper), name=proper), None
+        return _by_proper_name(proper), None
     return _by_name(spelled, name)
 
 
@@ -89,10 +95,19 @@ def _by_proper_name(name: str) -> Compound:
     return (common().by_name.get(key(name)) or common().by_synonym[key(name)])[0]
 
 
+@cache
+def _proper_names() -> dict[str, str]:
+    return {_by_proper_name(name).cas: name for name in shorthand.PROPER_NAMES}
+
+
 def _by_name(name: str, typed: str) -> Finding:
     word = key(name)
+    if re.fullmatch(r"iso(non|\w*dec|\w*cos)(ane|anol)", word):
+        raise _mixture(typed)  # as they are sold: the database takes each for the 2-methyl isomer
     if word.removeprefix("n-") in shorthand.PARAFFINS:
         return _by_proper_name(word.removeprefix("n-")), None
+    if vouched := _from_handbooks(name):
+        return vouched, None
     _refuse_open_isomers(name, typed)
     owners = common().by_name.get(word, [])
     claims = owners or common().by_synonym.get(word, [])
@@ -105,8 +120,7 @@ def _by_name(name: str, typed: str) -> Finding:
         raise _unknown(typed)
     if not compound.is_one_molecule:
         raise _not_a_molecule(typed, compound)
-    own_names = {key(own) for own in compound.names}
-    if own_names & {word, word.removeprefix("n-")} or (claims and is_systematic(name)):
+    if _is_beyond_doubt(name, compound, is_common=bool(claims)):
         return compound, None
     if not _CHEMICAL_ENDING.search(word):
         raise InputError(
@@ -119,6 +133,27 @@ def _by_name(name: str, typed: str) -> Finding:
     )
 
 
+def _is_beyond_doubt(name: str, compound: Compound, is_common: bool) -> bool:
+    if {key(own) for own in compound.names} & {key(name), key(name).removeprefix("n-")}:
+        return True
+    if numbers := catalogue.in_yaws(name):
+        return compound.cas in numbers
+    return is_common and is_systematic(name)
+
+
+def _from_handbooks(name: str) -> Compound | None:
+    word, numbers = key(name), catalogue.in_handbooks(name)
+    claims = common().by_name.get(word) or common().by_synonym.get(word, [])
+    if agreed := [claim for claim in claims if claim.cas in numbers]:
+        return agreed[0]
+    listed_there = next(filter(None, map(catalogue.by_cas, numbers)), None)
+    if listed_there is None or not listed_there.is_one_molecule:
+        return None
+    # A racemate has two numbers, and the data are under the common one.
+    same = [claim for claim in claims if claim.skeleton == listed_there.skeleton]
+    return same[0] if same and without_geometry(name) is None else replace(listed_there, name=name)
+
+
 def _refuse_open_isomers(name: str, typed: str) -> None:
     """Refuse a name that leaves open a position, or cis and trans."""
     word = key(name)
@@ -127,7 +162,8 @@ def _refuse_open_isomers(name: str, typed: str) -> None:
     if len(isomers) < 2 and not is_complete and not _NORMAL_BY_CUSTOM.fullmatch(word):
         isomers = common().positional_isomers(name)
     if len(isomers) > 1:
-        raise _ambiguous(typed, [isomer.name for isomer in isomers])
+        # A name that is itself the open one would lead back here.
+        raise _ambiguous(typed, [c.cas if key(c.name) == word else c.name for c in isomers])
 
 
 def _one_of(claims: list[Compound], name: str, typed: str) -> Compound:

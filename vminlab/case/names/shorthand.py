@@ -51,17 +51,17 @@ _MEANINGS = {
 
 # Words in daily use for more than one compound, where their spelling does not show it.
 _BUTENES = "1-butene|cis-2-butene|trans-2-butene|isobutene"
-_PENTENES = "1-pentene|2-methyl-1-butene|2-methyl-2-butene|3-methyl-1-butene"
+_ISOPENTENES = "2-methyl-1-butene|2-methyl-2-butene|3-methyl-1-butene"
+_PENTENES = f"1-pentene|cis-2-pentene|trans-2-pentene|{_ISOPENTENES}"
 _CHOICES = {
     "c4": "n-butane|isobutane", "c5": "n-pentane|isopentane|neopentane",
     "c4=": _BUTENES, "butene": _BUTENES, "butylene": _BUTENES,
     "n-butene": "1-butene|cis-2-butene|trans-2-butene",
-    "c5=": _PENTENES, "amylene": _PENTENES, "isoamylene": _PENTENES, "isopentene": _PENTENES,
+    "c5=": _PENTENES, "amylene": _PENTENES, "isoamylene": _ISOPENTENES, "isopentene": _ISOPENTENES,
     "diisobutylene": "2,4,4-trimethyl-1-pentene|2,4,4-trimethyl-2-pentene",
     "acn": "acetonitrile|acrylonitrile", "tea": "triethylamine|triethanolamine",
     "alcohol": "ethanol|methanol|2-propanol", "ether": "diethyl ether|dimethyl ether",
     "glycol": "ethylene glycol|propylene glycol|triethylene glycol",
-    "hydrochloricacid": "hydrogen chloride|water", "hydrofluoricacid": "hydrogen fluoride|water",
 }  # fmt: skip
 
 _MIXTURE = re.compile(
@@ -69,6 +69,7 @@ _MIXTURE = re.compile(
     r"|cut|oils?|spirits?|solvent|thinner|fuel|jet|petrol(eum)?|naphtha|gas|biogas|syngas|gasoline"
     r"|gasoil|benzine?|ligroine?|keros[ei]ne|(bio)?diesels?|paraffins?|wax|tar|bitumen|asphalt"
     r"|condensate|distillate|reformate|raffinate|alkylate|turpentine|air|brine|vinegar|formalin"
+    r"|(hydro(chlor|fluor|brom)|muriat)ic acid|ammonia water|ammonium hydroxide|oleum"
     r"|formol|wine|beer|lpg|lng|cng|ngl|btx|btex|[lhv]go|c\d+ ?(s|'s|plus)|r-?[45]\d\d[a-z]?)\b"
     r"|\d ?[+%]|^c\d+ ?[-/] ?c\d+$"
 )

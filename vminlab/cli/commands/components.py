@@ -1,0 +1,21 @@
+"""`vminlab components`."""
+
+from typing import Annotated
+
+from typer import Argument
+
+from vminlab.case import split_names
+from vminlab.cli.output import delivers
+from vminlab.result import Result
+
+
+@delivers
+def run(
+    names: Annotated[
+        list[str], Argument(metavar="NAME...", help="Names, CAS numbers or shorthand such as iC5.")
+    ],
+) -> Result:
+    """Show which compound a name is taken to be, and its constants."""
+    from vminlab.studies.components import look_up_components
+
+    return look_up_components([name for word in names for name in split_names(word)])
