@@ -2,20 +2,33 @@
 
 A result is a frozen dataclass whose fields are its JSON keys, so there is one format for
 `--json`, `to_dict()` and saved files. A field that is added later needs a default, so that
-older files still open.
+older files still open. JSON has no NaN and no infinity, so they are null and "Infinity".
 """
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, fields, is_dataclass
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import MISSING, Field, dataclass, field, fields, is_dataclass
+from functools import cache
 from importlib import import_module
 from types import NoneType, UnionType
-from typing import TYPE_CHECKING, Any, ClassVar, Self, Union, get_args, get_origin, get_type_hints
+from typing import (
+    TYPE_CHECKING,
+    Any,
+    ClassVar,
+    Literal,
+    Self,
+    Union,
+    get_args,
+    get_origin,
+    get_type_hints,
+)
 
 import numpy as np
 
+from vminlab import __version__
 from vminlab.arrays import Array
 from vminlab.errors import InputError
 
@@ -27,6 +40,8 @@ if TYPE_CHECKING:
 
 FORMAT = 1
 UNSAVED = {"saved": False}  # the metadata of a field that lives only in memory
+_MISFITS = (TypeError, ValueError, OverflowError)
+_DAMAGED, _WAY_OUT = "This result is damaged: ", ". Compute it again."
 
 Progress = Callable[[int, int], None]
 """Called during long work with the steps done and the steps in all."""
@@ -38,6 +53,7 @@ class Result:
 
     kind: ClassVar[str]
     warnings: tuple[str, ...] = ()
+    vminlab_version: str = field(default=__version__, repr=False)  # the one that computed it
 
     def to_dict(self) -> dict[str, Any]:
         """The result as plain JSON types: what the command prints with `--json`."""
@@ -46,17 +62,21 @@ class Result:
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> Self:
         """The result that `to_dict` gave this for."""
+        if not isinstance(data, Mapping) or "kind" not in data:
+            raise InputError("This is not a saved result. Give what `to_dict()` returned.")
         if data.get("format") != FORMAT:
             raise InputError(
-                f"This result has format {data.get('format')!r}, and this vminlab reads format "
-                f"{FORMAT}. If a newer vminlab saved it, upgrade."
+                f"This result has format {data.get('format')!r:.40}, and this vminlab reads "
+                f"format {FORMAT}. If a newer vminlab saved it, upgrade."
             )
         if data.get("kind") != cls.kind:
-            raise InputError(f"This is a {data.get('kind')!r} result, not a {cls.kind!r} one.")
+            raise InputError(f"This is a {data['kind']!r:.40} result, not a {cls.kind!r} one.")
         try:
             return cls(**_decode_fields(cls, data))
-        except (TypeError, ValueError, AttributeError) as error:
-            raise InputError(f"This result is damaged ({error}). Compute it again.") from error
+        except _MISFITS as error:
+            # A result inside this one has said the same already.
+            cause = str(error).replace(_DAMAGED, "").removesuffix(_WAY_OUT).rstrip(".")
+            raise InputError(f"{_DAMAGED}{cause}{_WAY_OUT}") from error
 
     def save(self, path: PathLike) -> None:
         """Write the result as .json (whole), .csv (the main table), .xlsx or .html."""
@@ -79,12 +99,12 @@ def _report(module: str) -> Any:
     return import_module(f"vminlab.report.{module}")
 
 
-def _saved_fields(record: Any) -> list[str]:
-    return [field.name for field in fields(record) if field.init and field.metadata != UNSAVED]
+def _saved_fields(record: Any) -> list[Field[Any]]:
+    return [entry for entry in fields(record) if entry.init and entry.metadata != UNSAVED]
 
 
 def _encode_fields(record: Any) -> dict[str, Any]:
-    return {name: _encode(getattr(record, name)) for name in _saved_fields(record)}
+    return {entry.name: _encode(getattr(record, entry.name)) for entry in _saved_fields(record)}
 
 
 def _encode(value: Any) -> Any:
@@ -93,38 +113,74 @@ def _encode(value: Any) -> Any:
     if is_dataclass(value):
         return _encode_fields(value)
     if isinstance(value, np.ndarray | np.generic):
-        return value.tolist() if np.isfinite(value).all() else _encode(value.tolist())
+        is_plain = value.dtype.kind in "biuf" and np.isfinite(value).all()
+        return value.tolist() if is_plain else _encode(value.tolist())
     if isinstance(value, Mapping):
         return {key: _encode(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
         return [_encode(item) for item in value]
     if isinstance(value, float) and not math.isfinite(value):
-        return None  # JSON has no NaN
+        return None if math.isnan(value) else "Infinity" if value > 0 else "-Infinity"
     return value
 
 
-def _decode_fields(record_type: Any, data: Mapping[str, Any]) -> dict[str, Any]:
-    hints = get_type_hints(record_type)
-    names = [name for name in _saved_fields(record_type) if name in data]
-    return {name: _decode(hints[name], data[name]) for name in names}
+_hints = cache(get_type_hints)
+
+
+def _decode_fields(record_type: Any, data: Any) -> dict[str, Any]:
+    hints, given, values = _hints(record_type), _expect(data, Mapping), {}
+    for entry in _saved_fields(record_type):
+        if entry.name in given:
+            try:
+                values[entry.name] = _decode(hints[entry.name], given[entry.name])
+            except _MISFITS as error:
+                raise ValueError(f"{entry.name}: {error}") from error
+        elif entry.default is MISSING and entry.default_factory is MISSING:
+            raise ValueError(f"{entry.name} is missing")
+    return values
 
 
 def _decode(hint: Any, value: Any) -> Any:
     origin, arguments = get_origin(hint), get_args(hint)
     if origin in (Union, UnionType):
-        options = [option for option in arguments if option is not NoneType]
-        return value if value is None or len(options) > 1 else _decode(options[0], value)
+        return _decode_either(arguments, value)
     if hint == Array:
-        return np.array(value, dtype=float)
+        return np.array(_expect(value, list), dtype=float)
     if hint is float:
-        return math.nan if value is None else float(value)
-    if origin is tuple:
-        hints = [arguments[0]] * len(value) if arguments[-1] is Ellipsis else arguments
-        return tuple(_decode(*pair) for pair in zip(hints, value, strict=True))
+        if value in ("Infinity", "-Infinity"):
+            return float(value)
+        return math.nan if value is None else float(_expect(value, int | float))
+    if hint is int and isinstance(value, float) and value.is_integer():
+        return int(value)
+    if hint in (int, str, bool):
+        return _expect(value, hint)
+    if origin is Literal and value not in arguments:
+        raise ValueError(f"{value!r:.40} is out of place")
+    if origin is tuple and arguments[-1] is not Ellipsis:
+        return tuple(_decode(*pair) for pair in zip(arguments, _expect(value, list), strict=True))
+    if origin in (tuple, list, Sequence):
+        items = [_decode(arguments[0], item) for item in _expect(value, list)]
+        return items if origin is list else tuple(items)
     if origin in (dict, Mapping):
-        return {key: _decode(arguments[1], item) for key, item in value.items()}
+        return {key: _decode(arguments[1], item) for key, item in _expect(value, Mapping).items()}
     if hasattr(hint, "from_dict"):
-        return hint.from_dict(value)
+        return hint.from_dict(_expect(value, Mapping))
     if isinstance(hint, type) and is_dataclass(hint):
         return hint(**_decode_fields(hint, value))
+    return value
+
+
+def _decode_either(options: tuple[Any, ...], value: Any) -> Any:
+    if type(value) in options and value not in ("Infinity", "-Infinity"):
+        return value
+    *others, last = (option for option in options if option is not NoneType)
+    for option in others:
+        with suppress(*_MISFITS):
+            return _decode(option, value)
+    return _decode(last, value)
+
+
+def _expect(value: Any, expected: Any) -> Any:
+    if not isinstance(value, expected):
+        raise TypeError(f"{value!r:.40} is out of place")
     return value

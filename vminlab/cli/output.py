@@ -1,12 +1,16 @@
 """Where a command's result goes: the terminal, JSON, a plot, a report or a file."""
 
+import errno
 import json
+import os
 import sys
-from collections.abc import Callable, Iterator
+import warnings
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from itertools import chain
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, TextIO
 
 from typer import Option
 
@@ -27,13 +31,24 @@ class Outputs:
     report: Annotated[Path | None, Option(help="Write a self-contained HTML page.")] = None
     save: Annotated[Path | None, Option(help="Write the result: .json, .csv or .xlsx.")] = None
 
-    def check(self) -> None:
-        """Refuse a file that cannot be written before the work, not after it."""
+    def check(self, inputs: Iterable[object] = ()) -> None:
+        """Refuse a file that cannot be written before the work, not after it.
+
+        `inputs` are the command's other arguments: a file among them is never overwritten.
+        """
+        taken = {_real(name) for name in inputs if isinstance(name, str | Path)}
         for path in filter(None, (self.plot, self.report, self.save)):
-            if not path.expanduser().parent.is_dir():
+            if not os.path.isdir(_real(path.parent)):  # noqa: PTH112
                 raise InputError(f"Cannot write {path}: there is no folder {path.parent}. Make it.")
+            if os.path.isdir(_real(path)):  # noqa: PTH112
+                raise InputError(f"Cannot write {path}: it is a folder. Name a file in it.")
+            if _real(path) in taken:
+                raise InputError(f"This command already uses {path}. Write to another file.")
+            taken.add(_real(path))
         if self.view and not self.plot:
             raise InputError("--view chooses the plot that --plot writes. Add --plot FILE.")
+        if self.report and self.report.suffix.lower() not in (".html", ".htm"):
+            raise InputError(f"--report writes an HTML page, not {self.report}. End it in .html.")
         if self.plot:
             from vminlab.report import figures
 
@@ -46,32 +61,65 @@ class Outputs:
     def deliver(self, result: "Result") -> None:
         """Print the result, then write each file that was asked for."""
         if self.as_json:
-            print(json.dumps(result.to_dict(), allow_nan=False))
+            _say(json.dumps(result.to_dict(), allow_nan=False), sys.stdout)
         else:
             from vminlab.report.document import page_of
-            from vminlab.report.terminal import print_page
+            from vminlab.report.terminal import render_page
 
-            print_page(page_of(result))
-        sys.stdout.flush()
+            _say(render_page(page_of(result)), sys.stdout)
         for warning in result.warnings:
-            print(f"Warning: {warning}", file=sys.stderr)
+            _tell(f"Warning: {warning}")
         if self.save:
-            result.save(self.save)
+            with _writing(self.save):
+                result.save(self.save)
         if self.report:
             from vminlab.report.html import write_report
 
-            write_report(result, self.report)
+            with _writing(self.report):
+                write_report(result, self.report)
         if self.plot:
-            result.plot(self.plot, view=self.view)
-        for path in filter(None, (self.save, self.report, self.plot)):
-            print(f"Wrote {path}", file=sys.stderr)
+            with _writing(self.plot):
+                result.plot(self.plot, view=self.view)
+
+
+def _real(path: str | Path) -> str:
+    return os.path.normcase(os.path.realpath(os.path.expanduser(path)))  # noqa: PTH111
+
+
+def _say(text: str, stream: TextIO) -> None:
+    """Print, and go on to write the files if the reader has left, as `head` does."""
+    try:
+        print(text, file=stream, flush=True)
+    except OSError as error:
+        # Python flushes the stream once more as it exits.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+        if error.errno not in (errno.EPIPE, errno.EINVAL):  # Windows gives the second
+            raise InputError(
+                f"Cannot print the result: {error.strerror}. Send it somewhere else."
+            ) from error
+
+
+def _tell(message: str) -> None:
+    from vminlab.report.document import printable
+
+    _say(printable(message), sys.stderr)
+
+
+@contextmanager
+def _writing(path: Path) -> Iterator[None]:
+    with warnings.catch_warnings(record=True) as raised:
+        yield
+    for message in dict.fromkeys(str(warning.message) for warning in raised):
+        _tell(f"Warning: {message}")
+    _tell(f"Wrote {path}")
 
 
 def delivers(command: Callable[..., "Result"]) -> Callable[..., None]:
     """Give a command the output flags, and send the result that it returns where they say."""
 
     def call(outputs: Outputs, arguments: dict[str, Any]) -> None:
-        outputs.check()
+        lists = (value for value in arguments.values() if isinstance(value, list | tuple))
+        outputs.check(chain(arguments.values(), *lists))
         outputs.deliver(command(**arguments))
 
     return with_flags(command, Outputs, call)

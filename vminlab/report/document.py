@@ -1,13 +1,31 @@
 """The layout of a result, before it goes to a terminal, a spreadsheet or an HTML page."""
 
 import math
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from importlib import import_module
 
+from vminlab.errors import InputError
 from vminlab.result import Result
 
 Cell = str | float | int | None
+
+# A terminal obeys these, and XML or UTF-8 cannot hold them.
+_UNPRINTABLE = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
+
+
+def printable(text: str) -> str:
+    """The text with a space in place of each control code, other than a new line."""
+    return _UNPRINTABLE.sub(" ", text)
+
+
+class Verdict(str):
+    """A paragraph that answers the user's question. The HTML page opens with it."""
+
+
+class Verbatim(str):
+    """A paragraph that is meant to be copied, so its lines are never wrapped."""
 
 
 @dataclass(frozen=True)
@@ -19,7 +37,7 @@ class Heading:
 
     def show(self, cell: Cell) -> str:
         if cell is None or isinstance(cell, str):
-            return cell or ""
+            return printable(cell or "")
         return "" if math.isnan(cell) else format(cell, self.format)
 
 
@@ -37,6 +55,17 @@ class Table:
     main: bool = False
     detail: bool = False
 
+    def shown(self, most: int | None = None) -> list[list[str]]:
+        """The first `most` rows as a reader sees them."""
+        return [
+            [heading.show(cell) for heading, cell in zip(self.headings, row, strict=True)]
+            for row in self.rows[:most]
+        ]
+
+    def is_text(self, column: int) -> bool:
+        """Whether a column holds no number, and so is set flush left."""
+        return all(isinstance(row[column], str | None) for row in self.rows)
+
 
 @dataclass(frozen=True)
 class Page:
@@ -48,6 +77,27 @@ class Page:
     @property
     def tables(self) -> list[Table]:
         return [block for block in self.blocks if isinstance(block, Table)]
+
+    @property
+    def main_table(self) -> Table:
+        if not self.tables:
+            raise InputError("This result has no table. Save it as .json or .html.")
+        return next((table for table in self.tables if table.main), self.tables[0])
+
+
+def panels(widths: Sequence[int], room: int, gap: int) -> list[list[int]]:
+    """A table's columns in groups that each fit the room, and each begin with the first column.
+
+    >>> panels([5, 10, 10, 10], room=30, gap=2)
+    [[0, 1, 2], [0, 3]]
+    """
+    groups = [[0]]
+    for column in range(1, len(widths)):
+        used = sum(widths[place] + gap for place in groups[-1])
+        if len(groups[-1]) > 1 and used + widths[column] > room:
+            groups.append([0])
+        groups[-1].append(column)
+    return groups
 
 
 def page_of(result: Result) -> Page:

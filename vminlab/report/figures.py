@@ -1,12 +1,13 @@
 """What all plots share: the style, the choice of view, and saving."""
 
+import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from importlib import import_module
 from importlib.util import find_spec
 from io import BytesIO
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import matplotlib
 import matplotlib.rcsetup
@@ -14,6 +15,7 @@ from matplotlib.figure import Figure
 
 from vminlab.errors import InputError
 from vminlab.files import PathLike, replacing
+from vminlab.report.document import printable
 from vminlab.result import Result
 
 FORMATS = (".png", ".svg", ".pdf", ".jpg", ".jpeg")
@@ -28,16 +30,18 @@ _STYLE: dict[Any, Any] = {
     "font.size": 10,
     "legend.frameon": False,
     "legend.fontsize": "small",
+    "svg.hashsalt": "vminlab",  # the same plot gives the same file
+    "text.parse_math": True,
+    "text.usetex": False,  # TeX would take a user's title for a program
 }
+_NO_GLYPH = r"Glyph \d+ .*missing from"
 
 
 class _NotebookFigure(Figure):
     """A figure that Jupyter can show although pyplot never saw it."""
 
     def _repr_png_(self) -> bytes:
-        image = BytesIO()
-        self.savefig(image, format="png")
-        return image.getvalue()
+        return render(self, "png", dpi=100)
 
 
 def new_figure(width: float = 8.0, height: float = 5.5) -> Figure:
@@ -46,8 +50,8 @@ def new_figure(width: float = 8.0, height: float = 5.5) -> Figure:
 
 
 def literal(text: str) -> str:
-    """A user's text, made safe from matplotlib's mathtext and from its hidden legend labels."""
-    return ("\u200b" if text.startswith("_") else "") + text.replace("$", r"\$")
+    """A user's text, made safe from mathtext, from hidden legend labels and for an SVG file."""
+    return ("\u200b" if text.startswith("_") else "") + printable(text).replace("$", r"\$")
 
 
 @contextmanager
@@ -73,7 +77,7 @@ def plot(result: Result, path: PathLike | None = None, view: str | None = None) 
     if figure is None:
         names = ", ".join(name for name, _ in all_figures(result))
         raise InputError(
-            f"This result has no view {view!r}. Choose from: {names}."
+            f"This result has no view {view!r:.40}. Choose from: {names}."
             if names
             else "This result has no plot. Ask for its tables instead."
         )
@@ -91,8 +95,31 @@ def check_format(path: PathLike) -> None:
 def save_figure(figure: Figure, path: PathLike) -> None:
     """Write a figure atomically, in the format that the suffix names."""
     check_format(path)
+    image = render(figure, Path(path).suffix.lower()[1:])
     with replacing(path) as scratch:
-        figure.savefig(scratch, dpi=140)
+        scratch.write_bytes(image)
+
+
+def render(figure: Figure, format: str, dpi: int = 140) -> bytes:
+    """The content of an image file. SVG leaves letters that the font lacks to its viewer."""
+
+    def drawn(missing_glyph: Literal["error", "ignore"], svg_text: str) -> bytes:
+        image, metadata = BytesIO(), {"Date": None} if format == "svg" else None
+        style: dict[Any, Any] = {**_STYLE, "svg.fonttype": svg_text}
+        with warnings.catch_warnings(), matplotlib.rc_context(style):
+            warnings.filterwarnings(missing_glyph, _NO_GLYPH)
+            figure.savefig(image, format=format, dpi=dpi, metadata=metadata)
+        return image.getvalue()
+
+    try:
+        return drawn("error", "path")
+    except UserWarning:
+        if format != "svg":
+            warnings.warn(
+                "The plot's font lacks some letters of a title or name. Write it as .svg.",
+                stacklevel=2,
+            )
+        return drawn("ignore", "none")
 
 
 def _views(result: Result) -> dict[str, Callable[[Any], Figure | None]]:
@@ -102,4 +129,9 @@ def _views(result: Result) -> dict[str, Callable[[Any], Figure | None]]:
 
 def _draw(result: Result, view: str) -> Figure | None:
     with house_style():
-        return _views(result)[view](result)
+        figure = _views(result)[view](result)
+    if figure is not None:
+        # A user's title can be longer than the figure is wide.
+        for title in (*figure.texts, *(axes.title for axes in figure.axes)):
+            title.set_wrap(True)
+    return figure

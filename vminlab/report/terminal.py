@@ -1,54 +1,115 @@
 """A page in the terminal."""
 
-from rich import box
+import textwrap
+from collections.abc import Iterator, Sequence
+from itertools import zip_longest
+
+from rich.cells import cell_len
 from rich.console import Console
-from rich.table import Table as RichTable
 from rich.text import Text
 
-from vminlab.report.document import Page, Table
+from vminlab.report.document import Page, Table, Verbatim, panels, printable
 
-# A terminal would obey these in a user's title or component name.
-_CONTROL_CODES = dict.fromkeys({*range(32), *range(127, 160)} - {ord("\n")}, " ")
-_UNLIMITED = 10_000
+_GAP = 2
+_NARROWEST_PROSE = 20  # a column of text is not wrapped to less than this
 
 
 def plain(text: str, style: str = "") -> Text:
     """Text that is shown as it stands, with no markup and no control codes."""
-    return Text(text.translate(_CONTROL_CODES), style=style)
+    return Text(printable(text), style=style)
 
 
 def print_page(page: Page) -> None:
     """Print the page on standard output."""
+    print(render_page(page))
+
+
+def render_page(page: Page) -> str:
+    """The page for standard output: as wide as the terminal, and styled only if it is one."""
     console = Console(highlight=False)
-    console.print(plain(page.title, "bold"))
+
+    def wrapped(text: str, style: str = "") -> list[Text]:
+
+        return [Text(line, style) for line in _wrap_lines(printable(text), console.width)]
+
+    lines = wrapped(page.title, "bold")
     for block in page.blocks:
-        if isinstance(block, str):
-            console.print()
-            console.print(plain(block))
+        if isinstance(block, Verbatim):
+            lines += [Text(), plain(block)]
+        elif isinstance(block, str):
+            lines += [Text(), *wrapped(block)]
         elif not block.detail:
-            console.print()
-            _print_table(console, block)
+            lines += [Text(), *(wrapped(block.title, "italic") if block.title else ())]
+            lines += _table_lines(block, console.width)
+    with console.capture() as capture:
+        console.print(Text("\n").join(lines), soft_wrap=True, end="")
+    return capture.get()
 
 
-def _print_table(console: Console, table: Table) -> None:
-    grid = RichTable(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
-    cells = [
-        [plain(heading.show(cell)) for heading, cell in zip(table.headings, row, strict=True)]
-        for row in table.rows
+def _table_lines(table: Table, room: int) -> Iterator[Text]:
+    """A figure is never cut or wrapped: columns that do not fit go into a further panel."""
+    titles, rows = [printable(heading.title) for heading in table.headings], table.shown()
+    is_text = [table.is_text(column) for column in range(len(titles))]
+    widths = _widths(titles, rows, is_text, room)
+
+    def lines(cells: Sequence[str], panel: list[int], from_below: bool = False) -> list[str]:
+        order = -1 if from_below else 1
+        parts = [_wrap_lines(cells[column], widths[column])[::order] for column in panel]
+        return [
+            (" " * _GAP)
+            .join(_padded(text, widths[c], is_text[c]) for text, c in zip(line, panel, strict=True))
+            .rstrip()
+            for line in zip_longest(*parts, fillvalue="")
+        ][::order]
+
+    for place, panel in enumerate(panels(widths, room, _GAP)):
+        if place:
+            yield Text()
+        yield Text("\n".join(lines(titles, panel, from_below=True)), "bold")
+        rule = "─" * (sum(widths[column] + _GAP for column in panel) - _GAP)
+        yield Text("\n".join([rule, *(line for row in rows for line in lines(row, panel))]))
+
+
+def _widths(titles: list[str], rows: list[list[str]], is_text: list[bool], room: int) -> list[int]:
+    """Headings wrap first. Long text wraps next, but only as far as that is of any use."""
+    columns = [[row[place] for row in rows] for place in range(len(titles))]
+    whole = [_widest("\n".join(cells).split("\n")) for cells in columns]
+    words = [_widest(title.split()) for title in titles]
+    natural = [max(_widest(t.split("\n")), width) for t, width in zip(titles, whole, strict=True)]
+    unwrapped = list(map(max, whole, words))
+    least = [
+        max(word, min(width, _NARROWEST_PROSE), _widest(" ".join(cells).split())) if text else width
+        for word, width, cells, text in zip(words, unwrapped, columns, is_text, strict=True)
     ]
-    needed = -2
-    for place, heading in enumerate(table.headings):
-        is_text = all(isinstance(row[place], str | None) for row in table.rows)
-        words = f"{heading.title} {' '.join(row[place].plain for row in cells)}".split()
-        least = max(map(len, words), default=1)
-        grid.add_column(
-            plain(heading.title), justify="left" if is_text else "right", min_width=least
-        )
-        needed += least + 2
-    for row in cells:
-        grid.add_row(*row)
-    if table.title:
-        console.print(plain(table.title, "italic"))
-    # A figure is never cut short: a table that cannot fit runs over the edge.
-    wide = console if needed <= console.width else Console(width=_UNLIMITED, highlight=False)
-    wide.print(grid, crop=False)
+    usable = room - _GAP * (len(titles) - 1)
+    if sum(least) > usable:
+        beside_first = room - _GAP - least[0]
+        return [max(low, min(w, beside_first)) for low, w in zip(least, unwrapped, strict=True)]
+    widths = natural
+    for floor in (unwrapped, least):
+        while sum(widths) > usable and widths != floor:
+            slack = [width - low for width, low in zip(widths, floor, strict=True)]
+            widest = slack.index(max(slack))
+            # Half a heading's slack would wrap it just the same.
+            widths[widest] -= slack[widest] if floor is unwrapped else 1
+    return widths
+
+
+def _widest(texts: Sequence[str]) -> int:
+    return max(map(cell_len, texts), default=0)
+
+
+def _wrap_lines(text: str, width: int) -> list[str]:
+    return [part for line in text.split("\n") for part in _wrap(line, width)]
+
+
+def _wrap(line: str, width: int) -> list[str]:
+    if cell_len(line) <= width:
+        return [line]
+    letters = max(width * len(line) // cell_len(line), 1)  # some scripts' letters are twice as wide
+    return textwrap.wrap(line, letters, break_long_words=False, break_on_hyphens=False) or [""]
+
+
+def _padded(text: str, width: int, is_text: bool) -> str:
+    padding = " " * (width - cell_len(text))
+    return text + padding if is_text else padding + text

@@ -1,0 +1,33 @@
+"""`vminlab show`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument
+
+from vminlab.cli.output import delivers
+from vminlab.errors import InputError
+from vminlab.result import Result
+
+
+@delivers
+def run(
+    file: Annotated[
+        Path,
+        Argument(metavar="RESULT.json", help="What --save or --json wrote.", show_default=False),
+    ],
+) -> Result:
+    """Show a saved result again, or turn it into a plot, a report or a spreadsheet."""
+    from vminlab.report.document import page_of
+    from vminlab.studies.saved import load_result
+
+    result = load_result(file)
+    try:
+        # Every value has the right type by now, but an edit may have left a list too short.
+        for table in page_of(result).tables:
+            table.shown()
+    except (ArithmeticError, LookupError, TypeError, ValueError) as error:
+        raise InputError(
+            f"{file} is damaged: its parts do not fit together. Compute it again."
+        ) from error
+    return result

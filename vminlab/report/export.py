@@ -1,0 +1,82 @@
+"""A result as a file or a DataFrame, with every digit."""
+
+from __future__ import annotations
+
+import csv
+import io
+import json
+import math
+import re
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from vminlab.errors import InputError
+from vminlab.files import PathLike, write_text
+from vminlab.report.document import Cell, Table, page_of, printable
+from vminlab.result import Result
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+FORMATS = (".json", ".csv", ".xlsx", ".html", ".htm")
+
+_FORMULA = re.compile(r"\s*[-+=@].", re.DOTALL)
+
+
+def check_format(path: PathLike) -> None:
+    """Refuse a file name that no result can be written to."""
+    if Path(path).suffix.lower() not in FORMATS:
+        raise InputError(
+            f"Cannot tell the format of {path}. End it in .json (the whole result), "
+            ".csv (the main table), .xlsx (every table) or .html (the report)."
+        )
+
+
+def save(result: Result, path: PathLike) -> None:
+    """Write the result atomically, in the format that the suffix names."""
+    check_format(path)
+    match Path(path).suffix.lower():
+        case ".json":
+            write_text(path, json.dumps(result.to_dict(), allow_nan=False) + "\n")
+        case ".csv":
+            write_text(path, _csv_text(page_of(result).main_table))
+        case ".xlsx":
+            from vminlab.report.workbook import write_workbook
+
+            write_workbook(result, path)
+        case _:
+            from vminlab.report.html import write_report
+
+            write_report(result, path)
+
+
+def to_frame(result: Result) -> DataFrame:
+    """The main table. Its `attrs` hold the result's title and warnings."""
+    from pandas import DataFrame
+
+    page = page_of(result)
+    table = page.main_table
+    frame = DataFrame(list(table.rows), columns=[heading.title for heading in table.headings])
+    frame.attrs = {"title": page.title, "warnings": list(result.warnings)}
+    return frame
+
+
+def csv_cell(cell: Cell) -> str:
+    """A cell with every digit. Text that a spreadsheet would run gets an apostrophe before it.
+
+    >>> [csv_cell(cell) for cell in (-0.1 - 0.2, None, "=1+1", "-")]
+    ['-0.30000000000000004', '', "'=1+1", '-']
+    """
+    if isinstance(cell, str):
+        text = printable(cell)
+        return f"'{text}" if _FORMULA.match(text) else text
+    return "" if cell is None or math.isnan(cell) else str(cell)
+
+
+def _csv_text(table: Table) -> str:
+    lines = io.StringIO()
+    titles = [heading.title for heading in table.headings]
+    csv.writer(lines).writerows(map(csv_cell, row) for row in (titles, *table.rows))
+    text = lines.getvalue()
+    # Without the mark, Excel reads α in the local code page.
+    return text if text.isascii() else f"\ufeff{text}"

@@ -1,0 +1,116 @@
+"""A result as one self-contained HTML page, and as a fragment for Jupyter."""
+
+from base64 import b64encode
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cache
+from itertools import islice
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
+
+from vminlab.files import PathLike, write_text
+from vminlab.report.document import Table, Verbatim, Verdict, page_of, panels, printable
+from vminlab.report.figures import all_figures, render
+from vminlab.report.origin import case_text, kij_tables, versions_sentence
+from vminlab.result import Result
+
+MOST_ROWS, MOST_ROWS_IN_NOTEBOOK = 5000, 30
+
+_LARGEST_SVG = 1_000_000  # bytes; beyond it a PNG is smaller and quicker to show
+# In letters: what fits across a sheet of paper, and the width at which text starts to wrap.
+_PAPER_WIDTH, _GAP, _PROSE_WIDTH = 112, 2, 24
+
+
+@dataclass(frozen=True)
+class _Grid:
+    """A table as text. Each panel lists its columns, and `styles` has a CSS class for each."""
+
+    title: str
+    titles: list[str]
+    rows: list[list[str]]
+    styles: list[str]
+    panels: list[list[int]]
+    rows_in_all: int
+
+
+@dataclass(frozen=True)
+class _Image:
+    name: str
+    source: str
+    width: int
+    height: int
+
+
+def write_report(result: Result, path: PathLike) -> None:
+    """Write a page that needs no other file, no network and no script."""
+    page = page_of(result)
+    details = [table for table in page.tables if table.detail] + kij_tables(result)
+    text = _environment().get_template("report.html").render(
+        title=page.title,
+        warnings=result.warnings,
+        verdicts=[block for block in page.blocks if isinstance(block, Verdict)],
+        images=list(_images(result)),
+        blocks=[
+            block if isinstance(block, str) else _grid(block, MOST_ROWS)
+            for block in page.blocks
+            if not (isinstance(block, Verdict) or (isinstance(block, Table) and block.detail))
+        ],
+        details=[_grid(table, MOST_ROWS) for table in details],
+        case=case_text(result),
+        versions=versions_sentence(result),
+    )  # fmt: skip
+    write_text(path, text)
+
+
+def fragment(result: Result) -> str:
+    """The warnings, the verdict, the main table and the main plot, in the notebook's own style."""
+    page = page_of(result)
+    return _environment().get_template("fragment.html").render(
+        title=page.title,
+        warnings=result.warnings,
+        paragraphs=[
+            block
+            for block in page.blocks
+            if isinstance(block, Verdict | Verbatim) or not page.tables
+        ],
+        grid=_grid(page.main_table, MOST_ROWS_IN_NOTEBOOK) if page.tables else None,
+        images=list(islice(_images(result), 1)),
+    )  # fmt: skip
+
+
+@cache
+def _environment() -> Environment:
+    environment = Environment(
+        loader=PackageLoader("vminlab.report"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        finalize=lambda value: value if isinstance(value, Markup) else printable(str(value)),
+    )
+    environment.tests["verbatim"] = lambda block: isinstance(block, Verbatim)
+    return environment
+
+
+def _grid(table: Table, most_rows: int) -> _Grid:
+    titles, rows = [heading.title for heading in table.headings], table.shown(most_rows)
+    styles, widths = [], []
+    for column, title in enumerate(titles):
+        longest = max((len(row[column]) for row in rows), default=0)
+        is_text = table.is_text(column)
+        styles.append("prose" if longest > _PROSE_WIDTH else "text" if is_text else "")
+        widths.append(max([min(longest, _PROSE_WIDTH), *map(len, title.split())]))
+    groups = panels(widths, _PAPER_WIDTH, _GAP)
+    return _Grid(table.title, titles, rows, styles, groups, len(table.rows))
+
+
+def _images(result: Result) -> Iterator[_Image]:
+    """Each plot as an image of its own, so that no text in it can be taken for the page's."""
+    for name, figure in all_figures(result):
+        media, content = "svg+xml", render(figure, "svg")
+        if len(content) > _LARGEST_SVG:
+            media, content = "png", render(figure, "png")
+        width, height = (round(96 * inches) for inches in figure.get_size_inches())
+        source = f"data:image/{media};base64,{b64encode(content).decode()}"
+        yield _Image(name, source, width, height)

@@ -1,0 +1,49 @@
+"""What a result was computed from, for the files that leave the user's desk."""
+
+import json
+from itertools import combinations
+
+from vminlab.report.document import Cell, Heading, Table
+from vminlab.result import Result
+
+
+def case_text(result: Result) -> str:
+    """The result's case as a TOML file that gives the same case, or nothing if it has none."""
+    case = getattr(result, "case", None)
+    keys = case.to_dict() if hasattr(case, "to_dict") and case else {}
+    return "\n".join(f"{key} = {_toml(value)}" for key, value in keys.items() if key != "warnings")
+
+
+def kij_tables(result: Result) -> list[Table]:
+    """Every pair's kij, where the result has a fluid with a cubic equation."""
+    fluid = getattr(result, "fluid", None)
+    if fluid is None or fluid.kij is None:
+        return []
+    rows: list[list[Cell]] = [
+        [first.name, second.name, float(fluid.kij[i, j])]
+        for (i, first), (j, second) in combinations(enumerate(fluid.components), 2)
+    ]
+    headings = [Heading("component"), Heading("with"), Heading("kij", ".5g")]
+    return [Table(f"kij ({fluid.kij_source})", headings, rows, detail=True)]
+
+
+def versions_sentence(result: Result) -> str:
+    """The versions that computed the result, which may be older than those that show it."""
+    libraries = getattr(getattr(result, "fluid", None), "versions", {})
+    versions = {"vminlab": result.vminlab_version, **libraries}
+    return f"Computed with {', '.join(f'{name} {number}' for name, number in versions.items())}."
+
+
+def _toml(value: object, is_inner: bool = False) -> str:
+    if isinstance(value, dict):
+        pairs = (
+            f"{key if key.isascii() and key.isidentifier() else _toml(key)} = {_toml(item, True)}"
+            for key, item in value.items()
+        )
+        return f"{{ {', '.join(pairs)} }}"
+    if isinstance(value, list):
+        items = [_toml(item, True) for item in value]
+        if not is_inner and any(isinstance(item, dict | list) for item in value):
+            return "[\n" + "".join(f"  {item},\n" for item in items) + "]"
+        return f"[{', '.join(items)}]"
+    return json.dumps(value, ensure_ascii=False)

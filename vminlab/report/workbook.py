@@ -1,0 +1,130 @@
+"""A result as an xlsx workbook: a sheet for each table, and one for the notes."""
+
+import math
+import re
+from collections.abc import Iterator
+from io import BytesIO
+from numbers import Integral
+from typing import Any
+
+from openpyxl import Workbook
+from openpyxl.cell import WriteOnlyCell
+from openpyxl.styles import Alignment, Font
+from openpyxl.utils import get_column_letter
+
+from vminlab.files import PathLike, replacing
+from vminlab.report.document import Cell, Page, Table, page_of, printable
+from vminlab.report.origin import case_text, kij_tables, versions_sentence
+from vminlab.result import Result
+
+NOTES = "Notes"
+
+_LONGEST_SHEET_NAME = 31
+_NOTES_WIDTH, _WIDEST_COLUMN, _ROWS_MEASURED = 110, 60, 200
+_BOLD, _ALARM = Font(bold=True), Font(bold=True, color="9C2A00")
+
+
+def write_workbook(result: Result, path: PathLike) -> None:
+    """The main table comes first, for programs. With warnings, the file opens on the notes."""
+    page, book = page_of(result), Workbook(write_only=True)
+    tables = sorted(page.tables, key=lambda table: table is not page.main_table)
+    tables += kij_tables(result)
+    names = list(_sheet_names(tables))
+    sheets = [book.create_sheet(name) for name in (*names, NOTES)]
+    book.active = len(tables) if result.warnings else 0
+    for sheet in sheets:
+        sheet.sheet_view.tabSelected = sheet is book.active
+    for sheet, table in zip(sheets, tables, strict=False):
+        _write_table(sheet, table)
+    _write_notes(sheets[-1], result, page, dict(zip(names, tables, strict=True)))
+    content = BytesIO()
+    book.save(content)
+    with replacing(path) as scratch:
+        scratch.write_bytes(content.getvalue())
+
+
+def _sheet_names(tables: list[Table]) -> Iterator[str]:
+    taken = {NOTES.casefold(), "history"}  # Excel keeps the second for itself
+    for table in tables:
+        words = " ".join(re.sub(r"[][:*?/\\']", " ", printable(table.title)).split()) or "Table"
+        if len(words) > _LONGEST_SHEET_NAME:
+            words = words[: _LONGEST_SHEET_NAME + 1].rsplit(" ", 1)[0].rstrip(",")
+        name, count = words[:_LONGEST_SHEET_NAME], 1
+        while name.casefold() in taken:
+            count += 1
+            name = f"{words[: _LONGEST_SHEET_NAME - 1 - len(str(count))]} {count}"
+        taken.add(name.casefold())
+        yield name
+
+
+def _write_table(sheet: Any, table: Table) -> None:
+    titles = [heading.title for heading in table.headings]
+    for place, texts in enumerate(zip(titles, *table.shown(_ROWS_MEASURED), strict=True), 1):
+        width = min(max(10, *map(len, texts)) + 2, _WIDEST_COLUMN)
+        sheet.column_dimensions[get_column_letter(place)].width = width
+    sheet.freeze_panes = "A2"
+    header = [_text(sheet, title, _BOLD) for title in titles]
+    for column, cell in enumerate(header):
+        cell.alignment = Alignment(horizontal="left" if table.is_text(column) else "right")
+    sheet.append(header)
+    formats = [_number_format(heading.format) for heading in table.headings]
+    for row in table.rows:
+        sheet.append([_cell(sheet, *pair) for pair in zip(row, formats, strict=True)])
+
+
+def _write_notes(sheet: Any, result: Result, page: Page, tables: dict[str, Table]) -> None:
+    sheet.column_dimensions["A"].width = _NOTES_WIDTH
+    case = case_text(result)
+    sections = [
+        (page.title, _BOLD),
+        *((f"Warning: {warning}", _ALARM) for warning in result.warnings),
+        *((block, None) for block in page.blocks if isinstance(block, str)),
+        *(
+            (f"Sheet “{name}”: {table.title}", None)
+            for name, table in tables.items()
+            if table.title and table.title != name
+        ),
+        *([("Case", _BOLD), (case, None)] if case else []),
+        (versions_sentence(result), None),
+    ]
+    for text, font in sections:
+        for line in text.split("\n"):
+            cell = _text(sheet, line, font)
+            cell.alignment = Alignment(wrap_text=True, vertical="top")
+            sheet.append([cell])
+        sheet.append([])
+
+
+def _cell(sheet: Any, value: Cell, number_format: str | None) -> Any:
+    if isinstance(value, str):
+        return _text(sheet, value) if value else None
+    if value is None or math.isnan(value):
+        return None
+    if math.isinf(value):
+        return _text(sheet, str(value))
+    # openpyxl would round a float to 16 digits, one fewer than it may need.
+    cell = WriteOnlyCell(sheet, repr(int(value) if isinstance(value, Integral) else float(value)))
+    cell.data_type = "n"
+    if number_format:
+        cell.number_format = number_format
+    return cell
+
+
+def _text(sheet: Any, text: str, font: Any = None) -> Any:
+    cell = WriteOnlyCell(sheet, printable(text))
+    if cell.data_type != "s":  # taken for a formula or an error
+        cell.data_type, cell.quotePrefix = "s", True
+    if font:
+        cell.font = font
+    return cell
+
+
+def _number_format(spec: str) -> str | None:
+    """Excel's spelling of a fixed or a percent format.
+
+    >>> [_number_format(spec) for spec in (".3f", "+.1%", ".0f", ".4g")]
+    ['0.000', '0.0%', '0', None]
+    """
+    if not (found := re.search(r"\.([0-9]+)([f%])$", spec)):
+        return None
+    return f"0.{'0' * int(found[1])}".rstrip(".") + found[2].strip("f")
