@@ -1,0 +1,114 @@
+"""From the ideal theory's answers to the entries of a result, and their ranking."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from vminlab.arrays import Array
+from vminlab.data.multi_effect import USES_OF_EXCESS
+from vminlab.errors import NoSolutionError
+from vminlab.ideal.coupled import petlyuk
+from vminlab.ideal.entropy import SecondLaw, of_design
+from vminlab.ideal.feed import IdealFeed
+from vminlab.ideal.multi_effect import Design, case_of, excess_of, extended_lines
+from vminlab.ideal.one_pressure import COUPLED
+from vminlab.ideal.products import NONE, Products
+from vminlab.ideal.reversible import reversible_column
+from vminlab.studies.arrangements.result import TEN, Arrangement, Arrangements, Section
+
+TIE = 1e-9  # figures within this ratio share a rank
+
+
+def design_entry(products: Products, design: Design, gap: float = 0.0) -> Arrangement:
+    """A two-column scheme. `gap` is the coldness across the exchanger that joins its columns."""
+    scheme, excess = design.scheme, excess_of(design.scheme, design.duties)
+    entry = replace(
+        _entry(design.V, of_design(products, design, gap)),
+        limiting=tuple(name for name, spare in excess.items() if not spare),
+        sections={
+            name: Section(_own_alpha(products, design, name), split.V_boilup, excess[name])
+            for name, split in design.splits.items()
+        },
+    )
+    if scheme.first != "prefractionator":
+        return entry
+    lines = extended_lines(products, design)
+    entry = replace(entry, eta=design.eta, eta_range=design.eta_range, lines=lines)
+    if scheme.heat is None:
+        return entry
+    case, note = case_of(excess), None
+    if case == 3 and len(entry.limiting) == 1:
+        note = f"η is at the end of its range, where {entry.limiting[0]} limits alone."
+    return replace(entry, case=case, options=USES_OF_EXCESS[scheme.heat][case], note=note)
+
+
+def coupled_entries(feed: IdealFeed, products: Products) -> dict[str, Arrangement]:
+    """The Petlyuk column and the other arrangements that have one pressure and one α."""
+    entries = {}
+    for name, arrange in COUPLED.items():
+        try:
+            found = arrange(products, feed.alpha, feed.q)
+        except NoSolutionError as error:
+            entries[name] = Arrangement(reason=error.reason)
+        else:
+            entries[name] = replace(_entry(found.V, found.second_law), note=found.note)
+    column = petlyuk(feed, "/".join(products.names))
+    entries["Petlyuk"] = replace(
+        entries["Petlyuk"], eta=column.D_preferred, eta_range=column.D_flat
+    )
+    return entries
+
+
+def ranked(feed: IdealFeed, products: Products, entries: Mapping[str, Arrangement]) -> Arrangements:
+    """The result, with savings and ranks. DS or IS must be feasible."""
+    V = {name: entry.V for name, entry in entries.items() if entry.V is not None}
+    saving, rank = savings(V), ranks({name: V[name] for name in TEN if name in V})
+    profile = reversible_column(products, feed.alpha, feed.q).profile() if "reversible" in V else {}
+    return Arrangements(
+        letters=feed.letters,
+        products=products.names,
+        feed=feed.z,
+        q=feed.q,
+        alpha=feed.alpha,
+        best=next(iter(rank)),
+        ranking=tuple(rank),
+        arrangements={
+            name: replace(entries[name], saving=saving.get(name), rank=rank.get(name))
+            for name in dict.fromkeys((*TEN, *entries))
+        },
+        reversible_profile=profile,
+    )
+
+
+def savings(needs: Mapping[str, float]) -> dict[str, float]:
+    """Each one's saving in percent against the better of DS and IS, if there is either."""
+    conventional = [needs[name] for name in ("DS", "IS") if name in needs]
+    return {name: 100 * (1 - needs[name] / min(conventional)) for name in needs if conventional}
+
+
+def ranks(needs: Mapping[str, float]) -> dict[str, int]:
+    """Each one's rank, best first. Those that tie share a rank and keep their order.
+
+    >>> ranks({"DS": 2.0, "PF": 1.0, "PB": 1.0})
+    {'PF': 1, 'PB': 1, 'DS': 3}
+    """
+    rank = {
+        name: 1 + sum(other < need * (1 - TIE) for other in needs.values())
+        for name, need in needs.items()
+    }
+    return dict(sorted(rank.items(), key=lambda item: item[1]))
+
+
+def _entry(V: float, account: SecondLaw) -> Arrangement:
+    ratio = V / account.V_reversible if account.V_reversible else None
+    return Arrangement(V=V, entropy=account.entropy, V_over_reversible=ratio)
+
+
+def _own_alpha(products: Products, design: Design, name: str) -> Array:
+    split = design.splits[name]
+    own = products.product != NONE
+    if name != "C1":
+        cut = design.scheme.cut(name)
+        own = np.isin(products.product, (cut, cut + 1))
+    return np.where(own, split.alpha / split.alpha[own].min(), np.nan)

@@ -1,0 +1,137 @@
+"""The arrangements for a real mixture, with the pressures that their exchangers need."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from math import inf
+from numbers import Real
+from typing import Any
+
+from vminlab.bridge.mixture import doubts, feed_of, mixture_of
+from vminlab.bridge.points import relative
+from vminlab.bridge.simulate import require_case
+from vminlab.case.model import Case
+from vminlab.case.wording import listed
+from vminlab.errors import InputError, NoSolutionError
+from vminlab.ideal.feed import IdealFeed
+from vminlab.ideal.multi_effect import SCHEMES
+from vminlab.ideal.products import Products, three_products
+from vminlab.result import Progress
+from vminlab.studies.arrangements.entries import coupled_entries, ranked
+from vminlab.studies.arrangements.pressures import Plant
+from vminlab.studies.arrangements.result import Arrangement, Arrangements
+from vminlab.studies.arrangements.shortcut import real_entry
+
+# The two-column scheme that makes the same cuts. For the other coupled ones, it is P.
+_UNCOUPLED = {"side-stripper": "IS", "side-rectifier": "DS"}
+
+
+def compare_arrangements(
+    case: Case,
+    *,
+    approach: float = 10.0,
+    hp: float | None = None,
+    rigorous: bool = False,
+    products: str | None = None,
+    flasher: Any = None,
+    progress: Progress | None = None,
+) -> Arrangements:
+    """Rank the arrangements for three sharp products. The case's pressure is the low one.
+
+    Each double effect gets the high pressure at which its condenser is `approach` (K) hotter than
+    the reboiler that it drives, unless `hp` (Pa) sets one for all. `rigorous` checks the ten with
+    rigorous columns. More than three components are grouped by `products`, as in "AB,CD,E".
+    A thermo `flasher` takes the place of the case's model.
+    """
+    require_case(case)
+    _check(case, approach, hp)
+    mixture = mixture_of(case, flasher)
+    plant = Plant(case, mixture, float(approach), None if hp is None else float(hp))
+    real_feed = feed_of(case, mixture, case.pressure + case.pressure_drop / 2)
+    feed = IdealFeed(relative(real_feed.K), case.feed, real_feed.q)
+    three = _products(case, feed, products)
+    entries = {name: real_entry(plant, scheme, feed, three) for name, scheme in SCHEMES.items()}
+    if entries["DS"].V is None and entries["IS"].V is None:
+        raise NoSolutionError(
+            f"Neither the direct nor the indirect split makes these products. {entries['DS'].reason}"
+        )
+    for name, entry in coupled_entries(feed, three).items():
+        twin = entries[_UNCOUPLED.get(name, "P")]
+        if twin.V is None:
+            entry = Arrangement(reason=twin.reason)
+        elif entry.V is not None:
+            entry = replace(entry, T_steam=twin.T_steam, T_cooling=twin.T_cooling)
+        entries[name] = entry
+    warnings = [*doubts(case, mixture), *_doubts(plant, feed, three, entries)]
+    if mixture.nonideal and not rigorous:
+        warnings.append(
+            "In this mixture α may change much along a column, and the shortcut takes it at the "
+            "feed. Check the ranking with --rigorous."
+        )
+    result = replace(
+        ranked(feed, three, entries),
+        components=case.names,
+        fluid=mixture.record,
+        case=case,
+        warnings=tuple(dict.fromkeys(warnings)),
+    )
+    if not rigorous:
+        return result
+    from vminlab.studies.arrangements.rigorous import check_rigorously
+
+    return check_rigorously(result, plant, real_feed.H, three, progress)
+
+
+def _check(case: Case, approach: object, hp: object) -> None:
+    if not isinstance(approach, Real) or not 0 <= float(approach) < inf:
+        raise InputError(f"An approach of {approach!r} is impossible. Give zero or more, in K.")
+    if hp is None:
+        return
+    if not isinstance(hp, Real) or not float(hp) < inf:
+        raise InputError(f"hp = {hp!r} is no pressure. Give a number, in Pa.")
+    if float(hp) <= case.pressure:
+        raise InputError(
+            f"The high pressure, {float(hp) / 1e5:.4g} bar, is not above the case's "
+            f"{case.pressure / 1e5:.4g} bar, which is the low one. Raise it, or leave it out."
+        )
+
+
+def _products(case: Case, feed: IdealFeed, grouping: str | None) -> Products:
+    try:
+        return three_products(feed, grouping)
+    except InputError as error:
+        if len(feed.groups) < 3:
+            raise
+        order = [k for group in feed.groups for k in group]
+        legend = ", ".join(f"{feed.letters[k]} is {case.names[k]}" for k in order)
+        raise InputError(f"{error} Here {legend}.") from error
+
+
+def _doubts(
+    plant: Plant, feed: IdealFeed, products: Products, entries: Mapping[str, Arrangement]
+) -> Iterator[str]:
+    case = plant.case
+    high = {name: entry.P_HP for name, entry in entries.items() if entry.P_HP}
+    if high:
+        yield from doubts(replace(case, pressure=max(high.values())), plant.mixture)
+    for stream in map(products.flows, range(3)):
+        if case.pressure > plant.pressure_limit(stream):
+            yield (
+                f"{case.pressure / 1e5:.4g} bar is near the critical region of "
+                f"{plant.describe(stream)}, where the shortcut's constant flows are far off."
+            )
+    supplied = case.feed_pressure or case.pressure
+    forward = [n for n, P in high.items() if SCHEMES[n].heat == "forward" and supplied < P]
+    if forward and feed.q < 1 - 1e-6:
+        yield (
+            f"The feed holds vapour, which {listed(forward, 'and')} would have to compress to the "
+            "high pressure. That work is not counted."
+        )
+    tight = [
+        f"{name} ({found:.1f} K)"
+        for name in high
+        if (found := entries[name].approach or 0.0) < plant.approach - 0.05
+    ]
+    if tight:
+        yield f"The approach is below {plant.approach:g} K in {listed(tight, 'and')}."
+    if case.condenser == "partial":
+        yield "Arrangements are compared with liquid products, so the condenser is taken as total."

@@ -1,0 +1,109 @@
+"""A real mixture's boiling points and α, and the pressure at which one column can boil another."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from math import exp, log
+
+import numpy as np
+
+from vminlab.arrays import Array
+from vminlab.bridge.fluid.flash import Saturation, saturate
+from vminlab.bridge.mixture import ABSENT, Mixture
+from vminlab.case.model import Case
+from vminlab.errors import NoSolutionError
+from vminlab.ideal.multi_effect import Scheme
+
+# Above this share of a stream's pseudocritical pressure, α and the heat of vaporisation collapse.
+NEAR_CRITICAL = 0.8
+
+Ends = Mapping[str, tuple[Array, Array]]
+"""The component flows that leave each section's top and bottom."""
+
+
+@dataclass(frozen=True, eq=False)
+class Plant:
+    """What all schemes share. The high pressure is `hp`, or else the one that gives `approach`."""
+
+    case: Case
+    mixture: Mixture
+    approach: float
+    hp: float | None
+    _flashes: dict[tuple[bytes, float, float], Saturation] = field(default_factory=dict)
+
+    def flash(self, flows: Array, P: float, q: float = 1.0) -> Saturation:
+        """A stream at its liquid fraction q, or else at the nearer of its bubble and dew point."""
+        key = flows.tobytes(), P, q
+        if key not in self._flashes:
+            z = np.maximum(flows / flows.sum(), ABSENT)[:, None]
+            try:
+                self._flashes[key] = saturate(self.mixture.fluid, P, z, 1 - min(max(q, 0.0), 1.0))
+            except NoSolutionError as error:
+                raise NoSolutionError(
+                    f"A stream of {self.describe(flows)} does not boil at {P / 1e5:.4g} bar: it is "
+                    "past its critical region, or holds a gas that does not condense. The columns "
+                    "need liquid products, so lower the pressure or leave that gas out.",
+                    error.proven,
+                ) from error
+        return self._flashes[key]
+
+    def boiling_point(self, flows: Array, P: float, q: float = 1.0) -> float:
+        return float(self.flash(flows, P, q).T[0])
+
+    def K(self, flows: Array, P: float, q: float = 1.0) -> Array:
+        return np.exp(self.flash(flows, P, q).ln_K[:, 0])
+
+    def pressure_limit(self, flows: Array) -> float:
+        """Where the stream nears its critical region, by Kay's rule."""
+        critical = [component.Pc for component in self.mixture.record.components]
+        return NEAR_CRITICAL * float(np.average(critical, weights=flows))
+
+    def describe(self, flows: Array) -> str:
+        """The components that make up a stream."""
+        main = flows >= 0.01 * flows.max()
+        return "/".join(
+            name for name, is_main in zip(self.case.names, main, strict=True) if is_main
+        )
+
+    def pressures(self, scheme: Scheme, section: str, P_HP: float | None) -> tuple[float, float]:
+        """A section's top and bottom pressure. The main column's two share its pressure drop."""
+        top = P_HP if P_HP and section in scheme.high else self.case.pressure
+        start, end = {"C21": (0.0, 0.5), "C22": (0.5, 1.0)}.get(section, (0.0, 1.0))
+        return top + start * self.case.pressure_drop, top + end * self.case.pressure_drop
+
+    def exchanger(self, scheme: Scheme, ends: Ends, P_HP: float) -> tuple[float, float]:
+        """The temperatures of the high-pressure condenser and of the reboiler that it drives."""
+        driven = scheme.driven
+        return (
+            self.boiling_point(ends[scheme.high[-1]][0], P_HP),
+            self.boiling_point(ends[driven][1], self.pressures(scheme, driven, None)[1]),
+        )
+
+    def high_pressure(self, scheme: Scheme, ends: Ends) -> float | None:
+        """The top pressure of the scheme's hot column. It raises near the critical region."""
+        if scheme.heat is None:
+            return None
+        streams = [flows for section in scheme.high for flows in ends[section] if flows.any()]
+        weakest = min(streams, key=self.pressure_limit)
+        limit = self.pressure_limit(weakest) - self.case.pressure_drop
+        near_critical = (
+            f"near the critical region of {self.describe(weakest)}, which starts at about "
+            f"{self.pressure_limit(weakest) / 1e5:.3g} bar"
+        )
+        if self.hp is not None:
+            if self.hp > limit:
+                raise NoSolutionError(f"{self.hp / 1e5:.4g} bar is {near_critical}.")
+            return self.hp
+
+        def surplus(ln_P: float) -> float:
+            condenser, reboiler = self.exchanger(scheme, ends, exp(ln_P))
+            return 1 / (reboiler + self.approach) - 1 / condenser
+
+        low = self.case.pressure
+        if limit <= low or surplus(log(limit)) < 0:
+            needed = self.exchanger(scheme, ends, low)[1] + self.approach
+            raise NoSolutionError(f"Condensing at {needed:.0f} K takes a pressure {near_critical}.")
+        if surplus(log(low)) >= 0:
+            return low
+        from scipy.optimize import brentq
+
+        return exp(brentq(surplus, log(low), log(limit), xtol=1e-10))

@@ -1,0 +1,160 @@
+"""A scheme's rigorous two-product columns, each fed with the enthalpy that the last one left."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from math import log
+
+import numpy as np
+
+from vminlab.arrays import Array
+from vminlab.bridge.column_result import ColumnResult
+from vminlab.bridge.fluid.feed import Feed, feed_at_enthalpy
+from vminlab.bridge.mixture import ABSENT, doubts
+from vminlab.bridge.points import sharp_splits
+from vminlab.bridge.simulate import letters_of, simulate
+from vminlab.bridge.stages import default_stages, middle_stage
+from vminlab.case.model import Case
+from vminlab.errors import NoSolutionError
+from vminlab.ideal.multi_effect import Duties, Scheme
+from vminlab.ideal.products import BOTTOM, MIDDLE, TOP, Products
+from vminlab.specs import Spec
+from vminlab.studies.arrangements.pressures import Ends, Plant
+
+NEAR = 0.3  # a solved column within this distance is a better start than the shortcut
+
+
+@dataclass(frozen=True, eq=False)
+class Unit:
+    """A solved column, and the `size` of its feed per mole of the arrangement's."""
+
+    column: ColumnResult
+    size: float
+    warnings: tuple[str, ...]
+
+    @property
+    def top(self) -> Array:
+        return self.size * self.column.D * self.column.x_top
+
+    @property
+    def bottom(self) -> Array:
+        return self.size * (1 - self.column.D) * self.column.x_bottom
+
+    @property
+    def duties(self) -> tuple[float, float]:
+        return self.size * self.column.Q_reboiler, self.size * self.column.Q_condenser
+
+
+@dataclass(frozen=True, eq=False)
+class Train:
+    """The columns of one scheme, by section."""
+
+    scheme: Scheme
+    units: dict[str, Unit]
+    P_HP: float | None
+
+    @property
+    def duties(self) -> Duties:
+        return {name: unit.duties for name, unit in self.units.items()}
+
+    @property
+    def ends(self) -> Ends:
+        return {name: (unit.top, unit.bottom) for name, unit in self.units.items()}
+
+
+@dataclass(frozen=True, eq=False)
+class Builder:
+    """Solves the columns for a feed of molar enthalpy `H`, and remembers them for the next."""
+
+    plant: Plant
+    products: Products
+    H: float
+    _solved: list[ColumnResult] = field(default_factory=list)
+    _feeds: dict[tuple[bytes, float, float], Feed] = field(default_factory=dict)
+
+    def train(self, scheme: Scheme, P_HP: float | None, first: Unit) -> Train:
+        """The first column, and the second column's sections on its products."""
+        units = {"C1": first}
+        for name in scheme.sections[1:]:
+            cut, column = scheme.cut(name), first.column
+            flows, H = (first.top, column.H_top) if cut == TOP else (first.bottom, column.H_bottom)
+            pressures, epsilon = self.plant.pressures(scheme, name, P_HP), self.plant.case.epsilon
+            light, heavy = self.products.keys(self._feed(flows, H, pressures).K, cut, cut + 1)
+            specs = Spec("recovery", 1 - epsilon, light), Spec("recovery", epsilon, heavy)
+            units[name] = self._solve(name, flows, H, pressures, specs)
+        return Train(scheme, units, P_HP)
+
+    def sharp_specs(self, scheme: Scheme, P_HP: float | None) -> list[tuple[Spec, Spec]]:
+        """The first column's specs at its first peak, its preferred split and its second peak."""
+        feed = self._feed(self.products.z, self.H, self.plant.pressures(scheme, "C1", P_HP))
+        if not self.products.in_order(feed.K, TOP, MIDDLE):
+            raise NoSolutionError("The products change their order of volatility in C1.")
+        splits, letters = sharp_splits(self.plant.case, feed), letters_of(feed.K)
+        pairs = (TOP, MIDDLE), (TOP, BOTTOM), (MIDDLE, BOTTOM)
+        keys = [self.products.keys(feed.K, *pair) for pair in pairs]
+        return [splits[letters[light] + letters[heavy]] for light, heavy in keys]
+
+    def first(self, scheme: Scheme, P_HP: float | None, specs: Sequence[Spec]) -> Unit:
+        """The first column."""
+        pressures = self.plant.pressures(scheme, "C1", P_HP)
+        return self._solve("C1", self.products.z, self.H, pressures, specs, scheme.vapour_link)
+
+    def _feed(self, flows: Array, H: float, pressures: tuple[float, float]) -> Feed:
+        z = np.maximum(flows / flows.sum(), ABSENT)
+        key = z.tobytes(), H, sum(pressures) / 2
+        if key not in self._feeds:
+            self._feeds[key] = feed_at_enthalpy(self.plant.mixture.fluid, key[2], z, H)
+        return self._feeds[key]
+
+    def _solve(
+        self,
+        name: str,
+        flows: Array,
+        H: float,
+        pressures: tuple[float, float],
+        specs: Sequence[Spec],
+        vapour_top: bool = False,
+    ) -> Unit:
+        top, bottom = pressures
+        z = np.where(self.products.z > 0, np.maximum(flows / flows.sum(), ABSENT), 0.0)
+        case = replace(
+            self.plant.case, feed=tuple(z.tolist()), pressure=top, pressure_drop=bottom - top,
+            specs=tuple(specs), condenser="partial" if vapour_top else "total", feed_stage=None,
+            feed_temperature=None, feed_pressure=None, feed_rate=None,
+        )  # fmt: skip
+        feed = self._feed(flows, H, pressures)
+        stages, capped = (case.stages, ()) if case.stages else default_stages(case, feed.K)
+        feed_stage = middle_stage(case, stages)
+        if case.pressure_drop:
+            P = top + case.pressure_drop * (feed_stage - 1) / max(stages - 1, 1)
+            feed = self._feed(flows, H, (P, P))
+        case = replace(case, q=feed.q, stages=stages, feed_stage=feed_stage)
+        near = min(self._solved, key=lambda other: _distance(case, other.case), default=None)
+        distance = _distance(case, near.case) if near else NEAR
+        if near and distance == 0:
+            column = near
+        else:
+            try:
+                column = simulate(case, self.plant.mixture, near if distance < NEAR else None)
+            except NoSolutionError as error:
+                where = f"In {name} at {top / 1e5:.4g} bar"
+                raise NoSolutionError(f"{where}: {error.reason}", error.proven) from error
+            self._solved.append(column)
+        shared = doubts(case, self.plant.mixture)
+        own = tuple(warning for warning in (*capped, *column.warnings) if warning not in shared)
+        return Unit(column, float(flows.sum()), own)
+
+
+def _distance(one: Case, other: Case) -> float:
+    """How far apart two columns' cases are. Other stages or kinds of spec are out of reach."""
+    shapes = [
+        (case.stages, case.condenser, [(spec.kind, spec.component) for spec in case.specs])
+        for case in (one, other)
+    ]
+    if shapes[0] != shapes[1]:
+        return np.inf
+    numbers = [
+        (*case.feed, case.q, log(case.pressure), case.pressure_drop / case.pressure,
+         *(spec.value for spec in case.specs))
+        for case in (one, other)
+    ]  # fmt: skip
+    return float(np.abs(np.subtract(*numbers)).sum())
