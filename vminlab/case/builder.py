@@ -18,6 +18,7 @@ from vminlab.specs import PURITY_KINDS, Spec
 
 _LEAST_GAS_CP = 20.7  # J/mol/K: 5R/2, of a monatomic gas
 _MOST_CP_TERMS = 8
+_DEEP_VACUUM = 200.0  # Pa: "101.325 Pa" and "1.013 mbar" probably mean an atmosphere
 
 
 def build_case(data: Mapping[str, Any]) -> Case:
@@ -217,5 +218,5 @@ def _doubts(keys: CaseKeys, specs: tuple[Spec, ...]) -> Iterator[str]:
             f"({keys.pressure / 1e3:.4g} kPa), so the feed could not flow in. "
             "The work to raise it is not counted."
         )
-    if keys.pressure < 100:
-        yield f"The pressure is only {keys.pressure:.3g} Pa, below 1 mbar. Check its unit."
+    if keys.pressure < _DEEP_VACUUM:
+        yield f"The pressure is only {keys.pressure:.3g} Pa. Check its unit and its decimal mark."

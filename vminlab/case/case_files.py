@@ -26,35 +26,39 @@ _REPAIRS = (
 def read_case_keys(path: PathLike) -> dict[str, Any]:
     """The unchecked keys of a case file, or of the case inside a saved result."""
     text = decode(read_bytes(path), path)
-    # Web pages and mail indent with no-break spaces, which neither format allows.
-    content = re.sub(r"(?m)^[ \t\xa0]+", lambda indent: " " * len(indent[0]), text.content)
+    try:
+        keys = _parse(text.content, path)
+    except InputError as error:
+        if text.guess is None:
+            raise
+        raise InputError(f"{error} The file is not UTF-8, which may be the cause.") from None
+    if isinstance(keys, dict) and "kind" in keys and isinstance(keys.get("case"), dict):
+        keys = keys["case"]
+    if not isinstance(keys, dict):
+        raise InputError(f"{path} holds {quote(keys)}, not a case. See `vminlab example`.")
+    if text.guess and not repr(keys).replace("°", "").isascii():
+        warning = (
+            f"{Path(path).name} is not clean UTF-8, and was read as {text.guess}. "
+            "If its title or names look wrong, save it as UTF-8."
+        )
+        keys.setdefault("warnings", [warning])
+    return keys
+
+
+def _parse(content: str, path: PathLike) -> Any:
+    # Text pasted from a web page or a chat may have no-break spaces and a code fence.
+    content = re.sub(r"(?m)^```\w*$", "", content.replace("\xa0", " "))
     is_json = content.lstrip().startswith("{") or (
         Path(path).suffix.lower() == ".json" and "=" not in content
     )
     try:
-        keys = _read_json(content, path) if is_json else _read_toml(content, path)
+        return _read_json(content, path) if is_json else _read_toml(content, path)
     except InputError:
         raise
     except (RecursionError, ValueError):
         raise InputError(
             f"{path} nests too deeply, or has an endless number. Check that it is a case file."
         ) from None
-    if isinstance(keys, dict) and "kind" in keys and isinstance(keys.get("case"), dict):
-        keys = keys["case"]
-    if not isinstance(keys, dict):
-        raise InputError(f"{path} holds {quote(keys)}, not a case. See `vminlab example`.")
-    if (
-        text.is_guessed
-        and not json.dumps(keys, default=str, ensure_ascii=False).replace("°", "").isascii()
-    ):
-        keys.setdefault(
-            "warnings",
-            [
-                f"{Path(path).name} is not UTF-8, and was read as Western European (Windows-1252). "
-                "If its title or names look wrong, save it as UTF-8."
-            ],
-        )
-    return keys
 
 
 def _read_json(content: str, path: PathLike) -> Any:

@@ -23,6 +23,18 @@ class FractionUnit:
     basis: Basis | None
 
 
+def fraction_unit_within(heading: str) -> FractionUnit:
+    """What the words of a heading say about its fractions.
+
+    >>> fraction_unit_within("Propane in liquid, mass %")
+    FractionUnit(exponent=-2, basis='mass')
+    """
+    text = tidy(heading).lower()
+    by_mass = re.search(r"(?<![a-z])(mass|weight|wt|w/w|ppmw|g/k?g|kg/kg)|%w", text)
+    scale = next(scale for scale in _EXPONENTS if scale in text)
+    return FractionUnit(_EXPONENTS[scale], "mass" if by_mass else "mole" if "mol" in text else None)
+
+
 def fraction_unit(text: str) -> FractionUnit | None:
     """The unit that `text` spells, or None if it is no unit of a fraction.
 

@@ -44,7 +44,7 @@ class Case:
     """A feed and a column. Build one with `from_dict` or `load`; see docs/case.md for the keys."""
 
     components: tuple[Component, ...]
-    feed: tuple[float, ...]  # mole fractions
+    feed: tuple[float, ...] = ()  # mole fractions
     pressure: float  # Pa, at the top
     q: float = 1.0  # unused where `feed_temperature` is set
     model: Model = "PR"
@@ -69,6 +69,7 @@ class Case:
         numbers = (self.pressure, self.q, self.feed_rate, self.feed_temperature, self.pressure_drop)
         if not (
             _holds_only(self.components, Component)
+            and len(self.feed) > 0
             and _holds_only(self.specs, Spec)
             and not any(isinstance(number, str) for number in numbers)
         ):
@@ -109,7 +110,7 @@ class Case:
 
         None restores a key's default. `q` and `feed_temperature` take each other's place.
         """
-        return Case.from_dict(overlay(self._typed or self.to_dict(), changes))
+        return Case.from_dict(overlay(self._typed or self.to_dict(), {"warnings": None, **changes}))
 
     @property
     def names(self) -> tuple[str, ...]:

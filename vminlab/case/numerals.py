@@ -14,6 +14,7 @@ DecimalMark = Literal[".", ","]
 _LONGEST_NUMBER = 100
 _SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+")
 _POWER_OF_TEN = re.compile(r" ?[x×*·⋅] ?10 ?(?:\^|\*\*) ?([+-]?[0-9]+)")
+_PLAIN_NUMBER = re.compile(r"-?[0-9][0-9.,]*")
 _LEADING_NUMBER = re.compile(
     r"([+-]? ?[.,]?[0-9](?:[0-9.,']| (?=[0-9]))*(?:[eE][+-]?[0-9]+)?) ?(.*)", re.DOTALL
 )
@@ -57,6 +58,8 @@ def split_number(text: str) -> tuple[str, str]:
     >>> split_number("0.745MPa")
     ('0.745', 'MPa')
     """
+    if _PLAIN_NUMBER.fullmatch(text):  # nearly every cell of a table
+        return text, ""
     clean = tidy_number(text)
     match = _LEADING_NUMBER.fullmatch(clean)
     return (re.sub(r"^([+-]) ", r"\1", match[1]), match[2]) if match else ("", clean)

@@ -10,7 +10,7 @@ from vminlab.case.keys import canonical_keys
 from vminlab.case.model import MAX_COMPONENTS, MAX_STAGES, Model
 from vminlab.case.names import split_names
 from vminlab.case.numerals import parse_number, parse_numbers, parse_whole_number
-from vminlab.case.units import Dimension, parse_quantity
+from vminlab.case.units import Dimension, parse_quantity, spell_quantity
 from vminlab.case.wording import choose, did_you_mean, listed, quote, squeeze
 from vminlab.errors import InputError
 from vminlab.specs import Basis
@@ -26,6 +26,12 @@ _CONDENSERS = {"total": "totalcondenser", "partial": "partialcondenser partialva
 _FEED_ENTRIES = {"on-stage": "on", "above-stage": "above"}
 # Ten heats of vaporisation from saturation is no feed, but may be a percentage.
 _LARGEST_Q = 10
+_PLAUSIBLE: dict[Dimension, tuple[float, float]] = {
+    "pressure": (1e-3, 1e9),
+    "pressure difference": (0.0, 1e9),
+    "temperature": (1.0, 5000.0),
+    "molar mass": (1e-3, 10.0),
+}
 
 
 def as_list(value: object, what: str) -> list[Any]:
@@ -44,7 +50,17 @@ def _read_by(read: Callable[[Any, str], Any]) -> PlainValidator:
 
 
 def _quantity(dimension: Dimension) -> PlainValidator:
-    return _read_by(lambda value, key: parse_quantity(value, dimension, key))
+    least, most = _PLAUSIBLE[dimension]
+
+    def read(value: object, key: str) -> float:
+        if not least <= (quantity := parse_quantity(value, dimension, key)) <= most:
+            raise InputError(
+                f"{key} cannot be {quote(value)}. Give {spell_quantity(least, dimension)} to "
+                f"{spell_quantity(most, dimension)}, in any unit."
+            )
+        return quantity
+
+    return _read_by(read)
 
 
 def _one_of(options: Mapping[Any, str]) -> PlainValidator:

@@ -50,7 +50,7 @@ def build_spec(
         raise InputError(f"The spec {known} = {quote(value)} also has basis {given}. Keep one.")
     if component is not None and known not in COMPONENT_KINDS:
         raise InputError(f"A spec of kind {known} takes no component. Leave it out.")
-    if known in COMPONENT_KINDS and 1 < number <= 100:
+    if known in COMPONENT_KINDS and 1 < number <= 100 and "%" not in str(value):
         raise InputError(
             f'{known} = {number:g} is not a fraction. Write {number / 100:g} or "{number:g} %".'
         )

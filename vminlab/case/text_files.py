@@ -19,12 +19,17 @@ _MARKS = (
 )
 
 
+# The degree sign is the one character outside ASCII that changes a number, so it picks among these.
+_CODE_PAGES = ("utf-8", "cp1252", "cp932", "gbk", "cp949", "cp950", "cp850", "mac-roman")
+_DEGREES = re.compile(r"(?<![^\s\d(\[/,_Tt])([°º] ?[CFKR]\b|[℃℉])")
+
+
 @dataclass(frozen=True)
 class Text:
-    """A file's text, with plain newlines. `is_guessed` if the file names no code page."""
+    """A file's text, with plain newlines, and its code page if that had to be guessed."""
 
     content: str
-    is_guessed: bool = False
+    guess: str | None = None
 
 
 def read_bytes(path: PathLike) -> bytes:
@@ -51,14 +56,24 @@ def decode(data: bytes, path: PathLike) -> Text:
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     if encoding is None and 4 * data.count(0) > len(data):
         encoding = "utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"
+    guess = None
     try:
-        content, is_guessed = data.decode(encoding or "utf-8"), False
+        content = data.decode(encoding or "utf-8")
     except UnicodeDecodeError:
         if encoding:
             raise InputError(f"{path} is not text, or is cut short. Save it as UTF-8.") from None
-        # Digits, ASCII letters and the degree sign are the same in all of Windows' code pages.
-        content, is_guessed = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", "replace"), True
+        guess = _guess_code_page(data)
+        content = data.decode(guess, "replace")
     content = content.replace("\ufeff", "").rstrip("\x1a\0")  # DOS ends a file with Ctrl-Z
+    content = content.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     if "\0" in content:
-        raise InputError(f"{path} is not a text file. Save it as plain text, in UTF-8.")
-    return Text(re.sub("\r+\n|\r", "\n", content) if "\r" in content else content, is_guessed)
+        line = content.count("\n", 0, content.index("\0")) + 1
+        raise InputError(f"{path}, line {line}: a zero byte is not text. Save it as plain text.")
+    return Text(content, guess)
+
+
+def _guess_code_page(data: bytes) -> str:
+    if data.startswith(codecs.BOM_UTF8):
+        return "utf-8"
+    fitting = (page for page in _CODE_PAGES if _DEGREES.search(data.decode(page, "replace")))
+    return next(fitting, "cp1252")

@@ -1,8 +1,9 @@
 """A case on the command line: a file, or names and flags, or a file and flags that override it."""
 
+import re
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, fields
-from os.path import expanduser, isfile
 from pathlib import Path
 from typing import Annotated, Any, TypeVar
 
@@ -11,6 +12,7 @@ from typer import Argument, Option
 from vminlab.case import Case, split_names
 from vminlab.case.case_files import read_case_keys
 from vminlab.case.keys import overlay
+from vminlab.case.units import is_usual_unit
 from vminlab.case.wording import listed, quote, squeeze
 from vminlab.cli.flags import with_flags
 from vminlab.errors import InputError
@@ -93,12 +95,18 @@ class CaseFlags:
             )
         if path := self._file():
             return read_case_keys(path)
+        for word in self.source:
+            if re.fullmatch(r"[0-9.,%]+", word) or (len(word) > 1 and is_usual_unit(word)):
+                raise InputError(
+                    f"{quote(word)} is not a component. Keep each flag's value in one piece: "
+                    f"{' '.join(_REQUIRED.values())}."
+                )
         return {"components": [name for word in self.source for name in split_names(word)]}
 
     def _file(self) -> str | None:
         words = self.source or []
         files = [word for word in words if Path(word).suffix.lower() in _FILE_SUFFIXES]
-        if len(words) == 1 and (isfile(expanduser(words[0])) or "/" in words[0]):  # noqa: PTH111, PTH113
+        if len(words) == 1 and _is_path(words[0]):
             return words[0]
         if files and len(words) > 1:
             other = next((word for word in words if word != files[0]), files[0])
@@ -107,6 +115,12 @@ class CaseFlags:
                 'components\' names, and put quotes around a value with a space: "745 kPa".'
             )
         return files[0] if files else None
+
+
+def _is_path(word: str) -> bool:
+    with suppress(OSError, RuntimeError):  # a list of names may be too long for a path
+        return "/" in word or Path(word).expanduser().is_file()
+    return False
 
 
 def takes_case(command: Callable[..., T]) -> Callable[..., T]:

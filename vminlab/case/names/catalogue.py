@@ -72,17 +72,20 @@ class CommonCompounds:
 
     def close_names(self, name: str) -> list[str]:
         """The names of the compounds that `name` may be a misspelling of, the likeliest first."""
-        close = get_close_matches(key(name), self.by_name, n=3, cutoff=0.8)
+        typed = key(name)
+        close = get_close_matches(typed, self.by_name, n=3, cutoff=0.8)
         found = [self.by_name[word][0] for word in close]
         if not found:
-            words = [word for word in self.by_synonym if abs(len(word) - len(name)) < 3]
-            close = get_close_matches(key(name), words, n=2, cutoff=0.85)
+            words = [word for word in self.by_synonym if word[:1] == typed[:1]]
+            close = get_close_matches(typed, words, n=2, cutoff=0.85)
             found = [self.by_synonym[word][0] for word in close]
         return list(dict.fromkeys(c.name for c in found if c.is_one_molecule))
 
     def _called(self, name: str, geometric: bool) -> list[Compound]:
         wanted = key(name)
         ending = re.split("[^a-z]", name.lower())[-1][-5:]  # a cheap filter
+        if len(ending) < 2:
+            return []
         by_formula: _Index = defaultdict(list)
         for compound in self.by_cas.values():
             spellings = (

@@ -10,9 +10,10 @@ from vminlab.case.wording import did_you_mean, listed, quote, tidy
 from vminlab.errors import InputError
 
 # Raise this when a name's meaning changes, so that cached answers lapse.
-_RULES = 4
+_RULES = 5
 _LONGEST_NAME = 120
 _LOCANT = r"(?:[0-9]{1,2}|[NOSnos]|alpha|beta|cis|trans|[0-9][EZRS])'*"
+_ENDS_IN_A_NUMBER = re.compile(r"(?i)\d+-\d\d-\d|([ni]?-?c|r|h?c?fc|freon)[- ]\d+")
 
 
 def find_component(name: str) -> Component:
@@ -75,7 +76,7 @@ def split_names(text: str) -> list[str]:
         if (
             re.search(rf"(^|[-,( ]){_LOCANT}$", previous)
             and re.match(rf"{_LOCANT}($|[-) ])", piece)
-            and not re.fullmatch(r"[0-9]+-[0-9]{2}-[0-9]", previous)
+            and not _ENDS_IN_A_NUMBER.fullmatch(previous)
         ):
             names[-1] += f",{piece}"
         else:

@@ -51,7 +51,7 @@ def _find(name: str) -> Finding:
     if _FORMULA.fullmatch(name) or re.fullmatch(r"(?i)c\d+h\d+(?:[on]\d*)?", name):
         return _by_formula(name)
     spelled = shorthand.spelled_out(name)
-    if proper := shorthand.meaning(spelled):
+    if spelled != name.lower() and (proper := shorthand.meaning(spelled)):
         return _by_proper_name(proper), None
     return _by_name(spelled, name)
 
@@ -108,11 +108,11 @@ def _by_name(name: str, typed: str) -> Finding:
         return _by_proper_name(word.removeprefix("n-")), None
     if vouched := _from_handbooks(name):
         return vouched, None
-    _refuse_open_isomers(name, typed)
     owners = common().by_name.get(word, [])
     claims = owners or common().by_synonym.get(word, [])
     if len(word) <= _LONGEST_ACRONYM and not owners:
         raise _unknown(typed)
+    _refuse_open_isomers(name, typed)
     if word.endswith("s") and not owners and _is_known(name[:-1]):
         raise _mixture(typed)
     compound = _one_of(claims, name, typed) if claims else catalogue.rare_by_name(name)

@@ -35,7 +35,8 @@ def split_header(text: str) -> Header:
     for separator in _BEFORE_UNIT.finditer(clean, 1):
         name, unit = clean[: separator.start()], _unwrapped(clean[separator.end() :])
         # F is the feed in D/F, and C a component in x_C.
-        if is_unit(unit) and (unit.upper() not in "CFKR" or _TEMPERATURE.fullmatch(name)):
+        is_letter = len(unit) == 1 and unit.isalpha()
+        if is_unit(unit) and (not is_letter or _TEMPERATURE.fullmatch(name)):
             return Header(clean, name, unit)
     marked = _MARKED_UNIT.fullmatch(clean)
     unit = _unwrapped(marked[2] or marked[3] or marked[4]) if marked else ""

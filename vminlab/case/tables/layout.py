@@ -7,45 +7,62 @@ from dataclasses import dataclass
 from vminlab.case.numerals import read_with_mark, split_number
 from vminlab.case.tables.grids import Line
 from vminlab.case.tables.headers import Header, is_unit, split_header, with_unit_below
-from vminlab.case.wording import tidy
+from vminlab.case.wording import squeeze, tidy
 
 LINES_SEARCHED = 300
 
 _MISSING = re.compile(r"(?i)-*|n/?a|#n/a|nan|null|none|n\.[ad]\.|\?")
 
 
-@dataclass(frozen=True)
+@dataclass
 class Layout:
     """The headers, the place of the first row after them, and how many numbers they head."""
 
     headers: tuple[Header, ...]
     start: int
-    numbers: int
+    numbers: int = 0
+
+    def covers(self, line: Line) -> bool:
+        """Whether each number in a row has a heading. The first may be an unnamed index."""
+        named = {place for place, header in enumerate(self.headers) if not is_missing(header.text)}
+        return all(p in named or not is_number(cell) for p, cell in enumerate(line.cells) if p)
+
+    def shares_names_with(self, other: "Layout") -> bool:
+        own, others = ({squeeze(h.name) for h in layout.headers} for layout in (self, other))
+        return len(own & others - {""}) > 1
 
 
 def find_layout(lines: Sequence[Line]) -> Layout | None:
-    """The header row is the one, just above a row of numbers, that heads the most numbers."""
-    lines = lines[:LINES_SEARCHED]
-    numeric = [[is_number(cell) for cell in line.cells] for line in lines]
-    best: Layout | None = None
-    heading: tuple[tuple[Header, ...], int] | None = None
-    for place, line in enumerate(lines):
-        if not any(numeric[place]):
-            if heading and heading[1] == place and _is_unit_row(line):
-                heading = _headers(lines[place - 1], line), place + 1
-            elif sum(not is_missing(cell) for cell in line.cells) >= _least_width(heading):
-                heading = _headers(line, None), place + 1
-        elif heading and not is_comment(line):
-            headers, start = heading
-            count = sum(
-                found and bool(header.text)
-                for row in numeric[start:]
-                for found, header in zip(row, headers, strict=False)
+    """The headers above the largest block of numbers, or their first occurrence."""
+    blocks: list[Layout] = []
+    above: list[int] = []  # the rows of text since the last row of numbers
+    for place, line in enumerate(lines[:LINES_SEARCHED]):
+        numbers = sum(map(is_number, line.cells))
+        if not numbers:
+            above.append(place)
+        elif not is_comment(line):
+            # Comments head a table only where nothing else does, as numpy writes them.
+            plain = [row for row in above if not is_comment(lines[row])]
+            options = _possible_headers(lines, plain) or _possible_headers(
+                lines, above * (not blocks)
             )
-            if count > (best.numbers if best else 0):
-                best = Layout(headers, start, count)
-            heading = None
-    return best
+            covering = [option for option in options if option.covers(line)]
+            blocks += (covering if covering or blocks else options)[-1:]
+            if blocks:
+                blocks[-1].numbers += numbers
+            above = []
+    if not blocks:
+        return None
+    largest = max(blocks, key=lambda block: block.numbers)
+    first = next(block for block in blocks if block is largest or block.shares_names_with(largest))
+    return Layout(first.headers, first.start, largest.numbers)
+
+
+def starts_another_table(note: Line, following: Line) -> bool:
+    """Whether a row of text among the data gives new headings or units to the row after it."""
+    if _is_unit_row(note):
+        return True
+    return _filled(note) > 1 and Layout(_headers(note, None), 0).covers(following)
 
 
 def is_number(cell: str | float) -> bool:
@@ -68,10 +85,18 @@ def is_comment(line: Line) -> bool:
     return isinstance(first, str) and re.match(r"#(?![A-Z/0]+[!?]$|N/A$)", first) is not None
 
 
-def _least_width(heading: tuple[tuple[Header, ...], int] | None) -> int:
-    """A note between the headers and the numbers must not be taken for the headers."""
-    units = sum(bool(header.unit) for header in heading[0]) if heading else 0
-    return len(heading[0]) if heading and units > 1 else 2
+def _possible_headers(lines: Sequence[Line], places: list[int]) -> list[Layout]:
+    options: list[Layout] = []
+    for place in places:
+        if options and options[-1].start == place and _is_unit_row(lines[place]):
+            options[-1] = Layout(_headers(lines[place - 1], lines[place]), place + 1)
+        elif _filled(lines[place]) > 1:
+            options.append(Layout(_headers(lines[place], None), place + 1))
+    return options
+
+
+def _filled(line: Line) -> int:
+    return sum(not is_missing(cell) for cell in line.cells)
 
 
 def _is_unit_row(line: Line) -> bool:

@@ -7,7 +7,6 @@ from pathlib import Path
 
 from vminlab.case.tables.decimals import read_columns
 from vminlab.case.tables.grids import DELIMITERS, SPACES, Line, sheet_lines, text_lines
-from vminlab.case.tables.headers import split_header
 from vminlab.case.tables.layout import (
     LINES_SEARCHED,
     Layout,
@@ -15,6 +14,7 @@ from vminlab.case.tables.layout import (
     is_comment,
     is_missing,
     is_number,
+    starts_another_table,
 )
 from vminlab.case.tables.table import Row, Table
 from vminlab.case.text_files import decode, read_bytes
@@ -96,28 +96,38 @@ def _build(
 def _sort_rows(source: str, lines: Sequence[Line], layout: Layout) -> tuple[list[Line], list[Line]]:
     """The rows of data, and the notes among them. Comments and repeated headers are neither."""
     heading = [line.cells for line in lines[max(layout.start - 2, 0) : layout.start]]
-    names = {squeeze(header.name) for header in layout.headers} - {""}
     data: list[Line] = []
     notes: list[Line] = []
+    latest: list[Line] = []  # the notes since the last row of numbers
     for line in lines[layout.start :]:
         if is_comment(line) or line.cells in heading or all(map(is_missing, line.cells)):
             continue
         if any(isinstance(cell, str) and _swallows_rows(cell) for cell in line.cells):
             raise InputError(f"{source}, line {line.number}: a quote is never closed. Close it.")
-        if any(map(is_number, line.cells)):
-            (notes if squeeze(_label(line)) in _SUMMARIES else data).append(line)
-        elif sum(squeeze(split_header(str(cell)).name) in names for cell in line.cells) > 1:
-            raise InputError(
-                f"{source}, line {line.number}: a second table starts here, with other headings. "
-                "Put all rows under one row of headings, in the same units."
-            )
-        else:
+        if not any(map(is_number, line.cells)):
             notes.append(line)
+            latest.append(line)
+            continue
+        for note in latest:
+            if starts_another_table(note, line):
+                raise InputError(
+                    f"{source}, line {note.number}: a second table seems to start here. "
+                    "Put all rows under one row of headings, in the same units."
+                )
+        latest = []
+        # In a column of condensers, "total" is data.
+        is_summary = data and _has_summary_label(line) and not _has_summary_label(data[0])
+        (notes if is_summary else data).append(line)
     return data, notes
 
 
 def _swallows_rows(cell: str) -> bool:
     return re.search(r"\n[^\n]{0,200}[0-9][,;\t|]+ ?[-0-9]", cell) is not None
+
+
+def _has_summary_label(line: Line) -> bool:
+    label = _label(line)
+    return label[0].isalpha() and squeeze(label) in _SUMMARIES
 
 
 def _label(line: Line) -> str:

@@ -1,9 +1,10 @@
 """A table that has been read, and its columns as numbers in SI."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from vminlab.case.fractions import fraction_unit
+from vminlab.case.fractions import fraction_unit, fraction_unit_within
 from vminlab.case.numerals import read_with_mark, scaled, split_number
 from vminlab.case.tables.headers import Header
 from vminlab.case.units import Dimension, find_unit, parse_quantity
@@ -36,12 +37,15 @@ class Table:
     warnings: tuple[str, ...] = ()
 
     def find(self, *names: str) -> tuple[int, ...]:
-        """The columns under any of these names or whole headings, in any case and punctuation."""
-        wanted = {squeeze(name) for name in names} - {""}
+        """The columns under any of these names or whole headings, in any case and punctuation.
+
+        x[1] is not x1, since an index in square brackets may count from 0.
+        """
+        wanted = {_search_key(name) for name in names} - {""}
         return tuple(
             column
             for column, header in enumerate(self.headers)
-            if wanted & {squeeze(header.name), squeeze(header.text)}
+            if wanted & {_search_key(header.name), _search_key(header.text)}
         )
 
     def describe_headers(self) -> str:
@@ -77,18 +81,17 @@ class Table:
 
     def fractions(self, column: int, basis: Basis = "mole") -> Column:
         """A column as fractions of one, from % or ppm. A unit on the other basis is refused."""
-        heading_unit = self.headers[column].unit
+        header = self.headers[column]
+        heading_unit = fraction_unit(header.unit) and fraction_unit_within(header.text)
 
         def convert(number: float, own: str, where: str) -> float:
-            for text in (heading_unit, own or heading_unit):
-                unit = fraction_unit(text)
-                if unit is None or unit.basis not in (None, basis):
-                    raise InputError(
-                        f"{where}: {quote(text)} is not a unit of a {basis} fraction. "
-                        f"Give {basis} fractions, or {basis} %."
-                    )
-                exponent = unit.exponent
-            return scaled(number, exponent)
+            unit = fraction_unit(own) if own else heading_unit
+            if not (unit and heading_unit) or {unit.basis, heading_unit.basis} - {None, basis}:
+                raise InputError(
+                    f"{where}: this is not a unit of a {basis} fraction. "
+                    f"Give {basis} fractions, or {basis} %."
+                )
+            return scaled(number, unit.exponent)
 
         return self._converted(column, convert)
 
@@ -102,6 +105,10 @@ class Table:
             return convert(*_number_and_unit(cell, where), where)
 
         return tuple(map(value, self.rows))
+
+
+def _search_key(name: str) -> str:
+    return squeeze(name) + "".join(re.findall(r"\[[0-9]+\]", name))
 
 
 def _number_and_unit(cell: float | str, where: str) -> tuple[float, str]:
