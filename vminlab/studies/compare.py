@@ -1,16 +1,23 @@
 """The real Vmin diagram beside the ideal one, and how wrong the shortcut is."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from math import nan
 from typing import Any
 
 from vminlab.arrays import Array
 from vminlab.bridge.column_result import ColumnResult
 from vminlab.bridge.mixture import FluidRecord, mixture_of
-from vminlab.bridge.points import feed_stage_alpha, ideal_twin, locate_points, relative
+from vminlab.bridge.points import ideal_twin, locate_points
 from vminlab.bridge.simulate import require_case
 from vminlab.case.model import Case
+from vminlab.fitting.flows import Flows
+from vminlab.fitting.methods import choose_alpha, method_named
+from vminlab.fitting.trace import Curve, contour_specs, trace_lines
+from vminlab.fitting.verdict import Judged, Verdict, judge
 from vminlab.ideal import IdealFeed
 from vminlab.result import Progress, Result
+from vminlab.specs import Spec
 from vminlab.studies.stage_check import StageCheck, recheck_stages
 
 
@@ -18,7 +25,8 @@ from vminlab.studies.stage_check import StageCheck, recheck_stages
 class Point:
     """A rigorous column, and Underwood's answer to the same two specs where it has one.
 
-    `error` is VT_ideal / VT − 1: below zero, the shortcut gives too little vapour.
+    `error` is VT_ideal / VT − 1: below zero, the shortcut gives too little vapour. `flows` has
+    the column's vapour at its two ends, where it is not V_T, and its duties.
     """
 
     D: float
@@ -29,13 +37,15 @@ class Point:
     stages: int
     column: ColumnResult = field(repr=False)
     stage_check: StageCheck | None = None
+    flows: Flows | None = None
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Comparison(Result):
     """Every peak and knot, real and ideal. `alpha` is relative to the heaviest component.
 
-    `missing` gives the reason for each sharp point that does not exist.
+    `missing` gives the reason for each sharp point that does not exist. There is no `verdict` if
+    the shortcut has no answer at any point. `curves` are the traced boundaries and contours.
     """
 
     kind = "diagram"
@@ -48,6 +58,9 @@ class Comparison(Result):
     worst_error: float | None
     points: dict[str, Point]
     missing: dict[str, str]
+    alpha_method: str = "feed-stage"
+    verdict: Verdict | None = None
+    curves: tuple[Curve, ...] = field(default=(), repr=False)
     fluid: FluidRecord = field(repr=False)
     case: Case = field(repr=False)
 
@@ -60,6 +73,9 @@ class Comparison(Result):
 def compare(
     case: Case,
     *,
+    alpha_method: str = "feed-stage",
+    trace: bool = False,
+    contours: Sequence[Spec | str] = (),
     flasher: Any = None,
     check_stages: bool = False,
     explain: bool = True,
@@ -67,22 +83,26 @@ def compare(
 ) -> Comparison:
     """Locate every P_ij with a rigorous column, and solve the ideal column for the same specs.
 
-    α comes from the feed stage of the preferred split. `check_stages` solves each point again
-    with twice the stages. A thermo `flasher` takes the place of the case's model.
-    `explain=False` saves the columns that split the worst error by its causes.
+    `alpha_method` is feed-stage (of the preferred split), feed-flash, geometric-mean,
+    least-squares or minimax. `trace` follows the boundaries between the points with further
+    columns, and `contours` follows recoveries such as "recovery:hexane=0.5". `check_stages`
+    solves each point again with twice the stages. `explain=False` saves the three columns that
+    split the worst error by its causes. A thermo `flasher` takes the place of the case's model.
     """
     require_case(case)
+    method, recoveries = method_named(alpha_method), contour_specs(case, contours)
     mixture = mixture_of(case, flasher)
     real = locate_points(case, mixture, progress)
-    warnings = list(real.warnings)
-    if real.preferred in real.columns:
-        alpha = feed_stage_alpha(real.columns[real.preferred])
-        source = f"the feed stage of P_{real.preferred}"
-    else:
-        alpha, source = relative(real.feed.K), "the feed's flash"
-        warnings.append("There is no preferred split, so α comes from the feed's flash.")
-    ideal = IdealFeed(alpha, case.feed, real.feed.q)
+    choice = choose_alpha(method, case, mixture, real, progress)
+    ideal = IdealFeed(choice.alpha, case.feed, real.feed.q)
     points = {name: beside_ideal(column, ideal) for name, column in real.columns.items()}
+    judged = {
+        f"P_{name}": Judged(point.VT, nan if point.error is None else point.error, point.column)
+        for name, point in points.items()
+    }
+    verdict, unexplained = judge(judged, mixture, choice.alpha, list(real.missing), explain)
+    curves, lost = trace_lines(case, mixture, real, trace, recoveries, progress)
+    warnings = [*real.warnings, *choice.warnings, *unexplained, *lost]
     warnings += [
         f"With this α the shortcut has no answer to the specs of P_{name}."
         for name, point in points.items()
@@ -92,16 +112,18 @@ def compare(
         checks, doubts = recheck_stages(real.columns, mixture, progress)
         points = {name: replace(p, stage_check=checks.get(name)) for name, p in points.items()}
         warnings += doubts
-    errors = [abs(point.error) for point in points.values() if point.error is not None]
     return Comparison(
         components=case.names,
         letters=real.letters,
         q=real.feed.q,
-        alpha=alpha,
-        alpha_source=source,
-        worst_error=max(errors, default=None),
+        alpha=choice.alpha,
+        alpha_source=choice.source,
+        worst_error=abs(verdict.error) if verdict else None,
         points=points,
         missing=real.missing,
+        alpha_method=method,
+        verdict=verdict,
+        curves=curves,
         fluid=mixture.record,
         case=case,
         warnings=tuple(warnings),
@@ -111,6 +133,7 @@ def compare(
 def beside_ideal(column: ColumnResult, feed: IdealFeed) -> Point:
     """The column, with Underwood's answer to its specs."""
     D, VT = column.D, column.VT
+    point = Point(D, VT, None, None, None, column.stages, column, flows=Flows.of(column))
     if ideal := ideal_twin(column.case, feed, column.case.specs, D, VT):
-        return Point(D, VT, ideal.D, ideal.VT, ideal.VT / VT - 1, column.stages, column)
-    return Point(D, VT, None, None, None, column.stages, column)
+        return replace(point, D_ideal=ideal.D, VT_ideal=ideal.VT, error=ideal.VT / VT - 1)
+    return point

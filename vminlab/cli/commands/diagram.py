@@ -14,6 +14,19 @@ from vminlab.result import Result
 @takes_case
 def run(
     case: Case,
+    alpha_method: Annotated[
+        str,
+        Option(
+            metavar="NAME", help="feed-stage, feed-flash, geometric-mean, least-squares or minimax."
+        ),
+    ] = "feed-stage",
+    trace: Annotated[
+        bool, Option("--trace", help="Follow the boundaries with rigorous columns.")
+    ] = False,
+    contours: Annotated[
+        list[str] | None,
+        Option("--contour", metavar="SPEC", help="Follow a recovery, like recovery:hexane=0.5."),
+    ] = None,
     check_stages: Annotated[
         bool, Option("--check-stages", help="Solve each point again with twice the stages.")
     ] = False,
@@ -22,4 +35,11 @@ def run(
     from vminlab.studies.compare import compare
 
     with progress_bar("Columns") as progress:
-        return compare(case, check_stages=check_stages, progress=progress)
+        return compare(
+            case,
+            alpha_method=alpha_method,
+            trace=trace,
+            contours=contours or (),
+            check_stages=check_stages,
+            progress=progress,
+        )

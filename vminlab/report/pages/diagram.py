@@ -1,6 +1,8 @@
 """The real diagram's points beside the ideal ones."""
 
+from vminlab.fitting.flows import Flows
 from vminlab.report.document import Cell, Heading, Page, Table
+from vminlab.report.flows_table import flows_table
 from vminlab.report.fluid_blocks import component_table, constants_table, model_sentence, title_of
 from vminlab.studies.compare import Comparison
 
@@ -12,18 +14,30 @@ def page(comparison: Comparison) -> Page:
         + model_sentence(comparison.fluid),
         component_table(case, comparison.letters, (Heading("α"), comparison.alpha.tolist())),
         _points(comparison),
+        flows_table(
+            "point",
+            {f"P_{name}": Flows.of(p.column) for name, p in comparison.points.items()},
+            case,
+        ),
     ]
     if any(point.stage_check for point in comparison.points.values()):
         blocks.append(_stage_checks(comparison))
-    if comparison.worst_error is not None:
-        blocks.append(f"The shortcut's worst error is {comparison.worst_error:.1%}.")
+    if any(curve.ends for curve in comparison.curves):
+        blocks.append(_boundaries(comparison))
+    if comparison.curves:
+        blocks.append(_traced_runs(comparison))
+    blocks += [f"P_{name} does not exist. {reason}" for name, reason in comparison.missing.items()]
+    if comparison.verdict:
+        blocks.append(comparison.verdict.text)
+    elif comparison.worst_error is None:
+        blocks.append("The shortcut has no answer at any of these points.")
     return Page(title_of(case, "Vmin diagram"), [*blocks, constants_table(comparison.fluid)])
 
 
 def _points(comparison: Comparison) -> Table:
     headings = [
         Heading("point"), Heading("stages", "d"), Heading("D", ".4f"), Heading("V_T", ".4f"),
-        Heading("D ideal", ".4f"), Heading("V_T ideal", ".4f"), Heading("error", "+.2%"),
+        Heading("D ideal", ".4f"), Heading("V_T ideal", ".4f"), Heading("error", "+z.2%"),
     ]  # fmt: skip
     rows: list[list[Cell]] = [
         [f"P_{name}", p.stages, p.D, p.VT, p.D_ideal, p.VT_ideal, p.error]
@@ -43,3 +57,27 @@ def _stage_checks(comparison: Comparison) -> Table:
         if (check := point.stage_check)
     ]
     return Table("With more stages", headings, rows)
+
+
+def _boundaries(comparison: Comparison) -> Table:
+    headings = [
+        Heading("boundary"), Heading("from"), Heading("toward"), Heading("columns", "d"),
+        Heading("V_T off the straight line", "+z.2%"),
+    ]  # fmt: skip
+    rows: list[list[Cell]] = [
+        [curve.name, *(f"P_{end}" for end in curve.ends), len(curve.D), curve.bend]
+        for curve in comparison.curves
+        if curve.ends
+    ]
+    return Table("Traced boundaries", headings, rows)
+
+
+def _traced_runs(comparison: Comparison) -> Table:
+    headings = [Heading("line"), Heading("from"), Heading("D", ".4f"), Heading("V_T", ".4f")]
+    rows: list[list[Cell]] = [
+        [curve.name, curve.ends and f"P_{curve.ends[0]}", D, VT]
+        for curve in comparison.curves
+        for D, VT in zip(curve.D.tolist(), curve.VT.tolist(), strict=True)
+    ]
+    is_all_there_is = not any(curve.ends for curve in comparison.curves)
+    return Table("Traced columns", headings, rows, detail=not is_all_there_is)

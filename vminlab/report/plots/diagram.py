@@ -1,59 +1,137 @@
-"""The ideal diagram over the real one."""
+"""The ideal diagram over the real one, and the inside of its worst column."""
 
-from itertools import combinations, pairwise
+from itertools import pairwise
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from vminlab.report.figures import REAL, literal, new_figure
+from vminlab.fitting.verdict import percent
+from vminlab.ideal import contour, vmin_points
+from vminlab.report.figures import IDEAL, REAL, literal, new_figure
 from vminlab.report.fluid_blocks import title_of
+from vminlab.report.plots.along_column import along_column
 from vminlab.report.plots.ideal_diagram import HALO, draw_diagram
 from vminlab.specs import letter
 from vminlab.studies.compare import Comparison
 
-MOST_LABELS = 10
+MOST_NAMES = 12
+NAMES_A_LINE = 5
+MOST_WITH_KNOTS = 4  # with more components, only the peaks and the worst knot are labelled
+# A label's size in points, for keeping labels apart.
+LABEL_WIDTH, LINE_HEIGHT = 36.0, 12.0
 
 
 def _diagram(comparison: Comparison) -> Figure:
     figure = new_figure()
     axes = figure.add_subplot(title=literal(title_of(comparison.case, "Vmin diagram")))
     highest = max(max(point.VT, point.VT_ideal or 0) for point in comparison.points.values())
+    highest = max([highest, *(curve.VT.max() / 1.1 for curve in comparison.curves)])
     draw_diagram(
-        axes, comparison.ideal_feed, linestyle="--", label="Underwood, constant α",
-        point_names=False, ceiling=1.2 * highest,
+        axes, comparison.ideal_feed, linestyle="--", point_names=False, ceiling=1.2 * highest,
+        label=f"Underwood, {comparison.alpha_method} α",
     )  # fmt: skip
     _draw_real(axes, comparison)
-    key = sorted(zip(comparison.letters, comparison.components, strict=True))
-    names = ",  ".join(f"{symbol} {literal(name)}" for symbol, name in key[:MOST_LABELS])
-    figure.legend(loc="outside lower center", ncols=3, title=names, title_fontsize="small")
+    _draw_contours(axes, comparison)
+    _mark_missing(axes, comparison)
+    _label_points(axes, comparison)
+    key = [f"{s} {literal(name)}" for s, name in _by_letter(comparison)[:MOST_NAMES]]
+    key += ["…"] * (len(comparison.components) > MOST_NAMES)
+    lines = (",  ".join(key[k : k + NAMES_A_LINE]) for k in range(0, len(key), NAMES_A_LINE))
+    figure.legend(
+        loc="outside lower center", ncols=3, title="\n".join(lines), title_fontsize="small"
+    )
     return figure
 
 
+def _column(comparison: Comparison) -> Figure:
+    where = comparison.verdict.where if comparison.verdict else f"P_{next(iter(comparison.points))}"
+    column = comparison.points[where.removeprefix("P_")].column
+    return along_column(column, comparison.ideal_feed, where)
+
+
+def _by_letter(comparison: Comparison) -> list[tuple[str, str]]:
+    names = dict(zip(comparison.letters, comparison.components, strict=True))
+    return [(symbol, names[symbol]) for symbol in map(letter, range(len(names)))]
+
+
+def _in_feed(comparison: Comparison) -> list[str]:
+    feed = dict(zip(comparison.letters, comparison.case.feed, strict=True))
+    return [symbol for symbol, _ in _by_letter(comparison) if feed[symbol] > 0]
+
+
 def _draw_real(axes: Axes, comparison: Comparison) -> None:
-    """Straight lines between the rigorous points, and on to the two trivial splits."""
-    in_feed = {s for s, z in zip(comparison.letters, comparison.case.feed, strict=True) if z > 0}
-    order = [s for s in map(letter, range(len(comparison.letters))) if s in in_feed]
+    """The boundaries as they were traced, or else as straight lines between the points."""
+    order = _in_feed(comparison)
     places = {name: (point.D, point.VT) for name, point in comparison.points.items()}
-    places |= {"P0": (0.0, 0.0), "P1": (1.0, 1 - comparison.q)}
-    paths = [["P0", *(light + key for light in order[:k])] for k, key in enumerate(order)]
-    paths += [[*(key + heavy for heavy in order[k + 1 :]), "P1"] for k, key in enumerate(order)]
+    places |= {"0": (0.0, 0.0), "1": (1.0, 1 - comparison.q)}
+    traced = {curve.ends: curve for curve in comparison.curves}
+    paths = [[*(light + key for light in order[:k][::-1]), "0"] for k, key in enumerate(order)]
+    paths += [[*(key + heavy for heavy in order[k + 1 :]), "1"] for k, key in enumerate(order)]
+    width = 1.5 if len(order) <= MOST_WITH_KNOTS else 1.0
     for start, end in (pair for path in paths for pair in pairwise(path)):
-        if start in places and end in places:
-            axes.plot(*zip(places[start], places[end], strict=True), color=REAL, zorder=1.5)
+        line, style = [places[name] for name in (start, end) if name in places], "-"
+        if curve := traced.get((start, end)):
+            axes.plot(curve.D, curve.VT, ".-", color=REAL, linewidth=width, markersize=3 * width)
+            line[0], style = (curve.D[-1], curve.VT[-1]), ":"
+        if len(line) == 2:
+            axes.plot(*zip(*line, strict=True), style, color=REAL, linewidth=width, zorder=1.5)
     real = [places[name] for name in comparison.points]
-    axes.plot(*zip(*real, strict=True), "o", color=REAL, zorder=3)
+    axes.plot(*zip(*real, strict=True), "o", color=REAL, markersize=4 * width, zorder=3)
     axes.plot([], [], "o-", color=REAL, label=f"rigorous, {comparison.fluid.model}")
-    peaks = {light + heavy for light, heavy in pairwise(order)}
-    for name in (light + heavy for light, heavy in combinations(order, 2)):
-        point = comparison.points.get(name)
-        if point and (name in peaks or len(real) <= MOST_LABELS):
-            error = "" if point.error is None or len(real) > 6 else f"  {point.error:+.1%}"
-            axes.annotate(
-                f"$P_{{{name}}}${error}".replace("-", "−"),
-                (point.D, max(point.VT, point.VT_ideal or 0)),
-                (0, 8 if name in peaks else 14),
-                textcoords="offset points", ha="center", path_effects=HALO,
-            )  # fmt: skip
 
 
-VIEWS = {"diagram": _diagram}
+def _draw_contours(axes: Axes, comparison: Comparison) -> None:
+    for curve in comparison.curves:
+        if curve.ends or (k := curve.spec.component) is None:
+            continue
+        for line in contour(comparison.ideal_feed, curve.spec, axes.get_ylim()[1]):
+            below = np.minimum(line[:, 1], curve.VT.max())
+            axes.plot(line[:, 0], below, ":", color=IDEAL, linewidth=1.1)
+        axes.plot(curve.D, curve.VT, ".-", color=REAL, linewidth=0.7, markersize=3)
+        axes.annotate(
+            f"$r_{{{comparison.letters[k]}}}$ = {curve.spec.value:g}", (curve.D[0], curve.VT[0]),
+            (0, 4), textcoords="offset points", ha="center", color=REAL, fontsize="small",
+            path_effects=HALO,
+        )  # fmt: skip
+
+
+def _mark_missing(axes: Axes, comparison: Comparison) -> None:
+    ideal = vmin_points(comparison.ideal_feed)
+    if places := [(ideal[name].D, ideal[name].VT) for name in comparison.missing if name in ideal]:
+        axes.plot(
+            *zip(*places, strict=True), "X", color="black", markersize=8, zorder=4,
+            label="a split that does not exist",
+        )  # fmt: skip
+
+
+def _label_points(axes: Axes, comparison: Comparison) -> None:
+    """A peak's name and error above it, and a knot's below, each moved until it is clear."""
+    order = _in_feed(comparison)
+    peaks = [light + heavy for light, heavy in pairwise(order)]
+    worst = comparison.verdict.where.removeprefix("P_") if comparison.verdict else None
+    knots = [name for name in comparison.points if len(order) <= MOST_WITH_KNOTS or name == worst]
+    to_points = np.array(axes.bbox.size) * 72 / axes.figure.dpi / [1, axes.get_ylim()[1]]
+    taken = np.empty((0, 2))
+    for name in dict.fromkeys(peaks + knots):
+        if (point := comparison.points.get(name)) is None:
+            continue
+        side = 1 if name in peaks or len(order) > 2 * MOST_WITH_KNOTS else -1
+        place = point.D, side * max(side * point.VT, side * (point.VT_ideal or point.VT))
+        centre = place * to_points
+        rise = 8.0 if side > 0 else 12.0
+        while (
+            (abs(taken - centre - (0, side * rise)) < (LABEL_WIDTH, 2 * LINE_HEIGHT)).all(1).any()
+        ):
+            rise += LINE_HEIGHT / 2
+        taken = np.vstack((taken, centre + np.array([0, side * rise])))
+        error = "" if point.error is None else f"\n{percent(point.error)}"
+        axes.annotate(
+            f"$P_{{{name}}}${error}", place, (0, side * rise), textcoords="offset points",
+            ha="center", va="bottom" if side > 0 else "top", path_effects=HALO, zorder=5,
+            fontsize="medium" if len(order) <= MOST_WITH_KNOTS else "small",
+            arrowprops={"arrowstyle": "-", "color": "0.6", "linewidth": 0.6} if rise > 12 else None,
+        )  # fmt: skip
+
+
+VIEWS = {"diagram": _diagram, "column": _column}

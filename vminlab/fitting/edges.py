@@ -1,0 +1,97 @@
+"""The boundaries of a real diagram, as the specs of the columns that lie on them.
+
+Two edges run down from each point P_ij. One keeps i out of the bottoms and lets j into the
+distillate; the other keeps j out of the distillate and lets i into the bottoms.
+"""
+
+from dataclasses import dataclass, replace
+from itertools import combinations
+
+import numpy as np
+
+from vminlab.arrays import Array
+from vminlab.bridge.column_result import ColumnResult
+from vminlab.bridge.points import RealPoints
+from vminlab.case.model import Case
+from vminlab.ideal import IdealFeed, vmin_points
+from vminlab.specs import Spec
+
+
+@dataclass(frozen=True, eq=False)
+class Edge:
+    """The boundary from the point `start` down to the point `end`, where 0 and 1 are P_0 and P_1.
+
+    `held` is true all along it, while the recovery of `moving` goes to `last_recovery`. Beyond
+    the share `reach` of the way, a straight edge would have no reflux or no boil-up.
+    """
+
+    name: str
+    start: str
+    end: str
+    on_mountain: bool
+    column: ColumnResult
+    held: Spec
+    moving: int
+    last_recovery: float
+    last_VT: float
+    reach: float
+
+    def recovery_at(self, share: float) -> float:
+        first = float(self.column.recovery[self.moving])
+        return first + share * (self.last_recovery - first)
+
+
+def by_volatility(case: Case, K: Array) -> list[int]:
+    """The positions of the components that are in the feed, lightest first."""
+    return [k for k in np.argsort(-K, kind="stable").tolist() if case.feed[k] > 0]
+
+
+def same_column(column: ColumnResult, specs: tuple[Spec, Spec]) -> Case:
+    """The case of this column, with its stages and feed stage fixed, for other specs."""
+    return replace(column.case, stages=column.stages, feed_stage=column.feed_stage, specs=specs)
+
+
+def least_flows(column: ColumnResult) -> Array:
+    """The least liquid above the feed and the least vapour below it."""
+    profile, feed = column.profile, column.feed_stage
+    reflux = profile.L[: feed - 1].min(initial=column.reflux_ratio * column.D)
+    return np.array([reflux, profile.V[feed:].min(initial=column.V_boilup)])
+
+
+def edges_of(case: Case, real: RealPoints) -> list[Edge]:
+    """The edges below each point that exists."""
+    order, q = by_volatility(case, real.feed.K), real.feed.q
+    letters, count = [real.letters[k] for k in order], len(case.feed)
+    ideal = vmin_points(IdealFeed(real.feed.K, case.feed, q))
+    places = {name: (p.D, p.VT, p.recovery) for name, p in ideal.items()}
+    places |= {name: (c.D, c.VT, c.recovery) for name, c in real.columns.items()}
+    places |= {"0": (0.0, 0.0, np.zeros(count)), "1": (1.0, 1 - q, np.ones(count))}
+
+    def name_of(i: int, j: int) -> str:
+        return "0" if i < 0 else "1" if j == len(order) else letters[i] + letters[j]
+
+    def flows_at(name: str) -> Array:
+        D, VT, _ = places[name]
+        return (
+            least_flows(real.columns[name]) if name in real.columns else VT - np.array([D, 1 - q])
+        )
+
+    edges = []
+    for i, j in combinations(range(len(order)), 2):
+        if (column := real.columns.get(start := name_of(i, j))) is None:
+            continue
+        light_spec, heavy_spec = column.case.specs
+        for name, end, held, moving in (
+            (f"{letters[j]}=0", name_of(i - 1, j), heavy_spec, order[i]),
+            (f"{letters[i]}=1", name_of(i, j + 1), light_spec, order[j]),
+        ):
+            _, last_VT, recovery = places[end]
+            first, last = flows_at(start), np.minimum(flows_at(end), 0)
+            reach = 1.0 if end in real.columns else float((first / (first - last)).min())
+            edges.append(
+                Edge(
+                    name, start, end, j == i + 1, column, held, moving, float(recovery[moving]),
+                    last_VT, reach,
+                )
+            )  # fmt: skip
+    return edges

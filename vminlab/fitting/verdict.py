@@ -1,0 +1,139 @@
+"""How far the shortcut can be trusted, in plain words."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from math import isnan
+from typing import NamedTuple
+
+from vminlab.arrays import Array
+from vminlab.bridge.column_result import ColumnResult
+from vminlab.bridge.mixture import Mixture
+from vminlab.case.wording import listed
+from vminlab.errors import VminlabError
+from vminlab.fitting.causes import Causes, split_error
+
+NEGLIGIBLE = 5e-4  # an error that rounds to 0.0%
+STAGES_MATTER = 0.005
+
+
+class Judged(NamedTuple):
+    """A run's V_T, the shortcut's error in it or NaN, and vminlab's column for its specs."""
+
+    VT: float
+    error: float
+    column: ColumnResult | None
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """The worst `error`, with its sign, and `where` it is.
+
+    The shortcut is `unsafe` if it gives too little vapour anywhere, or promises a split that does
+    not exist. `shortfall` is the most vapour that it lacks, as a share of V_T. `causes` split the
+    worst error, unless that was skipped or failed.
+    """
+
+    text: str
+    where: str
+    error: float
+    unsafe: bool
+    shortfall: float
+    causes: Causes | None
+
+
+def judge(
+    runs: Mapping[str, Judged],
+    mixture: Mixture,
+    alpha: Array,
+    missing: Sequence[str] = (),
+    explain: bool = True,
+) -> tuple[Verdict | None, tuple[str, ...]]:
+    """The verdict, unless the shortcut answers no run, and any warning.
+
+    `missing` names the sharp points that the real mixture does not have.
+    """
+    unanswered = [name for name, run in runs.items() if isnan(run.error)]
+    runs = {name: run for name, run in runs.items() if name not in unanswered}
+    if not runs:
+        return None, ()
+    where = max(runs, key=lambda name: abs(runs[name].error))
+    lowest = min(runs, key=lambda name: runs[name].error)
+    (VT, error, column), shortfall = runs[where], max(-runs[lowest].error, 0.0)
+    causes, warnings = None, []
+    if explain and column:
+        try:
+            causes = split_error(column, mixture, alpha, VT * (1 + error), VT)
+        except (VminlabError, ArithmeticError, ValueError):
+            warnings.append(
+                f"The error at {where} is not split by its causes: with one assumption alone, "
+                "no column was found for its specs."
+            )
+    sentences = [_worst(where, error), _side(where, lowest, shortfall, missing)]
+    if unanswered:
+        sentences.append(f"It has no answer at all at {listed(unanswered, 'and')}.")
+    if causes and abs(error) >= NEGLIGIBLE:
+        sentences.append(_causes(where, error, causes))
+    text = " ".join(filter(None, [*sentences, _boil_up(runs)]))
+    unsafe = shortfall >= NEGLIGIBLE or bool(missing)
+    return Verdict(text, where, error, unsafe, shortfall, causes), tuple(warnings)
+
+
+def percent(share: float) -> str:
+    """A signed percentage to one decimal, where nothing has no sign.
+
+    >>> percent(0.0331), percent(-0.032), percent(-0.0001)
+    ('+3.3%', '−3.2%', '0.0%')
+    """
+    return "0.0%" if abs(share) < NEGLIGIBLE else f"{share:+.1%}".replace("-", "−")
+
+
+def _worst(where: str, error: float) -> str:
+    if abs(error) < NEGLIGIBLE:
+        return f"The shortcut's worst error is under {NEGLIGIBLE:.2%}, at {where}."
+    amount = "much" if error > 0 else "little"
+    return (
+        f"The shortcut's worst error is {abs(error):.1%}, at {where}, where it gives too {amount} "
+        "vapour."
+    )
+
+
+def _side(where: str, lowest: str, shortfall: float, missing: Sequence[str]) -> str:
+    sentences = []
+    if shortfall >= NEGLIGIBLE:
+        sentences.append(
+            "That is the unsafe side: a column built for it would miss its specs."
+            if lowest == where
+            else f"It is on the unsafe side at {lowest}, with {shortfall:.1%} too little."
+        )
+    if missing:
+        points = listed([f"P_{name}" for name in missing], "and")
+        sentences.append(f"Do not trust it near {points}: it promises a split that does not exist.")
+    return " ".join(sentences) or "Its V_T is nowhere on the unsafe side."
+
+
+def _causes(where: str, error: float, causes: Causes) -> str:
+    parts = [
+        f"{percent(causes.alpha)} comes from α varying along the column",
+        f"{percent(causes.flows)} from the molar flows varying",
+        f"{percent(causes.interaction)} from the two together",
+        f"{percent(causes.stages)} from the finite number of stages",
+    ]
+    if causes.simulator:
+        parts.append(f"{percent(causes.simulator)} from the gap between the two simulators")
+    sentence = f"Of the {percent(error)} at {where}, {listed(parts, 'and')}."
+    if abs(causes.stages) > STAGES_MATTER:
+        sentence += " This column is too short to stand for infinitely many stages."
+    return sentence
+
+
+def _boil_up(runs: Mapping[str, Judged]) -> str:
+    """The run whose reboiler the shortcut leaves the most short of vapour."""
+    lacking = {
+        name: (column.V_boilup - (VT * (1 + error) - (1 - column.q)), column.V_boilup)
+        for name, (VT, error, column) in runs.items()
+        if column
+    }
+    name = max(lacking, key=lacking.__getitem__, default=None)
+    if name is None or (share := lacking[name][0] / lacking[name][1]) < NEGLIGIBLE:
+        return ""
+    return f"At the reboiler, its boil-up is {share:.1%} too low for {name}."
