@@ -77,6 +77,7 @@ BTX = ("benzene", "toluene", "m-xylene")
 BTX_LOW, BTX_HIGH = 1e5, 6e5
 BTX_ALPHA_LOW: Triple = (5.57, 2.29, 1.0)
 BTX_ALPHA_HIGH: Triple = (3.58, 1.88, 1.0)
+BTX_MAIN_COLUMN = {"PF": (2.43, 2.29), "PB": (1.90, 1.88)}  # α_AB in C21, and α_BC in C22
 BTX_MISPRINT = (
     "Table 3's labels HP and LP are swapped: α = 3.58, 1.88, 1 belongs to 6 bar, and "
     "5.57, 2.29, 1 to 1 bar."

@@ -100,7 +100,7 @@ def supply_lines(scheme: Scheme, duties: Duties) -> list[float]:
 
 def excess_of(scheme: Scheme, duties: Duties, balanced: float = BALANCED) -> dict[str, float]:
     """What each section gets beyond its need. It is zero in the limiting ones."""
-    excess = {}
+    excess: dict[str, float] = {}
     for chain in scheme.chains:
         asked = demands(chain, duties)
         supply = max(asked.values())

@@ -17,7 +17,7 @@ SCARCEST = 1e-7
 
 @dataclass(frozen=True)
 class Coupled:
-    """An arrangement's boil-up from outside heat, its entropy account, and a word on how it runs."""
+    """The boil-up from outside heat, the entropy account, and a word on how it runs."""
 
     V: float
     second_law: SecondLaw

@@ -51,9 +51,7 @@ def compare_arrangements(
     three = _products(case, feed, products)
     entries = {name: real_entry(plant, scheme, feed, three) for name, scheme in SCHEMES.items()}
     if entries["DS"].V is None and entries["IS"].V is None:
-        raise NoSolutionError(
-            f"Neither the direct nor the indirect split makes these products. {entries['DS'].reason}"
-        )
+        raise NoSolutionError(f"Neither DS nor IS makes these products. {entries['DS'].reason}")
     for name, entry in coupled_entries(feed, three).items():
         twin = entries[_UNCOUPLED.get(name, "P")]
         if twin.V is None:

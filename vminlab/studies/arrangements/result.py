@@ -31,7 +31,7 @@ class Section:
 class RigorousSection:
     """A rigorous two-product column at its own least heat. `excess` is the heat beyond that.
 
-    Heats and flows are per mole of the arrangement's feed. `q` is that of its own feed as it enters.
+    Heats and flows are per mole of the arrangement's feed. `q` is its own feed's, as it enters.
     """
 
     pressure: float

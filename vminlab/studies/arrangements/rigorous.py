@@ -85,8 +85,8 @@ def _at_approach(builder: Builder, scheme: Scheme, P_HP: float | None) -> Train:
         if abs(approach - plant.approach) <= APPROACH_TOLERANCE:
             break
         train = _at_best_split(builder, scheme, plant.high_pressure(scheme, train.ends))
-    if plant.hp is not None and (approach := _approach(train) or 0.0) < 0:
-        raise NoSolutionError(too_cold(plant.hp, approach))
+    if plant.hp is not None and (reached := _approach(train) or 0.0) < 0:
+        raise NoSolutionError(too_cold(plant.hp, reached))
     return train
 
 

@@ -157,4 +157,4 @@ def _distance(one: Case, other: Case) -> float:
          *(spec.value for spec in case.specs))
         for case in (one, other)
     ]  # fmt: skip
-    return float(np.abs(np.subtract(*numbers)).sum())
+    return float(np.abs(np.diff(numbers, axis=0)).sum())

@@ -1,0 +1,77 @@
+"""The Vmin diagram extended by the main column's lines: the multi-effect paper's Figures 6 to 9."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from vminlab.ideal import IdealFeed
+from vminlab.ideal.multi_effect import SCHEMES
+from vminlab.report.figures import COLOURS, IDEAL
+from vminlab.report.plots.ideal_diagram import GREY, HALO, draw_diagram
+from vminlab.studies.arrangements import Arrangements
+
+HEADROOM = 1.15
+_MAIN_LINES = (("C21", COLOURS[0], "M1", "M2"), ("C22", COLOURS[2], "M3", "M4"))
+
+
+def draw_extended(axes: Axes, study: Arrangements, name: str) -> None:
+    """The first column's diagram for PF or PB, the lines of C21 and C22, and the optimum.
+
+    The axis is the first column's top vapour. A backward scheme matches that column's boil-up
+    instead, so the main column's lines are then raised by the feed's vapour, 1 − q.
+    """
+    entry = study.arrangements[name]
+    if entry.lines is None or entry.V is None or entry.eta is None:
+        return
+    fed = 1 - study.q
+    raised = fed if SCHEMES[name].heat == "backward" else 0.0
+    eta, first, *main = entry.lines.T
+    main = [line + raised for line in main]
+    alpha = entry.sections["C1"].alpha
+    feed = IdealFeed(np.where(np.isnan(alpha), study.alpha, alpha), study.feed, study.q)
+    ceiling = HEADROOM * float(np.max([first, *main]))
+    draw_diagram(axes, feed, region_names=False, ceiling=ceiling)
+    axes.plot(eta, first, color=IDEAL, linewidth=3, label="C1, the prefractionator")
+    for line, (section, colour, left, right) in zip(main, _MAIN_LINES, strict=True):
+        label = section + f" {raised:+.3g}".replace("-", "−") * bool(raised)
+        axes.plot(eta, line, "--s", color=colour, markevery=[0, -1], markersize=4, label=label)
+        for point, end, side in ((left, 0, -1), (right, -1, 1)):
+            crowded = not 0.08 < eta[end] < 0.92
+            axes.annotate(
+                f"$P_{{{point}}}$", (eta[end], line[end]), (5 * side * (not crowded), -8 * crowded),
+                textcoords="offset points", ha="center" if crowded else ("left", "right")[side < 0],
+                va="top" if crowded else "center", color=colour, path_effects=HALO,
+            )  # fmt: skip
+    level = entry.V + fed
+    axes.plot(entry.eta_range or (), [level] * 2, color="black", linewidth=3)
+    axes.plot(entry.eta, level, "k*", markersize=13, zorder=5, label="optimum")
+    axes.axhline(level, color="black", linewidth=0.6, linestyle=":")
+    axes.set(xlabel="Prefractionator's distillate, $η = D/F$")
+    axes.set_title(f"{name}, case {entry.case}: V = {entry.V:.4g} at η = {entry.eta:.3f}")
+
+
+def mark_levels(axes: Axes, study: Arrangements, names: Sequence[str]) -> None:
+    """Name, along the right edge, the heights at which other arrangements run."""
+    top = axes.get_ylim()[1]
+    levels: dict[float, list[str]] = {}
+    for name in names:
+        if (V := study.arrangements[name].V) is not None:
+            levels.setdefault(round(V + 1 - study.q, 9), []).append(name)
+    lowest_free = 0.0
+    for level, together in sorted(levels.items()):
+        height = max(level, lowest_free)
+        lowest_free = height + 0.04 * top
+        axes.axhline(level, color=GREY, linewidth=0.6, linestyle=":")
+        axes.text(1.01, height, ", ".join(together), va="center", color=GREY, fontsize="small")
+
+
+def add_legend(figure: Figure) -> None:
+    """One legend under all panels, with each label once."""
+    entries: dict[str, Artist] = {}
+    for axes in figure.axes:
+        handles, labels = axes.get_legend_handles_labels()
+        entries |= dict(zip(labels, handles, strict=True))
+    figure.legend(entries.values(), entries, loc="outside lower center", ncols=len(entries))
