@@ -14,8 +14,8 @@ from vminlab.errors import InputError
 @pytest.mark.parametrize(
     ("cas", "names"),
     [
-        ("74-82-8", "methane|C1|CH4|ch4"),
-        ("106-97-8", "butane|n-Butane|NC4|n-C4|normal butane|nbutane|n-C4H10|R-600"),
+        ("74-82-8", "methane|C1|CH4|ch4|Methane (C1)|methane gas"),
+        ("106-97-8", "butane|n-Butane|NC4|n-C4|normal butane|Butane, n-|nbutane|n-C4H10|R-600"),
         ("75-28-5", "isobutane|i-Butane|iso butane|iC4|i-C4H10|2-methylpropane"),
         ("109-66-0", "pentane|N_PENTANE|109-66-0|CAS 000109-66-0"),
         ("112-95-8", "nC20|n-eicosane"),
@@ -30,6 +30,8 @@ from vminlab.errors import InputError
         ("67-63-0", "isopropanol|IPA|2-propanol|isopropyl alcohol"),
         ("71-36-3", "butanol|n-BuOH"),
         ("123-86-4", "butyl acetate|n-butyl acetate"),
+        ("75-56-9", "propylene oxide"),
+        ("105-60-2", "caprolactam"),
         ("109-99-9", "THF"),
         ("115-10-6", "DME"),
         ("105-59-9", "MDEA"),
@@ -81,7 +83,7 @@ def test_a_likely_meaning_comes_with_a_warning(name, taken_as):
         ("2-butene", "cis-2-butene"), ("hexene", "1-hexene"), ("C4", "isobutane"),
         ("dichloroethane", "1,1-dichloroethane"), ("methylpentane", "3-methylpentane"),
         ("pentanone", "3-pentanone"), ("C4H10", "isobutane"), ("C2H6O", "dimethyl ether"),
-        ("ACN", "acrylonitrile"),
+        ("ACN", "acrylonitrile"), ("butene-2", "cis-2-butene"),
     ],
 )  # fmt: skip
 def test_a_name_of_several_compounds_is_refused_with_the_choices(name, choice):
@@ -112,6 +114,7 @@ def test_a_mixture_is_refused(name):
         ("C1CCCCC1", "not a known"),
         ("702", "not a known"),
         ("skellysolve b", "trade name"),
+        ("butane (iso)", "more in it"),
         ("sodium chloride", "salt"),
         ("109-66-1", "check digit"),
         ("8006-14-2", "not the CAS number of a known pure compound"),

@@ -1,6 +1,7 @@
 """Which compound a name means. Where it could mean several, or a mixture, it is refused."""
 
 import re
+from contextlib import suppress
 from dataclasses import replace
 from difflib import get_close_matches
 from functools import cache
@@ -42,6 +43,8 @@ def _find(name: str) -> Finding:
         raise _ambiguous(name, choices)
     if shorthand.is_mixture(name):
         raise _mixture(name)
+    if both := re.fullmatch(r"([^()]+) \(([^()]+)\)", name):
+        return _by_two_names(both[1], both[2], name)
     if (cut := re.fullmatch(r"[Cc]-?([1-9]\d?)", name)) and int(cut[1]) <= len(shorthand.PARAFFINS):
         paraffin = _by_proper_name(shorthand.PARAFFINS[int(cut[1]) - 1])
         return paraffin, (
@@ -54,6 +57,18 @@ def _find(name: str) -> Finding:
     if spelled != name.lower() and (proper := shorthand.meaning(spelled)):
         return _by_proper_name(proper), None
     return _by_name(spelled, name)
+
+
+def _by_two_names(name: str, aside: str, typed: str) -> Finding:
+    """A name with a second in brackets, which must not say anything else: "ethanol (C2H6O)"."""
+    compound, doubt = _find(name)
+    with suppress(InputError):
+        if aside == compound.formula or _find(aside)[0].cas == compound.cas:
+            return compound, doubt
+    raise InputError(
+        f"{quote(typed)} has more in it than one compound's name. "
+        f"If you mean {compound.name}, write that."
+    )
 
 
 def _by_cas(cas: str, typed: str) -> Compound:
@@ -102,8 +117,6 @@ def _proper_names() -> dict[str, str]:
 
 def _by_name(name: str, typed: str) -> Finding:
     word = key(name)
-    if re.fullmatch(r"iso(non|\w*dec|\w*cos)(ane|anol)", word):
-        raise _mixture(typed)  # as they are sold: the database takes each for the 2-methyl isomer
     if word.removeprefix("n-") in shorthand.PARAFFINS:
         return _by_proper_name(word.removeprefix("n-")), None
     if vouched := _from_handbooks(name):

@@ -8,7 +8,8 @@ from vminlab.case.names.spelling import key
 _NAMES = {
     "hydrogen": "H2", "nitrogen": "N2", "oxygen": "O2", "chlorine": "Cl2", "fluorine": "F2",
     "bromine": "Br2", "helium": "He", "neon": "Ne", "argon": "Ar", "krypton": "Kr", "xenon": "Xe",
-    "water": "H2O|steam", "ammonia": "NH3", "carbon monoxide": "CO", "carbon dioxide": "CO2",
+    "water": "H2O|steam", "ammonia": "NH3|R717",
+    "carbon monoxide": "CO", "carbon dioxide": "CO2|R744",
     "hydrogen sulfide": "H2S", "sulfur dioxide": "SO2", "carbonyl sulfide": "COS",
     "carbon disulfide": "CS2", "hydrogen chloride": "HCl", "hydrogen fluoride": "HF",
     "hydrogen bromide": "HBr", "hydrogen cyanide": "HCN", "nitric oxide": "NO",
@@ -26,13 +27,17 @@ _NAMES = {
     "1-propanol": "PrOH|nPrOH|n-PrOH|NPA", "2-propanol": "IPA|iPrOH|isoPrOH",
     "1-butanol": "BuOH|nBuOH|n-BuOH",
     "isobutanol": "iBuOH|isoBuOH", "tert-butanol": "TBA|tBuOH|tertBuOH",
-    "ethylene glycol": "EG|MEG|monoethylene glycol", "diethylene glycol": "DEG",
+    "ethylene glycol": "EG|MEG|monoethylene glycol|ethanediol",
+    "diethylene glycol": "DEG",
     "triethylene glycol": "TEG", "propylene glycol": "MPG", "glycerol": "glycerine|glycerin",
     "dimethyl ether": "DME", "diethyl ether": "Et2O", "diisopropyl ether": "DIPE",
     "methyl tert-butyl ether": "MTBE", "ethyl tert-butyl ether": "ETBE",
     "tert-amyl methyl ether": "TAME", "tetrahydrofuran": "THF",
     "2-methyltetrahydrofuran": "MeTHF|2-MeTHF", "1,4-dioxane": "dioxane", "ethylene oxide": "EO",
-    "acetone": "CH3COCH3", "2-butanone": "MEK|butanone", "methyl isobutyl ketone": "MIBK",
+    "propylene oxide": "methyloxirane", "caprolactam": "epsilon-caprolactam",
+    "1,2,4-trimethylbenzene": "pseudocumene", "deuterium oxide": "D2O|heavy water",
+    "acetaldehyde": "CH3CHO", "nitric acid": "HNO3", "acetone": "CH3COCH3|propanone",
+    "2-butanone": "MEK|butanone", "methyl isobutyl ketone": "MIBK",
     "acetic acid": "AcOH|HOAc|HAc|CH3COOH", "formic acid": "HCOOH", "methyl acetate": "MeOAc",
     "ethyl acetate": "EtOAc", "butyl acetate": "BuOAc", "vinyl acetate": "VAM",
     "methyl methacrylate": "MMA", "dimethyl carbonate": "DMC", "acetonitrile": "MeCN|CH3CN",
@@ -71,9 +76,12 @@ _MIXTURE = re.compile(
     r"|gasoil|benzine?|ligroine?|keros[ei]ne|(bio)?diesels?|paraffins?|wax|tar|bitumen|asphalt"
     r"|condensate|distillate|reformate|raffinate|alkylate|turpentine|air|brine|vinegar|formalin"
     r"|(hydro(chlor|fluor|brom)|muriat)ic acid|ammonia water|ammonium hydroxide|oleum"
+    r"|rubbing alcohol|(sea|salt) ?water|iso-?(non|\w*dec)(ane|anol)|iso-?octanol"
     r"|formol|wine|beer|lpg|lng|cng|ngl|btx|btex|[lhv]go|c\d+ ?(s|'s|plus)|r-?[45]\d\d[a-z]?)\b"
     r"|\d ?[+%]|^c\d+ ?[-/] ?c\d+$"
 )
+
+_STATE = re.compile(r"(?i)^liquid | (gas|vapou?r)$")
 
 _STEMS = ("meth", "eth", "prop", "but", "pent", "hex", "hept", "oct", "non", "dec")
 _UNITS = ("un", "do", "tri", "tetra", "penta", "hexa", "hepta", "octa", "nona")
@@ -96,7 +104,7 @@ def meaning(name: str) -> str | None:
     >>> meaning("thf"), meaning("n-C5"), meaning("iC4H10"), meaning("HFC-32")
     ('tetrahydrofuran', 'pentane', 'isobutane', 'difluoromethane')
     """
-    word = re.sub(r"^(r|freon|h?c?fc)-?(?=\d)", "r", key(name))
+    word = re.sub(r"^(r|freon|h?c?fc)-?(?=\d)", "r", key(_STATE.sub("", name)))
     if word in _MEANINGS and name not in ("Co", "No", "Hf"):  # three metals
         return _MEANINGS[word]
     match = re.fullmatch(r"(n|i|iso)?-?c-?([1-9]\d?)(?:h(\d+))?", word)
@@ -122,10 +130,12 @@ def is_mixture(name: str) -> bool:
 def spelled_out(name: str) -> str:
     """A name without the contractions of simulators' component lists.
 
+    >>> spelled_out("butene-2"), spelled_out("Xylene, m-")
+    ('2-butene', 'm-xylene')
     >>> [spelled_out(name) for name in ("22-Mbutane", "E-Benzene", "13-Butadiene", "tr2-Butene")]
     ['2,2-dimethylbutane', 'ethylbenzene', '1,3-butadiene', 'trans-2-butene']
     """
-    text = name.lower()
+    text = re.sub(r"^([a-z]+)(?:-(\d(?:,\d)?)|, ?([nomp])-?)$", _position_first, name.lower())
     text = re.sub(r"^(cis|tr)(?=\d)", lambda m: "cis-" if m[1] == "cis" else "trans-", text)
     text = re.sub(r"^(ortho|meta|para|[omp])(?=xylene|cresol)", r"\1-", text)
     text = re.sub(rf"^n(?=({'|'.join(_STEMS[2:])})(ane|anol)$)", "n-", text)
@@ -134,3 +144,7 @@ def spelled_out(name: str) -> str:
         positions = f"{','.join(digits)}-{_MULTIPLES[len(digits) - 1]}" if digits else ""
         return f"{positions}{group}{match[3]}"
     return re.sub(r"^(\d)(\d)(?=-\w*di)", r"\1,\2", text)
+
+
+def _position_first(match: re.Match[str]) -> str:
+    return f"{match[2] or match[3]}-{match[1]}"
