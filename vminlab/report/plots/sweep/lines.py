@@ -1,0 +1,149 @@
+"""Results against one variable. Each setting of the other variables has a line of its own."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.ticker import MaxNLocator
+
+from vminlab.arrays import Array
+from vminlab.report.figures import COLOURS, literal, new_figure
+from vminlab.report.plots.sweep.rows import Group, failures, groups_by, numbers
+from vminlab.report.sweep_labels import letters_in, settings_of
+from vminlab.studies.sweep.columns import splits_of
+from vminlab.studies.sweep.measures import ARRANGEMENTS
+from vminlab.studies.sweep.result import Sweep
+from vminlab.studies.sweep.variables import FEED, FRACTION, key_of
+
+_MOST_PANELS = 4
+_MOST_MARKERS = 40
+_LOG_RATIO = 100  # values that span more, in growing steps, get a log axis
+
+
+@dataclass(frozen=True)
+class _Series:
+    """A point of the diagram, or an arrangement, and its column for each row of panels."""
+
+    label: str
+    upper: str
+    lower: str
+    ideal: str | None = None
+
+
+def lines(sweep: Sweep) -> Figure | None:
+    if sweep.points == sweep.failed:
+        return None
+    along, others = _variables(sweep)
+    key, is_diagram = key_of(along), sweep.study == "diagram"
+    x = numbers(sweep, along) / key.scale
+    groups, title = groups_by(sweep, others, len(COLOURS))
+    by_group = len(groups) > 1  # then each series has a panel, and colours tell the groups apart
+    series = _series(sweep, _MOST_PANELS if by_group else len(COLOURS))
+
+    panels = len(series) if by_group else 1
+    figure = new_figure(max(8, 2.6 * panels), 6)
+    grid = figure.subplots(2, panels, sharex=True, sharey="row", squeeze=False)
+    for s, one in enumerate(series):
+        upper, lower = grid[:, s if by_group else 0]
+        upper.set_title(one.label if by_group else groups[0].label)
+        for g, group in enumerate(groups):
+            style = {"color": COLOURS[g if by_group else s]}
+            _draw(upper, sweep, group, x, numbers(sweep, one.upper), **style)
+            scale = 100 if is_diagram else 1
+            _draw(lower, sweep, group, x, scale * numbers(sweep, one.lower), **style)
+            if one.ideal:
+                ideal = numbers(sweep, one.ideal)
+                _draw(upper, sweep, group, x, ideal, linestyle="--", lw=1, marker="", **style)
+
+    shown = np.concatenate([group.places for group in groups])
+    failed = np.unique(x[shown[failures(sweep)[shown]]])
+    for axes in grid[1]:
+        axes.axhline(0, color="0.7", lw=0.8, zorder=0)
+        axes.set_xlabel("point" if along == "point" else literal(key.heading))
+        if failed.size:
+            on_axis = axes.get_xaxis_transform()
+            axes.plot(failed, 0 * failed, "kx", transform=on_axis, clip_on=False)
+    _scale(grid[1, 0], x, key.whole or along == "point")
+    need = "rigorous heat [J/mol]" if sweep.options.get("rigorous") else "$V/F$"
+    grid[0, 0].set_ylabel("$V_T/F$" if is_diagram else need)
+    grid[1, 0].set_ylabel("shortcut's error [%]" if is_diagram else "saving in vapour [%]")
+    labels = [item.label for item in (groups if by_group else series)]
+    _legend(figure, sweep, labels, bool(failed.size))
+    figure.suptitle(title, fontsize="medium")
+    return figure
+
+
+def _variables(sweep: Sweep) -> tuple[str, list[str]]:
+    """The column for the x axis, which is the one with most values, and those to group by."""
+    fractions = [column for column in settings_of(sweep) if column.startswith(FRACTION)]
+    columns = {v.name: fractions if v.name == FEED else [v.name] for v in sweep.variables}
+    counts = {name: len(set(sweep.column(own[0]))) for name, own in columns.items()}
+    if FEED in counts and not _is_path(sweep, fractions):
+        counts[FEED] = 0
+    name = max(counts, key=lambda name: counts[name])
+    others = [column for other, own in columns.items() if other != name for column in own]
+    if counts[name] < 2 and sweep.points > 1:
+        return "point", []
+    return max(columns[name], key=lambda column: len(set(sweep.column(column)))), others
+
+
+def _is_path(sweep: Sweep, fractions: Sequence[str]) -> bool:
+    """Whether one component's fraction tells each feed from the others."""
+    cells = [sweep.column(column) for column in fractions]
+    return max(len(set(column)) for column in cells) == len(set(zip(*cells, strict=True)))
+
+
+def _series(sweep: Sweep, most: int) -> list[_Series]:
+    """Those that fit: the diagram's peaks before its knots, or the best arrangements."""
+    if sweep.study == "diagram":
+        count = len(sweep.case.names)
+        splits = splits_of(count, peaks_only=len(splits_of(count)) > most)
+        every = [_Series(f"$P_{{{s}}}$", f"VT_{s}", f"error_{s}", f"VT_ideal_{s}") for s in splits]
+    else:
+        need = "Q_rigorous" if sweep.options["rigorous"] else "V"
+        every = [_Series(name, f"{need}_{name}", f"saving_{name}") for name in ARRANGEMENTS]
+    means = {
+        one: float(np.nanmean(values))
+        for one in every
+        if np.isfinite(values := numbers(sweep, one.upper)).any()
+    }
+    kept = sorted(means, key=lambda one: means[one], reverse=sweep.study == "diagram")[:most]
+    return [one for one in every if one in kept] or every[:1]
+
+
+def _draw(axes: Axes, sweep: Sweep, group: Group, x: Array, y: Array, **style: Any) -> None:
+    """A line that breaks where the letters change their meaning."""
+    places = group.places[np.argsort(x[group.places], kind="stable")]
+    orders = np.array(sweep.column("order"), dtype=object)[places]
+    breaks = np.flatnonzero(orders[1:] != orders[:-1]) + 1
+    points = (np.insert(values[places], breaks, np.nan) for values in (x, y))
+    marker = "o" if len(places) <= _MOST_MARKERS else ""
+    axes.plot(*points, **{"marker": marker, "markersize": 3.5, **style})
+
+
+def _scale(axes: Axes, x: Array, whole: bool) -> None:
+    values = np.unique(x[np.isfinite(x)])
+    if values[-1] >= _LOG_RATIO * values[0] > 0 and np.median(values) < values[-1] / 4:
+        axes.set_xscale("log")
+    elif whole:
+        axes.xaxis.set_major_locator(MaxNLocator("auto", integer=True))
+
+
+def _legend(figure: Figure, sweep: Sweep, labels: Sequence[str], any_failed: bool) -> None:
+    handles = [Line2D([], [], color=c, label=t) for c, t in zip(COLOURS, labels, strict=False)]
+    if sweep.study == "diagram":
+        handles.append(Line2D([], [], color="0.4", linestyle="--", lw=1, label="shortcut"))
+    if any_failed:
+        handles.append(Line2D([], [], color="k", marker="x", linestyle="", label="failed"))
+    letters = letters_in(sweep)
+    key = ",  ".join(f"{s} {n}" for s, n in sorted(zip(letters, sweep.case.names, strict=True))[:6])
+    room = int(figure.get_figwidth() * 13 // (max(map(len, labels)) + 7))
+    figure.legend(
+        handles=handles, loc="outside lower center", ncols=max(1, min(room, 6, len(handles))),
+        title=literal(key) if all(letters) else "Lines break where the order of volatility changes",
+        title_fontsize="small",
+    )  # fmt: skip

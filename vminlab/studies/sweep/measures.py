@@ -1,0 +1,155 @@
+"""The studies that a sweep can run, and the cells that each gives a row."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from vminlab.case import Case, Dimension, parse_number, parse_quantity, spell_quantity
+from vminlab.case.wording import choose, did_you_mean, listed, quote
+from vminlab.errors import InputError
+from vminlab.specs import letter
+from vminlab.studies.sweep.columns import LIGHTER_THAN, Cell, setting_columns, splits_of
+from vminlab.studies.sweep.result import Sweep
+
+Options = Mapping[str, Any]
+Measured = tuple[dict[str, Cell], Sequence[str]]  # cells by column, and warnings
+
+SINGLE_EFFECTS = ("DS", "IS", "P", "Petlyuk")
+DOUBLE_EFFECTS = ("DSF", "DSB", "ISF", "ISB", "PF", "PB")
+ARRANGEMENTS = SINGLE_EFFECTS + DOUBLE_EFFECTS
+
+_OF_EACH_SPLIT = ("VT", "D", "VT_ideal", "D_ideal", "error", "stages")
+_ARRANGEMENT_DEFAULTS = {"approach": 10.0, "hp": None, "products": None, "rigorous": False}
+_RIGOROUS_ONLY = ("stages", "epsilon", "feed_stage", "murphree")
+
+
+@dataclass(frozen=True)
+class Study:
+    """`check` gives the options in one spelling. `doubts` names variables that do nothing."""
+
+    check: Callable[[Case, Options], dict[str, Any]]
+    columns: Callable[[Case, Options], list[str]]
+    measure: Callable[[Case, Options], Measured]
+    doubts: Callable[[Sequence[str], Options], Iterator[str]] = lambda varied, options: iter(())
+
+
+def study_named(name: object) -> str:
+    return choose(name, {"diagram": "compare", "arrangements": "arrangement"}, "study")
+
+
+def columns_of(sweep: Sweep) -> tuple[str, ...]:
+    """The table's columns, in order."""
+    settings = setting_columns((variable.name for variable in sweep.variables), sweep.case.names)
+    results = STUDIES[study_named(sweep.study)].columns(sweep.case, sweep.options)
+    alpha = (f"alpha_{name}" for name in sweep.case.names)
+    return ("point", *settings, *results, *alpha, "order", "status", "warnings")
+
+
+def _volatilities(case: Case, letters: Sequence[str], alpha: Sequence[float]) -> dict[str, Cell]:
+    """Each component's α, and which of them each letter stands for."""
+    names = dict(zip(letters, case.names, strict=True))
+    order = LIGHTER_THAN.join(names[letter(rank)] for rank in range(len(names)))
+    return {f"alpha_{n}": a for n, a in zip(case.names, alpha, strict=True)} | {"order": order}
+
+
+def _refuse_unknown(options: Options) -> None:
+    for name in options:
+        if name not in _ARRANGEMENT_DEFAULTS:
+            known = [*_ARRANGEMENT_DEFAULTS, "out", "resume", "overwrite", "workers", "scheduler"]
+            raise InputError(f"A sweep has no option {quote(name)}.{did_you_mean(name, known)}")
+
+
+def _check_diagram(case: Case, options: Options) -> dict[str, Any]:
+    _refuse_unknown(options)
+    if options:
+        raise InputError(
+            f"A sweep of the diagram takes no {listed(options)}. Leave it out, or sweep the "
+            "arrangements: --study arrangements."
+        )
+    return {}
+
+
+def _diagram_columns(case: Case, options: Options) -> list[str]:
+    splits = splits_of(len(case.names))
+    each = [f"{what}_{split}" for what in (*_OF_EACH_SPLIT, "Q_reboiler") for split in splits]
+    return [*each, "worst_error"]
+
+
+def _measure_diagram(case: Case, options: Options) -> Measured:
+    from vminlab.studies.compare import compare
+
+    found = compare(case, explain=False)
+    cells = _volatilities(case, found.letters, found.alpha.tolist())
+    for split, point in found.points.items():
+        cells |= {f"{what}_{split}": getattr(point, what) for what in _OF_EACH_SPLIT}
+        cells[f"Q_reboiler_{split}"] = point.column.Q_reboiler
+    return {**cells, "worst_error": found.worst_error}, found.warnings
+
+
+def _check_arrangements(case: Case, options: Options) -> dict[str, Any]:
+    from vminlab.ideal import IdealFeed
+    from vminlab.ideal.products import three_products
+
+    def in_si(name: str, dimension: Dimension) -> float | None:
+        if (value := given[name]) is None:
+            return None
+        if not isinstance(value, str):  # a number is in SI, as in `compare_arrangements`
+            value = spell_quantity(parse_number(value, name), dimension)
+        return parse_quantity(value, dimension, name)
+
+    _refuse_unknown(options)
+    given = _ARRANGEMENT_DEFAULTS | {k: value for k, value in options.items() if value is not None}
+    products = None if given["products"] is None else str(given["products"])
+    count = len(case.names)
+    if count < 3 or all(case.feed):  # letters need no α, so a bad grouping shows at once
+        three_products(IdealFeed(range(count, 0, -1), [1] * count), products)
+    return {
+        "approach": in_si("approach", "temperature difference"),
+        "hp": in_si("hp", "pressure"),
+        "products": products,
+        "rigorous": bool(given["rigorous"]),
+    }
+
+
+def _arrangement_columns(case: Case, options: Options) -> list[str]:
+    columns = [
+        "best", "V_best", "saving_best",
+        *(f"{what}_{name}" for what in ("V", "saving") for name in ARRANGEMENTS),
+        *(f"P_HP_{name}" for name in DOUBLE_EFFECTS),
+    ]  # fmt: skip
+    if options.get("rigorous"):
+        columns += ["best_rigorous", *(f"Q_rigorous_{name}" for name in ARRANGEMENTS)]
+    return columns
+
+
+def _measure_arrangements(case: Case, options: Options) -> Measured:
+    from vminlab.studies.arrangements import compare_arrangements
+
+    found = compare_arrangements(case, **options)
+    cells = _volatilities(case, found.letters, found.alpha.tolist())
+    cells |= {"best": found.best, "best_rigorous": next(iter(found.ranking_rigorous or ()), None)}
+    entries = {name: found.arrangements[name] for name in ARRANGEMENTS}
+    for name, entry in {**entries, "best": entries[found.best]}.items():
+        cells |= {f"{x}_{name}": getattr(entry, x) for x in ("V", "saving", "P_HP", "Q_rigorous")}
+    gaps: dict[str | None, list[str]] = {}
+    for name, entry in entries.items():
+        if entry.V is None:
+            gaps.setdefault(entry.reason, []).append(name)
+    reasons = [f"No {listed(names)}: {reason}" for reason, names in gaps.items()]
+    return cells, (*found.warnings, *reasons)
+
+
+def _arrangement_doubts(varied: Sequence[str], options: Options) -> Iterator[str]:
+    if not options["rigorous"] and (idle := [name for name in varied if name in _RIGOROUS_ONLY]):
+        yield (
+            f"The shortcut has endless stages and sharp splits, so {listed(idle, 'and')} cannot "
+            "change its arrangements. Add --rigorous."
+        )
+
+
+STUDIES = {
+    "diagram": Study(_check_diagram, _diagram_columns, _measure_diagram),
+    "arrangements": Study(
+        _check_arrangements, _arrangement_columns, _measure_arrangements, _arrangement_doubts
+    ),
+}

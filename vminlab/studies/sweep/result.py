@@ -1,0 +1,124 @@
+"""A sweep's table, with what is needed to tell it from any other sweep."""
+
+import json
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field, replace
+from typing import Any, Self
+
+from vminlab.bridge.mixture import FluidRecord
+from vminlab.case.keys import overlay
+from vminlab.case.model import Case
+from vminlab.case.wording import listed
+from vminlab.result import Result
+from vminlab.studies.sweep.columns import FAILED, OK, SEPARATOR, Row
+from vminlab.studies.sweep.variables import Variable
+
+# Keys of a case that change no number in the table.
+_IMMATERIAL = ("format", "title", "warnings", "specs", "feed_rate")
+_MOST_REPEATED = 3
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Sweep(Result):
+    """One row for each finished point. `points` counts the rows, the `failed` ones among them.
+
+    Without rows it is the sweep's definition. `case` is the one that the variables change,
+    and `options` are the study's.
+    """
+
+    kind = "sweep"
+
+    points: int = 0
+    failed: int = 0
+    study: str
+    options: dict[str, Any]
+    variables: tuple[Variable, ...]
+    columns: tuple[str, ...] = field(default=(), repr=False)
+    rows: tuple[Row, ...] = field(default=(), repr=False)
+    fluid: FluidRecord = field(repr=False)
+    case: Case = field(repr=False)
+
+    def column(self, name: str) -> list[Any]:
+        """One column's cells."""
+        place = self.columns.index(name)
+        return [row[place] for row in self.rows]
+
+    def holding(self, rows: Iterable[Row], notes: Iterable[str] = ()) -> Self:
+        """The sweep with these rows in order, and with warnings that sum them up."""
+        filled = replace(self, rows=tuple(sorted(rows, key=lambda row: row[0] or 0)))
+        return replace(
+            filled,
+            points=len(filled.rows),
+            failed=sum(status != OK for status in filled.column("status")),
+            warnings=(*notes, *_summary(filled)),
+        )
+
+    def definition(self) -> str:
+        """The sweep without its table, as one line of JSON."""
+        bare = replace(self, points=0, failed=0, columns=(), rows=(), warnings=())
+        return json.dumps(bare.to_dict())
+
+    def identity(self) -> dict[str, Any]:
+        """All that decides the rows. Two sweeps are the same where this is equal."""
+        # Whatever the case says about a varied key plays no part.
+        keys = overlay(
+            self.case.to_dict(), {variable.name: "varied" for variable in self.variables}
+        )
+        return {
+            "study": self.study,
+            "variables": [variable.name for variable in self.variables],
+            **{f"values of {v.name}": v.digest for v in self.variables},
+            **{key: value for key, value in keys.items() if key not in _IMMATERIAL},
+            **self.options,
+        }
+
+
+def order_warning(sweep: Sweep) -> tuple[str, ...]:
+    """A warning if a letter stands for different components in different rows."""
+    orders = [order for order in dict.fromkeys(sweep.column("order")) if order]
+    if len(orders) < 2:
+        return ()
+    return (
+        f"The order of volatility changes within the sweep: {listed(orders[:3], 'and')}. Letters "
+        "follow it, so compare only rows that have the same `order`.",
+    )
+
+
+def _summary(sweep: Sweep) -> Iterator[str]:
+    points = sweep.column("point")
+    failures = [
+        (point, status.removeprefix(FAILED))
+        for point, status in zip(points, sweep.column("status"), strict=True)
+        if status != OK
+    ]
+    doubts = (
+        (point, warning)
+        for point, cell in zip(points, sweep.column("warnings"), strict=True)
+        for warning in cell.split(SEPARATOR)
+        if warning
+    )
+    yield from order_warning(sweep)
+    yield from _commonest(failures, len(points), "Failed at", "status")
+    yield from _commonest(doubts, len(points), "At", "warnings")
+
+
+def _commonest(
+    messages: Iterable[tuple[int, str]], total: int, opening: str, column: str
+) -> Iterator[str]:
+    """The messages that most points have. Those that differ only in their figures count as one."""
+    first: dict[str, tuple[int, str]] = {}
+    last: dict[str, int] = {}
+    counts: Counter[str] = Counter()
+    for point, message in messages:
+        pattern = re.sub(r"P_\w+(, P_\w+)*|[-+]?\d[\d.,]*(e[-+]?\d+)?", "", message)
+        first.setdefault(pattern, (point, message))
+        counts[pattern] += last.get(pattern) != point
+        last[pattern] = point
+    for pattern, count in counts.most_common(_MOST_REPEATED):
+        point, message = first[pattern]
+        where = f"{count:,} of {total:,} points, such as point" if count > 1 else "point"
+        yield f"{opening} {where} {point}: {message}"
+    if len(counts) > _MOST_REPEATED:
+        yield f"The table's `{column}` column holds further messages."

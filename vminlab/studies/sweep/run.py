@@ -1,0 +1,109 @@
+"""A whole sweep: check, take up earlier rows, solve the rest, and save."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import closing
+from dataclasses import replace
+from typing import Any
+
+from vminlab.bridge.mixture import mixture_of
+from vminlab.bridge.simulate import require_case
+from vminlab.case import Case
+from vminlab.case.numerals import parse_whole_number
+from vminlab.errors import InputError
+from vminlab.files import PathLike
+from vminlab.result import Progress
+from vminlab.studies.sweep.cluster import Cluster
+from vminlab.studies.sweep.dispatch import solve_points
+from vminlab.studies.sweep.journal import Journal, check_destination
+from vminlab.studies.sweep.measures import STUDIES, columns_of, study_named
+from vminlab.studies.sweep.pools import local_pool
+from vminlab.studies.sweep.result import Sweep
+from vminlab.studies.sweep.variables import FEED, FRACTION, Axis, point_count
+from vminlab.studies.sweep.vary import Vary, is_grid, pairs_in, read_axes
+
+MOST_WORKERS = 1024
+
+
+def run_sweep(
+    case: Case,
+    vary: Vary,
+    *,
+    study: str = "diagram",
+    options: Mapping[str, Any] | None = None,
+    out: PathLike | None = None,
+    resume: bool = False,
+    overwrite: bool = False,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    progress: Progress | None = None,
+) -> tuple[Sweep, list[str]]:
+    """The finished sweep, and those of its warnings that no row holds. See `sweep`."""
+    require_case(case)
+    check_destination(out, resume, overwrite)
+    workers = _checked_workers(workers, scheduler)
+    case = case.replace(specs=None) if case.specs else case  # the studies set their own
+    axes = read_axes(case, vary)
+    sweep = define(case, axes, study, options or {})
+    journal = None if out is None else Journal(out, sweep)
+    rows, notes = journal.earlier_rows() if journal and resume else ({}, [])
+    notes += _doubts(sweep, vary)
+    total = point_count(axes)
+    todo = [point for point in range(1, total + 1) if point not in rows]
+    cluster = Cluster(scheduler) if scheduler is not None and todo else None
+    with closing(cluster or local_pool(workers, len(todo))) as pool:
+        if journal:
+            journal.write(rows.values())
+        if progress:
+            progress(len(rows), total)
+        for batch in solve_points(sweep, axes, todo, pool):
+            if journal:
+                journal.append(batch)
+            rows.update((int(row[0] or 0), row) for row in batch)
+            if progress:
+                progress(len(rows), total)
+    notes += cluster.doubts() if cluster else ()
+    finished = sweep.holding(rows.values(), notes)
+    if journal:
+        journal.write(finished.rows)
+    return finished, notes
+
+
+def define(case: Case, axes: Sequence[Axis], study: str, options: Mapping[str, Any]) -> Sweep:
+    """The sweep, with no rows yet."""
+    name = study_named(study)
+    sweep = Sweep(
+        study=name,
+        options=STUDIES[name].check(case, options),
+        variables=tuple(axis.variable for axis in axes),
+        fluid=mixture_of(case).record,  # this also fills the disk cache for the workers
+        case=case,
+    )
+    return replace(sweep, columns=columns_of(sweep))
+
+
+def _checked_workers(workers: object, scheduler: str | None) -> int | None:
+    if workers is None:
+        return None
+    if scheduler is not None:
+        raise InputError("A cluster has its own workers. Give --workers or --scheduler, not both.")
+    if not 1 <= (count := parse_whole_number(workers, "workers")) <= MOST_WORKERS:
+        raise InputError(
+            f"workers cannot be {count:.10g}. Give 1 to {MOST_WORKERS:,}, "
+            "or leave it out to use every core."
+        )
+    return count
+
+
+def _doubts(sweep: Sweep, vary: Vary) -> Iterator[str]:
+    case, names = sweep.case, [variable.name for variable in sweep.variables]
+    if "stages" in names and "feed_stage" not in names and isinstance(case.feed_stage, int):
+        yield (
+            f"feed_stage stays at {case.feed_stage} while the stages vary. "
+            "Leave it out to feed each column in the middle."
+        )
+    by_mole = any(name.startswith(FRACTION) for name in names) or any(
+        name == FEED and is_grid(values) for name, values in pairs_in(vary)
+    )
+    if by_mole and len(set(case.replace(feed=[1] * len(case.names)).feed)) > 1:
+        yield "The case gives its feed by mass, but the varied fractions are mole fractions."
+    yield from STUDIES[sweep.study].doubts(names, sweep.options)
