@@ -27,3 +27,7 @@ class NoSolutionError(VminlabError):
 
 class TooFewStagesError(NoSolutionError):
     """The specs are sound, and a longer column would meet them."""
+
+    def __init__(self, reason: str, proven: bool = True, needed: float = 0.0) -> None:
+        super().__init__(reason, proven)
+        self.needed = needed  # stages, at total reflux

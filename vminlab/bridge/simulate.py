@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 
 from vminlab.arrays import Array
-from vminlab.bridge.column.check import ln_products, worst_residuals
+from vminlab.bridge.column.check import ln_products
 from vminlab.bridge.column.layout import Column, State, simple_column
+from vminlab.bridge.column.question import ask
 from vminlab.bridge.column.solver import Solution, solve
 from vminlab.bridge.column_result import ColumnResult, Profile, Rates, Residuals
 from vminlab.bridge.fluid.protocol import LIQUID, VAPOUR
@@ -51,7 +52,7 @@ def simulate(case: Case, mixture: Mixture, near: ColumnResult | None = None) -> 
     feed_stage = case.feed_stage or middle_stage(case, stages)
     column = _lay_out(case, mixture, stages, feed_stage)
     state = _state_of(near, column) if near and near.stages == stages else None
-    solution = solve(column, case.specs, case.names, state)
+    solution = solve(ask(column, case.specs, case.names, mixture.nonideal), state)
     return _result(case, mixture, solution, warnings + solution.warnings)
 
 
@@ -164,7 +165,7 @@ def _result(
         x_bottom=x_bottom,
         recovery=np.exp(ln_top - np.logaddexp(ln_top, ln_bottom)),
         rates=rates,
-        residuals=Residuals(*worst_residuals(balances)),
+        residuals=Residuals(*solution.residuals),
         newton_steps=solution.steps,
         profile=Profile(
             T=balances.state.T[staged],

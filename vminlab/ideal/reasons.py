@@ -7,13 +7,14 @@ import numpy as np
 
 from vminlab.arrays import Array
 from vminlab.errors import InputError, NoSolutionError
-from vminlab.ideal.conditions import Condition, feasible_part, level_line, residuals
+from vminlab.ideal.conditions import Condition, condition, feasible_part, level_line, residuals
 from vminlab.ideal.feed import IdealFeed
 from vminlab.ideal.mesh import FEED, P0, P1, corner, mesh_of, triangles
 from vminlab.ideal.points import OperatingPoint
 from vminlab.specs import PURITY_KINDS, Spec
 
 NEGLIGIBLE = 1e-9
+BREAKS_BALANCE = "break the mass balance."
 COINCIDENT = 1e-13  # two specs' lines that are this close, relatively, are one line
 
 
@@ -25,7 +26,7 @@ def why_not(
 ) -> NoSolutionError:
     """The error for specs with no solution. `infeasible` points meet them with a negative flow."""
     for spec, wanted in zip(specs, conditions, strict=True):
-        if reason := _impossible_alone(feed, spec, wanted):
+        if reason := _impossible_alone(feed, spec, wanted, feed.letters):
             return NoSolutionError(reason)
     mesh = mesh_of(feed)
     corners = np.array(triangles(mesh.size))
@@ -35,6 +36,28 @@ def why_not(
     both = " and ".join(spec.describe(feed.letters) for spec in specs)
     cause = _cause(feed, specs, conditions, infeasible)
     return NoSolutionError(f"{both} {cause} {_way_out(feed, specs, conditions)}")
+
+
+def why_no_column(
+    feed: IdealFeed, specs: Sequence[Spec], molar_mass: Array | None, names: Sequence[str]
+) -> str | None:
+    """Why specs that the ideal column cannot meet suit no column with this order of volatility.
+
+    None where other stages or other α might meet them.
+    """
+    conditions = [condition(feed, spec, molar_mass) for spec in specs]
+    for spec, wanted in zip(specs, conditions, strict=True):
+        if spec.kind in PURITY_KINDS:
+            purities = wanted.quantity(mesh_of(feed).corners)
+            if not np.nanmin(purities) * (1 + NEGLIGIBLE) < spec.value < np.nanmax(purities) and (
+                reason := _impossible_alone(feed, spec, wanted, names)
+            ):
+                return reason
+    if all(each.is_fraction for each in conditions) and (
+        cause := _split_cause(feed, specs, conditions)
+    ):
+        return f"{' and '.join(spec.describe(names) for spec in specs)} {cause} Change one of them."
+    return None
 
 
 def refuse_a_range(
@@ -66,8 +89,10 @@ def _heights(states: Array, wanted: Condition) -> Array:
     return np.array(residuals(states, wanted, margin=0.0, tolerance=COINCIDENT)[0])
 
 
-def _impossible_alone(feed: IdealFeed, spec: Spec, wanted: Condition) -> str | None:
-    text, mesh = spec.describe(feed.letters), mesh_of(feed)
+def _impossible_alone(
+    feed: IdealFeed, spec: Spec, wanted: Condition, names: Sequence[str]
+) -> str | None:
+    text, mesh = spec.describe(names), mesh_of(feed)
     if spec.kind == "D" and wanted.is_sharp:
         return f"{text} leaves the column with one product. Give a D between 0 and 1."
     if spec.kind == "VT" and spec.value <= max(0.0, 1 - feed.q):
@@ -116,17 +141,23 @@ def _cause(
         )
     if not all(each.is_fraction for each in conditions):
         return _flow_cause(feed, specs)
+    return _split_cause(feed, specs, conditions) or "cannot hold together at these volatilities."
+
+
+def _split_cause(
+    feed: IdealFeed, specs: Sequence[Spec], conditions: Sequence[Condition]
+) -> str | None:
     mesh = mesh_of(feed)
     per_unit = np.array([_heights(np.eye(2 * mesh.size + 2), each) for each in conditions])
     if _breaks_balance(specs, mesh.top(per_unit), mesh.bottom(per_unit)):
-        return "break the mass balance."
+        return BREAKS_BALANCE
     cuts = mesh.corners[[corner(k - 1, k, mesh.size) for k in range(mesh.size + 1)]] @ per_unit.T
     if _misses_origin(cuts[cuts.any(axis=1)]):
         return (
             "go against the order of volatility: a lighter component always has the higher "
             "recovery to the top."
         )
-    return "cannot hold together at these volatilities."
+    return None
 
 
 def _flow_cause(feed: IdealFeed, specs: Sequence[Spec]) -> str:
@@ -135,7 +166,7 @@ def _flow_cause(feed: IdealFeed, specs: Sequence[Spec]) -> str:
         floor = max(given["D"], 1 - feed.q)
         return f"need negative reflux or boil-up: VT is below max(D, 1 − q) = {floor:.4g}."
     if all(spec.component is None for spec in specs):
-        return "break the mass balance."
+        return BREAKS_BALANCE
     return "cannot hold together with positive reflux and boil-up."
 
 

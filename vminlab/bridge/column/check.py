@@ -4,7 +4,14 @@ import numpy as np
 
 from vminlab.arrays import Array
 from vminlab.bridge.column.equations import Balances
+from vminlab.bridge.column.goals import Goal
+from vminlab.bridge.column.newton import Converged
+from vminlab.bridge.column.question import Question
 from vminlab.bridge.fluid.protocol import LIQUID, VAPOUR
+from vminlab.specs import Spec
+
+# Beyond this, the third digit of a spec moves V_T by more than half.
+LOOSE_SENSITIVITY = 500.0
 
 
 def ln_products(balances: Balances) -> tuple[Array, Array]:
@@ -37,4 +44,22 @@ def worst_residuals(balances: Balances) -> tuple[float, float, float]:
         float(max(mass, rows[:count].max())),
         float(rows[count + 1 :].max()),
         float(max(energy, rows[count])),
+    )
+
+
+def doubts_about(found: Converged, question: Question) -> tuple[str, ...]:
+    """Warnings where the specs leave room for another column than this one."""
+    (a, b), (c, d), (e, f) = found.gauge((*question.goals, Goal(Spec("VT", 1), 0)))[1].tolist()
+    # d ln V_T / d level, by Cramer's rule
+    if max(abs(e * d - f * c), abs(f * a - e * b)) > LOOSE_SENSITIVITY * abs(a * d - b * c):
+        return (
+            "These specs hardly fix the vapour: very different flows meet them almost as well. "
+            "Replace one with VT or a ratio, or with the impurity of a key.",
+        )
+    if len(question.estimates) < 2:
+        return ()
+    places = "; ".join(f"D = {e.D:.4g}, VT = {e.VT:.4g}" for e in question.estimates)
+    return (
+        f"More than one column may meet these specs: Underwood's equations give {places}. "
+        "To choose, replace one spec with a recovery or with VT.",
     )

@@ -1,7 +1,8 @@
 """Simultaneous Newton on all rows (Naphtali and Sandholm), with the two specs as a border."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,6 +17,10 @@ TOLERANCE = 1e-10
 MAX_LN_FLOW_STEP = 1.0
 MAX_LN_T_STEP = 0.05
 MAX_FRACTION_STEP = 0.5
+STEP_OVERHEAD = 50  # rows
+MAX_RETREATS = 3  # from a state where a row has lost one of its phases
+# Newton is given up after this many steps in a row of which so small a share was safe.
+MAX_BLOCKED_STEPS, BLOCKED_SHARE = 5, 0.01
 
 
 class WorkLimitError(Exception):
@@ -24,15 +29,41 @@ class WorkLimitError(Exception):
 
 @dataclass
 class Work:
-    """Counts Newton steps, and ends a search that takes too many."""
+    """Counts Newton steps, ends a search that has spent its `budget`, and keeps what it passed.
 
-    limit: int
+    A step costs its column's rows, plus an overhead. The clock plays no part, so a case gives
+    the same answer on every machine.
+    """
+
+    budget: float
     steps: int = 0
+    passed: list["Converged"] = field(default_factory=list)
 
-    def spend(self) -> None:
-        if self.steps >= self.limit:
-            raise WorkLimitError
+    @classmethod
+    def allowing(cls, steps: int, column: Column) -> "Work":
+        return cls(steps * (column.size + STEP_OVERHEAD))
+
+    def spend(self, column: Column) -> None:
+        self.budget -= column.size + STEP_OVERHEAD
         self.steps += 1
+        if self.budget < 0:
+            raise WorkLimitError
+
+
+class Converged(NamedTuple):
+    """A solution, and how its unknowns respond to ln(reflux) and to ln(boil-up)."""
+
+    balances: Balances
+    response: Array
+
+    @property
+    def state(self) -> State:
+        return self.balances.state
+
+    def gauge(self, goals: Sequence[Goal]) -> tuple[Array, Array]:
+        """Each goal's level, and its derivatives by the same two."""
+        levels, gradient = measure(self.balances, goals)
+        return levels, gradient @ self.response.T
 
 
 def usable(balances: Balances) -> bool:
@@ -80,34 +111,46 @@ def newton(
     state: State,
     work: Work,
     max_steps: int = 25,
+    inertia: float = 0.0,
     tolerance: float = TOLERANCE,
-) -> Balances | None:
-    """The converged column, or None."""
+) -> Converged | None:
+    """The converged column, or None.
+
+    With `inertia`, the first steps follow the column's dynamics, which settle from a poor start.
+    """
     wanted = np.array([goal.level for goal in goals])
-    balances = Balances(column, state)
+    balances, basis, blocked = Balances(column, state), None, 0
     if not usable(balances):
         return None
-    for _ in range(max_steps + 1):
+    for steps_left in range(max_steps, -1, -1):
         levels, gradient = measure(balances, goals)
         miss = wanted - levels
         error = max(np.abs(balances.residual).max(), np.abs(miss).max())
         if error < tolerance:
-            return balances
-        work.spend()
-        basis = directions(balances)
-        (a, b, c), (d, e, f) = (gradient @ basis.T).tolist()
-        u, v = miss[0] - a, miss[1] - d
-        det = b * f - c * e
-        if det == 0:
-            return None
-        step = np.array([1.0, (u * f - c * v) / det, (b * v - e * u) / det]) @ basis
-        for _ in range(4):
-            state, share = advance(balances, step)
-            trial = Balances(column, state)
+            return Converged(balances, (directions(balances) if basis is None else basis)[1:])
+        if not steps_left or blocked == MAX_BLOCKED_STEPS:
+            break
+        work.spend(column)
+        basis = directions(balances, inertia)
+        step = _combine(gradient @ basis.T, miss) @ basis
+        state, share = advance(balances, step)
+        trial = Balances(column, state)
+        for _ in range(MAX_RETREATS):
             if usable(trial):
                 break
-            step *= 0.3 * share
-        else:
-            return None
+            share *= 0.3
+            trial = Balances(column, advance(balances, share * step)[0])
+        if not usable(trial):
+            break
         balances = trial
+        blocked = blocked + 1 if share < BLOCKED_SHARE else 0
+        inertia *= min(0.4 / share, 4.0) * (error > 1e-5)
     return None
+
+
+def _combine(effects: Array, miss: Array) -> Array:
+    """The weights of the three directions that meet both goals, given their effects on them."""
+    (a, b, c), (d, e, f) = effects
+    u, v = miss[0] - a, miss[1] - d
+    determinant = b * f - c * e
+    return np.array([1.0, (u * f - c * v) / determinant, (b * v - e * u) / determinant])

@@ -1,39 +1,78 @@
 """The strategy: start, Newton, fall back, check."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
 
+from vminlab.bridge.column.check import doubts_about, worst_residuals
+from vminlab.bridge.column.continuation import (
+    by_dynamics,
+    by_growth,
+    from_estimate,
+)
+from vminlab.bridge.column.diagnosis import dead_end, nearest, refuse_too_few_stages
 from vminlab.bridge.column.equations import Balances
-from vminlab.bridge.column.goals import Goal
-from vminlab.bridge.column.layout import Column, State
-from vminlab.bridge.column.newton import Work, newton
-from vminlab.bridge.column.start import Estimate, start_profile
-from vminlab.errors import NoSolutionError
-from vminlab.ideal import IdealFeed, solve_specs
-from vminlab.specs import Spec
+from vminlab.bridge.column.layout import State
+from vminlab.bridge.column.newton import Converged, Work, WorkLimitError, newton
+from vminlab.bridge.column.question import Question
+from vminlab.bridge.column.scan import scan
+from vminlab.bridge.column.start import Estimate
+from vminlab.bridge.fluid.protocol import VAPOUR
+
+MAX_STEPS = 1500  # of the whole column; those of a shortened one count for less
+ACCEPTED = 1e-7  # of any balance, the whole column's included
+# Near a boundary, the real column may lie in the region next to the ideal one's.
+VAPOUR_SHIFTS = (1.2, 0.85, 1.6)
 
 
 class Solution(NamedTuple):
     balances: Balances
     steps: int
+    residuals: tuple[float, float, float]
     warnings: tuple[str, ...]
 
 
-def solve(
-    column: Column, specs: Sequence[Spec], names: Sequence[str], near: State | None = None
-) -> Solution:
-    """The column that meets two specs."""
-    feed, goals, work = column.feed, [Goal.of(spec) for spec in specs], Work(1000)
+def solve(question: Question, near: State | None = None, max_steps: int = MAX_STEPS) -> Solution:
+    """The column that meets the specs, or a `NoSolutionError` that says why there is none."""
+    work = Work.allowing(max_steps, question.column)
     with np.errstate(all="ignore"):
-        if near and (found := newton(column, goals, near, work)):
-            return Solution(found, work.steps, ())
-        for point in solve_specs(IdealFeed(feed.K, feed.z, feed.q), specs, column.molar_mass):
-            for flashed, more in ((False, 1), (True, 1), (True, 1.5), (True, 3)):
-                top, bottom = point.recovery * feed.z, point.recovery_bottom * feed.z
-                estimate = Estimate(top, bottom, more * point.VT)
-                state = start_profile(column, estimate, flashed=flashed)
-                if found := newton(column, goals, state, work, 40):
-                    return Solution(found, work.steps, ())
-    raise NoSolutionError("The column does not converge.", proven=False)
+        with suppress(WorkLimitError):
+            for found in filter(None, _attempts(question, near, work)):
+                residuals = worst_residuals(found.balances)
+                if max(residuals) >= ACCEPTED:
+                    found = _polished(found, question, work)
+                    residuals = worst_residuals(found.balances)
+                if max(residuals) < ACCEPTED:
+                    warnings = doubts_about(found, question)
+                    return Solution(found.balances, work.steps, residuals, warnings)
+        raise dead_end(question, work)
+
+
+def _attempts(question: Question, near: State | None, work: Work) -> Iterator[Converged | None]:
+    """Each way to the column, the cheapest first. Nine columns in ten take the first."""
+    column, goals, ideal = question.column, question.goals, question.ideal
+    if near:
+        yield newton(column, goals, near, work)
+    for estimate in question.estimates:
+        yield from_estimate(column, goals, estimate, work)
+    refuse_too_few_stages(question, work)
+    for estimate in question.estimates:
+        yield by_dynamics(column, goals, estimate, work)
+        for shift in VAPOUR_SHIFTS:
+            shifted = Estimate.near(ideal, estimate.D, shift * estimate.VT)
+            yield from_estimate(column, goals, shifted, work, max_steps=15)
+        yield by_growth(column, goals, estimate, work)
+    yield from scan(question, work)
+    starts = [(estimate.D, estimate.VT) for estimate in question.estimates]
+    if work.passed:
+        V = nearest(work.passed, goals).balances.total[VAPOUR]
+        starts.append((V[0], V[column.feed_row] + column.bypass))
+    for D, VT in starts:
+        yield by_growth(column, goals, Estimate.near(ideal, D, 2 * VT), work)
+
+
+def _polished(found: Converged, question: Question, work: Work) -> Converged:
+    """A trace that piles up inside the column closes its overall balance later than the rows'."""
+    return newton(question.column, question.goals, found.state, work, 4, tolerance=2e-13) or found

@@ -13,6 +13,7 @@ from vminlab.arrays import Array
 from vminlab.bridge.column.layout import Column, State
 from vminlab.bridge.fluid.flash import estimate_saturation, saturate
 from vminlab.bridge.fluid.protocol import LIQUID, VAPOUR
+from vminlab.ideal import IdealFeed, OperatingPoint, operating_point
 
 SWEEPS = 3
 LEAST_RATIO = 0.02  # of reflux and boil-up to their products
@@ -24,6 +25,20 @@ class Estimate(NamedTuple):
     top: Array
     bottom: Array
     VT: float
+
+    @property
+    def D(self) -> float:
+        return float(self.top.sum())
+
+    @classmethod
+    def at(cls, point: OperatingPoint, z: Array) -> "Estimate":
+        return cls(point.recovery * z, point.recovery_bottom * z, point.VT)
+
+    @classmethod
+    def near(cls, feed: IdealFeed, D: float, VT: float) -> "Estimate":
+        """Underwood's products at a place in the diagram, or at the nearest feasible one."""
+        D = min(max(D, 1e-12), 1 - 1e-12)
+        return cls.at(operating_point(feed, D, _feasible(VT, D, 1 - D, feed.q)), feed.z)
 
 
 def start_profile(column: Column, estimate: Estimate, *, flashed: bool = False) -> State:
@@ -42,10 +57,21 @@ def start_profile(column: Column, estimate: Estimate, *, flashed: bool = False) 
     return State(ln_flow, T)
 
 
+def flat_profile(column: Column, estimate: Estimate) -> State:
+    """The feed's own two phases on every row: far from the answer, but never without a phase."""
+    flash = column.feed.flash
+    ln_flow = np.log(flash.fractions) + np.log(_molar_flows(column, estimate))
+    return State(ln_flow, np.full(column.size, flash.T[0]))
+
+
+def _feasible(VT: float, D: float, B: float, q: float) -> float:
+    return max(VT, (1 + LEAST_RATIO) * D, 1 - q + LEAST_RATIO * B)
+
+
 def _molar_flows(column: Column, estimate: Estimate) -> Array:
     row, vaporised = column.feed_row, 1 - column.feed.q
-    D, B = estimate.top.sum(), estimate.bottom.sum()
-    VT = max(estimate.VT, (1 + LEAST_RATIO) * D, vaporised + LEAST_RATIO * B)
+    D, B = estimate.D, float(estimate.bottom.sum())
+    VT = _feasible(estimate.VT, D, B, column.feed.q)
     total = np.empty((2, column.size))
     L, V = total
     L[:row], L[row:], L[-1] = VT - D, VT - vaporised + B, B

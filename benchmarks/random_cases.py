@@ -1,0 +1,124 @@
+"""Seeded random columns, each feasible because its specs are read off a solved one."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+from itertools import product
+from typing import Any
+
+import numpy as np
+
+from vminlab import Case, ColumnResult, NoSolutionError, Spec, solve_column
+from vminlab.bridge.mixture import feed_of, mixture_of
+from vminlab.ideal import IdealFeed, vmin_points
+from vminlab.specs import COMPONENT_KINDS, KINDS
+
+PARAFFINS = "ethane propane isobutane butane isopentane pentane hexane heptane octane nonane decane"
+RINGS = (
+    "cyclopentane hexane benzene cyclohexane heptane methylcyclohexane toluene octane "
+    "ethylbenzene o-xylene cumene decane naphthalene dodecane"
+)
+OLEFINS = "ethylene ethane propylene propane isobutane 1-butene butane 1-pentene pentane hexane"
+CLOSE_BOILERS = (
+    "propylene propane",
+    "isobutane 1-butene butane",
+    "isopentane pentane cyclopentane",
+    "2-methylpentane 3-methylpentane hexane",
+    "ethylbenzene p-xylene o-xylene cumene",
+    "nitrogen argon oxygen",
+)
+LIGHT_GASES = ("hydrogen", "nitrogen", "methane", "carbon dioxide")
+FAMILIES = ("paraffins", "rings", "olefins", "close boilers", "traces", "light gas")
+SHARPEST = 1e-8  # a spec this near to 0 or 1 is the sharpest that is asked for
+
+
+def fixed_flow_case(seed: int) -> tuple[str, Case]:
+    """A family's name, and a column of it with specs on D and V_T."""
+    rng = np.random.default_rng(seed)
+    family = FAMILIES[seed % len(FAMILIES)]
+    case = Case.from_dict({**_feed(rng, family), **_hardware(rng, family), "pressure": "1 bar"})
+    highest = 0.8 * min(c.Pc for c in mixture_of(case).record.components)
+    pressure = highest * rng.choice([rng.uniform(0.2, 1), np.exp(rng.uniform(-6, 0))])
+    drop = pressure * rng.uniform(0, 0.1) * (rng.random() < 0.2)
+    case = replace(case, pressure=float(pressure - drop), pressure_drop=float(drop))
+
+    feed = feed_of(case, mixture_of(case))
+    points = list(vmin_points(IdealFeed(feed.K, feed.z, feed.q)).values())
+    point = points[rng.integers(len(points))]
+    near_point = point.D + min(point.D, 1 - point.D) * rng.normal(0, 0.01)
+    D = float(rng.choice([near_point, rng.uniform(0.03, 0.97)]))
+    if family == "light gas":  # with too little else on top, nothing condenses
+        D = max(D, case.feed[0] + 0.1)
+    floor = max(D, 1 - case.q)
+    VT = max(point.VT * rng.uniform(0.7, 1.4), floor * rng.uniform(1.3, 2))
+    Nmin = np.log(1e6) / np.diff(np.sort(np.log(feed.K))).min()
+    stages = int(np.clip(Nmin * np.exp(rng.uniform(np.log(0.5), np.log(8))), 5, 400))
+    feed_stage = max(2, round(stages * rng.uniform(0.25, 0.75)))
+    specs = (Spec("D", D), Spec("VT", float(VT)))
+    return family, replace(case, stages=stages, feed_stage=feed_stage, specs=specs)
+
+
+def solved_column(case: Case) -> ColumnResult:
+    """The column at the drawn flows or, failing that, with two or four times the vapour.
+
+    The draw assumes constant molar flows, so a wide-boiling feed may be left with no boil-up.
+    """
+    D, VT = case.specs
+    for factor in (1, 2):
+        with suppress(NoSolutionError):
+            return solve_column(replace(case, specs=(D, Spec("VT", factor * VT.value))))
+    return solve_column(replace(case, specs=(D, Spec("VT", 4 * VT.value))))
+
+
+def with_other_specs(column: ColumnResult, seed: int) -> Case:
+    """The same column, asked for by a random pair of its own figures."""
+    rng = np.random.default_rng([seed, 1])
+    readings = list(_readings(column))
+    pairs = [pair for pair in product(readings, repeat=2) if _independent(column, *pair)]
+    kinds = sorted({(one.kind, other.kind) for one, other in pairs})
+    chosen = kinds[rng.integers(len(kinds))]
+    pairs = [(one, other) for one, other in pairs if (one.kind, other.kind) == chosen]
+    return replace(column.case, specs=pairs[rng.integers(len(pairs))])
+
+
+def _readings(column: ColumnResult) -> Iterator[Spec]:
+    for kind in KINDS:
+        if kind not in COMPONENT_KINDS:
+            yield Spec(kind, getattr(column, kind))
+            continue
+        for component, value in enumerate(getattr(column, kind).tolist()):
+            if SHARPEST < value < 1 - SHARPEST:
+                yield Spec(kind, value, component)
+
+
+def _independent(column: ColumnResult, one: Spec, other: Spec) -> bool:
+    """A binary product's two fractions say the same thing."""
+    if one.kind != other.kind:
+        return True
+    return one.component != other.component and (one.kind == "recovery" or len(column.x_top) > 2)
+
+
+def _feed(rng: np.random.Generator, family: str) -> dict[str, Any]:
+    pools = {"rings": RINGS, "olefins": OLEFINS, "close boilers": rng.choice(CLOSE_BOILERS)}
+    pool = pools.get(family, PARAFFINS).split()
+    count = min(int(rng.choice([2, 3, 3, 3, 4, 4, 5, 6, 7, 8, 9, 10])), len(pool))
+    first = rng.integers(len(pool) - count + 1)
+    names = [str(name) for name in rng.permutation(pool[first : first + count + 2])[:count]]
+    feed = rng.dirichlet(np.full(count, 2.0))
+    q = rng.choice([1.0, 0.0, rng.uniform(0, 1), rng.uniform(-0.3, 1.3)])
+    if family == "traces":
+        feed[rng.permutation(count)[: max(1, count // 3)]] *= 10 ** rng.uniform(-7, -2)
+    if family == "light gas":
+        names[0], feed[0] = str(rng.choice(LIGHT_GASES)), rng.uniform(0.005, 0.15)
+        q = rng.uniform(0, 0.8)
+    return {"components": names, "feed": feed.tolist(), "q": float(q)}
+
+
+def _hardware(rng: np.random.Generator, family: str) -> dict[str, Any]:
+    return {
+        "model": "SRK" if rng.random() < 0.2 else "PR",
+        "kij": "auto" if rng.random() < 0.3 else "zero",
+        "condenser": "partial" if family == "light gas" or rng.random() < 0.2 else "total",
+        "murphree": rng.uniform(0.5, 1) if rng.random() < 0.15 else 1.0,
+        "feed_entry": "above-stage" if rng.random() < 0.15 else "on-stage",
+    }

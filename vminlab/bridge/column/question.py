@@ -1,0 +1,51 @@
+"""A column with its specs, and what Underwood's equations say of them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from vminlab.bridge.column.goals import Goal
+from vminlab.bridge.column.layout import Column
+from vminlab.bridge.column.start import Estimate
+from vminlab.errors import InputError, NoSolutionError
+from vminlab.ideal import IdealFeed, solve_specs
+from vminlab.ideal.reasons import BREAKS_BALANCE, why_no_column
+from vminlab.specs import PURITY_KINDS, Spec
+
+FIRM_ORDER = 1.3  # a smaller α at the feed may fall below one elsewhere in the column
+
+
+@dataclass(frozen=True, eq=False)
+class Question:
+    """`objection` rules the specs out, provided that the order of volatility holds throughout."""
+
+    column: Column
+    names: Sequence[str]
+    goals: tuple[Goal, ...]
+    ideal: IdealFeed
+    estimates: tuple[Estimate, ...]
+    objection: str | None = None
+
+
+def ask(column: Column, specs: Sequence[Spec], names: Sequence[str], nonideal: bool) -> Question:
+    """Solve the ideal column for estimates, and refuse at once what no column can do."""
+    feed, goals = column.feed, tuple(map(Goal.of, specs))
+    one, other = specs
+    if one.kind == other.kind and one.kind in PURITY_KINDS and len(names) == 2:
+        raise InputError(
+            f"In a binary, {one.describe(names)} and {other.describe(names)} set the same "
+            "product. Replace one with a spec on the other product, or on a flow."
+        )
+    ideal = IdealFeed(feed.K, feed.z, feed.q)
+    try:
+        points = solve_specs(ideal, specs, column.molar_mass)
+    except InputError:  # an endless column meets them over a whole range, a finite one need not
+        return Question(column, names, goals, ideal, ())
+    except NoSolutionError:
+        objection = why_no_column(ideal, specs, column.molar_mass, names)
+        firm = not nonideal and np.diff(np.log(np.sort(feed.K))).min() > np.log(FIRM_ORDER)
+        if objection and (firm or BREAKS_BALANCE in objection):
+            raise NoSolutionError(objection) from None
+        return Question(column, names, goals, ideal, (), objection)
+    return Question(column, names, goals, ideal, tuple(Estimate.at(p, feed.z) for p in points))
