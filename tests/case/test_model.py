@@ -160,6 +160,7 @@ def test_kij_is_a_choice_or_a_symmetric_matrix(kij, expected):
         ({"feed": [1e308, 1e308, 1]}, "too large"),
         ({"feed": [1, float("nan"), 1]}, "not a number"),
         ({"pressure": "1e30 bar"}, "pressure cannot be"),
+        ({"epsilon": 1e-300}, "from 1e-15"),
         ({"q": 80}, "liquid fraction"),
         ({"q": 1, "feed_temperature": "300 K"}, "Keep one"),
         ({"feed_pressure": "9 bar"}, "goes with feed_temperature"),

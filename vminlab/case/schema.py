@@ -207,7 +207,8 @@ class CaseKeys(Keys, frozen=True):
     model: Annotated[Model, _one_of(_MODELS)] = "PR"
     kij: Any = "auto"
     epsilon: Annotated[
-        float, _number(lambda e: 0 < e < 0.5, "an impurity between 0 and 0.5, such as 0.001")
+        float,
+        _number(lambda e: 1e-15 <= e < 0.5, "an impurity from 1e-15 to below 0.5, such as 0.001"),
     ] = 0.001
     stages: Annotated[int | None, _read_by(_stages)] = None
     feed_stage: Annotated[int | Literal["best"] | None, _read_by(_feed_stage)] = None
