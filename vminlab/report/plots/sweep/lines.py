@@ -1,5 +1,6 @@
 """Results against one variable. Each setting of the other variables has a line of its own."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -12,10 +13,9 @@ from matplotlib.ticker import MaxNLocator
 
 from vminlab.arrays import Array
 from vminlab.report.figures import COLOURS, literal, new_figure
-from vminlab.report.plots.sweep.rows import Group, failures, groups_by, numbers
+from vminlab.report.plots.sweep.rows import ARRANGEMENT_COLOURS, Group, failures, groups_by, numbers
 from vminlab.report.sweep_labels import letters_in, settings_of
 from vminlab.studies.sweep.columns import splits_of
-from vminlab.studies.sweep.measures import ARRANGEMENTS
 from vminlab.studies.sweep.result import Sweep
 from vminlab.studies.sweep.variables import FEED, FRACTION, key_of
 
@@ -29,6 +29,7 @@ class _Series:
     """A point of the diagram, or an arrangement, and its column for each row of panels."""
 
     label: str
+    colour: str
     upper: str
     lower: str
     ideal: str | None = None
@@ -42,7 +43,10 @@ def lines(sweep: Sweep) -> Figure | None:
     x = numbers(sweep, along) / key.scale
     groups, title = groups_by(sweep, others, len(COLOURS))
     by_group = len(groups) > 1  # then each series has a panel, and colours tell the groups apart
-    series = _series(sweep, _MOST_PANELS if by_group else len(COLOURS))
+    if is_diagram:
+        series = _splits(sweep, _MOST_PANELS if by_group else len(COLOURS))
+    else:
+        series = _arrangements(sweep, _MOST_PANELS if by_group else len(ARRANGEMENT_COLOURS))
 
     panels = len(series) if by_group else 1
     figure = new_figure(max(8, 2.6 * panels), 6)
@@ -51,7 +55,7 @@ def lines(sweep: Sweep) -> Figure | None:
         upper, lower = grid[:, s if by_group else 0]
         upper.set_title(one.label if by_group else groups[0].label)
         for g, group in enumerate(groups):
-            style = {"color": COLOURS[g if by_group else s]}
+            style = {"color": COLOURS[g] if by_group else one.colour}
             _draw(upper, sweep, group, x, numbers(sweep, one.upper), **style)
             scale = 100 if is_diagram else 1
             _draw(lower, sweep, group, x, scale * numbers(sweep, one.lower), **style)
@@ -71,7 +75,9 @@ def lines(sweep: Sweep) -> Figure | None:
     need = "rigorous heat [J/mol]" if sweep.options.get("rigorous") else "$V/F$"
     grid[0, 0].set_ylabel("$V_T/F$" if is_diagram else need)
     grid[1, 0].set_ylabel("shortcut's error [%]" if is_diagram else "saving in vapour [%]")
-    labels = [item.label for item in (groups if by_group else series)]
+    labels = [(one.label, one.colour) for one in series]
+    if by_group:
+        labels = [(group.label, COLOURS[g]) for g, group in enumerate(groups)]
     _legend(figure, sweep, labels, bool(failed.size))
     figure.suptitle(title, fontsize="medium")
     return figure
@@ -97,22 +103,29 @@ def _is_path(sweep: Sweep, fractions: Sequence[str]) -> bool:
     return max(len(set(column)) for column in cells) == len(set(zip(*cells, strict=True)))
 
 
-def _series(sweep: Sweep, most: int) -> list[_Series]:
-    """Those that fit: the diagram's peaks before its knots, or the best arrangements."""
-    if sweep.study == "diagram":
-        count = len(sweep.case.names)
-        splits = splits_of(count, peaks_only=len(splits_of(count)) > most)
-        every = [_Series(f"$P_{{{s}}}$", f"VT_{s}", f"error_{s}", f"VT_ideal_{s}") for s in splits]
-    else:
-        need = "Q_rigorous" if sweep.options["rigorous"] else "V"
-        every = [_Series(name, f"{need}_{name}", f"saving_{name}") for name in ARRANGEMENTS]
-    means = {
-        one: float(np.nanmean(values))
-        for one in every
-        if np.isfinite(values := numbers(sweep, one.upper)).any()
-    }
-    kept = sorted(means, key=lambda one: means[one], reverse=sweep.study == "diagram")[:most]
-    return [one for one in every if one in kept] or every[:1]
+def _splits(sweep: Sweep, most: int) -> list[_Series]:
+    """The diagram's points or, where those are too many, its highest peaks."""
+    count = len(sweep.case.names)
+    splits = splits_of(count, peaks_only=len(splits_of(count)) > most)
+    heights = {split: np.nan_to_num(numbers(sweep, f"VT_{split}")).max() for split in splits}
+    kept = sorted(splits, key=lambda split: -heights[split])[:most]
+    return [
+        _Series(f"$P_{{{split}}}$", colour, f"VT_{split}", f"error_{split}", f"VT_ideal_{split}")
+        for split, colour in zip((s for s in splits if s in kept), COLOURS, strict=False)
+    ]
+
+
+def _arrangements(sweep: Sweep, most: int) -> list[_Series]:
+    """Those that win most often, and after them those that save most."""
+    wins = Counter(sweep.column("best"))
+    saved = {name: np.nansum(numbers(sweep, f"saving_{name}")) for name in ARRANGEMENT_COLOURS}
+    kept = sorted(saved, key=lambda name: (-wins[name], -saved[name]))[:most]
+    need = "Q_rigorous" if sweep.options["rigorous"] else "V"
+    return [
+        _Series(name, colour, f"{need}_{name}", f"saving_{name}")
+        for name, colour in ARRANGEMENT_COLOURS.items()
+        if name in kept
+    ]
 
 
 def _draw(axes: Axes, sweep: Sweep, group: Group, x: Array, y: Array, **style: Any) -> None:
@@ -133,15 +146,17 @@ def _scale(axes: Axes, x: Array, whole: bool) -> None:
         axes.xaxis.set_major_locator(MaxNLocator("auto", integer=True))
 
 
-def _legend(figure: Figure, sweep: Sweep, labels: Sequence[str], any_failed: bool) -> None:
-    handles = [Line2D([], [], color=c, label=t) for c, t in zip(COLOURS, labels, strict=False)]
+def _legend(
+    figure: Figure, sweep: Sweep, labels: Sequence[tuple[str, str]], any_failed: bool
+) -> None:
+    handles = [Line2D([], [], color=colour, label=text) for text, colour in labels]
     if sweep.study == "diagram":
         handles.append(Line2D([], [], color="0.4", linestyle="--", lw=1, label="shortcut"))
     if any_failed:
         handles.append(Line2D([], [], color="k", marker="x", linestyle="", label="failed"))
     letters = letters_in(sweep)
     key = ",  ".join(f"{s} {n}" for s, n in sorted(zip(letters, sweep.case.names, strict=True))[:6])
-    room = int(figure.get_figwidth() * 13 // (max(map(len, labels)) + 7))
+    room = int(figure.get_figwidth() * 13 // (max(len(text) for text, _ in labels) + 7))
     figure.legend(
         handles=handles, loc="outside lower center", ncols=max(1, min(room, 6, len(handles))),
         title=literal(key) if all(letters) else "Lines break where the order of volatility changes",

@@ -7,10 +7,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vminlab.arrays import Array
-from vminlab.report.figures import literal
+from vminlab.report.figures import COLOURS, literal
 from vminlab.report.sweep_labels import describe_point, sweep_title
 from vminlab.studies.sweep.columns import OK
+from vminlab.studies.sweep.measures import ARRANGEMENTS
 from vminlab.studies.sweep.result import Sweep
+
+# An arrangement has the same colour in every plot.
+ARRANGEMENT_COLOURS = dict(
+    zip(ARRANGEMENTS, ("#999999", "#882255", "#999933", "#332288", *COLOURS[5::-1]), strict=True)
+)
 
 
 @dataclass(frozen=True, eq=False)

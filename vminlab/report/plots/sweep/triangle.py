@@ -12,10 +12,9 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, Polygon
 
 from vminlab.arrays import Array
-from vminlab.report.figures import COLOURS, literal, new_figure
-from vminlab.report.plots.sweep.rows import failures, groups_by, numbers
+from vminlab.report.figures import literal, new_figure
+from vminlab.report.plots.sweep.rows import ARRANGEMENT_COLOURS, failures, groups_by, numbers
 from vminlab.report.sweep_labels import settings_of
-from vminlab.studies.sweep.measures import ARRANGEMENTS
 from vminlab.studies.sweep.result import Sweep
 from vminlab.studies.sweep.variables import FRACTION
 
@@ -26,7 +25,6 @@ _TICKS = (0.2, 0.4, 0.6, 0.8)
 _MOST_PANELS = 6
 _WIDEST_CELL = 0.2
 _MOST_VECTOR_CELLS = 3000
-_PALETTE = ("#999999", "#882255", "#999933", "#F0E442", *COLOURS[5::-1])  # by arrangement
 
 
 def triangle(sweep: Sweep) -> Figure | None:
@@ -82,12 +80,12 @@ def _errors(sweep: Sweep) -> tuple[Array, dict[str, Any], list[Any]]:
 
 
 def _winners(sweep: Sweep) -> tuple[Array, dict[str, Any], list[Any]]:
-    """An arrangement has the same colour in every plot."""
     best = sweep.column("best_rigorous" if sweep.options.get("rigorous") else "best")
-    places = {name: place for place, name in enumerate(ARRANGEMENTS)}
+    places = {name: place for place, name in enumerate(ARRANGEMENT_COLOURS)}
     values = np.array([places.get(name, math.nan) for name in best])
-    colouring = {"cmap": ListedColormap(_PALETTE), "norm": Normalize(-0.5, len(_PALETTE) - 0.5)}
-    handles = [Patch(color=_PALETTE[k], label=name) for name, k in places.items() if name in best]
+    colours = list(ARRANGEMENT_COLOURS.values())
+    colouring = {"cmap": ListedColormap(colours), "norm": Normalize(-0.5, len(colours) - 0.5)}
+    handles = [Patch(color=colours[k], label=name) for name, k in places.items() if name in best]
     return values, colouring, handles
 
 

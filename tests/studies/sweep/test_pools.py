@@ -1,0 +1,119 @@
+"""Sweeps in real processes, which these tests start and kill."""
+
+import os
+import signal
+import subprocess
+import sys
+import time
+from contextlib import suppress
+
+import pandas as pd
+import psutil
+import pytest
+from threadpoolctl import threadpool_info
+
+from vminlab.studies.sweep import sweep
+from vminlab.studies.sweep.pools import Processes
+
+POINTS = 150
+VARY = f"q=0:1:{POINTS}"
+ARGUMENTS = ["sweep", "pentane", "hexane", "--feed", "1,1", "--pressure", "1 bar", "--vary", VARY]
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + 120
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.005)
+
+
+def has_ended(process):
+    with suppress(psutil.NoSuchProcess):
+        return not process.is_running() or process.status() == psutil.STATUS_ZOMBIE
+    return True
+
+
+def rows_in(path):
+    return path.read_bytes().count(b"\n") - 1 if path.exists() else 0
+
+
+@pytest.fixture(scope="module")
+def undisturbed(binary, tmp_path_factory):
+    path = tmp_path_factory.mktemp("sweep") / "undisturbed.csv"
+    sweep(binary, VARY, out=path, workers=1)
+    return path.read_bytes()
+
+
+@pytest.fixture
+def running(tmp_path):
+    """A sweep on two workers that has saved its first rows: its process, children and file."""
+    path = tmp_path / "sweep.csv"
+    command = [sys.executable, "-m", "vminlab", *ARGUMENTS, "--out", path, "--workers", "2"]
+    with subprocess.Popen(
+        command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, start_new_session=True
+    ) as process:
+        children = []
+        try:
+            wait_until(lambda: rows_in(path) >= 3 or process.poll() is not None)
+            children = psutil.Process(process.pid).children(recursive=True)
+            yield process, children, path
+        finally:
+            process.kill()
+            for child in children:
+                with suppress(psutil.NoSuchProcess):
+                    child.kill()
+
+
+def test_a_killed_sweep_leaves_no_worker_and_resumes_to_the_same_table(running, undisturbed, cli):
+    process, children, path = running
+    process.kill()
+    assert len(children) >= 2
+    wait_until(lambda: all(map(has_ended, children)))
+    assert 3 <= rows_in(path) < POINTS
+    assert cli(*ARGUMENTS, "--out", path, "--resume", "--workers", 1).status == 0
+    assert path.read_bytes() == undisturbed
+
+
+def test_a_sweep_outlives_a_killed_worker(running, undisturbed):
+    process, children, path = running
+    next(child for child in children if "tracker" not in " ".join(child.cmdline())).kill()
+    assert rows_in(path) < POINTS
+    _, messages = process.communicate(timeout=120)
+    assert (process.returncode, messages) == (0, b"")
+    assert path.read_bytes() == undisturbed
+
+
+@pytest.mark.skipif(os.name == "nt", reason="Windows has no process groups to signal")
+def test_ctrl_c_stops_everything_and_says_how_to_go_on(running):
+    process, children, path = running
+    os.killpg(process.pid, signal.SIGINT)
+    _, messages = process.communicate(timeout=120)
+    assert process.returncode == 130
+    assert messages.decode().startswith(f"Stopped. {path} holds")
+    assert messages.decode().endswith("--resume.\n")
+    assert set(pd.read_csv(path).status) == {"ok"}
+    wait_until(lambda: all(map(has_ended, children)))
+
+
+def test_a_script_needs_no_main_guard(tmp_path):
+    script = tmp_path / "script.py"
+    script.write_text(
+        "from vminlab import Case\n"
+        "from vminlab.studies.sweep import sweep\n"
+        "print('start')\n"
+        "case = Case.from_dict(dict(components='pentane,hexane', feed=[1, 1], pressure='1 bar'))\n"
+        "print(*sweep(case, 'q=0,1', workers=2).status)\n"
+    )
+    run = subprocess.run([sys.executable, script], capture_output=True, text=True, timeout=120)
+    assert (run.stdout, run.stderr) == ("start\nok ok\n", "")
+
+
+def test_a_worker_has_one_blas_thread(monkeypatch):
+    monkeypatch.setenv("OPENBLAS_NUM_THREADS", "2")
+    pool = Processes(1)
+    try:
+        libraries = pool.submit(threadpool_info).result(timeout=120)
+    finally:
+        pool.close()
+    assert libraries
+    assert {library["num_threads"] for library in libraries} == {1}
