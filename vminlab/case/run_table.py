@@ -199,9 +199,11 @@ def _only(table: Table, symbol: str) -> int | None:
 
 def _per_feed(table: Table, column: int, F: int | None, case: Case) -> list[float | None]:
     header = table.headers[column]
+    if squeeze(header.text) in ("df", "vtf", "vf"):
+        return list(table.numbers(column))
     if not _has_unit(table, column):
         flows = table.numbers(column)
-        if F is None or squeeze(header.name) in ("df", "vtf", "vf") or header.unit:
+        if F is None or header.unit:
             return list(flows)
         if _has_unit(table, F):
             raise InputError(

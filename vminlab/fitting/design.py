@@ -18,6 +18,7 @@ from vminlab.specs import Spec
 
 # With less reflux or boil-up than this share of V_T, the real column may have none.
 LEAST_FLOW = 0.05
+LEAST_REACH = 0.02  # a shorter slope is the peak over again
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,7 +71,7 @@ def solve_each(cases: dict[str, Case], mixture: Mixture, progress: Progress | No
 
 def _on_slopes(case: Case, real: RealPoints, share: float) -> Iterator[tuple[str, Case]]:
     for edge in edges_of(case, real):
-        if edge.on_mountain:
+        if edge.on_mountain and edge.reach > LEAST_REACH:
             # Half of the way to P_0 or P_1 may already lie below the last feasible column.
             along = share if edge.reach > 0.75 else share * edge.reach
             recovery = _rounded(edge.recovery_at(along), digits=2 if along > 0.2 else 4)

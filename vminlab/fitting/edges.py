@@ -22,7 +22,7 @@ class Edge:
     """The boundary from the point `start` down to the point `end`, where 0 and 1 are P_0 and P_1.
 
     `held` is true all along it, while the recovery of `moving` goes to `last_recovery`. Beyond
-    the share `reach` of the way, a straight edge would have no reflux or no boil-up.
+    the share `reach` of the way, the real or the ideal column runs out of reflux or boil-up.
     """
 
     name: str
@@ -34,11 +34,16 @@ class Edge:
     moving: int
     last_recovery: float
     last_VT: float
+    last_flows: Array
     reach: float
 
     def recovery_at(self, share: float) -> float:
         first = float(self.column.recovery[self.moving])
         return first + share * (self.last_recovery - first)
+
+    def flows_at(self, share: float) -> Array:
+        """The reflux and the boil-up, if the edge were straight."""
+        return (1 - share) * least_flows(self.column) + share * self.last_flows
 
 
 def by_volatility(case: Case, K: Array) -> list[int]:
@@ -58,23 +63,24 @@ def least_flows(column: ColumnResult) -> Array:
     return np.array([reflux, profile.V[feed:].min(initial=column.V_boilup)])
 
 
+def ideal_flows(D: float, VT: float, q: float) -> Array:
+    """The reflux and the boil-up with constant molar flows."""
+    return np.array([VT - D, VT - (1 - q)])
+
+
 def edges_of(case: Case, real: RealPoints) -> list[Edge]:
     """The edges below each point that exists."""
     order, q = by_volatility(case, real.feed.K), real.feed.q
     letters, count = [real.letters[k] for k in order], len(case.feed)
-    ideal = vmin_points(IdealFeed(real.feed.K, case.feed, q))
-    places = {name: (p.D, p.VT, p.recovery) for name, p in ideal.items()}
-    places |= {name: (c.D, c.VT, c.recovery) for name, c in real.columns.items()}
-    places |= {"0": (0.0, 0.0, np.zeros(count)), "1": (1.0, 1 - q, np.ones(count))}
+    points = vmin_points(IdealFeed(real.feed.K, case.feed, q))
+    ends = {name: (p.VT, p.recovery, ideal_flows(p.D, p.VT, q)) for name, p in points.items()}
+    ends["0"] = 0.0, np.zeros(count), ideal_flows(0, 0, q)
+    ends["1"] = 1 - q, np.ones(count), ideal_flows(1, 1 - q, q)
+    ideal = {name: flows for name, (_, _, flows) in ends.items()}
+    ends |= {name: (c.VT, c.recovery, least_flows(c)) for name, c in real.columns.items()}
 
     def name_of(i: int, j: int) -> str:
         return "0" if i < 0 else "1" if j == len(order) else letters[i] + letters[j]
-
-    def flows_at(name: str) -> Array:
-        D, VT, _ = places[name]
-        return (
-            least_flows(real.columns[name]) if name in real.columns else VT - np.array([D, 1 - q])
-        )
 
     edges = []
     for i, j in combinations(range(len(order)), 2):
@@ -85,13 +91,13 @@ def edges_of(case: Case, real: RealPoints) -> list[Edge]:
             (f"{letters[j]}=0", name_of(i - 1, j), heavy_spec, order[i]),
             (f"{letters[i]}=1", name_of(i, j + 1), light_spec, order[j]),
         ):
-            _, last_VT, recovery = places[end]
-            first, last = flows_at(start), np.minimum(flows_at(end), 0)
-            reach = 1.0 if end in real.columns else float((first / (first - last)).min())
+            VT, recovery, flows = ends[end]
+            first = np.maximum(np.minimum(least_flows(column), ideal[start]), 1e-12)
+            reach = float((first / (first - np.minimum(np.minimum(flows, ideal[end]), 0))).min())
             edges.append(
                 Edge(
                     name, start, end, j == i + 1, column, held, moving, float(recovery[moving]),
-                    last_VT, reach,
+                    VT, flows, reach,
                 )
             )  # fmt: skip
     return edges

@@ -1,8 +1,9 @@
 """The real diagram's lines, followed by rigorous runs that each start from the one before."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import count
+from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,16 +17,21 @@ from vminlab.case.names import position_among
 from vminlab.case.spec_reader import parse_spec
 from vminlab.case.wording import quote
 from vminlab.errors import InputError, VminlabError
-from vminlab.fitting.edges import Edge, edges_of, least_flows, same_column
-from vminlab.ideal import IdealFeed, contour
+from vminlab.fitting.edges import Edge, edges_of, ideal_flows, least_flows, same_column
+from vminlab.ideal import IdealFeed, contour, recoveries
 from vminlab.result import Progress
 from vminlab.specs import Spec
 
-EDGE_STEPS = 8
-CONTOUR_STEPS = 16
+STEPS = 8  # along one boundary from a point to the next
+NEARLY_ALL = 0.85
 HEADROOM = 1.1  # a contour starts this far above the highest peak
 
-Step = tuple[float, Case]  # a place along a line, and the column there
+
+class _Step(NamedTuple):
+    """A column on a line, and a rough estimate of its reflux and boil-up."""
+
+    case: Case
+    flows: Array
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,84 +81,100 @@ def trace_lines(
 ) -> tuple[tuple[Curve, ...], list[str]]:
     """The curves, and a warning for each that was lost on the way."""
     edges = edges_of(case, real) if boundaries else []
-    lines = [(_edge_steps(edge), edge.column) for edge in edges]
-    others = [_contour_steps(case, real, spec) for spec in contours]
-    total = sum(len(steps) for steps, _ in lines) + sum(map(len, others))
-    done, curves, warnings = count(), [], []
-
-    def follow(
-        what: str, steps: list[Step], start: ColumnResult | None
-    ) -> dict[float, ColumnResult]:
-        tick = (lambda: progress(next(done), total)) if progress else (lambda: None)
-        columns, failure = _follow(steps, start, mixture, tick)
+    curves, warnings = [], []
+    lines: list[Edge | Spec] = [*edges, *contours]
+    for done, line in enumerate(lines):
+        if progress:
+            progress(done, len(lines))
+        if isinstance(line, Edge):
+            curve, failure = _boundary(line, mixture, real.columns.get(line.end))
+            what = f"The boundary from P_{line.start} to P_{line.end}"
+        else:
+            curve, failure = _contour(line, case, mixture, real)
+            what = f"The contour {curve.name}"
+        if len(curve.D):
+            curves.append(curve)
         if failure:
-            warnings.append(f"{what} is traced only in part. {failure}")
-        return columns
-
-    for edge, (steps, start) in zip(edges, lines, strict=True):
-        columns = follow(f"The boundary from P_{edge.start} to P_{edge.end}", steps, start)
-        if len(columns) > len(steps) and edge.end in real.columns:
-            columns[1.0] = real.columns[edge.end]
-        (D, VT), shares = _places(columns), np.array(list(columns))
-        departure = VT / (VT[0] + shares * (edge.last_VT - VT[0])) - 1
-        bend = float(departure[np.abs(departure).argmax()])
-        curves.append(Curve(edge.name, edge.held, D, VT, (edge.start, edge.end), bend))
-    for spec, steps in zip(contours, others, strict=True):
-        name = spec.describe(case.names)
-        if columns := follow(f"The contour {name}", steps, None):
-            curves.append(Curve(name, spec, *_places(columns)))
+            warnings.append(f"{what} is not traced to its end. {failure}")
     return tuple(curves), warnings
 
 
-def _edge_steps(edge: Edge) -> list[Step]:
+def _boundary(edge: Edge, mixture: Mixture, knot: ColumnResult | None) -> tuple[Curve, str]:
+    first, last = edge.flows_at(0), edge.flows_at(1)
+    real_reach = float((first / (first - np.minimum(last, 0))).min())
     # The real reflux or boil-up may last longer than the straight edge's.
-    shares = np.arange(1, 2 * EDGE_STEPS) * (edge.reach / EDGE_STEPS)
-    return [
-        (
-            t,
+    shares = [t for k in range(1, 2 * STEPS) if (t := k * real_reach / STEPS) < 1 - 0.5 / STEPS]
+    steps = [
+        _Step(
             same_column(
                 edge.column, (edge.held, Spec("recovery", edge.recovery_at(t), edge.moving))
             ),
+            edge.flows_at(t),
         )
-        for t in shares[shares < 1 - 0.5 * shares[0]].tolist()
+        for t in shares
     ]
+    found, failure = _follow(steps, mixture, edge.column)
+    if failure and not knot and shares[len(found)] > NEARLY_ALL * edge.reach:
+        failure = ""  # this is where the boundary ends
+    columns, shares = [edge.column, *found], [0.0, *shares[: len(found)]]
+    if knot and len(found) == len(steps):
+        columns, shares = [*columns, knot], [*shares, 1.0]
+    D, VT = _places(columns)
+    departure = VT / (VT[0] + np.array(shares) * (edge.last_VT - VT[0])) - 1
+    bend = float(departure[np.abs(departure).argmax()])
+    return Curve(edge.name, edge.held, D, VT, (edge.start, edge.end), bend), failure
 
 
-def _contour_steps(case: Case, real: RealPoints, spec: Spec) -> list[Step]:
-    """Down through the levels of V_T that the ideal contour passes."""
-    (line, *_) = contour(IdealFeed(real.feed.K, case.feed, real.feed.q), spec)
-    lowest, on_mountain = line[0, 1], HEADROOM * line[-2, 1]
-    top = max(HEADROOM * max(column.VT for column in real.columns.values()), 1.05 * on_mountain)
-    levels = [top, *np.linspace(on_mountain, lowest, CONTOUR_STEPS, endpoint=False).tolist()]
+def _contour(spec: Spec, case: Case, mixture: Mixture, real: RealPoints) -> tuple[Curve, str]:
+    """Columns above the mountain, and then down through the regions of the ideal contour."""
+    feed = IdealFeed(real.feed.K, case.feed, real.feed.q)
     longest = max(real.columns.values(), key=lambda column: column.stages)
-    return [(VT, same_column(longest, (spec, Spec("VT", VT)))) for VT in levels]
+    corners = contour(feed, spec)[0][-2::-1]
+    top = HEADROOM * max(corners[0, 1], *(column.VT for column in real.columns.values()))
+    levels = np.linspace(top, corners[0, 1], 3, endpoint=False).tolist()
+    above = [_Step(same_column(longest, (spec, Spec("VT", VT))), np.zeros(2)) for VT in levels]
+    steps = []
+    for upper, lower in pairwise(corners):
+        places = np.linspace(upper, lower, max(2 * STEPS // len(corners), 2), endpoint=False)
+        shares = recoveries(feed, *places.T)
+        # The second spec is the recovery of the component that began to distribute last.
+        moves = np.abs(shares[-1] - shares[0]) > 1e-9
+        if not moves.any():
+            continue
+        k = int(np.where(moves, np.minimum(shares[0], 1 - shares[0]), np.inf).argmin())
+        margin = min(0.01, 0.1 * abs(shares[1, k] - shares[0, k]))
+        for (D, VT), recovery in zip(
+            places, np.clip(shares[:, k], margin, 1 - margin), strict=True
+        ):
+            specs = spec, Spec("recovery", float(recovery), k)
+            steps.append(_Step(same_column(longest, specs), ideal_flows(D, VT, feed.q)))
+    (summit, lost), (slope, failure) = _follow(above, mixture), _follow(steps, mixture)
+    if failure and not slope and len(steps) > 1:
+        # The first step lies on the mountain, where a finite column is hardest pressed.
+        slope, failure = _follow(steps[1:], mixture)
+    if failure and len(slope) >= NEARLY_ALL * len(steps):
+        failure = ""
+    return Curve(spec.describe(case.names), spec, *_places(summit + slope)), lost or failure
 
 
 def _follow(
-    steps: list[Step], start: ColumnResult | None, mixture: Mixture, tick: Callable[[], None]
-) -> tuple[dict[float, ColumnResult], str]:
-    """The columns by place, as far as there is reflux and boil-up, and why one failed."""
-    columns, near = {0.0: start} if start else {}, start
-    for place, case in steps:
-        tick()
-        if len(columns) > 1 and _runs_dry(columns, place):
-            break
+    steps: list[_Step], mixture: Mixture, start: ColumnResult | None = None
+) -> tuple[list[ColumnResult], str]:
+    """The columns as far as there is reflux and boil-up, and the reason if one failed."""
+    columns: list[ColumnResult] = []
+    for place, (case, expected) in enumerate(steps):
+        near = columns[-1] if columns else start
+        if columns:
+            fall = steps[place - 1].flows - expected
+            if (fall > NEARLY_ALL * least_flows(columns[-1])).any():
+                break
         try:
-            near = columns[place] = simulate(case, mixture, near)
+            columns.append(simulate(case, mixture, near))
         except VminlabError as error:
             specs = " and ".join(spec.describe(case.names) for spec in case.specs)
             return columns, f"At {specs}: {error}"
     return columns, ""
 
 
-def _runs_dry(columns: dict[float, ColumnResult], place: float) -> bool:
-    """Whether the next step would take nearly all of the reflux or boil-up that is left."""
-    before, last = list(columns)[-2:]
-    flows = least_flows(columns[last])
-    fall = (least_flows(columns[before]) - flows) * (place - last) / (last - before)
-    return bool((fall > 0.85 * flows).any())
-
-
-def _places(columns: dict[float, ColumnResult]) -> tuple[Array, Array]:
-    D, VT = np.array([(column.D, column.VT) for column in columns.values()]).T
-    return D, VT
+def _places(columns: list[ColumnResult]) -> tuple[Array, Array]:
+    return np.array([column.D for column in columns]), np.array([column.VT for column in columns])

@@ -18,6 +18,7 @@ from vminlab.studies.compare import Comparison
 MOST_NAMES = 12
 NAMES_A_LINE = 5
 MOST_WITH_KNOTS = 4  # with more components, only the peaks and the worst knot are labelled
+MOST_WITH_REGIONS = 6
 # A label's size in points, for keeping labels apart.
 LABEL_WIDTH, LINE_HEIGHT = 36.0, 12.0
 
@@ -29,7 +30,8 @@ def _diagram(comparison: Comparison) -> Figure:
     highest = max([highest, *(curve.VT.max() / 1.1 for curve in comparison.curves)])
     draw_diagram(
         axes, comparison.ideal_feed, linestyle="--", point_names=False, ceiling=1.2 * highest,
-        label=f"Underwood, {comparison.alpha_method} α",
+        label=f"Underwood with {comparison.alpha_method} α, and its error",
+        region_names=len(_in_feed(comparison)) <= MOST_WITH_REGIONS,
     )  # fmt: skip
     _draw_real(axes, comparison)
     _draw_contours(axes, comparison)
@@ -88,11 +90,12 @@ def _draw_contours(axes: Axes, comparison: Comparison) -> None:
         for line in contour(comparison.ideal_feed, curve.spec, axes.get_ylim()[1]):
             below = np.minimum(line[:, 1], curve.VT.max())
             axes.plot(line[:, 0], below, ":", color=IDEAL, linewidth=1.1)
+        on_left = curve.spec.value > 0.5 and curve.D[0] > 0.03  # away from its peak
         axes.plot(curve.D, curve.VT, ".-", color=REAL, linewidth=0.7, markersize=3)
         axes.annotate(
             f"$r_{{{comparison.letters[k]}}}$ = {curve.spec.value:g}", (curve.D[0], curve.VT[0]),
-            (0, 4), textcoords="offset points", ha="center", color=REAL, fontsize="small",
-            path_effects=HALO,
+            (-2 if on_left else 3, 0), textcoords="offset points", rotation=90, va="top",
+            ha="right" if on_left else "left", color=REAL, fontsize="small", path_effects=HALO,
         )  # fmt: skip
 
 
@@ -119,7 +122,7 @@ def _label_points(axes: Axes, comparison: Comparison) -> None:
         side = 1 if name in peaks or len(order) > 2 * MOST_WITH_KNOTS else -1
         place = point.D, side * max(side * point.VT, side * (point.VT_ideal or point.VT))
         centre = place * to_points
-        rise = 8.0 if side > 0 else 12.0
+        rise = 8.0 if side > 0 else 15.0
         while (
             (abs(taken - centre - (0, side * rise)) < (LABEL_WIDTH, 2 * LINE_HEIGHT)).all(1).any()
         ):
@@ -128,9 +131,10 @@ def _label_points(axes: Axes, comparison: Comparison) -> None:
         error = "" if point.error is None else f"\n{percent(point.error)}"
         axes.annotate(
             f"$P_{{{name}}}${error}", place, (0, side * rise), textcoords="offset points",
-            ha="center", va="bottom" if side > 0 else "top", path_effects=HALO, zorder=5,
+            ha="center" if point.D > 0.03 else "left", va="bottom" if side > 0 else "top",
+            path_effects=HALO, zorder=5,
             fontsize="medium" if len(order) <= MOST_WITH_KNOTS else "small",
-            arrowprops={"arrowstyle": "-", "color": "0.6", "linewidth": 0.6} if rise > 12 else None,
+            arrowprops={"arrowstyle": "-", "color": "0.6", "linewidth": 0.6} if rise > 15 else None,
         )  # fmt: skip
 
 

@@ -1,0 +1,51 @@
+"""Print the table of the shortcut's error on several mixtures that docs/fitting.md shows."""
+
+from typing import Any
+
+from vminlab import Case
+from vminlab.fitting.verdict import percent
+from vminlab.studies.fit import fit_alpha
+
+MIXTURES: dict[str, dict[str, Any]] = {
+    "benzene/toluene": {"pressure": "1 atm"},
+    "pentane/hexane/heptane": {"pressure": "745 kPa", "q": 0.8},
+    "benzene/toluene/m-xylene": {"pressure": "1 bar"},
+    "toluene/ethylbenzene/o-xylene": {"pressure": "20 kPa"},
+    "ethane/propane/butane": {"pressure": "15 bar"},
+    "propane/butane/pentane": {"pressure": "15 bar", "q": 0},
+    "hexane/octane/decane": {"pressure": "1 bar"},
+    "propane/isobutane/butane/isopentane/pentane": {
+        "pressure": "8 bar",
+        "feed": [5, 15, 25, 20, 35],
+    },
+    "methanol/ethanol/1-propanol": {"pressure": "1 atm", "model": "UNIFAC"},
+    "methanol/water": {"pressure": "1 atm", "model": "NRTL"},
+}
+HEADINGS = (
+    "mixture", "conditions", "feed-stage", "at", "from α", "from flows", "too little by",
+    "feed-flash", "geometric-mean", "least-squares", "minimax",
+)  # fmt: skip
+
+
+def row(mixture: str, keys: dict[str, Any]) -> list[str]:
+    names = mixture.split("/")
+    fit = fit_alpha(Case.from_dict({"components": names, "feed": [1] * len(names), **keys}))
+    verdict = fit.verdict
+    if verdict is None or verdict.causes is None:
+        raise RuntimeError(f"{mixture}: {' '.join(fit.warnings)}")
+    conditions = [keys["pressure"], *(f"{k} = {v}" for k, v in keys.items() if k != "pressure")]
+    others = [
+        f"{method.worst_error:.1%}" + (f" ({method.held_out_error:.1%})" * (place > 2))
+        for place, method in enumerate(fit.methods.values())
+    ]
+    return [
+        mixture, ", ".join(conditions), percent(verdict.error), verdict.where,
+        percent(verdict.causes.alpha), percent(verdict.causes.flows), f"{verdict.shortfall:.1%}",
+        *others[1:],
+    ]  # fmt: skip
+
+
+if __name__ == "__main__":
+    print(f"| {' | '.join(HEADINGS)} |\n|{'---|' * len(HEADINGS)}")
+    for name, settings in MIXTURES.items():
+        print(f"| {' | '.join(row(name, settings))} |", flush=True)
