@@ -46,6 +46,7 @@ def write_report(result: Result, path: PathLike) -> None:
     """Write a page that needs no other file, no network and no script."""
     page = page_of(result)
     details = [table for table in page.tables if table.detail] + kij_tables(result)
+    details.sort(key=lambda table: len(table.rows) > MOST_ROWS_IN_NOTEBOOK)  # long ones last
     text = _environment().get_template("report.html").render(
         title=page.title,
         warnings=result.warnings,

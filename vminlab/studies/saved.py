@@ -16,6 +16,7 @@ _HOMES = {
     "diagram": "studies.compare.Comparison",
     "example": "studies.examples.Examples",
     "ideal": "studies.ideal.IdealStudy",
+    "kij": "fitting.kij.KijFit",
     "table3": "studies.reproduce.table3.Table3",
 }
 _WAY_OUT = "Give a file that `--save FILE.json`, `--json` or a result's `save` wrote."

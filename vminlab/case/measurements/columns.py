@@ -22,6 +22,7 @@ from vminlab.case.wording import quote, tidy
 from vminlab.errors import InputError
 
 ROLES = ("T", "P", "x1", "y1", "x", "y", "x2", "y2")
+_FACTOR = re.compile(r"(?i)(?:^|[\[(/×*·] ?)(?:10|1e-?[0-9])")
 _EXAMPLE = '--columns "T=Temp [°C], P=Pres [bar], x1=Liq, y1=Vap"'
 
 
@@ -93,10 +94,12 @@ def state_columns(table: Table, state: State, choices: Mapping[str, str]) -> Sta
             f'heading, or add --columns "{state}={example}".'
         )
     for column, unit in usable.items():
+        header = table.headers[column]
+        where = f"{table.source}, column {quote(header.text)}"
+        if unit == header.unit and _FACTOR.search(header.text):
+            raise InputError(f"{where} has a factor in its unit. Use a plain unit, such as bar.")
         if unit:
-            find_unit(
-                unit, dimension, f"{table.source}, column {quote(table.headers[column].text)}"
-            )
+            find_unit(unit, dimension, where)
     return StateColumns(usable)
 
 

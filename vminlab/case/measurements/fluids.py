@@ -3,7 +3,8 @@
 A name in the heading comes first, then the row's own columns of names, then the user's order.
 """
 
-from collections.abc import Mapping
+import re
+from collections.abc import Container, Mapping
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -17,6 +18,7 @@ from vminlab.errors import InputError
 
 Pair = tuple[Component, Component]
 OTHER = 2  # the position of a compound that is neither of the pair
+_LABEL = re.compile(r"[^\W\d][\w -]+")
 
 
 @dataclass(frozen=True)
@@ -60,9 +62,12 @@ def names_in(table: Table, shares: Mapping[int, Share]) -> list[str]:
 
 
 def subjects_of(
-    table: Table, shares: Mapping[int, Share], pair: Pair, is_chosen: Mapping[str, bool]
-) -> dict[int, Subject]:
-    """Each composition's component. Columns that turn out to be something else are dropped."""
+    table: Table, shares: Mapping[int, Share], pair: Pair, chosen: Container[str]
+) -> tuple[dict[int, Subject], list[str]]:
+    """Each composition's component, and doubts. A column of something else is dropped.
+
+    `chosen` holds the phases whose columns the user has named.
+    """
     first = first_index(table)
     named = {column: _position(share.name, pair) for column, share in shares.items()}
     slots = {c: share.index - first for c, share in shares.items() if share.index is not None}
@@ -77,16 +82,25 @@ def subjects_of(
                 )
             bound[1 - slot] = 1 - position
     subjects: dict[int, Subject] = {}
-    for column, share in sorted(shares.items(), key=lambda item: str(item[1].phase)):
-        if named[column] is not None:
-            subjects[column] = Subject(named[column])
-        elif share.name and not is_chosen[str(share.phase)]:
-            continue
-        elif column in slots:
-            subjects[column] = Subject(bound.get(slots[column]), slots[column])
-        else:  # a bare y is of the same component as x
-            subjects[column] = next(iter(subjects.values())) if subjects else Subject()
-    return subjects
+    doubts = []
+    for phase in "xy":
+        columns = [column for column, share in shares.items() if share.phase == phase]
+        plain = [c for c in columns if named[c] is not None or not shares[c].name]
+        clear = [c for c in plain if named[c] is not None or c in slots]
+        labelled = [c for c in columns if c in slots and _LABEL.fullmatch(shares[c].name)]
+        for column in columns if phase in chosen else clear or plain or labelled:
+            if named[column] is not None:
+                subjects[column] = Subject(named[column])
+            elif column in slots:
+                subjects[column] = Subject(bound.get(slots[column]), slots[column])
+            else:  # a bare y is of the same component as x
+                subjects[column] = next(iter(subjects.values()), Subject())
+            if column not in plain and phase not in chosen:
+                doubts.append(
+                    f"{quote(shares[column].name)} in {quote(table.headers[column].text)} is no "
+                    "known compound or unit, so the column was taken by its number alone."
+                )
+    return subjects, doubts
 
 
 def orders_of(table: Table, pair: Pair) -> tuple[dict[int, tuple[int, int] | str], list[str]]:
@@ -121,6 +135,10 @@ def orders_of(table: Table, pair: Pair) -> tuple[dict[int, tuple[int, int] | str
 
 def _names(row: Row, columns: Mapping[int, int]) -> tuple[str, ...]:
     cells = {slot: str(row.cells[column] or "") for slot, column in columns.items()}
+    if len(cells) == 1:  # a system, as in "propane (1) + dodecane (2)"
+        [(slot, text)] = cells.items()
+        parts = re.split(r" *[+/] *", re.sub(r" ?\([12]\)", "", text))
+        cells = dict(enumerate(parts, slot))
     further = (name for slot, name in cells.items() if slot >= OTHER and name)
     return cells.get(0, ""), cells.get(1, ""), *further
 

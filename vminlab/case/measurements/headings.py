@@ -26,23 +26,31 @@ _STATES: dict[State, re.Pattern[str]] = {
 }
 # Columns of uncertainties and of someone's model stand beside the measured ones.
 _NOT_MEASURED = re.compile(
-    r"(?i)[σδ±]|calc|model|pred|unc|err|dev|sigma|delta|std|resid|diff|dew|crit"
+    r"(?i)[σδ±]|calc|model|pred|unc|err|dev|sigma|delta|std|resid|diff|dew|crit|dens|year"
     r"|^(?:u|uc|ur|s|d|sd)[ _(]*[tpxyw](?![a-z])|[ _(,](?:cal|sd|fit|pr|srk)\)?$"
 )
+_NOT_OF_MIXTURE = re.compile(r"(?i)sat|partial|[0-9]|^[tp]_?c$")
 _FLUID = re.compile(
     r"(?:fluid|component|comp|compound|substance|species|name|cas|casrn|casno)(?:name)?([0-9ab])"
     r"(?:name)?"
 )
+_UNNUMBERED = {
+    **dict.fromkeys(("system", "mixture", "pair", "component", "solute"), 1),
+    "solvent": 2,
+}
 
 
 def _words(pattern: str) -> re.Pattern[str]:
     return re.compile(rf"(?i)(?<![a-z])(?:{pattern})(?![a-z])")
 
 
-_PHASES: dict[Phase, re.Pattern[str]] = {"x": _words("liquid|liq"), "y": _words("vapou?r|vap|gas")}
-_MASS = _words("(?:mass|wt|weight)(?:frac|fraction|pct)?|w/w|kg/kg|g/g|ppm ?w|w(?= ?%)")
-_MOLE = _words("(?:mol|mole|molar)(?:frac|fraction|pct)?|kmol")
-_OTHER_BASIS = _words("vol|volume|v/v|ppmv|kg|g|l|m3|ratio|molality")
+_PHASES: dict[Phase, re.Pattern[str]] = {
+    "x": _words("x?liquid|x?liq"),
+    "y": _words("y?vapou?r|y?vap|gas"),
+}
+_MASS = _words("(?:mass|wt|weight)(?:frac|fraction|pct)?|w/w|kg/kg|g/g|ppm ?w|w(?= ?%)|(?<=%)w")
+_MOLE = _words("kmol/kmol|mol[ ·.]?mol\\^?-1|(?:mol|mole|molar)(?:frac|fraction|pct)?")
+_OTHER_BASIS = _words("vol|volume|v/v|ppmv|kmol|kg|g|(?<=/)l|m3|ratio|molality")
 _SCALE = re.compile(r"(?i)%|per ?cent|pct|ppm|ppb|^100 ?[·*×]? ?(?=[xyw])|[*×·] ?100$")
 _FILLER = _words(
     "frac|fraction|fractions|of|in|the|by|phase|exp|expt|exptl|experimental|meas|measured|obs|"
@@ -75,7 +83,9 @@ def is_named(header: Header, state: State) -> bool:
 def has_unit_of(header: Header, state: State) -> bool:
     """Whether the heading has a unit of temperature or pressure, and may be a measurement."""
     unit = header.unit or header.name
-    if _NOT_MEASURED.search(header.name) or not is_usual_unit(unit):
+    if _NOT_MEASURED.search(header.name) or _NOT_OF_MIXTURE.search(header.name):
+        return False
+    if not is_usual_unit(unit):
         return False
     try:
         find_unit(unit, DIMENSIONS[state], "")
@@ -86,8 +96,9 @@ def has_unit_of(header: Header, state: State) -> bool:
 
 def fluid_index(header: Header) -> int | None:
     """The index in a heading such as fluid[0] or Component 2, over a column of names."""
-    found = _FLUID.fullmatch(squeeze(header.text))
-    return _as_index(found[1]) if found else None
+    name = squeeze(header.text)
+    found = _FLUID.fullmatch(name)
+    return _as_index(found[1]) if found else _UNNUMBERED.get(name)
 
 
 def share_of(header: Header, *, is_chosen: bool = False) -> Share:

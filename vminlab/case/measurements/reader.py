@@ -24,6 +24,7 @@ from vminlab.case.measurements.model import (
     check_count,
     checked,
 )
+from vminlab.case.numerals import scaled
 from vminlab.case.tables import Row, Table, read_table
 from vminlab.case.units import find_unit
 from vminlab.case.wording import listed, quote
@@ -33,6 +34,7 @@ from vminlab.files import PathLike
 # Two columns of one quantity may differ by this share, besides their rounding.
 _AGREEMENT = {"T": 1e-3, "P": 5e-3}
 _FRACTION_AGREEMENT = 0.011
+_EXPONENTS = {"": 0, "%": -2, "ppm": -6, "ppb": -9}
 
 
 @dataclass(frozen=True)
@@ -51,11 +53,10 @@ def read_measurements(
     states = {state: state_columns(table, state, choices) for state in DIMENSIONS}
     shares = share_columns(table, choices)
     pair, warnings = binary_of(names_in(table, shares) if components is None else components)
-    is_chosen = {phase: any(role[0] == phase for role in choices) for phase in "xy"}
-    subjects = subjects_of(table, shares, pair, is_chosen)
+    subjects, unknown = subjects_of(table, shares, pair, {role[0] for role in choices})
     compositions = [_Composition(c, shares[c], subject) for c, subject in subjects.items()]
     _check_compositions(table, compositions, pair)
-    warnings += [*table.warnings, *_index_doubts(table, compositions, choices)]
+    warnings += [*table.warnings, *unknown, *_index_doubts(table, compositions, choices)]
     compositions = _in_percent(table, compositions, warnings)
     table = _filled_down(table, [c for found in states.values() for c in found.units], warnings)
     orders, doubts = orders_of(table, pair)
@@ -217,10 +218,9 @@ def _fraction(
 
 
 def _share(table: Table, row: Row, entry: _Composition) -> float | None:
-    headers = list(table.headers)
-    headers[entry.column] = replace(headers[entry.column], unit=entry.share.unit or "")
-    one = Table(table.source, tuple(headers), (row,))
-    return one.fractions(entry.column, entry.share.basis)[0]
+    if isinstance(cell := row.cells[entry.column], float):
+        return scaled(cell, _EXPONENTS[entry.share.unit or ""])
+    return replace(table, rows=(row,)).fractions(entry.column, entry.share.basis)[0]
 
 
 def _disagreement(table: Table, role: str, *columns: int) -> InputError:

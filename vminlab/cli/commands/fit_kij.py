@@ -1,0 +1,46 @@
+"""`vminlab fit-kij`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from vminlab.cli.output import delivers, progress_bar
+from vminlab.result import Result
+
+
+@delivers
+def run(
+    data: Annotated[
+        Path,
+        Argument(
+            metavar="DATA",
+            help="A CSV, text or xlsx table with columns such as T [K], P [Pa], x1 and y1.",
+            show_default=False,
+        ),
+    ],
+    components: Annotated[
+        str | None,
+        Option(
+            metavar="A,B", help="The pair. x1 is the first's, unless the file names its fluids."
+        ),
+    ] = None,
+    columns: Annotated[
+        list[str] | None,
+        Option(
+            metavar="ROLE=HEADING",
+            help='For odd headings: "T=Temp [°C], x1=Liq". One T or P for all rows: "P=1 atm".',
+        ),
+    ] = None,
+    model: Annotated[str, Option(metavar="NAME", help="PR or SRK.")] = "PR",
+) -> Result:
+    """Fit a binary's kij to measured bubble pressures.
+
+    Views: fit, parity.
+    """
+    from vminlab.case.measurements import Measurements
+    from vminlab.fitting.kij import fit_kij
+
+    measurements = Measurements.load(data, components, "; ".join(columns or ()))
+    with progress_bar("Fitting") as progress:
+        return fit_kij(measurements, model=model, progress=progress)
