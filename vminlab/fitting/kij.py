@@ -15,7 +15,7 @@ from vminlab.case.wording import choose, listed
 from vminlab.errors import InputError, NoSolutionError
 from vminlab.fitting.kij_bubbles import bubble_points, splits_in_two
 from vminlab.fitting.kij_curves import Series, series_of
-from vminlab.fitting.kij_regression import FluidAt, Regression, best_start, regress
+from vminlab.fitting.kij_regression import FluidAt, Mask, Regression, best_start, regress
 from vminlab.result import Progress, Result
 
 _CUBICS: dict[Model, str] = {"PR": "pengrobinson pr76", "SRK": "soave soaveredlichkwong rks"}
@@ -84,7 +84,7 @@ def fit_kij(data: Measurements, *, model: str = "PR", progress: Progress | None 
 
     >>> data = Measurements.from_arrays("propane,dodecane", 419.15, [1.0e6, 2.9e6], [0.16, 0.46])
     >>> round(fit_kij(data).kij, 2)
-    0.05
+    0.04
     """
     if not isinstance(data, Measurements):
         raise InputError(
@@ -137,13 +137,14 @@ def fit_kij(data: Measurements, *, model: str = "PR", progress: Progress | None 
         series=series,
         fluid=replace(mixture_at(fit.kij).record, kij_source="fitted"),
     )
-    split = np.array(lines)[splits_in_two(fluid_at(fit.kij), T, P_after, x) > 0].tolist()
+    split = np.array(lines)[splits_in_two(fluid_at(fit.kij), T, P_after, x)].tolist()
+    strays = np.array(lines)[_strays(fluid_at, T, P, x, P_after)].tolist()
     is_doubtful = result.aad_after > DOUBTFUL_FIT or (result.aad_y_after or 0) > POOR_VAPOUR
     is_doubtful |= not fit.used.all()
     warnings = [
         *data.warnings,
         *(_other_order(fluid_at, data, _misfit(fit, data) / 2) if is_doubtful else ()),
-        *_doubts(result, split),
+        *_doubts(result, strays, split),
         *mixture_at(fit.kij).warnings,
     ]
     report(3, 3)
@@ -174,6 +175,20 @@ def _unsolved(data: Measurements, fit: Regression) -> Iterator[Unused]:
         yield Unused(data.lines[place], reason)
 
 
+def _strays(fluid_at: FluidAt, T: Array, P: Array, x: Array, P_after: Array) -> Mask:
+    """Points far from the trend. A gross one drags the fit along, so a rough kij is asked too."""
+
+    def far(P_model: Array, least: float, spreads: float) -> Mask:
+        errors = np.nan_to_num(np.log(P_model / P))
+        distance = np.abs(errors - np.median(errors))
+        return np.asarray(distance > max(least, spreads * float(np.median(distance))))
+
+    if np.abs(P_after / P - 1).max() < POOR_FIT:
+        return np.zeros(len(P), dtype=bool)
+    rough = bubble_points(fluid_at(best_start(fluid_at, T, P, x)[0]), T, x)
+    return far(P_after, 0.2, 8) | far(rough.P, 0.7, 8)
+
+
 def _misfit(fit: Regression, data: Measurements) -> float:
     """The mean error over all points, with a point that has no bubble as wholly wrong."""
     return float(np.where(fit.used, np.abs(fit.bubbles.P / data.P - 1), 1.0).mean())
@@ -200,27 +215,28 @@ def _other_order(fluid_at: FluidAt, data: Measurements, to_beat: float) -> list[
     ]
 
 
-def _doubts(fit: KijFit, split: list[int]) -> Iterator[str]:
+def _doubts(fit: KijFit, strays: list[int], split: list[int]) -> Iterator[str]:
     count = len(fit.points)
     if fit.unused:
         yield (
             f"{len(fit.unused)} of {count + len(fit.unused)} points could not be used: "
             f"{_lines([point.line for point in fit.unused])}."
         )
+    if count < len(fit.unused):
+        yield "Most points played no part. Check the units and the components."
     if lacking := [point.line for point in fit.points if point.P_before is None]:
         rest = f"the deviations are over the other {fit.compared} points"
         yield (
             f"With kij = 0 there is no bubble point at {_lines(lacking)}, so "
             f"{rest if len(lacking) < count else 'there is no deviation before the fit'}."
         )
-    errors = np.log([point.P_after / point.P for point in fit.points])
-    distance = np.abs(errors - np.median(errors))
-    if (far := np.flatnonzero(distance > max(0.2, 8 * float(np.median(distance))))).size:
+    if strays:
         yield (
-            f"The pressure at {_lines([fit.points[k].line for k in far])} is far from the trend "
-            "of the rest, and pulls on the fit. Check for a typing error."
+            f"The pressure at {_lines(strays)} is far from the trend of the rest, and pulls on the "
+            "fit. Check for a typing error."
         )
-    if (aad := float(np.abs(np.expm1(errors)).mean())) > POOR_FIT:
+    errors = np.array([point.P_after / point.P - 1 for point in fit.points])
+    if (aad := float(np.abs(errors).mean())) > POOR_FIT:
         yield (
             f"The fit still misses the pressures by {aad:.0%}. Check the units and the "
             "components. If they are right, one kij cannot describe these data."

@@ -51,7 +51,7 @@ def bubble_points(
         return Bubbles(np.exp(unknowns[2]), x * np.exp(unknowns[0]), unknowns[:2])
 
 
-def splits_in_two(fluid: Fluid, T: Array, P: Array, x: Array) -> Array:
+def splits_in_two(fluid: Fluid, T: Array, P: Array, x: Array) -> NDArray[np.bool_]:
     """Whether each liquid would lower its Gibbs energy by forming a second one."""
 
     def ln_fugacity(first: Array) -> Array:

@@ -11,12 +11,19 @@ from vminlab.result import Result
 
 # Each kind's class, so that a file loads only the module that it needs.
 _HOMES = {
+    "arrangements": "studies.arrangements.result.Arrangements",
+    "btx": "studies.reproduce.btx.Btx",
     "column": "bridge.column_result.ColumnResult",
     "components": "studies.components.ComponentList",
     "diagram": "studies.compare.Comparison",
+    "entropy": "studies.reproduce.entropy.EntropyTable",
     "example": "studies.examples.Examples",
+    "fit": "studies.fit.AlphaFit",
     "ideal": "studies.ideal.IdealStudy",
     "kij": "fitting.kij.KijFit",
+    "pressures": "studies.pressures.PressureFit",
+    "savings": "studies.reproduce.savings.Savings",
+    "sweep": "studies.sweep.result.Sweep",
     "table3": "studies.reproduce.table3.Table3",
 }
 _WAY_OUT = "Give a file that `--save FILE.json`, `--json` or a result's `save` wrote."
@@ -59,7 +66,7 @@ def _read_json(path: PathLike) -> Any:
     text = decode(content, path)
     if not text.content.strip():
         raise InputError(f"{path} is empty. The command that wrote it may have failed.")
-    if text.is_guessed:
+    if text.guess:
         raise InputError(f"{path} is in a code page that it does not name. Save it as UTF-8.")
     try:
         return json.loads(text.content, object_pairs_hook=_unique_keys)

@@ -136,9 +136,12 @@ def first_index(table: Table) -> int:
 
 def _chosen(table: Table, role: str, choice: str) -> tuple[int, Header]:
     """The column under a heading or at a position, with any unit that the user adds to it."""
-    added = re.fullmatch(r"(.+?) ?\[([^]]*)\]", choice)
+    added = re.fullmatch(r"(.+?) ?\[([^]]*[^]0-9][^]]*)\]", choice)
     split = split_header(choice)
-    readings = [(choice, ""), *([(added[1], added[2])] if added else []), (split.name, split.unit)]
+    readings = [(added[1], added[2]) if added else (split.name, split.unit), (choice, "")]
+    # A like heading is found whatever its punctuation, which would lose a unit such as %.
+    if choice in (header.text for header in table.headers):
+        readings.reverse()
     for name, unit in readings:
         columns = _exactly(table, name)
         if name.isdecimal() and len(name) < 5 and 0 < int(name) <= len(table.headers):

@@ -1,0 +1,26 @@
+import json
+
+import pytest
+
+FLAGS = ("pentane", "hexane", "--feed", "1,1", "--pressure", "1 bar", "--stages", "8")
+COLUMN = ("column", *FLAGS, "--spec", "D=0.5", "--spec", "reflux_ratio=2")
+
+
+@pytest.fixture(autouse=True)
+def in_an_empty_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+def test_a_saved_result_gives_the_same_tables_and_the_same_report(cli, tmp_path):
+    first = cli(*COLUMN, "--save", "a.json", "--report", "first.html")
+    again = cli("show", "a.json", "--report", "again.html", "--save", "a.xlsx", "--plot", "a.svg")
+    assert (again.status, again.out) == (0, first.out)
+    assert (tmp_path / "again.html").read_bytes() == (tmp_path / "first.html").read_bytes()
+    assert (tmp_path / "a.xlsx").exists() and (tmp_path / "a.svg").exists()
+
+
+def test_a_list_that_was_cut_short_is_refused(cli, tmp_path):
+    (tmp_path / "a.json").write_text(json.dumps(cli(*COLUMN, "--json").json | {"x_top": [0.5]}))
+    run = cli("show", "a.json")
+    assert (run.status, run.out) == (2, "")
+    assert "a.json is damaged" in run.err

@@ -1,0 +1,85 @@
+import csv
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+from openpyxl import load_workbook
+
+from vminlab import InputError
+from vminlab.report import workbook
+from vminlab.report.document import Heading, Page, Table
+from vminlab.report.export import csv_cell
+
+
+@pytest.mark.parametrize("suffix", ["csv", "xlsx", "CSV"])
+def test_a_spreadsheet_keeps_every_digit(column, tmp_path, suffix):
+    path = tmp_path / f"column.{suffix}"
+    column.save(path)
+    frame = pd.read_excel(path) if suffix == "xlsx" else pd.read_csv(path, dtype=str)
+    assert list(map(float, frame["T [K]"])) == column.profile.T.tolist()
+    assert list(map(float, frame["x heptane"])) == column.profile.x[:, 2].tolist()
+    assert list(map(int, frame["stage"])) == list(range(1, column.stages + 1))
+
+
+def test_a_frame_holds_the_main_table_and_the_warnings(diagram):
+    frame = replace(diagram, warnings=("Take care.",)).to_frame()
+    assert frame["D"].tolist() == [point.D for point in diagram.points.values()]
+    assert frame.attrs["warnings"] == ["Take care."]
+
+
+@pytest.mark.parametrize("text", ["=1+1", "+1+1", "-1+1", "@SUM(A1)", "\t=1+1", "\r=1+1", " =1"])
+def test_csv_text_cannot_start_a_formula(text):
+    assert csv_cell(text).startswith("'")
+
+
+def test_csv_numbers_are_plain():
+    cells = (-1.5, np.float64(0.1), np.int64(3), np.nan, None)
+    assert [csv_cell(cell) for cell in cells] == ["-1.5", "0.1", "3", "", ""]
+
+
+def test_a_csv_file_tells_excel_when_it_is_not_ascii(column, tmp_path):
+    replace(column, components=("α", "b,c", "d")).save(tmp_path / "greek.csv")
+    column.save(tmp_path / "plain.csv")
+    assert (tmp_path / "plain.csv").read_bytes().startswith(b"stage,")
+    assert (tmp_path / "greek.csv").read_bytes().startswith(b"\xef\xbb\xbfstage,")
+    with (tmp_path / "greek.csv").open(encoding="utf-8-sig") as file:
+        assert {"x α", "x b,c"} <= set(next(csv.reader(file)))
+
+
+def test_a_workbook_has_no_formula_and_opens_on_its_warnings(hostile, tmp_path):
+    hostile.save(tmp_path / "out.xlsx")
+    book = load_workbook(tmp_path / "out.xlsx")
+    cells = [cell for sheet in book for row in sheet.rows for cell in row if cell.value]
+    assert {cell.data_type for cell in cells} == {"s", "n"}
+    assert "=2+2" in [cell.value for cell in cells]
+    assert book.active["A1"].value.startswith("=1+1 <script>")
+    assert book.active["A3"].value.startswith("Warning: =1+1")
+    assert [sheet.title for sheet in book if sheet.sheet_view.tabSelected] == ["Notes"]
+
+
+def test_a_workbook_holds_the_constants_the_kij_and_the_case(diagram, tmp_path):
+    diagram.save(tmp_path / "out.xlsx")
+    sheets = pd.read_excel(tmp_path / "out.xlsx", sheet_name=None)
+    assert sheets["Constants"]["CAS"][0] == "109-66-0"
+    assert sheets["kij (given)"]["kij"].tolist() == [0, 0.0123, 0]
+    assert 'pressure = "745000 Pa"' in sheets["Notes"].iloc[:, 0].tolist()
+
+
+def test_any_titles_become_legal_and_distinct_sheet_names(diagram, tmp_path, monkeypatch):
+    titles = ["", "", "notes", "a/b: [c]?", "'x'", "long" * 20, "LONG" * 20, "History"]
+    tables = [Table(title, [Heading("v")], [[np.inf], [np.nan], ["#N/A"]]) for title in titles]
+    monkeypatch.setattr(workbook, "page_of", lambda result: Page("Title", tables))
+    diagram.save(tmp_path / "out.xlsx")
+    book = load_workbook(tmp_path / "out.xlsx")
+    names = [name.lower() for name in book.sheetnames]
+    assert len(set(names)) == len(titles) + 2
+    assert all(len(name) <= 31 and not set(name) & set("[]:*?/\\'") for name in names)
+    assert [cell.value for cell in book.worksheets[0]["A"]] == ["v", "inf", None, "#N/A"]
+
+
+@pytest.mark.parametrize("name", ["out.txt", "out", "gone/out.json", "gone/out.xlsx"])
+def test_a_file_that_cannot_be_written_is_refused_and_leaves_nothing(column, tmp_path, name):
+    with pytest.raises(InputError, match="Cannot"):
+        column.save(tmp_path / name)
+    assert not list(tmp_path.iterdir())

@@ -1,0 +1,42 @@
+from dataclasses import replace
+from xml.etree import ElementTree
+
+import matplotlib
+import pytest
+
+from vminlab import InputError
+
+
+def titled(column, title):
+    return replace(column, case=replace(column.case, title=title))
+
+
+@pytest.mark.parametrize(("name", "start"), [("a.png", b"\x89PNG"), ("a.PDF", b"%PDF")])
+def test_the_suffix_sets_the_format(hostile, tmp_path, name, start):
+    hostile.plot(tmp_path / name)
+    assert (tmp_path / name).read_bytes().startswith(start)
+
+
+def test_an_svg_file_is_sound_xml_and_leaves_foreign_letters_to_its_viewer(hostile, tmp_path):
+    titled(hostile, f"蒸留 {hostile.case.title}").plot(tmp_path / "a.svg")
+    assert "蒸留 =1+1 <script>" in "".join(
+        ElementTree.parse(tmp_path / "a.svg").getroot().itertext()
+    )
+
+
+def test_a_long_title_stays_inside_the_figure(column):
+    figure = titled(column, "a long title " * 20).plot()
+    figure.draw_without_rendering()
+    assert figure.texts[0].get_window_extent().width <= figure.bbox.width
+
+
+def test_the_users_settings_neither_change_nor_get_in_the_way(hostile):
+    with matplotlib.rc_context({"text.usetex": True}):
+        before = matplotlib.rcParams.copy()
+        assert hostile.plot()._repr_png_().startswith(b"\x89PNG")
+        assert matplotlib.rcParams.copy() == before
+
+
+def test_an_unknown_view_gets_the_choices(column):
+    with pytest.raises(InputError, match="Choose from: profiles"):
+        column.plot(view="side")
