@@ -21,7 +21,10 @@ from vminlab.case.model import Case, Component, KijMatrix, Model
 # A component with no feed is carried as this trace, so that it still has a volatility.
 ABSENT = 1e-40
 OWN_FLASHER = "own flasher"
+VAPOUR_PRESSURE_MODELS = ("Raoult", "NRTL", "UNIFAC")
 IDEAL_GAS_LIMIT = 10e5  # Pa
+# The Newton steps that one column may take, with the kernel and with thermo's phases.
+PATIENT, IMPATIENT = 1500, 250
 
 
 @dataclass(frozen=True)
@@ -35,6 +38,7 @@ class ComponentRecord:
     Pc: float
     omega: float
     molar_mass: float | None
+    Tm: float | None = None  # the melting point
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,6 +64,7 @@ class Mixture:
     warnings: tuple[str, ...] = ()
     nonideal: bool = False
     flasher: Any = None
+    patience: int = PATIENT
 
 
 def mixture_of(case: Case, flasher: Any = None) -> Mixture:
@@ -70,7 +75,7 @@ def mixture_of(case: Case, flasher: Any = None) -> Mixture:
 
     liquid, gas, _ = flasher_phases(case.components, flasher)
     fluid = ThermoPhases(liquid, gas, wilson_line(*_critical(case.components)))
-    return Mixture(fluid, _record(case.components, OWN_FLASHER), nonideal=True, flasher=flasher)
+    return Mixture(fluid, _record(case.components, OWN_FLASHER), (), True, flasher, IMPATIENT)
 
 
 def feed_of(case: Case, mixture: Mixture, P: float | None = None) -> Feed:
@@ -90,7 +95,13 @@ def doubts(case: Case, mixture: Mixture) -> tuple[str, ...]:
         found.append(
             f"The feed holds no {', '.join(absent)}. Its α and recovery are those of a trace."
         )
-    if mixture.record.model in ("Raoult", "NRTL", "UNIFAC") and case.pressure > IDEAL_GAS_LIMIT:
+    melting = min((c.Tm for c in mixture.record.components if c.Tm), default=0.0)
+    if case.feed_temperature is not None and case.feed_temperature < melting:
+        found.append(
+            f"At {case.feed_temperature:.4g} K the feed is below every component's melting point. "
+            "Check `feed_temperature` and its unit."
+        )
+    if mixture.record.model in VAPOUR_PRESSURE_MODELS and case.pressure > IDEAL_GAS_LIMIT:
         found.append(
             f"{case.model} takes the vapour as an ideal gas, which overstates α and the duties at "
             f"{case.pressure / 1e5:.3g} bar. Compare with PR."
@@ -125,7 +136,7 @@ def _of_model(components: tuple[Component, ...], model: Model, choice: str | Kij
         fluid = Cubic(FORMS[model], *_critical(components), kij, ideal_gas)
         kij.flags.writeable = False
         record = _record(components, model, choice if isinstance(choice, str) else "given", kij)
-        return Mixture(fluid, record, tuple(warnings), bool(polar) or abs(kij).max() > 0.05)
+        return Mixture(fluid, record, tuple(warnings), bool(polar or abs(kij).max() > 0.05))
 
     from vminlab.bridge.fluid.thermo_models import model_phases
 
@@ -133,7 +144,8 @@ def _of_model(components: tuple[Component, ...], model: Model, choice: str | Kij
     if not isinstance(choice, str):
         warnings.append(f"`kij` belongs to PR and SRK, so {model} ignores it.")
     phases = ThermoPhases(liquid, gas, wilson_line(*_critical(components)))
-    return Mixture(phases, _record(components, model), (*warnings, *gaps), model != "Raoult")
+    record = _record(components, model)
+    return Mixture(phases, record, (*warnings, *gaps), model != "Raoult", patience=IMPATIENT)
 
 
 def _critical(components: tuple[Component, ...]) -> tuple[Array, Array, Array]:
@@ -148,7 +160,9 @@ def _record(
     kij: Array | None = None,
 ) -> FluidRecord:
     records = tuple(
-        ComponentRecord(c.name, c.taken_as, c.cas, found.Tc, found.Pc, found.omega, c.molar_mass)
+        ComponentRecord(
+            c.name, c.taken_as, c.cas, found.Tc, found.Pc, found.omega, c.molar_mass, found.Tm
+        )
         for c, found in zip(components, map(constants_of, components), strict=True)
     )
     return FluidRecord(model, records, library_versions(), kij_source, kij)

@@ -8,9 +8,12 @@ import numpy as np
 
 from vminlab.arrays import Array
 from vminlab.bridge.column_result import ColumnResult
+from vminlab.bridge.fluid.azeotrope import Azeotrope
 from vminlab.bridge.fluid.feed import Feed
 from vminlab.bridge.mixture import Mixture, doubts, feed_of
+from vminlab.bridge.nonideal import azeotropes_in
 from vminlab.bridge.simulate import letters_of, simulate
+from vminlab.bridge.stages import shortfall
 from vminlab.case.model import Case
 from vminlab.errors import InputError, NoSolutionError, TooFewStagesError
 from vminlab.ideal import IdealFeed, OperatingPoint, solve_specs, vmin_points
@@ -19,6 +22,7 @@ from vminlab.specs import Spec
 
 # The share of a key that an ε purity may let into the wrong product, for a split to be sharp.
 LEAST_LOSS_LIMIT, GREATEST_LOSS_LIMIT = 0.05, 0.5
+SHORT_TRY = 40  # Newton steps
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,21 +41,25 @@ def locate_points(case: Case, mixture: Mixture, progress: Progress | None = None
     """Solve the N(N − 1)/2 sharp splits. The case's own specs play no part."""
     feed = feed_of(case, mixture)
     letters, splits = letters_of(feed.K), sharp_splits(case, feed)
-    columns, missing, warnings = {}, {}, list(doubts(case, mixture))
+    blocks = azeotropes_in(case, mixture) if mixture.nonideal else []
+    common = doubts(case, mixture)
+    columns, missing, warnings = {}, {}, [*common, *(b.describe(case.names) for b in blocks)]
+    places: dict[str, list[str]] = {}  # where each warning arose
     for done, (name, specs) in enumerate(splits.items()):
         if progress:
             progress(done, len(splits))
-        try:
-            columns[name] = simulate(replace(case, specs=specs), mixture)
-        except NoSolutionError as error:
-            if isinstance(error, TooFewStagesError) or not error.proven:
-                raise type(error)(f"At P_{name}: {error.reason}", error.proven) from error
-            missing[name] = error.reason
-            warnings.append(f"The sharp point P_{name} does not exist. {error.reason}")
-        else:
-            warnings += [f"At P_{name}: {w}" for w in columns[name].warnings if w not in warnings]
+        found = _sharp_column(replace(case, specs=specs), mixture, name, blocks)
+        if isinstance(found, str):
+            missing[name] = found
+            warnings.append(found)
+            continue
+        columns[name] = found
+        for text in (*found.warnings, shortfall(found, feed.K), _strays(found, feed)):
+            if text and text not in common:
+                places.setdefault(text, []).append(f"P_{name}")
+    warnings += [f"At {', '.join(names)}: {text}" for text, names in places.items()]
     if not columns:
-        raise NoSolutionError(" ".join(dict.fromkeys(warnings[-len(missing) :])))
+        raise NoSolutionError(" ".join(missing.values()))
     if scarce := [f"P_{name}" for name in columns if splits[name][0].kind == "recovery"]:
         warnings.append(
             f"At {', '.join(scarce)} a key is too scarce for an impurity of {case.epsilon:g} to "
@@ -61,11 +69,52 @@ def locate_points(case: Case, mixture: Mixture, progress: Progress | None = None
     return RealPoints(feed, letters, columns, missing, preferred, tuple(warnings))
 
 
+def _sharp_column(
+    case: Case, mixture: Mixture, name: str, blocks: Sequence[Azeotrope]
+) -> ColumnResult | str:
+    """One point's column, or the reason why the diagram goes on without it."""
+    keys = {spec.component for spec in case.specs}
+    between = [block for block in blocks if {block.first, block.second} == keys]
+    try:
+        # A third component can carry the keys past their azeotrope, so they get a short try.
+        return simulate(case, replace(mixture, patience=SHORT_TRY) if between else mixture)
+    except NoSolutionError as error:
+        if between:
+            return f"The sharp point P_{name} does not exist: {between[0].describe(case.names)}"
+        if error.proven and not isinstance(error, TooFewStagesError):
+            return f"The sharp point P_{name} does not exist. {error.reason}"
+        if blocks:
+            return f"P_{name} was not found, and an azeotrope may bar it. {error.reason}"
+        reason = " ".join([f"At P_{name}: {error.reason}", *mixture.warnings * mixture.nonideal])
+        raise type(error)(reason, error.proven) from error
+
+
+def _strays(column: ColumnResult, feed: Feed) -> str | None:
+    """A warning if a component beyond the keys leaves in the wrong product."""
+    light, heavy = (feed.K[spec.component] for spec in column.case.specs)
+    wrong_way = (light < feed.K) * (1 - column.recovery) + (heavy > feed.K) * column.recovery
+    limit = _loss_limit(column.case.epsilon)
+    strays = [
+        n
+        for n, share, z in zip(column.components, wrong_way, column.case.feed, strict=True)
+        if z and share > limit
+    ]
+    if not strays:
+        return None
+    return (
+        f"Much of the {', '.join(strays)} leaves in the wrong product, because the order of "
+        "volatility changes along the column. The split is not sharp."
+    )
+
+
+def _loss_limit(epsilon: float) -> float:
+    return min(max(LEAST_LOSS_LIMIT, 10 * epsilon), GREATEST_LOSS_LIMIT)
+
+
 def sharp_splits(case: Case, feed: Feed) -> dict[str, tuple[Spec, Spec]]:
     """Each point's specs: the light key at ε in the bottoms and the heavy key at ε on top."""
     letters, epsilon = letters_of(feed.K), case.epsilon
-    ideal = vmin_points(IdealFeed(feed.K, case.feed, feed.q))
-    loss_limit = min(max(LEAST_LOSS_LIMIT, 10 * epsilon), GREATEST_LOSS_LIMIT)
+    ideal = vmin_points(IdealFeed(feed.K, feed.z, feed.q))
     order = [k for k in np.argsort(-feed.K, kind="stable").tolist() if case.feed[k] > 0]
     splits = {}
     for light, heavy in combinations(order, 2):
@@ -76,7 +125,7 @@ def sharp_splits(case: Case, feed: Feed) -> dict[str, tuple[Spec, Spec]]:
                 "List them as one."
             )
         D = ideal[name].D
-        if epsilon * max((1 - D) / case.feed[light], D / case.feed[heavy]) <= loss_limit:
+        if epsilon * max((1 - D) / case.feed[light], D / case.feed[heavy]) <= _loss_limit(epsilon):
             splits[name] = Spec("x_bottom", epsilon, light), Spec("x_top", epsilon, heavy)
         else:
             splits[name] = Spec("recovery", 1 - epsilon, light), Spec("recovery", epsilon, heavy)

@@ -5,20 +5,20 @@ from math import ceil
 
 import numpy as np
 
-from vminlab.arrays import Array
-from vminlab.bridge.column.check import ln_products
-from vminlab.bridge.column.continuation import flow_goals, from_estimate
 from vminlab.bridge.column.goals import Goal
 from vminlab.bridge.column.newton import Converged, Work
 from vminlab.bridge.column.question import Question
-from vminlab.bridge.column.scan import HIGHEST, least_ratio
-from vminlab.bridge.column.start import Estimate
+from vminlab.bridge.column.scan import least_ratio
+from vminlab.bridge.column.total_reflux import stages_at_total_reflux
+from vminlab.bridge.fluid.flash import saturate
 from vminlab.bridge.fluid.protocol import LIQUID, VAPOUR
 from vminlab.errors import NoSolutionError, TooFewStagesError
-from vminlab.specs import FLOW_KINDS, Spec
+from vminlab.specs import FLOW_KINDS
 
 STARVED = 0.01  # a reflux or boil-up ratio at the edge of the feasible area
 NEAR_CRITICAL = 0.35  # the contrast of a liquid with about 1.4 times its vapour's density
+SURELY_CRITICAL = 0.97  # allows for the real product differing from Underwood's
+_VENT = ", or let light gases leave through a partial condenser"
 SURELY_SHORT = 1.2  # Fenske's estimate is good to well within this factor
 
 
@@ -28,18 +28,41 @@ def refuse_too_few_stages(question: Question, work: Work, margin: float = SURELY
     if any(goal.spec.kind in FLOW_KINDS for goal in question.goals):
         return
     for estimate in question.estimates:
-        flood = Estimate.near(question.ideal, estimate.D, HIGHEST * max(estimate.VT, 1))
-        flooded = from_estimate(column, flow_goals(flood), flood, work)
-        needed = flooded and _stages_at_total_reflux(flooded, question.goals)
+        needed = stages_at_total_reflux(column, question.goals, estimate, work)
         if needed is None or needed <= margin * column.stages:
             return
         needs.append(needed)
     if needs:
         raise TooFewStagesError(
-            f"{column.stages} stage{'s' * (column.stages > 1)} cannot reach these specs: even total "
-            f"reflux needs about {ceil(min(needs)):,}. Raise `stages`, or leave it out to use 4·Nmin.",
+            f"{column.stages} stage{'s' * (column.stages > 1)} cannot reach these specs: even "
+            f"total reflux needs about {ceil(min(needs)):,}. Raise `stages`, or leave it out to "
+            "use 4·Nmin.",
             needed=min(needs),
         )
+
+
+def refuse_supercritical(question: Question, margin: float = SURELY_CRITICAL) -> None:
+    """Raise where the specs fix a product that cannot boil at `margin` times its pressure."""
+    column, reasons = question.column, []
+    if any(goal.spec.component is None for goal in question.goals) and margin < 1:
+        return
+    for estimate in question.estimates:
+        for product, flows, row, vapour, way_out in (
+            ("bottoms", estimate.bottom, -1, 0.0, ""),
+            ("distillate", estimate.top, 0, float(not column.total_condenser), _VENT),
+        ):
+            try:
+                saturate(column.fluid, margin * column.P[row], flows[:, None] / flows.sum(), vapour)
+            except NoSolutionError as error:
+                reason = (
+                    f"The {product} that these specs ask for would have no two-phase region at "
+                    f"{column.P[row] / 1e5:.4g} bar: it lies beyond its critical point. Lower the "
+                    f"pressure{way_out * column.total_condenser}."
+                )
+                reasons.append(NoSolutionError(reason, error.proven and margin < 1))
+                break
+    if reasons and len(reasons) == len(question.estimates):
+        raise reasons[0]
 
 
 def dead_end(question: Question, work: Work) -> NoSolutionError:
@@ -55,6 +78,7 @@ def dead_end(question: Question, work: Work) -> NoSolutionError:
         caveat = "That holds at the feed; the order may change along this column."
         return NoSolutionError(f"{question.objection} {caveat}", proven=False)
     refuse_too_few_stages(question, Work(np.inf), margin=1.0)
+    refuse_supercritical(question, margin=1.0)
     if not passed:
         return NoSolutionError(
             "No column converged, even at other specs. A product may be above its critical point, "
@@ -72,11 +96,11 @@ def dead_end(question: Question, work: Work) -> NoSolutionError:
         return NoSolutionError(
             f"The specs need negative {flow}: with almost none, the closest specs reached are "
             f"{reached}. Ask for a sharper split or for more vapour, or change q.",
-            proven=not question.estimates,
+            proven=question.ideal_fails,
         )
     if closest.balances.phases.contrast.min() < NEAR_CRITICAL:
         advice = "There a stage is close to its critical point. Lower the pressure."
-    elif question.estimates:
+    elif not question.ideal_fails:
         advice = "Try specs nearer to these, or more stages."
     else:
         advice = "Underwood's equations have no solution either, so try specs nearer to these."
@@ -92,37 +116,3 @@ def nearest(passed: Sequence[Converged], goals: Sequence[Goal]) -> Converged:
 def _keeps_its_order(found: Converged) -> bool:
     ln_phi = found.balances.phases.ln_phi[np.argsort(found.balances.column.feed.K)]
     return bool((np.diff(ln_phi[:, LIQUID] - ln_phi[:, VAPOUR], axis=0) > 0).all())
-
-
-def _stages_at_total_reflux(flooded: Converged, goals: Sequence[Goal]) -> float | None:
-    """The stages with which total reflux meets the goals, from a column that is close to it.
-
-    By Fenske, each ln(d/b) grows in proportion to the stages, plus a term that all share.
-    """
-    from scipy.optimize import root
-
-    column = flooded.balances.column
-    split, ln_z = np.subtract(*ln_products(flooded.balances)), np.log(column.feed.z)
-
-    def misses(unknowns: Array) -> list[float]:
-        stretched = np.exp(unknowns[0]) * split + unknowns[1]
-        ln_d, ln_b = ln_z - np.logaddexp(0, -stretched), ln_z - np.logaddexp(0, stretched)
-        return [_level(goal.spec, ln_d, ln_b, column.molar_mass) - goal.level for goal in goals]
-
-    for stretch in (0.0, 1.0, 3.0):
-        answer = root(misses, [stretch, 0.0])
-        if np.abs(answer.fun).max() < 1e-8:
-            return float(column.stages * np.exp(answer.x[0]))
-    return None
-
-
-def _level(spec: Spec, ln_d: Array, ln_b: Array, molar_mass: Array | None) -> float:
-    ln_sum = np.logaddexp.reduce
-    if spec.component is None:
-        return float(ln_sum(ln_d) - ln_sum(ln_b))
-    if spec.kind == "recovery":
-        return float((ln_d - ln_b)[spec.component])
-    product = ln_d if spec.kind == "x_top" else ln_b
-    if spec.basis == "mass" and molar_mass is not None:
-        product = product + np.log(molar_mass)
-    return float(product[spec.component] - ln_sum(np.delete(product, spec.component)))

@@ -25,6 +25,7 @@ class Question:
     goals: tuple[Goal, ...]
     ideal: IdealFeed
     estimates: tuple[Estimate, ...]
+    ideal_fails: bool = False
     objection: str | None = None
 
 
@@ -47,5 +48,5 @@ def ask(column: Column, specs: Sequence[Spec], names: Sequence[str], nonideal: b
         firm = not nonideal and np.diff(np.log(np.sort(feed.K))).min() > np.log(FIRM_ORDER)
         if objection and (firm or BREAKS_BALANCE in objection):
             raise NoSolutionError(objection) from None
-        return Question(column, names, goals, ideal, (), objection)
+        return Question(column, names, goals, ideal, (), True, objection)
     return Question(column, names, goals, ideal, tuple(Estimate.at(p, feed.z) for p in points))

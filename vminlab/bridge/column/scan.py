@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from vminlab.arrays import Array
-from vminlab.bridge.column.continuation import by_small_moves, from_estimate
+from vminlab.bridge.column.continuation import by_growth, by_small_moves, from_estimate
 from vminlab.bridge.column.goals import Goal
 from vminlab.bridge.column.newton import Converged, Work, newton
 from vminlab.bridge.column.question import Question
@@ -50,10 +50,12 @@ class Line:
     def search(self, work: Work) -> Iterator[Converged | None]:
         """Sample the line, close in where the miss changes sign, then go on to the line's ends."""
         last = len(self.corners) - 1
-        previous, failures = None, 0
+        previous: Sample | None = None
+        failures = 0
         for place in (0.02, *np.arange(0.5, last).tolist(), last - 0.02):
             neighbours = [previous] if previous and failures < 2 else []
-            if sample := self._sample(place, work, *neighbours):
+            # The second failure in a row is worth the cost of a column grown from nothing.
+            if sample := self._sample(place, work, *neighbours, grow=failures % 4 == 1):
                 yield self._between(previous or sample, sample, work)
             previous, failures = sample or previous, 0 if sample else failures + 1
         for end in {s.place: s for s in self.samples[:1] + self.samples[-1:]}.values():
@@ -74,7 +76,7 @@ class Line:
                 return one.found
             middle = None
             if one.place != other.place:
-                middle = self._sample((one.place + other.place) / 2, work, one, other)
+                middle = self._sample((one.place + other.place) / 2, work, one, other, grow=True)
             if middle is None:
                 moved = (by_small_moves(end.found, goals, work) for end in (one, other))
                 return next(filter(None, moved), None)
@@ -95,7 +97,7 @@ class Line:
                 return found
         return None
 
-    def _sample(self, place: float, work: Work, *neighbours: Sample) -> Sample | None:
+    def _sample(self, place: float, work: Work, *neighbours: Sample, grow: bool) -> Sample | None:
         start, end = self.corners[int(place) : int(place) + 2]
         D, VT = (start + place % 1 * (end - start)).tolist()
         estimate = Estimate.near(self.question.ideal, D, VT)
@@ -111,6 +113,8 @@ class Line:
         found = from_estimate(self.question.column, (self.held, pin), estimate, work, 15)
         for neighbour in neighbours:
             found = found or by_small_moves(neighbour.found, (self.held, pin), work, patience=1)
+        if grow and not found:
+            found = by_growth(self.question.column, (self.held, pin), estimate, work)
         return found and self._record(place, found, work)
 
     def _record(self, place: float, found: Converged, work: Work) -> Sample:

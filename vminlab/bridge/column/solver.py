@@ -12,7 +12,12 @@ from vminlab.bridge.column.continuation import (
     by_growth,
     from_estimate,
 )
-from vminlab.bridge.column.diagnosis import dead_end, nearest, refuse_too_few_stages
+from vminlab.bridge.column.diagnosis import (
+    dead_end,
+    nearest,
+    refuse_supercritical,
+    refuse_too_few_stages,
+)
 from vminlab.bridge.column.equations import Balances
 from vminlab.bridge.column.layout import State
 from vminlab.bridge.column.newton import Converged, Work, WorkLimitError, newton
@@ -21,7 +26,6 @@ from vminlab.bridge.column.scan import scan
 from vminlab.bridge.column.start import Estimate
 from vminlab.bridge.fluid.protocol import VAPOUR
 
-MAX_STEPS = 1500  # of the whole column; those of a shortened one count for less
 ACCEPTED = 1e-7  # of any balance, the whole column's included
 # Near a boundary, the real column may lie in the region next to the ideal one's.
 VAPOUR_SHIFTS = (1.2, 0.85, 1.6)
@@ -34,8 +38,11 @@ class Solution(NamedTuple):
     warnings: tuple[str, ...]
 
 
-def solve(question: Question, near: State | None = None, max_steps: int = MAX_STEPS) -> Solution:
-    """The column that meets the specs, or a `NoSolutionError` that says why there is none."""
+def solve(question: Question, near: State | None, max_steps: int) -> Solution:
+    """The column that meets the specs, or a `NoSolutionError` that says why there is none.
+
+    The steps of a shortened column count for less than one of `max_steps`.
+    """
     work = Work.allowing(max_steps, question.column)
     with np.errstate(all="ignore"):
         with suppress(WorkLimitError):
@@ -57,6 +64,7 @@ def _attempts(question: Question, near: State | None, work: Work) -> Iterator[Co
         yield newton(column, goals, near, work)
     for estimate in question.estimates:
         yield from_estimate(column, goals, estimate, work)
+    refuse_supercritical(question)
     refuse_too_few_stages(question, work)
     for estimate in question.estimates:
         yield by_dynamics(column, goals, estimate, work)

@@ -11,7 +11,7 @@ import numpy as np
 
 from vminlab.arrays import Array
 from vminlab.bridge.column.layout import Column, State
-from vminlab.bridge.fluid.flash import estimate_saturation, saturate
+from vminlab.bridge.fluid.flash import saturate
 from vminlab.bridge.fluid.protocol import LIQUID, VAPOUR
 from vminlab.ideal import IdealFeed, OperatingPoint, operating_point
 
@@ -50,8 +50,10 @@ def start_profile(column: Column, estimate: Estimate, *, flashed: bool = False) 
     if flashed:
         T, ln_K, _, _ = saturate(column.fluid, column.P, x, 0.0)
     else:
-        T, _ = estimate_saturation(column.fluid, column.P, x, 0.0, tolerance=0.2)
         ln_K = column.feed.flash.ln_K - np.log(column.feed.K @ x)
+        # The boiling line is weighted by the liquid, as it is far off for a dissolved gas.
+        a, b = column.fluid.boiling_line
+        T = (b @ x) / (a @ x - np.log(column.P) - np.add.reduce(x * ln_K))
     ln_flow = ln_x[:, None] + ln_total
     ln_flow[:, VAPOUR] += ln_K
     return State(ln_flow, T)

@@ -28,6 +28,7 @@ class Constants:
     polar: bool = False
     paraffin: bool = False  # from ethane up
     Cp_estimated: bool = False
+    Tm: float | None = None
 
 
 @cache
@@ -36,11 +37,10 @@ def constants_of(component: Component) -> Constants:
     if own := component.own:
         Cp = Polynomial(own.Cp)
         return Constants(own.Tc, own.Pc, own.omega, Cp.integ(lbnd=T_REFERENCE)(GRID), Cp(GRID))
-    entry = cached(f"constants {component.cas}", lambda: _look_up(str(component.cas)))
-    if missing := [name for name, value in entry.items() if value is None]:
-        wanted = ", ".join(name for name in missing if name != "H")
+    entry = cached(f"component {component.cas}", lambda: _look_up(str(component.cas)))
+    if missing := [name for name in ("Tc", "Pc", "omega", "Cp") if entry[name] is None]:
         raise InputError(
-            f"chemicals has no {wanted} for {component.name} ({component.taken_as}). "
+            f"chemicals has no {', '.join(missing)} for {component.name} ({component.taken_as}). "
             "Define it in the case by its Tc, Pc, omega and Cp, or use a similar compound."
         )
     return Constants(**{**entry, "H": np.array(entry["H"]), "Cp": np.array(entry["Cp"])})
@@ -87,6 +87,7 @@ def _look_up(cas: str) -> dict[str, Any]:
     return {
         "Tc": constants.Tcs[0],
         "Pc": constants.Pcs[0],
+        "Tm": constants.Tms[0],
         "omega": constants.omegas[0],
         "H": None if None in H else H,
         "Cp": None if None in H + Cp else Cp,

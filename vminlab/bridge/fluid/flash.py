@@ -6,7 +6,7 @@ import numpy as np
 
 from vminlab.arrays import Array
 from vminlab.bridge.fluid.protocol import LEAST_CONTRAST, LIQUID, VAPOUR, Fluid
-from vminlab.errors import NoSolutionError
+from vminlab.errors import InputError, NoSolutionError
 
 # Newton squares the error, so a last step this small leaves about 1e-12.
 LAST_STEP = 1e-6
@@ -33,7 +33,7 @@ def saturate(fluid: Fluid, P: Array | float, z: Array, vapour: Array | float) ->
     with np.errstate(all="ignore"):
         share, found = 1.0, None
         for share in (1.0, 0.5, 0.2, 0.03):
-            estimate = estimate_saturation(fluid, share * P, z, vapour)
+            estimate = _estimate(fluid, share * P, z, vapour)
             if found := _newton(fluid, share * P, z, vapour, *estimate):
                 break
         rise = 0.3
@@ -61,9 +61,7 @@ def saturate(fluid: Fluid, P: Array | float, z: Array, vapour: Array | float) ->
     )
 
 
-def estimate_saturation(
-    fluid: Fluid, P: Array, z: Array, vapour: Array | float, tolerance: float = 0.02
-) -> tuple[Array, Array]:
+def _estimate(fluid: Fluid, P: Array, z: Array, vapour: Array | float) -> tuple[Array, Array]:
     """T and ln K from the fluid's boiling line alone."""
     a, b = fluid.boiling_line
     level, b = a[:, None] - np.log(P), b[:, None]
@@ -77,7 +75,7 @@ def estimate_saturation(
         excess = np.log(sum_y / sum_x)
         slope = np.add.reduce(b * y / spread) * ((1 - vapour) / sum_y + vapour / sum_x)
         coldness = coldness + np.minimum(np.maximum(excess / slope, -0.3 * coldness), coldness)
-        if np.abs(excess).max() < tolerance:
+        if np.abs(excess).max() < 0.05:
             break
     return 1 / coldness, level - b * coldness
 
@@ -137,10 +135,16 @@ def enthalpy_at(fluid: Fluid, T: float, P: float, z: Array) -> float:
     with np.errstate(all="ignore"):
         for _ in range(MAX_SUBSTITUTIONS):
             # Outside the two-phase region this is the tangent-plane test of the missing phase.
+            ln_K = np.clip(ln_K, -200, 200)
             vapour = _rachford_rice(z, np.exp(ln_K[:, 0]))
             phases = fluid.phases(Ts, Ps, _split(zs, ln_K, vapour)[0])
             previous, ln_K = ln_K, phases.ln_phi[:, LIQUID] - phases.ln_phi[:, VAPOUR]
-            if np.abs(ln_K - previous).max() < 1e-11:
+            if not np.isfinite(ln_K).all():
+                raise InputError(
+                    f"The model cannot describe the feed at {T:.4g} K and {P / 1e5:.4g} bar. "
+                    "Check `feed_temperature` and its unit."
+                )
+            if np.abs(np.clip(ln_K, -200, 200) - previous).max() < 1e-11:
                 break
         else:
             if 0 < vapour < 1:

@@ -4,7 +4,7 @@ Arrays put the component first and the stage last, so that numpy's inner loops a
 of length 2 is the phase: `LIQUID`, then `VAPOUR`.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from typing import NamedTuple, Protocol
 
 from vminlab.arrays import Array
@@ -33,7 +33,7 @@ class Phases(NamedTuple):
     slopes: Callable[[], Slopes]  # computed only when asked for
 
 
-class Fluid(Protocol):
+class Fluid(Hashable, Protocol):
     """Phase equilibrium and enthalpy of C components."""
 
     @property

@@ -1,0 +1,88 @@
+"""What a nonideal mixture does to a column: azeotropes that block it, and a second liquid."""
+
+from itertools import combinations
+
+import numpy as np
+
+from vminlab.bridge.column.equations import Balances
+from vminlab.bridge.fluid.azeotrope import Azeotrope, azeotropes
+from vminlab.bridge.fluid.protocol import LIQUID
+from vminlab.bridge.fluid.stability import splits
+from vminlab.bridge.mixture import Mixture
+from vminlab.case.model import Case
+from vminlab.errors import NoSolutionError
+from vminlab.specs import PURITY_KINDS, Spec
+
+TESTED_STAGES = 24
+
+
+def azeotropes_in(case: Case, mixture: Mixture) -> list[Azeotrope]:
+    """The binary azeotropes among the feed's components, at the top pressure."""
+    pairs = combinations(np.flatnonzero(case.feed).tolist(), 2)
+    return [found for pair in pairs for found in azeotropes(mixture.fluid, case.pressure, *pair)]
+
+
+def refuse_to_cross(case: Case, mixture: Mixture) -> None:
+    """Raise if a binary's specs put a product on the far side of its azeotrope from the feed.
+
+    A third component or a pressure drop can carry a column past one, so they are let try.
+    """
+    if np.count_nonzero(case.feed) != 2:
+        return
+    for found in azeotropes_in(case, mixture):
+        pair, z = (found.first, found.second), case.feed[found.first]
+        shifted = azeotropes(mixture.fluid, case.pressure + case.pressure_drop, *pair)
+        limits = [found.x, *(other.x for other in shifted)] if shifted else [found.x, 0.0, 1.0]
+        for x in _product_fractions(case, *pair):
+            if z < found.x < max(limits) + 1e-9 < x or x < min(limits) - 1e-9 < found.x < z:
+                raise NoSolutionError(
+                    f"{found.describe(case.names)} No column takes a product past it, from the "
+                    f"feed's {z:.3g} to {x:.6g}. Ask for a purity on the feed's side, or change "
+                    "the pressure."
+                )
+
+
+def _product_fractions(case: Case, first: int, second: int) -> list[float]:
+    """The first component's mole fraction in each product that a binary's specs fix."""
+    z = np.array([case.feed[first], case.feed[second]])
+    masses = np.array([case.components[k].molar_mass or np.nan for k in (first, second)])
+    fixed, rows = [], []  # a row is (a, b, c) of a·d₁ + b·d₂ = c
+
+    def by_mole(spec: Spec) -> float:
+        shares = np.where(np.array([first, second]) == spec.component, spec.value, 1 - spec.value)
+        moles = shares / masses if spec.basis == "mass" else shares
+        return float(moles[0] / moles.sum())
+
+    for spec in case.specs:
+        if spec.kind in PURITY_KINDS:
+            fixed.append(x := by_mole(spec))
+            rows.append((1 - x, -x, (z[0] - x) * (spec.kind == "x_bottom")))
+        elif spec.kind == "recovery":
+            own = spec.component == first
+            rows.append((float(own), float(not own), spec.value * z[int(not own)]))
+        elif spec.kind == "D":
+            rows.append((1.0, 1.0, spec.value))
+    if len(rows) == 2 and len(fixed) < 2:
+        d = np.linalg.lstsq(np.array(rows)[:, :2], np.array(rows)[:, 2])[0]
+        if ((d > 0) & (d < z)).all():
+            fixed += [float(flows[0] / flows.sum()) for flows in (d, z - d)]
+    return fixed
+
+
+def second_liquid(balances: Balances) -> tuple[str, ...]:
+    """A warning if a stage's liquid would split. Stages are tested evenly by composition."""
+    column, x = balances.column, balances.fractions[:, LIQUID]
+    travelled = np.append(0, np.abs(np.diff(x)).sum(axis=0).cumsum())
+    marks = np.linspace(0, travelled[-1], TESTED_STAGES)
+    rows = np.unique(np.abs(travelled[:, None] - marks).argmin(axis=0))
+    unstable = splits(
+        column.fluid, balances.state.T[rows], column.P[rows], balances.fractions[:, :, rows]
+    )
+    if not unstable.any():
+        return ()
+    first, last = np.maximum(rows[unstable][[0, -1]] + (not column.total_condenser), 1)
+    where = f"on stage {first}" if first == last else f"between stages {first} and {last}"
+    return (
+        f"The liquid would split in two {where}. The column is solved with one liquid, so its "
+        "figures do not hold for the real one, which needs a three-phase model.",
+    )
