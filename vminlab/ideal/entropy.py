@@ -15,7 +15,8 @@ from vminlab.arrays import Array
 from vminlab.ideal.multi_effect import Design
 from vminlab.ideal.products import BOTTOM, MIDDLE, TOP, Products, Split
 
-ROUNDING = 1e-9
+ROUNDING = 1e-12  # a smaller entropy is none
+BRACKET = 1e-9  # keeps a nearly pure stream's level inside the search
 
 
 class SecondLaw(NamedTuple):
@@ -35,35 +36,34 @@ def unmixing(products: Products) -> float:
 
 
 def coldness(alpha: Array, flows: Array, q: float = 1.0) -> float:
-    """ln Σαx of a stream's liquid. Beyond its bubble or dew point, a stream counts as at it.
+    """ln Σαx of a stream's liquid at the liquid fraction q.
+
+    Outside 0 to 1 the flash is continued, which gives the pinch that such a feed makes: that is
+    where a column takes up its superheat or its cold.
 
     >>> round(coldness(np.array([4.0, 2.0]), np.array([1.0, 1.0]), q=0.0), 4)  # ln(8/3)
     0.9808
     """
-    z = flows / flows.sum()
-    bubble, dew = log(z @ alpha), -log(z @ (1 / alpha))
+    alpha, z = alpha[flows > 0], flows[flows > 0] / flows.sum()
+    if q in (0, 1) or np.ptp(alpha) == 0:
+        return log(z @ alpha) if q else -log(z @ (1 / alpha))
+    from scipy.optimize import brentq
 
     def imbalance(level: float) -> float:
         K = alpha * np.exp(-level)
-        return float(z @ ((K - 1) / (q + (1 - q) * K)))
+        return float(z @ ((K - 1) / _spread(z, K, q)))
 
-    if q >= 1 or (q > 0 and imbalance(bubble) >= 0):
-        return bubble
-    if q <= 0 or imbalance(dew) <= 0:
-        return dew
-    from scipy.optimize import brentq
-
-    return float(brentq(imbalance, dew, bubble, xtol=1e-15))
+    ends = log(alpha.min()) - BRACKET, log(alpha.max()) + BRACKET
+    return float(brentq(imbalance, *ends, xtol=1e-15, maxiter=500))
 
 
 def entropy_over_liquid(alpha: Array, flows: Array, q: float) -> float:
     """What a stream gains as it is brought reversibly from its bubble point to q."""
-    level, liquid = coldness(alpha, flows, q), min(max(q, 0.0), 1.0)
-    K = alpha * np.exp(-level)
-    in_liquid = flows * liquid / (liquid + (1 - liquid) * K)
-    in_vapour = flows * (1 - liquid) * K / (liquid + (1 - liquid) * K)
-    flashed = _mixing(in_liquid) + _mixing(in_vapour) + float(in_vapour @ np.log(alpha))
-    return flashed - _mixing(flows) + (liquid - q) * float(flows.sum()) * level
+    if q == 1:
+        return 0.0
+    level, total, present = coldness(alpha, flows, q), float(flows.sum()), flows > 0
+    z, K = flows[present] / total, alpha[present] * np.exp(-level)
+    return total * (float(z @ np.log(_spread(z, K, q))) + (1 - q) * level)
 
 
 def at_one_pressure(products: Products, alpha: Array, q: float, given_off: float) -> SecondLaw:
@@ -108,9 +108,10 @@ def of_design(products: Products, design: Design, gap: float = 0.0) -> SecondLaw
 def _account(products: Products, given_off: float, feed_debt: float, span: float) -> SecondLaw:
     """`given_off` is net of what the feed brings. `feed_debt` is what its heat cannot pay for."""
     undone = unmixing(products)
-    entropy = given_off / undone - 1
+    produced = given_off - undone
     return SecondLaw(
-        0.0 if abs(entropy) < ROUNDING else entropy, max((undone + feed_debt) / span, 0.0)
+        0.0 if abs(produced) < ROUNDING else produced / undone,
+        max((undone + feed_debt) / span, 0.0),
     )
 
 
@@ -128,6 +129,11 @@ def _of_column(split: Split, vapour_top: bool = False) -> float:
 
 def _span(alpha: Array, top: Array, bottom: Array) -> float:
     return coldness(alpha, top) - coldness(alpha, bottom)
+
+
+def _spread(z: Array, K: Array, q: float) -> Array:
+    """z/x of a flash. No fraction exceeds 1, which keeps a continued flash off its poles."""
+    return np.maximum(q + (1 - q) * K, z)
 
 
 def _mixing(flows: Array) -> float:

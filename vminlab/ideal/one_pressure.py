@@ -12,7 +12,8 @@ from vminlab.ideal.reversible import boilup_with_wall_exchange, reversible_colum
 
 NO_GAIN = 1e-9  # a smaller share of the vapour is rounding
 # With a scarcer product, the reversible column's temperatures are lost in rounding.
-SCARCEST = 1e-7
+SCARCEST = 1e-6
+INTEGRAL_ROUNDING = 1e-6  # of the entropy along its sections, which end close to their poles
 
 
 @dataclass(frozen=True)
@@ -99,7 +100,9 @@ def reversible(products: Products, alpha: Array, q: float) -> Coupled:
     """The Petlyuk column that is heated and cooled all along, so that nothing ever mixes."""
     _require_ternary(products, alpha)
     column = reversible_column(products, alpha, q)
-    return Coupled(column.V, at_one_pressure(products, alpha, q, column.given_off))
+    account = at_one_pressure(products, alpha, q, column.given_off)
+    lost_in_rounding = abs(account.entropy) < INTEGRAL_ROUNDING
+    return Coupled(column.V, account._replace(entropy=0.0) if lost_in_rounding else account)
 
 
 def internal_exchange(products: Products, alpha: Array, q: float) -> Coupled:

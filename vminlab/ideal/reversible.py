@@ -7,11 +7,12 @@ the temperature falls, and is called the level here. The second-law paper, equat
 
 from dataclasses import dataclass
 from itertools import pairwise
-from math import log
+from math import exp, log
 
 import numpy as np
 
 from vminlab.arrays import Array
+from vminlab.ideal.entropy import coldness
 from vminlab.ideal.products import Products, first_splits
 
 
@@ -44,10 +45,7 @@ class PinchedSection:
 
 @dataclass(frozen=True)
 class ReversibleColumn:
-    """The six sections by name: "C1 bottom", "C1 top", and likewise for C22 and C21.
-
-    `q` is the feed's own. What lies outside 0 to 1 is made up by an exchanger at the feed stage.
-    """
+    """The six sections by name: "C1 bottom", "C1 top", and likewise for C22 and C21."""
 
     sections: dict[str, PinchedSection]
     q: float
@@ -61,7 +59,7 @@ class ReversibleColumn:
         """All the vapour that is raised: in the reboiler, along the way, and at the side draw."""
         lowest, below, above = (self.sections[n] for n in ("C22 bottom", "C22 top", "C21 bottom"))
         at_side = above.vapour(above.hot) - below.vapour(below.cold)
-        heated = (at_side, self.q - 1, *(section.boiled for section in self.sections.values()))
+        heated = (at_side, *(section.boiled for section in self.sections.values()))
         return lowest.vapour(lowest.hot) + sum(max(V, 0.0) for V in heated)
 
     @property
@@ -72,7 +70,7 @@ class ReversibleColumn:
 
     @property
     def V_exchanged(self) -> float:
-        """The least boil-up when any part may heat any colder one.
+        """The least boil-up when any of this column's parts may heat any colder one.
 
         The reboiler must send through each temperature what all sections need there together.
         That sum is convex between the sections' ends, so it peaks at one of them.
@@ -107,7 +105,7 @@ def reversible_column(products: Products, alpha: Array, q: float) -> ReversibleC
     >>> round(column.V, 3), round(column.V_exchanged, 3)
     (1.667, 1.0)
     """
-    return ReversibleColumn(_sections(products, alpha, min(max(q, 0.0), 1.0)), q)
+    return ReversibleColumn(_sections(products, alpha, q), q)
 
 
 def boilup_with_wall_exchange(products: Products, alpha: Array, q: float) -> float:
@@ -136,8 +134,7 @@ def _sections(products: Products, alpha: Array, q: float) -> dict[str, PinchedSe
     # At the prefractionator's ends, the pinch holds each component in proportion to w/(α − α_gone).
     upper = _mean((A, B), (A_up / (A - C), B_up / (B - C)))
     lower = _mean((B, C), (B_down / (A - B), C_down / (A - C)))
-    # On the feed stage L/V = α_C/Σαx, as everywhere above it.
-    feed = C * preferred.VT / (preferred.VT - A_up - B_up)
+    feed = exp(coldness(alpha, products.z, q))
     sections = (
         PinchedSection("C22 bottom", -C_down, B, C, lower),
         PinchedSection("C22 top", B_down, C, lower, B),

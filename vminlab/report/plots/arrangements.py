@@ -1,6 +1,6 @@
 """The arrangements: the extended diagram, the ranking, the second law and the reversible column."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -64,7 +64,11 @@ def _ranking(study: Arrangements) -> Figure:
     return figure
 
 
-def entropy_figure(study: Arrangements, names: Iterable[str] | None = None) -> Figure:
+def entropy_figure(
+    study: Arrangements,
+    names: Iterable[str] | None = None,
+    printed: Sequence[tuple[float, float]] = (),
+) -> Figure:
     """V against the relative entropy production. Arrangements that coincide share a label."""
     figure = new_figure()
     axes = figure.add_subplot(xlabel="Relative entropy production, $S_r$", ylabel="Boil-up, $V/F$")
@@ -76,6 +80,9 @@ def entropy_figure(study: Arrangements, names: Iterable[str] | None = None) -> F
     for (family, marker), colour in zip(_FAMILIES.items(), COLOURS, strict=False):
         if own := [place for place, named in places.items() if family in map(_family, named)]:
             axes.plot(*zip(*own, strict=True), marker, color=colour, label=family)
+    if printed:
+        ring = {"markerfacecolor": "none", "markersize": 11, "markeredgewidth": 0.6}
+        axes.plot(*zip(*printed, strict=True), "ko", label="as printed")[0].set(**ring)
     axes.margins(0.15, 0.08)
     axes.set_ylim(bottom=0)
     axes.set_xlim(left=-0.03 * axes.get_xlim()[1])
@@ -97,7 +104,7 @@ def _name_without_overlap(
 ) -> None:
     figure.draw_without_rendering()
     centres = axes.transData.transform(list(places))
-    taken = [Bbox.from_bounds(x - 4, y - 4, 8, 8) for x, y in centres]
+    taken = [Bbox.from_bounds(x - 8, y - 8, 16, 16) for x, y in centres]
     for place, names in places.items():
         label = axes.annotate(
             ", ".join(names), place, (0, 0), textcoords="offset points", va="center",

@@ -3,23 +3,13 @@
 from matplotlib.figure import Figure
 
 from vminlab.report.plots import arrangements
-from vminlab.report.plots.extended_diagram import add_legend
 from vminlab.studies.reproduce.entropy import EntropyTable
 
 
 def _beside_printed(table: EntropyTable) -> Figure:
-    figure = arrangements.entropy_figure(table.study, [row.arrangement for row in table.rows])
-    printed = [
-        (row.paper["entropy"], row.paper["V"]) for row in table.rows if "entropy" in row.paper
-    ]
-    figure.axes[0].plot(
-        *zip(*printed, strict=True), "o", color="black", markerfacecolor="none", markersize=11,
-        markeredgewidth=0.6, label="as printed",
-    )  # fmt: skip
-    figure.axes[0].set_xlim(right=1.1 * max(entropy for entropy, _ in printed))
-    figure.legends.clear()
-    add_legend(figure)
-    return figure
+    names = [row.arrangement for row in table.rows]
+    printed = [(r.paper["entropy"], r.paper["V"]) for r in table.rows if "entropy" in r.paper]
+    return arrangements.entropy_figure(table.study, names, printed)
 
 
 def _reversible(table: EntropyTable) -> Figure | None:

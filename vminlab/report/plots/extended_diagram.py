@@ -1,13 +1,14 @@
 """The Vmin diagram extended by the main column's lines: the multi-effect paper's Figures 6 to 9."""
 
 from collections.abc import Sequence
+from math import dist
 
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from vminlab.ideal import IdealFeed
+from vminlab.ideal import IdealFeed, vmin_points
 from vminlab.ideal.multi_effect import SCHEMES
 from vminlab.report.figures import COLOURS, IDEAL
 from vminlab.report.plots.ideal_diagram import GREY, HALO, draw_diagram
@@ -33,18 +34,19 @@ def draw_extended(axes: Axes, study: Arrangements, name: str) -> None:
     alpha = entry.sections["C1"].alpha
     feed = IdealFeed(np.where(np.isnan(alpha), study.alpha, alpha), study.feed, study.q)
     ceiling = HEADROOM * float(np.max([first, *main]))
-    draw_diagram(axes, feed, region_names=False, ceiling=ceiling)
+    draw_diagram(axes, feed, region_names=False, point_names=False, ceiling=ceiling)
+    corners = vmin_points(feed)
+    for row, rise in ((0, 10), (len(eta) // 2, -16), (-1, 10)):
+        place = eta[row], first[row]
+        point = min(corners, key=lambda key: dist((corners[key].D, corners[key].VT), place))
+        _name_point(axes, point, place, (0, rise), IDEAL)
     axes.plot(eta, first, color=IDEAL, linewidth=3, label="C1, the prefractionator")
     for line, (section, colour, left, right) in zip(main, _MAIN_LINES, strict=True):
         label = section + f" {raised:+.3g}".replace("-", "−") * bool(raised)
         axes.plot(eta, line, "--s", color=colour, markevery=[0, -1], markersize=4, label=label)
         for point, end, side in ((left, 0, -1), (right, -1, 1)):
-            crowded = not 0.08 < eta[end] < 0.92
-            axes.annotate(
-                f"$P_{{{point}}}$", (eta[end], line[end]), (5 * side * (not crowded), -8 * crowded),
-                textcoords="offset points", ha="center" if crowded else ("left", "right")[side < 0],
-                va="top" if crowded else "center", color=colour, path_effects=HALO,
-            )  # fmt: skip
+            offset = (14 * side, 0) if 0.08 < eta[end] < 0.92 else (0, 10)
+            _name_point(axes, point, (eta[end], line[end]), offset, colour)
     level = entry.V + fed
     axes.plot(entry.eta_range or (), [level] * 2, color="black", linewidth=3)
     axes.plot(entry.eta, level, "k*", markersize=13, zorder=5, label="optimum")
@@ -75,3 +77,12 @@ def add_legend(figure: Figure) -> None:
         handles, labels = axes.get_legend_handles_labels()
         entries |= dict(zip(labels, handles, strict=True))
     figure.legend(entries.values(), entries, loc="outside lower center", ncols=len(entries))
+
+
+def _name_point(
+    axes: Axes, name: str, place: tuple[float, float], offset: tuple[int, int], colour: str
+) -> None:
+    axes.annotate(
+        f"$P_{{{name}}}$", place, offset, textcoords="offset points", ha="center", va="center",
+        color=colour, path_effects=HALO,
+    )  # fmt: skip

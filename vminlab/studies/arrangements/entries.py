@@ -9,7 +9,7 @@ from vminlab.arrays import Array
 from vminlab.data.multi_effect import USES_OF_EXCESS
 from vminlab.errors import NoSolutionError
 from vminlab.ideal.coupled import petlyuk
-from vminlab.ideal.entropy import SecondLaw, of_design
+from vminlab.ideal.entropy import SecondLaw, of_design, unmixing
 from vminlab.ideal.feed import IdealFeed
 from vminlab.ideal.multi_effect import Design, case_of, excess_of, extended_lines
 from vminlab.ideal.one_pressure import COUPLED
@@ -18,6 +18,8 @@ from vminlab.ideal.reversible import reversible_column
 from vminlab.studies.arrangements.result import TEN, Arrangement, Arrangements, Section
 
 TIE = 1e-9  # figures within this ratio share a rank
+LEAST_MIXING = 1e-8  # in units of R
+_NEARLY_PURE = "The feed is all but pure, so its entropy figures may be lost in rounding."
 
 
 def design_entry(products: Products, design: Design, gap: float = 0.0) -> Arrangement:
@@ -78,6 +80,7 @@ def ranked(feed: IdealFeed, products: Products, entries: Mapping[str, Arrangemen
             for name in dict.fromkeys((*TEN, *entries))
         },
         reversible_profile=profile,
+        warnings=(_NEARLY_PURE,) * (unmixing(products) < LEAST_MIXING),
     )
 
 

@@ -42,4 +42,5 @@ def rank_arrangements(
         alphas = {part: high if part in scheme.high else low.alpha for part in scheme.sections}
         entries[name] = design_entry(three, design(scheme, three, low.q, alphas))
     result = ranked(low, three, entries | coupled_entries(low, three))
-    return replace(result, alpha_hp=None if alpha_hp is None else high, warnings=low.warnings)
+    warnings = low.warnings + result.warnings
+    return replace(result, alpha_hp=None if alpha_hp is None else high, warnings=warnings)

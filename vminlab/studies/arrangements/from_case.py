@@ -14,13 +14,14 @@ from vminlab.case.wording import listed
 from vminlab.errors import InputError, NoSolutionError
 from vminlab.ideal.feed import IdealFeed
 from vminlab.ideal.multi_effect import SCHEMES
-from vminlab.ideal.products import Products, three_products
+from vminlab.ideal.products import BOTTOM, TOP, Products, three_products
 from vminlab.result import Progress
 from vminlab.studies.arrangements.entries import coupled_entries, ranked
 from vminlab.studies.arrangements.pressures import Plant
 from vminlab.studies.arrangements.result import Arrangement, Arrangements
 from vminlab.studies.arrangements.shortcut import real_entry
 
+WIDE_BOILING = 100.0  # K from the top product to the bottom one
 # The two-column scheme that makes the same cuts. For the other coupled ones, it is P.
 _UNCOUPLED = {"side-stripper": "IS", "side-rectifier": "DS"}
 
@@ -59,14 +60,12 @@ def compare_arrangements(
         elif entry.V is not None:
             entry = replace(entry, T_steam=twin.T_steam, T_cooling=twin.T_cooling)
         entries[name] = entry
-    warnings = [*doubts(case, mixture), *_doubts(plant, feed, three, entries)]
-    if mixture.nonideal and not rigorous:
-        warnings.append(
-            "In this mixture α may change much along a column, and the shortcut takes it at the "
-            "feed. Check the ranking with --rigorous."
-        )
+    result = ranked(feed, three, entries)
+    warnings = [*doubts(case, mixture), *result.warnings, *_doubts(plant, feed, three, entries)]
+    if not rigorous:
+        warnings += _reasons_to_check(plant, three)
     result = replace(
-        ranked(feed, three, entries),
+        result,
         components=case.names,
         fluid=mixture.record,
         case=case,
@@ -102,6 +101,20 @@ def _products(case: Case, feed: IdealFeed, grouping: str | None) -> Products:
         order = [k for group in feed.groups for k in group]
         legend = ", ".join(f"{feed.letters[k]} is {case.names[k]}" for k in order)
         raise InputError(f"{error} Here {legend}.") from error
+
+
+def _reasons_to_check(plant: Plant, products: Products) -> Iterator[str]:
+    advice = "Check the ranking with --rigorous."
+    if plant.mixture.nonideal:
+        yield f"α may change much along these columns, and the shortcut takes the feed's. {advice}"
+    top, bottom = (
+        plant.boiling_point(products.flows(k), plant.case.pressure) for k in (TOP, BOTTOM)
+    )
+    if bottom - top > WIDE_BOILING:
+        yield (
+            f"The products boil from {top:.0f} to {bottom:.0f} K, so the sensible heat that the "
+            f"shortcut leaves out is large. {advice}"
+        )
 
 
 def _doubts(

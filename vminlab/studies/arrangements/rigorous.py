@@ -7,11 +7,10 @@ from itertools import combinations
 from vminlab.bridge.fluid.protocol import LIQUID
 from vminlab.case.wording import listed
 from vminlab.errors import NoSolutionError
-from vminlab.ideal.minimax import minimax
 from vminlab.ideal.multi_effect import SCHEMES, Scheme, case_of, excess_of, supply_lines
 from vminlab.ideal.products import TOP, Products
 from vminlab.result import Progress
-from vminlab.specs import Spec
+from vminlab.studies.arrangements.best_split import at_best_split
 from vminlab.studies.arrangements.entries import ranks, savings
 from vminlab.studies.arrangements.pressures import Plant
 from vminlab.studies.arrangements.result import TEN, Arrangements, Rigorous, RigorousSection
@@ -19,8 +18,6 @@ from vminlab.studies.arrangements.shortcut import too_cold
 from vminlab.studies.arrangements.train import Builder, Train, Unit
 
 CLOSURE = 1e-6  # of the heat supplied
-ETA_TOLERANCE = 1e-5  # of the heat, at the best η
-ETA_STEPS = 12
 BALANCED = 1e-3  # a section with a smaller share of excess heat is limiting
 APPROACH_TOLERANCE = 0.01  # K
 PRESSURE_ROUNDS = 8
@@ -77,14 +74,14 @@ def _highest_peak(builder: Builder) -> Train:
 def _at_approach(builder: Builder, scheme: Scheme, P_HP: float | None) -> Train:
     """Move the high pressure until the rigorous products give the approach that was asked for."""
     plant = builder.plant
-    train = _at_best_split(builder, scheme, P_HP)
+    train = at_best_split(builder, scheme, P_HP)
     for _ in range(PRESSURE_ROUNDS):
         approach = _approach(train)
         if approach is None or plant.hp is not None:
             break
         if abs(approach - plant.approach) <= APPROACH_TOLERANCE:
             break
-        train = _at_best_split(builder, scheme, plant.high_pressure(scheme, train.ends))
+        train = at_best_split(builder, scheme, plant.high_pressure(scheme, train.ends))
     if plant.hp is not None and (reached := _approach(train) or 0.0) < 0:
         raise NoSolutionError(too_cold(plant.hp, reached))
     return train
@@ -95,27 +92,6 @@ def _approach(train: Train) -> float | None:
     if scheme.heat is None:
         return None
     return train.units[scheme.high[-1]].column.T_top - train.units[scheme.driven].column.T_bottom
-
-
-def _at_best_split(builder: Builder, scheme: Scheme, P_HP: float | None) -> Train:
-    """The scheme at one high pressure, with the prefractionator's η at the least heat."""
-
-    def build(specs: tuple[Spec, Spec]) -> Train:
-        return builder.train(scheme, P_HP, builder.first(scheme, P_HP, specs))
-
-    upper_peak, preferred, lower_peak = builder.sharp_specs(scheme, P_HP)
-    if scheme.first != "prefractionator":
-        return build(upper_peak if scheme.first == "direct" else lower_peak)
-    trains = {t.units["C1"].column.D: t for t in map(build, (preferred, upper_peak, lower_peak))}
-    eta_preferred = next(iter(trains))
-
-    def lines(eta: float) -> list[float]:
-        # Off the preferred split one key is at its limit, and the other is purer than it need be.
-        if eta not in trains:
-            trains[eta] = build((preferred[eta > eta_preferred], Spec("D", eta)))
-        return supply_lines(scheme, trains[eta].duties)
-
-    return trains[minimax(lines, list(trains), ETA_TOLERANCE, ETA_STEPS).place]
 
 
 def _account(builder: Builder, train: Train) -> tuple[float, Rigorous]:
@@ -160,6 +136,8 @@ def _section(unit: Unit, excess: float) -> RigorousSection:
 def _doubts(name: str, plant: Plant, train: Train, check: Rigorous) -> Iterator[str]:
     for section, unit in train.units.items():
         yield from (f"In {name}'s {section}: {warning}" for warning in unit.warnings)
+    if train.doubt:
+        yield f"In {name}, {train.doubt}"
     if (check.closure or 0.0) > CLOSURE:
         yield f"{name}'s energy balance is off by {check.closure:.1e} of its heat."
     settled = check.approach is None or plant.hp is not None

@@ -88,13 +88,14 @@ def _outlets(found: Design, products: Products) -> Ends:
 def _require_no_azeotrope(
     plant: Plant, found: Design, products: Products, P_HP: float | None
 ) -> None:
-    """A column's keys must keep their order of volatility out to both of its ends."""
+    """A column's keys must keep their order of volatility at its ends, and in their products."""
     scheme = found.scheme
     first = {"direct": (TOP, MIDDLE), "indirect": (MIDDLE, BOTTOM)}.get(scheme.first, (TOP, BOTTOM))
     for name, streams in _outlets(found, products).items():
         pair = first if name == "C1" else (scheme.cut(name), scheme.cut(name) + 1)
         light, heavy = products.keys(found.splits[name].alpha, *pair)
-        for flows, P in zip(streams, plant.pressures(scheme, name, P_HP), strict=True):
+        pressures = 2 * plant.pressures(scheme, name, P_HP)
+        for flows, P in zip((*streams, *map(products.flows, pair)), pressures, strict=True):
             K = plant.K(flows, P)
             if K[light] <= K[heavy]:
                 names = plant.case.names

@@ -51,6 +51,7 @@ class Train:
     scheme: Scheme
     units: dict[str, Unit]
     P_HP: float | None
+    doubt: str | None = None
 
     @property
     def duties(self) -> Duties:

@@ -1,0 +1,93 @@
+import json
+
+import numpy as np
+import pytest
+from hypothesis import example, given
+from hypothesis import strategies as st
+
+from vminlab import InputError
+from vminlab.studies.arrangements import Arrangements, rank_arrangements
+
+ratios = st.floats(1.02, 30)
+alphas = st.tuples(ratios, ratios).map(lambda r: [r[0] * r[1], r[1], 1])
+feeds = st.tuples(*[st.floats(-5, 0).map(lambda power: 10**power)] * 3)
+
+
+@given(alphas, feeds, st.just(1.0) | st.floats(-1, 1))
+def test_with_one_alpha_PF_never_needs_more_than_any_of_the_ten(alpha, z, q):
+    study = rank_arrangements(alpha, z, q)
+    assert len(study.ranking) == 10
+    assert all(study.arrangements["PF"].V <= study.arrangements[n].V + 1e-9 for n in study.ranking)
+
+
+@given(alphas, feeds, st.floats(1, 2))
+def test_PB_takes_over_for_a_subcooled_feed(alpha, z, q):
+    assert rank_arrangements(alpha, z, q).arrangements["PB"].rank == 1
+
+
+@given(alphas, st.none() | alphas, feeds, st.floats(-1, 2))
+@example([153.8, 5.4, 1.47], None, (1, 1e-7, 1e-7), -0.13)
+def test_entropy_production_is_never_negative(alpha, alpha_hp, z, q):
+    for entry in rank_arrangements(alpha, z, q, alpha_hp=alpha_hp).arrangements.values():
+        assert entry.reason or (entry.entropy >= 0 and entry.V > 0)
+        assert entry.V_over_reversible is None or entry.V_over_reversible >= 1 - 1e-6
+
+
+def test_neither_the_order_nor_the_scale_of_alpha_matters():
+    plain = rank_arrangements([5, 2, 1], [1, 2, 3], 0.4, alpha_hp=[3, 1.6, 1])
+    mixed = rank_arrangements([0.1, 0.5, 0.2], [3, 1, 2], 0.4, alpha_hp=[2, 6, 3.2])
+    for name, entry in plain.arrangements.items():
+        other = mixed.arrangements[name]
+        assert (other.V, other.entropy, other.eta) == pytest.approx(
+            (entry.V, entry.entropy, entry.eta)
+        )
+
+
+def test_a_group_of_near_twins_is_one_component():
+    ternary = rank_arrangements([4, 2, 1], [1, 2, 1])
+    grouped = rank_arrangements([4, 2.000001, 2, 1], [1, 1, 1, 1], products="a/bc/d")
+    for name in ternary.ranking:
+        one, other = ternary.arrangements[name], grouped.arrangements[name]
+        assert (other.V, other.entropy) == pytest.approx((one.V, one.entropy), rel=1e-4)
+
+
+def test_the_petlyuk_column_has_its_flat_optimum():
+    entry = rank_arrangements([4, 2, 1], [1, 1, 1]).arrangements["Petlyuk"]
+    assert entry.eta_range == pytest.approx((0.44444, 0.52508), abs=1e-5)
+
+
+def test_the_options_depend_on_where_the_heat_enters():
+    study = rank_arrangements([4, 2, 1], [1, 8, 1])
+    forward, backward = (" ".join(study.arrangements[name].options) for name in ("PF", "PB"))
+    assert "condense" in forward
+    assert "condense" not in backward
+
+
+def test_an_optimum_at_the_end_of_the_range_is_pointed_out():
+    entry = rank_arrangements([4, 2, 1], [1, 1, 1], alpha_hp=[2.2, 2, 1]).arrangements["PB"]
+    assert (entry.eta, entry.case, entry.limiting) == (pytest.approx(1 / 3), 3, ("C21",))
+    assert "end of its range" in entry.note
+
+
+@pytest.mark.parametrize(
+    ("alpha", "options", "message"),
+    [
+        ([2, 1], {}, "only two components"),
+        ([2, 2, 1], {}, "only two components"),
+        ([8, 4, 2, 1], {}, "--products AB,C,D"),
+        ([8, 4, 2, 1], {"products": "AC,B,D"}, "neighbours together"),
+        ([8, 4, 2, 1], {"products": "AB,CD"}, "three products"),
+        ([4, 2, 1], {"alpha_hp": [2, 4, 1]}, "same order"),
+    ],
+)
+def test_bad_input_names_its_cause(alpha, options, message):
+    with pytest.raises(InputError, match=message):
+        rank_arrangements(alpha, np.ones(len(alpha)), **options)
+
+
+def test_a_study_with_an_absent_component_survives_json():
+    study = rank_arrangements([8, 4, 2, 1], [1, 0, 1, 1], 0.5)
+    data = json.loads(json.dumps(study.to_dict(), allow_nan=False))
+    loaded = Arrangements.from_dict(data)
+    assert (loaded.to_dict(), loaded.products) == (data, ("A", "C", "D"))
+    assert loaded.plot().axes
