@@ -58,11 +58,15 @@ def test_a_cluster_gives_the_same_table_though_its_workers_change(dask, binary):
     pd.testing.assert_frame_equal(table, sweep(binary, "q=0:1:20", workers=1), check_exact=True)
 
 
-def test_a_cluster_that_cannot_finish_stops_the_sweep(dask, binary, monkeypatch):
+def test_a_cluster_that_cannot_finish_stops_the_sweep(dask, binary, monkeypatch, tmp_path):
     with monkeypatch.context() as patch:
         patch.setattr(cluster, "PATIENCE_SECONDS", 0.1)
         with pytest.raises(NoSolutionError, match=f"dask worker {dask.address}"):
             sweep(binary, "q=0,1", scheduler=dask.address)
+    (tmp_path / "vminlab.py").touch()  # in the worker's folder, where it hides the package
+    dask.hire()
+    with pytest.raises(InputError, match="cannot run vminlab"):
+        sweep(binary, "q=0,1", scheduler=dask.address)
     monkeypatch.setattr(cluster, "CONNECT_SECONDS", 2.0)
     with pytest.raises(NoSolutionError, match="no longer answers"):
         sweep(binary, "q=0,1", scheduler=dask.address, progress=lambda *_: dask.scheduler.kill())

@@ -19,6 +19,12 @@ POINTS = 150
 VARY = f"q=0:1:{POINTS}"
 ARGUMENTS = ["sweep", "pentane", "hexane", "--feed", "1,1", "--pressure", "1 bar", "--vary", VARY]
 
+# A test run in the background passes on its own deafness to Ctrl-C.
+MAIN = (
+    "import signal, runpy; signal.signal(signal.SIGINT, signal.default_int_handler); "
+    "runpy.run_module('vminlab', run_name='__main__')"
+)
+
 
 def wait_until(condition):
     deadline = time.monotonic() + 120
@@ -48,7 +54,7 @@ def undisturbed(binary, tmp_path_factory):
 def running(tmp_path):
     """A sweep on two workers that has saved its first rows: its process, children and file."""
     path = tmp_path / "sweep.csv"
-    command = [sys.executable, "-m", "vminlab", *ARGUMENTS, "--out", path, "--workers", "2"]
+    command = [sys.executable, "-c", MAIN, *ARGUMENTS, "--out", path, "--workers", "2"]
     with subprocess.Popen(
         command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, start_new_session=True
     ) as process:
