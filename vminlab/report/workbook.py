@@ -46,7 +46,8 @@ def write_workbook(result: Result, path: PathLike) -> None:
 def _sheet_names(tables: list[Table]) -> Iterator[str]:
     taken = {NOTES.casefold(), "history"}  # Excel keeps the second for itself
     for table in tables:
-        words = " ".join(re.sub(r"[][:*?/\\']", " ", printable(table.title)).split()) or "Table"
+        title = printable(table.title).replace("'", "’")
+        words = " ".join(re.sub(r"[][:*?/\\]", " ", title).split()) or "Table"
         if len(words) > _LONGEST_SHEET_NAME:
             words = words[: _LONGEST_SHEET_NAME + 1].rsplit(" ", 1)[0].rstrip(",")
         name, count = words[:_LONGEST_SHEET_NAME], 1

@@ -173,6 +173,11 @@ def test_a_european_spreadsheets_file_reads_the_same(load, encoding):
     assert first_point(load(text, encoding=encoding)) == [400, 1e6, 0.2, 0.9]
 
 
+def test_a_row_of_units_may_leave_some_to_the_headings(load):
+    data = load("T [K],P,x1 [%],y1\n-,bar,-,-\n400,10,20,0.9\n")
+    assert first_point(data) == [400, 1e6, 0.2, 0.9]
+
+
 def test_a_workbooks_percent_cells_are_scaled_once(tmp_path):
     book = Workbook()
     book.active.append(["T [K]", "P [bar]", "x1 [%]", "y1"])

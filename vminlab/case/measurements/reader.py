@@ -26,6 +26,7 @@ from vminlab.case.measurements.model import (
 )
 from vminlab.case.numerals import scaled
 from vminlab.case.tables import Row, Table, read_table
+from vminlab.case.tables.headers import split_header
 from vminlab.case.units import find_unit
 from vminlab.case.wording import listed, quote
 from vminlab.errors import InputError
@@ -50,6 +51,9 @@ def read_measurements(
     """See `Measurements.load`."""
     choices, table = parse_choices(columns), read_table(path)
     check_count(len(table.rows))
+    # A dash in a row of units leaves the heading's own unit in force.
+    headers = (split_header(h.name) if h.unit == "-" else h for h in table.headers)
+    table = replace(table, headers=tuple(headers))
     states = {state: state_columns(table, state, choices) for state in DIMENSIONS}
     shares = share_columns(table, choices)
     pair, warnings = binary_of(names_in(table, shares) if components is None else components)

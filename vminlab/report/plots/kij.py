@@ -50,7 +50,10 @@ def _fit(fit: KijFit) -> Figure | None:
     return figure
 
 
-def _parity(fit: KijFit) -> Figure:
+def _parity(fit: KijFit) -> Figure | None:
+    """The model's pressure against the measured one, unless all points share one pressure."""
+    if [series.held for series in fit.series] == ["P"]:
+        return None
     figure, parity, errors = _frame(fit)
     P = _values(fit.points, "P") / 1e3
     parity.plot([P.min(), P.max()], [P.min(), P.max()], color="0.7", linewidth=1)
