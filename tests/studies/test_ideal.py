@@ -34,7 +34,6 @@ def test_a_study_comes_back_whole_from_its_json():
     assert again.solutions[0].interior.phi.tolist() == study.solutions[0].interior.phi.tolist()
 
 
-@pytest.mark.xfail(raises=NoSolutionError, reason="the staged solver needs an Underwood start")
 def test_a_short_column_meets_specs_too_loose_for_an_endless_one():
     loose = [Spec("recovery", 0.9, 0), Spec("recovery", 0.6, 2)]
     with pytest.raises(NoSolutionError, match="negative reflux"):

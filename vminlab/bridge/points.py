@@ -1,6 +1,6 @@
 """The peaks and knots of a real mixture's diagram, each a rigorous column at ε purity."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from itertools import combinations
 
@@ -65,7 +65,7 @@ def locate_points(case: Case, mixture: Mixture, progress: Progress | None = None
             f"At {', '.join(scarce)} a key is too scarce for an impurity of {case.epsilon:g} to "
             f"mean a sharp split, so recoveries of {1 - case.epsilon:.12g} are used instead."
         )
-    preferred = list(splits)[np.count_nonzero(case.feed) - 2]
+    preferred = preferred_split(case, splits)
     return RealPoints(feed, letters, columns, missing, preferred, tuple(warnings))
 
 
@@ -130,6 +130,11 @@ def sharp_splits(case: Case, feed: Feed) -> dict[str, tuple[Spec, Spec]]:
         else:
             splits[name] = Spec("recovery", 1 - epsilon, light), Spec("recovery", epsilon, heavy)
     return splits
+
+
+def preferred_split(case: Case, splits: Iterable[str]) -> str:
+    """The name of the split between the lightest and the heaviest, among `sharp_splits`."""
+    return list(splits)[np.count_nonzero(case.feed) - 2]
 
 
 def relative(K: Array) -> Array:

@@ -14,6 +14,8 @@ import scipy
 
 from vminlab.arrays import Array
 
+Solver = Callable[[Array], Array]
+
 
 def _load_lapack() -> Any:
     """scipy's LAPACK, if possible without the rest of `scipy.linalg`.
@@ -55,7 +57,7 @@ class Band:
         self.above = view(3 * m, n - 1)
         self.below = view(m + m * height, n - 1)
 
-    def factorise(self) -> Callable[[Array], Array]:
+    def factorise(self) -> Solver:
         """Overwrite the matrix with its LU, and return the solver for k right sides (k, n·m).
 
         A singular matrix gives answers that are not finite.

@@ -5,10 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from vminlab.bridge.column.goals import Goal
-from vminlab.bridge.column.layout import Column, Rows, State
+from vminlab.bridge.column.layout import Column, Rows
 from vminlab.bridge.column.newton import Converged, Work, newton
 from vminlab.bridge.column.start import Estimate, flat_profile, start_profile
-from vminlab.bridge.fluid.protocol import LIQUID
 from vminlab.errors import NoSolutionError
 from vminlab.specs import Spec
 
@@ -53,7 +52,8 @@ def by_growth(
         if held is not goals and (moved := by_small_moves(found, goals, work, patience=2)):
             found, held = moved, goals
         longer = np.minimum(full, np.ceil(trays * (1 + growth)).astype(int))
-        grown, state = _shortened(column, longer), _lengthened(found, longer - trays)
+        grown = _shortened(column, longer)
+        state = found.state.lengthened(found.balances.column.feed_row, grown)
         if step := newton(grown, held, state, work, 12):
             found, trays, growth = step, longer, min(1.5 * growth, 1.0)
         elif growth > 0.15:
@@ -100,14 +100,3 @@ def _shortened(column: Column, trays: Rows) -> Column:
         kept[section] = False
         kept[section[np.linspace(0, len(section) - 1, count).round().astype(int)]] = True
     return column.take(np.flatnonzero(kept))
-
-
-def _lengthened(found: Converged, more: Rows) -> State:
-    """The profile with each section's flattest row repeated."""
-    column = found.balances.column
-    change = np.abs(np.diff(found.balances.fractions[:, LIQUID])).sum(axis=0)
-    repeats = np.ones(column.size, dtype=int)
-    for section, count in zip(_sections(column), more, strict=True):
-        if count:
-            repeats[section[change[section - 1].argmin()]] += count
-    return found.state.take(np.repeat(np.arange(column.size), repeats))

@@ -27,7 +27,15 @@ class State(NamedTuple):
     ln_flow: Array  # (C, 2, n): what goes on to the next row
     T: Array  # (n,)
 
-    def take(self, rows: Rows) -> "State":
+    def lengthened(self, feed_row: int, column: "Column") -> "State":
+        """A start for a column with longer sections: each section's flattest row is repeated."""
+        liquid, n = np.exp(self.ln_flow[:, LIQUID]), len(self.T)
+        change = np.abs(np.diff(liquid / liquid.sum(axis=0), prepend=np.inf)).sum(axis=0)
+        above = column.feed_row - feed_row
+        repeats = np.ones(n, dtype=int)
+        for first, end, more in ((0, feed_row, above), (feed_row, n - 1, column.size - n - above)):
+            repeats[first + (change[first:end].argmin() if end > first else 0)] += more
+        rows = np.repeat(np.arange(n), repeats)
         return State(self.ln_flow.take(rows, axis=2), self.T[rows])
 
 

@@ -7,12 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from vminlab.arrays import Array
+from vminlab.bridge.column.banded import Solver
 from vminlab.bridge.column.equations import Balances
 from vminlab.bridge.column.goals import Goal, measure
 from vminlab.bridge.column.layout import Column, State
 from vminlab.bridge.fluid.protocol import LEAST_CONTRAST, LIQUID, VAPOUR
 
-TOLERANCE = 1e-10
+TOLERANCE = 1e-9
 # The most that one step may change a total flow, a temperature and a mole fraction.
 MAX_LN_FLOW_STEP = 1.0
 MAX_LN_T_STEP = 0.05
@@ -72,13 +73,13 @@ def usable(balances: Balances) -> bool:
     return bool(two_phases and np.isfinite(balances.residual.sum()))
 
 
-def directions(balances: Balances, inertia: float = 0.0) -> Array:
+def directions(balances: Balances, solver: Solver) -> Array:
     """The Newton step at fixed reflux and boil-up, and the response to the logarithm of each."""
     m, n = balances.residual.shape
     right = np.zeros((3, n, m))
     np.negative(balances.residual.T, out=right[0])
     right[1, 0, m // 2] = right[2, -1, m // 2] = 1
-    return balances.jacobian(inertia).factorise()(right.reshape(3, -1))
+    return solver(right.reshape(3, -1))
 
 
 def advance(balances: Balances, step: Array) -> tuple[State, float]:
@@ -119,19 +120,27 @@ def newton(
     With `inertia`, the first steps follow the column's dynamics, which settle from a poor start.
     """
     wanted = np.array([goal.level for goal in goals])
-    balances, basis, blocked = Balances(column, state), None, 0
+    balances, blocked, before = Balances(column, state), 0, np.inf
+    solver, basis = None, None
     if not usable(balances):
         return None
     for steps_left in range(max_steps, -1, -1):
         levels, gradient = measure(balances, goals)
         miss = wanted - levels
-        error = max(np.abs(balances.residual).max(), np.abs(miss).max())
+        error = max(np.abs(balances.residual).max(), *map(abs, miss.tolist()))
         if error < tolerance:
-            return Converged(balances, (directions(balances) if basis is None else basis)[1:])
+            if basis is None:
+                basis = directions(balances, balances.jacobian().factorise())
+            return Converged(balances, basis[1:])
         if not steps_left or blocked == MAX_BLOCKED_STEPS:
             break
         work.spend(column)
-        basis = directions(balances, inertia)
+        # A step with the last factorisation cuts the error by about the last step's size.
+        if solver is None or error * before > 0.3 * tolerance:
+            solver, before = balances.jacobian(inertia).factorise(), np.inf if inertia else error
+        else:
+            before = np.inf
+        basis = directions(balances, solver)
         step = _combine(gradient @ basis.T, miss) @ basis
         state, share = advance(balances, step)
         trial = Balances(column, state)

@@ -20,7 +20,7 @@ from vminlab.bridge.column.diagnosis import (
 )
 from vminlab.bridge.column.equations import Balances
 from vminlab.bridge.column.layout import State
-from vminlab.bridge.column.newton import Converged, Work, WorkLimitError, newton
+from vminlab.bridge.column.newton import TOLERANCE, Converged, Work, WorkLimitError, newton
 from vminlab.bridge.column.question import Question
 from vminlab.bridge.column.scan import scan
 from vminlab.bridge.column.start import Estimate
@@ -48,8 +48,8 @@ def solve(question: Question, near: State | None, max_steps: int) -> Solution:
         with suppress(WorkLimitError):
             for found in filter(None, _attempts(question, near, work)):
                 residuals = worst_residuals(found.balances)
-                if max(residuals) >= ACCEPTED:
-                    found = _polished(found, question, work)
+                if max(residuals) >= TOLERANCE:
+                    found = _polished(found, question)
                     residuals = worst_residuals(found.balances)
                 if max(residuals) < ACCEPTED:
                     warnings = doubts_about(found, question)
@@ -61,7 +61,7 @@ def _attempts(question: Question, near: State | None, work: Work) -> Iterator[Co
     """Each way to the column, the cheapest first. Nine columns in ten take the first."""
     column, goals, ideal = question.column, question.goals, question.ideal
     if near:
-        yield newton(column, goals, near, work)
+        yield newton(column, goals, near, work, max_steps=12)
     for estimate in question.estimates:
         yield from_estimate(column, goals, estimate, work)
     refuse_supercritical(question)
@@ -81,6 +81,9 @@ def _attempts(question: Question, near: State | None, work: Work) -> Iterator[Co
         yield by_growth(column, goals, Estimate.near(ideal, D, 2 * VT), work)
 
 
-def _polished(found: Converged, question: Question, work: Work) -> Converged:
-    """A trace that piles up inside the column closes its overall balance later than the rows'."""
-    return newton(question.column, question.goals, found.state, work, 4, tolerance=2e-13) or found
+def _polished(found: Converged, question: Question) -> Converged:
+    """The rows' errors add up in the overall balance, most of all for a trace that piles up."""
+    return (
+        newton(question.column, question.goals, found.state, Work(np.inf), 4, tolerance=1e-12)
+        or found
+    )

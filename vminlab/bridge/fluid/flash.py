@@ -8,8 +8,7 @@ from vminlab.arrays import Array
 from vminlab.bridge.fluid.protocol import LEAST_CONTRAST, LIQUID, VAPOUR, Fluid
 from vminlab.errors import InputError, NoSolutionError
 
-# Newton squares the error, so a last step this small leaves about 1e-12.
-LAST_STEP = 1e-6
+TOLERANCE = 1e-9  # in ln K
 MAX_STEPS = 30
 MAX_SUBSTITUTIONS = 500
 
@@ -100,6 +99,7 @@ def _newton(
     count, n = z.shape
     system, right = np.zeros((count + 1, count + 1, n)), np.empty((count + 1, n))
     identity = np.eye(count)[:, :, None]
+    before = 0.0
     for _ in range(MAX_STEPS):
         fractions, right[count], share = _split(z, ln_K, vapour)
         phases = fluid.phases(T, P, fractions)
@@ -120,10 +120,13 @@ def _newton(
         step /= np.maximum(size, 1)
         rise = T * step[count]
         T, ln_K = T + rise, ln_K + step[:count]
-        if size.max() < LAST_STEP:
+        # Newton squares the error, so the last two steps tell how small the next would be.
+        last = float(size.max())
+        if last < 1e-7 or (last < 1e-4 and last**3 < TOLERANCE * before**2):
             ln_n = np.stack((-share, rest), axis=1) * step[:count, None]
             H = phases.H + slopes.H_T * rise + np.add.reduce(slopes.H_n * ln_n)
             return Saturation(T, ln_K, _split(z, ln_K, vapour)[0], H)
+        before = last
     return None
 
 

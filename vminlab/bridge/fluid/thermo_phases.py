@@ -6,11 +6,14 @@ from typing import Any
 import numpy as np
 
 from vminlab.arrays import Array
-from vminlab.bridge.fluid.protocol import Phases, Slopes
+from vminlab.bridge.fluid.protocol import LIQUID, VAPOUR, Phases, R, Slopes
 
 # Forward differences work for every phase class, whichever derivatives it implements.
 NUDGE = 1e-7
 LEAST_FRACTION = 1e-100  # some of thermo's models divide by a mole fraction
+# Stages this close in every mole fraction, as in a pinch, share their derivatives.
+ALIKE = 1e-3
+_THERMO_FAILS = (ArithmeticError, ValueError, TypeError)
 
 
 class ThermoPhases:
@@ -25,43 +28,63 @@ class ThermoPhases:
     def phases(self, T: Array, P: Array, fractions: Array) -> Phases:
         count, _, n = fractions.shape
         x = np.maximum(fractions, LEAST_FRACTION)
-        values = np.empty((count + 1, 2, n))  # ln φ, then H
-        states = {}
-        for side, row in product(range(2), range(n)):
-            states[side, row], values[:, side, row] = _evaluate(
-                self._pair[side], T[row], P[row], x[:, side, row]
-            )
-        contrast = np.ones(n)
-        if self._may_merge and np.isfinite(values).all():
-            contrast = np.log([_volume(states[1, k]) / _volume(states[0, k]) for k in range(n)])
+        values = np.full((count + 1, 2, n), np.nan)  # ln φ, then H
+        states, contrast = {}, np.ones(n)
+        try:
+            for side, row in product((LIQUID, VAPOUR), range(n)):
+                state = self._pair[side].to(
+                    T=T.item(row), P=P.item(row), zs=x[:, side, row].tolist()
+                )
+                states[side, row], values[:, side, row] = state, _values(state)
+            if self._may_merge:
+                volumes = np.reshape([_volume(state) for state in states.values()], (2, n))
+                contrast = np.log(volumes[VAPOUR] / volumes[LIQUID])
+        except _THERMO_FAILS:
+            contrast[:] = 0.0
 
         def slopes() -> Slopes:
-            by_T, by_n = np.empty_like(values), np.zeros((count + 1, count, 2, n))
-            for (side, row), state in states.items():
-                here, base = x[:, side, row], values[:, side, row]
-                most = here.argmax()
-                for k in range(count):
-                    if k != most and here[k] > 1e-12:
-                        richer = here.copy()
-                        richer[k] += NUDGE
-                        change = _evaluate(state, T[row], P[row], richer / (1 + NUDGE))[1] - base
-                        by_n[:, k, side, row] = change * (here[k] / NUDGE)
-                # Scaling all amounts changes nothing.
-                by_n[:, most, side, row] = -by_n[:, :, side, row].sum(axis=1)
-                warmer = _evaluate(state, T[row] * (1 + NUDGE), P[row], here)[1]
-                by_T[:, side, row] = (warmer - base) / (T[row] * NUDGE)
+            changes = np.full((count + 1, count + 1, 2, n), np.nan)  # by each amount, then by T
+            for side in (LIQUID, VAPOUR):
+                places, last = np.vstack((x[:, side], 10 * np.log(T), 0.1 * np.log(P))).T, -1
+                for row, place in enumerate(places):
+                    if last < 0 or np.abs(place - places[last]).max() > ALIKE:
+                        found, last = _derivatives(states[side, row], values[:, side, row]), row
+                    changes[:, :, side, row] = found
+            by_T, by_n = changes[:, count], changes[:, :count] * x
+            by_n -= by_n.sum(axis=1, keepdims=True) * x  # scaling all amounts changes nothing
             return Slopes(by_T[:count], by_n[:count], by_T[count], by_n[count])
 
         return Phases(values[:count], values[count], contrast, slopes)
 
 
-def _evaluate(phase: Any, T: float, P: float, x: Array) -> tuple[Any, Array]:
-    """The phase at a state, and its ln φ and H: NaN where thermo cannot give them."""
+def _values(state: Any) -> Array:
+    return np.array([*state.lnphis(), state.H()], dtype=float)
+
+
+def _derivatives(state: Any, values: Array) -> Array:
+    """ln φ and H by each amount and by T. The amounts' may all be off by one shared term."""
+    T, P, x = state.T, state.P, np.array(state.zs)
+    changes = np.zeros((len(values), len(values)))
     try:
-        state = phase.to(T=float(T), P=float(P), zs=x.tolist())
-        return state, np.array([*state.lnphis(), state.H()], dtype=float)
-    except (ArithmeticError, ValueError, TypeError):
-        return phase, np.full(len(x) + 1, np.nan)
+        changes[:, -1] = (_values(state.to(T=T * (1 + NUDGE), P=P, zs=state.zs)) - values) / (
+            T * NUDGE
+        )
+        # Gibbs-Helmholtz gives the partial enthalpies for nothing, where H follows from ln φ.
+        partial = np.array(state.Cpig_integrals_pure()) - R * T**2 * changes[:-1, -1]
+        consistent = abs(partial @ x - values[-1]) < 1e-4 * R * T
+        most = int(x.argmax())
+        changes[-1, :-1] = (partial - partial[most]) * consistent
+        if consistent and not values[:-1].any():  # an ideal gas
+            return changes
+        for k in set(range(len(x))) - {most}:
+            swapped = x.copy()
+            swapped[[k, most]] += NUDGE, -NUDGE
+            richer = state.to(T=T, P=P, zs=swapped.tolist())
+            changed = richer.lnphis() if consistent else _values(richer)
+            changes[: len(changed), k] = (changed - values[: len(changed)]) / NUDGE
+    except _THERMO_FAILS:
+        changes[:] = np.nan
+    return changes
 
 
 def _volume(state: Any) -> float:

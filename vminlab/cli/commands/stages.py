@@ -1,0 +1,29 @@
+"""`vminlab stages`."""
+
+from typing import Annotated
+
+from typer import Option
+
+from vminlab.case import Case, parse_range
+from vminlab.cli.case_flags import takes_case
+from vminlab.cli.output import delivers, progress_bar
+from vminlab.result import Result
+
+
+@delivers
+@takes_case
+def run(
+    case: Case,
+    counts: Annotated[
+        str | None, Option(help="Stage counts: 30,50,100 or 30:200:10. Default: Nmin to 8·Nmin.")
+    ] = None,
+    point: Annotated[
+        str | None, Option(help="A sharp split such as AB, in place of the case's specs.")
+    ] = None,
+) -> Result:
+    """Show how the vapour falls toward its minimum as stages are added."""
+    from vminlab.studies.stage_curve import stage_curve
+
+    stages = None if counts is None else parse_range(counts, None, "--counts")
+    with progress_bar("Columns") as progress:
+        return stage_curve(case, stages, point=point, progress=progress)

@@ -1,0 +1,109 @@
+"""The vapour that two specs need, against the number of stages."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from vminlab.bridge.mixture import FluidRecord, doubts, feed_of, mixture_of
+from vminlab.bridge.points import preferred_split, sharp_splits
+from vminlab.bridge.simulate import letters_of, require_case, simulate
+from vminlab.bridge.stages import minimum_stages, with_stages
+from vminlab.case.model import MAX_STAGES, Case
+from vminlab.errors import InputError, NoSolutionError
+from vminlab.result import Progress, Result
+from vminlab.specs import FLOW_KINDS
+
+MULTIPLES = (1, 1.15, 1.3, 1.5, 1.75, 2, 2.5, 3, 4, 5, 6, 8)  # of Nmin
+MAX_COUNTS = 200
+
+
+@dataclass(frozen=True)
+class StagePoint:
+    """One column of the curve, or the reason why there is none with these stages."""
+
+    stages: int
+    feed_stage: int | None = None
+    D: float | None = None
+    VT: float | None = None
+    reflux_ratio: float | None = None
+    Q_reboiler: float | None = None
+    reason: str | None = None
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class StageCurve(Result):
+    """`Nmin` is Fenske's ln(ε⁻²)/ln α at the feed, from which the default stages are reckoned."""
+
+    kind = "stages"
+
+    components: tuple[str, ...]
+    letters: tuple[str, ...]
+    specs: tuple[str, ...]
+    Nmin: float
+    points: tuple[StagePoint, ...]
+    fluid: FluidRecord = field(repr=False)
+    case: Case = field(repr=False)
+
+
+def stage_curve(
+    case: Case,
+    stages: Sequence[float] | None = None,
+    *,
+    point: str | None = None,
+    flasher: Any = None,
+    progress: Progress | None = None,
+) -> StageCurve:
+    """Solve the case's specs with each number of stages, by default from Nmin to 8·Nmin.
+
+    `point`, such as "AB", takes that sharp split's specs instead; a case with no specs takes the
+    preferred split's. The feed stays at the same share of the height, or at the best stage.
+    """
+    require_case(case)
+    mixture = mixture_of(case, flasher)
+    feed = feed_of(case, mixture)
+    if point is not None or not case.specs:
+        splits = sharp_splits(case, feed)
+        name = point.upper().removeprefix("P_") if point else preferred_split(case, splits)
+        if name not in splits:
+            raise InputError(f"There is no point {point!r}. Choose from {', '.join(splits)}.")
+        case = replace(case, specs=splits[name])
+    if flows := [spec.kind for spec in case.specs if spec.kind in FLOW_KINDS]:
+        raise InputError(
+            f"A spec on {flows[0]} sets the vapour, whatever the stages. Replace it with a purity "
+            "or a recovery, or name a sharp split with --point."
+        )
+    Nmin = minimum_stages(case, feed.K)
+    counts = _counts(stages, Nmin)
+    points, warnings, failure = [], list(doubts(case, mixture)), None
+    for count in counts:
+        if progress:
+            progress(len(points), len(counts))
+        try:
+            c = simulate(with_stages(case, count), mixture)
+        except NoSolutionError as error:
+            points.append(StagePoint(count, reason=str(failure := error)))
+        else:
+            points.append(StagePoint(count, c.feed_stage, c.D, c.VT, c.reflux_ratio, c.Q_reboiler))
+            warnings += c.warnings
+    if failure and all(each.reason for each in points):
+        raise failure
+    if isinstance(case.feed_stage, int) and case.stages is None:
+        warnings.append("`feed_stage` needs `stages` to scale with, so the middle is used.")
+    return StageCurve(
+        components=case.names,
+        letters=letters_of(feed.K),
+        specs=tuple(spec.describe(case.names) for spec in case.specs),
+        Nmin=Nmin,
+        points=tuple(points),
+        fluid=mixture.record,
+        case=case,
+        warnings=tuple(dict.fromkeys(warnings)),
+    )
+
+
+def _counts(stages: Sequence[float] | None, Nmin: float) -> list[int]:
+    if stages is None:
+        stages = [min(max(multiple * Nmin, 2), MAX_STAGES) for multiple in MULTIPLES]
+    if not 0 < len(stages) <= MAX_COUNTS or not all(1 <= n <= MAX_STAGES for n in stages):
+        raise InputError(f"Give up to {MAX_COUNTS} stage counts, each from 1 to {MAX_STAGES:,}.")
+    return sorted({round(count) for count in stages})
