@@ -18,11 +18,12 @@ MIXTURES: dict[str, dict[str, Any]] = {
         "pressure": "8 bar",
         "feed": [5, 15, 25, 20, 35],
     },
-    "methanol/ethanol/1-propanol": {"pressure": "1 atm", "model": "UNIFAC"},
-    "methanol/water": {"pressure": "1 atm", "model": "NRTL"},
+    "methanol/ethanol/1-propanol": {"pressure": "1 atm", "model": "UNIFAC", "stages": 240},
+    "methanol/water": {"pressure": "1 atm", "model": "NRTL", "stages": 160},
 }
 HEADINGS = (
-    "mixture", "conditions", "feed-stage", "at", "from α", "from flows", "too little by",
+    "mixture", "conditions", "feed-stage", "at", "from α", "from flows", "from stages",
+    "too little by",
     "feed-flash", "geometric-mean", "least-squares", "minimax",
 )  # fmt: skip
 
@@ -40,7 +41,8 @@ def row(mixture: str, keys: dict[str, Any]) -> list[str]:
     ]
     return [
         mixture, ", ".join(conditions), percent(verdict.error), verdict.where,
-        percent(verdict.causes.alpha), percent(verdict.causes.flows), f"{verdict.shortfall:.1%}",
+        percent(verdict.causes.alpha), percent(verdict.causes.flows),
+        percent(verdict.causes.stages), f"{verdict.shortfall:.1%}",
         *others[1:],
     ]  # fmt: skip
 

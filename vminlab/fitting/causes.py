@@ -1,13 +1,18 @@
 """Where the shortcut's error comes from, by solving with each of its assumptions alone."""
 
 from dataclasses import dataclass, replace
+from math import ceil
 
 from vminlab.arrays import Array
 from vminlab.bridge.column_result import ColumnResult
 from vminlab.bridge.constant_alpha import constant_alpha_mixture
-from vminlab.bridge.mixture import Mixture
+from vminlab.bridge.mixture import Mixture, feed_of
 from vminlab.bridge.simulate import simulate
+from vminlab.bridge.stages import with_stages
+from vminlab.case.model import MAX_STAGES, Case
 from vminlab.fitting.one_assumption import WithConstantAlpha, WithConstantFlows
+
+LONGER = 1.5  # the excess vapour falls exponentially with the stages
 
 
 @dataclass(frozen=True)
@@ -30,27 +35,37 @@ class Causes:
 def split_error(
     column: ColumnResult, mixture: Mixture, alpha: Array, VT_ideal: float, VT: float
 ) -> Causes:
-    """Solve the column three times more, with the same specs, stages and liquid fraction."""
-    case = replace(
-        column.case, stages=column.stages, feed_stage=column.feed_stage, q=column.q,
-        feed_temperature=None, feed_pressure=None,
-    )  # fmt: skip
-    plain = replace(mixture, nonideal=False)  # the real column has been searched for azeotropes
-    ideal = constant_alpha_mixture(alpha, case.pressure)
-    latent_heat = column.Q_reboiler / column.V_boilup
-    both = simulate(case, ideal).VT
+    """Solve the column's specs with each assumption alone, with both, and with more stages.
+
+    A column whose α falls toward one end needs more stages than the constant-α one, and their
+    lack would pass for an effect of α. So the columns with real K-values are made longer.
+    """
+    plain = replace(mixture, nonideal=False)  # the specs are known to be within reach
+    stages = min(ceil(LONGER * column.stages), MAX_STAGES)
+    longer = simulate(with_stages(_fixed(column), stages), plain)
+    ideal = constant_alpha_mixture(alpha, column.case.pressure)
+    both, both_longer = (simulate(_at_its_q(each), ideal).VT for each in (column, longer))
     only_alpha, only_flows = (
-        simulate(case, replace(plain, fluid=fluid), near=column).VT
-        for fluid in (
-            WithConstantAlpha(mixture.fluid, alpha),
-            WithConstantFlows(mixture.fluid, abs(latent_heat)),
+        simulate(_at_its_q(real), replace(plain, fluid=fluid), near=real).VT
+        for real, fluid in (
+            (column, WithConstantAlpha(mixture.fluid, alpha)),
+            (longer, WithConstantFlows(mixture.fluid, feed_of(column.case, mixture).latent_heat)),
         )
     )
-    real = column.VT
+    only_alpha += both_longer - both
     return Causes(
-        alpha=(only_alpha - real) / VT,
-        flows=(only_flows - real) / VT,
-        interaction=(both - only_alpha - only_flows + real) / VT,
-        stages=(VT_ideal - both) / VT,
-        simulator=real / VT - 1,
+        alpha=(only_alpha - longer.VT) / VT,
+        flows=(only_flows - longer.VT) / VT,
+        interaction=(both_longer - only_alpha - only_flows + longer.VT) / VT,
+        stages=(VT_ideal - both_longer + longer.VT - column.VT) / VT,
+        simulator=column.VT / VT - 1,
     )
+
+
+def _fixed(column: ColumnResult) -> Case:
+    return replace(column.case, stages=column.stages, feed_stage=column.feed_stage)
+
+
+def _at_its_q(column: ColumnResult) -> Case:
+    """The column's case for another fluid, in which a feed temperature would mean another q."""
+    return replace(_fixed(column), q=column.q, feed_temperature=None, feed_pressure=None)

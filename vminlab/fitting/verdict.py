@@ -13,7 +13,8 @@ from vminlab.errors import VminlabError
 from vminlab.fitting.causes import Causes, split_error
 
 NEGLIGIBLE = 5e-4  # an error that rounds to 0.0%
-STAGES_MATTER = 0.005
+# Shares of V_T from too few stages that are worth a remark, and a warning.
+STAGES_MATTER, STAGES_MISLEAD = 0.005, 0.02
 
 
 class Judged(NamedTuple):
@@ -65,9 +66,14 @@ def judge(
             causes = split_error(column, mixture, alpha, VT * (1 + error), VT)
         except (VminlabError, ArithmeticError, ValueError):
             warnings.append(
-                f"The error at {where} is not split by its causes: with one assumption alone, "
-                "no column was found for its specs."
+                f"The error at {where} is not split by its causes: one of the columns that this "
+                "takes was not found."
             )
+    if causes and column and causes.stages < -STAGES_MISLEAD:
+        warnings.append(
+            f"With {column.stages} stages, V_T at {where} is at least {-causes.stages:.1%} above "
+            "that of an endless column. Raise `stages` to judge the shortcut fairly."
+        )
     sentences = [_worst(where, error), _side(where, lowest, shortfall, missing)]
     if unanswered:
         sentences.append(f"It has no answer at all at {listed(unanswered, 'and')}.")
@@ -107,7 +113,9 @@ def _side(where: str, lowest: str, shortfall: float, missing: Sequence[str]) -> 
         )
     if missing:
         points = listed([f"P_{name}" for name in missing], "and")
-        sentences.append(f"Do not trust it near {points}: it promises a split that does not exist.")
+        sentences.append(
+            f"Do not trust it near {points}: it promises a split that no real column made."
+        )
     return " ".join(sentences) or "Its V_T is nowhere on the unsafe side."
 
 

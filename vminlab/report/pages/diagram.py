@@ -26,7 +26,7 @@ def page(comparison: Comparison) -> Page:
         blocks.append(_boundaries(comparison))
     if comparison.curves:
         blocks.append(_traced_runs(comparison))
-    blocks += [f"P_{name} does not exist. {reason}" for name, reason in comparison.missing.items()]
+    blocks += comparison.missing.values()
     if comparison.verdict:
         blocks.append(comparison.verdict.text)
     elif comparison.worst_error is None:

@@ -19,6 +19,7 @@ MOST_NAMES = 12
 NAMES_A_LINE = 5
 MOST_WITH_KNOTS = 4  # with more components, only the peaks and the worst knot are labelled
 MOST_WITH_REGIONS = 6
+BLANK = {"facecolor": "white", "edgecolor": "none", "pad": 0}  # over the line above a peak
 # A label's size in points, for keeping labels apart.
 LABEL_WIDTH, LINE_HEIGHT = 36.0, 12.0
 
@@ -104,7 +105,7 @@ def _mark_missing(axes: Axes, comparison: Comparison) -> None:
     if places := [(ideal[name].D, ideal[name].VT) for name in comparison.missing if name in ideal]:
         axes.plot(
             *zip(*places, strict=True), "X", color="black", markersize=8, zorder=4,
-            label="a split that does not exist",
+            label="no real split",
         )  # fmt: skip
 
 
@@ -120,7 +121,7 @@ def _label_points(axes: Axes, comparison: Comparison) -> None:
         if (point := comparison.points.get(name)) is None:
             continue
         side = 1 if name in peaks or len(order) > 2 * MOST_WITH_KNOTS else -1
-        place = point.D, side * max(side * point.VT, side * (point.VT_ideal or point.VT))
+        place = point.D, max(point.VT, (point.VT_ideal or 0) if name in peaks else 0)
         centre = place * to_points
         rise = 8.0 if side > 0 else 15.0
         while (
@@ -132,7 +133,7 @@ def _label_points(axes: Axes, comparison: Comparison) -> None:
         axes.annotate(
             f"$P_{{{name}}}${error}", place, (0, side * rise), textcoords="offset points",
             ha="center" if point.D > 0.03 else "left", va="bottom" if side > 0 else "top",
-            path_effects=HALO, zorder=5,
+            path_effects=HALO, zorder=5, bbox=BLANK if name in peaks else None,
             fontsize="medium" if len(order) <= MOST_WITH_KNOTS else "small",
             arrowprops={"arrowstyle": "-", "color": "0.6", "linewidth": 0.6} if rise > 15 else None,
         )  # fmt: skip
