@@ -15,16 +15,33 @@ __version__ = "0.1.0"
 
 # Each name is imported on first use, so that a command loads only what it needs.
 _HOMES = {
+    "AlphaFit": "studies.fit",
+    "Arrangements": "studies.arrangements",
     "Case": "case",
     "ColumnResult": "bridge.column_result",
     "Comparison": "studies.compare",
     "InputError": "errors",
+    "KijFit": "fitting.kij",
+    "Measurements": "case.measurements",
     "NoSolutionError": "errors",
+    "PressureFit": "studies.pressures",
     "Result": "result",
     "Spec": "specs",
+    "StageCurve": "studies.stage_curve",
     "compare": "studies.compare",
+    "compare_arrangements": "studies.arrangements",
+    "find_component": "case",
+    "fit_alpha": "studies.fit",
+    "fit_kij": "fitting.kij",
+    "fit_pressures": "studies.pressures",
+    "load_result": "studies.saved",
+    "load_sweep": "studies.sweep",
+    "plot_sweep": "studies.sweep",
+    "rank_arrangements": "studies.arrangements",
     "reproduce_table3": "studies.reproduce.table3",
     "solve_column": "bridge.simulate",
+    "stage_curve": "studies.stage_curve",
+    "sweep": "studies.sweep",
 }
 __all__ = [*_HOMES, "ideal"]
 
@@ -33,13 +50,30 @@ if TYPE_CHECKING:
     from vminlab.bridge.column_result import ColumnResult as ColumnResult
     from vminlab.bridge.simulate import solve_column as solve_column
     from vminlab.case import Case as Case
+    from vminlab.case import find_component as find_component
+    from vminlab.case.measurements import Measurements as Measurements
     from vminlab.errors import InputError as InputError
     from vminlab.errors import NoSolutionError as NoSolutionError
+    from vminlab.fitting.kij import KijFit as KijFit
+    from vminlab.fitting.kij import fit_kij as fit_kij
     from vminlab.result import Result as Result
     from vminlab.specs import Spec as Spec
+    from vminlab.studies.arrangements import Arrangements as Arrangements
+    from vminlab.studies.arrangements import compare_arrangements as compare_arrangements
+    from vminlab.studies.arrangements import rank_arrangements as rank_arrangements
     from vminlab.studies.compare import Comparison as Comparison
     from vminlab.studies.compare import compare as compare
+    from vminlab.studies.fit import AlphaFit as AlphaFit
+    from vminlab.studies.fit import fit_alpha as fit_alpha
+    from vminlab.studies.pressures import PressureFit as PressureFit
+    from vminlab.studies.pressures import fit_pressures as fit_pressures
     from vminlab.studies.reproduce.table3 import reproduce_table3 as reproduce_table3
+    from vminlab.studies.saved import load_result as load_result
+    from vminlab.studies.stage_curve import StageCurve as StageCurve
+    from vminlab.studies.stage_curve import stage_curve as stage_curve
+    from vminlab.studies.sweep import load_sweep as load_sweep
+    from vminlab.studies.sweep import plot_sweep as plot_sweep
+    from vminlab.studies.sweep import sweep as sweep
 else:
 
     def __getattr__(name: str) -> object:

@@ -14,6 +14,7 @@ from vminlab.ideal.points import OperatingPoint
 from vminlab.specs import PURITY_KINDS, Spec
 
 NEGLIGIBLE = 1e-9
+ALREADY_THERE = "is a purity that the feed already has. Ask for a separation."
 BREAKS_BALANCE = "break the mass balance."
 COINCIDENT = 1e-13  # two specs' lines that are this close, relatively, are one line
 
@@ -111,7 +112,7 @@ def _impossible_alone(
         in_feed = purities[P1 if spec.kind == "x_top" else P0]
         low, high = np.nanmin(purities), np.nanmax(purities)
         if abs(spec.value - in_feed) <= NEGLIGIBLE * min(in_feed, 1 - in_feed):
-            return f"{text} is a purity that the feed already has. Ask for a separation."
+            return f"{text} {ALREADY_THERE}"
         if not low <= spec.value <= high:
             passed = low if spec.value < low else high
             cause = (

@@ -23,6 +23,7 @@ _HOMES = {
     "kij": "fitting.kij.KijFit",
     "pressures": "studies.pressures.PressureFit",
     "savings": "studies.reproduce.savings.Savings",
+    "stages": "studies.stage_curve.StageCurve",
     "sweep": "studies.sweep.result.Sweep",
     "table3": "studies.reproduce.table3.Table3",
 }

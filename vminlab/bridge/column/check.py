@@ -10,8 +10,8 @@ from vminlab.bridge.column.question import Question
 from vminlab.bridge.fluid.protocol import LIQUID, VAPOUR
 from vminlab.specs import Spec
 
-# Beyond this, the third digit of a spec moves V_T by more than half.
-LOOSE_SENSITIVITY = 500.0
+# Beyond this, a change of 1% in a spec moves V_T by a third.
+LOOSE_SENSITIVITY = 30.0
 
 
 def ln_products(balances: Balances) -> tuple[Array, Array]:
@@ -49,11 +49,14 @@ def worst_residuals(balances: Balances) -> tuple[float, float, float]:
 
 def doubts_about(found: Converged, question: Question) -> tuple[str, ...]:
     """Warnings where the specs leave room for another column than this one."""
+    if np.sort(np.minimum(*ln_products(found.balances)))[-2] < np.log(1e-6):
+        # With one component distributing, the response moves by decades in Newton's last step.
+        found = Converged.at(found.balances)
     (a, b), (c, d), (e, f) = found.gauge((*question.goals, Goal(Spec("VT", 1), 0)))[1].tolist()
     # d ln V_T / d level, by Cramer's rule
     if max(abs(e * d - f * c), abs(f * a - e * b)) > LOOSE_SENSITIVITY * abs(a * d - b * c):
         return (
-            "These specs hardly fix the vapour: very different flows meet them almost as well. "
+            "These specs hardly fix the vapour: other flows meet them almost as well. "
             "Replace one with VT or a ratio, or with the impurity of a key.",
         )
     if len(question.estimates) < 2:

@@ -57,6 +57,10 @@ class Converged(NamedTuple):
     balances: Balances
     response: Array
 
+    @classmethod
+    def at(cls, balances: Balances) -> "Converged":
+        return cls(balances, directions(balances, balances.jacobian().factorise())[1:])
+
     @property
     def state(self) -> State:
         return self.balances.state
@@ -129,9 +133,7 @@ def newton(
         miss = wanted - levels
         error = max(np.abs(balances.residual).max(), *map(abs, miss.tolist()))
         if error < tolerance:
-            if basis is None:
-                basis = directions(balances, balances.jacobian().factorise())
-            return Converged(balances, basis[1:])
+            return Converged.at(balances) if basis is None else Converged(balances, basis[1:])
         if not steps_left or blocked == MAX_BLOCKED_STEPS:
             break
         work.spend(column)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 
@@ -10,9 +11,10 @@ from vminlab.bridge.column.layout import Column
 from vminlab.bridge.column.start import Estimate
 from vminlab.errors import InputError, NoSolutionError
 from vminlab.ideal import IdealFeed, solve_specs
-from vminlab.ideal.reasons import BREAKS_BALANCE, why_no_column
+from vminlab.ideal.reasons import ALREADY_THERE, BREAKS_BALANCE, why_no_column
 from vminlab.specs import PURITY_KINDS, Spec
 
+ROUNDING = 1e-6  # of a logit: specs this near to the possible are searched for, not refused
 FIRM_ORDER = 1.3  # a smaller α at the feed may fall below one elsewhere in the column
 
 
@@ -45,6 +47,16 @@ def ask(column: Column, specs: Sequence[Spec], names: Sequence[str], nonideal: b
         return Question(column, names, goals, ideal, ())
     except NoSolutionError:
         objection = why_no_column(ideal, specs, column.molar_mass, names)
+        if objection and ALREADY_THERE not in objection:
+            nearby = (
+                [
+                    Goal(goal.spec, goal.level + shift).as_spec()
+                    for goal, shift in zip(goals, shifts, strict=True)
+                ]
+                for shifts in product((-ROUNDING, ROUNDING), repeat=2)
+            )
+            if not all(why_no_column(ideal, each, column.molar_mass, names) for each in nearby):
+                objection = None
         firm = not nonideal and np.diff(np.log(np.sort(feed.K))).min() > np.log(FIRM_ORDER)
         if objection and (firm or BREAKS_BALANCE in objection):
             raise NoSolutionError(objection) from None

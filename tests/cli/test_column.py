@@ -1,0 +1,52 @@
+import subprocess
+import sys
+
+import pytest
+
+FLAGS = ["pentane", "hexane", "heptane", "--feed", "1,1,1", "--pressure", "745 kPa", "--q", "0.8"]
+SPECS = ["--spec", "x_top:hexane=0.001", "--spec", "x_bottom:pentane=0.001"]
+
+
+def test_the_json_has_the_contracts_keys(cli):
+    answer = cli("column", *FLAGS, *SPECS, "--stages", 60, "--json").json
+    keys = "format warnings components stages feed_stage D VT V_boilup reflux_ratio T_top T_bottom"
+    assert set(answer) >= {
+        *keys.split(),
+        "Q_condenser",
+        "Q_reboiler",
+        "x_top",
+        "x_bottom",
+        "recovery",
+    }
+    assert set(answer["residuals"]) == {"mass", "equilibrium", "energy"}
+    assert [len(answer["profile"][key]) for key in "TPLVxy"] == [60] * 6
+
+
+def test_the_page_shows_the_kij_and_what_each_name_was_taken_to_be(cli, tmp_path):
+    run = cli("column", *FLAGS, *SPECS, "--feed-rate", "12 t/h", "--plot", tmp_path / "profile.svg")
+    assert "kij (auto): zero for every pair" in run.out
+    assert "110-54-3" in run.out
+    assert "kW" in run.out
+    assert "<svg" in (tmp_path / "profile.svg").read_text()
+
+
+@pytest.mark.parametrize(
+    ("more", "status", "cause"),
+    [
+        (["--stages", 8], 3, "total reflux"),
+        (["--pressure", "745"], 2, "unit"),
+        (["--feed", "1,1"], 2, "feed"),
+    ],
+)
+def test_a_failure_gives_its_status_and_a_message_but_no_figures(cli, more, status, cause):
+    run = cli("column", *FLAGS, *SPECS, *more)
+    assert (run.status, run.out) == (status, "")
+    assert cause in run.err
+
+
+def test_with_a_warm_cache_table_3_loads_no_heavy_library(cli):
+    assert cli("reproduce", "table3").status == 0
+    heavy = {"thermo", "chemicals", "pandas", "matplotlib", "pint", "scipy.optimize"}
+    script = "import sys, vminlab.cli as c; c.main(['reproduce', 'table3'])\n"
+    script += f"print({heavy} & set(sys.modules))"
+    assert subprocess.check_output([sys.executable, "-c", script]).splitlines()[-1] == b"set()"

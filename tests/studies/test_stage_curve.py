@@ -1,0 +1,57 @@
+import pytest
+from pytest import approx
+
+import vminlab
+from vminlab import InputError
+
+KEYS = {
+    "components": ["pentane", "hexane", "heptane"],
+    "feed": [1, 1, 1],
+    "pressure": "745 kPa",
+    "q": 0.8,
+}
+FLAGS = ["pentane", "hexane", "heptane", "--feed", "1,1,1", "--pressure", "745 kPa", "--q", "0.8"]
+
+
+def test_the_curve_passes_through_the_known_columns_and_explains_a_gap(cli, tmp_path):
+    plot = tmp_path / "curve.png"
+    points = cli(
+        "stages", *FLAGS, "--point", "bc", "--counts", "10,50,100,200", "--plot", plot, "--json"
+    ).json["points"]
+    assert "total reflux" in points[0]["reason"]
+    assert [point["VT"] for point in points[1:]] == approx([1.853, 1.67584, 1.6756], abs=5e-4)
+    assert plot.stat().st_size > 10_000
+
+
+def test_with_no_specs_the_curve_is_the_preferred_splits():
+    curve = vminlab.stage_curve(vminlab.Case.from_dict(KEYS))
+    vapours = [point.VT for point in curve.points]
+    assert vapours == sorted(vapours, reverse=True)
+    assert vapours[-1] == approx(0.98158, abs=2e-5)
+    assert type(curve).from_dict(curve.to_dict()).to_dict() == curve.to_dict()
+
+
+@pytest.mark.parametrize(
+    ("changes", "arguments", "cause"),
+    [
+        ({}, {"point": "AD"}, "AB, AC, BC"),
+        ({}, {"stages": [0]}, "from 1 to"),
+        (
+            {"specs": [{"kind": "D", "value": 0.3}, {"kind": "VT", "value": 2}]},
+            {},
+            "sets the vapour",
+        ),
+    ],
+)
+def test_a_curve_that_means_nothing_is_refused(changes, arguments, cause):
+    with pytest.raises(InputError, match=cause):
+        vminlab.stage_curve(vminlab.Case.from_dict(KEYS | changes), **arguments)
+
+
+def test_check_stages_reports_how_far_each_point_moves(cli):
+    answer = cli("diagram", *FLAGS, "--stages", 50, "--check-stages", "--json").json
+    shifts = [point["stage_check"]["shift"] for point in answer["points"].values()]
+    assert shifts == approx(
+        [1.31553 / 1.408 - 1, 0.98168 / 1.023 - 1, 1.67584 / 1.853 - 1], abs=1e-3
+    )
+    assert any("too few for P_BC" in warning for warning in answer["warnings"])
