@@ -3,16 +3,18 @@
 from dataclasses import dataclass, replace
 from math import ceil
 
+import numpy as np
+
 from vminlab.arrays import Array
 from vminlab.bridge.column_result import ColumnResult
 from vminlab.bridge.constant_alpha import constant_alpha_mixture
 from vminlab.bridge.mixture import Mixture, feed_of
 from vminlab.bridge.simulate import simulate
-from vminlab.bridge.stages import with_stages
 from vminlab.case.model import MAX_STAGES, Case
 from vminlab.fitting.one_assumption import WithConstantAlpha, WithConstantFlows
 
-LONGER = 1.5  # the excess vapour falls exponentially with the stages
+MORE = 0.5  # of a section's stages: the excess vapour falls exponentially with them
+PINCH = 2e-4  # the relative change in every mole fraction from one stage to the next
 
 
 @dataclass(frozen=True)
@@ -41,17 +43,14 @@ def split_error(
     lack would pass for an effect of α. So the columns with real K-values are made longer.
     """
     plain = replace(mixture, nonideal=False)  # the specs are known to be within reach
-    stages = min(ceil(LONGER * column.stages), MAX_STAGES)
-    longer = simulate(with_stages(_fixed(column), stages), plain)
-    ideal = constant_alpha_mixture(alpha, column.case.pressure)
+    case = _lengthened(column)
+    longer = column if case.stages == column.stages else simulate(case, plain)
+    ideal = constant_alpha_mixture(alpha, case.pressure)
     both, both_longer = (simulate(_at_its_q(each), ideal).VT for each in (column, longer))
-    only_alpha, only_flows = (
-        simulate(_at_its_q(real), replace(plain, fluid=fluid), near=real).VT
-        for real, fluid in (
-            (column, WithConstantAlpha(mixture.fluid, alpha)),
-            (longer, WithConstantFlows(mixture.fluid, feed_of(column.case, mixture).latent_heat)),
-        )
-    )
+    constant_alpha = WithConstantAlpha(mixture.fluid, alpha)
+    constant_flows = WithConstantFlows(mixture.fluid, feed_of(case, mixture).latent_heat)
+    only_alpha = simulate(_at_its_q(column), replace(plain, fluid=constant_alpha)).VT
+    only_flows = simulate(_at_its_q(longer), replace(plain, fluid=constant_flows), longer).VT
     only_alpha += both_longer - both
     return Causes(
         alpha=(only_alpha - longer.VT) / VT,
@@ -62,10 +61,21 @@ def split_error(
     )
 
 
-def _fixed(column: ColumnResult) -> Case:
-    return replace(column.case, stages=column.stages, feed_stage=column.feed_stage)
+def _lengthened(column: ColumnResult) -> Case:
+    """The column's case with more stages in each section that has no pinch to absorb them."""
+    x, feed = column.profile.x, column.feed_stage
+    change = (np.abs(np.diff(x, axis=0)) / (x[1:] + column.case.epsilon)).max(axis=1)
+    room = (MAX_STAGES - column.stages) // 2
+    above, below = (
+        0 if section.min(initial=np.inf) < PINCH else min(ceil(MORE * len(section)), room)
+        for section in (change[: feed - 1], change[feed - 1 :])
+    )
+    return replace(column.case, stages=column.stages + above + below, feed_stage=feed + above)
 
 
 def _at_its_q(column: ColumnResult) -> Case:
     """The column's case for another fluid, in which a feed temperature would mean another q."""
-    return replace(_fixed(column), q=column.q, feed_temperature=None, feed_pressure=None)
+    return replace(
+        column.case, stages=column.stages, feed_stage=column.feed_stage, q=column.q,
+        feed_temperature=None, feed_pressure=None,
+    )  # fmt: skip

@@ -86,7 +86,7 @@ def compare(
     `alpha_method` is feed-stage (of the preferred split), feed-flash, geometric-mean,
     least-squares or minimax. `trace` follows the boundaries between the points with further
     columns, and `contours` follows recoveries such as "recovery:hexane=0.5". `check_stages`
-    solves each point again with twice the stages. `explain=False` saves the five columns that
+    solves each point again with twice the stages. `explain=False` saves the columns that
     split the worst error by its causes. A thermo `flasher` takes the place of the case's model.
     """
     require_case(case)
