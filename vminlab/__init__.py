@@ -26,6 +26,7 @@ _HOMES = {
     "NoSolutionError": "errors",
     "PressureFit": "studies.pressures",
     "Result": "result",
+    "Run": "case.run_table",
     "Spec": "specs",
     "StageCurve": "studies.stage_curve",
     "compare": "studies.compare",
@@ -52,6 +53,7 @@ if TYPE_CHECKING:
     from vminlab.case import Case as Case
     from vminlab.case import find_component as find_component
     from vminlab.case.measurements import Measurements as Measurements
+    from vminlab.case.run_table import Run as Run
     from vminlab.errors import InputError as InputError
     from vminlab.errors import NoSolutionError as NoSolutionError
     from vminlab.fitting.kij import KijFit as KijFit

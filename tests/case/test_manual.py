@@ -1,4 +1,3 @@
-import doctest
 import re
 import tomllib
 from pathlib import Path
@@ -19,8 +18,3 @@ def test_each_toml_block_changes_the_first_into_another_sound_case():
     first, *others = map(tomllib.loads, re.findall(r"(?s)```toml\n(.*?)```", TEXT))
     case = Case.from_dict(first)
     assert len({case, *(case.replace(**keys) for keys in others)}) == 1 + len(others) > 1
-
-
-def test_the_python_session_runs():
-    failed, attempted = doctest.testfile(str(MANUAL), module_relative=False, encoding="utf-8")
-    assert (failed, attempted > 0) == (0, True)

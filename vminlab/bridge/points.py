@@ -43,7 +43,7 @@ def locate_points(case: Case, mixture: Mixture, progress: Progress | None = None
     letters, splits = letters_of(feed.K), sharp_splits(case, feed)
     blocks = azeotropes_in(case, mixture) if mixture.nonideal else []
     common = doubts(case, mixture)
-    columns, missing, warnings = {}, {}, [*common, *(b.describe(case.names) for b in blocks)]
+    columns, missing, warnings = {}, {}, list(common)
     places: dict[str, list[str]] = {}  # where each warning arose
     for done, (name, specs) in enumerate(splits.items()):
         if progress:
@@ -57,6 +57,8 @@ def locate_points(case: Case, mixture: Mixture, progress: Progress | None = None
         for text in (*found.warnings, shortfall(found, feed.K), _strays(found, feed)):
             if text and text not in common:
                 places.setdefault(text, []).append(f"P_{name}")
+    notes = [block.describe(case.names) for block in blocks]
+    warnings += [note for note in notes if note not in " ".join(missing.values())]
     warnings += [f"At {', '.join(names)}: {text}" for text, names in places.items()]
     if not columns:
         raise NoSolutionError(" ".join(missing.values()))

@@ -54,7 +54,7 @@ def require_case(case: object) -> None:
 
 
 def simulate(case: Case, mixture: Mixture, near: ColumnResult | None = None) -> ColumnResult:
-    """The case's column with this mixture, started from `near` unless that is longer."""
+    """The case's column with this mixture, started from `near` if that has the same stages."""
     _check_specs(case)
     if mixture.nonideal:
         refuse_to_cross(case, mixture)
@@ -71,7 +71,7 @@ def simulate(case: Case, mixture: Mixture, near: ColumnResult | None = None) -> 
     if more := stages_for_the_ends(column):
         brief = replace(mixture, patience=mixture.patience // 4) if mixture.nonideal else mixture
         with suppress(NoSolutionError):
-            column = _with_stages(case, brief, more, column)
+            column = _with_stages(case, brief, more, near)
         if stages_for_the_ends(column):
             capped += (
                 f"α falls so far toward one end that {column.stages} stages may be too few for "
@@ -92,7 +92,7 @@ def _solved(
     case: Case, mixture: Mixture, stages: int, feed_stage: int, near: ColumnResult | None = None
 ) -> ColumnResult:
     column = lay_out(case, mixture, stages, feed_stage)
-    start = state_of(near, column) if near else None
+    start = state_of(near, column) if near and near.stages == stages else None
     solution = solve(ask(column, case.specs, case.names, mixture.nonideal), start, mixture.patience)
     warnings = doubts(case, mixture) + solution.warnings
     warnings += beyond_the_model(solution.balances, mixture.record)

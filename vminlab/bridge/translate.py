@@ -36,18 +36,15 @@ def lay_out(case: Case, mixture: Mixture, stages: int, feed_stage: int) -> Colum
     )
 
 
-def state_of(near: ColumnResult, column: Column) -> State | None:
-    """A solved column as the start for another, unless one of its sections is longer."""
-    feed_row = near.feed_stage - (not column.total_condenser)
-    if not 0 <= column.feed_row - feed_row <= column.stages - near.stages:
-        return None
+def state_of(near: ColumnResult, column: Column) -> State:
+    """A solved column with the same stages, as a start."""
     profile = near.profile
     flow, T = np.stack((profile.x.T * profile.L, profile.y.T * profile.V), axis=1), profile.T
     if column.total_condenser:
         bubble = near.x_top * profile.K[0]
         condenser = near.D * np.array([near.reflux_ratio * near.x_top, bubble / bubble.sum()]).T
         flow, T = np.concatenate((condenser[:, :, None], flow), axis=2), np.append(near.T_top, T)
-    return State(np.log(np.maximum(flow, 1e-300)), T).lengthened(feed_row, column)
+    return State(np.log(np.maximum(flow, 1e-300)), T)
 
 
 def result_of(

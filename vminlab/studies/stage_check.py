@@ -37,7 +37,7 @@ def recheck_stages(
             continue
         solved = replace(column.case, stages=column.stages, feed_stage=column.feed_stage)
         try:
-            longer = simulate(with_stages(solved, stages), mixture, near=column)
+            longer = simulate(with_stages(solved, stages), mixture)
         except NoSolutionError as error:
             warnings.append(f"P_{name} could not be checked with {stages} stages. {error}")
             continue

@@ -74,7 +74,8 @@ def stage_curve(
         )
     Nmin = minimum_stages(case, feed.K)
     counts = _counts(stages, Nmin)
-    points, warnings, failure = [], list(doubts(case, mixture)), None
+    points: list[StagePoint] = []
+    warnings, failure = list(doubts(case, mixture)), None
     for count in counts:
         if progress:
             progress(len(points), len(counts))

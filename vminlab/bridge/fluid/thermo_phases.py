@@ -11,8 +11,8 @@ from vminlab.bridge.fluid.protocol import LIQUID, VAPOUR, Phases, R, Slopes
 # Forward differences work for every phase class, whichever derivatives it implements.
 NUDGE = 1e-7
 LEAST_FRACTION = 1e-100  # some of thermo's models divide by a mole fraction
-# Stages this close in every mole fraction, as in a pinch, share their derivatives.
-ALIKE = 1e-3
+# Derivatives are interpolated between stages this close in every mole fraction, as in a pinch.
+SPACING = 0.02
 _THERMO_FAILS = (ArithmeticError, ValueError, TypeError)
 
 
@@ -43,18 +43,28 @@ class ThermoPhases:
             contrast[:] = 0.0
 
         def slopes() -> Slopes:
-            changes = np.full((count + 1, count + 1, 2, n), np.nan)  # by each amount, then by T
+            changes = np.empty((count + 1, count + 1, 2, n))  # by each amount, then by T
             for side in (LIQUID, VAPOUR):
-                places, last = np.vstack((x[:, side], 10 * np.log(T), 0.1 * np.log(P))).T, -1
-                for row, place in enumerate(places):
-                    if last < 0 or np.abs(place - places[last]).max() > ALIKE:
-                        found, last = _derivatives(states[side, row], values[:, side, row]), row
-                    changes[:, :, side, row] = found
+                path = np.abs(np.diff(np.vstack((x[:, side], np.log(T), 0.1 * np.log(P)))))
+                path = np.append(0, path.max(axis=0).cumsum())
+                marks = _marks(path)
+                found = np.array([_derivatives(states[side, k], values[:, side, k]) for k in marks])
+                for i, j in np.ndindex(found.shape[1:]):
+                    changes[i, j, side] = np.interp(path, path[marks], found[:, i, j])
             by_T, by_n = changes[:, count], changes[:, :count] * x
             by_n -= by_n.sum(axis=1, keepdims=True) * x  # scaling all amounts changes nothing
             return Slopes(by_T[:count], by_n[:count], by_T[count], by_n[count])
 
         return Phases(values[:count], values[count], contrast, slopes)
+
+
+def _marks(path: Array) -> list[int]:
+    """The stages to differentiate at: both ends, and others so that no gap is over `SPACING`."""
+    marks = [0]
+    while marks[-1] < len(path) - 1:
+        within = int(np.searchsorted(path, path[marks[-1]] + SPACING, side="right")) - 1
+        marks.append(max(within, marks[-1] + 1))
+    return marks
 
 
 def _values(state: Any) -> Array:
