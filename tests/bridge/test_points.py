@@ -1,7 +1,7 @@
 import pytest
 from pytest import approx
 
-from vminlab import NoSolutionError
+from vminlab import NoSolutionError, solve_column
 from vminlab.bridge.mixture import mixture_of
 from vminlab.bridge.points import locate_points
 
@@ -24,11 +24,27 @@ def test_the_points_settle_as_stages_grow_and_too_few_are_flagged(make_case, sta
     assert bool(real.warnings) == (stages == 50)
 
 
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"feed": [0.01, 1, 1], "pressure": "2 bar", "q": 1},
+        {"components": ["methane", "ethane", "propane"], "pressure": "36 bar", "q": 0.5},
+    ],
+    ids=["a scarce key", "α falls toward the bottom"],
+)
+def test_points_are_lengthened_where_four_times_Nmin_is_too_few(make_case, changes):
+    default, endless = (located(make_case(stages=n, **changes)).columns for n in (None, 800))
+    for name, column in default.items():
+        assert column.VT == approx(endless[name].VT, rel=0.01)
+    plain = [solve_column(column.case).VT / endless[name].VT for name, column in default.items()]
+    assert max(plain) > 1.01
+
+
 def test_a_scarce_key_is_split_by_recoveries(make_case):
     real = located(make_case(feed=[1, 1e-5, 1]))
     assert real.columns["AB"].recovery[:2] == approx([0.999, 0.001])
     assert real.columns["AC"].x_top[2] == approx(0.001)
-    assert "At P_AB, P_BC a key is too scarce" in real.warnings[0]
+    assert "At P_AB, P_BC a key is too scarce" in real.warnings[-1]
 
 
 @pytest.mark.parametrize(("hexane", "names"), [(0, ["AC"]), (1e-300, ["AB", "AC", "BC"])])

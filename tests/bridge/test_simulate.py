@@ -120,13 +120,6 @@ def test_default_stages_follow_fenske_and_the_tray_efficiency(make_case):
     assert solve_column(make_case(*SPLIT, murphree=0.5)).stages == approx(192, abs=2)
 
 
-def test_default_stages_grow_where_alpha_falls_toward_an_end(make_case):
-    keys = {"components": ["methane", "ethane", "propane"], "pressure": "36 bar", "q": 0.5}
-    specs = ("x_top", "propane", 0.001), ("x_bottom", "ethane", 0.001)
-    default, endless = (solve_column(make_case(*specs, stages=n, **keys)) for n in (None, 600))
-    assert default.VT == approx(endless.VT, rel=2e-3)
-
-
 def test_a_saved_column_comes_back_whole_and_can_be_audited(make_case):
     saved = json.loads(json.dumps(solve_column(make_case(*SPLIT, feed_rate="12 t/h")).to_dict()))
     again = ColumnResult.from_dict(saved)

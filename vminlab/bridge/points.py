@@ -12,8 +12,8 @@ from vminlab.bridge.fluid.azeotrope import Azeotrope
 from vminlab.bridge.fluid.feed import Feed
 from vminlab.bridge.mixture import Mixture, doubts, feed_of
 from vminlab.bridge.nonideal import azeotropes_in
+from vminlab.bridge.pinch import until_pinched
 from vminlab.bridge.simulate import letters_of, simulate
-from vminlab.bridge.stages import shortfall
 from vminlab.case.model import Case
 from vminlab.errors import InputError, NoSolutionError, TooFewStagesError
 from vminlab.ideal import IdealFeed, OperatingPoint, solve_specs, vmin_points
@@ -54,7 +54,7 @@ def locate_points(case: Case, mixture: Mixture, progress: Progress | None = None
             warnings.append(found)
             continue
         columns[name] = found
-        for text in (*found.warnings, shortfall(found, feed.K), _strays(found, feed)):
+        for text in (*found.warnings, _strays(found, feed)):
             if text and text not in common:
                 places.setdefault(text, []).append(f"P_{name}")
     notes = [block.describe(case.names) for block in blocks]
@@ -79,7 +79,7 @@ def _sharp_column(
     between = [block for block in blocks if {block.first, block.second} == keys]
     try:
         # A third component can carry the keys past their azeotrope, so they get a short try.
-        return simulate(case, replace(mixture, patience=SHORT_TRY) if between else mixture)
+        column = simulate(case, replace(mixture, patience=SHORT_TRY) if between else mixture)
     except NoSolutionError as error:
         if between:
             return f"The sharp point P_{name} does not exist: {between[0].describe(case.names)}"
@@ -89,6 +89,9 @@ def _sharp_column(
             return f"P_{name} was not found, and an azeotrope may bar it. {error.reason}"
         reason = " ".join([f"At P_{name}: {error.reason}", *mixture.warnings * mixture.nonideal])
         raise type(error)(reason, error.proven) from error
+    return until_pinched(
+        column, mixture, fixed=bool(case.stages) or isinstance(case.feed_stage, int)
+    )
 
 
 def _strays(column: ColumnResult, feed: Feed) -> str | None:

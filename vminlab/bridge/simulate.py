@@ -1,8 +1,7 @@
 """From a case to its rigorous column."""
 
-from contextlib import suppress
 from dataclasses import replace
-from math import inf, log
+from math import ceil, inf, log
 from typing import Any
 
 import numpy as np
@@ -13,17 +12,16 @@ from vminlab.bridge.column_result import ColumnResult
 from vminlab.bridge.mixture import Mixture, doubts, feed_of, mixture_of
 from vminlab.bridge.nonideal import azeotropes_in, refuse_to_cross, second_liquid
 from vminlab.bridge.stages import (
+    STAGES_PER_NMIN,
     default_stages,
     feed_stage_range,
     least_on,
     middle_stage,
-    stages_for_the_ends,
-    stages_instead_of,
 )
 from vminlab.bridge.translate import lay_out, result_of, state_of
 from vminlab.bridge.translate import letters_of as letters_of
 from vminlab.bridge.validity import beyond_the_model
-from vminlab.case.model import Case
+from vminlab.case.model import MAX_STAGES, Case
 from vminlab.errors import InputError, NoSolutionError, TooFewStagesError
 from vminlab.specs import FLOW_KINDS
 
@@ -64,19 +62,10 @@ def simulate(case: Case, mixture: Mixture, near: ColumnResult | None = None) -> 
     try:
         column = _with_stages(case, mixture, stages, near)
     except TooFewStagesError as error:
-        if not (more := stages_instead_of(stages, error.needed)):
+        # α is far less elsewhere in the column than at the feed.
+        if (more := ceil(STAGES_PER_NMIN * error.needed)) > MAX_STAGES:
             raise
         column = _with_stages(case, mixture, more, near)
-    # α may be far less at an end than at the feed, and then 4·Nmin was reckoned too low.
-    if more := stages_for_the_ends(column):
-        brief = replace(mixture, patience=mixture.patience // 4) if mixture.nonideal else mixture
-        with suppress(NoSolutionError):
-            column = _with_stages(case, brief, more, near)
-        if stages_for_the_ends(column):
-            capped += (
-                f"α falls so far toward one end that {column.stages} stages may be too few for "
-                "the least vapour. Try more `stages`.",
-            )
     return replace(column, warnings=column.warnings + capped)
 
 

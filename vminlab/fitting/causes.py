@@ -1,20 +1,18 @@
 """Where the shortcut's error comes from, by solving with each of its assumptions alone."""
 
 from dataclasses import dataclass, replace
-from math import ceil
-
-import numpy as np
 
 from vminlab.arrays import Array
 from vminlab.bridge.column_result import ColumnResult
 from vminlab.bridge.constant_alpha import constant_alpha_mixture
 from vminlab.bridge.mixture import Mixture, feed_of
+from vminlab.bridge.pinch import lengthened
 from vminlab.bridge.simulate import simulate
-from vminlab.case.model import MAX_STAGES, Case
+from vminlab.case.model import Case
 from vminlab.fitting.one_assumption import WithConstantAlpha, WithConstantFlows
 
 MORE = 0.5  # of a section's stages: the excess vapour falls exponentially with them
-PINCH = 2e-4  # the relative change in every mole fraction from one stage to the next
+PINCHED = 0.0025  # tighter than for the points, as a small share is to be measured
 
 
 @dataclass(frozen=True)
@@ -43,8 +41,8 @@ def split_error(
     lack would pass for an effect of α. So the columns with real K-values are made longer.
     """
     plain = replace(mixture, nonideal=False)  # the specs are known to be within reach
-    case = _lengthened(column)
-    longer = column if case.stages == column.stages else simulate(case, plain)
+    case, more = column.case, lengthened(column, MORE, PINCHED)
+    longer = simulate(more, plain) if more else column
     ideal = constant_alpha_mixture(alpha, case.pressure)
     both, both_longer = (simulate(_at_its_q(each), ideal).VT for each in (column, longer))
     constant_alpha = WithConstantAlpha(mixture.fluid, alpha)
@@ -59,18 +57,6 @@ def split_error(
         stages=(VT_ideal - both_longer + longer.VT - column.VT) / VT,
         simulator=column.VT / VT - 1,
     )
-
-
-def _lengthened(column: ColumnResult) -> Case:
-    """The column's case with more stages in each section that has no pinch to absorb them."""
-    x, feed = column.profile.x, column.feed_stage
-    change = (np.abs(np.diff(x, axis=0)) / (x[1:] + column.case.epsilon)).max(axis=1)
-    room = (MAX_STAGES - column.stages) // 2
-    above, below = (
-        0 if section.min(initial=np.inf) < PINCH else min(ceil(MORE * len(section)), room)
-        for section in (change[: feed - 1], change[feed - 1 :])
-    )
-    return replace(column.case, stages=column.stages + above + below, feed_stage=feed + above)
 
 
 def _at_its_q(column: ColumnResult) -> Case:

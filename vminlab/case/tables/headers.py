@@ -11,7 +11,7 @@ _LONGEST_HEADING = 200
 _BEFORE_UNIT = re.compile(r" in | ?[/,] ?|[ _]| ?(?=[(\[°%])")
 # Whatever stands in these places is a unit, known or not, unless it is an index as in x[0].
 _MARKED_UNIT = re.compile(r"(.+?)(?: / (.+)| \[([^]]*[^]0-9][^]]*)\]| ?\(([^)]*/[^)]*)\))")
-_TEMPERATURE = re.compile(r"(?i:[dδ]?[tθϑ]\d*|t[ _].*|.*[ _]t|.*temp.*)|T[a-z]+")
+_TEMPERATURE = re.compile(r"(?i:[dδ]?[tθϑ]\d*|t[ _].*|.*\w\w[ _]t|.*temp.*)|T[a-z]+")
 
 
 @dataclass(frozen=True)
@@ -28,12 +28,16 @@ def split_header(text: str) -> Header:
 
     >>> [split_header(text).unit for text in ("T [K]", "p / Pa", "P_barg", "x[0]", "D/F")]
     ['K', 'Pa', 'barg', '', '']
+    >>> [split_header(text).unit for text in ("P [10^5 Pa]", "V_T/F")]
+    ['10^5 Pa', '']
     """
     clean = tidy(text)
     if len(clean) > _LONGEST_HEADING:
         return Header(clean, clean, "")
     for separator in _BEFORE_UNIT.finditer(clean, 1):
         name, unit = clean[: separator.start()], _unwrapped(clean[separator.end() :])
+        if name.count("[") + name.count("(") > name.count("]") + name.count(")"):
+            continue  # inside the brackets, as after the factor of [10^5 Pa]
         # F is the feed in D/F, and C a component in x_C.
         is_letter = len(unit) == 1 and unit.isalpha()
         if is_unit(unit) and (not is_letter or _TEMPERATURE.fullmatch(name)):

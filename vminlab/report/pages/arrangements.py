@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from math import isnan
 
 from vminlab.case.wording import listed
-from vminlab.report.document import Cell, Heading, Page, Table
+from vminlab.report.document import Cell, Heading, Page, Table, Verdict
 from vminlab.report.fluid_blocks import component_table, constants_table, model_sentence, title_of
 from vminlab.studies.arrangements.result import TEN, Arrangement, Arrangements
 
@@ -127,7 +127,7 @@ def _rigorous(study: Arrangements) -> Iterator[Block]:
         for name, e, r in checks
     ]  # fmt: skip
     yield Table("Rigorous columns, matched by heat", headings, rows)
-    yield (
+    yield Verdict(
         f"{_verdict(study, study.ranking_rigorous)}\n"
         "Petlyuk's figure is the highest real peak, not a simulated coupled column."
     )

@@ -1,7 +1,7 @@
 """The real diagram's points beside the ideal ones."""
 
 from vminlab.fitting.flows import Flows
-from vminlab.report.document import Cell, Heading, Page, Table
+from vminlab.report.document import Cell, Heading, Page, Table, Verdict
 from vminlab.report.flows_table import flows_table
 from vminlab.report.fluid_blocks import component_table, constants_table, model_sentence, title_of
 from vminlab.studies.compare import Comparison
@@ -28,7 +28,7 @@ def page(comparison: Comparison) -> Page:
         blocks.append(_traced_runs(comparison))
     blocks += comparison.missing.values()
     if comparison.verdict:
-        blocks.append(comparison.verdict.text)
+        blocks.append(Verdict(comparison.verdict.text))
     elif comparison.worst_error is None:
         blocks.append("The shortcut has no answer at any of these points.")
     return Page(title_of(case, "Vmin diagram"), [*blocks, constants_table(comparison.fluid)])

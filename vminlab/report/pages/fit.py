@@ -1,6 +1,6 @@
 """The ways to choose α, and the errors that they leave."""
 
-from vminlab.report.document import Cell, Heading, Page, Table
+from vminlab.report.document import Cell, Heading, Page, Table, Verdict
 from vminlab.report.flows_table import flows_table
 from vminlab.report.fluid_blocks import component_table, constants_table, model_sentence, title_of
 from vminlab.studies.fit import DEFAULT, AlphaFit
@@ -21,7 +21,7 @@ def page(fit: AlphaFit) -> Page:
         _methods(fit),
     ]
     if fit.verdict:
-        blocks.append(f"With {DEFAULT} α, the default: {fit.verdict.text}")
+        blocks.append(Verdict(f"With {DEFAULT} α, the default: {fit.verdict.text}"))
     blocks += [_best(fit), _all_errors(fit), constants_table(fit.fluid)]
     return Page(title_of(case, "Choice of α for the diagram"), blocks)
 

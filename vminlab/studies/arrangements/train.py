@@ -10,6 +10,7 @@ from vminlab.arrays import Array
 from vminlab.bridge.column_result import ColumnResult
 from vminlab.bridge.fluid.feed import Feed, feed_at_enthalpy
 from vminlab.bridge.mixture import ABSENT, doubts
+from vminlab.bridge.pinch import until_pinched
 from vminlab.bridge.points import sharp_splits
 from vminlab.bridge.simulate import letters_of, simulate
 from vminlab.bridge.stages import default_stages, middle_stage
@@ -70,6 +71,7 @@ class Builder:
     products: Products
     H: float
     _solved: list[ColumnResult] = field(default_factory=list)
+    _pinched: dict[ColumnResult, ColumnResult] = field(default_factory=dict)
     _feeds: dict[tuple[bytes, float, float], Feed] = field(default_factory=dict)
 
     def train(self, scheme: Scheme, P_HP: float | None, first: Unit) -> Train:
@@ -140,6 +142,10 @@ class Builder:
                 where = f"In {name} at {top / 1e5:.4g} bar"
                 raise NoSolutionError(f"{where}: {error.reason}", error.proven) from error
             self._solved.append(column)
+            # More stages would move the feed to another pressure, where its q is not this one.
+            fixed = bool(self.plant.case.stages or case.pressure_drop)
+            self._pinched[column] = until_pinched(column, self.plant.mixture, fixed=fixed)
+        column = self._pinched[column]
         shared = doubts(case, self.plant.mixture)
         own = tuple(warning for warning in (*capped, *column.warnings) if warning not in shared)
         return Unit(column, float(flows.sum()), own)
