@@ -29,11 +29,18 @@ def test_the_points_settle_as_stages_grow_and_too_few_are_flagged(make_case, sta
     [
         {"feed": [0.01, 1, 1], "pressure": "2 bar", "q": 1},
         {"components": ["methane", "ethane", "propane"], "pressure": "36 bar", "q": 0.5},
+        {"components": ["propylene", "propane"], "feed": [1, 1], "pressure": "29 bar", "q": 0},
+        {
+            "components": ["heptane", "nonane"],
+            "feed": [1, 1e-5],
+            "q": 0,
+            "feed_entry": "above-stage",
+        },
     ],
-    ids=["a scarce key", "α falls toward the bottom"],
+    ids=["a scarce key", "α falls toward the bottom", "close boilers", "a trace fed above"],
 )
 def test_points_are_lengthened_where_four_times_Nmin_is_too_few(make_case, changes):
-    default, endless = (located(make_case(stages=n, **changes)).columns for n in (None, 800))
+    default, endless = (located(make_case(stages=n, **changes)).columns for n in (None, 3000))
     for name, column in default.items():
         assert column.VT == approx(endless[name].VT, rel=0.01)
     plain = [solve_column(column.case).VT / endless[name].VT for name, column in default.items()]
@@ -55,9 +62,21 @@ def test_only_components_in_the_feed_have_points(make_case, hexane, names):
 def test_a_point_that_needs_no_column_is_left_out_with_its_reason(make_case):
     real = located(make_case(epsilon=0.3))
     assert list(real.columns) == ["AB", "BC"]
-    assert "need negative" in real.missing["AC"]
+    assert "need negative reflux" in real.missing["AC"]
 
 
 def test_too_few_stages_give_no_diagram(make_case):
     with pytest.raises(NoSolutionError, match=r"At P_AB: 15 stages"):
         located(make_case(stages=15))
+
+
+def test_a_point_whose_real_boil_up_runs_out_is_left_out(make_case):
+    keys = {"components": ["nitrogen", "isobutane", "octane"], "feed": [0.1, 0.4, 0.5], "q": 0.27}
+    real = located(make_case(pressure="4 bar", condenser="partial", **keys))
+    assert "negative" in real.missing["AB"]
+    assert real.columns["BC"].audit()
+
+
+def test_an_azeotrope_is_found_where_the_cubic_was_not_expected_to_have_one(make_case):
+    real = located(make_case(components=["benzene", "cyclohexane", "toluene"], pressure="1 atm"))
+    assert "benzene/cyclohexane has an azeotrope" in real.missing["AB"]

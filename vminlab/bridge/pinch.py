@@ -12,10 +12,11 @@ import numpy as np
 from vminlab.bridge.column_result import ColumnResult
 from vminlab.bridge.mixture import Mixture
 from vminlab.bridge.simulate import simulate
+from vminlab.bridge.stages import hardest_pair
 from vminlab.case.model import MAX_STAGES, Case
 from vminlab.errors import NoSolutionError
 
-# The least change in the keys' ln x from one stage to the next is about V_T's excess.
+# The least change in the keys' ln x from one stage to the next, over ln α, is about V_T's excess.
 PINCHED = 0.005
 ROUNDS = 4
 SETTLED = 0.002  # a fall in V_T after which more stages are not worth it
@@ -25,11 +26,14 @@ def lengthened(column: ColumnResult, more: float, pinched: float = PINCHED) -> C
     """The case with `more` times the stages added to each section that has no pinch, if any."""
     keys = [spec.component for spec in column.case.specs if spec.component is not None]
     x, feed = np.maximum(column.profile.x[:, keys], 1e-300), column.feed_stage
-    change = np.abs(np.diff(np.log(x), axis=0)).max(axis=1, initial=0) / column.case.murphree
+    ln_alpha = min(hardest_pair(column.case, column.profile.K[feed - 1]), 1.0)
+    change = np.abs(np.diff(np.log(x), axis=0)).max(axis=1, initial=0)
+    change /= ln_alpha * column.case.murphree
+    last_above = max(feed - 1 - (column.case.feed_entry == "above-stage"), 0)
     room = (MAX_STAGES - column.stages) // 2
     above, below = (
         min(ceil(more * (len(section) + 1)), room) * bool(section.min(initial=np.inf) > pinched)
-        for section in (change[: feed - 1], change[feed - 1 :])
+        for section in (change[:last_above], change[feed - 1 :])
     )
     if not above + below:
         return None

@@ -7,8 +7,8 @@ from itertools import combinations
 import numpy as np
 
 from vminlab.arrays import Array
+from vminlab.bridge.column.diagnosis import NegativeFlowError
 from vminlab.bridge.column_result import ColumnResult
-from vminlab.bridge.fluid.azeotrope import Azeotrope
 from vminlab.bridge.fluid.feed import Feed
 from vminlab.bridge.mixture import Mixture, doubts, feed_of
 from vminlab.bridge.nonideal import azeotropes_in
@@ -22,7 +22,7 @@ from vminlab.specs import Spec
 
 # The share of a key that an ε purity may let into the wrong product, for a split to be sharp.
 LEAST_LOSS_LIMIT, GREATEST_LOSS_LIMIT = 0.05, 0.5
-SHORT_TRY = 40  # Newton steps
+SHORT_TRY = 60  # Newton steps
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +48,7 @@ def locate_points(case: Case, mixture: Mixture, progress: Progress | None = None
     for done, (name, specs) in enumerate(splits.items()):
         if progress:
             progress(done, len(splits))
-        found = _sharp_column(replace(case, specs=specs), mixture, name, blocks)
+        found = _sharp_column(replace(case, specs=specs), mixture, feed, name)
         if isinstance(found, str):
             missing[name] = found
             warnings.append(found)
@@ -61,7 +61,9 @@ def locate_points(case: Case, mixture: Mixture, progress: Progress | None = None
     warnings += [note for note in notes if note not in " ".join(missing.values())]
     warnings += [f"At {', '.join(names)}: {text}" for text, names in places.items()]
     if not columns:
-        raise NoSolutionError(" ".join(missing.values()))
+        reason, *others = missing.values()
+        proven = all("does not exist" in each for each in missing.values())
+        raise NoSolutionError(reason + " Nor is there any other point." * bool(others), proven)
     if scarce := [f"P_{name}" for name in columns if splits[name][0].kind == "recovery"]:
         warnings.append(
             f"At {', '.join(scarce)} a key is too scarce for an impurity of {case.epsilon:g} to "
@@ -71,27 +73,36 @@ def locate_points(case: Case, mixture: Mixture, progress: Progress | None = None
     return RealPoints(feed, letters, columns, missing, preferred, tuple(warnings))
 
 
-def _sharp_column(
-    case: Case, mixture: Mixture, name: str, blocks: Sequence[Azeotrope]
-) -> ColumnResult | str:
+def _sharp_column(case: Case, mixture: Mixture, feed: Feed, name: str) -> ColumnResult | str:
     """One point's column, or the reason why the diagram goes on without it."""
     keys = {spec.component for spec in case.specs}
-    between = [block for block in blocks if {block.first, block.second} == keys]
+
+    def azeotrope_of_the_keys() -> str | None:
+        found = (a for a in azeotropes_in(case, mixture) if {a.first, a.second} == keys)
+        return next((each.describe(case.names) for each in found), None)
+
+    # A third component can carry the keys past their azeotrope, and real flows can leave a
+    # little reflux where Underwood's leave none, so such points get a short try.
+    starved = ideal_twin(case, IdealFeed(feed.K, feed.z, feed.q), case.specs, 1, 1) is None
+    doubtful = starved or (mixture.nonideal and azeotrope_of_the_keys())
     try:
-        # A third component can carry the keys past their azeotrope, so they get a short try.
-        column = simulate(case, replace(mixture, patience=SHORT_TRY) if between else mixture)
+        column = simulate(case, replace(mixture, patience=SHORT_TRY) if doubtful else mixture)
     except NoSolutionError as error:
-        if between:
-            return f"The sharp point P_{name} does not exist: {between[0].describe(case.names)}"
+        if azeotrope := azeotrope_of_the_keys():
+            return f"The sharp point P_{name} does not exist: {azeotrope}"
         if error.proven and not isinstance(error, TooFewStagesError):
             return f"The sharp point P_{name} does not exist. {error.reason}"
-        if blocks:
-            return f"P_{name} was not found, and an azeotrope may bar it. {error.reason}"
+        if starved or isinstance(error, NegativeFlowError):
+            return (
+                f"P_{name} lies in the infeasible area: its purities would need negative reflux or "
+                "boil-up. Lower `epsilon`, or change q."
+            )
+        if others := [each.describe(case.names) for each in azeotropes_in(case, mixture)]:
+            return f"P_{name} was not found. An azeotrope may bar it: {others[0]} {error.reason}"
         reason = " ".join([f"At P_{name}: {error.reason}", *mixture.warnings * mixture.nonideal])
         raise type(error)(reason, error.proven) from error
-    return until_pinched(
-        column, mixture, fixed=bool(case.stages) or isinstance(case.feed_stage, int)
-    )
+    fixed = case.stages is not None or isinstance(case.feed_stage, int)
+    return until_pinched(column, mixture, fixed=fixed)
 
 
 def _strays(column: ColumnResult, feed: Feed) -> str | None:

@@ -36,7 +36,7 @@ def solve_column(case: Case, *, flasher: Any = None) -> ColumnResult:
     try:
         return simulate(case, mixture)
     except NoSolutionError as error:
-        found = azeotropes_in(case, mixture) if mixture.nonideal else []
+        found = azeotropes_in(case, mixture) if mixture.nonideal or not error.proven else []
         notes = [each.describe(case.names) for each in found]
         if not notes or notes[0] in error.reason:
             raise

@@ -15,20 +15,20 @@ STAGES_PER_NMIN = 4
 LEAST_STAGES = 10
 
 
-def minimum_stages(case: Case, K: Array) -> float:
-    """Fenske's ln(ε⁻²)/ln α, for the hardest adjacent pair between the specs' components.
-
-    Specs that name fewer than two components take the hardest pair of the feed, and specs that
-    are tighter than ε take its place.
-    """
+def hardest_pair(case: Case, K: Array) -> float:
+    """The least ln α of adjacent components between the specs' two, or else in the whole feed."""
     ln_K = np.log(K)
     in_feed = np.sort(ln_K[np.array(case.feed) > 0])
     keys = {ln_K[spec.component] for spec in case.specs if spec.component is not None}
     if len(keys) == 2:
         in_feed = in_feed[(in_feed >= min(keys)) & (in_feed <= max(keys))]
-    ln_alpha = float(np.diff(in_feed).min())
+    return max(float(np.diff(in_feed).min()), 1e-9)
+
+
+def minimum_stages(case: Case, K: Array) -> float:
+    """Fenske's ln(ε⁻²)/ln α, in real trays. A spec that is tighter than ε takes its place."""
     margins = [min(s.value, 1 - s.value) for s in case.specs if s.kind in COMPONENT_KINDS]
-    return -2 * log(min([case.epsilon, *margins])) / max(ln_alpha, 1e-9) / case.murphree
+    return -2 * log(min([case.epsilon, *margins])) / hardest_pair(case, K) / case.murphree
 
 
 def default_stages(case: Case, K: Array) -> tuple[int, tuple[str, ...]]:

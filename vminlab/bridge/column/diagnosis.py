@@ -22,6 +22,10 @@ _VENT = ", or let light gases leave through a partial condenser"
 SURELY_SHORT = 1.2  # Fenske's estimate is good to well within this factor
 
 
+class NegativeFlowError(NoSolutionError):
+    """The search for the specs ended where the reflux or the boil-up runs out."""
+
+
 def refuse_too_few_stages(question: Question, work: Work, margin: float = SURELY_SHORT) -> None:
     """Raise where even total reflux needs `margin` times the column's stages."""
     column, needs = question.column, []
@@ -93,7 +97,7 @@ def dead_end(question: Question, work: Work) -> NoSolutionError:
     kind, ratio = least_ratio(closest)
     if ratio < STARVED:
         flow = "reflux" if kind == "reflux_ratio" else "boil-up"
-        return NoSolutionError(
+        return NegativeFlowError(
             f"The specs need negative {flow}: with almost none, the closest specs reached are "
             f"{reached}. Ask for a sharper split or for more vapour, or change q.",
             proven=question.ideal_fails,

@@ -27,6 +27,8 @@ from vminlab.bridge.column.start import Estimate
 from vminlab.bridge.fluid.protocol import VAPOUR
 
 ACCEPTED = 1e-7  # of any balance, the whole column's included
+# A column with few stages needs more vapour for the same products.
+VAPOUR_BOOSTS = (1.4, 3.0)
 # Near a boundary, the real column may lie in the region next to the ideal one's.
 VAPOUR_SHIFTS = (1.2, 0.85, 1.6)
 
@@ -67,6 +69,8 @@ def _attempts(question: Question, near: State | None, work: Work) -> Iterator[Co
     refuse_supercritical(question)
     refuse_too_few_stages(question, work)
     for estimate in question.estimates:
+        for boost in VAPOUR_BOOSTS:
+            yield from_estimate(column, goals, estimate._replace(VT=boost * estimate.VT), work, 15)
         yield by_dynamics(column, goals, estimate, work)
         for shift in VAPOUR_SHIFTS:
             shifted = Estimate.near(ideal, estimate.D, shift * estimate.VT)
