@@ -19,6 +19,8 @@ MAX_LN_FLOW_STEP = 1.0
 MAX_LN_T_STEP = 0.05
 MAX_FRACTION_STEP = 0.5
 STEP_OVERHEAD = 50  # rows
+LONG, LARGE = 1000, 1e5  # rows, and rows × (C + 1)², beyond which the budget stops growing
+FEWEST_STEPS = 40
 MAX_RETREATS = 3  # from a state where a row has lost one of its phases
 # Newton is given up after this many steps in a row of which so small a share was safe.
 MAX_BLOCKED_STEPS, BLOCKED_SHARE = 5, 0.01
@@ -42,7 +44,10 @@ class Work:
 
     @classmethod
     def allowing(cls, steps: int, column: Column) -> "Work":
-        return cls(steps * (column.size + STEP_OVERHEAD))
+        """A budget of so many steps, or of fewer where the column is very long or wide."""
+        entries = column.size * (len(column.inflow) + 1) ** 2
+        share = min(1.0, LONG / column.size, LARGE / entries)
+        return cls(max(share * steps, min(steps, FEWEST_STEPS)) * (column.size + STEP_OVERHEAD))
 
     def spend(self, column: Column) -> None:
         self.budget -= column.size + STEP_OVERHEAD

@@ -25,7 +25,7 @@ from vminlab.specs import FLOW_KINDS, Spec, SpecKind
 # Where the vapour hardly moves a spec, Newton cannot meet it more closely than this.
 GOOD_ENOUGH = 1e-7
 HIGHEST = 300.0  # times the height of the diagram: as good as total reflux
-BISECTIONS = 14
+BISECTIONS = 22
 LEAST_RATIO = 1e-3  # of reflux or boil-up: as good as none
 
 

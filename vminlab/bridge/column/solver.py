@@ -7,11 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from vminlab.bridge.column.check import doubts_about, worst_residuals
-from vminlab.bridge.column.continuation import (
-    by_dynamics,
-    by_growth,
-    from_estimate,
-)
+from vminlab.bridge.column.continuation import by_dynamics, by_growth, from_estimate
 from vminlab.bridge.column.diagnosis import (
     dead_end,
     nearest,
