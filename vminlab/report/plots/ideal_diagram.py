@@ -9,6 +9,7 @@ from matplotlib.patheffects import withStroke
 from vminlab.arrays import Array
 from vminlab.ideal import Diagram, IdealFeed, Region, Spec, contour, diagram, vmin_points
 from vminlab.report.figures import IDEAL
+from vminlab.report.plots.roaming_label import RoamingLabel
 
 GREY = "0.4"
 MOST_NAMED = 6  # with more components, only the peaks are named
@@ -43,7 +44,9 @@ def draw_diagram(
     shapes = shapes if top == shapes.ceiling else diagram(feed, top)
     if infeasible:
         axes.fill(*shapes.infeasible.T, color="0.9", linewidth=0, zorder=0)
-        axes.text(0.75, 0.015, "infeasible", color=GREY, ha="center", transform=axes.transAxes)
+        RoamingLabel(
+            axes, "infeasible", shapes.infeasible, np.array([0.75, 0.03 * top]), color=GREY
+        )
     for line in shapes.boundaries.values():
         below_the_mountain = line[1:]
         axes.plot(*below_the_mountain.T, color=colour, linestyle=linestyle, linewidth=0.9)
@@ -92,22 +95,27 @@ def _name_regions(axes: Axes, shapes: Diagram, roots_of: IdealFeed | None) -> No
         longest = max(chords, key=lambda chord: float(np.hypot(*chord)))
         thickness, width = area / np.hypot(*longest), LETTER_SIZE * len(name)
         level = thickness > 0.6 * width or not region.active_roots
-        if thickness > 0.55 * LETTER_SIZE and np.hypot(*longest) > 1.5 * width:
-            run, rise = longest / to_points * np.copysign(1, longest[0])
-            D_centre, VT_centre = centre / to_points
-            axes.text(
-                D_centre,
-                VT_centre,
-                name + (_root_names(roots_of, region) if roots_of and level else ""),
-                rotation=0 if level else np.degrees(np.arctan2(rise, run)),
-                rotation_mode="anchor",
-                transform_rotates_text=not level,
-                color=GREY,
-                fontsize="medium" if level else "x-small",
-                ha="center",
-                va="center",
-                path_effects=HALO,
-            )
+        if thickness <= 0.55 * LETTER_SIZE or np.hypot(*longest) <= 1.5 * width:
+            continue
+        place = centre / to_points
+        if level:
+            text = name + (_root_names(roots_of, region) if roots_of else "")
+            RoamingLabel(axes, text, region.polygon, place, color=GREY, path_effects=HALO)
+            continue
+        run, rise = longest / to_points * np.copysign(1, longest[0])
+        axes.text(
+            place[0],
+            place[1],
+            name,
+            rotation=np.degrees(np.arctan2(rise, run)),
+            rotation_mode="anchor",
+            transform_rotates_text=True,
+            color=GREY,
+            fontsize="x-small",
+            ha="center",
+            va="center",
+            path_effects=HALO,
+        )
 
 
 def _root_names(feed: IdealFeed, region: Region) -> str:
