@@ -62,3 +62,14 @@ def test_a_failed_check_fails_the_run(tmp_path):
     with pytest.raises(CellExecutionError) as failure:
         run(nbformat.v4.new_notebook(cells=[cell]), tmp_path)
     assert failure.value.evalue == sys.prefix
+
+
+def test_an_error_shows_its_message_alone(tmp_path):
+    sources = ["vminlab.reproduce('table4')", "vminlab.ideal.operating_point(feed, D=0.5, VT=0.1)"]
+    start = "import vminlab; feed = vminlab.ideal.IdealFeed([2, 1], [1, 1])\n"
+    tags = {"tags": ["raises-exception"]}
+    cells = [nbformat.v4.new_code_cell(start + source, metadata=tags) for source in sources]
+    errors = run(nbformat.v4.new_notebook(cells=cells), tmp_path)
+    assert [error.ename for error in errors] == ["InputError", "NoSolutionError"]
+    for error in errors:
+        assert error.traceback == [f"{error.ename}: {error.evalue}"]

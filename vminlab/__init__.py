@@ -20,6 +20,7 @@ _HOMES = {
     "Case": "case",
     "ColumnResult": "bridge.column_result",
     "Comparison": "studies.compare",
+    "IdealStudy": "studies.ideal",
     "InputError": "errors",
     "KijFit": "fitting.kij",
     "Measurements": "case.measurements",
@@ -39,9 +40,10 @@ _HOMES = {
     "load_sweep": "studies.sweep",
     "plot_sweep": "studies.sweep",
     "rank_arrangements": "studies.arrangements",
-    "reproduce_table3": "studies.reproduce.table3",
+    "reproduce": "studies.reproduce",
     "solve_column": "bridge.simulate",
     "stage_curve": "studies.stage_curve",
+    "study_ideal": "studies.ideal",
     "sweep": "studies.sweep",
 }
 __all__ = [*_HOMES, "ideal"]
@@ -67,9 +69,11 @@ if TYPE_CHECKING:
     from vminlab.studies.compare import compare as compare
     from vminlab.studies.fit import AlphaFit as AlphaFit
     from vminlab.studies.fit import fit_alpha as fit_alpha
+    from vminlab.studies.ideal import IdealStudy as IdealStudy
+    from vminlab.studies.ideal import study_ideal as study_ideal
     from vminlab.studies.pressures import PressureFit as PressureFit
     from vminlab.studies.pressures import fit_pressures as fit_pressures
-    from vminlab.studies.reproduce.table3 import reproduce_table3 as reproduce_table3
+    from vminlab.studies.reproduce import reproduce as reproduce
     from vminlab.studies.saved import load_result as load_result
     from vminlab.studies.stage_curve import StageCurve as StageCurve
     from vminlab.studies.stage_curve import stage_curve as stage_curve

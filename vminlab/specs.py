@@ -3,10 +3,11 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from numbers import Integral, Real
 from string import ascii_uppercase
 from typing import Literal, get_args
 
-from vminlab.errors import InputError
+from vminlab.errors import InputError, wrong_kind
 
 SpecKind = Literal["x_top", "x_bottom", "recovery", "D", "VT", "reflux_ratio", "boilup_ratio"]
 Basis = Literal["mole", "mass"]
@@ -40,6 +41,14 @@ class Spec:
             raise InputError(f"A spec of kind {self.kind} needs a component.")
         if self.kind not in COMPONENT_KINDS and self.component is not None:
             raise InputError(f"A spec of kind {self.kind} takes no component. Leave it out.")
+        if not isinstance(self.component, Integral | None):
+            raise wrong_kind(
+                self.component,
+                "a position in the feed as a Spec's component",
+                "Count from 0, or give the whole spec as text, like 'recovery:A=0.95'.",
+            )
+        if not isinstance(self.value, Real):
+            raise wrong_kind(self.value, "a number as a Spec's value", "Write Spec('D', 0.4).")
         if self.basis not in get_args(Basis):
             raise InputError(f"A spec's basis is mole or mass, not {self.basis!r}.")
         if self.basis == "mass" and self.kind not in PURITY_KINDS:

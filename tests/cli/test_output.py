@@ -73,3 +73,19 @@ def test_ctrl_c_while_writing_keeps_the_old_file_and_exits_with_130(cli, tmp_pat
     monkeypatch.setattr("pathlib.Path.replace", interrupt)
     assert cli(*IDEAL, "--save", "a.csv").status == 130
     assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
+
+
+@pytest.mark.parametrize(
+    ("command", "words"),
+    [
+        (("diagram", "absent.toml"), "no view 'nope'. Choose from: diagram, column."),
+        (("fit", "absent.toml"), "Choose from: errors, diagram, column, alpha."),
+        (("components", "hexane"), "has no plot"),
+    ],
+)
+def test_a_view_that_the_command_never_has_is_refused_before_the_work(
+    cli, tmp_path, command, words
+):
+    run = cli(*command, "--plot", tmp_path / "a.png", "--view", "nope")
+    assert (run.status, run.out) == (2, "")
+    assert words in run.err

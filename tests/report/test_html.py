@@ -74,12 +74,19 @@ def test_a_users_text_stays_text(pages, hostile):
         assert not re.search("<script|<img src=x|[\x00\x07\x1b]", text)
 
 
-def test_a_notebook_gets_the_start_of_the_main_table_and_one_plot(column):
+def test_a_notebook_gets_what_the_terminal_shows_and_then_one_plot(column):
     fragment = replace(column, warnings=("Take care.",))._repr_html_()
-    assert (fragment.count("<table"), fragment.count("<img"), fragment.count("<tr")) == (1, 1, 31)
-    assert f"The first 30 of {column.stages} rows" in fragment
-    assert "Warning: Take care." in fragment
+    figures = (column.VT, column.Q_reboiler / 1e3, column.x_top[0])
+    assert all(f">{figure:.5g}<" in fragment for figure in figures)
+    assert "Profile" not in fragment
+    assert fragment.count("<img") == 1
+    assert fragment.index("Warning: Take care.") < fragment.index("<table") < fragment.index("<img")
     assert "<body" not in fragment
+
+
+def test_a_notebook_gets_the_verdict_first(diagram):
+    fragment = html.unescape(diagram._repr_html_())
+    assert fragment.index(diagram.verdict.text[:30]) < fragment.index("<table")
 
 
 def test_the_verdict_comes_first_and_a_wide_table_goes_into_panels(diagram, tmp_path, monkeypatch):

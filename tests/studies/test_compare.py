@@ -190,7 +190,7 @@ def test_a_diagram_that_the_shortcut_cannot_answer_has_no_verdict(monkeypatch):
 
 def test_the_ideal_feed_gives_the_ideal_points(paper):
     point = paper.points["BC"]
-    assert point.VT_ideal == solve_specs(paper.ideal_feed, point.column.case.specs)[0].VT
+    assert point.VT_ideal == solve_specs(paper.ideal_feed(), point.column.case.specs)[0].VT
 
 
 @pytest.mark.parametrize(

@@ -142,3 +142,8 @@ def test_a_saved_fit_has_the_same_page_and_plots(designed, hysys):
 def test_bad_runs_are_refused(runs, message):
     with pytest.raises(InputError, match=message):
         fit_alpha(PAPER, runs=runs)
+
+
+def test_the_ideal_feed_has_the_best_alpha_by_default(designed):
+    assert designed.best != "feed-stage"
+    assert designed.ideal_feed().alpha.tolist() == designed.methods[designed.best].alpha.tolist()

@@ -27,7 +27,7 @@ def test_several_solutions_come_with_a_warning():
 
 
 def test_a_study_comes_back_whole_from_its_json():
-    study = study_ideal([4, 2, 1], [1, 1, 1], 0.8, KEYS, stages=12, contours=KEYS[:1])
+    study = study_ideal([4, 2, 1], [1, 1, 1], 0.8, specs=KEYS, stages=12, contours=KEYS[:1])
     data = json.loads(json.dumps(study.to_dict(), allow_nan=False))
     again = IdealStudy.from_dict(data)
     assert again.to_dict() == data

@@ -55,3 +55,8 @@ def test_check_stages_reports_how_far_each_point_moves(cli):
         [1.31553 / 1.408 - 1, 0.98168 / 1.023 - 1, 1.67584 / 1.853 - 1], abs=1e-3
     )
     assert any("too few for P_BC" in warning for warning in answer["warnings"])
+
+
+def test_the_stage_counts_can_be_a_range():
+    curve = vminlab.stage_curve(vminlab.Case.from_dict(KEYS), "30:50:3")
+    assert [point.stages for point in curve.points] == [30, 40, 50]

@@ -5,6 +5,7 @@ from copy import deepcopy
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
+from vminlab.brief import MOST_NAMES, brief, counted
 from vminlab.case.keys import keys_of, overlay
 from vminlab.errors import InputError
 from vminlab.files import PathLike
@@ -77,6 +78,15 @@ class Case:
                 "Case(...) takes checked values in SI units. For names and units, use "
                 'Case.from_dict({"components": [...], "feed": [...], "pressure": "1 bar"}).'
             )
+
+    def __repr__(self) -> str:
+        feed = [f"{z:.3g}" for z in self.feed[:MOST_NAMES]] + ["…"] * (len(self.feed) > MOST_NAMES)
+        T = self.feed_temperature
+        facts = [f"feed=[{', '.join(feed)}]", f"{self.pressure / 1e3:.6g} kPa"]
+        facts += [f"q={self.q:.4g}" if T is None else f"fed at {T:.5g} K", self.model]
+        facts += [counted(self.stages, "stages")] if self.stages else []
+        facts += [spec.describe(self.names) for spec in self.specs]
+        return brief(self, self.names, [*facts, counted(len(self.warnings), "warnings")])
 
     @staticmethod
     def from_dict(data: Mapping[str, Any]) -> "Case":

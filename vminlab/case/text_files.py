@@ -3,10 +3,9 @@
 import codecs
 import re
 from dataclasses import dataclass
-from pathlib import Path
 
 from vminlab.errors import InputError
-from vminlab.files import PathLike
+from vminlab.files import PathLike, read_file
 
 MAX_FILE_BYTES = 10_000_000
 
@@ -34,14 +33,7 @@ class Text:
 
 def read_bytes(path: PathLike) -> bytes:
     """The content of a file that is neither empty nor over the limit."""
-    try:
-        with Path(path).expanduser().open("rb") as file:
-            data = file.read(MAX_FILE_BYTES + 1)
-    except FileNotFoundError:
-        raise InputError(f"There is no file {path}. Check its name and its folder.") from None
-    except (OSError, ValueError, RuntimeError) as error:
-        reason = getattr(error, "strerror", None) or error
-        raise InputError(f"Cannot read {path}: {reason}. Name a file that you can open.") from None
+    data = read_file(path, MAX_FILE_BYTES + 1)
     if len(data) > MAX_FILE_BYTES:
         raise InputError(
             f"{path} is over the limit of {MAX_FILE_BYTES // 10**6} MB. Keep only what is needed."

@@ -9,6 +9,7 @@ import re
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import cache
+from numbers import Real
 from typing import Any, Literal
 
 from vminlab.case.numerals import parse_number, split_number
@@ -148,6 +149,17 @@ def parse_quantity(
         }.get(dimension, "positive")
         raise InputError(f"{what}: {quote(text)} is impossible. A {dimension} must be {rule}.")
     return value
+
+
+def in_si(value: object, dimension: Dimension, what: str) -> float:
+    """An argument in Python: text with its unit, or a number that is in SI already.
+
+    >>> in_si("6 bar", "pressure", "hp"), in_si(6e5, "pressure", "hp")
+    (600000.0, 600000.0)
+    """
+    if isinstance(value, Real) and not isinstance(value, bool):
+        value = spell_quantity(parse_number(value, what), dimension)
+    return parse_quantity(value, dimension, what)
 
 
 def spell_quantity(value: float, dimension: Dimension) -> str:

@@ -5,7 +5,7 @@ import json
 import os
 import sys
 import warnings
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import chain
@@ -31,10 +31,11 @@ class Outputs:
     report: Annotated[Path | None, Option(help="Write a self-contained HTML page.")] = None
     save: Annotated[Path | None, Option(help="Write the result: .json, .csv or .xlsx.")] = None
 
-    def check(self, inputs: Iterable[object] = ()) -> None:
+    def check(self, inputs: Iterable[object] = (), kinds: Sequence[str] = ()) -> None:
         """Refuse a file that cannot be written before the work, not after it.
 
         `inputs` are the command's other arguments: a file among them is never overwritten.
+        `kinds` are the results that it can give, where those are known.
         """
         taken = {_real(name) for name in inputs if isinstance(name, str | Path)}
         for path in filter(None, (self.plot, self.report, self.save)):
@@ -53,6 +54,8 @@ class Outputs:
             from vminlab.report import figures
 
             figures.check_format(self.plot)
+            if self.view and kinds:
+                figures.check_view(self.view, kinds)
         if self.save:
             from vminlab.report import export
 
@@ -114,15 +117,21 @@ def _writing(path: Path) -> Iterator[None]:
     _tell(f"Wrote {path}")
 
 
-def delivers(command: Callable[..., "Result"]) -> Callable[..., None]:
-    """Give a command the output flags, and send the result that it returns where they say."""
+def delivers(*kinds: str) -> Callable[[Callable[..., "Result"]], Callable[..., None]]:
+    """Give a command the output flags, and send the result that it returns where they say.
 
-    def call(outputs: Outputs, arguments: dict[str, Any]) -> None:
-        lists = (value for value in arguments.values() if isinstance(value, list | tuple))
-        outputs.check(chain(arguments.values(), *lists))
-        outputs.deliver(command(**arguments))
+    `kinds` are those that its result can be, so that a wrong --view is refused before the work.
+    """
 
-    return with_flags(command, Outputs, call)
+    def with_outputs(command: Callable[..., "Result"]) -> Callable[..., None]:
+        def call(outputs: Outputs, arguments: dict[str, Any]) -> None:
+            lists = (value for value in arguments.values() if isinstance(value, list | tuple))
+            outputs.check(chain(arguments.values(), *lists), kinds)
+            outputs.deliver(command(**arguments))
+
+        return with_flags(command, Outputs, call)
+
+    return with_outputs
 
 
 @contextmanager

@@ -16,7 +16,7 @@ from vminlab.errors import InputError, NoSolutionError
 from vminlab.fitting.kij_bubbles import bubble_points, splits_in_two
 from vminlab.fitting.kij_curves import Series, series_of
 from vminlab.fitting.kij_regression import FluidAt, Mask, Regression, best_start, regress
-from vminlab.result import Progress, Result
+from vminlab.result import Progress, Result, require_progress
 
 _CUBICS: dict[Model, str] = {"PR": "pengrobinson pr76", "SRK": "soave soaveredlichkwong rks"}
 # Mean errors: above the first, the other order of the components is tried too.
@@ -91,6 +91,7 @@ def fit_kij(data: Measurements, *, model: str = "PR", progress: Progress | None 
             "fit_kij takes Measurements. Make them with Measurements.load(path, components), "
             "or Measurements.from_arrays(components, T, P, x)."
         )
+    require_progress(progress)
     cubic = choose(model, _CUBICS, "The model of a kij")
     case = Case(components=data.components, feed=(0.5, 0.5), pressure=data.P[0], model=cubic)
     report = progress or (lambda done, total: None)

@@ -1,6 +1,6 @@
 """The real diagram's lines, followed by rigorous runs that each start from the one before."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
@@ -54,7 +54,8 @@ class Curve:
 def contour_specs(case: Case, contours: Sequence[Spec | str]) -> list[Spec]:
     """The recoveries to follow, from specs or from text like recovery:hexane=0.5."""
     specs = []
-    for given in [contours] if isinstance(contours, str | Spec) else contours:
+    is_one = isinstance(contours, str) or not isinstance(contours, Iterable)
+    for given in [contours] if is_one else contours:
         spec = given
         if isinstance(spec, str):
             spec = parse_spec(spec, lambda name: position_among(case.components, name, "A contour"))

@@ -147,7 +147,10 @@ def _amounts(
     """Each group's feed of the spec's component, and of all others, on the spec's basis."""
     place, amounts = group_of(feed, spec.component), feed.z.tolist()
     if spec.basis == "mass":
-        masses = np.asarray(() if molar_mass is None else molar_mass, dtype=float)
+        try:
+            masses = np.asarray(molar_mass, dtype=float)
+        except (TypeError, ValueError):
+            masses = np.empty(0)
         if masses.shape != feed.z.shape or not np.all((masses > 0) & np.isfinite(masses)):
             raise InputError(
                 "A purity by mass needs a positive molar mass for every component. "

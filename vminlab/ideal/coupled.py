@@ -12,7 +12,9 @@ from itertools import pairwise
 import numpy as np
 
 from vminlab.arrays import Array
-from vminlab.errors import InputError
+from vminlab.brief import brief
+from vminlab.errors import InputError, wrong_kind
+from vminlab.ideal.arguments import Specs, require_feed, require_numbers, specs_of
 from vminlab.ideal.cuts import (
     Cut,
     cut_with,
@@ -25,7 +27,6 @@ from vminlab.ideal.feed import IdealFeed
 from vminlab.ideal.flat_optimum import flat_range, vapour_curve
 from vminlab.ideal.mesh import P0, P1, VAPOUR, corner, mesh_of
 from vminlab.ideal.points import OperatingPoint, by_group, group_letters, point_at, split_name
-from vminlab.specs import Spec
 
 BACKWARDS = 1e-9  # a smaller negative flow is rounding
 
@@ -67,24 +68,33 @@ class Petlyuk:
     cuts: dict[str, OperatingPoint]
     sections: tuple[Section, ...]
 
+    def __repr__(self) -> str:
+        facts = [
+            f"{name}={getattr(self, name):.4g}" for name in ("VT", "D_preferred", "D_balanced")
+        ]
+        return brief(self, self.products, [*facts, f"limiting_cut={self.limiting_cut!r}"])
+
 
 def petlyuk(
     feed: IdealFeed,
     products: str | None = None,
     *,
-    top: Sequence[Spec] = (),
-    bottom: Sequence[Spec] = (),
+    top: Specs = (),
+    bottom: Specs = (),
 ) -> Petlyuk:
     """The least vapour of a Petlyuk column, its flat optimum and the flows in every section.
 
-    `products` groups the components from top to bottom, as in "AB/CD/E"; by default each is a
-    product of its own. The cuts are sharp, unless two specs in `top` or in `bottom` describe that
-    product as they would for a single column. Their recoveries count what leaves above the cut.
+    `products` groups the components from top to bottom, as in "AB/CD/E" or "AB,CD,E"; by default
+    each is a product of its own. The cuts are sharp, unless two specs in `top` or in `bottom`
+    describe that product as they would for a single column. Their recoveries count what leaves
+    above the cut.
 
     >>> column = petlyuk(IdealFeed(alpha=[4, 2, 1], z=[1, 1, 1]))
     >>> [round(value, 5) for value in (column.VT, column.D_preferred, column.D_balanced)]
     [1.36572, 0.44444, 0.52508]
     """
+    require_feed(feed)
+    top, bottom = specs_of(feed, top), specs_of(feed, bottom)
     mesh, starts = mesh_of(feed), product_starts(feed, products)
     cuts = [sharp_cut(feed, heavy) for heavy in starts[1:-1]]
     if top and bottom and len(cuts) == 1:
@@ -128,6 +138,10 @@ def petlyuk_curve(feed: IdealFeed, column: Petlyuk, samples: int = 40) -> Array:
     >>> petlyuk_curve(feed, petlyuk(feed), samples=2).round(3).tolist()
     [[0.333, 1.882], [0.444, 1.366], [0.525, 1.366], [0.667, 1.882]]
     """
+    require_feed(feed)
+    require_numbers(samples=samples)
+    if not isinstance(column, Petlyuk):
+        raise wrong_kind(column, "a Petlyuk column", "Give what petlyuk(feed) returns.")
     if len(column.cuts) == 1:
         return np.array([[column.D_preferred, column.VT]])
     starts = product_starts(feed, "/".join(column.products))
@@ -135,7 +149,7 @@ def petlyuk_curve(feed: IdealFeed, column: Petlyuk, samples: int = 40) -> Array:
         cut_with(feed, heavy, by_group(feed, cut.recovery), by_group(feed, cut.recovery_bottom))
         for heavy, cut in zip(starts[1:-1], column.cuts.values(), strict=True)
     ]
-    return vapour_curve(feed, cuts, max(samples, 2))
+    return vapour_curve(feed, cuts, max(int(samples), 2))
 
 
 def _preferred_split(feed: IdealFeed, cuts: list[Cut], upper: int, lower: int) -> Array:

@@ -8,7 +8,7 @@ from itertools import accumulate
 import numpy as np
 
 from vminlab.arrays import Array
-from vminlab.errors import InputError, NoSolutionError
+from vminlab.errors import InputError, NoSolutionError, wrong_kind
 from vminlab.ideal.feed import IdealFeed
 from vminlab.ideal.mesh import VAPOUR, corner, mesh_of
 from vminlab.ideal.points import by_group, group_letters
@@ -38,10 +38,12 @@ def product_starts(feed: IdealFeed, products: str | None) -> list[int]:
     size = len(feed.groups)
     if products is None:
         return list(range(size + 1))
+    if not isinstance(products, str):
+        raise wrong_kind(products, "text as `products`", "Group the letters, as in 'AB/C/D'.")
     group = {k: place for place, members in enumerate(feed.groups) for k in members}
     parts = [
         {group[k] for k in map(feed.position, re.findall(r"\S\d*", part)) if k in group}
-        for part in str(products).split("/")
+        for part in re.split("[/,]", products)
     ]
     in_order = [place for part in parts for place in sorted(part)]
     if len(parts) < 2 or not all(parts) or in_order != list(range(size)):

@@ -91,7 +91,7 @@ class IdealFeed:
 
     def position(self, name: str) -> int:
         """The place in the arrays of the component with this letter."""
-        if name.strip().upper() not in self.letters:
+        if str(name).strip().upper() not in self.letters:
             known = ", ".join(self.letters[k] for k in self._order)
             raise InputError(
                 f"There is no component {name!r}. Use a letter, by falling alpha: {known}."

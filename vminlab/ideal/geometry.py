@@ -7,7 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from vminlab.arrays import Array
+from vminlab.brief import brief, counted
 from vminlab.errors import InputError
+from vminlab.ideal.arguments import require_feed, require_numbers, spec_of
 from vminlab.ideal.conditions import condition, feasible_part, level_line
 from vminlab.ideal.feed import IdealFeed
 from vminlab.ideal.mesh import FEED, UP, VAPOUR, corner, mesh_of, outline
@@ -45,6 +47,10 @@ class Diagram:
     infeasible: Array
     ceiling: float
 
+    def __repr__(self) -> str:
+        facts = [counted(len(self.regions), "regions"), f"{len(self.boundaries)} boundaries"]
+        return brief(self, (), [*facts, f"ceiling={self.ceiling:.4g}"])
+
 
 def diagram(feed: IdealFeed, ceiling: float | None = None) -> Diagram:
     """The regions, the boundaries and the infeasible area. The default ceiling clears every peak.
@@ -55,6 +61,7 @@ def diagram(feed: IdealFeed, ceiling: float | None = None) -> Diagram:
     >>> {name: region.active_roots for name, region in shapes.regions.items()}
     {'A': (), 'AB': (0,), 'ABC': (0, 1), 'B': (), 'BC': (1,), 'C': ()}
     """
+    require_feed(feed)
     mesh, ceiling = mesh_of(feed), _ceiling(feed, ceiling)
     size, plane = mesh.size, mesh.in_plane(mesh.corners)
 
@@ -82,19 +89,23 @@ def diagram(feed: IdealFeed, ceiling: float | None = None) -> Diagram:
 
 
 def contour(
-    feed: IdealFeed, spec: Spec, ceiling: float | None = None, molar_mass: ArrayLike | None = None
+    feed: IdealFeed,
+    spec: Spec | str,
+    ceiling: float | None = None,
+    molar_mass: ArrayLike | None = None,
 ) -> tuple[Array, ...]:
     """The feasible lines along which one spec holds. A recovery has one; a purity may have two.
 
     A line that rises for ever is cut at `ceiling`.
 
-    >>> (line,) = contour(IdealFeed(alpha=[2, 1], z=[1, 1]), Spec("recovery", 0.8, 0), ceiling=2)
+    >>> (line,) = contour(IdealFeed(alpha=[2, 1], z=[1, 1]), "recovery:A=0.8", ceiling=2)
     >>> line.round(3).tolist()
     [[0.6, 0.6], [0.4, 1.2], [0.4, 2.0]]
     """
+    require_feed(feed)
     mesh, ceiling = mesh_of(feed), _ceiling(feed, ceiling)
     segments = []
-    for ends in level_line(feed, condition(feed, spec, molar_mass)):
+    for ends in level_line(feed, condition(feed, spec_of(feed, spec), molar_mass)):
         start, end = sorted(ends, key=lambda state: -state[FEED])
         end = end if end[FEED] else _raised(start, max(ceiling, start[VAPOUR]))
         segments.append([tuple(mesh.in_plane(state).tolist()) for state in (start, end)])
@@ -102,6 +113,8 @@ def contour(
 
 
 def _ceiling(feed: IdealFeed, ceiling: float | None) -> float:
+    if ceiling is not None:
+        require_numbers(ceiling=ceiling)
     highest = max(float(mesh_of(feed).corners[:UP, VAPOUR].max()), 1.0)
     if ceiling is not None and not highest <= ceiling < math.inf:
         raise InputError(

@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from vminlab.arrays import Array
-from vminlab.errors import InputError
+from vminlab.errors import InputError, wrong_kind
+from vminlab.ideal.arguments import require_feed
 from vminlab.ideal.feed import IdealFeed
 from vminlab.ideal.mesh import P0, VAPOUR, Mesh, corner, mesh_of, residues
 
@@ -40,6 +41,16 @@ class OperatingPoint:
         return not (self.waste or np.minimum(self.recovery, self.recovery_bottom).any())
 
 
+def require_point(point: object) -> None:
+    if not isinstance(point, OperatingPoint):
+        raise wrong_kind(
+            point,
+            "an OperatingPoint",
+            "Take one of those that vmin_points or solve_specs returns, such as "
+            "vmin_points(feed)['AB'].",
+        )
+
+
 def vmin_points(feed: IdealFeed) -> dict[str, OperatingPoint]:
     """Every peak and knot: the least vapour for a sharp split between each pair of keys.
 
@@ -49,6 +60,7 @@ def vmin_points(feed: IdealFeed) -> dict[str, OperatingPoint]:
     >>> {name: round(point.VT, 3) for name, point in points.items()}
     {'AB': 1.072, 'AC': 0.778, 'BC': 1.366}
     """
+    require_feed(feed)
     mesh = mesh_of(feed)
     states = mesh.corners[:P0]
     top, bottom = mesh.top(states) @ mesh.membership, mesh.bottom(states) @ mesh.membership
@@ -88,6 +100,7 @@ def recoveries(feed: IdealFeed, D: ArrayLike, VT: ArrayLike) -> Array:
            [1.  , 0.35, 0.  ],
            [ nan,  nan,  nan]])
     """
+    require_feed(feed)
     try:
         D, VT = np.broadcast_arrays(np.asarray(D, dtype=float), np.asarray(VT, dtype=float))
     except (TypeError, ValueError) as error:

@@ -82,7 +82,7 @@ def three_products(feed: IdealFeed, grouping: str | None = None) -> Products:
     if grouping is None and size > 3:
         raise InputError(f"This feed has {size} components. {advice}")
     try:
-        starts = product_starts(feed, None if grouping is None else str(grouping).replace(",", "/"))
+        starts = product_starts(feed, grouping)
     except InputError:
         starts = []
     if len(starts) != 4:

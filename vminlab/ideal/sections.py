@@ -16,10 +16,11 @@ import numpy as np
 
 from vminlab.arrays import Array
 from vminlab.errors import InputError, NoSolutionError
+from vminlab.ideal.arguments import require_feed, require_numbers
 from vminlab.ideal.conditions import group_of
 from vminlab.ideal.feed import IdealFeed
 from vminlab.ideal.mesh import mesh_of, residues
-from vminlab.ideal.points import FLOW_ROUNDING, OperatingPoint, by_group
+from vminlab.ideal.points import FLOW_ROUNDING, OperatingPoint, by_group, require_point
 from vminlab.ideal.roots import Root, roots_between
 from vminlab.specs import Spec
 
@@ -59,6 +60,8 @@ def interior(feed: IdealFeed, point: OperatingPoint) -> Interior:
     >>> inside.phi.round(3).tolist(), inside.x_pinch_top.round(3).tolist()
     ([2.756, 1.244, 1.0], [0.451, 0.549, 0.0])
     """
+    require_feed(feed)
+    require_point(point)
     mesh = mesh_of(feed)
     alpha, mirrored = mesh.alpha, 1 / mesh.alpha[::-1]
     w, b = mesh.z * by_group(feed, point.recovery), mesh.z * by_group(feed, point.recovery_bottom)
@@ -93,6 +96,7 @@ def minimum_stages(feed: IdealFeed, point: OperatingPoint, light: int, heavy: in
     >>> [round(stages, 6) for stages in minimum_stages(feed, point, light=0, heavy=1)]
     [5.0, 3.0]
     """
+    require_feed(feed)
     if group_of(feed, light) >= group_of(feed, heavy):
         raise InputError("The light key must have the higher alpha. Swap or change the keys.")
     x_feed, top = interior(feed, point).x_feed_stage, point.recovery * feed.z
@@ -121,6 +125,8 @@ def king_vapour(feed: IdealFeed, light_recovery: float, heavy_recovery: float) -
     >>> round(king_vapour(IdealFeed(alpha=[4, 2, 1], z=[1, 1, 1]), 0.95, 0.05), 6)
     0.7
     """
+    require_feed(feed)
+    require_numbers(light_recovery=light_recovery, heavy_recovery=heavy_recovery)
     mesh = mesh_of(feed)
     r = np.array([Spec("recovery", value, 0).value for value in (light_recovery, heavy_recovery)])
     y = residues(mesh.alpha, mesh.gaps)  # the flashed feed's vapour

@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from vminlab.errors import InputError
+from vminlab.ideal.arguments import Specs, require_feed, require_numbers, specs_of
 from vminlab.ideal.conditions import Condition, condition, residuals
 from vminlab.ideal.feed import IdealFeed
 from vminlab.ideal.mesh import FEED, UP, mesh_of, triangles
@@ -25,7 +26,7 @@ _BOTH_CHANGE_SIGN = 0b1111
 
 
 def solve_specs(
-    feed: IdealFeed, specs: Sequence[Spec], molar_mass: ArrayLike | None = None
+    feed: IdealFeed, specs: Specs, molar_mass: ArrayLike | None = None
 ) -> tuple[OperatingPoint, ...]:
     """Every operating point that meets two specs of any kind, least vapour first.
 
@@ -36,10 +37,12 @@ def solve_specs(
     where one spec repeats the other, so that they leave the products open.
 
     >>> feed = IdealFeed(alpha=[4, 2, 1], z=[1, 1, 1])
-    >>> (point,) = solve_specs(feed, [Spec("recovery", 0.95, 0), Spec("recovery", 0.05, 2)])
+    >>> (point,) = solve_specs(feed, ["recovery:A=0.95", "recovery:C=0.05"])
     >>> round(point.D, 6), round(point.VT, 6), point.recovery.round(6).tolist()
     (0.45, 0.7, [0.95, 0.35, 0.05])
     """
+    require_feed(feed)
+    specs = specs_of(feed, specs)
     conditions = conditions_of(feed, specs, molar_mass)
     solutions: list[OperatingPoint] = []
     infeasible = []
@@ -61,6 +64,7 @@ def operating_point(feed: IdealFeed, D: float, VT: float) -> OperatingPoint:
     >>> point.recovery.tolist(), round(point.VT_min, 3), round(point.waste, 3)
     ([1.0, 0.0, 0.0], 1.072, 0.428)
     """
+    require_numbers(D=D, VT=VT)
     return solve_specs(feed, [Spec("D", D), Spec("VT", VT)])[0]
 
 
@@ -68,8 +72,6 @@ def conditions_of(
     feed: IdealFeed, specs: Sequence[Spec], molar_mass: ArrayLike | None = None
 ) -> list[Condition]:
     """The conditions of a column's two specs."""
-    if not isinstance(specs, Sequence) or not all(isinstance(spec, Spec) for spec in specs):
-        raise InputError("Give the specs as a list, each like Spec('recovery', 0.95, component=0).")
     if len(specs) != 2:
         raise InputError(
             f"A column has two degrees of freedom. Give exactly two specs, not {len(specs)}."

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from vminlab.errors import InputError
-from vminlab.files import PathLike, write_text
+from vminlab.files import PathLike, as_path, write_text
 from vminlab.report.document import Cell, Table, page_of, printable
 from vminlab.result import Result
 
@@ -25,7 +25,7 @@ _FORMULA = re.compile(r"\s*[-+=@].", re.DOTALL)
 
 def check_format(path: PathLike) -> None:
     """Refuse a file name that no result can be written to."""
-    if Path(path).suffix.lower() not in FORMATS:
+    if as_path(path).suffix.lower() not in FORMATS:
         raise InputError(
             f"Cannot tell the format of {path}. End it in .json (the whole result), "
             ".csv (the main table), .xlsx (every table) or .html (the report)."
@@ -57,6 +57,10 @@ def to_frame(result: Result) -> DataFrame:
     page = page_of(result)
     table = page.main_table
     frame = DataFrame(list(table.rows), columns=[heading.title for heading in table.headings])
+    for place, heading in enumerate(table.headings):
+        if heading.format == "d" and any(row[place] is None for row in table.rows):
+            # With a gap among them, pandas would make floats of whole numbers.
+            frame.isetitem(place, frame.iloc[:, place].astype("Int64"))
     frame.attrs = {"title": page.title, "warnings": list(result.warnings)}
     return frame
 

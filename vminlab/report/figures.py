@@ -1,7 +1,7 @@
 """What all plots share: the style, the choice of view, and saving."""
 
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from importlib import import_module
 from importlib.util import find_spec
@@ -14,7 +14,7 @@ import matplotlib.rcsetup
 from matplotlib.figure import Figure
 
 from vminlab.errors import InputError
-from vminlab.files import PathLike, replacing
+from vminlab.files import PathLike, as_path, replacing
 from vminlab.report.document import printable
 from vminlab.result import Result
 
@@ -63,7 +63,7 @@ def house_style() -> Iterator[None]:
 
 def all_figures(result: Result) -> Iterator[tuple[str, Figure]]:
     """Every view that applies to the result, with its name, the main one first."""
-    for name in _views(result):
+    for name in _views(result.kind):
         if (figure := _draw(result, name)) is not None:
             yield name, figure
 
@@ -73,7 +73,7 @@ def plot(result: Result, path: PathLike | None = None, view: str | None = None) 
     if view is None:
         figure = next((figure for _, figure in all_figures(result)), None)
     else:
-        figure = _draw(result, view) if view in _views(result) else None
+        figure = _draw(result, view) if view in list(_views(result.kind)) else None
     if figure is None:
         names = ", ".join(name for name, _ in all_figures(result))
         raise InputError(
@@ -88,8 +88,19 @@ def plot(result: Result, path: PathLike | None = None, view: str | None = None) 
 
 def check_format(path: PathLike) -> None:
     """Refuse a file name that no plot can be written to."""
-    if Path(path).suffix.lower() not in FORMATS:
+    if as_path(path).suffix.lower() not in FORMATS:
         raise InputError(f"Cannot tell the format of {path}. End it in {', '.join(FORMATS)}.")
+
+
+def check_view(view: str, kinds: Iterable[str]) -> None:
+    """Refuse a view that no result of these kinds has."""
+    names = dict.fromkeys(name for kind in kinds for name in _views(kind))
+    if view not in names:
+        raise InputError(
+            f"This command has no view {view!r:.40}. Choose from: {', '.join(names)}."
+            if names
+            else "This command has no plot. Leave out --plot and --view."
+        )
 
 
 def save_figure(figure: Figure, path: PathLike) -> None:
@@ -122,14 +133,14 @@ def render(figure: Figure, format: str, dpi: int = 140) -> bytes:
         return drawn("ignore", "none")
 
 
-def _views(result: Result) -> dict[str, Callable[[Any], Figure | None]]:
-    module = f"vminlab.report.plots.{result.kind}"
+def _views(kind: str) -> dict[str, Callable[[Any], Figure | None]]:
+    module = f"vminlab.report.plots.{kind}"
     return dict(import_module(module).VIEWS) if find_spec(module) else {}
 
 
 def _draw(result: Result, view: str) -> Figure | None:
     with house_style():
-        figure = _views(result)[view](result)
+        figure = _views(result.kind)[view](result)
     if figure is not None:
         # A user's title can be longer than the figure is wide.
         for title in (*figure.texts, *(axes.title for axes in figure.axes)):

@@ -10,12 +10,12 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from vminlab.files import PathLike, write_text
-from vminlab.report.document import Table, Verbatim, Verdict, page_of, panels, printable
+from vminlab.report.document import Page, Table, Verbatim, Verdict, page_of, panels, printable
 from vminlab.report.figures import all_figures, render
 from vminlab.report.origin import case_text, kij_tables, versions_sentence
 from vminlab.result import Result
 
-MOST_ROWS, MOST_ROWS_IN_NOTEBOOK = 5000, 30
+MOST_ROWS, SHORT_TABLE = 5000, 30
 
 _LARGEST_SVG = 1_000_000  # bytes; beyond it a PNG is smaller and quicker to show
 # In letters: what fits across a sheet of paper, and the width at which text starts to wrap.
@@ -46,18 +46,11 @@ def write_report(result: Result, path: PathLike) -> None:
     """Write a page that needs no other file, no network and no script."""
     page = page_of(result)
     details = [table for table in page.tables if table.detail] + kij_tables(result)
-    details.sort(key=lambda table: len(table.rows) > MOST_ROWS_IN_NOTEBOOK)  # long ones last
+    details.sort(key=lambda table: len(table.rows) > SHORT_TABLE)  # long ones last
     text = _environment().get_template("report.html").render(
-        title=page.title,
-        warnings=result.warnings,
-        verdicts=[block for block in page.blocks if isinstance(block, Verdict)],
+        **_summary(result, page),
         images=list(_images(result)),
-        blocks=[
-            block if isinstance(block, str) else _grid(block, MOST_ROWS)
-            for block in page.blocks
-            if not (isinstance(block, Verdict) or (isinstance(block, Table) and block.detail))
-        ],
-        details=[_grid(table, MOST_ROWS) for table in details],
+        details=[_grid(table) for table in details],
         case=case_text(result),
         versions=versions_sentence(result),
     )  # fmt: skip
@@ -65,19 +58,24 @@ def write_report(result: Result, path: PathLike) -> None:
 
 
 def fragment(result: Result) -> str:
-    """The warnings, the verdict, the main table and the main plot, in the notebook's own style."""
-    page = page_of(result)
+    """What the terminal shows, verdict first, and the main plot, in the notebook's own style."""
     return _environment().get_template("fragment.html").render(
-        title=page.title,
-        warnings=result.warnings,
-        paragraphs=[
-            block
-            for block in page.blocks
-            if isinstance(block, Verdict | Verbatim) or not page.tables
-        ],
-        grid=_grid(page.main_table, MOST_ROWS_IN_NOTEBOOK) if page.tables else None,
-        images=list(islice(_images(result), 1)),
+        **_summary(result, page_of(result)), images=list(islice(_images(result), 1))
     )  # fmt: skip
+
+
+def _summary(result: Result, page: Page) -> dict[str, object]:
+    """All but the details."""
+    return {
+        "title": page.title,
+        "warnings": result.warnings,
+        "verdicts": [block for block in page.blocks if isinstance(block, Verdict)],
+        "blocks": [
+            block if isinstance(block, str) else _grid(block)
+            for block in page.blocks
+            if not (isinstance(block, Verdict) or (isinstance(block, Table) and block.detail))
+        ],
+    }
 
 
 @cache
@@ -94,8 +92,8 @@ def _environment() -> Environment:
     return environment
 
 
-def _grid(table: Table, most_rows: int) -> _Grid:
-    titles, rows = [heading.title for heading in table.headings], table.shown(most_rows)
+def _grid(table: Table) -> _Grid:
+    titles, rows = [heading.title for heading in table.headings], table.shown(MOST_ROWS)
     styles, widths = [], []
     for column, title in enumerate(titles):
         longest = max((len(row[column]) for row in rows), default=0)

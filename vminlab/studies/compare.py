@@ -16,7 +16,7 @@ from vminlab.fitting.methods import choose_alpha, method_named
 from vminlab.fitting.trace import Curve, contour_specs, trace_lines
 from vminlab.fitting.verdict import Judged, Verdict, judge
 from vminlab.ideal import IdealFeed
-from vminlab.result import Progress, Result
+from vminlab.result import Progress, Result, require_progress
 from vminlab.specs import Spec
 from vminlab.studies.stage_check import StageCheck, recheck_stages
 
@@ -64,7 +64,6 @@ class Comparison(Result):
     fluid: FluidRecord = field(repr=False)
     case: Case = field(repr=False)
 
-    @property
     def ideal_feed(self) -> IdealFeed:
         """The feed of the ideal diagram, for the functions of `vminlab.ideal`."""
         return IdealFeed(self.alpha, self.case.feed, self.q)
@@ -90,6 +89,7 @@ def compare(
     split the worst error by its causes. A thermo `flasher` takes the place of the case's model.
     """
     require_case(case)
+    require_progress(progress)
     method, recoveries = method_named(alpha_method), contour_specs(case, contours)
     mixture = mixture_of(case, flasher)
     real = locate_points(case, mixture, progress)

@@ -35,7 +35,7 @@ from vminlab.fitting.methods import (
 from vminlab.fitting.regression import shortcut_misses
 from vminlab.fitting.verdict import Judged, Verdict, judge
 from vminlab.ideal import IdealFeed
-from vminlab.result import Progress, Result
+from vminlab.result import Progress, Result, require_progress
 from vminlab.specs import Spec
 
 DEFAULT = "feed-stage"
@@ -101,9 +101,10 @@ class AlphaFit(Result):
     fluid: FluidRecord = field(repr=False)
     case: Case = field(repr=False)
 
-    def ideal_feed(self, method: str) -> IdealFeed:
-        """The feed with one method's α, for the functions of `vminlab.ideal`."""
-        return IdealFeed(self.methods[method_named(method)].alpha, self.case.feed, self.q)
+    def ideal_feed(self, method: str | None = None) -> IdealFeed:
+        """The feed with one method's α, by default the best one's, for `vminlab.ideal`."""
+        name = self.best if method is None else method_named(method)
+        return IdealFeed(self.methods[name].alpha, self.case.feed, self.q)
 
 
 @dataclass(frozen=True, eq=False)
@@ -133,6 +134,7 @@ def fit_alpha(
     of `Run`. A thermo `flasher` takes the place of the case's model.
     """
     require_case(case)
+    require_progress(progress)
     mixture = mixture_of(case, flasher)
     if runs is None:
         return _compare_methods(case, mixture, _by_design(case, mixture, progress), progress)

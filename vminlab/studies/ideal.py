@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from vminlab.arrays import Array
+from vminlab.case.numerals import parse_whole_number
 from vminlab.errors import InputError, NoSolutionError
 from vminlab.ideal import (
     IdealFeed,
@@ -21,7 +22,8 @@ from vminlab.ideal import (
     solve_specs,
     vmin_points,
 )
-from vminlab.result import Progress, Result
+from vminlab.ideal.arguments import Specs, specs_of
+from vminlab.result import Progress, Result, require_progress
 from vminlab.specs import Spec
 from vminlab.studies.ideal_profiles import FiniteColumn, finite_columns
 
@@ -71,36 +73,41 @@ class IdealStudy(Result):
 
 def study_ideal(
     alpha: ArrayLike,
-    z: ArrayLike,
+    feed: ArrayLike,
     q: float = 1.0,
-    specs: Sequence[Spec] = (),
     *,
+    specs: Specs = (),
     products: str | None = None,
-    top: Sequence[Spec] = (),
-    bottom: Sequence[Spec] = (),
-    contours: Sequence[Spec] = (),
+    top: Specs = (),
+    bottom: Specs = (),
+    contours: Specs = (),
     stages: int | None = None,
     feed_stage: int | None = None,
     progress: Progress | None = None,
 ) -> IdealStudy:
     """Study a feed of constant relative volatilities.
 
+    `feed` holds the amounts. A spec is a `Spec`, or text such as "recovery:A=0.95".
     `products`, `top` and `bottom` describe the Petlyuk column, as in `vminlab.ideal.petlyuk`.
     `contours` are further lines for the diagram. With `stages`, finite columns are solved too:
     for the specs, or else at the diagram's main points.
 
-    >>> study = study_ideal([4, 2, 1], [1, 1, 1], specs=[Spec("D", 0.45), Spec("VT", 0.7)])
+    >>> study = study_ideal([4, 2, 1], [1, 1, 1], specs=["D=0.45", "VT=0.7"])
     >>> study.solutions[0].recovery.round(6).tolist(), round(study.petlyuk.VT, 3)
     ([0.95, 0.35, 0.05], 1.366)
     """
-    feed = IdealFeed(alpha, z, q)
+    require_progress(progress)
+    ideal = IdealFeed(alpha, feed, q)
+    specs, contours = specs_of(ideal, specs), specs_of(ideal, contours)
+    stages = None if stages is None else parse_whole_number(stages, "stages")
+    feed_stage = None if feed_stage is None else parse_whole_number(feed_stage, "feed_stage")
     if feed_stage is not None and stages is None:
         raise InputError("A feed stage needs a column of known length. Give the stages too.")
     for line in contours:
-        contour(feed, line)  # so that a line that cannot be drawn is refused now
-    warnings = list(feed.warnings)
+        contour(ideal, line)  # so that a line that cannot be drawn is refused now
+    warnings = list(ideal.warnings)
     try:
-        points = solve_specs(feed, specs) if specs else ()
+        points = solve_specs(ideal, specs) if specs else ()
     except NoSolutionError as error:
         if stages is None:
             raise
@@ -109,18 +116,18 @@ def study_ideal(
         warnings.append(f"Only the finite column meets these specs. {error.reason}")
     if len(points) > 1:
         warnings.append(f"{len(points)} columns meet these specs. The least vapour comes first.")
-    columns = () if stages is None else finite_columns(feed, specs, stages, feed_stage, progress)
+    columns = () if stages is None else finite_columns(ideal, specs, stages, feed_stage, progress)
     warnings += [warning for column in columns for warning in column.warnings]
     return IdealStudy(
-        components=feed.letters,
-        feed=feed,
-        theta=feed.roots,
-        points=vmin_points(feed),
-        petlyuk=petlyuk(feed, products, top=top, bottom=bottom),
-        specs=tuple(specs),
-        solutions=tuple(_solution(feed, specs, point) for point in points),
+        components=ideal.letters,
+        feed=ideal,
+        theta=ideal.roots,
+        points=vmin_points(ideal),
+        petlyuk=petlyuk(ideal, products, top=top, bottom=bottom),
+        specs=specs,
+        solutions=tuple(_solution(ideal, specs, point) for point in points),
         columns=columns,
-        contours=tuple(contours),
+        contours=contours,
         warnings=tuple(dict.fromkeys(warnings)),
     )
 

@@ -23,7 +23,7 @@ from vminlab.fitting.pressure_curve import (
     in_pascals,
     nodes_between,
 )
-from vminlab.result import Progress, Result
+from vminlab.result import Progress, Result, require_progress
 
 # The curve is fitted to every other one of these pressures. A flash is cheap, and a column is not.
 FLASH_NODES, COLUMN_NODES = 17, 9
@@ -80,6 +80,7 @@ def fit_pressures(
     such values or of numbers in Pa. A thermo `flasher` takes the place of the case's model.
     """
     require_case(case)
+    require_progress(progress)
     method = method_named(alpha_method)
     if isinstance(pressures, str):
         pressures = parse_range(pressures, "pressure", "The pressures")

@@ -2,11 +2,10 @@
 
 import json
 from importlib import import_module
-from pathlib import Path
 from typing import Any
 
 from vminlab.errors import InputError
-from vminlab.files import PathLike
+from vminlab.files import PathLike, as_path, read_file
 from vminlab.result import Result
 
 # Each kind's class, so that a file loads only the module that it needs.
@@ -54,17 +53,9 @@ def load_result(path: PathLike) -> Result:
 def _read_json(path: PathLike) -> Any:
     from vminlab.case.text_files import decode
 
-    if Path(path).suffix.lower() in (".csv", ".xlsx", ".html", ".htm", ".toml"):
+    if as_path(path).suffix.lower() in (".csv", ".xlsx", ".html", ".htm", ".toml"):
         raise InputError(f"{path} is not JSON, the one format that holds a result. {_WAY_OUT}")
-    try:
-        # No limit on the size: whatever was saved must open.
-        content = Path(path).expanduser().read_bytes()
-    except FileNotFoundError:
-        raise InputError(f"There is no file {path}. Check its name and its folder.") from None
-    except (OSError, ValueError, RuntimeError) as error:
-        reason = getattr(error, "strerror", None) or error
-        raise InputError(f"Cannot read {path}: {reason}. Name a file that you can open.") from None
-    text = decode(content, path)
+    text = decode(read_file(path), path)  # of any size: whatever was saved must open
     if not text.content.strip():
         raise InputError(f"{path} is empty. The command that wrote it may have failed.")
     if text.guess:

@@ -1,6 +1,6 @@
 """The vapour that two specs need, against the number of stages."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -9,8 +9,10 @@ from vminlab.bridge.points import preferred_split, sharp_splits
 from vminlab.bridge.simulate import letters_of, require_case, simulate
 from vminlab.bridge.stages import minimum_stages, with_stages
 from vminlab.case.model import MAX_STAGES, Case
-from vminlab.errors import InputError, NoSolutionError
-from vminlab.result import Progress, Result
+from vminlab.case.numerals import parse_number
+from vminlab.case.ranges import parse_range
+from vminlab.errors import InputError, NoSolutionError, wrong_kind
+from vminlab.result import Progress, Result, require_progress
 from vminlab.specs import FLOW_KINDS
 
 MULTIPLES = (1, 1.15, 1.3, 1.5, 1.75, 2, 2.5, 3, 4, 5, 6, 8)  # of Nmin
@@ -47,7 +49,7 @@ class StageCurve(Result):
 
 def stage_curve(
     case: Case,
-    stages: Sequence[float] | None = None,
+    stages: str | Sequence[float] | None = None,
     *,
     point: str | None = None,
     flasher: Any = None,
@@ -55,15 +57,17 @@ def stage_curve(
 ) -> StageCurve:
     """Solve the case's specs with each number of stages, by default from Nmin to 8·Nmin.
 
+    `stages` is a list of counts, or a range like "30:200:10".
     `point`, such as "AB", takes that sharp split's specs instead; a case with no specs takes the
     preferred split's. The feed stays at the same share of the height, or at the best stage.
     """
     require_case(case)
+    require_progress(progress)
     mixture = mixture_of(case, flasher)
     feed = feed_of(case, mixture)
     if point is not None or not case.specs:
         splits = sharp_splits(case, feed)
-        name = point.upper().removeprefix("P_") if point else preferred_split(case, splits)
+        name = str(point).upper().removeprefix("P_") if point else preferred_split(case, splits)
         if name not in splits:
             raise InputError(f"There is no point {point!r}. Choose from {', '.join(splits)}.")
         case = replace(case, specs=splits[name])
@@ -102,9 +106,15 @@ def stage_curve(
     )
 
 
-def _counts(stages: Sequence[float] | None, Nmin: float) -> list[int]:
+def _counts(stages: str | Sequence[float] | None, Nmin: float) -> list[int]:
     if stages is None:
         stages = [min(max(multiple * Nmin, 2), MAX_STAGES) for multiple in MULTIPLES]
+    elif isinstance(stages, str):
+        stages = parse_range(stages, None, "stages")
+    elif isinstance(stages, Iterable):
+        stages = [parse_number(count, "A stage count") for count in stages]
+    else:
+        raise wrong_kind(stages, "several stage counts", 'Give [30, 50, 100] or "30:200:10".')
     if not 0 < len(stages) <= MAX_COUNTS or not all(1 <= n <= MAX_STAGES for n in stages):
         raise InputError(f"Give up to {MAX_COUNTS} stage counts, each from 1 to {MAX_STAGES:,}.")
     return sorted({round(count) for count in stages})

@@ -163,7 +163,12 @@ def test_a_vapour_feed_and_a_wide_boiling_one_are_warned_of():
     assert all(any(word in w for w in warnings) for word in ("compress", "sensible heat"))
 
 
-@pytest.mark.parametrize("bad", [{"approach": -1}, {"approach": "10 K"}, {"hp": 6}, {"hp": np.nan}])
+@pytest.mark.parametrize("bad", [{"approach": -1}, {"approach": "10"}, {"hp": 6}, {"hp": np.nan}])
 def test_impossible_settings_are_refused(btx, bad):
     with pytest.raises(InputError):
         compare_arrangements(btx.case, **bad)
+
+
+def test_the_approach_and_the_high_pressure_take_units(btx):
+    typed = compare_arrangements(btx.case, hp="6 bar", approach="27 °F")
+    assert typed.to_dict() == compare_arrangements(btx.case, hp=6e5, approach=15).to_dict()

@@ -4,15 +4,13 @@ import json
 import numpy as np
 import pytest
 
+from vminlab import reproduce
 from vminlab.report.document import page_of
-from vminlab.studies.reproduce.btx import reproduce_btx
-from vminlab.studies.reproduce.entropy import reproduce_entropy
-from vminlab.studies.reproduce.savings import reproduce_savings
 
 
 @pytest.fixture(scope="module")
 def tables():
-    return {"savings": reproduce_savings(), "btx": reproduce_btx(), "entropy": reproduce_entropy()}
+    return {name: reproduce(name) for name in ("savings", "btx", "entropy")}
 
 
 def test_all_150_savings_match_the_reference(tables, shared):

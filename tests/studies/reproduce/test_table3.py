@@ -1,10 +1,13 @@
+import subprocess
+import sys
+
 from pytest import approx
 
-from vminlab import reproduce_table3
+from vminlab import reproduce
 
 
 def test_every_row_is_near_hysys_and_the_printed_shortcut():
-    table = reproduce_table3()
+    table = reproduce("table3")
     assert [row.row for row in table.rows] == list(range(1, 15))
     for row in table.rows:
         assert row.VT == approx(row.paper.VT, rel=0.015)
@@ -24,7 +27,7 @@ def test_every_row_matches_the_reference(reference, cli):
 
 
 def test_figure_7_numbers_every_run_and_names_the_regions():
-    labels = {text.get_text() for text in reproduce_table3().plot().axes[0].texts}
+    labels = {text.get_text() for text in reproduce("table3").plot().axes[0].texts}
     assert labels >= {*map(str, range(1, 15)), "AB", "BC", "ABC"}
 
 
@@ -32,3 +35,13 @@ def test_the_table_fits_a_terminal_and_marks_the_misprint(cli):
     out = cli("reproduce", "table3").out
     assert max(map(len, out.splitlines())) <= 80
     assert "misprint for 1.20" in out
+
+
+def test_a_notebook_gets_the_footnote_of_the_star():
+    assert "misprint for 1.20" in reproduce("table3")._repr_html_()
+
+
+def test_one_table_imports_no_other_and_nothing_heavy():
+    code = "import sys, vminlab; vminlab.reproduce('table3'); print(*sys.modules)"
+    run = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
+    assert not set(run.stdout.split()) & {"vminlab.studies.arrangements", "pandas", "matplotlib"}

@@ -19,7 +19,7 @@ from vminlab.case.tables import Header, Table
 from vminlab.case.tables.headers import split_header
 from vminlab.case.units import find_unit, parse_quantity
 from vminlab.case.wording import quote, tidy
-from vminlab.errors import InputError
+from vminlab.errors import InputError, wrong_kind
 
 ROLES = ("T", "P", "x1", "y1", "x", "y", "x2", "y2")
 _FACTOR = re.compile(r"(?i)(?:^|[\[(/×*·] ?)(?:10|1e-?[0-9])")
@@ -40,6 +40,8 @@ def parse_choices(columns: str | Mapping[str, str]) -> dict[str, str]:
     >>> parse_choices("t=Temp, °C, X1=3"), parse_choices("a,b,c")
     ({'T': 'Temp, °C', 'x1': '3'}, {'T': 'a', 'P': 'b', 'x1': 'c'})
     """
+    if not isinstance(columns, str | Mapping):
+        raise wrong_kind(columns, "headings as `columns`", 'Give them like {"T": "Temp [°C]"}.')
     pairs: list[tuple[str, str]]
     if not isinstance(columns, str):
         pairs = list(columns.items())

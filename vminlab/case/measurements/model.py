@@ -8,9 +8,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from vminlab.arrays import Array
+from vminlab.brief import brief, counted
 from vminlab.case.model import Component
 from vminlab.case.names import identify, split_names
-from vminlab.errors import InputError
+from vminlab.errors import InputError, wrong_kind
 from vminlab.files import PathLike
 
 MAX_MEASUREMENTS = 10_000
@@ -44,6 +45,11 @@ class Measurements:
     read_as: dict[str, str] = field(default_factory=dict)
     unused: tuple[Unused, ...] = ()
     warnings: tuple[str, ...] = ()
+
+    def __repr__(self) -> str:
+        facts = [counted(len(self.lines), "points"), f"{len(self.unused)} unused"]
+        names = [component.name for component in self.components]
+        return brief(self, names, [*facts, counted(len(self.warnings), "warnings")])
 
     @staticmethod
     def load(
@@ -84,6 +90,8 @@ class Measurements:
 
 def binary_of(names: Names) -> tuple[tuple[Component, Component], list[str]]:
     """Two different components, and any doubts about their names."""
+    if not isinstance(names, Iterable):
+        raise wrong_kind(names, "two components", 'Name them: "propane,dodecane".')
     given = split_names(names) if isinstance(names, str) else list(names)
     if len(given) != 2:
         raise InputError(

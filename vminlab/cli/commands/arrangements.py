@@ -14,7 +14,7 @@ from vminlab.result import Result
 Text = str | None
 
 
-@delivers
+@delivers("arrangements")
 @takes_case_flags
 def run(
     flags: CaseFlags,

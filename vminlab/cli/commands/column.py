@@ -6,7 +6,7 @@ from vminlab.cli.output import delivers, progress_bar
 from vminlab.result import Result
 
 
-@delivers
+@delivers("column")
 @takes_case
 def run(case: Case) -> Result:
     """Solve one rigorous column for two specs."""

@@ -9,7 +9,7 @@ from vminlab.cli.output import delivers
 from vminlab.result import Result
 
 
-@delivers
+@delivers("components")
 def run(
     names: Annotated[
         list[str], Argument(metavar="NAME...", help="Names, CAS numbers or shorthand such as iC5.")

@@ -10,7 +10,7 @@ from vminlab.errors import InputError
 from vminlab.result import Result
 
 
-@delivers
+@delivers("example")
 def run(
     name: Annotated[
         str | None, Argument(metavar="NAME", help="Leave it out to list the examples.")

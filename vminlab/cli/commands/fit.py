@@ -12,7 +12,7 @@ from vminlab.errors import InputError
 from vminlab.result import Result
 
 
-@delivers
+@delivers("fit", "pressures")
 @takes_case_flags
 def run(
     flags: CaseFlags,

@@ -9,7 +9,7 @@ from vminlab.cli.output import delivers, progress_bar
 from vminlab.result import Result
 
 
-@delivers
+@delivers("kij")
 def run(
     data: Annotated[
         Path,

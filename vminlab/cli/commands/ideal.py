@@ -9,12 +9,11 @@ from vminlab.cli.output import delivers, progress_bar
 
 if TYPE_CHECKING:
     from vminlab.result import Result
-    from vminlab.specs import Spec
 
 Texts = list[str] | None
 
 
-@delivers
+@delivers("ideal")
 def run(
     alpha: Annotated[str, Option(help="Relative volatilities, in any order: 4,2,1.")],
     feed: Annotated[str, Option(help="Feed amounts, in the same order: 1,1,1.")],
@@ -33,24 +32,19 @@ def run(
 
     Components are A, B, C… by falling volatility. Views: diagram, contours, petlyuk, profile.
     """
-    from vminlab.case import parse_number, parse_numbers, parse_spec
-    from vminlab.ideal import IdealFeed
+    from vminlab.case import parse_number, parse_numbers
     from vminlab.studies.ideal import study_ideal
-
-    mixture = parse_numbers(alpha, "--alpha"), parse_numbers(feed, "--feed"), parse_number(q, "--q")
-    position = IdealFeed(*mixture).position
-
-    def specs(texts: Texts) -> list["Spec"]:
-        return [parse_spec(text, position) for text in texts or ()]
 
     with progress_bar("Columns") if stages else nullcontext() as progress:
         return study_ideal(
-            *mixture,
-            specs(spec),
+            parse_numbers(alpha, "--alpha"),
+            parse_numbers(feed, "--feed"),
+            parse_number(q, "--q"),
+            specs=spec or (),
             products=products,
-            top=specs(top_spec),
-            bottom=specs(bottom_spec),
-            contours=specs(contour),
+            top=top_spec or (),
+            bottom=bottom_spec or (),
+            contours=contour or (),
             stages=stages,
             feed_stage=feed_stage,
             progress=progress,

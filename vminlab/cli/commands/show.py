@@ -10,7 +10,7 @@ from vminlab.errors import InputError
 from vminlab.result import Result
 
 
-@delivers
+@delivers()
 def run(
     file: Annotated[
         Path,

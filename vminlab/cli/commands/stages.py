@@ -10,7 +10,7 @@ from vminlab.cli.output import delivers, progress_bar
 from vminlab.result import Result
 
 
-@delivers
+@delivers("stages")
 @takes_case
 def run(
     case: Case,

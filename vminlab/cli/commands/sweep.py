@@ -19,7 +19,7 @@ def _text(metavar: str, text: str) -> Any:
     return Option(metavar=metavar, help=text, show_default=False)
 
 
-@delivers
+@delivers("sweep")
 @takes_case_flags
 def run(
     flags: CaseFlags,

@@ -4,7 +4,8 @@ from collections.abc import Iterator, Sequence
 from math import isnan
 
 from vminlab.case.wording import listed
-from vminlab.report.document import Cell, Heading, Page, Table, Verdict
+from vminlab.report.arrangements_verdict import verdict_on
+from vminlab.report.document import Cell, Heading, Page, Table
 from vminlab.report.fluid_blocks import component_table, constants_table, model_sentence, title_of
 from vminlab.studies.arrangements.result import TEN, Arrangement, Arrangements
 
@@ -33,7 +34,8 @@ _TEMPERATURES = (Heading("T_top [K]", ".1f"), Heading("T_bottom [K]", ".1f"))
 
 def page(study: Arrangements) -> Page:
     blocks = [*_opening(study), *_ranking(study), *_pressures(study), *_prefractionators(study)]
-    blocks += [*_rigorous(study), *_further(study), _sections(study), _everything(study)]
+    blocks += [*_rigorous(study), *_further(study), verdict_on(study)]
+    blocks += [_sections(study), _everything(study)]
     if study.case and study.fluid:
         return Page(title_of(study.case, "Arrangements"), [*blocks, constants_table(study.fluid)])
     return Page("Arrangements at constant relative volatility", blocks)
@@ -127,10 +129,7 @@ def _rigorous(study: Arrangements) -> Iterator[Block]:
         for name, e, r in checks
     ]  # fmt: skip
     yield Table("Rigorous columns, matched by heat", headings, rows)
-    yield Verdict(
-        f"{_verdict(study, study.ranking_rigorous)}\n"
-        "Petlyuk's figure is the highest real peak, not a simulated coupled column."
-    )
+    yield "Petlyuk's figure is the highest real peak, not a simulated coupled column."
     headings = [
         _NAME, Heading("section"), Heading("P [bar]", "#.4g"), Heading("stages", "d"),
         Heading("q", ".3f"), *(Heading(f"{what} [kJ/mol]", ".2f") for what in
@@ -143,20 +142,6 @@ def _rigorous(study: Arrangements) -> Iterator[Block]:
         for part, s in r.sections.items()
     ]  # fmt: skip
     yield Table("Rigorous sections", headings, rows, detail=True)
-
-
-def _verdict(study: Arrangements, ranking: Sequence[str]) -> str:
-    if not ranking:
-        return "No rigorous column could be solved, so the ranking is unchecked."
-    if not study.rankings_differ:
-        return "The rigorous columns agree with the shortcut's ranking."
-    shortcut = [name for name in study.ranking if name in ranking]
-    moved = [name for name, was in zip(ranking, shortcut, strict=True) if name != was]
-    if study.arrangements[ranking[0]].rank == 1:
-        return f"The rankings differ in {listed(moved, 'and')}, but {ranking[0]} is first in both."
-    return (
-        f"The rankings differ: the shortcut puts {study.best} first, and the columns {ranking[0]}."
-    )
 
 
 def _further(study: Arrangements) -> Iterator[Block]:
@@ -190,7 +175,7 @@ def _sections(study: Arrangements) -> Table:
 
 
 def _everything(study: Arrangements) -> Table:
-    """One row for each arrangement, for a spreadsheet."""
+    """One row for each arrangement, for a spreadsheet: the ranked ones first, best on top."""
     real, checked = study.case is not None, study.ranking_rigorous is not None
     headings = [_NAME, _RANK, *_FIGURES, _ETA, _CASE]
     headings += [_P_HP, _APPROACH, *_UTILITIES] * real + [_HEAT] * checked + [Heading("reason")]
@@ -198,6 +183,6 @@ def _everything(study: Arrangements) -> Table:
         [name, e.rank, *_figures(e), e.eta, e.case,
          *[_scaled(e.P_HP, 1e5), e.approach, e.T_steam, e.T_cooling] * real,
          *[_scaled(e.Q_rigorous, 1e3)] * checked, e.reason]
-        for name, e in study.arrangements.items()
+        for name, e in (dict(_ten(study)) | study.arrangements).items()
     ]  # fmt: skip
     return Table("All arrangements", headings, rows, main=True, detail=True)

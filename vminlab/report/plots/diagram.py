@@ -30,7 +30,7 @@ def _diagram(comparison: Comparison) -> Figure:
     highest = max(max(point.VT, point.VT_ideal or 0) for point in comparison.points.values())
     highest = max([highest, *(curve.VT.max() / 1.1 for curve in comparison.curves)])
     draw_diagram(
-        axes, comparison.ideal_feed, linestyle="--", point_names=False, ceiling=1.2 * highest,
+        axes, comparison.ideal_feed(), linestyle="--", point_names=False, ceiling=1.2 * highest,
         label=f"Underwood with {comparison.alpha_method} α, and its error",
         region_names=len(_in_feed(comparison)) <= MOST_WITH_REGIONS,
     )  # fmt: skip
@@ -50,7 +50,7 @@ def _diagram(comparison: Comparison) -> Figure:
 def _column(comparison: Comparison) -> Figure:
     where = comparison.verdict.where if comparison.verdict else f"P_{next(iter(comparison.points))}"
     column = comparison.points[where.removeprefix("P_")].column
-    return along_column(column, comparison.ideal_feed, where)
+    return along_column(column, comparison.ideal_feed(), where)
 
 
 def _by_letter(comparison: Comparison) -> list[tuple[str, str]]:
@@ -88,7 +88,7 @@ def _draw_contours(axes: Axes, comparison: Comparison) -> None:
     for curve in comparison.curves:
         if curve.ends or (k := curve.spec.component) is None:
             continue
-        for line in contour(comparison.ideal_feed, curve.spec, axes.get_ylim()[1]):
+        for line in contour(comparison.ideal_feed(), curve.spec, axes.get_ylim()[1]):
             below = np.minimum(line[:, 1], curve.VT.max())
             axes.plot(line[:, 0], below, ":", color=IDEAL, linewidth=1.1)
         on_left = curve.spec.value > 0.5 and curve.D[0] > 0.03  # away from its peak
@@ -101,7 +101,7 @@ def _draw_contours(axes: Axes, comparison: Comparison) -> None:
 
 
 def _mark_missing(axes: Axes, comparison: Comparison) -> None:
-    ideal = vmin_points(comparison.ideal_feed)
+    ideal = vmin_points(comparison.ideal_feed())
     if places := [(ideal[name].D, ideal[name].VT) for name in comparison.missing if name in ideal]:
         axes.plot(
             *zip(*places, strict=True), "X", color="black", markersize=8, zorder=4,

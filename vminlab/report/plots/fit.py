@@ -45,7 +45,7 @@ def _diagram(fit: AlphaFit) -> Figure:
     ceiling = 1.15 * max(run.VT for run in fit.runs)
     if fit.best != DEFAULT:
         draw_diagram(
-            axes, fit.ideal_feed(fit.best), colour=COLOURS[2], label=f"{fit.best} α",
+            axes, fit.ideal_feed(), colour=COLOURS[2], label=f"{fit.best} α",
             region_names=False, point_names=False, infeasible=False, ceiling=ceiling,
         )  # fmt: skip
     draw_diagram(

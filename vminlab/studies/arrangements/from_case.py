@@ -2,20 +2,19 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from math import inf
-from numbers import Real
 from typing import Any
 
 from vminlab.bridge.mixture import doubts, feed_of, mixture_of
 from vminlab.bridge.points import relative
 from vminlab.bridge.simulate import require_case
 from vminlab.case.model import Case
+from vminlab.case.units import in_si
 from vminlab.case.wording import listed
 from vminlab.errors import InputError, NoSolutionError
 from vminlab.ideal.feed import IdealFeed
 from vminlab.ideal.multi_effect import SCHEMES
 from vminlab.ideal.products import BOTTOM, TOP, Products, three_products
-from vminlab.result import Progress
+from vminlab.result import Progress, require_progress
 from vminlab.studies.arrangements.entries import coupled_entries, ranked
 from vminlab.studies.arrangements.pressures import Plant
 from vminlab.studies.arrangements.result import Arrangement, Arrangements
@@ -29,8 +28,8 @@ _UNCOUPLED = {"side-stripper": "IS", "side-rectifier": "DS"}
 def compare_arrangements(
     case: Case,
     *,
-    approach: float = 10.0,
-    hp: float | None = None,
+    approach: str | float = 10.0,
+    hp: str | float | None = None,
     rigorous: bool = False,
     products: str | None = None,
     flasher: Any = None,
@@ -38,15 +37,18 @@ def compare_arrangements(
 ) -> Arrangements:
     """Rank the arrangements for three sharp products. The case's pressure is the low one.
 
-    Each double effect gets the high pressure at which its condenser is `approach` (K) hotter than
-    the reboiler that it drives, unless `hp` (Pa) sets one for all. `rigorous` checks the ten with
-    rigorous columns. More than three components are grouped by `products`, as in "AB,CD,E".
+    Each double effect gets the high pressure at which its condenser is `approach` hotter than the
+    reboiler that it drives, unless `hp` sets one for all. Each is text with a unit, like "10 K"
+    and "6 bar", or a number in K and Pa. `rigorous` checks the ten with rigorous columns. More
+    than three components are grouped by `products`, as in "AB,CD,E".
     A thermo `flasher` takes the place of the case's model.
     """
     require_case(case)
-    _check(case, approach, hp)
+    require_progress(progress)
+    approach = in_si(approach, "temperature difference", "approach")
+    hp = None if hp is None else _high_pressure(case, hp)
     mixture = mixture_of(case, flasher)
-    plant = Plant(case, mixture, float(approach), None if hp is None else float(hp))
+    plant = Plant(case, mixture, approach, hp)
     real_feed = feed_of(case, mixture, case.pressure + case.pressure_drop / 2)
     feed = IdealFeed(relative(real_feed.K), case.feed, real_feed.q)
     three = _products(case, feed, products)
@@ -78,18 +80,14 @@ def compare_arrangements(
     return check_rigorously(result, plant, real_feed.H, three, progress)
 
 
-def _check(case: Case, approach: object, hp: object) -> None:
-    if not isinstance(approach, Real) or not 0 <= float(approach) < inf:
-        raise InputError(f"An approach of {approach!r} is impossible. Give zero or more, in K.")
-    if hp is None:
-        return
-    if not isinstance(hp, Real) or not float(hp) < inf:
-        raise InputError(f"hp = {hp!r} is no pressure. Give a number, in Pa.")
-    if float(hp) <= case.pressure:
+def _high_pressure(case: Case, given: str | float) -> float:
+    hp = in_si(given, "pressure", "hp")
+    if hp <= case.pressure:
         raise InputError(
-            f"The high pressure, {float(hp) / 1e5:.4g} bar, is not above the case's "
+            f"The high pressure, {hp / 1e5:.4g} bar, is not above the case's "
             f"{case.pressure / 1e5:.4g} bar, which is the low one. Raise it, or leave it out."
         )
+    return hp
 
 
 def _products(case: Case, feed: IdealFeed, grouping: str | None) -> Products:

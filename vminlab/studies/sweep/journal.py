@@ -8,7 +8,7 @@ from pathlib import Path
 
 from vminlab.case.wording import listed
 from vminlab.errors import InputError
-from vminlab.files import PathLike, replacing
+from vminlab.files import PathLike, as_path, replacing
 from vminlab.studies.sweep.columns import LOST, Row
 from vminlab.studies.sweep.file_format import check_of, csv_line, header_line, mark_of
 from vminlab.studies.sweep.point import spell_versions, versions_of
@@ -114,7 +114,7 @@ def check_destination(out: PathLike | None, resume: bool, overwrite: bool) -> No
         if resume:
             raise InputError("--resume needs the file of the earlier run. Name it with --out.")
         return
-    path = Path(out).expanduser()
+    path = as_path(out).expanduser()
     if path.suffix.lower() != ".csv":
         raise InputError(
             f"A sweep saves its rows as CSV, so --out cannot be {out}. End it in .csv; "

@@ -4,7 +4,8 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from vminlab.case import Case, Dimension, parse_number, parse_quantity, spell_quantity
+from vminlab.case import Case
+from vminlab.case.units import in_si
 from vminlab.case.wording import choose, did_you_mean, listed, quote
 from vminlab.errors import InputError
 from vminlab.specs import letter
@@ -90,13 +91,6 @@ def _check_arrangements(case: Case, options: Options) -> dict[str, Any]:
     from vminlab.ideal import IdealFeed
     from vminlab.ideal.products import three_products
 
-    def in_si(name: str, dimension: Dimension) -> float | None:
-        if (value := given[name]) is None:
-            return None
-        if not isinstance(value, str):  # a number is in SI, as in `compare_arrangements`
-            value = spell_quantity(parse_number(value, name), dimension)
-        return parse_quantity(value, dimension, name)
-
     _refuse_unknown(options)
     given = _ARRANGEMENT_DEFAULTS | {k: value for k, value in options.items() if value is not None}
     products = None if given["products"] is None else str(given["products"])
@@ -104,8 +98,8 @@ def _check_arrangements(case: Case, options: Options) -> dict[str, Any]:
     if count < 3 or all(case.feed):  # letters need no α, so a bad grouping shows at once
         three_products(IdealFeed(range(count, 0, -1), [1] * count), products)
     return {
-        "approach": in_si("approach", "temperature difference"),
-        "hp": in_si("hp", "pressure"),
+        "approach": in_si(given["approach"], "temperature difference", "approach"),
+        "hp": None if given["hp"] is None else in_si(given["hp"], "pressure", "hp"),
         "products": products,
         "rigorous": bool(given["rigorous"]),
     }

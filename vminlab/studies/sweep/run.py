@@ -11,7 +11,7 @@ from vminlab.case import Case
 from vminlab.case.numerals import parse_whole_number
 from vminlab.errors import InputError
 from vminlab.files import PathLike
-from vminlab.result import Progress
+from vminlab.result import Progress, require_progress
 from vminlab.studies.sweep.cluster import Cluster
 from vminlab.studies.sweep.dispatch import solve_points
 from vminlab.studies.sweep.journal import Journal, check_destination
@@ -39,6 +39,7 @@ def run_sweep(
 ) -> tuple[Sweep, list[str]]:
     """The finished sweep, and those of its warnings that no row holds. See `sweep`."""
     require_case(case)
+    require_progress(progress)
     check_destination(out, resume, overwrite)
     workers = _checked_workers(workers, scheduler)
     case = case.replace(specs=None) if case.specs else case  # the studies set their own

@@ -7,14 +7,13 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from itertools import islice
-from pathlib import Path
 
 from vminlab.case.numerals import DecimalMark, read_with_mark
 from vminlab.case.tables.grids import DELIMITERS, Line, sheet_lines, text_lines
 from vminlab.case.text_files import decode, read_bytes
 from vminlab.case.wording import listed, quote, tidy
 from vminlab.errors import InputError
-from vminlab.files import PathLike
+from vminlab.files import PathLike, as_path
 from vminlab.studies.sweep.columns import SEPARATOR, TEXTS, Row, cell_of
 from vminlab.studies.sweep.file_format import BOOKKEEPING, CHECK, FORMAT, MARK, check_of
 from vminlab.studies.sweep.measures import columns_of
@@ -166,7 +165,8 @@ def with_warning(sweep: Sweep, row: Row, warning: str) -> Row:
 
 def _read(path: PathLike) -> bytes:
     """A file of any size, if it starts like a sweep's. Others meet the limit on input files."""
-    with suppress(OSError, ValueError, RuntimeError), Path(path).expanduser().open("rb") as file:
+    source = as_path(path)
+    with suppress(OSError, ValueError, RuntimeError), source.expanduser().open("rb") as file:
         head = file.read(_HEAD_BYTES)
         if all(word.encode() in head.replace(b"\0", b"").lower() for word in _REQUIRED):
             return head + file.read()
