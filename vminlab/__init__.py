@@ -22,7 +22,7 @@ _HOMES = {
     "Comparison": "studies.compare",
     "IdealStudy": "studies.ideal",
     "InputError": "errors",
-    "KijFit": "fitting.kij",
+    "KijFit": "fitting.kij_result",
     "Measurements": "case.measurements",
     "NoSolutionError": "errors",
     "PressureFit": "studies.pressures",
@@ -58,8 +58,8 @@ if TYPE_CHECKING:
     from vminlab.case.run_table import Run as Run
     from vminlab.errors import InputError as InputError
     from vminlab.errors import NoSolutionError as NoSolutionError
-    from vminlab.fitting.kij import KijFit as KijFit
     from vminlab.fitting.kij import fit_kij as fit_kij
+    from vminlab.fitting.kij_result import KijFit as KijFit
     from vminlab.result import Result as Result
     from vminlab.specs import Spec as Spec
     from vminlab.studies.arrangements import Arrangements as Arrangements

@@ -10,8 +10,9 @@ from thermo import PRMIX, SRKMIX, CEOSGas, CEOSLiquid, ChemicalConstantsPackage,
 from vminlab import Case, InputError, NoSolutionError
 from vminlab.bridge.mixture import mixture_of
 from vminlab.case.measurements import Measurements
-from vminlab.fitting.kij import KijFit, fit_kij
+from vminlab.fitting.kij import fit_kij
 from vminlab.fitting.kij_bubbles import bubble_points
+from vminlab.fitting.kij_result import KijFit
 from vminlab.report.document import page_of
 from vminlab.report.figures import all_figures, render
 

@@ -19,7 +19,7 @@ _HOMES = {
     "example": "studies.examples.Examples",
     "fit": "studies.fit.AlphaFit",
     "ideal": "studies.ideal.IdealStudy",
-    "kij": "fitting.kij.KijFit",
+    "kij": "fitting.kij_result.KijFit",
     "pressures": "studies.pressures.PressureFit",
     "savings": "studies.reproduce.savings.Savings",
     "stages": "studies.stage_curve.StageCurve",

@@ -1,6 +1,6 @@
 """A fitted kij."""
 
-from vminlab.fitting.kij import KijFit
+from vminlab.fitting.kij_result import KijFit
 from vminlab.report.document import Cell, Heading, Page, Table, Verbatim, Verdict
 from vminlab.report.fluid_blocks import MODEL_NAMES, constants_table
 

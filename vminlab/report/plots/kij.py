@@ -10,7 +10,7 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import PercentFormatter
 
 from vminlab.arrays import Array
-from vminlab.fitting.kij import KijFit, KijPoint
+from vminlab.fitting.kij_result import KijFit, KijPoint
 from vminlab.report.figures import COLOURS, REAL, literal, new_figure
 from vminlab.report.pages.kij import title_of
 
