@@ -116,3 +116,11 @@ def test_a_flasher_for_other_components_is_refused(make_case, flasher):
         )
     with pytest.raises(InputError, match="FlashVL"):
         solve_column(make_case(*FLOWS), flasher="PR")
+
+
+@pytest.mark.parametrize("solute", ["ethanol", "acetone"])
+def test_a_cubics_failure_on_a_polar_mixture_points_to_the_model(make_case, solute):
+    keys = {**SPIRIT, "components": [solute, "water"], "feed": [1, 9], "model": "PR"}
+    with pytest.raises(NoSolutionError, match="Use an activity model") as caught:
+        solve_column(make_case(("x_top", solute, 0.8), ("x_bottom", solute, 0.001), **keys))
+    assert "critical" not in str(caught.value)

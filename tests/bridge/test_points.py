@@ -59,10 +59,26 @@ def test_only_components_in_the_feed_have_points(make_case, hexane, names):
     assert list(located(make_case(feed=[1, hexane, 1])).columns) == names
 
 
-def test_a_point_that_needs_no_column_is_left_out_with_its_reason(make_case):
-    real = located(make_case(epsilon=0.3))
-    assert list(real.columns) == ["AB", "BC"]
-    assert "need negative reflux" in real.missing["AC"]
+def test_a_split_that_needs_no_reflux_at_epsilon_is_located_at_a_tighter_one(make_case):
+    real = located(make_case(components=["propane", "hexane", "decane"], pressure="5 bar", q=1))
+    assert real.columns["AC"].x_top[2] == approx(1e-5)
+    assert "At P_AC: A column with no reflux" in real.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("changes", "name", "reason"),
+    [
+        ({"components": ["hexane", "benzene", "toluene"], "pressure": "1 bar"}, "AB", "nearly an"),
+        ({"pressure": "28 bar", "stages": 150}, "BC", "critical point"),
+    ],
+)
+def test_a_point_whose_failure_has_a_reason_does_not_lose_the_others(
+    make_case, changes, name, reason
+):
+    real = located(make_case(**changes))
+    assert reason in real.missing[name]
+    assert name in real.barred
+    assert real.columns
 
 
 def test_too_few_stages_give_no_diagram(make_case):
@@ -74,6 +90,7 @@ def test_a_point_whose_real_boil_up_runs_out_is_left_out(make_case):
     keys = {"components": ["nitrogen", "isobutane", "octane"], "feed": [0.1, 0.4, 0.5], "q": 0.27}
     real = located(make_case(pressure="4 bar", condenser="partial", **keys))
     assert "negative" in real.missing["AB"]
+    assert not real.barred
     assert real.columns["BC"].audit()
 
 

@@ -22,6 +22,15 @@ def azeotropes_in(case: Case, mixture: Mixture) -> list[Azeotrope]:
     return [found for pair in pairs for found in azeotropes(mixture.fluid, case.pressure, *pair)]
 
 
+def in_context(error: NoSolutionError, case: Case, mixture: Mixture) -> NoSolutionError:
+    """The error with what else may lie behind it: azeotropes, and doubts about the model."""
+    found = azeotropes_in(case, mixture) if mixture.nonideal or not error.proven else []
+    notes = [each.describe(case.names, mixture.record.model) for each in found]
+    notes += mixture.warnings * (mixture.nonideal or bool(found))
+    reason = " ".join([error.reason, *(note for note in notes if note not in error.reason)])
+    return type(error)(reason, error.proven)
+
+
 def refuse_to_cross(case: Case, mixture: Mixture) -> None:
     """Raise if a binary's specs put a product on the far side of its azeotrope from the feed.
 
@@ -36,9 +45,9 @@ def refuse_to_cross(case: Case, mixture: Mixture) -> None:
         for x in _product_fractions(case, *pair):
             if z < found.x < max(limits) + 1e-9 < x or x < min(limits) - 1e-9 < found.x < z:
                 raise NoSolutionError(
-                    f"{found.describe(case.names)} No column takes a product past it, from the "
-                    f"feed's {z:.3g} to {x:.6g}. Ask for a purity on the feed's side, or change "
-                    "the pressure."
+                    f"{found.describe(case.names, mixture.record.model)} No column takes a "
+                    f"product past it, from the feed's {z:.3g} to {x:.6g}. Ask for a purity on "
+                    "the feed's side, or change the pressure."
                 )
 
 

@@ -10,7 +10,7 @@ from vminlab.bridge.column.question import ask
 from vminlab.bridge.column.solver import solve
 from vminlab.bridge.column_result import ColumnResult
 from vminlab.bridge.mixture import Mixture, doubts, feed_of, mixture_of
-from vminlab.bridge.nonideal import azeotropes_in, refuse_to_cross, second_liquid
+from vminlab.bridge.nonideal import in_context, refuse_to_cross, second_liquid
 from vminlab.bridge.stages import (
     STAGES_PER_NMIN,
     default_stages,
@@ -22,7 +22,7 @@ from vminlab.bridge.translate import lay_out, result_of, state_of
 from vminlab.bridge.translate import letters_of as letters_of
 from vminlab.bridge.validity import beyond_the_model
 from vminlab.case.model import MAX_STAGES, Case
-from vminlab.errors import InputError, NoSolutionError, TooFewStagesError
+from vminlab.errors import InputError, NoSolutionError, TooFewStagesError, wrong_kind
 from vminlab.specs import FLOW_KINDS
 
 
@@ -36,19 +36,12 @@ def solve_column(case: Case, *, flasher: Any = None) -> ColumnResult:
     try:
         return simulate(case, mixture)
     except NoSolutionError as error:
-        found = azeotropes_in(case, mixture) if mixture.nonideal or not error.proven else []
-        notes = [each.describe(case.names) for each in found]
-        if not notes or notes[0] in error.reason:
-            raise
-        raise NoSolutionError(" ".join([error.reason, *notes]), error.proven) from error
+        raise in_context(error, case, mixture) from None
 
 
 def require_case(case: object) -> None:
     if not isinstance(case, Case):
-        raise InputError(
-            f"Expected a Case, not a {type(case).__name__}. "
-            "Make one with Case.from_dict({...}) or Case.load(path)."
-        )
+        raise wrong_kind(case, "a Case", "Make one with Case.from_dict({...}) or Case.load(path).")
 
 
 def simulate(case: Case, mixture: Mixture, near: ColumnResult | None = None) -> ColumnResult:

@@ -14,8 +14,8 @@ from vminlab.bridge.points import (
     feed_stage_alpha,
     locate_points,
     relative,
-    sharp_splits,
 )
+from vminlab.bridge.sharp_split import sharp_splits
 from vminlab.bridge.simulate import letters_of, simulate
 from vminlab.case.model import Case
 from vminlab.case.run_table import Run

@@ -100,7 +100,7 @@ def compare(
         f"P_{name}": Judged(point.VT, nan if point.error is None else point.error, point.column)
         for name, point in points.items()
     }
-    verdict, unexplained = judge(judged, mixture, choice.alpha, list(real.missing), explain)
+    verdict, unexplained = judge(judged, mixture, choice.alpha, real.barred, explain)
     curves, lost = trace_lines(case, mixture, real, trace, recoveries, progress)
     warnings = [*real.warnings, *choice.warnings, *unexplained, *lost]
     warnings += [

@@ -151,7 +151,7 @@ def _by_design(case: Case, mixture: Mixture, progress: Progress | None) -> _Evid
     )
     return _Evidence(
         "design", fitted.runs, others.runs, fitted.columns | others.columns,
-        real.columns.get(real.preferred), list(real.missing),
+        real.columns.get(real.preferred), real.barred,
         [*real.warnings, *fitted.warnings, *others.warnings],
     )  # fmt: skip
 

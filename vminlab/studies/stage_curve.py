@@ -5,7 +5,8 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from vminlab.bridge.mixture import FluidRecord, doubts, feed_of, mixture_of
-from vminlab.bridge.points import preferred_split, sharp_splits
+from vminlab.bridge.points import said_once
+from vminlab.bridge.sharp_split import preferred_split, sharp_splits
 from vminlab.bridge.simulate import letters_of, require_case, simulate
 from vminlab.bridge.stages import minimum_stages, with_stages
 from vminlab.case.model import MAX_STAGES, Case
@@ -80,6 +81,7 @@ def stage_curve(
     counts = _counts(stages, Nmin)
     points: list[StagePoint] = []
     warnings, failure = list(doubts(case, mixture)), None
+    own: list[tuple[str, str]] = []
     for count in counts:
         if progress:
             progress(len(points), len(counts))
@@ -89,7 +91,7 @@ def stage_curve(
             points.append(StagePoint(count, reason=str(failure := error)))
         else:
             points.append(StagePoint(count, c.feed_stage, c.D, c.VT, c.reflux_ratio, c.Q_reboiler))
-            warnings += c.warnings
+            own += [(f"{count} stages", text) for text in c.warnings if text not in warnings]
     if failure and all(each.reason for each in points):
         raise failure
     if isinstance(case.feed_stage, int) and case.stages is None:
@@ -102,7 +104,7 @@ def stage_curve(
         points=tuple(points),
         fluid=mixture.record,
         case=case,
-        warnings=tuple(dict.fromkeys(warnings)),
+        warnings=(*warnings, *said_once(own)),
     )
 
 

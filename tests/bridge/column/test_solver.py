@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
 
-from vminlab import Case, InputError, NoSolutionError, solve_column
+from vminlab import Case, InputError, NoSolutionError, Spec, solve_column
 from vminlab.bridge.mixture import mixture_of
 from vminlab.bridge.simulate import simulate
 
@@ -133,3 +133,29 @@ def test_specs_with_two_columns_are_flagged(make_case):
 def test_specs_that_ask_nothing_are_bad_input(make_case, specs, changes, cause):
     with pytest.raises(InputError, match=cause):
         solve_column(make_case(*specs, **changes))
+
+
+@pytest.mark.parametrize(
+    ("keys", "flows", "asked"),
+    [
+        (
+            {"components": ["methane", "propane", "hexane", "decane"], "feed": [5, 1, 20, 50],
+             "q": 0.5, "pressure": "15 bar", "stages": 6},
+            (0.9, 2), [("recovery", 1), ("x_top", 2)],
+        ),
+        (
+            {"feed": [1, 1, 4], "q": 1, "pressure": "24 bar", "stages": 8, "feed_stage": 2},
+            (0.9, 0.05), [("x_bottom", 0), ("x_top", 1)],
+        ),
+        (
+            {"components": ["nitrogen", "methane", "ethane"], "feed": [50, 1, 1], "q": 1.3,
+             "pressure": "25 bar", "stages": 8, "feed_stage": 8},
+            (0.5, 0.05), [("x_top", 1), ("x_top", 2)],
+        ),
+    ],
+)  # fmt: skip
+def test_total_reflux_is_no_bound_on_specs_that_leave_the_keys_open(make_case, keys, flows, asked):
+    case = make_case(("D", flows[0]), ("reflux_ratio", flows[1]), condenser="partial", **keys)
+    source = solve_column(case)
+    specs = tuple(Spec(kind, getattr(source, kind)[k], k) for kind, k in asked)
+    assert solve_column(replace(case, specs=specs)).audit()

@@ -172,3 +172,9 @@ def test_impossible_settings_are_refused(btx, bad):
 def test_the_approach_and_the_high_pressure_take_units(btx):
     typed = compare_arrangements(btx.case, hp="6 bar", approach="27 °F")
     assert typed.to_dict() == compare_arrangements(btx.case, hp=6e5, approach=15).to_dict()
+
+
+def test_an_alpha_that_falls_toward_one_is_flagged():
+    keys = {"components": ["hexane", "benzene", "toluene"], "feed": [1, 1, 1], "pressure": "1 bar"}
+    warnings = compare_arrangements(Case.from_dict(keys)).warnings
+    assert [w.split(" is ")[0] for w in warnings if "far too low" in w] == ["α of hexane/benzene"]

@@ -57,7 +57,7 @@ def doubts_about(found: Converged, question: Question) -> tuple[str, ...]:
     if max(abs(e * d - f * c), abs(f * a - e * b)) > LOOSE_SENSITIVITY * abs(a * d - b * c):
         return (
             "These specs hardly fix the vapour: other flows meet them almost as well. "
-            "Replace one with VT or a ratio, or with the impurity of a key.",
+            "Near total reflux, add stages; otherwise replace one spec with VT or a ratio.",
         )
     if len(question.estimates) < 2:
         return ()

@@ -10,7 +10,7 @@ from vminlab.bridge.column.newton import Converged, Work
 from vminlab.bridge.column.question import Question
 from vminlab.bridge.column.scan import least_ratio
 from vminlab.bridge.column.total_reflux import stages_at_total_reflux
-from vminlab.bridge.fluid.flash import saturate
+from vminlab.bridge.fluid.flash import SupercriticalError, saturate
 from vminlab.bridge.fluid.protocol import LIQUID, VAPOUR
 from vminlab.errors import NoSolutionError, TooFewStagesError
 from vminlab.specs import FLOW_KINDS
@@ -41,6 +41,7 @@ def refuse_too_few_stages(question: Question, work: Work, margin: float = SURELY
             f"{column.stages} stage{'s' * (column.stages > 1)} cannot reach these specs: even "
             f"total reflux needs about {ceil(min(needs)):,}. Raise `stages`, or leave it out to "
             "use 4·Nmin.",
+            proven=question.fixes_the_keys,
             needed=min(needs),
         )
 
@@ -48,8 +49,6 @@ def refuse_too_few_stages(question: Question, work: Work, margin: float = SURELY
 def refuse_supercritical(question: Question, margin: float = SURELY_CRITICAL) -> None:
     """Raise where the specs fix a product that cannot boil at `margin` times its pressure."""
     column, reasons = question.column, []
-    if any(goal.spec.component is None for goal in question.goals) and margin < 1:
-        return
     for estimate in question.estimates:
         for product, flows, row, vapour, way_out in (
             ("bottoms", estimate.bottom, -1, 0.0, ""),
@@ -57,14 +56,16 @@ def refuse_supercritical(question: Question, margin: float = SURELY_CRITICAL) ->
         ):
             try:
                 saturate(column.fluid, margin * column.P[row], flows[:, None] / flows.sum(), vapour)
-            except NoSolutionError as error:
+            except SupercriticalError:
                 reason = (
                     f"The {product} that these specs ask for would have no two-phase region at "
                     f"{column.P[row] / 1e5:.4g} bar: it lies beyond its critical point. Lower the "
                     f"pressure{way_out * column.total_condenser}."
                 )
-                reasons.append(NoSolutionError(reason, error.proven and margin < 1))
+                reasons.append(SupercriticalError(reason, proven=margin < 1))
                 break
+            except NoSolutionError:
+                continue
     if reasons and len(reasons) == len(question.estimates):
         raise reasons[0]
 

@@ -12,9 +12,10 @@ from vminlab.bridge.column.start import Estimate
 from vminlab.errors import InputError, NoSolutionError
 from vminlab.ideal import IdealFeed, solve_specs
 from vminlab.ideal.reasons import ALREADY_THERE, BREAKS_BALANCE, why_no_column
-from vminlab.specs import PURITY_KINDS, Spec
+from vminlab.specs import FLOW_KINDS, PURITY_KINDS, Spec
 
 ROUNDING = 1e-6  # of a logit: specs this near to the possible are searched for, not refused
+IMPURITY = 0.02
 FIRM_ORDER = 1.3  # a smaller α at the feed may fall below one elsewhere in the column
 
 
@@ -29,6 +30,20 @@ class Question:
     estimates: tuple[Estimate, ...]
     ideal_fails: bool = False
     objection: str | None = None
+
+    @property
+    def fixes_the_keys(self) -> bool:
+        """Whether the specs give the same products with any stages, as two keys' impurities do.
+
+        Only then do Underwood's products and total reflux bound what a column can do.
+        """
+        one, other = (goal.spec for goal in self.goals)
+        purities = [spec.value for spec in (one, other) if spec.kind in PURITY_KINDS]
+        return (
+            not {one.kind, other.kind} & set(FLOW_KINDS)
+            and not (one.kind == other.kind and purities)
+            and all(min(purity, 1 - purity) <= IMPURITY for purity in purities)
+        )
 
 
 def ask(column: Column, specs: Sequence[Spec], names: Sequence[str], nonideal: bool) -> Question:

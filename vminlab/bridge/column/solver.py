@@ -62,8 +62,9 @@ def _attempts(question: Question, near: State | None, work: Work) -> Iterator[Co
         yield newton(column, goals, near, work, max_steps=12)
     for estimate in question.estimates:
         yield from_estimate(column, goals, estimate, work)
-    refuse_supercritical(question)
-    refuse_too_few_stages(question, work)
+    if question.fixes_the_keys:
+        refuse_supercritical(question)
+        refuse_too_few_stages(question, work)
     for estimate in question.estimates:
         for boost in VAPOUR_BOOSTS:
             yield from_estimate(column, goals, estimate._replace(VT=boost * estimate.VT), work, 15)

@@ -7,7 +7,7 @@ from functools import lru_cache
 import numpy as np
 
 from vminlab.arrays import Array
-from vminlab.bridge.fluid.flash import Saturation, saturate
+from vminlab.bridge.fluid.flash import saturate
 from vminlab.bridge.fluid.protocol import Fluid
 from vminlab.errors import NoSolutionError
 
@@ -23,9 +23,12 @@ class Azeotrope:
     x: float
     T: float
 
-    def describe(self, names: Sequence[str]) -> str:
+    def describe(self, names: Sequence[str], model: str) -> str:
         first, second = names[self.first], names[self.second]
-        return f"{first}/{second} has an azeotrope at x = {self.x:.3f} {first} and {self.T:.1f} K."
+        return (
+            f"With {model}, {first}/{second} has an azeotrope at x = {self.x:.3f} {first} and "
+            f"{self.T:.1f} K."
+        )
 
 
 @lru_cache(maxsize=1024)
@@ -33,21 +36,31 @@ def azeotropes(fluid: Fluid, P: float, first: int, second: int) -> tuple[Azeotro
     """The pair's azeotropes at P, in one liquid. None where the pair does not boil throughout."""
     from scipy.optimize import brentq
 
-    def boiling(x: Array) -> Saturation:
-        z = np.full((len(fluid.boiling_line[0]), len(x)), 1e-20)
-        z[first], z[second] = x, 1 - x
-        return saturate(fluid, P, z, 0.0)
-
-    def ln_alpha(x: Array) -> Array:
-        ln_K = boiling(x).ln_K
-        return np.asarray(ln_K[first] - ln_K[second])
+    def ln_alpha(x: float) -> float:
+        return float(_boiling(fluid, P, first, second, np.array([x]))[1][0])
 
     try:
-        changes = np.flatnonzero(np.diff(ln_alpha(GRID) > 0))
-        roots = [
-            brentq(lambda x: ln_alpha(np.array([x]))[0], *GRID[k : k + 2], xtol=1e-7)
-            for k in changes
-        ]
-        return tuple(Azeotrope(first, second, x, float(boiling(np.array([x])).T[0])) for x in roots)
+        changes = np.flatnonzero(np.diff(_boiling(fluid, P, first, second, GRID)[1] > 0))
+        roots = np.array([brentq(ln_alpha, *GRID[k : k + 2], xtol=1e-7) for k in changes])
+        T = _boiling(fluid, P, first, second, roots)[0] if len(roots) else roots
     except NoSolutionError:
         return ()
+    return tuple(
+        Azeotrope(first, second, *found) for found in zip(roots.tolist(), T.tolist(), strict=True)
+    )
+
+
+def least_alpha(fluid: Fluid, P: float, light: int, heavy: int) -> float:
+    """The pair's least α at any composition, or infinity where it does not boil throughout."""
+    try:
+        return float(np.exp(_boiling(fluid, P, light, heavy, GRID)[1].min()))
+    except NoSolutionError:
+        return np.inf
+
+
+def _boiling(fluid: Fluid, P: float, first: int, second: int, x: Array) -> tuple[Array, Array]:
+    """T and ln α of the pair at its bubble points."""
+    z = np.full((len(fluid.boiling_line[0]), len(x)), 1e-20)
+    z[first], z[second] = x, 1 - x
+    T, ln_K, _, _ = saturate(fluid, P, z, 0.0)
+    return T, ln_K[first] - ln_K[second]

@@ -11,6 +11,11 @@ from vminlab.errors import InputError, NoSolutionError
 TOLERANCE = 1e-9  # in ln K
 MAX_STEPS = 30
 MAX_SUBSTITUTIONS = 500
+MERGING = 1.0  # a two-phase region that ends with less contrast ends at a critical point
+
+
+class SupercriticalError(NoSolutionError):
+    """The pressure is above the mixture's critical region."""
 
 
 class Saturation(NamedTuple):
@@ -46,16 +51,15 @@ def saturate(fluid: Fluid, P: Array | float, z: Array, vapour: Array | float) ->
                 rise /= 3
     if found and share == 1:
         return found
-    if found:
-        raise NoSolutionError(
-            f"The mixture has no two-phase region at {P.max() / 1e5:.4g} bar: it ends near "
-            f"{share * P.max() / 1e5:.3g} bar, at the critical region or at the limit of a "
-            "dissolved gas. Lower the pressure."
+    if found and fluid.phases(found.T, share * P, found.fractions).contrast.min() < MERGING:
+        raise SupercriticalError(
+            f"The mixture has no two-phase region at {P.max() / 1e5:.4g} bar: its critical region "
+            f"is near {share * P.max() / 1e5:.3g} bar. Lower the pressure."
         )
     raise NoSolutionError(
-        f"No liquid and vapour coexist at {P.max() / 1e5:.4g} bar with that vapour fraction. The "
-        "pressure may be above the critical region, or a light gas may not condense. Lower the "
-        "pressure, or feed more vapour and use a partial condenser.",
+        f"The flash at {P.max() / 1e5:.4g} bar finds no liquid and vapour with that vapour "
+        "fraction. The model may not dissolve one component in the others, as with a light gas "
+        "or water. Feed more vapour and use a partial condenser, or try another model or pressure.",
         proven=False,
     )
 

@@ -105,7 +105,7 @@ def _mark_missing(axes: Axes, comparison: Comparison) -> None:
     if places := [(ideal[name].D, ideal[name].VT) for name in comparison.missing if name in ideal]:
         axes.plot(
             *zip(*places, strict=True), "X", color="black", markersize=8, zorder=4,
-            label="no real split",
+            label="no rigorous point",
         )  # fmt: skip
 
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
+from vminlab.bridge.fluid.azeotrope import least_alpha
 from vminlab.bridge.mixture import doubts, feed_of, mixture_of
 from vminlab.bridge.points import relative
 from vminlab.bridge.simulate import require_case
@@ -13,13 +14,14 @@ from vminlab.case.wording import listed
 from vminlab.errors import InputError, NoSolutionError
 from vminlab.ideal.feed import IdealFeed
 from vminlab.ideal.multi_effect import SCHEMES
-from vminlab.ideal.products import BOTTOM, TOP, Products, three_products
+from vminlab.ideal.products import BOTTOM, MIDDLE, TOP, Products, three_products
 from vminlab.result import Progress, require_progress
 from vminlab.studies.arrangements.entries import coupled_entries, ranked
 from vminlab.studies.arrangements.pressures import Plant
 from vminlab.studies.arrangements.result import Arrangement, Arrangements
 from vminlab.studies.arrangements.shortcut import real_entry
 
+FALLING_ALPHA = 0.5  # of ln α at the feed
 WIDE_BOILING = 100.0  # K from the top product to the bottom one
 # The two-column scheme that makes the same cuts. For the other coupled ones, it is P.
 _UNCOUPLED = {"side-stripper": "IS", "side-rectifier": "DS"}
@@ -127,6 +129,15 @@ def _doubts(
             yield (
                 f"{case.pressure / 1e5:.4g} bar is near the critical region of "
                 f"{plant.describe(stream)}, where the shortcut's constant flows are far off."
+            )
+    for cut in (TOP, MIDDLE):
+        light, heavy = products.keys(feed.alpha, cut, cut + 1)
+        used = feed.alpha[light] / feed.alpha[heavy]
+        least = least_alpha(plant.mixture.fluid, case.pressure, light, heavy)
+        if least < used**FALLING_ALPHA:
+            yield (
+                f"α of {case.names[light]}/{case.names[heavy]} is {used:.3g} in the feed, but "
+                f"{least:.3g} where the two are parted. The shortcut's vapour may be far too low."
             )
     supplied = case.feed_pressure or case.pressure
     forward = [n for n, P in high.items() if SCHEMES[n].heat == "forward" and supplied < P]

@@ -5,6 +5,7 @@ from dataclasses import replace
 from itertools import combinations
 
 from vminlab.bridge.fluid.protocol import LIQUID
+from vminlab.bridge.points import said_once
 from vminlab.case.wording import listed
 from vminlab.errors import NoSolutionError
 from vminlab.ideal.multi_effect import SCHEMES, Scheme, case_of, excess_of, supply_lines
@@ -29,6 +30,7 @@ def check_rigorously(
     """The shortcut's result with the rigorous figures beside it. `H` is the feed's enthalpy."""
     builder, warnings = Builder(plant, products, H), list(shortcut.warnings)
     checks, heat = {}, {}
+    own: list[tuple[str, str]] = []
     for done, name in enumerate(TEN):
         if progress:
             progress(done, len(TEN))
@@ -47,6 +49,8 @@ def check_rigorously(
             warnings.append(f"{name} has no rigorous figure. {error}")
         else:
             warnings += _doubts(name, plant, train, checks[name])
+            own += [(f"{name}'s {s}", w) for s, unit in train.units.items() for w in unit.warnings]
+    warnings += said_once(own)
     if plant.case.feed_stage is not None:
         warnings.append("`feed_stage` is not used: each of these columns is fed in its middle.")
     saving, rank = savings(heat), ranks(heat)
@@ -134,8 +138,6 @@ def _section(unit: Unit, excess: float) -> RigorousSection:
 
 
 def _doubts(name: str, plant: Plant, train: Train, check: Rigorous) -> Iterator[str]:
-    for section, unit in train.units.items():
-        yield from (f"In {name}'s {section}: {warning}" for warning in unit.warnings)
     if train.doubt:
         yield f"In {name}, {train.doubt}"
     if (check.closure or 0.0) > CLOSURE:

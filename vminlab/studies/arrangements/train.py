@@ -11,7 +11,7 @@ from vminlab.bridge.column_result import ColumnResult
 from vminlab.bridge.fluid.feed import Feed, feed_at_enthalpy
 from vminlab.bridge.mixture import ABSENT, doubts
 from vminlab.bridge.pinch import until_pinched
-from vminlab.bridge.points import sharp_splits
+from vminlab.bridge.sharp_split import sharp_splits
 from vminlab.bridge.simulate import letters_of, simulate
 from vminlab.bridge.stages import default_stages, middle_stage
 from vminlab.case.model import Case
