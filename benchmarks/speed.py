@@ -116,10 +116,16 @@ def main() -> bool:
     measure = "peak memory, 10 components, 1,000 stages"
     met.append(report(measure, f"{megabytes:.0f} MB", "500 MB", megabytes < 500))
 
+    solves = [peer.prepared(job) for job in peer.table3_jobs()]
+
+    def peer_table() -> list[float]:
+        return [solve() for solve in solves]
+
     for model in ("NRTL", "UNIFAC"):
         case = vminlab.Case.from_dict({**ALCOHOLS, "model": model})
         audited = all(point.column.audit() for point in vminlab.compare(case).points.values())
-        columns = peer.best_seconds(partial(fresh_diagram, case), 2) / unit
+        ours, theirs = in_turns([partial(fresh_diagram, case), peer_table], rounds=2)
+        columns = ours / theirs * len(cases)
         measure = f"methanol/ethanol/propanol diagram, {model}"
         met.append(
             report(measure, f"{columns:.0f} peer columns", "150", audited and columns <= 150)

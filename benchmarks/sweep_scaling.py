@@ -18,6 +18,7 @@ import psutil
 LEAST_SPEED_UP = 1.6
 MOST_SLOW_DOWN = 11.0  # for ten times the points
 MOST_GROWTH = 0.02  # of a worker's memory: the allocator's noise
+ROUNDS = 3  # of the short sweeps, in turns, since a machine's speed drifts; the median counts
 Q_VALUES = 10
 SAMPLE_SECONDS = 0.5
 
@@ -67,14 +68,16 @@ def main() -> int:
     if points % Q_VALUES or points < 2 * Q_VALUES:
         parser.error("--points must be a multiple of 10, from 20 up")
     run_sweep(2 * Q_VALUES, 1)  # fills the disk cache
-    runs = []
+    runs: dict[tuple[int, int], list[Run]] = {}
     print("points  cores  time [s]  CPU [s]  worker [MB]")
-    for count, cores in ((points, 1), (points, 2), (10 * points, 2)):
-        runs.append(run := run_sweep(count, cores))
+    for count, cores in (*[(points, 1), (points, 2)] * ROUNDS, (10 * points, 2)):
+        runs.setdefault((count, cores), []).append(run := run_sweep(count, cores))
         memory = f"{run.worker_bytes / 1e6:.1f}" if cores > 1 else "-"
         row = f"{count:6}  {cores:5}  {run.seconds:8.1f}  {run.cpu_seconds:7.1f}  {memory:>11}"
         print(row, flush=True)
-    one, two, long = runs
+    one, two, long = (
+        sorted(each, key=lambda r: r.seconds)[len(each) // 2] for each in runs.values()
+    )
     speed_up, slow_down = one.seconds / two.seconds, long.seconds / two.seconds
     growth = long.worker_bytes / two.worker_bytes - 1
     print(f"\nTwo cores: {speed_up:.2f} times as fast (target: at least {LEAST_SPEED_UP:g})")

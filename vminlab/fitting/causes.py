@@ -12,7 +12,7 @@ from vminlab.case.model import Case
 from vminlab.fitting.one_assumption import WithConstantAlpha, WithConstantFlows
 
 MORE = 0.5  # of a section's stages: the excess vapour falls exponentially with them
-PINCHED = 0.004  # tighter than for the points, as a small share is to be measured
+PINCHED = 0.001  # tighter than for the points, as a small share is to be measured
 
 
 @dataclass(frozen=True)
