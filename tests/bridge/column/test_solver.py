@@ -112,6 +112,11 @@ def test_specs_that_hardly_fix_the_vapour_are_flagged(make_case):
     assert "hardly fix the vapour" in column.warnings[0]
 
 
+def test_a_middle_components_purity_is_flagged_although_underwood_has_one_answer(make_case):
+    column = solve_column(make_case(("x_top", "hexane", 0.3), ("recovery", "pentane", 0.99)))
+    assert "hexane rises and falls" in column.warnings[0]
+
+
 def test_specs_with_two_columns_are_flagged(make_case):
     column = solve_column(make_case(("x_top", "hexane", 0.35), ("VT", 1.1), stages=100))
     assert "More than one column" in column.warnings[0]

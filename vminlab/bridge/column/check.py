@@ -6,9 +6,9 @@ from vminlab.arrays import Array
 from vminlab.bridge.column.equations import Balances
 from vminlab.bridge.column.goals import Goal
 from vminlab.bridge.column.newton import Converged
-from vminlab.bridge.column.question import Question
+from vminlab.bridge.column.question import IMPURITY, Question
 from vminlab.bridge.fluid.protocol import LIQUID, VAPOUR
-from vminlab.specs import Spec
+from vminlab.specs import PURITY_KINDS, Spec
 
 # Beyond this, a change of 1% in a spec moves V_T by a third.
 LOOSE_SENSITIVITY = 30.0
@@ -59,10 +59,25 @@ def doubts_about(found: Converged, question: Question) -> tuple[str, ...]:
             "These specs hardly fix the vapour: other flows meet them almost as well. "
             "Near total reflux, add stages; otherwise replace one spec with VT or a ratio.",
         )
-    if len(question.estimates) < 2:
+    if len(question.estimates) > 1:
+        places = "; ".join(f"D = {e.D:.4g}, VT = {e.VT:.4g}" for e in question.estimates)
+        cause = f"Underwood's equations give {places}"
+    elif middle := _middle_purity(question):
+        cause = f"the fraction of {middle} rises and falls again as D grows"
+    else:
         return ()
-    places = "; ".join(f"D = {e.D:.4g}, VT = {e.VT:.4g}" for e in question.estimates)
     return (
-        f"More than one column may meet these specs: Underwood's equations give {places}. "
-        "To choose, replace one spec with a recovery or with VT.",
+        f"More than one column may meet these specs: {cause}. "
+        "To be sure which you get, specify recoveries.",
     )
+
+
+def _middle_purity(question: Question) -> str | None:
+    """A component between others whose fraction is specified, and not as a key's impurity."""
+    feed = question.column.feed
+    for spec, _ in question.goals:
+        if spec.kind in PURITY_KINDS and IMPURITY < spec.value < 1 - IMPURITY:
+            others = feed.K[feed.z > 1e-12]
+            if spec.component is not None and others.min() < feed.K[spec.component] < others.max():
+                return question.names[spec.component]
+    return None
