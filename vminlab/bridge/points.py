@@ -1,7 +1,7 @@
 """The peaks and knots of a real mixture's diagram, each a rigorous column at ε purity."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,8 +10,8 @@ from vminlab.bridge.column_result import ColumnResult
 from vminlab.bridge.fluid.feed import Feed
 from vminlab.bridge.mixture import Mixture, doubts, feed_of
 from vminlab.bridge.nonideal import azeotropes_in, in_context
-from vminlab.bridge.sharp_split import TOO_EASY, preferred_split, sharp_column, sharp_splits
-from vminlab.bridge.simulate import letters_of
+from vminlab.bridge.sharp_split import Missing, preferred_split, sharp_column, sharp_splits
+from vminlab.bridge.translate import letters_of
 from vminlab.case.model import Case
 from vminlab.errors import InputError, NoSolutionError
 from vminlab.ideal import IdealFeed, OperatingPoint, solve_specs
@@ -27,38 +27,41 @@ class RealPoints:
     letters: tuple[str, ...]
     columns: dict[str, ColumnResult]
     missing: dict[str, str]
+    easy: frozenset[str]  # the missing points that need no reflux or no boil-up
     preferred: str  # the split between the lightest and the heaviest component
     warnings: tuple[str, ...]
 
     @property
     def barred(self) -> list[str]:
-        """The missing points that the shortcut wrongly promises. The others are merely easy."""
-        return [name for name, reason in self.missing.items() if TOO_EASY not in reason]
+        """The missing points that the shortcut wrongly promises."""
+        return [name for name in self.missing if name not in self.easy]
 
 
 def locate_points(case: Case, mixture: Mixture, progress: Progress | None = None) -> RealPoints:
     """Solve the N(N − 1)/2 sharp splits. The case's own specs play no part."""
-    columns, missing = {}, {}
+    columns, gaps = {}, {}
     try:
         feed = feed_of(case, mixture)
         splits = sharp_splits(case, feed)
-        for done, name in enumerate(splits):
+        for done, (name, specs) in enumerate(splits.items()):
             if progress:
                 progress(done, len(splits))
-            found = sharp_column(case, mixture, feed, name)
-            if isinstance(found, str):
-                missing[name] = found
+            found = sharp_column(replace(case, specs=specs), mixture, feed, name)
+            if isinstance(found, Missing):
+                gaps[name] = found
             else:
                 columns[name] = found
         if not columns:
-            reason, *others = missing.values()
-            proven = all("was not found" not in each for each in missing.values())
-            raise NoSolutionError(reason + " Nor is there any other point." * bool(others), proven)
+            first, *others = gaps.values()
+            reason = first.reason + " Nor is there any other point." * bool(others)
+            raise NoSolutionError(reason, all(gap.proven for gap in gaps.values()))
     except NoSolutionError as error:
         raise in_context(error, case, mixture) from None
+    missing = {name: gap.reason for name, gap in gaps.items()}
+    easy = frozenset(name for name, gap in gaps.items() if gap.easy)
     warnings = _warnings(case, mixture, columns, missing)
     preferred = preferred_split(case, splits)
-    return RealPoints(feed, letters_of(feed.K), columns, missing, preferred, warnings)
+    return RealPoints(feed, letters_of(feed.K), columns, missing, easy, preferred, warnings)
 
 
 def _warnings(

@@ -3,9 +3,11 @@
 from collections.abc import Iterable
 from dataclasses import replace
 from itertools import combinations
+from typing import NamedTuple
 
 import numpy as np
 
+from vminlab.arrays import Array
 from vminlab.bridge.column.diagnosis import NegativeFlowError
 from vminlab.bridge.column_result import ColumnResult
 from vminlab.bridge.fluid.azeotrope import least_alpha
@@ -14,7 +16,8 @@ from vminlab.bridge.fluid.flash import SupercriticalError
 from vminlab.bridge.mixture import Mixture
 from vminlab.bridge.nonideal import azeotropes_in
 from vminlab.bridge.pinch import until_pinched
-from vminlab.bridge.simulate import letters_of, simulate
+from vminlab.bridge.simulate import simulate
+from vminlab.bridge.translate import letters_of
 from vminlab.case.model import Case
 from vminlab.errors import InputError, NoSolutionError, TooFewStagesError
 from vminlab.ideal import IdealFeed, solve_specs, vmin_points
@@ -25,16 +28,30 @@ LEAST_LOSS_LIMIT, GREATEST_LOSS_LIMIT = 0.05, 0.5
 SHORT_TRY = 60  # Newton steps
 TIGHTER = (1e-2, 1e-4)  # times ε, for a split that needs no reflux at ε
 NEARLY_AZEOTROPIC = 1.05
-TOO_EASY = "lies in the infeasible area"
+
+
+class Missing(NamedTuple):
+    """Why a diagram goes on without a point.
+
+    It is `proven` not to exist, or else was not found. An `easy` one needs no reflux or no boil-up.
+    """
+
+    reason: str
+    proven: bool
+    easy: bool = False
+
+
+def by_volatility(case: Case, K: Array) -> list[int]:
+    """The positions of the components that are in the feed, lightest first."""
+    return [k for k in np.argsort(-K, kind="stable").tolist() if case.feed[k] > 0]
 
 
 def sharp_splits(case: Case, feed: Feed) -> dict[str, tuple[Spec, Spec]]:
     """Each point's specs: the light key at ε in the bottoms and the heavy key at ε on top."""
     letters, epsilon = letters_of(feed.K), case.epsilon
     ideal = vmin_points(IdealFeed(feed.K, feed.z, feed.q))
-    order = [k for k in np.argsort(-feed.K, kind="stable").tolist() if case.feed[k] > 0]
     splits = {}
-    for light, heavy in combinations(order, 2):
+    for light, heavy in combinations(by_volatility(case, feed.K), 2):
         name = letters[light] + letters[heavy]
         if name not in ideal:
             raise InputError(
@@ -54,18 +71,18 @@ def preferred_split(case: Case, splits: Iterable[str]) -> str:
     return list(splits)[np.count_nonzero(case.feed) - 2]
 
 
-def sharp_column(case: Case, mixture: Mixture, feed: Feed, name: str) -> ColumnResult | str:
-    """One point's column, or the reason why the diagram goes on without it.
+def sharp_column(case: Case, mixture: Mixture, feed: Feed, name: str) -> ColumnResult | Missing:
+    """The column of the point whose specs the case holds, or why there is none.
 
     A failure that nothing explains is raised.
     """
     for epsilon in (case.epsilon, *(case.epsilon * factor for factor in TIGHTER)):
-        asked = replace(case, epsilon=epsilon)
-        asked = replace(asked, specs=sharp_splits(asked, feed)[name])
+        asked, retry = replace(case, epsilon=epsilon), epsilon < case.epsilon
+        if retry:
+            asked = replace(asked, specs=sharp_splits(asked, feed)[name])
         starved = _ideal_flow_is_negative(feed, asked.specs)
         # A third component can carry the keys past their azeotrope, and real flows can leave a
         # little reflux where Underwood's leave none, so such points get a short try.
-        retry = epsilon < case.epsilon
         doubtful = starved or retry or (mixture.nonideal and _azeotrope(asked, mixture))
         try:
             column = simulate(asked, replace(mixture, patience=SHORT_TRY) if doubtful else mixture)
@@ -82,9 +99,11 @@ def sharp_column(case: Case, mixture: Mixture, feed: Feed, name: str) -> ColumnR
         )
         more = [tightened] * retry + _strays(column, feed)
         return replace(column, warnings=(*column.warnings, *more))
-    return (
-        f"P_{name} {TOO_EASY}: a column with almost no reflux or no boil-up already makes this "
-        "split, so it would need a negative one."
+    return Missing(
+        f"P_{name} lies in the infeasible area: a column with almost no reflux or no boil-up "
+        "already makes this split, so it would need a negative one.",
+        proven=True,
+        easy=True,
     )
 
 
@@ -108,22 +127,25 @@ def _least_alpha(case: Case, mixture: Mixture) -> float:
     return least_alpha(mixture.fluid, case.pressure, light, heavy)
 
 
-def _reason(case: Case, mixture: Mixture, name: str, error: NoSolutionError) -> str:
+def _reason(case: Case, mixture: Mixture, name: str, error: NoSolutionError) -> Missing:
     if azeotrope := _azeotrope(case, mixture):
-        return f"The sharp point P_{name} does not exist. {azeotrope}"
+        return Missing(f"The sharp point P_{name} does not exist. {azeotrope}", proven=True)
     if error.proven and not isinstance(error, TooFewStagesError):
-        return f"The sharp point P_{name} does not exist. {error.reason}"
+        return Missing(f"The sharp point P_{name} does not exist. {error.reason}", proven=True)
     if isinstance(error, SupercriticalError):
-        return f"P_{name} was not found. {error.reason}"
+        return Missing(f"P_{name} was not found. {error.reason}", proven=False)
     alpha = _least_alpha(case, mixture)
     if alpha < NEARLY_AZEOTROPIC and not isinstance(error, TooFewStagesError):
         keys = "/".join(case.names[spec.component or 0] for spec in case.specs)
-        return (
+        return Missing(
             f"P_{name} was not found. With {mixture.record.model}, α of {keys} falls to "
-            f"{alpha:.3f}, which is nearly an azeotrope. Raise `epsilon` or `stages`."
+            f"{alpha:.3f}, which is nearly an azeotrope. Raise `epsilon` or `stages`.",
+            proven=False,
         )
     if azeotropes_in(case, mixture):
-        return f"P_{name} was not found, and an azeotrope may bar it. {error.reason}"
+        return Missing(
+            f"P_{name} was not found, and an azeotrope may bar it. {error.reason}", proven=False
+        )
     raise type(error)(f"At P_{name}: {error.reason}", error.proven)
 
 

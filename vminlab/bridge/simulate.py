@@ -19,7 +19,6 @@ from vminlab.bridge.stages import (
     middle_stage,
 )
 from vminlab.bridge.translate import lay_out, result_of, state_of
-from vminlab.bridge.translate import letters_of as letters_of
 from vminlab.bridge.validity import beyond_the_model
 from vminlab.case.model import MAX_STAGES, Case
 from vminlab.errors import InputError, NoSolutionError, TooFewStagesError, wrong_kind

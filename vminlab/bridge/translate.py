@@ -1,5 +1,7 @@
 """From a case to the solver's arrays, and from its solution to a result."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from vminlab.arrays import Array
@@ -34,6 +36,11 @@ def lay_out(case: Case, mixture: Mixture, stages: int, feed_stage: int) -> Colum
         vapour_above=case.feed_entry == "above-stage",
         molar_mass=None if None in masses else np.array(masses),
     )
+
+
+def as_solved(column: ColumnResult) -> Case:
+    """The column's case, with the stages and the feed stage that it was solved with."""
+    return replace(column.case, stages=column.stages, feed_stage=column.feed_stage)
 
 
 def state_of(near: ColumnResult, column: Column) -> State:

@@ -8,6 +8,7 @@ from vminlab.bridge.constant_alpha import constant_alpha_mixture
 from vminlab.bridge.mixture import Mixture, feed_of
 from vminlab.bridge.pinch import lengthened
 from vminlab.bridge.simulate import simulate
+from vminlab.bridge.translate import as_solved
 from vminlab.case.model import Case
 from vminlab.fitting.one_assumption import WithConstantAlpha, WithConstantFlows
 
@@ -61,7 +62,4 @@ def split_error(
 
 def _at_its_q(column: ColumnResult) -> Case:
     """The column's case for another fluid, in which a feed temperature would mean another q."""
-    return replace(
-        column.case, stages=column.stages, feed_stage=column.feed_stage, q=column.q,
-        feed_temperature=None, feed_pressure=None,
-    )  # fmt: skip
+    return replace(as_solved(column), q=column.q, feed_temperature=None, feed_pressure=None)

@@ -12,6 +12,8 @@ import numpy as np
 from vminlab.arrays import Array
 from vminlab.bridge.column_result import ColumnResult
 from vminlab.bridge.points import RealPoints
+from vminlab.bridge.sharp_split import by_volatility
+from vminlab.bridge.translate import as_solved
 from vminlab.case.model import Case
 from vminlab.ideal import IdealFeed, vmin_points
 from vminlab.specs import Spec
@@ -46,14 +48,9 @@ class Edge:
         return (1 - share) * least_flows(self.column) + share * self.last_flows
 
 
-def by_volatility(case: Case, K: Array) -> list[int]:
-    """The positions of the components that are in the feed, lightest first."""
-    return [k for k in np.argsort(-K, kind="stable").tolist() if case.feed[k] > 0]
-
-
 def same_column(column: ColumnResult, specs: tuple[Spec, Spec]) -> Case:
     """The case of this column, with its stages and feed stage fixed, for other specs."""
-    return replace(column.case, stages=column.stages, feed_stage=column.feed_stage, specs=specs)
+    return replace(as_solved(column), specs=specs)
 
 
 def least_flows(column: ColumnResult) -> Array:

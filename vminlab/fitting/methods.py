@@ -15,14 +15,14 @@ from vminlab.bridge.points import (
     locate_points,
     relative,
 )
-from vminlab.bridge.sharp_split import sharp_splits
-from vminlab.bridge.simulate import letters_of, simulate
+from vminlab.bridge.sharp_split import by_volatility, sharp_splits
+from vminlab.bridge.simulate import simulate
+from vminlab.bridge.translate import letters_of
 from vminlab.case.model import Case
 from vminlab.case.run_table import Run
 from vminlab.case.wording import choose, listed
 from vminlab.errors import NoSolutionError
 from vminlab.fitting.design import fitting_runs
-from vminlab.fitting.edges import by_volatility
 from vminlab.fitting.regression import Regression
 from vminlab.result import Progress
 

@@ -9,9 +9,9 @@ import numpy as np
 
 from vminlab.arrays import Array
 from vminlab.bridge.points import ideal_twin, relative
+from vminlab.bridge.sharp_split import by_volatility
 from vminlab.case.model import Case
 from vminlab.case.run_table import Run
-from vminlab.fitting.edges import by_volatility
 from vminlab.ideal import IdealFeed
 
 # V_T decides. What it leaves open, D decides, and what both leave open stays at the start.

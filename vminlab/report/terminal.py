@@ -19,11 +19,6 @@ def plain(text: str, style: str = "") -> Text:
     return Text(printable(text), style=style)
 
 
-def print_page(page: Page) -> None:
-    """Print the page on standard output."""
-    print(render_page(page))
-
-
 def render_page(page: Page) -> str:
     """The page for standard output: as wide as the terminal, and styled only if it is one."""
     console = Console(highlight=False)

@@ -12,7 +12,8 @@ from vminlab.arrays import Array
 from vminlab.bridge.column_result import ColumnResult
 from vminlab.bridge.mixture import FluidRecord, Mixture, doubts, feed_of, mixture_of
 from vminlab.bridge.points import locate_points
-from vminlab.bridge.simulate import letters_of, require_case
+from vminlab.bridge.simulate import require_case
+from vminlab.bridge.translate import letters_of
 from vminlab.case.model import Case
 from vminlab.case.run_table import Run, RunTable, checked_runs, read_runs
 from vminlab.case.wording import listed

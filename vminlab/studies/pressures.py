@@ -9,7 +9,8 @@ from numpy.typing import ArrayLike
 
 from vminlab.arrays import Array
 from vminlab.bridge.mixture import FluidRecord, Mixture, doubts, feed_of, mixture_of
-from vminlab.bridge.simulate import letters_of, require_case
+from vminlab.bridge.simulate import require_case
+from vminlab.bridge.translate import letters_of
 from vminlab.case.model import Case
 from vminlab.case.ranges import parse_range
 from vminlab.case.wording import listed

@@ -1,11 +1,12 @@
 """Whether the stages were enough to stand for infinitely many."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from vminlab.bridge.column_result import ColumnResult
 from vminlab.bridge.mixture import Mixture
 from vminlab.bridge.simulate import simulate
 from vminlab.bridge.stages import with_stages
+from vminlab.bridge.translate import as_solved
 from vminlab.case.model import MAX_STAGES
 from vminlab.errors import NoSolutionError
 from vminlab.result import Progress
@@ -35,9 +36,8 @@ def recheck_stages(
         if stages == column.stages:
             warnings.append(f"P_{name} is at the limit of {stages:,} stages, so it is not checked.")
             continue
-        solved = replace(column.case, stages=column.stages, feed_stage=column.feed_stage)
         try:
-            longer = simulate(with_stages(solved, stages), mixture)
+            longer = simulate(with_stages(as_solved(column), stages), mixture)
         except NoSolutionError as error:
             warnings.append(f"P_{name} could not be checked with {stages} stages. {error}")
             continue

@@ -7,8 +7,9 @@ from typing import Any
 from vminlab.bridge.mixture import FluidRecord, doubts, feed_of, mixture_of
 from vminlab.bridge.points import said_once
 from vminlab.bridge.sharp_split import preferred_split, sharp_splits
-from vminlab.bridge.simulate import letters_of, require_case, simulate
+from vminlab.bridge.simulate import require_case, simulate
 from vminlab.bridge.stages import minimum_stages, with_stages
+from vminlab.bridge.translate import letters_of
 from vminlab.case.model import MAX_STAGES, Case
 from vminlab.case.numerals import parse_number
 from vminlab.case.ranges import parse_range

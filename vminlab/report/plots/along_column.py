@@ -11,7 +11,7 @@ from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 from vminlab.arrays import Array
 from vminlab.bridge.column_result import ColumnResult
 from vminlab.bridge.points import ideal_twin
-from vminlab.fitting.edges import by_volatility
+from vminlab.bridge.sharp_split import by_volatility
 from vminlab.ideal import IdealFeed
 from vminlab.report.figures import COLOURS, literal, new_figure
 

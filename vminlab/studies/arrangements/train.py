@@ -12,8 +12,9 @@ from vminlab.bridge.fluid.feed import Feed, feed_at_enthalpy
 from vminlab.bridge.mixture import ABSENT, doubts
 from vminlab.bridge.pinch import until_pinched
 from vminlab.bridge.sharp_split import sharp_splits
-from vminlab.bridge.simulate import letters_of, simulate
+from vminlab.bridge.simulate import simulate
 from vminlab.bridge.stages import default_stages, middle_stage
+from vminlab.bridge.translate import letters_of
 from vminlab.case.model import Case
 from vminlab.errors import NoSolutionError
 from vminlab.ideal.multi_effect import Duties, Scheme
