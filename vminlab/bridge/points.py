@@ -7,6 +7,7 @@ import numpy as np
 
 from vminlab.arrays import Array
 from vminlab.bridge.column_result import ColumnResult
+from vminlab.bridge.cut_advice import cut_warnings
 from vminlab.bridge.fluid.feed import Feed
 from vminlab.bridge.mixture import Mixture, doubts, feed_of
 from vminlab.bridge.nonideal import azeotropes_in, in_context
@@ -28,7 +29,7 @@ class RealPoints:
     columns: dict[str, ColumnResult]
     missing: dict[str, str]
     easy: frozenset[str]  # the missing points that need no reflux or no boil-up
-    preferred: str  # the split between the lightest and the heaviest component
+    preferred: str  # the split between the top and the bottom product
     warnings: tuple[str, ...]
 
     @property
@@ -38,7 +39,7 @@ class RealPoints:
 
 
 def locate_points(case: Case, mixture: Mixture, progress: Progress | None = None) -> RealPoints:
-    """Solve the N(N − 1)/2 sharp splits. The case's own specs play no part."""
+    """Solve the N(N − 1)/2 sharp splits of N products. The case's own specs play no part."""
     columns, gaps = {}, {}
     try:
         feed = feed_of(case, mixture)
@@ -59,8 +60,8 @@ def locate_points(case: Case, mixture: Mixture, progress: Progress | None = None
         raise in_context(error, case, mixture) from None
     missing = {name: gap.reason for name, gap in gaps.items()}
     easy = frozenset(name for name, gap in gaps.items() if gap.easy)
-    warnings = _warnings(case, mixture, columns, missing)
-    preferred = preferred_split(case, splits)
+    warnings = *_warnings(case, mixture, columns, missing), *cut_warnings(case, feed.K)
+    preferred = preferred_split(case, feed)
     return RealPoints(feed, letters_of(feed.K), columns, missing, easy, preferred, warnings)
 
 

@@ -1,8 +1,6 @@
 """One sharp split of a real mixture: its specs, its column, or why it has none."""
 
-from collections.abc import Iterable
 from dataclasses import replace
-from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +17,7 @@ from vminlab.bridge.pinch import until_pinched
 from vminlab.bridge.simulate import simulate
 from vminlab.bridge.translate import letters_of
 from vminlab.case.model import Case
+from vminlab.case.products import cuts_in_order, point_keys, preferred_keys
 from vminlab.errors import InputError, NoSolutionError, TooFewStagesError
 from vminlab.ideal import IdealFeed, solve_specs, vmin_points
 from vminlab.specs import Spec
@@ -51,7 +50,7 @@ def sharp_splits(case: Case, feed: Feed) -> dict[str, tuple[Spec, Spec]]:
     letters, epsilon = letters_of(feed.K), case.epsilon
     ideal = vmin_points(IdealFeed(feed.K, feed.z, feed.q))
     splits = {}
-    for light, heavy in combinations(by_volatility(case, feed.K), 2):
+    for light, heavy in point_keys(cuts_in_order(case, by_volatility(case, feed.K))):
         name = letters[light] + letters[heavy]
         if name not in ideal:
             raise InputError(
@@ -66,9 +65,10 @@ def sharp_splits(case: Case, feed: Feed) -> dict[str, tuple[Spec, Spec]]:
     return splits
 
 
-def preferred_split(case: Case, splits: Iterable[str]) -> str:
-    """The name of the split between the lightest and the heaviest, among `sharp_splits`."""
-    return list(splits)[np.count_nonzero(case.feed) - 2]
+def preferred_split(case: Case, feed: Feed) -> str:
+    """The name of the split between the top and the bottom product, among `sharp_splits`."""
+    keys = preferred_keys(cuts_in_order(case, by_volatility(case, feed.K)))
+    return "".join(letters_of(feed.K)[k] for k in keys)
 
 
 def sharp_column(case: Case, mixture: Mixture, feed: Feed, name: str) -> ColumnResult | Missing:

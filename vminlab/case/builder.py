@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
+from vminlab.case.cuts import read_cuts
 from vminlab.case.keys import FORMAT
 from vminlab.case.kij import read_kij
 from vminlab.case.model import Case, Component, OwnConstants
@@ -48,6 +49,7 @@ def build_case(data: Mapping[str, Any]) -> Case:
         pressure_drop=keys.pressure_drop,
         murphree=keys.murphree,
         feed_entry=keys.feed_entry,
+        cuts=read_cuts(keys.cuts, components, feed),
         title=keys.title,
         warnings=tuple(dict.fromkeys((*keys.warnings, *doubts, *_doubts(keys, specs)))),
     )

@@ -64,6 +64,7 @@ def keys_of(case: Case) -> dict[str, Any]:
         "pressure_drop": spell_quantity(case.pressure_drop, "pressure difference"),
         "murphree": case.murphree,
         "specs": [_spec_keys(spec, case.names) for spec in case.specs] or None,
+        "cuts": [_cut_keys(case.names[i], case.names[j]) for i, j in case.cuts] or None,
         "warnings": list(case.warnings) or None,
     }
     return {key: value for key, value in keys.items() if value is not None}
@@ -94,6 +95,10 @@ def _kij_keys(case: Case) -> str | list[list[float | None]] | dict[str, float]:
         for i, j in combinations(range(len(case.names)), 2)
         if (value := case.kij[i][j]) is not None
     }
+
+
+def _cut_keys(light: str, heavy: str) -> str | list[str]:
+    return [light, heavy] if "/" in light + heavy else f"{light}/{heavy}"
 
 
 def _spec_keys(spec: Spec, names: tuple[str, ...]) -> dict[str, Any]:

@@ -14,6 +14,7 @@ from vminlab.specs import Spec
 Model = Literal["PR", "SRK", "Raoult", "NRTL", "UNIFAC"]
 KijChoice = Literal["auto", "zero", "chemsep"]
 KijMatrix = tuple[tuple[float | None, ...], ...]  # symmetric; None leaves a pair to "auto"
+KeyPair = tuple[int, int]  # the positions of a light and a heavy key
 
 MAX_COMPONENTS = 30
 MAX_STAGES = 5000
@@ -61,6 +62,7 @@ class Case:
     pressure_drop: float = 0.0  # Pa
     murphree: float = 1.0
     feed_entry: Literal["on-stage", "above-stage"] = "on-stage"
+    cuts: tuple[KeyPair, ...] = ()  # in no order; without any, each component is a product
     title: str = ""
     warnings: tuple[str, ...] = ()  # doubts about the input, which every result repeats
     # The keys as they were typed, so that `replace` keeps their basis and units.
@@ -72,6 +74,7 @@ class Case:
             _holds_only(self.components, Component)
             and len(self.feed) > 0
             and _holds_only(self.specs, Spec)
+            and _holds_only(self.cuts, tuple)
             and not any(isinstance(number, str) for number in numbers)
         ):
             raise InputError(
@@ -85,6 +88,7 @@ class Case:
         facts = [f"feed=[{', '.join(feed)}]", f"{self.pressure / 1e3:.6g} kPa"]
         facts += [f"q={self.q:.4g}" if T is None else f"fed at {T:.5g} K", self.model]
         facts += [counted(self.stages, "stages")] if self.stages else []
+        facts += [counted(len(self.cuts), "cuts")] if self.cuts else []
         facts += [spec.describe(self.names) for spec in self.specs]
         return brief(self, self.names, [*facts, counted(len(self.warnings), "warnings")])
 

@@ -213,6 +213,7 @@ class CaseKeys(Keys, frozen=True):
     stages: Annotated[int | None, _read_by(_stages)] = None
     feed_stage: Annotated[int | Literal["best"] | None, _read_by(_feed_stage)] = None
     specs: Annotated[list[Any], _read_by(_specs)] = []
+    cuts: Any = ()
     basis: Annotated[Basis, _one_of(BASES)] = "mole"
     feed_rate: Any = None
     feed_temperature: Annotated[float | None, _quantity("temperature")] = None

@@ -11,6 +11,7 @@ from typer import Argument, Option
 
 from vminlab.case import Case, split_names
 from vminlab.case.case_files import read_case_keys
+from vminlab.case.cuts import split_cuts
 from vminlab.case.keys import overlay
 from vminlab.case.units import is_usual_unit
 from vminlab.case.wording import listed, quote, squeeze
@@ -60,6 +61,10 @@ class CaseFlags:
         list[str] | None,
         _flag("KIND=VALUE", "Give two, like x_top:hexane=0.01 and reflux_ratio=2.", "--spec"),
     ] = None
+    cuts: Annotated[
+        list[str] | None,
+        _flag("LIST", "Keys between the products: propane/isobutane,butane/isopentane; or none."),
+    ] = None
     basis: Annotated[str | None, _flag("NAME", "Of --feed: mole (default) or mass.")] = None
     feed_rate: Annotated[str | None, _flag("FLOW", 'Such as "100 kmol/h" or "12 t/h".')] = None
     feed_temperature: Annotated[str | None, _flag("T", 'In place of --q: "50 °C".')] = None
@@ -74,7 +79,11 @@ class CaseFlags:
         """The flags that were given, by their keys in a case file."""
         values = {field.name: getattr(self, field.name) for field in fields(self)}
         values |= {"source": None, "kij": "; ".join(self.kij) if self.kij else None}
-        return {key: value for key, value in values.items() if value not in (None, [], ())}
+        given = {key: value for key, value in values.items() if value not in (None, [], ())}
+        if self.cuts:
+            texts = (text for text in self.cuts if squeeze(text) != "none")
+            given["cuts"] = [cut for text in texts for cut in split_cuts(text)]
+        return given
 
     def build(self, **defaults: Any) -> Case:
         """The case. `defaults` supply keys that neither the file nor a flag gives."""

@@ -1,7 +1,7 @@
 """Which rigorous runs α is fitted to, and which others it is judged on."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from vminlab.bridge.column_result import ColumnResult
 from vminlab.bridge.mixture import Mixture
@@ -74,8 +74,9 @@ def _on_slopes(case: Case, real: RealPoints, share: float) -> Iterator[tuple[str
         if edge.on_mountain and edge.reach > LEAST_REACH:
             # Half of the way to P_0 or P_1 may already lie below the last feasible column.
             along = share if edge.reach > 0.75 else share * edge.reach
-            recovery = _rounded(edge.recovery_at(along), digits=2 if along > 0.2 else 4)
-            specs = edge.held, Spec("recovery", recovery, edge.moving)
+            moving = edge.spec_at(along)
+            recovery = _rounded(moving.value, digits=2 if along > 0.2 else 4)
+            specs = edge.held, replace(moving, value=recovery)
             side = "left" if edge.name.endswith("0") else "right"
             yield f"P_{edge.start} {side}", same_column(edge.column, specs)
 

@@ -15,10 +15,10 @@ from vminlab.bridge.points import (
     locate_points,
     relative,
 )
-from vminlab.bridge.sharp_split import by_volatility, sharp_splits
+from vminlab.bridge.sharp_split import by_volatility, preferred_split, sharp_splits
 from vminlab.bridge.simulate import simulate
-from vminlab.bridge.translate import letters_of
 from vminlab.case.model import Case
+from vminlab.case.products import keys_among
 from vminlab.case.run_table import Run
 from vminlab.case.wording import choose, listed
 from vminlab.errors import NoSolutionError
@@ -72,8 +72,8 @@ def choose_alpha(
 
 
 def preferred_column(case: Case, mixture: Mixture, feed: Feed) -> ColumnResult | None:
-    """The sharp split between the lightest and the heaviest component, if it can be made."""
-    specs = sharp_splits(case, feed)[_preferred_name(case, feed)]
+    """The sharp split between the top and the bottom product, if it can be made."""
+    specs = sharp_splits(case, feed)[preferred_split(case, feed)]
     try:
         return simulate(replace(case, specs=specs), mixture)
     except NoSolutionError:
@@ -88,14 +88,14 @@ def read_alpha(method: Method, case: Case, feed: Feed, preferred: ColumnResult |
     if preferred is None:
         warning = "There is no preferred split, so α comes from the feed's flash."
         return replace(flash, warnings=(warning,))
-    point = f"P_{_preferred_name(case, feed)}"
+    point = f"P_{preferred_split(case, feed)}"
     if method == "feed-stage":
         alpha, source = feed_stage_alpha(preferred), f"the feed stage of {point}"
     else:
         alpha = relative(np.sqrt(preferred.profile.K[0] * preferred.profile.K[-1]))
         source = f"the geometric mean of the top and the bottom of {point}"
     order = by_volatility(case, alpha)
-    if order == by_volatility(case, feed.K):
+    if _same_sides(case, order, by_volatility(case, feed.K)):
         return Choice(alpha, source)
     warning = (
         f"α from {source} ranks the components otherwise than the feed's flash: "
@@ -126,6 +126,7 @@ def fitted_alpha(method: Method, fit: Regression) -> Choice:
     return Choice(alpha, source, (warning,))
 
 
-def _preferred_name(case: Case, feed: Feed) -> str:
-    letters, order = letters_of(feed.K), by_volatility(case, feed.K)
-    return letters[order[0]] + letters[order[-1]]
+def _same_sides(case: Case, order: list[int], other: list[int]) -> bool:
+    """Whether each key has the same components above it."""
+    keys = keys_among(case, order)
+    return all(set(order[: order.index(k)]) == set(other[: other.index(k)]) for k in keys)

@@ -11,6 +11,7 @@ from vminlab.arrays import Array
 from vminlab.bridge.points import ideal_twin, relative
 from vminlab.bridge.sharp_split import by_volatility
 from vminlab.case.model import Case
+from vminlab.case.products import keys_among
 from vminlab.case.run_table import Run
 from vminlab.ideal import IdealFeed
 
@@ -36,8 +37,9 @@ def shortcut_misses(case: Case, feed: IdealFeed, runs: Sequence[Run]) -> tuple[A
 class Regression:
     """A fit of α to runs, from the α `start`.
 
-    The unknowns are ln ln α of each adjacent pair, less the start's, so that the order of
-    volatility cannot change. A component with no feed keeps its place between its neighbours.
+    The unknowns are ln ln α from each key to the next, less the start's, so that the order of
+    volatility cannot change. Without `cuts`, every component in the feed is a key. The others keep
+    their place between the keys, and their distance beyond them.
     """
 
     case: Case
@@ -86,7 +88,7 @@ class Regression:
         return self._alpha(worst * found.x[1:] + x if better else x)
 
     def open_pairs(self) -> list[tuple[int, int]]:
-        """The adjacent pairs of components whose α the runs hardly fix."""
+        """The adjacent pairs of keys whose α the runs hardly fix."""
         count, (x, slopes) = len(self.runs), self._least_squares
         J = np.vstack((slopes[:count], slopes[count : 2 * count] / WEIGHT_OF_D))
         looseness = np.sqrt(np.diag(np.linalg.inv(J.T @ J + 1e-8 * np.eye(len(x)))))
@@ -109,7 +111,7 @@ class Regression:
 
     @cached_property
     def _order(self) -> list[int]:
-        return by_volatility(self.case, self.start)
+        return keys_among(self.case, by_volatility(self.case, self.start))
 
     def _alpha(self, x: Array) -> Array:
         ln_start = np.log(self.start)

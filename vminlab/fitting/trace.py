@@ -40,7 +40,8 @@ class Curve:
 
     A boundary, named like "A=1" or "C=0", runs between the two points of `ends`, where "0" and
     "1" are P_0 and P_1. It stops where the reflux or the boil-up runs out. `bend` is its V_T's
-    widest relative departure from the straight line. A contour has neither `ends` nor `bend`.
+    widest relative departure from the straight line. A boundary with corners, as between
+    products of several components, has no `bend`. A contour has neither `ends` nor `bend`.
     """
 
     name: str
@@ -101,17 +102,11 @@ def trace_lines(
 
 
 def _boundary(edge: Edge, mixture: Mixture, knot: ColumnResult | None) -> tuple[Curve, str]:
-    first, last = edge.flows_at(0), edge.flows_at(1)
-    real_reach = float((first / (first - np.minimum(last, 0))).min())
+    real_reach = edge.runs_dry_at()
     # The real reflux or boil-up may last longer than the straight edge's.
     shares = [t for k in range(1, 2 * STEPS) if (t := k * real_reach / STEPS) < 1 - 0.5 / STEPS]
     steps = [
-        _Step(
-            same_column(
-                edge.column, (edge.held, Spec("recovery", edge.recovery_at(t), edge.moving))
-            ),
-            edge.flows_at(t),
-        )
+        _Step(same_column(edge.column, (edge.held, edge.spec_at(t))), edge.flows_at(t))
         for t in shares
     ]
     found, failure = _follow(steps, mixture, edge.column)
@@ -121,8 +116,8 @@ def _boundary(edge: Edge, mixture: Mixture, knot: ColumnResult | None) -> tuple[
     if knot and len(found) == len(steps):
         columns, shares = [*columns, knot], [*shares, 1.0]
     D, VT = _places(columns)
-    departure = VT / (VT[0] + np.array(shares) * (edge.last_VT - VT[0])) - 1
-    bend = float(departure[np.abs(departure).argmax()])
+    departure = VT / (VT[0] + np.array(shares) * (edge.corners[-1].VT - VT[0])) - 1
+    bend = float(departure[np.abs(departure).argmax()]) if len(edge.corners) == 2 else None
     return Curve(edge.name, edge.held, D, VT, (edge.start, edge.end), bend), failure
 
 

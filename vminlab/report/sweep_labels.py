@@ -19,7 +19,9 @@ def settings_of(sweep: Sweep) -> list[str]:
 
 
 def letters_in(sweep: Sweep) -> list[str]:
-    """Each component's letter, or nothing where that is not the same at every point."""
+    """Each component's letter, or nothing where the columns' letters change their meaning."""
+    if sweep.letters:
+        return list(sweep.letters)
     orders = {order for order in sweep.column("order") if order}
     ranked = orders.pop().removeprefix("'").split(LIGHTER_THAN) if len(orders) == 1 else []
     return [letter(ranked.index(name)) if name in ranked else "" for name in sweep.case.names]

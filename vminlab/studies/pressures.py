@@ -9,9 +9,11 @@ from numpy.typing import ArrayLike
 
 from vminlab.arrays import Array
 from vminlab.bridge.mixture import FluidRecord, Mixture, doubts, feed_of, mixture_of
+from vminlab.bridge.sharp_split import by_volatility
 from vminlab.bridge.simulate import require_case
 from vminlab.bridge.translate import letters_of
 from vminlab.case.model import Case
+from vminlab.case.products import KeyOrderError, cuts_in_order
 from vminlab.case.ranges import parse_range
 from vminlab.case.wording import listed
 from vminlab.errors import InputError, NoSolutionError
@@ -92,6 +94,8 @@ def fit_pressures(
     sampler = _Sampler(case, mixture, method, progress)
     sampler.visit(asked)
     found = [sampler.points[P] for P in asked if P in sampler.points]
+    if sampler.misfits and not sampler.cuts_fit:
+        raise next(iter(sampler.misfits.values()))
     if not found:
         raise next(iter(sampler.failures.values()))
     low, high = min(sampler.points), max(sampler.points)
@@ -109,7 +113,7 @@ def fit_pressures(
         letters=letters_of(alpha[0]),
         method=method,
         pressures=tuple(found),
-        missing=tuple(each for each in asked if each in sampler.failures),
+        missing=tuple(each for each in asked if each not in sampler.points),
         curve=curve,
         crossings=tuple(swaps),
         fluid=mixture.record,
@@ -128,17 +132,22 @@ class _Sampler:
         self._doubts: dict[str, list[float]] = {}
         self.points: dict[float, AtPressure] = {}
         self.failures: dict[float, NoSolutionError] = {}
+        self.misfits: dict[float, KeyOrderError] = {}
+        self.cuts_fit = False  # at any pressure
 
     def visit(self, pressures: list[float]) -> None:
         for done, P in enumerate(pressures):
             if self._progress:
                 self._progress(done, len(pressures))
-            if P in self.points or P in self.failures:
+            if P in self.points or P in self.failures or P in self.misfits:
                 continue
             case = replace(self._case, pressure=P)
             try:
                 feed = feed_of(case, self._mixture)
+                self._check_cuts(case, feed.K)
                 choice = choose_alpha(self._method, case, self._mixture)
+            except KeyOrderError:
+                continue  # only a method that solves columns needs the cuts
             except NoSolutionError as error:
                 self.failures[P] = error
                 continue
@@ -146,11 +155,23 @@ class _Sampler:
             for warning in choice.warnings:
                 self._doubts.setdefault(warning, []).append(P)
 
+    def _check_cuts(self, case: Case, K: Array) -> None:
+        try:
+            cuts_in_order(case, by_volatility(case, K))
+        except KeyOrderError as error:
+            self.misfits[case.pressure] = error
+        else:
+            self.cuts_fit = True
+
     def warnings(self) -> list[str]:
         found = [f"At {_in_bar(places)}: {warning}" for warning, places in self._doubts.items()]
         if self.failures:
             reason = self.failures[min(self.failures)].reason
             found.append(f"There is no α at {_in_bar(list(self.failures))}. {reason}")
+        if self.misfits:
+            lacking = ", so there is no α" * self.points.keys().isdisjoint(self.misfits)
+            where, why = _in_bar(list(self.misfits)), self.misfits[min(self.misfits)]
+            found.append(f"The cuts do not hold at {where}{lacking}. {why}")
         return found
 
 

@@ -68,8 +68,8 @@ def stage_curve(
     mixture = mixture_of(case, flasher)
     feed = feed_of(case, mixture)
     if point is not None or not case.specs:
-        splits = sharp_splits(case, feed)
-        name = str(point).upper().removeprefix("P_") if point else preferred_split(case, splits)
+        splits = sharp_splits(replace(case, cuts=()), feed)
+        name = str(point).upper().removeprefix("P_") if point else preferred_split(case, feed)
         if name not in splits:
             raise InputError(f"There is no point {point!r}. Choose from {', '.join(splits)}.")
         case = replace(case, specs=splits[name])

@@ -7,6 +7,7 @@ from vminlab.case.wording import listed
 from vminlab.report.arrangements_verdict import verdict_on
 from vminlab.report.document import Cell, Heading, Page, Table
 from vminlab.report.fluid_blocks import component_table, constants_table, model_sentence, title_of
+from vminlab.report.product_blocks import product_tables
 from vminlab.studies.arrangements.result import TEN, Arrangement, Arrangements
 
 Block = Table | str
@@ -47,6 +48,7 @@ def _opening(study: Arrangements) -> Iterator[Block]:
     if study.case and study.fluid:
         yield f"{text}\n{model_sentence(study.fluid)}"
         yield component_table(study.case, study.letters, *alphas)
+        yield from product_tables(study.case, study.letters)
         return
     if study.alpha_hp is not None:
         alphas = [(Heading("α LP"), alphas[0][1]), (Heading("α HP"), study.alpha_hp.tolist())]

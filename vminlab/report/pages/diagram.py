@@ -4,6 +4,7 @@ from vminlab.fitting.flows import Flows
 from vminlab.report.document import Cell, Heading, Page, Table, Verdict
 from vminlab.report.flows_table import flows_table
 from vminlab.report.fluid_blocks import component_table, constants_table, model_sentence, title_of
+from vminlab.report.product_blocks import product_tables
 from vminlab.studies.compare import Comparison
 
 
@@ -13,6 +14,7 @@ def page(comparison: Comparison) -> Page:
         f"q = {comparison.q:.4g}, ε = {case.epsilon:g}, α from {comparison.alpha_source}.\n"
         + model_sentence(comparison.fluid),
         component_table(case, comparison.letters, (Heading("α"), comparison.alpha.tolist())),
+        *product_tables(case, comparison.letters),
         _points(comparison),
         flows_table(
             "point",
@@ -69,7 +71,8 @@ def _boundaries(comparison: Comparison) -> Table:
         for curve in comparison.curves
         if curve.ends
     ]
-    return Table("Traced boundaries", headings, rows)
+    shown = slice(None if any(row[-1] is not None for row in rows) else -1)
+    return Table("Traced boundaries", headings[shown], [row[shown] for row in rows])
 
 
 def _traced_runs(comparison: Comparison) -> Table:

@@ -3,6 +3,7 @@
 from vminlab.report.document import Cell, Heading, Page, Table, Verdict
 from vminlab.report.flows_table import flows_table
 from vminlab.report.fluid_blocks import component_table, constants_table, model_sentence, title_of
+from vminlab.report.product_blocks import product_tables
 from vminlab.studies.fit import DEFAULT, AlphaFit
 
 MOST_RUNS_SHOWN = 30
@@ -15,6 +16,7 @@ def page(fit: AlphaFit) -> Page:
     blocks: list[Table | str] = [
         f"q = {fit.q:.4g}. {_what_was_fitted(fit)}\n{model_sentence(fit.fluid)}",
         component_table(case, fit.letters),
+        *product_tables(case, fit.letters),
         _runs(fit),
         flows_table("run", flows, case, detail=len(fit.runs) > MOST_RUNS_SHOWN),
         _alphas(fit),

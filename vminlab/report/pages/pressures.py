@@ -1,5 +1,6 @@
 """α against pressure."""
 
+from vminlab.case.products import spell_cut
 from vminlab.report.document import Cell, Heading, Page, Table
 from vminlab.report.fluid_blocks import component_table, constants_table, model_sentence
 from vminlab.studies.pressures import PressureFit
@@ -15,6 +16,8 @@ def page(fit: PressureFit) -> Page:
         component_table(fit.case, fit.letters),
         _points(fit),
     ]
+    if fit.case.cuts:
+        blocks.append(_cuts(fit))
     if curve.P_min < curve.P_max:
         blocks += [
             f"From {curve.P_min / 1e3:.5g} to {curve.P_max / 1e3:.5g} kPa, ln α = c0 + c1·u + …, "
@@ -45,6 +48,16 @@ def _points(fit: PressureFit) -> Table:
     ]
     headings += [Heading(f"α {name}") for name in names]
     return Table("Relative volatility", headings, rows, main=True)
+
+
+def _cuts(fit: PressureFit) -> Table:
+    cuts = sorted(fit.case.cuts, key=lambda keys: -fit.pressures[0].alpha[keys[0]])
+    headings = [Heading("P [kPa]", ".6g"), *(Heading(spell_cut(fit.case, keys)) for keys in cuts)]
+    rows: list[list[Cell]] = [
+        [point.pressure / 1e3, *(float(point.alpha[i] / point.alpha[j]) for i, j in cuts)]
+        for point in fit.pressures
+    ]
+    return Table("α of each cut's keys", headings, rows)
 
 
 def _coefficients(fit: PressureFit) -> Table:

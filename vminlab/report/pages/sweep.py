@@ -5,8 +5,9 @@ from typing import Any
 
 from vminlab.report.document import Cell, Heading, Page, Table, Verdict
 from vminlab.report.fluid_blocks import component_table, constants_table, model_sentence
+from vminlab.report.product_blocks import product_tables
 from vminlab.report.sweep_labels import describe_point, letters_in, settings_of, sweep_title
-from vminlab.studies.sweep.columns import OK, TEXTS, splits_of
+from vminlab.studies.sweep.columns import OK, TEXTS
 from vminlab.studies.sweep.result import Sweep
 from vminlab.studies.sweep.variables import FRACTION, key_of
 
@@ -14,7 +15,8 @@ MOST_ROWS = 30  # beyond it, the terminal shows only the range of each figure
 
 
 def page(sweep: Sweep) -> Page:
-    blocks: list[Table | str] = [_fixed(sweep), _components(sweep), _varied(sweep)]
+    blocks: list[Table | str] = [_fixed(sweep), _components(sweep)]
+    blocks += [*_products(sweep), _varied(sweep)]
     if 0 < sweep.points <= MOST_ROWS:
         blocks.append(_brief(sweep))
     if sweep.points > sweep.failed:
@@ -54,6 +56,13 @@ def _components(sweep: Sweep) -> Table:
     return Table(table.title, table.headings[:-1], [row[:-1] for row in table.rows])
 
 
+def _products(sweep: Sweep) -> list[Table]:
+    if not sweep.letters:
+        return []
+    is_fixed = not any(column.startswith(FRACTION) for column in sweep.columns)
+    return product_tables(sweep.case, sweep.letters, with_feed=is_fixed)
+
+
 def _varied(sweep: Sweep) -> Table:
     counts = {variable.name: variable.count for variable in sweep.variables}
     rows: list[list[Cell]] = []
@@ -67,7 +76,7 @@ def _varied(sweep: Sweep) -> Table:
 
 
 def _leading(sweep: Sweep) -> list[tuple[str, Heading]]:
-    """The results that say most: every point of a ternary diagram, or else its peaks."""
+    """The results that say most: every point of three products' diagram, or else its peaks."""
     if sweep.study == "arrangements":
         return [
             ("best", Heading("best")),
@@ -75,7 +84,7 @@ def _leading(sweep: Sweep) -> list[tuple[str, Heading]]:
             ("saving_best", Heading("saving [%]", ".1f")),
             *[("best_rigorous", Heading("best, rigorous"))] * sweep.options["rigorous"],
         ]
-    splits = splits_of(len(sweep.case.names), peaks_only=len(sweep.case.names) > 3)
+    splits = sweep.splits(peaks_only=len(sweep.splits()) > 3)
     vapours = [(f"VT_{split}", Heading(f"V_T {split}", ".4f")) for split in splits]
     return [*vapours, ("worst_error", Heading("worst error", ".2%"))]
 

@@ -12,6 +12,7 @@ from vminlab.arrays import Array
 from vminlab.bridge.column_result import ColumnResult
 from vminlab.bridge.points import ideal_twin
 from vminlab.bridge.sharp_split import by_volatility
+from vminlab.case.products import keys_among
 from vminlab.ideal import IdealFeed
 from vminlab.report.figures import COLOURS, literal, new_figure
 
@@ -48,15 +49,15 @@ def log_if_wide(axes: Axes, which: Literal["x", "y"], values: Array, ratio: floa
 
 
 def _draw_alpha(axes: Axes, stage: Array, column: ColumnResult, alpha: Array) -> None:
-    order, K = by_volatility(column.case, alpha), column.profile.K
-    names = column.components if len(alpha) <= MOST_NAMED else column.letters
+    order, K = keys_among(column.case, by_volatility(column.case, alpha)), column.profile.K
+    names = column.components if len(order) <= MOST_NAMED else column.letters
     for (light, heavy), colour in zip(
         pairwise(order), cycle((*COLOURS[:6], "#882255", "#999933", "#332288"))
     ):
         label = literal(f"{names[light]}/{names[heavy]}")
         axes.plot(K[:, light] / K[:, heavy], stage, color=colour, label=label)
         axes.axvline(alpha[light] / alpha[heavy], color=colour, linestyle="--", linewidth=1)
-    axes.set_xlabel("α of adjacent components")
+    axes.set_xlabel(f"α of adjacent {'keys' if column.case.cuts else 'components'}")
     log_if_wide(axes, "x", K[:, order[:-1]] / K[:, order[1:]], 8)
 
 

@@ -1,49 +1,61 @@
 """The ideal diagram over the real one, and the inside of its worst column."""
 
-from itertools import pairwise
+from collections.abc import Sequence
+from itertools import pairwise, product
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from vminlab.case.model import KeyPair
+from vminlab.case.products import cuts_in_order, order_by_letter, products_of
 from vminlab.fitting.verdict import percent
-from vminlab.ideal import contour, vmin_points
+from vminlab.ideal import contour, diagram, vmin_points
+from vminlab.ideal.product_lines import links, product_lines, stretched
 from vminlab.report.figures import IDEAL, REAL, literal, new_figure
 from vminlab.report.fluid_blocks import title_of
 from vminlab.report.plots.along_column import along_column
-from vminlab.report.plots.ideal_diagram import HALO, draw_diagram
-from vminlab.specs import letter
-from vminlab.studies.compare import Comparison
+from vminlab.report.plots.ideal_diagram import GREY, HALO, draw_diagram
+from vminlab.report.plots.label_row import label_row, spread
+from vminlab.report.plots.letter_key import key_to_letters
+from vminlab.studies.compare import Comparison, Point
 
-MOST_NAMES = 12
-NAMES_A_LINE = 5
-MOST_WITH_KNOTS = 4  # with more components, only the peaks and the worst knot are labelled
-MOST_WITH_REGIONS = 6
+MOST_WITH_KNOTS = 4  # with more products, only the peaks and the worst knot are labelled
+MOST_WITH_REGIONS = 6  # and with more than this, the labels stand in a row above the peaks
 BLANK = {"facecolor": "white", "edgecolor": "none", "pad": 0}  # over the line above a peak
 # A label's size in points, for keeping labels apart.
-LABEL_WIDTH, LINE_HEIGHT = 36.0, 12.0
+LABEL_WIDTH, LINE_HEIGHT = 38.0, 12.0
+# From a point to the middle of its label, in points: the nearest first, and straight up at best.
+_OFFSETS = np.array(
+    sorted(
+        product(LABEL_WIDTH * np.arange(-2, 2.1, 0.25), np.arange(-100.0, 101, 5)),
+        key=lambda offset: np.hypot(1.5 * offset[0], offset[1]),
+    )
+)
 
 
 def _diagram(comparison: Comparison) -> Figure:
-    figure = new_figure()
-    axes = figure.add_subplot(title=literal(title_of(comparison.case, "Vmin diagram")))
+    case = comparison.case
+    cuts = cuts_in_order(case, order_by_letter(case, comparison.letters))
+    has_room = len(cuts) < MOST_WITH_REGIONS
+    figure = new_figure(max(8, 1.5 + (len(cuts) + 1) * LABEL_WIDTH / 64), 5.5 if has_room else 6.5)
+    axes = figure.add_subplot(title=literal(title_of(case, "Vmin diagram")))
     highest = max(max(point.VT, point.VT_ideal or 0) for point in comparison.points.values())
     highest = max([highest, *(curve.VT.max() / 1.1 for curve in comparison.curves)])
     draw_diagram(
-        axes, comparison.ideal_feed(), linestyle="--", point_names=False, ceiling=1.2 * highest,
-        label=f"Underwood with {comparison.alpha_method} α, and its error",
-        region_names=len(_in_feed(comparison)) <= MOST_WITH_REGIONS,
+        axes, comparison.ideal_feed(), linestyle="--", point_names=False,
+        ceiling=(1.3 if case.cuts else 1.2) * highest, cuts=cuts if case.cuts else (),
+        label=f"Underwood with {comparison.alpha_method} α, and its error", region_names=has_room,
     )  # fmt: skip
-    _draw_real(axes, comparison)
+    if case.cuts and has_room:
+        _name_products(axes, comparison, cuts)
+    _draw_real(axes, comparison, cuts)
     _draw_contours(axes, comparison)
     _mark_missing(axes, comparison)
-    _label_points(axes, comparison)
-    key = [f"{s} {literal(name)}" for s, name in _by_letter(comparison)[:MOST_NAMES]]
-    key += ["…"] * (len(comparison.components) > MOST_NAMES)
-    lines = (",  ".join(key[k : k + NAMES_A_LINE]) for k in range(0, len(key), NAMES_A_LINE))
-    figure.legend(
-        loc="outside lower center", ncols=3, title="\n".join(lines), title_fontsize="small"
-    )
+    peaks = [comparison.letters[light] + comparison.letters[heavy] for light, heavy in cuts]
+    (_label_points if has_room else _label_in_row)(axes, comparison, peaks)
+    key = key_to_letters(case, comparison.letters, products=bool(case.cuts))
+    figure.legend(loc="outside lower center", ncols=3, title=key, title_fontsize="small")
     return figure
 
 
@@ -53,42 +65,64 @@ def _column(comparison: Comparison) -> Figure:
     return along_column(column, comparison.ideal_feed(), where)
 
 
-def _by_letter(comparison: Comparison) -> list[tuple[str, str]]:
-    names = dict(zip(comparison.letters, comparison.components, strict=True))
-    return [(symbol, names[symbol]) for symbol in map(letter, range(len(names)))]
+def _name_products(axes: Axes, comparison: Comparison, cuts: Sequence[KeyPair]) -> None:
+    """Each product's name at the top, between lines that rise from the points of its cuts."""
+    case, letters, top = comparison.case, comparison.letters, axes.get_ylim()[1]
+    places = {name: (p.D, p.VT) for name, p in vmin_points(comparison.ideal_feed()).items()}
+    places |= {name: (p.D, p.VT) for name, p in comparison.points.items()}
+    peaks = [places.get(letters[light] + letters[heavy], (np.nan, 0)) for light, heavy in cuts]
+    D, VT = np.transpose(peaks)
+    axes.vlines(D, VT, top, color="0.75", linewidth=0.7, zorder=1)
+    products = products_of(case, order_by_letter(case, letters))
+    middles = np.array([(left + right) / 2 for left, right in pairwise([0, *D, 1])])
+    if np.isfinite(middles).all():
+        pitch = LABEL_WIDTH * axes.figure.dpi / 72 / axes.bbox.width
+        for each, x in zip(products, spread(middles, pitch), strict=True):
+            name = each.name(letters)
+            axes.text(x, 0.99 * top, name, color=GREY, ha="center", va="top", path_effects=HALO)
 
 
-def _in_feed(comparison: Comparison) -> list[str]:
-    feed = dict(zip(comparison.letters, comparison.case.feed, strict=True))
-    return [symbol for symbol, _ in _by_letter(comparison) if feed[symbol] > 0]
+def _draw_real(axes: Axes, comparison: Comparison, cuts: Sequence[KeyPair]) -> None:
+    """The boundaries as they were traced, or else in the shape of Underwood's.
 
-
-def _draw_real(axes: Axes, comparison: Comparison) -> None:
-    """The boundaries as they were traced, or else as straight lines between the points."""
-    order = _in_feed(comparison)
+    That is straight, unless a product has several components.
+    """
+    letters = comparison.letters
     places = {name: (point.D, point.VT) for name, point in comparison.points.items()}
     places |= {"0": (0.0, 0.0), "1": (1.0, 1 - comparison.q)}
     traced = {curve.ends: curve for curve in comparison.curves}
-    paths = [[*(light + key for light in order[:k][::-1]), "0"] for k, key in enumerate(order)]
-    paths += [[*(key + heavy for heavy in order[k + 1 :]), "1"] for k, key in enumerate(order)]
-    width = 1.5 if len(order) <= MOST_WITH_KNOTS else 1.0
-    for start, end in (pair for path in paths for pair in pairwise(path)):
-        line, style = [places[name] for name in (start, end) if name in places], "-"
+    shapes = product_lines(comparison.ideal_feed(), cuts) if comparison.case.cuts else {}
+    width = 1.5 if len(cuts) < MOST_WITH_KNOTS else 1.0 if len(cuts) < 10 else 0.7
+
+    def name_of(i: int, j: int) -> str:
+        if i < 0 or j == len(cuts):
+            return "0" if i < 0 else "1"
+        return letters[cuts[i][0]] + letters[cuts[j][1]]
+
+    for link in links(len(cuts)):
+        start, end = (name_of(*point) for point in link)
         if curve := traced.get((start, end)):
             axes.plot(curve.D, curve.VT, ".-", color=REAL, linewidth=width, markersize=3 * width)
-            line[0], style = (curve.D[-1], curve.VT[-1]), ":"
-        if len(line) == 2:
-            axes.plot(*zip(*line, strict=True), style, color=REAL, linewidth=width, zorder=1.5)
+        if start not in places or end not in places:
+            continue
+        line = np.array([places[start], places[end]])
+        if link in shapes:
+            line = stretched(shapes[link], *line)
+        if curve:
+            ahead = (line[1:-1, 0] - curve.D[-1]) * (line[-1, 0] - line[0, 0]) > 0
+            line = np.vstack([(curve.D[-1], curve.VT[-1]), line[1:-1][ahead], line[-1]])
+        axes.plot(*line.T, ":" if curve else "-", color=REAL, linewidth=width, zorder=1.5)
     real = [places[name] for name in comparison.points]
     axes.plot(*zip(*real, strict=True), "o", color=REAL, markersize=4 * width, zorder=3)
     axes.plot([], [], "o-", color=REAL, label=f"rigorous, {comparison.fluid.model}")
 
 
 def _draw_contours(axes: Axes, comparison: Comparison) -> None:
+    ceiling = max(axes.get_ylim()[1], diagram(comparison.ideal_feed()).ceiling)
     for curve in comparison.curves:
         if curve.ends or (k := curve.spec.component) is None:
             continue
-        for line in contour(comparison.ideal_feed(), curve.spec, axes.get_ylim()[1]):
+        for line in contour(comparison.ideal_feed(), curve.spec, ceiling):
             below = np.minimum(line[:, 1], curve.VT.max())
             axes.plot(line[:, 0], below, ":", color=IDEAL, linewidth=1.1)
         on_left = curve.spec.value > 0.5 and curve.D[0] > 0.03  # away from its peak
@@ -109,33 +143,50 @@ def _mark_missing(axes: Axes, comparison: Comparison) -> None:
         )  # fmt: skip
 
 
-def _label_points(axes: Axes, comparison: Comparison) -> None:
+def _worst(comparison: Comparison) -> str | None:
+    return comparison.verdict.where.removeprefix("P_") if comparison.verdict else None
+
+
+def _label(name: str, point: Point) -> str:
+    return f"$P_{{{name}}}$" + ("" if point.error is None else f"\n{percent(point.error)}")
+
+
+def _label_in_row(axes: Axes, comparison: Comparison, peaks: list[str]) -> None:
+    """The name and the error of each peak, and of the worst knot."""
+    named = {n: p for n, p in comparison.points.items() if n in peaks or n == _worst(comparison)}
+    if named:
+        places = np.array([(point.D, point.VT) for point in named.values()])
+        label_row(axes, places, [_label(*entry) for entry in named.items()], LABEL_WIDTH)
+
+
+def _label_points(axes: Axes, comparison: Comparison, peaks: list[str]) -> None:
     """A peak's name and error above it, and a knot's below, each moved until it is clear."""
-    order = _in_feed(comparison)
-    peaks = [light + heavy for light, heavy in pairwise(order)]
-    worst = comparison.verdict.where.removeprefix("P_") if comparison.verdict else None
-    knots = [name for name in comparison.points if len(order) <= MOST_WITH_KNOTS or name == worst]
-    to_points = np.array(axes.bbox.size) * 72 / axes.figure.dpi / [1, axes.get_ylim()[1]]
+    are_few = len(peaks) < MOST_WITH_KNOTS
+    knots = [name for name in comparison.points if are_few or name == _worst(comparison)]
+    size = np.array(axes.bbox.size) * 72 / axes.figure.dpi
+    to_points, box = size / [1, axes.get_ylim()[1]], np.array([LABEL_WIDTH, 2.2 * LINE_HEIGHT])
+    dots = np.array([(point.D, point.VT) for point in comparison.points.values()]) * to_points
     taken = np.empty((0, 2))
     for name in dict.fromkeys(peaks + knots):
         if (point := comparison.points.get(name)) is None:
             continue
-        side = 1 if name in peaks or len(order) > 2 * MOST_WITH_KNOTS else -1
         place = point.D, max(point.VT, (point.VT_ideal or 0) if name in peaks else 0)
-        centre = place * to_points
-        rise = 8.0 if side > 0 else 15.0
-        while (
-            (abs(taken - centre - (0, side * rise)) < (LABEL_WIDTH, 2 * LINE_HEIGHT)).all(1).any()
-        ):
-            rise += LINE_HEIGHT / 2
-        taken = np.vstack((taken, centre + np.array([0, side * rise])))
-        error = "" if point.error is None else f"\n{percent(point.error)}"
+        offsets = _OFFSETS[_OFFSETS[:, 1] >= 20] if name in peaks else _OFFSETS
+        centres = place * to_points + offsets
+        faults = (
+            8 * (abs(centres[:, None] - taken) < box).all(2).any(1)
+            + 4 * (abs(centres - size / 2) > (size - box) / 2 - (-5, 0)).any(1)
+            + 2 * (abs(centres[:, None] - dots) < box / 2 + 4).all(2).any(1)
+            + (name not in peaks) * (offsets[:, 1] > -25)
+        )
+        best = int(faults.argmin())
+        taken = np.vstack((taken, centres[best]))
+        is_far = np.hypot(*offsets[best]) > 26
         axes.annotate(
-            f"$P_{{{name}}}${error}", place, (0, side * rise), textcoords="offset points",
-            ha="center" if point.D > 0.03 else "left", va="bottom" if side > 0 else "top",
-            path_effects=HALO, zorder=5, bbox=BLANK if name in peaks else None,
-            fontsize="medium" if len(order) <= MOST_WITH_KNOTS else "small",
-            arrowprops={"arrowstyle": "-", "color": "0.6", "linewidth": 0.6} if rise > 15 else None,
+            _label(name, point), place, tuple(offsets[best]), textcoords="offset points",
+            ha="center", va="center", path_effects=HALO, zorder=5,
+            bbox=BLANK if name in peaks else None, fontsize="medium" if are_few else "small",
+            arrowprops={"arrowstyle": "-", "color": "0.6", "linewidth": 0.6} if is_far else None,
         )  # fmt: skip
 
 

@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 
 from vminlab.ideal import IdealFeed, vmin_points
 from vminlab.ideal.multi_effect import SCHEMES
+from vminlab.ideal.products import MIDDLE, TOP, three_products
 from vminlab.report.figures import COLOURS, IDEAL
 from vminlab.report.plots.ideal_diagram import GREY, HALO, draw_diagram
 from vminlab.studies.arrangements import Arrangements
@@ -34,7 +35,8 @@ def draw_extended(axes: Axes, study: Arrangements, name: str) -> None:
     alpha = entry.sections["C1"].alpha
     feed = IdealFeed(np.where(np.isnan(alpha), study.alpha, alpha), study.feed, study.q)
     ceiling = HEADROOM * float(np.max([first, *main]))
-    draw_diagram(axes, feed, region_names=False, point_names=False, ceiling=ceiling)
+    cuts = _cuts(study, feed)
+    draw_diagram(axes, feed, region_names=False, point_names=False, ceiling=ceiling, cuts=cuts)
     corners = vmin_points(feed)
     for row, rise in ((0, 10), (len(eta) // 2, -16), (-1, 10)):
         place = eta[row], first[row]
@@ -77,6 +79,14 @@ def add_legend(figure: Figure) -> None:
         handles, labels = axes.get_legend_handles_labels()
         entries |= dict(zip(labels, handles, strict=True))
     figure.legend(entries.values(), entries, loc="outside lower center", ncols=len(entries))
+
+
+def _cuts(study: Arrangements, feed: IdealFeed) -> list[tuple[int, int]]:
+    """The keys between the products at the first column's α, if they hold several components."""
+    if len(feed.groups) == len(study.products):
+        return []
+    products = three_products(IdealFeed(study.alpha, study.feed, study.q), "/".join(study.products))
+    return [products.keys(feed.alpha, cut, cut + 1) for cut in (TOP, MIDDLE)]
 
 
 def _name_point(

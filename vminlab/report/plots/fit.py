@@ -4,6 +4,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
+from vminlab.case.products import cuts_in_order, order_by_letter
 from vminlab.report.figures import COLOURS, IDEAL, REAL, literal, new_figure
 from vminlab.report.fluid_blocks import title_of
 from vminlab.report.plots.along_column import along_column
@@ -43,14 +44,15 @@ def _diagram(fit: AlphaFit) -> Figure:
     figure = new_figure()
     axes = figure.add_subplot(title=literal(title_of(fit.case, "Vmin diagram")))
     ceiling = 1.15 * max(run.VT for run in fit.runs)
+    cuts = cuts_in_order(fit.case, order_by_letter(fit.case, fit.letters)) if fit.case.cuts else []
     if fit.best != DEFAULT:
         draw_diagram(
             axes, fit.ideal_feed(), colour=COLOURS[2], label=f"{fit.best} α",
-            region_names=False, point_names=False, infeasible=False, ceiling=ceiling,
+            region_names=False, point_names=False, infeasible=False, ceiling=ceiling, cuts=cuts,
         )  # fmt: skip
     draw_diagram(
         axes, fit.ideal_feed(DEFAULT), colour=IDEAL, linestyle="--", label=f"{DEFAULT} α",
-        region_names=False, point_names=False, ceiling=ceiling,
+        region_names=False, point_names=False, ceiling=ceiling, cuts=cuts,
     )  # fmt: skip
     is_table = fit.runs_from == "table"
     for places, marker, face, label in (

@@ -3,6 +3,7 @@
 import numpy as np
 from matplotlib.figure import Figure
 
+from vminlab.case.products import keys_among
 from vminlab.report.figures import COLOURS, literal, new_figure
 from vminlab.report.pages.pressures import title
 from vminlab.report.plots.along_column import log_if_wide
@@ -19,7 +20,8 @@ def _alpha(fit: PressureFit) -> Figure:
     smooth = np.exp(curve.ln_alpha(P))
     asked = np.array([point.pressure for point in fit.pressures])
     alpha = np.array([point.alpha / point.alpha[curve.reference] for point in fit.pressures])
-    for rank, k in enumerate(np.argsort(-smooth[0])):
+    shown = keys_among(fit.case, np.argsort(-smooth[0]).tolist())
+    for rank, k in enumerate(shown):
         lap, place = divmod(rank, len(COLOURS))
         name = literal(fit.components[k])
         axes.plot(P / 1e3, smooth[:, k], LINE_STYLES[lap], color=COLOURS[place], label=name)
@@ -29,7 +31,7 @@ def _alpha(fit: PressureFit) -> Figure:
         label = None if place else "the order changes"
         axes.axvline(swap.pressure / 1e3, color="0.4", linestyle=":", label=label)
     log_if_wide(axes, "x", P, 30)
-    log_if_wide(axes, "y", smooth, 20)
+    log_if_wide(axes, "y", smooth[:, shown], 20)
     figure.legend(loc="outside lower center", ncols=5)
     return figure
 

@@ -14,9 +14,10 @@ from vminlab.case.wording import listed
 from vminlab.errors import InputError, NoSolutionError
 from vminlab.ideal.feed import IdealFeed
 from vminlab.ideal.multi_effect import SCHEMES
-from vminlab.ideal.products import BOTTOM, MIDDLE, TOP, Products, three_products
+from vminlab.ideal.products import BOTTOM, MIDDLE, TOP, Products
 from vminlab.result import Progress, require_progress
 from vminlab.studies.arrangements.entries import coupled_entries, ranked
+from vminlab.studies.arrangements.grouping import grouped
 from vminlab.studies.arrangements.pressures import Plant
 from vminlab.studies.arrangements.result import Arrangement, Arrangements
 from vminlab.studies.arrangements.shortcut import real_entry
@@ -42,7 +43,7 @@ def compare_arrangements(
     Each double effect gets the high pressure at which its condenser is `approach` hotter than the
     reboiler that it drives, unless `hp` sets one for all. Each is text with a unit, like "10 K"
     and "6 bar", or a number in K and Pa. `rigorous` checks the ten with rigorous columns. More
-    than three components are grouped by `products`, as in "AB,CD,E".
+    than three components are grouped by the case's two `cuts`, or by `products`, as in "AB,CD,E".
     A thermo `flasher` takes the place of the case's model.
     """
     require_case(case)
@@ -50,10 +51,11 @@ def compare_arrangements(
     approach = in_si(approach, "temperature difference", "approach")
     hp = None if hp is None else _high_pressure(case, hp)
     mixture = mixture_of(case, flasher)
-    plant = Plant(case, mixture, approach, hp)
+    # Each column finds its own keys, at its own pressure.
+    plant = Plant(replace(case, cuts=()), mixture, approach, hp)
     real_feed = feed_of(case, mixture, case.pressure + case.pressure_drop / 2)
     feed = IdealFeed(relative(real_feed.K), case.feed, real_feed.q)
-    three = _products(case, feed, products)
+    three = grouped(case, feed, products)
     entries = {name: real_entry(plant, scheme, feed, three) for name, scheme in SCHEMES.items()}
     if entries["DS"].V is None and entries["IS"].V is None:
         raise NoSolutionError(f"Neither DS nor IS makes these products. {entries['DS'].reason}")
@@ -66,6 +68,9 @@ def compare_arrangements(
         entries[name] = entry
     result = ranked(feed, three, entries)
     warnings = [*doubts(case, mixture), *result.warnings, *_doubts(plant, feed, three, entries)]
+    if case.cuts and products is not None:
+        warnings.append("`products` groups the components here, so `cuts` is not used.")
+        case = plant.case
     if not rigorous:
         warnings += _reasons_to_check(plant, three)
     result = replace(
@@ -90,17 +95,6 @@ def _high_pressure(case: Case, given: str | float) -> float:
             f"{case.pressure / 1e5:.4g} bar, which is the low one. Raise it, or leave it out."
         )
     return hp
-
-
-def _products(case: Case, feed: IdealFeed, grouping: str | None) -> Products:
-    try:
-        return three_products(feed, grouping)
-    except InputError as error:
-        if len(feed.groups) < 3:
-            raise
-        order = [k for group in feed.groups for k in group]
-        legend = ", ".join(f"{feed.letters[k]} is {case.names[k]}" for k in order)
-        raise InputError(f"{error} Here {legend}.") from error
 
 
 def _reasons_to_check(plant: Plant, products: Products) -> Iterator[str]:

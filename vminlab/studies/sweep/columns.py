@@ -1,9 +1,7 @@
 """The columns of a sweep's table, and the form of their cells."""
 
 from collections.abc import Iterable, Sequence
-from itertools import combinations, pairwise
 
-from vminlab.specs import letter
 from vminlab.studies.sweep.variables import FEED, FRACTION, KEYS
 
 Cell = float | int | str | None
@@ -27,16 +25,6 @@ def setting_columns(varied: Iterable[str], components: Sequence[str]) -> list[st
     changes_feed = any(name == FEED or name.startswith(FRACTION) for name in names)
     fractions = [FRACTION + component for component in components if changes_feed]
     return [name for name in names if name in KEYS] + fractions
-
-
-def splits_of(components: int, peaks_only: bool = False) -> list[str]:
-    """The names of the diagram's points.
-
-    >>> splits_of(3), splits_of(3, peaks_only=True)
-    (['AB', 'AC', 'BC'], ['AB', 'BC'])
-    """
-    pairs = pairwise(range(components)) if peaks_only else combinations(range(components), 2)
-    return [letter(light) + letter(heavy) for light, heavy in pairs]
 
 
 def cell_of(column: str, value: Cell) -> Cell:

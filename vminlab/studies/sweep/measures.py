@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import permutations
 from typing import Any
 
 from vminlab.case import Case
@@ -9,7 +10,7 @@ from vminlab.case.units import in_si
 from vminlab.case.wording import choose, did_you_mean, listed, quote
 from vminlab.errors import InputError
 from vminlab.specs import letter
-from vminlab.studies.sweep.columns import LIGHTER_THAN, Cell, setting_columns, splits_of
+from vminlab.studies.sweep.columns import LIGHTER_THAN, Cell, setting_columns
 from vminlab.studies.sweep.result import Sweep
 
 Options = Mapping[str, Any]
@@ -29,8 +30,8 @@ class Study:
     """`check` gives the options in one spelling. `doubts` names variables that do nothing."""
 
     check: Callable[[Case, Options], dict[str, Any]]
-    columns: Callable[[Case, Options], list[str]]
-    measure: Callable[[Case, Options], Measured]
+    columns: Callable[[Sweep], list[str]]
+    measure: Callable[[Case, Sweep], Measured]
     doubts: Callable[[Sequence[str], Options], Iterator[str]] = lambda varied, options: iter(())
 
 
@@ -41,7 +42,7 @@ def study_named(name: object) -> str:
 def columns_of(sweep: Sweep) -> tuple[str, ...]:
     """The table's columns, in order."""
     settings = setting_columns((variable.name for variable in sweep.variables), sweep.case.names)
-    results = STUDIES[study_named(sweep.study)].columns(sweep.case, sweep.options)
+    results = STUDIES[study_named(sweep.study)].columns(sweep)
     alpha = (f"alpha_{name}" for name in sweep.case.names)
     return ("point", *settings, *results, *alpha, "order", "status", "warnings")
 
@@ -70,18 +71,24 @@ def _check_diagram(case: Case, options: Options) -> dict[str, Any]:
     return {}
 
 
-def _diagram_columns(case: Case, options: Options) -> list[str]:
-    splits = splits_of(len(case.names))
+def _diagram_columns(sweep: Sweep) -> list[str]:
+    splits = sweep.splits()
     each = [f"{what}_{split}" for what in (*_OF_EACH_SPLIT, "Q_reboiler") for split in splits]
     return [*each, "worst_error"]
 
 
-def _measure_diagram(case: Case, options: Options) -> Measured:
+def _measure_diagram(case: Case, sweep: Sweep) -> Measured:
     from vminlab.studies.compare import compare
 
     found = compare(case, explain=False)
     cells = _volatilities(case, found.letters, found.alpha.tolist())
-    for split, point in found.points.items():
+    letters = sweep.letters or found.letters
+    columns = {
+        found.letters[i] + found.letters[j]: letters[i] + letters[j]
+        for i, j in permutations(range(len(letters)), 2)
+    }
+    for name, point in found.points.items():
+        split = columns[name]
         cells |= {f"{what}_{split}": getattr(point, what) for what in _OF_EACH_SPLIT}
         cells[f"Q_reboiler_{split}"] = point.column.Q_reboiler
     return {**cells, "worst_error": found.worst_error}, found.warnings
@@ -90,12 +97,15 @@ def _measure_diagram(case: Case, options: Options) -> Measured:
 def _check_arrangements(case: Case, options: Options) -> dict[str, Any]:
     from vminlab.ideal import IdealFeed
     from vminlab.ideal.products import three_products
+    from vminlab.studies.arrangements.grouping import require_two_cuts
 
     _refuse_unknown(options)
     given = _ARRANGEMENT_DEFAULTS | {k: value for k, value in options.items() if value is not None}
     products = None if given["products"] is None else str(given["products"])
     count = len(case.names)
-    if count < 3 or all(case.feed):  # letters need no α, so a bad grouping shows at once
+    if case.cuts and products is None:
+        require_two_cuts(case)
+    elif count < 3 or all(case.feed):  # letters need no α, so a bad grouping shows at once
         three_products(IdealFeed(range(count, 0, -1), [1] * count), products)
     return {
         "approach": in_si(given["approach"], "temperature difference", "approach"),
@@ -105,21 +115,21 @@ def _check_arrangements(case: Case, options: Options) -> dict[str, Any]:
     }
 
 
-def _arrangement_columns(case: Case, options: Options) -> list[str]:
+def _arrangement_columns(sweep: Sweep) -> list[str]:
     columns = [
         "best", "V_best", "saving_best",
         *(f"{what}_{name}" for what in ("V", "saving") for name in ARRANGEMENTS),
         *(f"P_HP_{name}" for name in DOUBLE_EFFECTS),
     ]  # fmt: skip
-    if options.get("rigorous"):
+    if sweep.options.get("rigorous"):
         columns += ["best_rigorous", *(f"Q_rigorous_{name}" for name in ARRANGEMENTS)]
     return columns
 
 
-def _measure_arrangements(case: Case, options: Options) -> Measured:
+def _measure_arrangements(case: Case, sweep: Sweep) -> Measured:
     from vminlab.studies.arrangements import compare_arrangements
 
-    found = compare_arrangements(case, **options)
+    found = compare_arrangements(case, **sweep.options)
     cells = _volatilities(case, found.letters, found.alpha.tolist())
     cells |= {"best": found.best, "best_rigorous": next(iter(found.ranking_rigorous or ()), None)}
     entries = {name: found.arrangements[name] for name in ARRANGEMENTS}

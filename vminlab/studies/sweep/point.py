@@ -11,6 +11,7 @@ from threadpoolctl import threadpool_limits
 
 from vminlab import __version__
 from vminlab.cache import library_versions
+from vminlab.case import Case
 from vminlab.errors import InputError, VminlabError
 from vminlab.studies.sweep.columns import FAILED, OK, SEPARATOR, Cell, Row, cell_of
 from vminlab.studies.sweep.compositions import with_fractions
@@ -50,8 +51,7 @@ def solve_batch(sweep: Sweep, points: Sequence[Point]) -> Batch:
 def solve_point(sweep: Sweep, point: Point) -> Row:
     """The point's row. Whatever goes wrong is its status."""
     try:
-        case = sweep.case.replace(**_changes(sweep, point[1]))
-        cells, warnings = STUDIES[sweep.study].measure(case, sweep.options)
+        cells, warnings = STUDIES[sweep.study].measure(case_at(sweep, point[1]), sweep)
     except VminlabError as error:
         return failed_row(sweep, point, f"{FAILED}{error}")
     except Exception as error:  # one point's bug must not cost the others their hours
@@ -80,10 +80,11 @@ def _row(sweep: Sweep, point: Point, results: Mapping[str, Cell]) -> Row:
     return tuple(cell_of(column, cells.get(column)) for column in sweep.columns)
 
 
-def _changes(sweep: Sweep, setting: Mapping[str, Value]) -> dict[str, Any]:
+def case_at(sweep: Sweep, setting: Mapping[str, Value]) -> Case:
+    """The case of one point."""
     changes = {name: as_typed(name, value) for name, value in setting.items() if name in KEYS}
     feed = _feed(sweep, setting)
-    return {**changes, "feed": feed, "basis": "mole"} if feed else changes
+    return sweep.case.replace(**changes, **({"feed": feed, "basis": "mole"} if feed else {}))
 
 
 def _feed(sweep: Sweep, setting: Mapping[str, Any]) -> tuple[float, ...] | None:

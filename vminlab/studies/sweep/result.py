@@ -5,13 +5,16 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
+from itertools import pairwise
 from typing import Any, Self
 
 from vminlab.bridge.mixture import FluidRecord
 from vminlab.case.keys import overlay
 from vminlab.case.model import Case
+from vminlab.case.products import cuts_in_order, order_by_letter, point_keys
 from vminlab.case.wording import listed
 from vminlab.result import Result
+from vminlab.specs import letter
 from vminlab.studies.sweep.columns import FAILED, OK, SEPARATOR, Row
 from vminlab.studies.sweep.variables import Variable
 
@@ -25,7 +28,8 @@ class Sweep(Result):
     """One row for each finished point. `points` counts the rows, the `failed` ones among them.
 
     Without rows it is the sweep's definition. `case` is the one that the variables change,
-    and `options` are the study's.
+    and `options` are the study's. With cuts, `letters` are the components' at the first point that
+    suits them, and name the same keys' columns in every row.
     """
 
     kind = "sweep"
@@ -35,6 +39,7 @@ class Sweep(Result):
     study: str
     options: dict[str, Any]
     variables: tuple[Variable, ...]
+    letters: tuple[str, ...] = field(default=(), repr=False)
     columns: tuple[str, ...] = field(default=(), repr=False)
     rows: tuple[Row, ...] = field(default=(), repr=False)
     fluid: FluidRecord = field(repr=False)
@@ -44,6 +49,16 @@ class Sweep(Result):
         """One column's cells."""
         place = self.columns.index(name)
         return [row[place] for row in self.rows]
+
+    def splits(self, peaks_only: bool = False) -> list[str]:
+        """The names of the diagram's points, or only of those that lie on its cuts."""
+        if self.letters:
+            letters = self.letters
+            cuts = cuts_in_order(self.case, order_by_letter(self.case, letters))
+        else:
+            letters = tuple(map(letter, range(len(self.case.names))))
+            cuts = list(pairwise(range(len(letters))))
+        return [letters[i] + letters[j] for i, j in (cuts if peaks_only else point_keys(cuts))]
 
     def holding(self, rows: Iterable[Row], notes: Iterable[str] = ()) -> Self:
         """The sweep with these rows in order, and with warnings that sum them up."""
@@ -80,10 +95,13 @@ def order_warning(sweep: Sweep) -> tuple[str, ...]:
     orders = [order for order in dict.fromkeys(sweep.column("order")) if order]
     if len(orders) < 2:
         return ()
-    return (
-        f"The order of volatility changes within the sweep: {listed(orders[:3], 'and')}. Letters "
-        "follow it, so compare only rows that have the same `order`.",
+    advice = (
+        "Each column keeps its keys, but another component may change its product."
+        if sweep.letters
+        else "Letters follow it, so compare only rows that have the same `order`."
     )
+    changes = f"The order of volatility changes within the sweep: {listed(orders[:3], 'and')}."
+    return (f"{changes} {advice}",)
 
 
 def _summary(sweep: Sweep) -> Iterator[str]:

@@ -15,6 +15,7 @@ from vminlab.result import Progress, require_progress
 from vminlab.studies.sweep.cluster import Cluster
 from vminlab.studies.sweep.dispatch import solve_points
 from vminlab.studies.sweep.journal import Journal, check_destination
+from vminlab.studies.sweep.lettering import first_letters
 from vminlab.studies.sweep.measures import STUDIES, columns_of, study_named
 from vminlab.studies.sweep.pools import local_pool
 from vminlab.studies.sweep.result import Sweep
@@ -79,6 +80,8 @@ def define(case: Case, axes: Sequence[Axis], study: str, options: Mapping[str, A
         fluid=mixture_of(case).record,  # this also fills the disk cache for the workers
         case=case,
     )
+    if case.cuts and not sweep.options.get("products"):
+        sweep = replace(sweep, letters=first_letters(sweep, axes))
     return replace(sweep, columns=columns_of(sweep))
 
 

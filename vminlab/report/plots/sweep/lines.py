@@ -13,9 +13,9 @@ from matplotlib.ticker import MaxNLocator
 
 from vminlab.arrays import Array
 from vminlab.report.figures import COLOURS, literal, new_figure
+from vminlab.report.plots.letter_key import key_to_letters
 from vminlab.report.plots.sweep.rows import ARRANGEMENT_COLOURS, Group, failures, groups_by, numbers
 from vminlab.report.sweep_labels import letters_in, settings_of
-from vminlab.studies.sweep.columns import splits_of
 from vminlab.studies.sweep.result import Sweep
 from vminlab.studies.sweep.variables import FEED, FRACTION, key_of
 
@@ -105,8 +105,7 @@ def _is_path(sweep: Sweep, fractions: Sequence[str]) -> bool:
 
 def _splits(sweep: Sweep, most: int) -> list[_Series]:
     """The diagram's points or, where those are too many, its highest peaks."""
-    count = len(sweep.case.names)
-    splits = splits_of(count, peaks_only=len(splits_of(count)) > most)
+    splits = sweep.splits(peaks_only=len(sweep.splits()) > most)
     heights = {split: np.nan_to_num(numbers(sweep, f"VT_{split}")).max() for split in splits}
     kept = sorted(splits, key=lambda split: -heights[split])[:most]
     return [
@@ -132,7 +131,7 @@ def _draw(axes: Axes, sweep: Sweep, group: Group, x: Array, y: Array, **style: A
     """A line that breaks where the letters change their meaning."""
     places = group.places[np.argsort(x[group.places], kind="stable")]
     orders = np.array(sweep.column("order"), dtype=object)[places]
-    breaks = np.flatnonzero(orders[1:] != orders[:-1]) + 1
+    breaks = np.flatnonzero((orders[1:] != orders[:-1]) & (not sweep.letters)) + 1
     points = (np.insert(values[places], breaks, np.nan) for values in (x, y))
     marker = "o" if len(places) <= _MOST_MARKERS else ""
     axes.plot(*points, **{"marker": marker, "markersize": 3.5, **style})
@@ -155,10 +154,10 @@ def _legend(
     if any_failed:
         handles.append(Line2D([], [], color="k", marker="x", linestyle="", label="failed"))
     letters = letters_in(sweep)
-    key = ",  ".join(f"{s} {n}" for s, n in sorted(zip(letters, sweep.case.names, strict=True))[:6])
+    key = key_to_letters(sweep.case, letters, products=bool(sweep.letters)) if all(letters) else ""
     room = int(figure.get_figwidth() * 13 // (max(len(text) for text, _ in labels) + 7))
     figure.legend(
         handles=handles, loc="outside lower center", ncols=max(1, min(room, 6, len(handles))),
-        title=literal(key) if all(letters) else "Lines break where the order of volatility changes",
+        title=key or "Lines break where the order of volatility changes",
         title_fontsize="small",
     )  # fmt: skip

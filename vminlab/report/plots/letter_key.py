@@ -1,0 +1,31 @@
+"""The key under a plot, which says what its letters stand for."""
+
+from collections.abc import Sequence
+
+from vminlab.case.model import Case
+from vminlab.case.products import order_by_letter, products_of
+from vminlab.report.figures import literal
+from vminlab.specs import letter
+
+LINE_LENGTH = 105  # characters
+LONGEST_NAME = 30
+GAP = ",  "
+
+
+def key_to_letters(case: Case, letters: Sequence[str], products: bool) -> str:
+    """Each component, or else each product with its first and its last, in lines that fit."""
+    names = [n if len(n) <= LONGEST_NAME else f"{n[: LONGEST_NAME - 1]}…" for n in case.names]
+    entries = [f"{s} {names[letters.index(s)]}" for s in map(letter, range(len(names)))]
+    if products:
+        entries = []
+        for product in products_of(case, order_by_letter(case, letters)):
+            first, *others = (names[k] for k in product.own)
+            last = f" {'to' if len(others) > 1 else 'and'} {others[-1]}" if others else ""
+            entries.append(f"{product.name(letters)} {first}{last}")
+    lines = entries[:1]
+    for entry in entries[1:]:
+        if len(lines[-1] + GAP + entry) <= LINE_LENGTH:
+            lines[-1] += GAP + entry
+        else:
+            lines.append(entry)
+    return "\n".join(map(literal, lines))

@@ -1,0 +1,27 @@
+"""How pages name the products of a case with cuts."""
+
+from collections.abc import Sequence
+
+from vminlab.case.model import Case
+from vminlab.case.products import cuts_in_order, order_by_letter, products_of, spell_cut
+from vminlab.report.document import Cell, Heading, Table
+
+
+def product_tables(case: Case, letters: Sequence[str], with_feed: bool = True) -> list[Table]:
+    """Each product and the cut below it. Without cuts there is no such table."""
+    if not case.cuts:
+        return []
+    order = order_by_letter(case, letters)
+    cuts = [
+        f"P_{letters[light]}{letters[heavy]}: {spell_cut(case, (light, heavy))}"
+        for light, heavy in cuts_in_order(case, order)
+    ]
+    rows: list[list[Cell]] = []
+    for product, cut in zip(products_of(case, order), [*cuts, ""], strict=True):
+        held = [case.names[k] for k in product.own]
+        held += [f"some {case.names[k]}" for k in product.shared]
+        share = sum(case.feed[k] for k in product.own)
+        rows.append([product.name(letters), *[share] * with_feed, cut, ", ".join(held)])
+    titles = ["product", *["own feed"] * with_feed, "cut below it", "holds"]
+    headings = [Heading(title) for title in titles]
+    return [Table("Products, from the top down", headings, rows)]

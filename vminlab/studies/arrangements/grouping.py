@@ -1,0 +1,51 @@
+"""A real mixture's three products, from its cuts or from groups of letters."""
+
+from vminlab.bridge.cut_advice import example_cuts
+from vminlab.bridge.sharp_split import by_volatility
+from vminlab.case.model import Case
+from vminlab.case.products import between, cuts_in_order, products_of, spell_cut
+from vminlab.case.wording import listed
+from vminlab.errors import InputError
+from vminlab.ideal.feed import IdealFeed
+from vminlab.ideal.products import Products, three_products
+
+
+def grouped(case: Case, feed: IdealFeed, grouping: str | None) -> Products:
+    """The products that `grouping` names, or else those of the case's cuts."""
+    if grouping is None and case.cuts:
+        return three_products(feed, _grouping_of(case, feed))
+    try:
+        return three_products(feed, grouping)
+    except InputError as error:
+        if len(feed.groups) < 3:
+            raise
+        order = [k for group in feed.groups for k in group]
+        legend = ", ".join(f"{feed.letters[k]} is {case.names[k]}" for k in order)
+        raise InputError(
+            f"{error} Here {legend}. Or name the keys, as in {example_cuts(case, feed.alpha)}."
+        ) from error
+
+
+def require_two_cuts(case: Case) -> None:
+    if len(case.cuts) != 2:
+        cuts = listed((spell_cut(case, keys) for keys in case.cuts), "and")
+        raise InputError(
+            f"Arrangements make three products, and `cuts` makes {len(case.cuts) + 1}: {cuts}. "
+            "Give two cuts, in the case or with --cuts."
+        )
+
+
+def _grouping_of(case: Case, feed: IdealFeed) -> str:
+    require_two_cuts(case)
+    order = by_volatility(case, feed.alpha)
+    for light, heavy in cuts_in_order(case, order):
+        if shared := between((light, heavy), order):
+            raise InputError(
+                f"Arrangements send each component to one product, and the cut "
+                f"{spell_cut(case, (light, heavy))} leaves "
+                f"{listed((case.names[k] for k in shared), 'and')} between its keys. Cut between "
+                f"neighbours, as in {spell_cut(case, (light, shared[0]))} or "
+                f"{spell_cut(case, (shared[-1], heavy))}."
+            )
+    products = products_of(case, order)
+    return "/".join("".join(feed.letters[k] for k in product.own) for product in products)
