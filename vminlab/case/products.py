@@ -25,10 +25,15 @@ class Product:
     own: tuple[int, ...]
     shared: tuple[int, ...]
 
-    def name(self, letters: Sequence[str]) -> str:
-        """Its own letters, as in AB, or the first and the last of many, as in C–G."""
-        own = [letters[k] for k in self.own]
-        return "".join(own) if len(own) <= MOST_SPELT_OUT else f"{own[0]}–{own[-1]}"
+
+def short_name(members: Sequence[int], letters: Sequence[str]) -> str:
+    """The components' letters, or the first and the last of many.
+
+    >>> short_name((0, 1), "ABCDEFG"), short_name(range(2, 7), "ABCDEFG")
+    ('AB', 'C–G')
+    """
+    own = [letters[k] for k in members]
+    return "".join(own) if len(own) <= MOST_SPELT_OUT else f"{own[0]}–{own[-1]}"
 
 
 def order_by_letter(case: Case, letters: Sequence[str]) -> list[int]:

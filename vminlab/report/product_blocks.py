@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from vminlab.case.model import Case
-from vminlab.case.products import cuts_in_order, order_by_letter, products_of, spell_cut
+from vminlab.case.products import cuts_in_order, order_by_letter, products_of, short_name, spell_cut
 from vminlab.report.document import Cell, Heading, Table
 
 
@@ -21,7 +21,7 @@ def product_tables(case: Case, letters: Sequence[str], with_feed: bool = True) -
         held = [case.names[k] for k in product.own]
         held += [f"some {case.names[k]}" for k in product.shared]
         share = sum(case.feed[k] for k in product.own)
-        rows.append([product.name(letters), *[share] * with_feed, cut, ", ".join(held)])
+        rows.append([short_name(product.own, letters), *[share] * with_feed, cut, ", ".join(held)])
     titles = ["product", *["own feed"] * with_feed, "cut below it", "holds"]
     headings = [Heading(title) for title in titles]
     return [Table("Products, from the top down", headings, rows)]

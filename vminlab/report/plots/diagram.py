@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from vminlab.case.model import KeyPair
-from vminlab.case.products import cuts_in_order, order_by_letter, products_of
+from vminlab.case.products import cuts_in_order, order_by_letter, products_of, short_name
 from vminlab.fitting.verdict import percent
 from vminlab.ideal import contour, diagram, vmin_points
 from vminlab.ideal.product_lines import links, product_lines, stretched
@@ -78,7 +78,7 @@ def _name_products(axes: Axes, comparison: Comparison, cuts: Sequence[KeyPair]) 
     if np.isfinite(middles).all():
         pitch = LABEL_WIDTH * axes.figure.dpi / 72 / axes.bbox.width
         for each, x in zip(products, spread(middles, pitch), strict=True):
-            name = each.name(letters)
+            name = short_name(each.own, letters)
             axes.text(x, 0.99 * top, name, color=GREY, ha="center", va="top", path_effects=HALO)
 
 

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 
 from vminlab.arrays import Array
 
-ELBOW = 0.87  # of the axes' height: a line rises to here, and then leans toward its label
+ELBOW = 0.84  # of the axes' height: a line rises to here, and then leans toward its label
 FOOT = 0.92  # of the axes' height, where the labels stand
 LINE_HEIGHT = 12.0  # points
 
