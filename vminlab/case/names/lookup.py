@@ -10,7 +10,7 @@ from vminlab.case.wording import did_you_mean, listed, quote, tidy
 from vminlab.errors import InputError
 
 # Raise this when a name's meaning changes, so that cached answers lapse.
-_RULES = 6
+_RULES = 7
 _LONGEST_NAME = 120
 _LOCANT = r"(?:[0-9]{1,2}|[NOSnos]|alpha|beta|cis|trans|[0-9][EZRS])'*"
 _ENDS_IN_A_NUMBER = re.compile(r"(?i)\d+-\d\d-\d|([ni]?-?c|r|h?c?fc|freon)[- ]\d+")

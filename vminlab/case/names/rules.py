@@ -171,12 +171,22 @@ def _refuse_open_isomers(name: str, typed: str) -> None:
     """Refuse a name that leaves open a position, or cis and trans."""
     word = key(name)
     isomers = common().geometric_isomers(name)
-    is_complete = any(word == key(c.names[-1]) for c in common().by_name.get(word, []))
+    owners = common().by_name.get(word, [])
+    is_complete = any(word == key(c.names[-1]) for c in owners)
+    # A trivial name is its owner's, though an isomer may borrow it, as in p-guaiacol.
+    is_complete |= bool(owners) and not is_systematic(name)
     if len(isomers) < 2 and not is_complete and not _NORMAL_BY_CUSTOM.fullmatch(word):
         isomers = common().positional_isomers(name)
+        if owners and not {c.skeleton for c in owners} & {c.skeleton for c in isomers}:
+            return  # their names only run together into this one, as 2-methylbutyrate does
     if len(isomers) > 1:
-        # A name that is itself the open one would lead back here.
-        raise _ambiguous(typed, [c.cas if key(c.name) == word else c.name for c in isomers])
+        raise _ambiguous(typed, [_closed_name(isomer, word) for isomer in isomers])
+
+
+def _closed_name(compound: Compound, open_word: str) -> str:
+    """A name that does not lead back to the same refusal."""
+    names = (name for name in (compound.name, *compound.names) if key(name) != open_word)
+    return next(names, compound.cas)
 
 
 def _one_of(claims: list[Compound], name: str, typed: str) -> Compound:
