@@ -4,17 +4,18 @@ Nothing here calls the cubic kernel or the column's equations: it reads only wha
 reports, so it also vouches for a result that was loaded from a file.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from vminlab.arrays import Array
 from vminlab.bridge.column_result import ColumnResult
+from vminlab.bridge.fluid.cubic import wilson_line
 from vminlab.bridge.fluid.flash import MAX_SUBSTITUTIONS
 from vminlab.bridge.fluid.thermo_models import PhasePair, flasher_phases, model_phases
 from vminlab.bridge.fluid.thermo_phases import ThermoPhases
-from vminlab.bridge.mixture import OWN_FLASHER, Mixture, feed_of, mixture_of
+from vminlab.bridge.mixture import OWN_FLASHER, Mixture, feed_of
 from vminlab.errors import InputError
 from vminlab.specs import PURITY_KINDS, Spec
 
@@ -49,7 +50,7 @@ def audit(result: ColumnResult, flasher: Any = None) -> Audit:
     elif result.fluid.model == OWN_FLASHER:
         raise InputError("This column was solved with your own flasher. Call audit(flasher).")
     else:
-        pair = model_phases(case.components, case.model, result.fluid.kij)
+        pair = model_phases(case.components, result.fluid)
     partial = int(case.condenser == "partial")
 
     stages = zip(profile.T, profile.P, profile.x, profile.y, strict=True)
@@ -61,7 +62,7 @@ def audit(result: ColumnResult, flasher: Any = None) -> Audit:
     # A stream is its component flows, then its enthalpy flow. Row 0 is for a total condenser.
     liquid = profile.L[:, None] * np.column_stack((profile.x, h))
     vapour = profile.V[:, None] * np.column_stack((profile.y, H))
-    on_stage, above = _feed(result, pair, mixture_of(case, flasher))
+    on_stage, above = _feed(result, pair)
     entering = np.zeros((result.stages + 1, len(above)))
     entering[2:] += liquid[:-1]
     entering[:-1] += vapour
@@ -119,12 +120,12 @@ def _bubble(pair: PhasePair, T: float, P: float, x: Array, y: Array) -> tuple[fl
     return float(y.sum()), h
 
 
-def _feed(result: ColumnResult, pair: PhasePair, mixture: Mixture) -> tuple[Array, Array]:
+def _feed(result: ColumnResult, pair: PhasePair) -> tuple[Array, Array]:
     """What enters the feed stage and what enters the stage above, flashed with thermo's phases."""
     case = result.case
-    fluid = ThermoPhases(pair.liquid, pair.gas, mixture.fluid.boiling_line)
+    fluid = ThermoPhases(pair.liquid, pair.gas, wilson_line(*result.fluid.critical))
     P = float(result.profile.P[result.feed_stage - 1])
-    feed = feed_of(case, replace(mixture, fluid=fluid), P)
+    feed = feed_of(case, Mixture(fluid, result.fluid), P)
     whole = np.append(feed.z, feed.H)
     has_row_above = case.condenser == "total" or result.feed_stage > 1
     above = np.append(*feed.vapour_part()) * (case.feed_entry == "above-stage" and has_row_above)

@@ -1,19 +1,22 @@
 """From a case's components and model to its fluid, with a record of what went into it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
-from vminlab.arrays import Array
 from vminlab.bridge.fluid.constants import constants_of
 from vminlab.bridge.fluid.cubic import FORMS, Cubic, wilson_line
+from vminlab.bridge.fluid.data_warnings import boiling_warnings, component_warnings
 from vminlab.bridge.fluid.feed import Feed, feed_at_enthalpy, feed_at_q
 from vminlab.bridge.fluid.flash import enthalpy_at
 from vminlab.bridge.fluid.ideal_gas import IdealGas
 from vminlab.bridge.fluid.kij import kij_matrix
 from vminlab.bridge.fluid.protocol import Fluid
+from vminlab.bridge.fluid.record import ComponentRecord as ComponentRecord
+from vminlab.bridge.fluid.record import FluidRecord as FluidRecord
+from vminlab.bridge.fluid.record import component_records
 from vminlab.bridge.fluid.thermo_phases import ThermoPhases
 from vminlab.cache import library_versions
 from vminlab.case.model import Case, Component, KijMatrix, Model
@@ -25,31 +28,6 @@ VAPOUR_PRESSURE_MODELS = ("Raoult", "NRTL", "UNIFAC")
 IDEAL_GAS_LIMIT = 10e5  # Pa
 # The Newton steps that one column may take, with the kernel and with thermo's phases.
 PATIENT, IMPATIENT = 1500, 250
-
-
-@dataclass(frozen=True)
-class ComponentRecord:
-    """What a name was taken to be, and its constants in K, Pa and kg/mol."""
-
-    name: str
-    taken_as: str
-    cas: str | None
-    Tc: float
-    Pc: float
-    omega: float
-    molar_mass: float | None
-    Tm: float | None = None  # the melting point
-
-
-@dataclass(frozen=True, eq=False)
-class FluidRecord:
-    """The thermodynamics behind a result. Only a cubic has a `kij`."""
-
-    model: str
-    components: tuple[ComponentRecord, ...]
-    versions: dict[str, str]
-    kij_source: str | None = None
-    kij: Array | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,12 +48,14 @@ class Mixture:
 def mixture_of(case: Case, flasher: Any = None) -> Mixture:
     """The case's mixture. A thermo `flasher` takes the place of its model."""
     if flasher is None:
-        return _of_model(case.components, case.model, case.kij)
+        return _at_pressure(case.components, case.model, case.kij, case.pressure)
     from vminlab.bridge.fluid.thermo_models import flasher_phases
 
     liquid, gas, _ = flasher_phases(case.components, flasher)
-    fluid = ThermoPhases(liquid, gas, wilson_line(*_critical(case.components)))
-    return Mixture(fluid, _record(case.components, OWN_FLASHER), (), True, flasher, IMPATIENT)
+    records = component_records(case.components, OWN_FLASHER)
+    record = FluidRecord(OWN_FLASHER, records, library_versions())
+    fluid = ThermoPhases(liquid, gas, wilson_line(*record.critical))
+    return Mixture(fluid, record, (), True, flasher, IMPATIENT)
 
 
 def feed_of(case: Case, mixture: Mixture, P: float | None = None) -> Feed:
@@ -91,6 +71,9 @@ def feed_of(case: Case, mixture: Mixture, P: float | None = None) -> Feed:
 def doubts(case: Case, mixture: Mixture) -> tuple[str, ...]:
     """The warnings that every result for this case carries."""
     found = [*case.warnings, *mixture.warnings]
+    if mixture.record.model == case.model:  # a study may use one mixture at several pressures
+        here = boiling_warnings(case.components, case.model, case.pressure)
+        found += [warning for warning in here if warning not in found]
     if absent := [name for name, z in zip(case.names, case.feed, strict=True) if z == 0]:
         found.append(
             f"The feed holds no {', '.join(absent)}. Its α and recovery are those of a trace."
@@ -109,20 +92,22 @@ def doubts(case: Case, mixture: Mixture) -> tuple[str, ...]:
     return tuple(found)
 
 
+@lru_cache(maxsize=256)
+def _at_pressure(
+    components: tuple[Component, ...], model: Model, choice: str | KijMatrix, P: float
+) -> Mixture:
+    """The mixture, with the doubt in each component's boiling temperature at P."""
+    mixture = _of_model(components, model, choice)
+    record = replace(mixture.record, components=component_records(components, model, P))
+    warnings = mixture.warnings + boiling_warnings(components, model, P)
+    return replace(mixture, record=record, warnings=warnings)
+
+
 @lru_cache(maxsize=32)
 def _of_model(components: tuple[Component, ...], model: Model, choice: str | KijMatrix) -> Mixture:
-    constants = [constants_of(component) for component in components]
-    warnings = [
-        f"No heat capacity is tabulated for {component.name}, so it is estimated from the formula."
-        for component, found in zip(components, constants, strict=True)
-        if found.Cp_estimated
-    ]
-    polar = [c.name for c, found in zip(components, constants, strict=True) if found.polar]
-    if polar and model not in ("NRTL", "UNIFAC"):
-        warnings.append(
-            f"This mixture is polar ({', '.join(polar)}), and {model} can be far off for it. "
-            'Use an activity model: model = "NRTL" or "UNIFAC".'
-        )
+    constants = [constants_of(component, model) for component in components]
+    record = FluidRecord(model, component_records(components, model), library_versions())
+    warnings = list(component_warnings(components, model))
     if model in FORMS:
         kij, missing = kij_matrix(components, choice)
         if missing:
@@ -133,36 +118,16 @@ def _of_model(components: tuple[Component, ...], model: Model, choice: str | Kij
         ideal_gas = IdealGas(
             np.array([c.H for c in constants]), np.array([c.Cp for c in constants])
         )
-        fluid = Cubic(FORMS[model], *_critical(components), kij, ideal_gas)
+        fluid = Cubic(FORMS[model], *record.critical, kij, ideal_gas)
         kij.flags.writeable = False
-        record = _record(components, model, choice if isinstance(choice, str) else "given", kij)
+        record = replace(record, kij_source=choice if isinstance(choice, str) else "given", kij=kij)
+        polar = any(found.polar for found in constants)
         return Mixture(fluid, record, tuple(warnings), bool(polar or abs(kij).max() > 0.05))
 
     from vminlab.bridge.fluid.thermo_models import model_phases
 
-    liquid, gas, gaps = model_phases(components, model, None)
+    liquid, gas, gaps = model_phases(components, record)
     if not isinstance(choice, str):
         warnings.append(f"`kij` belongs to PR and SRK, so {model} ignores it.")
-    phases = ThermoPhases(liquid, gas, wilson_line(*_critical(components)))
-    record = _record(components, model)
+    phases = ThermoPhases(liquid, gas, wilson_line(*record.critical))
     return Mixture(phases, record, (*warnings, *gaps), model != "Raoult", patience=IMPATIENT)
-
-
-def _critical(components: tuple[Component, ...]) -> tuple[Array, Array, Array]:
-    Tc, Pc, omega = np.array([(c.Tc, c.Pc, c.omega) for c in map(constants_of, components)]).T
-    return Tc, Pc, omega
-
-
-def _record(
-    components: tuple[Component, ...],
-    model: str,
-    kij_source: str | None = None,
-    kij: Array | None = None,
-) -> FluidRecord:
-    records = tuple(
-        ComponentRecord(
-            c.name, c.taken_as, c.cas, found.Tc, found.Pc, found.omega, c.molar_mass, found.Tm
-        )
-        for c, found in zip(components, map(constants_of, components), strict=True)
-    )
-    return FluidRecord(model, records, library_versions(), kij_source, kij)

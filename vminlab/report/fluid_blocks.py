@@ -48,7 +48,7 @@ def component_table(
 
 
 def constants_table(fluid: FluidRecord) -> Table:
-    """The constants behind the model, for reports and spreadsheets."""
+    """The constants behind the model and their sources, for reports and spreadsheets."""
     headings = [
         Heading("component"), Heading("CAS"), Heading("Tc [K]", ".2f"), Heading("Pc [kPa]", ".1f"),
         Heading("ω", ".4f"), Heading("M [g/mol]", ".3f"),
@@ -57,4 +57,9 @@ def constants_table(fluid: FluidRecord) -> Table:
         [c.name, c.cas, c.Tc, c.Pc / 1e3, c.omega, c.molar_mass and 1e3 * c.molar_mass]
         for c in fluid.components
     ]
+    if any(c.sources for c in fluid.components):  # a result from an early version has none
+        headings += [Heading("boiling doubt [K]", ".1f"), Heading("sources"), Heading("changes")]
+        for row, c in zip(rows, fluid.components, strict=True):
+            sources = ", ".join(f"{name}: {source}" for name, source in c.sources.items())
+            row += [c.boiling_doubt, sources, "; ".join(c.changes)]
     return Table("Constants", headings, rows, detail=True)

@@ -1,6 +1,6 @@
 """Constants of components and pairs, from chemicals and thermo by way of the disk cache."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache
 from typing import Any
 
@@ -8,17 +8,24 @@ import numpy as np
 from numpy.polynomial import Polynomial
 
 from vminlab.arrays import Array
+from vminlab.bridge.fluid.compounds.accuracy import Accuracy
+from vminlab.bridge.fluid.compounds.wagner import Wagner
 from vminlab.bridge.fluid.ideal_gas import GRID, T_REFERENCE
 from vminlab.cache import cached
 from vminlab.case.model import Component
+from vminlab.codec import decode_fields
 from vminlab.errors import InputError
 
-POLAR_DIPOLE = 1.0  # debye: above the aromatics and H2S, below ethers, amines and alcohols
+GIVEN = "given"
 
 
 @dataclass(frozen=True, eq=False)
 class Constants:
-    """One component. `H` and `Cp` are the ideal gas's, on `ideal_gas.GRID`."""
+    """One component, as one model takes it. `H` and `Cp` are the ideal gas's, on `ideal_gas.GRID`.
+
+    `sources` names the table behind each property, and `changes` says where that is not the
+    libraries' default. `vapour_pressure` is None where thermo's own is used, or the cubic's.
+    """
 
     Tc: float
     Pc: float
@@ -29,21 +36,43 @@ class Constants:
     paraffin: bool = False  # from ethane up
     Cp_estimated: bool = False
     Tm: float | None = None
+    Tb: float | None = None
+    associates: bool = False  # in the vapour
+    sources: dict[str, str] = field(default_factory=dict)
+    changes: tuple[str, ...] = ()
+    vapour_pressure: Wagner | None = None
+    accuracy: Accuracy | None = None  # unknown for the user's own constants
 
 
 @cache
-def constants_of(component: Component) -> Constants:
-    """The user's own constants, or else the libraries'."""
+def constants_of(component: Component, model: str = "PR") -> Constants:
+    """The user's own constants, or else the libraries', checked against each other."""
     if own := component.own:
         Cp = Polynomial(own.Cp)
-        return Constants(own.Tc, own.Pc, own.omega, Cp.integ(lbnd=T_REFERENCE)(GRID), Cp(GRID))
-    entry = cached(f"component {component.cas}", lambda: _look_up(str(component.cas)))
-    if missing := [name for name in ("Tc", "Pc", "omega", "Cp") if entry[name] is None]:
+        H, sources = Cp.integ(lbnd=T_REFERENCE), dict.fromkeys(("Tc", "Pc", "omega", "Cp"), GIVEN)
+        return Constants(own.Tc, own.Pc, own.omega, H(GRID), Cp(GRID), sources=sources)
+    entry = _entry(str(component.cas))
+    if lack := entry.get("lack"):
         raise InputError(
-            f"chemicals has no {', '.join(missing)} for {component.name} ({component.taken_as}). "
+            f"chemicals has {lack} for {component.name} ({component.taken_as}). "
             "Define it in the case by its Tc, Pc, omega and Cp, or use a similar compound."
         )
-    return Constants(**{**entry, "H": np.array(entry["H"]), "Cp": np.array(entry["Cp"])})
+    found = entry["shared"] | entry["models"].get(model, entry["models"]["Raoult"])
+    equation = found["vapour_pressure"]
+    decoded = {
+        "H": np.array(found["H"]),
+        "Cp": np.array(found["Cp"]),
+        "changes": tuple(found["changes"]),
+        "vapour_pressure": equation and Wagner(**equation),
+        "accuracy": Accuracy(**decode_fields(Accuracy, found["accuracy"])),
+    }
+    return Constants(**found | decoded)
+
+
+def formula_and_boiling_point(cas: str) -> tuple[str, float | None]:
+    """These are known even of many a compound that has too few constants for a column."""
+    entry = _entry(cas)
+    return entry["formula"], entry["shared"]["Tb"]
 
 
 def chemsep_kij(first: Component, second: Component) -> float | None:
@@ -73,25 +102,12 @@ def thermo_component(cas: str) -> tuple[Any, Any]:
     return constants, correlations
 
 
-def _look_up(cas: str) -> dict[str, Any]:
-    constants, correlations = thermo_component(cas)
-    gas, atoms, dipole = (
-        correlations.HeatCapacityGases[0],
-        constants.atomss[0],
-        constants.dipoles[0],
-    )
-    H = [gas.T_dependent_property_integral(T_REFERENCE, T) for T in GRID.tolist()]
-    Cp = [gas.T_dependent_property(T) for T in GRID.tolist()]
-    carbons = atoms.get("C", 0)
-    hydrocarbon = set(atoms) == {"C", "H"}
-    return {
-        "Tc": constants.Tcs[0],
-        "Pc": constants.Pcs[0],
-        "Tm": constants.Tms[0],
-        "omega": constants.omegas[0],
-        "H": None if None in H else H,
-        "Cp": None if None in H + Cp else Cp,
-        "polar": not hydrocarbon and (len(atoms) > 1 if dipole is None else dipole >= POLAR_DIPOLE),
-        "paraffin": hydrocarbon and carbons >= 2 and atoms["H"] == 2 * carbons + 2,
-        "Cp_estimated": "LASTOVKA" in str(gas.method),
-    }
+@cache
+def _entry(cas: str) -> dict[str, Any]:
+    def look_up() -> dict[str, Any]:
+        from vminlab.bridge.fluid.compounds.entry import checked_entry
+
+        return checked_entry(cas)
+
+    entry: dict[str, Any] = cached(f"component {cas}", look_up)
+    return entry

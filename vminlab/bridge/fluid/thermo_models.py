@@ -7,9 +7,11 @@ import numpy as np
 import thermo
 from thermo.interaction_parameters import IPDB
 
-from vminlab.arrays import Array
-from vminlab.bridge.fluid.constants import constants_of, thermo_component
-from vminlab.case.model import Component, Model
+from vminlab.bridge.fluid.compounds.models import as_thermo
+from vminlab.bridge.fluid.compounds.tables import default_heat_capacity, default_vapour_pressure
+from vminlab.bridge.fluid.constants import thermo_component
+from vminlab.bridge.fluid.record import ComponentRecord, FluidRecord
+from vminlab.case.model import Component
 from vminlab.errors import InputError
 
 _ROOM = {"T": 298.15, "P": 101325.0}
@@ -21,12 +23,15 @@ class PhasePair(NamedTuple):
     warnings: tuple[str, ...] = ()
 
 
-def model_phases(components: tuple[Component, ...], model: Model, kij: Array | None) -> PhasePair:
-    """A cubic for both phases, or an activity model with vapour pressures under an ideal gas."""
+def model_phases(components: tuple[Component, ...], record: FluidRecord) -> PhasePair:
+    """A cubic for both phases, or an activity model with vapour pressures under an ideal gas.
+
+    The constants are the record's, so that a saved result is judged by those that made it.
+    """
+    model, kij, constants = record.model, record.kij, record.components
     zs = [1 / len(components)] * len(components)
     shared = {"HeatCapacityGases": [_heat_capacity(c) for c in components], "zs": zs, **_ROOM}
     if kij is not None:
-        constants = [constants_of(component) for component in components]
         shared["eos_class"] = thermo.PRMIX if model == "PR" else thermo.SRKMIX
         shared["eos_kwargs"] = {
             "Tcs": [c.Tc for c in constants],
@@ -37,7 +42,7 @@ def model_phases(components: tuple[Component, ...], model: Model, kij: Array | N
         return PhasePair(thermo.CEOSLiquid(**shared), thermo.CEOSGas(**shared))
     excess, warnings = {"Raoult": _raoult, "NRTL": _nrtl, "UNIFAC": _unifac}[model](components, zs)
     liquid = thermo.GibbsExcessLiquid(
-        VaporPressures=[_vapour_pressure(component) for component in components],
+        VaporPressures=list(map(_vapour_pressure, components, constants)),
         GibbsExcessModel=excess,
         equilibrium_basis="Psat",
         caloric_basis="Psat",
@@ -76,13 +81,15 @@ def flasher_phases(components: tuple[Component, ...], flasher: Any) -> PhasePair
 def _heat_capacity(component: Component) -> Any:
     if component.own:
         return thermo.HeatCapacityGas(poly_fit=(1.0, 1e4, list(component.own.Cp[::-1])))
-    return thermo_component(component.cas)[1].HeatCapacityGases[0]
+    return default_heat_capacity(str(component.cas))
 
 
-def _vapour_pressure(component: Component) -> Any:
+def _vapour_pressure(component: Component, record: ComponentRecord) -> Any:
     if own := component.own:
         return thermo.VaporPressure(Tc=own.Tc, Pc=own.Pc, omega=own.omega, method="AMBROSE_WALTON")
-    return thermo_component(component.cas)[1].VaporPressures[0]
+    if record.vapour_pressure:
+        return as_thermo(record.vapour_pressure)
+    return default_vapour_pressure(str(component.cas))
 
 
 def _raoult(components: tuple[Component, ...], zs: list[float]) -> tuple[Any, tuple[str, ...]]:

@@ -1,0 +1,110 @@
+"""What the user should know about the components' own data, and about a model's fit to them."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from vminlab.arrays import Array
+from vminlab.bridge.fluid.compounds.accuracy import ALLOWED, Accuracy, Boiling, allowed_doubt
+from vminlab.bridge.fluid.compounds.ladder import ATMOSPHERE
+from vminlab.bridge.fluid.constants import constants_of
+from vminlab.bridge.fluid.cubic import FORMS
+from vminlab.bridge.fluid.record import FluidRecord
+from vminlab.case.model import Component
+
+FAR = 30.0  # K beyond a vapour pressure's range
+PRESENT = 0.01  # the mole fraction in a stage's liquid from which a vapour pressure counts there
+_OWN_DATA = "If you have better data, define it in the case by its Tc, Pc, omega and Cp."
+
+
+def component_warnings(components: tuple[Component, ...], model: str) -> tuple[str, ...]:
+    """Those that hold at any pressure: a guessed heat capacity, polarity and association."""
+    constants = {c.name: constants_of(c, model) for c in components}
+    warnings = [
+        f"No heat capacity is tabulated for {name}, so it is estimated from the formula."
+        for name, found in constants.items()
+        if "LASTOVKA" in found.sources["Cp"]
+    ]
+    polar = [name for name, found in constants.items() if found.polar]
+    if polar and (model in FORMS or model == "Raoult"):
+        warnings.append(
+            f"This mixture is polar ({', '.join(polar)}), and {model} can be far off for it. "
+            'Use an activity model: model = "NRTL" or "UNIFAC".'
+        )
+    if associating := [name for name, found in constants.items() if found.associates]:
+        warnings.append(
+            f"The vapour of {', '.join(associating)} associates into dimers or chains, which "
+            f"{model} lacks. α and the duties may be far off, and an azeotrope may be false. "
+            "Check against measured data."
+        )
+    return tuple(warnings)
+
+
+@lru_cache(maxsize=256)
+def boiling_warnings(components: tuple[Component, ...], model: str, P: float) -> tuple[str, ...]:
+    """One for each component whose boiling temperature at P is in too much doubt."""
+    warnings = []
+    for component in components:
+        found = constants_of(component, model)
+        if found.accuracy is None or P >= found.Pc:
+            continue
+        if (boiling := found.accuracy.at(P)).doubt > allowed_doubt(P):
+            warnings.append(
+                f"The boiling temperature of {component.name} at {P / 1e3:.4g} kPa is in doubt by "
+                f"{_kelvins(boiling.doubt)}: {_cause(found.accuracy, boiling, model)}"
+            )
+    return tuple(warnings)
+
+
+def extrapolated(T: Array, x: Array, record: FluidRecord) -> tuple[str, ...]:
+    """Warnings of a vapour pressure that a column uses far outside its range.
+
+    T holds the stages' temperatures, and x their liquids, with shape (C, stages). A component is
+    left out if its doubt is much the same at the case's pressure, where it has been warned of.
+    """
+    warnings, coldest, hottest = [], T.min(), T.max()
+    for c, fractions in zip(record.components, x, strict=False):  # constant α has no components
+        if c.cas is None or c.boiling_doubt is None:
+            continue
+        accuracy = constants_of(Component(c.name, c.taken_as, c.cas), record.model).accuracy
+        assert accuracy is not None
+        low, high = accuracy.measured
+        if low - FAR < coldest and hottest < high + FAR:
+            continue
+        # Below the ladder it hardly evaporates, and above Tc it has no vapour pressure.
+        counts = (fractions > PRESENT) & (T > accuracy.T[0]) & (T < c.Tc)
+        doubt = np.interp(T, accuracy.T, accuracy.doubt)
+        doubt *= counts & ((T < low - FAR) | (T > high + FAR))
+        if doubt.max() > max(ALLOWED, 1.5 * c.boiling_doubt):
+            warnings.append(
+                f"The vapour pressure of {c.name} is used at {T[doubt.argmax()]:.0f} K, but "
+                f"{_range(accuracy)}. Its boiling temperature there is in doubt by "
+                f"{_kelvins(doubt.max())}. {_OWN_DATA}"
+            )
+    return tuple(warnings)
+
+
+def _cause(accuracy: Accuracy, boiling: Boiling, model: str) -> str:
+    if model in FORMS and abs(boiling.error) > 0.8 * boiling.doubt:
+        return (
+            f"{model} gives {boiling.T + boiling.error:.1f} K, and the data {boiling.T:.1f} K. "
+            "Raoult, NRTL and UNIFAC follow the vapour pressure more closely."
+        )
+    low, high = accuracy.measured
+    if accuracy.at(ATMOSPHERE).doubt > 0.7 * boiling.doubt:
+        cause = accuracy.cause
+    elif not low <= boiling.T <= high:
+        cause = f"its vapour pressure {_range(accuracy)}"
+    else:
+        cause = "its vapour pressures disagree"
+    return f"{model} gives {boiling.T + boiling.error:.1f} K, but {cause}. {_OWN_DATA}"
+
+
+def _range(accuracy: Accuracy) -> str:
+    low, high = accuracy.measured
+    span = f"from {low:.0f} to {high:.0f} K" if high - low > 1 else f"at {low:.0f} K"
+    return f"is known only {span}"
+
+
+def _kelvins(doubt: float) -> str:
+    return f"{doubt:.1f} K" if doubt < 10 else f"{doubt:.0f} K"

@@ -1,0 +1,77 @@
+"""What a result keeps of its thermodynamics: enough to audit it, and to see what it rests on."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from vminlab.arrays import Array
+from vminlab.bridge.fluid.compounds.wagner import Wagner
+from vminlab.bridge.fluid.constants import constants_of
+from vminlab.case.model import Component
+
+
+@dataclass(frozen=True)
+class ComponentRecord:
+    """What a name was taken to be, and its constants in K, Pa and kg/mol.
+
+    `boiling_doubt` is how far the model's boiling temperature at the case's pressure may be from
+    the true one. `boiling_error` is the known part of that: the model's less the data's.
+    """
+
+    name: str
+    taken_as: str
+    cas: str | None
+    Tc: float
+    Pc: float
+    omega: float
+    molar_mass: float | None
+    Tm: float | None = None  # the melting point
+    Tb: float | None = None  # the normal boiling point
+    sources: dict[str, str] = field(default_factory=dict, hash=False)
+    changes: tuple[str, ...] = ()  # from the libraries' defaults
+    Cp_estimated: bool = False
+    associates: bool = False  # in the vapour
+    vapour_pressure: Wagner | None = None  # where it takes the place of thermo's default
+    boiling_doubt: float | None = None
+    boiling_error: float | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class FluidRecord:
+    """The thermodynamics behind a result. Only a cubic has a `kij`."""
+
+    model: str
+    components: tuple[ComponentRecord, ...]
+    versions: dict[str, str]
+    kij_source: str | None = None
+    kij: Array | None = None
+
+    @property
+    def critical(self) -> tuple[Array, Array, Array]:
+        """Tc, Pc and ω of all the components."""
+        Tc, Pc, omega = np.array([(c.Tc, c.Pc, c.omega) for c in self.components]).T.copy()
+        return Tc, Pc, omega
+
+
+def component_records(
+    components: tuple[Component, ...], model: str, P: float | None = None
+) -> tuple[ComponentRecord, ...]:
+    """Each component as the model takes it, with its doubts if there is a pressure."""
+    return tuple(_record(component, model, P) for component in components)
+
+
+def _record(c: Component, model: str, P: float | None) -> ComponentRecord:
+    found = constants_of(c, model)
+    boiling = found.accuracy.at(P) if found.accuracy and P else None
+    return ComponentRecord(
+        c.name, c.taken_as, c.cas, found.Tc, found.Pc, found.omega, c.molar_mass,
+        Tm=found.Tm,
+        Tb=found.Tb,
+        sources=dict(found.sources),
+        changes=found.changes,
+        Cp_estimated=found.Cp_estimated,
+        associates=found.associates,
+        vapour_pressure=found.vapour_pressure,
+        boiling_doubt=round(boiling.doubt, 3) if boiling else None,
+        boiling_error=round(boiling.error, 3) if boiling else None,
+    )  # fmt: skip
