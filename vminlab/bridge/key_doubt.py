@@ -67,4 +67,5 @@ def _slopes(column: ColumnResult, K: Array, light: int, heavy: int) -> Array:
         return float(np.log(max(point.VT, point.D)))
 
     nudged = [K * np.exp(NUDGE * (np.arange(len(K)) == k)) for k in (light, heavy)]
-    return (np.array([ln_vapour(alpha) for alpha in nudged]) - ln_vapour(K)) / NUDGE
+    here = ln_vapour(K)
+    return np.array([(ln_vapour(alpha) - here) / NUDGE for alpha in nudged])
