@@ -14,7 +14,7 @@ from vminlab.errors import InputError
 from vminlab.files import write_text
 
 # Raise this when the meaning of any cached entry changes.
-LAYOUT = 2
+LAYOUT = 3
 
 
 @cache

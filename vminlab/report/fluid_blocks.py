@@ -17,7 +17,16 @@ def title_of(case: Case, what: str) -> str:
 
 
 def model_sentence(fluid: FluidRecord) -> str:
-    """The model and every kij that is not zero."""
+    """The model, every kij that is not zero, and what is not thermo's tabulated default."""
+    notes, volatility = [_model_and_kij(fluid)], "Psat" if fluid.kij is None else "omega"
+    if fitted := [c.name for c in fluid.components if c.sources.get(volatility) == "fitted"]:
+        notes.append(f"Refitted, as `vminlab components` shows: {', '.join(fitted)}.")
+    if estimated := [c.name for c in fluid.components if c.Cp_estimated]:
+        notes.append(f"Estimated heat capacity: {', '.join(estimated)}.")
+    return " ".join(notes)
+
+
+def _model_and_kij(fluid: FluidRecord) -> str:
     model = f"Model: {MODEL_NAMES.get(fluid.model, fluid.model)}"
     if fluid.kij is None:
         return f"{model}."

@@ -129,3 +129,18 @@ def test_a_name_that_only_a_guess_could_place_is_refused(name, cause):
 def test_any_formula_like_text_gives_a_molecule_or_an_input_error(name):
     with suppress(InputError):
         assert resolve(name)[0].molar_mass > 0
+
+
+@pytest.mark.parametrize(
+    ("name", "cas"),
+    [("guaiacol", "90-05-1"), ("hydroquinone", "123-31-9"), ("methyl butyrate", "623-42-7")],
+)
+def test_a_compounds_own_name_is_not_made_ambiguous_by_an_isomers_synonym(name, cas):
+    compound, doubt = resolve(name)
+    assert (compound.cas, doubt) == (cas, None)
+
+
+def test_every_choice_is_offered_by_a_name_that_is_accepted():
+    with pytest.raises(InputError, match="2,4,4-trimethyl-1-pentene or 2,4,4-trimethyl-2-pentene"):
+        resolve("diisobutylene")
+    assert resolve("2,4,4-trimethyl-1-pentene")[0].cas == "107-39-1"

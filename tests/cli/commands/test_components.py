@@ -21,3 +21,17 @@ def test_an_ambiguous_name_exits_with_the_choices(cli):
     run = cli("components", "C4")
     assert run.status == 2
     assert "isobutane" in run.err
+
+
+def test_sources_and_changes_are_shown(cli):
+    (found,) = cli("components", "phenanthrene", "--json").json["components"]
+    assert found["sources"]["omega"] == "fitted"
+    assert "in place of 0.869 K (IUPAC)" in found["changes"][0]
+    assert found["models"]["SRK"]["omega"] != found["models"]["PR"]["omega"]
+    shown = " ".join(cli("components", "phenanthrene", "dimethylacetamide").out.split())
+    assert "0.869 K" in shown
+    assert "JOBACK" in shown
+
+
+def test_a_compound_in_doubt_is_warned_of(cli):
+    assert "in doubt by" in cli("components", "5-hydroxymethylfurfural").err

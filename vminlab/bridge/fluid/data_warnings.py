@@ -48,7 +48,8 @@ def boiling_warnings(components: tuple[Component, ...], model: str, P: float) ->
         found = constants_of(component, model)
         if found.accuracy is None or P >= found.Pc:
             continue
-        if (boiling := found.accuracy.at(P)).doubt > allowed_doubt(P):
+        boiling = found.accuracy.at(P)
+        if round(boiling.doubt, 1) >= round(allowed_doubt(P), 1):
             warnings.append(
                 f"The boiling temperature of {component.name} at {P / 1e3:.4g} kPa is in doubt by "
                 f"{_kelvins(boiling.doubt)}: {_cause(found.accuracy, boiling, model)}"

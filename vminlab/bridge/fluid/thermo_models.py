@@ -8,8 +8,12 @@ import thermo
 from thermo.interaction_parameters import IPDB
 
 from vminlab.bridge.fluid.compounds.models import as_thermo
-from vminlab.bridge.fluid.compounds.tables import default_heat_capacity, default_vapour_pressure
-from vminlab.bridge.fluid.constants import thermo_component
+from vminlab.bridge.fluid.compounds.tables import (
+    CHEMSEP,
+    chemsep_heat_capacity,
+    default_heat_capacity,
+    default_vapour_pressure,
+)
 from vminlab.bridge.fluid.record import ComponentRecord, FluidRecord
 from vminlab.case.model import Component
 from vminlab.errors import InputError
@@ -30,7 +34,8 @@ def model_phases(components: tuple[Component, ...], record: FluidRecord) -> Phas
     """
     model, kij, constants = record.model, record.kij, record.components
     zs = [1 / len(components)] * len(components)
-    shared = {"HeatCapacityGases": [_heat_capacity(c) for c in components], "zs": zs, **_ROOM}
+    gases = list(map(_heat_capacity, components, constants))
+    shared = {"HeatCapacityGases": gases, "zs": zs, **_ROOM}
     if kij is not None:
         shared["eos_class"] = thermo.PRMIX if model == "PR" else thermo.SRKMIX
         shared["eos_kwargs"] = {
@@ -78,9 +83,11 @@ def flasher_phases(components: tuple[Component, ...], flasher: Any) -> PhasePair
     return PhasePair(liquids[0], gas)
 
 
-def _heat_capacity(component: Component) -> Any:
+def _heat_capacity(component: Component, record: ComponentRecord) -> Any:
     if component.own:
         return thermo.HeatCapacityGas(poly_fit=(1.0, 1e4, list(component.own.Cp[::-1])))
+    if record.sources.get("Cp") == CHEMSEP:
+        return chemsep_heat_capacity(str(component.cas))
     return default_heat_capacity(str(component.cas))
 
 
@@ -115,9 +122,9 @@ def _nrtl(components: tuple[Component, ...], zs: list[float]) -> tuple[Any, tupl
 
 
 def _unifac(components: tuple[Component, ...], zs: list[float]) -> tuple[Any, tuple[str, ...]]:
-    from thermo.unifac import UFIP, UFSG
+    from thermo.unifac import UFIP, UFSG, UNIFAC_group_assignment_DDBST
 
-    groups = [None if c.own else thermo_component(c.cas)[0].UNIFAC_groups[0] for c in components]
+    groups = [None if c.own else UNIFAC_group_assignment_DDBST(c.cas, "UNIFAC") for c in components]
     if unknown := [c.name for c, found in zip(components, groups, strict=True) if not found]:
         raise InputError(
             f"UNIFAC has no groups for {', '.join(unknown)}. Choose another model, such as NRTL."

@@ -4,7 +4,6 @@ import re
 from contextlib import suppress
 from dataclasses import replace
 from difflib import get_close_matches
-from functools import cache
 
 from chemicals.elements import serialize_formula
 from chemicals.identifiers import check_CAS
@@ -31,7 +30,7 @@ _CHEMICAL_ENDING = re.compile(r"([aeiyo]ne|ole?|al|[ai]te|[iy]de|ile|acid|ether|
 def resolve(name: str) -> Finding:
     """The compound that a tidy name means, under the name that engineers know it by."""
     compound, doubt = _find(name)
-    return replace(compound, name=_proper_names().get(compound.cas, compound.name)), doubt
+    return replace(compound, name=_proper_name(compound)), doubt
 
 
 def _find(name: str) -> Finding:
@@ -110,9 +109,12 @@ def _by_proper_name(name: str) -> Compound:
     return (common().by_name.get(key(name)) or common().by_synonym[key(name)])[0]
 
 
-@cache
-def _proper_names() -> dict[str, str]:
-    return {_by_proper_name(name).cas: name for name in shorthand.PROPER_NAMES}
+def _proper_name(compound: Compound) -> str:
+    """Only names that the compound has are tried, as the index of all synonyms takes a second."""
+    entry = common().by_cas.get(compound.cas, compound)
+    words = {key(name) for name in (*entry.names, *entry.synonyms)}
+    names = [name for name in shorthand.PROPER_NAMES if key(name) in words]
+    return [compound.name, *(n for n in names if _by_proper_name(n).cas == compound.cas)][-1]
 
 
 def _by_name(name: str, typed: str) -> Finding:

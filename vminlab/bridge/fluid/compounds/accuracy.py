@@ -8,7 +8,7 @@ import numpy as np
 from vminlab.arrays import Array
 from vminlab.bridge.fluid.compounds.ladder import ATMOSPHERE, LN_P
 
-# The doubt that passes without a word, in K: at 1 atm, and from half or twice that outward.
+# The doubt that is warned of, in K: at 1 atm, and from half or twice that outward.
 ALLOWED_NORMAL, ALLOWED = 1.5, 3.0
 
 
@@ -46,7 +46,7 @@ class Accuracy:
 
 
 def allowed_doubt(P: float) -> float:
-    """The most doubt in a boiling temperature that needs no warning, in K.
+    """The doubt in a boiling temperature from which there is a warning, in K.
 
     >>> allowed_doubt(101325), allowed_doubt(8e5)
     (1.5, 3.0)

@@ -1,9 +1,11 @@
 """The melting point, boiling curve and critical point that a compound's sources agree on."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 from math import log
 
 import numpy as np
+from numpy.typing import NDArray
 
 from vminlab.arrays import Array
 from vminlab.bridge.fluid.compounds.ladder import ATMOSPHERE, LN_P, NORMAL, PRESSURES
@@ -25,6 +27,7 @@ LONE_DOUBT = 2.0  # K, in a boiling point from one plain source; more sources di
 ESTIMATE_DOUBT = 0.05  # relative, in a boiling point that nobody measured
 GROUPS_MISS = 0.15  # relative: Joback's boiling point is seldom further out than this
 SIMILAR_WEIGHT = 0.5  # of corresponding states, beside the curves
+STEEPEST = 0.008  # of T for each rung: no true curve parts faster from corresponding states
 # The doubt for each kelvin beyond the data, where the critical point is tabulated or estimated.
 BEYOND_TABULATED, BEYOND_ESTIMATED = 0.025, 0.05
 
@@ -61,8 +64,9 @@ class Agreed:
 
     def doubt_in(self, T: Array) -> Array:
         """How far a model's boiling temperatures may be from the true ones, in K."""
-        from_rivals = np.abs(T[self.anchor] - np.array(self.rivals)).max()
-        return np.asarray(np.hypot(T - self.T, self.doubt).clip(min=from_rivals))
+        doubt, rivals = np.hypot(T - self.T, self.doubt), np.array(self.rivals)
+        doubt[self.anchor] = max(doubt[self.anchor], *np.abs(rivals - T[self.anchor]))
+        return np.asarray(doubt.clip(min=np.abs(rivals - self.pin[0]).max()))
 
 
 @dataclass(frozen=True)
@@ -90,8 +94,9 @@ def agree(evidence: Evidence) -> Agreed | None:
     similar = similar_boiling(Tc, Pc, similar_omega(Tc, Pc, boiling.value, PRESSURES[anchor]))
     points, spread = _measured_curve(evidence.curves, anchor, boiling.value, similar)
     known = np.isfinite(points + similar) & (points < Tc)
-    ratio = np.interp(LN_P, [*LN_P[known], log(Pc)], [*(points / similar)[known], 1.0])
-    T = np.where(known, points, similar * ratio)
+    ratio = _without_jumps(points / similar, np.flatnonzero(known), anchor)
+    T = similar * np.interp(LN_P, [*LN_P[known], log(Pc)], [*ratio[known], 1.0])
+    spread = np.maximum(spread, np.abs(T - points))
     beyond = np.abs(T[:, None] - T[known]).min(axis=1)
     growth = BEYOND_ESTIMATED if sources[0] in ESTIMATES else BEYOND_TABULATED
     spread = np.interp(LN_P, LN_P[known], spread[known])
@@ -101,6 +106,16 @@ def agree(evidence: Evidence) -> Agreed | None:
         T, doubt, anchor, boiling.rivals, measured, boiling.source, boiling.cause,
         Tc, Pc, sources, melting,
     )  # fmt: skip
+
+
+def _without_jumps(ratio: Array, rungs: NDArray[np.intp], anchor: int) -> Array:
+    """The median jumps where one curve's range ends. Outward from the anchor, this evens that."""
+    ratio = ratio.copy()
+    for outward in (rungs[rungs >= anchor], rungs[rungs <= anchor][::-1]):
+        for last, rung in pairwise(outward):
+            room = STEEPEST * abs(rung - last)
+            ratio[rung] = np.clip(ratio[rung], ratio[last] - room, ratio[last] + room)
+    return ratio
 
 
 def _tabulated(values: dict[str, float]) -> list[tuple[str, float]]:
@@ -189,17 +204,18 @@ def _measured_curve(
 ) -> tuple[Array, Array]:
     """The curves' median on each rung, and their spread about it.
 
-    Each is first moved onto the agreed boiling point, and counts less the further it had to move.
-    Above that it also counts less the further it strays from `similar`, which ends at the
-    critical point as every true curve does.
+    Each is first bent onto the agreed boiling point, over two decades of pressure, and counts less
+    the further it had to bend. Above that point it also counts less the further it strays from
+    `similar`, which ends at the critical point as every true curve does.
     """
     points, spread = np.full(len(LN_P), np.nan), np.zeros(len(LN_P))
     rows, weights = [], []
+    fading = np.maximum(1 - np.abs(LN_P - LN_P[anchor]) / log(100), 0.0)
     for T, weight in zip(curves.values(), weights_of(curves), strict=True):
         own, slack = _reach(T, anchor)
         trust = float(closeness(np.array(own - T_anchor), 2 * SAME_BOILING + slack))
         if trust * weight > 0.05:
-            rows.append(T if slack else T * T_anchor / own)
+            rows.append(T if slack else T * (T_anchor / own) ** fading)
             weights.append(trust * weight)
     for rung, column in enumerate(np.transpose(rows)):
         if not (has := np.isfinite(column)).any():

@@ -25,6 +25,7 @@ _TAGS = {
 class ChemSepEntry:
     constants: dict[str, float]
     boiling: Array | None  # on the ladder
+    heat_capacity: tuple[Array, Array] | None  # T, and the ideal gas's Cp in J/mol/K
 
 
 def chemsep_numbers() -> list[str]:
@@ -44,8 +45,19 @@ def chemsep_entry(cas: str) -> ChemSepEntry | None:
         for name, tag in _TAGS.items()
         if (element := compound.find(tag)) is not None
     }
-    equation = {e.tag: float(e.attrib["value"]) for e in compound.iterfind("VaporPressure/*")}
-    return ChemSepEntry(constants, _boiling(equation))
+    pressure, heat_capacity = (
+        {term.tag: float(term.attrib["value"]) for term in compound.iterfind(f"{tag}/*")}
+        for tag in ("VaporPressure", "IdealGasHeatCapacityCp")
+    )
+    return ChemSepEntry(constants, _boiling(pressure), _heat_capacity(heat_capacity))
+
+
+def _heat_capacity(equation: dict[str, float]) -> tuple[Array, Array] | None:
+    if equation.get("eqno") != 16 or not {"Tmin", "Tmax"} <= equation.keys():
+        return None
+    A, B, C, D, E = (equation.get(letter, 0.0) for letter in "ABCDE")
+    T = np.linspace(max(equation["Tmin"], 150.0), min(equation["Tmax"], 1000.0), 50)
+    return T, (A + np.exp(B / T + C + D * T + E * T**2)) / 1000
 
 
 def _boiling(equation: dict[str, float]) -> Array | None:

@@ -12,7 +12,9 @@ from vminlab.bridge.fluid.compounds.agreement import SAME_MELTING, Agreed, agree
 from vminlab.bridge.fluid.compounds.ladder import NORMAL
 from vminlab.bridge.fluid.compounds.saturation import soave_boiling
 from vminlab.bridge.fluid.compounds.tables import (
+    CHEMSEP,
     Evidence,
+    chemsep_heat_capacity,
     default_heat_capacity,
     default_vapour_pressure,
     evidence_on,
@@ -35,10 +37,14 @@ _SHOWN = {
 
 def checked_entry(cas: str) -> dict[str, Any]:
     """The fields of `Constants`, `shared` and by `models`, or else what there is a `lack` of."""
-    molecule, evidence, gas = identity(cas), evidence_on(cas), default_heat_capacity(cas)
+    molecule, evidence = identity(cas), evidence_on(cas)
+    gas, Cp_source, Cp_changes = _heat_capacity(cas)
     agreed = agree(evidence)
-    H = [gas.T_dependent_property_integral(T_REFERENCE, T) for T in GRID.tolist()]
     Cp = [gas.T_dependent_property(T) for T in GRID.tolist()]
+    try:
+        H = [gas.T_dependent_property_integral(T_REFERENCE, T) for T in GRID.tolist()]
+    except TypeError:  # thermo's way of saying that a part of the integral is unknown
+        H = [None]
     if agreed is None or None in H + Cp:
         missing = [name for name in ("Tc", "Pc", "omega") if name not in evidence.defaults]
         missing = (missing if agreed is None else []) + ["Cp"] * (None in H + Cp)
@@ -48,21 +54,29 @@ def checked_entry(cas: str) -> dict[str, Any]:
 
     atoms, smiles = simple_formula_parser(molecule.formula), molecule.smiles or ""
     carbons, points = atoms.get("C", 0), _fixed_points(evidence, agreed)
-    how = _ESTIMATED_CP.get(gas.method)
-    Cp_source = f"estimated {how} ({gas.method})" if how else gas.method
     by_model = _models(cas, evidence, agreed, points)
     for fields in by_model.values():
         fields["sources"]["Cp"] = Cp_source
+        fields["changes"] += Cp_changes
     shared = {
         **{name: points[name][1] if name in points else None for name in ("Tb", "Tm")},
         "H": H,
         "Cp": Cp,
-        "Cp_estimated": bool(how),
+        "Cp_estimated": Cp_source.startswith("estimated"),
         "polar": groups.is_polar(atoms, smiles, dipole_moment(cas)),
         "associates": groups.associates(atoms, smiles),
         "paraffin": carbons >= 2 and atoms == {"C": carbons, "H": 2 * carbons + 2},
     }
     return {"formula": molecule.formula, "shared": shared, "models": by_model}
+
+
+def _heat_capacity(cas: str) -> tuple[Any, str, list[str]]:
+    """thermo's default, unless that is a guess from the formula and ChemSep has one."""
+    gas = default_heat_capacity(cas)
+    if gas.method in ("LASTOVKA_SHAW", None) and (tabulated := chemsep_heat_capacity(cas)):
+        return tabulated, CHEMSEP, ["Cp is ChemSep's, in place of an estimate from the formula"]
+    how = _ESTIMATED_CP.get(gas.method)
+    return gas, f"estimated {how} ({gas.method})" if how else gas.method, []
 
 
 def _fixed_points(evidence: Evidence, agreed: Agreed) -> Sourced:

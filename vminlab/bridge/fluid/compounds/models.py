@@ -15,7 +15,8 @@ from vminlab.bridge.fluid.compounds.wagner import Wagner, fit_wagner
 
 BOILING_MISS, CURVE_MISS = 0.75, 2.0  # K: defaults within both are kept
 TOP = 0.2  # of Pc: how far up the curve is held to that
-VACUUM = 0.099 * ATMOSPHERE  # how far down a fit or a vapour pressure is held to it
+# A fit or a vapour pressure is held to it down to 0.1 atm, and to 0.01 atm if it condenses warm.
+VACUUM, DEEP_VACUUM, WARM = 0.099 * ATMOSPHERE, 0.0099 * ATMOSPHERE, 350.0
 # Soave's alpha has one parameter, which the boiling point takes. Where the curve's slope is then
 # wrong, as for most alcohols, Pc moves by the least of these factors that mends it.
 PC_FACTORS = [1.02**step for size in range(1, 12) for step in (size, -size)]
@@ -50,7 +51,7 @@ def cubic_constants(model: str, agreed: Agreed, default: Critical | None) -> Cri
         return Critical((Tc, Pc, omega), (Tc_source, source, FITTED))
 
     def miss(constants: Critical) -> float:
-        return _worst_miss(soave_boiling(model, *constants.values), agreed, VACUUM)
+        return _worst_miss(soave_boiling(model, *constants.values), agreed, _lowest(agreed))
 
     tabulated = fitted(agreed.Pc, Pc_source)
     if miss(tabulated) <= CURVE_MISS:
@@ -71,10 +72,10 @@ def plain_constants(agreed: Agreed) -> Critical:
 def vapour_pressure(agreed: Agreed, default: Any) -> tuple[Wagner | None, Array]:
     """An equation to use in place of thermo's default, if that fails, and the curve in use."""
     span = 0.9 * float(np.nanmin(agreed.T)), agreed.Tc
-    if default.method and _passes(T := boiling_by(default, *span), agreed, VACUUM):
+    if default.method and _passes(T := boiling_by(default, *span), agreed, _lowest(agreed)):
         return None, T
     known = np.isfinite(agreed.T)
-    weights = np.where(PRESSURES > VACUUM / 10, 1.0, 0.3)
+    weights = np.where(PRESSURES > DEEP_VACUUM, 1.0, 0.3)
     weights[agreed.anchor] = 100.0
     fit = fit_wagner(agreed.Tc, agreed.Pc, agreed.T[known], PRESSURES[known], weights[known])
     # Four free terms can turn back beyond the data. The straight line takes over before that.
@@ -87,6 +88,10 @@ def as_thermo(equation: Wagner) -> Any:
     """The equation as thermo's `VaporPressure`."""
     parameters = {FITTED: {**vars(equation), "Tmax": equation.Tc}}
     return thermo.VaporPressure(Wagner_parameters=parameters, extrapolation="AntoineAB")
+
+
+def _lowest(agreed: Agreed) -> float:
+    return float(PRESSURES[(PRESSURES > DEEP_VACUUM) & (agreed.T > WARM)].min(initial=VACUUM))
 
 
 def _passes(T: Array, agreed: Agreed, lowest: float) -> bool:

@@ -48,6 +48,10 @@ def evidence_on(cas: str) -> Evidence:
 
     curves, correlations = {}, thermo.VaporPressure(CASRN=cas)
     for method in sorted(correlations.all_methods):
+        if table := correlations.tabular_data.get(method):  # thermo's spline is slow to import
+            with np.errstate(divide="ignore"):
+                curves[method] = on_ladder(np.array(table[0]), np.log(table[1]))
+            continue
         correlations.method = method
         coldest, hottest = correlations.T_limits[method]
         curves[method] = boiling_by(correlations, coldest, hottest * OVERREACH)
@@ -91,6 +95,16 @@ def default_heat_capacity(cas: str) -> Any:
     mass = chemicals.molecular_weight(atoms)
     similarity = chemicals.similarity_variable(atoms, mass)
     return thermo.HeatCapacityGas(CASRN=cas, MW=mass, similarity_variable=similarity)
+
+
+@cache
+def chemsep_heat_capacity(cas: str) -> Any:
+    """ChemSep's as a `HeatCapacityGas`, or None. thermo lacks its equation, so this is a fit."""
+    if (entry := chemsep_entry(cas)) is None or entry.heat_capacity is None:
+        return None
+    T, Cp = entry.heat_capacity
+    powers = np.polynomial.Polynomial.fit(T, Cp, 5).convert().coef[::-1].tolist()
+    return thermo.HeatCapacityGas(poly_fit=(float(T[0]), float(T[-1]), powers))
 
 
 def _twu_parameters(cas: str, values: dict[str, dict[str, float]]) -> dict[str, list[float]]:

@@ -7,20 +7,20 @@ import numpy as np
 
 from vminlab.arrays import Array
 
-# A reference equation of state outvotes all but a united front. Evaluated collections count twice,
+# A reference equation of state outvotes all but a united front. Evaluated collections count more,
 # and those that scatter most count half. A source that is not listed counts once.
 _WEIGHTS = {
     **dict.fromkeys(("HEOS_FIT", "IAPWS_PSAT"), 10.0),
     "HEOS": 4.0,
-    **dict.fromkeys(("CRC", "IUPAC", "MATTHEWS", "PINAMARTINES"), 2.0),
-    **dict.fromkeys(("CRC_ORG", "CRC_INORG"), 1.5),
+    **dict.fromkeys(("CRC", "IUPAC", "MATTHEWS"), 2.0),
+    **dict.fromkeys(("CRC_ORG", "CRC_INORG", "PINAMARTINES"), 1.5),
     **dict.fromkeys(("WAGNER_POLING", "DIPPR_PERRY_8E", "VDI_PPDS", "Fit 2023"), 2.0),
     **dict.fromkeys(("WIKIDATA", "ANTOINE_WEBBOOK", "VDI_TABULAR", "BELL"), 0.5),
     **dict.fromkeys(("JOBACK", "WILSON_JASPERSON"), 0.1),
     "COOLPROP": 0.0,  # there only if CoolProp is installed, which must not change a result
 }
 ESTIMATES = ("JOBACK", "WILSON_JASPERSON")
-MOST = 0.6  # the share of the weight that a doubt covers
+MOST = 0.55  # the share of the weight that a doubt covers
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,79 @@
+"""Made-up faults in a sound compound's tables, so that no real table's quirk is relied on."""
+
+from copy import deepcopy
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+from hypothesis import given
+from hypothesis import strategies as st
+from pytest import approx
+
+from vminlab.bridge.fluid.compounds.agreement import agree
+from vminlab.bridge.fluid.compounds.ladder import NORMAL
+from vminlab.bridge.fluid.compounds.tables import evidence_on
+
+# Tb, Tc, Pc and the melting point from handbooks. None has a reference equation to lean on.
+KNOWN = {
+    "108-86-1": (429.2, 670.0, 45.2e5, 242.4),  # bromobenzene
+    "141-78-6": (350.2, 523.3, 38.7e5, 189.5),  # ethyl acetate
+    "71-36-3": (390.9, 563.0, 44.1e5, 184.0),  # 1-butanol
+}
+sound = cache(evidence_on)
+
+
+@given(
+    cas=st.sampled_from(sorted(KNOWN)),
+    table=st.sampled_from(["Tb", "Tc", "Pc", "Tm", "curves"]),
+    which=st.integers(0, 20),
+    factor=st.sampled_from([1e-3, 0.7, 0.95, 1.04, 1.5, 10]),
+)
+def test_no_one_wrong_entry_moves_what_is_agreed(cas, table, which, factor):
+    evidence = deepcopy(sound(cas))
+    values = getattr(evidence, table)
+    values[list(values)[which % len(values)]] *= factor
+    agreed, (Tb, Tc, Pc, Tm) = agree(evidence), KNOWN[cas]
+    assert agreed.pin[0] == approx(Tb, abs=0.3)
+    assert agreed.doubt[NORMAL] < 0.5
+    assert agreed.Tc == approx(Tc, abs=1.5)
+    assert agreed.Pc == approx(Pc, rel=0.05)
+    assert agreed.melting.value == approx(Tm, abs=2)
+    assert (np.diff(agreed.T[np.isfinite(agreed.T)]) > 0).all()
+
+
+def doubt_with(**changes):
+    agreed = agree(replace(sound("108-86-1"), **changes))
+    return agreed.pin[0], agreed.doubt_in(agreed.T)[NORMAL]
+
+
+def test_handbooks_that_contradict_the_curves_leave_the_gap_as_the_doubt():
+    _, doubt = doubt_with(Tb=dict.fromkeys(["CRC_ORG", "YAWS", "WEBBOOK"], 421.3))
+    assert doubt == approx(7.9, abs=0.3)
+
+
+def test_of_two_boiling_points_the_one_taken_under_vacuum_loses():
+    Tb, doubt = doubt_with(Tb={"CRC_ORG": 320.0, "YAWS": 429.2, "JOBACK": 430.0}, curves={})
+    assert Tb == approx(429.2)
+    assert doubt > 80
+
+
+def test_a_lone_boiling_point_that_does_not_suit_the_molecule_is_in_doubt_or_refused():
+    assert doubt_with(Tb={"WEBBOOK": 420.0, "JOBACK": 490.0}, curves={})[1] == approx(70)
+    assert agree(replace(sound("108-86-1"), Tb={"YAWS": 330.0, "JOBACK": 430.0}, curves={})) is None
+
+
+def test_with_no_measurement_the_doubt_is_that_of_an_estimate():
+    Tb, doubt = doubt_with(Tb={}, curves={})
+    assert Tb == approx(429.2, abs=1.5)
+    assert doubt > 15
+
+
+def test_a_critical_point_below_the_boiling_point_is_never_taken():
+    assert agree(replace(sound("108-86-1"), Tc={"IUPAC": 63.2})) is None
+
+
+def test_a_boiling_point_and_a_critical_point_give_the_measured_curve_within_their_doubt():
+    measured, bare = agree(sound("108-86-1")), agree(replace(sound("108-86-1"), curves={}))
+    rungs = slice(NORMAL - 8, NORMAL + 5)
+    assert (np.abs(bare.T - measured.T)[rungs] < bare.doubt[rungs]).all()
+    assert bare.doubt[NORMAL - 8] > 4 * measured.doubt[NORMAL - 8]

@@ -1,0 +1,137 @@
+import json
+import subprocess
+import sys
+from pathlib import Path
+
+import chemicals
+import numpy as np
+import pytest
+import thermo
+from hypothesis import given
+from hypothesis import strategies as st
+from pytest import approx
+
+from vminlab import InputError, load_result, solve_column
+from vminlab.bridge.column_result import ColumnResult
+from vminlab.bridge.fluid.compounds.chemsep import chemsep_numbers
+from vminlab.bridge.fluid.compounds.models import as_thermo
+from vminlab.bridge.fluid.constants import constants_of
+from vminlab.bridge.fluid.data_warnings import boiling_warnings
+from vminlab.bridge.fluid.feed import feed_at_q
+from vminlab.bridge.mixture import mixture_of
+from vminlab.case.model import Component
+from vminlab.case.names import find_component
+
+ATMOSPHERE = 101325.0
+MODELS = ("PR", "SRK", "Raoult")
+FLOWS = ("D", 0.5), ("reflux_ratio", 2)
+PAIR = {"feed": [1, 1], "pressure": "1 atm", "q": None}
+EARLIER = sorted((Path(__file__).parents[1] / "saved_unchecked").glob("*.json"))
+
+
+@pytest.mark.parametrize("model", MODELS)
+@pytest.mark.parametrize(
+    "name", ["nitrogen", "methane", "CO2", "propane", "hexane", "decane", "toluene", "cumene"]
+)
+def test_defaults_that_pass_are_kept_exactly(name, model):
+    component = find_component(name)
+    found, cas = constants_of(component, model), component.cas
+    defaults = chemicals.Tc(cas), chemicals.Pc(cas), chemicals.omega(cas)
+    assert (found.Tc, found.Pc, found.omega) == defaults
+    assert found.vapour_pressure is None
+    assert not found.changes
+
+
+@pytest.mark.parametrize("model", MODELS)
+@pytest.mark.parametrize(
+    ("name", "Tb"),
+    [("water", 373.12), ("methylcyclopentane", 344.95), ("cyclohexanone", 428.6),
+     ("dimethylacetamide", 439.05), ("phenanthrene", 611.5), ("1-butanol", 390.9)],
+)  # fmt: skip
+def test_a_pure_liquid_boils_at_its_handbook_temperature(make_case, name, Tb, model):
+    mixture = mixture_of(make_case(components=[name, "methanol"], model=model, **PAIR))
+    assert feed_at_q(mixture.fluid, ATMOSPHERE, np.array([1, 1e-12]), 1.0).T == approx(Tb, abs=0.75)
+    assert not [warning for warning in mixture.warnings if "doubt" in warning]
+
+
+@pytest.mark.parametrize("model", ["PR", "SRK"])
+@pytest.mark.parametrize("name", ["water", "1-butanol", "1-hexanol", "phenol", "acetic acid"])
+def test_a_refitted_cubic_follows_perrys_vapour_pressure_to_a_fifth_of_pc(name, model):
+    component = find_component(name)
+    found = constants_of(component, model)
+    perry = thermo.VaporPressure(CASRN=component.cas, method="DIPPR_PERRY_8E")
+    eos = getattr(thermo, model)(Tc=found.Tc, Pc=found.Pc, omega=found.omega, T=300.0, P=1e5)
+    for P in (ATMOSPHERE, found.Pc / 10, found.Pc / 5):
+        assert eos.Tsat(P) == approx(perry.solve_property(P), abs=3)
+
+
+@given(cas=st.sampled_from(sorted(set(chemsep_numbers()) - {"132259-10-0"})))  # all but air
+def test_the_recorded_error_is_that_of_thermos_model_with_the_recorded_constants(cas):
+    component = Component(cas, cas, cas)
+    for model in MODELS:
+        found = constants_of(component, model)
+        boiling = found.accuracy.at(ATMOSPHERE)
+        if model != "Raoult":
+            eos = getattr(thermo, model)(
+                Tc=found.Tc, Pc=found.Pc, omega=found.omega, T=300.0, P=1e5
+            )
+            assert eos.Psat(boiling.T + boiling.error) == approx(ATMOSPHERE, rel=2e-3)
+        elif found.vapour_pressure:
+            pressure = as_thermo(found.vapour_pressure)
+            assert pressure(boiling.T + boiling.error) == approx(ATMOSPHERE, rel=2e-3)
+            T = np.linspace(0.8 * found.vapour_pressure.Tmin, 1.2 * found.Tc, 40).tolist()
+            assert (np.diff([pressure(t) for t in T]) > 0).all()
+        assert abs(boiling.error) <= 0.75 or boiling_warnings((component,), model, ATMOSPHERE)
+
+
+def test_a_solid_that_sublimes_keeps_its_melting_point():
+    found = constants_of(find_component("CO2"))
+    assert (found.Tb, found.Tm) == approx((194.7, 216.6), abs=0.2)
+
+
+def test_a_compound_with_too_few_constants_is_refused_with_the_way_out():
+    with pytest.raises(InputError, match=r"no omega for .*Define it in the case"):
+        constants_of(find_component("122-32-7"))  # triolein
+
+
+@pytest.mark.parametrize(
+    ("name", "source"),
+    [("hexane", "HEOS_FIT"), ("dimethylformamide", "CHEMSEP"), ("dimethylacetamide", "JOBACK"),
+     ("5-hydroxymethylfurfural", "LASTOVKA")],
+)  # fmt: skip
+def test_an_estimated_heat_capacity_is_marked(make_case, name, source):
+    record = mixture_of(make_case(components=[name, "decane"], **PAIR)).record.components[0]
+    assert source in record.sources["Cp"]
+    assert record.Cp_estimated == (source in ("JOBACK", "LASTOVKA"))
+
+
+@pytest.mark.parametrize("model", [*MODELS, "UNIFAC"])
+def test_a_column_of_corrected_compounds_passes_its_audit_after_saving(make_case, model):
+    names = ["dimethylformamide", "dimethylacetamide"]
+    column = solve_column(make_case(*FLOWS, components=names, model=model, stages=5, **PAIR))
+    saved = json.loads(json.dumps(column.to_dict()))
+    assert ColumnResult.from_dict(saved).fluid.components == column.fluid.components
+    assert ColumnResult.from_dict(saved).audit()
+    record = saved["fluid"]["components"][1]
+    assert record["changes"]
+    record["omega"] += 0.01
+    record["vapour_pressure"] = None
+    assert not ColumnResult.from_dict(saved).audit()
+
+
+@pytest.mark.parametrize("path", EARLIER, ids=lambda path: path.stem)
+def test_a_result_saved_with_unchecked_constants_passes_its_audit(path):
+    assert load_result(path).audit()
+
+
+def test_a_warm_start_of_a_cubic_imports_neither_library():
+    script = (
+        "import sys, vminlab\n"
+        "keys = {'components': ['hexane', 'methylcyclopentane'], 'specs': ['D=0.4', 'VT=2']}\n"
+        "keys |= {'feed': [1, 1], 'pressure': '1 bar'}\n"
+        "vminlab.solve_column(vminlab.Case.from_dict(keys))\n"
+        "print({'thermo', 'chemicals'} & set(sys.modules))"
+    )
+    for _ in range(2):
+        run = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert run.stdout.strip() == "set()"

@@ -1,0 +1,61 @@
+import re
+
+import numpy as np
+import pytest
+import thermo
+from pytest import approx
+
+from vminlab.bridge.fluid.data_warnings import extrapolated
+from vminlab.bridge.mixture import doubts, mixture_of
+
+PAIR = {"feed": [1, 1], "q": None}
+
+
+def boiling_doubts(case):
+    return [warning for warning in mixture_of(case).warnings if "boiling temperature" in warning]
+
+
+@pytest.mark.parametrize("model", ["PR", "SRK", "Raoult"])
+@pytest.mark.parametrize("pressure", ["100 mbar", "1 atm", "8 bar", "25 bar"])
+def test_ordinary_compounds_are_not_warned_of(make_case, model, pressure):
+    names = ["hydrogen", "methane", "CO2", "propane", "hexane", "benzene", "acetone", "octane"]
+    case = make_case(components=names, feed=[1] * 8, model=model, pressure=pressure)
+    assert not boiling_doubts(case)
+
+
+def test_a_cubics_own_miss_in_deep_vacuum_is_recorded_and_warned_of(make_case):
+    case = make_case(components=["methanol", "hexane"], pressure="10 mbar", **PAIR)
+    methanol = mixture_of(case).record.components[0]
+    eos = thermo.PR(Tc=methanol.Tc, Pc=methanol.Pc, omega=methanol.omega, T=300.0, P=1e5)
+    miss = eos.Tsat(1e3) - thermo.VaporPressure(CASRN=methanol.cas).solve_property(1e3)
+    assert methanol.boiling_error == approx(miss, abs=0.1)
+    (warning,) = boiling_doubts(case)
+    assert float(re.search(r"methanol .* by ([\d.]+) K", warning)[1]) == approx(miss, abs=0.2)
+    assert not boiling_doubts(case.replace(model="Raoult"))
+
+
+def test_a_mixture_used_at_another_pressure_is_warned_of_there(make_case):
+    case = make_case(components=["methanol", "hexane"], pressure="1 atm", **PAIR)
+    found = doubts(case.replace(pressure="10 mbar"), mixture_of(case))
+    assert any("methanol at 1 kPa is in doubt" in warning for warning in found)
+
+
+def test_a_vapour_pressure_far_outside_its_range_is_warned_of_where_it_counts(make_case):
+    names = ["decane", "778-22-3"]  # of 2,2-diphenylpropane, only the boiling point is measured
+    case = make_case(components=names, model="Raoult", pressure="1 atm", **PAIR)
+    record, rich, lean = mixture_of(case).record, [[0.5], [0.5]], [[0.999], [0.001]]
+    assert not boiling_doubts(case)
+    (warning,) = extrapolated(np.array([390.0]), np.array(rich), record)
+    assert re.search(r"778-22-3 is used at 390 K.* only at 554 K.* in doubt by \d\.\d K", warning)
+    assert not extrapolated(np.array([390.0]), np.array(lean), record)
+    assert not extrapolated(np.array([540.0]), np.array(rich), record)
+    (warning,) = boiling_doubts(case.replace(pressure="5 mbar"))
+    assert "known only at 554 K" in warning
+
+
+def test_a_component_of_the_users_own_has_no_doubt(make_case):
+    own = {"name": "mine", "Tc": "540 K", "Pc": "27 bar", "omega": 0.35, "Cp": [165.0]}
+    record = mixture_of(make_case(components=["hexane", own], **PAIR)).record
+    assert record.components[1].boiling_doubt is None
+    assert record.components[1].sources["Tc"] == "given"
+    assert not extrapolated(np.array([300.0]), np.full((2, 1), 0.5), record)

@@ -1,0 +1,83 @@
+"""Mixtures that the libraries' first-ranked data get wrong, each with its right answer."""
+
+import pytest
+from pytest import approx
+
+from vminlab import Case, NoSolutionError, compare, solve_column
+
+
+def case_of(*components, **keys):
+    return Case.from_dict({"components": components, "feed": [1, 1], "pressure": "1 atm", **keys})
+
+
+def diagram(*components, **keys):
+    """The first component's α over the second's, V_T, and the warnings."""
+    found = compare(case_of(*components, **keys)).to_dict()
+    first, second = found["alpha"]
+    return first / second, found["points"]["AB"]["VT"], " ".join(found["warnings"])
+
+
+def test_phenanthrene_leaves_in_the_bottoms():
+    column = solve_column(
+        case_of(
+            "naphthalene", "biphenyl", "phenanthrene", feed=[0.6, 0.3, 0.1], kij="zero",
+            feed_temperature="220 C", condenser="partial",
+            specs=["recovery:naphthalene=0.99", "recovery:biphenyl=0.01"],
+        )
+    )  # fmt: skip
+    assert column.D == approx(0.597, abs=1e-4)
+    assert column.fluid.components[2].Tc == approx(869, abs=1)
+    assert column.audit()
+
+
+def test_cyclohexanone_is_barely_lighter_than_cyclohexanol():
+    alpha, VT, _ = diagram("cyclohexanone", "cyclohexanol")
+    assert alpha == approx(1.156, abs=0.01)
+    assert VT == approx(6.91, rel=0.05)
+
+
+def test_neighbouring_heavy_paraffins_have_no_azeotrope_and_their_data_are_doubted():
+    alpha, _, warnings = diagram("nC27", "nC28", pressure="10 mbar")
+    assert alpha > 1.2
+    assert "azeotrope" not in warnings
+    assert "nC27 at 1 kPa is in doubt by 20 K" in warnings  # handbooks give 695 and 715 K
+
+
+def test_a_boiling_point_taken_under_vacuum_does_not_make_a_compound_light():
+    names = "5-hydroxymethylfurfural", "gamma-valerolactone"
+    alpha, _, warnings = diagram(*names, pressure="50 mbar", model="NRTL")
+    assert alpha < 0.2
+    assert "5-hydroxymethylfurfural at 5 kPa is in doubt by" in warnings
+
+
+def test_acetic_acids_azeotrope_with_water_is_said_to_be_doubtful():
+    specs = ["x_top:water=0.95", "x_bottom:water=0.05"]
+    with pytest.raises(NoSolutionError, match=r"acetic acid associates.*azeotrope may be false"):
+        solve_column(case_of("water", "acetic acid", model="UNIFAC", stages=40, specs=specs))
+
+
+def test_guaiacol_is_the_ortho_isomer():
+    column = solve_column(case_of("guaiacol", "phenol", specs=["D=0.45", "reflux_ratio=2"]))
+    assert column.fluid.components[0].cas == "90-05-1"
+    assert column.x_top[1] > 0.9
+
+
+def test_methylcyclopentane_is_hard_to_part_from_hexane():
+    assert diagram("hexane", "methylcyclopentane")[1] == approx(13, rel=0.1)
+    assert diagram("methylcyclopentane", "cyclohexane")[0] > 1
+
+
+def test_dimethylacetamide_is_heavier_than_dimethylformamide():
+    alpha, _, _ = diagram("dimethylformamide", "dimethylacetamide", model="UNIFAC")
+    assert alpha == approx(1.4, abs=0.1)  # 13 K between their boiling points
+
+
+def test_hydrogen_chloride_does_not_freeze_at_200_kelvin():
+    keys = {"pressure": "2 bar", "kij": "zero", "stages": 40, "specs": ["D=0.5", "reflux_ratio=8"]}
+    column = solve_column(case_of("7647-01-0", "vinyl chloride", **keys))
+    assert column.fluid.components[0].Tm == approx(159, abs=0.5)
+    assert not [warning for warning in column.warnings if "freeze" in warning]
+
+
+def test_dioxane_is_polar_though_it_has_no_dipole():
+    assert "polar (1,4-dioxane)" in diagram("cyclohexane", "1,4-dioxane")[2]
