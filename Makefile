@@ -1,5 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
+# An install compiles the kernel, so a change to its source asks for another.
+BUILT_FROM := pyproject.toml hatch_build.py $(wildcard vminlab/bridge/kernel/c/*)
 
 .PHONY: demo test lint bench
 
@@ -21,10 +23,10 @@ bench: .venv/.bench
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
-.venv/.run: pyproject.toml | $(BIN)/python
+.venv/.run: $(BUILT_FROM) | $(BIN)/python
 	$(BIN)/python -m pip install -q -e .
 	touch $@
 
-.venv/.dev .venv/.bench: .venv/.%: pyproject.toml | $(BIN)/python
+.venv/.dev .venv/.bench: .venv/.%: $(BUILT_FROM) | $(BIN)/python
 	$(BIN)/python -m pip install -q -e ".[$*]"
 	touch $@

@@ -28,19 +28,35 @@ CLOSE_BOILERS = (
     "nitrogen argon oxygen",
 )
 LIGHT_GASES = ("hydrogen", "nitrogen", "methane", "carbon dioxide")
-FAMILIES = ("paraffins", "rings", "olefins", "close boilers", "traces", "light gas")
+WAXES = (
+    "undecane dodecane tridecane tetradecane pentadecane hexadecane heptadecane octadecane "
+    "nonadecane eicosane"
+)
+FAMILIES = (
+    "paraffins", "rings", "olefins", "close boilers", "traces", "light gas",
+    "cut at a feed fraction", "gas over heavy liquids", "nearly pure feed", "many components",
+)  # fmt: skip
+GASSY = ("light gas", "gas over heavy liquids")
 SHARPEST = 1e-8  # a spec this near to 0 or 1 is the sharpest that is asked for
 
 
-def fixed_flow_case(seed: int) -> tuple[str, Case]:
-    """A family's name, and a column of it with specs on D and V_T."""
+def family_of(seed: int) -> str:
+    return FAMILIES[seed % len(FAMILIES)]
+
+
+def fixed_flow_case(seed: int, family: str) -> Case:
+    """A column of this family, with specs on D and V_T."""
     rng = np.random.default_rng(seed)
-    family = FAMILIES[seed % len(FAMILIES)]
     case = Case.from_dict({**_feed(rng, family), **_hardware(rng, family), "pressure": "1 bar"})
     highest = 0.8 * min(c.Pc for c in mixture_of(case).record.components)
     pressure = highest * rng.choice([rng.uniform(0.2, 1), np.exp(rng.uniform(-6, 0))])
     drop = pressure * rng.uniform(0, 0.1) * (rng.random() < 0.2)
     case = replace(case, pressure=float(pressure - drop), pressure_drop=float(drop))
+    if family == "gas over heavy liquids":  # fed where the liquids alone would nearly boil
+        liquids = replace(case, components=case.components[1:], feed=case.feed[1:], kij="zero")
+        liquids = replace(liquids, feed=tuple(np.divide(liquids.feed, sum(liquids.feed))), q=1.0)
+        boiling = feed_of(liquids, mixture_of(liquids)).T
+        case = replace(case, feed_temperature=boiling * rng.uniform(0.75, 1.0))
 
     feed = feed_of(case, mixture_of(case))
     points = list(vmin_points(IdealFeed(feed.K, feed.z, feed.q)).values())
@@ -49,13 +65,17 @@ def fixed_flow_case(seed: int) -> tuple[str, Case]:
     D = float(rng.choice([near_point, rng.uniform(0.03, 0.97)]))
     if family == "light gas":  # with too little else on top, nothing condenses
         D = max(D, case.feed[0] + 0.1)
-    floor = max(D, 1 - case.q)
+    if family == "gas over heavy liquids":
+        D = max(D, case.feed[0] * 1.02)
+    if family == "cut at a feed fraction":
+        D = float(rng.choice(np.cumsum(feed.z[np.argsort(-feed.K)])[:-1]))
+    floor = max(D, 1 - feed.q)
     VT = max(point.VT * rng.uniform(0.7, 1.4), floor * rng.uniform(1.3, 2))
     Nmin = np.log(1e6) / np.diff(np.sort(np.log(feed.K))).min()
     stages = int(np.clip(Nmin * np.exp(rng.uniform(np.log(0.5), np.log(8))), 5, 400))
     feed_stage = max(2, round(stages * rng.uniform(0.25, 0.75)))
     specs = (Spec("D", D), Spec("VT", float(VT)))
-    return family, replace(case, stages=stages, feed_stage=feed_stage, specs=specs)
+    return replace(case, stages=stages, feed_stage=feed_stage, specs=specs)
 
 
 def solved_column(case: Case) -> ColumnResult:
@@ -70,9 +90,12 @@ def solved_column(case: Case) -> ColumnResult:
     return solve_column(replace(case, specs=(D, Spec("VT", 4 * VT.value))))
 
 
-def with_other_specs(column: ColumnResult, seed: int) -> Case:
+def with_other_specs(column: ColumnResult, seed: int, family: str) -> Case:
     """The same column, asked for by a random pair of its own figures."""
     rng = np.random.default_rng([seed, 1])
+    if family == "cut at a feed fraction":
+        kind = ("reflux_ratio", "boilup_ratio")[rng.integers(2)]
+        return replace(column.case, specs=(column.case.specs[0], Spec(kind, getattr(column, kind))))
     readings = list(_readings(column))
     pairs = [pair for pair in product(readings, repeat=2) if _independent(column, *pair)]
     kinds = sorted({(one.kind, other.kind) for one, other in pairs})
@@ -100,8 +123,11 @@ def _independent(column: ColumnResult, one: Spec, other: Spec) -> bool:
 
 def _feed(rng: np.random.Generator, family: str) -> dict[str, Any]:
     pools = {"rings": RINGS, "olefins": OLEFINS, "close boilers": rng.choice(CLOSE_BOILERS)}
+    pools |= {"gas over heavy liquids": RINGS, "many components": f"{PARAFFINS} {WAXES}"}
     pool = pools.get(family, PARAFFINS).split()
     count = min(int(rng.choice([2, 3, 3, 3, 4, 4, 5, 6, 7, 8, 9, 10])), len(pool))
+    if family == "many components":
+        count = int(rng.integers(15, 21))
     first = rng.integers(len(pool) - count + 1)
     names = [str(name) for name in rng.permutation(pool[first : first + count + 2])[:count]]
     feed = rng.dirichlet(np.full(count, 2.0))
@@ -111,6 +137,13 @@ def _feed(rng: np.random.Generator, family: str) -> dict[str, Any]:
     if family == "light gas":
         names[0], feed[0] = str(rng.choice(LIGHT_GASES)), rng.uniform(0.005, 0.15)
         q = rng.uniform(0, 0.8)
+    if family == "gas over heavy liquids":
+        names[0], feed[0] = (
+            str(rng.choice(LIGHT_GASES[:3])),
+            rng.uniform(0.002, 0.05) * feed[1:].sum(),
+        )
+    if family == "nearly pure feed":
+        feed[rng.integers(count)] = 10 ** rng.uniform(1.5, 4)
     return {"components": names, "feed": feed.tolist(), "q": float(q)}
 
 
@@ -118,7 +151,7 @@ def _hardware(rng: np.random.Generator, family: str) -> dict[str, Any]:
     return {
         "model": "SRK" if rng.random() < 0.2 else "PR",
         "kij": "auto" if rng.random() < 0.3 else "zero",
-        "condenser": "partial" if family == "light gas" or rng.random() < 0.2 else "total",
+        "condenser": "partial" if family in GASSY or rng.random() < 0.2 else "total",
         "murphree": rng.uniform(0.5, 1) if rng.random() < 0.15 else 1.0,
         "feed_entry": "above-stage" if rng.random() < 0.15 else "on-stage",
     }

@@ -15,7 +15,8 @@ Basis = Literal["mole", "mass"]
 KINDS: tuple[SpecKind, ...] = get_args(SpecKind)
 PURITY_KINDS = ("x_top", "x_bottom")
 COMPONENT_KINDS = (*PURITY_KINDS, "recovery")
-FLOW_KINDS = ("VT", "reflux_ratio", "boilup_ratio")
+RATIO_KINDS = ("reflux_ratio", "boilup_ratio")
+FLOW_KINDS = ("VT", *RATIO_KINDS)
 
 
 @dataclass(frozen=True)
@@ -67,6 +68,9 @@ class Spec:
         subject = "" if self.component is None else f":{names[self.component]}"
         digits = 12 if 0.999 < self.value < 1 else 6
         return f"{self.kind}{subject}={self.value:.{digits}g}" + (" mass" * (self.basis == "mass"))
+
+
+NO_REFLUX, NO_BOILUP = Spec("reflux_ratio", 0.0), Spec("boilup_ratio", 0.0)
 
 
 def letter(rank: int) -> str:

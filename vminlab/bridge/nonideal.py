@@ -4,7 +4,7 @@ from itertools import combinations
 
 import numpy as np
 
-from vminlab.bridge.column.equations import Balances
+from vminlab.bridge.column.steady import Steady
 from vminlab.bridge.fluid.azeotrope import Azeotrope, azeotropes
 from vminlab.bridge.fluid.protocol import LIQUID
 from vminlab.bridge.fluid.stability import splits
@@ -78,15 +78,13 @@ def _product_fractions(case: Case, first: int, second: int) -> list[float]:
     return fixed
 
 
-def second_liquid(balances: Balances) -> tuple[str, ...]:
+def second_liquid(found: Steady) -> tuple[str, ...]:
     """A warning if a stage's liquid would split. Stages are tested evenly by composition."""
-    column, x = balances.column, balances.fractions[:, LIQUID]
+    column, x = found.column, found.fractions[:, LIQUID].T
     travelled = np.append(0, np.abs(np.diff(x)).sum(axis=0).cumsum())
     marks = np.linspace(0, travelled[-1], TESTED_STAGES)
     rows = np.unique(np.abs(travelled[:, None] - marks).argmin(axis=0))
-    unstable = splits(
-        column.fluid, balances.state.T[rows], column.P[rows], balances.fractions[:, :, rows]
-    )
+    unstable = splits(column.fluid, found.T[rows], column.P[rows], found.fractions[rows].T)
     if not unstable.any():
         return ()
     first, last = np.maximum(rows[unstable][[0, -1]] + (not column.total_condenser), 1)

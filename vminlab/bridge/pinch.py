@@ -15,6 +15,7 @@ from vminlab.bridge.simulate import simulate
 from vminlab.bridge.stages import hardest_pair
 from vminlab.case.model import MAX_STAGES, Case
 from vminlab.errors import NoSolutionError
+from vminlab.specs import NO_BOILUP, NO_REFLUX
 
 # The least change in the keys' ln x from one stage to the next, over ln α, is about V_T's excess.
 PINCHED = 0.005
@@ -33,7 +34,9 @@ def lengthened(column: ColumnResult, more: float, pinched: float = PINCHED) -> C
     room = (MAX_STAGES - column.stages) // 2
     above, below = (
         min(ceil(more * (len(section) + 1)), room) * bool(section.min(initial=np.inf) > pinched)
-        for section in (change[:last_above], change[feed - 1 :])
+        if idle not in column.case.specs
+        else 0
+        for section, idle in ((change[:last_above], NO_REFLUX), (change[feed - 1 :], NO_BOILUP))
     )
     if not above + below:
         return None
@@ -50,7 +53,7 @@ def until_pinched(column: ColumnResult, mixture: Mixture, *, fixed: bool) -> Col
         if (longer := lengthened(column, 1)) is None:
             break
         try:
-            before, column = column, replace(simulate(longer, brief), case=column.case)
+            before, column = column, replace(simulate(longer, brief, column), case=column.case)
         except NoSolutionError:
             break
         if before.VT < (1 + SETTLED) * column.VT:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from vminlab.arrays import Array
+from vminlab.bridge.at_most import Pair, is_sharp, lacks_a_flow, without_a_flow
 from vminlab.bridge.column_result import ColumnResult
 from vminlab.bridge.cut_advice import cut_warnings
 from vminlab.bridge.fluid.feed import Feed
@@ -28,14 +29,16 @@ class RealPoints:
     letters: tuple[str, ...]
     columns: dict[str, ColumnResult]
     missing: dict[str, str]
-    easy: frozenset[str]  # the missing points that need no reflux or no boil-up
+    unsolved: tuple[str, ...]  # the missing points that may exist
+    barred: tuple[str, ...]  # the missing points that the shortcut wrongly promises
+    specs: dict[str, Pair]  # each point's two impurities, which it has at most
     preferred: str  # the split between the top and the bottom product
     warnings: tuple[str, ...]
 
     @property
-    def barred(self) -> list[str]:
-        """The missing points that the shortcut wrongly promises."""
-        return [name for name in self.missing if name not in self.easy]
+    def with_both_flows(self) -> dict[str, ColumnResult]:
+        """The points that have reflux and boil-up. Only from these do boundaries run down."""
+        return {name: c for name, c in self.columns.items() if not lacks_a_flow(c.case.specs)}
 
 
 def locate_points(case: Case, mixture: Mixture, progress: Progress | None = None) -> RealPoints:
@@ -59,14 +62,21 @@ def locate_points(case: Case, mixture: Mixture, progress: Progress | None = None
     except NoSolutionError as error:
         raise in_context(error, case, mixture) from None
     missing = {name: gap.reason for name, gap in gaps.items()}
-    easy = frozenset(name for name, gap in gaps.items() if gap.easy)
-    warnings = *_warnings(case, mixture, columns, missing), *cut_warnings(case, feed.K)
+    unsolved = tuple(name for name, gap in gaps.items() if not gap.proven)
+    barred = tuple(name for name, gap in gaps.items() if gap.bars)
+    warnings = *_warnings(case, mixture, columns, missing, splits), *cut_warnings(case, feed.K)
     preferred = preferred_split(case, feed)
-    return RealPoints(feed, letters_of(feed.K), columns, missing, easy, preferred, warnings)
+    return RealPoints(
+        feed, letters_of(feed.K), columns, missing, unsolved, barred, splits, preferred, warnings
+    )
 
 
 def _warnings(
-    case: Case, mixture: Mixture, columns: dict[str, ColumnResult], missing: dict[str, str]
+    case: Case,
+    mixture: Mixture,
+    columns: dict[str, ColumnResult],
+    missing: dict[str, str],
+    splits: dict[str, Pair],
 ) -> tuple[str, ...]:
     """The case's warnings, the missing points, and each column's own, said once."""
     common = doubts(case, mixture)
@@ -80,7 +90,7 @@ def _warnings(
         for text in column.warnings
         if text not in common
     )
-    if scarce := [f"P_{n}" for n, c in columns.items() if c.case.specs[0].kind == "recovery"]:
+    if scarce := [f"P_{n}" for n in columns if splits[n][0].kind == "recovery"]:
         warnings.append(
             f"At {', '.join(scarce)} a key is too scarce for an impurity of {case.epsilon:g} to "
             f"mean a sharp split, so recoveries of {1 - case.epsilon:.12g} are used instead."
@@ -116,3 +126,15 @@ def ideal_twin(
     except (NoSolutionError, InputError):
         return None
     return min(solutions, key=lambda point: abs(point.D - D) + abs(point.VT / VT - 1))
+
+
+def sharp_twin(
+    column: ColumnResult, feed: IdealFeed, specs: Pair
+) -> tuple[OperatingPoint, Pair] | None:
+    """Underwood's answer to a sharp point, if any, and the specs that it holds exactly."""
+    case = column.case
+    for choice in (specs, *without_a_flow(specs, feed.q)):
+        twin = ideal_twin(case, feed, choice, column.D, column.VT)
+        if twin and (choice is specs or is_sharp(specs, twin.recovery, case.feed)):
+            return twin, choice
+    return None

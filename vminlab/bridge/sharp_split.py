@@ -1,43 +1,45 @@
 """One sharp split of a real mixture: its specs, its column, or why it has none."""
 
+from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from vminlab.arrays import Array
-from vminlab.bridge.column.diagnosis import NegativeFlowError
+from vminlab.bridge.at_most import Pair, is_sharp, without_a_flow
 from vminlab.bridge.column_result import ColumnResult
-from vminlab.bridge.fluid.azeotrope import least_alpha
+from vminlab.bridge.fluid.azeotrope import azeotropes, least_alpha
 from vminlab.bridge.fluid.feed import Feed
-from vminlab.bridge.fluid.flash import SupercriticalError
 from vminlab.bridge.mixture import Mixture
-from vminlab.bridge.nonideal import azeotropes_in
 from vminlab.bridge.pinch import until_pinched
 from vminlab.bridge.simulate import simulate
+from vminlab.bridge.stages import middle_stage, point_stages
 from vminlab.bridge.translate import letters_of
 from vminlab.case.model import Case
 from vminlab.case.products import cuts_in_order, point_keys, preferred_keys
 from vminlab.errors import InputError, NoSolutionError, TooFewStagesError
-from vminlab.ideal import IdealFeed, solve_specs, vmin_points
-from vminlab.specs import Spec
+from vminlab.ideal import IdealFeed, vmin_points
+from vminlab.specs import NO_BOILUP, NO_REFLUX, Spec
 
 # The share of a key that an ε purity may let into the wrong product, for a split to be sharp.
 LEAST_LOSS_LIMIT, GREATEST_LOSS_LIMIT = 0.05, 0.5
-SHORT_TRY = 60  # Newton steps
-TIGHTER = (1e-2, 1e-4)  # times ε, for a split that needs no reflux at ε
+SHORT_TRY = 150  # Newton steps
+MARGIN = 3.0  # times ε: a flash that is less pure than this needs a section to purify it
 NEARLY_AZEOTROPIC = 1.05
+_LACKS = {NO_REFLUX: "no reflux", NO_BOILUP: "no boil-up"}
 
 
 class Missing(NamedTuple):
     """Why a diagram goes on without a point.
 
-    It is `proven` not to exist, or else was not found. An `easy` one needs no reflux or no boil-up.
+    It is `proven` not to exist, or else was not found. The mixture `bars` it, unless the case's
+    own stages are at fault.
     """
 
     reason: str
     proven: bool
-    easy: bool = False
+    bars: bool = True
 
 
 def by_volatility(case: Case, K: Array) -> list[int]:
@@ -72,53 +74,80 @@ def preferred_split(case: Case, feed: Feed) -> str:
 
 
 def sharp_column(case: Case, mixture: Mixture, feed: Feed, name: str) -> ColumnResult | Missing:
-    """The column of the point whose specs the case holds, or why there is none.
-
-    A failure that nothing explains is raised.
-    """
-    for epsilon in (case.epsilon, *(case.epsilon * factor for factor in TIGHTER)):
-        asked, retry = replace(case, epsilon=epsilon), epsilon < case.epsilon
-        if retry:
-            asked = replace(asked, specs=sharp_splits(asked, feed)[name])
-        starved = _ideal_flow_is_negative(feed, asked.specs)
-        # A third component can carry the keys past their azeotrope, and real flows can leave a
-        # little reflux where Underwood's leave none, so such points get a short try.
-        doubtful = starved or retry or (mixture.nonideal and _azeotrope(asked, mixture))
+    """The column of the point whose specs the case holds, or why there is none."""
+    specs = case.specs[0], case.specs[1]
+    likely, unlikely = _stand_ins(case, feed, specs)
+    column = _without_a_flow(case, mixture, feed, specs, likely)
+    if column is None:
+        # A third component can carry the keys past their azeotrope, so that gets a short try.
+        is_doubtful = _azeotrope(case, mixture) is not None
         try:
-            column = simulate(asked, replace(mixture, patience=SHORT_TRY) if doubtful else mixture)
+            column = _solved(case, _brief(mixture) if is_doubtful else mixture, feed)
         except NoSolutionError as error:
-            ran_dry = starved or retry or isinstance(error, NegativeFlowError)
-            if ran_dry and _least_alpha(asked, mixture) >= NEARLY_AZEOTROPIC:
-                continue
-            return _reason(asked, mixture, name, error)
-        fixed = case.stages is not None or isinstance(case.feed_stage, int)
-        column = until_pinched(column, mixture, fixed=fixed)
-        tightened = (
-            f"A column with no reflux or no boil-up is already purer than ε = {case.epsilon:g}, so "
-            f"ε = {epsilon:g} is used."
+            column = None if is_doubtful else _without_a_flow(case, mixture, feed, specs, unlikely)
+            if column is None:
+                return _reason(case, mixture, name, error)
+    fixed = case.stages is not None or isinstance(case.feed_stage, int)
+    column = until_pinched(column, mixture, fixed=fixed)
+    return replace(column, warnings=(*column.warnings, *_strays(column, feed, specs)))
+
+
+def _solved(case: Case, mixture: Mixture, feed: Feed) -> ColumnResult:
+    """The case's column. If it names no stages, they are `point_stages`."""
+    if case.stages is not None or isinstance(case.feed_stage, int):
+        return simulate(case, mixture)
+    stages = point_stages(case, mixture, feed)
+    return simulate(case, mixture, stages=stages)
+
+
+def _without_a_flow(
+    case: Case, mixture: Mixture, feed: Feed, specs: Pair, choices: list[Pair]
+) -> ColumnResult | None:
+    """The column with no reflux or no boil-up, if that makes the split. It has no idle trays."""
+    whole = case.stages or point_stages(case, mixture, feed)
+    feed_stage = case.feed_stage if isinstance(case.feed_stage, int) else middle_stage(case, whole)
+    for choice in choices:
+        above = feed_stage if NO_REFLUX not in choice else 1 + (case.condenser == "partial")
+        below = max(whole - feed_stage, 0) if NO_BOILUP not in choice else 1
+        asked = replace(
+            case, specs=choice, stages=above + below, feed_stage=above, feed_entry="on-stage"
         )
-        more = [tightened] * retry + _strays(column, feed)
-        return replace(column, warnings=(*column.warnings, *more))
-    return Missing(
-        f"P_{name} lies in the infeasible area: a column with almost no reflux or no boil-up "
-        "already makes this split, so it would need a negative one.",
-        proven=True,
-        easy=True,
-    )
+        with suppress(NoSolutionError):
+            column = simulate(asked, _brief(mixture))
+            if is_sharp(specs, column.recovery, case.feed):
+                lack = " and ".join(word for spec, word in _LACKS.items() if spec in choice)
+                note = f"A column with {lack} already keeps both impurities within ε, so it is the point."
+                return replace(column, warnings=(*column.warnings, note))
+    return None
 
 
-def _ideal_flow_is_negative(feed: Feed, specs: tuple[Spec, ...]) -> bool:
-    try:
-        solve_specs(IdealFeed(feed.K, feed.z, feed.q), specs)
-    except (NoSolutionError, InputError):
-        return True
-    return False
+def _stand_ins(case: Case, feed: Feed, specs: Pair) -> tuple[list[Pair], list[Pair]]:
+    """The columns without a flow that the feed's flash speaks for, and the others.
+
+    A product with no section of its own is much like the feed's own liquid or vapour.
+    """
+    x, y = feed.flash.fractions[:, :, 0].T
+    light, heavy = (spec.component or 0 for spec in specs)
+    strays, limit = np.array([x[light], y[heavy]]), MARGIN * case.epsilon
+    if specs[0].kind == "recovery":
+        products = feed.z @ (feed.K[heavy] >= feed.K), feed.z @ (feed.K[light] <= feed.K)
+        strays *= products / feed.z[[light, heavy]]
+    hopeless = {
+        flow for flow, stray in zip((NO_BOILUP, NO_REFLUX), strays, strict=True) if stray > limit
+    }
+    choices = without_a_flow(specs, feed.q)
+    likely = [choice for choice in choices if hopeless.isdisjoint(choice)]
+    return likely, [choice for choice in choices if choice not in likely]
+
+
+def _brief(mixture: Mixture) -> Mixture:
+    return replace(mixture, patience=min(SHORT_TRY, mixture.patience))
 
 
 def _azeotrope(case: Case, mixture: Mixture) -> str | None:
     """The azeotrope between the keys, if they have one."""
-    keys = {spec.component for spec in case.specs}
-    found = (each for each in azeotropes_in(case, mixture) if {each.first, each.second} == keys)
+    keys = sorted(spec.component or 0 for spec in case.specs)
+    found = azeotropes(mixture.fluid, case.pressure, *keys)
     return next((each.describe(case.names, mixture.record.model) for each in found), None)
 
 
@@ -128,30 +157,30 @@ def _least_alpha(case: Case, mixture: Mixture) -> float:
 
 
 def _reason(case: Case, mixture: Mixture, name: str, error: NoSolutionError) -> Missing:
+    is_short = isinstance(error, TooFewStagesError)
     if azeotrope := _azeotrope(case, mixture):
         return Missing(f"The sharp point P_{name} does not exist. {azeotrope}", proven=True)
-    if error.proven and not isinstance(error, TooFewStagesError):
+    keys = "/".join(case.names[spec.component or 0] for spec in case.specs)
+    if is_short and case.stages is not None:
+        return Missing(
+            f"P_{name}, the sharp split of {keys}, needs more stages. {error.reason}",
+            error.proven,
+            bars=False,
+        )
+    if error.proven:
         return Missing(f"The sharp point P_{name} does not exist. {error.reason}", proven=True)
-    if isinstance(error, SupercriticalError):
-        return Missing(f"P_{name} was not found. {error.reason}", proven=False)
-    alpha = _least_alpha(case, mixture)
-    if alpha < NEARLY_AZEOTROPIC and not isinstance(error, TooFewStagesError):
-        keys = "/".join(case.names[spec.component or 0] for spec in case.specs)
+    if (alpha := _least_alpha(case, mixture)) < NEARLY_AZEOTROPIC:
         return Missing(
             f"P_{name} was not found. With {mixture.record.model}, α of {keys} falls to "
             f"{alpha:.3f}, which is nearly an azeotrope. Raise `epsilon` or `stages`.",
             proven=False,
         )
-    if azeotropes_in(case, mixture):
-        return Missing(
-            f"P_{name} was not found, and an azeotrope may bar it. {error.reason}", proven=False
-        )
-    raise type(error)(f"At P_{name}: {error.reason}", error.proven)
+    return Missing(f"P_{name} was not found. {error.reason}", proven=False)
 
 
-def _strays(column: ColumnResult, feed: Feed) -> list[str]:
+def _strays(column: ColumnResult, feed: Feed, specs: Pair) -> list[str]:
     """A warning if a component beyond the keys leaves in the wrong product."""
-    light, heavy = (feed.K[spec.component] for spec in column.case.specs)
+    light, heavy = (feed.K[spec.component] for spec in specs)
     wrong_way = (light < feed.K) * (1 - column.recovery) + (heavy > feed.K) * column.recovery
     limit = _loss_limit(column.case.epsilon)
     strays = [

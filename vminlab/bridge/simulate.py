@@ -6,9 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from vminlab.bridge.column.diagnosis import NotCondensableError
 from vminlab.bridge.column.question import ask
 from vminlab.bridge.column.solver import solve
 from vminlab.bridge.column_result import ColumnResult
+from vminlab.bridge.fluid.flash import SupercriticalError
 from vminlab.bridge.mixture import Mixture, doubts, feed_of, mixture_of
 from vminlab.bridge.nonideal import in_context, refuse_to_cross, second_liquid
 from vminlab.bridge.stages import (
@@ -22,7 +24,9 @@ from vminlab.bridge.translate import lay_out, result_of, state_of
 from vminlab.bridge.validity import beyond_the_model
 from vminlab.case.model import MAX_STAGES, Case
 from vminlab.errors import InputError, NoSolutionError, TooFewStagesError, wrong_kind
-from vminlab.specs import FLOW_KINDS
+from vminlab.specs import FLOW_KINDS, NO_BOILUP, NO_REFLUX, RATIO_KINDS
+
+_WHEREVER_FED = (TooFewStagesError, SupercriticalError, NotCondensableError)
 
 
 def solve_column(case: Case, *, flasher: Any = None) -> ColumnResult:
@@ -43,22 +47,29 @@ def require_case(case: object) -> None:
         raise wrong_kind(case, "a Case", "Make one with Case.from_dict({...}) or Case.load(path).")
 
 
-def simulate(case: Case, mixture: Mixture, near: ColumnResult | None = None) -> ColumnResult:
-    """The case's column with this mixture, started from `near` if that has the same stages."""
+def simulate(
+    case: Case, mixture: Mixture, near: ColumnResult | None = None, stages: int | None = None
+) -> ColumnResult:
+    """The case's column with this mixture, started from `near` if that is no longer.
+
+    `stages` takes the place of 4·Nmin, for a case that names none.
+    """
     _check_specs(case)
     if mixture.nonideal:
         refuse_to_cross(case, mixture)
     if case.stages is not None:
         return _with_stages(case, mixture, case.stages, near)
-    stages, capped = default_stages(case, feed_of(case, mixture).K)
+    usual, capped = default_stages(case, feed_of(case, mixture).K)
+    stages = stages or usual
     try:
         column = _with_stages(case, mixture, stages, near)
     except TooFewStagesError as error:
         # α is far less elsewhere in the column than at the feed.
-        if (more := ceil(STAGES_PER_NMIN * error.needed)) > MAX_STAGES:
+        more = min(ceil(STAGES_PER_NMIN * error.needed), MAX_STAGES)
+        if more <= max(stages, error.needed):
             raise
         column = _with_stages(case, mixture, more, near)
-    return replace(column, warnings=column.warnings + capped)
+    return replace(column, warnings=column.warnings + capped * (column.stages == MAX_STAGES))
 
 
 def _with_stages(
@@ -72,13 +83,14 @@ def _with_stages(
 def _solved(
     case: Case, mixture: Mixture, stages: int, feed_stage: int, near: ColumnResult | None = None
 ) -> ColumnResult:
+    _check_feed_stage(case, stages, feed_stage)
     column = lay_out(case, mixture, stages, feed_stage)
-    start = state_of(near, column) if near and near.stages == stages else None
+    start = state_of(near, column) if near else None
     solution = solve(ask(column, case.specs, case.names, mixture.nonideal), start, mixture.patience)
     warnings = doubts(case, mixture) + solution.warnings
-    warnings += beyond_the_model(solution.balances, mixture.record)
+    warnings += beyond_the_model(solution.found, mixture.record)
     if mixture.nonideal:
-        warnings += second_liquid(solution.balances)
+        warnings += second_liquid(solution.found)
     return result_of(case, mixture, solution, warnings)
 
 
@@ -90,6 +102,8 @@ def _at_best_feed_stage(case: Case, mixture: Mixture, stages: int) -> ColumnResu
         try:
             found = tried[feed_stage] = _solved(case, mixture, stages, feed_stage)
         except NoSolutionError as error:
+            if error.proven and isinstance(error, _WHEREVER_FED):
+                raise
             tried[feed_stage] = error
             return inf
         if not any(spec.kind in FLOW_KINDS for spec in case.specs):
@@ -103,6 +117,21 @@ def _at_best_feed_stage(case: Case, mixture: Mixture, stages: int) -> ColumnResu
     return best
 
 
+def _check_feed_stage(case: Case, stages: int, feed_stage: int) -> None:
+    """With no reflux or no boil-up, the feed must enter at that end."""
+    if NO_REFLUX not in case.specs and NO_BOILUP not in case.specs:
+        return
+    if not (allowed := feed_stage_range(case, stages)):
+        raise InputError(
+            f"{stages} stages do not suit a ratio of 0: the feed needs a stage of its own, and "
+            "with neither reflux nor boil-up only that one works. Leave `stages` out."
+        )
+    if feed_stage not in allowed:
+        lack = "reflux, the stages above the feed are dry"
+        lack = lack if NO_REFLUX in case.specs else "boil-up, no vapour rises below the feed"
+        raise InputError(f"With no {lack}. Give feed_stage = {allowed[0]}, or leave it out.")
+
+
 def _check_specs(case: Case) -> None:
     if len(case.specs) != 2:
         raise InputError(
@@ -113,7 +142,8 @@ def _check_specs(case: Case) -> None:
         text = spec.describe(case.names)
         if spec.component is not None and case.feed[spec.component] == 0:
             raise InputError(f"{text} names a component that is not in the feed. Choose another.")
-        if spec.value == 0 or (spec.value == 1 and spec.kind not in FLOW_KINDS):
+        is_limit = spec.value == 0 or (spec.value == 1 and spec.kind not in FLOW_KINDS)
+        if is_limit and spec.kind not in RATIO_KINDS:
             raise InputError(
                 f"{text} is a limit that no real column reaches. "
                 f"Stay just short of it, as with {abs(spec.value - 0.001):g}."

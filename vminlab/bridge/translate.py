@@ -5,16 +5,18 @@ from dataclasses import replace
 import numpy as np
 
 from vminlab.arrays import Array
-from vminlab.bridge.column.check import ln_products
-from vminlab.bridge.column.layout import Column, State, simple_column
+from vminlab.bridge.column.growth import lengthened
+from vminlab.bridge.column.layout import Column, simple_column
 from vminlab.bridge.column.solver import Solution
 from vminlab.bridge.column_result import ColumnResult, Profile, Rates, Residuals
 from vminlab.bridge.fluid.protocol import LIQUID, VAPOUR
 from vminlab.bridge.mixture import Mixture, feed_of
 from vminlab.case.model import Case
-from vminlab.specs import letter
+from vminlab.specs import NO_BOILUP, NO_REFLUX, letter
 
 KMOL_H = 3.6  # in one mol/s
+NO_DUTY = 1e-8  # J/mol: the rounding of an idle condenser's or reboiler's duty
+TRICKLE = 1e-3  # what a start takes for a flow of zero
 
 
 def letters_of(K: Array) -> tuple[str, ...]:
@@ -35,6 +37,8 @@ def lay_out(case: Case, mixture: Mixture, stages: int, feed_stage: int) -> Colum
         murphree=case.murphree,
         vapour_above=case.feed_entry == "above-stage",
         molar_mass=None if None in masses else np.array(masses),
+        refluxed=NO_REFLUX not in case.specs,
+        reboiled=NO_BOILUP not in case.specs,
     )
 
 
@@ -43,28 +47,34 @@ def as_solved(column: ColumnResult) -> Case:
     return replace(column.case, stages=column.stages, feed_stage=column.feed_stage)
 
 
-def state_of(near: ColumnResult, column: Column) -> State:
-    """A solved column with the same stages, as a start."""
-    profile = near.profile
-    flow, T = np.stack((profile.x.T * profile.L, profile.y.T * profile.V), axis=1), profile.T
+def state_of(near: ColumnResult, column: Column) -> Array | None:
+    """A solved column as a start, unless one of its sections is longer than this one's."""
+    feed_row = near.feed_stage - (not column.total_condenser)
+    if not 0 <= column.feed_row - feed_row <= column.stages - near.stages:
+        return None
+    profile, ratio = near.profile, max(near.reflux_ratio, TRICKLE)
+    total = np.maximum(np.column_stack((profile.L, profile.V)), TRICKLE)
+    flow, T = np.stack((profile.x, profile.y), axis=1) * total[:, :, None], profile.T
     if column.total_condenser:
         bubble = near.x_top * profile.K[0]
-        condenser = near.D * np.array([near.reflux_ratio * near.x_top, bubble / bubble.sum()]).T
-        flow, T = np.concatenate((condenser[:, :, None], flow), axis=2), np.append(near.T_top, T)
-    return State(np.log(np.maximum(flow, 1e-300)), T)
+        condenser = near.D * np.array([(1 + ratio) * near.x_top, bubble / bubble.sum()])
+        flow, T = np.concatenate((condenser[None], flow)), np.append(near.T_top, T)
+    return lengthened(np.log(np.maximum(flow, 1e-300)), T, np.log(ratio), feed_row, column)
 
 
 def result_of(
     case: Case, mixture: Mixture, solution: Solution, warnings: tuple[str, ...]
 ) -> ColumnResult:
-    balances = solution.balances
-    column, (L, V), phases = balances.column, balances.total, balances.phases
+    found = solution.found
+    column, outcome, (L, V) = found.column, found.outcome, found.total.T.copy()
+    L[0], V[-1] = L[0] * column.refluxed, V[-1] * column.reboiled
     staged = slice(int(column.total_condenser), None)
-    fractions = balances.fractions.transpose(1, 2, 0) * (np.array(case.feed) > 0)
-    x_top, x_bottom = fractions[column.distillate_phase, 0], fractions[LIQUID, -1]
-    ln_top, ln_bottom = ln_products(balances)
-    D, B, VT = float(V[0]), float(L[-1]), float(V[column.feed_row]) + column.bypass
-    V_boilup, (Q_condenser, Q_reboiler) = float(V[-1]), balances.duties()
+    fractions = found.fractions.transpose(1, 0, 2) * (np.array(case.feed) > 0)
+    x_top, x_bottom = fractions[column.top.phase, 0], fractions[LIQUID, -1]
+    ln_top, ln_bottom = found.ln_products
+    D, B, VT, V_boilup = found.D, float(L[-1]), found.VT, float(V[-1])
+    duties = outcome.duty[[0, -1]] * (-1, 1)
+    Q_condenser, Q_reboiler = np.where(abs(duties) > NO_DUTY, duties, 0.0).tolist()
     rates = None
     if case.feed_rate:
         F, kilo = KMOL_H * case.feed_rate, case.feed_rate / 1000
@@ -81,29 +91,29 @@ def result_of(
         D=D,
         VT=VT,
         V_boilup=V_boilup,
-        reflux_ratio=float(L[0]) / D,
+        reflux_ratio=found.reflux_ratio,
         boilup_ratio=V_boilup / B,
-        T_top=float(balances.state.T[0]),
-        T_bottom=float(balances.state.T[-1]),
+        T_top=float(found.T[0]),
+        T_bottom=float(found.T[-1]),
         Q_condenser=Q_condenser,
         Q_reboiler=Q_reboiler,
         H_feed=column.feed.H,
-        H_top=float(phases.H[column.distillate_phase, 0]),
-        H_bottom=float(phases.H[LIQUID, -1]),
+        H_top=float(outcome.H[0, column.top.phase]),
+        H_bottom=float(outcome.H[-1, LIQUID]),
         x_top=x_top,
         x_bottom=x_bottom,
         recovery=np.exp(ln_top - np.logaddexp(ln_top, ln_bottom)),
         rates=rates,
-        residuals=Residuals(*solution.residuals),
+        residuals=Residuals(*outcome.residuals),
         newton_steps=solution.steps,
         profile=Profile(
-            T=balances.state.T[staged],
+            T=found.T[staged],
             P=column.P[staged],
             L=L[staged],
             V=V[staged],
             x=fractions[LIQUID, staged],
             y=fractions[VAPOUR, staged],
-            K=np.exp(phases.ln_phi[:, LIQUID, staged] - phases.ln_phi[:, VAPOUR, staged]).T,
+            K=np.exp(outcome.ln_K[staged]),
         ),
         fluid=mixture.record,
         case=case,

@@ -2,18 +2,17 @@
 
 import numpy as np
 
-from vminlab.bridge.column.diagnosis import NEAR_CRITICAL
-from vminlab.bridge.column.equations import Balances
+from vminlab.bridge.column.steady import NEAR_CRITICAL, Steady
 from vminlab.bridge.fluid.protocol import LIQUID
 from vminlab.bridge.mixture import VAPOUR_PRESSURE_MODELS, FluidRecord
 
 
-def beyond_the_model(balances: Balances, record: FluidRecord) -> tuple[str, ...]:
+def beyond_the_model(found: Steady, record: FluidRecord) -> tuple[str, ...]:
     """Warnings of a critical stage, a liquid that would freeze, or an extrapolated Psat."""
-    T, x, warnings = balances.state.T, balances.fractions[:, LIQUID], []
-    if balances.phases.contrast.min() < NEAR_CRITICAL:
+    T, x, warnings = found.T, found.fractions[:, LIQUID].T, []
+    if found.outcome.contrast.min() < NEAR_CRITICAL:
         warnings.append(
-            f"At {T[balances.phases.contrast.argmin()]:.1f} K the column is close to its critical "
+            f"At {T[found.outcome.contrast.argmin()]:.1f} K the column is close to its critical "
             "point, where the model is unreliable and the phases hardly part. Lower the pressure."
         )
     coldest, hottest = T.min(), T.max()

@@ -86,7 +86,7 @@ def _inside(case: Case, real: RealPoints, lift: float) -> Iterator[tuple[str, Ca
     feed = IdealFeed(real.feed.K, case.feed, real.feed.q)
     for name, region in diagram(feed).regions.items():
         light, heavy = region.distributing[0], region.distributing[-1]
-        above = real.columns.get(real.letters[light] + real.letters[heavy])
+        above = real.with_both_flows.get(real.letters[light] + real.letters[heavy])
         if above is None or len(region.polygon) < 3:
             continue
         top = region.polygon[region.polygon[:, 1].argmax()]

@@ -108,7 +108,7 @@ def edges_of(case: Case, real: RealPoints) -> list[Edge]:
     edges = []
     for upper, lower in combinations_with_replacement(range(len(cuts)), 2):
         i, j = lights[upper], heavies[lower]
-        if (column := real.columns.get(name_of(i, j))) is None:
+        if (column := real.with_both_flows.get(name_of(i, j))) is None:
             continue
         light_spec, heavy_spec = column.case.specs
         left = {k: name_of(k, j) for k in range(i, lights[upper - 1] - 1, -1)}

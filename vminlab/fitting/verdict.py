@@ -23,6 +23,7 @@ class Judged(NamedTuple):
     VT: float
     error: float
     column: ColumnResult | None
+    same_specs: bool = True  # not where only one of the two needs no reflux or no boil-up
 
 
 @dataclass(frozen=True)
@@ -59,9 +60,9 @@ def judge(
         return None, ()
     where = max(runs, key=lambda name: abs(runs[name].error))
     lowest = min(runs, key=lambda name: runs[name].error)
-    (VT, error, column), shortfall = runs[where], max(-runs[lowest].error, 0.0)
+    (VT, error, column, same_specs), shortfall = runs[where], max(-runs[lowest].error, 0.0)
     causes, warnings = None, []
-    if explain and column:
+    if explain and column and same_specs:
         try:
             causes = split_error(column, mixture, alpha, VT * (1 + error), VT)
         except (VminlabError, ArithmeticError, ValueError):
@@ -138,8 +139,8 @@ def _boil_up(runs: Mapping[str, Judged]) -> str:
     """The run whose reboiler the shortcut leaves the most short of vapour."""
     lacking = {
         name: (column.V_boilup - (VT * (1 + error) - (1 - column.q)), column.V_boilup)
-        for name, (VT, error, column) in runs.items()
-        if column
+        for name, (VT, error, column, _) in runs.items()
+        if column and column.V_boilup
     }
     name = max(lacking, key=lacking.__getitem__, default=None)
     if name is None or (share := lacking[name][0] / lacking[name][1]) < NEGLIGIBLE:

@@ -6,9 +6,10 @@ from math import nan
 from typing import Any
 
 from vminlab.arrays import Array
+from vminlab.bridge.at_most import Pair
 from vminlab.bridge.column_result import ColumnResult
 from vminlab.bridge.mixture import FluidRecord, mixture_of
-from vminlab.bridge.points import ideal_twin, locate_points
+from vminlab.bridge.points import locate_points, sharp_twin
 from vminlab.bridge.simulate import require_case
 from vminlab.case.model import Case
 from vminlab.fitting.flows import Flows
@@ -44,8 +45,9 @@ class Point:
 class Comparison(Result):
     """Every peak and knot, real and ideal. `alpha` is relative to the heaviest component.
 
-    `missing` gives the reason for each sharp point that does not exist. There is no `verdict` if
-    the shortcut has no answer at any point. `curves` are the traced boundaries and contours.
+    `missing` gives the reason for each sharp point that has no column, and `unsolved` names those
+    of them that may exist but were not found. There is no `verdict` if the shortcut has no answer
+    at any point. `curves` are the traced boundaries and contours.
     """
 
     kind = "diagram"
@@ -58,6 +60,7 @@ class Comparison(Result):
     worst_error: float | None
     points: dict[str, Point]
     missing: dict[str, str]
+    unsolved: tuple[str, ...] = ()
     alpha_method: str = "feed-stage"
     verdict: Verdict | None = None
     curves: tuple[Curve, ...] = field(default=(), repr=False)
@@ -95,11 +98,9 @@ def compare(
     real = locate_points(case, mixture, progress)
     choice = choose_alpha(method, case, mixture, real, progress)
     ideal = IdealFeed(choice.alpha, case.feed, real.feed.q)
-    points = {name: beside_ideal(column, ideal) for name, column in real.columns.items()}
-    judged = {
-        f"P_{name}": Judged(point.VT, nan if point.error is None else point.error, point.column)
-        for name, point in points.items()
-    }
+    pairs = {name: _beside_ideal(c, ideal, real.specs[name]) for name, c in real.columns.items()}
+    points = {name: point for name, (point, _) in pairs.items()}
+    judged = {f"P_{name}": run for name, (_, run) in pairs.items()}
     verdict, unexplained = judge(judged, mixture, choice.alpha, real.barred, explain)
     curves, lost = trace_lines(case, mixture, real, trace, recoveries, progress)
     warnings = [*real.warnings, *choice.warnings, *unexplained, *lost]
@@ -121,6 +122,7 @@ def compare(
         worst_error=abs(verdict.error) if verdict else None,
         points=points,
         missing=real.missing,
+        unsolved=real.unsolved,
         alpha_method=method,
         verdict=verdict,
         curves=curves,
@@ -130,10 +132,12 @@ def compare(
     )
 
 
-def beside_ideal(column: ColumnResult, feed: IdealFeed) -> Point:
-    """The column, with Underwood's answer to its specs."""
+def _beside_ideal(column: ColumnResult, feed: IdealFeed, specs: Pair) -> tuple[Point, Judged]:
+    """The column with Underwood's answer to its sharp split, and the same for the verdict."""
     D, VT = column.D, column.VT
     point = Point(D, VT, None, None, None, column.stages, column, flows=Flows.of(column))
-    if ideal := ideal_twin(column.case, feed, column.case.specs, D, VT):
-        return replace(point, D_ideal=ideal.D, VT_ideal=ideal.VT, error=ideal.VT / VT - 1)
-    return point
+    if (twin := sharp_twin(column, feed, specs)) is None:
+        return point, Judged(VT, nan, column)
+    (ideal, held), error = twin, twin[0].VT / VT - 1
+    point = replace(point, D_ideal=ideal.D, VT_ideal=ideal.VT, error=error)
+    return point, Judged(VT, error, column, held == column.case.specs)

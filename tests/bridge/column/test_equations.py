@@ -3,9 +3,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from pytest import approx
+from vminlab.bridge.column.equations import Balances
 
 from vminlab import Spec
-from vminlab.bridge.column.equations import Balances
 from vminlab.bridge.column.goals import Goal, measure
 from vminlab.bridge.column.layout import State
 from vminlab.bridge.column.question import ask

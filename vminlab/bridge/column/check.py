@@ -1,60 +1,28 @@
-"""The last look at a converged column, before any figure of it is shown."""
+"""The last look at a converged column: whether its specs leave room for another."""
 
-import numpy as np
-
-from vminlab.arrays import Array
-from vminlab.bridge.column.equations import Balances
-from vminlab.bridge.column.goals import Goal
-from vminlab.bridge.column.newton import Converged
 from vminlab.bridge.column.question import IMPURITY, Question
-from vminlab.bridge.fluid.protocol import LIQUID, VAPOUR
-from vminlab.specs import PURITY_KINDS, Spec
+from vminlab.bridge.column.steady import Steady
+from vminlab.specs import PURITY_KINDS, RATIO_KINDS
 
 # Beyond this, a change of 1% in a spec moves V_T by a third.
 LOOSE_SENSITIVITY = 30.0
 
 
-def ln_products(balances: Balances) -> tuple[Array, Array]:
-    """The logarithms of the component flows in the distillate and in the bottoms."""
-    top = balances.ln_fractions[:, balances.column.distillate_phase, 0]
-    return top + balances.ln_total[VAPOUR, 0], balances.state.ln_flow[:, LIQUID, -1]
-
-
-def worst_residuals(balances: Balances) -> tuple[float, float, float]:
-    """Mass, equilibrium and energy, over every row and over the whole column.
-
-    Each component's balance is relative to its own feed, so a lost trace shows.
-    """
-    column, count = balances.column, len(balances.fractions)
-    rows = np.abs(balances.residual).max(axis=1)
-    drawn = column.draw * balances.total
-    ln_top, ln_bottom = ln_products(balances)
-    leaving = np.exp(ln_top) + np.exp(ln_bottom) + (balances.fractions * drawn).sum(axis=(1, 2))
-    mass = np.abs(leaving / column.inflow.sum(axis=1) - 1).max()
-
-    H, (removed, supplied) = balances.phases.H, balances.duties()
-    in_products = (
-        balances.total[VAPOUR, 0] * H[column.distillate_phase, 0]
-        + balances.total[LIQUID, -1] * H[LIQUID, -1]
-        + (drawn * H).sum()
-    )
-    energy = abs(column.heat.sum() + supplied - removed - in_products)
-    energy /= max(removed, supplied, column.feed.latent_heat)
-    return (
-        float(max(mass, rows[:count].max())),
-        float(rows[count + 1 :].max()),
-        float(max(energy, rows[count])),
-    )
-
-
-def doubts_about(found: Converged, question: Question) -> tuple[str, ...]:
+def doubts_about(found: Steady, question: Question) -> tuple[str, ...]:
     """Warnings where the specs leave room for another column than this one."""
-    if np.sort(np.minimum(*ln_products(found.balances)))[-2] < np.log(1e-6):
-        # With one component distributing, the response moves by decades in Newton's last step.
-        found = Converged.at(found.balances)
-    (a, b), (c, d), (e, f) = found.gauge((*question.goals, Goal(Spec("VT", 1), 0)))[1].tolist()
-    # d ln V_T / d level, by Cramer's rule
-    if max(abs(e * d - f * c), abs(f * a - e * b)) > LOOSE_SENSITIVITY * abs(a * d - b * c):
+    if not found.met or _is_loose(found):
+        kinds = {spec.kind for spec in question.specs}
+        if "D" in kinds and kinds & set(RATIO_KINDS):
+            return (
+                "These specs leave both products so pure that the composition profile can slide "
+                "along the column. The products and the duties are firm, but V_T and the stages' "
+                "figures are not. To fix them, replace D with an impurity.",
+            )
+        if "VT" in kinds or kinds & set(RATIO_KINDS):
+            return (
+                "These specs hardly fix the column: other flows meet them almost as well. "
+                "Give D, or a key's recovery, with one ratio.",
+            )
         return (
             "These specs hardly fix the vapour: other flows meet them almost as well. "
             "Near total reflux, add stages; otherwise replace one spec with VT or a ratio.",
@@ -72,10 +40,20 @@ def doubts_about(found: Converged, question: Question) -> tuple[str, ...]:
     )
 
 
+def _is_loose(found: Steady) -> bool:
+    """Whether d ln V_T / d level is large for either spec, by Cramer's rule."""
+    if len(found.specs) < 2 or any(spec.kind == "VT" for spec in found.specs):
+        return False
+    (a, c, e), (b, d, f) = found.outcome.slopes.tolist()
+    return bool(
+        max(abs(e * d - f * c), abs(f * a - e * b)) > LOOSE_SENSITIVITY * abs(a * d - b * c)
+    )
+
+
 def _middle_purity(question: Question) -> str | None:
     """A component between others whose fraction is specified, and not as a key's impurity."""
     feed = question.column.feed
-    for spec, _ in question.goals:
+    for spec in question.specs:
         if spec.kind in PURITY_KINDS and IMPURITY < spec.value < 1 - IMPURITY:
             others = feed.K[feed.z > 1e-12]
             if spec.component is not None and others.min() < feed.K[spec.component] < others.max():

@@ -1,76 +1,75 @@
-"""Specs as equations. Fractions are written as logits and flows as logarithms."""
+"""Specs as the kernel's goals. Fractions are written as logits, and flows as logarithms."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 from math import exp, log, log1p
-from typing import NamedTuple
 
 import numpy as np
 
 from vminlab.arrays import Array
-from vminlab.bridge.column.equations import Balances
+from vminlab.bridge.column.layout import REFLUX, Column
 from vminlab.bridge.fluid.protocol import LIQUID, VAPOUR
-from vminlab.specs import COMPONENT_KINDS, PURITY_KINDS, Spec
+from vminlab.bridge.kernel.network import Goal, Stream
+from vminlab.specs import COMPONENT_KINDS, Spec
 
+SAME_FLOW = 1e-12  # of the feed: D this close to a sum of feed fractions is that sum
 _FRACTION_KINDS = (*COMPONENT_KINDS, "D")
 
 
-class Goal(NamedTuple):
-    """What `spec` measures, and the level that it is to have. The spec's own value is unused."""
-
-    spec: Spec
-    level: float
-
-    @classmethod
-    def of(cls, spec: Spec) -> "Goal":
-        rest = log1p(-spec.value) if spec.kind in _FRACTION_KINDS else 0.0
-        return cls(spec, log(spec.value) - rest)
-
-    def as_spec(self) -> Spec:
-        ratio = exp(min(self.level, 700))
-        fraction = self.spec.kind in _FRACTION_KINDS
-        return replace(self.spec, value=ratio / (1 + ratio) if fraction else ratio)
+def level_of(spec: Spec) -> float:
+    return log(spec.value) - (log1p(-spec.value) if spec.kind in _FRACTION_KINDS else 0.0)
 
 
-def measure(balances: Balances, goals: Sequence[Goal]) -> tuple[Array, Array]:
-    """Each goal's present level, and its gradient by the unknowns, row after row."""
-    count, _, n = balances.fractions.shape
-    gradient = np.zeros((len(goals), n, 2 * count + 1))
-    levels = [_level(balances, goal.spec, row) for goal, row in zip(goals, gradient, strict=True)]
-    return np.array(levels), gradient.reshape(len(goals), -1)
+def spec_at(spec: Spec, level: float) -> Spec:
+    """The spec with the value that has this level."""
+    ratio = exp(min(level, 700))
+    return replace(spec, value=ratio / (1 + ratio) if spec.kind in _FRACTION_KINDS else ratio)
 
 
-def _level(balances: Balances, spec: Spec, gradient: Array) -> float:
-    column, fractions, ln_total = balances.column, balances.fractions, balances.ln_total
-    count = len(fractions)
-    by_flow = (gradient[:, count + 1 :], gradient[:, :count])  # by phase, row and component
-    top, bottom = (column.distillate_phase, 0), (LIQUID, -1)
-
-    def total(phase: int, row: int, sign: float) -> float:
-        by_flow[phase][row] += sign * fractions[:, phase, row]
-        return sign * float(ln_total[phase, row])
-
-    def part(phase: int, row: int, sign: float) -> float:
-        by_flow[phase][row, spec.component] += sign
-        return sign * float(balances.state.ln_flow[spec.component, phase, row])
-
-    if spec.kind in PURITY_KINDS:
-        phase, row = top if spec.kind == "x_top" else bottom
-        others = balances.state.ln_flow[:, phase, row].copy()
-        if spec.basis == "mass" and column.molar_mass is not None:
-            others += np.log(column.molar_mass / column.molar_mass[spec.component])
-        others[spec.component] = -np.inf
-        ln_others = float(np.logaddexp.reduce(others))
-        by_flow[phase][row] = -np.exp(others - ln_others)
-        return part(phase, row, 1) - ln_others
+def product_level(spec: Spec, ln_d: Array, ln_b: Array, molar_mass: Array | None) -> Array:
+    """The level of D, a recovery or a purity, given the products' flows along the last axis."""
+    ln_sum = np.logaddexp.reduce
+    if spec.component is None:
+        return np.asarray(ln_sum(ln_d, axis=-1) - ln_sum(ln_b, axis=-1))
     if spec.kind == "recovery":
-        return part(*top, 1) + total(*top, -1) + total(VAPOUR, 0, 1) + part(*bottom, -1)
-    if spec.kind == "D":
-        return total(VAPOUR, 0, 1) + total(*bottom, -1)
-    if spec.kind == "reflux_ratio":
-        return total(LIQUID, 0, 1) + total(VAPOUR, 0, -1)
-    if spec.kind == "boilup_ratio":
-        return total(VAPOUR, -1, 1) + total(*bottom, -1)
-    V = balances.total[VAPOUR, column.feed_row]
-    total(VAPOUR, column.feed_row, V / (V + column.bypass))
-    return float(np.log(V + column.bypass))
+        return (ln_d - ln_b)[..., spec.component]
+    product = ln_d if spec.kind == "x_top" else ln_b
+    if spec.basis == "mass" and molar_mass is not None:
+        product = product + np.log(molar_mass)
+    others = ln_sum(np.delete(product, spec.component, axis=-1), axis=-1)
+    return np.asarray(product[..., spec.component] - others)
+
+
+def goal_of(column: Column, spec: Spec) -> Goal:
+    top, bottom, level = column.top, column.bottom, level_of(spec)
+    match spec.kind:
+        case "D":
+            return _distillate(column, spec.value)
+        case "VT":
+            rising = [(Stream(column.feed_row, VAPOUR), 1.0)]
+            return Goal(rising, [], level, (column.bypass, 1.0))
+        case "reflux_ratio":
+            return Goal([(Stream(0, LIQUID, REFLUX), 1.0)], [(top, 1.0)], level)
+        case "boilup_ratio":
+            return Goal([(Stream(bottom.node, VAPOUR), 1.0)], [(bottom, 1.0)], level)
+    own = np.zeros(len(column.feed.z))
+    own[spec.component] = 1.0
+    if spec.kind == "recovery":
+        return Goal([(top, own)], [(bottom, own)], level)
+    product = top if spec.kind == "x_top" else bottom
+    weight = column.molar_mass if spec.basis == "mass" and column.molar_mass is not None else 1.0
+    return Goal([(product, weight * own)], [(product, weight * (1 - own))], level)
+
+
+def _distillate(column: Column, D: float) -> Goal:
+    """D, as a balance of what strays across the nearest sharp cut.
+
+    With the light components' feed z, D − z = heavy on top − light in the bottoms. Where D is z and
+    the products are pure, D itself holds no digit of those two, and Newton would have none to use.
+    """
+    order = np.argsort(-column.feed.K)
+    gaps = D - np.append(0.0, np.cumsum(column.feed.z[order]))
+    cut = int(np.abs(gaps).argmin())
+    gap, light = gaps[cut] * (abs(gaps[cut]) > SAME_FLOW * min(D, 1 - D)), np.zeros(len(order))
+    light[order[:cut]] = 1.0
+    strays = [(column.top, 1 - light)], [(column.bottom, light)]
+    return Goal(*strays, 0.0, (max(-gap, 0.0), max(gap, 0.0)), SAME_FLOW * min(D, 1 - D))

@@ -1,18 +1,17 @@
 """A column with its specs, and what Underwood's equations say of them."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 
 import numpy as np
 
-from vminlab.bridge.column.goals import Goal
 from vminlab.bridge.column.layout import Column
 from vminlab.bridge.column.start import Estimate
 from vminlab.errors import InputError, NoSolutionError
 from vminlab.ideal import IdealFeed, solve_specs
 from vminlab.ideal.reasons import ALREADY_THERE, BREAKS_BALANCE, why_no_column
-from vminlab.specs import FLOW_KINDS, PURITY_KINDS, Spec
+from vminlab.specs import FLOW_KINDS, NO_BOILUP, NO_REFLUX, PURITY_KINDS, Spec
 
 ROUNDING = 1e-6  # of a logit: specs this near to the possible are searched for, not refused
 IMPURITY = 0.02
@@ -21,11 +20,14 @@ FIRM_ORDER = 1.3  # a smaller α at the feed may fall below one elsewhere in the
 
 @dataclass(frozen=True, eq=False)
 class Question:
-    """`objection` rules the specs out, provided that the order of volatility holds throughout."""
+    """`objection` rules the specs out, provided that the order of volatility holds throughout.
+
+    A reflux or boil-up ratio of zero is in the column's layout, and not among the `specs`.
+    """
 
     column: Column
     names: Sequence[str]
-    goals: tuple[Goal, ...]
+    specs: tuple[Spec, ...]
     ideal: IdealFeed
     estimates: tuple[Estimate, ...]
     ideal_fails: bool = False
@@ -37,7 +39,9 @@ class Question:
 
         Only then do Underwood's products and total reflux bound what a column can do.
         """
-        one, other = (goal.spec for goal in self.goals)
+        if len(self.specs) < 2:
+            return False
+        one, other = self.specs
         purities = [spec.value for spec in (one, other) if spec.kind in PURITY_KINDS]
         return (
             not {one.kind, other.kind} & set(FLOW_KINDS)
@@ -48,7 +52,7 @@ class Question:
 
 def ask(column: Column, specs: Sequence[Spec], names: Sequence[str], nonideal: bool) -> Question:
     """Solve the ideal column for estimates, and refuse at once what no column can do."""
-    feed, goals = column.feed, tuple(map(Goal.of, specs))
+    feed, open_specs = column.feed, tuple(s for s in specs if s not in (NO_REFLUX, NO_BOILUP))
     one, other = specs
     if one.kind == other.kind and one.kind in PURITY_KINDS and len(names) == 2:
         raise InputError(
@@ -59,15 +63,12 @@ def ask(column: Column, specs: Sequence[Spec], names: Sequence[str], nonideal: b
     try:
         points = solve_specs(ideal, specs, column.molar_mass)
     except InputError:  # an endless column meets them over a whole range, a finite one need not
-        return Question(column, names, goals, ideal, ())
+        return Question(column, names, open_specs, ideal, ())
     except NoSolutionError:
         objection = why_no_column(ideal, specs, column.molar_mass, names)
         if objection and ALREADY_THERE not in objection:
             nearby = (
-                [
-                    Goal(goal.spec, goal.level + shift).as_spec()
-                    for goal, shift in zip(goals, shifts, strict=True)
-                ]
+                list(map(_nudged, specs, shifts))
                 for shifts in product((-ROUNDING, ROUNDING), repeat=2)
             )
             if not all(why_no_column(ideal, each, column.molar_mass, names) for each in nearby):
@@ -75,5 +76,11 @@ def ask(column: Column, specs: Sequence[Spec], names: Sequence[str], nonideal: b
         firm = not nonideal and np.diff(np.log(np.sort(feed.K))).min() > np.log(FIRM_ORDER)
         if objection and (firm or BREAKS_BALANCE in objection):
             raise NoSolutionError(objection) from None
-        return Question(column, names, goals, ideal, (), True, objection)
-    return Question(column, names, goals, ideal, tuple(Estimate.at(p, feed.z) for p in points))
+        return Question(column, names, open_specs, ideal, (), True, objection)
+    return Question(column, names, open_specs, ideal, tuple(Estimate.at(p, feed.z) for p in points))
+
+
+def _nudged(spec: Spec, shift: float) -> Spec:
+    """The spec with its logit, or a flow's logarithm, moved a little."""
+    room = 1.0 if spec.kind in FLOW_KINDS else 1 - spec.value
+    return replace(spec, value=spec.value * (1 + shift * room))

@@ -2,89 +2,66 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
+from itertools import islice
 from typing import NamedTuple
 
-import numpy as np
-
-from vminlab.bridge.column.check import doubts_about, worst_residuals
-from vminlab.bridge.column.continuation import by_dynamics, by_growth, from_estimate
-from vminlab.bridge.column.diagnosis import (
-    dead_end,
-    nearest,
-    refuse_supercritical,
-    refuse_too_few_stages,
-)
-from vminlab.bridge.column.equations import Balances
-from vminlab.bridge.column.layout import State
-from vminlab.bridge.column.newton import TOLERANCE, Converged, Work, WorkLimitError, newton
+from vminlab.arrays import Array
+from vminlab.bridge.column.check import doubts_about
+from vminlab.bridge.column.diagnosis import dead_end, refuse_the_impossible
+from vminlab.bridge.column.growth import grown
 from vminlab.bridge.column.question import Question
-from vminlab.bridge.column.scan import scan
-from vminlab.bridge.column.start import Estimate
-from vminlab.bridge.fluid.protocol import VAPOUR
+from vminlab.bridge.column.start import from_estimate
+from vminlab.bridge.column.steady import Steady, Work, WorkLimitError
+from vminlab.bridge.column.survey import likely_starts
 
-ACCEPTED = 1e-7  # of any balance, the whole column's included
-# A column with few stages needs more vapour for the same products.
-VAPOUR_BOOSTS = (1.4, 3.0)
-# Near a boundary, the real column may lie in the region next to the ideal one's.
-VAPOUR_SHIFTS = (1.2, 0.85, 1.6)
+# Where the column hardly moves a spec, Newton cannot meet it more closely than this.
+CLOSE_ENOUGH = 3e-7
+WALK = 60  # steps
 
 
 class Solution(NamedTuple):
-    balances: Balances
+    found: Steady
     steps: int
-    residuals: tuple[float, float, float]
     warnings: tuple[str, ...]
 
 
-def solve(question: Question, near: State | None, max_steps: int) -> Solution:
+def solve(question: Question, near: Array | None, max_steps: int) -> Solution:
     """The column that meets the specs, or a `NoSolutionError` that says why there is none.
 
-    The steps of a shortened column count for less than one of `max_steps`.
+    `near` is a state to start from. The steps of a shortened column count for less than one.
     """
     work = Work.allowing(max_steps, question.column)
-    with np.errstate(all="ignore"):
-        with suppress(WorkLimitError):
-            for found in filter(None, _attempts(question, near, work)):
-                residuals = worst_residuals(found.balances)
-                if max(residuals) >= TOLERANCE:
-                    found = _polished(found, question)
-                    residuals = worst_residuals(found.balances)
-                if max(residuals) < ACCEPTED:
-                    warnings = doubts_about(found, question)
-                    return Solution(found.balances, work.steps, residuals, warnings)
-        raise dead_end(question, work)
+    with suppress(WorkLimitError):
+        for found in filter(None, _attempts(question, near, work)):
+            if found.miss < CLOSE_ENOUGH:
+                return Solution(found, work.steps, doubts_about(found, question))
+            work.passed.append(found)
+    raise dead_end(question, work.passed, max_steps // 12)
 
 
-def _attempts(question: Question, near: State | None, work: Work) -> Iterator[Converged | None]:
-    """Each way to the column, the cheapest first. Nine columns in ten take the first."""
-    column, goals, ideal = question.column, question.goals, question.ideal
-    if near:
-        yield newton(column, goals, near, work, max_steps=12)
+def _attempts(question: Question, near: Array | None, work: Work) -> Iterator[Steady | None]:
+    """Each way to the column. More than nine columns in ten take the first."""
+    column, specs = question.column, question.specs
+    if near is not None:
+        yield work.settle(column, specs, near)
     for estimate in question.estimates:
-        yield from_estimate(column, goals, estimate, work)
-    if question.fixes_the_keys:
-        refuse_supercritical(question)
-        refuse_too_few_stages(question, work)
-    for estimate in question.estimates:
-        for boost in VAPOUR_BOOSTS:
-            yield from_estimate(column, goals, estimate._replace(VT=boost * estimate.VT), work, 15)
-        yield by_dynamics(column, goals, estimate, work)
-        for shift in VAPOUR_SHIFTS:
-            shifted = Estimate.near(ideal, estimate.D, shift * estimate.VT)
-            yield from_estimate(column, goals, shifted, work, max_steps=15)
-        yield by_growth(column, goals, estimate, work)
-    yield from scan(question, work)
-    starts = [(estimate.D, estimate.VT) for estimate in question.estimates]
-    if work.passed:
-        V = nearest(work.passed, goals).balances.total[VAPOUR]
-        starts.append((V[0], V[column.feed_row] + column.bypass))
-    for D, VT in starts:
-        yield by_growth(column, goals, Estimate.near(ideal, D, 2 * VT), work)
+        yield from_estimate(column, specs, estimate, work)
+    refuse_the_impossible(question, work)
 
-
-def _polished(found: Converged, question: Question) -> Converged:
-    """The rows' errors add up in the overall balance, most of all for a trace that piles up."""
-    return (
-        newton(question.column, question.goals, found.state, Work(np.inf), 4, tolerance=1e-12)
-        or found
-    )
+    starts, walked = likely_starts(question), None
+    others, first = iter(starts), (*question.estimates, *starts)[0]
+    for count, vapour in ((1, 1.2), (2, 2.0), (3, 4.0), (6, 1.0)):
+        # The real column may lie in another region of the diagram than the ideal one.
+        for estimate in islice(others, count if count > 1 or not question.estimates else 0):
+            yield from_estimate(column, specs, estimate, work)
+        # The profile may be nothing like that at constant α, as in a wide-boiling feed.
+        yield grown(
+            column, specs, first._replace(VT=vapour * first.VT), work, eager=count in (1, 3)
+        )
+        # A spec may have to get worse before it gets better.
+        closest = min(work.passed, key=lambda found: found.miss, default=None)
+        if closest and closest is not walked:
+            walked = closest
+            for way in (1, -1):
+                for order in dict.fromkeys((specs, specs[::-1])):
+                    yield work.settle(column, order, closest.outcome.state, WALK, walk=way)

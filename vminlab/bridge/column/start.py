@@ -5,17 +5,20 @@ Thiele-Geddes sweeps then bring in the components that do not distribute. The sp
 that do is held, because left free it drifts a stage a sweep in a long column.
 """
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from vminlab.arrays import Array
-from vminlab.bridge.column.layout import Column, State
-from vminlab.bridge.fluid.flash import saturate
+from vminlab.bridge.column.layout import BOTTOM, TOP, Column
+from vminlab.bridge.column.steady import Steady, Work
 from vminlab.bridge.fluid.protocol import LIQUID, VAPOUR
+from vminlab.bridge.kernel.network import march, start
 from vminlab.ideal import IdealFeed, OperatingPoint, operating_point
+from vminlab.specs import Spec
 
-SWEEPS = 3
+FALSE_START = 3  # steps within which a profile that lacks a phase somewhere shows it
 LEAST_RATIO = 0.02  # of reflux and boil-up to their products
 
 
@@ -41,95 +44,64 @@ class Estimate(NamedTuple):
         return cls.at(operating_point(feed, D, _feasible(VT, D, 1 - D, feed.q)), feed.z)
 
 
-def start_profile(column: Column, estimate: Estimate, *, flashed: bool = False) -> State:
-    """A profile with the estimate's products. `flashed` puts each row at its real bubble point."""
-    total = _molar_flows(column, estimate)
-    ln_total = np.log(total)
-    ln_x = _liquid_profile(column, estimate, total, ln_total[VAPOUR] - ln_total[LIQUID])
-    x = np.exp(ln_x)
-    if flashed:
-        T, ln_K, _, _ = saturate(column.fluid, column.P, x, 0.0)
-    else:
-        ln_K = column.feed.flash.ln_K - np.log(column.feed.K @ x)
-        # The boiling line is weighted by the liquid, as it is far off for a dissolved gas.
-        a, b = column.fluid.boiling_line
-        T = (b @ x) / (a @ x - np.log(column.P) - np.add.reduce(x * ln_K))
-    ln_flow = ln_x[:, None] + ln_total
-    ln_flow[:, VAPOUR] += ln_K
-    return State(ln_flow, T)
+def from_estimate(
+    column: Column, specs: Sequence[Spec], estimate: Estimate, work: Work
+) -> Steady | None:
+    """Newton from the estimate's start profile, at real bubble points if the rough ones fail."""
+    before = work.steps
+    found = work.settle(column, specs, start_profile(column, estimate))
+    if found or work.steps - before > FALSE_START:
+        return found
+    return work.settle(column, specs, start_profile(column, estimate, flashed=True))
 
 
-def flat_profile(column: Column, estimate: Estimate) -> State:
+def start_profile(column: Column, estimate: Estimate, *, flashed: bool = False) -> Array:
+    """A state with the estimate's products. `flashed` puts each row at its real bubble point."""
+    feed, row, n, first = column.feed, column.feed_row, column.size, int(column.total_condenser)
+    total, ln_reflux_ratio = _molar_flows(column, estimate)
+    D, B, (L, V) = estimate.D, float(estimate.bottom.sum()), total[row]
+    mean = np.empty(n)  # Σαx
+    mean[first : row + 1] = 1 / march(estimate.top / D, 1 / feed.K, min(D / V, 1), row + 1 - first)
+    mean[0], from_above = mean[first], mean[row]
+    mean[row:] = march(estimate.bottom / B, feed.K, min(B / L, 1), n - row)[::-1]
+    mean[row] = np.sqrt(mean[row] * from_above)
+
+    ln_drawn = np.full((column.network.links, len(feed.z)), np.nan)
+    held = (estimate.top > 0) & (estimate.bottom > 0)
+    np.log(estimate.top, out=ln_drawn[TOP], where=held)
+    np.log(estimate.bottom, out=ln_drawn[BOTTOM], where=held)
+    return start(
+        column.network,
+        feed.flash.ln_K[:, 0],
+        total=total,
+        logits=ln_reflux_ratio,
+        mean=mean,
+        home=np.where(np.arange(n) < row, TOP, BOTTOM),
+        ln_drawn=ln_drawn,
+        flashed=flashed,
+    )
+
+
+def flat_profile(column: Column, estimate: Estimate) -> Array:
     """The feed's own two phases on every row: far from the answer, but never without a phase."""
-    flash = column.feed.flash
-    ln_flow = np.log(flash.fractions) + np.log(_molar_flows(column, estimate))
-    return State(ln_flow, np.full(column.size, flash.T[0]))
+    total, ln_reflux_ratio = _molar_flows(column, estimate)
+    ln_flow = np.log(column.feed.flash.fractions.T) + np.log(total)[:, :, None]
+    return column.state(ln_flow, np.full(column.size, column.feed.T), ln_reflux_ratio)
 
 
 def _feasible(VT: float, D: float, B: float, q: float) -> float:
     return max(VT, (1 + LEAST_RATIO) * D, 1 - q + LEAST_RATIO * B)
 
 
-def _molar_flows(column: Column, estimate: Estimate) -> Array:
+def _molar_flows(column: Column, estimate: Estimate) -> tuple[Array, float]:
+    """All that leaves each row, (n, 2), and ln of the reflux ratio."""
     row, vaporised = column.feed_row, 1 - column.feed.q
     D, B = estimate.D, float(estimate.bottom.sum())
     VT = _feasible(estimate.VT, D, B, column.feed.q)
-    total = np.empty((2, column.size))
-    L, V = total
+    total = np.empty((column.size, 2))
+    L, V = total[:, LIQUID], total[:, VAPOUR]
     L[:row], L[row:], L[-1] = VT - D, VT - vaporised + B, B
     V[: row + 1], V[row + 1 :], V[0] = VT, VT - vaporised, D
-    return total
-
-
-def _liquid_profile(column: Column, estimate: Estimate, total: Array, ln_V_L: Array) -> Array:
-    """ln x on every row."""
-    feed, row, first = column.feed, column.feed_row, int(column.total_condenser)
-    L, V = total
-    mean = np.empty(column.size)  # Σαx
-    y = _march(estimate.top / V[0], V[0] / V[row], 1 / feed.K, row + 1 - first)
-    mean[first : row + 1] = 1 / ((1 / feed.K) @ y)
-    mean[0], from_above = mean[first], mean[row]
-    x = _march(estimate.bottom / L[-1], L[-1] / L[row], feed.K, column.size - row)
-    mean[row:] = (feed.K @ x)[::-1]
-    mean[row] = np.sqrt(mean[row] * from_above)
-
-    held = np.log(estimate.top / estimate.bottom)
-    is_held = np.isfinite(held)
-    ln_l = np.empty((len(held), column.size))
-    for _ in range(SWEEPS):
-        ln_S = feed.flash.ln_K + (ln_V_L - np.log(mean))  # stripping factors
-        if column.total_condenser:
-            ln_S[:, 0] = ln_V_L[0]
-        over_top = _build_up(ln_S[:, : row + 1]) - ln_S[:, : row + 1]  # ln(l/d)
-        over_bottom = _build_up(-ln_S[:, row:][:, ::-1])[:, ::-1]  # ln(l/b)
-        split = np.where(is_held, held, over_bottom[:, 0] - over_top[:, -1])  # ln(d/b)
-        ln_b = np.log(feed.z) - np.logaddexp(0, split)
-        ln_l[:, :row] = over_top[:, :-1] + (ln_b + split)[:, None]
-        ln_l[:, row:] = over_bottom + ln_b[:, None]
-        ln_l -= ln_l.max(axis=0)
-        l = np.exp(ln_l)
-        sums = np.add.reduce(l)
-        mean = feed.K @ l / sums
-    return np.asarray(ln_l - np.log(sums))
-
-
-def _build_up(ln_S: Array) -> Array:
-    """ln a along a section, where a₀ = 1 and aⱼ₊₁ = aⱼ/Sⱼ + 1. Nothing in it can overflow."""
-    so_far = np.add.accumulate(ln_S, axis=1) - ln_S
-    return np.asarray(np.logaddexp.accumulate(so_far, axis=1) - so_far)
-
-
-def _march(product: Array, share: float, volatility: Array, count: int) -> Array:
-    """Compositions on `count` stages from one end, where the product is `share` of the flow.
-
-    Up to a scale, one stage is a linear map, so squaring it doubles the profile.
-    """
-    volatility = volatility * (product > 0)
-    stage = np.diag((1 - share) * volatility) + (share * product)[:, None] * volatility
-    profile = product[:, None]
-    while profile.shape[1] < count:
-        stage /= stage.max()
-        profile = np.concatenate((profile, stage @ profile), axis=1)
-        stage = stage @ stage
-    profile = profile[:, :count]
-    return np.asarray(profile / np.add.reduce(profile))
+    ln_reflux_ratio = float(np.log(L[0] / D))
+    L[0] += D * column.total_condenser
+    return total, ln_reflux_ratio

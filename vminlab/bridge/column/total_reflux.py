@@ -5,20 +5,20 @@ from collections.abc import Sequence
 import numpy as np
 
 from vminlab.arrays import Array
-from vminlab.bridge.column.check import ln_products
-from vminlab.bridge.column.continuation import flow_goals, from_estimate
-from vminlab.bridge.column.goals import Goal
+from vminlab.bridge.column.goals import level_of, product_level
 from vminlab.bridge.column.layout import Column
-from vminlab.bridge.column.newton import Work
-from vminlab.bridge.column.scan import HIGHEST
-from vminlab.bridge.column.start import Estimate
+from vminlab.bridge.column.start import Estimate, from_estimate
+from vminlab.bridge.column.steady import Work
 from vminlab.specs import Spec
+
+FLOOD = 300.0  # times the least vapour: as good as total reflux
+PLENTY = 0.3  # of the column's stages: if the feed's α needs no more, the real one is not asked
 
 
 def stages_at_total_reflux(
-    column: Column, goals: Sequence[Goal], estimate: Estimate, work: Work
+    column: Column, specs: Sequence[Spec], estimate: Estimate, work: Work
 ) -> float | None:
-    """The stages with which total reflux meets the goals. None if these are plenty, or none do."""
+    """The stages with which total reflux meets the specs. None if these are plenty, or none do."""
     from scipy.optimize import brentq
 
     z = column.feed.z
@@ -26,25 +26,27 @@ def stages_at_total_reflux(
     reach = np.abs(split).max() + 100
     D = min(max(estimate.D, 1e-12), 1 - 1e-12)
     split += brentq(lambda c: np.exp(_ln_flows(z, split + c)[0]).sum() - D, -reach, reach)
-    if (_stretch(column, split, goals) or 0) < 0.3:
+    if (_stretch(column, split, specs) or 0) < PLENTY:
         return None
     top, bottom = np.exp(_ln_flows(z, split))
-    flood = Estimate(top, bottom, HIGHEST * max(estimate.VT, 1))
-    flooded = from_estimate(column, flow_goals(flood), flood, work)
-    stretch = flooded and _stretch(column, np.subtract(*ln_products(flooded.balances)), goals)
+    flood = Estimate(top, bottom, FLOOD * max(estimate.VT, 1))
+    flooded = from_estimate(column, (Spec("D", D), Spec("VT", flood.VT)), flood, work)
+    if flooded is None or not flooded.met:
+        return None
+    stretch = _stretch(column, np.subtract(*flooded.ln_products), specs)
     return stretch and stretch * column.stages
 
 
-def _stretch(column: Column, split: Array, goals: Sequence[Goal]) -> float | None:
-    """By what factor the stages must grow for `split`, each ln(d/b), to meet the goals.
+def _stretch(column: Column, split: Array, specs: Sequence[Spec]) -> float | None:
+    """By what factor the stages must grow for `split`, each ln(d/b), to meet the specs.
 
     At total reflux ln(d/b) is in proportion to the stages, plus a term that all components share.
     """
     from scipy.optimize import root
 
     def misses(unknowns: Array) -> list[float]:
-        ln_d, ln_b = _ln_flows(column.feed.z, np.exp(unknowns[0]) * split + unknowns[1])
-        return [_level(goal.spec, ln_d, ln_b, column.molar_mass) - goal.level for goal in goals]
+        flows = _ln_flows(column.feed.z, np.exp(min(unknowns[0], 50)) * split + unknowns[1])
+        return [float(product_level(s, *flows, column.molar_mass)) - level_of(s) for s in specs]
 
     for ln_stretch in (0.0, 1.0, 3.0):
         answer = root(misses, [ln_stretch, 0.0])
@@ -56,15 +58,3 @@ def _stretch(column: Column, split: Array, goals: Sequence[Goal]) -> float | Non
 def _ln_flows(z: Array, split: Array) -> Array:
     """ln d and ln b."""
     return np.asarray(np.log(z) - np.logaddexp(0, [-split, split]))
-
-
-def _level(spec: Spec, ln_d: Array, ln_b: Array, molar_mass: Array | None) -> float:
-    ln_sum = np.logaddexp.reduce
-    if spec.component is None:
-        return float(ln_sum(ln_d) - ln_sum(ln_b))
-    if spec.kind == "recovery":
-        return float((ln_d - ln_b)[spec.component])
-    product = ln_d if spec.kind == "x_top" else ln_b
-    if spec.basis == "mass" and molar_mass is not None:
-        product = product + np.log(molar_mass)
-    return float(product[spec.component] - ln_sum(np.delete(product, spec.component)))

@@ -6,9 +6,13 @@ from functools import cache, cached_property
 import numpy as np
 
 from vminlab.arrays import Array
-from vminlab.bridge.fluid.flash import Saturation, saturate
+from vminlab.bridge.fluid.flash import Saturation, flash_at, saturate
 from vminlab.bridge.fluid.protocol import LIQUID, VAPOUR, Fluid
 from vminlab.errors import NoSolutionError
+
+MATCHED = 1e-9  # of the latent heat
+COOLING = 0.9 ** np.arange(1, 25)  # of the dew point: where a feed's temperature is looked for
+BISECTIONS = 45
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,16 +65,45 @@ def feed_at_enthalpy(fluid: Fluid, P: float, z: Array, H: float) -> Feed:
     from scipy.optimize import brentq
 
     at = cache(lambda q: feed_at_q(fluid, P, z, q))
-    dew = wettest = at(0.0)
-    # A feed that holds a light gas may have no bubble point, so go only as far as is needed.
-    for q in (0.5, 0.75, 0.9, 0.97, 0.99, 0.999, 1.0):
-        try:
-            wettest = at(q)
-        except NoSolutionError:
-            if H < wettest.H or wettest is dew:
-                raise
+    dew = at(0.0)
+    try:
+        bubble = at(1.0)
+        if not bubble.H < H < dew.H:
+            q = (dew.H - H) / (dew.H - bubble.H)
+            return Feed(z, q, H, dew.flash if q <= 0 else bubble.flash)
+        found = at(brentq(lambda q: at(q).H - H, 0, 1, xtol=1e-14))
+    except NoSolutionError:
+        return _by_temperature(fluid, P, dew, H)
+    return (
+        found if abs(found.H - H) < MATCHED * dew.latent_heat else _by_temperature(fluid, P, dew, H)
+    )
+
+
+def _by_temperature(fluid: Fluid, P: float, dew: Feed, H: float) -> Feed:
+    """The same for a feed that holds a light gas, and has no bubble point.
+
+    Hydrogen dissolves less as it cools, so one vapour fraction may have two temperatures, or none.
+    """
+    from scipy.optimize import brentq
+
+    at = cache(lambda T: flash_at(fluid, T, P, dew.z))
+    if dew.H <= H:  # the heat of vaporisation at the dew point stands in for H_dew − H_bubble
+        return Feed(dew.z, (dew.H - H) / dew.latent_heat, H, dew.flash)
+    warm = dew.T * 1.001
+    for cold in dew.T * COOLING:
+        if at(cold).H < H:
+            T = brentq(lambda T: at(T).H - H, cold, warm, xtol=1e-12)
             break
-        if wettest.H <= H <= dew.H:
-            return at(brentq(lambda q: at(q).H - H, 0, q, xtol=1e-14))
-    q = wettest.q * (dew.H - H) / (dew.H - wettest.H)
-    return Feed(z, q, H, dew.flash if q < 0 else wettest.flash)
+        warm = cold
+    else:
+        raise NoSolutionError(f"The feed is colder than {warm:.0f} K.", proven=False)
+    if split := at(T).split:
+        return Feed(dew.z, 1 - at(T).vapour, H, split)
+    # It is all liquid. Its bubble point is the nearest above, though there is another below.
+    cold, warm = T, dew.T * 0.999
+    for _ in range(BISECTIONS):
+        middle = (cold + warm) / 2
+        cold, warm = (cold, middle) if at(middle).split else (middle, warm)
+    if not (bubble := at(warm).split):
+        raise NoSolutionError(f"The feed has no two phases at {P / 1e5:.4g} bar.", proven=False)
+    return Feed(dew.z, (dew.H - H) / (dew.H - at(warm).H), H, bubble)

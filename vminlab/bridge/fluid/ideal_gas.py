@@ -1,4 +1,4 @@
-"""Ideal-gas enthalpies of all components on all stages in a few array calls."""
+"""Ideal-gas enthalpies as splines, for the kernel."""
 
 import numpy as np
 
@@ -17,17 +17,5 @@ class IdealGas:
 
     def __init__(self, H: Array, Cp: Array) -> None:
         rise, left, right = np.diff(H), STEP * Cp[:, :-1], STEP * Cp[:, 1:]
-        self._powers = np.array(
-            [H[:, :-1], left, 3 * rise - 2 * left - right, left + right - 2 * rise]
-        )
-
-    def __call__(self, T: Array) -> tuple[Array, Array]:
-        """H and Cp, each of shape (C, n)."""
-        place = T / STEP - 1
-        cell = np.minimum(np.maximum(place.astype(np.intp), 0), len(GRID) - 2)
-        t = place - cell
-        c0, c1, c2, c3 = self._powers.take(cell, axis=2)
-        cubic = c3 * t
-        quadratic = (c2 + cubic) * t
-        linear = c1 + quadratic
-        return c0 + linear * t, (linear + quadratic + cubic * t) / STEP
+        powers = [H[:, :-1], left, 3 * rise - 2 * left - right, left + right - 2 * rise]
+        self.powers = np.array(powers).transpose(2, 0, 1)  # (cells, 4, C)

@@ -1,36 +1,23 @@
 """What the flashes and the column ask of a fluid.
 
-Arrays put the component first and the stage last, so that numpy's inner loops are long. An axis
-of length 2 is the phase: `LIQUID`, then `VAPOUR`.
+Arrays put the component first and the stage last. An axis of length 2 is the phase: `LIQUID`,
+then `VAPOUR`.
 """
 
-from collections.abc import Callable, Hashable
-from typing import NamedTuple, Protocol
+from collections.abc import Hashable
+from typing import Protocol
 
 from vminlab.arrays import Array
+from vminlab.bridge.kernel import fluids
+from vminlab.bridge.kernel.fluids import LIQUID as LIQUID
+from vminlab.bridge.kernel.fluids import VAPOUR as VAPOUR
+from vminlab.bridge.kernel.fluids import KernelFluid
+from vminlab.bridge.kernel.fluids import Phases as Phases
+from vminlab.bridge.kernel.fluids import Slopes as Slopes
 
 R = 8.31446261815324  # J/mol/K
-LIQUID, VAPOUR = 0, 1
 # Below this `contrast`, the two phases count as one.
 LEAST_CONTRAST = 0.02
-
-
-class Slopes(NamedTuple):
-    """Derivatives of `Phases` at constant pressure."""
-
-    ln_phi_T: Array  # (C, 2, n): ∂ln φ_i/∂T
-    ln_phi_n: Array  # (C, C, 2, n): ∂ln φ_i/∂ln n_k
-    H_T: Array  # (2, n): the heat capacity
-    H_n: Array  # (C, 2, n): ∂H/∂ln n_k, of the molar enthalpy
-
-
-class Phases(NamedTuple):
-    """A liquid and a vapour on each of n stages."""
-
-    ln_phi: Array  # (C, 2, n)
-    H: Array  # (2, n), J/mol
-    contrast: Array  # (n,): about ln(liquid density / vapour density); 0 where K = 1 is trivial
-    slopes: Callable[[], Slopes]  # computed only when asked for
 
 
 class Fluid(Hashable, Protocol):
@@ -42,3 +29,20 @@ class Fluid(Hashable, Protocol):
 
     def phases(self, T: Array, P: Array, fractions: Array) -> Phases:
         """Both phases at T and P, each (n,), and at mole fractions of shape (C, 2, n)."""
+
+
+class Compiled:
+    """A fluid that the kernel computes by itself."""
+
+    def __init__(self, boiling_line: tuple[Array, Array], in_kernel: KernelFluid) -> None:
+        self.boiling_line, self.in_kernel = boiling_line, in_kernel
+
+    def phases(self, T: Array, P: Array, fractions: Array) -> Phases:
+        return fluids.phases_of(self.in_kernel, T, P, fractions)
+
+
+def for_kernel(fluid: Fluid) -> KernelFluid:
+    """The fluid for the kernel's flashes and columns. One that is not compiled is called back."""
+    if isinstance(fluid, Compiled):
+        return fluid.in_kernel
+    return fluids.foreign(fluid.boiling_line, fluid.phases)

@@ -1,0 +1,97 @@
+"""Starting a column up as a short one, which has no pinch to get lost in, and lengthening it."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from vminlab.arrays import Array
+from vminlab.bridge.column.layout import Column, Rows
+from vminlab.bridge.column.start import Estimate, flat_profile
+from vminlab.bridge.column.steady import Steady, Work
+from vminlab.bridge.fluid.protocol import LIQUID
+from vminlab.specs import Spec
+
+SHORTEST = 4  # trays in each section of the column that growth starts from
+
+
+STEPS = 60  # at each length
+HOLDUP = 0.01  # damps the first steps after rows are put in
+LEAST_GROWTH = 1.1
+
+
+def grown(
+    column: Column, specs: Sequence[Spec], estimate: Estimate, work: Work, *, eager: bool
+) -> Steady | None:
+    """Start up a short column at the estimate's flows, and double it until it is this one.
+
+    If `eager`, each length is steered as near to the specs as it gets. Otherwise it keeps to those
+    flows until it is long enough to meet the specs.
+    """
+    full = np.array([len(section) for section in _sections(column)])
+    trays, growth = np.minimum(full, SHORTEST), 2.0
+    short, held = _shortened(column, trays), _flow_specs(column, estimate)
+    found = work.settle(short, held, flat_profile(short, estimate), STEPS, holdup=1.0)
+    while found:
+        is_whole = (trays == full).all()
+        if held is not specs:
+            moved = work.settle(found.column, specs, found.outcome.state, STEPS)
+            if is_whole or (moved and (moved.met or eager)):
+                found, held = moved, specs
+        if is_whole or not found:
+            break
+        longer = np.minimum(full, np.ceil(trays * growth).astype(int))
+        taller = _shortened(column, longer)
+        if step := work.settle(taller, held, _stretched(found, taller), STEPS, HOLDUP):
+            found, trays = step, longer
+        elif (growth := growth**0.5) < LEAST_GROWTH:
+            return None
+    return found
+
+
+def doubled(found: Steady, specs: Sequence[Spec], work: Work) -> Steady | None:
+    """The column with each tray twice over, steered to the specs."""
+    repeats = np.ones(found.column.size, dtype=int)
+    repeats[np.concatenate(_sections(found.column))] = 2
+    longer = found.column.take(np.repeat(np.arange(len(repeats)), repeats))
+    return work.settle(longer, specs, _stretched(found, longer), STEPS, HOLDUP)
+
+
+def _flow_specs(column: Column, estimate: Estimate) -> list[Spec]:
+    """D, and the ratio that is nearer to running out: a column exists for any such pair."""
+    D, B, VT = estimate.D, float(estimate.bottom.sum()), estimate.VT
+    reflux = Spec("reflux_ratio", max(VT / D - 1, 0.1))
+    boilup = Spec("boilup_ratio", max((VT - 1 + column.feed.q) / B, 0.1))
+    if not (column.refluxed and column.reboiled):
+        return [reflux] * column.refluxed + [boilup] * column.reboiled
+    return [Spec("D", D), reflux if D > 1 - column.feed.q else boilup]
+
+
+def lengthened(ln_flow: Array, T: Array, ln_reflux: float, feed_row: int, column: Column) -> Array:
+    """A shorter column as a state of this one: each section's flattest row is repeated."""
+    n, liquid = len(T), np.exp(ln_flow[:, LIQUID])
+    change = np.abs(np.diff(liquid / liquid.sum(axis=1)[:, None], axis=0, prepend=np.inf)).sum(1)
+    above = column.feed_row - feed_row
+    repeats = np.ones(n, dtype=int)
+    for first, end, more in ((0, feed_row, above), (feed_row, n - 1, column.size - n - above)):
+        repeats[first + (change[first:end].argmin() if end > first else 0)] += more
+    rows = np.repeat(np.arange(n), repeats)
+    return column.state(ln_flow[rows], T[rows], ln_reflux)
+
+
+def _stretched(found: Steady, column: Column) -> Array:
+    ln_reflux = found.outcome.state[-1]
+    return lengthened(found.ln_flow, found.T, ln_reflux, found.column.feed_row, column)
+
+
+def _sections(column: Column) -> tuple[Rows, Rows]:
+    """The rows above and below the feed that can be left out: no end, and nothing enters."""
+    plain = np.flatnonzero(~column.inflow[1:-1].any(axis=1)) + 1
+    return plain[plain < column.feed_row], plain[plain > column.feed_row]
+
+
+def _shortened(column: Column, trays: Rows) -> Column:
+    kept = np.ones(column.size, dtype=bool)
+    for section, count in zip(_sections(column), trays, strict=True):
+        kept[section] = False
+        kept[section[np.linspace(0, len(section) - 1, count).round().astype(int)]] = True
+    return column.take(np.flatnonzero(kept))

@@ -1,0 +1,232 @@
+/* The mass, equilibrium and energy balances of every node. */
+#include "network.h"
+
+#define MOST_NODES 1000000
+#define SMALLEST 1e-200 /* a smaller flow is added up in logarithms */
+#define NO_FEED 1e-30   /* a component with less is carried only for its volatility */
+#define TRICKLE 1e-4    /* of the liquid: the least vapour that an energy balance is scaled by */
+
+bool is_network(const Network *network) {
+    Index n = network->nodes;
+    if (!is_fluid(network->fluid) || n < 1 || n > MOST_NODES) return false;
+    FOR(j, n) if (network->driven[j] < ADIABATIC || network->driven[j] > VAPOUR) return false;
+    FOR(k, network->links) {
+        Link link = network->link[k];
+        if (link.source < 0 || link.source >= n || link.target < PRODUCT || link.target >= n
+            || (link.phase != LIQUID && link.phase != VAPOUR))
+            return false;
+    }
+    return true;
+}
+
+static void index_links(Balances *b) {
+    const Network *network = b->network;
+    Index n = network->nodes;
+    FOR(j, n + 1) b->first_in[j] = 0;
+    FOR(j, 2 * n) b->present[j] = false;
+    FOR(k, network->links) {
+        Link link = network->link[k];
+        b->present[2 * link.source + link.phase] = true;
+        if (link.target != PRODUCT) b->first_in[link.target]++;
+    }
+    FOR(j, n) b->first_in[j + 1] += b->first_in[j];
+    FOR(k, network->links) {
+        Index target = network->link[k].target;
+        if (target != PRODUCT) b->incoming[--b->first_in[target]] = k;
+    }
+}
+
+Balances new_balances(Session *session, const Network *network) {
+    Index n = network->nodes, C = network->fluid->count, links = network->links;
+    Balances b = {
+        network, C, n * (2 * C + 1) + network->shares, network->shares,
+        .first_in = NEW(session, Index, n + 1),
+        .incoming = NEW(session, Index, links),
+        .present = NEW(session, bool, 2 * n),
+        .ln_inflow = NEW(session, double, n * C),
+        .phases = new_phases(session, n, C),
+        .total = NEW(session, double, 2 * n),
+        .ln_total = NEW(session, double, 2 * n),
+        .share = NEW(session, double, links),
+        .ln_share = NEW(session, double, links),
+        .share_slope = NEW(session, double, links * network->shares),
+        .portion = NEW(session, double, links * C),
+        .rising = NEW(session, double, n * C),
+        .unchanged = NEW(session, double, n * C),
+        .mass = NEW(session, double, n * C),
+        .equilibrium = NEW(session, double, n * C),
+        .duty = NEW(session, double, n),
+        .spread = new_spread(session, network),
+    };
+    if (session->stopped) return b;
+    index_links(&b);
+    FOR(k, n * C) b.ln_inflow[k] = network->inflow[k] > 0 ? log(network->inflow[k]) : -INFINITY;
+    FOR(j, n) b.freedom += network->driven[j] != ADIABATIC && b.present[2 * j + network->driven[j]];
+    b.phases.P = network->P;
+    return b;
+}
+
+static void add_up_flows(Balances *b) {
+    Index C = b->C;
+    FOR(at, 2 * b->network->nodes) {
+        double *x = b->phases.x + at * C, total = 0;
+        FOR(i, C) total += x[i] = exp_or_zero(b->state[at * C + i]);
+        FOR(i, C) x[i] *= 1 / total;
+        b->total[at] = total;
+        b->ln_total[at] = log(total);
+    }
+}
+
+/* Each link's share, from the state's logits. */
+void share_out(Balances *b) {
+    const Network *network = b->network;
+    Index shares = network->shares;
+    const double *logit = b->state + b->size - shares;
+    FOR(k, network->links) {
+        b->ln_share[k] = 0;
+        FOR(s, shares) {
+            double side = network->route[k * shares + s];
+            b->share_slope[k * shares + s] = side ? side / (1 + exp(side * logit[s])) : 0;
+            if (side) b->ln_share[k] -= ln_sum(0, -side * logit[s]);
+        }
+        b->share[k] = b->ln_share[k] ? exp(b->ln_share[k]) : 1;
+    }
+}
+
+/* A component's flow in a share of one phase, over e^scale. */
+static inline double flow(const Balances *b, Index at, Index i, Index link, double scale) {
+    if (scale) return exp_or_zero(b->state[at * b->C + i] + (link < 0 ? 0 : b->ln_share[link]) - scale);
+    return b->phases.x[at * b->C + i] * b->total[at] * (link < 0 ? 1 : b->share[link]);
+}
+
+/* ln(in/out), which is nearly linear in a pinch zone and for a trace. */
+static void mass_balance(Balances *b, Index j, Index i) {
+    const Link *link = b->network->link;
+    Index C = b->C, liquid = 2 * j + LIQUID, vapour = 2 * j + VAPOUR;
+    double scale = b->state[(b->present[liquid] ? liquid : vapour) * C + i];
+    if (scale > log(SMALLEST)) scale = 0;
+    double up = b->present[vapour] ? flow(b, vapour, i, WHOLE, scale) : 0;
+    double out = up + (b->present[liquid] ? flow(b, liquid, i, WHOLE, scale) : 0);
+    double in = scale ? exp_or_zero(b->ln_inflow[j * C + i] - scale) : b->network->inflow[j * C + i];
+    for (Index e = b->first_in[j]; e < b->first_in[j + 1]; e++) {
+        Index k = b->incoming[e];
+        in += b->portion[k * C + i] = flow(b, 2 * link[k].source + link[k].phase, i, k, scale);
+    }
+    for (Index e = b->first_in[j]; e < b->first_in[j + 1]; e++)
+        b->portion[b->incoming[e] * C + i] *= 1 / in;
+    b->rising[j * C + i] = up / out;
+    b->mass[j * C + i] = log(clamp(in / out, 1e-300, 1e300));
+}
+
+/* ln of a component's flow in the vapour that links bring to a node, or of all with WHOLE. */
+double vapour_entering(const Balances *b, Index j, Index i) {
+    double sum = -INFINITY;
+    for (Index e = b->first_in[j]; e < b->first_in[j + 1]; e++) {
+        Index k = b->incoming[e], at = 2 * b->network->link[k].source + VAPOUR;
+        if (b->network->link[k].phase != VAPOUR) continue;
+        sum = ln_sum(sum, b->ln_share[k] + (i == WHOLE ? b->ln_total[at] : b->state[at * b->C + i]));
+    }
+    return sum;
+}
+
+/* ln(y* / y), where y* is K·x, blended on a Murphree tray with the vapour that enters. */
+static void equilibrium(Balances *b, Index j) {
+    Index C = b->C;
+    const double *ln_l = b->state + 2 * j * C, *ln_v = ln_l + C;
+    const double *ln_phi = b->phases.ln_phi + 2 * j * C, *ln_total = b->ln_total + 2 * j;
+    double efficiency = b->network->murphree[j];
+    double ln_entering = efficiency < 1 ? vapour_entering(b, j, WHOLE) : -INFINITY;
+    bool blends = ln_entering > -INFINITY;
+    double ln_reached = blends ? log(efficiency) : 0, ln_missed = blends ? log1p(-efficiency) : 0;
+    FOR(i, C) {
+        double ln_y = ln_reached + ln_l[i] - ln_total[LIQUID] + ln_phi[i] - ln_phi[C + i];
+        b->unchanged[j * C + i] = 0;
+        if (blends) {
+            double through = ln_missed + vapour_entering(b, j, i) - ln_entering;
+            ln_y = ln_sum(ln_y, through);
+            b->unchanged[j * C + i] = exp_or_zero(through - ln_y);
+        }
+        b->equilibrium[j * C + i] = ln_y - (ln_v[i] - ln_total[VAPOUR]);
+    }
+}
+
+/* Heat out minus heat in, measured from the node's own liquid, so that it is free of the datum. */
+static void energy_balance(Balances *b, Index j) {
+    const Network *network = b->network;
+    const double *H = b->phases.H, h = H[2 * j + LIQUID];
+    double duty = -network->heat[j];
+    FOR(i, b->C) duty += network->inflow[j * b->C + i] * h;
+    if (b->present[2 * j + VAPOUR]) duty += b->total[2 * j + VAPOUR] * (H[2 * j + VAPOUR] - h);
+    for (Index e = b->first_in[j]; e < b->first_in[j + 1]; e++) {
+        Index k = b->incoming[e], at = 2 * network->link[k].source + network->link[k].phase;
+        duty -= b->share[k] * b->total[at] * (H[at] - h);
+    }
+    b->duty[j] = duty;
+}
+
+/* The flow that a node's energy balance is relative to. */
+double heat_scale(const Balances *b, Index j) {
+    return b->total[2 * j + VAPOUR] + TRICKLE * b->total[2 * j + LIQUID];
+}
+
+/* Mend the state's tails, and evaluate the equations. False unless each has a value, and every node two phases. */
+bool weigh(Session *session, Balances *b, double *state) {
+    Index n = b->network->nodes, C = b->C;
+    b->state = state;
+    b->phases.T = state + 2 * n * C;
+    FOR(j, n) if (!(b->phases.T[j] > 0)) return false;
+    add_up_flows(b);
+    share_out(b);
+    FOR(j, n) FOR(i, C) mass_balance(b, j, i);
+    bool mended = false;
+    FOR(i, C) mended |= mend_tails(b, i, state);
+    if (mended) {
+        add_up_flows(b);
+        FOR(j, n) FOR(i, C) mass_balance(b, j, i);
+    }
+    evaluate(session, b->network->fluid, n, &b->phases);
+    if (session->stopped) return false;
+    double sum = 0;
+    FOR(j, n) {
+        if (!(b->phases.contrast[j] > LEAST_CONTRAST)) return false;
+        equilibrium(b, j);
+        energy_balance(b, j);
+        FOR(i, C) sum += b->mass[j * C + i] + b->equilibrium[j * C + i];
+        sum += b->duty[j];
+    }
+    return isfinite(sum);
+}
+
+Residuals stage_residuals(const Balances *b) {
+    const Network *network = b->network;
+    Residuals worst = {0};
+    FOR(k, network->nodes * b->C) {
+        worst.mass = greater(worst.mass, fabs(b->mass[k]));
+        worst.equilibrium = greater(worst.equilibrium, fabs(b->equilibrium[k]));
+    }
+    FOR(j, network->nodes) if (network->driven[j] == ADIABATIC)
+        worst.energy = greater(worst.energy, fabs(b->duty[j]) / heat_scale(b, j));
+    worst.energy /= network->latent_heat;
+    return worst;
+}
+
+/* Over the whole shell. Each component's is relative to its own feed, so a lost trace shows. */
+Residuals overall_residuals(const Balances *b) {
+    const Network *network = b->network;
+    double fed[MOST_COMPONENTS] = {0}, drawn[MOST_COMPONENTS] = {0};
+    double heat = 0, largest = network->latent_heat;
+    FOR(j, network->nodes) {
+        add(b->C, 1, network->inflow + j * b->C, fed);
+        double duty = network->driven[j] == ADIABATIC ? 0 : b->duty[j];
+        heat += network->heat[j] + duty;
+        largest = greater(largest, fabs(duty));
+    }
+    FOR(k, network->links) if (network->link[k].target == PRODUCT) {
+        Index at = 2 * network->link[k].source + network->link[k].phase;
+        add(b->C, b->share[k] * b->total[at], b->phases.x + at * b->C, drawn);
+        heat -= b->share[k] * b->total[at] * b->phases.H[at];
+    }
+    Residuals worst = {.energy = fabs(heat) / largest};
+    FOR(i, b->C) if (fed[i] > NO_FEED) worst.mass = greater(worst.mass, fabs(drawn[i] / fed[i] - 1));
+    return worst;
+}

@@ -1,0 +1,124 @@
+/* A cubic equation of state with van der Waals mixing: Peng-Robinson or Soave-Redlich-Kwong.
+ *
+ * The slopes come from the residual Helmholtz energy F = −ln(1 − B/Z) − A·f(Z, B), in units where
+ * P/RT = 1, so that the molar volume is Z.
+ */
+#include "kernel.h"
+
+/* A phase with less volume than this many covolumes is a liquid. The critical point has 3.9. */
+#define DENSEST_VAPOUR 2.5
+
+/* What the two phases share at one T and P. */
+typedef struct {
+    double s[MOST_COMPONENTS]; /* √A of each component */
+    double t[MOST_COMPONENTS]; /* T·∂√a/∂T, on the same scale */
+    double B[MOST_COMPONENTS], H[MOST_COMPONENTS], Cp[MOST_COMPONENTS];
+} Pure;
+
+static void ideal_gas(const IdealGas *gas, Index C, double T, double *H, double *Cp) {
+    double place = T / gas->step - 1;
+    Index cell = (Index)clamp(place, 0, gas->cells - 1);
+    double t = place - cell;
+    const double *c0 = gas->powers + cell * 4 * C, *c1 = c0 + C, *c2 = c1 + C, *c3 = c2 + C;
+    FOR(i, C) {
+        H[i] = c0[i] + t * (c1[i] + t * (c2[i] + t * c3[i]));
+        Cp[i] = (c1[i] + t * (2 * c2[i] + 3 * t * c3[i])) / gas->step;
+    }
+}
+
+/* The least root of the cubic for a liquid, and the greatest for a vapour. */
+static double compressibility(double A, double B, double u, double w, int phase) {
+    double c2 = (u - 1) * B - 1, c1 = A + B * ((w - u) * B - u);
+    double c0 = B * (A + w * B * (1 + B)); /* Z³ + c2·Z² + c1·Z = c0 */
+
+    double shift = c2 / 3, p = shift * shift - c1 / 3;
+    double r = shift * (0.5 * c1 - shift * shift) + 0.5 * c0, gap = r * r - p * p * p, Z;
+    if (gap > 0) {
+        double cardano = cbrt(r + copysign(sqrt(gap), r));
+        Z = cardano + p / cardano - shift;
+    } else {
+        Z = 2 * sqrt(fabs(p)) * cos(atan2(sqrt(-gap), r) / 3) - shift;
+    }
+    double inner = Z + c2, outer = inner * Z + c1;
+    Z -= (outer * Z - c0) / (outer + (inner + Z) * Z);
+    if (phase == VAPOUR) return Z;
+
+    /* Dividing out the greatest root keeps the small one exact under vacuum. */
+    double product = c0 / Z, half_sum = (c1 - product) / (2 * Z);
+    double spread = half_sum * half_sum - product;
+    double least = spread >= 0 ? product / (half_sum + sqrt(spread)) : Z;
+    return least > B && least < Z ? least : Z;
+}
+
+/* pull = (1 − kij)·(x·s), for a symmetric matrix. */
+static void attract(const Cubic *cubic, Index C, const double *x, const double *s, double *pull) {
+    FOR(i, C) pull[i] = 0;
+    FOR(k, C) add(C, x[k] * s[k], cubic->attraction + k * C, pull);
+}
+
+/* Fill in one phase, and return its volume over its covolume. */
+static double cubic_phase(
+    const Cubic *cubic, Index C, const Pure *pure, const Phases *phases, Index state, int phase
+) {
+    Index at = 2 * state + phase;
+    const double *x = phases->x + at * C, *s = pure->s, *t = pure->t, *B_i = pure->B;
+    double delta1 = cubic->delta1, delta2 = cubic->delta2, T = phases->T[state];
+    double pull[MOST_COMPONENTS], A_i[MOST_COMPONENTS], cross = 0;
+    attract(cubic, C, x, s, pull);
+    FOR(i, C) {
+        A_i[i] = s[i] * pull[i];
+        cross += x[i] * t[i] * pull[i];
+    }
+    double A = dot(C, x, A_i), B = dot(C, x, B_i);
+    double A_T = 2 * cross - A; /* T·∂A/∂T at constant volume */
+
+    double Z = compressibility(A, B, delta1 + delta2, delta1 * delta2, phase);
+    double upper = Z + delta1 * B, lower = Z + delta2 * B;
+    double h = 1 / (Z - B), g = 1 / (upper * lower), ln_h = log(h);
+    double f = log(upper / lower) / ((delta1 - delta2) * B), f_B = (Z * g - f) / B;
+    FOR(i, C) phases->ln_phi[at * C + i] = ln_h + B_i[i] * (h - A * f_B) - 2 * f * A_i[i];
+    double RT = GAS_CONSTANT * T, H = dot(C, x, pure->H) + RT * (Z - 1 + A_T * f);
+    phases->H[at] = H;
+    if (!phases->ln_phi_T) return Z / B;
+
+    double Agg = A * g * g, A_f_BZ = Agg * (delta1 * lower + delta2 * upper);
+    double P_Z = Agg * (upper + lower) - h * h, P_T = 1 - A_T * g;
+    double F_BB = h * h + (2 * A * f_B + Z * A_f_BZ) / B, A_TT = -cross;
+    double pull_T[MOST_COMPONENTS], P_i[MOST_COMPONENTS], E_i[MOST_COMPONENTS];
+    attract(cubic, C, x, t, pull_T);
+    FOR(i, C) {
+        P_i[i] = h + (h * h + A_f_BZ) * B_i[i] - 2 * g * A_i[i];
+        E_i[i] = h - 2 * f_B * A_i[i] + 0.5 * F_BB * B_i[i];
+        double A_iT = t[i] * pull[i] + s[i] * pull_T[i] - A_i[i];
+        double T_ln_phi_T = 1 + P_i[i] * (P_T / P_Z) - 2 * f * A_iT - f_B * A_T * B_i[i];
+        phases->ln_phi_T[at * C + i] = T_ln_phi_T * (1 / T);
+        phases->H_n[at * C + i] = x[i] * (pure->H[i] - RT * T_ln_phi_T - H);
+        A_TT += 2 * x[i] * t[i] * pull_T[i];
+    }
+    phases->H_T[at] = dot(C, x, pure->Cp) + GAS_CONSTANT * (A_TT * f - P_T * P_T / P_Z - 1);
+    FOR(i, C) {
+        double *restrict row = phases->ln_phi_n + (at * C + i) * C;
+        const double *attraction = cubic->attraction + i * C;
+        double shrink = P_i[i] / P_Z, pulled = 2 * f * s[i], B_own = B_i[i], E_own = E_i[i];
+        FOR(k, C) {
+            double pair = B_own * E_i[k] + E_own * B_i[k] + shrink * P_i[k];
+            row[k] = x[k] * (1 + pair - pulled * s[k] * attraction[k]);
+        }
+    }
+    return Z / B;
+}
+
+void cubic_state(const Cubic *cubic, Index C, const Phases *phases, Index state) {
+    double T = phases->T[state], P = phases->P[state], scale = sqrt(P) / T, root = sqrt(T);
+    Pure pure;
+    FOR(i, C) {
+        double t = cubic->slope[i] * root * scale, s = cubic->intercept[i] * scale + 2 * t;
+        pure.s[i] = fabs(s);
+        pure.t[i] = s < 0 ? -t : t;
+        pure.B[i] = cubic->covolume[i] * (P / T);
+    }
+    ideal_gas(&cubic->gas, C, T, pure.H, pure.Cp);
+    double liquid = cubic_phase(cubic, C, &pure, phases, state, LIQUID);
+    double vapour = cubic_phase(cubic, C, &pure, phases, state, VAPOUR);
+    phases->contrast[state] = log(vapour / greater(DENSEST_VAPOUR, liquid));
+}

@@ -1,0 +1,99 @@
+/* The kernel's dealings with Python: the GIL, Ctrl-C, calls back, and memory.
+ *
+ * It includes no header of Python's, so that it builds where there are none and one build serves
+ * every version. `library.py` hands over the five functions of the stable ABI that it needs.
+ */
+#include <stdlib.h>
+
+#include "kernel.h"
+
+#ifdef __SSE2__
+#include <xmmintrin.h>
+/* Traces underflow in the factorisation, and subnormal numbers are a hundred times slower. */
+#define FLUSH_TO_ZERO 0x8040u
+#define float_mode_now() _mm_getcsr()
+#define set_float_mode(mode) _mm_setcsr(mode)
+#else
+#define FLUSH_TO_ZERO 0u
+#define float_mode_now() 0u
+#define set_float_mode(mode) (void)(mode)
+#endif
+
+#define WORK_BETWEEN_POLLS 5e7 /* floating-point operations: some tens of milliseconds */
+
+typedef struct {
+    void *(*save_thread)(void);
+    void (*restore_thread)(void *thread);
+    int (*check_signals)(void);
+    void *(*call_function)(void *function, const char *format, ...);
+    void (*release)(void *object);
+} Python;
+
+typedef union Block {
+    union Block *next;
+    max_align_t alignment;
+} Block;
+
+static Python python;
+
+EXPORT void vminlab_attach(const Python *functions) { python = *functions; }
+
+static void release_python(Session *session) {
+    session->thread = python.save_thread();
+    session->float_mode = float_mode_now();
+    set_float_mode(session->float_mode | FLUSH_TO_ZERO);
+}
+
+static void resume_python(Session *session) {
+    set_float_mode(session->float_mode);
+    python.restore_thread(session->thread);
+}
+
+Session enter(void) {
+    Session session = {0};
+    release_python(&session);
+    return session;
+}
+
+/* Free all that the call allocated. After RAISED, ctypes raises the pending exception. */
+Status leave(Session *session, Status status) {
+    for (Block *block = session->blocks, *next; block; block = next) {
+        next = block->next;
+        free(block);
+    }
+    resume_python(session);
+    return session->stopped ? session->stopped : status;
+}
+
+/* Memory that lasts until `leave`. Check `stopped` before using it. */
+void *allocate(Session *session, Index count, size_t size) {
+    Block *block = session->stopped ? NULL : malloc(sizeof(Block) + (size_t)count * size);
+    if (!block) {
+        session->stopped = session->stopped ? session->stopped : NO_MEMORY;
+        return NULL;
+    }
+    block->next = session->blocks;
+    session->blocks = block;
+    return block + 1;
+}
+
+/* Book some work, let Python handle its signals now and then, and say whether to stop. */
+bool interrupted(Session *session, double work) {
+    session->work += work;
+    if (session->work > WORK_BETWEEN_POLLS && !session->stopped) {
+        session->work = 0;
+        resume_python(session);
+        session->stopped = python.check_signals() ? RAISED : DONE;
+        release_python(session);
+    }
+    return session->stopped;
+}
+
+void call_python(Session *session, void *function, Index n, const void *argument, bool flag) {
+    if (session->stopped) return;
+    resume_python(session);
+    void *answer = python.call_function(function, "nni", n, (Index)argument, (int)flag);
+    if (answer) python.release(answer);
+    session->stopped = answer ? DONE : RAISED;
+    release_python(session);
+}

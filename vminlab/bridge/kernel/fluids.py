@@ -1,0 +1,168 @@
+"""A fluid as the kernel sees it: its properties and its flashes.
+
+In Python, arrays put the component first and the state last. An axis of length 2 is the phase:
+`LIQUID`, then `VAPOUR`. The kernel keeps each state's numbers together, so they are transposed.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from vminlab.arrays import Array
+from vminlab.bridge.kernel.library import (
+    ADDRESS,
+    INDEX,
+    NUMBER,
+    Status,
+    Struct,
+    call,
+    checked,
+    fields,
+)
+
+LIQUID, VAPOUR = 0, 1
+_FOREIGN, _CUBIC, _CONSTANT_ALPHA = range(3)
+
+
+class Slopes(NamedTuple):
+    """Derivatives of `Phases` at constant pressure."""
+
+    ln_phi_T: Array  # (C, 2, n): ∂ln φ_i/∂T
+    ln_phi_n: Array  # (C, C, 2, n): ∂ln φ_i/∂ln n_k
+    H_T: Array  # (2, n): the heat capacity
+    H_n: Array  # (C, 2, n): ∂H/∂ln n_k, of the molar enthalpy
+
+
+class Phases(NamedTuple):
+    """A liquid and a vapour on each of n stages."""
+
+    ln_phi: Array  # (C, 2, n)
+    H: Array  # (2, n), J/mol
+    contrast: Array  # (n,): about ln(liquid density / vapour density); 0 where K = 1 is trivial
+    slopes: Callable[[], Slopes]  # computed only when asked for
+
+
+class Flashes(NamedTuple):
+    """n flashes. Those after the first that is not `DONE` hold nothing."""
+
+    status: Status
+    T: Array  # (n,)
+    P: Array  # (n,): after `SUPERCRITICAL`, the highest with two phases
+    vapour: Array  # (n,)
+    ln_K: Array  # (C, n)
+    fractions: Array  # (C, 2, n)
+    H: Array  # (2, n)
+
+
+class KernelFluid(Struct):
+    """Make one with `cubic`, `constant_alpha` or `foreign`."""
+
+    _fields_ = (*fields(INDEX, "kind count"), *fields(ADDRESS, "line model"))
+
+
+class _Cubic(Struct):
+    _fields_ = (
+        *fields(NUMBER, "delta1 delta2"),
+        *fields(ADDRESS, "intercept slope covolume attraction"),
+        ("cells", INDEX), ("step", NUMBER), ("powers", ADDRESS),
+    )  # fmt: skip
+
+
+class _Phases(Struct):
+    _fields_ = fields(ADDRESS, "T P x ln_phi H contrast ln_phi_T ln_phi_n H_T H_n")
+
+
+class _Flashes(Struct):
+    _fields_ = fields(ADDRESS, "T P vapour ln_K x H")
+
+
+def cubic(
+    line: ArrayLike,
+    deltas: tuple[float, float],
+    intercept: Array,
+    slope: Array,
+    covolume: Array,
+    kij: Array,
+    step: float,
+    powers: Array,
+) -> KernelFluid:
+    """A cubic with √a/R = |intercept + 2·slope·√T|, and an ideal gas's H as cubics (·, 4, C)."""
+    C, cells = len(covolume), max(len(powers), 1)
+    pure = [checked(each, (C,)) for each in (intercept, slope, covolume)]
+    gas = cells, step, checked(powers, (cells, 4, C))
+    model = _Cubic(*deltas, *pure, checked(1 - kij, (C, C)), *gas)
+    return KernelFluid(_CUBIC, C, checked(line, (2, C)), model)
+
+
+def constant_alpha(line: tuple[Array, Array], P: float, latent_heat: float) -> KernelFluid:
+    """The fluid whose K-values are its boiling line's at P, and which has no sensible heat."""
+    C = len(line[0])
+    return KernelFluid(_CONSTANT_ALPHA, C, checked(line, (2, C)), checked((P, latent_heat), (2,)))
+
+
+def foreign(
+    line: tuple[Array, Array], phases: Callable[[Array, Array, Array], Phases]
+) -> KernelFluid:
+    """A fluid that Python computes. It remembers its last states, so it serves one thread."""
+    C, last = len(line[0]), []
+
+    def compute(n: int, address: int, wants_slopes: int) -> None:
+        request = _Phases.from_address(address)
+
+        def view(name: str) -> Array:
+            shape = _shapes(n, C)[name]
+            memory = (NUMBER * int(np.prod(shape))).from_address(getattr(request, name))
+            return _state_last(np.frombuffer(memory).reshape(shape))
+
+        if not wants_slopes:
+            last[:] = [phases(view("T").copy(), view("P").copy(), view("x").copy())]
+        answer = last[0].slopes() if wants_slopes else last[0]
+        for name, values in answer._asdict().items():
+            if name != "slopes":
+                view(name)[...] = values
+
+    fluid = KernelFluid(_FOREIGN, C, checked(line, (2, C)), id(compute))
+    fluid.compute = compute  # the kernel holds only its address
+    return fluid
+
+
+def phases_of(fluid: KernelFluid, T: Array, P: Array, fractions: Array) -> Phases:
+    """Both phases at T and P, each (n,), and at mole fractions of shape (C, 2, n)."""
+    shapes = _shapes(len(T), fluid.count)
+    given = [checked(a, shapes[name]) for name, a in (("T", T), ("P", P), ("x", fractions.T))]
+
+    def computed(with_slopes: bool) -> list[Array]:
+        arrays = [np.empty(shape) for shape in list(shapes.values())[3 : 10 if with_slopes else 6]]
+        unwanted = [None] * (7 - len(arrays))
+        call("phases", fluid, len(given[0]), _Phases(*given, *arrays, *unwanted))
+        return list(map(_state_last, arrays))
+
+    ln_phi, H, contrast = computed(with_slopes=False)
+    return Phases(ln_phi, H, contrast, lambda: Slopes(*computed(with_slopes=True)[3:]))
+
+
+def flash(
+    fluid: KernelFluid, P: ArrayLike, z: Array, vapour: ArrayLike = 0.0, T: ArrayLike | None = None
+) -> Flashes:
+    """Flash each column of z, of shape (C, n), at T if that is given, or to a vapour fraction."""
+    C, n = fluid.count, z.shape[-1]
+    state = np.empty((3, n))
+    state[0], state[1], state[2] = 0.0 if T is None else T, P, vapour
+    ln_K, x, H = np.zeros((n, C)), np.zeros((n, 2, C)), np.zeros((n, 2))
+    results = _Flashes(*state, ln_K, x, H)
+    status = call("flash", fluid, n, checked(z.T, (n, C)), T is not None, results)
+    return Flashes(status, state[0], state[1], state[2], ln_K.T, x.T, H.T)
+
+
+def _shapes(n: int, C: int) -> dict[str, tuple[int, ...]]:
+    """Of the arrays in a `_Phases`, in its order."""
+    return {
+        "T": (n,), "P": (n,), "x": (n, 2, C), "ln_phi": (n, 2, C), "H": (n, 2), "contrast": (n,),
+        "ln_phi_T": (n, 2, C), "ln_phi_n": (n, 2, C, C), "H_T": (n, 2), "H_n": (n, 2, C),
+    }  # fmt: skip
+
+
+def _state_last(array: Array) -> Array:
+    return array.transpose(2, 3, 1, 0) if array.ndim == 4 else array.T

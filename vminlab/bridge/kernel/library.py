@@ -1,0 +1,90 @@
+"""Loading the compiled library, and the checks on all that is handed to it."""
+
+import ctypes
+from collections.abc import Sequence
+from ctypes import c_double, c_ssize_t, c_void_p
+from enum import IntEnum
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, DTypeLike, NDArray
+
+INDEX, NUMBER, ADDRESS = c_ssize_t, c_double, c_void_p
+_FROM_PYTHON = (
+    "PyEval_SaveThread", "PyEval_RestoreThread", "PyErr_CheckSignals", "PyObject_CallFunction",
+    "Py_DecRef",
+)  # fmt: skip
+_ENTRIES = {
+    "attach": (ADDRESS,),
+    "phases": (ADDRESS, INDEX, ADDRESS),
+    "flash": (ADDRESS, INDEX, ADDRESS, INDEX, ADDRESS),
+    "march": (INDEX, INDEX, ADDRESS, ADDRESS, NUMBER, ADDRESS),
+    "start": (ADDRESS, ADDRESS),
+    "newton": (ADDRESS, ADDRESS, ADDRESS),
+}
+
+
+class Status(IntEnum):
+    DONE = 0
+    FAILED = 1
+    SUPERCRITICAL = 2
+    STALLED = 3
+    BAD_INPUT = 4
+    NO_MEMORY = 5
+
+
+class Struct(ctypes.Structure):
+    """A struct of the C files. It keeps alive the arrays and structs that it points to."""
+
+    def __init__(self, *fields: Any) -> None:
+        if len(fields) != len(self._fields_):
+            raise TypeError(f"{type(self).__name__} has {len(self._fields_)} fields.")
+        self._kept = fields
+        super().__init__(*map(_as_field, fields))
+
+
+def fields(kind: type, names: str) -> list[tuple[str, type]]:
+    """Several fields of one type, for a struct's `_fields_`."""
+    return [(name, kind) for name in names.split()]
+
+
+def checked(values: ArrayLike, shape: Sequence[int], dtype: DTypeLike = float) -> NDArray[Any]:
+    """A copy that the kernel can read: dense, aligned, and of exactly this shape and type."""
+    array = np.asarray(values).astype(dtype, order="C", casting="same_kind")
+    if array.shape != tuple(shape):
+        raise ValueError(f"The kernel needs an array of shape {tuple(shape)}, not {array.shape}.")
+    return array
+
+
+def call(entry: str, *arguments: Any) -> Status:
+    """Run one of the kernel's functions. It releases the GIL, and Ctrl-C interrupts it."""
+    status = Status(_FUNCTIONS[entry](*map(_as_field, arguments)))
+    if status == Status.BAD_INPUT:
+        raise ValueError("The kernel was given an index or a size that is out of range.")
+    if status == Status.NO_MEMORY:
+        raise MemoryError("The column does not fit in memory. Use fewer stages or components.")
+    return status
+
+
+def _as_field(value: Any) -> Any:
+    if isinstance(value, np.ndarray):
+        return value.ctypes.data
+    return ctypes.addressof(value) if isinstance(value, Struct) else value
+
+
+def _load() -> dict[str, Any]:
+    path = next(Path(__file__).parent.glob("libkernel.*"), None)
+    if path is None:
+        raise ImportError("vminlab's kernel is not compiled. Install the project: pip install -e .")
+    # PyDLL raises what a call back or a signal left pending. The kernel releases the GIL itself.
+    library = ctypes.PyDLL(str(path))
+    functions = {name: library[f"vminlab_{name}"] for name in _ENTRIES}
+    for name, function in functions.items():
+        function.argtypes = _ENTRIES[name]
+    table = [ctypes.cast(ctypes.pythonapi[name], ADDRESS) for name in _FROM_PYTHON]
+    functions.pop("attach")((ADDRESS * len(table))(*table))
+    return functions
+
+
+_FUNCTIONS = _load()
