@@ -14,7 +14,7 @@ from vminlab.bridge.fluid.feed import Feed
 from vminlab.bridge.mixture import Mixture
 from vminlab.bridge.pinch import until_pinched
 from vminlab.bridge.simulate import simulate
-from vminlab.bridge.stages import middle_stage, point_stages
+from vminlab.bridge.stages import LEAST_STAGES, middle_stage, point_stages
 from vminlab.bridge.translate import letters_of
 from vminlab.case.model import Case
 from vminlab.case.products import cuts_in_order, point_keys, preferred_keys
@@ -93,10 +93,20 @@ def sharp_column(case: Case, mixture: Mixture, feed: Feed, name: str) -> ColumnR
 
 
 def _solved(case: Case, mixture: Mixture, feed: Feed) -> ColumnResult:
-    """The case's column. If it names no stages, they are `point_stages`."""
+    """The case's column. If it names no stages, they are `point_stages`.
+
+    Where that column is hard to find, a front usually has to cross a long pinch. A shorter column
+    has less of it, and serves as well once `until_pinched` has lengthened it.
+    """
     if case.stages is not None or isinstance(case.feed_stage, int):
         return simulate(case, mixture)
     stages = point_stages(case, mixture, feed)
+    for share, patient in ((1, _brief(mixture)), (1 / 6, mixture)):
+        try:
+            return simulate(case, patient, stages=max(round(share * stages), LEAST_STAGES))
+        except NoSolutionError as error:
+            if error.proven:
+                raise
     return simulate(case, mixture, stages=stages)
 
 
@@ -116,7 +126,7 @@ def _without_a_flow(
             column = simulate(asked, _brief(mixture))
             if is_sharp(specs, column.recovery, case.feed):
                 lack = " and ".join(word for spec, word in _LACKS.items() if spec in choice)
-                note = f"A column with {lack} already keeps both impurities within ε, so it is the point."
+                note = f"With {lack}, both impurities are within ε, so that column is the point."
                 return replace(column, warnings=(*column.warnings, note))
     return None
 

@@ -59,7 +59,8 @@ def state_of(near: ColumnResult, column: Column) -> Array | None:
         bubble = near.x_top * profile.K[0]
         condenser = near.D * np.array([(1 + ratio) * near.x_top, bubble / bubble.sum()])
         flow, T = np.concatenate((condenser[None], flow)), np.append(near.T_top, T)
-    return lengthened(np.log(np.maximum(flow, 1e-300)), T, np.log(ratio), feed_row, column)
+    ln_flow = np.log(np.maximum(flow, 1e-300))
+    return lengthened(ln_flow, T, np.log(ratio), feed_row, column, near.case.specs)
 
 
 def result_of(

@@ -14,14 +14,13 @@ from vminlab.bridge.column.question import Question
 from vminlab.bridge.column.start import Estimate
 from vminlab.bridge.column.steady import NEAR_CRITICAL, Steady, Work, WorkLimitError
 from vminlab.bridge.column.survey import likely_starts
-from vminlab.bridge.column.total_reflux import stages_at_total_reflux
+from vminlab.bridge.column.total_reflux import FLOODED, stages_at_total_reflux, stages_beyond
 from vminlab.bridge.fluid.flash import SupercriticalError, flash_at, saturate
 from vminlab.case.model import MAX_STAGES
 from vminlab.errors import NoSolutionError, TooFewStagesError, VminlabError
 from vminlab.specs import FLOW_KINDS
 
 STARVED = 0.01  # a reflux or boil-up ratio at the edge of the feasible area
-FLOODED = 1000.0  # and one that is as good as total reflux
 SURELY_CRITICAL = 0.97  # allows for the real product differing from Underwood's
 SURELY_SHORT = 1.2  # Fenske's estimate is good to well within this factor
 COOLING = np.geomspace(0.98, 0.2, 25)  # of a distillate's dew point
@@ -54,6 +53,7 @@ def dead_end(question: Question, passed: Sequence[Steady], steps: int) -> NoSolu
     _refuse_products(question, question.estimates or likely_starts(question)[:1], 1.0)
     closest = min(passed, key=lambda found: found.miss, default=None)
     work, longer = Work.allowing(steps, question.column), None
+    work.passed += passed
     with suppress(WorkLimitError):
         _refuse_too_few_stages(question, work, 1.0)
         closest = closest and _meeting_one(closest, work)
@@ -107,12 +107,13 @@ def _refuse_too_few_stages(question: Question, work: Work, margin: float) -> Non
     column, needs = question.column, []
     if len(question.specs) < 2 or any(spec.kind in FLOW_KINDS for spec in question.specs):
         return
-    for estimate in question.estimates:
-        needed = stages_at_total_reflux(column, question.specs, estimate, work)
-        if needed is None or needed <= margin * column.stages:
+    if question.fixes_the_keys and len(question.estimates) == 1:
+        needs = list(filter(None, (stages_beyond(found, question.specs) for found in work.passed)))
+    for estimate in () if needs else question.estimates:
+        needs.append((stages_at_total_reflux(column, question.specs, estimate, work) or 0))
+        if needs[-1] <= margin * column.stages:
             return
-        needs.append(needed)
-    if needs:
+    if needs and min(needs) > column.stages:
         raise TooFewStagesError(
             f"{column.stages} stage{'s' * (column.stages > 1)} cannot reach these specs: even "
             f"total reflux needs about {ceil(min(needs)):,}. Raise `stages`, or leave it out to "
@@ -172,7 +173,7 @@ def _not_condensing(question: Question, z: Array) -> str | None:
 
 
 def _meeting_one(closest: Steady, work: Work) -> Steady:
-    """A column beside the closest that meets one spec exactly, which makes the other's gap plain."""
+    """A column beside the closest that meets one spec exactly, to show the other's gap."""
     column, specs, state = closest.column, closest.specs, closest.outcome.state
     beside = [work.settle(column, [spec], state, 8) for spec in specs]
     misses = {each: each.miss_of(specs) for each in beside if each and each.met}

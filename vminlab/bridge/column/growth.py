@@ -12,8 +12,6 @@ from vminlab.bridge.fluid.protocol import LIQUID
 from vminlab.specs import Spec
 
 SHORTEST = 4  # trays in each section of the column that growth starts from
-
-
 STEPS = 60  # at each length
 HOLDUP = 0.01  # damps the first steps after rows are put in
 LEAST_GROWTH = 1.1
@@ -66,21 +64,28 @@ def _flow_specs(column: Column, estimate: Estimate) -> list[Spec]:
     return [Spec("D", D), reflux if D > 1 - column.feed.q else boilup]
 
 
-def lengthened(ln_flow: Array, T: Array, ln_reflux: float, feed_row: int, column: Column) -> Array:
-    """A shorter column as a state of this one: each section's flattest row is repeated."""
-    n, liquid = len(T), np.exp(ln_flow[:, LIQUID])
-    change = np.abs(np.diff(liquid / liquid.sum(axis=1)[:, None], axis=0, prepend=np.inf)).sum(1)
-    above = column.feed_row - feed_row
+def lengthened(
+    ln_flow: Array, T: Array, ln_reflux: float, feed_row: int, column: Column, specs: Sequence[Spec]
+) -> Array:
+    """A shorter column as a state of this one: each section's flattest row is repeated.
+
+    A row is not flat where a spec's component dies away, because more of it would change that spec.
+    """
+    n, ln_x = len(T), ln_flow[:, LIQUID]
+    ln_x = ln_x - np.logaddexp.reduce(ln_x, axis=1, keepdims=True)
+    keys = [spec.component for spec in specs if spec.component is not None]
+    change = np.abs(np.diff(np.hstack((np.exp(ln_x), ln_x[:, keys])), axis=0, prepend=np.inf))
+    change, above = change.sum(axis=1), column.feed_row - feed_row
     repeats = np.ones(n, dtype=int)
-    for first, end, more in ((0, feed_row, above), (feed_row, n - 1, column.size - n - above)):
-        repeats[first + (change[first:end].argmin() if end > first else 0)] += more
+    for top, end, more in ((0, feed_row, above), (feed_row, n - 1, column.size - n - above)):
+        repeats[top + 1 + change[top + 1 : end].argmin() if end > top + 1 else top] += more
     rows = np.repeat(np.arange(n), repeats)
     return column.state(ln_flow[rows], T[rows], ln_reflux)
 
 
 def _stretched(found: Steady, column: Column) -> Array:
-    ln_reflux = found.outcome.state[-1]
-    return lengthened(found.ln_flow, found.T, ln_reflux, found.column.feed_row, column)
+    ln_reflux, feed_row = found.outcome.state[-1], found.column.feed_row
+    return lengthened(found.ln_flow, found.T, ln_reflux, feed_row, column, found.specs)
 
 
 def _sections(column: Column) -> tuple[Rows, Rows]:

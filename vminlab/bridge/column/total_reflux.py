@@ -8,10 +8,12 @@ from vminlab.arrays import Array
 from vminlab.bridge.column.goals import level_of, product_level
 from vminlab.bridge.column.layout import Column
 from vminlab.bridge.column.start import Estimate, from_estimate
-from vminlab.bridge.column.steady import Work
+from vminlab.bridge.column.steady import Steady, Work
 from vminlab.specs import Spec
 
 FLOOD = 300.0  # times the least vapour: as good as total reflux
+FLOODED = 1000.0  # a reflux and a boil-up ratio that are as good as total reflux
+NEAR = 1.0  # a miss from which Fenske's equation has no way to go wrong
 PLENTY = 0.3  # of the column's stages: if the feed's α needs no more, the real one is not asked
 
 
@@ -35,6 +37,14 @@ def stages_at_total_reflux(
         return None
     stretch = _stretch(column, np.subtract(*flooded.ln_products), specs)
     return stretch and stretch * column.stages
+
+
+def stages_beyond(found: Steady, specs: Sequence[Spec]) -> float | None:
+    """The stages that the specs need, if a search came to rest just short of them at total reflux."""
+    if found.miss > NEAR or min(found.reflux_ratio, found.boilup_ratio) < FLOODED:
+        return None
+    stretch = _stretch(found.column, np.subtract(*found.ln_products), specs)
+    return stretch and stretch * found.column.stages
 
 
 def _stretch(column: Column, split: Array, specs: Sequence[Spec]) -> float | None:

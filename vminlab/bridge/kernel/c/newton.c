@@ -233,7 +233,7 @@ static Status iterate(Newton *newton) {
         bool balanced = is_balanced(b, &search->residuals);
         bool met = balanced && sqrt(dot(goals, miss, miss)) < TOLERANCE;
         resting += resting || newton->trust < AT_REST || search->steps >= search->most_steps
-            || is_extreme(b);
+            || (search->steps > MOST_RESTING && is_extreme(b));
         if (met || (balanced && resting)) return !linearise(newton, 0) ? FAILED : met ? DONE : STALLED;
         if (resting > MOST_RESTING || blocked >= MOST_BLOCKED) return FAILED;
         if (!linearise(newton, holdup)) return FAILED;
