@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 # An install compiles the kernel, so a change to its source asks for another.
-BUILT_FROM := pyproject.toml hatch_build.py $(wildcard vminlab/bridge/kernel/c/*)
+BUILT_FROM := pyproject.toml hatch_build.py $(wildcard vminlab/bridge/kernel/c/*.[ch])
 
 .PHONY: demo test lint bench
 

@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import Any
 
 ROOT = Path(__file__).parent
-KERNEL = ROOT / "vminlab" / "bridge" / "kernel"
+KERNEL = ROOT / "vminlab" / "bridge" / "kernel" / "c"
 SUFFIX = {"win32": ".dll", "darwin": ".dylib"}.get(sys.platform, ".so")
 # No fused multiply-add and no newer instructions: one wheel gives one answer on every processor.
 FLAGS = ["-std=c11", "-O3", "-ffp-contract=off", "-fno-math-errno", "-Wall", "-Wextra"]
@@ -22,9 +22,9 @@ ZIG = [sys.executable, "-m", "ziglang", "cc", "-mcpu=baseline", "-s"]
 
 
 def compile_kernel() -> Path:
-    """Build the library beside its Python files. A program that is running keeps the old one."""
+    """Build the library beside its source. A program that is running keeps the old one."""
     compiler = shlex.split(os.environ.get("VMINLAB_CC", "")) or ZIG
-    sources, library = sorted((KERNEL / "c").glob("*.c")), KERNEL / f"libkernel{SUFFIX}"
+    sources, library = sorted(KERNEL.glob("*.c")), KERNEL / f"libkernel{SUFFIX}"
     shared = ["-shared", "-fPIC", "-fvisibility=hidden"]
     with tempfile.TemporaryDirectory(dir=KERNEL) as scratch:
         built = Path(scratch) / library.name

@@ -15,65 +15,64 @@ from concurrent.futures import ProcessPoolExecutor
 from typing import NamedTuple
 
 import numpy as np
-from random_cases import FAMILIES, fixed_flow_case, solved_column, with_other_specs
+from random_cases import family_of, fixed_flow_case, solved_column, with_other_specs
 
 from vminlab import ColumnResult, NoSolutionError, solve_column
+
+GOAL = 0.999
+NO_COLUMN = "the draw has no column"
 
 
 class Outcome(NamedTuple):
     status: str
     seconds: float = 0.0
     steps: int = 0
-    more_vapour: bool = False
     message: str = ""
 
 
 def attempt(seed: int) -> Outcome:
+    family = family_of(seed)
     try:
-        drawn = fixed_flow_case(seed)[1]
-        source = solved_column(drawn)
+        source = solved_column(fixed_flow_case(seed, family))
     except NoSolutionError as error:
-        return Outcome("no source column", message=str(error))
-    start, more_vapour = time.process_time(), source.case.specs != drawn.specs
+        return Outcome(NO_COLUMN if error.proven else "no source column", message=str(error))
+    start = time.process_time()
     try:
-        column = solve_column(with_other_specs(source, seed))
+        column = solve_column(with_other_specs(source, seed, family))
     except NoSolutionError as error:
-        status = "wrongly refused" if error.proven else "not found"
-        return Outcome(status, more_vapour=more_vapour, message=str(error))
+        return Outcome("wrongly refused" if error.proven else "not found", message=str(error))
     seconds = time.process_time() - start
-    if not (source.audit() and column.audit()):
-        return Outcome("failed its audit", message=f"{source.audit()} {column.audit()}")
+    if not (audit := column.audit()):
+        return Outcome("failed its audit", message=str(audit))
     same = abs(column.VT / source.VT - 1) < 5e-4 and abs(column.D - source.D) < 5e-4
     status = "same column" if same else "another column" + ", with a warning" * _warned(column)
-    return Outcome(status, seconds, column.newton_steps, more_vapour)
+    return Outcome(status, seconds, column.newton_steps)
 
 
 def _warned(column: ColumnResult) -> bool:
     return any("these specs" in warning.lower() for warning in column.warnings)
 
 
-def main(first: int = 10_000, count: int = 1000) -> bool:
-    seeds = range(first, first + count)
+def main(first: int = 100_000, count: int = 10_000) -> bool:
+    outcomes = {}
     with ProcessPoolExecutor() as pool:
-        outcomes = list(pool.map(attempt, seeds, chunksize=5))
-    for seed, outcome in zip(seeds, outcomes, strict=True):
+        while len(outcomes) < count:  # a draw that is proven to have no column is replaced
+            seeds = range(first, first := first + count - len(outcomes))
+            found = zip(seeds, pool.map(attempt, seeds, chunksize=5), strict=True)
+            outcomes |= {seed: outcome for seed, outcome in found if outcome.status != NO_COLUMN}
+    for seed, outcome in outcomes.items():
         if outcome.message or outcome.status == "another column":
-            print(seed, FAMILIES[seed % len(FAMILIES)], outcome.status, outcome.message)
-    tally = Counter(outcome.status for outcome in outcomes)
-    solved = [outcome for outcome in outcomes if outcome.seconds]
+            print(seed, family_of(seed), outcome.status, outcome.message, sep=": ")
+    tally = Counter(outcome.status for outcome in outcomes.values())
+    solved = [outcome for outcome in outcomes.values() if outcome.seconds]
     print(*(f"{number:5} {status}" for status, number in tally.most_common()), sep="\n")
-    print(f"{sum(o.more_vapour for o in outcomes):5} source columns took more vapour than drawn")
     for name, values in (
         ("steps", [o.steps for o in solved]),
         ("ms", [1e3 * o.seconds for o in solved]),
     ):
-        print(
-            name,
-            "at the median, 90%, 99% and most:",
-            np.percentile(values, [50, 90, 99, 100]).round(),
-        )
+        print(name, "at 50, 90, 99 and 100%:", np.percentile(values, [50, 90, 99, 100]).round())
     print(f"{len(solved)} of {count} converged")
-    return len(solved) >= 0.99 * count and not tally["failed its audit"]
+    return len(solved) >= GOAL * count and not tally["failed its audit"] + tally["wrongly refused"]
 
 
 if __name__ == "__main__":

@@ -1,9 +1,10 @@
 """A second opinion on a solved column, from thermo alone.
 
-Nothing here calls the cubic kernel or the column's equations: it reads only what the result
+Nothing here calls the kernel: it reads only what the result
 reports, so it also vouches for a result that was loaded from a file.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,14 +13,14 @@ import numpy as np
 from vminlab.arrays import Array
 from vminlab.bridge.column_result import ColumnResult
 from vminlab.bridge.fluid.cubic import wilson_line
-from vminlab.bridge.fluid.flash import MAX_SUBSTITUTIONS
-from vminlab.bridge.fluid.thermo_models import PhasePair, flasher_phases, model_phases
-from vminlab.bridge.fluid.thermo_phases import ThermoPhases
-from vminlab.bridge.mixture import OWN_FLASHER, Mixture, feed_of
+from vminlab.bridge.fluid.thermo_models import flasher_phases, model_phases
+from vminlab.bridge.fluid.witness import Witness
+from vminlab.bridge.mixture import ABSENT, OWN_FLASHER
 from vminlab.errors import InputError
 from vminlab.specs import PURITY_KINDS, Spec
 
 LIMIT = 1e-6
+SAME_HEAT = 1e-3  # J/mol
 NEGLIGIBLE = 1e-250  # a smaller mole fraction may have lost digits to underflow
 
 
@@ -51,18 +52,20 @@ def audit(result: ColumnResult, flasher: Any = None) -> Audit:
         raise InputError("This column was solved with your own flasher. Call audit(flasher).")
     else:
         pair = model_phases(case.components, result.fluid)
+    witness = Witness(pair.liquid, pair.gas, wilson_line(*result.fluid.critical))
     partial = int(case.condenser == "partial")
 
     stages = zip(profile.T, profile.P, profile.x, profile.y, strict=True)
-    ln_K, h, H = map(np.array, zip(*(_equilibrium(pair, *stage) for stage in stages), strict=True))
+    ln_K, h, H = map(np.array, zip(*(witness.equilibrium(*stage) for stage in stages), strict=True))
     expected = np.exp(ln_K) * profile.x
-    expected[partial:-1] += (1 - case.murphree) * (profile.y[1:] - expected[:-1])[partial:]
+    passing = (1 - case.murphree) * (profile.V[1:, None] > 0)  # none where no vapour enters
+    expected[partial:-1] += (passing * (profile.y[1:] - expected[:-1]))[partial:]
     equilibrium = max(_mismatch(expected, profile.y), _mismatch(profile.x.sum(axis=1), 1.0))
 
     # A stream is its component flows, then its enthalpy flow. Row 0 is for a total condenser.
     liquid = profile.L[:, None] * np.column_stack((profile.x, h))
     vapour = profile.V[:, None] * np.column_stack((profile.y, H))
-    on_stage, above = _feed(result, pair)
+    on_stage, above = _feed(result, witness)
     entering = np.zeros((result.stages + 1, len(above)))
     entering[2:] += liquid[:-1]
     entering[:-1] += vapour
@@ -70,7 +73,7 @@ def audit(result: ColumnResult, flasher: Any = None) -> Audit:
     leaving = np.vstack((vapour[:1], liquid + vapour))
     H_top = H[0]
     if not partial:
-        sum_y, H_top = _bubble(pair, result.T_top, profile.P[0], result.x_top, profile.y[0])
+        sum_y, H_top = witness.bubble(result.T_top, profile.P[0], result.x_top, profile.y[0])
         equilibrium = max(equilibrium, abs(sum_y - 1))
     top = result.D * np.append(result.x_top, H_top)
     if not partial:
@@ -99,37 +102,36 @@ def _mismatch(one: Array | float, other: Array | float) -> float:
     return float(np.max(np.abs(np.subtract(one, other)) / scale))
 
 
-def _equilibrium(
-    pair: PhasePair, T: float, P: float, x: Array, y: Array
-) -> tuple[Array, float, float]:
-    """ln K and the two molar enthalpies."""
-    liquid, gas = (
-        phase.to(T=float(T), P=float(P), zs=np.maximum(zs / zs.sum(), 1e-100).tolist())
-        for phase, zs in ((pair.liquid, x), (pair.gas, y))
-    )
-    return np.subtract(liquid.lnphis(), gas.lnphis()), liquid.H(), gas.H()
-
-
-def _bubble(pair: PhasePair, T: float, P: float, x: Array, y: Array) -> tuple[float, float]:
-    """ΣKx, which is 1 at the bubble point, and the liquid's enthalpy. y is a first guess."""
-    for _ in range(MAX_SUBSTITUTIONS):
-        ln_K, h, _ = _equilibrium(pair, T, P, x, y)
-        previous, y = y, np.exp(ln_K) * x
-        if _mismatch(y, previous) < 1e-10:
-            break
-    return float(y.sum()), h
-
-
-def _feed(result: ColumnResult, pair: PhasePair) -> tuple[Array, Array]:
-    """What enters the feed stage and what enters the stage above, flashed with thermo's phases."""
-    case = result.case
-    fluid = ThermoPhases(pair.liquid, pair.gas, wilson_line(*result.fluid.critical))
-    P = float(result.profile.P[result.feed_stage - 1])
-    feed = feed_of(case, Mixture(fluid, result.fluid), P)
-    whole = np.append(feed.z, feed.H)
-    has_row_above = case.condenser == "total" or result.feed_stage > 1
-    above = np.append(*feed.vapour_part()) * (case.feed_entry == "above-stage" and has_row_above)
+def _feed(result: ColumnResult, witness: Witness) -> tuple[Array, Array]:
+    """What enters the feed stage and what enters the stage above. NaN if no flash is found."""
+    case, profile, at = result.case, result.profile, result.feed_stage - 1
+    z, P = np.maximum(case.feed, ABSENT), float(profile.P[at])
+    q = case.q if case.feed_temperature is None else result.q
+    has_row_above = case.condenser == "total" or at > 0
+    rises = case.feed_entry == "above-stage" and has_row_above and q < 1
+    H, rising = np.nan, np.full(len(z) + 1, np.nan)
+    if case.feed_temperature is None or (rises and q > 0):
+        for H, rising in _flashes(witness, P, z, q, profile.T[at], profile.K[at]):  # noqa: B007
+            if abs(H - result.H_feed) < SAME_HEAT:
+                break
+    if case.feed_temperature is not None:
+        H = witness.enthalpy(case.feed_temperature, case.feed_pressure or P, z)
+    whole = np.append(z, H)
+    above = 0 * whole if not rises else whole if q <= 0 else rising
     return whole - above, above
+
+
+def _flashes(
+    witness: Witness, P: float, z: Array, q: float, T: float, K: Array
+) -> Iterator[tuple[float, Array]]:
+    """The enthalpy that q may stand for, and the vapour's component flows and enthalpy flow."""
+    if 0 <= q <= 1:
+        for y, h, H in witness.splits(P, z, 1 - q, T, K):
+            yield q * h + (1 - q) * H, (1 - q) * np.append(y, H)
+        return
+    for bubble in witness.splits(P, z, 0.0, T, K):
+        for dew in witness.splits(P, z, 1.0, T, K):
+            yield q * bubble.h + (1 - q) * dew.H, np.zeros(len(z) + 1)
 
 
 def _spec_error(result: ColumnResult, spec: Spec) -> float:

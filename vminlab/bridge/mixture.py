@@ -20,6 +20,7 @@ from vminlab.bridge.fluid.record import component_records
 from vminlab.bridge.fluid.thermo_phases import ThermoPhases
 from vminlab.cache import library_versions
 from vminlab.case.model import Case, Component, KijMatrix, Model
+from vminlab.case.wording import some_of
 
 # A component with no feed is carried as this trace, so that it still has a volatility.
 ABSENT = 1e-40
@@ -112,7 +113,7 @@ def _of_model(components: tuple[Component, ...], model: Model, choice: str | Kij
         kij, missing = kij_matrix(components, choice)
         if missing:
             warnings.append(
-                f"ChemSep has no kij for {', '.join(missing)}, so it is zero. "
+                f"ChemSep has no kij for {some_of(missing)}, so it is zero. "
                 'Give `kij` if you know better, or kij = "zero" to accept that.'
             )
         ideal_gas = IdealGas(

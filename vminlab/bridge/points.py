@@ -10,15 +10,19 @@ from vminlab.bridge.at_most import Pair, is_sharp, lacks_a_flow, without_a_flow
 from vminlab.bridge.column_result import ColumnResult
 from vminlab.bridge.cut_advice import cut_warnings
 from vminlab.bridge.fluid.feed import Feed
+from vminlab.bridge.key_doubt import key_doubt_warning
 from vminlab.bridge.mixture import Mixture, doubts, feed_of
 from vminlab.bridge.nonideal import azeotropes_in, in_context
 from vminlab.bridge.sharp_split import Missing, preferred_split, sharp_column, sharp_splits
 from vminlab.bridge.translate import letters_of
 from vminlab.case.model import Case
+from vminlab.case.wording import some_of
 from vminlab.errors import InputError, NoSolutionError
 from vminlab.ideal import IdealFeed, OperatingPoint, solve_specs
 from vminlab.result import Progress
 from vminlab.specs import Spec
+
+MOST_NAMED = 12  # points, in one warning
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,15 +91,19 @@ def _warnings(
     warnings += said_once(
         (f"P_{name}", text)
         for name, column in columns.items()
-        for text in column.warnings
+        for text in (*column.warnings, *key_doubt_warning(column, *_keys(splits[name])))
         if text not in common
     )
     if scarce := [f"P_{n}" for n in columns if splits[n][0].kind == "recovery"]:
         warnings.append(
-            f"At {', '.join(scarce)} a key is too scarce for an impurity of {case.epsilon:g} to "
+            f"At {some_of(scarce, MOST_NAMED)} a key is too scarce for an impurity of {case.epsilon:g} to "
             f"mean a sharp split, so recoveries of {1 - case.epsilon:.12g} are used instead."
         )
     return tuple(warnings)
+
+
+def _keys(specs: Pair) -> tuple[int, int]:
+    return specs[0].component or 0, specs[1].component or 0
 
 
 def said_once(warnings: Iterable[tuple[str, str]]) -> list[str]:
@@ -103,7 +111,7 @@ def said_once(warnings: Iterable[tuple[str, str]]) -> list[str]:
     places: dict[str, list[str]] = {}
     for place, text in warnings:
         places.setdefault(text, []).append(place)
-    return [f"At {', '.join(names)}: {text}" for text, names in places.items()]
+    return [f"At {some_of(names, MOST_NAMED)}: {text}" for text, names in places.items()]
 
 
 def relative(K: Array) -> Array:

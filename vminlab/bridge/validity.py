@@ -3,6 +3,7 @@
 import numpy as np
 
 from vminlab.bridge.column.steady import NEAR_CRITICAL, Steady
+from vminlab.bridge.fluid.data_warnings import extrapolated
 from vminlab.bridge.fluid.protocol import LIQUID
 from vminlab.bridge.mixture import VAPOUR_PRESSURE_MODELS, FluidRecord
 
@@ -31,4 +32,4 @@ def beyond_the_model(found: Steady, record: FluidRecord) -> tuple[str, ...]:
                 f"{component.name} is in the liquid above its critical {component.Tc:.1f} K, where "
                 f"{record.model} can only extrapolate its vapour pressure. Compare with PR."
             )
-    return tuple(warnings)
+    return (*warnings, *extrapolated(T, x, record))

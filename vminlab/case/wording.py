@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from difflib import get_close_matches
 from typing import TypeVar
 
@@ -54,6 +54,17 @@ def listed(words: Iterable[str], last: str = "or") -> str:
     """
     *first, final = words
     return f"{', '.join(first)} {last} {final}" if first else final
+
+
+def some_of(words: Sequence[str], most: int = 6) -> str:
+    """The words, with a count in place of a long list's tail.
+
+    >>> some_of("ab"), some_of("abcde", most=3)
+    ('a, b', 'a, b and 3 more')
+    """
+    if len(words) <= most:
+        return ", ".join(words)
+    return f"{', '.join(words[: most - 1])} and {len(words) - most + 1} more"
 
 
 def did_you_mean(word: str, options: Iterable[str]) -> str:

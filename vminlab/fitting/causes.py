@@ -13,6 +13,7 @@ from vminlab.case.model import Case
 from vminlab.fitting.one_assumption import WithConstantAlpha, WithConstantFlows
 
 MORE = 0.5  # of a section's stages: the excess vapour falls exponentially with them
+BRIEF = 250  # Newton steps: the causes are not worth a long search
 PINCHED = 0.001  # tighter than for the points, as a small share is to be measured
 
 
@@ -41,14 +42,14 @@ def split_error(
     A column whose α falls toward one end needs more stages than the constant-α one, and their
     lack would pass for an effect of α. So the columns with real K-values are made longer.
     """
-    plain = replace(mixture, nonideal=False)  # the specs are known to be within reach
+    plain = replace(mixture, nonideal=False, patience=BRIEF)  # the specs are within reach
     case, more = column.case, lengthened(column, MORE, PINCHED)
-    longer = simulate(more, plain) if more else column
+    longer = simulate(more, plain, column) if more else column
     ideal = constant_alpha_mixture(alpha, case.pressure)
     both, both_longer = (simulate(_at_its_q(each), ideal).VT for each in (column, longer))
     constant_alpha = WithConstantAlpha(mixture.fluid, alpha)
     constant_flows = WithConstantFlows(mixture.fluid, feed_of(case, mixture).latent_heat)
-    only_alpha = simulate(_at_its_q(column), replace(plain, fluid=constant_alpha)).VT
+    only_alpha = simulate(_at_its_q(column), replace(plain, fluid=constant_alpha), column).VT
     only_flows = simulate(_at_its_q(longer), replace(plain, fluid=constant_flows), longer).VT
     only_alpha += both_longer - both
     return Causes(

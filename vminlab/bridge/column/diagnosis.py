@@ -110,7 +110,7 @@ def _refuse_too_few_stages(question: Question, work: Work, margin: float) -> Non
     if question.fixes_the_keys and len(question.estimates) == 1:
         needs = list(filter(None, (stages_beyond(found, question.specs) for found in work.passed)))
     for estimate in () if needs else question.estimates:
-        needs.append((stages_at_total_reflux(column, question.specs, estimate, work) or 0))
+        needs.append(stages_at_total_reflux(column, question.specs, estimate, work) or 0)
         if needs[-1] <= margin * column.stages:
             return
     if needs and min(needs) > column.stages:

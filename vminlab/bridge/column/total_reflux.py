@@ -40,7 +40,7 @@ def stages_at_total_reflux(
 
 
 def stages_beyond(found: Steady, specs: Sequence[Spec]) -> float | None:
-    """The stages that the specs need, if a search came to rest just short of them at total reflux."""
+    """The stages that the specs need, if a search stopped just short of them at total reflux."""
     if found.miss > NEAR or min(found.reflux_ratio, found.boilup_ratio) < FLOODED:
         return None
     stretch = _stretch(found.column, np.subtract(*found.ln_products), specs)

@@ -10,7 +10,6 @@ from vminlab.bridge.kernel.fluids import flash
 from vminlab.bridge.kernel.library import Status
 from vminlab.errors import InputError, NoSolutionError
 
-MAX_SUBSTITUTIONS = 500
 TRIVIAL = 1e-4  # K-values this close to one, in ln K, are one phase twice over
 
 

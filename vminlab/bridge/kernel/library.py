@@ -74,7 +74,7 @@ def _as_field(value: Any) -> Any:
 
 
 def _load() -> dict[str, Any]:
-    path = next(Path(__file__).parent.glob("libkernel.*"), None)
+    path = next(Path(__file__).parent.glob("c/libkernel.*"), None)
     if path is None:
         raise ImportError("vminlab's kernel is not compiled. Install the project: pip install -e .")
     # PyDLL raises what a call back or a signal left pending. The kernel releases the GIL itself.
