@@ -1,7 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
+C_FILES := $(wildcard vminlab/bridge/kernel/c/*.[ch])
 # An install compiles the kernel, so a change to its source asks for another.
-BUILT_FROM := pyproject.toml hatch_build.py $(wildcard vminlab/bridge/kernel/c/*.[ch])
+BUILT_FROM := pyproject.toml hatch_build.py $(C_FILES)
 
 .PHONY: demo test lint bench
 
@@ -14,6 +15,7 @@ test: .venv/.dev
 lint: .venv/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	$(BIN)/clang-format --dry-run --Werror $(C_FILES)
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 

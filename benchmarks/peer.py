@@ -88,9 +88,9 @@ def table3_jobs() -> Sequence[dict[str, Any]]:
     return [job_for(case) for case in table3_cases()]
 
 
-def peer_column_seconds() -> float:
+def peer_column_seconds(repeats: int = 3) -> float:
     """The peer's median time for one column of Table 3: the unit of the other benchmarks."""
-    return statistics.median(best_seconds(prepared(job), 3) for job in table3_jobs())
+    return statistics.median(best_seconds(prepared(job), repeats) for job in table3_jobs())
 
 
 if __name__ == "__main__":

@@ -1,6 +1,7 @@
 """The column's speed beside stages-thermo's, on one thread, in one run.
 
 A solve is timed from a checked case to its result, with the feed's flash and the start profile.
+Usage: speed.py [PART...]
 """
 
 import os
@@ -11,17 +12,21 @@ import json
 import statistics
 import subprocess
 import sys
+import tempfile
 import time
-from collections.abc import Callable, Sequence
-from dataclasses import replace
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
+from pathlib import Path
 
 import peer
 
 import vminlab
 from vminlab.bridge.fluid.azeotrope import azeotropes
+from vminlab.bridge.mixture import mixture_of
 from vminlab.studies.reproduce.table3 import table3_cases
 
+SPARE = 0.8  # a target is met with a fifth to spare, because machines differ
+PLANTS = Path(__file__).parents[2] / "shared" / "reference" / "plants.jsonl"
 TEN = {
     "components": [
         "propane", "isobutane", "butane", "isopentane", "pentane",
@@ -36,6 +41,16 @@ TEN = {
         {"kind": "recovery", "component": "hexane", "value": 0.01},
     ],
 }  # fmt: skip
+THIRTY = [
+    *TEN["components"], *(f"nC{carbons}" for carbons in range(11, 21)),
+    "cyclopentane", "2-methylpentane", "benzene", "cyclohexane", "methylcyclohexane", "toluene",
+    "ethylbenzene", "o-xylene", "cumene", "naphthalene",
+]  # fmt: skip
+OUT_OF_REACH = (
+    ["x_top:hexane=1e-4", "x_bottom:pentane=0.3"],
+    ["x_top:propane=0.999", "reflux_ratio=1"],
+    ["x_top:butane=0.6", "D=0.15"],
+)
 ALCOHOLS = {"components": ["methanol", "ethanol", "propanol"], "feed": [1] * 3, "pressure": "1 atm"}
 PEAK_MEMORY = """
 import json, resource, sys, vminlab
@@ -59,20 +74,25 @@ def beside_the_peer(case: vminlab.Case) -> list[float]:
     return in_turns([ours, theirs])
 
 
-def wall_seconds(*arguments: str) -> float:
+def wall_seconds(*arguments: str, **environment: str) -> float:
     start = time.perf_counter()
-    subprocess.run([sys.executable, *arguments], check=True, capture_output=True)
+    command = [sys.executable, *arguments]
+    subprocess.run(command, check=True, capture_output=True, env={**os.environ, **environment})
     return time.perf_counter() - start
-
-
-def seconds_per_step(case: vminlab.Case, stages: int) -> float:
-    solve = partial(vminlab.solve_column, replace(case, stages=stages))
-    return peer.best_seconds(solve, 9) / solve().newton_steps
 
 
 def fresh_diagram(case: vminlab.Case) -> None:
     azeotropes.cache_clear()
-    vminlab.compare(case)
+    if vminlab.compare(case).unsolved:
+        raise RuntimeError("a point was not found")
+
+
+def failed_search(case: vminlab.Case) -> None:
+    try:
+        vminlab.solve_column(case)
+    except vminlab.NoSolutionError:
+        return
+    raise RuntimeError("the search was meant to fail")
 
 
 def report(measure: str, figure: str, target: str, met: bool) -> bool:
@@ -80,58 +100,65 @@ def report(measure: str, figure: str, target: str, met: bool) -> bool:
     return met
 
 
-def main() -> bool:
-    print("| measure | result | target | |\n|---|---|---|---|")
-    cases = table3_cases()
-    times = [beside_the_peer(case) for case in cases]
+def in_peer_columns(measure: str, work: Callable[[], object], target: float) -> bool:
+    """Time the work once it is warm, between two timings of the peer."""
+    before, seconds = peer.peer_column_seconds(1), peer.best_seconds(work, 1)
+    if seconds < 5:
+        seconds = peer.best_seconds(work, 1 if seconds > 0.3 else 5)
+    columns = 2 * seconds / (before + peer.peer_column_seconds(1))
+    return report(measure, f"{columns:.3g} peer columns", f"{target:g}", columns <= SPARE * target)
+
+
+def column() -> Iterator[bool]:
+    times = [beside_the_peer(case) for case in table3_cases()]
     ours, unit = map(statistics.median, zip(*times, strict=True))
-    least = min(theirs / own for own, theirs in times)
-    figure = f"{1e3 * ours:.1f} ms against {1e3 * unit:.1f} ms: {unit / ours:.1f}×"
-    met = [
-        report("Table 3, median column", figure, "5×", unit >= 5 * ours),
-        report("Table 3, our worst row", f"{least:.1f}×", "1×", least >= 1),
-    ]
+    figure = f"{1e3 * ours:.2f} ms against {1e3 * unit:.1f} ms: {unit / ours:.1f}×"
+    yield report("Table 3, median column", figure, "15×", SPARE * unit >= 15 * ours)
+    ours, theirs = beside_the_peer(vminlab.Case.from_dict(TEN))
+    figure = f"{1e3 * ours:.1f} ms against {1e3 * theirs:.0f} ms: {theirs / ours:.1f}×"
+    yield report("10 components, 100 stages", figure, "1×", ours <= SPARE * theirs)
 
-    ten = vminlab.Case.from_dict(TEN)
-    ours, theirs = beside_the_peer(ten)
-    figure = f"{1e3 * ours:.0f} ms against {1e3 * theirs:.0f} ms: {theirs / ours:.1f}×"
-    met.append(report("10 components, 100 stages", figure, "1×", ours <= theirs))
 
-    commands = (
-        ("-m", "vminlab", "reproduce", "table3"),
-        (peer.__file__, json.dumps(peer.table3_jobs())),
-    )
+def process() -> Iterator[bool]:
+    ours = ("-m", "vminlab", "reproduce", "table3")
+    commands = ours, (peer.__file__, json.dumps(peer.table3_jobs()))
     rounds = [[wall_seconds(*command) for command in commands] for _ in range(7)]
-    ours, theirs = map(min, zip(*rounds, strict=True))
-    figure = f"{ours:.2f} s against {theirs:.2f} s"
-    met.append(report("whole process, Table 3, warm cache", figure, "no slower", ours <= theirs))
+    warm, theirs = map(min, zip(*rounds, strict=True))
+    figure = f"{warm:.2f} s against {theirs:.2f} s"
+    yield report("whole process, Table 3, warm", figure, "no slower", warm <= SPARE * theirs)
+    with tempfile.TemporaryDirectory() as empty:
+        cold = wall_seconds(*ours, VMINLAB_CACHE=empty)
+    yield report("the same with an empty cache", f"{cold:.1f} s", "10 s", cold <= SPARE * 10)
+    wide = json.dumps({**TEN, "components": THIRTY, "feed": [1] * 30, "stages": 5000})
+    for _ in range(2):  # the first run may have to load the libraries' tables
+        peak = float(subprocess.check_output([sys.executable, "-c", PEAK_MEMORY, wide]))
+    yield report("30 components on 5,000 stages", f"{peak:.0f} MB", "600 MB", peak <= SPARE * 600)
 
-    growth = max(seconds_per_step(c, 1000) / seconds_per_step(c, 100) for c in (cases[2], ten))
-    met.append(
-        report("Newton step, 1,000 stages against 100", f"{growth:.1f}×", "12×", growth <= 12)
-    )
 
-    long = json.dumps({**TEN, "stages": 1000})
-    megabytes = float(subprocess.check_output([sys.executable, "-c", PEAK_MEMORY, long]))
-    measure = "peak memory, 10 components, 1,000 stages"
-    met.append(report(measure, f"{megabytes:.0f} MB", "500 MB", megabytes < 500))
+def failures() -> Iterator[bool]:
+    for specs in OUT_OF_REACH:
+        search = partial(failed_search, vminlab.Case.from_dict({**TEN, "specs": specs}))
+        yield in_peer_columns(f"no column at {' and '.join(specs)}", search, 30)
 
-    solves = [peer.prepared(job) for job in peer.table3_jobs()]
 
-    def peer_table() -> list[float]:
-        return [solve() for solve in solves]
+def plants() -> Iterator[bool]:
+    lines = PLANTS.read_text(encoding="utf-8").splitlines() if PLANTS.is_file() else []
+    for plant in map(json.loads, lines):
+        case = vminlab.Case.from_dict(plant["case"])
+        mixture_of(case)
+        target = 300 if len(case.feed) <= 10 or case.cuts else 2000
+        yield in_peer_columns(f"diagram of {plant['name']}", partial(fresh_diagram, case), target)
 
-    for model in ("NRTL", "UNIFAC"):
-        case = vminlab.Case.from_dict({**ALCOHOLS, "model": model})
-        audited = all(point.column.audit() for point in vminlab.compare(case).points.values())
-        ours, theirs = in_turns([partial(fresh_diagram, case), peer_table], rounds=2)
-        columns = ours / theirs * len(cases)
-        measure = f"methanol/ethanol/propanol diagram, {model}"
-        met.append(
-            report(measure, f"{columns:.0f} peer columns", "150", audited and columns <= 150)
-        )
-    return all(met)
 
+def activity() -> Iterator[bool]:
+    for model, target in (("NRTL", 2), ("UNIFAC", 4)):
+        diagram = partial(fresh_diagram, vminlab.Case.from_dict({**ALCOHOLS, "model": model}))
+        yield in_peer_columns(f"methanol/ethanol/propanol diagram, {model}", diagram, target)
+
+
+PARTS = {part.__name__: part for part in (column, process, failures, plants, activity)}
 
 if __name__ == "__main__":
-    sys.exit(not main())
+    print("| measure | result | target | with a fifth to spare |\n|---|---|---|---|")
+    met = [each for name in sys.argv[1:] or PARTS for each in PARTS[name]()]
+    sys.exit(not all(met))

@@ -1,9 +1,14 @@
+from dataclasses import replace
+
 import pytest
 from pytest import approx
 
-from vminlab import NoSolutionError, solve_column
-from vminlab.bridge.mixture import mixture_of
+from vminlab import Case, NoSolutionError, solve_column
+from vminlab.bridge.at_most import is_sharp
+from vminlab.bridge.mixture import feed_of, mixture_of
 from vminlab.bridge.points import locate_points
+from vminlab.bridge.sharp_split import Missing, sharp_column, sharp_splits
+from vminlab.bridge.simulate import simulate
 
 
 def located(case):
@@ -59,10 +64,14 @@ def test_only_components_in_the_feed_have_points(make_case, hexane, names):
     assert list(located(make_case(feed=[1, hexane, 1])).columns) == names
 
 
-def test_a_split_that_needs_no_reflux_at_epsilon_is_located_at_a_tighter_one(make_case):
+def test_a_split_that_is_within_epsilon_with_no_reflux_is_that_column(make_case):
     real = located(make_case(components=["propane", "hexane", "decane"], pressure="5 bar", q=1))
-    assert real.columns["AC"].x_top[2] == approx(1e-5)
-    assert "At P_AC: A column with no reflux" in real.warnings[0]
+    column = real.columns["AC"]
+    assert column.reflux_ratio == 0
+    assert column.x_top[2] < 0.001
+    assert column.x_bottom[0] == approx(0.001)
+    assert column.audit()
+    assert "At P_AC: With no reflux" in real.warnings[0]
 
 
 @pytest.mark.parametrize(
@@ -81,17 +90,58 @@ def test_a_point_whose_failure_has_a_reason_does_not_lose_the_others(
     assert real.columns
 
 
-def test_too_few_stages_give_no_diagram(make_case):
-    with pytest.raises(NoSolutionError, match=r"At P_AB: 15 stages"):
-        located(make_case(stages=15))
+def test_too_few_stages_lose_only_the_points_that_need_more(make_case):
+    real = located(make_case(stages=15))
+    assert list(real.columns) == ["AC"]
+    assert "pentane/hexane, needs more stages. 15 stages cannot" in real.missing["AB"]
+    assert not real.barred + real.unsolved
+    with pytest.raises(NoSolutionError, match="Nor is there any other point"):
+        located(make_case(stages=4))
 
 
-def test_a_point_whose_real_boil_up_runs_out_is_left_out(make_case):
+def test_a_point_whose_real_boil_up_all_but_runs_out_is_found(make_case):
     keys = {"components": ["nitrogen", "isobutane", "octane"], "feed": [0.1, 0.4, 0.5], "q": 0.27}
     real = located(make_case(pressure="4 bar", condenser="partial", **keys))
-    assert "negative" in real.missing["AB"]
-    assert not real.barred
-    assert real.columns["BC"].audit()
+    column = real.columns["AB"]
+    assert not real.missing
+    assert column.V_boilup < 0.001
+    assert max(column.x_bottom[0], column.x_top[1]) < 0.001001
+    assert column.audit()
+
+
+def test_a_point_that_is_not_found_is_unsolved_and_the_others_stay(make_case, monkeypatch, cli):
+    def fails_at_BC(case, *arguments, **keywords):
+        if case.specs[0].component == 1:
+            raise NoSolutionError("It was made to fail.", proven=False)
+        return simulate(case, *arguments, **keywords)
+
+    monkeypatch.setattr("vminlab.bridge.sharp_split.simulate", fails_at_BC)
+    run = cli(
+        "diagram", "pentane", "hexane", "heptane", "--feed=1,1,1", "--pressure=1 bar", "--json"
+    )
+    assert run.status == 0
+    assert list(run.json["points"]) == ["AB", "AC"]
+    assert run.json["unsolved"] == list(run.json["missing"]) == ["BC"]
+
+
+def test_close_keys_whose_data_are_in_doubt_are_warned_of(make_case):
+    real = located(make_case(components=["p-xylene", "m-xylene"], feed=[1, 1], pressure="1 atm"))
+    assert any("in doubt" in warning and "V_T" in warning for warning in real.warnings)
+
+
+@pytest.mark.parametrize("number", range(15))
+def test_a_plant_feed_has_every_point(reference, number):
+    """The two feeds of over ten components are checked at every sixth point."""
+    case = Case.from_dict(reference("plants")[number]["case"])
+    mixture = mixture_of(case)
+    feed = feed_of(case, mixture)
+    for name, specs in list(sharp_splits(case, feed).items())[:: 1 + 5 * (len(case.feed) > 10)]:
+        found = sharp_column(replace(case, specs=specs), mixture, feed, name)
+        if isinstance(found, Missing):
+            assert found.proven and "azeotrope" in found.reason, name
+        else:
+            assert is_sharp(specs, found.recovery, case.feed), name
+            assert found.stages > 1000 or found.audit(), name
 
 
 def test_an_azeotrope_is_found_where_the_cubic_was_not_expected_to_have_one(make_case):

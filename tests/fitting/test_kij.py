@@ -26,24 +26,28 @@ def package(names):
     return ChemicalConstantsPackage.from_IDs(names.split(","))
 
 
-def settings(names, kij):
-    constants = package(names)[0]
-    kijs = [[0, kij], [kij, 0]]
-    return {"Tcs": constants.Tcs, "Pcs": constants.Pcs, "omegas": constants.omegas, "kijs": kijs}
+def settings(names, kij, model="PR"):
+    """For thermo, with the constants as they are after their check."""
+    Tcs, Pcs, omegas = (each.tolist() for each in mixture(names, kij, model).record.critical)
+    return {"Tcs": Tcs, "Pcs": Pcs, "omegas": omegas, "kijs": [[0, kij], [kij, 0]]}
 
 
 def thermo_bubbles(names, kij, x, model="PR", **held):
     """T, P and y by thermo's own flash."""
     constants, correlations = package(names)
-    shared = EQUATIONS[model], settings(names, float(kij)), correlations.HeatCapacityGases
+    shared = EQUATIONS[model], settings(names, float(kij), model), correlations.HeatCapacityGases
     flasher = FlashVL(constants, correlations, gas=CEOSGas(*shared), liquid=CEOSLiquid(*shared))
     states = [flasher.flash(VF=0, zs=[first, 1 - first], **held) for first in map(float, x)]
     return np.array([(state.T, state.P, state.gas.zs[0]) for state in states]).T
 
 
-def fluid(names, kij, model="PR"):
+def mixture(names, kij, model="PR"):
     keys = {"components": names.split(","), "feed": [1, 1], "pressure": "1 bar"}
-    return mixture_of(Case.from_dict({**keys, "kij": kij, "model": model})).fluid
+    return mixture_of(Case.from_dict({**keys, "kij": kij, "model": model}))
+
+
+def fluid(names, kij, model="PR"):
+    return mixture(names, kij, model).fluid
 
 
 def fit_of(T, P, x, y=None, names=PAIR, **options):

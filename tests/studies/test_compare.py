@@ -169,7 +169,7 @@ def test_a_column_that_fails_after_the_points_only_warns(monkeypatch, paper, mod
 def test_every_method_copes_with_a_missing_point(monkeypatch, lost):
     real = locate_points(PAPER, mixture_of(PAPER))
     columns = {name: column for name, column in real.columns.items() if name != lost}
-    real = replace(real, columns=columns, missing={lost: "There is an azeotrope."})
+    real = replace(real, columns=columns, missing={lost: "There is an azeotrope."}, barred=(lost,))
     monkeypatch.setattr("vminlab.studies.compare.locate_points", lambda *arguments: real)
     for method in METHODS:
         found = compare(PAPER, alpha_method=method, trace=method == "minimax")
@@ -180,7 +180,7 @@ def test_every_method_copes_with_a_missing_point(monkeypatch, lost):
 
 
 def test_a_diagram_that_the_shortcut_cannot_answer_has_no_verdict(monkeypatch):
-    monkeypatch.setattr("vminlab.studies.compare.ideal_twin", lambda *arguments: None)
+    monkeypatch.setattr("vminlab.studies.compare.sharp_twin", lambda *arguments: None)
     found = saved_and_loaded(compare(PAPER))
     assert (found.worst_error, found.verdict) == (None, None)
     assert len(found.warnings) == 3

@@ -96,8 +96,9 @@ def _warnings(
     )
     if scarce := [f"P_{n}" for n in columns if splits[n][0].kind == "recovery"]:
         warnings.append(
-            f"At {some_of(scarce, MOST_NAMED)} a key is too scarce for an impurity of {case.epsilon:g} to "
-            f"mean a sharp split, so recoveries of {1 - case.epsilon:.12g} are used instead."
+            f"At {some_of(scarce, MOST_NAMED)} a key is too scarce for an impurity of "
+            f"{case.epsilon:g} to mean a sharp split, so recoveries of {1 - case.epsilon:.12g} "
+            "are used instead."
         )
     return tuple(warnings)
 

@@ -21,7 +21,7 @@ TRICKLE = 1e-3  # what a start takes for a flow of zero
 
 def letters_of(K: Array) -> tuple[str, ...]:
     """Each component's letter, by falling volatility."""
-    return tuple(map(letter, np.argsort(np.argsort(-K, kind="stable")).tolist()))
+    return tuple(map(letter, (-K).argsort(kind="stable").argsort().tolist()))
 
 
 def lay_out(case: Case, mixture: Mixture, stages: int, feed_stage: int) -> Column:

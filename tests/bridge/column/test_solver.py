@@ -29,26 +29,42 @@ def test_every_reference_column_is_matched(reference, name):
 
 
 def asked_again(seed):
-    source = GENERATOR["solved_column"](GENERATOR["fixed_flow_case"](seed)[1])
-    return solve_column(GENERATOR["with_other_specs"](source, seed))
+    family = GENERATOR["family_of"](seed)
+    source = GENERATOR["solved_column"](GENERATOR["fixed_flow_case"](seed, family))
+    return solve_column(GENERATOR["with_other_specs"](source, seed, family))
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", range(40))
 def test_a_random_columns_own_figures_are_met_as_specs(seed):
     assert asked_again(seed).audit()
 
 
-@pytest.mark.parametrize(
-    "seed",
-    [62, 174, 176, 353, 430, 1049, 1321, 5332],
-    ids=[
-        "a spec on a tail", "almost no boil-up", "a front crosses the section", "hydrogen",
-        "a trace piles up", "nitrogen", "the order of volatility changes",
-        "specs on the edge of the possible",
-    ],
-)  # fmt: skip
-def test_the_fallbacks_find_what_plain_newton_does_not(seed):
-    assert asked_again(seed).audit()
+@pytest.mark.parametrize("seed", [10139, 10640, 10720, 10848])
+def test_the_later_methods_find_what_plain_newton_does_not(seed):
+    column = asked_again(seed)
+    assert column.newton_steps > 50
+    assert column.audit()
+
+
+@pytest.mark.parametrize("stages", [None, 25, 200])
+@pytest.mark.parametrize("reflux", [2, 3, 10])
+@pytest.mark.parametrize("pair", ["benzene toluene", "pentane heptane", "hexane octane"])
+def test_a_cut_exactly_at_the_feed_fraction_converges(make_case, pair, reflux, stages):
+    keys = {"components": pair.split(), "feed": [1, 1], "pressure": "1 atm", "q": 1}
+    exact, beside = (
+        solve_column(make_case(("D", D), ("reflux_ratio", reflux), stages=stages, **keys))
+        for D in (0.5, 0.4999)
+    )
+    assert exact.audit()
+    assert exact.Q_reboiler == approx(beside.Q_reboiler, rel=2e-3)
+
+
+def test_traces_keep_their_digits_far_below_1e_100(make_case):
+    names = [f"nC{carbons}" for carbons in range(3, 21)]
+    specs = ("recovery", "nC4", 0.999), ("recovery", "nC5", 0.001)
+    column = solve_column(make_case(*specs, components=names, feed=[1] * 18, q=1, stages=120))
+    assert 0 < column.x_top[-1] < 1e-200
+    assert column.audit()
 
 
 @settings(max_examples=10)

@@ -7,10 +7,11 @@ from typing import NamedTuple
 
 from vminlab.arrays import Array
 from vminlab.bridge.column.check import doubts_about
-from vminlab.bridge.column.diagnosis import dead_end, refuse_the_impossible
+from vminlab.bridge.column.diagnosis import ALMOST, dead_end, refuse_the_impossible
+from vminlab.bridge.column.goals import spec_at
 from vminlab.bridge.column.growth import grown
 from vminlab.bridge.column.question import Question
-from vminlab.bridge.column.start import from_estimate
+from vminlab.bridge.column.start import by_way_of_flows, from_estimate
 from vminlab.bridge.column.steady import Steady, Work, WorkLimitError
 from vminlab.bridge.column.survey import likely_starts
 
@@ -36,7 +37,15 @@ def solve(question: Question, near: Array | None, max_steps: int) -> Solution:
             if found.miss < CLOSE_ENOUGH:
                 return Solution(found, work.steps, doubts_about(found, question))
             work.passed.append(found)
+    if found := min(filter(_as_good_as_met, work.passed), key=lambda f: f.miss, default=None):
+        return Solution(found, work.steps, doubts_about(found, question))
     raise dead_end(question, work.passed, max_steps // 12)
+
+
+def _as_good_as_met(found: Steady) -> bool:
+    """Whether each spec's own figure is met. Near 1, that asks less than its logit does."""
+    reached = (spec_at(spec, found.level(spec)).value / spec.value for spec in found.specs)
+    return found.miss < ALMOST and all(abs(ratio - 1) < 2 * CLOSE_ENOUGH for ratio in reached)
 
 
 def _attempts(question: Question, near: Array | None, work: Work) -> Iterator[Steady | None]:
@@ -54,6 +63,9 @@ def _attempts(question: Question, near: Array | None, work: Work) -> Iterator[St
         # The real column may lie in another region of the diagram than the ideal one.
         for estimate in islice(others, count if count > 1 or not question.estimates else 0):
             yield from_estimate(column, specs, estimate, work)
+        # A spec may tell Newton little, as the purity of what is all in one product does.
+        if count == 2:
+            yield by_way_of_flows(column, specs, first, work)
         # The profile may be nothing like that at constant α, as in a wide-boiling feed.
         yield grown(
             column, specs, first._replace(VT=vapour * first.VT), work, eager=count in (1, 3)

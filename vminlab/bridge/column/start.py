@@ -55,6 +55,15 @@ def from_estimate(
     return work.settle(column, specs, start_profile(column, estimate, flashed=True))
 
 
+def by_way_of_flows(
+    column: Column, specs: Sequence[Spec], estimate: Estimate, work: Work
+) -> Steady | None:
+    """Solve for the estimate's D and V_T first, and steer to the specs from there."""
+    flows = [Spec("D", min(estimate.D, 1 - 1e-12)), Spec("VT", estimate.VT)][: len(specs)]
+    found = from_estimate(column, flows, estimate, work)
+    return found and work.settle(column, specs, found.outcome.state)
+
+
 def start_profile(column: Column, estimate: Estimate, *, flashed: bool = False) -> Array:
     """A state with the estimate's products. `flashed` puts each row at its real bubble point."""
     feed, row, n, first = column.feed, column.feed_row, column.size, int(column.total_condenser)

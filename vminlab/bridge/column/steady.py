@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from math import hypot
 
 import numpy as np
 
@@ -16,7 +17,8 @@ from vminlab.specs import FLOW_KINDS, Spec
 
 STEPS = 40  # of one Newton solve
 STEP_OVERHEAD = 10  # rows
-LONG, LARGE = 1000, 1e5  # rows, and rows × (C + 1)², beyond which the budget stops growing
+SMALL = 7000  # rows × (C + 1)², up to which a column gets all its steps
+LONG, LARGE = 1000, 1e5  # rows, and the same product, beyond which the budget stops growing
 FEWEST_STEPS = 60
 NEAR_CRITICAL = 0.35  # the contrast of a liquid with about 1.4 times its vapour's density
 _VAPOUR = Spec("VT", 1.0)
@@ -51,13 +53,17 @@ class Steady:
         return self.outcome.state[2 * n * C : 2 * n * C + n]
 
     @cached_property
+    def flow(self) -> Array:
+        return np.exp(self.ln_flow)
+
+    @cached_property
     def total(self) -> Array:
         """(n, 2). That of a phase which no link carries away means nothing."""
-        return np.asarray(np.exp(self.ln_flow).sum(axis=2))
+        return np.asarray(self.flow @ np.ones(self.flow.shape[2]))
 
     @cached_property
     def fractions(self) -> Array:
-        return np.asarray(np.exp(self.ln_flow) / self.total[:, :, None])
+        return np.asarray(self.flow / self.total[:, :, None])
 
     @cached_property
     def reflux_ratio(self) -> float:
@@ -90,7 +96,7 @@ class Steady:
         return float(product_level(spec, *self.ln_products, self.column.molar_mass))
 
     def miss_of(self, specs: Sequence[Spec]) -> float:
-        return float(np.linalg.norm([self.level(spec) - level_of(spec) for spec in specs]))
+        return hypot(*(self.level(spec) - level_of(spec) for spec in specs))
 
 
 class WorkLimitError(Exception):
@@ -113,7 +119,7 @@ class Work:
     def allowing(cls, steps: int, column: Column) -> "Work":
         """A budget of so many steps, or of fewer where the column is very long or wide."""
         entries = column.size * (len(column.feed.z) + 1) ** 2
-        share = min(1.0, LONG / column.size, LARGE / entries)
+        share = min(1.0, max(SMALL / entries, 0.6), LONG / column.size, LARGE / entries)
         return cls(max(share * steps, min(steps, FEWEST_STEPS)) * (column.size + STEP_OVERHEAD))
 
     def settle(
@@ -136,5 +142,7 @@ class Work:
         self.steps += outcome.steps
         if outcome.status == Status.FAILED:
             return None
-        misses = [level - goal.level for level, goal in zip(outcome.levels, goals, strict=False)]
-        return Steady(column, tuple(specs), outcome, float(np.linalg.norm(misses)))
+        misses = [
+            level - goal.level for level, goal in zip(outcome.levels.tolist(), goals, strict=False)
+        ]
+        return Steady(column, tuple(specs), outcome, hypot(*misses))

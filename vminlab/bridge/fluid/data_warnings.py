@@ -1,6 +1,6 @@
 """What the user should know about the components' own data, and about a model's fit to them."""
 
-from functools import lru_cache
+from functools import cache, lru_cache
 
 import numpy as np
 
@@ -63,17 +63,16 @@ def extrapolated(T: Array, x: Array, record: FluidRecord) -> tuple[str, ...]:
     T holds the stages' temperatures, and x their liquids, with shape (C, stages). A component is
     left out if its doubt is much the same at the case's pressure, where it has been warned of.
     """
-    warnings, coldest, hottest = [], T.min(), T.max()
-    for c, fractions in zip(record.components, x, strict=False):  # constant α has no components
+    warnings, coldest, hottest = [], float(T.min()), float(T.max())
+    for k, c in enumerate(record.components):
         if c.cas is None or c.boiling_doubt is None:
             continue
-        accuracy = constants_of(Component(c.name, c.taken_as, c.cas), record.model).accuracy
-        assert accuracy is not None
+        accuracy = _accuracy(c.name, c.taken_as, c.cas, record.model)
         low, high = accuracy.measured
         if low - FAR < coldest and hottest < high + FAR:
             continue
         # Below the ladder it hardly evaporates, and above Tc it has no vapour pressure.
-        counts = (fractions > PRESENT) & (T > accuracy.T[0]) & (T < c.Tc)
+        counts = (x[k] > PRESENT) & (T > accuracy.T[0]) & (T < c.Tc)
         doubt = np.interp(T, accuracy.T, accuracy.doubt)
         doubt *= counts & ((T < low - FAR) | (T > high + FAR))
         if doubt.max() > max(ALLOWED, 1.5 * c.boiling_doubt):
@@ -83,6 +82,13 @@ def extrapolated(T: Array, x: Array, record: FluidRecord) -> tuple[str, ...]:
                 f"{_kelvins(doubt.max())}. {_OWN_DATA}"
             )
     return tuple(warnings)
+
+
+@cache
+def _accuracy(name: str, taken_as: str, cas: str, model: str) -> Accuracy:
+    accuracy = constants_of(Component(name, taken_as, cas), model).accuracy
+    assert accuracy is not None  # only the user's own constants have none
+    return accuracy
 
 
 def _cause(accuracy: Accuracy, boiling: Boiling, model: str) -> str:

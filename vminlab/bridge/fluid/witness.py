@@ -95,7 +95,9 @@ class Witness(NamedTuple):
     def _misses(self, unknowns: Array, P: float, z: Array, vapour: float) -> Array:
         ln_K, T = unknowns[:-1], np.exp(unknowns[-1])
         liquid, gas = self._states(T, P, *_parts(z, ln_K, vapour))
-        return np.append(np.subtract(liquid.lnphis(), gas.lnphis()) - ln_K, _excess(z, ln_K, vapour))
+        return np.append(
+            np.subtract(liquid.lnphis(), gas.lnphis()) - ln_K, _excess(z, ln_K, vapour)
+        )
 
     def _rough(self, T: float, P: float) -> Array:
         return np.asarray(self.line[0] - self.line[1] / T - np.log(P))

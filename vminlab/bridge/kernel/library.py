@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 INDEX, NUMBER, ADDRESS = c_ssize_t, c_double, c_void_p
+_FIRST_BYTE = ctypes.c_char.from_buffer
 _FROM_PYTHON = (
     "PyEval_SaveThread", "PyEval_RestoreThread", "PyErr_CheckSignals", "PyObject_CallFunction",
     "Py_DecRef",
@@ -59,7 +60,7 @@ def checked(values: ArrayLike, shape: Sequence[int], dtype: DTypeLike = float) -
 
 def call(entry: str, *arguments: Any) -> Status:
     """Run one of the kernel's functions. It releases the GIL, and Ctrl-C interrupts it."""
-    status = Status(_FUNCTIONS[entry](*map(_as_field, arguments)))
+    status = _STATUSES[_FUNCTIONS[entry](*map(_as_field, arguments))]
     if status == Status.BAD_INPUT:
         raise ValueError("The kernel was given an index or a size that is out of range.")
     if status == Status.NO_MEMORY:
@@ -68,8 +69,8 @@ def call(entry: str, *arguments: Any) -> Status:
 
 
 def _as_field(value: Any) -> Any:
-    if isinstance(value, np.ndarray):
-        return value.ctypes.data
+    if type(value) is np.ndarray:  # `from_buffer` takes a third of the time of `ctypes.data`
+        return ctypes.addressof(_FIRST_BYTE(value)) if value.size else value.ctypes.data
     return ctypes.addressof(value) if isinstance(value, Struct) else value
 
 
@@ -87,4 +88,4 @@ def _load() -> dict[str, Any]:
     return functions
 
 
-_FUNCTIONS = _load()
+_FUNCTIONS, _STATUSES = _load(), tuple(Status)

@@ -9,7 +9,8 @@
 bool is_network(const Network *network) {
     Index n = network->nodes;
     if (!is_fluid(network->fluid) || n < 1 || n > MOST_NODES) return false;
-    FOR(j, n) if (network->driven[j] < ADIABATIC || network->driven[j] > VAPOUR) return false;
+    FOR(j, n)
+        if (network->driven[j] < ADIABATIC || network->driven[j] > VAPOUR) return false;
     FOR(k, network->links) {
         Link link = network->link[k];
         if (link.source < 0 || link.source >= n || link.target < PRODUCT || link.target >= n
@@ -39,22 +40,25 @@ static void index_links(Balances *b) {
 Balances new_balances(Session *session, const Network *network) {
     Index n = network->nodes, C = network->fluid->count, links = network->links;
     Balances b = {
-        network, C, n * (2 * C + 1) + network->shares, network->shares,
+        network,
+        C,
+        n * (2 * C + 1) + network->shares,
+        network->shares,
         .first_in = NEW(session, Index, n + 1),
         .incoming = NEW(session, Index, links),
         .present = NEW(session, bool, 2 * n),
-        .ln_inflow = NEW(session, double, n * C),
+        .ln_inflow = NEW(session, double, n *C),
         .phases = new_phases(session, n, C),
         .total = NEW(session, double, 2 * n),
         .ln_total = NEW(session, double, 2 * n),
         .share = NEW(session, double, links),
         .ln_share = NEW(session, double, links),
         .share_slope = NEW(session, double, links * network->shares),
-        .portion = NEW(session, double, links * C),
-        .rising = NEW(session, double, n * C),
-        .unchanged = NEW(session, double, n * C),
-        .mass = NEW(session, double, n * C),
-        .equilibrium = NEW(session, double, n * C),
+        .portion = NEW(session, double, links *C),
+        .rising = NEW(session, double, n *C),
+        .unchanged = NEW(session, double, n *C),
+        .mass = NEW(session, double, n *C),
+        .equilibrium = NEW(session, double, n *C),
         .duty = NEW(session, double, n),
         .spread = new_spread(session, network),
     };
@@ -95,7 +99,8 @@ void share_out(Balances *b) {
 
 /* A component's flow in a share of one phase, over e^scale. */
 static inline double flow(const Balances *b, Index at, Index i, Index link, double scale) {
-    if (scale) return exp_or_zero(b->state[at * b->C + i] + (link < 0 ? 0 : b->ln_share[link]) - scale);
+    if (scale)
+        return exp_or_zero(b->state[at * b->C + i] + (link < 0 ? 0 : b->ln_share[link]) - scale);
     return b->phases.x[at * b->C + i] * b->total[at] * (link < 0 ? 1 : b->share[link]);
 }
 
@@ -107,7 +112,8 @@ static void mass_balance(Balances *b, Index j, Index i) {
     if (scale > log(SMALLEST)) scale = 0;
     double up = b->present[vapour] ? flow(b, vapour, i, WHOLE, scale) : 0;
     double out = up + (b->present[liquid] ? flow(b, liquid, i, WHOLE, scale) : 0);
-    double in = scale ? exp_or_zero(b->ln_inflow[j * C + i] - scale) : b->network->inflow[j * C + i];
+    double in =
+        scale ? exp_or_zero(b->ln_inflow[j * C + i] - scale) : b->network->inflow[j * C + i];
     for (Index e = b->first_in[j]; e < b->first_in[j + 1]; e++) {
         Index k = b->incoming[e];
         in += b->portion[k * C + i] = flow(b, 2 * link[k].source + link[k].phase, i, k, scale);
@@ -124,7 +130,8 @@ double vapour_entering(const Balances *b, Index j, Index i) {
     for (Index e = b->first_in[j]; e < b->first_in[j + 1]; e++) {
         Index k = b->incoming[e], at = 2 * b->network->link[k].source + VAPOUR;
         if (b->network->link[k].phase != VAPOUR) continue;
-        sum = ln_sum(sum, b->ln_share[k] + (i == WHOLE ? b->ln_total[at] : b->state[at * b->C + i]));
+        sum =
+            ln_sum(sum, b->ln_share[k] + (i == WHOLE ? b->ln_total[at] : b->state[at * b->C + i]));
     }
     return sum;
 }
@@ -169,20 +176,24 @@ double heat_scale(const Balances *b, Index j) {
     return b->total[2 * j + VAPOUR] + TRICKLE * b->total[2 * j + LIQUID];
 }
 
-/* Mend the state's tails, and evaluate the equations. False unless each has a value, and every node two phases. */
+/* Mend the state's tails, and evaluate the equations. False unless each has a value, and every node
+ * two phases. */
 bool weigh(Session *session, Balances *b, double *state) {
     Index n = b->network->nodes, C = b->C;
     b->state = state;
     b->phases.T = state + 2 * n * C;
-    FOR(j, n) if (!(b->phases.T[j] > 0)) return false;
+    FOR(j, n)
+        if (!(b->phases.T[j] > 0)) return false;
     add_up_flows(b);
     share_out(b);
-    FOR(j, n) FOR(i, C) mass_balance(b, j, i);
+    FOR(j, n)
+        FOR(i, C) mass_balance(b, j, i);
     bool mended = false;
     FOR(i, C) mended |= mend_tails(b, i, state);
     if (mended) {
         add_up_flows(b);
-        FOR(j, n) FOR(i, C) mass_balance(b, j, i);
+        FOR(j, n)
+            FOR(i, C) mass_balance(b, j, i);
     }
     evaluate(session, b->network->fluid, n, &b->phases);
     if (session->stopped) return false;
@@ -204,8 +215,9 @@ Residuals stage_residuals(const Balances *b) {
         worst.mass = greater(worst.mass, fabs(b->mass[k]));
         worst.equilibrium = greater(worst.equilibrium, fabs(b->equilibrium[k]));
     }
-    FOR(j, network->nodes) if (network->driven[j] == ADIABATIC)
-        worst.energy = greater(worst.energy, fabs(b->duty[j]) / heat_scale(b, j));
+    FOR(j, network->nodes)
+        if (network->driven[j] == ADIABATIC)
+            worst.energy = greater(worst.energy, fabs(b->duty[j]) / heat_scale(b, j));
     worst.energy /= network->latent_heat;
     return worst;
 }
@@ -221,12 +233,14 @@ Residuals overall_residuals(const Balances *b) {
         heat += network->heat[j] + duty;
         largest = greater(largest, fabs(duty));
     }
-    FOR(k, network->links) if (network->link[k].target == PRODUCT) {
-        Index at = 2 * network->link[k].source + network->link[k].phase;
-        add(b->C, b->share[k] * b->total[at], b->phases.x + at * b->C, drawn);
-        heat -= b->share[k] * b->total[at] * b->phases.H[at];
-    }
+    FOR(k, network->links)
+        if (network->link[k].target == PRODUCT) {
+            Index at = 2 * network->link[k].source + network->link[k].phase;
+            add(b->C, b->share[k] * b->total[at], b->phases.x + at * b->C, drawn);
+            heat -= b->share[k] * b->total[at] * b->phases.H[at];
+        }
     Residuals worst = {.energy = fabs(heat) / largest};
-    FOR(i, b->C) if (fed[i] > NO_FEED) worst.mass = greater(worst.mass, fabs(drawn[i] / fed[i] - 1));
+    FOR(i, b->C)
+        if (fed[i] > NO_FEED) worst.mass = greater(worst.mass, fabs(drawn[i] / fed[i] - 1));
     return worst;
 }

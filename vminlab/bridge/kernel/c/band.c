@@ -12,9 +12,13 @@ Band new_band(Session *session, Index size, Index below, Index above, Index side
     /* With room for the fill-in of pivoting, and for whole pairs at both ends. */
     Index width = 2 * below + above + 3;
     return (Band){
-        size, below, above, width, sides,
-        .entries = NEW(session, double, size * width),
-        .right = NEW(session, double, sides * size),
+        size,
+        below,
+        above,
+        width,
+        sides,
+        .entries = NEW(session, double, size *width),
+        .right = NEW(session, double, sides *size),
         .end = NEW(session, Index, size),
     };
 }
@@ -26,7 +30,12 @@ void clear_band(Band *band) {
 
 static Index up_to(Index index, Index limit) { return index < limit ? index : limit; }
 
-#define SWAP(type, one, other) do { type kept = one; one = other; other = kept; } while (0)
+#define SWAP(type, one, other) \
+    do { \
+        type kept = one; \
+        one = other; \
+        other = kept; \
+    } while (0)
 
 static void swap_rows(Band *band, Index k, Index other) {
     Index *end = band->end, reach = end[k] > end[other] ? end[k] : end[other];

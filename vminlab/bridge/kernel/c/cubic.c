@@ -15,7 +15,7 @@ typedef struct {
     double B[MOST_COMPONENTS], H[MOST_COMPONENTS], Cp[MOST_COMPONENTS];
 } Pure;
 
-static void ideal_gas(const IdealGas *gas, Index C, double T, double *H, double *Cp) {
+INLINE void ideal_gas(const IdealGas *gas, Index C, double T, double *H, double *Cp) {
     double place = T / gas->step - 1;
     Index cell = (Index)clamp(place, 0, gas->cells - 1);
     double t = place - cell;
@@ -51,25 +51,26 @@ static double compressibility(double A, double B, double u, double w, int phase)
 }
 
 /* pull = (1 − kij)·(x·s), for a symmetric matrix. */
-static void attract(const Cubic *cubic, Index C, const double *x, const double *s, double *pull) {
+INLINE void attract(const Cubic *cubic, Index C, const double *x, const double *s, double *pull) {
     FOR(i, C) pull[i] = 0;
     FOR(k, C) add(C, x[k] * s[k], cubic->attraction + k * C, pull);
 }
 
 /* Fill in one phase, and return its volume over its covolume. */
-static double cubic_phase(
+INLINE double cubic_phase(
     const Cubic *cubic, Index C, const Pure *pure, const Phases *phases, Index state, int phase
 ) {
     Index at = 2 * state + phase;
     const double *x = phases->x + at * C, *s = pure->s, *t = pure->t, *B_i = pure->B;
     double delta1 = cubic->delta1, delta2 = cubic->delta2, T = phases->T[state];
-    double pull[MOST_COMPONENTS], A_i[MOST_COMPONENTS], cross = 0;
+    double pull[MOST_COMPONENTS], A_i[MOST_COMPONENTS], A = 0, cross = 0;
     attract(cubic, C, x, s, pull);
     FOR(i, C) {
         A_i[i] = s[i] * pull[i];
+        A += x[i] * A_i[i];
         cross += x[i] * t[i] * pull[i];
     }
-    double A = dot(C, x, A_i), B = dot(C, x, B_i);
+    double B = dot(C, x, B_i);
     double A_T = 2 * cross - A; /* T·∂A/∂T at constant volume */
 
     double Z = compressibility(A, B, delta1 + delta2, delta1 * delta2, phase);
@@ -108,7 +109,7 @@ static double cubic_phase(
     return Z / B;
 }
 
-void cubic_state(const Cubic *cubic, Index C, const Phases *phases, Index state) {
+INLINE void both_phases(const Cubic *cubic, Index C, const Phases *phases, Index state) {
     double T = phases->T[state], P = phases->P[state], scale = sqrt(P) / T, root = sqrt(T);
     Pure pure;
     FOR(i, C) {
@@ -118,7 +119,11 @@ void cubic_state(const Cubic *cubic, Index C, const Phases *phases, Index state)
         pure.B[i] = cubic->covolume[i] * (P / T);
     }
     ideal_gas(&cubic->gas, C, T, pure.H, pure.Cp);
-    double liquid = cubic_phase(cubic, C, &pure, phases, state, LIQUID);
-    double vapour = cubic_phase(cubic, C, &pure, phases, state, VAPOUR);
-    phases->contrast[state] = log(vapour / greater(DENSEST_VAPOUR, liquid));
+    double volume[2];
+    FOR(phase, 2) volume[phase] = cubic_phase(cubic, C, &pure, phases, state, phase);
+    phases->contrast[state] = log(volume[VAPOUR] / greater(DENSEST_VAPOUR, volume[LIQUID]));
+}
+
+void cubic_state(const Cubic *cubic, Index count, const Phases *phases, Index state) {
+    UNROLLED(C, count, both_phases(cubic, C, phases, state));
 }

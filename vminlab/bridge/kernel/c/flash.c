@@ -69,8 +69,8 @@ static bool converge(Session *session, Flash *flash, const double *z, double vap
             const double *of_x = phases->ln_phi_n + i * C, *of_y = of_x + C * C;
             FOR(k, C) row[k] = (i == k) + of_x[k] * share[k] + of_y[k] * (1 - share[k]);
             row[C] = (phases->ln_phi_T[C + i] - phases->ln_phi_T[i]) * flash->T;
-            band_row(&flash->matrix, C)[i]
-                = phases->x[i] * share[i] + phases->x[C + i] * (1 - share[i]);
+            band_row(&flash->matrix, C)[i] =
+                phases->x[i] * share[i] + phases->x[C + i] * (1 - share[i]);
         }
         if (!solve(session, &flash->matrix)) return false;
         size = 15 * fabs(step[C]);
@@ -159,9 +159,8 @@ typedef struct {
 } Flashes;
 
 /* Flash each of n compositions, at its T or else to its vapour fraction, until one fails. */
-EXPORT Status vminlab_flash(
-    const Fluid *fluid, Index n, const double *z, Index at_T, const Flashes *out
-) {
+EXPORT Status
+vminlab_flash(const Fluid *fluid, Index n, const double *z, Index at_T, const Flashes *out) {
     if (!is_fluid(fluid)) return BAD_INPUT;
     Session session = enter();
     Flash flash = new_flash(&session, fluid);

@@ -30,7 +30,8 @@ void measure(const Balances *b, const Goals *goals, double *levels, double *port
             double ln_share = term.link == WHOLE ? 0 : b->ln_share[term.link];
             FOR(i, C) {
                 double amount = term.phase != TEMPERATURE ? own[i] : i ? -INFINITY : log(*own);
-                portions[t * C + i] = weight[i] > 0 ? amount + ln_share + log(weight[i]) : -INFINITY;
+                portions[t * C + i] =
+                    weight[i] > 0 ? amount + ln_share + log(weight[i]) : -INFINITY;
                 side[term.side] = ln_sum(side[term.side], portions[t * C + i]);
             }
         }
@@ -50,7 +51,8 @@ void measure(const Balances *b, const Goals *goals, double *levels, double *port
 
 /* How far a step would move each level. */
 void level_slopes(
-    const Balances *b, const Goals *goals, const double *portions, const double *step, double *slopes
+    const Balances *b, const Goals *goals, const double *portions, const double *step,
+    double *slopes
 ) {
     Index C = b->C, shares = b->network->shares;
     FOR(goal, goals->count) slopes[goal] = 0;

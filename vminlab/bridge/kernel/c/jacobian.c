@@ -1,11 +1,12 @@
 /* The balances' analytic slopes, as a banded matrix with a border.
  *
- * A node's unknowns are ln V, ln l and T, and its rows are energy, mass and Σy = 1. An ideal stage's
- * equilibrium rows touch that stage alone, so they are solved for ln y first, which halves the
- * block. A Murphree tray's reach the tray below, so a shell with one keeps ln y and those rows.
+ * A node's unknowns are ln V, ln l and T, and its rows are energy, mass and Σy = 1. An ideal
+ * stage's equilibrium rows touch that stage alone, so they are solved for ln y first, which halves
+ * the block. A Murphree tray's reach the tray below, so a shell with one keeps ln y and those rows.
  *
- * The band holds every free quantity fixed: each share, and each flow that a free duty drives, whose
- * row takes the place of that node's energy balance. The border is the response to each of them.
+ * The band holds every free quantity fixed: each share, and each flow that a free duty drives,
+ * whose row takes the place of that node's energy balance. The border is the response to each of
+ * them.
  */
 #include "network.h"
 
@@ -15,11 +16,11 @@ typedef struct {
     const Balances *b;
     Jacobian *jacobian;
     double *entries; /* indexed by the column */
-    Index index;
+    Index index, C;
 } Row;
 
 /* The first column of a node's ln l. T follows them. ln V comes before, after any ln y. */
-static inline Index liquid_column(const Jacobian *jacobian, Index C, Index node) {
+INLINE Index liquid_column(const Jacobian *jacobian, Index C, Index node) {
     return (node + 1) * jacobian->m - C - 1;
 }
 
@@ -46,20 +47,20 @@ Jacobian new_jacobian(Session *session, const Balances *b) {
 }
 
 /* ∂ln(K·x)/∂ln l and ∂ln K/∂T of one component, as C + 1 entries. */
-static void slopes_of_Kx(const Balances *b, Index j, Index i, double *slopes) {
-    Index C = b->C, at = 2 * j * C;
+INLINE void slopes_of_Kx(const Balances *b, Index C, Index j, Index i, double *slopes) {
+    Index at = 2 * j * C;
     FOR(k, C) slopes[k] = b->phases.ln_phi_n[(at + i) * C + k] - b->phases.x[at + k];
     slopes[i] += 1;
     slopes[C] = b->phases.ln_phi_T[at + i] - b->phases.ln_phi_T[at + C + i];
 }
 
 /* Solve a node's equilibrium rows for δln y. A vapour is nearly ideal, so no pivoting is needed. */
-static void eliminate_y(const Balances *b, Index j, double *y_slope) {
-    Index C = b->C, width = C + 2;
+INLINE void eliminate_y(const Balances *b, Index C, Index j, double *y_slope) {
+    Index width = C + 2;
     double *matrix = b->phases.ln_phi_n + (2 * j + VAPOUR) * C * C; /* used up here */
     FOR(i, C) {
         matrix[i * C + i] += 1;
-        slopes_of_Kx(b, j, i, y_slope + i * width);
+        slopes_of_Kx(b, C, j, i, y_slope + i * width);
         y_slope[i * width + C + 1] = b->equilibrium[j * C + i];
     }
     FOR(k, C) {
@@ -75,18 +76,18 @@ static void eliminate_y(const Balances *b, Index j, double *y_slope) {
     }
 }
 
-static inline Row row_at(const Balances *b, Jacobian *jacobian, Index index, double residual) {
+INLINE Row row_at(const Balances *b, Index C, Jacobian *jacobian, Index index, double residual) {
     jacobian->band.right[index] = -residual;
-    return (Row){b, jacobian, band_row(&jacobian->band, index), index};
+    return (Row){b, jacobian, band_row(&jacobian->band, index), index, C};
 }
 
 /* A row's entries for a node's ln l. Those for T and ln V are at C and LN_V. */
-static inline double *by_liquid(Row row, Index node) {
-    return row.entries + liquid_column(row.jacobian, row.b->C, node);
+INLINE double *by_liquid(Row row, Index node) {
+    return row.entries + liquid_column(row.jacobian, row.C, node);
 }
 
-static inline void by_y(Row row, Index node, Index i, double slope) {
-    Index C = row.b->C;
+INLINE void by_y(Row row, Index node, Index i, double slope) {
+    Index C = row.C;
     if (row.jacobian->keeps_y) {
         row.entries[node * row.jacobian->m + i] += slope;
         return;
@@ -96,39 +97,41 @@ static inline void by_y(Row row, Index node, Index i, double slope) {
     row.jacobian->band.right[row.index] -= slope * y_slope[C + 1];
 }
 
-static inline void by_flow(Row row, Index node, Index phase, Index i, double slope) {
+INLINE void by_flow(Row row, Index node, Index phase, Index i, double slope) {
     by_liquid(row, node)[phase == LIQUID ? i : LN_V] += slope;
     if (phase == VAPOUR) by_y(row, node, i, slope);
 }
 
-static inline void by_total(Row row, Index node, Index phase, double slope) {
-    Index C = row.b->C;
+INLINE void by_total(Row row, Index node, Index phase, double slope) {
+    Index C = row.C;
     if (phase == LIQUID) add(C, slope, row.b->phases.x + 2 * node * C, by_liquid(row, node));
     else by_liquid(row, node)[LN_V] += slope;
 }
 
-static inline void by_enthalpy(Row row, Index node, Index phase, double slope) {
-    Index C = row.b->C, at = 2 * node + phase;
+INLINE void by_enthalpy(Row row, Index node, Index phase, double slope) {
+    Index C = row.C, at = 2 * node + phase;
     const double *H_n = row.b->phases.H_n + at * C;
     by_liquid(row, node)[C] += slope * row.b->phases.H_T[at];
     if (phase == LIQUID) add(C, slope, H_n, by_liquid(row, node));
-    else FOR(i, C) by_y(row, node, i, slope * H_n[i]);
+    else
+        FOR(i, C) by_y(row, node, i, slope * H_n[i]);
 }
 
-static inline void by_share(Row row, Index link, double slope) {
+INLINE void by_share(Row row, Index link, double slope) {
     Index shares = row.b->network->shares, size = row.jacobian->band.size;
     FOR(s, shares)
-        row.jacobian->band.right[(1 + s) * size + row.index] -= slope * row.b->share_slope[link * shares + s];
+        row.jacobian->band.right[(1 + s) * size + row.index] -=
+            slope * row.b->share_slope[link * shares + s];
 }
 
-static void energy_row(const Balances *b, Jacobian *jacobian, Index j, double holdup) {
+INLINE void energy_row(const Balances *b, Index C, Jacobian *jacobian, Index j, double holdup) {
     const Network *network = b->network;
     const double *H = b->phases.H, h = H[2 * j + LIQUID];
     double L = b->total[2 * j + LIQUID], V = b->total[2 * j + VAPOUR], flow = heat_scale(b, j);
     double scale = 1 / (flow * network->latent_heat), residual = scale * b->duty[j];
-    Row row = row_at(b, jacobian, liquid_column(jacobian, b->C, j) + LN_V, residual);
+    Row row = row_at(b, C, jacobian, liquid_column(jacobian, C, j) + LN_V, residual);
     double leaving = b->present[2 * j + VAPOUR] ? V : 0, by_h = holdup * L - leaving;
-    FOR(i, b->C) by_h += network->inflow[j * b->C + i];
+    FOR(i, C) by_h += network->inflow[j * C + i];
     for (Index e = b->first_in[j]; e < b->first_in[j + 1]; e++) {
         Index k = b->incoming[e], source = network->link[k].source, phase = network->link[k].phase;
         double entering = b->share[k] * b->total[2 * source + phase];
@@ -144,9 +147,9 @@ static void energy_row(const Balances *b, Jacobian *jacobian, Index j, double ho
     by_total(row, j, LIQUID, -residual * (flow - V) / flow);
 }
 
-static void mass_row(const Balances *b, Jacobian *jacobian, Index j, Index i, double holdup) {
-    Index C = b->C;
-    Row row = row_at(b, jacobian, liquid_column(jacobian, C, j) + i, b->mass[j * C + i]);
+INLINE void
+mass_row(const Balances *b, Index C, Jacobian *jacobian, Index j, Index i, double holdup) {
+    Row row = row_at(b, C, jacobian, liquid_column(jacobian, C, j) + i, b->mass[j * C + i]);
     for (Index e = b->first_in[j]; e < b->first_in[j + 1]; e++) {
         Index k = b->incoming[e];
         Link link = b->network->link[k];
@@ -158,13 +161,13 @@ static void mass_row(const Balances *b, Jacobian *jacobian, Index j, Index i, do
     by_total(row, j, LIQUID, holdup);
 }
 
-static void equilibrium_row(const Balances *b, Jacobian *jacobian, Index j, Index i) {
-    Index C = b->C;
-    Row row = row_at(b, jacobian, j * jacobian->m + i, b->equilibrium[j * C + i]);
+INLINE void equilibrium_row(const Balances *b, Index C, Jacobian *jacobian, Index j, Index i) {
+    Row row = row_at(b, C, jacobian, j * jacobian->m + i, b->equilibrium[j * C + i]);
     double unchanged = b->unchanged[j * C + i], slopes[MOST_COMPONENTS + 1];
-    slopes_of_Kx(b, j, i, slopes);
+    slopes_of_Kx(b, C, j, i, slopes);
     add(C + 1, 1 - unchanged, slopes, by_liquid(row, j));
-    add(C, unchanged - 1, b->phases.ln_phi_n + ((2 * j + VAPOUR) * C + i) * C, row.entries + j * jacobian->m);
+    add(C, unchanged - 1, b->phases.ln_phi_n + ((2 * j + VAPOUR) * C + i) * C,
+        row.entries + j * jacobian->m);
     by_y(row, j, i, -1);
     if (unchanged == 0) return;
     double of_component = vapour_entering(b, j, i), of_all = vapour_entering(b, j, WHOLE);
@@ -179,38 +182,41 @@ static void equilibrium_row(const Balances *b, Jacobian *jacobian, Index j, Inde
     }
 }
 
-static void assemble(const Balances *b, Jacobian *jacobian, double holdup) {
+INLINE void assemble(const Balances *b, Index C, Jacobian *jacobian, double holdup) {
     const Network *network = b->network;
-    Index C = b->C, size = jacobian->band.size, border = 1 + network->shares;
+    Index size = jacobian->band.size, border = 1 + network->shares;
     clear_band(&jacobian->band);
-    if (!jacobian->keeps_y) FOR(j, network->nodes) eliminate_y(b, j, jacobian->y_slope + j * C * (C + 2));
+    if (!jacobian->keeps_y)
+        FOR(j, network->nodes) eliminate_y(b, C, j, jacobian->y_slope + j * C * (C + 2));
     FOR(j, network->nodes) {
         Index driven = network->driven[j], first = liquid_column(jacobian, C, j);
         if (driven == ADIABATIC) {
-            energy_row(b, jacobian, j, holdup);
+            energy_row(b, C, jacobian, j, holdup);
         } else {
-            by_total(row_at(b, jacobian, first + LN_V, 0), j, driven, 1);
-            if (b->present[2 * j + driven]) jacobian->band.right[border++ * size + first + LN_V] = 1;
+            by_total(row_at(b, C, jacobian, first + LN_V, 0), j, driven, 1);
+            if (b->present[2 * j + driven])
+                jacobian->band.right[border++ * size + first + LN_V] = 1;
         }
-        FOR(i, C) mass_row(b, jacobian, j, i, holdup);
-        Row sum = row_at(b, jacobian, first + C, 0);
+        FOR(i, C) mass_row(b, C, jacobian, j, i, holdup);
+        Row sum = row_at(b, C, jacobian, first + C, 0);
         FOR(i, C) by_y(sum, j, i, b->phases.x[(2 * j + VAPOUR) * C + i]);
-        if (jacobian->keeps_y) FOR(i, C) equilibrium_row(b, jacobian, j, i);
+        if (jacobian->keeps_y)
+            FOR(i, C) equilibrium_row(b, C, jacobian, j, i);
     }
 }
 
-/* From a solution of the band to a step of the whole state. Only `corrects` meets the residuals. */
-static void expand(
-    const Balances *b, const Jacobian *jacobian, const double *solution, bool corrects, double *step
-) {
-    Index n = b->network->nodes, C = b->C;
+/* From the band's k-th solution to a step of the whole state. Only the first meets the residuals.
+ */
+INLINE void expand(const Balances *b, Index C, const Jacobian *jacobian, Index k, double *step) {
+    const double *solution = jacobian->band.right + k * jacobian->band.size;
+    Index n = b->network->nodes;
     FOR(j, n) {
         const double *own = solution + liquid_column(jacobian, C, j);
         FOR(i, C) {
             double of_y = jacobian->keeps_y ? own[i + LN_V - C] : 0;
             if (!jacobian->keeps_y) {
                 const double *y_slope = jacobian->y_slope + (j * C + i) * (C + 2);
-                of_y = dot(C + 1, y_slope, own) + (corrects ? y_slope[C + 1] : 0);
+                of_y = dot(C + 1, y_slope, own) + (k == 0 ? y_slope[C + 1] : 0);
             }
             step[(2 * j + LIQUID) * C + i] = own[i];
             step[(2 * j + VAPOUR) * C + i] = own[LN_V] + of_y;
@@ -229,11 +235,11 @@ bool directions(Session *session, Jacobian *jacobian, Balances *b, double holdup
     Index shares = b->network->shares;
     differentiate(session, b->network->fluid, b->network->nodes, &b->phases);
     if (session->stopped) return false;
-    assemble(b, jacobian, holdup);
+    UNROLLED(C, b->C, assemble(b, C, jacobian, holdup));
     if (!solve(session, &jacobian->band)) return false;
     FOR(k, 1 + b->freedom) {
-        double *solution = jacobian->band.right + k * jacobian->band.size, *step = steps + k * b->size;
-        expand(b, jacobian, solution, k == 0, step);
+        double *step = steps + k * b->size;
+        UNROLLED(C, b->C, expand(b, C, jacobian, k, step));
         FOR(s, shares) step[b->size - shares + s] = k == 1 + s;
     }
     return true;

@@ -23,6 +23,20 @@
 #define MOST_COMPONENTS 64
 #define LEAST_CONTRAST 0.02 /* below it, two phases count as one */
 
+/* Run a statement with C = count. For a few components it gets a copy in which C is a constant,
+ * because loops that short cost more than their bodies. What it calls must be INLINE. */
+#define INLINE static inline __attribute__((always_inline))
+#define WITH(C, count, statement) \
+    { \
+        const Index C = count; \
+        statement; \
+    }
+#define UNROLLED(C, count, statement) \
+    if (count == 2) WITH(C, 2, statement) \
+    else if (count == 3) WITH(C, 3, statement) \
+    else if (count == 4) WITH(C, 4, statement) \
+    else WITH(C, count, statement)
+
 typedef ptrdiff_t Index;
 enum { LIQUID, VAPOUR };
 typedef enum { DONE, FAILED, SUPERCRITICAL, STALLED, BAD_INPUT, NO_MEMORY, RAISED } Status;

@@ -11,7 +11,7 @@
 
 #include "kernel.h"
 
-#define PRODUCT (-1)  /* the target of a link that leaves the shell */
+#define PRODUCT (-1) /* the target of a link that leaves the shell */
 #define ADIABATIC (-1)
 #define TEMPERATURE 2 /* in place of a term's phase */
 #define WHOLE (-1)    /* in place of a term's link */
@@ -23,7 +23,7 @@ typedef struct {
 typedef struct {
     const Fluid *fluid;
     Index nodes, links, shares;
-    double latent_heat; /* the scale of the energy balances */
+    double latent_heat;         /* the scale of the energy balances */
     const double *P, *murphree; /* (n) */
     const double *inflow;       /* (n, C) */
     const double *heat;         /* (n): the inflow's enthalpy, and any fixed duty */
@@ -59,20 +59,20 @@ typedef struct {
 /* The equations at one state, and all that their slopes need. */
 typedef struct {
     const Network *network;
-    Index C, size; /* of a state */
-    Index freedom; /* the shares, and the free duties */
+    Index C, size;              /* of a state */
+    Index freedom;              /* the shares, and the free duties */
     Index *first_in, *incoming; /* node j's links are incoming[first_in[j] … first_in[j + 1]) */
     bool *present;              /* (n, 2) */
     double *ln_inflow;          /* (n, C) */
 
     const double *state;
     Phases phases;
-    double *total, *ln_total; /* (n, 2) */
-    double *share, *ln_share; /* (links) */
-    double *share_slope;      /* (links, shares): ∂ln share/∂logit */
-    double *portion;          /* (links, C): of all that enters the link's target */
-    double *rising;           /* (n, C): the vapour's portion of all that leaves */
-    double *unchanged;        /* (n, C): the portion of y that a Murphree tray lets through */
+    double *total, *ln_total;   /* (n, 2) */
+    double *share, *ln_share;   /* (links) */
+    double *share_slope;        /* (links, shares): ∂ln share/∂logit */
+    double *portion;            /* (links, C): of all that enters the link's target */
+    double *rising;             /* (n, C): the vapour's portion of all that leaves */
+    double *unchanged;          /* (n, C): the portion of y that a Murphree tray lets through */
     double *mass, *equilibrium; /* (n, C): residuals */
     double *duty;               /* (n): the heat that a node lacks */
     Spread spread;
@@ -99,7 +99,7 @@ bool mend_tails(Balances *balances, Index component, double *state);
 
 /* jacobian.c */
 typedef struct {
-    Index m;    /* unknowns of a node */
+    Index m;      /* unknowns of a node */
     bool keeps_y; /* whether the vapour's composition is among them */
     Band band;
     double *y_slope; /* (n, C, C + 2): δln y by δln l and by δT, and at no change in those */

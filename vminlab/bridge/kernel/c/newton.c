@@ -54,25 +54,32 @@ typedef struct {
 
 /* Turn the responses until their effects on the goals are orthogonal (Jacobi's SVD).
  * `turn` records each new direction in terms of the old ones. */
-static void decouple(Index count, Index goals, double effects[][MOST_GOALS], double turn[][MOST_GOALS]) {
-    FOR(p, count) FOR(q, count) turn[p][q] = p == q;
-    FOR(sweep, 3 * count - 4) FOR(p, count) FOR(q, p) {
-        double cross = dot(goals, effects[p], effects[q]);
-        double gap = dot(goals, effects[p], effects[p]) - dot(goals, effects[q], effects[q]);
-        double angle = gap ? atan(2 * cross / gap) / 2 : atan(1), c = cos(angle), s = sin(angle);
-        FOR(k, goals + count) {
-            double *one = k < goals ? &effects[p][k] : &turn[p][k - goals];
-            double *other = k < goals ? &effects[q][k] : &turn[q][k - goals], first = *one;
-            *one = c * first + s * *other;
-            *other = c * *other - s * first;
-        }
-    }
+static void
+decouple(Index count, Index goals, double effects[][MOST_GOALS], double turn[][MOST_GOALS]) {
+    FOR(p, count)
+        FOR(q, count) turn[p][q] = p == q;
+    FOR(sweep, 3 * count - 4)
+        FOR(p, count)
+            FOR(q, p) {
+                double cross = dot(goals, effects[p], effects[q]);
+                double gap =
+                    dot(goals, effects[p], effects[p]) - dot(goals, effects[q], effects[q]);
+                double angle = gap ? atan(2 * cross / gap) / 2 : atan(1), c = cos(angle),
+                       s = sin(angle);
+                FOR(k, goals + count) {
+                    double *one = k < goals ? &effects[p][k] : &turn[p][k - goals];
+                    double *other = k < goals ? &effects[q][k] : &turn[q][k - goals], first = *one;
+                    *one = c * first + s * *other;
+                    *other = c * *other - s * first;
+                }
+            }
 }
 
 /* Add a mix of the responses to `step`. */
 static void mix(const Newton *newton, double factor, const double *weights, double *step) {
     Index size = newton->balances.size;
-    FOR(p, newton->balances.freedom) add(size, factor * weights[p], newton->steps + (1 + p) * size, step);
+    FOR(p, newton->balances.freedom)
+        add(size, factor * weights[p], newton->steps + (1 + p) * size, step);
 }
 
 static double size_of(const Newton *newton, const double *weights) {
@@ -82,14 +89,17 @@ static double size_of(const Newton *newton, const double *weights) {
 }
 
 /* The mix of responses that best removes the first goals' `miss` within `radius` (Levenberg and
- * Marquardt). `loosest` is the mix that moves those goals least. Return the share of the radius used. */
+ * Marquardt). `loosest` is the mix that moves those goals least. Return the share of the radius
+ * used. */
 static double steer(
-    const Newton *newton, Index goals, const double *miss, double radius, double *move, double *loosest
+    const Newton *newton, Index goals, const double *miss, double radius, double *move,
+    double *loosest
 ) {
     Index count = newton->balances.freedom, least = 0;
     double effects[MOST_GOALS][MOST_GOALS], turn[MOST_GOALS][MOST_GOALS];
     double pull[MOST_GOALS], stiffness[MOST_GOALS], reach[MOST_GOALS], weight[MOST_GOALS];
-    FOR(p, count) FOR(g, goals) effects[p][g] = newton->search->slopes[p * newton->goals->count + g];
+    FOR(p, count)
+        FOR(g, goals) effects[p][g] = newton->search->slopes[p * newton->goals->count + g];
     decouple(count, goals, effects, turn);
     FOR(p, count) {
         pull[p] = dot(goals, effects[p], miss);
@@ -146,14 +156,16 @@ static double worst(Residuals r) { return greater(r.mass, greater(r.equilibrium,
 static bool is_balanced(const Balances *b, Residuals *residuals) {
     Residuals stages = stage_residuals(b), overall = overall_residuals(b);
     *residuals = (Residuals){
-        greater(stages.mass, overall.mass), stages.equilibrium, greater(stages.energy, overall.energy)
+        greater(stages.mass, overall.mass), stages.equilibrium,
+        greater(stages.energy, overall.energy)
     };
     return worst(*residuals) < (worst(stages) < ROUNDING ? ACCEPTED : TOLERANCE);
 }
 
 static double effect(const Newton *newton, const double *move, Index goal) {
     double sum = 0;
-    FOR(p, newton->balances.freedom) sum += move[p] * newton->search->slopes[p * newton->goals->count + goal];
+    FOR(p, newton->balances.freedom)
+        sum += move[p] * newton->search->slopes[p * newton->goals->count + goal];
     return sum;
 }
 
@@ -161,8 +173,10 @@ static double effect(const Newton *newton, const double *move, Index goal) {
 static double carrying_on(const Newton *newton, const double *move) {
     Index size = newton->balances.size, count = newton->balances.freedom;
     double along[MOST_GOALS];
-    FOR(p, count) along[p] = inner(size, newton->metric, newton->heading, newton->steps + (1 + p) * size);
-    return dot(count, along, move) / sqrt(dot(count, along, along) * dot(count, move, move) + 1e-300);
+    FOR(p, count)
+        along[p] = inner(size, newton->metric, newton->heading, newton->steps + (1 + p) * size);
+    return dot(count, along, move)
+        / sqrt(dot(count, along, along) * dot(count, move, move) + 1e-300);
 }
 
 static void head(Newton *newton, const double *move) {
@@ -187,7 +201,8 @@ static void walk(Newton *newton, const double *miss, double radius, double *move
     double along[MOST_GOALS], used = steer(newton, last, miss, radius, move, along);
     if (used >= 0.7) return;
     double gap = miss[last] - effect(newton, move, last), slope = effect(newton, along, last);
-    double onward = newton->last_gap ? carrying_on(newton, along) : newton->search->walk * gap * slope;
+    double onward =
+        newton->last_gap ? carrying_on(newton, along) : newton->search->walk * gap * slope;
     double forward = onward < 0 ? -1 : 1;
     double stride = (1 - used) * radius, to_goal = forward * gap / slope;
     if (newton->last_gap * gap < 0 && fabs(to_goal) < 2 * radius) {
@@ -225,6 +240,7 @@ static Status iterate(Newton *newton) {
     double holdup = search->holdup, radius = WIDEST;
     double miss[MOST_GOALS], moved[MOST_GOALS], move[MOST_GOALS];
     int blocked = 0, resting = 0;
+    bool slopes_hold = false; /* those that were measured before the last step */
     FOR(k, b->size) newton->heading[k] = 0;
     if (!weigh(newton->session, b, search->state)) return FAILED;
     for (;; search->steps++) {
@@ -234,7 +250,10 @@ static Status iterate(Newton *newton) {
         bool met = balanced && sqrt(dot(goals, miss, miss)) < TOLERANCE;
         resting += resting || newton->trust < AT_REST || search->steps >= search->most_steps
             || (search->steps > MOST_RESTING && is_extreme(b));
-        if (met || (balanced && resting)) return !linearise(newton, 0) ? FAILED : met ? DONE : STALLED;
+        if (met || (balanced && resting)) {
+            if (!slopes_hold && !linearise(newton, 0)) return FAILED;
+            return met ? DONE : STALLED;
+        }
         if (resting > MOST_RESTING || blocked >= MOST_BLOCKED) return FAILED;
         if (!linearise(newton, holdup)) return FAILED;
 
@@ -244,14 +263,17 @@ static Status iterate(Newton *newton) {
         if (!isfinite(mending + dot(goals, miss, miss))) return FAILED;
         if (search->steps) radius *= clamp(sqrt(NARROWEST / mending), 0.5, 2);
         radius = clamp(radius, NARROWEST, WIDEST);
-        if (resting) FOR(p, b->freedom) move[p] = 0;
+        if (resting)
+            FOR(p, b->freedom) move[p] = 0;
         else if (newton->walking) walk(newton, miss, lesser(radius, newton->trust), move);
         else approach(newton, miss, lesser(radius, newton->trust), mending < 1, move);
 
         memcpy(newton->step, newton->steps, b->size * sizeof(double));
         mix(newton, 1, move, newton->step);
+        double size = step_size(b, newton->step);
+        slopes_hold = holdup == 0 && size < 1e-3;
         holdup = next_holdup(holdup, mending, worst(stage_residuals(b)));
-        double share = take(newton, 1 / greater(step_size(b, newton->step), 1));
+        double share = take(newton, 1 / greater(size, 1));
         if (share == 0) return FAILED;
         blocked = share < 0.01 ? blocked + 1 : 0;
     }
@@ -260,7 +282,8 @@ static Status iterate(Newton *newton) {
 static void report(const Balances *b, Search *search) {
     Index n = b->network->nodes, C = b->C;
     const double *ln_phi = b->phases.ln_phi;
-    FOR(j, n) FOR(i, C) search->ln_K[j * C + i] = ln_phi[2 * j * C + i] - ln_phi[(2 * j + 1) * C + i];
+    FOR(j, n)
+        FOR(i, C) search->ln_K[j * C + i] = ln_phi[2 * j * C + i] - ln_phi[(2 * j + 1) * C + i];
     memcpy(search->H, b->phases.H, 2 * n * sizeof(double));
     memcpy(search->contrast, b->phases.contrast, n * sizeof(double));
     memcpy(search->duty, b->duty, n * sizeof(double));
@@ -275,11 +298,15 @@ EXPORT Status vminlab_newton(const Network *network, const Goals *goals, Search 
     Balances b = new_balances(&session, network);
     if (session.stopped || b.freedom > MOST_GOALS) return leave(&session, BAD_INPUT);
     Newton newton = {
-        &session, goals, search, b, new_jacobian(&session, &b),
+        &session,
+        goals,
+        search,
+        b,
+        new_jacobian(&session, &b),
         .steps = NEW(&session, double, (1 + b.freedom) * b.size),
         .step = NEW(&session, double, b.size),
         .metric = NEW(&session, double, b.size),
-        .portions = NEW(&session, double, goals->terms * b.C),
+        .portions = NEW(&session, double, goals->terms *b.C),
         .trial = NEW(&session, double, b.size),
         .heading = NEW(&session, double, b.size),
         .kept = NEW(&session, double, b.size),

@@ -23,9 +23,10 @@ typedef struct {
     const double *total;    /* (n, 2) */
     double *mean;           /* (n): a first Σαx */
     const Index *home;      /* (n): the product link that each node's profile is tied to */
-    const double *ln_drawn; /* (links, C): the products' flows, NaN where the sweeps are to find them */
-    Index flashed;          /* whether every node is to be put at its real bubble point */
-    double *state;          /* with its logits filled in */
+    const double
+        *ln_drawn; /* (links, C): the products' flows, NaN where the sweeps are to find them */
+    Index flashed; /* whether every node is to be put at its real bubble point */
+    double *state; /* with its logits filled in */
 } Start;
 
 /* Thiele-Geddes sweeps, which bring in the components that do not distribute. The products of those
@@ -38,13 +39,16 @@ static void sweep(Session *session, Balances *b, const Start *start) {
     FOR(i, C) alpha[i] = exp(start->ln_alpha[i]);
     for (int round = 0; round < SWEEPS && !interrupted(session, 300 * n * C); round++) {
         FOR(i, C) {
-            FOR(j, n) S[j] = alpha[i] * start->total[2 * j + VAPOUR] / (start->mean[j] * start->total[2 * j]);
+            FOR(j, n)
+                S[j] = alpha[i] * start->total[2 * j + VAPOUR]
+                    / (start->mean[j] * start->total[2 * j]);
             distribute(b, i, &b->spread);
             FOR(j, n) {
                 Index k = start->home[j], end = network->link[k].source;
                 double wanted = start->ln_drawn[k * C + i], shift = 0;
                 if (isfinite(wanted))
-                    shift = wanted - ln_l[end] - b->ln_share[k] - (network->link[k].phase ? log(S[end]) : 0);
+                    shift = wanted - ln_l[end] - b->ln_share[k]
+                        - (network->link[k].phase ? log(S[end]) : 0);
                 start->state[2 * j * C + i] = ln_l[j] + shift;
             }
         }
@@ -84,7 +88,8 @@ static void boil(Session *session, Balances *b, const Start *start) {
 
 EXPORT Status vminlab_start(const Network *network, const Start *start) {
     if (!is_network(network)) return BAD_INPUT;
-    FOR(j, network->nodes) if (start->home[j] < 0 || start->home[j] >= network->links) return BAD_INPUT;
+    FOR(j, network->nodes)
+        if (start->home[j] < 0 || start->home[j] >= network->links) return BAD_INPUT;
     Session session = enter();
     Balances b = new_balances(&session, network);
     if (!session.stopped) {

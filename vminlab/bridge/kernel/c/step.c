@@ -14,8 +14,8 @@
 #define TRACE_WEIGHT 0.01
 
 /* The step over the largest that is safe. A trace may move by many decades. */
-double step_size(const Balances *b, const double *step) {
-    Index n = b->network->nodes, C = b->C;
+INLINE double size_at(const Balances *b, Index C, const double *step) {
+    Index n = b->network->nodes;
     double flow = 0, fraction = 0, trace = 0, T = 0, logit = 0, sum = 0;
     FOR(at, 2 * n) {
         const double *x = b->phases.x + at * C, *own = step + at * C;
@@ -34,6 +34,10 @@ double step_size(const Balances *b, const double *step) {
     for (Index k = n * (2 * C + 1); k < b->size; k++) logit = greater(logit, fabs(step[k]));
     double size = greater(greater(flow / MOST_FLOW, fraction / MOST_FRACTION), trace);
     return isfinite(sum) ? greater(size, greater(T / MOST_T, logit / MOST_LOGIT)) : INFINITY;
+}
+
+double step_size(const Balances *b, const double *step) {
+    UNROLLED(C, b->C, return size_at(b, C, step));
 }
 
 /* The state after a share of the step, taken in ln of each total, in ln x and in 1/T. */
@@ -64,7 +68,8 @@ void advance(const Balances *b, const double *step, double share, double *state)
 
 double inner(Index size, const double *metric, const double *one, const double *other) {
     double sum[4] = {0};
-    FOR(k, size / 4) FOR(i, 4) sum[i] += metric[4 * k + i] * one[4 * k + i] * other[4 * k + i];
+    FOR(k, size / 4)
+        FOR(i, 4) sum[i] += metric[4 * k + i] * one[4 * k + i] * other[4 * k + i];
     for (Index k = size - size % 4; k < size; k++) sum[0] += metric[k] * one[k] * other[k];
     return (sum[0] + sum[1]) + (sum[2] + sum[3]);
 }
@@ -76,10 +81,11 @@ double inner(Index size, const double *metric, const double *one, const double *
  */
 void orthogonalise(const Balances *b, double *steps, double *metric) {
     Index n = b->network->nodes, C = b->C, size = b->size;
-    FOR(at, 2 * n) FOR(i, C) {
-        double room = 1 + b->ln_total[at] - b->state[at * C + i];
-        metric[at * C + i] = b->phases.x[at * C + i] + TRACE_WEIGHT / (room * room);
-    }
+    FOR(at, 2 * n)
+        FOR(i, C) {
+            double room = 1 + b->ln_total[at] - b->state[at * C + i];
+            metric[at * C + i] = b->phases.x[at * C + i] + TRACE_WEIGHT / (room * room);
+        }
     FOR(j, n) metric[2 * n * C + j] = 1 / (MOST_T * MOST_T * b->phases.T[j] * b->phases.T[j]);
     for (Index k = n * (2 * C + 1); k < size; k++) metric[k] = 1;
     for (Index k = 1; k <= b->freedom + 1; k++) {

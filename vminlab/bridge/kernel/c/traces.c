@@ -1,7 +1,7 @@
 /* One component's balances on their own, which are linear once its stripping factors are given.
  *
- * Newton in logarithms moves a trace's tail only a few stages a step, however far it has to go. So a
- * tail that is out of balance is solved for exactly, before each step.
+ * Newton in logarithms moves a trace's tail only a few stages a step, however far it has to go. So
+ * a tail that is out of balance is solved for exactly, before each step.
  */
 #include "network.h"
 
@@ -18,7 +18,9 @@ Spread new_spread(Session *session, const Network *network) {
     }
     return (Spread){
         new_band(session, n, reach, reach, 1),
-        NEW(session, double, n), NEW(session, double, n), NEW(session, bool, n),
+        NEW(session, double, n),
+        NEW(session, double, n),
+        NEW(session, bool, n),
     };
 }
 
@@ -34,7 +36,8 @@ void distribute(const Balances *b, Index i, Spread *spread) {
     double *escape = moves->right, *ln_l = spread->ln_l;
     Index n = network->nodes;
     clear_band(moves);
-    FOR(j, n) if (!fixed[j]) ln_l[j] = b->ln_inflow[j * b->C + i];
+    FOR(j, n)
+        if (!fixed[j]) ln_l[j] = b->ln_inflow[j * b->C + i];
     FOR(k, network->links) {
         Index from = network->link[k].source, to = network->link[k].target;
         double carried = b->share[k] * (network->link[k].phase == VAPOUR ? spread->S[from] : 1);
@@ -48,11 +51,13 @@ void distribute(const Balances *b, Index i, Spread *spread) {
         double *own = band_row(moves, j), leaving = escape[j] + 1e-300;
         for (Index to = j + 1; to <= last; to++) leaving += band_row(moves, to)[j];
         own[j] = leaving;
-        for (Index from = j + 1; from <= last; from++) escape[from] += own[from] * escape[j] / leaving;
+        for (Index from = j + 1; from <= last; from++)
+            escape[from] += own[from] * escape[j] / leaving;
         for (Index to = j + 1; to <= last; to++) {
             double *row = band_row(moves, to), onward = row[j] / leaving;
             add(last - j, onward, own + j + 1, row + j + 1);
-            if (ln_l[j] > -INFINITY && onward > 0) ln_l[to] = ln_sum(ln_l[to], ln_l[j] + log(onward));
+            if (ln_l[j] > -INFINITY && onward > 0)
+                ln_l[to] = ln_sum(ln_l[to], ln_l[j] + log(onward));
         }
     }
     for (Index j = n - 1; j >= 0; j--) {
