@@ -117,7 +117,7 @@ class _Evidence:
     held_out: list[Run]
     columns: dict[str, ColumnResult]
     preferred: ColumnResult | None
-    missing: list[str]
+    missing: Sequence[str]
     warnings: list[str]
 
 

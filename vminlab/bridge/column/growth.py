@@ -54,7 +54,7 @@ def doubled(found: Steady, specs: Sequence[Spec], work: Work) -> Steady | None:
     return work.settle(longer, specs, _stretched(found, longer), STEPS, HOLDUP)
 
 
-def _flow_specs(column: Column, estimate: Estimate) -> list[Spec]:
+def _flow_specs(column: Column, estimate: Estimate) -> Sequence[Spec]:
     """D, and the ratio that is nearer to running out: a column exists for any such pair."""
     D, B, VT = estimate.D, float(estimate.bottom.sum()), estimate.VT
     reflux = Spec("reflux_ratio", max(VT / D - 1, 0.1))

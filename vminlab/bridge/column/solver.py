@@ -37,8 +37,8 @@ def solve(question: Question, near: Array | None, max_steps: int) -> Solution:
             if found.miss < CLOSE_ENOUGH:
                 return Solution(found, work.steps, doubts_about(found, question))
             work.passed.append(found)
-    if found := min(filter(_as_good_as_met, work.passed), key=lambda f: f.miss, default=None):
-        return Solution(found, work.steps, doubts_about(found, question))
+    if best := min(filter(_as_good_as_met, work.passed), key=lambda f: f.miss, default=None):
+        return Solution(best, work.steps, doubts_about(best, question))
     raise dead_end(question, work.passed, max_steps // 12)
 
 

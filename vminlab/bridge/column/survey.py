@@ -30,7 +30,8 @@ def likely_starts(question: Question) -> list[Estimate]:
     miss = 0.01 * np.abs(np.log(VT / height))  # of equals, the one with an ordinary vapour
     for spec in question.specs:
         miss += _miss(spec, question, top, D, VT)
-    places, starts = np.column_stack((np.log(D / (1 - D)), np.log(VT))), []
+    places = np.column_stack((np.log(D / (1 - D)), np.log(VT)))
+    starts: list[Estimate] = []
     while np.isfinite(miss[best := miss.argmin()]) and len(starts) < MOST_STARTS:
         starts.append(Estimate.near(feed, D[best], VT[best]))
         miss[np.abs(places - places[best]).sum(axis=1) < APART] = np.inf

@@ -55,8 +55,8 @@ def _stretch(column: Column, split: Array, specs: Sequence[Spec]) -> float | Non
     from scipy.optimize import root
 
     def misses(unknowns: Array) -> list[float]:
-        flows = _ln_flows(column.feed.z, np.exp(min(unknowns[0], 50)) * split + unknowns[1])
-        return [float(product_level(s, *flows, column.molar_mass)) - level_of(s) for s in specs]
+        d, b = _ln_flows(column.feed.z, np.exp(min(unknowns[0], 50)) * split + unknowns[1])
+        return [float(product_level(s, d, b, column.molar_mass)) - level_of(s) for s in specs]
 
     for ln_stretch in (0.0, 1.0, 3.0):
         answer = root(misses, [ln_stretch, 0.0])

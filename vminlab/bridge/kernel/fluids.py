@@ -106,7 +106,8 @@ def foreign(
     line: tuple[Array, Array], phases: Callable[[Array, Array, Array], Phases]
 ) -> KernelFluid:
     """A fluid that Python computes. It remembers its last states, so it serves one thread."""
-    C, last = len(line[0]), []
+    C = len(line[0])
+    last: list[Phases] = []
 
     def compute(n: int, address: int, wants_slopes: int) -> None:
         request = _Phases.from_address(address)
@@ -114,7 +115,7 @@ def foreign(
         def view(name: str) -> Array:
             shape = _shapes(n, C)[name]
             memory = (NUMBER * int(np.prod(shape))).from_address(getattr(request, name))
-            return _state_last(np.frombuffer(memory).reshape(shape))
+            return _state_last(np.frombuffer(memoryview(memory)).reshape(shape))
 
         if not wants_slopes:
             last[:] = [phases(view("T").copy(), view("P").copy(), view("x").copy())]

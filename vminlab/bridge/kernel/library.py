@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 INDEX, NUMBER, ADDRESS = c_ssize_t, c_double, c_void_p
-_FIRST_BYTE = ctypes.c_char.from_buffer
+_FIRST_BYTE: Any = ctypes.c_char.from_buffer
 _FROM_PYTHON = (
     "PyEval_SaveThread", "PyEval_RestoreThread", "PyErr_CheckSignals", "PyObject_CallFunction",
     "Py_DecRef",
@@ -60,7 +60,7 @@ def checked(values: ArrayLike, shape: Sequence[int], dtype: DTypeLike = float) -
 
 def call(entry: str, *arguments: Any) -> Status:
     """Run one of the kernel's functions. It releases the GIL, and Ctrl-C interrupts it."""
-    status = _STATUSES[_FUNCTIONS[entry](*map(_as_field, arguments))]
+    status: Status = _STATUSES[_FUNCTIONS[entry](*map(_as_field, arguments))]
     if status == Status.BAD_INPUT:
         raise ValueError("The kernel was given an index or a size that is out of range.")
     if status == Status.NO_MEMORY:

@@ -185,8 +185,8 @@ def _packed(goals: Sequence[Goal], C: int) -> _Goals:
     terms = [
         ((number, side, *stream), weight)
         for number, goal in enumerate(goals)
-        for side in (0, 1)
-        for stream, weight in goal[side]
+        for side, streams in enumerate((goal.over, goal.under))
+        for stream, weight in streams
     ]
     places, weights = np.empty((len(terms), 5), np.intp), np.empty((len(terms), C))
     for row, (place, weight) in enumerate(terms):
