@@ -52,7 +52,7 @@ def audit(result: ColumnResult, flasher: Any = None) -> Audit:
         raise InputError("This column was solved with your own flasher. Call audit(flasher).")
     else:
         pair = model_phases(case.components, result.fluid)
-    witness = Witness(pair.liquid, pair.gas, wilson_line(*result.fluid.critical))
+    witness = Witness(*pair, wilson_line(*result.fluid.critical))
     partial = int(case.condenser == "partial")
 
     stages = zip(profile.T, profile.P, profile.x, profile.y, strict=True)

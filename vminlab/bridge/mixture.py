@@ -6,28 +6,29 @@ from typing import Any
 
 import numpy as np
 
-from vminlab.bridge.fluid.constants import constants_of
+from vminlab.bridge.fluid.activity import Activity
+from vminlab.bridge.fluid.constants import boiling_of, constants_of
 from vminlab.bridge.fluid.cubic import FORMS, Cubic, wilson_line
 from vminlab.bridge.fluid.data_warnings import boiling_warnings, component_warnings
 from vminlab.bridge.fluid.feed import Feed, feed_at_enthalpy, feed_at_q
 from vminlab.bridge.fluid.flash import enthalpy_at
 from vminlab.bridge.fluid.ideal_gas import IdealGas
-from vminlab.bridge.fluid.kij import kij_matrix
+from vminlab.bridge.fluid.pairs.kij import kij_matrix
+from vminlab.bridge.fluid.pairs.nrtl import nrtl_parameters
+from vminlab.bridge.fluid.pairs.unifac import VARIANTS, unifac_groups
 from vminlab.bridge.fluid.protocol import Fluid
 from vminlab.bridge.fluid.record import ComponentRecord as ComponentRecord
 from vminlab.bridge.fluid.record import FluidRecord as FluidRecord
-from vminlab.bridge.fluid.record import component_records
+from vminlab.bridge.fluid.record import VAPOUR_PRESSURE_MODELS, component_records
 from vminlab.bridge.fluid.thermo_phases import ThermoPhases
 from vminlab.cache import library_versions
-from vminlab.case.model import Case, Component, KijMatrix, Model
-from vminlab.case.wording import some_of
+from vminlab.case.model import Case, Component, KijMatrix, Model, NrtlPair
 
 # A component with no feed is carried as this trace, so that it still has a volatility.
 ABSENT = 1e-40
 OWN_FLASHER = "own flasher"
-VAPOUR_PRESSURE_MODELS = ("Raoult", "NRTL", "UNIFAC")
 IDEAL_GAS_LIMIT = 10e5  # Pa
-# The Newton steps that one column may take, with the kernel and with thermo's phases.
+# The Newton steps that one column may take, with the kernel and with a user's flasher.
 PATIENT, IMPATIENT = 1500, 250
 
 
@@ -49,10 +50,10 @@ class Mixture:
 def mixture_of(case: Case, flasher: Any = None) -> Mixture:
     """The case's mixture. A thermo `flasher` takes the place of its model."""
     if flasher is None:
-        return _at_pressure(case.components, case.model, case.kij, case.pressure)
+        return _at_pressure(case.components, case.model, case.kij, case.nrtl, case.pressure)
     from vminlab.bridge.fluid.thermo_models import flasher_phases
 
-    liquid, gas, _ = flasher_phases(case.components, flasher)
+    liquid, gas = flasher_phases(case.components, flasher)
     records = component_records(case.components, OWN_FLASHER)
     record = FluidRecord(OWN_FLASHER, records, library_versions())
     fluid = ThermoPhases(liquid, gas, wilson_line(*record.critical))
@@ -87,7 +88,7 @@ def doubts(case: Case, mixture: Mixture) -> tuple[str, ...]:
         )
     if mixture.record.model in VAPOUR_PRESSURE_MODELS and case.pressure > IDEAL_GAS_LIMIT:
         found.append(
-            f"{case.model} takes the vapour as an ideal gas, which overstates α and the duties at "
+            f"{case.model} takes the vapour as an ideal gas, which overstates α at "
             f"{case.pressure / 1e5:.3g} bar. Compare with PR."
         )
     return tuple(found)
@@ -95,40 +96,45 @@ def doubts(case: Case, mixture: Mixture) -> tuple[str, ...]:
 
 @lru_cache(maxsize=256)
 def _at_pressure(
-    components: tuple[Component, ...], model: Model, choice: str | KijMatrix, P: float
+    components: tuple[Component, ...],
+    model: Model,
+    kij: str | KijMatrix,
+    nrtl: tuple[NrtlPair, ...],
+    P: float,
 ) -> Mixture:
     """The mixture, with the doubt in each component's boiling temperature at P."""
-    mixture = _of_model(components, model, choice)
+    mixture = _of_model(components, model, kij, nrtl)
     record = replace(mixture.record, components=component_records(components, model, P))
     warnings = mixture.warnings + boiling_warnings(components, model, P)
     return replace(mixture, record=record, warnings=warnings)
 
 
 @lru_cache(maxsize=32)
-def _of_model(components: tuple[Component, ...], model: Model, choice: str | KijMatrix) -> Mixture:
+def _of_model(
+    components: tuple[Component, ...],
+    model: Model,
+    choice: str | KijMatrix,
+    given: tuple[NrtlPair, ...],
+) -> Mixture:
     constants = [constants_of(component, model) for component in components]
     record = FluidRecord(model, component_records(components, model), library_versions())
-    warnings = list(component_warnings(components, model))
+    warnings = component_warnings(components, model)
+    ideal_gas = IdealGas(np.array([c.H for c in constants]), np.array([c.Cp for c in constants]))
     if model in FORMS:
-        kij, missing = kij_matrix(components, choice)
-        if missing:
-            warnings.append(
-                f"ChemSep has no kij for {some_of(missing)}, so it is zero. "
-                'Give `kij` if you know better, or kij = "zero" to accept that.'
-            )
-        ideal_gas = IdealGas(
-            np.array([c.H for c in constants]), np.array([c.Cp for c in constants])
-        )
-        fluid = Cubic(FORMS[model], *record.critical, kij, ideal_gas)
+        kij, gaps = kij_matrix(components, choice)
+        cubic = Cubic(FORMS[model], *record.critical, kij, ideal_gas)
         kij.flags.writeable = False
         record = replace(record, kij_source=choice if isinstance(choice, str) else "given", kij=kij)
         polar = any(found.polar for found in constants)
-        return Mixture(fluid, record, tuple(warnings), bool(polar or abs(kij).max() > 0.05))
+        return Mixture(cubic, record, (*warnings, *gaps), bool(polar or abs(kij).max() > 0.05))
 
-    from vminlab.bridge.fluid.thermo_models import model_phases
-
-    liquid, gas, gaps = model_phases(components, record)
+    groups, gaps = unifac_groups(components, model) if model in VARIANTS else (None, [])
+    if model == "NRTL":
+        nrtl, sources, gaps = nrtl_parameters(components, given)
+        nrtl.flags.writeable = False
+        record = replace(record, nrtl=nrtl, nrtl_sources=sources)
     if not isinstance(choice, str):
-        warnings.append(f"`kij` belongs to PR and SRK, so {model} ignores it.")
-    phases = ThermoPhases(liquid, gas, wilson_line(*record.critical))
-    return Mixture(phases, record, (*warnings, *gaps), model != "Raoult", patience=IMPATIENT)
+        gaps.append(f"`kij` belongs to PR and SRK, so {model} ignores it.")
+    boiling = list(map(boiling_of, components))
+    fluid = Activity(wilson_line(*record.critical), boiling, ideal_gas, record.nrtl, groups)
+    return Mixture(fluid, record, (*warnings, *gaps), model != "Raoult")

@@ -5,7 +5,7 @@ import numpy as np
 from vminlab.bridge.column.steady import NEAR_CRITICAL, Steady
 from vminlab.bridge.fluid.data_warnings import extrapolated
 from vminlab.bridge.fluid.protocol import LIQUID
-from vminlab.bridge.mixture import VAPOUR_PRESSURE_MODELS, FluidRecord
+from vminlab.bridge.fluid.record import VAPOUR_PRESSURE_MODELS, FluidRecord
 
 
 def beyond_the_model(found: Steady, record: FluidRecord) -> tuple[str, ...]:

@@ -9,16 +9,19 @@ from vminlab.case.keys import FORMAT
 from vminlab.case.kij import read_kij
 from vminlab.case.model import Case, Component, OwnConstants
 from vminlab.case.names import checked_name, identify, position_among
+from vminlab.case.nrtl import read_nrtl
 from vminlab.case.numerals import parse_whole_number
-from vminlab.case.schema import CaseKeys, OwnComponentKeys, SpecKeys
+from vminlab.case.petroleum import petroleum_cut, watson_factor
+from vminlab.case.schema import CaseKeys, CutKeys, OwnComponentKeys, SpecKeys
 from vminlab.case.spec_reader import build_spec, parse_spec
 from vminlab.case.units import parse_quantity
-from vminlab.case.wording import listed, quote
+from vminlab.case.wording import listed, quote, squeeze
 from vminlab.errors import InputError
 from vminlab.specs import PURITY_KINDS, Spec
 
 _LEAST_GAS_CP = 20.7  # J/mol/K: 5R/2, of a monatomic gas
 _MOST_CP_TERMS = 8
+_CUT_BOILS, _WATSON = (270, 900), (9.3, 13.6)  # where the correlations hold
 _DEEP_VACUUM = 200.0  # Pa: "101.325 Pa" and "1.013 mbar" probably mean an atmosphere
 
 
@@ -38,6 +41,7 @@ def build_case(data: Mapping[str, Any]) -> Case:
         q=1.0 if keys.q is None else keys.q,
         model=keys.model,
         kij=read_kij(keys.kij, components),
+        nrtl=read_nrtl(keys.nrtl, components),
         epsilon=keys.epsilon,
         stages=keys.stages,
         feed_stage=keys.feed_stage,
@@ -87,7 +91,11 @@ def _components(entries: Sequence[object]) -> tuple[tuple[Component, ...], list[
 
 
 def _own_component(entry: Mapping[str, Any]) -> Component:
-    keys = OwnComponentKeys.check(entry, f" of {quote(entry.get('name', 'your component'))}")
+    owner = f" of {quote(entry.get('name', 'your component'))}"
+    given = {squeeze(str(key)) for key in entry}
+    if given & {"tb", "sg", "api"} and "tc" not in given:
+        return _cut(CutKeys.check(entry, owner))
+    keys = OwnComponentKeys.check(entry, owner)
     name = checked_name(keys.name)
     if not 1 <= len(keys.Cp) <= _MOST_CP_TERMS:
         raise InputError(f"Cp of {name} has {len(keys.Cp)} terms. Give 1 to {_MOST_CP_TERMS}.")
@@ -102,6 +110,25 @@ def _own_component(entry: Mapping[str, Any]) -> Component:
         )
     own = OwnConstants(keys.Tc, keys.Pc, keys.omega, keys.Cp)
     return Component(name, "your own constants", molar_mass=keys.molar_mass, own=own)
+
+
+def _cut(keys: CutKeys) -> Component:
+    name = checked_name(keys.name)
+    if (keys.SG is None) == (keys.API is None):
+        raise InputError(f"The cut {name} needs one gravity. Give SG or API, as in {keys.example}.")
+    SG = keys.SG or 141.5 / (131.5 + (keys.API or 0))
+    if not _CUT_BOILS[0] <= keys.Tb <= _CUT_BOILS[1]:
+        raise InputError(
+            f"Tb of {name} is {keys.Tb:.4g} K, and a petroleum cut's must be from {_CUT_BOILS[0]} "
+            f"to {_CUT_BOILS[1]} K. Check its unit, or name a pure compound."
+        )
+    if not _WATSON[0] <= (K := watson_factor(keys.Tb, SG)) <= _WATSON[1]:
+        raise InputError(
+            f"Tb and the gravity of {name} give a Watson factor of {K:.1f}, and petroleum has "
+            f"{_WATSON[0]} to {_WATSON[1]}. Check both."
+        )
+    own, molar_mass = petroleum_cut(keys.Tb, SG)
+    return Component(name, "a petroleum cut", molar_mass=molar_mass, own=own)
 
 
 def _mole_fractions(keys: CaseKeys, components: tuple[Component, ...]) -> tuple[float, ...]:
@@ -220,5 +247,7 @@ def _doubts(keys: CaseKeys, specs: tuple[Spec, ...]) -> Iterator[str]:
             f"({keys.pressure / 1e3:.4g} kPa), so the feed could not flow in. "
             "The work to raise it is not counted."
         )
+    if keys.nrtl and keys.model != "NRTL":
+        yield f'`nrtl` is given, but the model is {keys.model}. To use it, set model = "NRTL".'
     if keys.pressure < _DEEP_VACUUM:
         yield f"The pressure is only {keys.pressure:.3g} Pa. Check its unit and its decimal mark."

@@ -12,7 +12,7 @@ from vminlab.errors import InputError
 from vminlab.specs import Spec
 
 if TYPE_CHECKING:
-    from vminlab.case.model import Case, Component
+    from vminlab.case.model import Case, Component, NrtlPair
 
 FORMAT = 1
 
@@ -56,6 +56,7 @@ def keys_of(case: Case) -> dict[str, Any]:
         "feed_pressure": case.feed_pressure and spell_quantity(case.feed_pressure, "pressure"),
         "model": case.model,
         "kij": _kij_keys(case),
+        "nrtl": dict(_nrtl_keys(pair, case.names) for pair in case.nrtl) or None,
         "epsilon": case.epsilon,
         "stages": case.stages,
         "feed_stage": case.feed_stage,
@@ -73,6 +74,8 @@ def keys_of(case: Case) -> dict[str, Any]:
 def _component_keys(component: Component) -> str | dict[str, Any]:
     if (own := component.own) is None:
         return component.name
+    if own.Tb:
+        return {"name": component.name, "Tb": spell_quantity(own.Tb, "temperature"), "SG": own.SG}
     keys = {
         "name": component.name,
         "Tc": spell_quantity(own.Tc, "temperature"),
@@ -95,6 +98,17 @@ def _kij_keys(case: Case) -> str | list[list[float | None]] | dict[str, float]:
         for i, j in combinations(range(len(case.names)), 2)
         if (value := case.kij[i][j]) is not None
     }
+
+
+def _nrtl_keys(pair: NrtlPair, names: tuple[str, ...]) -> tuple[str, dict[str, float]]:
+    terms = {
+        letter + order: value
+        for order, values in (("ij", pair.forward), ("ji", pair.backward))
+        for letter, value in zip("abcdef", values, strict=True)
+        if letter + order in ("bij", "bji", "cij")
+        or (value and letter + order not in ("cji", "dji"))
+    }
+    return f"{names[pair.first]}/{names[pair.second]}", terms
 
 
 def _cut_keys(light: str, heavy: str) -> str | list[str]:

@@ -58,24 +58,31 @@ def _from_text(text: str) -> object:
 def _from_pairs(values: Mapping[object, object], components: tuple[Component, ...]) -> _Pairs:
     pairs: _Pairs = {}
     for key, value in values.items():
-        i, j = sorted(_positions(str(key), components))
-        if i == j:
-            raise InputError(f"kij: {quote(key)} pairs a component with itself. Name two.")
+        i, j = sorted(pair_positions(str(key), components, "kij"))
         if pairs.setdefault((i, j), _coefficient(value)) != _coefficient(value):
             raise InputError(f"kij must be symmetric, but {quote(key)} has two values. Keep one.")
     return pairs
 
 
-def _positions(key: str, components: tuple[Component, ...]) -> tuple[int, int]:
+def pair_positions(key: str, components: tuple[Component, ...], what: str) -> tuple[int, int]:
+    """The positions of the two components in "first/second". `what` names the key in messages."""
+    i, j = _positions(key, components, what)
+    if i == j:
+        raise InputError(f"{what}: {quote(key)} pairs a component with itself. Name two.")
+    return i, j
+
+
+def _positions(key: str, components: tuple[Component, ...], what: str) -> tuple[int, int]:
     splits = [(key[: slash.start()], key[slash.end() :]) for slash in re.finditer("/", key[:300])]
     if not splits:
-        raise InputError(f"kij: {quote(key)} is not a pair. Write {_example(components)}.")
+        example = f'"{components[0].name}/{components[1].name}"'
+        raise InputError(f"{what}: {quote(key)} is not a pair. Write it like {example}.")
     names = [component.name for component in components]
     for first, second in splits:  # a name of the user's own may have a slash in it
         with suppress(ValueError):
             return names.index(first), names.index(second)
     first, second = splits[0]
-    return position_among(components, first, "kij"), position_among(components, second, "kij")
+    return position_among(components, first, what), position_among(components, second, what)
 
 
 def _from_matrix(value: object, components: tuple[Component, ...]) -> _Pairs:

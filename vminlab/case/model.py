@@ -11,7 +11,7 @@ from vminlab.errors import InputError
 from vminlab.files import PathLike
 from vminlab.specs import Spec
 
-Model = Literal["PR", "SRK", "Raoult", "NRTL", "UNIFAC"]
+Model = Literal["PR", "SRK", "Raoult", "NRTL", "UNIFAC", "UNIFAC-Dortmund"]
 KijChoice = Literal["auto", "zero", "chemsep"]
 KijMatrix = tuple[tuple[float | None, ...], ...]  # symmetric; None leaves a pair to "auto"
 KeyPair = tuple[int, int]  # the positions of a light and a heavy key
@@ -22,12 +22,30 @@ MAX_STAGES = 5000
 
 @dataclass(frozen=True)
 class OwnConstants:
-    """A component as the user defines it. `Cp` is a polynomial in T, constant first, in J/mol/K."""
+    """A component as the user defines it. `Cp` is a polynomial in T, constant first, in J/mol/K.
+
+    A petroleum cut has the `Tb` and the specific gravity that the others were derived from.
+    """
 
     Tc: float
     Pc: float
     omega: float
     Cp: tuple[float, ...]
+    Tb: float | None = None
+    SG: float | None = None
+
+
+@dataclass(frozen=True)
+class NrtlPair:
+    """Aspen's a to f, of τ = a + b/T + e·ln T + f·T and α = c + d·(T − 273.15 K).
+
+    `forward` is for τ from `first` to `second`, which are positions in the feed.
+    """
+
+    first: int
+    second: int
+    forward: tuple[float, ...]
+    backward: tuple[float, ...]
 
 
 @dataclass(frozen=True)
@@ -51,6 +69,7 @@ class Case:
     q: float = 1.0  # unused where `feed_temperature` is set
     model: Model = "PR"
     kij: KijChoice | KijMatrix = "auto"
+    nrtl: tuple[NrtlPair, ...] = ()
     epsilon: float = 0.001
     stages: int | None = None
     feed_stage: int | Literal["best"] | None = None

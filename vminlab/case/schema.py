@@ -21,6 +21,7 @@ _MODELS = {
     "Raoult": "raoults raoultslaw raoultlaw ideal",
     "NRTL": "",
     "UNIFAC": "",
+    "UNIFAC-Dortmund": "dortmund modifiedunifac unifacdo unifdmd",
 }
 _CONDENSERS = {"total": "totalcondenser", "partial": "partialcondenser partialvapour partialvapor"}
 _FEED_ENTRIES = {"on-stage": "on", "above-stage": "above"}
@@ -183,6 +184,18 @@ class OwnComponentKeys(Keys, frozen=True):
     molar_mass: Annotated[float | None, _quantity("molar mass")] = None
 
 
+class CutKeys(Keys, frozen=True):
+    noun = "a petroleum cut"
+    example = '{ name = "kerosene", Tb = "200 C", SG = 0.8 }'
+
+    name: Annotated[str, _read_by(_text)]
+    Tb: Annotated[float, _quantity("temperature")]
+    SG: Annotated[
+        float | None, _number(lambda g: 0.55 <= g <= 1.2, "a specific gravity from 0.55 to 1.2")
+    ] = None
+    API: Annotated[float | None, _number(lambda g: -13 <= g <= 125, "-13 to 125 degrees")] = None
+
+
 class SpecKeys(Keys, frozen=True):
     noun = "a spec"
     example = '{ kind = "recovery", component = "hexane", value = 0.6 }'
@@ -206,6 +219,7 @@ class CaseKeys(Keys, frozen=True):
     ] = None
     model: Annotated[Model, _one_of(_MODELS)] = "PR"
     kij: Any = "auto"
+    nrtl: Any = {}
     epsilon: Annotated[
         float,
         _number(lambda e: 1e-15 <= e < 0.5, "an impurity from 1e-15 to below 0.5, such as 0.001"),

@@ -24,6 +24,7 @@ Dimension = Literal[
     "flow",
     "molar mass",
     "heat capacity",
+    "molar energy",
 ]
 
 ATMOSPHERE = 101325.0  # Pa, the zero of gauge pressures
@@ -41,6 +42,7 @@ _DIMENSIONS: dict[Dimension, tuple[str, str]] = {
     "flow": ("mol/s", '"100 kmol/h" or "12 t/h"'),
     "molar mass": ("kg/mol", '"170 g/mol"'),
     "heat capacity": ("J/mol/K", '"250 J/mol/K"'),
+    "molar energy": ("J/mol", '"800 cal/mol" or "3350 J/mol"'),
 }
 
 
@@ -93,6 +95,9 @@ _MASSES: dict[str, float] = _by_spelling(
         "lb lbm pound": _POUND,
         "klb": 1e3 * _POUND,
     }
+)
+_ENERGIES: dict[str, float] = _by_spelling(
+    {"j": 1.0, "kj": 1e3, "mj": 1e6, "gj": 1e9, "cal": 4.184, "kcal": 4184.0, "btu": 1055.05585262}
 )
 _TIMES: dict[str, float] = _by_spelling(
     {"s sec second": 1.0, "min minute": 60.0, "h hr hour": 3600.0, "d day": 86400.0}
@@ -249,8 +254,8 @@ def _flow_unit(word: str, molar_mass: float | None, what: str) -> Unit | None:
 def _molar_unit(word: str, dimension: Dimension) -> Unit | None:
     if dimension == "heat capacity":
         return Unit(1.0) if re.fullmatch("(j/mol|kj/kmol|kj/kgmole?)[/·]?°?[kc]", word) else None
-    mass, _, moles = word.partition("/")
-    return Unit(_MASSES[mass] / _MOLES[moles]) if mass in _MASSES and moles in _MOLES else None
+    (amount, _, moles), units = word.partition("/"), _MASSES if "mass" in dimension else _ENERGIES
+    return Unit(units[amount] / _MOLES[moles]) if amount in units and moles in _MOLES else None
 
 
 def _unusual_unit(text: str, si_unit: str) -> Unit | None:

@@ -45,7 +45,9 @@ class CaseFlags:
     q: Annotated[str | None, _flag("NUMBER", "Liquid fraction of the feed; default 1.", "--q")] = (
         None
     )
-    model: Annotated[str | None, _flag("NAME", "PR (default), SRK, Raoult, NRTL or UNIFAC.")] = None
+    model: Annotated[
+        str | None, _flag("NAME", "PR (default), SRK, Raoult, NRTL, UNIFAC or UNIFAC-Dortmund.")
+    ] = None
     kij: Annotated[
         list[str] | None,
         _flag("CHOICE", "auto (default), zero, chemsep, or pairs: propane/dodecane=0.042."),

@@ -44,7 +44,9 @@ def test_the_kernel_matches_thermo_on_random_states(make_case, model, seed):
         assert phases.H[side, row] == approx(ideal + getattr(eos, f"H_dep_{root}"), abs=0.01)
 
 
-@pytest.mark.parametrize("model", ["PR", "SRK", "NRTL", "UNIFAC", "constant α"])
+@pytest.mark.parametrize(
+    "model", ["PR", "SRK", "Raoult", "NRTL", "UNIFAC", "UNIFAC-Dortmund", "constant α"]
+)
 def test_slopes_match_finite_differences(make_case, model):
     if model == "constant α":
         fluid = ConstantAlpha(np.array([4.0, 2.0, 1.0]), 1e5)

@@ -1,22 +1,28 @@
-"""Constants of components and pairs, from chemicals and thermo by way of the disk cache."""
+"""Constants of components, from chemicals and thermo by way of the disk cache."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.polynomial import Polynomial
 
 from vminlab.arrays import Array
 from vminlab.bridge.fluid.compounds.accuracy import Accuracy
+from vminlab.bridge.fluid.compounds.ladder import ATMOSPHERE
+from vminlab.bridge.fluid.compounds.latent_heat import LatentHeat
 from vminlab.bridge.fluid.compounds.wagner import Wagner
+from vminlab.bridge.fluid.cubic import FORMS
 from vminlab.bridge.fluid.ideal_gas import GRID, T_REFERENCE
 from vminlab.cache import cached
-from vminlab.case.model import Component
-from vminlab.codec import decode_fields
+from vminlab.case.model import Component, OwnConstants
+from vminlab.codec import decode_fields, encode_fields
 from vminlab.errors import InputError
 
 GIVEN = "given"
+_OF_A_CUT = {
+    "Tc": "Twu", "Pc": "Twu", "omega": "fitted", "Tb": GIVEN, "Cp": "estimated by Kesler and Lee"
+}  # fmt: skip
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,29 +50,41 @@ class Constants:
     accuracy: Accuracy | None = None  # unknown for the user's own constants
 
 
+class Boiling(NamedTuple):
+    """The heat of vaporisation with its source, and the vapour pressure as the kernel's pieces."""
+
+    latent_heat: LatentHeat
+    source: str
+    pieces: Array
+
+
 @cache
 def constants_of(component: Component, model: str = "PR") -> Constants:
     """The user's own constants, or else the libraries', checked against each other."""
     if own := component.own:
         Cp = Polynomial(own.Cp)
         H, sources = Cp.integ(lbnd=T_REFERENCE), dict.fromkeys(("Tc", "Pc", "omega", "Cp"), GIVEN)
-        return Constants(own.Tc, own.Pc, own.omega, H(GRID), Cp(GRID), sources=sources)
+        found = Constants(own.Tc, own.Pc, own.omega, H(GRID), Cp(GRID), sources=sources)
+        if own.Tb is None:
+            return found
+        omega = _cut_omega(own, own.Tb, model)
+        return replace(found, omega=omega, Tb=own.Tb, Cp_estimated=True, sources=_OF_A_CUT)
     entry = _entry(str(component.cas))
     if lack := entry.get("lack"):
         raise InputError(
             f"chemicals has {lack} for {component.name} ({component.taken_as}). "
             "Define it in the case by its Tc, Pc, omega and Cp, or use a similar compound."
         )
-    found = entry["shared"] | entry["models"].get(model, entry["models"]["Raoult"])
-    equation = found["vapour_pressure"]
+    fields = entry["shared"] | entry["models"].get(model, entry["models"]["Raoult"])
+    equation = fields["vapour_pressure"]
     decoded = {
-        "H": np.array(found["H"]),
-        "Cp": np.array(found["Cp"]),
-        "changes": tuple(found["changes"]),
+        "H": np.array(fields["H"]),
+        "Cp": np.array(fields["Cp"]),
+        "changes": tuple(fields["changes"]),
         "vapour_pressure": equation and Wagner(**equation),
-        "accuracy": Accuracy(**decode_fields(Accuracy, found["accuracy"])),
+        "accuracy": Accuracy(**decode_fields(Accuracy, fields["accuracy"])),
     }
-    return Constants(**found | decoded)
+    return Constants(**fields | decoded)
 
 
 def formula_and_boiling_point(cas: str) -> tuple[str, float | None]:
@@ -75,22 +93,34 @@ def formula_and_boiling_point(cas: str) -> tuple[str, float | None]:
     return entry["formula"], entry["shared"]["Tb"]
 
 
-def chemsep_kij(first: Component, second: Component) -> float | None:
-    """The pair's entry in ChemSep's Peng-Robinson table, or None where it has none."""
-    if first.own or second.own:
-        return None
-    pair = [first.cas, second.cas]
+@cache
+def boiling_of(component: Component) -> Boiling:
+    """What an activity model takes of a component, beside its `Constants`."""
 
-    def look_up() -> float | None:
-        from thermo.interaction_parameters import IPDB
+    def look_up() -> tuple[dict[str, Any], str, list[list[float]]]:
+        from vminlab.bridge.fluid.compounds.boiling import latent_heat, pieces_of
+        from vminlab.bridge.fluid.compounds.models import vapour_pressure_of
 
-        for order in (pair, pair[::-1]):
-            if IPDB.has_ip_specific("ChemSep PR", order, "kij"):
-                return float(IPDB.get_ip_specific("ChemSep PR", order, "kij"))
-        return None
+        c = constants_of(component, "Raoult")
+        critical = {"Tc": c.Tc, "Pc": c.Pc, "omega": c.omega}
+        curve = vapour_pressure_of(component.cas, c.vapour_pressure, **critical)
+        heat, source = latent_heat(curve, component.cas, {**critical, "Tb": c.Tb}, c.associates)
+        return encode_fields(heat), source, pieces_of(curve)
 
-    kij: float | None = cached(f"kij {pair}", look_up)
-    return kij
+    heat, source, pieces = cached(f"boiling {component.cas or component.own}", look_up)
+    return Boiling(LatentHeat(**heat), source, np.array(pieces))
+
+
+def _cut_omega(own: OwnConstants, Tb: float, model: str) -> float:
+    """The ω with which the model boils a petroleum cut at its own boiling point."""
+
+    def look_up() -> float:
+        from vminlab.bridge.fluid.compounds.saturation import similar_omega, soave_omega
+
+        point = own.Tc, own.Pc, Tb, ATMOSPHERE
+        return soave_omega(model, *point) if model in FORMS else similar_omega(*point)
+
+    return float(cached(f"omega {model} {own}", look_up))
 
 
 @cache

@@ -5,9 +5,12 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from vminlab.arrays import Array
+from vminlab.bridge.fluid.compounds.latent_heat import LatentHeat
 from vminlab.bridge.fluid.compounds.wagner import Wagner
-from vminlab.bridge.fluid.constants import constants_of
+from vminlab.bridge.fluid.constants import boiling_of, constants_of
 from vminlab.case.model import Component
+
+VAPOUR_PRESSURE_MODELS = ("Raoult", "NRTL", "UNIFAC", "UNIFAC-Dortmund")
 
 
 @dataclass(frozen=True)
@@ -34,17 +37,23 @@ class ComponentRecord:
     vapour_pressure: Wagner | None = None  # where it takes the place of thermo's default
     boiling_doubt: float | None = None
     boiling_error: float | None = None
+    latent_heat: LatentHeat | None = None  # without it, the vapour pressure's slope gives the heat
 
 
 @dataclass(frozen=True, eq=False)
 class FluidRecord:
-    """The thermodynamics behind a result. Only a cubic has a `kij`."""
+    """The thermodynamics behind a result. Only a cubic has a `kij`.
+
+    `nrtl` holds Aspen's a to f for each ordered pair, and `nrtl_sources` where each pair's are from.
+    """
 
     model: str
     components: tuple[ComponentRecord, ...]
     versions: dict[str, str]
     kij_source: str | None = None
     kij: Array | None = None
+    nrtl: Array | None = None
+    nrtl_sources: dict[str, str] = field(default_factory=dict)
 
     @property
     def critical(self) -> tuple[Array, Array, Array]:
@@ -63,15 +72,17 @@ def component_records(
 def _record(c: Component, model: str, P: float | None) -> ComponentRecord:
     found = constants_of(c, model)
     boiling = found.accuracy.at(P) if found.accuracy and P else None
+    heat = boiling_of(c) if model in VAPOUR_PRESSURE_MODELS else None
     return ComponentRecord(
         c.name, c.taken_as, c.cas, found.Tc, found.Pc, found.omega, c.molar_mass,
         Tm=found.Tm,
         Tb=found.Tb,
-        sources=dict(found.sources),
+        sources=found.sources | ({"Hvap": heat.source} if heat else {}),
         changes=found.changes,
         Cp_estimated=found.Cp_estimated,
         associates=found.associates,
         vapour_pressure=found.vapour_pressure,
         boiling_doubt=round(boiling.doubt, 3) if boiling else None,
         boiling_error=round(boiling.error, 3) if boiling else None,
+        latent_heat=heat.latent_heat if heat else None,
     )  # fmt: skip

@@ -1,19 +1,20 @@
-"""Each model as thermo's own phase objects: the activity models' fluid, and the audit's witness."""
+"""Each model as thermo's own phase objects, for the audit, and those of a user's flasher."""
 
-from itertools import combinations, permutations
-from typing import Any, NamedTuple
+from itertools import combinations
+from typing import Any
 
 import numpy as np
 import thermo
-from thermo.interaction_parameters import IPDB
 
-from vminlab.bridge.fluid.compounds.models import as_thermo
+from vminlab.bridge.fluid.compounds.latent_heat import LatentHeat
+from vminlab.bridge.fluid.compounds.models import vapour_pressure_of
 from vminlab.bridge.fluid.compounds.tables import (
     CHEMSEP,
     chemsep_heat_capacity,
     default_heat_capacity,
-    default_vapour_pressure,
 )
+from vminlab.bridge.fluid.pairs.nrtl import chemsep_terms
+from vminlab.bridge.fluid.pairs.unifac import thermo_unifac
 from vminlab.bridge.fluid.record import ComponentRecord, FluidRecord
 from vminlab.case.model import Component
 from vminlab.errors import InputError
@@ -21,14 +22,8 @@ from vminlab.errors import InputError
 _ROOM = {"T": 298.15, "P": 101325.0}
 
 
-class PhasePair(NamedTuple):
-    liquid: Any
-    gas: Any
-    warnings: tuple[str, ...] = ()
-
-
-def model_phases(components: tuple[Component, ...], record: FluidRecord) -> PhasePair:
-    """A cubic for both phases, or an activity model with vapour pressures under an ideal gas.
+def model_phases(components: tuple[Component, ...], record: FluidRecord) -> tuple[Any, Any]:
+    """The liquid and the gas: a cubic for both, or an activity model under an ideal gas.
 
     The constants are the record's, so that a saved result is judged by those that made it.
     """
@@ -44,20 +39,24 @@ def model_phases(components: tuple[Component, ...], record: FluidRecord) -> Phas
             "omegas": [c.omega for c in constants],
             "kijs": kij.tolist(),
         }
-        return PhasePair(thermo.CEOSLiquid(**shared), thermo.CEOSGas(**shared))
-    excess, warnings = {"Raoult": _raoult, "NRTL": _nrtl, "UNIFAC": _unifac}[model](components, zs)
+        return thermo.CEOSLiquid(**shared), thermo.CEOSGas(**shared)
+    heats = [_latent_heat(c.latent_heat) for c in constants if c.latent_heat]
     liquid = thermo.GibbsExcessLiquid(
-        VaporPressures=list(map(_vapour_pressure, components, constants)),
-        GibbsExcessModel=excess,
+        VaporPressures=[
+            vapour_pressure_of(c.cas, c.vapour_pressure, Tc=c.Tc, Pc=c.Pc, omega=c.omega)
+            for c in constants
+        ],
+        EnthalpyVaporizations=heats or None,
+        GibbsExcessModel=_excess(record, zs),
         equilibrium_basis="Psat",
-        caloric_basis="Psat",
+        caloric_basis="Hvap" if heats else "Psat",
         **shared,
     )
-    return PhasePair(liquid, thermo.IdealGas(**shared), warnings)
+    return liquid, thermo.IdealGas(**shared)
 
 
-def flasher_phases(components: tuple[Component, ...], flasher: Any) -> PhasePair:
-    """The gas and the first liquid of a user's own flasher, checked against the case."""
+def flasher_phases(components: tuple[Component, ...], flasher: Any) -> tuple[Any, Any]:
+    """The first liquid and the gas of a user's own flasher, checked against the case."""
     gas, liquids = getattr(flasher, "gas", None), getattr(flasher, "liquids", None)
     if gas is None or not liquids:
         raise InputError(
@@ -80,7 +79,7 @@ def flasher_phases(components: tuple[Component, ...], flasher: Any) -> PhasePair
                 f"The flasher's {type(phase).__name__} gives no enthalpy, which the energy "
                 "balances need. Build it with HeatCapacityGases."
             ) from error
-    return PhasePair(liquids[0], gas)
+    return liquids[0], gas
 
 
 def _heat_capacity(component: Component, record: ComponentRecord) -> Any:
@@ -91,55 +90,25 @@ def _heat_capacity(component: Component, record: ComponentRecord) -> Any:
     return default_heat_capacity(str(component.cas))
 
 
-def _vapour_pressure(component: Component, record: ComponentRecord) -> Any:
-    if own := component.own:
-        return thermo.VaporPressure(Tc=own.Tc, Pc=own.Pc, omega=own.omega, method="AMBROSE_WALTON")
-    if record.vapour_pressure:
-        return as_thermo(record.vapour_pressure)
-    return default_vapour_pressure(str(component.cas))
+def _latent_heat(equation: LatentHeat) -> Any:
+    parameters = {"fitted": {**vars(equation), "E": 0.0, "Tmin": 0.0}}
+    return thermo.EnthalpyVaporization(DIPPR106_parameters=parameters, extrapolation="constant")
 
 
-def _raoult(components: tuple[Component, ...], zs: list[float]) -> tuple[Any, tuple[str, ...]]:
-    return thermo.IdealSolution(T=_ROOM["T"], xs=zs), ()
-
-
-def _nrtl(components: tuple[Component, ...], zs: list[float]) -> tuple[Any, tuple[str, ...]]:
-    b, alpha, missing = np.zeros((len(zs),) * 2), np.zeros((len(zs),) * 2), []
-    for i, j in combinations(range(len(zs)), 2):
-        pair = [str(components[i].cas), str(components[j].cas)]
-        if not IPDB.has_ip_specific("ChemSep NRTL", pair, "bij"):
-            missing.append(f"{components[i].name}/{components[j].name}")
-            continue
-        for place, order in (((i, j), pair), ((j, i), pair[::-1])):
-            b[place] = IPDB.get_ip_specific("ChemSep NRTL", order, "bij")
-            alpha[place] = IPDB.get_ip_specific("ChemSep NRTL", order, "alphaij")
-    warning = (
-        f"ChemSep has no NRTL parameters for {', '.join(missing)}, so these pairs mix ideally. "
-        "Compare with UNIFAC, which predicts them."
-    )
-    excess = thermo.NRTL(T=_ROOM["T"], xs=zs, tau_bs=b.tolist(), alpha_cs=alpha.tolist())
-    return excess, (warning,) if missing else ()
-
-
-def _unifac(components: tuple[Component, ...], zs: list[float]) -> tuple[Any, tuple[str, ...]]:
-    from thermo.unifac import UFIP, UFSG, UNIFAC_group_assignment_DDBST
-
-    groups = [None if c.own else UNIFAC_group_assignment_DDBST(c.cas, "UNIFAC") for c in components]
-    if unknown := [c.name for c, found in zip(components, groups, strict=True) if not found]:
-        raise InputError(
-            f"UNIFAC has no groups for {', '.join(unknown)}. Choose another model, such as NRTL."
-        )
-    main = {UFSG[k].main_group_id: UFSG[k].main_group for found in groups for k in found or ()}
-    missing = {
-        "/".join(sorted((main[i], main[j])))
-        for i, j in permutations(main, 2)
-        if j not in UFIP.get(i, ())
-    }
-    warning = (
-        f"UNIFAC has no parameters between the groups {', '.join(sorted(missing))}, so they are "
-        "taken as zero. Check the result against measured data."
-    )
-    excess = thermo.UNIFAC.from_subgroups(
-        T=_ROOM["T"], xs=zs, chemgroups=groups, version=0, interaction_data=UFIP, subgroups=UFSG
-    )
-    return excess, (warning,) if missing else ()
+def _excess(record: FluidRecord, zs: list[float]) -> Any:
+    numbers = [c.cas for c in record.components]
+    if record.model == "Raoult":
+        return thermo.IdealSolution(T=_ROOM["T"], xs=zs)
+    if record.model != "NRTL":
+        return thermo_unifac(numbers, record.model)
+    terms = record.nrtl
+    if terms is None:  # a result that records none was made with ChemSep's table as it stands
+        terms = np.zeros((len(zs), len(zs), 6))
+        for i, j in combinations(range(len(zs)), 2):
+            if (row := chemsep_terms(numbers[i], numbers[j])) is not None:
+                terms[i, j], terms[j, i] = row
+    a, b, c, d, e, f = terms.transpose(2, 0, 1)
+    matrices = {
+        "tau_as": a, "tau_bs": b, "tau_es": e, "tau_fs": f, "alpha_cs": c - 273.15 * d, "alpha_ds": d
+    }  # fmt: skip
+    return thermo.NRTL(T=_ROOM["T"], xs=zs, **{k: v.tolist() for k, v in matrices.items()})

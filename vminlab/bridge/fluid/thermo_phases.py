@@ -17,13 +17,14 @@ _THERMO_FAILS = (ArithmeticError, ValueError, TypeError)
 
 
 class ThermoPhases:
-    """A pair of thermo's phase objects. They cost about a hundred times the cubic kernel."""
+    """A pair of thermo's phase objects. They cost about a hundred times the kernel's own."""
 
     def __init__(self, liquid: Any, gas: Any, boiling_line: tuple[Array, Array]) -> None:
         self.boiling_line = boiling_line
         self._pair = (liquid, gas)
         # An activity model is a liquid at any state, and need not know its volume.
         self._may_merge = getattr(liquid, "force_phase", None) != "l"
+        self._are_cubics = all(hasattr(phase, "eos_class") for phase in self._pair)
 
     def phases(self, T: Array, P: Array, fractions: Array) -> Phases:
         count, _, n = fractions.shape
@@ -37,7 +38,7 @@ class ThermoPhases:
                 )
                 states[side, row], values[:, side, row] = state, _values(state)
             if self._may_merge:
-                volumes = np.reshape([_volume(state) for state in states.values()], (2, n))
+                volumes = np.reshape([self._volume(state) for state in states.values()], (2, n))
                 contrast = np.log(volumes[VAPOUR] / volumes[LIQUID])
         except _THERMO_FAILS:
             contrast[:] = 0.0
@@ -56,6 +57,10 @@ class ThermoPhases:
             return Slopes(by_T[:count], by_n[:count], by_T[count], by_n[count])
 
         return Phases(values[:count], values[count], contrast, slopes)
+
+    def _volume(self, state: Any) -> float:
+        """The molar volume, over the covolume where both phases have one."""
+        return float(state.V() / (state.eos_mix.b if self._are_cubics else 1.0))
 
 
 def _marks(path: Array) -> list[int]:
@@ -95,8 +100,3 @@ def _derivatives(state: Any, values: Array) -> Array:
     except _THERMO_FAILS:
         changes[:] = np.nan
     return changes
-
-
-def _volume(state: Any) -> float:
-    """The molar volume, over the covolume where the phase has one."""
-    return float(state.V() / getattr(getattr(state, "eos_mix", None), "b", 1.0))

@@ -4,7 +4,7 @@ In Python, arrays put the component first and the state last. An axis of length 
 `LIQUID`, then `VAPOUR`. The kernel keeps each state's numbers together, so they are transposed.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -23,7 +23,7 @@ from vminlab.bridge.kernel.library import (
 )
 
 LIQUID, VAPOUR = 0, 1
-_FOREIGN, _CUBIC, _CONSTANT_ALPHA = range(3)
+_FOREIGN, _CUBIC, _CONSTANT_ALPHA, _ACTIVITY = range(4)
 
 
 class Slopes(NamedTuple):
@@ -56,8 +56,16 @@ class Flashes(NamedTuple):
     H: Array  # (2, n)
 
 
+class Groups(NamedTuple):
+    """UNIFAC's description of C components by g main groups."""
+
+    sizes: Array  # (3, C): r, q, and r to the power that the variant takes
+    surfaces: Array  # (g, C): each group's part of q
+    interactions: Array  # (g, g, 3): a, b and c of Ψ = exp(−a/T − b − c·T)
+
+
 class KernelFluid(Struct):
-    """Make one with `cubic`, `constant_alpha` or `foreign`."""
+    """Make one with `cubic`, `activity`, `constant_alpha` or `foreign`."""
 
     _fields_ = (*fields(INDEX, "kind count"), *fields(ADDRESS, "line model"))
 
@@ -66,6 +74,14 @@ class _Cubic(Struct):
     _fields_ = (
         *fields(NUMBER, "delta1 delta2"),
         *fields(ADDRESS, "intercept slope covolume attraction"),
+        ("cells", INDEX), ("step", NUMBER), ("powers", ADDRESS),
+    )  # fmt: skip
+
+
+class _Activity(Struct):
+    _fields_ = (
+        ("piece_count", INDEX), *fields(ADDRESS, "pieces first_piece latent nrtl"),
+        ("groups", INDEX), *fields(ADDRESS, "sizes surfaces interactions"),
         ("cells", INDEX), ("step", NUMBER), ("powers", ADDRESS),
     )  # fmt: skip
 
@@ -89,11 +105,39 @@ def cubic(
     powers: Array,
 ) -> KernelFluid:
     """A cubic with √a/R = |intercept + 2·slope·√T|, and an ideal gas's H as cubics (·, 4, C)."""
-    C, cells = len(covolume), max(len(powers), 1)
+    C = len(covolume)
     pure = [checked(each, (C,)) for each in (intercept, slope, covolume)]
-    gas = cells, step, checked(powers, (cells, 4, C))
-    model = _Cubic(*deltas, *pure, checked(1 - kij, (C, C)), *gas)
+    model = _Cubic(*deltas, *pure, checked(1 - kij, (C, C)), *_gas(step, powers, C))
     return KernelFluid(_CUBIC, C, checked(line, (2, C)), model)
+
+
+def activity(
+    line: ArrayLike,
+    pieces: Sequence[Array],
+    latent: ArrayLike,
+    step: float,
+    powers: Array,
+    nrtl: Array | None = None,
+    groups: Groups | None = None,
+) -> KernelFluid:
+    """A liquid under an ideal gas. With neither `nrtl` (C, C, 6) nor `groups`, it mixes ideally.
+
+    `c/kernel.h` describes each component's `pieces` (·, 5) and its `latent` heat (6,).
+    """
+    C, g = len(pieces), len(groups.surfaces) if groups else 0
+    first = np.cumsum([0, *map(len, pieces)])
+    shapes = (3, C), (g, C), (g, g, 3)
+    model = _Activity(
+        first[-1], checked(np.vstack(pieces), (first[-1], 5)), checked(first, (C + 1,), np.intp),
+        checked(latent, (C, 6)), None if nrtl is None else checked(nrtl, (C, C, 6)),
+        g, *(map(checked, groups, shapes) if groups else [None] * 3), *_gas(step, powers, C),
+    )  # fmt: skip
+    return KernelFluid(_ACTIVITY, C, checked(line, (2, C)), model)
+
+
+def _gas(step: float, powers: Array, C: int) -> tuple[int, float, Array]:
+    cells = max(len(powers), 1)
+    return cells, step, checked(powers, (cells, 4, C))
 
 
 def constant_alpha(line: tuple[Array, Array], P: float, latent_heat: float) -> KernelFluid:

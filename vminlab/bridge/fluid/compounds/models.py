@@ -10,7 +10,7 @@ from vminlab.arrays import Array
 from vminlab.bridge.fluid.compounds.agreement import Agreed
 from vminlab.bridge.fluid.compounds.ladder import ATMOSPHERE, LN_P, PRESSURES, at_pressure
 from vminlab.bridge.fluid.compounds.saturation import soave_boiling, soave_omega
-from vminlab.bridge.fluid.compounds.tables import Evidence, boiling_by
+from vminlab.bridge.fluid.compounds.tables import Evidence, boiling_by, default_vapour_pressure
 from vminlab.bridge.fluid.compounds.wagner import Wagner, fit_wagner
 
 BOILING_MISS, CURVE_MISS = 0.75, 2.0  # K: defaults within both are kept
@@ -88,6 +88,13 @@ def as_thermo(equation: Wagner) -> Any:
     """The equation as thermo's `VaporPressure`."""
     parameters = {FITTED: {**vars(equation), "Tmax": equation.Tc}}
     return thermo.VaporPressure(Wagner_parameters=parameters, extrapolation="AntoineAB")
+
+
+def vapour_pressure_of(cas: str | None, equation: Wagner | None, **critical: float) -> Any:
+    """thermo's `VaporPressure`: the fitted one, the default, or for no known compound an estimate."""
+    if cas is None:
+        return thermo.VaporPressure(**critical, method="AMBROSE_WALTON")
+    return as_thermo(equation) if equation else default_vapour_pressure(cas)
 
 
 def _lowest(agreed: Agreed) -> float:

@@ -15,17 +15,6 @@ typedef struct {
     double B[MOST_COMPONENTS], H[MOST_COMPONENTS], Cp[MOST_COMPONENTS];
 } Pure;
 
-INLINE void ideal_gas(const IdealGas *gas, Index C, double T, double *H, double *Cp) {
-    double place = T / gas->step - 1;
-    Index cell = (Index)clamp(place, 0, gas->cells - 1);
-    double t = place - cell;
-    const double *c0 = gas->powers + cell * 4 * C, *c1 = c0 + C, *c2 = c1 + C, *c3 = c2 + C;
-    FOR(i, C) {
-        H[i] = c0[i] + t * (c1[i] + t * (c2[i] + t * c3[i]));
-        Cp[i] = (c1[i] + t * (2 * c2[i] + 3 * t * c3[i])) / gas->step;
-    }
-}
-
 /* The least root of the cubic for a liquid, and the greatest for a vapour. */
 static double compressibility(double A, double B, double u, double w, int phase) {
     double c2 = (u - 1) * B - 1, c1 = A + B * ((w - u) * B - u);

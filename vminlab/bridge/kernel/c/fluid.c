@@ -1,7 +1,7 @@
 /* One door to every fluid: those in the kernel, and those that Python computes. */
 #include "kernel.h"
 
-enum { FOREIGN, CUBIC, CONSTANT_ALPHA, KINDS };
+enum { FOREIGN, CUBIC, CONSTANT_ALPHA, ACTIVITY, KINDS };
 
 typedef struct {
     double P, latent_heat;
@@ -25,7 +25,8 @@ static void constant_alpha_state(const Fluid *fluid, const Phases *phases, Index
 
 bool is_fluid(const Fluid *fluid) {
     return fluid->kind >= 0 && fluid->kind < KINDS && fluid->count > 0
-        && fluid->count <= MOST_COMPONENTS && fluid->model;
+        && fluid->count <= MOST_COMPONENTS && fluid->model
+        && (fluid->kind != ACTIVITY || is_activity(fluid->model, fluid->count));
 }
 
 /* Room for the values and the slopes. T and P are for the caller to point to. */
@@ -50,6 +51,7 @@ void evaluate(Session *session, const Fluid *fluid, Index n, const Phases *phase
     }
     FOR(state, n) {
         if (fluid->kind == CUBIC) cubic_state(fluid->model, fluid->count, phases, state);
+        else if (fluid->kind == ACTIVITY) activity_state(fluid->model, fluid->count, phases, state);
         else constant_alpha_state(fluid, phases, state);
         if (interrupted(session, 1000 + 20 * fluid->count * fluid->count)) return;
     }

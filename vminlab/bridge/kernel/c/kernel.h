@@ -113,13 +113,26 @@ Phases new_phases(Session *session, Index n, Index count);
 void evaluate(Session *session, const Fluid *fluid, Index n, const Phases *phases);
 void differentiate(Session *session, const Fluid *fluid, Index n, const Phases *phases);
 
-/* cubic.c */
+/* The ideal gas's H and Cp, which every real fluid starts from. */
 
 typedef struct {
     Index cells;
     double step;          /* K: cell k starts at (k + 1)·step */
     const double *powers; /* (cells, 4, C): H as a cubic in the place within the cell */
 } IdealGas;
+
+INLINE void ideal_gas(const IdealGas *gas, Index C, double T, double *H, double *Cp) {
+    double place = T / gas->step - 1;
+    Index cell = (Index)clamp(place, 0, gas->cells - 1);
+    double t = place - cell;
+    const double *c0 = gas->powers + cell * 4 * C, *c1 = c0 + C, *c2 = c1 + C, *c3 = c2 + C;
+    FOR(i, C) {
+        H[i] = c0[i] + t * (c1[i] + t * (c2[i] + t * c3[i]));
+        Cp[i] = (c1[i] + t * (2 * c2[i] + 3 * t * c3[i])) / gas->step;
+    }
+}
+
+/* cubic.c */
 
 typedef struct {
     double delta1, delta2;
@@ -130,6 +143,46 @@ typedef struct {
 } Cubic;
 
 void cubic_state(const Cubic *cubic, Index count, const Phases *phases, Index state);
+
+/* activity.c and excess.c */
+
+#define MOST_GROUPS 64
+
+typedef struct {
+    double start, powers[4]; /* T·ln Psat as a cubic in T − start */
+} Piece;
+
+typedef struct {
+    double Tc, A, B, C, D, Tmax; /* A·(1 − Tr)^(B + C·Tr + D·Tr²), and constant above Tmax */
+} LatentHeat;
+
+typedef struct {
+    double a, b, c, d, e, f; /* τ = a + b/T + e·ln T + f·T, and α = c + d·(T − 273.15) */
+} NrtlPair;
+
+typedef struct {
+    Index piece_count;
+    const Piece *pieces;
+    const Index *first_piece;   /* (C + 1): where each component's pieces begin */
+    const LatentHeat *latent;   /* (C) */
+    const NrtlPair *nrtl;       /* (C, C), or NULL */
+    Index groups;               /* UNIFAC's main groups, or 0 */
+    const double *sizes;        /* (3, C): r, q, and r to the power that the variant takes */
+    const double *surfaces;     /* (groups, C): each main group's part of q */
+    const double *interactions; /* (groups, groups, 3): Ψ = exp(−a/T − b − c·T) */
+    IdealGas gas;
+} Activity;
+
+typedef struct {
+    double ln_gamma[MOST_COMPONENTS], by_T[MOST_COMPONENTS];
+    double *by_n;     /* (C, C): ∂ln γ/∂n in one mole, or NULL */
+    double curvature; /* ∂²(gE/RT)/∂T² */
+} Excess;
+
+bool is_activity(const Activity *model, Index count);
+void activity_state(const Activity *model, Index count, const Phases *phases, Index state);
+void add_nrtl(const NrtlPair *pairs, Index count, double T, const double *x, Excess *out);
+void add_unifac(const Activity *model, Index count, double T, const double *x, Excess *out);
 
 /* band.c: a banded system of equations. */
 

@@ -1,0 +1,81 @@
+"""How a compound boils under an activity model, in the plain form that the disk cache holds."""
+
+from collections.abc import Callable, Iterator
+from itertools import pairwise
+from math import log
+from typing import Any
+
+import numpy as np
+import thermo
+
+from vminlab.arrays import Array
+from vminlab.bridge.fluid.compounds.latent_heat import HOTTEST, LatentHeat, fit_latent_heat
+from vminlab.bridge.fluid.protocol import R
+
+CLAPEYRON = "from the vapour pressure"
+SAME_HEAT = 0.1  # relative: Clapeyron's equation is good to well within this
+LEAST_PRESSURE = 1e-200  # Pa
+TOLERANCE, NARROWEST = 3e-9, 1e-4  # in ln P, and in K
+_NODES = np.array([0, 0.25, 0.75, 1])
+_POWERS = np.linalg.inv(np.vander(_NODES, increasing=True))
+_CHECKS = np.array([0.1, 0.5, 0.9])
+
+
+def latent_heat(
+    vapour_pressure: Any, cas: str | None, constants: dict[str, Any], associates: bool
+) -> tuple[LatentHeat, str]:
+    """thermo's heat of vaporisation and its source, unless the vapour pressure contradicts it.
+
+    Clapeyron's equation, with Haggenmacher's volumes, does not hold for a vapour that associates.
+    """
+    Tc, Pc = constants["Tc"], constants["Pc"]
+    T = Tc * np.linspace(0.45, HOTTEST, 26)
+    P, above = (np.array([vapour_pressure(t) for t in each.tolist()]) for each in (T, T + 0.01))
+    gap = np.sqrt(np.maximum(1 - P / Pc * (Tc / T) ** 3, 0.05))
+    heat, source = R * T**2 * np.log(above / P) / 0.01 * gap, CLAPEYRON
+    if cas and (theirs := thermo.EnthalpyVaporization(CASRN=cas, **constants)).method:
+        stated = np.array([theirs(t) or 0.0 for t in T.tolist()])
+        usual = (T > 0.55 * Tc) & (T < 0.85 * Tc)
+        if stated[usual].all() and (
+            associates or np.median(abs(stated / heat - 1)[usual]) < SAME_HEAT
+        ):
+            heat, source = stated, theirs.method
+    return fit_latent_heat(Tc, T[heat > 0], heat[heat > 0]), source
+
+
+def pieces_of(vapour_pressure: Any) -> list[list[float]]:
+    """T·ln Psat as cubics that follow thermo's to its last digits that matter, kinks and all.
+
+    A piece is its first temperature, then its powers. The two outer ones are straight.
+    """
+
+    def curve(T: Array) -> Array:
+        return T * np.array([log(vapour_pressure(t)) for t in T.tolist()])
+
+    knots = [T for T in np.geomspace(1, 1500, 60).tolist() if _is_sound(vapour_pressure, T)]
+    inner = [piece for span in pairwise(knots) for piece in _subdivided(curve, *span)]
+    end, before = curve(np.array([knots[-1], knots[-1] - 1]))
+    return [[*inner[0][:3], 0, 0], *inner, [knots[-1], end, end - before, 0, 0]]
+
+
+def _is_sound(vapour_pressure: Any, T: float) -> bool:
+    try:
+        return bool(LEAST_PRESSURE < (vapour_pressure(T) or 0) < 1 / LEAST_PRESSURE)
+    except ArithmeticError:
+        return False
+
+
+def _subdivided(curve: Callable[[Array], Array], start: float, end: float) -> Iterator[list[float]]:
+    width = end - start
+    values = curve(start + width * _NODES)
+    powers = _POWERS @ (values - values[0])
+    powers[0] = values[0]
+    miss = np.polyval(powers[::-1], _CHECKS) - curve(start + width * _CHECKS)
+    # Where it hardly evaporates, a looser fit saves many pieces.
+    if width < NARROWEST or abs(miss).max() < TOLERANCE * start * (
+        1 + 30 * (values[3] < -60 * end)
+    ):
+        yield [start, *(powers / width ** np.arange(4)).tolist()]
+    else:
+        yield from _subdivided(curve, start, start + width / 2)
+        yield from _subdivided(curve, start + width / 2, end)
