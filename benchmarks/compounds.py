@@ -85,7 +85,7 @@ def by_default(cas, model):
 def as_checked(component, record, model):
     if model != "Raoult":
         return cubic(model, record.Tc, record.Pc, record.omega)
-    liquid = model_phases((component,), FluidRecord(model, (record,), {})).liquid
+    liquid = model_phases((component,), FluidRecord(model, (record,), {}))[0]
     return lambda P: boils_at(liquid.VaporPressures[0], P, 0.32 * record.Tc, record.Tc)
 
 

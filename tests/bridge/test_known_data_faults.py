@@ -1,9 +1,12 @@
 """Mixtures that the libraries' first-ranked data get wrong, each with its right answer."""
 
+import re
+
 import pytest
 from pytest import approx
 
 from vminlab import Case, NoSolutionError, compare, solve_column
+from vminlab.bridge.mixture import mixture_of
 
 
 def case_of(*components, **keys):
@@ -81,3 +84,63 @@ def test_hydrogen_chloride_does_not_freeze_at_200_kelvin():
 
 def test_dioxane_is_polar_though_it_has_no_dipole():
     assert "polar (1,4-dioxane)" in diagram("cyclohexane", "1,4-dioxane")[2]
+
+
+def refusal(study, *components, **keys):
+    with pytest.raises(NoSolutionError) as caught:
+        study(case_of(*components, **keys))
+    return caught.value
+
+
+def test_an_acids_azeotrope_proves_nothing():
+    specs = ["x_top:water=0.95", "x_bottom:water=0.05"]
+    for study in (solve_column, compare):
+        error = refusal(study, "water", "acetic acid", model="UNIFAC", stages=40, specs=specs)
+        assert not error.proven
+        assert "vapour associates" in error.reason
+        assert "may be false" in error.reason
+
+
+def test_benzene_and_water_boil_as_two_liquids():
+    """Their vapour pressures add up to 1 atm at 342.2 K, where benzene's share is 0.704."""
+    asked = {"feed": [0.4, 0.6], "specs": ["x_top:benzene=0.65", "x_bottom:benzene=0.01"]}
+    for study in (solve_column, compare):
+        error = refusal(study, "benzene", "water", model="UNIFAC", **asked)
+        T, y = re.search(r"heteroazeotrope at (\S+) K: a vapour of (\S+)", error.reason).groups()
+        assert (float(T), float(y)) == (approx(342.2, abs=0.2), approx(0.704, abs=0.003))
+        assert "one liquid does not hold" in error.reason
+        assert not error.proven
+
+
+def test_an_outlying_kij_is_set_aside_unless_the_table_is_asked_for():
+    alpha, VT, warnings = diagram("acetylene", "propylene", pressure="15 bar")
+    assert alpha > 1
+    assert VT == approx(1, abs=0.1)
+    assert "kij of -0.430 for acetylene/propylene" in warnings
+    auto, table = (mixture_of(case_of("nitrogen", "octane", kij=k)) for k in ("auto", "chemsep"))
+    assert 0.08 < auto.record.kij[0, 1] < 0.15
+    assert table.record.kij[0, 1] == -0.4
+    assert "far from" in table.warnings[0]
+
+
+def test_an_absurd_nrtl_row_is_set_aside():
+    reason = refusal(compare, "triethylamine", "water", model="NRTL").reason
+    assert "set aside" in reason
+    assert "heteroazeotrope" in reason
+    assert "light gas" not in reason
+
+
+def test_a_misfiled_nrtl_row_is_not_taken_for_the_wrong_compound():
+    mixture = mixture_of(case_of("N-methylpyrrolidine", "water", model="NRTL"))
+    assert "that row is for Water/n-Methylpyrrolidone" in " ".join(mixture.warnings)
+    assert "ChemSep" not in mixture.record.nrtl_sources.values()
+
+
+def test_a_missing_nrtl_pair_follows_unifac():
+    pair = "octane", "2-pentanone"
+    (_, VT, warnings), (_, by_unifac, _) = (
+        diagram(*pair, model=model, epsilon=0.1) for model in ("NRTL", "UNIFAC")
+    )
+    assert "estimated from UNIFAC" in warnings
+    assert VT == approx(by_unifac, rel=0.03)
+    assert VT != approx(diagram(*pair, model="Raoult", epsilon=0.1)[1], rel=0.1)

@@ -124,3 +124,14 @@ def test_a_cubics_failure_on_a_polar_mixture_points_to_the_model(make_case, solu
     with pytest.raises(NoSolutionError, match="Use an activity model") as caught:
         solve_column(make_case(("x_top", solute, 0.8), ("x_bottom", solute, 0.001), **keys))
     assert "critical" not in str(caught.value)
+
+
+def test_a_flasher_of_a_cubic_liquid_under_an_ideal_gas_solves(make_case):
+    case = make_case(("D", 0.3), ("reflux_ratio", 3), pressure="1 bar", stages=12)
+    constants, correlations = thermo.ChemicalConstantsPackage.from_IDs(list(case.names))
+    critical = {"Tcs": constants.Tcs, "Pcs": constants.Pcs, "omegas": constants.omegas}
+    heats = {"HeatCapacityGases": correlations.HeatCapacityGases}
+    liquid, gas = thermo.CEOSLiquid(thermo.PRMIX, critical, **heats), thermo.IdealGas(**heats)
+    column = solve_column(case, flasher=thermo.FlashVL(constants, correlations, gas, liquid))
+    assert column.audit()
+    assert column.VT == approx(solve_column(case).VT, rel=0.03)

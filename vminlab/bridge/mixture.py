@@ -17,9 +17,9 @@ from vminlab.bridge.fluid.pairs.kij import kij_matrix
 from vminlab.bridge.fluid.pairs.nrtl import nrtl_parameters
 from vminlab.bridge.fluid.pairs.unifac import VARIANTS, unifac_groups
 from vminlab.bridge.fluid.protocol import Fluid
+from vminlab.bridge.fluid.record import VAPOUR_PRESSURE_MODELS, component_records
 from vminlab.bridge.fluid.record import ComponentRecord as ComponentRecord
 from vminlab.bridge.fluid.record import FluidRecord as FluidRecord
-from vminlab.bridge.fluid.record import VAPOUR_PRESSURE_MODELS, component_records
 from vminlab.bridge.fluid.thermo_phases import ThermoPhases
 from vminlab.cache import library_versions
 from vminlab.case.model import Case, Component, KijMatrix, Model, NrtlPair

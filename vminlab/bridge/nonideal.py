@@ -11,6 +11,7 @@ from vminlab.bridge.fluid.stability import splits
 from vminlab.bridge.mixture import Mixture
 from vminlab.case.model import Case
 from vminlab.errors import NoSolutionError
+from vminlab.ideal.reasons import BREAKS_BALANCE
 from vminlab.specs import PURITY_KINDS, Spec
 
 TESTED_STAGES = 24
@@ -25,10 +26,12 @@ def azeotropes_in(case: Case, mixture: Mixture) -> list[Azeotrope]:
 def in_context(error: NoSolutionError, case: Case, mixture: Mixture) -> NoSolutionError:
     """The error with what else may lie behind it: azeotropes, and doubts about the model."""
     found = azeotropes_in(case, mixture) if mixture.nonideal or not error.proven else []
-    notes = [each.describe(case.names, mixture.record.model) for each in found]
+    notes = [each.describe(case.names, mixture.record) for each in found]
     notes += mixture.warnings * (mixture.nonideal or bool(found))
     reason = " ".join([error.reason, *(note for note in notes if note not in error.reason)])
-    return type(error)(reason, error.proven)
+    # The model's order of volatility proves nothing where its one liquid or its vapour is wrong.
+    firm = all(each.is_firm(mixture.record) for each in found) or BREAKS_BALANCE in error.reason
+    return type(error)(reason, error.proven and firm)
 
 
 def refuse_to_cross(case: Case, mixture: Mixture) -> None:
@@ -44,10 +47,13 @@ def refuse_to_cross(case: Case, mixture: Mixture) -> None:
         limits = [found.x, *(other.x for other in shifted)] if shifted else [found.x, 0.0, 1.0]
         for x in _product_fractions(case, *pair):
             if z < found.x < max(limits) + 1e-9 < x or x < min(limits) - 1e-9 < found.x < z:
+                firm = found.is_firm(mixture.record)
                 raise NoSolutionError(
-                    f"{found.describe(case.names, mixture.record.model)} No column takes a "
-                    f"product past it, from the feed's {z:.3g} to {x:.6g}. Ask for a purity on "
-                    "the feed's side, or change the pressure."
+                    f"{found.describe(case.names, mixture.record)} No column "
+                    f"{'takes' if firm else 'of this model takes'} a product past it, from the "
+                    f"feed's {z:.3g} to {x:.6g}. Ask for a purity on the feed's side"
+                    + (", or change the pressure." if firm else "."),
+                    proven=firm,
                 )
 
 

@@ -85,7 +85,7 @@ def _warnings(
     """The case's warnings, the missing points, and each column's own, said once."""
     common = doubts(case, mixture)
     found = azeotropes_in(case, mixture) if mixture.nonideal or missing else []
-    notes = [each.describe(case.names, mixture.record.model) for each in found]
+    notes = [each.describe(case.names, mixture.record) for each in found]
     warnings = [*common, *missing.values()]
     warnings += [note for note in notes if note not in " ".join(missing.values())]
     warnings += said_once(

@@ -9,7 +9,7 @@ import numpy as np
 from vminlab.arrays import Array
 from vminlab.bridge.at_most import Pair, is_sharp, without_a_flow
 from vminlab.bridge.column_result import ColumnResult
-from vminlab.bridge.fluid.azeotrope import azeotropes, least_alpha
+from vminlab.bridge.fluid.azeotrope import Azeotrope, azeotropes, least_alpha
 from vminlab.bridge.fluid.feed import Feed
 from vminlab.bridge.mixture import Mixture
 from vminlab.bridge.pinch import until_pinched
@@ -154,11 +154,10 @@ def _brief(mixture: Mixture) -> Mixture:
     return replace(mixture, patience=min(SHORT_TRY, mixture.patience))
 
 
-def _azeotrope(case: Case, mixture: Mixture) -> str | None:
+def _azeotrope(case: Case, mixture: Mixture) -> Azeotrope | None:
     """The azeotrope between the keys, if they have one."""
     keys = sorted(spec.component or 0 for spec in case.specs)
-    found = azeotropes(mixture.fluid, case.pressure, *keys)
-    return next((each.describe(case.names, mixture.record.model) for each in found), None)
+    return next(iter(azeotropes(mixture.fluid, case.pressure, *keys)), None)
 
 
 def _least_alpha(case: Case, mixture: Mixture) -> float:
@@ -169,7 +168,11 @@ def _least_alpha(case: Case, mixture: Mixture) -> float:
 def _reason(case: Case, mixture: Mixture, name: str, error: NoSolutionError) -> Missing:
     is_short = isinstance(error, TooFewStagesError)
     if azeotrope := _azeotrope(case, mixture):
-        return Missing(f"The sharp point P_{name} does not exist. {azeotrope}", proven=True)
+        text = azeotrope.describe(case.names, mixture.record)
+        if azeotrope.may_be_false(mixture.record):
+            return Missing(f"P_{name} was not found. {text}", proven=False)
+        verdict = "needs more than a plain column" if azeotrope.splits else "does not exist"
+        return Missing(f"The sharp point P_{name} {verdict}. {text}", proven=True)
     keys = "/".join(case.names[spec.component or 0] for spec in case.specs)
     if is_short and case.stages is not None:
         return Missing(

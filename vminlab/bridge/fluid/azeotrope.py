@@ -1,7 +1,7 @@
 """Binary azeotropes."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
@@ -9,6 +9,8 @@ import numpy as np
 from vminlab.arrays import Array
 from vminlab.bridge.fluid.flash import saturate
 from vminlab.bridge.fluid.protocol import Fluid
+from vminlab.bridge.fluid.record import FluidRecord
+from vminlab.bridge.fluid.two_liquids import gap_around, three_phases
 from vminlab.errors import NoSolutionError
 
 GRID = np.array([1e-5, 0.01, 0.04, *np.linspace(0.1, 0.9, 9), 0.96, 0.99, 1 - 1e-5])
@@ -16,24 +18,48 @@ GRID = np.array([1e-5, 0.01, 0.04, *np.linspace(0.1, 0.9, 9), 0.96, 0.99, 1 - 1e
 
 @dataclass(frozen=True)
 class Azeotrope:
-    """Where two components boil unchanged. `x` is the first one's mole fraction."""
+    """Where two components boil unchanged. `x` is the first one's mole fraction.
+
+    Where the liquid `splits`, x is the vapour's over the two `liquids`, if those were found.
+    """
 
     first: int
     second: int
     x: float
     T: float
+    splits: bool = False
+    liquids: tuple[float, float] | None = None
 
-    def describe(self, names: Sequence[str], model: str) -> str:
+    def may_be_false(self, record: FluidRecord) -> bool:
+        """Whether a vapour associates, which no model here describes."""
+        return any(record.components[k].associates for k in (self.first, self.second))
+
+    def is_firm(self, record: FluidRecord) -> bool:
+        """Whether it proves that no column can pass it."""
+        return not (self.splits or self.may_be_false(record))
+
+    def describe(self, names: Sequence[str], record: FluidRecord) -> str:
         first, second = names[self.first], names[self.second]
-        return (
-            f"With {model}, {first}/{second} has an azeotrope at x = {self.x:.3f} {first} and "
-            f"{self.T:.1f} K."
-        )
+        text = f"With {record.model}, {first}/{second} "
+        if self.liquids:
+            text += (
+                f"has a heteroazeotrope at {self.T:.1f} K: a vapour of {self.x:.3f} {first} over "
+                f"two liquids, of {self.liquids[0]:.3g} and {self.liquids[1]:.4g}."
+            )
+        elif self.splits:
+            text += f"has an azeotrope near {self.x:.1f} {first}, where it splits into two liquids."
+        else:
+            text += f"has an azeotrope at x = {self.x:.3f} {first} and {self.T:.1f} K."
+        if self.splits:
+            text += " A column with one liquid does not hold there; a real one uses a decanter."
+        if self.may_be_false(record):
+            text += " The vapour associates, which the model lacks, so the azeotrope may be false."
+        return text
 
 
 @lru_cache(maxsize=1024)
 def azeotropes(fluid: Fluid, P: float, first: int, second: int) -> tuple[Azeotrope, ...]:
-    """The pair's azeotropes at P, in one liquid. None where the pair does not boil throughout."""
+    """The pair's azeotropes at P. None where the pair does not boil throughout."""
     from scipy.optimize import brentq
 
     def ln_alpha(x: float) -> float:
@@ -45,9 +71,21 @@ def azeotropes(fluid: Fluid, P: float, first: int, second: int) -> tuple[Azeotro
         T = _boiling(fluid, P, first, second, roots)[0] if len(roots) else roots
     except NoSolutionError:
         return ()
-    return tuple(
-        Azeotrope(first, second, *found) for found in zip(roots.tolist(), T.tolist(), strict=True)
-    )
+    places = zip(roots.tolist(), T.tolist(), strict=True)
+    found = [_in_its_liquids(Azeotrope(first, second, *place), fluid, P) for place in places]
+    return tuple({round(each.x, 4): each for each in found if each}.values())
+
+
+def _in_its_liquids(found: Azeotrope, fluid: Fluid, P: float) -> Azeotrope | None:
+    """What is left of an azeotrope that was found with one liquid, once that may split."""
+    state = fluid, found.T, P, (found.first, found.second), found.x
+    if (gap := gap_around(*state)) is None:
+        return found
+    if (three := three_phases(*state, gap)) is None:
+        return replace(found, splits=True)
+    if not three.lean < three.y < three.rich:
+        return None
+    return replace(found, x=three.y, T=three.T, splits=True, liquids=(three.lean, three.rich))
 
 
 def least_alpha(fluid: Fluid, P: float, light: int, heavy: int) -> float:

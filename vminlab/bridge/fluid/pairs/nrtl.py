@@ -77,19 +77,23 @@ def _look_up(first: Component, second: Component) -> tuple[Any, str, str | None]
     boiling = [(c.Tb or 0.7 * c.Tc) for c in (constants_of(k, "NRTL") for k in (first, second))]
     # Where the pair boils, but a gas does not draw it below where liquids are measured.
     T = np.clip(X * boiling[0] + (1 - X) * boiling[1], min(max(boiling), 280.0), 450.0)
-    variant = next((each for each in VARIANTS if is_complete(numbers, each)), None)
-    predicted, fault = None, None
-    if variant:
-        model = thermo_unifac(numbers, variant)
-        states = zip(T.tolist(), X.tolist(), strict=True)
-        predicted = np.log([model.to_T_xs(t, [x, 1 - x]).gammas() for t, x in states]).T
+    predicted = {v: _by_unifac(numbers, v, T) for v in VARIANTS if is_complete(numbers, v)}
+    fault = None
     if (terms := chemsep_terms(*numbers)) is not None:
-        fault = _misfiled(*numbers) or _implausible(_ln_gammas(terms, T), predicted)
-        if not fault:
+        # Either variant can be the one that is wrong, so a row need only be near to one.
+        faults = [
+            _implausible(_ln_gammas(terms, T), each) for each in [*predicted.values()] or [None]
+        ]
+        if not (fault := _misfiled(*numbers) or (faults[0] if all(faults) else None)):
             return terms.tolist(), CHEMSEP, None
-    if variant and predicted is not None:
-        return _fitted(predicted, T).round(4).tolist(), variant, fault
+    for variant, ln_gammas in predicted.items():
+        return _fitted(ln_gammas, T).round(4).tolist(), variant, fault
     return np.zeros((2, 6)).tolist(), IDEAL, fault
+
+
+def _by_unifac(numbers: Sequence[str | None], variant: str, T: Array) -> Array:
+    model, states = thermo_unifac(numbers, variant), zip(T.tolist(), X.tolist(), strict=True)
+    return np.log([model.to_T_xs(t, [x, 1 - x]).gammas() for t, x in states]).T
 
 
 def _misfiled(first: str | None, second: str | None) -> str | None:
