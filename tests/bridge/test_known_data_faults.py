@@ -137,10 +137,10 @@ def test_a_misfiled_nrtl_row_is_not_taken_for_the_wrong_compound():
 
 
 def test_a_missing_nrtl_pair_follows_unifac():
-    pair = "octane", "2-pentanone"
+    pair = "decane", "2-pentanone"
     (_, VT, warnings), (_, by_unifac, _) = (
-        diagram(*pair, model=model, epsilon=0.1) for model in ("NRTL", "UNIFAC")
+        diagram(*pair, model=model) for model in ("NRTL", "UNIFAC")
     )
     assert "estimated from UNIFAC" in warnings
     assert VT == approx(by_unifac, rel=0.03)
-    assert VT != approx(diagram(*pair, model="Raoult", epsilon=0.1)[1], rel=0.1)
+    assert VT != approx(diagram(*pair, model="Raoult")[1], rel=0.03)

@@ -57,7 +57,7 @@ def test_every_key_reaches_its_field_in_si():
     assert case.pressure_drop == pytest.approx(20684.27)
     assert case.kij == ((0, None, 0.02), (None, 0, None), (0.02, None, 0))
     assert case.specs == (Spec("x_top", 0.01, 1, "mass"), Spec("D", 0.3))
-    assert dataclasses.astuple(case.components[2].own) == (573.15, 25e5, 0.4, (250,))
+    assert dataclasses.astuple(case.components[2].own)[:4] == (573.15, 25e5, 0.4, (250,))
     assert case.murphree == 0.7
     for key in ("title", "model", "epsilon", "stages", "feed_stage", "condenser", "feed_entry"):
         assert getattr(case, key) == FULL[key]
@@ -164,7 +164,7 @@ def test_kij_is_a_choice_or_a_symmetric_matrix(kij, expected):
         ({"q": 80}, "liquid fraction"),
         ({"q": 1, "feed_temperature": "300 K"}, "Keep one"),
         ({"feed_pressure": "9 bar"}, "goes with feed_temperature"),
-        ({"model": "Wilson"}, "PR, SRK, Raoult, NRTL or UNIFAC"),
+        ({"model": "Wilson"}, "PR, SRK, Raoult, NRTL, UNIFAC or UNIFAC-Dortmund"),
         ({"model": "PRSV"}, "cannot be 'PRSV'"),
         ({"stages": 5001}, "5,000"),
         ({"stages": 20.5}, "whole number"),

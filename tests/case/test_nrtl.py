@@ -16,6 +16,7 @@ def case_of(nrtl, **keys):
     "nrtl",
     [
         {"methanol/water": ASPEN},
+        ["methanol/water: bij=-95.13209, bji = 398,95345; cij=0.2999"],
         {"H2O/MeOH": {"bij": "398,95345", "bji": "-95.13209 K", "alpha": 0.2999}},
         {"methanol/water": {"A12": "-189.0469 cal/mol", "A21": "792.802 cal/mol", "α12": 0.2999}},
         {"methanol/water": {"Aij": "-790972 J/kmol", "Aji": "3.317084 kJ/mol", "alpha": 0.2999}},
@@ -42,6 +43,7 @@ def test_parameters_that_the_model_does_not_use_are_pointed_out():
 @pytest.mark.parametrize(
     ("nrtl", "cause"),
     [
+        (["bij=3"], "cannot read"),
         ([1, 2], "table of pairs"),
         ({"methanol": ASPEN}, "not a pair"),
         ({"water/water": ASPEN}, "with itself"),

@@ -19,7 +19,8 @@ from vminlab.specs import NO_BOILUP, NO_REFLUX
 
 # The least change in the keys' ln x from one stage to the next, over ln α, is about V_T's excess.
 PINCHED = 0.005
-ROUNDS = 4
+ROUNDS = 10
+LEAST_MORE = 0.1  # of a section's stages
 SETTLED = 0.002  # a fall in V_T after which more stages are not worth it
 
 
@@ -48,16 +49,18 @@ def until_pinched(column: ColumnResult, mixture: Mixture, *, fixed: bool) -> Col
 
     It gains a warning if a section is left with no pinch.
     """
-    brief = replace(mixture, patience=mixture.patience // 4) if mixture.nonideal else mixture
+    brief, more = replace(mixture, patience=mixture.patience // 4), 1.0
     for _ in range(0 if fixed else ROUNDS):
-        if (longer := lengthened(column, 1)) is None:
+        if more < LEAST_MORE or (longer := lengthened(column, more)) is None:
             break
         try:
             before, column = column, replace(simulate(longer, brief, column), case=column.case)
-        except NoSolutionError:
-            break
-        if before.VT < (1 + SETTLED) * column.VT:
+        except NoSolutionError:  # a component that piles up must move, and can only in short steps
+            more /= 3
+            continue
+        if before.VT < (1 + SETTLED * more) * column.VT:
             return column
+        more = min(1.5 * more, 1.0)
     if lengthened(column, 1) is None:
         return column
     warning = (

@@ -22,6 +22,8 @@ _FORMS = (
 
 def read_nrtl(value: object, components: tuple[Component, ...]) -> tuple[NrtlPair, ...]:
     """Each pair, with its components in the case's order."""
+    if isinstance(value, list | tuple) and all(isinstance(text, str) for text in value):
+        value = dict(map(_from_text, value))
     if not isinstance(value, Mapping):
         example = f'"{components[0].name}/{components[1].name}"'
         raise InputError(f"nrtl must be a table of pairs, such as {example} = {{ … }}. {_FORMS}")
@@ -33,6 +35,15 @@ def read_nrtl(value: object, components: tuple[Component, ...]) -> tuple[NrtlPai
         if pairs.setdefault((pair.first, pair.second), pair) is not pair:
             raise InputError(f"nrtl gives the pair {quote(key)} twice. Keep one.")
     return tuple(pairs[key] for key in sorted(pairs))
+
+
+def _from_text(text: str) -> tuple[str, dict[str, str]]:
+    """What a flag holds: "methanol/water: bij=-95.1, bji=398.9"."""
+    pair, _, terms = text.rpartition(":")
+    lead, *parts = re.split(r"[,; ]*(\w+) ?= ?", terms)
+    if lead.strip() or not pair or len(set(parts[::2])) < len(parts) / 2:
+        raise InputError(f'nrtl: cannot read {quote(text)}. Write "A/B: bij=-95.1, bji=398.9".')
+    return pair.strip(), dict(zip(parts[::2], parts[1::2], strict=True))
 
 
 def _terms(entry: object, what: str) -> tuple[tuple[float, ...], tuple[float, ...]]:

@@ -52,6 +52,10 @@ class CaseFlags:
         list[str] | None,
         _flag("CHOICE", "auto (default), zero, chemsep, or pairs: propane/dodecane=0.042."),
     ] = None
+    nrtl: Annotated[
+        list[str] | None,
+        _flag("PAIR", 'Your own parameters: "methanol/water: bij=-95.1, bji=398.9, cij=0.3".'),
+    ] = None
     epsilon: Annotated[str | None, _flag("NUMBER", "Impurity of a sharp split; default 0.001.")] = (
         None
     )

@@ -44,7 +44,7 @@ class ComponentRecord:
 class FluidRecord:
     """The thermodynamics behind a result. Only a cubic has a `kij`.
 
-    `nrtl` holds Aspen's a to f for each ordered pair, and `nrtl_sources` where each pair's are from.
+    `nrtl` holds Aspen's a to f for each ordered pair, and `nrtl_sources` where they are from.
     """
 
     model: str

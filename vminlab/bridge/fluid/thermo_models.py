@@ -109,6 +109,7 @@ def _excess(record: FluidRecord, zs: list[float]) -> Any:
                 terms[i, j], terms[j, i] = row
     a, b, c, d, e, f = terms.transpose(2, 0, 1)
     matrices = {
-        "tau_as": a, "tau_bs": b, "tau_es": e, "tau_fs": f, "alpha_cs": c - 273.15 * d, "alpha_ds": d
+        "tau_as": a, "tau_bs": b, "tau_es": e, "tau_fs": f,
+        "alpha_cs": c - 273.15 * d, "alpha_ds": d
     }  # fmt: skip
     return thermo.NRTL(T=_ROOM["T"], xs=zs, **{k: v.tolist() for k, v in matrices.items()})

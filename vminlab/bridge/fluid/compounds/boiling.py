@@ -50,7 +50,7 @@ def pieces_of(vapour_pressure: Any) -> list[list[float]]:
     """
 
     def curve(T: Array) -> Array:
-        return T * np.array([log(vapour_pressure(t)) for t in T.tolist()])
+        return np.array([t * log(vapour_pressure(t)) for t in T.tolist()])
 
     knots = [T for T in np.geomspace(1, 1500, 60).tolist() if _is_sound(vapour_pressure, T)]
     inner = [piece for span in pairwise(knots) for piece in _subdivided(curve, *span)]

@@ -91,7 +91,7 @@ def as_thermo(equation: Wagner) -> Any:
 
 
 def vapour_pressure_of(cas: str | None, equation: Wagner | None, **critical: float) -> Any:
-    """thermo's `VaporPressure`: the fitted one, the default, or for no known compound an estimate."""
+    """thermo's `VaporPressure`: the fitted one, the default, or without a CAS an estimate."""
     if cas is None:
         return thermo.VaporPressure(**critical, method="AMBROSE_WALTON")
     return as_thermo(equation) if equation else default_vapour_pressure(cas)

@@ -14,6 +14,7 @@ from vminlab.case.wording import some_of
 
 OUTLYING = 0.2  # from the median of its kind, or from zero where the kind has too few
 FEWEST_PEERS = 5
+_Entry = tuple[float | None, float | None, float]
 
 
 def kij_matrix(
@@ -30,11 +31,11 @@ def kij_matrix(
         paraffins = constants_of(first).paraffin and constants_of(second).paraffin
         pair = f"{first.name}/{second.name}"
         if value is None and (choice == "chemsep" or not paraffins):
-            value, usual = _tabulated(first, second)
+            value, usual, scatter = _tabulated(first, second)
             if value is None:
                 missing.append(pair)
             elif abs(value - (usual or 0)) > OUTLYING:
-                is_replaced = usual is not None and choice != "chemsep"
+                is_replaced = choice != "chemsep" and abs(value - (usual or value)) > 3 * scatter
                 warnings.append(_outlier(pair, value, usual, is_replaced))
                 value = usual if is_replaced else value
         kij[i, j] = kij[j, i] = value or 0.0
@@ -52,26 +53,29 @@ def _outlier(pair: str, value: float, usual: float | None, is_replaced: bool) ->
     return f"ChemSep's kij of {value:.3f} for {pair} {beside}, {taken}. Give `kij` if you know it."
 
 
-def _tabulated(first: Component, second: Component) -> tuple[float | None, float | None]:
-    """The pair's entry in ChemSep's Peng-Robinson table, and the median of its kind."""
+def _tabulated(first: Component, second: Component) -> _Entry:
+    """The pair's entry in ChemSep's Peng-Robinson table, with its kind's median and robust σ."""
     if first.own or second.own:
-        return None, None
+        return None, None, 0.0
     pair = sorted((str(first.cas), str(second.cas)))
-    value, usual = cached(f"kij and kind {pair}", lambda: _look_up(pair))
-    return value, usual
+    value, usual, scatter = cached(f"kij with its kind {pair}", lambda: _look_up(pair))
+    return value, usual, scatter
 
 
-def _look_up(pair: list[str]) -> tuple[float | None, float | None]:
+def _look_up(pair: list[str]) -> _Entry:
     from thermo.interaction_parameters import IPDB
 
     table: dict[str, Any] = IPDB.tables["ChemSep PR"]
     values = {frozenset(key.split()): float(row["kij"]) for key, row in table.items()}
     if (value := values.pop(frozenset(pair), None)) is None:
-        return None, None
+        return None, None, 0.0
     kinds = {cas: _kind(cas) for cas in {*pair}.union(*values)}
     kind = {kinds[cas] for cas in pair}
     peers = [kij for other, kij in values.items() if {kinds[cas] for cas in other} == kind]
-    return value, round(median(peers), 4) if len(peers) >= FEWEST_PEERS else None
+    if len(peers) < FEWEST_PEERS:
+        return value, None, 0.0
+    usual = median(peers)
+    return value, round(usual, 4), 1.4826 * median(abs(kij - usual) for kij in peers)
 
 
 def _kind(cas: str) -> str:

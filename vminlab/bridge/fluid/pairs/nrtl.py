@@ -81,9 +81,8 @@ def _look_up(first: Component, second: Component) -> tuple[Any, str, str | None]
     fault = None
     if (terms := chemsep_terms(*numbers)) is not None:
         # Either variant can be the one that is wrong, so a row need only be near to one.
-        faults = [
-            _implausible(_ln_gammas(terms, T), each) for each in [*predicted.values()] or [None]
-        ]
+        witnesses: list[Array | None] = [*predicted.values()]
+        faults = [_implausible(_ln_gammas(terms, T), each) for each in witnesses or [None]]
         if not (fault := _misfiled(*numbers) or (faults[0] if all(faults) else None)):
             return terms.tolist(), CHEMSEP, None
     for variant, ln_gammas in predicted.items():

@@ -56,7 +56,9 @@ def _tables(numbers: Sequence[str | None], variant: str) -> tuple[Any, Any, list
     subgroups, interactions, name = unifac.UFSG, unifac.UFIP, "UNIFAC"
     if variant == "UNIFAC-Dortmund":
         subgroups, interactions, name = unifac.DOUFSG, unifac.DOUFIP2016, "MODIFIED_UNIFAC"
-    assigned = [unifac.UNIFAC_group_assignment_DDBST(cas, name) if cas else {} for cas in numbers]
+    assigned: list[dict[int, int]] = [
+        unifac.UNIFAC_group_assignment_DDBST(cas, name) if cas else {} for cas in numbers
+    ]
     usable = [each if each and set(each) <= set(subgroups) else {} for each in assigned]
     # A molecule with no surface, such as a lone carbon, cannot be mixed.
     return (
