@@ -2,29 +2,39 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Integral, Real
 from string import ascii_uppercase
 from typing import Literal, get_args
 
 from vminlab.errors import InputError, wrong_kind
 
-SpecKind = Literal["x_top", "x_bottom", "recovery", "D", "VT", "reflux_ratio", "boilup_ratio"]
+SpecKind = Literal[
+    "x_top", "x_bottom", "recovery", "D", "VT", "reflux_ratio", "boilup_ratio",
+    "Q_reboiler", "Q_condenser", "x", "flow", "T", "liquid_split", "vapour_split",
+]  # fmt: skip
 Basis = Literal["mole", "mass"]
 
-KINDS: tuple[SpecKind, ...] = get_args(SpecKind)
-PURITY_KINDS = ("x_top", "x_bottom")
+ALL_KINDS: tuple[SpecKind, ...] = get_args(SpecKind)
+KINDS = ALL_KINDS[:7]  # those that Underwood's equations know
+PURITY_KINDS = ("x_top", "x_bottom", "x")
 COMPONENT_KINDS = (*PURITY_KINDS, "recovery")
 RATIO_KINDS = ("reflux_ratio", "boilup_ratio")
-FLOW_KINDS = ("VT", *RATIO_KINDS)
+DUTY_KINDS = ("Q_reboiler", "Q_condenser")
+FLOW_KINDS = ("VT", *RATIO_KINDS, *DUTY_KINDS)  # those that set the vapour
+SPLIT_KINDS: tuple[SpecKind, ...] = ("liquid_split", "vapour_split")
+FRACTION_KINDS = (*COMPONENT_KINDS, "D", "flow", *SPLIT_KINDS)
+TOP, BOTTOM = "top", "bottom"  # the products that every column has
 
 
 @dataclass(frozen=True)
 class Spec:
-    """One of a column's two degrees of freedom. Flows are per mole of feed.
+    """One of a column's degrees of freedom. Flows and duties are per mole of feed.
 
-    `component` is a position in the feed, for `x_top`, `x_bottom` and `recovery` (to the top).
-    The limits 0 and 1 are sharp splits, which only the ideal column reaches.
+    `component` is a position in the feed, for a purity and for `recovery` (to the top), and
+    `others` are added to it. `x` and `flow` name their `product`, and `T` its `stage`. A flow
+    with the `basis` mass is per mass of feed. The limits 0 and 1 are sharp splits, which only the
+    ideal column reaches.
 
     >>> Spec("recovery", 0.95, component=0).describe(["pentane", "hexane"])
     'recovery:pentane=0.95'
@@ -34,14 +44,19 @@ class Spec:
     value: float
     component: int | None = None
     basis: Basis = "mole"
+    others: tuple[int, ...] = ()
+    product: str | None = None
+    stage: int | None = None
 
     def __post_init__(self) -> None:
-        if self.kind not in KINDS:
-            raise InputError(f"{self.kind!r} is not a kind of spec. Use one of {', '.join(KINDS)}.")
-        if self.kind in COMPONENT_KINDS and self.component is None:
-            raise InputError(f"A spec of kind {self.kind} needs a component.")
-        if self.kind not in COMPONENT_KINDS and self.component is not None:
-            raise InputError(f"A spec of kind {self.kind} takes no component. Leave it out.")
+        kind = self.kind
+        if kind not in ALL_KINDS:
+            raise InputError(f"{kind!r} is not a kind of spec. Use one of {', '.join(ALL_KINDS)}.")
+        for part, kinds in (("component", COMPONENT_KINDS), ("product", ("x", "flow")), ("stage", ("T",))):
+            if kind in kinds and getattr(self, part) is None:
+                raise InputError(f"A spec of kind {kind} needs a {part}.")
+            if kind not in kinds and getattr(self, part) is not None:
+                raise InputError(f"A spec of kind {kind} takes no {part}. Leave it out.")
         if not isinstance(self.component, Integral | None):
             raise wrong_kind(
                 self.component,
@@ -52,24 +67,54 @@ class Spec:
             raise wrong_kind(self.value, "a number as a Spec's value", "Write Spec('D', 0.4).")
         if self.basis not in get_args(Basis):
             raise InputError(f"A spec's basis is mole or mass, not {self.basis!r}.")
-        if self.basis == "mass" and self.kind not in PURITY_KINDS:
-            raise InputError(f"Only x_top and x_bottom take a mass basis, not {self.kind}.")
-        if self.kind in (*COMPONENT_KINDS, "D"):
+        if self.basis == "mass" and kind not in (*PURITY_KINDS, "D", "flow") and not self.others:
+            raise InputError(f"Only a purity and a product's flow take a mass basis, not {kind}.")
+        if kind in FRACTION_KINDS:
             if not 0 <= self.value <= 1:
                 raise InputError(
-                    f"{self.kind} = {self.value:g} is not a fraction. Give a value from 0 to 1"
-                    + (": flows are per mole of feed." if self.kind == "D" else ".")
+                    f"{kind} = {self.value:g} is not a fraction. Give a value from 0 to 1"
+                    + (": flows are per mole of feed." if kind in ("D", "flow") else ".")
                 )
         elif not 0 <= self.value < math.inf:
-            raise InputError(f"{self.kind} = {self.value:g} is impossible. Give a positive number.")
+            raise InputError(f"{kind} = {self.value:g} is impossible. Give a positive number.")
+
+    @property
+    def components(self) -> tuple[int, ...]:
+        """All that the spec adds up."""
+        return () if self.component is None else (self.component, *self.others)
+
+    @property
+    def of(self) -> str | None:
+        """The product that the spec is about, if any."""
+        return self.product or _PRODUCTS.get(self.kind)
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether Underwood's equations can take it as it is."""
+        return self.kind in KINDS and not self.others and (self.kind, self.basis) != ("D", "mass")
+
+    def in_plain_terms(self) -> "Spec":
+        """The same spec of a column with two products, as x_top, x_bottom or D."""
+        if self.kind == "x" and self.product in (TOP, BOTTOM):
+            return replace(self, kind="x_top" if self.product == TOP else "x_bottom", product=None)
+        if self.kind == "flow" and self.product in (TOP, BOTTOM):
+            return Spec("D", self.value if self.product == TOP else 1 - self.value, basis=self.basis)
+        return self
+
+    def subject(self, names: Sequence[str]) -> str:
+        """What stands before the equals sign."""
+        summed = "+".join(names[k] for k in self.components)
+        return ":".join(str(part) for part in (self.kind, self.product, self.stage, summed) if part)
 
     def describe(self, names: Sequence[str]) -> str:
         """The spec as it is typed after `--spec`, given the components' names."""
-        subject = "" if self.component is None else f":{names[self.component]}"
         digits = 12 if 0.999 < self.value < 1 else 6
-        return f"{self.kind}{subject}={self.value:.{digits}g}" + (" mass" * (self.basis == "mass"))
+        unit = " mass" if self.basis == "mass" else _UNITS.get(self.kind, "")
+        return f"{self.subject(names)}={self.value:.{digits}g}{unit}"
 
 
+_PRODUCTS = {"x_top": TOP, "x_bottom": BOTTOM, "recovery": TOP, "D": TOP}
+_UNITS = {"T": " K", **dict.fromkeys(DUTY_KINDS, " J/mol")}
 NO_REFLUX, NO_BOILUP = Spec("reflux_ratio", 0.0), Spec("boilup_ratio", 0.0)
 
 

@@ -7,9 +7,12 @@ from vminlab.arrays import Array
 from vminlab.bridge.mixture import FluidRecord
 from vminlab.case.model import Case
 from vminlab.result import UNSAVED, Result
+from vminlab.specs import BOTTOM, TOP
 
 if TYPE_CHECKING:
     from vminlab.bridge.audit import Audit
+
+KMOL_H = 3.6  # in one mol/s
 
 
 @dataclass(frozen=True)
@@ -35,6 +38,19 @@ class Profile:
 
 
 @dataclass(frozen=True, eq=False)
+class Stream:
+    """A feed as it enters, or a product. `stage` is 0 for a total condenser's."""
+
+    flow: float
+    T: float
+    P: float
+    x: Array
+    H: float
+    vapour_fraction: float
+    stage: int
+
+
+@dataclass(frozen=True, eq=False)
 class Rates:
     """Absolute flows and duties, for a case with a `feed_rate`. Each name ends in its unit."""
 
@@ -49,6 +65,15 @@ class Rates:
     Q_reboiler_kW: float
 
 
+def rates_of(case: Case, top: Stream, bottom: Stream, VT: float, V_boilup: float, *duties: float) -> Rates | None:
+    """The duties are the condenser's and the reboiler's."""
+    if not case.feed_rate:
+        return None
+    F, (Q_condenser, Q_reboiler) = KMOL_H * case.feed_rate, (case.feed_rate / 1000 * Q for Q in duties)
+    D, B = F * top.flow, F * bottom.flow
+    return Rates(F, D, B, F * VT, F * V_boilup, D * top.x, B * bottom.x, Q_condenser, Q_reboiler)
+
+
 @dataclass(frozen=True, kw_only=True, eq=False)
 class ColumnResult(Result):
     """A converged column, per mole of feed, in K, Pa and J.
@@ -56,6 +81,8 @@ class ColumnResult(Result):
     `VT` leaves the feed stage, together with any feed vapour that joins above it. `V_boilup`
     leaves the reboiler. `q` is the feed's liquid fraction as it enters. The molar enthalpies
     `H_feed`, `H_top` and `H_bottom` are zero for the ideal gas at 298.15 K.
+
+    Beside a wall, `profile` follows the side with the draws, and `feed_side` has the other.
     """
 
     kind = "column"
@@ -83,13 +110,25 @@ class ColumnResult(Result):
     rates: Rates | None
     residuals: Residuals
     newton_steps: int
+    liquid_split: float | None = None
+    vapour_split: float | None = None
+    products: dict[str, Stream] = field(default_factory=dict, repr=False)
+    feeds: tuple[Stream, ...] = field(default=(), repr=False)
     profile: Profile = field(repr=False)
+    feed_side: Profile | None = field(default=None, repr=False)
     fluid: FluidRecord = field(repr=False)
     case: Case = field(repr=False)
     _flasher: Any = field(default=None, repr=False, metadata=UNSAVED)
 
+    def __post_init__(self) -> None:
+        if not self.products:  # a file may have been saved without them
+            is_vapour, P = self.case.condenser != "total", self.profile.P
+            top = self.D, self.T_top, P[0], self.x_top, self.H_top, float(is_vapour), int(is_vapour)
+            bottom = self.profile.L[-1], self.T_bottom, P[-1], self.x_bottom, self.H_bottom
+            self.products.update({TOP: Stream(*top), BOTTOM: Stream(*bottom, 0.0, self.stages)})
+
     def audit(self, flasher: Any = None) -> "Audit":
-        """Recheck every balance and both specs with thermo alone. The answer is true if they hold.
+        """Recheck every balance and every spec with thermo alone. The answer is true if they hold.
 
         A result that was made with your own flasher and then loaded from a file needs it again.
         """

@@ -4,9 +4,10 @@ from itertools import combinations
 
 import numpy as np
 
-from vminlab.bridge.column.steady import Steady
+from vminlab.arrays import Array
+from vminlab.bridge.column.layout import Rows
 from vminlab.bridge.fluid.azeotrope import Azeotrope, azeotropes
-from vminlab.bridge.fluid.protocol import LIQUID
+from vminlab.bridge.fluid.protocol import LIQUID, Fluid
 from vminlab.bridge.fluid.stability import splits
 from vminlab.bridge.mixture import Mixture
 from vminlab.case.model import Case
@@ -84,16 +85,16 @@ def _product_fractions(case: Case, first: int, second: int) -> list[float]:
     return fixed
 
 
-def second_liquid(found: Steady) -> tuple[str, ...]:
+def second_liquid(fluid: Fluid, T: Array, P: Array, fractions: Array, stage: Rows) -> tuple[str, ...]:
     """A warning if a stage's liquid would split. Stages are tested evenly by composition."""
-    column, x = found.column, found.fractions[:, LIQUID].T
+    x = fractions[:, LIQUID].T
     travelled = np.append(0, np.abs(np.diff(x)).sum(axis=0).cumsum())
     marks = np.linspace(0, travelled[-1], TESTED_STAGES)
     rows = np.unique(np.abs(travelled[:, None] - marks).argmin(axis=0))
-    unstable = splits(column.fluid, found.T[rows], column.P[rows], found.fractions[rows].T)
+    unstable = splits(fluid, T[rows], P[rows], fractions[rows].T)
     if not unstable.any():
         return ()
-    first, last = np.maximum(rows[unstable][[0, -1]] + (not column.total_condenser), 1)
+    first, last = np.maximum(stage[rows[unstable][[0, -1]]], 1)
     where = f"on stage {first}" if first == last else f"between stages {first} and {last}"
     return (
         f"The liquid would split in two {where}. The column is solved with one liquid, so its "

@@ -13,6 +13,7 @@ from vminlab.bridge.column_result import ColumnResult
 from vminlab.bridge.fluid.flash import SupercriticalError
 from vminlab.bridge.mixture import Mixture, doubts, feed_of, mixture_of
 from vminlab.bridge.nonideal import in_context, refuse_to_cross, second_liquid
+from vminlab.bridge.shell.simulate import simulate_shell
 from vminlab.bridge.stages import (
     STAGES_PER_NMIN,
     default_stages,
@@ -23,14 +24,15 @@ from vminlab.bridge.stages import (
 from vminlab.bridge.translate import lay_out, result_of, state_of
 from vminlab.bridge.validity import beyond_the_model
 from vminlab.case.model import MAX_STAGES, Case
+from vminlab.case.shell_reader import check_shell, check_specs
 from vminlab.errors import InputError, NoSolutionError, TooFewStagesError, wrong_kind
-from vminlab.specs import FLOW_KINDS, NO_BOILUP, NO_REFLUX, RATIO_KINDS
+from vminlab.specs import FLOW_KINDS, FRACTION_KINDS, NO_BOILUP, NO_REFLUX, RATIO_KINDS
 
 _WHEREVER_FED = (TooFewStagesError, SupercriticalError, NotCondensableError)
 
 
 def solve_column(case: Case, *, flasher: Any = None) -> ColumnResult:
-    """Solve the case's column for its two specs. It needs no estimate.
+    """Solve the case's column or shell for its specs. It needs no estimate.
 
     A thermo `flasher`, such as a `FlashVL`, takes the place of the case's model.
     """
@@ -55,7 +57,11 @@ def simulate(
     `stages` takes the place of 4·Nmin, for a case that names none.
     """
     _check_specs(case)
-    if mixture.nonideal:
+    if not case.is_plain:
+        return simulate_shell(case, mixture)
+    if (specs := tuple(spec.in_plain_terms() for spec in case.specs)) != case.specs:
+        return replace(simulate(replace(case, specs=specs), mixture, near, stages), case=case)
+    if mixture.nonideal and all(spec.is_plain for spec in specs):
         refuse_to_cross(case, mixture)
     if case.stages is not None:
         return _with_stages(case, mixture, case.stages, near)
@@ -84,13 +90,17 @@ def _solved(
     case: Case, mixture: Mixture, stages: int, feed_stage: int, near: ColumnResult | None = None
 ) -> ColumnResult:
     _check_feed_stage(case, stages, feed_stage)
+    if not all(spec.is_plain for spec in case.specs):
+        return replace(simulate_shell(replace(case, stages=stages, feed_stage=feed_stage), mixture), case=case)
     column = lay_out(case, mixture, stages, feed_stage)
     start = state_of(near, column) if near else None
     solution = solve(ask(column, case.specs, case.names, mixture.nonideal), start, mixture.patience)
     warnings = doubts(case, mixture) + solution.warnings
-    warnings += beyond_the_model(solution.found, mixture.record)
+    T, fractions = solution.found.T, solution.found.fractions
+    warnings += beyond_the_model(T, fractions, solution.found.outcome.contrast, mixture.record)
     if mixture.nonideal:
-        warnings += second_liquid(solution.found)
+        stage = np.arange(column.size) + (not column.total_condenser)
+        warnings += second_liquid(column.fluid, T, column.P, fractions, stage)
     return result_of(case, mixture, solution, warnings)
 
 
@@ -133,18 +143,16 @@ def _check_feed_stage(case: Case, stages: int, feed_stage: int) -> None:
 
 
 def _check_specs(case: Case) -> None:
-    if len(case.specs) != 2:
-        raise InputError(
-            f"A column needs exactly two specs, and this case has {len(case.specs)}. Add them "
-            f'to `specs`, or as flags: --spec "recovery:{case.names[0]}=0.99" --spec reflux_ratio=2'
-        )
+    if not (case.is_plain and len(case.specs) == 2):
+        check_shell(case)
+        check_specs(case)
     for spec in case.specs:
-        text = spec.describe(case.names)
         if spec.component is not None and case.feed[spec.component] == 0:
+            text = spec.describe(case.names)
             raise InputError(f"{text} names a component that is not in the feed. Choose another.")
-        is_limit = spec.value == 0 or (spec.value == 1 and spec.kind not in FLOW_KINDS)
+        is_limit = spec.value == 0 or (spec.value == 1 and spec.kind in FRACTION_KINDS)
         if is_limit and spec.kind not in RATIO_KINDS:
             raise InputError(
-                f"{text} is a limit that no real column reaches. "
+                f"{spec.describe(case.names)} is a limit that no real column reaches. "
                 f"Stay just short of it, as with {abs(spec.value - 0.001):g}."
             )

@@ -8,13 +8,16 @@ from vminlab.arrays import Array
 from vminlab.bridge.column.growth import lengthened
 from vminlab.bridge.column.layout import Column, simple_column
 from vminlab.bridge.column.solver import Solution
-from vminlab.bridge.column_result import ColumnResult, Profile, Rates, Residuals
-from vminlab.bridge.fluid.protocol import LIQUID, VAPOUR
-from vminlab.bridge.mixture import Mixture, feed_of
+from vminlab.bridge.column_result import ColumnResult, Profile, Residuals, Stream, rates_of
+from vminlab.bridge.fluid.feed import Feed, temperature_of
+from vminlab.bridge.fluid.flash import flash_at
+from vminlab.bridge.fluid.protocol import LIQUID, VAPOUR, Fluid
+from vminlab.bridge.mixture import ABSENT, Mixture, feed_of
 from vminlab.case.model import Case
-from vminlab.specs import NO_BOILUP, NO_REFLUX, letter
+from vminlab.case.shell import FeedStream
+from vminlab.errors import NoSolutionError
+from vminlab.specs import BOTTOM, NO_BOILUP, NO_REFLUX, TOP, letter
 
-KMOL_H = 3.6  # in one mol/s
 NO_DUTY = 1e-8  # J/mol: the rounding of an idle condenser's or reboiler's duty
 TRICKLE = 1e-3  # what a start takes for a flow of zero
 
@@ -63,6 +66,25 @@ def state_of(near: ColumnResult, column: Column) -> Array | None:
     return lengthened(ln_flow, T, np.log(ratio), feed_row, column, near.case.specs)
 
 
+def feed_stream(case: Case, mixture: Mixture, given: FeedStream, P: float) -> Stream:
+    """One of a shell's feeds, as it enters a stage at P."""
+    flow, T = given.feed_rate / (case.feed_rate or 1.0), given.feed_temperature
+    try:
+        feed = feed_of(replace(case, **vars(given)), mixture, P)
+    except NoSolutionError:
+        if T is None:
+            raise
+        z, P = np.maximum(given.feed, ABSENT), given.feed_pressure or P
+        H, vapour, _ = flash_at(mixture.fluid, T, P, z)
+        return Stream(flow, T, P, np.array(given.feed), H, vapour, given.feed_stage)
+    return _as_stream(mixture.fluid, feed, flow, P, given.feed_stage)
+
+
+def _as_stream(fluid: Fluid, feed: Feed, flow: float, P: float, stage: int) -> Stream:
+    T, vapour = temperature_of(fluid, feed, P), min(max(1 - feed.q, 0.0), 1.0)
+    return Stream(flow, T, P, feed.z * (feed.z > ABSENT), feed.H, vapour, stage)
+
+
 def result_of(
     case: Case, mixture: Mixture, solution: Solution, warnings: tuple[str, ...]
 ) -> ColumnResult:
@@ -76,35 +98,35 @@ def result_of(
     D, B, VT, V_boilup = found.D, float(L[-1]), found.VT, float(V[-1])
     duties = outcome.duty[[0, -1]] * (-1, 1)
     Q_condenser, Q_reboiler = np.where(abs(duties) > NO_DUTY, duties, 0.0).tolist()
-    rates = None
-    if case.feed_rate:
-        F, kilo = KMOL_H * case.feed_rate, case.feed_rate / 1000
-        rates = Rates(
-            F, F * D, F * B, F * VT, F * V_boilup, F * D * x_top, F * B * x_bottom,
-            kilo * Q_condenser, kilo * Q_reboiler,
-        )  # fmt: skip
+    T, P, H, end = found.T.tolist(), column.P, outcome.H, column.top.phase
+    top = Stream(D, T[0], float(P[0]), x_top, float(H[0, end]), float(end), end)
+    bottom = Stream(B, T[-1], float(P[-1]), x_bottom, float(H[-1, LIQUID]), 0.0, column.stages)
+    feed_stage = column.feed_row + (not column.total_condenser)
+    feed = _as_stream(column.fluid, column.feed, 1.0, float(P[column.feed_row]), feed_stage)
     return ColumnResult(
         components=case.names,
         letters=letters_of(column.feed.K),
         stages=column.stages,
-        feed_stage=column.feed_row + (not column.total_condenser),
+        feed_stage=feed_stage,
         q=column.feed.q,
         D=D,
         VT=VT,
         V_boilup=V_boilup,
         reflux_ratio=found.reflux_ratio,
         boilup_ratio=V_boilup / B,
-        T_top=float(found.T[0]),
-        T_bottom=float(found.T[-1]),
+        T_top=top.T,
+        T_bottom=bottom.T,
         Q_condenser=Q_condenser,
         Q_reboiler=Q_reboiler,
         H_feed=column.feed.H,
-        H_top=float(outcome.H[0, column.top.phase]),
-        H_bottom=float(outcome.H[-1, LIQUID]),
+        H_top=top.H,
+        H_bottom=bottom.H,
         x_top=x_top,
         x_bottom=x_bottom,
         recovery=np.exp(ln_top - np.logaddexp(ln_top, ln_bottom)),
-        rates=rates,
+        rates=rates_of(case, top, bottom, VT, V_boilup, Q_condenser, Q_reboiler),
+        products={TOP: top, BOTTOM: bottom},
+        feeds=(feed,),
         residuals=Residuals(*outcome.residuals),
         newton_steps=solution.steps,
         profile=Profile(

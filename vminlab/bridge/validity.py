@@ -2,18 +2,19 @@
 
 import numpy as np
 
-from vminlab.bridge.column.steady import NEAR_CRITICAL, Steady
+from vminlab.arrays import Array
+from vminlab.bridge.column.steady import NEAR_CRITICAL
 from vminlab.bridge.fluid.data_warnings import extrapolated
 from vminlab.bridge.fluid.protocol import LIQUID
 from vminlab.bridge.fluid.record import VAPOUR_PRESSURE_MODELS, FluidRecord
 
 
-def beyond_the_model(found: Steady, record: FluidRecord) -> tuple[str, ...]:
+def beyond_the_model(T: Array, fractions: Array, contrast: Array, record: FluidRecord) -> tuple[str, ...]:
     """Warnings of a critical stage, a liquid that would freeze, or an extrapolated Psat."""
-    T, x, warnings = found.T, found.fractions[:, LIQUID].T, []
-    if found.outcome.contrast.min() < NEAR_CRITICAL:
+    x, warnings = fractions[:, LIQUID].T, []
+    if contrast.min() < NEAR_CRITICAL:
         warnings.append(
-            f"At {T[found.outcome.contrast.argmin()]:.1f} K the column is close to its critical "
+            f"At {T[contrast.argmin()]:.1f} K the column is close to its critical "
             "point, where the model is unreliable and the phases hardly part. Lower the pressure."
         )
     coldest, hottest = T.min(), T.max()

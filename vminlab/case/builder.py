@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from vminlab.case.cuts import read_cuts
+from vminlab.case.feed_reader import mean_molar_mass, molar_masses, read_feeds
 from vminlab.case.keys import FORMAT
 from vminlab.case.kij import read_kij
 from vminlab.case.model import Case, Component, OwnConstants
@@ -13,7 +14,8 @@ from vminlab.case.nrtl import read_nrtl
 from vminlab.case.numerals import parse_whole_number
 from vminlab.case.petroleum import petroleum_cut, watson_factor
 from vminlab.case.schema import CaseKeys, CutKeys, OwnComponentKeys, SpecKeys
-from vminlab.case.spec_reader import build_spec, parse_spec
+from vminlab.case.shell_reader import check_shell, check_specs, read_draws, read_duties, read_wall
+from vminlab.case.spec_reader import Setting, build_spec, parse_spec
 from vminlab.case.units import parse_quantity
 from vminlab.case.wording import listed, quote, squeeze
 from vminlab.errors import InputError
@@ -30,11 +32,12 @@ def build_case(data: Mapping[str, Any]) -> Case:
     _check_format(data)
     keys = CaseKeys.check(data)
     components, doubts = _components(keys.components)
-    feed = _mole_fractions(keys, components)
-    specs = _specs(keys.specs, components, feed)
-    _check_feed_state(keys)
+    feed, feed_rate, feeds = read_feeds(keys, components)
+    draws = read_draws(keys.side_draws)
+    setting = Setting(tuple(d.name for d in draws), feed_rate, mean_molar_mass(components, feed))
+    specs = _specs(keys.specs, components, feed, setting)
     _check_feed_stage(keys)
-    return Case(
+    case = Case(
         components=components,
         feed=feed,
         pressure=keys.pressure,
@@ -46,17 +49,26 @@ def build_case(data: Mapping[str, Any]) -> Case:
         stages=keys.stages,
         feed_stage=keys.feed_stage,
         specs=specs,
-        feed_rate=_feed_rate(keys.feed_rate, components, feed),
+        feed_rate=feed_rate,
         feed_temperature=keys.feed_temperature,
         feed_pressure=keys.feed_pressure,
         condenser=keys.condenser,
+        reboiler=keys.reboiler,
         pressure_drop=keys.pressure_drop,
         murphree=keys.murphree,
         feed_entry=keys.feed_entry,
         cuts=read_cuts(keys.cuts, components, feed),
+        feeds=feeds,
+        wall=read_wall(keys.wall),
+        side_draws=draws,
+        side_duties=read_duties(keys.side_duties),
         title=keys.title,
         warnings=tuple(dict.fromkeys((*keys.warnings, *doubts, *_doubts(keys, specs)))),
     )
+    check_shell(case)
+    if specs:
+        check_specs(case)
+    return case
 
 
 def _check_format(data: object) -> None:
@@ -131,53 +143,11 @@ def _cut(keys: CutKeys) -> Component:
     return Component(name, "a petroleum cut", molar_mass=molar_mass, own=own)
 
 
-def _mole_fractions(keys: CaseKeys, components: tuple[Component, ...]) -> tuple[float, ...]:
-    amounts = keys.feed
-    if len(amounts) != len(components):
-        hint = " Use decimal points, not commas." if len(amounts) == 2 * len(components) else ""
-        raise InputError(
-            f"feed has {len(amounts)} amounts for {len(components)} components. Give one for each "
-            f"of {listed((component.name for component in components), 'and')}.{hint}"
-        )
-    for component, amount in zip(components, amounts, strict=True):
-        if amount < 0:
-            raise InputError(f"feed has {amount:g} of {component.name}. Give 0 or more.")
-    if keys.basis == "mass":
-        masses = _molar_masses(components, "A feed by mass")
-        amounts = tuple(amount / mass for amount, mass in zip(amounts, masses, strict=True))
-    if not math.isfinite(sum(amounts)):
-        raise InputError("feed has amounts that are too large to add up. Scale them down.")
-    total = math.fsum(amounts)
-    # Fractions are left alone, so that a saved case comes back to the last bit.
-    if total > 0 and abs(total - 1) > 1e-14:
-        amounts = tuple(amount / total for amount in amounts)
-    if sum(amount > 0 for amount in amounts) < 2:
-        raise InputError("feed has nothing to separate. Give at least two amounts above 0.")
-    return amounts
-
-
-def _molar_masses(components: tuple[Component, ...], purpose: str) -> list[float]:
-    for component in components:
-        if not component.molar_mass:
-            raise InputError(
-                f"{purpose} needs the molar mass of {component.name}. "
-                'Add it to the component, like molar_mass = "170 g/mol".'
-            )
-    return [component.molar_mass for component in components if component.molar_mass]
-
-
-def _feed_rate(
-    text: object, components: tuple[Component, ...], feed: tuple[float, ...]
-) -> float | None:
-    if text is None:
-        return None
-    masses = [z * (c.molar_mass or math.nan) for c, z in zip(components, feed, strict=True) if z]
-    mean = sum(masses)
-    return parse_quantity(text, "flow", "feed_rate", mean if mean > 0 else None)
-
-
 def _specs(
-    entries: Sequence[object], components: tuple[Component, ...], feed: tuple[float, ...]
+    entries: Sequence[object],
+    components: tuple[Component, ...],
+    feed: tuple[float, ...],
+    setting: Setting,
 ) -> tuple[Spec, ...]:
     def position_of(name: str) -> int:
         position = position_among(components, name, "A spec")
@@ -190,30 +160,17 @@ def _specs(
 
     def read(entry: object) -> Spec:
         if isinstance(entry, str):
-            return parse_spec(entry, position_of)
+            return parse_spec(entry, position_of, setting)
         keys = SpecKeys.check(entry)
-        return build_spec(keys.kind, keys.value, keys.component, keys.basis, position_of)
+        return build_spec(
+            keys.kind, keys.value, keys.basis, position_of, setting,
+            keys.component, keys.product, keys.stage,
+        )  # fmt: skip
 
     specs = tuple(map(read, entries))
-    if len({(spec.kind, spec.component) for spec in specs}) < len(specs):
-        names = [component.name for component in components]
-        raise InputError(
-            f"The specs {listed((spec.describe(names) for spec in specs), 'and')} set the same "
-            "thing twice. A column needs two different specs."
-        )
     if any(spec.basis == "mass" for spec in specs):
-        _molar_masses(components, "A purity by mass")
+        molar_masses(components, "A spec by mass")
     return specs
-
-
-def _check_feed_state(keys: CaseKeys) -> None:
-    if keys.q is not None and keys.feed_temperature is not None:
-        raise InputError("q and feed_temperature both set the state of the feed. Keep one.")
-    if keys.feed_pressure is not None and keys.feed_temperature is None:
-        raise InputError(
-            "feed_pressure goes with feed_temperature. Add that in place of q, "
-            "or leave feed_pressure out."
-        )
 
 
 def _check_feed_stage(keys: CaseKeys) -> None:
@@ -233,8 +190,9 @@ def _check_feed_stage(keys: CaseKeys) -> None:
 
 
 def _doubts(keys: CaseKeys, specs: tuple[Spec, ...]) -> Iterator[str]:
-    total = math.fsum(keys.feed)
-    if 0.011 < abs(total - 1) < 0.101 and max(keys.feed) < 1 and len(set(keys.feed)) > 1:
+    amounts = keys.feed if isinstance(keys.feed, tuple) else ()
+    total = math.fsum(amounts)
+    if 0.011 < abs(total - 1) < 0.101 and max(amounts) < 1 and len(set(amounts)) > 1:
         yield f"The feed's fractions add up to {total:.4g}. They were scaled to add up to 1."
     if keys.basis == "mass" and any(s.kind in PURITY_KINDS and s.basis == "mole" for s in specs):
         yield (

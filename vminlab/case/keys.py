@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
+from dataclasses import asdict
 from itertools import combinations
 from typing import TYPE_CHECKING, Any
 
@@ -13,6 +14,7 @@ from vminlab.specs import Spec
 
 if TYPE_CHECKING:
     from vminlab.case.model import Case, Component, NrtlPair
+    from vminlab.case.shell import FeedStream
 
 FORMAT = 1
 
@@ -47,13 +49,9 @@ def keys_of(case: Case) -> dict[str, Any]:
         "format": FORMAT,
         "title": case.title or None,
         "components": [_component_keys(component) for component in case.components],
-        "feed": [float(fraction) for fraction in case.feed],
-        "feed_rate": case.feed_rate and spell_quantity(case.feed_rate, "flow"),
         "pressure": spell_quantity(case.pressure, "pressure"),
-        "q": None if case.feed_temperature else float(case.q),
-        "feed_temperature": case.feed_temperature
-        and spell_quantity(case.feed_temperature, "temperature"),
-        "feed_pressure": case.feed_pressure and spell_quantity(case.feed_pressure, "pressure"),
+        **({} if case.feeds else _feed_keys(case)),
+        "feeds": [_feed_keys(f) | {"feed_stage": f.feed_stage} for f in case.feeds] or None,
         "model": case.model,
         "kij": _kij_keys(case),
         "nrtl": dict(_nrtl_keys(pair, case.names) for pair in case.nrtl) or None,
@@ -62,11 +60,27 @@ def keys_of(case: Case) -> dict[str, Any]:
         "feed_stage": case.feed_stage,
         "feed_entry": case.feed_entry,
         "condenser": case.condenser,
+        "reboiler": "none" if case.reboiler == "none" else None,
+        "wall": case.wall and asdict(case.wall),
+        "side_draws": list(map(asdict, case.side_draws)) or None,
+        "side_duties": [{"stage": each.stage, "duty": spell_quantity(each.duty, "duty")} for each in case.side_duties] or None,
         "pressure_drop": spell_quantity(case.pressure_drop, "pressure difference"),
         "murphree": case.murphree,
         "specs": [_spec_keys(spec, case.names) for spec in case.specs] or None,
         "cuts": [_cut_keys(case.names[i], case.names[j]) for i, j in case.cuts] or None,
         "warnings": list(case.warnings) or None,
+    }
+    return {key: value for key, value in keys.items() if value is not None}
+
+
+def _feed_keys(fed: Case | FeedStream) -> dict[str, Any]:
+    T, P = fed.feed_temperature, fed.feed_pressure
+    keys = {
+        "feed": [float(fraction) for fraction in fed.feed],
+        "feed_rate": fed.feed_rate and spell_quantity(fed.feed_rate, "flow"),
+        "q": None if T else float(fed.q),
+        "feed_temperature": T and spell_quantity(T, "temperature"),
+        "feed_pressure": P and spell_quantity(P, "pressure"),
     }
     return {key: value for key, value in keys.items() if value is not None}
 
@@ -116,6 +130,12 @@ def _cut_keys(light: str, heavy: str) -> str | list[str]:
 
 
 def _spec_keys(spec: Spec, names: tuple[str, ...]) -> dict[str, Any]:
-    subject = {} if spec.component is None else {"component": names[spec.component]}
-    basis = {"basis": spec.basis} if spec.basis == "mass" else {}
-    return {"kind": spec.kind, **subject, "value": float(spec.value), **basis}
+    keys = {
+        "kind": spec.kind,
+        "product": spec.product,
+        "stage": spec.stage,
+        "component": "+".join(names[k] for k in spec.components) or None,
+        "value": spell_quantity(spec.value, "temperature") if spec.kind == "T" else float(spec.value),
+        "basis": spec.basis if spec.basis == "mass" else None,
+    }
+    return {key: value for key, value in keys.items() if value is not None}

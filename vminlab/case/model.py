@@ -7,9 +7,10 @@ from typing import Any, Literal
 
 from vminlab.brief import MOST_NAMES, brief, counted
 from vminlab.case.keys import keys_of, overlay
+from vminlab.case.shell import FeedStream, SideDraw, SideDuty, Wall
 from vminlab.errors import InputError
 from vminlab.files import PathLike
-from vminlab.specs import Spec
+from vminlab.specs import NO_BOILUP, NO_REFLUX, Spec
 
 Model = Literal["PR", "SRK", "Raoult", "NRTL", "UNIFAC", "UNIFAC-Dortmund"]
 KijChoice = Literal["auto", "zero", "chemsep"]
@@ -77,11 +78,16 @@ class Case:
     feed_rate: float | None = None  # mol/s
     feed_temperature: float | None = None  # K
     feed_pressure: float | None = None  # Pa; the feed stage's where absent
-    condenser: Literal["total", "partial"] = "total"
+    condenser: Literal["total", "partial", "none"] = "total"
+    reboiler: Literal["partial", "none"] = "partial"
     pressure_drop: float = 0.0  # Pa
     murphree: float = 1.0
     feed_entry: Literal["on-stage", "above-stage"] = "on-stage"
     cuts: tuple[KeyPair, ...] = ()  # in no order; without any, each component is a product
+    feeds: tuple[FeedStream, ...] = ()  # if several: `feed` and `feed_rate` are then their sum
+    wall: Wall | None = None
+    side_draws: tuple[SideDraw, ...] = ()
+    side_duties: tuple[SideDuty, ...] = ()
     title: str = ""
     warnings: tuple[str, ...] = ()  # doubts about the input, which every result repeats
     # The keys as they were typed, so that `replace` keeps their basis and units.
@@ -149,6 +155,27 @@ class Case:
     def names(self) -> tuple[str, ...]:
         """The components' names, as the user typed them."""
         return tuple(component.name for component in self.components)
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether the column has one feed, a condenser, a reboiler, and nothing else."""
+        parts = self.feeds or self.wall or self.side_draws or self.side_duties
+        return not parts and "none" not in (self.condenser, self.reboiler)
+
+    @property
+    def feed_streams(self) -> tuple[FeedStream, ...]:
+        """Every feed of a shell that has `stages`. A lone one has a default stage and rate."""
+        if self.feeds:
+            return self.feeds
+        stages = self.stages or 1
+        stage = (self.wall.first + self.wall.last) // 2 if self.wall else max(stages // 2, 2)
+        if self.condenser == "none" or NO_REFLUX in self.specs:
+            stage = 1 + (self.condenser == "partial")
+        elif self.reboiler == "none" or NO_BOILUP in self.specs:
+            stage = stages - (self.reboiler != "none")
+        stage = self.feed_stage if isinstance(self.feed_stage, int) else stage
+        state = self.q, self.feed_temperature, self.feed_pressure
+        return (FeedStream(self.feed, self.feed_rate or 1.0, stage, *state),)
 
 
 def _holds_only(items: object, kind: type) -> bool:

@@ -1,5 +1,6 @@
 """The keys of a case, each checked by itself. `builder` checks them against each other."""
 
+import re
 from collections.abc import Callable, Mapping
 from typing import Annotated, Any, ClassVar, Literal, Self
 
@@ -9,8 +10,9 @@ from vminlab.case.fractions import BASES
 from vminlab.case.keys import canonical_keys
 from vminlab.case.model import MAX_COMPONENTS, MAX_STAGES, Model
 from vminlab.case.names import split_names
-from vminlab.case.numerals import parse_number, parse_numbers, parse_whole_number
-from vminlab.case.units import Dimension, parse_quantity, spell_quantity
+from vminlab.case.numerals import parse_number, parse_numbers, parse_whole_number, split_number
+from vminlab.case.shell import Phase
+from vminlab.case.units import Dimension, is_usual_unit, parse_quantity, spell_quantity
 from vminlab.case.wording import choose, did_you_mean, listed, quote, squeeze
 from vminlab.errors import InputError
 from vminlab.specs import Basis
@@ -23,7 +25,8 @@ _MODELS = {
     "UNIFAC": "",
     "UNIFAC-Dortmund": "dortmund modifiedunifac unifacdo unifdmd",
 }
-_CONDENSERS = {"total": "totalcondenser", "partial": "partialcondenser partialvapour partialvapor"}
+_CONDENSERS = {"total": "totalcondenser", "partial": "partialcondenser partialvapour partialvapor", "none": "no"}
+_REBOILERS = {"partial": "kettle", "none": "no"}
 _FEED_ENTRIES = {"on-stage": "on", "above-stage": "above"}
 # Ten heats of vaporisation from saturation is no feed, but may be a percentage.
 _LARGEST_Q = 10
@@ -101,6 +104,14 @@ def _numbers(value: object, key: str) -> tuple[float, ...]:
     return tuple(parse_number(item, key) for item in as_list(value, key))
 
 
+def _amounts(value: object, key: str) -> list[Any] | tuple[float, ...]:
+    """Numbers or, as a list that is still to be read, a flow with its unit for each component."""
+    items = re.split(r";|,(?![0-9])|(?<=[^\W\d]),", value) if isinstance(value, str) else as_list(value, key)
+    if any(isinstance(item, str) and is_usual_unit(split_number(item)[1]) for item in items):
+        return items
+    return _numbers(value, key)
+
+
 def _stages(value: object, key: str) -> int | None:
     if isinstance(value, str) and squeeze(value) == "auto":
         return None
@@ -116,11 +127,7 @@ def _feed_stage(value: object, key: str) -> int | str | None:
     if isinstance(value, str) and squeeze(value).isalpha():
         word = choose(value, {"best": "optimal optimum", "middle": ""}, f"{key}, if not a number,")
         return None if word == "middle" else word
-    if not 1 <= (stage := parse_whole_number(value, key)) <= MAX_STAGES:
-        raise InputError(
-            f"{key} cannot be {stage:.10g}. Count from 1 at the top, to at most {MAX_STAGES:,}."
-        )
-    return stage
+    return _stage(value, key)
 
 
 def _heat_capacity(value: object, key: str) -> tuple[float, ...]:
@@ -129,14 +136,16 @@ def _heat_capacity(value: object, key: str) -> tuple[float, ...]:
     return _numbers(value, key)
 
 
-def _specs(value: object, key: str) -> list[Any]:
-    entries = [value] if isinstance(value, str | Mapping) else as_list(value, key)
-    if len(entries) not in (0, 2):
+def _several(value: object, key: str) -> list[Any]:
+    return [value] if isinstance(value, str | Mapping) else as_list(value, key)
+
+
+def _stage(value: object, key: str) -> int:
+    if not 1 <= (stage := parse_whole_number(value, key)) <= MAX_STAGES:
         raise InputError(
-            f"A column takes exactly two specs, and {key} has {len(entries)}. "
-            + ("Add one, such as reflux_ratio=2." if len(entries) == 1 else "Keep two.")
+            f"{key} cannot be {stage:.10g}. Count from 1 at the top, to at most {MAX_STAGES:,}."
         )
-    return entries
+    return stage
 
 
 def _texts(value: object, key: str) -> tuple[str, ...]:
@@ -204,19 +213,62 @@ class SpecKeys(Keys, frozen=True):
     value: Any
     component: Annotated[str | None, _read_by(_text)] = None
     basis: Any = None
+    product: Any = None
+    stage: Any = None
 
 
-class CaseKeys(Keys, frozen=True):
-    noun = "a case"
-    example = '{ components = ["pentane", "hexane"], feed = [1, 1], pressure = "745 kPa" }'
+class WallKeys(Keys, frozen=True):
+    noun = "a wall"
+    example = "{ first = 15, last = 42 }"
 
-    components: Annotated[list[Any], _read_by(_components)]
-    feed: Annotated[tuple[float, ...], _read_by(_numbers)]
-    pressure: Annotated[float, _quantity("pressure")]
+    first: Annotated[int, _read_by(_stage)]
+    last: Annotated[int, _read_by(_stage)]
+
+
+class DrawKeys(Keys, frozen=True):
+    noun = "a side draw"
+    example = '{ name = "side", stage = 27, phase = "liquid" }'
+
+    name: Annotated[str, _read_by(_text)] = "side"
+    stage: Annotated[int, _read_by(_stage)]
+    phase: Annotated[Phase, _one_of({"liquid": "l", "vapour": "v vapor gas"})] = "liquid"
+
+
+class DutyKeys(Keys, frozen=True):
+    noun = "a side duty"
+    example = '{ stage = 50, duty = "40 kW" }'
+
+    stage: Annotated[int, _read_by(_stage)]
+    duty: Annotated[float, _read_by(lambda value, key: parse_quantity(value, "duty", key))]
+
+
+class StreamKeys(Keys, frozen=True):
+    """What a lone feed and one of several have in common."""
+
+    feed: Annotated[list[Any] | tuple[float, ...], _read_by(_amounts)] = ()
+    basis: Annotated[Basis | None, _one_of(BASES)] = None
+    feed_rate: Any = None
     q: Annotated[
         float | None,
         _number(lambda q: abs(q) <= _LARGEST_Q, "the liquid fraction: 1 for liquid, 0 for vapour"),
     ] = None
+    feed_temperature: Annotated[float | None, _quantity("temperature")] = None
+    feed_pressure: Annotated[float | None, _quantity("pressure")] = None
+
+
+class FeedKeys(StreamKeys, frozen=True):
+    noun = "one of several feeds"
+    example = '{ feed = [1, 3], feed_rate = "40 kmol/h", feed_stage = 12, q = 1 }'
+
+    feed_stage: Annotated[int, _read_by(_stage)]
+
+
+class CaseKeys(StreamKeys, frozen=True):
+    noun = "a case"
+    example = '{ components = ["pentane", "hexane"], feed = [1, 1], pressure = "745 kPa" }'
+
+    components: Annotated[list[Any], _read_by(_components)]
+    pressure: Annotated[float, _quantity("pressure")]
     model: Annotated[Model, _one_of(_MODELS)] = "PR"
     kij: Any = "auto"
     nrtl: Any = {}
@@ -226,13 +278,14 @@ class CaseKeys(Keys, frozen=True):
     ] = 0.001
     stages: Annotated[int | None, _read_by(_stages)] = None
     feed_stage: Annotated[int | Literal["best"] | None, _read_by(_feed_stage)] = None
-    specs: Annotated[list[Any], _read_by(_specs)] = []
+    specs: Annotated[list[Any], _read_by(_several)] = []
     cuts: Any = ()
-    basis: Annotated[Basis, _one_of(BASES)] = "mole"
-    feed_rate: Any = None
-    feed_temperature: Annotated[float | None, _quantity("temperature")] = None
-    feed_pressure: Annotated[float | None, _quantity("pressure")] = None
-    condenser: Annotated[Literal["total", "partial"], _one_of(_CONDENSERS)] = "total"
+    feeds: Annotated[list[Any], _read_by(_several)] = []
+    wall: Any = None
+    side_draws: Any = ()
+    side_duties: Any = ()
+    condenser: Annotated[Literal["total", "partial", "none"], _one_of(_CONDENSERS)] = "total"
+    reboiler: Annotated[Literal["partial", "none"], _one_of(_REBOILERS)] = "partial"
     pressure_drop: Annotated[float, _quantity("pressure difference")] = 0.0
     murphree: Annotated[
         float,

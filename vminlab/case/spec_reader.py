@@ -1,12 +1,23 @@
 """Specs from text, as in `--spec recovery:A=0.95`, and from a case file's tables."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 
 from vminlab.case.fractions import BASES, fraction_unit
-from vminlab.case.numerals import parse_number, scaled, split_number
-from vminlab.case.wording import choose, quote
+from vminlab.case.numerals import parse_number, parse_whole_number, scaled, split_number
+from vminlab.case.units import is_mass_flow, is_per_mole, parse_quantity
+from vminlab.case.wording import choose, quote, squeeze, tidy
 from vminlab.errors import InputError
-from vminlab.specs import COMPONENT_KINDS, PURITY_KINDS, Basis, Spec, SpecKind
+from vminlab.specs import (
+    BOTTOM,
+    COMPONENT_KINDS,
+    DUTY_KINDS,
+    PURITY_KINDS,
+    TOP,
+    Basis,
+    Spec,
+    SpecKind,
+)
 
 PositionOf = Callable[[str], int]
 
@@ -18,33 +29,70 @@ _KINDS: dict[SpecKind, str] = {
     "VT": "vtf",
     "reflux_ratio": "rr",
     "boilup_ratio": "br",
+    "Q_reboiler": "qr reboilerduty",
+    "Q_condenser": "qc condenserduty",
+    "x": "purity",
+    "flow": "",
+    "T": "temperature",
+    "liquid_split": "",
+    "vapour_split": "vaporsplit",
 }
+ENDS = {TOP: "distillate overhead", BOTTOM: "bottoms"}
 
 
-def parse_spec(text: str, position_of: PositionOf) -> Spec:
+@dataclass(frozen=True)
+class Setting:
+    """What a spec's text may refer to beside the components: the draws, and the size of the feed."""
+
+    draws: tuple[str, ...] = ()
+    feed_rate: float | None = None  # mol/s
+    molar_mass: float | None = None  # of the feed
+
+
+NO_SETTING = Setting()
+
+
+def parse_spec(text: str, position_of: PositionOf, setting: Setting = NO_SETTING) -> Spec:
     """A spec written KIND=VALUE or KIND:COMPONENT=VALUE, as `Spec.describe` prints it.
 
     `position_of` gives the place of a component in the feed, or raises `InputError`.
 
-    >>> parse_spec("x_top:B=0.5 wt%", "ABC".index)
-    Spec(kind='x_top', value=0.005, component=1, basis='mass')
+    >>> parse_spec("x_top:B=0.5 wt%", "ABC".index).describe("ABC")
+    'x_top:B=0.005 mass'
+    >>> parse_spec("x:bottoms:B+C=2 %", "ABC".index).describe("ABC")
+    'x:bottom:B+C=0.02'
     """
     subject, equals, value = text.rpartition("=")
-    kind, colon, component = subject.partition(":")
+    kind, colon, rest = subject.partition(":")
     if not equals:
         raise InputError(
             f"{quote(text)} is not a spec. Write KIND=VALUE or KIND:COMPONENT=VALUE, "
             "like reflux_ratio=2 or recovery:hexane=0.95."
         )
-    return build_spec(kind, value, component.strip() if colon else None, None, position_of)
+    known, parts = choose(kind, _KINDS, "A spec's kind"), {"component": rest.strip()}
+    if known == "x":
+        product, colon, component = rest.partition(":")
+        if not colon:
+            raise InputError(f"{quote(text)} names no product. Write x:PRODUCT:COMPONENT=VALUE.")
+        parts = {"product": product, "component": component.strip()}
+    elif known in ("flow", "T"):
+        parts = {"product" if known == "flow" else "stage": rest}
+    return build_spec(known, value, None, position_of, setting, **(parts if colon else {}))
 
 
 def build_spec(
-    kind: object, value: object, component: str | None, basis: object, position_of: PositionOf
+    kind: object,
+    value: object,
+    basis: object,
+    position_of: PositionOf,
+    setting: Setting,
+    component: str | None = None,
+    product: object = None,
+    stage: object = None,
 ) -> Spec:
-    """A spec from its parts as they were typed. `value` may carry %, ppm and a basis."""
+    """A spec from its parts as they were typed. `value` may carry a unit, %, ppm and a basis."""
     known = choose(kind, _KINDS, "A spec's kind")
-    number, marked = _read_value(value, known)
+    number, marked = _read_value(value, known, setting)
     given = None if basis is None else choose(basis, BASES, "A spec's basis")
     if given and marked and given != marked:
         raise InputError(f"The spec {known} = {quote(value)} also has basis {given}. Keep one.")
@@ -54,22 +102,69 @@ def build_spec(
         raise InputError(
             f'{known} = {number:g} is not a fraction. Write {number / 100:g} or "{number:g} %".'
         )
-    position = None if component is None else position_of(component)
-    stated = given or marked or "mole"
-    # A component's recovery is the same by mass and by mole.
-    return Spec(known, number, position, "mole" if known == "recovery" else stated)
+    positions = [] if component is None else _positions(component, position_of)
+    first, others = positions[0] if positions else None, tuple(positions[1:])
+    # One component's recovery is the same by mass and by mole.
+    stated = "mole" if known == "recovery" and not others else given or marked or "mole"
+    products = dict.fromkeys(setting.draws, "") | ENDS
+    name = None if product is None else choose(product, products, "A spec's product")
+    place = None if stage is None else parse_whole_number(stage, "A spec's stage")
+    return Spec(known, number, first, stated, others, name, place)
 
 
-def _read_value(value: object, kind: SpecKind) -> tuple[float, Basis | None]:
+def _positions(text: str, position_of: PositionOf) -> list[int]:
+    """A name may hold a plus sign itself, as (+)-limonene and a cut called C7+ do."""
+    names: list[str] = []
+    for part in text.split("+"):
+        if names and (not squeeze(part) or names[-1].count("(") > names[-1].count(")")):
+            names[-1] += f"+{part}"
+        else:
+            names.append(part)
+    try:
+        positions = [position_of(name.strip()) for name in names]
+    except InputError as error:
+        try:
+            return [position_of(text)]
+        except InputError:
+            raise error from None
+    if len(set(positions)) < len(positions):
+        raise InputError(f"{quote(text)} adds a component twice. Name each once.")
+    return positions
+
+
+def _read_value(value: object, kind: SpecKind, setting: Setting) -> tuple[float, Basis | None]:
     what = f"The spec {kind}"
+    if kind == "T":
+        return parse_quantity(value, "temperature", what), None
     digits, suffix = split_number(value) if isinstance(value, str) else ("", "")
     if not digits or not suffix or suffix.startswith("/"):
         return parse_number(value, what), None
-    if (unit := fraction_unit(suffix)) is None:
-        advice = (
-            'A purity is a fraction, or is written like "0.5 %", "0.5 wt%" or "100 ppm".'
-            if kind in PURITY_KINDS
-            else "Give a plain number: flows are per mole of feed."
+    if kind in DUTY_KINDS:
+        # Some simulators show a condenser's duty as negative.
+        size = tidy(str(value)).removeprefix("-") if kind == "Q_condenser" else value
+        if is_per_mole(suffix):
+            return parse_quantity(size, "molar energy", what), None
+        return parse_quantity(size, "duty", what) / _rate(setting, what, suffix), None
+    if unit := fraction_unit(suffix):
+        return scaled(parse_number(digits, what), unit.exponent), unit.basis
+    if kind in ("D", "flow", "VT"):
+        rate = _rate(setting, what, suffix)
+        share = parse_quantity(value, "flow", what, setting.molar_mass) / rate
+        if share > 1 and kind != "VT":
+            raise InputError(f"{what} = {quote(value)} is {share:.3g} times the feed. Ask for less.")
+        return share, "mass" if is_mass_flow(suffix) else "mole"
+    advice = (
+        'A purity is a fraction, or is written like "0.5 %", "0.5 wt%" or "100 ppm".'
+        if kind in PURITY_KINDS
+        else "Give a plain number."
+    )
+    raise InputError(f"{what} cannot be in {quote(suffix)}. {advice}")
+
+
+def _rate(setting: Setting, what: str, unit: str) -> float:
+    if setting.feed_rate is None:
+        raise InputError(
+            f"{what} is in {quote(unit)}, which needs a `feed_rate`. Add that, or give a plain "
+            "number: flows and duties are per mole of feed."
         )
-        raise InputError(f"{what} cannot be in {quote(suffix)}. {advice}")
-    return scaled(parse_number(digits, what), unit.exponent), unit.basis
+    return setting.feed_rate

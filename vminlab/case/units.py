@@ -25,10 +25,12 @@ Dimension = Literal[
     "molar mass",
     "heat capacity",
     "molar energy",
+    "duty",
 ]
 
 ATMOSPHERE = 101325.0  # Pa, the zero of gauge pressures
 _POUND = 0.45359237  # kg
+_BTU = 1055.05585262  # J
 _GRAVITY = 9.80665  # m/s²
 _MM_MERCURY = 133.322387415  # Pa
 _LONGEST_UNIT = 40
@@ -43,6 +45,7 @@ _DIMENSIONS: dict[Dimension, tuple[str, str]] = {
     "molar mass": ("kg/mol", '"170 g/mol"'),
     "heat capacity": ("J/mol/K", '"250 J/mol/K"'),
     "molar energy": ("J/mol", '"800 cal/mol" or "3350 J/mol"'),
+    "duty": ("W", '"40 kW", "5 Gcal/h" or "20 MMBtu/h"'),
 }
 
 
@@ -97,8 +100,12 @@ _MASSES: dict[str, float] = _by_spelling(
     }
 )
 _ENERGIES: dict[str, float] = _by_spelling(
-    {"j": 1.0, "kj": 1e3, "mj": 1e6, "gj": 1e9, "cal": 4.184, "kcal": 4184.0, "btu": 1055.05585262}
-)
+    {
+        "j": 1.0, "kj": 1e3, "mj": 1e6, "gj": 1e9, "cal": 4.184, "kcal": 4184.0, "mcal": 4.184e6,
+        "gcal mmkcal": 4.184e9, "btu": _BTU, "kbtu": 1e3 * _BTU, "mmbtu": 1e6 * _BTU,
+    }
+)  # fmt: skip
+_WATTS = {"w": 1.0, "watt": 1.0, "kw": 1e3, "mw": 1e6, "gw": 1e9}
 _TIMES: dict[str, float] = _by_spelling(
     {"s sec second": 1.0, "min minute": 60.0, "h hr hour": 3600.0, "d day": 86400.0}
 )
@@ -147,7 +154,7 @@ def parse_quantity(
     value = find_unit(unit, dimension, what, molar_mass).to_si(number)
     if not math.isfinite(value):
         raise InputError(f"{what}: {quote(text)} is too large. Write it like {example}.")
-    if value < 0 or (value == 0 and not dimension.endswith("difference")):
+    if dimension != "duty" and (value < 0 or (value == 0 and not dimension.endswith("difference"))):
         rule = {
             "pressure": "above a full vacuum; for a gauge pressure write barg, kPag or psig",
             "temperature": "above absolute zero",
@@ -189,6 +196,8 @@ def find_unit(text: str, dimension: Dimension, what: str, molar_mass: float | No
         word = _compact(text)
         if dimension == "flow":
             unit = _flow_unit(word, molar_mass, what)
+        elif dimension == "duty":
+            unit = _duty_unit(word, what)
         elif dimension.startswith("temperature"):
             unit = _temperature_unit(word, dimension.endswith("difference"))
         elif dimension.startswith("pressure"):
@@ -209,6 +218,15 @@ def is_usual_unit(text: str) -> bool:
     amount, _, time = word.partition("/")
     is_flow = _singular(time, _TIMES) and (_singular(amount, _MOLES) or _singular(amount, _MASSES))
     return bool(is_flow or _pressure_unit(word, True) or _temperature_unit(word, False))
+
+
+def is_mass_flow(unit: str) -> bool:
+    word = _compact(unit)
+    return bool(_singular(_FLOW_ABBREVIATIONS.get(word, word).partition("/")[0], _MASSES))
+
+
+def is_per_mole(unit: str) -> bool:
+    return _compact(unit).partition("/")[2] in _MOLES
 
 
 def _compact(unit: str) -> str:
@@ -249,6 +267,15 @@ def _flow_unit(word: str, molar_mass: float | None, what: str) -> Unit | None:
             'Give those, or a molar flow like "100 kmol/h".'
         )
     return Unit(kilograms / molar_mass / seconds)
+
+
+def _duty_unit(word: str, what: str) -> Unit | None:
+    energy, _, time = word.partition("/")
+    if energy == "mbtu":
+        raise InputError(f"{what}: MBtu may be a thousand or a million Btu. Write kBtu or MMBtu.")
+    if energy in _ENERGIES and (seconds := _singular(time, _TIMES)):
+        return Unit(_ENERGIES[energy] / seconds)
+    return Unit(watts) if (watts := _singular(word, _WATTS)) else None
 
 
 def _molar_unit(word: str, dimension: Dimension) -> Unit | None:

@@ -65,7 +65,7 @@ class CaseFlags:
     )
     specs: Annotated[
         list[str] | None,
-        _flag("KIND=VALUE", "Give two, like x_top:hexane=0.01 and reflux_ratio=2.", "--spec"),
+        _flag("KIND=VALUE", "One for each freedom, like x_top:hexane=0.01 and reflux_ratio=2.", "--spec"),
     ] = None
     cuts: Annotated[
         list[str] | None,
@@ -75,7 +75,15 @@ class CaseFlags:
     feed_rate: Annotated[str | None, _flag("FLOW", 'Such as "100 kmol/h" or "12 t/h".')] = None
     feed_temperature: Annotated[str | None, _flag("T", 'In place of --q: "50 °C".')] = None
     feed_pressure: Annotated[str | None, _flag("P", "Where the feed has that temperature.")] = None
-    condenser: Annotated[str | None, _flag("NAME", "total (default) or partial.")] = None
+    condenser: Annotated[str | None, _flag("NAME", "total (default), partial or none.")] = None
+    reboiler: Annotated[str | None, _flag("NAME", "partial (default) or none.")] = None
+    wall: Annotated[str | None, _flag("FIRST:LAST", "The stages beside a dividing wall.")] = None
+    side_draws: Annotated[
+        list[str] | None, _flag("NAME:STAGE", "side:27, or side:27:vapour.", "--side-draw")
+    ] = None
+    side_duties: Annotated[
+        list[str] | None, _flag("STAGE:DUTY", 'Heat into a stage: "50:40 kW".', "--side-duty")
+    ] = None
     pressure_drop: Annotated[str | None, _flag("P", 'Over the whole column: "20 kPa".')] = None
     murphree: Annotated[str | None, _flag("NUMBER", "Tray efficiency; default 1.")] = None
     feed_entry: Annotated[str | None, _flag("NAME", "on-stage (default) or above-stage.")] = None

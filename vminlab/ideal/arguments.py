@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from numbers import Real
 
-from vminlab.errors import wrong_kind
+from vminlab.errors import InputError, wrong_kind
 from vminlab.ideal.feed import IdealFeed
-from vminlab.specs import Spec
+from vminlab.specs import KINDS, Spec
 
 Specs = Sequence[Spec | str]
 
@@ -34,13 +34,23 @@ def spec_of(feed: IdealFeed, spec: Spec | str) -> Spec:
     >>> spec_of(IdealFeed(alpha=[1, 2], z=[1, 1]), "recovery:A=95%")
     Spec(kind='recovery', value=0.95, component=1, basis='mole')
     """
-    if isinstance(spec, Spec):
-        return spec
-    if not isinstance(spec, str):
-        raise wrong_kind(spec, "a spec", f"Write it like {_LIKE}.")
-    from vminlab.case.spec_reader import parse_spec
+    if isinstance(spec, str):
+        from vminlab.case.spec_reader import parse_spec
 
-    return parse_spec(spec, feed.position)
+        spec = parse_spec(spec, feed.position)
+    if not isinstance(spec, Spec):
+        raise wrong_kind(spec, "a spec", f"Write it like {_LIKE}.")
+    return plain(spec)
+
+
+def plain(spec: Spec) -> Spec:
+    """The spec as Underwood's equations take it."""
+    if not (spec := spec.in_plain_terms()).is_plain:
+        raise InputError(
+            f"This {spec.kind} spec is for a rigorous column alone. Here, give {', '.join(KINDS)}, "
+            "of one component and with flows by mole."
+        )
+    return spec
 
 
 def specs_of(feed: IdealFeed, specs: Specs) -> tuple[Spec, ...]:

@@ -1,5 +1,6 @@
 """Specs as the kernel's goals. Fractions are written as logits, and flows as logarithms."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from math import exp, log, log1p
 
@@ -7,22 +8,22 @@ import numpy as np
 
 from vminlab.arrays import Array
 from vminlab.bridge.column.layout import REFLUX, Column
+from vminlab.bridge.fluid.feed import Feed
 from vminlab.bridge.fluid.protocol import LIQUID, VAPOUR
 from vminlab.bridge.kernel.network import Goal, Stream
-from vminlab.specs import COMPONENT_KINDS, Spec
+from vminlab.specs import FRACTION_KINDS, Spec
 
 SAME_FLOW = 1e-12  # of the feed: D this close to a sum of feed fractions is that sum
-_FRACTION_KINDS = (*COMPONENT_KINDS, "D")
 
 
 def level_of(spec: Spec) -> float:
-    return log(spec.value) - (log1p(-spec.value) if spec.kind in _FRACTION_KINDS else 0.0)
+    return log(spec.value) - (log1p(-spec.value) if spec.kind in FRACTION_KINDS else 0.0)
 
 
 def spec_at(spec: Spec, level: float) -> Spec:
     """The spec with the value that has this level."""
     ratio = exp(min(level, 700))
-    return replace(spec, value=ratio / (1 + ratio) if spec.kind in _FRACTION_KINDS else ratio)
+    return replace(spec, value=ratio / (1 + ratio) if spec.kind in FRACTION_KINDS else ratio)
 
 
 def product_level(spec: Spec, ln_d: Array, ln_b: Array, molar_mass: Array | None) -> Array:
@@ -43,7 +44,7 @@ def goal_of(column: Column, spec: Spec) -> Goal:
     top, bottom, level = column.top, column.bottom, level_of(spec)
     match spec.kind:
         case "D":
-            return _distillate(column, spec.value)
+            return sharp_cut(column.feed, [top], [bottom], spec.value)
         case "VT":
             rising = [(Stream(column.feed_row, VAPOUR), 1.0)]
             return Goal(rising, [], level, (column.bypass, 1.0))
@@ -60,16 +61,16 @@ def goal_of(column: Column, spec: Spec) -> Goal:
     return Goal([(product, weight * own)], [(product, weight * (1 - own))], level)
 
 
-def _distillate(column: Column, D: float) -> Goal:
-    """D, as a balance of what strays across the nearest sharp cut.
+def sharp_cut(feed: Feed, above: Sequence[Stream], below: Sequence[Stream], D: float) -> Goal:
+    """D, the flow of the products `above`, as a balance of what strays across the nearest cut.
 
-    With the light components' feed z, D − z = heavy on top − light in the bottoms. Where D is z and
-    the products are pure, D itself holds no digit of those two, and Newton would have none to use.
+    With the light components' feed z, D − z = heavy above − light below. Where D is z and the
+    products are pure, D itself holds no digit of those two, and Newton would have none to use.
     """
-    order = np.argsort(-column.feed.K)
-    gaps = D - np.append(0.0, np.cumsum(column.feed.z[order]))
+    order = np.argsort(-feed.K)
+    gaps = D - np.append(0.0, np.cumsum(feed.z[order]))
     cut = int(np.abs(gaps).argmin())
     gap, light = gaps[cut] * (abs(gaps[cut]) > SAME_FLOW * min(D, 1 - D)), np.zeros(len(order))
     light[order[:cut]] = 1.0
-    strays = [(column.top, 1 - light)], [(column.bottom, light)]
+    strays = [(stream, 1 - light) for stream in above], [(stream, light) for stream in below]
     return Goal(*strays, 0.0, (max(-gap, 0.0), max(gap, 0.0)), SAME_FLOW * min(D, 1 - D))

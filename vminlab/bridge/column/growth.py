@@ -1,6 +1,8 @@
 """Starting a column up as a short one, which has no pinch to get lost in, and lengthening it."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Generic, Protocol, Self, TypeVar
 
 import numpy as np
 
@@ -9,6 +11,7 @@ from vminlab.bridge.column.layout import Column, Rows
 from vminlab.bridge.column.start import Estimate, flat_profile
 from vminlab.bridge.column.steady import Steady, Work
 from vminlab.bridge.fluid.protocol import LIQUID
+from vminlab.bridge.kernel.network import Outcome
 from vminlab.specs import Spec
 
 SHORTEST = 4  # trays in each section of the column that growth starts from
@@ -17,39 +20,92 @@ HOLDUP = 0.01  # damps the first steps after rows are put in
 LEAST_GROWTH = 1.1
 
 
+class Layout(Protocol):
+    @property
+    def size(self) -> int: ...
+
+    @property
+    def sections(self) -> Sequence[Rows]:
+        """The runs of rows that can be left out: no end, and nothing enters or leaves."""
+
+    def take(self, rows: Rows) -> Self: ...
+
+
+class Settled(Protocol):
+    @property
+    def met(self) -> bool: ...
+
+    @property
+    def outcome(self) -> Outcome: ...
+
+
+L = TypeVar("L", bound=Layout)
+S = TypeVar("S", bound=Settled)
+
+
+@dataclass(frozen=True)
+class Growth(Generic[L, S]):
+    """A column or a shell, how to settle it, and how to carry a state to another length of it."""
+
+    whole: L
+    settle: Callable[[L, Sequence[Spec], Array, int, float], S | None]
+    stretched: Callable[[S, L], Array]
+
+    def run(
+        self,
+        specs: Sequence[Spec],
+        start: Callable[[L], tuple[Array, Sequence[Spec]]],
+        *,
+        eager: bool,
+    ) -> S | None:
+        """Start up a short one at the flows that `start` holds, and double it until it is whole.
+
+        If `eager`, each length is steered as near to the specs as it gets. Otherwise it keeps to
+        those flows until it is long enough to meet the specs.
+        """
+        full = np.array([len(section) for section in self.whole.sections])
+        trays, growth = np.minimum(full, SHORTEST), 2.0
+        state, held = start(layout := self._shortened(trays))
+        found = self.settle(layout, held, state, STEPS, 1.0)
+        while found:
+            is_whole = (trays == full).all()
+            if held is not specs:
+                moved = self.settle(layout, specs, found.outcome.state, STEPS, 0.0)
+                if is_whole or (moved and (moved.met or eager)):
+                    found, held = moved, specs
+            if is_whole or not found:
+                break
+            longer = np.minimum(full, np.ceil(trays * growth).astype(int))
+            taller = self._shortened(longer)
+            if step := self.settle(taller, held, self.stretched(found, taller), STEPS, HOLDUP):
+                found, layout, trays = step, taller, longer
+            elif (growth := growth**0.5) < LEAST_GROWTH:
+                return None
+        return found
+
+    def _shortened(self, trays: Rows) -> L:
+        kept = np.ones(self.whole.size, dtype=bool)
+        for section, count in zip(self.whole.sections, trays, strict=True):
+            kept[section] = False
+            kept[section[np.linspace(0, len(section) - 1, count).round().astype(int)]] = True
+        return self.whole if kept.all() else self.whole.take(np.flatnonzero(kept))
+
+
 def grown(
     column: Column, specs: Sequence[Spec], estimate: Estimate, work: Work, *, eager: bool
 ) -> Steady | None:
-    """Start up a short column at the estimate's flows, and double it until it is this one.
+    """The column, started up at the estimate's flows."""
 
-    If `eager`, each length is steered as near to the specs as it gets. Otherwise it keeps to those
-    flows until it is long enough to meet the specs.
-    """
-    full = np.array([len(section) for section in _sections(column)])
-    trays, growth = np.minimum(full, SHORTEST), 2.0
-    short, held = _shortened(column, trays), _flow_specs(column, estimate)
-    found = work.settle(short, held, flat_profile(short, estimate), STEPS, holdup=1.0)
-    while found:
-        is_whole = (trays == full).all()
-        if held is not specs:
-            moved = work.settle(found.column, specs, found.outcome.state, STEPS)
-            if is_whole or (moved and (moved.met or eager)):
-                found, held = moved, specs
-        if is_whole or not found:
-            break
-        longer = np.minimum(full, np.ceil(trays * growth).astype(int))
-        taller = _shortened(column, longer)
-        if step := work.settle(taller, held, _stretched(found, taller), STEPS, HOLDUP):
-            found, trays = step, longer
-        elif (growth := growth**0.5) < LEAST_GROWTH:
-            return None
-    return found
+    def start(short: Column) -> tuple[Array, Sequence[Spec]]:
+        return flat_profile(short, estimate), _flow_specs(column, estimate)
+
+    return Growth(column, work.settle, _stretched).run(specs, start, eager=eager)
 
 
 def doubled(found: Steady, specs: Sequence[Spec], work: Work) -> Steady | None:
     """The column with each tray twice over, steered to the specs."""
     repeats = np.ones(found.column.size, dtype=int)
-    repeats[np.concatenate(_sections(found.column))] = 2
+    repeats[np.concatenate(found.column.sections)] = 2
     longer = found.column.take(np.repeat(np.arange(len(repeats)), repeats))
     return work.settle(longer, specs, _stretched(found, longer), STEPS, HOLDUP)
 
@@ -86,17 +142,3 @@ def lengthened(
 def _stretched(found: Steady, column: Column) -> Array:
     ln_reflux, feed_row = found.outcome.state[-1], found.column.feed_row
     return lengthened(found.ln_flow, found.T, ln_reflux, feed_row, column, found.specs)
-
-
-def _sections(column: Column) -> tuple[Rows, Rows]:
-    """The rows above and below the feed that can be left out: no end, and nothing enters."""
-    plain = np.flatnonzero(~column.inflow[1:-1].any(axis=1)) + 1
-    return plain[plain < column.feed_row], plain[plain > column.feed_row]
-
-
-def _shortened(column: Column, trays: Rows) -> Column:
-    kept = np.ones(column.size, dtype=bool)
-    for section, count in zip(_sections(column), trays, strict=True):
-        kept[section] = False
-        kept[section[np.linspace(0, len(section) - 1, count).round().astype(int)]] = True
-    return column.take(np.flatnonzero(kept))

@@ -73,6 +73,12 @@ class Column:
             heat=self.heat, murphree=self.murphree, latent_heat=self.feed.latent_heat,
         )  # fmt: skip
 
+    @cached_property
+    def sections(self) -> tuple[Rows, Rows]:
+        """The rows above and below the feed that can be left out: no end, and nothing enters."""
+        plain = np.flatnonzero(~self.inflow[1:-1].any(axis=1)) + 1
+        return plain[plain < self.feed_row], plain[plain > self.feed_row]
+
     def take(self, rows: Rows) -> "Column":
         """The column made of these rows. Rows with an inflow must be there exactly once."""
         return replace(

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from math import hypot
+from typing import Protocol
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from vminlab.bridge.column.goals import goal_of, level_of, product_level
 from vminlab.bridge.column.layout import Column
 from vminlab.bridge.fluid.protocol import LIQUID, VAPOUR
 from vminlab.bridge.kernel.library import Status
-from vminlab.bridge.kernel.network import Outcome, newton
+from vminlab.bridge.kernel.network import Goal, Network, Outcome, newton
 from vminlab.specs import FLOW_KINDS, Spec
 
 STEPS = 40  # of one Newton solve
@@ -99,6 +100,16 @@ class Steady:
         return hypot(*(self.level(spec) - level_of(spec) for spec in specs))
 
 
+class Sized(Protocol):
+    """A column or a shell."""
+
+    @property
+    def size(self) -> int: ...
+
+    @property
+    def inflow(self) -> Array: ...
+
+
 class WorkLimitError(Exception):
     """The search has used all the steps that it was allowed."""
 
@@ -116,11 +127,31 @@ class Work:
     passed: list[Steady] = field(default_factory=list)
 
     @classmethod
-    def allowing(cls, steps: int, column: Column) -> "Work":
+    def allowing(cls, steps: int, column: Sized) -> "Work":
         """A budget of so many steps, or of fewer where the column is very long or wide."""
-        entries = column.size * (len(column.feed.z) + 1) ** 2
+        entries = column.size * (column.inflow.shape[1] + 1) ** 2
         share = min(1.0, max(SMALL / entries, 0.6), LONG / column.size, LARGE / entries)
         return cls(max(share * steps, min(steps, FEWEST_STEPS)) * (column.size + STEP_OVERHEAD))
+
+    def newton(
+        self,
+        network: Network,
+        goals: Sequence[Goal],
+        state: Array,
+        steps: int,
+        holdup: float,
+        watched: Sequence[Goal],
+        walk: int,
+    ) -> Outcome:
+        """The kernel's Newton, within the budget."""
+        cost = network.nodes + STEP_OVERHEAD
+        if self.budget < cost:
+            raise WorkLimitError
+        steps = int(min(steps, self.budget / cost))
+        outcome = newton(network, goals, state, steps, holdup, watched, walk)
+        self.budget -= cost * max(outcome.steps, 1)
+        self.steps += outcome.steps
+        return outcome
 
     def settle(
         self,
@@ -132,14 +163,8 @@ class Work:
         walk: int = 0,
     ) -> Steady | None:
         """The column that meets the specs or, failing that, the one where Newton came to rest."""
-        cost = column.size + STEP_OVERHEAD
-        if self.budget < cost:
-            raise WorkLimitError
         goals, watched = [goal_of(column, spec) for spec in specs], [goal_of(column, _VAPOUR)]
-        steps = int(min(steps, self.budget / cost))
-        outcome = newton(column.network, goals, state, steps, holdup, watched, walk)
-        self.budget -= cost * max(outcome.steps, 1)
-        self.steps += outcome.steps
+        outcome = self.newton(column.network, goals, state, steps, holdup, watched, walk)
         if outcome.status == Status.FAILED:
             return None
         misses = [

@@ -25,7 +25,8 @@ from vminlab.bridge.kernel.library import (
 
 PRODUCT = -1  # the target of a link that leaves the shell
 ADIABATIC = -1  # in place of the phase that a node's free duty drives
-TEMPERATURE = 2  # in place of a stream's phase
+# In place of a stream's phase. A duty is read with the network's `latent_heat` added.
+TEMPERATURE, HEAT_IN, HEAT_OUT = 2, 3, 4
 WHOLE = -1  # in place of a stream's link
 MOST_FREEDOM = 16
 

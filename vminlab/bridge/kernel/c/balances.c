@@ -171,6 +171,33 @@ static void energy_balance(Balances *b, Index j) {
     b->duty[j] = duty;
 }
 
+static double enthalpy_slope(const Balances *b, Index at, const double *step) {
+    double by_T = b->phases.H_T[at] * step[2 * b->network->nodes * b->C + at / 2];
+    return by_T + dot(b->C, b->phases.H_n + at * b->C, step + at * b->C);
+}
+
+/* How far a step would move the heat that a phase carries, from node j's liquid, per mole. */
+static double
+carried_slope(const Balances *b, Index j, Index at, double growth, const double *step) {
+    growth += dot(b->C, b->phases.x + at * b->C, step + at * b->C);
+    double warming = enthalpy_slope(b, at, step) - enthalpy_slope(b, 2 * j + LIQUID, step);
+    return growth * (b->phases.H[at] - b->phases.H[2 * j + LIQUID]) + warming;
+}
+
+/* How far a step would move a node's duty. */
+double duty_slope(const Balances *b, Index j, const double *step) {
+    const Network *network = b->network;
+    Index shares = network->shares, own = 2 * j + VAPOUR;
+    double slope = b->present[own] ? b->total[own] * carried_slope(b, j, own, 0, step) : 0;
+    FOR(i, b->C) slope += network->inflow[j * b->C + i] * enthalpy_slope(b, 2 * j + LIQUID, step);
+    for (Index e = b->first_in[j]; e < b->first_in[j + 1]; e++) {
+        Index k = b->incoming[e], at = 2 * network->link[k].source + network->link[k].phase;
+        double of_share = dot(shares, b->share_slope + k * shares, step + b->size - shares);
+        slope -= b->share[k] * b->total[at] * carried_slope(b, j, at, of_share, step);
+    }
+    return slope;
+}
+
 /* The flow that a node's energy balance is relative to. */
 double heat_scale(const Balances *b, Index j) {
     return b->total[2 * j + VAPOUR] + TRICKLE * b->total[2 * j + LIQUID];

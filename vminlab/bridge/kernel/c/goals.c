@@ -6,16 +6,25 @@ bool are_goals(const Goals *goals, const Network *network) {
         Term term = goals->term[t];
         if (term.goal < 0 || term.goal >= goals->count || term.side < 0 || term.side > 1
             || term.node < 0 || term.node >= network->nodes || term.phase < 0
-            || term.phase > TEMPERATURE || term.link < WHOLE || term.link >= network->links)
+            || term.phase > HEAT_OUT || term.link < WHOLE || term.link >= network->links)
             return false;
     }
     return true;
 }
 
-/* Where a term's unknowns begin in a state. */
-static Index place(const Balances *b, Term term) {
-    if (term.phase == TEMPERATURE) return 2 * b->network->nodes * b->C + term.node;
-    return (2 * term.node + term.phase) * b->C;
+/* Where a flow term's unknowns begin in a state. */
+static Index place(const Balances *b, Term term) { return (2 * term.node + term.phase) * b->C; }
+
+/* The value of a term that is no flow. */
+static double reading(const Balances *b, Term term) {
+    if (term.phase == TEMPERATURE) return b->phases.T[term.node];
+    double scale = b->network->latent_heat, duty = b->duty[term.node];
+    return greater(scale + (term.phase == HEAT_IN ? duty : -duty), 1e-3 * scale);
+}
+
+static double reading_slope(const Balances *b, Term term, const double *step) {
+    if (term.phase == TEMPERATURE) return step[2 * b->network->nodes * b->C + term.node];
+    return (term.phase == HEAT_IN ? 1 : -1) * duty_slope(b, term.node, step);
 }
 
 /* Each goal's level, and `portions` (terms, C): the level's slopes by each term's unknowns. */
@@ -26,10 +35,12 @@ void measure(const Balances *b, const Goals *goals, double *levels, double *port
         FOR(t, goals->terms) {
             Term term = goals->term[t];
             if (term.goal != goal) continue;
-            const double *own = b->state + place(b, term), *weight = goals->weight + t * C;
+            const double *weight = goals->weight + t * C;
             double ln_share = term.link == WHOLE ? 0 : b->ln_share[term.link];
             FOR(i, C) {
-                double amount = term.phase != TEMPERATURE ? own[i] : i ? -INFINITY : log(*own);
+                double amount = term.phase <= VAPOUR ? b->state[place(b, term) + i]
+                    : i                              ? -INFINITY
+                                                     : log(reading(b, term));
                 portions[t * C + i] =
                     weight[i] > 0 ? amount + ln_share + log(weight[i]) : -INFINITY;
                 side[term.side] = ln_sum(side[term.side], portions[t * C + i]);
@@ -59,8 +70,8 @@ void level_slopes(
     FOR(t, goals->terms) {
         Term term = goals->term[t];
         Index at = place(b, term);
-        if (term.phase == TEMPERATURE) {
-            slopes[term.goal] += portions[t * C] * step[at] / b->state[at];
+        if (term.phase > VAPOUR) {
+            slopes[term.goal] += portions[t * C] * reading_slope(b, term, step) / reading(b, term);
             continue;
         }
         double of_share = 0;

@@ -13,8 +13,9 @@
 
 #define PRODUCT (-1) /* the target of a link that leaves the shell */
 #define ADIABATIC (-1)
-#define TEMPERATURE 2 /* in place of a term's phase */
-#define WHOLE (-1)    /* in place of a term's link */
+/* In place of a term's phase. A duty has `latent_heat` added, which keeps it positive. */
+enum { TEMPERATURE = 2, HEAT_IN, HEAT_OUT };
+#define WHOLE (-1) /* in place of a term's link */
 
 typedef struct {
     Index source, phase, target;
@@ -36,7 +37,8 @@ typedef struct {
 } Network;
 
 /* A goal's level is ln(sum of its terms on side 0 / sum of those on side 1). A term is a weighted
- * sum of the component flows in a link or in a node's whole phase, or a node's temperature. */
+ * sum of the component flows in a link or in a node's whole phase, or a node's temperature or duty.
+ */
 typedef struct {
     Index goal, side, node, phase, link;
 } Term;
@@ -88,6 +90,7 @@ Balances new_balances(Session *session, const Network *network);
 void share_out(Balances *balances);
 bool weigh(Session *session, Balances *balances, double *state);
 double vapour_entering(const Balances *balances, Index node, Index component);
+double duty_slope(const Balances *balances, Index node, const double *step);
 double heat_scale(const Balances *balances, Index node);
 Residuals stage_residuals(const Balances *balances);
 Residuals overall_residuals(const Balances *balances);
