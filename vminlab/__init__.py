@@ -20,6 +20,7 @@ _HOMES = {
     "Case": "case",
     "ColumnResult": "bridge.column_result",
     "Comparison": "studies.compare",
+    "Design": "studies.design",
     "IdealStudy": "studies.ideal",
     "InputError": "errors",
     "KijFit": "fitting.kij_result",
@@ -32,6 +33,7 @@ _HOMES = {
     "StageCurve": "studies.stage_curve",
     "compare": "studies.compare",
     "compare_arrangements": "studies.arrangements",
+    "design": "studies.design",
     "find_component": "case",
     "fit_alpha": "studies.fit",
     "fit_kij": "fitting.kij",
@@ -67,6 +69,8 @@ if TYPE_CHECKING:
     from vminlab.studies.arrangements import rank_arrangements as rank_arrangements
     from vminlab.studies.compare import Comparison as Comparison
     from vminlab.studies.compare import compare as compare
+    from vminlab.studies.design import Design as Design
+    from vminlab.studies.design import design as design
     from vminlab.studies.fit import AlphaFit as AlphaFit
     from vminlab.studies.fit import fit_alpha as fit_alpha
     from vminlab.studies.ideal import IdealStudy as IdealStudy

@@ -101,6 +101,15 @@ class Spec:
             return Spec("D", self.value if self.product == TOP else 1 - self.value, basis=self.basis)
         return self
 
+    def for_underwood(self) -> "Spec":
+        """The same in plain terms, or an error if Underwood's equations cannot take it."""
+        if not (spec := self.in_plain_terms()).is_plain:
+            raise InputError(
+                f"This {spec.kind} spec is for a rigorous column alone. Here, give "
+                f"{', '.join(KINDS)}, of one component and with flows by mole."
+            )
+        return spec
+
     def subject(self, names: Sequence[str]) -> str:
         """What stands before the equals sign."""
         summed = "+".join(names[k] for k in self.components)

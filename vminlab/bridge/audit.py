@@ -11,13 +11,14 @@ from typing import Any
 import numpy as np
 
 from vminlab.arrays import Array
-from vminlab.bridge.column_result import ColumnResult
+from vminlab.bridge.column_result import ColumnResult, Profile
 from vminlab.bridge.fluid.cubic import wilson_line
 from vminlab.bridge.fluid.thermo_models import flasher_phases, model_phases
 from vminlab.bridge.fluid.witness import Witness
 from vminlab.bridge.mixture import ABSENT, OWN_FLASHER
+from vminlab.case.shell import FeedStream
 from vminlab.errors import InputError
-from vminlab.specs import PURITY_KINDS, Spec
+from vminlab.specs import BOTTOM, PURITY_KINDS, TOP, Spec
 
 LIMIT = 1e-6
 SAME_HEAT = 1e-3  # J/mol
@@ -43,58 +44,62 @@ class Audit:
         return self.passed
 
 
-def audit(result: ColumnResult, flasher: Any = None) -> Audit:
-    """Recheck the feed, every stage, the condenser, the duties and the specs."""
-    case, profile = result.case, result.profile
+def witness_of(result: ColumnResult, flasher: Any = None) -> Witness:
+    """thermo's own phases for the result's fluid."""
     if flasher is not None:
-        pair = flasher_phases(case.components, flasher)
+        pair = flasher_phases(result.case.components, flasher)
     elif result.fluid.model == OWN_FLASHER:
         raise InputError("This column was solved with your own flasher. Call audit(flasher).")
     else:
-        pair = model_phases(case.components, result.fluid)
-    witness = Witness(*pair, wilson_line(*result.fluid.critical))
-    partial = int(case.condenser == "partial")
+        pair = model_phases(result.case.components, result.fluid)
+    return Witness(*pair, wilson_line(*result.fluid.critical))
 
-    stages = zip(profile.T, profile.P, profile.x, profile.y, strict=True)
+
+def audit(result: ColumnResult, flasher: Any = None) -> Audit:
+    """Recheck the feeds, every stage, the condenser, the products, the duties and the specs."""
+    case, witness, trays = result.case, witness_of(result, flasher), result.trays
+    stages = zip(trays.T, trays.P, trays.x, trays.y, strict=True)
     ln_K, h, H = map(np.array, zip(*(witness.equilibrium(*stage) for stage in stages), strict=True))
-    expected = np.exp(ln_K) * profile.x
-    passing = (1 - case.murphree) * (profile.V[1:, None] > 0)  # none where no vapour enters
-    expected[partial:-1] += (passing * (profile.y[1:] - expected[:-1]))[partial:]
-    equilibrium = max(_mismatch(expected, profile.y), _mismatch(profile.x.sum(axis=1), 1.0))
 
     # A stream is its component flows, then its enthalpy flow. Row 0 is for a total condenser.
-    liquid = profile.L[:, None] * np.column_stack((profile.x, h))
-    vapour = profile.V[:, None] * np.column_stack((profile.y, H))
-    on_stage, above = _feed(result, witness)
-    entering = np.zeros((result.stages + 1, len(above)))
-    entering[2:] += liquid[:-1]
-    entering[:-1] += vapour
-    entering[result.feed_stage - 1 : result.feed_stage + 1] += (above, on_stage)
-    leaving = np.vstack((vapour[:1], liquid + vapour))
-    H_top = H[0]
-    if not partial:
-        sum_y, H_top = witness.bubble(result.T_top, profile.P[0], result.x_top, profile.y[0])
-        equilibrium = max(equilibrium, abs(sum_y - 1))
-    top = result.D * np.append(result.x_top, H_top)
-    if not partial:
-        entering[1] += result.reflux_ratio * top
-        leaving[0] = (1 + result.reflux_ratio) * top
-    leaving[partial, -1] += result.Q_condenser
-    entering[-1, -1] += result.Q_reboiler
+    leaving = np.zeros((2, len(h) + 1, len(case.feed) + 1))  # the liquids, and the vapours
+    leaving[0, 1:] = trays.L[:, None] * np.column_stack((trays.x, h))
+    leaving[1, 1:] = trays.V[:, None] * np.column_stack((trays.y, H))
+    onward, sum_y, H_top = leaving.copy(), 1.0, H[0]
+    if case.condenser == "total":
+        sum_y, H_top = witness.bubble(result.T_top, trays.P[0], result.x_top, trays.y[0])
+    products = {TOP: result.D * np.append(result.x_top, H_top), BOTTOM: leaving[0, result.stages]}
+    onward[0, 0] = result.reflux_ratio * products[TOP] * (case.condenser == "total")
+    leaving[0, 0] = onward[0, 0] + products[TOP]
+    for draw in case.side_draws:
+        source = int(draw.phase == "vapour"), draw.stage
+        share = result.products[draw.name].flow / leaving[source][:-1].sum()
+        products[draw.name], onward[source] = share * leaving[source], (1 - share) * leaving[source]
 
-    feed, products = on_stage + above, top + profile.L[-1] * np.append(result.x_bottom, h[-1])
-    entering, leaving = np.vstack((entering, feed)), np.vstack((leaving, products))
-    leaving[-1, -1] += result.Q_condenser - result.Q_reboiler
+    falling, rising = _arriving(result, onward)
+    fed, VT = _fed(result, witness)
+    fed[int(case.condenser == "partial"), -1] -= result.Q_condenser
+    fed[result.stages, -1] += result.Q_reboiler
+    into = np.vstack((falling + rising + fed, fed.sum(axis=0)))  # each row, and then the whole
+    out_of = np.vstack((leaving.sum(axis=0), sum(products.values())))
     present = np.flatnonzero(case.feed)
-    mass = _mismatch(entering[:, present], leaving[:, present])
-    throughput = np.maximum(entering[:, :-1].sum(axis=1), 1e-3 * result.VT)
+    mass = max(
+        _mismatch(into[:, present], out_of[:, present]),
+        *(_mismatch(products[name][:-1], p.flow * p.x) for name, p in result.products.items()),
+        _mismatch(result.x_bottom, trays.x[result.stages - 1]),
+    )
+    throughput = np.maximum(into[:, :-1].sum(axis=1), 1e-3 * result.VT)
     throughput[-1] += result.VT
-    energy = (np.abs(entering - leaving)[:, -1] / throughput).max() / np.abs(H - h).max()
+    energy = (np.abs(into - out_of)[:, -1] / throughput).max() / np.abs(H - h).max()
 
-    VT = profile.V[result.feed_stage - 1] + above[:-1].sum()
-    specs = max(_mismatch(VT, result.VT), *(_spec_error(result, spec) for spec in case.specs))
+    expected = _tray_vapour(result, np.exp(ln_K) * trays.x, rising[1:, :-1])
+    equilibrium = max(_mismatch(expected, trays.y), _mismatch(trays.x.sum(axis=1), 1.0))
+    specs = max(
+        [_mismatch(VT, result.VT)]
+        + [_mismatch(_reached(result, spec, products), spec.value) for spec in case.specs]
+    )
     distinct = (np.abs(ln_K).max(axis=1) > 1e-6) | (np.abs(H - h) > 1.0)
-    return Audit(mass, equilibrium, float(energy), specs, bool(distinct.all()))
+    return Audit(mass, max(equilibrium, abs(sum_y - 1)), float(energy), specs, bool(distinct.all()))
 
 
 def _mismatch(one: Array | float, other: Array | float) -> float:
@@ -102,23 +107,74 @@ def _mismatch(one: Array | float, other: Array | float) -> float:
     return float(np.max(np.abs(np.subtract(one, other)) / scale))
 
 
-def _feed(result: ColumnResult, witness: Witness) -> tuple[Array, Array]:
-    """What enters the feed stage and what enters the stage above. NaN if no flash is found."""
-    case, profile, at = result.case, result.profile, result.feed_stage - 1
-    z, P = np.maximum(case.feed, ABSENT), float(profile.P[at])
-    q = case.q if case.feed_temperature is None else result.q
-    has_row_above = case.condenser == "total" or at > 0
-    rises = case.feed_entry == "above-stage" and has_row_above and q < 1
-    H, rising = np.nan, np.full(len(z) + 1, np.nan)
-    if case.feed_temperature is None or (rises and q > 0):
-        for H, rising in _flashes(witness, P, z, q, profile.T[at], profile.K[at]):  # noqa: B007
-            if abs(H - result.H_feed) < SAME_HEAT:
+def _feed_row(result: ColumnResult, stage: int) -> int:
+    """The rows of a wall's feed side follow all the others."""
+    wall = result.case.wall
+    return result.stages + 1 + stage - wall.first if wall and wall.holds(stage) else stage
+
+
+def _arriving(result: ColumnResult, onward: Array) -> tuple[Array, Array]:
+    """The liquid that falls onto each row, and the vapour that rises into it."""
+    falling, rising = np.zeros_like(onward)
+    main = np.arange(result.stages + 1)
+    paths = [(main, np.ones((2, result.stages)))]
+    if wall := result.case.wall:
+        side = np.array([_feed_row(result, s) for s in range(wall.first - 1, wall.last + 2)])
+        paths.append((side, np.ones((2, len(side) - 1))))
+        liquid, vapour = result.liquid_split or 0.0, result.vapour_split or 0.0
+        paths[0][1][(0, 1), (wall.first - 1, wall.last)] = 1 - liquid, 1 - vapour
+        paths[1][1][(0, 1), (0, -1)] = liquid, vapour
+    for rows, shares in paths:
+        falling[rows[1:]] += shares[0, :, None] * onward[0, rows[:-1]]
+        rising[rows[:-1]] += shares[1, :, None] * onward[1, rows[1:]]
+    return falling, rising
+
+
+def _tray_vapour(result: ColumnResult, at_equilibrium: Array, from_below: Array) -> Array:
+    """Murphree's rule, on each stage that vapour rises into, other than a partial condenser."""
+    total = from_below.sum(axis=1, keepdims=True)
+    passing = (1 - result.case.murphree) * (total > 0)
+    passing[0] *= result.case.condenser != "partial"
+    return np.asarray(
+        at_equilibrium + passing * (from_below / np.where(total > 0, total, 1) - at_equilibrium)
+    )
+
+
+def _fed(result: ColumnResult, witness: Witness) -> tuple[Array, float]:
+    """What the feeds and the side duties bring to each row, and V_T."""
+    case, trays, rate = result.case, result.trays, result.case.feed_rate or 1.0
+    fed, VT = np.zeros((len(trays.T) + 1, len(case.feed) + 1)), trays.V[_feed_row(result, result.feed_stage) - 1]
+    found = [(each.H, 1 - each.vapour_fraction) for each in result.feeds]
+    if not case.feeds:
+        found = [(result.H_feed, result.q)]
+    for given, (H, q) in zip(case.feed_streams, found, strict=True):
+        stage = given.feed_stage if case.feeds else result.feed_stage
+        row = _feed_row(result, stage)
+        rises = case.feed_entry == "above-stage" and (case.condenser == "total" or stage > 1)
+        whole, above = _feed(given, witness, trays, row - 1, rises, H, q)
+        fed[row] += given.feed_rate / rate * (whole - above)
+        fed[_feed_row(result, stage - 1)] += given.feed_rate / rate * above
+        VT += above[:-1].sum() * (not case.feeds)
+    for each in case.side_duties:
+        fed[each.stage, -1] += each.duty / rate
+    return fed, float(VT)
+
+
+def _feed(
+    given: FeedStream, witness: Witness, trays: Profile, at: int, rises: bool, H_found: float, q: float
+) -> tuple[Array, Array]:
+    """A mole of one feed, and the part that joins the stage above. NaN if no flash is found."""
+    z, P = np.maximum(given.feed, ABSENT), float(trays.P[at])
+    q = given.q if given.feed_temperature is None else q
+    H, vapour = np.nan, np.full(len(z) + 1, np.nan)
+    if given.feed_temperature is None or (rises and 0 < q < 1):
+        for H, vapour in _flashes(witness, P, z, q, trays.T[at], trays.K[at]):  # noqa: B007
+            if abs(H - H_found) < SAME_HEAT:
                 break
-    if case.feed_temperature is not None:
-        H = witness.enthalpy(case.feed_temperature, case.feed_pressure or P, z)
+    if given.feed_temperature is not None:
+        H = witness.enthalpy(given.feed_temperature, given.feed_pressure or P, z)
     whole = np.append(z, H)
-    above = 0 * whole if not rises else whole if q <= 0 else rising
-    return whole - above, above
+    return whole, 0 * whole if not rises or q >= 1 else whole if q <= 0 else vapour
 
 
 def _flashes(
@@ -134,18 +190,19 @@ def _flashes(
             yield q * bubble.h + (1 - q) * dew.H, np.zeros(len(z) + 1)
 
 
-def _spec_error(result: ColumnResult, spec: Spec) -> float:
-    profile = result.profile
-    top, bottom = result.D * result.x_top, profile.L[-1] * profile.x[-1]
-    if spec.kind == "D":
-        return _mismatch(top.sum(), spec.value)
-    if spec.kind == "recovery":
-        return _mismatch(top[spec.component] / (top + bottom)[spec.component], spec.value)
-    if spec.kind in PURITY_KINDS:
-        product = top if spec.kind == "x_top" else bottom
-        if spec.basis == "mass":
-            product = product * np.array([c.molar_mass for c in result.case.components])
-        return _mismatch(product[spec.component] / product.sum(), spec.value)
-    reflux = result.reflux_ratio if result.case.condenser == "total" else profile.L[0] / result.D
-    flows = {"VT": result.VT, "reflux_ratio": reflux, "boilup_ratio": profile.V[-1] / bottom.sum()}
-    return _mismatch(flows[spec.kind], spec.value)
+def _reached(result: ColumnResult, spec: Spec, products: dict[str, Array]) -> float:
+    """The value that the spec has in the column."""
+    case, profile = result.case, result.profile
+    if spec.stage is not None:
+        return float(profile.T[spec.stage - 1])
+    if spec.of is not None:
+        weight = np.array([c.molar_mass if spec.basis == "mass" else 1 for c in case.components])
+        product, whole = (weight * flows for flows in (products[spec.of][:-1], np.array(case.feed)))
+        own = list(spec.components) or slice(None)
+        return float(product[own].sum() / (product if spec.kind in PURITY_KINDS else whole[own]).sum())
+    drawn = {(d.stage, d.phase): result.products[d.name].flow for d in case.side_draws}
+    if spec.kind == "reflux_ratio" and case.condenser == "partial":
+        return float(profile.L[0] - drawn.get((1, "liquid"), 0.0)) / result.D
+    if spec.kind == "boilup_ratio":
+        return float((profile.V[-1] - drawn.get((result.stages, "vapour"), 0.0)) / profile.L[-1])
+    return float(getattr(result, spec.kind))  # the balances have checked it

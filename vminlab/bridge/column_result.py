@@ -1,7 +1,10 @@
 """A solved column as the user sees it."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
+
+import numpy as np
 
 from vminlab.arrays import Array
 from vminlab.bridge.mixture import FluidRecord
@@ -126,6 +129,14 @@ class ColumnResult(Result):
             top = self.D, self.T_top, P[0], self.x_top, self.H_top, float(is_vapour), int(is_vapour)
             bottom = self.profile.L[-1], self.T_bottom, P[-1], self.x_bottom, self.H_bottom
             self.products.update({TOP: Stream(*top), BOTTOM: Stream(*bottom, 0.0, self.stages)})
+
+    @cached_property
+    def trays(self) -> Profile:
+        """Every stage: those of `profile`, and after them those of a wall's `feed_side`."""
+        if self.feed_side is None:
+            return self.profile
+        sides = vars(self.profile).values(), vars(self.feed_side).values()
+        return Profile(*map(np.concatenate, zip(*sides, strict=True)))
 
     def audit(self, flasher: Any = None) -> "Audit":
         """Recheck every balance and every spec with thermo alone. The answer is true if they hold.

@@ -49,6 +49,24 @@ def require_case(case: object) -> None:
         raise wrong_kind(case, "a Case", "Make one with Case.from_dict({...}) or Case.load(path).")
 
 
+def feed_case(case: Case) -> Case:
+    """The case for a study of its feed, which lays out columns of its own."""
+    require_case(case)
+    if case.feeds:
+        raise InputError(
+            "This study is of one feed, and the case has several `feeds`. Give their mixture as "
+            "`feed`, or solve the case as it stands with `vminlab column`."
+        )
+    if case.is_plain:
+        return case
+    note = "Only `column` uses a case's shell, so its parts, stages and specs are left out here."
+    return replace(
+        case, wall=None, side_draws=(), side_duties=(), stages=None, feed_stage=None, specs=(),
+        reboiler="partial", condenser="total" if case.condenser == "total" else "partial",
+        warnings=(*case.warnings, note),
+    )  # fmt: skip
+
+
 def simulate(
     case: Case, mixture: Mixture, near: ColumnResult | None = None, stages: int | None = None
 ) -> ColumnResult:
@@ -147,7 +165,7 @@ def _check_specs(case: Case) -> None:
         check_shell(case)
         check_specs(case)
     for spec in case.specs:
-        if spec.component is not None and case.feed[spec.component] == 0:
+        if spec.components and not any(case.feed[k] for k in spec.components):
             text = spec.describe(case.names)
             raise InputError(f"{text} names a component that is not in the feed. Choose another.")
         is_limit = spec.value == 0 or (spec.value == 1 and spec.kind in FRACTION_KINDS)

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from vminlab.case.cuts import read_cuts
+from vminlab.case.display_reader import read_units
 from vminlab.case.feed_reader import mean_molar_mass, molar_masses, read_feeds
 from vminlab.case.keys import FORMAT
 from vminlab.case.kij import read_kij
@@ -63,6 +64,7 @@ def build_case(data: Mapping[str, Any]) -> Case:
         side_draws=draws,
         side_duties=read_duties(keys.side_duties),
         title=keys.title,
+        units=read_units(keys.units, data),
         warnings=tuple(dict.fromkeys((*keys.warnings, *doubts, *_doubts(keys, specs)))),
     )
     check_shell(case)

@@ -7,6 +7,7 @@ from dataclasses import asdict
 from itertools import combinations
 from typing import TYPE_CHECKING, Any
 
+from vminlab.case.display import Units
 from vminlab.case.units import spell_quantity
 from vminlab.case.wording import quote, squeeze
 from vminlab.errors import InputError
@@ -68,6 +69,7 @@ def keys_of(case: Case) -> dict[str, Any]:
         "murphree": case.murphree,
         "specs": [_spec_keys(spec, case.names) for spec in case.specs] or None,
         "cuts": [_cut_keys(case.names[i], case.names[j]) for i, j in case.cuts] or None,
+        "units": asdict(case.units) if case.units != Units() else None,
         "warnings": list(case.warnings) or None,
     }
     return {key: value for key, value in keys.items() if value is not None}

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from vminlab.brief import MOST_NAMES, brief, counted
+from vminlab.case.display import Units
 from vminlab.case.keys import keys_of, overlay
 from vminlab.case.shell import FeedStream, SideDraw, SideDuty, Wall
 from vminlab.errors import InputError
@@ -89,6 +90,7 @@ class Case:
     side_draws: tuple[SideDraw, ...] = ()
     side_duties: tuple[SideDuty, ...] = ()
     title: str = ""
+    units: Units = field(default=Units(), compare=False)
     warnings: tuple[str, ...] = ()  # doubts about the input, which every result repeats
     # The keys as they were typed, so that `replace` keeps their basis and units.
     _typed: Mapping[str, Any] | None = field(default=None, init=False, repr=False, compare=False)

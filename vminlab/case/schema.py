@@ -242,6 +242,17 @@ class DutyKeys(Keys, frozen=True):
     duty: Annotated[float, _read_by(lambda value, key: parse_quantity(value, "duty", key))]
 
 
+class UnitKeys(Keys, frozen=True):
+    noun = "a table of units"
+    example = '{ pressure = "barg", temperature = "°C", flow = "t/h", duty = "MW", basis = "mass" }'
+
+    pressure: Annotated[str | None, _read_by(_text)] = None
+    temperature: Annotated[str | None, _read_by(_text)] = None
+    flow: Annotated[str | None, _read_by(_text)] = None
+    duty: Annotated[str | None, _read_by(_text)] = None
+    basis: Annotated[Basis | None, _one_of(BASES)] = None
+
+
 class StreamKeys(Keys, frozen=True):
     """What a lone feed and one of several have in common."""
 
@@ -293,5 +304,6 @@ class CaseKeys(StreamKeys, frozen=True):
     ] = 1.0
     feed_entry: Annotated[Literal["on-stage", "above-stage"], _one_of(_FEED_ENTRIES)] = "on-stage"
     title: Annotated[str, _read_by(_text)] = ""
+    units: Any = None
     warnings: Annotated[tuple[str, ...], _read_by(_texts)] = ()
     format: Any = None

@@ -88,6 +88,7 @@ class CaseFlags:
     murphree: Annotated[str | None, _flag("NUMBER", "Tray efficiency; default 1.")] = None
     feed_entry: Annotated[str | None, _flag("NAME", "on-stage (default) or above-stage.")] = None
     title: Annotated[str | None, _flag("TEXT", "A heading for the results.")] = None
+    units: Annotated[str | None, _flag("NAME", "SI, metric or US; default those of the case.")] = None
 
     def given(self) -> dict[str, Any]:
         """The flags that were given, by their keys in a case file."""

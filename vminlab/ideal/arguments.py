@@ -40,17 +40,7 @@ def spec_of(feed: IdealFeed, spec: Spec | str) -> Spec:
         spec = parse_spec(spec, feed.position)
     if not isinstance(spec, Spec):
         raise wrong_kind(spec, "a spec", f"Write it like {_LIKE}.")
-    return plain(spec)
-
-
-def plain(spec: Spec) -> Spec:
-    """The spec as Underwood's equations take it."""
-    if not (spec := spec.in_plain_terms()).is_plain:
-        raise InputError(
-            f"This {spec.kind} spec is for a rigorous column alone. Here, give {', '.join(KINDS)}, "
-            "of one component and with flows by mole."
-        )
-    return spec
+    return spec.for_underwood()
 
 
 def specs_of(feed: IdealFeed, specs: Specs) -> tuple[Spec, ...]:

@@ -3,9 +3,12 @@
 import math
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib import import_module
+from typing import Any
 
+from vminlab.case.display import Units
+from vminlab.case.model import Case
 from vminlab.errors import InputError
 from vminlab.result import Result
 
@@ -30,10 +33,11 @@ class Verbatim(str):
 
 @dataclass(frozen=True)
 class Heading:
-    """A table column's title, and the format of its numbers."""
+    """A table column's title, and the format of its numbers. Programs know it by `key`, if any."""
 
     title: str
     format: str = ".4g"
+    key: str = ""
 
     def show(self, cell: Cell) -> str:
         if cell is None or isinstance(cell, str):
@@ -65,6 +69,17 @@ class Table:
     def is_text(self, column: int) -> bool:
         """Whether a column holds no number, and so is set flush left."""
         return all(isinstance(row[column], str | None) for row in self.rows)
+
+
+def table_of(
+    title: str,
+    columns: Sequence[tuple[Heading, Sequence[Cell]]],
+    main: bool = False,
+    detail: bool = False,
+) -> Table:
+    """A table, from each column's heading and cells."""
+    rows = list(zip(*(cells for _, cells in columns), strict=True))
+    return Table(title, [heading for heading, _ in columns], rows, main, detail)
 
 
 @dataclass(frozen=True)
@@ -104,3 +119,12 @@ def page_of(result: Result) -> Page:
     """Lay out any result."""
     page: Page = import_module(f"vminlab.report.pages.{result.kind}").page(result)
     return page
+
+
+def program_page(result: Result) -> Page:
+    """The page in the fixed units that programs rely on, whatever the case is written in."""
+    if not isinstance(case := getattr(result, "case", None), Case):
+        return page_of(result)
+    units = getattr(import_module(f"vminlab.report.pages.{result.kind}"), "FRAME_UNITS", Units())
+    changes: dict[str, Any] = {"case": replace(case, units=units)}
+    return page_of(replace(result, **changes))

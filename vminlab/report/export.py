@@ -12,13 +12,14 @@ from typing import TYPE_CHECKING
 
 from vminlab.errors import InputError
 from vminlab.files import PathLike, as_path, write_text
-from vminlab.report.document import Cell, Table, page_of, printable
+from vminlab.report.document import Cell, page_of, printable, program_page
+from vminlab.report.origin import case_text
 from vminlab.result import Result
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-FORMATS = (".json", ".csv", ".xlsx", ".html", ".htm")
+FORMATS = (".json", ".csv", ".xlsx", ".html", ".htm", ".toml")
 
 _FORMULA = re.compile(r"\s*[-+=@].", re.DOTALL)
 
@@ -28,7 +29,7 @@ def check_format(path: PathLike) -> None:
     if as_path(path).suffix.lower() not in FORMATS:
         raise InputError(
             f"Cannot tell the format of {path}. End it in .json (the whole result), "
-            ".csv (the main table), .xlsx (every table) or .html (the report)."
+            ".csv (the main table), .xlsx (every table), .html (the report) or .toml (the case)."
         )
 
 
@@ -39,7 +40,11 @@ def save(result: Result, path: PathLike) -> None:
         case ".json":
             write_text(path, json.dumps(result.to_dict(), allow_nan=False) + "\n")
         case ".csv":
-            write_text(path, _csv_text(page_of(result).main_table))
+            write_text(path, _csv_text(result))
+        case ".toml":
+            if not (text := case_text(result)):
+                raise InputError("This result has no case to write as .toml. Save it as .json.")
+            write_text(path, text + "\n")
         case ".xlsx":
             from vminlab.report.workbook import write_workbook
 
@@ -51,17 +56,16 @@ def save(result: Result, path: PathLike) -> None:
 
 
 def to_frame(result: Result) -> DataFrame:
-    """The main table. Its `attrs` hold the result's title and warnings."""
+    """The main table, in SI units. Its `attrs` hold the result's title and warnings."""
     from pandas import DataFrame
 
-    page = page_of(result)
-    table = page.main_table
-    frame = DataFrame(list(table.rows), columns=[heading.title for heading in table.headings])
+    table = program_page(result).main_table
+    frame = DataFrame(list(table.rows), columns=[each.key or each.title for each in table.headings])
     for place, heading in enumerate(table.headings):
         if heading.format == "d" and any(row[place] is None for row in table.rows):
             # With a gap among them, pandas would make floats of whole numbers.
             frame.isetitem(place, frame.iloc[:, place].astype("Int64"))
-    frame.attrs = {"title": page.title, "warnings": list(result.warnings)}
+    frame.attrs = {"title": page_of(result).title, "warnings": list(result.warnings)}
     return frame
 
 
@@ -77,10 +81,14 @@ def csv_cell(cell: Cell) -> str:
     return "" if cell is None or math.isnan(cell) else str(cell)
 
 
-def _csv_text(table: Table) -> str:
-    lines = io.StringIO()
-    titles = [heading.title for heading in table.headings]
-    csv.writer(lines).writerows(map(csv_cell, row) for row in (titles, *table.rows))
+def _csv_text(result: Result) -> str:
+    """The columns that programs rely on, and after them any that differ in the case's units."""
+    lines, columns = io.StringIO(), dict[str, list[Cell]]()
+    for table in (program_page(result).main_table, page_of(result).main_table):
+        for place, heading in enumerate(table.headings):
+            columns.setdefault(heading.key or heading.title, [row[place] for row in table.rows])
+    rows = (columns, *zip(*columns.values(), strict=True))
+    csv.writer(lines).writerows(map(csv_cell, row) for row in rows)
     text = lines.getvalue()
     # Without the mark, Excel reads α in the local code page.
     return text if text.isascii() else f"\ufeff{text}"

@@ -13,9 +13,11 @@ import matplotlib
 import matplotlib.rcsetup
 from matplotlib.figure import Figure
 
+from vminlab.case.model import Case
 from vminlab.errors import InputError
 from vminlab.files import PathLike, as_path, replacing
 from vminlab.report.document import printable
+from vminlab.report.fluid_blocks import mixture_name, title_of
 from vminlab.result import Result
 
 FORMATS = (".png", ".svg", ".pdf", ".jpg", ".jpeg")
@@ -138,9 +140,19 @@ def _views(kind: str) -> dict[str, Callable[[Any], Figure | None]]:
     return dict(import_module(module).VIEWS) if find_spec(module) else {}
 
 
+def _name_the_case(figure: Figure, case: Case) -> None:
+    """Every plot of a case shows its title, its mixture and its pressure."""
+    titles = [figure.get_suptitle(), *(axes.get_title() for axes in figure.axes)]
+    if not any(literal(mixture_name(case)) in title for title in titles):
+        lines = literal(title_of(case, "Feed")), titles[0]
+        figure.suptitle("\n".join(filter(None, lines)), fontsize="medium")
+
+
 def _draw(result: Result, view: str) -> Figure | None:
     with house_style():
         figure = _views(result.kind)[view](result)
+        if figure is not None and (case := getattr(result, "case", None)):
+            _name_the_case(figure, case)
     if figure is not None:
         # A user's title can be longer than the figure is wide.
         for title in (*figure.texts, *(axes.title for axes in figure.axes)):

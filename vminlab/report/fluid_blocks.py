@@ -5,15 +5,21 @@ from itertools import combinations
 
 from vminlab.bridge.mixture import FluidRecord
 from vminlab.case.model import Case
-from vminlab.report.document import Cell, Heading, Table
+from vminlab.report.document import Heading, Table, table_of
+from vminlab.report.units import PERCENT, Series, Shown
 
 MODEL_NAMES = {"PR": "Peng-Robinson", "SRK": "Soave-Redlich-Kwong", "Raoult": "Raoult's law"}
 
 
-def title_of(case: Case, what: str) -> str:
-    """The user's title, or else what this is and for which mixture."""
-    names = "/".join(case.names) if len(case.names) <= 5 else f"{len(case.names)} components"
-    return case.title or f"{what} of {names} at {case.pressure / 1e3:.5g} kPa"
+def mixture_name(case: Case) -> str:
+    names = case.names
+    return "/".join(names) if len(names) <= 5 else f"{names[0]} to {names[-1]} ({len(names)} components)"
+
+
+def title_of(case: Case, what: str, pressure: str | None = None) -> str:
+    """The user's title, and what this is, for which mixture and at which pressure."""
+    pressure = f"at {Shown(case).text('P', case.pressure)}" if pressure is None else pressure
+    return f"{case.title}: " * bool(case.title) + f"{what} of {mixture_name(case)} {pressure}".strip()
 
 
 def model_sentence(fluid: FluidRecord) -> str:
@@ -42,33 +48,39 @@ def _model_and_kij(fluid: FluidRecord) -> str:
 
 
 def component_table(
-    case: Case,
-    letters: Sequence[str],
-    *extra: tuple[Heading, Sequence[Cell]],
+    case: Case, letters: Sequence[str], *extra: Series, with_feed: bool = True
 ) -> Table:
     """What each name was taken to be, its share of the feed, and any further columns."""
-    headings = [Heading(""), Heading("component"), Heading("taken as"), Heading("feed")]
+    shown = Shown(case)
     taken_as = [c.taken_as + (f" ({c.cas})" if c.cas else "") for c in case.components]
-    rows: list[list[Cell]] = [
-        [letters[k], c.name, taken_as[k], case.feed[k], *(cells[k] for _, cells in extra)]
-        for k, c in enumerate(case.components)
+    feed = [
+        (Heading(f"feed [{PERCENT[basis]}]"), shown.percent(case.feed, basis).tolist())
+        for basis in dict.fromkeys((shown.bases[0], "mole"))
+        if with_feed
     ]
-    return Table("Components", headings + [heading for heading, _ in extra], rows)
+    names = (Heading(""), letters), (Heading("component"), case.names), (Heading("taken as"), taken_as)
+    return table_of("Components", [*names, *feed, *extra])
 
 
-def constants_table(fluid: FluidRecord) -> Table:
+def constants_table(fluid: FluidRecord, case: Case | None = None) -> Table:
     """The constants behind the model and their sources, for reports and spreadsheets."""
-    headings = [
-        Heading("component"), Heading("CAS"), Heading("Tc [K]", ".2f"), Heading("Pc [kPa]", ".1f"),
-        Heading("ω", ".4f"), Heading("M [g/mol]", ".3f"),
-    ]  # fmt: skip
-    rows: list[list[Cell]] = [
-        [c.name, c.cas, c.Tc, c.Pc / 1e3, c.omega, c.molar_mass and 1e3 * c.molar_mass]
-        for c in fluid.components
+    every = fluid.components
+    Tc, Pc = [c.Tc for c in every], [c.Pc for c in every]
+    critical: list[Series] = [(Heading("Tc [K]", ".2f"), Tc), (Heading("Pc [kPa]", ".1f"), [P / 1e3 for P in Pc])]
+    if case:
+        critical = [Shown(case).series("Tc", "T", Tc, ".2f"), Shown(case).series("Pc", "P", Pc)]
+    columns: list[Series] = [
+        (Heading("component"), [c.name for c in every]),
+        (Heading("CAS"), [c.cas for c in every]),
+        *critical,
+        (Heading("ω", ".4f"), [c.omega for c in every]),
+        (Heading("M [g/mol]", ".3f"), [c.molar_mass and 1e3 * c.molar_mass for c in every]),
     ]
-    if any(c.sources for c in fluid.components):  # a result from an early version has none
-        headings += [Heading("boiling doubt [K]", ".1f"), Heading("sources"), Heading("changes")]
-        for row, c in zip(rows, fluid.components, strict=True):
-            sources = ", ".join(f"{name}: {source}" for name, source in c.sources.items())
-            row += [c.boiling_doubt, sources, "; ".join(c.changes)]
-    return Table("Constants", headings, rows, detail=True)
+    if any(c.sources for c in every):  # a result from an early version has none
+        sources = [", ".join(map(": ".join, c.sources.items())) for c in every]
+        columns += [
+            (Heading("boiling doubt [K]", ".1f"), [c.boiling_doubt for c in every]),
+            (Heading("sources"), sources),
+            (Heading("changes"), ["; ".join(c.changes) for c in every]),
+        ]
+    return table_of("Constants", columns, detail=True)

@@ -5,13 +5,14 @@ from collections.abc import Sequence
 from vminlab.case.model import Case
 from vminlab.case.products import cuts_in_order, order_by_letter, products_of, short_name, spell_cut
 from vminlab.report.document import Cell, Heading, Table
+from vminlab.report.units import PERCENT, Shown
 
 
 def product_tables(case: Case, letters: Sequence[str], with_feed: bool = True) -> list[Table]:
     """Each product and the cut below it. Without cuts there is no such table."""
     if not case.cuts:
         return []
-    order = order_by_letter(case, letters)
+    order, shown = order_by_letter(case, letters), Shown(case)
     cuts = [
         f"P_{letters[light]}{letters[heavy]}: {spell_cut(case, (light, heavy))}"
         for light, heavy in cuts_in_order(case, order)
@@ -20,8 +21,8 @@ def product_tables(case: Case, letters: Sequence[str], with_feed: bool = True) -
     for product, cut in zip(products_of(case, order), [*cuts, ""], strict=True):
         held = [case.names[k] for k in product.own]
         held += [f"some {case.names[k]}" for k in product.shared]
-        share = sum(case.feed[k] for k in product.own)
+        share = float(shown.percent(case.feed)[list(product.own)].sum())
         rows.append([short_name(product.own, letters), *[share] * with_feed, cut, ", ".join(held)])
-    titles = ["product", *["own feed"] * with_feed, "cut below it", "holds"]
+    titles = ["product", *[f"own feed [{PERCENT[shown.bases[0]]}]"] * with_feed, "cut below it", "holds"]
     headings = [Heading(title) for title in titles]
     return [Table("Products, from the top down", headings, rows)]

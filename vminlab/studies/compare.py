@@ -10,7 +10,7 @@ from vminlab.bridge.at_most import Pair
 from vminlab.bridge.column_result import ColumnResult
 from vminlab.bridge.mixture import FluidRecord, mixture_of
 from vminlab.bridge.points import locate_points, sharp_twin
-from vminlab.bridge.simulate import require_case
+from vminlab.bridge.simulate import feed_case
 from vminlab.case.model import Case
 from vminlab.fitting.flows import Flows
 from vminlab.fitting.methods import choose_alpha, method_named
@@ -91,7 +91,7 @@ def compare(
     solves each point again with twice the stages. `explain=False` saves the columns that
     split the worst error by its causes. A thermo `flasher` takes the place of the case's model.
     """
-    require_case(case)
+    case = feed_case(case)
     require_progress(progress)
     method, recoveries = method_named(alpha_method), contour_specs(case, contours)
     mixture = mixture_of(case, flasher)

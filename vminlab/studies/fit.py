@@ -12,7 +12,7 @@ from vminlab.arrays import Array
 from vminlab.bridge.column_result import ColumnResult
 from vminlab.bridge.mixture import FluidRecord, Mixture, doubts, feed_of, mixture_of
 from vminlab.bridge.points import locate_points
-from vminlab.bridge.simulate import require_case
+from vminlab.bridge.simulate import feed_case
 from vminlab.bridge.translate import letters_of
 from vminlab.case.model import Case
 from vminlab.case.run_table import Run, RunTable, checked_runs, read_runs
@@ -134,7 +134,7 @@ def fit_alpha(
     inside the regions, and checked on others. `runs` takes their place: a table's path, or a list
     of `Run`. A thermo `flasher` takes the place of the case's model.
     """
-    require_case(case)
+    case = feed_case(case)
     require_progress(progress)
     mixture = mixture_of(case, flasher)
     if runs is None:

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from vminlab.arrays import Array
 from vminlab.bridge.mixture import FluidRecord, Mixture, doubts, feed_of, mixture_of
 from vminlab.bridge.sharp_split import by_volatility
-from vminlab.bridge.simulate import require_case
+from vminlab.bridge.simulate import feed_case
 from vminlab.bridge.translate import letters_of
 from vminlab.case.model import Case
 from vminlab.case.products import KeyOrderError, cuts_in_order
@@ -82,7 +82,7 @@ def fit_pressures(
     `pressures` is a list like "1 bar,6 bar", a range like "1 bar:15 bar:8", or a sequence of
     such values or of numbers in Pa. A thermo `flasher` takes the place of the case's model.
     """
-    require_case(case)
+    case = feed_case(case)
     require_progress(progress)
     method = method_named(alpha_method)
     if isinstance(pressures, str):

@@ -14,6 +14,7 @@ _HOMES = {
     "btx": "studies.reproduce.btx.Btx",
     "column": "bridge.column_result.ColumnResult",
     "components": "studies.components.ComponentList",
+    "design": "studies.design.result.Design",
     "diagram": "studies.compare.Comparison",
     "entropy": "studies.reproduce.entropy.EntropyTable",
     "example": "studies.examples.Examples",

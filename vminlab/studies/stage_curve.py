@@ -7,7 +7,7 @@ from typing import Any
 from vminlab.bridge.mixture import FluidRecord, doubts, feed_of, mixture_of
 from vminlab.bridge.points import said_once
 from vminlab.bridge.sharp_split import preferred_split, sharp_splits
-from vminlab.bridge.simulate import require_case, simulate
+from vminlab.bridge.simulate import feed_case, simulate
 from vminlab.bridge.stages import minimum_stages, with_stages
 from vminlab.bridge.translate import letters_of
 from vminlab.case.model import MAX_STAGES, Case
@@ -63,7 +63,7 @@ def stage_curve(
     `point`, such as "AB", takes that sharp split's specs instead; a case with no specs takes the
     preferred split's. The feed stays at the same share of the height, or at the best stage.
     """
-    require_case(case)
+    case = feed_case(case)
     require_progress(progress)
     mixture = mixture_of(case, flasher)
     feed = feed_of(case, mixture)

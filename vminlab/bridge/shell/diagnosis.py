@@ -85,11 +85,11 @@ def _starved(found: SteadyShell) -> str | None:
                 f"{draw.stage}, which is about {reaching:.3g} per mole of feed. Draw less, or "
                 f"allow more {more}."
             )
-    for kind, flow, is_there in (
-        ("reflux_ratio", "reflux", shell.refluxed),
-        ("boilup_ratio", "boil-up", shell.reboiled),
+    for ratio, flow, is_there in (
+        (Spec("reflux_ratio", 1.0), "reflux", shell.refluxed),
+        (Spec("boilup_ratio", 1.0), "boil-up", shell.reboiled),
     ):
-        if is_there and kind not in given and found.reached(Spec(kind, 1.0)) < STARVED:  # type: ignore[arg-type]
+        if is_there and ratio.kind not in given and found.reached(ratio) < STARVED:
             return f"The specs need negative {flow}. Ask for a sharper split or for more vapour."
     return None
 

@@ -12,20 +12,29 @@ from vminlab.bridge.shell.diagnosis import dead_end, refuse_the_unbalanced
 from vminlab.bridge.shell.goals import vapour_goal
 from vminlab.bridge.shell.layout import FEED_SIDE, Shell
 from vminlab.bridge.shell.least_heat import FINE, least_heat
-from vminlab.bridge.shell.solver import search
+from vminlab.bridge.shell.solver import search, twins
 from vminlab.bridge.shell.steady import SteadyShell
 from vminlab.bridge.translate import NO_DUTY, feed_stream, letters_of
 from vminlab.bridge.validity import beyond_the_model
 from vminlab.case.model import Case
-from vminlab.specs import BOTTOM, NO_BOILUP, NO_REFLUX, PURITY_KINDS, SPLIT_KINDS, TOP, Spec
+from vminlab.specs import BOTTOM, NO_BOILUP, NO_REFLUX, SPLIT_KINDS, TOP, Spec
 
+TWIN = "Another column meets these specs too"
 UNFINISHED = "The search for the least heat ended early. Other splits may need less."
 
 
 def simulate_shell(case: Case, mixture: Mixture) -> ColumnResult:
     """The case's shell. Splits that its specs leave free are those of the least heat."""
     found, steps, is_least = solve_shell(build_shell(case, mixture), mixture.patience)
-    return shell_result(found, mixture, steps, (UNFINISHED,) * (not is_least))
+    others = twins(found, Work.allowing(mixture.patience // 5, found.shell))
+    found, *others = sorted((found, *others), key=lambda each: each.heat)
+    notes = [UNFINISHED] * (not is_least) + [
+        f"{TWIN}, with {other.heat / found.heat - 1:.1%} more heat. "
+        "To be sure which you get, specify a ratio and the products' flows."
+        for other in others[:1]
+        if found.heat > 0
+    ]
+    return shell_result(found, mixture, steps, tuple(notes))
 
 
 def solve_shell(
@@ -79,7 +88,7 @@ def shell_result(
         feed_stream(case, mixture, each, float(shell.P[shell.node(each.feed_stage)]))
         for each in case.feed_streams
     )
-    warnings = doubts(case, mixture) + notes + _doubts(case)
+    warnings = doubts(case, mixture) + notes
     warnings += beyond_the_model(found.T, found.fractions, outcome.contrast, mixture.record)
     if mixture.nonideal:
         warnings += second_liquid(shell.fluid, found.T, shell.P, found.fractions, shell.stage)
@@ -98,14 +107,3 @@ def shell_result(
         feed_side=profile(shell.zone == FEED_SIDE) if case.wall else None,
         fluid=mixture.record, case=case, warnings=warnings, _flasher=mixture.flasher,
     )  # fmt: skip
-
-
-def _doubts(case: Case) -> tuple[str, ...]:
-    fixed = {spec.of for spec in case.specs if spec.kind == "flow"}
-    pure = {spec.of for spec in case.specs if spec.kind in PURITY_KINDS}
-    return tuple(
-        f"The purity of the draw {draw.name!r} rises and falls again as its flow grows, so another "
-        "column may meet these specs too. To be sure which you get, specify its flow."
-        for draw in case.side_draws
-        if draw.name in pure - fixed and not case.wall
-    )

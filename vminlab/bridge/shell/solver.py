@@ -3,7 +3,9 @@
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from functools import partial
+from itertools import product
 
+from vminlab.bridge.column.goals import level_of, spec_at
 from vminlab.bridge.column.growth import Growth
 from vminlab.bridge.column.solver import CLOSE_ENOUGH, WALK
 from vminlab.bridge.column.steady import Work, WorkLimitError
@@ -13,6 +15,8 @@ from vminlab.bridge.shell.steady import SteadyShell, settle
 from vminlab.specs import Spec
 
 HOLDUP = 0.01
+NUDGE, LOOK_AROUND = 1e-7, 40  # in a spec's level, and the steps of a walk from it
+DISTINCT = 5e-4  # of the heat
 # Which estimate, how many times its vapour, and whether a short shell is steered to the specs.
 TURNS = (
     (0, 1.0, False), (0, 1.5, True), (1, 1.0, False), (0, 0.8, False), (0, 3.0, False),
@@ -58,6 +62,27 @@ def started_up(
 ) -> SteadyShell | None:
     growth = Growth(shell, partial(settle, work), SteadyShell.restaged)
     return growth.run(specs, partial(flat_start, estimate=estimate), eager=eager)
+
+
+def twins(found: SteadyShell, work: Work) -> list[SteadyShell]:
+    """Other shells with the same specs.
+
+    A stage's temperature and a draw's purity can each rise and fall again along the line of the
+    other specs. A walk that sets off away from such a spec ends where it next passes it.
+    """
+    shell, specs, others = found.shell, found.specs, []
+    if len(specs) < len(found.outcome.slopes):
+        return []
+    draws = shell.products[1:-1]
+    peaked = [k for k, s in enumerate(specs) if s.stage or (s.components and s.of in draws)]
+    with suppress(WorkLimitError):
+        for k, nudge in product(peaked, (-NUDGE, NUDGE)):
+            order = (*specs[:k], *specs[k + 1 :], spec_at(specs[k], level_of(specs[k]) + nudge))
+            walked = settle(work, shell, order, found.outcome.state, LOOK_AROUND, walk=-1)
+            other = walked and walked.met and settle(work, shell, specs, walked.outcome.state, 8)
+            if other and other.met and abs(other.heat - found.heat) > DISTINCT * abs(found.heat):
+                others.append(other)
+    return others
 
 
 def _closer(one: SteadyShell | None, other: SteadyShell | None) -> SteadyShell | None:

@@ -9,7 +9,10 @@ from vminlab.result import Result
 @delivers("column")
 @takes_case
 def run(case: Case) -> Result:
-    """Solve one rigorous column for two specs."""
+    """Solve one rigorous column, or any other shell, for its specs.
+
+    Views: profiles, shell and, with a wall, splits.
+    """
     from vminlab.bridge.simulate import solve_column
 
     with progress_bar("Solving"):

@@ -38,7 +38,7 @@ def page(study: Arrangements) -> Page:
     blocks += [*_rigorous(study), *_further(study), verdict_on(study)]
     blocks += [_sections(study), _everything(study)]
     if study.case and study.fluid:
-        return Page(title_of(study.case, "Arrangements"), [*blocks, constants_table(study.fluid)])
+        return Page(title_of(study.case, "Arrangements"), [*blocks, constants_table(study.fluid, study.case)])
     return Page("Arrangements at constant relative volatility", blocks)
 
 

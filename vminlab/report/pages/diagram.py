@@ -33,7 +33,7 @@ def page(comparison: Comparison) -> Page:
         blocks.append(Verdict(comparison.verdict.text))
     elif comparison.worst_error is None:
         blocks.append("The shortcut has no answer at any of these points.")
-    return Page(title_of(case, "Vmin diagram"), [*blocks, constants_table(comparison.fluid)])
+    return Page(title_of(case, "Vmin diagram"), [*blocks, constants_table(comparison.fluid, comparison.case)])
 
 
 def _points(comparison: Comparison) -> Table:

@@ -24,7 +24,7 @@ def page(fit: AlphaFit) -> Page:
     ]
     if fit.verdict:
         blocks.append(Verdict(f"With {DEFAULT} α, the default: {fit.verdict.text}"))
-    blocks += [_best(fit), _all_errors(fit), constants_table(fit.fluid)]
+    blocks += [_best(fit), _all_errors(fit), constants_table(fit.fluid, fit.case)]
     return Page(title_of(case, "Choice of α for the diagram"), blocks)
 
 

@@ -31,7 +31,7 @@ def page(fit: PressureFit) -> Page:
         f"volatile than {fit.components[swap.lighter_below]}."
         for swap in fit.crossings
     ]
-    return Page(title(fit), [*blocks, constants_table(fit.fluid)])
+    return Page(title(fit), [*blocks, constants_table(fit.fluid, fit.case)])
 
 
 def title(fit: PressureFit) -> str:

@@ -27,6 +27,6 @@ def page(curve: StageCurve) -> Page:
             component_table(curve.case, curve.letters),
             Table("Per mole of feed", headings, rows, main=True),
             *(f"With {p.stages} stages: {p.reason}" for p in curve.points if p.reason),
-            constants_table(curve.fluid),
+            constants_table(curve.fluid, curve.case),
         ],
     )

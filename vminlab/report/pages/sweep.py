@@ -24,7 +24,7 @@ def page(sweep: Sweep) -> Page:
             blocks.append(_winners(sweep))
         elif sweep.points > MOST_ROWS:
             blocks.append(_ranges(sweep))
-    blocks += [_verdict(sweep), _whole(sweep), constants_table(sweep.fluid)]
+    blocks += [_verdict(sweep), _whole(sweep), constants_table(sweep.fluid, sweep.case)]
     return Page(sweep_title(sweep), blocks)
 
 

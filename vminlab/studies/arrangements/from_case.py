@@ -7,7 +7,7 @@ from typing import Any
 from vminlab.bridge.fluid.azeotrope import least_alpha
 from vminlab.bridge.mixture import doubts, feed_of, mixture_of
 from vminlab.bridge.points import relative
-from vminlab.bridge.simulate import require_case
+from vminlab.bridge.simulate import feed_case
 from vminlab.case.model import Case
 from vminlab.case.units import in_si
 from vminlab.case.wording import listed
@@ -46,7 +46,7 @@ def compare_arrangements(
     than three components are grouped by the case's two `cuts`, or by `products`, as in "AB,CD,E".
     A thermo `flasher` takes the place of the case's model.
     """
-    require_case(case)
+    case = feed_case(case)
     require_progress(progress)
     approach = in_si(approach, "temperature difference", "approach")
     hp = None if hp is None else _high_pressure(case, hp)

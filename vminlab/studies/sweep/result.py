@@ -19,7 +19,7 @@ from vminlab.studies.sweep.columns import FAILED, OK, SEPARATOR, Row
 from vminlab.studies.sweep.variables import Variable
 
 # Keys of a case that change no number in the table.
-_IMMATERIAL = ("format", "title", "warnings", "specs", "feed_rate")
+_IMMATERIAL = ("format", "title", "warnings", "units", "specs", "feed_rate")
 _MOST_REPEATED = 3
 
 

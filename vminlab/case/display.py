@@ -1,0 +1,16 @@
+"""The units in which a case's results are shown. Calculations never see them."""
+
+from dataclasses import dataclass
+
+from vminlab.specs import Basis
+
+
+@dataclass(frozen=True)
+class Units:
+    """Each is spelled as a case may have it. `flow` is by mole or by mass."""
+
+    pressure: str = "kPa"
+    temperature: str = "K"
+    flow: str = "kmol/h"
+    duty: str = "kW"
+    basis: Basis = "mole"

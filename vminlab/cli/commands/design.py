@@ -1,0 +1,32 @@
+"""`vminlab design`."""
+
+from typing import Annotated
+
+from typer import Option
+
+from vminlab.case import Case
+from vminlab.cli.case_flags import takes_case
+from vminlab.cli.output import delivers, progress_bar
+from vminlab.result import Result
+
+
+@delivers("design")
+@takes_case
+def run(
+    case: Case,
+    purity: Annotated[
+        str, Option(metavar="NUMBER", help="Each product's least mole fraction of its own.")
+    ] = "0.99",
+    margin: Annotated[
+        str, Option(metavar="NUMBER", help="The share of heat allowed above the least.")
+    ] = "0.2",
+) -> Result:
+    """Design a dividing-wall column for three products, or a Kaibel column for four.
+
+    Two products get a plain column. --cuts groups the components into products, and
+    --save FILE.toml writes the design as a case. Views: shell, profiles, splits.
+    """
+    from vminlab.studies.design import design
+
+    with progress_bar("Designing") as progress:
+        return design(case, purity=purity, margin=margin, progress=progress)

@@ -1,0 +1,75 @@
+"""A designed shell, beside the diagram's peaks and the sequences of simple columns."""
+
+from vminlab.report.document import Heading, Page, Table, Verdict, table_of
+from vminlab.report.fluid_blocks import component_table, constants_table, model_sentence, title_of
+from vminlab.report.pages.column import profile_tables, shell_sentence, summary
+from vminlab.report.stream_blocks import stream_tables
+from vminlab.report.units import Shown
+from vminlab.studies.design import Design
+from vminlab.studies.design.diameter import FLOODING, TRAY_SPACING
+
+
+def page(design: Design) -> Page:
+    case, column = design.case, design.column
+    blocks: list[Table | str] = [
+        Verdict(f"{_answer(design)}\n{design.verdict}".strip()),
+        f"{shell_sentence(column)}\n{model_sentence(design.fluid)}",
+        component_table(case, column.letters),
+        *stream_tables(column),
+        summary(column),
+        _heats(design),
+        _peaks(design),
+        constants_table(design.fluid, case),
+        *profile_tables(column, main=False),
+    ]
+    return Page(title_of(case, "Design for the products"), blocks)
+
+
+def _answer(design: Design) -> str:
+    shown = Shown(design.case)
+    text = (
+        f"A {design.shell} column of {design.stages} stages makes each product "
+        f"{100 * design.purity:.10g} mol% pure with {shown.duty(design.Q_reboiler)}, which is "
+        f"{design.Q_reboiler / design.Q_min - 1:.1%} above the least heat."
+    )
+    if design.saving is not None and design.shell != "plain":
+        text += (
+            f" With stages to spare it takes {abs(design.saving):.1f}% "
+            f"{'less' if design.saving > 0 else 'more'} heat than the best sequence of simple "
+            f"columns, {next(iter(design.sequences))}."
+        )
+    if design.diameter:
+        text += (
+            f" Its diameter is {shown.text('length', design.diameter, 3)}, at {FLOODING:.0%} of "
+            f"flooding with trays {shown.text('length', TRAY_SPACING, 2)} apart."
+        )
+    return text
+
+
+def _heats(design: Design) -> Table:
+    heats = {
+        "this design": design.Q_reboiler,
+        "the same with stages to spare, Q_min": design.Q_min,
+        "highest peak of the real diagram": design.Q_peak,
+        "highest peak of the ideal diagram": design.Q_peak_ideal,
+        **{f"simple columns {name}": Q for name, Q in design.sequences.items() if " " in name},
+    }
+    columns = [
+        (Heading("column"), list(heats)),
+        *Shown(design.case).duties("reboiler", list(heats.values())),
+        (Heading("against Q_min", "+z.1%"), [Q and Q / design.Q_min - 1 for Q in heats.values()]),
+    ]
+    return table_of("Heat for these products, with letters for the products from the top down", columns, main=True)
+
+
+def _peaks(design: Design) -> Table:
+    shown, peaks = Shown(design.case), design.peaks.values()
+    columns = [
+        (Heading("peak"), [f"P_{name}" for name in design.peaks]),
+        (Heading("keys"), ["/".join(peak.keys) for peak in peaks]),
+        (Heading("V_T [mol/mol]", ".4f"), [peak.VT for peak in peaks]),
+        (Heading("V_T ideal [mol/mol]", ".4f"), [peak.VT_ideal for peak in peaks]),
+        shown.duties("reboiler", [peak.Q_reboiler for peak in peaks])[-1],
+        shown.duties("ideal", [peak.Q_ideal for peak in peaks])[-1],
+    ]
+    return table_of("The diagram's peaks, cut as sharply as the shell cuts", columns)

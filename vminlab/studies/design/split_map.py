@@ -1,0 +1,112 @@
+"""A wall column's heat over its two splits, at the same purities.
+
+The splits that work lie in a narrow valley, along which the feed side's net flow is constant. So
+the lattice is sheared to follow it, and is filled outward from the least heat.
+"""
+
+from collections import deque
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+import numpy as np
+
+from vminlab.arrays import Array
+from vminlab.bridge.column.steady import Work, WorkLimitError
+from vminlab.bridge.column_result import ColumnResult
+from vminlab.bridge.mixture import mixture_of
+from vminlab.bridge.shell.building import build_shell
+from vminlab.bridge.shell.simulate import solve_shell
+from vminlab.bridge.shell.steady import SteadyShell, settle
+from vminlab.errors import VminlabError
+from vminlab.ideal import IdealFeed
+from vminlab.ideal.sequences import Separation
+from vminlab.specs import PURITY_KINDS, SPLIT_KINDS, Spec
+
+HIGHEST = 0.3  # above the least heat: the map goes no further
+PROBE = 0.05  # the rise in heat that sets the lattice's steps
+REACH = 24  # steps each way
+NEWTON_STEPS, ALL_STEPS = 10, 10_000
+
+
+@dataclass(frozen=True, eq=False)
+class SplitMap:
+    """The splits, and the heat over its least, on a lattice. NaN is where no column was found.
+
+    `best` and the rows of `ideal` are a liquid and a vapour split.
+    """
+
+    liquid: Array
+    vapour: Array
+    excess: Array
+    best: Array
+    ideal: Array | None
+
+
+def split_map(column: ColumnResult) -> SplitMap | None:
+    """The map, if the column has a wall and a least heat."""
+    if not (column.case.wall and column.reflux_ratio and column.boilup_ratio):
+        return None
+    with suppress(VminlabError, WorkLimitError):
+        case, mixture = replace(column.case, specs=_purities(column)), mixture_of(column.case, column._flasher)
+        if mixture.record.model == column.fluid.model:
+            best = solve_shell(build_shell(case, mixture), mixture.patience)[0]
+            return _around(best, _ideal(column, best))
+    return None
+
+
+def _purities(column: ColumnResult) -> tuple[Spec, ...]:
+    """The case's own, or else each product's main component as it is."""
+    given = {spec.of: spec for spec in column.case.specs if spec.kind in PURITY_KINDS}
+    return tuple(
+        given.get(name) or Spec("x", min(float(p.x.max()), 1 - 1e-9), int(p.x.argmax()), product=name)
+        for name, p in column.products.items()
+    )
+
+
+def _ideal(column: ColumnResult, best: SteadyShell) -> Array | None:
+    """Underwood's splits, if each product takes most of some neighbours in volatility."""
+    feed, flows = best.shell.feed, np.array([p.flow * p.x for p in column.products.values()])
+    order = [k for k in np.argsort(-feed.K).tolist() if column.case.feed[k]]
+    home = flows.argmax(axis=0)
+    keys = [(i, j) for i, j in pairwise(order) if home[i] != home[j]]
+    if len(flows) not in (3, 4) or [home[j] for _, j in keys] != list(range(1, len(flows))):
+        return None
+    return Separation(IdealFeed(feed.K, feed.z, feed.q), keys).flat_splits()
+
+
+def _around(best: SteadyShell, ideal: Array | None) -> SplitMap:
+    work = Work.allowing(ALL_STEPS, best.shell)
+    centre = np.array([best.reached(Spec(kind, 0.5)) for kind in SPLIT_KINDS])
+    liquid, vapour = np.exp(best.outcome.levels[-2:]) / centre  # all that reaches the wall
+
+    def solved(splits: Array, near: SteadyShell) -> SteadyShell | None:
+        if not ((splits > 0) & (splits < 1)).all():
+            return None
+        specs = (*best.specs, *map(Spec, SPLIT_KINDS, splits.tolist()))
+        found = settle(work, best.shell, specs, near.outcome.state, NEWTON_STEPS)
+        return found if found and found.met else None
+
+    def step_along(way: Array) -> Array:
+        """A quarter of the way to where the heat has risen by `PROBE`, on the gentler side."""
+        reached = [1e-4]
+        for sign in (1, -1):
+            distance, near = 1e-3, best
+            while (found := solved(centre + sign * distance * way, near)) and found.heat < (1 + PROBE) * best.heat:
+                reached.append(distance)
+                distance, near = 1.4 * distance, found
+        return max(reached) / 4 * way
+
+    steps = np.array([step_along(np.array(way)) for way in ((1.0, 0.0), (vapour / liquid, 1.0))])
+    lattice = centre + (np.indices((2 * REACH + 1,) * 2).T.swapaxes(0, 1) - REACH) @ steps
+    excess = np.full(lattice.shape[:2], np.nan)
+    excess[REACH, REACH], queue = 0.0, deque([(REACH, REACH, best)])
+    with suppress(WorkLimitError):
+        while queue:
+            i, j, near = queue.popleft()
+            for place in ((i + 1, j), (i - 1, j), (i, j + 1), (i, j - 1)):
+                is_new = min(place) >= 0 and max(place) <= 2 * REACH and np.isnan(excess[place])
+                if is_new and (found := solved(lattice[place], near)):
+                    excess[place] = found.heat / best.heat - 1
+                    queue.extend([(*place, found)] * bool(excess[place] < HIGHEST))
+    return SplitMap(lattice[..., 0], lattice[..., 1], excess, centre, ideal)
