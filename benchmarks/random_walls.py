@@ -42,7 +42,9 @@ def wall_at_flows(seed: int) -> Case:
     V_wall = min(preferred.VT * rng.uniform(1.1, 1.4), 0.9 * VT)
     D_wall = preferred.D + flows[1] * rng.uniform(-0.1, 0.1)
     splits = (V_wall - D_wall) / (VT - flows[0]), (V_wall - 1 + feed.q) / (VT - 1 + feed.q)
-    Nmin = np.log(1e4) / np.log(feed.K[order[[upper, lower]]] / feed.K[order[[upper + 1, lower + 1]]])
+    Nmin = np.log(1e4) / np.log(
+        feed.K[order[[upper, lower]]] / feed.K[order[[upper + 1, lower + 1]]]
+    )
     sections = np.repeat(Nmin, 2) * rng.uniform(0.4, 1.3) * rng.uniform(0.7, 1.3, 4)
     above, draw, last, stages = np.clip(sections, 3, 45).astype(int).cumsum().tolist()
     specs = (

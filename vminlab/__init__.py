@@ -29,10 +29,12 @@ _HOMES = {
     "PressureFit": "studies.pressures",
     "Result": "result",
     "Run": "case.run_table",
+    "Sequences": "studies.sequences",
     "Spec": "specs",
     "StageCurve": "studies.stage_curve",
     "compare": "studies.compare",
     "compare_arrangements": "studies.arrangements",
+    "compare_sequences": "studies.sequences",
     "design": "studies.design",
     "find_component": "case",
     "fit_alpha": "studies.fit",
@@ -42,6 +44,7 @@ _HOMES = {
     "load_sweep": "studies.sweep",
     "plot_sweep": "studies.sweep",
     "rank_arrangements": "studies.arrangements",
+    "rank_sequences": "studies.sequences",
     "reproduce": "studies.reproduce",
     "solve_column": "bridge.simulate",
     "stage_curve": "studies.stage_curve",
@@ -79,6 +82,9 @@ if TYPE_CHECKING:
     from vminlab.studies.pressures import fit_pressures as fit_pressures
     from vminlab.studies.reproduce import reproduce as reproduce
     from vminlab.studies.saved import load_result as load_result
+    from vminlab.studies.sequences import Sequences as Sequences
+    from vminlab.studies.sequences import compare_sequences as compare_sequences
+    from vminlab.studies.sequences import rank_sequences as rank_sequences
     from vminlab.studies.stage_curve import StageCurve as StageCurve
     from vminlab.studies.stage_curve import stage_curve as stage_curve
     from vminlab.studies.sweep import load_sweep as load_sweep

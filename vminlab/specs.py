@@ -52,7 +52,11 @@ class Spec:
         kind = self.kind
         if kind not in ALL_KINDS:
             raise InputError(f"{kind!r} is not a kind of spec. Use one of {', '.join(ALL_KINDS)}.")
-        for part, kinds in (("component", COMPONENT_KINDS), ("product", ("x", "flow")), ("stage", ("T",))):
+        for part, kinds in (
+            ("component", COMPONENT_KINDS),
+            ("product", ("x", "flow")),
+            ("stage", ("T",)),
+        ):
             if kind in kinds and getattr(self, part) is None:
                 raise InputError(f"A spec of kind {kind} needs a {part}.")
             if kind not in kinds and getattr(self, part) is not None:
@@ -98,8 +102,16 @@ class Spec:
         if self.kind == "x" and self.product in (TOP, BOTTOM):
             return replace(self, kind="x_top" if self.product == TOP else "x_bottom", product=None)
         if self.kind == "flow" and self.product in (TOP, BOTTOM):
-            return Spec("D", self.value if self.product == TOP else 1 - self.value, basis=self.basis)
+            return Spec(
+                "D", self.value if self.product == TOP else 1 - self.value, basis=self.basis
+            )
         return self
+
+    def sets_the_same_as(self, other: "Spec") -> bool:
+        """Whether the two differ only in their values, or in how they are spelled."""
+        kinds = {_GENERAL.get(spec.kind, spec.kind) for spec in (self, other)}
+        places = {(spec.of, spec.stage, frozenset(spec.components)) for spec in (self, other)}
+        return len(kinds) == len(places) == 1
 
     def for_underwood(self) -> "Spec":
         """The same in plain terms, or an error if Underwood's equations cannot take it."""
@@ -123,6 +135,7 @@ class Spec:
 
 
 _PRODUCTS = {"x_top": TOP, "x_bottom": BOTTOM, "recovery": TOP, "D": TOP}
+_GENERAL = {"x_top": "x", "x_bottom": "x", "D": "flow"}
 _UNITS = {"T": " K", **dict.fromkeys(DUTY_KINDS, " J/mol")}
 NO_REFLUX, NO_BOILUP = Spec("reflux_ratio", 0.0), Spec("boilup_ratio", 0.0)
 

@@ -10,7 +10,7 @@ from vminlab import NoSolutionError
 from vminlab.ideal import IdealFeed, petlyuk, petlyuk_curve, vmin_points
 from vminlab.ideal.entropy import coldness, entropy_over_liquid, unmixing
 from vminlab.ideal.one_pressure import COUPLED
-from vminlab.ideal.products import three_products
+from vminlab.ideal.products import products_of_feed
 from vminlab.ideal.reversible import reversible_column
 
 ratios = st.floats(1.05, 8)
@@ -24,7 +24,7 @@ feeds = st.builds(
 
 
 def arranged(name, feed, products=None):
-    return COUPLED[name](three_products(feed, products), feed.alpha, feed.q)
+    return COUPLED[name](products_of_feed(feed, products), feed.alpha, feed.q)
 
 
 @given(feeds)
@@ -35,7 +35,7 @@ def test_a_feeds_entropy_is_the_integral_of_heat_over_temperature(feed):
 
 @given(feeds)
 def test_the_reversible_profile_integrates_to_the_entropy_of_mixing(feed):
-    products = three_products(feed)
+    products = products_of_feed(feed)
     column = reversible_column(products, feed.alpha, feed.q)
     along = sum(
         quad(lambda x, s=s: s.vapour(x) / x, s.hot, s.cold)[0] for s in column.sections.values()
@@ -49,7 +49,7 @@ def test_the_reversible_profile_integrates_to_the_entropy_of_mixing(feed):
 
 def test_the_reversible_column_boils_in_its_three_stripping_sections():
     feed = IdealFeed([4, 2, 1], [1, 1, 1])
-    sections = reversible_column(three_products(feed), feed.alpha, 1).sections
+    sections = reversible_column(products_of_feed(feed), feed.alpha, 1).sections
     lowest = sections["C22 bottom"]
     boiled = lowest.vapour(lowest.cold), sections["C1 bottom"].boiled, sections["C21 bottom"].boiled
     assert boiled == pytest.approx((1, 4 / 9, 2 / 9))

@@ -9,7 +9,7 @@ from scipy.optimize import brentq
 from vminlab.ideal import IdealFeed, Spec, solve_specs, vmin_points
 from vminlab.ideal.minimax import minimax
 from vminlab.ideal.multi_effect import SCHEMES, case_of, design, excess_of, extended_lines
-from vminlab.ideal.products import three_products
+from vminlab.ideal.products import products_of_feed
 
 ratios = st.floats(1.05, 6)
 alphas = st.tuples(ratios, ratios).map(lambda r: np.array([r[0] * r[1], r[1], 1]))
@@ -40,7 +40,7 @@ def papers_lines(first, main, z, q, eta):
 def designed(name, low, high, z, q=1.0, products=None):
     scheme = SCHEMES[name]
     alpha = {s: np.array(high if s in scheme.high else low, dtype=float) for s in scheme.sections}
-    return design(scheme, three_products(IdealFeed(low, z, q), products), q, alpha)
+    return design(scheme, products_of_feed(IdealFeed(low, z, q), products), q, alpha)
 
 
 @given(alphas, alphas, feeds, qs)
@@ -116,7 +116,7 @@ def test_each_case_leaves_its_own_sections_with_excess(name, high, z, case, spar
 def test_the_extended_diagram_ends_in_the_four_binary_points():
     alpha = [4, 2, 1]
     lines = extended_lines(
-        three_products(IdealFeed(alpha, [1, 1, 1])), designed("PF", alpha, alpha, [1, 1, 1])
+        products_of_feed(IdealFeed(alpha, [1, 1, 1])), designed("PF", alpha, alpha, [1, 1, 1])
     )
     assert lines[[0, -1]] == pytest.approx(
         np.array([[1 / 3, 1.07175, 2 / 3, 1], [2 / 3, 1.36572, 1, 1 / 3]]), abs=1e-5

@@ -143,7 +143,10 @@ def _tray_vapour(result: ColumnResult, at_equilibrium: Array, from_below: Array)
 def _fed(result: ColumnResult, witness: Witness) -> tuple[Array, float]:
     """What the feeds and the side duties bring to each row, and V_T."""
     case, trays, rate = result.case, result.trays, result.case.feed_rate or 1.0
-    fed, VT = np.zeros((len(trays.T) + 1, len(case.feed) + 1)), trays.V[_feed_row(result, result.feed_stage) - 1]
+    fed, VT = (
+        np.zeros((len(trays.T) + 1, len(case.feed) + 1)),
+        trays.V[_feed_row(result, result.feed_stage) - 1],
+    )
     found = [(each.H, 1 - each.vapour_fraction) for each in result.feeds]
     if not case.feeds:
         found = [(result.H_feed, result.q)]
@@ -161,7 +164,13 @@ def _fed(result: ColumnResult, witness: Witness) -> tuple[Array, float]:
 
 
 def _feed(
-    given: FeedStream, witness: Witness, trays: Profile, at: int, rises: bool, H_found: float, q: float
+    given: FeedStream,
+    witness: Witness,
+    trays: Profile,
+    at: int,
+    rises: bool,
+    H_found: float,
+    q: float,
 ) -> tuple[Array, Array]:
     """A mole of one feed, and the part that joins the stage above. NaN if no flash is found."""
     z, P = np.maximum(given.feed, ABSENT), float(trays.P[at])
@@ -199,7 +208,9 @@ def _reached(result: ColumnResult, spec: Spec, products: dict[str, Array]) -> fl
         weight = np.array([c.molar_mass if spec.basis == "mass" else 1 for c in case.components])
         product, whole = (weight * flows for flows in (products[spec.of][:-1], np.array(case.feed)))
         own = list(spec.components) or slice(None)
-        return float(product[own].sum() / (product if spec.kind in PURITY_KINDS else whole[own]).sum())
+        return float(
+            product[own].sum() / (product if spec.kind in PURITY_KINDS else whole[own]).sum()
+        )
     drawn = {(d.stage, d.phase): result.products[d.name].flow for d in case.side_draws}
     if spec.kind == "reflux_ratio" and case.condenser == "partial":
         return float(profile.L[0] - drawn.get((1, "liquid"), 0.0)) / result.D

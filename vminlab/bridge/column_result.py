@@ -68,11 +68,16 @@ class Rates:
     Q_reboiler_kW: float
 
 
-def rates_of(case: Case, top: Stream, bottom: Stream, VT: float, V_boilup: float, *duties: float) -> Rates | None:
+def rates_of(
+    case: Case, top: Stream, bottom: Stream, VT: float, V_boilup: float, *duties: float
+) -> Rates | None:
     """The duties are the condenser's and the reboiler's."""
     if not case.feed_rate:
         return None
-    F, (Q_condenser, Q_reboiler) = KMOL_H * case.feed_rate, (case.feed_rate / 1000 * Q for Q in duties)
+    F, (Q_condenser, Q_reboiler) = (
+        KMOL_H * case.feed_rate,
+        (case.feed_rate / 1000 * Q for Q in duties),
+    )
     D, B = F * top.flow, F * bottom.flow
     return Rates(F, D, B, F * VT, F * V_boilup, D * top.x, B * bottom.x, Q_condenser, Q_reboiler)
 

@@ -85,7 +85,9 @@ def _product_fractions(case: Case, first: int, second: int) -> list[float]:
     return fixed
 
 
-def second_liquid(fluid: Fluid, T: Array, P: Array, fractions: Array, stage: Rows) -> tuple[str, ...]:
+def second_liquid(
+    fluid: Fluid, T: Array, P: Array, fractions: Array, stage: Rows
+) -> tuple[str, ...]:
     """A warning if a stage's liquid would split. Stages are tested evenly by composition."""
     x = fractions[:, LIQUID].T
     travelled = np.append(0, np.abs(np.diff(x)).sum(axis=0).cumsum())

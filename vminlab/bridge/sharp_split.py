@@ -176,7 +176,8 @@ def _reason(case: Case, mixture: Mixture, name: str, error: NoSolutionError) -> 
     keys = "/".join(case.names[spec.component or 0] for spec in case.specs)
     if is_short and case.stages is not None:
         return Missing(
-            f"P_{name}, the sharp split of {keys}, needs more stages. {error.reason}",
+            f"P_{name}, the sharp split of {keys}, needs more than the case's "
+            f"`stages = {case.stages}`. {error.reason}",
             error.proven,
             bars=False,
         )

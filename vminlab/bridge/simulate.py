@@ -24,7 +24,7 @@ from vminlab.bridge.stages import (
 from vminlab.bridge.translate import lay_out, result_of, state_of
 from vminlab.bridge.validity import beyond_the_model
 from vminlab.case.model import MAX_STAGES, Case
-from vminlab.case.shell_reader import check_shell, check_specs
+from vminlab.case.shell_reader import check_shell, check_spec_count, check_specs
 from vminlab.errors import InputError, NoSolutionError, TooFewStagesError, wrong_kind
 from vminlab.specs import FLOW_KINDS, FRACTION_KINDS, NO_BOILUP, NO_REFLUX, RATIO_KINDS
 
@@ -109,7 +109,9 @@ def _solved(
 ) -> ColumnResult:
     _check_feed_stage(case, stages, feed_stage)
     if not all(spec.is_plain for spec in case.specs):
-        return replace(simulate_shell(replace(case, stages=stages, feed_stage=feed_stage), mixture), case=case)
+        return replace(
+            simulate_shell(replace(case, stages=stages, feed_stage=feed_stage), mixture), case=case
+        )
     column = lay_out(case, mixture, stages, feed_stage)
     start = state_of(near, column) if near else None
     solution = solve(ask(column, case.specs, case.names, mixture.nonideal), start, mixture.patience)
@@ -163,6 +165,7 @@ def _check_feed_stage(case: Case, stages: int, feed_stage: int) -> None:
 def _check_specs(case: Case) -> None:
     if not (case.is_plain and len(case.specs) == 2):
         check_shell(case)
+        check_spec_count(case)
         check_specs(case)
     for spec in case.specs:
         if spec.components and not any(case.feed[k] for k in spec.components):

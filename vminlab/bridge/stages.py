@@ -26,7 +26,7 @@ def hardest_pair(case: Case, K: Array) -> float:
     ln_K = np.log(K)
     in_feed = np.sort(ln_K[np.array(case.feed) > 0])
     keys = {ln_K[spec.component] for spec in case.specs if spec.component is not None}
-    if len(keys) == 2:
+    if len(keys) == 2 and not any(spec.others for spec in case.specs):
         in_feed = in_feed[(in_feed >= min(keys)) & (in_feed <= max(keys))]
     return max(float(np.diff(in_feed).min()), 1e-9)
 

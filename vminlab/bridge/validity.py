@@ -9,7 +9,9 @@ from vminlab.bridge.fluid.protocol import LIQUID
 from vminlab.bridge.fluid.record import VAPOUR_PRESSURE_MODELS, FluidRecord
 
 
-def beyond_the_model(T: Array, fractions: Array, contrast: Array, record: FluidRecord) -> tuple[str, ...]:
+def beyond_the_model(
+    T: Array, fractions: Array, contrast: Array, record: FluidRecord
+) -> tuple[str, ...]:
     """Warnings of a critical stage, a liquid that would freeze, or an extrapolated Psat."""
     x, warnings = fractions[:, LIQUID].T, []
     if contrast.min() < NEAR_CRITICAL:

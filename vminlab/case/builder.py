@@ -15,10 +15,16 @@ from vminlab.case.nrtl import read_nrtl
 from vminlab.case.numerals import parse_whole_number
 from vminlab.case.petroleum import petroleum_cut, watson_factor
 from vminlab.case.schema import CaseKeys, CutKeys, OwnComponentKeys, SpecKeys
-from vminlab.case.shell_reader import check_shell, check_specs, read_draws, read_duties, read_wall
+from vminlab.case.shell_reader import (
+    check_shell,
+    check_spec_count,
+    check_specs,
+    read_draws,
+    read_duties,
+    read_wall,
+)
 from vminlab.case.spec_reader import Setting, build_spec, parse_spec
-from vminlab.case.units import parse_quantity
-from vminlab.case.wording import listed, quote, squeeze
+from vminlab.case.wording import quote, squeeze
 from vminlab.errors import InputError
 from vminlab.specs import PURITY_KINDS, Spec
 
@@ -69,6 +75,7 @@ def build_case(data: Mapping[str, Any]) -> Case:
     )
     check_shell(case)
     if specs:
+        check_spec_count(case)
         check_specs(case)
     return case
 

@@ -64,7 +64,11 @@ def keys_of(case: Case) -> dict[str, Any]:
         "reboiler": "none" if case.reboiler == "none" else None,
         "wall": case.wall and asdict(case.wall),
         "side_draws": list(map(asdict, case.side_draws)) or None,
-        "side_duties": [{"stage": each.stage, "duty": spell_quantity(each.duty, "duty")} for each in case.side_duties] or None,
+        "side_duties": [
+            {"stage": each.stage, "duty": spell_quantity(each.duty, "duty")}
+            for each in case.side_duties
+        ]
+        or None,
         "pressure_drop": spell_quantity(case.pressure_drop, "pressure difference"),
         "murphree": case.murphree,
         "specs": [_spec_keys(spec, case.names) for spec in case.specs] or None,
@@ -137,7 +141,9 @@ def _spec_keys(spec: Spec, names: tuple[str, ...]) -> dict[str, Any]:
         "product": spec.product,
         "stage": spec.stage,
         "component": "+".join(names[k] for k in spec.components) or None,
-        "value": spell_quantity(spec.value, "temperature") if spec.kind == "T" else float(spec.value),
+        "value": spell_quantity(spec.value, "temperature")
+        if spec.kind == "T"
+        else float(spec.value),
         "basis": spec.basis if spec.basis == "mass" else None,
     }
     return {key: value for key, value in keys.items() if value is not None}

@@ -7,7 +7,7 @@ from typing import Any, Literal
 
 from vminlab.brief import MOST_NAMES, brief, counted
 from vminlab.case.display import Units
-from vminlab.case.keys import keys_of, overlay
+from vminlab.case.keys import canonical_keys, keys_of, overlay
 from vminlab.case.shell import FeedStream, SideDraw, SideDuty, Wall
 from vminlab.errors import InputError
 from vminlab.files import PathLike
@@ -152,6 +152,12 @@ class Case:
         None restores a key's default. `q` and `feed_temperature` take each other's place.
         """
         return Case.from_dict(overlay(self._typed or self.to_dict(), {"warnings": None, **changes}))
+
+    @property
+    def _typed_specs(self) -> list[Any]:
+        """The specs as they were typed, so that a flow or a duty keeps its unit."""
+        typed = canonical_keys(self._typed or self.to_dict(), ["specs"]).get("specs") or []
+        return [typed] if isinstance(typed, str | Mapping) else list(typed)
 
     @property
     def names(self) -> tuple[str, ...]:

@@ -19,7 +19,9 @@ MAX_POINTS = 100_000
 _DIGITS = 14
 
 
-def parse_range(text: str, dimension: Dimension | None, what: str) -> tuple[float, ...]:
+def parse_range(
+    text: str, dimension: Dimension | None, what: str, molar_mass: float | None = None
+) -> tuple[float, ...]:
     """The values of a list, or of FIRST:LAST:COUNT, in SI. Plain numbers have no `dimension`.
 
     A unit that is written once, at the end, serves all the values.
@@ -30,13 +32,15 @@ def parse_range(text: str, dimension: Dimension | None, what: str) -> tuple[floa
     (0.0, 0.5, 1.0)
     """
     if ":" in text:
-        return _spaced_evenly(text, dimension, what)
+        return _spaced_evenly(text, dimension, what, molar_mass)
     items = split_list(text, what) if dimension is None else _split_quantities(text, what)
     _check_count(len(items), what)
-    return _values(items, dimension, what)
+    return _values(items, dimension, what, molar_mass)
 
 
-def _spaced_evenly(text: str, dimension: Dimension | None, what: str) -> tuple[float, ...]:
+def _spaced_evenly(
+    text: str, dimension: Dimension | None, what: str, molar_mass: float | None
+) -> tuple[float, ...]:
     parts = unbracketed(text).split(":")
     if len(parts) != 3:
         raise InputError(
@@ -50,7 +54,7 @@ def _spaced_evenly(text: str, dimension: Dimension | None, what: str) -> tuple[f
     _check_count(count, what)
     if count < 2:
         raise InputError(f"{what}: the COUNT in FIRST:LAST:COUNT must be 2 or more, not {count}.")
-    first, last = _values(parts[:2], dimension, what)
+    first, last = _values(parts[:2], dimension, what, molar_mass)
     steps = count - 1
     inner = (first * ((steps - i) / steps) + last * (i / steps) for i in range(1, steps))
     return (first, *(float(f"{value:.{_DIGITS}g}") for value in inner), last)
@@ -72,13 +76,15 @@ def _split_quantities(text: str, what: str) -> list[str]:
     return items
 
 
-def _values(items: list[str], dimension: Dimension | None, what: str) -> tuple[float, ...]:
+def _values(
+    items: list[str], dimension: Dimension | None, what: str, molar_mass: float | None
+) -> tuple[float, ...]:
     if dimension is None:
         return tuple(parse_number(item, what) for item in items)
     *others, shared = (split_number(item)[1] for item in items)
     if not any(others):
         items = [*(f"{item} {shared}" for item in items[:-1]), items[-1]]
-    return tuple(parse_quantity(item, dimension, what) for item in items)
+    return tuple(parse_quantity(item, dimension, what, molar_mass) for item in items)
 
 
 def _check_count(count: int, what: str) -> None:

@@ -161,7 +161,9 @@ def _specs(table: Table, row: Row, columns: dict[int, str | None], case: Case) -
         else:
             texts.append(f"{subject}={cell:.16e} {table.headers[column].unit}")
     return tuple(
-        parse_spec(text.strip(), lambda name: position_among(case.components, name, "A spec")).for_underwood()
+        parse_spec(
+            text.strip(), lambda name: position_among(case.components, name, "A spec")
+        ).for_underwood()
         for text in texts
     )
 

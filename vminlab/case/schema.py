@@ -25,7 +25,11 @@ _MODELS = {
     "UNIFAC": "",
     "UNIFAC-Dortmund": "dortmund modifiedunifac unifacdo unifdmd",
 }
-_CONDENSERS = {"total": "totalcondenser", "partial": "partialcondenser partialvapour partialvapor", "none": "no"}
+_CONDENSERS = {
+    "total": "totalcondenser",
+    "partial": "partialcondenser partialvapour partialvapor",
+    "none": "no",
+}
 _REBOILERS = {"partial": "kettle", "none": "no"}
 _FEED_ENTRIES = {"on-stage": "on", "above-stage": "above"}
 # Ten heats of vaporisation from saturation is no feed, but may be a percentage.
@@ -106,7 +110,11 @@ def _numbers(value: object, key: str) -> tuple[float, ...]:
 
 def _amounts(value: object, key: str) -> list[Any] | tuple[float, ...]:
     """Numbers or, as a list that is still to be read, a flow with its unit for each component."""
-    items = re.split(r";|,(?![0-9])|(?<=[^\W\d]),", value) if isinstance(value, str) else as_list(value, key)
+    items = (
+        re.split(r";|,(?![0-9])|(?<=[^\W\d]),", value)
+        if isinstance(value, str)
+        else as_list(value, key)
+    )
     if any(isinstance(item, str) and is_usual_unit(split_number(item)[1]) for item in items):
         return items
     return _numbers(value, key)

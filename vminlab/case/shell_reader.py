@@ -1,6 +1,7 @@
 """A shell's wall, draws and duties from their keys, and the checks that they make one column."""
 
 from collections.abc import Mapping
+from itertools import combinations
 from typing import Any
 
 from vminlab.case.model import Case
@@ -9,7 +10,7 @@ from vminlab.case.shell import MAX_DRAWS, SideDraw, SideDuty, Wall
 from vminlab.case.spec_reader import ENDS
 from vminlab.case.wording import listed, quote, squeeze
 from vminlab.errors import InputError
-from vminlab.specs import COMPONENT_KINDS, NO_BOILUP, NO_REFLUX, SPLIT_KINDS, Spec
+from vminlab.specs import COMPONENT_KINDS, NO_BOILUP, NO_REFLUX, SPLIT_KINDS
 
 _NEEDS = {
     "reflux_ratio": "condenser", "Q_condenser": "condenser",
@@ -109,9 +110,8 @@ def _check_ends(case: Case, stages: int) -> None:
 
 
 def check_specs(case: Case) -> None:
-    """Raise unless the specs are as many as the shell needs, and about parts that it has."""
+    """Raise unless the specs differ, and are about parts that the shell has."""
     specs, names = case.specs, case.names
-    _check_count(case)
     for spec in specs:
         text = spec.describe(names)
         if spec.kind in SPLIT_KINDS and not case.wall:
@@ -119,11 +119,16 @@ def check_specs(case: Case) -> None:
         if (end := _NEEDS.get(spec.kind)) and getattr(case, end) == "none":
             raise InputError(f"{text} needs a {end}, and this shell has none. Replace the spec.")
         if spec.stage is not None and not 1 <= spec.stage <= (case.stages or 0):
-            raise InputError(f"{text} names a stage that is not there. Give `stages`, and count from 1.")
-        if spec.components and not sum(z for k, z in enumerate(case.feed) if k not in spec.components):
+            raise InputError(
+                f"{text} names a stage that is not there. Give `stages`, and count from 1."
+            )
+        if spec.components and not sum(
+            z for k, z in enumerate(case.feed) if k not in spec.components
+        ):
             raise InputError(f"{text} adds up the whole feed. Leave a component out.")
     flows = [spec for spec in specs if spec.kind in ("D", "flow")]
-    if len(set(map(_subject, specs))) < len(specs) or len(flows) > 1 + len(case.side_draws):
+    is_twice = any(one.sets_the_same_as(other) for one, other in combinations(specs, 2))
+    if is_twice or len(flows) > 1 + len(case.side_draws):
         raise InputError(
             f"The specs {listed((spec.describe(names) for spec in specs), 'and')} set the same "
             "thing twice. A column needs different specs, and one product's flow must be left free."
@@ -137,19 +142,21 @@ def check_specs(case: Case) -> None:
             )
 
 
-def _subject(spec: Spec) -> object:
-    kind = {"x_top": "x", "x_bottom": "x", "D": "flow"}.get(spec.kind, spec.kind)
-    return kind, spec.of, spec.stage, frozenset(spec.components)
-
-
-def _check_count(case: Case) -> None:
+def check_spec_count(case: Case) -> None:
+    """Raise unless the specs are as many as the shell needs."""
     reasons = [f"its {end}" for end in ("condenser", "reboiler") if getattr(case, end) != "none"]
     reasons += [f"the draw {quote(draw.name)}" for draw in case.side_draws]
     needed, count = len(reasons), len(case.specs)
     own = sum(spec.kind not in SPLIT_KINDS for spec in case.specs) if case.wall else count
     if case.is_plain and count != needed:
         advice = f'Give them in `specs`, or as flags: --spec "recovery:{case.names[0]}=0.99" --spec reflux_ratio=2'
-        advice = advice if not count else "Add one, such as reflux_ratio=2." if count == 1 else "Keep two."
+        advice = (
+            advice
+            if not count
+            else "Add one, such as reflux_ratio=2."
+            if count == 1
+            else "Keep two."
+        )
         raise InputError(f"A column needs exactly two specs, and this case has {count}. {advice}")
     if own < needed or count > needed + 2 * bool(case.wall):
         why = f"one for {listed(reasons, 'and')}" if reasons else "it has no duty and no draw"

@@ -80,6 +80,17 @@ def parse_spec(text: str, position_of: PositionOf, setting: Setting = NO_SETTING
     return build_spec(known, value, None, position_of, setting, **(parts if colon else {}))
 
 
+def parse_subject(text: str, position_of: PositionOf, setting: Setting) -> Spec | None:
+    """A spec without its value, as in x_top:hexane, or None if the text opens with no kind."""
+    try:
+        kind = choose(text.partition(":")[0], _KINDS, "")
+    except InputError:
+        return None
+    if (kind == "x" and text.count(":") < 2) or (kind == "T" and ":" not in text):
+        return None
+    return parse_spec(f"{text}={'300 K' if kind == 'T' else 0.5}", position_of, setting)
+
+
 def build_spec(
     kind: object,
     value: object,
@@ -151,7 +162,9 @@ def _read_value(value: object, kind: SpecKind, setting: Setting) -> tuple[float,
         rate = _rate(setting, what, suffix)
         share = parse_quantity(value, "flow", what, setting.molar_mass) / rate
         if share > 1 and kind != "VT":
-            raise InputError(f"{what} = {quote(value)} is {share:.3g} times the feed. Ask for less.")
+            raise InputError(
+                f"{what} = {quote(value)} is {share:.3g} times the feed. Ask for less."
+            )
         return share, "mass" if is_mass_flow(suffix) else "mole"
     advice = (
         'A purity is a fraction, or is written like "0.5 %", "0.5 wt%" or "100 ppm".'

@@ -4,19 +4,22 @@ import re
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, fields
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any, TypeVar
 
 from typer import Argument, Option
 
-from vminlab.case import Case, split_names
+from vminlab.case import Case, position_among, split_names
 from vminlab.case.case_files import read_case_keys
 from vminlab.case.cuts import split_cuts
-from vminlab.case.keys import overlay
+from vminlab.case.keys import canonical_keys, overlay
+from vminlab.case.spec_reader import Setting, parse_subject
 from vminlab.case.units import is_usual_unit
 from vminlab.case.wording import listed, quote, squeeze
 from vminlab.cli.flags import with_flags
 from vminlab.errors import InputError
+from vminlab.specs import SPLIT_KINDS
 
 T = TypeVar("T")
 
@@ -65,7 +68,11 @@ class CaseFlags:
     )
     specs: Annotated[
         list[str] | None,
-        _flag("KIND=VALUE", "One for each freedom, like x_top:hexane=0.01 and reflux_ratio=2.", "--spec"),
+        _flag(
+            "KIND=VALUE",
+            "One for each freedom, like x_top:hexane=0.01 and reflux_ratio=2.",
+            "--spec",
+        ),
     ] = None
     cuts: Annotated[
         list[str] | None,
@@ -88,7 +95,9 @@ class CaseFlags:
     murphree: Annotated[str | None, _flag("NUMBER", "Tray efficiency; default 1.")] = None
     feed_entry: Annotated[str | None, _flag("NAME", "on-stage (default) or above-stage.")] = None
     title: Annotated[str | None, _flag("TEXT", "A heading for the results.")] = None
-    units: Annotated[str | None, _flag("NAME", "SI, metric or US; default those of the case.")] = None
+    units: Annotated[str | None, _flag("NAME", "SI, metric or US; default those of the case.")] = (
+        None
+    )
 
     def given(self) -> dict[str, Any]:
         """The flags that were given, by their keys in a case file."""
@@ -109,6 +118,9 @@ class CaseFlags:
                 f"Component names need the {listed(missing, 'and')} too. "
                 f"Add {listed((_REQUIRED[key] for key in missing), 'and')}, with your own figures."
             )
+        own = canonical_keys(self._source_keys(), ["specs"]).get("specs")
+        if self.specs and isinstance(own, list) and len(self.specs) < len(own):
+            return _among_the_files(keys, own, self.specs)
         return Case.from_dict(keys)
 
     def _source_keys(self) -> dict[str, Any]:
@@ -139,6 +151,33 @@ class CaseFlags:
                 'components\' names, and put quotes around a value with a space: "745 kPa".'
             )
         return files[0] if files else None
+
+
+def _among_the_files(keys: dict[str, Any], own: list[Any], flags: list[str]) -> Case:
+    """Flags that are fewer than the file's specs change those that set the same thing."""
+    with suppress(InputError):  # other flags may have left the shell fewer freedoms
+        return Case.from_dict(keys)
+    case = Case.from_dict({**keys, "specs": own})
+    setting = Setting(tuple(draw.name for draw in case.side_draws))
+    specs = list(own)
+    for text in flags:
+        new = parse_subject(
+            text.rpartition("=")[0],
+            partial(position_among, case.components, what="A spec"),
+            setting,
+        )
+        same = [k for k, spec in enumerate(case.specs) if new and spec.sets_the_same_as(new)]
+        if same:
+            specs[same[0]] = text
+        elif new is None or new.kind in SPLIT_KINDS:
+            specs.append(text)
+        else:
+            subjects = listed((spec.subject(case.names) for spec in case.specs), "and")
+            raise InputError(
+                f"The file's specs are {subjects}, and it is not clear which {quote(text)} should "
+                f"replace. Give all {len(own)} with --spec."
+            )
+    return Case.from_dict({**keys, "specs": specs})
 
 
 def _is_path(word: str) -> bool:

@@ -29,7 +29,9 @@ class Outputs:
     plot: Annotated[Path | None, Option(help="Write the plot: .png, .svg or .pdf.")] = None
     view: Annotated[str | None, Option(help="Which plot, where there are several.")] = None
     report: Annotated[Path | None, Option(help="Write a self-contained HTML page.")] = None
-    save: Annotated[Path | None, Option(help="Write .json, .csv, .xlsx, or the case as .toml.")] = None
+    save: Annotated[Path | None, Option(help="Write .json, .csv, .xlsx, or the case as .toml.")] = (
+        None
+    )
 
     def check(self, inputs: Iterable[object] = (), kinds: Sequence[str] = ()) -> None:
         """Refuse a file that cannot be written before the work, not after it.

@@ -60,7 +60,12 @@ def contour_specs(case: Case, contours: Sequence[Spec | str]) -> list[Spec]:
         spec = given
         if isinstance(spec, str):
             spec = parse_spec(spec, lambda name: position_among(case.components, name, "A contour"))
-        if not (isinstance(spec, Spec) and spec.kind == "recovery" and spec.is_plain and 0 < spec.value < 1):
+        if not (
+            isinstance(spec, Spec)
+            and spec.kind == "recovery"
+            and spec.is_plain
+            and 0 < spec.value < 1
+        ):
             raise InputError(
                 f"{quote(given)} is no contour. Give a recovery between 0 and 1, like "
                 f"recovery:{case.names[0]}=0.8."

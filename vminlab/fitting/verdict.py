@@ -8,7 +8,7 @@ from typing import NamedTuple
 from vminlab.arrays import Array
 from vminlab.bridge.column_result import ColumnResult
 from vminlab.bridge.mixture import Mixture
-from vminlab.case.wording import listed
+from vminlab.case.wording import listed, some_of
 from vminlab.errors import VminlabError
 from vminlab.fitting.causes import Causes, split_error
 
@@ -49,10 +49,12 @@ def judge(
     alpha: Array,
     missing: Sequence[str] = (),
     explain: bool = True,
+    too_short: Sequence[str] = (),
 ) -> tuple[Verdict | None, tuple[str, ...]]:
     """The verdict, unless the shortcut answers no run, and any warning.
 
-    `missing` names the sharp points that the real mixture does not have.
+    `missing` names the sharp points that the real mixture does not have, and `too_short` those
+    that the case's own stages cannot make. What would undersize a plant is said first.
     """
     unanswered = [name for name, run in runs.items() if isnan(run.error)]
     runs = {name: run for name, run in runs.items() if name not in unanswered}
@@ -75,12 +77,14 @@ def judge(
             f"With {column.stages} stages, V_T at {where} is at least {-causes.stages:.1%} above "
             "that of an endless column. Raise `stages` to judge the shortcut fairly."
         )
-    sentences = [_worst(where, error), _side(where, lowest, shortfall, missing)]
+    too_short = too_short or [where] * bool(warnings and causes)
+    sentences = [_too_few_stages(column, too_short), *_unsafe(runs, lowest, shortfall, missing)]
+    sentences.append(_worst(where, error))
     if unanswered:
         sentences.append(f"It has no answer at all at {listed(unanswered, 'and')}.")
     if causes and abs(error) >= NEGLIGIBLE:
         sentences.append(_causes(where, error, causes))
-    text = " ".join(filter(None, [*sentences, _boil_up(runs)]))
+    text = " ".join(filter(None, sentences))
     unsafe = shortfall >= NEGLIGIBLE or bool(missing)
     return Verdict(text, where, error, unsafe, shortfall, causes), tuple(warnings)
 
@@ -96,28 +100,47 @@ def percent(share: float) -> str:
 
 def _worst(where: str, error: float) -> str:
     if abs(error) < NEGLIGIBLE:
-        return f"The shortcut's worst error is under {NEGLIGIBLE:.2%}, at {where}."
+        return f"Its worst error in V_T is under {NEGLIGIBLE:.2%}, at {where}."
     amount = "much" if error > 0 else "little"
     return (
-        f"The shortcut's worst error is {abs(error):.1%}, at {where}, where it gives too {amount} "
+        f"Its worst error in V_T is {abs(error):.1%}, at {where}, where it gives too {amount} "
         "vapour."
     )
 
 
-def _side(where: str, lowest: str, shortfall: float, missing: Sequence[str]) -> str:
+def _too_few_stages(column: ColumnResult | None, points: Sequence[str]) -> str:
+    if not (points and column and column.case.stages):
+        return ""
+    return (
+        f"The case's `stages = {column.case.stages}` are too few for the sharp split at "
+        f"{some_of(points)}, so this comparison is not fair to the shortcut. Leave `stages` out, "
+        "or add --stages auto."
+    )
+
+
+def _unsafe(
+    runs: Mapping[str, Judged], lowest: str, shortfall: float, missing: Sequence[str]
+) -> list[str]:
+    """A split that does not exist, and then each lack of vapour, the greater first."""
+    name, lack = _boil_up(runs)
+    lacks = {
+        f"boil-up is {lack:.1%} too low at {name}": lack,
+        f"V_T is {shortfall:.1%} too low at {lowest}": shortfall,
+    }
     sentences = []
-    if shortfall >= NEGLIGIBLE:
-        sentences.append(
-            "That is the unsafe side: a column built for it would miss its specs."
-            if lowest == where
-            else f"It is on the unsafe side at {lowest}, with {shortfall:.1%} too little."
-        )
     if missing:
         points = listed([f"P_{name}" for name in missing], "and")
         sentences.append(
-            f"Do not trust it near {points}: it promises a split that no real column made."
+            f"Do not trust the shortcut near {points}: it promises a split that no real column made."
         )
-    return " ".join(sentences) or "Its V_T is nowhere on the unsafe side."
+    if low := sorted(
+        (text for text in lacks if lacks[text] >= NEGLIGIBLE), key=lambda text: -lacks[text]
+    ):
+        sentences.append(
+            f"The shortcut's {', and its '.join(low)}. That is the unsafe side: a column built "
+            "for it would miss its specs."
+        )
+    return sentences or ["The shortcut's vapour is nowhere on the unsafe side."]
 
 
 def _causes(where: str, error: float, causes: Causes) -> str:
@@ -135,14 +158,12 @@ def _causes(where: str, error: float, causes: Causes) -> str:
     return sentence
 
 
-def _boil_up(runs: Mapping[str, Judged]) -> str:
-    """The run whose reboiler the shortcut leaves the most short of vapour."""
+def _boil_up(runs: Mapping[str, Judged]) -> tuple[str, float]:
+    """The run whose reboiler the shortcut leaves the most short of vapour, and by what share."""
     lacking = {
         name: (column.V_boilup - (VT * (1 + error) - (1 - column.q)), column.V_boilup)
         for name, (VT, error, column, _) in runs.items()
         if column and column.V_boilup
     }
-    name = max(lacking, key=lacking.__getitem__, default=None)
-    if name is None or (share := lacking[name][0] / lacking[name][1]) < NEGLIGIBLE:
-        return ""
-    return f"At the reboiler, its boil-up is {share:.1%} too low for {name}."
+    name = max(lacking, key=lacking.__getitem__, default="")
+    return name, lacking[name][0] / lacking[name][1] if name else 0.0

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from numbers import Real
 
-from vminlab.errors import InputError, wrong_kind
+from vminlab.errors import wrong_kind
 from vminlab.ideal.feed import IdealFeed
-from vminlab.specs import KINDS, Spec
+from vminlab.specs import Spec
 
 Specs = Sequence[Spec | str]
 

@@ -19,15 +19,18 @@ BALANCED = 1e-9  # a smaller share of excess vapour is rounding
 
 
 class Scheme(NamedTuple):
-    """How the first column cuts the feed, and which way the heat goes between the columns."""
+    """How the first column cuts the feed, and which way the heat goes between the columns.
 
-    first: Literal["direct", "indirect", "prefractionator"]
+    The last three kinds make two products: see `two_products`.
+    """
+
+    first: Literal["direct", "indirect", "prefractionator", "alone", "feed", "light"]
     heat: Literal["forward", "backward"] | None = None
 
     @property
     def second(self) -> tuple[str, ...]:
         """The second column's sections, from its reboiler up."""
-        return ("C22", "C21") if self.first == "prefractionator" else ("C2",)
+        return {"prefractionator": ("C22", "C21"), "alone": ()}.get(self.first, ("C2",))
 
     @property
     def sections(self) -> tuple[str, ...]:
@@ -47,7 +50,7 @@ class Scheme(NamedTuple):
     def chains(self) -> tuple[tuple[str, ...], ...]:
         """For each reboiler that takes outside heat, the sections that this heat passes."""
         if self.heat is None:
-            return ("C1",), self.second
+            return (("C1",), self.second) if self.second else (("C1",),)
         return (("C1", *self.second) if self.heat == "forward" else (*self.second, "C1"),)
 
     @property
@@ -57,7 +60,13 @@ class Scheme(NamedTuple):
 
     def cut(self, section: str) -> int:
         """The product that leaves the top of a section of the second column."""
-        return TOP if section == "C21" or self.first == "indirect" else MIDDLE
+        return MIDDLE if section == "C22" or self.first == "direct" else TOP
+
+    @property
+    def passed_on(self) -> tuple[int, ...]:
+        """Which of the first column's products feed the second: 0 is its top, and 1 its bottom."""
+        ends = {"direct": (1,), "indirect": (0,), "prefractionator": (0, 1), "light": (1,)}
+        return ends.get(self.first, ())
 
 
 SCHEMES = {
@@ -149,10 +158,10 @@ def design(scheme: Scheme, products: Products, q: float, alpha: Mapping[str, Arr
     """The scheme at its least boil-up, given each section's α.
 
     >>> from vminlab.ideal.feed import IdealFeed
-    >>> from vminlab.ideal.products import three_products
+    >>> from vminlab.ideal.products import products_of_feed
     >>> feed = IdealFeed(alpha=[4, 2, 1], z=[1, 1, 1])
     >>> alpha = dict.fromkeys(["C1", "C21", "C22"], feed.alpha)
-    >>> best = design(SCHEMES["PF"], three_products(feed), 1.0, alpha)
+    >>> best = design(SCHEMES["PF"], products_of_feed(feed), 1.0, alpha)
     >>> round(best.V, 4), round(best.eta, 4)
     (0.7778, 0.4444)
     """

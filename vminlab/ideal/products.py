@@ -1,6 +1,7 @@
-"""A feed's three products, and the two-product columns that part them."""
+"""A feed's two or three products, and the two-product columns that part them."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -23,6 +24,11 @@ class Products:
     names: tuple[str, ...]
     z: Array
     product: NDArray[np.intp]
+
+    @property
+    def cuts(self) -> range:
+        """The product above each cut. Of two products, the heavy one counts as the middle."""
+        return range(len(self.names) - 1)
 
     def flows(self, *products: int) -> Array:
         """Each component's flow in these products together."""
@@ -60,24 +66,18 @@ class Split:
         return self.VT - (1 - self.q) * float(self.feed.sum())
 
 
-def three_products(feed: IdealFeed, grouping: str | None = None) -> Products:
-    """The feed's three components, or its groups as in "AB,CD,E" or "AB/CD/E".
+def products_of_feed(feed: IdealFeed, grouping: str | None = None) -> Products:
+    """The feed's two or three components, or its groups as in "AB,CD,E" or "AB/CD/E".
 
-    >>> three_products(IdealFeed(alpha=[1, 2, 3, 4], z=[1] * 4), "A,BC,D").product.tolist()
+    >>> products_of_feed(IdealFeed(alpha=[1, 2, 3, 4], z=[1] * 4), "A,BC,D").product.tolist()
     [2, 1, 1, 0]
     """
     size = len(feed.groups)
-    if size < 3:
-        raise InputError(
-            "Arrangements make three products, and this feed has only two components that are "
-            "present and differ in volatility. One column parts those: see `vminlab diagram` or "
-            "`vminlab ideal`."
-        )
-    spans = ((0, size - 3), (size - 2, size - 2), (size - 1, size - 1))
+    spans = ((0, size - 3), (size - 2, size - 2), (size - 1, size - 1))[size < 3 :]
     example = ",".join(group_letters(feed, *span) for span in spans)
     advice = (
-        "Group them into three products, by their letters in order of falling volatility, "
-        f"as in --products {example}."
+        "Group them into two or three products, by their letters in order of falling volatility, "
+        f"as in --products {example}. For more products, see `vminlab sequences`."
     )
     if grouping is None and size > 3:
         raise InputError(f"This feed has {size} components. {advice}")
@@ -85,16 +85,16 @@ def three_products(feed: IdealFeed, grouping: str | None = None) -> Products:
         starts = product_starts(feed, grouping)
     except InputError:
         starts = []
-    if len(starts) != 4:
+    if len(starts) not in (3, 4):
         raise InputError(
-            f"{grouping!r} does not name three products that hold each of the feed's components "
-            f"once, with neighbours together. {advice}"
+            f"{grouping!r} does not name two or three products that hold each of the feed's "
+            f"components once, with neighbours together. {advice}"
         )
     product = np.full(len(feed.z), NONE)
-    for place in (TOP, MIDDLE, BOTTOM):
-        for group in feed.groups[starts[place] : starts[place + 1]]:
+    for place, (first, end) in enumerate(pairwise(starts)):
+        for group in feed.groups[first:end]:
             product[list(group)] = place
-    names = tuple(group_letters(feed, starts[k], starts[k + 1] - 1) for k in range(3))
+    names = tuple(group_letters(feed, first, end - 1) for first, end in pairwise(starts))
     return Products(names, feed.z, product)
 
 

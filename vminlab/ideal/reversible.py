@@ -99,9 +99,9 @@ def reversible_column(products: Products, alpha: Array, q: float) -> ReversibleC
     """The reversible column for three pure products.
 
     >>> from vminlab.ideal.feed import IdealFeed
-    >>> from vminlab.ideal.products import three_products
+    >>> from vminlab.ideal.products import products_of_feed
     >>> feed = IdealFeed(alpha=[4, 2, 1], z=[1, 1, 1])
-    >>> column = reversible_column(three_products(feed), feed.alpha, 1.0)
+    >>> column = reversible_column(products_of_feed(feed), feed.alpha, 1.0)
     >>> round(column.V, 3), round(column.V_exchanged, 3)
     (1.667, 1.0)
     """

@@ -4,28 +4,75 @@ from collections.abc import Mapping, Sequence
 
 from vminlab.case.wording import listed
 from vminlab.report.document import Verdict
-from vminlab.studies.arrangements.result import Arrangement, Arrangements, Rigorous
+from vminlab.report.units import Shown
+from vminlab.studies.arrangements.result import CONVENTIONAL, Arrangement, Arrangements, Rigorous
+
+TITLES = {
+    "DS": "direct split",
+    "IS": "indirect split",
+    "P": "prefractionator",
+    "Petlyuk": "thermally coupled",
+    "DSF": "direct, forward",
+    "DSB": "direct, backward",
+    "ISF": "indirect, forward",
+    "ISB": "indirect, backward",
+    "PF": "prefractionator, forward",
+    "PB": "prefractionator, backward",
+    "single": "one column",
+    "FS": "feed split",
+    "LSF": "light split, forward",
+    "LSB": "light split, backward",
+}
+
+
+def winner_of(study: Arrangements) -> str:
+    return (study.ranking_rigorous or study.ranking)[0]
 
 
 def verdict_on(study: Arrangements) -> Verdict:
     """The shortcut's winner, after that of the rigorous columns where there are any."""
     entries = study.arrangements
     boilup = f"a boil-up of {entries[study.best].V:.4g} per mole of feed"
+    if study.case and study.case.feed_rate and (rough := entries[study.best].Q_shortcut):
+        boilup += f", or about {Shown(study.case).duty(rough)}"
     shortcut = _winner({name: entries[name] for name in study.ranking}, boilup)
     if (ranking := study.ranking_rigorous) is None:
-        return Verdict(shortcut)
+        return Verdict(f"{shortcut}\n{_in_words(study)}")
     lines = [f"By the shortcut, {shortcut}", _agreement(study, ranking)]
-    if checks := {name: check for name in ranking if (check := entries[name].rigorous)}:
-        heat = f"{(entries[ranking[0]].Q_rigorous or 0) / 1e3:.4g} kJ of heat per mole of feed"
+    checks = {name: check for name in ranking if (check := entries[name].rigorous)}
+    if checks and study.case:
+        heat = Shown(study.case).duty(entries[ranking[0]].Q_rigorous or 0)
         lines.insert(0, f"With rigorous columns, {_winner(checks, heat)}")
-    return Verdict("\n".join(lines))
+    return Verdict("\n".join((*lines, _in_words(study))))
+
+
+def _in_words(study: Arrangements) -> str:
+    name, (top, *_, bottom) = winner_of(study), study.products
+    entry = study.arrangements[name]
+    first = {
+        "D": f"the first column takes {top} overhead, and the second parts the rest",
+        "I": f"the first column takes {bottom} from its bottom, and the second parts the rest",
+        "P": f"the first column parts {top} from {bottom}, and the second makes all three products",
+        "F": "two columns share the feed, and each makes both products",
+        "L": f"the first column takes some of {top} overhead, and the second parts the rest",
+        "s": "one column makes both products",
+    }[name[0]]
+    if name == "Petlyuk":
+        first = "one shell with a dividing wall makes all three products"
+    text = f"In {name}, {first}."
+    if name == "FS" or (len(name) > 1 and name[-1] in "FB"):
+        P_HP = (entry.rigorous or entry).P_HP
+        at = Shown(study.case).text("P", P_HP, 4) if study.case and P_HP else "a higher pressure"
+        hot, cold = ("second", "first") if name[-1] == "B" else ("first", "second")
+        text += f" The {hot} runs at {at}, so that its condenser is the {cold} one's reboiler."
+    return text
 
 
 def _winner(ranked: Mapping[str, Arrangement | Rigorous], need: str) -> str:
     """`ranked` has the best first, and `need` is what that one takes."""
     best = [name for name, entry in ranked.items() if entry.rank == 1]
     text = f"{listed(best, 'and')} rank{'s' * (len(best) == 1)} first, with {need}."
-    conventional = next((name for name in ranked if name in ("DS", "IS")), None)
+    conventional = next((name for name in ranked if name in CONVENTIONAL), None)
     if conventional is None:
         return text
     if conventional in best:

@@ -5,13 +5,13 @@ from collections.abc import Mapping
 from vminlab.case.model import Case
 from vminlab.fitting.flows import Flows
 from vminlab.report.document import Heading, Table, table_of
-from vminlab.report.units import Shown
+from vminlab.report.units import Series, Shown
 
 
 def flows_table(what: str, flows: Mapping[str, Flows], case: Case, detail: bool = False) -> Table:
     """One row for each column. `what` heads their names. A feed rate adds the duties."""
     shown, every = Shown(case), flows.values()
-    columns = [
+    columns: list[Series] = [
         (Heading(what), list(flows)),
         (Heading("V top [mol/mol]", ".4f"), [each.V_top for each in every]),
         (Heading("V_T feed stage [mol/mol]", ".4f"), [each.VT for each in every]),

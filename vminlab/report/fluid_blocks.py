@@ -13,13 +13,19 @@ MODEL_NAMES = {"PR": "Peng-Robinson", "SRK": "Soave-Redlich-Kwong", "Raoult": "R
 
 def mixture_name(case: Case) -> str:
     names = case.names
-    return "/".join(names) if len(names) <= 5 else f"{names[0]} to {names[-1]} ({len(names)} components)"
+    return (
+        "/".join(names)
+        if len(names) <= 5
+        else f"{names[0]} to {names[-1]} ({len(names)} components)"
+    )
 
 
 def title_of(case: Case, what: str, pressure: str | None = None) -> str:
     """The user's title, and what this is, for which mixture and at which pressure."""
     pressure = f"at {Shown(case).text('P', case.pressure)}" if pressure is None else pressure
-    return f"{case.title}: " * bool(case.title) + f"{what} of {mixture_name(case)} {pressure}".strip()
+    return (
+        f"{case.title}: " * bool(case.title) + f"{what} of {mixture_name(case)} {pressure}".strip()
+    )
 
 
 def model_sentence(fluid: FluidRecord) -> str:
@@ -58,7 +64,11 @@ def component_table(
         for basis in dict.fromkeys((shown.bases[0], "mole"))
         if with_feed
     ]
-    names = (Heading(""), letters), (Heading("component"), case.names), (Heading("taken as"), taken_as)
+    names = (
+        (Heading(""), letters),
+        (Heading("component"), case.names),
+        (Heading("taken as"), taken_as),
+    )
     return table_of("Components", [*names, *feed, *extra])
 
 
@@ -66,7 +76,10 @@ def constants_table(fluid: FluidRecord, case: Case | None = None) -> Table:
     """The constants behind the model and their sources, for reports and spreadsheets."""
     every = fluid.components
     Tc, Pc = [c.Tc for c in every], [c.Pc for c in every]
-    critical: list[Series] = [(Heading("Tc [K]", ".2f"), Tc), (Heading("Pc [kPa]", ".1f"), [P / 1e3 for P in Pc])]
+    critical: list[Series] = [
+        (Heading("Tc [K]", ".2f"), Tc),
+        (Heading("Pc [kPa]", ".1f"), [P / 1e3 for P in Pc]),
+    ]
     if case:
         critical = [Shown(case).series("Tc", "T", Tc, ".2f"), Shown(case).series("Pc", "P", Pc)]
     columns: list[Series] = [

@@ -3,6 +3,7 @@
 import json
 from itertools import combinations
 
+from vminlab.case.model import Case
 from vminlab.report.document import Cell, Heading, Table
 from vminlab.result import Result
 
@@ -10,7 +11,11 @@ from vminlab.result import Result
 def case_text(result: Result) -> str:
     """The result's case as a TOML file that gives the same case, or nothing if it has none."""
     case = getattr(result, "case", None)
-    keys = case.to_dict() if hasattr(case, "to_dict") and case else {}
+    return case_toml(case) if isinstance(case, Case) else ""
+
+
+def case_toml(case: Case) -> str:
+    keys = case.to_dict()
     return "\n".join(f"{key} = {_toml(value)}" for key, value in keys.items() if key != "warnings")
 
 

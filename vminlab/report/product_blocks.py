@@ -23,6 +23,11 @@ def product_tables(case: Case, letters: Sequence[str], with_feed: bool = True) -
         held += [f"some {case.names[k]}" for k in product.shared]
         share = float(shown.percent(case.feed)[list(product.own)].sum())
         rows.append([short_name(product.own, letters), *[share] * with_feed, cut, ", ".join(held)])
-    titles = ["product", *[f"own feed [{PERCENT[shown.bases[0]]}]"] * with_feed, "cut below it", "holds"]
+    titles = [
+        "product",
+        *[f"own feed [{PERCENT[shown.bases[0]]}]"] * with_feed,
+        "cut below it",
+        "holds",
+    ]
     headings = [Heading(title) for title in titles]
     return [Table("Products, from the top down", headings, rows)]

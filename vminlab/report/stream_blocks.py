@@ -14,7 +14,9 @@ def streams_of(column: ColumnResult) -> dict[str, Stream]:
     feeds = {}
     for k, (feed, given) in enumerate(zip(column.feeds, column.case.feed_streams, strict=False), 1):
         name = f"feed {k}" if column.case.feeds else "feed"
-        feeds[name] = replace(feed, T=given.feed_temperature or feed.T, P=given.feed_pressure or feed.P)
+        feeds[name] = replace(
+            feed, T=given.feed_temperature or feed.T, P=given.feed_pressure or feed.P
+        )
     return feeds | column.products
 
 
@@ -29,7 +31,7 @@ def stream_tables(column: ColumnResult) -> list[Table]:
         ]
         tables.append(table_of(f"Compositions by {basis}", [names, *parts]))
     for basis in shown.bases if column.case.feed_rate else ():
-        weights = shown.masses if basis == "mass" else 1.0
+        weights = shown.masses if basis == "mass" and shown.masses is not None else 1.0
         parts = [
             shown.series(name, "mass" if basis == "mass" else "moles", each.flow * each.x * weights)
             for name, each in streams.items()
@@ -47,7 +49,10 @@ def _conditions(shown: Shown, streams: dict[str, Stream]) -> Table:
         "mass": (Heading("flow [kg/kg feed]", ".5g"), (mass / (masses @ shown.case.feed)).tolist()),
     }
     if shown.case.feed_rate:
-        flows = {"mole": shown.series("flow", "moles", moles), "mass": shown.series("flow", "mass", mass)}
+        flows = {
+            "mole": shown.series("flow", "moles", moles),
+            "mass": shown.series("flow", "mass", mass),
+        }
     return table_of(
         "Streams",
         [

@@ -45,16 +45,27 @@ class Shown:
     @cached_property
     def _units(self) -> dict[Quantity, tuple[str, Unit]]:
         units, rate = self.case.units, self.case.feed_rate or 1.0
-        P, T = find_unit(units.pressure, "pressure", ""), find_unit(units.temperature, "temperature", "")
+        P, T = (
+            find_unit(units.pressure, "pressure", ""),
+            find_unit(units.temperature, "temperature", ""),
+        )
         is_us, by_mass = T.scale != 1, is_mass_flow(units.flow)
         other = (("kg/h", "kmol/h"), ("lb/h", "lbmol/h"))[is_us][by_mass]
         moles, mass = (other, units.flow) if by_mass else (units.flow, other)
         mol_s, kg_s = (find_unit(flow, "flow", "", 1.0).scale for flow in (moles, mass))
         heat = "Btu/lbmol" if is_us else "kJ/mol"
-        feed = (mass, Unit(kg_s / float(self.masses @ self.case.feed))) if by_mass and self.masses is not None else (moles, Unit(mol_s))
+        feed = (
+            (mass, Unit(kg_s / float(self.masses @ self.case.feed)))
+            if by_mass and self.masses is not None
+            else (moles, Unit(mol_s))
+        )
         return {
             "P": (units.pressure, P),
-            "dP": ("psi", find_unit("psi", "pressure", "")) if is_us else ("bar", Unit(1e5)) if "bar" in units.pressure.lower() else ("kPa", Unit(1e3)),
+            "dP": ("psi", find_unit("psi", "pressure", ""))
+            if is_us
+            else ("bar", Unit(1e5))
+            if "bar" in units.pressure.lower()
+            else ("kPa", Unit(1e3)),
             "T": (units.temperature, T),
             "dT": ("°F" if is_us else "K", Unit(T.scale)),
             "heat": (heat, find_unit(heat, "molar energy", "")),
@@ -122,11 +133,20 @@ class Shown:
             value = self.text("duty" if case.feed_rate else "heat", spec.value)
         elif spec.kind in ("D", "flow", "VT") and case.feed_rate:
             by_mass = spec.basis == "mass" and self.masses is not None
-            mean = float(np.dot(self.masses, case.feed)) if by_mass and self.masses is not None else 1.0
+            mean = (
+                float(np.dot(self.masses, case.feed))
+                if by_mass and self.masses is not None
+                else 1.0
+            )
             value = self.text("mass" if by_mass else "moles", spec.value * mean)
         else:
             return spec.describe(case.names)
         return f"{spec.subject(case.names)}={value}"
+
+
+def per_mole(name: str) -> Heading:
+    """The heading of a flow per mole of feed."""
+    return Heading(f"{name} [mol/mol]", ".4f", key=name)
 
 
 def figure(value: float, digits: int) -> str:

@@ -101,7 +101,8 @@ def compare(
     pairs = {name: _beside_ideal(c, ideal, real.specs[name]) for name, c in real.columns.items()}
     points = {name: point for name, (point, _) in pairs.items()}
     judged = {f"P_{name}": run for name, (_, run) in pairs.items()}
-    verdict, unexplained = judge(judged, mixture, choice.alpha, real.barred, explain)
+    too_short = [f"P_{name}" for name in real.missing if name not in real.barred]
+    verdict, unexplained = judge(judged, mixture, choice.alpha, real.barred, explain, too_short)
     curves, lost = trace_lines(case, mixture, real, trace, recoveries, progress)
     warnings = [*real.warnings, *choice.warnings, *unexplained, *lost]
     warnings += [

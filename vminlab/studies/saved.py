@@ -23,6 +23,7 @@ _HOMES = {
     "kij": "fitting.kij_result.KijFit",
     "pressures": "studies.pressures.PressureFit",
     "savings": "studies.reproduce.savings.Savings",
+    "sequences": "studies.sequences.result.Sequences",
     "stages": "studies.stage_curve.StageCurve",
     "sweep": "studies.sweep.result.Sweep",
     "table3": "studies.reproduce.table3.Table3",

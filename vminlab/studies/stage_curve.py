@@ -2,8 +2,11 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import dropwhile
+from math import ceil
 from typing import Any
 
+from vminlab.bridge.least_stages import least_stages
 from vminlab.bridge.mixture import FluidRecord, doubts, feed_of, mixture_of
 from vminlab.bridge.points import said_once
 from vminlab.bridge.sharp_split import preferred_split, sharp_splits
@@ -17,7 +20,7 @@ from vminlab.errors import InputError, NoSolutionError, wrong_kind
 from vminlab.result import Progress, Result, require_progress
 from vminlab.specs import FLOW_KINDS
 
-MULTIPLES = (1, 1.15, 1.3, 1.5, 1.75, 2, 2.5, 3, 4, 5, 6, 8)  # of Nmin
+MULTIPLES = (1.05, 1.15, 1.3, 1.5, 1.75, 2, 2.5, 3, 4, 5, 6, 8)  # of Nmin
 MAX_COUNTS = 200
 
 
@@ -36,7 +39,10 @@ class StagePoint:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class StageCurve(Result):
-    """`Nmin` is Fenske's ln(ε⁻²)/ln α at the feed, from which the default stages are reckoned."""
+    """`Nmin` is the stages that meet the specs at total reflux.
+
+    `knee` is the stages of the point with the least product of stages and vapour.
+    """
 
     kind = "stages"
 
@@ -45,6 +51,7 @@ class StageCurve(Result):
     specs: tuple[str, ...]
     Nmin: float
     points: tuple[StagePoint, ...]
+    knee: int | None = None
     fluid: FluidRecord = field(repr=False)
     case: Case = field(repr=False)
 
@@ -57,7 +64,7 @@ def stage_curve(
     flasher: Any = None,
     progress: Progress | None = None,
 ) -> StageCurve:
-    """Solve the case's specs with each number of stages, by default from Nmin to 8·Nmin.
+    """Solve the case's specs with each number of stages, by default from just over Nmin to 8·Nmin.
 
     `stages` is a list of counts, or a range like "30:200:10".
     `point`, such as "AB", takes that sharp split's specs instead; a case with no specs takes the
@@ -78,7 +85,10 @@ def stage_curve(
             f"A spec on {flows[0]} sets the vapour, whatever the stages. Replace it with a purity "
             "or a recovery, or name a sharp split with --point."
         )
-    Nmin = minimum_stages(case, feed.K)
+    if any(spec.stage for spec in case.specs):
+        raise InputError("A temperature spec is tied to one stage. Replace it with a purity.")
+    plain = replace(case, specs=tuple(spec.in_plain_terms() for spec in case.specs))
+    Nmin = (least := least_stages(plain, mixture)) or minimum_stages(case, feed.K)
     counts = _counts(stages, Nmin)
     points: list[StagePoint] = []
     warnings, failure = list(doubts(case, mixture)), None
@@ -95,6 +105,12 @@ def stage_curve(
             own += [(f"{count} stages", text) for text in c.warnings if text not in warnings]
     if failure and all(each.reason for each in points):
         raise failure
+    if stages is None:
+        points = list(dropwhile(lambda each: each.reason, points))
+    if least is None:
+        warnings.append(
+            "No column at total reflux was found, so Nmin is Fenske's for a sharp split."
+        )
     if isinstance(case.feed_stage, int) and case.stages is None:
         warnings.append("`feed_stage` needs `stages` to scale with, so the middle is used.")
     return StageCurve(
@@ -103,6 +119,7 @@ def stage_curve(
         specs=tuple(spec.describe(case.names) for spec in case.specs),
         Nmin=Nmin,
         points=tuple(points),
+        knee=min((each.stages * each.VT, each.stages) for each in points if each.VT)[1],
         fluid=mixture.record,
         case=case,
         warnings=(*warnings, *said_once(own)),
@@ -111,7 +128,9 @@ def stage_curve(
 
 def _counts(stages: str | Sequence[float] | None, Nmin: float) -> list[int]:
     if stages is None:
-        stages = [min(max(multiple * Nmin, 2), MAX_STAGES) for multiple in MULTIPLES]
+        stages = [
+            min(max(multiple * Nmin, ceil(Nmin + 0.2), 2), MAX_STAGES) for multiple in MULTIPLES
+        ]
     elif isinstance(stages, str):
         stages = parse_range(stages, None, "stages")
     elif isinstance(stages, Iterable):

@@ -11,7 +11,7 @@ from vminlab.bridge.column.layout import REFLUX, Column
 from vminlab.bridge.fluid.feed import Feed
 from vminlab.bridge.fluid.protocol import LIQUID, VAPOUR
 from vminlab.bridge.kernel.network import Goal, Stream
-from vminlab.specs import FRACTION_KINDS, Spec
+from vminlab.specs import FRACTION_KINDS, PURITY_KINDS, Spec
 
 SAME_FLOW = 1e-12  # of the feed: D this close to a sum of feed fractions is that sum
 
@@ -29,15 +29,14 @@ def spec_at(spec: Spec, level: float) -> Spec:
 def product_level(spec: Spec, ln_d: Array, ln_b: Array, molar_mass: Array | None) -> Array:
     """The level of D, a recovery or a purity, given the products' flows along the last axis."""
     ln_sum = np.logaddexp.reduce
-    if spec.component is None:
-        return np.asarray(ln_sum(ln_d, axis=-1) - ln_sum(ln_b, axis=-1))
-    if spec.kind == "recovery":
-        return (ln_d - ln_b)[..., spec.component]
-    product = ln_d if spec.kind == "x_top" else ln_b
     if spec.basis == "mass" and molar_mass is not None:
-        product = product + np.log(molar_mass)
-    others = ln_sum(np.delete(product, spec.component, axis=-1), axis=-1)
-    return np.asarray(product[..., spec.component] - others)
+        ln_d, ln_b = ln_d + np.log(molar_mass), ln_b + np.log(molar_mass)
+    own = list(spec.components) or slice(None)
+    if spec.kind not in PURITY_KINDS:
+        return np.asarray(ln_sum(ln_d[..., own], axis=-1) - ln_sum(ln_b[..., own], axis=-1))
+    product = ln_d if spec.kind == "x_top" else ln_b
+    others = ln_sum(np.delete(product, own, axis=-1), axis=-1)
+    return np.asarray(ln_sum(product[..., own], axis=-1) - others)
 
 
 def goal_of(column: Column, spec: Spec) -> Goal:

@@ -48,6 +48,12 @@ def stages_beyond(found: Steady, specs: Sequence[Spec]) -> float | None:
 
 
 def _stretch(column: Column, split: Array, specs: Sequence[Spec]) -> float | None:
+    return stretch_to_meet(column.feed.z, column.molar_mass, split, specs)
+
+
+def stretch_to_meet(
+    z: Array, masses: Array | None, split: Array, specs: Sequence[Spec]
+) -> float | None:
     """By what factor the stages must grow for `split`, each ln(d/b), to meet the specs.
 
     At total reflux ln(d/b) is in proportion to the stages, plus a term that all components share.
@@ -55,8 +61,8 @@ def _stretch(column: Column, split: Array, specs: Sequence[Spec]) -> float | Non
     from scipy.optimize import root
 
     def misses(unknowns: Array) -> list[float]:
-        d, b = _ln_flows(column.feed.z, np.exp(min(unknowns[0], 50)) * split + unknowns[1])
-        return [float(product_level(s, d, b, column.molar_mass)) - level_of(s) for s in specs]
+        d, b = _ln_flows(z, np.exp(min(unknowns[0], 50)) * split + unknowns[1])
+        return [float(product_level(s, d, b, masses)) - level_of(s) for s in specs]
 
     for ln_stretch in (0.0, 1.0, 3.0):
         answer = root(misses, [ln_stretch, 0.0])

@@ -15,7 +15,9 @@ from vminlab.cache import cached
 REFERENCE, HOTTEST = 0.7, 0.97  # reduced temperatures. A dissolved gas is taken at the second
 
 
-def volume_and_tension(components: Sequence[ComponentRecord], T: Array, x: Array) -> tuple[Array, Array]:
+def volume_and_tension(
+    components: Sequence[ComponentRecord], T: Array, x: Array
+) -> tuple[Array, Array]:
     """In m³/mol and N/m, for n liquids with mole fractions of shape (n, C)."""
     volume, tension = np.array([_at_reference(each) for each in components]).T
     Tc, omega = np.array([(each.Tc, each.omega) for each in components]).T

@@ -23,7 +23,9 @@ def build_shell(case: Case, mixture: Mixture) -> Shell:
     if wall:
         stage = np.repeat(stage, 1 + ((stage >= wall.first) & (stage <= wall.last)))
         zone = np.where(stage < wall.first, ABOVE, BELOW)
-        zone[(stage >= wall.first) & (stage <= wall.last)] = [FEED_SIDE, DRAW_SIDE] * (wall.last - wall.first + 1)
+        zone[(stage >= wall.first) & (stage <= wall.last)] = [FEED_SIDE, DRAW_SIDE] * (
+            wall.last - wall.first + 1
+        )
     n, murphree = len(stage), np.full(len(stage), case.murphree)
     murphree[[0] * (case.condenser != "none") + [-1] * (case.reboiler != "none")] = 1.0
     P = case.pressure + np.maximum(stage - 1, 0) * (case.pressure_drop / max(stages - 1, 1))
@@ -45,11 +47,14 @@ def build_shell(case: Case, mixture: Mixture) -> Shell:
     for each in case.side_duties:
         duty = each.duty / (case.feed_rate or 1.0)
         entering[node(each.stage, FEED_SIDE), C:] += duty, duty / feed.latent_heat
-    marked = entering.any(axis=1)
-    others = [*case.side_draws, *case.side_duties, *(spec for spec in case.specs if spec.stage)]
-    marked[[0, -1, *(node(each.stage or 0, FEED_SIDE) for each in others)]] = True
+    marked = np.asarray(entering.any(axis=1))
+    others = [draw.stage for draw in case.side_draws] + [duty.stage for duty in case.side_duties]
+    others += [spec.stage for spec in case.specs if spec.stage]
+    marked[[0, -1, *(node(number, FEED_SIDE) for number in others)]] = True
     inflow, heat, vaporised = np.maximum(entering[:, :C], 0), entering[:, C], entering[:, C + 1]
-    return Shell(case, mixture.fluid, feed, zone, stage, P, inflow, heat, vaporised, murphree, marked)
+    return Shell(
+        case, mixture.fluid, feed, zone, stage, P, inflow, heat, vaporised, murphree, marked
+    )
 
 
 def _entering(

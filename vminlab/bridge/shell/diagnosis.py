@@ -52,7 +52,9 @@ def dead_end(shell: Shell, closest: SteadyShell | None, work: Work) -> NoSolutio
             proven=False,
         )
     goals = goals_of(shell, closest.specs)
-    gaps = [abs(level - goal.level) for level, goal in zip(closest.outcome.levels, goals, strict=False)]
+    gaps = [
+        abs(level - goal.level) for level, goal in zip(closest.outcome.levels, goals, strict=False)
+    ]
     worst = closest.specs[int(np.argmax(gaps))]
     figures = ", ".join(_figure(closest, spec) for spec in closest.specs)
     reached = f"The closest specs reached are {figures}; {worst.subject(shell.case.names)} is the furthest off."

@@ -10,7 +10,7 @@ from vminlab.bridge.column.goals import level_of, sharp_cut
 from vminlab.bridge.fluid.protocol import LIQUID, VAPOUR
 from vminlab.bridge.kernel.network import HEAT_IN, HEAT_OUT, TEMPERATURE, Goal, Stream
 from vminlab.bridge.shell.layout import FEED_SIDE, Shell
-from vminlab.specs import DUTY_KINDS, PURITY_KINDS, SPLIT_KINDS, Spec
+from vminlab.specs import BOTTOM, DUTY_KINDS, PURITY_KINDS, SPLIT_KINDS, TOP, Spec
 
 ALONE = (0.0, 1.0)  # the constants of a goal that is no ratio
 
@@ -44,14 +44,16 @@ def goal_of(shell: Shell, spec: Spec) -> Goal:
     if spec.stage is not None:
         return Goal([(Stream(shell.node(spec.stage), TEMPERATURE), 1.0)], [], level, ALONE)
     if spec.kind in SPLIT_KINDS:
-        own, other = wiring.onward(*wiring.streams[spec.kind][:2])
-        return Goal([(own, 1.0)], [(other, 1.0)], level)
+        feed_side, draw_side = wiring.onward(*wiring.streams[spec.kind][:2])
+        return Goal([(feed_side, 1.0)], [(draw_side, 1.0)], level)
     if spec.kind == "VT":
         return vapour_goal(shell)._replace(level=level)
     if spec.of is None:
-        end, name = ((0, LIQUID), 0) if spec.kind == "reflux_ratio" else ((last, VAPOUR), -1)
-        returned = [(stream, 1.0) for stream in wiring.onward(*end)]
-        return Goal(returned, [(wiring.streams[shell.products[name]], 1.0)], level)
+        node, phase, name = (
+            (0, LIQUID, TOP) if spec.kind == "reflux_ratio" else (last, VAPOUR, BOTTOM)
+        )
+        returned = [(stream, 1.0) for stream in wiring.onward(node, phase)]
+        return Goal(returned, [(wiring.streams[name], 1.0)], level)
     weight, own = weights(shell, spec)
     product = wiring.streams[spec.of]
     if spec.kind in PURITY_KINDS:

@@ -6,6 +6,7 @@ A total condenser is a node, on stage 0.
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -103,14 +104,14 @@ class Shell:
         """The shell of these nodes. Its wall may be longer on one side than on the other."""
         zone, height = self.zone[rows], np.zeros(len(rows))
         for side in (FEED_SIDE, DRAW_SIDE):
-            count = np.count_nonzero(zone == side)
+            count = int(np.count_nonzero(zone == side))
             height[zone == side] = 1 + (np.arange(count) + 0.5) / max(count, 1)
         rows = rows[(height + 3 * (zone == BELOW)).argsort(kind="stable")]
         return replace(self, **{name: getattr(self, name)[rows] for name in _PER_NODE})
 
     @cached_property
     def wiring(self) -> Wiring:
-        case, last, shares = self.case, self.size - 1, []
+        case, last, shares = self.case, self.size - 1, list[str]()
         outlets = self._neighbours()
         if case.condenser != "none" and not self.refluxed:
             outlets[0, LIQUID] = []
@@ -149,7 +150,7 @@ class Shell:
         }
         for elsewhere in (DRAW_SIDE, FEED_SIDE):
             path = np.flatnonzero(self.zone != elsewhere).tolist()
-            for upper, lower in zip(path, path[1:], strict=False):
+            for upper, lower in pairwise(path):
                 if lower not in outlets[upper, LIQUID]:
                     outlets[upper, LIQUID].append(lower)
                     outlets[lower, VAPOUR].append(upper)

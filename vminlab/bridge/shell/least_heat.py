@@ -33,7 +33,9 @@ class _Point:
 
 def free_splits(found: SteadyShell) -> list[int]:
     """Which of the two splits are left to choose."""
-    open_ones = [k for k, kind in enumerate(SPLIT_KINDS) if all(s.kind != kind for s in found.specs)]
+    open_ones = [
+        k for k, kind in enumerate(SPLIT_KINDS) if all(s.kind != kind for s in found.specs)
+    ]
     count = len(found.outcome.slopes) - len(found.specs)
     return open_ones[len(open_ones) - count :] if count else []
 
@@ -64,7 +66,7 @@ def _point(found: SteadyShell, free: list[int]) -> _Point | None:
         return None
     gradient = np.linalg.lstsq(held, outcome.slopes[:, -3], rcond=1e-14)[0][-len(free) :]
     gradient *= 1 + found.shell.feed.latent_heat / found.heat
-    return _Point(found, outcome.levels[flows], log(found.heat), gradient)
+    return _Point(found, outcome.levels[flows], log(found.heat), gradient.astype(float))
 
 
 def _first_inverse(point: _Point, free: list[int]) -> Array:
@@ -88,8 +90,10 @@ def _line_search(start: _Point, way: Array, free: list[int], work: Work) -> _Poi
         more = [goals[k]._replace(level=level) for k, level in zip(free, levels, strict=True)]
         state = (best or start).found.outcome.state
         moved = settle(work, found.shell, found.specs, state, NEWTON_STEPS, more=more)
-        new = moved and _point(moved, free)
-        if new is None or new.ln_heat > min(start.ln_heat + 1e-4 * length * slope, (best or start).ln_heat):
+        new = _point(moved, free) if moved else None
+        if new is None or new.ln_heat > min(
+            start.ln_heat + 1e-4 * length * slope, (best or start).ln_heat
+        ):
             long = length
         elif new.gradient @ way < 0.7 * slope:
             short, best = length, new

@@ -130,7 +130,9 @@ class Shells:
                 longer = None
             if longer := longer or self.afresh(layout):
                 found.append(longer)
-                if len(found) > 1 and abs(found[-2].heat - longer.heat) < SETTLED * abs(longer.heat):
+                if len(found) > 1 and abs(found[-2].heat - longer.heat) < SETTLED * abs(
+                    longer.heat
+                ):
                     return found, True
             elif not found and (len(self.missed) > 2 or self._azeotropes()):
                 break

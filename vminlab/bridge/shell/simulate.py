@@ -76,11 +76,11 @@ def shell_result(
 
     products = {name: product(name) for name in shell.products}
     top, bottom = products[TOP], products[BOTTOM]
-    reflux_ratio, boilup_ratio = (
-        found.reached(Spec(kind, 1.0)) if is_there else 0.0
-        for kind, is_there in (("reflux_ratio", shell.refluxed), ("boilup_ratio", shell.reboiled))
+    reflux_ratio = found.reached(Spec("reflux_ratio", 1.0)) if shell.refluxed else 0.0
+    boilup_ratio = found.reached(Spec("boilup_ratio", 1.0)) if shell.reboiled else 0.0
+    duties = (
+        outcome.duty[[0, -1]] * (-1, 1) * [end != "none" for end in (case.condenser, case.reboiler)]
     )
-    duties = outcome.duty[[0, -1]] * (-1, 1) * [end != "none" for end in (case.condenser, case.reboiler)]
     Q_condenser, Q_reboiler = np.where(abs(duties) > NO_DUTY, duties, 0.0).tolist()
     VT, V_boilup = float(np.exp(found.level(vapour_goal(shell)))), boilup_ratio * bottom.flow
     splits = [found.reached(Spec(kind, 0.5)) if case.wall else None for kind in SPLIT_KINDS]

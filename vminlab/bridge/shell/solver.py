@@ -45,7 +45,9 @@ def _attempts(
     starts, closest = estimates(shell, specs, 4), None
     for turn, (choice, vapour, eager) in enumerate(TURNS):
         estimate = starts[choice % len(starts)]
-        found = started_up(shell, specs, estimate._replace(boilup=vapour * estimate.boilup), work, eager)
+        found = started_up(
+            shell, specs, estimate._replace(boilup=vapour * estimate.boilup), work, eager
+        )
         yield found
         closest = _closer(closest, found)
         if closest and turn in (1, 4):  # a spec may have to get worse before it gets better

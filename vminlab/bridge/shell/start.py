@@ -39,7 +39,7 @@ class Estimate(NamedTuple):
 def estimates(shell: Shell, specs: Sequence[Spec], count: int) -> list[Estimate]:
     """The likeliest first."""
     flows = _choices(shell, specs)
-    miss = sum((_miss(shell, spec, flows) for spec in specs), _oddness(shell, flows))
+    miss = _oddness(shell, flows) + sum(_miss(shell, spec, flows) for spec in specs)
     found: list[Estimate] = []
     while len(found) < count and np.isfinite(miss[best := miss.argmin()]):
         found.append(_with_vapour(shell, specs, flows[best]))
@@ -108,19 +108,23 @@ def _with_vapour(shell: Shell, specs: Sequence[Spec], flows: Array) -> Estimate:
     D_wall, V_wall = mesh.in_plane(mesh.corners[corner(light, heavy, size)]).tolist()
     on_top = SPARE * max(peak, flows[0], 1 - feed.q) * (1 + 0.3 * (len(keys) > 2))
     D, B, latent = flows[0], flows[-1], feed.latent_heat
-    for kind, vapour in {
-        "VT": lambda value: value,
-        "reflux_ratio": lambda value: (1 + value) * D,
-        "Q_condenser": lambda value: value / latent + D * (shell.case.condenser == "partial"),
-        "boilup_ratio": lambda value: value * B + added - drawn,
-        "Q_reboiler": lambda value: value / latent + added - drawn,
-    }.items():
-        on_top = vapour(given[kind]) if kind in given else on_top
+    lines = {  # the vapour on top, as a slope in the spec's value and a constant
+        "VT": (1.0, 0.0),
+        "reflux_ratio": (D, D),
+        "Q_condenser": (1 / latent, D * (shell.case.condenser == "partial")),
+        "boilup_ratio": (B, added - drawn),
+        "Q_reboiler": (1 / latent, added - drawn),
+    }
+    for spec in (spec for spec in specs if spec.kind in lines):
+        on_top = lines[spec.kind][0] * spec.value + lines[spec.kind][1]
     boilup = max((on_top if shell.refluxed else D) - added + drawn, LEAST_FLOW) * shell.reboiled
     V_wall *= 1.2 if len(keys) < 3 else 1.15
     liquid = (V_wall - D_wall) / max(on_top - D, LEAST_FLOW)
     vapour = (V_wall - 1 + feed.q) / max(boilup, LEAST_FLOW)
-    liquid, vapour = (given.get(kind, min(max(share, 0.05), 0.85)) for kind, share in zip(SPLIT_KINDS, (liquid, vapour), strict=True))
+    liquid, vapour = (
+        given.get(kind, min(max(share, 0.05), 0.85))
+        for kind, share in zip(SPLIT_KINDS, (liquid, vapour), strict=True)
+    )
     return Estimate(flows, boilup, (liquid, vapour))
 
 
@@ -141,7 +145,9 @@ def flat_start(shell: Shell, estimate: Estimate) -> tuple[Array, list[Spec]]:
     flows = dict(zip(shell.products, estimate.flows.tolist(), strict=True))
     held = [Spec("flow", flows[name], product=name) for name in shell.products[1:-1]]
     D = flows[TOP]
-    reflux = Spec("reflux_ratio", max(total[0, LIQUID] / D - (shell.case.condenser == "total"), 0.1))
+    reflux = Spec(
+        "reflux_ratio", max(total[0, LIQUID] / D - (shell.case.condenser == "total"), 0.1)
+    )
     boiling = Spec("boilup_ratio", max(boilup / estimate.flows[-1], 0.05))
     if shell.refluxed and shell.reboiled:
         held += [Spec("D", D), reflux if D > shell.vaporised.sum() else boiling]
@@ -157,8 +163,11 @@ def _molar_flows(shell: Shell, estimate: Estimate) -> tuple[Array, list[float], 
     wiring, total = shell.wiring, np.zeros((shell.size, 2))
     total[:, VAPOUR], total[:, LIQUID] = shell.vaporised, shell.inflow.sum(axis=1) - shell.vaporised
     total[-1] += -estimate.boilup, estimate.boilup
-    shares = dict(zip(SPLIT_KINDS, estimate.splits, strict=True))
-    drawn = {wiring.streams[n][:2]: (n, flow) for n, flow in zip(shell.products, estimate.flows, strict=True)}
+    shares = dict[str, float](zip(SPLIT_KINDS, estimate.splits, strict=True))
+    drawn = {
+        wiring.streams[n][:2]: (n, flow)
+        for n, flow in zip(shell.products, estimate.flows, strict=True)
+    }
     is_wet, condenser = True, shell.case.condenser
     for phase, order in ((VAPOUR, -1), (LIQUID, 1)):
         if phase == LIQUID and condenser != "none":
@@ -174,7 +183,9 @@ def _molar_flows(shell: Shell, estimate: Estimate) -> tuple[Array, list[float], 
             onward = max(total[node, phase] - flow, LEAST_FLOW / 2)
             total[node, phase], shares[name] = onward + flow, flow / (onward + flow)
             split = estimate.splits[phase]
-            for target, share in zip(outlets[node], (split, 1 - split) if outlets[node][1:] else (1,), strict=True):
+            for target, share in zip(
+                outlets[node], (split, 1 - split) if outlets[node][1:] else (1,), strict=True
+            ):
                 total[target, phase] += share * onward
     logits = [float(np.log(shares[name] / (1 - shares[name]))) for name in wiring.shares]
     return np.maximum(total, LEAST_FLOW / 2), logits, bool(is_wet)

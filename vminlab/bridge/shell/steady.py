@@ -71,7 +71,8 @@ class SteadyShell:
     def level(self, goal: Goal) -> float:
         """Of a goal that is made of flows."""
         over, under = (
-            constant + sum(float((self.flows(stream) * weight).sum()) for stream, weight in terms)
+            constant
+            + sum(float(np.multiply(self.flows(stream), weight).sum()) for stream, weight in terms)
             for terms, constant in zip((goal.over, goal.under), goal.constants, strict=True)
         )
         return float(np.log(max(over, TINY)) - np.log(max(under, TINY)))

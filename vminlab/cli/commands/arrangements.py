@@ -4,8 +4,8 @@ from typing import Annotated
 
 from typer import Option
 
-from vminlab.case import parse_number, parse_numbers, parse_quantity
-from vminlab.case.wording import listed
+from vminlab.case import parse_numbers, parse_quantity
+from vminlab.cli.alpha_flags import ideal_feed_from, refuse_mixture_flags
 from vminlab.cli.case_flags import CaseFlags, takes_case_flags
 from vminlab.cli.output import delivers, progress_bar
 from vminlab.errors import InputError
@@ -24,7 +24,7 @@ def run(
     alpha_hp: Annotated[Text, Option(metavar="LIST", help="α at the high pressure.")] = None,
     alpha_lp: Annotated[Text, Option(metavar="LIST", help="α at the low pressure.")] = None,
     products: Annotated[
-        Text, Option(metavar="GROUPS", help="Three products of a larger feed: AB,CD,E.")
+        Text, Option(metavar="GROUPS", help="The products of a larger feed: AB,CD,E.")
     ] = None,
     approach: Annotated[
         Text, Option(metavar="ΔT", help='Across each exchanger; default "10 K".')
@@ -36,16 +36,16 @@ def run(
         bool, Option("--rigorous", help="Check the ranking with rigorous columns.")
     ] = False,
 ) -> Result:
-    """Rank column arrangements for three products, double effects included.
+    """Rank column arrangements for two or three products, double effects included.
 
     Give a case, whose pressure is the low one, or only --feed and --alpha. Components are A, B, C…
-    by falling volatility. Views: diagram, ranking, entropy, reversible.
+    by falling volatility. Views: scheme, diagram, ranking, entropy, reversible.
     """
     from vminlab.studies.arrangements import compare_arrangements
 
     if any(text is not None for text in (alpha, alpha_hp, alpha_lp)):
         for_mixtures = {"approach": approach, "hp": hp, "rigorous": rigorous or None}
-        _refuse_mixture_flags(flags, [name for name, v in for_mixtures.items() if v is not None])
+        refuse_mixture_flags(flags, [name for name, v in for_mixtures.items() if v is not None])
         return _from_alpha(flags, alpha, alpha_hp, alpha_lp, products)
     if not flags.source:
         raise InputError(
@@ -64,20 +64,6 @@ def run(
         )
 
 
-def _refuse_mixture_flags(flags: CaseFlags, own: list[str]) -> None:
-    if flags.source:
-        raise InputError(
-            f"Give a case or relative volatilities, not both: {flags.source[0]!r} stands beside "
-            "α. A list takes commas and no spaces: --alpha 4,2,1."
-        )
-    keys = [key.replace("specs", "spec") for key in flags.given() if key not in ("feed", "q")]
-    if stray := [f"--{key.replace('_', '-')}" for key in (*own, *keys)]:
-        raise InputError(
-            f"With α alone there is no mixture for {listed(stray, 'and')} to act on. "
-            "Leave that out, or give a case in place of α."
-        )
-
-
 def _from_alpha(
     flags: CaseFlags, alpha: Text, alpha_hp: Text, alpha_lp: Text, products: Text
 ) -> Result:
@@ -85,14 +71,9 @@ def _from_alpha(
 
     if not (alpha is None) == (alpha_hp is not None) == (alpha_lp is not None):
         raise InputError("Give either --alpha, or both --alpha-hp and --alpha-lp.")
-    if flags.feed is None:
-        raise InputError("α needs the feed too. Add --feed 1,1,1, with your own amounts.")
+    low, flag = (alpha_lp or "", "--alpha-lp") if alpha is None else (alpha, "--alpha")
     return rank_arrangements(
-        parse_numbers(alpha_lp or "", "--alpha-lp")
-        if alpha is None
-        else parse_numbers(alpha, "--alpha"),
-        parse_numbers(flags.feed, "--feed"),
-        1.0 if flags.q is None else parse_number(flags.q, "--q"),
+        *ideal_feed_from(flags, low, flag),
         alpha_hp=None if alpha_hp is None else parse_numbers(alpha_hp, "--alpha-hp"),
         products=products,
     )

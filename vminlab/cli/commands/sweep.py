@@ -30,7 +30,7 @@ def run(
     out: Annotated[Path | None, _text("FILE.csv", "Save each row as it finishes.")] = None,
     resume: Annotated[bool, Option("--resume", help="Compute only what --out lacks.")] = False,
     overwrite: Annotated[bool, Option("--overwrite", help="Replace --out if it exists.")] = False,
-    study: Annotated[str, _text("NAME", "diagram (default) or arrangements.")] = "diagram",
+    study: Annotated[str, _text("NAME", "diagram (default), column or arrangements.")] = "diagram",
     approach: Annotated[str | None, _text("DT", 'Arrangements: default "10 K".')] = None,
     hp: Annotated[str | None, _text("P", 'Arrangements: a fixed high pressure, "6 bar".')] = None,
     products: Annotated[str | None, _text("GROUPS", "Arrangements: such as AB/C/DE.")] = None,
@@ -38,10 +38,10 @@ def run(
     workers: Annotated[int | None, _text("N", "Processes; default one for each core.")] = None,
     scheduler: Annotated[str | None, _text("ADDRESS", "Use this Dask cluster.")] = None,
 ) -> Result:
-    """Run the diagram or the arrangements at every combination of the varied values.
+    """Run the diagram, your column or the arrangements at every combination of the varied values.
 
-    Vary pressure, q, stages, epsilon, feed_temperature, feed_stage, murphree, pressure_drop,
-    feed, or one mole fraction as feed:NAME. Values are a list, or FIRST:LAST:COUNT.
+    Vary a number of the case, such as pressure or feed_rate; feed, or one fraction as feed:NAME;
+    a spec of the column, such as x_top:hexane; or the arrangements' approach or hp. Values are a list, or FIRST:LAST:COUNT.
     A sweep's own CSV file in place of CASE is shown again. Views: triangle, lines.
     """
     from vminlab.studies.sweep.run import run_sweep

@@ -3,42 +3,31 @@
 from collections.abc import Iterator, Sequence
 from math import isnan
 
+from vminlab.case.display import Units
 from vminlab.case.wording import listed
-from vminlab.report.arrangements_verdict import verdict_on
-from vminlab.report.document import Cell, Heading, Page, Table
+from vminlab.report.arrangements_verdict import TITLES, verdict_on
+from vminlab.report.document import Cell, Heading, Page, Table, table_of
 from vminlab.report.fluid_blocks import component_table, constants_table, model_sentence, title_of
 from vminlab.report.product_blocks import product_tables
-from vminlab.studies.arrangements.result import TEN, Arrangement, Arrangements
+from vminlab.report.rigorous_schemes import rigorous_blocks
+from vminlab.report.units import Series, Shown
+from vminlab.studies.arrangements.result import Arrangement, Arrangements
 
 Block = Table | str
+Entries = dict[str, Arrangement]
 
-_TITLES = {
-    "DS": "direct split",
-    "IS": "indirect split",
-    "P": "prefractionator",
-    "Petlyuk": "thermally coupled",
-    "DSF": "direct, forward",
-    "DSB": "direct, backward",
-    "ISF": "indirect, forward",
-    "ISB": "indirect, backward",
-    "PF": "prefractionator, forward",
-    "PB": "prefractionator, backward",
-}
-_NAME, _RANK, _SAVING = Heading("name"), Heading("rank", "d"), Heading("saving [%]", "z.2f")
-_FIGURES = (Heading("V", ".4f"), _SAVING, Heading("S_r", ".3f"), Heading("V/V_rev", ".2f"))
-_P_HP, _APPROACH = Heading("P_HP [bar]", "#.4g"), Heading("approach [K]", ".1f")
-_UTILITIES = (Heading("steam [K]", ".1f"), Heading("cooling [K]", ".1f"))
-_ETA, _CASE = Heading("η", ".4f"), Heading("case", "d")
-_HEAT = Heading("Q [kJ/mol]", ".2f")
-_TEMPERATURES = (Heading("T_top [K]", ".1f"), Heading("T_bottom [K]", ".1f"))
+FRAME_UNITS = Units(pressure="bar")
+_NAME, _RANK = Heading("name"), Heading("rank", "d")
+_ETA, _CASE = Heading("η [mol/mol]", ".4f", key="η"), Heading("case", "d")
 
 
 def page(study: Arrangements) -> Page:
-    blocks = [*_opening(study), *_ranking(study), *_pressures(study), *_prefractionators(study)]
-    blocks += [*_rigorous(study), *_further(study), verdict_on(study)]
+    blocks = [verdict_on(study), *_opening(study), *_ranking(study), *_pressures(study)]
+    blocks += [*_prefractionators(study), *rigorous_blocks(study), *_further(study)]
     blocks += [_sections(study), _everything(study)]
     if study.case and study.fluid:
-        return Page(title_of(study.case, "Arrangements"), [*blocks, constants_table(study.fluid, study.case)])
+        blocks.append(constants_table(study.fluid, study.case))
+        return Page(title_of(study.case, "Arrangements"), blocks)
     return Page("Arrangements at constant relative volatility", blocks)
 
 
@@ -52,55 +41,96 @@ def _opening(study: Arrangements) -> Iterator[Block]:
         return
     if study.alpha_hp is not None:
         alphas = [(Heading("α LP"), alphas[0][1]), (Heading("α HP"), study.alpha_hp.tolist())]
-    columns = [(Heading(""), study.letters), (Heading("feed"), study.feed.tolist()), *alphas]
+    columns: list[Series] = [
+        (Heading(""), study.letters),
+        (Heading("feed [mol%]"), (100 * study.feed).tolist()),
+        *alphas,
+    ]
     yield text
-    yield Table("Feed", [h for h, _ in columns], list(zip(*(c for _, c in columns), strict=True)))
+    yield table_of("Feed", columns)
 
 
-def _ten(study: Arrangements) -> list[tuple[str, Arrangement]]:
-    return [(name, study.arrangements[name]) for name in dict.fromkeys((*study.ranking, *TEN))]
+def _ranked(study: Arrangements) -> Entries:
+    return {name: study.arrangements[name] for name in (*study.ranking, *study.contenders)}
 
 
-def _figures(entry: Arrangement) -> list[Cell]:
-    return [entry.V, entry.saving, entry.entropy, entry.V_over_reversible]
-
-
-def _scaled(value: float | None, unit: float) -> float | None:
-    return None if value is None else value / unit
+def _figures(study: Arrangements, entries: Entries) -> list[Series]:
+    every = entries.values()
+    columns: list[Series] = [
+        (Heading("V [mol/mol]", ".4f", key="V"), [e.V for e in every]),
+        (Heading("saving [%]", "z.2f"), [e.saving for e in every]),
+    ]
+    if len(study.products) == 2:
+        return [*columns, (Heading("share", ".3f"), [e.share for e in every])]
+    return [
+        *columns,
+        (Heading("S_r", ".3f"), [e.entropy for e in every]),
+        (Heading("V/V_rev", ".2f"), [e.V_over_reversible for e in every]),
+    ]
 
 
 def _ranking(study: Arrangements) -> Iterator[Block]:
-    rows = [[e.rank, name, _TITLES[name], *_figures(e)] for name, e in _ten(study)]
-    yield Table("Ranking, per mole of feed", [_RANK, _NAME, Heading("scheme"), *_FIGURES], rows)
+    entries = _ranked(study)
+    columns: list[Series] = [
+        (_RANK, [e.rank for e in entries.values()]),
+        (_NAME, list(entries)),
+        (Heading("scheme"), [TITLES[name] for name in entries]),
+    ]
+    yield table_of("Ranking by the shortcut, per mole of feed", columns + _figures(study, entries))
     yield (
-        "V is the boil-up, and the saving is against the better of DS and IS.\n"
-        "S_r is the entropy produced, over the entropy of mixing.\n"
-        "Forward schemes run the first column at high pressure, backward ones the second."
+        "V is the boil-up that outside heat must raise. Forward schemes run the first column at "
+        "the high pressure, and backward ones the second.\n"
+    ) + (
+        "The saving is against the single column. The share is what the first column takes: of "
+        "the feed in FS, and of the light product in LSF and LSB."
+        if len(study.products) == 2
+        else "The saving is against the better of DS and IS. S_r is the entropy produced, over the "
+        "entropy of mixing. V_rev is the boil-up of a reversible process over the same temperatures."
     )
-    yield from (f"{name} is infeasible. {e.reason}" for name, e in _ten(study) if e.reason)
+    yield from (f"{name} is infeasible. {e.reason}" for name, e in entries.items() if e.reason)
+
+
+def _utilities(shown: Shown, entries: Entries) -> list[Series]:
+    every = entries.values()
+    return [
+        shown.series("P_HP", "P", [e.P_HP for e in every], "#.4g"),
+        shown.series("approach", "dT", [e.approach for e in every]),
+        shown.series("steam", "T", [e.T_steam for e in every]),
+        shown.series("cooling", "T", [e.T_cooling for e in every]),
+    ]
 
 
 def _pressures(study: Arrangements) -> Iterator[Block]:
-    if study.case:
-        rows: list[list[Cell]] = [
-            [name, _scaled(e.P_HP, 1e5), e.approach, e.T_steam, e.T_cooling]
-            for name, e in _ten(study)
-            if e.V is not None
-        ]
-        yield Table("Pressures and utilities", [_NAME, _P_HP, _APPROACH, *_UTILITIES], rows)
+    if not study.case:
+        return
+    entries, shown = {n: e for n, e in _ranked(study).items() if e.V is not None}, Shown(study.case)
+    columns: list[Series] = [(_NAME, list(entries)), *_utilities(shown, entries)]
+    columns += shown.duties("heat, about", [e.Q_shortcut for e in entries.values()])[-1:]
+    yield table_of("Pressures and utilities", columns)
+    yield (
+        "P_HP is the high pressure, and the approach is how much hotter its condenser is than the "
+        "reboiler that it drives. Steam must be this hot, and the coolant this cold. The heat is V "
+        "times the heat of vaporisation in the reboilers that take steam."
+    )
 
 
 def _prefractionators(study: Arrangements) -> Iterator[Block]:
-    entries = {name: e for name in ("PF", "PB") if (e := study.arrangements[name]).V is not None}
+    entries = {n: e for n, e in study.arrangements.items() if n in ("PF", "PB") and e.V is not None}
     if not entries:
         return
-    excess = [Heading(f"excess {name}", ".4f") for name in ("C1", "C21", "C22")]
+    excess = [Heading(f"excess {name} [mol/mol]", ".4f") for name in ("C1", "C21", "C22")]
     rows: list[list[Cell]] = [
         [name, e.eta, e.case, " ".join(e.limiting), *(s.excess for s in e.sections.values())]
         for name, e in entries.items()
     ]
-    headings = [_NAME, _ETA, _CASE, Heading("limiting"), *excess]
-    yield Table("The prefractionator C1, and the main column's C21 over C22", headings, rows)
+    yield Table(
+        "The prefractionator schemes", [_NAME, _ETA, _CASE, Heading("limiting"), *excess], rows
+    )
+    yield (
+        "C1 is the prefractionator, and η its distillate. C21 and C22 are the main column above "
+        "and below its side draw. A limiting section sets V, and the others have an excess of "
+        "vapour. The case, 1 to 5, numbers the ways in which they can limit."
+    )
     yield "\n".join(_advice(name, entry) for name, entry in entries.items())
 
 
@@ -116,41 +146,11 @@ def _advice(name: str, entry: Arrangement) -> str:
     return f"{name}: {' '.join(filter(None, sentences))}"
 
 
-def _rigorous(study: Arrangements) -> Iterator[Block]:
-    if study.ranking_rigorous is None:
-        return
-    order = dict.fromkeys((*study.ranking_rigorous, *study.ranking))
-    checks = [(n, e, e.rigorous) for n in order if (e := study.arrangements[n]).rigorous]
-    headings = [
-        _NAME, _RANK, Heading("shortcut rank", "d"), _HEAT, _SAVING, _ETA, _P_HP,
-        Heading("closure", ".0e"),
-    ]  # fmt: skip
-    rows: list[list[Cell]] = [
-        [name, r.rank, e.rank, _scaled(e.Q_rigorous, 1e3), r.saving, r.eta, _scaled(r.P_HP, 1e5),
-         r.closure]
-        for name, e, r in checks
-    ]  # fmt: skip
-    yield Table("Rigorous columns, matched by heat", headings, rows)
-    yield "Petlyuk's figure is the highest real peak, not a simulated coupled column."
-    headings = [
-        _NAME, Heading("section"), Heading("P [bar]", "#.4g"), Heading("stages", "d"),
-        Heading("q", ".3f"), *(Heading(f"{what} [kJ/mol]", ".2f") for what in
-        ("reboiler", "condenser", "excess")), *_TEMPERATURES,
-    ]  # fmt: skip
-    rows = [
-        [name, part, s.pressure / 1e5, s.stages, s.q, s.Q_reboiler / 1e3, s.Q_condenser / 1e3,
-         s.excess / 1e3, s.T_top, s.T_bottom]
-        for name, _, r in checks
-        for part, s in r.sections.items()
-    ]  # fmt: skip
-    yield Table("Rigorous sections", headings, rows, detail=True)
-
-
 def _further(study: Arrangements) -> Iterator[Block]:
-    entries = {name: entry for name, entry in study.arrangements.items() if name not in TEN}
-    rows = [[name, *_figures(entry)] for name, entry in entries.items() if entry.V is not None]
-    if rows:
-        yield Table("Further arrangements at one pressure", [_NAME, *_FIGURES], rows)
+    entries = {n: entry for n, entry in study.arrangements.items() if n not in study.contenders}
+    if feasible := {name: entry for name, entry in entries.items() if entry.V is not None}:
+        columns = [(_NAME, list(feasible)), *_figures(study, feasible)]
+        yield table_of("Further arrangements at one pressure", columns)
     lines = [f"{name}: {entry.note}" for name, entry in entries.items() if entry.note]
     for reason in dict.fromkeys(entry.reason for entry in entries.values() if entry.reason):
         names = [name for name, entry in entries.items() if entry.reason == reason]
@@ -160,31 +160,42 @@ def _further(study: Arrangements) -> Iterator[Block]:
 
 
 def _sections(study: Arrangements) -> Table:
-    headings = [
-        _NAME, Heading("section"), Heading("α"), Heading("V_min", ".4f"), Heading("excess", ".4f"),
-        *((Heading("P [bar]", "#.4g"), *_TEMPERATURES) if study.case else ()),
-    ]  # fmt: skip
-    rows: list[list[Cell]] = []
-    for name, entry in _ten(study):
-        for part, s in entry.sections.items():
-            pairs = sorted(zip(study.letters, s.alpha.tolist(), strict=True))
-            alpha = ", ".join(
-                f"{letter} {value:.4g}" for letter, value in pairs if not isnan(value)
-            )
-            real = [_scaled(s.pressure, 1e5), s.T_top, s.T_bottom] if study.case else []
-            rows.append([name, part, alpha, s.V_min, s.excess, *real])
-    return Table("Sections", headings, rows, detail=True)
+    every = {(n, part): s for n, e in _ranked(study).items() for part, s in e.sections.items()}
+    pairs = (sorted(zip(study.letters, s.alpha.tolist(), strict=True)) for s in every.values())
+    alphas = [
+        ", ".join(f"{k} {value:.4g}" for k, value in own if not isnan(value)) for own in pairs
+    ]
+    columns: list[Series] = [
+        (_NAME, [name for name, _ in every]),
+        (Heading("section"), [part for _, part in every]),
+        (Heading("α"), alphas),
+        (Heading("least boil-up [mol/mol]", ".4f"), [s.V_min for s in every.values()]),
+        (Heading("excess [mol/mol]", ".4f"), [s.excess for s in every.values()]),
+    ]
+    if study.case:
+        shown = Shown(study.case)
+        columns += [
+            shown.series("P", "P", [s.pressure for s in every.values()], "#.4g"),
+            shown.series("T_top", "T", [s.T_top for s in every.values()]),
+            shown.series("T_bottom", "T", [s.T_bottom for s in every.values()]),
+        ]
+    return table_of("Sections", columns, detail=True)
 
 
 def _everything(study: Arrangements) -> Table:
     """One row for each arrangement, for a spreadsheet: the ranked ones first, best on top."""
-    real, checked = study.case is not None, study.ranking_rigorous is not None
-    headings = [_NAME, _RANK, *_FIGURES, _ETA, _CASE]
-    headings += [_P_HP, _APPROACH, *_UTILITIES] * real + [_HEAT] * checked + [Heading("reason")]
-    rows = [
-        [name, e.rank, *_figures(e), e.eta, e.case,
-         *[_scaled(e.P_HP, 1e5), e.approach, e.T_steam, e.T_cooling] * real,
-         *[_scaled(e.Q_rigorous, 1e3)] * checked, e.reason]
-        for name, e in (dict(_ten(study)) | study.arrangements).items()
-    ]  # fmt: skip
-    return Table("All arrangements", headings, rows, main=True, detail=True)
+    entries = _ranked(study) | study.arrangements
+    every = entries.values()
+    columns: list[Series] = [
+        (_NAME, list(entries)),
+        (_RANK, [e.rank for e in every]),
+        *_figures(study, entries),
+    ]
+    if len(study.products) == 3:
+        columns += [(_ETA, [e.eta for e in every]), (_CASE, [e.case for e in every])]
+    if study.case:
+        columns += _utilities(Shown(study.case), entries)
+        if study.ranking_rigorous is not None:
+            columns += Shown(study.case).duties("Q", [e.Q_rigorous for e in every])
+    columns.append((Heading("reason"), [e.reason for e in every]))
+    return table_of("All arrangements", columns, main=True, detail=True)

@@ -55,7 +55,11 @@ def summary(column: ColumnResult) -> Table:
 
     def add(name: str, value: float, quantity: Quantity | None = None) -> None:
         if quantity in ("moles", "duty") and not case.feed_rate:
-            own = (value, "mol/mol feed") if quantity == "moles" else (float(shown.array("heat", value)), f"{shown.unit('heat')} feed")
+            own = (
+                (value, "mol/mol feed")
+                if quantity == "moles"
+                else (float(shown.array("heat", value)), f"{shown.unit('heat')} feed")
+            )
             rows.append([name, *own])
         elif quantity:
             rows.append([name, float(shown.array(quantity, value)), shown.unit(quantity)])
@@ -76,7 +80,9 @@ def summary(column: ColumnResult) -> Table:
         if split is not None:
             is_given = any(spec.kind == f"{phase}_split" for spec in case.specs)
             add(f"{phase} split to the feed side" + ", for the least heat" * (not is_given), split)
-    return Table("Duties and flows", [Heading("quantity"), Heading("value", ".6g"), Heading("unit")], rows)
+    return Table(
+        "Duties and flows", [Heading("quantity"), Heading("value", ".6g"), Heading("unit")], rows
+    )
 
 
 def profile_tables(column: ColumnResult, main: bool = True) -> list[Table]:
@@ -94,7 +100,10 @@ def _profile(column: ColumnResult, profile: Profile, first: int) -> list[Series]
         (Heading("stage", "d"), range(first, first + len(profile.T))),
         shown.series("T", "T", profile.T, ".2f"),
         shown.series("P", "P", profile.P, ".6g"),
-        *((Heading(f"{name} [mol/mol feed]", key=name), each.tolist()) for name, each in flows.items()),
+        *(
+            (Heading(f"{name} [mol/mol feed]", key=name), each.tolist())
+            for name, each in flows.items()
+        ),
     ]
     phases = {"x": profile.x, "y": profile.y}
     for phase, fractions in phases.items():
@@ -103,7 +112,11 @@ def _profile(column: ColumnResult, profile: Profile, first: int) -> list[Series]
             columns.append((Heading(f"{title} [mol/mol]", key=title), each.tolist()))
     masses = shown.masses if shown.bases[0] == "mass" else None
     for (name, flow), x in zip(flows.items(), phases.values(), strict=True) if column.rates else ():
-        columns.append(shown.series(name, "moles", flow) if masses is None else shown.series(name, "mass", flow * (x @ masses)))
+        columns.append(
+            shown.series(name, "moles", flow)
+            if masses is None
+            else shown.series(name, "mass", flow * (x @ masses))
+        )
     for phase, fractions in phases.items() if masses is not None else ():
         for name, each in zip(column.components, shown.percent(fractions).T, strict=True):
             columns.append((Heading(f"{phase} {name} [wt%]"), each.tolist()))

@@ -4,7 +4,7 @@ from vminlab.report.document import Heading, Page, Table, Verdict, table_of
 from vminlab.report.fluid_blocks import component_table, constants_table, model_sentence, title_of
 from vminlab.report.pages.column import profile_tables, shell_sentence, summary
 from vminlab.report.stream_blocks import stream_tables
-from vminlab.report.units import Shown
+from vminlab.report.units import Series, Shown
 from vminlab.studies.design import Design
 from vminlab.studies.design.diameter import FLOODING, TRAY_SPACING
 
@@ -54,17 +54,21 @@ def _heats(design: Design) -> Table:
         "highest peak of the ideal diagram": design.Q_peak_ideal,
         **{f"simple columns {name}": Q for name, Q in design.sequences.items() if " " in name},
     }
-    columns = [
+    columns: list[Series] = [
         (Heading("column"), list(heats)),
         *Shown(design.case).duties("reboiler", list(heats.values())),
         (Heading("against Q_min", "+z.1%"), [Q and Q / design.Q_min - 1 for Q in heats.values()]),
     ]
-    return table_of("Heat for these products, with letters for the products from the top down", columns, main=True)
+    return table_of(
+        "Heat for these products, with letters for the products from the top down",
+        columns,
+        main=True,
+    )
 
 
 def _peaks(design: Design) -> Table:
     shown, peaks = Shown(design.case), design.peaks.values()
-    columns = [
+    columns: list[Series] = [
         (Heading("peak"), [f"P_{name}" for name in design.peaks]),
         (Heading("keys"), ["/".join(peak.keys) for peak in peaks]),
         (Heading("V_T [mol/mol]", ".4f"), [peak.VT for peak in peaks]),

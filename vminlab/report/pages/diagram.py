@@ -5,6 +5,7 @@ from vminlab.report.document import Cell, Heading, Page, Table, Verdict
 from vminlab.report.flows_table import flows_table
 from vminlab.report.fluid_blocks import component_table, constants_table, model_sentence, title_of
 from vminlab.report.product_blocks import product_tables
+from vminlab.report.units import per_mole
 from vminlab.studies.compare import Comparison
 
 
@@ -33,13 +34,16 @@ def page(comparison: Comparison) -> Page:
         blocks.append(Verdict(comparison.verdict.text))
     elif comparison.worst_error is None:
         blocks.append("The shortcut has no answer at any of these points.")
-    return Page(title_of(case, "Vmin diagram"), [*blocks, constants_table(comparison.fluid, comparison.case)])
+    return Page(
+        title_of(case, "Vmin diagram"),
+        [*blocks, constants_table(comparison.fluid, comparison.case)],
+    )
 
 
 def _points(comparison: Comparison) -> Table:
     headings = [
-        Heading("point"), Heading("stages", "d"), Heading("D", ".4f"), Heading("V_T", ".4f"),
-        Heading("D ideal", ".4f"), Heading("V_T ideal", ".4f"), Heading("error", "+z.2%"),
+        Heading("point"), Heading("stages", "d"),
+        *map(per_mole, ("D", "V_T", "D ideal", "V_T ideal")), Heading("error", "+z.2%"),
     ]  # fmt: skip
     rows: list[list[Cell]] = [
         [f"P_{name}", p.stages, p.D, p.VT, p.D_ideal, p.VT_ideal, p.error]
@@ -50,7 +54,7 @@ def _points(comparison: Comparison) -> Table:
 
 def _stage_checks(comparison: Comparison) -> Table:
     headings = [
-        Heading("point"), Heading("stages", "d"), Heading("D", ".4f"), Heading("V_T", ".4f"),
+        Heading("point"), Heading("stages", "d"), per_mole("D"), per_mole("V_T"),
         Heading("D moves", "+.1e"), Heading("V_T moves", "+.3%"),
     ]  # fmt: skip
     rows: list[list[Cell]] = [
@@ -76,7 +80,7 @@ def _boundaries(comparison: Comparison) -> Table:
 
 
 def _traced_runs(comparison: Comparison) -> Table:
-    headings = [Heading("line"), Heading("from"), Heading("D", ".4f"), Heading("V_T", ".4f")]
+    headings = [Heading("line"), Heading("from"), per_mole("D"), per_mole("V_T")]
     rows: list[list[Cell]] = [
         [curve.name, curve.ends and f"P_{curve.ends[0]}", D, VT]
         for curve in comparison.curves

@@ -4,6 +4,7 @@ from vminlab.report.document import Cell, Heading, Page, Table, Verdict
 from vminlab.report.flows_table import flows_table
 from vminlab.report.fluid_blocks import component_table, constants_table, model_sentence, title_of
 from vminlab.report.product_blocks import product_tables
+from vminlab.report.units import per_mole
 from vminlab.studies.fit import DEFAULT, AlphaFit
 
 MOST_RUNS_SHOWN = 30
@@ -63,10 +64,10 @@ def _methods(fit: AlphaFit) -> Table:
 
 def _runs(fit: AlphaFit) -> Table:
     shown = list(dict.fromkeys((DEFAULT, fit.best)))
-    headings = [Heading("run"), Heading("D", ".4f"), Heading("V_T", ".4f")]
+    headings = [Heading("run"), per_mole("D"), per_mole("V_T")]
     rows: list[list[Cell]] = [[run.name, run.D, run.VT] for run in fit.runs]
     if fit.runs_from == "table":
-        headings += [Heading("our D", ".4f"), Heading("our V_T", ".4f"), Heading("gap", ERROR)]
+        headings += [per_mole("our D"), per_mole("our V_T"), Heading("gap", ERROR)]
         for row, run in zip(rows, fit.runs, strict=True):
             ours = run.rigorous
             row += [ours.D, ours.VT, ours.VT / run.VT - 1] if ours else [None] * 3

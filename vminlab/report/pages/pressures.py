@@ -1,15 +1,16 @@
 """α against pressure."""
 
 from vminlab.case.products import spell_cut
-from vminlab.report.document import Cell, Heading, Page, Table
-from vminlab.report.fluid_blocks import component_table, constants_table, model_sentence
+from vminlab.report.document import Cell, Heading, Page, Table, table_of
+from vminlab.report.fluid_blocks import component_table, constants_table, model_sentence, title_of
+from vminlab.report.units import Shown
 from vminlab.studies.pressures import PressureFit
 
 MOST_NAMED = 4  # with more components, letters head the columns
 
 
 def page(fit: PressureFit) -> Page:
-    curve = fit.curve
+    curve, shown = fit.curve, Shown(fit.case)
     blocks: list[Table | str] = [
         f"{fit.method.capitalize()} α, relative to the heaviest at each pressure.\n"
         + model_sentence(fit.fluid),
@@ -20,14 +21,14 @@ def page(fit: PressureFit) -> Page:
         blocks.append(_cuts(fit))
     if curve.P_min < curve.P_max:
         blocks += [
-            f"From {curve.P_min / 1e3:.5g} to {curve.P_max / 1e3:.5g} kPa, ln α = c0 + c1·u + …, "
-            f"with u = ln(P / {curve.P_ref / 1e3:.12g} kPa), gives α relative to "
+            f"From {shown.text('P', curve.P_min)} to {shown.text('P', curve.P_max)}, ln α = c0 + c1·u + …, "
+            f"with u = ln(P / {curve.P_ref / 1e3:.12g} kPa absolute), gives α relative to "
             f"{fit.components[curve.reference]} to within {max(curve.error, 1e-4):.2%}. "
             "Do not use it outside that range.",
             _coefficients(fit),
         ]
     blocks += [
-        f"Near {swap.pressure / 1e3:.4g} kPa, {fit.components[swap.lighter_above]} becomes more "
+        f"Near {shown.text('P', swap.pressure, 4)}, {fit.components[swap.lighter_above]} becomes more "
         f"volatile than {fit.components[swap.lighter_below]}."
         for swap in fit.crossings
     ]
@@ -35,29 +36,32 @@ def page(fit: PressureFit) -> Page:
 
 
 def title(fit: PressureFit) -> str:
-    names = fit.components
-    mixture = "/".join(names) if len(names) <= 5 else f"{len(names)} components"
-    return f"α of {mixture} against pressure"
+    return title_of(fit.case, "α", "against pressure")
 
 
 def _points(fit: PressureFit) -> Table:
-    names = fit.components if len(fit.components) <= MOST_NAMED else fit.letters
-    headings = [Heading("P [kPa]", ".6g"), Heading("feed T [K]", ".2f"), Heading("q", ".3f")]
-    rows: list[list[Cell]] = [
-        [point.pressure / 1e3, point.T, point.q, *point.alpha.tolist()] for point in fit.pressures
+    shown, names = (
+        Shown(fit.case),
+        fit.components if len(fit.components) <= MOST_NAMED else fit.letters,
+    )
+    columns = [
+        shown.series("P", "P", [point.pressure for point in fit.pressures], ".6g"),
+        shown.series("feed T", "T", [point.T for point in fit.pressures], ".2f"),
+        (Heading("q", ".3f"), [point.q for point in fit.pressures]),
+        *(
+            (Heading(f"α {name}"), [float(p.alpha[k]) for p in fit.pressures])
+            for k, name in enumerate(names)
+        ),
     ]
-    headings += [Heading(f"α {name}") for name in names]
-    return Table("Relative volatility", headings, rows, main=True)
+    return table_of("Relative volatility", columns, main=True)
 
 
 def _cuts(fit: PressureFit) -> Table:
-    cuts = sorted(fit.case.cuts, key=lambda keys: -fit.pressures[0].alpha[keys[0]])
-    headings = [Heading("P [kPa]", ".6g"), *(Heading(spell_cut(fit.case, keys)) for keys in cuts)]
-    rows: list[list[Cell]] = [
-        [point.pressure / 1e3, *(float(point.alpha[i] / point.alpha[j]) for i, j in cuts)]
-        for point in fit.pressures
-    ]
-    return Table("α of each cut's keys", headings, rows)
+    columns = [Shown(fit.case).series("P", "P", [point.pressure for point in fit.pressures], ".6g")]
+    for i, j in sorted(fit.case.cuts, key=lambda keys: -fit.pressures[0].alpha[keys[0]]):
+        alpha = [float(point.alpha[i] / point.alpha[j]) for point in fit.pressures]
+        columns.append((Heading(spell_cut(fit.case, (i, j))), alpha))
+    return table_of("α of each cut's keys", columns)
 
 
 def _coefficients(fit: PressureFit) -> Table:

@@ -1,13 +1,29 @@
 """A sweep in brief, with its whole table for files and reports."""
 
 from collections import Counter
+from collections.abc import Sequence
 from typing import Any
 
-from vminlab.report.document import Cell, Heading, Page, Table, Verdict
+import numpy as np
+
+from vminlab.arrays import Array
+from vminlab.case.display import Units
+from vminlab.report.document import Cell, Heading, Page, Table, Verdict, table_of
 from vminlab.report.fluid_blocks import component_table, constants_table, model_sentence
 from vminlab.report.product_blocks import product_tables
-from vminlab.report.sweep_labels import describe_point, letters_in, settings_of, sweep_title
+from vminlab.report.sweep_labels import (
+    describe_point,
+    duties,
+    heading,
+    letters_in,
+    numbers,
+    setting,
+    settings_of,
+    sweep_title,
+)
+from vminlab.report.units import Series, Shown, per_mole
 from vminlab.studies.sweep.columns import OK, TEXTS
+from vminlab.studies.sweep.measures import arrangements_in
 from vminlab.studies.sweep.result import Sweep
 from vminlab.studies.sweep.variables import FRACTION, key_of
 
@@ -17,7 +33,7 @@ MOST_ROWS = 30  # beyond it, the terminal shows only the range of each figure
 def page(sweep: Sweep) -> Page:
     blocks: list[Table | str] = [_fixed(sweep), _components(sweep)]
     blocks += [*_products(sweep), _varied(sweep)]
-    if 0 < sweep.points <= MOST_ROWS:
+    if sweep.points:
         blocks.append(_brief(sweep))
     if sweep.points > sweep.failed:
         if sweep.study == "arrangements":
@@ -29,19 +45,24 @@ def page(sweep: Sweep) -> Page:
 
 
 def _fixed(sweep: Sweep) -> str:
-    case, varied = sweep.case, {variable.name for variable in sweep.variables}
+    case, shown, varied = sweep.case, Shown(sweep.case), {v.name for v in sweep.variables}
     if varied & {"q", "feed_temperature"}:
         varied.add("q")
-    state = f"feed at {case.feed_temperature:.5g} K" if case.feed_temperature else f"q = {case.q:g}"
+    T = case.feed_temperature
     fixed = {
-        "pressure": f"{case.pressure / 1e3:.5g} kPa",
-        "q": state,
+        "pressure": shown.text("P", case.pressure),
+        "q": f"feed at {shown.text('T', T)}" if T else f"q = {case.q:g}",
         "epsilon": f"ε = {case.epsilon:g}",
         "stages": f"{case.stages or '4·Nmin'} stages",
     }
+    if sweep.study == "column":
+        varied |= {"epsilon", *(key_of(name).label for name in varied), *["q"] * bool(case.feeds)}
+        fixed |= {spec.subject(case.names): shown.spec(spec) for spec in case.specs}
     if options := sweep.options:
-        high = options["hp"] and f"high pressure {options['hp'] / 1e3:.5g} kPa"
-        fixed["options"] = high or f"approach {options['approach']:g} K"
+        if options["hp"] or "hp" in varied:
+            fixed["hp"] = f"high pressure {shown.text('P', options['hp'] or 0)}"
+        else:
+            fixed["approach"] = f"approach {shown.text('dT', options['approach'])}"
         if not options["rigorous"]:
             varied |= {"epsilon", "stages"}  # the shortcut has neither
     kept = ", ".join(text for name, text in fixed.items() if name not in varied)
@@ -50,10 +71,8 @@ def _fixed(sweep: Sweep) -> str:
 
 def _components(sweep: Sweep) -> Table:
     """The letters are those of the first point that was solved."""
-    table = component_table(sweep.case, letters_in(sweep))
-    if not any(column.startswith(FRACTION) for column in sweep.columns):
-        return table
-    return Table(table.title, table.headings[:-1], [row[:-1] for row in table.rows])
+    is_fixed = not any(column.startswith(FRACTION) for column in sweep.columns)
+    return component_table(sweep.case, letters_in(sweep), with_feed=is_fixed)
 
 
 def _products(sweep: Sweep) -> list[Table]:
@@ -63,58 +82,89 @@ def _products(sweep: Sweep) -> list[Table]:
     return product_tables(sweep.case, sweep.letters, with_feed=is_fixed)
 
 
+def _settings(sweep: Sweep) -> list[Series]:
+    shown = (setting(sweep, name) for name in settings_of(sweep))
+    return [(Heading(heading(label, unit), ".6g"), _cells(values)) for label, unit, values in shown]
+
+
+def _cells(values: Array) -> list[Cell]:
+    return [None if value != value else value for value in values.tolist()]
+
+
 def _varied(sweep: Sweep) -> Table:
     counts = {variable.name: variable.count for variable in sweep.variables}
     rows: list[list[Cell]] = []
-    for column in settings_of(sweep):
-        key = key_of(column)
-        values = [value / key.scale for value in sweep.column(column) if value is not None]
+    for column, (title, cells) in zip(settings_of(sweep), _settings(sweep), strict=True):
+        values = [value for value in cells if value is not None]
         count = counts.get(column, len(set(values)))
-        rows.append([key.heading, count, min(values, default=None), max(values, default=None)])
-    headings = [Heading(""), Heading("values", "d"), Heading("from", ".5g"), Heading("to", ".5g")]
+        rows.append([title.title, count, min(values, default=None), max(values, default=None)])
+    headings = [Heading(""), Heading("values", "d"), Heading("from", ".6g"), Heading("to", ".6g")]
     return Table("Varied", headings, rows)
 
 
-def _leading(sweep: Sweep) -> list[tuple[str, Heading]]:
+def _leading(sweep: Sweep) -> list[Series]:
     """The results that say most: every point of three products' diagram, or else its peaks."""
-    if sweep.study == "arrangements":
+
+    def heat(title: str, heats: Array) -> Series:
+        unit, values = duties(sweep, heats)
+        return Heading(heading(title, unit), ".0f" if (values > 9999).any() else ".5g"), _cells(
+            values
+        )
+
+    if sweep.study == "column":
         return [
-            ("best", Heading("best")),
-            ("V_best", Heading("V", ".4f")),
-            ("saving_best", Heading("saving [%]", ".1f")),
-            *[("best_rigorous", Heading("best, rigorous"))] * sweep.options["rigorous"],
+            (Heading("reflux ratio"), sweep.column("reflux_ratio")),
+            *(heat(end, numbers(sweep, f"Q_{end}")) for end in ("reboiler", "condenser")),
+            *(Shown(sweep.case).series(T, "T", numbers(sweep, T)) for T in ("T_top", "T_bottom")),
+            *[(Heading("feed stage", "d"), sweep.column("feed_stage"))]
+            * (sweep.case.feed_stage == "best" and "feed_stage" not in settings_of(sweep)),
         ]
+    if sweep.study == "arrangements":
+        columns: list[Series] = [
+            (Heading("best"), sweep.column("best")),
+            (per_mole("V"), sweep.column("V_best")),
+            (Heading("saving [%]", ".1f"), sweep.column("saving_best")),
+        ]
+        if sweep.options["rigorous"]:
+            least = np.fmin.reduce(
+                [numbers(sweep, f"Q_rigorous_{n}") for n in arrangements_in(sweep)]
+            )
+            columns += [
+                (Heading("best, rigorous"), sweep.column("best_rigorous")),
+                heat("its heat", least),
+            ]
+        return columns
     splits = sweep.splits(peaks_only=len(sweep.splits()) > 3)
-    vapours = [(f"VT_{split}", Heading(f"V_T {split}", ".4f")) for split in splits]
-    return [*vapours, ("worst_error", Heading("worst error", ".2%"))]
+    return [
+        *((per_mole(f"V_T {split}"), sweep.column(f"VT_{split}")) for split in splits),
+        *(
+            heat(f"reboiler {s}", numbers(sweep, f"Q_reboiler_{s}"))
+            for s in splits
+            if sweep.case.feed_rate or sweep.rate_varies
+        ),
+        (Heading("worst error", ".2%"), sweep.column("worst_error")),
+    ]
 
 
 def _brief(sweep: Sweep) -> Table:
-    headings, columns = [Heading("point", "d")], [sweep.column("point")]
-    for name in settings_of(sweep):
-        key = key_of(name)
-        headings.append(Heading(name if name.startswith(FRACTION) else key.heading, ".5g"))
-        columns.append([value and value / key.scale for value in sweep.column(name)])
-    for name, heading in _leading(sweep):
-        headings.append(heading)
-        columns.append(sweep.column(name))
+    columns = [(Heading("point", "d"), sweep.column("point")), *_settings(sweep), *_leading(sweep)]
     if sweep.failed:
-        headings.append(Heading("status"))
-        columns.append([OK if status == OK else "failed" for status in sweep.column("status")])
-    return Table("Points, per mole of feed", headings, list(zip(*columns, strict=True)))
+        statuses = [OK if status == OK else "failed" for status in sweep.column("status")]
+        columns.append((Heading("status"), statuses))
+    return table_of("Points", columns, detail=sweep.points > MOST_ROWS)
 
 
 def _ranges(sweep: Sweep) -> Table:
     rows: list[list[Cell]] = []
-    for name, heading in _leading(sweep):
-        if filled := _by_value(sweep, name):
+    for title, cells in _leading(sweep):
+        if filled := _by_value(sweep, cells):
             (least, low), (most, high) = min(filled), max(filled)
-            rows.append([heading.title, heading.show(least), low, heading.show(most), high])
+            rows.append([title.title, title.show(least), low, title.show(most), high])
     headings = [
         Heading(""), Heading("least"), Heading("at point", "d"), Heading("most"),
         Heading("at point", "d"),
     ]  # fmt: skip
-    return Table("Range of the results, per mole of feed", headings, rows)
+    return Table("Range of the results", headings, rows)
 
 
 def _winners(sweep: Sweep) -> Table:
@@ -134,18 +184,26 @@ def _winners(sweep: Sweep) -> Table:
 
 def _verdict(sweep: Sweep) -> Verdict:
     text = f"{sweep.points - sweep.failed:,} of {sweep.points:,} points were solved."
-    if "worst_error" in sweep.columns and (errors := _by_value(sweep, "worst_error")):
+    if "worst_error" in sweep.columns and (errors := _by_value(sweep, sweep.column("worst_error"))):
         error, point = max(errors)
         where = describe_point(sweep, sweep.column("point").index(point))
         text += f" The shortcut's worst error is {error:.1%}, at point {point}: {where}."
     return Verdict(text)
 
 
-def _by_value(sweep: Sweep, column: str) -> list[tuple[Any, int]]:
-    pairs = zip(sweep.column(column), sweep.column("point"), strict=True)
-    return [pair for pair in pairs if pair[0] is not None]
+def _by_value(sweep: Sweep, cells: Sequence[Cell]) -> list[tuple[Any, int]]:
+    return [pair for pair in zip(cells, sweep.column("point"), strict=True) if pair[0] is not None]
 
 
 def _whole(sweep: Sweep) -> Table:
-    headings = [Heading(name, "" if name in TEXTS else ".6g") for name in sweep.columns]
-    return Table("Every point, in SI units", headings, sweep.rows, main=True, detail=True)
+    """Every column as the sweep's file has it, and then the leading ones in the case's units."""
+    columns: list[Series] = [
+        (Heading(n, "" if n in TEXTS else ".6g"), sweep.column(n)) for n in sweep.columns
+    ]
+    if sweep.case.units != Units():
+        columns += [
+            (Heading(h.title, h.format), c)
+            for h, c in _settings(sweep) + _leading(sweep)
+            if "[" in h.title and not h.key
+        ]
+    return table_of("Every point, in SI units unless marked", columns, main=True, detail=True)

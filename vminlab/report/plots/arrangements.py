@@ -8,9 +8,13 @@ from matplotlib.figure import Figure
 from matplotlib.transforms import Bbox
 
 from vminlab.ideal.multi_effect import SCHEMES
-from vminlab.report.figures import COLOURS, IDEAL, REAL, new_figure
+from vminlab.report.arrangements_verdict import TITLES, winner_of
+from vminlab.report.figures import COLOURS, IDEAL, REAL, literal, new_figure
 from vminlab.report.plots.extended_diagram import add_legend, draw_extended, mark_levels
 from vminlab.report.plots.ideal_diagram import GREY, HALO
+from vminlab.report.plots.letter_key import key_to_letters
+from vminlab.report.plots.schemes import draw_scheme
+from vminlab.report.units import Shown
 from vminlab.studies.arrangements import Arrangements
 
 _INTERNAL = ("feed-preheat", "wall-exchange", "internal-exchange")
@@ -25,7 +29,7 @@ _LABEL_OFFSETS = [(side * 7, rise) for rise in (0, 9, -9, 18, -18, 27, -27) for 
 
 
 def _diagram(study: Arrangements) -> Figure | None:
-    names = [name for name in ("PF", "PB") if study.arrangements[name].V is not None]
+    names = [name for name in ("PF", "PB") if name in study.ranking]
     if not names:
         return None
     if study.case is None and study.alpha_hp is None and study.q == 1:
@@ -37,15 +41,16 @@ def _diagram(study: Arrangements) -> Figure | None:
         figure = new_figure(3 + 4 * len(names), 5)
         for axes, name in zip(figure.subplots(1, len(names), squeeze=False)[0], names, strict=True):
             draw_extended(axes, study, name)
-            if P_HP := study.arrangements[name].P_HP:
-                axes.set_title(f"{axes.get_title()}, {P_HP / 1e5:.3g} bar")
+            if study.case and (P_HP := study.arrangements[name].P_HP):
+                axes.set_title(f"{axes.get_title()}, {Shown(study.case).text('P', P_HP, 3)}")
     add_legend(figure)
     return figure
 
 
 def _ranking(study: Arrangements) -> Figure:
     figure = new_figure(8, 4.5)
-    axes = figure.add_subplot(xlabel="Saving against the better of DS and IS [%]")
+    against = "the better of DS and IS" if len(study.products) == 3 else "a single column"
+    axes = figure.add_subplot(xlabel=f"Saving against {against} [%]")
     entries = [study.arrangements[name] for name in study.ranking]
     series = {"shortcut, in vapour": (IDEAL, [entry.saving for entry in entries])}
     if study.ranking_rigorous:
@@ -142,9 +147,28 @@ def reversible_figure(study: Arrangements) -> Figure | None:
     return figure
 
 
+def _entropy(study: Arrangements) -> Figure | None:
+    return entropy_figure(study) if len(study.products) == 3 else None
+
+
+def _scheme(study: Arrangements) -> Figure:
+    name, figure = winner_of(study), new_figure(7, 5)
+    axes = figure.add_subplot(title=f"The best arrangement, {name}: {TITLES[name]}")
+    entry, notes = study.arrangements[name], dict[str, str]()
+    if study.case:
+        shown = Shown(study.case)
+        for part, section in (entry.rigorous or entry).sections.items():
+            notes.setdefault(part[:2], literal(shown.text("P", section.pressure or 0, 4)))
+        key = key_to_letters(study.case, study.letters, products=False)
+        figure.legend([], [], loc="outside lower center", title=key, title_fontsize="small")
+    draw_scheme(axes, name, study.products, notes)
+    return figure
+
+
 VIEWS = {
+    "scheme": _scheme,
     "diagram": _diagram,
     "ranking": _ranking,
-    "entropy": entropy_figure,
+    "entropy": _entropy,
     "reversible": reversible_figure,
 }

@@ -40,7 +40,9 @@ def _profiles(column: ColumnResult) -> Figure:
         temperature.plot(shown.array("T", profile.T), stage, marker + "-", color=colour)
         V, L, unit = _flows(shown, profile)
         lines = flows.plot(V, stage, marker + "-", L, stage, marker + "--", color=colour)
-    figure.legend(liquids[0].lines, map(literal, column.components), loc="outside lower center", ncols=6)
+    figure.legend(
+        liquids[0].lines, map(literal, column.components), loc="outside lower center", ncols=6
+    )
     liquids[0].set(ylabel="stage", ylim=(column.stages + 0.5, 0.5))
     liquids[0].yaxis.set_major_locator(MaxNLocator(integer=True))
     temperature.set_xlabel(shown.label("temperature", "T"))
@@ -71,7 +73,9 @@ def _mark_parts(column: ColumnResult, panels: tuple[Axes, ...]) -> None:
         if wall := column.case.wall:
             axes.axhspan(wall.first - 0.5, wall.last + 0.5, color="0.95", zorder=-1)
     for stage, own in names.items():
-        panels[-1].text(1.02, stage, ", ".join(own), transform=panels[-1].get_yaxis_transform(), va="center")
+        panels[-1].text(
+            1.02, stage, ", ".join(own), transform=panels[-1].get_yaxis_transform(), va="center"
+        )
 
 
 VIEWS: dict[str, Callable[[ColumnResult], Figure | None]] = {

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 
 from vminlab.ideal import IdealFeed, vmin_points
 from vminlab.ideal.multi_effect import SCHEMES
-from vminlab.ideal.products import MIDDLE, TOP, three_products
+from vminlab.ideal.products import MIDDLE, TOP, products_of_feed
 from vminlab.report.figures import COLOURS, IDEAL
 from vminlab.report.plots.ideal_diagram import GREY, HALO, draw_diagram
 from vminlab.studies.arrangements import Arrangements
@@ -85,7 +85,9 @@ def _cuts(study: Arrangements, feed: IdealFeed) -> list[tuple[int, int]]:
     """The keys between the products at the first column's α, if they hold several components."""
     if len(feed.groups) == len(study.products):
         return []
-    products = three_products(IdealFeed(study.alpha, study.feed, study.q), "/".join(study.products))
+    products = products_of_feed(
+        IdealFeed(study.alpha, study.feed, study.q), "/".join(study.products)
+    )
     return [products.keys(feed.alpha, cut, cut + 1) for cut in (TOP, MIDDLE)]
 
 

@@ -1,6 +1,6 @@
 """A drawing of a shell, with its stages, its flows and its products."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -48,9 +48,16 @@ def drawing(column: ColumnResult) -> Figure:
             left.append(_Label(_height(column, stream.stage), text, FEED, True))
     for each in case.side_duties:
         text = f"stage {each.stage}: {shown.duty(abs(each.duty) / (case.feed_rate or 1))}"
-        right.append(_Label(_height(column, each.stage), text, IDEAL if each.duty > 0 else REAL, each.duty > 0))
+        right.append(
+            _Label(
+                _height(column, each.stage), text, IDEAL if each.duty > 0 else REAL, each.duty > 0
+            )
+        )
     if case.wall:
-        for stage, phase, split in ((case.wall.first, "liquid", column.liquid_split), (case.wall.last, "vapour", column.vapour_split)):
+        for stage, phase, split in (
+            (case.wall.first, "liquid", column.liquid_split),
+            (case.wall.last, "vapour", column.vapour_split),
+        ):
             edge = _height(column, stage + (0.5 if phase == "vapour" else -0.5))
             text = f"wall {'to' if phase == 'vapour' else 'from'} stage {stage}\n{split:.1%} of the {phase} to the feed side"
             left.append(_Label(edge, text, "0.45", False))
@@ -88,26 +95,49 @@ def _draw_end(axes: Axes, column: ColumnResult, is_top: bool, text: str) -> None
         return
     colour = REAL if is_top else IDEAL
     axes.add_patch(Circle((1.2, y), 0.17, fc="white", ec=colour, lw=1.5, zorder=3))
-    axes.plot(1.2 + np.array([-0.11, -0.04, 0.04, 0.11]), y + np.array([-0.07, 0.07, -0.07, 0.07]), color=colour, zorder=4)
+    axes.plot(
+        1.2 + np.array([-0.11, -0.04, 0.04, 0.11]),
+        y + np.array([-0.07, 0.07, -0.07, 0.07]),
+        color=colour,
+        zorder=4,
+    )
     axes.plot([1.2, 1.2], [y, end], color="black", linewidth=1)
     _arrow(axes, (1.2, end), (HALF, end), "black")
     name, duty, ratio = (
-        (f"{case.condenser} condenser", column.Q_condenser, f"reflux ratio {column.reflux_ratio:.3g}")
+        (
+            f"{case.condenser} condenser",
+            column.Q_condenser,
+            f"reflux ratio {column.reflux_ratio:.3g}",
+        )
         if is_top
         else ("reboiler", column.Q_reboiler, f"boil-up ratio {column.boilup_ratio:.3g}")
     )
-    axes.text(-0.2, y, literal(f"{name}: {shown.duty(duty)}") + f"\n{ratio}", ha="right", va="center", size="small", color=colour)
+    axes.text(
+        -0.2,
+        y,
+        literal(f"{name}: {shown.duty(duty)}") + f"\n{ratio}",
+        ha="right",
+        va="center",
+        size="small",
+        color=colour,
+    )
 
 
 def _draw_labels(axes: Axes, labels: list[_Label], side: int) -> None:
     labels, low, span = sorted(labels), 0.1, HEIGHT - 0.2
     wanted = np.array([(label.y - low) / span for label in labels])
-    places = low + span * spread(wanted, min(LABEL_HEIGHT / span, 1 / len(labels))) if labels else ()
+    places = (
+        low + span * spread(wanted, min(LABEL_HEIGHT / span, 1 / len(labels))) if labels else ()
+    )
     for label, y in zip(labels, places, strict=True):
         near, bend = (side * HALF, label.y), (side * (HALF + 0.4), label.y)
         far = side * REACH, y
         is_note = label.colour == "0.45"
-        style = {"color": label.colour, "linewidth": 0.7 if is_note else 1, "linestyle": ":" if is_note else "-"}
+        style: dict[str, Any] = {
+            "color": label.colour,
+            "linewidth": 0.7 if is_note else 1,
+            "linestyle": ":" if is_note else "-",
+        }
         if is_note:
             axes.plot(*zip((0, label.y), bend, far, strict=True), **style)
         elif label.enters:
@@ -116,17 +146,39 @@ def _draw_labels(axes: Axes, labels: list[_Label], side: int) -> None:
         else:
             axes.plot(*zip(near, bend, strict=True), **style)
             _arrow(axes, bend, far, label.colour)
-        axes.text(side * (REACH + 0.08), y, label.text, ha="left" if side > 0 else "right", va="center", size="small", color=label.colour)
+        axes.text(
+            side * (REACH + 0.08),
+            y,
+            label.text,
+            ha="left" if side > 0 else "right",
+            va="center",
+            size="small",
+            color=label.colour,
+        )
 
 
 def _arrow(axes: Axes, start: tuple[float, float], end: tuple[float, float], colour: str) -> None:
-    axes.annotate("", end, start, arrowprops={"arrowstyle": "-|>", "color": colour, "shrinkA": 0, "shrinkB": 0})
+    axes.annotate(
+        "",
+        end,
+        start,
+        arrowprops={"arrowstyle": "-|>", "color": colour, "shrinkA": 0, "shrinkB": 0},
+    )
 
 
 def _describe(column: ColumnResult, name: str, stream: Stream) -> str:
     shown = Shown(column.case)
-    percent, place = shown.percent(stream.x), f", stage {stream.stage}" * (name not in (TOP, BOTTOM))
+    percent, place = (
+        shown.percent(stream.x),
+        f", stage {stream.stage}" * (name not in (TOP, BOTTOM)),
+    )
     main = [k for k in np.argsort(-percent)[:MOST_NAMED].tolist() if percent[k] >= 0.05]
-    lines = [f"{name[:LONGEST_NAME]}{place}", f"{shown.flow(stream.flow, stream.x)}, {shown.text('T', stream.T, 4)}"]
-    lines += [f"{percent[k]:.4g} {PERCENT[shown.bases[0]]} {column.components[k][:LONGEST_NAME]}" for k in main]
+    lines = [
+        f"{name[:LONGEST_NAME]}{place}",
+        f"{shown.flow(stream.flow, stream.x)}, {shown.text('T', stream.T, 4)}",
+    ]
+    lines += [
+        f"{percent[k]:.4g} {PERCENT[shown.bases[0]]} {column.components[k][:LONGEST_NAME]}"
+        for k in main
+    ]
     return "\n".join(map(literal, lines))

@@ -24,14 +24,22 @@ def heat_map(column: ColumnResult) -> Figure | None:
     colours = ["#08306b", "#2166ac", "#4393c3", "#92c5de", "#d1e5f0", "#eef4f8"]
     bands = axes.contourf(found.liquid, found.vapour, excess, LEVELS, colors=colours)
     figure.colorbar(bands, label="Heat above the least, at the same purities [%]")
-    axes.plot(*found.best, "*", color="white", markeredgecolor="black", markersize=13, label="least heat")
+    axes.plot(
+        *found.best, "*", color="white", markeredgecolor="black", markersize=13, label="least heat"
+    )
     own = np.array([column.liquid_split, column.vapour_split])
     if abs(own - found.best).max() > 2e-3:
         axes.plot(*own, "o", color="white", markeredgecolor="black", label="this column")
     shown = [np.array([found.best, own])]
     shown.append(np.stack((found.liquid, found.vapour), axis=-1)[np.isfinite(found.excess)])
     if found.ideal is not None:
-        axes.plot(*found.ideal.T, "o-", color=IDEAL, markersize=4, label="Underwood's optimum, with endless stages")
+        axes.plot(
+            *found.ideal.T,
+            "o-",
+            color=IDEAL,
+            markersize=4,
+            label="Underwood's optimum, with endless stages",
+        )
         shown.append(found.ideal)
     low, high = np.vstack(shown).min(axis=0), np.vstack(shown).max(axis=0)
     xlim, ylim = np.column_stack((low - 0.02, high + 0.02)).clip(0, 1)

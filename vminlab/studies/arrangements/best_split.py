@@ -1,11 +1,13 @@
 """A scheme's rigorous columns at one high pressure, with η at the least heat."""
 
 from dataclasses import replace
+from functools import cache, partial
 
 from vminlab.bridge.column_result import ColumnResult
 from vminlab.errors import NoSolutionError
 from vminlab.ideal.minimax import minimax
 from vminlab.ideal.multi_effect import Scheme, supply_lines
+from vminlab.ideal.two_products import balanced
 from vminlab.specs import Spec
 from vminlab.studies.arrangements.train import Builder, Train, Unit
 
@@ -20,6 +22,11 @@ def at_best_split(builder: Builder, scheme: Scheme, P_HP: float | None) -> Train
     def build(specs: tuple[Spec, Spec]) -> Train:
         return builder.train(scheme, P_HP, builder.first(scheme, P_HP, specs))
 
+    if scheme.first == "alone":
+        return builder.shared_out(scheme, P_HP, 1.0)
+    if len(builder.products.names) == 2:
+        shared = cache(partial(builder.shared_out, scheme, P_HP))
+        return shared(balanced(lambda share: supply_lines(scheme, shared(share).duties), TOLERANCE))
     upper_peak, preferred, lower_peak = builder.sharp_specs(scheme, P_HP)
     if scheme.first != "prefractionator":
         return build(upper_peak if scheme.first == "direct" else lower_peak)

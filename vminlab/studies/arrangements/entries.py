@@ -8,35 +8,70 @@ import numpy as np
 from vminlab.arrays import Array
 from vminlab.data.multi_effect import USES_OF_EXCESS
 from vminlab.errors import NoSolutionError
+from vminlab.ideal import two_products
 from vminlab.ideal.coupled import petlyuk
 from vminlab.ideal.entropy import SecondLaw, of_design, unmixing
 from vminlab.ideal.feed import IdealFeed
-from vminlab.ideal.multi_effect import Design, case_of, excess_of, extended_lines
+from vminlab.ideal.multi_effect import (
+    SCHEMES,
+    Design,
+    Scheme,
+    case_of,
+    design,
+    excess_of,
+    extended_lines,
+)
 from vminlab.ideal.one_pressure import COUPLED
 from vminlab.ideal.products import NONE, Products
 from vminlab.ideal.reversible import reversible_column
-from vminlab.studies.arrangements.result import TEN, Arrangement, Arrangements, Section
+from vminlab.ideal.two_products import TwoProducts, share_of
+from vminlab.studies.arrangements.result import (
+    CONVENTIONAL,
+    FOR_TWO,
+    TEN,
+    Arrangement,
+    Arrangements,
+    Section,
+)
 
 TIE = 1e-9  # figures within this ratio share a rank
 LEAST_MIXING = 1e-8  # in units of R
 _NEARLY_PURE = "The feed is all but pure, so its entropy figures may be lost in rounding."
 
 
-def design_entry(products: Products, design: Design, gap: float = 0.0) -> Arrangement:
+def schemes_for(products: Products) -> dict[str, Scheme]:
+    return SCHEMES if len(products.names) == 3 else two_products.SCHEMES
+
+
+def at_least_vapour(
+    scheme: Scheme, products: Products, q: float, alpha: Mapping[str, Array]
+) -> Design:
+    if len(products.names) == 3:
+        return design(scheme, products, q, alpha)
+    return TwoProducts(products, q).best(scheme, alpha)
+
+
+def design_entry(products: Products, found: Design, gap: float = 0.0) -> Arrangement:
     """A two-column scheme. `gap` is the coldness across the exchanger that joins its columns."""
-    scheme, excess = design.scheme, excess_of(design.scheme, design.duties)
+    scheme, excess = found.scheme, excess_of(found.scheme, found.duties)
+    if len(products.names) == 3:
+        entry = _entry(found.V, of_design(products, found, gap))
+    else:
+        first = found.splits["C1"]
+        share = share_of(scheme, products, first.top, first.bottom) if scheme.heat else None
+        entry = Arrangement(V=found.V, share=share)
     entry = replace(
-        _entry(design.V, of_design(products, design, gap)),
+        entry,
         limiting=tuple(name for name, spare in excess.items() if not spare),
         sections={
-            name: Section(_own_alpha(products, design, name), split.V_boilup, excess[name])
-            for name, split in design.splits.items()
+            name: Section(_own_alpha(products, found, name), split.V_boilup, excess[name])
+            for name, split in found.splits.items()
         },
     )
     if scheme.first != "prefractionator":
         return entry
-    lines = extended_lines(products, design)
-    entry = replace(entry, eta=design.eta, eta_range=design.eta_range, lines=lines)
+    lines = extended_lines(products, found)
+    entry = replace(entry, eta=found.eta, eta_range=found.eta_range, lines=lines)
     if scheme.heat is None:
         return entry
     case, note = case_of(excess), None
@@ -47,7 +82,9 @@ def design_entry(products: Products, design: Design, gap: float = 0.0) -> Arrang
 
 def coupled_entries(feed: IdealFeed, products: Products) -> dict[str, Arrangement]:
     """The Petlyuk column and the other arrangements that have one pressure and one α."""
-    entries = {}
+    entries: dict[str, Arrangement] = {}
+    if len(products.names) < 3:
+        return entries
     for name, arrange in COUPLED.items():
         try:
             found = arrange(products, feed.alpha, feed.q)
@@ -63,9 +100,10 @@ def coupled_entries(feed: IdealFeed, products: Products) -> dict[str, Arrangemen
 
 
 def ranked(feed: IdealFeed, products: Products, entries: Mapping[str, Arrangement]) -> Arrangements:
-    """The result, with savings and ranks. DS or IS must be feasible."""
+    """The result, with savings and ranks. A conventional scheme must be feasible."""
     V = {name: entry.V for name, entry in entries.items() if entry.V is not None}
-    saving, rank = savings(V), ranks({name: V[name] for name in TEN if name in V})
+    contenders = TEN if len(products.names) == 3 else FOR_TWO
+    saving, rank = savings(V), ranks({name: V[name] for name in contenders if name in V})
     profile = reversible_column(products, feed.alpha, feed.q).profile() if "reversible" in V else {}
     return Arrangements(
         letters=feed.letters,
@@ -77,16 +115,16 @@ def ranked(feed: IdealFeed, products: Products, entries: Mapping[str, Arrangemen
         ranking=tuple(rank),
         arrangements={
             name: replace(entries[name], saving=saving.get(name), rank=rank.get(name))
-            for name in dict.fromkeys((*TEN, *entries))
+            for name in dict.fromkeys((*contenders, *entries))
         },
         reversible_profile=profile,
-        warnings=(_NEARLY_PURE,) * (unmixing(products) < LEAST_MIXING),
+        warnings=(_NEARLY_PURE,) * (contenders is TEN and unmixing(products) < LEAST_MIXING),
     )
 
 
 def savings(needs: Mapping[str, float]) -> dict[str, float]:
-    """Each one's saving in percent against the better of DS and IS, if there is either."""
-    conventional = [needs[name] for name in ("DS", "IS") if name in needs]
+    """Each one's saving in percent against the best conventional scheme, if there is one."""
+    conventional = [needs[name] for name in CONVENTIONAL if name in needs]
     return {name: 100 * (1 - needs[name] / min(conventional)) for name in needs if conventional}
 
 
@@ -108,10 +146,10 @@ def _entry(V: float, account: SecondLaw) -> Arrangement:
     return Arrangement(V=V, entropy=account.entropy, V_over_reversible=ratio)
 
 
-def _own_alpha(products: Products, design: Design, name: str) -> Array:
-    split = design.splits[name]
+def _own_alpha(products: Products, found: Design, name: str) -> Array:
+    split = found.splits[name]
     own = products.product != NONE
     if name != "C1":
-        cut = design.scheme.cut(name)
+        cut = found.scheme.cut(name)
         own = np.isin(products.product, (cut, cut + 1))
     return np.where(own, split.alpha / split.alpha[own].min(), np.nan)

@@ -1,4 +1,4 @@
-"""A real mixture's three products, from its cuts or from groups of letters."""
+"""A real mixture's two or three products, from its cuts or from groups of letters."""
 
 from vminlab.bridge.cut_advice import example_cuts
 from vminlab.bridge.sharp_split import by_volatility
@@ -7,15 +7,15 @@ from vminlab.case.products import between, cuts_in_order, products_of, spell_cut
 from vminlab.case.wording import listed
 from vminlab.errors import InputError
 from vminlab.ideal.feed import IdealFeed
-from vminlab.ideal.products import Products, three_products
+from vminlab.ideal.products import Products, products_of_feed
 
 
 def grouped(case: Case, feed: IdealFeed, grouping: str | None) -> Products:
     """The products that `grouping` names, or else those of the case's cuts."""
     if grouping is None and case.cuts:
-        return three_products(feed, _grouping_of(case, feed))
+        return products_of_feed(feed, _grouping_of(case, feed))
     try:
-        return three_products(feed, grouping)
+        return products_of_feed(feed, grouping)
     except InputError as error:
         if len(feed.groups) < 3:
             raise
@@ -26,17 +26,17 @@ def grouped(case: Case, feed: IdealFeed, grouping: str | None) -> Products:
         ) from error
 
 
-def require_two_cuts(case: Case) -> None:
-    if len(case.cuts) != 2:
+def require_few_cuts(case: Case) -> None:
+    if len(case.cuts) > 2:
         cuts = listed((spell_cut(case, keys) for keys in case.cuts), "and")
         raise InputError(
-            f"Arrangements make three products, and `cuts` makes {len(case.cuts) + 1}: {cuts}. "
-            "Give two cuts, in the case or with --cuts."
+            f"Arrangements make two or three products, and `cuts` makes {len(case.cuts) + 1}: {cuts}. "
+            "Give one or two cuts, in the case or with --cuts, or see `vminlab sequences`."
         )
 
 
 def _grouping_of(case: Case, feed: IdealFeed) -> str:
-    require_two_cuts(case)
+    require_few_cuts(case)
     order = by_volatility(case, feed.alpha)
     for light, heavy in cuts_in_order(case, order):
         if shared := between((light, heavy), order):

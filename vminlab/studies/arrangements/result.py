@@ -9,6 +9,10 @@ from vminlab.result import Result
 
 TEN = ("DS", "IS", "P", "Petlyuk", "DSF", "DSB", "ISF", "ISB", "PF", "PB")
 """The arrangements that are ranked. The others are there for the second law."""
+FOR_TWO = ("single", "FS", "LSF", "LSB")
+"""Those for two products."""
+CONVENTIONAL = ("DS", "IS", "single")
+"""Savings are against the best of these."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +48,8 @@ class RigorousSection:
     T_bottom: float
     top: Array
     bottom: Array
+    reflux_ratio: float | None = None
+    feed_stage: int | None = None
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -51,12 +57,15 @@ class Rigorous:
     """An arrangement by rigorous columns, or the `reason` why there is no figure.
 
     `closure` is what its overall energy balance leaves over, as a share of the heat supplied.
+    `Q_shared` passes from the high-pressure condenser to the low-pressure reboiler.
     """
 
     reason: str | None = None
     saving: float | None = None
     rank: int | None = None
     Q_cooling: float | None = None
+    Q_shared: float | None = None
+    share: float | None = None
     closure: float | None = None
     eta: float | None = None
     case: int | None = None
@@ -73,6 +82,8 @@ class Arrangement:
     `entropy` is the relative entropy production. `eta` is the prefractionator's distillate, and
     `eta_range` all that is as good. `lines` are rows of η and the top vapour of C1, C21 and C22.
     `T_steam` and `T_cooling` lie one approach beyond the hottest reboiler and coldest condenser.
+    `Q_shortcut` is V times the heats of vaporisation in the reboilers that take outside heat.
+    With two products, `share` is the first column's: of the feed in FS, or of the light product.
     """
 
     V: float | None = None
@@ -84,6 +95,7 @@ class Arrangement:
     note: str | None = None
     eta: float | None = None
     eta_range: tuple[float, float] | None = None
+    share: float | None = None
     case: int | None = None
     limiting: tuple[str, ...] = ()
     options: tuple[str, ...] = ()
@@ -93,13 +105,14 @@ class Arrangement:
     approach: float | None = None
     T_steam: float | None = None
     T_cooling: float | None = None
+    Q_shortcut: float | None = None
     Q_rigorous: float | None = None
     rigorous: Rigorous | None = field(default=None, repr=False)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Arrangements(Result):
-    """Every arrangement by name. `ranking` lists the feasible ones of the ten, best first.
+    """Every arrangement by name. `ranking` lists the feasible ones that are ranked, best first.
 
     `alpha` is the feed's at the low pressure. `reversible_profile` gives each section of the
     reversible Petlyuk column as rows of (Σαx, V). Only a real mixture has a `case`.
@@ -122,3 +135,8 @@ class Arrangements(Result):
     components: tuple[str, ...] | None = None
     fluid: FluidRecord | None = field(default=None, repr=False)
     case: Case | None = field(default=None, repr=False)
+
+    @property
+    def contenders(self) -> tuple[str, ...]:
+        """All that are ranked where they are feasible."""
+        return TEN if len(self.products) == 3 else FOR_TWO

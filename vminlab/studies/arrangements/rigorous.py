@@ -1,20 +1,27 @@
-"""The ten arrangements again, by rigorous columns that are matched in heat."""
+"""The ranked arrangements again, by rigorous columns that are matched in heat."""
 
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import combinations
 
+import numpy as np
+
 from vminlab.bridge.fluid.protocol import LIQUID
+from vminlab.bridge.mixture import doubts, feed_of
 from vminlab.bridge.points import said_once
+from vminlab.bridge.shell.products import Shells, purity_specs
+from vminlab.bridge.shell.simulate import shell_result
+from vminlab.case.products import Product
 from vminlab.case.wording import listed
 from vminlab.errors import NoSolutionError
-from vminlab.ideal.multi_effect import SCHEMES, Scheme, case_of, excess_of, supply_lines
-from vminlab.ideal.products import TOP, Products
+from vminlab.ideal.multi_effect import Scheme, case_of, excess_of, supply_lines
+from vminlab.ideal.products import Products
+from vminlab.ideal.two_products import share_of
 from vminlab.result import Progress
 from vminlab.studies.arrangements.best_split import at_best_split
-from vminlab.studies.arrangements.entries import ranks, savings
+from vminlab.studies.arrangements.entries import ranks, savings, schemes_for
 from vminlab.studies.arrangements.pressures import Plant
-from vminlab.studies.arrangements.result import TEN, Arrangements, Rigorous, RigorousSection
+from vminlab.studies.arrangements.result import Arrangements, Rigorous, RigorousSection
 from vminlab.studies.arrangements.shortcut import too_cold
 from vminlab.studies.arrangements.train import Builder, Train, Unit
 
@@ -31,18 +38,18 @@ def check_rigorously(
     builder, warnings = Builder(plant, products, H), list(shortcut.warnings)
     checks, heat = {}, {}
     own: list[tuple[str, str]] = []
-    for done, name in enumerate(TEN):
+    for done, name in enumerate(shortcut.contenders):
         if progress:
-            progress(done, len(TEN))
+            progress(done, len(shortcut.contenders))
         entry = shortcut.arrangements[name]
         if entry.V is None:
             checks[name] = Rigorous(reason=entry.reason)
             continue
         try:
             if name == "Petlyuk":
-                train = _highest_peak(builder)
+                train = _wall_column(builder)
             else:
-                train = _at_approach(builder, SCHEMES[name], entry.P_HP)
+                train = _at_approach(builder, schemes_for(products)[name], entry.P_HP)
             heat[name], checks[name] = _account(builder, train)
         except NoSolutionError as error:
             checks[name] = Rigorous(reason=str(error))
@@ -68,11 +75,18 @@ def check_rigorously(
     )
 
 
-def _highest_peak(builder: Builder) -> Train:
-    """What stands for the Petlyuk column: the harder of the two sharp splits, by its heat."""
-    scheme = SCHEMES["P"]
-    peaks = [builder.first(scheme, None, specs) for specs in builder.sharp_specs(scheme, None)[::2]]
-    return Train(scheme, {"C1": max(peaks, key=lambda unit: unit.duties[0])}, None)
+def _wall_column(builder: Builder) -> Train:
+    """The Petlyuk column, at the splits of least heat. Given `stages` count twice, for one shell."""
+    plant, parts = builder.plant, builder.products
+    K = feed_of(plant.case, plant.mixture).K
+    groups = [Product(tuple(np.flatnonzero(parts.product == k).tolist()), ()) for k in range(3)]
+    specs = purity_specs(plant.case, groups, 1 - plant.case.epsilon)
+    case = replace(plant.case, specs=specs, condenser="total", feed_rate=None)
+    shells = Shells(case, plant.mixture, [parts.keys(K, k, k + 1) for k in parts.cuts], K)
+    found = shells.of_length(2 * case.stages) if case.stages else shells.ever_longer()[0][-1]
+    column, shared = shell_result(found, plant.mixture, 0), doubts(case, plant.mixture)
+    own = tuple(warning for warning in column.warnings if warning not in shared)
+    return Train(Scheme("alone"), {"C1": Unit(column, 1.0, own)}, None)
 
 
 def _at_approach(builder: Builder, scheme: Scheme, P_HP: float | None) -> Train:
@@ -101,16 +115,19 @@ def _approach(train: Train) -> float | None:
 def _account(builder: Builder, train: Train) -> tuple[float, Rigorous]:
     """The heat from outside, and where it goes."""
     scheme, duties = train.scheme, train.duties
-    if len(duties) == 1:
-        (heat, cooling), excess = duties["C1"], {"C1": 0.0}
-    else:
-        heat, excess = max(supply_lines(scheme, duties)), excess_of(scheme, duties, 0.0)
-        cooling = sum(duties[chain[-1]][1] + excess[chain[-1]] for chain in scheme.chains)
-    has_eta = "C21" in duties
+    heat, excess = max(supply_lines(scheme, duties)), excess_of(scheme, duties, 0.0)
+    cooling = sum(duties[chain[-1]][1] + excess[chain[-1]] for chain in scheme.chains)
+    first, has_eta = train.units["C1"], "C21" in duties
+    fed = builder.H if scheme.second else first.column.H_feed
+    is_shared_out = scheme.heat and len(builder.products.names) == 2
     return heat, Rigorous(
         Q_cooling=cooling,
-        closure=abs(builder.H + heat - cooling - _product_enthalpy(builder.plant, train)) / heat,
-        eta=train.units["C1"].column.D if has_eta else None,
+        Q_shared=duties[scheme.driven][0] + excess[scheme.driven] if scheme.heat else None,
+        share=share_of(scheme, builder.products, first.top, first.bottom)
+        if is_shared_out
+        else None,
+        closure=abs(fed + heat - cooling - _product_enthalpy(builder.plant, train)) / heat,
+        eta=first.column.D if has_eta else None,
         case=case_of(excess_of(scheme, duties, BALANCED)) if has_eta and scheme.heat else None,
         P_HP=train.P_HP,
         approach=_approach(train),
@@ -120,20 +137,19 @@ def _account(builder: Builder, train: Train) -> tuple[float, Rigorous]:
 
 def _product_enthalpy(plant: Plant, train: Train) -> float:
     """What leaves, from new bubble-point flashes: nothing of the columns' own enthalpies."""
-    scheme, total = train.scheme, 0.0
-    passed_on = {("C1", scheme.cut(name) != TOP) for name in train.units if name != "C1"}
-    for name, streams in train.ends.items():
-        for end, P in enumerate(plant.pressures(scheme, name, train.P_HP)):
-            if (name, end) not in passed_on:
-                total += float(streams[end].sum() * plant.flash(streams[end], P).H[LIQUID, 0])
-    return total
+    return sum(
+        unit.size * each.flow * float(plant.flash(each.x, each.P).H[LIQUID, 0])
+        for name, unit in train.units.items()
+        for end, each in enumerate(unit.column.products.values())
+        if name != "C1" or end not in train.scheme.passed_on
+    )
 
 
 def _section(unit: Unit, excess: float) -> RigorousSection:
     column = unit.column
     return RigorousSection(
-        column.case.pressure, column.stages, column.q, *unit.duties, excess,
-        column.T_top, column.T_bottom, unit.top, unit.bottom,
+        column.case.pressure, column.stages, column.q, *unit.duties, excess, column.T_top,
+        column.T_bottom, unit.top, unit.bottom, column.reflux_ratio, column.feed_stage,
     )  # fmt: skip
 
 

@@ -9,9 +9,9 @@ from vminlab.arrays import Array
 from vminlab.bridge.fluid.protocol import LIQUID, VAPOUR, R
 from vminlab.errors import NoSolutionError
 from vminlab.ideal.feed import IdealFeed
-from vminlab.ideal.multi_effect import Design, Scheme, design
+from vminlab.ideal.multi_effect import Design, Scheme
 from vminlab.ideal.products import BOTTOM, MIDDLE, TOP, Products
-from vminlab.studies.arrangements.entries import design_entry
+from vminlab.studies.arrangements.entries import at_least_vapour, design_entry
 from vminlab.studies.arrangements.pressures import Ends, Plant
 from vminlab.studies.arrangements.result import Arrangement
 
@@ -41,7 +41,7 @@ def _settle(
     plant: Plant, scheme: Scheme, feed: IdealFeed, products: Products
 ) -> tuple[Design, float | None]:
     """The first column's split sets the pressure and each α, and they set the split: repeat."""
-    found = design(scheme, products, feed.q, dict.fromkeys(scheme.sections, feed.alpha))
+    found = at_least_vapour(scheme, products, feed.q, dict.fromkeys(scheme.sections, feed.alpha))
     top, bottom = found.splits["C1"].top, found.splits["C1"].bottom
     damping, last_move = 1.0, inf
     for _ in range(MAX_ROUNDS):
@@ -51,7 +51,7 @@ def _settle(
             name: plant.K(sum(ends[name], 0 * top), _mean(plant, scheme, name, P_HP), split.q)
             for name, split in found.splits.items()
         }
-        found = design(scheme, products, feed.q, alpha)
+        found = at_least_vapour(scheme, products, feed.q, alpha)
         first = found.splits["C1"]
         move = float(np.abs(first.top - top).sum())
         if move <= SETTLED:
@@ -71,7 +71,9 @@ def _ends(scheme: Scheme, products: Products, top: Array, bottom: Array) -> Ends
     ends = {"C1": (top, bottom)}
     for name in scheme.second:
         cut = scheme.cut(name)
-        fed = top if cut == TOP else bottom
+        fed = products.z - top - bottom  # what bypasses the first column
+        if passed := scheme.passed_on:
+            fed = (top, bottom)[passed[0 if name == "C21" else -1]]
         ends[name] = fed * (products.product == cut), fed * (products.product == cut + 1)
     return ends
 
@@ -90,7 +92,8 @@ def _require_no_azeotrope(
 ) -> None:
     """A column's keys must keep their order of volatility at its ends, and in their products."""
     scheme = found.scheme
-    first = {"direct": (TOP, MIDDLE), "indirect": (MIDDLE, BOTTOM)}.get(scheme.first, (TOP, BOTTOM))
+    pairs = {"prefractionator": (TOP, BOTTOM), "indirect": (MIDDLE, BOTTOM)}
+    first = pairs.get(scheme.first, (TOP, MIDDLE))
     for name, streams in _outlets(found, products).items():
         pair = first if name == "C1" else (scheme.cut(name), scheme.cut(name) + 1)
         light, heavy = products.keys(found.splits[name].alpha, *pair)
@@ -127,8 +130,13 @@ def _with_temperatures(
             entry.sections[name], pressure=P_top, T_top=T_top, T_bottom=T_bottom
         )
         hottest, coldest = max(hottest, T_bottom), min(coldest, T_top)
+    heat = 0.0
+    for name, *_ in scheme.chains:
+        H = plant.flash(ends[name][1], plant.pressures(scheme, name, P_HP)[1]).H[:, 0]
+        heat += (sections[name].V_min + sections[name].excess) * float(H[VAPOUR] - H[LIQUID])
     return replace(
         entry,
+        Q_shortcut=heat,
         sections=sections,
         P_HP=P_HP,
         approach=approach,

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from itertools import combinations
 from math import log
 
 import numpy as np
@@ -18,7 +19,8 @@ from vminlab.bridge.translate import letters_of
 from vminlab.case.model import Case
 from vminlab.errors import NoSolutionError
 from vminlab.ideal.multi_effect import Duties, Scheme
-from vminlab.ideal.products import BOTTOM, MIDDLE, TOP, Products
+from vminlab.ideal.products import TOP, Products
+from vminlab.specs import BOTTOM as BOTTOMS
 from vminlab.specs import Spec
 from vminlab.studies.arrangements.pressures import Ends, Plant
 
@@ -39,7 +41,7 @@ class Unit:
 
     @property
     def bottom(self) -> Array:
-        return self.size * (1 - self.column.D) * self.column.x_bottom
+        return self.size * self.column.products[BOTTOMS].flow * self.column.x_bottom
 
     @property
     def duties(self) -> tuple[float, float]:
@@ -87,13 +89,28 @@ class Builder:
             units[name] = self._solve(name, flows, H, pressures, specs)
         return Train(scheme, units, P_HP)
 
+    def shared_out(self, scheme: Scheme, P_HP: float | None, share: float) -> Train:
+        """The columns for two products. The first has this share of the feed, or of the top."""
+        z, specs = self.products.z, self.sharp_specs(scheme, P_HP)[0]
+        if scheme.first == "light":
+            D = share * float(self.products.flows(TOP).sum())
+            first = self.first(scheme, P_HP, (specs[1], Spec("D", D)))
+            flows, H = first.bottom, first.column.H_bottom
+        else:
+            first, flows, H = replace(self.first(scheme, P_HP, specs), size=share), z, self.H
+        units = {"C1": first}
+        for name in scheme.second:
+            unit = self._solve(name, flows, H, self.plant.pressures(scheme, name, P_HP), specs)
+            units[name] = unit if scheme.passed_on else replace(unit, size=1 - share)
+        return Train(scheme, units, P_HP)
+
     def sharp_specs(self, scheme: Scheme, P_HP: float | None) -> list[tuple[Spec, Spec]]:
-        """The first column's specs at its first peak, its preferred split and its second peak."""
+        """The first column's specs at its first peak, its preferred split and any second peak."""
         feed = self._feed(self.products.z, self.H, self.plant.pressures(scheme, "C1", P_HP))
-        if not self.products.in_order(feed.K, TOP, MIDDLE):
+        if not self.products.in_order(feed.K, *self.products.cuts):
             raise NoSolutionError("The products change their order of volatility in C1.")
         splits, letters = sharp_splits(self.plant.case, feed), letters_of(feed.K)
-        pairs = (TOP, MIDDLE), (TOP, BOTTOM), (MIDDLE, BOTTOM)
+        pairs = combinations(range(len(self.products.names)), 2)
         keys = [self.products.keys(feed.K, *pair) for pair in pairs]
         return [splits[letters[light] + letters[heavy]] for light, heavy in keys]
 

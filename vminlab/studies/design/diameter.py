@@ -17,7 +17,9 @@ def flooding_velocity(flow_parameter: Array, density_ratio: Array, tension: Arra
 
     Fair's chart (1961), as fitted by Lygeros and Magoulas (1986).
     """
-    capacity = 0.0105 + 8.127e-4 * (1e3 * TRAY_SPACING) ** 0.755 * np.exp(-1.463 * flow_parameter**0.842)
+    capacity = 0.0105 + 8.127e-4 * (1e3 * TRAY_SPACING) ** 0.755 * np.exp(
+        -1.463 * flow_parameter**0.842
+    )
     return np.asarray(capacity * (tension / 0.02) ** 0.2 * np.sqrt(density_ratio - 1))
 
 
@@ -28,7 +30,9 @@ def diameter_of(column: ColumnResult) -> float | None:
     if not case.feed_rate or np.isnan(masses).any():
         return None
     gas, states = witness_of(column).gas, zip(trays.T, trays.P, trays.y, strict=True)
-    vapour = np.array([gas.to(T=float(T), P=float(P), zs=y.clip(1e-100).tolist()).V() for T, P, y in states])
+    vapour = np.array(
+        [gas.to(T=float(T), P=float(P), zs=y.clip(1e-100).tolist()).V() for T, P, y in states]
+    )
     liquid, tension = volume_and_tension(column.fluid.components, trays.T, trays.x)
     M_liquid, M_vapour = trays.x @ masses, trays.y @ masses
     ratio = np.maximum(M_liquid / liquid / (M_vapour / vapour), 1.01)

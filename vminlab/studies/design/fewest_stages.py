@@ -56,7 +56,10 @@ class Search:
     def _balanced(self, best: SteadyShell, stride: int) -> SteadyShell:
         """The same stages, with every part where it needs the least heat."""
         count = len(_numbers(_layout(best)))
-        moves = np.unique(np.vstack((np.eye(count)[1:], np.arange(count) > 0)), axis=0) * stride
+        moves = (
+            np.unique(np.vstack((np.eye(count)[1:], np.arange(count) > 0)), axis=0).astype(float)
+            * stride
+        )
         moves, idle = np.stack((moves, -moves), axis=1).reshape(-1, count), 0
         while idle < len(moves):
             moved = self._least([_layout_of(_numbers(_layout(best)) + moves[0])], best)

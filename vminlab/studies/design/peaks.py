@@ -57,7 +57,9 @@ class Rivals:
             float(K[even, light] / K[even, heavy]),
         )
         specs = recovery_specs(self.cuts[cut], self._losses(split))
-        if twin := ideal_twin(self.case, self.feed, specs, self._products[: cut + 1].sum(), shell.VT):
+        if twin := ideal_twin(
+            self.case, self.feed, specs, self._products[: cut + 1].sum(), shell.VT
+        ):
             heat = (twin.VT - 1 + self.feed.q) * shell.Q_reboiler / shell.V_boilup
             peak = replace(peak, VT_ideal=twin.VT, Q_ideal=heat)
         if column := self._column(split):
@@ -73,7 +75,9 @@ class Rivals:
         (light, heavy), fed = self.cuts[split.cut], self._fed(split)
         top = self._products[split.first : split.cut + 1].sum(axis=0)
         least = SHARPEST * min(1 - spec.value for spec in self.shell.case.specs)
-        return max(float(1 - top[light] / fed[light]), least), max(float(top[heavy] / fed[heavy]), least)
+        return max(float(1 - top[light] / fed[light]), least), max(
+            float(top[heavy] / fed[heavy]), least
+        )
 
     def _column(self, split: Split) -> ColumnResult | None:
         if split not in self._columns:

@@ -48,7 +48,10 @@ def split_map(column: ColumnResult) -> SplitMap | None:
     if not (column.case.wall and column.reflux_ratio and column.boilup_ratio):
         return None
     with suppress(VminlabError, WorkLimitError):
-        case, mixture = replace(column.case, specs=_purities(column)), mixture_of(column.case, column._flasher)
+        case, mixture = (
+            replace(column.case, specs=_purities(column)),
+            mixture_of(column.case, column._flasher),
+        )
         if mixture.record.model == column.fluid.model:
             best = solve_shell(build_shell(case, mixture), mixture.patience)[0]
             return _around(best, _ideal(column, best))
@@ -59,7 +62,8 @@ def _purities(column: ColumnResult) -> tuple[Spec, ...]:
     """The case's own, or else each product's main component as it is."""
     given = {spec.of: spec for spec in column.case.specs if spec.kind in PURITY_KINDS}
     return tuple(
-        given.get(name) or Spec("x", min(float(p.x.max()), 1 - 1e-9), int(p.x.argmax()), product=name)
+        given.get(name)
+        or Spec("x", min(float(p.x.max()), 1 - 1e-9), int(p.x.argmax()), product=name)
         for name, p in column.products.items()
     )
 
@@ -92,7 +96,9 @@ def _around(best: SteadyShell, ideal: Array | None) -> SplitMap:
         reached = [1e-4]
         for sign in (1, -1):
             distance, near = 1e-3, best
-            while (found := solved(centre + sign * distance * way, near)) and found.heat < (1 + PROBE) * best.heat:
+            while (found := solved(centre + sign * distance * way, near)) and found.heat < (
+                1 + PROBE
+            ) * best.heat:
                 reached.append(distance)
                 distance, near = 1.4 * distance, found
         return max(reached) / 4 * way

@@ -90,7 +90,10 @@ def design(
         purity=purity,
         margin=margin,
         products=column.products,
-        purities={s.of or "": float(column.products[s.of or ""].x[list(s.components)].sum()) for s in specs},
+        purities={
+            s.of or "": float(column.products[s.of or ""].x[list(s.components)].sum())
+            for s in specs
+        },
         Q_peak=_highest([peak.Q_reboiler for peak in peaks.values()]),
         Q_peak_ideal=_highest([peak.Q_ideal for peak in peaks.values()]),
         peaks=peaks,
@@ -117,7 +120,9 @@ def _checked(purity: object, margin: object) -> tuple[float, float]:
             f'purity cannot be {pure:.12g}. Give a mole fraction above 0.5 and below 1, like 0.99 or "99 %".'
         )
     if not 0 <= spare <= 5:
-        raise InputError(f'margin cannot be {spare:g}. Give a share from 0 to 5, like 0.2 or "20 %".')
+        raise InputError(
+            f'margin cannot be {spare:g}. Give a share from 0 to 5, like 0.2 or "20 %".'
+        )
     return pure, spare
 
 
@@ -133,7 +138,10 @@ def _as_a_case(found: SteadyShell, mixture: Mixture) -> ColumnResult:
         return replace(spec, value=float(f"{found.reached(spec):.{digits}g}"))
 
     splits = [Spec(kind, 0.5) for kind in SPLIT_KINDS if case.wall]
-    flows = [Spec("reflux_ratio", 1.0), *(Spec("flow", 0.5, product=n) for n in found.shell.products[:-1])]
+    flows = [
+        Spec("reflux_ratio", 1.0),
+        *(Spec("flow", 0.5, product=n) for n in found.shell.products[:-1]),
+    ]
     for specs in (
         (*case.specs, *(reached(spec, 4) for spec in splits)),
         (*case.specs, *(reached(spec, 8) for spec in splits)),
@@ -143,10 +151,14 @@ def _as_a_case(found: SteadyShell, mixture: Mixture) -> ColumnResult:
             column = simulate(replace(case, specs=specs), mixture)
             if column.Q_reboiler < (1 + SAME_HEAT) * found.heat:
                 return column
-    return shell_result(found, mixture, 0, ("`column` may not find this shell again from its case.",))
+    return shell_result(
+        found, mixture, 0, ("`column` may not find this shell again from its case.",)
+    )
 
 
-def _doubts(specs: tuple[Spec, ...], purity: float, unsettled: ColumnResult | None, shares: bool) -> Iterator[str]:
+def _doubts(
+    specs: tuple[Spec, ...], purity: float, unsettled: ColumnResult | None, shares: bool
+) -> Iterator[str]:
     for spec in (spec for spec in specs if spec.value > purity):
         yield (
             f"The {spec.product} product is held at {spec.value:.10g}, because at {purity:.10g} it "

@@ -16,7 +16,9 @@ def highest_peak_claim(Q_min: float, peaks: Mapping[str, Peak], ideal: Separatio
     if all(real.values()):
         name = max(real, key=real.__getitem__)
         gap = Q_min / real[name] - 1
-        sentences.append(f"The least heat is {_against(gap)} the real diagram's highest peak, P_{name}.")
+        sentences.append(
+            f"The least heat is {_against(gap)} the real diagram's highest peak, P_{name}."
+        )
         if ideal.count == 3:
             sentences += [_judgement(gap), *_causes(Q_min, real[name], peaks)]
     if ideal.count == 4:
@@ -26,7 +28,9 @@ def highest_peak_claim(Q_min: float, peaks: Mapping[str, Peak], ideal: Separatio
             f"{ideal.kaibel() / ideal.petlyuk() - 1:.1%} more boil-up."
         )
     if all(heats := [peak.Q_ideal or 0.0 for peak in peaks.values()]) and max(heats) > 0:
-        sentences.append(f"The least heat is {_against(Q_min / max(heats) - 1)} the ideal diagram's highest peak.")
+        sentences.append(
+            f"The least heat is {_against(Q_min / max(heats) - 1)} the ideal diagram's highest peak."
+        )
     return " ".join(sentences)
 
 

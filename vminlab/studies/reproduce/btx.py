@@ -14,7 +14,7 @@ from vminlab.case.names import find_component
 from vminlab.data import multi_effect as paper
 from vminlab.ideal.feed import IdealFeed
 from vminlab.ideal.multi_effect import SCHEMES, design
-from vminlab.ideal.products import three_products
+from vminlab.ideal.products import products_of_feed
 from vminlab.result import Progress, Result
 from vminlab.studies.arrangements import Arrangements, rank_arrangements
 
@@ -107,7 +107,7 @@ def _table_3(scheme: str, shifts: Sequence[float] = (0, 0, 0, 0)) -> tuple[Array
 def _within_rounding(printed: paper.BtxFigure) -> list[float]:
     """V at each extreme of the volatilities that round to the printed ones."""
     scheme = SCHEMES[printed.scheme]
-    products = three_products(IdealFeed(paper.BTX_ALPHA_LOW, printed.feed))
+    products = products_of_feed(IdealFeed(paper.BTX_ALPHA_LOW, printed.feed))
     found = []
     for shifts in product((-ALPHA_ROUNDING, ALPHA_ROUNDING), repeat=4):
         low, high = _table_3(printed.scheme, shifts)

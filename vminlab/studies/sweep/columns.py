@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 
-from vminlab.studies.sweep.variables import FEED, FRACTION, KEYS
+from vminlab.studies.sweep.variables import FEED, FRACTION, MASS_FRACTION
 
 Cell = float | int | str | None
 Row = tuple[Cell, ...]
@@ -22,9 +22,9 @@ _FORMULA_STARTS = ("=", "+", "-", "@")
 def setting_columns(varied: Iterable[str], components: Sequence[str]) -> list[str]:
     """The columns that place a point. Any change of feed shows the whole composition."""
     names = list(varied)
-    changes_feed = any(name == FEED or name.startswith(FRACTION) for name in names)
+    changes_feed = any(name == FEED or name.startswith((FRACTION, MASS_FRACTION)) for name in names)
     fractions = [FRACTION + component for component in components if changes_feed]
-    return [name for name in names if name in KEYS] + fractions
+    return [name for name in names if name != FEED and not name.startswith(FRACTION)] + fractions
 
 
 def cell_of(column: str, value: Cell) -> Cell:

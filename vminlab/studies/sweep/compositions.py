@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from itertools import combinations, pairwise
 
+from vminlab.arrays import Array
 from vminlab.case import MAX_POINTS
 from vminlab.errors import InputError
 
@@ -32,8 +33,10 @@ def composition_grid(components: int, steps: int) -> tuple[tuple[float, ...], ..
     )
 
 
-def with_fractions(feed: Sequence[float], fractions: Mapping[int, float]) -> tuple[float, ...]:
-    """The feed with these mole fractions set. The other components keep their ratios.
+def with_fractions(
+    feed: Sequence[float] | Array, fractions: Mapping[int, float]
+) -> tuple[float, ...]:
+    """The feed with these fractions set. The other components keep their ratios.
 
     >>> with_fractions([0.5, 0.375, 0.125], {0: 0.0})
     (0.0, 0.75, 0.25)

@@ -37,10 +37,11 @@ def sweep(
     progress: Progress | None = None,
     **options: Any,
 ) -> DataFrame:
-    """Run the "diagram" or the "arrangements" study at every combination of the varied values.
+    """Run the "diagram", "column" or "arrangements" study at every combination of the varied values.
 
     `vary` maps a key of the case to a list, or to a range such as "1 bar:15 bar:8". "feed" takes
-    a list of feeds or "grid:10", and "feed:hexane" one component's mole fraction.
+    a list of feeds or "grid:10", and "feed:hexane" one component's fraction. A spec of the column
+    goes by its name, such as "x_top:hexane".
 
     The table has one row for each point, in SI units. A point that fails has the reason as its
     `status`. With `out`, rows are saved to that CSV file as they finish, and `resume` computes

@@ -14,6 +14,7 @@ from vminlab.studies.sweep.file_format import check_of, csv_line, header_line, m
 from vminlab.studies.sweep.point import spell_versions, versions_of
 from vminlab.studies.sweep.result import Sweep
 from vminlab.studies.sweep.saved import SweepFile, with_warning
+from vminlab.studies.sweep.variables import RATE
 
 
 class Journal:
@@ -42,7 +43,7 @@ class Journal:
                 + f" {redone:,} rounded or edited rows were computed again."
                 * bool(redone)
             )
-        if not all(map(file.has_column, sweep.columns)):
+        if not all(file.has_column(name) for name in sweep.columns if name != RATE):
             return {}, notes
         status = sweep.columns.index("status")
         rows = {point: row for point, row in found.sound.items() if row[status] != LOST}

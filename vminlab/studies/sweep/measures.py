@@ -1,17 +1,21 @@
 """The studies that a sweep can run, and the cells that each gives a row."""
 
+import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import permutations
 from typing import Any
 
 from vminlab.case import Case
+from vminlab.case.shell_reader import check_spec_count
 from vminlab.case.units import in_si
 from vminlab.case.wording import choose, did_you_mean, listed, quote
 from vminlab.errors import InputError
 from vminlab.specs import letter
+from vminlab.studies.sweep.column_study import column_cells, column_columns
 from vminlab.studies.sweep.columns import LIGHTER_THAN, Cell, setting_columns
 from vminlab.studies.sweep.result import Sweep
+from vminlab.studies.sweep.variables import RATE
 
 Options = Mapping[str, Any]
 Measured = tuple[dict[str, Cell], Sequence[str]]  # cells by column, and warnings
@@ -19,6 +23,7 @@ Measured = tuple[dict[str, Cell], Sequence[str]]  # cells by column, and warning
 SINGLE_EFFECTS = ("DS", "IS", "P", "Petlyuk")
 DOUBLE_EFFECTS = ("DSF", "DSB", "ISF", "ISB", "PF", "PB")
 ARRANGEMENTS = SINGLE_EFFECTS + DOUBLE_EFFECTS
+FOR_TWO = ("single", "FS", "LSF", "LSB")
 
 _OF_EACH_SPLIT = ("VT", "D", "VT_ideal", "D_ideal", "error", "stages")
 _ARRANGEMENT_DEFAULTS = {"approach": 10.0, "hp": None, "products": None, "rigorous": False}
@@ -36,7 +41,9 @@ class Study:
 
 
 def study_named(name: object) -> str:
-    return choose(name, {"diagram": "compare", "arrangements": "arrangement"}, "study")
+    return choose(
+        name, {"diagram": "compare", "arrangements": "arrangement", "column": "shell"}, "study"
+    )
 
 
 def columns_of(sweep: Sweep) -> tuple[str, ...]:
@@ -44,7 +51,10 @@ def columns_of(sweep: Sweep) -> tuple[str, ...]:
     settings = setting_columns((variable.name for variable in sweep.variables), sweep.case.names)
     results = STUDIES[study_named(sweep.study)].columns(sweep)
     alpha = (f"alpha_{name}" for name in sweep.case.names)
-    return ("point", *settings, *results, *alpha, "order", "status", "warnings")
+    rate = [RATE] * sweep.rate_varies
+    return tuple(
+        dict.fromkeys(("point", *settings, *rate, *results, *alpha, "order", "status", "warnings"))
+    )
 
 
 def _volatilities(case: Case, letters: Sequence[str], alpha: Sequence[float]) -> dict[str, Cell]:
@@ -61,12 +71,12 @@ def _refuse_unknown(options: Options) -> None:
             raise InputError(f"A sweep has no option {quote(name)}.{did_you_mean(name, known)}")
 
 
-def _check_diagram(case: Case, options: Options) -> dict[str, Any]:
+def _takes_none(case: Case, options: Options) -> dict[str, Any]:
     _refuse_unknown(options)
     if options:
         raise InputError(
-            f"A sweep of the diagram takes no {listed(options)}. Leave it out, or sweep the "
-            "arrangements: --study arrangements."
+            f"Only a sweep of the arrangements takes {listed(options)}. Leave it out, or add "
+            "--study arrangements."
         )
     return {}
 
@@ -96,17 +106,17 @@ def _measure_diagram(case: Case, sweep: Sweep) -> Measured:
 
 def _check_arrangements(case: Case, options: Options) -> dict[str, Any]:
     from vminlab.ideal import IdealFeed
-    from vminlab.ideal.products import three_products
-    from vminlab.studies.arrangements.grouping import require_two_cuts
+    from vminlab.ideal.products import products_of_feed
+    from vminlab.studies.arrangements.grouping import require_few_cuts
 
     _refuse_unknown(options)
     given = _ARRANGEMENT_DEFAULTS | {k: value for k, value in options.items() if value is not None}
     products = None if given["products"] is None else str(given["products"])
     count = len(case.names)
     if case.cuts and products is None:
-        require_two_cuts(case)
+        require_few_cuts(case)
     elif count < 3 or all(case.feed):  # letters need no α, so a bad grouping shows at once
-        three_products(IdealFeed(range(count, 0, -1), [1] * count), products)
+        products_of_feed(IdealFeed(range(count, 0, -1), [1] * count), products)
     return {
         "approach": in_si(given["approach"], "temperature difference", "approach"),
         "hp": None if given["hp"] is None else in_si(given["hp"], "pressure", "hp"),
@@ -115,14 +125,22 @@ def _check_arrangements(case: Case, options: Options) -> dict[str, Any]:
     }
 
 
+def arrangements_in(sweep: Sweep) -> tuple[str, ...]:
+    """The names of those that the sweep ranks."""
+    case, grouping = sweep.case, sweep.options.get("products")
+    count = len(re.split("[/,]", grouping)) if grouping else len(case.cuts or case.names[1:]) + 1
+    return FOR_TWO if count == 2 else ARRANGEMENTS
+
+
 def _arrangement_columns(sweep: Sweep) -> list[str]:
+    names = arrangements_in(sweep)
     columns = [
         "best", "V_best", "saving_best",
-        *(f"{what}_{name}" for what in ("V", "saving") for name in ARRANGEMENTS),
-        *(f"P_HP_{name}" for name in DOUBLE_EFFECTS),
+        *(f"{what}_{name}" for what in ("V", "saving") for name in names),
+        *(f"P_HP_{name}" for name in names if name not in (*SINGLE_EFFECTS, "single")),
     ]  # fmt: skip
     if sweep.options.get("rigorous"):
-        columns += ["best_rigorous", *(f"Q_rigorous_{name}" for name in ARRANGEMENTS)]
+        columns += ["best_rigorous", *(f"Q_rigorous_{name}" for name in names)]
     return columns
 
 
@@ -132,7 +150,11 @@ def _measure_arrangements(case: Case, sweep: Sweep) -> Measured:
     found = compare_arrangements(case, **sweep.options)
     cells = _volatilities(case, found.letters, found.alpha.tolist())
     cells |= {"best": found.best, "best_rigorous": next(iter(found.ranking_rigorous or ()), None)}
-    entries = {name: found.arrangements[name] for name in ARRANGEMENTS}
+    if found.contenders != arrangements_in(sweep):
+        raise InputError(
+            f"This point's feed has {len(found.products)} products, unlike the others."
+        )
+    entries = {name: found.arrangements[name] for name in found.contenders}
     for name, entry in {**entries, "best": entries[found.best]}.items():
         cells |= {f"{x}_{name}": getattr(entry, x) for x in ("V", "saving", "P_HP", "Q_rigorous")}
     gaps: dict[str | None, list[str]] = {}
@@ -151,8 +173,23 @@ def _arrangement_doubts(varied: Sequence[str], options: Options) -> Iterator[str
         )
 
 
+def _check_column(case: Case, options: Options) -> dict[str, Any]:
+    check_spec_count(case)
+    return _takes_none(case, options)
+
+
+def _column_columns(sweep: Sweep) -> list[str]:
+    return column_columns(sweep.case, bool(sweep.case.feed_rate) or sweep.rate_varies)
+
+
+def _measure_column(case: Case, sweep: Sweep) -> Measured:
+    cells, letters, alpha, warnings = column_cells(case)
+    return cells | _volatilities(case, letters, alpha), warnings
+
+
 STUDIES = {
-    "diagram": Study(_check_diagram, _diagram_columns, _measure_diagram),
+    "diagram": Study(_takes_none, _diagram_columns, _measure_diagram),
+    "column": Study(_check_column, _column_columns, _measure_column),
     "arrangements": Study(
         _check_arrangements, _arrangement_columns, _measure_arrangements, _arrangement_doubts
     ),

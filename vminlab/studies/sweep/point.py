@@ -4,20 +4,34 @@ import threading
 import time
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
 from threadpoolctl import threadpool_limits
 
 from vminlab import __version__
 from vminlab.cache import library_versions
 from vminlab.case import Case
+from vminlab.case.feed_reader import mean_molar_mass, molar_masses
+from vminlab.case.units import is_mass_flow
 from vminlab.errors import InputError, VminlabError
 from vminlab.studies.sweep.columns import FAILED, OK, SEPARATOR, Cell, Row, cell_of
 from vminlab.studies.sweep.compositions import with_fractions
 from vminlab.studies.sweep.measures import STUDIES
 from vminlab.studies.sweep.result import Sweep
-from vminlab.studies.sweep.variables import FEED, FRACTION, KEYS, Value
+from vminlab.studies.sweep.spec_axes import with_spec
+from vminlab.studies.sweep.variables import (
+    FEED,
+    FRACTION,
+    KEYS,
+    MASS_FRACTION,
+    MASS_RATE,
+    OPTIONS,
+    RATE,
+    SPEC,
+    Value,
+)
 from vminlab.studies.sweep.vary import as_typed
 
 Point = tuple[int, Mapping[str, Value]]  # its number, and each variable's value
@@ -51,7 +65,11 @@ def solve_batch(sweep: Sweep, points: Sequence[Point]) -> Batch:
 def solve_point(sweep: Sweep, point: Point) -> Row:
     """The point's row. Whatever goes wrong is its status."""
     try:
-        cells, warnings = STUDIES[sweep.study].measure(case_at(sweep, point[1]), sweep)
+        case, options = case_at(sweep, point[1]), {k: point[1][k] for k in OPTIONS if k in point[1]}
+        cells, warnings = STUDIES[sweep.study].measure(
+            case, replace(sweep, options=sweep.options | options)
+        )
+        cells[RATE] = case.feed_rate
     except VminlabError as error:
         return failed_row(sweep, point, f"{FAILED}{error}")
     except Exception as error:  # one point's bug must not cost the others their hours
@@ -73,7 +91,7 @@ def spell_versions(versions: Mapping[str, str]) -> str:
 
 def _row(sweep: Sweep, point: Point, results: Mapping[str, Cell]) -> Row:
     number, setting = point
-    cells: dict[str, Any] = {"point": number, **setting, **results}
+    cells: dict[str, Any] = {"point": number, **results, **setting}
     with suppress(InputError):  # fractions that make no feed are shown as they were set
         if feed := _feed(sweep, setting):
             cells |= {FRACTION + name: z for name, z in zip(sweep.case.names, feed, strict=True)}
@@ -82,16 +100,39 @@ def _row(sweep: Sweep, point: Point, results: Mapping[str, Cell]) -> Row:
 
 def case_at(sweep: Sweep, setting: Mapping[str, Value]) -> Case:
     """The case of one point."""
-    changes = {name: as_typed(name, value) for name, value in setting.items() if name in KEYS}
-    feed = _feed(sweep, setting)
-    return sweep.case.replace(**changes, **({"feed": feed, "basis": "mole"} if feed else {}))
+    case, changes = sweep.case, dict[str, Any]()
+    for name, value in setting.items():
+        if name.startswith(SPEC):
+            specs = changes.get("specs") or case._typed_specs
+            changes["specs"] = with_spec(case, specs, name, as_typed(name, value))
+        elif name in KEYS or name == MASS_RATE:
+            changes[RATE if name == MASS_RATE else name] = as_typed(name, value)
+    if (feed := _feed(sweep, setting)) or RATE in changes:
+        changes = _with_feed(case, feed) | changes
+    return case.replace(**changes)
+
+
+def _with_feed(case: Case, feed: tuple[float, ...] | None) -> dict[str, Any]:
+    """The feed as fractions and a rate. A rate that was given by mass stays so."""
+    rate = case.feed_rate and as_typed(RATE, case.feed_rate)
+    if (
+        case.feed_rate
+        and is_mass_flow(case.units.flow)
+        and (mass := mean_molar_mass(case.components, case.feed))
+    ):
+        rate = as_typed(MASS_RATE, case.feed_rate * mass)
+    return {"feed": feed or case.feed, "basis": "mole", RATE: rate}
 
 
 def _feed(sweep: Sweep, setting: Mapping[str, Any]) -> tuple[float, ...] | None:
     """The point's mole fractions, or None where they are the case's own."""
-    fractions = {
-        place: setting[FRACTION + name]
-        for place, name in enumerate(sweep.case.names)
-        if FRACTION + name in setting
-    }
-    return with_fractions(sweep.case.feed, fractions) if fractions else setting.get(FEED)
+    case = sweep.case
+    for opening in (FRACTION, MASS_FRACTION):
+        names = [opening + name for name in case.names]
+        if fractions := {k: setting[name] for k, name in enumerate(names) if name in setting}:
+            if opening == FRACTION:
+                return with_fractions(case.feed, fractions)
+            masses = np.array(molar_masses(case.components, "A fraction by mass"))
+            moles = with_fractions(masses * case.feed, fractions) / masses
+            return tuple((moles / moles.sum()).tolist())
+    return setting.get(FEED)

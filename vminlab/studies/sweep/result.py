@@ -16,10 +16,9 @@ from vminlab.case.wording import listed
 from vminlab.result import Result
 from vminlab.specs import letter
 from vminlab.studies.sweep.columns import FAILED, OK, SEPARATOR, Row
-from vminlab.studies.sweep.variables import Variable
+from vminlab.studies.sweep.variables import FEED, FRACTION, MASS_FRACTION, MASS_RATE, RATE, Variable
 
-# Keys of a case that change no number in the table.
-_IMMATERIAL = ("format", "title", "warnings", "units", "specs", "feed_rate")
+_IMMATERIAL = ("format", "title", "warnings", "units")  # these change no number in the table
 _MOST_REPEATED = 3
 
 
@@ -50,6 +49,13 @@ class Sweep(Result):
         place = self.columns.index(name)
         return [row[place] for row in self.rows]
 
+    @property
+    def rate_varies(self) -> bool:
+        """Whether the feed's flow by mole may differ from row to row, and so has a column."""
+        names = [variable.name for variable in self.variables]
+        composition = any(n == FEED or n.startswith((FRACTION, MASS_FRACTION)) for n in names)
+        return RATE in names or MASS_RATE in names or (composition and bool(self.case.feed_rate))
+
     def splits(self, peaks_only: bool = False) -> list[str]:
         """The names of the diagram's points, or only of those that lie on its cuts."""
         if self.letters:
@@ -79,13 +85,15 @@ class Sweep(Result):
         """All that decides the rows. Two sweeps are the same where this is equal."""
         # Whatever the case says about a varied key plays no part.
         keys = overlay(
-            self.case.to_dict(), {variable.name: "varied" for variable in self.variables}
+            self.case.to_dict(),
+            {RATE if v.name == MASS_RATE else v.name: "varied" for v in self.variables},
         )
+        idle = () if self.study == "column" else ("specs", *[RATE] * (not self.rate_varies))
         return {
             "study": self.study,
             "variables": [variable.name for variable in self.variables],
             **{f"values of {v.name}": v.digest for v in self.variables},
-            **{key: value for key, value in keys.items() if key not in _IMMATERIAL},
+            **{key: value for key, value in keys.items() if key not in _IMMATERIAL + idle},
             **self.options,
         }
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from vminlab.bridge.mixture import mixture_of
-from vminlab.bridge.simulate import require_case
+from vminlab.bridge.simulate import feed_case, require_case
 from vminlab.case import Case
 from vminlab.case.numerals import parse_whole_number
 from vminlab.errors import InputError
@@ -19,7 +19,7 @@ from vminlab.studies.sweep.lettering import first_letters
 from vminlab.studies.sweep.measures import STUDIES, columns_of, study_named
 from vminlab.studies.sweep.pools import local_pool
 from vminlab.studies.sweep.result import Sweep
-from vminlab.studies.sweep.variables import FEED, FRACTION, Axis, point_count
+from vminlab.studies.sweep.variables import FEED, FRACTION, OPTIONS, Axis, point_count
 from vminlab.studies.sweep.vary import Vary, is_grid, pairs_in, read_axes
 
 MOST_WORKERS = 1024
@@ -43,8 +43,13 @@ def run_sweep(
     require_progress(progress)
     check_destination(out, resume, overwrite)
     workers = _checked_workers(workers, scheduler)
-    case = case.replace(specs=None) if case.specs else case  # the studies set their own
+    if study_named(study) != "column":  # the other studies lay out their own
+        case = case.replace(specs=None) if case.specs and case.is_plain else feed_case(case)
     axes = read_axes(case, vary)
+    if study_named(study) != "arrangements" and (
+        own := [a.name for a in axes if a.name in OPTIONS]
+    ):
+        raise InputError(f"{own[0]} belongs to the double effects. Add --study arrangements.")
     sweep = define(case, axes, study, options or {})
     journal = None if out is None else Journal(out, sweep)
     rows, notes = journal.earlier_rows() if journal and resume else ({}, [])
@@ -80,7 +85,7 @@ def define(case: Case, axes: Sequence[Axis], study: str, options: Mapping[str, A
         fluid=mixture_of(case).record,  # this also fills the disk cache for the workers
         case=case,
     )
-    if case.cuts and not sweep.options.get("products"):
+    if case.cuts and name != "column" and not sweep.options.get("products"):
         sweep = replace(sweep, letters=first_letters(sweep, axes))
     return replace(sweep, columns=columns_of(sweep))
 
@@ -109,5 +114,5 @@ def _doubts(sweep: Sweep, vary: Vary) -> Iterator[str]:
         name == FEED and is_grid(values) for name, values in pairs_in(vary)
     )
     if by_mole and len(set(case.replace(feed=[1] * len(case.names)).feed)) > 1:
-        yield "The case gives its feed by mass, but the varied fractions are mole fractions."
+        yield "The case gives its feed by mass, but the varied fractions are mole fractions. To vary one by mass, add wt%."
     yield from STUDIES[sweep.study].doubts(names, sweep.options)

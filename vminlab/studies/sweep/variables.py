@@ -2,47 +2,65 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from hashlib import sha256
 
 from vminlab.case import Dimension
 
 FEED = "feed"  # a variable whose values are whole compositions
 FRACTION = "z_"  # opens the name of one component's mole fraction
+MASS_FRACTION, SPEC = "w_", "spec_"  # and of its mass fraction, and of a spec's value
+RATE, MASS_RATE = "feed_rate", "feed_rate_kg_s"
+OPTIONS = ("approach", "hp")  # the arrangements' own
 
 Value = float | tuple[float, ...]
 
 
 @dataclass(frozen=True)
 class Key:
-    """A key of the case that holds one number. Plots show it in units of `scale` SI units."""
+    """Something that holds one number. A flow or a fraction may be `by_mass`."""
 
     label: str
     dimension: Dimension | None = None
-    unit: str = ""
-    scale: float = 1.0
     whole: bool = False
-
-    @property
-    def heading(self) -> str:
-        return self.label + f" [{self.unit}]" * bool(self.unit)
+    by_mass: bool = False
 
 
 KEYS = {
-    "pressure": Key("pressure", "pressure", "kPa", 1e3),
+    "pressure": Key("pressure", "pressure"),
     "q": Key("q"),
     "stages": Key("stages", whole=True),
     "epsilon": Key("ε"),
-    "feed_temperature": Key("feed temperature", "temperature", "K"),
+    "feed_temperature": Key("feed temperature", "temperature"),
+    "feed_pressure": Key("feed pressure", "pressure"),
     "feed_stage": Key("feed stage", whole=True),
     "murphree": Key("Murphree efficiency"),
-    "pressure_drop": Key("pressure drop", "pressure difference", "kPa", 1e3),
+    "pressure_drop": Key("pressure drop", "pressure difference"),
+    RATE: Key("feed rate", "flow"),
+}
+_OTHERS = {
+    MASS_RATE: Key("feed rate", "flow", by_mass=True),
+    "approach": Key("approach", "temperature difference"),
+    "hp": Key("high pressure", "pressure"),
+}
+# A spec's variable ends in the SI unit of its values, if they have one.
+SUFFIXES = {
+    "_K": Key("", "temperature"),
+    "_W": Key("", "duty"),
+    "_J_mol": Key("", "molar energy"),
+    "_mol_s": Key("", "flow"),
+    "_kg_s": Key("", "flow", by_mass=True),
+    "_mass": Key("", by_mass=True),
 }
 
 
 def key_of(name: str) -> Key:
-    """How to show a variable that holds one number."""
-    return KEYS.get(name) or Key(f"{name.removeprefix(FRACTION)} in the feed")
+    """What a variable that holds one number is."""
+    if name.startswith(SPEC):
+        end = next((end for end in SUFFIXES if name.endswith(end)), "")
+        return replace(SUFFIXES.get(end, Key("")), label=name.removeprefix(SPEC).removesuffix(end))
+    fraction = Key(f"{name[len(FRACTION) :]} in the feed", by_mass=name.startswith(MASS_FRACTION))
+    return KEYS.get(name) or _OTHERS.get(name) or fraction
 
 
 @dataclass(frozen=True)
@@ -56,7 +74,7 @@ class Variable:
 
 @dataclass(frozen=True)
 class Axis:
-    """A variable's values, in SI units and mole fractions."""
+    """A variable's values, in SI units and as fractions."""
 
     name: str
     values: tuple[Value, ...]

@@ -15,11 +15,26 @@ from vminlab.case import (
     position_among,
     spell_quantity,
 )
+from vminlab.case.feed_reader import molar_masses
 from vminlab.case.numerals import parse_whole_number
+from vminlab.case.units import is_mass_flow
 from vminlab.case.wording import did_you_mean, listed, quote, squeeze, tidy
 from vminlab.errors import InputError
 from vminlab.studies.sweep.compositions import composition_grid
-from vminlab.studies.sweep.variables import FEED, FRACTION, KEYS, Axis, Value, key_of, point_count
+from vminlab.studies.sweep.spec_axes import plain_fractions, spec_variable, unit_in, with_spec
+from vminlab.studies.sweep.variables import (
+    FEED,
+    FRACTION,
+    KEYS,
+    MASS_FRACTION,
+    MASS_RATE,
+    OPTIONS,
+    RATE,
+    Axis,
+    Value,
+    key_of,
+    point_count,
+)
 
 Vary = Mapping[str, Any] | Sequence[str] | str
 
@@ -28,6 +43,7 @@ _SPELLINGS = {
     **{squeeze(name): name for name in KEYS},
     **dict.fromkeys(("feed", "z", "composition", "feedcomposition"), FEED),
     **{"p": "pressure", "n": "stages", "eps": "epsilon", "ε": "epsilon"},
+    **{name: name for name in OPTIONS},
 }
 _ONE_FRACTION = re.compile(r"(?i)(?:feed|z|x) ?(?:[:._ ](.+)|\[(.+)\])")
 _GRID = re.compile(r"(?i)(?:grid|triangle|simplex)[ :]*(.*)")
@@ -39,16 +55,21 @@ def read_axes(case: Case, vary: Vary) -> tuple[Axis, ...]:
     """The axes, in the order given. A value that no case could have is refused here."""
     axes = tuple(_axis(case, name, values) for name, values in pairs_in(vary))
     names = [axis.name for axis in axes]
-    fractions = [name for name in names if name.startswith(FRACTION)]
+    fractions = [name for name in names if name.startswith((FRACTION, MASS_FRACTION))]
     if not axes:
         raise InputError(f"A sweep needs something to vary, such as {_EXAMPLE}.")
     if twice := [name for name in names if names.count(name) > 1]:
         raise InputError(f"{twice[0]} is varied twice. Put all its values in one list.")
+    if {RATE, MASS_RATE} <= set(names):
+        raise InputError("feed_rate is varied twice. Put all its values in one list.")
     if "q" in names and "feed_temperature" in names:
         raise InputError("q and feed_temperature both set the state of the feed. Vary one.")
     if fractions and FEED in names:
         raise InputError(f"feed and {fractions[0]} both set the composition. Vary one.")
-    others = [z for c, z in zip(case.names, case.feed, strict=True) if FRACTION + c not in names]
+    if len({name.startswith(FRACTION) for name in fractions}) > 1:
+        raise InputError("The varied fractions are by mole and by mass. Give them on one basis.")
+    varied = {name[len(FRACTION) :] for name in fractions}
+    others = [z for name, z in zip(case.names, case.feed, strict=True) if name not in varied]
     if not any(others):
         raise InputError(
             "No component of the feed is left to make the fractions add up to 1. "
@@ -77,10 +98,12 @@ def is_grid(values: object) -> bool:
 
 def as_typed(name: str, value: Value) -> Any:
     """A variable's value as a case file would give it."""
-    dimension = key_of(name).dimension
-    if dimension is None or isinstance(value, tuple):
+    key = key_of(name)
+    if isinstance(value, tuple) or not (key.dimension or key.by_mass):
         return value
-    return spell_quantity(value, dimension)
+    if key.dimension is None or key.by_mass:
+        return f"{value!r} {'kg/s' if key.dimension else 'mass'}"
+    return spell_quantity(value, key.dimension)
 
 
 def read_values(name: str, given: Any) -> tuple[float, ...]:
@@ -88,13 +111,15 @@ def read_values(name: str, given: Any) -> tuple[float, ...]:
     key = key_of(name)
     if not isinstance(given, str):
         values = tuple(
-            parse_quantity(item, key.dimension, name) if key.dimension else parse_number(item, name)
+            parse_quantity(item, key.dimension, name, 1.0)
+            if key.dimension
+            else parse_number(item, name)
             for item in _items(given, name)
         )
     elif spaced := _LOGARITHMIC.fullmatch(given.strip()):
-        values = _spaced_by_ratio(parse_range(spaced[1], key.dimension, name), name)
+        values = _spaced_by_ratio(parse_range(spaced[1], key.dimension, name, 1.0), name)
     else:
-        values = parse_range(given, key.dimension, name)
+        values = parse_range(given, key.dimension, name, 1.0)
     if not key.whole:
         return values
     if isinstance(given, str) and ":" in given:
@@ -112,12 +137,35 @@ def _split(text: object) -> tuple[str, str]:
 def _axis(case: Case, name: str, given: Any) -> Axis:
     if name == FEED:
         return Axis(FEED, _feeds(case, given))
+    if name in OPTIONS:
+        return Axis(name, read_values(name, given))
     if name not in KEYS:
-        return _fraction_axis(case, name, given)
+        variable = spec_variable(case, name, given)
+        return _spec_axis(case, variable, given) if variable else _fraction_axis(case, name, given)
+    key, name = name, MASS_RATE if name == RATE and is_mass_flow(unit_in(given)) else name
     values = read_values(name, given)
     # Each key allows one interval. A clash between two keys is left to fail its own point.
     for value in (min(values), max(values)):
-        case.replace(**{"stages": None, "feed_stage": None, name: as_typed(name, value)})
+        loose = (
+            dict.fromkeys(("stages", "feed_stage"))
+            if case.is_plain and not any(s.stage for s in case.specs)
+            else {}
+        )
+        if loose or key not in ("stages", "feed_stage"):
+            case.replace(**{**loose, key: as_typed(name, value)})
+    return Axis(name, values)
+
+
+def _fractions(name: str, given: Any) -> tuple[float, ...]:
+    bare, scale, _ = plain_fractions(given)
+    values = read_values(name, bare)
+    return values if scale == 1 else tuple(float(f"{value * scale:.14g}") for value in values)
+
+
+def _spec_axis(case: Case, name: str, given: Any) -> Axis:
+    values = read_values(name, given) if key_of(name).dimension else _fractions(name, given)
+    for value in (min(values), max(values)):
+        case.replace(specs=with_spec(case, case._typed_specs, name, as_typed(name, value)))
     return Axis(name, values)
 
 
@@ -128,13 +176,19 @@ def _fraction_axis(case: Case, typed: str, given: Any) -> Axis:
         component = typed
     else:
         raise InputError(
-            f"A sweep cannot vary {quote(typed)}.{did_you_mean(typed, [*KEYS, FEED])} "
-            f"Choose {listed([*KEYS, FEED])}, or one fraction, like feed:{case.names[0]}."
+            f"A sweep cannot vary {quote(typed)}.{did_you_mean(typed, [*KEYS, *OPTIONS, FEED])} "
+            f"Choose {listed([*KEYS, *OPTIONS, FEED])}; one fraction, like feed:{case.names[0]}; "
+            "or, with --study column, one of the case's specs."
         )
-    name = FRACTION + case.names[position_among(case.components, component, "The sweep")]
-    values = read_values(name, given)
+    name = case.names[position_among(case.components, component, "The sweep")]
+    if by_mass := plain_fractions(given)[2] == "mass":
+        molar_masses(case.components, "A fraction by mass")
+    name = (MASS_FRACTION if by_mass else FRACTION) + name
+    values = _fractions(name, given)
     if outside := [value for value in values if not 0 <= value <= 1]:
-        raise InputError(f"{typed} cannot be {outside[0]:g}. Give mole fractions from 0 to 1.")
+        raise InputError(
+            f"{typed} cannot be {outside[0]:g}. Give fractions from 0 to 1, or add % or wt%."
+        )
     return Axis(name, values)
 
 

@@ -14,11 +14,17 @@ from matplotlib.ticker import MaxNLocator
 from vminlab.arrays import Array
 from vminlab.report.figures import COLOURS, literal, new_figure
 from vminlab.report.plots.letter_key import key_to_letters
-from vminlab.report.plots.sweep.rows import ARRANGEMENT_COLOURS, Group, failures, groups_by, numbers
-from vminlab.report.sweep_labels import letters_in, settings_of
+from vminlab.report.plots.sweep.rows import ARRANGEMENT_COLOURS, Group, failures, groups_by
+from vminlab.report.sweep_labels import duties, heading, letters_in, numbers, setting, settings_of
+from vminlab.studies.sweep.measures import arrangements_in
 from vminlab.studies.sweep.result import Sweep
 from vminlab.studies.sweep.variables import FEED, FRACTION, key_of
 
+_LOWER = {
+    "diagram": "shortcut's error [%]",
+    "column": "reflux ratio",
+    "arrangements": "saving in vapour [%]",
+}
 _MOST_PANELS = 4
 _MOST_MARKERS = 40
 _LOG_RATIO = 100  # values that span more, in growing steps, get a log axis
@@ -39,12 +45,16 @@ def lines(sweep: Sweep) -> Figure | None:
     if sweep.points == sweep.failed:
         return None
     along, others = _variables(sweep)
-    key, is_diagram = key_of(along), sweep.study == "diagram"
-    x = numbers(sweep, along) / key.scale
+    label, unit, x = (
+        ("point", "", numbers(sweep, along)) if along == "point" else setting(sweep, along)
+    )
+    is_diagram, need = sweep.study == "diagram", "$V_T/F$" if sweep.study == "diagram" else "$V/F$"
     groups, title = groups_by(sweep, others, len(COLOURS))
     by_group = len(groups) > 1  # then each series has a panel, and colours tell the groups apart
     if is_diagram:
         series = _splits(sweep, _MOST_PANELS if by_group else len(COLOURS))
+    elif sweep.study == "column":
+        series = [_Series("", COLOURS[0], "Q_reboiler", "reflux_ratio")]
     else:
         series = _arrangements(sweep, _MOST_PANELS if by_group else len(ARRANGEMENT_COLOURS))
 
@@ -56,7 +66,11 @@ def lines(sweep: Sweep) -> Figure | None:
         upper.set_title(one.label if by_group else groups[0].label)
         for g, group in enumerate(groups):
             style = {"color": COLOURS[g] if by_group else one.colour}
-            _draw(upper, sweep, group, x, numbers(sweep, one.upper), **style)
+            y = numbers(sweep, one.upper)
+            if one.upper.startswith("Q_"):
+                duty, y = duties(sweep, y)
+                need = literal(heading("reboiler duty", duty))
+            _draw(upper, sweep, group, x, y, **style)
             scale = 100 if is_diagram else 1
             _draw(lower, sweep, group, x, scale * numbers(sweep, one.lower), **style)
             if one.ideal:
@@ -66,16 +80,16 @@ def lines(sweep: Sweep) -> Figure | None:
     shown = np.concatenate([group.places for group in groups])
     failed = np.unique(x[shown[failures(sweep)[shown]]])
     for axes in grid[1]:
-        axes.axhline(0, color="0.7", lw=0.8, zorder=0)
-        axes.set_xlabel("point" if along == "point" else literal(key.heading))
+        if sweep.study != "column":
+            axes.axhline(0, color="0.7", lw=0.8, zorder=0)
+        axes.set_xlabel(literal(heading(label, unit)))
         if failed.size:
             on_axis = axes.get_xaxis_transform()
             axes.plot(failed, 0 * failed, "kx", transform=on_axis, clip_on=False)
-    _scale(grid[1, 0], x, key.whole or along == "point")
-    need = "rigorous heat [J/mol]" if sweep.options.get("rigorous") else "$V/F$"
-    grid[0, 0].set_ylabel("$V_T/F$" if is_diagram else need)
-    grid[1, 0].set_ylabel("shortcut's error [%]" if is_diagram else "saving in vapour [%]")
-    labels = [(one.label, one.colour) for one in series]
+    _scale(grid[1, 0], x, key_of(along).whole or along == "point")
+    grid[0, 0].set_ylabel(need)
+    grid[1, 0].set_ylabel(_LOWER[sweep.study])
+    labels = [(one.label, one.colour) for one in series if one.label]
     if by_group:
         labels = [(group.label, COLOURS[g]) for g, group in enumerate(groups)]
     _legend(figure, sweep, labels, bool(failed.size))
@@ -117,7 +131,7 @@ def _splits(sweep: Sweep, most: int) -> list[_Series]:
 def _arrangements(sweep: Sweep, most: int) -> list[_Series]:
     """Those that win most often, and after them those that save most."""
     wins = Counter(sweep.column("best"))
-    saved = {name: np.nansum(numbers(sweep, f"saving_{name}")) for name in ARRANGEMENT_COLOURS}
+    saved = {name: np.nansum(numbers(sweep, f"saving_{name}")) for name in arrangements_in(sweep)}
     kept = sorted(saved, key=lambda name: (-wins[name], -saved[name]))[:most]
     need = "Q_rigorous" if sweep.options["rigorous"] else "V"
     return [
@@ -131,7 +145,12 @@ def _draw(axes: Axes, sweep: Sweep, group: Group, x: Array, y: Array, **style: A
     """A line that breaks where the letters change their meaning."""
     places = group.places[np.argsort(x[group.places], kind="stable")]
     orders = np.array(sweep.column("order"), dtype=object)[places]
-    breaks = np.flatnonzero((orders[1:] != orders[:-1]) & (not sweep.letters)) + 1
+    breaks = (
+        np.flatnonzero(
+            (orders[1:] != orders[:-1]) & (not sweep.letters) & (sweep.study != "column")
+        )
+        + 1
+    )
     points = (np.insert(values[places], breaks, np.nan) for values in (x, y))
     marker = "o" if len(places) <= _MOST_MARKERS else ""
     axes.plot(*points, **{"marker": marker, "markersize": 3.5, **style})
@@ -153,6 +172,10 @@ def _legend(
         handles.append(Line2D([], [], color="0.4", linestyle="--", lw=1, label="shortcut"))
     if any_failed:
         handles.append(Line2D([], [], color="k", marker="x", linestyle="", label="failed"))
+    if sweep.study == "column":
+        if handles:
+            figure.legend(handles=handles, loc="outside lower center", ncols=3)
+        return
     letters = letters_in(sweep)
     key = key_to_letters(sweep.case, letters, products=bool(sweep.letters)) if all(letters) else ""
     room = int(figure.get_figwidth() * 13 // (max(len(text) for text, _ in labels) + 7))

@@ -6,17 +6,16 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from vminlab.arrays import Array
 from vminlab.report.figures import COLOURS, literal
 from vminlab.report.sweep_labels import describe_point, sweep_title
 from vminlab.studies.sweep.columns import OK
-from vminlab.studies.sweep.measures import ARRANGEMENTS
+from vminlab.studies.sweep.measures import ARRANGEMENTS, FOR_TWO
 from vminlab.studies.sweep.result import Sweep
 
 # An arrangement has the same colour in every plot.
 ARRANGEMENT_COLOURS = dict(
     zip(ARRANGEMENTS, ("#999999", "#882255", "#999933", "#332288", *COLOURS[5::-1]), strict=True)
-)
+) | dict(zip(FOR_TWO, ("#999999", *COLOURS), strict=False))
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,11 +24,6 @@ class Group:
 
     label: str
     places: NDArray[np.intp]
-
-
-def numbers(sweep: Sweep, column: str) -> Array:
-    """A column, with NaN in its empty cells."""
-    return np.array(sweep.column(column), dtype=float)
 
 
 def failures(sweep: Sweep) -> NDArray[np.bool_]:

@@ -13,8 +13,8 @@ from matplotlib.patches import Patch, Polygon
 
 from vminlab.arrays import Array
 from vminlab.report.figures import literal, new_figure
-from vminlab.report.plots.sweep.rows import ARRANGEMENT_COLOURS, failures, groups_by, numbers
-from vminlab.report.sweep_labels import settings_of
+from vminlab.report.plots.sweep.rows import ARRANGEMENT_COLOURS, failures, groups_by
+from vminlab.report.sweep_labels import numbers, settings_of
 from vminlab.studies.sweep.result import Sweep
 from vminlab.studies.sweep.variables import FRACTION
 
@@ -29,7 +29,7 @@ _MOST_VECTOR_CELLS = 3000
 
 def triangle(sweep: Sweep) -> Figure | None:
     fractions = [column for column in settings_of(sweep) if column.startswith(FRACTION)]
-    if len(fractions) != 3 or sweep.points == sweep.failed:
+    if len(fractions) != 3 or sweep.study == "column" or sweep.points == sweep.failed:
         return None
     xy = np.column_stack([numbers(sweep, column) for column in fractions]) @ _CORNERS
     is_feed = np.isfinite(xy).all(axis=1)

@@ -1,0 +1,150 @@
+"""The sequences for a real mixture: the shortcut's ranking, and that of rigorous columns."""
+
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from vminlab.bridge.column_result import ColumnResult
+from vminlab.bridge.cut_advice import example_cuts
+from vminlab.bridge.fluid.flash import SupercriticalError
+from vminlab.bridge.mixture import doubts, feed_of, mixture_of
+from vminlab.bridge.points import relative, said_once
+from vminlab.bridge.sharp_split import by_volatility
+from vminlab.bridge.simple_split import part_of, parted
+from vminlab.bridge.simulate import feed_case
+from vminlab.bridge.translate import as_solved
+from vminlab.case.model import Case
+from vminlab.case.products import cuts_in_order, products_of
+from vminlab.case.units import in_si
+from vminlab.errors import NoSolutionError
+from vminlab.ideal import IdealFeed
+from vminlab.ideal.sequences import Separation, Split, splits_of
+from vminlab.result import Progress, require_progress
+from vminlab.specs import letter
+from vminlab.studies.arrangements.pressures import Plant
+from vminlab.studies.sequences.cooling import pressure_for
+from vminlab.studies.sequences.from_alpha import by_shortcut, require_count
+from vminlab.studies.sequences.ranking import ranked
+from vminlab.studies.sequences.result import Sequences, SplitColumn
+
+
+def compare_sequences(
+    case: Case, *, cooling: str | float | None = None, progress: Progress | None = None
+) -> Sequences:
+    """Rank every sequence for the case's 3 to 8 products, by the shortcut and by real columns.
+
+    `cuts` groups the components. The shortcut takes the feed's α in every column. With `cooling`,
+    such as "35 °C" or a number in K, each column runs at the least pressure at which its top
+    condenses at that temperature, and the shortcut takes α there.
+    """
+    case = feed_case(case)
+    require_progress(progress)
+    T = None if cooling is None else in_si(cooling, "temperature", "cooling")
+    mixture = mixture_of(case)
+    feed = feed_of(case, mixture)
+    order = by_volatility(case, feed.K)
+    cuts = cuts_in_order(case, order)
+    require_count(
+        len(cuts) + 1, f"Name the keys between your products, as in {example_cuts(case, feed.K)}."
+    )
+    separation = Separation(IdealFeed(relative(feed.K), case.feed, feed.q), cuts)
+    maker, columns = _Columns(Plant(case, mixture, 0.0, None), separation, T), {}
+    for done, split in enumerate(splits := splits_of(separation.count)):
+        if progress:
+            progress(done, len(splits))
+        columns[split] = maker.column(split)
+    held = {
+        letter(place): (
+            *(case.names[k] for k in each.own),
+            *(f"some {case.names[k]}" for k in each.shared),
+        )
+        for place, each in enumerate(products_of(case, order))
+    }
+    warnings = [*doubts(case, mixture), *said_once(maker.warnings)]
+    if case.stages or case.feed_stage:
+        warnings.append("`stages` and `feed_stage` are not used: each column has stages to spare.")
+    return replace(
+        ranked(separation, columns, held), cooling=T, components=case.names, fluid=mixture.record,
+        case=case, warnings=tuple(warnings),
+    )  # fmt: skip
+
+
+@dataclass(frozen=True, eq=False)
+class _Columns:
+    plant: Plant
+    separation: Separation
+    cooling: float | None
+    warnings: list[tuple[str, str]] = field(default_factory=list)  # each with its split
+
+    def column(self, split: Split) -> SplitColumn:
+        whole = self.separation
+        entry, fed = by_shortcut(whole, split), whole.fed_to(split)
+        part = part_of(
+            self.plant.case,
+            fed,
+            whole.keys[split.cut],
+            is_first=whole.is_first(split),
+            is_top=split.cut == 0,
+        )
+        if self.cooling is not None:
+            top = whole.products[split.first : split.cut + 1].sum(axis=0)
+            bottom = whole.products[split.cut + 1 : split.last + 1].sum(axis=0)
+            P, mark, reason = pressure_for(
+                self.plant, top, bottom, self.cooling, part.condenser == "partial"
+            )
+            part = replace(part, pressure=P)
+            entry = replace(entry, mark=mark, reason=reason)
+        own_alpha = _at_its_own_alpha(entry, part)
+        entry = replace(
+            own_alpha if self.cooling else entry, V_own_alpha=own_alpha.V, pressure=part.pressure
+        )
+        try:
+            column = parted(part)
+        except NoSolutionError as error:
+            self.warnings.append((split.name, f"There is no rigorous column. {error.reason}"))
+            is_critical = isinstance(error, SupercriticalError) or "critical" in error.reason
+            return replace(
+                entry,
+                mark=entry.mark or ("critical" if is_critical else "no column"),
+                reason=error.reason,
+            )
+        own = [*column.warnings, *filter(None, [entry.reason])]
+        if part.pressure != self.plant.case.pressure:
+            known = doubts(self.plant.case, self.plant.mixture)
+            own += [
+                w
+                for w in doubts(
+                    replace(self.plant.case, pressure=part.pressure), self.plant.mixture
+                )
+                if w not in known
+            ]
+        self.warnings.extend((split.name, text) for text in own)
+        return _with_column(entry, column, split)
+
+
+def _at_its_own_alpha(entry: SplitColumn, part: Case) -> SplitColumn:
+    ((light, heavy),) = part.cuts
+    with suppress(NoSolutionError):
+        feed = feed_of(part, mixture_of(part))
+        if (alpha := float(feed.K[light] / feed.K[heavy])) > 1:
+            alone = Separation(IdealFeed(feed.K, np.array(part.feed), feed.q), part.cuts)
+            return replace(entry, V=entry.feed * alone.boilup(Split(0, 0, 1)), alpha=alpha)
+    return replace(entry, V=None, alpha=None)
+
+
+def _with_column(entry: SplitColumn, column: ColumnResult, split: Split) -> SplitColumn:
+    case, rates = column.case, column.rates
+    return replace(
+        entry,
+        V_rigorous=entry.feed * column.V_boilup,
+        Q_reboiler=entry.feed * column.Q_reboiler,
+        Q_condenser=entry.feed * column.Q_condenser,
+        Q_reboiler_kW=rates.Q_reboiler_kW if rates else None,
+        Q_condenser_kW=rates.Q_condenser_kW if rates else None,
+        T_top=column.T_top,
+        T_bottom=column.T_bottom,
+        stages=column.stages,
+        reflux_ratio=column.reflux_ratio,
+        case=replace(as_solved(column), title=f"{case.title}, column {split.name}".lstrip(", ")),
+    )
