@@ -36,6 +36,7 @@ _HOMES = {
     "compare_arrangements": "studies.arrangements",
     "compare_sequences": "studies.sequences",
     "design": "studies.design",
+    "explore": "explorer",
     "find_component": "case",
     "fit_alpha": "studies.fit",
     "fit_kij": "fitting.kij",
@@ -63,6 +64,7 @@ if TYPE_CHECKING:
     from vminlab.case.run_table import Run as Run
     from vminlab.errors import InputError as InputError
     from vminlab.errors import NoSolutionError as NoSolutionError
+    from vminlab.explorer import explore as explore
     from vminlab.fitting.kij import fit_kij as fit_kij
     from vminlab.fitting.kij_result import KijFit as KijFit
     from vminlab.result import Result as Result

@@ -82,6 +82,12 @@ class Spec:
         elif not 0 <= self.value < math.inf:
             raise InputError(f"{kind} = {self.value:g} is impossible. Give a positive number.")
 
+    def __repr__(self) -> str:
+        shown = {
+            k: v for k, v in vars(self).items() if k in ("kind", "value", "component", "basis") or v
+        }
+        return f"Spec({', '.join(f'{name}={value!r}' for name, value in shown.items())})"
+
     @property
     def components(self) -> tuple[int, ...]:
         """All that the spec adds up."""

@@ -93,7 +93,7 @@ def test_a_point_whose_failure_has_a_reason_does_not_lose_the_others(
 def test_too_few_stages_lose_only_the_points_that_need_more(make_case):
     real = located(make_case(stages=15))
     assert list(real.columns) == ["AC"]
-    assert "pentane/hexane, needs more stages. 15 stages cannot" in real.missing["AB"]
+    assert "pentane/hexane, needs more than the case's `stages = 15`" in real.missing["AB"]
     assert not real.barred + real.unsolved
     with pytest.raises(NoSolutionError, match="Nor is there any other point"):
         located(make_case(stages=4))

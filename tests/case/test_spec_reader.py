@@ -44,7 +44,7 @@ def test_a_spec_is_read_as_people_type_it(text, spec):
         ("recovery=0.9", "needs a component"),
         ("D:A=0.4", "takes no component"),
         ("D=40 kmol/h", "per mole of feed"),
-        ("D=0.4 mass", "mass basis"),
+        ("VT=0.4 mass", "mass basis"),
         ("x_top:A=95", '0.95 or "95 %"'),
         ("x_top:A=5 vol%", "cannot be in 'vol%'"),
         ("x_top:A=150 %", "not a fraction. Give a value from 0 to 1"),

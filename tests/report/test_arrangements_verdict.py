@@ -31,17 +31,17 @@ def test_it_names_all_that_tie_and_the_papers_saving(study):
 def test_a_conventional_winner_saves_nothing(study):
     entries = study.arrangements | {"IS": replace(study.arrangements["IS"], rank=1)}
     verdict = verdict_on(replace(study, best="IS", ranking=("IS", "DS"), arrangements=entries))
-    assert verdict.startswith("IS ranks first") and verdict.endswith("saves anything.")
+    assert verdict.startswith("IS ranks first") and "saves anything." in verdict
 
 
 def test_a_real_mixture_has_one_with_and_without_rigorous_columns(btx):
     shortcut, checked = compare_arrangements(btx), compare_arrangements(btx, rigorous=True)
     assert verdict_in(shortcut).startswith(f"{shortcut.best} ranks first")
-    first, second, _ = verdict_in(checked).split("\n")
+    first, second, *_ = verdict_in(checked).split("\n")
     winner = checked.ranking_rigorous[0]
     assert first.startswith(f"With rigorous columns, {winner} ranks first")
     assert f"saves {checked.arrangements[winner].rigorous.saving:.1f}%" in first
-    assert second == f"By the shortcut, {verdict_in(shortcut)}"
+    assert second == f"By the shortcut, {verdict_in(shortcut).splitlines()[0]}"
     assert "unchecked" in verdict_in(replace(checked, ranking_rigorous=()))
 
 

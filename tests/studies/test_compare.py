@@ -68,7 +68,9 @@ def test_the_verdict_names_the_worst_point_and_the_unsafe_one(paper):
     assert (verdict.where, verdict.unsafe) == ("P_AB", True)
     assert verdict.shortfall == -paper.points["BC"].error
     assert "3.3%, at P_AB, where it gives too much" in verdict.text
-    assert "unsafe side at P_BC, with 3.2% too little" in verdict.text
+    assert verdict.text.startswith(
+        "The shortcut's boil-up is 8.9% too low at P_BC, and its V_T is 3.2% too low at P_BC."
+    )
     assert verdict.text in page_of(paper).blocks
 
 
@@ -173,7 +175,7 @@ def test_every_method_copes_with_a_missing_point(monkeypatch, lost):
     monkeypatch.setattr("vminlab.studies.compare.locate_points", lambda *arguments: real)
     for method in METHODS:
         found = compare(PAPER, alpha_method=method, trace=method == "minimax")
-        assert f"Do not trust it near P_{lost}" in found.verdict.text
+        assert f"Do not trust the shortcut near P_{lost}" in found.verdict.text
         assert found.verdict.unsafe
     assert len(found.curves) == 4
     assert len(list(all_figures(saved_and_loaded(found)))) == 2

@@ -91,7 +91,7 @@ def products_table(result):
 def test_the_page_names_the_products_and_a_saved_result_keeps_them(traced):
     again = type(traced).from_dict(json.loads(json.dumps(traced.to_dict())))
     assert [(row[0], round(row[1], 9)) for row in products_table(again).rows] == [
-        ("AB", 0.3), ("CD", 0.5), ("E", 0.2),
+        ("AB", 30), ("CD", 50), ("E", 20),
     ]  # fmt: skip
 
 
@@ -163,11 +163,11 @@ def test_arrangements_by_cuts_are_those_by_letters():
     ("cuts", "message"),
     [
         (None, r"cuts = \["),
-        (["hexane/heptane"], "`cuts` makes 2"),
+        (["pentane/hexane", "hexane/heptane", "heptane/octane"], "`cuts` makes 4"),
         (["pentane/heptane", "octane/nonane"], "pentane/hexane or hexane/heptane"),
     ],
 )
-def test_arrangements_need_two_cuts_between_neighbours(cuts, message):
+def test_arrangements_need_few_cuts_between_neighbours(cuts, message):
     with pytest.raises(InputError, match=message):
         vminlab.compare_arrangements(PLAIN.replace(cuts=cuts))
 

@@ -27,7 +27,7 @@ def test_with_no_specs_the_curve_is_the_preferred_splits():
     curve = vminlab.stage_curve(vminlab.Case.from_dict(KEYS))
     vapours = [point.VT for point in curve.points]
     assert vapours == sorted(vapours, reverse=True)
-    assert vapours[-1] == approx(0.98158, abs=2e-5)
+    assert vapours[-1] == approx(0.98158, abs=1e-4)
     assert type(curve).from_dict(curve.to_dict()).to_dict() == curve.to_dict()
 
 

@@ -129,6 +129,9 @@ class ColumnResult(Result):
     _flasher: Any = field(default=None, repr=False, metadata=UNSAVED)
 
     def __post_init__(self) -> None:
+        ends = self.x_top, self.x_bottom, *(each.x for each in self.products.values())
+        if any(len(x) != len(self.components) for x in ends):
+            raise ValueError("a product has not one fraction for each component")
         if not self.products:  # a file may have been saved without them
             is_vapour, P = self.case.condenser != "total", self.profile.P
             top = self.D, self.T_top, P[0], self.x_top, self.H_top, float(is_vapour), int(is_vapour)

@@ -183,6 +183,7 @@ class Keys(BaseModel, frozen=True):
         except ValidationError as error:
             faults = error.errors()
         if missing := [str(fault["loc"][0]) for fault in faults if fault["type"] == "missing"]:
+            missing[-1:-1] = ["feed"] * ("feeds" in known and not {"feed", "feeds"} & set(present))
             raise InputError(
                 f"{cls.noun.capitalize()} needs {listed(missing, 'and')}, as in {cls.example}."
             )

@@ -149,7 +149,10 @@ def check_spec_count(case: Case) -> None:
     needed, count = len(reasons), len(case.specs)
     own = sum(spec.kind not in SPLIT_KINDS for spec in case.specs) if case.wall else count
     if case.is_plain and count != needed:
-        advice = f'Give them in `specs`, or as flags: --spec "recovery:{case.names[0]}=0.99" --spec reflux_ratio=2'
+        advice = (
+            f'Give them in `specs`, or as flags: --spec "recovery:{case.names[0]}=0.99" --spec '
+            "reflux_ratio=2"
+        )
         advice = (
             advice
             if not count

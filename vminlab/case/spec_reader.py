@@ -42,7 +42,7 @@ ENDS = {TOP: "distillate overhead", BOTTOM: "bottoms"}
 
 @dataclass(frozen=True)
 class Setting:
-    """What a spec's text may refer to beside the components: the draws, and the size of the feed."""
+    """What a spec's text may refer to beside the components: the draws, and the feed's size."""
 
     draws: tuple[str, ...] = ()
     feed_rate: float | None = None  # mol/s

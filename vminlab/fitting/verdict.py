@@ -131,7 +131,8 @@ def _unsafe(
     if missing:
         points = listed([f"P_{name}" for name in missing], "and")
         sentences.append(
-            f"Do not trust the shortcut near {points}: it promises a split that no real column made."
+            f"Do not trust the shortcut near {points}: it promises a split that no real "
+            "column made."
         )
     if low := sorted(
         (text for text in lacks if lacks[text] >= NEGLIGIBLE), key=lambda text: -lacks[text]

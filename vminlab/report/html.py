@@ -1,7 +1,7 @@
 """A result as one self-contained HTML page, and as a fragment for Jupyter."""
 
 from base64 import b64encode
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
 from itertools import islice
@@ -43,32 +43,41 @@ class _Image:
 
 
 def write_report(result: Result, path: PathLike) -> None:
-    """Write a page that needs no other file, no network and no script."""
+    write_text(path, report_text(result))
+
+
+def report_text(result: Result) -> str:
+    """A page that needs no other file, no network and no script."""
     page = page_of(result)
     details = [table for table in page.tables if table.detail] + kij_tables(result)
     details.sort(key=lambda table: len(table.rows) > SHORT_TABLE)  # long ones last
-    text = _environment().get_template("report.html").render(
-        **_summary(result, page),
+    return _environment().get_template("report.html").render(
+        **_summary(page, result.warnings),
         images=list(_images(result)),
         details=[_grid(table) for table in details],
         case=case_text(result),
         versions=versions_sentence(result),
     )  # fmt: skip
-    write_text(path, text)
 
 
 def fragment(result: Result) -> str:
     """What the terminal shows, verdict first, and the main plot, in the notebook's own style."""
     return _environment().get_template("fragment.html").render(
-        **_summary(result, page_of(result)), images=list(islice(_images(result), 1))
+        **_summary(page_of(result), result.warnings), images=list(islice(_images(result), 1))
     )  # fmt: skip
 
 
-def _summary(result: Result, page: Page) -> dict[str, object]:
+def excerpt(blocks: Sequence[Table | str], warnings: Sequence[str] = ()) -> str:
+    """Some tables and paragraphs, as a piece of another page."""
+    template = _environment().get_template("fragment.html")
+    return template.render(**_summary(Page("", blocks), warnings), images=[])
+
+
+def _summary(page: Page, warnings: Sequence[str]) -> dict[str, object]:
     """All but the details."""
     return {
         "title": page.title,
-        "warnings": result.warnings,
+        "warnings": warnings,
         "verdicts": [block for block in page.blocks if isinstance(block, Verdict)],
         "blocks": [
             block if isinstance(block, str) else _grid(block)

@@ -110,7 +110,7 @@ class Shown:
         return f"{self.text('heat', heat, 4)} of feed"
 
     def percent(self, x: Sequence[float] | Array, basis: Basis | None = None) -> Array:
-        """Mole fractions, along the last axis, as percentages on a basis: by default, the case's."""
+        """Mole fractions, along the last axis, as percentages: by default on the case's basis."""
         parts = np.array(x) * (self.masses if (basis or self.bases[0]) == "mass" else 1.0)
         return np.asarray(100 * parts / parts.sum(axis=-1, keepdims=True))
 

@@ -20,7 +20,7 @@ from vminlab.errors import InputError, NoSolutionError, wrong_kind
 from vminlab.result import Progress, Result, require_progress
 from vminlab.specs import FLOW_KINDS
 
-MULTIPLES = (1.05, 1.15, 1.3, 1.5, 1.75, 2, 2.5, 3, 4, 5, 6, 8)  # of Nmin
+MULTIPLES = (1.05, 1.15, 1.3, 1.5, 1.75, 2, 2.5, 3, 4, 5, 7, 10)  # of Nmin
 MAX_COUNTS = 200
 
 
@@ -64,7 +64,7 @@ def stage_curve(
     flasher: Any = None,
     progress: Progress | None = None,
 ) -> StageCurve:
-    """Solve the case's specs with each number of stages, by default from just over Nmin to 8·Nmin.
+    """Solve the case's specs with each number of stages, by default from just over Nmin to 10·Nmin.
 
     `stages` is a list of counts, or a range like "30:200:10".
     `point`, such as "AB", takes that sharp split's specs instead; a case with no specs takes the

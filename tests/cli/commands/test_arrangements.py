@@ -44,7 +44,6 @@ def test_the_page_fits_a_terminal(cli, monkeypatch):
         ((*BTX, "--alpha", "4,2,1"), "not both"),
         ((*BTX, "--approach", "10"), "no unit"),
         ((*BTX, "--hp", "0.5 bar"), "not above"),
-        (("pentane", "hexane", "--feed", "1,1", "--pressure", "1 bar"), "only two components"),
     ],
 )
 def test_bad_input_gets_one_message(cli, arguments, message):

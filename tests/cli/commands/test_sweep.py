@@ -40,7 +40,7 @@ def test_a_long_sweep_is_summed_up_in_the_terminal(cli):
     flags = ("--feed", "1,1", "--pressure", "1 bar", "--workers", 1, "--vary", "q=0:1:31")
     run = cli("sweep", "pentane", "hexane", *flags)
     (line,) = (line.split() for line in run.out.splitlines() if line.startswith("V_T AB"))
-    assert (line[3], line[5]) == ("31", "1")  # a liquid feed needs the least vapour on top
+    assert (line[4], line[6]) == ("31", "1")  # a liquid feed needs the least vapour on top
 
 
 @pytest.mark.parametrize(

@@ -26,9 +26,9 @@ def legend_of(figure):
 def test_lines_run_along_the_variable_with_most_values(table, tmp_path):
     figure = plot_sweep(table, tmp_path / "lines.svg")
     x, y = figure.axes[0].lines[0].get_data()
-    assert list(x[:2]) == [100, 500]
+    assert list(x[:2]) == [1, 5]  # in bar, as the case is written
     assert list(y[:2]) == [table.VT_AB[0], table.VT_AB[2]]
-    assert figure.axes[-1].get_xlabel() == "pressure [kPa]"
+    assert figure.axes[-1].get_xlabel() == "pressure [bar]"
     assert legend_of(figure) == ["q = 0", "q = 1", "shortcut", "failed"]
 
 

@@ -72,11 +72,9 @@ def test_an_optimum_at_the_end_of_the_range_is_pointed_out():
 @pytest.mark.parametrize(
     ("alpha", "options", "message"),
     [
-        ([2, 1], {}, "only two components"),
-        ([2, 2, 1], {}, "only two components"),
         ([8, 4, 2, 1], {}, "--products AB,C,D"),
         ([8, 4, 2, 1], {"products": "AC,B,D"}, "neighbours together"),
-        ([8, 4, 2, 1], {"products": "AB,CD"}, "three products"),
+        ([8, 4, 2, 1], {"products": "A,B,C,D"}, "two or three products"),
         ([4, 2, 1], {"alpha_hp": [2, 4, 1]}, "same order"),
     ],
 )

@@ -66,6 +66,7 @@ def test_every_rigorous_balance_closes_by_thermos_enthalpies(btx, flash):
         streams += [
             (end, first.pressure) for end in (first.top, first.bottom) if passed_on @ end < 1e-2
         ]
+        streams += [(first.side, first.pressure)] * (name == "Petlyuk")
         assert sum(flows for flows, _ in streams) == pytest.approx(btx.feed)
         leaving = sum(flows.sum() * flash(flows, P).H() for flows, P in streams)
         imbalance = flash(btx.feed, 1e5).H() + entry.Q_rigorous - entry.rigorous.Q_cooling - leaving
@@ -105,19 +106,26 @@ def test_the_rigorous_eta_sits_where_two_sections_balance(btx):
         assert abs(entry.rigorous.eta - entry.eta) > 0.01
 
 
-def test_petlyuk_is_the_highest_real_peak_and_the_page_says_so(btx):
-    peak = compare(btx.case).points["BC"].column
-    assert btx.arrangements["Petlyuk"].Q_rigorous == pytest.approx(peak.Q_reboiler, rel=1e-3)
-    text = " ".join(block for block in page_of(btx).blocks if isinstance(block, str))
-    assert "not a simulated coupled column" in text
-    assert "rankings differ" in text
+def test_petlyuk_is_a_simulated_wall_column_that_needs_about_the_highest_peak(btx):
+    peak, entry = compare(btx.case).points["BC"].column, btx.arrangements["Petlyuk"]
+    assert entry.Q_rigorous == pytest.approx(peak.Q_reboiler, rel=5e-3)
+    shell = entry.rigorous.sections["C1"]
+    purities = [flows.max() / flows.sum() for flows in (shell.top, shell.side, shell.bottom)]
+    assert purities == pytest.approx([0.999] * 3)
+    assert "rankings differ" in page_of(btx).blocks[0]
 
 
 def test_a_study_survives_json_with_its_page_and_plots(btx):
     data = json.loads(json.dumps(btx.to_dict(), allow_nan=False))
     loaded = Arrangements.from_dict(data)
     assert (loaded.to_dict(), page_of(loaded)) == (data, page_of(btx))
-    assert list(dict(all_figures(loaded))) == ["diagram", "ranking", "entropy", "reversible"]
+    assert list(dict(all_figures(loaded))) == [
+        "scheme",
+        "diagram",
+        "ranking",
+        "entropy",
+        "reversible",
+    ]
 
 
 def test_a_given_high_pressure_reports_each_approach(btx):
@@ -132,7 +140,7 @@ def test_schemes_near_the_critical_region_drop_out_and_the_others_stay():
     study = compare_arrangements(case_of("ethane propane butane", "14 bar"), rigorous=True)
     assert set(study.ranking) == set(study.ranking_rigorous) == {"DS", "IS", "P", "Petlyuk", "DSB"}
     assert "critical region" in study.arrangements["PF"].reason
-    assert list(dict(all_figures(study))) == ["ranking", "entropy", "reversible"]
+    assert list(dict(all_figures(study))) == ["scheme", "ranking", "entropy", "reversible"]
 
 
 def test_grouped_products_close_with_a_pressure_drop_and_a_cold_feed():

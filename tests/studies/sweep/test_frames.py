@@ -118,7 +118,7 @@ def test_an_arrangements_row_is_that_study_alone(ternary):
         ({"study": "arangements"}, "Did you mean arrangements"),
         ({"approach": 5}, "--study arrangements"),
         ({"worker": 2}, "Did you mean workers"),
-        ({"study": "arrangements"}, "three products"),
+        ({"study": "column"}, "two specs"),
         ({"workers": 0}, "workers cannot be 0"),
         ({"workers": 2, "scheduler": "unused"}, "not both"),
         ({"resume": True}, "--out"),

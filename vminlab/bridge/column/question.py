@@ -15,6 +15,7 @@ from vminlab.specs import FLOW_KINDS, NO_BOILUP, NO_REFLUX, PURITY_KINDS, Spec
 
 ROUNDING = 1e-6  # of a logit: specs this near to the possible are searched for, not refused
 IMPURITY = 0.02
+ONE_SIDE = 0.9  # two components that both go this far to one product are no pair of keys
 FIRM_ORDER = 1.3  # a smaller α at the feed may fall below one elsewhere in the column
 
 
@@ -43,8 +44,13 @@ class Question:
             return False
         one, other = self.specs
         purities = [spec.value for spec in (one, other) if spec.kind in PURITY_KINDS]
+        recoveries = [spec.value for spec in (one, other) if spec.kind == "recovery"]
         return (
-            not {one.kind, other.kind} & set(FLOW_KINDS)
+            not (
+                len(recoveries) == 2
+                and (min(recoveries) > ONE_SIDE or max(recoveries) < 1 - ONE_SIDE)
+            )
+            and not {one.kind, other.kind} & set(FLOW_KINDS)
             and not (one.kind == other.kind and purities)
             and all(min(purity, 1 - purity) <= IMPURITY for purity in purities)
         )

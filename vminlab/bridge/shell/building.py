@@ -60,7 +60,7 @@ def build_shell(case: Case, mixture: Mixture) -> Shell:
 def _entering(
     case: Case, mixture: Mixture, stream: FeedStream, P: float
 ) -> tuple[Array, Array, Feed | None]:
-    """A mole of one feed, and the part of it that joins the stage above, as flows, heat and vapour."""
+    """A mole of one feed, and the part that joins the stage above: flows, heat and vapour."""
     rises, T = case.feed_entry == "above-stage", stream.feed_temperature
     try:
         feed = feed_of(replace(case, **vars(stream)), mixture, P)

@@ -57,7 +57,10 @@ def dead_end(shell: Shell, closest: SteadyShell | None, work: Work) -> NoSolutio
     ]
     worst = closest.specs[int(np.argmax(gaps))]
     figures = ", ".join(_figure(closest, spec) for spec in closest.specs)
-    reached = f"The closest specs reached are {figures}; {worst.subject(shell.case.names)} is the furthest off."
+    reached = (
+        f"The closest specs reached are {figures}; {worst.subject(shell.case.names)} is the "
+        "furthest off."
+    )
     if cause := _starved(closest):
         return NoSolutionError(f"{cause} {reached}", proven=False)
     with suppress(WorkLimitError):
@@ -67,7 +70,10 @@ def dead_end(shell: Shell, closest: SteadyShell | None, work: Work) -> NoSolutio
             advice = "With twice the stages in every section all are met, so raise `stages`."
             return TooFewStagesError(f"{reached} {advice}", proven=False, needed=shell.size / 2)
     if any(spec.kind in SPLIT_KINDS for spec in closest.specs):
-        advice = "A purity is often out of reach at the wrong splits. Leave them out to have them chosen."
+        advice = (
+            "A purity is often out of reach at the wrong splits. Leave them out to have them "
+            "chosen."
+        )
     elif np.exp(closest.ln_flow[-1, VAPOUR]).sum() > FLOODED:
         advice = "That is almost at total reflux. Ask for less."
     else:

@@ -15,6 +15,7 @@ import numpy as np
 from vminlab.arrays import Array
 from vminlab.bridge.column.steady import Work, WorkLimitError
 from vminlab.bridge.shell.goals import heat_and_wall_flows
+from vminlab.bridge.shell.start import LEAST_FLOW, estimates
 from vminlab.bridge.shell.steady import SteadyShell, settle
 from vminlab.specs import SPLIT_KINDS
 
@@ -42,6 +43,30 @@ def free_splits(found: SteadyShell) -> list[int]:
 
 def least_heat(found: SteadyShell, work: Work, fine: float = FINE) -> tuple[SteadyShell, bool]:
     """The shell with the same specs and the least heat, and whether the search came to its end."""
+    best, is_least = _descend(found, work, fine)
+    if fine <= FINE and len(free_splits(found)) == 2:
+        with suppress(WorkLimitError):
+            if start := _near_the_diagrams(best, work):
+                other, is_ended = _descend(start, work, fine)
+                if other.heat < best.heat:
+                    return other, is_ended or is_least
+    return best, is_least
+
+
+def _near_the_diagrams(best: SteadyShell, work: Work) -> SteadyShell | None:
+    """A second start. The flat optimum can have a dip at each end, and a descent finds only one."""
+    shell, goals = best.shell, heat_and_wall_flows(best.shell)[1:]
+    D, V = estimates(shell, best.specs, 1)[0].feed_side
+    for spare in (1.05, 1.25):
+        flows = np.maximum(spare * V - np.array([D, 1 - shell.feed.q]), LEAST_FLOW)
+        more = [goal._replace(level=log(flow)) for goal, flow in zip(goals, flows, strict=True)]
+        moved = settle(work, shell, best.specs, best.outcome.state, more=more)
+        if moved and moved.met:
+            return moved
+    return None
+
+
+def _descend(found: SteadyShell, work: Work, fine: float) -> tuple[SteadyShell, bool]:
     if not (free := free_splits(found)) or (best := _point(found, free)) is None:
         return found, not free
     heats, inverse = [best.ln_heat], _first_inverse(best, free)

@@ -40,7 +40,7 @@ def simulate_shell(case: Case, mixture: Mixture) -> ColumnResult:
 def solve_shell(
     shell: Shell, patience: int, near: SteadyShell | None = None, fine: float = FINE
 ) -> tuple[SteadyShell, int, bool]:
-    """The steady shell, the Newton steps that it took, and whether its heat is known to be least."""
+    """The steady shell, the Newton steps that it took, and whether its heat is surely the least."""
     specs = tuple(spec for spec in shell.case.specs if spec not in (NO_REFLUX, NO_BOILUP))
     work = Work.allowing(patience, shell)
     found, is_met = search(shell, specs, work, near)

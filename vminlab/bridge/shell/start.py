@@ -34,6 +34,7 @@ class Estimate(NamedTuple):
     flows: Array
     boilup: float
     splits: tuple[float, float]
+    feed_side: tuple[float, float]  # its D and V_T, as the diagram has them
 
 
 def estimates(shell: Shell, specs: Sequence[Spec], count: int) -> list[Estimate]:
@@ -118,6 +119,7 @@ def _with_vapour(shell: Shell, specs: Sequence[Spec], flows: Array) -> Estimate:
     for spec in (spec for spec in specs if spec.kind in lines):
         on_top = lines[spec.kind][0] * spec.value + lines[spec.kind][1]
     boilup = max((on_top if shell.refluxed else D) - added + drawn, LEAST_FLOW) * shell.reboiled
+    feed_side = D_wall, V_wall
     V_wall *= 1.2 if len(keys) < 3 else 1.15
     liquid = (V_wall - D_wall) / max(on_top - D, LEAST_FLOW)
     vapour = (V_wall - 1 + feed.q) / max(boilup, LEAST_FLOW)
@@ -125,7 +127,7 @@ def _with_vapour(shell: Shell, specs: Sequence[Spec], flows: Array) -> Estimate:
         given.get(kind, min(max(share, 0.05), 0.85))
         for kind, share in zip(SPLIT_KINDS, (liquid, vapour), strict=True)
     )
-    return Estimate(flows, boilup, (liquid, vapour))
+    return Estimate(flows, boilup, (liquid, vapour), feed_side)
 
 
 def flat_start(shell: Shell, estimate: Estimate) -> tuple[Array, list[Spec]]:
@@ -159,7 +161,7 @@ def flat_start(shell: Shell, estimate: Estimate) -> tuple[Array, list[Spec]]:
 
 
 def _molar_flows(shell: Shell, estimate: Estimate) -> tuple[Array, list[float], bool]:
-    """All that leaves each node (n, 2), each share's logit, and whether no flow had to be made up."""
+    """All that leaves each node (n, 2), each share's logit, and whether no flow was made up."""
     wiring, total = shell.wiring, np.zeros((shell.size, 2))
     total[:, VAPOUR], total[:, LIQUID] = shell.vaporised, shell.inflow.sum(axis=1) - shell.vaporised
     total[-1] += -estimate.boilup, estimate.boilup

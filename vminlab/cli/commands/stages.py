@@ -15,7 +15,7 @@ from vminlab.result import Result
 def run(
     case: Case,
     counts: Annotated[
-        str | None, Option(help="Stage counts: 30,50,100 or 30:200:10. Default: up to 8·Nmin.")
+        str | None, Option(help="Stage counts: 30,50,100 or 30:200:10. Default: up to 10·Nmin.")
     ] = None,
     point: Annotated[
         str | None, Option(help="A sharp split such as AB, in place of the case's specs.")

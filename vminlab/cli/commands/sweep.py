@@ -41,7 +41,8 @@ def run(
     """Run the diagram, your column or the arrangements at every combination of the varied values.
 
     Vary a number of the case, such as pressure or feed_rate; feed, or one fraction as feed:NAME;
-    a spec of the column, such as x_top:hexane; or the arrangements' approach or hp. Values are a list, or FIRST:LAST:COUNT.
+    a spec of the column, such as x_top:hexane; or the arrangements' approach or hp.
+    Values are a list, or FIRST:LAST:COUNT.
     A sweep's own CSV file in place of CASE is shown again. Views: triangle, lines.
     """
     from vminlab.studies.sweep.run import run_sweep

@@ -85,7 +85,8 @@ def _ranking(study: Arrangements) -> Iterator[Block]:
         "the feed in FS, and of the light product in LSF and LSB."
         if len(study.products) == 2
         else "The saving is against the better of DS and IS. S_r is the entropy produced, over the "
-        "entropy of mixing. V_rev is the boil-up of a reversible process over the same temperatures."
+        "entropy of mixing. V_rev is the boil-up of a reversible process over the same "
+        "temperatures."
     )
     yield from (f"{name} is infeasible. {e.reason}" for name, e in entries.items() if e.reason)
 

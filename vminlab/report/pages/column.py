@@ -108,8 +108,7 @@ def _profile(column: ColumnResult, profile: Profile, first: int) -> list[Series]
     phases = {"x": profile.x, "y": profile.y}
     for phase, fractions in phases.items():
         for name, each in zip(column.components, fractions.T, strict=True):
-            title = f"{phase} {name}"
-            columns.append((Heading(f"{title} [mol/mol]", key=title), each.tolist()))
+            columns.append((Heading(f"{phase} {name}"), each.tolist()))
     masses = shown.masses if shown.bases[0] == "mass" else None
     for (name, flow), x in zip(flows.items(), phases.values(), strict=True) if column.rates else ():
         columns.append(

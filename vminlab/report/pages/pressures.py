@@ -21,14 +21,16 @@ def page(fit: PressureFit) -> Page:
         blocks.append(_cuts(fit))
     if curve.P_min < curve.P_max:
         blocks += [
-            f"From {shown.text('P', curve.P_min)} to {shown.text('P', curve.P_max)}, ln α = c0 + c1·u + …, "
+            f"From {shown.text('P', curve.P_min)} to {shown.text('P', curve.P_max)}, ln α = "
+            "c0 + c1·u + …, "
             f"with u = ln(P / {curve.P_ref / 1e3:.12g} kPa absolute), gives α relative to "
             f"{fit.components[curve.reference]} to within {max(curve.error, 1e-4):.2%}. "
             "Do not use it outside that range.",
             _coefficients(fit),
         ]
     blocks += [
-        f"Near {shown.text('P', swap.pressure, 4)}, {fit.components[swap.lighter_above]} becomes more "
+        f"Near {shown.text('P', swap.pressure, 4)}, {fit.components[swap.lighter_above]} "
+        "becomes more "
         f"volatile than {fit.components[swap.lighter_below]}."
         for swap in fit.crossings
     ]

@@ -40,9 +40,15 @@ def page(study: Sequences) -> Page:
 
 
 def _setting(study: Sequences) -> str:
-    text = f"Sharp splits, with q = {study.q:.4g} in the feed and saturated liquid between the columns."
+    text = (
+        f"Sharp splits, with q = {study.q:.4g} in the feed and saturated liquid between the "
+        "columns."
+    )
     if study.case and study.cooling:
-        text += f" Each column's pressure lets its top condense at {Shown(study.case).text('T', study.cooling)}."
+        text += (
+            " Each column's pressure lets its top condense at "
+            f"{Shown(study.case).text('T', study.cooling)}."
+        )
     return f"{text}\n{model_sentence(study.fluid)}" if study.fluid else text
 
 

@@ -30,7 +30,8 @@ def _verdict(curve: StageCurve) -> Verdict:
         excess = (knee.VT or 0) / min(point.VT for point in curve.points if point.VT) - 1
         text = (
             f"These specs need at least Nmin = {curve.Nmin:.1f} stages. The knee, where stages "
-            f"times vapour is least, is at {knee.stages}: {Shown(curve.case).duty(knee.Q_reboiler or 0)}, "
+            f"times vapour is least, is at {knee.stages}: "
+            f"{Shown(curve.case).duty(knee.Q_reboiler or 0)}, "
             f"and {excess:.0%} more vapour than the least found."
         )
     return Verdict(text)

@@ -11,7 +11,7 @@ from vminlab.case.model import KeyPair
 from vminlab.case.products import cuts_in_order, order_by_letter, products_of, short_name
 from vminlab.fitting.verdict import percent
 from vminlab.ideal import contour, diagram, vmin_points
-from vminlab.ideal.product_lines import links, product_lines, stretched
+from vminlab.report.diagram_lines import real_lines
 from vminlab.report.figures import IDEAL, REAL, literal, new_figure
 from vminlab.report.fluid_blocks import title_of
 from vminlab.report.plots.along_column import along_column
@@ -83,36 +83,17 @@ def _name_products(axes: Axes, comparison: Comparison, cuts: Sequence[KeyPair]) 
 
 
 def _draw_real(axes: Axes, comparison: Comparison, cuts: Sequence[KeyPair]) -> None:
-    """The boundaries as they were traced, or else in the shape of Underwood's.
-
-    That is straight, unless a product has several components.
-    """
-    letters = comparison.letters
-    places = {name: (point.D, point.VT) for name, point in comparison.points.items()}
-    places |= {"0": (0.0, 0.0), "1": (1.0, 1 - comparison.q)}
-    traced = {curve.ends: curve for curve in comparison.curves}
-    shapes = product_lines(comparison.ideal_feed(), cuts) if comparison.case.cuts else {}
+    """The boundaries as they were traced, and from there on as `real_lines` has them."""
+    traced = {curve.ends: curve for curve in comparison.curves if curve.ends}
     width = 1.5 if len(cuts) < MOST_WITH_KNOTS else 1.0 if len(cuts) < 10 else 0.7
-
-    def name_of(i: int, j: int) -> str:
-        if i < 0 or j == len(cuts):
-            return "0" if i < 0 else "1"
-        return letters[cuts[i][0]] + letters[cuts[j][1]]
-
-    for link in links(len(cuts)):
-        start, end = (name_of(*point) for point in link)
-        if curve := traced.get((start, end)):
-            axes.plot(curve.D, curve.VT, ".-", color=REAL, linewidth=width, markersize=3 * width)
-        if start not in places or end not in places:
-            continue
-        line = np.array([places[start], places[end]])
-        if link in shapes:
-            line = stretched(shapes[link], *line)
-        if curve:
+    for each in traced.values():
+        axes.plot(each.D, each.VT, ".-", color=REAL, linewidth=width, markersize=3 * width)
+    for ends, line in real_lines(comparison).items():
+        if curve := traced.get(ends):
             ahead = (line[1:-1, 0] - curve.D[-1]) * (line[-1, 0] - line[0, 0]) > 0
             line = np.vstack([(curve.D[-1], curve.VT[-1]), line[1:-1][ahead], line[-1]])
         axes.plot(*line.T, ":" if curve else "-", color=REAL, linewidth=width, zorder=1.5)
-    real = [places[name] for name in comparison.points]
+    real = [(point.D, point.VT) for point in comparison.points.values()]
     axes.plot(*zip(*real, strict=True), "o", color=REAL, markersize=4 * width, zorder=3)
     axes.plot([], [], "o-", color=REAL, label=f"rigorous, {comparison.fluid.model}")
 

@@ -60,7 +60,7 @@ def draw_scheme(axes: Axes, name: str, products: Sequence[str], notes: Mapping[s
 
 
 def _draw_heat(axes: Axes, hot: Tower, cold: Tower) -> None:
-    """From the hot column's condenser to the cold one's reboiler, by way of the gap between them."""
+    """From the hot column's condenser to the cold one's reboiler, through the gap between them."""
     (x0, y0), (x1, y1), gap = hot.top, cold.bottom, 1.55
     above, below = max(y0, cold.top[1]) + 0.35, min(y1, hot.bottom[1]) - 0.35
     path = (x0, y0), (x0, above), (gap, above), (gap, below), (x1, below), (x1, y1 - RADIUS)

@@ -59,7 +59,10 @@ def drawing(column: ColumnResult) -> Figure:
             (case.wall.last, "vapour", column.vapour_split),
         ):
             edge = _height(column, stage + (0.5 if phase == "vapour" else -0.5))
-            text = f"wall {'to' if phase == 'vapour' else 'from'} stage {stage}\n{split:.1%} of the {phase} to the feed side"
+            text = (
+                f"wall {'to' if phase == 'vapour' else 'from'} stage {stage}\n{split:.1%} of the "
+                f"{phase} to the feed side"
+            )
             left.append(_Label(edge, text, "0.45", False))
     _draw_labels(axes, left, -1)
     _draw_labels(axes, right, 1)

@@ -9,6 +9,7 @@ from vminlab.report.fluid_blocks import title_of
 from vminlab.studies.design.split_map import split_map
 
 LEVELS = (0, 1, 2, 5, 10, 20, 30)  # percent
+SHADES = ("#08306b", "#2166ac", "#4393c3", "#92c5de", "#d1e5f0", "#eef4f8")
 
 
 def heat_map(column: ColumnResult) -> Figure | None:
@@ -21,8 +22,7 @@ def heat_map(column: ColumnResult) -> Figure | None:
         ylabel="Vapour split: the share that goes to the feed side",
     )
     excess = np.ma.masked_invalid(100 * found.excess.clip(min=0))
-    colours = ["#08306b", "#2166ac", "#4393c3", "#92c5de", "#d1e5f0", "#eef4f8"]
-    bands = axes.contourf(found.liquid, found.vapour, excess, LEVELS, colors=colours)
+    bands = axes.contourf(found.liquid, found.vapour, excess, LEVELS, colors=SHADES)
     figure.colorbar(bands, label="Heat above the least, at the same purities [%]")
     axes.plot(
         *found.best, "*", color="white", markeredgecolor="black", markersize=13, label="least heat"

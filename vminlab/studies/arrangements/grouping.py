@@ -30,7 +30,8 @@ def require_few_cuts(case: Case) -> None:
     if len(case.cuts) > 2:
         cuts = listed((spell_cut(case, keys) for keys in case.cuts), "and")
         raise InputError(
-            f"Arrangements make two or three products, and `cuts` makes {len(case.cuts) + 1}: {cuts}. "
+            f"Arrangements make two or three products, and `cuts` makes {len(case.cuts) + 1}: "
+            f"{cuts}. "
             "Give one or two cuts, in the case or with --cuts, or see `vminlab sequences`."
         )
 

@@ -50,6 +50,7 @@ class RigorousSection:
     bottom: Array
     reflux_ratio: float | None = None
     feed_stage: int | None = None
+    side: Array | None = None  # the draw of a wall column
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

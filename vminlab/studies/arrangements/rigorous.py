@@ -76,7 +76,7 @@ def check_rigorously(
 
 
 def _wall_column(builder: Builder) -> Train:
-    """The Petlyuk column, at the splits of least heat. Given `stages` count twice, for one shell."""
+    """The Petlyuk column, at the splits of least heat. It gets twice any given `stages`."""
     plant, parts = builder.plant, builder.products
     K = feed_of(plant.case, plant.mixture).K
     groups = [Product(tuple(np.flatnonzero(parts.product == k).tolist()), ()) for k in range(3)]
@@ -146,10 +146,11 @@ def _product_enthalpy(plant: Plant, train: Train) -> float:
 
 
 def _section(unit: Unit, excess: float) -> RigorousSection:
-    column = unit.column
+    column, side = unit.column, unit.column.products.get("side")
     return RigorousSection(
         column.case.pressure, column.stages, column.q, *unit.duties, excess, column.T_top,
         column.T_bottom, unit.top, unit.bottom, column.reflux_ratio, column.feed_stage,
+        side.flow * side.x if side else None,
     )  # fmt: skip
 
 

@@ -117,7 +117,8 @@ def _checked(purity: object, margin: object) -> tuple[float, float]:
     pure, spare = parse_number(purity, "purity"), parse_number(margin, "margin")
     if not 0.5 < pure <= 1 - 1e-9:
         raise InputError(
-            f'purity cannot be {pure:.12g}. Give a mole fraction above 0.5 and below 1, like 0.99 or "99 %".'
+            f"purity cannot be {pure:.12g}. Give a mole fraction above 0.5 and below 1, like "
+            '0.99 or "99 %".'
         )
     if not 0 <= spare <= 5:
         raise InputError(
@@ -165,6 +166,8 @@ def _doubts(
             "would take much of its scarce neighbour."
         )
     if unsettled:
-        yield f"The heat still fell at {unsettled.stages} stages, so Q_min may be a little too high."
+        yield (
+            f"The heat still fell at {unsettled.stages} stages, so Q_min may be a little too high."
+        )
     if shares:
         yield "A component between the keys of a cut counts toward the purity of both its products."

@@ -29,7 +29,8 @@ def highest_peak_claim(Q_min: float, peaks: Mapping[str, Peak], ideal: Separatio
         )
     if all(heats := [peak.Q_ideal or 0.0 for peak in peaks.values()]) and max(heats) > 0:
         sentences.append(
-            f"The least heat is {_against(Q_min / max(heats) - 1)} the ideal diagram's highest peak."
+            f"The least heat is {_against(Q_min / max(heats) - 1)} the ideal diagram's "
+            "highest peak."
         )
     return " ".join(sentences)
 

@@ -27,7 +27,10 @@ def pressure_for(
     if warmth(log(floor)) >= 0:
         return floor, None, None
     if highest <= floor or warmth(log(highest)) < 0:
-        reason = f"Its top, {plant.describe(top)}, does not condense against the coolant at any pressure short of its critical region."
+        reason = (
+            f"Its top, {plant.describe(top)}, does not condense against the coolant at any "
+            "pressure short of its critical region."
+        )
         return floor, "refrigeration", reason
     P = exp(brentq(warmth, log(floor), log(highest), xtol=1e-10))
     if P + plant.case.pressure_drop > plant.pressure_limit(bottom):

@@ -119,4 +119,7 @@ def _coupling(study: Sequences) -> str:
     others = [
         f"{n} {1 - (e.V or 0) / simple:.1%}" for n, e in study.sequences.items() if "/" not in n
     ]
-    return f"Thermal coupling saves up to {1 - least / simple:.1%} of the vapour, in {name}; {listed(others, 'and')}."
+    return (
+        f"Thermal coupling saves up to {1 - least / simple:.1%} of the vapour, in {name}; "
+        f"{listed(others, 'and')}."
+    )

@@ -37,7 +37,7 @@ def sweep(
     progress: Progress | None = None,
     **options: Any,
 ) -> DataFrame:
-    """Run the "diagram", "column" or "arrangements" study at every combination of the varied values.
+    """Run the "diagram", "column" or "arrangements" study at every combination of the values.
 
     `vary` maps a key of the case to a list, or to a range such as "1 bar:15 bar:8". "feed" takes
     a list of feeds or "grid:10", and "feed:hexane" one component's fraction. A spec of the column

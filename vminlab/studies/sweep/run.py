@@ -114,5 +114,8 @@ def _doubts(sweep: Sweep, vary: Vary) -> Iterator[str]:
         name == FEED and is_grid(values) for name, values in pairs_in(vary)
     )
     if by_mole and len(set(case.replace(feed=[1] * len(case.names)).feed)) > 1:
-        yield "The case gives its feed by mass, but the varied fractions are mole fractions. To vary one by mass, add wt%."
+        yield (
+            "The case gives its feed by mass, but the varied fractions are mole fractions. To "
+            "vary one by mass, add wt%."
+        )
     yield from STUDIES[sweep.study].doubts(names, sweep.options)

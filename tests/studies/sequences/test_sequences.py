@@ -1,0 +1,154 @@
+from math import comb
+
+import numpy as np
+import pytest
+import thermo
+from hypothesis import given
+from hypothesis import strategies as st
+from pytest import approx
+
+from vminlab import (
+    Case,
+    InputError,
+    compare_arrangements,
+    compare_sequences,
+    rank_arrangements,
+    rank_sequences,
+    solve_column,
+)  # fmt: skip
+from vminlab.ideal import IdealFeed
+from vminlab.ideal.sequences import Separation
+
+NGL = Case.from_dict({
+    "components": ["ethane", "propane", "isobutane", "butane", "isopentane", "pentane", "hexane"],
+    "feed": [2, 42, 11, 19, 8, 7, 11], "pressure": "16 bar", "feed_rate": "80 t/h",
+    "cuts": ["propane/isobutane", "isobutane/butane", "butane/isopentane"],
+})  # fmt: skip
+
+
+@st.composite
+def feeds(draw, most=6):
+    size = draw(st.integers(3, most))
+    ratios = draw(st.lists(st.floats(1.05, 5), min_size=size, max_size=size))
+    z = draw(st.lists(st.floats(0.01, 1), min_size=size, max_size=size))
+    return np.cumprod(ratios)[::-1], z, draw(st.floats(0, 1.3))
+
+
+def test_the_published_figures_for_four_products():
+    found = rank_sequences([8.11, 3.53, 1.5, 1], [1] * 4).sequences
+    names = "A/BCD B/CD C/D", "AB/CD A/B C/D", "ABC/D AB/C A/B"
+    assert [found[name].V for name in names] == approx([2.63744, 2.81364, 3.23264], abs=1e-5)
+    found = rank_sequences([6, 4, 2, 1], [3, 2, 2, 3]).sequences
+    assert (found["Kaibel"].V, found["Petlyuk"].V) == approx((1.826075, 1.379834), abs=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("products", "count"), [(3, 2), (4, 5), (5, 14), (6, 42), (7, 132), (8, 429)]
+)
+def test_every_sequence_is_there_and_each_split_once(products, count):
+    study = rank_sequences(1.5 ** np.arange(products), [1] * products)
+    assert (len(study.ranking), len(study.splits)) == (count, comb(products + 1, 3))
+    assert ("Kaibel" in study.sequences) == (products == 4)
+
+
+@given(feeds())
+def test_nothing_beats_petlyuk_and_coupling_never_costs_vapour(feed):
+    study = rank_sequences(*feed)
+    floor = study.sequences["Petlyuk"].V * (1 - 1e-9)
+    for name, entry in study.sequences.items():
+        assert entry.V >= floor
+        if "/" in name:
+            assert floor <= entry.V_coupled <= entry.V * (1 + 1e-9)
+
+
+@given(feeds(most=3))
+def test_three_products_agree_with_the_arrangements(feed):
+    found, other = rank_sequences(*feed).sequences, rank_arrangements(*feed).arrangements
+    direct, indirect = found["A/BC B/C"], found["AB/C A/B"]
+    ours = direct.V, direct.V_coupled, indirect.V_coupled, found["Petlyuk"].V
+    assert ours == approx(
+        [other[n].V for n in ("DS", "side-rectifier", "side-stripper", "Petlyuk")]
+    )
+
+
+def test_a_real_direct_sequence_agrees_with_the_arrangements():
+    case = NGL.replace(components=["C3", "nC4", "nC5"], feed=[1, 1, 1], cuts=None)
+    direct = compare_sequences(case).sequences["A/BC B/C"]
+    other = compare_arrangements(case, rigorous=True).arrangements["DS"]
+    assert direct.V_own_alpha == approx(other.V, rel=1e-6)
+    assert direct.Q_rigorous == approx(other.Q_rigorous, rel=3e-3)
+
+
+def test_the_flat_optimum_runs_from_the_preferred_to_the_balanced_split():
+    liquid, vapour = Separation(IdealFeed([4, 2, 1], [1, 1, 1]), [(0, 1), (1, 2)]).flat_splits().T
+    assert vapour * 1.36572 - liquid * (1.36572 - 1 / 3) == approx([0.44444, 0.52508], abs=1e-4)
+
+
+def test_each_column_is_a_case_and_the_verdict_gives_the_waste():
+    study = compare_sequences(NGL)
+    heats = {name: study.sequences[name].Q_rigorous for name in study.ranking}
+    assert study.wasted_heat == approx(heats[study.best] / min(heats.values()) - 1)
+    assert ("agree" in study.verdict) == (study.best == study.best_rigorous)
+    columns = [solve_column(Case.from_dict(study.case_of(n).to_dict())) for n in study.best.split()]
+    assert all(column.audit() for column in columns)
+    total = sum(column.rates.Q_reboiler_kW for column in columns)
+    assert total == approx(heats[study.best] * NGL.feed_rate / 1e3, rel=1e-4)
+
+
+def test_with_cooling_each_top_condenses_or_is_marked():
+    case = NGL.replace(
+        pressure="1.5 bar", cuts=["ethane/propane", "propane/isobutane", "pentane/hexane"]
+    )
+    study = compare_sequences(case, cooling="35 C")
+    assert study.splits["B/CD"].pressure == approx(
+        thermo.Chemical("propane", T=308.15).Psat, rel=0.01
+    )
+    for name, column in study.splits.items():
+        assert (column.mark == "refrigeration") == name.startswith("A/")
+        assert column.mark or column.T_top == approx(308.15, abs=0.5)
+    assert len(study.ranking) == 5 and "needs refrigeration" in study.verdict
+
+
+def test_a_split_whose_bottoms_would_be_critical_is_marked():
+    case = NGL.replace(
+        components=["propane", "butane", "hexadecane"], feed=[1, 1, 1], cuts=None, pressure="1 bar"
+    )
+    assert compare_sequences(case, cooling="60 C").splits["A/BC"].mark in (None, "critical")
+    assert compare_sequences(case, cooling="70 C").splits["AB/C"].mark == "critical"
+
+
+def test_an_azeotrope_marks_its_columns_and_the_rest_are_given():
+    case = Case.from_dict(
+        {"components": ["CO2", "ethane", "propane"], "feed": [1, 1, 1], "pressure": "20 bar"}
+    )
+    study = compare_sequences(case)
+    assert study.splits["A/B"].mark == "no column" and "azeotrope" in study.splits["A/B"].reason
+    assert study.splits["AB/C"].Q_reboiler > 0 and "unchecked" in study.verdict
+
+
+@pytest.mark.parametrize("count", [2, 9])
+def test_too_few_and_too_many_products_are_refused(count):
+    with pytest.raises(InputError, match="3 to 8 products"):
+        rank_sequences(np.arange(1, count + 1), [1] * count)
+
+
+def test_the_command_ranks_from_alpha_and_writes_a_column(cli, tmp_path):
+    found = cli(
+        "sequences",
+        "--alpha",
+        "8,4,2,1,0.5",
+        "--feed",
+        "1,1,1,1,1",
+        "--products",
+        "AB,C,DE",
+        "--json",
+    )
+    assert found.json["products"] == {"A": ["A", "B"], "B": ["C"], "C": ["D", "E"]}
+    flags, path = (
+        ("C3", "nC4", "nC5", "--feed", "1,1,1", "--pressure", "9 bar"),
+        tmp_path / "b.toml",
+    )
+    study = cli("sequences", *flags, "--column", "b/c", "--write-case", path, "--json").json
+    column = cli("column", path, "--json").json
+    assert column["Q_reboiler"] * 2 / 3 == approx(study["splits"]["B/C"]["Q_reboiler"], rel=1e-5)
+    assert "Choose from A/BC" in cli("sequences", *flags, "--column", "X", "--write-case", path).err
