@@ -15,10 +15,25 @@ from vminlab.studies.examples import list_examples
 
 KEYS = {
     "title": "C-301",
-    "components": ["ethane", "propylene", "propane", "isobutane", "n-butane", "isopentane", "n-pentane"],
-    "basis": "mass", "feed": [0.8, 6.0, 33.2, 19.0, 31.0, 5.5, 4.5], "feed_rate": "42 t/h",
-    "pressure": "16.5 barg", "pressure_drop": "0.3 bar", "feed_temperature": "65 °C",
-    "feed_pressure": "20 barg", "stages": 36, "feed_stage": "best", "murphree": 0.75,
+    "components": [
+        "ethane",
+        "propylene",
+        "propane",
+        "isobutane",
+        "n-butane",
+        "isopentane",
+        "n-pentane",
+    ],
+    "basis": "mass",
+    "feed": [0.8, 6.0, 33.2, 19.0, 31.0, 5.5, 4.5],
+    "feed_rate": "42 t/h",
+    "pressure": "16.5 barg",
+    "pressure_drop": "0.3 bar",
+    "feed_temperature": "65 °C",
+    "feed_pressure": "20 barg",
+    "stages": 36,
+    "feed_stage": "best",
+    "murphree": 0.75,
     "specs": ["x_top:isobutane=1.5 wt%", "x_bottom:propane=0.5 wt%"],
 }
 CASE = Case.from_dict(KEYS | {"feed_stage": 15})
@@ -69,9 +84,18 @@ def test_us_units_convert_every_figure_and_survive_saving(cli, path):
         ({"pressure": "2 bar", "feed_temperature": "300 K"}, Units("bar", "K")),
         ({"pressure": "1 MPa", "feed": ["2 t/h", "3 t/h"]}, Units("MPa", flow="t/h", basis="mass")),
         ({"pressure": "3 psig", "units": "metric"}, Units("barg", "°C")),
-        ({"pressure": "2 bar", "units": {"duty": "MW", "temperature": "degF"}}, Units("bar", "°F", duty="MW")),
-        ({"pressure": "1 kPa", "feed_rate": "9 mol/s", "specs": ["D=0.5", "Q_reboiler=1 Gcal/h"]},
-         Units(flow="mol/s", duty="Gcal/h")),
+        (
+            {"pressure": "2 bar", "units": {"duty": "MW", "temperature": "degF"}},
+            Units("bar", "°F", duty="MW"),
+        ),
+        (
+            {
+                "pressure": "1 kPa",
+                "feed_rate": "9 mol/s",
+                "specs": ["D=0.5", "Q_reboiler=1 Gcal/h"],
+            },
+            Units(flow="mol/s", duty="Gcal/h"),
+        ),
     ],
 )
 def test_the_units_follow_the_case(keys, units):

@@ -30,16 +30,28 @@ def solve_at(diagram: Comparison, D: float, VT: float) -> Clicked:
     specs = Spec("D", D), Spec("VT", VT)
     stages = diagram.case.stages or max(point.stages for point in diagram.points.values())
     column = solve_column(replace(diagram.case, specs=specs, stages=stages, cuts=()))
-    for finite in ({"stages": stages, "feed_stage": column.feed_stage}, {}):
+    for length, fed in ((stages, column.feed_stage), (None, None)):
         with suppress(VminlabError):
-            return Clicked(column, study_ideal(diagram.alpha, diagram.case.feed, diagram.q, specs=specs, **finite))  # type: ignore[arg-type]
+            return Clicked(
+                column,
+                study_ideal(
+                    diagram.alpha,
+                    diagram.case.feed,
+                    diagram.q,
+                    specs=specs,
+                    stages=length,
+                    feed_stage=fed,
+                ),
+            )
     return Clicked(column, None)
 
 
 class ColumnView:
     def __init__(self, shown: Shown) -> None:
         self.note = Note("column")
-        self.profiles = Profiles("Rigorous (solid), and constant α (dashed)", PERCENT[shown.bases[0]])
+        self.profiles = Profiles(
+            "Rigorous (solid), and constant α (dashed)", PERCENT[shown.bases[0]]
+        )
         self.note.show(["Click anywhere in the diagram to solve the column there."])
 
     def show(self, clicked: Clicked) -> None:
@@ -53,14 +65,21 @@ class ColumnView:
                 parts.append((Heading(f"{end}{who} [{unit}]", ".2f"), percent))
         text = (
             f"At D = {column.D:.4f} and V_T = {column.VT:.4f}, with {column.stages} stages, the "
-            f"reboiler takes {shown.duty(column.Q_reboiler)} and the condenser {shown.duty(column.Q_condenser)}. "
-            f"The reflux ratio is {column.reflux_ratio:.4g} and the boil-up ratio {column.boilup_ratio:.4g}"
+            f"reboiler takes {shown.duty(column.Q_reboiler)} and the condenser "
+            f"{shown.duty(column.Q_condenser)}. "
+            f"The reflux ratio is {column.reflux_ratio:.4g} and the boil-up ratio "
+            f"{column.boilup_ratio:.4g}"
         )
-        text += "".join(f"; Underwood has {s.reflux_ratio:.4g} and {s.boilup_ratio:.4g}" for s in solutions[:1])
-        self.note.show([f"{text}.", table_of("", parts), Verbatim(command_for("column", column.case))], column.warnings)
+        text += "".join(
+            f"; Underwood has {s.reflux_ratio:.4g} and {s.boilup_ratio:.4g}" for s in solutions[:1]
+        )
+        self.note.show(
+            [f"{text}.", table_of("", parts), Verbatim(command_for("column", column.case))],
+            column.warnings,
+        )
         liquids = [column.profile.x, *(each.x for each in (ideal.columns if ideal else ()))]
         self.profiles.show(column.components, *((shown.percent(np.asarray(x)), 1) for x in liquids))
 
-    def fail(self, reason: str) -> None:
-        self.note.show([], [reason])
+    def fail(self, reason: str, is_error: bool) -> None:
+        self.note.explain(reason, is_error)
         self.profiles.show([])

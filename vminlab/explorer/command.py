@@ -5,12 +5,26 @@ from collections.abc import Sequence
 
 from vminlab.case.model import Case
 from vminlab.case.products import spell_cut
-from vminlab.report.units import Shown
+from vminlab.report.units import Quantity, Shown
 from vminlab.specs import Spec
 
 SAVED = "case.toml"
 DIGITS = 10
-_AS_THEY_ARE = ("q", "model", "kij", "epsilon", "stages", "feed_stage", "feed_entry", "condenser", "murphree")
+_AS_THEY_ARE = (
+    "q",
+    "model",
+    "kij",
+    "epsilon",
+    "stages",
+    "feed_stage",
+    "feed_entry",
+    "condenser",
+    "murphree",
+)
+_WITH_UNITS: dict[str, Quantity] = {
+    "pressure": "P", "feed_pressure": "P", "pressure_drop": "dP", "feed_temperature": "T",
+    "feed_rate": "rate",
+}  # fmt: skip
 
 
 def command_for(name: str, case: Case, extra: Sequence[str] = ()) -> str:
@@ -21,13 +35,12 @@ def command_for(name: str, case: Case, extra: Sequence[str] = ()) -> str:
     by_mass, flags = shown.bases[0] == "mass", dict[str, object]()
     flags["feed"] = ",".join(f"{share:.{DIGITS}g}" for share in shown.percent(case.feed))
     flags["basis"] = "mass" if by_mass else None
-    for key, quantity in (("pressure", "P"), ("feed_pressure", "P"), ("pressure_drop", "dP"), ("feed_temperature", "T"), ("feed_rate", "rate")):
-        flags[key] = shown.text(quantity, value, DIGITS) if (value := getattr(case, key)) else None  # type: ignore[arg-type]
+    for key, quantity in _WITH_UNITS.items():
+        flags[key] = shown.text(quantity, value, DIGITS) if (value := getattr(case, key)) else None
     usual = Case(components=case.components, feed=case.feed, pressure=case.pressure)
-    for key in () if is_own else _AS_THEY_ARE:
-        flags[key] = value if (value := getattr(case, key)) != getattr(usual, key) else None
-    if is_own:
-        flags |= {"stages": case.stages, "feed_stage": case.feed_stage}
+    for key in _AS_THEY_ARE:
+        value = getattr(case, key)
+        flags[key] = None if value == getattr(usual, key) or isinstance(value, tuple) else value
     flags["wall"] = case.wall and f"{case.wall.first}:{case.wall.last}"
     pairs = [
         *flags.items(),

@@ -34,20 +34,26 @@ class Controls:
         except VminlabError:  # the page gives the reason
             pass
         self.feed = [
-            widgets.FloatSlider(name=as_text(name), start=0, end=100, step=0.5, value=share, format="0.[00]", **WIDE)
+            widgets.FloatSlider(
+                name=as_text(name), start=0, end=100, step=0.5, value=share, format="0.[00]", **WIDE
+            )
             for name, share in zip(case.names, shown.percent(case.feed).tolist(), strict=True)
         ]
         self.q = widgets.FloatSlider(
             name="q, the feed's liquid fraction", start=min(q, -0.2), end=max(q, 1.2), step=0.01,
             value=q, **WIDE,
         )  # fmt: skip
-        low, here, high = shown.array("P", [case.pressure * k for k in (PRESSURE_RANGE[0], 1, PRESSURE_RANGE[1])]).tolist()
+        low, here, high = shown.array(
+            "P", [case.pressure * k for k in (PRESSURE_RANGE[0], 1, PRESSURE_RANGE[1])]
+        ).tolist()
         step = float(f"{(high - low) / 300:.1g}")
         self.pressure = widgets.FloatSlider(
             name=shown.label("pressure", "P"), start=step * (low // step + 1), end=high, step=step,
             value=here, format="0.[0000]", **WIDE,
         )  # fmt: skip
-        self.model = widgets.Select(name="model", options=list(get_args(Model)), value=case.model, **WIDE)
+        self.model = widgets.Select(
+            name="model", options=list(get_args(Model)), value=case.model, **WIDE
+        )
         self.method = widgets.Select(name="α of the shortcut", options=list(METHODS), **WIDE)
         self._cuts = list(dict.fromkeys((*pairwise(order), *case.cuts)))
         self.cuts = widgets.CheckBoxGroup(
@@ -58,12 +64,20 @@ class Controls:
             name=f"keep the case's {self.start.stages} stages", value=True,
             visible=bool(self.start.stages), **WIDE,
         )  # fmt: skip
-        self.widgets = [*self.feed, self.q, self.pressure, self.model, self.method, self.cuts, self.stages]
+        self.widgets = [
+            *self.feed,
+            self.q,
+            self.pressure,
+            self.model,
+            self.method,
+            self.cuts,
+            self.stages,
+        ]
         self._first = {id(widget): widget.value for widget in self.widgets}
 
     def layout(self) -> list[Any]:
         def heading(text: str) -> Any:
-            return panel.pane.HTML(f"<b>{text}</b>", margin=(8, 10, 0))
+            return panel.pane.HTML(f"<b>{text}</b>", margin=(8, 10, 0, 10))
 
         return [
             heading(f"Feed [{PERCENT[self._shown.bases[0]]}], scaled to add up"), *self.feed,
@@ -79,7 +93,10 @@ class Controls:
             return any(widget.value != self._first[id(widget)] for widget in widgets)
 
         if moved(*self.feed):
-            keys |= {"feed": [round(slider.value, 10) for slider in self.feed], "basis": shown.bases[0]}
+            keys |= {
+                "feed": [round(slider.value, 10) for slider in self.feed],
+                "basis": shown.bases[0],
+            }
             if case.feed_rate and is_mass_flow(case.units.flow):
                 keys["feed_rate"] = shown.text("rate", case.feed_rate, 12)
         if moved(self.q):
@@ -89,7 +106,9 @@ class Controls:
         if moved(self.model):
             keys["model"] = self.model.value
         if moved(self.cuts):
-            keys["cuts"] = [[case.names[k] for k in self._cuts[place]] for place in sorted(self.cuts.value)]
+            keys["cuts"] = [
+                [case.names[k] for k in self._cuts[place]] for place in sorted(self.cuts.value)
+            ]
         if moved(self.stages):
             keys |= {"stages": None, "feed_stage": None}
         return keys

@@ -31,21 +31,35 @@ class DiagramView:
             y_range=self._height, name="diagram",
         )  # fmt: skip
         plot.multi_line(source=self._lines[0], color=REAL, line_width=2, legend_label="rigorous")
-        plot.multi_line(source=self._lines[1], color=IDEAL, line_width=1.5, line_dash="dashed", legend_label="Underwood")
+        plot.multi_line(
+            source=self._lines[1],
+            color=IDEAL,
+            line_width=1.5,
+            line_dash="dashed",
+            legend_label="Underwood",
+        )
         plot.scatter(source=self._points, color=REAL, size=7)
-        plot.text(source=self._points, text="name", text_align="center", y_offset=-7, text_font_size="12px")
+        plot.text(
+            source=self._points,
+            text="name",
+            text_align="center",
+            y_offset=-7,
+            text_font_size="12px",
+        )
         plot.scatter(source=self._click, marker="x", color="black", size=14, line_width=2.5)
         plot.add_layout(plot.legend[0], "above")
         plot.legend.update(orientation="horizontal", border_line_color=None, padding=0, margin=0)
         plot.on_event(Tap, lambda event: on_click(event.x, event.y))
-        self.plot = panel.pane.Bokeh(plot, sizing_mode="stretch_width", css_classes=["diagram"])
+        self.plot = panel.pane.Bokeh(plot, sizing_mode="stretch_width")
         self.verdict, self.tables = Note("verdict"), Note("points")
 
     def show(self, found: Comparison) -> None:
         case, letters = found.case, found.letters
         cuts = cuts_in_order(case, order_by_letter(case, letters))
         ideal = list(product_lines(found.ideal_feed(), cuts).values())
-        for source, lines in zip(self._lines, (list(real_lines(found).values()), ideal), strict=True):
+        for source, lines in zip(
+            self._lines, (list(real_lines(found).values()), ideal), strict=True
+        ):
             source.data = lines_data(lines)
         peaks, points = [letters[i] + letters[j] for i, j in cuts], found.points
         self._points.data = {
@@ -60,11 +74,11 @@ class DiagramView:
         names = component_table(case, letters, (Heading("α"), found.alpha.tolist()))
         self.tables.show([page_of(found).main_table, names], found.warnings)
 
-    def fail(self, reason: str) -> None:
+    def fail(self, reason: str, is_error: bool) -> None:
         """No figure of an earlier state may stand beside the new one's sliders."""
         for source in (*self._lines, self._points):
             source.data = dict[str, Any].fromkeys(source.data, ())
-        self.verdict.show([], [reason])
+        self.verdict.explain(reason, is_error)
         self.tables.show([])
 
     def mark(self, place: tuple[float, float]) -> None:

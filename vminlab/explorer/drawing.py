@@ -14,7 +14,10 @@ from vminlab.report.document import Table, printable
 from vminlab.report.figures import COLOURS
 from vminlab.report.html import excerpt
 
-_STYLE = "table { border-collapse: collapse; } th { border-bottom: 1px solid #999; } p { margin: 0.5em 0; }"
+_STYLE = (
+    "table { border-collapse: collapse; } th { border-bottom: 1px solid #999; } p "
+    "{ margin: 0.5em 0; } :host(.title) { font-size: 1.25em; }"
+)
 
 
 def as_text(text: str) -> str:
@@ -26,10 +29,15 @@ class Note:
     """A part of the page that holds tables and paragraphs, all of them escaped."""
 
     def __init__(self, name: str) -> None:
-        self.pane = panel.pane.HTML(css_classes=[name], disable_math=True, sizing_mode="stretch_width", stylesheets=[_STYLE])
+        self.pane = panel.pane.HTML(
+            css_classes=[name], disable_math=True, sizing_mode="stretch_width", stylesheets=[_STYLE]
+        )
 
     def show(self, blocks: Sequence[Table | str], warnings: Sequence[str] = ()) -> None:
         self.pane.object = excerpt(blocks, warnings)
+
+    def explain(self, reason: str, is_error: bool) -> None:
+        self.show([reason] * (not is_error), [reason] * is_error)
 
 
 def new_plot(x: str, y: str, height: int, **options: Any) -> Any:
@@ -49,14 +57,25 @@ class Profiles:
     def __init__(self, title: str, unit: str) -> None:
         self.plot = new_plot(f"liquid [{unit}]", "stage", 330, title=title, x_range=(-1, 101))
         self.plot.y_range.flipped = True
-        self._sources = [ColumnDataSource({"xs": [], "ys": [], "colour": [], "name": []}) for _ in range(2)]
-        self.plot.multi_line(source=self._sources[0], color="colour", line_width=2, legend_field="name")
+        self._sources = [
+            ColumnDataSource({"xs": [], "ys": [], "colour": [], "name": []}) for _ in range(2)
+        ]
+        self.plot.multi_line(
+            source=self._sources[0], color="colour", line_width=2, legend_field="name"
+        )
         self.plot.multi_line(source=self._sources[1], color="colour", line_dash="dashed")
         self.plot.add_layout(self.plot.legend[0], "right")
-        self.plot.legend.update(label_text_font_size="11px", spacing=0, border_line_color=None, padding=0, glyph_height=14, label_height=14)
+        self.plot.legend.update(
+            label_text_font_size="11px",
+            spacing=0,
+            border_line_color=None,
+            padding=0,
+            glyph_height=14,
+            label_height=14,
+        )
 
     def show(self, names: Sequence[str], *columns: tuple[Array, int]) -> None:
-        """Each column is its percentages, of shape (stages, C), and the number of its first stage."""
+        """Each column is its percentages, of shape (stages, C), and its first stage's number."""
         for place, source in enumerate(self._sources):
             percent, first = columns[place] if place < len(columns) else (np.zeros((0, 0)), 1)
             stage, count = np.arange(len(percent)) + first, percent.shape[1]

@@ -1,5 +1,7 @@
 """The page: the controls on the left, and the two views that follow them."""
 
+import asyncio
+from collections.abc import Callable
 from functools import partial
 from io import StringIO
 from typing import Any
@@ -33,21 +35,40 @@ class Explorer:
     def __init__(self, case: Case) -> None:
         self._case, self.controls, shown = case, Controls(case), Shown(case)
         self.diagram = DiagramView(lambda D, VT: panel.state.execute(partial(self.click, D, VT)))
-        self.column, self.wall = ColumnView(shown), WallView(shown)
+        self.column, self.wall = ColumnView(shown), WallView(shown, self._draw)
         self._title, self._command = Note("title"), Note("command")
         self._found: Comparison | None = None
         self._place: tuple[float, float] | None = None
         self._wall_is_for: dict[str, Any] | None = None
-        self._diagrams = Latest(self._show, self._fail)
-        self._columns = Latest(self.column.show, self.column.fail)
-        self._walls = Latest(self.wall.begin, self.wall.clear)
+        self._diagrams = Latest(self._show, self._fail, self._draw)
+        self._columns = Latest(self.column.show, self.column.fail, self._draw)
+        self._walls = Latest(self.wall.begin, self.wall.clear, self._draw)
         self._buttons = [
-            panel.widgets.FileDownload(callback=save, filename=name, label=f"Save the {what}", width=125, margin=(12, 4, 4, 10))
-            for save, name, what in ((self._case_file, SAVED, "case"), (self._report, "report.html", "report"))
+            panel.widgets.FileDownload(
+                callback=save,
+                filename=name,
+                label=f"Save the {what}",
+                width=125,
+                margin=(12, 4, 4, 10),
+            )
+            for save, name, what in (
+                (self._case_file, SAVED, "case"),
+                (self._report, "report.html", "report"),
+            )
         ]
-        left = panel.Column(self.diagram.plot, self.diagram.verdict.pane, self.diagram.tables.pane, self._command.pane, **WIDE)
+        left = panel.Column(
+            self.diagram.plot,
+            self.diagram.verdict.pane,
+            self.diagram.tables.pane,
+            self._command.pane,
+            **WIDE,
+        )
         right = panel.Column(self.column.profiles.plot, self.column.note.pane, **WIDE)
-        self.tabs = panel.Tabs(("Diagram", panel.Row(left, right, **WIDE)), ("Dividing wall", self.wall.layout()), **WIDE)
+        self.tabs = panel.Tabs(
+            ("Diagram", panel.Row(left, right, **WIDE)),
+            ("Dividing wall", self.wall.layout()),
+            **WIDE,
+        )
         side = panel.Column(*self.controls.layout(), panel.Row(*self._buttons), width=290)
         self.layout = panel.Column(self._title.pane, panel.Row(side, self.tabs, **WIDE), **WIDE)
         for widget in self.controls.widgets:
@@ -62,19 +83,26 @@ class Explorer:
         STOPPING.set()
 
     async def refresh(self, event: object = None) -> None:
-        start, changes, method = self.controls.start, self.controls.changes(), self.controls.method.value
+        start, changes, method = (
+            self.controls.start,
+            self.controls.changes(),
+            self.controls.method.value,
+        )
 
         def solve(progress: Progress) -> Comparison:
-            return compare(start.replace(**changes) if changes else start, alpha_method=method, progress=progress)
+            return compare(
+                start.replace(**changes) if changes else start,
+                alpha_method=method,
+                progress=progress,
+            )
 
-        self._wall_is_for = None
-        await self._diagrams.ask(solve)
-        await self._follow_click()
-        await self._follow_wall()
+        if await self._diagrams.ask(solve):
+            await self._follow_click()
+            await self._follow_wall()
 
     async def click(self, D: float, VT: float) -> None:
         self._place = round(D, 4), round(VT, 4)
-        self.diagram.mark(self._place)
+        await self._draw(partial(self.diagram.mark, self._place))
         await self._follow_click()
 
     async def _follow_click(self) -> None:
@@ -87,35 +115,54 @@ class Explorer:
             return
         self._wall_is_for = changes
         base = self._case if self._case.wall else self.controls.start
-        self.wall.clear("Solving…" if base.wall else "Designing a column for this feed…", False)
+        await self._draw(partial(self.wall.clear, "Solving…", False))
         await self._walls.ask(lambda progress: first_wall(base.replace(**changes), progress))
+
+    async def _draw(self, change: Callable[[], None]) -> None:
+        """A server's plots may change only under its lock, and a notebook's have to be pushed."""
+        done = asyncio.get_running_loop().create_future()
+
+        def apply() -> None:
+            try:
+                with panel.io.hold():
+                    change()
+                panel.io.push_notebook(self.layout)
+            finally:
+                done.set_result(None)
+
+        panel.state.execute(apply, schedule=True)
+        await done
 
     def _show(self, found: Comparison) -> None:
         self._found, method = found, found.alpha_method
         extra = ["--alpha-method", method] * (method != self.controls.method.options[0])
-        with panel.io.hold():
-            self._title.show([title_of(found.case, "Vmin diagram")])
-            self.diagram.show(found)
-            self._command.show(["The same figures:", Verbatim(command_for("diagram", found.case, extra))])
+        self._title.show([title_of(found.case, "Vmin diagram")])
+        self.diagram.show(found)
+        self._command.show(
+            ["The same figures:", Verbatim(command_for("diagram", found.case, extra))]
+        )
 
-    def _fail(self, reason: str) -> None:
+    def _fail(self, reason: str, is_error: bool) -> None:
         self._found = None
-        with panel.io.hold():
-            self._title.show([title_of(self._case, "Vmin diagram", "")])
-            self.diagram.fail(reason)
-            self.column.fail("There is no diagram to click in.")
-            self._command.show([])
+        self._title.show([title_of(self._case, "Vmin diagram", "")])
+        self.diagram.fail(reason, is_error)
+        self.column.fail("Click in the diagram, once there is one, to solve a column.", False)
+        self._command.show([])
 
     def _shown(self) -> Result | None:
         return self.wall.column if self.tabs.active == WALL else self._found
 
     def _case_file(self) -> StringIO:
         try:
-            case = getattr(self._shown(), "case", None) or self.controls.start.replace(**self.controls.changes())
+            case = getattr(self._shown(), "case", None) or self.controls.start.replace(
+                **self.controls.changes()
+            )
         except VminlabError as error:
             return StringIO(f"# {' '.join(str(error).split())}\n")
         return StringIO(case_toml(case) + "\n")
 
     def _report(self) -> StringIO:
         shown = self._shown()
-        return StringIO(WORKER.submit(report_text, shown).result() if shown else "This state has no answer.")
+        return StringIO(
+            WORKER.submit(report_text, shown).result() if shown else "This state has no answer."
+        )

@@ -14,8 +14,8 @@ from vminlab.case.model import Case
 from vminlab.errors import InputError
 from vminlab.explorer.command import command_for
 from vminlab.explorer.drawing import Note, Profiles, new_plot
-from vminlab.explorer.latest import Latest
-from vminlab.report.document import Verbatim, Verdict
+from vminlab.explorer.latest import Draw, Latest
+from vminlab.report.document import Table, Verbatim, Verdict
 from vminlab.report.figures import IDEAL
 from vminlab.report.pages.column import shell_sentence
 from vminlab.report.plots.splits import SHADES
@@ -42,36 +42,58 @@ def first_wall(case: Case, progress: Progress) -> Start:
 
 
 class WallView:
-    def __init__(self, shown: Shown) -> None:
+    def __init__(self, shown: Shown, draw: Draw) -> None:
         self.sliders = [
             panel.widgets.FloatSlider(
                 name=f"{phase} split: its share to the feed side", start=0.005, end=0.995,
-                step=0.001, value=0.5, format="0.000", disabled=True, sizing_mode="stretch_width",
+                step=0.001, value=0.5, bar_color="#e6e6e6", format="0.000", disabled=True,
+                sizing_mode="stretch_width",
             )
             for phase in ("liquid", "vapour")
         ]  # fmt: skip
         self.answer, self.note = Note("wall-answer"), Note("wall")
-        self.profiles = Profiles("Draw side (solid), and feed side (dashed)", PERCENT[shown.bases[0]])
+        self.profiles = Profiles(
+            "Draw side (solid), and feed side (dashed)", PERCENT[shown.bases[0]]
+        )
         self.column: ColumnResult | None = None
         self._start: ColumnResult | None = None
         self._sources = {
-            name: ColumnDataSource({"x": [], "y": [], "excess": []}) for name in ("map", "ideal", "here")
+            name: ColumnDataSource({"x": [], "y": [], "excess": []})
+            for name in ("map", "ideal", "here")
         }
-        self.map = new_plot("liquid split", "vapour split", 330, title=f"Heat: darkest is least, and lightest {HIGHEST:.0%} more")
-        self.map.scatter(source=self._sources["map"], size=7, color=linear_cmap("excess", list(SHADES), 0, HIGHEST))
-        self.map.line(source=self._sources["ideal"], color=IDEAL, line_width=2, legend_label="Underwood's optimum")
-        self.map.scatter(source=self._sources["here"], marker="x", color="red", size=14, line_width=2.5)
+        self.map = new_plot(
+            "liquid split",
+            "vapour split",
+            330,
+            title=f"Heat: darkest is least, and lightest {HIGHEST:.0%} more",
+        )
+        self.map.scatter(
+            source=self._sources["map"],
+            size=7,
+            color=linear_cmap("excess", list(SHADES), 0, HIGHEST),
+        )
+        self.map.line(
+            source=self._sources["ideal"],
+            color=IDEAL,
+            line_width=2,
+            legend_label="Underwood's optimum",
+        )
+        self.map.scatter(
+            source=self._sources["here"], marker="x", color="red", size=14, line_width=2.5
+        )
         self.map.legend.update(location="bottom_right", border_line_color=None)
-        self._moves = Latest(self._show, self._fail)
+        self._draw, self._moves = draw, Latest(self._show, self._fail, draw)
         for slider in self.sliders:
             slider.param.watch(self._moved, "value")
 
     def layout(self) -> Any:
         plots = panel.Row(self.map, self.profiles.plot, sizing_mode="stretch_width")
         sliders = panel.Row(*self.sliders, sizing_mode="stretch_width")
-        return panel.Column(sliders, plots, self.answer.pane, self.note.pane, sizing_mode="stretch_width")
+        return panel.Column(
+            sliders, plots, self.answer.pane, self.note.pane, sizing_mode="stretch_width"
+        )
 
-    def clear(self, reason: str, is_error: bool = True) -> None:
+    def clear(self, reason: str, is_error: bool) -> None:
         self._start = None
         self._fail(reason, is_error)
         for source in self._sources.values():
@@ -85,9 +107,16 @@ class WallView:
             slider.param.update(value=getattr(start.column, kind), disabled=False)
         if heats:
             known = np.isfinite(heats.excess) & (heats.excess < HIGHEST)
-            self._sources["map"].data = {"x": heats.liquid[known], "y": heats.vapour[known], "excess": heats.excess[known]}
+            self._sources["map"].data = {
+                "x": heats.liquid[known],
+                "y": heats.vapour[known],
+                "excess": heats.excess[known],
+            }
             if heats.ideal is not None:
-                self._sources["ideal"].data = {"x": heats.ideal[:, 0].tolist(), "y": heats.ideal[:, 1].tolist()}
+                self._sources["ideal"].data = {
+                    "x": heats.ideal[:, 0].tolist(),
+                    "y": heats.ideal[:, 1].tolist(),
+                }
         self._mark()
         self._show(start.column)
 
@@ -97,27 +126,53 @@ class WallView:
     async def _moved(self, event: object) -> None:
         if (start := self._start) is None:
             return
-        self._mark()
+        await self._draw(self._mark)
         splits = [slider.value for slider in self.sliders]
         kept = [spec for spec in start.case.specs if spec.kind not in SPLIT_KINDS]
-        specs = (*kept[: len(start.products)], *(Spec(kind, round(value, 10)) for kind, value in zip(SPLIT_KINDS, splits, strict=True)))
+        specs = (
+            *kept[: len(start.products)],
+            *(
+                Spec(kind, round(value, 10))
+                for kind, value in zip(SPLIT_KINDS, splits, strict=True)
+            ),
+        )
         is_first = splits == [start.liquid_split, start.vapour_split]
-        await self._moves.ask(lambda _: start if is_first else solve_column(replace(start.case, specs=specs)))
+        await self._moves.ask(
+            lambda _: start if is_first else solve_column(replace(start.case, specs=specs))
+        )
 
     def _show(self, column: ColumnResult) -> None:
         start, wall = self._start, column.case.wall
-        if not (start and wall and column.feed_side) or replace(column.case, specs=()) != replace(start.case, specs=()):
+        if not (start and wall and column.feed_side) or replace(column.case, specs=()) != replace(
+            start.case, specs=()
+        ):
             return  # the feed has changed since
         shown, self.column = Shown(column.case), column
-        change = f"{column.Q_reboiler / start.Q_reboiler - 1:+z.1%}" if start.Q_reboiler else "no change"
-        self.answer.show([Verdict(f"The reboiler takes {shown.duty(column.Q_reboiler)}: {change} against the first splits.")])
-        blocks = [shell_sentence(column), *stream_tables(column)[:2], Verbatim(command_for("column", column.case))]
-        self.note.show(blocks, column.warnings)  # type: ignore[arg-type]
-        sides = (shown.percent(column.profile.x), 1), (shown.percent(column.feed_side.x), wall.first)
+        change = (
+            f"{column.Q_reboiler / start.Q_reboiler - 1:+z.1%}" if start.Q_reboiler else "no change"
+        )
+        self.answer.show(
+            [
+                Verdict(
+                    f"The reboiler takes {shown.duty(column.Q_reboiler)}: {change} against "
+                    "the first splits."
+                )
+            ]
+        )
+        blocks: list[Table | str] = [
+            shell_sentence(column),
+            *stream_tables(column)[:2],
+            Verbatim(command_for("column", column.case)),
+        ]
+        self.note.show(blocks, column.warnings)
+        sides = (
+            (shown.percent(column.profile.x), 1),
+            (shown.percent(column.feed_side.x), wall.first),
+        )
         self.profiles.show(column.components, *sides)
 
-    def _fail(self, reason: str, is_error: bool = True) -> None:
+    def _fail(self, reason: str, is_error: bool) -> None:
         self.column = None
-        self.answer.show([reason] * (not is_error), [reason] * is_error)
+        self.answer.explain(reason, is_error)
         self.note.show([])
         self.profiles.show([])

@@ -20,11 +20,25 @@ WALL = Case.from_dict(
     | {"side_draws": [{"name": "side", "stage": 19}], "specs": PURITIES}
 )
 ABSORBER = {
-    "components": ["methane", "propane", "decane"], "pressure": "10 bar", "stages": 6,
-    "condenser": "none", "reboiler": "none", "kij": "zero",
+    "components": ["methane", "propane", "decane"],
+    "pressure": "10 bar",
+    "stages": 6,
+    "condenser": "none",
+    "reboiler": "none",
+    "kij": "zero",
     "feeds": [
-        {"feed": [0, 0, 1], "feed_rate": "100 kmol/h", "feed_temperature": "300 K", "feed_stage": 1},
-        {"feed": [999, 1, 0], "feed_rate": "100 kmol/h", "feed_temperature": "300 K", "feed_stage": 6},
+        {
+            "feed": [0, 0, 1],
+            "feed_rate": "100 kmol/h",
+            "feed_temperature": "300 K",
+            "feed_stage": 1,
+        },
+        {
+            "feed": [999, 1, 0],
+            "feed_rate": "100 kmol/h",
+            "feed_temperature": "300 K",
+            "feed_stage": 6,
+        },
     ],
 }
 
@@ -90,13 +104,22 @@ def test_a_long_ideal_kaibel_column_tends_to_the_published_vapour():
 
 
 def test_sim21s_vapour_side_draw_is_met():
-    case = Case.from_dict({
-        "components": ["ethane", "propane", "butane", "pentane", "hexane"], "feed": [3, 20, 37, 35, 5],
-        "feed_temperature": "213.9 F", "feed_pressure": "260 psia", "kij": "zero",
-        "condenser": "partial", "stages": 18, "feed_stage": 10, "pressure": "250 psia",
-        "pressure_drop": "10 psi", "side_draws": [{"name": "side", "stage": 14, "phase": "vapour"}],
-        "specs": ["reflux_ratio=6.52", "flow:side=0.37", "flow:bottom=0.4"],
-    })
+    case = Case.from_dict(
+        {
+            "components": ["ethane", "propane", "butane", "pentane", "hexane"],
+            "feed": [3, 20, 37, 35, 5],
+            "feed_temperature": "213.9 F",
+            "feed_pressure": "260 psia",
+            "kij": "zero",
+            "condenser": "partial",
+            "stages": 18,
+            "feed_stage": 10,
+            "pressure": "250 psia",
+            "pressure_drop": "10 psi",
+            "side_draws": [{"name": "side", "stage": 14, "phase": "vapour"}],
+            "specs": ["reflux_ratio=6.52", "flow:side=0.37", "flow:bottom=0.4"],
+        }
+    )
     column = solve_column(case)
     assert column.products["side"].x == approx(
         [0.00046, 0.0435, 0.68942, 0.25377, 0.01286], abs=2e-3
