@@ -30,7 +30,7 @@ def best_seconds(work: Callable[[], object], repeats: int = 5) -> float:
 
 def job_for(case: Any) -> dict[str, Any]:
     """A vminlab case as plain numbers, with the hints that the peer needs."""
-    from vminlab.bridge.mixture import feed_of, mixture_of
+    from vminlab.bridge.fluid.mixture import feed_of, mixture_of
     from vminlab.ideal import IdealFeed, solve_specs
 
     feed = feed_of(case, mixture_of(case))

@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from vminlab import Case, ColumnResult, NoSolutionError, Spec, solve_column
-from vminlab.bridge.mixture import feed_of, mixture_of
+from vminlab.bridge.fluid.mixture import feed_of, mixture_of
+from vminlab.case.specs import COMPONENT_KINDS, KINDS
 from vminlab.ideal import IdealFeed, vmin_points
-from vminlab.specs import COMPONENT_KINDS, KINDS
 
 PARAFFINS = "ethane propane isobutane butane isopentane pentane hexane heptane octane nonane decane"
 RINGS = (

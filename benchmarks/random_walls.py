@@ -6,10 +6,10 @@ import numpy as np
 from random_cases import OLEFINS, PARAFFINS, RINGS
 
 from vminlab import Case, ColumnResult, Spec
-from vminlab.bridge.mixture import feed_of, mixture_of
+from vminlab.bridge.fluid.mixture import feed_of, mixture_of
 from vminlab.case.shell import SideDraw, Wall
+from vminlab.case.specs import SPLIT_KINDS
 from vminlab.ideal import IdealFeed, vmin_points
-from vminlab.specs import SPLIT_KINDS
 
 PRODUCTS = ("top", "side", "bottom")
 SHARPEST = 1e-8

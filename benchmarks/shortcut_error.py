@@ -3,8 +3,8 @@
 from typing import Any
 
 from vminlab import Case
-from vminlab.fitting.verdict import percent
-from vminlab.studies.fit import fit_alpha
+from vminlab.studies.diagram.verdict import percent
+from vminlab.studies.fit.alpha import fit_alpha
 
 MIXTURES: dict[str, dict[str, Any]] = {
     "benzene/toluene": {"pressure": "1 atm"},

@@ -22,7 +22,7 @@ import peer
 
 import vminlab
 from vminlab.bridge.fluid.azeotrope import azeotropes
-from vminlab.bridge.mixture import mixture_of
+from vminlab.bridge.fluid.mixture import mixture_of
 from vminlab.studies.reproduce.table3 import table3_cases
 
 SPARE = 0.8  # a target is met with a fifth to spare, because machines differ

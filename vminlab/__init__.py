@@ -15,80 +15,80 @@ __version__ = "0.1.0"
 
 # Each name is imported on first use, so that a command loads only what it needs.
 _HOMES = {
-    "AlphaFit": "studies.fit",
+    "AlphaFit": "studies.fit.alpha",
     "Arrangements": "studies.arrangements",
     "Case": "case",
-    "ColumnResult": "bridge.column_result",
-    "Comparison": "studies.compare",
+    "ColumnResult": "bridge.column.result",
+    "Comparison": "studies.diagram.study",
     "Design": "studies.design",
-    "IdealStudy": "studies.ideal",
+    "IdealStudy": "studies.ideal.study",
     "InputError": "errors",
-    "KijFit": "fitting.kij_result",
-    "Measurements": "case.measurements",
+    "KijFit": "fitting.kij.result",
+    "Measurements": "reading.measurements",
     "NoSolutionError": "errors",
-    "PressureFit": "studies.pressures",
+    "PressureFit": "studies.fit.pressures",
     "Result": "result",
-    "Run": "case.run_table",
+    "Run": "reading.runs",
     "Sequences": "studies.sequences",
-    "Spec": "specs",
-    "StageCurve": "studies.stage_curve",
-    "compare": "studies.compare",
+    "Spec": "case.specs",
+    "StageCurve": "studies.stages",
+    "compare": "studies.diagram.study",
     "compare_arrangements": "studies.arrangements",
     "compare_sequences": "studies.sequences",
     "design": "studies.design",
     "explore": "explorer",
-    "find_component": "case",
-    "fit_alpha": "studies.fit",
-    "fit_kij": "fitting.kij",
-    "fit_pressures": "studies.pressures",
+    "find_component": "reading.names",
+    "fit_alpha": "studies.fit.alpha",
+    "fit_kij": "fitting.kij.fit",
+    "fit_pressures": "studies.fit.pressures",
     "load_result": "studies.saved",
     "load_sweep": "studies.sweep",
     "plot_sweep": "studies.sweep",
     "rank_arrangements": "studies.arrangements",
     "rank_sequences": "studies.sequences",
     "reproduce": "studies.reproduce",
-    "solve_column": "bridge.simulate",
-    "stage_curve": "studies.stage_curve",
-    "study_ideal": "studies.ideal",
+    "solve_column": "bridge.column.simulate",
+    "stage_curve": "studies.stages",
+    "study_ideal": "studies.ideal.study",
     "sweep": "studies.sweep",
 }
 __all__ = [*_HOMES, "ideal"]
 
 if TYPE_CHECKING:
     from vminlab import ideal as ideal
-    from vminlab.bridge.column_result import ColumnResult as ColumnResult
-    from vminlab.bridge.simulate import solve_column as solve_column
+    from vminlab.bridge.column.result import ColumnResult as ColumnResult
+    from vminlab.bridge.column.simulate import solve_column as solve_column
     from vminlab.case import Case as Case
-    from vminlab.case import find_component as find_component
-    from vminlab.case.measurements import Measurements as Measurements
-    from vminlab.case.run_table import Run as Run
+    from vminlab.case.specs import Spec as Spec
     from vminlab.errors import InputError as InputError
     from vminlab.errors import NoSolutionError as NoSolutionError
     from vminlab.explorer import explore as explore
-    from vminlab.fitting.kij import fit_kij as fit_kij
-    from vminlab.fitting.kij_result import KijFit as KijFit
+    from vminlab.fitting.kij.fit import fit_kij as fit_kij
+    from vminlab.fitting.kij.result import KijFit as KijFit
+    from vminlab.reading.measurements import Measurements as Measurements
+    from vminlab.reading.names import find_component as find_component
+    from vminlab.reading.runs import Run as Run
     from vminlab.result import Result as Result
-    from vminlab.specs import Spec as Spec
     from vminlab.studies.arrangements import Arrangements as Arrangements
     from vminlab.studies.arrangements import compare_arrangements as compare_arrangements
     from vminlab.studies.arrangements import rank_arrangements as rank_arrangements
-    from vminlab.studies.compare import Comparison as Comparison
-    from vminlab.studies.compare import compare as compare
     from vminlab.studies.design import Design as Design
     from vminlab.studies.design import design as design
-    from vminlab.studies.fit import AlphaFit as AlphaFit
-    from vminlab.studies.fit import fit_alpha as fit_alpha
-    from vminlab.studies.ideal import IdealStudy as IdealStudy
-    from vminlab.studies.ideal import study_ideal as study_ideal
-    from vminlab.studies.pressures import PressureFit as PressureFit
-    from vminlab.studies.pressures import fit_pressures as fit_pressures
+    from vminlab.studies.diagram.study import Comparison as Comparison
+    from vminlab.studies.diagram.study import compare as compare
+    from vminlab.studies.fit.alpha import AlphaFit as AlphaFit
+    from vminlab.studies.fit.alpha import fit_alpha as fit_alpha
+    from vminlab.studies.fit.pressures import PressureFit as PressureFit
+    from vminlab.studies.fit.pressures import fit_pressures as fit_pressures
+    from vminlab.studies.ideal.study import IdealStudy as IdealStudy
+    from vminlab.studies.ideal.study import study_ideal as study_ideal
     from vminlab.studies.reproduce import reproduce as reproduce
     from vminlab.studies.saved import load_result as load_result
     from vminlab.studies.sequences import Sequences as Sequences
     from vminlab.studies.sequences import compare_sequences as compare_sequences
     from vminlab.studies.sequences import rank_sequences as rank_sequences
-    from vminlab.studies.stage_curve import StageCurve as StageCurve
-    from vminlab.studies.stage_curve import stage_curve as stage_curve
+    from vminlab.studies.stages import StageCurve as StageCurve
+    from vminlab.studies.stages import stage_curve as stage_curve
     from vminlab.studies.sweep import load_sweep as load_sweep
     from vminlab.studies.sweep import plot_sweep as plot_sweep
     from vminlab.studies.sweep import sweep as sweep

@@ -6,7 +6,7 @@ import pytest
 from pytest import approx
 
 from vminlab import Case, NoSolutionError, compare, solve_column
-from vminlab.bridge.mixture import mixture_of
+from vminlab.bridge.fluid.mixture import mixture_of
 
 
 def case_of(*components, **keys):

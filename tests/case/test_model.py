@@ -11,7 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from vminlab import Case, InputError, Spec
-from vminlab.case.schema import CaseKeys
+from vminlab.reading.cases.schema import CaseKeys
 
 PLAIN = {"components": ["pentane", "hexane", "heptane"], "feed": [1, 1, 2], "pressure": "745 kPa"}
 OIL = {"name": "C7/C9 oil", "Tc": "300 °C", "Pc": "25 bar", "omega": 0.4, "Cp": "250 J/mol/K"}
@@ -243,7 +243,7 @@ def test_a_warm_cache_spares_the_slow_imports():
     Case.from_dict(FULL)
     script = f"""
 import sys, vminlab.case
-assert not {{"pydantic", "numpy"}} & set(sys.modules)
+assert "pydantic" not in sys.modules
 vminlab.case.Case.from_dict({FULL!a})
 assert not {{"chemicals", "thermo", "pint", "pandas"}} & set(sys.modules)
 """

@@ -3,8 +3,8 @@ from dataclasses import fields
 import pytest
 
 from vminlab import Case, InputError
-from vminlab.case.schema import CaseKeys
 from vminlab.cli.case_flags import CaseFlags
+from vminlab.reading.cases.schema import CaseKeys
 
 KEYS = {"components": ["pentane", "hexane"], "feed": [1, 3], "pressure": "2 bar"}
 

@@ -11,7 +11,7 @@ import vminlab
 from vminlab import Case, InputError
 from vminlab.case.display import Units
 from vminlab.report.figures import all_figures
-from vminlab.studies.examples import list_examples
+from vminlab.studies.example import list_examples
 
 KEYS = {
     "title": "C-301",

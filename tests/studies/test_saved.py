@@ -8,7 +8,7 @@ import pytest
 
 import vminlab
 from vminlab import InputError, Result
-from vminlab.studies.ideal import study_ideal
+from vminlab.studies.ideal.study import study_ideal
 from vminlab.studies.saved import load_result
 
 
@@ -57,8 +57,14 @@ def test_loading_imports_only_what_the_kind_needs(saved, tmp_path):
     )
     run = subprocess.run([sys.executable, "-c", code, tmp_path / "a.json"], capture_output=True)
     modules = set(run.stdout.decode().split())
-    assert "vminlab.studies.ideal" in modules
-    assert not modules & {"vminlab.studies.compare", "thermo", "pandas", "matplotlib", "pydantic"}
+    assert "vminlab.studies.ideal.study" in modules
+    assert not modules & {
+        "vminlab.studies.diagram.study",
+        "thermo",
+        "pandas",
+        "matplotlib",
+        "pydantic",
+    }
 
 
 @pytest.mark.parametrize(

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from vminlab.specs import Basis
+from vminlab.case.specs import Basis
 
 
 @dataclass(frozen=True)

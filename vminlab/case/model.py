@@ -5,13 +5,12 @@ from copy import deepcopy
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-from vminlab.brief import MOST_NAMES, brief, counted
 from vminlab.case.display import Units
-from vminlab.case.keys import canonical_keys, keys_of, overlay
 from vminlab.case.shell import FeedStream, SideDraw, SideDuty, Wall
+from vminlab.case.specs import NO_BOILUP, NO_REFLUX, Spec
 from vminlab.errors import InputError
-from vminlab.files import PathLike
-from vminlab.specs import NO_BOILUP, NO_REFLUX, Spec
+from vminlab.result.brief import MOST_NAMES, brief, counted
+from vminlab.storage.files import PathLike
 
 Model = Literal["PR", "SRK", "Raoult", "NRTL", "UNIFAC", "UNIFAC-Dortmund"]
 KijChoice = Literal["auto", "zero", "chemsep"]
@@ -129,7 +128,7 @@ class Case:
         >>> case.feed, case.pressure
         ((0.25, 0.75), 745000.0)
         """
-        from vminlab.case.builder import build_case
+        from vminlab.reading.cases.builder import build_case
 
         case = build_case(data)
         object.__setattr__(case, "_typed", deepcopy(dict(data)))
@@ -138,12 +137,14 @@ class Case:
     @staticmethod
     def load(path: PathLike) -> "Case":
         """The case in a TOML or JSON file, or the one inside a saved result."""
-        from vminlab.case.case_files import read_case_keys
+        from vminlab.reading.cases.files import read_case_keys
 
         return Case.from_dict(read_case_keys(path))
 
     def to_dict(self) -> dict[str, Any]:
         """The keys that `from_dict` turns into exactly this case, by mole and in SI units."""
+        from vminlab.reading.cases.keys import keys_of
+
         return keys_of(self)
 
     def replace(self, **changes: Any) -> "Case":
@@ -151,13 +152,9 @@ class Case:
 
         None restores a key's default. `q` and `feed_temperature` take each other's place.
         """
-        return Case.from_dict(overlay(self._typed or self.to_dict(), {"warnings": None, **changes}))
+        from vminlab.reading.cases.keys import overlay
 
-    @property
-    def _typed_specs(self) -> list[Any]:
-        """The specs as they were typed, so that a flow or a duty keeps its unit."""
-        typed = canonical_keys(self._typed or self.to_dict(), ["specs"]).get("specs") or []
-        return [typed] if isinstance(typed, str | Mapping) else list(typed)
+        return Case.from_dict(overlay(self._typed or self.to_dict(), {"warnings": None, **changes}))
 
     @property
     def names(self) -> tuple[str, ...]:

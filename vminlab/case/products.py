@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from itertools import combinations_with_replacement, pairwise
 
 from vminlab.case.model import Case, KeyPair
+from vminlab.case.specs import letter
 from vminlab.errors import InputError
-from vminlab.specs import letter
 
 MOST_SPELT_OUT = 4  # letters in a product's name
 

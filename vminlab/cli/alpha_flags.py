@@ -1,9 +1,9 @@
 """Relative volatilities on the command line, in place of a case."""
 
-from vminlab.case import parse_number, parse_numbers
-from vminlab.case.wording import listed
 from vminlab.cli.case_flags import CaseFlags
 from vminlab.errors import InputError
+from vminlab.reading.numerals import parse_number, parse_numbers
+from vminlab.result.wording import listed
 
 
 def refuse_mixture_flags(flags: CaseFlags, own: list[str]) -> None:

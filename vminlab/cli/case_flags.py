@@ -10,16 +10,17 @@ from typing import Annotated, Any, TypeVar
 
 from typer import Argument, Option
 
-from vminlab.case import Case, position_among, split_names
-from vminlab.case.case_files import read_case_keys
-from vminlab.case.cuts import split_cuts
-from vminlab.case.keys import canonical_keys, overlay
-from vminlab.case.spec_reader import Setting, parse_subject
-from vminlab.case.units import is_usual_unit
-from vminlab.case.wording import listed, quote, squeeze
+from vminlab.case import Case
+from vminlab.case.specs import SPLIT_KINDS
 from vminlab.cli.flags import with_flags
 from vminlab.errors import InputError
-from vminlab.specs import SPLIT_KINDS
+from vminlab.reading.cases.cuts import split_cuts
+from vminlab.reading.cases.files import read_case_keys
+from vminlab.reading.cases.keys import canonical_keys, overlay
+from vminlab.reading.cases.specs import Setting, parse_subject
+from vminlab.reading.names import position_among, split_names
+from vminlab.reading.units import is_usual_unit
+from vminlab.result.wording import listed, quote, squeeze
 
 T = TypeVar("T")
 

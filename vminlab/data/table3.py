@@ -5,7 +5,7 @@ Equimolar pentane, hexane and heptane in Hysys, with Peng-Robinson.
 
 from typing import NamedTuple
 
-from vminlab.specs import Spec
+from vminlab.case.specs import Spec
 
 COMPONENTS = ("pentane", "hexane", "heptane")
 PRESSURE = 745e3

@@ -6,16 +6,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vminlab.bridge.column_result import ColumnResult
-from vminlab.bridge.simulate import solve_column
+from vminlab.bridge.column.result import ColumnResult
+from vminlab.bridge.column.simulate import solve_column
+from vminlab.case.specs import Spec
 from vminlab.errors import NoSolutionError, VminlabError
 from vminlab.explorer.command import command_for
 from vminlab.explorer.drawing import Note, Profiles
 from vminlab.report.document import Heading, Verbatim, table_of
 from vminlab.report.units import PERCENT, Series, Shown
-from vminlab.specs import Spec
-from vminlab.studies.compare import Comparison
-from vminlab.studies.ideal import IdealStudy, study_ideal
+from vminlab.studies.diagram.study import Comparison
+from vminlab.studies.ideal.study import IdealStudy, study_ideal
 
 
 class Clicked(NamedTuple):

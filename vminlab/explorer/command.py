@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 from vminlab.case.model import Case
 from vminlab.case.products import spell_cut
+from vminlab.case.specs import Spec
 from vminlab.report.units import Quantity, Shown
-from vminlab.specs import Spec
 
 SAVED = "case.toml"
 DIGITS = 10

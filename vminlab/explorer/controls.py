@@ -6,15 +6,15 @@ from typing import Any, get_args
 
 import panel
 
-from vminlab.bridge.mixture import feed_of, mixture_of
-from vminlab.bridge.sharp_split import by_volatility
-from vminlab.bridge.simulate import feed_case
+from vminlab.bridge.column.simulate import feed_case
+from vminlab.bridge.fluid.mixture import feed_of, mixture_of
+from vminlab.bridge.points.sharp_split import by_volatility
 from vminlab.case.model import Case, Model
 from vminlab.case.products import spell_cut
-from vminlab.case.units import is_mass_flow
 from vminlab.errors import VminlabError
 from vminlab.explorer.drawing import as_text
-from vminlab.fitting.methods import METHODS
+from vminlab.fitting.alpha.methods import METHODS
+from vminlab.reading.units import is_mass_flow
 from vminlab.report.units import PERCENT, Shown
 
 PRESSURE_RANGE = 0.1, 4.0  # times the case's own

@@ -9,12 +9,12 @@ from bokeh.models import ColumnDataSource, Range1d
 
 from vminlab.case.products import cuts_in_order, order_by_letter
 from vminlab.explorer.drawing import Note, lines_data, new_plot
-from vminlab.ideal.product_lines import product_lines
-from vminlab.report.diagram_lines import real_lines
+from vminlab.ideal.underwood.product_lines import product_lines
+from vminlab.report.blocks.diagram_lines import real_lines
+from vminlab.report.blocks.fluid import component_table
 from vminlab.report.document import Heading, Verdict, page_of
 from vminlab.report.figures import IDEAL, REAL
-from vminlab.report.fluid_blocks import component_table
-from vminlab.studies.compare import Comparison
+from vminlab.studies.diagram.study import Comparison
 
 MOST_LABELS = 6  # with more points, only the peaks are named
 HEADROOM = 1.2

@@ -9,10 +9,10 @@ import panel
 from bokeh.models import ColumnDataSource
 from bokeh.plotting import figure
 
-from vminlab.arrays import Array
 from vminlab.report.document import Table, printable
 from vminlab.report.figures import COLOURS
 from vminlab.report.html import excerpt
+from vminlab.result.arrays import Array
 
 _STYLE = (
     "table { border-collapse: collapse; } th { border-bottom: 1px solid #999; } p "

@@ -17,13 +17,13 @@ from vminlab.explorer.diagram_view import DiagramView
 from vminlab.explorer.drawing import Note
 from vminlab.explorer.latest import STOPPING, WORKER, Latest
 from vminlab.explorer.wall_view import WallView, first_wall
+from vminlab.report.blocks.fluid import title_of
 from vminlab.report.document import Verbatim
-from vminlab.report.fluid_blocks import title_of
 from vminlab.report.html import report_text
 from vminlab.report.origin import case_toml
 from vminlab.report.units import Shown
 from vminlab.result import Progress, Result
-from vminlab.studies.compare import Comparison, compare
+from vminlab.studies.diagram.study import Comparison, compare
 
 DIAGRAM, WALL = range(2)
 WIDE = {"sizing_mode": "stretch_width"}

@@ -8,21 +8,21 @@ import panel
 from bokeh.models import ColumnDataSource
 from bokeh.transform import linear_cmap
 
-from vminlab.bridge.column_result import ColumnResult
-from vminlab.bridge.simulate import solve_column
+from vminlab.bridge.column.result import ColumnResult
+from vminlab.bridge.column.simulate import solve_column
 from vminlab.case.model import Case
+from vminlab.case.specs import SPLIT_KINDS, Spec
 from vminlab.errors import InputError
 from vminlab.explorer.command import command_for
 from vminlab.explorer.drawing import Note, Profiles, new_plot
 from vminlab.explorer.latest import Draw, Latest
+from vminlab.report.blocks.streams import stream_tables
 from vminlab.report.document import Table, Verbatim, Verdict
 from vminlab.report.figures import IDEAL
 from vminlab.report.pages.column import shell_sentence
 from vminlab.report.plots.splits import SHADES
-from vminlab.report.stream_blocks import stream_tables
 from vminlab.report.units import PERCENT, Shown
 from vminlab.result import Progress
-from vminlab.specs import SPLIT_KINDS, Spec
 from vminlab.studies.design import design
 from vminlab.studies.design.split_map import HIGHEST, SplitMap, split_map
 

@@ -1,1 +1,1 @@
-"""Fitting α to rigorous runs, α to pressure, and kij to measurements."""
+"""Fits of α and of kij."""

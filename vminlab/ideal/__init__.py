@@ -3,13 +3,19 @@
 Flows are per mole of feed. Arrays keep the order of the feed; letters go by falling volatility.
 """
 
-from vminlab.ideal.coupled import Petlyuk, Section, petlyuk, petlyuk_curve
-from vminlab.ideal.feed import IdealFeed
-from vminlab.ideal.geometry import Diagram, Region, contour, diagram
-from vminlab.ideal.points import OperatingPoint, recoveries, vmin_points
-from vminlab.ideal.sections import Interior, MinimumStages, interior, king_vapour, minimum_stages
-from vminlab.ideal.solve import operating_point, solve_specs
-from vminlab.specs import Spec
+from vminlab.case.specs import Spec
+from vminlab.ideal.arrangements.petlyuk import Petlyuk, Section, petlyuk, petlyuk_curve
+from vminlab.ideal.underwood.feed import IdealFeed
+from vminlab.ideal.underwood.geometry import Diagram, Region, contour, diagram
+from vminlab.ideal.underwood.points import OperatingPoint, recoveries, vmin_points
+from vminlab.ideal.underwood.sections import (
+    Interior,
+    MinimumStages,
+    interior,
+    king_vapour,
+    minimum_stages,
+)
+from vminlab.ideal.underwood.solve import operating_point, solve_specs
 
 __all__ = [
     "Diagram",

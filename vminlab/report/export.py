@@ -11,10 +11,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from vminlab.errors import InputError
-from vminlab.files import PathLike, as_path, write_text
 from vminlab.report.document import Cell, page_of, printable, program_page
 from vminlab.report.origin import case_text
 from vminlab.result import Result
+from vminlab.storage.files import PathLike, as_path, write_text
 
 if TYPE_CHECKING:
     from pandas import DataFrame

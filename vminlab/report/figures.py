@@ -15,10 +15,10 @@ from matplotlib.figure import Figure
 
 from vminlab.case.model import Case
 from vminlab.errors import InputError
-from vminlab.files import PathLike, as_path, replacing
+from vminlab.report.blocks.fluid import mixture_name, title_of
 from vminlab.report.document import printable
-from vminlab.report.fluid_blocks import mixture_name, title_of
 from vminlab.result import Result
+from vminlab.storage.files import PathLike, as_path, replacing
 
 FORMATS = (".png", ".svg", ".pdf", ".jpg", ".jpeg")
 # Okabe and Ito's palette, which colour-blind readers can tell apart.

@@ -9,11 +9,11 @@ from itertools import islice
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
-from vminlab.files import PathLike, write_text
 from vminlab.report.document import Page, Table, Verbatim, Verdict, page_of, panels, printable
 from vminlab.report.figures import all_figures, render
 from vminlab.report.origin import case_text, kij_tables, versions_sentence
 from vminlab.result import Result
+from vminlab.storage.files import PathLike, write_text
 
 MOST_ROWS, SHORT_TABLE = 5000, 30
 

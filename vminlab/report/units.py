@@ -7,11 +7,11 @@ from typing import Literal
 
 import numpy as np
 
-from vminlab.arrays import Array
 from vminlab.case.model import Case
-from vminlab.case.units import Unit, find_unit, is_mass_flow
+from vminlab.case.specs import DUTY_KINDS, PURITY_KINDS, Basis, Spec
+from vminlab.reading.units import Unit, find_unit, is_mass_flow
 from vminlab.report.document import Cell, Heading
-from vminlab.specs import DUTY_KINDS, PURITY_KINDS, Basis, Spec
+from vminlab.result.arrays import Array
 
 # "heat" is J per mole of feed. The "duty" and the flows "moles" and "mass" are given per mole of
 # feed too, and shown at the case's feed rate. "rate" is in mol/s of the feed.

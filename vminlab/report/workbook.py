@@ -12,10 +12,10 @@ from openpyxl.cell import WriteOnlyCell
 from openpyxl.styles import Alignment, Font
 from openpyxl.utils import get_column_letter
 
-from vminlab.files import PathLike, replacing
 from vminlab.report.document import Cell, Page, Table, page_of, printable
 from vminlab.report.origin import case_text, kij_tables, versions_sentence
 from vminlab.result import Result
+from vminlab.storage.files import PathLike, replacing
 
 NOTES = "Notes"
 

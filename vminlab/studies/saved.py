@@ -5,26 +5,26 @@ from importlib import import_module
 from typing import Any
 
 from vminlab.errors import InputError
-from vminlab.files import PathLike, as_path, read_file
 from vminlab.result import Result
+from vminlab.storage.files import PathLike, as_path, read_file
 
 # Each kind's class, so that a file loads only the module that it needs.
 _HOMES = {
     "arrangements": "studies.arrangements.result.Arrangements",
     "btx": "studies.reproduce.btx.Btx",
-    "column": "bridge.column_result.ColumnResult",
+    "column": "bridge.column.result.ColumnResult",
     "components": "studies.components.ComponentList",
     "design": "studies.design.result.Design",
-    "diagram": "studies.compare.Comparison",
+    "diagram": "studies.diagram.study.Comparison",
     "entropy": "studies.reproduce.entropy.EntropyTable",
-    "example": "studies.examples.Examples",
-    "fit": "studies.fit.AlphaFit",
-    "ideal": "studies.ideal.IdealStudy",
-    "kij": "fitting.kij_result.KijFit",
-    "pressures": "studies.pressures.PressureFit",
+    "example": "studies.example.Examples",
+    "fit": "studies.fit.alpha.AlphaFit",
+    "ideal": "studies.ideal.study.IdealStudy",
+    "kij": "fitting.kij.result.KijFit",
+    "pressures": "studies.fit.pressures.PressureFit",
     "savings": "studies.reproduce.savings.Savings",
     "sequences": "studies.sequences.result.Sequences",
-    "stages": "studies.stage_curve.StageCurve",
+    "stages": "studies.stages.StageCurve",
     "sweep": "studies.sweep.result.Sweep",
     "table3": "studies.reproduce.table3.Table3",
 }
@@ -53,7 +53,7 @@ def load_result(path: PathLike) -> Result:
 
 
 def _read_json(path: PathLike) -> Any:
-    from vminlab.case.text_files import decode
+    from vminlab.reading.text_files import decode
 
     if as_path(path).suffix.lower() in (".csv", ".xlsx", ".html", ".htm", ".toml"):
         raise InputError(f"{path} is not JSON, the one format that holds a result. {_WAY_OUT}")

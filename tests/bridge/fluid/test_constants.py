@@ -12,15 +12,15 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from vminlab import InputError, load_result, solve_column
-from vminlab.bridge.column_result import ColumnResult
+from vminlab.bridge.column.result import ColumnResult
 from vminlab.bridge.fluid.compounds.chemsep import chemsep_numbers
 from vminlab.bridge.fluid.compounds.models import as_thermo
 from vminlab.bridge.fluid.constants import constants_of
 from vminlab.bridge.fluid.data_warnings import boiling_warnings
 from vminlab.bridge.fluid.feed import feed_at_q
-from vminlab.bridge.mixture import mixture_of
+from vminlab.bridge.fluid.mixture import mixture_of
 from vminlab.case.model import Component
-from vminlab.case.names import find_component
+from vminlab.reading.names import find_component
 
 ATMOSPHERE = 101325.0
 MODELS = ("PR", "SRK", "Raoult")

@@ -6,7 +6,7 @@ import thermo
 from pytest import approx
 
 from vminlab.bridge.fluid.data_warnings import extrapolated
-from vminlab.bridge.mixture import doubts, mixture_of
+from vminlab.bridge.fluid.mixture import doubts, mixture_of
 
 PAIR = {"feed": [1, 1], "q": None}
 

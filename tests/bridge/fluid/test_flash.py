@@ -5,7 +5,7 @@ from pytest import approx
 
 from vminlab import NoSolutionError
 from vminlab.bridge.fluid.flash import enthalpy_at, saturate
-from vminlab.bridge.mixture import feed_of, mixture_of
+from vminlab.bridge.fluid.mixture import feed_of, mixture_of
 
 NAMES = ["methane", "propane", "pentane", "octane"]
 Z = [0.1, 0.3, 0.4, 0.2]

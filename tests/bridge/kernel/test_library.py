@@ -11,7 +11,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from vminlab.bridge.fluid.constant_alpha import ConstantAlpha
+from vminlab.bridge.fluid.models.constant_alpha import ConstantAlpha
 from vminlab.bridge.kernel import fluids
 from vminlab.bridge.kernel.library import Status
 from vminlab.bridge.kernel.network import Goal, Network, Stream, march, newton, start
@@ -21,7 +21,7 @@ GOAL = Goal([(Stream(0, 1), 1.0)], [(Stream(2, 0), 1.0)], 0.0)
 ANY_NUMBER = st.floats() | st.floats(-5, 5)
 ENDLESS = """
 import numpy as np
-from vminlab.bridge.fluid.constant_alpha import ConstantAlpha
+from vminlab.bridge.fluid.models.constant_alpha import ConstantAlpha
 from vminlab.bridge.kernel.network import Network, newton
 
 n, C = 300, 40

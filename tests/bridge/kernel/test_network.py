@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
+from vminlab.bridge.fluid.mixture import feed_of, mixture_of
 from vminlab.bridge.fluid.protocol import LIQUID, VAPOUR, for_kernel
 from vminlab.bridge.kernel.library import Status
 from vminlab.bridge.kernel.network import (
@@ -15,7 +16,6 @@ from vminlab.bridge.kernel.network import (
     Stream,
     newton,
 )
-from vminlab.bridge.mixture import feed_of, mixture_of
 
 # A partial condenser, a wall with nodes 2 and 4 on its feed side, a draw from node 3, a reboiler.
 # Each link is (source, phase, target), and its part in the two splits and the draw.

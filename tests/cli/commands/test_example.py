@@ -2,7 +2,7 @@ import shlex
 
 import pytest
 
-from vminlab.studies.examples import list_examples
+from vminlab.studies.example import list_examples
 
 CASES = [example for example in list_examples().examples if example.file.endswith(".toml")]
 

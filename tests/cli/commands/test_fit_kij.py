@@ -3,7 +3,7 @@ import tomllib
 
 import pytest
 
-from vminlab.studies.examples import write_example
+from vminlab.studies.example import write_example
 
 
 @pytest.fixture

@@ -17,7 +17,7 @@ from vminlab import (
     solve_column,
 )  # fmt: skip
 from vminlab.ideal import IdealFeed
-from vminlab.ideal.sequences import Separation
+from vminlab.ideal.arrangements.sequences import Separation
 
 NGL = Case.from_dict({
     "components": ["ethane", "propane", "isobutane", "butane", "isopentane", "pentane", "hexane"],

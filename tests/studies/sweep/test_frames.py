@@ -9,7 +9,7 @@ from vminlab.case import Case
 from vminlab.errors import InputError
 from vminlab.report.document import page_of
 from vminlab.studies.arrangements import compare_arrangements
-from vminlab.studies.compare import compare
+from vminlab.studies.diagram.study import compare
 from vminlab.studies.sweep import sweep
 from vminlab.studies.sweep.result import Sweep
 from vminlab.studies.sweep.run import run_sweep
@@ -95,7 +95,7 @@ def test_a_bug_at_one_point_does_not_stop_the_others(binary, monkeypatch):
     def faulty(case, **options):
         return compare(case, **options) if case.q else 1 / 0
 
-    monkeypatch.setattr("vminlab.studies.compare.compare", faulty)
+    monkeypatch.setattr("vminlab.studies.diagram.study.compare", faulty)
     table = sweep(binary, "q=0,1", workers=1)
     assert "ZeroDivisionError" in table.status[0]
     assert table.status[1] == "ok"

@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 from openpyxl import Workbook
 
-from vminlab.case.text_files import MAX_FILE_BYTES
 from vminlab.errors import InputError
+from vminlab.reading.text_files import MAX_FILE_BYTES
 from vminlab.studies.sweep import load_sweep
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")

@@ -1,1 +1,1 @@
-"""The rigorous column: equations, start profile, Newton, continuation and audit."""
+"""A case's rigorous column or shell: its solvers, its result and its audit."""

@@ -6,12 +6,12 @@ from functools import lru_cache
 
 import numpy as np
 
-from vminlab.arrays import Array
 from vminlab.bridge.fluid.flash import saturate
 from vminlab.bridge.fluid.protocol import Fluid
 from vminlab.bridge.fluid.record import FluidRecord
 from vminlab.bridge.fluid.two_liquids import gap_around, three_phases
 from vminlab.errors import NoSolutionError
+from vminlab.result.arrays import Array
 
 GRID = np.array([1e-5, 0.01, 0.04, *np.linspace(0.1, 0.9, 9), 0.96, 0.99, 1 - 1e-5])
 

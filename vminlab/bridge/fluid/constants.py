@@ -7,17 +7,17 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.polynomial import Polynomial
 
-from vminlab.arrays import Array
 from vminlab.bridge.fluid.compounds.accuracy import Accuracy
+from vminlab.bridge.fluid.compounds.cubic_forms import FORMS
 from vminlab.bridge.fluid.compounds.ladder import ATMOSPHERE
 from vminlab.bridge.fluid.compounds.latent_heat import LatentHeat
 from vminlab.bridge.fluid.compounds.wagner import Wagner
-from vminlab.bridge.fluid.cubic import FORMS
 from vminlab.bridge.fluid.ideal_gas import GRID, T_REFERENCE
-from vminlab.cache import cached
 from vminlab.case.model import Component, OwnConstants
-from vminlab.codec import decode_fields, encode_fields
 from vminlab.errors import InputError
+from vminlab.result.arrays import Array
+from vminlab.result.codec import decode_fields, encode_fields
+from vminlab.storage.cache import cached
 
 GIVEN = "given"
 _OF_A_CUT = {
@@ -121,15 +121,6 @@ def _cut_omega(own: OwnConstants, Tb: float, model: str) -> float:
         return soave_omega(model, *point) if model in FORMS else similar_omega(*point)
 
     return float(cached(f"omega {model} {own}", look_up))
-
-
-@cache
-def thermo_component(cas: str) -> tuple[Any, Any]:
-    """thermo's constants and correlations for one compound. The first call takes seconds."""
-    from thermo import ChemicalConstantsPackage
-
-    constants, correlations = ChemicalConstantsPackage.from_IDs([cas])
-    return constants, correlations
 
 
 @cache

@@ -4,13 +4,13 @@ from functools import cache, lru_cache
 
 import numpy as np
 
-from vminlab.arrays import Array
 from vminlab.bridge.fluid.compounds.accuracy import ALLOWED, Accuracy, Boiling, allowed_doubt
+from vminlab.bridge.fluid.compounds.cubic_forms import FORMS
 from vminlab.bridge.fluid.compounds.ladder import ATMOSPHERE
 from vminlab.bridge.fluid.constants import constants_of
-from vminlab.bridge.fluid.cubic import FORMS
 from vminlab.bridge.fluid.record import FluidRecord
 from vminlab.case.model import Component
+from vminlab.result.arrays import Array
 
 FAR = 30.0  # K beyond a vapour pressure's range
 PRESENT = 0.01  # the mole fraction in a stage's liquid from which a vapour pressure counts there

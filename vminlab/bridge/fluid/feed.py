@@ -5,10 +5,10 @@ from functools import cache, cached_property
 
 import numpy as np
 
-from vminlab.arrays import Array
 from vminlab.bridge.fluid.flash import Saturation, flash_at, saturate
 from vminlab.bridge.fluid.protocol import LIQUID, VAPOUR, Fluid
 from vminlab.errors import NoSolutionError
+from vminlab.result.arrays import Array
 
 MATCHED = 1e-9  # of the latent heat
 COOLING = 0.9 ** np.arange(1, 25)  # of the dew point: where a feed's temperature is looked for

@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vminlab.arrays import Array
 from vminlab.bridge.fluid.protocol import Fluid, for_kernel
 from vminlab.bridge.kernel.fluids import flash
 from vminlab.bridge.kernel.library import Status
 from vminlab.errors import InputError, NoSolutionError
+from vminlab.result.arrays import Array
 
 TRIVIAL = 1e-4  # K-values this close to one, in ln K, are one phase twice over
 

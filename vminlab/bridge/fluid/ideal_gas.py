@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from vminlab.arrays import Array
+from vminlab.result.arrays import Array
 
 T_REFERENCE = 298.15  # K, where the ideal gas has no enthalpy, as in thermo
 STEP = 2.0  # K

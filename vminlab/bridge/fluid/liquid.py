@@ -8,9 +8,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from vminlab.arrays import Array
 from vminlab.bridge.fluid.record import ComponentRecord
-from vminlab.cache import cached
+from vminlab.result.arrays import Array
+from vminlab.storage.cache import cached
 
 REFERENCE, HOTTEST = 0.7, 0.97  # reduced temperatures. A dissolved gas is taken at the second
 

@@ -7,13 +7,13 @@ then `VAPOUR`.
 from collections.abc import Hashable
 from typing import Protocol
 
-from vminlab.arrays import Array
 from vminlab.bridge.kernel import fluids
 from vminlab.bridge.kernel.fluids import LIQUID as LIQUID
 from vminlab.bridge.kernel.fluids import VAPOUR as VAPOUR
 from vminlab.bridge.kernel.fluids import KernelFluid
 from vminlab.bridge.kernel.fluids import Phases as Phases
 from vminlab.bridge.kernel.fluids import Slopes as Slopes
+from vminlab.result.arrays import Array
 
 R = 8.31446261815324  # J/mol/K
 # Below this `contrast`, the two phases count as one.

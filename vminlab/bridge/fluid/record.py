@@ -4,11 +4,11 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from vminlab.arrays import Array
 from vminlab.bridge.fluid.compounds.latent_heat import LatentHeat
 from vminlab.bridge.fluid.compounds.wagner import Wagner
 from vminlab.bridge.fluid.constants import boiling_of, constants_of
 from vminlab.case.model import Component
+from vminlab.result.arrays import Array
 
 VAPOUR_PRESSURE_MODELS = ("Raoult", "NRTL", "UNIFAC", "UNIFAC-Dortmund")
 

@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from vminlab.arrays import Array
 from vminlab.bridge.fluid.protocol import LIQUID, Fluid
+from vminlab.result.arrays import Array
 
 SUBSTITUTIONS = 15
 BELOW_PLANE = -1e-5

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vminlab.arrays import Array
 from vminlab.bridge.fluid.protocol import LIQUID, VAPOUR, Fluid
+from vminlab.result.arrays import Array
 
 LOGITS = np.sinh(np.linspace(-3.7, 3.7, 121))  # of x, from 2e-9 to as near to 1
 ABOVE_HULL = 1e-7  # in g/RT

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.optimize import brentq, root
 
-from vminlab.arrays import Array
+from vminlab.result.arrays import Array
 
 SUBSTITUTIONS = 2000
 SETTLED = 1e-11  # in ln K

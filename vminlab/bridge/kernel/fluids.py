@@ -10,7 +10,6 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from vminlab.arrays import Array
 from vminlab.bridge.kernel.library import (
     ADDRESS,
     INDEX,
@@ -21,6 +20,7 @@ from vminlab.bridge.kernel.library import (
     checked,
     fields,
 )
+from vminlab.result.arrays import Array
 
 LIQUID, VAPOUR = 0, 1
 _FOREIGN, _CUBIC, _CONSTANT_ALPHA, _ACTIVITY = range(4)

@@ -10,7 +10,6 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from vminlab.arrays import Array
 from vminlab.bridge.kernel.fluids import KernelFluid
 from vminlab.bridge.kernel.library import (
     ADDRESS,
@@ -22,6 +21,7 @@ from vminlab.bridge.kernel.library import (
     checked,
     fields,
 )
+from vminlab.result.arrays import Array
 
 PRODUCT = -1  # the target of a link that leaves the shell
 ADIABATIC = -1  # in place of the phase that a node's free duty drives

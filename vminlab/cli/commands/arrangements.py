@@ -4,11 +4,12 @@ from typing import Annotated
 
 from typer import Option
 
-from vminlab.case import parse_numbers, parse_quantity
 from vminlab.cli.alpha_flags import ideal_feed_from, refuse_mixture_flags
 from vminlab.cli.case_flags import CaseFlags, takes_case_flags
 from vminlab.cli.output import delivers, progress_bar
 from vminlab.errors import InputError
+from vminlab.reading.numerals import parse_numbers
+from vminlab.reading.units import parse_quantity
 from vminlab.result import Result
 
 Text = str | None

@@ -4,8 +4,8 @@ from typing import Annotated
 
 from typer import Argument
 
-from vminlab.case import split_names
 from vminlab.cli.output import delivers
+from vminlab.reading.names import split_names
 from vminlab.result import Result
 
 

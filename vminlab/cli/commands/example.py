@@ -19,7 +19,7 @@ def run(
     force: Annotated[bool, Option("--force", help="Replace a file that exists.")] = False,
 ) -> Result:
     """Write a commented case file to start from."""
-    from vminlab.studies.examples import list_examples, write_example
+    from vminlab.studies.example import list_examples, write_example
 
     if name is None and out is not None:
         raise InputError("--out needs an example's name. Run `vminlab example` to list them.")

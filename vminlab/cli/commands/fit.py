@@ -5,10 +5,11 @@ from typing import Annotated
 
 from typer import Option
 
-from vminlab.case import parse_range, spell_quantity
 from vminlab.cli.case_flags import CaseFlags, takes_case_flags
 from vminlab.cli.output import delivers, progress_bar
 from vminlab.errors import InputError
+from vminlab.reading.ranges import parse_range
+from vminlab.reading.units import spell_quantity
 from vminlab.result import Result
 
 
@@ -35,7 +36,7 @@ def run(
 ) -> Result:
     """Compare ways to choose α, or fit α against pressure."""
     if pressures is None:
-        from vminlab.studies.fit import fit_alpha
+        from vminlab.studies.fit.alpha import fit_alpha
 
         if alpha_method is not None:
             raise InputError(
@@ -44,7 +45,7 @@ def run(
         with progress_bar("Columns") as progress:
             return fit_alpha(flags.build(), runs=runs, progress=progress)
 
-    from vminlab.studies.pressures import fit_pressures
+    from vminlab.studies.fit.pressures import fit_pressures
 
     if runs is not None:
         raise InputError("A table's runs are at one pressure. Give --runs or --pressures.")

@@ -38,8 +38,8 @@ def run(
 
     Views: fit, parity.
     """
-    from vminlab.case.measurements import Measurements
-    from vminlab.fitting.kij import fit_kij
+    from vminlab.fitting.kij.fit import fit_kij
+    from vminlab.reading.measurements import Measurements
 
     measurements = Measurements.load(data, components, "; ".join(columns or ()))
     with progress_bar("Fitting") as progress:

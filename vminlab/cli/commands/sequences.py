@@ -40,8 +40,8 @@ def run(
     Give a case, with --cuts to group its components, or only --feed and --alpha. The products are
     A, B, C… from the top down. Views: flowsheets, totals.
     """
-    from vminlab.files import write_text
     from vminlab.report.origin import case_toml
+    from vminlab.storage.files import write_text
     from vminlab.studies.sequences import compare_sequences, rank_sequences
 
     if alpha is not None:

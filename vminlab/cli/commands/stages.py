@@ -4,9 +4,10 @@ from typing import Annotated
 
 from typer import Option
 
-from vminlab.case import Case, parse_range
+from vminlab.case import Case
 from vminlab.cli.case_flags import takes_case
 from vminlab.cli.output import delivers, progress_bar
+from vminlab.reading.ranges import parse_range
 from vminlab.result import Result
 
 
@@ -22,7 +23,7 @@ def run(
     ] = None,
 ) -> Result:
     """Show how the vapour falls toward its minimum as stages are added."""
-    from vminlab.studies.stage_curve import stage_curve
+    from vminlab.studies.stages import stage_curve
 
     stages = None if counts is None else parse_range(counts, None, "--counts")
     with progress_bar("Columns") as progress:

@@ -6,10 +6,11 @@ from typing import Annotated, Any
 
 from typer import Exit, Option
 
-from vminlab.case import Case, split_names
+from vminlab.case import Case
 from vminlab.cli.case_flags import CaseFlags, takes_case_flags
 from vminlab.cli.output import delivers, progress_bar
 from vminlab.errors import InputError, NoSolutionError
+from vminlab.reading.names import split_names
 from vminlab.result import Result
 
 EXIT_INTERRUPTED = 130

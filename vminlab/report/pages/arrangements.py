@@ -4,13 +4,13 @@ from collections.abc import Iterator, Sequence
 from math import isnan
 
 from vminlab.case.display import Units
-from vminlab.case.wording import listed
-from vminlab.report.arrangements_verdict import TITLES, verdict_on
+from vminlab.report.blocks.arrangements_verdict import TITLES, verdict_on
+from vminlab.report.blocks.fluid import component_table, constants_table, model_sentence, title_of
+from vminlab.report.blocks.products import product_tables
+from vminlab.report.blocks.rigorous_schemes import rigorous_blocks
 from vminlab.report.document import Cell, Heading, Page, Table, table_of
-from vminlab.report.fluid_blocks import component_table, constants_table, model_sentence, title_of
-from vminlab.report.product_blocks import product_tables
-from vminlab.report.rigorous_schemes import rigorous_blocks
 from vminlab.report.units import Series, Shown
+from vminlab.result.wording import listed
 from vminlab.studies.arrangements.result import Arrangement, Arrangements
 
 Block = Table | str

@@ -1,12 +1,13 @@
 """A rigorous column or shell."""
 
-from vminlab.bridge.column_result import ColumnResult, Profile
+from vminlab.bridge.column.figures import Profile
+from vminlab.bridge.column.result import ColumnResult
 from vminlab.case.display import Units
-from vminlab.case.wording import listed
+from vminlab.report.blocks.fluid import component_table, constants_table, model_sentence, title_of
+from vminlab.report.blocks.streams import stream_tables
 from vminlab.report.document import Cell, Heading, Page, Table, table_of
-from vminlab.report.fluid_blocks import component_table, constants_table, model_sentence, title_of
-from vminlab.report.stream_blocks import stream_tables
 from vminlab.report.units import Quantity, Series, Shown
+from vminlab.result.wording import listed
 
 FRAME_UNITS = Units(pressure="Pa")
 

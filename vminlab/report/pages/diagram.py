@@ -1,12 +1,12 @@
 """The real diagram's points beside the ideal ones."""
 
-from vminlab.fitting.flows import Flows
+from vminlab.report.blocks.flows import flows_table
+from vminlab.report.blocks.fluid import component_table, constants_table, model_sentence, title_of
+from vminlab.report.blocks.products import product_tables
 from vminlab.report.document import Cell, Heading, Page, Table, Verdict
-from vminlab.report.flows_table import flows_table
-from vminlab.report.fluid_blocks import component_table, constants_table, model_sentence, title_of
-from vminlab.report.product_blocks import product_tables
 from vminlab.report.units import per_mole
-from vminlab.studies.compare import Comparison
+from vminlab.studies.diagram.flows import Flows
+from vminlab.studies.diagram.study import Comparison
 
 
 def page(comparison: Comparison) -> Page:

@@ -1,7 +1,7 @@
 """The page of `vminlab example`."""
 
 from vminlab.report.document import Heading, Page, Table
-from vminlab.studies.examples import Examples
+from vminlab.studies.example import Examples
 
 
 def page(result: Examples) -> Page:

@@ -1,11 +1,11 @@
 """The ways to choose α, and the errors that they leave."""
 
+from vminlab.report.blocks.flows import flows_table
+from vminlab.report.blocks.fluid import component_table, constants_table, model_sentence, title_of
+from vminlab.report.blocks.products import product_tables
 from vminlab.report.document import Cell, Heading, Page, Table, Verdict
-from vminlab.report.flows_table import flows_table
-from vminlab.report.fluid_blocks import component_table, constants_table, model_sentence, title_of
-from vminlab.report.product_blocks import product_tables
 from vminlab.report.units import per_mole
-from vminlab.studies.fit import DEFAULT, AlphaFit
+from vminlab.studies.fit.alpha import DEFAULT, AlphaFit
 
 MOST_RUNS_SHOWN = 30
 ERROR = "+z.2%"

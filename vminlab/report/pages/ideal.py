@@ -2,11 +2,11 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 
-from vminlab.arrays import Array
 from vminlab.ideal import IdealFeed, OperatingPoint, Petlyuk
 from vminlab.report.document import Cell, Heading, Page, Table
-from vminlab.studies.ideal import IdealStudy, Solution
-from vminlab.studies.ideal_profiles import FiniteColumn
+from vminlab.result.arrays import Array
+from vminlab.studies.ideal.profiles import FiniteColumn
+from vminlab.studies.ideal.study import IdealStudy, Solution
 
 FLOW = ".5f"
 MOST_SHOWN = 8  # with more components, the terminal leaves out the knots and the sections

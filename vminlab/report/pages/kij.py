@@ -1,8 +1,8 @@
 """A fitted kij."""
 
-from vminlab.fitting.kij_result import KijFit
+from vminlab.fitting.kij.result import KijFit
+from vminlab.report.blocks.fluid import MODEL_NAMES, constants_table
 from vminlab.report.document import Cell, Heading, Page, Table, Verbatim, Verdict
-from vminlab.report.fluid_blocks import MODEL_NAMES, constants_table
 
 MOST_SHOWN = 40  # with more points, the terminal leaves their table out
 

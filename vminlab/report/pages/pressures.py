@@ -1,10 +1,10 @@
 """α against pressure."""
 
 from vminlab.case.products import spell_cut
+from vminlab.report.blocks.fluid import component_table, constants_table, model_sentence, title_of
 from vminlab.report.document import Cell, Heading, Page, Table, table_of
-from vminlab.report.fluid_blocks import component_table, constants_table, model_sentence, title_of
 from vminlab.report.units import Shown
-from vminlab.studies.pressures import PressureFit
+from vminlab.studies.fit.pressures import PressureFit
 
 MOST_NAMED = 4  # with more components, letters head the columns
 

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable
 
+from vminlab.report.blocks.fluid import constants_table, model_sentence, title_of
 from vminlab.report.document import Heading, Page, Table, Verdict, table_of
-from vminlab.report.fluid_blocks import constants_table, model_sentence, title_of
 from vminlab.report.units import Series, Shown, per_mole
 from vminlab.studies.sequences import Sequences
 

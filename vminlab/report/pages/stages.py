@@ -1,9 +1,9 @@
 """The vapour against the stages."""
 
+from vminlab.report.blocks.fluid import component_table, constants_table, model_sentence, title_of
 from vminlab.report.document import Heading, Page, Table, Verdict, table_of
-from vminlab.report.fluid_blocks import component_table, constants_table, model_sentence, title_of
 from vminlab.report.units import Series, Shown, per_mole
-from vminlab.studies.stage_curve import StageCurve
+from vminlab.studies.stages import StageCurve
 
 
 def page(curve: StageCurve) -> Page:

@@ -6,12 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from vminlab.arrays import Array
 from vminlab.case.display import Units
-from vminlab.report.document import Cell, Heading, Page, Table, Verdict, table_of
-from vminlab.report.fluid_blocks import component_table, constants_table, model_sentence
-from vminlab.report.product_blocks import product_tables
-from vminlab.report.sweep_labels import (
+from vminlab.report.blocks.fluid import component_table, constants_table, model_sentence
+from vminlab.report.blocks.products import product_tables
+from vminlab.report.blocks.sweep_labels import (
     describe_point,
     duties,
     heading,
@@ -21,7 +19,9 @@ from vminlab.report.sweep_labels import (
     settings_of,
     sweep_title,
 )
+from vminlab.report.document import Cell, Heading, Page, Table, Verdict, table_of
 from vminlab.report.units import Series, Shown, per_mole
+from vminlab.result.arrays import Array
 from vminlab.studies.sweep.columns import OK, TEXTS
 from vminlab.studies.sweep.measures import arrangements_in
 from vminlab.studies.sweep.result import Sweep

@@ -1,7 +1,7 @@
 """Table 3, computed and as printed."""
 
+from vminlab.report.blocks.fluid import constants_table, model_sentence
 from vminlab.report.document import Cell, Heading, Page, Table
-from vminlab.report.fluid_blocks import constants_table, model_sentence
 from vminlab.studies.reproduce.table3 import Table3
 
 _SHORT = {"x_top:": "xD_", "x_bottom:": "xB_", "recovery:": "r_", "=0.001": "=ε"}

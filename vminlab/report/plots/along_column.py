@@ -8,13 +8,13 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 
-from vminlab.arrays import Array
-from vminlab.bridge.column_result import ColumnResult
-from vminlab.bridge.points import ideal_twin
-from vminlab.bridge.sharp_split import by_volatility
+from vminlab.bridge.column.result import ColumnResult
+from vminlab.bridge.points.locate import ideal_twin
+from vminlab.bridge.points.sharp_split import by_volatility
 from vminlab.case.products import keys_among
 from vminlab.ideal import IdealFeed
 from vminlab.report.figures import COLOURS, literal, new_figure
+from vminlab.result.arrays import Array
 
 MOST_NAMED = 4  # with more components, the pairs go by their letters
 

@@ -7,8 +7,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.transforms import Bbox
 
-from vminlab.ideal.multi_effect import SCHEMES
-from vminlab.report.arrangements_verdict import TITLES, winner_of
+from vminlab.ideal.arrangements.multi_effect import SCHEMES
+from vminlab.report.blocks.arrangements_verdict import TITLES, winner_of
 from vminlab.report.figures import COLOURS, IDEAL, REAL, literal, new_figure
 from vminlab.report.plots.extended_diagram import add_legend, draw_extended, mark_levels
 from vminlab.report.plots.ideal_diagram import GREY, HALO

@@ -7,15 +7,16 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from vminlab.arrays import Array
-from vminlab.bridge.column_result import ColumnResult, Profile
-from vminlab.case.units import is_mass_flow
+from vminlab.bridge.column.figures import Profile
+from vminlab.bridge.column.result import ColumnResult
+from vminlab.reading.units import is_mass_flow
+from vminlab.report.blocks.fluid import title_of
+from vminlab.report.blocks.streams import streams_of
 from vminlab.report.figures import COLOURS, IDEAL, literal, new_figure
-from vminlab.report.fluid_blocks import title_of
 from vminlab.report.plots.shell import drawing
 from vminlab.report.plots.splits import heat_map
-from vminlab.report.stream_blocks import streams_of
 from vminlab.report.units import PERCENT, Shown
+from vminlab.result.arrays import Array
 
 LINE_STYLES = ("-", "--", ":", "-.")
 

@@ -9,16 +9,16 @@ from matplotlib.figure import Figure
 
 from vminlab.case.model import KeyPair
 from vminlab.case.products import cuts_in_order, order_by_letter, products_of, short_name
-from vminlab.fitting.verdict import percent
 from vminlab.ideal import contour, diagram, vmin_points
-from vminlab.report.diagram_lines import real_lines
+from vminlab.report.blocks.diagram_lines import real_lines
+from vminlab.report.blocks.fluid import title_of
 from vminlab.report.figures import IDEAL, REAL, literal, new_figure
-from vminlab.report.fluid_blocks import title_of
 from vminlab.report.plots.along_column import along_column
 from vminlab.report.plots.ideal_diagram import GREY, HALO, draw_diagram
 from vminlab.report.plots.label_row import label_row, spread
 from vminlab.report.plots.letter_key import key_to_letters
-from vminlab.studies.compare import Comparison, Point
+from vminlab.studies.diagram.study import Comparison, Point
+from vminlab.studies.diagram.verdict import percent
 
 MOST_WITH_KNOTS = 4  # with more products, only the peaks and the worst knot are labelled
 MOST_WITH_REGIONS = 6  # and with more than this, the labels stand in a row above the peaks

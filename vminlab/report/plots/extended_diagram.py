@@ -9,8 +9,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from vminlab.ideal import IdealFeed, vmin_points
-from vminlab.ideal.multi_effect import SCHEMES
-from vminlab.ideal.products import MIDDLE, TOP, products_of_feed
+from vminlab.ideal.arrangements.multi_effect import SCHEMES
+from vminlab.ideal.arrangements.products import MIDDLE, TOP, products_of_feed
 from vminlab.report.figures import COLOURS, IDEAL
 from vminlab.report.plots.ideal_diagram import GREY, HALO, draw_diagram
 from vminlab.studies.arrangements import Arrangements

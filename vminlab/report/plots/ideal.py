@@ -7,11 +7,11 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from vminlab.arrays import Array
 from vminlab.ideal import IdealFeed, Spec, contour, diagram, petlyuk_curve
 from vminlab.report.figures import COLOURS, IDEAL, new_figure
 from vminlab.report.plots.ideal_diagram import HALO, draw_diagram
-from vminlab.studies.ideal import IdealStudy
+from vminlab.result.arrays import Array
+from vminlab.studies.ideal.study import IdealStudy
 
 INK = "0.15"
 LEVELS = [tenths / 10 for tenths in range(1, 10)]

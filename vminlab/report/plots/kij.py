@@ -9,10 +9,10 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import PercentFormatter
 
-from vminlab.arrays import Array
-from vminlab.fitting.kij_result import KijFit, KijPoint
+from vminlab.fitting.kij.result import KijFit, KijPoint
 from vminlab.report.figures import COLOURS, REAL, literal, new_figure
 from vminlab.report.pages.kij import title_of
+from vminlab.result.arrays import Array
 
 KEY_COLOUR = "0.3"
 WIDE_RANGE = 30  # pressures that span more than this factor get a logarithmic axis

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from vminlab.arrays import Array
+from vminlab.result.arrays import Array
 
 ELBOW = 0.84  # of the axes' height: a line rises to here, and then leans toward its label
 FOOT = 0.92  # of the axes' height, where the labels stand

@@ -9,7 +9,7 @@ from vminlab.report.pages.pressures import title
 from vminlab.report.plots.along_column import log_if_wide
 from vminlab.report.plots.column import LINE_STYLES
 from vminlab.report.units import Shown
-from vminlab.studies.pressures import PressureFit
+from vminlab.studies.fit.pressures import PressureFit
 
 
 def _alpha(fit: PressureFit) -> Figure:

@@ -11,7 +11,7 @@ from matplotlib.path import Path
 from matplotlib.text import Text
 from matplotlib.transforms import Bbox
 
-from vminlab.arrays import Array
+from vminlab.result.arrays import Array
 
 MARGIN = 2.0  # points
 GRID = 25  # places to try, each way

@@ -4,8 +4,8 @@ from collections.abc import Mapping, Sequence
 
 from matplotlib.axes import Axes
 
-from vminlab.ideal import multi_effect, two_products
-from vminlab.ideal.multi_effect import Scheme
+from vminlab.ideal.arrangements import multi_effect, two_products
+from vminlab.ideal.arrangements.multi_effect import Scheme
 from vminlab.report.figures import COLOURS
 from vminlab.report.plots.flowsheet import (
     RADIUS,

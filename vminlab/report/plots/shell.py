@@ -7,13 +7,14 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Circle, FancyBboxPatch
 
-from vminlab.bridge.column_result import ColumnResult, Stream
+from vminlab.bridge.column.figures import Stream
+from vminlab.bridge.column.result import ColumnResult
+from vminlab.case.specs import BOTTOM, TOP
+from vminlab.report.blocks.fluid import title_of
+from vminlab.report.blocks.streams import streams_of
 from vminlab.report.figures import COLOURS, IDEAL, REAL, literal, new_figure
-from vminlab.report.fluid_blocks import title_of
 from vminlab.report.plots.label_row import spread
-from vminlab.report.stream_blocks import streams_of
 from vminlab.report.units import PERCENT, Shown
-from vminlab.specs import BOTTOM, TOP
 
 # The drawing is in inches: the shell stands on y = 0, about x = 0.
 HALF, HEIGHT, REACH, LABEL_HEIGHT = 0.6, 5.4, 1.9, 0.85

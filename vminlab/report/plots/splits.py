@@ -3,9 +3,9 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from vminlab.bridge.column_result import ColumnResult
+from vminlab.bridge.column.result import ColumnResult
+from vminlab.report.blocks.fluid import title_of
 from vminlab.report.figures import IDEAL, literal, new_figure
-from vminlab.report.fluid_blocks import title_of
 from vminlab.studies.design.split_map import split_map
 
 LEVELS = (0, 1, 2, 5, 10, 20, 30)  # percent

@@ -2,11 +2,11 @@
 
 from matplotlib.figure import Figure
 
+from vminlab.report.blocks.fluid import title_of
 from vminlab.report.figures import IDEAL, REAL, literal, new_figure
-from vminlab.report.fluid_blocks import title_of
 from vminlab.report.pages.stages import specs_of
 from vminlab.report.units import Shown
-from vminlab.studies.stage_curve import StageCurve
+from vminlab.studies.stages import StageCurve
 
 TALLEST = 4  # times the least: toward Nmin the curve rises without bound
 

@@ -3,12 +3,12 @@
 from dataclasses import replace
 from functools import cache, partial
 
-from vminlab.bridge.column_result import ColumnResult
+from vminlab.bridge.column.result import ColumnResult
+from vminlab.case.specs import Spec
 from vminlab.errors import NoSolutionError
-from vminlab.ideal.minimax import minimax
-from vminlab.ideal.multi_effect import Scheme, supply_lines
-from vminlab.ideal.two_products import balanced
-from vminlab.specs import Spec
+from vminlab.ideal.arrangements.minimax import minimax
+from vminlab.ideal.arrangements.multi_effect import Scheme, supply_lines
+from vminlab.ideal.arrangements.two_products import balanced
 from vminlab.studies.arrangements.train import Builder, Train, Unit
 
 TOLERANCE = 1e-5  # of the heat, at the best η

@@ -5,14 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from vminlab.arrays import Array
 from vminlab.data.multi_effect import USES_OF_EXCESS
 from vminlab.errors import NoSolutionError
-from vminlab.ideal import two_products
-from vminlab.ideal.coupled import petlyuk
-from vminlab.ideal.entropy import SecondLaw, of_design, unmixing
-from vminlab.ideal.feed import IdealFeed
-from vminlab.ideal.multi_effect import (
+from vminlab.ideal.arrangements import two_products
+from vminlab.ideal.arrangements.entropy import SecondLaw, of_design, unmixing
+from vminlab.ideal.arrangements.multi_effect import (
     SCHEMES,
     Design,
     Scheme,
@@ -21,10 +18,13 @@ from vminlab.ideal.multi_effect import (
     excess_of,
     extended_lines,
 )
-from vminlab.ideal.one_pressure import COUPLED
-from vminlab.ideal.products import NONE, Products
-from vminlab.ideal.reversible import reversible_column
-from vminlab.ideal.two_products import TwoProducts, share_of
+from vminlab.ideal.arrangements.one_pressure import COUPLED
+from vminlab.ideal.arrangements.petlyuk import petlyuk
+from vminlab.ideal.arrangements.products import NONE, Products
+from vminlab.ideal.arrangements.reversible import reversible_column
+from vminlab.ideal.arrangements.two_products import TwoProducts, share_of
+from vminlab.ideal.underwood.feed import IdealFeed
+from vminlab.result.arrays import Array
 from vminlab.studies.arrangements.result import (
     CONVENTIONAL,
     FOR_TWO,

@@ -5,8 +5,8 @@ from dataclasses import replace
 from numpy.typing import ArrayLike
 
 from vminlab.errors import InputError
-from vminlab.ideal.feed import IdealFeed
-from vminlab.ideal.products import products_of_feed
+from vminlab.ideal.arrangements.products import products_of_feed
+from vminlab.ideal.underwood.feed import IdealFeed
 from vminlab.studies.arrangements.entries import (
     at_least_vapour,
     coupled_entries,

@@ -4,18 +4,18 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
+from vminlab.bridge.column.simulate import feed_case
 from vminlab.bridge.fluid.azeotrope import least_alpha
+from vminlab.bridge.fluid.mixture import doubts, feed_of, mixture_of
 from vminlab.bridge.fluid.protocol import LIQUID, VAPOUR
-from vminlab.bridge.mixture import doubts, feed_of, mixture_of
-from vminlab.bridge.points import relative
-from vminlab.bridge.simulate import feed_case
+from vminlab.bridge.points.locate import relative
 from vminlab.case.model import Case
-from vminlab.case.units import in_si
-from vminlab.case.wording import listed
 from vminlab.errors import InputError, NoSolutionError
-from vminlab.ideal.feed import IdealFeed
-from vminlab.ideal.products import BOTTOM, TOP, Products
+from vminlab.ideal.arrangements.products import BOTTOM, TOP, Products
+from vminlab.ideal.underwood.feed import IdealFeed
+from vminlab.reading.units import in_si
 from vminlab.result import Progress, require_progress
+from vminlab.result.wording import listed
 from vminlab.studies.arrangements.entries import coupled_entries, ranked, schemes_for
 from vminlab.studies.arrangements.grouping import grouped
 from vminlab.studies.arrangements.pressures import Plant

@@ -1,13 +1,13 @@
 """A real mixture's two or three products, from its cuts or from groups of letters."""
 
-from vminlab.bridge.cut_advice import example_cuts
-from vminlab.bridge.sharp_split import by_volatility
+from vminlab.bridge.points.cut_advice import example_cuts
+from vminlab.bridge.points.sharp_split import by_volatility
 from vminlab.case.model import Case
 from vminlab.case.products import between, cuts_in_order, products_of, spell_cut
-from vminlab.case.wording import listed
 from vminlab.errors import InputError
-from vminlab.ideal.feed import IdealFeed
-from vminlab.ideal.products import Products, products_of_feed
+from vminlab.ideal.arrangements.products import Products, products_of_feed
+from vminlab.ideal.underwood.feed import IdealFeed
+from vminlab.result.wording import listed
 
 
 def grouped(case: Case, feed: IdealFeed, grouping: str | None) -> Products:

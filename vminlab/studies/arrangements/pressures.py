@@ -6,12 +6,12 @@ from math import exp, log
 
 import numpy as np
 
-from vminlab.arrays import Array
 from vminlab.bridge.fluid.flash import Saturation, saturate
-from vminlab.bridge.mixture import ABSENT, Mixture
+from vminlab.bridge.fluid.mixture import ABSENT, Mixture
 from vminlab.case.model import Case
 from vminlab.errors import NoSolutionError
-from vminlab.ideal.multi_effect import Scheme
+from vminlab.ideal.arrangements.multi_effect import Scheme
+from vminlab.result.arrays import Array
 
 # Above this share of a stream's pseudocritical pressure, α and the heat of vaporisation collapse.
 NEAR_CRITICAL = 0.8

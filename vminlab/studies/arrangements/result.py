@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass, field
 
-from vminlab.arrays import Array
-from vminlab.bridge.mixture import FluidRecord
+from vminlab.bridge.fluid.mixture import FluidRecord
 from vminlab.case.model import Case
 from vminlab.result import Result
+from vminlab.result.arrays import Array
 
 TEN = ("DS", "IS", "P", "Petlyuk", "DSF", "DSB", "ISF", "ISB", "PF", "PB")
 """The arrangements that are ranked. The others are there for the second law."""

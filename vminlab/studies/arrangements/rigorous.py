@@ -6,18 +6,18 @@ from itertools import combinations
 
 import numpy as np
 
+from vminlab.bridge.column.shell.products import Shells, purity_specs
+from vminlab.bridge.column.shell.simulate import shell_result
+from vminlab.bridge.fluid.mixture import doubts, feed_of
 from vminlab.bridge.fluid.protocol import LIQUID
-from vminlab.bridge.mixture import doubts, feed_of
-from vminlab.bridge.points import said_once
-from vminlab.bridge.shell.products import Shells, purity_specs
-from vminlab.bridge.shell.simulate import shell_result
+from vminlab.bridge.points.locate import said_once
 from vminlab.case.products import Product
-from vminlab.case.wording import listed
 from vminlab.errors import NoSolutionError
-from vminlab.ideal.multi_effect import Scheme, case_of, excess_of, supply_lines
-from vminlab.ideal.products import Products
-from vminlab.ideal.two_products import share_of
+from vminlab.ideal.arrangements.multi_effect import Scheme, case_of, excess_of, supply_lines
+from vminlab.ideal.arrangements.products import Products
+from vminlab.ideal.arrangements.two_products import share_of
 from vminlab.result import Progress
+from vminlab.result.wording import listed
 from vminlab.studies.arrangements.best_split import at_best_split
 from vminlab.studies.arrangements.entries import ranks, savings, schemes_for
 from vminlab.studies.arrangements.pressures import Plant

@@ -5,12 +5,12 @@ from math import inf
 
 import numpy as np
 
-from vminlab.arrays import Array
 from vminlab.bridge.fluid.protocol import LIQUID, VAPOUR, R
 from vminlab.errors import NoSolutionError
-from vminlab.ideal.feed import IdealFeed
-from vminlab.ideal.multi_effect import Design, Scheme
-from vminlab.ideal.products import BOTTOM, MIDDLE, TOP, Products
+from vminlab.ideal.arrangements.multi_effect import Design, Scheme
+from vminlab.ideal.arrangements.products import BOTTOM, MIDDLE, TOP, Products
+from vminlab.ideal.underwood.feed import IdealFeed
+from vminlab.result.arrays import Array
 from vminlab.studies.arrangements.entries import at_least_vapour, design_entry
 from vminlab.studies.arrangements.pressures import Ends, Plant
 from vminlab.studies.arrangements.result import Arrangement

@@ -7,21 +7,21 @@ from math import log
 
 import numpy as np
 
-from vminlab.arrays import Array
-from vminlab.bridge.column_result import ColumnResult
+from vminlab.bridge.column.plain.building import letters_of
+from vminlab.bridge.column.result import ColumnResult
+from vminlab.bridge.column.simulate import simulate
+from vminlab.bridge.column.stages import default_stages, middle_stage
 from vminlab.bridge.fluid.feed import Feed, feed_at_enthalpy
-from vminlab.bridge.mixture import ABSENT, doubts
-from vminlab.bridge.pinch import until_pinched
-from vminlab.bridge.sharp_split import sharp_splits
-from vminlab.bridge.simulate import simulate
-from vminlab.bridge.stages import default_stages, middle_stage
-from vminlab.bridge.translate import letters_of
+from vminlab.bridge.fluid.mixture import ABSENT, doubts
+from vminlab.bridge.points.pinch import until_pinched
+from vminlab.bridge.points.sharp_split import sharp_splits
 from vminlab.case.model import Case
+from vminlab.case.specs import BOTTOM as BOTTOMS
+from vminlab.case.specs import Spec
 from vminlab.errors import NoSolutionError
-from vminlab.ideal.multi_effect import Duties, Scheme
-from vminlab.ideal.products import TOP, Products
-from vminlab.specs import BOTTOM as BOTTOMS
-from vminlab.specs import Spec
+from vminlab.ideal.arrangements.multi_effect import Duties, Scheme
+from vminlab.ideal.arrangements.products import TOP, Products
+from vminlab.result.arrays import Array
 from vminlab.studies.arrangements.pressures import Ends, Plant
 
 NEAR = 0.3  # a solved column within this distance is a better start than the shortcut

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from vminlab.arrays import Array
-from vminlab.bridge.audit import witness_of
-from vminlab.bridge.column_result import ColumnResult
+from vminlab.bridge.column.audit import witness_of
+from vminlab.bridge.column.result import ColumnResult
 from vminlab.bridge.fluid.liquid import volume_and_tension
+from vminlab.result.arrays import Array
 
 FLOODING = 0.8  # the share of the flooding velocity that the trays run at
 TRAY_SPACING = 0.6  # m

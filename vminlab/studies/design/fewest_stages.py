@@ -10,9 +10,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from vminlab.arrays import Array
-from vminlab.bridge.shell.products import Layout, Shells
-from vminlab.bridge.shell.steady import SteadyShell
+from vminlab.bridge.column.shell.products import Layout, Shells
+from vminlab.bridge.column.shell.steady import SteadyShell
+from vminlab.result.arrays import Array
 
 ROUGH = 3e-4  # how closely each layout's least heat is found
 WORTH_A_MOVE = 5e-4  # of the heat

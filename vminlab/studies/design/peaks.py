@@ -6,14 +6,14 @@ from functools import cached_property
 
 import numpy as np
 
-from vminlab.arrays import Array
-from vminlab.bridge.column_result import ColumnResult
-from vminlab.bridge.points import ideal_twin
-from vminlab.bridge.simple_split import part_of, parted, recovery_specs
+from vminlab.bridge.column.result import ColumnResult
+from vminlab.bridge.points.locate import ideal_twin
+from vminlab.bridge.points.simple_split import part_of, parted, recovery_specs
 from vminlab.case.model import Case, KeyPair
 from vminlab.errors import NoSolutionError
 from vminlab.ideal import IdealFeed
-from vminlab.ideal.sequences import Split, name_of, trains
+from vminlab.ideal.arrangements.sequences import Split, name_of, trains
+from vminlab.result.arrays import Array
 from vminlab.studies.design.result import Peak
 
 SHARPEST = 0.01  # of the shell's impurity: a smaller loss of a key costs stages, and no heat

@@ -11,17 +11,17 @@ from itertools import pairwise
 
 import numpy as np
 
-from vminlab.arrays import Array
-from vminlab.bridge.column.steady import Work, WorkLimitError
-from vminlab.bridge.column_result import ColumnResult
-from vminlab.bridge.mixture import mixture_of
-from vminlab.bridge.shell.building import build_shell
-from vminlab.bridge.shell.simulate import solve_shell
-from vminlab.bridge.shell.steady import SteadyShell, settle
+from vminlab.bridge.column.plain.steady import Work, WorkLimitError
+from vminlab.bridge.column.result import ColumnResult
+from vminlab.bridge.column.shell.building import build_shell
+from vminlab.bridge.column.shell.simulate import solve_shell
+from vminlab.bridge.column.shell.steady import SteadyShell, settle
+from vminlab.bridge.fluid.mixture import mixture_of
+from vminlab.case.specs import PURITY_KINDS, SPLIT_KINDS, Spec
 from vminlab.errors import VminlabError
 from vminlab.ideal import IdealFeed
-from vminlab.ideal.sequences import Separation
-from vminlab.specs import PURITY_KINDS, SPLIT_KINDS, Spec
+from vminlab.ideal.arrangements.sequences import Separation
+from vminlab.result.arrays import Array
 
 HIGHEST = 0.3  # above the least heat: the map goes no further
 PROBE = 0.05  # the rise in heat that sets the lattice's steps

@@ -4,25 +4,25 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 
-from vminlab.bridge.column_result import ColumnResult
-from vminlab.bridge.cut_advice import example_cuts
-from vminlab.bridge.mixture import Mixture, feed_of, mixture_of
-from vminlab.bridge.nonideal import in_context
-from vminlab.bridge.points import said_once
-from vminlab.bridge.sharp_split import by_volatility
-from vminlab.bridge.shell.least_heat import FINE
-from vminlab.bridge.shell.products import NAMES, Layout, Shells, purity_specs
-from vminlab.bridge.shell.simulate import TWIN, shell_result
-from vminlab.bridge.shell.steady import SteadyShell
-from vminlab.bridge.simulate import feed_case, require_case, simulate
+from vminlab.bridge.column.azeotropes import in_context
+from vminlab.bridge.column.result import ColumnResult
+from vminlab.bridge.column.shell.least_heat import FINE
+from vminlab.bridge.column.shell.products import NAMES, Layout, Shells, purity_specs
+from vminlab.bridge.column.shell.simulate import TWIN, shell_result
+from vminlab.bridge.column.shell.steady import SteadyShell
+from vminlab.bridge.column.simulate import feed_case, require_case, simulate
+from vminlab.bridge.fluid.mixture import Mixture, feed_of, mixture_of
+from vminlab.bridge.points.cut_advice import example_cuts
+from vminlab.bridge.points.locate import said_once
+from vminlab.bridge.points.sharp_split import by_volatility
 from vminlab.case.model import Case
-from vminlab.case.numerals import parse_number
 from vminlab.case.products import cuts_in_order, products_of
+from vminlab.case.specs import SPLIT_KINDS, Spec
 from vminlab.errors import InputError, NoSolutionError
 from vminlab.ideal import IdealFeed
-from vminlab.ideal.sequences import Separation
+from vminlab.ideal.arrangements.sequences import Separation
+from vminlab.reading.numerals import parse_number
 from vminlab.result import Progress, require_progress
-from vminlab.specs import SPLIT_KINDS, Spec
 from vminlab.studies.design.diameter import diameter_of
 from vminlab.studies.design.fewest_stages import Search
 from vminlab.studies.design.peaks import Rivals

@@ -2,9 +2,9 @@
 
 from collections.abc import Mapping
 
-from vminlab.fitting.verdict import percent
-from vminlab.ideal.sequences import Separation
+from vminlab.ideal.arrangements.sequences import Separation
 from vminlab.studies.design.result import Peak
+from vminlab.studies.diagram.verdict import percent
 
 HOLDS, ROUGHLY = 0.02, 0.1
 WORTH_NAMING = 0.01

@@ -28,7 +28,7 @@ def reproduce(
     >>> len(reproduce("savings").rows)
     150
     """
-    from vminlab.case.wording import choose
+    from vminlab.result.wording import choose
 
     require_progress(progress)
     name = choose(name, dict.fromkeys(TABLES, ""), "The table to reproduce")

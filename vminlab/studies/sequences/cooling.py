@@ -2,8 +2,8 @@
 
 from math import exp, log
 
-from vminlab.arrays import Array
 from vminlab.errors import NoSolutionError
+from vminlab.result.arrays import Array
 from vminlab.studies.arrangements.pressures import Plant
 from vminlab.studies.sequences.result import Mark
 

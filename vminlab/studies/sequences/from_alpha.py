@@ -5,11 +5,11 @@ from itertools import pairwise
 
 from numpy.typing import ArrayLike
 
+from vminlab.case.specs import letter
 from vminlab.errors import InputError
-from vminlab.ideal.cuts import product_starts
-from vminlab.ideal.feed import IdealFeed
-from vminlab.ideal.sequences import Separation, Split, splits_of
-from vminlab.specs import letter
+from vminlab.ideal.arrangements.cuts import product_starts
+from vminlab.ideal.arrangements.sequences import Separation, Split, splits_of
+from vminlab.ideal.underwood.feed import IdealFeed
 from vminlab.studies.sequences.ranking import FEWEST_PRODUCTS, MOST_PRODUCTS, ranked
 from vminlab.studies.sequences.result import Sequences, SplitColumn
 

@@ -5,23 +5,23 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from vminlab.bridge.column_result import ColumnResult
-from vminlab.bridge.cut_advice import example_cuts
+from vminlab.bridge.column.plain.building import as_solved
+from vminlab.bridge.column.result import ColumnResult
+from vminlab.bridge.column.simulate import feed_case
 from vminlab.bridge.fluid.flash import SupercriticalError
-from vminlab.bridge.mixture import doubts, feed_of, mixture_of
-from vminlab.bridge.points import relative, said_once
-from vminlab.bridge.sharp_split import by_volatility
-from vminlab.bridge.simple_split import part_of, parted
-from vminlab.bridge.simulate import feed_case
-from vminlab.bridge.translate import as_solved
+from vminlab.bridge.fluid.mixture import doubts, feed_of, mixture_of
+from vminlab.bridge.points.cut_advice import example_cuts
+from vminlab.bridge.points.locate import relative, said_once
+from vminlab.bridge.points.sharp_split import by_volatility
+from vminlab.bridge.points.simple_split import part_of, parted
 from vminlab.case.model import Case
 from vminlab.case.products import cuts_in_order, products_of
-from vminlab.case.units import in_si
+from vminlab.case.specs import letter
 from vminlab.errors import NoSolutionError
 from vminlab.ideal import IdealFeed
-from vminlab.ideal.sequences import Separation, Split, splits_of
+from vminlab.ideal.arrangements.sequences import Separation, Split, splits_of
+from vminlab.reading.units import in_si
 from vminlab.result import Progress, require_progress
-from vminlab.specs import letter
 from vminlab.studies.arrangements.pressures import Plant
 from vminlab.studies.sequences.cooling import pressure_for
 from vminlab.studies.sequences.from_alpha import by_shortcut, require_count

@@ -3,9 +3,9 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
-from vminlab.case.wording import listed
 from vminlab.errors import NoSolutionError
-from vminlab.ideal.sequences import Separation, Split, name_of, trains
+from vminlab.ideal.arrangements.sequences import Separation, Split, name_of, trains
+from vminlab.result.wording import listed
 from vminlab.studies.arrangements.entries import ranks
 from vminlab.studies.sequences.result import Sequence, Sequences, SplitColumn
 

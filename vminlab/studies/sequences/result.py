@@ -3,12 +3,12 @@
 from dataclasses import dataclass, field
 from typing import Literal
 
-from vminlab.arrays import Array
-from vminlab.bridge.mixture import FluidRecord
+from vminlab.bridge.fluid.mixture import FluidRecord
 from vminlab.case.model import Case
-from vminlab.case.wording import quote, some_of
 from vminlab.errors import InputError
 from vminlab.result import Result
+from vminlab.result.arrays import Array
+from vminlab.result.wording import quote, some_of
 
 Mark = Literal["refrigeration", "critical", "no column"]
 

@@ -7,8 +7,8 @@ from contextlib import suppress
 from pkgutil import resolve_name
 from typing import Any
 
-from vminlab.case.wording import quote
 from vminlab.errors import InputError, NoSolutionError, VminlabError
+from vminlab.result.wording import quote
 from vminlab.studies.sweep.point import solve_batch
 
 CONNECT_SECONDS = 10.0

@@ -1,7 +1,7 @@
 """The case's own column or shell, as a sweep's study."""
 
 from vminlab.case import Case
-from vminlab.specs import BOTTOM, SPLIT_KINDS, TOP
+from vminlab.case.specs import BOTTOM, SPLIT_KINDS, TOP
 from vminlab.studies.sweep.columns import Cell
 
 _FIGURES = (
@@ -30,8 +30,8 @@ def column_cells(
     case: Case,
 ) -> tuple[dict[str, Cell], tuple[str, ...], list[float], tuple[str, ...]]:
     """The cells, the letters, α on the feed stage, and the warnings."""
-    from vminlab.bridge.points import feed_stage_alpha
-    from vminlab.bridge.simulate import solve_column
+    from vminlab.bridge.column.simulate import solve_column
+    from vminlab.bridge.points.locate import feed_stage_alpha
 
     column = solve_column(case)
     cells: dict[str, Cell] = {name: getattr(column, name) for name in (*_FIGURES, *SPLIT_KINDS)}

@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Any
 
 from vminlab.case import Case
 from vminlab.errors import InputError
-from vminlab.files import PathLike
 from vminlab.result import Progress
+from vminlab.storage.files import PathLike
 from vminlab.studies.sweep.columns import TEXTS, cell_of
 from vminlab.studies.sweep.measures import columns_of
 from vminlab.studies.sweep.result import Sweep, order_warning

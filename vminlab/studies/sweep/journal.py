@@ -6,9 +6,9 @@ from contextlib import contextmanager
 from itertools import count
 from pathlib import Path
 
-from vminlab.case.wording import listed
 from vminlab.errors import InputError
-from vminlab.files import PathLike, as_path, replacing
+from vminlab.result.wording import listed
+from vminlab.storage.files import PathLike, as_path, replacing
 from vminlab.studies.sweep.columns import LOST, Row
 from vminlab.studies.sweep.file_format import check_of, csv_line, header_line, mark_of
 from vminlab.studies.sweep.point import spell_versions, versions_of

@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
-from vminlab.bridge.mixture import feed_of, mixture_of
-from vminlab.bridge.sharp_split import by_volatility
-from vminlab.bridge.translate import letters_of
+from vminlab.bridge.column.plain.building import letters_of
+from vminlab.bridge.fluid.mixture import feed_of, mixture_of
+from vminlab.bridge.points.sharp_split import by_volatility
 from vminlab.case.products import KeyOrderError, cuts_in_order
 from vminlab.errors import VminlabError
 from vminlab.studies.sweep.point import case_at

@@ -7,11 +7,11 @@ from itertools import permutations
 from typing import Any
 
 from vminlab.case import Case
-from vminlab.case.shell_reader import check_spec_count
-from vminlab.case.units import in_si
-from vminlab.case.wording import choose, did_you_mean, listed, quote
+from vminlab.case.specs import letter
 from vminlab.errors import InputError
-from vminlab.specs import letter
+from vminlab.reading.cases.shell import check_spec_count
+from vminlab.reading.units import in_si
+from vminlab.result.wording import choose, did_you_mean, listed, quote
 from vminlab.studies.sweep.column_study import column_cells, column_columns
 from vminlab.studies.sweep.columns import LIGHTER_THAN, Cell, setting_columns
 from vminlab.studies.sweep.result import Sweep
@@ -88,7 +88,7 @@ def _diagram_columns(sweep: Sweep) -> list[str]:
 
 
 def _measure_diagram(case: Case, sweep: Sweep) -> Measured:
-    from vminlab.studies.compare import compare
+    from vminlab.studies.diagram.study import compare
 
     found = compare(case, explain=False)
     cells = _volatilities(case, found.letters, found.alpha.tolist())
@@ -106,7 +106,7 @@ def _measure_diagram(case: Case, sweep: Sweep) -> Measured:
 
 def _check_arrangements(case: Case, options: Options) -> dict[str, Any]:
     from vminlab.ideal import IdealFeed
-    from vminlab.ideal.products import products_of_feed
+    from vminlab.ideal.arrangements.products import products_of_feed
     from vminlab.studies.arrangements.grouping import require_few_cuts
 
     _refuse_unknown(options)

@@ -11,11 +11,12 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from vminlab import __version__
-from vminlab.cache import library_versions
 from vminlab.case import Case
-from vminlab.case.feed_reader import mean_molar_mass, molar_masses
-from vminlab.case.units import is_mass_flow
 from vminlab.errors import InputError, VminlabError
+from vminlab.reading.cases.feeds import mean_molar_mass, molar_masses
+from vminlab.reading.cases.keys import typed_specs
+from vminlab.reading.units import is_mass_flow
+from vminlab.storage.cache import library_versions
 from vminlab.studies.sweep.columns import FAILED, OK, SEPARATOR, Cell, Row, cell_of
 from vminlab.studies.sweep.compositions import with_fractions
 from vminlab.studies.sweep.measures import STUDIES
@@ -103,7 +104,7 @@ def case_at(sweep: Sweep, setting: Mapping[str, Value]) -> Case:
     case, changes = sweep.case, dict[str, Any]()
     for name, value in setting.items():
         if name.startswith(SPEC):
-            specs = changes.get("specs") or case._typed_specs
+            specs = changes.get("specs") or typed_specs(case)
             changes["specs"] = with_spec(case, specs, name, as_typed(name, value))
         elif name in KEYS or name == MASS_RATE:
             changes[RATE if name == MASS_RATE else name] = as_typed(name, value)

@@ -8,13 +8,13 @@ from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from typing import Any, Self
 
-from vminlab.bridge.mixture import FluidRecord
-from vminlab.case.keys import overlay
+from vminlab.bridge.fluid.mixture import FluidRecord
 from vminlab.case.model import Case
 from vminlab.case.products import cuts_in_order, order_by_letter, point_keys
-from vminlab.case.wording import listed
+from vminlab.case.specs import letter
+from vminlab.reading.cases.keys import overlay
 from vminlab.result import Result
-from vminlab.specs import letter
+from vminlab.result.wording import listed
 from vminlab.studies.sweep.columns import FAILED, OK, SEPARATOR, Row
 from vminlab.studies.sweep.variables import FEED, FRACTION, MASS_FRACTION, MASS_RATE, RATE, Variable
 

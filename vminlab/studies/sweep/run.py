@@ -5,13 +5,13 @@ from contextlib import closing
 from dataclasses import replace
 from typing import Any
 
-from vminlab.bridge.mixture import mixture_of
-from vminlab.bridge.simulate import feed_case, require_case
+from vminlab.bridge.column.simulate import feed_case, require_case
+from vminlab.bridge.fluid.mixture import mixture_of
 from vminlab.case import Case
-from vminlab.case.numerals import parse_whole_number
 from vminlab.errors import InputError
-from vminlab.files import PathLike
+from vminlab.reading.numerals import parse_whole_number
 from vminlab.result import Progress, require_progress
+from vminlab.storage.files import PathLike
 from vminlab.studies.sweep.cluster import Cluster
 from vminlab.studies.sweep.dispatch import solve_points
 from vminlab.studies.sweep.journal import Journal, check_destination

@@ -8,12 +8,12 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from itertools import islice
 
-from vminlab.case.numerals import DecimalMark, read_with_mark
-from vminlab.case.tables.grids import DELIMITERS, Line, sheet_lines, text_lines
-from vminlab.case.text_files import decode, read_bytes
-from vminlab.case.wording import listed, quote, tidy
 from vminlab.errors import InputError
-from vminlab.files import PathLike, as_path
+from vminlab.reading.numerals import DecimalMark, read_with_mark
+from vminlab.reading.tables.grids import DELIMITERS, Line, sheet_lines, text_lines
+from vminlab.reading.text_files import decode, read_bytes
+from vminlab.result.wording import listed, quote, tidy
+from vminlab.storage.files import PathLike, as_path
 from vminlab.studies.sweep.columns import SEPARATOR, TEXTS, Row, cell_of
 from vminlab.studies.sweep.file_format import BOOKKEEPING, CHECK, FORMAT, MARK, check_of
 from vminlab.studies.sweep.measures import columns_of

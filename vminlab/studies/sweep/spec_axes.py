@@ -4,14 +4,15 @@ import re
 from collections.abc import Iterable
 from typing import Any
 
-from vminlab.case import Case, position_among
-from vminlab.case.fractions import fraction_unit
-from vminlab.case.numerals import split_number
-from vminlab.case.spec_reader import Setting, parse_subject
-from vminlab.case.units import is_mass_flow, is_per_mole
-from vminlab.case.wording import listed, quote
+from vminlab.case import Case
+from vminlab.case.specs import DUTY_KINDS, PURITY_KINDS, Basis
 from vminlab.errors import InputError
-from vminlab.specs import DUTY_KINDS, PURITY_KINDS, Basis
+from vminlab.reading.cases.specs import Setting, parse_subject
+from vminlab.reading.fractions import fraction_unit
+from vminlab.reading.names import position_among
+from vminlab.reading.numerals import split_number
+from vminlab.reading.units import is_mass_flow, is_per_mole
+from vminlab.result.wording import listed, quote
 from vminlab.studies.sweep.variables import SPEC, SUFFIXES
 
 _FRACTION_UNIT = re.compile(r"(?i)(?<=[0-9.]) *((?:wt|mass|mole?|w)? ?-?(?:%|ppm|ppb)[wm]?)")

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from hashlib import sha256
 
-from vminlab.case import Dimension
+from vminlab.reading.units import Dimension
 
 FEED = "feed"  # a variable whose values are whole compositions
 FRACTION = "z_"  # opens the name of one component's mole fraction

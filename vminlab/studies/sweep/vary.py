@@ -6,20 +6,15 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import islice
 from typing import Any
 
-from vminlab.case import (
-    MAX_POINTS,
-    Case,
-    parse_number,
-    parse_quantity,
-    parse_range,
-    position_among,
-    spell_quantity,
-)
-from vminlab.case.feed_reader import molar_masses
-from vminlab.case.numerals import parse_whole_number
-from vminlab.case.units import is_mass_flow
-from vminlab.case.wording import did_you_mean, listed, quote, squeeze, tidy
+from vminlab.case import Case
 from vminlab.errors import InputError
+from vminlab.reading.cases.feeds import molar_masses
+from vminlab.reading.cases.keys import typed_specs
+from vminlab.reading.names import position_among
+from vminlab.reading.numerals import parse_number, parse_whole_number
+from vminlab.reading.ranges import MAX_POINTS, parse_range
+from vminlab.reading.units import is_mass_flow, parse_quantity, spell_quantity
+from vminlab.result.wording import did_you_mean, listed, quote, squeeze, tidy
 from vminlab.studies.sweep.compositions import composition_grid
 from vminlab.studies.sweep.spec_axes import plain_fractions, spec_variable, unit_in, with_spec
 from vminlab.studies.sweep.variables import (
@@ -165,7 +160,7 @@ def _fractions(name: str, given: Any) -> tuple[float, ...]:
 def _spec_axis(case: Case, name: str, given: Any) -> Axis:
     values = read_values(name, given) if key_of(name).dimension else _fractions(name, given)
     for value in (min(values), max(values)):
-        case.replace(specs=with_spec(case, case._typed_specs, name, as_typed(name, value)))
+        case.replace(specs=with_spec(case, typed_specs(case), name, as_typed(name, value)))
     return Axis(name, values)
 
 

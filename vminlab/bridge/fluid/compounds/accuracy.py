@@ -5,8 +5,8 @@ from math import log
 
 import numpy as np
 
-from vminlab.arrays import Array
 from vminlab.bridge.fluid.compounds.ladder import ATMOSPHERE, LN_P
+from vminlab.result.arrays import Array
 
 # The doubt that is warned of, in K: at 1 atm, and from half or twice that outward.
 ALLOWED_NORMAL, ALLOWED = 1.5, 3.0

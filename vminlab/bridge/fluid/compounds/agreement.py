@@ -7,7 +7,6 @@ from math import log
 import numpy as np
 from numpy.typing import NDArray
 
-from vminlab.arrays import Array
 from vminlab.bridge.fluid.compounds.ladder import ATMOSPHERE, LN_P, NORMAL, PRESSURES
 from vminlab.bridge.fluid.compounds.saturation import similar_boiling, similar_omega
 from vminlab.bridge.fluid.compounds.tables import Evidence
@@ -20,6 +19,7 @@ from vminlab.bridge.fluid.compounds.vote import (
     vote,
     weights_of,
 )
+from vminlab.result.arrays import Array
 
 SAME_BOILING, SAME_MELTING = 1.5, 3.0  # K
 SAME_TC, SAME_PC = 0.01, 0.05  # relative

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 import thermo
 
-from vminlab.arrays import Array
 from vminlab.bridge.fluid.compounds.latent_heat import HOTTEST, LatentHeat, fit_latent_heat
 from vminlab.bridge.fluid.protocol import R
+from vminlab.result.arrays import Array
 
 CLAPEYRON = "from the vapour pressure"
 SAME_HEAT = 0.1  # relative: Clapeyron's equation is good to well within this

@@ -9,8 +9,8 @@ from xml.etree import ElementTree
 import numpy as np
 from chemicals import EQ101, Antoine, Wagner
 
-from vminlab.arrays import Array
 from vminlab.bridge.fluid.compounds.ladder import on_ladder
+from vminlab.result.arrays import Array
 
 _TAGS = {
     "Tc": "CriticalTemperature",

@@ -5,7 +5,6 @@ from typing import Any
 import numpy as np
 from chemicals import dipole_moment, simple_formula_parser
 
-from vminlab.arrays import Array
 from vminlab.bridge.fluid.compounds import groups, models
 from vminlab.bridge.fluid.compounds.accuracy import Accuracy
 from vminlab.bridge.fluid.compounds.agreement import SAME_MELTING, Agreed, agree
@@ -21,7 +20,8 @@ from vminlab.bridge.fluid.compounds.tables import (
     identity,
 )
 from vminlab.bridge.fluid.ideal_gas import GRID, T_REFERENCE
-from vminlab.codec import encode_fields
+from vminlab.result.arrays import Array
+from vminlab.result.codec import encode_fields
 
 Sourced = dict[str, tuple[str, float]]  # by property, its source and its value
 

@@ -5,7 +5,7 @@ Curves from any source can then be compared rung by rung, in kelvins.
 
 import numpy as np
 
-from vminlab.arrays import Array
+from vminlab.result.arrays import Array
 
 ATMOSPHERE = 101325.0  # Pa
 NORMAL = 16  # the rung of the normal boiling point

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from vminlab.arrays import Array
+from vminlab.result.arrays import Array
 
 HOTTEST = 0.95  # T/Tc
 

@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 import thermo
 
-from vminlab.arrays import Array
 from vminlab.bridge.fluid.compounds.agreement import Agreed
 from vminlab.bridge.fluid.compounds.ladder import ATMOSPHERE, LN_P, PRESSURES, at_pressure
 from vminlab.bridge.fluid.compounds.saturation import soave_boiling, soave_omega
 from vminlab.bridge.fluid.compounds.tables import Evidence, boiling_by, default_vapour_pressure
 from vminlab.bridge.fluid.compounds.wagner import Wagner, fit_wagner
+from vminlab.result.arrays import Array
 
 BOILING_MISS, CURVE_MISS = 0.75, 2.0  # K: defaults within both are kept
 TOP = 0.2  # of Pc: how far up the curve is held to that

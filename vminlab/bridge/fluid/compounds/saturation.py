@@ -11,9 +11,9 @@ import numpy as np
 import thermo
 from chemicals import Ambrose_Walton
 
-from vminlab.arrays import Array
+from vminlab.bridge.fluid.compounds.cubic_forms import FORMS
 from vminlab.bridge.fluid.compounds.ladder import on_ladder
-from vminlab.bridge.fluid.cubic import FORMS
+from vminlab.result.arrays import Array
 
 REDUCED = np.linspace(0.15, 1.0, 341)  # T/Tc
 OMEGAS = np.linspace(-0.5, 2.5, 301)  # all that a molecule can have

@@ -12,10 +12,10 @@ import numpy as np
 import thermo
 from chemicals.identifiers import search_chemical
 
-from vminlab.arrays import Array
 from vminlab.bridge.fluid.compounds.chemsep import chemsep_entry
 from vminlab.bridge.fluid.compounds.ladder import on_ladder
 from vminlab.bridge.fluid.compounds.saturation import twu_boiling
+from vminlab.result.arrays import Array
 
 CHEMSEP, PINA_MARTINEZ, BELL = "CHEMSEP", "PINAMARTINES", "BELL"
 LEAST_TWU = 0.4  # T/Tc; the published alpha functions give no range of their own

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from vminlab.arrays import Array
+from vminlab.result.arrays import Array
 
 # A reference equation of state outvotes all but a united front. Evaluated collections count more,
 # and those that scatter most count half. A source that is not listed counts once.

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from vminlab.arrays import Array
+from vminlab.result.arrays import Array
 
 POWERS = np.array([1, 1.5, 2.5, 5])
 

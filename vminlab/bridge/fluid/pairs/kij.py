@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from vminlab.arrays import Array
 from vminlab.bridge.fluid.constants import constants_of
-from vminlab.cache import cached
 from vminlab.case.model import Component, KijMatrix
-from vminlab.case.wording import some_of
+from vminlab.result.arrays import Array
+from vminlab.result.wording import some_of
+from vminlab.storage.cache import cached
 
 OUTLYING = 0.2  # from the median of its kind, or from zero where the kind has too few
 FEWEST_PEERS = 5

@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from vminlab.arrays import Array
 from vminlab.bridge.fluid.constants import constants_of
 from vminlab.bridge.fluid.pairs.unifac import VARIANTS, is_complete, thermo_unifac
-from vminlab.cache import cached
 from vminlab.case.model import Component, NrtlPair
-from vminlab.case.wording import some_of
+from vminlab.result.arrays import Array
+from vminlab.result.wording import some_of
+from vminlab.storage.cache import cached
 
 GIVEN, CHEMSEP, IDEAL = "given", "ChemSep", "ideal"
 # In ln γ at infinite dilution. A sound row and UNIFAC can differ by a factor of ten.

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from vminlab.bridge.kernel.fluids import Groups
-from vminlab.cache import cached
 from vminlab.case.model import Component
-from vminlab.case.wording import some_of
 from vminlab.errors import InputError
+from vminlab.result.wording import some_of
+from vminlab.storage.cache import cached
 
 # Each variant's power of r in the combinatorial part.
 VARIANTS = {"UNIFAC": 1.0, "UNIFAC-Dortmund": 0.75}

@@ -11,11 +11,18 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
-from vminlab.arrays import Array
+from vminlab.report.blocks.sweep_labels import (
+    duties,
+    heading,
+    letters_in,
+    numbers,
+    setting,
+    settings_of,
+)
 from vminlab.report.figures import COLOURS, literal, new_figure
 from vminlab.report.plots.letter_key import key_to_letters
 from vminlab.report.plots.sweep.rows import ARRANGEMENT_COLOURS, Group, failures, groups_by
-from vminlab.report.sweep_labels import duties, heading, letters_in, numbers, setting, settings_of
+from vminlab.result.arrays import Array
 from vminlab.studies.sweep.measures import arrangements_in
 from vminlab.studies.sweep.result import Sweep
 from vminlab.studies.sweep.variables import FEED, FRACTION, key_of

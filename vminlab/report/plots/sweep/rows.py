@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from vminlab.report.blocks.sweep_labels import describe_point, sweep_title
 from vminlab.report.figures import COLOURS, literal
-from vminlab.report.sweep_labels import describe_point, sweep_title
 from vminlab.studies.sweep.columns import OK
 from vminlab.studies.sweep.measures import ARRANGEMENTS, FOR_TWO
 from vminlab.studies.sweep.result import Sweep

@@ -11,10 +11,10 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, Polygon
 
-from vminlab.arrays import Array
+from vminlab.report.blocks.sweep_labels import numbers, settings_of
 from vminlab.report.figures import literal, new_figure
 from vminlab.report.plots.sweep.rows import ARRANGEMENT_COLOURS, failures, groups_by
-from vminlab.report.sweep_labels import numbers, settings_of
+from vminlab.result.arrays import Array
 from vminlab.studies.sweep.result import Sweep
 from vminlab.studies.sweep.variables import FRACTION
 

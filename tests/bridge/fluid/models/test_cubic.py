@@ -1,0 +1,94 @@
+from functools import cache
+
+import numpy as np
+import pytest
+import thermo
+from hypothesis import given
+from hypothesis import strategies as st
+from pytest import approx
+
+from vminlab.bridge.fluid.flash import saturate
+from vminlab.bridge.fluid.mixture import mixture_of
+from vminlab.bridge.fluid.models.constant_alpha import ConstantAlpha
+
+NAMES = ["hydrogen", "nitrogen", "methane", "carbon dioxide", "propane", "benzene", "decane"]
+EOS = {"PR": thermo.PRMIX, "SRK": thermo.SRKMIX}
+
+
+@cache
+def heat_capacity(cas):
+    return thermo.ChemicalConstantsPackage.from_IDs([cas])[1].HeatCapacityGases[0]
+
+
+@pytest.mark.parametrize("model", EOS)
+@given(seed=st.integers(0, 2**32))
+def test_the_kernel_matches_thermo_on_random_states(make_case, model, seed):
+    case = make_case(components=NAMES, feed=[1] * 7, model=model, kij="chemsep")
+    mixture, rng, n = mixture_of(case), np.random.default_rng(seed), 8
+    T, P = rng.uniform(150, 750, n), 10 ** rng.uniform(2, 7.2, n)
+    x = rng.dirichlet(np.full(7, 0.4), (2, n)).transpose(2, 0, 1).copy()
+    phases = mixture.fluid.phases(T, P, x)
+    slopes = phases.slopes()
+    constants = {
+        key + "s": [getattr(c, key) for c in mixture.record.components]
+        for key in ("Tc", "Pc", "omega")
+    }
+    gases = [heat_capacity(c.cas) for c in case.components]
+    for side, row in np.ndindex(2, n):
+        zs, t = x[:, side, row], float(T[row])
+        eos = EOS[model](
+            T=t, P=P[row], zs=zs.tolist(), kijs=mixture.record.kij.tolist(), **constants
+        )
+        root = eos.phase if eos.phase != "l/g" else "lg"[side]
+        assert phases.ln_phi[:, side, row] == approx(
+            getattr(eos, f"lnphis_{root}"), rel=1e-10, abs=1e-10
+        )
+        assert slopes.ln_phi_T[:, side, row] == approx(eos.dlnphis_dT(root), rel=1e-8, abs=1e-11)
+        by_amount = np.array(eos.dlnphis_dns(getattr(eos, f"Z_{root}"))) * zs
+        assert slopes.ln_phi_n[:, :, side, row] == approx(by_amount, rel=1e-6, abs=1e-8)
+        ideal = zs @ [gas.T_dependent_property_integral(298.15, t) for gas in gases]
+        assert phases.H[side, row] == approx(ideal + getattr(eos, f"H_dep_{root}"), abs=0.01)
+
+
+@pytest.mark.parametrize(
+    "model", ["PR", "SRK", "Raoult", "NRTL", "UNIFAC", "UNIFAC-Dortmund", "constant α"]
+)
+def test_slopes_match_finite_differences(make_case, model):
+    if model == "constant α":
+        fluid = ConstantAlpha(np.array([4.0, 2.0, 1.0]), 1e5)
+    else:
+        fluid = mixture_of(
+            make_case(components=["acetone", "methanol", "water"], model=model)
+        ).fluid
+    P = np.array([1e5, 5e5])
+    T, _, x, _ = saturate(fluid, P, np.array([[0.2, 0.6], [0.3, 0.3], [0.5, 0.1]]), 0.0)
+    slopes, step = fluid.phases(T, P, x).slopes(), 1e-5
+
+    def change(dT, dn):
+        ends = [(T + s * dT, x * np.exp(s * dn)) for s in (step, -step)]
+        up, down = (fluid.phases(t, P, n / n.sum(axis=0)) for t, n in ends)
+        return (up.ln_phi - down.ln_phi) / (2 * step), (up.H - down.H) / (2 * step)
+
+    ln_phi, H = change(1, 0)
+    assert slopes.ln_phi_T == approx(ln_phi, rel=1e-4, abs=1e-8)
+    assert slopes.H_T == approx(H, rel=1e-4, abs=1e-4)
+    for k in range(3):
+        ln_phi, H = change(0, np.eye(3)[k][:, None, None])
+        assert slopes.ln_phi_n[:, k] == approx(ln_phi, abs=1e-5)
+        assert slopes.H_n[k] == approx(H, abs=0.1)
+
+
+def test_auto_kij_is_zero_between_paraffins_and_tabulated_elsewhere(make_case):
+    from thermo.interaction_parameters import IPDB
+
+    names = ["methane", "propane", "pentane", "cumene"]
+    auto, table = (
+        mixture_of(make_case(components=names, feed=[1] * 4, kij=kij))
+        for kij in ("auto", "chemsep")
+    )
+    assert auto.record.kij[0, 1] == IPDB.get_ip_specific(
+        "ChemSep PR", ["74-82-8", "74-98-6"], "kij"
+    )
+    assert auto.record.kij[1, 2] == 0 != table.record.kij[1, 2]
+    assert "propane/cumene" in auto.warnings[0]
+    assert "propane/pentane" not in auto.warnings[0]

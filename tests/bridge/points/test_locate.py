@@ -1,0 +1,149 @@
+from dataclasses import replace
+
+import pytest
+from pytest import approx
+
+from vminlab import Case, NoSolutionError, solve_column
+from vminlab.bridge.column.simulate import simulate
+from vminlab.bridge.fluid.mixture import feed_of, mixture_of
+from vminlab.bridge.points.at_most import is_sharp
+from vminlab.bridge.points.locate import locate_points
+from vminlab.bridge.points.sharp_split import Missing, sharp_column, sharp_splits
+
+
+def located(case):
+    return locate_points(case, mixture_of(case))
+
+
+@pytest.mark.parametrize(
+    ("stages", "VT", "digits"),
+    [
+        (50, [1.408, 1.023, 1.853], 1e-3),
+        (100, [1.31553, 0.98168, 1.67584], 1e-5),
+        (200, [1.31527, 0.98158, 1.6756], 1e-5),
+    ],
+)
+def test_the_points_settle_as_stages_grow_and_too_few_are_flagged(make_case, stages, VT, digits):
+    real = located(make_case(stages=stages))
+    assert [column.VT for column in real.columns.values()] == approx(VT, abs=digits)
+    assert bool(real.warnings) == (stages == 50)
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"feed": [0.01, 1, 1], "pressure": "2 bar", "q": 1},
+        {"components": ["methane", "ethane", "propane"], "pressure": "36 bar", "q": 0.5},
+        {"components": ["propylene", "propane"], "feed": [1, 1], "pressure": "29 bar", "q": 0},
+        {
+            "components": ["heptane", "nonane"],
+            "feed": [1, 1e-5],
+            "q": 0,
+            "feed_entry": "above-stage",
+        },
+    ],
+    ids=["a scarce key", "α falls toward the bottom", "close boilers", "a trace fed above"],
+)
+def test_points_are_lengthened_where_four_times_Nmin_is_too_few(make_case, changes):
+    default, endless = (located(make_case(stages=n, **changes)).columns for n in (None, 3000))
+    for name, column in default.items():
+        assert column.VT == approx(endless[name].VT, rel=0.01)
+    plain = [solve_column(column.case).VT / endless[name].VT for name, column in default.items()]
+    assert max(plain) > 1.01
+
+
+def test_a_scarce_key_is_split_by_recoveries(make_case):
+    real = located(make_case(feed=[1, 1e-5, 1]))
+    assert real.columns["AB"].recovery[:2] == approx([0.999, 0.001])
+    assert real.columns["AC"].x_top[2] == approx(0.001)
+    assert "At P_AB, P_BC a key is too scarce" in real.warnings[-1]
+
+
+@pytest.mark.parametrize(("hexane", "names"), [(0, ["AC"]), (1e-300, ["AB", "AC", "BC"])])
+def test_only_components_in_the_feed_have_points(make_case, hexane, names):
+    assert list(located(make_case(feed=[1, hexane, 1])).columns) == names
+
+
+def test_a_split_that_is_within_epsilon_with_no_reflux_is_that_column(make_case):
+    real = located(make_case(components=["propane", "hexane", "decane"], pressure="5 bar", q=1))
+    column = real.columns["AC"]
+    assert column.reflux_ratio == 0
+    assert column.x_top[2] < 0.001
+    assert column.x_bottom[0] == approx(0.001)
+    assert column.audit()
+    assert "At P_AC: With no reflux" in real.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("changes", "name", "reason"),
+    [
+        ({"components": ["hexane", "benzene", "toluene"], "pressure": "1 bar"}, "AB", "nearly an"),
+        ({"pressure": "28 bar", "stages": 150}, "BC", "critical point"),
+    ],
+)
+def test_a_point_whose_failure_has_a_reason_does_not_lose_the_others(
+    make_case, changes, name, reason
+):
+    real = located(make_case(**changes))
+    assert reason in real.missing[name]
+    assert name in real.barred
+    assert real.columns
+
+
+def test_too_few_stages_lose_only_the_points_that_need_more(make_case):
+    real = located(make_case(stages=15))
+    assert list(real.columns) == ["AC"]
+    assert "pentane/hexane, needs more than the case's `stages = 15`" in real.missing["AB"]
+    assert not real.barred + real.unsolved
+    with pytest.raises(NoSolutionError, match="Nor is there any other point"):
+        located(make_case(stages=4))
+
+
+def test_a_point_whose_real_boil_up_all_but_runs_out_is_found(make_case):
+    keys = {"components": ["nitrogen", "isobutane", "octane"], "feed": [0.1, 0.4, 0.5], "q": 0.27}
+    real = located(make_case(pressure="4 bar", condenser="partial", **keys))
+    column = real.columns["AB"]
+    assert not real.missing
+    assert column.V_boilup < 0.001
+    assert max(column.x_bottom[0], column.x_top[1]) < 0.001001
+    assert column.audit()
+
+
+def test_a_point_that_is_not_found_is_unsolved_and_the_others_stay(make_case, monkeypatch, cli):
+    def fails_at_BC(case, *arguments, **keywords):
+        if case.specs[0].component == 1:
+            raise NoSolutionError("It was made to fail.", proven=False)
+        return simulate(case, *arguments, **keywords)
+
+    monkeypatch.setattr("vminlab.bridge.points.sharp_split.simulate", fails_at_BC)
+    run = cli(
+        "diagram", "pentane", "hexane", "heptane", "--feed=1,1,1", "--pressure=1 bar", "--json"
+    )
+    assert run.status == 0
+    assert list(run.json["points"]) == ["AB", "AC"]
+    assert run.json["unsolved"] == list(run.json["missing"]) == ["BC"]
+
+
+def test_close_keys_whose_data_are_in_doubt_are_warned_of(make_case):
+    real = located(make_case(components=["p-xylene", "m-xylene"], feed=[1, 1], pressure="1 atm"))
+    assert any("in doubt" in warning and "V_T" in warning for warning in real.warnings)
+
+
+@pytest.mark.parametrize("number", range(15))
+def test_a_plant_feed_has_every_point(reference, number):
+    """The two feeds of over ten components are checked at every sixth point."""
+    case = Case.from_dict(reference("plants")[number]["case"])
+    mixture = mixture_of(case)
+    feed = feed_of(case, mixture)
+    for name, specs in list(sharp_splits(case, feed).items())[:: 1 + 5 * (len(case.feed) > 10)]:
+        found = sharp_column(replace(case, specs=specs), mixture, feed, name)
+        if isinstance(found, Missing):
+            assert found.proven and "azeotrope" in found.reason, name
+        else:
+            assert is_sharp(specs, found.recovery, case.feed), name
+            assert found.stages > 1000 or found.audit(), name
+
+
+def test_an_azeotrope_is_found_where_the_cubic_was_not_expected_to_have_one(make_case):
+    real = located(make_case(components=["benzene", "cyclohexane", "toluene"], pressure="1 atm"))
+    assert "benzene/cyclohexane has an azeotrope" in real.missing["AB"]

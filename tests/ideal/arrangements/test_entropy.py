@@ -1,0 +1,111 @@
+"""The second law, and the arrangements at one pressure."""
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy.integrate import quad
+
+from vminlab import NoSolutionError
+from vminlab.ideal import IdealFeed, petlyuk, petlyuk_curve, vmin_points
+from vminlab.ideal.arrangements.entropy import coldness, entropy_over_liquid, unmixing
+from vminlab.ideal.arrangements.one_pressure import COUPLED
+from vminlab.ideal.arrangements.products import products_of_feed
+from vminlab.ideal.arrangements.reversible import reversible_column
+
+ratios = st.floats(1.05, 8)
+feeds = st.builds(
+    lambda AB, BC, z, q: IdealFeed([AB * BC, BC, 1], z, q),
+    ratios,
+    ratios,
+    st.tuples(*[st.floats(0.01, 1)] * 3),
+    st.floats(-1, 2),
+)
+
+
+def arranged(name, feed, products=None):
+    return COUPLED[name](products_of_feed(feed, products), feed.alpha, feed.q)
+
+
+@given(feeds)
+def test_a_feeds_entropy_is_the_integral_of_heat_over_temperature(feed):
+    integral, _ = quad(lambda q: coldness(feed.alpha, feed.z, q), feed.q, 1)
+    assert entropy_over_liquid(feed.alpha, feed.z, feed.q) == pytest.approx(integral, abs=1e-7)
+
+
+@given(feeds)
+def test_the_reversible_profile_integrates_to_the_entropy_of_mixing(feed):
+    products = products_of_feed(feed)
+    column = reversible_column(products, feed.alpha, feed.q)
+    along = sum(
+        quad(lambda x, s=s: s.vapour(x) / x, s.hot, s.cold)[0] for s in column.sections.values()
+    )
+    fed = (1 - feed.q) * np.log(column.feed_level) - entropy_over_liquid(feed.alpha, feed.z, feed.q)
+    assert along + fed == pytest.approx(unmixing(products), rel=1e-6)
+    assert arranged("reversible", feed).second_law.entropy == 0
+    pinch = column.sections["C1 top"].vapour(column.feed_level)
+    assert pinch == pytest.approx(vmin_points(feed)["AC"].VT)
+
+
+def test_the_reversible_column_boils_in_its_three_stripping_sections():
+    feed = IdealFeed([4, 2, 1], [1, 1, 1])
+    sections = reversible_column(products_of_feed(feed), feed.alpha, 1).sections
+    lowest = sections["C22 bottom"]
+    boiled = lowest.vapour(lowest.cold), sections["C1 bottom"].boiled, sections["C21 bottom"].boiled
+    assert boiled == pytest.approx((1, 4 / 9, 2 / 9))
+
+
+@given(feeds)
+def test_side_columns_are_the_petlyuk_column_at_the_ends_of_its_range(feed):
+    curve = petlyuk_curve(feed, petlyuk(feed), samples=2)
+    found = [arranged(name, feed).V + 1 - feed.q for name in ("side-rectifier", "side-stripper")]
+    assert found == pytest.approx(curve[[0, -1], 1], rel=1e-7)
+
+
+def boilup_or_petlyuks(name, feed):
+    try:
+        return arranged(name, feed).V
+    except NoSolutionError:
+        return arranged("Petlyuk", feed).V
+
+
+@given(feeds)
+def test_the_wall_lies_between_the_petlyuk_column_and_the_heat_cascade(feed):
+    V = boilup_or_petlyuks("wall-exchange", feed)
+    assert arranged("internal-exchange", feed).V - 1e-9 <= V <= arranged("Petlyuk", feed).V + 1e-9
+
+
+@given(feeds)
+def test_the_preheat_agrees_with_a_scan(feed):
+    def boilup(heat):
+        peaks = vmin_points(IdealFeed(feed.alpha, feed.z, feed.q - heat))
+        return max(peaks["AB"].VT, peaks["BC"].VT - heat) - (1 - feed.q)
+
+    heats = np.linspace(0, feed.z[1], 21)
+    possible = [
+        h for h in heats if coldness(feed.alpha, feed.z, feed.q - h) > np.log(feed.alpha[1])
+    ]
+    scan = min(map(boilup, [0, *possible]))
+    assert scan - heats[1] - 1e-9 <= boilup_or_petlyuks("feed-preheat", feed) <= scan + 1e-9
+
+
+def test_heat_across_the_wall_cannot_halve_one_hard_split():
+    feed = IdealFeed([5, 4.5, 1], [1, 1, 1])
+    peaks = [vmin_points(feed)[name].VT for name in ("AB", "BC")]
+    assert 1.5 * np.mean(peaks) < arranged("wall-exchange", feed).V
+
+
+@pytest.mark.parametrize(
+    ("name", "alpha", "z", "products", "why"),
+    [
+        ("feed-preheat", [5, 4.5, 1], [1, 1, 1], None, "upper peak"),
+        ("feed-preheat", [4, 2, 1], [1, 1, 8], None, "no colder"),
+        ("side-exchanger", [4, 2, 1], [45, 10, 45], None, "level"),
+        ("reversible", [8, 4, 2, 1], [1, 1, 1, 1], "AB,C,D", "groups"),
+        ("wall-exchange", [8, 4, 2, 1], [1, 1, 1, 1], "A,BC,D", "groups"),
+        ("internal-exchange", [4, 2, 1], [1, 1e-12, 1], None, "trace"),
+    ],
+)
+def test_an_arrangement_says_why_it_does_not_apply(name, alpha, z, products, why):
+    with pytest.raises(NoSolutionError, match=why):
+        arranged(name, IdealFeed(alpha, z), products)

@@ -1,0 +1,62 @@
+import pytest
+from pytest import approx
+
+from vminlab import Case, InputError, solve_column
+from vminlab.bridge.fluid.mixture import mixture_of
+
+ASPEN = {"AIJ": 0, "AJI": 0, "BIJ": -95.13209, "BJI": 398.95345, "CIJ": 0.2999}
+
+
+def case_of(nrtl, **keys):
+    given = {"components": ["methanol", "water"], "feed": [1, 1], "pressure": "1 atm"}
+    return Case.from_dict({**given, "model": "NRTL", "nrtl": nrtl, **keys})
+
+
+@pytest.mark.parametrize(
+    "nrtl",
+    [
+        {"methanol/water": ASPEN},
+        ["methanol/water: bij=-95.13209, bji = 398,95345; cij=0.2999"],
+        {"H2O/MeOH": {"bij": "398,95345", "bji": "-95.13209 K", "alpha": 0.2999}},
+        {"methanol/water": {"A12": "-189.0469 cal/mol", "A21": "792.802 cal/mol", "α12": 0.2999}},
+        {"methanol/water": {"Aij": "-790972 J/kmol", "Aji": "3.317084 kJ/mol", "alpha": 0.2999}},
+    ],
+)
+def test_each_form_of_chemseps_own_row_gives_that_row(nrtl):
+    case = case_of(nrtl)
+    record = mixture_of(case).record
+    assert record.nrtl == approx(mixture_of(case_of({})).record.nrtl, rel=1e-5)
+    assert record.nrtl_sources == {"methanol/water": "given"}
+    assert Case.from_dict(case.to_dict()) == case
+
+
+def test_a_saved_column_is_audited_with_the_parameters_that_made_it():
+    aspens = {"aij": -0.693, "aji": 2.7322, "bij": 172.987, "bji": -617.269}
+    column = solve_column(case_of({"methanol/water": aspens}, specs=["D=0.45", "reflux_ratio=1"]))
+    assert type(column).from_dict(column.to_dict()).audit()
+
+
+def test_parameters_that_the_model_does_not_use_are_pointed_out():
+    assert 'set model = "NRTL"' in case_of({"methanol/water": ASPEN}, model="PR").warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("nrtl", "cause"),
+    [
+        (["bij=3"], "cannot read"),
+        ([1, 2], "table of pairs"),
+        ({"methanol": ASPEN}, "not a pair"),
+        ({"water/water": ASPEN}, "with itself"),
+        ({"methanol/water": ASPEN, "water/methanol": ASPEN}, "twice"),
+        ({"methanol/water": 0.3}, "Write Aspen's"),
+        ({"methanol/water": {"bij": 100}}, "both ways"),
+        ({"methanol/water": {"A12": -189, "A21": 793}}, "no unit"),
+        ({"methanol/water": {"aij": -189, "aji": 793}}, "An energy needs its unit"),
+        ({"methanol/water": {"A12": "1 bar", "A21": "2 bar"}}, "not a unit of molar energy"),
+        ({"methanol/water": {**ASPEN, "tau": 1}}, "not a key"),
+        ({"methanol/water": {**ASPEN, "alpha": 0.4}}, "two values"),
+    ],
+)
+def test_bad_parameters_are_told_why(nrtl, cause):
+    with pytest.raises(InputError, match=cause):
+        case_of(nrtl)

@@ -1,0 +1,60 @@
+import math
+from contextlib import suppress
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from vminlab.errors import InputError
+from vminlab.reading.ranges import MAX_POINTS, parse_range
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "1 bar,1.5 bar,2 bar", "1bar, 150 kPa, 2bar", "1,1.5,2 bar", "1 bar,1,5 bar,2 bar",
+        "1; 1,5; 2 bar", "1 bar:2 bar:3", "100 kPa : 2 bar : 3", "1:2 bar:3", "1:2:3 bar",
+        "100000 N/m2,150000 N/m2,200000 N/m2",
+    ],
+)  # fmt: skip
+def test_a_list_or_a_range_of_pressures_is_in_pascals(text):
+    assert parse_range(text, "pressure", "it") == (1e5, 1.5e5, 2e5)
+
+
+def test_a_range_holds_round_numbers_in_either_direction():
+    assert parse_range("1:0:11", None, "q") == tuple(tenths / 10 for tenths in range(10, -1, -1))
+
+
+def test_one_value_is_a_list_of_one():
+    assert parse_range("1.5 bar", "pressure", "it") == (1.5e5,)
+
+
+@pytest.mark.parametrize(
+    ("text", "dimension", "cause"),
+    [
+        ("1,5 bar", "pressure", "one value or two"),
+        ("1 bar,6", "pressure", "no unit"),
+        ("1:15:8", "pressure", "no unit"),
+        ("0:1", None, "FIRST:LAST:COUNT"),
+        ("0:1:0.1", None, "whole number"),
+        ("0:1:1", None, "2 or more"),
+        ("0 K:1 K:3", None, "not a number"),
+        (f"0:1:{MAX_POINTS + 1}", None, "100,001 points.*at most 100,000"),
+        ("0:1:1e18", None, "at most 100,000"),
+    ],
+)
+def test_a_bad_range_is_refused_with_its_cause(text, dimension, cause):
+    with pytest.raises(InputError, match=cause):
+        parse_range(text, dimension, "it")
+
+
+@settings(max_examples=300)
+@given(
+    st.lists(st.sampled_from([*"120:,;.- ", "e308", " bar", "K"]), max_size=9).map("".join),
+    st.sampled_from([None, "pressure", "temperature"]),
+)
+def test_any_text_gives_finite_values_or_an_input_error(text, dimension):
+    with suppress(InputError):
+        values = parse_range(text, dimension, "it")
+        assert 1 <= len(values) <= MAX_POINTS
+        assert all(map(math.isfinite, values))

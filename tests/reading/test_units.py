@@ -1,0 +1,131 @@
+import math
+from contextlib import suppress
+from typing import get_args
+
+import pint
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from vminlab.errors import InputError
+from vminlab.reading import units
+from vminlab.reading.units import Dimension, parse_quantity, spell_quantity
+
+DIMENSIONS = st.sampled_from(get_args(Dimension))
+
+
+@pytest.fixture(scope="module")
+def registry():
+    return pint.UnitRegistry()
+
+
+@pytest.mark.parametrize(
+    ("dimension", "spellings", "in_pint"),
+    [
+        ("pressure", "kPa|KPA|kpa|kPa(a)|kPa abs|kilopascals|kN/m²|[kPa]", "kPa"),
+        ("pressure", "MPa|mpa|MPA|N/mm2", "MPa"),
+        ("pressure", "bar|BAR|bara|bar (a)|bars|bar_abs", "bar"),
+        ("pressure", "mbar|MBAR|hPa", "mbar"),
+        ("pressure", "atm|ATM|atmospheres", "atm"),
+        ("pressure", "psi|PSIA|p.s.i.a.|lbf/in^2", "psi"),
+        ("pressure", "mmHg|mm Hg|MMHG", "mmHg"),
+        ("pressure", "Torr", "torr"),
+        ("pressure", "inHg|in. Hg", "inHg"),
+        ("pressure", "kg/cm2|kgf/cm²|ata", "kgf/cm**2"),
+        ("pressure", "dyn/cm2|dyn cm-2", "dyn/cm**2"),
+        ("pressure difference", "psi|psid|psig", "psi"),
+        ("pressure difference", "mmH2O|mm WC", "mmH2O"),
+        ("pressure difference", "inH₂O", "inH2O"),
+        ("temperature", "K|k|kelvin|°K", "K"),
+        ("temperature", "C|°C|ºC|℃|degC|deg. C|degrees Celsius|oC", "degC"),
+        ("temperature", "F|° F|degF|Fahrenheit", "degF"),
+        ("temperature", "R|°R", "degR"),
+        ("temperature difference", "K|°C|delta_degC", "K"),
+        ("temperature difference", "°F|R", "delta_degF"),
+        ("flow", "kmol/h|KMOL/HR|kgmole/h|kg-mol per hour", "kmol/h"),
+        ("flow", "lbmol/hr|lb-mole/h", "lb/g*mol/h"),
+        ("flow", "mol/min", "mol/min"),
+        ("molar mass", "g/mol|kg/kmol|lb/lbmol", "g/mol"),
+        ("heat capacity", "J/mol/K|J/(mol·K)|kJ/kmol K|kJ/kgmole-C", "J/mol/K"),
+        ("heat capacity", "cal/mol/K|cal/(mol*K)|cal/mol K", "cal/mol/K"),
+    ],
+)
+def test_every_spelling_of_a_unit_agrees_with_pint(registry, dimension, spellings, in_pint):
+    expected = registry.Quantity(7.5, in_pint).to_base_units().magnitude
+    for spelling in spellings.split("|"):
+        for text in (f"7.5 {spelling}", f" 7,5{spelling} "):
+            assert parse_quantity(text, dimension, "it") == pytest.approx(expected, rel=1e-9), text
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["6.43675 barg", "6.43675 bar(g)", "643.675 kPaG", "0.643675 MPa gauge", "93.35717 psig",
+     "6.563658 kg/cm2g", "6.43675 bar-g"],
+)  # fmt: skip
+def test_a_gauge_pressure_counts_from_one_atmosphere(text):
+    assert parse_quantity(text, "pressure", "it") == pytest.approx(745e3, rel=1e-7)
+
+
+def test_a_gauge_pressure_may_be_a_vacuum():
+    assert parse_quantity("-0.5 barg", "pressure", "it") == 51325
+
+
+@pytest.mark.parametrize(
+    "text", ["3.6 t/h", "3600 kg/hr", "86.4 tonnes/day", "3.6 MT/h", "3.6 tph"]
+)
+def test_a_mass_flow_becomes_molar(text):
+    assert parse_quantity(text, "flow", "it", molar_mass=0.05) == pytest.approx(20)
+
+
+@pytest.mark.parametrize(
+    ("text", "dimension", "cause"),
+    [
+        (745, "pressure", "no unit"),
+        ("745", "pressure", "no unit"),
+        ("bar", "pressure", "not a number and a unit"),
+        ("745 K", "pressure", "not a unit of pressure"),
+        ("0.745 mPa", "pressure", "thousandth"),
+        ("101,325 Pa", "pressure", "could mean"),
+        ("-2 barg", "pressure", "full vacuum"),
+        ("0 bar", "pressure", "full vacuum"),
+        ("1e305 MPa", "pressure", "too large"),
+        ("-300 °C", "temperature", "absolute zero"),
+        ("-1 kPa", "pressure difference", "positive"),
+        ("5 ton/h", "flow", "907"),
+        ("5 kg/h", "flow", "molar_mass"),
+        ("5 m3/h", "flow", "not a unit of flow"),
+        ("2 kJ/kg/K", "heat capacity", "not a unit of heat capacity"),
+    ],
+)
+def test_a_bad_quantity_is_refused_with_its_cause(text, dimension, cause):
+    with pytest.raises(InputError, match=f"^it: .*{cause}"):
+        parse_quantity(text, dimension, "it")
+
+
+@pytest.mark.parametrize(
+    "unit", ["Pa*9**9**9", "Pa**99999999", "(Pa**9)**9", "Pa*m/m" * 20, "Pa+Pa", "Pa*10", "m^9^9"]
+)
+def test_arithmetic_in_a_unit_never_reaches_pint(unit, monkeypatch):
+    monkeypatch.setattr("vminlab.storage.cache.cached", lambda key, compute: compute())
+    monkeypatch.setattr(units, "_ask_pint", lambda *_: pytest.fail("pint was asked"))
+    with pytest.raises(InputError, match="not a unit"):
+        parse_quantity(f"1 {unit}", "pressure", "it")
+
+
+@given(st.floats(1e-300, 1e300) | st.decimals("0.001", "999", places=3).map(float), DIMENSIONS)
+def test_a_spelled_quantity_comes_back_exactly(value, dimension):
+    assert parse_quantity(spell_quantity(value, dimension), dimension, "it") == value
+
+
+@settings(max_examples=300)
+@given(
+    st.lists(
+        st.sampled_from([*"1-0.,/*^()2 gaK°", "e9", "bar", "mol", "kg", "h", "Pa"]), max_size=7
+    ).map("".join)
+    | st.text(),
+    DIMENSIONS,
+)
+def test_any_text_gives_a_possible_quantity_or_an_input_error(text, dimension):
+    for typed in (text, f"2 {text}"):
+        with suppress(InputError):
+            assert 0 <= parse_quantity(typed, dimension, "it", 0.1) < math.inf

@@ -1,0 +1,1 @@
+"""The thermodynamic models: in the kernel, and again in thermo for the audit."""

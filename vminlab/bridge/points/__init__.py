@@ -1,0 +1,1 @@
+"""The sharp splits of a real diagram, and their traced boundaries."""

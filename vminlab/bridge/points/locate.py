@@ -1,0 +1,149 @@
+"""The peaks and knots of a real mixture's diagram, each a rigorous column at ε purity."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from vminlab.bridge.column.azeotropes import azeotropes_in, in_context
+from vminlab.bridge.column.plain.building import letters_of
+from vminlab.bridge.column.result import ColumnResult
+from vminlab.bridge.fluid.feed import Feed
+from vminlab.bridge.fluid.mixture import Mixture, doubts, feed_of
+from vminlab.bridge.points.at_most import Pair, is_sharp, lacks_a_flow, without_a_flow
+from vminlab.bridge.points.cut_advice import cut_warnings
+from vminlab.bridge.points.key_doubt import key_doubt_warning
+from vminlab.bridge.points.sharp_split import Missing, preferred_split, sharp_column, sharp_splits
+from vminlab.case.model import Case
+from vminlab.case.specs import Spec
+from vminlab.errors import InputError, NoSolutionError
+from vminlab.ideal import IdealFeed, OperatingPoint, solve_specs
+from vminlab.result import Progress
+from vminlab.result.arrays import Array
+from vminlab.result.wording import some_of
+
+MOST_NAMED = 12  # points, in one warning
+
+
+@dataclass(frozen=True, eq=False)
+class RealPoints:
+    """The columns by point name, such as AC, and the reason for each point that does not exist."""
+
+    feed: Feed
+    letters: tuple[str, ...]
+    columns: dict[str, ColumnResult]
+    missing: dict[str, str]
+    unsolved: tuple[str, ...]  # the missing points that may exist
+    barred: tuple[str, ...]  # the missing points that the shortcut wrongly promises
+    specs: dict[str, Pair]  # each point's two impurities, which it has at most
+    preferred: str  # the split between the top and the bottom product
+    warnings: tuple[str, ...]
+
+    @property
+    def with_both_flows(self) -> dict[str, ColumnResult]:
+        """The points that have reflux and boil-up. Only from these do boundaries run down."""
+        return {name: c for name, c in self.columns.items() if not lacks_a_flow(c.case.specs)}
+
+
+def locate_points(case: Case, mixture: Mixture, progress: Progress | None = None) -> RealPoints:
+    """Solve the N(N − 1)/2 sharp splits of N products. The case's own specs play no part."""
+    columns, gaps = {}, {}
+    try:
+        feed = feed_of(case, mixture)
+        splits = sharp_splits(case, feed)
+        for done, (name, specs) in enumerate(splits.items()):
+            if progress:
+                progress(done, len(splits))
+            found = sharp_column(replace(case, specs=specs), mixture, feed, name)
+            if isinstance(found, Missing):
+                gaps[name] = found
+            else:
+                columns[name] = found
+        if not columns:
+            first, *others = gaps.values()
+            reason = first.reason + " Nor is there any other point." * bool(others)
+            raise NoSolutionError(reason, all(gap.proven for gap in gaps.values()))
+    except NoSolutionError as error:
+        raise in_context(error, case, mixture) from None
+    missing = {name: gap.reason for name, gap in gaps.items()}
+    unsolved = tuple(name for name, gap in gaps.items() if not gap.proven)
+    barred = tuple(name for name, gap in gaps.items() if gap.bars)
+    warnings = *_warnings(case, mixture, columns, missing, splits), *cut_warnings(case, feed.K)
+    preferred = preferred_split(case, feed)
+    return RealPoints(
+        feed, letters_of(feed.K), columns, missing, unsolved, barred, splits, preferred, warnings
+    )
+
+
+def _warnings(
+    case: Case,
+    mixture: Mixture,
+    columns: dict[str, ColumnResult],
+    missing: dict[str, str],
+    splits: dict[str, Pair],
+) -> tuple[str, ...]:
+    """The case's warnings, the missing points, and each column's own, said once."""
+    common = doubts(case, mixture)
+    found = azeotropes_in(case, mixture) if mixture.nonideal or missing else []
+    notes = [each.describe(case.names, mixture.record) for each in found]
+    warnings = [*common, *missing.values()]
+    warnings += [note for note in notes if note not in " ".join(missing.values())]
+    warnings += said_once(
+        (f"P_{name}", text)
+        for name, column in columns.items()
+        for text in (*column.warnings, *key_doubt_warning(column, *_keys(splits[name])))
+        if text not in common
+    )
+    if scarce := [f"P_{n}" for n in columns if splits[n][0].kind == "recovery"]:
+        warnings.append(
+            f"At {some_of(scarce, MOST_NAMED)} a key is too scarce for an impurity of "
+            f"{case.epsilon:g} to mean a sharp split, so recoveries of {1 - case.epsilon:.12g} "
+            "are used instead."
+        )
+    return tuple(warnings)
+
+
+def _keys(specs: Pair) -> tuple[int, int]:
+    return specs[0].component or 0, specs[1].component or 0
+
+
+def said_once(warnings: Iterable[tuple[str, str]]) -> list[str]:
+    """Pairs of a place and a warning, as each warning once with all its places."""
+    places: dict[str, list[str]] = {}
+    for place, text in warnings:
+        places.setdefault(text, []).append(place)
+    return [f"At {some_of(names, MOST_NAMED)}: {text}" for text, names in places.items()]
+
+
+def relative(K: Array) -> Array:
+    """α: K-values over the heaviest component's."""
+    return np.asarray(K / K.min())
+
+
+def feed_stage_alpha(column: ColumnResult) -> Array:
+    """α on the column's feed stage."""
+    return relative(column.profile.K[column.feed_stage - 1])
+
+
+def ideal_twin(
+    case: Case, feed: IdealFeed, specs: Sequence[Spec], D: float, VT: float
+) -> OperatingPoint | None:
+    """Underwood's answer to the specs, if any. Of several, the nearest to (D, V_T)."""
+    masses = [component.molar_mass or np.nan for component in case.components]
+    try:
+        solutions = solve_specs(feed, specs, masses)
+    except (NoSolutionError, InputError):
+        return None
+    return min(solutions, key=lambda point: abs(point.D - D) + abs(point.VT / VT - 1))
+
+
+def sharp_twin(
+    column: ColumnResult, feed: IdealFeed, specs: Pair
+) -> tuple[OperatingPoint, Pair] | None:
+    """Underwood's answer to a sharp point, if any, and the specs that it holds exactly."""
+    case = column.case
+    for choice in (specs, *without_a_flow(specs, feed.q)):
+        twin = ideal_twin(case, feed, choice, column.D, column.VT)
+        if twin and (choice is specs or is_sharp(specs, twin.recovery, case.feed)):
+            return twin, choice
+    return None

@@ -1,0 +1,1 @@
+"""α from rigorous runs, and against pressure."""

@@ -1,0 +1,1 @@
+"""kij from measured bubble points."""

@@ -1,0 +1,62 @@
+"""A fitted kij, as the user sees it."""
+
+import json
+from dataclasses import dataclass, field
+
+from vminlab.bridge.fluid.mixture import FluidRecord
+from vminlab.fitting.kij.curves import Series
+from vminlab.reading.measurements import Unused
+from vminlab.result import Result
+
+
+@dataclass(frozen=True)
+class KijPoint:
+    """A measurement in K, Pa and the first component's mole fractions, and the model's answers.
+
+    `P_before` is for kij = 0, and is None where that has no bubble point.
+    """
+
+    line: int
+    T: float
+    P: float
+    x: float
+    y: float | None
+    P_before: float | None
+    P_after: float
+    y_before: float | None
+    y_after: float
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class KijFit(Result):
+    """The fitted kij. Each `aad` is a mean relative error in bubble pressure, as a fraction.
+
+    Before is at kij = 0, and auto at the kij that a case has by default. All are over the same
+    `compared` points: those that have a bubble point both before and after. Each `aad_y` is the
+    mean absolute error in y, which plays no part in the fit.
+    """
+
+    kind = "kij"
+
+    components: tuple[str, ...]
+    kij: float
+    standard_error: float | None
+    aad_before: float | None
+    aad_after: float
+    aad_y_before: float | None
+    aad_y_after: float | None
+    kij_auto: float
+    aad_auto: float | None
+    compared: int
+    source: str
+    read_as: dict[str, str]
+    unused: tuple[Unused, ...]
+    points: tuple[KijPoint, ...] = field(repr=False)
+    series: tuple[Series, ...] = field(repr=False)
+    fluid: FluidRecord = field(repr=False)
+
+    @property
+    def case_line(self) -> str:
+        """The line that gives a case file this kij."""
+        pair = json.dumps("/".join(self.components), ensure_ascii=False)
+        return f"kij = {{ {pair} = {round(self.kij, 4) + 0.0:.4f} }}"

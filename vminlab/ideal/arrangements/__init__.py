@@ -1,0 +1,1 @@
+"""Several columns at constant α: Petlyuk, double effects, sequences and entropy."""

@@ -1,0 +1,144 @@
+"""How a Petlyuk column's vapour depends on its prefractionator's distillate.
+
+From its preferred split the prefractionator may follow either boundary of the diagram on which it
+still keeps its keys apart. Towards more distillate, some roots of its top section leave the common
+roots. They carry over to the columns above, whose peaks rise with them. The optimum is flat until
+one of those reaches the highest peak. Towards less distillate, the same happens in the bottom
+section, which is the mirror image of the top one.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from vminlab.ideal.arrangements.cuts import Cut
+from vminlab.ideal.underwood.feed import IdealFeed
+from vminlab.ideal.underwood.mesh import VAPOUR, corner, mesh_of
+from vminlab.ideal.underwood.sections import section_roots
+from vminlab.result.arrays import Array
+
+SAME_PEAK = 1e-12
+
+
+@dataclass(frozen=True, eq=False)
+class _Side:
+    """One direction from the preferred split, written as for a top section.
+
+    A row of `path` or `cuts` holds each group's net flow, and then the reflux. `poles` ends in 0
+    to match, so that Σ row / (poles − root) = 0 at each of the row's roots.
+    """
+
+    poles: Array
+    D: Array  # the prefractionator's distillate at each corner of the path
+    path: Array
+    cuts: Array
+    peaks: list[float]  # each cut's least V_T
+    active: list[range]  # each cut's roots
+    first_key: int  # the light key at the start of the path; each corner moves it on by one
+
+
+def flat_range(feed: IdealFeed, cuts: Sequence[Cut]) -> tuple[float, float]:
+    """The least and the most distillate of the prefractionator that cost no more vapour."""
+    left, right = (float(_along(side.D, _flat_until(side))) for side in _sides(feed, cuts))
+    return left, right
+
+
+def vapour_curve(feed: IdealFeed, cuts: Sequence[Cut], samples: int) -> Array:
+    """Rows of the prefractionator's D and the whole column's V_T, with every kink among them."""
+    halves = []
+    for side in _sides(feed, cuts):
+        end, corners = _supplied_until(side), np.arange(len(side.D))
+        steps = np.unique(
+            [*np.linspace(0, end, samples), *corners[corners < end], _flat_until(side)]
+        )
+        halves.append([(_along(side.D, step), _vapour(side, step)) for step in steps])
+    return np.array(halves[0][:0:-1] + halves[1])
+
+
+def _sides(feed: IdealFeed, cuts: Sequence[Cut]) -> tuple[_Side, _Side]:
+    mesh = mesh_of(feed)
+    size, light, heavy = mesh.size, cuts[0].light, cuts[-1].heavy
+    states = np.array([cut.state for cut in cuts])
+    peaks = states[:, VAPOUR].tolist()
+
+    def tops(states: Array) -> Array:
+        flows = mesh.top(states) * mesh.z
+        return np.column_stack([flows, states[:, VAPOUR] - flows.sum(axis=1)])
+
+    def bottoms(states: Array) -> Array:
+        flows = mesh.bottom(states) * mesh.z
+        return np.column_stack([flows[:, ::-1], states[:, VAPOUR] - (1 - feed.q)])
+
+    down = mesh.corners[[corner(light, j, size) for j in range(heavy, cuts[0].heavy - 1, -1)]]
+    up = mesh.corners[[corner(i, heavy, size) for i in range(light, cuts[-1].light + 1)]]
+    left = _Side(
+        poles=np.append(1 / mesh.alpha[::-1], 0.0),
+        D=mesh.top(down) @ mesh.z,
+        path=bottoms(down),
+        cuts=bottoms(states)[::-1],
+        peaks=peaks[::-1],
+        active=[range(size - 1 - cut.heavy, size - 1 - cut.light) for cut in reversed(cuts)],
+        first_key=size - 1 - heavy,
+    )
+    right = _Side(
+        poles=np.append(mesh.alpha, 0.0),
+        D=mesh.top(up) @ mesh.z,
+        path=tops(up),
+        cuts=tops(states),
+        peaks=peaks,
+        active=[range(cut.light, cut.heavy) for cut in cuts],
+        first_key=light,
+    )
+    return left, right
+
+
+def _flat_until(side: _Side) -> float:
+    """How many corners along the path the highest peak still sets the vapour."""
+    end, highest = _supplied_until(side), max(side.peaks)
+    for cut, peak, active in zip(side.cuts, side.peaks, side.active, strict=True):
+        if active[0] - side.first_key >= end:
+            break
+        # With all of the column's vapour, the cut allows the prefractionator's roots up to these.
+        allowed, gaps = section_roots(side.poles[:-1], cut[:-1], cut[-1] + highest - peak)
+        for root in active:
+            last_common = root - side.first_key
+            if peak >= highest * (1 - SAME_PEAK):
+                end = min(end, last_common)
+            elif last_common < end:
+                margins = side.path[last_common:] @ (1 / np.append(gaps[root], -allowed[root]))
+                end = min(end, last_common + _first_negative(margins))
+    return end
+
+
+def _supplied_until(side: _Side) -> float:
+    """How far the prefractionator still sends the far product the impurities that it is to hold."""
+    margins = side.cuts[-1, :-1] - side.path[:, :-1] + SAME_PEAK * side.path[:, :-1]
+    return min(_first_negative(margin) for margin in margins.T)
+
+
+def _vapour(side: _Side, step: float) -> float:
+    row = _along(side.path, step)
+    roots, gaps = section_roots(side.poles[:-1], row[:-1], row[-1])
+    needs = list(side.peaks)
+    for cut, peak, active in zip(side.cuts, side.peaks, side.active, strict=True):
+        carried = cut[:-1] > 0
+        for root in (each for each in active if each - side.first_key < step):
+            reflux = roots[root] * np.sum(cut[:-1][carried] / gaps[root][carried])
+            needs.append(peak + reflux - cut[-1])
+    return max(needs)
+
+
+def _along(corners: Array, step: float) -> Array:
+    whole, part = int(step), step % 1
+    following = corners[min(whole + 1, len(corners) - 1)]
+    return np.asarray((1 - part) * corners[whole] + part * following)
+
+
+def _first_negative(values: Array) -> float:
+    """Where a line through these values first falls below zero, or else its end."""
+    for k in range(1, len(values)):
+        if values[k] < 0:
+            before = max(float(values[k - 1]), 0.0)
+            return k - 1 + before / (before - float(values[k]))
+    return len(values) - 1

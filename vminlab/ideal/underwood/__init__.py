@@ -1,0 +1,1 @@
+"""One column at constant α: Underwood's roots, the diagram, and any two specs."""

@@ -1,0 +1,162 @@
+"""A spec as a linear condition on a state, and the line in the diagram where it holds."""
+
+import sys
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from vminlab.case.specs import COMPONENT_KINDS, Spec
+from vminlab.errors import InputError
+from vminlab.ideal.underwood.feed import IdealFeed
+from vminlab.ideal.underwood.mesh import FEED, VAPOUR, mesh_of, triangles
+from vminlab.result.arrays import Array
+
+ALMOST_SHARP = 1e-80
+ROUNDING = 2e-15  # of a residual, relative to the terms that make it up
+
+
+class Condition(NamedTuple):
+    """A spec's quantity is part / (part + rest) for a fraction, and part / rest otherwise.
+
+    `part` and `rest` hold the coefficients of a state.
+    """
+
+    part: list[float]
+    rest: list[float]
+    value: float
+    is_fraction: bool
+
+    @property
+    def is_sharp(self) -> bool:
+        return self.is_fraction and (self.value < ALMOST_SHARP or self.value == 1)
+
+    def weights(self, margin: float, tolerance: float) -> list[list[float]]:
+        """What to take of (part, rest) for a sum that is zero where the spec holds, and its error.
+
+        A sharp spec holds over whole regions. Stopping `margin` short of it picks out their edge,
+        where the component is just about to distribute.
+        """
+        if not self.is_fraction:
+            return [[1.0, -self.value], [tolerance, tolerance * self.value]]
+        of_part, of_rest = max(1 - self.value, margin), max(self.value, margin)
+        # A float near 1 has few digits left for its complement.
+        lost = min(sys.float_info.epsilon, of_part / 2)
+        return [[of_part, -of_rest], [tolerance * of_part + lost, tolerance * of_rest]]
+
+    def quantity(self, states: Array) -> Array:
+        """The spec's quantity at each state: NaN where it has no meaning."""
+        part, rest = states @ self.part, states @ self.rest
+        with np.errstate(divide="ignore", invalid="ignore"):
+            return np.asarray(part / (part + rest if self.is_fraction else rest))
+
+
+def condition(feed: IdealFeed, spec: Spec, molar_mass: ArrayLike | None = None) -> Condition:
+    """Write any kind of spec in terms of a state."""
+    mesh = mesh_of(feed)
+    z, none = mesh.z.tolist(), [0.0] * mesh.size
+    D, B, VT = [*z, *none, 0.0, 0.0], [*none, *z, 0.0, 0.0], [*none, *none, 1.0, 0.0]
+    match spec.kind:
+        case "D":
+            part, rest = D, B
+        case "VT":
+            part, rest = VT, [*none, *none, 0.0, 1.0]
+        case "reflux_ratio":
+            part, rest = [v - d for v, d in zip(VT, D, strict=True)], D
+        case "boilup_ratio":
+            part, rest = [*none, *none, 1.0, feed.q - 1], B
+        case "recovery":
+            own = none.copy()
+            own[group_of(feed, spec.component)] = 1.0
+            part, rest = [*own, *none, 0.0, 0.0], [*none, *own, 0.0, 0.0]
+        case _:
+            own, others = _amounts(feed, spec, molar_mass)
+            before, after = ([], none) if spec.kind == "x_top" else (none, [])
+            part, rest = [*before, *own, *after, 0.0, 0.0], [*before, *others, *after, 0.0, 0.0]
+    return Condition(part, rest, float(spec.value), spec.kind in (*COMPONENT_KINDS, "D"))
+
+
+def group_of(feed: IdealFeed, component: int | None) -> int:
+    """The group of the component at a position in the feed."""
+    for place, group in enumerate(feed.groups):
+        if component in group:
+            return place
+    if component in range(len(feed.z)):
+        name = feed.letters[int(component or 0)]
+        raise InputError(f"{name} is not in the feed, so it cannot be specified. Choose another.")
+    raise InputError(
+        f"There is no component {component!r}. Give its position, from 0 to {len(feed.z) - 1}."
+    )
+
+
+def residuals(
+    states: Array, wanted: Condition, margin: float = ALMOST_SHARP, tolerance: float = ROUNDING
+) -> tuple[list[float], list[float]]:
+    """A condition's residual at each state, zero where it is only rounding, and that rounding."""
+    terms = np.array((wanted.part, wanted.rest))
+    of_value, of_rounding = np.array(wanted.weights(margin, tolerance))
+    values, rounding = states @ (of_value @ terms), abs(states) @ (of_rounding @ abs(terms))
+    values[abs(values) <= rounding] = 0.0
+    return values.tolist(), rounding.tolist()
+
+
+def feasible_part(feed: IdealFeed, polygon: Sequence[Array]) -> list[Array]:
+    """The part of a convex polygon or a segment of states that has reflux and boil-up."""
+    states = list(polygon)
+    for kind in ("reflux_ratio", "boilup_ratio"):
+        flow = condition(feed, Spec(kind, 0.0)).part
+        heights = [float(state @ flow) for state in states]
+        kept = []
+        for k, (state, height) in enumerate(zip(states, heights, strict=True)):
+            before = heights[k - 1]
+            if min(before, height) < 0 < max(before, height) and (k or len(states) > 2):
+                kept.append(_between(states[k - 1], before, state, height))
+            if height >= 0:
+                kept.append(state)
+        states = kept
+    return states
+
+
+def level_line(feed: IdealFeed, wanted: Condition) -> list[list[Array]]:
+    """The feasible segments, as pairs of states, along which one condition holds."""
+    mesh = mesh_of(feed)
+    heights, _ = residuals(mesh.corners, wanted)
+    segments = {}
+    for a, b, c in triangles(mesh.size):
+        ends = {(k, k): mesh.corners[k] for k in (a, b, c) if heights[k] == 0}
+        for i, j in ((a, b), (b, c), (c, a)):
+            if min(heights[i], heights[j]) < 0 < max(heights[i], heights[j]):
+                crossing = _between(mesh.corners[i], heights[i], mesh.corners[j], heights[j])
+                ends[min(i, j), max(i, j)] = crossing
+        # A purity has no meaning along the side of the diagram where its product is empty.
+        if len(ends) == 2 and not np.isnan(wanted.quantity(np.array([*ends.values()]))).all():
+            segments[frozenset(ends)] = feasible_part(feed, list(ends.values()))
+    return [segment for segment in segments.values() if len(segment) == 2]
+
+
+def _between(one: Array, its_height: float, other: Array, other_height: float) -> Array:
+    """The state of zero height between two of opposite sign."""
+    state = abs(other_height) * one + abs(its_height) * other
+    return np.asarray(state / (state[FEED] or state[VAPOUR]))
+
+
+def _amounts(
+    feed: IdealFeed, spec: Spec, molar_mass: ArrayLike | None
+) -> tuple[list[float], list[float]]:
+    """Each group's feed of the spec's component, and of all others, on the spec's basis."""
+    place, amounts = group_of(feed, spec.component), feed.z.tolist()
+    if spec.basis == "mass":
+        try:
+            masses = np.asarray(molar_mass, dtype=float)
+        except (TypeError, ValueError):
+            masses = np.empty(0)
+        if masses.shape != feed.z.shape or not np.all((masses > 0) & np.isfinite(masses)):
+            raise InputError(
+                "A purity by mass needs a positive molar mass for every component. "
+                "Give them, or use a mole fraction."
+            )
+        amounts = (feed.z * masses).tolist()
+    own = [0.0] * len(feed.groups)
+    own[place] = sum([amounts[k] for k in feed.groups[place] if k == spec.component])
+    return own, [sum([amounts[k] for k in group if k != spec.component]) for group in feed.groups]

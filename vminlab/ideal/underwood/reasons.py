@@ -1,0 +1,213 @@
+"""Why two specs give no column, in words that point to the way out."""
+
+from collections.abc import Sequence
+from itertools import combinations
+
+import numpy as np
+
+from vminlab.case.specs import PURITY_KINDS, Spec
+from vminlab.errors import InputError, NoSolutionError
+from vminlab.ideal.underwood.conditions import (
+    Condition,
+    condition,
+    feasible_part,
+    level_line,
+    residuals,
+)
+from vminlab.ideal.underwood.feed import IdealFeed
+from vminlab.ideal.underwood.mesh import FEED, P0, P1, corner, mesh_of, triangles
+from vminlab.ideal.underwood.points import OperatingPoint
+from vminlab.result.arrays import Array
+
+NEGLIGIBLE = 1e-9
+ALREADY_THERE = "is a purity that the feed already has. Ask for a separation."
+BREAKS_BALANCE = "break the mass balance."
+COINCIDENT = 1e-13  # two specs' lines that are this close, relatively, are one line
+
+
+def why_not(
+    feed: IdealFeed,
+    specs: Sequence[Spec],
+    conditions: Sequence[Condition],
+    infeasible: Sequence[OperatingPoint],
+) -> NoSolutionError:
+    """The error for specs with no solution. `infeasible` points meet them with a negative flow."""
+    for spec, wanted in zip(specs, conditions, strict=True):
+        if reason := _impossible_alone(feed, spec, wanted, feed.letters):
+            return NoSolutionError(reason)
+    mesh = mesh_of(feed)
+    corners = np.array(triangles(mesh.size))
+    heights = np.array([_heights(mesh.corners, each) for each in conditions])[:, corners]
+    for triangle in corners[((heights.min(axis=2) <= 0) & (heights.max(axis=2) >= 0)).all(axis=0)]:
+        refuse_a_range(feed, specs, conditions, mesh.corners[triangle])
+    both = " and ".join(spec.describe(feed.letters) for spec in specs)
+    cause = _cause(feed, specs, conditions, infeasible)
+    return NoSolutionError(f"{both} {cause} {_way_out(feed, specs, conditions)}")
+
+
+def why_no_column(
+    feed: IdealFeed, specs: Sequence[Spec], molar_mass: Array | None, names: Sequence[str]
+) -> str | None:
+    """Why specs that the ideal column cannot meet suit no column with this order of volatility.
+
+    None where other stages or other α might meet them.
+    """
+    conditions = [condition(feed, spec, molar_mass) for spec in specs]
+    for spec, wanted in zip(specs, conditions, strict=True):
+        if spec.kind in PURITY_KINDS:
+            purities = wanted.quantity(mesh_of(feed).corners)
+            if not np.nanmin(purities) * (1 + NEGLIGIBLE) < spec.value < np.nanmax(purities) and (
+                reason := _impossible_alone(feed, spec, wanted, names)
+            ):
+                return reason
+    if all(each.is_fraction for each in conditions) and (
+        cause := _split_cause(feed, specs, conditions)
+    ):
+        return f"{' and '.join(spec.describe(names) for spec in specs)} {cause} Change one of them."
+    return None
+
+
+def refuse_a_range(
+    feed: IdealFeed, specs: Sequence[Spec], conditions: Sequence[Condition], corners: Array
+) -> None:
+    """Raise if both specs hold along a feasible stretch of a triangle, with changing products."""
+    mesh, states = mesh_of(feed), corners
+    for wanted in conditions:
+        heights = _heights(states, wanted)
+        crossings = [
+            abs(heights[j]) * states[i] + abs(heights[i]) * states[j]
+            for i, j in combinations(range(len(states)), 2)
+            if np.sign(heights[i]) * np.sign(heights[j]) < 0
+        ]
+        states = np.array([*states[heights == 0], *crossings])
+        if len(states) < 2:
+            return
+    ends = [state / state[FEED] for state in feasible_part(feed, list(states)) if state[FEED] > 0]
+    if len(ends) > 1 and np.ptp(mesh.top(np.array(ends)), axis=0) @ mesh.z > NEGLIGIBLE:
+        both = " and ".join(spec.describe(feed.letters) for spec in specs)
+        raise InputError(
+            f"{both} do not fix the column: a whole range of products meets both. "
+            "Replace one of them with an independent spec, such as D or a recovery."
+        )
+
+
+def _heights(states: Array, wanted: Condition) -> Array:
+    """The residual of a spec as it was given, with no margin on a sharp one."""
+    return np.array(residuals(states, wanted, margin=0.0, tolerance=COINCIDENT)[0])
+
+
+def _impossible_alone(
+    feed: IdealFeed, spec: Spec, wanted: Condition, names: Sequence[str]
+) -> str | None:
+    text, mesh = spec.describe(names), mesh_of(feed)
+    if spec.kind == "D" and wanted.is_sharp:
+        return f"{text} leaves the column with one product. Give a D between 0 and 1."
+    if spec.kind == "VT" and spec.value <= max(0.0, 1 - feed.q):
+        return (
+            f"{text} leaves no boil-up, or a negative one: the feed itself brings 1 − q = "
+            f"{1 - feed.q:.4g} of vapour. Give a VT above max(D, 1 − q)."
+        )
+    if spec.kind == "recovery" and spec.component in feed.groups[-1 if spec.value else 0]:
+        if wanted.is_sharp:
+            return (
+                f"{text} leaves the column with one product, because recoveries follow the order "
+                "of volatility. Give a value between 0 and 1."
+            )
+    elif spec.kind in PURITY_KINDS:
+        purities = wanted.quantity(mesh.corners)
+        in_feed = purities[P1 if spec.kind == "x_top" else P0]
+        low, high = np.nanmin(purities), np.nanmax(purities)
+        if abs(spec.value - in_feed) <= NEGLIGIBLE * min(in_feed, 1 - in_feed):
+            return f"{text} {ALREADY_THERE}"
+        if not low <= spec.value <= high:
+            passed = low if spec.value < low else high
+            cause = (
+                f"is on the wrong side of the feed's own {in_feed:.4g}"
+                if passed == in_feed
+                else "is out of reach"
+            )
+            return (
+                f"{text} {cause}: the order of volatility keeps it {_between(low, high)}. "
+                "Give a value in that range, or check the component and the product."
+            )
+    return None
+
+
+def _cause(
+    feed: IdealFeed,
+    specs: Sequence[Spec],
+    conditions: Sequence[Condition],
+    infeasible: Sequence[OperatingPoint],
+) -> str:
+    if infeasible and {spec.kind for spec in specs} != {"D", "VT"}:
+        D, VT = infeasible[0].D, infeasible[0].VT
+        flow = "reflux" if VT < D else "boil-up"
+        return (
+            f"need negative {flow}: with infinitely many stages they meet at D = {D:.4g} and "
+            f"VT = {VT:.4g}, below max(D, 1 − q) = {max(D, 1 - feed.q):.4g}."
+        )
+    if not all(each.is_fraction for each in conditions):
+        return _flow_cause(feed, specs)
+    return _split_cause(feed, specs, conditions) or "cannot hold together at these volatilities."
+
+
+def _split_cause(
+    feed: IdealFeed, specs: Sequence[Spec], conditions: Sequence[Condition]
+) -> str | None:
+    mesh = mesh_of(feed)
+    per_unit = np.array([_heights(np.eye(2 * mesh.size + 2), each) for each in conditions])
+    if _breaks_balance(specs, mesh.top(per_unit), mesh.bottom(per_unit)):
+        return BREAKS_BALANCE
+    cuts = mesh.corners[[corner(k - 1, k, mesh.size) for k in range(mesh.size + 1)]] @ per_unit.T
+    if _misses_origin(cuts[cuts.any(axis=1)]):
+        return (
+            "go against the order of volatility: a lighter component always has the higher "
+            "recovery to the top."
+        )
+    return None
+
+
+def _flow_cause(feed: IdealFeed, specs: Sequence[Spec]) -> str:
+    given = {spec.kind: spec.value for spec in specs}
+    if "D" in given and "VT" in given:
+        floor = max(given["D"], 1 - feed.q)
+        return f"need negative reflux or boil-up: VT is below max(D, 1 − q) = {floor:.4g}."
+    if all(spec.component is None for spec in specs):
+        return BREAKS_BALANCE
+    return "cannot hold together with positive reflux and boil-up."
+
+
+def _breaks_balance(specs: Sequence[Spec], top: Array, bottom: Array) -> bool:
+    """Whether no recoveries from 0 to 1, in any order, zero both residuals."""
+    one, other = specs
+    if one.kind == other.kind and one.kind in PURITY_KINDS and one.basis == other.basis:
+        return one.value + other.value > 1
+    # The residuals of all splits fill a polygon whose sides are parallel to these steps.
+    steps, centre = (top - bottom).T / 2, (top + bottom).sum(axis=1) / 2
+    normals = np.vstack([steps, steps[:, ::-1] * [1, -1]])
+    return bool(np.any(abs(normals @ centre) > (1 + NEGLIGIBLE) * abs(normals @ steps.T).sum(1)))
+
+
+def _misses_origin(points: Array) -> bool:
+    """Whether points in a plane all lie on one side of some line through the origin."""
+    angles = np.sort(np.arctan2(*(points / abs(points).max(axis=0, initial=1e-300)).T))
+    return bool(np.diff(angles, append=angles[:1] + 2 * np.pi).max(initial=0) > np.pi + NEGLIGIBLE)
+
+
+def _way_out(feed: IdealFeed, specs: Sequence[Spec], conditions: Sequence[Condition]) -> str:
+    """The values that one spec can take while the other holds."""
+    for kept, changed in ((0, 1), (1, 0)):
+        ends = [end for segment in level_line(feed, conditions[kept]) for end in segment]
+        values = conditions[changed].quantity(np.array(ends)) if ends else np.empty(0)
+        values = values[~np.isnan(values)]
+        if len(values) and values.min() < values.max():
+            low, high = (0.0 if abs(v) < 1e-30 else v for v in (values.min(), values.max()))
+            name = specs[changed].describe(feed.letters).partition("=")[0]
+            span = f"at least {low:.6g}" if high == np.inf else _between(low, high)
+            return f"With {specs[kept].describe(feed.letters)}, {name} must be {span}."
+    return "Change one of them."
+
+
+def _between(low: float, high: float) -> str:
+    digits = next((n for n in range(6, 17) if f"{low:.{n - 1}g}" != f"{high:.{n - 1}g}"), 17)
+    return f"between {low:.{digits}g} and {high:.{digits}g}"

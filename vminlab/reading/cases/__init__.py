@@ -1,0 +1,1 @@
+"""From keys, flags and files to a `Case`, and back to keys."""

@@ -1,0 +1,220 @@
+"""From plain keys to a `Case`: the checks that take more than one key."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+from vminlab.case.model import Case, Component, OwnConstants
+from vminlab.case.specs import PURITY_KINDS, Spec
+from vminlab.errors import InputError
+from vminlab.reading.cases.cuts import read_cuts
+from vminlab.reading.cases.display import read_units
+from vminlab.reading.cases.feeds import mean_molar_mass, molar_masses, read_feeds
+from vminlab.reading.cases.keys import FORMAT
+from vminlab.reading.cases.kij import read_kij
+from vminlab.reading.cases.nrtl import read_nrtl
+from vminlab.reading.cases.petroleum import petroleum_cut, watson_factor
+from vminlab.reading.cases.schema import CaseKeys, CutKeys, OwnComponentKeys, SpecKeys
+from vminlab.reading.cases.shell import (
+    check_shell,
+    check_spec_count,
+    check_specs,
+    read_draws,
+    read_duties,
+    read_wall,
+)
+from vminlab.reading.cases.specs import Setting, build_spec, parse_spec
+from vminlab.reading.names import checked_name, identify, position_among
+from vminlab.reading.numerals import parse_whole_number
+from vminlab.result.wording import quote, squeeze
+
+_LEAST_GAS_CP = 20.7  # J/mol/K: 5R/2, of a monatomic gas
+_MOST_CP_TERMS = 8
+_CUT_BOILS, _WATSON = (270, 900), (9.3, 13.6)  # where the correlations hold
+_DEEP_VACUUM = 200.0  # Pa: "101.325 Pa" and "1.013 mbar" probably mean an atmosphere
+
+
+def build_case(data: Mapping[str, Any]) -> Case:
+    """The case that `data` describes, or an `InputError` for its first fault."""
+    _check_format(data)
+    keys = CaseKeys.check(data)
+    components, doubts = _components(keys.components)
+    feed, feed_rate, feeds = read_feeds(keys, components)
+    draws = read_draws(keys.side_draws)
+    setting = Setting(tuple(d.name for d in draws), feed_rate, mean_molar_mass(components, feed))
+    specs = _specs(keys.specs, components, feed, setting)
+    _check_feed_stage(keys)
+    case = Case(
+        components=components,
+        feed=feed,
+        pressure=keys.pressure,
+        q=1.0 if keys.q is None else keys.q,
+        model=keys.model,
+        kij=read_kij(keys.kij, components),
+        nrtl=read_nrtl(keys.nrtl, components),
+        epsilon=keys.epsilon,
+        stages=keys.stages,
+        feed_stage=keys.feed_stage,
+        specs=specs,
+        feed_rate=feed_rate,
+        feed_temperature=keys.feed_temperature,
+        feed_pressure=keys.feed_pressure,
+        condenser=keys.condenser,
+        reboiler=keys.reboiler,
+        pressure_drop=keys.pressure_drop,
+        murphree=keys.murphree,
+        feed_entry=keys.feed_entry,
+        cuts=read_cuts(keys.cuts, components, feed),
+        feeds=feeds,
+        wall=read_wall(keys.wall),
+        side_draws=draws,
+        side_duties=read_duties(keys.side_duties),
+        title=keys.title,
+        units=read_units(keys.units, data),
+        warnings=tuple(dict.fromkeys((*keys.warnings, *doubts, *_doubts(keys, specs)))),
+    )
+    check_shell(case)
+    if specs:
+        check_spec_count(case)
+        check_specs(case)
+    return case
+
+
+def _check_format(data: object) -> None:
+    """This comes first, because a newer format may have keys that are unknown here."""
+    if not isinstance(data, Mapping):
+        return
+    for key, value in data.items():
+        is_format = str(key).strip().lower() == "format" and value is not None
+        if is_format and parse_whole_number(value, "format") != FORMAT:
+            raise InputError(
+                f"This case has format {quote(value)}, and this vminlab reads format {FORMAT}. "
+                "If a newer vminlab wrote it, upgrade."
+            )
+
+
+def _components(entries: Sequence[object]) -> tuple[tuple[Component, ...], list[str]]:
+    found = [
+        (_own_component(entry), None) if isinstance(entry, Mapping) else identify(entry)
+        for entry in entries
+    ]
+    components = tuple(component for component, _ in found)
+    for place, later in enumerate(components):
+        for earlier in components[:place]:
+            if earlier.name.casefold() == later.name.casefold():
+                raise InputError(f"components lists {quote(later.name)} twice. Keep one.")
+            if later.cas and earlier.cas == later.cas:
+                raise InputError(
+                    f"components lists {later.taken_as} twice, as {quote(earlier.name)} and "
+                    f"{quote(later.name)}. Keep one, with the sum of their feeds."
+                )
+    return components, [doubt for _, doubt in found if doubt]
+
+
+def _own_component(entry: Mapping[str, Any]) -> Component:
+    owner = f" of {quote(entry.get('name', 'your component'))}"
+    given = {squeeze(str(key)) for key in entry}
+    if given & {"tb", "sg", "api"} and "tc" not in given:
+        return _cut(CutKeys.check(entry, owner))
+    keys = OwnComponentKeys.check(entry, owner)
+    name = checked_name(keys.name)
+    if not 1 <= len(keys.Cp) <= _MOST_CP_TERMS:
+        raise InputError(f"Cp of {name} has {len(keys.Cp)} terms. Give 1 to {_MOST_CP_TERMS}.")
+    T = 0.7 * keys.Tc  # near the normal boiling point
+    Cp = 0.0
+    for coefficient in reversed(keys.Cp):
+        Cp = Cp * T + coefficient
+    if not _LEAST_GAS_CP <= Cp < 1e4:
+        raise InputError(
+            f"Cp of {name} comes to {Cp:.4g} J/mol/K at {T:.4g} K, which no gas has. "
+            "Give the ideal gas's Cp in J/mol/K; a polynomial is in kelvins, constant term first."
+        )
+    own = OwnConstants(keys.Tc, keys.Pc, keys.omega, keys.Cp)
+    return Component(name, "your own constants", molar_mass=keys.molar_mass, own=own)
+
+
+def _cut(keys: CutKeys) -> Component:
+    name = checked_name(keys.name)
+    if (keys.SG is None) == (keys.API is None):
+        raise InputError(f"The cut {name} needs one gravity. Give SG or API, as in {keys.example}.")
+    SG = keys.SG or 141.5 / (131.5 + (keys.API or 0))
+    if not _CUT_BOILS[0] <= keys.Tb <= _CUT_BOILS[1]:
+        raise InputError(
+            f"Tb of {name} is {keys.Tb:.4g} K, and a petroleum cut's must be from {_CUT_BOILS[0]} "
+            f"to {_CUT_BOILS[1]} K. Check its unit, or name a pure compound."
+        )
+    if not _WATSON[0] <= (K := watson_factor(keys.Tb, SG)) <= _WATSON[1]:
+        raise InputError(
+            f"Tb and the gravity of {name} give a Watson factor of {K:.1f}, and petroleum has "
+            f"{_WATSON[0]} to {_WATSON[1]}. Check both."
+        )
+    own, molar_mass = petroleum_cut(keys.Tb, SG)
+    return Component(name, "a petroleum cut", molar_mass=molar_mass, own=own)
+
+
+def _specs(
+    entries: Sequence[object],
+    components: tuple[Component, ...],
+    feed: tuple[float, ...],
+    setting: Setting,
+) -> tuple[Spec, ...]:
+    def position_of(name: str) -> int:
+        position = position_among(components, name, "A spec")
+        if feed[position] == 0:
+            raise InputError(
+                f"A spec names {components[position].name}, of which the feed has none. "
+                "Name another component."
+            )
+        return position
+
+    def read(entry: object) -> Spec:
+        if isinstance(entry, str):
+            return parse_spec(entry, position_of, setting)
+        keys = SpecKeys.check(entry)
+        return build_spec(
+            keys.kind, keys.value, keys.basis, position_of, setting,
+            keys.component, keys.product, keys.stage,
+        )  # fmt: skip
+
+    specs = tuple(map(read, entries))
+    if any(spec.basis == "mass" for spec in specs):
+        molar_masses(components, "A spec by mass")
+    return specs
+
+
+def _check_feed_stage(keys: CaseKeys) -> None:
+    stage = keys.feed_stage
+    if isinstance(stage, int) and keys.stages is not None and stage > keys.stages:
+        raise InputError(
+            f"feed_stage = {stage} is below the last of {keys.stages} stages. "
+            "Count from 1 at the top, or leave it out to feed in the middle."
+        )
+    if stage == 1 and keys.condenser == "partial":
+        raise InputError("feed_stage = 1 is the partial condenser. Feed on stage 2 or below.")
+    if stage == 1 and keys.feed_entry == "above-stage":
+        raise InputError(
+            "feed_stage = 1 has no stage above it for the feed's vapour. "
+            'Feed on stage 2 or below, or use feed_entry = "on-stage".'
+        )
+
+
+def _doubts(keys: CaseKeys, specs: tuple[Spec, ...]) -> Iterator[str]:
+    amounts = keys.feed if isinstance(keys.feed, tuple) else ()
+    total = math.fsum(amounts)
+    if 0.011 < abs(total - 1) < 0.101 and max(amounts) < 1 and len(set(amounts)) > 1:
+        yield f"The feed's fractions add up to {total:.4g}. They were scaled to add up to 1."
+    if keys.basis == "mass" and any(s.kind in PURITY_KINDS and s.basis == "mole" for s in specs):
+        yield (
+            "The feed is by mass, but a purity spec is a mole fraction. "
+            'If it is meant by mass, give the spec its own basis = "mass".'
+        )
+    if keys.feed_pressure is not None and keys.feed_pressure < keys.pressure:
+        yield (
+            f"feed_pressure ({keys.feed_pressure / 1e3:.4g} kPa) is below the column's pressure "
+            f"({keys.pressure / 1e3:.4g} kPa), so the feed could not flow in. "
+            "The work to raise it is not counted."
+        )
+    if keys.nrtl and keys.model != "NRTL":
+        yield f'`nrtl` is given, but the model is {keys.model}. To use it, set model = "NRTL".'
+    if keys.pressure < _DEEP_VACUUM:
+        yield f"The pressure is only {keys.pressure:.3g} Pa. Check its unit and its decimal mark."

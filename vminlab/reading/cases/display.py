@@ -1,0 +1,91 @@
+"""The `units` key, and the units that a case without it is written in."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from dataclasses import asdict, replace
+from typing import Any
+
+from vminlab.case.display import Units
+from vminlab.errors import InputError
+from vminlab.reading.cases.schema import UnitKeys
+from vminlab.reading.fractions import BASES
+from vminlab.reading.numerals import split_number
+from vminlab.reading.units import Dimension, Unit, find_unit, is_mass_flow
+from vminlab.result.wording import choose, squeeze, tidy
+
+_SYSTEMS = {"SI": "", "metric": "eu european", "US": "field english imperial uscustomary"}
+_DEGREES = {(False, False): "K", (False, True): "°C", (True, True): "°F", (True, False): "°R"}
+_DIMENSIONS: tuple[Dimension, ...] = ("pressure", "temperature", "flow", "duty")
+
+
+def read_units(value: object, case_keys: Mapping[str, Any]) -> Units:
+    """A system by its name, or a table of units. What is not named follows the case's own keys."""
+    written = _as_written(case_keys)
+    if value is None:
+        return written
+    if not isinstance(value, Mapping):
+        return _system(choose(value, _SYSTEMS, "units"), written)
+    given = {key: each for key, each in dict(UnitKeys.check(value, " of units")).items() if each}
+    for dimension in _DIMENSIONS:
+        if dimension in given:
+            given[dimension] = _spelled(given[dimension], dimension)
+    return Units(**(asdict(written) | given))
+
+
+def _system(name: str, written: Units) -> Units:
+    """A gauge pressure stays a gauge pressure, and a flow by mass stays by mass."""
+    is_gauge, by_mass = bool(_unit(written.pressure, "pressure").zero), is_mass_flow(written.flow)
+    if name == "US":
+        flow = "lb/h" if by_mass else "lbmol/h"
+        return Units("psig" if is_gauge else "psia", "°F", flow, "MMBtu/h", written.basis)
+    if name == "metric":
+        flow = "t/h" if by_mass else "kmol/h"
+        return Units("barg" if is_gauge else "bar", "°C", flow, "kW", written.basis)
+    return Units(flow="kg/h" if by_mass else "kmol/h", basis=written.basis)
+
+
+def _as_written(keys: Mapping[str, Any]) -> Units:
+    """The first unit of each kind. The pressure's unit suggests those that the case has none of."""
+    found: dict[str, Any] = {}
+    for key, text in _texts(keys, ""):
+        digits, unit = split_number(text.rpartition("=" if key == "specs" else ":")[2])
+        for dimension in _DIMENSIONS[key != "pressure" :] if digits and unit else ():
+            with suppress(InputError):
+                found.setdefault(dimension, _spelled(unit, dimension))
+        if key == "basis":
+            found.setdefault(key, choose(text, BASES, key))
+        elif key == "feed" and is_mass_flow(unit):
+            found.setdefault("basis", "mass")
+    if found.get("pressure") == "Pa":  # as in a saved case
+        found = {key: unit for key, unit in found.items() if unit not in ("Pa", "mol/s", "W")}
+    pressure, basis = squeeze(found.get("pressure", "kPa")), found.get("basis", "mole")
+    system = "SI" if "pa" in pressure else "metric"
+    if pressure.startswith(("psi", "lb", "in")) or found.get("temperature") in ("°F", "°R"):
+        system = "US"
+    usual = _system(system, Units(flow="kg/h" if basis == "mass" else "kmol/h", basis=basis))
+    return replace(usual, **found)
+
+
+def _texts(value: object, key: str) -> Iterator[tuple[str, str]]:
+    """Every text that may hold a quantity or the feed's basis, with its key."""
+    if isinstance(value, Mapping):
+        for name, item in value.items():
+            own = squeeze(str(name))
+            if own not in ("components", "title", "warnings", "units", "nrtl", "name"):
+                yield from _texts(item, key if key == "specs" else own)
+    elif isinstance(value, list | tuple):
+        for item in value:
+            yield from _texts(item, key)
+    elif isinstance(value, str):
+        yield key, value.partition(",")[0] if key == "feed" and "/" in value else value
+
+
+def _spelled(text: str, dimension: Dimension) -> str:
+    unit = _unit(text, dimension)
+    if dimension == "temperature":
+        return _DEGREES[unit.scale != 1, unit.shift != 0]
+    return tidy(text).strip("[]")
+
+
+def _unit(text: str, dimension: Dimension) -> Unit:
+    return find_unit(text, dimension, f"{dimension} of units", molar_mass=1.0)

@@ -1,0 +1,114 @@
+"""A feed, or several, from their keys: amounts by mole or by mass, or a flow for each component."""
+
+import math
+from collections.abc import Sequence
+
+from vminlab.case.model import Component
+from vminlab.case.shell import FeedStream
+from vminlab.case.specs import Basis
+from vminlab.errors import InputError
+from vminlab.reading.cases.schema import CaseKeys, FeedKeys, StreamKeys
+from vminlab.reading.units import parse_quantity
+from vminlab.result.wording import listed
+
+Components = tuple[Component, ...]
+Fractions = tuple[float, ...]
+_OF_ONE_FEED = ("feed", "feed_rate", "feed_stage", "q", "feed_temperature", "feed_pressure")
+
+
+def read_feeds(
+    keys: CaseKeys, components: Components
+) -> tuple[Fractions, float | None, tuple[FeedStream, ...]]:
+    """The mole fractions and the rate of all that is fed, and each feed if there are `feeds`."""
+    feeds = tuple(_stream(entry, keys.basis, components) for entry in keys.feeds)
+    if not feeds:
+        feed, rate = _fractions_and_rate(keys, keys.basis, components)
+    elif given := [key for key in _OF_ONE_FEED if getattr(keys, key) not in (None, ())]:
+        raise InputError(f"`{given[0]}` stands beside `feeds`. Give it within each feed.")
+    else:
+        flows = [[each.feed_rate * z for z in each.feed] for each in feeds]
+        rate = math.fsum(each.feed_rate for each in feeds)
+        feed = tuple(math.fsum(parts) / rate for parts in zip(*flows, strict=True))
+    if sum(z > 0 for z in feed) < 2:
+        raise InputError("feed has nothing to separate. Give at least two amounts above 0.")
+    return feed, rate, feeds
+
+
+def molar_masses(components: Components, purpose: str) -> list[float]:
+    for component in components:
+        if not component.molar_mass:
+            raise InputError(
+                f"{purpose} needs the molar mass of {component.name}. "
+                'Add it to the component, like molar_mass = "170 g/mol".'
+            )
+    return [component.molar_mass for component in components if component.molar_mass]
+
+
+def mean_molar_mass(components: Components, feed: Fractions) -> float | None:
+    mean = sum(z * (c.molar_mass or math.nan) for c, z in zip(components, feed, strict=True) if z)
+    return mean if mean > 0 else None
+
+
+def _stream(entry: object, basis: Basis | None, components: Components) -> FeedStream:
+    keys = FeedKeys.check(entry, " of a feed")
+    feed, rate = _fractions_and_rate(keys, keys.basis or basis, components)
+    if rate is None or not any(feed):
+        raise InputError(f"Each of `feeds` needs amounts and a feed_rate, as in {keys.example}.")
+    q = 1.0 if keys.q is None else keys.q
+    return FeedStream(feed, rate, keys.feed_stage, q, keys.feed_temperature, keys.feed_pressure)
+
+
+def _fractions_and_rate(
+    keys: StreamKeys, basis: Basis | None, components: Components
+) -> tuple[Fractions, float | None]:
+    _check_state(keys)
+    if not keys.feed and "feed" not in keys.model_fields_set:
+        raise InputError(f"{keys.noun.capitalize()} needs feed, as in {keys.example}.")
+    if len(keys.feed) != len(components):
+        hint = " Use decimal points, not commas." if len(keys.feed) == 2 * len(components) else ""
+        raise InputError(
+            f"feed has {len(keys.feed)} amounts for {len(components)} components. Give one for "
+            f"each of {listed((component.name for component in components), 'and')}.{hint}"
+        )
+    if isinstance(keys.feed, list):
+        if keys.feed_rate is not None:
+            raise InputError("feed gives each flow, which sets the rate. Leave feed_rate out.")
+        flows = list(map(_flow, keys.feed, components))
+        return _normalised(flows), math.fsum(flows)
+    amounts = keys.feed
+    for component, amount in zip(components, amounts, strict=True):
+        if amount < 0:
+            raise InputError(f"feed has {amount:g} of {component.name}. Give 0 or more.")
+    if basis == "mass":
+        masses = molar_masses(components, "A feed by mass")
+        amounts = tuple(amount / mass for amount, mass in zip(amounts, masses, strict=True))
+    feed = _normalised(amounts)
+    if keys.feed_rate is None or not any(feed):
+        return feed, None
+    mass = mean_molar_mass(components, feed)
+    return feed, parse_quantity(keys.feed_rate, "flow", "feed_rate", mass)
+
+
+def _flow(text: object, component: Component) -> float:
+    if not str(text).strip().partition(" ")[0].strip("0.,"):
+        return 0.0
+    return parse_quantity(text, "flow", f"The feed of {component.name}", component.molar_mass)
+
+
+def _normalised(amounts: Sequence[float]) -> Fractions:
+    if not math.isfinite(sum(amounts)):
+        raise InputError("feed has amounts that are too large to add up. Scale them down.")
+    total = math.fsum(amounts)
+    # Fractions are left alone, so that a saved case comes back to the last bit.
+    is_scaled = total > 0 and abs(total - 1) > 1e-14
+    return tuple(amount / total if is_scaled else amount for amount in amounts)
+
+
+def _check_state(keys: StreamKeys) -> None:
+    if keys.q is not None and keys.feed_temperature is not None:
+        raise InputError("q and feed_temperature both set the state of the feed. Keep one.")
+    if keys.feed_pressure is not None and keys.feed_temperature is None:
+        raise InputError(
+            "feed_pressure goes with feed_temperature. Add that in place of q, "
+            "or leave feed_pressure out."
+        )

@@ -1,0 +1,151 @@
+"""A case as plain keys: matching their spelling, laying changes over them, and writing them."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import asdict
+from itertools import combinations
+from typing import Any
+
+from vminlab.case.display import Units
+from vminlab.case.model import Case, Component, NrtlPair
+from vminlab.case.shell import FeedStream
+from vminlab.case.specs import Spec
+from vminlab.errors import InputError
+from vminlab.reading.units import spell_quantity
+from vminlab.result.wording import quote, squeeze
+
+FORMAT = 1
+
+# Two ways to give the feed's state: a change to one takes the other away.
+_RIVALS = {"q": ("feed_temperature", "feed_pressure"), "feed_temperature": ("q",)}
+
+
+def canonical_keys(data: Mapping[Any, Any], known: Iterable[str]) -> dict[str, Any]:
+    """`data` with each key in its known spelling, so that "Feed Stage" is feed_stage."""
+    spellings = {squeeze(key): key for key in known}
+    keys: dict[str, Any] = {}
+    for typed, value in data.items():
+        key = spellings.get(squeeze(str(typed)), str(typed))
+        if key in keys:
+            raise InputError(f"The key {quote(key)} is given twice. Keep one.")
+        keys[key] = value
+    return keys
+
+
+def overlay(keys: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+    """`keys` with `changes` in their place. A change to None restores the default."""
+    changed = {squeeze(key) for key in changes}
+    for key, value in changes.items():
+        if value is not None:
+            changed.update(map(squeeze, _RIVALS.get(key, ())))
+    return {key: value for key, value in keys.items() if squeeze(key) not in changed} | {**changes}
+
+
+def typed_specs(case: Case) -> list[Any]:
+    """The specs as they were typed, so that a flow or a duty keeps its unit."""
+    typed = canonical_keys(case._typed or keys_of(case), ["specs"]).get("specs") or []
+    return [typed] if isinstance(typed, str | Mapping) else list(typed)
+
+
+def keys_of(case: Case) -> dict[str, Any]:
+    """The keys that give exactly this case, in JSON's types. Unset ones are left out."""
+    keys = {
+        "format": FORMAT,
+        "title": case.title or None,
+        "components": [_component_keys(component) for component in case.components],
+        "pressure": spell_quantity(case.pressure, "pressure"),
+        **({} if case.feeds else _feed_keys(case)),
+        "feeds": [_feed_keys(f) | {"feed_stage": f.feed_stage} for f in case.feeds] or None,
+        "model": case.model,
+        "kij": _kij_keys(case),
+        "nrtl": dict(_nrtl_keys(pair, case.names) for pair in case.nrtl) or None,
+        "epsilon": case.epsilon,
+        "stages": case.stages,
+        "feed_stage": case.feed_stage,
+        "feed_entry": case.feed_entry,
+        "condenser": case.condenser,
+        "reboiler": "none" if case.reboiler == "none" else None,
+        "wall": case.wall and asdict(case.wall),
+        "side_draws": list(map(asdict, case.side_draws)) or None,
+        "side_duties": [
+            {"stage": each.stage, "duty": spell_quantity(each.duty, "duty")}
+            for each in case.side_duties
+        ]
+        or None,
+        "pressure_drop": spell_quantity(case.pressure_drop, "pressure difference"),
+        "murphree": case.murphree,
+        "specs": [_spec_keys(spec, case.names) for spec in case.specs] or None,
+        "cuts": [_cut_keys(case.names[i], case.names[j]) for i, j in case.cuts] or None,
+        "units": asdict(case.units) if case.units != Units() else None,
+        "warnings": list(case.warnings) or None,
+    }
+    return {key: value for key, value in keys.items() if value is not None}
+
+
+def _feed_keys(fed: Case | FeedStream) -> dict[str, Any]:
+    T, P = fed.feed_temperature, fed.feed_pressure
+    keys = {
+        "feed": [float(fraction) for fraction in fed.feed],
+        "feed_rate": fed.feed_rate and spell_quantity(fed.feed_rate, "flow"),
+        "q": None if T else float(fed.q),
+        "feed_temperature": T and spell_quantity(T, "temperature"),
+        "feed_pressure": P and spell_quantity(P, "pressure"),
+    }
+    return {key: value for key, value in keys.items() if value is not None}
+
+
+def _component_keys(component: Component) -> str | dict[str, Any]:
+    if (own := component.own) is None:
+        return component.name
+    if own.Tb:
+        return {"name": component.name, "Tb": spell_quantity(own.Tb, "temperature"), "SG": own.SG}
+    keys = {
+        "name": component.name,
+        "Tc": spell_quantity(own.Tc, "temperature"),
+        "Pc": spell_quantity(own.Pc, "pressure"),
+        "omega": own.omega,
+        "Cp": list(own.Cp),
+    }
+    if component.molar_mass:
+        keys["molar_mass"] = spell_quantity(component.molar_mass, "molar mass")
+    return keys
+
+
+def _kij_keys(case: Case) -> str | list[list[float | None]] | dict[str, float]:
+    if isinstance(case.kij, str):
+        return case.kij
+    if not any(None in row for row in case.kij):
+        return [list(row) for row in case.kij]
+    return {
+        f"{case.names[i]}/{case.names[j]}": value
+        for i, j in combinations(range(len(case.names)), 2)
+        if (value := case.kij[i][j]) is not None
+    }
+
+
+def _nrtl_keys(pair: NrtlPair, names: tuple[str, ...]) -> tuple[str, dict[str, float]]:
+    terms = {
+        letter + order: value
+        for order, values in (("ij", pair.forward), ("ji", pair.backward))
+        for letter, value in zip("abcdef", values, strict=True)
+        if letter + order in ("bij", "bji", "cij")
+        or (value and letter + order not in ("cji", "dji"))
+    }
+    return f"{names[pair.first]}/{names[pair.second]}", terms
+
+
+def _cut_keys(light: str, heavy: str) -> str | list[str]:
+    return [light, heavy] if "/" in light + heavy else f"{light}/{heavy}"
+
+
+def _spec_keys(spec: Spec, names: tuple[str, ...]) -> dict[str, Any]:
+    keys = {
+        "kind": spec.kind,
+        "product": spec.product,
+        "stage": spec.stage,
+        "component": "+".join(names[k] for k in spec.components) or None,
+        "value": spell_quantity(spec.value, "temperature")
+        if spec.kind == "T"
+        else float(spec.value),
+        "basis": spec.basis if spec.basis == "mass" else None,
+    }
+    return {key: value for key, value in keys.items() if value is not None}

@@ -1,0 +1,183 @@
+"""Specs from text, as in `--spec recovery:A=0.95`, and from a case file's tables."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from vminlab.case.specs import (
+    BOTTOM,
+    COMPONENT_KINDS,
+    DUTY_KINDS,
+    PURITY_KINDS,
+    TOP,
+    Basis,
+    Spec,
+    SpecKind,
+)
+from vminlab.errors import InputError
+from vminlab.reading.fractions import BASES, fraction_unit
+from vminlab.reading.numerals import parse_number, parse_whole_number, scaled, split_number
+from vminlab.reading.units import is_mass_flow, is_per_mole, parse_quantity
+from vminlab.result.wording import choose, quote, squeeze, tidy
+
+PositionOf = Callable[[str], int]
+
+_KINDS: dict[SpecKind, str] = {
+    "x_top": "xd xdistillate",
+    "x_bottom": "xb xbottoms",
+    "recovery": "",
+    "D": "df",
+    "VT": "vtf",
+    "reflux_ratio": "rr",
+    "boilup_ratio": "br",
+    "Q_reboiler": "qr reboilerduty",
+    "Q_condenser": "qc condenserduty",
+    "x": "purity",
+    "flow": "",
+    "T": "temperature",
+    "liquid_split": "",
+    "vapour_split": "vaporsplit",
+}
+ENDS = {TOP: "distillate overhead", BOTTOM: "bottoms"}
+
+
+@dataclass(frozen=True)
+class Setting:
+    """What a spec's text may refer to beside the components: the draws, and the feed's size."""
+
+    draws: tuple[str, ...] = ()
+    feed_rate: float | None = None  # mol/s
+    molar_mass: float | None = None  # of the feed
+
+
+NO_SETTING = Setting()
+
+
+def parse_spec(text: str, position_of: PositionOf, setting: Setting = NO_SETTING) -> Spec:
+    """A spec written KIND=VALUE or KIND:COMPONENT=VALUE, as `Spec.describe` prints it.
+
+    `position_of` gives the place of a component in the feed, or raises `InputError`.
+
+    >>> parse_spec("x_top:B=0.5 wt%", "ABC".index).describe("ABC")
+    'x_top:B=0.005 mass'
+    >>> parse_spec("x:bottoms:B+C=2 %", "ABC".index).describe("ABC")
+    'x:bottom:B+C=0.02'
+    """
+    subject, equals, value = text.rpartition("=")
+    kind, colon, rest = subject.partition(":")
+    if not equals:
+        raise InputError(
+            f"{quote(text)} is not a spec. Write KIND=VALUE or KIND:COMPONENT=VALUE, "
+            "like reflux_ratio=2 or recovery:hexane=0.95."
+        )
+    known, parts = choose(kind, _KINDS, "A spec's kind"), {"component": rest.strip()}
+    if known == "x":
+        product, colon, component = rest.partition(":")
+        if not colon:
+            raise InputError(f"{quote(text)} names no product. Write x:PRODUCT:COMPONENT=VALUE.")
+        parts = {"product": product, "component": component.strip()}
+    elif known in ("flow", "T"):
+        parts = {"product" if known == "flow" else "stage": rest}
+    return build_spec(known, value, None, position_of, setting, **(parts if colon else {}))
+
+
+def parse_subject(text: str, position_of: PositionOf, setting: Setting) -> Spec | None:
+    """A spec without its value, as in x_top:hexane, or None if the text opens with no kind."""
+    try:
+        kind = choose(text.partition(":")[0], _KINDS, "")
+    except InputError:
+        return None
+    if (kind == "x" and text.count(":") < 2) or (kind == "T" and ":" not in text):
+        return None
+    return parse_spec(f"{text}={'300 K' if kind == 'T' else 0.5}", position_of, setting)
+
+
+def build_spec(
+    kind: object,
+    value: object,
+    basis: object,
+    position_of: PositionOf,
+    setting: Setting,
+    component: str | None = None,
+    product: object = None,
+    stage: object = None,
+) -> Spec:
+    """A spec from its parts as they were typed. `value` may carry a unit, %, ppm and a basis."""
+    known = choose(kind, _KINDS, "A spec's kind")
+    number, marked = _read_value(value, known, setting)
+    given = None if basis is None else choose(basis, BASES, "A spec's basis")
+    if given and marked and given != marked:
+        raise InputError(f"The spec {known} = {quote(value)} also has basis {given}. Keep one.")
+    if component is not None and known not in COMPONENT_KINDS:
+        raise InputError(f"A spec of kind {known} takes no component. Leave it out.")
+    if known in COMPONENT_KINDS and 1 < number <= 100 and "%" not in str(value):
+        raise InputError(
+            f'{known} = {number:g} is not a fraction. Write {number / 100:g} or "{number:g} %".'
+        )
+    positions = [] if component is None else _positions(component, position_of)
+    first, others = positions[0] if positions else None, tuple(positions[1:])
+    # One component's recovery is the same by mass and by mole.
+    stated = "mole" if known == "recovery" and not others else given or marked or "mole"
+    products = dict.fromkeys(setting.draws, "") | ENDS
+    name = None if product is None else choose(product, products, "A spec's product")
+    place = None if stage is None else parse_whole_number(stage, "A spec's stage")
+    return Spec(known, number, first, stated, others, name, place)
+
+
+def _positions(text: str, position_of: PositionOf) -> list[int]:
+    """A name may hold a plus sign itself, as (+)-limonene and a cut called C7+ do."""
+    names: list[str] = []
+    for part in text.split("+"):
+        if names and (not squeeze(part) or names[-1].count("(") > names[-1].count(")")):
+            names[-1] += f"+{part}"
+        else:
+            names.append(part)
+    try:
+        positions = [position_of(name.strip()) for name in names]
+    except InputError as error:
+        try:
+            return [position_of(text)]
+        except InputError:
+            raise error from None
+    if len(set(positions)) < len(positions):
+        raise InputError(f"{quote(text)} adds a component twice. Name each once.")
+    return positions
+
+
+def _read_value(value: object, kind: SpecKind, setting: Setting) -> tuple[float, Basis | None]:
+    what = f"The spec {kind}"
+    if kind == "T":
+        return parse_quantity(value, "temperature", what), None
+    digits, suffix = split_number(value) if isinstance(value, str) else ("", "")
+    if not digits or not suffix or suffix.startswith("/"):
+        return parse_number(value, what), None
+    if kind in DUTY_KINDS:
+        # Some simulators show a condenser's duty as negative.
+        size = tidy(str(value)).removeprefix("-") if kind == "Q_condenser" else value
+        if is_per_mole(suffix):
+            return parse_quantity(size, "molar energy", what), None
+        return parse_quantity(size, "duty", what) / _rate(setting, what, suffix), None
+    if unit := fraction_unit(suffix):
+        return scaled(parse_number(digits, what), unit.exponent), unit.basis
+    if kind in ("D", "flow", "VT"):
+        rate = _rate(setting, what, suffix)
+        share = parse_quantity(value, "flow", what, setting.molar_mass) / rate
+        if share > 1 and kind != "VT":
+            raise InputError(
+                f"{what} = {quote(value)} is {share:.3g} times the feed. Ask for less."
+            )
+        return share, "mass" if is_mass_flow(suffix) else "mole"
+    advice = (
+        'A purity is a fraction, or is written like "0.5 %", "0.5 wt%" or "100 ppm".'
+        if kind in PURITY_KINDS
+        else "Give a plain number."
+    )
+    raise InputError(f"{what} cannot be in {quote(suffix)}. {advice}")
+
+
+def _rate(setting: Setting, what: str, unit: str) -> float:
+    if setting.feed_rate is None:
+        raise InputError(
+            f"{what} is in {quote(unit)}, which needs a `feed_rate`. Add that, or give a plain "
+            "number: flows and duties are per mole of feed."
+        )
+    return setting.feed_rate

@@ -1,0 +1,11 @@
+"""Component names: each is taken as one compound, or refused with the choices."""
+
+from vminlab.reading.names.lookup import (
+    checked_name,
+    find_component,
+    identify,
+    position_among,
+    split_names,
+)
+
+__all__ = ["checked_name", "find_component", "identify", "position_among", "split_names"]

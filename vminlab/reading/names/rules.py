@@ -1,0 +1,241 @@
+"""Which compound a name means. Where it could mean several, or a mixture, it is refused."""
+
+import re
+from contextlib import suppress
+from dataclasses import replace
+from difflib import get_close_matches
+
+from chemicals.elements import serialize_formula
+from chemicals.identifiers import check_CAS
+
+from vminlab.errors import InputError
+from vminlab.reading.names import catalogue, shorthand
+from vminlab.reading.names.catalogue import Compound, common, distinct
+from vminlab.reading.names.spelling import is_systematic, key, without_geometry
+from vminlab.result.wording import listed, quote
+
+Finding = tuple[Compound, str | None]
+"""A compound, and a warning if some doubt is left."""
+
+_CHOICES_SHOWN = 6
+_LONGEST_ACRONYM = 4
+_CAS = re.compile(r"(?i)(?:cas[a-z .:#-]*)?0*(\d{2,7}) ?- ?(\d\d) ?- ?(\d)")
+_FORMULA = re.compile(r"(?=.*\d)(?:(?:[A-Z][a-z]?|[()])(?:[2-9]|[1-9]\d)?)+")
+_ALKYL = r"(prop|but|pent|am|hex|hept|oct|non|\w*dec)"
+# With no position given, an alcohol and an alkyl group are the normal ones.
+_NORMAL_BY_CUSTOM = re.compile(rf"(n-)?({_ALKYL}anol|(di|tri)?{_ALKYL}yl(?!ene).*)|n-.*(?<![ey]ne)")
+_CHEMICAL_ENDING = re.compile(r"([aeiyo]ne|ole?|al|[ai]te|[iy]de|ile|acid|ether|ester|yl|an|in)$")
+
+
+def resolve(name: str) -> Finding:
+    """The compound that a tidy name means, under the name that engineers know it by."""
+    compound, doubt = _find(name)
+    return replace(compound, name=_proper_name(compound)), doubt
+
+
+def _find(name: str) -> Finding:
+    if cas := _CAS.fullmatch(name):
+        return _by_cas("-".join(cas.groups()), name), None
+    if proper := shorthand.meaning(name):
+        return _by_proper_name(proper), None
+    if choices := shorthand.choices(name):
+        raise _ambiguous(name, choices)
+    if shorthand.is_mixture(name):
+        raise _mixture(name)
+    if both := re.fullmatch(r"([^()]+) \(([^()]+)\)", name):
+        return _by_two_names(both[1], both[2], name)
+    if (cut := re.fullmatch(r"[Cc]-?([1-9]\d?)", name)) and int(cut[1]) <= len(shorthand.PARAFFINS):
+        paraffin = _by_proper_name(shorthand.PARAFFINS[int(cut[1]) - 1])
+        return paraffin, (
+            f"{name} was taken as n-{paraffin.name}, not as a cut or another isomer. "
+            f"Write nC{cut[1]} if that is right."
+        )
+    if _FORMULA.fullmatch(name) or re.fullmatch(r"(?i)c\d+h\d+(?:[on]\d*)?", name):
+        return _by_formula(name)
+    spelled = shorthand.spelled_out(name)
+    if spelled != name.lower() and (proper := shorthand.meaning(spelled)):
+        return _by_proper_name(proper), None
+    return _by_name(spelled, name)
+
+
+def _by_two_names(name: str, aside: str, typed: str) -> Finding:
+    """A name with a second in brackets, which must not say anything else: "ethanol (C2H6O)"."""
+    compound, doubt = _find(name)
+    with suppress(InputError):
+        if aside == compound.formula or _find(aside)[0].cas == compound.cas:
+            return compound, doubt
+    raise InputError(
+        f"{quote(typed)} has more in it than one compound's name. "
+        f"If you mean {compound.name}, write that."
+    )
+
+
+def _by_cas(cas: str, typed: str) -> Compound:
+    if not check_CAS(cas):
+        raise InputError(
+            f"{quote(typed)} is not a CAS number: its check digit is wrong. Retype it."
+        )
+    compound = catalogue.by_cas(cas)
+    if compound is None:
+        near = [other.name for other in common().by_synonym.get(key(cas), [])]
+        raise InputError(
+            f"{quote(typed)} is not the CAS number of a known pure compound. "
+            + (f"If you mean {listed(near)}, write that." if near else "Try the compound's name.")
+        )
+    if not compound.is_one_molecule:
+        raise _not_a_molecule(typed, compound)
+    return compound
+
+
+def _by_formula(typed: str) -> Finding:
+    try:
+        formula = serialize_formula(typed if _FORMULA.fullmatch(typed) else typed.upper())
+    except (ValueError, KeyError, IndexError):
+        raise _unknown(typed) from None
+    usual, every = catalogue.by_formula(formula)
+    if len(every) == 1:
+        return every[0], None
+    if len(usual) == 1:
+        return usual[0], (
+            f"{typed} was taken as {usual[0].name}, the common one among its isomers. "
+            "Write the name if that is right."
+        )
+    if not every:
+        raise _unknown(typed)
+    raise _ambiguous(typed, [compound.name for compound in usual or every])
+
+
+def _by_proper_name(name: str) -> Compound:
+    return (common().by_name.get(key(name)) or common().by_synonym[key(name)])[0]
+
+
+def _proper_name(compound: Compound) -> str:
+    """Only names that the compound has are tried, as the index of all synonyms takes a second."""
+    entry = common().by_cas.get(compound.cas, compound)
+    words = {key(name) for name in (*entry.names, *entry.synonyms)}
+    names = [name for name in shorthand.PROPER_NAMES if key(name) in words]
+    return [compound.name, *(n for n in names if _by_proper_name(n).cas == compound.cas)][-1]
+
+
+def _by_name(name: str, typed: str) -> Finding:
+    word = key(name)
+    if word.removeprefix("n-") in shorthand.PARAFFINS:
+        return _by_proper_name(word.removeprefix("n-")), None
+    if vouched := _from_handbooks(name):
+        return vouched, None
+    owners = common().by_name.get(word, [])
+    claims = owners or common().by_synonym.get(word, [])
+    if len(word) <= _LONGEST_ACRONYM and not owners:
+        raise _unknown(typed)
+    _refuse_open_isomers(name, typed)
+    if word.endswith("s") and not owners and _is_known(name[:-1]):
+        raise _mixture(typed)
+    compound = _one_of(claims, name, typed) if claims else catalogue.rare_by_name(name)
+    if compound is None:
+        raise _unknown(typed)
+    if not compound.is_one_molecule:
+        raise _not_a_molecule(typed, compound)
+    if _is_beyond_doubt(name, compound, is_common=bool(claims)):
+        return compound, None
+    if not _CHEMICAL_ENDING.search(word):
+        raise InputError(
+            f"{quote(typed)} is a trade name or a loose one, which may not be a pure compound. "
+            f"If you mean {compound.name}, write that."
+        )
+    return compound, (
+        f"{quote(typed)} was taken as {compound.name} ({compound.formula}, CAS {compound.cas}), "
+        "by a synonym that may be loose. Write that name or number if it is right."
+    )
+
+
+def _is_beyond_doubt(name: str, compound: Compound, is_common: bool) -> bool:
+    if {key(own) for own in compound.names} & {key(name), key(name).removeprefix("n-")}:
+        return True
+    if numbers := catalogue.in_yaws(name):
+        return compound.cas in numbers
+    return is_common and is_systematic(name)
+
+
+def _from_handbooks(name: str) -> Compound | None:
+    word, numbers = key(name), catalogue.in_handbooks(name)
+    claims = common().by_name.get(word) or common().by_synonym.get(word, [])
+    if agreed := [claim for claim in claims if claim.cas in numbers]:
+        return agreed[0]
+    listed_there = next(filter(None, map(catalogue.by_cas, numbers)), None)
+    if listed_there is None or not listed_there.is_one_molecule:
+        return None
+    # A racemate has two numbers, and the data are under the common one.
+    same = [claim for claim in claims if claim.skeleton == listed_there.skeleton]
+    return same[0] if same and without_geometry(name) is None else replace(listed_there, name=name)
+
+
+def _refuse_open_isomers(name: str, typed: str) -> None:
+    """Refuse a name that leaves open a position, or cis and trans."""
+    word = key(name)
+    isomers = common().geometric_isomers(name)
+    owners = common().by_name.get(word, [])
+    is_complete = any(word == key(c.names[-1]) for c in owners)
+    # A trivial name is its owner's, though an isomer may borrow it, as in p-guaiacol.
+    is_complete |= bool(owners) and not is_systematic(name)
+    if len(isomers) < 2 and not is_complete and not _NORMAL_BY_CUSTOM.fullmatch(word):
+        isomers = common().positional_isomers(name)
+        if owners and not {c.skeleton for c in owners} & {c.skeleton for c in isomers}:
+            return  # their names only run together into this one, as 2-methylbutyrate does
+    if len(isomers) > 1:
+        raise _ambiguous(typed, [_closed_name(isomer, word) for isomer in isomers])
+
+
+def _closed_name(compound: Compound, open_word: str) -> str:
+    """A name that does not lead back to the same refusal."""
+    names = (name for name in (compound.name, *compound.names) if key(name) != open_word)
+    return next(names, compound.cas)
+
+
+def _one_of(claims: list[Compound], name: str, typed: str) -> Compound:
+    """The compound that a name belongs to, where the database lists it under several."""
+    exact = [c for c in claims if name in map(str.lower, c.synonyms)] or claims
+    rivals = distinct(exact)
+    if len(rivals) > 1:
+        raise _ambiguous(typed, [rival.name for rival in rivals])
+    return (rivals or exact)[0]
+
+
+def _is_known(name: str) -> bool:
+    return key(name) in common().by_synonym or len(common().positional_isomers(name)) > 1
+
+
+def _ambiguous(typed: str, names: list[str]) -> InputError:
+    shown = sorted(sorted(set(names), key=len)[:_CHOICES_SHOWN], key=names.index)
+    more = [f"one of {len(names) - len(shown)} others"] * (len(set(names)) > len(shown))
+    return InputError(
+        f"{quote(typed)} could be {listed([*shown, *more])}. "
+        "Name the one that you mean, or list each with its amount."
+    )
+
+
+def _mixture(typed: str) -> InputError:
+    return InputError(
+        f"{quote(typed)} names a mixture, not one compound. List its components with their "
+        "amounts, or define a component of your own by its Tc, Pc, omega and Cp."
+    )
+
+
+def _not_a_molecule(typed: str, compound: Compound) -> InputError:
+    return InputError(
+        f"{quote(typed)} is a salt, an ion or a blend ({compound.formula}), which this column "
+        "cannot hold. Name neutral, pure compounds."
+    )
+
+
+def _unknown(typed: str) -> InputError:
+    close = []
+    if len(key(typed)) > _LONGEST_ACRONYM - 1:
+        plain = typed.lower().removeprefix("n-")
+        close = get_close_matches(plain, shorthand.PROPER_NAMES, n=1, cutoff=0.85)
+        close = list(dict.fromkeys([*close, *common().close_names(plain)]))[:3]
+    advice = (
+        f"Did you mean {listed(close)}?"
+        if close
+        else "Give its full name or CAS number, or define it by its Tc, Pc, omega and Cp."
+    )
+    return InputError(f"{quote(typed)} is not a known compound. {advice}")

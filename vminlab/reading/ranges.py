@@ -1,0 +1,94 @@
+"""Lists and ranges of values, as sweeps take them."""
+
+import re
+
+from vminlab.errors import InputError
+from vminlab.reading.numerals import (
+    parse_number,
+    parse_whole_number,
+    split_list,
+    split_number,
+    unbracketed,
+)
+from vminlab.reading.units import Dimension, parse_quantity
+from vminlab.result.wording import quote
+
+MAX_POINTS = 100_000
+
+# Fewer digits than a float has, so that 0:1:11 holds 0.3 and not 0.30000000000000004.
+_DIGITS = 14
+
+
+def parse_range(
+    text: str, dimension: Dimension | None, what: str, molar_mass: float | None = None
+) -> tuple[float, ...]:
+    """The values of a list, or of FIRST:LAST:COUNT, in SI. Plain numbers have no `dimension`.
+
+    A unit that is written once, at the end, serves all the values.
+
+    >>> parse_range("1 bar:2 bar:3", "pressure", "--pressures")
+    (100000.0, 150000.0, 200000.0)
+    >>> parse_range("0,0.5,1", None, "q")
+    (0.0, 0.5, 1.0)
+    """
+    if ":" in text:
+        return _spaced_evenly(text, dimension, what, molar_mass)
+    items = split_list(text, what) if dimension is None else _split_quantities(text, what)
+    _check_count(len(items), what)
+    return _values(items, dimension, what, molar_mass)
+
+
+def _spaced_evenly(
+    text: str, dimension: Dimension | None, what: str, molar_mass: float | None
+) -> tuple[float, ...]:
+    parts = unbracketed(text).split(":")
+    if len(parts) != 3:
+        raise InputError(
+            f"{what}: {quote(text)} is not a range. Write FIRST:LAST:COUNT, like "
+            + ('"1 bar:15 bar:8".' if dimension else "0:1:5.")
+        )
+    digits, unit = split_number(parts[2])
+    if dimension and unit and not any(split_number(part)[1] for part in parts[:2]):
+        parts[1:] = f"{parts[1]} {unit}", digits
+    count = parse_whole_number(parts[2], f"{what}: the COUNT in FIRST:LAST:COUNT")
+    _check_count(count, what)
+    if count < 2:
+        raise InputError(f"{what}: the COUNT in FIRST:LAST:COUNT must be 2 or more, not {count}.")
+    first, last = _values(parts[:2], dimension, what, molar_mass)
+    steps = count - 1
+    inner = (first * ((steps - i) / steps) + last * (i / steps) for i in range(1, steps))
+    return (first, *(float(f"{value:.{_DIGITS}g}") for value in inner), last)
+
+
+def _split_quantities(text: str, what: str) -> list[str]:
+    clean = unbracketed(text)
+    if ";" in clean:
+        return clean.split(";")
+    items = [item.strip() for item in clean.split(",")]
+    if sum(bool(split_number(item)[1]) for item in items) > 1:
+        # Each value has its unit, so a comma between two digits is a decimal comma.
+        return re.split(r"(?<=[^0-9]),|,(?=[^0-9])|(?<=[^\W\d][0-9]),", clean)
+    if len(items) == 2 and re.search("[0-9],[0-9]", clean) and "." not in clean:
+        raise InputError(
+            f"{what}: {quote(text)} could be one value or two. "
+            "Give each value its unit, and use decimal points."
+        )
+    return items
+
+
+def _values(
+    items: list[str], dimension: Dimension | None, what: str, molar_mass: float | None
+) -> tuple[float, ...]:
+    if dimension is None:
+        return tuple(parse_number(item, what) for item in items)
+    *others, shared = (split_number(item)[1] for item in items)
+    if not any(others):
+        items = [*(f"{item} {shared}" for item in items[:-1]), items[-1]]
+    return tuple(parse_quantity(item, dimension, what, molar_mass) for item in items)
+
+
+def _check_count(count: int, what: str) -> None:
+    if count > MAX_POINTS:
+        raise InputError(
+            f"{what}: {count:,.6g} points are too many. Ask for at most {MAX_POINTS:,}."
+        )

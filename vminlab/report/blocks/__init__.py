@@ -1,0 +1,1 @@
+"""Tables, sentences and lines that several pages and plots share."""

@@ -1,0 +1,66 @@
+"""Where the shortcut's error comes from, by solving with each of its assumptions alone."""
+
+from dataclasses import dataclass, replace
+
+from vminlab.bridge.column.constant_alpha import constant_alpha_mixture
+from vminlab.bridge.column.plain.building import as_solved
+from vminlab.bridge.column.result import ColumnResult
+from vminlab.bridge.column.simulate import simulate
+from vminlab.bridge.fluid.mixture import Mixture, feed_of
+from vminlab.bridge.points.pinch import lengthened
+from vminlab.case.model import Case
+from vminlab.result.arrays import Array
+from vminlab.studies.diagram.one_assumption import WithConstantAlpha, WithConstantFlows
+
+MORE = 0.5  # of a section's stages: the excess vapour falls exponentially with them
+BRIEF = 250  # Newton steps: the causes are not worth a long search
+PINCHED = 0.001  # tighter than for the points, as a small share is to be measured
+
+
+@dataclass(frozen=True)
+class Causes:
+    """Shares of VT_ideal / VT − 1, which add up to it.
+
+    `alpha` is the error of taking α as constant while the flows are real, and `flows` that of
+    taking the molar flows as constant while α is real. `interaction` is what the two together add
+    to their sum. `stages` is the error of taking the stages as infinitely many. `simulator` is the
+    gap between vminlab's column and another simulator's, where VT is that one's.
+    """
+
+    alpha: float
+    flows: float
+    interaction: float
+    stages: float
+    simulator: float = 0.0
+
+
+def split_error(
+    column: ColumnResult, mixture: Mixture, alpha: Array, VT_ideal: float, VT: float
+) -> Causes:
+    """Solve the column's specs with each assumption alone, with both, and with more stages.
+
+    A column whose α falls toward one end needs more stages than the constant-α one, and their
+    lack would pass for an effect of α. So the columns with real K-values are made longer.
+    """
+    plain = replace(mixture, nonideal=False, patience=BRIEF)  # the specs are within reach
+    case, more = column.case, lengthened(column, MORE, PINCHED)
+    longer = simulate(more, plain, column) if more else column
+    ideal = constant_alpha_mixture(alpha, case.pressure)
+    both, both_longer = (simulate(_at_its_q(each), ideal).VT for each in (column, longer))
+    constant_alpha = WithConstantAlpha(mixture.fluid, alpha)
+    constant_flows = WithConstantFlows(mixture.fluid, feed_of(case, mixture).latent_heat)
+    only_alpha = simulate(_at_its_q(column), replace(plain, fluid=constant_alpha), column).VT
+    only_flows = simulate(_at_its_q(longer), replace(plain, fluid=constant_flows), longer).VT
+    only_alpha += both_longer - both
+    return Causes(
+        alpha=(only_alpha - longer.VT) / VT,
+        flows=(only_flows - longer.VT) / VT,
+        interaction=(both_longer - only_alpha - only_flows + longer.VT) / VT,
+        stages=(VT_ideal - both_longer + longer.VT - column.VT) / VT,
+        simulator=column.VT / VT - 1,
+    )
+
+
+def _at_its_q(column: ColumnResult) -> Case:
+    """The column's case for another fluid, in which a feed temperature would mean another q."""
+    return replace(as_solved(column), q=column.q, feed_temperature=None, feed_pressure=None)

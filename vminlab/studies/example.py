@@ -1,0 +1,67 @@
+"""The commented files that a user can start from."""
+
+from dataclasses import dataclass
+from importlib.resources import files
+from pathlib import Path
+
+from vminlab.errors import InputError
+from vminlab.result import Result
+from vminlab.result.wording import choose
+from vminlab.storage.files import PathLike, write_text
+
+
+@dataclass(frozen=True)
+class Example:
+    """An example's file opens with two comments: its `summary`, and the `command` that runs it."""
+
+    name: str
+    file: str
+    summary: str
+    command: str
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Examples(Result):
+    """All the examples, or the one that was written to `path`."""
+
+    kind = "example"
+    examples: tuple[Example, ...]
+    path: str | None = None
+
+
+def list_examples() -> Examples:
+    """Every example, by name."""
+    entries = (files("vminlab.data") / "examples").iterdir()
+    names = sorted(entry.name for entry in entries if entry.name.endswith((".toml", ".csv")))
+    return Examples(examples=tuple(map(_describe, names)))
+
+
+def write_example(name: str, path: PathLike | None = None, *, overwrite: bool = False) -> Examples:
+    """Write an example to `path`, or under its own name in the current or the given folder."""
+    known = {example.name: example for example in list_examples().examples}
+    example = known[choose(Path(name).stem, dict.fromkeys(known, ""), "An example's name")]
+    target = Path(path or ".").expanduser()
+    text = _text(example.file)
+    try:
+        if target.is_dir():
+            target /= example.file
+        differs = target.exists() and not (
+            target.is_file() and target.read_bytes() == text.encode()
+        )
+    except OSError as error:
+        raise InputError(
+            f"Cannot write {target}: {error.strerror}. Choose another --out."
+        ) from None
+    if differs and not overwrite:
+        raise InputError(f"{target} exists. Name another file with --out, or add --force.")
+    write_text(target, text)
+    return Examples(examples=(example,), path=str(target))
+
+
+def _describe(file: str) -> Example:
+    summary, run_it, *_ = (line.lstrip("# ") for line in _text(file).splitlines())
+    return Example(Path(file).stem, file, summary, run_it.partition(": ")[2])
+
+
+def _text(file: str) -> str:
+    return (files("vminlab.data") / "examples" / file).read_text(encoding="utf-8")

@@ -1,0 +1,1 @@
+"""The choice of α for a feed, and α against pressure."""

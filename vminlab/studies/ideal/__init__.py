@@ -1,0 +1,1 @@
+"""All that Underwood's theory says about one feed."""

@@ -1,0 +1,142 @@
+"""The vapour that two specs need, against the number of stages."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import dropwhile
+from math import ceil
+from typing import Any
+
+from vminlab.bridge.column.least_stages import least_stages
+from vminlab.bridge.column.plain.building import letters_of
+from vminlab.bridge.column.simulate import feed_case, simulate
+from vminlab.bridge.column.stages import minimum_stages, with_stages
+from vminlab.bridge.fluid.mixture import FluidRecord, doubts, feed_of, mixture_of
+from vminlab.bridge.points.locate import said_once
+from vminlab.bridge.points.sharp_split import preferred_split, sharp_splits
+from vminlab.case.model import MAX_STAGES, Case
+from vminlab.case.specs import FLOW_KINDS
+from vminlab.errors import InputError, NoSolutionError, wrong_kind
+from vminlab.reading.numerals import parse_number
+from vminlab.reading.ranges import parse_range
+from vminlab.result import Progress, Result, require_progress
+
+MULTIPLES = (1.05, 1.15, 1.3, 1.5, 1.75, 2, 2.5, 3, 4, 5, 7, 10)  # of Nmin
+MAX_COUNTS = 200
+
+
+@dataclass(frozen=True)
+class StagePoint:
+    """One column of the curve, or the reason why there is none with these stages."""
+
+    stages: int
+    feed_stage: int | None = None
+    D: float | None = None
+    VT: float | None = None
+    reflux_ratio: float | None = None
+    Q_reboiler: float | None = None
+    reason: str | None = None
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class StageCurve(Result):
+    """`Nmin` is the stages that meet the specs at total reflux.
+
+    `knee` is the stages of the point with the least product of stages and vapour.
+    """
+
+    kind = "stages"
+
+    components: tuple[str, ...]
+    letters: tuple[str, ...]
+    specs: tuple[str, ...]
+    Nmin: float
+    points: tuple[StagePoint, ...]
+    knee: int | None = None
+    fluid: FluidRecord = field(repr=False)
+    case: Case = field(repr=False)
+
+
+def stage_curve(
+    case: Case,
+    stages: str | Sequence[float] | None = None,
+    *,
+    point: str | None = None,
+    flasher: Any = None,
+    progress: Progress | None = None,
+) -> StageCurve:
+    """Solve the case's specs with each number of stages, by default from just over Nmin to 10·Nmin.
+
+    `stages` is a list of counts, or a range like "30:200:10".
+    `point`, such as "AB", takes that sharp split's specs instead; a case with no specs takes the
+    preferred split's. The feed stays at the same share of the height, or at the best stage.
+    """
+    case = feed_case(case)
+    require_progress(progress)
+    mixture = mixture_of(case, flasher)
+    feed = feed_of(case, mixture)
+    if point is not None or not case.specs:
+        splits = sharp_splits(replace(case, cuts=()), feed)
+        name = str(point).upper().removeprefix("P_") if point else preferred_split(case, feed)
+        if name not in splits:
+            raise InputError(f"There is no point {point!r}. Choose from {', '.join(splits)}.")
+        case = replace(case, specs=splits[name])
+    if flows := [spec.kind for spec in case.specs if spec.kind in FLOW_KINDS]:
+        raise InputError(
+            f"A spec on {flows[0]} sets the vapour, whatever the stages. Replace it with a purity "
+            "or a recovery, or name a sharp split with --point."
+        )
+    if any(spec.stage for spec in case.specs):
+        raise InputError("A temperature spec is tied to one stage. Replace it with a purity.")
+    plain = replace(case, specs=tuple(spec.in_plain_terms() for spec in case.specs))
+    Nmin = (least := least_stages(plain, mixture)) or minimum_stages(case, feed.K)
+    counts = _counts(stages, Nmin)
+    points: list[StagePoint] = []
+    warnings, failure = list(doubts(case, mixture)), None
+    own: list[tuple[str, str]] = []
+    for count in counts:
+        if progress:
+            progress(len(points), len(counts))
+        try:
+            c = simulate(with_stages(case, count), mixture)
+        except NoSolutionError as error:
+            points.append(StagePoint(count, reason=str(failure := error)))
+        else:
+            points.append(StagePoint(count, c.feed_stage, c.D, c.VT, c.reflux_ratio, c.Q_reboiler))
+            own += [(f"{count} stages", text) for text in c.warnings if text not in warnings]
+    if failure and all(each.reason for each in points):
+        raise failure
+    if stages is None:
+        points = list(dropwhile(lambda each: each.reason, points))
+    if least is None:
+        warnings.append(
+            "No column at total reflux was found, so Nmin is Fenske's for a sharp split."
+        )
+    if isinstance(case.feed_stage, int) and case.stages is None:
+        warnings.append("`feed_stage` needs `stages` to scale with, so the middle is used.")
+    return StageCurve(
+        components=case.names,
+        letters=letters_of(feed.K),
+        specs=tuple(spec.describe(case.names) for spec in case.specs),
+        Nmin=Nmin,
+        points=tuple(points),
+        knee=min((each.stages * each.VT, each.stages) for each in points if each.VT)[1],
+        fluid=mixture.record,
+        case=case,
+        warnings=(*warnings, *said_once(own)),
+    )
+
+
+def _counts(stages: str | Sequence[float] | None, Nmin: float) -> list[int]:
+    if stages is None:
+        stages = [
+            min(max(multiple * Nmin, ceil(Nmin + 0.2), 2), MAX_STAGES) for multiple in MULTIPLES
+        ]
+    elif isinstance(stages, str):
+        stages = parse_range(stages, None, "stages")
+    elif isinstance(stages, Iterable):
+        stages = [parse_number(count, "A stage count") for count in stages]
+    else:
+        raise wrong_kind(stages, "several stage counts", 'Give [30, 50, 100] or "30:200:10".')
+    if not 0 < len(stages) <= MAX_COUNTS or not all(1 <= n <= MAX_STAGES for n in stages):
+        raise InputError(f"Give up to {MAX_COUNTS} stage counts, each from 1 to {MAX_STAGES:,}.")
+    return sorted({round(count) for count in stages})
