@@ -16,8 +16,10 @@ import tempfile
 import time
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
+from itertools import pairwise
 from pathlib import Path
 
+import browser
 import peer
 
 import vminlab
@@ -52,6 +54,20 @@ OUT_OF_REACH = (
     ["x_top:butane=0.6", "D=0.15"],
 )
 ALCOHOLS = {"components": ["methanol", "ethanol", "propanol"], "feed": [1] * 3, "pressure": "1 atm"}
+TABLE3 = {
+    "components": ["pentane", "hexane", "heptane"],
+    "feed": [1] * 3,
+    "pressure": "745 kPa",
+    "q": 0.8,
+}
+WALL = {
+    "stages": 100, "feed_stage": 50, "wall": {"first": 20, "last": 75}, "side_draws": ["side:45"],
+    "specs": ["x:top:pentane=0.99", "x:side:hexane=0.99", "x:bottom:heptane=0.99"],
+}  # fmt: skip
+NGL = {
+    "components": ["ethane", *TEN["components"][:7]], "feed": [2, 42, 11, 19, 8, 7, 7, 4],
+    "pressure": "16 bar", "cuts": list(pairwise(TEN["components"][:6])),
+}  # fmt: skip
 PEAK_MEMORY = """
 import json, resource, sys, vminlab
 per_megabyte = 1e6 if sys.platform == "darwin" else 1e3
@@ -150,13 +166,55 @@ def plants() -> Iterator[bool]:
         yield in_peer_columns(f"diagram of {plant['name']}", partial(fresh_diagram, case), target)
 
 
+def first_use() -> Iterator[bool]:
+    with tempfile.TemporaryDirectory() as empty:
+        seconds = wall_seconds("-m", "vminlab", "components", "toluene", VMINLAB_CACHE=empty)
+    yield report("the first use of a component", f"{seconds:.1f} s", "3 s", seconds <= SPARE * 3)
+
+
+def shells() -> Iterator[bool]:
+    free = vminlab.Case.from_dict({**TABLE3, **WALL})
+    given = free.replace(specs=[*WALL["specs"], "liquid_split=0.42", "vapour_split=0.57"])
+    for measure, work, target in (
+        ("a wall column of 100 stages, at given splits", partial(vminlab.solve_column, given), 3),
+        ("the same at its least heat", partial(vminlab.solve_column, free), 30),
+        ("design, three products", partial(vminlab.design, vminlab.Case.from_dict(TABLE3)), 300),
+    ):
+        yield in_peer_columns(measure, work, target)
+
+
+def sequences() -> Iterator[bool]:
+    ideal = partial(vminlab.rank_sequences, [20, 14, 9, 6, 4, 3, 2, 1], [1] * 8)
+    yield in_peer_columns("sequences, eight products by Underwood", ideal, 10)
+    real = partial(vminlab.compare_sequences, vminlab.Case.from_dict(NGL))
+    yield in_peer_columns("sequences, six products of NGL, rigorous", real, 300)
+
+
+def page() -> Iterator[bool]:
+    flags = *TABLE3["components"], "--feed", "1,1,1", "--pressure", TABLE3["pressure"]
+    with browser.serving(*flags) as address, browser.laptop() as tab:
+        tab.goto(address)
+        tab.get_by_text("worst error").wait_for()
+        moves = [["q, the feed's liquid fraction", q / 10, f"--q {q / 10}"] for q in range(1, 10)]
+        seconds = statistics.median(tab.evaluate(browser.FOLLOW, move) for move in moves)
+    columns = seconds / peer.peer_column_seconds(1)
+    figure = f"{columns:.3g} peer columns"
+    yield report("the live page follows a slider", figure, "10", columns <= SPARE * 10)
+
+
 def activity() -> Iterator[bool]:
     for model, target in (("NRTL", 2), ("UNIFAC", 4)):
         diagram = partial(fresh_diagram, vminlab.Case.from_dict({**ALCOHOLS, "model": model}))
         yield in_peer_columns(f"methanol/ethanol/propanol diagram, {model}", diagram, target)
+    case = vminlab.Case.from_dict({**ALCOHOLS, "model": "UNIFAC"})
+    ranking = partial(vminlab.compare_arrangements, case, rigorous=True)
+    yield in_peer_columns("arrangements --rigorous, UNIFAC", ranking, 100)
 
 
-PARTS = {part.__name__: part for part in (column, process, failures, plants, activity)}
+PARTS = {
+    part.__name__: part
+    for part in (column, process, first_use, failures, plants, activity, shells, sequences, page)
+}
 
 if __name__ == "__main__":
     print("| measure | result | target | with a fifth to spare |\n|---|---|---|---|")

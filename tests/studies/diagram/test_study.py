@@ -161,9 +161,9 @@ def test_a_column_that_fails_after_the_points_only_warns(monkeypatch, paper, mod
         raise NoSolutionError("It was made to fail.", proven=False)
 
     monkeypatch.setattr(f"vminlab.{module}.simulate", fail)
-    found = compare(PAPER, trace=module == "trace", contours=["recovery:pentane=0.8"])
+    found = compare(PAPER, trace="trace" in module, contours=["recovery:pentane=0.8"])
     assert found.worst_error == paper.worst_error
-    assert any(("not split" if module == "causes" else "not traced") in w for w in found.warnings)
+    assert any(("not split" if "causes" in module else "not traced") in w for w in found.warnings)
     assert len(list(all_figures(found))) == 2
 
 

@@ -12,7 +12,7 @@ from vminlab.bridge.column.plain.diagnosis import NotCondensableError
 from vminlab.bridge.column.plain.question import ask
 from vminlab.bridge.column.plain.solver import solve
 from vminlab.bridge.column.result import ColumnResult
-from vminlab.bridge.column.shell.simulate import simulate_shell
+from vminlab.bridge.column.shell.simulate import found_as_a_shell, simulate_shell
 from vminlab.bridge.column.stages import (
     STAGES_PER_NMIN,
     default_stages,
@@ -22,7 +22,7 @@ from vminlab.bridge.column.stages import (
 )
 from vminlab.bridge.column.validity import beyond_the_model
 from vminlab.bridge.fluid.flash import SupercriticalError
-from vminlab.bridge.fluid.mixture import Mixture, doubts, feed_of, mixture_of
+from vminlab.bridge.fluid.mixture import PATIENT, Mixture, doubts, feed_of, mixture_of
 from vminlab.case.model import MAX_STAGES, Case
 from vminlab.case.specs import FLOW_KINDS, FRACTION_KINDS, NO_BOILUP, NO_REFLUX, RATIO_KINDS
 from vminlab.errors import InputError, NoSolutionError, TooFewStagesError, wrong_kind
@@ -114,7 +114,18 @@ def _solved(
         )
     column = lay_out(case, mixture, stages, feed_stage)
     start = state_of(near, column) if near else None
-    solution = solve(ask(column, case.specs, case.names, mixture.nonideal), start, mixture.patience)
+    question = ask(column, case.specs, case.names, mixture.nonideal)
+    # Two flows nearly always have a column, so a longer search for it is seldom wasted.
+    are_flows = all(spec.component is None for spec in case.specs)
+    patience = mixture.patience * (3 if are_flows else 1)
+    try:
+        solution = solve(question, start, patience)
+    except NoSolutionError as error:
+        fixed = replace(case, stages=stages, feed_stage=feed_stage)
+        is_hopeful = not error.proven and mixture.patience >= PATIENT
+        if not (is_hopeful and (found := found_as_a_shell(fixed, mixture, patience // 4))):
+            raise
+        solution = solve(question, state_of(found, column), mixture.patience)
     warnings = doubts(case, mixture) + solution.warnings
     T, fractions = solution.found.T, solution.found.fractions
     warnings += beyond_the_model(T, fractions, solution.found.outcome.contrast, mixture.record)

@@ -38,11 +38,23 @@ def simulate_shell(case: Case, mixture: Mixture) -> ColumnResult:
     return shell_result(found, mixture, steps, tuple(notes))
 
 
+def found_as_a_shell(case: Case, mixture: Mixture, patience: int) -> ColumnResult | None:
+    """A plain column by a shell's strategy, whose start owes nothing to Underwood's answer."""
+    shell = build_shell(case, mixture)
+    found, is_met = search(shell, _open_specs(case), Work.allowing(patience, shell))
+    return shell_result(found, mixture, 0) if found and is_met else None
+
+
+def _open_specs(case: Case) -> tuple[Spec, ...]:
+    """A ratio of zero is in the shell's wiring."""
+    return tuple(spec for spec in case.specs if spec not in (NO_REFLUX, NO_BOILUP))
+
+
 def solve_shell(
     shell: Shell, patience: int, near: SteadyShell | None = None, fine: float = FINE
 ) -> tuple[SteadyShell, int, bool]:
     """The steady shell, the Newton steps that it took, and whether its heat is surely the least."""
-    specs = tuple(spec for spec in shell.case.specs if spec not in (NO_REFLUX, NO_BOILUP))
+    specs = _open_specs(shell.case)
     work = Work.allowing(patience, shell)
     found, is_met = search(shell, specs, work, near)
     if not (found and is_met):
