@@ -12,7 +12,6 @@ from vminlab.bridge.column.plain.diagnosis import NotCondensableError
 from vminlab.bridge.column.plain.question import ask
 from vminlab.bridge.column.plain.solver import solve
 from vminlab.bridge.column.result import ColumnResult
-from vminlab.bridge.column.shell.simulate import found_as_a_shell, simulate_shell
 from vminlab.bridge.column.stages import (
     STAGES_PER_NMIN,
     default_stages,
@@ -76,7 +75,7 @@ def simulate(
     """
     _check_specs(case)
     if not case.is_plain:
-        return simulate_shell(case, mixture)
+        return _as_a_shell(case, mixture)
     if (specs := tuple(spec.in_plain_terms() for spec in case.specs)) != case.specs:
         return replace(simulate(replace(case, specs=specs), mixture, near, stages), case=case)
     if mixture.nonideal and all(spec.is_plain for spec in specs):
@@ -96,6 +95,12 @@ def simulate(
     return replace(column, warnings=column.warnings + capped * (column.stages == MAX_STAGES))
 
 
+def _as_a_shell(case: Case, mixture: Mixture) -> ColumnResult:
+    from vminlab.bridge.column.shell.simulate import simulate_shell
+
+    return simulate_shell(case, mixture)
+
+
 def _with_stages(
     case: Case, mixture: Mixture, stages: int, near: ColumnResult | None
 ) -> ColumnResult:
@@ -110,7 +115,7 @@ def _solved(
     _check_feed_stage(case, stages, feed_stage)
     if not all(spec.is_plain for spec in case.specs):
         return replace(
-            simulate_shell(replace(case, stages=stages, feed_stage=feed_stage), mixture), case=case
+            _as_a_shell(replace(case, stages=stages, feed_stage=feed_stage), mixture), case=case
         )
     column = lay_out(case, mixture, stages, feed_stage)
     start = state_of(near, column) if near else None
@@ -121,6 +126,8 @@ def _solved(
     try:
         solution = solve(question, start, patience)
     except NoSolutionError as error:
+        from vminlab.bridge.column.shell.simulate import found_as_a_shell
+
         fixed = replace(case, stages=stages, feed_stage=feed_stage)
         is_hopeful = not error.proven and mixture.patience >= PATIENT
         if not (is_hopeful and (found := found_as_a_shell(fixed, mixture, patience // 4))):

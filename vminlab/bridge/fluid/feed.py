@@ -81,12 +81,14 @@ def feed_at_enthalpy(fluid: Fluid, P: float, z: Array, H: float) -> Feed:
 
 def temperature_of(fluid: Fluid, feed: Feed, P: float) -> float:
     """The feed's own temperature, which is not its flash's if it is subcooled or superheated."""
+    if 0 <= feed.q <= 1:
+        return feed.T
     T, z, phase = (
         np.array([feed.T]),
         np.stack((feed.z, feed.z), axis=1)[:, :, None],
         int(feed.q < 0),
     )
-    for _ in range(0 if 0 <= feed.q <= 1 else 50):
+    for _ in range(50):
         state = fluid.phases(T, np.array([P]), z)
         if not (Cp := float(state.slopes().H_T[phase, 0])) > 0:  # as with constant molar flows
             break

@@ -13,7 +13,7 @@ from vminlab.bridge.column.simulate import simulate
 from vminlab.bridge.column.stages import default_stages, middle_stage
 from vminlab.bridge.fluid.feed import Feed, feed_at_enthalpy
 from vminlab.bridge.fluid.mixture import ABSENT, doubts
-from vminlab.bridge.points.pinch import until_pinched
+from vminlab.bridge.points.pinch import lengthened, until_pinched
 from vminlab.bridge.points.sharp_split import sharp_splits
 from vminlab.case.model import Case
 from vminlab.case.specs import BOTTOM as BOTTOMS
@@ -73,8 +73,7 @@ class Builder:
     plant: Plant
     products: Products
     H: float
-    _solved: list[ColumnResult] = field(default_factory=list)
-    _pinched: dict[ColumnResult, ColumnResult] = field(default_factory=dict)
+    _solved: dict[Case, ColumnResult] = field(default_factory=dict)
     _feeds: dict[tuple[bytes, float, float], Feed] = field(default_factory=dict)
 
     def train(self, scheme: Scheme, P_HP: float | None, first: Unit) -> Train:
@@ -149,30 +148,44 @@ class Builder:
             P = top + case.pressure_drop * (feed_stage - 1) / max(stages - 1, 1)
             feed = self._feed(flows, H, (P, P))
         case = replace(case, q=feed.q, stages=stages, feed_stage=feed_stage)
-        near = min(self._solved, key=lambda other: _distance(case, other.case), default=None)
-        distance = _distance(case, near.case) if near else NEAR
-        if near and distance == 0:
-            column = near
-        else:
-            try:
-                column = simulate(case, self.plant.mixture, near if distance < NEAR else None)
-            except NoSolutionError as error:
-                where = f"In {name} at {top / 1e5:.4g} bar"
-                raise NoSolutionError(f"{where}: {error.reason}", error.proven) from error
-            self._solved.append(column)
-            # More stages would move the feed to another pressure, where its q is not this one.
-            fixed = bool(self.plant.case.stages or case.pressure_drop)
-            self._pinched[column] = until_pinched(column, self.plant.mixture, fixed=fixed)
-        column = self._pinched[column]
+        try:
+            column = self._at_its_least(case)
+        except NoSolutionError as error:
+            where = f"In {name} at {top / 1e5:.4g} bar"
+            raise NoSolutionError(f"{where}: {error.reason}", error.proven) from error
         shared = doubts(case, self.plant.mixture)
         own = tuple(warning for warning in (*capped, *column.warnings) if warning not in shared)
         return Unit(column, float(flows.sum()), own)
 
+    def _at_its_least(self, case: Case) -> ColumnResult:
+        """A column that is much like an earlier one starts from that, and keeps its length."""
+        mixture = self.plant.mixture
+        known = min(self._solved, key=lambda other: _distance(case, other), default=None)
+        distance = _distance(case, known) if known else NEAR
+        near = self._solved[known] if known and distance < NEAR else None
+        if near and distance == 0:
+            return near
+        # More stages would move the feed to another pressure, where its q is not this one.
+        fixed = bool(self.plant.case.stages or case.pressure_drop)
+        start = replace(case, stages=near.stages, feed_stage=near.feed_stage) if near else case
+        column = simulate(start, mixture, near)
+        if fixed or not (near and lengthened(near, 1)):
+            column = until_pinched(column, mixture, fixed=fixed)
+        self._solved[case] = column
+        return column
+
 
 def _distance(one: Case, other: Case) -> float:
-    """How far apart two columns' cases are. Other stages or kinds of spec are out of reach."""
+    """How far apart two columns' cases are. Other kinds of spec are out of reach.
+
+    So are other stages under a pressure drop, which put the feed at another pressure.
+    """
     shapes = [
-        (case.stages, case.condenser, [(spec.kind, spec.component) for spec in case.specs])
+        (
+            bool(case.pressure_drop) and case.stages,
+            case.condenser,
+            [(spec.kind, spec.component) for spec in case.specs],
+        )
         for case in (one, other)
     ]
     if shapes[0] != shapes[1]:

@@ -10,11 +10,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from vminlab.bridge.column.shell.products import Layout, Shells
+from vminlab.bridge.column.shell.products import ROUGH, Layout, Shells
 from vminlab.bridge.column.shell.steady import SteadyShell
 from vminlab.result.arrays import Array
 
-ROUGH = 3e-4  # how closely each layout's least heat is found
 WORTH_A_MOVE = 5e-4  # of the heat
 FIRST_STRIDE = 1 / 24  # of the stages
 MOST_TRIED = 400
@@ -76,7 +75,7 @@ class Search:
         found = []
         for layout in (each for each in layouts if each.suits(self.shells.case)):
             if layout not in self.tried and len(self.tried) < MOST_TRIED:
-                self.tried[layout] = self.shells.near(layout, near, ROUGH)
+                self.tried[layout] = self.shells.near(layout, near, 3 * ROUGH)
             if shell := self.tried.get(layout):
                 found.append(shell)
                 if shell.heat < min((1 + WORTH_A_MOVE) * near.heat, enough):

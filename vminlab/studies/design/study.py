@@ -6,8 +6,7 @@ from dataclasses import replace
 
 from vminlab.bridge.column.azeotropes import in_context
 from vminlab.bridge.column.result import ColumnResult
-from vminlab.bridge.column.shell.least_heat import FINE
-from vminlab.bridge.column.shell.products import NAMES, Layout, Shells, purity_specs
+from vminlab.bridge.column.shell.products import NAMES, Shells, purity_specs
 from vminlab.bridge.column.shell.simulate import TWIN, shell_result
 from vminlab.bridge.column.shell.steady import SteadyShell
 from vminlab.bridge.column.simulate import feed_case, require_case, simulate
@@ -66,14 +65,15 @@ def design(
         longer, is_settled = shells.ever_longer()
     except NoSolutionError as error:
         raise in_context(error, case, mixture) from None
-    ample = shell_result(min(longer, key=lambda each: each.heat), mixture, 0)
+    least = min(longer, key=lambda each: each.heat)
+    ample = shell_result(shells.polished(least), mixture, 0)
     if ample.Q_reboiler <= 0:
         raise NoSolutionError("This feed needs no heat at that purity. Raise it.", proven=False)
     step(1, STEPS)
-    limit = max(1 + margin - SAME_HEAT, 1) * ample.Q_reboiler
+    limit = max((1 + margin - SAME_HEAT) * ample.Q_reboiler, least.heat)
     best = Search(shells, limit).shortest(next(each for each in longer if each.heat <= limit))
     step(2, STEPS)
-    column = _as_a_case(shells.near(Layout.of(best.shell.case), best, FINE) or best, mixture)
+    column = _as_a_case(shells.polished(best), mixture)
     step(3, STEPS)
     ideal = Separation(IdealFeed(feed.K, feed.z, feed.q), cuts)
     rivals, Q_min = Rivals(ample, case, cuts, ideal.feed), min(ample.Q_reboiler, column.Q_reboiler)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from vminlab.bridge.column.plain.solver import CLOSE_ENOUGH
 from vminlab.bridge.column.plain.steady import Work, WorkLimitError
 from vminlab.bridge.column.shell.building import build_shell
-from vminlab.bridge.column.shell.least_heat import FINE, least_heat
+from vminlab.bridge.column.shell.least_heat import least_heat
 from vminlab.bridge.column.shell.solver import HOLDUP, search
 from vminlab.bridge.column.shell.steady import SteadyShell, settle
 from vminlab.bridge.fluid.azeotrope import azeotropes
@@ -28,6 +28,7 @@ MOST_LOST = 0.2  # of a product, to each neighbour
 LENGTHS = (1.0, 1.5, 2.2, 3.3, 5.0, 7.5, 11.0, 17.0)  # of each section, in Nmin of its cut
 SETTLED = 1e-3  # a fall in the heat after which more stages are of no use
 LEAST_TRAYS = 3
+ROUGH = 1e-4  # how closely each layout's least heat is found
 
 
 class Layout(NamedTuple):
@@ -97,7 +98,7 @@ class Shells:
             return Layout(ends[1], ends[0])
         return Layout(ends[-1], (ends[0] + ends[-2]) // 2, (ends[0], *ends[1:-2:2], ends[-2]))
 
-    def near(self, layout: Layout, known: SteadyShell, fine: float = FINE) -> SteadyShell | None:
+    def near(self, layout: Layout, known: SteadyShell, fine: float = ROUGH) -> SteadyShell | None:
         """The shell of this layout, if Newton reaches it from a known one."""
         shell = build_shell(self.case_with(layout), self.mixture)
         work = Work.allowing(self.mixture.patience, shell)
@@ -107,11 +108,15 @@ class Shells:
                 return least_heat(found, work, fine)[0]
         return None
 
+    def polished(self, found: SteadyShell) -> SteadyShell:
+        """The same shell, after a closer search for its least heat."""
+        return least_heat(found, Work.allowing(2 * self.mixture.patience, found.shell))[0]
+
     def afresh(self, layout: Layout) -> SteadyShell | None:
         shell = build_shell(self.case_with(layout), self.mixture)
         found, is_met = search(shell, self.case.specs, Work.allowing(self.mixture.patience, shell))
         if found and is_met:
-            return least_heat(found, Work.allowing(2 * self.mixture.patience, shell))[0]
+            return least_heat(found, Work.allowing(2 * self.mixture.patience, shell), ROUGH)[0]
         self.missed.extend(filter(None, [found]))
         return None
 
