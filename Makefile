@@ -4,7 +4,7 @@ C_FILES := $(wildcard vminlab/bridge/kernel/c/*.[ch])
 # An install compiles the kernel, so a change to its source asks for another.
 BUILT_FROM := pyproject.toml hatch_build.py $(C_FILES)
 
-.PHONY: demo test lint bench
+.PHONY: demo test lint docs bench
 
 demo: .venv/.run
 	$(BIN)/vminlab diagram pentane hexane heptane --feed 1,1,1 --pressure "745 kPa" --q 0.8 --plot vmin.png
@@ -18,6 +18,9 @@ lint: .venv/.dev
 	$(BIN)/clang-format --dry-run --Werror $(C_FILES)
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+docs: .venv/.dev
+	$(BIN)/mkdocs build --strict
 
 bench: .venv/.bench
 	$(BIN)/python benchmarks/speed.py

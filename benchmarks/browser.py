@@ -54,7 +54,8 @@ def laptop() -> Iterator[Any]:
 
 def click_at(page: Any, D: float, VT: float) -> None:
     x, y = page.evaluate(
-        f"""([D, VT]) => {{ {FIND}
+        f"""async ([D, VT]) => {{ {FIND}
+          for (let frames = 0; frames < 10; frames++) await new Promise(requestAnimationFrame);
           const view = Bokeh.index.find_one(model((each) => each.name === "diagram"));
           const box = view.el.getBoundingClientRect(), frame = view.frame;
           return [box.x + frame.x_scale.compute(D), box.y + frame.y_scale.compute(VT)];

@@ -53,7 +53,7 @@ def _warned(column: ColumnResult) -> bool:
     return any("these specs" in warning.lower() for warning in column.warnings)
 
 
-def main(first: int = 100_000, count: int = 10_000) -> bool:
+def main(first: int = 200_000, count: int = 10_000) -> bool:
     outcomes = {}
     with ProcessPoolExecutor() as pool:
         while len(outcomes) < count:  # a draw that is proven to have no column is replaced

@@ -37,7 +37,7 @@ def attempt(seed: int) -> str:
     return SOLVED[0] if abs(excess) < 1e-3 else SOLVED[1 + (excess > 0)] + ", warned of" * warned
 
 
-def main(first: int = 0, count: int = 1000) -> bool:
+def main(first: int = 1000, count: int = 1000) -> bool:
     outcomes: dict[int, str] = {}
     with ProcessPoolExecutor() as pool:
         while len(outcomes) < count:  # a seed whose side draw runs dry is replaced

@@ -9,6 +9,7 @@ from urllib.parse import urlsplit
 import psutil
 import pytest
 from browser import FIND, chromium, click_at, laptop, serving
+from playwright.sync_api import expect
 from pytest import approx
 
 import vminlab
@@ -92,9 +93,11 @@ def test_the_figures_follow_a_slider_and_a_click_as_the_api_gives_them(page):
 @needs_browser
 def test_a_state_with_no_answer_shows_its_reason_and_the_page_goes_on(page):
     move = f"value => {{ {FIND} model((each) => each.title === 'pressure [kPa]').value = value }}"
+    click_at(page, 0.55, 1.1)
+    page.get_by_text("the reboiler takes").wait_for()
     page.evaluate(move, 9000)
     page.get_by_text("no two-phase region").wait_for()
-    assert page.locator(".points tr").count() == 0
+    expect(page.locator(".points tr, .column tr")).to_have_count(0)
     page.evaluate(move, 300)
     page.get_by_text("--pressure '300 kPa'").wait_for()
     expected = vminlab.compare(CASE.replace(pressure="300 kPa")).points["AB"].VT

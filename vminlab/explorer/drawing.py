@@ -55,8 +55,9 @@ class Profiles:
     """Each component's share of the liquid down a column: solid, and dashed for a second column."""
 
     def __init__(self, title: str, unit: str) -> None:
-        self.plot = new_plot(f"liquid [{unit}]", "stage", 330, title=title, x_range=(-1, 101))
-        self.plot.y_range.flipped = True
+        self.plot = new_plot(
+            f"liquid [{unit}]", "stage", 330, title=title, x_range=(-1, 101), y_range=(50, 0)
+        )
         self._sources = [
             ColumnDataSource({"xs": [], "ys": [], "colour": [], "name": []}) for _ in range(2)
         ]
@@ -76,6 +77,8 @@ class Profiles:
 
     def show(self, names: Sequence[str], *columns: tuple[Array, int]) -> None:
         """Each column is its percentages, of shape (stages, C), and its first stage's number."""
+        if columns:
+            self.plot.y_range.start = len(columns[0][0]) + 1
         for place, source in enumerate(self._sources):
             percent, first = columns[place] if place < len(columns) else (np.zeros((0, 0)), 1)
             stage, count = np.arange(len(percent)) + first, percent.shape[1]

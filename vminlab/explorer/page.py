@@ -124,8 +124,7 @@ class Explorer:
 
         def apply() -> None:
             try:
-                with panel.io.hold():
-                    change()
+                change()
                 panel.io.push_notebook(self.layout)
             finally:
                 done.set_result(None)

@@ -65,6 +65,8 @@ class WallView:
             "liquid split",
             "vapour split",
             330,
+            x_range=(0, 1),
+            y_range=(0, 1),
             title=f"Heat: darkest is least, and lightest {HIGHEST:.0%} more",
         )
         self.map.scatter(
@@ -112,6 +114,13 @@ class WallView:
                 "y": heats.vapour[known],
                 "excess": heats.excess[known],
             }
+            for axis, splits in (
+                (self.map.x_range, heats.liquid),
+                (self.map.y_range, heats.vapour),
+            ):
+                axis.update(
+                    start=max(splits[known].min() - 0.1, 0), end=min(splits[known].max() + 0.1, 1)
+                )
             if heats.ideal is not None:
                 self._sources["ideal"].data = {
                     "x": heats.ideal[:, 0].tolist(),

@@ -15,7 +15,7 @@ from vminlab.bridge.points.locate import relative, said_once
 from vminlab.bridge.points.sharp_split import by_volatility
 from vminlab.bridge.points.simple_split import part_of, parted
 from vminlab.case.model import Case
-from vminlab.case.products import cuts_in_order, products_of
+from vminlab.case.products import KeyOrderError, cuts_in_order, products_of
 from vminlab.case.specs import letter
 from vminlab.errors import NoSolutionError
 from vminlab.ideal import IdealFeed
@@ -54,6 +54,8 @@ def compare_sequences(
         if progress:
             progress(done, len(splits))
         columns[split] = maker.column(split)
+    if T is not None:
+        separation = _coupled_at(columns[splits[0]].pressure or case.pressure, case, separation)
     held = {
         letter(place): (
             *(case.names[k] for k in each.own),
@@ -65,7 +67,7 @@ def compare_sequences(
     if case.stages or case.feed_stage:
         warnings.append("`stages` and `feed_stage` are not used: each column has stages to spare.")
     return replace(
-        ranked(separation, columns, held), cooling=T, components=case.names, fluid=mixture.record,
+        ranked(separation, columns, held, T), components=case.names, fluid=mixture.record,
         case=case, warnings=tuple(warnings),
     )  # fmt: skip
 
@@ -121,6 +123,15 @@ class _Columns:
             ]
         self.warnings.extend((split.name, text) for text in own)
         return _with_column(entry, column, split)
+
+
+def _coupled_at(P: float, case: Case, separation: Separation) -> Separation:
+    """The same at the one pressure that coupled columns share, if the keys keep their order."""
+    with suppress(NoSolutionError, KeyOrderError):
+        feed = feed_of(case, mixture_of(case), P)
+        if cuts_in_order(case, by_volatility(case, feed.K)) == separation.keys:
+            return Separation(IdealFeed(relative(feed.K), case.feed, feed.q), separation.keys)
+    return separation
 
 
 def _at_its_own_alpha(entry: SplitColumn, part: Case) -> SplitColumn:

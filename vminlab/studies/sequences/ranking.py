@@ -21,6 +21,7 @@ def ranked(
     separation: Separation,
     columns: Mapping[Split, SplitColumn],
     products: dict[str, tuple[str, ...]],
+    cooling: float | None = None,
 ) -> Sequences:
     entries = {}
     for train in trains(0, separation.count - 1):
@@ -59,6 +60,7 @@ def ranked(
         sequences=entries,
         splits={split.name: column for split, column in columns.items()},
         verdict="",
+        cooling=cooling,
         best_rigorous=winner,
         ranking_rigorous=tuple(real) if any(each.pressure for each in columns.values()) else None,
         wasted_heat=heats[0] / heats[1] - 1 if heats[0] and heats[1] else None,
@@ -112,14 +114,18 @@ def _caveat(study: Sequences) -> str:
 
 
 def _coupling(study: Sequences) -> str:
-    if study.cooling is not None:
-        return "The coupled figures, Petlyuk's too, are for one pressure: the case's own."
     simple = study.sequences[study.best].V or 1.0
     least, name = min((e.V_coupled, name) for name, e in study.sequences.items() if e.V_coupled)
     others = [
         f"{n} {1 - (e.V or 0) / simple:.1%}" for n, e in study.sequences.items() if "/" not in n
     ]
+    if study.cooling is not None:
+        return (
+            "Coupled columns must all run at the pressure of the lightest product's condenser. "
+            f"There, the best coupled sequence is {name}, with a boil-up of {least:.4g}, and "
+            f"Petlyuk needs {study.sequences['Petlyuk'].V:.4g}."
+        )
     return (
-        f"Thermal coupling saves up to {1 - least / simple:.1%} of the vapour, in {name}; "
-        f"{listed(others, 'and')}."
+        f"Thermal coupling saves up to {1 - least / simple:.1%} of the vapour, in {name}. "
+        f"The fully coupled columns save: {listed(others, 'and')}."
     )

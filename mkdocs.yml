@@ -1,0 +1,61 @@
+site_name: vminlab
+use_directory_urls: false  # the built manual opens from a folder, with no server
+exclude_docs: "*.py"
+theme:
+  name: readthedocs
+  highlightjs: false  # it would come from the network
+plugins:
+  - search
+  - mkdocstrings:
+      handlers:
+        python:
+          options:
+            extensions: [docs/docstrings.py]
+            heading_level: 3
+            show_root_heading: true
+            show_root_full_path: false
+            show_source: false
+            show_bases: false
+            inherited_members: true
+            show_if_no_docstring: true
+            filters: ["!^_"]
+markdown_extensions:
+  - pymdownx.superfences
+  - toc:
+      slugify: !!python/object/apply:pymdownx.slugs.slugify {kwds: {case: lower}}
+validation:
+  omitted_files: warn
+  absolute_links: warn
+  unrecognized_links: warn
+  anchors: warn
+nav:
+  - index.md
+  - Tutorial:
+      - tutorial.md
+      - reading.md
+  - Guides:
+      - diagram.md
+      - plant.md
+      - wall.md
+      - arrangements.md
+      - sequences.md
+      - simulators.md
+      - your-data.md
+      - sweeps.md
+      - explore.md
+  - Reference:
+      - case.md
+      - commands.md
+      - results.md
+      - kij.md
+      - python.md
+      - limits.md
+  - Methods:
+      - column.md
+      - ideal.md
+      - fitting.md
+      - schemes.md
+      - thermodynamics.md
+      - validation.md
+      - speed.md
+      - architecture.md
