@@ -99,7 +99,7 @@ def test_a_state_with_no_answer_shows_its_reason_and_the_page_goes_on(page):
     page.get_by_text("no two-phase region").wait_for()
     expect(page.locator(".points tr, .column tr")).to_have_count(0)
     page.evaluate(move, 300)
-    page.get_by_text("--pressure '300 kPa'").wait_for()
+    page.locator(".command").get_by_text("--pressure '300 kPa'").wait_for()
     expected = vminlab.compare(CASE.replace(pressure="300 kPa")).points["AB"].VT
     assert figures(page, "P_AB")[1] == approx(expected, abs=5.1e-5)
 

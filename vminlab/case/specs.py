@@ -131,7 +131,11 @@ class Spec:
     def subject(self, names: Sequence[str]) -> str:
         """What stands before the equals sign."""
         summed = "+".join(names[k] for k in self.components)
-        return ":".join(str(part) for part in (self.kind, self.product, self.stage, summed) if part)
+        return ":".join(
+            str(part)
+            for part in (self.kind, self.product, self.stage, summed)
+            if part not in (None, "")
+        )
 
     def describe(self, names: Sequence[str]) -> str:
         """The spec as it is typed after `--spec`, given the components' names."""

@@ -2,11 +2,10 @@
 
 from dataclasses import replace
 from math import ceil, inf, log
-from typing import Any
 
 import numpy as np
 
-from vminlab.bridge.column.azeotropes import in_context, refuse_to_cross, second_liquid
+from vminlab.bridge.column.azeotropes import refuse_to_cross, second_liquid
 from vminlab.bridge.column.plain.building import lay_out, result_of, state_of
 from vminlab.bridge.column.plain.diagnosis import NotCondensableError
 from vminlab.bridge.column.plain.question import ask
@@ -21,26 +20,13 @@ from vminlab.bridge.column.stages import (
 )
 from vminlab.bridge.column.validity import beyond_the_model
 from vminlab.bridge.fluid.flash import SupercriticalError
-from vminlab.bridge.fluid.mixture import PATIENT, Mixture, doubts, feed_of, mixture_of
+from vminlab.bridge.fluid.mixture import PATIENT, Mixture, doubts, feed_of
 from vminlab.case.model import MAX_STAGES, Case
 from vminlab.case.specs import FLOW_KINDS, FRACTION_KINDS, NO_BOILUP, NO_REFLUX, RATIO_KINDS
 from vminlab.errors import InputError, NoSolutionError, TooFewStagesError, wrong_kind
 from vminlab.reading.cases.shell import check_shell, check_spec_count, check_specs
 
 _WHEREVER_FED = (TooFewStagesError, SupercriticalError, NotCondensableError)
-
-
-def solve_column(case: Case, *, flasher: Any = None) -> ColumnResult:
-    """Solve the case's column or shell for its specs. It needs no estimate.
-
-    A thermo `flasher`, such as a `FlashVL`, takes the place of the case's model.
-    """
-    require_case(case)
-    mixture = mixture_of(case, flasher)
-    try:
-        return simulate(case, mixture)
-    except NoSolutionError as error:
-        raise in_context(error, case, mixture) from None
 
 
 def require_case(case: object) -> None:

@@ -13,7 +13,7 @@ def run(case: Case) -> Result:
 
     Views: profiles, shell and, with a wall, splits.
     """
-    from vminlab.bridge.column.simulate import solve_column
+    from vminlab.bridge.column.solve import solve_column
 
     with progress_bar("Solving"):
         return solve_column(case)

@@ -30,7 +30,7 @@ def column_cells(
     case: Case,
 ) -> tuple[dict[str, Cell], tuple[str, ...], list[float], tuple[str, ...]]:
     """The cells, the letters, α on the feed stage, and the warnings."""
-    from vminlab.bridge.column.simulate import solve_column
+    from vminlab.bridge.column.solve import solve_column
     from vminlab.bridge.points.locate import feed_stage_alpha
 
     column = solve_column(case)

@@ -240,3 +240,18 @@ def test_a_shell_is_saved_whole_and_shown(keys, tmp_path, cli):
     assert (tmp_path / "shell.html").read_text(encoding="utf-8").count("<img") == 2 + (
         "wall" in keys
     )
+
+
+@pytest.mark.parametrize("feed_stage", [4, "best"])
+def test_too_few_stages_are_named_for_a_spec_on_a_sum(feed_stage):
+    specs = ["x_top:hexane+heptane=0.001", "x_bottom:pentane=0.001"]
+    case = Case.from_dict(FEED | {"stages": 8, "feed_stage": feed_stage, "specs": specs})
+    with pytest.raises(NoSolutionError, match="total reflux needs about 15"):
+        solve_column(case)
+    assert solve_column(case.replace(stages=16)).audit()
+
+
+def test_a_wall_that_is_too_short_is_told_to_grow():
+    purities = ["x:top:pentane=0.99999", "x:side:hexane=0.99999", "x:bottom:heptane=0.99999"]
+    with pytest.raises(NoSolutionError, match="so raise `stages`"):
+        solve_column(WALL.replace(specs=purities))

@@ -10,7 +10,8 @@ from vminlab.bridge.column.plain.steady import Work, WorkLimitError
 from vminlab.bridge.column.plain.total_reflux import FLOODED
 from vminlab.bridge.column.shell.goals import goals_of, weights
 from vminlab.bridge.column.shell.layout import Shell
-from vminlab.bridge.column.shell.solver import HOLDUP
+from vminlab.bridge.column.shell.solver import HOLDUP, started_up
+from vminlab.bridge.column.shell.start import estimates
 from vminlab.bridge.column.shell.steady import SteadyShell, settle
 from vminlab.bridge.fluid.protocol import LIQUID, VAPOUR
 from vminlab.case.specs import PURITY_KINDS, SPLIT_KINDS, Spec
@@ -63,13 +64,11 @@ def dead_end(shell: Shell, closest: SteadyShell | None, work: Work) -> NoSolutio
     )
     if cause := _starved(closest):
         return NoSolutionError(f"{cause} {reached}", proven=False)
-    with suppress(WorkLimitError):
-        longer = shell.take(np.repeat(np.arange(shell.size), 2 - shell.marked))
-        found = settle(work, longer, closest.specs, closest.restaged(longer), 60, HOLDUP)
-        if found and found.met:
-            advice = "With twice the stages in every section all are met, so raise `stages`."
-            return TooFewStagesError(f"{reached} {advice}", proven=False, needed=shell.size / 2)
-    if any(spec.kind in SPLIT_KINDS for spec in closest.specs):
+    if times := _times_longer(closest, work):
+        advice = f"With {times} times the stages in every section all are met, so raise `stages`."
+        return TooFewStagesError(f"{reached} {advice}", proven=False, needed=times * shell.size / 4)
+    kinds = {spec.kind for spec in closest.specs}
+    if kinds & set(SPLIT_KINDS) and kinds & set(PURITY_KINDS):
         advice = (
             "A purity is often out of reach at the wrong splits. Leave them out to have them "
             "chosen."
@@ -79,6 +78,22 @@ def dead_end(shell: Shell, closest: SteadyShell | None, work: Work) -> NoSolutio
     else:
         advice = "No cause was found. Ask for specs nearer to these."
     return NoSolutionError(f"{reached} {advice}", proven=False)
+
+
+def _times_longer(closest: SteadyShell, work: Work) -> int | None:
+    """How many times its stages a shell that meets the specs has, if a few times are enough."""
+    found, start = closest, estimates(closest.shell, closest.specs, 1)[0]
+    with suppress(WorkLimitError):
+        for times in (2, 4):
+            shell = found.shell
+            longer = shell.take(np.repeat(np.arange(shell.size), 2 - shell.marked))
+            moved = settle(work, longer, closest.specs, found.restaged(longer), 60, HOLDUP)
+            if not (moved and moved.met):  # from total reflux, Newton may not find its way back
+                moved = started_up(longer, closest.specs, start, work, eager=False) or moved
+            if moved is None or moved.met:
+                return times if moved else None
+            found = moved
+    return None
 
 
 def _starved(found: SteadyShell) -> str | None:

@@ -59,7 +59,7 @@ def solve_shell(
     found, is_met = search(shell, specs, work, near)
     if not (found and is_met):
         refuse_the_unbalanced(shell, specs)
-        raise dead_end(shell, found, Work.allowing(patience // 10, shell))
+        raise dead_end(shell, found, Work.allowing(patience // 2, shell))
     more = Work.allowing(2 * patience, shell)
     found, is_least = least_heat(found, more, fine)
     return found, work.steps + more.steps, is_least
