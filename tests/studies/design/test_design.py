@@ -75,7 +75,7 @@ def test_sensible_heat_explains_a_column_that_the_light_cut_limits():
 def test_a_smaller_margin_takes_more_stages_and_a_scarce_product_is_not_lost(btx):
     assert design(BTX, margin="5 %").stages > btx.stages + 5
     scarce = design(BTX.replace(feed=[50, 49, 1]))
-    assert scarce.products["side"].flow > 0.005 and min(scarce.purities.values()) > 0.99 - 1e-6
+    assert scarce.products["side"].flow > 0.0035 and min(scarce.purities.values()) > 0.99 - 1e-6
     assert any("scarce neighbour" in warning for warning in scarce.warnings)
 
 

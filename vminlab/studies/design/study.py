@@ -166,8 +166,6 @@ def _doubts(
             "would take much of its scarce neighbour."
         )
     if unsettled:
-        yield (
-            f"The heat still fell at {unsettled.stages} stages, so Q_min may be a little too high."
-        )
+        yield (f"The heat still fell at {unsettled.stages} stages, so Q_min may be too high.")
     if shares:
         yield "A component between the keys of a cut counts toward the purity of both its products."

@@ -24,7 +24,7 @@ from vminlab.result.arrays import Array
 from vminlab.result.wording import some_of
 
 NAMES = {2: (TOP, BOTTOM), 3: (TOP, "side", BOTTOM), 4: (TOP, "upper", "lower", BOTTOM)}
-MOST_LOST = 0.2  # of a product, to each neighbour
+MOST_LOST = 0.3  # of a product, to each neighbour
 LENGTHS = (1.0, 1.5, 2.2, 3.3, 5.0, 7.5, 11.0, 17.0)  # of each section, in Nmin of its cut
 SETTLED = 1e-3  # a fall in the heat after which more stages are of no use
 LEAST_TRAYS = 3
