@@ -60,6 +60,7 @@ def test_the_column_is_shown_as_it_was_typed_and_python_stays_si(cli, path):
     isobutane = sheet("c.xlsx", "Compositions by mass")["isobutane"]
     assert (isobutane["feed [wt%]"], isobutane["top [wt%]"]) == approx((19, 1.5))
     assert sheet("c.xlsx", "Duties and flows")["reboiler duty"]["value"] == approx(5846, abs=1)
+    assert sheet("c.xlsx", "Constants")["propane"]["Pc [bar]"] == approx(42.5, abs=0.05)
     frame = vminlab.solve_column(CASE).to_frame()
     assert list(frame)[:5] == ["stage", "T [K]", "P [Pa]", "L", "V"]
     assert frame["P [Pa]"][0] == 1751325

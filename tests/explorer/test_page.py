@@ -105,6 +105,17 @@ def test_a_state_with_no_answer_shows_its_reason_and_the_page_goes_on(page):
 
 
 @needs_browser
+def test_the_cases_own_stages_can_be_dropped():
+    flags = "pentane", "hexane", "--feed", "1,1", "--pressure", "1 bar", "--stages", "30"
+    with serving(*flags) as served, laptop() as page:
+        page.goto(served)
+        page.locator(".command").get_by_text("--stages 30").wait_for()
+        page.get_by_role("checkbox").first.uncheck()
+        page.get_by_text("worst error").wait_for()
+        expect(page.locator(".command")).not_to_contain_text("--stages")
+
+
+@needs_browser
 def test_the_wall_follows_its_splits(page):
     page.get_by_text("Dividing wall").click()
     page.get_by_text("+0.0% against the first splits").wait_for(timeout=90_000)

@@ -81,7 +81,8 @@ def constants_table(fluid: FluidRecord, case: Case | None = None) -> Table:
         (Heading("Pc [kPa]", ".1f"), [P / 1e3 for P in Pc]),
     ]
     if case:
-        critical = [Shown(case).series("Tc", "T", Tc, ".2f"), Shown(case).series("Pc", "P", Pc)]
+        shown = Shown(case)  # Pc is never in gauge units, so it takes those of a difference
+        critical = [shown.series("Tc", "T", Tc, ".2f"), shown.series("Pc", "dP", Pc)]
     columns: list[Series] = [
         (Heading("component"), [c.name for c in every]),
         (Heading("CAS"), [c.cas for c in every]),

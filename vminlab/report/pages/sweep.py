@@ -206,4 +206,4 @@ def _whole(sweep: Sweep) -> Table:
             for h, c in _settings(sweep) + _leading(sweep)
             if "[" in h.title and not h.key
         ]
-    return table_of("Every point, in SI units unless marked", columns, main=True, detail=True)
+    return table_of("Every point (SI unless marked)", columns, main=True, detail=True)
