@@ -20,6 +20,8 @@ FLUID = ConstantAlpha(np.array([4.0, 2.0, 1.0]), 1e5)
 GOAL = Goal([(Stream(0, 1), 1.0)], [(Stream(2, 0), 1.0)], 0.0)
 ANY_NUMBER = st.floats() | st.floats(-5, 5)
 ENDLESS = """
+import signal
+signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ignores it
 import numpy as np
 from vminlab.bridge.fluid.models.constant_alpha import ConstantAlpha
 from vminlab.bridge.kernel.network import Network, newton

@@ -9,7 +9,7 @@ from vminlab.bridge.column.azeotropes import refuse_to_cross, second_liquid
 from vminlab.bridge.column.plain.building import lay_out, result_of, state_of
 from vminlab.bridge.column.plain.diagnosis import NotCondensableError
 from vminlab.bridge.column.plain.question import ask
-from vminlab.bridge.column.plain.solver import solve
+from vminlab.bridge.column.plain.solver import Solution, solve
 from vminlab.bridge.column.result import ColumnResult
 from vminlab.bridge.column.stages import (
     STAGES_PER_NMIN,
@@ -119,13 +119,20 @@ def _solved(
         if not (is_hopeful and (found := found_as_a_shell(fixed, mixture, patience // 4))):
             raise
         solution = solve(question, state_of(found, column), mixture.patience)
+        if _second_liquid(solution, mixture):  # that is why the first search failed
+            raise
     warnings = doubts(case, mixture) + solution.warnings
     T, fractions = solution.found.T, solution.found.fractions
     warnings += beyond_the_model(T, fractions, solution.found.outcome.contrast, mixture.record)
-    if mixture.nonideal:
-        stage = np.arange(column.size) + (not column.total_condenser)
-        warnings += second_liquid(column.fluid, T, column.P, fractions, stage)
-    return result_of(case, mixture, solution, warnings)
+    return result_of(case, mixture, solution, warnings + _second_liquid(solution, mixture))
+
+
+def _second_liquid(solution: Solution, mixture: Mixture) -> tuple[str, ...]:
+    if not mixture.nonideal:
+        return ()
+    found, column = solution.found, solution.found.column
+    stage = np.arange(column.size) + (not column.total_condenser)
+    return second_liquid(column.fluid, found.T, column.P, found.fractions, stage)
 
 
 def _at_best_feed_stage(case: Case, mixture: Mixture, stages: int) -> ColumnResult:

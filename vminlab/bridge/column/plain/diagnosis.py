@@ -114,8 +114,10 @@ def _refuse_too_few_stages(question: Question, work: Work, margin: float) -> Non
         if needs[-1] <= margin * column.stages:
             return
     if needs and min(needs) > column.stages:
+        # Where the specs leave the keys open, less reflux can suit them better.
+        can = "cannot" if question.fixes_the_keys else "may not"
         raise TooFewStagesError(
-            f"{column.stages} stage{'s' * (column.stages > 1)} cannot reach these specs: even "
+            f"{column.stages} stage{'s' * (column.stages > 1)} {can} reach these specs: even "
             f"total reflux needs about {ceil(min(needs)):,}. Raise `stages`, or leave it out to "
             "use 4·Nmin.",
             proven=question.fixes_the_keys,
