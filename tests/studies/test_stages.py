@@ -60,3 +60,11 @@ def test_check_stages_reports_how_far_each_point_moves(cli):
 def test_the_stage_counts_can_be_a_range():
     curve = vminlab.stage_curve(vminlab.Case.from_dict(KEYS), "30:50:3")
     assert [point.stages for point in curve.points] == [30, 40, 50]
+
+
+def test_a_split_that_needs_no_reflux_is_named_where_the_user_gave_no_specs():
+    keys = {"components": ["oxygen", "krypton", "xenon"], "feed": [99.5, 0.46, 0.04]}
+    case = vminlab.Case.from_dict(keys | {"pressure": "1.5 bar"})
+    with pytest.raises(vminlab.NoSolutionError, match=r"At P_AC: .*negative reflux.*--point"):
+        vminlab.stage_curve(case)
+    assert vminlab.stage_curve(case, point="AB").knee

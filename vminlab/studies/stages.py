@@ -73,7 +73,7 @@ def stage_curve(
     case = feed_case(case)
     require_progress(progress)
     mixture = mixture_of(case, flasher)
-    feed = feed_of(case, mixture)
+    feed, name = feed_of(case, mixture), None
     if point is not None or not case.specs:
         splits = sharp_splits(replace(case, cuts=()), feed)
         name = str(point).upper().removeprefix("P_") if point else preferred_split(case, feed)
@@ -104,7 +104,10 @@ def stage_curve(
             points.append(StagePoint(count, c.feed_stage, c.D, c.VT, c.reflux_ratio, c.Q_reboiler))
             own += [(f"{count} stages", text) for text in c.warnings if text not in warnings]
     if failure and all(each.reason for each in points):
-        raise failure
+        if name is None:
+            raise failure
+        advice = "Or name another split with --point, or give two specs."
+        raise NoSolutionError(f"At P_{name}: {failure.reason} {advice}", failure.proven)
     if stages is None:
         points = list(dropwhile(lambda each: each.reason, points))
     if least is None:

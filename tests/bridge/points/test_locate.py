@@ -147,3 +147,9 @@ def test_a_plant_feed_has_every_point(reference, number):
 def test_an_azeotrope_is_found_where_the_cubic_was_not_expected_to_have_one(make_case):
     real = located(make_case(components=["benzene", "cyclohexane", "toluene"], pressure="1 atm"))
     assert "benzene/cyclohexane has an azeotrope" in real.missing["AB"]
+
+
+def test_keys_that_water_turns_round_are_not_called_an_azeotrope(make_case):
+    amines = ["ammonia", "methylamine", "dimethylamine", "water"]
+    real = located(make_case(components=amines, feed=[30, 10, 15, 45], pressure="15 bar", q=1))
+    assert "dimethylamine/ammonia have this order in the feed" in real.missing["AC"]

@@ -140,3 +140,14 @@ def test_the_command_writes_a_case_for_column(cli, tmp_path):
     made = cli("design", *flags, "--purity", "95 %", "--json", "--save", tmp_path / "d.toml").json
     column = cli("column", tmp_path / "d.toml", "--json").json
     assert (column["Q_reboiler"], column["products"]) == (made["Q_reboiler"], made["products"])
+
+
+def test_a_column_that_does_not_exist_is_never_counted_as_agreement():
+    """AB/C would have to condense the hydrogen."""
+    case = Case.from_dict({
+        "components": ["hydrogen", "methane", "ethylene", "propylene"], "feed": [12, 25, 46, 17],
+        "pressure": "32 bar", "condenser": "partial", "feed_temperature": "-70 C",
+        "cuts": ["methane/ethylene", "ethylene/propylene"],
+    })  # fmt: skip
+    assert "highest peak is not known, for lack of P_CD" in design(case).verdict
+    assert "unchecked: only A/BC B/C" in compare_sequences(case).verdict

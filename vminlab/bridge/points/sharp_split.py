@@ -184,11 +184,13 @@ def _reason(case: Case, mixture: Mixture, name: str, error: NoSolutionError) -> 
     if error.proven:
         return Missing(f"The sharp point P_{name} does not exist. {error.reason}", proven=True)
     if (alpha := _least_alpha(case, mixture)) < NEARLY_AZEOTROPIC:
-        return Missing(
-            f"P_{name} was not found. With {mixture.record.model}, α of {keys} falls to "
-            f"{alpha:.3f}, which is nearly an azeotrope. Raise `epsilon` or `stages`.",
-            proven=False,
+        why = (
+            f"α of {keys} falls to {alpha:.3f}, which is nearly an azeotrope. Raise `epsilon` or "
+            "`stages`."
+            if alpha > 1
+            else f"{keys} have this order in the feed, and the other order on their own."
         )
+        return Missing(f"P_{name} was not found. With {mixture.record.model}, {why}", proven=False)
     return Missing(f"P_{name} was not found. {error.reason}", proven=False)
 
 

@@ -21,6 +21,9 @@ def highest_peak_claim(Q_min: float, peaks: Mapping[str, Peak], ideal: Separatio
         )
         if ideal.count == 3:
             sentences += [_judgement(gap), *_causes(Q_min, real[name], peaks)]
+    else:
+        lacking = ", ".join(f"P_{name}" for name in real if not real[name])
+        sentences.append(f"The real diagram's highest peak is not known, for lack of {lacking}.")
     if ideal.count == 4:
         sentences.append(
             "A Kaibel column cannot reach that peak, because its feed side must part the two "

@@ -87,6 +87,8 @@ def _check(study: Sequences) -> str:
     if study.best_rigorous is None:
         return "No sequence has all its rigorous columns, so that is unchecked."
     choice, solved = study.sequences[study.best], len(study.ranking_rigorous)
+    if solved == 1:
+        return f"That is unchecked: only {study.best_rigorous} has all its rigorous columns."
     among = f", among the {solved} whose columns were all solved" * (solved < len(study.ranking))
     if choice.rank_rigorous == 1:
         return f"The rigorous columns agree: it takes the least heat{among}."
