@@ -96,8 +96,7 @@ class Shown:
         values = self.array(quantity, si)
         is_large = bool((abs(values) >= 99_999).any())
         format = format or _FORMATS.get(quantity, ".0f" if is_large else "z.5g")
-        cells = [None if value != value else value for value in values.tolist()]
-        return Heading(self.label(title, quantity), format), cells
+        return Heading(self.label(title, quantity), format), cells_of(values)
 
     def duties(self, title: str, heats: Sequence[float | None]) -> list[Series]:
         """A column of heats per mole of feed and, with a feed rate, one of duties."""
@@ -142,6 +141,11 @@ class Shown:
         else:
             return spec.describe(case.names)
         return f"{spec.subject(case.names)}={value}"
+
+
+def cells_of(values: Array) -> list[Cell]:
+    """A table's cells, which are empty where a value is NaN."""
+    return [None if value != value else value for value in values.tolist()]
 
 
 def per_mole(name: str) -> Heading:

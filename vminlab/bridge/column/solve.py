@@ -1,11 +1,11 @@
 """The user's own column: its result, or an error with all that is known of the cause."""
 
 from dataclasses import replace
-from math import ceil
 from typing import Any
 
 from vminlab.bridge.column.azeotropes import in_context
 from vminlab.bridge.column.least_stages import least_stages
+from vminlab.bridge.column.plain.diagnosis import too_few_stages
 from vminlab.bridge.column.result import ColumnResult
 from vminlab.bridge.column.simulate import require_case, simulate
 from vminlab.bridge.fluid.mixture import Mixture, mixture_of
@@ -41,16 +41,9 @@ def _too_short(case: Case, mixture: Mixture) -> TooFewStagesError | None:
     specs = tuple(spec.in_plain_terms() for spec in case.specs)
     if not (case.is_plain and case.stages and len(specs) == 2 and all(spec.of for spec in specs)):
         return None
-    needed = (
-        None
-        if all(s.is_plain for s in specs)
-        else least_stages(replace(case, specs=specs), mixture)
-    )
+    if all(spec.is_plain for spec in specs):
+        return None
+    needed = least_stages(replace(case, specs=specs), mixture)
     if needed is None or needed <= case.stages:
         return None
-    return TooFewStagesError(
-        f"{case.stages} stages cannot reach these specs: even total reflux needs about "
-        f"{ceil(needed):,}. Raise `stages`, or leave it out to use 4·Nmin.",
-        proven=False,
-        needed=needed,
-    )
+    return too_few_stages(case.stages, needed, "cannot", proven=False)

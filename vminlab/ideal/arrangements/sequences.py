@@ -16,6 +16,7 @@ import numpy as np
 from vminlab.case.specs import letter
 from vminlab.ideal.arrangements.cuts import Cut
 from vminlab.ideal.arrangements.flat_optimum import flat_range
+from vminlab.ideal.underwood.conditions import group_of
 from vminlab.ideal.underwood.feed import IdealFeed
 from vminlab.ideal.underwood.mesh import P0, P1, VAPOUR, corner, mesh_of
 from vminlab.result.arrays import Array
@@ -156,8 +157,7 @@ class Separation:
 
 
 def _groups(feed: IdealFeed, keys: tuple[int, int]) -> tuple[int, int]:
-    light, heavy = (next(g for g, group in enumerate(feed.groups) if k in group) for k in keys)
-    return light, heavy
+    return group_of(feed, keys[0]), group_of(feed, keys[1])
 
 
 def _corner(feed: IdealFeed, keys: tuple[int, int]) -> int:

@@ -144,7 +144,7 @@ def _heat_capacity(value: object, key: str) -> tuple[float, ...]:
     return _numbers(value, key)
 
 
-def _several(value: object, key: str) -> list[Any]:
+def one_or_several(value: object, key: str) -> list[Any]:
     return [value] if isinstance(value, str | Mapping) else as_list(value, key)
 
 
@@ -298,9 +298,9 @@ class CaseKeys(StreamKeys, frozen=True):
     ] = 0.001
     stages: Annotated[int | None, _read_by(_stages)] = None
     feed_stage: Annotated[int | Literal["best"] | None, _read_by(_feed_stage)] = None
-    specs: Annotated[list[Any], _read_by(_several)] = []
+    specs: Annotated[list[Any], _read_by(one_or_several)] = []
     cuts: Any = ()
-    feeds: Annotated[list[Any], _read_by(_several)] = []
+    feeds: Annotated[list[Any], _read_by(one_or_several)] = []
     wall: Any = None
     side_draws: Any = ()
     side_duties: Any = ()

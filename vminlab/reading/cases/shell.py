@@ -1,14 +1,12 @@
 """A shell's wall, draws and duties from their keys, and the checks that they make one column."""
 
-from collections.abc import Mapping
 from itertools import combinations
-from typing import Any
 
 from vminlab.case.model import Case
 from vminlab.case.shell import MAX_DRAWS, SideDraw, SideDuty, Wall
 from vminlab.case.specs import COMPONENT_KINDS, NO_BOILUP, NO_REFLUX, SPLIT_KINDS
 from vminlab.errors import InputError
-from vminlab.reading.cases.schema import DrawKeys, DutyKeys, Keys, WallKeys, as_list
+from vminlab.reading.cases.schema import DrawKeys, DutyKeys, Keys, WallKeys, one_or_several
 from vminlab.reading.cases.specs import ENDS
 from vminlab.result.wording import listed, quote, squeeze
 
@@ -27,7 +25,7 @@ def read_wall(value: object) -> Wall | None:
 
 def read_draws(value: object) -> tuple[SideDraw, ...]:
     draws, taken = [], set(" ".join([*ENDS, *ENDS.values(), "feed"]).split())
-    for entry in _entries(value, "side_draws"):
+    for entry in one_or_several(value, "side_draws"):
         keys = DrawKeys.check(_as_table(entry, DrawKeys), " of a side draw")
         name = keys.name.strip()
         if not squeeze(name) or squeeze(name) in taken or set(name) & set(":=") or len(name) > 40:
@@ -43,13 +41,9 @@ def read_draws(value: object) -> tuple[SideDraw, ...]:
 
 
 def read_duties(value: object) -> tuple[SideDuty, ...]:
-    tables = (_as_table(entry, DutyKeys) for entry in _entries(value, "side_duties"))
+    tables = (_as_table(entry, DutyKeys) for entry in one_or_several(value, "side_duties"))
     checked = (DutyKeys.check(table, " of a side duty") for table in tables)
     return tuple(SideDuty(keys.stage, keys.duty) for keys in checked)
-
-
-def _entries(value: object, key: str) -> list[Any]:
-    return [value] if isinstance(value, str | Mapping) else as_list(value, key)
 
 
 def _as_table(entry: object, keys: type[Keys]) -> object:

@@ -20,7 +20,7 @@ from vminlab.report.blocks.sweep_labels import (
     sweep_title,
 )
 from vminlab.report.document import Cell, Heading, Page, Table, Verdict, table_of
-from vminlab.report.units import Series, Shown, per_mole
+from vminlab.report.units import Series, Shown, cells_of, per_mole
 from vminlab.result.arrays import Array
 from vminlab.studies.sweep.columns import OK, TEXTS
 from vminlab.studies.sweep.measures import arrangements_in
@@ -84,11 +84,9 @@ def _products(sweep: Sweep) -> list[Table]:
 
 def _settings(sweep: Sweep) -> list[Series]:
     shown = (setting(sweep, name) for name in settings_of(sweep))
-    return [(Heading(heading(label, unit), ".6g"), _cells(values)) for label, unit, values in shown]
-
-
-def _cells(values: Array) -> list[Cell]:
-    return [None if value != value else value for value in values.tolist()]
+    return [
+        (Heading(heading(label, unit), ".6g"), cells_of(values)) for label, unit, values in shown
+    ]
 
 
 def _varied(sweep: Sweep) -> Table:
@@ -107,9 +105,8 @@ def _leading(sweep: Sweep) -> list[Series]:
 
     def heat(title: str, heats: Array) -> Series:
         unit, values = duties(sweep, heats)
-        return Heading(heading(title, unit), ".0f" if (values > 9999).any() else ".5g"), _cells(
-            values
-        )
+        format = ".0f" if (values > 9999).any() else ".5g"
+        return Heading(heading(title, unit), format), cells_of(values)
 
     if sweep.study == "column":
         return [

@@ -116,13 +116,17 @@ def _refuse_too_few_stages(question: Question, work: Work, margin: float) -> Non
     if needs and min(needs) > column.stages:
         # Where the specs leave the keys open, less reflux can suit them better.
         can = "cannot" if question.fixes_the_keys else "may not"
-        raise TooFewStagesError(
-            f"{column.stages} stage{'s' * (column.stages > 1)} {can} reach these specs: even "
-            f"total reflux needs about {ceil(min(needs)):,}. Raise `stages`, or leave it out to "
-            "use 4·Nmin.",
-            proven=question.fixes_the_keys,
-            needed=min(needs),
-        )
+        raise too_few_stages(column.stages, min(needs), can, proven=question.fixes_the_keys)
+
+
+def too_few_stages(stages: int, needed: float, can: str, *, proven: bool) -> TooFewStagesError:
+    """The error for a column that is shorter than total reflux has `needed`."""
+    return TooFewStagesError(
+        f"{stages} stage{'s' * (stages > 1)} {can} reach these specs: even total reflux needs "
+        f"about {ceil(needed):,}. Raise `stages`, or leave it out to use 4·Nmin.",
+        proven,
+        needed,
+    )
 
 
 def _refuse_products(question: Question, estimates: Sequence[Estimate], margin: float) -> None:

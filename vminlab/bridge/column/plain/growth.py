@@ -8,9 +8,8 @@ import numpy as np
 
 from vminlab.bridge.column.plain.layout import Column, Rows
 from vminlab.bridge.column.plain.start import Estimate, flat_profile
-from vminlab.bridge.column.plain.steady import Steady, Work
+from vminlab.bridge.column.plain.steady import Settled, Steady, Work
 from vminlab.bridge.fluid.protocol import LIQUID
-from vminlab.bridge.kernel.network import Outcome
 from vminlab.case.specs import Spec
 from vminlab.result.arrays import Array
 
@@ -29,14 +28,6 @@ class Layout(Protocol):
         """The runs of rows that can be left out: no end, and nothing enters or leaves."""
 
     def take(self, rows: Rows) -> Self: ...
-
-
-class Settled(Protocol):
-    @property
-    def met(self) -> bool: ...
-
-    @property
-    def outcome(self) -> Outcome: ...
 
 
 L = TypeVar("L", bound=Layout)

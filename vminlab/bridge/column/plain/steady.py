@@ -26,14 +26,9 @@ _VAPOUR = Spec("VT", 1.0)
 
 
 @dataclass(frozen=True, eq=False)
-class Steady:
-    """A steady state.
+class Settled:
+    """Where Newton came to rest on its way to `specs`, and by how much it misses its goals."""
 
-    `outcome.levels` are those of the `specs` that it was steered to, and then ln V_T. `miss` is
-    its distance from them.
-    """
-
-    column: Column
     specs: tuple[Spec, ...]
     outcome: Outcome
     miss: float
@@ -41,6 +36,13 @@ class Steady:
     @property
     def met(self) -> bool:
         return self.outcome.status == Status.DONE
+
+
+@dataclass(frozen=True, eq=False)
+class Steady(Settled):
+    """A column's steady state. `outcome.levels` are those of the `specs`, and then ln V_T."""
+
+    column: Column
 
     @property
     def ln_flow(self) -> Array:
@@ -142,8 +144,8 @@ class Work:
         holdup: float,
         watched: Sequence[Goal],
         walk: int,
-    ) -> Outcome:
-        """The kernel's Newton, within the budget."""
+    ) -> tuple[Outcome, float] | None:
+        """The kernel's Newton, within the budget, and its distance from the goals."""
         cost = network.nodes + STEP_OVERHEAD
         if self.budget < cost:
             raise WorkLimitError
@@ -151,7 +153,10 @@ class Work:
         outcome = newton(network, goals, state, steps, holdup, watched, walk)
         self.budget -= cost * max(outcome.steps, 1)
         self.steps += outcome.steps
-        return outcome
+        if outcome.status == Status.FAILED:
+            return None
+        levels = zip(outcome.levels.tolist(), goals, strict=False)
+        return outcome, hypot(*(level - goal.level for level, goal in levels))
 
     def settle(
         self,
@@ -164,10 +169,5 @@ class Work:
     ) -> Steady | None:
         """The column that meets the specs or, failing that, the one where Newton came to rest."""
         goals, watched = [goal_of(column, spec) for spec in specs], [goal_of(column, _VAPOUR)]
-        outcome = self.newton(column.network, goals, state, steps, holdup, watched, walk)
-        if outcome.status == Status.FAILED:
-            return None
-        misses = [
-            level - goal.level for level, goal in zip(outcome.levels.tolist(), goals, strict=False)
-        ]
-        return Steady(column, tuple(specs), outcome, hypot(*misses))
+        found = self.newton(column.network, goals, state, steps, holdup, watched, walk)
+        return Steady(tuple(specs), *found, column) if found else None

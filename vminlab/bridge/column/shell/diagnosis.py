@@ -6,11 +6,12 @@ from dataclasses import replace
 import numpy as np
 
 from vminlab.bridge.column.plain.diagnosis import EXTREME, STARVED
+from vminlab.bridge.column.plain.growth import HOLDUP
 from vminlab.bridge.column.plain.steady import Work, WorkLimitError
 from vminlab.bridge.column.plain.total_reflux import FLOODED
 from vminlab.bridge.column.shell.goals import goals_of, weights
 from vminlab.bridge.column.shell.layout import Shell
-from vminlab.bridge.column.shell.solver import HOLDUP, started_up
+from vminlab.bridge.column.shell.solver import started_up
 from vminlab.bridge.column.shell.start import estimates
 from vminlab.bridge.column.shell.steady import SteadyShell, settle
 from vminlab.bridge.fluid.protocol import LIQUID, VAPOUR

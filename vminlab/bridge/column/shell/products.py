@@ -7,11 +7,12 @@ from itertools import accumulate, pairwise
 from math import ceil, log
 from typing import NamedTuple
 
+from vminlab.bridge.column.plain.growth import HOLDUP
 from vminlab.bridge.column.plain.solver import CLOSE_ENOUGH
 from vminlab.bridge.column.plain.steady import Work, WorkLimitError
 from vminlab.bridge.column.shell.building import build_shell
 from vminlab.bridge.column.shell.least_heat import least_heat
-from vminlab.bridge.column.shell.solver import HOLDUP, search
+from vminlab.bridge.column.shell.solver import search
 from vminlab.bridge.column.shell.steady import SteadyShell, settle
 from vminlab.bridge.fluid.azeotrope import azeotropes
 from vminlab.bridge.fluid.mixture import Mixture

@@ -11,7 +11,7 @@ from vminlab.bridge.column.shell.building import build_shell
 from vminlab.bridge.column.shell.diagnosis import dead_end, refuse_the_unbalanced
 from vminlab.bridge.column.shell.goals import vapour_goal
 from vminlab.bridge.column.shell.layout import FEED_SIDE, Shell
-from vminlab.bridge.column.shell.least_heat import FINE, least_heat
+from vminlab.bridge.column.shell.least_heat import least_heat
 from vminlab.bridge.column.shell.solver import search, twins
 from vminlab.bridge.column.shell.steady import SteadyShell
 from vminlab.bridge.column.validity import beyond_the_model
@@ -50,18 +50,16 @@ def _open_specs(case: Case) -> tuple[Spec, ...]:
     return tuple(spec for spec in case.specs if spec not in (NO_REFLUX, NO_BOILUP))
 
 
-def solve_shell(
-    shell: Shell, patience: int, near: SteadyShell | None = None, fine: float = FINE
-) -> tuple[SteadyShell, int, bool]:
+def solve_shell(shell: Shell, patience: int) -> tuple[SteadyShell, int, bool]:
     """The steady shell, the Newton steps that it took, and whether its heat is surely the least."""
     specs = _open_specs(shell.case)
     work = Work.allowing(patience, shell)
-    found, is_met = search(shell, specs, work, near)
+    found, is_met = search(shell, specs, work)
     if not (found and is_met):
         refuse_the_unbalanced(shell, specs)
         raise dead_end(shell, found, Work.allowing(patience // 2, shell))
     more = Work.allowing(2 * patience, shell)
-    found, is_least = least_heat(found, more, fine)
+    found, is_least = least_heat(found, more)
     return found, work.steps + more.steps, is_least
 
 

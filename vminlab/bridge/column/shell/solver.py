@@ -14,7 +14,6 @@ from vminlab.bridge.column.shell.start import Estimate, estimates, flat_start
 from vminlab.bridge.column.shell.steady import SteadyShell, settle
 from vminlab.case.specs import Spec
 
-HOLDUP = 0.01
 NUDGE, LOOK_AROUND = 1e-7, 40  # in a spec's level, and the steps of a walk from it
 DISTINCT = 5e-4  # of the heat
 # Which estimate, how many times its vapour, and whether a short shell is steered to the specs.
@@ -24,24 +23,18 @@ TURNS = (
 )  # fmt: skip
 
 
-def search(
-    shell: Shell, specs: Sequence[Spec], work: Work, near: SteadyShell | None = None
-) -> tuple[SteadyShell | None, bool]:
+def search(shell: Shell, specs: Sequence[Spec], work: Work) -> tuple[SteadyShell | None, bool]:
     """The shell that meets the specs, or else the closest, and which of the two it is."""
     closest = None
     with suppress(WorkLimitError):
-        for found in _attempts(shell, tuple(specs), work, near):
+        for found in _attempts(shell, tuple(specs), work):
             if found and found.miss < CLOSE_ENOUGH:
                 return found, True
             closest = _closer(closest, found)
     return closest, False
 
 
-def _attempts(
-    shell: Shell, specs: tuple[Spec, ...], work: Work, near: SteadyShell | None
-) -> Iterator[SteadyShell | None]:
-    if near:
-        yield settle(work, shell, specs, near.restaged(shell), holdup=HOLDUP)
+def _attempts(shell: Shell, specs: tuple[Spec, ...], work: Work) -> Iterator[SteadyShell | None]:
     starts, closest = estimates(shell, specs, 4), None
     for turn, (choice, vapour, eager) in enumerate(TURNS):
         estimate = starts[choice % len(starts)]

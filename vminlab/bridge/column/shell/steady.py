@@ -3,18 +3,16 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from math import hypot
 
 import numpy as np
 
 from vminlab.bridge.column.plain.goals import spec_at
 from vminlab.bridge.column.plain.layout import Rows
-from vminlab.bridge.column.plain.steady import STEPS, Work
+from vminlab.bridge.column.plain.steady import STEPS, Settled, Work
 from vminlab.bridge.column.shell.goals import goal_of, goals_of, heat_and_wall_flows
 from vminlab.bridge.column.shell.layout import Shell
 from vminlab.bridge.fluid.protocol import LIQUID
-from vminlab.bridge.kernel.library import Status
-from vminlab.bridge.kernel.network import Goal, Outcome, Stream
+from vminlab.bridge.kernel.network import Goal, Stream
 from vminlab.case.specs import DUTY_KINDS, Spec
 from vminlab.result.arrays import Array
 
@@ -22,20 +20,13 @@ TINY = 1e-300
 
 
 @dataclass(frozen=True, eq=False)
-class SteadyShell:
-    """A steady state that was steered to `specs`, and is `miss` away from them.
+class SteadyShell(Settled):
+    """A shell's steady state.
 
     With a wall, the last three of `outcome.levels` are those of `heat_and_wall_flows`.
     """
 
     shell: Shell
-    specs: tuple[Spec, ...]
-    outcome: Outcome
-    miss: float
-
-    @property
-    def met(self) -> bool:
-        return self.outcome.status == Status.DONE
 
     @cached_property
     def ln_flow(self) -> Array:
@@ -123,9 +114,5 @@ def settle(
     """The shell that meets the specs and any `more` goals, or else where Newton came to rest."""
     goals = [*goals_of(shell, specs), *more]
     watched = heat_and_wall_flows(shell) if shell.case.wall else []
-    outcome = work.newton(shell.network, goals, state, steps, holdup, watched, walk)
-    if outcome.status == Status.FAILED:
-        return None
-    levels = outcome.levels.tolist()
-    miss = hypot(*(level - goal.level for level, goal in zip(levels, goals, strict=False)))
-    return SteadyShell(shell, tuple(specs), outcome, miss)
+    found = work.newton(shell.network, goals, state, steps, holdup, watched, walk)
+    return SteadyShell(tuple(specs), *found, shell) if found else None
