@@ -18,9 +18,18 @@ import vminlab
 from vminlab import cli
 
 CASE = "pentane hexane heptane --feed 1,1,1 --pressure '2 bar' --feed-rate '9 t/h' --epsilon 0.01"
+WALL = (
+    "--stages 30 --feed-stage 14 --wall 7:22 --side-draw side:14 --side-duty '25:10 kW' "
+    "--spec x:top:pentane=0.95 --spec x:side:hexane=0.9 --spec x:bottom:heptane=0.95"
+)
 RUNS = [
     f"diagram {CASE} --trace --check-stages",
     f"column {CASE} --spec D=0.4 --spec reflux_ratio=2",
+    f"column {CASE} {WALL}",
+    f"design {CASE} --purity 0.95",
+    f"sequences {CASE}",
+    "sequences --alpha 8,4,2,1 --feed 1,1,1,1",
+    f"sweep {CASE} --spec D=0.4 --spec reflux_ratio=2 --vary q=0,1 --workers 1 --study column",
     f"stages {CASE} --counts 20,40",
     f"fit {CASE}",
     f"fit {CASE} --pressures '1 bar,2 bar'",

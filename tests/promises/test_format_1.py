@@ -1,4 +1,4 @@
-"""The files in format_1/ stand for those that users have. Never write them again."""
+"""The files in format_1/ and saved_*/ stand for those that users have. Never write them again."""
 
 import json
 from pathlib import Path
@@ -6,11 +6,12 @@ from pathlib import Path
 import pytest
 from pytest import approx
 
-from vminlab import Case, Spec, load_result
+from vminlab import Case, Spec, load_result, load_sweep, solve_column
 from vminlab.report.figures import all_figures, render
 from vminlab.studies.saved import _HOMES
 
 FROZEN = Path(__file__).parents[1] / "format_1"
+SHELLS = Path(__file__).parent / "saved_4860c9f"
 WITHOUT_PLOT = ("components", "example")
 
 
@@ -53,3 +54,20 @@ def test_a_case_keeps_its_meaning_as_typed_and_as_saved(name):
     assert (case.stages, case.feed_stage, case.epsilon, case.murphree) == (8, 4, 0.05, 0.9)
     assert (case.condenser, case.feed_entry) == ("partial", "above-stage")
     assert case.specs == (Spec("x_top", 0.1, 2, "mass"), Spec("recovery", 0.9, 0))
+
+
+@pytest.mark.parametrize("name", ["wall", "absorber"])
+def test_a_released_shell_opens_whole_and_its_case_gives_it_again(name, cli):
+    path = SHELLS / f"{name}.json"
+    saved, result = json.loads(path.read_text(encoding="utf-8")), load_result(path)
+    assert as_far_as(result.to_dict(), saved) == saved
+    assert result.audit() and cli("show", path).status == 0
+    assert all(render(figure, "png", dpi=30) for _, figure in all_figures(result))
+    assert Case.load(SHELLS / f"{name}.toml").specs == result.case.specs
+    again = solve_column(result.case)
+    assert again.Q_reboiler == approx(result.Q_reboiler, rel=1e-3)
+    assert again.x_top == approx(result.x_top, abs=1e-3)
+
+
+def test_a_released_sweep_of_a_shell_opens():
+    assert list(load_sweep(SHELLS / "column-sweep.csv")["status"]) == ["ok", "ok"]
