@@ -37,6 +37,7 @@ nav:
       - diagram.md
       - plant.md
       - wall.md
+      - flowsheet.md
       - arrangements.md
       - sequences.md
       - simulators.md

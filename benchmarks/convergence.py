@@ -1,7 +1,9 @@
-"""How many random feasible columns converge with no guess, and whether any is wrong.
+"""How many random feasible cases converge with no guess, and whether any is wrong.
 
-Each seed draws a column at fixed D and V_T, and then asks for it again by a random pair of its
-own figures. Usage: convergence.py [FIRST_SEED [COUNT]]
+Each seed draws a case at fixed flows and solves it. That known solution is then asked for again by
+its purities, or by other figures of its own. An absorber has no specs, so it is solved once.
+
+Usage: convergence.py [KIND [FIRST_SEED [COUNT]]]
 """
 
 import os
@@ -11,69 +13,111 @@ os.environ["OPENBLAS_NUM_THREADS"] = "1"
 import sys
 import time
 from collections import Counter
+from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
-from random_cases import family_of, fixed_flow_case, solved_column, with_other_specs
+import random_absorbers
+import random_cases
+import random_flowsheets
+import random_walls
 
-from vminlab import ColumnResult, NoSolutionError, solve_column
+from vminlab import Case, ColumnResult, NoSolutionError, solve_column
+from vminlab.errors import Code, code_of
 
-GOAL = 0.999
-NO_COLUMN = "the draw has no column"
+
+class Kind(NamedTuple):
+    draw: Callable[[int], tuple[Case, ColumnResult | None]]
+    goal: float
+    first: int
+    count: int
+
+
+KINDS = {
+    "columns": Kind(random_cases.draw, 0.999, 200_000, 10_000),
+    "walls": Kind(random_walls.draw, 0.997, 200_000, 1000),
+    "free-splits": Kind(random_walls.draw_with_free_splits, 0.997, 200_000, 1000),
+    "absorbers": Kind(random_absorbers.draw, 0.99, 200_000, 1000),
+    "flowsheets": Kind(random_flowsheets.draw, 0.98, 200_000, 1000),
+}
+MOST_UNWARNED = 0.002
+SAME = 1e-3  # of the heat
+NOTHING_THERE, UNWARNED = "the draw has no solution", "more heat, with no warning"
+WRONG = ("failed its audit", "wrongly refused")
+# A draw that ends in one of these is outside what any column can do, and another is drawn.
+OUTSIDE = (Code.DRY, Code.ONE_PHASE, Code.TEMPERATURE_CROSS)
+WARNINGS = (Code.MULTIPLE_STEADY_STATES, Code.LOOSE_SPECS, Code.SEARCH_UNFINISHED)
 
 
 class Outcome(NamedTuple):
     status: str
+    message: str = ""
     seconds: float = 0.0
     steps: int = 0
-    message: str = ""
 
 
-def attempt(seed: int) -> Outcome:
-    family = family_of(seed)
+def attempt(kind: str, seed: int) -> Outcome:
     try:
-        source = solved_column(fixed_flow_case(seed, family))
+        case, known = KINDS[kind].draw(seed)
     except NoSolutionError as error:
-        return Outcome(NO_COLUMN if error.proven else "no source column", message=str(error))
+        is_outside = error.proven or (kind != "columns" and error.code in OUTSIDE)
+        return Outcome(NOTHING_THERE if is_outside else "not found at its flows", str(error))
     start = time.process_time()
     try:
-        column = solve_column(with_other_specs(source, seed, family))
+        column = solve_column(case)
     except NoSolutionError as error:
-        return Outcome("wrongly refused" if error.proven else "not found", message=str(error))
+        if not known and error.code in OUTSIDE:
+            return Outcome(NOTHING_THERE)
+        return Outcome(WRONG[1] if error.proven else "not found", str(error))
     seconds = time.process_time() - start
     if not (audit := column.audit()):
-        return Outcome("failed its audit", message=str(audit))
-    same = abs(column.VT / source.VT - 1) < 5e-4 and abs(column.D - source.D) < 5e-4
-    status = "same column" if same else "another column" + ", with a warning" * _warned(column)
-    return Outcome(status, seconds, column.newton_steps)
+        return Outcome(WRONG[0], str(audit))
+    return Outcome(_compared(column, known or column), "", seconds, column.newton_steps)
 
 
-def _warned(column: ColumnResult) -> bool:
-    return any("these specs" in warning.lower() for warning in column.warnings)
+def _compared(column: ColumnResult, known: ColumnResult) -> str:
+    more = column.Q_reboiler - known.Q_reboiler
+    if abs(more) <= SAME * abs(known.Q_reboiler):
+        return "the same heat"
+    if more < 0:
+        return "less heat"
+    is_warned = any(code_of(warning) in WARNINGS for warning in column.warnings)
+    return "more heat, with a warning" if is_warned else UNWARNED
 
 
-def main(first: int = 200_000, count: int = 10_000) -> bool:
-    outcomes = {}
+def run(kind: str, first: int, count: int) -> bool:
+    outcomes: dict[int, Outcome] = {}
+    start = first
     with ProcessPoolExecutor() as pool:
-        while len(outcomes) < count:  # a draw that is proven to have no column is replaced
+        while len(outcomes) < count:
             seeds = range(first, first := first + count - len(outcomes))
-            found = zip(seeds, pool.map(attempt, seeds, chunksize=5), strict=True)
-            outcomes |= {seed: outcome for seed, outcome in found if outcome.status != NO_COLUMN}
+            found = zip(seeds, pool.map(partial(attempt, kind), seeds, chunksize=5), strict=True)
+            outcomes |= {seed: each for seed, each in found if each.status != NOTHING_THERE}
     for seed, outcome in outcomes.items():
-        if outcome.message or outcome.status == "another column":
-            print(seed, family_of(seed), outcome.status, outcome.message, sep=": ")
+        if outcome.message or outcome.status == UNWARNED:
+            print(seed, outcome.status, outcome.message[:200], sep=": ")
     tally = Counter(outcome.status for outcome in outcomes.values())
     solved = [outcome for outcome in outcomes.values() if outcome.seconds]
     print(*(f"{number:5} {status}" for status, number in tally.most_common()), sep="\n")
-    for name, values in (
-        ("steps", [o.steps for o in solved]),
-        ("ms", [1e3 * o.seconds for o in solved]),
-    ):
-        print(name, "at 50, 90, 99 and 100%:", np.percentile(values, [50, 90, 99, 100]).round())
-    print(f"{len(solved)} of {count} converged")
-    return len(solved) >= GOAL * count and not tally["failed its audit"] + tally["wrongly refused"]
+    figures = np.percentile([(o.steps, 1e3 * o.seconds) for o in solved], [50, 90, 99, 100], axis=0)
+    for name, values in zip(("steps", "ms"), figures.T.round(), strict=True):
+        print(name, "at 50, 90, 99 and 100%:", values)
+    print(f"{kind}: {len(solved)} of {count} converged; {first - start - count} draws replaced\n")
+    is_right = not any(tally[each] for each in WRONG) and tally[UNWARNED] <= MOST_UNWARNED * count
+    return is_right and len(solved) >= KINDS[kind].goal * count
+
+
+def main(kind: str = "", first: str = "", count: str = "") -> bool:
+    chosen = {name: each for name, each in KINDS.items() if kind in ("", name)}
+    if not chosen:
+        sys.exit(f"KIND is one of {', '.join(KINDS)}.")
+    passed = [
+        run(k, int(first or each.first), int(count or each.count)) for k, each in chosen.items()
+    ]
+    return all(passed)
 
 
 if __name__ == "__main__":
-    sys.exit(not main(*map(int, sys.argv[1:])))
+    sys.exit(not main(*sys.argv[1:]))

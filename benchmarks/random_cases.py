@@ -40,6 +40,11 @@ GASSY = ("light gas", "gas over heavy liquids")
 SHARPEST = 1e-8  # a spec this near to 0 or 1 is the sharpest that is asked for
 
 
+def draw(seed: int) -> tuple[Case, ColumnResult]:
+    known = solved_column(fixed_flow_case(seed, family_of(seed)))
+    return with_other_specs(known, seed, family_of(seed)), known
+
+
 def family_of(seed: int) -> str:
     return FAMILIES[seed % len(FAMILIES)]
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 from random_cases import OLEFINS, PARAFFINS, RINGS
 
-from vminlab import Case, ColumnResult, Spec
+from vminlab import Case, ColumnResult, Spec, solve_column
 from vminlab.bridge.fluid.mixture import feed_of, mixture_of
 from vminlab.case.shell import SideDraw, Wall
 from vminlab.case.specs import SPLIT_KINDS
@@ -13,6 +13,16 @@ from vminlab.ideal import IdealFeed, vmin_points
 
 PRODUCTS = ("top", "side", "bottom")
 SHARPEST = 1e-8
+
+
+def draw(seed: int) -> tuple[Case, ColumnResult]:
+    known = solve_column(wall_at_flows(seed))
+    return by_purities(known, seed), known
+
+
+def draw_with_free_splits(seed: int) -> tuple[Case, ColumnResult]:
+    case, known = draw(seed)
+    return replace(case, specs=case.specs[:-2]), known
 
 
 def wall_at_flows(seed: int) -> Case:

@@ -64,6 +64,14 @@ WALL = {
     "stages": 100, "feed_stage": 50, "wall": {"first": 20, "last": 75}, "side_draws": ["side:45"],
     "specs": ["x:top:pentane=0.99", "x:side:hexane=0.99", "x:bottom:heptane=0.99"],
 }  # fmt: skip
+LINKED = {
+    "components": TABLE3["components"],
+    "feeds": [{"feed": [1] * 3, "feed_rate": "100 kmol/h", "column": "hot", "feed_stage": 20}],
+    "stages": 40, "columns": {"hot": {"pressure": "9 bar"}, "cold": {"pressure": "1 bar"}},
+    "streams": [{"from": "hot.bottom", "to": "cold", "stage": 20}],
+    "heat_links": [{"from": "hot", "to": "cold"}],
+    "specs": ["x:hot.top:pentane=0.99", "x:cold.top:hexane=0.99", "x:cold.bottom:heptane=0.99"],
+}  # fmt: skip
 NGL = {
     "components": ["ethane", *TEN["components"][:7]], "feed": [2, 42, 11, 19, 8, 7, 7, 4],
     "pressure": "16 bar", "cuts": list(pairwise(TEN["components"][:6])),
@@ -183,6 +191,30 @@ def shells() -> Iterator[bool]:
         yield in_peer_columns(measure, work, target)
 
 
+def wall_of_cuts(stages: int, purity: float) -> vminlab.Case:
+    """Thirty cuts into three products of ten, with free splits."""
+    cuts = [{"name": f"c{k}", "Tb": f"{330 + 6.9 * k} K", "SG": 0.68 + k / 193} for k in range(30)]
+    groups = ("+".join(cut["name"] for cut in cuts[k : k + 10]) for k in (0, 10, 20))
+    products = zip(("top", "side", "bottom"), groups, strict=True)
+    return vminlab.Case.from_dict({
+        "components": cuts, "feed": [1] * 30, "pressure": "1 bar", "stages": stages,
+        "feed_stage": stages // 2, "wall": {"first": stages // 5, "last": 3 * stages // 4},
+        "side_draws": [f"side:{9 * stages // 20}"],
+        "specs": [f"x:{name}:{group}={purity}" for name, group in products],
+    })  # fmt: skip
+
+
+def flowsheets() -> Iterator[bool]:
+    linked = partial(vminlab.solve_column, vminlab.Case.from_dict(LINKED))
+    yield in_peer_columns("two linked columns of 40 stages", linked, 3)
+    works = (partial(vminlab.solve_column, wall_of_cuts(stages, 0.95)) for stages in (40, 400))
+    short, long = (peer.best_seconds(work, 1) for work in works)
+    figure = f"{long:.1f} s against {short:.2f} s: {long / short:.1f}×"
+    yield report(
+        "a wall with 30 components, 400 stages against 40", figure, "10×", long <= 10 * short
+    )
+
+
 def sequences() -> Iterator[bool]:
     ideal = partial(vminlab.rank_sequences, [20, 14, 9, 6, 4, 3, 2, 1], [1] * 8)
     yield in_peer_columns("sequences, eight products by Underwood", ideal, 10)
@@ -213,8 +245,10 @@ def activity() -> Iterator[bool]:
 
 PARTS = {
     part.__name__: part
-    for part in (column, process, first_use, failures, plants, activity, shells, sequences, page)
-}
+    for part in (
+        column, process, first_use, failures, plants, activity, shells, flowsheets, sequences, page,
+    )
+}  # fmt: skip
 
 if __name__ == "__main__":
     print("| measure | result | target | with a fifth to spare |\n|---|---|---|---|")

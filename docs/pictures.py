@@ -7,14 +7,16 @@ import shlex
 import shutil
 import sys
 import tempfile
+from dataclasses import replace
 from pathlib import Path
 
 import vminlab
+from vminlab.case.shell import Column, HeatPump, SideDraw, SideDuty, Transfer
 from vminlab.cli import main
 from vminlab.report.blocks.arrangements_verdict import TITLES
-from vminlab.report.figures import IDEAL, REAL, house_style, new_figure, save_figure
-from vminlab.report.plots.flowsheet import HALF, blank, draw_product, draw_stream
-from vminlab.report.plots.schemes import HEAT, draw_scheme
+from vminlab.report.figures import REAL, house_style, new_figure, save_figure
+from vminlab.report.plots.flowsheet import Sheet, draw
+from vminlab.report.plots.sheets import scheme_sheet
 from vminlab.studies.arrangements.result import FOR_TWO, TEN
 
 DOCS = Path(__file__).resolve().parent
@@ -60,34 +62,36 @@ def named_parts() -> None:
     save_figure(figure, IMAGES / "reading.png")
 
 
-def further(axes, name: str) -> None:
+def further(name: str) -> Sheet:
     """A side column, or a Petlyuk column with the exchangers that it adds."""
     if name in ("side-stripper", "side-rectifier"):
-        way, colour = (-1, IDEAL) if name == "side-stripper" else (1, REAL)
-        draw_scheme(axes, "single", "AC", {})
-        near, far = -0.45 * way, 0.35 * way
-        axes.fill([1.3, 1.7, 1.7, 1.3], [near, near, far, far], facecolor="0.96", edgecolor="black")
-        draw_stream(axes, (HALF, 0.7 * near), (1.3, 0.7 * near))
-        draw_stream(axes, (1.5, near), (1.5, 1.3 * near), (HALF, 1.3 * near))
-        axes.plot([1.5, 1.5, 1.9], [far, 1.5 * far, 1.5 * far], "k", linewidth=0.7)
-        axes.plot(1.9, 1.5 * far, "o", color=colour, markersize=9)
-        draw_product(axes, (1.9, 1.5 * far), "B")
-        return
-    draw_scheme(axes, "Petlyuk", "ABC", {})
-    along = [(0.35, y / 10) for y in (-7, -5, -3, 3, 5, 7)]
-    places = {"side-exchanger": [(0.35, 0.25)], "feed-preheat": [(-0.55, 0)], "wall-exchange": []}
-    for x, y in places.get(name, along):
-        axes.plot(x, y, "o", color=REAL if y > 0 else IDEAL, markersize=7)
-    paths = {
-        "feed-preheat": [[(0.8, 0), (0.8, -0.4), (-0.55, -0.4), (-0.55, -0.08)]],
-        "wall-exchange": [[(0.2, y), (-0.2, y)] for y in (-0.35, 0.35)],
-        "internal-exchange": [[(0.35, y), (-0.2, y)] for y in (-0.5, 0.5)],
-        "heat-pump": [
-            [(0.54, 1.16), (0.54, 1.5), (1.6, 1.5), (1.6, -1.5), (0.54, -1.5), (0.54, -1.28)]
-        ],
-    }
-    for path in paths.get(name, []):
-        draw_stream(axes, *path, colour=HEAT, style="--")
+        sheet, is_stripper = scheme_sheet("single", "AC", {}), name == "side-stripper"
+        at, phase, back, lacks = (
+            (3, "liquid", "top", "condenser")
+            if is_stripper
+            else (9, "vapour", "bottom", "reboiler")
+        )
+        main = replace(sheet.columns[0], side_draws=(SideDraw("draw", at, phase),))
+        streams = (
+            Transfer("C1.draw", "C2", 1 if is_stripper else 5),
+            Transfer(f"C2.{back}", "C1", at),
+        )
+        texts = {**sheet.texts, "C2.bottom" if is_stripper else "C2.top": "B"}
+        columns = main, Column("C2", 5, 0.0, **{lacks: "none"})
+        return replace(sheet, columns=columns, streams=streams, texts=texts)
+    sheet = scheme_sheet("Petlyuk", "ABC", {})
+    along = [SideDuty(stage, stage - 6) for stage in (2, 3, 4, 8, 9, 10)]
+    duties = {"side-exchanger": along[2:3], "feed-preheat": [], "wall-exchange": []}.get(
+        name, along
+    )
+    texts = {
+        "feed-preheat": {sheet.feeds[0]: "feed, heated\nby vapour B"},
+        "wall-exchange": {("C1", "bottom"): "heat crosses the wall"},
+        "internal-exchange": {("C1", "bottom"): "the sections heat each other"},
+    }.get(name, {})
+    columns = [replace(sheet.columns[0], side_duties=tuple(duties))]
+    heat = [HeatPump("C1", "C1")] * (name == "heat-pump")
+    return replace(sheet, columns=columns, heat=heat, texts=sheet.texts | texts)
 
 
 def sketches() -> None:
@@ -96,12 +100,9 @@ def sketches() -> None:
         figure = new_figure(12, 2.7 * down)
         for place, name in enumerate(names, 1):
             axes = figure.add_subplot(down, across, place)
-            blank(axes)
             axes.set_title(f"{name}: {TITLES[name]}" if name in TITLES else name)
-            if name in TITLES:
-                draw_scheme(axes, name, "AB" if names is FOR_TWO else "ABC", {})
-            else:
-                further(axes, name)
+            products = "AB" if names is FOR_TWO else "ABC"
+            draw(axes, scheme_sheet(name, products, {}) if name in TITLES else further(name))
         save_figure(figure, IMAGES / f"schemes-{file}.png")
 
 

@@ -18,7 +18,7 @@ _HOMES = {
     "AlphaFit": "studies.fit.alpha",
     "Arrangements": "studies.arrangements",
     "Case": "case",
-    "ColumnResult": "bridge.column.result",
+    "ColumnResult": "bridge.flowsheet.result",
     "Comparison": "studies.diagram.study",
     "Design": "studies.design",
     "IdealStudy": "studies.ideal.study",
@@ -47,7 +47,7 @@ _HOMES = {
     "rank_arrangements": "studies.arrangements",
     "rank_sequences": "studies.sequences",
     "reproduce": "studies.reproduce",
-    "solve_column": "bridge.column.solve",
+    "solve_column": "bridge.flowsheet.simulate",
     "stage_curve": "studies.stages",
     "study_ideal": "studies.ideal.study",
     "sweep": "studies.sweep",
@@ -56,8 +56,8 @@ __all__ = [*_HOMES, "ideal"]
 
 if TYPE_CHECKING:
     from vminlab import ideal as ideal
-    from vminlab.bridge.column.result import ColumnResult as ColumnResult
-    from vminlab.bridge.column.solve import solve_column as solve_column
+    from vminlab.bridge.flowsheet.result import ColumnResult as ColumnResult
+    from vminlab.bridge.flowsheet.simulate import solve_column as solve_column
     from vminlab.case import Case as Case
     from vminlab.case.specs import Spec as Spec
     from vminlab.errors import InputError as InputError

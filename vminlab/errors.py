@@ -1,4 +1,46 @@
-"""The two ways in which a question can fail."""
+"""The two ways in which a question can fail, and the codes of failures and warnings."""
+
+from copy import copy
+from enum import StrEnum, auto
+from typing import Self
+
+
+class Code(StrEnum):
+    """What a failure or a warning is about, for a program. Its words are for a person."""
+
+    OTHER = auto()
+    MASS_BALANCE = auto()
+    VOLATILITY_ORDER = auto()
+    NO_SEPARATION = auto()
+    TOO_FEW_STAGES = auto()
+    CRITICAL = auto()
+    NOT_CONDENSABLE = auto()
+    ONE_PHASE = auto()
+    AZEOTROPE = auto()
+    DRY = auto()
+    TOTAL_REFLUX = auto()
+    TEMPERATURE_CROSS = auto()
+    COMPRESSION = auto()
+    MULTIPLE_STEADY_STATES = auto()
+    LOOSE_SPECS = auto()
+    SPLIT_AT_BOUND = auto()
+    SEARCH_UNFINISHED = auto()
+    TWO_LIQUIDS = auto()
+
+
+class Caution(str):
+    """A warning that has a code. It is saved as its words alone."""
+
+    code: Code
+
+    def __new__(cls, text: str, code: Code = Code.OTHER) -> "Caution":
+        caution = super().__new__(cls, text)
+        caution.code = code
+        return caution
+
+
+def code_of(warning: str) -> Code:
+    return getattr(warning, "code", Code.OTHER)
 
 
 class VminlabError(Exception):
@@ -16,13 +58,21 @@ class InputError(VminlabError, ValueError):
 class NoSolutionError(VminlabError):
     """A sound question has no answer, or none was found. The command exits with status 3.
 
-    `proven` is true where no answer exists, and false where the search gave up.
+    `proven` is true where no answer exists, and false where the search gave up. `code` names the
+    cause, such as "too_few_stages".
     """
 
-    def __init__(self, reason: str, proven: bool = True) -> None:
+    def __init__(self, reason: str, proven: bool = True, code: Code = Code.OTHER) -> None:
         super().__init__(reason, proven)
+        self.code = code
         self.reason = reason
         self.proven = proven
+
+    def reworded(self, reason: str, proven: bool) -> Self:
+        """The same failure, told in other words."""
+        error = copy(self)
+        error.args = error.reason, error.proven = reason, proven
+        return error
 
     def __str__(self) -> str:
         verdict = "No solution exists" if self.proven else "No solution was found"
@@ -33,7 +83,7 @@ class TooFewStagesError(NoSolutionError):
     """The specs are sound, and a longer column would meet them."""
 
     def __init__(self, reason: str, proven: bool = True, needed: float = 0.0) -> None:
-        super().__init__(reason, proven)
+        super().__init__(reason, proven, Code.TOO_FEW_STAGES)
         self.needed = needed  # stages, at total reflux
 
 

@@ -18,7 +18,12 @@ def file(tmp_path):
 
 def test_every_key_of_a_case_has_a_flag():
     flags = {field.name for field in fields(CaseFlags)}
-    assert set(CaseKeys.model_fields) - flags == {"components", "feeds", "format", "warnings"}
+    assert set(CaseKeys.model_fields) - flags == {"components", "feeds", "format", "warnings"} | {
+        "columns",
+        "streams",
+        "heat_links",
+        "heat_pumps",
+    }
 
 
 def test_flags_stand_in_for_a_file(cli):

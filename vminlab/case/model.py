@@ -6,7 +6,19 @@ from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from vminlab.case.display import Units
-from vminlab.case.shell import FeedStream, SideDraw, SideDuty, Wall
+from vminlab.case.shell import (
+    Column,
+    Condenser,
+    FeedEntry,
+    FeedStream,
+    HeatLink,
+    HeatPump,
+    Reboiler,
+    SideDraw,
+    SideDuty,
+    Transfer,
+    Wall,
+)
 from vminlab.case.specs import NO_BOILUP, NO_REFLUX, Spec
 from vminlab.errors import InputError
 from vminlab.result.brief import MOST_NAMES, brief, counted
@@ -62,7 +74,7 @@ class Component:
 
 @dataclass(frozen=True, kw_only=True)
 class Case:
-    """A feed and a column. Build one with `from_dict` or `load`; see docs/case.md for the keys."""
+    """A feed and its columns. Build one with `from_dict` or `load`; docs/case.md has the keys."""
 
     components: tuple[Component, ...]
     feed: tuple[float, ...] = ()  # mole fractions
@@ -78,16 +90,20 @@ class Case:
     feed_rate: float | None = None  # mol/s
     feed_temperature: float | None = None  # K
     feed_pressure: float | None = None  # Pa; the feed stage's where absent
-    condenser: Literal["total", "partial", "none"] = "total"
-    reboiler: Literal["partial", "none"] = "partial"
+    condenser: Condenser = "total"
+    reboiler: Reboiler = "partial"
     pressure_drop: float = 0.0  # Pa
     murphree: float = 1.0
-    feed_entry: Literal["on-stage", "above-stage"] = "on-stage"
+    feed_entry: FeedEntry = "on-stage"
     cuts: tuple[KeyPair, ...] = ()  # in no order; without any, each component is a product
     feeds: tuple[FeedStream, ...] = ()  # if several: `feed` and `feed_rate` are then their sum
     wall: Wall | None = None
     side_draws: tuple[SideDraw, ...] = ()
     side_duties: tuple[SideDuty, ...] = ()
+    columns: tuple[Column, ...] = ()  # if any: `pressure` is then that of the first feed's
+    streams: tuple[Transfer, ...] = ()
+    heat_links: tuple[HeatLink, ...] = ()
+    heat_pumps: tuple[HeatPump, ...] = ()
     title: str = ""
     units: Units = field(default=Units(), compare=False)
     warnings: tuple[str, ...] = ()  # doubts about the input, which every result repeats
@@ -114,6 +130,7 @@ class Case:
         facts = [f"feed=[{', '.join(feed)}]", f"{self.pressure / 1e3:.6g} kPa"]
         facts += [f"q={self.q:.4g}" if T is None else f"fed at {T:.5g} K", self.model]
         facts += [counted(self.stages, "stages")] if self.stages else []
+        facts += [counted(len(self.columns), "columns")] if self.columns else []
         facts += [counted(len(self.cuts), "cuts")] if self.cuts else []
         facts += [spec.describe(self.names) for spec in self.specs]
         return brief(self, self.names, [*facts, counted(len(self.warnings), "warnings")])
@@ -164,12 +181,12 @@ class Case:
     @property
     def is_plain(self) -> bool:
         """Whether the column has one feed, a condenser, a reboiler, and nothing else."""
-        parts = self.feeds or self.wall or self.side_draws or self.side_duties
-        return not parts and "none" not in (self.condenser, self.reboiler)
+        parts = self.feeds or self.wall or self.side_draws or self.side_duties or self.columns
+        return not (parts or self.streams) and "none" not in (self.condenser, self.reboiler)
 
     @property
     def feed_streams(self) -> tuple[FeedStream, ...]:
-        """Every feed of a shell that has `stages`. A lone one has a default stage and rate."""
+        """Every feed, given `stages`. A lone one has a default stage, rate and column."""
         if self.feeds:
             return self.feeds
         stages = self.stages or 1
@@ -179,8 +196,9 @@ class Case:
         elif self.reboiler == "none" or NO_BOILUP in self.specs:
             stage = stages - (self.reboiler != "none")
         stage = self.feed_stage if isinstance(self.feed_stage, int) else stage
+        column = self.columns[0].name if self.columns else ""
         state = self.q, self.feed_temperature, self.feed_pressure
-        return (FeedStream(self.feed, self.feed_rate or 1.0, stage, *state),)
+        return (FeedStream(self.feed, self.feed_rate or 1.0, stage, *state, column),)
 
 
 def _holds_only(items: object, kind: type) -> bool:

@@ -1,10 +1,17 @@
-"""What a shell may have beyond one feed and two products. Stages count from 1 at the top."""
+"""The parts of a flowsheet: columns, what they hold, and what joins them.
+
+Stages count from 1 at the top. The one column of a case without `columns` has the name "".
+"""
 
 from dataclasses import dataclass
 from typing import Literal
 
 Phase = Literal["liquid", "vapour"]
-MAX_DRAWS = 8
+Condenser = Literal["total", "partial", "none"]
+Reboiler = Literal["partial", "none"]
+FeedEntry = Literal["on-stage", "above-stage"]
+TOP, BOTTOM = "top", "bottom"  # the outlets that every column has
+MAX_DRAWS, MAX_COLUMNS, MAX_FREEDOM = 8, 12, 56
 
 
 @dataclass(frozen=True)
@@ -41,3 +48,62 @@ class FeedStream:
     q: float = 1.0
     feed_temperature: float | None = None
     feed_pressure: float | None = None
+    column: str = ""
+
+
+@dataclass(frozen=True)
+class Column:
+    """One shell. Its fields mean what a `Case`'s do."""
+
+    name: str
+    stages: int
+    pressure: float
+    pressure_drop: float = 0.0
+    condenser: Condenser = "total"
+    reboiler: Reboiler = "partial"
+    murphree: float = 1.0
+    feed_entry: FeedEntry = "on-stage"
+    wall: Wall | None = None
+    side_draws: tuple[SideDraw, ...] = ()
+    side_duties: tuple[SideDuty, ...] = ()
+
+    def outlet(self, part: str) -> str:
+        """The name of the stream that leaves at the top, the bottom or a draw."""
+        return f"{self.name}.{part}" if self.name else part
+
+    @property
+    def outlets(self) -> tuple[str, ...]:
+        """From the top down."""
+        draws = sorted(self.side_draws, key=lambda draw: (draw.stage, draw.phase == "liquid"))
+        return tuple(map(self.outlet, (TOP, *(draw.name for draw in draws), BOTTOM)))
+
+    def pressure_on(self, stage: float) -> float:
+        return self.pressure + max(stage - 1, 0) * self.pressure_drop / max(self.stages - 1, 1)
+
+
+@dataclass(frozen=True)
+class Transfer:
+    """An outlet that is led to a column's stage. It keeps its enthalpy, plus the `duty` in W."""
+
+    source: str
+    target: str
+    stage: int
+    duty: float = 0.0
+
+
+@dataclass(frozen=True)
+class HeatLink:
+    """The condenser of the column `source` is the reboiler of the column `target`."""
+
+    source: str
+    target: str
+
+
+@dataclass(frozen=True)
+class HeatPump:
+    """Compresses the top vapour of `source` until it condenses `approach` above `target`'s base."""
+
+    source: str = ""
+    target: str = ""
+    approach: float = 10.0  # K
+    efficiency: float = 0.75  # isentropic

@@ -7,6 +7,8 @@ from numbers import Integral, Real
 from string import ascii_uppercase
 from typing import Literal, get_args
 
+from vminlab.case.shell import BOTTOM as BOTTOM
+from vminlab.case.shell import TOP as TOP
 from vminlab.errors import InputError, wrong_kind
 
 SpecKind = Literal[
@@ -19,20 +21,20 @@ ALL_KINDS: tuple[SpecKind, ...] = get_args(SpecKind)
 KINDS = ALL_KINDS[:7]  # those that Underwood's equations know
 PURITY_KINDS = ("x_top", "x_bottom", "x")
 COMPONENT_KINDS = (*PURITY_KINDS, "recovery")
-RATIO_KINDS = ("reflux_ratio", "boilup_ratio")
+RATIO_KINDS: tuple[SpecKind, ...] = ("reflux_ratio", "boilup_ratio")
 DUTY_KINDS = ("Q_reboiler", "Q_condenser")
 FLOW_KINDS = ("VT", *RATIO_KINDS, *DUTY_KINDS)  # those that set the vapour
 SPLIT_KINDS: tuple[SpecKind, ...] = ("liquid_split", "vapour_split")
 FRACTION_KINDS = (*COMPONENT_KINDS, "D", "flow", *SPLIT_KINDS)
-TOP, BOTTOM = "top", "bottom"  # the products that every column has
 
 
 @dataclass(frozen=True)
 class Spec:
     """One of a column's degrees of freedom. Flows and duties are per mole of feed.
 
-    `component` is a position in the feed, for a purity and for `recovery` (to the top), and
-    `others` are added to it. `x` and `flow` name their `product`, and `T` its `stage`. A flow
+    `component` is a position in the feed, for a purity and for `recovery`, and `others` are added
+    to it. `x` and `flow` name their `product`, and `T` its `stage`. A recovery is to the top,
+    unless it names a product. In a flowsheet, a spec with no product names its `column`. A flow
     with the `basis` mass is per mass of feed. The limits 0 and 1 are sharp splits, which only the
     ideal column reaches.
 
@@ -47,6 +49,7 @@ class Spec:
     others: tuple[int, ...] = ()
     product: str | None = None
     stage: int | None = None
+    column: str | None = None
 
     def __post_init__(self) -> None:
         kind = self.kind
@@ -59,7 +62,8 @@ class Spec:
         ):
             if kind in kinds and getattr(self, part) is None:
                 raise InputError(f"A spec of kind {kind} needs a {part}.")
-            if kind not in kinds and getattr(self, part) is not None:
+            is_optional = (kind, part) == ("recovery", "product")
+            if kind not in kinds and getattr(self, part) is not None and not is_optional:
                 raise InputError(f"A spec of kind {kind} takes no {part}. Leave it out.")
         if not isinstance(self.component, Integral | None):
             raise wrong_kind(
@@ -73,11 +77,11 @@ class Spec:
             raise InputError(f"A spec's basis is mole or mass, not {self.basis!r}.")
         if self.basis == "mass" and kind not in (*PURITY_KINDS, "D", "flow") and not self.others:
             raise InputError(f"Only a purity and a product's flow take a mass basis, not {kind}.")
-        if kind in FRACTION_KINDS:
+        if kind in FRACTION_KINDS and kind != "flow":  # a stream in a loop may exceed the feed
             if not 0 <= self.value <= 1:
                 raise InputError(
                     f"{kind} = {self.value:g} is not a fraction. Give a value from 0 to 1"
-                    + (": flows are per mole of feed." if kind in ("D", "flow") else ".")
+                    + (": flows are per mole of feed." if kind == "D" else ".")
                 )
         elif not 0 <= self.value < math.inf:
             raise InputError(f"{kind} = {self.value:g} is impossible. Give a positive number.")
@@ -101,7 +105,8 @@ class Spec:
     @property
     def is_plain(self) -> bool:
         """Whether Underwood's equations can take it as it is."""
-        return self.kind in KINDS and not self.others and (self.kind, self.basis) != ("D", "mass")
+        is_simple = self.kind in KINDS and not (self.others or self.product or self.column)
+        return is_simple and (self.kind, self.basis) != ("D", "mass")
 
     def in_plain_terms(self) -> "Spec":
         """The same spec of a column with two products, as x_top, x_bottom or D."""
@@ -111,12 +116,21 @@ class Spec:
             return Spec(
                 "D", self.value if self.product == TOP else 1 - self.value, basis=self.basis
             )
+        if self.kind == "recovery" and self.product in (TOP, BOTTOM):
+            value = self.value if self.product == TOP else 1 - self.value
+            return replace(self, value=value, product=None)
         return self
+
+    def in_column(self, name: str) -> "Spec":
+        """A lone column's spec, for that column of a flowsheet."""
+        if self.of is None:
+            return replace(self, column=name)
+        return replace(self, kind=_GENERAL.get(self.kind, self.kind), product=f"{name}.{self.of}")
 
     def sets_the_same_as(self, other: "Spec") -> bool:
         """Whether the two differ only in their values, or in how they are spelled."""
         kinds = {_GENERAL.get(spec.kind, spec.kind) for spec in (self, other)}
-        places = {(spec.of, spec.stage, frozenset(spec.components)) for spec in (self, other)}
+        places = {(s.column, s.of, s.stage, frozenset(s.components)) for s in (self, other)}
         return len(kinds) == len(places) == 1
 
     def for_underwood(self) -> "Spec":
@@ -133,7 +147,7 @@ class Spec:
         summed = "+".join(names[k] for k in self.components)
         return ":".join(
             str(part)
-            for part in (self.kind, self.product, self.stage, summed)
+            for part in (self.kind, self.column, self.product, self.stage, summed)
             if part not in (None, "")
         )
 
@@ -145,7 +159,7 @@ class Spec:
 
 
 _PRODUCTS = {"x_top": TOP, "x_bottom": BOTTOM, "recovery": TOP, "D": TOP}
-_GENERAL = {"x_top": "x", "x_bottom": "x", "D": "flow"}
+_GENERAL: dict[SpecKind, SpecKind] = {"x_top": "x", "x_bottom": "x", "D": "flow"}
 _UNITS = {"T": " K", **dict.fromkeys(DUTY_KINDS, " J/mol")}
 NO_REFLUX, NO_BOILUP = Spec("reflux_ratio", 0.0), Spec("boilup_ratio", 0.0)
 

@@ -11,6 +11,7 @@ from typing import Annotated, Any, TypeVar
 from typer import Argument, Option
 
 from vminlab.case import Case
+from vminlab.case.flowsheet import columns_of
 from vminlab.case.specs import SPLIT_KINDS
 from vminlab.cli.flags import with_flags
 from vminlab.errors import InputError
@@ -159,7 +160,7 @@ def _among_the_files(keys: dict[str, Any], own: list[Any], flags: list[str]) -> 
     with suppress(InputError):  # other flags may have left the shell fewer freedoms
         return Case.from_dict(keys)
     case = Case.from_dict({**keys, "specs": own})
-    setting = Setting(tuple(draw.name for draw in case.side_draws))
+    setting = Setting(columns_of(case))
     specs = list(own)
     for text in flags:
         new = parse_subject(

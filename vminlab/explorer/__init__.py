@@ -3,7 +3,7 @@
 from importlib.util import find_spec
 from typing import Any
 
-from vminlab.bridge.column.simulate import feed_case
+from vminlab.bridge.flowsheet.simulate import feed_case
 from vminlab.case.model import Case
 from vminlab.errors import InputError
 

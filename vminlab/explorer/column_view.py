@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vminlab.bridge.column.result import ColumnResult
-from vminlab.bridge.column.solve import solve_column
+from vminlab.bridge.flowsheet.result import ColumnResult
+from vminlab.bridge.flowsheet.simulate import solve_column
 from vminlab.case.specs import Spec
 from vminlab.errors import NoSolutionError, VminlabError
 from vminlab.explorer.command import command_for

@@ -6,7 +6,7 @@ from typing import Any, get_args
 
 import panel
 
-from vminlab.bridge.column.simulate import feed_case
+from vminlab.bridge.flowsheet.simulate import feed_case
 from vminlab.bridge.fluid.mixture import feed_of, mixture_of
 from vminlab.bridge.points.sharp_split import by_volatility
 from vminlab.case.model import Case, Model

@@ -8,8 +8,8 @@ import panel
 from bokeh.models import ColumnDataSource
 from bokeh.transform import linear_cmap
 
-from vminlab.bridge.column.result import ColumnResult
-from vminlab.bridge.column.solve import solve_column
+from vminlab.bridge.flowsheet.result import ColumnResult
+from vminlab.bridge.flowsheet.simulate import solve_column
 from vminlab.case.model import Case
 from vminlab.case.specs import SPLIT_KINDS, Spec
 from vminlab.errors import InputError

@@ -12,7 +12,7 @@ from vminlab.storage.files import PathLike, as_path, read_file
 _HOMES = {
     "arrangements": "studies.arrangements.result.Arrangements",
     "btx": "studies.reproduce.btx.Btx",
-    "column": "bridge.column.result.ColumnResult",
+    "column": "bridge.flowsheet.result.ColumnResult",
     "components": "studies.components.ComponentList",
     "design": "studies.design.result.Design",
     "diagram": "studies.diagram.study.Comparison",

@@ -6,10 +6,9 @@ from itertools import dropwhile
 from math import ceil
 from typing import Any
 
-from vminlab.bridge.column.least_stages import least_stages
-from vminlab.bridge.column.plain.building import letters_of
-from vminlab.bridge.column.simulate import feed_case, simulate
-from vminlab.bridge.column.stages import minimum_stages, with_stages
+from vminlab.bridge.flowsheet.result import letters_of
+from vminlab.bridge.flowsheet.simulate import feed_case, simulate, stages_at_total_reflux
+from vminlab.bridge.flowsheet.stages import minimum_stages, with_stages
 from vminlab.bridge.fluid.mixture import FluidRecord, doubts, feed_of, mixture_of
 from vminlab.bridge.points.locate import said_once
 from vminlab.bridge.points.sharp_split import preferred_split, sharp_splits
@@ -88,7 +87,7 @@ def stage_curve(
     if any(spec.stage for spec in case.specs):
         raise InputError("A temperature spec is tied to one stage. Replace it with a purity.")
     plain = replace(case, specs=tuple(spec.in_plain_terms() for spec in case.specs))
-    Nmin = (least := least_stages(plain, mixture)) or minimum_stages(case, feed.K)
+    Nmin = (least := stages_at_total_reflux(plain, mixture)) or minimum_stages(case, feed.K)
     counts = _counts(stages, Nmin)
     points: list[StagePoint] = []
     warnings, failure = list(doubts(case, mixture)), None

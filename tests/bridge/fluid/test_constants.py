@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from vminlab import InputError, load_result, solve_column
-from vminlab.bridge.column.result import ColumnResult
+from vminlab.bridge.flowsheet.result import ColumnResult
 from vminlab.bridge.fluid.compounds.chemsep import chemsep_numbers
 from vminlab.bridge.fluid.compounds.models import as_thermo
 from vminlab.bridge.fluid.constants import constants_of

@@ -4,7 +4,7 @@ import thermo
 from pytest import approx
 
 from vminlab import NoSolutionError
-from vminlab.bridge.fluid.flash import enthalpy_at, saturate
+from vminlab.bridge.fluid.flash import flash_at, saturate
 from vminlab.bridge.fluid.mixture import feed_of, mixture_of
 
 NAMES = ["methane", "propane", "pentane", "octane"]
@@ -50,7 +50,7 @@ def test_q_outside_the_two_phases_is_defined_by_enthalpy(case, flasher, q):
 )
 def test_a_feed_keeps_its_enthalpy_as_it_enters(case, flasher, T, P):
     mixture, H = mixture_of(case), flasher.flash(T=T, P=P, zs=Z).H()
-    assert enthalpy_at(mixture.fluid, T, P, np.array(Z)) == approx(H, abs=0.1)
+    assert flash_at(mixture.fluid, T, P, np.array(Z)).H == approx(H, abs=0.1)
     feed = feed_of(case.replace(feed_temperature=f"{T} K", feed_pressure=f"{P} Pa"), mixture)
     assert np.clip(1 - feed.q, 0, 1) == approx(flasher.flash(P=15e5, H=H, zs=Z).VF, abs=1e-4)
 

@@ -14,25 +14,25 @@ from hypothesis import strategies as st
 from vminlab.bridge.fluid.models.constant_alpha import ConstantAlpha
 from vminlab.bridge.kernel import fluids
 from vminlab.bridge.kernel.library import Status
-from vminlab.bridge.kernel.network import Goal, Network, Stream, march, newton, start
+from vminlab.bridge.kernel.network import Equation, KernelNetwork, Port, march, newton, start
 
 FLUID = ConstantAlpha(np.array([4.0, 2.0, 1.0]), 1e5)
-GOAL = Goal([(Stream(0, 1), 1.0)], [(Stream(2, 0), 1.0)], 0.0)
+SPEC = Equation([(Port(0, 1), 1.0)], [(Port(2, 0), 1.0)], 0.0)
 ANY_NUMBER = st.floats() | st.floats(-5, 5)
 ENDLESS = """
 import signal
 signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ignores it
 import numpy as np
 from vminlab.bridge.fluid.models.constant_alpha import ConstantAlpha
-from vminlab.bridge.kernel.network import Network, newton
+from vminlab.bridge.kernel.network import KernelNetwork, newton
 
 n, C = 300, 40
-links = [(j, 0, min(j + 30, n - 1)) for j in range(n - 1)] + [(j, 1, j - 1) for j in range(1, n)]
-links += [(0, 1, -1), (n - 1, 0, -1)]
-network = Network(
-    ConstantAlpha(np.geomspace(2, 1, C), 1e5).in_kernel, links, np.zeros((len(links), 0), int),
+streams = [(j, 0, min(j + 30, n - 1)) for j in range(n - 1)] + [(j, 1, j - 1) for j in range(1, n)]
+streams += [(0, 1, -1), (n - 1, 0, -1)]
+network = KernelNetwork(
+    ConstantAlpha(np.geomspace(2, 1, C), 1e5).in_kernel, streams, np.zeros((len(streams), 0), int),
     driven=np.full(n, -1), P=np.full(n, 1e5), inflow=np.ones((n, C)), heat=np.zeros(n),
-    murphree=np.ones(n), latent_heat=3e4,
+    murphree=np.ones(n), latent_heat=3e4, order=np.arange(n), freedom=0,
 )
 print(flush=True)
 while True:
@@ -42,12 +42,12 @@ while True:
 
 def network(**changes):
     given = {
-        "links": [(0, 1, -1), (2, 0, -1), (0, 0, 1), (1, 0, 2), (1, 1, 0), (2, 1, 1)],
+        "streams": [(0, 1, -1), (2, 0, -1), (0, 0, 1), (1, 0, 2), (1, 1, 0), (2, 1, 1)],
         "routes": np.zeros((6, 0), int), "driven": [0, -1, 1], "P": np.full(3, 1e5),
         "inflow": np.outer([0, 1, 0], [0.3, 0.3, 0.4]), "heat": np.zeros(3),
-        "murphree": np.ones(3), "latent_heat": 3e4,
+        "murphree": np.ones(3), "latent_heat": 3e4, "order": [0, 1, 2], "freedom": 2,
     }  # fmt: skip
-    return Network(FLUID.in_kernel, **given | changes)
+    return KernelNetwork(FLUID.in_kernel, **given | changes)
 
 
 def state():
@@ -55,7 +55,7 @@ def state():
 
 
 def test_the_sound_network_solves():
-    assert newton(network(), [GOAL], state(), 50, holdup=1.0).status == Status.DONE
+    assert newton(network(), [SPEC], state(), 50, time_step=1.0).status == Status.DONE
 
 
 @pytest.mark.parametrize(
@@ -63,17 +63,20 @@ def test_the_sound_network_solves():
     [
         lambda: network(inflow=np.zeros((3, 2))),
         lambda: network(heat=np.zeros(4)),
+        lambda: newton(network(order=[0, 1, 3]), [], state(), 5),
+        lambda: newton(network(order=[0, 1, 1]), [], state(), 5),
+        lambda: newton(network(freedom=1), [], state(), 5),
         lambda: network(driven=[0.5, 1, 1]),
         lambda: network(heat=np.array(["a", "b", "c"])),
         lambda: newton(network(driven=[0, 7, 1]), [], state(), 5),
-        lambda: newton(network(links=[(0, 1, 3)] * 6), [], state(), 5),
-        lambda: newton(network(links=[(-1, 1, 0)] * 6), [], state(), 5),
-        lambda: newton(network(links=[(0, 2, 0)] * 6), [], state(), 5),
+        lambda: newton(network(streams=[(0, 1, 3)] * 6), [], state(), 5),
+        lambda: newton(network(streams=[(-1, 1, 0)] * 6), [], state(), 5),
+        lambda: newton(network(streams=[(0, 2, 0)] * 6), [], state(), 5),
         lambda: newton(network(routes=np.ones((6, 20), int)), [], np.ones(41), 5),
         lambda: newton(network(), [], state()[:-1], 5),
-        lambda: newton(network(), [GOAL] * 17, state(), 5),
-        lambda: newton(network(), [GOAL._replace(over=[(Stream(3, 0), 1.0)])], state(), 5),
-        lambda: newton(network(), [GOAL._replace(over=[(Stream(0, 0, 6), 1.0)])], state(), 5),
+        lambda: newton(network(), [SPEC] * 65, state(), 5),
+        lambda: newton(network(), [SPEC._replace(over=[(Port(3, 0), 1.0)])], state(), 5),
+        lambda: newton(network(), [SPEC._replace(over=[(Port(0, 0, 6), 1.0)])], state(), 5),
         lambda: start(
             network(), np.zeros(3), total=np.ones((3, 2)), logits=[], mean=np.ones(3),
             home=[0, 0, 6], ln_drawn=np.zeros((6, 3)), flashed=False,
@@ -89,19 +92,24 @@ def test_a_bad_array_is_an_exception(misuse):
 
 
 @given(
-    links=st.lists(st.tuples(st.integers(0, 2), st.integers(0, 1), st.integers(-1, 2)), max_size=9),
+    streams=st.lists(
+        st.tuples(st.integers(0, 2), st.integers(0, 1), st.integers(-1, 2)), max_size=9
+    ),
     driven=st.lists(st.integers(-1, 1), min_size=3, max_size=3),
     faults=st.dictionaries(st.integers(0, 20), ANY_NUMBER, max_size=2),
     murphree=ANY_NUMBER,
 )
-def test_any_wiring_and_any_numbers_end_with_a_status(links, driven, faults, murphree):
+def test_any_wiring_and_any_numbers_end_with_a_status(streams, driven, faults, murphree):
     wiring = {
-        "links": np.array(links, int).reshape(-1, 3),
-        "routes": np.zeros((len(links), 0), int),
+        "streams": np.array(streams, int).reshape(-1, 3),
+        "routes": np.zeros((len(streams), 0), int),
     }
+    wiring["freedom"] = sum(
+        phase >= 0 and any(s[:2] == (j, phase) for s in streams) for j, phase in enumerate(driven)
+    )
     odd, values = network(**wiring, driven=driven, murphree=np.full(3, murphree)), state()
     values[list(faults)] = list(faults.values())
-    found = newton(odd, [GOAL], values, 20)
+    found = newton(odd, [SPEC], values, 20)
     assert found.status == Status.FAILED or max(found.residuals) < 1e-6
 
 

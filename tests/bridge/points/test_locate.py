@@ -4,7 +4,7 @@ import pytest
 from pytest import approx
 
 from vminlab import Case, NoSolutionError, solve_column
-from vminlab.bridge.column.simulate import simulate
+from vminlab.bridge.flowsheet.simulate import simulate
 from vminlab.bridge.fluid.mixture import feed_of, mixture_of
 from vminlab.bridge.points.at_most import is_sharp
 from vminlab.bridge.points.locate import locate_points

@@ -1,18 +1,22 @@
 """The feed as it enters the column."""
 
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from functools import cache, cached_property
+from itertools import pairwise
 
 import numpy as np
 
 from vminlab.bridge.fluid.flash import Saturation, flash_at, saturate
-from vminlab.bridge.fluid.protocol import LIQUID, VAPOUR, Fluid
+from vminlab.bridge.fluid.protocol import LIQUID, VAPOUR, Fluid, R
 from vminlab.errors import NoSolutionError
 from vminlab.result.arrays import Array
 
 MATCHED = 1e-9  # of the latent heat
-COOLING = 0.9 ** np.arange(1, 25)  # of the dew point: where a feed's temperature is looked for
+SAME_HEAT = 1e-5  # J/mol
+LADDER = 1.01 ** (np.arange(16) ** 2)  # of a first guess: where a temperature is looked for
 BISECTIONS = 45
+WIDE_BOILING = 0.25  # of the heat of vaporisation that the boiling line gives
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,13 +24,14 @@ class Feed:
     """One mole of feed at the feed stage's pressure.
 
     Between 0 and 1, q is the liquid fraction. Outside, q = (H_dew − H)/(H_dew − H_bubble), and
-    `flash` is the nearer of the bubble and the dew point.
+    `flash` is the nearer of the bubble and the dew point. `latent_heat` is 0 if that has one phase.
     """
 
     z: Array
     q: float
     H: float
     flash: Saturation
+    latent_heat: float
 
     @cached_property
     def K(self) -> Array:
@@ -38,8 +43,9 @@ class Feed:
         return float(self.flash.T[0])
 
     @property
-    def latent_heat(self) -> float:
-        return float(self.flash.H[VAPOUR, 0] - self.flash.H[LIQUID, 0])
+    def is_split(self) -> bool:
+        """Whether `flash` holds two phases."""
+        return self.latent_heat != 0
 
     def vapour_part(self) -> tuple[Array, float]:
         """The component flows and the enthalpy flow of what is vapour."""
@@ -57,26 +63,65 @@ def feed_at_q(fluid: Fluid, P: float, z: Array, q: float) -> Feed:
     H = float(flash.H[:, 0] @ (liquid, 1 - liquid))
     if q != liquid:
         H += (q - liquid) / (2 * liquid - 1) * (H - feed_at_q(fluid, P, z, 1 - liquid).H)
-    return Feed(z, q, H, flash)
+    return Feed(z, q, H, flash, _latent_heat(fluid, P, flash))
 
 
-def feed_at_enthalpy(fluid: Fluid, P: float, z: Array, H: float) -> Feed:
-    """The feed with a given molar enthalpy."""
+def _latent_heat(fluid: Fluid, P: float, flash: Saturation) -> float:
+    """About the heat that makes a mole more of the vapour.
+
+    In a hot, wide-boiling feed the liquid's large molecules hold more heat than the vapour's small
+    ones, so the two phases' enthalpies say nothing of it. The slopes of K then do.
+    """
+    apparent, y = float(flash.H[VAPOUR, 0] - flash.H[LIQUID, 0]), flash.fractions[:, VAPOUR, 0]
+    if apparent > WIDE_BOILING * R * (y @ fluid.boiling_line[1]):
+        return apparent
+    ln_phi_T = fluid.phases(flash.T, np.array([P]), flash.fractions).slopes().ln_phi_T[:, :, 0]
+    return float(R * flash.T[0] ** 2 * y @ abs(ln_phi_T[:, LIQUID] - ln_phi_T[:, VAPOUR]))
+
+
+def feed_at_enthalpy(fluid: Fluid, P: float, z: Array, H: float, T: float | None = None) -> Feed:
+    """The feed with a given molar enthalpy. `T` is a first guess."""
     from scipy.optimize import brentq
 
     at = cache(lambda q: feed_at_q(fluid, P, z, q))
-    dew = at(0.0)
     try:
-        bubble = at(1.0)
+        dew, bubble = at(0.0), at(1.0)
         if not bubble.H < H < dew.H:
             q = (dew.H - H) / (dew.H - bubble.H)
-            return Feed(z, q, H, dew.flash if q <= 0 else bubble.flash)
+            return replace(dew if q <= 0 else bubble, q=q, H=H)
         found = at(brentq(lambda q: at(q).H - H, 0, 1, xtol=1e-14))
+        if abs(found.H - H) < MATCHED * dew.latent_heat:
+            return found
     except NoSolutionError:
-        return _by_temperature(fluid, P, dew, H)
-    return (
-        found if abs(found.H - H) < MATCHED * dew.latent_heat else _by_temperature(fluid, P, dew, H)
-    )
+        pass
+    # A feed that holds a light gas has no bubble point. Hydrogen dissolves less as it cools, so one
+    # vapour fraction may have two temperatures, or none.
+    with suppress(NoSolutionError):
+        if (dew := at(0.0)).H <= H:  # its heat of vaporisation stands in for H_dew − H_bubble
+            return replace(dew, q=(dew.H - H) / dew.latent_heat, H=H)
+    found = _by_temperature(fluid, P, z, H, T or at(0.0).T)
+    if found.is_split:
+        return found
+    try:
+        edge = _nearest_split(fluid, P, found) or at(0.0)
+    except NoSolutionError:  # as where the liquid is about to split in two
+        edge = at(found.q)
+    span = edge.latent_heat
+    with suppress(NoSolutionError):
+        span = at(0.0).H - edge.H if found.q else span
+    return replace(edge, q=found.q + (edge.H - H) / span, H=H)
+
+
+def feed_as_it_is(fluid: Fluid, P: float, z: Array, H: float, T: float) -> Feed:
+    """The same for a gas or a solvent, which need have no two phases at P, at any temperature.
+
+    With one phase its q is 0 or 1, and its `flash` holds that phase twice.
+    """
+    with suppress(NoSolutionError):
+        found = _by_temperature(fluid, P, z, H, T)
+        if abs(flash_at(fluid, found.T, P, z).H - H) < SAME_HEAT:
+            return found
+    return feed_at_enthalpy(fluid, P, z, H, T)  # a pure liquid boils at one temperature
 
 
 def temperature_of(fluid: Fluid, feed: Feed, P: float) -> float:
@@ -98,31 +143,36 @@ def temperature_of(fluid: Fluid, feed: Feed, P: float) -> float:
     return float(T[0])
 
 
-def _by_temperature(fluid: Fluid, P: float, dew: Feed, H: float) -> Feed:
-    """The same for a feed that holds a light gas, and has no bubble point.
-
-    Hydrogen dissolves less as it cools, so one vapour fraction may have two temperatures, or none.
-    """
+def _by_temperature(fluid: Fluid, P: float, z: Array, H: float, T: float) -> Feed:
     from scipy.optimize import brentq
 
-    at = cache(lambda T: flash_at(fluid, T, P, dew.z))
-    if dew.H <= H:  # the heat of vaporisation at the dew point stands in for H_dew − H_bubble
-        return Feed(dew.z, (dew.H - H) / dew.latent_heat, H, dew.flash)
-    warm = dew.T * 1.001
-    for cold in dew.T * COOLING:
-        if at(cold).H < H:
-            T = brentq(lambda T: at(T).H - H, cold, warm, xtol=1e-12)
-            break
-        warm = cold
-    else:
-        raise NoSolutionError(f"The feed is colder than {warm:.0f} K.", proven=False)
+    at = cache(lambda T: flash_at(fluid, T, P, z))
+    if abs(at(T).H - H) > SAME_HEAT:
+        way = 1 if at(T).H < H else -1
+        for near, far in pairwise((T * LADDER**way).tolist()):
+            if way * (at(far).H - H) > 0:
+                T = brentq(lambda T: at(T).H - H, near, far, xtol=1e-12)
+                break
+        else:
+            raise NoSolutionError(f"The feed's temperature lies beyond {far:.0f} K.", proven=False)
     if split := at(T).split:
-        return Feed(dew.z, 1 - at(T).vapour, H, split)
-    # It is all liquid. Its bubble point is the nearest above, though there is another below.
-    cold, warm = T, dew.T * 0.999
-    for _ in range(BISECTIONS):
-        middle = (cold + warm) / 2
-        cold, warm = (cold, middle) if at(middle).split else (middle, warm)
-    if not (bubble := at(warm).split):
-        raise NoSolutionError(f"The feed has no two phases at {P / 1e5:.4g} bar.", proven=False)
-    return Feed(dew.z, (dew.H - H) / (dew.H - at(warm).H), H, bubble)
+        return Feed(z, 1 - at(T).vapour, H, split, _latent_heat(fluid, P, split))
+    a, b = fluid.boiling_line
+    alone = np.array([T]), (a - b / T - np.log(P))[:, None], np.tile(z[:, None, None], (1, 2, 1))
+    return Feed(z, 1 - at(T).vapour, H, Saturation(*alone, np.full((2, 1), H)), 0.0)
+
+
+def _nearest_split(fluid: Fluid, P: float, alone: Feed) -> Feed | None:
+    """The bubble point just above a liquid, or the dew point just below a vapour."""
+    at = cache(lambda T: flash_at(fluid, T, P, alone.z))
+    ladder = (alone.T * LADDER ** (1 if alone.q else -1)).tolist()
+    for one, other in pairwise(ladder):
+        if at(other).vapour != 1 - alone.q:
+            for _ in range(BISECTIONS):
+                middle = (one + other) / 2
+                one, other = (middle, other) if at(middle).vapour == 1 - alone.q else (one, middle)
+            split = at(other).split
+            return split and Feed(
+                alone.z, alone.q, at(other).H, split, _latent_heat(fluid, P, split)
+            )
+    return None

@@ -4,17 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vminlab.bridge.fluid.protocol import Fluid, for_kernel
+from vminlab.bridge.fluid.protocol import LEAST_CONTRAST, Fluid, for_kernel
 from vminlab.bridge.kernel.fluids import flash
 from vminlab.bridge.kernel.library import Status
-from vminlab.errors import InputError, NoSolutionError
+from vminlab.errors import Code, InputError, NoSolutionError
 from vminlab.result.arrays import Array
 
 TRIVIAL = 1e-4  # K-values this close to one, in ln K, are one phase twice over
-
-
-class SupercriticalError(NoSolutionError):
-    """The pressure is above the mixture's critical region."""
 
 
 class Saturation(NamedTuple):
@@ -41,9 +37,10 @@ def saturate(fluid: Fluid, P: Array | float, z: Array, vapour: Array | float) ->
         return Saturation(found.T, found.ln_K, found.fractions, found.H)
     bar = np.max(P) / 1e5
     if found.status == Status.SUPERCRITICAL:
-        raise SupercriticalError(
+        raise NoSolutionError(
             f"The mixture has no two-phase region at {bar:.4g} bar: its critical region "
-            f"is near {found.P.min() / 1e5:.3g} bar. Lower the pressure."
+            f"is near {found.P.min() / 1e5:.3g} bar. Lower the pressure.",
+            code=Code.CRITICAL,
         )
     raise NoSolutionError(
         f"The flash at {bar:.4g} bar finds no liquid and vapour with that vapour "
@@ -73,9 +70,7 @@ def flash_at(fluid: Fluid, T: float, P: float, z: Array) -> Isothermal:
         return Isothermal(float(found.H[:, 0] @ (1 - vapour, vapour)), vapour, split)
     alone = fluid.phases(found.T, found.P, np.stack((z, z), axis=1)[:, :, None])
     phase = int(np.argmin(z @ alone.ln_phi[:, :, 0]))
+    if alone.contrast[0] < LEAST_CONTRAST:  # the model has one state here: name it by its boiling
+        a, b = fluid.boiling_line
+        phase = int(z @ (a - b / T) > np.log(P))
     return Isothermal(float(alone.H[phase, 0]), float(phase), None)
-
-
-def enthalpy_at(fluid: Fluid, T: float, P: float, z: Array) -> float:
-    """The molar enthalpy of z at T and P."""
-    return flash_at(fluid, T, P, z).H

@@ -10,7 +10,7 @@ from vminlab.bridge.fluid.compounds.cubic_forms import FORMS
 from vminlab.bridge.fluid.constants import boiling_of, constants_of
 from vminlab.bridge.fluid.data_warnings import boiling_warnings, component_warnings
 from vminlab.bridge.fluid.feed import Feed, feed_at_enthalpy, feed_at_q
-from vminlab.bridge.fluid.flash import enthalpy_at
+from vminlab.bridge.fluid.flash import flash_at
 from vminlab.bridge.fluid.ideal_gas import IdealGas
 from vminlab.bridge.fluid.models.activity import Activity
 from vminlab.bridge.fluid.models.cubic import Cubic, wilson_line
@@ -30,7 +30,7 @@ ABSENT = 1e-40
 OWN_FLASHER = "own flasher"
 IDEAL_GAS_LIMIT = 10e5  # Pa
 # The Newton steps that one column may take, with the kernel and with a user's flasher.
-PATIENT, IMPATIENT = 1500, 250
+KERNEL_STEPS, FLASHER_STEPS = 1500, 250
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +45,7 @@ class Mixture:
     warnings: tuple[str, ...] = ()
     nonideal: bool = False
     flasher: Any = None
-    patience: int = PATIENT
+    iteration_limit: int = KERNEL_STEPS
 
 
 def mixture_of(case: Case, flasher: Any = None) -> Mixture:
@@ -58,7 +58,7 @@ def mixture_of(case: Case, flasher: Any = None) -> Mixture:
     records = component_records(case.components, OWN_FLASHER)
     record = FluidRecord(OWN_FLASHER, records, library_versions())
     fluid = ThermoPhases(liquid, gas, wilson_line(*record.critical))
-    return Mixture(fluid, record, (), True, flasher, IMPATIENT)
+    return Mixture(fluid, record, (), True, flasher, FLASHER_STEPS)
 
 
 def feed_of(case: Case, mixture: Mixture, P: float | None = None) -> Feed:
@@ -67,8 +67,8 @@ def feed_of(case: Case, mixture: Mixture, P: float | None = None) -> Feed:
     z = np.maximum(case.feed, ABSENT)
     if case.feed_temperature is None:
         return feed_at_q(mixture.fluid, P, z, case.q)
-    H = enthalpy_at(mixture.fluid, case.feed_temperature, case.feed_pressure or P, z)
-    return feed_at_enthalpy(mixture.fluid, P, z, H)
+    H = flash_at(mixture.fluid, case.feed_temperature, case.feed_pressure or P, z).H
+    return feed_at_enthalpy(mixture.fluid, P, z, H, case.feed_temperature)
 
 
 def doubts(case: Case, mixture: Mixture) -> tuple[str, ...]:

@@ -8,7 +8,8 @@ from contextlib import suppress
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.optimize import brentq, root
+from scipy.constants import gas_constant
+from scipy.optimize import brentq, minimize_scalar, root
 
 from vminlab.result.arrays import Array
 
@@ -49,15 +50,37 @@ class Witness(NamedTuple):
 
     def enthalpy(self, T: float, P: float, z: Array) -> float:
         """The molar enthalpy of z, in one phase or two."""
+        return float(sum(part * state.H() for part, state in self._flashed(T, P, z)))
+
+    def isentropic_work(self, T: float, P: float, y: Array, P_out: float) -> float:
+        """The work that compresses a mole of vapour at constant entropy, wet or dry."""
+        suction = self._states(T, P, y, y)[1]
+
+        def surplus(T_out: float) -> float:
+            """H + T·(S of the suction − S), which is greatest where the two are equal."""
+            before, after = self._states(T_out, P, y, y)[1], self._flashed(T_out, P_out, y)[0][1]
+            ln_f = [
+                np.log(state.zs) + state.lnphis() + np.log(state.P) for state in (before, after)
+            ]
+            G = before.H() - T_out * before.S() + gas_constant * T_out * y @ (ln_f[1] - ln_f[0])
+            return float(G + T_out * suction.S() - suction.H())
+
+        bounds = T, T * (P_out / P) ** 0.5 + 1e-6
+        best = minimize_scalar(lambda T: -surplus(T), bounds=bounds, options={"xatol": 1e-7})
+        return float(-best.fun)
+
+    def _flashed(self, T: float, P: float, z: Array) -> list[tuple[float, Any]]:
+        """Each phase, after its part of z."""
         ln_K = self._rough(T, P)
         for _ in range(SUBSTITUTIONS):
             vapour = _vapour_fraction(z, ln_K)
-            previous, (ln_K, h, H) = ln_K, self.equilibrium(T, P, *_parts(z, ln_K, vapour))
+            states = self._states(T, P, *_parts(z, ln_K, vapour))
+            previous, ln_K = ln_K, np.subtract(*(state.lnphis() for state in states))
             if np.abs(ln_K - previous).sum() < SETTLED:
                 break
         if 0 < vapour < 1 and np.abs(ln_K).max() > TRIVIAL:
-            return h + vapour * (H - h)
-        return float(min(self._states(T, P, z, z), key=lambda state: z @ state.lnphis()).H())
+            return [(1 - vapour, states[0]), (vapour, states[1])]
+        return [(1.0, min(self._states(T, P, z, z), key=lambda state: z @ state.lnphis()))]
 
     def splits(self, P: float, z: Array, vapour: float, T: float, K: Array) -> Iterator[Split]:
         """Flashes to a vapour fraction, from several starts, of which T and K are one.

@@ -1,10 +1,11 @@
-"""A shell as a network of stages and shares: its start profile and its Newton solve.
+"""A network of stages and streams, as the kernel takes it: its start profile and its Newton solve.
 
 A state is one flat array: ln of the component flows that leave each node (n, 2, C), then T (n,),
-then the logit of each share. `c/network.h` has the rest of the conventions.
+then the logit of each split. `c/network.h` has the rest of the conventions.
 """
 
 from collections.abc import Sequence
+from math import inf
 from typing import NamedTuple
 
 import numpy as np
@@ -23,95 +24,102 @@ from vminlab.bridge.kernel.library import (
 )
 from vminlab.result.arrays import Array
 
-PRODUCT = -1  # the target of a link that leaves the shell
+PRODUCT = -1  # the target of a stream that leaves the network
 ADIABATIC = -1  # in place of the phase that a node's free duty drives
-# In place of a stream's phase. A duty is read with the network's `latent_heat` added.
+# In place of a port's phase. A duty is read with the network's `latent_heat` added.
 TEMPERATURE, HEAT_IN, HEAT_OUT = 2, 3, 4
-WHOLE = -1  # in place of a stream's link
-MOST_FREEDOM = 16
+WHOLE = -1  # in place of a port's stream
+TOLERANCE = 1e-9
 
 
-class Network(Struct):
-    """n nodes, joined by `links` of (source, phase, target).
+class KernelNetwork(Struct):
+    """n nodes, joined by `streams` of (source, phase, target).
 
-    `routes` (links, shares) holds 1 where a link takes a share, and −1 where it takes the rest.
-    `driven` is, for each node, the phase whose flow its free duty sets. `latent_heat` is the scale
-    of the energy balances.
+    `routes` (streams, splits) holds 1 where a stream takes a split fraction, and −1 where it takes
+    the rest. `driven` is, for each node, the phase whose flow its free duty sets. In `order`, each
+    stream's two ends should be close. `freedom` counts the splits and the free duties, and
+    `latent_heat` is the scale of the energy balances.
     """
 
     _fields_ = (
-        ("fluid", ADDRESS), *fields(INDEX, "nodes links shares"), ("latent_heat", NUMBER),
-        *fields(ADDRESS, "P murphree inflow heat driven link route"),
+        ("fluid", ADDRESS), *fields(INDEX, "nodes streams splits"), ("latent_heat", NUMBER),
+        *fields(ADDRESS, "P murphree inflow heat driven stream route order"),
     )  # fmt: skip
 
     def __init__(
         self,
         fluid: KernelFluid,
-        links: ArrayLike,
+        streams: ArrayLike,
         routes: ArrayLike,
         *,
         driven: ArrayLike,
+        order: ArrayLike,
+        freedom: int,
         P: Array,
         inflow: Array,
         heat: Array,
         murphree: Array,
         latent_heat: float,
     ) -> None:
-        n, C, (count, shares) = len(P), fluid.count, np.shape(routes)
+        n, C, (count, splits) = len(P), fluid.count, np.shape(routes)
         super().__init__(
-            fluid, n, count, shares, latent_heat, checked(P, (n,)), checked(murphree, (n,)),
+            fluid, n, count, splits, latent_heat, checked(P, (n,)), checked(murphree, (n,)),
             checked(inflow, (n, C)), checked(heat, (n,)), checked(driven, (n,), np.intp),
-            checked(links, (count, 3), np.intp), checked(routes, (count, shares), np.intp),
+            checked(streams, (count, 3), np.intp), checked(routes, (count, splits), np.intp),
+            checked(order, (n,), np.intp),
         )  # fmt: skip
-        self.count, self.state_size = C, n * (2 * C + 1) + shares
+        self.count, self.freedom, self.state_size = C, freedom, n * (2 * C + 1) + splits
 
 
-class Stream(NamedTuple):
-    """What a link carries, or all of a node's phase."""
+class Port(NamedTuple):
+    """Where something is read: a stream, all of a node's phase, or its temperature or duty."""
 
     node: int
     phase: int
-    link: int = WHOLE
+    stream: int = WHOLE
 
 
-class Goal(NamedTuple):
-    """ln(over / under) = level, where each side is a constant plus weighted sums of streams."""
+class Equation(NamedTuple):
+    """ln(over / under) = level, where each side is a constant plus weighted sums at ports."""
 
-    over: Sequence[tuple[Stream, ArrayLike]]
-    under: Sequence[tuple[Stream, ArrayLike]]
+    over: Sequence[tuple[Port, ArrayLike]]
+    under: Sequence[tuple[Port, ArrayLike]]
     level: float
     constants: tuple[float, float] = (0.0, 0.0)
     floor: float = 0.0  # the least that a side is taken to be
 
 
 class Outcome(NamedTuple):
-    """Where Newton ended: `DONE` at the goals, `STALLED` at a column that misses them, or `FAILED`.
+    """Where Newton ended: `DONE`, `FAILED`, or `STALLED` where only the balances hold.
 
-    `slopes` are those of the levels along orthonormal changes of the column, one row for each free
-    quantity. `duty` is the heat that each node takes in, beyond its fixed `heat`.
+    `slopes` are those of the levels along the `responses`, which are changes of the state that keep
+    its balances, orthonormal in the `metric`. `duty` is the heat that each node takes in, beyond
+    its fixed `heat`.
     """
 
     status: Status
     steps: int
     state: Array
     residuals: tuple[float, float, float]  # mass, equilibrium, energy
-    levels: Array  # (goals,)
-    slopes: Array  # (freedom, goals)
+    levels: Array  # (equations,)
+    slopes: Array  # (freedom, equations)
     ln_K: Array  # (n, C)
     H: Array  # (n, 2)
     contrast: Array  # (n,)
     duty: Array  # (n,)
+    responses: Array  # (freedom, state size)
+    metric: Array  # (state size,)
 
 
-class _Goals(Struct):
+class _Specs(Struct):
     _fields_ = (*fields(INDEX, "count terms"), *fields(ADDRESS, "term weight constant floor"))
 
 
 class _Search(Struct):
     _fields_ = (
         ("wanted_count", INDEX), ("wanted", ADDRESS), *fields(INDEX, "most_steps walk"),
-        ("holdup", NUMBER), ("state", ADDRESS), *fields(INDEX, "steps freedom"),
-        *fields(NUMBER, "mass equilibrium energy"),
+        *fields(NUMBER, "ceiling damping tolerance"), *fields(ADDRESS, "push responses state"),
+        *fields(INDEX, "freedom steps"), *fields(NUMBER, "mass equilibrium energy"),
         *fields(ADDRESS, "levels slopes ln_K H contrast duty"),
     )  # fmt: skip
 
@@ -124,29 +132,41 @@ class _Start(Struct):
 
 
 def newton(
-    network: Network,
-    goals: Sequence[Goal],
+    network: KernelNetwork,
+    equations: Sequence[Equation],
     state: Array,
     most_steps: int,
-    holdup: float = 0.0,
-    watched: Sequence[Goal] = (),
-    walk: int = 0,
+    watched: Sequence[Equation] = (),
+    *,
+    time_step: float = inf,
+    way: int = 0,
+    ceiling: float = inf,
+    push: Array | None = None,
+    tolerance: float = TOLERANCE,
 ) -> Outcome:
-    """Steer from a state to the column that meets the goals. The `watched` are only measured.
+    """Steer from a state, or a `push` beyond it, to where the equations hold.
 
-    With a `holdup`, the first steps follow the column's dynamics, which settle from a poor start.
+    The `watched` are only measured. With a `time_step`, the first steps follow the column's
+    dynamics, which converge from a poor start. With a `way` of ±1, the search sets off toward or
+    away from the last equation, along the curve on which the others hold. It follows that curve
+    round its turns until it passes the level, or the first of the watched passes the `ceiling`.
     """
-    n, C, every = network.nodes, network.count, (*goals, *watched)
-    state, wanted = checked(state, (network.state_size,)), [goal.level for goal in goals]
-    levels, slopes = np.zeros(len(every)), np.zeros((MOST_FREEDOM, len(every)))
+    n, C, size, every = network.nodes, network.count, network.state_size, (*equations, *watched)
+    state, wanted = checked(state, (size,)), np.array([each.level for each in equations], float)
+    levels, slopes = np.zeros(len(every)), np.zeros((network.freedom, len(every)))
     nodes = np.zeros((n, C)), np.zeros((n, 2)), np.zeros(n), np.zeros(n)
+    responses = np.empty((network.freedom + 1, size))
     search = _Search(
-        len(goals), checked(wanted, (len(goals),)), most_steps, walk, holdup, state, 0, 0, 0, 0, 0,
-        levels, slopes, *nodes,
+        len(wanted), wanted, most_steps, way, ceiling, 1 / time_step, tolerance,
+        None if push is None else checked(push, (size,)), responses, state, network.freedom,
+        0, 0, 0, 0, levels, slopes, *nodes,
     )  # fmt: skip
     status = call("newton", network, _packed(every, C), search)
     residuals = search.mass, search.equilibrium, search.energy
-    return Outcome(status, search.steps, state, residuals, levels, slopes[: search.freedom], *nodes)
+    return Outcome(
+        status, search.steps, state, residuals, levels, slopes, *nodes, responses[:-1],
+        responses[-1],
+    )  # fmt: skip
 
 
 def march(product: Array, volatility: Array, share: float, stages: int) -> Array:
@@ -157,7 +177,7 @@ def march(product: Array, volatility: Array, share: float, stages: int) -> Array
 
 
 def start(
-    network: Network,
+    network: KernelNetwork,
     ln_K: Array,
     *,
     total: Array,
@@ -169,29 +189,29 @@ def start(
 ) -> Array:
     """A state at constant α = K, with these total flows (n, 2).
 
-    `mean` is a first ΣKx on each node. A node's profile is scaled so that its `home` link carries
-    `ln_drawn` (links, C), where that is finite. `flashed` puts each at its real bubble point.
+    `mean` is a first ΣKx on each node. A node's profile is scaled so that its `home` stream carries
+    `ln_drawn` (streams, C), where that is finite. `flashed` puts each at its real bubble point.
     """
     n, C, state = network.nodes, network.count, np.zeros(network.state_size)
     state[n * (2 * C + 1) :] = logits
     request = _Start(
         checked(ln_K, (C,)), checked(total, (n, 2)), checked(mean, (n,)),
-        checked(home, (n,), np.intp), checked(ln_drawn, (network.links, C)), flashed, state,
+        checked(home, (n,), np.intp), checked(ln_drawn, (network.streams, C)), flashed, state,
     )  # fmt: skip
     call("start", network, request)
     return state
 
 
-def _packed(goals: Sequence[Goal], C: int) -> _Goals:
+def _packed(equations: Sequence[Equation], C: int) -> _Specs:
     terms = [
-        ((number, side, *stream), weight)
-        for number, goal in enumerate(goals)
-        for side, streams in enumerate((goal.over, goal.under))
-        for stream, weight in streams
+        ((number, side, *port), weight)
+        for number, equation in enumerate(equations)
+        for side, ports in enumerate((equation.over, equation.under))
+        for port, weight in ports
     ]
     places, weights = np.empty((len(terms), 5), np.intp), np.empty((len(terms), C))
     for row, (place, weight) in enumerate(terms):
         places[row], weights[row] = place, weight
-    constants = np.array([goal.constants for goal in goals], float).reshape(len(goals), 2)
-    floors = np.array([goal.floor for goal in goals], float)
-    return _Goals(len(goals), len(terms), places, weights, constants, floors)
+    constants = np.array([each.constants for each in equations], float).reshape(-1, 2)
+    floors = np.array([each.floor for each in equations], float)
+    return _Specs(len(equations), len(terms), places, weights, constants, floors)

@@ -11,8 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vminlab.bridge.column.plain.building import as_solved
-from vminlab.bridge.column.result import ColumnResult
+from vminlab.bridge.flowsheet.result import ColumnResult, as_solved
 from vminlab.bridge.points.locate import RealPoints
 from vminlab.bridge.points.sharp_split import by_volatility
 from vminlab.case.model import Case

@@ -4,7 +4,7 @@ from math import hypot
 
 import numpy as np
 
-from vminlab.bridge.column.result import ColumnResult
+from vminlab.bridge.flowsheet.result import ColumnResult
 from vminlab.bridge.fluid.models.cubic import wilson_line
 from vminlab.case.specs import Spec
 from vminlab.errors import InputError, NoSolutionError

@@ -5,9 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from vminlab.bridge.column.azeotropes import azeotropes_in, in_context
-from vminlab.bridge.column.plain.building import letters_of
-from vminlab.bridge.column.result import ColumnResult
+from vminlab.bridge.flowsheet.azeotropes import azeotropes_in, in_context
+from vminlab.bridge.flowsheet.result import ColumnResult, letters_of
 from vminlab.bridge.fluid.feed import Feed
 from vminlab.bridge.fluid.mixture import Mixture, doubts, feed_of
 from vminlab.bridge.points.at_most import Pair, is_sharp, lacks_a_flow, without_a_flow

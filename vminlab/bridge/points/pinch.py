@@ -9,9 +9,9 @@ from math import ceil
 
 import numpy as np
 
-from vminlab.bridge.column.result import ColumnResult
-from vminlab.bridge.column.simulate import simulate
-from vminlab.bridge.column.stages import hardest_pair
+from vminlab.bridge.flowsheet.result import ColumnResult
+from vminlab.bridge.flowsheet.simulate import simulate
+from vminlab.bridge.flowsheet.stages import hardest_pair
 from vminlab.bridge.fluid.mixture import Mixture
 from vminlab.case.model import MAX_STAGES, Case
 from vminlab.case.specs import NO_BOILUP, NO_REFLUX
@@ -49,7 +49,7 @@ def until_pinched(column: ColumnResult, mixture: Mixture, *, fixed: bool) -> Col
 
     It gains a warning if a section is left with no pinch.
     """
-    brief, more = replace(mixture, patience=mixture.patience // 4), 1.0
+    brief, more = replace(mixture, iteration_limit=mixture.iteration_limit // 4), 1.0
     for _ in range(0 if fixed else ROUNDS):
         if more < LEAST_MORE or (longer := lengthened(column, more)) is None:
             break

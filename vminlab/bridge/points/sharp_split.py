@@ -6,10 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vminlab.bridge.column.plain.building import letters_of
-from vminlab.bridge.column.result import ColumnResult
-from vminlab.bridge.column.simulate import simulate
-from vminlab.bridge.column.stages import LEAST_STAGES, middle_stage, point_stages
+from vminlab.bridge.flowsheet.result import ColumnResult, letters_of
+from vminlab.bridge.flowsheet.simulate import simulate
+from vminlab.bridge.flowsheet.stages import LEAST_STAGES, middle_stage, point_stages
 from vminlab.bridge.fluid.azeotrope import Azeotrope, azeotropes, least_alpha
 from vminlab.bridge.fluid.feed import Feed
 from vminlab.bridge.fluid.mixture import Mixture
@@ -151,7 +150,7 @@ def _stand_ins(case: Case, feed: Feed, specs: Pair) -> tuple[list[Pair], list[Pa
 
 
 def _brief(mixture: Mixture) -> Mixture:
-    return replace(mixture, patience=min(SHORT_TRY, mixture.patience))
+    return replace(mixture, iteration_limit=min(SHORT_TRY, mixture.iteration_limit))
 
 
 def _azeotrope(case: Case, mixture: Mixture) -> Azeotrope | None:

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from vminlab.bridge.column.result import ColumnResult
+from vminlab.bridge.flowsheet.result import ColumnResult
 from vminlab.bridge.fluid.mixture import doubts, feed_of, mixture_of
 from vminlab.bridge.points.at_most import Pair
 from vminlab.bridge.points.sharp_split import Missing, sharp_column, sharp_splits

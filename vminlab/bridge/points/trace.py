@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vminlab.bridge.column.result import ColumnResult
-from vminlab.bridge.column.simulate import simulate
+from vminlab.bridge.flowsheet.result import ColumnResult
+from vminlab.bridge.flowsheet.simulate import simulate
 from vminlab.bridge.fluid.mixture import Mixture
 from vminlab.bridge.points.boundaries import Edge, edges_of, ideal_flows, least_flows, same_column
 from vminlab.bridge.points.locate import RealPoints

@@ -9,11 +9,11 @@ from vminlab.result import Result
 @delivers("column")
 @takes_case
 def run(case: Case) -> Result:
-    """Solve one rigorous column, or any other shell, for its specs.
+    """Solve one rigorous column, or a flowsheet of columns, for its specs.
 
-    Views: profiles, shell and, with a wall, splits.
+    Views: profiles; shell, or for several columns flowsheet; and with a wall, splits.
     """
-    from vminlab.bridge.column.solve import solve_column
+    from vminlab.bridge.flowsheet.simulate import solve_column
 
     with progress_bar("Solving"):
         return solve_column(case)

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
-from vminlab.bridge.column.result import ColumnResult
-from vminlab.bridge.column.simulate import simulate
+from vminlab.bridge.flowsheet.result import ColumnResult
+from vminlab.bridge.flowsheet.simulate import simulate
 from vminlab.bridge.fluid.mixture import Mixture
 from vminlab.bridge.points.boundaries import edges_of, same_column
 from vminlab.bridge.points.locate import RealPoints

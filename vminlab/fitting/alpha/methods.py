@@ -5,8 +5,8 @@ from typing import Literal
 
 import numpy as np
 
-from vminlab.bridge.column.result import ColumnResult
-from vminlab.bridge.column.simulate import simulate
+from vminlab.bridge.flowsheet.result import ColumnResult
+from vminlab.bridge.flowsheet.simulate import simulate
 from vminlab.bridge.fluid.feed import Feed
 from vminlab.bridge.fluid.mixture import Mixture, feed_of
 from vminlab.bridge.points.locate import (

@@ -67,8 +67,8 @@ def condition(feed: IdealFeed, spec: Spec, molar_mass: ArrayLike | None = None) 
         case "boilup_ratio":
             part, rest = [*none, *none, 1.0, feed.q - 1], B
         case "recovery":
-            own = none.copy()
-            own[group_of(feed, spec.component)] = 1.0
+            own = _amounts(feed, spec, molar_mass)[0]
+            own = [amount / sum(own) for amount in own]
             part, rest = [*own, *none, 0.0, 0.0], [*none, *own, 0.0, 0.0]
         case _:
             own, others = _amounts(feed, spec, molar_mass)
@@ -144,8 +144,9 @@ def _between(one: Array, its_height: float, other: Array, other_height: float) -
 def _amounts(
     feed: IdealFeed, spec: Spec, molar_mass: ArrayLike | None
 ) -> tuple[list[float], list[float]]:
-    """Each group's feed of the spec's component, and of all others, on the spec's basis."""
-    place, amounts = group_of(feed, spec.component), feed.z.tolist()
+    """Each group's feed of the spec's components, and of all others, on the spec's basis."""
+    amounts, named = feed.z.tolist(), spec.components
+    group_of(feed, spec.component)
     if spec.basis == "mass":
         try:
             masses = np.asarray(molar_mass, dtype=float)
@@ -157,6 +158,5 @@ def _amounts(
                 "Give them, or use a mole fraction."
             )
         amounts = (feed.z * masses).tolist()
-    own = [0.0] * len(feed.groups)
-    own[place] = sum([amounts[k] for k in feed.groups[place] if k == spec.component])
-    return own, [sum([amounts[k] for k in group if k != spec.component]) for group in feed.groups]
+    own = [sum([amounts[k] for k in group if k in named], 0.0) for group in feed.groups]
+    return own, [sum([amounts[k] for k in group if k not in named]) for group in feed.groups]

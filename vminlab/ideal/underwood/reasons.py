@@ -6,7 +6,7 @@ from itertools import combinations
 import numpy as np
 
 from vminlab.case.specs import PURITY_KINDS, Spec
-from vminlab.errors import InputError, NoSolutionError
+from vminlab.errors import Caution, Code, InputError, NoSolutionError, code_of
 from vminlab.ideal.underwood.conditions import (
     Condition,
     condition,
@@ -20,8 +20,7 @@ from vminlab.ideal.underwood.points import OperatingPoint
 from vminlab.result.arrays import Array
 
 NEGLIGIBLE = 1e-9
-ALREADY_THERE = "is a purity that the feed already has. Ask for a separation."
-BREAKS_BALANCE = "break the mass balance."
+BREAKS_BALANCE = Caution("break the mass balance.", Code.MASS_BALANCE)
 COINCIDENT = 1e-13  # two specs' lines that are this close, relatively, are one line
 
 
@@ -47,7 +46,7 @@ def why_not(
 
 def why_no_column(
     feed: IdealFeed, specs: Sequence[Spec], molar_mass: Array | None, names: Sequence[str]
-) -> str | None:
+) -> NoSolutionError | None:
     """Why specs that the ideal column cannot meet suit no column with this order of volatility.
 
     None where other stages or other α might meet them.
@@ -59,12 +58,17 @@ def why_no_column(
             if not np.nanmin(purities) * (1 + NEGLIGIBLE) < spec.value < np.nanmax(purities) and (
                 reason := _impossible_alone(feed, spec, wanted, names)
             ):
-                return reason
+                return _objection(reason, code_of(reason))
     if all(each.is_fraction for each in conditions) and (
         cause := _split_cause(feed, specs, conditions)
     ):
-        return f"{' and '.join(spec.describe(names) for spec in specs)} {cause} Change one of them."
+        both = " and ".join(spec.describe(names) for spec in specs)
+        return _objection(f"{both} {cause} Change one of them.", code_of(cause))
     return None
+
+
+def _objection(reason: str, code: Code) -> NoSolutionError:
+    return NoSolutionError(reason, code=Code.VOLATILITY_ORDER if code == Code.OTHER else code)
 
 
 def refuse_a_range(
@@ -118,7 +122,8 @@ def _impossible_alone(
         in_feed = purities[P1 if spec.kind == "x_top" else P0]
         low, high = np.nanmin(purities), np.nanmax(purities)
         if abs(spec.value - in_feed) <= NEGLIGIBLE * min(in_feed, 1 - in_feed):
-            return f"{text} {ALREADY_THERE}"
+            reason = f"{text} is a purity that the feed already has. Ask for a separation."
+            return Caution(reason, Code.NO_SEPARATION)
         if not low <= spec.value <= high:
             passed = low if spec.value < low else high
             cause = (
@@ -180,7 +185,12 @@ def _flow_cause(feed: IdealFeed, specs: Sequence[Spec]) -> str:
 def _breaks_balance(specs: Sequence[Spec], top: Array, bottom: Array) -> bool:
     """Whether no recoveries from 0 to 1, in any order, zero both residuals."""
     one, other = specs
-    if one.kind == other.kind and one.kind in PURITY_KINDS and one.basis == other.basis:
+    if (
+        one.kind == other.kind
+        and one.kind in PURITY_KINDS
+        and one.basis == other.basis
+        and not {*one.components} & {*other.components}
+    ):
         return one.value + other.value > 1
     # The residuals of all splits fill a polygon whose sides are parallel to these steps.
     steps, centre = (top - bottom).T / 2, (top + bottom).sum(axis=1) / 2

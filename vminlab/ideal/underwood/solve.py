@@ -42,7 +42,13 @@ def solve_specs(
     (0.45, 0.7, [0.95, 0.35, 0.05])
     """
     require_feed(feed)
-    specs = specs_of(feed, specs)
+    return operating_points(feed, specs_of(feed, specs), molar_mass)
+
+
+def operating_points(
+    feed: IdealFeed, specs: Sequence[Spec], molar_mass: ArrayLike | None
+) -> tuple[OperatingPoint, ...]:
+    """The same for checked specs, which may be on sums of components."""
     conditions = conditions_of(feed, specs, molar_mass)
     solutions: list[OperatingPoint] = []
     infeasible = []
@@ -76,7 +82,7 @@ def conditions_of(
         raise InputError(
             f"A column has two degrees of freedom. Give exactly two specs, not {len(specs)}."
         )
-    if len({(spec.kind, spec.component, spec.basis) for spec in specs}) == 1:
+    if len({(spec.kind, spec.components, spec.basis) for spec in specs}) == 1:
         raise InputError(
             f"Both specs set the same {specs[0].kind}. Replace one with another quantity."
         )

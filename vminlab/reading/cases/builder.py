@@ -5,24 +5,25 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from vminlab.case.model import Case, Component, OwnConstants
+from vminlab.case.shell import Column
 from vminlab.case.specs import PURITY_KINDS, Spec
 from vminlab.errors import InputError
+from vminlab.reading.cases.checks import check_parts, check_specs
 from vminlab.reading.cases.cuts import read_cuts
 from vminlab.reading.cases.display import read_units
 from vminlab.reading.cases.feeds import mean_molar_mass, molar_masses, read_feeds
+from vminlab.reading.cases.flowsheet import (
+    read_column,
+    read_columns,
+    read_heat_links,
+    read_heat_pumps,
+    read_streams,
+)
 from vminlab.reading.cases.keys import FORMAT
 from vminlab.reading.cases.kij import read_kij
 from vminlab.reading.cases.nrtl import read_nrtl
 from vminlab.reading.cases.petroleum import petroleum_cut, watson_factor
 from vminlab.reading.cases.schema import CaseKeys, CutKeys, OwnComponentKeys, SpecKeys
-from vminlab.reading.cases.shell import (
-    check_shell,
-    check_spec_count,
-    check_specs,
-    read_draws,
-    read_duties,
-    read_wall,
-)
 from vminlab.reading.cases.specs import Setting, build_spec, parse_spec
 from vminlab.reading.names import checked_name, identify, position_among
 from vminlab.reading.numerals import parse_whole_number
@@ -39,43 +40,55 @@ def build_case(data: Mapping[str, Any]) -> Case:
     _check_format(data)
     keys = CaseKeys.check(data)
     components, doubts = _components(keys.components)
-    feed, feed_rate, feeds = read_feeds(keys, components)
-    draws = read_draws(keys.side_draws)
-    setting = Setting(tuple(d.name for d in draws), feed_rate, mean_molar_mass(components, feed))
+    columns, unused = read_columns(keys)
+    doubts += [
+        f"Each of `columns` has its own `{key}`, so the case's is not used." for key in unused
+    ]
+    every = columns or (read_column("", keys),)
+    feed, feed_rate, feeds = read_feeds(keys, components, Setting(every))
+    setting = Setting(every, feed_rate, mean_molar_mass(components, feed))
+    first = next(column for column in every if not feeds or column.name == feeds[0].column)
+    own = Column("", 0, first.pressure) if columns else first
     specs = _specs(keys.specs, components, feed, setting)
-    _check_feed_stage(keys)
+    if not columns:
+        _check_feed_stage(keys)
     case = Case(
         components=components,
         feed=feed,
-        pressure=keys.pressure,
+        pressure=own.pressure,
         q=1.0 if keys.q is None else keys.q,
         model=keys.model,
         kij=read_kij(keys.kij, components),
         nrtl=read_nrtl(keys.nrtl, components),
         epsilon=keys.epsilon,
-        stages=keys.stages,
+        stages=own.stages or None,
         feed_stage=keys.feed_stage,
         specs=specs,
         feed_rate=feed_rate,
         feed_temperature=keys.feed_temperature,
         feed_pressure=keys.feed_pressure,
-        condenser=keys.condenser,
-        reboiler=keys.reboiler,
-        pressure_drop=keys.pressure_drop,
-        murphree=keys.murphree,
-        feed_entry=keys.feed_entry,
+        condenser=own.condenser,
+        reboiler=own.reboiler,
+        pressure_drop=own.pressure_drop,
+        murphree=own.murphree,
+        feed_entry=own.feed_entry,
         cuts=read_cuts(keys.cuts, components, feed),
         feeds=feeds,
-        wall=read_wall(keys.wall),
-        side_draws=draws,
-        side_duties=read_duties(keys.side_duties),
+        wall=own.wall,
+        side_draws=own.side_draws,
+        side_duties=own.side_duties,
+        columns=columns,
+        streams=read_streams(keys.streams, setting),
+        heat_links=read_heat_links(keys.heat_links, setting),
+        heat_pumps=read_heat_pumps(keys.heat_pumps, setting),
         title=keys.title,
         units=read_units(keys.units, data),
-        warnings=tuple(dict.fromkeys((*keys.warnings, *doubts, *_doubts(keys, specs)))),
+        warnings=tuple(
+            dict.fromkeys((*keys.warnings, *doubts, *_doubts(keys, specs, own.pressure)))
+        ),
     )
-    check_shell(case)
+    check_parts(case)
     if specs:
-        check_spec_count(case)
         check_specs(case)
     return case
 
@@ -173,7 +186,7 @@ def _specs(
         keys = SpecKeys.check(entry)
         return build_spec(
             keys.kind, keys.value, keys.basis, position_of, setting,
-            keys.component, keys.product, keys.stage,
+            keys.component, keys.product, keys.stage, keys.column,
         )  # fmt: skip
 
     specs = tuple(map(read, entries))
@@ -198,7 +211,7 @@ def _check_feed_stage(keys: CaseKeys) -> None:
         )
 
 
-def _doubts(keys: CaseKeys, specs: tuple[Spec, ...]) -> Iterator[str]:
+def _doubts(keys: CaseKeys, specs: tuple[Spec, ...], pressure: float) -> Iterator[str]:
     amounts = keys.feed if isinstance(keys.feed, tuple) else ()
     total = math.fsum(amounts)
     if 0.011 < abs(total - 1) < 0.101 and max(amounts) < 1 and len(set(amounts)) > 1:
@@ -208,13 +221,13 @@ def _doubts(keys: CaseKeys, specs: tuple[Spec, ...]) -> Iterator[str]:
             "The feed is by mass, but a purity spec is a mole fraction. "
             'If it is meant by mass, give the spec its own basis = "mass".'
         )
-    if keys.feed_pressure is not None and keys.feed_pressure < keys.pressure:
+    if keys.feed_pressure is not None and keys.feed_pressure < pressure:
         yield (
             f"feed_pressure ({keys.feed_pressure / 1e3:.4g} kPa) is below the column's pressure "
-            f"({keys.pressure / 1e3:.4g} kPa), so the feed could not flow in. "
+            f"({pressure / 1e3:.4g} kPa), so the feed could not flow in. "
             "The work to raise it is not counted."
         )
     if keys.nrtl and keys.model != "NRTL":
         yield f'`nrtl` is given, but the model is {keys.model}. To use it, set model = "NRTL".'
-    if keys.pressure < _DEEP_VACUUM:
-        yield f"The pressure is only {keys.pressure:.3g} Pa. Check its unit and its decimal mark."
+    if pressure < _DEEP_VACUUM:
+        yield f"The pressure is only {pressure:.3g} Pa. Check its unit and its decimal mark."

@@ -15,6 +15,7 @@ from vminlab.result.wording import choose, squeeze, tidy
 
 _SYSTEMS = {"SI": "", "metric": "eu european", "US": "field english imperial uscustomary"}
 _DEGREES = {(False, False): "K", (False, True): "°C", (True, True): "°F", (True, False): "°R"}
+_PLACES = ("from", "to", "column", "product")  # a name may look like a quantity
 _DIMENSIONS: tuple[Dimension, ...] = ("pressure", "temperature", "flow", "duty")
 
 
@@ -71,8 +72,17 @@ def _texts(value: object, key: str) -> Iterator[tuple[str, str]]:
     if isinstance(value, Mapping):
         for name, item in value.items():
             own = squeeze(str(name))
-            if own not in ("components", "title", "warnings", "units", "nrtl", "name"):
-                yield from _texts(item, key if key == "specs" else own)
+            is_named = key == "columns"
+            if is_named or own not in (
+                "components",
+                "title",
+                "warnings",
+                "units",
+                "nrtl",
+                "name",
+                *_PLACES,
+            ):
+                yield from _texts(item, key if key == "specs" else own * (not is_named))
     elif isinstance(value, list | tuple):
         for item in value:
             yield from _texts(item, key)

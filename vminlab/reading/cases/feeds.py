@@ -7,23 +7,29 @@ from vminlab.case.model import Component
 from vminlab.case.shell import FeedStream
 from vminlab.case.specs import Basis
 from vminlab.errors import InputError
+from vminlab.reading.cases.keys import OF_ONE_FEED
 from vminlab.reading.cases.schema import CaseKeys, FeedKeys, StreamKeys
+from vminlab.reading.cases.specs import Setting
 from vminlab.reading.units import parse_quantity
 from vminlab.result.wording import listed
 
 Components = tuple[Component, ...]
 Fractions = tuple[float, ...]
-_OF_ONE_FEED = ("feed", "feed_rate", "feed_stage", "q", "feed_temperature", "feed_pressure")
 
 
 def read_feeds(
-    keys: CaseKeys, components: Components
+    keys: CaseKeys, components: Components, setting: Setting
 ) -> tuple[Fractions, float | None, tuple[FeedStream, ...]]:
     """The mole fractions and the rate of all that is fed, and each feed if there are `feeds`."""
-    feeds = tuple(_stream(entry, keys.basis, components) for entry in keys.feeds)
+    feeds = tuple(_stream(entry, keys.basis, components, setting) for entry in keys.feeds)
     if not feeds:
+        if keys.columns and not isinstance(keys.feed_stage, int):
+            raise InputError(
+                "A lone `feed` enters the first of `columns`, and needs a feed_stage there. Give "
+                "its number, or use `feeds`."
+            )
         feed, rate = _fractions_and_rate(keys, keys.basis, components)
-    elif given := [key for key in _OF_ONE_FEED if getattr(keys, key) not in (None, ())]:
+    elif given := [key for key in OF_ONE_FEED if getattr(keys, key) not in (None, ())]:
         raise InputError(f"`{given[0]}` stands beside `feeds`. Give it within each feed.")
     else:
         flows = [[each.feed_rate * z for z in each.feed] for each in feeds]
@@ -49,13 +55,19 @@ def mean_molar_mass(components: Components, feed: Fractions) -> float | None:
     return mean if mean > 0 else None
 
 
-def _stream(entry: object, basis: Basis | None, components: Components) -> FeedStream:
+def _stream(
+    entry: object, basis: Basis | None, components: Components, setting: Setting
+) -> FeedStream:
     keys = FeedKeys.check(entry, " of a feed")
     feed, rate = _fractions_and_rate(keys, keys.basis or basis, components)
     if rate is None or not any(feed):
         raise InputError(f"Each of `feeds` needs amounts and a feed_rate, as in {keys.example}.")
     q = 1.0 if keys.q is None else keys.q
-    return FeedStream(feed, rate, keys.feed_stage, q, keys.feed_temperature, keys.feed_pressure)
+    state, column = (
+        (q, keys.feed_temperature, keys.feed_pressure),
+        setting.column(keys.column, "A feed's `column`"),
+    )
+    return FeedStream(feed, rate, keys.feed_stage, *state, column)
 
 
 def _fractions_and_rate(

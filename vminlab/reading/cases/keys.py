@@ -6,8 +6,9 @@ from itertools import combinations
 from typing import Any
 
 from vminlab.case.display import Units
+from vminlab.case.flowsheet import columns_of
 from vminlab.case.model import Case, Component, NrtlPair
-from vminlab.case.shell import FeedStream
+from vminlab.case.shell import Column, FeedStream, HeatLink, HeatPump, Transfer
 from vminlab.case.specs import Spec
 from vminlab.errors import InputError
 from vminlab.reading.units import spell_quantity
@@ -15,6 +16,7 @@ from vminlab.result.wording import quote, squeeze
 
 FORMAT = 1
 
+OF_ONE_FEED = ("feed", "feed_rate", "feed_stage", "q", "feed_temperature", "feed_pressure")
 # Two ways to give the feed's state: a change to one takes the other away.
 _RIVALS = {"q": ("feed_temperature", "feed_pressure"), "feed_temperature": ("q",)}
 
@@ -32,7 +34,26 @@ def canonical_keys(data: Mapping[Any, Any], known: Iterable[str]) -> dict[str, A
 
 
 def overlay(keys: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
-    """`keys` with `changes` in their place. A change to None restores the default."""
+    """`keys` with `changes` in their place. A change to None restores the default.
+
+    A change to "main.pressure" is to that column's key, and one to a feed's key is to the only
+    one of `feeds`.
+    """
+    for dotted in [key for key in changes if "." in key]:
+        name, _, key = dotted.partition(".")
+        columns = canonical_keys({**keys, **changes}, ["columns"]).get("columns")
+        if isinstance(columns, Mapping) and isinstance(columns.get(name), Mapping):
+            changed_column = {name: overlay(columns[name], {key: changes[dotted]})}
+            changes = {k: v for k, v in changes.items() if k != dotted} | {
+                "columns": {**columns, **changed_column}
+            }
+    feeds = canonical_keys(keys, ["feeds"]).get("feeds")
+    feed = feeds[0] if isinstance(feeds, list | tuple) and len(feeds) == 1 else feeds
+    own = {key: value for key, value in changes.items() if key in OF_ONE_FEED}
+    if own and isinstance(feed, Mapping) and "feeds" not in changes:
+        changes = {k: v for k, v in changes.items() if k not in own} | {
+            "feeds": [overlay(feed, own)]
+        }
     changed = {squeeze(key) for key in changes}
     for key, value in changes.items():
         if value is not None:
@@ -52,33 +73,63 @@ def keys_of(case: Case) -> dict[str, Any]:
         "format": FORMAT,
         "title": case.title or None,
         "components": [_component_keys(component) for component in case.components],
-        "pressure": spell_quantity(case.pressure, "pressure"),
+        "pressure": None,  # these Nones keep the keys' places
         **({} if case.feeds else _feed_keys(case)),
-        "feeds": [_feed_keys(f) | {"feed_stage": f.feed_stage} for f in case.feeds] or None,
+        "feeds": [
+            _feed_keys(f) | _set(feed_stage=f.feed_stage, column=f.column) for f in case.feeds
+        ],
         "model": case.model,
         "kij": _kij_keys(case),
-        "nrtl": dict(_nrtl_keys(pair, case.names) for pair in case.nrtl) or None,
+        "nrtl": dict(_nrtl_keys(pair, case.names) for pair in case.nrtl),
         "epsilon": case.epsilon,
-        "stages": case.stages,
+        "stages": None,
         "feed_stage": case.feed_stage,
-        "feed_entry": case.feed_entry,
-        "condenser": case.condenser,
-        "reboiler": "none" if case.reboiler == "none" else None,
-        "wall": case.wall and asdict(case.wall),
-        "side_draws": list(map(asdict, case.side_draws)) or None,
-        "side_duties": [
-            {"stage": each.stage, "duty": spell_quantity(each.duty, "duty")}
-            for each in case.side_duties
-        ]
-        or None,
-        "pressure_drop": spell_quantity(case.pressure_drop, "pressure difference"),
-        "murphree": case.murphree,
-        "specs": [_spec_keys(spec, case.names) for spec in case.specs] or None,
-        "cuts": [_cut_keys(case.names[i], case.names[j]) for i, j in case.cuts] or None,
+        **({} if case.columns else _column_keys(columns_of(case)[0])),
+        "columns": {column.name: _column_keys(column) for column in case.columns},
+        "streams": [
+            _ends(each)
+            | _set(stage=each.stage, duty=each.duty and spell_quantity(each.duty, "duty"))
+            for each in case.streams
+        ],
+        "heat_links": list(map(_ends, case.heat_links)),
+        "heat_pumps": [
+            _ends(each)
+            | {"approach": spell_quantity(each.approach, "temperature difference")}
+            | {"efficiency": each.efficiency}
+            for each in case.heat_pumps
+        ],
+        "specs": [_spec_keys(spec, case.names) for spec in case.specs],
+        "cuts": [_cut_keys(case.names[i], case.names[j]) for i, j in case.cuts],
         "units": asdict(case.units) if case.units != Units() else None,
-        "warnings": list(case.warnings) or None,
+        "warnings": list(case.warnings),
     }
-    return {key: value for key, value in keys.items() if value is not None}
+    return {key: value for key, value in keys.items() if value or (key == "q" and value == 0)}
+
+
+def _set(**keys: Any) -> dict[str, Any]:
+    return {key: value for key, value in keys.items() if value}
+
+
+def _ends(join: Transfer | HeatLink | HeatPump) -> dict[str, Any]:
+    return _set(**{"from": join.source, "to": join.target})
+
+
+def _column_keys(column: Column) -> dict[str, Any]:
+    return _set(
+        pressure=spell_quantity(column.pressure, "pressure"),
+        stages=column.stages,
+        feed_entry=column.feed_entry,
+        condenser=column.condenser,
+        reboiler="none" if column.reboiler == "none" else None,
+        wall=column.wall and asdict(column.wall),
+        side_draws=list(map(asdict, column.side_draws)),
+        side_duties=[
+            {"stage": each.stage, "duty": spell_quantity(each.duty, "duty")}
+            for each in column.side_duties
+        ],
+        pressure_drop=spell_quantity(column.pressure_drop, "pressure difference"),
+        murphree=column.murphree,
+    )
 
 
 def _feed_keys(fed: Case | FeedStream) -> dict[str, Any]:
@@ -140,6 +191,7 @@ def _cut_keys(light: str, heavy: str) -> str | list[str]:
 def _spec_keys(spec: Spec, names: tuple[str, ...]) -> dict[str, Any]:
     keys = {
         "kind": spec.kind,
+        "column": spec.column,
         "product": spec.product,
         "stage": spec.stage,
         "component": "+".join(names[k] for k in spec.components) or None,

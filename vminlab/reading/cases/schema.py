@@ -4,10 +4,10 @@ import re
 from collections.abc import Callable, Mapping
 from typing import Annotated, Any, ClassVar, Literal, Self
 
-from pydantic import BaseModel, PlainValidator, ValidationError, ValidationInfo
+from pydantic import BaseModel, Field, PlainValidator, ValidationError, ValidationInfo
 
 from vminlab.case.model import MAX_COMPONENTS, MAX_STAGES, Model
-from vminlab.case.shell import Phase
+from vminlab.case.shell import Condenser, FeedEntry, HeatPump, Phase, Reboiler
 from vminlab.case.specs import Basis
 from vminlab.errors import InputError
 from vminlab.reading.cases.keys import canonical_keys
@@ -38,6 +38,7 @@ _PLAUSIBLE: dict[Dimension, tuple[float, float]] = {
     "pressure": (1e-3, 1e9),
     "pressure difference": (0.0, 1e9),
     "temperature": (1.0, 5000.0),
+    "temperature difference": (0.0, 200.0),
     "molar mass": (1e-3, 10.0),
 }
 
@@ -160,6 +161,12 @@ def _texts(value: object, key: str) -> tuple[str, ...]:
     return tuple(_text(item, key) for item in as_list(value, key))
 
 
+Duty = Annotated[float, _read_by(lambda value, key: parse_quantity(value, "duty", key))]
+Efficiency = Annotated[
+    float, _number(lambda e: 0 < e <= 1, 'an efficiency above 0 and up to 1, like 0.7 or "70 %"')
+]
+
+
 class Keys(BaseModel, frozen=True):
     """A table of keys whose first fault becomes one `InputError`."""
 
@@ -171,7 +178,7 @@ class Keys(BaseModel, frozen=True):
         """The checked keys. `owner` follows a key's name in messages."""
         if not isinstance(data, Mapping):
             raise InputError(f"Write {cls.noun} like {cls.example}, not as {quote(data)}.")
-        known = list(cls.model_fields)
+        known = [field.alias or name for name, field in cls.model_fields.items()]
         given = canonical_keys(data, known)
         for key in given:
             if key not in known:
@@ -179,15 +186,22 @@ class Keys(BaseModel, frozen=True):
                 raise InputError(f"{quote(key)} is not a key of {cls.noun}.{hint}")
         try:
             present = {key: value for key, value in given.items() if value is not None}
-            return cls.model_validate(present, context=owner)
+            keys, faults = cls.model_validate(present, context=owner), []
         except ValidationError as error:
             faults = error.errors()
-        if missing := [str(fault["loc"][0]) for fault in faults if fault["type"] == "missing"]:
-            missing[-1:-1] = ["feed"] * ("feeds" in known and not {"feed", "feeds"} & set(present))
+        missing = [str(fault["loc"][0]) for fault in faults if fault["type"] == "missing"]
+        if missing := missing + cls.also_missing(present):
             raise InputError(
                 f"{cls.noun.capitalize()} needs {listed(missing, 'and')}, as in {cls.example}."
             )
-        raise InputError(str(faults[0]["ctx"]["error"]))
+        if faults:
+            raise InputError(str(faults[0]["ctx"]["error"]))
+        return keys
+
+    @classmethod
+    def also_missing(cls, present: Mapping[str, Any]) -> list[str]:
+        """The keys that are needed only where others are absent."""
+        return []
 
 
 class OwnComponentKeys(Keys, frozen=True):
@@ -224,6 +238,7 @@ class SpecKeys(Keys, frozen=True):
     basis: Any = None
     product: Any = None
     stage: Any = None
+    column: Any = None
 
 
 class WallKeys(Keys, frozen=True):
@@ -248,7 +263,33 @@ class DutyKeys(Keys, frozen=True):
     example = '{ stage = 50, duty = "40 kW" }'
 
     stage: Annotated[int, _read_by(_stage)]
-    duty: Annotated[float, _read_by(lambda value, key: parse_quantity(value, "duty", key))]
+    duty: Duty
+
+
+class TransferKeys(Keys, frozen=True):
+    noun = "a stream"
+    example = '{ from = "main.bottom", to = "second", stage = 10 }'
+
+    source: Any = Field(alias="from")
+    target: Any = Field(None, alias="to")
+    stage: Annotated[int, _read_by(_stage)]
+    duty: Duty = 0.0
+
+
+class HeatLinkKeys(Keys, frozen=True):
+    noun = "a heat link"
+    example = '{ from = "first", to = "second" }'
+
+    source: Any = Field(None, alias="from")
+    target: Any = Field(None, alias="to")
+
+
+class HeatPumpKeys(HeatLinkKeys, frozen=True):
+    noun = "a heat pump"
+    example = '{ approach = "10 K", efficiency = 0.75 }'
+
+    approach: Annotated[float, _quantity("temperature difference")] = HeatPump.approach
+    efficiency: Efficiency = HeatPump.efficiency
 
 
 class UnitKeys(Keys, frozen=True):
@@ -281,14 +322,34 @@ class FeedKeys(StreamKeys, frozen=True):
     example = '{ feed = [1, 3], feed_rate = "40 kmol/h", feed_stage = 12, q = 1 }'
 
     feed_stage: Annotated[int, _read_by(_stage)]
+    column: Any = None
 
 
-class CaseKeys(StreamKeys, frozen=True):
+class ShellKeys(Keys, frozen=True):
+    """What a case's own column and one of its `columns` have in common."""
+
+    pressure: Annotated[float | None, _quantity("pressure")] = None
+    stages: Annotated[int | None, _read_by(_stages)] = None
+    wall: Any = None
+    side_draws: Any = ()
+    side_duties: Any = ()
+    condenser: Annotated[Condenser, _one_of(_CONDENSERS)] = "total"
+    reboiler: Annotated[Reboiler, _one_of(_REBOILERS)] = "partial"
+    pressure_drop: Annotated[float, _quantity("pressure difference")] = 0.0
+    murphree: Efficiency = 1.0
+    feed_entry: Annotated[FeedEntry, _one_of(_FEED_ENTRIES)] = "on-stage"
+
+
+class ColumnKeys(ShellKeys, frozen=True):
+    noun = "a column"
+    example = '{ stages = 30, pressure = "2 bar" }'
+
+
+class CaseKeys(ShellKeys, StreamKeys, frozen=True):
     noun = "a case"
     example = '{ components = ["pentane", "hexane"], feed = [1, 1], pressure = "745 kPa" }'
 
     components: Annotated[list[Any], _read_by(_components)]
-    pressure: Annotated[float, _quantity("pressure")]
     model: Annotated[Model, _one_of(_MODELS)] = "PR"
     kij: Any = "auto"
     nrtl: Any = {}
@@ -296,23 +357,20 @@ class CaseKeys(StreamKeys, frozen=True):
         float,
         _number(lambda e: 1e-15 <= e < 0.5, "an impurity from 1e-15 to below 0.5, such as 0.001"),
     ] = 0.001
-    stages: Annotated[int | None, _read_by(_stages)] = None
     feed_stage: Annotated[int | Literal["best"] | None, _read_by(_feed_stage)] = None
     specs: Annotated[list[Any], _read_by(one_or_several)] = []
     cuts: Any = ()
     feeds: Annotated[list[Any], _read_by(one_or_several)] = []
-    wall: Any = None
-    side_draws: Any = ()
-    side_duties: Any = ()
-    condenser: Annotated[Literal["total", "partial", "none"], _one_of(_CONDENSERS)] = "total"
-    reboiler: Annotated[Literal["partial", "none"], _one_of(_REBOILERS)] = "partial"
-    pressure_drop: Annotated[float, _quantity("pressure difference")] = 0.0
-    murphree: Annotated[
-        float,
-        _number(lambda e: 0 < e <= 1, 'an efficiency above 0 and up to 1, like 0.7 or "70 %"'),
-    ] = 1.0
-    feed_entry: Annotated[Literal["on-stage", "above-stage"], _one_of(_FEED_ENTRIES)] = "on-stage"
+    columns: Any = None
+    streams: Any = ()
+    heat_links: Any = ()
+    heat_pumps: Any = ()
     title: Annotated[str, _read_by(_text)] = ""
     units: Any = None
     warnings: Annotated[tuple[str, ...], _read_by(_texts)] = ()
     format: Any = None
+
+    @classmethod
+    def also_missing(cls, present: Mapping[str, Any]) -> list[str]:
+        ways = {"feed": {"feed", "feeds"}, "pressure": {"pressure", "columns"}}
+        return [key for key, either in ways.items() if not either & set(present)]

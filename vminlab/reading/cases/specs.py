@@ -1,8 +1,9 @@
 """Specs from text, as in `--spec recovery:A=0.95`, and from a case file's tables."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
+from vminlab.case.shell import Column
 from vminlab.case.specs import (
     BOTTOM,
     COMPONENT_KINDS,
@@ -17,7 +18,7 @@ from vminlab.errors import InputError
 from vminlab.reading.fractions import BASES, fraction_unit
 from vminlab.reading.numerals import parse_number, parse_whole_number, scaled, split_number
 from vminlab.reading.units import is_mass_flow, is_per_mole, parse_quantity
-from vminlab.result.wording import choose, quote, squeeze, tidy
+from vminlab.result.wording import choose, listed, quote, squeeze, tidy
 
 PositionOf = Callable[[str], int]
 
@@ -42,11 +43,32 @@ ENDS = {TOP: "distillate overhead", BOTTOM: "bottoms"}
 
 @dataclass(frozen=True)
 class Setting:
-    """What a spec's text may refer to beside the components: the draws, and the feed's size."""
+    """What a spec's text may refer to beside the components: the columns, and the feed's size."""
 
-    draws: tuple[str, ...] = ()
+    columns: tuple[Column, ...] = (Column("", 0, 0.0),)
     feed_rate: float | None = None  # mol/s
     molar_mass: float | None = None  # of the feed
+
+    def column(self, typed: object, what: str) -> str:
+        """The column that is named. A lone one need not be."""
+        names = [column.name for column in self.columns]
+        if typed is None and len(names) > 1:
+            raise InputError(f"{what} is missing. Name a column: {listed(map(quote, names))}.")
+        if typed is not None and not names[0]:
+            raise InputError(
+                f"{what} is {quote(typed)}, but the case has no `columns`. Leave it out."
+            )
+        return names[0] if typed is None else choose(typed, dict.fromkeys(names, ""), what)
+
+    def outlet(self, typed: object, what: str) -> str:
+        """The outlet that is named. That of a lone column needs no prefix."""
+        spellings = {}
+        for column in self.columns:
+            prefixes = {squeeze(column.name)} | ({""} if len(self.columns) == 1 else set())
+            for part, others in ({draw.name: "" for draw in column.side_draws} | ENDS).items():
+                words = (squeeze(part), *others.split())
+                spellings[column.outlet(part)] = " ".join(p + w for p in prefixes for w in words)
+        return choose(typed, spellings, what)
 
 
 NO_SETTING = Setting()
@@ -69,14 +91,17 @@ def parse_spec(text: str, position_of: PositionOf, setting: Setting = NO_SETTING
             f"{quote(text)} is not a spec. Write KIND=VALUE or KIND:COMPONENT=VALUE, "
             "like reflux_ratio=2 or recovery:hexane=0.95."
         )
-    known, parts = choose(kind, _KINDS, "A spec's kind"), {"component": rest.strip()}
-    if known == "x":
-        product, colon, component = rest.partition(":")
-        if not colon:
-            raise InputError(f"{quote(text)} names no product. Write x:PRODUCT:COMPONENT=VALUE.")
-        parts = {"product": product, "component": component.strip()}
-    elif known in ("flow", "T"):
-        parts = {"product" if known == "flow" else "stage": rest}
+    known, is_flowsheet = choose(kind, _KINDS, "A spec's kind"), bool(setting.columns[0].name)
+    place = "product" if known in ("x", "flow", "recovery") else "column"
+    last = "stage" if known == "T" else "component"
+    if known == "flow" or (is_flowsheet and known not in (*COMPONENT_KINDS, "T")):
+        parts = {place: rest}
+    elif ":" in rest and (is_flowsheet or place == "product"):
+        parts = dict(zip((place, last), map(str.strip, rest.split(":", 1)), strict=True))
+    elif known == "x":
+        raise InputError(f"{quote(text)} names no product. Write x:PRODUCT:COMPONENT=VALUE.")
+    else:
+        parts = {last: rest.strip()}
     return build_spec(known, value, None, position_of, setting, **(parts if colon else {}))
 
 
@@ -100,6 +125,7 @@ def build_spec(
     component: str | None = None,
     product: object = None,
     stage: object = None,
+    column: object = None,
 ) -> Spec:
     """A spec from its parts as they were typed. `value` may carry a unit, %, ppm and a basis."""
     known = choose(kind, _KINDS, "A spec's kind")
@@ -117,10 +143,19 @@ def build_spec(
     first, others = positions[0] if positions else None, tuple(positions[1:])
     # One component's recovery is the same by mass and by mole.
     stated = "mole" if known == "recovery" and not others else given or marked or "mole"
-    products = dict.fromkeys(setting.draws, "") | ENDS
-    name = None if product is None else choose(product, products, "A spec's product")
     place = None if stage is None else parse_whole_number(stage, "A spec's stage")
-    return Spec(known, number, first, stated, others, name, place)
+    spec = Spec(known, number, first, stated, others, None if product is None else TOP, place)
+    what = f"The column of the spec {known}"
+    if product is None:
+        if not (name := setting.column(column, what)):
+            return spec
+        return spec.in_column(name)
+    if column is not None and "." not in str(product):
+        product = f"{setting.column(column, what)}.{product}"
+    outlet = setting.outlet(product, "A spec's product")
+    if column is not None and outlet.partition(".")[0] != setting.column(column, what):
+        raise InputError(f"{quote(outlet)} is no outlet of {quote(column)}. Leave `column` out.")
+    return replace(spec, product=outlet)
 
 
 def _positions(text: str, position_of: PositionOf) -> list[int]:
@@ -161,7 +196,7 @@ def _read_value(value: object, kind: SpecKind, setting: Setting) -> tuple[float,
     if kind in ("D", "flow", "VT"):
         rate = _rate(setting, what, suffix)
         share = parse_quantity(value, "flow", what, setting.molar_mass) / rate
-        if share > 1 and kind != "VT":
+        if share > 1 and kind == "D":
             raise InputError(
                 f"{what} = {quote(value)} is {share:.3g} times the feed. Ask for less."
             )

@@ -4,21 +4,31 @@ from dataclasses import replace
 
 import numpy as np
 
-from vminlab.bridge.column.figures import Stream
-from vminlab.bridge.column.result import ColumnResult
+from vminlab.bridge.flowsheet.figures import Stream
+from vminlab.bridge.flowsheet.result import ColumnResult
+from vminlab.case.model import Case
+from vminlab.report.blocks.fluid import title_of
 from vminlab.report.document import Heading, Table, table_of
 from vminlab.report.units import PERCENT, Series, Shown
 
 
+def heading_of(case: Case) -> str:
+    return title_of(case, "Flowsheet", "") if case.columns[1:] else title_of(case, "Column")
+
+
 def streams_of(column: ColumnResult) -> dict[str, Stream]:
-    """The feeds, at the temperature and pressure that they were given at, and then the products."""
+    """The feeds, at the temperature and pressure that they were given at, and then the outlets."""
     feeds = {}
     for k, (feed, given) in enumerate(zip(column.feeds, column.case.feed_streams, strict=False), 1):
-        name = f"feed {k}" if column.case.feeds else "feed"
+        name = (
+            f"feed {k}"
+            if column.case.feeds[1:] or (column.case.feeds and not column.columns)
+            else "feed"
+        )
         feeds[name] = replace(
             feed, T=given.feed_temperature or feed.T, P=given.feed_pressure or feed.P
         )
-    return feeds | column.products
+    return feeds | column.products | column.streams
 
 
 def stream_tables(column: ColumnResult) -> list[Table]:

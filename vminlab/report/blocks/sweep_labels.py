@@ -21,6 +21,8 @@ _QUANTITIES: dict[Dimension | None, Quantity] = {
 
 
 def sweep_title(sweep: Sweep) -> str:
+    if sweep.study == "column" and sweep.case.columns:
+        return title_of(sweep.case, "Sweep of the flowsheet", "")
     is_varied = any(variable.name == "pressure" for variable in sweep.variables)
     return title_of(
         sweep.case, f"Sweep of the {sweep.study}", "against pressure" if is_varied else None

@@ -1,25 +1,30 @@
-"""A rigorous column or shell."""
+"""A rigorous column or flowsheet."""
 
-from vminlab.bridge.column.figures import Profile
-from vminlab.bridge.column.result import ColumnResult
+from collections.abc import Iterator
+
+from vminlab.bridge.flowsheet.figures import Profile
+from vminlab.bridge.flowsheet.result import ColumnResult
 from vminlab.case.display import Units
-from vminlab.report.blocks.fluid import component_table, constants_table, model_sentence, title_of
-from vminlab.report.blocks.streams import stream_tables
+from vminlab.case.flowsheet import column_of
+from vminlab.case.shell import Column
+from vminlab.report.blocks.fluid import component_table, constants_table, model_sentence
+from vminlab.report.blocks.streams import heading_of, stream_tables, streams_of
 from vminlab.report.document import Cell, Heading, Page, Table, table_of
 from vminlab.report.units import Quantity, Series, Shown
 from vminlab.result.wording import listed
 
 FRAME_UNITS = Units(pressure="Pa")
+Figure = tuple[str, float, Quantity | None]
 
 
 def page(column: ColumnResult) -> Page:
     case, worst = column.case, max(vars(column.residuals).values())
     recovery = Heading("recovery to the top", ".5g"), column.recovery.tolist()
     return Page(
-        title_of(case, "Column"),
+        heading_of(case),
         [
             f"{shell_sentence(column)}\n{model_sentence(column.fluid)}",
-            component_table(case, column.letters, recovery),
+            component_table(case, column.letters, *[recovery] * (not case.columns)),
             *stream_tables(column),
             summary(column),
             f"Converged in {column.newton_steps} Newton steps. Worst residual: {worst:.0e}.",
@@ -29,69 +34,106 @@ def page(column: ColumnResult) -> Page:
     )
 
 
-def shell_sentence(column: ColumnResult) -> str:
-    """The column's parts and its specs."""
-    case, shown = column.case, Shown(column.case)
-    parts = [f"{column.stages} stages"]
-    parts.append("no condenser" if case.condenser == "none" else f"a {case.condenser} condenser")
-    parts += ["no reboiler"] * (case.reboiler == "none")
-    if case.wall:
-        parts.append(f"a wall from stage {case.wall.first} to {case.wall.last}")
-    if case.feeds:
-        parts.append(f"feeds on stages {listed((str(f.feed_stage) for f in case.feeds), 'and')}")
-    else:
-        parts.append(f"the feed on stage {column.feed_stage} with q = {column.q:.4g}")
-    parts += [f"the {d.phase} draw “{d.name}” on stage {d.stage}" for d in case.side_draws]
-    for each in case.side_duties:
-        duty = shown.duty(abs(each.duty) / (case.feed_rate or 1.0))
-        parts.append(f"{duty} {'into' if each.duty > 0 else 'out of'} stage {each.stage}")
-    specs = f" Specs: {listed(map(shown.spec, case.specs), 'and')}." if case.specs else ""
-    return f"{listed(parts, 'and')}.{specs}"
+def shell_sentence(result: ColumnResult) -> str:
+    """Each column's parts, and the specs."""
+    case, shown = result.case, Shown(result.case)
+    sentences = [f"{listed(_parts(result, each), 'and')}." for each in result.layouts]
+    if case.specs:
+        sentences.append(f"Specs: {listed(map(shown.spec, case.specs), 'and')}.")
+    return ("\n" if case.columns else " ").join(sentences)
 
 
-def summary(column: ColumnResult) -> Table:
-    case, shown = column.case, Shown(column.case)
-    has_top, has_bottom = case.condenser != "none", case.reboiler != "none"
+def _parts(result: ColumnResult, column: Column) -> Iterator[str]:
+    case, shown, rate = result.case, Shown(result.case), result.case.feed_rate or 1.0
+    size = f"{column.stages} stages"
+    yield f"“{column.name}”: {size} at {shown.text('P', column.pressure)}" if column.name else size
+    yield "no condenser" if column.condenser == "none" else f"a {column.condenser} condenser"
+    yield from ["no reboiler"] * (column.reboiler == "none")
+    if column.wall:
+        yield f"a wall from stage {column.wall.first} to {column.wall.last}"
+    fed = [str(each.feed_stage) for each in case.feeds if each.column == column.name]
+    if not case.feeds and column.name == case.feed_streams[0].column:
+        yield f"the feed on stage {result.feed_stage} with q = {result.q:.4g}"
+    elif fed:
+        yield f"feeds on stages {listed(fed, 'and')}" if fed[1:] else f"a feed on stage {fed[0]}"
+    yield from (
+        f"“{s.source}” onto stage {s.stage}" for s in case.streams if s.target == column.name
+    )
+    yield from (f"the {d.phase} draw “{d.name}” on stage {d.stage}" for d in column.side_draws)
+    for each in column.side_duties:
+        way = "into" if each.duty > 0 else "out of"
+        yield f"{shown.duty(abs(each.duty) / rate)} {way} stage {each.stage}"
+    for kind, links in (("link", case.heat_links), ("pump", case.heat_pumps)):
+        for source in (link.source for link in links if link.target == column.name):
+            yield f"a heat {kind}" + f" from “{source}”" * (source != column.name)
+
+
+def summary(result: ColumnResult) -> Table:
+    case, shown = result.case, Shown(result.case)
     rows: list[list[Cell]] = []
-
-    def add(name: str, value: float, quantity: Quantity | None = None) -> None:
-        if quantity in ("moles", "duty") and not case.feed_rate:
-            own = (
-                (value, "mol/mol feed")
-                if quantity == "moles"
-                else (float(shown.array("heat", value)), f"{shown.unit('heat')} feed")
-            )
-            rows.append([name, *own])
+    for name, value, quantity in _figures(result):
+        if quantity == "moles" and not case.feed_rate:
+            rows.append([name, value, "mol/mol feed"])
+        elif quantity == "duty" and not case.feed_rate:
+            rows.append([name, float(shown.array("heat", value)), f"{shown.unit('heat')} feed"])
         elif quantity:
             rows.append([name, float(shown.array(quantity, value)), shown.unit(quantity)])
         else:
             rows.append([name, value, ""])
+    headings = [Heading("quantity"), Heading("value", ".6g"), Heading("unit")]
+    return Table("Duties and flows", headings, rows)
 
-    if has_top:
-        add("condenser duty", column.Q_condenser, "duty")
-        add("condenser temperature", column.T_top, "T")
-        add("reflux ratio, by mole", column.reflux_ratio)
-    if has_bottom:
-        add("reboiler duty", column.Q_reboiler, "duty")
-        add("reboiler temperature", column.T_bottom, "T")
-        add("boil-up ratio, by mole", column.boilup_ratio)
-        add("boil-up", column.V_boilup, "moles")
-    add("vapour from the feed stage, V_T", column.VT, "moles")
-    for phase, split in (("liquid", column.liquid_split), ("vapour", column.vapour_split)):
+
+def _figures(result: ColumnResult) -> Iterator[Figure]:
+    if result.columns or result.heat_pumps:
+        yield "heat from outside, to the reboilers", result.Q_reboiler, "duty"
+        yield "heat to outside, from the condensers", result.Q_condenser, "duty"
+    for pump, found in zip(result.case.heat_pumps, result.heat_pumps, strict=True):
+        name = f"{pump.target}: " * bool(pump.target) + "heat pump's"
+        yield f"{name} power", found.power, "duty"
+        yield f"{name} heat to the reboiler", found.duty, "duty"
+        yield f"{name} vapour", found.flow, "moles"
+        yield f"{name} discharge pressure", found.P_out, "P"
+    for column in result.layouts:
+        for name, value, quantity in _own_figures(result, column):
+            yield f"{column.name}: " * bool(column.name) + name, value, quantity
+
+
+def _own_figures(result: ColumnResult, column: Column) -> Iterator[Figure]:
+    case, shell, outlets = result.case, result.shells[column.name], streams_of(result)
+    top, bottom = outlets[column.outlets[0]], outlets[column.outlets[-1]]
+    if column.condenser != "none":
+        yield "condenser duty", shell.Q_condenser, "duty"
+        yield "condenser temperature", top.T, "T"
+        yield "reflux ratio, by mole", shell.reflux_ratio, None
+    if column.reboiler != "none":
+        yield "reboiler duty", shell.Q_reboiler, "duty"
+        yield "reboiler temperature", bottom.T, "T"
+        yield "boil-up ratio, by mole", shell.boilup_ratio, None
+        yield "boil-up", shell.boilup_ratio * bottom.flow, "moles"
+    if not column.name:
+        yield "vapour from the feed stage, V_T", result.VT, "moles"
+    given = [spec.kind for spec in case.specs if column_of(case, spec) == column.name]
+    for phase, split in (("liquid", shell.liquid_split), ("vapour", shell.vapour_split)):
         if split is not None:
-            is_given = any(spec.kind == f"{phase}_split" for spec in case.specs)
-            add(f"{phase} split to the feed side" + ", for the least heat" * (not is_given), split)
-    return Table(
-        "Duties and flows", [Heading("quantity"), Heading("value", ".6g"), Heading("unit")], rows
-    )
+            is_free = f"{phase}_split" not in given
+            yield f"{phase} split to the feed side" + ", for the least heat" * is_free, split, None
 
 
-def profile_tables(column: ColumnResult, main: bool = True) -> list[Table]:
-    wall = column.case.wall
-    tables = [table_of("Profile", _profile(column, column.profile, 1), main=main, detail=True)]
-    if wall and column.feed_side:
-        beside = _profile(column, column.feed_side, wall.first)
-        tables.append(table_of("Profile of the feed side", beside, detail=True))
+def profile_tables(result: ColumnResult, main: bool = True) -> list[Table]:
+    """The first is the result's main table. In a flowsheet, it has all the columns."""
+    every = [_profile(result, each.profile, 1) for each in result.shells.values()]
+    series = [
+        (own[0][0], [cell for _, cells in own for cell in cells])
+        for own in zip(*every, strict=True)
+    ]
+    names = [column.name for column in result.layouts for _ in range(column.stages)]
+    named: list[Series] = [(Heading("column"), names)] * bool(result.columns)
+    tables = [table_of("Profile", [*named, *series], main=main, detail=True)]
+    for column in result.layouts:
+        if column.wall and (side := result.shells[column.name].feed_side):
+            title = "Profile of the feed side" + f" of {column.name}" * bool(column.name)
+            tables.append(table_of(title, _profile(result, side, column.wall.first), detail=True))
     return tables
 
 

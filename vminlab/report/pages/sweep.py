@@ -57,6 +57,7 @@ def _fixed(sweep: Sweep) -> str:
     }
     if sweep.study == "column":
         varied |= {"epsilon", *(key_of(name).label for name in varied), *["q"] * bool(case.feeds)}
+        varied |= {"pressure", "stages"} if case.columns else set()
         fixed |= {spec.subject(case.names): shown.spec(spec) for spec in case.specs}
     if options := sweep.options:
         if options["hp"] or "hp" in varied:

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 
-from vminlab.bridge.column.result import ColumnResult
+from vminlab.bridge.flowsheet.result import ColumnResult
 from vminlab.bridge.points.locate import ideal_twin
 from vminlab.bridge.points.sharp_split import by_volatility
 from vminlab.case.products import keys_among

@@ -9,11 +9,12 @@ from matplotlib.transforms import Bbox
 
 from vminlab.ideal.arrangements.multi_effect import SCHEMES
 from vminlab.report.blocks.arrangements_verdict import TITLES, winner_of
-from vminlab.report.figures import COLOURS, IDEAL, REAL, literal, new_figure
+from vminlab.report.figures import COLOURS, IDEAL, REAL, new_figure
 from vminlab.report.plots.extended_diagram import add_legend, draw_extended, mark_levels
+from vminlab.report.plots.flowsheet import draw
 from vminlab.report.plots.ideal_diagram import GREY, HALO
 from vminlab.report.plots.letter_key import key_to_letters
-from vminlab.report.plots.schemes import draw_scheme
+from vminlab.report.plots.sheets import scheme_sheet
 from vminlab.report.units import Shown
 from vminlab.studies.arrangements import Arrangements
 
@@ -158,10 +159,10 @@ def _scheme(study: Arrangements) -> Figure:
     if study.case:
         shown = Shown(study.case)
         for part, section in (entry.rigorous or entry).sections.items():
-            notes.setdefault(part[:2], literal(shown.text("P", section.pressure or 0, 4)))
+            notes.setdefault(part[:2], shown.text("P", section.pressure or 0, 4))
         key = key_to_letters(study.case, study.letters, products=False)
         figure.legend([], [], loc="outside lower center", title=key, title_fontsize="small")
-    draw_scheme(axes, name, study.products, notes)
+    draw(axes, scheme_sheet(name, study.products, notes))
     return figure
 
 

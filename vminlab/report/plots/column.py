@@ -4,16 +4,18 @@ from collections.abc import Callable
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
+from matplotlib.figure import Figure, FigureBase
+from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
-from vminlab.bridge.column.figures import Profile
-from vminlab.bridge.column.result import ColumnResult
+from vminlab.bridge.flowsheet.figures import Profile
+from vminlab.bridge.flowsheet.result import ColumnResult
+from vminlab.case.shell import Column
 from vminlab.reading.units import is_mass_flow
-from vminlab.report.blocks.fluid import title_of
-from vminlab.report.blocks.streams import streams_of
+from vminlab.report.blocks.streams import heading_of
 from vminlab.report.figures import COLOURS, IDEAL, literal, new_figure
-from vminlab.report.plots.shell import drawing
+from vminlab.report.plots.flowsheet import draw
+from vminlab.report.plots.sheets import sheet_of
 from vminlab.report.plots.splits import heat_map
 from vminlab.report.units import PERCENT, Shown
 from vminlab.result.arrays import Array
@@ -21,16 +23,33 @@ from vminlab.result.arrays import Array
 LINE_STYLES = ("-", "--", ":", "-.")
 
 
-def _profiles(column: ColumnResult) -> Figure:
-    """Composition, temperature and flows side by side, with the top of the column on top."""
-    shown, wall = Shown(column.case), column.case.wall
-    figure = new_figure(12 if wall else 10, 5.5)
-    figure.suptitle(literal(title_of(column.case, "Column")), fontsize="medium")
+def _drawing(result: ColumnResult) -> Figure:
+    figure = new_figure()
+    figure.suptitle(literal(heading_of(result.case)), fontsize="medium")
+    width, height = draw(figure.add_subplot(), sheet_of(result))
+    figure.set_size_inches(max(width + 0.4, 8), height + 0.7)
+    return figure
+
+
+def _profiles(result: ColumnResult) -> Figure:
+    """A row for each column: composition, temperature and flows, with its top on top."""
+    columns = result.layouts
+    height = 5.5 if len(columns) == 1 else 0.9 + 3.2 * len(columns)
+    figure = new_figure(12 if any(each.wall for each in columns) else 10, height)
+    figure.suptitle(literal(heading_of(result.case)), fontsize="medium")
+    rows = figure.subfigures(len(columns), squeeze=False)[:, 0] if columns[1:] else [figure]
+    lines = [_draw_profiles(row, result, each) for row, each in zip(rows, columns, strict=True)]
+    figure.legend(lines[0], map(literal, result.components), loc="outside lower center", ncols=6)
+    return figure
+
+
+def _draw_profiles(figure: FigureBase, result: ColumnResult, column: Column) -> list[Line2D]:
+    shown, wall, shell = Shown(result.case), column.wall, result.shells[column.name]
     ratios = (1.5, 1.5, 1, 1) if wall else (2, 1, 1)
     *liquids, temperature, flows = figure.subplots(1, len(ratios), sharey=True, width_ratios=ratios)
-    sides = [(column.profile, np.arange(1.0, column.stages + 1), "black")]
-    if wall and column.feed_side:
-        sides.insert(0, (column.feed_side, np.arange(wall.first, wall.last + 1.0), IDEAL))
+    sides = [(shell.profile, np.arange(1.0, column.stages + 1), "black")]
+    if wall and shell.feed_side:
+        sides.insert(0, (shell.feed_side, np.arange(wall.first, wall.last + 1.0), IDEAL))
         for axes, name, (*_, colour) in zip(liquids, ("feed", "draw"), sides, strict=True):
             axes.set_title(f"{name} side of the wall (shaded)", color=colour)
     marker = "." if column.stages <= 20 else ""
@@ -41,17 +60,18 @@ def _profiles(column: ColumnResult) -> Figure:
         temperature.plot(shown.array("T", profile.T), stage, marker + "-", color=colour)
         V, L, unit = _flows(shown, profile)
         lines = flows.plot(V, stage, marker + "-", L, stage, marker + "--", color=colour)
-    figure.legend(
-        liquids[0].lines, map(literal, column.components), loc="outside lower center", ncols=6
+    liquids[0].set(
+        ylabel=literal(f"stage of {column.name}") if column.name else "stage",
+        ylim=(column.stages + 0.5, 0.5),
     )
-    liquids[0].set(ylabel="stage", ylim=(column.stages + 0.5, 0.5))
     liquids[0].yaxis.set_major_locator(MaxNLocator(integer=True))
     temperature.set_xlabel(shown.label("temperature", "T"))
     flows.set(xlabel=literal(f"flow [{unit}]"), xlim=(0, None))
     flows.xaxis.set_major_locator(MaxNLocator(4))
     flows.legend(lines, ("vapour", "liquid"))
-    _mark_parts(column, (*liquids, temperature, flows))
-    return figure
+    components = list(liquids[0].lines)
+    _mark_parts(result, column, (*liquids, temperature, flows))
+    return components
 
 
 def _flows(shown: Shown, profile: Profile) -> tuple[Array, Array, str]:
@@ -63,15 +83,15 @@ def _flows(shown: Shown, profile: Profile) -> tuple[Array, Array, str]:
     return shown.array("mass", V), shown.array("mass", L), shown.unit("mass")
 
 
-def _mark_parts(column: ColumnResult, panels: tuple[Axes, ...]) -> None:
-    names: dict[int, list[str]] = {} if column.feeds else {column.feed_stage: ["feed"]}
-    for name, stream in streams_of(column).items():
-        if name not in ("top", "bottom"):
-            names.setdefault(stream.stage, []).append(literal(name))
+def _mark_parts(result: ColumnResult, column: Column, panels: tuple[Axes, ...]) -> None:
+    sheet, names = sheet_of(result), dict[int, list[str]]()
+    parts = [(e.stage, e.source) for e in (*sheet.feeds, *sheet.streams) if e.target == column.name]
+    for stage, name in parts + [(each.stage, each.name) for each in column.side_draws]:
+        names.setdefault(stage, []).append(literal(name))
     for axes in panels:
         for stage in names:
             axes.axhline(stage, color="0.8", linewidth=1, zorder=0)
-        if wall := column.case.wall:
+        if wall := column.wall:
             axes.axhspan(wall.first - 0.5, wall.last + 0.5, color="0.95", zorder=-1)
     for stage, own in names.items():
         panels[-1].text(
@@ -80,7 +100,8 @@ def _mark_parts(column: ColumnResult, panels: tuple[Axes, ...]) -> None:
 
 
 VIEWS: dict[str, Callable[[ColumnResult], Figure | None]] = {
+    "flowsheet": lambda result: _drawing(result) if result.columns else None,
     "profiles": _profiles,
-    "shell": drawing,
+    "shell": lambda result: None if result.columns else _drawing(result),
     "splits": heat_map,
 }

@@ -36,10 +36,16 @@ def spread(x: Array, pitch: float) -> Array:
     [0.05, 0.45, 0.55, 0.8]
     """
     steps = pitch * np.arange(len(x))
+    starts = apart(x, np.full(len(x), pitch)) - steps
+    return np.asarray(np.clip(starts, pitch / 2, 1 - pitch / 2 - steps[-1]) + steps)
+
+
+def apart(middles: Sequence[float] | Array, sizes: Array) -> Array:
+    """The places nearest to these `middles` at which things of these sizes do not overlap."""
+    steps = np.cumsum(sizes) - sizes / 2
     crowds: list[list[float]] = []
-    for start in (x - steps).tolist():
+    for start in (middles - steps).tolist():
         crowds.append([start])
         while len(crowds) > 1 and np.mean(crowds[-2]) > np.mean(crowds[-1]):
             crowds[-2:] = [crowds[-2] + crowds[-1]]
-    starts = [np.mean(crowd) for crowd in crowds for _ in crowd]
-    return np.asarray(np.clip(starts, pitch / 2, 1 - pitch / 2 - steps[-1]) + steps)
+    return np.asarray([np.mean(crowd) for crowd in crowds for _ in crowd] + steps)

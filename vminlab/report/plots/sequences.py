@@ -1,22 +1,17 @@
 """The best sequences as flowsheets, and the shortcut's totals against the rigorous ones."""
 
-from matplotlib.axes import Axes
+from collections.abc import Hashable
+
 from matplotlib.figure import Figure
 
+from vminlab.case.shell import TOP
 from vminlab.report.figures import COLOURS, IDEAL, REAL, literal, new_figure
-from vminlab.report.plots.flowsheet import (
-    Tower,
-    blank,
-    draw_link,
-    draw_product,
-    draw_stream,
-    draw_tower,
-)
+from vminlab.report.plots.flowsheet import draw
+from vminlab.report.plots.sheets import sequence_sheet
 from vminlab.report.units import Shown
 from vminlab.studies.sequences import Sequences
 
-MOST_DRAWN, STEP, DROP, REACH = 4, 1.9, 0.95, 0.55
-LONGEST_KEY = 40
+MOST_DRAWN, LONGEST_KEY = 4, 40
 
 
 def _flowsheets(study: Sequences) -> Figure:
@@ -26,9 +21,7 @@ def _flowsheets(study: Sequences) -> Figure:
     figure = new_figure(11, 0.8 + down * (2.6 + 0.25 * len(study.products)))
     for place, name in enumerate(names, 1):
         axes = figure.add_subplot(down, 2, place, title=literal(_caption(study, name)))
-        blank(axes)
-        draw_stream(axes, (-0.9, 0), Tower(0, 0).inlet())
-        _draw_branch(axes, study, name.split(), Tower(0, 0, REACH))
+        draw(axes, sequence_sheet(name.split(), _notes(study)))
     if any(held != (letter,) for letter, held in study.products.items()):
         entries = [f"{k}: {_shortened(held)}" for k, held in study.products.items()]
         lines = (";  ".join(entries[k : k + 4]) for k in range(0, len(entries), 4))
@@ -60,31 +53,14 @@ def _caption(study: Sequences, name: str) -> str:
     return "\n".join((name, ";  ".join(facts)))
 
 
-def _draw_branch(axes: Axes, study: Sequences, splits: list[str], tower: Tower) -> None:
-    """The first of the splits, with its top branch above it and its bottom branch below."""
-    own, column = splits[0], study.splits[splits[0]]
-    ends, note = own.split("/"), ""
-    if study.case and study.cooling and column.pressure:
-        note = literal(Shown(study.case).text("P", column.pressure, 3))
-    draw_tower(axes, tower, note, "x-small")
-    if column.mark:
-        axes.text(
-            tower.x, tower.top[1] + 0.16, column.mark, ha="center", size="x-small", color=REAL
-        )
-    branches = splits[1 : len(ends[0])], splits[len(ends[0]) :]
-    for way, start, product, branch in zip(
-        (1, -1), (tower.top, tower.bottom), ends, branches, strict=True
-    ):
-        if not branch:
-            draw_product(axes, start, product, 0.35)
-            continue
-        # Beside another branch, one stands clear of all that it may send back toward the middle.
-        inward = len(branch[0].split("/")[way > 0]) - 1 if all(branches) else 0
-        child = Tower(
-            tower.x + STEP, tower.y + way * DROP * (1 + inward if all(branches) else 0.75), REACH
-        )
-        draw_link(axes, start, child.inlet())
-        _draw_branch(axes, study, branch, child)
+def _notes(study: Sequences) -> dict[Hashable, str]:
+    notes: dict[Hashable, str] = {}
+    for name, column in study.splits.items():
+        if study.case and study.cooling and column.pressure:
+            notes[name, "inside"] = Shown(study.case).text("P", column.pressure, 3)
+        if column.mark:
+            notes[name, TOP] = column.mark
+    return notes
 
 
 def _totals(study: Sequences) -> Figure:

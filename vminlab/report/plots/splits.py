@@ -3,7 +3,7 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from vminlab.bridge.column.result import ColumnResult
+from vminlab.bridge.flowsheet.result import ColumnResult
 from vminlab.report.blocks.fluid import title_of
 from vminlab.report.figures import IDEAL, literal, new_figure
 from vminlab.studies.design.split_map import split_map

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from functools import cache, partial
 
-from vminlab.bridge.column.result import ColumnResult
+from vminlab.bridge.flowsheet.result import ColumnResult
 from vminlab.case.specs import Spec
 from vminlab.errors import NoSolutionError
 from vminlab.ideal.arrangements.minimax import minimax

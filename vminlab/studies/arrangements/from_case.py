@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
-from vminlab.bridge.column.simulate import feed_case
+from vminlab.bridge.flowsheet.simulate import feed_case
 from vminlab.bridge.fluid.azeotrope import least_alpha
 from vminlab.bridge.fluid.mixture import doubts, feed_of, mixture_of
 from vminlab.bridge.fluid.protocol import LIQUID, VAPOUR

@@ -6,8 +6,8 @@ from itertools import combinations
 
 import numpy as np
 
-from vminlab.bridge.column.shell.products import Shells, purity_specs
-from vminlab.bridge.column.shell.simulate import shell_result
+from vminlab.bridge.flowsheet.assemble import result_of
+from vminlab.bridge.flowsheet.solve import Solved
 from vminlab.bridge.fluid.mixture import doubts, feed_of
 from vminlab.bridge.fluid.protocol import LIQUID
 from vminlab.bridge.points.locate import said_once
@@ -24,6 +24,7 @@ from vminlab.studies.arrangements.pressures import Plant
 from vminlab.studies.arrangements.result import Arrangements, Rigorous, RigorousSection
 from vminlab.studies.arrangements.shortcut import too_cold
 from vminlab.studies.arrangements.train import Builder, Train, Unit
+from vminlab.studies.design.shells import Shells, purity_specs
 
 CLOSURE = 1e-6  # of the heat supplied
 BALANCED = 1e-3  # a section with a smaller share of excess heat is limiting
@@ -84,7 +85,7 @@ def _wall_column(builder: Builder) -> Train:
     case = replace(plant.case, specs=specs, condenser="total", feed_rate=None)
     shells = Shells(case, plant.mixture, [parts.keys(K, k, k + 1) for k in parts.cuts], K)
     found = shells.of_length(2 * case.stages) if case.stages else shells.ever_longer()[0][-1]
-    column, shared = shell_result(found, plant.mixture, 0), doubts(case, plant.mixture)
+    column, shared = result_of(Solved(found)), doubts(case, plant.mixture)
     own = tuple(warning for warning in column.warnings if warning not in shared)
     return Train(Scheme("alone"), {"C1": Unit(column, 1.0, own)}, None)
 

@@ -7,10 +7,9 @@ from math import log
 
 import numpy as np
 
-from vminlab.bridge.column.plain.building import letters_of
-from vminlab.bridge.column.result import ColumnResult
-from vminlab.bridge.column.simulate import simulate
-from vminlab.bridge.column.stages import default_stages, middle_stage
+from vminlab.bridge.flowsheet.result import ColumnResult, letters_of
+from vminlab.bridge.flowsheet.simulate import simulate
+from vminlab.bridge.flowsheet.stages import default_stages, middle_stage
 from vminlab.bridge.fluid.feed import Feed, feed_at_enthalpy
 from vminlab.bridge.fluid.mixture import ABSENT, doubts
 from vminlab.bridge.points.pinch import lengthened, until_pinched

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from vminlab.bridge.column.audit import witness_of
-from vminlab.bridge.column.result import ColumnResult
+from vminlab.bridge.flowsheet.audit import witness_of
+from vminlab.bridge.flowsheet.result import ColumnResult
 from vminlab.bridge.fluid.liquid import volume_and_tension
 from vminlab.result.arrays import Array
 

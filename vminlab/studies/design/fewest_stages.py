@@ -10,9 +10,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from vminlab.bridge.column.shell.products import ROUGH, Layout, Shells
-from vminlab.bridge.column.shell.steady import SteadyShell
+from vminlab.bridge.flowsheet.solution import Solution
 from vminlab.result.arrays import Array
+from vminlab.studies.design.shells import ROUGH, Layout, Shells
 
 WORTH_A_MOVE = 5e-4  # of the heat
 FIRST_STRIDE = 1 / 24  # of the stages
@@ -23,9 +23,9 @@ MOST_TRIED = 400
 class Search:
     shells: Shells
     limit: float
-    tried: dict[Layout, SteadyShell | None] = field(default_factory=dict)
+    tried: dict[Layout, Solution | None] = field(default_factory=dict)
 
-    def shortest(self, best: SteadyShell) -> SteadyShell:
+    def shortest(self, best: Solution) -> Solution:
         """`best` is a shell within the limit to start from."""
         best = self._scaled(best)
         stride = max(round(FIRST_STRIDE * _layout(best).stages), 1)
@@ -40,19 +40,23 @@ class Search:
                 stride //= 2
         return self._balanced(best, 1)
 
-    def _scaled(self, best: SteadyShell) -> SteadyShell:
+    def _scaled(self, best: Solution) -> Solution:
         """Shrink in steps that Newton can follow, and halve the step where the limit is passed."""
         share = 0.85
         while share < 0.97:
             numbers = np.maximum(np.round(share * _numbers(_layout(best))), 1)
             shorter = self._least([_layout_of(numbers)], best)
-            if shorter and shorter.heat <= self.limit and shorter.shell.size < best.shell.size:
+            if (
+                shorter
+                and shorter.heat <= self.limit
+                and shorter.network.layout.size < best.network.layout.size
+            ):
                 best = shorter
             else:
                 share **= 0.5
         return best
 
-    def _balanced(self, best: SteadyShell, stride: int) -> SteadyShell:
+    def _balanced(self, best: Solution, stride: int) -> Solution:
         """The same stages, with every part where it needs the least heat."""
         count = len(_numbers(_layout(best)))
         moves = (
@@ -69,8 +73,8 @@ class Search:
         return best
 
     def _least(
-        self, layouts: Iterable[Layout], near: SteadyShell, enough: float = 0.0
-    ) -> SteadyShell | None:
+        self, layouts: Iterable[Layout], near: Solution, enough: float = 0.0
+    ) -> Solution | None:
         """The one of least heat, or the first that hardly costs any and is within `enough`."""
         found = []
         for layout in (each for each in layouts if each.suits(self.shells.case)):
@@ -83,8 +87,8 @@ class Search:
         return min(found, key=lambda shell: shell.heat, default=None)
 
 
-def _layout(found: SteadyShell) -> Layout:
-    return Layout.of(found.shell.case)
+def _layout(found: Solution) -> Layout:
+    return Layout.of(found.network.case)
 
 
 def _numbers(layout: Layout) -> Array:

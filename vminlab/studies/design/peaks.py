@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from vminlab.bridge.column.result import ColumnResult
+from vminlab.bridge.flowsheet.result import ColumnResult
 from vminlab.bridge.points.locate import ideal_twin
 from vminlab.bridge.points.simple_split import part_of, parted, recovery_specs
 from vminlab.case.model import Case, KeyPair

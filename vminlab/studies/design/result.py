@@ -3,8 +3,8 @@
 from dataclasses import dataclass, field
 from typing import Literal
 
-from vminlab.bridge.column.figures import Stream
-from vminlab.bridge.column.result import ColumnResult
+from vminlab.bridge.flowsheet.figures import Stream
+from vminlab.bridge.flowsheet.result import ColumnResult
 from vminlab.bridge.fluid.mixture import FluidRecord
 from vminlab.case.model import Case
 from vminlab.result import Result

@@ -11,11 +11,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from vminlab.bridge.column.plain.steady import Work, WorkLimitError
-from vminlab.bridge.column.result import ColumnResult
-from vminlab.bridge.column.shell.building import build_shell
-from vminlab.bridge.column.shell.simulate import solve_shell
-from vminlab.bridge.column.shell.steady import SteadyShell, settle
+from vminlab.bridge.flowsheet.result import ColumnResult
+from vminlab.bridge.flowsheet.solution import IterationLimitError, Search, Solution
+from vminlab.bridge.flowsheet.solve import solve
+from vminlab.bridge.flowsheet.specs import equation_of, problem_for, wall_ports
 from vminlab.bridge.fluid.mixture import mixture_of
 from vminlab.case.specs import PURITY_KINDS, SPLIT_KINDS, Spec
 from vminlab.errors import VminlabError
@@ -26,7 +25,7 @@ from vminlab.result.arrays import Array
 HIGHEST = 0.3  # above the least heat: the map goes no further
 PROBE = 0.05  # the rise in heat that sets the lattice's steps
 REACH = 24  # steps each way
-NEWTON_STEPS, ALL_STEPS = 10, 10_000
+NEWTON_STEPS, ITERATION_LIMITS = 10, 7.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,15 +44,17 @@ class SplitMap:
 
 def split_map(column: ColumnResult) -> SplitMap | None:
     """The map, if the column has a wall and a least heat."""
-    if not (column.case.wall and column.reflux_ratio and column.boilup_ratio):
+    if column.case.streams or not (
+        column.case.wall and column.reflux_ratio and column.boilup_ratio
+    ):
         return None
-    with suppress(VminlabError, WorkLimitError):
+    with suppress(VminlabError, IterationLimitError):
         case, mixture = (
             replace(column.case, specs=_purities(column)),
             mixture_of(column.case, column._flasher),
         )
         if mixture.record.model == column.fluid.model:
-            best = solve_shell(build_shell(case, mixture), mixture.patience)[0]
+            best = solve(problem_for(case, mixture)).found
             return _around(best, _ideal(column, best))
     return None
 
@@ -68,9 +69,9 @@ def _purities(column: ColumnResult) -> tuple[Spec, ...]:
     )
 
 
-def _ideal(column: ColumnResult, best: SteadyShell) -> Array | None:
+def _ideal(column: ColumnResult, best: Solution) -> Array | None:
     """Underwood's splits, if each product takes most of some neighbours in volatility."""
-    feed, flows = best.shell.feed, np.array([p.flow * p.x for p in column.products.values()])
+    feed, flows = best.network.feed, np.array([p.flow * p.x for p in column.products.values()])
     order = [k for k in np.argsort(-feed.K).tolist() if column.case.feed[k]]
     home = flows.argmax(axis=0)
     keys = [(i, j) for i, j in pairwise(order) if home[i] != home[j]]
@@ -79,17 +80,18 @@ def _ideal(column: ColumnResult, best: SteadyShell) -> Array | None:
     return Separation(IdealFeed(feed.K, feed.z, feed.q), keys).flat_splits()
 
 
-def _around(best: SteadyShell, ideal: Array | None) -> SplitMap:
-    work = Work.allowing(ALL_STEPS, best.shell)
-    centre = np.array([best.reached(Spec(kind, 0.5)) for kind in SPLIT_KINDS])
-    liquid, vapour = np.exp(best.outcome.levels[-2:]) / centre  # all that reaches the wall
+def _around(best: Solution, ideal: Array | None) -> SplitMap:
+    search = Search.allowing(ITERATION_LIMITS, best.network)
+    centre = np.array([best.value_of(Spec(kind, 0.5)) for kind in SPLIT_KINDS])
+    liquid, vapour = (best.flow(*wall_ports(best.network, "", phase)) for phase in (0, 1))
 
-    def solved(splits: Array, near: SteadyShell) -> SteadyShell | None:
+    def solved(splits: Array, near: Solution) -> Solution | None:
         if not ((splits > 0) & (splits < 1)).all():
             return None
-        specs = (*best.specs, *map(Spec, SPLIT_KINDS, splits.tolist()))
-        found = settle(work, best.shell, specs, near.outcome.state, NEWTON_STEPS)
-        return found if found and found.met else None
+        held = [equation_of(best.network, spec) for spec in map(Spec, SPLIT_KINDS, splits.tolist())]
+        held += best.problem.equations
+        found = search.converge(best.problem, near.outcome.state, held, NEWTON_STEPS)
+        return found if found and found.is_converged else None
 
     def step_along(way: Array) -> Array:
         """A quarter of the way to where the heat has risen by `PROBE`, on the gentler side."""
@@ -107,7 +109,7 @@ def _around(best: SteadyShell, ideal: Array | None) -> SplitMap:
     lattice = centre + (np.indices((2 * REACH + 1,) * 2).T.swapaxes(0, 1) - REACH) @ steps
     excess = np.full(lattice.shape[:2], np.nan)
     excess[REACH, REACH], queue = 0.0, deque([(REACH, REACH, best)])
-    with suppress(WorkLimitError):
+    with suppress(IterationLimitError):
         while queue:
             i, j, near = queue.popleft()
             for place in ((i + 1, j), (i - 1, j), (i, j + 1), (i, j - 1)):

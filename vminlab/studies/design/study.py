@@ -4,12 +4,12 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 
-from vminlab.bridge.column.azeotropes import in_context
-from vminlab.bridge.column.result import ColumnResult
-from vminlab.bridge.column.shell.products import NAMES, Shells, purity_specs
-from vminlab.bridge.column.shell.simulate import TWIN, shell_result
-from vminlab.bridge.column.shell.steady import SteadyShell
-from vminlab.bridge.column.simulate import feed_case, require_case, simulate
+from vminlab.bridge.flowsheet.assemble import result_of
+from vminlab.bridge.flowsheet.azeotropes import in_context
+from vminlab.bridge.flowsheet.result import ColumnResult
+from vminlab.bridge.flowsheet.simulate import feed_case, require_case, simulate
+from vminlab.bridge.flowsheet.solution import Solution
+from vminlab.bridge.flowsheet.solve import Solved
 from vminlab.bridge.fluid.mixture import Mixture, feed_of, mixture_of
 from vminlab.bridge.points.cut_advice import example_cuts
 from vminlab.bridge.points.locate import said_once
@@ -17,7 +17,7 @@ from vminlab.bridge.points.sharp_split import by_volatility
 from vminlab.case.model import Case
 from vminlab.case.products import cuts_in_order, products_of
 from vminlab.case.specs import SPLIT_KINDS, Spec
-from vminlab.errors import InputError, NoSolutionError
+from vminlab.errors import Code, InputError, NoSolutionError, code_of
 from vminlab.ideal import IdealFeed
 from vminlab.ideal.arrangements.sequences import Separation
 from vminlab.reading.numerals import parse_number
@@ -26,6 +26,7 @@ from vminlab.studies.design.diameter import diameter_of
 from vminlab.studies.design.fewest_stages import Search
 from vminlab.studies.design.peaks import Rivals
 from vminlab.studies.design.result import Design
+from vminlab.studies.design.shells import NAMES, Shells, purity_specs
 from vminlab.studies.design.verdict import highest_peak_claim
 
 SAME_HEAT = 1e-4
@@ -66,7 +67,7 @@ def design(
     except NoSolutionError as error:
         raise in_context(error, case, mixture) from None
     least = min(longer, key=lambda each: each.heat)
-    ample = shell_result(shells.polished(least), mixture, 0)
+    ample = result_of(Solved(shells.polished(least)))
     if ample.Q_reboiler <= 0:
         raise NoSolutionError("This feed needs no heat at that purity. Raise it.", proven=False)
     step(1, STEPS)
@@ -106,7 +107,7 @@ def design(
         fluid=mixture.record,
         case=column.case,
         warnings=(
-            *(text for text in column.warnings if not text.startswith(TWIN)),
+            *(text for text in column.warnings if code_of(text) != Code.MULTIPLE_STEADY_STATES),
             *_doubts(specs, purity, None if is_settled else ample, any(p.shared for p in products)),
             *said_once(each for each in rivals.warnings if each[1] not in column.warnings),
         ),
@@ -131,17 +132,17 @@ def _highest(heats: list[float | None]) -> float | None:
     return None if None in heats else max(heat or 0.0 for heat in heats)
 
 
-def _as_a_case(found: SteadyShell, mixture: Mixture) -> ColumnResult:
+def _as_a_case(found: Solution, mixture: Mixture) -> ColumnResult:
     """The shell, solved again from its case alone. Purities are kept as specs if they fix it."""
-    case = found.shell.case
+    case = found.network.case
 
     def reached(spec: Spec, digits: int) -> Spec:
-        return replace(spec, value=float(f"{found.reached(spec):.{digits}g}"))
+        return replace(spec, value=float(f"{found.value_of(spec):.{digits}g}"))
 
     splits = [Spec(kind, 0.5) for kind in SPLIT_KINDS if case.wall]
     flows = [
         Spec("reflux_ratio", 1.0),
-        *(Spec("flow", 0.5, product=n) for n in found.shell.products[:-1]),
+        *(Spec("flow", 0.5, product=n) for n in found.network.products[:-1]),
     ]
     for specs in (
         (*case.specs, *(reached(spec, 4) for spec in splits)),
@@ -152,9 +153,7 @@ def _as_a_case(found: SteadyShell, mixture: Mixture) -> ColumnResult:
             column = simulate(replace(case, specs=specs), mixture)
             if column.Q_reboiler < (1 + SAME_HEAT) * found.heat:
                 return column
-    return shell_result(
-        found, mixture, 0, ("`column` may not find this shell again from its case.",)
-    )
+    return result_of(Solved(found, 0, ("`column` may not find this shell again from its case.",)))
 
 
 def _doubts(

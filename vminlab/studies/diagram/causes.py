@@ -2,10 +2,9 @@
 
 from dataclasses import dataclass, replace
 
-from vminlab.bridge.column.constant_alpha import constant_alpha_mixture
-from vminlab.bridge.column.plain.building import as_solved
-from vminlab.bridge.column.result import ColumnResult
-from vminlab.bridge.column.simulate import simulate
+from vminlab.bridge.flowsheet.constant_alpha import constant_alpha_mixture
+from vminlab.bridge.flowsheet.result import ColumnResult, as_solved
+from vminlab.bridge.flowsheet.simulate import simulate
 from vminlab.bridge.fluid.mixture import Mixture, feed_of
 from vminlab.bridge.points.pinch import lengthened
 from vminlab.case.model import Case
@@ -42,7 +41,7 @@ def split_error(
     A column whose α falls toward one end needs more stages than the constant-α one, and their
     lack would pass for an effect of α. So the columns with real K-values are made longer.
     """
-    plain = replace(mixture, nonideal=False, patience=BRIEF)  # the specs are within reach
+    plain = replace(mixture, nonideal=False, iteration_limit=BRIEF)  # the specs are within reach
     case, more = column.case, lengthened(column, MORE, PINCHED)
     longer = simulate(more, plain, column) if more else column
     ideal = constant_alpha_mixture(alpha, case.pressure)

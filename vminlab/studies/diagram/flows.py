@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Self
 
-from vminlab.bridge.column.result import ColumnResult
+from vminlab.bridge.flowsheet.result import ColumnResult
 
 
 @dataclass(frozen=True)

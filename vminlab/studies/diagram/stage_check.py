@@ -2,10 +2,9 @@
 
 from dataclasses import dataclass
 
-from vminlab.bridge.column.plain.building import as_solved
-from vminlab.bridge.column.result import ColumnResult
-from vminlab.bridge.column.simulate import simulate
-from vminlab.bridge.column.stages import with_stages
+from vminlab.bridge.flowsheet.result import ColumnResult, as_solved
+from vminlab.bridge.flowsheet.simulate import simulate
+from vminlab.bridge.flowsheet.stages import with_stages
 from vminlab.bridge.fluid.mixture import Mixture
 from vminlab.case.model import MAX_STAGES
 from vminlab.errors import NoSolutionError

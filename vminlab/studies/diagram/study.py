@@ -5,8 +5,8 @@ from dataclasses import dataclass, field, replace
 from math import nan
 from typing import Any
 
-from vminlab.bridge.column.result import ColumnResult
-from vminlab.bridge.column.simulate import feed_case
+from vminlab.bridge.flowsheet.result import ColumnResult
+from vminlab.bridge.flowsheet.simulate import feed_case
 from vminlab.bridge.fluid.mixture import FluidRecord, mixture_of
 from vminlab.bridge.points.at_most import Pair
 from vminlab.bridge.points.locate import locate_points, sharp_twin

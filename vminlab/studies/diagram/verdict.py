@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from math import isnan
 from typing import NamedTuple
 
-from vminlab.bridge.column.result import ColumnResult
+from vminlab.bridge.flowsheet.result import ColumnResult
 from vminlab.bridge.fluid.mixture import Mixture
 from vminlab.errors import VminlabError
 from vminlab.result.arrays import Array

@@ -8,9 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from vminlab.bridge.column.plain.building import letters_of
-from vminlab.bridge.column.result import ColumnResult
-from vminlab.bridge.column.simulate import feed_case
+from vminlab.bridge.flowsheet.result import ColumnResult, letters_of
+from vminlab.bridge.flowsheet.simulate import feed_case
 from vminlab.bridge.fluid.mixture import FluidRecord, Mixture, doubts, feed_of, mixture_of
 from vminlab.bridge.points.locate import locate_points
 from vminlab.case.model import Case

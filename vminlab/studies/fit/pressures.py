@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from vminlab.bridge.column.plain.building import letters_of
-from vminlab.bridge.column.simulate import feed_case
+from vminlab.bridge.flowsheet.result import letters_of
+from vminlab.bridge.flowsheet.simulate import feed_case
 from vminlab.bridge.fluid.mixture import FluidRecord, Mixture, doubts, feed_of, mixture_of
 from vminlab.bridge.points.sharp_split import by_volatility
 from vminlab.case.model import Case

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field, replace
 
-from vminlab.bridge.column.simulate import simulate
+from vminlab.bridge.flowsheet.simulate import simulate
 from vminlab.bridge.fluid.mixture import FluidRecord, mixture_of
 from vminlab.bridge.points.locate import feed_stage_alpha
 from vminlab.case.model import Case

@@ -5,10 +5,8 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from vminlab.bridge.column.plain.building import as_solved
-from vminlab.bridge.column.result import ColumnResult
-from vminlab.bridge.column.simulate import feed_case
-from vminlab.bridge.fluid.flash import SupercriticalError
+from vminlab.bridge.flowsheet.result import ColumnResult, as_solved
+from vminlab.bridge.flowsheet.simulate import feed_case
 from vminlab.bridge.fluid.mixture import doubts, feed_of, mixture_of
 from vminlab.bridge.points.cut_advice import example_cuts
 from vminlab.bridge.points.locate import relative, said_once
@@ -17,7 +15,7 @@ from vminlab.bridge.points.simple_split import part_of, parted
 from vminlab.case.model import Case
 from vminlab.case.products import KeyOrderError, cuts_in_order, products_of
 from vminlab.case.specs import letter
-from vminlab.errors import NoSolutionError
+from vminlab.errors import Code, NoSolutionError
 from vminlab.ideal import IdealFeed
 from vminlab.ideal.arrangements.sequences import Separation, Split, splits_of
 from vminlab.reading.units import in_si
@@ -105,7 +103,7 @@ class _Columns:
             column = parted(part)
         except NoSolutionError as error:
             self.warnings.append((split.name, f"There is no rigorous column. {error.reason}"))
-            is_critical = isinstance(error, SupercriticalError) or "critical" in error.reason
+            is_critical = error.code == Code.CRITICAL
             return replace(
                 entry,
                 mark=entry.mark or ("critical" if is_critical else "no column"),

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from vminlab.bridge.column.plain.building import letters_of
+from vminlab.bridge.flowsheet.result import letters_of
 from vminlab.bridge.fluid.mixture import feed_of, mixture_of
 from vminlab.bridge.points.sharp_split import by_volatility
 from vminlab.case.products import KeyOrderError, cuts_in_order

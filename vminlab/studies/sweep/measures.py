@@ -9,7 +9,7 @@ from typing import Any
 from vminlab.case import Case
 from vminlab.case.specs import letter
 from vminlab.errors import InputError
-from vminlab.reading.cases.shell import check_spec_count
+from vminlab.reading.cases.checks import check_spec_count
 from vminlab.reading.units import in_si
 from vminlab.result.wording import choose, did_you_mean, listed, quote
 from vminlab.studies.sweep.column_study import column_cells, column_columns

@@ -29,6 +29,7 @@ from vminlab.studies.sweep.variables import (
     MASS_FRACTION,
     MASS_RATE,
     OPTIONS,
+    OWN,
     RATE,
     SPEC,
     Value,
@@ -106,6 +107,8 @@ def case_at(sweep: Sweep, setting: Mapping[str, Value]) -> Case:
         if name.startswith(SPEC):
             specs = changes.get("specs") or typed_specs(case)
             changes["specs"] = with_spec(case, specs, name, as_typed(name, value))
+        elif name.startswith(OWN):
+            changes[name.removeprefix(OWN)] = as_typed(name, value)
         elif name in KEYS or name == MASS_RATE:
             changes[RATE if name == MASS_RATE else name] = as_typed(name, value)
     if (feed := _feed(sweep, setting)) or RATE in changes:

@@ -5,7 +5,7 @@ from contextlib import closing
 from dataclasses import replace
 from typing import Any
 
-from vminlab.bridge.column.simulate import feed_case, require_case
+from vminlab.bridge.flowsheet.simulate import feed_case, require_case
 from vminlab.bridge.fluid.mixture import mixture_of
 from vminlab.case import Case
 from vminlab.errors import InputError

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from vminlab.case import Case
+from vminlab.case.flowsheet import columns_of
 from vminlab.case.specs import DUTY_KINDS, PURITY_KINDS, Basis
 from vminlab.errors import InputError
 from vminlab.reading.cases.specs import Setting, parse_subject
@@ -43,7 +44,7 @@ def plain_fractions(given: Any) -> tuple[Any, float, Basis | None]:
 
 def spec_variable(case: Case, typed: str, given: Any) -> str | None:
     """The name of the variable, if the text names a spec. It ends in the values' SI unit."""
-    setting = Setting(tuple(draw.name for draw in case.side_draws))
+    setting = Setting(columns_of(case))
     wanted = parse_subject(
         typed, lambda name: position_among(case.components, name, "The sweep"), setting
     )

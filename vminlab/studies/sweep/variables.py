@@ -10,6 +10,8 @@ from vminlab.reading.units import Dimension
 FEED = "feed"  # a variable whose values are whole compositions
 FRACTION = "z_"  # opens the name of one component's mole fraction
 MASS_FRACTION, SPEC = "w_", "spec_"  # and of its mass fraction, and of a spec's value
+OWN = "columns."  # opens the name of a key of one column, as in columns.main.pressure
+OWN_KEYS = ("pressure", "stages", "murphree", "pressure_drop")
 RATE, MASS_RATE = "feed_rate", "feed_rate_kg_s"
 OPTIONS = ("approach", "hp")  # the arrangements' own
 
@@ -59,6 +61,9 @@ def key_of(name: str) -> Key:
     if name.startswith(SPEC):
         end = next((end for end in SUFFIXES if name.endswith(end)), "")
         return replace(SUFFIXES.get(end, Key("")), label=name.removeprefix(SPEC).removesuffix(end))
+    if name.startswith(OWN):
+        column, _, key = name.removeprefix(OWN).partition(".")
+        return replace(KEYS[key], label=f"{KEYS[key].label} of {column}")
     fraction = Key(f"{name[len(FRACTION) :]} in the feed", by_mass=name.startswith(MASS_FRACTION))
     return KEYS.get(name) or _OTHERS.get(name) or fraction
 

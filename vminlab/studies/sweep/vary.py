@@ -24,6 +24,8 @@ from vminlab.studies.sweep.variables import (
     MASS_FRACTION,
     MASS_RATE,
     OPTIONS,
+    OWN,
+    OWN_KEYS,
     RATE,
     Axis,
     Value,
@@ -134,11 +136,21 @@ def _axis(case: Case, name: str, given: Any) -> Axis:
         return Axis(FEED, _feeds(case, given))
     if name in OPTIONS:
         return Axis(name, read_values(name, given))
+    if variable := _own_variable(case, name):
+        return Axis(variable, read_values(variable, given))
     if name not in KEYS:
         variable = spec_variable(case, name, given)
         return _spec_axis(case, variable, given) if variable else _fraction_axis(case, name, given)
     key, name = name, MASS_RATE if name == RATE and is_mass_flow(unit_in(given)) else name
     values = read_values(name, given)
+    if case.columns and key in OWN_KEYS:
+        varied = [case.replace(**{key: as_typed(name, end(values))}) for end in (min, max)]
+        if varied[0].columns != varied[1].columns:
+            return Axis(name, values)
+        raise InputError(
+            f"Each column has its own {key}. Name the one that is to vary, as in "
+            f"{case.columns[0].name}.{key}."
+        )
     # Each key allows one interval. A clash between two keys is left to fail its own point.
     for value in (min(values), max(values)):
         loose = (
@@ -149,6 +161,17 @@ def _axis(case: Case, name: str, given: Any) -> Axis:
         if loose or key not in ("stages", "feed_stage"):
             case.replace(**{**loose, key: as_typed(name, value)})
     return Axis(name, values)
+
+
+def _own_variable(case: Case, typed: str) -> str | None:
+    """The name of the variable, if the text is like main.pressure."""
+    name, dot, key = typed.removeprefix(OWN).partition(".")
+    column = next((each for each in case.columns if squeeze(each.name) == squeeze(name)), None)
+    if not (column and dot):
+        return None
+    if (own := _SPELLINGS.get(squeeze(key))) not in OWN_KEYS:
+        raise InputError(f"Of a column, a sweep can vary {listed(OWN_KEYS)}: {name}.pressure.")
+    return f"{OWN}{column.name}.{own}"
 
 
 def _fractions(name: str, given: Any) -> tuple[float, ...]:

@@ -10,60 +10,68 @@ bool is_network(const Network *network) {
     Index n = network->nodes;
     if (!is_fluid(network->fluid) || n < 1 || n > MOST_NODES) return false;
     FOR(j, n)
-        if (network->driven[j] < ADIABATIC || network->driven[j] > VAPOUR) return false;
-    FOR(k, network->links) {
-        Link link = network->link[k];
-        if (link.source < 0 || link.source >= n || link.target < PRODUCT || link.target >= n
-            || (link.phase != LIQUID && link.phase != VAPOUR))
+        if (network->driven[j] < ADIABATIC || network->driven[j] > VAPOUR || network->order[j] < 0
+            || network->order[j] >= n)
+            return false;
+    FOR(k, network->streams) {
+        Stream stream = network->stream[k];
+        if (stream.source < 0 || stream.source >= n || stream.target < PRODUCT || stream.target >= n
+            || (stream.phase != LIQUID && stream.phase != VAPOUR))
             return false;
     }
     return true;
 }
 
-static void index_links(Balances *b) {
+static void index_streams(Balances *b) {
     const Network *network = b->network;
     Index n = network->nodes;
     FOR(j, n + 1) b->first_in[j] = 0;
     FOR(j, 2 * n) b->present[j] = false;
-    FOR(k, network->links) {
-        Link link = network->link[k];
-        b->present[2 * link.source + link.phase] = true;
-        if (link.target != PRODUCT) b->first_in[link.target]++;
+    FOR(k, network->streams) {
+        Stream stream = network->stream[k];
+        b->present[2 * stream.source + stream.phase] = true;
+        if (stream.target != PRODUCT) b->first_in[stream.target]++;
     }
     FOR(j, n) b->first_in[j + 1] += b->first_in[j];
-    FOR(k, network->links) {
-        Index target = network->link[k].target;
+    FOR(k, network->streams) {
+        Index target = network->stream[k].target;
         if (target != PRODUCT) b->incoming[--b->first_in[target]] = k;
     }
 }
 
 Balances new_balances(Session *session, const Network *network) {
-    Index n = network->nodes, C = network->fluid->count, links = network->links;
+    Index n = network->nodes, C = network->fluid->count, streams = network->streams;
     Balances b = {
         network,
         C,
-        n * (2 * C + 1) + network->shares,
-        network->shares,
+        n * (2 * C + 1) + network->splits,
+        network->splits,
         .first_in = NEW(session, Index, n + 1),
-        .incoming = NEW(session, Index, links),
+        .incoming = NEW(session, Index, streams),
+        .rank = NEW(session, Index, n),
         .present = NEW(session, bool, 2 * n),
         .ln_inflow = NEW(session, double, n *C),
         .phases = new_phases(session, n, C),
         .total = NEW(session, double, 2 * n),
         .ln_total = NEW(session, double, 2 * n),
-        .share = NEW(session, double, links),
-        .ln_share = NEW(session, double, links),
-        .share_slope = NEW(session, double, links * network->shares),
-        .portion = NEW(session, double, links *C),
+        .split = NEW(session, double, streams),
+        .ln_split = NEW(session, double, streams),
+        .split_slope = NEW(session, double, streams * network->splits),
+        .portion = NEW(session, double, streams *C),
         .rising = NEW(session, double, n *C),
         .unchanged = NEW(session, double, n *C),
         .mass = NEW(session, double, n *C),
         .equilibrium = NEW(session, double, n *C),
         .duty = NEW(session, double, n),
-        .spread = new_spread(session, network),
     };
     if (session->stopped) return b;
-    index_links(&b);
+    FOR(j, n) b.rank[j] = -1;
+    FOR(place, n) b.rank[network->order[place]] = place;
+    FOR(j, n)
+        if (b.rank[j] < 0) session->stopped = BAD_INPUT;
+    b.spread = new_spread(session, &b);
+    if (session->stopped) return b;
+    index_streams(&b);
     FOR(k, n * C) b.ln_inflow[k] = network->inflow[k] > 0 ? log(network->inflow[k]) : -INFINITY;
     FOR(j, n) b.freedom += network->driven[j] != ADIABATIC && b.present[2 * j + network->driven[j]];
     b.phases.P = network->P;
@@ -81,32 +89,34 @@ static void add_up_flows(Balances *b) {
     }
 }
 
-/* Each link's share, from the state's logits. */
-void share_out(Balances *b) {
+/* Each stream's split fraction, from the state's logits. */
+void split_flows(Balances *b) {
     const Network *network = b->network;
-    Index shares = network->shares;
-    const double *logit = b->state + b->size - shares;
-    FOR(k, network->links) {
-        b->ln_share[k] = 0;
-        FOR(s, shares) {
-            double side = network->route[k * shares + s];
-            b->share_slope[k * shares + s] = side ? side / (1 + exp(side * logit[s])) : 0;
-            if (side) b->ln_share[k] -= ln_sum(0, -side * logit[s]);
+    Index splits = network->splits;
+    const double *logit = b->state + b->size - splits;
+    FOR(k, network->streams) {
+        b->ln_split[k] = 0;
+        FOR(s, splits) {
+            double side = network->route[k * splits + s];
+            b->split_slope[k * splits + s] = side ? side / (1 + exp(side * logit[s])) : 0;
+            if (side) b->ln_split[k] -= ln_sum(0, -side * logit[s]);
         }
-        b->share[k] = b->ln_share[k] ? exp(b->ln_share[k]) : 1;
+        b->split[k] = b->ln_split[k] ? exp(b->ln_split[k]) : 1;
     }
 }
 
-/* A component's flow in a share of one phase, over e^scale. */
-static inline double flow(const Balances *b, Index at, Index i, Index link, double scale) {
+/* A component's flow in a stream or a whole phase, over e^scale. */
+static inline double flow(const Balances *b, Index at, Index i, Index stream, double scale) {
     if (scale)
-        return exp_or_zero(b->state[at * b->C + i] + (link < 0 ? 0 : b->ln_share[link]) - scale);
-    return b->phases.x[at * b->C + i] * b->total[at] * (link < 0 ? 1 : b->share[link]);
+        return exp_or_zero(
+            b->state[at * b->C + i] + (stream < 0 ? 0 : b->ln_split[stream]) - scale
+        );
+    return b->phases.x[at * b->C + i] * b->total[at] * (stream < 0 ? 1 : b->split[stream]);
 }
 
 /* ln(in/out), which is nearly linear in a pinch zone and for a trace. */
 static void mass_balance(Balances *b, Index j, Index i) {
-    const Link *link = b->network->link;
+    const Stream *stream = b->network->stream;
     Index C = b->C, liquid = 2 * j + LIQUID, vapour = 2 * j + VAPOUR;
     double scale = b->state[(b->present[liquid] ? liquid : vapour) * C + i];
     if (scale > log(SMALLEST)) scale = 0;
@@ -116,7 +126,7 @@ static void mass_balance(Balances *b, Index j, Index i) {
         scale ? exp_or_zero(b->ln_inflow[j * C + i] - scale) : b->network->inflow[j * C + i];
     for (Index e = b->first_in[j]; e < b->first_in[j + 1]; e++) {
         Index k = b->incoming[e];
-        in += b->portion[k * C + i] = flow(b, 2 * link[k].source + link[k].phase, i, k, scale);
+        in += b->portion[k * C + i] = flow(b, 2 * stream[k].source + stream[k].phase, i, k, scale);
     }
     for (Index e = b->first_in[j]; e < b->first_in[j + 1]; e++)
         b->portion[b->incoming[e] * C + i] *= 1 / in;
@@ -124,14 +134,14 @@ static void mass_balance(Balances *b, Index j, Index i) {
     b->mass[j * C + i] = log(clamp(in / out, 1e-300, 1e300));
 }
 
-/* ln of a component's flow in the vapour that links bring to a node, or of all with WHOLE. */
+/* ln of a component's flow in the vapour that streams bring to a node, or of all with WHOLE. */
 double vapour_entering(const Balances *b, Index j, Index i) {
     double sum = -INFINITY;
     for (Index e = b->first_in[j]; e < b->first_in[j + 1]; e++) {
-        Index k = b->incoming[e], at = 2 * b->network->link[k].source + VAPOUR;
-        if (b->network->link[k].phase != VAPOUR) continue;
+        Index k = b->incoming[e], at = 2 * b->network->stream[k].source + VAPOUR;
+        if (b->network->stream[k].phase != VAPOUR) continue;
         sum =
-            ln_sum(sum, b->ln_share[k] + (i == WHOLE ? b->ln_total[at] : b->state[at * b->C + i]));
+            ln_sum(sum, b->ln_split[k] + (i == WHOLE ? b->ln_total[at] : b->state[at * b->C + i]));
     }
     return sum;
 }
@@ -165,8 +175,8 @@ static void energy_balance(Balances *b, Index j) {
     FOR(i, b->C) duty += network->inflow[j * b->C + i] * h;
     if (b->present[2 * j + VAPOUR]) duty += b->total[2 * j + VAPOUR] * (H[2 * j + VAPOUR] - h);
     for (Index e = b->first_in[j]; e < b->first_in[j + 1]; e++) {
-        Index k = b->incoming[e], at = 2 * network->link[k].source + network->link[k].phase;
-        duty -= b->share[k] * b->total[at] * (H[at] - h);
+        Index k = b->incoming[e], at = 2 * network->stream[k].source + network->stream[k].phase;
+        duty -= b->split[k] * b->total[at] * (H[at] - h);
     }
     b->duty[j] = duty;
 }
@@ -187,13 +197,13 @@ carried_slope(const Balances *b, Index j, Index at, double growth, const double 
 /* How far a step would move a node's duty. */
 double duty_slope(const Balances *b, Index j, const double *step) {
     const Network *network = b->network;
-    Index shares = network->shares, own = 2 * j + VAPOUR;
+    Index splits = network->splits, own = 2 * j + VAPOUR;
     double slope = b->present[own] ? b->total[own] * carried_slope(b, j, own, 0, step) : 0;
     FOR(i, b->C) slope += network->inflow[j * b->C + i] * enthalpy_slope(b, 2 * j + LIQUID, step);
     for (Index e = b->first_in[j]; e < b->first_in[j + 1]; e++) {
-        Index k = b->incoming[e], at = 2 * network->link[k].source + network->link[k].phase;
-        double of_share = dot(shares, b->share_slope + k * shares, step + b->size - shares);
-        slope -= b->share[k] * b->total[at] * carried_slope(b, j, at, of_share, step);
+        Index k = b->incoming[e], at = 2 * network->stream[k].source + network->stream[k].phase;
+        double of_split = dot(splits, b->split_slope + k * splits, step + b->size - splits);
+        slope -= b->split[k] * b->total[at] * carried_slope(b, j, at, of_split, step);
     }
     return slope;
 }
@@ -212,7 +222,7 @@ bool weigh(Session *session, Balances *b, double *state) {
     FOR(j, n)
         if (!(b->phases.T[j] > 0)) return false;
     add_up_flows(b);
-    share_out(b);
+    split_flows(b);
     FOR(j, n)
         FOR(i, C) mass_balance(b, j, i);
     bool mended = false;
@@ -249,7 +259,7 @@ Residuals stage_residuals(const Balances *b) {
     return worst;
 }
 
-/* Over the whole shell. Each component's is relative to its own feed, so a lost trace shows. */
+/* Over the whole network. Each component's is relative to its own feed, so a lost trace shows. */
 Residuals overall_residuals(const Balances *b) {
     const Network *network = b->network;
     double fed[MOST_COMPONENTS] = {0}, drawn[MOST_COMPONENTS] = {0};
@@ -260,11 +270,11 @@ Residuals overall_residuals(const Balances *b) {
         heat += network->heat[j] + duty;
         largest = greater(largest, fabs(duty));
     }
-    FOR(k, network->links)
-        if (network->link[k].target == PRODUCT) {
-            Index at = 2 * network->link[k].source + network->link[k].phase;
-            add(b->C, b->share[k] * b->total[at], b->phases.x + at * b->C, drawn);
-            heat -= b->share[k] * b->total[at] * b->phases.H[at];
+    FOR(k, network->streams)
+        if (network->stream[k].target == PRODUCT) {
+            Index at = 2 * network->stream[k].source + network->stream[k].phase;
+            add(b->C, b->split[k] * b->total[at], b->phases.x + at * b->C, drawn);
+            heat -= b->split[k] * b->total[at] * b->phases.H[at];
         }
     Residuals worst = {.energy = fabs(heat) / largest};
     FOR(i, b->C)

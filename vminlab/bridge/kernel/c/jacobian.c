@@ -2,9 +2,10 @@
  *
  * A node's unknowns are ln V, ln l and T, and its rows are energy, mass and Σy = 1. An ideal
  * stage's equilibrium rows touch that stage alone, so they are solved for ln y first, which halves
- * the block. A Murphree tray's reach the tray below, so a shell with one keeps ln y and those rows.
+ * the block. A Murphree tray's reach the tray below, so a network with one keeps ln y and those
+ * rows.
  *
- * The band holds every free quantity fixed: each share, and each flow that a free duty drives,
+ * The band holds every free quantity fixed: each split, and each flow that a free duty drives,
  * whose row takes the place of that node's energy balance. The border is the response to each of
  * them.
  */
@@ -21,22 +22,27 @@ typedef struct {
 
 /* The first column of a node's ln l. T follows them. ln V comes before, after any ln y. */
 INLINE Index liquid_column(const Jacobian *jacobian, Index C, Index node) {
-    return (node + 1) * jacobian->m - C - 1;
+    return (jacobian->rank[node] + 1) * jacobian->m - C - 1;
+}
+
+/* The first column of a node's ln y, where those are kept. */
+INLINE Index vapour_column(const Jacobian *jacobian, Index node) {
+    return jacobian->rank[node] * jacobian->m;
 }
 
 Jacobian new_jacobian(Session *session, const Balances *b) {
     const Network *network = b->network;
     Index n = network->nodes, C = b->C, down = 0, up = 0;
     bool against_gravity = false;
-    Jacobian jacobian = {0};
+    Jacobian jacobian = {.rank = b->rank};
     FOR(j, n) jacobian.keeps_y |= network->murphree[j] < 1;
     Index m = jacobian.m = C + 2 + (jacobian.keeps_y ? C : 0);
-    FOR(k, network->links) {
-        Link link = network->link[k];
-        Index distance = link.target == PRODUCT ? 0 : link.target - link.source;
+    FOR(k, network->streams) {
+        Stream stream = network->stream[k];
+        Index distance = descent(b, stream);
         if (distance > down) down = distance;
         if (-distance > up) up = -distance;
-        against_gravity |= link.phase == VAPOUR ? distance > 0 : distance < 0;
+        against_gravity |= stream.phase == VAPOUR ? distance > 0 : distance < 0;
     }
     /* In this order, falling liquid reaches only a block's width to the left of the diagonal. */
     Index below = (down + (against_gravity || !down)) * m;
@@ -89,7 +95,7 @@ INLINE double *by_liquid(Row row, Index node) {
 INLINE void by_y(Row row, Index node, Index i, double slope) {
     Index C = row.C;
     if (row.jacobian->keeps_y) {
-        row.entries[node * row.jacobian->m + i] += slope;
+        row.entries[vapour_column(row.jacobian, node) + i] += slope;
         return;
     }
     const double *y_slope = row.jacobian->y_slope + (node * C + i) * (C + 2);
@@ -117,27 +123,28 @@ INLINE void by_enthalpy(Row row, Index node, Index phase, double slope) {
         FOR(i, C) by_y(row, node, i, slope * H_n[i]);
 }
 
-INLINE void by_share(Row row, Index link, double slope) {
-    Index shares = row.b->network->shares, size = row.jacobian->band.size;
-    FOR(s, shares)
+INLINE void by_split(Row row, Index stream, double slope) {
+    Index splits = row.b->network->splits, size = row.jacobian->band.size;
+    FOR(s, splits)
         row.jacobian->band.right[(1 + s) * size + row.index] -=
-            slope * row.b->share_slope[link * shares + s];
+            slope * row.b->split_slope[stream * splits + s];
 }
 
-INLINE void energy_row(const Balances *b, Index C, Jacobian *jacobian, Index j, double holdup) {
+INLINE void energy_row(const Balances *b, Index C, Jacobian *jacobian, Index j, double damping) {
     const Network *network = b->network;
     const double *H = b->phases.H, h = H[2 * j + LIQUID];
     double L = b->total[2 * j + LIQUID], V = b->total[2 * j + VAPOUR], flow = heat_scale(b, j);
     double scale = 1 / (flow * network->latent_heat), residual = scale * b->duty[j];
     Row row = row_at(b, C, jacobian, liquid_column(jacobian, C, j) + LN_V, residual);
-    double leaving = b->present[2 * j + VAPOUR] ? V : 0, by_h = holdup * L - leaving;
+    double leaving = b->present[2 * j + VAPOUR] ? V : 0, by_h = damping * L - leaving;
     FOR(i, C) by_h += network->inflow[j * C + i];
     for (Index e = b->first_in[j]; e < b->first_in[j + 1]; e++) {
-        Index k = b->incoming[e], source = network->link[k].source, phase = network->link[k].phase;
-        double entering = b->share[k] * b->total[2 * source + phase];
+        Index k = b->incoming[e], source = network->stream[k].source,
+              phase = network->stream[k].phase;
+        double entering = b->split[k] * b->total[2 * source + phase];
         double brought = scale * entering * (H[2 * source + phase] - h);
         by_total(row, source, phase, -brought);
-        by_share(row, k, -brought);
+        by_split(row, k, -brought);
         by_enthalpy(row, source, phase, -scale * entering);
         by_h += entering;
     }
@@ -148,56 +155,57 @@ INLINE void energy_row(const Balances *b, Index C, Jacobian *jacobian, Index j, 
 }
 
 INLINE void
-mass_row(const Balances *b, Index C, Jacobian *jacobian, Index j, Index i, double holdup) {
+mass_row(const Balances *b, Index C, Jacobian *jacobian, Index j, Index i, double damping) {
     Row row = row_at(b, C, jacobian, liquid_column(jacobian, C, j) + i, b->mass[j * C + i]);
     for (Index e = b->first_in[j]; e < b->first_in[j + 1]; e++) {
         Index k = b->incoming[e];
-        Link link = b->network->link[k];
-        by_flow(row, link.source, link.phase, i, b->portion[k * C + i]);
-        by_share(row, k, b->portion[k * C + i]);
+        Stream stream = b->network->stream[k];
+        by_flow(row, stream.source, stream.phase, i, b->portion[k * C + i]);
+        by_split(row, k, b->portion[k * C + i]);
     }
     by_flow(row, j, VAPOUR, i, -b->rising[j * C + i]);
-    by_flow(row, j, LIQUID, i, b->rising[j * C + i] - 1 - holdup);
-    by_total(row, j, LIQUID, holdup);
+    double falling = 1 - b->rising[j * C + i]; /* only the liquid is held up */
+    by_flow(row, j, LIQUID, i, -falling * (1 + damping));
+    by_total(row, j, LIQUID, falling * damping);
 }
 
 INLINE void equilibrium_row(const Balances *b, Index C, Jacobian *jacobian, Index j, Index i) {
-    Row row = row_at(b, C, jacobian, j * jacobian->m + i, b->equilibrium[j * C + i]);
+    Row row = row_at(b, C, jacobian, vapour_column(jacobian, j) + i, b->equilibrium[j * C + i]);
     double unchanged = b->unchanged[j * C + i], slopes[MOST_COMPONENTS + 1];
     slopes_of_Kx(b, C, j, i, slopes);
     add(C + 1, 1 - unchanged, slopes, by_liquid(row, j));
     add(C, unchanged - 1, b->phases.ln_phi_n + ((2 * j + VAPOUR) * C + i) * C,
-        row.entries + j * jacobian->m);
+        row.entries + vapour_column(jacobian, j));
     by_y(row, j, i, -1);
     if (unchanged == 0) return;
     double of_component = vapour_entering(b, j, i), of_all = vapour_entering(b, j, WHOLE);
     for (Index e = b->first_in[j]; e < b->first_in[j + 1]; e++) {
-        Index k = b->incoming[e], source = b->network->link[k].source, at = 2 * source + VAPOUR;
-        if (b->network->link[k].phase != VAPOUR) continue;
-        double part = unchanged * exp_or_zero(b->ln_share[k] + b->state[at * C + i] - of_component);
-        double whole = unchanged * exp_or_zero(b->ln_share[k] + b->ln_total[at] - of_all);
+        Index k = b->incoming[e], source = b->network->stream[k].source, at = 2 * source + VAPOUR;
+        if (b->network->stream[k].phase != VAPOUR) continue;
+        double part = unchanged * exp_or_zero(b->ln_split[k] + b->state[at * C + i] - of_component);
+        double whole = unchanged * exp_or_zero(b->ln_split[k] + b->ln_total[at] - of_all);
         by_flow(row, source, VAPOUR, i, part);
         by_total(row, source, VAPOUR, -whole);
-        by_share(row, k, part - whole);
+        by_split(row, k, part - whole);
     }
 }
 
-INLINE void assemble(const Balances *b, Index C, Jacobian *jacobian, double holdup) {
+INLINE void assemble(const Balances *b, Index C, Jacobian *jacobian, double damping) {
     const Network *network = b->network;
-    Index size = jacobian->band.size, border = 1 + network->shares;
+    Index size = jacobian->band.size, border = 1 + network->splits;
     clear_band(&jacobian->band);
     if (!jacobian->keeps_y)
         FOR(j, network->nodes) eliminate_y(b, C, j, jacobian->y_slope + j * C * (C + 2));
     FOR(j, network->nodes) {
         Index driven = network->driven[j], first = liquid_column(jacobian, C, j);
         if (driven == ADIABATIC) {
-            energy_row(b, C, jacobian, j, holdup);
+            energy_row(b, C, jacobian, j, damping);
         } else {
             by_total(row_at(b, C, jacobian, first + LN_V, 0), j, driven, 1);
             if (b->present[2 * j + driven])
                 jacobian->band.right[border++ * size + first + LN_V] = 1;
         }
-        FOR(i, C) mass_row(b, C, jacobian, j, i, holdup);
+        FOR(i, C) mass_row(b, C, jacobian, j, i, damping);
         Row sum = row_at(b, C, jacobian, first + C, 0);
         FOR(i, C) by_y(sum, j, i, b->phases.x[(2 * j + VAPOUR) * C + i]);
         if (jacobian->keeps_y)
@@ -227,20 +235,20 @@ INLINE void expand(const Balances *b, Index C, const Jacobian *jacobian, Index k
 
 /* Fill `steps` with the Newton step that holds the free quantities, then the response to each.
  *
- * `holdup` is a node's liquid over its throughput and a time step. It turns the Newton step into an
- * implicit Euler step of the column's dynamics. The balances must be weighed again before a second
- * call.
+ * `damping` is one over a pseudo-time step, in a node's residence times. It turns the Newton step
+ * into an implicit Euler step of the column's dynamics. The balances must be weighed again before a
+ * second call.
  */
-bool directions(Session *session, Jacobian *jacobian, Balances *b, double holdup, double *steps) {
-    Index shares = b->network->shares;
+bool directions(Session *session, Jacobian *jacobian, Balances *b, double damping, double *steps) {
+    Index splits = b->network->splits;
     differentiate(session, b->network->fluid, b->network->nodes, &b->phases);
     if (session->stopped) return false;
-    UNROLLED(C, b->C, assemble(b, C, jacobian, holdup));
+    UNROLLED(C, b->C, assemble(b, C, jacobian, damping));
     if (!solve(session, &jacobian->band)) return false;
     FOR(k, 1 + b->freedom) {
         double *step = steps + k * b->size;
         UNROLLED(C, b->C, expand(b, C, jacobian, k, step));
-        FOR(s, shares) step[b->size - shares + s] = k == 1 + s;
+        FOR(s, splits) step[b->size - splits + s] = k == 1 + s;
     }
     return true;
 }

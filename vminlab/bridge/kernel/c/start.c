@@ -22,9 +22,9 @@ typedef struct {
     const double *ln_alpha; /* (C) */
     const double *total;    /* (n, 2) */
     double *mean;           /* (n): a first Σαx */
-    const Index *home;      /* (n): the product link that each node's profile is tied to */
+    const Index *home;      /* (n): the product stream that each node's profile is tied to */
     const double
-        *ln_drawn; /* (links, C): the products' flows, NaN where the sweeps are to find them */
+        *ln_drawn; /* (streams, C): the products' flows, NaN where the sweeps are to find them */
     Index flashed; /* whether every node is to be put at its real bubble point */
     double *state; /* with its logits filled in */
 } Start;
@@ -44,11 +44,11 @@ static void sweep(Session *session, Balances *b, const Start *start) {
                     / (start->mean[j] * start->total[2 * j]);
             distribute(b, i, &b->spread);
             FOR(j, n) {
-                Index k = start->home[j], end = network->link[k].source;
+                Index k = start->home[j], end = network->stream[k].source;
                 double wanted = start->ln_drawn[k * C + i], shift = 0;
                 if (isfinite(wanted))
-                    shift = wanted - ln_l[end] - b->ln_share[k]
-                        - (network->link[k].phase ? log(S[end]) : 0);
+                    shift = wanted - ln_l[end] - b->ln_split[k]
+                        - (network->stream[k].phase ? log(S[end]) : 0);
                 start->state[2 * j * C + i] = ln_l[j] + shift;
             }
         }
@@ -89,12 +89,12 @@ static void boil(Session *session, Balances *b, const Start *start) {
 EXPORT Status vminlab_start(const Network *network, const Start *start) {
     if (!is_network(network)) return BAD_INPUT;
     FOR(j, network->nodes)
-        if (start->home[j] < 0 || start->home[j] >= network->links) return BAD_INPUT;
+        if (start->home[j] < 0 || start->home[j] >= network->streams) return BAD_INPUT;
     Session session = enter();
     Balances b = new_balances(&session, network);
     if (!session.stopped) {
         b.state = start->state;
-        share_out(&b);
+        split_flows(&b);
         sweep(&session, &b, start);
     }
     if (!session.stopped) boil(&session, &b, start);

@@ -6,7 +6,7 @@
 #define MOST_T 0.05
 #define MOST_FRACTION 0.5
 #define MOST_LOGIT 2.0
-/* A trace's ln x may rise by this share of its distance from 0, and fall by this many times it. */
+/* A trace's ln x may rise by this part of its distance from 0, and fall by this many times it. */
 #define TRACE_RISES 0.5
 #define TRACE_FALLS 1e3
 #define MINOR_PHASE 4.0  /* more room for ln of a flow, for each e-fold that it is the smaller */
@@ -40,30 +40,30 @@ double step_size(const Balances *b, const double *step) {
     UNROLLED(C, b->C, return size_at(b, C, step));
 }
 
-/* The state after a share of the step, taken in ln of each total, in ln x and in 1/T. */
-void advance(const Balances *b, const double *step, double share, double *state) {
+/* The state after a part of the step, taken in ln of each total, in ln x and in 1/T. */
+void advance(const Balances *b, const double *step, double part, double *state) {
     Index n = b->network->nodes, C = b->C;
     FOR(at, 2 * n) {
         const double *x = b->phases.x + at * C, *own = step + at * C;
         double of_total = dot(C, x, own), *ln_x = state + at * C, sum = 0;
         FOR(i, C) {
             double before = b->state[at * C + i] - b->ln_total[at];
-            double change = share * (own[i] - of_total);
+            double change = part * (own[i] - of_total);
             ln_x[i] = before + change;
             /* A trace that shoots up stops at about a tenth of the phase. */
             if (change > 0.5 && ln_x[i] > -3) ln_x[i] = lesser(ln_x[i], log(x[i] * 1.65 + 0.1));
             sum += exp_or_zero(ln_x[i]);
         }
-        double growth = share * of_total;
+        double growth = part * of_total;
         growth = growth > 1 ? 1 + log(growth) : greater(growth, -DEEPEST_FALL);
         double shift = b->ln_total[at] + growth - log(sum);
         FOR(i, C) ln_x[i] += shift;
     }
     FOR(j, n) {
         double T = b->phases.T[j];
-        state[2 * n * C + j] = T / (1 - share * step[2 * n * C + j] / T);
+        state[2 * n * C + j] = T / (1 - part * step[2 * n * C + j] / T);
     }
-    for (Index k = n * (2 * C + 1); k < b->size; k++) state[k] = b->state[k] + share * step[k];
+    for (Index k = n * (2 * C + 1); k < b->size; k++) state[k] = b->state[k] + part * step[k];
 }
 
 double inner(Index size, const double *metric, const double *one, const double *other) {

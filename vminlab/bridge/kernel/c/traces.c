@@ -9,11 +9,11 @@
 #define CEILING (-5.0) /* the most that it may rise to, before Newton takes over */
 #define UNBALANCED 0.1
 
-Spread new_spread(Session *session, const Network *network) {
+Spread new_spread(Session *session, const Balances *b) {
+    const Network *network = b->network;
     Index n = network->nodes, reach = 0;
-    FOR(k, network->links) {
-        Link link = network->link[k];
-        Index distance = link.target == PRODUCT ? 0 : link.target - link.source;
+    FOR(k, network->streams) {
+        Index distance = descent(b, network->stream[k]);
         if (distance * distance > reach * reach) reach = distance < 0 ? -distance : distance;
     }
     return (Spread){
@@ -27,26 +27,27 @@ Spread new_spread(Session *session, const Network *network) {
 /* Find `ln_l` on every node that is not `fixed`, from `S` = v/l.
  *
  * The elimination of Grassmann, Taksar and Heyman: a pivot is the sum of all that leaves its node,
- * so nothing is subtracted, and a trace keeps its digits. `moves` is (to, from), per unit of l.
+ * so nothing is subtracted, and a trace keeps its digits. `moves` is (to, from), per unit of l, by
+ * the nodes' ranks.
  */
 void distribute(const Balances *b, Index i, Spread *spread) {
     const Network *network = b->network;
     Band *moves = &spread->moves;
     const bool *fixed = spread->fixed;
     double *escape = moves->right, *ln_l = spread->ln_l;
-    Index n = network->nodes;
+    const Index n = network->nodes, *order = network->order, *rank = b->rank;
     clear_band(moves);
     FOR(j, n)
         if (!fixed[j]) ln_l[j] = b->ln_inflow[j * b->C + i];
-    FOR(k, network->links) {
-        Index from = network->link[k].source, to = network->link[k].target;
-        double carried = b->share[k] * (network->link[k].phase == VAPOUR ? spread->S[from] : 1);
-        if (to == PRODUCT || fixed[to]) escape[from] += carried;
+    FOR(k, network->streams) {
+        Index from = network->stream[k].source, to = network->stream[k].target;
+        double carried = b->split[k] * (network->stream[k].phase == VAPOUR ? spread->S[from] : 1);
+        if (to == PRODUCT || fixed[to]) escape[rank[from]] += carried;
         else if (fixed[from]) ln_l[to] = ln_sum(ln_l[to], ln_l[from] + log(carried));
-        else band_row(moves, to)[from] += carried;
+        else band_row(moves, rank[to])[rank[from]] += carried;
     }
     FOR(j, n) {
-        if (fixed[j]) continue;
+        if (fixed[order[j]]) continue;
         Index last = j + moves->below < n ? j + moves->below : n - 1;
         double *own = band_row(moves, j), leaving = escape[j] + 1e-300;
         for (Index to = j + 1; to <= last; to++) leaving += band_row(moves, to)[j];
@@ -56,16 +57,17 @@ void distribute(const Balances *b, Index i, Spread *spread) {
         for (Index to = j + 1; to <= last; to++) {
             double *row = band_row(moves, to), onward = row[j] / leaving;
             add(last - j, onward, own + j + 1, row + j + 1);
-            if (ln_l[j] > -INFINITY && onward > 0)
-                ln_l[to] = ln_sum(ln_l[to], ln_l[j] + log(onward));
+            if (ln_l[order[j]] > -INFINITY && onward > 0)
+                ln_l[order[to]] = ln_sum(ln_l[order[to]], ln_l[order[j]] + log(onward));
         }
     }
     for (Index j = n - 1; j >= 0; j--) {
-        if (fixed[j]) continue;
-        const double *own = band_row(moves, j);
-        if (ln_l[j] > -INFINITY) ln_l[j] -= log(own[j]);
+        if (fixed[order[j]]) continue;
+        double *own = band_row(moves, j), *ln_own = ln_l + order[j];
+        if (*ln_own > -INFINITY) *ln_own -= log(own[j]);
         for (Index from = j + 1; from <= j + moves->below && from < n; from++)
-            if (own[from] > 0) ln_l[j] = ln_sum(ln_l[j], ln_l[from] + log(own[from] / own[j]));
+            if (own[from] > 0)
+                *ln_own = ln_sum(*ln_own, ln_l[order[from]] + log(own[from] / own[j]));
     }
 }
 

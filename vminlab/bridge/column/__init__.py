@@ -1,1 +1,0 @@
-"""A case's rigorous column or shell: its solvers, its result and its audit."""

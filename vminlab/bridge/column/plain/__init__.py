@@ -1,1 +1,0 @@
-"""The solver for one feed and two products, which starts from Underwood's answer."""

@@ -1,0 +1,110 @@
+"""Reaching a solution from an easier one: in stages, from short columns, or along a spec."""
+
+from collections.abc import Iterator
+from math import inf
+
+import numpy as np
+
+from vminlab.bridge.flowsheet.initialise import flat_profile, held_at
+from vminlab.bridge.flowsheet.solution import Search, Solution
+from vminlab.bridge.flowsheet.specs import Problem
+from vminlab.bridge.flowsheet.state import restaged
+from vminlab.bridge.kernel.network import Equation
+from vminlab.result.arrays import Array
+
+# Each start-up: the trays in a section, the first time step, and whether only ratios are held. With
+# no trays and no damping it is a few flashes in a row, which suits a gas that hardly dissolves.
+START_UPS = ((4, 1.0, False), (4, 1.0, True), (0, 1.0, False), (0, inf, False))
+STEPS = 60  # at each length, and of each walk
+LATER_TIME_STEP = 100.0
+LEAST_GROWTH = 1.1
+NUDGE = 1e-7  # of a spec's level, which tells a walk its way
+FARTHEST = 2.0  # in ln V_T above a solution: no other is looked for beyond
+MOST_CROSSINGS = 3
+
+
+def start_up(problem: Problem, flows: Array, search: Search, *, eager: bool) -> Solution | None:
+    """Start up short columns, which have no pinch to get lost in, and double them until whole.
+
+    If `eager`, each length is steered as near to the specs as it gets. Otherwise it keeps to the
+    `flows` until it is long enough to meet the specs.
+    """
+    full, growth = np.array(problem.network.layout.trays), 2.0
+    found, held = _from_flat(problem, flows, search)
+    trays = np.array((found or problem).network.layout.trays)
+    while found:
+        is_whole = (trays == full).all()
+        if held is not problem.equations:
+            moved = search.converge(found.problem, found.outcome.state, steps=STEPS)
+            if is_whole or (moved and (moved.is_converged or eager)):
+                found, held = moved, problem.equations
+        if is_whole or not found:
+            break
+        longer = np.minimum(full, np.ceil(np.maximum(trays, 1) * growth).astype(int))
+        taller = problem.resized(longer.tolist())
+        state = restaged([found.state], taller.network.layout, problem.specs)
+        if grown := search.converge(taller, state, held, STEPS, time_step=LATER_TIME_STEP):
+            found, trays = grown, longer
+        elif (growth := growth**0.5) < LEAST_GROWTH:
+            return None
+    return found
+
+
+def _from_flat(
+    problem: Problem, flows: Array, search: Search
+) -> tuple[Solution | None, list[Equation]]:
+    """Short columns near the flows, and the equations that hold them there."""
+    rested, held = None, list[Equation]()
+    for trays, time_step, surely in START_UPS:
+        if (surely and not held) or (rested and not surely):
+            continue
+        short = problem.resized(np.minimum(problem.network.layout.trays, trays).tolist())
+        held, flat = (
+            held_at(problem.network, flows, surely=surely),
+            flat_profile(short.network, flows),
+        )
+        rested = search.converge(short, flat, held, STEPS, time_step=time_step)
+        if rested and rested.is_converged:
+            break
+    return rested, held
+
+
+def carried_over(known: Solution, problem: Problem, search: Search) -> Solution | None:
+    """The problem's solution, from that of one with the same parts on other stages."""
+    state = restaged([known.state], problem.network.layout, problem.specs)
+    return search.converge(problem, state, steps=STEPS, time_step=LATER_TIME_STEP)
+
+
+def walks(closest: Solution, search: Search) -> Iterator[Solution | None]:
+    """Toward each spec and away from it, with the others held: it may first have to get worse."""
+    problem, equations = closest.problem, closest.problem.equations
+    for way in (1, -1):
+        for k in _to_walk(problem):
+            order = [*equations[:k], *equations[k + 1 :], equations[k]]
+            walked = search.converge(problem, closest.outcome.state, order, STEPS, way=way)
+            yield walked and search.converge(problem, walked.outcome.state, steps=5)
+
+
+def other_steady_states(found: Solution, search: Search) -> Iterator[Solution]:
+    """Where a spec is passed again, along the curve on which the others hold."""
+    problem, equations = found.problem, found.problem.equations
+    ceiling = float(found.outcome.levels[len(equations)]) + FARTHEST
+    for k in _to_walk(problem):
+        for nudge in (NUDGE, -NUDGE):
+            here: Solution | None = found
+            for crossing in range(MOST_CROSSINGS):
+                level = equations[k].level + nudge * (-1) ** crossing
+                order = [*equations[:k], *equations[k + 1 :], equations[k]._replace(level=level)]
+                state = (here or found).outcome.state
+                here = search.converge(problem, state, order, STEPS, way=-1, ceiling=ceiling)
+                if here and here.is_converged:
+                    here = search.converge(problem, here.outcome.state, steps=8)
+                if not (here and here.is_converged):
+                    break
+                yield here
+
+
+def _to_walk(problem: Problem) -> list[int]:
+    """The specs that can rise and fall again, or else all."""
+    specs = list(enumerate(problem.specs))
+    return [k for k, spec in specs if spec.components or spec.stage] or [k for k, _ in specs]

@@ -1,0 +1,131 @@
+"""Product flows that suit the specs, with each product taken as a slice of the feed.
+
+The feed is laid out from its lightest component to its heaviest, on a line as long as its flow.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import islice
+from math import log, log1p
+
+import numpy as np
+
+from vminlab.bridge.flowsheet.network import Network
+from vminlab.bridge.flowsheet.specs import weights
+from vminlab.case.specs import PURITY_KINDS, Spec
+from vminlab.ideal import IdealFeed
+from vminlab.ideal.underwood.mesh import VAPOUR, corner, mesh_of
+from vminlab.result.arrays import Array
+
+SMEAR = 0.02  # of a component, in each neighbour of its own product
+WITHIN = (1.0, 0.5, 0.2, 0.8)  # where in a component's slice a cut may fall
+MOST_KEPT = 400
+APART = 0.05  # of the feed: choices whose flows are closer than this lead to the same solution
+
+
+@dataclass(frozen=True, eq=False)
+class Train:
+    """Columns that are joined by streams. `spans` has the products that each outlet leads to.
+
+    A column's own name stands for all of its outlets.
+    """
+
+    network: Network
+    products: tuple[str, ...]
+    spans: dict[str, range]
+    fed: Array
+
+    @cached_property
+    def edges(self) -> Array:
+        """Where each component's slice begins and ends, (2, C)."""
+        order = np.argsort(-self.network.feed.K)
+        ends = np.cumsum(self.fed[order])[order.argsort()]
+        return np.array([ends - self.fed, ends])
+
+    def between(self, start: Array, end: Array) -> Array:
+        """The component flows of slices."""
+        low, high = self.edges
+        return np.asarray((np.minimum(end, high) - np.maximum(start, low)).clip(min=0))
+
+    def choices(self, specs: tuple[Spec, ...], count: int) -> list[Array]:
+        """The places at which the products begin and end, likeliest first: a beam search."""
+        F, (low, high), last = float(self.fed.sum()), self.edges, len(self.products) - 1
+        places = np.append(low + np.outer(WITHIN, high - low), np.linspace(0, F, 2 * last + 1))
+        own = [(spec, span) for spec in specs if (span := self.spans.get(str(spec.of)))]
+        flows = {span: s.value for s, span in own if not s.components and s.basis == "mole"}
+        bottoms = np.cumsum([flows.get(range(k, k + 1), F) for k in range(last, 0, -1)])
+        places = np.unique(np.append(places, F - bottoms).round(12))
+        cuts, residual = np.zeros((1, 1)), np.zeros(1)
+        for k in range(last + 1):
+            ends = np.tile(places if k < last else F, (len(cuts), 1))
+            given = [
+                cuts[:, s.start] + flow for s, flow in flows.items() if s.stop == k + 1 <= last
+            ]
+            ends = np.column_stack(given) if given else ends
+            limit = F * (1 - 1e-9 * (last - k))
+            row, end = np.nonzero((ends > cuts[:, -1:] + 1e-10 * F) & (ends <= limit))
+            if not len(row):
+                return [np.linspace(0, F, last + 2)]
+            cuts, residual = np.column_stack((cuts[row], ends[row, end])), residual[row]
+            # Of choices that suit the specs alike, a sharp and even one is likelier.
+            residual += 0.3 * (abs(cuts[:, -1:] - high).min(axis=1) > 1e-9)
+            residual -= 0.01 * np.log(cuts[:, -1] - cuts[:, -2])
+            for spec, span in own:
+                if span.stop == k + 1:
+                    residual += self._residual(spec, cuts[:, [span.start]], cuts[:, -1:])
+            best = residual.argsort(kind="stable")[:MOST_KEPT]
+            cuts, residual = cuts[best], residual[best]
+        return list(islice(_distinct(cuts, APART * F), count))
+
+    def _residual(self, spec: Spec, start: Array, end: Array) -> Array:
+        weight, own = weights(self.network.case, spec)
+        held = self.between(start, end)
+        held = (1 - 2 * SMEAR) * held + SMEAR * np.minimum(self.fed, end - start)
+        if not spec.components:
+            return np.asarray(
+                3 * abs(np.log(held @ own / (own @ self.network.case.feed) / spec.value))
+            )
+        rest = held @ (weight - own) if spec.kind in PURITY_KINDS else (self.fed - held) @ own
+        # A spec that is sharper than the smear says no more than one that is as sharp.
+        wanted = np.clip(log(spec.value) - log1p(-spec.value), -3.5, 3.5)
+        return np.asarray(abs(np.log(held @ own / rest).clip(-3.5, 3.5) - wanted))
+
+    def sharp_split(self, places: Array, first: int, last: int) -> tuple[float, float]:
+        """Underwood's D and V_T for the slice that the places span, parted at those of the cuts.
+
+        What lies between the `first` cut and the `last` distributes.
+        """
+        flows = self.between(places[:1], places[-1:]) + 1e-9 * self.fed
+        F, feed = float(flows.sum()), self.network.feed
+        mesh = mesh_of(IdealFeed(feed.K, flows, feed.q if F > 0.999 * self.fed.sum() else 1.0))
+        gaps = abs((places[[first, last], None] - places[0]) / F - mesh.z.cumsum()[:-1])
+        light, heavy = gaps.argmin(axis=1).tolist()
+        state = mesh.corners[corner(light, heavy + 1, mesh.size)]
+        return F * float(mesh.top(state) @ mesh.z), F * float(state[VAPOUR])
+
+
+def trains_of(network: Network) -> list[Train]:
+    """Each set of columns that shares no stream with the others."""
+    group = {name: {name} for name in network.columns}
+    owner = {outlet: name for name, column in network.columns.items() for outlet in column.outlets}
+    for stream in network.streams:
+        joined = group[owner[stream.source]] | group[stream.target]
+        group |= dict.fromkeys(joined, joined)
+    trains = []
+    for names in dict.fromkeys(map(frozenset, group.values())):
+        products = tuple(name for name in network.products if owner[name] in names)
+        spans = {
+            name: range(products.index(own[0]), products.index(own[-1]) + 1)
+            for name, own in network.downstream.items()
+            if own and own[0] in products
+        }
+        fed = [each.flow * each.feed.z for each in network.inlets if each.place.column in names]
+        trains.append(Train(network, products, spans, np.sum(fed, axis=0)))
+    return trains
+
+
+def _distinct(cuts: Array, apart: float) -> Iterator[Array]:
+    while len(cuts):
+        yield cuts[0]
+        cuts = cuts[abs(np.diff(cuts - cuts[0])).sum(axis=1) >= apart]

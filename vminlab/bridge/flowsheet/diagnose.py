@@ -1,0 +1,207 @@
+"""Why nothing meets the specs. Each cause is checked before it is named."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from math import ceil, hypot
+
+import numpy as np
+
+from vminlab.bridge.flowsheet.continuation import carried_over, start_up
+from vminlab.bridge.flowsheet.initialise import estimates, molar_flows
+from vminlab.bridge.flowsheet.products import refuse_one_phase, refuse_products, refuse_unbalanced
+from vminlab.bridge.flowsheet.solution import ALMOST, IterationLimitError, Search, Solution
+from vminlab.bridge.flowsheet.specs import Problem
+from vminlab.bridge.flowsheet.total_reflux import least_stages
+from vminlab.bridge.flowsheet.underwood import Shortcut
+from vminlab.bridge.flowsheet.validity import NEAR_CRITICAL
+from vminlab.bridge.fluid.protocol import LIQUID
+from vminlab.case.model import MAX_STAGES
+from vminlab.case.specs import FRACTION_KINDS, PURITY_KINDS, RATIO_KINDS, SPLIT_KINDS, Spec
+from vminlab.errors import Code, NoSolutionError, TooFewStagesError
+from vminlab.result.wording import listed, quote
+
+TOTAL_REFLUX = 1000.0  # a reflux or boil-up ratio that is as good as total
+STARVED = 0.01  # a reflux or boil-up ratio at the edge of the feasible area
+ALL_OF_IT = 0.99  # of a stage's liquid or vapour
+SURELY_CRITICAL = 0.97  # allows for the real product differing from Underwood's
+SURELY_SHORT = 1.2  # Fenske's estimate is good to well within this factor
+PLENTY = 0.3  # of the column's stages: if the feed's α needs no more, the real one is not asked
+EXTREME = 1e-12  # a smaller fraction is no figure to offer
+FLOWS = ("reflux", "boil-up")
+
+
+def refuse_the_impossible(problem: Problem, shortcut: Shortcut) -> None:
+    """Raise where the specs fix the products, and no such column can make them."""
+    if shortcut.fixes_the_keys:
+        refuse_products(problem.network, shortcut.estimates, SURELY_CRITICAL)
+        _refuse_too_few_stages(problem, shortcut, SURELY_SHORT)
+
+
+def dead_end(problem: Problem, shortcut: Shortcut | None, search: Search) -> NoSolutionError:
+    """The error after a search, with the nearest solution that it passed.
+
+    None is said to exist only where a balance shows it, or where Underwood's equations have none
+    either and the search bears out their reason.
+    """
+    network, closest = problem.network, search.closest
+    if shortcut and (objection := shortcut.objection):
+        if closest and all(map(_keeps_its_order, search.passed)):
+            return objection
+        caveat = "That holds at the feed; the order may change along this column."
+        return objection.reworded(f"{objection.reason} {caveat}", False)
+    if shortcut:
+        refuse_products(network, shortcut.estimates or shortcut.others[:1], 1.0)
+        _refuse_too_few_stages(problem, shortcut, 1.0)
+    else:
+        refuse_unbalanced(problem)
+        refuse_one_phase(network)
+    if closest is None:
+        advice = "the products' flows and a ratio as specs" if problem.specs else "other feed rates"
+        return NoSolutionError(
+            f"No column converged{', even at other specs' * bool(problem.specs)}, and no cause was "
+            f"found. To see what this feed can do, try a few stages, with {advice}.",
+            proven=False,
+        )
+    more, times = Search.allowing(0.1 if shortcut else 0.5, network), None
+    with suppress(IterationLimitError):
+        closest = _meeting_the_most(closest, more)
+        times = _times_longer(closest, more, (2,) if shortcut else (2, 4))
+    reached = f"closest specs reached are {_figures(closest)}"
+    if times:
+        stages = times * max(column.stages for column in network.columns.values())
+        advice = f"With {times} times the stages in every section all are met, so raise `stages`."
+        return TooFewStagesError(f"The {reached}. {advice}", proven=False, needed=stages / 4)
+    fails = bool(shortcut and shortcut.fails)
+    for cause, advice in _running_dry(closest):
+        return NoSolutionError(f"{cause} There the {reached}. {advice}", fails, Code.DRY)
+    advice, code = _at_the_edge(closest, fails)
+    return NoSolutionError(f"The {reached}. {advice}", False, code)
+
+
+def _refuse_too_few_stages(problem: Problem, shortcut: Shortcut, margin: float) -> None:
+    """Raise where even total reflux needs `margin` times the column's stages."""
+    (stages,) = (column.stages for column in problem.network.columns.values())
+    needed = (
+        least_stages(problem.network, shortcut, PLENTY * stages) if shortcut.estimates else None
+    )
+    if needed and needed > margin * stages:
+        # Where the specs leave the keys open, less reflux can suit them better.
+        default = ", or leave it out to use 4·Nmin" * problem.network.case.is_plain
+        can = "cannot" if shortcut.fixes_the_keys else "may not"
+        raise TooFewStagesError(
+            f"{stages} stage{'s' * (stages > 1)} {can} reach these specs: even total reflux needs "
+            f"about {ceil(needed):,}. Raise `stages`{default}.",
+            shortcut.fixes_the_keys,
+            needed,
+        )
+
+
+def _gaps(found: Solution) -> list[float]:
+    pairs = zip(found.outcome.levels.tolist(), found.problem.equations, strict=False)
+    return [abs(level - equation.level) for level, equation in pairs]
+
+
+def _meeting_the_most(closest: Solution, search: Search) -> Solution:
+    """A solution beside the closest that meets all its specs but one, to show that one's gap."""
+    problem, equations, beside = closest.problem, closest.problem.equations, []
+    for k in np.argsort(_gaps(closest))[::-1][:2].tolist():
+        held = [*equations[:k], *equations[k + 1 :]]
+        found = search.converge(problem, closest.outcome.state, held, 8)
+        if found and found.is_converged:
+            beside.append(search.measured(problem, found.outcome.state))
+    return min(filter(None, beside), key=lambda each: hypot(*_gaps(each)), default=closest)
+
+
+def _times_longer(closest: Solution, search: Search, tries: Sequence[int]) -> int | None:
+    """How many times its trays a flowsheet that meets the specs has, if a few times are enough."""
+    problem, found = closest.problem, closest
+    for times in tries:
+        if times * max(column.stages for column in problem.network.columns.values()) > MAX_STAGES:
+            break
+        longer = problem.resized([times * trays for trays in problem.network.layout.trays])
+        moved = carried_over(found, longer, search)
+        if not (
+            moved and moved.is_converged
+        ):  # from total reflux, Newton may not find its way back
+            flows = molar_flows(longer, estimates(longer, 1)[0])
+            moved = start_up(longer, flows, search, eager=False) or moved
+        if moved and moved.is_converged:
+            return times
+        found = moved or found
+    return None
+
+
+def _ratios(found: Solution) -> Iterator[tuple[Spec, float]]:
+    """Each reflux and boil-up ratio that there is."""
+    for name in found.network.columns:
+        for phase, kind in enumerate(RATIO_KINDS):
+            if found.network.returned(name, phase):
+                spec = Spec(kind, 1.0, column=name or None)
+                yield spec, found.value_of(spec)
+
+
+def _running_dry(found: Solution) -> Iterator[tuple[str, str]]:
+    """Each flow that has all but run out, with the way to more of it."""
+    network = found.network
+    for column in network.columns.values():
+        for draw in column.side_draws:
+            port = network.wiring.outlets[name := column.outlet(draw.name)]
+            if found.splits[port.stream] > ALL_OF_IT:
+                reaching, more = found.state.total[port[:2]], FLOWS[port.phase != LIQUID]
+                yield (
+                    f"The draw {name!r} would take more {draw.phase} than reaches stage "
+                    f"{draw.stage}, which is about {reaching:.3g} per mole of feed.",
+                    "Draw less"
+                    + f", or allow more {more}" * bool(network.returned(column.name, port.phase))
+                    + ".",
+                )
+    for spec, value in _ratios(found):
+        if value < STARVED and not any(map(spec.sets_the_same_as, found.problem.specs)):
+            where = f" in {quote(spec.column)}" if spec.column else ""
+            yield (
+                f"The specs need negative {FLOWS[RATIO_KINDS.index(spec.kind)]}{where}, and the "
+                "search stopped with almost none.",
+                "Ask for a sharper split or for more vapour, or change q.",
+            )
+
+
+def _at_the_edge(closest: Solution, ideal_fails: bool) -> tuple[str, Code]:
+    """What else holds the closest solution back, where that shows."""
+    kinds = {spec.kind for spec in closest.problem.specs}
+    if closest.residual < ALMOST:
+        return (
+            f"The search came within {ALMOST:.2%} of the specs and no nearer, so one of them "
+            "almost follows from the others. Replace it with a flow or a ratio."
+        ), Code.LOOSE_SPECS
+    if closest.outcome.contrast.min() < NEAR_CRITICAL:
+        return "There a stage is close to its critical point. Lower the pressure.", Code.CRITICAL
+    if kinds & set(SPLIT_KINDS) and kinds & set(PURITY_KINDS):
+        cause = "A purity is often out of reach at the wrong splits."
+        return f"{cause} Leave them out to have them chosen.", Code.OTHER
+    if max((value for _, value in _ratios(closest)), default=0) > TOTAL_REFLUX:
+        return "That is almost at total reflux. Ask for less.", Code.TOTAL_REFLUX
+    if ideal_fails:
+        return "Underwood's equations have no solution either, so ask for less.", Code.OTHER
+    return "No cause was found. Ask for specs nearer to these.", Code.OTHER
+
+
+def _figures(found: Solution) -> str:
+    specs, names, texts = found.problem.specs, found.network.case.names, []
+    for spec in specs:
+        value, is_fraction = (
+            found.value_of(spec),
+            spec.kind in FRACTION_KINDS and spec.kind != "flow",
+        )
+        if value < min(EXTREME, spec.value) or (is_fraction and value > 1 - EXTREME):
+            texts.append(f"{spec.subject(names)} of almost {int(value > EXTREME)}")
+        else:
+            texts.append(replace(spec, value=value).describe(names))
+    if len(specs) < 3:
+        return listed(texts, "and")
+    worst = specs[int(np.argmax(_gaps(found)[: len(specs)]))]
+    return f"{', '.join(texts)}; {worst.subject(names)} is the furthest off"
+
+
+def _keeps_its_order(found: Solution) -> bool:
+    return bool((np.diff(found.outcome.ln_K[:, np.argsort(found.network.feed.K)]) > 0).all())

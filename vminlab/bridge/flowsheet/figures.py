@@ -1,0 +1,189 @@
+"""A solved column's figures: its streams, its profiles and its duties."""
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from vminlab.bridge.fluid.mixture import FluidRecord
+from vminlab.case.flowsheet import columns_of
+from vminlab.case.model import Case
+from vminlab.case.shell import Column
+from vminlab.case.specs import BOTTOM, TOP
+from vminlab.result import UNSAVED, Result
+from vminlab.result.arrays import Array
+
+KMOL_H = 3.6  # in one mol/s
+
+
+@dataclass(frozen=True)
+class Residuals:
+    """The worst relative error of any stage's or the whole column's balance."""
+
+    mass: float
+    equilibrium: float
+    energy: float
+
+
+@dataclass(frozen=True, eq=False)
+class Profile:
+    """One entry for each equilibrium stage, top first. L and V are the flows that leave it."""
+
+    T: Array
+    P: Array
+    L: Array
+    V: Array
+    x: Array  # (stages, C)
+    y: Array
+    K: Array  # y/x, except on a Murphree tray
+
+
+@dataclass(frozen=True, eq=False)
+class Stream:
+    """A feed as it enters, or a product. `stage` is 0 for a total condenser's."""
+
+    flow: float
+    T: float
+    P: float
+    x: Array
+    H: float
+    vapour_fraction: float
+    stage: int
+
+
+@dataclass(frozen=True, eq=False)
+class Shell:
+    """One column of a flowsheet. Its duties are its own, wherever their heat comes from."""
+
+    Q_condenser: float
+    Q_reboiler: float
+    reflux_ratio: float
+    boilup_ratio: float
+    liquid_split: float | None
+    vapour_split: float | None
+    profile: Profile = field(repr=False)
+    feed_side: Profile | None = field(repr=False)
+
+    @cached_property
+    def trays(self) -> Profile:
+        """Every stage: those of `profile`, and after them those of a wall's `feed_side`."""
+        if self.feed_side is None:
+            return self.profile
+        sides = vars(self.profile).values(), vars(self.feed_side).values()
+        return Profile(*map(np.concatenate, zip(*sides, strict=True)))
+
+
+@dataclass(frozen=True)
+class Compression:
+    """The vapour, which gives the reboiler the `duty` and leaves as a liquid at `T`."""
+
+    flow: float
+    P_in: float
+    P_out: float
+    T: float
+    power: float
+    duty: float
+
+
+@dataclass(frozen=True, eq=False)
+class Rates:
+    """Absolute flows and duties, for a case with a `feed_rate`. Each name ends in its unit."""
+
+    F_kmol_h: float
+    D_kmol_h: float
+    B_kmol_h: float
+    VT_kmol_h: float
+    V_boilup_kmol_h: float
+    top_kmol_h: Array
+    bottom_kmol_h: Array
+    Q_condenser_kW: float
+    Q_reboiler_kW: float
+    power_kW: float = 0.0
+
+
+def rates_of(
+    case: Case, top: Stream, bottom: Stream, VT: float, V_boilup: float, *duties: float
+) -> Rates | None:
+    """The duties are the condenser's, the reboiler's and the power."""
+    if not case.feed_rate:
+        return None
+    F, kW = KMOL_H * case.feed_rate, (case.feed_rate / 1000 * Q for Q in duties)
+    D, B = F * top.flow, F * bottom.flow
+    return Rates(F, D, B, F * VT, F * V_boilup, D * top.x, B * bottom.x, *kW)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class ColumnFigures(Result):
+    """All that a `ColumnResult` holds."""
+
+    components: tuple[str, ...]
+    letters: tuple[str, ...]
+    stages: int
+    feed_stage: int
+    q: float
+    D: float
+    VT: float
+    V_boilup: float
+    reflux_ratio: float
+    boilup_ratio: float
+    T_top: float
+    T_bottom: float
+    Q_condenser: float
+    Q_reboiler: float
+    power: float = 0.0
+    H_feed: float
+    H_top: float
+    H_bottom: float
+    x_top: Array
+    x_bottom: Array
+    recovery: Array
+    rates: Rates | None
+    residuals: Residuals
+    newton_steps: int
+    liquid_split: float | None = None
+    vapour_split: float | None = None
+    products: dict[str, Stream] = field(default_factory=dict, repr=False)
+    feeds: tuple[Stream, ...] = field(default=(), repr=False)
+    streams: dict[str, Stream] = field(default_factory=dict, repr=False)
+    columns: dict[str, Shell] = field(default_factory=dict, repr=False)
+    heat_pumps: tuple[Compression, ...] = field(default=(), repr=False)
+    profile: Profile = field(repr=False)
+    feed_side: Profile | None = field(default=None, repr=False)
+    fluid: FluidRecord = field(repr=False)
+    case: Case = field(repr=False)
+    _flasher: Any = field(default=None, repr=False, metadata=UNSAVED)
+    _state: Any = field(default=None, repr=False, metadata=UNSAVED)  # to start a neighbour from
+
+    def __post_init__(self) -> None:
+        ends = self.x_top, self.x_bottom, *(each.x for each in self.products.values())
+        if any(len(x) != len(self.components) for x in ends):
+            raise ValueError("a product has not one fraction for each component")
+        if list(self.columns) != [column.name for column in self.case.columns]:
+            raise ValueError("its columns are not those of its case")
+        if not self.products:  # a file may have been saved without them
+            is_vapour, P = self.case.condenser != "total", self.profile.P
+            top = self.D, self.T_top, P[0], self.x_top, self.H_top, float(is_vapour), int(is_vapour)
+            bottom = self.profile.L[-1], self.T_bottom, P[-1], self.x_bottom, self.H_bottom
+            self.products.update({TOP: Stream(*top), BOTTOM: Stream(*bottom, 0.0, self.stages)})
+
+    @property
+    def layouts(self) -> tuple[Column, ...]:
+        """The case's columns, with the stages that they were solved with."""
+        return self.case.columns or (replace(columns_of(self.case)[0], stages=self.stages),)
+
+    @cached_property
+    def shells(self) -> dict[str, Shell]:
+        """The `columns`, or else the case's one column, whose name is ""."""
+        passed = sum(each.duty for each in self.heat_pumps)
+        own = self.Q_condenser + passed - self.power, self.Q_reboiler + passed
+        ratios, splits = (
+            (self.reflux_ratio, self.boilup_ratio),
+            (self.liquid_split, self.vapour_split),
+        )
+        return self.columns or {"": Shell(*own, *ratios, *splits, self.profile, self.feed_side)}
+
+    @property
+    def trays(self) -> Profile:
+        """Every stage: those of `profile`, and after them those of a wall's `feed_side`."""
+        return self.shells[self.case.feed_streams[0].column].trays

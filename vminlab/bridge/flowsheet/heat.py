@@ -1,0 +1,91 @@
+"""Heat that passes from a condenser to a reboiler: through a heat link, or by a heat pump."""
+
+from contextlib import suppress
+from functools import partial
+
+import numpy as np
+
+from vminlab.bridge.flowsheet.figures import Compression
+from vminlab.bridge.flowsheet.solution import Solution
+from vminlab.bridge.fluid.compression import isentropic_work, saturation_pressure
+from vminlab.bridge.fluid.flash import saturate
+from vminlab.bridge.fluid.protocol import VAPOUR
+from vminlab.case.shell import HeatLink, HeatPump
+from vminlab.errors import Caution, Code, NoSolutionError
+from vminlab.result.wording import quote
+
+USUAL_APPROACH, CLOSE_APPROACH = 10.0, 2.0  # K
+MUCH_HIGHER = 1.3  # times a vapour's own pressure: no pressure drop accounts for more
+
+
+def warnings_of_links(found: Solution) -> list[Caution]:
+    """Raise for a heat link that is too cold. Warn of a close one, and of vapour led uphill."""
+    network, said = found.network, []
+    for link in network.case.heat_links:
+        hot, cold = found.state.T[[network.ends(link.source)[0], network.ends(link.target)[1]]]
+        if hot < cold + CLOSE_APPROACH:
+            text = (
+                f"The condenser of {quote(link.source)}, at {hot:.1f} K, is "
+                f"{'hardly warmer' if hot > cold else 'colder'} than the reboiler of "
+                f"{quote(link.target)} that it should heat, at {cold:.1f} K. "
+                + _pressure_that_works(found, link, cold)
+            )
+            if hot <= cold:
+                raise NoSolutionError(text, False, Code.TEMPERATURE_CROSS)
+            said.append(Caution(text, Code.TEMPERATURE_CROSS))
+    for stream in network.streams:
+        port = network.wiring.outlets[stream.source]
+        low, high = network.P[port.node], network.columns[stream.target].pressure_on(stream.stage)
+        if port.phase == VAPOUR and high > MUCH_HIGHER * low:
+            text = (
+                f"The vapour {quote(stream.source)} is led from {low / 1e5:.4g} bar up to "
+                f"{high / 1e5:.4g} bar. That takes a compressor, whose work and heat are not "
+                "counted. Match the pressures, or condense it first."
+            )
+            said.append(Caution(text, Code.COMPRESSION))
+    return said
+
+
+def _pressure_that_works(found: Solution, link: HeatLink, cold: float) -> str:
+    network = found.network
+    top = network.wiring.outlets[network.columns[link.source].outlets[0]]
+    at = partial(saturation_pressure, network.fluid, found.state.fractions[top[:2]], top.phase)
+    with suppress(NoSolutionError):
+        P = float(network.P[top.node])
+        return (
+            f"Run {quote(link.source)} at {at(cold + USUAL_APPROACH, P) / 1e5:.3g} bar for an "
+            f"approach of {USUAL_APPROACH:g} K, or lower the pressure of {quote(link.target)}."
+        )
+    return (
+        f"At no pressure does its top condense {USUAL_APPROACH:g} K above that. Lower the "
+        f"pressure of {quote(link.target)}, or turn the link round."
+    )
+
+
+def compression(found: Solution, pump: HeatPump) -> Compression:
+    """What the heat pump does. Its condensate is let down into the condenser, which trims it."""
+    network, duty, fluid = found.network, found.outcome.duty, found.network.fluid
+    top, bottom = network.ends(pump.source)[0], network.ends(pump.target)[1]
+    node = int(network.layout.rows[network.layout.row_of[top] + 1])
+    T, P, y = (
+        float(found.state.T[node]),
+        float(network.P[node]),
+        found.state.fractions[node, VAPOUR],
+    )
+    T_hot = float(found.state.T[bottom]) + pump.approach
+    try:
+        P_hot = max(saturation_pressure(fluid, y, 0.0, T_hot, P), P)
+        condensate = saturate(fluid, P_hot, y[:, None], 0.0)
+    except NoSolutionError as error:
+        raise NoSolutionError(
+            f"The heat pump's vapour condenses at no pressure at {T_hot:.1f} K, which is "
+            f"{pump.approach:g} K above the reboiler: that lies beyond its critical point. Lower "
+            "the column's pressure or the approach, or leave the heat pump out.",
+            False,
+            Code.CRITICAL,
+        ) from error
+    work = isentropic_work(fluid, y, T, P, P_hot) / pump.efficiency
+    latent = float(found.outcome.H[node, VAPOUR] - condensate.H[0, 0])
+    limits = duty[bottom] / (latent + work), found.state.total[node, VAPOUR], -duty[top] / latent
+    flow = max(float(np.min(limits[: 2 + (latent > 0)])), 0.0)
+    return Compression(flow, P, P_hot, float(condensate.T[0]), flow * work, flow * (latent + work))

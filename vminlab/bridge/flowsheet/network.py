@@ -1,0 +1,216 @@
+"""A flowsheet with all but its specs: its stages, and what enters them.
+
+Flows are per mole of all the case's feeds.
+"""
+
+from collections.abc import Hashable, Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vminlab.bridge.flowsheet.wiring import Layout, Place, Wiring, ends_of, place_of, wire
+from vminlab.bridge.fluid.feed import Feed, feed_as_it_is, feed_at_enthalpy, feed_at_q
+from vminlab.bridge.fluid.flash import flash_at
+from vminlab.bridge.fluid.mixture import ABSENT, Mixture, feed_of
+from vminlab.bridge.fluid.protocol import LIQUID, VAPOUR, Fluid, for_kernel
+from vminlab.bridge.kernel.network import ADIABATIC, KernelNetwork, Port
+from vminlab.case.flowsheet import column_of, columns_of, is_idle
+from vminlab.case.model import Case
+from vminlab.case.shell import Column, Transfer
+from vminlab.case.specs import RATIO_KINDS
+from vminlab.result.arrays import Array
+
+
+class Inlet(NamedTuple):
+    """What enters from outside the network. Its vapour goes to `vapour_place`."""
+
+    name: Hashable
+    place: Place
+    vapour_place: Place
+    flow: float
+    feed: Feed
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    """`feed` is a mole of the inlets' mixture. The last three arrays are by junction.
+
+    `heat` is the inlets' enthalpy and any fixed duty, and `vaporised` about how much vapour those
+    add.
+    """
+
+    case: Case
+    mixture: Mixture
+    columns: dict[str, Column]
+    streams: tuple[Transfer, ...]
+    inlets: tuple[Inlet, ...]
+    feed: Feed
+    layout: Layout
+    inflow: Array
+    heat: Array
+    vaporised: Array
+
+    @property
+    def wiring(self) -> Wiring:
+        return self.layout.wiring
+
+    @property
+    def fluid(self) -> Fluid:
+        return self.mixture.fluid
+
+    @property
+    def flow(self) -> float:
+        return sum(inlet.flow for inlet in self.inlets)
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether it is one column with one feed, a condenser, a reboiler, and nothing else."""
+        column, *others = self.columns.values()
+        parts = others or self.streams or column.wall or column.side_draws or column.side_duties
+        return not (parts or self.inlets[1:] or "none" in (column.condenser, column.reboiler))
+
+    @cached_property
+    def downstream(self) -> dict[str, tuple[str, ...]]:
+        """The products that each column and each outlet leads to first, from the top down."""
+        led_on, found = {s.source: s.target for s in self.streams}, dict[str, tuple[str, ...]]()
+
+        def visit(name: str) -> tuple[str, ...]:
+            if name in found:
+                return ()
+            found[name] = ()
+            for outlet in self.columns[name].outlets:
+                found[outlet] = visit(led_on[outlet]) if outlet in led_on else (outlet,)
+                found[name] += found[outlet]
+            return found[name]
+
+        for inlet in self.inlets:
+            visit(inlet.place.column)
+        return found
+
+    @cached_property
+    def products(self) -> tuple[str, ...]:
+        """The outlets that leave the network, from light to heavy as far as the streams tell."""
+        fed = (self.downstream[inlet.place.column] for inlet in self.inlets)
+        return tuple(dict.fromkeys(name for own in fed for name in own))
+
+    def nodes_in(self, column: str) -> NDArray[np.bool_]:
+        return np.asarray(self.layout.column == list(self.columns).index(column))
+
+    @property
+    def entries(self) -> int:
+        """Nodes × (C + 1)², to which the Jacobian's size is in proportion."""
+        return self.layout.size * (len(self.feed.z) + 1) ** 2
+
+    def ends(self, column: str) -> tuple[int, int]:
+        """The junctions at a column's top and bottom."""
+        top, bottom = ends_of(self.columns[column])
+        return self.wiring.junctions[top], self.wiring.junctions[bottom]
+
+    def returned(self, column: str, phase: int) -> list[Port]:
+        """A column's reflux or its boil-up, if it has one."""
+        node = self.ends(column)[phase]
+        is_driven = self.wiring.driven[node] != ADIABATIC
+        return self.wiring.onward.get((node, phase), []) if is_driven else []
+
+    def resized(self, trays: Iterable[int]) -> "Network":
+        """The same with so many trays in each section. A wall's sides may then differ in length."""
+        return replace(self, layout=self.wiring.layout(tuple(trays)))
+
+    @cached_property
+    def P(self) -> Array:
+        own = [(c.pressure, c.pressure_drop / max(c.stages - 1, 1)) for c in self.columns.values()]
+        top, drop = np.array(own)[self.layout.column].T
+        return np.asarray(top + np.maximum(self.layout.stage - 1, 0) * drop)
+
+    @cached_property
+    def murphree(self) -> Array:
+        own = np.array([column.murphree for column in self.columns.values()])
+        return np.where(self.layout.driven == ADIABATIC, own[self.layout.column], 1.0)
+
+    @cached_property
+    def in_kernel(self) -> KernelNetwork:
+        layout, (count, C) = self.layout, self.inflow.shape
+        inflow, heat = np.zeros((layout.size, C)), np.zeros(layout.size)
+        inflow[:count], heat[:count] = self.inflow, self.heat
+        return KernelNetwork(
+            for_kernel(self.fluid), layout.streams, layout.routes, driven=layout.driven,
+            order=layout.order, freedom=self.wiring.freedom, P=self.P, inflow=inflow, heat=heat,
+            murphree=self.murphree, latent_heat=self.feed.latent_heat,
+        )  # fmt: skip
+
+
+def inlets_of(case: Case, mixture: Mixture) -> list[Inlet]:
+    """The case's feeds, each flashed at its stage's pressure."""
+    columns, inlets = {column.name: column for column in columns_of(case)}, []
+    for k, given in enumerate(case.feed_streams):
+        column, stage, T = columns[given.column], given.feed_stage, given.feed_temperature
+        P, z = column.pressure_on(stage), np.maximum(given.feed, ABSENT)
+        if not case.feeds:
+            feed = feed_of(case, mixture, P)
+        elif T is None:
+            feed = feed_at_q(mixture.fluid, P, z, given.q)
+        else:
+            H = flash_at(mixture.fluid, T, given.feed_pressure or P, z).H
+            feed = feed_as_it_is(mixture.fluid, P, z, H, T)
+        rises = column.feed_entry == "above-stage" and stage > ends_of(column)[0].stage
+        places = place_of(column, stage, fed=True), place_of(column, stage - rises, fed=True)
+        inlets.append(Inlet(k, *places, given.feed_rate / (case.feed_rate or 1.0), feed))
+    return inlets
+
+
+def network_of(
+    case: Case, mixture: Mixture, inlets: Sequence[Inlet], names: Sequence[str] | None = None
+) -> Network:
+    """The case's columns, or those of them that are named, with these inlets."""
+    columns = {c.name: c for c in columns_of(case) if names is None or c.name in names}
+    own = [outlet for column in columns.values() for outlet in column.outlets]
+    streams = tuple(s for s in case.streams if s.source in own and s.target in columns)
+    duties = [
+        (("duty", name, k), place_of(column, each.stage), each.duty)
+        for name, column in columns.items()
+        for k, each in enumerate(column.side_duties)
+    ]
+    taps: list[tuple[Hashable, Place]] = [(name, place) for name, place, _ in duties]
+    for inlet in inlets:
+        taps += [(inlet.name, inlet.place), (("vapour", inlet.name), inlet.vapour_place)]
+    for spec in case.specs:
+        if spec.stage and (name := column_of(case, spec)) in columns:
+            taps.append((("T", name, spec.stage), place_of(columns[name], spec.stage)))
+    idle = frozenset(
+        (ends_of(column)[phase], phase)
+        for column in columns.values()
+        for phase in (LIQUID, VAPOUR)
+        if is_idle(case, column, RATIO_KINDS[phase])
+    )
+    shapes = tuple(replace(c, pressure=0.0, pressure_drop=0.0) for c in columns.values())
+    wiring = wire(shapes, streams, tuple(taps), idle)
+
+    feed = _mixed(mixture.fluid, columns[inlets[0].place.column], inlets)
+    entering = np.zeros((len(wiring.junctions), len(case.feed) + 2))  # flows, heat and vapour
+    for _, place, vapour_place, flow, fed in inlets:
+        entering[wiring.junctions[place]] += flow * np.array([*fed.z, fed.H, 1 - fed.q])
+        if vapour_place != place:
+            flows, heat = fed.vapour_part()
+            rising = flow * np.array([*flows, heat, max(1 - fed.q, 0)])
+            entering[wiring.junctions[place]] -= rising
+            entering[wiring.junctions[vapour_place]] += rising
+    heats = [(wiring.junctions[place], duty) for _, place, duty in duties]
+    for node, duty in heats + [(wiring.landmarks[each.source], each.duty) for each in streams]:
+        entering[node, -2:] += np.divide(duty / (case.feed_rate or 1.0), (1, feed.latent_heat))
+    return Network(
+        case, mixture, columns, streams, tuple(inlets), feed, wiring.layout(wiring.trays),
+        np.maximum(entering[:, :-2], 0), entering[:, -2], entering[:, -1],
+    )  # fmt: skip
+
+
+def _mixed(fluid: Fluid, column: Column, inlets: Sequence[Inlet]) -> Feed:
+    """All the inlets together, in the first one's column. It has two phases, to start from."""
+    if len(inlets) == 1 and inlets[0].feed.is_split:
+        return inlets[0].feed
+    parts = np.array([[*each.feed.z, each.feed.H, each.feed.T] for each in inlets])
+    mean = np.average(parts, axis=0, weights=[each.flow for each in inlets])
+    state = fluid, column.pressure, mean[:-2], float(mean[-2]), float(mean[-1])
+    return feed if (feed := feed_as_it_is(*state)).is_split else feed_at_enthalpy(*state)

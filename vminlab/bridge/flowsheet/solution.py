@@ -1,0 +1,167 @@
+"""A network whose balances hold, and Newton's way to it within an iteration limit."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from math import hypot, log
+from typing import Any
+
+import numpy as np
+
+from vminlab.bridge.flowsheet.network import Network
+from vminlab.bridge.flowsheet.specs import Problem, equation_of, vapour_equation, weights
+from vminlab.bridge.flowsheet.state import State
+from vminlab.bridge.kernel.library import Status
+from vminlab.bridge.kernel.network import WHOLE, Equation, Outcome, Port, newton
+from vminlab.case.flowsheet import column_of
+from vminlab.case.specs import DUTY_KINDS, PURITY_KINDS, RATIO_KINDS, SPLIT_KINDS, Spec
+from vminlab.result.arrays import Array
+
+STEPS = 40  # of one Newton solve
+# Where the column hardly moves a spec, Newton cannot meet it more closely than this.
+CLOSE_ENOUGH = 3e-7
+ALMOST = 1e-4  # a residual that would not show in a message
+STEP_OVERHEAD = 10  # nodes
+SMALL = 7000  # entries, up to which a network gets all its steps
+LONG, LARGE = 1000, 1e5  # nodes and entries beyond which the limit stops growing
+FEWEST_STEPS = 60
+TINY = 1e-300
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """Where Newton came to rest. `residual` is its distance from the equations that it was given.
+
+    `outcome.levels` are those of the equations, and then of the problem's `watched`.
+    """
+
+    problem: Problem
+    outcome: Outcome
+    residual: float
+
+    @property
+    def network(self) -> Network:
+        return self.problem.network
+
+    @property
+    def is_converged(self) -> bool:
+        return self.residual < CLOSE_ENOUGH
+
+    @property
+    def is_exact(self) -> bool:
+        return self.outcome.status == Status.DONE
+
+    @property
+    def is_as_good_as_met(self) -> bool:
+        """Whether each spec's own figure is met. Near 1, that asks less than its logit does."""
+        errors = (abs(self.value_of(spec) / spec.value - 1) for spec in self.problem.specs)
+        is_near = self.residual < ALMOST and not self.problem.links
+        return is_near and all(error < 2 * CLOSE_ENOUGH for error in errors)
+
+    @cached_property
+    def state(self) -> State:
+        return State(self.network.layout, len(self.network.feed.z), self.outcome.state)
+
+    @property
+    def heat(self) -> float:
+        """The reboilers' duty from outside."""
+        return float(self.outcome.duty[self.problem.reboilers].sum())
+
+    @cached_property
+    def splits(self) -> Array:
+        """The fraction of its phase that each of the junctions' streams takes."""
+        routes = self.network.wiring.routes
+        ln_parts = np.logaddexp(0, -routes * self.state.logits) * abs(routes)
+        return np.asarray(np.exp(-ln_parts.sum(axis=1)))
+
+    def ln_flows(self, port: Port) -> Array:
+        """Of a stream, with all the digits of its traces."""
+        return np.asarray(log(max(self.splits[port.stream], TINY)) + self.state.ln_flow[port[:2]])
+
+    def flows(self, port: Port) -> Array:
+        split = 1.0 if port.stream == WHOLE else self.splits[port.stream]
+        return np.asarray(split * self.state.flow[port.node, port.phase])
+
+    def flow(self, *ports: Port) -> float:
+        return sum((float(self.flows(port).sum()) for port in ports), 0.0)
+
+    def vapour(self, column: str) -> float:
+        """V_T."""
+        equation = vapour_equation(self.network, column)
+        return self.flow(equation.over[0][0]) + equation.constants[0]
+
+    def value_of(self, spec: Spec) -> float:
+        """The value that a spec has here."""
+        network = self.network
+        if spec.of is not None:
+            weight, own = weights(network.case, spec)
+            flows = self.flows(network.wiring.outlets[spec.of])
+            whole = weight @ flows if spec.kind in PURITY_KINDS else own @ network.case.feed
+            return float(own @ flows) / max(float(whole), TINY)
+        name = column_of(network.case, spec)
+        if spec.kind in DUTY_KINDS:
+            end = DUTY_KINDS.index(spec.kind)
+            return float(self.outcome.duty[network.ends(name)[1 - end]] * (1 - 2 * end))
+        equation = equation_of(network, spec)
+        over, under = ([port for port, _ in side] for side in (equation.over, equation.under))
+        if spec.kind in (*RATIO_KINDS, *SPLIT_KINDS):
+            return self.flow(*over) / self.flow(*under, *over * (spec.kind in SPLIT_KINDS))
+        return float(self.state.T[over[0].node]) if spec.stage else self.vapour(name)
+
+
+class IterationLimitError(Exception):
+    """The search has used all the steps that it was allowed."""
+
+
+@dataclass
+class Search:
+    """Counts Newton steps, ends at its iteration limit, and keeps the solutions that fell short.
+
+    A step costs its network's nodes, plus an overhead. The clock plays no part, so a case gives the
+    same answer on every machine.
+    """
+
+    allowance: float
+    steps: int = 0
+    passed: list[Solution] = field(default_factory=list)
+
+    @classmethod
+    def allowing(cls, times: float, network: Network) -> "Search":
+        """So many times the mixture's iteration limit, or less for a very long or wide network."""
+        size, steps = network.layout.size, times * network.mixture.iteration_limit
+        share = min(1.0, max(SMALL / network.entries, 0.6), LONG / size, LARGE / network.entries)
+        return cls(max(share * steps, min(steps, FEWEST_STEPS)) * (size + STEP_OVERHEAD))
+
+    @property
+    def closest(self) -> Solution | None:
+        return min(self.passed, key=lambda found: found.residual, default=None)
+
+    def measured(self, problem: Problem, state: Array) -> Solution | None:
+        """A state whose balances hold, as it is."""
+        return self.converge(problem, state, steps=0)
+
+    def converge(
+        self,
+        problem: Problem,
+        state: Array,
+        equations: Sequence[Equation] | None = None,
+        steps: int = STEPS,
+        **manner: Any,
+    ) -> Solution | None:
+        """The solution of the problem's own equations or of these, or else where Newton rested.
+
+        None if the balances do not hold even there. `manner` is for the kernel's `newton`.
+        """
+        cost = problem.network.layout.size + STEP_OVERHEAD
+        if self.allowance < cost:
+            raise IterationLimitError
+        equations = problem.equations if equations is None else equations
+        steps = int(min(steps, self.allowance / cost))
+        network = problem.network.in_kernel
+        outcome = newton(network, equations, state, steps, problem.watched, **manner)
+        self.allowance -= cost * max(outcome.steps, 1)
+        self.steps += outcome.steps
+        if outcome.status == Status.FAILED:
+            return None
+        levels = zip(outcome.levels.tolist(), equations, strict=False)
+        return Solution(problem, outcome, hypot(*(level - each.level for level, each in levels)))

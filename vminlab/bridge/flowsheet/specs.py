@@ -1,0 +1,193 @@
+"""A network with its specs, as the kernel's equations.
+
+A fraction is written as a logit, and a flow as a logarithm.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from math import log, log1p
+
+import numpy as np
+
+from vminlab.bridge.flowsheet.network import Network, inlets_of, network_of
+from vminlab.bridge.flowsheet.wiring import place_of
+from vminlab.bridge.fluid.mixture import ABSENT, Mixture
+from vminlab.bridge.fluid.protocol import LIQUID, VAPOUR
+from vminlab.bridge.kernel.network import HEAT_IN, HEAT_OUT, TEMPERATURE, Equation, Port
+from vminlab.case.flowsheet import column_of, molar_masses
+from vminlab.case.model import Case
+from vminlab.case.shell import BOTTOM, TOP, HeatLink
+from vminlab.case.specs import DUTY_KINDS, PURITY_KINDS, RATIO_KINDS, SPLIT_KINDS, Spec
+from vminlab.errors import Code, NoSolutionError
+from vminlab.result.arrays import Array
+
+ALONE = (0.0, 1.0)  # the constants of an equation that is no ratio
+SAME_FLOW = 1e-12  # of the feed: D this close to a sum of feed fractions is that sum
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """A reflux or boil-up ratio of zero is in the network's wiring, and not among the `specs`."""
+
+    network: Network
+    specs: tuple[Spec, ...]
+
+    @cached_property
+    def links(self) -> list[HeatLink]:
+        return [
+            each for each in self.network.case.heat_links if each.source in self.network.columns
+        ]
+
+    @cached_property
+    def equations(self) -> list[Equation]:
+        """One for each spec, and then one for each heat link."""
+        network, cuts = self.network, _cuts(self.network, self.specs)
+        own = [cuts.get(k) or equation_of(network, spec) for k, spec in enumerate(self.specs)]
+        for link in self.links:
+            given = Port(network.ends(link.source)[0], HEAT_OUT)
+            own.append(ratio([given], [Port(network.ends(link.target)[1], HEAT_IN)], 1.0))
+        return own
+
+    @cached_property
+    def reboilers(self) -> list[int]:
+        """The junctions that take heat from outside."""
+        network, linked = self.network, [link.target for link in self.links]
+        heated = (name for name, column in network.columns.items() if column.reboiler != "none")
+        return [network.ends(name)[1] for name in heated if name not in linked]
+
+    @cached_property
+    def watched(self) -> list[Equation]:
+        """V_T, and the heat from outside with the latent heat added for each reboiler."""
+        heats = [(Port(node, HEAT_IN), 1.0) for node in self.reboilers]
+        vapour = vapour_equation(self.network, self.network.inlets[0].place.column)
+        return [vapour, Equation(heats, [], 0.0, (float(not heats), 1.0))]
+
+    @property
+    def spare(self) -> int:
+        """How many splits the specs leave free."""
+        return self.network.wiring.freedom - len(self.equations)
+
+    def resized(self, trays: Sequence[int]) -> "Problem":
+        other = replace(self, network=self.network.resized(trays))
+        vars(other).update(equations=self.equations, watched=self.watched)
+        return other
+
+
+def problem_for(case: Case, mixture: Mixture) -> Problem:
+    """The whole of a case whose stages are all given."""
+    return problem_of(network_of(case, mixture, inlets_of(case, mixture)))
+
+
+def problem_of(network: Network) -> Problem:
+    """The network with those of its case's specs that are about its columns."""
+    case = network.case
+    own = (spec for spec in case.specs if column_of(case, spec) in network.columns)
+    return Problem(network, tuple(s for s in own if s.value or s.kind not in RATIO_KINDS))
+
+
+def ratio(over: Sequence[Port], under: Sequence[Port], value: float) -> Equation:
+    """The equation that holds a ratio of two sums, or with nothing `under` it one sum."""
+    sides = [(port, 1.0) for port in over], [(port, 1.0) for port in under]
+    return Equation(*sides, log(value), (0.0, float(not under)))
+
+
+def equation_of(network: Network, spec: Spec) -> Equation:
+    wiring, name, value = network.wiring, column_of(network.case, spec), spec.value
+    if spec.of is None:
+        column, (top, bottom) = network.columns[name], network.ends(name)
+        if spec.kind in DUTY_KINDS:
+            end = Port(bottom, HEAT_IN) if spec.kind == "Q_reboiler" else Port(top, HEAT_OUT)
+            return ratio([end], [], network.feed.latent_heat + value)
+        if spec.kind in RATIO_KINDS:
+            phase = RATIO_KINDS.index(spec.kind)
+            product = wiring.outlets[column.outlet((TOP, BOTTOM)[phase])]
+            return ratio(network.returned(name, phase), [product], value)
+        if spec.kind in SPLIT_KINDS:
+            feed_side, draw_side = wall_ports(network, name, SPLIT_KINDS.index(spec.kind))
+            return ratio([feed_side], [draw_side], value / (1 - value))
+        if spec.stage is not None:
+            node = wiring.junctions[place_of(column, spec.stage)]
+            return ratio([Port(node, TEMPERATURE)], [], value)
+        return vapour_equation(network, name)._replace(level=log(value))
+    (weight, own), port = weights(network.case, spec), wiring.outlets[spec.of]
+    if spec.kind in PURITY_KINDS:
+        return Equation([(port, own)], [(port, weight - own)], log(value) - log1p(-value))
+    basis = float(own @ np.maximum(network.case.feed, ABSENT))
+    if spec.of not in network.products:
+        return Equation([(port, own)], [], log(value * basis), ALONE)
+    surplus = float(own @ network.inflow.sum(axis=0)) / basis - 1
+    if (rest := 1 - value + surplus * (abs(surplus) > SAME_FLOW)) <= 0:
+        raise NoSolutionError(
+            f"{spec.describe(network.case.names)} is more than this column is fed. Ask for less.",
+            code=Code.MASS_BALANCE,
+        )
+    others = [(wiring.outlets[other], own) for other in network.products if other != spec.of]
+    return Equation([(port, own)], others, log(value / rest))
+
+
+def weights(case: Case, spec: Spec) -> tuple[Array, Array]:
+    """What a mole of each component counts for: in the whole, and in what the spec names."""
+    weight = np.array(molar_masses(case)) if spec.basis == "mass" else np.ones(len(case.feed))
+    if not spec.components:
+        return weight, weight
+    own = np.zeros(len(weight))
+    for k in spec.components:
+        own[k] = weight[k]
+    return weight, own
+
+
+def wall_ports(network: Network, column: str, phase: int) -> list[Port]:
+    """The liquid or the vapour that goes to a wall's feed side, and to its other side."""
+    corner = network.wiring.landmarks[column, 0 if phase == LIQUID else 3]
+    return network.wiring.onward[corner, phase]
+
+
+def feed_junction(network: Network, column: str) -> int:
+    """Where a column's first feed enters, or else the first stream from another column."""
+    wiring, own = network.wiring, network.columns[column].outlets
+    fed = [wiring.junctions[each.place] for each in network.inlets if each.place.column == column]
+    led = (s.source for s in network.streams if s.target == column and s.source not in own)
+    return fed[0] if fed else wiring.landmarks[next(led)]
+
+
+def vapour_equation(network: Network, column: str) -> Equation:
+    """V_T: what leaves the first feed's stage, and any of a lone feed that joins above it."""
+    inlet = network.inlets[0]
+    joins = inlet.place != inlet.vapour_place and not network.case.feeds
+    bypass = float(network.inflow[network.wiring.junctions[inlet.vapour_place]].sum()) * joins
+    return Equation([(Port(feed_junction(network, column), VAPOUR), 1.0)], [], 0.0, (bypass, 1.0))
+
+
+def _cuts(network: Network, specs: Sequence[Spec]) -> dict[int, Equation]:
+    """Flows that are given from either end inward fix the cuts there, and are written as those."""
+    given = {s.of: k for k, s in enumerate(specs) if s.kind in ("D", "flow") and s.basis == "mole"}
+    if not given:
+        return {}
+    names, cuts = network.products, {}
+    ports = [network.wiring.outlets[name] for name in names]
+    for cut in range(1, len(names)):
+        for side, product, is_above in ((names[:cut], cut - 1, True), (names[cut:], cut, False)):
+            if all(name in given for name in side):
+                flow = sum(specs[given[name]].value for name in side)
+                D = flow if is_above else network.flow - flow
+                cuts[given[names[product]]] = _sharp_cut(network, ports[:cut], ports[cut:], D)
+    return cuts
+
+
+def _sharp_cut(
+    network: Network, above: Sequence[Port], below: Sequence[Port], D: float
+) -> Equation:
+    """D, the flow of the products `above`, as a balance of what strays across the nearest cut.
+
+    With the light components' feed z, D − z = heavy above − light below. Where D is z and the
+    products are pure, D itself holds no digit of those two, and Newton would have none to use.
+    """
+    feed, least = network.feed, SAME_FLOW * abs(min(D, network.flow - D))
+    order = np.argsort(-feed.K)
+    gaps = D - network.flow * np.append(0.0, np.cumsum(feed.z[order]))
+    cut = int(np.abs(gaps).argmin())
+    gap, light = gaps[cut] * (abs(gaps[cut]) > least), np.zeros(len(order))
+    light[order[:cut]] = 1.0
+    strays = [(port, 1 - light) for port in above], [(port, light) for port in below]
+    return Equation(*strays, 0.0, (max(-gap, 0.0), max(gap, 0.0)), least)

@@ -1,0 +1,91 @@
+"""The profiles of a network, and carrying them over to one of other lengths."""
+
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+
+from vminlab.bridge.flowsheet.wiring import Layout
+from vminlab.bridge.fluid.protocol import LIQUID
+from vminlab.case.specs import Spec
+from vminlab.result.arrays import Array, Rows
+
+KEY_WEIGHT = 0.3  # of a change in ln x of a spec's component, beside one in a mole fraction
+
+
+@dataclass(frozen=True, eq=False)
+class State:
+    """The kernel's `values` for so many components, by node."""
+
+    layout: Layout
+    count: int
+    values: Array
+
+    @property
+    def ln_flow(self) -> Array:
+        """Of each component that leaves each node, (n, 2, C)."""
+        return self.values[: 2 * self.layout.size * self.count].reshape(-1, 2, self.count)
+
+    @property
+    def T(self) -> Array:
+        return self.values[2 * self.layout.size * self.count :][: self.layout.size]
+
+    @property
+    def logits(self) -> Array:
+        return self.values[(2 * self.count + 1) * self.layout.size :]
+
+    @cached_property
+    def flow(self) -> Array:
+        return np.exp(self.ln_flow)
+
+    @cached_property
+    def total(self) -> Array:
+        """(n, 2). That of a phase which no stream carries away means nothing."""
+        return np.asarray(self.flow @ np.ones(self.count))
+
+    @cached_property
+    def fractions(self) -> Array:
+        return np.asarray(self.flow / self.total[:, :, None])
+
+
+def restaged(states: Sequence[State], layout: Layout, specs: Sequence[Spec]) -> Array:
+    """A start for the layout, from states that hold its columns between them.
+
+    Each part keeps its own stage. In each section the flattest tray is repeated, or the flattest
+    ones go. A tray is not flat where a spec's component dies away, because more of it would change
+    that spec.
+    """
+    known: dict[Hashable, int] = {}
+    logits: dict[str, float] = {}
+    for k, state in enumerate(states):
+        wiring, before = state.layout.wiring, sum(each.layout.size for each in states[:k])
+        at = (before + state.layout.row_of).tolist()
+        known |= {name: at[junction] for name, junction in wiring.landmarks.items()}
+        logits |= zip(wiring.splits, state.logits.tolist(), strict=True)
+    ln_flow, T, fractions = (
+        np.concatenate([getattr(state, name)[state.layout.rows] for state in states])
+        for name in ("ln_flow", "T", "fractions")
+    )
+    x, keys = fractions[:, LIQUID], [spec.component for spec in specs if spec.component is not None]
+    change = abs(np.diff(np.hstack((x, KEY_WEIGHT * np.log(x[:, keys] + 1e-300))), axis=0)).sum(1)
+
+    at, rows = layout.row_of.tolist(), np.empty(layout.size, np.intp)
+    pairs = {at[k]: known[name] for name, k in layout.wiring.landmarks.items() if name in known}
+    rows[list(pairs)] = list(pairs.values())
+    for upper, lower in pairwise(sorted(pairs)):
+        old = np.arange(pairs[upper] + 1, pairs[lower])
+        rows[upper + 1 : lower] = (
+            _resized(old, lower - upper - 1, change) if len(old) else pairs[upper]
+        )
+    rows = rows[layout.row_of]
+    splits = [logits.get(name, 0.0) for name in layout.wiring.splits]
+    return np.concatenate((ln_flow[rows].ravel(), T[rows], splits))
+
+
+def _resized(rows: Rows, count: int, change: Array) -> Rows:
+    flattest, repeats = change[rows].argsort(kind="stable"), np.ones(len(rows), np.intp)
+    repeats[flattest[0]] += max(count - len(rows), 0)
+    repeats[flattest[: max(len(rows) - count, 0)]] = 0
+    return np.repeat(rows, repeats)

@@ -1,0 +1,113 @@
+"""Whether the specs leave room for another solution, and which of several needs the least heat."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+
+import numpy as np
+
+from vminlab.bridge.flowsheet.continuation import other_steady_states
+from vminlab.bridge.flowsheet.solution import IterationLimitError, Search, Solution
+from vminlab.bridge.flowsheet.underwood import IMPURITY, Shortcut, from_estimate
+from vminlab.case.specs import PURITY_KINDS, RATIO_KINDS
+from vminlab.errors import Caution, Code
+
+DISTINCT = 5e-4  # of the heat, or of the feed in a product's flow
+# Beyond this, a change of 1% in a spec moves V_T by a third.
+LOOSE_SENSITIVITY = 30.0
+
+
+def steady_states(found: Solution, shortcut: Shortcut | None, search: Search) -> list[Solution]:
+    """This solution and any others that a search finds, by rising heat."""
+    known = [found]
+    if shortcut and shortcut.fixes_the_keys and len(shortcut.estimates) == 1:
+        return known
+    if not any(spec.components or spec.stage for spec in found.problem.specs):
+        return known
+    with suppress(IterationLimitError):
+        for other in _candidates(found, shortcut, search):
+            if other and other.is_converged and all(_differ(other, each) for each in known):
+                known.append(other)
+    return sorted(known, key=lambda each: each.heat)
+
+
+def _candidates(
+    found: Solution, shortcut: Shortcut | None, search: Search
+) -> Iterator[Solution | None]:
+    if shortcut and len(shortcut.estimates) > 1:
+        yield from (from_estimate(found.problem, each, search) for each in shortcut.estimates)
+    yield from other_steady_states(found, search)
+
+
+def _differ(one: Solution, other: Solution) -> bool:
+    ports = one.network.wiring.outlets.values()
+    moved = max(abs(one.flow(port) - other.flow(port)) for port in ports)
+    scale = max(abs(one.heat), DISTINCT * one.network.feed.latent_heat)
+    return moved > DISTINCT or abs(other.heat - one.heat) > DISTINCT * scale
+
+
+def warnings_of(states: list[Solution], shortcut: Shortcut | None) -> list[Caution]:
+    """What to say of the first of these steady states."""
+    found, *others = states
+    said = [Caution(_looseness(found), Code.LOOSE_SPECS)] if _is_loose(found) else []
+    if others:
+        more = others[0].heat / found.heat - 1 if found.heat > 0 else 0.0
+        text = (
+            "Another column meets these specs too"
+            + (f", with {more:.1%} more heat" if more > DISTINCT else ", with other flows")
+            + ". This one needs the least heat of those found. To be sure which you get, specify "
+            "a ratio and the products' flows."
+        )
+        return [*said, Caution(text, Code.MULTIPLE_STEADY_STATES)]
+    if not said and shortcut and (cause := _second_answer(found, shortcut)):
+        text = (
+            f"More than one column may meet these specs: {cause}. "
+            "To be sure which you get, specify recoveries."
+        )
+        return [Caution(text, Code.MULTIPLE_STEADY_STATES)]
+    return said
+
+
+def _is_loose(found: Solution) -> bool:
+    """Whether d ln V_T / d level is large for any spec."""
+    slopes, count = found.outcome.slopes, len(found.problem.equations)
+    if not found.is_exact or count < 2:
+        return not found.is_exact
+    try:
+        sensitivity = np.linalg.solve(slopes[:, :count], slopes[:, count])
+    except np.linalg.LinAlgError:
+        return True
+    return bool(abs(sensitivity).max() > LOOSE_SENSITIVITY)
+
+
+def _looseness(found: Solution) -> str:
+    kinds = {spec.kind for spec in found.problem.specs}
+    if kinds & {"D", "flow"} and kinds & set(RATIO_KINDS) and not kinds & set(PURITY_KINDS):
+        return (
+            "These specs leave the products so pure that the composition profile can slide "
+            "along the column. The products and the duties are firm, but V_T and the stages' "
+            "figures are not. To fix them, replace D with an impurity."
+        )
+    if kinds & {"VT", *RATIO_KINDS}:
+        return (
+            "These specs hardly fix the column: other flows meet them almost as well. "
+            "Give D, or a key's recovery, with one ratio."
+        )
+    return (
+        "These specs hardly fix the vapour: other flows meet them almost as well. "
+        "Near total reflux, add stages; otherwise replace one spec with VT or a ratio."
+    )
+
+
+def _second_answer(found: Solution, shortcut: Shortcut) -> str | None:
+    """Why a plain column may have a steady state that the search has missed."""
+    if len(shortcut.estimates) > 1:
+        places = (f"D = {each.D:.4g}, VT = {each.VT:.4g}" for each in shortcut.estimates)
+        return f"Underwood's equations give {'; '.join(places)}"
+    feed = found.network.feed
+    for spec in shortcut.specs:
+        if spec.kind in PURITY_KINDS and IMPURITY < spec.value < 1 - IMPURITY:
+            own, every = feed.K[list(spec.components)], feed.K[feed.z > 1e-12]
+            if every.min() < own.min() and own.max() < every.max():
+                name = "+".join(found.network.case.names[k] for k in spec.components)
+                return f"the fraction of {name} rises and falls again as D grows"
+    return None

@@ -1,0 +1,244 @@
+"""What Underwood's equations say of a plain column's specs, and the start profile for that.
+
+Flows here are per mole of the column's own feed.
+"""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import product
+from math import ceil, log
+from typing import NamedTuple
+
+import numpy as np
+
+from vminlab.bridge.flowsheet.network import Network
+from vminlab.bridge.flowsheet.solution import Search, Solution
+from vminlab.bridge.flowsheet.specs import Problem, weights
+from vminlab.bridge.fluid.protocol import LIQUID, VAPOUR
+from vminlab.bridge.kernel.network import march, start
+from vminlab.case.flowsheet import column_of, molar_masses
+from vminlab.case.specs import DUTY_KINDS, FLOW_KINDS, PURITY_KINDS, Spec
+from vminlab.errors import Code, InputError, NoSolutionError
+from vminlab.ideal import IdealFeed, diagram, operating_point
+from vminlab.ideal.underwood.conditions import condition, level_line
+from vminlab.ideal.underwood.mesh import FEED, UP, mesh_of
+from vminlab.ideal.underwood.mesh import VAPOUR as V_T
+from vminlab.ideal.underwood.reasons import why_no_column
+from vminlab.ideal.underwood.solve import operating_points
+from vminlab.result.arrays import Array
+
+ROUNDING = 1e-6  # of a logit: specs this near to the possible are searched for, not refused
+IMPURITY = 0.02
+ONE_SIDE = 0.9  # two components that both go this far to one product are no pair of keys
+FIRM_ORDER = 1.3  # a smaller α at the feed may fall below one elsewhere in the column
+LEAST_RATIO = 0.02  # of reflux and boil-up to their products
+HIGHEST = 5.0  # times the height of the diagram
+MOST_STARTS = 12
+FALSE_START = 3  # Newton steps
+TAIL = 1e-9  # the recovery taken for a component that an endless column holds back altogether
+APART = 0.5  # in logit D and ln V_T: starts that are closer than this lead to the same column
+
+
+class Estimate(NamedTuple):
+    """The component flows of the two products, and the vapour. A zero is for the column to fill."""
+
+    top: Array
+    bottom: Array
+    VT: float
+
+    @property
+    def D(self) -> float:
+        return float(self.top.sum())
+
+
+@dataclass(frozen=True, eq=False)
+class Shortcut:
+    """`estimates` are Underwood's answers to the `specs`, least vapour first.
+
+    Where it `fails`, an `objection` rules them out, if the order of volatility holds throughout.
+    """
+
+    feed: IdealFeed
+    specs: tuple[Spec, ...]
+    masses: Array
+    estimates: tuple[Estimate, ...] = ()
+    fails: bool = False
+    objection: NoSolutionError | None = None
+
+    @property
+    def fixes_the_keys(self) -> bool:
+        """Whether the specs give the same products with any stages, as two keys' impurities do.
+
+        Only then do Underwood's products and total reflux bound what a column can do.
+        """
+        one, other = self.specs
+        purities = [spec.value for spec in self.specs if spec.kind in PURITY_KINDS]
+        shares = [spec.value for spec in self.specs if spec.kind == "recovery"]
+        return (
+            not (len(shares) == 2 and (min(shares) > ONE_SIDE or max(shares) < 1 - ONE_SIDE))
+            and not {one.kind, other.kind} & set(FLOW_KINDS)
+            and not (one.kind == other.kind and purities)
+            and all(min(purity, 1 - purity) <= IMPURITY for purity in purities)
+        )
+
+    @cached_property
+    def others(self) -> list[Estimate]:
+        """Places in the diagram that meet one spec, those nearest to the other one first."""
+        feed, mesh, height = self.feed, mesh_of(self.feed), diagram(self.feed).ceiling
+        conditions = [condition(feed, spec, self.masses) for spec in self.specs]
+        middle = operating_point(feed, 0.5, max(height, 1.1, 1.1 - feed.q))
+        top = middle.recovery[[group[0] for group in feed.groups]]
+        pieces = [np.array([[*top, *(1 - top), middle.VT, 1.0]])]
+        for ends in (ends for each in conditions for ends in level_line(feed, each)):
+            one, other = sorted(ends, key=lambda state: -state[FEED])
+            other = other if other[FEED] else one + HIGHEST * height * mesh.corners[UP]
+            pieces.append(one + _steps(*mesh.in_plane(np.array([one, other]))) * (other - one))
+        states = np.vstack(pieces)
+        D = (mesh.top(states) @ mesh.z).clip(1e-12, 1 - 1e-12)
+        states[:, V_T] = VT = np.maximum(states[:, V_T], _least_vapour(D, feed.q))
+        blurred = states.copy()
+        blurred[:, :V_T] = states[:, :V_T].clip(TAIL, 1 - TAIL)
+        residual = 0.01 * abs(np.log(VT / height))  # of equals, the one with an ordinary vapour
+        for part, rest, value, is_fraction in conditions:
+            odds = max(value / (1 - value) if is_fraction else value, TAIL)
+            residual += abs(np.log(np.maximum(blurred @ part / (blurred @ rest), 1e-300) / odds))
+        places, found = np.column_stack((np.log(D / (1 - D)), np.log(VT))), list[Estimate]()
+        while np.isfinite(residual[best := residual.argmin()]) and len(found) < MOST_STARTS:
+            d, b = (end(states[best]) @ mesh.membership * feed.z for end in (mesh.top, mesh.bottom))
+            found.append(Estimate(d, b, float(VT[best])))
+            residual[abs(places - places[best]).sum(axis=1) < APART] = np.inf
+        return [each for each in found if each.top.any() and each.bottom.any()]
+
+
+def shortcut_for(problem: Problem) -> Shortcut | None:
+    """None unless the column is plain. Raises at once for what no column can do."""
+    network, case, feed = problem.network, problem.network.case, problem.network.feed
+    given = [spec for spec in case.specs if column_of(case, spec) in network.columns]
+    if not network.is_plain or len(given) != 2 or any(spec.stage for spec in given):
+        return None
+    specs = one, other = _in_own_terms(network, given[0]), _in_own_terms(network, given[1])
+    if one.kind == other.kind and one.kind in PURITY_KINDS and len(feed.z) == 2:
+        raise InputError(
+            f"In a binary, {one.describe(case.names)} and {other.describe(case.names)} set the "
+            "same product. Replace one with a spec on the other product, or on a flow."
+        )
+    ideal, masses = IdealFeed(feed.K, feed.z, feed.q), np.array(molar_masses(case))
+    try:
+        points = operating_points(ideal, specs, masses)
+    except InputError:  # an endless column meets them over a whole range, a finite one need not
+        return Shortcut(ideal, specs, masses)
+    except NoSolutionError:
+        if any(s.kind in DUTY_KINDS or (s.basis == "mass" and not s.components) for s in given):
+            return Shortcut(ideal, specs, masses)
+        objection = _objection(ideal, specs, masses, case.names)
+        is_firm = np.diff(np.log(np.sort(feed.K))).min() > log(FIRM_ORDER)
+        is_firm &= not network.mixture.nonideal
+        if objection and (is_firm or objection.code == Code.MASS_BALANCE):
+            raise objection from None
+        return Shortcut(ideal, specs, masses, (), True, objection)
+    estimates = (Estimate(p.recovery * feed.z, p.recovery_bottom * feed.z, p.VT) for p in points)
+    return Shortcut(ideal, specs, masses, tuple(estimates))
+
+
+def _in_own_terms(network: Network, spec: Spec) -> Spec:
+    """The spec as Underwood's equations take it. For a duty or a mass flow, that is a guess."""
+    if spec.is_plain and not network.case.columns:
+        return spec
+    feed, value = network.feed, spec.value
+    if spec.kind in DUTY_KINDS:
+        vaporised = (1 - feed.q) * (spec.kind == "Q_reboiler")
+        return Spec("VT", max(value / network.flow / feed.latent_heat + vaporised, LEAST_RATIO))
+    if spec.kind == "VT":
+        value /= network.flow
+    elif spec.of and spec.kind not in PURITY_KINDS and network.case.columns:
+        own = weights(network.case, spec)[1]
+        value = min(
+            value * float(own @ network.case.feed / (own @ feed.z)) / network.flow, 1 - TAIL
+        )
+    part = spec.product and spec.product.rpartition(".")[2]
+    spec = replace(spec, value=value, product=part, column=None).in_plain_terms()
+    return spec if spec.components else replace(spec, basis="mole")
+
+
+def _objection(
+    feed: IdealFeed, specs: tuple[Spec, Spec], masses: Array, names: tuple[str, ...]
+) -> NoSolutionError | None:
+    def nudged(spec: Spec, shift: float) -> Spec:
+        room = 1.0 if spec.kind in FLOW_KINDS else 1 - spec.value
+        return replace(spec, value=spec.value * (1 + shift * room))
+
+    objection = why_no_column(feed, specs, masses, names)
+    if objection and objection.code != Code.NO_SEPARATION:
+        nearby = (list(map(nudged, specs, s)) for s in product((-ROUNDING, ROUNDING), repeat=2))
+        return objection if all(why_no_column(feed, s, masses, names) for s in nearby) else None
+    return objection
+
+
+def _steps(one: Array, other: Array) -> Array:
+    """The middles of a line's short pieces. Those of a steep one grow with the vapour."""
+    growth = (other[1] + 0.01) / (one[1] + 0.01)
+    pieces = max(ceil(abs(other[0] - one[0]) / 0.05), ceil(4 * abs(log(growth))), 3)
+    steps = (np.arange(pieces)[:, None] + 0.5) / pieces
+    return np.asarray(steps if 0.5 < growth < 2 else (growth**steps - 1) / (growth - 1))
+
+
+def _least_vapour(D: Array | float, q: float) -> Array:
+    return np.asarray(np.maximum((1 + LEAST_RATIO) * D, 1 - q + LEAST_RATIO * (1 - D)))
+
+
+def at_flows(problem: Problem, estimate: Estimate, spare: float = 1.0) -> Problem:
+    """The same column, with the estimate's D and `spare` times its V_T as specs."""
+    network = problem.network
+    (name,), D = network.columns, network.flow * min(estimate.D, 1 - 1e-12)
+    vapour = Spec("VT", network.flow * spare * estimate.VT, column=name or None)
+    specs = Spec("flow", D, product=network.products[0]), vapour
+    return Problem(network, specs[: len(problem.specs)])
+
+
+def from_estimate(problem: Problem, estimate: Estimate, search: Search) -> Solution | None:
+    """Newton from the estimate's profile, at real bubble points if the rough ones fail at once."""
+    before = search.steps
+    found = search.converge(problem, _profile(problem.network, estimate, flashed=False))
+    if found or search.steps - before > FALSE_START:
+        return found
+    return search.converge(problem, _profile(problem.network, estimate, flashed=True))
+
+
+def _profile(network: Network, estimate: Estimate, *, flashed: bool) -> Array:
+    """A state with the estimate's products. `flashed` puts each stage at its real bubble point.
+
+    Each section is marched from its product toward the feed, which gives its pinch at once. A few
+    Thiele-Geddes sweeps then bring in the components that do not distribute. The split of those
+    that do is held, because left free it drifts a stage a sweep in a long column.
+    """
+    feed, layout, wiring = network.feed, network.layout, network.wiring
+    top, bottom = (wiring.outlets[name] for name in network.products)
+    n, first = layout.size, int(top.phase == LIQUID)
+    row = int(layout.row_of[wiring.junctions[network.inlets[0].place]])
+    D, B = estimate.D, float(estimate.bottom.sum())
+    VT = max(estimate.VT, float(_least_vapour(D, feed.q)))
+    total, mean = np.empty((n, 2)), np.empty(n)  # by row: all that leaves, and Σαx
+    L, V = total[:, LIQUID], total[:, VAPOUR]
+    L[:row], L[row:], L[-1] = VT - D, VT - 1 + feed.q + B, B
+    V[: row + 1], V[row + 1 :], V[0] = VT, VT - 1 + feed.q, D
+    L[0] += D * first
+    mean[first : row + 1] = 1 / march(estimate.top / D, 1 / feed.K, min(D / VT, 1), row + 1 - first)
+    mean[0], from_above = mean[first], mean[row]
+    mean[row:] = march(estimate.bottom / B, feed.K, min(B / L[row], 1), n - row)[::-1]
+    mean[row] = np.sqrt(mean[row] * from_above)
+
+    ln_drawn = np.full((len(layout.streams), len(feed.z)), np.nan)
+    held = (estimate.top > 0) & (estimate.bottom > 0)
+    np.log(network.flow * estimate.top, out=ln_drawn[top.stream], where=held)
+    np.log(network.flow * estimate.bottom, out=ln_drawn[bottom.stream], where=held)
+    row_of = layout.row_of
+    return start(
+        network.in_kernel,
+        feed.flash.ln_K[:, 0],
+        total=network.flow * total[row_of],
+        logits=log(D / (VT - D)),
+        mean=mean[row_of],
+        home=np.where(row_of < row, top.stream, bottom.stream),
+        ln_drawn=ln_drawn,
+        flashed=flashed,
+    )

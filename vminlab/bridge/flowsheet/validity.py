@@ -1,0 +1,39 @@
+"""Where a converged column lies beyond what its model can vouch for."""
+
+import numpy as np
+
+from vminlab.bridge.fluid.data_warnings import extrapolated
+from vminlab.bridge.fluid.protocol import LIQUID
+from vminlab.bridge.fluid.record import VAPOUR_PRESSURE_MODELS, FluidRecord
+from vminlab.result.arrays import Array
+
+NEAR_CRITICAL = 0.35  # the contrast of a liquid with about 1.4 times its vapour's density
+
+
+def beyond_the_model(
+    T: Array, fractions: Array, contrast: Array, record: FluidRecord
+) -> tuple[str, ...]:
+    """Warnings of a critical stage, a liquid that would freeze, or an extrapolated Psat."""
+    x, warnings = fractions[:, LIQUID].T, []
+    if contrast.min() < NEAR_CRITICAL:
+        warnings.append(
+            f"At {T[contrast.argmin()]:.1f} K the column is close to its critical "
+            "point, where the model is unreliable and the phases hardly part. Lower the pressure."
+        )
+    coldest, hottest = T.min(), T.max()
+    for k, component in enumerate(record.components):
+        if component.Tm and coldest < component.Tm and np.any((component.Tm > T) & (x[k] > 0.5)):
+            warnings.append(
+                f"{component.name} may freeze: it melts at {component.Tm:.1f} K, and a liquid of "
+                "mostly that is colder. Raise the pressure, or let light gases leave as vapour."
+            )
+        if (
+            record.model in VAPOUR_PRESSURE_MODELS
+            and hottest > component.Tc
+            and np.any((component.Tc < T) & (x[k] > 1e-3))
+        ):
+            warnings.append(
+                f"{component.name} is in the liquid above its critical {component.Tc:.1f} K, where "
+                f"{record.model} can only extrapolate its vapour pressure. Compare with PR."
+            )
+    return (*warnings, *extrapolated(T, x, record))

@@ -1,0 +1,209 @@
+"""Which stages a flowsheet has, and the streams that join them.
+
+A *junction* is a stage at which a column ends, or something enters, leaves or is read. Below each
+runs a *section* of plain trays, which may be empty. The junctions and their streams come first in
+every numbering, so a spec means the same whatever the sections' lengths. A total condenser is a
+junction, on stage 0.
+"""
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from vminlab.bridge.fluid.protocol import LIQUID, VAPOUR
+from vminlab.bridge.kernel.network import ADIABATIC, PRODUCT, Port
+from vminlab.case.shell import BOTTOM, TOP, Column, Transfer
+from vminlab.case.specs import SPLIT_KINDS
+from vminlab.result.arrays import Array, Rows
+
+PHASES = {"liquid": LIQUID, "vapour": VAPOUR}
+
+
+class Place(NamedTuple):
+    column: str
+    is_feed_side: bool
+    stage: int
+
+
+def place_of(column: Column, stage: int, *, fed: bool = False) -> Place:
+    """Beside a wall, what is `fed` enters on one side, and all else is on the other."""
+    return Place(column.name, fed and column.wall is not None and column.wall.holds(stage), stage)
+
+
+def ends_of(column: Column) -> tuple[Place, Place]:
+    return place_of(column, int(column.condenser != "total")), place_of(column, column.stages)
+
+
+def entry_of(stream: Transfer, column: Column) -> Place:
+    """A stream enters as a feed does, but a pump-around stays on its own side of a wall."""
+    return place_of(column, stream.stage, fed=stream.source not in column.outlets)
+
+
+@dataclass(frozen=True, eq=False)
+class Wiring:
+    """The junctions, and the streams that leave them, as (source, phase, target).
+
+    A split is named after the outlet that it draws, or is a wall's. `landmarks` names each junction
+    by its part, so that it can be found again in a flowsheet whose parts have moved.
+    """
+
+    junctions: dict[Place, int]
+    landmarks: dict[Hashable, int]
+    streams: Rows
+    on_trays: Rows  # the streams that pass through a section
+    routes: Rows
+    splits: tuple[str, ...]
+    outlets: dict[str, Port]
+    onward: dict[tuple[int, int], list[Port]]  # to a junction's neighbours, the feed side first
+    driven: Rows
+    trays: tuple[int, ...]  # below each junction
+    freedom: int
+
+    def layout(self, trays: tuple[int, ...]) -> "Layout":
+        return _layout(self, trays)
+
+
+@lru_cache(maxsize=256)
+def wire(
+    columns: tuple[Column, ...],
+    streams: tuple[Transfer, ...],
+    taps: tuple[tuple[Hashable, Place], ...],
+    idle: frozenset[tuple[Place, int]],
+) -> Wiring:
+    """`taps` are further junctions, by name. An `idle` end sends none of that phase onward."""
+    named = {column.name: column for column in columns}
+    entries = {each.source: entry_of(each, named[each.target]) for each in streams}
+    marks: dict[Hashable, Place] = dict(taps)
+    marks |= entries.items()
+    drawn: dict[tuple[Place, int], list[str]] = {}
+    for column in columns:
+        (top, bottom), wall = ends_of(column), column.wall
+        parts = [(d.name, place_of(column, d.stage), PHASES[d.phase]) for d in column.side_draws]
+        parts += [(TOP, top, VAPOUR if top.stage else LIQUID), (BOTTOM, bottom, LIQUID)]
+        for name, place, phase in parts:
+            marks[column.name, name] = place
+            drawn.setdefault((place, phase), []).append(column.outlet(name))
+        corners = (wall.first - 1, wall.first, wall.last, wall.last + 1) if wall else ()
+        marks |= {(column.name, k): place_of(column, s, fed=True) for k, s in enumerate(corners)}
+    places = sorted(set(marks.values()), key=lambda p: (list(named).index(p.column), p))
+    junctions = {place: k for k, place in enumerate(places)}
+
+    neighbours: dict[tuple[Place, int], list[Place]] = {}
+    sections = [(upper, lower) for upper, lower in pairwise(places) if upper[:2] == lower[:2]]
+    walls = [(marks[c.name, k], marks[c.name, k + 1]) for c in columns if c.wall for k in (0, 2)]
+    for upper, lower in walls + sections:
+        neighbours.setdefault((upper, LIQUID), []).append(lower)
+        neighbours.setdefault((lower, VAPOUR), []).append(upper)
+
+    table: list[tuple[int, int, int]] = []
+    routes: list[dict[int, int]] = []
+    onward: dict[tuple[int, int], list[Port]] = {}
+    splits, outlets, on_trays = list[str](), {}, []
+    for place, phase in dict.fromkeys([*drawn, *neighbours]):
+        node, rest = junctions[place], dict[int, int]()
+        takers = [*drawn.get((place, phase), ())]
+        beside = [] if (place, phase) in idle else neighbours.get((place, phase), [])
+        names = takers + [named[place.column].outlet(SPLIT_KINDS[phase])] * len(beside)
+        targets = [entries.get(name) for name in takers] + [*beside]
+        for k, (name, target) in enumerate(zip(names, targets, strict=True)):
+            port, is_last = Port(node, phase, len(table)), k == len(names) - 1
+            table.append((node, phase, PRODUCT if target is None else junctions[target]))
+            routes.append(rest if is_last else rest | {len(splits): 1})
+            if not is_last:
+                rest = rest | {len(splits): -1}
+                splits.append(name)
+            if k < len(takers):
+                outlets[name] = port
+                continue
+            onward.setdefault((node, phase), []).append(port)
+            on_trays += [port.stream] * (target is not None and target[:2] == place[:2])
+    matrix = np.array([[r.get(s, 0) for s in range(len(splits))] for r in routes], np.intp)
+
+    driven, duties = np.full(len(places), ADIABATIC), 0
+    for column in columns:
+        top, bottom = ends_of(column)
+        for end, kind, phase in (
+            (top, column.condenser, LIQUID),
+            (bottom, column.reboiler, VAPOUR),
+        ):
+            if kind != "none":
+                driven[junctions[end]] = VAPOUR if kind == "total" else phase
+                duties += kind != "total" and (end, phase) not in idle
+    lengths = {upper: lower.stage - upper.stage - 1 for upper, lower in sections}
+    return Wiring(
+        junctions, {name: junctions[place] for name, place in marks.items()}, np.array(table),
+        np.array(on_trays, np.intp), matrix, tuple(splits), outlets, onward, driven,
+        tuple(lengths.get(place, 0) for place in places), len(splits) + duties,
+    )  # fmt: skip
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    """A wiring with so many trays in each section, node by node.
+
+    `rows` lists the nodes column by column from the top, with a wall's feed side after the rest of
+    its column. In a column that is not of its own length, a `stage` may be a fraction.
+    """
+
+    wiring: Wiring
+    trays: tuple[int, ...]
+    rows: Rows
+    row_of: Rows
+    junction: Rows  # the one at each node, or else the one above it
+    stage: Array
+    streams: Rows
+    routes: Rows
+    driven: Rows
+
+    @property
+    def size(self) -> int:
+        return len(self.rows)
+
+    @cached_property
+    def column(self) -> Rows:
+        """The position of each node's column."""
+        names = [place.column for place in self.wiring.junctions]
+        return np.array([list(dict.fromkeys(names)).index(name) for name in names])[self.junction]
+
+    @cached_property
+    def order(self) -> Rows:
+        """The nodes in an order that keeps the matrix narrow, and has most liquid running down."""
+        source, phase, target = self.streams[self.streams[:, 2] != PRODUCT].T
+        rank = self.row_of
+        if abs(rank[source] - rank[target]).max(initial=0) <= 1:
+            return self.rows
+        from scipy.sparse import csr_array
+        from scipy.sparse.csgraph import reverse_cuthill_mckee
+
+        ends = np.append(source, target), np.append(target, source)
+        graph = csr_array((np.ones(len(ends[0])), ends), shape=(self.size, self.size))
+        order: Rows = reverse_cuthill_mckee(graph, symmetric_mode=True).astype(np.intp)
+        rank = order.argsort()
+        return order if (rank[target] - rank[source])[phase == LIQUID].sum() > 0 else order[::-1]
+
+
+@lru_cache(maxsize=256)
+def _layout(wiring: Wiring, trays: tuple[int, ...]) -> Layout:
+    count, lengths = len(trays), np.array(trays) + 1
+    at, n = lengths.cumsum() - lengths, int(lengths.sum())
+    plain = np.delete(np.arange(n), at)
+    row_of = np.append(at, plain)
+    rows = row_of.argsort()
+    own = wiring.streams.copy()
+    source, phase, _ = own[wiring.on_trays].T
+    own[wiring.on_trays, 2] = rows[at[source] + np.where(phase == LIQUID, 1, -1)]
+    falling, rising = (
+        np.column_stack((rows[plain], np.full_like(plain, phase), rows[plain + way]))
+        for phase, way in ((LIQUID, 1), (VAPOUR, -1))
+    )
+    stage = np.interp(row_of, at, [place.stage for place in wiring.junctions]).round(9)
+    return Layout(
+        wiring, trays, rows, row_of, np.repeat(np.arange(count), lengths)[row_of], stage,
+        np.vstack((own, falling, rising)),
+        np.vstack((wiring.routes, np.zeros((2 * len(plain), len(wiring.splits)), np.intp))),
+        np.append(wiring.driven, np.full(len(plain), ADIABATIC)),
+    )  # fmt: skip
