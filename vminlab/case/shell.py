@@ -4,6 +4,7 @@ Stages count from 1 at the top. The one column of a case without `columns` has t
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal
 
 Phase = Literal["liquid", "vapour"]
@@ -71,7 +72,7 @@ class Column:
         """The name of the stream that leaves at the top, the bottom or a draw."""
         return f"{self.name}.{part}" if self.name else part
 
-    @property
+    @cached_property
     def outlets(self) -> tuple[str, ...]:
         """From the top down."""
         draws = sorted(self.side_draws, key=lambda draw: (draw.stage, draw.phase == "liquid"))

@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 from vminlab.bridge.fluid.models.constant_alpha import ConstantAlpha
 from vminlab.bridge.kernel import fluids
 from vminlab.bridge.kernel.library import Status
-from vminlab.bridge.kernel.network import Equation, KernelNetwork, Port, march, newton, start
+from vminlab.bridge.kernel.network import Ends, Equation, KernelNetwork, Port, newton, start
 
 FLUID = ConstantAlpha(np.array([4.0, 2.0, 1.0]), 1e5)
 SPEC = Equation([(Port(0, 1), 1.0)], [(Port(2, 0), 1.0)], 0.0)
@@ -77,11 +77,9 @@ def test_the_sound_network_solves():
         lambda: newton(network(), [SPEC] * 65, state(), 5),
         lambda: newton(network(), [SPEC._replace(over=[(Port(3, 0), 1.0)])], state(), 5),
         lambda: newton(network(), [SPEC._replace(over=[(Port(0, 0, 6), 1.0)])], state(), 5),
-        lambda: start(
-            network(), np.zeros(3), total=np.ones((3, 2)), logits=[], mean=np.ones(3),
-            home=[0, 0, 6], ln_drawn=np.zeros((6, 3)), flashed=False,
-        ),
-        lambda: march(np.ones(65), np.ones(65), 0.5, 3),
+        lambda: start(network(), np.zeros(3), [], np.ones((4, 2)), flashed=False),
+        lambda: start(network(), np.zeros(3), [], Ends(np.eye(2, 3), 0, 6, 1, 2, 2), flashed=False),
+        lambda: start(network(), np.zeros(3), [], Ends(np.eye(2, 3), 0, 1, 3, 2, 2), flashed=False),
         lambda: FLUID.phases(np.ones(2), np.ones(2), np.ones((3, 2, 5))),
         lambda: fluids.flash(FLUID.in_kernel, 1e5, np.ones((4, 1))),
     ],

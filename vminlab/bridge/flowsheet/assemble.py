@@ -1,5 +1,7 @@
 """From a solution to the result that the user sees."""
 
+from functools import reduce
+
 import numpy as np
 
 from vminlab.bridge.flowsheet.azeotropes import second_liquid
@@ -15,8 +17,8 @@ from vminlab.bridge.fluid.feed import temperature_of
 from vminlab.bridge.fluid.mixture import ABSENT, doubts
 from vminlab.bridge.fluid.protocol import LIQUID, VAPOUR
 from vminlab.case.model import Case
-from vminlab.case.shell import Column
-from vminlab.result.arrays import Array, Rows
+from vminlab.case.shell import BOTTOM, TOP, Column
+from vminlab.result.arrays import Array
 
 NO_DUTY = 1e-5  # J/mol: the rounding of an idle condenser's or reboiler's duty
 
@@ -25,9 +27,9 @@ def result_of(solved: Solved, case: Case | None = None) -> ColumnResult:
     """`case` is the one that was asked for, if that left its stages open."""
     found, network = solved.found, solved.found.network
     case, mixture, state = case or network.case, network.mixture, found.state
-    x = state.fractions * (np.array(case.feed) > 0)
+    x = state.fractions if all(case.feed) else state.fractions * (np.array(case.feed) > 0)
     outlets = {name: _outlet(found, name, x) for name in network.wiring.outlets}
-    shells = {name: _shell(found, column, x) for name, column in network.columns.items()}
+    shells = {name: _shell(found, column, x, outlets) for name, column in network.columns.items()}
     feeds = tuple(_feed(network, inlet) for inlet in network.inlets)
     pumps = tuple(compression(found, pump) for pump in case.heat_pumps)
     power, passed = sum(each.power for each in pumps), sum(each.duty for each in pumps)
@@ -36,13 +38,11 @@ def result_of(solved: Solved, case: Case | None = None) -> ColumnResult:
     Q_reboiler = _rounded(sum(each.Q_reboiler for each in shells.values()) - passed)
 
     column = network.columns[network.inlets[0].place.column]
-    first, VT = shells[column.name], found.vapour(column.name)
+    first, VT = shells[column.name], found.vapour()
     top, bottom = outlets[column.outlets[0]], outlets[column.outlets[-1]]
-    V_boilup = found.flow(*network.returned(column.name, VAPOUR))
-    ln_products = np.array(
-        [found.ln_flows(network.wiring.outlets[name]) for name in network.products]
-    )
-    ln_top = found.ln_flows(network.wiring.outlets[column.outlets[0]])
+    V_boilup = first.boilup_ratio * bottom.flow
+    ln_flows = {name: found.ln_flows(port) for name, port in network.wiring.outlets.items()}
+    ln_fed = reduce(np.logaddexp, map(ln_flows.__getitem__, network.products))
     warnings = (*doubts(case, mixture), *solved.warnings, *warnings_of_links(found))
     warnings += beyond_the_model(state.T, state.fractions, found.outcome.contrast, mixture.record)
     return ColumnResult(
@@ -51,7 +51,7 @@ def result_of(solved: Solved, case: Case | None = None) -> ColumnResult:
         reflux_ratio=first.reflux_ratio, boilup_ratio=first.boilup_ratio, T_top=top.T,
         T_bottom=bottom.T, Q_condenser=Q_condenser, Q_reboiler=Q_reboiler, power=float(power),
         H_feed=sum(each.flow * each.H for each in feeds), H_top=top.H, H_bottom=bottom.H,
-        x_top=top.x, x_bottom=bottom.x, recovery=np.exp(ln_top - np.logaddexp.reduce(ln_products)),
+        x_top=top.x, x_bottom=bottom.x, recovery=np.exp(ln_flows[column.outlets[0]] - ln_fed),
         rates=rates_of(case, top, bottom, VT, V_boilup, Q_condenser, Q_reboiler, power),
         residuals=Residuals(*found.outcome.residuals), newton_steps=solved.steps,
         liquid_split=first.liquid_split, vapour_split=first.vapour_split,
@@ -71,8 +71,8 @@ def _outlet(found: Solution, name: str, x: Array) -> Stream:
     network = found.network
     node, phase, _ = port = network.wiring.outlets[name]
     return Stream(
-        found.flow(port), float(found.state.T[node]), float(network.P[node]), x[node, phase],
-        float(found.outcome.H[node, phase]), float(phase), int(network.layout.stage[node]),
+        found.flow(port), found.state.T.item(node), network.P.item(node), x[node, phase],
+        found.outcome.H.item(node, phase), float(phase), int(network.layout.stage.item(node)),
     )  # fmt: skip
 
 
@@ -83,30 +83,26 @@ def _feed(network: Network, inlet: Inlet) -> Stream:
     return Stream(inlet.flow, T, P, feed.z * (feed.z > ABSENT), feed.H, vapour, stage)
 
 
-def _shell(found: Solution, column: Column, x: Array) -> Shell:
+def _shell(found: Solution, column: Column, x: Array, outlets: dict[str, Stream]) -> Shell:
     network, layout, name = found.network, found.network.layout, column.name
-    total = np.zeros((layout.size, 2))  # of the phases that a stream carries away
-    total[layout.streams[:, 0], layout.streams[:, 1]] = 1.0
-    total *= found.state.total
+    every = found.state.T, network.P, found.state.total * layout.is_carried, x, found.outcome.ln_K
 
-    def profile(nodes: Rows) -> Profile:
-        (L, V), K = total[nodes].T.copy(), np.exp(found.outcome.ln_K[nodes])
-        T, P = found.state.T[nodes], network.P[nodes]
-        return Profile(T, P, L, V, x[nodes, LIQUID], x[nodes, VAPOUR], K)
+    def profile(first: int, last: int) -> Profile:
+        rows = layout.rows[first:last]
+        T, P, total, fractions, ln_K = [each.take(rows, 0) for each in every]
+        (L, V), phases = total.T, fractions.swapaxes(0, 1)
+        return Profile(T, P, L, V, phases[LIQUID], phases[VAPOUR], np.exp(ln_K))
 
-    ends = top, bottom = network.ends(name)
-    first, last = int(layout.row_of[top]), int(layout.row_of[bottom]) + 1
-    duties = found.outcome.duty[list(ends)] * (-1, 1)
-    duties *= [end != "none" for end in (column.condenser, column.reboiler)]
-    ratios = (
-        found.flow(*network.returned(name, phase)) / found.flow(network.wiring.outlets[outlet])
-        for phase, outlet in enumerate((column.outlets[0], column.outlets[-1]))
-    )
-    splits, feed_side = [None, None], None
+    (top, bottom), duty = network.wiring.ends[name], found.outcome.duty
+    first, last = layout.row_of.item(top), layout.row_of.item(bottom) + 1
+    liquid = vapour = feed_side = None
     if wall := column.wall:
-        splits = [found.splits[wall_ports(network, name, p)[0].stream].item() for p in (0, 1)]
-        feed_side = profile(layout.rows[last:][: wall.last - wall.first + 1])
+        liquid, vapour = (found.split(wall_ports(network, name, phase)[0]) for phase in (0, 1))
+        feed_side = profile(last, last + wall.last - wall.first + 1)
     return Shell(
-        _rounded(duties[0]), _rounded(duties[1]), next(ratios), next(ratios), splits[0], splits[1],
-        profile(layout.rows[first + (column.condenser == "total") : last]), feed_side,
+        _rounded(-duty.item(top) * (column.condenser != "none")),
+        _rounded(duty.item(bottom) * (column.reboiler != "none")),
+        found.flow(*network.returned(name, LIQUID)) / outlets[column.outlet(TOP)].flow,
+        found.flow(*network.returned(name, VAPOUR)) / outlets[column.outlet(BOTTOM)].flow,
+        liquid, vapour, profile(first + (column.condenser == "total"), last), feed_side,
     )  # fmt: skip

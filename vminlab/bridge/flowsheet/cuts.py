@@ -117,7 +117,7 @@ def trains_of(network: Network) -> list[Train]:
         products = tuple(name for name in network.products if owner[name] in names)
         spans = {
             name: range(products.index(own[0]), products.index(own[-1]) + 1)
-            for name, own in network.downstream.items()
+            for name, own in network.wiring.downstream.items()
             if own and own[0] in products
         }
         fed = [each.flow * each.feed.z for each in network.inlets if each.place.column in names]

@@ -147,7 +147,7 @@ def _running_dry(found: Solution) -> Iterator[tuple[str, str]]:
     for column in network.columns.values():
         for draw in column.side_draws:
             port = network.wiring.outlets[name := column.outlet(draw.name)]
-            if found.splits[port.stream] > ALL_OF_IT:
+            if found.split(port) > ALL_OF_IT:
                 reaching, more = found.state.total[port[:2]], FLOWS[port.phase != LIQUID]
                 yield (
                     f"The draw {name!r} would take more {draw.phase} than reaches stage "

@@ -22,7 +22,9 @@ def warnings_of_links(found: Solution) -> list[Caution]:
     """Raise for a heat link that is too cold. Warn of a close one, and of vapour led uphill."""
     network, said = found.network, []
     for link in network.case.heat_links:
-        hot, cold = found.state.T[[network.ends(link.source)[0], network.ends(link.target)[1]]]
+        hot, cold = found.state.T[
+            [network.wiring.ends[link.source][0], network.wiring.ends[link.target][1]]
+        ]
         if hot < cold + CLOSE_APPROACH:
             text = (
                 f"The condenser of {quote(link.source)}, at {hot:.1f} K, is "
@@ -65,7 +67,7 @@ def _pressure_that_works(found: Solution, link: HeatLink, cold: float) -> str:
 def compression(found: Solution, pump: HeatPump) -> Compression:
     """What the heat pump does. Its condensate is let down into the condenser, which trims it."""
     network, duty, fluid = found.network, found.outcome.duty, found.network.fluid
-    top, bottom = network.ends(pump.source)[0], network.ends(pump.target)[1]
+    top, bottom = network.wiring.ends[pump.source][0], network.wiring.ends[pump.target][1]
     node = int(network.layout.rows[network.layout.row_of[top] + 1])
     T, P, y = (
         float(found.state.T[node]),

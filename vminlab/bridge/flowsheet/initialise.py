@@ -13,7 +13,6 @@ import numpy as np
 from vminlab.bridge.flowsheet.cuts import Train, trains_of
 from vminlab.bridge.flowsheet.network import Network
 from vminlab.bridge.flowsheet.specs import Problem, equation_of, feed_junction, ratio, wall_ports
-from vminlab.bridge.flowsheet.state import State
 from vminlab.bridge.fluid.flash import Saturation, saturate
 from vminlab.bridge.fluid.protocol import LIQUID, VAPOUR
 from vminlab.bridge.kernel.network import ADIABATIC, HEAT_IN, PRODUCT, WHOLE, Equation, Port, start
@@ -75,7 +74,7 @@ def _vapours(train: Train, places: Array, spare: float, lean: float) -> Iterator
     for name, column in network.columns.items():
         if not (span := train.spans.get(name)):
             continue
-        own, (top, bottom) = places[span.start : span.stop + 1], network.ends(name)
+        own, (top, bottom) = places[span.start : span.stop + 1], network.wiring.ends[name]
         stops = [
             train.spans[each].stop - span.start for each in column.outlets if each in train.spans
         ]
@@ -221,12 +220,9 @@ def flat_profile(network: Network, flows: Array) -> Array:
 def _flashes(network: Network, flows: Array, total: Array, logits: Array) -> Iterator[Saturation]:
     """Of all that enters each column at constant α, at that column's pressure."""
     layout, feed, (source, phase, target) = network.layout, network.feed, network.wiring.streams.T
-    values = start(
-        network.in_kernel, feed.flash.ln_K[:, 0], total=total, logits=logits,
-        mean=np.ones(layout.size), home=np.zeros(layout.size, np.intp),
-        ln_drawn=np.full((len(layout.streams), len(feed.z)), np.nan), flashed=False,
-    )  # fmt: skip
-    carried = flows[:, None] * State(layout, len(feed.z), values).fractions[source, phase]
+    values = start(network.in_kernel, feed.flash.ln_K[:, 0], logits, total, flashed=False)
+    x = np.exp(values[: total.size * len(feed.z)]).reshape(layout.size, 2, -1)[source, phase]
+    carried = flows[:, None] * x / x.sum(axis=1, keepdims=True)
     for name, column in network.columns.items():
         own = network.nodes_in(name)[: len(network.inflow)]
         led_in = (target != PRODUCT) & own[target] & ~own[source]

@@ -15,9 +15,9 @@ from vminlab.bridge.flowsheet.wiring import Layout, Place, Wiring, ends_of, plac
 from vminlab.bridge.fluid.feed import Feed, feed_as_it_is, feed_at_enthalpy, feed_at_q
 from vminlab.bridge.fluid.flash import flash_at
 from vminlab.bridge.fluid.mixture import ABSENT, Mixture, feed_of
-from vminlab.bridge.fluid.protocol import LIQUID, VAPOUR, Fluid, for_kernel
+from vminlab.bridge.fluid.protocol import Fluid, for_kernel
 from vminlab.bridge.kernel.network import ADIABATIC, KernelNetwork, Port
-from vminlab.case.flowsheet import column_of, columns_of, is_idle
+from vminlab.case.flowsheet import column_of, columns_of
 from vminlab.case.model import Case
 from vminlab.case.shell import Column, Transfer
 from vminlab.case.specs import RATIO_KINDS
@@ -36,7 +36,7 @@ class Inlet(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Network:
-    """`feed` is a mole of the inlets' mixture. The last three arrays are by junction.
+    """`feed` is a mole of the inlets' whole `flow`. The last three arrays are by junction.
 
     `heat` is the inlets' enthalpy and any fixed duty, and `vaporised` about how much vapour those
     add.
@@ -47,23 +47,17 @@ class Network:
     columns: dict[str, Column]
     streams: tuple[Transfer, ...]
     inlets: tuple[Inlet, ...]
+    flow: float
     feed: Feed
+    wiring: Wiring
     layout: Layout
     inflow: Array
     heat: Array
     vaporised: Array
 
     @property
-    def wiring(self) -> Wiring:
-        return self.layout.wiring
-
-    @property
     def fluid(self) -> Fluid:
         return self.mixture.fluid
-
-    @property
-    def flow(self) -> float:
-        return sum(inlet.flow for inlet in self.inlets)
 
     @property
     def is_plain(self) -> bool:
@@ -72,29 +66,9 @@ class Network:
         parts = others or self.streams or column.wall or column.side_draws or column.side_duties
         return not (parts or self.inlets[1:] or "none" in (column.condenser, column.reboiler))
 
-    @cached_property
-    def downstream(self) -> dict[str, tuple[str, ...]]:
-        """The products that each column and each outlet leads to first, from the top down."""
-        led_on, found = {s.source: s.target for s in self.streams}, dict[str, tuple[str, ...]]()
-
-        def visit(name: str) -> tuple[str, ...]:
-            if name in found:
-                return ()
-            found[name] = ()
-            for outlet in self.columns[name].outlets:
-                found[outlet] = visit(led_on[outlet]) if outlet in led_on else (outlet,)
-                found[name] += found[outlet]
-            return found[name]
-
-        for inlet in self.inlets:
-            visit(inlet.place.column)
-        return found
-
-    @cached_property
+    @property
     def products(self) -> tuple[str, ...]:
-        """The outlets that leave the network, from light to heavy as far as the streams tell."""
-        fed = (self.downstream[inlet.place.column] for inlet in self.inlets)
-        return tuple(dict.fromkeys(name for own in fed for name in own))
+        return self.wiring.products
 
     def nodes_in(self, column: str) -> NDArray[np.bool_]:
         return np.asarray(self.layout.column == list(self.columns).index(column))
@@ -104,14 +78,9 @@ class Network:
         """Nodes × (C + 1)², to which the Jacobian's size is in proportion."""
         return self.layout.size * (len(self.feed.z) + 1) ** 2
 
-    def ends(self, column: str) -> tuple[int, int]:
-        """The junctions at a column's top and bottom."""
-        top, bottom = ends_of(self.columns[column])
-        return self.wiring.junctions[top], self.wiring.junctions[bottom]
-
     def returned(self, column: str, phase: int) -> list[Port]:
         """A column's reflux or its boil-up, if it has one."""
-        node = self.ends(column)[phase]
+        node = self.wiring.ends[column][phase]
         is_driven = self.wiring.driven[node] != ADIABATIC
         return self.wiring.onward.get((node, phase), []) if is_driven else []
 
@@ -121,24 +90,24 @@ class Network:
 
     @cached_property
     def P(self) -> Array:
-        own = [(c.pressure, c.pressure_drop / max(c.stages - 1, 1)) for c in self.columns.values()]
-        top, drop = np.array(own)[self.layout.column].T
-        return np.asarray(top + np.maximum(self.layout.stage - 1, 0) * drop)
-
-    @cached_property
-    def murphree(self) -> Array:
-        own = np.array([column.murphree for column in self.columns.values()])
-        return np.where(self.layout.driven == ADIABATIC, own[self.layout.column], 1.0)
+        """A column that is not of its own length keeps its whole pressure drop."""
+        layout, columns = self.layout, self.columns.values()
+        P = np.array([each.pressure for each in columns])[layout.column]
+        if any(drops := [each.pressure_drop / max(each.stages - 1, 1) for each in columns]):
+            P += np.maximum(layout.stage - 1, 0) * np.array(drops)[layout.column]
+        return np.asarray(P)
 
     @cached_property
     def in_kernel(self) -> KernelNetwork:
         layout, (count, C) = self.layout, self.inflow.shape
         inflow, heat = np.zeros((layout.size, C)), np.zeros(layout.size)
         inflow[:count], heat[:count] = self.inflow, self.heat
+        murphree = np.array([each.murphree for each in self.columns.values()])[layout.column]
+        murphree[layout.driven != ADIABATIC] = 1.0
         return KernelNetwork(
             for_kernel(self.fluid), layout.streams, layout.routes, driven=layout.driven,
             order=layout.order, freedom=self.wiring.freedom, P=self.P, inflow=inflow, heat=heat,
-            murphree=self.murphree, latent_heat=self.feed.latent_heat,
+            murphree=murphree, latent_heat=self.feed.latent_heat,
         )  # fmt: skip
 
 
@@ -176,17 +145,16 @@ def network_of(
     taps: list[tuple[Hashable, Place]] = [(name, place) for name, place, _ in duties]
     for inlet in inlets:
         taps += [(inlet.name, inlet.place), (("vapour", inlet.name), inlet.vapour_place)]
+    idle = set[tuple[Place, int]]()
     for spec in case.specs:
-        if spec.stage and (name := column_of(case, spec)) in columns:
-            taps.append((("T", name, spec.stage), place_of(columns[name], spec.stage)))
-    idle = frozenset(
-        (ends_of(column)[phase], phase)
-        for column in columns.values()
-        for phase in (LIQUID, VAPOUR)
-        if is_idle(case, column, RATIO_KINDS[phase])
-    )
-    shapes = tuple(replace(c, pressure=0.0, pressure_drop=0.0) for c in columns.values())
-    wiring = wire(shapes, streams, tuple(taps), idle)
+        column = columns.get(column_of(case, spec))
+        if column and spec.stage:
+            taps.append((("T", column.name, spec.stage), place_of(column, spec.stage)))
+        elif column and spec.kind in RATIO_KINDS and not spec.value:
+            phase = RATIO_KINDS.index(spec.kind)
+            idle.add((ends_of(column)[phase], phase))
+    fed_to = tuple([inlet.place.column for inlet in inlets])
+    wiring = wire(tuple(columns.values()), streams, tuple(taps), frozenset(idle), fed_to)
 
     feed = _mixed(mixture.fluid, columns[inlets[0].place.column], inlets)
     entering = np.zeros((len(wiring.junctions), len(case.feed) + 2))  # flows, heat and vapour
@@ -201,7 +169,8 @@ def network_of(
     for node, duty in heats + [(wiring.landmarks[each.source], each.duty) for each in streams]:
         entering[node, -2:] += np.divide(duty / (case.feed_rate or 1.0), (1, feed.latent_heat))
     return Network(
-        case, mixture, columns, streams, tuple(inlets), feed, wiring.layout(wiring.trays),
+        case, mixture, columns, streams, tuple(inlets), sum([each.flow for each in inlets]), feed,
+        wiring, wiring.layout(wiring.trays),
         np.maximum(entering[:, :-2], 0), entering[:, -2], entering[:, -1],
     )  # fmt: skip
 

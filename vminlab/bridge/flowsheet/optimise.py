@@ -86,7 +86,7 @@ def _at_bounds(found: Solution) -> list[Caution]:
     given = {(spec.column or "", spec.kind) for spec in found.problem.specs}
     for name, column in network.columns.items():
         for phase, kind in enumerate(SPLIT_KINDS if column.wall else ()):
-            split = float(found.splits[wall_ports(network, name, phase)[0].stream])
+            split = found.split(wall_ports(network, name, phase)[0])
             if (name, kind) not in given and min(split, 1 - split) < AT_BOUND:
                 text = (
                     f"For the least heat, {column.outlet(kind)} goes to its bound of {split:.0f}, "

@@ -40,7 +40,8 @@ class ColumnResult(ColumnFigures):
 
 def letters_of(K: Array) -> tuple[str, ...]:
     """Each component's letter, by falling volatility."""
-    return tuple(map(letter, (-K).argsort(kind="stable").argsort().tolist()))
+    order = sorted(range(len(K)), key=K.tolist().__getitem__, reverse=True)
+    return tuple([letter(order.index(k)) for k in range(len(K))])
 
 
 def as_solved(column: ColumnResult) -> Case:

@@ -29,7 +29,6 @@ from vminlab.errors import Code, InputError, NoSolutionError, TooFewStagesError,
 from vminlab.reading.cases.checks import check_parts, check_specs
 
 _WHEREVER_FED = (Code.TOO_FEW_STAGES, Code.CRITICAL, Code.NOT_CONDENSABLE)
-ABOVE_UNDERWOOD = 1.3  # times its vapour: the column may be nearer to its Nmin than it seems
 FEWEST_PER_NMIN = 2.5
 
 
@@ -125,7 +124,7 @@ def _hidden_nmin(solved: Solved, stages: int) -> float:
     shortcut, found = solved.shortcut, solved.found
     if not (shortcut and shortcut.estimates and shortcut.fixes_the_keys) or stages == MAX_STAGES:
         return 0.0
-    if found.vapour("") < ABOVE_UNDERWOOD * shortcut.estimates[0].VT:
+    if shortcut.is_near_the_least_vapour(found):
         return 0.0
     needed = least_stages(found.network, shortcut) or 0.0
     return needed * (FEWEST_PER_NMIN * needed > stages)
@@ -141,7 +140,11 @@ def _solved(
     case: Case, mixture: Mixture, stages: int, feed_stage: int, near: State | None = None
 ) -> Solved:
     _check_feed_stage(case, stages, feed_stage)
-    if (case.stages, case.feed_stage) != (stages, feed_stage):
+    if (
+        case.stages != stages
+        or case.feed_streams[0].feed_stage != feed_stage
+        or case.feed_stage == "best"
+    ):
         case = replace(case, stages=stages, feed_stage=feed_stage)
     return solve_case(case, mixture, near)
 
@@ -159,7 +162,7 @@ def _at_best_feed_stage(case: Case, mixture: Mixture, stages: int) -> Solved:
             tried[feed_stage] = error
             return inf
         if not any(spec.kind in FLOW_KINDS for spec in case.specs):
-            return log(solved.found.vapour(""))
+            return log(solved.found.vapour())
         ports = solved.found.network.wiring.outlets.values()
         flows = np.maximum([solved.found.flows(port) for port in ports], 1e-300)
         return log(max(-(flows * np.log(flows / flows.sum(axis=1, keepdims=True))).sum(), 1e-300))

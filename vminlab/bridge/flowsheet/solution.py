@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from vminlab.bridge.flowsheet.network import Network
-from vminlab.bridge.flowsheet.specs import Problem, equation_of, vapour_equation, weights
+from vminlab.bridge.flowsheet.specs import Problem, equation_of, weights
 from vminlab.bridge.flowsheet.state import State
 from vminlab.bridge.kernel.library import Status
 from vminlab.bridge.kernel.network import WHOLE, Equation, Outcome, Port, newton
@@ -60,34 +60,33 @@ class Solution:
 
     @cached_property
     def state(self) -> State:
-        return State(self.network.layout, len(self.network.feed.z), self.outcome.state)
+        layout, outcome = self.network.layout, self.outcome
+        values, x, end = outcome.state, outcome.fractions, outcome.fractions.size + layout.size
+        parts = values[: x.size].reshape(x.shape), values[x.size : end], values[end:]
+        return State(layout, *parts, x, outcome.total)
 
     @property
     def heat(self) -> float:
         """The reboilers' duty from outside."""
         return float(self.outcome.duty[self.problem.reboilers].sum())
 
-    @cached_property
-    def splits(self) -> Array:
-        """The fraction of its phase that each of the junctions' streams takes."""
-        routes = self.network.wiring.routes
-        ln_parts = np.logaddexp(0, -routes * self.state.logits) * abs(routes)
-        return np.asarray(np.exp(-ln_parts.sum(axis=1)))
-
     def ln_flows(self, port: Port) -> Array:
         """Of a stream, with all the digits of its traces."""
-        return np.asarray(log(max(self.splits[port.stream], TINY)) + self.state.ln_flow[port[:2]])
+        return np.asarray(log(max(self.split(port), TINY)) + self.state.ln_flow[port[:2]])
 
     def flows(self, port: Port) -> Array:
-        split = 1.0 if port.stream == WHOLE else self.splits[port.stream]
-        return np.asarray(split * self.state.flow[port.node, port.phase])
+        return np.asarray(np.exp(self.ln_flows(port)))
 
     def flow(self, *ports: Port) -> float:
-        return sum((float(self.flows(port).sum()) for port in ports), 0.0)
+        return sum([self.split(port) * self.outcome.total.item(port[:2]) for port in ports], 0.0)
 
-    def vapour(self, column: str) -> float:
+    def split(self, port: Port) -> float:
+        """The fraction of its phase that a stream takes."""
+        return 1.0 if port.stream == WHOLE else self.outcome.splits.item(port.stream)
+
+    def vapour(self) -> float:
         """V_T."""
-        equation = vapour_equation(self.network, column)
+        equation = self.problem.watched[0]
         return self.flow(equation.over[0][0]) + equation.constants[0]
 
     def value_of(self, spec: Spec) -> float:
@@ -101,12 +100,12 @@ class Solution:
         name = column_of(network.case, spec)
         if spec.kind in DUTY_KINDS:
             end = DUTY_KINDS.index(spec.kind)
-            return float(self.outcome.duty[network.ends(name)[1 - end]] * (1 - 2 * end))
+            return float(self.outcome.duty[network.wiring.ends[name][1 - end]] * (1 - 2 * end))
         equation = equation_of(network, spec)
         over, under = ([port for port, _ in side] for side in (equation.over, equation.under))
         if spec.kind in (*RATIO_KINDS, *SPLIT_KINDS):
             return self.flow(*over) / self.flow(*under, *over * (spec.kind in SPLIT_KINDS))
-        return float(self.state.T[over[0].node]) if spec.stage else self.vapour(name)
+        return float(self.state.T[over[0].node]) if spec.stage else self.vapour()
 
 
 class IterationLimitError(Exception):

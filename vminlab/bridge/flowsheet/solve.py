@@ -39,6 +39,8 @@ def solve(problem: Problem, near: Sequence[State] = ()) -> Solved:
     search = Search.allowing(1.0, network)
     if not (found := converge(problem, shortcut, search, near)):
         raise dead_end(problem, shortcut, search)
+    if shortcut and shortcut.has_one_answer:
+        return Solved(found, search.steps, tuple(warnings_of([found], shortcut)), shortcut)
     more = Search.allowing(3.0 if problem.spare else 0.0 if near else 0.4, network)
     if problem.spare:
         found, warnings = least_heat(found, more)

@@ -45,8 +45,8 @@ class Problem:
         network, cuts = self.network, _cuts(self.network, self.specs)
         own = [cuts.get(k) or equation_of(network, spec) for k, spec in enumerate(self.specs)]
         for link in self.links:
-            given = Port(network.ends(link.source)[0], HEAT_OUT)
-            own.append(ratio([given], [Port(network.ends(link.target)[1], HEAT_IN)], 1.0))
+            given = Port(network.wiring.ends[link.source][0], HEAT_OUT)
+            own.append(ratio([given], [Port(network.wiring.ends[link.target][1], HEAT_IN)], 1.0))
         return own
 
     @cached_property
@@ -54,7 +54,7 @@ class Problem:
         """The junctions that take heat from outside."""
         network, linked = self.network, [link.target for link in self.links]
         heated = (name for name, column in network.columns.items() if column.reboiler != "none")
-        return [network.ends(name)[1] for name in heated if name not in linked]
+        return [network.wiring.ends[name][1] for name in heated if name not in linked]
 
     @cached_property
     def watched(self) -> list[Equation]:
@@ -95,7 +95,7 @@ def ratio(over: Sequence[Port], under: Sequence[Port], value: float) -> Equation
 def equation_of(network: Network, spec: Spec) -> Equation:
     wiring, name, value = network.wiring, column_of(network.case, spec), spec.value
     if spec.of is None:
-        column, (top, bottom) = network.columns[name], network.ends(name)
+        column, (top, bottom) = network.columns[name], network.wiring.ends[name]
         if spec.kind in DUTY_KINDS:
             end = Port(bottom, HEAT_IN) if spec.kind == "Q_reboiler" else Port(top, HEAT_OUT)
             return ratio([end], [], network.feed.latent_heat + value)
@@ -113,10 +113,10 @@ def equation_of(network: Network, spec: Spec) -> Equation:
     (weight, own), port = weights(network.case, spec), wiring.outlets[spec.of]
     if spec.kind in PURITY_KINDS:
         return Equation([(port, own)], [(port, weight - own)], log(value) - log1p(-value))
-    basis = float(own @ np.maximum(network.case.feed, ABSENT))
+    basis = float(own.dot(network.case.feed)) + ABSENT
     if spec.of not in network.products:
         return Equation([(port, own)], [], log(value * basis), ALONE)
-    surplus = float(own @ network.inflow.sum(axis=0)) / basis - 1
+    surplus = network.flow * float(own.dot(network.feed.z)) / basis - 1
     if (rest := 1 - value + surplus * (abs(surplus) > SAME_FLOW)) <= 0:
         raise NoSolutionError(
             f"{spec.describe(network.case.names)} is more than this column is fed. Ask for less.",
@@ -128,13 +128,9 @@ def equation_of(network: Network, spec: Spec) -> Equation:
 
 def weights(case: Case, spec: Spec) -> tuple[Array, Array]:
     """What a mole of each component counts for: in the whole, and in what the spec names."""
-    weight = np.array(molar_masses(case)) if spec.basis == "mass" else np.ones(len(case.feed))
-    if not spec.components:
-        return weight, weight
-    own = np.zeros(len(weight))
-    for k in spec.components:
-        own[k] = weight[k]
-    return weight, own
+    weight = molar_masses(case) if spec.basis == "mass" else [1.0] * len(case.feed)
+    named = spec.components or range(len(weight))
+    return np.array(weight), np.array([each * (k in named) for k, each in enumerate(weight)])
 
 
 def wall_ports(network: Network, column: str, phase: int) -> list[Port]:
@@ -155,7 +151,7 @@ def vapour_equation(network: Network, column: str) -> Equation:
     """V_T: what leaves the first feed's stage, and any of a lone feed that joins above it."""
     inlet = network.inlets[0]
     joins = inlet.place != inlet.vapour_place and not network.case.feeds
-    bypass = float(network.inflow[network.wiring.junctions[inlet.vapour_place]].sum()) * joins
+    bypass = min(max(1 - inlet.feed.q, 0.0), 1.0) * joins
     return Equation([(Port(feed_junction(network, column), VAPOUR), 1.0)], [], 0.0, (bypass, 1.0))
 
 

@@ -1,9 +1,8 @@
 """The profiles of a network, and carrying them over to one of other lengths."""
 
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
-from functools import cached_property
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,39 +14,15 @@ from vminlab.result.arrays import Array, Rows
 KEY_WEIGHT = 0.3  # of a change in ln x of a spec's component, beside one in a mole fraction
 
 
-@dataclass(frozen=True, eq=False)
-class State:
-    """The kernel's `values` for so many components, by node."""
+class State(NamedTuple):
+    """The kernel's state, by node. `ln_flow` is of each component that leaves it, (n, 2, C)."""
 
     layout: Layout
-    count: int
-    values: Array
-
-    @property
-    def ln_flow(self) -> Array:
-        """Of each component that leaves each node, (n, 2, C)."""
-        return self.values[: 2 * self.layout.size * self.count].reshape(-1, 2, self.count)
-
-    @property
-    def T(self) -> Array:
-        return self.values[2 * self.layout.size * self.count :][: self.layout.size]
-
-    @property
-    def logits(self) -> Array:
-        return self.values[(2 * self.count + 1) * self.layout.size :]
-
-    @cached_property
-    def flow(self) -> Array:
-        return np.exp(self.ln_flow)
-
-    @cached_property
-    def total(self) -> Array:
-        """(n, 2). That of a phase which no stream carries away means nothing."""
-        return np.asarray(self.flow @ np.ones(self.count))
-
-    @cached_property
-    def fractions(self) -> Array:
-        return np.asarray(self.flow / self.total[:, :, None])
+    ln_flow: Array
+    T: Array
+    logits: Array
+    fractions: Array
+    total: Array
 
 
 def restaged(states: Sequence[State], layout: Layout, specs: Sequence[Spec]) -> Array:

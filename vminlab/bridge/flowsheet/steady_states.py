@@ -19,8 +19,6 @@ LOOSE_SENSITIVITY = 30.0
 def steady_states(found: Solution, shortcut: Shortcut | None, search: Search) -> list[Solution]:
     """This solution and any others that a search finds, by rising heat."""
     known = [found]
-    if shortcut and shortcut.fixes_the_keys and len(shortcut.estimates) == 1:
-        return known
     if not any(spec.components or spec.stage for spec in found.problem.specs):
         return known
     with suppress(IterationLimitError):
@@ -48,7 +46,7 @@ def _differ(one: Solution, other: Solution) -> bool:
 def warnings_of(states: list[Solution], shortcut: Shortcut | None) -> list[Caution]:
     """What to say of the first of these steady states."""
     found, *others = states
-    said = [Caution(_looseness(found), Code.LOOSE_SPECS)] if _is_loose(found) else []
+    said = [Caution(_looseness(found), Code.LOOSE_SPECS)] if _is_loose(found, shortcut) else []
     if others:
         more = others[0].heat / found.heat - 1 if found.heat > 0 else 0.0
         text = (
@@ -67,10 +65,11 @@ def warnings_of(states: list[Solution], shortcut: Shortcut | None) -> list[Cauti
     return said
 
 
-def _is_loose(found: Solution) -> bool:
+def _is_loose(found: Solution, shortcut: Shortcut | None) -> bool:
     """Whether d ln V_T / d level is large for any spec."""
     slopes, count = found.outcome.slopes, len(found.problem.equations)
-    if not found.is_exact or count < 2:
+    is_pinched = shortcut and shortcut.is_near_the_least_vapour(found)
+    if not found.is_exact or count < 2 or is_pinched:
         return not found.is_exact
     try:
         sensitivity = np.linalg.solve(slopes[:, :count], slopes[:, count])

@@ -6,16 +6,15 @@ Flows here are per mole of the column's own feed.
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import product
-from math import ceil, log
-from typing import NamedTuple
+from math import ceil, fsum, log
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from vminlab.bridge.flowsheet.network import Network
 from vminlab.bridge.flowsheet.solution import Search, Solution
 from vminlab.bridge.flowsheet.specs import Problem, weights
-from vminlab.bridge.fluid.protocol import LIQUID, VAPOUR
-from vminlab.bridge.kernel.network import march, start
+from vminlab.bridge.kernel.network import Ends, start
 from vminlab.case.flowsheet import column_of, molar_masses
 from vminlab.case.specs import DUTY_KINDS, FLOW_KINDS, PURITY_KINDS, Spec
 from vminlab.errors import Code, InputError, NoSolutionError
@@ -32,6 +31,7 @@ IMPURITY = 0.02
 ONE_SIDE = 0.9  # two components that both go this far to one product are no pair of keys
 FIRM_ORDER = 1.3  # a smaller α at the feed may fall below one elsewhere in the column
 LEAST_RATIO = 0.02  # of reflux and boil-up to their products
+ABOVE_UNDERWOOD = 1.3  # times its vapour: the column may be nearer to its Nmin than it seems
 HIGHEST = 5.0  # times the height of the diagram
 MOST_STARTS = 12
 FALSE_START = 3  # Newton steps
@@ -48,7 +48,7 @@ class Estimate(NamedTuple):
 
     @property
     def D(self) -> float:
-        return float(self.top.sum())
+        return fsum(self.top.tolist())
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,7 +65,7 @@ class Shortcut:
     fails: bool = False
     objection: NoSolutionError | None = None
 
-    @property
+    @cached_property
     def fixes_the_keys(self) -> bool:
         """Whether the specs give the same products with any stages, as two keys' impurities do.
 
@@ -81,6 +81,26 @@ class Shortcut:
             and all(min(purity, 1 - purity) <= IMPURITY for purity in purities)
         )
 
+    @property
+    def has_one_answer(self) -> bool:
+        """Whether the real column is sure to have one too.
+
+        It is where each product has an impurity or, rising with its flow, the far end's component.
+        """
+        far = {"x_top": self.feed.groups[-1], "x_bottom": self.feed.groups[0]}
+        return len(self.estimates) == 1 and (
+            self.fixes_the_keys
+            or (
+                {spec.kind for spec in self.specs} == set(far)
+                and all(s.value <= IMPURITY or s.components == far[s.kind] for s in self.specs)
+            )
+        )
+
+    def is_near_the_least_vapour(self, found: Solution) -> bool:
+        """Whether the keys' split fixes the vapour, as it does with stages to spare."""
+        least = found.network.flow * self.estimates[0].VT if self.estimates else 0.0
+        return self.fixes_the_keys and found.vapour() < ABOVE_UNDERWOOD * least
+
     @cached_property
     def others(self) -> list[Estimate]:
         """Places in the diagram that meet one spec, those nearest to the other one first."""
@@ -95,7 +115,7 @@ class Shortcut:
             pieces.append(one + _steps(*mesh.in_plane(np.array([one, other]))) * (other - one))
         states = np.vstack(pieces)
         D = (mesh.top(states) @ mesh.z).clip(1e-12, 1 - 1e-12)
-        states[:, V_T] = VT = np.maximum(states[:, V_T], _least_vapour(D, feed.q))
+        states[:, V_T] = VT = np.max([states[:, V_T], *_least_vapours(D, feed.q)], axis=0)
         blurred = states.copy()
         blurred[:, :V_T] = states[:, :V_T].clip(TAIL, 1 - TAIL)
         residual = 0.01 * abs(np.log(VT / height))  # of equals, the one with an ordinary vapour
@@ -182,8 +202,9 @@ def _steps(one: Array, other: Array) -> Array:
     return np.asarray(steps if 0.5 < growth < 2 else (growth**steps - 1) / (growth - 1))
 
 
-def _least_vapour(D: Array | float, q: float) -> Array:
-    return np.asarray(np.maximum((1 + LEAST_RATIO) * D, 1 - q + LEAST_RATIO * (1 - D)))
+def _least_vapours(D: Any, q: float) -> tuple[Any, Any]:
+    """That leave some reflux, and some boil-up."""
+    return (1 + LEAST_RATIO) * D, 1 - q + LEAST_RATIO * (1 - D)
 
 
 def at_flows(problem: Problem, estimate: Estimate, spare: float = 1.0) -> Problem:
@@ -207,38 +228,14 @@ def from_estimate(problem: Problem, estimate: Estimate, search: Search) -> Solut
 def _profile(network: Network, estimate: Estimate, *, flashed: bool) -> Array:
     """A state with the estimate's products. `flashed` puts each stage at its real bubble point.
 
-    Each section is marched from its product toward the feed, which gives its pinch at once. A few
-    Thiele-Geddes sweeps then bring in the components that do not distribute. The split of those
-    that do is held, because left free it drifts a stage a sweep in a long column.
+    Each section is marched from its product toward the feed. The split of the components that
+    distribute is then held, while a few sweeps bring in the others.
     """
-    feed, layout, wiring = network.feed, network.layout, network.wiring
-    top, bottom = (wiring.outlets[name] for name in network.products)
-    n, first = layout.size, int(top.phase == LIQUID)
-    row = int(layout.row_of[wiring.junctions[network.inlets[0].place]])
-    D, B = estimate.D, float(estimate.bottom.sum())
-    VT = max(estimate.VT, float(_least_vapour(D, feed.q)))
-    total, mean = np.empty((n, 2)), np.empty(n)  # by row: all that leaves, and Σαx
-    L, V = total[:, LIQUID], total[:, VAPOUR]
-    L[:row], L[row:], L[-1] = VT - D, VT - 1 + feed.q + B, B
-    V[: row + 1], V[row + 1 :], V[0] = VT, VT - 1 + feed.q, D
-    L[0] += D * first
-    mean[first : row + 1] = 1 / march(estimate.top / D, 1 / feed.K, min(D / VT, 1), row + 1 - first)
-    mean[0], from_above = mean[first], mean[row]
-    mean[row:] = march(estimate.bottom / B, feed.K, min(B / L[row], 1), n - row)[::-1]
-    mean[row] = np.sqrt(mean[row] * from_above)
-
-    ln_drawn = np.full((len(layout.streams), len(feed.z)), np.nan)
-    held = (estimate.top > 0) & (estimate.bottom > 0)
-    np.log(network.flow * estimate.top, out=ln_drawn[top.stream], where=held)
-    np.log(network.flow * estimate.bottom, out=ln_drawn[bottom.stream], where=held)
-    row_of = layout.row_of
-    return start(
-        network.in_kernel,
-        feed.flash.ln_K[:, 0],
-        total=network.flow * total[row_of],
-        logits=log(D / (VT - D)),
-        mean=mean[row_of],
-        home=np.where(row_of < row, top.stream, bottom.stream),
-        ln_drawn=ln_drawn,
-        flashed=flashed,
-    )
+    feed, wiring, flow = network.feed, network.wiring, network.flow
+    top, bottom = (wiring.outlets[name].stream for name in network.products)
+    row = network.layout.row_of.item(wiring.junctions[network.inlets[0].place])
+    D = estimate.D
+    VT = max(estimate.VT, *_least_vapours(D, feed.q))
+    drawn = flow * np.array(estimate[:2])
+    ends = Ends(drawn, top, bottom, row, flow * VT, flow * (VT - 1 + feed.q))
+    return start(network.in_kernel, feed.flash.ln_K[:, 0], log(D / (VT - D)), ends, flashed=flashed)

@@ -15,12 +15,12 @@ def beyond_the_model(
 ) -> tuple[str, ...]:
     """Warnings of a critical stage, a liquid that would freeze, or an extrapolated Psat."""
     x, warnings = fractions[:, LIQUID].T, []
-    if contrast.min() < NEAR_CRITICAL:
+    if contrast[contrast.argmin()] < NEAR_CRITICAL:
         warnings.append(
             f"At {T[contrast.argmin()]:.1f} K the column is close to its critical "
             "point, where the model is unreliable and the phases hardly part. Lower the pressure."
         )
-    coldest, hottest = T.min(), T.max()
+    coldest, hottest = T.item(T.argmin()), T.item(T.argmax())
     for k, component in enumerate(record.components):
         if component.Tm and coldest < component.Tm and np.any((component.Tm > T) & (x[k] > 0.5)):
             warnings.append(

@@ -62,6 +62,9 @@ class Wiring:
     driven: Rows
     trays: tuple[int, ...]  # below each junction
     freedom: int
+    ends: dict[str, tuple[int, ...]]  # the junctions at each column's top and bottom
+    downstream: dict[str, tuple[str, ...]]
+    products: tuple[str, ...]  # from light to heavy, as far as the streams tell
 
     def layout(self, trays: tuple[int, ...]) -> "Layout":
         return _layout(self, trays)
@@ -73,8 +76,12 @@ def wire(
     streams: tuple[Transfer, ...],
     taps: tuple[tuple[Hashable, Place], ...],
     idle: frozenset[tuple[Place, int]],
+    fed: tuple[str, ...],
 ) -> Wiring:
-    """`taps` are further junctions, by name. An `idle` end sends none of that phase onward."""
+    """`taps` are further junctions, by name. An `idle` end sends none of that phase onward.
+
+    `fed` names the column of each inlet.
+    """
     named = {column.name: column for column in columns}
     entries = {each.source: entry_of(each, named[each.target]) for each in streams}
     marks: dict[Hashable, Place] = dict(taps)
@@ -134,11 +141,34 @@ def wire(
                 driven[junctions[end]] = VAPOUR if kind == "total" else phase
                 duties += kind != "total" and (end, phase) not in idle
     lengths = {upper: lower.stage - upper.stage - 1 for upper, lower in sections}
+    downstream = _downstream(named, streams, fed)
     return Wiring(
         junctions, {name: junctions[place] for name, place in marks.items()}, np.array(table),
         np.array(on_trays, np.intp), matrix, tuple(splits), outlets, onward, driven,
         tuple(lengths.get(place, 0) for place in places), len(splits) + duties,
+        {each.name: tuple(junctions[end] for end in ends_of(each)) for each in columns},
+        downstream, tuple(dict.fromkeys(name for column in fed for name in downstream[column])),
     )  # fmt: skip
+
+
+def _downstream(
+    columns: dict[str, Column], streams: tuple[Transfer, ...], fed: tuple[str, ...]
+) -> dict[str, tuple[str, ...]]:
+    """The products that each column and each outlet leads to first, from the top down."""
+    led_on, found = {s.source: s.target for s in streams}, dict[str, tuple[str, ...]]()
+
+    def visit(name: str) -> tuple[str, ...]:
+        if name in found:
+            return ()
+        found[name] = ()
+        for outlet in columns[name].outlets:
+            found[outlet] = visit(led_on[outlet]) if outlet in led_on else (outlet,)
+            found[name] += found[outlet]
+        return found[name]
+
+    for name in fed:
+        visit(name)
+    return found
 
 
 @dataclass(frozen=True, eq=False)
@@ -168,6 +198,13 @@ class Layout:
         """The position of each node's column."""
         names = [place.column for place in self.wiring.junctions]
         return np.array([list(dict.fromkeys(names)).index(name) for name in names])[self.junction]
+
+    @cached_property
+    def is_carried(self) -> Array:
+        """1 for each node's phases that a stream carries away, and else 0."""
+        marks = np.zeros((self.size, 2))
+        marks[self.streams[:, 0], self.streams[:, 1]] = 1.0
+        return marks
 
     @cached_property
     def order(self) -> Rows:

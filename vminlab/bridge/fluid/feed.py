@@ -60,7 +60,7 @@ def feed_at_q(fluid: Fluid, P: float, z: Array, q: float) -> Feed:
     """The feed with a given liquid fraction."""
     liquid = min(max(q, 0.0), 1.0)
     flash = saturate(fluid, P, z[:, None], 1 - liquid)
-    H = float(flash.H[:, 0] @ (liquid, 1 - liquid))
+    H: float = liquid * flash.H.item(LIQUID) + (1 - liquid) * flash.H.item(VAPOUR)
     if q != liquid:
         H += (q - liquid) / (2 * liquid - 1) * (H - feed_at_q(fluid, P, z, 1 - liquid).H)
     return Feed(z, q, H, flash, _latent_heat(fluid, P, flash))
@@ -73,7 +73,7 @@ def _latent_heat(fluid: Fluid, P: float, flash: Saturation) -> float:
     ones, so the two phases' enthalpies say nothing of it. The slopes of K then do.
     """
     apparent, y = float(flash.H[VAPOUR, 0] - flash.H[LIQUID, 0]), flash.fractions[:, VAPOUR, 0]
-    if apparent > WIDE_BOILING * R * (y @ fluid.boiling_line[1]):
+    if apparent > WIDE_BOILING * R * y.dot(fluid.boiling_line[1]):
         return apparent
     ln_phi_T = fluid.phases(flash.T, np.array([P]), flash.fractions).slopes().ln_phi_T[:, :, 0]
     return float(R * flash.T[0] ** 2 * y @ abs(ln_phi_T[:, LIQUID] - ln_phi_T[:, VAPOUR]))

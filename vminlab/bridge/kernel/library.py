@@ -1,9 +1,11 @@
 """Loading the compiled library, and the checks on all that is handed to it."""
 
 import ctypes
+import struct
 from collections.abc import Sequence
-from ctypes import c_double, c_ssize_t, c_void_p
+from ctypes import addressof, c_double, c_ssize_t, c_void_p
 from enum import IntEnum
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -20,7 +22,6 @@ _ENTRIES = {
     "attach": (ADDRESS,),
     "phases": (ADDRESS, INDEX, ADDRESS),
     "flash": (ADDRESS, INDEX, ADDRESS, INDEX, ADDRESS),
-    "march": (INDEX, INDEX, ADDRESS, ADDRESS, NUMBER, ADDRESS),
     "start": (ADDRESS, ADDRESS),
     "newton": (ADDRESS, ADDRESS, ADDRESS),
 }
@@ -39,10 +40,8 @@ class Struct(ctypes.Structure):
     """A struct of the C files. It keeps alive the arrays and structs that it points to."""
 
     def __init__(self, *fields: Any) -> None:
-        if len(fields) != len(self._fields_):
-            raise TypeError(f"{type(self).__name__} has {len(self._fields_)} fields.")
         self._kept = fields
-        super().__init__(*map(_as_field, fields))
+        _packing(type(self)).pack_into(self, 0, *_as_fields(fields))
 
 
 def fields(kind: type, names: str) -> list[tuple[str, type]]:
@@ -60,7 +59,7 @@ def checked(values: ArrayLike, shape: Sequence[int], dtype: DTypeLike = float) -
 
 def call(entry: str, *arguments: Any) -> Status:
     """Run one of the kernel's functions. It releases the GIL, and Ctrl-C interrupts it."""
-    status: Status = _STATUSES[_FUNCTIONS[entry](*map(_as_field, arguments))]
+    status: Status = _STATUSES[_FUNCTIONS[entry](*_as_fields(arguments))]
     if status == Status.BAD_INPUT:
         raise ValueError("The kernel was given an index or a size that is out of range.")
     if status == Status.NO_MEMORY:
@@ -68,10 +67,21 @@ def call(entry: str, *arguments: Any) -> Status:
     return status
 
 
-def _as_field(value: Any) -> Any:
-    if type(value) is np.ndarray:  # `from_buffer` takes a third of the time of `ctypes.data`
-        return ctypes.addressof(_FIRST_BYTE(value)) if value.size else value.ctypes.data
-    return ctypes.addressof(value) if isinstance(value, Struct) else value
+@cache
+def _packing(kind: type[Struct]) -> struct.Struct:
+    """It fills a struct several times as fast as ctypes does."""
+    codes: dict[type, str] = {INDEX: "n", NUMBER: "d", ADDRESS: "P"}
+    return struct.Struct("".join(codes[field[1]] for field in kind._fields_))
+
+
+def _as_fields(values: Sequence[Any]) -> list[Any]:
+    """`from_buffer` takes a third of the time of `ctypes.data`."""
+    return [
+        (addressof(_FIRST_BYTE(value)) if value.size else value.ctypes.data)
+        if type(value) is np.ndarray
+        else addressof(value) if isinstance(value, Struct) else value or 0
+        for value in values
+    ]  # fmt: skip
 
 
 def _load() -> dict[str, Any]:

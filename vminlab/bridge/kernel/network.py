@@ -107,6 +107,9 @@ class Outcome(NamedTuple):
     H: Array  # (n, 2)
     contrast: Array  # (n,)
     duty: Array  # (n,)
+    fractions: Array  # (n, 2, C)
+    total: Array  # (n, 2): that of a phase which no stream carries away means nothing
+    splits: Array  # (streams,): the fraction of its phase that each takes
     responses: Array  # (freedom, state size)
     metric: Array  # (state size,)
 
@@ -120,14 +123,14 @@ class _Search(Struct):
         ("wanted_count", INDEX), ("wanted", ADDRESS), *fields(INDEX, "most_steps walk"),
         *fields(NUMBER, "ceiling damping tolerance"), *fields(ADDRESS, "push responses state"),
         *fields(INDEX, "freedom steps"), *fields(NUMBER, "mass equilibrium energy"),
-        *fields(ADDRESS, "levels slopes ln_K H contrast duty"),
+        *fields(ADDRESS, "levels slopes ln_K H contrast duty x total split"),
     )  # fmt: skip
 
 
 class _Start(Struct):
     _fields_ = (
-        *fields(ADDRESS, "ln_alpha total mean home ln_drawn"), ("flashed", INDEX),
-        ("state", ADDRESS),
+        *fields(ADDRESS, "ln_alpha total"), ("flashed", INDEX), *fields(ADDRESS, "state drawn"),
+        *fields(INDEX, "top bottom feed"), *fields(NUMBER, "above below"),
     )  # fmt: skip
 
 
@@ -154,7 +157,8 @@ def newton(
     n, C, size, every = network.nodes, network.count, network.state_size, (*equations, *watched)
     state, wanted = checked(state, (size,)), np.array([each.level for each in equations], float)
     levels, slopes = np.zeros(len(every)), np.zeros((network.freedom, len(every)))
-    nodes = np.zeros((n, C)), np.zeros((n, 2)), np.zeros(n), np.zeros(n)
+    shapes = (n, C), (n, 2), n, n, (n, 2, C), (n, 2), network.streams
+    nodes = list(map(np.empty, shapes))
     responses = np.empty((network.freedom + 1, size))
     search = _Search(
         len(wanted), wanted, most_steps, way, ceiling, 1 / time_step, tolerance,
@@ -163,42 +167,39 @@ def newton(
     )  # fmt: skip
     status = call("newton", network, _packed(every, C), search)
     residuals = search.mass, search.equilibrium, search.energy
-    return Outcome(
-        status, search.steps, state, residuals, levels, slopes, *nodes, responses[:-1],
-        responses[-1],
-    )  # fmt: skip
+    found = status, search.steps, state, residuals, levels, slopes
+    return Outcome._make((*found, *nodes, responses[:-1], responses[-1]))
 
 
-def march(product: Array, volatility: Array, share: float, stages: int) -> Array:
-    """Σ volatility·x on each stage from one end, where the product is `share` of the flow."""
-    C, means = len(product), np.empty(stages)
-    call("march", C, stages, checked(product, (C,)), checked(volatility, (C,)), share, means)
-    return means
+class Ends(NamedTuple):
+    """A plain column's products: their component flows (2, C), and their two streams.
+
+    `feed` is the feed's place in the network's `order`, and the last two are the vapour flows.
+    """
+
+    drawn: ArrayLike
+    top: int
+    bottom: int
+    feed: int
+    above: float
+    below: float
 
 
 def start(
-    network: KernelNetwork,
-    ln_K: Array,
-    *,
-    total: Array,
-    logits: ArrayLike,
-    mean: Array,
-    home: ArrayLike,
-    ln_drawn: Array,
-    flashed: bool,
+    network: KernelNetwork, ln_K: Array, logits: ArrayLike, flows: Array | Ends, *, flashed: bool
 ) -> Array:
-    """A state at constant α = K, with these total flows (n, 2).
+    """A state at constant α = K, with these total `flows` (n, 2), or else between these ends.
 
-    `mean` is a first ΣKx on each node. A node's profile is scaled so that its `home` stream carries
-    `ln_drawn` (streams, C), where that is finite. `flashed` puts each at its real bubble point.
+    `flashed` puts each node at its real bubble point.
     """
     n, C, state = network.nodes, network.count, np.zeros(network.state_size)
     state[n * (2 * C + 1) :] = logits
-    request = _Start(
-        checked(ln_K, (C,)), checked(total, (n, 2)), checked(mean, (n,)),
-        checked(home, (n,), np.intp), checked(ln_drawn, (network.streams, C)), flashed, state,
-    )  # fmt: skip
-    call("start", network, request)
+    ends: tuple[object, ...]
+    if isinstance(flows, Ends):
+        total, ends = np.empty((n, 2)), (checked(flows.drawn, (2, C)), *flows[1:])
+    else:
+        total, ends = checked(flows, (n, 2)), (None, 0, 0, 0, 0.0, 0.0)
+    call("start", network, _Start(checked(ln_K, (C,)), total, flashed, state, *ends))
     return state
 
 

@@ -96,7 +96,7 @@ def residuals(
     """A condition's residual at each state, zero where it is only rounding, and that rounding."""
     terms = np.array((wanted.part, wanted.rest))
     of_value, of_rounding = np.array(wanted.weights(margin, tolerance))
-    values, rounding = states @ (of_value @ terms), abs(states) @ (of_rounding @ abs(terms))
+    values, rounding = states.dot(of_value.dot(terms)), abs(states).dot(of_rounding.dot(abs(terms)))
     values[abs(values) <= rounding] = 0.0
     return values.tolist(), rounding.tolist()
 

@@ -161,6 +161,6 @@ def _slopes(mesh: Mesh, first: int, last: int) -> Array:
 def point_at(feed: IdealFeed, state: Array, spare_vapour: float) -> OperatingPoint:
     """The operating point of a state that lies `spare_vapour` above the mountain."""
     mesh = mesh_of(feed)
-    top, bottom = state[:VAPOUR].reshape(2, -1) @ mesh.membership
-    D, VT = float(top @ feed.z), float(state[VAPOUR])
+    top, bottom = state[:VAPOUR].reshape(2, -1).dot(mesh.membership)
+    D, VT = float(top.dot(feed.z)), float(state[VAPOUR])
     return OperatingPoint(D, VT, top, bottom, min(VT, max(VT - spare_vapour, D, 1 - feed.q)))

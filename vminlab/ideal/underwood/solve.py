@@ -111,7 +111,7 @@ def intersections(
         for shares in map(np.array, zeros):
             for sharp in sharp_ones:
                 shares[corners @ (sharp.rest if sharp.value == 1 else sharp.part) != 0] = 0.0
-            state = shares @ corners
+            state = shares.dot(corners)
             if min(mesh.top(state)[0], mesh.bottom(state)[-1]) > EMPTY * state[FEED]:
                 spare_vapour = float(shares[0] / state[FEED]) if a == UP else 0.0
                 yield point_at(feed, state / state[FEED], spare_vapour)

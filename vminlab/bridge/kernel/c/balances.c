@@ -131,7 +131,9 @@ static void mass_balance(Balances *b, Index j, Index i) {
     for (Index e = b->first_in[j]; e < b->first_in[j + 1]; e++)
         b->portion[b->incoming[e] * C + i] *= 1 / in;
     b->rising[j * C + i] = up / out;
-    b->mass[j * C + i] = log(clamp(in / out, 1e-300, 1e300));
+    double excess = in / out - 1; /* near the answer, two terms of the series are exact */
+    b->mass[j * C + i] =
+        fabs(excess) < 1e-5 ? excess * (1 - excess / 2) : log(clamp(in / out, 1e-300, 1e300));
 }
 
 /* ln of a component's flow in the vapour that streams bring to a node, or of all with WHOLE. */

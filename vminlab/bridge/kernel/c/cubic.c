@@ -15,6 +15,16 @@ typedef struct {
     double B[MOST_COMPONENTS], H[MOST_COMPONENTS], Cp[MOST_COMPONENTS];
 } Pure;
 
+/* cos(θ/3) from cos θ, in less time than the two functions. It is the root c of
+ * (2c − 1)·√(c + 1) = √(1 + cos θ), which is never a double one. */
+static double trisected(double cosine) {
+    double s = sqrt(greater(1 + cosine, 0));
+    double c = 0.5
+        + s * (0.4081969 + s * (-0.0550311 + s * (0.0170114 + s * (-0.0049205 + s * 0.0007696))));
+    double root = sqrt(c + 1);
+    return c - ((2 * c - 1) * (c + 1) - s * root) / (3 * c + 1.5);
+}
+
 /* The least root of the cubic for a liquid, and the greatest for a vapour. */
 static double compressibility(double A, double B, double u, double w, int phase) {
     double c2 = (u - 1) * B - 1, c1 = A + B * ((w - u) * B - u);
@@ -26,7 +36,7 @@ static double compressibility(double A, double B, double u, double w, int phase)
         double cardano = cbrt(r + copysign(sqrt(gap), r));
         Z = cardano + p / cardano - shift;
     } else {
-        Z = 2 * sqrt(fabs(p)) * cos(atan2(sqrt(-gap), r) / 3) - shift;
+        Z = 2 * sqrt(fabs(p)) * trisected(r / sqrt(r * r - gap + 1e-300)) - shift;
     }
     double inner = Z + c2, outer = inner * Z + c1;
     Z -= (outer * Z - c0) / (outer + (inner + Z) * Z);

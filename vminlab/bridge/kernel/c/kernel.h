@@ -76,6 +76,7 @@ static inline void add(Index n, double factor, const double *from, double *to) {
 
 typedef struct {
     void *thread, *blocks;
+    size_t room; /* that is left in the last block */
     unsigned float_mode;
     double work;
     Status stopped; /* DONE until memory runs out or Python raises */

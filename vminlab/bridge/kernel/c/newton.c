@@ -38,7 +38,8 @@ typedef struct {
     double *slopes; /* (freedom, specs): of the levels along orthonormal changes of the column */
     double *ln_K;   /* (n, C) */
     double *H;      /* (n, 2) */
-    double *contrast, *duty; /* (n) */
+    double *contrast, *duty;   /* (n) */
+    double *x, *total, *split; /* as in `Balances` */
 } Search;
 
 typedef struct {
@@ -159,8 +160,10 @@ static double take(Newton *newton, double part) {
 
 static double worst(Residuals r) { return greater(r.mass, greater(r.equilibrium, r.energy)); }
 
-static bool is_balanced(const Balances *b, double tolerance, Residuals *residuals) {
-    Residuals stages = stage_residuals(b), overall = overall_residuals(b);
+static bool
+is_balanced(const Balances *b, Residuals stages, double tolerance, Residuals *residuals) {
+    if (worst(stages) > greater(tolerance, ACCEPTED)) return false;
+    Residuals overall = overall_residuals(b);
     *residuals = (Residuals){
         greater(stages.mass, overall.mass), stages.equilibrium,
         greater(stages.energy, overall.energy)
@@ -257,7 +260,8 @@ static Status iterate(Newton *newton) {
     for (;; search->steps++) {
         measure(b, newton->specs, search->levels, newton->portions);
         FOR(g, specs) residual[g] = search->wanted[g] - search->levels[g];
-        bool balanced = is_balanced(b, search->tolerance, &search->residuals);
+        Residuals stages = stage_residuals(b);
+        bool balanced = is_balanced(b, stages, search->tolerance, &search->residuals);
         bool met = balanced && sqrt(dot(specs, residual, residual)) < search->tolerance;
         if (newton->walking && search->levels[specs] > search->ceiling) return FAILED;
         resting += resting || newton->trust < AT_REST || search->steps >= search->most_steps
@@ -284,7 +288,7 @@ static Status iterate(Newton *newton) {
         mix(newton, 1, move, newton->step);
         double size = step_size(b, newton->step);
         slopes_hold = damping == 0 && size < 1e-3;
-        damping = next_damping(damping, mending, worst(stage_residuals(b)));
+        damping = next_damping(damping, mending, worst(stages));
         double part = take(newton, 1 / greater(size, 1));
         if (part == 0) return FAILED;
         blocked = part < 0.01 ? blocked + 1 : 0;
@@ -300,6 +304,9 @@ static void report(const Newton *newton, Search *search) {
     memcpy(search->H, b->phases.H, 2 * n * sizeof(double));
     memcpy(search->contrast, b->phases.contrast, n * sizeof(double));
     memcpy(search->duty, b->duty, n * sizeof(double));
+    memcpy(search->x, b->phases.x, 2 * n * C * sizeof(double));
+    memcpy(search->total, b->total, 2 * n * sizeof(double));
+    memcpy(search->split, b->split, b->network->streams * sizeof(double));
     memcpy(search->responses, newton->steps + b->size, b->freedom * b->size * sizeof(double));
     memcpy(search->responses + b->freedom * b->size, newton->metric, b->size * sizeof(double));
 }

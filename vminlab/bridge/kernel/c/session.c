@@ -21,6 +21,14 @@
 
 #define WORK_BETWEEN_POLLS 5e7 /* floating-point operations: some tens of milliseconds */
 
+/* Small arrays share a block, but not under the address sanitiser, which must see each one's end.
+ */
+#ifdef __SANITIZE_ADDRESS__
+#define LEAST_ROOM 0
+#else
+#define LEAST_ROOM 2000
+#endif
+
 typedef struct {
     void *(*save_thread)(void);
     void (*restore_thread)(void *thread);
@@ -67,14 +75,21 @@ Status leave(Session *session, Status status) {
 
 /* Memory that lasts until `leave`. Check `stopped` before using it. */
 void *allocate(Session *session, Index count, size_t size) {
-    Block *block = session->stopped ? NULL : malloc(sizeof(Block) + (size_t)count * size);
-    if (!block) {
-        session->stopped = session->stopped ? session->stopped : NO_MEMORY;
-        return NULL;
+    if (session->stopped) return NULL;
+    size_t units = (size_t)count * size / sizeof(Block) + 1;
+    if (units > session->room) {
+        size_t room = units > LEAST_ROOM ? units : LEAST_ROOM;
+        Block *block = malloc((room + 1) * sizeof(Block));
+        if (!block) {
+            session->stopped = NO_MEMORY;
+            return NULL;
+        }
+        block->next = session->blocks;
+        session->blocks = block;
+        session->room = room;
     }
-    block->next = session->blocks;
-    session->blocks = block;
-    return block + 1;
+    session->room -= units;
+    return (Block *)session->blocks + 1 + session->room;
 }
 
 /* Book some work, let Python handle its signals now and then, and say whether to stop. */
