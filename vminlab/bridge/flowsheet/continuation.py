@@ -1,12 +1,14 @@
 """Reaching a solution from an easier one: in stages, from short columns, or along a spec."""
 
 from collections.abc import Iterator
+from contextlib import suppress
+from enum import Enum, auto
 from math import inf
 
 import numpy as np
 
 from vminlab.bridge.flowsheet.initialise import flat_profile, held_at
-from vminlab.bridge.flowsheet.solution import Search, Solution
+from vminlab.bridge.flowsheet.solution import IterationLimitError, Search, Solution
 from vminlab.bridge.flowsheet.specs import Problem
 from vminlab.bridge.flowsheet.state import restaged
 from vminlab.bridge.kernel.network import Equation
@@ -17,36 +19,43 @@ from vminlab.result.arrays import Array
 START_UPS = ((4, 1.0, False), (4, 1.0, True), (0, 1.0, False), (0, inf, False))
 STEPS = 60  # at each length, and of each walk
 LATER_TIME_STEP = 100.0
-LEAST_GROWTH = 1.1
+LEAST_GROWTH = 1.03
 NUDGE = 1e-7  # of a spec's level, which tells a walk its way
 FARTHEST = 2.0  # in ln V_T above a solution: no other is looked for beyond
 MOST_CROSSINGS = 3
 
 
-def start_up(problem: Problem, flows: Array, search: Search, *, eager: bool) -> Solution | None:
-    """Start up short columns, which have no pinch to get lost in, and double them until whole.
+class Steer(Enum):
+    """When growing columns leave their flows for the specs."""
 
-    If `eager`, each length is steered as near to the specs as it gets. Otherwise it keeps to the
-    `flows` until it is long enough to meet the specs.
-    """
-    full, growth = np.array(problem.network.layout.trays), 2.0
+    WHEN_WHOLE = auto()
+    WHEN_MET = auto()  # as soon as they are long enough to meet them
+    AT_ONCE = auto()  # as near as each length gets
+
+
+def start_up(problem: Problem, flows: Array, search: Search, steer: Steer) -> Solution | None:
+    """Start up short columns, which have no pinch to get lost in, and double them until whole."""
+    full, growth, time_step = np.array(problem.network.layout.trays), 2.0, LATER_TIME_STEP
     found, held = _from_flat(problem, flows, search)
-    trays = np.array((found or problem).network.layout.trays)
     while found:
+        trays = np.array(found.network.layout.trays)
         is_whole = (trays == full).all()
-        if held is not problem.equations:
+        if held is not problem.equations and (is_whole or steer != Steer.WHEN_WHOLE):
             moved = search.converge(found.problem, found.outcome.state, steps=STEPS)
-            if is_whole or (moved and (moved.is_converged or eager)):
+            if is_whole or (moved and (moved.is_converged or steer == Steer.AT_ONCE)):
                 found, held = moved, problem.equations
         if is_whole or not found:
             break
-        longer = np.minimum(full, np.ceil(np.maximum(trays, 1) * growth).astype(int))
-        taller = problem.resized(longer.tolist())
-        state = restaged([found.state], taller.network.layout, problem.specs)
-        if grown := search.converge(taller, state, held, STEPS, time_step=LATER_TIME_STEP):
-            found, trays = grown, longer
-        elif (growth := growth**0.5) < LEAST_GROWTH:
-            return None
+        while True:
+            longer = np.minimum(full, np.ceil(np.maximum(trays, 1) * growth).astype(int))
+            taller = problem.resized(longer.tolist())
+            state = restaged([found.state], taller.network.layout, problem.specs)
+            if grown := search.converge(taller, state, held, STEPS, time_step=time_step):
+                break
+            if (growth := min(growth, max(longer / np.maximum(trays, 1))) ** 0.5) < LEAST_GROWTH:
+                return None
+            time_step = max(time_step / 10, 1.0)
+        found = grown
     return found
 
 
@@ -83,6 +92,17 @@ def walks(closest: Solution, search: Search) -> Iterator[Solution | None]:
             order = [*equations[:k], *equations[k + 1 :], equations[k]]
             walked = search.converge(problem, closest.outcome.state, order, STEPS, way=way)
             yield walked and search.converge(problem, walked.outcome.state, steps=5)
+
+
+def all_but_one(closest: Solution, search: Search) -> Iterator[Solution]:
+    """Solutions beside the closest that leave all of its gap to one spec."""
+    problem, equations = closest.problem, closest.problem.equations
+    with suppress(IterationLimitError):
+        for k in np.argsort(closest.gaps)[::-1][:2].tolist():
+            held = [*equations[:k], *equations[k + 1 :]]
+            found = search.converge(problem, closest.outcome.state, held, 8)
+            if found and found.is_converged:
+                yield from filter(None, [search.measured(problem, found.outcome.state)])
 
 
 def other_steady_states(found: Solution, search: Search) -> Iterator[Solution]:

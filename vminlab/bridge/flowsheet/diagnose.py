@@ -3,11 +3,11 @@
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from math import ceil, hypot
+from math import ceil
 
 import numpy as np
 
-from vminlab.bridge.flowsheet.continuation import carried_over, start_up
+from vminlab.bridge.flowsheet.continuation import Steer, all_but_one, carried_over, start_up
 from vminlab.bridge.flowsheet.initialise import estimates, molar_flows
 from vminlab.bridge.flowsheet.products import refuse_one_phase, refuse_products, refuse_unbalanced
 from vminlab.bridge.flowsheet.solution import ALMOST, IterationLimitError, Search, Solution
@@ -64,9 +64,10 @@ def dead_end(problem: Problem, shortcut: Shortcut | None, search: Search) -> NoS
             proven=False,
         )
     more, times = Search.allowing(0.1 if shortcut else 0.5, network), None
+    closest = min(all_but_one(closest, more), key=lambda each: each.residual, default=closest)
     with suppress(IterationLimitError):
-        closest = _meeting_the_most(closest, more)
-        times = _times_longer(closest, more, (2,) if shortcut else (2, 4))
+        if any(spec.components or spec.stage for spec in problem.specs):
+            times = _times_longer(closest, more, (2,) if shortcut else (2, 4))
     reached = f"closest specs reached are {_figures(closest)}"
     if times:
         stages = times * max(column.stages for column in network.columns.values())
@@ -97,22 +98,6 @@ def _refuse_too_few_stages(problem: Problem, shortcut: Shortcut, margin: float) 
         )
 
 
-def _gaps(found: Solution) -> list[float]:
-    pairs = zip(found.outcome.levels.tolist(), found.problem.equations, strict=False)
-    return [abs(level - equation.level) for level, equation in pairs]
-
-
-def _meeting_the_most(closest: Solution, search: Search) -> Solution:
-    """A solution beside the closest that meets all its specs but one, to show that one's gap."""
-    problem, equations, beside = closest.problem, closest.problem.equations, []
-    for k in np.argsort(_gaps(closest))[::-1][:2].tolist():
-        held = [*equations[:k], *equations[k + 1 :]]
-        found = search.converge(problem, closest.outcome.state, held, 8)
-        if found and found.is_converged:
-            beside.append(search.measured(problem, found.outcome.state))
-    return min(filter(None, beside), key=lambda each: hypot(*_gaps(each)), default=closest)
-
-
 def _times_longer(closest: Solution, search: Search, tries: Sequence[int]) -> int | None:
     """How many times its trays a flowsheet that meets the specs has, if a few times are enough."""
     problem, found = closest.problem, closest
@@ -125,7 +110,7 @@ def _times_longer(closest: Solution, search: Search, tries: Sequence[int]) -> in
             moved and moved.is_converged
         ):  # from total reflux, Newton may not find its way back
             flows = molar_flows(longer, estimates(longer, 1)[0])
-            moved = start_up(longer, flows, search, eager=False) or moved
+            moved = start_up(longer, flows, search, Steer.WHEN_WHOLE) or moved
         if moved and moved.is_converged:
             return times
         found = moved or found
@@ -199,7 +184,7 @@ def _figures(found: Solution) -> str:
             texts.append(replace(spec, value=value).describe(names))
     if len(specs) < 3:
         return listed(texts, "and")
-    worst = specs[int(np.argmax(_gaps(found)[: len(specs)]))]
+    worst = specs[int(np.argmax(found.gaps[: len(specs)]))]
     return f"{', '.join(texts)}; {worst.subject(names)} is the furthest off"
 
 

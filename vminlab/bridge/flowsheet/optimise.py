@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vminlab.bridge.flowsheet.continuation import carried_over, start_up
+from vminlab.bridge.flowsheet.continuation import Steer, carried_over, start_up
 from vminlab.bridge.flowsheet.initialise import estimates, held_at, molar_flows
 from vminlab.bridge.flowsheet.solution import LARGE, IterationLimitError, Search, Solution
 from vminlab.bridge.flowsheet.specs import wall_ports
@@ -76,7 +76,7 @@ def _other_starts(best: Solution, search: Search) -> Iterator[Solution]:
         moved = search.converge(problem, best.outcome.state, held_at(problem.network, flows))
         start = moved and search.converge(problem, moved.outcome.state)
         if not (start and start.is_converged):
-            start = start_up(problem, flows, search, eager=False)
+            start = start_up(problem, flows, search, Steer.WHEN_WHOLE)
         if start and start.is_converged:
             yield start
 

@@ -48,6 +48,12 @@ class Solution:
         return self.residual < CLOSE_ENOUGH
 
     @property
+    def gaps(self) -> list[float]:
+        """From each of the problem's own equations."""
+        pairs = zip(self.outcome.levels.tolist(), self.problem.equations, strict=False)
+        return [abs(level - equation.level) for level, equation in pairs]
+
+    @property
     def is_exact(self) -> bool:
         return self.outcome.status == Status.DONE
 
@@ -56,7 +62,7 @@ class Solution:
         """Whether each spec's own figure is met. Near 1, that asks less than its logit does."""
         errors = (abs(self.value_of(spec) / spec.value - 1) for spec in self.problem.specs)
         is_near = self.residual < ALMOST and not self.problem.links
-        return is_near and all(error < 2 * CLOSE_ENOUGH for error in errors)
+        return is_near and all(error < 3 * CLOSE_ENOUGH for error in errors)
 
     @cached_property
     def state(self) -> State:

@@ -5,22 +5,30 @@ from contextlib import suppress
 from itertools import islice
 from typing import NamedTuple
 
-from vminlab.bridge.flowsheet.continuation import start_up, walks
+from vminlab.bridge.flowsheet.continuation import Steer, all_but_one, start_up, walks
 from vminlab.bridge.flowsheet.diagnose import dead_end, refuse_the_impossible
 from vminlab.bridge.flowsheet.initialise import estimates, molar_flows
 from vminlab.bridge.flowsheet.optimise import least_heat
-from vminlab.bridge.flowsheet.solution import IterationLimitError, Search, Solution
+from vminlab.bridge.flowsheet.solution import ALMOST, IterationLimitError, Search, Solution
 from vminlab.bridge.flowsheet.specs import Problem
 from vminlab.bridge.flowsheet.state import State, restaged
 from vminlab.bridge.flowsheet.steady_states import steady_states, warnings_of
-from vminlab.bridge.flowsheet.underwood import Shortcut, at_flows, from_estimate, shortcut_for
+from vminlab.bridge.flowsheet.underwood import (
+    Shortcut,
+    at_flows,
+    from_estimate,
+    leaps,
+    shortcut_for,
+)
 
 # For each round: how many more of Underwood's starts, which of the likely cuts, how many times
-# the usual vapour, and whether short columns are steered to the specs.
+# the usual vapour, and when the short columns are steered to the specs.
 ROUNDS = (
-    (1, 0, 1.0, False), (2, 0, 1.5, True), (3, 1, 1.0, False), (6, 0, 3.0, False),
-    (0, 0, 0.8, True), (0, 2, 1.2, True), (0, 1, 2.0, True), (0, 3, 1.0, False),
+    (1, 0, 1.0, Steer.WHEN_WHOLE), (2, 0, 1.5, Steer.AT_ONCE), (3, 1, 1.0, Steer.WHEN_MET),
+    (6, 0, 0.8, Steer.WHEN_WHOLE), (0, 0, 1.0, Steer.WHEN_MET), (0, 2, 1.2, Steer.WHEN_WHOLE),
+    (0, 1, 2.0, Steer.AT_ONCE), (0, 0, 3.0, Steer.WHEN_MET), (0, 3, 1.0, Steer.WHEN_WHOLE),
 )  # fmt: skip
+NEAR, MORE_IF_NEAR = 0.2, 2.0  # a search that comes within this residual gets so many more limits
 
 
 class Solved(NamedTuple):
@@ -54,12 +62,18 @@ def converge(
     problem: Problem, shortcut: Shortcut | None, search: Search, near: Sequence[State] = ()
 ) -> Solution | None:
     """The first solution that is found. The search keeps those that fell short."""
+    more = search.allowance * MORE_IF_NEAR
     with suppress(IterationLimitError):
         for found in filter(None, _attempts(problem, shortcut, search, near)):
             if found.is_converged:
                 return found
             search.passed.append(found)
-    return closest if (closest := search.closest) and closest.is_as_good_as_met else None
+            if found.residual < NEAR:
+                search.allowance, more = search.allowance + more, 0.0
+    if not (closest := search.closest) or closest.residual > ALMOST:
+        return None
+    beside = all_but_one(closest, Search.allowing(0.1, problem.network))
+    return next((each for each in (closest, *beside) if each.is_as_good_as_met), None)
 
 
 def _attempts(
@@ -72,16 +86,22 @@ def _attempts(
         yield from (from_estimate(problem, each, search) for each in shortcut.estimates)
         refuse_the_impossible(problem, shortcut)
     starts, cuts = shortcut.others if shortcut else [], estimates(problem, 4)
-    others, walked = iter(starts), None
-    for count, choice, spare, eager in ROUNDS:
+    others, leapt, walked = iter(starts), None, None
+    for count, choice, spare, steer in ROUNDS:
         # The real column may lie in another region of the Vmin diagram than the ideal one.
         yield from (from_estimate(problem, each, search) for each in islice(others, count))
+        if shortcut and problem.specs[1:] and (closest := search.closest) and closest is not leapt:
+            yield from leaps(leapt := closest, shortcut, search)
         # 2. Pseudo-transient steps on short columns at likely flows, and continuation in stages.
         guide = problem
         if shortcut and starts and not choice:
             guide = at_flows(problem, (*shortcut.estimates, *starts)[0], 1.2 * spare)
         flows = molar_flows(guide, cuts[choice % len(cuts)], spare)
-        yield start_up(problem, flows, search, eager=eager)
+        yield start_up(problem, flows, search, steer)
         # 3. Continuation in each spec, from the closest solution so far.
-        if (closest := search.closest) and closest is not walked and (shortcut or eager):
+        if (
+            (closest := search.closest)
+            and closest is not walked
+            and (shortcut or choice or spare > 1)
+        ):
             yield from walks(walked := closest, search)

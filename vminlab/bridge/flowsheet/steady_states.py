@@ -5,7 +5,8 @@ from contextlib import suppress
 
 import numpy as np
 
-from vminlab.bridge.flowsheet.continuation import other_steady_states
+from vminlab.bridge.flowsheet.continuation import Steer, other_steady_states, start_up
+from vminlab.bridge.flowsheet.initialise import estimates, molar_flows
 from vminlab.bridge.flowsheet.solution import IterationLimitError, Search, Solution
 from vminlab.bridge.flowsheet.underwood import IMPURITY, Shortcut, from_estimate
 from vminlab.case.specs import PURITY_KINDS, RATIO_KINDS
@@ -14,6 +15,7 @@ from vminlab.errors import Caution, Code
 DISTINCT = 5e-4  # of the heat, or of the feed in a product's flow
 # Beyond this, a change of 1% in a spec moves V_T by a third.
 LOOSE_SENSITIVITY = 30.0
+MUCH_VAPOUR = 2.5  # times the usual
 
 
 def steady_states(found: Solution, shortcut: Shortcut | None, search: Search) -> list[Solution]:
@@ -34,6 +36,12 @@ def _candidates(
     if shortcut and len(shortcut.estimates) > 1:
         yield from (from_estimate(found.problem, each, search) for each in shortcut.estimates)
     yield from other_steady_states(found, search)
+    # A curve of solutions can have branches that do not meet.
+    if shortcut:
+        yield from (from_estimate(found.problem, each, search) for each in shortcut.others[:3])
+    else:
+        flows = molar_flows(found.problem, estimates(found.problem, 1)[0], MUCH_VAPOUR)
+        yield start_up(found.problem, flows, search, Steer.WHEN_WHOLE)
 
 
 def _differ(one: Solution, other: Solution) -> bool:

@@ -3,17 +3,18 @@
 Flows here are per mole of the column's own feed.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import product
-from math import ceil, fsum, log
+from math import ceil, exp, fsum, log
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from vminlab.bridge.flowsheet.network import Network
-from vminlab.bridge.flowsheet.solution import Search, Solution
-from vminlab.bridge.flowsheet.specs import Problem, weights
+from vminlab.bridge.flowsheet.solution import STEPS, Search, Solution
+from vminlab.bridge.flowsheet.specs import Problem, ratio, weights
 from vminlab.bridge.kernel.network import Ends, start
 from vminlab.case.flowsheet import column_of, molar_masses
 from vminlab.case.specs import DUTY_KINDS, FLOW_KINDS, PURITY_KINDS, Spec
@@ -34,8 +35,9 @@ LEAST_RATIO = 0.02  # of reflux and boil-up to their products
 ABOVE_UNDERWOOD = 1.3  # times its vapour: the column may be nearer to its Nmin than it seems
 HIGHEST = 5.0  # times the height of the diagram
 MOST_STARTS = 12
-FALSE_START = 3  # Newton steps
+FALSE_START, FEW_STEPS = 3, 14  # Newton steps
 TAIL = 1e-9  # the recovery taken for a component that an endless column holds back altogether
+FIRST_LEAP, SHORT_LEAP, MOST_LEAPS = 0.15, 1e-3, 7  # in logit D and ln V_T
 APART = 0.5  # in logit D and ln V_T: starts that are closer than this lead to the same column
 
 
@@ -216,13 +218,47 @@ def at_flows(problem: Problem, estimate: Estimate, spare: float = 1.0) -> Proble
     return Problem(network, specs[: len(problem.specs)])
 
 
-def from_estimate(problem: Problem, estimate: Estimate, search: Search) -> Solution | None:
+def from_estimate(
+    problem: Problem, estimate: Estimate, search: Search, steps: int = STEPS
+) -> Solution | None:
     """Newton from the estimate's profile, at real bubble points if the rough ones fail at once."""
     before = search.steps
-    found = search.converge(problem, _profile(problem.network, estimate, flashed=False))
+    found = search.converge(
+        problem, _profile(problem.network, estimate, flashed=False), steps=steps
+    )
     if found or search.steps - before > FALSE_START:
         return found
-    return search.converge(problem, _profile(problem.network, estimate, flashed=True))
+    return search.converge(problem, _profile(problem.network, estimate, flashed=True), steps=steps)
+
+
+def leaps(closest: Solution, shortcut: Shortcut, search: Search) -> Iterator[Solution | None]:
+    """Newton in D and V_T alone, from either side of the closest, with a new profile each step.
+
+    Between the two sides of a sharp split, a front passes through the whole column while the specs
+    hardly move. The stages' Newton moves it by a stage a step, and a new profile leaps it.
+    """
+    problem, network, feed = closest.problem, closest.network, shortcut.feed
+    top, bottom = (network.wiring.outlets[name] for name in network.products)
+    read, wanted = (
+        [*problem.equations, ratio([top], [bottom], 1.0)],
+        [e.level for e in problem.equations],
+    )
+    VT = min(closest.vapour() / network.flow, HIGHEST * diagram(feed).ceiling)
+    for shift in (FIRST_LEAP, -FIRST_LEAP):
+        place, reach = np.log([exp(shift) * closest.flow(top) / closest.flow(bottom), VT]), 1.0
+        for _ in range(MOST_LEAPS):
+            D = float(np.clip(1 / (1 + np.exp(-place[0])), TAIL, 1 - TAIL))
+            point = operating_point(feed, D, max(exp(place[1]), *_least_vapours(D, feed.q)))
+            estimate = Estimate(point.recovery * feed.z, point.recovery_bottom * feed.z, point.VT)
+            there = from_estimate(at_flows(problem, estimate), estimate, search, FEW_STEPS)
+            if not (there := there and search.converge(problem, there.outcome.state, read, 0)):
+                break
+            levels, slopes = there.outcome.levels, there.outcome.slopes
+            step = np.linalg.lstsq(slopes[:, :2].T, wanted - levels[:2])[0] @ slopes[:, 2:4]
+            if (size := float(abs(step).max())) < SHORT_LEAP:
+                yield search.converge(problem, there.outcome.state, steps=FEW_STEPS)
+                break
+            place, reach = place + step * min(reach / size, 1), 0.7 * reach
 
 
 def _profile(network: Network, estimate: Estimate, *, flashed: bool) -> Array:
