@@ -81,7 +81,8 @@ def _from_flat(
 def carried_over(known: Solution, problem: Problem, search: Search) -> Solution | None:
     """The problem's solution, from that of one with the same parts on other stages."""
     state = restaged([known.state], problem.network.layout, problem.specs)
-    return search.converge(problem, state, steps=STEPS, time_step=LATER_TIME_STEP)
+    steps = max(STEPS, problem.network.layout.size // 4)  # a front moves by a few stages a step
+    return search.converge(problem, state, steps=steps, time_step=LATER_TIME_STEP)
 
 
 def walks(closest: Solution, search: Search) -> Iterator[Solution | None]:
