@@ -26,6 +26,7 @@ _HOMES = {
     "KijFit": "fitting.kij.result",
     "Measurements": "reading.measurements",
     "NoSolutionError": "errors",
+    "Options": "studies.options.result",
     "PressureFit": "studies.fit.pressures",
     "Result": "result",
     "Run": "reading.runs",
@@ -43,11 +44,12 @@ _HOMES = {
     "fit_pressures": "studies.fit.pressures",
     "load_result": "studies.saved",
     "load_sweep": "studies.sweep",
+    "options": "studies.options.study",
     "plot_sweep": "studies.sweep",
     "rank_arrangements": "studies.arrangements",
     "rank_sequences": "studies.sequences",
     "reproduce": "studies.reproduce",
-    "solve_column": "bridge.flowsheet.simulate",
+    "solve_column": "studies.column",
     "stage_curve": "studies.stages",
     "study_ideal": "studies.ideal.study",
     "sweep": "studies.sweep",
@@ -57,7 +59,6 @@ __all__ = [*_HOMES, "ideal"]
 if TYPE_CHECKING:
     from vminlab import ideal as ideal
     from vminlab.bridge.flowsheet.result import ColumnResult as ColumnResult
-    from vminlab.bridge.flowsheet.simulate import solve_column as solve_column
     from vminlab.case import Case as Case
     from vminlab.case.specs import Spec as Spec
     from vminlab.errors import InputError as InputError
@@ -72,6 +73,7 @@ if TYPE_CHECKING:
     from vminlab.studies.arrangements import Arrangements as Arrangements
     from vminlab.studies.arrangements import compare_arrangements as compare_arrangements
     from vminlab.studies.arrangements import rank_arrangements as rank_arrangements
+    from vminlab.studies.column import solve_column as solve_column
     from vminlab.studies.design import Design as Design
     from vminlab.studies.design import design as design
     from vminlab.studies.diagram.study import Comparison as Comparison
@@ -82,6 +84,8 @@ if TYPE_CHECKING:
     from vminlab.studies.fit.pressures import fit_pressures as fit_pressures
     from vminlab.studies.ideal.study import IdealStudy as IdealStudy
     from vminlab.studies.ideal.study import study_ideal as study_ideal
+    from vminlab.studies.options.result import Options as Options
+    from vminlab.studies.options.study import options as options
     from vminlab.studies.reproduce import reproduce as reproduce
     from vminlab.studies.saved import load_result as load_result
     from vminlab.studies.sequences import Sequences as Sequences

@@ -26,6 +26,7 @@ class Code(StrEnum):
     SPLIT_AT_BOUND = auto()
     SEARCH_UNFINISHED = auto()
     TWO_LIQUIDS = auto()
+    NO_UTILITY = auto()
 
 
 class Caution(str):

@@ -19,6 +19,7 @@ from vminlab.case.shell import (
     Transfer,
     Wall,
 )
+from vminlab.case.site import Grade, Site
 from vminlab.case.specs import NO_BOILUP, NO_REFLUX, Spec
 from vminlab.errors import InputError
 from vminlab.result.brief import MOST_NAMES, brief, counted
@@ -104,6 +105,8 @@ class Case:
     streams: tuple[Transfer, ...] = ()
     heat_links: tuple[HeatLink, ...] = ()
     heat_pumps: tuple[HeatPump, ...] = ()
+    products: tuple[Grade, ...] = ()  # from the top down
+    site: Site = field(default=Site())
     title: str = ""
     units: Units = field(default=Units(), compare=False)
     warnings: tuple[str, ...] = ()  # doubts about the input, which every result repeats

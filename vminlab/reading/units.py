@@ -26,6 +26,8 @@ Dimension = Literal[
     "heat capacity",
     "molar energy",
     "duty",
+    "price",
+    "CO2 factor",
 ]
 
 ATMOSPHERE = 101325.0  # Pa, the zero of gauge pressures
@@ -46,6 +48,8 @@ _DIMENSIONS: dict[Dimension, tuple[str, str]] = {
     "heat capacity": ("J/mol/K", '"250 J/mol/K"'),
     "molar energy": ("J/mol", '"800 cal/mol" or "3350 J/mol"'),
     "duty": ("W", '"40 kW", "5 Gcal/h" or "20 MMBtu/h"'),
+    "price": ("USD/J", '"8 USD/GJ", "0.08 USD/kWh" or "7 USD/MMBtu"'),
+    "CO2 factor": ("kg/J", '"66 kg/GJ" or "0.4 kg/kWh"'),
 }
 
 
@@ -103,8 +107,11 @@ _ENERGIES: dict[str, float] = _by_spelling(
     {
         "j": 1.0, "kj": 1e3, "mj": 1e6, "gj": 1e9, "cal": 4.184, "kcal": 4184.0, "mcal": 4.184e6,
         "gcal mmkcal": 4.184e9, "btu": _BTU, "kbtu": 1e3 * _BTU, "mmbtu": 1e6 * _BTU,
+        "kwh": 3.6e6, "mwh": 3.6e9,
     }
 )  # fmt: skip
+_DOLLARS = {"usd": 1.0, "$": 1.0, "us$": 1.0}
+_MAY_BE_ZERO = ("pressure difference", "temperature difference", "price", "CO2 factor")
 _WATTS = {"w": 1.0, "watt": 1.0, "kw": 1e3, "mw": 1e6, "gw": 1e9}
 _TIMES: dict[str, float] = _by_spelling(
     {"s sec second": 1.0, "min minute": 60.0, "h hr hour": 3600.0, "d day": 86400.0}
@@ -147,14 +154,14 @@ def parse_quantity(
             f"{what}: {quote(text)} is not a number and a unit. Write it like {example}."
         )
     number = parse_number(digits, what)
-    if not unit and number == 0 and dimension.endswith("difference"):
+    if not unit and number == 0 and dimension in _MAY_BE_ZERO:
         return 0.0
     if not unit:
         raise InputError(f"{what}: {number:g} has no unit. Add one, like {example}.")
     value = find_unit(unit, dimension, what, molar_mass).to_si(number)
     if not math.isfinite(value):
         raise InputError(f"{what}: {quote(text)} is too large. Write it like {example}.")
-    if dimension != "duty" and (value < 0 or (value == 0 and not dimension.endswith("difference"))):
+    if dimension != "duty" and (value < 0 or (value == 0 and dimension not in _MAY_BE_ZERO)):
         rule = {
             "pressure": "above a full vacuum; for a gauge pressure write barg, kPag or psig",
             "temperature": "above absolute zero",
@@ -180,6 +187,9 @@ def spell_quantity(value: float, dimension: Dimension) -> str:
     >>> spell_quantity(745e3, "pressure")
     '745000 Pa'
     """
+    if dimension in ("price", "CO2 factor"):
+        per_GJ = Decimal(repr(float(value))).scaleb(9).normalize()
+        return f"{per_GJ:f} {_DIMENSIONS[dimension][0].replace('/J', '/GJ')}"
     return f"{repr(float(value)).removesuffix('.0')} {_DIMENSIONS[dimension][0]}"
 
 
@@ -198,6 +208,10 @@ def find_unit(text: str, dimension: Dimension, what: str, molar_mass: float | No
             unit = _flow_unit(word, molar_mass, what)
         elif dimension == "duty":
             unit = _duty_unit(word, what)
+        elif dimension in ("price", "CO2 factor"):
+            amount, _, energy = word.replace("co2", "").partition("/")
+            size = (_DOLLARS if dimension == "price" else _MASSES).get(amount)
+            unit = Unit(size / _ENERGIES[energy]) if size and energy in _ENERGIES else None
         elif dimension.startswith("temperature"):
             unit = _temperature_unit(word, dimension.endswith("difference"))
         elif dimension.startswith("pressure"):

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 
 from vminlab.errors import InputError
 from vminlab.report.document import Cell, page_of, printable, program_page
-from vminlab.report.origin import case_text
+from vminlab.report.origin import case_text, case_toml
 from vminlab.result import Result
 from vminlab.storage.files import PathLike, as_path, write_text
 
@@ -42,7 +42,8 @@ def save(result: Result, path: PathLike) -> None:
         case ".csv":
             write_text(path, _csv_text(result))
         case ".toml":
-            if not (text := case_text(result)):
+            chosen = getattr(result, "case_to_save", None)
+            if not (text := case_toml(chosen) if chosen else case_text(result)):
                 raise InputError("This result has no case to write as .toml. Save it as .json.")
             write_text(path, text + "\n")
         case ".xlsx":

@@ -21,6 +21,7 @@ _HOMES = {
     "fit": "studies.fit.alpha.AlphaFit",
     "ideal": "studies.ideal.study.IdealStudy",
     "kij": "fitting.kij.result.KijFit",
+    "options": "studies.options.result.Options",
     "pressures": "studies.fit.pressures.PressureFit",
     "savings": "studies.reproduce.savings.Savings",
     "sequences": "studies.sequences.result.Sequences",

@@ -15,7 +15,7 @@ from vminlab import (
 )
 from vminlab.bridge.fluid.liquid import volume_and_tension
 from vminlab.case.shell import SideDraw, Wall
-from vminlab.studies.design.diameter import flooding_velocity
+from vminlab.equipment.sizing import flooding_velocity
 from vminlab.studies.design.split_map import split_map
 
 BTX = Case.from_dict({

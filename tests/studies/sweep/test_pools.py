@@ -12,8 +12,8 @@ import psutil
 import pytest
 from threadpoolctl import threadpool_info
 
+from vminlab.studies.pools import Processes
 from vminlab.studies.sweep import sweep
-from vminlab.studies.sweep.pools import Processes
 
 POINTS = 150
 VARY = f"q=0:1:{POINTS}"

@@ -25,8 +25,18 @@ NO_DUTY = 1e-5  # J/mol: the rounding of an idle condenser's or reboiler's duty
 
 def result_of(solved: Solved, case: Case | None = None) -> ColumnResult:
     """`case` is the one that was asked for, if that left its stages open."""
-    found, network = solved.found, solved.found.network
-    case, mixture, state = case or network.case, network.mixture, found.state
+    found, mixture = solved.found, solved.found.network.mixture
+    case, state = case or found.network.case, found.state
+    warnings = (*doubts(case, mixture), *solved.warnings, *warnings_of_links(found))
+    warnings += beyond_the_model(state.T, state.fractions, found.outcome.contrast, mixture.record)
+    return figures_of(found, case, solved.steps, warnings + second_liquid(found))
+
+
+def figures_of(
+    found: Solution, case: Case, steps: int = 0, warnings: tuple[str, ...] = ()
+) -> ColumnResult:
+    """The result with no check of its own, for a search that weighs many."""
+    network, mixture, state = found.network, found.network.mixture, found.state
     x = state.fractions if all(case.feed) else state.fractions * (np.array(case.feed) > 0)
     outlets = {name: _outlet(found, name, x) for name in network.wiring.outlets}
     shells = {name: _shell(found, column, x, outlets) for name, column in network.columns.items()}
@@ -43,8 +53,6 @@ def result_of(solved: Solved, case: Case | None = None) -> ColumnResult:
     V_boilup = first.boilup_ratio * bottom.flow
     ln_flows = {name: found.ln_flows(port) for name, port in network.wiring.outlets.items()}
     ln_fed = reduce(np.logaddexp, map(ln_flows.__getitem__, network.products))
-    warnings = (*doubts(case, mixture), *solved.warnings, *warnings_of_links(found))
-    warnings += beyond_the_model(state.T, state.fractions, found.outcome.contrast, mixture.record)
     return ColumnResult(
         components=case.names, letters=letters_of(network.feed.K), stages=column.stages,
         feed_stage=feeds[0].stage, q=network.feed.q, D=top.flow, VT=VT, V_boilup=V_boilup,
@@ -53,13 +61,13 @@ def result_of(solved: Solved, case: Case | None = None) -> ColumnResult:
         H_feed=sum(each.flow * each.H for each in feeds), H_top=top.H, H_bottom=bottom.H,
         x_top=top.x, x_bottom=bottom.x, recovery=np.exp(ln_flows[column.outlets[0]] - ln_fed),
         rates=rates_of(case, top, bottom, VT, V_boilup, Q_condenser, Q_reboiler, power),
-        residuals=Residuals(*found.outcome.residuals), newton_steps=solved.steps,
+        residuals=Residuals(*found.outcome.residuals), newton_steps=steps,
         liquid_split=first.liquid_split, vapour_split=first.vapour_split,
         products={name: outlets[name] for name in network.products}, feeds=feeds,
         streams={each.source: outlets[each.source] for each in case.streams},
         columns=shells if case.columns else {}, heat_pumps=pumps, profile=first.profile,
         feed_side=first.feed_side, fluid=mixture.record, case=case,
-        warnings=warnings + second_liquid(found), _flasher=mixture.flasher, _state=state,
+        warnings=warnings, _flasher=mixture.flasher, _state=state,
     )  # fmt: skip
 
 

@@ -49,7 +49,7 @@ def start_up(problem: Problem, flows: Array, search: Search, steer: Steer) -> So
         while True:
             longer = np.minimum(full, np.ceil(np.maximum(trays, 1) * growth).astype(int))
             taller = problem.resized(longer.tolist())
-            state = restaged([found.state], taller.network.layout, problem.specs)
+            state = restaged([found.state], taller.network.layout, problem.keys)
             if grown := search.converge(taller, state, held, STEPS, time_step=time_step):
                 break
             if (growth := min(growth, max(longer / np.maximum(trays, 1))) ** 0.5) < LEAST_GROWTH:
@@ -80,7 +80,7 @@ def _from_flat(
 
 def carried_over(known: Solution, problem: Problem, search: Search) -> Solution | None:
     """The problem's solution, from that of one with the same parts on other stages."""
-    state = restaged([known.state], problem.network.layout, problem.specs)
+    state = restaged([known.state], problem.network.layout, problem.keys)
     steps = max(STEPS, problem.network.layout.size // 4)  # a front moves by a few stages a step
     return search.converge(problem, state, steps=steps, time_step=LATER_TIME_STEP)
 

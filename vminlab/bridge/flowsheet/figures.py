@@ -13,6 +13,7 @@ from vminlab.case.shell import Column
 from vminlab.case.specs import BOTTOM, TOP
 from vminlab.result import UNSAVED, Result
 from vminlab.result.arrays import Array
+from vminlab.result.costs import Costs
 
 KMOL_H = 3.6  # in one mol/s
 
@@ -114,7 +115,7 @@ def rates_of(
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class ColumnFigures(Result):
+class ColumnFigures(Costs, Result):
     """All that a `ColumnResult` holds."""
 
     components: tuple[str, ...]

@@ -99,7 +99,7 @@ def _at_bounds(found: Solution) -> list[Caution]:
 
 
 def descend(found: Solution, search: Search, fine: float = FINE) -> tuple[Solution, bool]:
-    """The nearest solution of least heat, and whether the descent came to its end."""
+    """The nearest solution of least cost, or the first beyond a limit, and whether it ended."""
     if not found.problem.spare:
         return found, True
     best, is_ended = _point(found), False
@@ -119,9 +119,10 @@ def descend(found: Solution, search: Search, fine: float = FINE) -> tuple[Soluti
             best = new
             levels.append(best.level)
             is_ended = len(levels) > 3 and levels[-4] - levels[-1] < fine
+            is_ended |= not best.found.is_within_limits
     # The last steps are owed, whatever is left of the search.
     exact = Search(inf).converge(found.problem, best.found.outcome.state, steps=NEWTON_STEPS)
-    if exact and exact.is_converged and exact.heat <= found.heat + fine * abs(found.heat):
+    if exact and exact.is_converged and exact.ln_cost <= found.ln_cost + fine:
         return exact, is_ended
     return found, False
 
@@ -134,7 +135,7 @@ def _point(found: Solution, before: _Point | None = None) -> _Point:
         old = before.axes @ before.found.outcome.responses
         left, _, right = np.linalg.svd(old * outcome.metric @ (axes @ outcome.responses).T)
         axes = left @ right @ axes
-    return _Point(found, axes, float(outcome.levels[-1]), axes @ outcome.slopes[:, -1])
+    return _Point(found, axes, found.ln_cost, axes @ outcome.slopes[:, -1])
 
 
 def _line_search(start: _Point, way: Array, search: Search) -> tuple[_Point, Array] | None:
@@ -157,7 +158,8 @@ def _line_search(start: _Point, way: Array, search: Search) -> tuple[_Point, Arr
         else:
             step = step + tangents @ (outcome.metric * (new.found.outcome.state - outcome.state))
             best, short = new, length
-            if new.gradient @ way >= 0.7 * slope or size * length >= LONGEST_STEP:
+            is_far = size * length >= LONGEST_STEP or not new.found.is_within_limits
+            if is_far or new.gradient @ way >= 0.7 * slope:
                 break
         length = 2.5 * short if long == inf else short + (long - short) * (0.5 if short else 0.3)
     return None if best is start else (best, step)

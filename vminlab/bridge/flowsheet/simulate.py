@@ -33,10 +33,7 @@ FEWEST_PER_NMIN = 2.5
 
 
 def solve_column(case: Case, *, flasher: Any = None) -> ColumnResult:
-    """Solve the case's column or flowsheet for its specs. It needs no estimate.
-
-    A thermo `flasher`, such as a `FlashVL`, takes the place of the case's model.
-    """
+    """The case's columns, with its own mixture or with a thermo `flasher`."""
     require_case(case)
     mixture = mixture_of(case, flasher)
     try:

@@ -54,6 +54,20 @@ class Solution:
         return [abs(level - equation.level) for level, equation in pairs]
 
     @property
+    def slack(self) -> Array:
+        """How far within each of the problem's limits it lies."""
+        limits = self.problem.limits
+        return np.asarray(self.outcome.levels[-1 - len(limits) : -1] - [k.level for k in limits])
+
+    @property
+    def is_within_limits(self) -> bool:
+        return not self.problem.limits or bool(self.slack.min() > -CLOSE_ENOUGH)
+
+    @property
+    def ln_cost(self) -> float:
+        return float(self.outcome.levels[-1])
+
+    @property
     def is_exact(self) -> bool:
         return self.outcome.status == Status.DONE
 

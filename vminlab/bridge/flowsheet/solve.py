@@ -81,7 +81,7 @@ def _attempts(
 ) -> Iterator[Solution | None]:
     # 1. Newton, from a neighbour or from Underwood's answer: nine plain columns in ten.
     if near:
-        yield search.converge(problem, restaged(near, problem.network.layout, problem.specs))
+        yield search.converge(problem, restaged(near, problem.network.layout, problem.keys))
     if shortcut:
         yield from (from_estimate(problem, each, search) for each in shortcut.estimates)
         refuse_the_impossible(problem, shortcut)

@@ -28,10 +28,17 @@ SAME_FLOW = 1e-12  # of the feed: D this close to a sum of feed fractions is tha
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """A reflux or boil-up ratio of zero is in the network's wiring, and not among the `specs`."""
+    """A reflux or boil-up ratio of zero is in the network's wiring, and not among the `specs`.
+
+    Any freedom that the specs leave is for the least heat, or else for the least `cost`. Each of
+    the `limits` must be at or above its level, and those that are `binding` are held there.
+    """
 
     network: Network
     specs: tuple[Spec, ...]
+    limits: tuple[Equation, ...] = ()
+    binding: tuple[int, ...] = ()
+    cost: Equation | None = None
 
     @cached_property
     def links(self) -> list[HeatLink]:
@@ -41,13 +48,13 @@ class Problem:
 
     @cached_property
     def equations(self) -> list[Equation]:
-        """One for each spec, and then one for each heat link."""
+        """One for each spec, for each heat link, and for each binding limit."""
         network, cuts = self.network, _cuts(self.network, self.specs)
         own = [cuts.get(k) or equation_of(network, spec) for k, spec in enumerate(self.specs)]
         for link in self.links:
             given = Port(network.wiring.ends[link.source][0], HEAT_OUT)
             own.append(ratio([given], [Port(network.wiring.ends[link.target][1], HEAT_IN)], 1.0))
-        return own
+        return own + [self.limits[k] for k in self.binding]
 
     @cached_property
     def reboilers(self) -> list[int]:
@@ -58,10 +65,20 @@ class Problem:
 
     @cached_property
     def watched(self) -> list[Equation]:
-        """V_T, and the heat from outside with the latent heat added for each reboiler."""
+        """V_T, the limits, and the cost. The heat has the latent heat added for each reboiler."""
         heats = [(Port(node, HEAT_IN), 1.0) for node in self.reboilers]
         vapour = vapour_equation(self.network, self.network.inlets[0].place.column)
-        return [vapour, Equation(heats, [], 0.0, (float(not heats), 1.0))]
+        return [
+            vapour,
+            *self.limits,
+            self.cost or Equation(heats, [], 0.0, (float(not heats), 1.0)),
+        ]
+
+    @cached_property
+    def keys(self) -> list[int]:
+        """The components whose traces matter: those of the specs, and the keys of the cuts."""
+        own = [spec.component for spec in self.specs if spec.component is not None]
+        return own + [k for keys in self.network.case.cuts for k in keys if self.limits]
 
     @property
     def spare(self) -> int:

@@ -8,10 +8,9 @@ import numpy as np
 
 from vminlab.bridge.flowsheet.wiring import Layout
 from vminlab.bridge.fluid.protocol import LIQUID
-from vminlab.case.specs import Spec
 from vminlab.result.arrays import Array, Rows
 
-KEY_WEIGHT = 0.3  # of a change in ln x of a spec's component, beside one in a mole fraction
+KEY_WEIGHT = 0.3  # of a change in ln x of a key, beside one in a mole fraction
 
 
 class State(NamedTuple):
@@ -25,12 +24,12 @@ class State(NamedTuple):
     total: Array
 
 
-def restaged(states: Sequence[State], layout: Layout, specs: Sequence[Spec]) -> Array:
+def restaged(states: Sequence[State], layout: Layout, keys: Sequence[int]) -> Array:
     """A start for the layout, from states that hold its columns between them.
 
     Each part keeps its own stage. In each section the flattest tray is repeated, or the flattest
-    ones go. A tray is not flat where a spec's component dies away, because more of it would change
-    that spec.
+    ones go. A tray is not flat where one of the `keys` dies away, because more of it would change
+    a spec.
     """
     known: dict[Hashable, int] = {}
     logits: dict[str, float] = {}
@@ -43,7 +42,7 @@ def restaged(states: Sequence[State], layout: Layout, specs: Sequence[Spec]) -> 
         np.concatenate([getattr(state, name)[state.layout.rows] for state in states])
         for name in ("ln_flow", "T", "fractions")
     )
-    x, keys = fractions[:, LIQUID], [spec.component for spec in specs if spec.component is not None]
+    x = fractions[:, LIQUID]
     change = abs(np.diff(np.hstack((x, KEY_WEIGHT * np.log(x[:, keys] + 1e-300))), axis=0)).sum(1)
 
     at, rows = layout.row_of.tolist(), np.empty(layout.size, np.intp)

@@ -13,7 +13,7 @@ def run(case: Case) -> Result:
 
     Views: profiles; shell, or for several columns flowsheet; and with a wall, splits.
     """
-    from vminlab.bridge.flowsheet.simulate import solve_column
+    from vminlab.studies.column import solve_column
 
     with progress_bar("Solving"):
         return solve_column(case)

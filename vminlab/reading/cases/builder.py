@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
 from typing import Any
 
 from vminlab.case.model import Case, Component, OwnConstants
@@ -24,7 +25,8 @@ from vminlab.reading.cases.kij import read_kij
 from vminlab.reading.cases.nrtl import read_nrtl
 from vminlab.reading.cases.petroleum import petroleum_cut, watson_factor
 from vminlab.reading.cases.schema import CaseKeys, CutKeys, OwnComponentKeys, SpecKeys
-from vminlab.reading.cases.specs import Setting, build_spec, parse_spec
+from vminlab.reading.cases.site import read_products, read_site
+from vminlab.reading.cases.specs import PositionOf, Setting, build_spec, parse_spec
 from vminlab.reading.names import checked_name, identify, position_among
 from vminlab.reading.numerals import parse_whole_number
 from vminlab.result.wording import quote, squeeze
@@ -49,7 +51,13 @@ def build_case(data: Mapping[str, Any]) -> Case:
     setting = Setting(every, feed_rate, mean_molar_mass(components, feed))
     first = next(column for column in every if not feeds or column.name == feeds[0].column)
     own = Column("", 0, first.pressure) if columns else first
-    specs = _specs(keys.specs, components, feed, setting)
+    position_of = partial(_position_in_feed, components, feed)
+    specs, products = (
+        _specs(keys.specs, position_of, setting),
+        read_products(keys.products, position_of),
+    )
+    if any(s.basis == "mass" for s in (*specs, *(k.spec for p in products for k in p.limits))):
+        molar_masses(components, "A spec by mass")
     if not columns:
         _check_feed_stage(keys)
     case = Case(
@@ -81,6 +89,8 @@ def build_case(data: Mapping[str, Any]) -> Case:
         streams=read_streams(keys.streams, setting),
         heat_links=read_heat_links(keys.heat_links, setting),
         heat_pumps=read_heat_pumps(keys.heat_pumps, setting),
+        products=products,
+        site=read_site(keys),
         title=keys.title,
         units=read_units(keys.units, data),
         warnings=tuple(
@@ -165,21 +175,19 @@ def _cut(keys: CutKeys) -> Component:
     return Component(name, "a petroleum cut", molar_mass=molar_mass, own=own)
 
 
-def _specs(
-    entries: Sequence[object],
-    components: tuple[Component, ...],
-    feed: tuple[float, ...],
-    setting: Setting,
-) -> tuple[Spec, ...]:
-    def position_of(name: str) -> int:
-        position = position_among(components, name, "A spec")
-        if feed[position] == 0:
-            raise InputError(
-                f"A spec names {components[position].name}, of which the feed has none. "
-                "Name another component."
-            )
-        return position
+def _position_in_feed(components: tuple[Component, ...], feed: tuple[float, ...], name: str) -> int:
+    position = position_among(components, name, "A spec")
+    if feed[position] == 0:
+        raise InputError(
+            f"A spec names {components[position].name}, of which the feed has none. "
+            "Name another component."
+        )
+    return position
 
+
+def _specs(
+    entries: Sequence[object], position_of: PositionOf, setting: Setting
+) -> tuple[Spec, ...]:
     def read(entry: object) -> Spec:
         if isinstance(entry, str):
             return parse_spec(entry, position_of, setting)
@@ -189,10 +197,7 @@ def _specs(
             keys.component, keys.product, keys.stage, keys.column,
         )  # fmt: skip
 
-    specs = tuple(map(read, entries))
-    if any(spec.basis == "mass" for spec in specs):
-        molar_masses(components, "A spec by mass")
-    return specs
+    return tuple(map(read, entries))
 
 
 def _check_feed_stage(keys: CaseKeys) -> None:

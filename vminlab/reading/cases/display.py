@@ -79,6 +79,8 @@ def _texts(value: object, key: str) -> Iterator[tuple[str, str]]:
                 "warnings",
                 "units",
                 "nrtl",
+                "products",
+                "approach",
                 "name",
                 *_PLACES,
             ):

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict
+from decimal import Decimal
 from itertools import combinations
 from typing import Any
 
@@ -9,6 +10,7 @@ from vminlab.case.display import Units
 from vminlab.case.flowsheet import columns_of
 from vminlab.case.model import Case, Component, NrtlPair
 from vminlab.case.shell import Column, FeedStream, HeatLink, HeatPump, Transfer
+from vminlab.case.site import Limit, Site
 from vminlab.case.specs import Spec
 from vminlab.errors import InputError
 from vminlab.reading.units import spell_quantity
@@ -100,10 +102,43 @@ def keys_of(case: Case) -> dict[str, Any]:
         ],
         "specs": [_spec_keys(spec, case.names) for spec in case.specs],
         "cuts": [_cut_keys(case.names[i], case.names[j]) for i, j in case.cuts],
+        "products": [
+            {"name": each.name, "specs": [_limit_text(limit, case.names) for limit in each.limits]}
+            for each in case.products
+        ],
+        **_site_keys(case.site),
         "units": asdict(case.units) if case.units != Units() else None,
         "warnings": list(case.warnings),
     }
     return {key: value for key, value in keys.items() if value or (key == "q" and value == 0)}
+
+
+def _limit_text(limit: Limit, names: tuple[str, ...]) -> str:
+    subject, sign, value = limit.describe(names).rpartition("=")
+    percent = Decimal(repr(limit.spec.value)).scaleb(2).normalize()
+    return f"{subject}{sign}{percent:f} {value.partition(' ')[2]}"
+
+
+def _site_keys(site: Site) -> dict[str, Any]:
+    drop = site.tray_pressure_drop
+    keys = {
+        "utilities": [
+            _set(
+                name=each.name,
+                use=each.use,
+                T=each.T and spell_quantity(each.T, "temperature"),
+                price=spell_quantity(each.price, "price"),
+                CO2=each.CO2 and spell_quantity(each.CO2, "CO2 factor"),
+            )
+            for each in site.utilities
+        ],
+        "approach": spell_quantity(site.approach, "temperature difference"),
+        "hours": site.hours,
+        "payback": site.payback,
+        "tray_efficiency": site.tray_efficiency,
+        "tray_pressure_drop": drop is not None and spell_quantity(drop, "pressure difference"),
+    }
+    return keys if site != Site() else {}
 
 
 def _set(**keys: Any) -> dict[str, Any]:

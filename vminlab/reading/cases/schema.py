@@ -8,6 +8,7 @@ from pydantic import BaseModel, Field, PlainValidator, ValidationError, Validati
 
 from vminlab.case.model import MAX_COMPONENTS, MAX_STAGES, Model
 from vminlab.case.shell import Condenser, FeedEntry, HeatPump, Phase, Reboiler
+from vminlab.case.site import Site, Use
 from vminlab.case.specs import Basis
 from vminlab.errors import InputError
 from vminlab.reading.cases.keys import canonical_keys
@@ -31,6 +32,7 @@ _CONDENSERS = {
     "none": "no",
 }
 _REBOILERS = {"partial": "kettle", "none": "no"}
+_USES = {"heating": "heat hot", "cooling": "cool cold", "power": "electricity electric"}
 _FEED_ENTRIES = {"on-stage": "on", "above-stage": "above"}
 # Ten heats of vaporisation from saturation is no feed, but may be a percentage.
 _LARGEST_Q = 10
@@ -292,6 +294,25 @@ class HeatPumpKeys(HeatLinkKeys, frozen=True):
     efficiency: Efficiency = HeatPump.efficiency
 
 
+class ProductKeys(Keys, frozen=True):
+    noun = "a product"
+    example = '{ name = "propane", specs = ["propane>=97 mol%"] }'
+
+    name: Annotated[str, _read_by(_text)]
+    specs: Annotated[list[Any], _read_by(one_or_several)] = []
+
+
+class UtilityKeys(Keys, frozen=True):
+    noun = "a utility"
+    example = '{ name = "LP steam", use = "heating", T = "150 °C", price = "8 USD/GJ" }'
+
+    name: Annotated[str, _read_by(_text)]
+    use: Annotated[Use, _one_of(_USES)]
+    T: Annotated[float | None, _quantity("temperature")] = None
+    price: Any
+    CO2: Any = 0
+
+
 class UnitKeys(Keys, frozen=True):
     noun = "a table of units"
     example = '{ pressure = "barg", temperature = "°C", flow = "t/h", duty = "MW", basis = "mass" }'
@@ -365,6 +386,16 @@ class CaseKeys(ShellKeys, StreamKeys, frozen=True):
     streams: Any = ()
     heat_links: Any = ()
     heat_pumps: Any = ()
+    products: Any = ()
+    utilities: Any = ()
+    approach: Annotated[float, _quantity("temperature difference")] = Site.approach
+    hours: Annotated[
+        float,
+        _number(lambda h: 0 < h <= 8784, "the hours that the plant runs in a year, like 8000"),
+    ] = Site.hours
+    payback: Annotated[float, _number(lambda y: 0 < y <= 100, "the years, like 5")] = Site.payback
+    tray_efficiency: Efficiency = Site.tray_efficiency
+    tray_pressure_drop: Annotated[float | None, _quantity("pressure difference")] = None
     title: Annotated[str, _read_by(_text)] = ""
     units: Any = None
     warnings: Annotated[tuple[str, ...], _read_by(_texts)] = ()

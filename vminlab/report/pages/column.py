@@ -7,6 +7,7 @@ from vminlab.bridge.flowsheet.result import ColumnResult
 from vminlab.case.display import Units
 from vminlab.case.flowsheet import column_of
 from vminlab.case.shell import Column
+from vminlab.report.blocks.equipment import cost_blocks
 from vminlab.report.blocks.fluid import component_table, constants_table, model_sentence
 from vminlab.report.blocks.streams import heading_of, stream_tables, streams_of
 from vminlab.report.document import Cell, Heading, Page, Table, table_of
@@ -27,6 +28,7 @@ def page(column: ColumnResult) -> Page:
             component_table(case, column.letters, *[recovery] * (not case.columns)),
             *stream_tables(column),
             summary(column),
+            *cost_blocks(column),
             f"Converged in {column.newton_steps} Newton steps. Worst residual: {worst:.0e}.",
             constants_table(column.fluid, case),
             *profile_tables(column),

@@ -1,12 +1,12 @@
 """A designed shell, beside the diagram's peaks and the sequences of simple columns."""
 
+from vminlab.equipment.sizing import FLOODING, TRAY_SPACING
 from vminlab.report.blocks.fluid import component_table, constants_table, model_sentence, title_of
 from vminlab.report.blocks.streams import stream_tables
 from vminlab.report.document import Heading, Page, Table, Verdict, table_of
 from vminlab.report.pages.column import profile_tables, shell_sentence, summary
 from vminlab.report.units import Series, Shown
 from vminlab.studies.design import Design
-from vminlab.studies.design.diameter import FLOODING, TRAY_SPACING
 
 
 def page(design: Design) -> Page:

@@ -1,6 +1,6 @@
 """A rigorous column's profiles, and its other views."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -23,10 +23,12 @@ from vminlab.result.arrays import Array
 LINE_STYLES = ("-", "--", ":", "-.")
 
 
-def _drawing(result: ColumnResult) -> Figure:
+def drawing(
+    result: ColumnResult, heading: str = "", titles: Mapping[str, str] | None = None
+) -> Figure:
     figure = new_figure()
-    figure.suptitle(literal(heading_of(result.case)), fontsize="medium")
-    width, height = draw(figure.add_subplot(), sheet_of(result))
+    figure.suptitle(literal(heading or heading_of(result.case)), fontsize="medium")
+    width, height = draw(figure.add_subplot(), sheet_of(result, titles))
     figure.set_size_inches(max(width + 0.4, 8), height + 0.7)
     return figure
 
@@ -100,8 +102,8 @@ def _mark_parts(result: ColumnResult, column: Column, panels: tuple[Axes, ...]) 
 
 
 VIEWS: dict[str, Callable[[ColumnResult], Figure | None]] = {
-    "flowsheet": lambda result: _drawing(result) if result.columns else None,
+    "flowsheet": lambda result: drawing(result) if result.columns else None,
     "profiles": _profiles,
-    "shell": lambda result: None if result.columns else _drawing(result),
+    "shell": lambda result: None if result.columns else drawing(result),
     "splits": heat_map,
 }

@@ -19,8 +19,11 @@ _SCHEMES = multi_effect.SCHEMES | two_products.SCHEMES
 _SKETCH = Column("C1", 11, 0.0)
 
 
-def sheet_of(result: ColumnResult) -> Sheet:
-    """With each stream's flow, temperature and main components, and each duty."""
+def sheet_of(result: ColumnResult, titles: Mapping[str, str] | None = None) -> Sheet:
+    """With each stream's flow, temperature and main components, and each duty.
+
+    `titles` take the place of outlets' names.
+    """
     case, shown, streams = result.case, Shown(result.case), streams_of(result)
     rate, texts, feeds = case.feed_rate or 1.0, dict[Hashable, str](), []
     for name, given in zip(streams, case.feed_streams if result.feeds else (), strict=False):
@@ -38,7 +41,8 @@ def sheet_of(result: ColumnResult) -> Sheet:
             column.outlet(each.name): f", from stage {each.stage}" for each in column.side_draws
         }
         for name in column.outlets:
-            texts[name] = _described(shown, name + draws.get(name, ""), streams[name])
+            title = (titles or {}).get(name, name)
+            texts[name] = _described(shown, title + draws.get(name, ""), streams[name])
     for led in case.streams:
         duty = f"\n{'heated' if led.duty > 0 else 'cooled'} by {shown.duty(abs(led.duty) / rate)}"
         rows = texts[led.source].splitlines()

@@ -17,12 +17,12 @@ from vminlab.bridge.points.sharp_split import by_volatility
 from vminlab.case.model import Case
 from vminlab.case.products import cuts_in_order, products_of
 from vminlab.case.specs import SPLIT_KINDS, Spec
+from vminlab.equipment.sizing import cross_section, diameter_of
 from vminlab.errors import Code, InputError, NoSolutionError, code_of
 from vminlab.ideal import IdealFeed
 from vminlab.ideal.arrangements.sequences import Separation
 from vminlab.reading.numerals import parse_number
 from vminlab.result import Progress, require_progress
-from vminlab.studies.design.diameter import diameter_of
 from vminlab.studies.design.fewest_stages import Search
 from vminlab.studies.design.peaks import Rivals
 from vminlab.studies.design.result import Design
@@ -102,7 +102,7 @@ def design(
         verdict=highest_peak_claim(Q_min, peaks, ideal),
         Q_reboiler_kW=column.rates.Q_reboiler_kW if column.rates else None,
         Q_condenser_kW=column.rates.Q_condenser_kW if column.rates else None,
-        diameter=diameter_of(column),
+        diameter=_diameter(column, mixture),
         column=column,
         fluid=mixture.record,
         case=column.case,
@@ -126,6 +126,15 @@ def _checked(purity: object, margin: object) -> tuple[float, float]:
             f'margin cannot be {spare:g}. Give a share from 0 to 5, like 0.2 or "20 %".'
         )
     return pure, spare
+
+
+def _diameter(column: ColumnResult, mixture: Mixture) -> float | None:
+    case = column.case
+    if not (case.feed_rate and all(each.molar_mass for each in case.components)):
+        return None
+    return diameter_of(
+        case.feed_rate * cross_section(mixture, column.layouts[0], column.shells[""])
+    )
 
 
 def _highest(heats: list[float | None]) -> float | None:

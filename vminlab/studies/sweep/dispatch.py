@@ -5,9 +5,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 
 from vminlab.errors import NoSolutionError
+from vminlab.studies.pools import Pool
 from vminlab.studies.sweep.columns import LOST, Row
 from vminlab.studies.sweep.point import Batch, failed_row, solve_batch
-from vminlab.studies.sweep.pools import Pool
 from vminlab.studies.sweep.result import Sweep
 from vminlab.studies.sweep.variables import Axis, setting_of
 

@@ -9,20 +9,17 @@ from vminlab.bridge.flowsheet.simulate import feed_case, require_case
 from vminlab.bridge.fluid.mixture import mixture_of
 from vminlab.case import Case
 from vminlab.errors import InputError
-from vminlab.reading.numerals import parse_whole_number
 from vminlab.result import Progress, require_progress
 from vminlab.storage.files import PathLike
+from vminlab.studies.pools import checked_workers, local_pool
 from vminlab.studies.sweep.cluster import Cluster
 from vminlab.studies.sweep.dispatch import solve_points
 from vminlab.studies.sweep.journal import Journal, check_destination
 from vminlab.studies.sweep.lettering import first_letters
 from vminlab.studies.sweep.measures import STUDIES, columns_of, study_named
-from vminlab.studies.sweep.pools import local_pool
 from vminlab.studies.sweep.result import Sweep
 from vminlab.studies.sweep.variables import FEED, FRACTION, OPTIONS, Axis, point_count
 from vminlab.studies.sweep.vary import Vary, is_grid, pairs_in, read_axes
-
-MOST_WORKERS = 1024
 
 
 def run_sweep(
@@ -42,7 +39,9 @@ def run_sweep(
     require_case(case)
     require_progress(progress)
     check_destination(out, resume, overwrite)
-    workers = _checked_workers(workers, scheduler)
+    if workers is not None and scheduler is not None:
+        raise InputError("A cluster has its own workers. Give --workers or --scheduler, not both.")
+    workers = checked_workers(workers)
     if study_named(study) != "column":  # the other studies lay out their own
         case = case.replace(specs=None) if case.specs and case.is_plain else feed_case(case)
     axes = read_axes(case, vary)
@@ -88,19 +87,6 @@ def define(case: Case, axes: Sequence[Axis], study: str, options: Mapping[str, A
     if case.cuts and name != "column" and not sweep.options.get("products"):
         sweep = replace(sweep, letters=first_letters(sweep, axes))
     return replace(sweep, columns=columns_of(sweep))
-
-
-def _checked_workers(workers: object, scheduler: str | None) -> int | None:
-    if workers is None:
-        return None
-    if scheduler is not None:
-        raise InputError("A cluster has its own workers. Give --workers or --scheduler, not both.")
-    if not 1 <= (count := parse_whole_number(workers, "workers")) <= MOST_WORKERS:
-        raise InputError(
-            f"workers cannot be {count:.10g}. Give 1 to {MOST_WORKERS:,}, "
-            "or leave it out to use every core."
-        )
-    return count
 
 
 def _doubts(sweep: Sweep, vary: Vary) -> Iterator[str]:

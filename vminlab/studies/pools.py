@@ -1,4 +1,4 @@
-"""Where points are solved: in this process, in processes of its own, or on a Dask cluster."""
+"""Where a study's tasks run: in this process, in processes of its own, or on a Dask cluster."""
 
 import os
 import signal
@@ -8,6 +8,10 @@ from concurrent.futures import BrokenExecutor, Future
 from contextlib import contextmanager, suppress
 from typing import Any, Protocol, cast
 
+from vminlab.errors import InputError
+from vminlab.reading.numerals import parse_whole_number
+
+MOST_WORKERS = 1024
 _ONE_THREAD = dict.fromkeys(
     ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
 )
@@ -85,6 +89,17 @@ class Processes:
             self._executor.shutdown(kill_workers=True)
         self._held_end.close()
         self._lifeline.close()
+
+
+def checked_workers(workers: object) -> int | None:
+    if workers is None:
+        return None
+    if not 1 <= (count := parse_whole_number(workers, "workers")) <= MOST_WORKERS:
+        raise InputError(
+            f"workers cannot be {count:.10g}. Give 1 to {MOST_WORKERS:,}, "
+            "or leave it out to use every core."
+        )
+    return count
 
 
 def local_pool(workers: int | None, points: int) -> Pool:

@@ -1,0 +1,1 @@
+"""Sizes, utilities and costs: small functions on a solved flowsheet, or on a shortcut's flows."""

@@ -1,0 +1,37 @@
+"""Installed costs of carbon-steel equipment, in USD of `YEAR`.
+
+The purchase costs and the installation factor for a fluids plant are Towler and Sinnott's (Chemical
+Engineering Design), and the vacuum pump's is that of Seider and others (Product and
+Process Design Principles), as the OpenPyTEA package lists them.
+"""
+
+from math import inf
+from typing import NamedTuple
+
+YEAR = 2024
+ACCURACY = 0.3  # of the capital, either way: a study estimate
+INSTALLED = 3.2  # times the purchase cost: erection, piping, instruments, civil work and so on
+_COST_INDEX = {2010: 550.8, 2013: 567.3, 2024: 800.0}  # Chemical Engineering's
+
+
+class Correlation(NamedTuple):
+    """a + b·sizeⁿ. What is larger than the `largest` is bought as several units."""
+
+    a: float
+    b: float
+    n: float
+    largest: float
+    year: int = 2010
+
+    def installed(self, size: float) -> float:
+        units = max(size / self.largest, 1.0)
+        purchase = units * (self.a + self.b * (size / units) ** self.n)
+        return float(purchase * INSTALLED * _COST_INDEX[YEAR] / _COST_INDEX[self.year])
+
+
+SHELL = Correlation(11_600, 34, 0.85, inf)  # kg: fitted up to 250 t
+TRAY = Correlation(130, 440, 1.8, inf)  # m of diameter: fitted up to 5
+REBOILER = Correlation(29_000, 400, 0.9, 500)  # m²: a kettle
+CONDENSER = Correlation(28_000, 54, 1.2, 1000)  # m²: U-tubes
+COMPRESSOR = Correlation(580_000, 20_000, 0.6, 30_000)  # kW
+VACUUM_PUMP = Correlation(0, 8250, 0.35, 350, 2013)  # ft³/min at its suction: a liquid ring

@@ -1,0 +1,121 @@
+"""The ranked options, the chosen one's equipment, and what the figures rest on."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from vminlab.report.blocks.equipment import basis, equipment_tables, thousands, utility_table
+from vminlab.report.blocks.fluid import component_table, constants_table, model_sentence, title_of
+from vminlab.report.blocks.options_verdict import verdict
+from vminlab.report.blocks.streams import stream_tables
+from vminlab.report.document import Cell, Heading, Page, Table, Verdict, table_of
+from vminlab.report.pages.column import shell_sentence
+from vminlab.report.units import Series, Shown
+from vminlab.studies.options.result import Option, Options
+
+MOST_SHOWN = 6  # of those that do not work
+
+
+def page(study: Options) -> Page:
+    case, chosen = study.case, study.option()
+    screened = len(study.rejected) - len(study.infeasible)
+    details = [*stream_tables(chosen.column), component_table(case, chosen.column.letters)]
+    blocks: list[Table | str] = [
+        Verdict(verdict(study)),
+        _ranking(study),
+        *([_savings(study)] if study.baseline else []),
+        *[f"{screened} more were ruled out by the shortcut's estimate of their cost."]
+        * bool(screened),
+        *[_rejected(study, study.infeasible[:MOST_SHOWN], _infeasible(study))]
+        * bool(study.infeasible),
+        f"“{chosen.name}”, in equilibrium stages from the top:\n{shell_sentence(chosen.column)}",
+        _products(chosen, Shown(case)),
+        *equipment_tables(chosen.column, Shown(case)),
+        _shortcut(study),
+        *(
+            f"{k}: {each.shortcut_note}"
+            for k, each in enumerate(study.options, 1)
+            if each.shortcut_note
+        ),
+        f"{basis(case)}\n{model_sentence(study.fluid)}",
+        utility_table(case),
+        *[f"The case has no `utilities`. {study.utility_source}"] * bool(study.utility_source),
+        *(replace(table, detail=True) for table in details),
+        *[replace(_rejected(study, study.rejected, "Not chosen"), detail=True)]
+        * bool(study.rejected),
+        constants_table(study.fluid, case),
+    ]
+    return Page(title_of(case, "Options for a feed"), blocks)
+
+
+def _ranks(study: Options) -> Series:
+    return Heading("rank", "d"), range(1, len(study.options) + 1)
+
+
+def _ranking(study: Options) -> Table:
+    every, shown = study.options, Shown(study.case)
+    columns: list[Series] = [
+        _ranks(study),
+        (Heading("option"), [each.name for each in every]),
+        thousands("annual cost", (each.annual_cost for each in every)),
+        thousands("capital", (each.capital_cost for each in every)),
+        thousands("utilities", (each.operating_cost for each in every)),
+        shown.series("heat", "duty", [each.Q_reboiler for each in every], "z.4g"),
+        shown.series("power", "duty", [each.power for each in every], "z.4g"),
+    ]
+    return table_of("Options", columns, main=True)
+
+
+def _savings(study: Options) -> Table:
+    base = study.option(study.baseline)
+    savings = [each.saving for each in study.options if each.saving]
+    heats = [each.heat / base.Q_reboiler if base.Q_reboiler > 0 else None for each in savings]
+    columns: list[Series] = [
+        _ranks(study),
+        thousands("annual cost", (each.annual_cost for each in savings)),
+        (Heading("heat", "z.0%"), heats),
+        thousands("CO2", (each.CO2 for each in savings), "t/year"),
+        thousands("extra capital", (each.extra_capital for each in savings)),
+        (Heading("payback [years]", ".1f"), [each.payback for each in savings]),
+    ]
+    return table_of(f"Savings against “{base.name}”", columns)
+
+
+def _infeasible(study: Options) -> str:
+    count = len(study.infeasible)
+    return "Those that do not work" + f": the first {MOST_SHOWN} of {count}" * (count > MOST_SHOWN)
+
+
+def _rejected(study: Options, names: Iterable[str], title: str) -> Table:
+    rows = [(name, study.rejected[name]) for name in names]
+    return Table(title, [Heading("option"), Heading("reason")], rows)
+
+
+def _products(option: Option, shown: Shown) -> Table:
+    rows: list[Sequence[Cell]] = []
+    for name, outlets in option.products.items():
+        streams = [option.column.products[outlet] for outlet in outlets]
+        flows = np.sum([each.flow * each.x for each in streams], axis=0)
+        first = name, ", ".join(outlets), shown.flow(flows.sum(), flows / flows.sum())
+        limits: list[Sequence[Cell]] = [
+            (each.limit, 100 * each.value, "binds" * each.binds)
+            for each in option.limits
+            if each.product == name
+        ]
+        for k, limit in enumerate(limits or [(None,) * 3]):
+            rows.append([*(("",) * 3 if k else first), *limit])
+    titles = "product", "from", "flow", "limit", "reached [%]", ""
+    return Table("Products", [Heading(title, ".5g") for title in titles], rows)
+
+
+def _shortcut(study: Options) -> Table:
+    every, shown = study.options, Shown(study.case)
+    errors = [each.Q_shortcut and each.Q_shortcut / each.Q_min - 1 for each in every]
+    columns: list[Series] = [
+        _ranks(study),
+        shown.series("Vmin diagram", "duty", [each.Q_shortcut for each in every], "z.4g"),
+        shown.series("rigorous", "duty", [each.Q_min for each in every], "z.4g"),
+        (Heading("shortcut's error", "+z.1%"), errors),
+    ]
+    return table_of("The reboilers' least heat, with stages to spare", columns)

@@ -1,0 +1,54 @@
+"""The chosen option's flowsheet, and every option's capital against its running cost."""
+
+import textwrap
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from vminlab.report.figures import COLOURS, literal, new_figure
+from vminlab.report.plots import column
+from vminlab.studies.options.result import Options
+
+_MARKERS = "osD^vP"
+
+
+def flowsheet(study: Options) -> Figure:
+    option = study.option()
+    titles = {outlet: name for name, outlets in option.products.items() for outlet in outlets}
+    return column.drawing(option.column, option.name, titles)
+
+
+def costs(study: Options) -> Figure:
+    """Along each grey line the annual cost is the same."""
+    figure, payback = new_figure(8, 5 + 0.19 * len(study.options)), study.case.site.payback
+    axes, kinds = figure.add_subplot(), list(dict.fromkeys(each.kind for each in study.options))
+    places = np.array([(each.capital_cost, each.operating_cost) for each in study.options], float)
+    unit, size = ("million USD", 1e6) if places.max() > 2e6 else ("thousand USD", 1e3)
+    places /= size
+    for rank, (option, place) in enumerate(zip(study.options, places, strict=True), 1):
+        style, base = kinds.index(option.kind), " (baseline)" * (option.name == study.baseline)
+        label = "\n".join(map(literal, textwrap.wrap(f"{rank}  {option.name}{base}", 110)))
+        axes.plot(*place, _MARKERS[style % 6], color=COLOURS[style % 6], markersize=8, label=label)
+        axes.annotate(str(rank), tuple(place), (5, 5), textcoords="offset points")
+    capital, running = places[0]
+    axes.errorbar(
+        capital, running, xerr=study.accuracy * capital, color=COLOURS[0], capsize=3, lw=1
+    )
+    axes.margins(0.1)
+    axes.set(xlim=axes.get_xlim(), ylim=axes.get_ylim())
+    for more in (0, 0.1, 0.25, 0.5):
+        annual, (left, right) = (1 + more) * (places[0] @ (1 / payback, 1)), axes.get_xlim()
+        axes.axline((0, annual), slope=-1 / payback, color="0.75", lw=0.8, ls=":" if more else "-")
+        x = max(left, (annual - axes.get_ylim()[1]) * payback) + 0.03 * (right - left)
+        text = f"{more:+.0%}" if more else "the least annual cost"
+        axes.annotate(text, (x, annual - x / payback), color="0.4", size="small", va="bottom")
+    axes.set(
+        xlabel=f"installed capital [{unit}], with the best one's ±{study.accuracy:.0%}",
+        ylabel=f"utilities [{unit} a year]",
+        title="Capital against running cost",
+    )
+    figure.legend(loc="outside lower left")
+    return figure
+
+
+VIEWS = {"flowsheet": flowsheet, "costs": costs}

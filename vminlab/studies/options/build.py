@@ -1,0 +1,131 @@
+"""One option: from the shortcut's estimate to the rigorous flowsheet of least annual cost."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+from math import inf
+
+from vminlab.bridge.flowsheet.result import ColumnResult
+from vminlab.equipment.costing import costed, end_name
+from vminlab.errors import Code, NoSolutionError
+from vminlab.studies.options.estimate import Estimate
+from vminlab.studies.options.layout import Plan
+from vminlab.studies.options.pinning import BINDS, margin_of, pinned, value_of
+from vminlab.studies.options.pressures import settled
+from vminlab.studies.options.result import Option, Reached
+from vminlab.studies.options.rigorous import Flowsheets, Trial
+from vminlab.studies.options.screen import DEEPEST, Screen
+from vminlab.studies.options.tuning import Tuner, other_moves, stage_moves
+
+SETTLED = 0.01  # a fall in the heat after which more stages are of little use
+FAR_OFF = 0.1
+MOST_SETTLINGS = 6
+
+
+def option_for(estimate: Estimate) -> Option:
+    """It raises the reason why there is none."""
+    brief, scheme = estimate.brief, estimate.scheme
+    flowsheets = Flowsheets(brief, scheme, _prices(estimate))
+
+    def settle(plan: Plan, near: Trial) -> Plan:
+        return settled(brief, scheme, plan, near.column)
+
+    tuner = Tuner(flowsheets, _annual_cost, [*stage_moves(scheme), *other_moves(scheme)], settle)
+    best = _settled(tuner, tuner.cheapest(_settled(tuner, flowsheets.first(estimate))))
+    column = pinned(flowsheets, best)
+    costs = costed(column, brief.mixture)
+    if any(each.approach < brief.case.site.approach - 1e-6 for each in costs.exchangers):
+        raise NoSolutionError(
+            "No pressure was found at which its heat link keeps the approach.",
+            False,
+            Code.TEMPERATURE_CROSS,
+        )
+    Q_min = min(each.found.heat for each in Flowsheets(brief, scheme).ever_longer(best, SETTLED)[0])
+    at_its_pressures = replace(estimate, pressures=best.plan.pressures)
+    Q_shortcut = None
+    with suppress(NoSolutionError):
+        screen = Screen(estimate.shortcuts, lambda each: each.heat)
+        Q_shortcut = screen.at_best_share(at_its_pressures).heat
+    is_near = Q_shortcut is not None and abs(Q_shortcut / Q_min - 1) <= FAR_OFF
+    names = [grade.name for grade in brief.grades]
+    return Option(
+        name=scheme.name(names), kind=scheme.kind, Q_reboiler=column.Q_reboiler,
+        power=column.power, Q_min=Q_min, Q_shortcut=Q_shortcut,
+        shortcut_note=None if is_near else _why_off(estimate, column, Q_min),
+        products={name: tuple(scheme.outlets_of(k)) for k, name in enumerate(names)},
+        limits=tuple(reached_by(flowsheets, column)), case=column.case,
+        column=replace(column, **vars(costs), _state=None), **vars(costs),
+    )  # fmt: skip
+
+
+def _annual_cost(trial: Trial) -> float:
+    """It is infinite where a pressure is out of range."""
+    if min(each.pressure for each in trial.column.layouts) < 0.9 * DEEPEST:
+        return inf
+    return trial.costs.annual_cost or 0.0
+
+
+def _settled(tuner: Tuner, trial: Trial) -> Trial:
+    for _ in range(MOST_SETTLINGS):
+        if not (moved := tuner.moved(trial.plan, trial)):
+            break
+        trial = moved
+    return trial
+
+
+def _prices(estimate: Estimate) -> dict[str, tuple[float, float]]:
+    """About what a J/mol more in each condenser and reboiler adds to a year's cost."""
+    costs, case, pump = estimate.costs, estimate.brief.case, estimate.scheme.pump
+    yearly = (case.feed_rate or 1.0) * case.site.hours * 3600
+    price = {utility.name: yearly * utility.price for utility in case.site.utilities}
+    own = {each.name: price.get(each.utility or "", 0.0) for each in costs.exchangers}
+    capital = (costs.capital_cost or 0.0) / case.site.payback / 2
+    capital /= sum(each.duty for each in costs.exchangers)
+    prices = {}
+    for tower in estimate.scheme.towers:
+        cooling, heating = (
+            (own.get(end_name(tower.name, end), 0.0) + capital) * (end != tower.lacks)
+            for end in ("condenser", "reboiler")
+        )
+        if pump and tower.name == pump.source:
+            cooling = heating = (costs.operating_cost or 0.0) / estimate.heat / 2 + capital
+        prices[tower.name] = cooling, heating
+    return prices
+
+
+def reached_by(flowsheets: Flowsheets, column: ColumnResult) -> Iterator[Reached]:
+    """The user's limits, each at the outlet that is nearest to it, and any other that binds."""
+    brief = flowsheets.brief
+    for _, own in brief.limits + brief.kept:
+        limit, outlets = min(
+            (each[1:] for each in flowsheets.limits if each[0] is own),
+            key=lambda each: margin_of(column, *each),
+        )
+        binds = margin_of(column, limit, outlets) < BINDS
+        if binds or any(own is each for _, each in brief.limits):
+            value = value_of(column, limit.spec, outlets)
+            yield Reached(own.spec.product or "", own.describe(brief.case.names), value, binds)
+
+
+def _why_off(estimate: Estimate, column: ColumnResult, Q_min: float) -> str:
+    """Where the rigorous columns depart most from Underwood's assumptions."""
+    if estimate.brief.holds_vapour and Q_min < 0.6 * column.Q_condenser:
+        return (
+            "The feed brings much of the vapour, so the reboilers' heat is a small difference "
+            "between large ones, and a small error in the vapour is a large one in it."
+        )
+    names, found = estimate.brief.case.names, []
+    for part, split in estimate.splits.items():
+        name = next(
+            t.name for t in estimate.scheme.towers if any(s.part == part for s in t.sections)
+        )
+        trays, (light, heavy) = column.shells[name].trays, split.keys
+        alpha = trays.K[:, light] / trays.K[:, heavy]
+        found.append((alpha.max() / alpha.min(), alpha.min(), alpha.max(), light, heavy, name))
+    _, low, high, light, heavy, name = max(found)
+    ends = column.shells[name].profile.T[[0, -1]]
+    return (
+        f"The shortcut takes one α for each column, and one heat of vaporisation. In "
+        f"{name or 'this column'}, α of {names[light]}/{names[heavy]} runs from {low:.3g} to "
+        f"{high:.3g}, over {ends[1] - ends[0]:.0f} K."
+    )
