@@ -76,7 +76,7 @@ def test_a_smaller_margin_takes_more_stages_and_a_scarce_product_is_not_lost(btx
     assert design(BTX, margin="5 %").stages > btx.stages + 5
     scarce = design(BTX.replace(feed=[50, 49, 1]))
     assert scarce.products["side"].flow > 0.0035 and min(scarce.purities.values()) > 0.99 - 1e-6
-    assert any("scarce neighbour" in warning for warning in scarce.warnings)
+    assert any("held at recovery:toluene>=70 %" in warning for warning in scarce.warnings)
 
 
 @pytest.mark.parametrize(("cuts", "shell"), [(["hexane/heptane"], "plain"), (None, "Kaibel")])
@@ -95,7 +95,7 @@ def test_the_product_that_an_azeotrope_limits_is_named():
     case = Case.from_dict(
         {"components": ["ethanol", "water"], "feed": [1, 3], "pressure": "1 atm", "model": "NRTL"}
     )
-    with pytest.raises(NoSolutionError, match=r"top product \(ethanol\) limits.*azeotrope"):
+    with pytest.raises(NoSolutionError, match=r"azeotrope.*ethanol/water.*Ask for less"):
         design(case)
 
 

@@ -6,7 +6,7 @@ The border's slopes say which limits bind. Newton then holds those, and a descen
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
-from math import log
+from math import inf, log
 
 import numpy as np
 
@@ -18,6 +18,7 @@ from vminlab.bridge.kernel.network import Equation
 from vminlab.case.site import Limit
 
 MOST_CHANGES = 8  # to the binding limits
+MOST_APPROACHES, STRIDE, SHORTEST = 16, 1.5, 0.1  # toward the limits, in their levels
 REACH = 0.3  # down the gradient, in the kernel's measure: a limit that lies nearer is held
 
 
@@ -35,17 +36,26 @@ def bound_of(network: Network, limit: Limit, outlets: Sequence[str] = ()) -> Equ
 
 def within_limits(found: Solution, search: Search) -> Solution | None:
     """A solution nearby that keeps every limit. `found` need only keep its balances."""
-    failed = set[tuple[int, ...]]()
-    for _ in range(MOST_CHANGES):
+    limits, stride = found.problem.limits, STRIDE
+    for _ in range(MOST_APPROACHES):
         if found.is_converged and found.is_within_limits:
             return found
-        if (binding := _binding(found)) in failed:
+        # A limit that is far off is brought nearer, or its slope would say little of the way there.
+        eased = np.maximum(-found.slack - stride, 0.0).tolist()
+        nearer = tuple(k._replace(level=k.level - by) for k, by in zip(limits, eased, strict=True))
+        here = replace(found, problem=replace(found.problem, limits=nearer))
+        moved = _holding(here, _binding(here), search)
+        if moved and (moved.is_converged or _lack(moved, limits) < _lack(found, limits)):
+            found = replace(moved, problem=replace(moved.problem, limits=limits))
+            found = replace(found, residual=inf) if any(eased) else found
+        elif (stride := min(stride, -found.slack.min()) / 3) < SHORTEST:
             break
-        if not (moved := _holding(found, binding, search)):
-            break
-        failed |= set() if moved.is_converged else {binding}
-        found = moved
     return None
+
+
+def _lack(found: Solution, limits: Sequence[Equation]) -> float:
+    levels = found.outcome.levels[-1 - len(limits) : -1]
+    return float(np.maximum([k.level for k in limits] - levels, 0).sum())
 
 
 def least_cost(found: Solution, search: Search, fine: float) -> Solution:

@@ -15,19 +15,20 @@ from vminlab.errors import Caution, Code
 DISTINCT = 5e-4  # of the heat, or of the feed in a product's flow
 # Beyond this, a change of 1% in a spec moves V_T by a third.
 LOOSE_SENSITIVITY = 30.0
+DRY = 1e-9  # of the feed
 MUCH_VAPOUR = 2.5  # times the usual
 
 
 def steady_states(found: Solution, shortcut: Shortcut | None, search: Search) -> list[Solution]:
-    """This solution and any others that a search finds, by rising heat."""
+    """This solution and any others that a search finds, by rising heat. Any that is dry is last."""
     known = [found]
     if not any(spec.components or spec.stage for spec in found.problem.specs):
         return known
     with suppress(IterationLimitError):
         for other in _candidates(found, shortcut, search):
-            if other and other.is_converged and all(_differ(other, each) for each in known):
-                known.append(other)
-    return sorted(known, key=lambda each: each.heat)
+            if other and other.is_converged and not _is_dry(other):
+                known += [other] * all(_differ(other, each) for each in known)
+    return sorted(known, key=lambda each: (_is_dry(each), each.heat))
 
 
 def _candidates(
@@ -42,6 +43,11 @@ def _candidates(
     else:
         flows = molar_flows(found.problem, estimates(found.problem, 1)[0], MUCH_VAPOUR)
         yield start_up(found.problem, flows, search, Steer.WHEN_WHOLE)
+
+
+def _is_dry(found: Solution) -> bool:
+    """Whether some stages have all but nothing in them. Purities alone can be met that way."""
+    return bool(found.outcome.total[found.network.layout.is_carried > 0].min() < DRY)
 
 
 def _differ(one: Solution, other: Solution) -> bool:

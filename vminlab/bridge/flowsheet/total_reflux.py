@@ -90,12 +90,15 @@ def _fenske(
         )
         return float(over - under - np.log(spec.value) + np.log1p(-spec.value))
 
-    for ln_stretch in (0.0, -1.0, 1.0, 3.0):
-        answer = root(
-            lambda u: [residual(s, _ln_flows(z, stretched(u))) for s in specs], [ln_stretch, 0.0]
+    # With a spec on D there can be two answers, and only the shorter one is a bound.
+    for starts in ((0.0, -1.0, -2.5), (1.0, 3.0)):
+        answers = (
+            root(lambda u: [residual(s, _ln_flows(z, stretched(u))) for s in specs], [start, 0.0])
+            for start in starts
         )
-        if abs(answer.fun).max() < 1e-8:
-            return float(np.exp(answer.x[0])), stretched(answer.x)
+        if met := [each.x for each in answers if abs(each.fun).max() < 1e-8]:
+            shortest = min(met, key=lambda unknowns: unknowns[0])
+            return float(np.exp(shortest[0])), stretched(shortest)
     return None
 
 

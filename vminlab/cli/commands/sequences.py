@@ -26,7 +26,7 @@ def run(
         Text, Option(metavar="GROUPS", help="With --alpha, group the components: AB,C,D,EF.")
     ] = None,
     cooling: Annotated[
-        Text, Option(metavar="T", help='Raise each pressure until the top condenses: "35 C".')
+        Text, Option(metavar="T", help='Run each column where its top condenses at: "35 C".')
     ] = None,
     column: Annotated[
         Text, Option(metavar="SPLIT", help="The column, such as B/CD, for --write-case.")

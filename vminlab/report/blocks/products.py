@@ -1,11 +1,12 @@
 """How pages name the products of a case with cuts."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from vminlab.case.model import Case
 from vminlab.case.products import cuts_in_order, order_by_letter, products_of, short_name, spell_cut
 from vminlab.report.document import Cell, Heading, Table
 from vminlab.report.units import PERCENT, Shown
+from vminlab.result.wording import listed
 
 
 def product_tables(case: Case, letters: Sequence[str], with_feed: bool = True) -> list[Table]:
@@ -31,3 +32,8 @@ def product_tables(case: Case, letters: Sequence[str], with_feed: bool = True) -
     ]
     headings = [Heading(title) for title in titles]
     return [Table("Products, from the top down", headings, rows)]
+
+
+def limits_sentence(limits: Mapping[str, Sequence[str]]) -> str:
+    said = (f"{name} has {listed(own, 'and')}" for name, own in limits.items() if own)
+    return f"Limits: {'; '.join(said)}."

@@ -6,7 +6,7 @@ from math import isnan
 from vminlab.case.display import Units
 from vminlab.report.blocks.arrangements_verdict import TITLES, verdict_on
 from vminlab.report.blocks.fluid import component_table, constants_table, model_sentence, title_of
-from vminlab.report.blocks.products import product_tables
+from vminlab.report.blocks.products import limits_sentence, product_tables
 from vminlab.report.blocks.rigorous_schemes import rigorous_blocks
 from vminlab.report.document import Cell, Heading, Page, Table, table_of
 from vminlab.report.units import Series, Shown
@@ -33,6 +33,10 @@ def page(study: Arrangements) -> Page:
 
 def _opening(study: Arrangements) -> Iterator[Block]:
     text = f"Products {', '.join(study.products)}, sharp and liquid. q = {study.q:.4g}."
+    if study.limits:
+        text = (
+            f"Liquid products, with q = {study.q:.4g} in the feed. {limits_sentence(study.limits)}"
+        )
     alphas: list[tuple[Heading, Sequence[Cell]]] = [(Heading("α"), study.alpha.tolist())]
     if study.case and study.fluid:
         yield f"{text}\n{model_sentence(study.fluid)}"
@@ -110,13 +114,13 @@ def _pressures(study: Arrangements) -> Iterator[Block]:
     yield table_of("Pressures and utilities", columns)
     yield (
         "P_HP is the high pressure, and the approach is how much hotter its condenser is than the "
-        "reboiler that it drives. Steam must be this hot, and the coolant this cold. The heat is V "
-        "times the heat of vaporisation in the reboilers that take steam."
+        "reboiler that it drives. Steam must be this hot, and the coolant this cold. The heat "
+        "is from Underwood's flows and an energy balance over each column."
     )
 
 
 def _prefractionators(study: Arrangements) -> Iterator[Block]:
-    entries = {n: e for n, e in study.arrangements.items() if n in ("PF", "PB") and e.V is not None}
+    entries = {n: e for n, e in study.arrangements.items() if n in ("PF", "PB") and e.case}
     if not entries:
         return
     excess = [Heading(f"excess {name} [mol/mol]", ".4f") for name in ("C1", "C21", "C22")]

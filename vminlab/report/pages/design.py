@@ -2,6 +2,7 @@
 
 from vminlab.equipment.sizing import FLOODING, TRAY_SPACING
 from vminlab.report.blocks.fluid import component_table, constants_table, model_sentence, title_of
+from vminlab.report.blocks.products import limits_sentence
 from vminlab.report.blocks.streams import stream_tables
 from vminlab.report.document import Heading, Page, Table, Verdict, table_of
 from vminlab.report.pages.column import profile_tables, shell_sentence, summary
@@ -14,6 +15,7 @@ def page(design: Design) -> Page:
     blocks: list[Table | str] = [
         Verdict(f"{_answer(design)}\n{design.verdict}".strip()),
         f"{shell_sentence(column)}\n{model_sentence(design.fluid)}",
+        *[limits_sentence(design.limits)] * bool(design.limits),
         component_table(case, column.letters),
         *stream_tables(column),
         summary(column),
@@ -27,9 +29,11 @@ def page(design: Design) -> Page:
 
 def _answer(design: Design) -> str:
     shown = Shown(design.case)
+    makes = f"makes each product {100 * design.purity:.10g} mol% pure"
     text = (
-        f"A {design.shell} column of {design.stages} stages makes each product "
-        f"{100 * design.purity:.10g} mol% pure with {shown.duty(design.Q_reboiler)}, which is "
+        f"A {design.shell} column of {design.stages} stages "
+        f"{'keeps the limits' if design.limits else makes} "
+        f"with {shown.duty(design.Q_reboiler)}, which is "
         f"{design.Q_reboiler / design.Q_min - 1:.1%} above the least heat."
     )
     if design.saving is not None and design.shell != "plain":
@@ -38,6 +42,11 @@ def _answer(design: Design) -> str:
             f"{'less' if design.saving > 0 else 'more'} heat than the best sequence of simple "
             f"columns, {next(iter(design.sequences))}."
         )
+        if design.T_cooling:
+            text += (
+                " Each of those runs at the least pressure at which its top condenses at "
+                f"{shown.text('T', design.T_cooling, 4)}, with no vacuum that the shell has not."
+            )
     if design.diameter:
         text += (
             f" Its diameter is {shown.text('length', design.diameter, 3)}, at {FLOODING:.0%} of "

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 from vminlab.report.blocks.fluid import constants_table, model_sentence, title_of
+from vminlab.report.blocks.products import limits_sentence
 from vminlab.report.document import Heading, Page, Table, Verdict, table_of
 from vminlab.report.units import Series, Shown, per_mole
 from vminlab.studies.sequences import Sequences
@@ -46,9 +47,12 @@ def _setting(study: Sequences) -> str:
     )
     if study.case and study.cooling:
         text += (
-            " Each column's pressure lets its top condense at "
-            f"{Shown(study.case).text('T', study.cooling)}."
+            " Each column runs at the least pressure at which its top condenses at "
+            f"{Shown(study.case).text('T', study.cooling)}, with no vacuum that the case has not."
         )
+    if study.limits:
+        text += " The rigorous columns are only as sharp as the products ask. "
+        text += limits_sentence(study.limits)
     return f"{text}\n{model_sentence(study.fluid)}" if study.fluid else text
 
 

@@ -7,11 +7,10 @@ from typing import Any
 from vminlab.bridge.flowsheet.simulate import feed_case
 from vminlab.bridge.fluid.azeotrope import least_alpha
 from vminlab.bridge.fluid.mixture import doubts, feed_of, mixture_of
-from vminlab.bridge.fluid.protocol import LIQUID, VAPOUR
 from vminlab.bridge.points.locate import relative
 from vminlab.case.model import Case
 from vminlab.errors import InputError, NoSolutionError
-from vminlab.ideal.arrangements.products import BOTTOM, TOP, Products
+from vminlab.ideal.arrangements.products import TOP, Products
 from vminlab.ideal.underwood.feed import IdealFeed
 from vminlab.reading.units import in_si
 from vminlab.result import Progress, require_progress
@@ -19,8 +18,16 @@ from vminlab.result.wording import listed
 from vminlab.studies.arrangements.entries import coupled_entries, ranked, schemes_for
 from vminlab.studies.arrangements.grouping import grouped
 from vminlab.studies.arrangements.pressures import Plant
-from vminlab.studies.arrangements.result import CONVENTIONAL, Arrangement, Arrangements
+from vminlab.studies.arrangements.result import (
+    CONVENTIONAL,
+    FOR_TWO,
+    TEN,
+    Arrangement,
+    Arrangements,
+)
 from vminlab.studies.arrangements.shortcut import real_entry
+from vminlab.studies.arrangements.templates import entry_within_limits, shortcuts_for, with_heat
+from vminlab.studies.options.brief import Fluids, has_limits
 
 FALLING_ALPHA = 0.5  # of ln α at the feed
 WIDE_BOILING = 100.0  # K from the top product to the bottom one
@@ -38,8 +45,9 @@ def compare_arrangements(
     flasher: Any = None,
     progress: Progress | None = None,
 ) -> Arrangements:
-    """Rank the arrangements for two or three sharp products. The case's pressure is the low one.
+    """Rank the arrangements for two or three products. The case's pressure is the low one.
 
+    The products are sharp, unless the case has `products` with limits, or a binary's `specs`.
     Each double effect gets the high pressure at which its condenser is `approach` hotter than the
     reboiler that it drives, unless `hp` sets one for all. Each is text with a unit, like "10 K"
     and "6 bar", or a number in K and Pa. `rigorous` checks the ranking with rigorous columns. More
@@ -51,37 +59,42 @@ def compare_arrangements(
     approach = in_si(approach, "temperature difference", "approach")
     hp = None if hp is None else _high_pressure(case, hp)
     mixture = mixture_of(case, flasher)
-    # Each column finds its own keys, at its own pressure.
-    plant = Plant(replace(case, cuts=()), mixture, approach, hp)
+    plant = Plant(Fluids(case, mixture), approach, hp)
     real_feed = feed_of(case, mixture, case.pressure + case.pressure_drop / 2)
     feed = IdealFeed(relative(real_feed.K), case.feed, real_feed.q)
     parts = grouped(case, feed, products)
-    entries = {
-        name: real_entry(plant, scheme, feed, parts) for name, scheme in schemes_for(parts).items()
-    }
+    shortcuts, is_sharp = (
+        shortcuts_for(case, mixture, parts, feed.alpha, approach),
+        not has_limits(case, len(parts.names)),
+    )
+    contenders = TEN if parts.cuts[1:] else FOR_TWO
+    if is_sharp:
+        entries = _sharp_entries(plant, feed, parts)
+        for name in (name for name in contenders if entries[name].V is not None):
+            entries[name] = with_heat(entries[name], name, parts, shortcuts)
+    else:
+        entries = {name: entry_within_limits(name, parts, shortcuts, hp) for name in contenders}
     conventional = [entry for name, entry in entries.items() if name in CONVENTIONAL]
     if all(entry.V is None for entry in conventional):
         which = "Neither DS nor IS" if conventional[1:] else "No single column"
-        raise NoSolutionError(f"{which} makes these products. {conventional[0].reason}")
-    for name, entry in coupled_entries(feed, parts).items():
-        twin = entries[_UNCOUPLED.get(name, "P")]
-        if twin.V is None:
-            entry = Arrangement(reason=twin.reason)
-        elif entry.V is not None:
-            entry = replace(entry, T_steam=twin.T_steam, T_cooling=twin.T_cooling)
-            if name == "Petlyuk":  # its one reboiler boils the heaviest product
-                H = plant.flash(parts.flows(BOTTOM), case.pressure + case.pressure_drop).H[:, 0]
-                entry = replace(entry, Q_shortcut=(entry.V or 0) * float(H[VAPOUR] - H[LIQUID]))
-        entries[name] = entry
+        advice = " For less pure products, give `products`, or for two of them `specs`." * is_sharp
+        raise NoSolutionError(
+            f"{which} makes these products. {conventional[0].reason}{advice}", False
+        )
     result = ranked(feed, parts, entries)
-    warnings = [*doubts(case, mixture), *result.warnings, *_doubts(plant, feed, parts, entries)]
+    warnings = [
+        *doubts(case, mixture),
+        *result.warnings,
+        *_doubts(plant, feed, parts, entries, is_sharp),
+    ]
     if case.cuts and products is not None:
         warnings.append("`products` groups the components here, so `cuts` is not used.")
-        case = plant.case
+        case = replace(case, cuts=())
     if not rigorous:
         warnings += _reasons_to_check(plant, parts)
     result = replace(
         result,
+        limits={} if is_sharp else shortcuts.brief.described,
         components=case.names,
         fluid=mixture.record,
         case=case,
@@ -91,7 +104,22 @@ def compare_arrangements(
         return result
     from vminlab.studies.arrangements.rigorous import check_rigorously
 
-    return check_rigorously(result, plant, real_feed.H, parts, progress)
+    return check_rigorously(result, parts, shortcuts, hp, progress)
+
+
+def _sharp_entries(plant: Plant, feed: IdealFeed, parts: Products) -> dict[str, Arrangement]:
+    """By the papers' equations."""
+    entries = {
+        name: real_entry(plant, scheme, feed, parts) for name, scheme in schemes_for(parts).items()
+    }
+    for name, entry in coupled_entries(feed, parts).items():
+        twin = entries[_UNCOUPLED.get(name, "P")]
+        if twin.V is None:
+            entry = Arrangement(reason=twin.reason)
+        elif entry.V is not None:
+            entry = replace(entry, T_steam=twin.T_steam, T_cooling=twin.T_cooling)
+        entries[name] = entry
+    return entries
 
 
 def _high_pressure(case: Case, given: str | float) -> float:
@@ -106,7 +134,7 @@ def _high_pressure(case: Case, given: str | float) -> float:
 
 def _reasons_to_check(plant: Plant, products: Products) -> Iterator[str]:
     advice = "Check the ranking with --rigorous."
-    if plant.mixture.nonideal:
+    if plant.fluids.mixture.nonideal:
         yield f"α may change much along these columns, and the shortcut takes the feed's. {advice}"
     top, bottom = (
         plant.boiling_point(products.flows(k), plant.case.pressure)
@@ -115,27 +143,31 @@ def _reasons_to_check(plant: Plant, products: Products) -> Iterator[str]:
     if bottom - top > WIDE_BOILING:
         yield (
             f"The products boil from {top:.0f} to {bottom:.0f} K, so the sensible heat that the "
-            f"shortcut leaves out is large. {advice}"
+            f"shortcut's V leaves out is large. {advice}"
         )
 
 
 def _doubts(
-    plant: Plant, feed: IdealFeed, products: Products, entries: Mapping[str, Arrangement]
+    plant: Plant,
+    feed: IdealFeed,
+    products: Products,
+    entries: Mapping[str, Arrangement],
+    is_sharp: bool,
 ) -> Iterator[str]:
     case = plant.case
     high = {name: entry.P_HP for name, entry in entries.items() if entry.P_HP}
     if high:
-        yield from doubts(replace(case, pressure=max(high.values())), plant.mixture)
+        yield from doubts(replace(case, pressure=max(high.values())), plant.fluids.mixture)
     for stream in map(products.flows, range(len(products.names))):
-        if case.pressure > plant.pressure_limit(stream):
+        if case.pressure > plant.fluids.pressure_limit(stream):
             yield (
                 f"{case.pressure / 1e5:.4g} bar is near the critical region of "
-                f"{plant.describe(stream)}, where the shortcut's constant flows are far off."
+                f"{plant.fluids.describe(stream)}, where the shortcut's constant flows are far off."
             )
-    for cut in products.cuts:
+    for cut in products.cuts if is_sharp else ():
         light, heavy = products.keys(feed.alpha, cut, cut + 1)
         used = feed.alpha[light] / feed.alpha[heavy]
-        least = least_alpha(plant.mixture.fluid, case.pressure, light, heavy)
+        least = least_alpha(plant.fluids.mixture.fluid, case.pressure, light, heavy)
         if least < used**FALLING_ALPHA:
             yield (
                 f"α of {case.names[light]}/{case.names[heavy]} is {used:.3g} in the feed, but "

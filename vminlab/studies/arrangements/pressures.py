@@ -1,20 +1,16 @@
-"""A real mixture's boiling points and α, and the pressure at which one column can boil another."""
+"""The pressure at which one sharp column can boil another."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from math import exp, log
 
 import numpy as np
 
-from vminlab.bridge.fluid.flash import Saturation, saturate
-from vminlab.bridge.fluid.mixture import ABSENT, Mixture
 from vminlab.case.model import Case
 from vminlab.errors import NoSolutionError
 from vminlab.ideal.arrangements.multi_effect import Scheme
 from vminlab.result.arrays import Array
-
-# Above this share of a stream's pseudocritical pressure, α and the heat of vaporisation collapse.
-NEAR_CRITICAL = 0.8
+from vminlab.studies.options.brief import Fluids
 
 Ends = Mapping[str, tuple[Array, Array]]
 """The component flows that leave each section's top and bottom."""
@@ -24,45 +20,20 @@ Ends = Mapping[str, tuple[Array, Array]]
 class Plant:
     """What all schemes share. The high pressure is `hp`, or else the one that gives `approach`."""
 
-    case: Case
-    mixture: Mixture
+    fluids: Fluids
     approach: float
     hp: float | None
-    _flashes: dict[tuple[bytes, float, float], Saturation] = field(default_factory=dict)
 
-    def flash(self, flows: Array, P: float, q: float = 1.0) -> Saturation:
-        """A stream at its liquid fraction q, or else at the nearer of its bubble and dew point."""
-        key = flows.tobytes(), P, q
-        if key not in self._flashes:
-            z = np.maximum(flows / flows.sum(), ABSENT)[:, None]
-            try:
-                self._flashes[key] = saturate(self.mixture.fluid, P, z, 1 - min(max(q, 0.0), 1.0))
-            except NoSolutionError as error:
-                raise NoSolutionError(
-                    f"A stream of {self.describe(flows)} does not boil at {P / 1e5:.4g} bar: it is "
-                    "past its critical region, or holds a gas that does not condense. The columns "
-                    "need liquid products, so lower the pressure or leave that gas out.",
-                    error.proven,
-                ) from error
-        return self._flashes[key]
+    @property
+    def case(self) -> Case:
+        return self.fluids.case
 
     def boiling_point(self, flows: Array, P: float, q: float = 1.0) -> float:
-        return float(self.flash(flows, P, q).T[0])
+        return self.fluids.boiling_point(flows, P, 1 - q)
 
     def K(self, flows: Array, P: float, q: float = 1.0) -> Array:
-        return np.exp(self.flash(flows, P, q).ln_K[:, 0])
-
-    def pressure_limit(self, flows: Array) -> float:
-        """Where the stream nears its critical region, by Kay's rule."""
-        critical = [component.Pc for component in self.mixture.record.components]
-        return NEAR_CRITICAL * float(np.average(critical, weights=flows))
-
-    def describe(self, flows: Array) -> str:
-        """The components that make up a stream."""
-        main = flows >= 0.01 * flows.max()
-        return "/".join(
-            name for name, is_main in zip(self.case.names, main, strict=True) if is_main
-        )
+        """At the liquid fraction q, or else at the nearer of the bubble and the dew point."""
+        return np.exp(self.fluids.flash(flows, P, 1 - min(max(q, 0.0), 1.0)).ln_K[:, 0])
 
     def pressures(self, scheme: Scheme, section: str, P_HP: float | None) -> tuple[float, float]:
         """A section's top and bottom pressure. The main column's two share its pressure drop."""
@@ -83,11 +54,11 @@ class Plant:
         if scheme.heat is None:
             return None
         streams = [flows for section in scheme.high for flows in ends[section] if flows.any()]
-        weakest = min(streams, key=self.pressure_limit)
-        limit = self.pressure_limit(weakest) - self.case.pressure_drop
+        weakest = min(streams, key=self.fluids.pressure_limit)
+        limit = self.fluids.pressure_limit(weakest) - self.case.pressure_drop
         near_critical = (
-            f"near the critical region of {self.describe(weakest)}, which starts at about "
-            f"{self.pressure_limit(weakest) / 1e5:.3g} bar"
+            f"near the critical region of {self.fluids.describe(weakest)}, which starts at about "
+            f"{self.fluids.pressure_limit(weakest) / 1e5:.3g} bar"
         )
         if self.hp is not None:
             if self.hp > limit:

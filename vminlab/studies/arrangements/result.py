@@ -83,7 +83,7 @@ class Arrangement:
     `entropy` is the relative entropy production. `eta` is the prefractionator's distillate, and
     `eta_range` all that is as good. `lines` are rows of η and the top vapour of C1, C21 and C22.
     `T_steam` and `T_cooling` lie one approach beyond the hottest reboiler and coldest condenser.
-    `Q_shortcut` is V times the heats of vaporisation in the reboilers that take outside heat.
+    `Q_shortcut` is the outside heat by Underwood's flows and an energy balance over each column.
     With two products, `share` is the first column's: of the feed in FS, or of the light product.
     """
 
@@ -116,7 +116,8 @@ class Arrangements(Result):
     """Every arrangement by name. `ranking` lists the feasible ones that are ranked, best first.
 
     `alpha` is the feed's at the low pressure. `reversible_profile` gives each section of the
-    reversible Petlyuk column as rows of (Σαx, V). Only a real mixture has a `case`.
+    reversible Petlyuk column as rows of (Σαx, V). Only a real mixture has a `case`. `limits` are
+    each product's, where they are not sharp.
     """
 
     kind = "arrangements"
@@ -130,6 +131,7 @@ class Arrangements(Result):
     ranking: tuple[str, ...]
     arrangements: dict[str, Arrangement]
     reversible_profile: dict[str, Array] = field(default_factory=dict, repr=False)
+    limits: dict[str, tuple[str, ...]] = field(default_factory=dict, repr=False)
     alpha_hp: Array | None = None
     ranking_rigorous: tuple[str, ...] | None = None
     rankings_differ: bool | None = None

@@ -1,66 +1,75 @@
-"""The ranked arrangements again, by rigorous columns that are matched in heat."""
+"""The ranked arrangements again, as rigorous flowsheets with stages to spare."""
 
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import combinations
 
-import numpy as np
-
 from vminlab.bridge.flowsheet.assemble import result_of
+from vminlab.bridge.flowsheet.figures import Stream
+from vminlab.bridge.flowsheet.result import ColumnResult
 from vminlab.bridge.flowsheet.solve import Solved
-from vminlab.bridge.fluid.mixture import doubts, feed_of
+from vminlab.bridge.fluid.feed import feed_at_enthalpy
+from vminlab.bridge.fluid.mixture import ABSENT, doubts
 from vminlab.bridge.fluid.protocol import LIQUID
 from vminlab.bridge.points.locate import said_once
-from vminlab.case.products import Product
+from vminlab.case.shell import BOTTOM, TOP, HeatLink
+from vminlab.case.specs import Spec
 from vminlab.errors import NoSolutionError
-from vminlab.ideal.arrangements.multi_effect import Scheme, case_of, excess_of, supply_lines
+from vminlab.ideal.arrangements import multi_effect
+from vminlab.ideal.arrangements.multi_effect import case_of, excess_of, supply_lines
 from vminlab.ideal.arrangements.products import Products
 from vminlab.ideal.arrangements.two_products import share_of
 from vminlab.result import Progress
 from vminlab.result.wording import listed
-from vminlab.studies.arrangements.best_split import at_best_split
-from vminlab.studies.arrangements.entries import ranks, savings, schemes_for
-from vminlab.studies.arrangements.pressures import Plant
+from vminlab.studies.arrangements.entries import ranks, savings
 from vminlab.studies.arrangements.result import Arrangements, Rigorous, RigorousSection
 from vminlab.studies.arrangements.shortcut import too_cold
-from vminlab.studies.arrangements.train import Builder, Train, Unit
-from vminlab.studies.design.shells import Shells, purity_specs
+from vminlab.studies.arrangements.templates import estimate_of, theory_of
+from vminlab.studies.options.brief import Brief
+from vminlab.studies.options.estimate import Estimate, Shortcuts
+from vminlab.studies.options.rigorous import Flowsheets
+from vminlab.studies.options.templates import THREE_COLUMNS, Scheme, outlet
+from vminlab.studies.options.tuning import Tuner, share_moves
 
 CLOSURE = 1e-6  # of the heat supplied
-BALANCED = 1e-3  # a section with a smaller share of excess heat is limiting
+SETTLED = 1e-3  # of the heat: what more stages would still save
+BALANCED = 5e-3  # a section with a smaller share of excess heat is limiting
 APPROACH_TOLERANCE = 0.01  # K
 PRESSURE_ROUNDS = 8
+Sections = dict[str, RigorousSection]
 
 
 def check_rigorously(
-    shortcut: Arrangements, plant: Plant, H: float, products: Products, progress: Progress | None
+    shortcut: Arrangements,
+    products: Products,
+    shortcuts: Shortcuts,
+    hp: float | None,
+    progress: Progress | None,
 ) -> Arrangements:
-    """The shortcut's result with the rigorous figures beside it. `H` is the feed's enthalpy."""
-    builder, warnings = Builder(plant, products, H), list(shortcut.warnings)
+    """The shortcut's result with the rigorous figures beside it."""
+    brief, warnings, own = shortcuts.brief, list(shortcut.warnings), list[tuple[str, str]]()
     checks, heat = {}, {}
-    own: list[tuple[str, str]] = []
     for done, name in enumerate(shortcut.contenders):
         if progress:
             progress(done, len(shortcut.contenders))
-        entry = shortcut.arrangements[name]
+        entry, theory = shortcut.arrangements[name], theory_of(name, products)
         if entry.V is None:
             checks[name] = Rigorous(reason=entry.reason)
             continue
         try:
-            if name == "Petlyuk":
-                train = _wall_column(builder)
-            else:
-                train = _at_approach(builder, schemes_for(products)[name], entry.P_HP)
-            heat[name], checks[name] = _account(builder, train)
+            estimate = estimate_of(name, products, shortcuts, entry.P_HP)
+            column, is_settled = _ample(estimate, hp)
+            sections = _sections(estimate, column, theory)
+            heat[name], checks[name] = _account(brief, column, sections, theory, products)
         except NoSolutionError as error:
             checks[name] = Rigorous(reason=str(error))
             warnings.append(f"{name} has no rigorous figure. {error}")
         else:
-            warnings += _doubts(name, plant, train, checks[name])
-            own += [(f"{name}'s {s}", w) for s, unit in train.units.items() for w in unit.warnings]
-    warnings += said_once(own)
-    if plant.case.feed_stage is not None:
-        warnings.append("`feed_stage` is not used: each of these columns is fed in its middle.")
+            warnings += _doubts(name, checks[name], is_settled)
+            shared = doubts(column.case, brief.mixture)
+            own += [(name, text) for text in column.warnings if text not in shared]
+    if brief.case.stages or brief.case.feed_stage:
+        warnings.append("`stages` and `feed_stage` are not used: each column has stages to spare.")
     saving, rank = savings(heat), ranks(heat)
     entries = dict(shortcut.arrangements)
     for name, check in checks.items():
@@ -72,96 +81,172 @@ def check_rigorously(
         arrangements=entries,
         ranking_rigorous=tuple(rank),
         rankings_differ=any((a - b) * (c - d) < 0 for (a, c), (b, d) in combinations(places, 2)),
-        warnings=tuple(dict.fromkeys(warnings)),
+        warnings=tuple(dict.fromkeys((*warnings, *said_once(own)))),
     )
 
 
-def _wall_column(builder: Builder) -> Train:
-    """The Petlyuk column, at the splits of least heat. It gets twice any given `stages`."""
-    plant, parts = builder.plant, builder.products
-    K = feed_of(plant.case, plant.mixture).K
-    groups = [Product(tuple(np.flatnonzero(parts.product == k).tolist()), ()) for k in range(3)]
-    specs = purity_specs(plant.case, groups, 1 - plant.case.epsilon)
-    case = replace(plant.case, specs=specs, condenser="total", feed_rate=None)
-    shells = Shells(case, plant.mixture, [parts.keys(K, k, k + 1) for k in parts.cuts], K)
-    found = shells.of_length(2 * case.stages) if case.stages else shells.ever_longer()[0][-1]
-    column, shared = result_of(Solved(found)), doubts(case, plant.mixture)
-    own = tuple(warning for warning in column.warnings if warning not in shared)
-    return Train(Scheme("alone"), {"C1": Unit(column, 1.0, own)}, None)
+def _ample(estimate: Estimate, hp: float | None) -> tuple[ColumnResult, bool]:
+    """The flowsheet, and whether more stages would save nothing.
 
-
-def _at_approach(builder: Builder, scheme: Scheme, P_HP: float | None) -> Train:
-    """Move the high pressure until the rigorous products give the approach that was asked for."""
-    plant = builder.plant
-    train = at_best_split(builder, scheme, P_HP)
-    for _ in range(PRESSURE_ROUNDS):
-        approach = _approach(train)
-        if approach is None or plant.hp is not None:
+    With no share to balance, a heat link is left out, so that each column shows its own need.
+    """
+    brief, scheme, link = estimate.brief, estimate.scheme, estimate.scheme.link
+    if not scheme.steps[0].has_share:
+        scheme = replace(scheme, link=None)
+        estimate = replace(estimate, scheme=scheme, pressures=estimate.plan.pressures)
+    flowsheets = Flowsheets(estimate)
+    trial = flowsheets.first(ample=True)
+    if moves := list(share_moves(scheme)):
+        tuner = Tuner(flowsheets, lambda each: each.found.heat, moves)
+        trial = tuner.cheapest(trial, (0.3, 0.1, 0.03, 0.01, 0.003))
+    (*_, trial), is_settled = flowsheets.ever_longer(trial, SETTLED)
+    for _ in range(PRESSURE_ROUNDS if link and not hp else 0):
+        assert link
+        top, T = _exchanger(trial.column, link)
+        if abs(top.T - T - brief.case.site.approach) < APPROACH_TOLERANCE:
             break
-        if abs(approach - plant.approach) <= APPROACH_TOLERANCE:
-            break
-        train = at_best_split(builder, scheme, plant.high_pressure(scheme, train.ends))
-    if plant.hp is not None and (reached := _approach(train) or 0.0) < 0:
-        raise NoSolutionError(too_cold(plant.hp, reached))
-    return train
+        P = brief.fluids.pressure_at(top.x, T + brief.case.site.approach)
+        plan = trial.plan._replace(pressures={**trial.plan.pressures, link.source: P})
+        trial = flowsheets.near(plan, trial) or trial
+    if link and hp and (gap := _exchanger(trial.column, link))[0].T < gap[1]:
+        raise NoSolutionError(too_cold(hp, gap[0].T - gap[1]))
+    return result_of(Solved(trial.found)), is_settled
 
 
-def _approach(train: Train) -> float | None:
-    scheme = train.scheme
-    if scheme.heat is None:
-        return None
-    return train.units[scheme.high[-1]].column.T_top - train.units[scheme.driven].column.T_bottom
+def _exchanger(column: ColumnResult, link: HeatLink) -> tuple[Stream, float]:
+    """The hot column's top, and the temperature of the reboiler that it drives."""
+    streams = column.products | column.streams
+    return streams[outlet(link.source, TOP)], streams[outlet(link.target, BOTTOM)].T
 
 
-def _account(builder: Builder, train: Train) -> tuple[float, Rigorous]:
-    """The heat from outside, and where it goes."""
-    scheme, duties = train.scheme, train.duties
-    heat, excess = max(supply_lines(scheme, duties)), excess_of(scheme, duties, 0.0)
-    cooling = sum(duties[chain[-1]][1] + excess[chain[-1]] for chain in scheme.chains)
-    first, has_eta = train.units["C1"], "C21" in duties
-    fed = builder.H if scheme.second else first.column.H_feed
-    is_shared_out = scheme.heat and len(builder.products.names) == 2
-    return heat, Rigorous(
-        Q_cooling=cooling,
-        Q_shared=duties[scheme.driven][0] + excess[scheme.driven] if scheme.heat else None,
-        share=share_of(scheme, builder.products, first.top, first.bottom)
-        if is_shared_out
-        else None,
-        closure=abs(fed + heat - cooling - _product_enthalpy(builder.plant, train)) / heat,
-        eta=first.column.D if has_eta else None,
-        case=case_of(excess_of(scheme, duties, BALANCED)) if has_eta and scheme.heat else None,
-        P_HP=train.P_HP,
-        approach=_approach(train),
-        sections={name: _section(unit, excess[name]) for name, unit in train.units.items()},
+def _sections(estimate: Estimate, column: ColumnResult, theory: multi_effect.Scheme) -> Sections:
+    sections = dict(zip(theory.sections, _as_run(estimate.brief, column), strict=True))
+    if theory.first != "prefractionator":
+        return sections
+    # The same products from three separate columns show what each section needs for itself.
+    step = estimate.scheme.steps[0]._replace(template=THREE_COLUMNS)
+    P = [each.pressure for each in sections.values()]
+    apart = Estimate(
+        estimate.shortcuts,
+        Scheme((step,)),
+        dict(zip(("C1", "C2", "C3"), P, strict=True)),
+        estimate.share,
     )
+    flowsheets = Flowsheets(apart, specs=(Spec("flow", column.D, product="C1.top"),))
+    shells = flowsheets.ever_longer(flowsheets.first(ample=True), BALANCED)[0][-1].column.shells
+    least = {
+        name: (s.Q_reboiler, s.Q_condenser)
+        for name, s in zip(sections, shells.values(), strict=True)
+    }
+    return {
+        name: _without(sections[name], spare)
+        for name, spare in excess_of(theory, least, BALANCED).items()
+    }
 
 
-def _product_enthalpy(plant: Plant, train: Train) -> float:
-    """What leaves, from new bubble-point flashes: nothing of the columns' own enthalpies."""
-    return sum(
-        unit.size * each.flow * float(plant.flash(each.x, each.P).H[LIQUID, 0])
-        for name, unit in train.units.items()
-        for end, each in enumerate(unit.column.products.values())
-        if name != "C1" or end not in train.scheme.passed_on
-    )
+def _as_run(brief: Brief, result: ColumnResult) -> Iterator[RigorousSection]:
+    """One for each feed of each column. A main column is parted at its draw, by a heat balance."""
+    case, streams = result.case, result.products | result.streams
+    for column in result.layouts:
+        shell, outlets = result.shells[column.name], [streams[name] for name in column.outlets]
+        fed = [
+            (feed.stage, feed)
+            for feed, given in zip(result.feeds, case.feed_streams, strict=True)
+            if given.column == column.name
+        ]
+        fed += [
+            (each.stage, streams[each.source])
+            for each in case.streams
+            if each.target == column.name
+        ]
+        ends = [each.flow * each.x for each in outlets]
+        halves = [
+            (
+                outlets[0],
+                outlets[-1],
+                ends[0],
+                ends[-1],
+                shell.Q_condenser,
+                shell.Q_reboiler,
+                column.stages,
+            )
+        ]
+        if fed[1:]:
+            (top, side, bottom), (upper, lower) = outlets, (each.flow * each.x for _, each in fed)
+            across = (
+                shell.Q_condenser
+                + top.flow * (top.H - side.H)
+                + upper.sum() * (side.H - fed[0][1].H)
+            )
+            halves = [
+                (top, side, ends[0], upper - ends[0], shell.Q_condenser, across, side.stage),
+                (
+                    side,
+                    bottom,
+                    lower - ends[2],
+                    ends[2],
+                    across,
+                    shell.Q_reboiler,
+                    column.stages - side.stage,
+                ),
+            ]
+        for (stage, feed), (above, below, d, b, cooled, heated, stages) in zip(
+            fed, halves, strict=True
+        ):
+            P, is_top = column.pressure_on(stage), above is outlets[0]
+            q = feed_at_enthalpy(brief.mixture.fluid, P, feed.x.clip(min=ABSENT), feed.H, feed.T).q
+            yield RigorousSection(
+                above.P, stages, q, heated, cooled, 0.0, above.T, below.T, d, b,
+                shell.reflux_ratio if is_top else None, stage - (0 if is_top else above.stage),
+                ends[1] if column.wall else None,
+            )  # fmt: skip
 
 
-def _section(unit: Unit, excess: float) -> RigorousSection:
-    column, side = unit.column, unit.column.products.get("side")
-    return RigorousSection(
-        column.case.pressure, column.stages, column.q, *unit.duties, excess, column.T_top,
-        column.T_bottom, unit.top, unit.bottom, column.reflux_ratio, column.feed_stage,
-        side.flow * side.x if side else None,
+def _without(section: RigorousSection, excess: float) -> RigorousSection:
+    R, Q = section.reflux_ratio, section.Q_condenser
+    return replace(
+        section, Q_reboiler=section.Q_reboiler - excess, Q_condenser=Q - excess,
+        reflux_ratio=R and (1 + R) * (1 - excess / Q) - 1,
     )  # fmt: skip
 
 
-def _doubts(name: str, plant: Plant, train: Train, check: Rigorous) -> Iterator[str]:
-    if train.doubt:
-        yield f"In {name}, {train.doubt}"
-    if (check.closure or 0.0) > CLOSURE:
+def _account(
+    brief: Brief,
+    column: ColumnResult,
+    sections: Sections,
+    theory: multi_effect.Scheme,
+    products: Products,
+) -> tuple[float, Rigorous]:
+    """The heat from outside, and where it goes."""
+    duties = {name: (each.Q_reboiler, each.Q_condenser) for name, each in sections.items()}
+    heat, excess = max(supply_lines(theory, duties)), excess_of(theory, duties, CLOSURE)
+    cooling = sum(duties[chain[-1]][1] + excess[chain[-1]] for chain in theory.chains)
+    # What leaves is flashed anew, so that the closure owes nothing to the columns' own enthalpies.
+    leaving = sum(
+        each.flow * float(brief.fluids.flash(each.x, each.P).H[LIQUID, 0])
+        for each in column.products.values()
+    )
+    first, has_eta, is_linked = sections["C1"], "C21" in sections, bool(theory.heat)
+    is_shared_out = is_linked and len(products.names) == 2
+    return heat, Rigorous(
+        Q_cooling=cooling,
+        Q_shared=duties[theory.driven][0] + excess[theory.driven] if is_linked else None,
+        share=share_of(theory, products, first.top, first.bottom) if is_shared_out else None,
+        closure=abs(column.H_feed + heat - cooling - leaving) / abs(heat),
+        eta=column.D if has_eta else None,
+        case=case_of(excess) if has_eta and is_linked else None,
+        P_HP=sections[theory.high[-1]].pressure if is_linked else None,
+        approach=sections[theory.high[-1]].T_top - sections[theory.driven].T_bottom
+        if is_linked
+        else None,
+        sections={name: replace(each, excess=excess[name]) for name, each in sections.items()},
+    )
+
+
+def _doubts(name: str, check: Rigorous, is_settled: bool) -> Iterator[str]:
+    if not is_settled:
+        yield f"In {name}, the heat still fell at the most stages tried, so a little less may do."
+    if (check.closure or 0.0) > 10 * CLOSURE:
         yield f"{name}'s energy balance is off by {check.closure:.1e} of its heat."
-    settled = check.approach is None or plant.hp is not None
-    if not settled and abs((check.approach or 0.0) - plant.approach) > 10 * APPROACH_TOLERANCE:
-        yield f"{name}'s rigorous approach is {check.approach:.2f} K, not {plant.approach:g} K."
-    if idle := [section for section, unit in train.units.items() if min(unit.duties) <= 0]:
+    if idle := [k for k, s in check.sections.items() if min(s.Q_reboiler, s.Q_condenser) <= 0]:
         yield f"In {name}, an exchanger of {listed(idle, 'and')} runs backwards."

@@ -100,11 +100,15 @@ def _require_no_azeotrope(
         pressures = 2 * plant.pressures(scheme, name, P_HP)
         for flows, P in zip((*streams, *map(products.flows, pair)), pressures, strict=True):
             K = plant.K(flows, P)
-            if K[light] <= K[heavy]:
+            others = flows * (products.product == pair[1])
+            # In a product of several components, it is their mean that the light key must beat.
+            if K[light] <= (np.average(K, weights=others) if others.any() else K[heavy]):
                 names = plant.case.names
                 raise NoSolutionError(
                     f"At {P / 1e5:.4g} bar, {names[light]} is no more volatile than {names[heavy]} "
-                    f"in a product of {plant.describe(flows)}: an azeotrope bars that sharp split."
+                    f"in a product of {plant.fluids.describe(flows)}: "
+                    "an azeotrope may bar that sharp split.",
+                    proven=False,
                 )
 
 
@@ -118,7 +122,7 @@ def _with_temperatures(
         approach = condenser - reboiler
         if plant.hp is not None and approach < 0:
             return Arrangement(reason=too_cold(P_HP, approach), approach=approach)
-        H = plant.flash(ends[scheme.high[-1]][0], P_HP).H[:, 0]
+        H = plant.fluids.flash(ends[scheme.high[-1]][0], P_HP).H[:, 0]
         gap = max(float(H[VAPOUR] - H[LIQUID]) / R * (1 / reboiler - 1 / condenser), 0.0)
     entry = design_entry(products, found, gap)
     sections, hottest, coldest = {}, -inf, inf
@@ -130,13 +134,8 @@ def _with_temperatures(
             entry.sections[name], pressure=P_top, T_top=T_top, T_bottom=T_bottom
         )
         hottest, coldest = max(hottest, T_bottom), min(coldest, T_top)
-    heat = 0.0
-    for name, *_ in scheme.chains:
-        H = plant.flash(ends[name][1], plant.pressures(scheme, name, P_HP)[1]).H[:, 0]
-        heat += (sections[name].V_min + sections[name].excess) * float(H[VAPOUR] - H[LIQUID])
     return replace(
         entry,
-        Q_shortcut=heat,
         sections=sections,
         P_HP=P_HP,
         approach=approach,

@@ -1,107 +1,108 @@
 """The shortest shell whose heat stays within a limit.
 
-All sections are first shortened alike. Then a pattern search takes turns: it moves the feed, the
-draws and the wall's ends to where they save heat, and spends that heat on leaving stages out.
+All sections are scaled alike until the heat meets the limit. That shows what a stage is worth in
+heat, and at that price the sections are balanced against each other. Then single stages are tried.
 """
 
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
-from itertools import pairwise
+from collections.abc import Iterator
+from dataclasses import dataclass
+from math import exp, log
 
-import numpy as np
+from vminlab.studies.options.layout import FEWEST, Plan
+from vminlab.studies.options.rigorous import Flowsheets, Trial
+from vminlab.studies.options.tuning import Tuner, stage_moves
 
-from vminlab.bridge.flowsheet.solution import Solution
-from vminlab.result.arrays import Array
-from vminlab.studies.design.shells import ROUGH, Layout, Shells
-
-WORTH_A_MOVE = 5e-4  # of the heat
-FIRST_STRIDE = 1 / 24  # of the stages
-MOST_TRIED = 400
+STRIDES = (0.25, 0.1)
+RESOLUTION = 100  # a longer shell is not trimmed by less than this share of its stages
+MOST_SCALINGS, MOST_TRIMS = 6, 12
+USUAL_WORTH = 0.6  # the fall in ln heat for a rise in ln stages, a fifth above the least heat
 
 
 @dataclass(frozen=True, eq=False)
-class Search:
-    shells: Shells
+class Shortening:
+    flowsheets: Flowsheets
     limit: float
-    tried: dict[Layout, Solution | None] = field(default_factory=dict)
 
-    def shortest(self, best: Solution) -> Solution:
-        """`best` is a shell within the limit to start from."""
-        best = self._scaled(best)
-        stride = max(round(FIRST_STRIDE * _layout(best).stages), 1)
-        best = self._balanced(best, stride)
-        while stride:
-            shorter = self._least(_removals(_layout(best), stride), best, enough=self.limit)
-            if shorter and shorter.heat > self.limit:
-                shorter = self._balanced(shorter, stride)
-            if shorter and shorter.heat <= self.limit:
-                best = shorter
-            else:
-                stride //= 2
-        return self._balanced(best, 1)
+    def shortest(self, start: Trial, ample: Trial) -> Trial:
+        """`ample` is within the limit, and `start` is a shell of about the usual length."""
+        best, here = ample, start
+        for stride in (*STRIDES[: 1 + (_stages(start) < 2 * RESOLUTION)], 0):
+            here, worth = self._at_the_limit(here)
+            if here.found.heat <= self.limit and _stages(here) <= _stages(best):
+                best = here
+            if stride:
+                here = balanced(self.flowsheets, here, worth, stride)
+        return self._trimmed(best)
 
-    def _scaled(self, best: Solution) -> Solution:
-        """Shrink in steps that Newton can follow, and halve the step where the limit is passed."""
-        share = 0.85
-        while share < 0.97:
-            numbers = np.maximum(np.round(share * _numbers(_layout(best))), 1)
-            shorter = self._least([_layout_of(numbers)], best)
-            if (
-                shorter
-                and shorter.heat <= self.limit
-                and shorter.network.layout.size < best.network.layout.size
-            ):
-                best = shorter
-            else:
-                share **= 0.5
+    def _at_the_limit(self, here: Trial) -> tuple[Trial, float]:
+        """The shortest that scaling finds within the limit, or else the last, and the worth."""
+        worth, within = USUAL_WORTH, list[Trial]()
+        for _ in range(MOST_SCALINGS):
+            within += [here] * (here.found.heat <= self.limit)
+            gap = log(max(here.found.heat / self.limit, 1e-3))
+            change = min(max(gap / worth, -0.3), 0.4) * _stages(here)
+            count = int(change // 1) + 1 if gap > 0 else int(change)
+            if gap <= 0 and abs(count) < max(_stages(here) / RESOLUTION, 1):
+                break
+            if not (moved := self._solved(_with_more(self._plan_of(here), count), here)):
+                break
+            if (longer := log(_stages(moved) / _stages(here))) and moved.found.heat > 0:
+                worth = max(-log(moved.found.heat / here.found.heat) / longer, 0.3 * worth)
+            here = moved
+        within += [here] * (here.found.heat <= self.limit)
+        return min(within or [here], key=_stages), worth
+
+    def _trimmed(self, best: Trial) -> Trial:
+        for _ in range(MOST_TRIMS * (_stages(best) < 2 * RESOLUTION)):
+            shorter = filter(None, (self._solved(p, best) for p in self._less_one(best)))
+            if not (found := next((t for t in shorter if t.found.heat <= self.limit), None)):
+                break
+            best = found
         return best
 
-    def _balanced(self, best: Solution, stride: int) -> Solution:
-        """The same stages, with every part where it needs the least heat."""
-        count = len(_numbers(_layout(best)))
-        moves = (
-            np.unique(np.vstack((np.eye(count)[1:], np.arange(count) > 0)), axis=0).astype(float)
-            * stride
-        )
-        moves, idle = np.stack((moves, -moves), axis=1).reshape(-1, count), 0
-        while idle < len(moves):
-            moved = self._least([_layout_of(_numbers(_layout(best)) + moves[0])], best)
-            if moved and moved.heat < (1 - WORTH_A_MOVE) * best.heat:
-                best, idle = moved, 0
-            else:
-                moves, idle = np.roll(moves, -1, axis=0), idle + 1
-        return best
+    def _solved(self, plan: Plan, near: Trial) -> Trial | None:
+        found = self.flowsheets.near(plan, near)
+        return found and self.flowsheets.polished(found)
 
-    def _least(
-        self, layouts: Iterable[Layout], near: Solution, enough: float = 0.0
-    ) -> Solution | None:
-        """The one of least heat, or the first that hardly costs any and is within `enough`."""
-        found = []
-        for layout in (each for each in layouts if each.suits(self.shells.case)):
-            if layout not in self.tried and len(self.tried) < MOST_TRIED:
-                self.tried[layout] = self.shells.near(layout, near, 3 * ROUGH)
-            if shell := self.tried.get(layout):
-                found.append(shell)
-                if shell.heat < min((1 + WORTH_A_MOVE) * near.heat, enough):
-                    break
-        return min(found, key=lambda shell: shell.heat, default=None)
+    def _plan_of(self, trial: Trial) -> Plan:
+        """With a wall's feed side in its own true stages."""
+        case, plan = trial.found.network.case, trial.plan
+        if not case.wall:
+            return plan
+        fed = case.feed_streams[0].feed_stage
+        sides = fed - case.wall.first, case.wall.last - fed
+        return plan._replace(lengths=(*plan.lengths[:-2], *sides))
+
+    def _less_one(self, trial: Trial) -> Iterator[Plan]:
+        plan, has_wall = self._plan_of(trial), bool(trial.found.network.case.wall)
+        own = len(plan.lengths) - 2 * has_wall
+        for k in (k for k in range(own) if plan.lengths[k] > FEWEST):
+            for beside in (own, own + 1) if has_wall and 0 < k < own - 1 else (k,):
+                lengths = tuple(n - (j in (k, beside)) for j, n in enumerate(plan.lengths))
+                yield plan._replace(lengths=lengths)
 
 
-def _layout(found: Solution) -> Layout:
-    return Layout.of(found.network.case)
+def balanced(
+    flowsheets: Flowsheets, trial: Trial, worth: float = USUAL_WORTH / 3, stride: float = 0.5
+) -> Trial:
+    """With each section as long as its stages are `worth`."""
+    price, moves = worth / _stages(trial), list(stage_moves(flowsheets.scheme))[1:]
+
+    def weigh(each: Trial) -> float:
+        return each.found.heat * exp(price * _stages(each))
+
+    return Tuner(flowsheets, weigh, moves, most_passes=1).cheapest(trial, (stride,))
 
 
-def _numbers(layout: Layout) -> Array:
-    return np.array([layout.stages, layout.feed, *layout.wall], dtype=float)
+def _stages(trial: Trial) -> int:
+    return trial.found.network.case.stages or 0
 
 
-def _layout_of(numbers: Iterable[float]) -> Layout:
-    stages, feed, *wall = map(int, numbers)
-    return Layout(stages, feed, tuple(wall))
-
-
-def _removals(layout: Layout, count: int) -> Iterator[Layout]:
-    """The layout with so many stages left out between each two parts."""
-    numbers = _numbers(layout)
-    for above, _ in pairwise(sorted({0, *numbers})):
-        yield _layout_of(numbers - count * (numbers > above))
+def _with_more(plan: Plan, count: int) -> Plan:
+    """So many more stages, shared out by length. A feed side keeps its proportions."""
+    own = len(plan.lengths) - 2 * (len(plan.lengths) > 2)
+    lengths, total, ends = list(plan.lengths), sum(plan.lengths[:own]), 0
+    for k in range(own):
+        end = round(sum(plan.lengths[: k + 1]) * (total + count) / total)
+        lengths[k], ends = max(end - ends, FEWEST), end
+    return plan._replace(lengths=tuple(lengths))

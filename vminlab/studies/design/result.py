@@ -35,7 +35,9 @@ class Design(Result):
 
     `case` is whole: `solve_column` gives `column` for it. `Q_peak` and `Q_peak_ideal` are the
     highest of the `peaks`. `saving` is `Q_min`'s, in percent of the least of `sequences`, which
-    are rigorous simple columns with the same products. `diameter` is in m, and needs a feed rate.
+    are rigorous simple columns for the same limits, each at the least pressure at which its top
+    condenses at `T_cooling`. `limits` are the products', where the case has its own in place of
+    `purity`. `diameter` is in m, and needs a feed rate.
     """
 
     kind = "design"
@@ -50,6 +52,8 @@ class Design(Result):
     margin: float
     products: dict[str, Stream]
     purities: dict[str, float]
+    limits: dict[str, tuple[str, ...]] = field(default_factory=dict, repr=False)
+    T_cooling: float | None = field(default=None, repr=False)
     Q_peak: float | None
     Q_peak_ideal: float | None
     peaks: dict[str, Peak]

@@ -1,35 +1,37 @@
 """The design: the least heat, the fewest stages near it, and a case that gives that column."""
 
 from collections.abc import Iterator
-from contextlib import suppress
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 from vminlab.bridge.flowsheet.assemble import result_of
 from vminlab.bridge.flowsheet.azeotropes import in_context
 from vminlab.bridge.flowsheet.result import ColumnResult
-from vminlab.bridge.flowsheet.simulate import feed_case, require_case, simulate
-from vminlab.bridge.flowsheet.solution import Solution
+from vminlab.bridge.flowsheet.simulate import feed_case
 from vminlab.bridge.flowsheet.solve import Solved
-from vminlab.bridge.fluid.mixture import Mixture, feed_of, mixture_of
-from vminlab.bridge.points.cut_advice import example_cuts
+from vminlab.bridge.fluid.mixture import Mixture, mixture_of
 from vminlab.bridge.points.locate import said_once
-from vminlab.bridge.points.sharp_split import by_volatility
-from vminlab.case.model import Case
-from vminlab.case.products import cuts_in_order, products_of
-from vminlab.case.specs import SPLIT_KINDS, Spec
+from vminlab.case.model import MAX_STAGES, Case
 from vminlab.equipment.sizing import cross_section, diameter_of
-from vminlab.errors import Code, InputError, NoSolutionError, code_of
+from vminlab.errors import Code, InputError, NoSolutionError
 from vminlab.ideal import IdealFeed
 from vminlab.ideal.arrangements.sequences import Separation
 from vminlab.reading.numerals import parse_number
 from vminlab.result import Progress, require_progress
-from vminlab.studies.design.fewest_stages import Search
-from vminlab.studies.design.peaks import Rivals
+from vminlab.studies.design.base import condensing_at, simple_sequences
+from vminlab.studies.design.fewest_stages import Shortening, balanced
+from vminlab.studies.design.peaks import Peaks
 from vminlab.studies.design.result import Design
-from vminlab.studies.design.shells import NAMES, Shells, purity_specs
 from vminlab.studies.design.verdict import highest_peak_claim
+from vminlab.studies.options.brief import brief_for, checked_purity, has_limits
+from vminlab.studies.options.build import lost_products, reached_by
+from vminlab.studies.options.estimate import Estimate, Shortcuts
+from vminlab.studies.options.pinning import MORE_HEAT, pinned
+from vminlab.studies.options.rigorous import GROWTH, Flowsheets
+from vminlab.studies.options.screen import at_least_heat
+from vminlab.studies.options.templates import KAIBEL, SIMPLE, WALL, Scheme, Step
 
-SAME_HEAT = 1e-4
+SETTLED = 1e-3  # of the heat: what more stages would still save
 STEPS = 4
 
 
@@ -42,48 +44,48 @@ def design(
 ) -> Design:
     """Design one shell for the case's two, three or four products. `cuts` groups the components.
 
-    `purity` is the least mole fraction of each product's own components in it. The shell is the
-    shortest found whose heat is within `margin` of the least. The case's own stages and specs
-    play no part.
+    The products keep the limits in `products`, or a binary's `specs`, or else each holds `purity`
+    of its own components. The shell runs at the case's pressure, and is the shortest found whose
+    heat is within `margin` of the least. The case's own stages play no part.
     """
-    require_case(case)
     require_progress(progress)
-    purity, margin = _checked(purity, margin)
-    case = replace(feed_case(case), stages=None, feed_stage=None, specs=(), warnings=case.warnings)
+    case, purity, margin = feed_case(case), checked_purity(purity), _checked_margin(margin)
     step, mixture = progress or (lambda done, total: None), mixture_of(case)
-    feed = feed_of(case, mixture)
-    order = by_volatility(case, feed.K)
-    cuts, products = cuts_in_order(case, order), products_of(case, order)
-    if len(products) not in NAMES:
-        raise InputError(
-            f"One shell makes two, three or four products, and this feed has {len(products)}. Name "
-            f"the keys between your products, as in {example_cuts(case, feed.K)}, or use --cuts."
-        )
-    specs = purity_specs(case, products, purity)
-    shells = Shells(replace(case, specs=specs), mixture, cuts, feed.K)
+    brief = replace(brief_for(case, mixture, purity, range(2, 5), "One shell"), as_given=True)
+    count, shortcuts = len(brief.cuts), Shortcuts(brief)
+    scheme = Scheme((Step((SIMPLE, WALL, KAIBEL)[count - 1], 0, tuple(range(count)), count),))
+    flowsheets = Flowsheets(at_least_heat(Estimate(shortcuts, scheme, {"": case.pressure})))
     step(0, STEPS)
     try:
-        longer, is_settled = shells.ever_longer()
+        _require_room(flowsheets.estimate)
+        first = flowsheets.first()
     except NoSolutionError as error:
-        raise in_context(error, case, mixture) from None
-    least = min(longer, key=lambda each: each.heat)
-    ample = result_of(Solved(shells.polished(least)))
-    if ample.Q_reboiler <= 0:
-        raise NoSolutionError("This feed needs no heat at that purity. Raise it.", proven=False)
-    step(1, STEPS)
-    limit = max((1 + margin - SAME_HEAT) * ample.Q_reboiler, least.heat)
-    best = Search(shells, limit).shortest(next(each for each in longer if each.heat <= limit))
-    step(2, STEPS)
-    column = _as_a_case(shells.polished(best), mixture)
-    step(3, STEPS)
-    ideal = Separation(IdealFeed(feed.K, feed.z, feed.q), cuts)
-    rivals, Q_min = Rivals(ample, case, cuts, ideal.feed), min(ample.Q_reboiler, column.Q_reboiler)
-    peaks, sequences = rivals.peaks(), rivals.sequences()
-    if len(cuts) == 1:  # the shell is its own sequence
-        sequences = {"A/B": Q_min}
+        advice = f"{error.reason} Ask for less, or group the products otherwise by `cuts`."
+        raise in_context(error.reworded(advice, False), case, mixture) from None
+    # The kernel lets go of Python's lock, so the comparisons run beside the design.
+    with ThreadPoolExecutor(1) as beside:
+        T_cool = condensing_at(shortcuts, first.column.T_top)
+        base = beside.submit(simple_sequences, shortcuts, T_cool) if count > 1 else None
+        longer, is_settled = flowsheets.ever_longer(balanced(flowsheets, first), SETTLED)
+        ample = result_of(Solved(longer[-1].found))
+        if ample.Q_reboiler <= 0:
+            raise NoSolutionError("This feed needs no heat at that purity. Raise it.", proven=False)
+        step(1, STEPS)
+        ideal = Separation(IdealFeed(brief.feed.K, brief.feed.z, brief.feed.q), brief.cuts)
+        simple = Peaks(ample, replace(case, products=()), brief.cuts, ideal.feed)
+        found = beside.submit(simple.by_name)
+        limit = max((1 + margin) * (1 - 2 * MORE_HEAT), 1) * ample.Q_reboiler
+        within = next(each for each in longer if each.found.heat <= limit)
+        best = Shortening(flowsheets, limit).shortest(longer[0], within)
+        step(2, STEPS)
+        column = pinned(flowsheets, best)
+        step(3, STEPS)
+        Q_min, peaks = min(ample.Q_reboiler, column.Q_reboiler), found.result()
+        sequences, left_out = base.result() if base else ({"A/B": Q_min}, [])
+    limits = tuple(reached_by(flowsheets, column))
     return Design(
         components=case.names,
-        shell=("plain", "dividing-wall", "Kaibel")[len(cuts) - 1],
+        shell=("plain", "dividing-wall", "Kaibel")[count - 1],
         stages=column.stages,
         Q_reboiler=column.Q_reboiler,
         Q_min=Q_min,
@@ -92,9 +94,11 @@ def design(
         margin=margin,
         products=column.products,
         purities={
-            s.of or "": float(column.products[s.of or ""].x[list(s.components)].sum())
-            for s in specs
+            name: float(each.x[[*product.own, *product.shared]].sum())
+            for (name, each), product in zip(column.products.items(), brief.products, strict=True)
         },
+        limits=brief.described if has_limits(case, count + 1) else {},
+        T_cooling=T_cool if count > 1 else None,
         Q_peak=_highest([peak.Q_reboiler for peak in peaks.values()]),
         Q_peak_ideal=_highest([peak.Q_ideal for peak in peaks.values()]),
         peaks=peaks,
@@ -107,25 +111,32 @@ def design(
         fluid=mixture.record,
         case=column.case,
         warnings=(
-            *(text for text in column.warnings if code_of(text) != Code.MULTIPLE_STEADY_STATES),
-            *_doubts(specs, purity, None if is_settled else ample, any(p.shared for p in products)),
-            *said_once(each for each in rivals.warnings if each[1] not in column.warnings),
+            *column.warnings,
+            *lost_products(brief, limits),
+            *_doubts(None if is_settled else ample, any(p.shared for p in brief.products)),
+            *left_out,
+            *said_once(each for each in simple.warnings if each[1] not in column.warnings),
         ),
     )
 
 
-def _checked(purity: object, margin: object) -> tuple[float, float]:
-    pure, spare = parse_number(purity, "purity"), parse_number(margin, "margin")
-    if not 0.5 < pure <= 1 - 1e-9:
-        raise InputError(
-            f"purity cannot be {pure:.12g}. Give a mole fraction above 0.5 and below 1, like "
-            '0.99 or "99 %".'
+def _require_room(estimate: Estimate) -> None:
+    (stages,) = (column.stages for column in estimate.laid.columns.values())
+    if GROWTH * stages > MAX_STAGES:
+        raise NoSolutionError(
+            f"The shell would take about {round(stages, -2):,} stages, and its least heat more "
+            f"than the limit of {MAX_STAGES:,}.",
+            False,
+            Code.TOO_FEW_STAGES,
         )
-    if not 0 <= spare <= 5:
+
+
+def _checked_margin(margin: object) -> float:
+    if not 0 <= (spare := parse_number(margin, "margin")) <= 5:
         raise InputError(
             f'margin cannot be {spare:g}. Give a share from 0 to 5, like 0.2 or "20 %".'
         )
-    return pure, spare
+    return spare
 
 
 def _diameter(column: ColumnResult, mixture: Mixture) -> float | None:
@@ -141,38 +152,7 @@ def _highest(heats: list[float | None]) -> float | None:
     return None if None in heats else max(heat or 0.0 for heat in heats)
 
 
-def _as_a_case(found: Solution, mixture: Mixture) -> ColumnResult:
-    """The shell, solved again from its case alone. Purities are kept as specs if they fix it."""
-    case = found.network.case
-
-    def reached(spec: Spec, digits: int) -> Spec:
-        return replace(spec, value=float(f"{found.value_of(spec):.{digits}g}"))
-
-    splits = [Spec(kind, 0.5) for kind in SPLIT_KINDS if case.wall]
-    flows = [
-        Spec("reflux_ratio", 1.0),
-        *(Spec("flow", 0.5, product=n) for n in found.network.products[:-1]),
-    ]
-    for specs in (
-        (*case.specs, *(reached(spec, 4) for spec in splits)),
-        (*case.specs, *(reached(spec, 8) for spec in splits)),
-        tuple(reached(spec, 12) for spec in (*flows, *splits)),
-    ):
-        with suppress(NoSolutionError):
-            column = simulate(replace(case, specs=specs), mixture)
-            if column.Q_reboiler < (1 + SAME_HEAT) * found.heat:
-                return column
-    return result_of(Solved(found, 0, ("`column` may not find this shell again from its case.",)))
-
-
-def _doubts(
-    specs: tuple[Spec, ...], purity: float, unsettled: ColumnResult | None, shares: bool
-) -> Iterator[str]:
-    for spec in (spec for spec in specs if spec.value > purity):
-        yield (
-            f"The {spec.product} product is held at {spec.value:.10g}, because at {purity:.10g} it "
-            "would take much of its scarce neighbour."
-        )
+def _doubts(unsettled: ColumnResult | None, shares: bool) -> Iterator[str]:
     if unsettled:
         yield (f"The heat still fell at {unsettled.stages} stages, so Q_min may be too high.")
     if shares:

@@ -1,6 +1,7 @@
 """What every option must do: part this feed into these products, within their limits."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from math import inf
@@ -29,6 +30,7 @@ NEAR_CRITICAL = 0.8
 # this much of its own components, or else the second figure.
 KEPT = (0.7, 0.05)
 USUAL_PURITY = 0.99
+ATMOSPHERIC = 1.05e5  # Pa: just enough to keep the air out
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,6 +76,18 @@ class Fluids:
                 break
         return self._pressures[key]
 
+    def condensing_pressure(self, top: Array, T: float, vapour: float = 0.0) -> float:
+        """The least at which it condenses at T, with no vacuum that the case has not.
+
+        It is infinite where that lies near the critical region.
+        """
+        floor = min(ATMOSPHERIC, self.case.pressure)
+        with suppress(NoSolutionError):
+            if self.boiling_point(top, floor, vapour) >= T:
+                return floor
+        P = self.pressure_at(top, T, vapour)
+        return P if P <= self.pressure_limit(top) else inf
+
     def pressure_limit(self, flows: Array) -> float:
         """Where the stream nears its critical region, by Kay's rule."""
         return NEAR_CRITICAL * float(self._critical @ flows / flows.sum())
@@ -95,7 +109,8 @@ def fluids_of(case: Case) -> Fluids:
 class Brief:
     """`feed` is as it is supplied. `flows` has each product's components, with no purity to spare.
 
-    `kept` are limits that the user did not give: see `KEPT`.
+    `kept` are limits that the user did not give: see `KEPT`. A study of heat alone takes its
+    columns `as_given`: at the pressures that it names, and with the case's own pressure drop.
     """
 
     fluids: Fluids
@@ -105,6 +120,7 @@ class Brief:
     grades: tuple[Grade, ...]
     kept: list[tuple[int, Limit]]
     flows: Array
+    as_given: bool = False
 
     @property
     def case(self) -> Case:
@@ -125,6 +141,12 @@ class Brief:
     @cached_property
     def holds_vapour(self) -> bool:
         return feed_of(self.case, self.mixture, self.supply[1]).q < 1 - 1e-6
+
+    @property
+    def described(self) -> dict[str, tuple[str, ...]]:
+        """Each product's limits, as they are typed."""
+        names = self.case.names
+        return {each.name: tuple(k.describe(names) for k in each.limits) for each in self.grades}
 
     @cached_property
     def limits(self) -> list[tuple[int, Limit]]:

@@ -1,6 +1,6 @@
 """One option: from the shortcut's estimate to the rigorous flowsheet of least annual cost."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from math import inf
@@ -8,30 +8,33 @@ from math import inf
 from vminlab.bridge.flowsheet.result import ColumnResult
 from vminlab.equipment.costing import costed, end_name
 from vminlab.errors import Code, NoSolutionError
+from vminlab.studies.options.brief import Brief
 from vminlab.studies.options.estimate import Estimate
 from vminlab.studies.options.layout import Plan
 from vminlab.studies.options.pinning import BINDS, margin_of, pinned, value_of
 from vminlab.studies.options.pressures import settled
 from vminlab.studies.options.result import Option, Reached
 from vminlab.studies.options.rigorous import Flowsheets, Trial
-from vminlab.studies.options.screen import DEEPEST, Screen
-from vminlab.studies.options.tuning import Tuner, other_moves, stage_moves
+from vminlab.studies.options.screen import DEEPEST, at_least_heat
+from vminlab.studies.options.tuning import Tuner, pressure_moves, share_moves, stage_moves
 
-SETTLED = 0.01  # a fall in the heat after which more stages are of little use
+SETTLED = 0.003  # of the heat: what more stages would still save
 FAR_OFF = 0.1
+UNSETTLED = "The rigorous heat still fell at the most stages tried."
 MOST_SETTLINGS = 6
 
 
 def option_for(estimate: Estimate) -> Option:
     """It raises the reason why there is none."""
     brief, scheme = estimate.brief, estimate.scheme
-    flowsheets = Flowsheets(brief, scheme, _prices(estimate))
+    flowsheets = Flowsheets(estimate, _prices(estimate))
 
     def settle(plan: Plan, near: Trial) -> Plan:
         return settled(brief, scheme, plan, near.column)
 
-    tuner = Tuner(flowsheets, _annual_cost, [*stage_moves(scheme), *other_moves(scheme)], settle)
-    best = _settled(tuner, tuner.cheapest(_settled(tuner, flowsheets.first(estimate))))
+    moves = [*stage_moves(scheme), *pressure_moves(scheme), *share_moves(scheme)]
+    tuner = Tuner(flowsheets, _annual_cost, moves, settle)
+    best = _settled(tuner, tuner.cheapest(_settled(tuner, flowsheets.first())))
     column = pinned(flowsheets, best)
     costs = costed(column, brief.mixture)
     if any(each.approach < brief.case.site.approach - 1e-6 for each in costs.exchangers):
@@ -40,18 +43,21 @@ def option_for(estimate: Estimate) -> Option:
             False,
             Code.TEMPERATURE_CROSS,
         )
-    Q_min = min(each.found.heat for each in Flowsheets(brief, scheme).ever_longer(best, SETTLED)[0])
+    (*_, ample), is_settled = Flowsheets(estimate).ever_longer(best, SETTLED)
+    Q_min = ample.found.heat
     at_its_pressures = replace(estimate, pressures=best.plan.pressures)
     Q_shortcut = None
     with suppress(NoSolutionError):
-        screen = Screen(estimate.shortcuts, lambda each: each.heat)
-        Q_shortcut = screen.at_best_share(at_its_pressures).heat
+        Q_shortcut = at_least_heat(at_its_pressures).heat
     is_near = Q_shortcut is not None and abs(Q_shortcut / Q_min - 1) <= FAR_OFF
+    notes = ([] if is_near else [_why_off(estimate, column, Q_min)]) + [UNSETTLED] * (
+        not is_settled
+    )
     names = [grade.name for grade in brief.grades]
     return Option(
         name=scheme.name(names), kind=scheme.kind, Q_reboiler=column.Q_reboiler,
         power=column.power, Q_min=Q_min, Q_shortcut=Q_shortcut,
-        shortcut_note=None if is_near else _why_off(estimate, column, Q_min),
+        shortcut_note=" ".join(notes) or None,
         products={name: tuple(scheme.outlets_of(k)) for k, name in enumerate(names)},
         limits=tuple(reached_by(flowsheets, column)), case=column.case,
         column=replace(column, **vars(costs), _state=None), **vars(costs),
@@ -105,6 +111,17 @@ def reached_by(flowsheets: Flowsheets, column: ColumnResult) -> Iterator[Reached
         if binds or any(own is each for _, each in brief.limits):
             value = value_of(column, limit.spec, outlets)
             yield Reached(own.spec.product or "", own.describe(brief.case.names), value, binds)
+
+
+def lost_products(brief: Brief, reached: Iterable[Reached]) -> Iterator[str]:
+    """A warning for each limit that binds, and that the user did not give."""
+    for each in reached:
+        if each.limit not in brief.described[each.product]:
+            yield (
+                f"Within these purities much of the product {each.product} could be lost to its "
+                f"neighbours, so it is held at {each.limit}. To choose that yourself, give it a "
+                "limit on its recovery in `products`."
+            )
 
 
 def _why_off(estimate: Estimate, column: ColumnResult, Q_min: float) -> str:

@@ -9,15 +9,14 @@ from typing import NamedTuple
 import numpy as np
 
 from vminlab.bridge.fluid.protocol import LIQUID, VAPOUR
-from vminlab.case.shell import BOTTOM, TOP
-from vminlab.case.specs import SPLIT_KINDS, Spec
+from vminlab.case.shell import BOTTOM
 from vminlab.equipment.costing import Heat, costs_of, end_name, vessel_of
 from vminlab.equipment.utilities import ZERO_C
 from vminlab.errors import Code, NoSolutionError
 from vminlab.result.arrays import Array
 from vminlab.result.costs import Costs
 from vminlab.studies.options.brief import Brief
-from vminlab.studies.options.layout import FEWEST, Laid, Plan, laid_out
+from vminlab.studies.options.layout import FEWEST, Laid, Plan, laid_out, leaves_as_vapour
 from vminlab.studies.options.shortcut import Pinch, Split, areas_of, pinch_of, stages_for
 from vminlab.studies.options.templates import FEED, Part, Scheme, Tower, outlet
 
@@ -104,16 +103,25 @@ class Estimate:
             top = fed * up * (share if part.takes == "top" else 1.0)
             bottom = streams[part.bottom] = fed - top
             streams[part.top] = top + streams.get(part.top, 0.0)  # two parts may make one draw
-            is_vapour = brief.case.condenser == "partial" and bool(top[0].any())
+            is_vapour = leaves_as_vapour(brief, self.scheme, part.top)
             splits[part] = Split(top.sum(axis=0), bottom.sum(axis=0), keys, is_vapour)
         return splits
+
+    @cached_property
+    def flows(self) -> dict[str, Array]:
+        """The component flows of each stream that a part makes. A coupled one's are net."""
+        flows: dict[str, Array] = {}
+        for part, split in self.splits.items():
+            for stream, each in ((part.top, split.top), (part.bottom, split.bottom)):
+                flows[stream] = flows.get(stream, 0.0) + each
+        return flows
 
     @cached_property
     def _stacked(self) -> list[tuple[Part, Part]]:
         return [pair for unit in self.scheme.units for pair in unit.stacked]
 
     @cached_property
-    def _levels(self) -> dict[Part, str]:
+    def levels(self) -> dict[Part, str]:
         """The main column at whose pressure each part runs."""
         towers = self.scheme.towers
         return {
@@ -132,7 +140,7 @@ class Estimate:
         lengths: list[int] = []
         for tower in self.scheme.towers:
             own = np.array([
-                self.shortcuts.stages(self.splits[part], pressures[self._levels[part]])[end]
+                self.shortcuts.stages(self.splits[part], pressures[self.levels[part]])[end]
                 for part, end in tower.sections
             ])  # fmt: skip
             if tower.has_wall:
@@ -143,7 +151,7 @@ class Estimate:
     @cached_property
     def plan(self) -> Plan:
         pressures, fluids = dict(self.pressures), self.brief.fluids
-        if link := self.scheme.link:
+        if (link := self.scheme.link) and not (self.brief.as_given and pressures[link.source]):
             plan = self.plan_at(pressures | {link.source: pressures[link.target]})
             P = laid_out(self.brief, self.scheme, plan).pressure_of(outlet(link.target, BOTTOM))
             cold = fluids.boiling_point(self.splits[self._end(link.target, 1)].bottom, P or 0.0)
@@ -175,7 +183,7 @@ class Estimate:
 
     def _pressure(self, part: Part, stream: str = "") -> float:
         """Of an outlet, or else half way down the part's column."""
-        column = self.laid.columns[self._levels[part]]
+        column = self.laid.columns[self.levels[part]]
         return self.laid.pressure_of(stream) or column.pressure + column.pressure_drop / 2
 
     def leaving(self, part: Part, end: int) -> tuple[float, float]:
@@ -186,7 +194,7 @@ class Estimate:
             self._pressure(part, (part.top, part.bottom)[end]),
         )
         phase = VAPOUR if split.is_vapour and not end else LIQUID
-        if phase == LIQUID and fluids.pressure_limit(flows) < P:
+        if phase == LIQUID and fluids.pressure_limit(flows) < P and not self.brief.as_given:
             raise NoSolutionError(
                 f"At {P / 1e5:.3g} bar, {fluids.describe(flows)} is near its critical point.",
                 False,
@@ -278,39 +286,8 @@ class Estimate:
     def _area(self, tower: Tower) -> float:
         areas = []
         for part, end in ((part, min(end, 1)) for part, end in tower.sections):
-            own, P = self.duties[part], self.plan.pressures[self._levels[part]]
+            own, P = self.duties[part], self.plan.pressures[self.levels[part]]
             areas.append(
                 self.shortcuts.areas(self.splits[part], own.pinch, P)[end] * own.vapour(end)
             )
         return float(max(areas))
-
-    def flow_specs(self, spare: float) -> Iterator[Spec]:
-        """More than enough to fix every flow, with `spare` times the least vapour."""
-        flows: dict[str, float] = {}
-        for part, split in self.splits.items():
-            for stream, each in ((part.top, split.top), (part.bottom, split.bottom)):
-                flows[stream] = flows.get(stream, 0.0) + float(each.sum())
-        for tower in self.scheme.towers:
-            name, (upper, lower) = tower.name or None, self.ends_of(tower)
-            column = self.laid.columns[tower.name]
-            yield from (
-                Spec("flow", min(flows[k], 1 - 1e-9), product=k)
-                for k in column.outlets
-                if k in flows
-            )
-            rising, boilup = (
-                spare * self.duties[upper].vapour(0),
-                spare * self.duties[lower].vapour(1),
-            )
-            if tower.lacks == "condenser":
-                yield Spec("boilup_ratio", boilup / flows[lower.bottom], column=name)
-                continue
-            reflux = rising - flows[outlet(tower.name, TOP)]
-            yield Spec("reflux_ratio", reflux / flows[upper.top], column=name)
-            if tower.has_wall:
-                first = tower.sections[-1].part
-                V, V_below = (self.duties[first].vapour(end) for end in (0, 1))
-                more = (spare - 1) * V
-                splits = (V + more - flows[first.top]) / reflux, (V_below + more) / boilup
-                for kind, fraction in zip(SPLIT_KINDS, splits, strict=True):
-                    yield Spec(kind, min(max(fraction, 0.05), 0.9), column=name)

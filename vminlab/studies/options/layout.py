@@ -55,7 +55,7 @@ def laid_out(brief: Brief, scheme: Scheme, plan: Plan) -> Laid:
             P = laid.pressure_of(inlets[0].source) or P
             limits = [(inlets[0].stage, P)]
         limit, stage = min(((P_in, stage) for stage, P_in in limits if P_in), default=(0.0, 0))
-        if stage and _at(brief, column, P, plan).pressure_on(stage) > limit:
+        if stage and not brief.as_given and _at(brief, column, P, plan).pressure_on(stage) > limit:
             low = 0.0
             for _ in range(16):
                 is_high = (
@@ -84,6 +84,8 @@ def _vapour_pressure(brief: Brief, laid: Laid, stream: str) -> float | None:
 
 
 def _at(brief: Brief, column: Column, P: float, plan: Plan) -> Column:
+    if brief.as_given:
+        return replace(column, pressure=P, pressure_drop=brief.case.pressure_drop)
     case, P = brief.case, float(f"{P:.5g}")
     drop = real_trays(column.stages - 1, case.murphree, case.site) * tray_drop(case.site, P)
     if case.site.tray_pressure_drop is None:
@@ -114,20 +116,27 @@ def _stacked(
         fed = min(max(wall.first + round(place), wall.first + 1), wall.last - 1)
         inlets.append(Transfer(above.part.source, tower.name, fed))
     case, top = brief.case, tower.sections[0].part.top
-    is_vapour = case.condenser == "partial" and _has_the_lightest(scheme, top)
+    is_vapour = leaves_as_vapour(brief, scheme, top)
     return Column(
         tower.name, stage, 0.0, 0.0,
         "none" if tower.lacks == "condenser" else "partial" if is_vapour else "total",
         "none" if tower.lacks == "reboiler" else "partial",
-        case.murphree, "on-stage", wall, tuple(draws),
+        case.murphree, case.feed_entry, wall, tuple(draws),
     ), inlets  # fmt: skip
+
+
+def leaves_as_vapour(brief: Brief, scheme: Scheme, top: str) -> bool:
+    """The case's partial condenser is for every top that holds the lightest product."""
+    if scheme.passes_vapour and any(part.source == top for part in scheme.parts):
+        return True
+    return brief.case.condenser == "partial" and _has_the_lightest(scheme, top)
 
 
 def _has_the_lightest(scheme: Scheme, stream: str) -> bool:
     if stream in scheme.holds:
         return scheme.holds[stream][0] == 0
-    source = next(part.source for part in scheme.parts if part.top == stream)
-    return source == FEED or _has_the_lightest(scheme, source)
+    sources = [part.source for part in scheme.parts if part.top == stream]
+    return any(source == FEED or _has_the_lightest(scheme, source) for source in sources)
 
 
 def case_of(brief: Brief, scheme: Scheme, plan: Plan) -> Case:
@@ -158,8 +167,8 @@ def _feeds(
     for inlet, share in zip(fed, shares, strict=True):
         column, rate = laid.columns[inlet.target], share * (case.feed_rate or 1.0)
         stream = FeedStream(case.feed, rate, inlet.stage, case.q, column=inlet.target)
-        if case.feed_temperature or column.pressure_on(inlet.stage) != P:
-            is_pumped = P < column.pressure
+        if case.feed_temperature or column.pressure_on(1 if brief.as_given else inlet.stage) != P:
+            is_pumped = P < column.pressure and not brief.as_given
             stream = replace(
                 stream, q=1.0, feed_temperature=T, feed_pressure=None if is_pumped else P
             )

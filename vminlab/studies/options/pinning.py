@@ -16,7 +16,7 @@ from vminlab.case.specs import PURITY_KINDS, SPLIT_KINDS, Spec
 from vminlab.errors import Caution, Code, VminlabError, code_of
 from vminlab.studies.options.rigorous import Flowsheets, Trial
 
-SAME_HEAT = 1e-3
+LESS_HEAT, MORE_HEAT = 2e-3, 2e-4  # by which the rounded specs may change it
 KEPT = 1e-7  # a limit that is missed by less than this share of its margin is kept
 BINDS = 1e-3
 # The search has looked at these itself.
@@ -29,7 +29,7 @@ def pinned(flowsheets: Flowsheets, trial: Trial) -> ColumnResult:
     for specs in dict.fromkeys(_choices(flowsheets, trial)):
         with suppress(VminlabError):
             column = solve_column(replace(case, specs=specs))
-            is_same = abs(_heat(column) - heat) <= SAME_HEAT * abs(heat)
+            is_same = -LESS_HEAT <= (_heat(column) - heat) / abs(heat) <= MORE_HEAT
             if is_same and all(
                 margin_of(column, limit, outlets) > -KEPT
                 for own, limit, outlets in flowsheets.limits
@@ -89,12 +89,13 @@ def _choices(flowsheets: Flowsheets, trial: Trial) -> Iterator[tuple[Spec, ...]]
         each for each in purities if link and column_of(case, each[0]) in (link.source, link.target)
     ]
     spare: list[object] = [*sorted(linked, key=lambda each: (each[1], found.value_of(each[0])))]
-    for digits in (11,) if link or splits else (4, 11):
+    are_all_given = sum(is_given for _, is_given in purities) == len(found.problem.binding)
+    for digits in (11,) if link or (splits and not are_all_given) else (4, 11):
         for left_out in spare[:2] or [None]:
             kept = (each for each in purities if each is not left_out)
             yield (
                 *(s if is_given else reached(s, digits) for s, is_given in kept),
-                *map(reached, splits),
+                *(reached(each, digits) for each in splits),
             )
     yield tuple(map(reached, dict.fromkeys((*flows, *splits))))
 

@@ -7,8 +7,7 @@ from functools import cached_property
 from math import ceil
 
 from vminlab.bridge.flowsheet.assemble import figures_of
-from vminlab.bridge.flowsheet.continuation import Steer, carried_over, start_up
-from vminlab.bridge.flowsheet.initialise import estimates, molar_flows
+from vminlab.bridge.flowsheet.continuation import carried_over
 from vminlab.bridge.flowsheet.limits import bound_of, least_cost, within_limits
 from vminlab.bridge.flowsheet.network import Network
 from vminlab.bridge.flowsheet.result import ColumnResult
@@ -24,16 +23,21 @@ from vminlab.studies.options.brief import Brief
 from vminlab.studies.options.estimate import SLACK, SPARE, Estimate
 from vminlab.studies.options.layout import Plan, case_of, laid_out
 from vminlab.studies.options.shortcut import LEAST_RATIO
+from vminlab.studies.options.starts import Start, at_pinches, at_purities, at_ratios
 from vminlab.studies.options.templates import Scheme
 
-# Each start: times the shortcut's stages, times its least vapour, and when it is steered.
+# Each start: how, times the shortcut's stages, and times its least vapour.
 STARTS = (
-    (1.0, SPARE, Steer.WHEN_WHOLE), (1.5, 1.3, Steer.WHEN_WHOLE), (1.0, 1.8, Steer.WHEN_WHOLE),
-    (2.5, 1.5, Steer.WHEN_WHOLE), (0.6, 2.5, Steer.WHEN_WHOLE),
+    (at_pinches, 1.0, SPARE), (at_purities, 1.0, SPARE), (at_ratios, 1.0, SPARE),
+    (at_pinches, 1.5, 1.3), (at_purities, 2.0, SPARE), (at_ratios, 1.0, 1.8),
+    (at_pinches, 2.5, 1.5),
 )  # fmt: skip
+AMPLE = 1.5
 FINE = 2e-4  # of the cost
 GROWTH, MOST_GROWTHS = 1.6, 7
-LEAST_SPLIT = 0.02
+SMALL, LARGEST = 3e4, 2.2e5  # entries of a network. Columns are not grown beyond the second
+LEAST_SPLIT = 0.002
+LIKELY = 1.4  # times the heat that a start was given: beyond this, Newton may have gone astray
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,14 +59,22 @@ class Trial:
 
 @dataclass(frozen=True, eq=False)
 class Flowsheets:
-    """Those of one scheme. Spare freedom goes to the least heat, or to the least cost.
+    """Those of an estimate's scheme. Spare freedom goes to the least heat, or to the least cost.
 
     `prices` are those of each column's condenser duty and reboiler duty, in any one unit.
     """
 
-    brief: Brief
-    scheme: Scheme
+    estimate: Estimate
     prices: dict[str, tuple[float, float]] | None = None
+    specs: tuple[Spec, ...] = ()
+
+    @property
+    def brief(self) -> Brief:
+        return self.estimate.brief
+
+    @property
+    def scheme(self) -> Scheme:
+        return self.estimate.scheme
 
     @cached_property
     def limits(self) -> list[tuple[Limit | None, Limit, list[str]]]:
@@ -91,7 +103,7 @@ class Flowsheets:
     def problem(self, plan: Plan, binding: tuple[int, ...] = ()) -> Problem:
         network = problem_for(case_of(self.brief, self.scheme, plan), self.brief.mixture).network
         bounds = tuple(bound_of(network, limit, summed) for _, limit, summed in self.limits)
-        return Problem(network, (), bounds, binding, self._cost(network))
+        return Problem(network, self.specs, bounds, binding, self._cost(network))
 
     def _cost(self, network: Network) -> Equation | None:
         ports = [
@@ -104,20 +116,37 @@ class Flowsheets:
         ]
         return Equation(ports, [], 0.0, (0.0, 1.0)) if ports else None
 
-    def first(self, estimate: Estimate) -> Trial:
-        """From the shortcut's flows, with no other guess."""
-        for length, spare, steer in STARTS:
-            plan = scaled(estimate.plan, length)
-            with suppress(IterationLimitError):
-                problem = self.problem(plan)
-                network, search = problem.network, Search.allowing(0.4, problem.network)
-                unlinked = replace(network, case=replace(network.case, heat_links=()))
-                guide = Problem(unlinked, tuple(estimate.flow_specs(spare)))
-                flows = molar_flows(guide, estimates(guide, 1)[0])
-                started = start_up(problem, flows, search, steer)
-                if found := started and within_limits(started, search):
-                    return Trial(plan, found)
-        raise NoSolutionError("No rigorous columns were found that keep the limits.", False)
+    def first(self, *, ample: bool = False) -> Trial:
+        """From the shortcut alone, with its spare freedom spent. An `ample` one is longer.
+
+        A wall's least heat has false minima, so a small one gets a second start.
+        """
+        found, estimate, likely = list[Trial](), self.estimate, 0
+        for start, length, spare in STARTS:
+            plan = scaled(estimate.plan, length * (AMPLE if ample else 1))
+            if trial := self._started(plan, start, spare):
+                found.append(trial := self.polished(trial))
+                latent = trial.found.network.feed.latent_heat
+                likely += trial.found.heat + latent < LIKELY * spare * (estimate.heat + latent)
+                has_wall = any(tower.has_wall for tower in self.scheme.towers)
+                is_small = trial.found.network.entries < SMALL
+                if likely > (has_wall and is_small) or found[3 if is_small else 1 :]:
+                    break
+        if not found:
+            raise NoSolutionError("No rigorous columns were found that keep the limits.", False)
+        return min(found, key=lambda trial: trial.found.ln_cost)
+
+    def _started(self, plan: Plan, start: Start, spare: float) -> Trial | None:
+        with suppress(IterationLimitError, NoSolutionError):
+            problem = self.problem(plan)
+            network, search = problem.network, Search.allowing(0.4, problem.network)
+            unlinked = replace(network, case=replace(network.case, heat_links=()))
+            started = start(self.estimate, unlinked, spare, search)
+            search = Search.allowing(0.4, network)
+            started = started and search.measured(problem, started.outcome.state)
+            if found := started and within_limits(started, search):
+                return Trial(plan, found)
+        return None
 
     def near(self, plan: Plan, known: Trial) -> Trial | None:
         """That of another plan, if Newton reaches it from a known one."""
@@ -138,21 +167,30 @@ class Flowsheets:
         return Trial(trial.plan, least_cost(start, search, fine))
 
     def ever_longer(self, trial: Trial, settled: float) -> tuple[list[Trial], bool]:
-        """At the same pressures, and whether the heat then fell by less than `settled`."""
+        """At the same pressures, and whether more stages would now save less than `settled`.
+
+        The heat nears its least about exponentially, so each gain foretells the next.
+        """
         columns, growth = laid_out(self.brief, self.scheme, trial.plan).columns, GROWTH
         drops = {name: column.pressure_drop for name, column in columns.items()}
-        found = [self.polished(replace(trial, plan=trial.plan._replace(drops=drops)), settled / 10)]
+        found = [self.polished(replace(trial, plan=trial.plan._replace(drops=drops)), settled / 5)]
+        before = 0.0
         for _ in range(MOST_GROWTHS):
-            if longer := self.near(scaled(found[-1].plan, growth), found[-1]):
-                longer = self.polished(longer, settled / 10)
-            gain = 1 - longer.found.heat / found[-1].found.heat if longer else -1.0
+            if found[1:] and growth * found[-1].found.network.entries > LARGEST:
+                break
+            plan = scaled(found[-1].plan, growth)
+            if longer := self.near(plan, found[-1]) or self._started(plan, at_pinches, SPARE):
+                longer = self.polished(longer, settled / 5)
+            gain = found[-1].found.ln_cost - longer.found.ln_cost if longer else -1.0
             if not longer or gain < -settled:
                 if (growth := growth**0.5) < 1.1:
                     break
                 continue
-            found.append(longer)
-            if gain < settled * (growth - 1) / (GROWTH - 1):
+            found += [longer] * (gain > 0)
+            gain *= (GROWTH - 1) / (growth - 1)
+            if gain < 3 * settled or gain**2 < settled * before:
                 return found, True
+            before = gain
         return found, False
 
 

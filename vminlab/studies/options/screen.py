@@ -12,11 +12,11 @@ from math import inf
 from vminlab.case.shell import BOTTOM
 from vminlab.equipment.utilities import reach_of
 from vminlab.errors import NoSolutionError
+from vminlab.studies.options.brief import ATMOSPHERIC
 from vminlab.studies.options.estimate import Estimate, Shortcuts
 from vminlab.studies.options.layout import laid_out
 from vminlab.studies.options.templates import Scheme, Step, outlet
 
-ATMOSPHERIC = 1.05e5  # Pa: just enough to keep the air out
 DEEPEST = 2e3  # Pa: trays are of no use below this
 SHARES, GOLDEN = (0.04, 0.96), 0.618
 SHARE_STEPS = 6
@@ -24,11 +24,10 @@ SHARE_STEPS = 6
 
 @dataclass(frozen=True, eq=False)
 class Screen:
-    """`weigh` gives an estimate's cost. With a `pressure`, every column has that one."""
+    """`weigh` gives an estimate's cost."""
 
     shortcuts: Shortcuts
     weigh: Callable[[Estimate], float] = lambda estimate: estimate.costs.annual_cost or 0.0
-    pressure: float | None = None
     _chosen: dict[Step, tuple[list[float], float]] = field(default_factory=dict)
 
     def best(self, scheme: Scheme) -> Estimate:
@@ -37,11 +36,11 @@ class Screen:
         for count, (step, unit) in enumerate(zip(scheme.steps, scheme.units, strict=True), 1):
             names = [tower.name for tower in unit.towers if tower.beside is None]
             if step not in self._chosen:
-                own = dict.fromkeys(names, self.pressure or self.shortcuts.brief.case.pressure)
+                own = dict.fromkeys(names, self.shortcuts.brief.case.pressure)
                 alone = replace(
                     start, scheme=scheme.first_steps(count), pressures={**start.pressures, **own}
                 )
-                found = self._improved(alone, names, step.has_share)
+                found = self.improved(alone, names, step.has_share)
                 self._chosen[step] = [found.pressures[name] for name in names], found.share
             pressures, share = self._chosen[step]
             pressures_so_far = {**start.pressures, **dict(zip(names, pressures, strict=True))}
@@ -50,23 +49,20 @@ class Screen:
             )
         if join := scheme.link or scheme.pump:
             names = list(dict.fromkeys((join.target, join.source)))
-            if scheme.link and not self.pressure:
+            if scheme.link:
                 start = replace(start, pressures={**start.pressures, join.source: 0.0})
             has_share = any(step.has_share for step in scheme.steps)
             for _ in range(1 + has_share):  # the share and the pressures move each other
-                start = self._improved(start, names, has_share)
+                start = self.improved(start, names, has_share)
         try:
             self.weigh(start)
         except NoSolutionError as error:
-            others = " No other pressure that was tried will do." * (not self.pressure)
-            raise error.reworded(error.reason + others, False) from None
+            reason = f"{error.reason} No other pressure that was tried will do."
+            raise error.reworded(reason, False) from None
         return start
 
-    def at_best_share(self, estimate: Estimate) -> Estimate:
-        return self._improved(estimate, [], any(step.has_share for step in estimate.scheme.steps))
-
-    def _improved(self, best: Estimate, names: list[str], has_share: bool) -> Estimate:
-        for name in () if self.pressure else names:
+    def improved(self, best: Estimate, names: list[str], has_share: bool) -> Estimate:
+        for name in names:
             tried = (
                 replace(best, pressures={**best.pressures, name: P}) for P in _steps(best, name)
             )
@@ -112,3 +108,9 @@ def _steps(estimate: Estimate, name: str) -> Iterator[float]:
                 P *= wanted / (laid_out(brief, scheme, plan).pressure_of(outlet(name, BOTTOM)) or P)
             found.append(P)
     return (P for P in found if DEEPEST < P < highest)
+
+
+def at_least_heat(estimate: Estimate) -> Estimate:
+    """The same scheme and pressures, at the share that takes the least heat."""
+    has_share = any(step.has_share for step in estimate.scheme.steps)
+    return Screen(estimate.shortcuts, lambda each: each.heat).improved(estimate, [], has_share)

@@ -54,7 +54,7 @@ def stages_for(fluids: Fluids, split: Split, P: float) -> tuple[float, float, fl
     It raises where the keys change places, or an azeotrope bars a product.
     """
     (light, heavy), fed, names = split.keys, split.top + split.bottom, fluids.case.names
-    middle = fluids.flash(fed, P, 0.5 if split.is_vapour else 0.0)
+    middle = fluids.flash(fed, P, float(split.top.sum() / fed.sum()) * split.is_vapour)
     ln_K = middle.ln_K[:, 0]
     if ln_K[light] <= ln_K[heavy]:
         raise NoSolutionError(
@@ -103,26 +103,34 @@ def pinch_of(fluids: Fluids, split: Split, P: float, H: float, vapour: float | N
     needs = [(1 + LEAST_RATIO) * D, vapour + LEAST_RATIO * (F - D)]
     for pole, offset in common_roots(IdealFeed(K[own], z[own], 1 - vapour / F)):
         needs.append(float((K * top)[own] @ (1 / (K[own] - pole - offset))))
-    L = max(needs) - D
+    V, lighter = max(needs), K[heavy] < K
     # Above the feed, what is heavier than the heavy key dies out, and that key fills the pinch.
-    x = np.divide(top * K[heavy] / L, K - K[heavy], np.zeros(len(z)), where=K[heavy] < K)
-    x[heavy] = max(1 - x.sum(), 1e-3)
+    above = np.divide(top / (V - D), K / K[heavy] - 1, np.zeros(len(z)), where=lighter)
+    below = np.divide(
+        split.bottom / (V - vapour + F - D), 1 - K / K[light], 0 * z, where=K[light] > K
+    )
+    above[heavy], below[light] = max(1 - above.sum(), 1e-3), max(1 - below.sum(), 1e-3)
     places = TOWARD_THE_TOP if fluids.mixture.nonideal and not split.is_vapour else np.zeros(1)
-    x = np.maximum(np.outer(x / x.sum(), 1 - places) + np.outer(top / D, places), ABSENT)
+    x = np.outer(above / above.sum(), 1 - places) + np.outer(top / D, places)
+    x = np.maximum(np.column_stack((x, below / below.sum())), ABSENT)
     try:
         pinches = saturate(fluid, P, x, 0.0)
     except NoSolutionError:
-        pinches, x = feed.flash, feed.flash.fractions[:, LIQUID]
-    lighter = K[heavy] < K
-    liquid, rich = (lighter @ pinches.fractions[:, phase] for phase in (LIQUID, VAPOUR))
-    refluxes = (lighter @ top - D * rich) / np.maximum(rich - liquid, 1e-6)
-    refluxes[0] = L
-    at = int(refluxes.argmax())
-    L, V = float(refluxes[at]), float(refluxes[at]) + D
-    both = np.stack((x[:, at], (L * x[:, at] + top) / V), axis=1)[:, :, None]
-    H_liquid, H_vapour = fluid.phases(pinches.T[[at]], np.array([P]), both).H[:, 0].tolist()
-    latent = max(H_vapour - H_liquid, 0.3 * feed.latent_heat)
-    return Pinch(V, V - vapour, V * H_vapour - L * H_liquid, latent, float(K[light] / K[heavy]))
+        pinches = Saturation(*(np.repeat(each, 2, axis=-1) for each in feed.flash))
+    x, y = pinches.fractions[:, LIQUID], pinches.fractions[:, VAPOUR]
+    refluxes = (lighter @ top - D * (lighter @ y)) / np.maximum(lighter @ (y - x), 1e-6)
+    refluxes[0] = V - D
+    at = int(refluxes[:-1].argmax())
+    V = float(refluxes[at]) + D
+    vapours, nets = np.array([V, V - vapour]), np.column_stack((top, -split.bottom))
+    liquids, x = vapours - nets.sum(axis=0), x[:, [at, -1]]
+    y = np.maximum(liquids * x + nets, ABSENT)
+    h, H_V = fluid.phases(pinches.T[[at, -1]], np.full(2, P), np.stack((x, y / y.sum(axis=0)), 1)).H
+    # Each pinch gives the same figure but for the error in its flows, so the smaller counts most.
+    weights = (1, 0) if at else (vapours[1], liquids[0])
+    rising = np.average(vapours * H_V - liquids * h + (0, H), weights=weights)
+    latent = max(float(H_V[0] - h[0]), 0.3 * feed.latent_heat)
+    return Pinch(V, V - vapour, float(rising), latent, float(K[light] / K[heavy]))
 
 
 def areas_of(fluids: Fluids, split: Split, pinch: Pinch, P: float) -> Array:

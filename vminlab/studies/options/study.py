@@ -23,6 +23,7 @@ from vminlab.studies.options.brief import (
     checked_purity,
     has_limits,
 )
+from vminlab.studies.options.build import lost_products
 from vminlab.studies.options.estimate import Estimate, Shortcuts
 from vminlab.studies.options.ranking import (
     DOUBT,
@@ -154,13 +155,7 @@ def _doubts(given: Case, brief: Brief, contest: Contest, first: Option) -> Itera
         )
     if given.specs and (given.products or not has_limits(given, len(brief.grades))):
         yield "`specs` are those of one column, and are not used here. Give limits in `products`."
-    own = {(limit.spec.product, limit.describe(given.names)) for _, limit in brief.limits}
-    for each in first.limits:
-        if (each.product, each.limit) not in own:
-            yield (
-                f"Your limits would let much of the product {each.product} be lost, so it is held "
-                f"at {each.limit}. Give it a limit on its recovery."
-            )
+    yield from lost_products(brief, first.limits)
     if unsolved := [name for name in contest.waiting if contest.excess(name) < DOUBT]:
         yield (
             f"{len(unsolved)} more arrangements are within the shortcut's error of the best, and "

@@ -150,6 +150,18 @@ def _wall(names: Sequence[str], source: str, cuts: Sequence[int]) -> Built:
     return _main_column(names[0], first, cuts, (WallEnd(first), WallEnd()))
 
 
+def _three_columns(names: Sequence[str], source: str, cuts: Sequence[int]) -> Built:
+    first = _alone(names[0], source, (cuts[0], cuts[1]))
+    upper = _alone(names[1], first.parts[0].top, (cuts[0], cuts[0]))
+    lower = _alone(names[2], first.parts[0].bottom, (cuts[1], cuts[1]))
+    outlets = upper.outlets[0], upper.outlets[1] + lower.outlets[0], lower.outlets[1]
+    parts, towers = (
+        first.parts + upper.parts + lower.parts,
+        first.towers + upper.towers + lower.towers,
+    )
+    return Built(parts, towers, outlets)
+
+
 def _split_feed(names: Sequence[str], source: str, cuts: Sequence[int]) -> Built:
     one = _alone(names[0], source, (cuts[0], cuts[0]), takes="share")
     other = _alone(names[1], source, (cuts[0], cuts[0]), takes="rest")
@@ -184,6 +196,8 @@ TEMPLATES = SIMPLE, SIDE_STRIPPER, SIDE_RECTIFIER, PREFRACTIONATOR, WALL, KAIBEL
     Template("split feed", "double-effect", 1, 2, _split_feed),
     Template("top product from both columns", "double-effect", 1, 2, _split_top),
 )
+# Not on offer: it shows what each section of a prefractionator's main column needs for itself.
+THREE_COLUMNS = Template("three columns", "prefractionator", 2, 3, _three_columns)
 
 
 class Step(NamedTuple):
@@ -212,6 +226,7 @@ class Scheme:
     steps: tuple[Step, ...]
     link: HeatLink | None = None
     pump: HeatPump | None = None
+    passes_vapour: bool = False  # from each top that feeds another column
     is_whole: bool = True
 
     def first_steps(self, count: int) -> "Scheme":
@@ -264,6 +279,7 @@ class Scheme:
         """As an engineer would say it, with the products' own names."""
         first, *rest = (_said(step, products, len(self.steps) == 1) for step in self.steps)
         name = ", then ".join([first + " first" * bool(rest), *rest])
+        name += ", passing on vapour" * self.passes_vapour
         if self.pump:
             return (
                 f"heat pump on {self.pump.source}: {name}" if rest else f"{name} with a heat pump"
@@ -310,6 +326,8 @@ def schemes_for(count: int, approach: float) -> Iterator[Scheme]:
         if len({steps[k].template for k in others}) > 1:
             continue
         yield (scheme := Scheme(steps))
+        if not others and any(step.cuts[0] > step.first for step in steps):
+            yield replace(scheme, passes_vapour=True)
         names = [] if others else [tower.name for tower in scheme.towers]
         yield from (replace(scheme, pump=HeatPump(name, name, approach)) for name in names)
         if [steps[k].template for k in others] == [PREFRACTIONATOR]:

@@ -12,7 +12,7 @@ from vminlab.studies.options.rigorous import Flowsheets, Trial
 from vminlab.studies.options.templates import Scheme
 
 STRIDES = (0.28, 0.12)  # of a length. Those of a pressure and a share are shorter
-MOST_PASSES, MOST_MOVES = 4, 8
+MOST_MOVES = 8
 WORTH_A_MOVE, WORTH_A_PASS = 1e-4, 0.012  # of the cost
 Move = Callable[[Plan, float], Plan]
 
@@ -25,12 +25,13 @@ class Tuner:
     weigh: Callable[[Trial], float]
     moves: list[Move]
     settle: Callable[[Plan, Trial], Plan] = lambda plan, near: plan
+    most_passes: int = 4
     _ways: dict[Move, int] = field(default_factory=dict)
 
     def cheapest(self, best: Trial, strides: tuple[float, ...] = STRIDES) -> Trial:
         best = self._polished(best)
         for stride in strides:
-            for _ in range(MOST_PASSES):
+            for _ in range(self.most_passes):
                 before = self.cost(best)
                 for move in self.moves:
                     best = self._along(move, stride, best)
@@ -82,11 +83,15 @@ def stage_moves(scheme: Scheme) -> Iterator[Move]:
         )
 
 
-def other_moves(scheme: Scheme) -> Iterator[Move]:
-    """Each pressure, and a split feed's share. A hot column's pressure follows the one it heats."""
+def pressure_moves(scheme: Scheme) -> Iterator[Move]:
+    """A hot column's pressure follows that of the one which it heats."""
     link = scheme.link
     for name in (tower.name for tower in scheme.towers if tower.beside is None):
         yield partial(_pressed, (name, link.source) if link and name == link.target else (name,))
+
+
+def share_moves(scheme: Scheme) -> Iterator[Move]:
+    """A split feed's. Any other share is one of the flowsheet's own freedoms."""
     if any(part.takes == "share" for part in scheme.parts):
         yield lambda plan, factor: plan._replace(
             share=round(min(plan.share * factor**0.2, 0.95), 4)

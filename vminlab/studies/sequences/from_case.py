@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from math import inf
 
 import numpy as np
 
@@ -20,11 +21,11 @@ from vminlab.ideal import IdealFeed
 from vminlab.ideal.arrangements.sequences import Separation, Split, splits_of
 from vminlab.reading.units import in_si
 from vminlab.result import Progress, require_progress
-from vminlab.studies.arrangements.pressures import Plant
-from vminlab.studies.sequences.cooling import pressure_for
+from vminlab.result.arrays import Array
+from vminlab.studies.options.brief import USUAL_PURITY, Fluids, brief_for, has_limits
 from vminlab.studies.sequences.from_alpha import by_shortcut, require_count
-from vminlab.studies.sequences.ranking import ranked
-from vminlab.studies.sequences.result import Sequences, SplitColumn
+from vminlab.studies.sequences.ranking import MOST_PRODUCTS, ranked
+from vminlab.studies.sequences.result import Mark, Sequences, SplitColumn
 
 
 def compare_sequences(
@@ -34,7 +35,8 @@ def compare_sequences(
 
     `cuts` groups the components. The shortcut takes the feed's α in every column. With `cooling`,
     such as "35 °C" or a number in K, each column runs at the least pressure at which its top
-    condenses at that temperature, and the shortcut takes α there.
+    condenses at that temperature, and the shortcut takes α there. The rigorous columns are sharp,
+    unless the case has `products` with limits.
     """
     case = feed_case(case)
     require_progress(progress)
@@ -47,7 +49,11 @@ def compare_sequences(
         len(cuts) + 1, f"Name the keys between your products, as in {example_cuts(case, feed.K)}."
     )
     separation = Separation(IdealFeed(relative(feed.K), case.feed, feed.q), cuts)
-    maker, columns = _Columns(Plant(case, mixture, 0.0, None), separation, T), {}
+    brief = None
+    if has_limits(case, separation.count):
+        brief = brief_for(case, mixture, USUAL_PURITY, range(MOST_PRODUCTS + 1))
+    maker = _Columns(Fluids(case, mixture), separation, T, brief.flows if brief else None)
+    columns = {}
     for done, split in enumerate(splits := splits_of(separation.count)):
         if progress:
             progress(done, len(splits))
@@ -66,33 +72,38 @@ def compare_sequences(
         warnings.append("`stages` and `feed_stage` are not used: each column has stages to spare.")
     return replace(
         ranked(separation, columns, held, T), components=case.names, fluid=mixture.record,
-        case=case, warnings=tuple(warnings),
+        case=case, limits=brief.described if brief else {}, warnings=tuple(warnings),
     )  # fmt: skip
 
 
 @dataclass(frozen=True, eq=False)
 class _Columns:
-    plant: Plant
+    """`flows` are the products', where they need not be sharp."""
+
+    fluids: Fluids
     separation: Separation
     cooling: float | None
+    flows: Array | None
     warnings: list[tuple[str, str]] = field(default_factory=list)  # each with its split
 
     def column(self, split: Split) -> SplitColumn:
         whole = self.separation
         entry, fed = by_shortcut(whole, split), whole.fed_to(split)
+        products, losses = whole.products if self.flows is None else self.flows, None
+        top = products[split.first : split.cut + 1].sum(axis=0)
+        bottom = products[split.cut + 1 : split.last + 1].sum(axis=0)
+        if self.flows is not None:
+            fed, (light, heavy) = top + bottom, whole.keys[split.cut]
+            losses = float(bottom[light] / fed[light]), float(top[heavy] / fed[heavy])
         part = part_of(
-            self.plant.case,
+            self.fluids.case,
             fed,
             whole.keys[split.cut],
             is_first=whole.is_first(split),
             is_top=split.cut == 0,
         )
         if self.cooling is not None:
-            top = whole.products[split.first : split.cut + 1].sum(axis=0)
-            bottom = whole.products[split.cut + 1 : split.last + 1].sum(axis=0)
-            P, mark, reason = pressure_for(
-                self.plant, top, bottom, self.cooling, part.condenser == "partial"
-            )
+            P, mark, reason = self._pressure(top, bottom, self.cooling, part.condenser == "partial")
             part = replace(part, pressure=P)
             entry = replace(entry, mark=mark, reason=reason)
         own_alpha = _at_its_own_alpha(entry, part)
@@ -100,7 +111,7 @@ class _Columns:
             own_alpha if self.cooling else entry, V_own_alpha=own_alpha.V, pressure=part.pressure
         )
         try:
-            column = parted(part)
+            column = parted(part, losses)
         except NoSolutionError as error:
             self.warnings.append((split.name, f"There is no rigorous column. {error.reason}"))
             is_critical = error.code == Code.CRITICAL
@@ -110,17 +121,36 @@ class _Columns:
                 reason=error.reason,
             )
         own = [*column.warnings, *filter(None, [entry.reason])]
-        if part.pressure != self.plant.case.pressure:
-            known = doubts(self.plant.case, self.plant.mixture)
+        if part.pressure != self.fluids.case.pressure:
+            known = doubts(self.fluids.case, self.fluids.mixture)
             own += [
                 w
                 for w in doubts(
-                    replace(self.plant.case, pressure=part.pressure), self.plant.mixture
+                    replace(self.fluids.case, pressure=part.pressure), self.fluids.mixture
                 )
                 if w not in known
             ]
         self.warnings.extend((split.name, text) for text in own)
         return _with_column(entry, column, split)
+
+    def _pressure(
+        self, top: Array, bottom: Array, T: float, is_vapour: bool
+    ) -> tuple[float, Mark | None, str | None]:
+        """With any mark and its reason. A column that no pressure suits stays at the case's."""
+        fluids, case = self.fluids, self.fluids.case
+        if (P := fluids.condensing_pressure(top, T, float(is_vapour))) == inf:
+            reason = (
+                f"Its top, {fluids.describe(top)}, does not condense against the coolant at any "
+                "pressure short of its critical region."
+            )
+            return case.pressure, "refrigeration", reason
+        if P + case.pressure_drop > max(limit := fluids.pressure_limit(bottom), case.pressure):
+            reason = (
+                f"Its top would condense at {P / 1e5:.3g} bar, but there its bottoms are near "
+                f"their critical region, which starts at about {limit / 1e5:.3g} bar."
+            )
+            return case.pressure, "critical", reason
+        return P, None, None
 
 
 def _coupled_at(P: float, case: Case, separation: Separation) -> Separation:

@@ -10,6 +10,7 @@ from vminlab.studies.arrangements.entries import ranks
 from vminlab.studies.sequences.result import Sequence, Sequences, SplitColumn
 
 FEWEST_PRODUCTS, MOST_PRODUCTS = 3, 8
+AMBIENT = 293.15  # K
 _MARKS = {
     "refrigeration": "needs refrigeration",
     "critical": "would pass its critical point",
@@ -49,6 +50,8 @@ def ranked(
     if separation.count == 4:
         entries["Kaibel"] = Sequence(V=separation.kaibel())
     best, winner = next(iter(rank)), next(iter(real), None)
+    if winner and cooling and {"refrigeration", "critical"} & set(entries[winner].marks):
+        winner = None
     heats = entries[best].Q_rigorous, entries[winner or best].Q_rigorous
     study = Sequences(
         products=products,
@@ -63,7 +66,7 @@ def ranked(
         cooling=cooling,
         best_rigorous=winner,
         ranking_rigorous=tuple(real) if any(each.pressure for each in columns.values()) else None,
-        wasted_heat=heats[0] / heats[1] - 1 if heats[0] and heats[1] else None,
+        wasted_heat=heats[0] / heats[1] - 1 if winner and heats[0] and heats[1] else None,
     )
     sentences = _shortcut(study), _check(study), _caveat(study), _coupling(study)
     return replace(study, verdict=" ".join(filter(None, sentences)))
@@ -84,6 +87,11 @@ def _shortcut(study: Sequences) -> str:
 def _check(study: Sequences) -> str:
     if study.ranking_rigorous is None:
         return ""
+    if study.best_rigorous is None and study.ranking_rigorous:
+        return (
+            f"No winner is named. {study.ranking_rigorous[0]} takes the least heat, but that "
+            "leaves out the work of refrigeration, which `vminlab options` counts."
+        )
     if study.best_rigorous is None:
         return "No sequence has all its rigorous columns, so that is unchecked."
     choice, solved = study.sequences[study.best], len(study.ranking_rigorous)
@@ -102,12 +110,16 @@ def _check(study: Sequences) -> str:
 
 
 def _caveat(study: Sequences) -> str:
-    winner = study.best_rigorous or study.best
+    winner = (study.ranking_rigorous or study.ranking)[0]
     marked = [
         f"{name} {_MARKS[mark]}" for name in winner.split() if (mark := study.splits[name].mark)
     ]
     if not marked:
-        return ""
+        is_cold = any((study.splits[name].T_top or AMBIENT) < AMBIENT for name in winner.split())
+        return (
+            "That is by heat alone: a condenser needs refrigeration, which is not counted."
+            * is_cold
+        )
     free = next((n for n in study.ranking_rigorous or () if not study.sequences[n].marks), None)
     other = (
         f"The best with no such column is {free}." if free else "Every sequence has such a column."

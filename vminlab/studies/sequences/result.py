@@ -63,7 +63,9 @@ class Sequences(Result):
 
     `products` maps each product's letter to what it holds. `ranking` is by Underwood's boil-up,
     and `ranking_rigorous` by real heat. `wasted_heat` is what the shortcut's choice takes beyond
-    the real winner, as a share of that. Only a real mixture has a `case`.
+    the real winner, as a share of that. There is no `best_rigorous` where the one of least heat
+    needs refrigeration, which heat alone cannot weigh. Only a real mixture has a `case`. `limits`
+    are each product's, where they are not sharp.
     """
 
     kind = "sequences"
@@ -81,6 +83,7 @@ class Sequences(Result):
     ranking_rigorous: tuple[str, ...] | None = None
     wasted_heat: float | None = None
     cooling: float | None = None
+    limits: dict[str, tuple[str, ...]] = field(default_factory=dict, repr=False)
     components: tuple[str, ...] | None = None
     fluid: FluidRecord | None = field(default=None, repr=False)
     case: Case | None = field(default=None, repr=False)

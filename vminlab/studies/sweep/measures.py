@@ -27,7 +27,7 @@ FOR_TWO = ("single", "FS", "LSF", "LSB")
 
 _OF_EACH_SPLIT = ("VT", "D", "VT_ideal", "D_ideal", "error", "stages")
 _ARRANGEMENT_DEFAULTS = {"approach": 10.0, "hp": None, "products": None, "rigorous": False}
-_RIGOROUS_ONLY = ("stages", "epsilon", "feed_stage", "murphree")
+_RIGOROUS_ONLY, _OF_ONE_COLUMN = ("epsilon", "murphree"), ("stages", "feed_stage")
 
 
 @dataclass(frozen=True)
@@ -166,6 +166,11 @@ def _measure_arrangements(case: Case, sweep: Sweep) -> Measured:
 
 
 def _arrangement_doubts(varied: Sequence[str], options: Options) -> Iterator[str]:
+    if idle := [name for name in varied if name in _OF_ONE_COLUMN]:
+        yield (
+            f"Every column has stages to spare, so {listed(idle, 'and')} cannot change the "
+            "arrangements. `vminlab options` weighs the stages."
+        )
     if not options["rigorous"] and (idle := [name for name in varied if name in _RIGOROUS_ONLY]):
         yield (
             f"The shortcut has endless stages and sharp splits, so {listed(idle, 'and')} cannot "
