@@ -35,6 +35,7 @@ nav:
       - reading.md
   - Guides:
       - diagram.md
+      - options.md
       - plant.md
       - wall.md
       - flowsheet.md

@@ -18,6 +18,7 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from itertools import pairwise
 from pathlib import Path
+from typing import Any
 
 import browser
 import peer
@@ -28,7 +29,7 @@ from vminlab.bridge.fluid.mixture import mixture_of
 from vminlab.studies.reproduce.table3 import table3_cases
 
 SPARE = 0.8  # a target is met with a fifth to spare, because machines differ
-PLANTS = Path(__file__).parents[2] / "shared" / "reference" / "plants.jsonl"
+REFERENCE = Path(__file__).parents[2] / "shared" / "reference"
 TEN = {
     "components": [
         "propane", "isobutane", "butane", "isopentane", "pentane",
@@ -165,9 +166,14 @@ def failures() -> Iterator[bool]:
         yield in_peer_columns(f"no column at {' and '.join(specs)}", search, 30)
 
 
+def reference(name: str) -> list[dict[str, Any]]:
+    path = REFERENCE / f"{name}.jsonl"
+    lines = path.read_text(encoding="utf-8").splitlines() if path.is_file() else []
+    return list(map(json.loads, lines))
+
+
 def plants() -> Iterator[bool]:
-    lines = PLANTS.read_text(encoding="utf-8").splitlines() if PLANTS.is_file() else []
-    for plant in map(json.loads, lines):
+    for plant in reference("plants"):
         case = vminlab.Case.from_dict(plant["case"])
         mixture_of(case)
         target = 300 if len(case.feed) <= 10 or case.cuts else 2000
@@ -222,6 +228,38 @@ def sequences() -> Iterator[bool]:
     yield in_peer_columns("sequences, six products of NGL, rigorous", real, 300)
 
 
+def waited_for(measure: str, study: Callable[[], object], target: float) -> bool:
+    """By the clock, for a study that uses every core. A refusal counts as an answer."""
+    before, start = peer.peer_column_seconds(1), time.perf_counter()
+    try:
+        study()
+    except vminlab.NoSolutionError:
+        measure += ", refused"
+    columns = 2 * (time.perf_counter() - start) / (before + peer.peer_column_seconds(1))
+    return report(measure, f"{columns:.0f} peer columns", f"{target:g}", columns <= SPARE * target)
+
+
+def plant_feeds() -> Iterator[tuple[str, vminlab.Case]]:
+    for feed in reference("feeds"):
+        mixture_of(case := vminlab.Case.from_dict(feed["case"]))
+        yield f"{feed['name']}, {len(case.cuts) + 1} products", case
+
+
+def options() -> Iterator[bool]:
+    five = vminlab.Case.from_dict({**NGL, "cuts": NGL["cuts"][:4], "feed_rate": "80 t/h"})
+    three = five.replace(cuts=NGL["cuts"][:3:2])
+    vminlab.options(three)
+    for name, case in (("NGL, 3 products", three), ("NGL, 5 products", five), *plant_feeds()):
+        target = 2000 if case.cuts[2:] else 300
+        yield waited_for(f"options for {name}", partial(vminlab.options, case), target)
+
+
+def design() -> Iterator[bool]:
+    vminlab.design(vminlab.Case.from_dict(TABLE3))
+    for name, case in plant_feeds():
+        yield waited_for(f"design for {name}", partial(vminlab.design, case), 400)
+
+
 def page() -> Iterator[bool]:
     flags = *TABLE3["components"], "--feed", "1,1,1", "--pressure", TABLE3["pressure"]
     with browser.serving(*flags) as address, browser.laptop() as tab:
@@ -246,7 +284,8 @@ def activity() -> Iterator[bool]:
 PARTS = {
     part.__name__: part
     for part in (
-        column, process, first_use, failures, plants, activity, shells, flowsheets, sequences, page,
+        column, process, first_use, failures, plants, activity, shells, flowsheets, sequences,
+        options, design, page,
     )
 }  # fmt: skip
 
