@@ -50,6 +50,7 @@ CALLS = {
     vminlab.fit_pressures: (CASE, "1 bar,2 bar"),
     vminlab.load_result: ("absent.json",),
     vminlab.load_sweep: ("absent.csv",),
+    vminlab.options: (CASE.replace(cuts=["pentane/hexane"], specs=None),),
     vminlab.plot_sweep: (vminlab.sweep(CASE, {"q": [0, 1]}, workers=1),),
     vminlab.rank_arrangements: ([4, 2, 1], [1, 1, 1]),
     vminlab.rank_sequences: ([4, 2, 1], [1, 1, 1]),

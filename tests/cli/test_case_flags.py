@@ -3,6 +3,7 @@ from dataclasses import fields
 import pytest
 
 from vminlab import Case, InputError
+from vminlab.case.site import Site
 from vminlab.cli.case_flags import CaseFlags
 from vminlab.reading.cases.schema import CaseKeys
 
@@ -23,7 +24,7 @@ def test_every_key_of_a_case_has_a_flag():
         "streams",
         "heat_links",
         "heat_pumps",
-    }
+    } | {"products", *(field.name for field in fields(Site))}
 
 
 def test_flags_stand_in_for_a_file(cli):

@@ -33,7 +33,7 @@ LPG = Case.from_dict({
         (prices.SHELL, "vertical_cs_press_vessel_towler_2010", 60_000),
         (prices.TRAY, "sieve_tray_towler_2010", 2.5),
         (prices.REBOILER, "u_tube_kettle_reboiler_towler_2010", 300),
-        (prices.CONDENSER, "u_shell_tube_hx_towler_2010", 2000),
+        (prices.CONDENSER, "u_shell_tube_hx_towler_2010", 800),
         (prices.COMPRESSOR, "centrifugal_compressor_towler_2010", 4000),
         (prices.VACUUM_PUMP, "liquid_ring_vacuum_pump_seider_2013", 200),
     ],
@@ -41,13 +41,14 @@ LPG = Case.from_dict({
 def test_installed_costs_are_those_of_openpytea(ours, theirs, size):
     equipment = pytest.importorskip("openpytea.equipment")
     item = equipment.Equipment(
-        "item", size, "Fluids", "", material="Carbon steel", cost_func=theirs, target_year=prices.YEAR,
-        material_factor=1.0, num_units=None,
-    ) if size <= ours.largest else None  # fmt: skip
-    if item is None:
-        assert ours.installed(size) == approx(2 * ours.installed(size / 2))
-    else:
-        assert ours.installed(size) == approx(item.direct_cost, rel=1e-3)
+        "item", size, "Fluids", "", material="Carbon steel", cost_func=theirs,
+        target_year=prices.YEAR, material_factor=1.0, num_units=None,
+    )  # fmt: skip
+    assert ours.installed(size) == approx(item.direct_cost, rel=1e-3)
+
+
+def test_an_exchanger_beyond_the_largest_is_bought_as_several():
+    assert prices.CONDENSER.installed(3000) == approx(3 * prices.CONDENSER.installed(1000))
 
 
 @pytest.mark.parametrize("ethanol", [0, 0.1, 0.5])

@@ -187,9 +187,10 @@ def spell_quantity(value: float, dimension: Dimension) -> str:
     >>> spell_quantity(745e3, "pressure")
     '745000 Pa'
     """
-    if dimension in ("price", "CO2 factor"):
-        per_GJ = Decimal(repr(float(value))).scaleb(9).normalize()
-        return f"{per_GJ:f} {_DIMENSIONS[dimension][0].replace('/J', '/GJ')}"
+    if dimension in ("price", "CO2 factor") and 1e-15 < value < 1:
+        per_GJ = f"{value * 1e9:.10g} {_DIMENSIONS[dimension][0].replace('/J', '/GJ')}"
+        if parse_quantity(per_GJ, dimension, dimension) == value:
+            return per_GJ
     return f"{repr(float(value)).removesuffix('.0')} {_DIMENSIONS[dimension][0]}"
 
 

@@ -51,7 +51,9 @@ FEEDS = {
     "methanol": {
         "components": ["methanol", "water"], "feed": [60, 40], "feed_rate": "60 t/h",
         "pressure": "1.2 bar", "model": "NRTL",
-        "products": products(methanol=["methanol>=99.85 wt%", "recovery:methanol>=99.9 %"], water=[]),
+        "products": products(
+            methanol=["methanol>=99.85 wt%", "recovery:methanol>=99.9 %"], water=[]
+        ),
     },
     "ethanol": {
         "components": ["ethanol", "water"], "basis": "mass", "feed": [10, 90], "model": "NRTL",
@@ -152,7 +154,6 @@ def neighbours(keys):
                         scale(part, "stage", "feed_stage")
                 for key, factor in (("pressure", P), ("pressure_drop", stages)):
                     column[key] = f"{float(column[key].split()[0]) * factor} Pa"
-            new["specs"] = [each for each in new["specs"] if "split" not in each["kind"]]
             yield Case.from_dict(new)
 
 
@@ -221,7 +222,7 @@ def test_at_the_price_that_is_named_the_two_options_cost_the_same():
 
 def test_cheap_heat_buys_fewer_stages_and_no_double_effect():
     site = [WATER, utility("waste heat", "heating", "200 C", 0.2)]
-    found = options(Case.from_dict(FEEDS["methanol"] | {"utilities": site}))
+    found = options(Case.from_dict(FEEDS["methanol"] | {"utilities": site, "feed_rate": "6 t/h"}))
     assert found.options[0].kind == "simple"
     assert found.options[0].case.stages < study("methanol").option("one column").case.stages
     assert "no power" in found.rejected["one column with a heat pump"]

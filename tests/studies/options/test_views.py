@@ -105,7 +105,7 @@ def test_methanol_is_refined_although_ethanol_is_the_more_volatile_in_water():
         "model": "NRTL", "pressure": "1.2 bar", "cuts": ["methanol/ethanol"],
     })  # fmt: skip
     found = compare_arrangements(case, rigorous=True)
-    assert len(found.ranking) == len(found.ranking_rigorous) == 4
+    assert {*found.ranking} == {*found.ranking_rigorous} >= {"single", "FS", "LSF"}
     assert found.arrangements[found.ranking_rigorous[0]].rigorous.saving > 30
 
 

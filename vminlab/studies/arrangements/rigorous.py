@@ -133,7 +133,10 @@ def _sections(estimate: Estimate, column: ColumnResult, theory: multi_effect.Sch
         estimate.share,
     )
     flowsheets = Flowsheets(apart, specs=(Spec("flow", column.D, product="C1.top"),))
-    shells = flowsheets.ever_longer(flowsheets.first(ample=True), BALANCED)[0][-1].column.shells
+    try:
+        shells = flowsheets.ever_longer(flowsheets.first(ample=True), BALANCED)[0][-1].column.shells
+    except NoSolutionError:  # the scheme's own heat stands, with its sections as they run
+        return sections
     least = {
         name: (s.Q_reboiler, s.Q_condenser)
         for name, s in zip(sections, shells.values(), strict=True)

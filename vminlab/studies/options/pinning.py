@@ -72,12 +72,12 @@ def _choices(flowsheets: Flowsheets, trial: Trial) -> Iterator[tuple[Spec, ...]]
     purities, flows, splits = list[tuple[Spec, bool]](), list[Spec](), list[Spec]()
     for column in columns_of(case):
         name = column.name or None
-        own = [_purity(flowsheets, trial, outlet) for outlet in column.outlets]
+        held = [_purity(flowsheets, trial, outlet) for outlet in column.outlets]
         # Of a side column's two streams, only the one that is drawn takes a spec.
-        purities += filter(None, own)
+        purities += filter(None, held)
         splits += [
             Spec("flow", 0.5, product=k)
-            for k, each in zip(column.outlets, own, strict=True)
+            for k, each in zip(column.outlets, held, strict=True)
             if not each and k not in (column.outlets[0], column.outlets[-1])
         ]
         splits += [Spec(kind, 0.5, column=name) for kind in SPLIT_KINDS if column.wall]
@@ -88,10 +88,21 @@ def _choices(flowsheets: Flowsheets, trial: Trial) -> Iterator[tuple[Spec, ...]]
     linked = [
         each for each in purities if link and column_of(case, each[0]) in (link.source, link.target)
     ]
-    spare: list[object] = [*sorted(linked, key=lambda each: (each[1], found.value_of(each[0])))]
-    are_all_given = sum(is_given for _, is_given in purities) == len(found.problem.binding)
+    led_on = [stream.source for stream in case.streams]
+    spare: list[object] = [
+        *sorted(
+            linked, key=lambda each: (each[1], each[0].of not in led_on, found.value_of(each[0]))
+        )
+    ]
+    # Further limits that bind come before any split, so that an edited case still keeps them.
+    binding = [flowsheets.limits[k][1].spec for k in found.problem.binding]
+    further = [s for s in binding if s.kind == "x" and (s, True) not in purities][: len(splits)]
+    if further and not link:
+        own = [*(s if is_given else reached(s) for s, is_given in purities), *further]
+        yield *own, *map(reached, splits[len(further) :])
+    are_all_given = sum(is_given for _, is_given in purities) == len(binding)
     for digits in (11,) if link or (splits and not are_all_given) else (4, 11):
-        for left_out in spare[:2] or [None]:
+        for left_out in spare[:3] or [None]:
             kept = (each for each in purities if each is not left_out)
             yield (
                 *(s if is_given else reached(s, digits) for s, is_given in kept),
