@@ -4,12 +4,15 @@ C_FILES := $(wildcard vminlab/bridge/kernel/c/*.[ch])
 # An install compiles the kernel, so a change to its source asks for another.
 BUILT_FROM := pyproject.toml hatch_build.py $(C_FILES)
 
-.PHONY: demo test lint docs bench
+.PHONY: demo test test-all lint docs bench
 
 demo: .venv/.run
 	$(BIN)/vminlab diagram pentane hexane heptane --feed 1,1,1 --pressure "745 kPa" --q 0.8 --plot vmin.png
 
 test: .venv/.dev
+	$(BIN)/pytest -q -n auto -m "not slow"
+
+test-all: .venv/.dev
 	$(BIN)/pytest -q -n auto
 
 lint: .venv/.dev

@@ -24,7 +24,7 @@ import random_cases
 import random_flowsheets
 import random_walls
 
-from vminlab import Case, ColumnResult, NoSolutionError, solve_column
+from vminlab import Case, ColumnResult, InputError, NoSolutionError, solve_column
 from vminlab.errors import Code, code_of
 
 
@@ -67,6 +67,8 @@ def attempt(kind: str, seed: int) -> Outcome:
     start = time.process_time()
     try:
         column = solve_column(case)
+    except InputError:  # a purity of the known solution has rounded to 0 or 1
+        return Outcome(NOTHING_THERE)
     except NoSolutionError as error:
         if not known and error.code in OUTSIDE:
             return Outcome(NOTHING_THERE)

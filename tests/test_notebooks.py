@@ -37,7 +37,13 @@ def test_the_notebooks_are_found():
     assert NOTEBOOKS
 
 
-@each_notebook
+@pytest.mark.parametrize(
+    "path",
+    [
+        pytest.param(p, id=p.stem, marks=[pytest.mark.slow] * (p.stem != "table3"))
+        for p in NOTEBOOKS
+    ],
+)
 def test_a_notebook_runs_and_draws_with_no_error_or_warning(path, tmp_path):
     outputs = run(nbformat.read(path, as_version=4), tmp_path)
 

@@ -57,6 +57,7 @@ CALLS = {
     vminlab.reproduce: ("entropy",),
     vminlab.solve_column: (CASE,),
     vminlab.stage_curve: (CASE, [20]),
+    vminlab.vle: (CASE.replace(components=["pentane", "hexane"], feed=[1, 1], specs=None),),
     vminlab.study_ideal: ([4, 2, 1], [1, 1, 1]),
     vminlab.sweep: (CASE, {"q": [1]}),
     Case.from_dict: (CASE.to_dict(),),

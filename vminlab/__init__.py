@@ -33,6 +33,7 @@ _HOMES = {
     "Sequences": "studies.sequences",
     "Spec": "case.specs",
     "StageCurve": "studies.stages",
+    "Vle": "studies.vle",
     "compare": "studies.diagram.study",
     "compare_arrangements": "studies.arrangements",
     "compare_sequences": "studies.sequences",
@@ -53,6 +54,7 @@ _HOMES = {
     "stage_curve": "studies.stages",
     "study_ideal": "studies.ideal.study",
     "sweep": "studies.sweep",
+    "vle": "studies.vle",
 }
 __all__ = [*_HOMES, "ideal"]
 
@@ -96,6 +98,8 @@ if TYPE_CHECKING:
     from vminlab.studies.sweep import load_sweep as load_sweep
     from vminlab.studies.sweep import plot_sweep as plot_sweep
     from vminlab.studies.sweep import sweep as sweep
+    from vminlab.studies.vle import Vle as Vle
+    from vminlab.studies.vle import vle as vle
 else:
 
     def __getattr__(name: str) -> object:

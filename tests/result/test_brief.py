@@ -5,7 +5,7 @@ from vminlab import Case, Measurements, ideal, rank_arrangements, study_ideal
 
 def test_a_case_shows_its_feed_in_one_line():
     case = Case.from_dict({"components": ["nC5", "nC6"], "feed": [1, 3], "pressure": "7.45 bar"})
-    assert repr(case).startswith("<Case of nC5, nC6: feed=[0.25, 0.75], 745 kPa, q=1, PR, ")
+    assert repr(case).startswith("<Case of nC5, nC6: feed=[0.25, 0.75], 745 kPa, q=1, auto, ")
 
 
 def test_a_result_shows_its_answer_and_counts_its_warnings():

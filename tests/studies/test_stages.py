@@ -64,7 +64,7 @@ def test_the_stage_counts_can_be_a_range():
 
 def test_a_split_that_needs_no_reflux_is_named_where_the_user_gave_no_specs():
     keys = {"components": ["oxygen", "krypton", "xenon"], "feed": [99.5, 0.46, 0.04]}
-    case = vminlab.Case.from_dict(keys | {"pressure": "1.5 bar"})
+    case = vminlab.Case.from_dict(keys | {"pressure": "1.5 bar", "kij": "chemsep"})
     with pytest.raises(vminlab.NoSolutionError, match=r"At P_AC: .*negative reflux.*--point"):
         vminlab.stage_curve(case)
     assert vminlab.stage_curve(case, point="AB").knee

@@ -25,7 +25,7 @@ from vminlab.errors import InputError
 from vminlab.result.brief import MOST_NAMES, brief, counted
 from vminlab.storage.files import PathLike
 
-Model = Literal["PR", "SRK", "Raoult", "NRTL", "UNIFAC", "UNIFAC-Dortmund"]
+Model = Literal["auto", "PR", "PR-MC", "SRK", "Raoult", "NRTL", "UNIFAC", "UNIFAC-Dortmund"]
 KijChoice = Literal["auto", "zero", "chemsep"]
 KijMatrix = tuple[tuple[float | None, ...], ...]  # symmetric; None leaves a pair to "auto"
 KeyPair = tuple[int, int]  # the positions of a light and a heavy key
@@ -81,7 +81,7 @@ class Case:
     feed: tuple[float, ...] = ()  # mole fractions
     pressure: float  # Pa, at the top
     q: float = 1.0  # unused where `feed_temperature` is set
-    model: Model = "PR"
+    model: Model = "auto"
     kij: KijChoice | KijMatrix = "auto"
     nrtl: tuple[NrtlPair, ...] = ()
     epsilon: float = 0.001

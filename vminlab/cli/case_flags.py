@@ -51,7 +51,8 @@ class CaseFlags:
         None
     )
     model: Annotated[
-        str | None, _flag("NAME", "PR (default), SRK, Raoult, NRTL, UNIFAC or UNIFAC-Dortmund.")
+        str | None,
+        _flag("NAME", "auto (default), PR, PR-MC, SRK, Raoult, NRTL, UNIFAC or UNIFAC-Dortmund."),
     ] = None
     kij: Annotated[
         list[str] | None,
@@ -124,6 +125,11 @@ class CaseFlags:
         if self.specs and isinstance(own, list) and len(self.specs) < len(own):
             return _among_the_files(keys, own, self.specs)
         return Case.from_dict(keys)
+
+    def count(self) -> int:
+        """Of the components, as far as that can be told before the case is checked."""
+        named = canonical_keys(self._source_keys(), ["components"]).get("components")
+        return len(named) if isinstance(named, list) else 2
 
     def _source_keys(self) -> dict[str, Any]:
         if not self.source:

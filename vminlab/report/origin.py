@@ -20,16 +20,25 @@ def case_toml(case: Case) -> str:
 
 
 def kij_tables(result: Result) -> list[Table]:
-    """Every pair's kij, where the result has a fluid with a cubic equation."""
+    """Every pair's parameters and their source, where the result's model has some."""
     fluid = getattr(result, "fluid", None)
-    if fluid is None or fluid.kij is None:
+    if fluid is None or (fluid.kij is None and fluid.nrtl is None):
         return []
-    rows: list[list[Cell]] = [
-        [first.name, second.name, float(fluid.kij[i, j])]
-        for (i, first), (j, second) in combinations(enumerate(fluid.components), 2)
-    ]
-    headings = [Heading("component"), Heading("with"), Heading("kij", ".5g")]
-    return [Table(f"kij ({fluid.kij_source})", headings, rows, detail=True)]
+    rows: list[list[Cell]] = []
+    for (i, first), (j, second) in combinations(enumerate(fluid.components), 2):
+        if fluid.kij is None:
+            numbers = [*fluid.nrtl[[i, j], [j, i]][:, [0, 1, 5]].T.ravel(), fluid.nrtl[i, j, 2]]
+        else:
+            numbers = [each[i, j] for each in (fluid.kij, fluid.kij_slope) if each is not None]
+        source = (fluid.kij_sources | fluid.nrtl_sources).get(f"{first.name}/{second.name}")
+        rows.append([first.name, second.name, *map(float, numbers), source])
+    title, names = "NRTL", ["aij", "aji", "bij [K]", "bji [K]", "fij [1/K]", "fji [1/K]", "cij"]
+    if fluid.kij is not None:
+        title = f"kij ({fluid.kij_source})"
+        names = ["kij"] if fluid.kij_slope is None else ["kij at 298.15 K", "its slope [1/K]"]
+    numeric = (Heading(name, ".5g") for name in names)
+    headings = [Heading("component"), Heading("with"), *numeric, Heading("source")]
+    return [Table(title, headings, rows, detail=True)]
 
 
 def versions_sentence(result: Result) -> str:

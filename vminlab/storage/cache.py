@@ -14,7 +14,7 @@ from vminlab.errors import InputError
 from vminlab.storage.files import write_text
 
 # Raise this when the meaning of any cached entry changes.
-LAYOUT = 3
+LAYOUT = 4
 
 
 @cache

@@ -8,15 +8,23 @@ from vminlab.bridge.flowsheet.result import ColumnResult
 from vminlab.bridge.fluid.mixture import Mixture, mixture_of
 from vminlab.case.model import Case
 from vminlab.errors import NoSolutionError
+from vminlab.studies.sureness import too_wide
 
 
-def solve_column(case: Case, *, flasher: Any = None) -> ColumnResult:
+def solve_column(case: Case, *, flasher: Any = None, ranges: bool = False) -> ColumnResult:
     """Solve the case's column or flowsheet for its specs. It needs no estimate.
 
     With `utilities` and a feed rate, the result has sizes and costs too. A thermo `flasher`, such
-    as a `FlashVL`, takes the place of the case's model.
+    as a `FlashVL`, takes the place of the case's model. `ranges` adds `VT_range` and
+    `Q_reboiler_range`: where the truth lies nine times in ten, given the mixture's data.
     """
     column = simulate.solve_column(case, flasher=flasher)
+    if ranges and flasher is None:
+        from vminlab.bridge.flowsheet.ranges import with_ranges
+
+        column = with_ranges(column, mixture_of(case))
+        wide = too_wide("V_T for these specs", column.VT, column.VT_range)
+        column = replace(column, warnings=(*column.warnings, *wide))
     return with_costs(column, mixture_of(case, flasher)) if case.site.utilities else column
 
 

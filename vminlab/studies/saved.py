@@ -28,6 +28,7 @@ _HOMES = {
     "stages": "studies.stages.StageCurve",
     "sweep": "studies.sweep.result.Sweep",
     "table3": "studies.reproduce.table3.Table3",
+    "vle": "studies.vle.Vle",
 }
 _WAY_OUT = "Give a file that `--save FILE.json`, `--json` or a result's `save` wrote."
 

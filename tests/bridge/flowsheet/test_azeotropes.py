@@ -38,7 +38,7 @@ def test_ethanol_and_water_boil_unchanged_near_the_measured_point(make_case, mod
     ],
 )
 def test_no_column_crosses_a_binarys_azeotrope(make_case, specs):
-    with pytest.raises(NoSolutionError, match=r"No solution exists.*azeotrope at x = 0\.8"):
+    with pytest.raises(NoSolutionError, match=r"No solution exists.*azeotrope at x = 0\.(89|90)"):
         solve_column(make_case(*specs, **SPIRIT))
 
 
@@ -63,10 +63,11 @@ def test_a_liquid_that_would_split_is_flagged(make_case, alcohol, splits):
 
 
 def test_nrtl_names_the_pairs_that_have_no_parameters(make_case):
-    case = make_case(components=["methanol", "ethanol", "propanol"], model="NRTL")
+    cut = {"name": "naphtha", "Tb": "110 C", "SG": 0.74}
+    case = make_case(components=["ethanol", "water", cut], model="NRTL")
     (warning,) = mixture_of(case).warnings
-    assert "ethanol/propanol" in warning
-    assert "methanol" not in warning
+    assert "ethanol/naphtha, water/naphtha" in warning
+    assert "ethanol/water" not in warning
 
 
 @pytest.fixture(scope="module")
@@ -120,8 +121,8 @@ def test_a_flasher_for_other_components_is_refused(make_case, flasher):
 
 @pytest.mark.parametrize("solute", ["ethanol", "acetone"])
 def test_a_cubics_failure_on_a_polar_mixture_points_to_the_model(make_case, solute):
-    keys = {**SPIRIT, "components": [solute, "water"], "feed": [1, 9], "model": "PR"}
-    with pytest.raises(NoSolutionError, match="Use an activity model") as caught:
+    keys = {**SPIRIT, "components": [solute, "water"], "feed": [1, 9], "model": "PR", "kij": "zero"}
+    with pytest.raises(NoSolutionError, match=r"polar.*Leave `model` and `kij` out") as caught:
         solve_column(make_case(("x_top", solute, 0.8), ("x_bottom", solute, 0.001), **keys))
     assert "critical" not in str(caught.value)
 

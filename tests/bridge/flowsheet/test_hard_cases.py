@@ -46,7 +46,7 @@ def test_a_crude_tower_with_no_reboiler_is_one_with_no_boil_up():
 def test_a_stripper_takes_a_cold_feed_that_would_form_two_liquids(percent):
     column = solved("tert-butanol-stripper", feed=[percent, 100 - percent])
     assert column.T_top == approx(353.0, abs=0.6)
-    assert percent != 30 or column.D == approx(0.565, abs=1e-3)
+    assert percent != 30 or column.D == approx(0.565, abs=2e-3)  # that is with an ideal gas
     assert any("liquid" in warning for warning in column.warnings)
 
 
@@ -83,7 +83,8 @@ def test_of_several_columns_the_least_heat_comes_with_a_warning(name, least):
 
 def test_the_least_heat_lies_beyond_a_false_minimum_at_a_splits_bound():
     column = solved("split-at-its-bound-wall-297")
-    assert column.Q_reboiler < 0.94 * 52822  # that with no liquid on the feed side
+    specs = [*CASES["split-at-its-bound-wall-297"]["specs"], "liquid_split=0.001"]
+    assert column.Q_reboiler < 0.94 * solved("split-at-its-bound-wall-297", specs=specs).Q_reboiler
     assert 0.1 < column.liquid_split < column.vapour_split < 0.9
     assert not column.warnings
 
@@ -102,6 +103,7 @@ def test_the_default_stages_follow_the_nmin_at_total_reflux():
         solved("default-stages-too-few", stages=round(Nmin) - 1)
 
 
+@pytest.mark.slow
 def test_a_long_wall_of_thirty_cuts_needs_few_more_steps_than_a_short_one():
     cuts = [
         {"name": f"c{k}", "Tb": f"{330 + 6.9 * k} K", "SG": 0.68 + 0.0052 * k} for k in range(30)

@@ -156,7 +156,7 @@ def test_a_dict_is_not_a_case():
         ),
         ({"components": ["ethane", "hexane", "heptane"], "model": "Raoult"}, "above its critical"),
         ({"model": "Raoult", "pressure": "12 bar"}, "ideal gas"),
-        ({"components": ["methanol", "ethanol", "water"]}, "polar"),
+        ({"components": ["methanol", "ethanol", "water"], "model": "PR"}, "polar"),
         ({"q": None, "feed_temperature": "80 K"}, "melting point"),
     ],
 )

@@ -34,7 +34,9 @@ def asked_again(seed):
     return solve_column(GENERATOR["with_other_specs"](source, seed, family))
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize(
+    "seed", [*range(9), *(pytest.param(k, marks=pytest.mark.slow) for k in range(9, 40))]
+)
 def test_a_random_columns_own_figures_are_met_as_specs(seed):
     assert asked_again(seed).audit()
 

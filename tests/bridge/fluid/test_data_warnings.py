@@ -24,7 +24,7 @@ def test_ordinary_compounds_are_not_warned_of(make_case, model, pressure):
 
 
 def test_a_cubics_own_miss_in_deep_vacuum_is_recorded_and_warned_of(make_case):
-    case = make_case(components=["methanol", "hexane"], pressure="10 mbar", **PAIR)
+    case = make_case(components=["methanol", "hexane"], pressure="10 mbar", model="PR", **PAIR)
     methanol = mixture_of(case).record.components[0]
     eos = thermo.PR(Tc=methanol.Tc, Pc=methanol.Pc, omega=methanol.omega, T=300.0, P=1e5)
     miss = eos.Tsat(1e3) - thermo.VaporPressure(CASRN=methanol.cas).solve_property(1e3)
@@ -35,7 +35,7 @@ def test_a_cubics_own_miss_in_deep_vacuum_is_recorded_and_warned_of(make_case):
 
 
 def test_a_mixture_used_at_another_pressure_is_warned_of_there(make_case):
-    case = make_case(components=["methanol", "hexane"], pressure="1 atm", **PAIR)
+    case = make_case(components=["methanol", "hexane"], pressure="1 atm", model="PR", **PAIR)
     found = doubts(case.replace(pressure="10 mbar"), mixture_of(case))
     assert any("methanol at 1 kPa is in doubt" in warning for warning in found)
 

@@ -1,3 +1,4 @@
+import re
 from dataclasses import replace
 
 import pytest
@@ -77,7 +78,11 @@ def test_a_split_that_is_within_epsilon_with_no_reflux_is_that_column(make_case)
 @pytest.mark.parametrize(
     ("changes", "name", "reason"),
     [
-        ({"components": ["hexane", "benzene", "toluene"], "pressure": "1 bar"}, "AB", "nearly an"),
+        (
+            {"components": ["hexane", "benzene", "toluene"], "pressure": "1 bar", "kij": "chemsep"},
+            "AB",
+            "nearly an",
+        ),
         ({"pressure": "28 bar", "stages": 150}, "BC", "critical point"),
     ],
 )
@@ -124,11 +129,7 @@ def test_a_point_that_is_not_found_is_unsolved_and_the_others_stay(make_case, mo
     assert run.json["unsolved"] == list(run.json["missing"]) == ["BC"]
 
 
-def test_close_keys_whose_data_are_in_doubt_are_warned_of(make_case):
-    real = located(make_case(components=["p-xylene", "m-xylene"], feed=[1, 1], pressure="1 atm"))
-    assert any("in doubt" in warning and "V_T" in warning for warning in real.warnings)
-
-
+@pytest.mark.slow
 @pytest.mark.parametrize("number", range(15))
 def test_a_plant_feed_has_every_point(reference, number):
     """The two feeds of over ten components are checked at every sixth point."""
@@ -138,7 +139,7 @@ def test_a_plant_feed_has_every_point(reference, number):
     for name, specs in list(sharp_splits(case, feed).items())[:: 1 + 5 * (len(case.feed) > 10)]:
         found = sharp_column(replace(case, specs=specs), mixture, feed, name)
         if isinstance(found, Missing):
-            assert found.proven and "azeotrope" in found.reason, name
+            assert found.proven and re.search("azeotrope|negative reflux", found.reason), name
         else:
             assert is_sharp(specs, found.recovery, case.feed), name
             assert found.stages > 1000 or found.audit(), name
@@ -151,5 +152,7 @@ def test_an_azeotrope_is_found_where_the_cubic_was_not_expected_to_have_one(make
 
 def test_keys_that_water_turns_round_are_not_called_an_azeotrope(make_case):
     amines = ["ammonia", "methylamine", "dimethylamine", "water"]
-    real = located(make_case(components=amines, feed=[30, 10, 15, 45], pressure="15 bar", q=1))
+    real = located(
+        make_case(kij="chemsep", components=amines, feed=[30, 10, 15, 45], pressure="15 bar", q=1)
+    )
     assert "dimethylamine/ammonia have this order in the feed" in real.missing["AC"]

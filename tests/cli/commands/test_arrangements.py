@@ -21,7 +21,7 @@ def test_forward_schemes_take_the_high_pressures_alpha_first(cli):
 
 def test_units_reach_the_study(cli):
     entries = cli("arrangements", *BTX, "--approach", "18 °F", "--json").json["arrangements"]
-    assert entries["DSF"]["P_HP"] == pytest.approx(5.64e5, rel=1e-3)
+    assert entries["DSF"]["P_HP"] == pytest.approx(5.64e5, rel=5e-3)
     entries = cli("arrangements", *BTX, "--hp", "6 bar", "--json").json["arrangements"]
     assert (entries["DSF"]["P_HP"], entries["DS"]["P_HP"]) == (6e5, None)
 

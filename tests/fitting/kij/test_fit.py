@@ -200,11 +200,11 @@ def test_one_point_has_no_standard_error(exact):
     assert [name for name, _ in all_figures(fit)] == ["parity"]
 
 
-def test_a_gas_has_no_kij_and_an_activity_model_none_to_fit():
+def test_a_gas_has_no_kij_and_unifac_none_to_fit():
     with pytest.raises(NoSolutionError, match="no bubble point"):
         fit_of(600, [1e6, 2e6, 3e6], [0.1, 0.2, 0.3])
-    with pytest.raises(InputError, match="PR or SRK"):
-        fit_of(300, 1e6, 0.1, model="NRTL")
+    with pytest.raises(InputError, match="PR, SRK or NRTL"):
+        fit_of(300, 1e6, 0.1, model="UNIFAC")
     with pytest.raises(InputError, match=r"Measurements\.load"):
         fit_kij("data.csv")
 

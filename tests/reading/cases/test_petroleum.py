@@ -51,9 +51,10 @@ def test_cuts_stand_in_for_the_compounds_in_a_diagram(model):
 @pytest.mark.parametrize(
     ("keys", "cause"),
     [
-        ({"Tb": "200 C"}, "one gravity"),
+        ({"Tb": "200 C"}, "just two of"),
         ({"Tb": "200 C", "SG": 0.8, "API": 45}, "one gravity"),
-        ({"SG": 0.8}, "needs Tb"),
+        ({"SG": 0.8}, "just two of"),
+        ({"SG": 0.8, "molar_mass": "10 g/mol"}, "such a petroleum cut's is from"),
         ({"Tb": 200, "SG": 0.8}, "no unit"),
         ({"Tb": "200 K", "SG": 0.8}, "Check its unit"),
         ({"Tb": "200 C", "SG": 800}, "specific gravity"),
@@ -63,3 +64,15 @@ def test_cuts_stand_in_for_the_compounds_in_a_diagram(model):
 def test_a_bad_cut_is_told_why(keys, cause):
     with pytest.raises(InputError, match=cause):
         case_of({"name": "cut", **keys}, "hexane")
+
+
+@pytest.mark.parametrize(("mass", "SG", "Tb"), [(95, 0.738, 365), (134, 0.78, 439)])
+def test_any_two_of_a_cuts_three_figures_give_the_third(mass, SG, Tb):
+    """The boiling points are those of Katz and Firoozabadi's C7 and C10."""
+    weighed = {"name": "cut", "molar_mass": f"{mass} g/mol"}
+    by_gravity = case_of(weighed | {"SG": SG}, "hexane")
+    cut = by_gravity.components[0]
+    assert (cut.own.Tb, cut.molar_mass) == (approx(Tb, abs=2), approx(mass / 1000))
+    by_boiling = case_of(weighed | {"Tb": f"{cut.own.Tb} K"}, "hexane")
+    assert by_boiling.components[0].own.SG == approx(SG, abs=1e-5)
+    assert Case.from_dict(by_gravity.to_dict()) == by_gravity

@@ -174,5 +174,5 @@ def test_the_approach_and_the_high_pressure_take_units(btx):
 
 def test_an_alpha_that_falls_toward_one_is_flagged():
     keys = {"components": ["hexane", "benzene", "toluene"], "feed": [1, 1, 1], "pressure": "1 bar"}
-    warnings = compare_arrangements(Case.from_dict(keys)).warnings
+    warnings = compare_arrangements(Case.from_dict(keys | {"kij": "chemsep"})).warnings
     assert [w.split(" is ")[0] for w in warnings if "far too low" in w] == ["α of hexane/benzene"]

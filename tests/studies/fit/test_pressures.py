@@ -29,7 +29,7 @@ def btx():
     ],
 )
 def test_alpha_of_the_aromatics_is_as_recomputed_for_the_paper(model, expected):
-    fit = fit_pressures(BTX.replace(model=model), "1 bar,6 bar")
+    fit = fit_pressures(BTX.replace(model=model, kij="zero"), "1 bar,6 bar")
     assert [point.pressure for point in fit.pressures] == [1e5, 6e5]
     assert [point.alpha for point in fit.pressures] == pytest.approx(np.array(expected), rel=5e-3)
 

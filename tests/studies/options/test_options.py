@@ -61,7 +61,10 @@ FEEDS = {
         "products": products(spirit=["ethanol>=92.5 wt%"], stillage=["ethanol<=0.02 wt%"]),
     },
 }  # fmt: skip
-each_feed = pytest.mark.parametrize("feed", FEEDS)
+each_feed = pytest.mark.parametrize(
+    "feed",
+    [pytest.param(k, marks=[pytest.mark.slow] * (k in ("BTX", "propylene"))) for k in FEEDS],
+)
 
 
 @cache

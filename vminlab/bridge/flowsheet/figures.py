@@ -16,6 +16,17 @@ from vminlab.result.arrays import Array
 from vminlab.result.costs import Costs
 
 KMOL_H = 3.6  # in one mol/s
+# Where the truth lies nine times in ten, given the mixture's data. It has no upper end where the
+# specs cannot be met at the band's far edge.
+Range = tuple[float, float | None]
+
+
+@dataclass(frozen=True)
+class Unsure:
+    """The keys that make most of a range. Their `source` is what their α rests on."""
+
+    pair: tuple[str, str]
+    source: str
 
 
 @dataclass(frozen=True)
@@ -133,6 +144,9 @@ class ColumnFigures(Costs, Result):
     Q_condenser: float
     Q_reboiler: float
     power: float = 0.0
+    VT_range: Range | None = None
+    Q_reboiler_range: Range | None = None
+    unsure: Unsure | None = field(default=None, repr=False)
     H_feed: float
     H_top: float
     H_bottom: float

@@ -19,6 +19,8 @@ class ColumnResult(ColumnFigures):
     leaves the reboiler. `q` is the feed's liquid fraction as it enters. The molar enthalpies
     `H_feed`, `H_top` and `H_bottom` are zero for the ideal gas at 298.15 K.
 
+    `VT_range` and `Q_reboiler_range` are there if they were asked for.
+
     Beside a wall, `profile` follows the side with the draws, and `feed_side` has the other.
 
     In a flowsheet, `Q_reboiler` and `Q_condenser` are the heat from and to outside, and `power` the

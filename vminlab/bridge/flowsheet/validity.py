@@ -3,6 +3,7 @@
 import numpy as np
 
 from vminlab.bridge.fluid.data_warnings import extrapolated
+from vminlab.bridge.fluid.pairs.binary import GAS
 from vminlab.bridge.fluid.protocol import LIQUID
 from vminlab.bridge.fluid.record import VAPOUR_PRESSURE_MODELS, FluidRecord
 from vminlab.result.arrays import Array
@@ -29,6 +30,7 @@ def beyond_the_model(
             )
         if (
             record.model in VAPOUR_PRESSURE_MODELS
+            and not (record.nrtl is not None and record.vapour and component.Tc < GAS)
             and hottest > component.Tc
             and np.any((component.Tc < T) & (x[k] > 1e-3))
         ):

@@ -1,18 +1,19 @@
 """Constants of components, from chemicals and thermo by way of the disk cache."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache
-from typing import Any, NamedTuple
+from typing import Any, Final, NamedTuple
 
 import numpy as np
 from numpy.polynomial import Polynomial
 
 from vminlab.bridge.fluid.compounds.accuracy import Accuracy
 from vminlab.bridge.fluid.compounds.cubic_forms import FORMS
-from vminlab.bridge.fluid.compounds.ladder import ATMOSPHERE
+from vminlab.bridge.fluid.compounds.ladder import ATMOSPHERE, PRESSURES
 from vminlab.bridge.fluid.compounds.latent_heat import LatentHeat
 from vminlab.bridge.fluid.compounds.wagner import Wagner
-from vminlab.bridge.fluid.ideal_gas import GRID, T_REFERENCE
+from vminlab.bridge.fluid.ideal_gas import GRID, T_REFERENCE, IdealGas
 from vminlab.case.model import Component, OwnConstants
 from vminlab.errors import InputError
 from vminlab.result.arrays import Array
@@ -20,6 +21,9 @@ from vminlab.result.codec import decode_fields, encode_fields
 from vminlab.storage.cache import cached
 
 GIVEN = "given"
+FITTED_PR: Final = "PR-MC"  # with Mathias and Copeman's alpha, which follows the vapour pressure
+LOWEST_FITTED = 3e3  # Pa
+QUANTUM = 50.0  # K: a gas with a lower Tc is always far above it, where Soave's alpha is better
 _OF_A_CUT = {
     "Tc": "Twu", "Pc": "Twu", "omega": "fitted", "Tb": GIVEN, "Cp": "estimated by Kesler and Lee"
 }  # fmt: skip
@@ -44,6 +48,8 @@ class Constants:
     Tm: float | None = None
     Tb: float | None = None
     associates: bool = False  # in the vapour
+    kind: str = ""  # hydrocarbon, aromatic, acid or base
+    alpha_terms: tuple[float, ...] | None = None
     sources: dict[str, str] = field(default_factory=dict)
     changes: tuple[str, ...] = ()
     vapour_pressure: Wagner | None = None
@@ -51,16 +57,22 @@ class Constants:
 
 
 class Boiling(NamedTuple):
-    """The heat of vaporisation with its source, and the vapour pressure as the kernel's pieces."""
+    """The heat of vaporisation with its source, and the liquid's fugacity as the kernel's pieces.
+
+    The liquid's `volume` is 0 under an ideal gas.
+    """
 
     latent_heat: LatentHeat
     source: str
     pieces: Array
+    volume: float
 
 
 @cache
 def constants_of(component: Component, model: str = "PR") -> Constants:
     """The user's own constants, or else the libraries', checked against each other."""
+    if model == FITTED_PR:
+        return _following_the_vapour_pressure(component)
     if own := component.own:
         Cp = Polynomial(own.Cp)
         H, sources = Cp.integ(lbnd=T_REFERENCE), dict.fromkeys(("Tc", "Pc", "omega", "Cp"), GIVEN)
@@ -68,7 +80,9 @@ def constants_of(component: Component, model: str = "PR") -> Constants:
         if own.Tb is None:
             return found
         omega = _cut_omega(own, own.Tb, model)
-        return replace(found, omega=omega, Tb=own.Tb, Cp_estimated=True, sources=_OF_A_CUT)
+        return replace(
+            found, omega=omega, Tb=own.Tb, Cp_estimated=True, kind="hydrocarbon", sources=_OF_A_CUT
+        )
     entry = _entry(str(component.cas))
     if lack := entry.get("lack"):
         raise InputError(
@@ -94,21 +108,59 @@ def formula_and_boiling_point(cas: str) -> tuple[str, float | None]:
 
 
 @cache
-def boiling_of(component: Component) -> Boiling:
+def boiling_of(component: Component, has_real_vapour: bool) -> Boiling:
     """What an activity model takes of a component, beside its `Constants`."""
 
-    def look_up() -> tuple[dict[str, Any], str, list[list[float]]]:
-        from vminlab.bridge.fluid.compounds.boiling import latent_heat, pieces_of
+    def look_up() -> tuple[dict[str, Any], str, list[list[float]], float]:
+        from thermo import PR
+
+        from vminlab.bridge.fluid.compounds.boiling import latent_heat, liquid_volume, pieces_of
         from vminlab.bridge.fluid.compounds.models import vapour_pressure_of
 
         c = constants_of(component, "Raoult")
         critical = {"Tc": c.Tc, "Pc": c.Pc, "omega": c.omega}
         curve = vapour_pressure_of(component.cas, c.vapour_pressure, **critical)
-        heat, source = latent_heat(curve, component.cas, {**critical, "Tb": c.Tb}, c.associates)
-        return encode_fields(heat), source, pieces_of(curve)
+        eos = PR(**critical, T=c.Tc, P=ATMOSPHERE) if has_real_vapour else None
+        known, volume = {**critical, "Tb": c.Tb}, liquid_volume(**critical) * has_real_vapour
+        heat, source = latent_heat(curve, component.cas, known, c.associates, eos)
+        return encode_fields(heat), source, pieces_of(curve, eos, volume), volume
 
-    heat, source, pieces = cached(f"boiling {component.cas or component.own}", look_up)
-    return Boiling(LatentHeat(**heat), source, np.array(pieces))
+    key = f"liquid {component.cas or component.own} {has_real_vapour}"
+    heat, source, pieces, volume = cached(key, look_up)
+    return Boiling(LatentHeat(**heat), source, np.array(pieces), volume)
+
+
+def _following_the_vapour_pressure(component: Component) -> Constants:
+    """PR's, with an alpha that is fitted where the vapour pressure rests on data."""
+    c = constants_of(component)
+    if c.accuracy is None:
+        return c
+    T, (coldest, _) = c.accuracy.T, c.accuracy.measured
+    P = PRESSURES[: len(T)]
+    known = (P > LOWEST_FITTED) & (T > coldest - 15) & (T < 0.97 * c.Tc)
+    if known.sum() < 4 or c.Tc < QUANTUM:
+        return c
+
+    def look_up() -> list[float]:
+        from vminlab.bridge.fluid.compounds.saturation import mathias_copeman
+
+        return mathias_copeman("PR", c.Tc, c.Pc, T[known], P[known])
+
+    terms = tuple(cached(f"alpha {component.cas}", look_up))
+    accuracy = constants_of(component, "Raoult").accuracy
+    return replace(c, alpha_terms=terms, accuracy=accuracy)
+
+
+def alphas_of(components: Sequence[Component]) -> Array:
+    """Mathias and Copeman's three terms (3, C). Soave's alpha is the first alone."""
+    constants = [constants_of(each, FITTED_PR) for each in components]
+    soaves = FORMS["PR"].slope(np.array([c.omega for c in constants]))
+    return np.array([c.alpha_terms or (m, 0, 0) for c, m in zip(constants, soaves, strict=True)]).T
+
+
+def ideal_gas_of(components: Sequence[Component]) -> IdealGas:
+    constants = list(map(constants_of, components))
+    return IdealGas(np.array([c.H for c in constants]), np.array([c.Cp for c in constants]))
 
 
 def _cut_omega(own: OwnConstants, Tb: float, model: str) -> float:

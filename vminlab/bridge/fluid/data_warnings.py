@@ -7,7 +7,8 @@ import numpy as np
 from vminlab.bridge.fluid.compounds.accuracy import ALLOWED, Accuracy, Boiling, allowed_doubt
 from vminlab.bridge.fluid.compounds.cubic_forms import FORMS
 from vminlab.bridge.fluid.compounds.ladder import ATMOSPHERE
-from vminlab.bridge.fluid.constants import constants_of
+from vminlab.bridge.fluid.constants import FITTED_PR, constants_of
+from vminlab.bridge.fluid.pairs.warnings import reactions
 from vminlab.bridge.fluid.record import FluidRecord
 from vminlab.case.model import Component
 from vminlab.result.arrays import Array
@@ -18,26 +19,30 @@ _OWN_DATA = "If you have better data, define it in the case by its Tc, Pc, omega
 
 
 def component_warnings(components: tuple[Component, ...], model: str) -> tuple[str, ...]:
-    """Those that hold at any pressure: a guessed heat capacity, polarity and association."""
+    """Those that hold at any pressure: a guessed heat capacity, association and reactions."""
     constants = {c.name: constants_of(c, model) for c in components}
     warnings = [
         f"No heat capacity is tabulated for {name}, so it is estimated from the formula."
         for name, found in constants.items()
         if "LASTOVKA" in found.sources["Cp"]
     ]
-    polar = [name for name, found in constants.items() if found.polar]
-    if polar and (model in FORMS or model == "Raoult"):
-        warnings.append(
-            f"This mixture is polar ({', '.join(polar)}), and {model} can be far off for it. "
-            'Use an activity model: model = "NRTL" or "UNIFAC".'
-        )
     if associating := [name for name, found in constants.items() if found.associates]:
         warnings.append(
             f"The vapour of {', '.join(associating)} associates into dimers or chains, which "
             f"{model} lacks. α and the duties may be far off, and an azeotrope may be false. "
             "Check against measured data."
         )
-    return tuple(warnings)
+    return (*warnings, *reactions(components))
+
+
+def polarity_warning(components: tuple[Component, ...], model: str) -> tuple[str, ...]:
+    polar = [each.name for each in components if constants_of(each).polar]
+    if not polar or model not in (*FORMS, FITTED_PR, "Raoult"):
+        return ()
+    return (
+        f"This mixture is polar ({', '.join(polar)}), and {model} can be far off for it. Leave "
+        "`model` and `kij` out, for what measurements favour.",
+    )
 
 
 @lru_cache(maxsize=256)
@@ -67,7 +72,7 @@ def extrapolated(T: Array, x: Array, record: FluidRecord) -> tuple[str, ...]:
     for k, c in enumerate(record.components):
         if c.cas is None or c.boiling_doubt is None:
             continue
-        accuracy = _accuracy(c.name, c.taken_as, c.cas, record.model)
+        accuracy = _accuracy(c.name, c.taken_as, c.cas, record.model_key)
         low, high = accuracy.measured
         if low - FAR < coldest and hottest < high + FAR:
             continue
@@ -95,7 +100,7 @@ def _cause(accuracy: Accuracy, boiling: Boiling, model: str) -> str:
     if model in FORMS and abs(boiling.error) > 0.8 * boiling.doubt:
         return (
             f"{model} gives {boiling.T + boiling.error:.1f} K, and the data {boiling.T:.1f} K. "
-            "Raoult, NRTL and UNIFAC follow the vapour pressure more closely."
+            "PR-MC, Raoult, NRTL and UNIFAC follow the vapour pressure more closely."
         )
     low, high = accuracy.measured
     if accuracy.at(ATMOSPHERE).doubt > 0.7 * boiling.doubt:

@@ -50,6 +50,17 @@ def saturate(fluid: Fluid, P: Array | float, z: Array, vapour: Array | float) ->
     )
 
 
+def bubbles_of(fluid: Fluid, P: float, x: Array) -> Saturation:
+    """Of a binary's liquids, by the first component's fraction. All is NaN where there is none."""
+    try:
+        return saturate(fluid, P, np.array([x, 1 - x]).clip(1e-12), 0.0)
+    except NoSolutionError:
+        if len(x) == 1:
+            return Saturation(*(np.full(shape, np.nan) for shape in (1, (2, 1), (2, 2, 1), (2, 1))))
+    halves = (bubbles_of(fluid, P, half) for half in np.array_split(x, 2))
+    return Saturation(*(np.concatenate(parts, axis=-1) for parts in zip(*halves, strict=True)))
+
+
 def flash_at(fluid: Fluid, T: float, P: float, z: Array) -> Isothermal:
     """z at T and P, whether it is one phase or two."""
     found = flash(for_kernel(fluid), P, z[:, None], T=T)

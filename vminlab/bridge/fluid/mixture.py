@@ -6,27 +6,39 @@ from typing import Any
 
 import numpy as np
 
+from vminlab.bridge.fluid.choice import choice_of, favoured
 from vminlab.bridge.fluid.compounds.cubic_forms import FORMS
-from vminlab.bridge.fluid.constants import boiling_of, constants_of
-from vminlab.bridge.fluid.data_warnings import boiling_warnings, component_warnings
+from vminlab.bridge.fluid.constants import (
+    FITTED_PR,
+    alphas_of,
+    boiling_of,
+    constants_of,
+    ideal_gas_of,
+)
+from vminlab.bridge.fluid.data_warnings import (
+    boiling_warnings,
+    component_warnings,
+    polarity_warning,
+)
 from vminlab.bridge.fluid.feed import Feed, feed_at_enthalpy, feed_at_q
 from vminlab.bridge.fluid.flash import flash_at
-from vminlab.bridge.fluid.ideal_gas import IdealGas
 from vminlab.bridge.fluid.models.activity import Activity
 from vminlab.bridge.fluid.models.cubic import Cubic, wilson_line
 from vminlab.bridge.fluid.models.flasher import ThermoPhases
 from vminlab.bridge.fluid.pairs.kij import kij_matrix
 from vminlab.bridge.fluid.pairs.nrtl import nrtl_parameters
 from vminlab.bridge.fluid.pairs.unifac import VARIANTS, unifac_groups
+from vminlab.bridge.fluid.pairs.warnings import rough_pairs
 from vminlab.bridge.fluid.protocol import Fluid
-from vminlab.bridge.fluid.record import VAPOUR_PRESSURE_MODELS, component_records
 from vminlab.bridge.fluid.record import ComponentRecord as ComponentRecord
 from vminlab.bridge.fluid.record import FluidRecord as FluidRecord
+from vminlab.bridge.fluid.record import component_records
 from vminlab.case.model import Case, Component, KijMatrix, Model, NrtlPair
 from vminlab.storage.cache import library_versions
 
 # A component with no feed is carried as this trace, so that it still has a volatility.
 ABSENT = 1e-40
+_PLAIN_KIJ = ("zero", "chemsep")
 OWN_FLASHER = "own flasher"
 IDEAL_GAS_LIMIT = 10e5  # Pa
 # The Newton steps that one column may take, with the kernel and with a user's flasher.
@@ -51,7 +63,10 @@ class Mixture:
 def mixture_of(case: Case, flasher: Any = None) -> Mixture:
     """The case's mixture. A thermo `flasher` takes the place of its model."""
     if flasher is None:
-        return _at_pressure(case.components, case.model, case.kij, case.nrtl, case.pressure)
+        model, why = choice_of(case)
+        is_unsuited = model == "Raoult" or favoured(case).model == "NRTL"
+        own = case.components, model, case.kij, case.nrtl
+        return _at_pressure(*own, case.pressure, why, is_unsuited or case.kij in _PLAIN_KIJ)
     from vminlab.bridge.fluid.models.in_thermo import flasher_phases
 
     liquid, gas = flasher_phases(case.components, flasher)
@@ -74,8 +89,8 @@ def feed_of(case: Case, mixture: Mixture, P: float | None = None) -> Feed:
 def doubts(case: Case, mixture: Mixture) -> tuple[str, ...]:
     """The warnings that every result for this case carries."""
     found = [*case.warnings, *mixture.warnings]
-    if mixture.record.model == case.model:  # a study may use one mixture at several pressures
-        here = boiling_warnings(case.components, case.model, case.pressure)
+    if mixture.flasher is None and mixture.record.components:  # it may be of another pressure
+        here = boiling_warnings(case.components, mixture.record.model_key, case.pressure)
         found += [warning for warning in here if warning not in found]
     if absent := [name for name, z in zip(case.names, case.feed, strict=True) if z == 0]:
         found.append(
@@ -87,9 +102,9 @@ def doubts(case: Case, mixture: Mixture) -> tuple[str, ...]:
             f"At {case.feed_temperature:.4g} K the feed is below every component's melting point. "
             "Check `feed_temperature` and its unit."
         )
-    if mixture.record.model in VAPOUR_PRESSURE_MODELS and case.pressure > IDEAL_GAS_LIMIT:
+    if mixture.record.model == "Raoult" and case.pressure > IDEAL_GAS_LIMIT:
         found.append(
-            f"{case.model} takes the vapour as an ideal gas, which overstates α at "
+            "Raoult takes the vapour as an ideal gas, which overstates α at "
             f"{case.pressure / 1e5:.3g} bar. Compare with PR."
         )
     return tuple(found)
@@ -102,40 +117,47 @@ def _at_pressure(
     kij: str | KijMatrix,
     nrtl: tuple[NrtlPair, ...],
     P: float,
+    why: str,
+    is_unsuited: bool,
 ) -> Mixture:
     """The mixture, with the doubt in each component's boiling temperature at P."""
-    mixture = _of_model(components, model, kij, nrtl)
-    record = replace(mixture.record, components=component_records(components, model, P))
-    warnings = mixture.warnings + boiling_warnings(components, model, P)
-    return replace(mixture, record=record, warnings=warnings)
+    mixture = of_model(components, model, kij, nrtl)
+    record = replace(mixture.record, components=component_records(components, model, P), why=why)
+    warnings = polarity_warning(components, model) * is_unsuited + mixture.warnings
+    return replace(
+        mixture, record=record, warnings=warnings + boiling_warnings(components, model, P)
+    )
 
 
 @lru_cache(maxsize=32)
-def _of_model(
+def of_model(
     components: tuple[Component, ...],
     model: Model,
-    choice: str | KijMatrix,
-    given: tuple[NrtlPair, ...],
+    choice: str | KijMatrix = "auto",
+    given: tuple[NrtlPair, ...] = (),
 ) -> Mixture:
-    constants = [constants_of(component, model) for component in components]
-    record = FluidRecord(model, component_records(components, model), library_versions())
-    warnings = component_warnings(components, model)
-    ideal_gas = IdealGas(np.array([c.H for c in constants]), np.array([c.Cp for c in constants]))
-    if model in FORMS:
-        kij, gaps = kij_matrix(components, choice)
-        cubic = Cubic(FORMS[model], *record.critical, kij, ideal_gas)
-        kij.flags.writeable = False
-        record = replace(record, kij_source=choice if isinstance(choice, str) else "given", kij=kij)
-        polar = any(found.polar for found in constants)
-        return Mixture(cubic, record, (*warnings, *gaps), bool(polar or abs(kij).max() > 0.05))
+    """The mixture of a named model, at no particular pressure."""
+    name = "PR" if model == FITTED_PR else model
+    record = FluidRecord(name, component_records(components, model), library_versions())
+    warnings, ideal_gas = component_warnings(components, name), ideal_gas_of(components)
+    if name in FORMS:
+        kij, slopes, sources, gaps = kij_matrix(components, choice)
+        alphas = alphas_of(components) if model == FITTED_PR else None
+        cubic = Cubic(FORMS[name], record.critical, ideal_gas, kij, slopes, alphas)
+        source = choice if isinstance(choice, str) else "given"
+        record = replace(record, kij_source=source, kij=kij, kij_slope=slopes, kij_sources=sources)
+        warnings += (*gaps, *([] if choice in _PLAIN_KIJ else rough_pairs(components, sources)))
+        polar = any(constants_of(each).polar for each in components)
+        return Mixture(cubic, record, warnings, bool(polar or abs(kij).max() > 0.05))
 
     groups, gaps = unifac_groups(components, model) if model in VARIANTS else (None, [])
     if model == "NRTL":
         nrtl, sources, gaps = nrtl_parameters(components, given)
-        nrtl.flags.writeable = False
         record = replace(record, nrtl=nrtl, nrtl_sources=sources)
+        gaps += rough_pairs(components, sources)
     if not isinstance(choice, str):
         gaps.append(f"`kij` belongs to PR and SRK, so {model} ignores it.")
-    boiling = list(map(boiling_of, components))
-    fluid = Activity(wilson_line(*record.critical), boiling, ideal_gas, record.nrtl, groups)
+    boiling = [boiling_of(each, model != "Raoult") for each in components]
+    record = replace(record, vapour=None if model == "Raoult" else "PR")
+    fluid = Activity(record.critical, ideal_gas, boiling, record.nrtl, groups)
     return Mixture(fluid, record, (*warnings, *gaps), model != "Raoult")

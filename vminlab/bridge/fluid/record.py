@@ -6,7 +6,7 @@ import numpy as np
 
 from vminlab.bridge.fluid.compounds.latent_heat import LatentHeat
 from vminlab.bridge.fluid.compounds.wagner import Wagner
-from vminlab.bridge.fluid.constants import boiling_of, constants_of
+from vminlab.bridge.fluid.constants import FITTED_PR, boiling_of, constants_of
 from vminlab.case.model import Component
 from vminlab.result.arrays import Array
 
@@ -38,13 +38,16 @@ class ComponentRecord:
     boiling_doubt: float | None = None
     boiling_error: float | None = None
     latent_heat: LatentHeat | None = None  # without it, the vapour pressure's slope gives the heat
+    alpha_terms: tuple[float, ...] | None = None  # Mathias and Copeman's, in place of Soave's
 
 
 @dataclass(frozen=True, eq=False)
 class FluidRecord:
     """The thermodynamics behind a result. Only a cubic has a `kij`.
 
-    `nrtl` holds Aspen's a to f for each ordered pair, and `nrtl_sources` where they are from.
+    `nrtl` holds Aspen's a to f for each ordered pair. `nrtl_sources` and `kij_sources` say where
+    each pair's are from. With a `kij_slope`, per kelvin, `kij` is that at 298.15 K. An activity
+    model's `vapour` is a cubic's, or else an ideal gas. `why` is the reason of `model = "auto"`.
     """
 
     model: str
@@ -54,6 +57,15 @@ class FluidRecord:
     kij: Array | None = None
     nrtl: Array | None = None
     nrtl_sources: dict[str, str] = field(default_factory=dict)
+    kij_slope: Array | None = None
+    kij_sources: dict[str, str] = field(default_factory=dict)
+    vapour: str | None = None
+    why: str = ""
+
+    @property
+    def model_key(self) -> str:
+        """The model as a case names it."""
+        return FITTED_PR if any(c.alpha_terms for c in self.components) else self.model
 
     @property
     def critical(self) -> tuple[Array, Array, Array]:
@@ -72,7 +84,7 @@ def component_records(
 def _record(c: Component, model: str, P: float | None) -> ComponentRecord:
     found = constants_of(c, model)
     boiling = found.accuracy.at(P) if found.accuracy and P else None
-    heat = boiling_of(c) if model in VAPOUR_PRESSURE_MODELS else None
+    heat = boiling_of(c, model != "Raoult") if model in VAPOUR_PRESSURE_MODELS else None
     return ComponentRecord(
         c.name, c.taken_as, c.cas, found.Tc, found.Pc, found.omega, c.molar_mass,
         Tm=found.Tm,
@@ -84,5 +96,6 @@ def _record(c: Component, model: str, P: float | None) -> ComponentRecord:
         vapour_pressure=found.vapour_pressure,
         boiling_doubt=round(boiling.doubt, 3) if boiling else None,
         boiling_error=round(boiling.error, 3) if boiling else None,
+        alpha_terms=found.alpha_terms,
         latent_heat=heat.latent_heat if heat else None,
     )  # fmt: skip

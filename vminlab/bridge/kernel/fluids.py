@@ -67,13 +67,21 @@ class Groups(NamedTuple):
 class KernelFluid(Struct):
     """Make one with `cubic`, `activity`, `constant_alpha` or `foreign`."""
 
-    _fields_ = (*fields(INDEX, "kind count"), *fields(ADDRESS, "line model"))
+    _fields_ = (
+        *fields(INDEX, "kind count"), *fields(ADDRESS, "line model"),
+        ("shifts", INDEX), *fields(ADDRESS, "leans forms"),
+    )  # fmt: skip
+
+    @property
+    def parts(self) -> tuple[object, ...]:
+        """Its line and its model, which another struct can keep alive."""
+        return self._kept[2:4]
 
 
 class _Cubic(Struct):
     _fields_ = (
         *fields(NUMBER, "delta1 delta2"),
-        *fields(ADDRESS, "intercept slope covolume attraction"),
+        *fields(ADDRESS, "Tc terms covolume attraction drift"),
         ("cells", INDEX), ("step", NUMBER), ("powers", ADDRESS),
     )  # fmt: skip
 
@@ -81,7 +89,7 @@ class _Cubic(Struct):
 class _Activity(Struct):
     _fields_ = (
         ("piece_count", INDEX), *fields(ADDRESS, "pieces first_piece latent nrtl"),
-        ("groups", INDEX), *fields(ADDRESS, "sizes surfaces interactions"),
+        ("groups", INDEX), *fields(ADDRESS, "sizes surfaces interactions volumes vapour"),
         ("cells", INDEX), ("step", NUMBER), ("powers", ADDRESS),
     )  # fmt: skip
 
@@ -97,42 +105,67 @@ class _Flashes(Struct):
 def cubic(
     line: ArrayLike,
     deltas: tuple[float, float],
-    intercept: Array,
-    slope: Array,
+    Tc: Array,
+    terms: Array,
     covolume: Array,
     kij: Array,
+    kij_slope: Array | None,
     step: float,
     powers: Array,
 ) -> KernelFluid:
-    """A cubic with √a/R = |intercept + 2·slope·√T|, and an ideal gas's H as cubics (·, 4, C)."""
-    C = len(covolume)
-    pure = [checked(each, (C,)) for each in (intercept, slope, covolume)]
-    model = _Cubic(*deltas, *pure, checked(1 - kij, (C, C)), *_gas(step, powers, C))
-    return KernelFluid(_CUBIC, C, checked(line, (2, C)), model)
+    """A cubic whose kij is given at 0 K, and an ideal gas's H as cubics (·, 4, C).
+
+    `c/kernel.h` describes the `terms` (4, C) of its attraction.
+    """
+    C = np.shape(line)[1]
+    drift = None if kij_slope is None else checked(-kij_slope, (C, C))
+    model = _Cubic(
+        *deltas, checked(Tc, (C,)), checked(terms, (4, C)), checked(covolume, (C,)),
+        checked(1 - kij, (C, C)), drift, *_gas(step, powers, C),
+    )  # fmt: skip
+    return _fluid(_CUBIC, line, model)
 
 
 def activity(
     line: ArrayLike,
     pieces: Sequence[Array],
     latent: ArrayLike,
+    volumes: ArrayLike,
+    vapour: KernelFluid | None,
     step: float,
     powers: Array,
     nrtl: Array | None = None,
     groups: Groups | None = None,
 ) -> KernelFluid:
-    """A liquid under an ideal gas. With neither `nrtl` (C, C, 6) nor `groups`, it mixes ideally.
+    """A liquid under the `vapour` of a cubic, or else under an ideal gas.
 
-    `c/kernel.h` describes each component's `pieces` (·, 5) and its `latent` heat (6,).
+    With neither `nrtl` (C, C, 6) nor `groups`, it mixes ideally. `c/kernel.h` describes each
+    component's `pieces` (·, 5) and its `latent` heat (6,).
     """
-    C, g = len(pieces), len(groups.surfaces) if groups else 0
+    C, g = np.shape(line)[1], len(groups.surfaces) if groups else 0
+    if vapour and (vapour.kind, vapour.count) != (_CUBIC, C):
+        raise ValueError("The vapour must be a cubic of the same components.")
     first = np.cumsum([0, *map(len, pieces)])
     shapes = (3, C), (g, C), (g, g, 3)
     model = _Activity(
         first[-1], checked(np.vstack(pieces), (first[-1], 5)), checked(first, (C + 1,), np.intp),
         checked(latent, (C, 6)), None if nrtl is None else checked(nrtl, (C, C, 6)),
-        g, *(map(checked, groups, shapes) if groups else [None] * 3), *_gas(step, powers, C),
+        g, *(map(checked, groups, shapes) if groups else [None] * 3), checked(volumes, (C,)),
+        vapour and vapour.parts[1], *_gas(step, powers, C),
     )  # fmt: skip
-    return KernelFluid(_ACTIVITY, C, checked(line, (2, C)), model)
+    return _fluid(_ACTIVITY, line, model)
+
+
+def shifted(fluid: KernelFluid, leans: Array, forms: Array) -> KernelFluid:
+    """The same with its K-values moved, as `c/kernel.h` describes."""
+    n, C = len(leans), fluid.count
+    moves = checked(leans, (n, C)), checked(forms, (n, C, C))
+    return KernelFluid(fluid.kind, C, *fluid.parts, n, *moves)
+
+
+def _fluid(kind: int, line: ArrayLike, model: object) -> KernelFluid:
+    C = np.shape(line)[1]
+    return KernelFluid(kind, C, checked(line, (2, C)), model, 0, None, None)
 
 
 def _gas(step: float, powers: Array, C: int) -> tuple[int, float, Array]:
@@ -142,8 +175,7 @@ def _gas(step: float, powers: Array, C: int) -> tuple[int, float, Array]:
 
 def constant_alpha(line: tuple[Array, Array], P: float, latent_heat: float) -> KernelFluid:
     """The fluid whose K-values are its boiling line's at P, and which has no sensible heat."""
-    C = len(line[0])
-    return KernelFluid(_CONSTANT_ALPHA, C, checked(line, (2, C)), checked((P, latent_heat), (2,)))
+    return _fluid(_CONSTANT_ALPHA, line, checked((P, latent_heat), (2,)))
 
 
 def foreign(
@@ -168,7 +200,7 @@ def foreign(
             if name != "slopes":
                 view(name)[...] = values
 
-    fluid = KernelFluid(_FOREIGN, C, checked(line, (2, C)), id(compute))
+    fluid = _fluid(_FOREIGN, line, id(compute))
     fluid.compute = compute  # the kernel holds only its address
     return fluid
 

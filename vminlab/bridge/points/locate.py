@@ -11,7 +11,6 @@ from vminlab.bridge.fluid.feed import Feed
 from vminlab.bridge.fluid.mixture import Mixture, doubts, feed_of
 from vminlab.bridge.points.at_most import Pair, is_sharp, lacks_a_flow, without_a_flow
 from vminlab.bridge.points.cut_advice import cut_warnings
-from vminlab.bridge.points.key_doubt import key_doubt_warning
 from vminlab.bridge.points.sharp_split import Missing, preferred_split, sharp_column, sharp_splits
 from vminlab.case.model import Case
 from vminlab.case.specs import Spec
@@ -90,7 +89,7 @@ def _warnings(
     warnings += said_once(
         (f"P_{name}", text)
         for name, column in columns.items()
-        for text in (*column.warnings, *key_doubt_warning(column, *_keys(splits[name])))
+        for text in column.warnings
         if text not in common
     )
     if scarce := [f"P_{n}" for n in columns if splits[n][0].kind == "recovery"]:
@@ -100,10 +99,6 @@ def _warnings(
             "are used instead."
         )
     return tuple(warnings)
-
-
-def _keys(specs: Pair) -> tuple[int, int]:
-    return specs[0].component or 0, specs[1].component or 0
 
 
 def said_once(warnings: Iterable[tuple[str, str]]) -> list[str]:

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from vminlab.bridge.flowsheet.result import ColumnResult
+from vminlab.bridge.fluid.choice import with_its_model
 from vminlab.bridge.fluid.mixture import doubts, feed_of, mixture_of
 from vminlab.bridge.points.at_most import Pair
 from vminlab.bridge.points.sharp_split import Missing, sharp_column, sharp_splits
@@ -29,7 +30,7 @@ def part_of(case: Case, flows: Array, keys: KeyPair, *, is_first: bool, is_top: 
     if not isinstance(kij, str):
         kij = tuple(tuple(kij[i][j] for j in kept) for i in kept)
     part = replace(
-        case,
+        with_its_model(case),
         components=tuple(case.components[k] for k in kept),
         feed=tuple((flows[kept] / flows[kept].sum()).tolist()),
         feed_rate=case.feed_rate and case.feed_rate * size,

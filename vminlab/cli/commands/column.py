@@ -16,4 +16,4 @@ def run(case: Case) -> Result:
     from vminlab.studies.column import solve_column
 
     with progress_bar("Solving"):
-        return solve_column(case)
+        return solve_column(case, ranges=True)

@@ -32,9 +32,9 @@ def run(
             help='For odd headings: "T=Temp [°C], x1=Liq". One T or P for all rows: "P=1 atm".',
         ),
     ] = None,
-    model: Annotated[str, Option(metavar="NAME", help="PR or SRK.")] = "PR",
+    model: Annotated[str, Option(metavar="NAME", help="PR, SRK or NRTL.")] = "PR",
 ) -> Result:
-    """Fit a binary's kij to measured bubble pressures.
+    """Fit a binary's kij, or NRTL, to measured bubble pressures.
 
     Views: fit, parity.
     """

@@ -2,15 +2,16 @@
 
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
-from vminlab.bridge.fluid.flash import saturate
+from vminlab.bridge.fluid.flash import bubbles_of
 from vminlab.bridge.fluid.protocol import VAPOUR, Fluid
 from vminlab.errors import NoSolutionError
 from vminlab.fitting.kij.bubbles import bubble_points
-from vminlab.fitting.kij.regression import FluidAt, Mask, regress
+from vminlab.fitting.kij.families import Kijs
+from vminlab.fitting.kij.regression import Mask, regress
 from vminlab.result.arrays import Array
 
 MOST_SERIES, FEWEST_POINTS = 8, 3
@@ -40,7 +41,7 @@ class Series:
 
 
 def series_of(
-    fluid_at: FluidAt, kij: float, lines: list[int], T: Array, P: Array, x: Array
+    family: Kijs, values: Any, lines: list[int], T: Array, P: Array, x: Array
 ) -> tuple[Series, ...]:
     """A few isotherms, or else a few isobars, or nothing where the points are scattered."""
     held: Held = "T" if _groups(T, SAME_T) else "P"
@@ -49,9 +50,10 @@ def series_of(
     for group in groups:
         value, own = float(np.median((T if held == "T" else P)[group])), None
         with suppress(NoSolutionError):
-            own = regress(fluid_at, T[group], P[group], x[group], kij).kij
+            if isinstance(values, float):
+                own = regress(family.fluid_at, T[group], P[group], x[group], values).values
         trace = _isotherm if held == "T" else _isobar
-        (before, _), (after, y) = trace(fluid_at(0.0), value), trace(fluid_at(kij), value)
+        (before, _), (after, y) = (trace(family.fluid_at(v), value) for v in (family.zero, values))
         members = tuple(np.array(lines)[group].tolist())
         found.append(Series(held, value, members, own, GRID.copy(), before, after, y))
     return tuple(found)
@@ -74,15 +76,5 @@ def _isotherm(fluid: Fluid, T: float) -> tuple[Array, Array]:
 
 
 def _isobar(fluid: Fluid, P: float) -> tuple[Array, Array]:
-    def boil(x: Array) -> Array:
-        """All at once if that works, and else by halves, to find which have no bubble point."""
-        try:
-            found = saturate(fluid, P, np.array([x, 1 - x]), 0.0)
-        except NoSolutionError:
-            if len(x) <= 2:
-                return np.full((2, len(x)), np.nan)
-            return np.hstack([boil(half) for half in np.array_split(x, 2)])
-        return np.array([found.T, found.fractions[0, VAPOUR]])
-
-    T, y = boil(GRID)
-    return T, y
+    found = bubbles_of(fluid, P, GRID)
+    return found.T, found.fractions[0, VAPOUR]

@@ -6,7 +6,8 @@ import numpy as np
 
 from vminlab.errors import NoSolutionError
 from vminlab.fitting.kij.bubbles import bubble_points
-from vminlab.fitting.kij.regression import FluidAt, Mask, Regression, best_start, regress
+from vminlab.fitting.kij.families import Kijs, Nrtls
+from vminlab.fitting.kij.regression import FluidAt, Mask, Regression, best_start
 from vminlab.fitting.kij.result import KijFit
 from vminlab.reading.measurements import Measurements
 from vminlab.result.arrays import Array
@@ -38,15 +39,18 @@ def misfit_of(fit: Regression, data: Measurements) -> float:
     return float(np.where(fit.used, np.abs(fit.bubbles.P / data.P - 1), 1.0).mean())
 
 
-def other_order(fluid_at: FluidAt, data: Measurements, to_beat: float) -> list[str]:
+def other_order(family: Kijs, data: Measurements, to_beat: float) -> list[str]:
     """A warning if the pressures fit far better with x as the second component's."""
     if len(data.x) < 3:  # so few points fit either way
         return []
-    start, rough_misfit = best_start(fluid_at, data.T, data.P, 1 - data.x)
-    if rough_misfit > to_beat + ROUGH_FIT:
+    is_nrtl = isinstance(family, Nrtls)
+    if (
+        not is_nrtl
+        and best_start(family.fluid_at, data.T, data.P, 1 - data.x)[1] > to_beat + ROUGH_FIT
+    ):
         return []
     try:
-        swapped = regress(fluid_at, data.T, data.P, 1 - data.x, start)
+        swapped = family.regress(data.T, data.P, 1 - data.x)
     except NoSolutionError:
         return []
     if (misfit := misfit_of(swapped, data)) >= to_beat:
@@ -54,8 +58,8 @@ def other_order(fluid_at: FluidAt, data: Measurements, to_beat: float) -> list[s
     first, second = (component.name for component in data.components)
     return [
         f"The compositions may be those of the other component: with {first} and {second} "
-        f"exchanged, kij = {swapped.kij:.4f} misses the pressures by only {misfit:.1%}. Check "
-        "the order of the components."
+        f"exchanged, {family.describe(swapped.values)} misses the pressures by only {misfit:.1%}. "
+        "Check the order of the components."
     ]
 
 
@@ -71,7 +75,7 @@ def doubts_about(fit: KijFit, strays: list[int], split: list[int]) -> Iterator[s
     if lacking := [point.line for point in fit.points if point.P_before is None]:
         rest = f"the deviations are over the other {fit.compared} points"
         yield (
-            f"With kij = 0 there is no bubble point at {_lines(lacking)}, so "
+            f"With {fit.labels[0]} there is no bubble point at {_lines(lacking)}, so "
             f"{rest if len(lacking) < count else 'there is no deviation before the fit'}."
         )
     if strays:
@@ -83,13 +87,17 @@ def doubts_about(fit: KijFit, strays: list[int], split: list[int]) -> Iterator[s
     if (aad := float(np.abs(errors).mean())) > POOR_FIT:
         yield (
             f"The fit still misses the pressures by {aad:.0%}. Check the units and the "
-            "components. If they are right, one kij cannot describe these data."
+            f"components. If they are right, {'NRTL' if fit.nrtl else 'one kij'} cannot "
+            "describe these data."
         )
     if (fit.aad_y_after or 0) > POOR_VAPOUR:
         yield (
             f"The fitted model misses y by {fit.aad_y_after:.2f} on average, so its α is in doubt. "
             "Check which component y is of."
         )
+    if fit.kij is None:
+        yield from _doubts_about_nrtl(fit, split)
+        return
     if fit.standard_error is None:
         yield "One point fixes kij with nothing to check it by, so there is no standard error."
     elif fit.standard_error > LOOSE_KIJ:
@@ -99,7 +107,21 @@ def doubts_about(fit: KijFit, strays: list[int], split: list[int]) -> Iterator[s
     if split:
         yield (
             f"With this kij the model splits the liquid in two at {_lines(split)}. The fit takes "
-            "it as one liquid. If the real one does not split, use an activity model."
+            "it as one liquid. If the real one does not split, fit NRTL with --model NRTL."
+        )
+
+
+def _doubts_about_nrtl(fit: KijFit, split: list[int]) -> Iterator[str]:
+    x = sorted({round(point.x, 3) for point in fit.points} - {0, 1})
+    if len(x) < 4 or x[0] > 0.3 or x[-1] < 0.7:
+        yield (
+            "NRTL's two terms need four mixtures or more, on both sides of the middle. Trust these "
+            "only among the measured compositions."
+        )
+    if split:
+        yield (
+            f"With these terms NRTL splits the liquid in two at {_lines(split)}. The fit takes it "
+            "as one liquid."
         )
 
 

@@ -1,12 +1,11 @@
-"""A binary's kij from measured bubble pressures."""
+"""A binary's kij, or its NRTL parameters, from measured bubble pressures."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from vminlab.bridge.fluid.mixture import Mixture, mixture_of
-from vminlab.bridge.fluid.protocol import Fluid
+from vminlab.bridge.fluid.mixture import mixture_of
 from vminlab.case.model import Case, Model
 from vminlab.errors import InputError, NoSolutionError
 from vminlab.fitting.kij.bubbles import bubble_points, splits_in_two
@@ -20,18 +19,23 @@ from vminlab.fitting.kij.doubts import (
     other_order,
     stray_points,
 )
-from vminlab.fitting.kij.regression import Regression, regress
+from vminlab.fitting.kij.families import Kijs, Nrtls
+from vminlab.fitting.kij.regression import Regression
 from vminlab.fitting.kij.result import KijFit, KijPoint
 from vminlab.reading.measurements import Measurements, Unused
 from vminlab.result import Progress, require_progress
 from vminlab.result.arrays import Array
 from vminlab.result.wording import choose
 
-_CUBICS: dict[Model, str] = {"PR": "pengrobinson pr76", "SRK": "soave soaveredlichkwong rks"}
+_MODELS: dict[Model, str] = {
+    "PR": "pengrobinson pr76",
+    "SRK": "soave soaveredlichkwong rks",
+    "NRTL": "",
+}
 
 
 def fit_kij(data: Measurements, *, model: str = "PR", progress: Progress | None = None) -> KijFit:
-    """Regress kij of PR or SRK by least squares on the relative error in bubble pressure.
+    """Regress kij of PR or SRK, or NRTL's terms, on the relative error in bubble pressure.
 
     >>> data = Measurements.from_arrays("propane,dodecane", 419.15, [1.0e6, 2.9e6], [0.16, 0.46])
     >>> round(fit_kij(data).kij, 2)
@@ -43,37 +47,32 @@ def fit_kij(data: Measurements, *, model: str = "PR", progress: Progress | None 
             "or Measurements.from_arrays(components, T, P, x)."
         )
     require_progress(progress)
-    cubic = choose(model, _CUBICS, "The model of a kij")
-    case = Case(components=data.components, feed=(0.5, 0.5), pressure=data.P[0], model=cubic)
-    report = progress or (lambda done, total: None)
-
-    def mixture_at(kij: float) -> Mixture:
-        return mixture_of(replace(case, kij=((0.0, kij), (kij, 0.0))))
-
-    def fluid_at(kij: float) -> Fluid:
-        return mixture_at(kij).fluid
-
+    name = choose(model, _MODELS, "The model to fit")
+    case = Case(components=data.components, feed=(0.5, 0.5), pressure=data.P[0], model=name)
+    family = Nrtls(case) if name == "NRTL" else Kijs(case)
+    report, cubic = progress or (lambda done, total: None), Kijs(replace(case, model="PR"))
     report(0, 3)
     try:
-        fit = regress(fluid_at, data.T, data.P, data.x)
+        fit = family.regress(data.T, data.P, data.x)
     except NoSolutionError as error:
-        hint = other_order(fluid_at, data, POOR_FIT)
+        hint = other_order(family, data, POOR_FIT)
         raise NoSolutionError(" ".join([error.reason, *hint]), error.proven) from None
     report(1, 3)
     T, P, x, y = (values[fit.used] for values in (data.T, data.P, data.x, data.y))
     lines = np.array(data.lines)[fit.used].tolist()
     P_after, y_after = fit.bubbles.P[fit.used], fit.bubbles.y[fit.used]
-    before = bubble_points(fluid_at(0.0), T, x)
+    before = bubble_points(family.fluid_at(family.zero), T, x)
     in_both = ~np.isnan(before.P)
     compared = in_both if in_both.any() else ~in_both
     with_y = compared & ~np.isnan(y)
-    auto = mixture_of(case)
-    series = series_of(fluid_at, fit.kij, lines, T, P, x)
+    auto, fitted = mixture_of(case), family.mixture_at(fit.values)
+    series = series_of(family, fit.values, lines, T, P, x)
     report(2, 3)
     values = np.column_stack((T, P, x, y, before.P, P_after, before.y, y_after))
     result = KijFit(
         components=case.names,
-        kij=fit.kij,
+        kij=None if name == "NRTL" else fit.values,
+        nrtl={"/".join(case.names): _named(fit.values)} if name == "NRTL" else None,
         standard_error=fit.standard_error,
         aad_before=_mean_size((before.P / P - 1)[compared]),
         aad_after=float(np.abs(P_after / P - 1)[compared].mean()),
@@ -87,20 +86,26 @@ def fit_kij(data: Measurements, *, model: str = "PR", progress: Progress | None 
         unused=tuple(sorted((*data.unused, *_unsolved(data, fit)), key=lambda point: point.line)),
         points=tuple(map(_point, lines, values.tolist())),
         series=series,
-        fluid=replace(mixture_at(fit.kij).record, kij_source="fitted"),
+        fluid=fitted.record if name == "NRTL" else replace(fitted.record, kij_source="fitted"),
     )
-    split = np.array(lines)[splits_in_two(fluid_at(fit.kij), T, P_after, x)].tolist()
-    strays = np.array(lines)[stray_points(fluid_at, T, P, x, P_after)].tolist()
+    split = np.array(lines)[splits_in_two(fitted.fluid, T, P_after, x)].tolist()
+    strays = np.array(lines)[stray_points(cubic.fluid_at, T, P, x, P_after)].tolist()
     is_doubtful = result.aad_after > DOUBTFUL_FIT or (result.aad_y_after or 0) > POOR_VAPOUR
     is_doubtful |= not fit.used.all()
     warnings = [
         *data.warnings,
-        *(other_order(fluid_at, data, misfit_of(fit, data) / 2) if is_doubtful else ()),
+        *(other_order(family, data, misfit_of(fit, data) / 2) if is_doubtful else ()),
         *doubts_about(result, strays, split),
-        *mixture_at(fit.kij).warnings,
+        *fitted.warnings,
     ]
     report(3, 3)
     return replace(result, warnings=tuple(warnings))
+
+
+def _named(terms: Array) -> dict[str, float]:
+    (aij, bij, cij, *_), (aji, bji, *_) = terms.tolist()
+    with_T = {"aij": aij, "aji": aji} if aij or aji else {}
+    return with_T | {"bij": round(bij, 2), "bji": round(bji, 2), "cij": cij}
 
 
 def _point(line: int, values: Sequence[float]) -> KijPoint:
@@ -119,7 +124,7 @@ def _mean_size(errors: Array) -> float | None:
 def _unsolved(data: Measurements, fit: Regression) -> Iterator[Unused]:
     for place in np.flatnonzero(~fit.used):
         reason = (
-            "At the fitted kij the model has no bubble point at this T and x: the two phases "
+            "After the fit the model has no bubble point at this T and x: the two phases "
             "become one, or both are as dense as liquids."
             if np.isnan(fit.bubbles.P[place])
             else "It is so near a critical point that fitting it moves kij to where it has none."

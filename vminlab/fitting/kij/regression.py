@@ -1,7 +1,7 @@
 """The kij that gives the least squares of the relative error in bubble pressure."""
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,9 +21,12 @@ Mask = NDArray[np.bool_]
 
 
 class Regression(NamedTuple):
-    """`used` marks the points that were fitted. One point leaves no `standard_error`."""
+    """`values` are a kij or NRTL's terms.
 
-    kij: float
+    `used` marks the points that were fitted. One point leaves no `standard_error`.
+    """
+
+    values: Any
     standard_error: float | None
     used: Mask
     bubbles: Bubbles

@@ -29,17 +29,19 @@ class KijPoint:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class KijFit(Result):
-    """The fitted kij. Each `aad` is a mean relative error in bubble pressure, as a fraction.
+    """The fitted `kij`, or `nrtl` as a case takes it.
 
-    Before is at kij = 0, and auto at the kij that a case has by default. All are over the same
-    `compared` points: those that have a bubble point both before and after. Each `aad_y` is the
-    mean absolute error in y, which plays no part in the fit.
+    Each `aad` is a mean relative error in bubble pressure, as a fraction. Before is at kij = 0 or
+    with an ideal liquid, and auto with a case's default. All are over the same `compared` points:
+    those that have a bubble point both before and after. Each `aad_y` is the mean absolute error
+    in y, which plays no part in the fit.
     """
 
     kind = "kij"
 
     components: tuple[str, ...]
-    kij: float
+    kij: float | None
+    nrtl: dict[str, dict[str, float]] | None = None
     standard_error: float | None
     aad_before: float | None
     aad_after: float
@@ -56,7 +58,18 @@ class KijFit(Result):
     fluid: FluidRecord = field(repr=False)
 
     @property
+    def labels(self) -> tuple[str, str]:
+        """Of the model before the fit and after it."""
+        if self.kij is None:
+            return "an ideal liquid", "NRTL"
+        return "kij = 0", f"kij = {self.kij:.4f}"
+
+    @property
     def case_line(self) -> str:
-        """The line that gives a case file this kij."""
+        """The line that gives a case file these parameters."""
         pair = json.dumps("/".join(self.components), ensure_ascii=False)
-        return f"kij = {{ {pair} = {round(self.kij, 4) + 0.0:.4f} }}"
+        if self.kij is not None:
+            return f"kij = {{ {pair} = {round(self.kij, 4) + 0.0:.4f} }}"
+        (terms,) = (self.nrtl or {}).values()
+        listed = ", ".join(f"{name} = {value:g}" for name, value in terms.items())
+        return f"nrtl = {{ {pair} = {{ {listed} }} }}"

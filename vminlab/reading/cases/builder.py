@@ -23,7 +23,7 @@ from vminlab.reading.cases.flowsheet import (
 from vminlab.reading.cases.keys import FORMAT
 from vminlab.reading.cases.kij import read_kij
 from vminlab.reading.cases.nrtl import read_nrtl
-from vminlab.reading.cases.petroleum import petroleum_cut, watson_factor
+from vminlab.reading.cases.petroleum import cut_of
 from vminlab.reading.cases.schema import CaseKeys, CutKeys, OwnComponentKeys, SpecKeys
 from vminlab.reading.cases.site import read_products, read_site
 from vminlab.reading.cases.specs import PositionOf, Setting, build_spec, parse_spec
@@ -33,7 +33,6 @@ from vminlab.result.wording import quote, squeeze
 
 _LEAST_GAS_CP = 20.7  # J/mol/K: 5R/2, of a monatomic gas
 _MOST_CP_TERMS = 8
-_CUT_BOILS, _WATSON = (270, 900), (9.3, 13.6)  # where the correlations hold
 _DEEP_VACUUM = 200.0  # Pa: "101.325 Pa" and "1.013 mbar" probably mean an atmosphere
 
 
@@ -65,7 +64,7 @@ def build_case(data: Mapping[str, Any]) -> Case:
         feed=feed,
         pressure=own.pressure,
         q=1.0 if keys.q is None else keys.q,
-        model=keys.model,
+        model="PR" if keys.model_fields_set & {"kij", "model"} == {"kij"} else keys.model,
         kij=read_kij(keys.kij, components),
         nrtl=read_nrtl(keys.nrtl, components),
         epsilon=keys.epsilon,
@@ -138,7 +137,7 @@ def _own_component(entry: Mapping[str, Any]) -> Component:
     owner = f" of {quote(entry.get('name', 'your component'))}"
     given = {squeeze(str(key)) for key in entry}
     if given & {"tb", "sg", "api"} and "tc" not in given:
-        return _cut(CutKeys.check(entry, owner))
+        return cut_of(CutKeys.check(entry, owner))
     keys = OwnComponentKeys.check(entry, owner)
     name = checked_name(keys.name)
     if not 1 <= len(keys.Cp) <= _MOST_CP_TERMS:
@@ -154,25 +153,6 @@ def _own_component(entry: Mapping[str, Any]) -> Component:
         )
     own = OwnConstants(keys.Tc, keys.Pc, keys.omega, keys.Cp)
     return Component(name, "your own constants", molar_mass=keys.molar_mass, own=own)
-
-
-def _cut(keys: CutKeys) -> Component:
-    name = checked_name(keys.name)
-    if (keys.SG is None) == (keys.API is None):
-        raise InputError(f"The cut {name} needs one gravity. Give SG or API, as in {keys.example}.")
-    SG = keys.SG or 141.5 / (131.5 + (keys.API or 0))
-    if not _CUT_BOILS[0] <= keys.Tb <= _CUT_BOILS[1]:
-        raise InputError(
-            f"Tb of {name} is {keys.Tb:.4g} K, and a petroleum cut's must be from {_CUT_BOILS[0]} "
-            f"to {_CUT_BOILS[1]} K. Check its unit, or name a pure compound."
-        )
-    if not _WATSON[0] <= (K := watson_factor(keys.Tb, SG)) <= _WATSON[1]:
-        raise InputError(
-            f"Tb and the gravity of {name} give a Watson factor of {K:.1f}, and petroleum has "
-            f"{_WATSON[0]} to {_WATSON[1]}. Check both."
-        )
-    own, molar_mass = petroleum_cut(keys.Tb, SG)
-    return Component(name, "a petroleum cut", molar_mass=molar_mass, own=own)
 
 
 def _position_in_feed(components: tuple[Component, ...], feed: tuple[float, ...], name: str) -> int:
@@ -232,7 +212,7 @@ def _doubts(keys: CaseKeys, specs: tuple[Spec, ...], pressure: float) -> Iterato
             f"({pressure / 1e3:.4g} kPa), so the feed could not flow in. "
             "The work to raise it is not counted."
         )
-    if keys.nrtl and keys.model != "NRTL":
+    if keys.nrtl and keys.model not in ("NRTL", "auto"):
         yield f'`nrtl` is given, but the model is {keys.model}. To use it, set model = "NRTL".'
     if pressure < _DEEP_VACUUM:
         yield f"The pressure is only {pressure:.3g} Pa. Check its unit and its decimal mark."

@@ -1,14 +1,70 @@
-"""A petroleum cut's constants, from its boiling point and its specific gravity.
+"""A petroleum cut's constants, from any two of its boiling point, gravity and molar mass.
 
 Tc, Pc and the molar mass are by Twu (Fluid Phase Equilibria 16, 1984, 137). ω and the gas's Cp are
 by Kesler and Lee (Hydrocarbon Processing 55(3), 1976, 153). Both work in °R and psia.
 """
 
+from collections.abc import Callable
 from math import exp, log, sqrt
 
-from vminlab.case.model import OwnConstants
+from vminlab.case.model import Component, OwnConstants
+from vminlab.errors import InputError
+from vminlab.reading.cases.schema import CutKeys
+from vminlab.reading.names import checked_name
 
 RANKINE, PSI, BTU_PER_LB_R = 1.8, 6894.757, 4186.8  # in a kelvin; Pa; J/kg/K
+BOILS, WATSON = (270, 900), (9.3, 13.6)  # where the correlations hold
+
+
+def cut_of(keys: CutKeys) -> Component:
+    name, Tb, mass = checked_name(keys.name), keys.Tb, keys.molar_mass
+    if keys.SG is not None and keys.API is not None:
+        raise InputError(f"The cut {name} needs one gravity. Give SG or API, as in {keys.example}.")
+    SG = keys.SG if keys.API is None else 141.5 / (131.5 + keys.API)
+    if Tb is not None and not BOILS[0] <= Tb <= BOILS[1]:
+        raise InputError(
+            f"Tb of {name} is {Tb:.4g} K, and a petroleum cut's must be from {BOILS[0]} to "
+            f"{BOILS[1]} K. Check its unit, or name a pure compound."
+        )
+    if [Tb, SG, mass].count(None) != 1:
+        raise InputError(
+            f"The cut {name} needs just two of Tb, a gravity and molar_mass, from which the third "
+            f"follows. Give them as in {keys.example}."
+        )
+    if mass and SG:
+        Tb = _with_mass(mass, lambda Tb: petroleum_cut(Tb, SG or 0)[1], *_boiling_range(SG), name)
+    elif mass and Tb:
+        dense, thin = (min(max(watson_factor(Tb, 1) / K, 0.55), 1.2) for K in WATSON)
+        SG = _with_mass(mass, lambda SG: petroleum_cut(Tb or 0, SG)[1], dense, thin, name)
+    assert Tb is not None and SG is not None
+    if not WATSON[0] <= (K := watson_factor(Tb, SG)) <= WATSON[1]:
+        raise InputError(
+            f"Tb and the gravity of {name} give a Watson factor of {K:.1f}, and petroleum has "
+            f"{WATSON[0]} to {WATSON[1]}. Check both."
+        )
+    own, mass = petroleum_cut(Tb, SG)
+    return Component(name, "a petroleum cut", molar_mass=mass, own=own)
+
+
+def _boiling_range(SG: float) -> tuple[float, float]:
+    low, high = (min(max((K * SG) ** 3 / RANKINE, BOILS[0]), BOILS[1]) for K in WATSON)
+    return low, high
+
+
+def _with_mass(
+    mass: float, mass_at: Callable[[float], float], light: float, heavy: float, name: str
+) -> float:
+    """The value between these two at which the cut has that molar mass."""
+    least, most = mass_at(light), mass_at(heavy)
+    if not least < mass < most:
+        raise InputError(
+            f"molar_mass of {name} is {1e3 * mass:.4g} g/mol, and such a petroleum cut's is from "
+            f"{1e3 * least:.0f} to {1e3 * most:.0f} g/mol. Check both of its figures."
+        )
+    for _ in range(40):
+        middle = (light + heavy) / 2
+        light, heavy = (middle, heavy) if mass_at(middle) < mass else (light, middle)
+    return float(f"{middle:.9g}")
 
 
 def watson_factor(Tb: float, SG: float) -> float:

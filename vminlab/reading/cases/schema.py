@@ -19,7 +19,9 @@ from vminlab.reading.units import Dimension, is_usual_unit, parse_quantity, spel
 from vminlab.result.wording import choose, did_you_mean, listed, quote, squeeze
 
 _MODELS = {
+    "auto": "automatic default best",
     "PR": "pengrobinson pengrob pr76 preos pengrobinsoneos",
+    "PR-MC": "prmathiascopeman mathiascopeman",
     "SRK": "soaveredlichkwong redlichkwongsoave rks rksoave soave srkeos",
     "Raoult": "raoults raoultslaw raoultlaw ideal",
     "NRTL": "",
@@ -223,7 +225,8 @@ class CutKeys(Keys, frozen=True):
     example = '{ name = "kerosene", Tb = "200 C", SG = 0.8 }'
 
     name: Annotated[str, _read_by(_text)]
-    Tb: Annotated[float, _quantity("temperature")]
+    Tb: Annotated[float | None, _quantity("temperature")] = None
+    molar_mass: Annotated[float | None, _quantity("molar mass")] = None
     SG: Annotated[
         float | None, _number(lambda g: 0.55 <= g <= 1.2, "a specific gravity from 0.55 to 1.2")
     ] = None
@@ -371,7 +374,7 @@ class CaseKeys(ShellKeys, StreamKeys, frozen=True):
     example = '{ components = ["pentane", "hexane"], feed = [1, 1], pressure = "745 kPa" }'
 
     components: Annotated[list[Any], _read_by(_components)]
-    model: Annotated[Model, _one_of(_MODELS)] = "PR"
+    model: Annotated[Model, _one_of(_MODELS)] = "auto"
     kij: Any = "auto"
     nrtl: Any = {}
     epsilon: Annotated[

@@ -63,13 +63,31 @@ def parse_choices(columns: str | Mapping[str, str]) -> dict[str, str]:
     return choices
 
 
+def are_positions(choices: Mapping[str, str]) -> bool:
+    """Whether they give T, P and the liquid, and none of them by a heading."""
+    roles = {role[0] for role in choices}
+    return roles >= {"T", "P", "x"} and all(
+        split_number(text)[0] for text in choices.values() if text
+    )
+
+
 def state_columns(table: Table, state: State, choices: Mapping[str, str]) -> StateColumns:
     """Where T or P is. A file may give it twice, in two units."""
     dimension = DIMENSIONS[state]
     if (choice := choices.get(state)) is not None:
         number, unit = split_number(choice)
-        if number and unit and not unit.startswith("[") and not _exactly(table, choice):
-            return StateColumns({}, parse_quantity(choice, dimension, f"--columns {state}"))
+        taken = [text for role, text in choices.items() if role not in DIMENSIONS]
+        is_free = (
+            number.isdecimal() and number not in taken and int(number[:9]) <= len(table.headers)
+        )
+        if (
+            number
+            and unit
+            and not (unit.startswith("[") and is_free)
+            and not _exactly(table, choice)
+        ):
+            value = f"{number} {unit.strip('[]')}"
+            return StateColumns({}, parse_quantity(value, dimension, f"--columns {state}"))
         column, header = _chosen(table, state, choice)
         units = {column: header.unit}
     else:

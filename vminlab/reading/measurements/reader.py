@@ -10,6 +10,7 @@ from statistics import median
 from vminlab.errors import InputError
 from vminlab.reading.measurements.columns import (
     StateColumns,
+    are_positions,
     first_index,
     parse_choices,
     share_columns,
@@ -56,7 +57,8 @@ def read_measurements(
     path: PathLike, components: Names | None, columns: str | Mapping[str, str]
 ) -> Points:
     """See `Measurements.load`."""
-    choices, table = parse_choices(columns), read_table(path)
+    choices = parse_choices(columns)
+    table = read_table(path, by_position=are_positions(choices))
     check_count(len(table.rows))
     # A dash in a row of units leaves the heading's own unit in force.
     headers = (split_header(h.name) if h.unit == "-" else h for h in table.headers)

@@ -58,6 +58,23 @@ def find_layout(lines: Sequence[Line]) -> Layout | None:
     return Layout(first.headers, first.start, largest.numbers)
 
 
+def any_layout(lines: Sequence[Line]) -> Layout | None:
+    """That under headings, or else one whose columns have only their positions."""
+    rows = [
+        place
+        for place, line in enumerate(lines[:LINES_SEARCHED])
+        if not is_comment(line) and 1 < sum(map(is_number, line.cells)) == _filled(line)
+    ]
+    headed = find_layout(lines)
+    if not rows:
+        return headed
+    width = max(len(lines[place].cells) for place in rows)
+    if headed and headed.start <= rows[0] and len(headed.headers) == width:
+        return headed
+    headers = tuple(Header(f"column {k + 1}", f"column {k + 1}", "") for k in range(width))
+    return Layout(headers, rows[0], sum(_filled(lines[place]) for place in rows))
+
+
 def starts_another_table(note: Line, following: Line) -> bool:
     """Whether a row of text among the data gives new headings or units to the row after it."""
     if _is_unit_row(note):

@@ -1,7 +1,7 @@
 """From a file to a `Table`."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import islice
 from pathlib import Path
 
@@ -11,6 +11,7 @@ from vminlab.reading.tables.grids import DELIMITERS, SPACES, Line, sheet_lines, 
 from vminlab.reading.tables.layout import (
     LINES_SEARCHED,
     Layout,
+    any_layout,
     find_layout,
     is_comment,
     is_missing,
@@ -26,24 +27,30 @@ _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _SUMMARIES = ("total", "totals", "grandtotal", "subtotal", "sum", "mean", "average", "avg")
 _MOST_CELLS = 5_000_000
 _NOTES_NAMED = 3
+_Finder = Callable[[Sequence[Line]], Layout | None]
 
 
-def read_table(path: PathLike) -> Table:
-    """The table in a CSV, TSV, aligned text or xlsx file. The content tells which it is."""
+def read_table(path: PathLike, *, by_position: bool = False) -> Table:
+    """The table in a CSV, TSV, aligned text or xlsx file. The content tells which it is.
+
+    One that is read `by_position` needs no headings.
+    """
     data = read_bytes(path)
     if data.startswith(_OLD_EXCEL):
         raise InputError(f"{path} is an old or a locked Excel file. Save it as .xlsx or .csv.")
-    return _from_workbook(data, path) if data.startswith(_ZIP) else _from_text(data, path)
+    read = _from_workbook if data.startswith(_ZIP) else _from_text
+    return read(data, path, any_layout if by_position else find_layout)
 
 
-def _from_text(data: bytes, path: PathLike) -> Table:
+def _from_text(data: bytes, path: PathLike, find: _Finder) -> Table:
     text = decode(data, path).content
     layouts = {
         delimiter: layout
         for delimiter in DELIMITERS
-        if (layout := find_layout(list(islice(text_lines(text, delimiter, path), LINES_SEARCHED))))
+        if (layout := find(list(islice(text_lines(text, delimiter, path), LINES_SEARCHED))))
     }
-    if not layouts and (aligned := find_layout(list(text_lines(text, SPACES, path)))):
+    may_be_aligned = not layouts or find is any_layout
+    if may_be_aligned and (aligned := find(list(text_lines(text, SPACES, path)))):
         layouts[SPACES] = aligned
     if not layouts:
         raise _no_table(path)
@@ -52,9 +59,9 @@ def _from_text(data: bytes, path: PathLike) -> Table:
     return _build(str(path), lines, layouts[delimiter], delimiter, [])
 
 
-def _from_workbook(data: bytes, path: PathLike) -> Table:
+def _from_workbook(data: bytes, path: PathLike, find: _Finder) -> Table:
     sheets = sheet_lines(data, path)
-    layouts = {name: layout for name, lines in sheets.items() if (layout := find_layout(lines))}
+    layouts = {name: layout for name, lines in sheets.items() if (layout := find(lines))}
     if not layouts:
         raise _no_table(path)
     name = max(layouts, key=lambda name: layouts[name].numbers)

@@ -1,5 +1,6 @@
 """The blocks that every page about a real mixture opens with."""
 
+from collections import Counter
 from collections.abc import Sequence
 from itertools import combinations
 
@@ -8,7 +9,19 @@ from vminlab.case.model import Case
 from vminlab.report.document import Heading, Table, table_of
 from vminlab.report.units import PERCENT, Series, Shown
 
-MODEL_NAMES = {"PR": "Peng-Robinson", "SRK": "Soave-Redlich-Kwong", "Raoult": "Raoult's law"}
+MODEL_NAMES = {
+    "PR": "Peng-Robinson",
+    "PR-MC": "Peng-Robinson with fitted vapour pressures (PR-MC)",
+    "SRK": "Soave-Redlich-Kwong",
+    "Raoult": "Raoult's law",
+}
+MOST_LISTED = 12
+_ORIGINS = {
+    "KDB": "fitted to measurements (KDB)",
+    "CoolProp": "fitted to CoolProp",
+    "ChemSep": "from ChemSep",
+    "Henry's constant": "from Henry's constants",
+}
 
 
 def mixture_name(case: Case) -> str:
@@ -39,9 +52,12 @@ def model_sentence(fluid: FluidRecord) -> str:
 
 
 def _model_and_kij(fluid: FluidRecord) -> str:
-    model = f"Model: {MODEL_NAMES.get(fluid.model, fluid.model)}"
+    why = f", because {fluid.why}" * bool(fluid.why)
+    model = f"Model: {MODEL_NAMES.get(fluid.model_key, fluid.model)}{why}."
     if fluid.kij is None:
-        return f"{model}."
+        origins = Counter(source.partition(",")[0] for source in fluid.nrtl_sources.values())
+        counts = ", ".join(f"{count} {_ORIGINS.get(name, name)}" for name, count in origins.items())
+        return model + f" Its pairs: {counts}." * bool(counts)
     pairs = [
         f"{first.name}/{second.name} {fluid.kij[i, j]:.4g}"
         for (i, first), (j, second) in combinations(enumerate(fluid.components), 2)
@@ -50,7 +66,9 @@ def _model_and_kij(fluid: FluidRecord) -> str:
     count = len(fluid.components)
     others = "; zero for the rest" if len(pairs) < count * (count - 1) // 2 else ""
     listed = ", ".join(pairs) + others if pairs else "zero for every pair"
-    return f"{model}. kij ({fluid.kij_source}): {listed}."
+    if len(pairs) > MOST_LISTED:
+        listed = f"not zero for {len(pairs)} pairs, which the report lists"
+    return f"{model} kij ({fluid.kij_source}): {listed}."
 
 
 def component_table(

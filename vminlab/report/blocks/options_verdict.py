@@ -2,16 +2,18 @@
 
 from collections.abc import Iterator
 
+from vminlab.bridge.flowsheet.ranges import range_of
 from vminlab.report.blocks.equipment import money, tonnes
 from vminlab.report.units import Shown
 from vminlab.result.wording import listed
 from vminlab.studies.options.result import Option, Options
+from vminlab.studies.sureness import sentence
 
 MOST_NAMED = 2
 
 
 def verdict(study: Options) -> str:
-    paragraphs = _what_to_build(study), _saving(study), _how_sure(study)
+    paragraphs = _what_to_build(study), _saving(study), _how_sure(study), _at_the_edges(study)
     return "\n".join(filter(None, map(" ".join, paragraphs)))
 
 
@@ -91,6 +93,23 @@ def _how_sure(study: Options) -> Iterator[str]:
         ]
         told = "; ".join(changes) or "no other price changes the winner among these designs"
         yield f"Heat costs {price:.3g} USD/GJ here; {told}."
+
+
+def _at_the_edges(study: Options) -> Iterator[str]:
+    best = study.options[0]
+    if not (best.edge_costs and (easy := best.edge_costs[0]) and best.annual_cost):
+        return
+    span = range_of(best.annual_cost, easy, best.edge_costs[1])
+    yield sentence("its annual cost", best.annual_cost, span, best.column.unsure)
+    rivals = [
+        f"“{name}” is cheaper if the separation is {how} than the model says"
+        for name, how in zip(study.edge_winners, ("easier", "harder"), strict=False)
+        if name and name != best.name
+    ]
+    if rivals:
+        yield f"The winner does not survive that range: {listed(rivals, 'and')}."
+    elif study.options[1:] and all(study.edge_winners):
+        yield "It is still the cheapest at both ends of that range."
 
 
 def _dearer(option: Option, best: Option) -> str:

@@ -13,6 +13,7 @@ from vminlab.report.blocks.streams import heading_of, stream_tables, streams_of
 from vminlab.report.document import Cell, Heading, Page, Table, table_of
 from vminlab.report.units import Quantity, Series, Shown
 from vminlab.result.wording import listed
+from vminlab.studies.sureness import cause, sentence
 
 FRAME_UNITS = Units(pressure="Pa")
 Figure = tuple[str, float, Quantity | None]
@@ -28,12 +29,28 @@ def page(column: ColumnResult) -> Page:
             component_table(case, column.letters, *[recovery] * (not case.columns)),
             *stream_tables(column),
             summary(column),
+            *range_sentences(column),
             *cost_blocks(column),
             f"Converged in {column.newton_steps} Newton steps. Worst residual: {worst:.0e}.",
             constants_table(column.fluid, case),
             *profile_tables(column),
         ],
     )
+
+
+def range_sentences(column: ColumnResult) -> list[str]:
+    """Of the heat, or of the vapour where there is none. Specs on the flows leave neither open."""
+    figures = (
+        ("the reboilers' heat", column.Q_reboiler, column.Q_reboiler_range),
+        ("V_T", column.VT, column.VT_range),
+    )
+    for what, value, span in figures:
+        if span and value > 0:
+            if any(spec.components for spec in column.case.specs):
+                return [sentence(f"{what} for these specs", value, span, column.unsure)]
+            text = "The specs set the flows, so any error in α shows in the purities."
+            return [f"{text} {cause(column.unsure)}"] if column.unsure else []
+    return []
 
 
 def shell_sentence(result: ColumnResult) -> str:

@@ -5,7 +5,7 @@ from vminlab.report.blocks.fluid import component_table, constants_table, model_
 from vminlab.report.blocks.products import limits_sentence
 from vminlab.report.blocks.streams import stream_tables
 from vminlab.report.document import Heading, Page, Table, Verdict, table_of
-from vminlab.report.pages.column import profile_tables, shell_sentence, summary
+from vminlab.report.pages.column import profile_tables, range_sentences, shell_sentence, summary
 from vminlab.report.units import Series, Shown
 from vminlab.studies.design import Design
 
@@ -13,7 +13,7 @@ from vminlab.studies.design import Design
 def page(design: Design) -> Page:
     case, column = design.case, design.column
     blocks: list[Table | str] = [
-        Verdict(f"{_answer(design)}\n{design.verdict}".strip()),
+        Verdict("\n".join([_answer(design), *range_sentences(column), design.verdict]).strip()),
         f"{shell_sentence(column)}\n{model_sentence(design.fluid)}",
         *[limits_sentence(design.limits)] * bool(design.limits),
         component_table(case, column.letters),

@@ -17,6 +17,7 @@ def page(comparison: Comparison) -> Page:
         component_table(case, comparison.letters, (Heading("α"), comparison.alpha.tolist())),
         *product_tables(case, comparison.letters),
         _points(comparison),
+        *_ranges(comparison),
         flows_table(
             "point",
             {f"P_{name}": Flows.of(p.column) for name, p in comparison.points.items()},
@@ -50,6 +51,16 @@ def _points(comparison: Comparison) -> Table:
         for name, p in comparison.points.items()
     ]
     return Table("Peaks and knots, per mole of feed", headings, rows, main=True)
+
+
+def _ranges(comparison: Comparison) -> list[Table]:
+    headings = [Heading("point"), *map(per_mole, ("V_T", "low", "high")), Heading("keys")]
+    rows: list[list[Cell]] = [
+        [f"P_{name}", p.VT, p.VT_range[0], p.VT_range[1] or "none", "/".join(p.column.unsure.pair)]
+        for name, p in comparison.points.items()
+        if p.VT_range and p.column.unsure
+    ]
+    return [Table("Where the true V_T lies, nine times in ten", headings, rows)] * bool(rows)
 
 
 def _stage_checks(comparison: Comparison) -> Table:

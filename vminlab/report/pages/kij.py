@@ -11,11 +11,11 @@ def page(fit: KijFit) -> Page:
     model = fit.fluid.model
     blocks: list[Table | str] = [
         Verdict(_verdict(fit)),
-        "Paste this into a case" + (":" if model == "PR" else f' that has model = "{model}":'),
+        "Paste this into a case" + (":" if model != "SRK" else f' that has model = "{model}":'),
         Verbatim(fit.case_line),
         _deviations(fit),
     ]
-    if len(fit.series) > 1:
+    if len(fit.series) > 1 and fit.kij is not None:
         blocks.append(_series(fit))
     blocks += [_read_as(fit), _points(fit)]
     if fit.unused:
@@ -25,6 +25,8 @@ def page(fit: KijFit) -> Page:
 
 
 def title_of(fit: KijFit) -> str:
+    if fit.kij is None:
+        return f"NRTL for {'/'.join(fit.components)}"
     return f"kij of {'/'.join(fit.components)}, {MODEL_NAMES[fit.fluid.model]}"
 
 
@@ -32,10 +34,12 @@ def _verdict(fit: KijFit) -> str:
     spread = "" if fit.standard_error is None else f" ± {fit.standard_error:.2g} (standard error)"
     low, high = (f"{pick(point.T for point in fit.points):.5g} K" for pick in (min, max))
     span = f"at {low}" if low == high else f"at {low[:-2]} to {high}"
-    before = "" if fit.aad_before is None else f", against {fit.aad_before:.1%} with kij = 0"
+    before = (
+        "" if fit.aad_before is None else f", against {fit.aad_before:.1%} with {fit.labels[0]}"
+    )
     count = len(fit.points)
     return (
-        f"kij = {fit.kij:.4f}{spread}, from {count} point{'s' * (count > 1)} {span}.\n"
+        f"{fit.labels[1]}{spread}, from {count} point{'s' * (count > 1)} {span}.\n"
         f"The mean error in bubble pressure is {fit.aad_after:.1%}{before}."
     )
 
@@ -46,11 +50,11 @@ def _deviations(fit: KijFit) -> Table:
         ["before", 0.0, fit.aad_before, fit.aad_y_before],
         ["after", fit.kij, fit.aad_after, fit.aad_y_after],
     ]
-    if fit.kij_auto:
+    if fit.kij_auto or fit.nrtl:
         rows.insert(1, ["a case's default", fit.kij_auto, fit.aad_auto, None])
-    width = 3 if fit.aad_y_after is None else 4
+    kept = [0, *[1] * (not fit.nrtl), 2, *[3] * (fit.aad_y_after is not None)]
     title = f"Mean deviation over {fit.compared} point{'s' * (fit.compared > 1)}"
-    return Table(title, headings[:width], [row[:width] for row in rows])
+    return Table(title, [headings[k] for k in kept], [[row[k] for k in kept] for row in rows])
 
 
 def _series(fit: KijFit) -> Table:

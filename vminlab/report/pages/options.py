@@ -33,6 +33,7 @@ def page(study: Options) -> Page:
         _products(chosen, Shown(case)),
         *equipment_tables(chosen.column, Shown(case)),
         _shortcut(study),
+        *_ranges(study),
         *(
             f"{k}: {each.shortcut_note}"
             for k, each in enumerate(study.options, 1)
@@ -107,6 +108,25 @@ def _products(option: Option, shown: Shown) -> Table:
             rows.append([*(("",) * 3 if k else first), *limit])
     titles = "product", "from", "flow", "limit", "reached [%]", ""
     return Table("Products", [Heading(title, ".5g") for title in titles], rows)
+
+
+def _ranges(study: Options) -> list[Table]:
+    every, shown = study.options, Shown(study.case)
+    heats = [each.Q_reboiler_range or (None, None) for each in every]
+    costs = [each.edge_costs or (None, None) for each in every]
+    columns: list[Series] = [
+        _ranks(study),
+        *(
+            shown.series(f"heat, {end}", "duty", [each[k] for each in heats], "z.4g")
+            for k, end in enumerate(("low", "high"))
+        ),
+        *(
+            thousands(f"annual cost, {end}", (each[k] for each in costs))
+            for k, end in enumerate(("low", "high"))
+        ),
+    ]
+    title = "Ranges from the mixture's data, each with the stages for its end"
+    return [table_of(title, columns)] * bool(study.edge_winners)
 
 
 def _shortcut(study: Options) -> Table:

@@ -2,9 +2,11 @@
 
 from collections.abc import Sequence
 from itertools import pairwise, product
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure
 
 from vminlab.case.model import KeyPair
@@ -41,6 +43,8 @@ def _diagram(comparison: Comparison) -> Figure:
     figure = new_figure(max(8, 1.5 + (len(cuts) + 1) * LABEL_WIDTH / 64), 5.5 if has_room else 6.5)
     axes = figure.add_subplot(title=literal(title_of(case, "Vmin diagram")))
     highest = max(max(point.VT, point.VT_ideal or 0) for point in comparison.points.values())
+    ends = [p.VT_range[1] or 0 for p in comparison.points.values() if p.VT_range]
+    highest = max([highest, *(min(end / 1.15, 1.3 * highest) for end in ends)])
     highest = max([highest, *(curve.VT.max() / 1.1 for curve in comparison.curves)])
     draw_diagram(
         axes, comparison.ideal_feed(), linestyle="--", point_names=False,
@@ -50,12 +54,13 @@ def _diagram(comparison: Comparison) -> Figure:
     if case.cuts and has_room:
         _name_products(axes, comparison, cuts)
     _draw_real(axes, comparison, cuts)
+    _draw_band(axes, comparison)
     _draw_contours(axes, comparison)
     _mark_missing(axes, comparison)
     peaks = [comparison.letters[light] + comparison.letters[heavy] for light, heavy in cuts]
     (_label_points if has_room else _label_in_row)(axes, comparison, peaks)
     key = key_to_letters(case, comparison.letters, products=bool(case.cuts))
-    figure.legend(loc="outside lower center", ncols=3, title=key, title_fontsize="small")
+    figure.legend(loc="outside lower center", ncols=2, title=key, title_fontsize="small")
     return figure
 
 
@@ -95,7 +100,25 @@ def _draw_real(axes: Axes, comparison: Comparison, cuts: Sequence[KeyPair]) -> N
         axes.plot(*line.T, ":" if curve else "-", color=REAL, linewidth=width, zorder=1.5)
     real = [(point.D, point.VT) for point in comparison.points.values()]
     axes.plot(*zip(*real, strict=True), "o", color=REAL, markersize=4 * width, zorder=3)
-    axes.plot([], [], "o-", color=REAL, label=f"rigorous, {comparison.fluid.model}")
+    axes.plot([], [], "o-", color=REAL, label=f"rigorous, {comparison.fluid.model_key}")
+
+
+def _draw_band(axes: Axes, comparison: Comparison) -> None:
+    """Each line's ends have their points' ranges. One with no upper end runs off the top."""
+    top, points = axes.get_ylim()[1], comparison.points
+    reach = {
+        name: np.array([p.VT_range[0], p.VT_range[1] or 1.5 * top]) - p.VT
+        for name, p in points.items()
+        if p.VT_range
+    }
+    if not reach:
+        return
+    shade: dict[str, Any] = {"color": to_rgba(REAL, 0.16), "linewidth": 0, "zorder": 0.5}
+    for ends, line in real_lines(comparison).items():
+        start, end = (reach.get(name, np.zeros(2)) for name in ends)
+        along = (line[:, :1] - line[0, 0]) / ((line[-1, 0] - line[0, 0]) or 1.0)
+        axes.fill_between(line[:, 0], *(line[:, 1:] + start + along * (end - start)).T, **shade)
+    axes.fill_between([], [], [], label="range from the mixture's data", **shade)
 
 
 def _draw_contours(axes: Axes, comparison: Comparison) -> None:

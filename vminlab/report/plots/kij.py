@@ -44,7 +44,7 @@ def _fit(fit: KijFit) -> Figure | None:
     if is_isothermal:
         _frame_pressures(diagram, fit)
     keys = [_key("o", "liquid"), _key("^", "vapour")][: 1 + (fit.aad_y_after is not None)]
-    keys += [_key("", f"kij = {fit.kij:.4f}", "-"), _key("", "kij = 0", "--")]
+    keys += [_key("", fit.labels[1], "-"), _key("", fit.labels[0], "--")]
     handles = [*diagram.get_legend_handles_labels()[0], *keys]
     figure.legend(handles=handles, loc="outside lower center", ncols=min(len(handles), 6))
     return figure
@@ -75,7 +75,7 @@ def _frame(fit: KijFit) -> tuple[Figure, Axes, Axes]:
         xlabel=f"{literal(fit.components[0])} in the liquid", ylabel="error in bubble pressure"
     )
     errors.yaxis.set_major_formatter(PercentFormatter(1))
-    keys = [_key("x", "kij = 0"), _key("o", f"kij = {fit.kij:.4f}")]
+    keys = [_key("x", fit.labels[0]), _key("o", fit.labels[1])]
     errors.legend(handles=keys, loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2)
     return figure, main, errors
 

@@ -30,6 +30,10 @@ def costs(study: Options) -> Figure:
         label = "\n".join(map(literal, textwrap.wrap(f"{rank}  {option.name}{base}", 110)))
         axes.plot(*place, _MARKERS[style % 6], color=COLOURS[style % 6], markersize=8, label=label)
         axes.annotate(str(rank), tuple(place), (5, 5), textcoords="offset points")
+    for option, (capital, running) in zip(study.options, places, strict=True):
+        if all(option.edge_costs or [None]) and option.annual_cost:
+            ends = [running * (cost or 0) / option.annual_cost for cost in option.edge_costs]
+            axes.vlines(capital, *ends, color="0.6", lw=3, alpha=0.35, zorder=1)
     capital, running = places[0]
     axes.errorbar(
         capital, running, xerr=study.accuracy * capital, color=COLOURS[0], capsize=3, lw=1
@@ -44,7 +48,7 @@ def costs(study: Options) -> Figure:
         axes.annotate(text, (x, annual - x / payback), color="0.4", size="small", va="bottom")
     axes.set(
         xlabel=f"installed capital [{unit}], with the best one's ±{study.accuracy:.0%}",
-        ylabel=f"utilities [{unit} a year]",
+        ylabel=f"utilities [{unit} a year]" + ", with the data's range" * bool(study.edge_winners),
         title="Capital against running cost",
     )
     figure.legend(loc="outside lower left")

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Literal
 
-from vminlab.bridge.flowsheet.figures import Stream
+from vminlab.bridge.flowsheet.figures import Range, Stream
 from vminlab.bridge.flowsheet.result import ColumnResult
 from vminlab.bridge.fluid.mixture import FluidRecord
 from vminlab.case.model import Case
@@ -37,7 +37,8 @@ class Design(Result):
     highest of the `peaks`. `saving` is `Q_min`'s, in percent of the least of `sequences`, which
     are rigorous simple columns for the same limits, each at the least pressure at which its top
     condenses at `T_cooling`. `limits` are the products', where the case has its own in place of
-    `purity`. `diameter` is in m, and needs a feed rate.
+    `purity`. `diameter` is in m, and needs a feed rate. `Q_reboiler_range` is what these stages
+    may truly need, nine times in ten.
     """
 
     kind = "design"
@@ -46,6 +47,7 @@ class Design(Result):
     shell: Literal["plain", "dividing-wall", "Kaibel"]
     stages: int
     Q_reboiler: float
+    Q_reboiler_range: Range | None = None
     Q_min: float
     saving: float | None
     purity: float

@@ -27,7 +27,7 @@ from vminlab.studies.options.brief import brief_for, checked_purity, has_limits
 from vminlab.studies.options.build import lost_products, reached_by
 from vminlab.studies.options.estimate import Estimate, Shortcuts
 from vminlab.studies.options.pinning import MORE_HEAT, pinned
-from vminlab.studies.options.rigorous import GROWTH, Flowsheets
+from vminlab.studies.options.rigorous import GROWTH, Flowsheets, with_its_ranges
 from vminlab.studies.options.screen import at_least_heat
 from vminlab.studies.options.templates import KAIBEL, SIMPLE, WALL, Scheme, Step
 
@@ -78,7 +78,9 @@ def design(
         within = next(each for each in longer if each.found.heat <= limit)
         best = Shortening(flowsheets, limit).shortest(longer[0], within)
         step(2, STEPS)
-        column = pinned(flowsheets, best)
+        column = with_its_ranges(
+            pinned(flowsheets, best), *flowsheets.at_edges(best, restage=False)
+        )
         step(3, STEPS)
         Q_min, peaks = min(ample.Q_reboiler, column.Q_reboiler), found.result()
         sequences, left_out = base.result() if base else ({"A/B": Q_min}, [])
@@ -88,6 +90,7 @@ def design(
         shell=("plain", "dividing-wall", "Kaibel")[count - 1],
         stages=column.stages,
         Q_reboiler=column.Q_reboiler,
+        Q_reboiler_range=column.Q_reboiler_range,
         Q_min=Q_min,
         saving=100 * (1 - Q_min / min(sequences.values())) if sequences else None,
         purity=purity,

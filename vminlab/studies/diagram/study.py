@@ -5,6 +5,8 @@ from dataclasses import dataclass, field, replace
 from math import nan
 from typing import Any
 
+from vminlab.bridge.flowsheet.figures import Range
+from vminlab.bridge.flowsheet.ranges import with_ranges
 from vminlab.bridge.flowsheet.result import ColumnResult
 from vminlab.bridge.flowsheet.simulate import feed_case
 from vminlab.bridge.fluid.mixture import FluidRecord, mixture_of
@@ -27,7 +29,8 @@ class Point:
     """A rigorous column, and Underwood's answer to the same two specs where it has one.
 
     `error` is VT_ideal / VT − 1: below zero, the shortcut gives too little vapour. `flows` has
-    the column's vapour at its two ends, where it is not V_T, and its duties.
+    the column's vapour at its two ends, where it is not V_T, and its duties. `VT_range` is where
+    the true V_T lies nine times in ten. It has no upper end where an azeotrope may bar the split.
     """
 
     D: float
@@ -39,6 +42,7 @@ class Point:
     column: ColumnResult = field(repr=False)
     stage_check: StageCheck | None = None
     flows: Flows | None = None
+    VT_range: Range | None = None
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -81,6 +85,7 @@ def compare(
     flasher: Any = None,
     check_stages: bool = False,
     explain: bool = True,
+    ranges: bool = True,
     progress: Progress | None = None,
 ) -> Comparison:
     """Locate every P_ij with a rigorous column, and solve the ideal column for the same specs.
@@ -89,7 +94,8 @@ def compare(
     least-squares or minimax. `trace` follows the boundaries between the points with further
     columns, and `contours` follows recoveries such as "recovery:hexane=0.5". `check_stages`
     solves each point again with twice the stages. `explain=False` saves the columns that
-    split the worst error by its causes. A thermo `flasher` takes the place of the case's model.
+    split the worst error by its causes, and `ranges=False` those that give each V_T its range. A
+    thermo `flasher` takes the place of the case's model.
     """
     case = feed_case(case)
     require_progress(progress)
@@ -98,7 +104,8 @@ def compare(
     real = locate_points(case, mixture, progress)
     choice = choose_alpha(method, case, mixture, real, progress)
     ideal = IdealFeed(choice.alpha, case.feed, real.feed.q)
-    pairs = {name: _beside_ideal(c, ideal, real.specs[name]) for name, c in real.columns.items()}
+    columns = {n: with_ranges(c, mixture) if ranges else c for n, c in real.columns.items()}
+    pairs = {name: _beside_ideal(c, ideal, real.specs[name]) for name, c in columns.items()}
     points = {name: point for name, (point, _) in pairs.items()}
     judged = {f"P_{name}": run for name, (_, run) in pairs.items()}
     too_short = [f"P_{name}" for name in real.missing if name not in real.barred]
@@ -136,7 +143,9 @@ def compare(
 def _beside_ideal(column: ColumnResult, feed: IdealFeed, specs: Pair) -> tuple[Point, Judged]:
     """The column with Underwood's answer to its sharp split, and the same for the verdict."""
     D, VT = column.D, column.VT
-    point = Point(D, VT, None, None, None, column.stages, column, flows=Flows.of(column))
+    point = Point(
+        D, VT, None, None, None, column.stages, column, None, Flows.of(column), column.VT_range
+    )
     if (twin := sharp_twin(column, feed, specs)) is None:
         return point, Judged(VT, nan, column)
     (ideal, held), error = twin, twin[0].VT / VT - 1

@@ -11,6 +11,7 @@ from vminlab.errors import VminlabError
 from vminlab.result.arrays import Array
 from vminlab.result.wording import listed, some_of
 from vminlab.studies.diagram.causes import Causes, split_error
+from vminlab.studies.sureness import reach_of, sentence, too_wide
 
 NEGLIGIBLE = 5e-4  # an error that rounds to 0.0%
 # Shares of V_T from too few stages that are worth a remark, and a warning.
@@ -84,9 +85,27 @@ def judge(
         sentences.append(f"It has no answer at all at {listed(unanswered, 'and')}.")
     if causes and abs(error) >= NEGLIGIBLE:
         sentences.append(_causes(where, error, causes))
-    text = " ".join(filter(None, sentences))
+    beside, wide = _beside_the_range(runs, where)
+    text, warnings = " ".join(filter(None, [*sentences, beside])), warnings + wide
     unsafe = shortfall >= NEGLIGIBLE or bool(missing)
     return Verdict(text, where, error, unsafe, shortfall, causes), tuple(warnings)
+
+
+def _beside_the_range(runs: Mapping[str, Judged], where: str) -> tuple[str, list[str]]:
+    """The widest range beside the shortcut's worst error, and a warning if it is very wide."""
+    reaches = {
+        name: (reach_of(run.VT, run.column.VT_range), run.column.VT_range, run.column.unsure)
+        for name, run in runs.items()
+        if run.column and run.column.VT_range
+    }
+    if not reaches:
+        return "", []
+    widest = max(reaches, key=lambda name: reaches[name][0])
+    reach, span, unsure = reaches[widest]
+    text = sentence(f"V_T at {widest}", runs[widest].VT, span, unsure)
+    which = "narrower" if abs(runs[where].error) > reach else "wider"
+    warnings = too_wide(f"V_T at {widest}", runs[widest].VT, span)
+    return f"{text} That range is {which} than the shortcut's error in V_T.", warnings
 
 
 def percent(share: float) -> str:

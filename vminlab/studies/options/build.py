@@ -14,11 +14,12 @@ from vminlab.studies.options.layout import Plan
 from vminlab.studies.options.pinning import BINDS, margin_of, pinned, value_of
 from vminlab.studies.options.pressures import settled
 from vminlab.studies.options.result import Option, Reached
-from vminlab.studies.options.rigorous import Flowsheets, Trial
+from vminlab.studies.options.rigorous import Flowsheets, Trial, with_its_ranges
 from vminlab.studies.options.screen import DEEPEST, at_least_heat
 from vminlab.studies.options.tuning import Tuner, pressure_moves, share_moves, stage_moves
 
 SETTLED = 0.003  # of the heat: what more stages would still save
+EDGE_SLACK = 3.0  # K
 FAR_OFF = 0.1
 UNSETTLED = "The rigorous heat still fell at the most stages tried."
 MOST_SETTLINGS = 6
@@ -43,6 +44,8 @@ def option_for(estimate: Estimate) -> Option:
             False,
             Code.TEMPERATURE_CROSS,
         )
+    edges, trials = flowsheets.at_edges(best, restage=True)
+    column = with_its_ranges(column, edges, trials)
     (*_, ample), is_settled = Flowsheets(estimate).ever_longer(best, SETTLED)
     Q_min = ample.found.heat
     at_its_pressures = replace(estimate, pressures=best.plan.pressures)
@@ -57,6 +60,7 @@ def option_for(estimate: Estimate) -> Option:
     return Option(
         name=scheme.name(names), kind=scheme.kind, Q_reboiler=column.Q_reboiler,
         power=column.power, Q_min=Q_min, Q_shortcut=Q_shortcut,
+        Q_reboiler_range=column.Q_reboiler_range, edge_costs=tuple(map(_cost_at_edge, trials)),
         shortcut_note=" ".join(notes) or None,
         products={name: tuple(scheme.outlets_of(k)) for k, name in enumerate(names)},
         limits=tuple(reached_by(flowsheets, column)), case=column.case,
@@ -69,6 +73,17 @@ def _annual_cost(trial: Trial) -> float:
     if min(each.pressure for each in trial.column.layouts) < 0.9 * DEEPEST:
         return inf
     return trial.costs.annual_cost or 0.0
+
+
+def _cost_at_edge(trial: Trial | None) -> float | None:
+    """Its pressures stay, so an exchanger may come a little nearer to its utility."""
+    with suppress(NoSolutionError):
+        return (
+            costed(trial.column, trial.found.network.mixture, EDGE_SLACK).annual_cost
+            if trial
+            else None
+        )
+    return None
 
 
 def _settled(tuner: Tuner, trial: Trial) -> Trial:

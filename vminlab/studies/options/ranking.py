@@ -14,6 +14,7 @@ from vminlab.studies.pools import Pool
 # The error of the shortcut's cost, once it is scaled to the rigorous options of the same kind.
 DOUBT = 0.08
 MOST_SOLVED, MOST_FAILED = 20, 3  # in all, and of one kind
+TIE = 0.005  # of the annual cost
 FEW = 6  # schemes, which are all solved
 AT_ONCE = 4  # the same on every machine, so that the same options are listed
 
@@ -108,6 +109,14 @@ def too_close(options: Sequence[Option], payback: float) -> Iterator[str]:
         capital = max(first.capital_cost or 0.0, other.capital_cost or 0.0)
         if annual_cost(other) - annual_cost(first) < ACCURACY * capital / payback:
             yield other.name
+
+
+def edge_winners(options: Sequence[Option]) -> Iterator[str | None]:
+    """The first keeps its place against a rival that is cheaper by less than the tuning's error."""
+    for costs in zip(*(each.edge_costs for each in options), strict=True):
+        scaled = [cost and cost * (1 + TIE * bool(rank)) for rank, cost in enumerate(costs)]
+        found = {each.name: cost for each, cost in zip(options, scaled, strict=True) if cost}
+        yield min(found, key=found.__getitem__) if costs[0] else None
 
 
 def price_changes(options: Sequence[Option], price: float) -> Iterator[PriceChange]:

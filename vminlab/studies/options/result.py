@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field, replace
 
+from vminlab.bridge.flowsheet.figures import Range
 from vminlab.bridge.flowsheet.result import ColumnResult
 from vminlab.bridge.fluid.mixture import FluidRecord
 from vminlab.case.model import Case
@@ -54,6 +55,8 @@ class Option(Costs):
     `Q_min` is the least that its reboilers need at the same pressures, with stages to spare, and
     counts a heat pump's heat too. `Q_shortcut` is the Vmin diagram's figure for that, and
     `shortcut_note` says why where they are over a tenth apart. `products` has each one's outlets.
+    `edge_costs` are its annual costs with α at the easy and the hard edge of its band, each with
+    the stages for that edge. `Q_reboiler_range` is of those designs.
     """
 
     name: str
@@ -63,6 +66,8 @@ class Option(Costs):
     Q_min: float
     Q_shortcut: float | None
     shortcut_note: str | None = None
+    Q_reboiler_range: Range | None = field(default=None, repr=False)
+    edge_costs: tuple[float | None, ...] = field(default=(), repr=False)
     saving: Saving | None = field(default=None, repr=False)
     products: dict[str, tuple[str, ...]] = field(repr=False)
     limits: tuple[Reached, ...] = field(repr=False)
@@ -78,6 +83,7 @@ class Options(Result):
     estimate's `accuracy` cannot tell from the first. `infeasible` are the rejected ones that do not
     work at all. `chosen` is the option that is drawn and saved. `utility_source` is given where the
     `utilities` are a usual site's. `heat_price` is what the first pays for heat, in USD/GJ.
+    `edge_winners` are the cheapest at the easy and the hard edge of the mixture's band.
     """
 
     kind = "options"
@@ -87,6 +93,7 @@ class Options(Result):
     baseline: str | None
     chosen: str
     close: tuple[str, ...]
+    edge_winners: tuple[str | None, ...] = ()
     heat_price: float | None
     price_changes: tuple[PriceChange, ...]
     rejected: dict[str, str] = field(repr=False)

@@ -10,9 +10,11 @@ from vminlab.bridge.flowsheet.assemble import figures_of
 from vminlab.bridge.flowsheet.continuation import carried_over
 from vminlab.bridge.flowsheet.limits import bound_of, least_cost, within_limits
 from vminlab.bridge.flowsheet.network import Network
+from vminlab.bridge.flowsheet.ranges import EASY, HARD, Edges, range_of
 from vminlab.bridge.flowsheet.result import ColumnResult
 from vminlab.bridge.flowsheet.solution import IterationLimitError, Search, Solution
 from vminlab.bridge.flowsheet.specs import Problem, problem_for
+from vminlab.bridge.fluid.mixture import Mixture
 from vminlab.bridge.kernel.network import HEAT_IN, HEAT_OUT, Equation, Port
 from vminlab.case.site import Limit
 from vminlab.case.specs import RATIO_KINDS, SPLIT_KINDS, Spec
@@ -33,7 +35,7 @@ STARTS = (
     (at_pinches, 2.5, 1.5),
 )  # fmt: skip
 AMPLE = 1.5
-FINE = 2e-4  # of the cost
+FINE, ROUGH = 2e-4, 3e-3  # of the cost
 GROWTH, MOST_GROWTHS = 1.6, 7
 SMALL, LARGEST = 3e4, 2.2e5  # entries of a network. Columns are not grown beyond the second
 LEAST_SPLIT = 0.002
@@ -67,6 +69,7 @@ class Flowsheets:
     estimate: Estimate
     prices: dict[str, tuple[float, float]] | None = None
     specs: tuple[Spec, ...] = ()
+    mixture: Mixture | None = None  # in place of the brief's
 
     @property
     def brief(self) -> Brief:
@@ -101,7 +104,8 @@ class Flowsheets:
                 yield Limit(Spec(kind, 1 - LEAST_SPLIT, column=name), False)
 
     def problem(self, plan: Plan, binding: tuple[int, ...] = ()) -> Problem:
-        network = problem_for(case_of(self.brief, self.scheme, plan), self.brief.mixture).network
+        case = case_of(self.brief, self.scheme, plan)
+        network = problem_for(case, self.mixture or self.brief.mixture).network
         bounds = tuple(bound_of(network, limit, summed) for _, limit, summed in self.limits)
         return Problem(network, self.specs, bounds, binding, self._cost(network))
 
@@ -166,6 +170,26 @@ class Flowsheets:
         start = search.measured(priced, found.outcome.state) or found
         return Trial(trial.plan, least_cost(start, search, fine))
 
+    def at_edges(self, trial: Trial, *, restage: bool) -> tuple[Edges, list[Trial | None]]:
+        """The same at the easy and the hard edge of its mixture's band, where it is found."""
+        edges, found = (
+            Edges.of(trial.column, trial.found.state, self.brief.mixture, trial.found.network.P),
+            [],
+        )
+        for way in (EASY, HARD) if edges.cuts else ():
+            moved: Trial | None = trial
+            for strides in ((1,), (0.3, 0.6, 1)):
+                moved = trial
+                for share in strides:
+                    there = replace(self, mixture=edges.mixture_at(share * way))
+                    plan = scaled(trial.plan, edges.growth(share * way)) if restage else trial.plan
+                    moved = moved and there.near(plan, moved)
+                if moved:
+                    moved = there.polished(moved, ROUGH)
+                    break
+            found.append(moved)
+        return edges, found or [None, None]
+
     def ever_longer(self, trial: Trial, settled: float) -> tuple[list[Trial], bool]:
         """At the same pressures, and whether more stages would now save less than `settled`.
 
@@ -192,6 +216,15 @@ class Flowsheets:
                 return found, True
             before = gain
         return found, False
+
+
+def with_its_ranges(column: ColumnResult, edges: Edges, trials: list[Trial | None]) -> ColumnResult:
+    easy, hard = (each and each.column for each in trials)
+    if not easy:
+        return column
+    VT = range_of(column.VT, easy.VT, hard.VT if hard else None)
+    heat = range_of(column.Q_reboiler, easy.Q_reboiler, hard.Q_reboiler if hard else None)
+    return replace(column, VT_range=VT, Q_reboiler_range=heat, unsure=edges.unsure)
 
 
 def scaled(plan: Plan, factor: float) -> Plan:

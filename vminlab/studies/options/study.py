@@ -7,6 +7,7 @@ from importlib import import_module
 from typing import get_args
 
 from vminlab.bridge.flowsheet.simulate import feed_case
+from vminlab.bridge.fluid.choice import with_its_model
 from vminlab.bridge.fluid.mixture import doubts, mixture_of
 from vminlab.bridge.points.locate import said_once
 from vminlab.case.model import Case
@@ -29,6 +30,7 @@ from vminlab.studies.options.ranking import (
     DOUBT,
     Contest,
     annual_cost,
+    edge_winners,
     price_changes,
     saving_of,
     too_close,
@@ -63,7 +65,7 @@ def options(
     mixture, step = mixture_of(case), progress or (lambda done, total: None)
     counts = range(FEWEST_PRODUCTS, MOST_PRODUCTS + 1)
     pure = checked_purity(USUAL_PURITY if purity is None else purity)
-    brief = brief_for(replace(case, warnings=()), mixture, pure, counts)
+    brief = brief_for(with_its_model(replace(case, warnings=())), mixture, pure, counts)
     if purity is not None and has_limits(case, len(brief.grades)):
         raise InputError("The case has limits of its own, so it takes no purity. Leave one out.")
     step(0, 1)
@@ -89,6 +91,7 @@ def options(
         baseline=baseline.name if baseline else None,
         chosen=ranked[0].name,
         close=tuple(too_close(ranked, case.site.payback)),
+        edge_winners=tuple(edge_winners(ranked)),
         heat_price=price,
         price_changes=tuple(price_changes(ranked, price)) if price else (),
         rejected=infeasible | dict(_screened_out(contest)),

@@ -68,7 +68,13 @@ def reproduce_btx(progress: Progress | None = None) -> Btx:
     for done, model in enumerate(MODELS):
         if progress:
             progress(done, len(MODELS))
-        case = Case(components=components, feed=(1 / 3,) * 3, pressure=paper.BTX_LOW, model=model)
+        case = Case(
+            components=components,
+            feed=(1 / 3,) * 3,
+            pressure=paper.BTX_LOW,
+            model=model,
+            kij="zero",
+        )
         low, high = (
             relative(feed_of(replace(case, pressure=P), mixture_of(case)).K)
             for P in (paper.BTX_LOW, paper.BTX_HIGH)

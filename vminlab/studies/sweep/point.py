@@ -103,6 +103,8 @@ def _row(sweep: Sweep, point: Point, results: Mapping[str, Cell]) -> Row:
 def case_at(sweep: Sweep, setting: Mapping[str, Value]) -> Case:
     """The case of one point."""
     case, changes = sweep.case, dict[str, Any]()
+    if case.model == "auto":  # one model for all the points, or the sweep would jump
+        changes["model"] = sweep.fluid.model_key
     for name, value in setting.items():
         if name.startswith(SPEC):
             specs = changes.get("specs") or typed_specs(case)

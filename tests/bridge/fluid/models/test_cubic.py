@@ -7,9 +7,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
 
+from vminlab.bridge.fluid.band import Move, shifted
 from vminlab.bridge.fluid.flash import saturate
 from vminlab.bridge.fluid.mixture import mixture_of
 from vminlab.bridge.fluid.models.constant_alpha import ConstantAlpha
+from vminlab.bridge.fluid.models.in_thermo import model_phases
 
 NAMES = ["hydrogen", "nitrogen", "methane", "carbon dioxide", "propane", "benzene", "decane"]
 EOS = {"PR": thermo.PRMIX, "SRK": thermo.SRKMIX}
@@ -51,11 +53,15 @@ def test_the_kernel_matches_thermo_on_random_states(make_case, model, seed):
 
 
 @pytest.mark.parametrize(
-    "model", ["PR", "SRK", "Raoult", "NRTL", "UNIFAC", "UNIFAC-Dortmund", "constant α"]
+    "model",
+    ["PR", "SRK", "Raoult", "NRTL", "UNIFAC", "UNIFAC-Dortmund", "constant α", "PR-MC", "shifted"],
 )
 def test_slopes_match_finite_differences(make_case, model):
     if model == "constant α":
         fluid = ConstantAlpha(np.array([4.0, 2.0, 1.0]), 1e5)
+    elif model == "shifted":
+        move = Move(*np.array([[1, 0.3, 0], [0, 0.5, 1], [1, 1, 1], [0.3, 0.1, 0.2]]))
+        fluid = shifted(mixture_of(make_case()), [move]).fluid
     else:
         fluid = mixture_of(
             make_case(components=["acetone", "methanol", "water"], model=model)
@@ -78,17 +84,36 @@ def test_slopes_match_finite_differences(make_case, model):
         assert slopes.H_n[k] == approx(H, abs=0.1)
 
 
-def test_auto_kij_is_zero_between_paraffins_and_tabulated_elsewhere(make_case):
-    from thermo.interaction_parameters import IPDB
-
-    names = ["methane", "propane", "pentane", "cumene"]
+def test_auto_kij_is_zero_between_paraffins_and_the_table_is_as_it_stands(make_case):
+    names = ["nitrogen", "propane", "pentane", "cumene"]
     auto, table = (
         mixture_of(make_case(components=names, feed=[1] * 4, kij=kij))
         for kij in ("auto", "chemsep")
     )
-    assert auto.record.kij[0, 1] == IPDB.get_ip_specific(
-        "ChemSep PR", ["74-82-8", "74-98-6"], "kij"
-    )
+    assert table.record.kij[0, 1] == 0.0878
     assert auto.record.kij[1, 2] == 0 != table.record.kij[1, 2]
-    assert "propane/cumene" in auto.warnings[0]
-    assert "propane/pentane" not in auto.warnings[0]
+    assert 0.08 < auto.record.kij[0, 3] < 0.3
+    assert "propane/cumene" in table.warnings[0]
+    assert "propane/pentane" not in table.warnings[0]
+
+
+@given(seed=st.integers(0, 2**32))
+def test_fitted_alphas_and_a_sloping_kij_match_thermo(make_case, seed):
+    case = make_case(components=["CO2", "water", "o-xylene"], model="PR-MC")
+    mixture, rng = mixture_of(case), np.random.default_rng(seed)
+    assert mixture.record.kij_slope[0, 1] > 0
+    T, P = rng.uniform(250, 700, 2), 10 ** rng.uniform(3, 7, 2)
+    x = rng.dirichlet(np.ones(3), (2, 2)).transpose(2, 0, 1)
+    phases, theirs = mixture.fluid.phases(T, P, x), model_phases(case.components, mixture.record)
+    for side, row in np.ndindex(2, 2):
+        state = theirs[side].to(T=float(T[row]), P=float(P[row]), zs=x[:, side, row].tolist())
+        assert phases.ln_phi[:, side, row] == approx(state.lnphis(), abs=1e-9)
+        assert phases.H[side, row] == approx(state.H(), abs=0.01)
+
+
+@pytest.mark.parametrize("name", ["o-xylene", "water", "cyclohexane"])
+@pytest.mark.parametrize("P", [0.2e5, 1e5, 4e5])
+def test_fitted_alphas_follow_the_vapour_pressure(make_case, name, P):
+    fluid = mixture_of(make_case(components=[name, "ethanol"], feed=[1, 1], model="PR-MC")).fluid
+    T = saturate(fluid, P, np.array([[1.0], [1e-12]]), 0.0).T[0]
+    assert T == approx(thermo.Chemical(name).VaporPressure.solve_property(P), abs=0.15)

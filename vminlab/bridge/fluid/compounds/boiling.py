@@ -2,11 +2,11 @@
 
 from collections.abc import Callable, Iterator
 from itertools import pairwise
-from math import log
 from typing import Any
 
 import numpy as np
 import thermo
+from chemicals import Yamada_Gunn
 
 from vminlab.bridge.fluid.compounds.latent_heat import HOTTEST, LatentHeat, fit_latent_heat
 from vminlab.bridge.fluid.protocol import R
@@ -22,11 +22,12 @@ _CHECKS = np.array([0.1, 0.5, 0.9])
 
 
 def latent_heat(
-    vapour_pressure: Any, cas: str | None, constants: dict[str, Any], associates: bool
+    vapour_pressure: Any, cas: str | None, constants: dict[str, Any], associates: bool, eos: Any
 ) -> tuple[LatentHeat, str]:
     """thermo's heat of vaporisation and its source, unless the vapour pressure contradicts it.
 
     Clapeyron's equation, with Haggenmacher's volumes, does not hold for a vapour that associates.
+    With the vapour's `eos`, the heat is from the liquid all the way to the ideal gas.
     """
     Tc, Pc = constants["Tc"], constants["Pc"]
     T = Tc * np.linspace(0.45, HOTTEST, 26)
@@ -40,22 +41,50 @@ def latent_heat(
             associates or np.median(abs(stated / heat - 1)[usual]) < SAME_HEAT
         ):
             heat, source = stated, theirs.method
-    return fit_latent_heat(Tc, T[heat > 0], heat[heat > 0]), source
+    T, heat = T[heat > 0], heat[heat > 0]
+    if eos:
+        heat -= [_vapour_departure(eos, t, vapour_pressure(t)) for t in T.tolist()]
+    return fit_latent_heat(Tc, T, heat), source
 
 
-def pieces_of(vapour_pressure: Any) -> list[list[float]]:
-    """T·ln Psat as cubics that follow thermo's to its last digits that matter, kinks and all.
+def _vapour_departure(eos: Any, T: float, P: float) -> float:
+    """At P, or at the equation's own saturation if it has no vapour there."""
+    state = eos.to(T=T, P=P)
+    return float((state if hasattr(state, "V_g") else eos.to(T=T, P=eos.Psat(T))).H_dep_g)
 
-    A piece is its first temperature, then its powers. The two outer ones are straight.
+
+def liquid_volume(Tc: float, Pc: float, omega: float) -> float:
+    """For Poynting's factor: Rackett's, at 0.7·Tc."""
+    return float(Yamada_Gunn(0.7 * Tc, Tc, Pc, min(omega, 1.5)))
+
+
+def pieces_of(vapour_pressure: Any, eos: Any = None, volume: float = 0.0) -> list[list[float]]:
+    """T·ln f of the liquid at no pressure, as cubics that follow thermo's, kinks and all.
+
+    Without the vapour's `eos`, f is the vapour pressure. A piece is its first temperature, then its
+    powers. The two outer ones are straight.
     """
+    ln_phi, highest = (_saturated_ln_phi(eos), eos.Pc) if eos else (np.zeros_like, 0.0)
 
     def curve(T: Array) -> Array:
-        return np.array([t * log(vapour_pressure(t)) for t in T.tolist()])
+        P = np.array([vapour_pressure(t) for t in T.tolist()])
+        return np.asarray(T * (np.log(P) + ln_phi(T)) - volume * P.clip(max=highest) / R)
 
     knots = [T for T in np.geomspace(1, 1500, 60).tolist() if _is_sound(vapour_pressure, T)]
     inner = [piece for span in pairwise(knots) for piece in _subdivided(curve, *span)]
     end, before = curve(np.array([knots[-1], knots[-1] - 1]))
     return [[*inner[0][:3], 0, 0], *inner, [knots[-1], end, end - before, 0, 0]]
+
+
+def _saturated_ln_phi(eos: Any) -> Callable[[Array], Array]:
+    """thermo's, through a polynomial: each of its own takes an iteration."""
+
+    def exact(roots: Array) -> Array:
+        return np.log([eos.phi_sat(root**2, polish=True) for root in roots.tolist()])
+
+    span = np.sqrt([0.12 * eos.Tc, eos.Tc])
+    curve = np.polynomial.Chebyshev.interpolate(exact, 40, span)
+    return lambda T: np.asarray(curve(np.sqrt(T).clip(*span)))
 
 
 def _is_sound(vapour_pressure: Any, T: float) -> bool:

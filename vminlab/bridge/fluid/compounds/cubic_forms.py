@@ -3,6 +3,13 @@
 from dataclasses import dataclass
 from math import sqrt
 
+import numpy as np
+
+from vminlab.result.arrays import Array
+
+ROOM = 298.15  # K: a kij that changes with temperature is stated here
+DENSEST_VAPOUR = 2.5  # covolumes, as in the kernel
+
 
 @dataclass(frozen=True)
 class CubicForm:
@@ -13,6 +20,9 @@ class CubicForm:
     omega_a: float
     omega_b: float
     m: tuple[float, float, float]
+
+    def slope(self, omega: Array) -> Array:
+        return np.asarray(self.m[0] + omega * (self.m[1] + omega * self.m[2]))
 
 
 FORMS = {

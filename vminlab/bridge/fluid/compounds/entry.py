@@ -65,6 +65,7 @@ def checked_entry(cas: str) -> dict[str, Any]:
         "Cp_estimated": Cp_source.startswith("estimated"),
         "polar": groups.is_polar(atoms, smiles, dipole_moment(cas)),
         "associates": groups.associates(atoms, smiles),
+        "kind": groups.kind_of(atoms, smiles),
         "paraffin": carbons >= 2 and atoms == {"C": carbons, "H": 2 * carbons + 2},
     }
     return {"formula": molecule.formula, "shared": shared, "models": by_model}

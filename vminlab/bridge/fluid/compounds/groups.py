@@ -8,6 +8,7 @@ POLAR_DIPOLE = 1.0  # debye: above the aromatics and H2S, below ketones and alco
 
 _TOKEN = re.compile(r"\[[^\]]*\]|Cl|Br|%\d\d|.")
 _ORDERS = {"=": 2, "#": 3}
+_HALOGENS = ("F", "Cl", "Br", "I")
 
 
 @dataclass
@@ -43,6 +44,77 @@ def associates(atoms: Mapping[str, int], smiles: str) -> bool:
     (True, False)
     """
     return dict(atoms) == {"H": 1, "F": 1} or any(map(_is_carboxyl, _atoms(smiles)))
+
+
+def kind_of(atoms: Mapping[str, int], smiles: str) -> str:
+    """Hydrocarbon, aromatic, acid or base, or else nothing.
+
+    >>> kind_of({"C": 7, "H": 8}, "CC1=CC=CC=C1"), kind_of({"H": 7}, "C(CO)N")
+    ('aromatic', 'base')
+    """
+    groups = functional_groups(atoms, smiles)
+    if set(atoms) == {"C", "H"}:
+        return "aromatic" if groups.count("ring C=") >= max(6, len(groups) / 2) else "hydrocarbon"
+    is_base = "H" in atoms and ("NH" in groups or "N" in groups) and "F" not in atoms
+    return "base" if is_base else "acid" if "acid" in groups else ""
+
+
+def functional_groups(atoms: Mapping[str, int], smiles: str) -> list[str]:
+    """The kind of each atom but hydrogen.
+
+    >>> functional_groups({}, "CC(=O)O"), functional_groups({}, "N1=CC=CC=C1")[0]
+    (['CH', 'C', 'acid', 'acid'], 'N=')
+    """
+    if dict(atoms) == {"H": 2, "O": 1}:
+        return ["water"]
+    return [_kind(atom) for atom in _atoms(smiles) if atom.element != "H"]
+
+
+def _kind(atom: _Atom) -> str:
+    orders, others = [order for _, order in atom.bonds], [other for other, _ in atom.bonds]
+    if atom.element == "C":
+        hydrogens, halogens = 4 - sum(orders), sum(o.element in _HALOGENS for o in others)
+        if hydrogens and (halogens > 1 or 3 in orders):
+            return "acidic CH"
+        if any(other.element == "C" and order > 1 for other, order in atom.bonds):
+            return "ring C=" if _in_ring(atom) else "C="
+        return "C" if not hydrogens else "ring CH" if _in_ring(atom) else "CH"
+    beside = [far for other in others for far, _ in other.bonds if far is not atom]
+    if atom.element == "O":
+        if any(map(_is_carboxyl, others)):
+            return "acid"
+        if any(other.element == "N" for other in others):
+            return "nitro"
+        if orders == [1]:
+            return "phenol" if _is_aromatic(others[0]) else "OH"
+        return "ether" if orders != [2] else "ester" if "O" in (a.element for a in beside) else "O="
+    if atom.element == "N":
+        if "O" in (other.element for other in others):
+            return "nitro"
+        if any(_kind(far) == "O=" for far in beside if far.element == "O"):
+            return "amide"
+        if sum(orders) > len(orders):
+            return "nitrile" if 3 in orders else "N="
+        if any(map(_is_aromatic, others)):
+            return "aniline"
+        return "NH" if len(orders) < 3 else "N"
+    return atom.element if atom.element in (*_HALOGENS, "S") else "other"
+
+
+def _is_aromatic(atom: _Atom) -> bool:
+    return atom.element == "C" and _kind(atom) == "ring C="
+
+
+def _in_ring(atom: _Atom) -> bool:
+    """Whether one of its neighbours can be reached from another without it."""
+    for start, _ in atom.bonds:
+        seen, reached = {id(atom), id(start)}, [start]
+        for each in reached:
+            if each is not start and any(other is atom for other, _ in each.bonds):
+                return True
+            reached += (new := [other for other, _ in each.bonds if id(other) not in seen])
+            seen.update(map(id, new))
+    return False
 
 
 def _is_polar_centre(atom: _Atom) -> bool:

@@ -6,7 +6,7 @@ import numpy as np
 
 from vminlab.result.arrays import Array
 
-HOTTEST = 0.95  # T/Tc
+USUAL, HOTTEST = 0.86, 0.95  # T/Tc: few columns run between these
 
 
 @dataclass(frozen=True)
@@ -28,5 +28,6 @@ def fit_latent_heat(Tc: float, T: Array, H: Array) -> LatentHeat:
     """The equation that is nearest to these points in ln H."""
     Tr = (T / Tc)[:, None]
     terms = np.hstack((np.ones_like(Tr), np.log1p(-Tr) * Tr ** np.arange(3)))
-    ln_A, B, C, D = np.linalg.lstsq(terms, np.log(H))[0].round(6).tolist()
+    weights = np.where(Tr > USUAL, 0.2, 1.0)
+    ln_A, B, C, D = np.linalg.lstsq(terms * weights, np.log(H) * weights[:, 0])[0].round(6).tolist()
     return LatentHeat(Tc, round(float(np.exp(ln_A)), 2), B, C, D, round(HOTTEST * Tc, 2))

@@ -16,12 +16,15 @@ from vminlab.bridge.fluid.compounds.ladder import on_ladder
 from vminlab.result.arrays import Array
 
 REDUCED = np.linspace(0.15, 1.0, 341)  # T/Tc
+USUAL = (1e4, 0.15)  # most columns run above this many Pa, and below this share of Pc
+# A 1 − √Tr below any column, its first weight, and how far √α may leave its line there.
+COLD, RESTRAINT, MOST_STRAY = 0.5, 0.012, 0.15
 OMEGAS = np.linspace(-0.5, 2.5, 301)  # all that a molecule can have
 
 
 def soave_boiling(model: str, Tc: float, Pc: float, omega: float) -> Array:
     """By PR or SRK, with Soave's alpha."""
-    alpha = (1 + _slope(model, np.array(omega)) * (1 - np.sqrt(REDUCED))) ** 2
+    alpha = (1 + FORMS[model].slope(np.array(omega)) * (1 - np.sqrt(REDUCED))) ** 2
     return _cubic_boiling(model, Tc, Pc, alpha)
 
 
@@ -30,7 +33,24 @@ def soave_omega(model: str, Tc: float, Pc: float, T: float, P: float) -> float:
     Tr, (ratios, ln_pressures) = T / Tc, _universal(model)
     alpha = Tr * np.interp(-log(P / Pc / Tr), -ln_pressures, ratios)
     m = (sqrt(alpha) - 1) / (1 - sqrt(Tr))
-    return float(np.interp(m, _slope(model, OMEGAS), OMEGAS))
+    return float(np.interp(m, FORMS[model].slope(OMEGAS), OMEGAS))
+
+
+def mathias_copeman(model: str, Tc: float, Pc: float, T: Array, P: Array) -> list[float]:
+    """The three terms of √α with which the cubic comes nearest to these boiling points.
+
+    Far below them, it is drawn toward the slope of the coldest.
+    """
+    Tr, (ratios, ln_pressures) = T / Tc, _universal(model)
+    rise = np.sqrt(Tr * np.interp(-np.log(P / Pc / Tr), -ln_pressures, ratios)) - 1
+    d = np.append(1 - np.sqrt(Tr), COLD)
+    weights = np.append(np.where((P > USUAL[0]) & (P < USUAL[1] * Pc), 1.0, 0.3) / Tr, RESTRAINT)
+    rows, rise = d[:, None] ** [1, 2, 3], np.append(rise, rise[0] * COLD / d[0])
+    while True:
+        terms = np.linalg.lstsq(rows * weights[:, None], rise * weights)[0]
+        if abs(rows[-1] @ terms - rise[-1]) < MOST_STRAY:
+            return list(terms.round(6).tolist())
+        weights[-1] *= 1.5
 
 
 def twu_boiling(Tc: float, Pc: float, L: float, M: float, N: float) -> Array:
@@ -51,10 +71,6 @@ def similar_omega(Tc: float, Pc: float, T: float, P: float) -> float:
     terms = [np.interp(T / Tc, REDUCED, row * REDUCED) * Tc / T for row in _ambrose_walton()]
     ln_Pr = np.polynomial.polynomial.polyval(OMEGAS, terms)
     return float(np.interp(-log(P / Pc), -ln_Pr, OMEGAS, left=np.nan, right=np.nan))
-
-
-def _slope(model: str, omega: Array) -> Array:
-    return np.asarray(np.polynomial.polynomial.polyval(omega, FORMS[model].m))
 
 
 def _cubic_boiling(model: str, Tc: float, Pc: float, alpha: Array) -> Array:

@@ -1,11 +1,16 @@
 """Each model as thermo's own phase objects, for the audit, and those of a user's flasher."""
 
+from collections.abc import Callable
+from functools import partial
 from itertools import combinations
-from typing import Any
+from types import SimpleNamespace
+from typing import Any, NamedTuple
 
 import numpy as np
 import thermo
 
+from vminlab.bridge.fluid.compounds.boiling import liquid_volume
+from vminlab.bridge.fluid.compounds.cubic_forms import DENSEST_VAPOUR, FORMS, ROOM
 from vminlab.bridge.fluid.compounds.latent_heat import LatentHeat
 from vminlab.bridge.fluid.compounds.models import vapour_pressure_of
 from vminlab.bridge.fluid.compounds.tables import (
@@ -13,46 +18,107 @@ from vminlab.bridge.fluid.compounds.tables import (
     chemsep_heat_capacity,
     default_heat_capacity,
 )
-from vminlab.bridge.fluid.pairs.nrtl import chemsep_terms
+from vminlab.bridge.fluid.pairs.chemsep import tabulated_nrtl
 from vminlab.bridge.fluid.pairs.unifac import thermo_unifac
+from vminlab.bridge.fluid.protocol import R
 from vminlab.bridge.fluid.record import ComponentRecord, FluidRecord
 from vminlab.case.model import Component
 from vminlab.errors import InputError
 
-_ROOM = {"T": 298.15, "P": 101325.0}
+_ROOM = {"T": ROOM, "P": 101325.0}
+_STEP = 0.003  # K
 
 
 def model_phases(components: tuple[Component, ...], record: FluidRecord) -> tuple[Any, Any]:
-    """The liquid and the gas: a cubic for both, or an activity model under an ideal gas.
+    """The liquid and the gas: a cubic for both, or an activity model under its vapour.
 
     The constants are the record's, so that a saved result is judged by those that made it.
     """
-    model, kij, constants = record.model, record.kij, record.components
-    zs = [1 / len(components)] * len(components)
+    constants, zs = record.components, [1 / len(components)] * len(components)
     gases = list(map(_heat_capacity, components, constants))
     shared = {"HeatCapacityGases": gases, "zs": zs, **_ROOM}
-    if kij is not None:
-        shared["eos_class"] = thermo.PRMIX if model == "PR" else thermo.SRKMIX
-        shared["eos_kwargs"] = {
-            "Tcs": [c.Tc for c in constants],
-            "Pcs": [c.Pc for c in constants],
-            "omegas": [c.omega for c in constants],
-            "kijs": kij.tolist(),
-        }
-        return thermo.CEOSLiquid(**shared), thermo.CEOSGas(**shared)
+    if record.kij is not None:
+        is_plain = record.kij_slope is None and not any(c.alpha_terms for c in constants)
+        phases = partial(_cubic, record, shared)
+        kinds = thermo.CEOSLiquid, thermo.CEOSGas
+        liquid, gas = (
+            phases(k, ROOM) if is_plain else _Drifting(partial(phases, k)) for k in kinds
+        )
+        return liquid, gas
+    critical = [{"Tc": c.Tc, "Pc": c.Pc, "omega": c.omega} for c in constants]
     heats = [_latent_heat(c.latent_heat) for c in constants if c.latent_heat]
-    liquid = thermo.GibbsExcessLiquid(
+    gas = thermo.IdealGas(**shared)
+    basis: dict[str, Any] = {"equilibrium_basis": "Psat"}
+    if record.vapour:
+        gas = _Vapour(_cubic(record, shared, thermo.CEOSGas, ROOM), gas)
+        volumes = [(1.0, 1e4, [liquid_volume(**each)]) for each in critical]
+        basis = {
+            "equilibrium_basis": "Poynting&PhiSat",
+            "eos_pure_instances": [thermo.PR(**each, **_ROOM) for each in critical],
+            "VolumeLiquids": [thermo.VolumeLiquid(poly_fit=each) for each in volumes],
+        }
+    liquid = (_Liquid if record.vapour else thermo.GibbsExcessLiquid)(
         VaporPressures=[
-            vapour_pressure_of(c.cas, c.vapour_pressure, Tc=c.Tc, Pc=c.Pc, omega=c.omega)
-            for c in constants
+            vapour_pressure_of(c.cas, c.vapour_pressure, **own)
+            for c, own in zip(constants, critical, strict=True)
         ],
         EnthalpyVaporizations=heats or None,
         GibbsExcessModel=_excess(record, zs),
-        equilibrium_basis="Psat",
         caloric_basis="Hvap" if heats else "Psat",
+        **basis,
         **shared,
     )
-    return liquid, thermo.IdealGas(**shared)
+    return liquid, gas
+
+
+def _cubic(record: FluidRecord, shared: dict[str, Any], phase: Any, T: float) -> Any:
+    """thermo's plain cubic, with the kij and the ω that give the record's attraction at T."""
+    model = record.vapour or record.model
+    (Tc, Pc, omega), (m0, m1, m2) = record.critical, FORMS[model].m
+    for k, c in enumerate(record.components):
+        if c.alpha_terms:
+            m = np.polyval(c.alpha_terms[::-1], max(1 - (T / c.Tc) ** 0.5, 0))
+            omega[k] = 2 * (m - m0) / (m1 + (m1**2 + 4 * m2 * (m - m0)) ** 0.5)
+    kij = np.zeros((len(Tc), len(Tc))) if record.kij is None else record.kij
+    if record.kij_slope is not None:
+        kij = kij + record.kij_slope * (T - ROOM)
+    given = {"Tcs": Tc, "Pcs": Pc, "omegas": omega, "kijs": kij}
+    eos = thermo.PRMIX if model == "PR" else thermo.SRKMIX
+    return phase(eos, {key: value.tolist() for key, value in given.items()}, **shared)
+
+
+class _Drifting(NamedTuple):
+    """A phase whose parameters follow the temperature. `at` gives it with those of one.
+
+    thermo takes them as constant, so what their change adds to H and S is found from its ln φ.
+    """
+
+    at: Callable[[float], Any]
+
+    def to(self, T: float, P: float, zs: list[float]) -> Any:
+        below, here, above = (self.at(T + by).to(T=T, P=P, zs=zs) for by in (-_STEP, 0, _STEP))
+        change = np.subtract(above.lnphis(), below.lnphis()) @ zs / (2 * _STEP)
+        H, S = here.H() - R * T**2 * change, here.S() - R * T * change
+        return SimpleNamespace(P=P, zs=zs, lnphis=here.lnphis, H=lambda: H, S=lambda: S)
+
+
+class _Liquid(thermo.GibbsExcessLiquid):  # type: ignore[misc]
+    """Poynting's factor starts from Pc where a gas's vapour pressure is extrapolated above that."""
+
+    def Poyntings(self) -> list[float]:
+        start = np.minimum(self.Psats(), [eos.Pc for eos in self.eos_pure_instances])
+        return list(np.exp(np.multiply(self.Vms_sat(), self.P - start) / (R * self.T)))
+
+
+class _Vapour(NamedTuple):
+    """The `real` one, or the `ideal` one where the cubic has no root but a liquid's."""
+
+    real: Any
+    ideal: Any
+
+    def to(self, **state: Any) -> Any:
+        found = self.real.to(**state)
+        return found if found.V() > DENSEST_VAPOUR * found.eos_mix.b else self.ideal.to(**state)
 
 
 def flasher_phases(components: tuple[Component, ...], flasher: Any) -> tuple[Any, Any]:
@@ -105,7 +171,7 @@ def _excess(record: FluidRecord, zs: list[float]) -> Any:
     if terms is None:  # a result that records none was made with ChemSep's table as it stands
         terms = np.zeros((len(zs), len(zs), 6))
         for i, j in combinations(range(len(zs)), 2):
-            if (row := chemsep_terms(numbers[i], numbers[j])) is not None:
+            if (row := tabulated_nrtl(numbers[i], numbers[j])) is not None:
                 terms[i, j], terms[j, i] = row
     a, b, c, d, e, f = terms.transpose(2, 0, 1)
     matrices = {

@@ -1,8 +1,9 @@
 """UNIFAC's groups and their parameters, from thermo's tables."""
 
 from collections.abc import Sequence
+from functools import cache
 from itertools import permutations
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,8 +13,23 @@ from vminlab.errors import InputError
 from vminlab.result.wording import some_of
 from vminlab.storage.cache import cached
 
-# Each variant's power of r in the combinatorial part.
-VARIANTS = {"UNIFAC": 1.0, "UNIFAC-Dortmund": 0.75}
+
+class Variant(NamedTuple):
+    """thermo's names for its tables, and the power of r in its combinatorial part."""
+
+    subgroups: str
+    interactions: str
+    assignments: str
+    power: float
+
+
+# A case can name the first two. All of them have a say in the estimate for a pair.
+VARIANTS = {
+    "UNIFAC": Variant("UFSG", "UFIP", "UNIFAC", 1.0),
+    "UNIFAC-Dortmund": Variant("DOUFSG", "DOUFIP2016", "MODIFIED_UNIFAC", 0.75),
+    "UNIFAC 2.0": Variant("UFSG", "UF2IP", "UNIFAC", 1.0),
+    "Dortmund 2.0": Variant("DOUFSG", "DOUF2IP", "MODIFIED_UNIFAC", 0.75),
+}
 
 
 def unifac_groups(components: Sequence[Component], variant: str) -> tuple[Groups, list[str]]:
@@ -41,31 +57,32 @@ def thermo_unifac(numbers: Sequence[str | None], variant: str) -> Any:
         return None
     return UNIFAC.from_subgroups(
         T=298.15, xs=[1 / len(numbers)] * len(numbers), chemgroups=assigned, subgroups=subgroups,
-        interaction_data=interactions, version=list(VARIANTS).index(variant),
+        interaction_data=interactions, version=int(VARIANTS[variant].power < 1),
     )  # fmt: skip
 
 
-def is_complete(numbers: Sequence[str | None], variant: str) -> bool:
-    """Whether the variant has groups for these compounds, and parameters between all of them."""
-    return _look_up(numbers, variant).get("missing") == []
+def complete_groups(numbers: Sequence[str | None], variant: str) -> Groups | None:
+    """The kernel's arrays, if the variant has groups for these, and all their parameters."""
+    found = _look_up(numbers, variant)
+    return Groups(*map(np.array, found["arrays"])) if found.get("missing") == [] else None
+
+
+@cache
+def subgroups_of(cas: str | None, variant: str) -> dict[int, int]:
+    """Each one's count. A molecule with no surface, such as a lone carbon, has none."""
+    from thermo import unifac
+
+    names = VARIANTS[variant]
+    known = getattr(unifac, names.subgroups)
+    own = unifac.UNIFAC_group_assignment_DDBST(cas, names.assignments) if cas else {}
+    return dict(own) if own and set(own) <= set(known) and any(known[k].Q for k in own) else {}
 
 
 def _tables(numbers: Sequence[str | None], variant: str) -> tuple[Any, Any, list[dict[int, int]]]:
     from thermo import unifac
 
-    subgroups, interactions, name = unifac.UFSG, unifac.UFIP, "UNIFAC"
-    if variant == "UNIFAC-Dortmund":
-        subgroups, interactions, name = unifac.DOUFSG, unifac.DOUFIP2016, "MODIFIED_UNIFAC"
-    assigned: list[dict[int, int]] = [
-        unifac.UNIFAC_group_assignment_DDBST(cas, name) if cas else {} for cas in numbers
-    ]
-    usable = [each if each and set(each) <= set(subgroups) else {} for each in assigned]
-    # A molecule with no surface, such as a lone carbon, cannot be mixed.
-    return (
-        subgroups,
-        interactions,
-        [each if any(subgroups[k].Q for k in each) else {} for each in usable],
-    )
+    subgroups, interactions = (getattr(unifac, name) for name in VARIANTS[variant][:2])
+    return subgroups, interactions, [subgroups_of(cas, variant) for cas in numbers]
 
 
 def _look_up(numbers: Sequence[str | None], variant: str) -> dict[str, Any]:
@@ -85,5 +102,9 @@ def _look_up(numbers: Sequence[str | None], variant: str) -> dict[str, Any]:
             missing.add("/".join(sorted((names[one], names[other]))))
         else:
             interactions[m, n, : np.size(terms)] = terms
-    arrays = np.array([r, surfaces.sum(axis=0), r ** VARIANTS[variant]]), surfaces, interactions
+    arrays = (
+        np.array([r, surfaces.sum(axis=0), r ** VARIANTS[variant].power]),
+        surfaces,
+        interactions,
+    )
     return {"arrays": [array.tolist() for array in arrays], "missing": sorted(missing)}

@@ -12,7 +12,9 @@
 typedef struct {
     double s[MOST_COMPONENTS]; /* √A of each component */
     double t[MOST_COMPONENTS]; /* T·∂√a/∂T, on the same scale */
+    double u[MOST_COMPONENTS]; /* T²·∂²√a/∂T² */
     double B[MOST_COMPONENTS], H[MOST_COMPONENTS], Cp[MOST_COMPONENTS];
+    const double *attraction; /* (C, C): 1 − kij */
 } Pure;
 
 /* cos(θ/3) from cos θ, in less time than the two functions. It is the root c of
@@ -49,10 +51,10 @@ static double compressibility(double A, double B, double u, double w, int phase)
     return least > B && least < Z ? least : Z;
 }
 
-/* pull = (1 − kij)·(x·s), for a symmetric matrix. */
-INLINE void attract(const Cubic *cubic, Index C, const double *x, const double *s, double *pull) {
+/* pull = matrix·(x·s), for a symmetric matrix. */
+INLINE void attract(const double *matrix, Index C, const double *x, const double *s, double *pull) {
     FOR(i, C) pull[i] = 0;
-    FOR(k, C) add(C, x[k] * s[k], cubic->attraction + k * C, pull);
+    FOR(k, C) add(C, x[k] * s[k], matrix + k * C, pull);
 }
 
 /* Fill in one phase, and return its volume over its covolume. */
@@ -62,12 +64,15 @@ INLINE double cubic_phase(
     Index at = 2 * state + phase;
     const double *x = phases->x + at * C, *s = pure->s, *t = pure->t, *B_i = pure->B;
     double delta1 = cubic->delta1, delta2 = cubic->delta2, T = phases->T[state];
-    double pull[MOST_COMPONENTS], A_i[MOST_COMPONENTS], A = 0, cross = 0;
-    attract(cubic, C, x, s, pull);
+    double pull[MOST_COMPONENTS], A_i[MOST_COMPONENTS], drift[MOST_COMPONENTS], A = 0, cross = 0;
+    attract(pure->attraction, C, x, s, pull);
+    if (cubic->drift) attract(cubic->drift, C, x, s, drift);
+    else
+        FOR(i, C) drift[i] = 0;
     FOR(i, C) {
         A_i[i] = s[i] * pull[i];
         A += x[i] * A_i[i];
-        cross += x[i] * t[i] * pull[i];
+        cross += x[i] * (t[i] * pull[i] + 0.5 * T * s[i] * drift[i]);
     }
     double B = dot(C, x, B_i);
     double A_T = 2 * cross - A; /* T·∂A/∂T at constant volume */
@@ -83,22 +88,22 @@ INLINE double cubic_phase(
 
     double Agg = A * g * g, A_f_BZ = Agg * (delta1 * lower + delta2 * upper);
     double P_Z = Agg * (upper + lower) - h * h, P_T = 1 - A_T * g;
-    double F_BB = h * h + (2 * A * f_B + Z * A_f_BZ) / B, A_TT = -cross;
+    double F_BB = h * h + (2 * A * f_B + Z * A_f_BZ) / B, A_TT = 0;
     double pull_T[MOST_COMPONENTS], P_i[MOST_COMPONENTS], E_i[MOST_COMPONENTS];
-    attract(cubic, C, x, t, pull_T);
+    attract(pure->attraction, C, x, t, pull_T);
     FOR(i, C) {
         P_i[i] = h + (h * h + A_f_BZ) * B_i[i] - 2 * g * A_i[i];
         E_i[i] = h - 2 * f_B * A_i[i] + 0.5 * F_BB * B_i[i];
-        double A_iT = t[i] * pull[i] + s[i] * pull_T[i] - A_i[i];
+        double A_iT = t[i] * pull[i] + s[i] * (pull_T[i] + T * drift[i]) - A_i[i];
         double T_ln_phi_T = 1 + P_i[i] * (P_T / P_Z) - 2 * f * A_iT - f_B * A_T * B_i[i];
         phases->ln_phi_T[at * C + i] = T_ln_phi_T * (1 / T);
         phases->H_n[at * C + i] = x[i] * (pure->H[i] - RT * T_ln_phi_T - H);
-        A_TT += 2 * x[i] * t[i] * pull_T[i];
+        A_TT += 2 * x[i] * (pure->u[i] * pull[i] + t[i] * (pull_T[i] + 2 * T * drift[i]));
     }
     phases->H_T[at] = dot(C, x, pure->Cp) + GAS_CONSTANT * (A_TT * f - P_T * P_T / P_Z - 1);
     FOR(i, C) {
         double *restrict row = phases->ln_phi_n + (at * C + i) * C;
-        const double *attraction = cubic->attraction + i * C;
+        const double *attraction = pure->attraction + i * C;
         double shrink = P_i[i] / P_Z, pulled = 2 * f * s[i], B_own = B_i[i], E_own = E_i[i];
         FOR(k, C) {
             double pair = B_own * E_i[k] + E_own * B_i[k] + shrink * P_i[k];
@@ -108,21 +113,38 @@ INLINE double cubic_phase(
     return Z / B;
 }
 
-INLINE void both_phases(const Cubic *cubic, Index C, const Phases *phases, Index state) {
-    double T = phases->T[state], P = phases->P[state], scale = sqrt(P) / T, root = sqrt(T);
+/* Fill in the phases from the `first` on. */
+INLINE void fill(const Cubic *cubic, Index C, const Phases *phases, Index state, int first) {
+    double T = phases->T[state], P = phases->P[state], scale = sqrt(P) / T;
+    const double *terms = cubic->terms;
+    double attraction[MOST_COMPONENTS * MOST_COMPONENTS], volume[2] = {0};
     Pure pure;
     FOR(i, C) {
-        double t = cubic->slope[i] * root * scale, s = cubic->intercept[i] * scale + 2 * t;
-        pure.s[i] = fabs(s);
-        pure.t[i] = s < 0 ? -t : t;
+        double root = sqrt(T / cubic->Tc[i]), d = 1 - root;
+        double slope = terms[C + i], bend = d > 0 ? terms[2 * C + i] : 0;
+        double twist = d > 0 ? d * terms[3 * C + i] : 0;
+        double s = terms[i] + d * (slope + d * (bend + twist)), sign = s < 0 ? -scale : scale;
+        double s_d = slope + d * (2 * bend + 3 * twist), s_dd = 2 * bend + 6 * twist;
+        pure.s[i] = sign * s;
+        pure.t[i] = -0.5 * sign * root * s_d;
+        pure.u[i] = 0.25 * sign * root * (s_d + root * s_dd);
         pure.B[i] = cubic->covolume[i] * (P / T);
     }
+    if (cubic->drift)
+        FOR(k, C * C) attraction[k] = cubic->attraction[k] + T * cubic->drift[k];
+    pure.attraction = cubic->drift ? attraction : cubic->attraction;
     ideal_gas(&cubic->gas, C, T, pure.H, pure.Cp);
-    double volume[2];
-    FOR(phase, 2) volume[phase] = cubic_phase(cubic, C, &pure, phases, state, phase);
+    for (int phase = first; phase < 2; phase++)
+        volume[phase] = cubic_phase(cubic, C, &pure, phases, state, phase);
     phases->contrast[state] = log(volume[VAPOUR] / greater(DENSEST_VAPOUR, volume[LIQUID]));
 }
 
 void cubic_state(const Cubic *cubic, Index count, const Phases *phases, Index state) {
-    UNROLLED(C, count, both_phases(cubic, C, phases, state));
+    UNROLLED(C, count, fill(cubic, C, phases, state, LIQUID));
+}
+
+/* The vapour alone. False where the cubic has no root but a liquid's. */
+bool cubic_vapour(const Cubic *cubic, Index count, const Phases *phases, Index state) {
+    UNROLLED(C, count, fill(cubic, C, phases, state, VAPOUR));
+    return phases->contrast[state] > 0;
 }

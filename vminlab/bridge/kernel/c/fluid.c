@@ -23,9 +23,24 @@ static void constant_alpha_state(const Fluid *fluid, const Phases *phases, Index
     phases->H_T[at + LIQUID] = phases->H_T[at + VAPOUR] = 0;
 }
 
+/* A pure liquid is left as it is, and so is every enthalpy. */
+static void shift(const double *lean, const double *form, Index C, const Phases *phases, Index at) {
+    const double *x = phases->x + at * C, mean = dot(C, x, lean);
+    double pull[MOST_COMPONENTS];
+    FOR(k, C) pull[k] = dot(C, x, form + k * C);
+    double size = sqrt(greater(dot(C, x, pull), 1e-300));
+    FOR(i, C) {
+        phases->ln_phi[at * C + i] += size * (lean[i] - mean);
+        if (!phases->ln_phi_T) continue;
+        double *row = phases->ln_phi_n + (at * C + i) * C;
+        FOR(k, C)
+            row[k] += x[k] * ((pull[k] / size - size) * (lean[i] - mean) - size * (lean[k] - mean));
+    }
+}
+
 bool is_fluid(const Fluid *fluid) {
     return fluid->kind >= 0 && fluid->kind < KINDS && fluid->count > 0
-        && fluid->count <= MOST_COMPONENTS && fluid->model
+        && fluid->count <= MOST_COMPONENTS && fluid->model && fluid->shifts >= 0
         && (fluid->kind != ACTIVITY || is_activity(fluid->model, fluid->count));
 }
 
@@ -53,6 +68,10 @@ void evaluate(Session *session, const Fluid *fluid, Index n, const Phases *phase
         if (fluid->kind == CUBIC) cubic_state(fluid->model, fluid->count, phases, state);
         else if (fluid->kind == ACTIVITY) activity_state(fluid->model, fluid->count, phases, state);
         else constant_alpha_state(fluid, phases, state);
+        FOR(k, fluid->shifts) {
+            Index C = fluid->count;
+            shift(fluid->leans + k * C, fluid->forms + k * C * C, C, phases, 2 * state + LIQUID);
+        }
         if (interrupted(session, 1000 + 20 * fluid->count * fluid->count)) return;
     }
 }

@@ -95,6 +95,10 @@ typedef struct {
     Index kind, count;
     const double *line; /* (2, C): a and b of the rough estimate ln K = a − b/T − ln P */
     void *model;        /* the struct of that kind, or a Python function */
+    /* To move α to an edge of its range: each adds √(xᵀ·form·x)·(lean − x·lean) to ln K. */
+    Index shifts;
+    const double *leans; /* (shifts, C) */
+    const double *forms; /* (shifts, C, C) */
 } Fluid;
 
 typedef struct {
@@ -137,20 +141,23 @@ INLINE void ideal_gas(const IdealGas *gas, Index C, double T, double *H, double 
 
 typedef struct {
     double delta1, delta2;
-    const double *intercept, *slope; /* (C): √a/R = |intercept + 2·slope·√T| */
-    const double *covolume;          /* (C): b/R */
-    const double *attraction;        /* (C, C): 1 − kij */
+    const double *Tc;
+    const double *terms;      /* (4, C): √a/R as a cubic in 1 − √Tr, and a line above Tc */
+    const double *covolume;   /* (C): b/R */
+    const double *attraction; /* (C, C): 1 − kij at 0 K */
+    const double *drift;      /* (C, C): its slope by T, or NULL */
     IdealGas gas;
 } Cubic;
 
 void cubic_state(const Cubic *cubic, Index count, const Phases *phases, Index state);
+bool cubic_vapour(const Cubic *cubic, Index count, const Phases *phases, Index state);
 
 /* activity.c and excess.c */
 
 #define MOST_GROUPS 64
 
 typedef struct {
-    double start, powers[4]; /* T·ln Psat as a cubic in T − start */
+    double start, powers[4]; /* T·ln f of the pure liquid at P = 0, as a cubic in T − start */
 } Piece;
 
 typedef struct {
@@ -171,6 +178,8 @@ typedef struct {
     const double *sizes;        /* (3, C): r, q, and r to the power that the variant takes */
     const double *surfaces;     /* (groups, C): each main group's part of q */
     const double *interactions; /* (groups, groups, 3): Ψ = exp(−a/T − b − c·T) */
+    const double *volumes;      /* (C): the liquids', for Poynting's factor */
+    const Cubic *vapour;        /* or NULL for an ideal gas */
     IdealGas gas;
 } Activity;
 

@@ -1,0 +1,124 @@
+"""`vle`, and NRTL fitted to the same measurements."""
+
+import numpy as np
+import pytest
+import thermo
+from pytest import approx
+
+from vminlab import Case, InputError, Measurements, NoSolutionError, fit_kij, vle
+from vminlab.report.figures import all_figures
+from vminlab.report.html import report_text
+
+# x, y and T of methanol and water at 1 atm.
+ROWS = [
+    (0.0293, 0.1830, 368.35), (0.0557, 0.2978, 364.95), (0.0838, 0.3861, 362.25),
+    (0.2801, 0.6620, 351.95), (0.3663, 0.7178, 349.35), (0.4637, 0.7668, 347.15),
+    (0.8457, 0.9360, 340.35), (0.9293, 0.9771, 338.85),
+]  # fmt: skip
+PAIR = "--components", "methanol,water"
+
+
+def case_of(*components, **keys):
+    return Case.from_dict({"components": components, "feed": [1, 1], "pressure": "1 atm", **keys})
+
+
+@pytest.fixture
+def file(tmp_path):
+    def write(heading, between="\t"):
+        rows = (between.join(map(str, row)) for row in ROWS)
+        (tmp_path / "rows.dat").write_text(
+            "\n".join([*[heading] * bool(heading), *rows]), encoding="utf-8"
+        )
+        return tmp_path / "rows.dat"
+
+    return write
+
+
+def test_the_points_are_thermos_bubble_points(cli):
+    names = ["propane", "pentane"]
+    found = cli("vle", *names, "--pressure", "5 bar", "--x", "0.25,0.5", "--json").json
+    constants, correlations = thermo.ChemicalConstantsPackage.from_IDs(names)
+    critical = {"Tcs": constants.Tcs, "Pcs": constants.Pcs, "omegas": constants.omegas}
+    gas, liquid = (kind(thermo.PRMIX, critical) for kind in (thermo.CEOSGas, thermo.CEOSLiquid))
+    flasher = thermo.FlashVL(constants, correlations, gas=gas, liquid=liquid)
+    assert (found["model"], found["azeotropes"]) == ("PR", [])
+    for point, x in zip(found["points"], (0.25, 0.5), strict=True):
+        theirs = flasher.flash(P=5e5, VF=0, zs=[x, 1 - x])
+        assert (point["x"], point["T"], point["y"]) == approx(
+            (x, theirs.T, theirs.gas.zs[0]), rel=1e-6
+        )
+        assert point["alpha_range"][0] < point["alpha"] < point["alpha_range"][1]
+
+
+def test_the_other_order_gives_the_reciprocal():
+    (one,) = vle(case_of("ethanol", "toluene"), x=0.3).points
+    (other,) = vle(case_of("toluene", "ethanol"), x=[0.7]).points
+    assert (one.alpha, *one.alpha_range) == approx(
+        1 / np.array([other.alpha, *other.alpha_range[::-1]])
+    )
+
+
+def test_measurements_stand_beside_the_model_in_either_order(file):
+    data = Measurements.load(file("x1\ty1\tT [K]"), "methanol,water", "P=1 atm")
+    study = vle(case_of("water", "methanol", title="<b>$x$"), data=data)
+    assert [each.model.T for each in study.measured] == approx([row[2] for row in ROWS], abs=0.6)
+    assert "of your 8 measured α" in (text := report_text(study))
+    assert "<b>$x$" not in text
+    assert [name for name, _ in all_figures(study)] == ["vle"]
+    with pytest.raises(InputError, match="same pair"):
+        vle(case_of("water", "ethanol"), data=data)
+
+
+def test_what_does_not_boil_or_mix_is_said():
+    assert "splits the liquid in two" in vle(case_of("water", "1-butanol")).warnings[-1]
+    assert (
+        "No bubble point"
+        in vle(case_of("hydrogen", "decane", pressure="15 bar"), x=[0.01, 0.99]).warnings[-1]
+    )
+    with pytest.raises(NoSolutionError, match="critical"):
+        vle(case_of("pentane", "hexane", pressure="90 bar"))
+    with pytest.raises(InputError, match="from 0 to 1"):
+        vle(case_of("pentane", "hexane"), x=[25])
+    with pytest.raises(InputError, match="two components"):
+        vle(case_of("pentane", "hexane", "heptane", feed=[1, 1, 1]))
+
+
+@pytest.mark.parametrize("heading", ["", "# methanol and water at 1 atm", "x y t"])
+@pytest.mark.parametrize("between", ["\t", ",", "  "])
+def test_a_file_needs_no_headings_if_the_columns_are_given(file, heading, between):
+    data = Measurements.load(
+        file(heading, between), "methanol,water", "x1=1, y1=2, T=3 [K], P=1 [atm]"
+    )
+    assert np.column_stack((data.x, data.y, data.T)) == approx(np.array(ROWS))
+    assert set(data.P) == {101325}
+
+
+def test_nrtl_is_fitted_in_the_form_that_a_case_takes(cli, file):
+    """thermo and scipy give −136.4 and 451.9 K, with an ideal gas, and miss by 0.31% and 0.004."""
+    path = file("x1\ty1\tT [K]")
+    fit = cli("fit-kij", path, *PAIR, "--columns", "P=1 atm", "--model", "NRTL", "--json").json
+    assert fit["nrtl"]["methanol/water"] == approx(
+        {"bij": -136.4, "bji": 451.9, "cij": 0.3}, rel=0.03
+    )
+    assert fit["aad_after"] < 0.0035 and fit["aad_y_after"] < 0.006
+    points = vle(case_of("methanol", "water", nrtl=fit["nrtl"]), x=[row[0] for row in ROWS]).points
+    assert [each.T for each in points] == approx([row[2] for row in ROWS], abs=0.3)
+
+
+def test_pressures_alone_give_back_the_terms_that_made_them():
+    true = {"aij": 1.0, "aji": -0.5, "bij": -100, "bji": 400, "cij": 0.3}
+    rows = [
+        (point.T, bar * 1e5, point.x)
+        for bar in (0.2, 1, 4)
+        for point in vle(
+            case_of("acetone", "heptane", pressure=f"{bar} bar", nrtl={"acetone/heptane": true})
+        ).points
+    ]
+    fit = fit_kij(Measurements.from_arrays("acetone,heptane", *np.transpose(rows)), model="NRTL")
+    (terms,) = fit.nrtl.values()
+    for way in ("ij", "ji"):
+        tau = [each[f"a{way}"] + each[f"b{way}"] / 340 for each in (terms, true)]
+        assert tau[0] == approx(tau[1], abs=0.02)
+    assert fit.aad_after < 5e-4
+    assert "aij = " in fit.case_line
+    assert report_text(fit)

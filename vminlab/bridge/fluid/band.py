@@ -1,0 +1,158 @@
+"""How far a model's α may be from nature's, nine times in ten."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import lru_cache
+from math import sqrt
+from typing import NamedTuple
+
+import numpy as np
+
+from vminlab.bridge.fluid.choice import favoured
+from vminlab.bridge.fluid.constants import FITTED_PR, constants_of
+from vminlab.bridge.fluid.mixture import FluidRecord, Mixture, of_model
+from vminlab.bridge.fluid.models.cubic import wilson_line
+from vminlab.bridge.fluid.pairs.kij import GIVEN, IN_OIL
+from vminlab.bridge.fluid.pairs.known import UNKNOWN, pair_of
+from vminlab.bridge.fluid.protocol import LIQUID, VAPOUR, Compiled, Fluid, for_kernel
+from vminlab.bridge.kernel import fluids
+from vminlab.case.model import Case, Component, KeyPair
+from vminlab.data.pairs import ESTIMATED, Pair
+from vminlab.result.arrays import Array
+
+# `benchmarks/pairs.py` shows what these cover.
+PER_SCATTER = 1.645  # what a model's misfit to a pair's source adds to its band
+PER_REDUCED_P = 0.1  # of ln α, at the critical pressure
+USUAL_DOUBT = 1.0  # K: a pair's band holds this much doubt in a boiling temperature
+WATER_IN_OIL = 0.4  # in ln α
+# Of parameters that the case gives, which are taken as a fit to good measurements.
+USERS_SHARE, USERS_LEVEL, USERS_TILT = 0.02, 0.012, 0.03
+OFF_THE_DATA = "another model"  # the source of a band that is mostly the case's choice of model
+ASSOCIATING = 0.16  # of a vapour with dimers
+
+
+class States(NamedTuple):
+    """Liquids with their vapours. `fractions` is (C, 2, n)."""
+
+    T: Array
+    P: Array
+    fractions: Array
+
+
+class Band(NamedTuple):
+    """The model's ln α at each state, what to add for the two edges, and what those rest on."""
+
+    ln_alpha: Array
+    low: Array
+    high: Array
+    source: str
+
+
+def band_of(case: Case, mixture: Mixture, keys: KeyPair, states: States) -> Band:
+    """It lies around the model that measurements favour, and reaches to the mixture's own.
+
+    Parameters that the case gives are trusted, unless measurements contradict them.
+    """
+    model = favoured(case).model
+    best = of_model(case.components, "NRTL" if model == "NRTL" else FITTED_PR)
+    ln_alpha = _ln_alpha(best.fluid, keys, states)
+    own = ln_alpha if best.fluid is mixture.fluid else _ln_alpha(mixture.fluid, keys, states)
+    bias, pair = ln_alpha - own, pair_of(*(case.components[k] for k in keys))
+    x, (light, heavy) = states.fractions[:, LIQUID], keys
+    names = {f"{case.names[i]}/{case.names[j]}" for i, j in (keys, keys[::-1])}
+    sources = mixture.record.kij_sources | mixture.record.nrtl_sources
+    share, level, tilts = _doubts(case.components, best, keys, float(states.T.mean()))
+    lean = tilts[light] * (x[heavy] - x[light])
+    others = np.delete(tilts[:, None] * x, keys, axis=0)
+    variance = (others**2).sum(axis=0) + _of_boiling(case.components, keys, states.T) ** 2
+    reduced = np.minimum(states.P / (best.record.critical[1] @ x), 1.0)
+    variance += (PER_REDUCED_P * reduced * ln_alpha) ** 2
+    half = np.sqrt(variance + (share * ln_alpha) ** 2 + level**2 + lean**2)
+    is_off = np.mean((bias / half) ** 2) > 1
+    source = OFF_THE_DATA if is_off else pair.source
+    is_given = any(sources.get(name) == GIVEN for name in names)
+    if is_given and (pair.source in (ESTIMATED, UNKNOWN) or not is_off):
+        misfit = _misfit(pair, mixture.record)
+        variance += USERS_LEVEL**2 + (USERS_SHARE * ln_alpha) ** 2 + misfit**2
+        variance += (USERS_TILT**2 + misfit**2) * (x[heavy] - x[light]) ** 2
+        bias, half, source = 0 * bias, np.minimum(np.sqrt(variance), half + abs(bias)), GIVEN
+    return Band(own, np.minimum(bias - half, 0), np.maximum(bias + half, 0), source)
+
+
+class Move(NamedTuple):
+    """How each component leans; and at some liquids their mean lean, ln α, and its shift."""
+
+    lean: Array
+    share: Array
+    ln_alpha: Array
+    shift: Array
+
+
+def shifted(mixture: Mixture, moves: Sequence[Move]) -> Mixture:
+    """The mixture with each shift added to ln K of what leans one way, against the rest.
+
+    Between the liquids, a shift's square follows a parabola, most closely where α is least.
+    """
+    leans, forms = [], []
+    for lean, share, ln_alpha, shift in moves:
+        weights = 1 / (abs(shift) + 0.3 * abs(shift).max() + 1e-9) / (abs(ln_alpha + shift) + 0.03)
+        basis = np.array([share**2, 2 * share * (1 - share), (1 - share) ** 2]) * weights
+        mean = float(np.mean(shift**2))  # it leans toward this where the liquids are all alike
+        normal = basis @ basis.T + 1e-4 * weights.min() ** 2 * np.eye(3)
+        a, b, c = mean + np.linalg.solve(normal, basis @ ((shift**2 - mean) * weights))
+        a, c = max(a, 0.01 * mean), max(c, 0.01 * mean)
+        sides, b = np.array([lean, 1 - lean]), max(b, -0.95 * (a * c) ** 0.5)
+        forms.append(sides.T @ [[a, b], [b, c]] @ sides)
+        leans.append(lean * np.sign(shift.sum()))
+    moved = fluids.shifted(for_kernel(mixture.fluid), np.array(leans), np.array(forms))
+    return replace(mixture, fluid=Compiled(mixture.fluid.boiling_line, moved))
+
+
+def _ln_alpha(fluid: Fluid, keys: KeyPair, states: States) -> Array:
+    ln_phi = fluid.phases(*states).ln_phi
+    light, heavy = (ln_phi[k, LIQUID] - ln_phi[k, VAPOUR] for k in keys)
+    return np.asarray(light - heavy)
+
+
+def _doubts(
+    components: tuple[Component, ...], best: Mixture, keys: KeyPair, T: float
+) -> tuple[float, float, Array]:
+    """The keys' own share and level, and what a liquid of each component does to their ln α."""
+    share, level, tilt, drift, low, high = _rows(components, best, keys)
+    tilts = np.hypot(tilt, drift * np.maximum(np.maximum(low - T, T - high), 0))
+    return float(share[0, keys[1]]), float(level[0, keys[1]]), np.hypot(*tilts)
+
+
+@lru_cache(maxsize=256)
+def _rows(components: tuple[Component, ...], best: Mixture, keys: KeyPair) -> Array:
+    """A `Pair`'s band and temperatures, for each key with each component, (6, 2, C)."""
+    rows, record = np.zeros((2, len(components), 6)), best.record
+    for row, key in zip(rows, keys, strict=True):
+        for k in set(range(len(components))) - {key}:
+            first, second = (components[each] for each in sorted((key, k)))
+            pair, source = (
+                pair_of(first, second),
+                record.kij_sources.get(f"{first.name}/{second.name}"),
+            )
+            misfit = WATER_IN_OIL if source == IN_OIL else _misfit(pair, record)
+            if constants_of(first).associates or constants_of(second).associates:
+                misfit = max(misfit, ASSOCIATING)
+            level, tilt = np.hypot((pair.level, pair.tilt), misfit)
+            row[k] = pair.share, level, tilt, pair.drift, pair.T_low, pair.T_high
+    return rows.transpose(2, 0, 1)
+
+
+def _misfit(pair: Pair, record: FluidRecord) -> float:
+    scatter = pair.nrtl_scatter if pair.nrtl and record.kij is None else pair.kij_scatter
+    return PER_SCATTER * sqrt(max(scatter**2 - pair.noise**2, 0.0))
+
+
+def _of_boiling(components: tuple[Component, ...], keys: KeyPair, T: Array) -> Array:
+    """The doubt in ln α from that in the keys' vapour pressures."""
+    variance = np.zeros(len(T))
+    for c in (constants_of(components[k], "Raoult") for k in keys):
+        if c.accuracy:
+            per_kelvin = wilson_line(*map(np.array, (c.Tc, c.Pc, c.omega)))[1] / T**2
+            doubt = np.interp(T, c.accuracy.T, c.accuracy.doubt) * (T < c.Tc)
+            variance += per_kelvin**2 * np.maximum(doubt**2 - USUAL_DOUBT**2, 0)
+    return np.sqrt(variance)

@@ -1,0 +1,102 @@
+"""A figure for a pair, interpolated between those of the most alike pairs that were measured.
+
+This is kriging: it gives each estimate a standard error too.
+"""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from vminlab.bridge.fluid.pairs.traits import NONPOLAR, SCALES
+from vminlab.data.pairs import compound_traits
+from vminlab.result.arrays import Array, Rows
+
+NEIGHBOURS = 220
+OUTLYING = 2.5  # standard errors, beyond which a neighbour counts for ever less
+
+Traits = Mapping[str, float]
+
+
+class Likeness(NamedTuple):
+    """How alike two compounds mix.
+
+    `weights` are of each of the traits' `SCALES`, of the polar groups, and of the others. `own` is
+    the share that a compound has with itself alone, and `common` the share that all have. `noise`
+    is the variance of a pair that its compounds do not explain.
+    """
+
+    weights: tuple[float, ...]
+    own: float
+    common: float
+    noise: float
+
+
+class Kriging:
+    """Between the `values` of the pairs with these CAS `numbers`, which have these `errors`.
+
+    With a `sign` of −1, the figure changes its sign with the order of the two compounds.
+    """
+
+    def __init__(
+        self,
+        likeness: Likeness,
+        numbers: Sequence[tuple[str, str]],
+        values: Array,
+        errors: Array,
+        sign: int = 1,
+    ) -> None:
+        known = compound_traits()
+        self.likeness, self.values, self.errors, self.sign = likeness, values, errors, sign
+        self.numbers = numbers
+        self.names = list(dict.fromkeys(name for each in known.values() for name in each))
+        self.places = {cas: k for k, cas in enumerate(known)}
+        self.pairs = np.array([[self.places[cas] for cas in pair] for pair in numbers]).T
+        self.points = self._points(list(known.values()))
+        self.alike = self._alike(self.points) + likeness.own * np.eye(len(known))
+
+    def at(self, compounds: Mapping[str, Traits]) -> tuple[float, float]:
+        """The figure of two compounds, and its standard error. Their own row plays no part."""
+        alike, places = self._alike(self._points(list(compounds.values()))), []
+        for row, cas in zip(alike, compounds, strict=True):
+            places.append(self.places.get(cas, -1))
+            row[places[-1]] += self.likeness.own * (cas in self.places)
+        a, b = self.pairs
+        shared = alike[0, a] * alike[1, b] + self.sign * alike[0, b] * alike[1, a]
+        shared[np.isin(a, places) & np.isin(b, places)] = 0.0
+        near = np.argsort(-abs(shared), kind="stable")[:NEIGHBOURS]
+        near = near[shared[near] != 0]
+        among, shared, values = self.among(near), shared[near], self.values[near]
+        inverse = np.linalg.inv(among)
+        misses = (inverse @ values) ** 2 / np.diag(inverse)  # of each, foretold by the rest
+        doubt = np.maximum(misses - OUTLYING**2, 0) / np.diag(inverse)
+        weights = np.linalg.solve(among + np.diag(doubt), shared)
+        one, other = self._points(list(compounds.values()))
+        whole = (1 + self.likeness.own + self.likeness.common) ** 2
+        whole += self.sign * float(self._of_distance(np.linalg.norm(one - other))) ** 2
+        variance = max(whole - weights @ shared, 0.0) + self.likeness.noise
+        return float(weights @ values), float(np.sqrt(variance))
+
+    def among(self, rows: Rows) -> Array:
+        """The covariance of these pairs' values."""
+        a, b = self.pairs[:, rows]
+        crossed = self.alike[a][:, b]
+        shared = self.alike[a][:, a] * self.alike[b][:, b] + self.sign * crossed * crossed.T
+        return np.asarray(shared + np.diag(self.errors[rows] ** 2 + self.likeness.noise))
+
+    def _points(self, compounds: Sequence[Traits]) -> Array:
+        """The last axis is for any groups that no measured compound has."""
+        *weights, polar, nonpolar = self.likeness.weights
+        own = {name: weight / SCALES[name] for name, weight in zip(SCALES, weights, strict=True)}
+        scale = [own.get(name, nonpolar if name in NONPOLAR else polar) for name in self.names]
+        known = np.array([[each.get(name, 0.0) for name in self.names] for each in compounds])
+        novel = [sum(each[name] for name in each.keys() - self.names) for each in compounds]
+        return np.column_stack((known * scale, polar * np.array(novel)))
+
+    def _alike(self, points: Array) -> Array:
+        squares = (points**2).sum(1)[:, None] + (self.points**2).sum(1) - 2 * points @ self.points.T
+        return self._of_distance(np.sqrt(squares.clip(0)))
+
+    def _of_distance(self, distance: Array | np.floating) -> Array:
+        """Matérn's."""
+        return np.asarray((1 + distance) * np.exp(-distance) + self.likeness.common)

@@ -1,0 +1,37 @@
+"""`vminlab vle`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from vminlab.cli.case_flags import CaseFlags, takes_case_flags
+from vminlab.cli.output import delivers
+from vminlab.reading.ranges import parse_range
+from vminlab.result import Result
+
+
+@delivers("vle")
+@takes_case_flags
+def run(
+    flags: CaseFlags,
+    x: Annotated[
+        str | None,
+        Option("--x", help="The first component's mole fractions: 0.25,0.5 or 0:1:21."),
+    ] = None,
+    data: Annotated[
+        Path | None, Option(help="Your measurements, as fit-kij reads them, to set beside it.")
+    ] = None,
+    columns: Annotated[
+        list[str] | None, Option(metavar="ROLE=HEADING", help="For odd headings in --data.")
+    ] = None,
+) -> Result:
+    """Show a binary's T-x-y, y-x and α, with their band and any azeotrope."""
+    from vminlab.reading.measurements import Measurements
+    from vminlab.studies.vle import vle
+
+    case = flags.build(feed=[1] * flags.count())
+    measured = None
+    if data and len(case.components) == 2:
+        measured = Measurements.load(data, case.components, "; ".join(columns or ()))
+    return vle(case, x=None if x is None else parse_range(x, None, "--x"), data=measured)
