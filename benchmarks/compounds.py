@@ -27,7 +27,7 @@ from scipy.optimize import brentq
 from vminlab import InputError
 from vminlab.bridge.fluid.compounds.chemsep import chemsep_entry, chemsep_numbers
 from vminlab.bridge.fluid.data_warnings import boiling_warnings, component_warnings
-from vminlab.bridge.fluid.models.in_thermo import model_phases
+from vminlab.bridge.fluid.in_thermo import model_phases
 from vminlab.bridge.fluid.record import FluidRecord, component_records
 from vminlab.case.model import Component
 from vminlab.reading.names.catalogue import by_cas, common

@@ -155,23 +155,28 @@ def regressed(binary: Binary, sets: Sequence[Smoothed]) -> Pair | None:
     best, reach, errors = kij_scatter(kij, slope), kij_reach(binary, middle), _term_errors(sets)
     anchor = kij + slope * (middle - ROOM), float(np.hypot(errors[0], best) / reach), reach
     cold = [each for each in sets if each.T.mean() < HOTTEST * binary.critical[0][0]]
-    nrtl, strength = {}, min(abs(anchor[0]) * reach + 0.2, 1.0)
+    nrtl, trust, strength = {}, 1.0, min(abs(anchor[0]) * reach + 0.2, 1.0)
     if cold and not binary.has_a_gas:
         liquid = _liquid(binary, cold)
         nrtl = _nrtl_fields(binary, Points.of(cold), liquid, pinch, source)
-        best, strength = min(best, nrtl["nrtl_scatter"]), liquid.strength
-        kij -= (1 - liquid.trust) * liquid.surprise[0] / reach
-        errors *= np.sqrt(liquid.trust)
+        best, strength, trust = min(best, nrtl["nrtl_scatter"]), liquid.strength, liquid.trust
+        kij -= (1 - trust) * liquid.surprise[0] / reach
+        errors *= np.sqrt(trust)
     if best > WORST_SCATTER * max(size / 2, 1) or abs(anchor[0]) > LARGEST_KIJ:
         return None
     errors *= min(SURE + (1 - SURE) * strength / STRONG, 1 + 0.15 * strength)
     level = np.hypot(0.008 * (1 + strength) / len(sets) ** 0.25, 0.6 * errors[1])
+    offset = 0.0
+    if with_y := [each for each in (cold if nrtl else sets) if each.has_y]:
+        own = Points.of(with_y)
+        fluid = binary.activity(liquid.terms) if nrtl else binary.cubic(kij, slope)
+        offset = float(np.median(own.ln_alpha + np.diff(own.ln_K(fluid), axis=0)[0]))
     new = Candidate(kij, slope, source, NINE_IN_TEN * anchor[1], len(sets))
     band = SHARE, NINE_IN_TEN * level, NINE_IN_TEN * errors[0], (3 + 6 * strength) * 1e-4
     return Pair(
         source, points.T.min(), points.T.max(), *band,
         **kij_or_usual(binary, new, kij_scatter, pinch), **nrtl,
-        noise=min(0.97 * best, 1.4 * np.mean(points.error**-2) ** -0.5),
+        noise=min(0.97 * best, 1.4 * np.mean(points.error**-2) ** -0.5), trust=trust, offset=offset,
         points=sum(each.count for each in sets), anchor=anchor,
     )  # fmt: skip
 

@@ -24,7 +24,9 @@ class Pair:
     `kij` is Peng and Robinson's at 298.15 K, and `kij_slope` its change per kelvin. `nrtl` is
     Aspen's a to f there and back, or empty where it follows from kij, as for a gas. Each `scatter`
     is that model's root mean square error in ln α against the source, and `noise` the part of that
-    which is the source's own.
+    which is the source's own. `trust` is below 1 where the predictions are surer than the source.
+    `offset` is how far the source's ln α lies above any that the pure compounds allow. Either may
+    be wrong, so the band reaches further on that side.
 
     Nine times in ten, the source's own ln α at a mole fraction x is good to
     √((share·ln α)² + level² + tilt²·(1 − 2x)²). Outside its temperatures, `tilt` grows by `drift`
@@ -50,6 +52,8 @@ class Pair:
     nrtl_scatter: float = 0.0
     nrtl_source: str = ""
     noise: float = 0.0
+    trust: float = 1.0
+    offset: float = 0.0
     points: int = 0
     surprise: Numbers = ()
     anchor: Numbers = ()

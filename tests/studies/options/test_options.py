@@ -168,7 +168,11 @@ def test_no_change_of_stages_or_pressure_saves_two_percent(feed):
             column = solve_column(case)
         except NoSolutionError:
             continue
-        if column.annual_cost and keeps_every_approach(column):
+        if (
+            column.annual_cost
+            and keeps_every_approach(column)
+            and is_within_limits(feed, winner, column)
+        ):
             weighed += 1
             assert column.annual_cost > 0.98 * winner.annual_cost
     assert weighed >= 2

@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 
 from vminlab.bridge.flowsheet.figures import ColumnFigures, Profile
+from vminlab.bridge.fluid.in_thermo import flasher_phases, model_phases
 from vminlab.bridge.fluid.mixture import ABSENT, OWN_FLASHER
 from vminlab.bridge.fluid.models.cubic import wilson_line
-from vminlab.bridge.fluid.models.in_thermo import flasher_phases, model_phases
 from vminlab.bridge.fluid.witness import Witness
 from vminlab.case.flowsheet import column_of
 from vminlab.case.shell import Column, FeedStream

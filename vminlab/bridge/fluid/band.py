@@ -12,6 +12,7 @@ from vminlab.bridge.fluid.choice import favoured
 from vminlab.bridge.fluid.constants import FITTED_PR, constants_of
 from vminlab.bridge.fluid.mixture import FluidRecord, Mixture, of_model
 from vminlab.bridge.fluid.models.cubic import wilson_line
+from vminlab.bridge.fluid.pairs.binary import Binary
 from vminlab.bridge.fluid.pairs.kij import GIVEN, IN_OIL
 from vminlab.bridge.fluid.pairs.known import UNKNOWN, pair_of
 from vminlab.bridge.fluid.protocol import LIQUID, VAPOUR, Compiled, Fluid, for_kernel
@@ -22,6 +23,7 @@ from vminlab.result.arrays import Array
 
 # `benchmarks/pairs.py` shows what these cover.
 PER_SCATTER = 1.645  # what a model's misfit to a pair's source adds to its band
+PER_OFFSET = 0.7
 PER_REDUCED_P = 0.1  # of ln α, at the critical pressure
 USUAL_DOUBT = 1.0  # K: a pair's band holds this much doubt in a boiling temperature
 WATER_IN_OIL = 0.4  # in ln α
@@ -57,7 +59,8 @@ def band_of(case: Case, mixture: Mixture, keys: KeyPair, states: States) -> Band
     best = of_model(case.components, "NRTL" if model == "NRTL" else FITTED_PR)
     ln_alpha = _ln_alpha(best.fluid, keys, states)
     own = ln_alpha if best.fluid is mixture.fluid else _ln_alpha(mixture.fluid, keys, states)
-    bias, pair = ln_alpha - own, pair_of(*(case.components[k] for k in keys))
+    two = [case.components[k] for k in keys]
+    bias, pair = ln_alpha - own, pair_of(*two)
     x, (light, heavy) = states.fractions[:, LIQUID], keys
     names = {f"{case.names[i]}/{case.names[j]}" for i, j in (keys, keys[::-1])}
     sources = mixture.record.kij_sources | mixture.record.nrtl_sources
@@ -70,13 +73,16 @@ def band_of(case: Case, mixture: Mixture, keys: KeyPair, states: States) -> Band
     half = np.sqrt(variance + (share * ln_alpha) ** 2 + level**2 + lean**2)
     is_off = np.mean((bias / half) ** 2) > 1
     source = OFF_THE_DATA if is_off else pair.source
+    offset = PER_OFFSET * pair.offset * (1 if Binary.of(*two).first is two[0] else -1)
     is_given = any(sources.get(name) == GIVEN for name in names)
     if is_given and (pair.source in (ESTIMATED, UNKNOWN) or not is_off):
         misfit = _misfit(pair, mixture.record)
         variance += USERS_LEVEL**2 + (USERS_SHARE * ln_alpha) ** 2 + misfit**2
         variance += (USERS_TILT**2 + misfit**2) * (x[heavy] - x[light]) ** 2
         bias, half, source = 0 * bias, np.minimum(np.sqrt(variance), half + abs(bias)), GIVEN
-    return Band(own, np.minimum(bias - half, 0), np.maximum(bias + half, 0), source)
+        offset = 0.0
+    low, high = bias - half + min(offset, 0), bias + half + max(offset, 0)
+    return Band(own, np.minimum(low, 0), np.maximum(high, 0), source)
 
 
 class Move(NamedTuple):
@@ -144,7 +150,7 @@ def _rows(components: tuple[Component, ...], best: Mixture, keys: KeyPair) -> Ar
 
 def _misfit(pair: Pair, record: FluidRecord) -> float:
     scatter = pair.nrtl_scatter if pair.nrtl and record.kij is None else pair.kij_scatter
-    return PER_SCATTER * sqrt(max(scatter**2 - pair.noise**2, 0.0))
+    return PER_SCATTER * pair.trust * sqrt(max(scatter**2 - pair.noise**2, 0.0))
 
 
 def _of_boiling(components: tuple[Component, ...], keys: KeyPair, T: Array) -> Array:

@@ -67,7 +67,7 @@ def mixture_of(case: Case, flasher: Any = None) -> Mixture:
         is_unsuited = model == "Raoult" or favoured(case).model == "NRTL"
         own = case.components, model, case.kij, case.nrtl
         return _at_pressure(*own, case.pressure, why, is_unsuited or case.kij in _PLAIN_KIJ)
-    from vminlab.bridge.fluid.models.in_thermo import flasher_phases
+    from vminlab.bridge.fluid.in_thermo import flasher_phases
 
     liquid, gas = flasher_phases(case.components, flasher)
     records = component_records(case.components, OWN_FLASHER)

@@ -100,7 +100,7 @@ def _beside_the_range(runs: Mapping[str, Judged], where: str) -> tuple[str, list
     }
     if not reaches:
         return "", []
-    widest = max(reaches, key=lambda name: reaches[name][0])
+    widest = max(reaches, key=lambda name: reaches[name][0] * runs[name].VT)
     reach, span, unsure = reaches[widest]
     text = sentence(f"V_T at {widest}", runs[widest].VT, span, unsure)
     which = "narrower" if abs(runs[where].error) > reach else "wider"

@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from vminlab import solve_column
+from vminlab.bridge.fluid.in_thermo import model_phases
 from vminlab.bridge.fluid.mixture import mixture_of
-from vminlab.bridge.fluid.models.in_thermo import model_phases
 
 NAMES = ["acetone", "methanol", "water", "toluene", "chloroform", "hexane", "ethyl acetate"]
 MODELS = ["Raoult", "NRTL", "UNIFAC", "UNIFAC-Dortmund"]

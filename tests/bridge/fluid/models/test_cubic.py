@@ -9,9 +9,9 @@ from pytest import approx
 
 from vminlab.bridge.fluid.band import Move, shifted
 from vminlab.bridge.fluid.flash import saturate
+from vminlab.bridge.fluid.in_thermo import model_phases
 from vminlab.bridge.fluid.mixture import mixture_of
 from vminlab.bridge.fluid.models.constant_alpha import ConstantAlpha
-from vminlab.bridge.fluid.models.in_thermo import model_phases
 
 NAMES = ["hydrogen", "nitrogen", "methane", "carbon dioxide", "propane", "benzene", "decane"]
 EOS = {"PR": thermo.PRMIX, "SRK": thermo.SRKMIX}

@@ -72,10 +72,13 @@ class Kriging:
         doubt = np.maximum(misses - OUTLYING**2, 0) / np.diag(inverse)
         weights = np.linalg.solve(among + np.diag(doubt), shared)
         one, other = self._points(list(compounds.values()))
-        whole = (1 + self.likeness.own + self.likeness.common) ** 2
-        whole += self.sign * float(self._of_distance(np.linalg.norm(one - other))) ** 2
-        variance = max(whole - weights @ shared, 0.0) + self.likeness.noise
-        return float(weights @ values), float(np.sqrt(variance))
+        mutual = float(self._of_distance(np.linalg.norm(one - other)))
+        itself = 1 + self.likeness.own + self.likeness.common
+        variance = max(itself**2 + self.sign * mutual**2 - weights @ shared, 1e-12)
+        # A compound mixes ideally with itself, and so nearly with its like, measured or not.
+        most = (itself**2 - mutual**2) ** 2 / (itself**2 + mutual**2)
+        kept = min(most / variance, 1.0)
+        return float(kept * weights @ values), float(np.sqrt(kept * variance + self.likeness.noise))
 
     def among(self, rows: Rows) -> Array:
         """The covariance of these pairs' values."""

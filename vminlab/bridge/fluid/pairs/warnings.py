@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from itertools import combinations
-from math import expm1
+from math import expm1, inf
 
 from vminlab.bridge.fluid.constants import constants_of
 from vminlab.bridge.fluid.pairs.binary import GAS, Binary
@@ -39,8 +39,8 @@ def reactions(components: Sequence[Component]) -> list[str]:
 
 
 def rough_pairs(components: Sequence[Component], sources: Mapping[str, str]) -> list[str]:
-    """A warning, with its size, of the estimated parameters that are in much doubt."""
-    rough = {}
+    """A warning, with its size, of estimates in much doubt: of neighbours, and of gases."""
+    rough, order = {}, sorted(components, key=lambda each: constants_of(each).Tb or 0.0)
     for first, second in combinations(components, 2):
         name = f"{first.name}/{second.name}"
         are_paraffins = constants_of(first).paraffin and constants_of(second).paraffin
@@ -49,7 +49,9 @@ def rough_pairs(components: Sequence[Component], sources: Mapping[str, str]) -> 
         if (pair := pair_of(first, second)).source != ESTIMATED:
             continue
         binary, tilt = Binary.of(first, second), pair.tilt
-        if binary.critical[0].max() > GAS and tilt > (ROUGH_GAS if binary.has_a_gas else ROUGH):
+        are_neighbours = abs(order.index(first) - order.index(second)) == 1
+        limit = ROUGH_GAS if binary.has_a_gas else ROUGH if are_neighbours else inf
+        if binary.critical[0].max() > GAS and tilt > limit:
             rough[f"{name} ({_size(tilt)})"] = tilt
     warning = (
         "No measurements are known for some pairs. Where one of the two is dilute, the estimate of "
