@@ -221,6 +221,20 @@ def flowsheets() -> Iterator[bool]:
     )
 
 
+def ranges() -> Iterator[bool]:
+    """What they add, in units of the study's own time."""
+    cases = {"Table 3": table3_cases()[0], "10 components": vminlab.Case.from_dict(TEN)}
+    studies = [(f"column of {name}", vminlab.solve_column, case) for name, case in cases.items()]
+    studies += [
+        ("diagram of Table 3", vminlab.compare, vminlab.Case.from_dict(TABLE3)),
+        ("diagram of three alcohols", vminlab.compare, vminlab.Case.from_dict(ALCOHOLS)),
+    ]
+    for name, study, case in studies:
+        without, whole = in_turns([partial(study, case, ranges=on) for on in (False, True)], 3)
+        added = whole / without - 1
+        yield report(f"ranges on the {name}", f"{added:.2f}× more", "2×", added <= SPARE * 2)
+
+
 def sequences() -> Iterator[bool]:
     ideal = partial(vminlab.rank_sequences, [20, 14, 9, 6, 4, 3, 2, 1], [1] * 8)
     yield in_peer_columns("sequences, eight products by Underwood", ideal, 10)
@@ -285,7 +299,7 @@ PARTS = {
     part.__name__: part
     for part in (
         column, process, first_use, failures, plants, activity, shells, flowsheets, sequences,
-        options, design, page,
+        ranges, options, design, page,
     )
 }  # fmt: skip
 

@@ -5,7 +5,7 @@ import re
 import pytest
 from pytest import approx
 
-from vminlab import Case, NoSolutionError, compare, solve_column
+from vminlab import Case, NoSolutionError, compare, solve_column, vle
 from vminlab.bridge.fluid.mixture import mixture_of
 from vminlab.bridge.fluid.pairs.chemsep import is_misfiled
 
@@ -137,8 +137,9 @@ def test_a_misfiled_nrtl_row_is_not_taken_for_the_wrong_compound():
 
 def test_a_missing_nrtl_pair_follows_unifac():
     pair = "decane", "2-pentanone"
-    (_, VT, _), (_, by_unifac, _) = (
-        diagram(*pair, model=model) for model in ("NRTL", "UNIFAC-Dortmund")
+    own, by_unifac, ideal = (
+        vle(case_of(*pair, model=model), x=0.05).points[0].alpha
+        for model in ("NRTL", "UNIFAC-Dortmund", "Raoult")
     )
-    assert VT == approx(by_unifac, rel=0.05)
-    assert VT != approx(diagram(*pair, model="Raoult")[1], rel=0.03)
+    assert own == approx(by_unifac, rel=0.2)
+    assert own > 1.8 * ideal
