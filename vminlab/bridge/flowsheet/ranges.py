@@ -32,6 +32,7 @@ SHARP = 0.9  # of the best recovery on its side of a cut, from which a component
 TRACE = 1e-3  # of the feed: too little to be a key, unless a spec names it
 WORTH_RESTAGING, MOST_GROWTH = 1.15, 4.0
 SHORT_TRY, PATIENCE = 25, 0.2  # Newton steps, and then a share of the iteration limit
+MIRRORED = 1.0  # in ln flow and in K: so much of the way to one edge foretells the other
 FINE = 1e-3
 EASY, HARD = 1, -1
 
@@ -106,18 +107,19 @@ def with_ranges(column: ColumnResult, mixture: Mixture) -> ColumnResult:
     if not edges.cuts:
         return column
 
-    def figures(way: float) -> Array | None:
+    start = restaged([column._state], problem.network.layout, problem.keys)
+
+    def solved(way: float, near: Array) -> Solution | None:
         growth = edges.growth(way) if column.case.stages is None and case.is_plain else 1.0
-        found = _solved(problem, column._state, edges.mixture_at(way), growth)
-        return None if found is None else np.array([found.vapour(), found.heat])
+        return _solved(problem, column._state, near, edges.mixture_at(way), growth)
 
     own = np.array([column.VT, column.Q_reboiler + sum(each.duty for each in column.heat_pumps)])
-    easy = figures(EASY)
-    if easy is None and (nearer := figures(EASY / 4)) is not None:  # it may need no reflux at all
-        easy = own + 4 * (nearer - own)
-    if easy is None:
+    way = float(EASY)  # at the whole edge, it may need no reflux at all
+    if not (found := solved(way, start) or solved(way := EASY / 4, start)):
         return column
-    hard = figures(HARD)
+    easy = own + (np.array([found.vapour(), found.heat]) - own) / way
+    mirrored = start + (start - found.outcome.state).clip(-MIRRORED, MIRRORED)
+    hard = (found.vapour(), found.heat) if (found := solved(HARD, mirrored)) else None
     VT, heat = (range_of(own[k], easy[k], None if hard is None else hard[k]) for k in (0, 1))
     return replace(
         column, VT_range=VT, Q_reboiler_range=_from_outside(column, heat), unsure=edges.unsure
@@ -137,14 +139,16 @@ def _from_outside(column: ColumnResult, heat: Range) -> Range:
     return share * heat[0], None if heat[1] is None else share * heat[1]
 
 
-def _solved(problem: Problem, state: State, mixture: Mixture, growth: float) -> Solution | None:
+def _solved(
+    problem: Problem, state: State, start: Array, mixture: Mixture, growth: float
+) -> Solution | None:
     problem = replace(problem, network=replace(problem.network, mixture=mixture))
     if growth > WORTH_RESTAGING:
         growth = min(growth, MAX_STAGES / problem.network.layout.size)
         problem = problem.resized([ceil(growth * each) for each in problem.network.layout.trays])
+        start = restaged([state], problem.network.layout, problem.keys)
     search = Search.allowing(PATIENCE, problem.network)
     with suppress(NoSolutionError, IterationLimitError):
-        start = restaged([state], problem.network.layout, problem.keys)
         found = search.converge(problem, start, steps=SHORT_TRY)
         if not (found and found.is_converged):
             search.passed += filter(None, [found])
