@@ -14,8 +14,7 @@ import numpy as np
 import pandas as pd
 
 sys.path.append(str(Path(__file__).parents[1] / "parameters"))
-from fit import sets_by_pair
-from sets import Smoothed
+from sets import Smoothed, sets_by_pair
 from tune import is_tuned_on
 
 from vminlab import Case, InputError, NoSolutionError

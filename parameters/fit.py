@@ -1,6 +1,7 @@
 """Fit the parameters that vminlab ships: `python parameters/fit.py VLE.csv.gz`.
 
-The file has a row for each measured point, as `sets.read_sets` takes them. This writes
+The file has a row for each measured point, as `sets.read_sets` takes them. It needs the extra
+`parameters`. This writes
 `pairs.csv` and `traits.json` in `vminlab/data`, and prints what it left out.
 """
 
@@ -8,14 +9,14 @@ import csv
 import io
 import json
 import sys
-from collections import Counter, defaultdict
+from collections import Counter
 from dataclasses import fields
 from pathlib import Path
 
 import numpy as np
 from references import coolprop_pairs, coolprop_sets, from_chemsep, henrys_constants
 from regression import checked, from_henry, in_agreement, regressed
-from sets import Smoothed, read_sets
+from sets import Smoothed, sets_by_pair
 
 from vminlab.bridge.fluid.pairs.binary import Binary
 from vminlab.bridge.fluid.pairs.traits import traits_of
@@ -23,19 +24,6 @@ from vminlab.data.pairs import PAIRS, TRAITS, Pair
 from vminlab.storage.files import write_text
 
 Table = dict[tuple[str, str], tuple[Binary, Pair]]
-
-
-def sets_by_pair(path: Path) -> tuple[dict[Binary, list[Smoothed]], Counter[str]]:
-    """The sound sets, and how many were left out for each reason."""
-    binaries: dict[tuple[str, str], Binary] = {}
-    sets, reasons = defaultdict(list), Counter[str]()
-    for each in read_sets(path):
-        if isinstance(each, str):
-            reasons[each] += 1
-        else:
-            binary = Binary(*each.pair)
-            sets[binaries.setdefault(binary.numbers, binary)].append(each)
-    return dict(sets), reasons
 
 
 def table_of(sets: dict[Binary, list[Smoothed]]) -> Table:

@@ -4,6 +4,7 @@ Each set is fitted alone by a flexible Redlich-Kister liquid, which obeys Gibbs 
 whose pressures and vapours contradict each other, or the pure compounds, cannot be fitted.
 """
 
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
@@ -54,6 +55,19 @@ class _Fit(NamedTuple):
     kept: Array
     ln_alpha: Array
     level: float = 0.0
+
+
+def sets_by_pair(path: Path) -> tuple[dict[Binary, list[Smoothed]], Counter[str]]:
+    """The sound sets, and how many were left out for each reason."""
+    binaries: dict[tuple[str, str], Binary] = {}
+    sets, reasons = defaultdict(list), Counter[str]()
+    for each in read_sets(path):
+        if isinstance(each, str):
+            reasons[each] += 1
+        else:
+            binary = Binary(*each.pair)
+            sets[binaries.setdefault(binary.numbers, binary)].append(each)
+    return dict(sets), reasons
 
 
 def read_sets(path: Path) -> Iterator[Smoothed | str]:
