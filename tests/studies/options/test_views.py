@@ -5,7 +5,15 @@ import pytest
 import thermo
 from pytest import approx
 
-from vminlab import Case, compare_arrangements, compare_sequences, design, solve_column
+from vminlab import (
+    Case,
+    NoSolutionError,
+    compare_arrangements,
+    compare_sequences,
+    design,
+    options,
+    solve_column,
+)
 from vminlab.report.document import page_of
 
 LPG = Case.from_dict({
@@ -135,3 +143,32 @@ def test_a_kaibel_column_finds_its_least_heat(components, feed, pressure, q, cut
     keys = {"components": components.split(), "feed": feed, "pressure": pressure}
     found = design(Case.from_dict(keys | {"q": q, "cuts": cuts}))
     assert found.Q_min == approx(Q_min, rel=3e-3) and solve_column(found.case).audit()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("components", "feed", "pressure", "cuts"),
+    [
+        ("propane isobutane butane trans-2-butene cis-2-butene isopentane 1-pentene",
+         [10, 4, 7.4, 11.5, 7, 55.8, 6.4], "11.4 bar",
+         ["propane/isobutane", "isopentane/1-pentene"]),
+        ("isopentane pentane cyclopentane hexane cyclohexane heptane methylcyclohexane nonane",
+         [23, 2.8, 15, 5.7, 18.9, 14.9, 4.4, 17.8], "1.97 bar",
+         ["hexane/cyclohexane", "heptane/methylcyclohexane"]),
+    ],
+)  # fmt: skip
+def test_a_wall_for_close_boilers_is_designed(components, feed, pressure, cuts):
+    """Their time is in `benchmarks/speed.py design`."""
+    keys = {"components": components.split(), "feed": feed, "pressure": pressure}
+    found = design(Case.from_dict(keys | {"q": 0.6, "cuts": cuts}))
+    assert found.Q_min <= found.Q_reboiler < 1.2 * found.Q_min
+    assert min(found.purities.values()) > 0.99 - 1e-6
+    assert solve_column(found.case).audit()
+
+
+@pytest.mark.parametrize("study", [design, options])
+def test_products_across_an_azeotrope_are_refused_at_once(study):
+    keys = {"components": ["ethanol", "water"], "feed": [1, 4], "pressure": "1 atm"}
+    with pytest.raises(NoSolutionError, match=r"azeotrope at x = 0\.9.*no columns were tried") as e:
+        study(Case.from_dict(keys))
+    assert not e.value.proven

@@ -23,6 +23,7 @@ from vminlab.studies.design.fewest_stages import Shortening, balanced
 from vminlab.studies.design.peaks import Peaks
 from vminlab.studies.design.result import Design
 from vminlab.studies.design.verdict import highest_peak_claim
+from vminlab.studies.options.azeotropes import refuse_to_cross
 from vminlab.studies.options.brief import brief_for, checked_purity, has_limits
 from vminlab.studies.options.build import lost_products, reached_by
 from vminlab.studies.options.estimate import Estimate, Shortcuts
@@ -52,6 +53,7 @@ def design(
     case, purity, margin = feed_case(case), checked_purity(purity), _checked_margin(margin)
     step, mixture = progress or (lambda done, total: None), mixture_of(case)
     brief = replace(brief_for(case, mixture, purity, range(2, 5), "One shell"), as_given=True)
+    refuse_to_cross(brief, purity, (case.pressure,))
     count, shortcuts = len(brief.cuts), Shortcuts(brief)
     scheme = Scheme((Step((SIMPLE, WALL, KAIBEL)[count - 1], 0, tuple(range(count)), count),))
     flowsheets = Flowsheets(at_least_heat(Estimate(shortcuts, scheme, {"": case.pressure})))

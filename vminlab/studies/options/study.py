@@ -17,6 +17,7 @@ from vminlab.equipment.utilities import GJ, USUAL_SOURCE, or_usual
 from vminlab.errors import InputError, NoSolutionError
 from vminlab.reading.cases.feeds import molar_masses
 from vminlab.result import Progress, require_progress
+from vminlab.studies.options.azeotropes import refuse_to_cross
 from vminlab.studies.options.brief import (
     USUAL_PURITY,
     Brief,
@@ -41,6 +42,7 @@ from vminlab.studies.options.templates import Kind, schemes_for
 from vminlab.studies.pools import checked_workers, local_pool
 
 KINDS = len(get_args(Kind))
+PRESSURES = (1.0, 0.5, 1.5)  # times the feed's, at which azeotropes are looked for
 USUAL_RATE = 500 / 3.6  # mol/s
 
 
@@ -68,6 +70,7 @@ def options(
     brief = brief_for(with_its_model(replace(case, warnings=())), mixture, pure, counts)
     if purity is not None and has_limits(case, len(brief.grades)):
         raise InputError("The case has limits of its own, so it takes no purity. Leave one out.")
+    refuse_to_cross(brief, pure, tuple(case.pressure * each for each in PRESSURES))
     step(0, 1)
     with closing(local_pool(workers, KINDS if brief.cuts[1:] else 1)) as pool:
         for _ in range(pool.slots() // 2):
