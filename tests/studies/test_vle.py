@@ -122,3 +122,12 @@ def test_pressures_alone_give_back_the_terms_that_made_them():
     assert fit.aad_after < 5e-4
     assert "aij = " in fit.case_line
     assert report_text(fit)
+
+
+def test_a_bad_first_row_or_a_wrong_position_is_not_passed_over(tmp_path):
+    path = tmp_path / "rows.csv"
+    path.write_text("n/a,0.18,368.35\n0.28,0.66,351.95\n0.46,0.77,347.15\n", encoding="utf-8")
+    data = Measurements.load(path, "methanol,water", "x1=1, y1=2, T=3 [K], P=1 atm")
+    assert (data.lines, data.unused[0].line) == ((2, 3), 1)
+    with pytest.raises(InputError, match="no column"):
+        Measurements.load(path, "methanol,water", "x1=1, T=4 [K], P=1 atm")

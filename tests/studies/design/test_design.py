@@ -95,7 +95,7 @@ def test_the_product_that_an_azeotrope_limits_is_named():
     case = Case.from_dict(
         {"components": ["ethanol", "water"], "feed": [1, 3], "pressure": "1 atm", "model": "NRTL"}
     )
-    with pytest.raises(NoSolutionError, match=r"azeotrope.*ethanol/water.*Ask for less"):
+    with pytest.raises(NoSolutionError, match=r"ethanol/water has an azeotrope.*`products`"):
         design(case)
 
 

@@ -77,9 +77,7 @@ def state_columns(table: Table, state: State, choices: Mapping[str, str]) -> Sta
     if (choice := choices.get(state)) is not None:
         number, unit = split_number(choice)
         taken = [text for role, text in choices.items() if role not in DIMENSIONS]
-        is_free = (
-            number.isdecimal() and number not in taken and int(number[:9]) <= len(table.headers)
-        )
+        is_free = number.isdecimal() and number not in taken
         if (
             number
             and unit

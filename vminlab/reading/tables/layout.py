@@ -63,7 +63,7 @@ def any_layout(lines: Sequence[Line]) -> Layout | None:
     rows = [
         place
         for place, line in enumerate(lines[:LINES_SEARCHED])
-        if not is_comment(line) and 1 < sum(map(is_number, line.cells)) == _filled(line)
+        if not is_comment(line) and sum(map(is_number, line.cells)) >= max(_filled(line) - 1, 2)
     ]
     headed = find_layout(lines)
     if not rows:
