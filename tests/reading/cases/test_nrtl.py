@@ -61,3 +61,8 @@ def test_parameters_that_the_model_does_not_use_are_pointed_out():
 def test_bad_parameters_are_told_why(nrtl, cause):
     with pytest.raises(InputError, match=cause):
         case_of(nrtl)
+
+
+def test_terms_that_a_kij_leaves_unused_are_warned_of():
+    case = case_of({"methanol/water": ASPEN}, model=None, kij="zero")
+    assert "`nrtl` is given, but the model is PR" in case.warnings[0]

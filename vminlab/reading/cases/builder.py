@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 from typing import Any
 
-from vminlab.case.model import Case, Component, OwnConstants
+from vminlab.case.model import Case, Component, Model, OwnConstants
 from vminlab.case.shell import Column
 from vminlab.case.specs import PURITY_KINDS, Spec
 from vminlab.errors import InputError
@@ -64,7 +64,7 @@ def build_case(data: Mapping[str, Any]) -> Case:
         feed=feed,
         pressure=own.pressure,
         q=1.0 if keys.q is None else keys.q,
-        model="PR" if keys.model_fields_set & {"kij", "model"} == {"kij"} else keys.model,
+        model=_model(keys),
         kij=read_kij(keys.kij, components),
         nrtl=read_nrtl(keys.nrtl, components),
         epsilon=keys.epsilon,
@@ -155,6 +155,10 @@ def _own_component(entry: Mapping[str, Any]) -> Component:
     return Component(name, "your own constants", molar_mass=keys.molar_mass, own=own)
 
 
+def _model(keys: CaseKeys) -> Model:
+    return "PR" if keys.model_fields_set & {"kij", "model"} == {"kij"} else keys.model
+
+
 def _position_in_feed(components: tuple[Component, ...], feed: tuple[float, ...], name: str) -> int:
     position = position_among(components, name, "A spec")
     if feed[position] == 0:
@@ -212,7 +216,7 @@ def _doubts(keys: CaseKeys, specs: tuple[Spec, ...], pressure: float) -> Iterato
             f"({pressure / 1e3:.4g} kPa), so the feed could not flow in. "
             "The work to raise it is not counted."
         )
-    if keys.nrtl and keys.model not in ("NRTL", "auto"):
-        yield f'`nrtl` is given, but the model is {keys.model}. To use it, set model = "NRTL".'
+    if keys.nrtl and (model := _model(keys)) not in ("NRTL", "auto"):
+        yield f'`nrtl` is given, but the model is {model}. To use it, set model = "NRTL".'
     if pressure < _DEEP_VACUUM:
         yield f"The pressure is only {pressure:.3g} Pa. Check its unit and its decimal mark."
