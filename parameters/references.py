@@ -14,11 +14,11 @@ from vminlab.bridge.fluid.constants import QUANTUM, constants_of
 from vminlab.bridge.fluid.pairs.binary import Binary
 from vminlab.bridge.fluid.pairs.chemsep import CHEMSEP, kij_table, tabulated_kij
 from vminlab.bridge.fluid.pairs.estimate import kij_reach
+from vminlab.bridge.fluid.pairs.kij import WATER
 from vminlab.case.model import Component
 from vminlab.data.pairs import Pair
 from vminlab.result.arrays import Array
 
-WATER = "7732-18-5"
 X = np.array([0.03, 0.1, 0.25, 0.5, 0.75, 0.9, 0.97])
 NOISE = 0.02  # in ln α: the mixtures' own fits to their measurements are about this good
 HIGHEST_BOILING = 285.0  # K: a compound that boils below this is a light gas

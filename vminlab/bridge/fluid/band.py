@@ -56,7 +56,7 @@ def band_of(case: Case, mixture: Mixture, keys: KeyPair, states: States) -> Band
     Parameters that the case gives are trusted, unless measurements contradict them.
     """
     model = favoured(case).model
-    best = of_model(case.components, "NRTL" if model == "NRTL" else FITTED_PR)
+    best = of_model(case.components, "NRTL" if model == "NRTL" else FITTED_PR, "auto", ())
     ln_alpha = _ln_alpha(best.fluid, keys, states)
     own = ln_alpha if best.fluid is mixture.fluid else _ln_alpha(mixture.fluid, keys, states)
     two = [case.components[k] for k in keys]

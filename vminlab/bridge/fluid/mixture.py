@@ -133,8 +133,8 @@ def _at_pressure(
 def of_model(
     components: tuple[Component, ...],
     model: Model,
-    choice: str | KijMatrix = "auto",
-    given: tuple[NrtlPair, ...] = (),
+    choice: str | KijMatrix,
+    given: tuple[NrtlPair, ...],
 ) -> Mixture:
     """The mixture of a named model, at no particular pressure."""
     name = "PR" if model == FITTED_PR else model

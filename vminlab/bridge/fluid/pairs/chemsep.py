@@ -65,10 +65,10 @@ def is_misfiled(first: str, second: str) -> bool:
     return any(found and found.formula not in formulas for found in named)
 
 
-def _table(model: str) -> dict[str, Any]:
+def _table(model: str) -> Any:
     from thermo.interaction_parameters import IPDB
 
-    return dict(IPDB.tables[f"ChemSep {model}"])
+    return IPDB.tables[f"ChemSep {model}"]
 
 
 def _rows(first: str | None, second: str | None) -> list[dict[str, Any]]:

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from vminlab.bridge.fluid.constants import constants_of
+from vminlab.bridge.fluid.models.cubic import wilson_line
 from vminlab.bridge.fluid.pairs.binary import Binary, ln_gammas
 from vminlab.bridge.fluid.pairs.chemsep import CHEMSEP, tabulated_kij
 from vminlab.bridge.fluid.pairs.excess import (
@@ -123,7 +124,7 @@ def kij_reach(binary: Binary, T: float) -> float:
 
 def _size(binary: Binary) -> float:
     """ln α of an ideal mixture."""
-    a, b = binary.cubic(0.0).boiling_line
+    a, b = wilson_line(*binary.critical)
     return float(np.ptp(a - b / binary.usual_T))
 
 
