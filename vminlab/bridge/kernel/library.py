@@ -2,6 +2,7 @@
 
 import ctypes
 import struct
+import sys
 from collections.abc import Sequence
 from ctypes import addressof, c_double, c_ssize_t, c_void_p
 from enum import IntEnum
@@ -19,7 +20,7 @@ _FROM_PYTHON = (
     "Py_DecRef",
 )  # fmt: skip
 _ENTRIES = {
-    "attach": (ADDRESS,),
+    "attach": (ADDRESS, ctypes.c_bool),
     "phases": (ADDRESS, INDEX, ADDRESS),
     "flash": (ADDRESS, INDEX, ADDRESS, INDEX, ADDRESS),
     "start": (ADDRESS, ADDRESS),
@@ -84,9 +85,10 @@ def _as_fields(values: Sequence[Any]) -> list[Any]:
     ]  # fmt: skip
 
 
-def _load() -> dict[str, Any]:
-    path = next(Path(__file__).parent.glob("c/libkernel.*"), None)
-    if path is None:
+def _load(may_be_wide: bool = True) -> dict[str, Any]:
+    """With AVX2 where the processor has it. That changes no digit."""
+    suffix = {"win32": ".dll", "darwin": ".dylib"}.get(sys.platform, ".so")
+    if not (path := Path(__file__).parent / "c" / f"libkernel{suffix}").exists():
         raise ImportError("vminlab's kernel is not compiled. Install the project: pip install -e .")
     # PyDLL raises what a call back or a signal left pending. The kernel releases the GIL itself.
     library = ctypes.PyDLL(str(path))
@@ -94,7 +96,7 @@ def _load() -> dict[str, Any]:
     for name, function in functions.items():
         function.argtypes = _ENTRIES[name]
     table = [ctypes.cast(ctypes.pythonapi[name], ADDRESS) for name in _FROM_PYTHON]
-    functions.pop("attach")((ADDRESS * len(table))(*table))
+    functions.pop("attach")((ADDRESS * len(table))(*table), may_be_wide)
     return functions
 
 

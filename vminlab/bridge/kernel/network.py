@@ -38,12 +38,13 @@ class KernelNetwork(Struct):
     `routes` (streams, splits) holds 1 where a stream takes a split fraction, and −1 where it takes
     the rest. `driven` is, for each node, the phase whose flow its free duty sets. In `order`, each
     stream's two ends should be close. `freedom` counts the splits and the free duties, and
-    `latent_heat` is the scale of the energy balances.
+    `latent_heat` is the scale of the energy balances. A node's liquid leaves at its `subcooled`
+    temperature, where that lies between 0 and its own.
     """
 
     _fields_ = (
         ("fluid", ADDRESS), *fields(INDEX, "nodes streams splits"), ("latent_heat", NUMBER),
-        *fields(ADDRESS, "P murphree inflow heat driven stream route order"),
+        *fields(ADDRESS, "P murphree subcooled inflow heat driven stream route order"),
     )  # fmt: skip
 
     def __init__(
@@ -60,10 +61,12 @@ class KernelNetwork(Struct):
         heat: Array,
         murphree: Array,
         latent_heat: float,
+        subcooled: Array | None = None,
     ) -> None:
         n, C, (count, splits) = len(P), fluid.count, np.shape(routes)
         super().__init__(
             fluid, n, count, splits, latent_heat, checked(P, (n,)), checked(murphree, (n,)),
+            np.zeros(n) if subcooled is None else checked(subcooled, (n,)),
             checked(inflow, (n, C)), checked(heat, (n,)), checked(driven, (n,), np.intp),
             checked(streams, (count, 3), np.intp), checked(routes, (count, splits), np.intp),
             checked(order, (n,), np.intp),

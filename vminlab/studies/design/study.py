@@ -23,7 +23,7 @@ from vminlab.studies.design.fewest_stages import Shortening, balanced
 from vminlab.studies.design.peaks import Peaks
 from vminlab.studies.design.result import Design
 from vminlab.studies.design.verdict import highest_peak_claim
-from vminlab.studies.options.azeotropes import refuse_to_cross
+from vminlab.studies.options.azeotropes import clear_of_azeotropes
 from vminlab.studies.options.brief import brief_for, checked_purity, has_limits
 from vminlab.studies.options.build import lost_products, reached_by
 from vminlab.studies.options.estimate import Estimate, Shortcuts
@@ -53,7 +53,8 @@ def design(
     case, purity, margin = feed_case(case), checked_purity(purity), _checked_margin(margin)
     step, mixture = progress or (lambda done, total: None), mixture_of(case)
     brief = replace(brief_for(case, mixture, purity, range(2, 5), "One shell"), as_given=True)
-    refuse_to_cross(brief, purity, (case.pressure,))
+    brief = clear_of_azeotropes(brief, purity, (case.pressure,))
+    case, mixture = replace(brief.case, cuts=case.cuts), brief.mixture
     count, shortcuts = len(brief.cuts), Shortcuts(brief)
     scheme = Scheme((Step((SIMPLE, WALL, KAIBEL)[count - 1], 0, tuple(range(count)), count),))
     flowsheets = Flowsheets(at_least_heat(Estimate(shortcuts, scheme, {"": case.pressure})))
@@ -65,7 +66,7 @@ def design(
         advice = f"{error.reason} Ask for less, or group the products otherwise by `cuts`."
         raise in_context(error.reworded(advice, False), case, mixture) from None
     # The kernel lets go of Python's lock, so the comparisons run beside the design.
-    with ThreadPoolExecutor(1) as beside:
+    with ThreadPoolExecutor(2) as beside:
         T_cool = condensing_at(shortcuts, first.column.T_top)
         base = beside.submit(simple_sequences, shortcuts, T_cool) if count > 1 else None
         longer, is_settled = flowsheets.ever_longer(balanced(flowsheets, first), SETTLED)
@@ -80,9 +81,8 @@ def design(
         within = next(each for each in longer if each.found.heat <= limit)
         best = Shortening(flowsheets, limit).shortest(longer[0], within)
         step(2, STEPS)
-        column = with_its_ranges(
-            pinned(flowsheets, best), *flowsheets.at_edges(best, restage=False)
-        )
+        edges = beside.submit(flowsheets.at_edges, best, restage=False)
+        column = with_its_ranges(pinned(flowsheets, best), *edges.result())
         step(3, STEPS)
         Q_min, peaks = min(ample.Q_reboiler, column.Q_reboiler), found.result()
         sequences, left_out = base.result() if base else ({"A/B": Q_min}, [])

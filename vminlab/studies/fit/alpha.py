@@ -252,7 +252,7 @@ def _score(choice: Choice, evidence: _Evidence, VT: Array, D: Array, unseen: Arr
         alpha=choice.alpha,
         source=choice.source,
         worst_error=_worst(fitted),
-        worst_run=runs[np.nanargmax(fitted)].name if answered else None,
+        worst_run=runs[np.nanargmax(fitted.round(6))].name if answered else None,
         rms_error=float(np.sqrt(np.nanmean(fitted**2))) if answered else None,
         held_out_error=_worst(unseen),
         rigorous_error=_worst((1 + VT[:count]) * over_ours - 1),

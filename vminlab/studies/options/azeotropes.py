@@ -1,33 +1,76 @@
-"""Refusing at once what an azeotrope bars: a search would take minutes to give up."""
+"""Azeotropes between the products, settled at once: a search would take minutes to give up."""
 
-from vminlab.bridge.fluid.azeotrope import azeotropes
+from dataclasses import replace
+from math import log
+
+from vminlab.bridge.fluid.azeotrope import Azeotrope, azeotropes, least_alpha
+from vminlab.bridge.fluid.choice import with_its_model
+from vminlab.bridge.fluid.mixture import mixture_of
+from vminlab.bridge.fluid.pairs.known import pair_of
+from vminlab.case.model import Case, KeyPair
+from vminlab.data.pairs import ESTIMATED
 from vminlab.errors import Code, NoSolutionError
-from vminlab.studies.options.brief import Brief, has_limits
+from vminlab.studies.options.brief import Brief, fluids_of, has_limits
 
 ROOM = 10.0  # times the impurity: other components do carry a product this far past an azeotrope
 
 
-def refuse_to_cross(brief: Brief, purity: float, pressures: tuple[float, ...]) -> None:
+def clear_of_azeotropes(brief: Brief, purity: float, pressures: tuple[float, ...]) -> Brief:
     """Raise if, at all of the pressures, two products of this purity lie across their keys' one.
 
-    A third component may carry a column past it, so that is no proof.
+    A third component may carry a column past it, so that is no proof. One that only an estimated
+    kij makes, and that lies within the estimate's error, is set aside with a warning.
     """
-    case, mixture, z = brief.case, brief.mixture, brief.case.feed
-    if has_limits(case, len(brief.grades)):
-        return
-    room = 1.0 if len(z) == 2 else ROOM
-    for keys, *products in zip(brief.cuts, brief.products, brief.products[1:], strict=False):
+    z = brief.case.feed
+    for cut, keys in enumerate(brief.cuts):
+        top, bottom = (each[keys[0]] / each[list(keys)].sum() for each in brief.flows[cut : cut + 2])
+        found = _between(brief, keys, pressures, bottom, top)
+        if found and (hopeful := _without(brief, found)):
+            brief = replace(brief, fluids=fluids_of(hopeful))
+        if has_limits(brief.case, len(brief.grades)):
+            continue
+        room, products = 1.0 if len(z) == 2 else ROOM, brief.products[cut : cut + 2]
         shares = (z[k] / sum(z[j] for j in p.own) for k, p in zip(keys, products, strict=True))
         top, bottom = (share / (share + room * (1 - purity)) for share in shares)
-        found = [
-            [each for each in azeotropes(mixture.fluid, P, *keys) if 1 - bottom < each.x < top]
-            for P in pressures
-        ]
-        if all(found) and found[0][0].is_firm(mixture.record):
+        found, record = _between(brief, keys, pressures, 1 - bottom, top), brief.mixture.record
+        if found and found.is_firm(record):
             raise NoSolutionError(
-                f"{found[0][0].describe(case.names, mixture.record)} It lies between two products "
+                f"{found.describe(brief.case.names, record)} It lies between two products "
                 f"of {100 * purity:.10g}% purity, so no columns were tried. Group the products "
                 "otherwise by `cuts`, or give your own limits in `products`.",
                 False,
                 Code.AZEOTROPE,
             )
+    return brief
+
+
+def _between(
+    brief: Brief, keys: KeyPair, pressures: tuple[float, ...], low: float, high: float
+) -> Azeotrope | None:
+    """That at the first pressure, if each has one within this range of the light key."""
+    fluid = brief.mixture.fluid
+    found = [[a for a in azeotropes(fluid, P, *keys) if low < a.x < high] for P in pressures]
+    return found[0][0] if all(found) else None
+
+
+def _without(brief: Brief, found: Azeotrope) -> Case | None:
+    """The case with no kij for the pair, if the data allow that and it has no azeotrope."""
+    case, record, keys = brief.case, brief.mixture.record, (found.first, found.second)
+    name = "/".join(case.names[k] for k in sorted(keys))
+    if record.kij_sources.get(name) != ESTIMATED:
+        return None
+    pair = pair_of(*(case.components[k] for k in sorted(keys)))
+    if log(least_alpha(brief.mixture.fluid, case.pressure, *keys)) < -pair.tilt:
+        return None
+    places = range(len(case.feed))
+    given = [[None] * len(places)] * len(places) if isinstance(case.kij, str) else case.kij
+    kij = tuple(
+        tuple(0.0 if i == j or {i, j} == set(keys) else given[i][j] for j in places) for i in places
+    )
+    warning = (
+        f"{found.describe(case.names, record)} That would bar these products, but it comes from "
+        "an estimated kij, and lies within the estimate's error. These figures take kij = 0 for "
+        "the pair, which is the hopeful side. Measure it before you rely on them."
+    )
+    hopeful = replace(with_its_model(case), kij=kij, warnings=(*case.warnings, warning))
+    return None if azeotropes(mixture_of(hopeful).fluid, case.pressure, *keys) else hopeful

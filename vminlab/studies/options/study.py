@@ -17,7 +17,7 @@ from vminlab.equipment.utilities import GJ, USUAL_SOURCE, or_usual
 from vminlab.errors import InputError, NoSolutionError
 from vminlab.reading.cases.feeds import molar_masses
 from vminlab.result import Progress, require_progress
-from vminlab.studies.options.azeotropes import refuse_to_cross
+from vminlab.studies.options.azeotropes import clear_of_azeotropes
 from vminlab.studies.options.brief import (
     USUAL_PURITY,
     Brief,
@@ -70,7 +70,7 @@ def options(
     brief = brief_for(with_its_model(replace(case, warnings=())), mixture, pure, counts)
     if purity is not None and has_limits(case, len(brief.grades)):
         raise InputError("The case has limits of its own, so it takes no purity. Leave one out.")
-    refuse_to_cross(brief, pure, tuple(case.pressure * each for each in PRESSURES))
+    brief = clear_of_azeotropes(brief, pure, tuple(case.pressure * each for each in PRESSURES))
     step(0, 1)
     with closing(local_pool(workers, KINDS if brief.cuts[1:] else 1)) as pool:
         for _ in range(pool.slots() // 2):
@@ -84,7 +84,7 @@ def options(
     ranked = sorted(contest.solved.values(), key=annual_cost)
     if baseline := next((each for each in ranked if each.kind == "simple"), None):
         ranked = [replace(each, saving=saving_of(each, baseline)) for each in ranked]
-    price, shared = _heat_price(ranked), doubts(case, mixture)
+    price, shared = _heat_price(ranked), (*doubts(case, brief.mixture), *brief.case.warnings)
     own = [
         (f"“{each.name}”", w) for each in ranked for w in each.column.warnings if w not in shared
     ]
@@ -103,7 +103,7 @@ def options(
         utility_source=None if given.site.utilities else USUAL_SOURCE,
         cost_year=prices.YEAR,
         accuracy=prices.ACCURACY,
-        fluid=mixture.record,
+        fluid=brief.mixture.record,
         case=case,
         warnings=(*shared, *_doubts(given, brief, contest, ranked[0]), *said_once(own)),
     )

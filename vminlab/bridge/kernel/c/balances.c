@@ -52,6 +52,7 @@ Balances new_balances(Session *session, const Network *network) {
         .present = NEW(session, bool, 2 * n),
         .ln_inflow = NEW(session, double, n *C),
         .phases = new_phases(session, n, C),
+        .cold = new_phases(session, 1, C),
         .total = NEW(session, double, 2 * n),
         .ln_total = NEW(session, double, 2 * n),
         .split = NEW(session, double, streams),
@@ -169,6 +170,25 @@ static void equilibrium(Balances *b, Index j) {
     }
 }
 
+/* Give each subcooled liquid the enthalpy of its own temperature, or the slopes of that. Its node's
+ * T stays the bubble point. */
+void subcool(Session *session, Balances *b, bool slopes) {
+    const Network *network = b->network;
+    Index C = b->C;
+    FOR(j, network->nodes) {
+        if (!(network->subcooled[j] > 0 && network->subcooled[j] < b->phases.T[j])) continue;
+        b->cold.T = network->subcooled + j, b->cold.P = network->P + j;
+        memcpy(b->cold.x, b->phases.x + 2 * j * C, 2 * C * sizeof(double));
+        evaluate(session, network->fluid, 1, &b->cold);
+        if (slopes && !session->stopped) differentiate(session, network->fluid, 1, &b->cold);
+        if (session->stopped) return;
+        b->phases.H[2 * j + LIQUID] = b->cold.H[LIQUID];
+        if (!slopes) continue;
+        b->phases.H_T[2 * j + LIQUID] = 0;
+        memcpy(b->phases.H_n + 2 * j * C, b->cold.H_n, C * sizeof(double));
+    }
+}
+
 /* Heat out minus heat in, measured from the node's own liquid, so that it is free of the datum. */
 static void energy_balance(Balances *b, Index j) {
     const Network *network = b->network;
@@ -235,6 +255,7 @@ bool weigh(Session *session, Balances *b, double *state) {
             FOR(i, C) mass_balance(b, j, i);
     }
     evaluate(session, b->network->fluid, n, &b->phases);
+    if (!session->stopped) subcool(session, b, false);
     if (session->stopped) return false;
     double sum = 0;
     FOR(j, n) {

@@ -242,6 +242,7 @@ INLINE void expand(const Balances *b, Index C, const Jacobian *jacobian, Index k
 bool directions(Session *session, Jacobian *jacobian, Balances *b, double damping, double *steps) {
     Index splits = b->network->splits;
     differentiate(session, b->network->fluid, b->network->nodes, &b->phases);
+    if (!session->stopped) subcool(session, b, true);
     if (session->stopped) return false;
     UNROLLED(C, b->C, assemble(b, C, jacobian, damping));
     if (!solve(session, &jacobian->band)) return false;

@@ -37,6 +37,15 @@
     else if (count == 4) WITH(C, 4, statement) \
     else WITH(C, count, statement)
 
+/* A WIDE function may use AVX2, and is called only if `is_wide`: the processor has it. */
+#ifdef __x86_64__
+#define WIDE __attribute__((target("avx2")))
+#else
+#define WIDE
+#endif
+extern bool is_wide;
+#define SHORT _Pragma("GCC unroll 1") /* before a loop of too few turns to gain by unrolling */
+
 typedef ptrdiff_t Index;
 enum { LIQUID, VAPOUR };
 typedef enum { DONE, FAILED, SUPERCRITICAL, STALLED, BAD_INPUT, NO_MEMORY, RAISED } Status;
@@ -199,8 +208,9 @@ void add_unifac(const Activity *model, Index count, double T, const double *x, E
 typedef struct {
     Index size, below, above, width, sides;
     double *entries;
-    double *right; /* (sides, size): the right sides, and then the solutions */
-    Index *end;    /* of each row's entries that may not be zero */
+    double *right;  /* (sides, size): the right sides, and then the solutions */
+    double *by_row; /* the same by row, while they are solved for */
+    Index *end;     /* of each row's entries that may not be zero */
 } Band;
 
 Band new_band(Session *session, Index size, Index below, Index above, Index sides);
@@ -209,7 +219,7 @@ bool solve(Session *session, Band *band);
 
 /* A row of the band, to be indexed by the column. */
 static inline double *band_row(const Band *band, Index row) {
-    return band->entries + row * (band->width - 1) + band->below + 1;
+    return band->entries + row * (band->width - 1) + band->below + 3;
 }
 
 /* flash.c */

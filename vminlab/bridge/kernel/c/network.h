@@ -26,6 +26,7 @@ typedef struct {
     Index nodes, streams, splits;
     double latent_heat;         /* the scale of the energy balances */
     const double *P, *murphree; /* (n) */
+    const double *subcooled;    /* (n): the temperature to which a node's liquid is cooled, or 0 */
     const double *inflow;       /* (n, C) */
     const double *heat;         /* (n): the inflow's enthalpy, and any fixed duty */
     /* (n): ADIABATIC, or the phase whose flow a node's free duty sets. If that phase is absent,
@@ -72,7 +73,7 @@ typedef struct {
     double *ln_inflow;          /* (n, C) */
 
     const double *state;
-    Phases phases;
+    Phases phases, cold;        /* the second is room for one subcooled liquid */
     double *total, *ln_total;   /* (n, 2) */
     double *split, *ln_split;   /* (streams) */
     double *split_slope;        /* (streams, splits): ∂ln split/∂logit */
@@ -98,6 +99,7 @@ bool is_network(const Network *network);
 Balances new_balances(Session *session, const Network *network);
 void split_flows(Balances *balances);
 bool weigh(Session *session, Balances *balances, double *state);
+void subcool(Session *session, Balances *balances, bool slopes);
 double vapour_entering(const Balances *balances, Index node, Index component);
 double duty_slope(const Balances *balances, Index node, const double *step);
 double heat_scale(const Balances *balances, Index node);

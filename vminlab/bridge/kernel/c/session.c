@@ -7,6 +7,9 @@
 
 #include "kernel.h"
 
+#ifdef __x86_64__
+#include <cpuid.h>
+#endif
 #ifdef __SSE2__
 #include <xmmintrin.h>
 /* Traces underflow in the factorisation, and subnormal numbers are a hundred times slower. */
@@ -44,7 +47,24 @@ typedef union Block {
 
 static Python python;
 
-EXPORT void vminlab_attach(const Python *functions) { python = *functions; }
+bool is_wide;
+
+/* Whether the processor has AVX2, and the system saves its registers. */
+static bool has_avx2(void) {
+#ifdef __x86_64__
+    unsigned a, b, c, d;
+    if (!__get_cpuid(1, &a, &b, &c, &d) || !(c & bit_OSXSAVE)) return false;
+    __asm__("xgetbv" : "=a"(a), "=d"(d) : "c"(0));
+    return (a & 6) == 6 && __get_cpuid_count(7, 0, &a, &b, &c, &d) && b & bit_AVX2;
+#else
+    return false;
+#endif
+}
+
+EXPORT void vminlab_attach(const Python *functions, bool may_be_wide) {
+    python = *functions;
+    is_wide = may_be_wide && has_avx2();
+}
 
 static void release_python(Session *session) {
     session->thread = python.save_thread();
