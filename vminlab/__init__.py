@@ -18,6 +18,7 @@ _HOMES = {
     "AlphaFit": "studies.fit.alpha",
     "Arrangements": "studies.arrangements",
     "Case": "case",
+    "ColumnFit": "studies.column_fit",
     "ColumnResult": "bridge.flowsheet.result",
     "Comparison": "studies.diagram.study",
     "Design": "studies.design",
@@ -41,6 +42,7 @@ _HOMES = {
     "explore": "explorer",
     "find_component": "reading.names",
     "fit_alpha": "studies.fit.alpha",
+    "fit_column": "studies.column_fit",
     "fit_kij": "fitting.kij.fit",
     "fit_pressures": "studies.fit.pressures",
     "load_result": "studies.saved",
@@ -76,6 +78,8 @@ if TYPE_CHECKING:
     from vminlab.studies.arrangements import compare_arrangements as compare_arrangements
     from vminlab.studies.arrangements import rank_arrangements as rank_arrangements
     from vminlab.studies.column import solve_column as solve_column
+    from vminlab.studies.column_fit import ColumnFit as ColumnFit
+    from vminlab.studies.column_fit import fit_column as fit_column
     from vminlab.studies.design import Design as Design
     from vminlab.studies.design import design as design
     from vminlab.studies.diagram.study import Comparison as Comparison

@@ -7,7 +7,7 @@ from vminlab.case.specs import Basis
 
 @dataclass(frozen=True)
 class Units:
-    """Each is spelled as a case may have it. `flow` is by mole or by mass."""
+    """Each is spelled as a case may have it. `flow` is by mole, by mass or by liquid volume."""
 
     pressure: str = "kPa"
     temperature: str = "K"

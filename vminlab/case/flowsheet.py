@@ -1,22 +1,19 @@
 """Any case as a flowsheet: its columns, its products, and what each spec is about."""
 
-import math
 from collections.abc import Collection
+from operator import attrgetter
 
 from vminlab.case.model import Case
-from vminlab.case.shell import Column
+from vminlab.case.shell import SHELL_FIELDS, Column
 from vminlab.case.specs import Spec
 from vminlab.result.wording import quote
+
+_shell_of = attrgetter(*SHELL_FIELDS)
 
 
 def columns_of(case: Case) -> tuple[Column, ...]:
     """The case's `columns`, or else its own one, which has no name."""
-    return case.columns or (
-        Column(
-            "", case.stages or 0, case.pressure, case.pressure_drop, case.condenser, case.reboiler,
-            case.murphree, case.feed_entry, case.wall, case.side_draws, case.side_duties,
-        ),
-    )  # fmt: skip
+    return case.columns or (Column("", case.stages or 0, *_shell_of(case)),)
 
 
 def outlets_of(case: Case) -> dict[str, Column]:
@@ -41,11 +38,6 @@ def is_idle(case: Case, column: Column, ratio: str) -> bool:
         spec.kind == ratio and not spec.value and column_of(case, spec) == column.name
         for spec in case.specs
     )
-
-
-def molar_masses(case: Case) -> list[float]:
-    """In kg/mol, with NaN where one is not known."""
-    return [component.molar_mass or math.nan for component in case.components]
 
 
 def freedoms_of(case: Case, column: Column) -> list[str]:

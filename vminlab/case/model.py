@@ -7,6 +7,7 @@ from typing import Any, Literal
 
 from vminlab.case.display import Units
 from vminlab.case.shell import (
+    TRAY_SPACING,
     Column,
     Condenser,
     FeedEntry,
@@ -17,6 +18,7 @@ from vminlab.case.shell import (
     SideDraw,
     SideDuty,
     Transfer,
+    TraySection,
     Wall,
 )
 from vminlab.case.site import Grade, Site
@@ -94,7 +96,11 @@ class Case:
     condenser: Condenser = "total"
     reboiler: Reboiler = "partial"
     pressure_drop: float = 0.0  # Pa
-    murphree: float = 1.0
+    murphree: float = 1.0  # with `efficiencies`, their mean
+    efficiencies: tuple[TraySection, ...] = ()
+    reflux_temperature: float | None = None  # K, if it is subcooled
+    diameter: float | None = None  # m
+    tray_spacing: float = TRAY_SPACING  # m
     feed_entry: FeedEntry = "on-stage"
     cuts: tuple[KeyPair, ...] = ()  # in no order; without any, each component is a product
     feeds: tuple[FeedStream, ...] = ()  # if several: `feed` and `feed_rate` are then their sum

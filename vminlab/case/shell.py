@@ -3,7 +3,7 @@
 Stages count from 1 at the top. The one column of a case without `columns` has the name "".
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import Literal
 
@@ -13,6 +13,7 @@ Reboiler = Literal["partial", "none"]
 FeedEntry = Literal["on-stage", "above-stage"]
 TOP, BOTTOM = "top", "bottom"  # the outlets that every column has
 MAX_DRAWS, MAX_COLUMNS, MAX_FREEDOM = 8, 12, 56
+TRAY_SPACING = 0.6  # m
 
 
 @dataclass(frozen=True)
@@ -37,6 +38,15 @@ class SideDraw:
 class SideDuty:
     stage: int
     duty: float  # W, into the stage
+
+
+@dataclass(frozen=True)
+class TraySection:
+    """These stages have one Murphree efficiency."""
+
+    first: int
+    last: int
+    value: float
 
 
 @dataclass(frozen=True)
@@ -67,6 +77,10 @@ class Column:
     wall: Wall | None = None
     side_draws: tuple[SideDraw, ...] = ()
     side_duties: tuple[SideDuty, ...] = ()
+    efficiencies: tuple[TraySection, ...] = ()
+    reflux_temperature: float | None = None
+    diameter: float | None = None
+    tray_spacing: float = TRAY_SPACING
 
     def outlet(self, part: str) -> str:
         """The name of the stream that leaves at the top, the bottom or a draw."""
@@ -78,8 +92,27 @@ class Column:
         draws = sorted(self.side_draws, key=lambda draw: (draw.stage, draw.phase == "liquid"))
         return tuple(map(self.outlet, (TOP, *(draw.name for draw in draws), BOTTOM)))
 
+    @property
+    def tray_stages(self) -> range:
+        """All but a partial condenser and the reboiler."""
+        return range(1 + (self.condenser == "partial"), self.stages + (self.reboiler == "none"))
+
+    def efficiency_on(self, stage: float) -> float:
+        """That of a tray. One that no section holds is an equilibrium stage."""
+        held = (each.value for each in self.efficiencies if each.first <= round(stage) <= each.last)
+        return next(held, 1.0) if self.efficiencies else self.murphree
+
+    def with_efficiencies(self, sections: tuple[TraySection, ...]) -> "Column":
+        column = replace(self, efficiencies=sections)
+        every = [column.efficiency_on(stage) for stage in self.tray_stages] or [1.0]
+        return replace(column, murphree=sum(every) / len(every))
+
     def pressure_on(self, stage: float) -> float:
         return self.pressure + max(stage - 1, 0) * self.pressure_drop / max(self.stages - 1, 1)
+
+
+# The fields that a case of one column has too.
+SHELL_FIELDS = tuple(each.name for each in fields(Column))[2:]
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from vminlab.case.specs import Spec
+from vminlab.case.specs import PERCENT, Spec
 
 Use = Literal["heating", "cooling", "power"]
 FEWEST_PRODUCTS, MOST_PRODUCTS = 2, 5  # that `options` lays out
@@ -28,7 +28,7 @@ class Limit:
         """
         spec = self.spec
         subject = "recovery:" * (spec.kind != "x") + "+".join(names[k] for k in spec.components)
-        unit = "wt%" if spec.basis == "mass" else "mol%" if spec.kind == "x" else "%"
+        unit = "%" if (spec.kind, spec.basis) == ("recovery", "mole") else PERCENT[spec.basis]
         return f"{subject}{'>=' if self.is_least else '<='}{100 * spec.value:.12g} {unit}"
 
 

@@ -13,9 +13,10 @@ from vminlab.errors import InputError, wrong_kind
 
 SpecKind = Literal[
     "x_top", "x_bottom", "recovery", "D", "VT", "reflux_ratio", "boilup_ratio",
-    "Q_reboiler", "Q_condenser", "x", "flow", "T", "liquid_split", "vapour_split",
+    "Q_reboiler", "Q_condenser", "x", "flow", "T", "liquid_split", "vapour_split", "reflux",
 ]  # fmt: skip
-Basis = Literal["mole", "mass"]
+Basis = Literal["mole", "mass", "volume"]  # the last is of liquid at 60 °F
+PERCENT: dict[Basis, str] = {"mole": "mol%", "mass": "wt%", "volume": "LV%"}
 
 ALL_KINDS: tuple[SpecKind, ...] = get_args(SpecKind)
 KINDS = ALL_KINDS[:7]  # those that Underwood's equations know
@@ -23,8 +24,9 @@ PURITY_KINDS = ("x_top", "x_bottom", "x")
 COMPONENT_KINDS = (*PURITY_KINDS, "recovery")
 RATIO_KINDS: tuple[SpecKind, ...] = ("reflux_ratio", "boilup_ratio")
 DUTY_KINDS = ("Q_reboiler", "Q_condenser")
-FLOW_KINDS = ("VT", *RATIO_KINDS, *DUTY_KINDS)  # those that set the vapour
+FLOW_KINDS = ("VT", "reflux", *RATIO_KINDS, *DUTY_KINDS)  # those that set the vapour
 SPLIT_KINDS: tuple[SpecKind, ...] = ("liquid_split", "vapour_split")
+STREAM_KINDS = ("D", "flow", "reflux")  # the flows that may be by mass or by volume
 FRACTION_KINDS = (*COMPONENT_KINDS, "D", "flow", *SPLIT_KINDS)
 
 
@@ -35,8 +37,8 @@ class Spec:
     `component` is a position in the feed, for a purity and for `recovery`, and `others` are added
     to it. `x` and `flow` name their `product`, and `T` its `stage`. A recovery is to the top,
     unless it names a product. In a flowsheet, a spec with no product names its `column`. A flow
-    with the `basis` mass is per mass of feed. The limits 0 and 1 are sharp splits, which only the
-    ideal column reaches.
+    with the `basis` mass or volume is per mass or volume of feed. The limits 0 and 1 are sharp
+    splits, which only the ideal column reaches.
 
     >>> Spec("recovery", 0.95, component=0).describe(["pentane", "hexane"])
     'recovery:pentane=0.95'
@@ -74,9 +76,12 @@ class Spec:
         if not isinstance(self.value, Real):
             raise wrong_kind(self.value, "a number as a Spec's value", "Write Spec('D', 0.4).")
         if self.basis not in get_args(Basis):
-            raise InputError(f"A spec's basis is mole or mass, not {self.basis!r}.")
-        if self.basis == "mass" and kind not in (*PURITY_KINDS, "D", "flow") and not self.others:
-            raise InputError(f"Only a purity and a product's flow take a mass basis, not {kind}.")
+            raise InputError(f"A spec's basis is mole, mass or volume, not {self.basis!r}.")
+        if self.basis != "mole" and kind not in (*PURITY_KINDS, *STREAM_KINDS) and not self.others:
+            raise InputError(
+                f"Only a purity, the reflux and a product's flow take a {self.basis} basis, "
+                f"not {kind}."
+            )
         if kind in FRACTION_KINDS and kind != "flow":  # a stream in a loop may exceed the feed
             if not 0 <= self.value <= 1:
                 raise InputError(
@@ -106,7 +111,7 @@ class Spec:
     def is_plain(self) -> bool:
         """Whether Underwood's equations can take it as it is."""
         is_simple = self.kind in KINDS and not (self.others or self.product or self.column)
-        return is_simple and (self.kind, self.basis) != ("D", "mass")
+        return is_simple and self.basis != "volume" and (self.kind, self.basis) != ("D", "mass")
 
     def in_plain_terms(self) -> "Spec":
         """The same spec of a column with two products, as x_top, x_bottom or D."""
@@ -154,7 +159,7 @@ class Spec:
     def describe(self, names: Sequence[str]) -> str:
         """The spec as it is typed after `--spec`, given the components' names."""
         digits = 12 if 0.999 < self.value < 1 else 6
-        unit = " mass" if self.basis == "mass" else _UNITS.get(self.kind, "")
+        unit = _UNITS.get(self.kind, "") if self.basis == "mole" else f" {self.basis}"
         return f"{self.subject(names)}={self.value:.{digits}g}{unit}"
 
 

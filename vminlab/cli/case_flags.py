@@ -81,7 +81,7 @@ class CaseFlags:
         list[str] | None,
         _flag("LIST", "Keys between the products: propane/isobutane,butane/isopentane; or none."),
     ] = None
-    basis: Annotated[str | None, _flag("NAME", "Of --feed: mole (default) or mass.")] = None
+    basis: Annotated[str | None, _flag("NAME", "Of --feed: mole (default), mass or volume.")] = None
     feed_rate: Annotated[str | None, _flag("FLOW", 'Such as "100 kmol/h" or "12 t/h".')] = None
     feed_temperature: Annotated[str | None, _flag("T", 'In place of --q: "50 °C".')] = None
     feed_pressure: Annotated[str | None, _flag("P", "Where the feed has that temperature.")] = None
@@ -95,7 +95,13 @@ class CaseFlags:
         list[str] | None, _flag("STAGE:DUTY", 'Heat into a stage: "50:40 kW".', "--side-duty")
     ] = None
     pressure_drop: Annotated[str | None, _flag("P", 'Over the whole column: "20 kPa".')] = None
-    murphree: Annotated[str | None, _flag("NUMBER", "Tray efficiency; default 1.")] = None
+    murphree: Annotated[
+        str | None,
+        _flag("NUMBER", "Tray efficiency, default 1; or by section: 1:18:0.8,19:35:0.7."),
+    ] = None
+    reflux_temperature: Annotated[str | None, _flag("T", 'If subcooled: "40 °C".')] = None
+    diameter: Annotated[str | None, _flag("LENGTH", 'Of a column that stands: "3.2 m".')] = None
+    tray_spacing: Annotated[str | None, _flag("LENGTH", "Default 0.6 m.")] = None
     feed_entry: Annotated[str | None, _flag("NAME", "on-stage (default) or above-stage.")] = None
     title: Annotated[str | None, _flag("TEXT", "A heading for the results.")] = None
     units: Annotated[str | None, _flag("NAME", "SI, metric or US; default those of the case.")] = (

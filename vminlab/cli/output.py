@@ -26,12 +26,14 @@ class Outputs:
     """The flags that every command has."""
 
     as_json: Annotated[bool, Option("--json", help="Print one JSON object.")] = False
+    details: Annotated[bool, Option("--details", help="Print every table.")] = False
     plot: Annotated[Path | None, Option(help="Write the plot: .png, .svg or .pdf.")] = None
     view: Annotated[str | None, Option(help="Which plot, where there are several.")] = None
     report: Annotated[Path | None, Option(help="Write a self-contained HTML page.")] = None
-    save: Annotated[Path | None, Option(help="Write .json, .csv, .xlsx, or the case as .toml.")] = (
-        None
-    )
+    save: Annotated[
+        list[Path] | None,
+        Option(metavar="PATH", help="Write .json, .csv, .xlsx, or the case as .toml. Repeatable."),
+    ] = None
 
     def check(self, inputs: Iterable[object] = (), kinds: Sequence[str] = ()) -> None:
         """Refuse a file that cannot be written before the work, not after it.
@@ -40,7 +42,7 @@ class Outputs:
         `kinds` are the results that it can give, where those are known.
         """
         taken = {_real(name) for name in inputs if isinstance(name, str | Path)}
-        for path in filter(None, (self.plot, self.report, self.save)):
+        for path in filter(None, (self.plot, self.report, *(self.save or ()))):
             if not os.path.isdir(_real(path.parent)):  # noqa: PTH112
                 raise InputError(f"Cannot write {path}: there is no folder {path.parent}. Make it.")
             if os.path.isdir(_real(path)):  # noqa: PTH112
@@ -58,10 +60,10 @@ class Outputs:
             figures.check_format(self.plot)
             if self.view and kinds:
                 figures.check_view(self.view, kinds)
-        if self.save:
+        for path in self.save or ():
             from vminlab.report import export
 
-            export.check_format(self.save)
+            export.check_format(path)
 
     def deliver(self, result: "Result") -> None:
         """Print the result, then write each file that was asked for."""
@@ -71,12 +73,12 @@ class Outputs:
             from vminlab.report.document import page_of
             from vminlab.report.terminal import render_page
 
-            _say(render_page(page_of(result)), sys.stdout)
+            _say(render_page(page_of(result), whole=self.details), sys.stdout)
         for warning in result.warnings:
             _tell(f"Warning: {warning}")
-        if self.save:
-            with _writing(self.save):
-                result.save(self.save)
+        for path in self.save or ():
+            with _writing(path):
+                result.save(path)
         if self.report:
             from vminlab.report.html import write_report
 

@@ -1,7 +1,7 @@
 """From columns and duties to their sizes, their capital, and a year's utilities."""
 
 from collections.abc import Iterator, Sequence
-from math import ceil, pi
+from math import pi
 from typing import NamedTuple
 
 from vminlab.bridge.flowsheet.figures import ColumnFigures
@@ -10,17 +10,11 @@ from vminlab.bridge.fluid.mixture import ABSENT, Mixture
 from vminlab.case.shell import Column
 from vminlab.case.site import Site, Use
 from vminlab.equipment import prices
-from vminlab.equipment.sizing import (
-    cross_section,
-    diameter_of,
-    height_of,
-    real_trays,
-    wall_thickness,
-)
+from vminlab.equipment.sizing import height_of, rating_of, trays_in, wall_thickness
 from vminlab.equipment.utilities import ROUNDING, ZERO_C, utility_for
 from vminlab.errors import Code, NoSolutionError
 from vminlab.reading.units import ATMOSPHERE
-from vminlab.result.costs import Costs, Exchanger, Vessel
+from vminlab.result.costs import Costs, Exchanger, Rating, Vessel
 
 U = 800.0  # W/m²/K, of condensers and reboilers alike
 USEFUL_DIFFERENCE = 1.0, 45.0  # K: beyond this, a reboiler's flux would blanket its tubes
@@ -40,12 +34,11 @@ class Heat(NamedTuple):
     T_hot: float | None = None
 
 
-def vessel_of(column: Column, area: float, site: Site) -> Vessel:
-    """`area` is the column's cross-section in m²."""
-    stages = column.stages - (column.condenser == "partial") - (column.reboiler != "none")
-    trays = ceil(real_trays(stages, column.murphree, site) - 1e-9)
+def vessel_of(column: Column, diameter: float, site: Site) -> Vessel:
+    stages, trays = len(column.tray_stages), trays_in(column, site)
     divided = (column.wall.last - column.wall.first + 1) / max(stages, 1) if column.wall else 0.0
-    diameter, (height, shells) = max(diameter_of(area), NARROWEST), height_of(trays)
+    area, diameter = pi / 4 * diameter**2, column.diameter or max(diameter, NARROWEST)
+    height, shells = height_of(trays, column.tray_spacing)
     pressures = column.pressure, column.pressure + column.pressure_drop
     thickness = wall_thickness(diameter, height / shells, pressures)
     steel = pi * diameter * (height / shells + 0.8 * diameter) * thickness * STEEL
@@ -57,6 +50,11 @@ def vessel_of(column: Column, area: float, site: Site) -> Vessel:
         suction = 3 * air * AIR_VOLUME * ATMOSPHERE / column.pressure / 60
         cost += 2 * prices.VACUUM_PUMP.installed(max(suction, 50))  # one is a spare
     return Vessel(column.name, trays, diameter, height, thickness, shells, cost)
+
+
+def area_for(duty: float, difference: float) -> float:
+    """In m², for a duty in W."""
+    return duty / U / sorted((*USEFUL_DIFFERENCE, difference))[1]
 
 
 def costs_of(
@@ -84,7 +82,7 @@ def costs_of(
                 Code.NO_UTILITY,
             )
         approach = abs(((utility and utility.T) or T_hot or 0.0) - T)
-        area = rate * abs(duty) / U / sorted((*USEFUL_DIFFERENCE, approach))[1]
+        area = area_for(rate * abs(duty), approach)
         cost = (prices.REBOILER if duty > 0 else prices.CONDENSER).installed(area)
         served = utility.name if utility else None
         exchangers.append(Exchanger(name, served, abs(duty), T, approach, area, cost))
@@ -102,13 +100,20 @@ def costs_of(
     )  # fmt: skip
 
 
+def ratings_of(result: ColumnFigures, mixture: Mixture) -> dict[str, Rating]:
+    """Each column's. The case needs a feed rate and molar masses."""
+    site, rate = result.case.site, result.case.feed_rate or 1.0
+    return result.ratings or {
+        each.name: rating_of(mixture, each, result.shells[each.name], rate, site)
+        for each in result.layouts
+    }
+
+
 def costed(result: ColumnFigures, mixture: Mixture, slack: float = ROUNDING) -> Costs:
     """A solved flowsheet's costs. Its case needs utilities, a feed rate and molar masses."""
     site, rate = result.case.site, result.case.feed_rate or 1.0
-    vessels = [
-        vessel_of(each, rate * cross_section(mixture, each, result.shells[each.name]), site)
-        for each in result.layouts
-    ]
+    ratings = ratings_of(result, mixture)
+    vessels = [vessel_of(each, ratings[each.name].diameter, site) for each in result.layouts]
     powers = [each.power for each in result.heat_pumps if each.power > NEGLIGIBLE]
     return costs_of(site, rate, vessels, list(_heats(result, mixture)), powers, slack)
 

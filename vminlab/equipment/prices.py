@@ -35,3 +35,6 @@ REBOILER = Correlation(29_000, 400, 0.9, 500)  # m²: a kettle
 CONDENSER = Correlation(28_000, 54, 1.2, 1000)  # m²: U-tubes
 COMPRESSOR = Correlation(580_000, 20_000, 0.6, 30_000)  # kW
 VACUUM_PUMP = Correlation(0, 8250, 0.35, 350, 2013)  # ft³/min at its suction: a liquid ring
+# These two are round figures of vminlab's own.
+NOZZLE = 80_000.0  # USD, installed: a new feed point, with its pipe and its distributor
+BETTER_TRAY = 1.5  # times a new column's tray: a dearer one, fitted in a shell that stands

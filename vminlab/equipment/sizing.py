@@ -1,4 +1,4 @@
-"""A tray column's cross-section, height and wall."""
+"""A tray column's cross-section, flooding, height and wall."""
 
 from collections.abc import Sequence
 from math import ceil
@@ -13,9 +13,9 @@ from vminlab.case.shell import Column
 from vminlab.case.site import Site
 from vminlab.reading.units import ATMOSPHERE
 from vminlab.result.arrays import Array
+from vminlab.result.costs import Rating
 
 FLOODING = 0.8  # the share of the flooding velocity that the trays run at
-TRAY_SPACING = 0.6  # m
 NET_AREA = 0.88  # of a tray: the rest is its downcomer
 ENDS, TALLEST = 4.0, 80.0  # m: a shell's sump and its top space, and the most that its trays take
 STRESS = 138e6 * 0.85  # Pa: what a pressure-vessel steel may bear, times the welds' efficiency
@@ -27,18 +27,18 @@ WIND = 1500.0  # Pa
 USUAL_DROP, MOST_DROP = 700.0, 0.005
 
 
-def flooding_velocity(flow_parameter: Array, density_ratio: Array, tension: Array) -> Array:
+def flooding_velocity(
+    flow_parameter: Array, density_ratio: Array, tension: Array, spacing: float
+) -> Array:
     """In m/s on the net area. The ratio is the liquid's density over the vapour's.
 
     Fair's chart (1961), as fitted by Lygeros and Magoulas (1986).
     """
-    capacity = 0.0105 + 8.127e-4 * (1e3 * TRAY_SPACING) ** 0.755 * np.exp(
-        -1.463 * flow_parameter**0.842
-    )
+    capacity = 0.0105 + 8.127e-4 * (1e3 * spacing) ** 0.755 * np.exp(-1.463 * flow_parameter**0.842)
     return np.asarray(capacity * (tension / 0.02) ** 0.2 * np.sqrt(density_ratio - 1))
 
 
-def tray_areas(mixture: Mixture, trays: Profile) -> Array:
+def tray_areas(mixture: Mixture, trays: Profile, spacing: float) -> Array:
     """The cross-section that each stage needs, in m² for each mol/s of feed."""
     components = mixture.record.components
     masses = np.array([each.molar_mass for each in components], dtype=float)
@@ -47,7 +47,7 @@ def tray_areas(mixture: Mixture, trays: Profile) -> Array:
     M_liquid, M_vapour = trays.x @ masses, trays.y @ masses
     ratio = np.maximum(M_liquid / liquid / (M_vapour / vapour), 1.01)
     loads = trays.L * M_liquid / np.maximum(trays.V * M_vapour, 1e-300) / np.sqrt(ratio)
-    velocity = FLOODING * flooding_velocity(loads, ratio, tension)
+    velocity = FLOODING * flooding_velocity(loads, ratio, tension, spacing)
     return np.asarray(trays.V * vapour / velocity / NET_AREA)
 
 
@@ -60,13 +60,21 @@ def _vapour_volume(fluid: Fluid, trays: Profile) -> Array:
     return np.asarray((1 + (trays.y.T * (here - below)).sum(axis=0) / step) * R * trays.T / trays.P)
 
 
-def cross_section(mixture: Mixture, column: Column, shell: Shell) -> float:
-    """That of the most loaded tray, in m² for each mol/s of feed. A wall's sides add up."""
-    area = tray_areas(mixture, shell.trays)
+def rating_of(mixture: Mixture, column: Column, shell: Shell, rate: float, site: Site) -> Rating:
+    """At the column's own diameter, or else at that for `FLOODING`. A wall's sides add up."""
+    area = rate * tray_areas(mixture, shell.trays, column.tray_spacing)
     if wall := column.wall:
         area[wall.first - 1 : wall.last] += area[column.stages :]
-    trays = area[column.condenser == "partial" : column.stages - (column.reboiler != "none")]
-    return float((trays if len(trays) else area).max())
+    stages = column.tray_stages or range(1, column.stages + 1)
+    area = area[stages.start - 1 : stages.stop - 1]
+    diameter = column.diameter or diameter_of(area.max())
+    loads = FLOODING * area / (np.pi / 4 * diameter**2)
+    worst, height = float(loads.max()), height_of(trays_in(column, site), column.tray_spacing)[0]
+    return Rating(diameter, height, worst, stages[loads.argmax()], rate / worst, (*stages,), loads)
+
+
+def trays_in(column: Column, site: Site) -> int:
+    return ceil(real_trays(len(column.tray_stages), column.murphree, site) - 1e-9)
 
 
 def diameter_of(area: float) -> float:
@@ -84,10 +92,10 @@ def tray_drop(site: Site, P: float) -> float:
     return min(USUAL_DROP, MOST_DROP * P) if given is None else given
 
 
-def height_of(trays: int) -> tuple[float, int]:
+def height_of(trays: int, spacing: float) -> tuple[float, int]:
     """The height in all, and the shells in series that share it."""
-    shells = max(ceil(trays * TRAY_SPACING / TALLEST), 1)
-    return trays * TRAY_SPACING + shells * ENDS, shells
+    shells = max(ceil(trays * spacing / TALLEST), 1)
+    return trays * spacing + shells * ENDS, shells
 
 
 def wall_thickness(diameter: float, height: float, pressures: Sequence[float]) -> float:

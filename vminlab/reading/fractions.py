@@ -1,4 +1,4 @@
-"""The units of a fraction: %, ppm, and whether it is by mole or by mass."""
+"""The units of a fraction: %, ppm, and whether it is by mole, by mass or by liquid volume."""
 
 import re
 from dataclasses import dataclass
@@ -9,6 +9,7 @@ from vminlab.result.wording import tidy
 BASES: dict[Basis, str] = {
     "mole": "mol molar moles molefraction molfraction molfrac molefrac molmol molemole kmolkmol",
     "mass": "wt w weight massfraction massfrac weightfraction wtfrac wtfraction ww kgkg gg",
+    "volume": "lv liqvol liquidvol liquidvolume stdliqvol",  # "vol%" of a gas would be mol%
 }
 _EXPONENTS = {"%": -2, "percent": -2, "ppm": -6, "ppb": -9, "": 0}
 _PLAIN = ("", "frac", "fraction", "dimensionless")
@@ -32,6 +33,8 @@ def fraction_unit_within(heading: str) -> FractionUnit:
     text = tidy(heading).lower()
     by_mass = re.search(r"(?<![a-z])(mass|weight|wt|w/w|ppmw|g/k?g|kg/kg)|%w", text)
     scale = next(scale for scale in _EXPONENTS if scale in text)
+    if re.search(r"(?<![a-z])(lv(?![a-z])|liq\w*[ .]*vol|volume)", text):
+        return FractionUnit(_EXPONENTS[scale], "volume")
     return FractionUnit(_EXPONENTS[scale], "mass" if by_mass else "mole" if "mol" in text else None)
 
 

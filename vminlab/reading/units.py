@@ -12,6 +12,7 @@ from functools import cache
 from numbers import Real
 from typing import Any, Literal
 
+from vminlab.case.specs import Basis
 from vminlab.errors import InputError
 from vminlab.reading.numerals import parse_number, split_number
 from vminlab.result.wording import quote, tidy
@@ -26,6 +27,7 @@ Dimension = Literal[
     "heat capacity",
     "molar energy",
     "duty",
+    "length",
     "price",
     "CO2 factor",
 ]
@@ -35,6 +37,9 @@ _POUND = 0.45359237  # kg
 _BTU = 1055.05585262  # J
 _GRAVITY = 9.80665  # m/s²
 _MM_MERCURY = 133.322387415  # Pa
+_FOOT, _GALLON = 0.3048, 0.003785411784  # m, and m³
+_GAS = ATMOSPHERE / 8.31446261815324  # mol·K/m³
+_SCF = _FOOT**3 * _GAS * 1.8 / 519.67  # mol
 _LONGEST_UNIT = 40
 
 # The SI unit, and an example for messages.
@@ -43,11 +48,12 @@ _DIMENSIONS: dict[Dimension, tuple[str, str]] = {
     "pressure difference": ("Pa", '"20 kPa" or "3 psi"'),
     "temperature": ("K", '"350 K", "77 °C" or "170 °F"'),
     "temperature difference": ("K", '"10 K" or "18 °F"'),
-    "flow": ("mol/s", '"100 kmol/h" or "12 t/h"'),
+    "flow": ("mol/s", '"100 kmol/h", "12 t/h", "80 m3/h" or "5000 Nm3/h"'),
     "molar mass": ("kg/mol", '"170 g/mol"'),
-    "heat capacity": ("J/mol/K", '"250 J/mol/K"'),
+    "heat capacity": ("J/mol/K", '"250 J/mol/K" or "45 Btu/lbmol/°F"'),
     "molar energy": ("J/mol", '"800 cal/mol" or "3350 J/mol"'),
     "duty": ("W", '"40 kW", "5 Gcal/h" or "20 MMBtu/h"'),
+    "length": ("m", '"3.2 m", "600 mm" or "24 in"'),
     "price": ("USD/J", '"8 USD/GJ", "0.08 USD/kWh" or "7 USD/MMBtu"'),
     "CO2 factor": ("kg/J", '"66 kg/GJ" or "0.4 kg/kWh"'),
 }
@@ -92,6 +98,12 @@ _MOLES: dict[str, float] = _by_spelling(
         "mol mole gmol gmole": 1.0,
         "kmol kmole kgmol kgmole kilomol kilomole": 1e3,
         "lbmol lbmole": 1e3 * _POUND,
+        # An ideal gas at one atmosphere, and at 0 °C, 15 °C or 60 °F.
+        "nm3": _GAS / 273.15,
+        "sm3 scm": _GAS / 288.15,
+        "scf": _SCF,
+        "mscf kscf": 1e3 * _SCF,
+        "mmscf": 1e6 * _SCF,
     }
 )
 _MASSES: dict[str, float] = _by_spelling(
@@ -102,6 +114,20 @@ _MASSES: dict[str, float] = _by_spelling(
         "lb lbm pound": _POUND,
         "klb": 1e3 * _POUND,
     }
+)
+_VOLUMES: dict[str, float] = _by_spelling(
+    {
+        "m3 cum stdm3": 1.0,
+        "l litre liter": 1e-3,
+        "gal usgal": _GALLON,
+        "bbl barrel": 42 * _GALLON,
+        "kbbl": 42e3 * _GALLON,
+    }
+)
+_AMOUNTS: dict[Basis, dict[str, float]] = {"mole": _MOLES, "mass": _MASSES, "volume": _VOLUMES}
+PER_SECOND: dict[Basis, str] = {"mole": "mol/s", "mass": "kg/s", "volume": "m3/s"}
+_LENGTHS: dict[str, float] = _by_spelling(
+    {"m metre meter": 1.0, "cm": 1e-2, "mm": 1e-3, "ft foot feet": _FOOT, "in inch inches": 0.0254}
 )
 _ENERGIES: dict[str, float] = _by_spelling(
     {
@@ -114,9 +140,15 @@ _DOLLARS = {"usd": 1.0, "$": 1.0, "us$": 1.0}
 _MAY_BE_ZERO = ("pressure difference", "temperature difference", "price", "CO2 factor")
 _WATTS = {"w": 1.0, "watt": 1.0, "kw": 1e3, "mw": 1e6, "gw": 1e9}
 _TIMES: dict[str, float] = _by_spelling(
-    {"s sec second": 1.0, "min minute": 60.0, "h hr hour": 3600.0, "d day": 86400.0}
+    {"s sec second": 1.0, "min minute": 60.0, "h hr hour": 3600.0, "d day sd": 86400.0}
 )
-_FLOW_ABBREVIATIONS = {"tph": "t/h", "tpd": "t/d", "mtpd": "t/d", "pph": "lb/h"}
+_FLOW_ABBREVIATIONS = {
+    "tph": "t/h", "tpd": "t/d", "mtpd": "t/d", "pph": "lb/h", "bpd": "bbl/d", "bpsd": "bbl/d",
+    "b/d": "bbl/d", "bph": "bbl/h", "kbpd": "kbbl/d", "gpm": "gal/min", "usgpm": "gal/min",
+    "scfm": "scf/min", "scfh": "scf/h", "scfd": "scf/d", "mscfh": "mscf/h", "mscfd": "mscf/d",
+    "mmscfd": "mmscf/d",
+}  # fmt: skip
+_HEAT_CAPACITY = re.compile(r"(\w+)/(\w*mole?)[/·]?(.+)")
 # One digit of exponent, on a name only: that bounds what pint can be made to compute.
 _FACTOR = re.compile(r"([^\W\d]+)(?:(?:\^|\*\*)?(-?[1-9]))?")
 
@@ -136,11 +168,12 @@ class Unit:
 
 
 def parse_quantity(
-    text: object, dimension: Dimension, what: str, molar_mass: float | None = None
+    text: object, dimension: Dimension, what: str, size: float | None = None
 ) -> float:
     """A number and its unit, in SI. `what` names it in messages.
 
-    A flow comes in mol/s, so a mass flow needs the `molar_mass`, in kg/mol.
+    A flow comes in mol/s, so one by mass or by liquid volume needs the `size` of a mole on its
+    `flow_basis`, in kg or m³.
 
     >>> parse_quantity("6,43675 barg", "pressure", "pressure")
     745000.0
@@ -158,7 +191,7 @@ def parse_quantity(
         return 0.0
     if not unit:
         raise InputError(f"{what}: {number:g} has no unit. Add one, like {example}.")
-    value = find_unit(unit, dimension, what, molar_mass).to_si(number)
+    value = find_unit(unit, dimension, what, size).to_si(number)
     if not math.isfinite(value):
         raise InputError(f"{what}: {quote(text)} is too large. Write it like {example}.")
     if dimension != "duty" and (value < 0 or (value == 0 and dimension not in _MAY_BE_ZERO)):
@@ -194,7 +227,7 @@ def spell_quantity(value: float, dimension: Dimension) -> str:
     return f"{repr(float(value)).removesuffix('.0')} {_DIMENSIONS[dimension][0]}"
 
 
-def find_unit(text: str, dimension: Dimension, what: str, molar_mass: float | None = None) -> Unit:
+def find_unit(text: str, dimension: Dimension, what: str, size: float | None = None) -> Unit:
     """The unit that `text` spells, which must measure `dimension`."""
     text = tidy(text)
     if text[:1] + text[-1:] in ("[]", "()"):
@@ -206,13 +239,15 @@ def find_unit(text: str, dimension: Dimension, what: str, molar_mass: float | No
     if len(text) <= _LONGEST_UNIT:
         word = _compact(text)
         if dimension == "flow":
-            unit = _flow_unit(word, molar_mass, what)
+            unit = _flow_unit(word, size, what)
+        elif dimension == "length":
+            unit = Unit(metres) if (metres := _singular(word, _LENGTHS)) else None
         elif dimension == "duty":
             unit = _duty_unit(word, what)
         elif dimension in ("price", "CO2 factor"):
             amount, _, energy = word.replace("co2", "").partition("/")
-            size = (_DOLLARS if dimension == "price" else _MASSES).get(amount)
-            unit = Unit(size / _ENERGIES[energy]) if size and energy in _ENERGIES else None
+            each = (_DOLLARS if dimension == "price" else _MASSES).get(amount)
+            unit = Unit(each / _ENERGIES[energy]) if each and energy in _ENERGIES else None
         elif dimension.startswith("temperature"):
             unit = _temperature_unit(word, dimension.endswith("difference"))
         elif dimension.startswith("pressure"):
@@ -230,14 +265,29 @@ def find_unit(text: str, dimension: Dimension, what: str, molar_mass: float | No
 def is_usual_unit(text: str) -> bool:
     """Whether a text is one of the tabled units of pressure, temperature or flow."""
     word = _compact(text[: _LONGEST_UNIT + 1])
-    amount, _, time = word.partition("/")
-    is_flow = _singular(time, _TIMES) and (_singular(amount, _MOLES) or _singular(amount, _MASSES))
+    amount, time = _flow_parts(word)
+    is_flow = _singular(time, _TIMES) and any(_singular(amount, each) for each in _AMOUNTS.values())
     return bool(is_flow or _pressure_unit(word, True) or _temperature_unit(word, False))
 
 
-def is_mass_flow(unit: str) -> bool:
-    word = _compact(unit)
-    return bool(_singular(_FLOW_ABBREVIATIONS.get(word, word).partition("/")[0], _MASSES))
+def is_duty_unit(text: str) -> bool:
+    word = _compact(text[: _LONGEST_UNIT + 1])
+    return not word.startswith("mbtu") and len(word) > 1 and bool(_duty_unit(word, ""))
+
+
+def flow_basis(text: str) -> Basis:
+    """That of a flow's unit, alone or after its number. A gas's volume counts moles.
+
+    >>> flow_basis("12 t/h"), flow_basis("bbl/d"), flow_basis("40 MMSCFD")
+    ('mass', 'volume', 'mole')
+    """
+    amount = _flow_parts(_compact(tidy(split_number(text)[1] or text)))[0]
+    return next((basis for basis, each in _AMOUNTS.items() if _singular(amount, each)), "mole")
+
+
+def _flow_parts(word: str) -> tuple[str, str]:
+    amount, _, time = _FLOW_ABBREVIATIONS.get(word, word).partition("/")
+    return amount, time
 
 
 def is_per_mole(unit: str) -> bool:
@@ -266,22 +316,28 @@ def _temperature_unit(word: str, is_difference: bool) -> Unit | None:
     return None
 
 
-def _flow_unit(word: str, molar_mass: float | None, what: str) -> Unit | None:
-    amount, _, time = _FLOW_ABBREVIATIONS.get(word, word).partition("/")
+def _flow_unit(word: str, size: float | None, what: str) -> Unit | None:
+    (amount, time), basis = _flow_parts(word), flow_basis(word)
     if amount in ("ton", "tons"):
         raise InputError(f"{what}: a ton may be 907, 1000 or 1016 kg. Write t for 1000 kg, or lb.")
-    if not (seconds := _singular(time, _TIMES)):
+    if amount == "mbbl" or word == "mbpd":
+        raise InputError(
+            f"{what}: M may be a thousand or a million barrels. Write kbbl/d or bbl/d."
+        )
+    seconds, each = _singular(time, _TIMES), _singular(amount, _AMOUNTS[basis])
+    if not (seconds and each):
         return None
-    if moles := _singular(amount, _MOLES):
-        return Unit(moles / seconds)
-    if not (kilograms := _singular(amount, _MASSES)):
-        return None
-    if molar_mass is None:
+    if basis == "mole":
+        return Unit(each / seconds)
+    if size is None:
         raise InputError(
             f"{what}: a mass flow needs the molar_mass of every component. "
             'Give those, or a molar flow like "100 kmol/h".'
+            if basis == "mass"
+            else f"{what}: the liquid's volume at 60 °F is not known here. Give a flow by mass or "
+            'by mole, like "12 t/h".'
         )
-    return Unit(kilograms / molar_mass / seconds)
+    return Unit(each / size / seconds)
 
 
 def _duty_unit(word: str, what: str) -> Unit | None:
@@ -295,7 +351,12 @@ def _duty_unit(word: str, what: str) -> Unit | None:
 
 def _molar_unit(word: str, dimension: Dimension) -> Unit | None:
     if dimension == "heat capacity":
-        return Unit(1.0) if re.fullmatch("(j/mol|kj/kmol|kj/kgmole?)[/·]?°?[kc]", word) else None
+        parts = _HEAT_CAPACITY.fullmatch(word)
+        degree = parts and _temperature_unit(parts[3], True)
+        is_known = parts and parts[1] in _ENERGIES and parts[2] in _MOLES
+        if not (parts and degree and is_known):
+            return None
+        return Unit(_ENERGIES[parts[1]] / _MOLES[parts[2]] / degree.scale)
     (amount, _, moles), units = word.partition("/"), _MASSES if "mass" in dimension else _ENERGIES
     return Unit(units[amount] / _MOLES[moles]) if amount in units and moles in _MOLES else None
 

@@ -13,6 +13,8 @@ from vminlab.errors import InputError
 from vminlab.result import Result
 
 Cell = str | float | int | None
+SHARE = "share"  # the format of a component's percentage
+_TRACE = 1e-6  # per cent
 
 # A terminal obeys these, and XML or UTF-8 cannot hold them.
 _UNPRINTABLE = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
@@ -25,6 +27,10 @@ def printable(text: str) -> str:
 
 class Verdict(str):
     """A paragraph that answers the user's question. The HTML page opens with it."""
+
+
+class Detail(str):
+    """A paragraph that the terminal shows only with --details."""
 
 
 class Verbatim(str):
@@ -42,14 +48,32 @@ class Heading:
     def show(self, cell: Cell) -> str:
         if cell is None or isinstance(cell, str):
             return printable(cell or "")
-        return "" if math.isnan(cell) else format(cell, self.format)
+        if math.isnan(cell):
+            return ""
+        if self.format == SHARE:
+            return _share(cell)
+        text = format(cell, self.format)
+        is_long = self.format.endswith("g") and "e+" in text and abs(cell) < 1e12
+        return f"{cell:.0f}" if is_long else text
+
+
+def _share(percent: float) -> str:
+    """To four digits of its distance from 0 or from 100, as far as a trace means anything.
+
+    >>> list(map(_share, (33.33333, 99.99123, 0.0123456, 3e-40)))
+    ['33.33', '99.9912', '0.01235', '< 1e-06']
+    """
+    if percent < _TRACE:
+        return f"< {_TRACE:g}" if percent > 0 else "0"
+    nines = max(-math.floor(math.log10(max(100 - percent, _TRACE))), 0)
+    return f"{percent:.{4 + max(nines - 1, 0)}g}" if percent > 1e-3 else f"{percent:.2g}"
 
 
 @dataclass(frozen=True)
 class Table:
     """Rows of raw values, so that exports keep every digit.
 
-    The terminal leaves out a `detail` table. The `main` one, or else the first, is what
+    The terminal shows a `detail` table only with --details. The `main` one, or else the first, is what
     `to_frame` and a CSV file hold.
     """
 
@@ -89,6 +113,12 @@ class Page:
     title: str
     blocks: Sequence[Table | str]
 
+    def parts(self) -> tuple[list[Table | str], list[Table | str]]:
+        """What is shown first, with the verdicts before all, and the details. Nothing is empty."""
+        blocks = [each for each in self.blocks if (each.rows if isinstance(each, Table) else each)]
+        blocks.sort(key=lambda block: not isinstance(block, Verdict))
+        return [b for b in blocks if not _is_detail(b)], [b for b in blocks if _is_detail(b)]
+
     @property
     def tables(self) -> list[Table]:
         return [block for block in self.blocks if isinstance(block, Table)]
@@ -98,6 +128,17 @@ class Page:
         if not self.tables:
             raise InputError("This result has no table. Save it as .json or .html.")
         return next((table for table in self.tables if table.main), self.tables[0])
+
+
+def details(*blocks: Table | str) -> list[Table | str]:
+    """The same blocks, as details."""
+    return [
+        replace(each, detail=True) if isinstance(each, Table) else Detail(each) for each in blocks
+    ]
+
+
+def _is_detail(block: Table | str) -> bool:
+    return block.detail if isinstance(block, Table) else isinstance(block, Detail)
 
 
 def panels(widths: Sequence[int], room: int, gap: int) -> list[list[int]]:

@@ -49,12 +49,12 @@ def write_report(result: Result, path: PathLike) -> None:
 def report_text(result: Result) -> str:
     """A page that needs no other file, no network and no script."""
     page = page_of(result)
-    details = [table for table in page.tables if table.detail] + kij_tables(result)
-    details.sort(key=lambda table: len(table.rows) > SHORT_TABLE)  # long ones last
+    details = page.parts()[1] + [*kij_tables(result)]
+    details.sort(key=lambda b: isinstance(b, Table) and len(b.rows) > SHORT_TABLE)  # long ones last
     return _environment().get_template("report.html").render(
         **_summary(page, result.warnings),
         images=list(_images(result)),
-        details=[_grid(table) for table in details],
+        details=[block if isinstance(block, str) else _grid(block) for block in details],
         case=case_text(result),
         versions=versions_sentence(result),
     )  # fmt: skip
@@ -81,8 +81,8 @@ def _summary(page: Page, warnings: Sequence[str]) -> dict[str, object]:
         "verdicts": [block for block in page.blocks if isinstance(block, Verdict)],
         "blocks": [
             block if isinstance(block, str) else _grid(block)
-            for block in page.blocks
-            if not (isinstance(block, Verdict) or (isinstance(block, Table) and block.detail))
+            for block in page.parts()[0]
+            if not isinstance(block, Verdict)
         ],
     }
 

@@ -4,6 +4,7 @@ import json
 from itertools import combinations
 
 from vminlab.case.model import Case
+from vminlab.reading.cases.written import written_keys
 from vminlab.report.document import Cell, Heading, Table
 from vminlab.result import Result
 
@@ -15,7 +16,7 @@ def case_text(result: Result) -> str:
 
 
 def case_toml(case: Case) -> str:
-    keys = case.to_dict()
+    keys = written_keys(case)
     return "\n".join(f"{key} = {_toml(value)}" for key, value in keys.items() if key != "warnings")
 
 

@@ -19,23 +19,27 @@ def plain(text: str, style: str = "") -> Text:
     return Text(printable(text), style=style)
 
 
-def render_page(page: Page) -> str:
-    """The page for standard output: as wide as the terminal, and styled only if it is one."""
-    console = Console(highlight=False)
+def render_page(page: Page, *, whole: bool = False, way: str = "--details") -> str:
+    """The page for standard output: as wide as the terminal, and styled only if it is one.
+
+    The details follow if it is `whole`. If not, a last line names the `way` to them.
+    """
+    console, (first, rest) = Console(highlight=False), page.parts()
 
     def wrapped(text: str, style: str = "") -> list[Text]:
-
         return [Text(line, style) for line in _wrap_lines(printable(text), console.width)]
 
     lines = wrapped(page.title, "bold")
-    for block in page.blocks:
+    for block in first + rest * whole:
         if isinstance(block, Verbatim):
             lines += [Text(), plain(block)]
         elif isinstance(block, str):
             lines += [Text(), *wrapped(block)]
-        elif not block.detail:
+        else:
             lines += [Text(), *(wrapped(block.title, "italic") if block.title else ())]
             lines += _table_lines(block, console.width)
+    if rest and not whole:
+        lines += [Text(), *wrapped(f"For the rest, use {way}.", "dim")]
     with console.capture() as capture:
         console.print(Text("\n").join(lines), soft_wrap=True, end="")
     return capture.get()

@@ -8,17 +8,22 @@ from typing import Literal
 import numpy as np
 
 from vminlab.case.model import Case
-from vminlab.case.specs import DUTY_KINDS, PURITY_KINDS, Basis, Spec
-from vminlab.reading.units import Unit, find_unit, is_mass_flow
+from vminlab.case.specs import DUTY_KINDS, PURITY_KINDS, STREAM_KINDS, Basis, Spec
+from vminlab.case.specs import PERCENT as PERCENT
+from vminlab.reading.bases import sizes_of
+from vminlab.reading.cases.display import FLOWS, drop_unit
+from vminlab.reading.units import Unit, find_unit, flow_basis
 from vminlab.report.document import Cell, Heading
 from vminlab.result.arrays import Array
 
-# "heat" is J per mole of feed. The "duty" and the flows "moles" and "mass" are given per mole of
-# feed too, and shown at the case's feed rate. "rate" is in mol/s of the feed.
-Quantity = Literal["P", "dP", "T", "dT", "heat", "duty", "moles", "mass", "rate", "length"]
+# "heat" is J per mole of feed. The "duty" and the flows "moles", "mass" and "volume" are given per
+# mole of feed too, and shown at the case's feed rate. "rate" is in mol/s of the feed.
+Quantity = Literal[
+    "P", "dP", "T", "dT", "heat", "duty", "moles", "mass", "volume", "rate", "length"
+]  # fmt: skip
 Series = tuple[Heading, Sequence[Cell]]
 
-PERCENT: dict[Basis, str] = {"mole": "mol%", "mass": "wt%"}
+FLOW: dict[Basis, Quantity] = {"mole": "moles", "mass": "mass", "volume": "volume"}
 _FORMATS = {"T": ".1f", "dT": ".1f", "length": ".2f"}
 _FOOT = 0.3048
 
@@ -29,50 +34,45 @@ class Shown:
 
     case: Case
 
+    def sizes(self, basis: Basis) -> Array:
+        """What a mole of each component counts for."""
+        return np.array(sizes_of(self.case.components, basis))
+
     @cached_property
-    def masses(self) -> Array | None:
-        """The components' molar masses, if all are known."""
-        masses = [component.molar_mass for component in self.case.components]
-        return None if None in masses else np.array(masses)
+    def bases(self) -> tuple[Basis, ...]:
+        """Those that can be shown, the case's own first. Volume is only if the case uses it."""
+        case = self.case
+        limits = (limit.spec for grade in case.products for limit in grade.limits)
+        used = flow_basis(case.units.flow), *(spec.basis for spec in (*case.specs, *limits))
+        every = dict.fromkeys((case.units.basis, *FLOW))
+        return tuple(
+            basis
+            for basis in every
+            if (basis != "volume" or basis in (case.units.basis, *used))
+            and np.isfinite(self.sizes(basis)).all()
+        )
 
     @property
-    def bases(self) -> tuple[Basis, ...]:
-        """Those that can be shown, the case's own first."""
-        if self.masses is None:
-            return ("mole",)
-        return ("mass", "mole") if self.case.units.basis == "mass" else ("mole", "mass")
+    def flow_basis(self) -> Basis:
+        return own if (own := flow_basis(self.case.units.flow)) in self.bases else "mole"
 
     @cached_property
     def _units(self) -> dict[Quantity, tuple[str, Unit]]:
         units, rate = self.case.units, self.case.feed_rate or 1.0
-        P, T = (
-            find_unit(units.pressure, "pressure", ""),
-            find_unit(units.temperature, "temperature", ""),
-        )
-        is_us, by_mass = T.scale != 1, is_mass_flow(units.flow)
-        other = (("kg/h", "kmol/h"), ("lb/h", "lbmol/h"))[is_us][by_mass]
-        moles, mass = (other, units.flow) if by_mass else (units.flow, other)
-        mol_s, kg_s = (find_unit(flow, "flow", "", 1.0).scale for flow in (moles, mass))
-        heat = "Btu/lbmol" if is_us else "kJ/mol"
-        feed = (
-            (mass, Unit(kg_s / float(self.masses @ self.case.feed)))
-            if by_mass and self.masses is not None
-            else (moles, Unit(mol_s))
-        )
+        T, drop = find_unit(units.temperature, "temperature", ""), drop_unit(units)
+        is_us = T.scale != 1
+        names = FLOWS["US" if is_us else "SI"] | {flow_basis(units.flow): units.flow}
+        scales = {basis: find_unit(name, "flow", "", 1.0).scale for basis, name in names.items()}
+        heat, own = "Btu/lbmol" if is_us else "kJ/mol", self.flow_basis
         return {
-            "P": (units.pressure, P),
-            "dP": ("psi", find_unit("psi", "pressure", ""))
-            if is_us
-            else ("bar", Unit(1e5))
-            if "bar" in units.pressure.lower()
-            else ("kPa", Unit(1e3)),
+            "P": (units.pressure, find_unit(units.pressure, "pressure", "")),
+            "dP": (drop, find_unit(drop, "pressure", "")),
             "T": (units.temperature, T),
             "dT": ("°F" if is_us else "K", Unit(T.scale)),
             "heat": (heat, find_unit(heat, "molar energy", "")),
             "duty": (units.duty, Unit(find_unit(units.duty, "duty", "").scale / rate)),
-            "moles": (moles, Unit(mol_s / rate)),
-            "mass": (mass, Unit(kg_s / rate)),
-            "rate": feed,
+            **{FLOW[basis]: (names[basis], Unit(scales[basis] / rate)) for basis in FLOW},
+            "rate": (names[own], Unit(scales[own] / float(self.sizes(own) @ self.case.feed))),
             "length": ("ft", Unit(_FOOT)) if is_us else ("m", Unit(1.0)),
         }
 
@@ -88,6 +88,9 @@ class Shown:
 
     def text(self, quantity: Quantity, si: float, digits: int = 5) -> str:
         return f"{figure(float(self.array(quantity, si)), digits)} {self.unit(quantity)}"
+
+    def temperature(self, T: float) -> str:
+        return f"{float(self.array('T', T)):z.1f} {self.unit('T')}"
 
     def series(
         self, title: str, quantity: Quantity, si: Sequence[float | None] | Array, format: str = ""
@@ -110,34 +113,26 @@ class Shown:
 
     def percent(self, x: Sequence[float] | Array, basis: Basis | None = None) -> Array:
         """Mole fractions, along the last axis, as percentages: by default on the case's basis."""
-        parts = np.array(x) * (self.masses if (basis or self.bases[0]) == "mass" else 1.0)
+        parts = np.array(x) * self.sizes(basis or self.bases[0])
         return np.asarray(100 * parts / parts.sum(axis=-1, keepdims=True))
 
     def flow(self, flow: float, x: Sequence[float] | Array) -> str:
         """A stream's flow, which is given per mole of feed."""
         if not self.case.feed_rate:
             return f"{flow:.4g} mol/mol feed"
-        if is_mass_flow(self.case.units.flow) and self.masses is not None:
-            return self.text("mass", flow * float(self.masses @ x), 4)
-        return self.text("moles", flow, 4)
+        return self.text(FLOW[self.flow_basis], flow * float(self.sizes(self.flow_basis) @ x), 4)
 
     def spec(self, spec: Spec) -> str:
         """The spec as it could be typed."""
         case = self.case
         if spec.kind == "T":
             value = self.text("T", spec.value)
-        elif spec.kind in PURITY_KINDS and spec.basis == "mass":
-            value = f"{100 * spec.value:.10g} wt%"
+        elif spec.kind in PURITY_KINDS and spec.basis != "mole":
+            value = f"{100 * spec.value:.6g} {PERCENT[spec.basis]}"
         elif spec.kind in DUTY_KINDS:
             value = self.text("duty" if case.feed_rate else "heat", spec.value)
-        elif spec.kind in ("D", "flow", "VT") and case.feed_rate:
-            by_mass = spec.basis == "mass" and self.masses is not None
-            mean = (
-                float(np.dot(self.masses, case.feed))
-                if by_mass and self.masses is not None
-                else 1.0
-            )
-            value = self.text("mass" if by_mass else "moles", spec.value * mean)
+        elif spec.kind in (*STREAM_KINDS, "VT") and case.feed_rate:
+            value = self.text(FLOW[spec.basis], spec.value * self.sizes(spec.basis).dot(case.feed))
         else:
             return spec.describe(case.names)
         return f"{spec.subject(case.names)}={value}"

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass, field
 
+from vminlab.result.arrays import Array
+
 
 @dataclass(frozen=True)
 class Exchanger:
@@ -34,6 +36,23 @@ class Vessel:
     wall_thickness: float
     shells: int
     cost: float
+
+
+@dataclass(frozen=True, eq=False)
+class Rating:
+    """A column's size in m, and each tray's fraction of flooding, by its stage.
+
+    `stage` is the tray that limits. It floods at `flood_rate`, in mol/s of feed, if all the flows
+    rise in proportion.
+    """
+
+    diameter: float
+    height: float
+    flooding: float
+    stage: int
+    flood_rate: float
+    stages: tuple[int, ...] = field(repr=False)
+    by_stage: Array = field(repr=False)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)

@@ -1,4 +1,4 @@
-"""One column or flowsheet, with its equipment and costs where the case has utilities."""
+"""One column or flowsheet, with its size for a feed rate, and its costs for utilities."""
 
 from dataclasses import replace
 from typing import Any
@@ -10,13 +10,16 @@ from vminlab.case.model import Case
 from vminlab.errors import NoSolutionError
 from vminlab.studies.sureness import too_wide
 
+NEAR_FLOODING = 0.9
+
 
 def solve_column(case: Case, *, flasher: Any = None, ranges: bool = False) -> ColumnResult:
     """Solve the case's column or flowsheet for its specs. It needs no estimate.
 
-    With `utilities` and a feed rate, the result has sizes and costs too. A thermo `flasher`, such
-    as a `FlashVL`, takes the place of the case's model. `ranges` adds `VT_range` and
-    `Q_reboiler_range`: where the truth lies nine times in ten, given the mixture's data.
+    With a feed rate the result has its size and flooding, and with `utilities` too its costs. A
+    thermo `flasher`, such as a `FlashVL`, takes the place of the case's model. `ranges` adds
+    `VT_range` and `Q_reboiler_range`: where the truth lies nine times in ten, given the mixture's
+    data.
     """
     column = simulate.solve_column(case, flasher=flasher)
     if ranges and flasher is None:
@@ -25,20 +28,45 @@ def solve_column(case: Case, *, flasher: Any = None, ranges: bool = False) -> Co
         column = with_ranges(column, mixture_of(case))
         wide = too_wide("V_T for these specs", column.VT, column.VT_range)
         column = replace(column, warnings=(*column.warnings, *wide))
-    return with_costs(column, mixture_of(case, flasher)) if case.site.utilities else column
+    if not (case.feed_rate or case.site.utilities or any(c.diameter for c in column.layouts)):
+        return column
+    mixture = mixture_of(case, flasher)
+    column = rated(column, mixture)
+    return with_costs(column, mixture) if case.site.utilities and column.ratings else column
+
+
+def rated(column: ColumnResult, mixture: Mixture) -> ColumnResult:
+    """The same with its sizes and flooding. Where they were asked for, a warning says why not."""
+    from vminlab.equipment.costing import ratings_of
+
+    case = column.case
+    if not (case.feed_rate and all(each.molar_mass for each in case.components)):
+        need = "the molar_mass of every component" if case.feed_rate else "a `feed_rate`"
+        is_asked = case.site.utilities or any(each.diameter for each in column.layouts)
+        said = [f"There are no sizes or costs. They need {need}."] * bool(is_asked)
+        return replace(column, warnings=(*column.warnings, *said))
+    ratings = ratings_of(column, mixture)
+    first = ratings[case.feed_streams[0].column]
+    said = [
+        f"Stage {each.stage}{f' of {name}' * bool(name)} is at {each.flooding:.0%} of flooding, so "
+        f"its trays {'will' if each.flooding > 1 else 'may'} not reach their efficiency. Lower "
+        "the feed rate or the reflux."
+        for name, each in ratings.items()
+        if each.flooding > NEAR_FLOODING
+    ]
+    return replace(
+        column, diameter=first.diameter, height=first.height, ratings=ratings,
+        flooding=max(each.flooding for each in ratings.values()),
+        warnings=(*column.warnings, *said),
+    )  # fmt: skip
 
 
 def with_costs(column: ColumnResult, mixture: Mixture) -> ColumnResult:
-    """The same with its costs, or else with a warning that says why there are none."""
+    """A rated column with its costs, or else with a warning that says why there are none."""
     from vminlab.equipment.costing import costed
 
-    if not column.case.feed_rate:
-        reason = "They need a `feed_rate`."
-    elif not all(each.molar_mass for each in column.case.components):
-        reason = "They need the molar_mass of every component."
-    else:
-        try:
-            return replace(column, **vars(costed(column, mixture)))
-        except NoSolutionError as error:
-            reason = f"{error.reason} Change the pressure, or add to `utilities`."
-    return replace(column, warnings=(*column.warnings, f"There are no sizes or costs. {reason}"))
+    try:
+        return replace(column, **vars(costed(column, mixture)))
+    except NoSolutionError as error:
+        said = f"There are no costs. {error.reason} Change the pressure, or add to `utilities`."
+        return replace(column, warnings=(*column.warnings, said))

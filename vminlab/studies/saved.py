@@ -13,6 +13,7 @@ _HOMES = {
     "arrangements": "studies.arrangements.result.Arrangements",
     "btx": "studies.reproduce.btx.Btx",
     "column": "bridge.flowsheet.result.ColumnResult",
+    "column_fit": "studies.column_fit.ColumnFit",
     "components": "studies.components.ComponentList",
     "design": "studies.design.result.Design",
     "diagram": "studies.diagram.study.Comparison",

@@ -1,5 +1,6 @@
 """From a solution to the result that the user sees."""
 
+from collections.abc import Iterator
 from functools import reduce
 
 import numpy as np
@@ -20,6 +21,7 @@ from vminlab.case.model import Case
 from vminlab.case.shell import BOTTOM, TOP, Column
 from vminlab.result.arrays import Array
 
+NOT_SUBCOOLED = 0.05  # K
 NO_DUTY = 1e-5  # J/mol: the rounding of an idle condenser's or reboiler's duty
 
 
@@ -28,6 +30,7 @@ def result_of(solved: Solved, case: Case | None = None) -> ColumnResult:
     found, mixture = solved.found, solved.found.network.mixture
     case, state = case or found.network.case, found.state
     warnings = (*doubts(case, mixture), *solved.warnings, *warnings_of_links(found))
+    warnings += tuple(_not_subcooled(found))
     warnings += beyond_the_model(state.T, state.fractions, found.outcome.contrast, mixture.record)
     return figures_of(found, case, solved.steps, warnings + second_liquid(found))
 
@@ -71,6 +74,16 @@ def figures_of(
     )  # fmt: skip
 
 
+def _not_subcooled(found: Solution) -> Iterator[str]:
+    for name, column in found.network.columns.items():
+        bubble = found.state.T.item(found.network.wiring.ends[name][0])
+        if (T := column.reflux_temperature) and T > bubble + NOT_SUBCOOLED:
+            yield (
+                f"reflux_temperature is {T:.1f} K, and the distillate{f' of {name}' * bool(name)} "
+                f"boils at {bubble:.1f} K, so the reflux is taken at that. Check the pressure."
+            )
+
+
 def _rounded(duty: float) -> float:
     return float(duty) if abs(duty) > NO_DUTY else 0.0
 
@@ -79,7 +92,7 @@ def _outlet(found: Solution, name: str, x: Array) -> Stream:
     network = found.network
     node, phase, _ = port = network.wiring.outlets[name]
     return Stream(
-        found.flow(port), found.state.T.item(node), network.P.item(node), x[node, phase],
+        found.flow(port), found.leaving_at(node), network.P.item(node), x[node, phase],
         found.outcome.H.item(node, phase), float(phase), int(network.layout.stage.item(node)),
     )  # fmt: skip
 

@@ -19,6 +19,7 @@ from vminlab.case.flowsheet import column_of
 from vminlab.case.shell import Column, FeedStream
 from vminlab.case.specs import BOTTOM, PURITY_KINDS, TOP, Spec
 from vminlab.errors import InputError
+from vminlab.reading.bases import sizes_of
 from vminlab.result.arrays import Array
 
 LIMIT = 1e-6
@@ -111,7 +112,7 @@ class _Shell:
         leaving[1, 1:] = trays.V[:, None] * np.column_stack((trays.y, H))
         self.top, is_total = known[column.outlet(TOP)], column.condenser == "total"
         if is_total:
-            self.sum_y, H_top = witness.bubble(self.top.T, trays.P[0], self.top.x, trays.y[0])
+            H_top = self._condensed(witness, trays)
             condensed = self.top.flow * (1 + self.figures.reflux_ratio)
             leaving[0, 0] = condensed * np.append(self.top.x, H_top)
         sources = {TOP: (0, 0) if is_total else (1, 1), BOTTOM: (0, column.stages)}
@@ -127,6 +128,16 @@ class _Shell:
         self.fed[column.stages, -1] += self.figures.Q_reboiler
         for each in column.side_duties:
             self.fed[each.stage, -1] += each.duty / (result.case.feed_rate or 1.0)
+
+    def _condensed(self, witness: Witness, trays: Profile) -> float:
+        """The enthalpy of the condensate: at its bubble point, or wholly liquid below that."""
+        state = self.top.T, trays.P[0], self.top.x
+        if self.top.T == self.column.reflux_temperature:
+            self.sum_y += abs((H := witness.enthalpy(*state)) - self.top.H) / self.latent_heat
+            return H
+        self.sum_y, H = witness.bubble(*state, trays.y[0])
+        self.sum_y += max(self.top.T - (self.column.reflux_temperature or np.inf), 0.0)
+        return H
 
     def feed_row(self, stage: int) -> int:
         wall = self.column.wall
@@ -145,7 +156,9 @@ class _Shell:
         # Murphree's rule holds on each tray that vapour rises into.
         below, y = (rising + self.led_in)[1:, :-1], np.exp(self.ln_K) * trays.x
         total = below.sum(axis=1, keepdims=True)
-        passing = (1 - self.column.murphree) * (total > 0)
+        wall, stages = self.column.wall, list(range(1, self.column.stages + 1))
+        stages += range(wall.first, wall.last + 1) if wall else ()
+        passing = np.array([[1 - self.column.efficiency_on(k)] for k in stages]) * (total > 0)
         passing[0] *= self.column.condenser != "partial"
         passing[self.column.stages - 1] *= self.column.reboiler == "none"
         y += passing * (below / np.where(total > 0, total, 1) - y)
@@ -258,8 +271,8 @@ def _reached(
 ) -> float:
     """The value that the spec has in the result."""
     case = result.case
+    weight = np.array(sizes_of(case.components, spec.basis))
     if spec.of is not None:
-        weight = np.array([c.molar_mass if spec.basis == "mass" else 1 for c in case.components])
         product, whole = (weight * flows for flows in (outlets[spec.of][:-1], np.array(case.feed)))
         own = list(spec.components) or slice(None)
         return float(
@@ -269,8 +282,10 @@ def _reached(
     column, (top, *_, bottom) = shell.column, shell.outlets.values()
     if spec.stage is not None:
         return float(shell.figures.profile.T[spec.stage - 1])
-    if spec.kind == "reflux_ratio":
-        return float(shell.onward[0, int(column.condenser != "total"), :-1].sum() / top[:-1].sum())
+    if spec.kind in ("reflux", "reflux_ratio"):
+        whole = case.feed if spec.kind == "reflux" else top[:-1]
+        reflux = shell.onward[0, int(column.condenser != "total"), :-1]
+        return float(weight @ reflux / (weight @ whole))
     if spec.kind == "boilup_ratio":
         return float(shell.onward[1, column.stages, :-1].sum() / bottom[:-1].sum())
     # The balances have checked the rest.

@@ -12,6 +12,7 @@ from vminlab.bridge.fluid.stability import splits
 from vminlab.case.model import Case
 from vminlab.case.specs import PURITY_KINDS, Spec
 from vminlab.errors import Caution, Code, NoSolutionError
+from vminlab.reading.bases import sizes_of
 from vminlab.result.wording import quote
 
 TESTED_STAGES = 24
@@ -61,12 +62,11 @@ def refuse_to_cross(case: Case, mixture: Mixture) -> None:
 def _product_fractions(case: Case, first: int, second: int) -> list[float]:
     """The first component's mole fraction in each product that a binary's specs fix."""
     z = np.array([case.feed[first], case.feed[second]])
-    masses = np.array([case.components[k].molar_mass or np.nan for k in (first, second)])
     fixed, rows = [], []  # a row is (a, b, c) of a·d₁ + b·d₂ = c
 
     def by_mole(spec: Spec) -> float:
         shares = np.where(np.array([first, second]) == spec.component, spec.value, 1 - spec.value)
-        moles = shares / masses if spec.basis == "mass" else shares
+        moles = shares / np.take(sizes_of(case.components, spec.basis), (first, second))
         return float(moles[0] / moles.sum())
 
     for spec in case.specs:

@@ -57,7 +57,7 @@ def solve_ideal_column(
         raise InputError(f"stages = {stages} is out of range. Give 1 to {MAX_STAGES:,}.")
     if feed_stage is not None and not 1 <= feed_stage <= (stages or MAX_STAGES):
         raise InputError(f"feed_stage = {feed_stage} is not in the column. Give 1 to `stages`.")
-    if any(spec.basis == "mass" for spec in specs):
+    if any(spec.basis != "mole" for spec in specs):
         raise InputError("A constant-α column has no molar masses. Give purities by mole.")
     case = Case(
         components=tuple(Component(name, name) for name in feed.letters),

@@ -13,7 +13,7 @@ from vminlab.case.shell import Column
 from vminlab.case.specs import BOTTOM, TOP
 from vminlab.result import UNSAVED, Result
 from vminlab.result.arrays import Array
-from vminlab.result.costs import Costs
+from vminlab.result.costs import Costs, Rating
 
 KMOL_H = 3.6  # in one mol/s
 # Where the truth lies nine times in ten, given the mixture's data. It has no upper end where the
@@ -156,6 +156,10 @@ class ColumnFigures(Costs, Result):
     rates: Rates | None
     residuals: Residuals
     newton_steps: int
+    diameter: float | None = None
+    height: float | None = None
+    flooding: float | None = None
+    ratings: dict[str, Rating] = field(default_factory=dict, repr=False)
     liquid_split: float | None = None
     vapour_split: float | None = None
     products: dict[str, Stream] = field(default_factory=dict, repr=False)

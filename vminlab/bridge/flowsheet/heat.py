@@ -22,9 +22,8 @@ def warnings_of_links(found: Solution) -> list[Caution]:
     """Raise for a heat link that is too cold. Warn of a close one, and of vapour led uphill."""
     network, said = found.network, []
     for link in network.case.heat_links:
-        hot, cold = found.state.T[
-            [network.wiring.ends[link.source][0], network.wiring.ends[link.target][1]]
-        ]
+        ends = network.wiring.ends[link.source][0], network.wiring.ends[link.target][1]
+        hot, cold = map(found.leaving_at, ends)
         if hot < cold + CLOSE_APPROACH:
             text = (
                 f"The condenser of {quote(link.source)}, at {hot:.1f} K, is "

@@ -102,12 +102,18 @@ class Network:
         layout, (count, C) = self.layout, self.inflow.shape
         inflow, heat = np.zeros((layout.size, C)), np.zeros(layout.size)
         inflow[:count], heat[:count] = self.inflow, self.heat
-        murphree = np.array([each.murphree for each in self.columns.values()])[layout.column]
+        columns, subcooled = list(self.columns.values()), np.zeros(layout.size)
+        murphree = np.array([each.murphree for each in columns])[layout.column]
+        for column in columns:
+            subcooled[self.wiring.ends[column.name][0]] = column.reflux_temperature or 0.0
+            if column.efficiencies:
+                own = self.nodes_in(column.name)
+                murphree[own] = list(map(column.efficiency_on, layout.stage[own].tolist()))
         murphree[layout.driven != ADIABATIC] = 1.0
         return KernelNetwork(
             for_kernel(self.fluid), layout.streams, layout.routes, driven=layout.driven,
             order=layout.order, freedom=self.wiring.freedom, P=self.P, inflow=inflow, heat=heat,
-            murphree=murphree, latent_heat=self.feed.latent_heat,
+            murphree=murphree, subcooled=subcooled, latent_heat=self.feed.latent_heat,
         )  # fmt: skip
 
 

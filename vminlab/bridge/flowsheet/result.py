@@ -21,6 +21,9 @@ class ColumnResult(ColumnFigures):
 
     `VT_range` and `Q_reboiler_range` are there if they were asked for.
 
+    With a feed rate, `ratings` has each column's size and flooding. `diameter` and `height` are in
+    m, and `flooding` is the fraction on the worst tray of all.
+
     Beside a wall, `profile` follows the side with the draws, and `feed_side` has the other.
 
     In a flowsheet, `Q_reboiler` and `Q_condenser` are the heat from and to outside, and `power` the

@@ -55,6 +55,8 @@ def feed_case(case: Case) -> Case:
             "This study is of one feed, and the case has several `feeds`. Give their mixture as "
             "`feed`, or solve the case as it stands with `vminlab column`."
         )
+    if case.efficiencies or case.reflux_temperature or case.diameter:
+        case = replace(case, efficiencies=(), reflux_temperature=None, diameter=None)
     if case.is_plain and not case.heat_pumps:
         return case
     note = "Only `column` uses a case's shell, so its parts, stages and specs are left out here."

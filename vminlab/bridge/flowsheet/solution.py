@@ -104,6 +104,14 @@ class Solution:
         """The fraction of its phase that a stream takes."""
         return 1.0 if port.stream == WHOLE else self.outcome.splits.item(port.stream)
 
+    def leaving_at(self, node: int) -> float:
+        """The temperature of what leaves a node. A total condenser's may be subcooled."""
+        ends, T = self.network.wiring.ends, self.state.T.item(node)
+        for name, column in self.network.columns.items():
+            if column.reflux_temperature and ends[name][0] == node:
+                return min(column.reflux_temperature, T)
+        return T
+
     def vapour(self) -> float:
         """V_T."""
         equation = self.problem.watched[0]
@@ -123,6 +131,9 @@ class Solution:
             return float(self.outcome.duty[network.wiring.ends[name][1 - end]] * (1 - 2 * end))
         equation = equation_of(network, spec)
         over, under = ([port for port, _ in side] for side in (equation.over, equation.under))
+        if spec.kind == "reflux":
+            weight = weights(network.case, spec)[0]
+            return float(weight @ sum(map(self.flows, over)) / (weight @ network.case.feed))
         if spec.kind in (*RATIO_KINDS, *SPLIT_KINDS):
             return self.flow(*over) / self.flow(*under, *over * (spec.kind in SPLIT_KINDS))
         return float(self.state.T[over[0].node]) if spec.stage else self.vapour()

@@ -15,11 +15,12 @@ from vminlab.bridge.flowsheet.wiring import place_of
 from vminlab.bridge.fluid.mixture import ABSENT, Mixture
 from vminlab.bridge.fluid.protocol import LIQUID, VAPOUR
 from vminlab.bridge.kernel.network import HEAT_IN, HEAT_OUT, TEMPERATURE, Equation, Port
-from vminlab.case.flowsheet import column_of, molar_masses
+from vminlab.case.flowsheet import column_of
 from vminlab.case.model import Case
 from vminlab.case.shell import BOTTOM, TOP, HeatLink
 from vminlab.case.specs import DUTY_KINDS, PURITY_KINDS, RATIO_KINDS, SPLIT_KINDS, Spec
 from vminlab.errors import Code, NoSolutionError
+from vminlab.reading.bases import sizes_of
 from vminlab.result.arrays import Array
 
 ALONE = (0.0, 1.0)  # the constants of an equation that is no ratio
@@ -120,6 +121,10 @@ def equation_of(network: Network, spec: Spec) -> Equation:
             phase = RATIO_KINDS.index(spec.kind)
             product = wiring.outlets[column.outlet((TOP, BOTTOM)[phase])]
             return ratio(network.returned(name, phase), [product], value)
+        if spec.kind == "reflux":
+            weight = weights(network.case, spec)[0]
+            level = log(value * float(weight.dot(network.case.feed)))
+            return Equation([(k, weight) for k in network.returned(name, LIQUID)], [], level, ALONE)
         if spec.kind in SPLIT_KINDS:
             feed_side, draw_side = wall_ports(network, name, SPLIT_KINDS.index(spec.kind))
             return ratio([feed_side], [draw_side], value / (1 - value))
@@ -145,7 +150,7 @@ def equation_of(network: Network, spec: Spec) -> Equation:
 
 def weights(case: Case, spec: Spec) -> tuple[Array, Array]:
     """What a mole of each component counts for: in the whole, and in what the spec names."""
-    weight = molar_masses(case) if spec.basis == "mass" else [1.0] * len(case.feed)
+    weight = sizes_of(case.components, spec.basis)
     named = spec.components or range(len(weight))
     return np.array(weight), np.array([each * (k in named) for k, each in enumerate(weight)])
 

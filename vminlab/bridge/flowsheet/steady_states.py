@@ -100,7 +100,7 @@ def _looseness(found: Solution) -> str:
             "along the column. The products and the duties are firm, but V_T and the stages' "
             "figures are not. To fix them, replace D with an impurity."
         )
-    if kinds & {"VT", *RATIO_KINDS}:
+    if kinds & {"VT", "reflux", *RATIO_KINDS}:
         return (
             "These specs hardly fix the column: other flows meet them almost as well. "
             "Give D, or a key's recovery, with one ratio."

@@ -4,6 +4,7 @@ Flows here are per mole of the column's own feed.
 """
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import product
@@ -16,7 +17,7 @@ from vminlab.bridge.flowsheet.network import Network
 from vminlab.bridge.flowsheet.solution import STEPS, Search, Solution
 from vminlab.bridge.flowsheet.specs import Problem, ratio, weights
 from vminlab.bridge.kernel.network import Ends, start
-from vminlab.case.flowsheet import column_of, molar_masses
+from vminlab.case.flowsheet import column_of
 from vminlab.case.specs import DUTY_KINDS, FLOW_KINDS, PURITY_KINDS, Spec
 from vminlab.errors import Code, InputError, NoSolutionError
 from vminlab.ideal import IdealFeed, diagram, operating_point
@@ -25,6 +26,7 @@ from vminlab.ideal.underwood.mesh import FEED, UP, mesh_of
 from vminlab.ideal.underwood.mesh import VAPOUR as V_T
 from vminlab.ideal.underwood.reasons import why_no_column
 from vminlab.ideal.underwood.solve import operating_points
+from vminlab.reading.bases import sizes_of
 from vminlab.result.arrays import Array
 
 ROUNDING = 1e-6  # of a logit: specs this near to the possible are searched for, not refused
@@ -144,13 +146,16 @@ def shortcut_for(problem: Problem) -> Shortcut | None:
             f"In a binary, {one.describe(case.names)} and {other.describe(case.names)} set the "
             "same product. Replace one with a spec on the other product, or on a flow."
         )
-    ideal, masses = IdealFeed(feed.K, feed.z, feed.q), np.array(molar_masses(case))
+    ideal, bases = IdealFeed(feed.K, feed.z, feed.q), {one.basis, other.basis} - {"mole"}
+    masses = np.array(sizes_of(case.components, min(bases, default="mass")))
     try:
+        if "reflux" in (one.kind, other.kind):
+            specs = _with_its_vapour(ideal, specs, masses)
         points = operating_points(ideal, specs, masses)
     except InputError:  # an endless column meets them over a whole range, a finite one need not
         return Shortcut(ideal, specs, masses)
     except NoSolutionError:
-        if any(s.kind in DUTY_KINDS or (s.basis == "mass" and not s.components) for s in given):
+        if len(bases) > 1 or any(map(_is_guessed, given)):
             return Shortcut(ideal, specs, masses)
         objection = _objection(ideal, specs, masses, case.names)
         is_firm = np.diff(np.log(np.sort(feed.K))).min() > log(FIRM_ORDER)
@@ -163,14 +168,14 @@ def shortcut_for(problem: Problem) -> Shortcut | None:
 
 
 def _in_own_terms(network: Network, spec: Spec) -> Spec:
-    """The spec as Underwood's equations take it. For a duty or a mass flow, that is a guess."""
+    """The spec as Underwood's equations take it. For a duty or a weighed flow, that is a guess."""
     if spec.is_plain and not network.case.columns:
         return spec
     feed, value = network.feed, spec.value
     if spec.kind in DUTY_KINDS:
         vaporised = (1 - feed.q) * (spec.kind == "Q_reboiler")
         return Spec("VT", max(value / network.flow / feed.latent_heat + vaporised, LEAST_RATIO))
-    if spec.kind == "VT":
+    if spec.kind in ("VT", "reflux"):
         value /= network.flow
     elif spec.of and spec.kind not in PURITY_KINDS and network.case.columns:
         own = weights(network.case, spec)[1]
@@ -180,6 +185,24 @@ def _in_own_terms(network: Network, spec: Spec) -> Spec:
     part = spec.product and spec.product.rpartition(".")[2]
     spec = replace(spec, value=value, product=part, column=None).in_plain_terms()
     return spec if spec.components else replace(spec, basis="mole")
+
+
+def _is_guessed(spec: Spec) -> bool:
+    return spec.kind in (*DUTY_KINDS, "reflux") or (spec.basis != "mole" and not spec.components)
+
+
+def _with_its_vapour(feed: IdealFeed, specs: tuple[Spec, Spec], masses: Array) -> tuple[Spec, Spec]:
+    """With V_T in place of the reflux's flow: that flow, and about the distillate."""
+    reflux, other = sorted(specs, key=lambda spec: spec.kind != "reflux")
+    D = 0.5
+    if other.kind == "reflux_ratio":
+        return Spec("D", min(reflux.value / max(other.value, TAIL), 1 - TAIL)), other
+    if other.kind == "VT":
+        return Spec("D", min(max(other.value - reflux.value, 0.01), 0.99)), other
+    for _ in range(3):
+        with suppress(InputError, NoSolutionError):
+            D = operating_points(feed, (other, Spec("VT", reflux.value + D)), masses)[0].D
+    return other, Spec("VT", reflux.value + D)
 
 
 def _objection(

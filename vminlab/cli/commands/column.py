@@ -11,7 +11,8 @@ from vminlab.result import Result
 def run(case: Case) -> Result:
     """Solve one rigorous column, or a flowsheet of columns, for its specs.
 
-    Views: profiles; shell, or for several columns flowsheet; and with a wall, splits.
+    Views: profiles; shell, or for several columns flowsheet; with a feed rate, flooding; and with
+    a wall, splits.
     """
     from vminlab.studies.column import solve_column
 

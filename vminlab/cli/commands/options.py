@@ -29,7 +29,8 @@ def run(
     """Find the arrangement of least annual cost for 2 to 5 products, and what it saves.
 
     The case gives the feed, its `products` and the site's `utilities`. --save FILE.toml writes an
-    option as a case for `column`. Views: flowsheet, costs.
+    option as a case for `column`. A case with `stages`, `diameter` and `specs` is a column that
+    stands, and gets what can be done to it. Views: flowsheet, costs; for such a column, diagram.
     """
     from vminlab.studies.options.study import options
 

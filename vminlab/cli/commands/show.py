@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument
+from typer import Argument, Option
 
 from vminlab.cli.output import delivers
 from vminlab.errors import InputError
@@ -16,6 +16,9 @@ def run(
         Path,
         Argument(metavar="RESULT.json", help="What --save or --json wrote.", show_default=False),
     ],
+    option: Annotated[
+        str | None, Option(metavar="RANK", help="Of `options`: the one to show, draw and save.")
+    ] = None,
 ) -> Result:
     """Show a saved result again, or turn it into a plot, a report or a spreadsheet."""
     from vminlab.report.document import page_of
@@ -30,4 +33,11 @@ def run(
         raise InputError(
             f"{file} is damaged: its parts do not fit together. Compute it again."
         ) from error
-    return result
+    if option is None:
+        return result
+    if not hasattr(result, "choose"):
+        raise InputError(
+            f"--option is for a result of `options`, and {file} is none. Leave it out."
+        )
+    chosen: Result = result.choose(option)
+    return chosen

@@ -147,7 +147,7 @@ def _amounts(
     """Each group's feed of the spec's components, and of all others, on the spec's basis."""
     amounts, named = feed.z.tolist(), spec.components
     group_of(feed, spec.component)
-    if spec.basis == "mass":
+    if spec.basis != "mole":
         try:
             masses = np.asarray(molar_mass, dtype=float)
         except (TypeError, ValueError):

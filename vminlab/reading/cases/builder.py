@@ -6,13 +6,14 @@ from functools import partial
 from typing import Any
 
 from vminlab.case.model import Case, Component, Model, OwnConstants
-from vminlab.case.shell import Column
+from vminlab.case.shell import SHELL_FIELDS, Column
 from vminlab.case.specs import PURITY_KINDS, Spec
 from vminlab.errors import InputError
+from vminlab.reading.bases import known_sizes
 from vminlab.reading.cases.checks import check_parts, check_specs
 from vminlab.reading.cases.cuts import read_cuts
 from vminlab.reading.cases.display import read_units
-from vminlab.reading.cases.feeds import mean_molar_mass, molar_masses, read_feeds
+from vminlab.reading.cases.feeds import read_feeds
 from vminlab.reading.cases.flowsheet import (
     read_column,
     read_columns,
@@ -29,7 +30,8 @@ from vminlab.reading.cases.site import read_products, read_site
 from vminlab.reading.cases.specs import PositionOf, Setting, build_spec, parse_spec
 from vminlab.reading.names import checked_name, identify, position_among
 from vminlab.reading.numerals import parse_whole_number
-from vminlab.result.wording import quote, squeeze
+from vminlab.reading.units import flow_basis
+from vminlab.result.wording import quote, some_of, squeeze
 
 _LEAST_GAS_CP = 20.7  # J/mol/K: 5R/2, of a monatomic gas
 _MOST_CP_TERMS = 8
@@ -47,7 +49,7 @@ def build_case(data: Mapping[str, Any]) -> Case:
     ]
     every = columns or (read_column("", keys),)
     feed, feed_rate, feeds = read_feeds(keys, components, Setting(every))
-    setting = Setting(every, feed_rate, mean_molar_mass(components, feed))
+    setting = Setting(every, feed_rate, components, feed)
     first = next(column for column in every if not feeds or column.name == feeds[0].column)
     own = Column("", 0, first.pressure) if columns else first
     position_of = partial(_position_in_feed, components, feed)
@@ -55,14 +57,14 @@ def build_case(data: Mapping[str, Any]) -> Case:
         _specs(keys.specs, position_of, setting),
         read_products(keys.products, position_of),
     )
-    if any(s.basis == "mass" for s in (*specs, *(k.spec for p in products for k in p.limits))):
-        molar_masses(components, "A spec by mass")
+    for basis in {s.basis for s in (*specs, *(k.spec for p in products for k in p.limits))}:
+        known_sizes(components, basis, f"A spec by {basis}")
+    doubts += [text for column in every for text in _doubts_of(column)]
     if not columns:
         _check_feed_stage(keys)
     case = Case(
         components=components,
         feed=feed,
-        pressure=own.pressure,
         q=1.0 if keys.q is None else keys.q,
         model=_model(keys),
         kij=read_kij(keys.kij, components),
@@ -74,16 +76,9 @@ def build_case(data: Mapping[str, Any]) -> Case:
         feed_rate=feed_rate,
         feed_temperature=keys.feed_temperature,
         feed_pressure=keys.feed_pressure,
-        condenser=own.condenser,
-        reboiler=own.reboiler,
-        pressure_drop=own.pressure_drop,
-        murphree=own.murphree,
-        feed_entry=own.feed_entry,
         cuts=read_cuts(keys.cuts, components, feed),
         feeds=feeds,
-        wall=own.wall,
-        side_draws=own.side_draws,
-        side_duties=own.side_duties,
+        **{key: getattr(own, key) for key in SHELL_FIELDS},
         columns=columns,
         streams=read_streams(keys.streams, setting),
         heat_links=read_heat_links(keys.heat_links, setting),
@@ -200,15 +195,30 @@ def _check_feed_stage(keys: CaseKeys) -> None:
         )
 
 
+def _doubts_of(column: Column) -> Iterator[str]:
+    held = {k for each in column.efficiencies for k in range(each.first, each.last + 1)}
+    if held and (left := [str(stage) for stage in column.tray_stages if stage not in held]):
+        yield (
+            f"No section of `murphree` holds stage {some_of(left)}"
+            f"{f' of {quote(column.name)}' * bool(column.name)}, so the efficiency there is 1."
+        )
+
+
 def _doubts(keys: CaseKeys, specs: tuple[Spec, ...], pressure: float) -> Iterator[str]:
     amounts = keys.feed if isinstance(keys.feed, tuple) else ()
     total = math.fsum(amounts)
     if 0.011 < abs(total - 1) < 0.101 and max(amounts) < 1 and len(set(amounts)) > 1:
         yield f"The feed's fractions add up to {total:.4g}. They were scaled to add up to 1."
-    if keys.basis == "mass" and any(s.kind in PURITY_KINDS and s.basis == "mole" for s in specs):
+    by_mole = any(s.kind in PURITY_KINDS and s.basis == "mole" for s in specs)
+    if keys.basis in ("mass", "volume") and by_mole:
         yield (
-            "The feed is by mass, but a purity spec is a mole fraction. "
-            'If it is meant by mass, give the spec its own basis = "mass".'
+            f"The feed is by {keys.basis}, but a purity spec is a mole fraction. "
+            f'If it is meant by {keys.basis}, give the spec its own basis = "{keys.basis}".'
+        )
+    if flow_basis(str(keys.feed_rate)) == "volume" and keys.q is not None and keys.q <= 0:
+        yield (
+            "The feed is a vapour, and its feed_rate is taken as liquid at 60 °F. For a gas's "
+            "volume, write Nm3/h, Sm3/h or MMSCFD."
         )
     if keys.feed_pressure is not None and keys.feed_pressure < pressure:
         yield (

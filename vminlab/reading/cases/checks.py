@@ -16,12 +16,12 @@ from vminlab.case.flowsheet import (
 )
 from vminlab.case.model import Case
 from vminlab.case.shell import MAX_FREEDOM, Column
-from vminlab.case.specs import COMPONENT_KINDS, SPLIT_KINDS, Spec
+from vminlab.case.specs import COMPONENT_KINDS, PERCENT, SPLIT_KINDS, Spec
 from vminlab.errors import InputError
 from vminlab.result.wording import listed, quote
 
 _NEEDS = {
-    "reflux_ratio": "condenser", "Q_condenser": "condenser",
+    "reflux_ratio": "condenser", "reflux": "condenser", "Q_condenser": "condenser",
     "boilup_ratio": "reboiler", "Q_reboiler": "reboiler",
 }  # fmt: skip
 
@@ -160,7 +160,7 @@ def check_specs(case: Case) -> None:
             f"The specs {listed((spec.describe(names) for spec in specs), 'and')} set the same "
             "thing twice. A column needs different specs, and one product's flow must be left free."
         )
-    for basis in ("mole", "mass"):
+    for basis in PERCENT:
         drawn = [spec for spec in flows if spec.basis == basis]
         total = sum(spec.value for spec in drawn)
         if total > 1 or (total == 1 and len(drawn) > 1):

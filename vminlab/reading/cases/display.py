@@ -6,14 +6,20 @@ from dataclasses import asdict, replace
 from typing import Any
 
 from vminlab.case.display import Units
+from vminlab.case.specs import Basis
 from vminlab.errors import InputError
 from vminlab.reading.cases.schema import UnitKeys
 from vminlab.reading.fractions import BASES
 from vminlab.reading.numerals import split_number
-from vminlab.reading.units import Dimension, Unit, find_unit, is_mass_flow
+from vminlab.reading.units import Dimension, Unit, find_unit, flow_basis
 from vminlab.result.wording import choose, squeeze, tidy
 
 _SYSTEMS = {"SI": "", "metric": "eu european", "US": "field english imperial uscustomary"}
+FLOWS: dict[str, dict[Basis, str]] = {
+    "SI": {"mole": "kmol/h", "mass": "kg/h", "volume": "m3/h"},
+    "metric": {"mole": "kmol/h", "mass": "t/h", "volume": "m3/h"},
+    "US": {"mole": "lbmol/h", "mass": "lb/h", "volume": "bbl/d"},
+}
 _DEGREES = {(False, False): "K", (False, True): "°C", (True, True): "°F", (True, False): "°R"}
 _PLACES = ("from", "to", "column", "product")  # a name may look like a quantity
 _DIMENSIONS: tuple[Dimension, ...] = ("pressure", "temperature", "flow", "duty")
@@ -33,16 +39,22 @@ def read_units(value: object, case_keys: Mapping[str, Any]) -> Units:
     return Units(**(asdict(written) | given))
 
 
+def drop_unit(units: Units) -> str:
+    """That of a difference in pressure, which is never a gauge's."""
+    if units.temperature in ("°F", "°R"):
+        return "psi"
+    return "bar" if "bar" in units.pressure.lower() else "kPa"
+
+
 def _system(name: str, written: Units) -> Units:
-    """A gauge pressure stays a gauge pressure, and a flow by mass stays by mass."""
-    is_gauge, by_mass = bool(_unit(written.pressure, "pressure").zero), is_mass_flow(written.flow)
+    """A gauge pressure stays a gauge pressure, and a flow keeps its basis."""
+    is_gauge, flow = bool(_unit(written.pressure, "pressure").zero), FLOWS[name]
+    own: dict[str, Any] = {"flow": flow[flow_basis(written.flow)], "basis": written.basis}
     if name == "US":
-        flow = "lb/h" if by_mass else "lbmol/h"
-        return Units("psig" if is_gauge else "psia", "°F", flow, "MMBtu/h", written.basis)
-    if name == "metric":
-        flow = "t/h" if by_mass else "kmol/h"
-        return Units("barg" if is_gauge else "bar", "°C", flow, "kW", written.basis)
-    return Units(flow="kg/h" if by_mass else "kmol/h", basis=written.basis)
+        return replace(Units("psig" if is_gauge else "psia", "°F", duty="MMBtu/h"), **own)
+    return replace(
+        Units("barg" if is_gauge else "bar", "°C") if name == "metric" else Units(), **own
+    )
 
 
 def _as_written(keys: Mapping[str, Any]) -> Units:
@@ -55,15 +67,15 @@ def _as_written(keys: Mapping[str, Any]) -> Units:
                 found.setdefault(dimension, _spelled(unit, dimension))
         if key == "basis":
             found.setdefault(key, choose(text, BASES, key))
-        elif key == "feed" and is_mass_flow(unit):
-            found.setdefault("basis", "mass")
+        elif key == "feed" and flow_basis(unit) != "mole":
+            found.setdefault("basis", flow_basis(unit))
     if found.get("pressure") == "Pa":  # as in a saved case
         found = {key: unit for key, unit in found.items() if unit not in ("Pa", "mol/s", "W")}
     pressure, basis = squeeze(found.get("pressure", "kPa")), found.get("basis", "mole")
     system = "SI" if "pa" in pressure else "metric"
     if pressure.startswith(("psi", "lb", "in")) or found.get("temperature") in ("°F", "°R"):
         system = "US"
-    usual = _system(system, Units(flow="kg/h" if basis == "mass" else "kmol/h", basis=basis))
+    usual = _system(system, Units(flow=FLOWS["SI"][basis], basis=basis))
     return replace(usual, **found)
 
 
@@ -100,4 +112,4 @@ def _spelled(text: str, dimension: Dimension) -> str:
 
 
 def _unit(text: str, dimension: Dimension) -> Unit:
-    return find_unit(text, dimension, f"{dimension} of units", molar_mass=1.0)
+    return find_unit(text, dimension, f"{dimension} of units", size=1.0)

@@ -1,4 +1,4 @@
-"""A feed, or several, from their keys: amounts by mole or by mass, or a flow for each component."""
+"""A feed, or several, from their keys: amounts on any basis, or a flow for each component."""
 
 import math
 from collections.abc import Sequence
@@ -7,10 +7,11 @@ from vminlab.case.model import Component
 from vminlab.case.shell import FeedStream
 from vminlab.case.specs import Basis
 from vminlab.errors import InputError
+from vminlab.reading.bases import known_sizes, mean_size
 from vminlab.reading.cases.keys import OF_ONE_FEED
 from vminlab.reading.cases.schema import CaseKeys, FeedKeys, StreamKeys
 from vminlab.reading.cases.specs import Setting
-from vminlab.reading.units import parse_quantity
+from vminlab.reading.units import flow_basis, parse_quantity
 from vminlab.result.wording import listed
 
 Components = tuple[Component, ...]
@@ -38,21 +39,6 @@ def read_feeds(
     if sum(z > 0 for z in feed) < 2:
         raise InputError("feed has nothing to separate. Give at least two amounts above 0.")
     return feed, rate, feeds
-
-
-def molar_masses(components: Components, purpose: str) -> list[float]:
-    for component in components:
-        if not component.molar_mass:
-            raise InputError(
-                f"{purpose} needs the molar mass of {component.name}. "
-                'Add it to the component, like molar_mass = "170 g/mol".'
-            )
-    return [component.molar_mass for component in components if component.molar_mass]
-
-
-def mean_molar_mass(components: Components, feed: Fractions) -> float | None:
-    mean = sum(z * (c.molar_mass or math.nan) for c, z in zip(components, feed, strict=True) if z)
-    return mean if mean > 0 else None
 
 
 def _stream(
@@ -91,20 +77,19 @@ def _fractions_and_rate(
     for component, amount in zip(components, amounts, strict=True):
         if amount < 0:
             raise InputError(f"feed has {amount:g} of {component.name}. Give 0 or more.")
-    if basis == "mass":
-        masses = molar_masses(components, "A feed by mass")
-        amounts = tuple(amount / mass for amount, mass in zip(amounts, masses, strict=True))
-    feed = _normalised(amounts)
+    sizes = known_sizes(components, basis or "mole", f"A feed by {basis}")
+    feed = _normalised([amount / size for amount, size in zip(amounts, sizes, strict=True)])
     if keys.feed_rate is None or not any(feed):
         return feed, None
-    mass = mean_molar_mass(components, feed)
-    return feed, parse_quantity(keys.feed_rate, "flow", "feed_rate", mass)
+    size = mean_size(components, feed, flow_basis(str(keys.feed_rate)))
+    return feed, parse_quantity(keys.feed_rate, "flow", "feed_rate", size)
 
 
 def _flow(text: object, component: Component) -> float:
     if not str(text).strip().partition(" ")[0].strip("0.,"):
         return 0.0
-    return parse_quantity(text, "flow", f"The feed of {component.name}", component.molar_mass)
+    size = mean_size((component,), [1.0], flow_basis(str(text)))
+    return parse_quantity(text, "flow", f"The feed of {component.name}", size)
 
 
 def _normalised(amounts: Sequence[float]) -> Fractions:

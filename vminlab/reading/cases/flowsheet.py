@@ -11,21 +11,30 @@ from vminlab.reading.cases.schema import (
     HeatPumpKeys,
     ShellKeys,
     TransferKeys,
-    one_or_several,
 )
-from vminlab.reading.cases.shell import read_draws, read_duties, read_wall
+from vminlab.reading.cases.shell import read_draws, read_duties, read_sections, read_wall
 from vminlab.reading.cases.specs import Setting
+from vminlab.reading.cases.values import one_or_several
 from vminlab.result.wording import quote, squeeze
 
 _OWN = ("wall", "side_draws", "side_duties")  # of one column; the other keys may be shared
 
 
 def read_column(name: str, keys: ShellKeys) -> Column:
-    return Column(
-        name, keys.stages or 0, keys.pressure or 0.0, keys.pressure_drop, keys.condenser,
-        keys.reboiler, keys.murphree, keys.feed_entry, read_wall(keys.wall),
-        read_draws(keys.side_draws), read_duties(keys.side_duties),
+    if keys.reflux_temperature and keys.condenser != "total":
+        raise InputError(
+            "reflux_temperature is for a total condenser: that of a partial one is at its bubble "
+            "point. Leave it out."
+        )
+    stages, murphree = keys.stages or 0, keys.murphree
+    sections = read_sections(murphree, stages) if isinstance(murphree, list) else ()
+    column = Column(
+        name, stages, keys.pressure or 0.0, keys.pressure_drop, keys.condenser, keys.reboiler,
+        1.0 if isinstance(murphree, list) else murphree, keys.feed_entry, read_wall(keys.wall),
+        read_draws(keys.side_draws), read_duties(keys.side_duties), sections,
+        keys.reflux_temperature, keys.diameter, keys.tray_spacing,
     )  # fmt: skip
+    return column.with_efficiencies(sections) if sections else column
 
 
 def read_columns(keys: CaseKeys) -> tuple[tuple[Column, ...], list[str]]:

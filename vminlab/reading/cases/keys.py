@@ -9,7 +9,7 @@ from typing import Any
 from vminlab.case.display import Units
 from vminlab.case.flowsheet import columns_of
 from vminlab.case.model import Case, Component, NrtlPair
-from vminlab.case.shell import Column, FeedStream, HeatLink, HeatPump, Transfer
+from vminlab.case.shell import TRAY_SPACING, Column, FeedStream, HeatLink, HeatPump, Transfer
 from vminlab.case.site import Limit, Site
 from vminlab.case.specs import Spec
 from vminlab.errors import InputError
@@ -163,7 +163,11 @@ def _column_keys(column: Column) -> dict[str, Any]:
             for each in column.side_duties
         ],
         pressure_drop=spell_quantity(column.pressure_drop, "pressure difference"),
-        murphree=column.murphree,
+        murphree=list(map(asdict, column.efficiencies)) or column.murphree,
+        reflux_temperature=(T := column.reflux_temperature) and spell_quantity(T, "temperature"),
+        diameter=column.diameter and spell_quantity(column.diameter, "length"),
+        tray_spacing=column.tray_spacing != TRAY_SPACING
+        and spell_quantity(column.tray_spacing, "length"),
     )
 
 
@@ -233,6 +237,6 @@ def _spec_keys(spec: Spec, names: tuple[str, ...]) -> dict[str, Any]:
         "value": spell_quantity(spec.value, "temperature")
         if spec.kind == "T"
         else float(spec.value),
-        "basis": spec.basis if spec.basis == "mass" else None,
+        "basis": None if spec.basis == "mole" else spec.basis,
     }
     return {key: value for key, value in keys.items() if value is not None}

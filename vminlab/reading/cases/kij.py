@@ -7,7 +7,7 @@ from itertools import combinations
 
 from vminlab.case.model import Component, KijChoice, KijMatrix
 from vminlab.errors import InputError
-from vminlab.reading.cases.schema import as_list
+from vminlab.reading.cases.values import as_list
 from vminlab.reading.names import position_among
 from vminlab.reading.numerals import parse_number, parse_numbers
 from vminlab.result.wording import choose, quote, tidy

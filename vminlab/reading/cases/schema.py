@@ -1,22 +1,36 @@
 """The keys of a case, each checked by itself. `builder` checks them against each other."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from typing import Annotated, Any, ClassVar, Literal, Self
 
-from pydantic import BaseModel, Field, PlainValidator, ValidationError, ValidationInfo
+from pydantic import BaseModel, Field, ValidationError
 
-from vminlab.case.model import MAX_COMPONENTS, MAX_STAGES, Model
-from vminlab.case.shell import Condenser, FeedEntry, HeatPump, Phase, Reboiler
+from vminlab.case.model import Model
+from vminlab.case.shell import TRAY_SPACING, Condenser, FeedEntry, HeatPump, Phase, Reboiler
 from vminlab.case.site import Site, Use
 from vminlab.case.specs import Basis
 from vminlab.errors import InputError
 from vminlab.reading.cases.keys import canonical_keys
+from vminlab.reading.cases.values import (
+    as_amounts,
+    as_components,
+    as_efficiency,
+    as_feed_stage,
+    as_heat_capacity,
+    as_stage,
+    as_stages,
+    as_text,
+    as_texts,
+    number_that,
+    one_of,
+    one_or_several,
+    quantity_of,
+    read_by,
+)
 from vminlab.reading.fractions import BASES
-from vminlab.reading.names import split_names
-from vminlab.reading.numerals import parse_number, parse_numbers, parse_whole_number, split_number
-from vminlab.reading.units import Dimension, is_usual_unit, parse_quantity, spell_quantity
-from vminlab.result.wording import choose, did_you_mean, listed, quote, squeeze
+from vminlab.reading.units import parse_quantity
+from vminlab.result.wording import did_you_mean, listed, quote
 
 _MODELS = {
     "auto": "automatic default best",
@@ -38,137 +52,24 @@ _USES = {"heating": "heat hot", "cooling": "cool cold", "power": "electricity el
 _FEED_ENTRIES = {"on-stage": "on", "above-stage": "above"}
 # Ten heats of vaporisation from saturation is no feed, but may be a percentage.
 _LARGEST_Q = 10
-_PLAUSIBLE: dict[Dimension, tuple[float, float]] = {
-    "pressure": (1e-3, 1e9),
-    "pressure difference": (0.0, 1e9),
-    "temperature": (1.0, 5000.0),
-    "temperature difference": (0.0, 200.0),
-    "molar mass": (1e-3, 10.0),
-}
+
+Duty = Annotated[float, read_by(lambda value, key: parse_quantity(value, "duty", key))]
+Efficiency = Annotated[float, read_by(as_efficiency)]
 
 
-def as_list(value: object, what: str) -> list[Any]:
-    """A list from a list, a tuple or an array."""
-    items = value.tolist() if hasattr(value, "tolist") else value
-    if not isinstance(items, list | tuple):
-        raise InputError(f"{what} must be a list in square brackets, not {quote(value)}.")
-    return list(items)
+def _murphree(value: object, key: str) -> float | list[Any]:
+    """One for all the trays, or sections that are still to be read."""
+    if isinstance(value, str) and ":" in value:
+        return re.split(r"\s*;\s*|\s*,\s*(?=[0-9]+:)", value)
+    if isinstance(value, list | tuple | Mapping):
+        return one_or_several(value, key)
+    return as_efficiency(value, key)
 
 
-def _read_by(read: Callable[[Any, str], Any]) -> PlainValidator:
-    def validate(value: Any, info: ValidationInfo) -> Any:
-        return read(value, f"{info.field_name}{info.context or ''}")
-
-    return PlainValidator(validate)
-
-
-def _quantity(dimension: Dimension) -> PlainValidator:
-    least, most = _PLAUSIBLE[dimension]
-
-    def read(value: object, key: str) -> float:
-        if not least <= (quantity := parse_quantity(value, dimension, key)) <= most:
-            raise InputError(
-                f"{key} cannot be {quote(value)}. Give {spell_quantity(least, dimension)} to "
-                f"{spell_quantity(most, dimension)}, in any unit."
-            )
-        return quantity
-
-    return _read_by(read)
-
-
-def _one_of(options: Mapping[Any, str]) -> PlainValidator:
-    return _read_by(lambda value, key: choose(value, options, key))
-
-
-def _number(allowed: Callable[[float], bool], advice: str) -> PlainValidator:
-    def read(value: object, key: str) -> float:
-        if not allowed(number := parse_number(value, key)):
-            raise InputError(f"{key} cannot be {number:g}. Give {advice}.")
-        return number
-
-    return _read_by(read)
-
-
-def _text(value: object, key: str) -> str:
-    if not isinstance(value, str):
-        raise InputError(f"{key} must be text in quotes, not {quote(value)}.")
-    return value.encode(errors="replace").decode()  # a lone surrogate could not be saved
-
-
-def _components(value: object, key: str) -> list[Any]:
-    entries = split_names(value) if isinstance(value, str) else as_list(value, key)
-    if not 2 <= len(entries) <= MAX_COMPONENTS:
-        raise InputError(
-            f"{key} lists {len(entries)}, and a column needs at least two. Add the others."
-            if len(entries) < 2
-            else f"{key} lists {len(entries)}, and the limit is {MAX_COMPONENTS}. "
-            "Lump the traces and the close boilers."
-        )
-    return entries
-
-
-def _numbers(value: object, key: str) -> tuple[float, ...]:
-    if isinstance(value, str):
-        return parse_numbers(value, key)
-    return tuple(parse_number(item, key) for item in as_list(value, key))
-
-
-def _amounts(value: object, key: str) -> list[Any] | tuple[float, ...]:
-    """Numbers or, as a list that is still to be read, a flow with its unit for each component."""
-    items = (
-        re.split(r";|,(?![0-9])|(?<=[^\W\d]),", value)
-        if isinstance(value, str)
-        else as_list(value, key)
-    )
-    if any(isinstance(item, str) and is_usual_unit(split_number(item)[1]) for item in items):
-        return items
-    return _numbers(value, key)
-
-
-def _stages(value: object, key: str) -> int | None:
-    if isinstance(value, str) and squeeze(value) == "auto":
-        return None
-    if not 2 <= (stages := parse_whole_number(value, key)) <= MAX_STAGES:
-        raise InputError(
-            f"{key} cannot be {stages:.10g}. Give 2 to {MAX_STAGES:,}, "
-            "or leave it out to use 4·Nmin."
-        )
-    return stages
-
-
-def _feed_stage(value: object, key: str) -> int | str | None:
-    if isinstance(value, str) and squeeze(value).isalpha():
-        word = choose(value, {"best": "optimal optimum", "middle": ""}, f"{key}, if not a number,")
-        return None if word == "middle" else word
-    return _stage(value, key)
-
-
-def _heat_capacity(value: object, key: str) -> tuple[float, ...]:
-    if isinstance(value, str | int | float):
-        return (parse_quantity(value, "heat capacity", key),)
-    return _numbers(value, key)
-
-
-def one_or_several(value: object, key: str) -> list[Any]:
-    return [value] if isinstance(value, str | Mapping) else as_list(value, key)
-
-
-def _stage(value: object, key: str) -> int:
-    if not 1 <= (stage := parse_whole_number(value, key)) <= MAX_STAGES:
-        raise InputError(
-            f"{key} cannot be {stage:.10g}. Count from 1 at the top, to at most {MAX_STAGES:,}."
-        )
-    return stage
-
-
-def _texts(value: object, key: str) -> tuple[str, ...]:
-    return tuple(_text(item, key) for item in as_list(value, key))
-
-
-Duty = Annotated[float, _read_by(lambda value, key: parse_quantity(value, "duty", key))]
-Efficiency = Annotated[
-    float, _number(lambda e: 0 < e <= 1, 'an efficiency above 0 and up to 1, like 0.7 or "70 %"')
-]
+def _tray_spacing(value: object, key: str) -> float:
+    if not 0.15 <= (spacing := parse_quantity(value, "length", key)) <= 1.25:
+        raise InputError(f"{key} cannot be {quote(value)}. Give 0.15 m to 1.25 m, in any unit.")
+    return spacing
 
 
 class Keys(BaseModel, frozen=True):
@@ -212,25 +113,27 @@ class OwnComponentKeys(Keys, frozen=True):
     noun = "a component of your own"
     example = '{ name = "oil", Tc = "658 K", Pc = "18 bar", omega = 0.57, Cp = "350 J/mol/K" }'
 
-    name: Annotated[str, _read_by(_text)]
-    Tc: Annotated[float, _quantity("temperature")]
-    Pc: Annotated[float, _quantity("pressure")]
-    omega: Annotated[float, _number(lambda w: -0.5 <= w <= 2.5, "a value from -0.5 to 2.5")]
-    Cp: Annotated[tuple[float, ...], _read_by(_heat_capacity)]
-    molar_mass: Annotated[float | None, _quantity("molar mass")] = None
+    name: Annotated[str, read_by(as_text)]
+    Tc: Annotated[float, quantity_of("temperature")]
+    Pc: Annotated[float, quantity_of("pressure")]
+    omega: Annotated[float, number_that(lambda w: -0.5 <= w <= 2.5, "a value from -0.5 to 2.5")]
+    Cp: Annotated[tuple[float, ...], read_by(as_heat_capacity)]
+    molar_mass: Annotated[float | None, quantity_of("molar mass")] = None
 
 
 class CutKeys(Keys, frozen=True):
     noun = "a petroleum cut"
     example = '{ name = "kerosene", Tb = "200 C", SG = 0.8 }'
 
-    name: Annotated[str, _read_by(_text)]
-    Tb: Annotated[float | None, _quantity("temperature")] = None
-    molar_mass: Annotated[float | None, _quantity("molar mass")] = None
+    name: Annotated[str, read_by(as_text)]
+    Tb: Annotated[float | None, quantity_of("temperature")] = None
+    molar_mass: Annotated[float | None, quantity_of("molar mass")] = None
     SG: Annotated[
-        float | None, _number(lambda g: 0.55 <= g <= 1.2, "a specific gravity from 0.55 to 1.2")
+        float | None, number_that(lambda g: 0.55 <= g <= 1.2, "a specific gravity from 0.55 to 1.2")
     ] = None
-    API: Annotated[float | None, _number(lambda g: -13 <= g <= 125, "-13 to 125 degrees")] = None
+    API: Annotated[float | None, number_that(lambda g: -13 <= g <= 125, "-13 to 125 degrees")] = (
+        None
+    )
 
 
 class SpecKeys(Keys, frozen=True):
@@ -239,7 +142,7 @@ class SpecKeys(Keys, frozen=True):
 
     kind: Any
     value: Any
-    component: Annotated[str | None, _read_by(_text)] = None
+    component: Annotated[str | None, read_by(as_text)] = None
     basis: Any = None
     product: Any = None
     stage: Any = None
@@ -250,24 +153,31 @@ class WallKeys(Keys, frozen=True):
     noun = "a wall"
     example = "{ first = 15, last = 42 }"
 
-    first: Annotated[int, _read_by(_stage)]
-    last: Annotated[int, _read_by(_stage)]
+    first: Annotated[int, read_by(as_stage)]
+    last: Annotated[int, read_by(as_stage)]
+
+
+class SectionKeys(WallKeys, frozen=True):
+    noun = "a section's efficiency"
+    example = "{ first = 1, last = 18, value = 0.8 }"
+
+    value: Efficiency
 
 
 class DrawKeys(Keys, frozen=True):
     noun = "a side draw"
     example = '{ name = "side", stage = 27, phase = "liquid" }'
 
-    name: Annotated[str, _read_by(_text)] = "side"
-    stage: Annotated[int, _read_by(_stage)]
-    phase: Annotated[Phase, _one_of({"liquid": "l", "vapour": "v vapor gas"})] = "liquid"
+    name: Annotated[str, read_by(as_text)] = "side"
+    stage: Annotated[int, read_by(as_stage)]
+    phase: Annotated[Phase, one_of({"liquid": "l", "vapour": "v vapor gas"})] = "liquid"
 
 
 class DutyKeys(Keys, frozen=True):
     noun = "a side duty"
     example = '{ stage = 50, duty = "40 kW" }'
 
-    stage: Annotated[int, _read_by(_stage)]
+    stage: Annotated[int, read_by(as_stage)]
     duty: Duty
 
 
@@ -277,7 +187,7 @@ class TransferKeys(Keys, frozen=True):
 
     source: Any = Field(alias="from")
     target: Any = Field(None, alias="to")
-    stage: Annotated[int, _read_by(_stage)]
+    stage: Annotated[int, read_by(as_stage)]
     duty: Duty = 0.0
 
 
@@ -293,7 +203,7 @@ class HeatPumpKeys(HeatLinkKeys, frozen=True):
     noun = "a heat pump"
     example = '{ approach = "10 K", efficiency = 0.75 }'
 
-    approach: Annotated[float, _quantity("temperature difference")] = HeatPump.approach
+    approach: Annotated[float, quantity_of("temperature difference")] = HeatPump.approach
     efficiency: Efficiency = HeatPump.efficiency
 
 
@@ -301,17 +211,17 @@ class ProductKeys(Keys, frozen=True):
     noun = "a product"
     example = '{ name = "propane", specs = ["propane>=97 mol%"] }'
 
-    name: Annotated[str, _read_by(_text)]
-    specs: Annotated[list[Any], _read_by(one_or_several)] = []
+    name: Annotated[str, read_by(as_text)]
+    specs: Annotated[list[Any], read_by(one_or_several)] = []
 
 
 class UtilityKeys(Keys, frozen=True):
     noun = "a utility"
     example = '{ name = "LP steam", use = "heating", T = "150 °C", price = "8 USD/GJ" }'
 
-    name: Annotated[str, _read_by(_text)]
-    use: Annotated[Use, _one_of(_USES)]
-    T: Annotated[float | None, _quantity("temperature")] = None
+    name: Annotated[str, read_by(as_text)]
+    use: Annotated[Use, one_of(_USES)]
+    T: Annotated[float | None, quantity_of("temperature")] = None
     price: Any
     CO2: Any = 0
 
@@ -320,48 +230,53 @@ class UnitKeys(Keys, frozen=True):
     noun = "a table of units"
     example = '{ pressure = "barg", temperature = "°C", flow = "t/h", duty = "MW", basis = "mass" }'
 
-    pressure: Annotated[str | None, _read_by(_text)] = None
-    temperature: Annotated[str | None, _read_by(_text)] = None
-    flow: Annotated[str | None, _read_by(_text)] = None
-    duty: Annotated[str | None, _read_by(_text)] = None
-    basis: Annotated[Basis | None, _one_of(BASES)] = None
+    pressure: Annotated[str | None, read_by(as_text)] = None
+    temperature: Annotated[str | None, read_by(as_text)] = None
+    flow: Annotated[str | None, read_by(as_text)] = None
+    duty: Annotated[str | None, read_by(as_text)] = None
+    basis: Annotated[Basis | None, one_of(BASES)] = None
 
 
 class StreamKeys(Keys, frozen=True):
     """What a lone feed and one of several have in common."""
 
-    feed: Annotated[list[Any] | tuple[float, ...], _read_by(_amounts)] = ()
-    basis: Annotated[Basis | None, _one_of(BASES)] = None
+    feed: Annotated[list[Any] | tuple[float, ...], read_by(as_amounts)] = ()
+    basis: Annotated[Basis | None, one_of(BASES)] = None
     feed_rate: Any = None
     q: Annotated[
         float | None,
-        _number(lambda q: abs(q) <= _LARGEST_Q, "the liquid fraction: 1 for liquid, 0 for vapour"),
+        number_that(
+            lambda q: abs(q) <= _LARGEST_Q, "the liquid fraction: 1 for liquid, 0 for vapour"
+        ),
     ] = None
-    feed_temperature: Annotated[float | None, _quantity("temperature")] = None
-    feed_pressure: Annotated[float | None, _quantity("pressure")] = None
+    feed_temperature: Annotated[float | None, quantity_of("temperature")] = None
+    feed_pressure: Annotated[float | None, quantity_of("pressure")] = None
 
 
 class FeedKeys(StreamKeys, frozen=True):
     noun = "one of several feeds"
     example = '{ feed = [1, 3], feed_rate = "40 kmol/h", feed_stage = 12, q = 1 }'
 
-    feed_stage: Annotated[int, _read_by(_stage)]
+    feed_stage: Annotated[int, read_by(as_stage)]
     column: Any = None
 
 
 class ShellKeys(Keys, frozen=True):
     """What a case's own column and one of its `columns` have in common."""
 
-    pressure: Annotated[float | None, _quantity("pressure")] = None
-    stages: Annotated[int | None, _read_by(_stages)] = None
+    pressure: Annotated[float | None, quantity_of("pressure")] = None
+    stages: Annotated[int | None, read_by(as_stages)] = None
     wall: Any = None
     side_draws: Any = ()
     side_duties: Any = ()
-    condenser: Annotated[Condenser, _one_of(_CONDENSERS)] = "total"
-    reboiler: Annotated[Reboiler, _one_of(_REBOILERS)] = "partial"
-    pressure_drop: Annotated[float, _quantity("pressure difference")] = 0.0
-    murphree: Efficiency = 1.0
-    feed_entry: Annotated[FeedEntry, _one_of(_FEED_ENTRIES)] = "on-stage"
+    condenser: Annotated[Condenser, one_of(_CONDENSERS)] = "total"
+    reboiler: Annotated[Reboiler, one_of(_REBOILERS)] = "partial"
+    pressure_drop: Annotated[float, quantity_of("pressure difference")] = 0.0
+    murphree: Annotated[float | list[Any], read_by(_murphree)] = 1.0
+    reflux_temperature: Annotated[float | None, quantity_of("temperature")] = None
+    diameter: Annotated[float | None, quantity_of("length")] = None
+    tray_spacing: Annotated[float, read_by(_tray_spacing)] = TRAY_SPACING
+    feed_entry: Annotated[FeedEntry, one_of(_FEED_ENTRIES)] = "on-stage"
 
 
 class ColumnKeys(ShellKeys, frozen=True):
@@ -373,35 +288,39 @@ class CaseKeys(ShellKeys, StreamKeys, frozen=True):
     noun = "a case"
     example = '{ components = ["pentane", "hexane"], feed = [1, 1], pressure = "745 kPa" }'
 
-    components: Annotated[list[Any], _read_by(_components)]
-    model: Annotated[Model, _one_of(_MODELS)] = "auto"
+    components: Annotated[list[Any], read_by(as_components)]
+    model: Annotated[Model, one_of(_MODELS)] = "auto"
     kij: Any = "auto"
     nrtl: Any = {}
     epsilon: Annotated[
         float,
-        _number(lambda e: 1e-15 <= e < 0.5, "an impurity from 1e-15 to below 0.5, such as 0.001"),
+        number_that(
+            lambda e: 1e-15 <= e < 0.5, "an impurity from 1e-15 to below 0.5, such as 0.001"
+        ),
     ] = 0.001
-    feed_stage: Annotated[int | Literal["best"] | None, _read_by(_feed_stage)] = None
-    specs: Annotated[list[Any], _read_by(one_or_several)] = []
+    feed_stage: Annotated[int | Literal["best"] | None, read_by(as_feed_stage)] = None
+    specs: Annotated[list[Any], read_by(one_or_several)] = []
     cuts: Any = ()
-    feeds: Annotated[list[Any], _read_by(one_or_several)] = []
+    feeds: Annotated[list[Any], read_by(one_or_several)] = []
     columns: Any = None
     streams: Any = ()
     heat_links: Any = ()
     heat_pumps: Any = ()
     products: Any = ()
     utilities: Any = ()
-    approach: Annotated[float, _quantity("temperature difference")] = Site.approach
+    approach: Annotated[float, quantity_of("temperature difference")] = Site.approach
     hours: Annotated[
         float,
-        _number(lambda h: 0 < h <= 8784, "the hours that the plant runs in a year, like 8000"),
+        number_that(lambda h: 0 < h <= 8784, "the hours that the plant runs in a year, like 8000"),
     ] = Site.hours
-    payback: Annotated[float, _number(lambda y: 0 < y <= 100, "the years, like 5")] = Site.payback
+    payback: Annotated[float, number_that(lambda y: 0 < y <= 100, "the years, like 5")] = (
+        Site.payback
+    )
     tray_efficiency: Efficiency = Site.tray_efficiency
-    tray_pressure_drop: Annotated[float | None, _quantity("pressure difference")] = None
-    title: Annotated[str, _read_by(_text)] = ""
+    tray_pressure_drop: Annotated[float | None, quantity_of("pressure difference")] = None
+    title: Annotated[str, read_by(as_text)] = ""
     units: Any = None
-    warnings: Annotated[tuple[str, ...], _read_by(_texts)] = ()
+    warnings: Annotated[tuple[str, ...], read_by(as_texts)] = ()
     format: Any = None
 
     @classmethod

@@ -1,9 +1,12 @@
-"""A shell's wall, draws and duties from their keys."""
+"""A shell's wall, draws, duties and tray sections from their keys."""
 
-from vminlab.case.shell import MAX_DRAWS, SideDraw, SideDuty, Wall
+from dataclasses import astuple
+
+from vminlab.case.shell import MAX_DRAWS, SideDraw, SideDuty, TraySection, Wall
 from vminlab.errors import InputError
-from vminlab.reading.cases.schema import DrawKeys, DutyKeys, Keys, WallKeys, one_or_several
+from vminlab.reading.cases.schema import DrawKeys, DutyKeys, Keys, SectionKeys, WallKeys
 from vminlab.reading.cases.specs import ENDS
+from vminlab.reading.cases.values import one_or_several
 from vminlab.result.wording import quote, squeeze
 
 
@@ -35,6 +38,23 @@ def read_duties(value: object) -> tuple[SideDuty, ...]:
     tables = (_as_table(entry, DutyKeys) for entry in one_or_several(value, "side_duties"))
     checked = (DutyKeys.check(table, " of a side duty") for table in tables)
     return tuple(SideDuty(keys.stage, keys.duty) for keys in checked)
+
+
+def read_sections(entries: list[object], stages: int) -> tuple[TraySection, ...]:
+    """From the top down."""
+    checked = (SectionKeys.check(_as_table(each, SectionKeys), " of murphree") for each in entries)
+    sections = sorted((TraySection(k.first, k.last, k.value) for k in checked), key=astuple)
+    if not (sections and stages):
+        raise InputError(
+            f"murphree by section needs `stages`, and sections like {SectionKeys.example}."
+        )
+    for above, each in zip((0, *(each.last for each in sections)), sections, strict=False):
+        if not above < each.first <= each.last <= stages:
+            raise InputError(
+                f"murphree has a section from stage {each.first} to {each.last}. Keep each "
+                f"within the {stages} stages, from the top down, with no stage in two."
+            )
+    return tuple(sections)
 
 
 def _as_table(entry: object, keys: type[Keys]) -> object:

@@ -6,8 +6,9 @@ from dataclasses import replace
 
 from vminlab.case.site import Grade, Limit, Site, Utility
 from vminlab.errors import InputError
-from vminlab.reading.cases.schema import CaseKeys, ProductKeys, UtilityKeys, one_or_several
+from vminlab.reading.cases.schema import CaseKeys, ProductKeys, UtilityKeys
 from vminlab.reading.cases.specs import NO_SETTING, PositionOf, build_spec
+from vminlab.reading.cases.values import one_or_several
 from vminlab.reading.units import Dimension, parse_quantity
 from vminlab.result.wording import quote, squeeze
 

@@ -3,21 +3,24 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
+from vminlab.case.model import Component
 from vminlab.case.shell import Column
 from vminlab.case.specs import (
     BOTTOM,
     COMPONENT_KINDS,
     DUTY_KINDS,
     PURITY_KINDS,
+    STREAM_KINDS,
     TOP,
     Basis,
     Spec,
     SpecKind,
 )
 from vminlab.errors import InputError
+from vminlab.reading.bases import mean_size
 from vminlab.reading.fractions import BASES, fraction_unit
 from vminlab.reading.numerals import parse_number, parse_whole_number, scaled, split_number
-from vminlab.reading.units import is_mass_flow, is_per_mole, parse_quantity
+from vminlab.reading.units import flow_basis, is_per_mole, parse_quantity
 from vminlab.result.wording import choose, listed, quote, squeeze, tidy
 
 PositionOf = Callable[[str], int]
@@ -29,6 +32,7 @@ _KINDS: dict[SpecKind, str] = {
     "D": "df",
     "VT": "vtf",
     "reflux_ratio": "rr",
+    "reflux": "refluxrate refluxflow",
     "boilup_ratio": "br",
     "Q_reboiler": "qr reboilerduty",
     "Q_condenser": "qc condenserduty",
@@ -47,7 +51,8 @@ class Setting:
 
     columns: tuple[Column, ...] = (Column("", 0, 0.0),)
     feed_rate: float | None = None  # mol/s
-    molar_mass: float | None = None  # of the feed
+    components: tuple[Component, ...] = ()
+    feed: tuple[float, ...] = ()
 
     def column(self, typed: object, what: str) -> str:
         """The column that is named. A lone one need not be."""
@@ -193,16 +198,17 @@ def _read_value(value: object, kind: SpecKind, setting: Setting) -> tuple[float,
         return parse_quantity(size, "duty", what) / _rate(setting, what, suffix), None
     if unit := fraction_unit(suffix):
         return scaled(parse_number(digits, what), unit.exponent), unit.basis
-    if kind in ("D", "flow", "VT"):
-        rate = _rate(setting, what, suffix)
-        share = parse_quantity(value, "flow", what, setting.molar_mass) / rate
+    if kind in (*STREAM_KINDS, "VT"):
+        rate, basis = _rate(setting, what, suffix), flow_basis(suffix)
+        size = mean_size(setting.components, setting.feed, basis)
+        share = parse_quantity(value, "flow", what, size) / rate
         if share > 1 and kind == "D":
             raise InputError(
                 f"{what} = {quote(value)} is {share:.3g} times the feed. Ask for less."
             )
-        return share, "mass" if is_mass_flow(suffix) else "mole"
+        return share, basis
     advice = (
-        'A purity is a fraction, or is written like "0.5 %", "0.5 wt%" or "100 ppm".'
+        'A purity is a fraction, or is written like "0.5 %", "0.5 wt%", "0.5 LV%" or "100 ppm".'
         if kind in PURITY_KINDS
         else "Give a plain number."
     )

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 
 from vminlab.reading.fractions import fraction_unit
-from vminlab.reading.units import is_usual_unit
+from vminlab.reading.units import is_duty_unit, is_usual_unit
 from vminlab.result.wording import tidy
 
 _LONGEST_HEADING = 200
@@ -52,7 +52,7 @@ def split_header(text: str) -> Header:
 def is_unit(text: str) -> bool:
     """Whether a text is one of the usual units, or a dash for none."""
     unit = _unwrapped(tidy(text))
-    return bool(unit) and (is_usual_unit(unit) or fraction_unit(unit) is not None)
+    return bool(unit) and (is_usual_unit(unit) or is_duty_unit(unit) or bool(fraction_unit(unit)))
 
 
 def with_unit_below(heading: str, unit: str) -> Header:

@@ -11,7 +11,13 @@ from vminlab.result.wording import squeeze, tidy
 
 LINES_SEARCHED = 300
 
-_MISSING = re.compile(r"(?i)-*|n/?a|#n/a|nan|null|none|n\.[ad]\.|\?")
+# The words after the question mark are what a plant's historian writes in place of a value.
+_MISSING = re.compile(
+    r"(?i)-*|n/?a|#n/a|nan|null|none|n\.[ad]\.|\?|bad( input| data| value)?|i/o timeout|shutdown"
+    r"|no (good )?(data|sample|result)|(comm|calc) fail(ed)?|pt created|scan off|intf shut"
+    r"|out of serv(ice)?|(over|under) range|not connect(ed)?|arc off-line"
+)
+_UNIT_LABEL = re.compile(r"(?i)(eng\w*\.? ?)?units?|uom|eu")
 
 
 @dataclass
@@ -118,6 +124,7 @@ def _filled(line: Line) -> int:
 
 def _is_unit_row(line: Line) -> bool:
     filled = [str(cell) for cell in line.cells if not is_missing(cell)]
+    filled = filled[bool(filled and _UNIT_LABEL.fullmatch(filled[0])) :]
     return bool(filled) and all(
         is_unit(cell) or cell[0] + cell[-1] in ("[]", "()") for cell in filled
     )

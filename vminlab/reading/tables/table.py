@@ -62,6 +62,17 @@ class Table:
 
         return self._converted(column, convert)
 
+    def as_typed(self, column: int, row: Row, unit: str = "") -> str | None:
+        """A cell as a case would have it: with its own unit, or else `unit`, or the heading's."""
+        if (cell := row.cells[column]) is None:
+            return None
+        header = self.headers[column]
+        where = f"{self.source}, line {row.line}, column {quote(header.text)}"
+        number, own = _number_and_unit(cell, where)
+        unit = unit or header.unit
+        # A spreadsheet's % leaves the basis to the heading.
+        return f"{number!r} {unit if own in ('', '%') and own in unit else own}".rstrip(" -")
+
     def quantities(self, column: int, dimension: Dimension, unit: str = "") -> Column:
         """A column in SI, by each cell's unit, or else by `unit`, or else by the heading's."""
         header = self.headers[column]

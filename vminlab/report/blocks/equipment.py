@@ -1,14 +1,16 @@
 """A flowsheet's sizes and costs, and what they rest on."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 from vminlab.bridge.flowsheet.result import ColumnResult
+from vminlab.case.flowsheet import columns_of
 from vminlab.case.model import Case
 from vminlab.equipment import prices
-from vminlab.equipment.sizing import FLOODING, TRAY_SPACING
+from vminlab.equipment.sizing import FLOODING
 from vminlab.equipment.utilities import GJ
 from vminlab.report.document import Heading, Table, table_of
 from vminlab.report.units import Series, Shown
+from vminlab.result.wording import listed
 
 
 def money(dollars: float) -> str:
@@ -25,20 +27,53 @@ def tonnes(kg: float) -> str:
     return f"{float(f'{abs(kg) / 1e3:.3g}'):,.0f} t"
 
 
-def thousands(title: str, values: Iterable[float | None], unit: str = "k USD") -> Series:
+def thousands(title: str, values: Iterable[float | None], unit: str = "kUSD") -> Series:
     return Heading(f"{title} [{unit}]", "z,.0f"), [each and each / 1e3 for each in values]
+
+
+def rating_sentences(column: ColumnResult) -> Iterator[str]:
+    """The flooding of each column that has a diameter, and the size of the others."""
+    shown, sizes = Shown(column.case), []
+    for layout in column.layouts if column.ratings else ():
+        rating, name = column.ratings[layout.name], f" of {layout.name}" * bool(layout.name)
+        wide = shown.text("length", rating.diameter, 3)
+        if layout.diameter:
+            yield (
+                f"At {wide} wide, stage {rating.stage}{name} limits, with {rating.flooding:.0%} of "
+                f"flooding. It floods at {shown.text('rate', rating.flood_rate, 3)} of feed, if "
+                "all flows rise in step."
+            )
+        else:
+            tall = shown.text("length", rating.height, 3)
+            sizes.append(f"{layout.name or 'it'} is {wide} wide and {tall} tall")
+    if sizes:
+        limits = "" if column.columns else f" Stage {rating.stage} limits."
+        yield f"For {FLOODING:.0%} of flooding, {listed(sizes, 'and')}.{limits}"
+
+
+def flooding_tables(column: ColumnResult) -> Iterator[Table]:
+    for name, rating in column.ratings.items():
+        columns: list[Series] = [
+            (Heading("stage", "d"), rating.stages),
+            (Heading("flooding", ".0%"), rating.by_stage.tolist()),
+        ]
+        yield table_of("Flooding" + f" of {name}" * bool(name), columns)
+
+
+def cost_sentences(column: ColumnResult) -> Iterator[str]:
+    if column.annual_cost is not None:
+        yield (
+            f"It costs {money(column.capital_cost or 0)} to build, and "
+            f"{money(column.operating_cost or 0)} a year in utilities, which give off "
+            f"{tonnes(column.CO2 or 0)} of CO2. With the capital, that is "
+            f"{money(column.annual_cost)} a year."
+        )
 
 
 def cost_blocks(column: ColumnResult) -> list[Table | str]:
     if column.annual_cost is None:
         return []
-    totals = (
-        f"It costs {money(column.capital_cost or 0)} to build, and "
-        f"{money(column.operating_cost or 0)} a year in utilities, which give off "
-        f"{tonnes(column.CO2 or 0)} of CO2. With the capital, that is "
-        f"{money(column.annual_cost)} a year."
-    )
-    return [totals, *equipment_tables(column, Shown(column.case)), basis(column.case)]
+    return [*equipment_tables(column, Shown(column.case)), basis(column.case)]
 
 
 def equipment_tables(column: ColumnResult, shown: Shown) -> list[Table]:
@@ -85,13 +120,15 @@ def equipment_tables(column: ColumnResult, shown: Shown) -> list[Table]:
 
 def basis(case: Case) -> str:
     site, shown = case.site, Shown(case)
-    efficiency = min(each.murphree for each in case.columns or (case,))
+    shells = columns_of(case)
+    efficiency = min(each.murphree for each in shells)
+    load = f"{FLOODING:.0%} of flooding and " * (not any(each.diameter for each in shells))
     return (
         f"Capital is installed, in carbon steel and USD of {prices.YEAR}, and is good to about "
         f"±{prices.ACCURACY:.0%}. It leaves out drums, pumps and product coolers. The annual cost "
         f"is {site.hours:,.0f} hours of utilities, plus the capital over {site.payback:g} years. "
-        f"Trays are {shown.text('length', TRAY_SPACING, 2)} apart, at {FLOODING:.0%} of flooding "
-        f"and an efficiency of {efficiency if efficiency < 1 else site.tray_efficiency:.0%}. Each "
+        f"Trays are {shown.text('length', shells[0].tray_spacing, 2)} apart, at {load}an "
+        f"efficiency of {efficiency if efficiency < 1 else site.tray_efficiency:.0%}. Each "
         f"utility is at least {shown.text('dT', site.approach, 3)} from the process."
     )
 

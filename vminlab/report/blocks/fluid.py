@@ -6,7 +6,7 @@ from itertools import combinations
 
 from vminlab.bridge.fluid.mixture import FluidRecord
 from vminlab.case.model import Case
-from vminlab.report.document import Heading, Table, table_of
+from vminlab.report.document import Detail, Heading, Table, table_of
 from vminlab.report.units import PERCENT, Series, Shown
 
 MODEL_NAMES = {
@@ -51,9 +51,18 @@ def model_sentence(fluid: FluidRecord) -> str:
     return " ".join(notes)
 
 
-def _model_and_kij(fluid: FluidRecord) -> str:
+def model_blocks(fluid: FluidRecord) -> list[str]:
+    """The model in one line, and the whole among the details."""
+    return [_model(fluid), Detail(model_sentence(fluid))]
+
+
+def _model(fluid: FluidRecord) -> str:
     why = f", because {fluid.why}" * bool(fluid.why)
-    model = f"Model: {MODEL_NAMES.get(fluid.model_key, fluid.model)}{why}."
+    return f"Model: {MODEL_NAMES.get(fluid.model_key, fluid.model)}{why}."
+
+
+def _model_and_kij(fluid: FluidRecord) -> str:
+    model = _model(fluid)
     if fluid.kij is None:
         origins = Counter(source.partition(",")[0] for source in fluid.nrtl_sources.values())
         counts = ", ".join(f"{count} {_ORIGINS.get(name, name)}" for name, count in origins.items())

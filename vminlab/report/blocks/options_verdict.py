@@ -12,9 +12,12 @@ from vminlab.studies.sureness import sentence
 MOST_NAMED = 2
 
 
-def verdict(study: Options) -> str:
-    paragraphs = _what_to_build(study), _saving(study), _how_sure(study), _at_the_edges(study)
-    return "\n".join(filter(None, map(" ".join, paragraphs)))
+def what_to_build(study: Options) -> str:
+    return " ".join((*_what_to_build(study), *_saving(study)))
+
+
+def how_sure(study: Options) -> str:
+    return " ".join((*_how_sure(study), *_at_the_edges(study)))
 
 
 def _what_to_build(study: Options) -> Iterator[str]:

@@ -7,9 +7,14 @@ import numpy as np
 from vminlab.bridge.flowsheet.figures import Stream
 from vminlab.bridge.flowsheet.result import ColumnResult
 from vminlab.case.model import Case
+from vminlab.reading.units import PER_SECOND
 from vminlab.report.blocks.fluid import title_of
-from vminlab.report.document import Heading, Table, table_of
-from vminlab.report.units import PERCENT, Series, Shown
+from vminlab.report.document import SHARE, Heading, Table, table_of
+from vminlab.report.units import FLOW, PERCENT, Series, Shown
+from vminlab.result.wording import squeeze
+
+_BY = {"mole": "mole", "mass": "mass", "volume": "liquid volume"}
+_GAS = {"nm3": "0 °C", "sm3": "15 °C", "scm": "15 °C", "scf": "60 °F"}
 
 
 def heading_of(case: Case) -> str:
@@ -32,46 +37,55 @@ def streams_of(column: ColumnResult) -> dict[str, Stream]:
 
 
 def stream_tables(column: ColumnResult) -> list[Table]:
+    """The streams and their compositions. Those on a further basis are details."""
     shown, streams = Shown(column.case), streams_of(column)
     names: Series = Heading("component"), column.components
     tables = [_conditions(shown, streams)]
     for basis in shown.bases:
         parts = [
-            (Heading(f"{name} [{PERCENT[basis]}]", ".5g"), shown.percent(each.x, basis).tolist())
+            (Heading(f"{name} [{PERCENT[basis]}]", SHARE), shown.percent(each.x, basis).tolist())
             for name, each in streams.items()
         ]
-        tables.append(table_of(f"Compositions by {basis}", [names, *parts]))
+        title = f"Compositions by {_BY[basis]}"
+        tables.append(table_of(title, [names, *parts], detail=basis != shown.bases[0]))
     for basis in shown.bases if column.case.feed_rate else ():
-        weights = shown.masses if basis == "mass" and shown.masses is not None else 1.0
         parts = [
-            shown.series(name, "mass" if basis == "mass" else "moles", each.flow * each.x * weights)
+            shown.series(name, FLOW[basis], each.flow * each.x * shown.sizes(basis))
             for name, each in streams.items()
         ]
-        tables.append(table_of(f"Component flows by {basis}", [names, *parts], detail=True))
+        tables.append(table_of(f"Component flows by {_BY[basis]}", [names, *parts], detail=True))
     return tables
 
 
+def standard_conditions(shown: Shown) -> list[str]:
+    """Those of any volume that the case uses."""
+    said = ["Flows by volume, and LV%, are of liquid at 60 °F (15.6 °C)."] * (
+        "volume" in shown.bases
+    )
+    unit = shown.case.units.flow
+    gases = (T for word, T in _GAS.items() if word in squeeze(unit))
+    return said + [f"{unit} is of ideal gas at 1 atm and {T}." for T in gases]
+
+
 def _conditions(shown: Shown, streams: dict[str, Stream]) -> Table:
-    every, moles = streams.values(), [each.flow for each in streams.values()]
-    masses = np.full(len(shown.case.feed), np.nan) if shown.masses is None else shown.masses
-    mass = np.array([each.flow * each.x @ masses for each in every])
-    flows: dict[str, Series] = {
-        "mole": (Heading("flow [mol/mol feed]", ".5g"), moles),
-        "mass": (Heading("flow [kg/kg feed]", ".5g"), (mass / (masses @ shown.case.feed)).tolist()),
-    }
-    if shown.case.feed_rate:
-        flows = {
-            "mole": shown.series("flow", "moles", moles),
-            "mass": shown.series("flow", "mass", mass),
-        }
+    every, flows = streams.values(), list[Series]()
+    for basis in dict.fromkeys((shown.flow_basis, *shown.bases)):
+        amounts = np.array([each.flow * each.x @ shown.sizes(basis) for each in every])
+        shares = (amounts / (shown.sizes(basis) @ shown.case.feed)).tolist()
+        unit = PER_SECOND[basis].removesuffix("/s")
+        flows.append(
+            shown.series("flow", FLOW[basis], amounts)
+            if shown.case.feed_rate
+            else (Heading(f"flow [{unit}/{unit} feed]", ".5g"), shares)
+        )
     return table_of(
         "Streams",
         [
             (Heading("stream"), list(streams)),
             (Heading("stage", "d"), [each.stage or None for each in every]),
-            *(flows[basis] for basis in shown.bases),
-            shown.series("T", "T", [each.T for each in every], ".2f"),
-            shown.series("P", "P", [each.P for each in every]),
-            (Heading("vapour fraction", ".3f"), [each.vapour_fraction for each in every]),
+            *flows,
+            shown.series("T", "T", [each.T for each in every]),
+            shown.series("P", "P", [each.P for each in every], "z.4g"),
+            (Heading("vapour fraction", ".2f"), [each.vapour_fraction for each in every]),
         ],
     )

@@ -8,7 +8,7 @@ import numpy as np
 from vminlab.case.specs import letter
 from vminlab.reading.units import Dimension
 from vminlab.report.blocks.fluid import title_of
-from vminlab.report.units import PERCENT, Quantity, Shown
+from vminlab.report.units import FLOW, PERCENT, Quantity, Shown
 from vminlab.result.arrays import Array
 from vminlab.studies.sweep.columns import LIGHTER_THAN, setting_columns
 from vminlab.studies.sweep.result import Sweep
@@ -45,10 +45,10 @@ def setting(sweep: Sweep, column: str) -> tuple[str, str, Array]:
     """A variable's label, its unit and its values, as they are shown."""
     key, values = key_of(column), numbers(sweep, column)
     if quantity := _QUANTITIES.get(key.dimension):
-        shown, quantity = _at_unit_rate(sweep), "mass" if key.by_mass else quantity
+        shown, quantity = _at_unit_rate(sweep), FLOW[key.basis] if quantity == "moles" else quantity
         return key.label, shown.unit(quantity), shown.array(quantity, values)
-    if key.by_mass or column.startswith(FRACTION):
-        return key.label, PERCENT["mass" if key.by_mass else "mole"], 100 * values
+    if key.basis != "mole" or column.startswith(FRACTION):
+        return key.label, PERCENT[key.basis], 100 * values
     return key.label, "", values
 
 

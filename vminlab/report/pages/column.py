@@ -1,41 +1,84 @@
 """A rigorous column or flowsheet."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from vminlab.bridge.flowsheet.figures import Profile
 from vminlab.bridge.flowsheet.result import ColumnResult
 from vminlab.case.display import Units
 from vminlab.case.flowsheet import column_of
 from vminlab.case.shell import Column
-from vminlab.report.blocks.equipment import cost_blocks
-from vminlab.report.blocks.fluid import component_table, constants_table, model_sentence
-from vminlab.report.blocks.streams import heading_of, stream_tables, streams_of
-from vminlab.report.document import Cell, Heading, Page, Table, table_of
-from vminlab.report.units import Quantity, Series, Shown
+from vminlab.report.blocks.equipment import (
+    cost_blocks,
+    cost_sentences,
+    flooding_tables,
+    rating_sentences,
+)
+from vminlab.report.blocks.fluid import component_table, constants_table, model_blocks
+from vminlab.report.blocks.streams import heading_of, standard_conditions, stream_tables, streams_of
+from vminlab.report.document import SHARE, Cell, Heading, Page, Table, Verdict, details, table_of
+from vminlab.report.units import FLOW, PERCENT, Quantity, Series, Shown
 from vminlab.result.wording import listed
 from vminlab.studies.sureness import cause, sentence
 
+MOST_SAID = 3  # products
 FRAME_UNITS = Units(pressure="Pa")
 Figure = tuple[str, float, Quantity | None]
 
 
 def page(column: ColumnResult) -> Page:
     case, worst = column.case, max(vars(column.residuals).values())
-    recovery = Heading("recovery to the top", ".5g"), column.recovery.tolist()
+    recovery = Heading("recovery to the top", ".4f"), column.recovery.tolist()
+    shown, converged = Shown(case), f"Converged in {column.newton_steps} Newton steps."
     return Page(
         heading_of(case),
         [
-            f"{shell_sentence(column)}\n{model_sentence(column.fluid)}",
-            component_table(case, column.letters, *[recovery] * (not case.columns)),
+            Verdict(" ".join(answer(column))),
+            *map(Verdict, (*rating_sentences(column), *cost_sentences(column))),
+            shell_sentence(column),
             *stream_tables(column),
-            summary(column),
+            *standard_conditions(shown),
+            replace(
+                summary(column), detail=not (column.columns or column.power or column.feed_side)
+            ),
             *range_sentences(column),
-            *cost_blocks(column),
-            f"Converged in {column.newton_steps} Newton steps. Worst residual: {worst:.0e}.",
-            constants_table(column.fluid, case),
-            *profile_tables(column),
+            *model_blocks(column.fluid),
+            *details(
+                *cost_blocks(column),
+                component_table(case, column.letters, *[recovery] * (not case.columns)),
+                f"{converged} Worst residual: {worst:.0e}.",
+                constants_table(column.fluid, case),
+                *profile_tables(column),
+                *flooding_tables(column),
+            ),
         ],
     )
+
+
+def answer(column: ColumnResult) -> Iterator[str]:
+    """The heat, and the products."""
+    shown, (only, *others) = Shown(column.case), column.layouts
+    heat, cooling = shown.duty(column.Q_reboiler), shown.duty(column.Q_condenser)
+    if others or column.heat_pumps:
+        needs = [f"{heat} of heat", f"{cooling} of cooling"]
+        needs += [f"{shown.duty(column.power)} of power"] * bool(column.power)
+        yield f"It takes {listed(needs, 'and')} from outside."
+    else:
+        ends = [f"the reboiler takes {heat} at {shown.temperature(column.T_bottom)}"]
+        ends *= only.reboiler != "none"
+        ends += [
+            f"the condenser removes {cooling} at {shown.temperature(column.T_top)}, with a reflux "
+            f"ratio of {column.reflux_ratio:.3g}"
+        ] * (only.condenser != "none")
+        yield from [f"T{', and '.join(ends)[1:]}."] * bool(ends)
+    made = []
+    for name, product in list(column.products.items())[:MOST_SAID]:
+        main = int((percent := shown.percent(product.x)).argmax())
+        purity = f"{Heading('', SHARE).show(percent[main])} {PERCENT[shown.bases[0]]}"
+        flow = shown.flow(product.flow, product.x)
+        made.append(f"{flow} with {purity} {column.components[main]} ({name})")
+    more = len(column.products) - MOST_SAID
+    yield f"It makes {listed(made + [f'{more} more'] * (more > 0), 'and')}."
 
 
 def range_sentences(column: ColumnResult) -> list[str]:
@@ -68,11 +111,16 @@ def _parts(result: ColumnResult, column: Column) -> Iterator[str]:
     yield f"“{column.name}”: {size} at {shown.text('P', column.pressure)}" if column.name else size
     yield "no condenser" if column.condenser == "none" else f"a {column.condenser} condenser"
     yield from ["no reboiler"] * (column.reboiler == "none")
+    if T := column.reflux_temperature:
+        yield f"reflux at {shown.temperature(T)}"
+    if column.murphree < 1:
+        own = [f"{each.value:.3g} from stage {each.first}" for each in column.efficiencies]
+        yield f"a tray efficiency of {', '.join(own) or format(column.murphree, '.3g')}"
     if column.wall:
         yield f"a wall from stage {column.wall.first} to {column.wall.last}"
     fed = [str(each.feed_stage) for each in case.feeds if each.column == column.name]
     if not case.feeds and column.name == case.feed_streams[0].column:
-        yield f"the feed on stage {result.feed_stage} with q = {result.q:.4g}"
+        yield f"the feed on stage {result.feed_stage} with q = {result.q:.3g}"
     elif fed:
         yield f"feeds on stages {listed(fed, 'and')}" if fed[1:] else f"a feed on stage {fed[0]}"
     yield from (
@@ -99,7 +147,7 @@ def summary(result: ColumnResult) -> Table:
             rows.append([name, float(shown.array(quantity, value)), shown.unit(quantity)])
         else:
             rows.append([name, value, ""])
-    headings = [Heading("quantity"), Heading("value", ".6g"), Heading("unit")]
+    headings = [Heading("quantity"), Heading("value", "z.4g"), Heading("unit")]
     return Table("Duties and flows", headings, rows)
 
 
@@ -171,14 +219,11 @@ def _profile(column: ColumnResult, profile: Profile, first: int) -> list[Series]
     for phase, fractions in phases.items():
         for name, each in zip(column.components, fractions.T, strict=True):
             columns.append((Heading(f"{phase} {name}"), each.tolist()))
-    masses = shown.masses if shown.bases[0] == "mass" else None
+    basis = shown.bases[0]
     for (name, flow), x in zip(flows.items(), phases.values(), strict=True) if column.rates else ():
-        columns.append(
-            shown.series(name, "moles", flow)
-            if masses is None
-            else shown.series(name, "mass", flow * (x @ masses))
-        )
-    for phase, fractions in phases.items() if masses is not None else ():
+        sizes = 1.0 if basis == "mole" else x @ shown.sizes(basis)
+        columns.append(shown.series(name, FLOW[basis], flow * sizes))
+    for phase, fractions in phases.items() if basis != "mole" else ():
         for name, each in zip(column.components, shown.percent(fractions).T, strict=True):
-            columns.append((Heading(f"{phase} {name} [wt%]"), each.tolist()))
+            columns.append((Heading(f"{phase} {name} [{PERCENT[basis]}]"), each.tolist()))
     return columns

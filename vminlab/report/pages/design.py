@@ -1,10 +1,10 @@
 """A designed shell, beside the diagram's peaks and the sequences of simple columns."""
 
-from vminlab.equipment.sizing import FLOODING, TRAY_SPACING
-from vminlab.report.blocks.fluid import component_table, constants_table, model_sentence, title_of
-from vminlab.report.blocks.products import limits_sentence
+from vminlab.equipment.sizing import FLOODING
+from vminlab.report.blocks.fluid import component_table, constants_table, model_blocks, title_of
+from vminlab.report.blocks.products import limits_sentence, sequence_in_words
 from vminlab.report.blocks.streams import stream_tables
-from vminlab.report.document import Heading, Page, Table, Verdict, table_of
+from vminlab.report.document import Heading, Page, Table, Verdict, details, table_of
 from vminlab.report.pages.column import profile_tables, range_sentences, shell_sentence, summary
 from vminlab.report.units import Series, Shown
 from vminlab.studies.design import Design
@@ -13,16 +13,22 @@ from vminlab.studies.design import Design
 def page(design: Design) -> Page:
     case, column = design.case, design.column
     blocks: list[Table | str] = [
-        Verdict("\n".join([_answer(design), *range_sentences(column), design.verdict]).strip()),
-        f"{shell_sentence(column)}\n{model_sentence(design.fluid)}",
+        Verdict(_answer(design)),
+        shell_sentence(column),
         *[limits_sentence(design.limits)] * bool(design.limits),
-        component_table(case, column.letters),
         *stream_tables(column),
-        summary(column),
         _heats(design),
-        _peaks(design),
-        constants_table(design.fluid, case),
-        *profile_tables(column, main=False),
+        _key(design),
+        *range_sentences(column),
+        *model_blocks(design.fluid),
+        *details(
+            design.verdict,
+            _peaks(design),
+            summary(column),
+            component_table(case, column.letters),
+            constants_table(design.fluid, case),
+            *profile_tables(column, main=False),
+        ),
     ]
     return Page(title_of(case, "Design for the products"), blocks)
 
@@ -40,19 +46,39 @@ def _answer(design: Design) -> str:
         text += (
             f" With stages to spare it takes {abs(design.saving):.1f}% "
             f"{'less' if design.saving > 0 else 'more'} heat than the best sequence of simple "
-            f"columns, {next(iter(design.sequences))}."
+            f"columns, {_in_words(design, next(iter(design.sequences)))}."
         )
-        if design.T_cooling:
-            text += (
-                " Each of those runs at the least pressure at which its top condenses at "
-                f"{shown.text('T', design.T_cooling, 4)}, with no vacuum that the shell has not."
-            )
     if design.diameter:
         text += (
             f" Its diameter is {shown.text('length', design.diameter, 3)}, at {FLOODING:.0%} of "
-            f"flooding with trays {shown.text('length', TRAY_SPACING, 2)} apart."
+            f"flooding with trays {shown.text('length', design.case.tray_spacing, 2)} apart."
         )
     return text
+
+
+def _products(design: Design) -> list[str]:
+    """Each by its name in the case, or else by its main component."""
+    mains = [design.components[each.x.argmax()] for each in design.products.values()]
+    return list(design.limits) or mains
+
+
+def _in_words(design: Design, sequence: str) -> str:
+    return sequence_in_words(sequence, dict(zip("ABCD", _products(design), strict=False)))
+
+
+def _key(design: Design) -> str:
+    if design.shell == "plain":
+        return ""
+    letters = ", ".join(
+        f"{k} is {name}" for k, name in zip("ABCD", _products(design), strict=False)
+    )
+    return f"{letters}." + (
+        " Each simple column runs at the least pressure at which its top condenses at "
+        f"{Shown(design.case).temperature(design.T_cooling)}, with no vacuum that the shell "
+        "has not."
+        if design.T_cooling
+        else ""
+    )
 
 
 def _heats(design: Design) -> Table:
@@ -68,11 +94,7 @@ def _heats(design: Design) -> Table:
         *Shown(design.case).duties("reboiler", list(heats.values())),
         (Heading("against Q_min", "+z.1%"), [Q and Q / design.Q_min - 1 for Q in heats.values()]),
     ]
-    return table_of(
-        "Heat for these products, with letters for the products from the top down",
-        columns,
-        main=True,
-    )
+    return table_of("Heat for these products", columns, main=True)
 
 
 def _peaks(design: Design) -> Table:

@@ -6,48 +6,66 @@ from dataclasses import replace
 import numpy as np
 
 from vminlab.report.blocks.equipment import basis, equipment_tables, thousands, utility_table
-from vminlab.report.blocks.fluid import component_table, constants_table, model_sentence, title_of
-from vminlab.report.blocks.options_verdict import verdict
+from vminlab.report.blocks.fluid import component_table, constants_table, model_blocks, title_of
+from vminlab.report.blocks.options_verdict import how_sure, what_to_build
+from vminlab.report.blocks.revamp import revamp_blocks
 from vminlab.report.blocks.streams import stream_tables
-from vminlab.report.document import Cell, Heading, Page, Table, Verdict, table_of
+from vminlab.report.document import SHARE, Cell, Heading, Page, Table, Verdict, details, table_of
 from vminlab.report.pages.column import shell_sentence
 from vminlab.report.units import Series, Shown
+from vminlab.result.wording import listed
 from vminlab.studies.options.result import Option, Options
-
-MOST_SHOWN = 6  # of those that do not work
 
 
 def page(study: Options) -> Page:
-    case, chosen = study.case, study.option()
+    case, chosen, shown = study.case, study.option(), Shown(study.case)
     screened = len(study.rejected) - len(study.infeasible)
-    details = [*stream_tables(chosen.column), component_table(case, chosen.column.letters)]
-    blocks: list[Table | str] = [
-        Verdict(verdict(study)),
-        _ranking(study),
-        *([_savings(study)] if study.baseline else []),
-        *[f"{screened} more were ruled out by the shortcut's estimate of their cost."]
-        * bool(screened),
-        *[_rejected(study, study.infeasible[:MOST_SHOWN], _infeasible(study))]
-        * bool(study.infeasible),
+    notes = (
+        f"{k}: {each.shortcut_note}"
+        for k, each in enumerate(study.options, 1)
+        if each.shortcut_note
+    )
+    blocks: list[Table | str]
+    if study.excess:
+        blocks = [*revamp_blocks(study, study.excess), replace(_ranking(study), detail=True)]
+        blocks += [_rejected(study, study.rejected, "Of no use here")]
+    else:
+        blocks = [
+            Verdict(what_to_build(study)),
+            Verdict(how_sure(study)),
+            _ranking(study),
+            *([_savings(study)] if study.baseline else []),
+            _left_out(len(study.infeasible), screened),
+        ]
+    blocks += [
         f"“{chosen.name}”, in equilibrium stages from the top:\n{shell_sentence(chosen.column)}",
-        _products(chosen, Shown(case)),
-        *equipment_tables(chosen.column, Shown(case)),
-        _shortcut(study),
-        *_ranges(study),
-        *(
-            f"{k}: {each.shortcut_note}"
-            for k, each in enumerate(study.options, 1)
-            if each.shortcut_note
+        _products(chosen, shown),
+        replace(_shortcut(study), detail=bool(study.excess)),
+        "The case has no `utilities`, so those of a usual site are taken."
+        * bool(study.utility_source),
+        *model_blocks(study.fluid),
+        *details(
+            *notes,
+            *_ranges(study),
+            *equipment_tables(chosen.column, shown),
+            basis(case),
+            utility_table(case),
+            study.utility_source or "",
+            *stream_tables(chosen.column),
+            component_table(case, chosen.column.letters),
+            _rejected(study, () if study.excess else study.rejected, "Not chosen"),
+            constants_table(study.fluid, case),
         ),
-        f"{basis(case)}\n{model_sentence(study.fluid)}",
-        utility_table(case),
-        *[f"The case has no `utilities`. {study.utility_source}"] * bool(study.utility_source),
-        *(replace(table, detail=True) for table in details),
-        *[replace(_rejected(study, study.rejected, "Not chosen"), detail=True)]
-        * bool(study.rejected),
-        constants_table(study.fluid, case),
     ]
-    return Page(title_of(case, "Options for a feed"), blocks)
+    return Page(
+        title_of(case, "Options for a column" if study.excess else "Options for a feed"), blocks
+    )
+
+
+def _left_out(infeasible: int, screened: int) -> str:
+    said = [f"{infeasible} cannot work"] * bool(infeasible)
+    said += [f"{screened} were ruled out by the shortcut's estimate of their cost"] * bool(screened)
+    return f"Of the other arrangements, {listed(said, 'and')}." if said else ""
 
 
 def _ranks(study: Options) -> Series:
@@ -83,11 +101,6 @@ def _savings(study: Options) -> Table:
     return table_of(f"Savings against “{base.name}”", columns)
 
 
-def _infeasible(study: Options) -> str:
-    count = len(study.infeasible)
-    return "Those that do not work" + f": the first {MOST_SHOWN} of {count}" * (count > MOST_SHOWN)
-
-
 def _rejected(study: Options, names: Iterable[str], title: str) -> Table:
     rows = [(name, study.rejected[name]) for name in names]
     return Table(title, [Heading("option"), Heading("reason")], rows)
@@ -100,14 +113,14 @@ def _products(option: Option, shown: Shown) -> Table:
         flows = np.sum([each.flow * each.x for each in streams], axis=0)
         first = name, ", ".join(outlets), shown.flow(flows.sum(), flows / flows.sum())
         limits: list[Sequence[Cell]] = [
-            (each.limit, 100 * each.value, "binds" * each.binds)
+            (each.limit, 100 * each.value, "binds" * each.binds if each.is_kept else "missed")
             for each in option.limits
             if each.product == name
         ]
         for k, limit in enumerate(limits or [(None,) * 3]):
             rows.append([*(("",) * 3 if k else first), *limit])
     titles = "product", "from", "flow", "limit", "reached [%]", ""
-    return Table("Products", [Heading(title, ".5g") for title in titles], rows)
+    return Table("Products", [Heading(title, SHARE) for title in titles], rows)
 
 
 def _ranges(study: Options) -> list[Table]:

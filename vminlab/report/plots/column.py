@@ -1,6 +1,7 @@
 """A rigorous column's profiles, and its other views."""
 
 from collections.abc import Callable, Mapping
+from itertools import zip_longest
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -11,13 +12,14 @@ from matplotlib.ticker import MaxNLocator
 from vminlab.bridge.flowsheet.figures import Profile
 from vminlab.bridge.flowsheet.result import ColumnResult
 from vminlab.case.shell import Column
-from vminlab.reading.units import is_mass_flow
+from vminlab.case.specs import Basis
+from vminlab.equipment.sizing import FLOODING
 from vminlab.report.blocks.streams import heading_of
-from vminlab.report.figures import COLOURS, IDEAL, literal, new_figure
+from vminlab.report.figures import COLOURS, IDEAL, REAL, literal, new_figure
 from vminlab.report.plots.flowsheet import draw
 from vminlab.report.plots.sheets import sheet_of
 from vminlab.report.plots.splits import heat_map
-from vminlab.report.units import PERCENT, Shown
+from vminlab.report.units import FLOW, PERCENT, Shown
 from vminlab.result.arrays import Array
 
 LINE_STYLES = ("-", "--", ":", "-.")
@@ -79,10 +81,44 @@ def _draw_profiles(figure: FigureBase, result: ColumnResult, column: Column) -> 
 def _flows(shown: Shown, profile: Profile) -> tuple[Array, Array, str]:
     if not shown.case.feed_rate:
         return profile.V, profile.L, "mol/mol feed"
-    if shown.masses is None or not is_mass_flow(shown.case.units.flow):
-        return shown.array("moles", profile.V), shown.array("moles", profile.L), shown.unit("moles")
-    V, L = profile.V * (profile.y @ shown.masses), profile.L * (profile.x @ shown.masses)
-    return shown.array("mass", V), shown.array("mass", L), shown.unit("mass")
+    basis: Basis = "mass" if shown.flow_basis != "mole" and "mass" in shown.bases else "mole"
+    V, L = (
+        profile.V * (profile.y @ shown.sizes(basis)),
+        profile.L * (profile.x @ shown.sizes(basis)),
+    )
+    return shown.array(FLOW[basis], V), shown.array(FLOW[basis], L), shown.unit(FLOW[basis])
+
+
+def _flooding(result: ColumnResult) -> Figure | None:
+    """A panel for each column, with its top on top."""
+    if not result.ratings:
+        return None
+    figure, shown = new_figure(3 + 3.5 * min(len(result.ratings), 3), 5), Shown(result.case)
+    figure.suptitle(literal(heading_of(result.case)), fontsize="medium")
+    panels = figure.subplots(
+        -(-len(result.ratings) // 3), min(len(result.ratings), 3), squeeze=False
+    )
+    figure.set_figheight(1 + 4 * len(panels))
+    for axes, column in zip_longest(panels.ravel(), result.layouts):
+        if column is None:
+            axes.set_axis_off()
+            continue
+        rating = result.ratings[column.name]
+        stages, worst = np.array(rating.stages), 100 * rating.flooding
+        colours = np.where(stages == rating.stage, IDEAL, REAL).tolist()
+        axes.barh(stages, 100 * rating.by_stage, 0.8 if len(stages) < 80 else 1, color=colours)
+        axes.axvline(100, color="black")
+        axes.axvline(100 * FLOODING, color="0.4", linestyle="--", linewidth=1)
+        size = f"{shown.text('length', rating.diameter, 3)} wide"
+        axes.set(
+            title=literal(f"{column.name} ".lstrip())
+            + f"{size}: stage {rating.stage} limits, at {worst:.0f}%",
+            xlabel=f"flooding [%], dashed at {100 * FLOODING:.0f}", ylabel="stage",
+            xlim=(0, max(110, worst + 5)), ylim=(column.stages + 0.5, 0.5),
+        )  # fmt: skip
+        axes.yaxis.set_major_locator(MaxNLocator(integer=True))
+        _mark_parts(result, column, (axes,))
+    return figure
 
 
 def _mark_parts(result: ColumnResult, column: Column, panels: tuple[Axes, ...]) -> None:
@@ -105,5 +141,6 @@ VIEWS: dict[str, Callable[[ColumnResult], Figure | None]] = {
     "flowsheet": lambda result: drawing(result) if result.columns else None,
     "profiles": _profiles,
     "shell": lambda result: None if result.columns else drawing(result),
+    "flooding": _flooding,
     "splits": heat_map,
 }

@@ -5,8 +5,10 @@ import textwrap
 import numpy as np
 from matplotlib.figure import Figure
 
+from vminlab.ideal import IdealFeed
 from vminlab.report.figures import COLOURS, literal, new_figure
 from vminlab.report.plots import column
+from vminlab.report.plots.ideal_diagram import draw_diagram
 from vminlab.studies.options.result import Options
 
 _MARKERS = "osD^vP"
@@ -55,4 +57,31 @@ def costs(study: Options) -> Figure:
     return figure
 
 
-VIEWS = {"flowsheet": flowsheet, "costs": costs}
+def diagram(study: Options) -> Figure | None:
+    """A column that stands, above the boundaries of the feed's ideal diagram."""
+    if not (excess := study.excess):
+        return None
+    figure, names = new_figure(), study.components
+    axes, (D, VT) = figure.add_subplot(), np.array(list(excess.points.values())).T
+    feed = IdealFeed(excess.alpha, study.case.feed, excess.q)
+    order = np.argsort(-excess.alpha).tolist()
+    place = int(abs(np.cumsum(np.array(study.case.feed)[order])[:-1] - D[0]).argmin())
+    keys = [(order[place], order[place + 1])]
+    label = f"the least vapour for {literal('/'.join(names[k] for k in keys[0]))}, by Underwood"
+    draw_diagram(axes, feed, cuts=keys, ceiling=1.2 * VT.max(), label=label)
+    for name, point, marker, colour in zip(
+        excess.points,
+        zip(D, VT, strict=True),
+        "osv",
+        (COLOURS[0], COLOURS[2], "black"),
+        strict=False,
+    ):
+        axes.plot(
+            *point, marker, color=colour, markersize=8, label=f"{name}: $V_T/F$ = {point[1]:.3g}"
+        )
+    axes.set_title("The operating point, at the pressure and the feed stage that it has")
+    figure.legend(loc="outside lower center", ncols=2)
+    return figure
+
+
+VIEWS = {"diagram": diagram, "flowsheet": flowsheet, "costs": costs}

@@ -9,15 +9,15 @@ from vminlab.bridge.flowsheet.azeotropes import in_context
 from vminlab.bridge.flowsheet.result import ColumnResult
 from vminlab.bridge.flowsheet.simulate import feed_case
 from vminlab.bridge.flowsheet.solve import Solved
-from vminlab.bridge.fluid.mixture import Mixture, mixture_of
+from vminlab.bridge.fluid.mixture import mixture_of
 from vminlab.bridge.points.locate import said_once
 from vminlab.case.model import MAX_STAGES, Case
-from vminlab.equipment.sizing import cross_section, diameter_of
 from vminlab.errors import Code, InputError, NoSolutionError
 from vminlab.ideal import IdealFeed
 from vminlab.ideal.arrangements.sequences import Separation
 from vminlab.reading.numerals import parse_number
 from vminlab.result import Progress, require_progress
+from vminlab.studies.column import rated
 from vminlab.studies.design.base import condensing_at, simple_sequences
 from vminlab.studies.design.fewest_stages import Shortening, balanced
 from vminlab.studies.design.peaks import Peaks
@@ -82,7 +82,7 @@ def design(
         best = Shortening(flowsheets, limit).shortest(longer[0], within)
         step(2, STEPS)
         edges = beside.submit(flowsheets.at_edges, best, restage=False)
-        column = with_its_ranges(pinned(flowsheets, best), *edges.result())
+        column = with_its_ranges(rated(pinned(flowsheets, best), mixture), *edges.result())
         step(3, STEPS)
         Q_min, peaks = min(ample.Q_reboiler, column.Q_reboiler), found.result()
         sequences, left_out = base.result() if base else ({"A/B": Q_min}, [])
@@ -111,7 +111,7 @@ def design(
         verdict=highest_peak_claim(Q_min, peaks, ideal),
         Q_reboiler_kW=column.rates.Q_reboiler_kW if column.rates else None,
         Q_condenser_kW=column.rates.Q_condenser_kW if column.rates else None,
-        diameter=_diameter(column, mixture),
+        diameter=column.diameter,
         column=column,
         fluid=mixture.record,
         case=column.case,
@@ -142,15 +142,6 @@ def _checked_margin(margin: object) -> float:
             f'margin cannot be {spare:g}. Give a share from 0 to 5, like 0.2 or "20 %".'
         )
     return spare
-
-
-def _diameter(column: ColumnResult, mixture: Mixture) -> float | None:
-    case = column.case
-    if not (case.feed_rate and all(each.molar_mass for each in case.components)):
-        return None
-    return diameter_of(
-        case.feed_rate * cross_section(mixture, column.layouts[0], column.shells[""])
-    )
 
 
 def _highest(heats: list[float | None]) -> float | None:

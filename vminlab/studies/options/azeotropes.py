@@ -23,7 +23,9 @@ def clear_of_azeotropes(brief: Brief, purity: float, pressures: tuple[float, ...
     """
     z = brief.case.feed
     for cut, keys in enumerate(brief.cuts):
-        top, bottom = (each[keys[0]] / each[list(keys)].sum() for each in brief.flows[cut : cut + 2])
+        top, bottom = (
+            each[keys[0]] / each[list(keys)].sum() for each in brief.flows[cut : cut + 2]
+        )
         found = _between(brief, keys, pressures, bottom, top)
         if found and (hopeful := _without(brief, found)):
             brief = replace(brief, fluids=fluids_of(hopeful))

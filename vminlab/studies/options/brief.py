@@ -110,7 +110,8 @@ class Brief:
     """`feed` is as it is supplied. `flows` has each product's components, with no purity to spare.
 
     `kept` are limits that the user did not give: see `KEPT`. A study of heat alone takes its
-    columns `as_given`: at the pressures that it names, and with the case's own pressure drop.
+    columns `as_given`: at the pressures that it names, and with the case's own pressure drop. One
+    that `stands` is the case's own column.
     """
 
     fluids: Fluids
@@ -121,6 +122,7 @@ class Brief:
     kept: list[tuple[int, Limit]]
     flows: Array
     as_given: bool = False
+    stands: bool = False
 
     @property
     def case(self) -> Case:

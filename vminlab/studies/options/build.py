@@ -8,6 +8,8 @@ from math import inf
 from vminlab.bridge.flowsheet.result import ColumnResult
 from vminlab.equipment.costing import costed, end_name
 from vminlab.errors import Code, NoSolutionError
+from vminlab.result.costs import Costs
+from vminlab.studies.column import rated
 from vminlab.studies.options.brief import Brief
 from vminlab.studies.options.estimate import Estimate
 from vminlab.studies.options.layout import Plan
@@ -36,7 +38,7 @@ def option_for(estimate: Estimate) -> Option:
     moves = [*stage_moves(scheme), *pressure_moves(scheme), *share_moves(scheme)]
     tuner = Tuner(flowsheets, _annual_cost, moves, settle)
     best = _settled(tuner, tuner.cheapest(_settled(tuner, flowsheets.first())))
-    column = pinned(flowsheets, best)
+    column = rated(pinned(flowsheets, best), brief.mixture)
     costs = costed(column, brief.mixture)
     if any(each.approach < brief.case.site.approach - 1e-6 for each in costs.exchangers):
         raise NoSolutionError(
@@ -45,24 +47,30 @@ def option_for(estimate: Estimate) -> Option:
             Code.TEMPERATURE_CROSS,
         )
     edges, trials = flowsheets.at_edges(best, restage=True)
-    column = with_its_ranges(column, edges, trials)
-    (*_, ample), is_settled = Flowsheets(estimate).ever_longer(best, SETTLED)
-    Q_min = ample.found.heat
-    at_its_pressures = replace(estimate, pressures=best.plan.pressures)
-    Q_shortcut = None
-    with suppress(NoSolutionError):
-        Q_shortcut = at_least_heat(at_its_pressures).heat
-    is_near = Q_shortcut is not None and abs(Q_shortcut / Q_min - 1) <= FAR_OFF
-    notes = ([] if is_near else [_why_off(estimate, column, Q_min)]) + [UNSETTLED] * (
-        not is_settled
+    name = scheme.name([grade.name for grade in brief.grades])
+    option = as_option(
+        name, scheme.kind, flowsheets, best, with_its_ranges(column, edges, trials), costs
     )
-    names = [grade.name for grade in brief.grades]
+    return replace(option, edge_costs=tuple(map(_cost_at_edge, trials)))
+
+
+def as_option(
+    name: str, kind: str, flowsheets: Flowsheets, best: Trial, column: ColumnResult, costs: Costs
+) -> Option:
+    """With its least heat, by the shortcut and rigorously."""
+    estimate = flowsheets.estimate
+    (*_, ample), is_settled = Flowsheets(estimate).ever_longer(best, SETTLED)
+    Q_min, Q_shortcut = ample.found.heat, None
+    with suppress(NoSolutionError):
+        Q_shortcut = at_least_heat(replace(estimate, pressures=best.plan.pressures)).heat
+    is_near = Q_shortcut is not None and abs(Q_shortcut / Q_min - 1) <= FAR_OFF
+    notes = [] if is_near else [_why_off(estimate, column, Q_min)]
+    grades = enumerate(estimate.brief.grades)
     return Option(
-        name=scheme.name(names), kind=scheme.kind, Q_reboiler=column.Q_reboiler,
-        power=column.power, Q_min=Q_min, Q_shortcut=Q_shortcut,
-        Q_reboiler_range=column.Q_reboiler_range, edge_costs=tuple(map(_cost_at_edge, trials)),
-        shortcut_note=" ".join(notes) or None,
-        products={name: tuple(scheme.outlets_of(k)) for k, name in enumerate(names)},
+        name=name, kind=kind, Q_reboiler=column.Q_reboiler, power=column.power, Q_min=Q_min,
+        Q_shortcut=Q_shortcut, Q_reboiler_range=column.Q_reboiler_range,
+        shortcut_note=" ".join(notes + [UNSETTLED] * (not is_settled)) or None,
+        products={each.name: tuple(estimate.scheme.outlets_of(k)) for k, each in grades},
         limits=tuple(reached_by(flowsheets, column)), case=column.case,
         column=replace(column, **vars(costs), _state=None), **vars(costs),
     )  # fmt: skip
@@ -122,10 +130,11 @@ def reached_by(flowsheets: Flowsheets, column: ColumnResult) -> Iterator[Reached
             (each[1:] for each in flowsheets.limits if each[0] is own),
             key=lambda each: margin_of(column, *each),
         )
-        binds = margin_of(column, limit, outlets) < BINDS
+        binds = (margin := margin_of(column, limit, outlets)) < BINDS
         if binds or any(own is each for _, each in brief.limits):
             value = value_of(column, limit.spec, outlets)
-            yield Reached(own.spec.product or "", own.describe(brief.case.names), value, binds)
+            text = own.describe(brief.case.names)
+            yield Reached(own.spec.product or "", text, value, binds, margin > -BINDS)
 
 
 def lost_products(brief: Brief, reached: Iterable[Reached]) -> Iterator[str]:

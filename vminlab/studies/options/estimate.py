@@ -11,6 +11,7 @@ import numpy as np
 from vminlab.bridge.fluid.protocol import LIQUID, VAPOUR
 from vminlab.case.shell import BOTTOM
 from vminlab.equipment.costing import Heat, costs_of, end_name, vessel_of
+from vminlab.equipment.sizing import diameter_of
 from vminlab.equipment.utilities import ZERO_C
 from vminlab.errors import Code, NoSolutionError
 from vminlab.result.arrays import Array
@@ -265,8 +266,10 @@ class Estimate:
             passed, powers = [Heat("", duty, cold.T, T_hot)], [duty * lift] * bool(pump)
         rate = case.feed_rate or 1.0
         vessels = [
-            vessel_of(self.laid.columns[tower.name], rate * SPARE * self._area(tower), case.site)
-            for tower in self.scheme.towers
+            vessel_of(
+                self.laid.columns[t.name], diameter_of(rate * SPARE * self._area(t)), case.site
+            )
+            for t in self.scheme.towers
         ]
         return costs_of(case.site, rate, vessels, [*heats.values(), *passed], powers, SLACK)
 

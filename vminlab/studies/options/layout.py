@@ -5,7 +5,15 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from vminlab.case.model import MAX_STAGES, Case
-from vminlab.case.shell import Column, FeedStream, SideDraw, Transfer, Wall
+from vminlab.case.shell import (
+    SHELL_FIELDS,
+    TRAY_SPACING,
+    Column,
+    FeedStream,
+    SideDraw,
+    Transfer,
+    Wall,
+)
 from vminlab.equipment.sizing import real_trays, tray_drop
 from vminlab.errors import Code, NoSolutionError
 from vminlab.studies.options.brief import Brief
@@ -121,7 +129,7 @@ def _stacked(
         tower.name, stage, 0.0, 0.0,
         "none" if tower.lacks == "condenser" else "partial" if is_vapour else "total",
         "none" if tower.lacks == "reboiler" else "partial",
-        case.murphree, case.feed_entry, wall, tuple(draws),
+        case.murphree, case.feed_entry, wall, tuple(draws), tray_spacing=case.tray_spacing,
     ), inlets  # fmt: skip
 
 
@@ -141,6 +149,12 @@ def _has_the_lightest(scheme: Scheme, stream: str) -> bool:
 
 def case_of(brief: Brief, scheme: Scheme, plan: Plan) -> Case:
     """The flowsheet, with no specs yet. A liquid feed is pumped up where it must be."""
+    if brief.stands:
+        case, stages = brief.case, sum(plan.lengths)
+        return replace(
+            case, specs=(), stages=stages, feed_stage=plan.lengths[0], pressure=plan.pressures[""],
+            efficiencies=case.efficiencies * (stages == case.stages),
+        )  # fmt: skip
     laid = laid_out(brief, scheme, plan)
     case, columns = brief.case, tuple(laid.columns.values())
     fed = [each for each in laid.inlets if each.source == FEED]
@@ -149,12 +163,12 @@ def case_of(brief: Brief, scheme: Scheme, plan: Plan) -> Case:
     case = replace(case, specs=(), products=(), heat_pumps=(scheme.pump,) if scheme.pump else ())
     if (only := columns[0]).name == "":
         state = {key: getattr(feeds[0], key) for key in ("q", "feed_temperature", "feed_pressure")}
-        own = {key: value for key, value in vars(only).items() if key not in ("name", "outlets")}
+        own = {key: getattr(only, key) for key in ("stages", *SHELL_FIELDS)}
         return replace(case, feed_stage=feeds[0].feed_stage, **own, **state)
     return replace(
         case, pressure=only.pressure, q=1.0, feed_temperature=None, feed_pressure=None,
         stages=None, feed_stage=None, condenser="total", pressure_drop=0.0, murphree=1.0,
-        feed_entry="on-stage", feeds=feeds, columns=columns,
+        feed_entry="on-stage", tray_spacing=TRAY_SPACING, feeds=feeds, columns=columns,
         streams=tuple(each for each in laid.inlets if each.source != FEED),
         heat_links=(scheme.link,) if scheme.link else (),
     )  # fmt: skip

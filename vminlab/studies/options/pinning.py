@@ -19,7 +19,6 @@ from vminlab.studies.options.rigorous import Flowsheets, Trial
 LESS_HEAT, MORE_HEAT = 2e-3, 2e-4  # by which the rounded specs may change it
 KEPT = 1e-7  # a limit that is missed by less than this share of its margin is kept
 BINDS = 1e-3
-LONG = 500  # stages: so long a flowsheet is slow to find from purities, and gets flows as specs
 # The search has looked at these itself.
 _SETTLED = (Code.MULTIPLE_STEADY_STATES, Code.LOOSE_SPECS)
 
@@ -27,10 +26,7 @@ _SETTLED = (Code.MULTIPLE_STEADY_STATES, Code.LOOSE_SPECS)
 def pinned(flowsheets: Flowsheets, trial: Trial) -> ColumnResult:
     """The flowsheet, solved again from its case alone. Purities are its specs where they fix it."""
     case, heat = trial.found.network.case, trial.found.heat
-    choices = list(dict.fromkeys(_choices(flowsheets, trial)))
-    if trial.found.network.layout.size > LONG and not case.is_plain:
-        choices.insert(0, choices.pop())
-    for specs in choices:
+    for specs in dict.fromkeys(_choices(flowsheets, trial)):
         with suppress(VminlabError):
             column = solve_column(replace(case, specs=specs))
             is_same = -LESS_HEAT <= (_heat(column) - heat) / abs(heat) <= MORE_HEAT

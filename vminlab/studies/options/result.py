@@ -2,13 +2,14 @@
 
 from dataclasses import dataclass, field, replace
 
-from vminlab.bridge.flowsheet.figures import Range
+from vminlab.bridge.flowsheet.figures import Range, Unsure
 from vminlab.bridge.flowsheet.result import ColumnResult
 from vminlab.bridge.fluid.mixture import FluidRecord
 from vminlab.case.model import Case
 from vminlab.case.site import Utility
 from vminlab.errors import InputError
 from vminlab.result import Result
+from vminlab.result.arrays import Array
 from vminlab.result.costs import Costs
 from vminlab.result.wording import quote, squeeze
 
@@ -21,6 +22,7 @@ class Reached:
     limit: str
     value: float
     binds: bool
+    is_kept: bool = True
 
 
 @dataclass(frozen=True)
@@ -28,7 +30,8 @@ class Saving:
     """Against the baseline: heat in J per mole of feed, and USD and kg of CO2 in a year.
 
     `payback` is the years in which the lower running cost repays the extra capital. It is 0 where
-    there is none, and absent where that never happens.
+    there is none, and absent where that never happens. For a column that stands, it counts only
+    what is saved beyond running to spec, which is free.
     """
 
     heat: float
@@ -45,6 +48,28 @@ class PriceChange:
 
     price: float
     winner: str
+
+
+@dataclass(frozen=True, eq=False)
+class Excess:
+    """The heat that a column takes as it runs, beside the least for its limits, per mole of feed.
+
+    `Q_min` has stages to spare, and is at `pressure`: the least at which its coolant condenses its
+    top. Each of the `parts` is what is saved after those before it, so they add up to the
+    difference. `points` are (D, V_T) in the Vmin diagram of `alpha` and `q`, as it is fed now.
+    """
+
+    Q_reboiler: float
+    Q_min: float
+    Q_min_range: Range | None
+    unsure: Unsure | None
+    parts: dict[str, float]
+    pressure: float
+    feed_stage: int
+    flooding_limit: float
+    alpha: Array
+    q: float
+    points: dict[str, tuple[float, float]]
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -84,6 +109,8 @@ class Options(Result):
     work at all. `chosen` is the option that is drawn and saved. `utility_source` is given where the
     `utilities` are a usual site's. `heat_price` is what the first pays for heat, in USD/GJ.
     `edge_winners` are the cheapest at the easy and the hard edge of the mixture's band.
+
+    For a column that stands, the `baseline` is "as it runs", and `excess` is its heat's.
     """
 
     kind = "options"
@@ -94,6 +121,7 @@ class Options(Result):
     chosen: str
     close: tuple[str, ...]
     edge_winners: tuple[str | None, ...] = ()
+    excess: Excess | None = field(default=None, repr=False)
     heat_price: float | None
     price_changes: tuple[PriceChange, ...]
     rejected: dict[str, str] = field(repr=False)

@@ -140,6 +140,13 @@ class Flowsheets:
             raise NoSolutionError("No rigorous columns were found that keep the limits.", False)
         return min(found, key=lambda trial: trial.found.ln_cost)
 
+    def on(self, plan: Plan, known: Trial) -> Trial | None:
+        """That of a plan, from a known one or else from the shortcut, with its freedom spent."""
+        found = self.near(plan, known)
+        for start, _, spare in STARTS[:3]:
+            found = found or self._started(plan, start, spare)
+        return found and self.polished(found)
+
     def _started(self, plan: Plan, start: Start, spare: float) -> Trial | None:
         with suppress(IterationLimitError, NoSolutionError):
             problem = self.problem(plan)

@@ -139,4 +139,5 @@ def areas_of(fluids: Fluids, split: Split, pinch: Pinch, P: float) -> Array:
     x, y = np.concatenate([each.fractions for each in ends], axis=2).transpose(1, 2, 0)
     L = np.array([1 - split.top.sum() / pinch.V, 1 + split.bottom.sum() / pinch.V_below])
     T = np.concatenate([each.T for each in ends])
-    return tray_areas(fluids.mixture, Profile(T, np.full(2, P), L.clip(max=3), np.ones(2), x, y, y))
+    trays = Profile(T, np.full(2, P), L.clip(max=3), np.ones(2), x, y, y)
+    return tray_areas(fluids.mixture, trays, fluids.case.tray_spacing)

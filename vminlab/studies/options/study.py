@@ -1,12 +1,12 @@
 """For this feed, these products and these utilities: what to build, and what it saves."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import closing
 from dataclasses import replace
 from importlib import import_module
-from typing import get_args
+from typing import Any, get_args
 
-from vminlab.bridge.flowsheet.simulate import feed_case
+from vminlab.bridge.flowsheet.simulate import feed_case, require_case
 from vminlab.bridge.fluid.choice import with_its_model
 from vminlab.bridge.fluid.mixture import doubts, mixture_of
 from vminlab.bridge.points.locate import said_once
@@ -15,7 +15,7 @@ from vminlab.case.site import FEWEST_PRODUCTS, MOST_PRODUCTS
 from vminlab.equipment import prices
 from vminlab.equipment.utilities import GJ, USUAL_SOURCE, or_usual
 from vminlab.errors import InputError, NoSolutionError
-from vminlab.reading.cases.feeds import molar_masses
+from vminlab.reading.bases import known_sizes
 from vminlab.result import Progress, require_progress
 from vminlab.studies.options.azeotropes import clear_of_azeotropes
 from vminlab.studies.options.brief import (
@@ -38,6 +38,7 @@ from vminlab.studies.options.ranking import (
 )
 from vminlab.studies.options.result import Option, Options
 from vminlab.studies.options.screen import Screen
+from vminlab.studies.options.standing import AS_IT_RUNS, revamps, stands
 from vminlab.studies.options.templates import Kind, schemes_for
 from vminlab.studies.pools import checked_workers, local_pool
 
@@ -59,14 +60,30 @@ def options(
     of its own components, by default 0.99. With no `utilities`, a usual site's are taken. The
     case's `pressure` is the feed's, and each column gets its own. Beyond two products, the
     options are solved in `workers` processes: by default one for each core.
+
+    A case with `stages`, `diameter` and `specs` is a column that stands. Its options are what can
+    be done to it, against running on as it does.
     """
     require_progress(progress)
-    given, workers = feed_case(case), checked_workers(workers)
-    molar_masses(given.components, "Sizing a column")
+    require_case(case)
+    given, workers = case if stands(case) else feed_case(case), checked_workers(workers)
+    known_sizes(given.components, "mass", "Sizing a column")
+    if stands(given) and not given.feed_rate:
+        raise InputError(
+            "The flooding of a column that stands depends on its `feed_rate`. Give it."
+        )
     case = replace(given, site=or_usual(given.site), feed_rate=given.feed_rate or USUAL_RATE)
     mixture, step = mixture_of(case), progress or (lambda done, total: None)
-    counts = range(FEWEST_PRODUCTS, MOST_PRODUCTS + 1)
     pure = checked_purity(USUAL_PURITY if purity is None else purity)
+    if stands(case):
+        own = None if purity is None else pure
+        found = revamps(case, mixture, own, is_own_site=bool(given.site.utilities), step=step)
+        case = replace(case, site=found.brief.case.site)
+        return _study(
+            given, case, found.brief, found.options, found.warnings, baseline=AS_IT_RUNS,
+            rejected=found.rejected, infeasible=tuple(found.rejected), excess=found.excess,
+        )  # fmt: skip
+    counts = range(FEWEST_PRODUCTS, MOST_PRODUCTS + 1)
     brief = brief_for(with_its_model(replace(case, warnings=())), mixture, pure, counts)
     if purity is not None and has_limits(case, len(brief.grades)):
         raise InputError("The case has limits of its own, so it takes no purity. Leave one out.")
@@ -84,29 +101,32 @@ def options(
     ranked = sorted(contest.solved.values(), key=annual_cost)
     if baseline := next((each for each in ranked if each.kind == "simple"), None):
         ranked = [replace(each, saving=saving_of(each, baseline)) for each in ranked]
+    return _study(
+        given, case, brief, ranked, _doubts(given, brief, contest), infeasible=tuple(infeasible),
+        baseline=baseline.name if baseline else None,
+        rejected=infeasible | dict(_screened_out(contest)),
+    )  # fmt: skip
+
+
+def _study(
+    given: Case, case: Case, brief: Brief, ranked: list[Option], said: Iterable[str], **more: Any
+) -> Options:
+    sound = [each for each in ranked if all(limit.is_kept for limit in each.limits)] or ranked
     price, shared = _heat_price(ranked), (*doubts(case, brief.mixture), *brief.case.warnings)
     own = [
         (f"“{each.name}”", w) for each in ranked for w in each.column.warnings if w not in shared
     ]
+    warnings = [*shared, *said, *lost_products(brief, sound[0].limits), *said_once(own)]
+    if not any(each.CO2 for each in given.site.utilities) and given.site.utilities:
+        warnings.append("No utility has a `CO2` factor, so CO2 is given as 0.")
     return Options(
-        components=case.names,
-        options=tuple(ranked),
-        baseline=baseline.name if baseline else None,
-        chosen=ranked[0].name,
-        close=tuple(too_close(ranked, case.site.payback)),
-        edge_winners=tuple(edge_winners(ranked)),
-        heat_price=price,
-        price_changes=tuple(price_changes(ranked, price)) if price else (),
-        rejected=infeasible | dict(_screened_out(contest)),
-        infeasible=tuple(infeasible),
-        utilities=case.site.utilities,
-        utility_source=None if given.site.utilities else USUAL_SOURCE,
-        cost_year=prices.YEAR,
-        accuracy=prices.ACCURACY,
-        fluid=brief.mixture.record,
-        case=case,
-        warnings=(*shared, *_doubts(given, brief, contest, ranked[0]), *said_once(own)),
-    )
+        components=case.names, options=tuple(ranked), chosen=sound[0].name,
+        close=tuple(too_close(sound, case.site.payback)), edge_winners=tuple(edge_winners(ranked)),
+        heat_price=price, price_changes=tuple(price_changes(sound, price)) if price else (),
+        utilities=case.site.utilities, cost_year=prices.YEAR, accuracy=prices.ACCURACY, case=case,
+        utility_source=None if given.site.utilities else USUAL_SOURCE, fluid=brief.mixture.record,
+        warnings=tuple(warnings), **more,
+    )  # fmt: skip
 
 
 def _warm_up(brief: Brief) -> None:
@@ -153,7 +173,7 @@ def _heat_price(ranked: Sequence[Option]) -> float | None:
     return None
 
 
-def _doubts(given: Case, brief: Brief, contest: Contest, first: Option) -> Iterator[str]:
+def _doubts(given: Case, brief: Brief, contest: Contest) -> Iterator[str]:
     if not given.feed_rate:
         yield (
             f"The case has no `feed_rate`, so {3.6 * USUAL_RATE:.0f} kmol/h is taken. Give yours: "
@@ -161,7 +181,6 @@ def _doubts(given: Case, brief: Brief, contest: Contest, first: Option) -> Itera
         )
     if given.specs and (given.products or not has_limits(given, len(brief.grades))):
         yield "`specs` are those of one column, and are not used here. Give limits in `products`."
-    yield from lost_products(brief, first.limits)
     if unsolved := [name for name in contest.waiting if contest.excess(name) < DOUBT]:
         yield (
             f"{len(unsolved)} more arrangements are within the shortcut's error of the best, and "
@@ -170,5 +189,3 @@ def _doubts(given: Case, brief: Brief, contest: Contest, first: Option) -> Itera
     for name in contest.failed:
         if contest.excess(name) < DOUBT:
             yield f"“{name}” may be as cheap, but it has no figure. {contest.failed[name]}"
-    if not any(each.CO2 for each in given.site.utilities) and given.site.utilities:
-        yield "No utility has a `CO2` factor, so CO2 is given as 0."

@@ -13,9 +13,9 @@ from threadpoolctl import threadpool_limits
 from vminlab import __version__
 from vminlab.case import Case
 from vminlab.errors import InputError, VminlabError
-from vminlab.reading.cases.feeds import mean_molar_mass, molar_masses
+from vminlab.reading.bases import known_sizes, mean_size
 from vminlab.reading.cases.keys import typed_specs
-from vminlab.reading.units import is_mass_flow
+from vminlab.reading.units import PER_SECOND, flow_basis
 from vminlab.storage.cache import library_versions
 from vminlab.studies.sweep.columns import FAILED, OK, SEPARATOR, Cell, Row, cell_of
 from vminlab.studies.sweep.compositions import with_fractions
@@ -27,10 +27,10 @@ from vminlab.studies.sweep.variables import (
     FRACTION,
     KEYS,
     MASS_FRACTION,
-    MASS_RATE,
     OPTIONS,
     OWN,
     RATE,
+    RATES,
     SPEC,
     Value,
 )
@@ -111,22 +111,20 @@ def case_at(sweep: Sweep, setting: Mapping[str, Value]) -> Case:
             changes["specs"] = with_spec(case, specs, name, as_typed(name, value))
         elif name.startswith(OWN):
             changes[name.removeprefix(OWN)] = as_typed(name, value)
-        elif name in KEYS or name == MASS_RATE:
-            changes[RATE if name == MASS_RATE else name] = as_typed(name, value)
+        elif name in KEYS or name in RATES.values():
+            changes[RATE if name in RATES.values() else name] = as_typed(name, value)
     if (feed := _feed(sweep, setting)) or RATE in changes:
         changes = _with_feed(case, feed) | changes
     return case.replace(**changes)
 
 
 def _with_feed(case: Case, feed: tuple[float, ...] | None) -> dict[str, Any]:
-    """The feed as fractions and a rate. A rate that was given by mass stays so."""
-    rate = case.feed_rate and as_typed(RATE, case.feed_rate)
-    if (
-        case.feed_rate
-        and is_mass_flow(case.units.flow)
-        and (mass := mean_molar_mass(case.components, case.feed))
-    ):
-        rate = as_typed(MASS_RATE, case.feed_rate * mass)
+    """The feed as fractions and a rate. A rate that was given by mass or volume stays so."""
+    basis = flow_basis(case.units.flow)
+    size, unit = mean_size(case.components, case.feed, basis), PER_SECOND[basis]
+    rate = case.feed_rate and (
+        f"{case.feed_rate * size!r} {unit}" if size else as_typed(RATE, case.feed_rate)
+    )
     return {"feed": feed or case.feed, "basis": "mole", RATE: rate}
 
 
@@ -138,7 +136,7 @@ def _feed(sweep: Sweep, setting: Mapping[str, Any]) -> tuple[float, ...] | None:
         if fractions := {k: setting[name] for k, name in enumerate(names) if name in setting}:
             if opening == FRACTION:
                 return with_fractions(case.feed, fractions)
-            masses = np.array(molar_masses(case.components, "A fraction by mass"))
+            masses = np.array(known_sizes(case.components, "mass", "A fraction by mass"))
             moles = with_fractions(masses * case.feed, fractions) / masses
             return tuple((moles / moles.sum()).tolist())
     return setting.get(FEED)

@@ -16,7 +16,7 @@ from vminlab.reading.cases.keys import overlay
 from vminlab.result import Result
 from vminlab.result.wording import listed
 from vminlab.studies.sweep.columns import FAILED, OK, SEPARATOR, Row
-from vminlab.studies.sweep.variables import FEED, FRACTION, MASS_FRACTION, MASS_RATE, RATE, Variable
+from vminlab.studies.sweep.variables import FEED, FRACTION, MASS_FRACTION, RATE, RATES, Variable
 
 _IMMATERIAL = ("format", "title", "warnings", "units")  # these change no number in the table
 _MOST_REPEATED = 3
@@ -54,7 +54,9 @@ class Sweep(Result):
         """Whether the feed's flow by mole may differ from row to row, and so has a column."""
         names = [variable.name for variable in self.variables]
         composition = any(n == FEED or n.startswith((FRACTION, MASS_FRACTION)) for n in names)
-        return RATE in names or MASS_RATE in names or (composition and bool(self.case.feed_rate))
+        return any(map(names.__contains__, RATES.values())) or (
+            composition and bool(self.case.feed_rate)
+        )
 
     def splits(self, peaks_only: bool = False) -> list[str]:
         """The names of the diagram's points, or only of those that lie on its cuts."""
@@ -86,7 +88,7 @@ class Sweep(Result):
         # Whatever the case says about a varied key plays no part.
         keys = overlay(
             self.case.to_dict(),
-            {RATE if v.name == MASS_RATE else v.name: "varied" for v in self.variables},
+            {RATE if v.name in RATES.values() else v.name: "varied" for v in self.variables},
         )
         idle = () if self.study == "column" else ("specs", *[RATE] * (not self.rate_varies))
         return {

@@ -12,11 +12,11 @@ from vminlab.reading.cases.specs import Setting, parse_subject
 from vminlab.reading.fractions import fraction_unit
 from vminlab.reading.names import position_among
 from vminlab.reading.numerals import split_number
-from vminlab.reading.units import is_mass_flow, is_per_mole
+from vminlab.reading.units import PER_SECOND, flow_basis, is_per_mole
 from vminlab.result.wording import listed, quote
 from vminlab.studies.sweep.variables import SPEC, SUFFIXES
 
-_FRACTION_UNIT = re.compile(r"(?i)(?<=[0-9.]) *((?:wt|mass|mole?|w)? ?-?(?:%|ppm|ppb)[wm]?)")
+_FRACTION_UNIT = re.compile(r"(?i)(?<=[0-9.]) *((?:wt|mass|mole?|w|lv)? ?-?(?:%|ppm|ppb)[wm]?)")
 
 
 def unit_in(given: Any) -> str:
@@ -65,9 +65,10 @@ def spec_variable(case: Case, typed: str, given: Any) -> str | None:
     elif spec.kind in DUTY_KINDS:
         suffix = "_J_mol" if is_per_mole(unit) else "_W" * bool(unit)
     elif fraction is None and spec.kind not in PURITY_KINDS:
-        suffix = "_kg_s" if is_mass_flow(unit) else "_mol_s"
+        suffix = "_" + PER_SECOND[flow_basis(unit)].replace("/", "_")
     else:
-        suffix = "_mass" * (((fraction and fraction.basis) or spec.basis) == "mass")
+        basis = (fraction and fraction.basis) or spec.basis
+        suffix = f"_{basis}" * (basis != "mole")
     return SPEC + spec.subject(case.names) + suffix
 
 

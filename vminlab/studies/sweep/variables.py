@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from hashlib import sha256
 
+from vminlab.case.specs import Basis
 from vminlab.reading.units import Dimension
 
 FEED = "feed"  # a variable whose values are whole compositions
@@ -12,7 +13,8 @@ FRACTION = "z_"  # opens the name of one component's mole fraction
 MASS_FRACTION, SPEC = "w_", "spec_"  # and of its mass fraction, and of a spec's value
 OWN = "columns."  # opens the name of a key of one column, as in columns.main.pressure
 OWN_KEYS = ("pressure", "stages", "murphree", "pressure_drop")
-RATE, MASS_RATE = "feed_rate", "feed_rate_kg_s"
+RATE = "feed_rate"
+RATES: dict[Basis, str] = {"mole": RATE, "mass": f"{RATE}_kg_s", "volume": f"{RATE}_m3_s"}
 OPTIONS = ("approach", "hp")  # the arrangements' own
 
 Value = float | tuple[float, ...]
@@ -20,12 +22,12 @@ Value = float | tuple[float, ...]
 
 @dataclass(frozen=True)
 class Key:
-    """Something that holds one number. A flow or a fraction may be `by_mass`."""
+    """Something that holds one number. A flow or a fraction has a `basis`."""
 
     label: str
     dimension: Dimension | None = None
     whole: bool = False
-    by_mass: bool = False
+    basis: Basis = "mole"
 
 
 KEYS = {
@@ -41,7 +43,7 @@ KEYS = {
     RATE: Key("feed rate", "flow"),
 }
 _OTHERS = {
-    MASS_RATE: Key("feed rate", "flow", by_mass=True),
+    **{name: Key("feed rate", "flow", basis=basis) for basis, name in RATES.items()},
     "approach": Key("approach", "temperature difference"),
     "hp": Key("high pressure", "pressure"),
 }
@@ -51,8 +53,10 @@ SUFFIXES = {
     "_W": Key("", "duty"),
     "_J_mol": Key("", "molar energy"),
     "_mol_s": Key("", "flow"),
-    "_kg_s": Key("", "flow", by_mass=True),
-    "_mass": Key("", by_mass=True),
+    "_kg_s": Key("", "flow", basis="mass"),
+    "_m3_s": Key("", "flow", basis="volume"),
+    "_mass": Key("", basis="mass"),
+    "_volume": Key("", basis="volume"),
 }
 
 
@@ -64,7 +68,8 @@ def key_of(name: str) -> Key:
     if name.startswith(OWN):
         column, _, key = name.removeprefix(OWN).partition(".")
         return replace(KEYS[key], label=f"{KEYS[key].label} of {column}")
-    fraction = Key(f"{name[len(FRACTION) :]} in the feed", by_mass=name.startswith(MASS_FRACTION))
+    basis: Basis = "mass" if name.startswith(MASS_FRACTION) else "mole"
+    fraction = Key(f"{name[len(FRACTION) :]} in the feed", basis=basis)
     return KEYS.get(name) or _OTHERS.get(name) or fraction
 
 

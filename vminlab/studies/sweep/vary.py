@@ -8,12 +8,12 @@ from typing import Any
 
 from vminlab.case import Case
 from vminlab.errors import InputError
-from vminlab.reading.cases.feeds import molar_masses
+from vminlab.reading.bases import known_sizes
 from vminlab.reading.cases.keys import typed_specs
 from vminlab.reading.names import position_among
 from vminlab.reading.numerals import parse_number, parse_whole_number
 from vminlab.reading.ranges import MAX_POINTS, parse_range
-from vminlab.reading.units import is_mass_flow, parse_quantity, spell_quantity
+from vminlab.reading.units import PER_SECOND, flow_basis, parse_quantity, spell_quantity
 from vminlab.result.wording import did_you_mean, listed, quote, squeeze, tidy
 from vminlab.studies.sweep.compositions import composition_grid
 from vminlab.studies.sweep.spec_axes import plain_fractions, spec_variable, unit_in, with_spec
@@ -22,11 +22,11 @@ from vminlab.studies.sweep.variables import (
     FRACTION,
     KEYS,
     MASS_FRACTION,
-    MASS_RATE,
     OPTIONS,
     OWN,
     OWN_KEYS,
     RATE,
+    RATES,
     Axis,
     Value,
     key_of,
@@ -57,7 +57,7 @@ def read_axes(case: Case, vary: Vary) -> tuple[Axis, ...]:
         raise InputError(f"A sweep needs something to vary, such as {_EXAMPLE}.")
     if twice := [name for name in names if names.count(name) > 1]:
         raise InputError(f"{twice[0]} is varied twice. Put all its values in one list.")
-    if {RATE, MASS_RATE} <= set(names):
+    if len({*RATES.values()} & {*names}) > 1:
         raise InputError("feed_rate is varied twice. Put all its values in one list.")
     if "q" in names and "feed_temperature" in names:
         raise InputError("q and feed_temperature both set the state of the feed. Vary one.")
@@ -96,10 +96,10 @@ def is_grid(values: object) -> bool:
 def as_typed(name: str, value: Value) -> Any:
     """A variable's value as a case file would give it."""
     key = key_of(name)
-    if isinstance(value, tuple) or not (key.dimension or key.by_mass):
+    if isinstance(value, tuple) or not (key.dimension or key.basis != "mole"):
         return value
-    if key.dimension is None or key.by_mass:
-        return f"{value!r} {'kg/s' if key.dimension else 'mass'}"
+    if key.dimension is None or key.basis != "mole":
+        return f"{value!r} {PER_SECOND[key.basis] if key.dimension else key.basis}"
     return spell_quantity(value, key.dimension)
 
 
@@ -141,7 +141,7 @@ def _axis(case: Case, name: str, given: Any) -> Axis:
     if name not in KEYS:
         variable = spec_variable(case, name, given)
         return _spec_axis(case, variable, given) if variable else _fraction_axis(case, name, given)
-    key, name = name, MASS_RATE if name == RATE and is_mass_flow(unit_in(given)) else name
+    key, name = name, RATES[flow_basis(unit_in(given))] if name == RATE else name
     values = read_values(name, given)
     if case.columns and key in OWN_KEYS:
         varied = [case.replace(**{key: as_typed(name, end(values))}) for end in (min, max)]
@@ -199,8 +199,10 @@ def _fraction_axis(case: Case, typed: str, given: Any) -> Axis:
             "or, with --study column, one of the case's specs."
         )
     name = case.names[position_among(case.components, component, "The sweep")]
-    if by_mass := plain_fractions(given)[2] == "mass":
-        molar_masses(case.components, "A fraction by mass")
+    if (basis := plain_fractions(given)[2]) == "volume":
+        raise InputError(f"A sweep varies {typed} by mole or by mass. Give % or wt%.")
+    if by_mass := basis == "mass":
+        known_sizes(case.components, "mass", "A fraction by mass")
     name = (MASS_FRACTION if by_mass else FRACTION) + name
     values = _fractions(name, given)
     if outside := [value for value in values if not 0 <= value <= 1]:

@@ -1,0 +1,54 @@
+"""`vminlab fit-column`."""
+
+from dataclasses import replace
+from typing import Annotated
+
+from typer import Option
+
+from vminlab.cli.case_flags import CaseFlags, takes_case_flags
+from vminlab.cli.output import delivers, progress_bar
+from vminlab.errors import InputError
+from vminlab.result import Result
+from vminlab.result.wording import quote
+
+
+@delivers("column_fit")
+@takes_case_flags
+def run(
+    flags: CaseFlags,
+    by_section: Annotated[
+        bool, Option("--by-section", help="One efficiency above the feed, and one below.")
+    ] = False,
+    accuracy: Annotated[
+        str, Option(metavar="NUMBER", help="The standard error of a meter or an analysis.")
+    ] = "2 %",
+    columns: Annotated[
+        list[str] | None,
+        Option(metavar="HEADING=TAG", help='What a tag stands for: "reflux [t/h]=FI102".'),
+    ] = None,
+    at_run: Annotated[
+        str | None, Option("--run", metavar="N", help="Save the case as it ran in this run.")
+    ] = None,
+) -> Result:
+    """Fit a column's tray efficiency to test runs. Give CASE, and then a CSV or xlsx file.
+
+    Each row is a run, under headings such as feed_rate [t/h], reflux [t/h], x_top:toluene [wt%] and
+    T:22 [°C]. --save FILE.toml writes the matched case.
+    """
+    from vminlab.studies.column_fit import fit_column
+
+    if len(flags.source or ()) < 2:
+        raise InputError("Give the case, and then the file of its runs: fit-column CASE RUNS.csv.")
+    (*source, runs), pairs = (
+        flags.source or [],
+        [p for text in columns or () for p in text.split(";")],
+    )
+    if wrong := [pair for pair in pairs if "=" not in pair]:
+        raise InputError(f'--columns cannot be {quote(wrong[0])}. Write "reflux [t/h]=FI102".')
+    roles = {role.strip(): tag.strip() for role, _, tag in (pair.partition("=") for pair in pairs)}
+    case = replace(flags, source=source).build()
+    with progress_bar("Fitting") as progress:
+        fit = fit_column(
+            case, runs, by_section=by_section, accuracy=accuracy, columns=roles, progress=progress
+        )
+    return fit if at_run is None else fit.at_run(at_run)

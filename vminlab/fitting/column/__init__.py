@@ -1,0 +1,1 @@
+"""Tray efficiencies from a plant's test runs."""
