@@ -9,6 +9,7 @@ class Code(StrEnum):
     """What a failure or a warning is about, for a program. Its words are for a person."""
 
     OTHER = auto()
+    REMARK = auto()  # nothing to act on, so a result has it among its `remarks`
     MASS_BALANCE = auto()
     VOLATILITY_ORDER = auto()
     NO_SEPARATION = auto()

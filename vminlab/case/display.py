@@ -1,4 +1,4 @@
-"""The units in which a case's results are shown. Calculations never see them."""
+"""How a case's results are shown: their units, and the live page's choices."""
 
 from dataclasses import dataclass
 
@@ -14,3 +14,15 @@ class Units:
     flow: str = "kmol/h"
     duty: str = "kW"
     basis: Basis = "mole"
+
+
+@dataclass(frozen=True)
+class View:
+    """`point` is a (D, V_T) in the diagram, and the splits are a wall's, where they were moved."""
+
+    alpha_method: str | None = None
+    point: tuple[float, ...] = ()
+    liquid_split: float | None = None
+    vapour_split: float | None = None
+    tab: str | None = None
+    option: str | None = None

@@ -5,7 +5,7 @@ from copy import deepcopy
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-from vminlab.case.display import Units
+from vminlab.case.display import Units, View
 from vminlab.case.shell import (
     TRAY_SPACING,
     Column,
@@ -115,6 +115,7 @@ class Case:
     site: Site = field(default=Site())
     title: str = ""
     units: Units = field(default=Units(), compare=False)
+    view: View = field(default=View(), compare=False)
     warnings: tuple[str, ...] = ()  # doubts about the input, which every result repeats
     # The keys as they were typed, so that `replace` keeps their basis and units.
     _typed: Mapping[str, Any] | None = field(default=None, init=False, repr=False, compare=False)

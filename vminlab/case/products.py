@@ -51,8 +51,8 @@ def cuts_in_order(case: Case, order: Sequence[int]) -> list[KeyPair]:
         if rank(light) > rank(heavy):
             raise KeyOrderError(
                 f"The cut {spell_cut(case, (light, heavy))} has its keys the wrong way round: "
-                f"{names[heavy]} is lighter than {names[light]} in this feed at "
-                f"{case.pressure / 1e5:.4g} bar. Write {spell_cut(case, (heavy, light))}. {ranking}"
+                f"{names[heavy]} is lighter than {names[light]} in this feed at its "
+                f"pressure. Write {spell_cut(case, (heavy, light))}. {ranking}"
             )
     for upper, lower in pairwise(cuts):
         if rank(upper[1]) > rank(lower[0]):

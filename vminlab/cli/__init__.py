@@ -10,6 +10,7 @@ import typer
 
 from vminlab import __version__
 from vminlab.cli import commands
+from vminlab.cli.help import Commands, Flags
 from vminlab.errors import InputError, NoSolutionError
 
 EXIT_BAD_INPUT = 2
@@ -22,7 +23,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         # Windows pipes use a code page that has no α.
         if isinstance(stream, io.TextIOWrapper) and stream.encoding.lower() != "utf-8":
-            stream.reconfigure(encoding="utf-8")
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
     try:
         _application(arguments[0] if arguments else None)(arguments, prog_name="vminlab")
     except (InputError, NoSolutionError) as error:
@@ -36,6 +37,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 def _application(wanted: str | None) -> typer.Typer:
     """The application, with only the wanted command where that is known: start-up counts."""
     application = typer.Typer(
+        cls=Commands,
         no_args_is_help=True,
         add_completion=False,
         pretty_exceptions_enable=False,
@@ -45,7 +47,9 @@ def _application(wanted: str | None) -> typer.Typer:
     application.callback()(_top)
     modules = {m.name.replace("_", "-"): m.name for m in pkgutil.iter_modules(commands.__path__)}
     for name in [wanted] if wanted in modules else modules:
-        application.command(name)(import_module(f"{commands.__name__}.{modules[name]}").run)
+        application.command(name, cls=Flags)(
+            import_module(f"{commands.__name__}.{modules[name]}").run
+        )
     return application
 
 

@@ -65,6 +65,18 @@ class CaseFlags:
     epsilon: Annotated[str | None, _flag("NUMBER", "Impurity of a sharp split; default 0.001.")] = (
         None
     )
+    cuts: Annotated[
+        list[str] | None,
+        _flag("LIST", "Keys between the products: propane/isobutane,butane/isopentane; or none."),
+    ] = None
+    basis: Annotated[str | None, _flag("NAME", "Of --feed: mole (default), mass or volume.")] = None
+    feed_rate: Annotated[str | None, _flag("FLOW", 'Such as "100 kmol/h" or "12 t/h".')] = None
+    feed_temperature: Annotated[str | None, _flag("T", 'In place of --q: "50 °C".')] = None
+    feed_pressure: Annotated[str | None, _flag("P", "Where the feed has that temperature.")] = None
+    title: Annotated[str | None, _flag("TEXT", "A heading for the results.")] = None
+    units: Annotated[str | None, _flag("NAME", "SI, metric or US; default those of the case.")] = (
+        None
+    )
     stages: Annotated[str | None, _flag("N", "Equilibrium stages; default 4·Nmin.")] = None
     feed_stage: Annotated[str | None, _flag("N", "From the top, or best; default the middle.")] = (
         None
@@ -77,14 +89,6 @@ class CaseFlags:
             "--spec",
         ),
     ] = None
-    cuts: Annotated[
-        list[str] | None,
-        _flag("LIST", "Keys between the products: propane/isobutane,butane/isopentane; or none."),
-    ] = None
-    basis: Annotated[str | None, _flag("NAME", "Of --feed: mole (default), mass or volume.")] = None
-    feed_rate: Annotated[str | None, _flag("FLOW", 'Such as "100 kmol/h" or "12 t/h".')] = None
-    feed_temperature: Annotated[str | None, _flag("T", 'In place of --q: "50 °C".')] = None
-    feed_pressure: Annotated[str | None, _flag("P", "Where the feed has that temperature.")] = None
     condenser: Annotated[str | None, _flag("NAME", "total (default), partial or none.")] = None
     reboiler: Annotated[str | None, _flag("NAME", "partial (default) or none.")] = None
     wall: Annotated[str | None, _flag("FIRST:LAST", "The stages beside a dividing wall.")] = None
@@ -103,10 +107,6 @@ class CaseFlags:
     diameter: Annotated[str | None, _flag("LENGTH", 'Of a column that stands: "3.2 m".')] = None
     tray_spacing: Annotated[str | None, _flag("LENGTH", "Default 0.6 m.")] = None
     feed_entry: Annotated[str | None, _flag("NAME", "on-stage (default) or above-stage.")] = None
-    title: Annotated[str | None, _flag("TEXT", "A heading for the results.")] = None
-    units: Annotated[str | None, _flag("NAME", "SI, metric or US; default those of the case.")] = (
-        None
-    )
 
     def given(self) -> dict[str, Any]:
         """The flags that were given, by their keys in a case file."""

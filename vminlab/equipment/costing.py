@@ -11,8 +11,9 @@ from vminlab.case.shell import Column
 from vminlab.case.site import Site, Use
 from vminlab.equipment import prices
 from vminlab.equipment.sizing import height_of, rating_of, trays_in, wall_thickness
-from vminlab.equipment.utilities import ROUNDING, ZERO_C, utility_for
+from vminlab.equipment.utilities import ROUNDING, utility_for
 from vminlab.errors import Code, NoSolutionError
+from vminlab.reading.spoken import say_T
 from vminlab.reading.units import ATMOSPHERE
 from vminlab.result.costs import Costs, Exchanger, Rating, Vessel
 
@@ -75,8 +76,8 @@ def costs_of(
         utility = None if T_hot else utility_for(site, use, T, slack)
         if not (T_hot or utility):
             raise NoSolutionError(
-                f"The {name}, at {T - ZERO_C:.0f} °C, needs {use} at "
-                f"{T - ZERO_C + site.approach * (1 if duty > 0 else -1):.0f} °C or "
+                f"The {name}, at {say_T(T, 0)}, needs {use} at "
+                f"{say_T(T + site.approach * (1 if duty > 0 else -1), 0)} or "
                 f"{'above' if duty > 0 else 'below'}, and the site has none.",
                 False,
                 Code.NO_UTILITY,

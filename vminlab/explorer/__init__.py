@@ -17,9 +17,10 @@ def explore(case: Case) -> Any:
     import panel
 
     from vminlab.explorer.page import Explorer
+    from vminlab.explorer.state import State
 
     panel.extension(inline=True)  # with its scripts in the notebook, so that it needs no network
-    return Explorer(case).layout
+    return Explorer(State.of(case)).layout
 
 
 def require_page(case: Case) -> None:
@@ -27,5 +28,6 @@ def require_page(case: Case) -> None:
     feed_case(case)
     if not (find_spec("panel") and find_spec("bokeh")):
         raise InputError(
-            'The live page needs Panel and Bokeh. Install them with: pip install "vminlab[explore]"'
+            "The live page needs Panel and Bokeh. Install the extra `explore` as you installed "
+            'vminlab: from its folder, that is pip install ".[explore]"'
         )

@@ -7,15 +7,17 @@ from typing import NamedTuple
 import numpy as np
 
 from vminlab.bridge.flowsheet.result import ColumnResult
-from vminlab.bridge.flowsheet.simulate import solve_column
 from vminlab.case.specs import Spec
 from vminlab.errors import NoSolutionError, VminlabError
 from vminlab.explorer.command import command_for
 from vminlab.explorer.drawing import Note, Profiles
-from vminlab.report.document import Heading, Verbatim, table_of
+from vminlab.report.document import Heading, table_of
 from vminlab.report.units import PERCENT, Series, Shown
+from vminlab.studies.column import solve_column
 from vminlab.studies.diagram.study import Comparison
 from vminlab.studies.ideal.study import IdealStudy, study_ideal
+
+COLUMN_FILE = "column.toml"
 
 
 class Clicked(NamedTuple):
@@ -47,12 +49,9 @@ def solve_at(diagram: Comparison, D: float, VT: float) -> Clicked:
 
 
 class ColumnView:
-    def __init__(self, shown: Shown) -> None:
+    def __init__(self) -> None:
         self.note = Note("column")
-        self.profiles = Profiles(
-            "Rigorous (solid), and constant α (dashed)", PERCENT[shown.bases[0]]
-        )
-        self.note.show(["Click anywhere in the diagram to solve the column there."])
+        self.profiles = Profiles("Rigorous (solid), and constant α (dashed)")
 
     def show(self, clicked: Clicked) -> None:
         column, ideal = clicked
@@ -74,12 +73,12 @@ class ColumnView:
             f"; Underwood has {s.reflux_ratio:.4g} and {s.boilup_ratio:.4g}" for s in solutions[:1]
         )
         self.note.show(
-            [f"{text}.", table_of("", parts), Verbatim(command_for("column", column.case))],
+            [f"{text}.", table_of("", parts), *command_for("column", column.case, COLUMN_FILE)],
             column.warnings,
         )
         liquids = [column.profile.x, *(each.x for each in (ideal.columns if ideal else ()))]
-        self.profiles.show(column.components, *((shown.percent(np.asarray(x)), 1) for x in liquids))
+        self.profiles.show(column.case, *((np.asarray(x), 1) for x in liquids))
 
-    def fail(self, reason: str, is_error: bool) -> None:
+    def clear(self, reason: str, is_error: bool) -> None:
         self.note.explain(reason, is_error)
-        self.profiles.show([])
+        self.profiles.show()

@@ -1,114 +1,133 @@
-"""The sliders and the choices, and the case that they describe."""
+"""The controls that a state shows, and the state that an edit of one gives."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from itertools import pairwise
 from typing import Any, get_args
 
-import panel
-
 from vminlab.bridge.flowsheet.simulate import feed_case
-from vminlab.bridge.fluid.mixture import feed_of, mixture_of
-from vminlab.bridge.points.sharp_split import by_volatility
-from vminlab.case.model import Case, Model
-from vminlab.case.products import spell_cut
-from vminlab.errors import VminlabError
-from vminlab.explorer.drawing import as_text
-from vminlab.fitting.alpha.methods import METHODS
-from vminlab.reading.units import is_mass_flow
-from vminlab.report.units import PERCENT, Shown
+from vminlab.case.model import Case, KeyPair, Model
+from vminlab.case.products import order_by_letter, spell_cut
+from vminlab.case.specs import PERCENT, SPLIT_KINDS
+from vminlab.errors import InputError
+from vminlab.explorer.form import Field, field, slider
+from vminlab.explorer.state import State
+from vminlab.fitting.alpha.methods import DEFAULT, METHODS
+from vminlab.reading.cases.files import case_keys_in
+from vminlab.reading.numerals import parse_number
+from vminlab.report.units import Shown
+from vminlab.studies.diagram.study import Comparison
 
-PRESSURE_RANGE = 0.1, 4.0  # times the case's own
-WIDE = {"sizing_mode": "stretch_width", "margin": (2, 10)}
+PRESSURES = 0.1, 4.0  # times that of the case as it was opened
+TABS = {"diagram": "Diagram", "wall": "Dividing wall", "options": "Options", "case": "Case file"}
+_TYPED = {
+    "feed_temperature": ("feed temperature, in place of q", "such as 60 °C"),
+    "feed_rate": ("feed rate", "such as 12 t/h"),
+    "stages": ("stages", "empty: as many as are needed"),
+    "feed_stage": ("feed stage", "empty: the middle"),
+}
 
 
-class Controls:
-    """What a user has not moved stays exactly as the case has it."""
+def tab_of(state: State) -> str:
+    return state.view.tab if state.view.tab in TABS else "diagram"
 
-    def __init__(self, case: Case) -> None:
-        self.start, self._shown = replace(feed_case(case), specs=()), Shown(case)
-        shown, widgets = self._shown, panel.widgets
-        order, q = list(range(len(case.feed))), case.q
-        try:
-            feed = feed_of(self.start, mixture_of(case))
-            order, q = by_volatility(case, feed.K), feed.q
-        except VminlabError:  # the page gives the reason
-            pass
-        self.feed = [
-            widgets.FloatSlider(
-                name=as_text(name), start=0, end=100, step=0.5, value=share, format="0.[00]", **WIDE
-            )
-            for name, share in zip(case.names, shown.percent(case.feed).tolist(), strict=True)
-        ]
-        self.q = widgets.FloatSlider(
-            name="q, the feed's liquid fraction", start=min(q, -0.2), end=max(q, 1.2), step=0.01,
-            value=q, **WIDE,
-        )  # fmt: skip
-        low, here, high = shown.array(
-            "P", [case.pressure * k for k in (PRESSURE_RANGE[0], 1, PRESSURE_RANGE[1])]
-        ).tolist()
-        step = float(f"{(high - low) / 300:.1g}")
-        self.pressure = widgets.FloatSlider(
-            name=shown.label("pressure", "P"), start=step * (low // step + 1), end=high, step=step,
-            value=here, format="0.[0000]", **WIDE,
-        )  # fmt: skip
-        self.model = widgets.Select(
-            name="model", options=list(get_args(Model)), value=case.model, **WIDE
+
+def tab_fields(state: State) -> Iterator[Field]:
+    for tab, label in TABS.items():
+        yield field("button", "tab", label, tab, pressed=str(tab == tab_of(state)).lower())
+
+
+def case_fields(state: State, found: Comparison | None, opened_at: float) -> Iterator[Field]:
+    """`found` is this state's diagram, if there is one yet. It has q and the order of the cuts."""
+    case, shown = state.sound, Shown(state.sound)
+    names = [
+        each.get("name", "") if isinstance(each, dict) else each
+        for each in _listed(state, "components")
+    ]
+    yield field("button", "save", "Save the case")
+    yield field("button", "report", "Save the report")
+    yield field("file", "open", "Open a case")
+    yield field("heading", "", "Feed")
+    yield field("text", "components", "components", "; ".join(map(str, names)), hint="")
+    amounts = (
+        f"{each:g}" if isinstance(each, float) else str(each) for each in _listed(state, "feed")
+    )
+    yield field("text", "feed", f"amounts, by {shown.bases[0]}", ", ".join(amounts), hint="")
+    for k, share in enumerate(shown.percent(case.feed).tolist()):
+        yield slider(
+            f"share {k}", f"{case.names[k]} [{PERCENT[shown.bases[0]]}]", share, (0, 100, 0.5)
         )
-        self.method = widgets.Select(name="α of the shortcut", options=list(METHODS), **WIDE)
-        self._cuts = list(dict.fromkeys((*pairwise(order), *case.cuts)))
-        self.cuts = widgets.CheckBoxGroup(
-            options={as_text(spell_cut(case, keys)): k for k, keys in enumerate(self._cuts)},
-            value=[self._cuts.index(keys) for keys in case.cuts], **WIDE,
-        )  # fmt: skip
-        self.stages = widgets.Checkbox(
-            name=f"keep the case's {self.start.stages} stages", value=True,
-            visible=bool(self.start.stages), **WIDE,
-        )  # fmt: skip
-        self.widgets = [
-            *self.feed,
-            self.q,
-            self.pressure,
-            self.model,
-            self.method,
-            self.cuts,
-            self.stages,
-        ]
-        self._first = {id(widget): widget.value for widget in self.widgets}
+    yield field("heading", "", "Conditions")
+    fed = case.feed_streams[0]
+    q = fed.q if fed.feed_temperature is None else found.q if found else None
+    yield slider("q", "q, the feed's liquid fraction", q, (-0.2, 1.2, 0.01))
+    low, high, here = shown.array(
+        "P", [*(k * opened_at for k in PRESSURES), case.pressure]
+    ).tolist()
+    step = float(f"{(high - low) / 300:.1g}")
+    yield slider(
+        "pressure", shown.label("pressure", "P"), here, (step * (low // step + 1), high, step)
+    )
+    for key, (label, hint) in _TYPED.items():
+        yield field("text", key, label, str(state.own(key) or ""), hint=hint)
+    yield field("select", "model", "model", case.model, options=get_args(Model))
+    method = found.alpha_method if found else state.view.alpha_method or DEFAULT
+    yield field("select", "alpha_method", "α of the shortcut", method, options=list(METHODS))
+    ticked = [spell_cut(case, keys) for keys in case.cuts]
+    label = "cuts between the products (none: all)"
+    yield field("checks", "cuts", label, ticked, options=list(_cuts(case, found)))
 
-    def layout(self) -> list[Any]:
-        def heading(text: str) -> Any:
-            return panel.pane.HTML(f"<b>{text}</b>", margin=(8, 10, 0, 10))
 
-        return [
-            heading(f"Feed [{PERCENT[self._shown.bases[0]]}], scaled to add up"), *self.feed,
-            heading("Conditions"), self.q, self.pressure, self.model, self.method, self.stages,
-            heading("Cuts between the products (none: all)"), self.cuts,
-        ]  # fmt: skip
+def _listed(state: State, key: str) -> list[Any]:
+    value = state.own(key)
+    return list(value) if isinstance(value, list | tuple) else [value or ""]
 
-    def changes(self) -> dict[str, Any]:
-        """The keys of the case that the user has changed."""
-        case, shown, keys = self.start, self._shown, dict[str, Any]()
 
-        def moved(*widgets: Any) -> bool:
-            return any(widget.value != self._first[id(widget)] for widget in widgets)
+def _cuts(case: Case, found: Comparison | None) -> dict[str, KeyPair]:
+    order = order_by_letter(case, found.letters) if found else range(len(case.names))
+    return {spell_cut(case, keys): keys for keys in (*pairwise(order), *case.cuts)}
 
-        if moved(*self.feed):
-            keys |= {
-                "feed": [round(slider.value, 10) for slider in self.feed],
-                "basis": shown.bases[0],
-            }
-            if case.feed_rate and is_mass_flow(case.units.flow):
-                keys["feed_rate"] = shown.text("rate", case.feed_rate, 12)
-        if moved(self.q):
-            keys["q"] = round(self.q.value, 10)
-        if moved(self.pressure):
-            keys["pressure"] = f"{self.pressure.value:.10g} {shown.unit('P')}"
-        if moved(self.model):
-            keys["model"] = self.model.value
-        if moved(self.cuts):
-            keys["cuts"] = [
-                [case.names[k] for k in self._cuts[place]] for place in sorted(self.cuts.value)
-            ]
-        if moved(self.stages):
-            keys |= {"stages": None, "feed_stage": None}
-        return keys
+
+def edited(state: State, id: str, value: Any) -> State:
+    """An edit that cannot be taken leaves the state, with a notice."""
+    try:
+        return _edited(state, id, value)
+    except InputError as error:
+        return replace(state, notice=str(error))
+
+
+def _edited(state: State, id: str, value: Any) -> State:
+    case = state.sound
+    if id in ("tab", "alpha_method", "option"):
+        return state.looking(**{id: value})
+    if id in SPLIT_KINDS:
+        if not 0 < (share := parse_number(value, "A split")) < 1:
+            raise InputError(f"A split cannot be {share:g}. Give a share between 0 and 1.")
+        return state.looking(**{id: share})
+    if id in ("open", "text"):
+        name, data = (
+            ("The case", value.encode()) if id == "text" else (value["name"], bytes(value["bytes"]))
+        )
+        feed_case(opened := Case.from_dict(case_keys_in(data, name)))
+        return State.of(opened).looking(**{"tab": state.view.tab} if id == "text" else {})
+    if id.startswith("share "):
+        return state.with_share(int(id.split()[1]), value)
+    if id == "components":
+        return state.with_components(value)
+    if id == "feed":
+        return state.with_feed(value)
+    if id == "cuts":
+        pairs = [[a, b] for a in case.names for b in case.names if f"{a}/{b}" in value]
+        return state.changed(
+            cuts=[each if "/" in "".join(each) else "/".join(each) for each in pairs] or None
+        )
+    if id == "pressure":
+        text = f"{parse_number(value, 'pressure'):.10g} {case.units.pressure}"
+        column = case.feed_streams[0].column
+        return state.changed(**{f"{column}.pressure" if column else "pressure": text})
+    if id == "q":
+        return state.changed(q=parse_number(value, "q"))
+    typed = value.strip()
+    if id == "feed_temperature" and not typed:
+        return state.changed(feed_temperature=None, feed_pressure=None)
+    return state.changed(**{id: int(typed) if typed.isdecimal() else typed or None})

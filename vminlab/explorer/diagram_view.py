@@ -8,16 +8,19 @@ from bokeh.events import Tap
 from bokeh.models import ColumnDataSource, Range1d
 
 from vminlab.case.products import cuts_in_order, order_by_letter
-from vminlab.explorer.drawing import Note, lines_data, new_plot
+from vminlab.explorer.command import command_for
+from vminlab.explorer.drawing import WIDE, Note, lines_data, new_plot
+from vminlab.fitting.alpha.methods import DEFAULT
 from vminlab.ideal.underwood.product_lines import product_lines
 from vminlab.report.blocks.diagram_lines import real_lines
-from vminlab.report.blocks.fluid import component_table
-from vminlab.report.document import Heading, Verdict, page_of
+from vminlab.report.document import Table, Verdict, page_of
 from vminlab.report.figures import IDEAL, REAL
 from vminlab.studies.diagram.study import Comparison
 
 MOST_LABELS = 6  # with more points, only the peaks are named
 HEADROOM = 1.2
+LABEL = 0.075, 0.05  # of the plot's width in a narrow window, and of its height
+CASE_FILE = "case.toml"
 
 
 class DiagramView:
@@ -52,6 +55,10 @@ class DiagramView:
         plot.on_event(Tap, lambda event: on_click(event.x, event.y))
         self.plot = panel.pane.Bokeh(plot, sizing_mode="stretch_width")
         self.verdict, self.tables = Note("verdict"), Note("points")
+        self.command = Note("command")
+        self.layout = panel.Column(
+            self.verdict.pane, self.plot, self.tables.pane, self.command.pane, **WIDE
+        )
 
     def show(self, found: Comparison) -> None:
         case, letters = found.case, found.letters
@@ -62,24 +69,44 @@ class DiagramView:
         ):
             source.data = lines_data(lines)
         peaks, points = [letters[i] + letters[j] for i, j in cuts], found.points
-        self._points.data = {
-            "x": [point.D for point in points.values()],
-            "y": [point.VT for point in points.values()],
-            "name": [name * (len(points) <= MOST_LABELS or name in peaks) for name in points],
-        }
         highest = max(max(point.VT, point.VT_ideal or 0) for point in points.values())
         if not 1.08 * highest < self._height.end < 1.6 * highest:  # an axis that stays shows a move
             self._height.end = HEADROOM * highest
-        self.verdict.show([Verdict(found.verdict.text)] if found.verdict else [])
-        names = component_table(case, letters, (Heading("α"), found.alpha.tolist()))
-        self.tables.show([page_of(found).main_table, names], found.warnings)
+        places = {name: (p.D, p.VT / self._height.end) for name, p in points.items()}
+        named = _with_room(places, peaks + [*points] * (len(points) <= MOST_LABELS))
+        self._points.data = {
+            "x": [point.D for point in points.values()],
+            "y": [point.VT for point in points.values()],
+            "name": [name * (name in named) for name in points],
+        }
+        first = page_of(found).parts()[0]
+        self.verdict.show([each for each in first if isinstance(each, Verdict)])
+        self.tables.show([each for each in first if isinstance(each, Table)], found.warnings)
+        extra = ["--alpha-method", found.alpha_method] * (found.alpha_method != DEFAULT)
+        self.command.show(command_for("diagram", case, CASE_FILE, extra))
+        self.fade(False)
 
-    def fail(self, reason: str, is_error: bool) -> None:
-        """No figure of an earlier state may stand beside the new one's sliders."""
+    def fade(self, is_stale: bool) -> None:
+        """For the moment until a quick answer comes. A slow one's view is cleared."""
+        self.layout.styles = {**self.layout.styles, "opacity": "0.35" if is_stale else "1"}
+
+    def clear(self, reason: str, is_error: bool) -> None:
         for source in (*self._lines, self._points):
             source.data = dict[str, Any].fromkeys(source.data, ())
         self.verdict.explain(reason, is_error)
         self.tables.show([])
+        self.command.show([])
+        self.fade(False)
 
-    def mark(self, place: tuple[float, float]) -> None:
-        self._click.data = {"x": [place[0]], "y": [place[1]]}
+    def mark(self, point: tuple[float, ...]) -> None:
+        self._click.data = {"x": list(point[:1]), "y": list(point[1:])}
+
+
+def _with_room(places: dict[str, tuple[float, float]], names: list[str]) -> set[str]:
+    """Those names, in their order, whose labels clear the earlier ones."""
+    taken: dict[str, tuple[float, float]] = {}
+    for name in filter(places.__contains__, names):
+        x, y = places[name]
+        if all(abs(x - a) > LABEL[0] or abs(y - b) > LABEL[1] for a, b in taken.values()):
+            taken[name] = x, y
+    return set(taken)

@@ -9,11 +9,14 @@ import panel
 from bokeh.models import ColumnDataSource
 from bokeh.plotting import figure
 
+from vminlab.case.model import Case
 from vminlab.report.document import Table, printable
 from vminlab.report.figures import COLOURS
 from vminlab.report.html import excerpt
+from vminlab.report.units import PERCENT, Shown
 from vminlab.result.arrays import Array
 
+WIDE = {"sizing_mode": "stretch_width"}
 _STYLE = (
     "table { border-collapse: collapse; } th { border-bottom: 1px solid #999; } p "
     "{ margin: 0.5em 0; } :host(.title) { font-size: 1.25em; }"
@@ -23,6 +26,13 @@ _STYLE = (
 def as_text(text: str) -> str:
     """A user's text for a widget or a plot, where Bokeh would take $$ or \\( for mathematics."""
     return printable(text).replace("$", "$\u200b").replace("\\", "\\\u200b")
+
+
+def side_by_side(*parts: tuple[Any, str]) -> Any:
+    """Each part has its CSS `flex`. They stack where the window is too narrow."""
+    for part, flex in parts:
+        part.styles = {**part.styles, "flex": flex, "min-width": "0", "max-width": "100%"}
+    return panel.Row(*(part for part, _ in parts), styles={"flex-wrap": "wrap"}, **WIDE)
 
 
 class Note:
@@ -54,9 +64,9 @@ def lines_data(lines: Sequence[Array]) -> dict[str, list[Any]]:
 class Profiles:
     """Each component's share of the liquid down a column: solid, and dashed for a second column."""
 
-    def __init__(self, title: str, unit: str) -> None:
+    def __init__(self, title: str) -> None:
         self.plot = new_plot(
-            f"liquid [{unit}]", "stage", 330, title=title, x_range=(-1, 101), y_range=(50, 0)
+            "liquid", "stage", 330, title=title, x_range=(-1, 101), y_range=(50, 0)
         )
         self._sources = [
             ColumnDataSource({"xs": [], "ys": [], "colour": [], "name": []}) for _ in range(2)
@@ -75,9 +85,13 @@ class Profiles:
             label_height=14,
         )
 
-    def show(self, names: Sequence[str], *columns: tuple[Array, int]) -> None:
-        """Each column is its percentages, of shape (stages, C), and its first stage's number."""
-        if columns:
+    def show(self, case: Case | None = None, *columns: tuple[Array, int]) -> None:
+        """Each column is its mole fractions, of shape (stages, C), and its first stage's number."""
+        names = case.names if case else ()
+        if case:
+            shown = Shown(case)
+            columns = tuple((shown.percent(x), first) for x, first in columns)
+            self.plot.xaxis.axis_label = f"liquid [{PERCENT[shown.bases[0]]}]"
             self.plot.y_range.start = len(columns[0][0]) + 1
         for place, source in enumerate(self._sources):
             percent, first = columns[place] if place < len(columns) else (np.zeros((0, 0)), 1)

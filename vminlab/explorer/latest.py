@@ -1,75 +1,96 @@
-"""Working on the latest request alone, so that a drag never queues stale work."""
+"""A view that follows the state: it is solved for the latest one alone, and never shows another's.
+
+A view is solved beside the event loop, and drawn on it.
+"""
 
 import asyncio
 import threading
 import time
 from collections.abc import Awaitable, Callable
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import suppress
 from functools import partial
-from typing import Generic, TypeVar
+from typing import Generic, Protocol, TypeVar
 
 from vminlab.errors import VminlabError
 from vminlab.result import Progress
 
 T = TypeVar("T")
+Shows = TypeVar("Shows", contravariant=True)
 Draw = Callable[[Callable[[], None]], Awaitable[None]]
 """Makes a change to the page, and returns when that is done."""
 
-PATIENCE = 0.25  # s: work that is stale by then is dropped, and quicker work is still shown
-WORKER = ThreadPoolExecutor(1)  # thermo's objects are not made for several threads
+PATIENCE = 0.25  # s: work that is stale by then is dropped
+# A design must not hold up a slider. All plots are drawn in the first, as they share a style.
+QUICK, SLOW = ThreadPoolExecutor(1), ThreadPoolExecutor(1)
 STOPPING = threading.Event()
 
 
+class View(Protocol[Shows]):
+    def show(self, found: Shows) -> None: ...
+
+    def clear(self, reason: str, is_error: bool) -> None:
+        """Take away every figure, and give a reason, which is an error or only the wait."""
+
+
 class _StaleError(Exception):
-    """A later request has made the work pointless."""
+    """A later state has made the work pointless."""
 
 
 class Latest(Generic[T]):
-    """Runs one piece of work at a time, and shows its result.
+    """`found` is for the present `key`, or else None. So is `error`."""
 
-    `fail` clears the view and gives a reason, which is an error or only the wait.
-    """
+    def __init__(self, view: View[T], draw: Draw, worker: Executor = QUICK) -> None:
+        self._view, self._draw, self._worker = view, draw, worker
+        self.key: object = None
+        self.found: T | None = None
+        self.error: str | None = None
+        self._work: Callable[[Progress], T] | None = None
+        self._running: asyncio.Future[None] | None = None
+        self._steps = ""
 
-    def __init__(
-        self, show: Callable[[T], None], fail: Callable[[str, bool], None], draw: Draw
-    ) -> None:
-        self._show, self._fail, self._draw = show, fail, draw
-        self._waiting: Callable[[Progress], T] | None = None
-        self._is_busy = False
-
-    async def ask(self, work: Callable[[Progress], T]) -> bool:
-        """This work takes the place of any that has not started.
-
-        The answer is false if an earlier call is still running, which then does this work too.
-        """
-        self._waiting = work
-        if self._is_busy:
+    def follow(self, key: object, work: Callable[[Progress], T] | None) -> bool:
+        """Forget what was found for another key, and say whether this is one."""
+        if key == self.key:
             return False
-        self._is_busy = True
-        try:
-            while self._waiting is not None:
-                latest, self._waiting = self._waiting, None
-                with suppress(_StaleError):
-                    await self._run(latest)
-        finally:
-            self._is_busy = False
+        self.key, self._work, self.found, self.error = key, work, None, None
         return True
 
+    async def settled(self) -> T | None:
+        """Solve and show the latest key, unless that is done."""
+        while self._work and not STOPPING.is_set():
+            if not self._running or self._running.done():
+                self._running = asyncio.ensure_future(self._run(self._work))
+            await self._running
+        return self.found
+
     async def _run(self, work: Callable[[Progress], T]) -> None:
-        running = asyncio.wrap_future(WORKER.submit(work, self._watch()))
-        if not (await asyncio.wait([running], timeout=2 * PATIENCE))[0]:
-            await self._draw(partial(self._fail, "Solving…", False))
-        try:
-            await self._draw(partial(self._show, await running))
-        except VminlabError as error:
-            await self._draw(partial(self._fail, str(error), True))
+        self._steps, start = "", time.monotonic()
 
-    def _watch(self) -> Progress:
-        start = time.monotonic()
-
-        def check(done: int, total: int) -> None:
-            if STOPPING.is_set() or (self._waiting and time.monotonic() - start > PATIENCE):
+        def watch(done: int, total: int) -> None:
+            self._steps = f" {done} of {total} done." * bool(done)
+            if STOPPING.is_set() or (
+                self._work is not work and time.monotonic() - start > PATIENCE
+            ):
                 raise _StaleError
 
-        return check
+        def finish(found: T | None, error: str | None) -> None:
+            if self._work is work:
+                self.found, self.error, self._work = found, error, None
+                if found is None:
+                    self._view.clear(error or "", True)
+                else:
+                    self._view.show(found)
+
+        def wait() -> None:
+            if self._work:
+                self._view.clear(f"Solving…{self._steps}", False)
+
+        running = asyncio.wrap_future(self._worker.submit(work, watch))
+        while not (await asyncio.wait([running], timeout=2 * PATIENCE))[0]:
+            await self._draw(wait)
+        with suppress(_StaleError):
+            try:
+                await self._draw(partial(finish, await running, None))
+            except VminlabError as error:
+                await self._draw(partial(finish, None, str(error)))

@@ -1,122 +1,167 @@
-"""The page: the controls on the left, and the two views that follow them."""
+"""The page: one state, the controls that edit it, and the views that follow it."""
 
 import asyncio
 from collections.abc import Callable
 from functools import partial
-from io import StringIO
 from typing import Any
 
 import panel
 
-from vminlab.case.model import Case
-from vminlab.errors import VminlabError
-from vminlab.explorer.column_view import ColumnView, solve_at
-from vminlab.explorer.command import SAVED, command_for
-from vminlab.explorer.controls import Controls
-from vminlab.explorer.diagram_view import DiagramView
-from vminlab.explorer.drawing import Note
-from vminlab.explorer.latest import STOPPING, WORKER, Latest
-from vminlab.explorer.wall_view import WallView, first_wall
+from vminlab.case.specs import SPLIT_KINDS
+from vminlab.explorer.column_view import COLUMN_FILE, ColumnView, solve_at
+from vminlab.explorer.controls import case_fields, edited, tab_fields, tab_of
+from vminlab.explorer.diagram_view import CASE_FILE, DiagramView
+from vminlab.explorer.drawing import WIDE, Note, side_by_side
+from vminlab.explorer.form import Form, field
+from vminlab.explorer.latest import QUICK, SLOW, Latest
+from vminlab.explorer.options_view import RankingView, chosen, option_fields
+from vminlab.explorer.state import State
+from vminlab.explorer.wall import wall_for
+from vminlab.explorer.wall_view import WALL_FILE, WallView, wall_fields
 from vminlab.report.blocks.fluid import title_of
-from vminlab.report.document import Verbatim
-from vminlab.report.html import report_text
-from vminlab.report.origin import case_toml
-from vminlab.report.units import Shown
-from vminlab.result import Progress, Result
-from vminlab.studies.diagram.study import Comparison, compare
+from vminlab.report.html import failure_text, report_text
+from vminlab.report.origin import case_toml, toml_of
+from vminlab.result import Result
+from vminlab.studies.diagram.study import compare
+from vminlab.studies.options.study import options
 
-DIAGRAM, WALL = range(2)
-WIDE = {"sizing_mode": "stretch_width"}
+CLICK = "Click in the diagram to solve the column there."
 
 
 class Explorer:
-    """One user's page. Its views are redrawn on the event loop, and solved beside it."""
+    """One user's page. `keep` is told of every new state."""
 
-    def __init__(self, case: Case) -> None:
-        self._case, self.controls, shown = case, Controls(case), Shown(case)
-        self.diagram = DiagramView(lambda D, VT: panel.state.execute(partial(self.click, D, VT)))
-        self.column, self.wall = ColumnView(shown), WallView(shown, self._draw)
-        self._title, self._command = Note("title"), Note("command")
-        self._found: Comparison | None = None
-        self._place: tuple[float, float] | None = None
-        self._wall_is_for: dict[str, Any] | None = None
-        self._diagrams = Latest(self._show, self._fail, self._draw)
-        self._columns = Latest(self.column.show, self.column.fail, self._draw)
-        self._walls = Latest(self.wall.begin, self.wall.clear, self._draw)
-        self._buttons = [
-            panel.widgets.FileDownload(
-                callback=save,
-                filename=name,
-                label=f"Save the {what}",
-                width=125,
-                margin=(12, 4, 4, 10),
-            )
-            for save, name, what in (
-                (self._case_file, SAVED, "case"),
-                (self._report, "report.html", "report"),
-            )
-        ]
-        left = panel.Column(
-            self.diagram.plot,
-            self.diagram.verdict.pane,
-            self.diagram.tables.pane,
-            self._command.pane,
-            **WIDE,
+    def __init__(self, state: State, keep: Callable[[State], object] = lambda state: None) -> None:
+        self.state, self._keep, self._opened_at = state, keep, state.sound.pressure
+        self._forms = {name: Form(self._edit) for name in ("case", "tabs", "column", "text")}
+        self._forms |= {
+            name: Form(self._edit, css_classes=["across"]) for name in ("wall", "options")
+        }
+        self._draft: str | None = None  # a case file's text that is not yet a case
+        self._title, self._notice = Note("title"), Note("notice")
+        self.diagram, self.column = DiagramView(self._click), ColumnView()
+        self.wall, self.ranking = WallView(self._forms["wall"]), RankingView(self._forms["options"])
+        self._diagram, self._column = (
+            Latest(self.diagram, self._draw),
+            Latest(self.column, self._draw),
         )
-        right = panel.Column(self.column.profiles.plot, self.column.note.pane, **WIDE)
-        self.tabs = panel.Tabs(
-            ("Diagram", panel.Row(left, right, **WIDE)),
-            ("Dividing wall", self.wall.layout()),
-            **WIDE,
+        self._wall, self._moved = (
+            Latest(self.wall, self._draw, SLOW),
+            Latest(self.wall.moved, self._draw),
         )
-        side = panel.Column(*self.controls.layout(), panel.Row(*self._buttons), width=290)
-        self.layout = panel.Column(self._title.pane, panel.Row(side, self.tabs, **WIDE), **WIDE)
-        for widget in self.controls.widgets:
-            widget.param.watch(self.refresh, "value")
-        self.tabs.param.watch(self._follow_wall, "active")
-        self._title.show([title_of(case, "Vmin diagram")])
-        self.diagram.verdict.show(["Solving…"])
-        panel.state.onload(self.refresh)
-
-    @staticmethod
-    def stop_all() -> None:
-        STOPPING.set()
-
-    async def refresh(self, event: object = None) -> None:
-        start, changes, method = (
-            self.controls.start,
-            self.controls.changes(),
-            self.controls.method.value,
+        self._options = Latest(self.ranking, self._draw, SLOW)
+        self._chosen = Latest(self.ranking.chosen, self._draw)
+        clicked = panel.Column(
+            self.column.profiles.plot, self.column.note.pane, self._forms["column"], **WIDE
         )
+        self._tabs = {
+            "diagram": side_by_side((self.diagram.layout, "1 1 480px"), (clicked, "1 1 380px")),
+            "wall": self.wall.layout,
+            "options": self.ranking.layout,
+            "case": self._forms["text"],
+        }
+        main = panel.Column(self._forms["tabs"], self._notice.pane, *self._tabs.values(), **WIDE)
+        parts = (panel.Column(self._forms["case"], **WIDE), "1 1 270px"), (main, "100 1 420px")
+        self.layout = panel.Column(self._title.pane, side_by_side(*parts), **WIDE)
+        self._follow()
+        panel.state.onload(self._solve)
 
-        def solve(progress: Progress) -> Comparison:
-            return compare(
-                start.replace(**changes) if changes else start,
-                alpha_method=method,
-                progress=progress,
+    def _click(self, D: float, VT: float) -> None:
+        self._become(self.state.looking(point=(round(D, 4), round(VT, 4))))
+
+    def _edit(self, form: Form, id: str, value: Any) -> None:
+        state, wall = self.state, self._wall.found
+        if id.startswith(("save", "report")):
+            self._follow()
+            panel.state.execute(partial(self._save, form, id, state))
+        elif id in ("least", "first"):
+            best = (
+                wall.heats.best.tolist() if wall and wall.heats and id == "least" else (None, None)
             )
+            self._become(state.looking(**dict(zip(SPLIT_KINDS, best, strict=True))))
+        else:
+            if id in SPLIT_KINDS and wall and wall.free < 2:
+                state = state.looking(**dict.fromkeys(SPLIT_KINDS))
+            state = edited(state, id, value)
+            if id in ("open", "text", "components"):
+                self._opened_at = state.sound.pressure
+            self._become(state, value if id == "text" and state.notice else None)
 
-        if await self._diagrams.ask(solve):
-            await self._follow_click()
-            await self._follow_wall()
+    def _become(self, state: State, draft: str | None = None) -> None:
+        self.state, self._draft = state, draft
+        self._keep(state)
+        self._follow()
+        panel.state.execute(self._solve)
 
-    async def click(self, D: float, VT: float) -> None:
-        self._place = round(D, 4), round(VT, 4)
-        await self._draw(partial(self.diagram.mark, self._place))
-        await self._follow_click()
+    def _follow(self) -> None:
+        """Bring every control and view in line with the state, and clear what is for another."""
+        state, view, tab = self.state, self.state.view, tab_of(self.state)
+        case = toml_of(state.keys)
+        with panel.io.hold():
+            self._follow_diagram(state, case)
+            if self._wall.follow(case, lambda progress: wall_for(state.case, progress)):
+                self.wall.clear("Solving…", False)
+            splits, wall = (view.liquid_split, view.vapour_split), self._wall.found
+            if self._moved.follow(
+                (case, bool(wall), splits), wall and (lambda _: (wall, wall.at(*splits)))
+            ):
+                self.wall.moved.clear("Solving…" * bool(wall), False)
+            if self._options.follow(case, lambda progress: options(state.case, progress=progress)):
+                self.ranking.clear("Solving…", False)
+            study = self._options.found
+            draw = (lambda _: chosen(study, view.option, state.case)) if study else None
+            if self._chosen.follow((case, bool(study), view.option), draw):
+                self.ranking.chosen.clear("Drawing…" * bool(study), False)
+            self._title.show([title_of(state.sound, "Feed")])
+            self._notice.show([], [state.notice] * bool(state.notice))
+            for name, layout in self._tabs.items():
+                layout.visible = name == tab
+            label = "The whole case. An edit is taken when you leave the box."
+            fields = {
+                "case": case_fields(state, self._diagram.found, self._opened_at),
+                "tabs": tab_fields(state),
+                "column": [field("button", "save column", "Save this column")]
+                * bool(self._column.found),
+                "wall": wall_fields(
+                    state, wall, self._moved.found[1] if self._moved.found else None
+                ),
+                "options": option_fields(study, view.option),
+                "text": [field("area", "text", label, self._draft or state.text)] * (tab == "case"),
+            }
+            for name, form in self._forms.items():
+                form.show(fields[name])
 
-    async def _follow_click(self) -> None:
-        if (found := self._found) and (place := self._place):
-            await self._columns.ask(lambda _: solve_at(found, *place))
+    def _follow_diagram(self, state: State, case: str) -> None:
+        method, point = state.view.alpha_method, state.view.point
+        if self._diagram.follow(
+            (case, method),
+            lambda progress: compare(state.case, alpha_method=method, progress=progress),
+        ):
+            self.diagram.fade(True)
+        found = self._diagram.found
+        work = (lambda _: solve_at(found, *point)) if found and point else None
+        if self._column.follow((case, method, bool(found), point), work):
+            self.column.clear("Solving…" if work else "" if point else CLICK, False)
+            self.diagram.mark(point)
 
-    async def _follow_wall(self, event: object = None) -> None:
-        changes = self.controls.changes()
-        if self.tabs.active != WALL or changes == self._wall_is_for:
-            return
-        self._wall_is_for = changes
-        base = self._case if self._case.wall else self.controls.start
-        await self._draw(partial(self.wall.clear, "Solving…", False))
-        await self._walls.ask(lambda progress: first_wall(base.replace(**changes), progress))
+    def _chain(self, tab: str) -> list[Latest[Any]]:
+        """What a tab shows, each after the one that it needs. The controls need the diagram."""
+        own: dict[str, list[Latest[Any]]] = {
+            "diagram": [self._column],
+            "wall": [self._wall, self._moved],
+            "options": [self._options, self._chosen],
+        }
+        return own.get(tab, [])
+
+    async def _solve(self) -> None:
+        await asyncio.gather(
+            self._in_turn([self._diagram, *self._chain("diagram")]),
+            self._in_turn(self._chain(tab_of(self.state))),
+        )
+
+    async def _in_turn(self, chain: list[Latest[Any]]) -> None:
+        for each in chain:
+            await each.settled()
 
     async def _draw(self, change: Callable[[], None]) -> None:
         """A server's plots may change only under its lock, and a notebook's have to be pushed."""
@@ -124,7 +169,9 @@ class Explorer:
 
         def apply() -> None:
             try:
-                change()
+                with panel.io.hold():
+                    change()
+                    self._follow()
                 panel.io.push_notebook(self.layout)
             finally:
                 done.set_result(None)
@@ -132,36 +179,37 @@ class Explorer:
         panel.state.execute(apply, schedule=True)
         await done
 
-    def _show(self, found: Comparison) -> None:
-        self._found, method = found, found.alpha_method
-        extra = ["--alpha-method", method] * (method != self.controls.method.options[0])
-        self._title.show([title_of(found.case, "Vmin diagram")])
-        self.diagram.show(found)
-        self._command.show(
-            ["The same figures:", Verbatim(command_for("diagram", found.case, extra))]
-        )
+    async def _save(self, form: Form, id: str, state: State) -> None:
+        name, text = CASE_FILE, state.text + "\n"
+        if id != "save":
+            await self._solve()
+            found, reason = self._shown(id)
+            if id == "report":
+                name, title = "report.html", title_of(self.state.sound, "Feed")
+                work = (
+                    partial(report_text, found)
+                    if found
+                    else partial(failure_text, title, reason, self.state.text)
+                )
+                text = await asyncio.wrap_future(QUICK.submit(work))
+            elif found:
+                case = getattr(found, "case_to_save", None) or found.case  # type: ignore[attr-defined]
+                name, text = (
+                    {"save column": COLUMN_FILE, "save wall": WALL_FILE}.get(id, "option.toml"),
+                    case_toml(case) + "\n",
+                )
+        await self._draw(partial(form.download, name, text))
 
-    def _fail(self, reason: str, is_error: bool) -> None:
-        self._found = None
-        self._title.show([title_of(self._case, "Vmin diagram", "")])
-        self.diagram.fail(reason, is_error)
-        self.column.fail("Click in the diagram, once there is one, to solve a column.", False)
-        self._command.show([])
-
-    def _shown(self) -> Result | None:
-        return self.wall.column if self.tabs.active == WALL else self._found
-
-    def _case_file(self) -> StringIO:
-        try:
-            case = getattr(self._shown(), "case", None) or self.controls.start.replace(
-                **self.controls.changes()
-            )
-        except VminlabError as error:
-            return StringIO(f"# {' '.join(str(error).split())}\n")
-        return StringIO(case_toml(case) + "\n")
-
-    def _report(self) -> StringIO:
-        shown = self._shown()
-        return StringIO(
-            WORKER.submit(report_text, shown).result() if shown else "This state has no answer."
-        )
+    def _shown(self, id: str) -> tuple[Result | None, str]:
+        """What a button saves, or else why there is none."""
+        tab, clicked, moved = tab_of(self.state), self._column.found, self._moved.found
+        chain = [self._diagram] if tab in ("diagram", "case") else self._chain(tab)
+        reason = next((each.error for each in chain if each.error), "")
+        if id == "save column":
+            return clicked.column if clicked else None, reason
+        if tab == "options":
+            return self._chosen.found.study if self._chosen.found else None, reason
+        if tab == "wall" and moved:
+            wall, column = moved
+            return wall.design if wall.design and column is wall.column else column, reason
+        return None if tab == "wall" else self._diagram.found, reason

@@ -1,8 +1,12 @@
 """Serving the page to this machine's own browser, and to nothing else."""
 
 from collections.abc import Callable
+from functools import partial
+from secrets import token_hex
 from typing import Any
 
+import panel
+from bokeh.models import CustomJS
 from bokeh.server.util import bind_sockets
 from panel.io.server import get_server
 from tornado.routing import Matcher, Rule
@@ -10,9 +14,21 @@ from tornado.web import ErrorHandler
 
 from vminlab.case.model import Case
 from vminlab.errors import InputError
+from vminlab.explorer.latest import STOPPING
 from vminlab.explorer.page import Explorer
+from vminlab.explorer.state import State
 
 LOOPBACK = "127.0.0.1"
+_NAME_THE_STATE = 'history.replaceState(null, "", `?page=${name}`)'
+_STOPPED = """
+if (document.getElementById("stopped")) return;
+for (const each of document.body.children) Object.assign(each, { inert: true }).style.opacity = 0.3;
+const note = Object.assign(document.createElement("p"), { id: "stopped", role: "alert" });
+note.textContent = "vminlab explore has stopped, so this page is out of date. Start it again.";
+note.style = "position: fixed; inset: 0 0 auto; margin: 0; padding: 1em; background: #fff7e6;"
+  + "font: bold 16px sans-serif";
+document.body.append(note);
+"""
 
 
 class _Foreign(Matcher):  # type: ignore[misc]
@@ -29,6 +45,15 @@ class _Foreign(Matcher):  # type: ignore[misc]
         return None if is_sound and (is_own or is_a_visit) else {}
 
 
+def _page(first: State, states: dict[str, State]) -> Any:
+    """The address names the page's state, so that a reload finds it again."""
+    asked = b"".join(panel.state.session_args.get("page", ())).decode(errors="replace")
+    name, document = asked if asked in states else token_hex(4), panel.state.curdoc
+    document.js_on_event("document_ready", CustomJS(args={"name": name}, code=_NAME_THE_STATE))
+    document.js_on_event("connection_lost", CustomJS(code=_STOPPED))
+    return Explorer(states.setdefault(name, first), partial(states.__setitem__, name)).layout
+
+
 def serve(case: Case, port: int, announce: Callable[[str], object]) -> None:
     """Serve until interrupted. Port 0 takes a free one. `announce` is given the address."""
     try:
@@ -37,7 +62,7 @@ def serve(case: Case, port: int, announce: Callable[[str], object]) -> None:
             each.close()
         hosts = [f"{name}:{port}" for name in (LOOPBACK, "localhost")]
         server = get_server(
-            lambda: Explorer(case).layout, port=port, address=LOOPBACK, websocket_origin=hosts,
+            partial(_page, State.of(case), {}), port=port, address=LOOPBACK, websocket_origin=hosts,
             title="vminlab", start=False, show=False, verbose=False,
         )  # fmt: skip
     except OSError as error:
@@ -51,4 +76,4 @@ def serve(case: Case, port: int, announce: Callable[[str], object]) -> None:
     try:
         server.io_loop.start()
     finally:
-        Explorer.stop_all()
+        STOPPING.set()

@@ -1,7 +1,7 @@
-"""The dividing-wall column, with sliders for its two splits."""
+"""The dividing-wall column, with what its two splits do to it."""
 
-from dataclasses import replace
-from typing import Any, NamedTuple
+from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 import panel
@@ -9,179 +9,162 @@ from bokeh.models import ColumnDataSource
 from bokeh.transform import linear_cmap
 
 from vminlab.bridge.flowsheet.result import ColumnResult
-from vminlab.bridge.flowsheet.simulate import solve_column
-from vminlab.case.model import Case
-from vminlab.case.specs import SPLIT_KINDS, Spec
-from vminlab.errors import InputError
+from vminlab.case.specs import PURITY_KINDS, SPLIT_KINDS
 from vminlab.explorer.command import command_for
-from vminlab.explorer.drawing import Note, Profiles, new_plot
-from vminlab.explorer.latest import Draw, Latest
+from vminlab.explorer.drawing import WIDE, Note, Profiles, as_text, new_plot, side_by_side
+from vminlab.explorer.form import Field, Form, field, slider
+from vminlab.explorer.state import State
+from vminlab.explorer.wall import Wall
 from vminlab.report.blocks.streams import stream_tables
-from vminlab.report.document import Table, Verbatim, Verdict
-from vminlab.report.figures import IDEAL
+from vminlab.report.document import Verdict, page_of
+from vminlab.report.figures import COLOURS, IDEAL
 from vminlab.report.pages.column import shell_sentence
 from vminlab.report.plots.splits import SHADES
 from vminlab.report.units import PERCENT, Shown
-from vminlab.result import Progress
-from vminlab.studies.design import design
-from vminlab.studies.design.split_map import HIGHEST, SplitMap, split_map
+from vminlab.studies.design.split_map import HIGHEST, SplitMap
 
-
-class Start(NamedTuple):
-    column: ColumnResult
-    heats: SplitMap | None
-
-
-def first_wall(case: Case, progress: Progress) -> Start:
-    """The case's own wall column, or else one that is designed for its feed."""
-    column = solve_column(case) if case.wall else design(case, progress=progress).column
-    if not column.case.wall:
-        raise InputError("Two products need no wall. Choose cuts for three or four.")
-    progress(0, 1)
-    return Start(column, split_map(column))
+WALL_FILE = "wall.toml"
+_FOLLOWS = (
+    "The other specs fix both splits, so neither can be moved.",
+    "The other specs fix one split, so the one that you do not move follows.",
+    "",
+)
 
 
 class WallView:
-    def __init__(self, shown: Shown, draw: Draw) -> None:
-        self.sliders = [
-            panel.widgets.FloatSlider(
-                name=f"{phase} split: its share to the feed side", start=0.005, end=0.995,
-                step=0.001, value=0.5, bar_color="#e6e6e6", format="0.000", disabled=True,
-                sizing_mode="stretch_width",
-            )
-            for phase in ("liquid", "vapour")
-        ]  # fmt: skip
-        self.answer, self.note = Note("wall-answer"), Note("wall")
-        self.profiles = Profiles(
-            "Draw side (solid), and feed side (dashed)", PERCENT[shown.bases[0]]
-        )
-        self.column: ColumnResult | None = None
-        self._start: ColumnResult | None = None
-        self._sources = {
+    """The first column, and the map or the curves around it."""
+
+    def __init__(self, form: Form) -> None:
+        self.summary = Note("wall-design")
+        self._points = {
             name: ColumnDataSource({"x": [], "y": [], "excess": []})
-            for name in ("map", "ideal", "here")
+            for name in ("map", "ideal", "least", "here")
         }
+        title = f"Heat at these purities: lightest is {HIGHEST:.0%} more"
         self.map = new_plot(
             "liquid split",
             "vapour split",
             330,
             x_range=(0, 1),
             y_range=(0, 1),
-            title=f"Heat: darkest is least, and lightest {HIGHEST:.0%} more",
+            title=title,
+            name="map",
         )
-        self.map.scatter(
-            source=self._sources["map"],
-            size=7,
-            color=linear_cmap("excess", list(SHADES), 0, HIGHEST),
-        )
+        colours = linear_cmap("excess", list(SHADES), 0, HIGHEST)
+        self.map.scatter(source=self._points["map"], size=7, color=colours)
         self.map.line(
-            source=self._sources["ideal"],
-            color=IDEAL,
-            line_width=2,
-            legend_label="Underwood's optimum",
+            source=self._points["ideal"], color=IDEAL, line_width=2, legend_label="Underwood's"
         )
+        star = {"marker": "star", "size": 17, "fill_color": "white", "line_color": "black"}
+        self.map.scatter(source=self._points["least"], legend_label="least heat", **star)
         self.map.scatter(
-            source=self._sources["here"], marker="x", color="red", size=14, line_width=2.5
+            source=self._points["here"], marker="x", color="red", size=14, line_width=2.5
         )
         self.map.legend.update(location="bottom_right", border_line_color=None)
-        self._draw, self._moves = draw, Latest(self._show, self._fail, draw)
-        for slider in self.sliders:
-            slider.param.watch(self._moved, "value")
-
-    def layout(self) -> Any:
-        plots = panel.Row(self.map, self.profiles.plot, sizing_mode="stretch_width")
-        sliders = panel.Row(*self.sliders, sizing_mode="stretch_width")
-        return panel.Column(
-            sliders, plots, self.answer.pane, self.note.pane, sizing_mode="stretch_width"
+        self._lines = ColumnDataSource({"xs": [], "ys": [], "colour": [], "name": []})
+        self.curves = new_plot("liquid split", "", 330, title="At these specs", name="curves")
+        self.curves.multi_line(
+            source=self._lines, color="colour", line_width=2, legend_field="name"
         )
+        self.curves.add_layout(self.curves.legend[0], "below")
+        self.curves.legend.update(border_line_color=None, padding=0, spacing=0)
+        self.moved = MovedView(self._points["here"])
+        left, right = (
+            panel.Column(self.map, self.curves, **WIDE),
+            panel.Column(self.moved.profiles.plot, **WIDE),
+        )
+        plots = side_by_side((left, "1 1 340px"), (right, "1 1 340px"))
+        self.layout = panel.Column(
+            self.summary.pane, form, self.moved.answer.pane, plots, self.moved.note.pane, **WIDE
+        )
+
+    def show(self, wall: Wall) -> None:
+        said: list[Any] = (
+            [b for b in page_of(wall.design).parts()[0] if isinstance(b, Verdict)]
+            if wall.design
+            else []
+        )
+        self.summary.show([*said, _FOLLOWS[wall.free]], wall.design.warnings if wall.design else ())
+        self.map.visible, self.curves.visible = bool(wall.heats), bool(wall.others[1:])
+        if wall.heats:
+            self._draw_map(wall.heats)
+        if wall.others[1:]:
+            self._draw_curves(wall)
 
     def clear(self, reason: str, is_error: bool) -> None:
-        self._start = None
-        self._fail(reason, is_error)
-        for source in self._sources.values():
-            source.data = dict[str, Any].fromkeys(source.data, ())
-        for slider in self.sliders:
-            slider.disabled = True
+        self.summary.explain(reason, is_error)
+        self.map.visible = self.curves.visible = False
+        self.moved.clear("", False)
 
-    def begin(self, start: Start) -> None:
-        self._start, heats = start
-        for slider, kind in zip(self.sliders, SPLIT_KINDS, strict=True):
-            slider.param.update(value=getattr(start.column, kind), disabled=False)
-        if heats:
-            known = np.isfinite(heats.excess) & (heats.excess < HIGHEST)
-            self._sources["map"].data = {
-                "x": heats.liquid[known],
-                "y": heats.vapour[known],
-                "excess": heats.excess[known],
-            }
-            for axis, splits in (
-                (self.map.x_range, heats.liquid),
-                (self.map.y_range, heats.vapour),
-            ):
-                axis.update(
-                    start=max(splits[known].min() - 0.1, 0), end=min(splits[known].max() + 0.1, 1)
-                )
-            if heats.ideal is not None:
-                self._sources["ideal"].data = {
-                    "x": heats.ideal[:, 0].tolist(),
-                    "y": heats.ideal[:, 1].tolist(),
-                }
-        self._mark()
-        self._show(start.column)
+    def _draw_map(self, heats: SplitMap) -> None:
+        known = np.isfinite(heats.excess) & (heats.excess < HIGHEST)
+        x, y = heats.liquid[known], heats.vapour[known]
+        self._points["map"].data = {"x": x, "y": y, "excess": heats.excess[known]}
+        for axis, splits in ((self.map.x_range, x), (self.map.y_range, y)):
+            axis.update(start=max(splits.min() - 0.1, 0), end=min(splits.max() + 0.1, 1))
+        ideal = np.zeros((0, 2)) if heats.ideal is None else heats.ideal
+        for name, points in (("ideal", ideal), ("least", heats.best[None])):
+            self._points[name].data = {"x": points[:, 0].tolist(), "y": points[:, 1].tolist()}
 
-    def _mark(self) -> None:
-        self._sources["here"].data = {"x": [self.sliders[0].value], "y": [self.sliders[1].value]}
+    def _draw_curves(self, wall: Wall) -> None:
+        """Where the specs hold the purities, the heat moves. Otherwise the purities do."""
+        first, shown = wall.column, Shown(wall.column.case)
+        label, lines = f"purity [{PERCENT[shown.bases[0]]}]", {}
+        for name, product in first.products.items():
+            main = int(product.x.argmax())
+            purities = [shown.percent(each.products[name].x)[main] for each in wall.others]
+            lines[f"{first.components[main]} in {name}"] = purities
+        if all(spec.kind in PURITY_KINDS for spec in wall.kept):
+            label = "reboiler's heat [% of the first]"
+            lines = {"heat": [100 * each.Q_reboiler / first.Q_reboiler for each in wall.others]}
+        self.curves.yaxis.axis_label = label
+        self._lines.data = {
+            "xs": [[each.liquid_split for each in wall.others]] * len(lines),
+            "ys": list(lines.values()),
+            "colour": [COLOURS[k % len(COLOURS)] for k in range(len(lines))],
+            "name": list(map(as_text, lines)),
+        }
 
-    async def _moved(self, event: object) -> None:
-        if (start := self._start) is None:
-            return
-        await self._draw(self._mark)
-        splits = [slider.value for slider in self.sliders]
-        kept = [spec for spec in start.case.specs if spec.kind not in SPLIT_KINDS]
-        specs = (
-            *kept[: len(start.products)],
-            *(
-                Spec(kind, round(value, 10))
-                for kind, value in zip(SPLIT_KINDS, splits, strict=True)
-            ),
-        )
-        is_first = splits == [start.liquid_split, start.vapour_split]
-        await self._moves.ask(
-            lambda _: start if is_first else solve_column(replace(start.case, specs=specs))
-        )
 
-    def _show(self, column: ColumnResult) -> None:
-        start, wall = self._start, column.case.wall
-        if not (start and wall and column.feed_side) or replace(column.case, specs=()) != replace(
-            start.case, specs=()
-        ):
-            return  # the feed has changed since
-        shown, self.column = Shown(column.case), column
-        change = (
-            f"{column.Q_reboiler / start.Q_reboiler - 1:+z.1%}" if start.Q_reboiler else "no change"
-        )
-        self.answer.show(
-            [
-                Verdict(
-                    f"The reboiler takes {shown.duty(column.Q_reboiler)}: {change} against "
-                    "the first splits."
-                )
-            ]
-        )
-        blocks: list[Table | str] = [
-            shell_sentence(column),
-            *stream_tables(column)[:2],
-            Verbatim(command_for("column", column.case)),
+class MovedView:
+    """The column at the splits that are set."""
+
+    def __init__(self, here: Any) -> None:
+        self.answer, self.note, self._here = Note("wall-answer"), Note("wall"), here
+        self.profiles = Profiles("Draw side (solid), and feed side (dashed)")
+
+    def show(self, found: tuple[Wall, ColumnResult]) -> None:
+        wall, column = found
+        text = f"The reboiler takes {Shown(column.case).duty(column.Q_reboiler)}"
+        if least := wall.heats.Q_least if wall.heats else 0.0:
+            text += f": {max(column.Q_reboiler / least - 1, 0):.1%} above the least for this shell"
+        own = [
+            each for each in column.warnings if not (wall.design and each in wall.design.warnings)
         ]
-        self.note.show(blocks, column.warnings)
-        sides = (
-            (shown.percent(column.profile.x), 1),
-            (shown.percent(column.feed_side.x), wall.first),
-        )
-        self.profiles.show(column.components, *sides)
+        self.answer.show([Verdict(f"{text}.")], own)
+        command = command_for("column", column.case, WALL_FILE)
+        self.note.show([shell_sentence(column), *stream_tables(column)[:2], *command])
+        self._here.data = {"x": [column.liquid_split], "y": [column.vapour_split]}
+        if column.case.wall and column.feed_side:
+            self.profiles.show(
+                column.case, (column.profile.x, 1), (column.feed_side.x, column.case.wall.first)
+            )
 
-    def _fail(self, reason: str, is_error: bool) -> None:
-        self.column = None
+    def clear(self, reason: str, is_error: bool) -> None:
         self.answer.explain(reason, is_error)
         self.note.show([])
-        self.profiles.show([])
+        self.profiles.show()
+        self._here.data = {"x": [], "y": []}
+
+
+def wall_fields(state: State, wall: Wall | None, column: ColumnResult | None) -> Iterator[Field]:
+    if not wall:
+        return
+    known = column or (wall.column if wall.free == 2 else None)  # else one split is still to follow
+    for kind in SPLIT_KINDS:
+        share = getattr(state.view, kind) or getattr(known, kind, None)
+        label = f"{kind.replace('_', ' ')}: its share to the feed side"
+        yield slider(kind, label, share, (0.005, 0.995, 0.001), disabled=not wall.free)
+    yield from [field("button", "least", "Go to the least heat")] * bool(wall.heats)
+    yield field("button", "first", f"Back to the {'design' if wall.design else 'first splits'}")
+    yield field("button", "save wall", "Save this column")

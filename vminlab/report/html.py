@@ -1,16 +1,19 @@
 """A result as one self-contained HTML page, and as a fragment for Jupyter."""
 
+import textwrap
 from base64 import b64encode
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
 from itertools import islice
+from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
+from matplotlib.figure import Figure
 
 from vminlab.report.document import Page, Table, Verbatim, Verdict, page_of, panels, printable
-from vminlab.report.figures import all_figures, render
+from vminlab.report.figures import all_figures, house_style, plot, render
 from vminlab.report.origin import case_text, kij_tables, versions_sentence
 from vminlab.result import Result
 from vminlab.storage.files import PathLike, write_text
@@ -20,6 +23,8 @@ MOST_ROWS, SHORT_TABLE = 5000, 30
 _LARGEST_SVG = 1_000_000  # bytes; beyond it a PNG is smaller and quicker to show
 # In letters: what fits across a sheet of paper, and the width at which text starts to wrap.
 _PAPER_WIDTH, _GAP, _PROSE_WIDTH = 112, 2, 24
+_PHONE_WIDTH = 46
+_PAPER_INCHES, _PHONE_INCHES = 8.0, 4.4
 
 
 @dataclass(frozen=True)
@@ -32,12 +37,14 @@ class _Grid:
     styles: list[str]
     panels: list[list[int]]
     rows_in_all: int
+    stacks: bool  # on a phone, each row as a list of its own
 
 
 @dataclass(frozen=True)
 class _Image:
     name: str
     source: str
+    narrow: str | None
     width: int
     height: int
 
@@ -65,6 +72,21 @@ def fragment(result: Result) -> str:
     return _environment().get_template("fragment.html").render(
         **_summary(page_of(result), result.warnings), images=list(islice(_images(result), 1))
     )  # fmt: skip
+
+
+def picture(result: Result, view: str) -> str:
+    """One plot, as a piece of another page."""
+    template = _environment().get_template("fragment.html")
+    return template.render(
+        **_summary(Page("", []), ()), images=[_image(view, plot(result, view=view))]
+    )
+
+
+def failure_text(title: str, reason: str, case: str) -> str:
+    """The report of a case that has no answer."""
+    summary = _summary(Page(title, [Verdict(reason)]), ())
+    template = _environment().get_template("report.html")
+    return template.render(**summary, images=[], details=[], case=case, versions="")
 
 
 def excerpt(blocks: Sequence[Table | str], warnings: Sequence[str] = ()) -> str:
@@ -110,15 +132,41 @@ def _grid(table: Table) -> _Grid:
         styles.append("prose" if longest > _PROSE_WIDTH else "text" if is_text else "")
         widths.append(max([min(longest, _PROSE_WIDTH), *map(len, title.split())]))
     groups = panels(widths, _PAPER_WIDTH, _GAP)
-    return _Grid(table.title, titles, rows, styles, groups, len(table.rows))
+    stacks = len(rows) <= SHORT_TABLE and len(panels(widths, _PHONE_WIDTH, 1)) > 1
+    return _Grid(table.title, titles, rows, styles, groups, len(table.rows), stacks)
 
 
 def _images(result: Result) -> Iterator[_Image]:
-    """Each plot as an image of its own, so that no text in it can be taken for the page's."""
-    for name, figure in all_figures(result):
-        media, content = "svg+xml", render(figure, "svg")
-        if len(content) > _LARGEST_SVG:
-            media, content = "png", render(figure, "png")
-        width, height = (round(96 * inches) for inches in figure.get_size_inches())
-        source = f"data:image/{media};base64,{b64encode(content).decode()}"
-        yield _Image(name, source, width, height)
+    return (_image(name, figure) for name, figure in all_figures(result))
+
+
+def _image(name: str, figure: Figure) -> _Image:
+    """An image of its own, so that no text in it can be taken for the page's.
+
+    It is drawn no wider than paper, and a lone plot again for a phone, so that its labels keep
+    their size. A drawing to scale keeps its own width.
+    """
+    (width, height), is_drawing = figure.get_size_inches(), not figure.axes[0].axison
+    if not is_drawing:
+        figure.set_size_inches(width := min(width, _PAPER_INCHES), height)
+    wide, narrow = _source(figure), None
+    if not (is_drawing or figure.axes[1:]):
+        for legend in figure.legends[:]:
+            _in_one_column(figure, legend)
+        figure.set_size_inches(_PHONE_INCHES, height)
+        narrow = _source(figure)
+    return _Image(name, wide, narrow, round(96 * width), round(96 * height))
+
+
+def _in_one_column(figure: Figure, legend: Any) -> None:
+    labels = [textwrap.fill(" ".join(each.get_text().split()), 52) for each in legend.get_texts()]
+    legend.remove()
+    with house_style():
+        figure.legend(legend.legend_handles, labels, loc="outside lower left")
+
+
+def _source(figure: Figure) -> str:
+    media, content = "svg+xml", render(figure, "svg")
+    if len(content) > _LARGEST_SVG:
+        media, content = "png", render(figure, "png")
+    return f"data:image/{media};base64,{b64encode(content).decode()}"

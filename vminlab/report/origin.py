@@ -1,7 +1,9 @@
 """What a result was computed from, for the files that leave the user's desk."""
 
 import json
+from collections.abc import Mapping
 from itertools import combinations
+from typing import Any
 
 from vminlab.case.model import Case
 from vminlab.reading.cases.written import written_keys
@@ -16,7 +18,10 @@ def case_text(result: Result) -> str:
 
 
 def case_toml(case: Case) -> str:
-    keys = written_keys(case)
+    return toml_of(written_keys(case))
+
+
+def toml_of(keys: Mapping[str, Any]) -> str:
     return "\n".join(f"{key} = {_toml(value)}" for key, value in keys.items() if key != "warnings")
 
 
@@ -54,9 +59,10 @@ def _toml(value: object, is_inner: bool = False) -> str:
         pairs = (
             f"{key if key.isascii() and key.isidentifier() else _toml(key)} = {_toml(item, True)}"
             for key, item in value.items()
+            if item is not None
         )
         return f"{{ {', '.join(pairs)} }}"
-    if isinstance(value, list):
+    if isinstance(value, list | tuple):
         items = [_toml(item, True) for item in value]
         if not is_inner and any(isinstance(item, dict | list) for item in value):
             return "[\n" + "".join(f"  {item},\n" for item in items) + "]"

@@ -8,7 +8,8 @@ from rich.cells import cell_len
 from rich.console import Console
 from rich.text import Text
 
-from vminlab.report.document import Page, Table, Verbatim, panels, printable
+from vminlab.report.document import Page, Table, Verbatim, page_of, panels, printable
+from vminlab.result import Result
 
 _GAP = 2
 _NARROWEST_PROSE = 20  # a column of text is not wrapped to less than this
@@ -43,6 +44,13 @@ def render_page(page: Page, *, whole: bool = False, way: str = "--details") -> s
     with console.capture() as capture:
         console.print(Text("\n").join(lines), soft_wrap=True, end="")
     return capture.get()
+
+
+def summary(result: Result) -> str:
+    """The first page and the warnings, as plain text."""
+    page = page_of(result)
+    warned = Page(page.title, [*page.blocks, *(f"Warning: {each}" for each in result.warnings)])
+    return Text.from_ansi(render_page(warned, way="save() or to_frame()")).plain
 
 
 def _table_lines(table: Table, room: int) -> Iterator[Text]:

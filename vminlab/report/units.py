@@ -101,9 +101,14 @@ class Shown:
         format = format or _FORMATS.get(quantity, ".0f" if is_large else "z.5g")
         return Heading(self.label(title, quantity), format), cells_of(values)
 
-    def duties(self, title: str, heats: Sequence[float | None]) -> list[Series]:
+    def duties(
+        self, title: str, heats: Sequence[float | None], brief: bool = False
+    ) -> list[Series]:
         """A column of heats per mole of feed and, with a feed rate, one of duties."""
-        columns = [self.series(title, "heat", heats, ".2f"), self.series(title, "duty", heats)]
+        columns = [
+            self.series(title, "heat", heats, "z.4g" if brief else ".2f"),
+            self.series(title, "duty", heats, "z.4g" * brief),
+        ]
         return columns[: 1 + bool(self.case.feed_rate)]
 
     def duty(self, heat: float) -> str:

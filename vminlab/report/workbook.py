@@ -26,7 +26,8 @@ _BOLD, _ALARM = Font(bold=True), Font(bold=True, color="9C2A00")
 
 def write_workbook(result: Result, path: PathLike) -> None:
     """The main table comes first, for programs. With warnings, the file opens on the notes."""
-    page, book = page_of(result), Workbook(write_only=True)
+    page, book = page_of(result), Workbook()
+    book.remove(book.active)
     tables = sorted(page.tables, key=lambda table: table is not page.main_table)
     tables += kij_tables(result)
     names = list(_sheet_names(tables))
@@ -37,9 +38,8 @@ def write_workbook(result: Result, path: PathLike) -> None:
     for sheet, table in zip(sheets, tables, strict=False):
         _write_table(sheet, table)
     _write_notes(sheets[-1], result, page, dict(zip(names, tables, strict=True)))
-    content = BytesIO()
-    book.save(content)
-    with replacing(path) as scratch:
+    with replacing(path) as scratch:  # openpyxl's own temporary files may fail too
+        book.save(content := BytesIO())
         scratch.write_bytes(content.getvalue())
 
 

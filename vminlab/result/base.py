@@ -12,8 +12,11 @@ from dataclasses import dataclass, field, fields, is_dataclass
 from itertools import islice
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
+import numpy as np
+
 from vminlab import __version__
 from vminlab.errors import InputError, wrong_kind
+from vminlab.result.arrays import by_component
 from vminlab.result.brief import LONGEST_NAME, brief, counted
 from vminlab.result.codec import MISFITS, decode_fields, encode_fields
 
@@ -24,6 +27,14 @@ if TYPE_CHECKING:
     from vminlab.storage.files import PathLike
 
 FORMAT = 1
+_BY_COMPONENT = {
+    "x", "y", "K", "x_top", "x_bottom", "recovery", "recovery_bottom", "alpha", "alpha_hp", "feed",
+    "top_kmol_h", "bottom_kmol_h",
+}  # fmt: skip
+_NOT_FIGURES, _PLAIN = (
+    {"case", "fluid", "lines", "others", "rows", "_state", "_flasher"},
+    {float, int, str, type(None)},
+)
 _MOST_FACTS = 5  # in a repr
 _DAMAGED, _WAY_OUT = "This result is damaged: ", ". Compute it again."
 
@@ -52,6 +63,16 @@ class Result:
         names = [name for name in getattr(self, "components", None) or () if isinstance(name, str)]
         facts = islice(_facts(self), _MOST_FACTS)
         return brief(self, names, [*facts, counted(len(self.warnings), "warnings")])
+
+    def __str__(self) -> str:
+        """What its command prints."""
+        from vminlab.report.terminal import summary
+
+        return summary(self)
+
+    def __post_init__(self) -> None:
+        if names := getattr(self, "components", None):
+            _name_arrays(self, names)
 
     def to_dict(self) -> dict[str, Any]:
         """The result as plain JSON types: what the command prints with `--json`."""
@@ -98,6 +119,26 @@ class Result:
         from vminlab.report.html import fragment
 
         return fragment(self)
+
+
+def _name_arrays(record: Any, names: Any) -> None:
+    """Let every array with an entry for each component be read by their names."""
+    own = vars(record)
+    for key, value in own.items():
+        if type(value) is np.ndarray:
+            if key in _BY_COMPONENT and value.shape[-1:] == (len(names),):
+                own[key] = by_component(value, names)
+        elif key not in _NOT_FIGURES and type(value) not in _PLAIN:
+            items = (
+                value.values()
+                if type(value) is dict
+                else value
+                if type(value) is tuple
+                else [value]
+            )
+            for item in items:
+                if hasattr(item, "__dataclass_fields__") and not isinstance(item, Result):
+                    _name_arrays(item, names)
 
 
 def _facts(result: Result) -> Iterator[str]:

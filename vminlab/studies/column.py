@@ -8,11 +8,13 @@ from vminlab.bridge.flowsheet.result import ColumnResult
 from vminlab.bridge.fluid.mixture import Mixture, mixture_of
 from vminlab.case.model import Case
 from vminlab.errors import NoSolutionError
+from vminlab.reading.spoken import in_its_units
 from vminlab.studies.sureness import too_wide
 
 NEAR_FLOODING = 0.9
 
 
+@in_its_units
 def solve_column(case: Case, *, flasher: Any = None, ranges: bool = False) -> ColumnResult:
     """Solve the case's column or flowsheet for its specs. It needs no estimate.
 

@@ -21,6 +21,7 @@ from vminlab.reading.cases.checks import check_specs
 from vminlab.reading.cases.written import written_keys
 from vminlab.reading.numerals import parse_number
 from vminlab.reading.plant_runs import PlantRun, Reading, read_plant_runs
+from vminlab.reading.spoken import in_its_units, say_dT
 from vminlab.reading.units import PER_SECOND, flow_basis
 from vminlab.result import Progress, Result, require_progress
 from vminlab.result.arrays import Array
@@ -95,6 +96,7 @@ class ColumnFit(Result):
         raise InputError(f"There is no run {quote(which)}. Count from 1 to {len(self.runs)}.")
 
 
+@in_its_units
 def fit_column(
     case: Case,
     runs: PathLike,
@@ -257,7 +259,7 @@ def _misfit(fit: Reconciliation, runs: tuple[MatchedRun, ...], suspects: list[Su
     own = [readings[k] for k in first.places]
     if own[0].unit == "K":
         gap = float(np.mean([each.measured - each.fitted for each in own]))
-        size = f"{abs(gap):.1f} K"
+        size = f"{say_dT(abs(gap))}"
     else:
         gap = float(np.mean([each.measured / max(each.fitted, 1e-300) - 1 for each in own]))
         size = f"{abs(gap):.{int(abs(gap) < 0.1)}%}" if gap < 10 else "far too"

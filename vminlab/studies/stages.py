@@ -17,6 +17,7 @@ from vminlab.case.specs import FLOW_KINDS
 from vminlab.errors import InputError, NoSolutionError, wrong_kind
 from vminlab.reading.numerals import parse_number
 from vminlab.reading.ranges import parse_range
+from vminlab.reading.spoken import in_its_units
 from vminlab.result import Progress, Result, require_progress
 
 MULTIPLES = (1.05, 1.15, 1.3, 1.5, 1.75, 2, 2.5, 3, 4, 5, 7, 10)  # of Nmin
@@ -55,6 +56,7 @@ class StageCurve(Result):
     case: Case = field(repr=False)
 
 
+@in_its_units
 def stage_curve(
     case: Case,
     stages: str | Sequence[float] | None = None,

@@ -19,6 +19,7 @@ from vminlab.case.model import Case, Model
 from vminlab.errors import InputError, NoSolutionError, wrong_kind
 from vminlab.reading.measurements import Measurements
 from vminlab.reading.numerals import parse_number
+from vminlab.reading.spoken import in_its_units
 from vminlab.result import Result
 from vminlab.result.arrays import Array
 from vminlab.result.wording import some_of
@@ -85,6 +86,7 @@ class Vle(Result):
     case: Case = field(repr=False)
 
 
+@in_its_units
 def vle(
     case: Case, *, x: Sequence[float] | float | None = None, data: Measurements | None = None
 ) -> Vle:

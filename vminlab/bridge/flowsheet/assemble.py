@@ -19,6 +19,8 @@ from vminlab.bridge.fluid.mixture import ABSENT, doubts
 from vminlab.bridge.fluid.protocol import LIQUID, VAPOUR
 from vminlab.case.model import Case
 from vminlab.case.shell import BOTTOM, TOP, Column
+from vminlab.errors import Code, code_of
+from vminlab.reading.spoken import say_T
 from vminlab.result.arrays import Array
 
 NOT_SUBCOOLED = 0.05  # K
@@ -70,7 +72,9 @@ def figures_of(
         streams={each.source: outlets[each.source] for each in case.streams},
         columns=shells if case.columns else {}, heat_pumps=pumps, profile=first.profile,
         feed_side=first.feed_side, fluid=mixture.record, case=case,
-        warnings=warnings, _flasher=mixture.flasher, _state=state,
+        warnings=tuple([each for each in warnings if code_of(each) != Code.REMARK]),
+        remarks=tuple([each for each in warnings if code_of(each) == Code.REMARK]),
+        _flasher=mixture.flasher, _state=state,
     )  # fmt: skip
 
 
@@ -79,8 +83,8 @@ def _not_subcooled(found: Solution) -> Iterator[str]:
         bubble = found.state.T.item(found.network.wiring.ends[name][0])
         if (T := column.reflux_temperature) and T > bubble + NOT_SUBCOOLED:
             yield (
-                f"reflux_temperature is {T:.1f} K, and the distillate{f' of {name}' * bool(name)} "
-                f"boils at {bubble:.1f} K, so the reflux is taken at that. Check the pressure."
+                f"reflux_temperature is {say_T(T)}, and the distillate{f' of {name}' * bool(name)} "
+                f"boils at {say_T(bubble)}, so the reflux is taken at that. Check the pressure."
             )
 
 

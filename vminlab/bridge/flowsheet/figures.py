@@ -156,6 +156,7 @@ class ColumnFigures(Costs, Result):
     rates: Rates | None
     residuals: Residuals
     newton_steps: int
+    remarks: tuple[str, ...] = field(default=(), repr=False)
     diameter: float | None = None
     height: float | None = None
     flooding: float | None = None
@@ -185,6 +186,7 @@ class ColumnFigures(Costs, Result):
             top = self.D, self.T_top, P[0], self.x_top, self.H_top, float(is_vapour), int(is_vapour)
             bottom = self.profile.L[-1], self.T_bottom, P[-1], self.x_bottom, self.H_bottom
             self.products.update({TOP: Stream(*top), BOTTOM: Stream(*bottom, 0.0, self.stages)})
+        Result.__post_init__(self)
 
     @property
     def layouts(self) -> tuple[Column, ...]:

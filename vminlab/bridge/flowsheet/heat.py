@@ -12,6 +12,7 @@ from vminlab.bridge.fluid.flash import saturate
 from vminlab.bridge.fluid.protocol import VAPOUR
 from vminlab.case.shell import HeatLink, HeatPump
 from vminlab.errors import Caution, Code, NoSolutionError
+from vminlab.reading.spoken import say_dT, say_P, say_T
 from vminlab.result.wording import quote
 
 USUAL_APPROACH, CLOSE_APPROACH = 10.0, 2.0  # K
@@ -26,9 +27,9 @@ def warnings_of_links(found: Solution) -> list[Caution]:
         hot, cold = map(found.leaving_at, ends)
         if hot < cold + CLOSE_APPROACH:
             text = (
-                f"The condenser of {quote(link.source)}, at {hot:.1f} K, is "
+                f"The condenser of {quote(link.source)}, at {say_T(hot)}, is "
                 f"{'hardly warmer' if hot > cold else 'colder'} than the reboiler of "
-                f"{quote(link.target)} that it should heat, at {cold:.1f} K. "
+                f"{quote(link.target)} that it should heat, at {say_T(cold)}. "
                 + _pressure_that_works(found, link, cold)
             )
             if hot <= cold:
@@ -39,8 +40,8 @@ def warnings_of_links(found: Solution) -> list[Caution]:
         low, high = network.P[port.node], network.columns[stream.target].pressure_on(stream.stage)
         if port.phase == VAPOUR and high > MUCH_HIGHER * low:
             text = (
-                f"The vapour {quote(stream.source)} is led from {low / 1e5:.4g} bar up to "
-                f"{high / 1e5:.4g} bar. That takes a compressor, whose work and heat are not "
+                f"The vapour {quote(stream.source)} is led from {say_P(low)} up to "
+                f"{say_P(high)}. That takes a compressor, whose work and heat are not "
                 "counted. Match the pressures, or condense it first."
             )
             said.append(Caution(text, Code.COMPRESSION))
@@ -54,11 +55,11 @@ def _pressure_that_works(found: Solution, link: HeatLink, cold: float) -> str:
     with suppress(NoSolutionError):
         P = float(network.P[top.node])
         return (
-            f"Run {quote(link.source)} at {at(cold + USUAL_APPROACH, P) / 1e5:.3g} bar for an "
-            f"approach of {USUAL_APPROACH:g} K, or lower the pressure of {quote(link.target)}."
+            f"Run {quote(link.source)} at {say_P(at(cold + USUAL_APPROACH, P), 3)} for an "
+            f"approach of {say_dT(USUAL_APPROACH)}, or lower the pressure of {quote(link.target)}."
         )
     return (
-        f"At no pressure does its top condense {USUAL_APPROACH:g} K above that. Lower the "
+        f"At no pressure does its top condense {say_dT(USUAL_APPROACH)} above that. Lower the "
         f"pressure of {quote(link.target)}, or turn the link round."
     )
 
@@ -79,9 +80,9 @@ def compression(found: Solution, pump: HeatPump) -> Compression:
         condensate = saturate(fluid, P_hot, y[:, None], 0.0)
     except NoSolutionError as error:
         raise NoSolutionError(
-            f"The heat pump's vapour condenses at no pressure at {T_hot:.1f} K, which is "
-            f"{pump.approach:g} K above the reboiler: that lies beyond its critical point. Lower "
-            "the column's pressure or the approach, or leave the heat pump out.",
+            f"The heat pump's vapour condenses at no pressure at {say_T(T_hot)}, which is "
+            f"{say_dT(pump.approach)} above the reboiler: that lies beyond its critical point. "
+            "Lower the column's pressure or the approach, or leave the heat pump out.",
             False,
             Code.CRITICAL,
         ) from error

@@ -12,6 +12,7 @@ from vminlab.bridge.fluid.feed import feed_as_it_is
 from vminlab.bridge.fluid.flash import flash_at, saturate
 from vminlab.case.specs import PURITY_KINDS
 from vminlab.errors import Code, NoSolutionError, VminlabError
+from vminlab.reading.spoken import say_P, say_T
 from vminlab.result.arrays import Array
 
 COOLING = np.geomspace(0.98, 0.2, 25)  # of a distillate's dew point
@@ -52,7 +53,7 @@ def refuse_one_phase(network: Network) -> None:
         mixed = feed_as_it_is(network.fluid, P, feed.z, H, feed.T)
     if mixed is None or 0 < mixed.q < 1:
         return
-    state = f"at {mixed.T:.1f} K and {P / 1e5:.4g} bar"
+    state = f"at {say_T(mixed.T)} and {say_P(P)}"
     if mixed.q >= 1 and all(column.reboiler == "none" for column in columns):
         cause = f"The solvent dissolves all the gas: mixed, the feeds are all liquid, {state}"
         advice = "Use less solvent, or a lower pressure"
@@ -90,7 +91,7 @@ def _cannot_boil(network: Network, estimate: Estimate, margin: float) -> NoSolut
             if error.code == Code.CRITICAL:
                 return error.reworded(
                     f"The {product} that these specs ask for would have no two-phase region at "
-                    f"{P / 1e5:.4g} bar: it lies beyond its critical point. Lower the "
+                    f"{say_P(P)}: it lies beyond its critical point. Lower the "
                     f"pressure{way_out}.",
                     proven=margin < 1,
                 )
@@ -110,6 +111,6 @@ def _not_condensing(network: Network, P: float, z: Array) -> str | None:
     gas = int(least.split.fractions[:, 1, 0].argmax())
     return (
         f"A distillate with {100 * z[gas]:.2g}% {network.case.names[gas]} cannot be wholly "
-        f"condensed at {P / 1e5:.4g} bar, however cold the condenser. Use a partial condenser: "
+        f"condensed at {say_P(P)}, however cold the condenser. Use a partial condenser: "
         'condenser = "partial".'
     )

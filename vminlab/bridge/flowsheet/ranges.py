@@ -24,6 +24,7 @@ from vminlab.bridge.fluid.band import Band, Move, States, band_of, shifted
 from vminlab.bridge.fluid.mixture import Mixture
 from vminlab.bridge.fluid.protocol import LIQUID
 from vminlab.case.model import MAX_STAGES, Case, KeyPair
+from vminlab.case.specs import SPLIT_KINDS
 from vminlab.errors import NoSolutionError
 from vminlab.result.arrays import Array
 
@@ -102,6 +103,9 @@ def with_ranges(column: ColumnResult, mixture: Mixture) -> ColumnResult:
     case = column.case
     if case.is_plain:
         case = replace(as_solved(column), specs=tuple(s.in_plain_terms() for s in case.specs))
+    if all(spec.components or spec.kind in SPLIT_KINDS for spec in case.specs) and case.wall:
+        # Another α calls for other splits, and at these the purities may be out of reach.
+        case = replace(case, specs=tuple(s for s in case.specs if s.kind not in SPLIT_KINDS))
     problem = problem_for(case, mixture)
     edges = Edges.of(column, column._state, mixture, problem.network.P)
     if not edges.cuts:

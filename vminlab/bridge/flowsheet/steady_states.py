@@ -9,7 +9,7 @@ from vminlab.bridge.flowsheet.continuation import Steer, other_steady_states, st
 from vminlab.bridge.flowsheet.initialise import estimates, molar_flows
 from vminlab.bridge.flowsheet.solution import IterationLimitError, Search, Solution
 from vminlab.bridge.flowsheet.underwood import IMPURITY, Shortcut, from_estimate
-from vminlab.case.specs import PURITY_KINDS, RATIO_KINDS
+from vminlab.case.specs import PURITY_KINDS, RATIO_KINDS, SPLIT_KINDS
 from vminlab.errors import Caution, Code
 
 DISTINCT = 5e-4  # of the heat, or of the feed in a product's flow
@@ -69,7 +69,12 @@ def warnings_of(states: list[Solution], shortcut: Shortcut | None) -> list[Cauti
             + ". This one needs the least heat of those found. To be sure which you get, specify "
             "a ratio and the products' flows."
         )
-        return [*said, Caution(text, Code.MULTIPLE_STEADY_STATES)]
+        # At given splits and purities a wall has a second branch as a rule, and nobody wants it.
+        kinds = {spec.kind for spec in found.problem.specs}
+        is_usual = (
+            more > DISTINCT and kinds & {*SPLIT_KINDS} and kinds <= {*SPLIT_KINDS, *PURITY_KINDS}
+        )
+        return [*said, Caution(text, Code.REMARK if is_usual else Code.MULTIPLE_STEADY_STATES)]
     if not said and shortcut and (cause := _second_answer(found, shortcut)):
         text = (
             f"More than one column may meet these specs: {cause}. "

@@ -11,6 +11,7 @@ from vminlab.bridge.fluid.protocol import Fluid
 from vminlab.bridge.fluid.record import FluidRecord
 from vminlab.bridge.fluid.two_liquids import gap_around, three_phases
 from vminlab.errors import NoSolutionError
+from vminlab.reading.spoken import say_T
 from vminlab.result.arrays import Array
 
 GRID = np.array([1e-5, 0.01, 0.04, *np.linspace(0.1, 0.9, 9), 0.96, 0.99, 1 - 1e-5])
@@ -43,13 +44,13 @@ class Azeotrope:
         text = f"With {record.model}, {first}/{second} "
         if self.liquids:
             text += (
-                f"has a heteroazeotrope at {self.T:.1f} K: a vapour of {self.x:.3f} {first} over "
+                f"has a heteroazeotrope at {say_T(self.T)}: a vapour of {self.x:.3f} {first} over "
                 f"two liquids, of {self.liquids[0]:.3g} and {self.liquids[1]:.4g}."
             )
         elif self.splits:
             text += f"has an azeotrope near {self.x:.1f} {first}, where it splits into two liquids."
         else:
-            text += f"has an azeotrope at x = {self.x:.3f} {first} and {self.T:.1f} K."
+            text += f"has an azeotrope at x = {self.x:.3f} {first} and {say_T(self.T)}."
         if self.splits:
             text += " A column with one liquid does not hold there; a real one uses a decanter."
         if self.may_be_false(record):

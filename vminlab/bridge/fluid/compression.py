@@ -8,6 +8,7 @@ import numpy as np
 from vminlab.bridge.fluid.flash import flash_at, saturate
 from vminlab.bridge.fluid.protocol import VAPOUR, Fluid, R
 from vminlab.errors import Code, NoSolutionError, VminlabError
+from vminlab.reading.spoken import say_T
 from vminlab.result.arrays import Array
 
 SHORTEST_STRIDE = 1e-3  # in ln P
@@ -29,7 +30,7 @@ def saturation_pressure(fluid: Fluid, z: Array, vapour: float, T: float, P: floa
             stride /= 2
     if not excess(near):
         return P
-    raise NoSolutionError(f"The mixture boils at no pressure at {T:.1f} K.", False, Code.CRITICAL)
+    raise NoSolutionError(f"The mixture boils at no pressure at {say_T(T)}.", False, Code.CRITICAL)
 
 
 def isentropic_work(fluid: Fluid, y: Array, T: float, P: float, P_out: float) -> float:

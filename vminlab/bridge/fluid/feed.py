@@ -10,6 +10,7 @@ import numpy as np
 from vminlab.bridge.fluid.flash import Saturation, flash_at, saturate
 from vminlab.bridge.fluid.protocol import LIQUID, VAPOUR, Fluid, R
 from vminlab.errors import NoSolutionError
+from vminlab.reading.spoken import say_T
 from vminlab.result.arrays import Array
 
 MATCHED = 1e-9  # of the latent heat
@@ -154,7 +155,9 @@ def _by_temperature(fluid: Fluid, P: float, z: Array, H: float, T: float) -> Fee
                 T = brentq(lambda T: at(T).H - H, near, far, xtol=1e-12)
                 break
         else:
-            raise NoSolutionError(f"The feed's temperature lies beyond {far:.0f} K.", proven=False)
+            raise NoSolutionError(
+                f"The feed's temperature lies beyond {say_T(far, 0)}.", proven=False
+            )
     if split := at(T).split:
         return Feed(z, 1 - at(T).vapour, H, split, _latent_heat(fluid, P, split))
     a, b = fluid.boiling_line

@@ -8,6 +8,7 @@ from vminlab.bridge.fluid.protocol import LEAST_CONTRAST, Fluid, for_kernel
 from vminlab.bridge.kernel.fluids import flash
 from vminlab.bridge.kernel.library import Status
 from vminlab.errors import Code, InputError, NoSolutionError
+from vminlab.reading.spoken import say_P, say_T
 from vminlab.result.arrays import Array
 
 TRIVIAL = 1e-4  # K-values this close to one, in ln K, are one phase twice over
@@ -38,12 +39,12 @@ def saturate(fluid: Fluid, P: Array | float, z: Array, vapour: Array | float) ->
     bar = np.max(P) / 1e5
     if found.status == Status.SUPERCRITICAL:
         raise NoSolutionError(
-            f"The mixture has no two-phase region at {bar:.4g} bar: its critical region "
-            f"is near {found.P.min() / 1e5:.3g} bar. Lower the pressure.",
+            f"The mixture has no two-phase region at {say_P(1e5 * bar)}: its critical region "
+            f"is near {say_P(found.P.min(), 3)}. Lower the pressure.",
             code=Code.CRITICAL,
         )
     raise NoSolutionError(
-        f"The flash at {bar:.4g} bar finds no liquid and vapour with that vapour "
+        f"The flash at {say_P(1e5 * bar)} finds no liquid and vapour with that vapour "
         "fraction. The model may not dissolve one component in the others, as with a light gas "
         "or water. Feed more vapour and use a partial condenser, or try another model or pressure.",
         proven=False,
@@ -66,12 +67,12 @@ def flash_at(fluid: Fluid, T: float, P: float, z: Array) -> Isothermal:
     found = flash(for_kernel(fluid), P, z[:, None], T=T)
     if found.status == Status.FAILED:
         raise InputError(
-            f"The model cannot describe the feed at {T:.4g} K and {P / 1e5:.4g} bar. "
+            f"The model cannot describe the feed at {say_T(T)} and {say_P(P)}. "
             "Check `feed_temperature` and its unit."
         )
     if found.status == Status.STALLED:
         raise NoSolutionError(
-            f"The feed's flash at {T:.1f} K and {P / 1e5:.4g} bar does not settle, as "
+            f"The feed's flash at {say_T(T)} and {say_P(P)} does not settle, as "
             "happens near its critical point. Give `q` instead.",
             proven=False,
         )

@@ -34,6 +34,7 @@ from vminlab.bridge.fluid.record import ComponentRecord as ComponentRecord
 from vminlab.bridge.fluid.record import FluidRecord as FluidRecord
 from vminlab.bridge.fluid.record import component_records
 from vminlab.case.model import Case, Component, KijMatrix, Model, NrtlPair
+from vminlab.reading.spoken import say_P, say_T
 from vminlab.storage.cache import library_versions
 
 # A component with no feed is carried as this trace, so that it still has a volatility.
@@ -99,13 +100,13 @@ def doubts(case: Case, mixture: Mixture) -> tuple[str, ...]:
     melting = min((c.Tm for c in mixture.record.components if c.Tm), default=0.0)
     if case.feed_temperature is not None and case.feed_temperature < melting:
         found.append(
-            f"At {case.feed_temperature:.4g} K the feed is below every component's melting point. "
+            f"At {say_T(case.feed_temperature)} the feed is below every component's melting point. "
             "Check `feed_temperature` and its unit."
         )
     if mixture.record.model == "Raoult" and case.pressure > IDEAL_GAS_LIMIT:
         found.append(
             "Raoult takes the vapour as an ideal gas, which overstates α at "
-            f"{case.pressure / 1e5:.3g} bar. Compare with PR."
+            f"{say_P(case.pressure, 3)}. Compare with PR."
         )
     return tuple(found)
 

@@ -21,7 +21,7 @@ def cut_warnings(case: Case, K: Array) -> Iterator[str]:
         yield (
             f"Each of these {len(order)} components is taken as a product, which makes "
             f"{comb(len(order), 2)} points. For your own products alone, name the light and the "
-            f"heavy key between each two, as in {example_cuts(case, K)}, or use --cuts."
+            f"heavy key between each two, as in {example_cuts(case, K)}."
         )
     for keys in cuts_in_order(case, order):
         if shared := [case.names[k] for k in between(keys, order)]:

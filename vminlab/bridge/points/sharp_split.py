@@ -197,6 +197,9 @@ def _strays(column: ColumnResult, feed: Feed, specs: Pair) -> list[str]:
     """A warning if a component beyond the keys leaves in the wrong product."""
     light, heavy = (feed.K[spec.component] for spec in specs)
     wrong_way = (light < feed.K) * (1 - column.recovery) + (heavy > feed.K) * column.recovery
+    # A scarce key's own loss may be large. Only what strays more than its key is out of order.
+    losses = 1 - column.recovery[specs[0].component], column.recovery[specs[1].component]
+    wrong_way *= wrong_way > np.where(light < feed.K, *losses)
     limit = _loss_limit(column.case.epsilon)
     strays = [
         n

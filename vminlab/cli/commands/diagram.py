@@ -15,11 +15,12 @@ from vminlab.result import Result
 def run(
     case: Case,
     alpha_method: Annotated[
-        str,
+        str | None,
         Option(
-            metavar="NAME", help="feed-stage, feed-flash, geometric-mean, least-squares or minimax."
+            metavar="NAME",
+            help="feed-stage (default), feed-flash, geometric-mean, least-squares or minimax.",
         ),
-    ] = "feed-stage",
+    ] = None,
     trace: Annotated[
         bool, Option("--trace", help="Follow the boundaries with rigorous columns.")
     ] = False,

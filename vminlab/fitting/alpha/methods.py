@@ -27,6 +27,7 @@ from vminlab.result.arrays import Array
 from vminlab.result.wording import choose, listed
 
 Method = Literal["feed-stage", "feed-flash", "geometric-mean", "least-squares", "minimax"]
+DEFAULT: Method = "feed-stage"
 METHODS: dict[Method, str] = {
     "feed-stage": "",
     "feed-flash": "flash",

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 from typing import Any
 
+from vminlab.case.display import View
 from vminlab.case.model import Case, Component, Model, OwnConstants
 from vminlab.case.shell import SHELL_FIELDS, Column
 from vminlab.case.specs import PURITY_KINDS, Spec
@@ -25,11 +26,12 @@ from vminlab.reading.cases.keys import FORMAT
 from vminlab.reading.cases.kij import read_kij
 from vminlab.reading.cases.nrtl import read_nrtl
 from vminlab.reading.cases.petroleum import cut_of
-from vminlab.reading.cases.schema import CaseKeys, CutKeys, OwnComponentKeys, SpecKeys
+from vminlab.reading.cases.schema import CaseKeys, CutKeys, OwnComponentKeys, SpecKeys, ViewKeys
 from vminlab.reading.cases.site import read_products, read_site
 from vminlab.reading.cases.specs import PositionOf, Setting, build_spec, parse_spec
 from vminlab.reading.names import checked_name, identify, position_among
 from vminlab.reading.numerals import parse_whole_number
+from vminlab.reading.spoken import say_P, speaking
 from vminlab.reading.units import flow_basis
 from vminlab.result.wording import quote, some_of, squeeze
 
@@ -62,6 +64,8 @@ def build_case(data: Mapping[str, Any]) -> Case:
     doubts += [text for column in every for text in _doubts_of(column)]
     if not columns:
         _check_feed_stage(keys)
+    with speaking(units := read_units(keys.units, data)):
+        doubts += _doubts(keys, specs, own.pressure)
     case = Case(
         components=components,
         feed=feed,
@@ -86,10 +90,9 @@ def build_case(data: Mapping[str, Any]) -> Case:
         products=products,
         site=read_site(keys),
         title=keys.title,
-        units=read_units(keys.units, data),
-        warnings=tuple(
-            dict.fromkeys((*keys.warnings, *doubts, *_doubts(keys, specs, own.pressure)))
-        ),
+        units=units,
+        view=View(**dict(ViewKeys.check(keys.view, " of view"))),
+        warnings=tuple(dict.fromkeys((*keys.warnings, *doubts))),
     )
     check_parts(case)
     if specs:
@@ -222,8 +225,8 @@ def _doubts(keys: CaseKeys, specs: tuple[Spec, ...], pressure: float) -> Iterato
         )
     if keys.feed_pressure is not None and keys.feed_pressure < pressure:
         yield (
-            f"feed_pressure ({keys.feed_pressure / 1e3:.4g} kPa) is below the column's pressure "
-            f"({pressure / 1e3:.4g} kPa), so the feed could not flow in. "
+            f"feed_pressure ({say_P(keys.feed_pressure)}) is below the column's pressure "
+            f"({say_P(pressure)}), so the feed could not flow in. "
             "The work to raise it is not counted."
         )
     if keys.nrtl and (model := _model(keys)) not in ("NRTL", "auto"):

@@ -90,6 +90,7 @@ def _texts(value: object, key: str) -> Iterator[tuple[str, str]]:
                 "title",
                 "warnings",
                 "units",
+                "view",
                 "nrtl",
                 "products",
                 "approach",

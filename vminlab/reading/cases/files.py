@@ -25,7 +25,11 @@ _REPAIRS = (
 
 def read_case_keys(path: PathLike) -> dict[str, Any]:
     """The unchecked keys of a case file, or of the case inside a saved result."""
-    text = decode(read_bytes(path), path)
+    return case_keys_in(read_bytes(path), path)
+
+
+def case_keys_in(data: bytes, path: PathLike) -> dict[str, Any]:
+    text = decode(data, path)
     try:
         keys = _parse(text.content, path)
     except InputError as error:

@@ -108,6 +108,7 @@ def keys_of(case: Case) -> dict[str, Any]:
         ],
         **_site_keys(case.site),
         "units": asdict(case.units) if case.units != Units() else None,
+        "view": _set(**asdict(case.view) | {"point": list(case.view.point)}),
         "warnings": list(case.warnings),
     }
     return {key: value for key, value in keys.items() if value or (key == "q" and value == 0)}

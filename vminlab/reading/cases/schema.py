@@ -18,6 +18,7 @@ from vminlab.reading.cases.values import (
     as_efficiency,
     as_feed_stage,
     as_heat_capacity,
+    as_point,
     as_stage,
     as_stages,
     as_text,
@@ -54,6 +55,7 @@ _FEED_ENTRIES = {"on-stage": "on", "above-stage": "above"}
 _LARGEST_Q = 10
 
 Duty = Annotated[float, read_by(lambda value, key: parse_quantity(value, "duty", key))]
+_SPLIT = number_that(lambda share: 0 < share < 1, "a share between 0 and 1")
 Efficiency = Annotated[float, read_by(as_efficiency)]
 
 
@@ -237,6 +239,18 @@ class UnitKeys(Keys, frozen=True):
     basis: Annotated[Basis | None, one_of(BASES)] = None
 
 
+class ViewKeys(Keys, frozen=True):
+    noun = "a view"
+    example = '{ alpha_method = "minimax", point = [0.5, 1.1] }'
+
+    alpha_method: Annotated[str | None, read_by(as_text)] = None
+    point: Annotated[tuple[float, ...], read_by(as_point)] = ()
+    liquid_split: Annotated[float | None, _SPLIT] = None
+    vapour_split: Annotated[float | None, _SPLIT] = None
+    tab: Annotated[str | None, read_by(as_text)] = None
+    option: Annotated[str | None, read_by(as_text)] = None
+
+
 class StreamKeys(Keys, frozen=True):
     """What a lone feed and one of several have in common."""
 
@@ -320,6 +334,7 @@ class CaseKeys(ShellKeys, StreamKeys, frozen=True):
     tray_pressure_drop: Annotated[float | None, quantity_of("pressure difference")] = None
     title: Annotated[str, read_by(as_text)] = ""
     units: Any = None
+    view: Any = {}
     warnings: Annotated[tuple[str, ...], read_by(as_texts)] = ()
     format: Any = None
 

@@ -98,6 +98,12 @@ def _numbers(value: object, key: str) -> tuple[float, ...]:
     return tuple(parse_number(item, key) for item in as_list(value, key))
 
 
+def as_point(value: object, key: str) -> tuple[float, ...]:
+    if len(numbers := _numbers(value, key)) not in (0, 2):
+        raise InputError(f"{key} cannot be {quote(value)}. Give D and V_T, like [0.5, 1.1].")
+    return numbers
+
+
 def as_amounts(value: object, key: str) -> list[Any] | tuple[float, ...]:
     """Numbers or, as a list that is still to be read, a flow with its unit for each component."""
     items = (

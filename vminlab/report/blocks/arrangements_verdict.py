@@ -1,7 +1,9 @@
 """Which arrangement is best, and by how much, in words."""
 
+import re
 from collections.abc import Mapping, Sequence
 
+from vminlab.report.blocks.products import group_name
 from vminlab.report.document import Verdict
 from vminlab.report.units import Shown
 from vminlab.result.wording import listed
@@ -11,17 +13,17 @@ TITLES = {
     "DS": "direct split",
     "IS": "indirect split",
     "P": "prefractionator",
-    "Petlyuk": "thermally coupled",
-    "DSF": "direct, forward",
-    "DSB": "direct, backward",
-    "ISF": "indirect, forward",
-    "ISB": "indirect, backward",
-    "PF": "prefractionator, forward",
-    "PB": "prefractionator, backward",
+    "Petlyuk": "dividing wall",
+    "DSF": "direct split, heat forward",
+    "DSB": "direct split, heat backward",
+    "ISF": "indirect split, heat forward",
+    "ISB": "indirect split, heat backward",
+    "PF": "prefractionator, heat forward",
+    "PB": "prefractionator, heat backward",
     "single": "one column",
-    "FS": "feed split",
-    "LSF": "light split, forward",
-    "LSB": "light split, backward",
+    "FS": "split feed",
+    "LSF": "light split, heat forward",
+    "LSB": "light split, heat backward",
 }
 
 
@@ -29,25 +31,41 @@ def winner_of(study: Arrangements) -> str:
     return (study.ranking_rigorous or study.ranking)[0]
 
 
-def verdict_on(study: Arrangements) -> Verdict:
-    """The shortcut's winner, after that of the rigorous columns where there are any."""
-    entries = study.arrangements
+def verdict_on(study: Arrangements) -> list[str]:
+    """The winner, by the rigorous columns where there are any, and how the shortcut compares."""
+    entries, rough = study.arrangements, study.arrangements[study.best].Q_shortcut
     boilup = f"a boil-up of {entries[study.best].V:.4g} per mole of feed"
-    if study.case and study.case.feed_rate and (rough := entries[study.best].Q_shortcut):
+    if study.case and study.case.feed_rate and rough:
         boilup += f", or about {Shown(study.case).duty(rough)}"
-    shortcut = _winner({name: entries[name] for name in study.ranking}, boilup)
+    answer = _winner({name: entries[name] for name in study.ranking}, boilup, "boil-up")
     if (ranking := study.ranking_rigorous) is None:
-        return Verdict(f"{shortcut}\n{_in_words(study)}")
-    lines = [f"By the shortcut, {shortcut}", _agreement(study, ranking)]
+        return [Verdict(f"By the shortcut, {answer} {_in_words(study)}")]
+    aside = f"By the shortcut, {answer} {_agreement(study, ranking)}"
     checks = {name: check for name in ranking if (check := entries[name].rigorous)}
-    if checks and study.case:
-        heat = Shown(study.case).duty(entries[ranking[0]].Q_rigorous or 0)
-        lines.insert(0, f"With rigorous columns, {_winner(checks, heat)}")
-    return Verdict("\n".join((*lines, _in_words(study))))
+    if not (checks and study.case):
+        return [Verdict(f"{aside} {_in_words(study)}")]
+    heat = Shown(study.case).duty(entries[ranking[0]].Q_rigorous or 0)
+    return [
+        Verdict(f"With rigorous columns, {_winner(checks, heat, 'heat')} {_in_words(study)}"),
+        aside,
+    ]
+
+
+def _said(name: str) -> str:
+    return f"“{TITLES[name]}” ({name})"
+
+
+def product_names(study: Arrangements) -> list[str]:
+    if not study.components:
+        return list(study.products)
+    names = dict(zip(study.letters, study.components, strict=True))
+    return [
+        group_name([names[k] for k in re.findall(r"[A-Z]\d?", each)]) for each in study.products
+    ]
 
 
 def _in_words(study: Arrangements) -> str:
-    name, (top, *_, bottom) = winner_of(study), study.products
+    name, (top, *_, bottom) = winner_of(study), product_names(study)
     entry = study.arrangements[name]
     first = {
         "D": f"the first column takes {top} overhead, and the second parts the rest",
@@ -59,7 +77,7 @@ def _in_words(study: Arrangements) -> str:
     }[name[0]]
     if name == "Petlyuk":
         first = "one shell with a dividing wall makes all three products"
-    text = f"In {name}, {first}."
+    text = f"In it, {first}."
     if name == "FS" or (len(name) > 1 and name[-1] in "FB"):
         P_HP = (entry.rigorous or entry).P_HP
         at = Shown(study.case).text("P", P_HP, 4) if study.case and P_HP else "a higher pressure"
@@ -68,20 +86,18 @@ def _in_words(study: Arrangements) -> str:
     return text
 
 
-def _winner(ranked: Mapping[str, Arrangement | Rigorous], need: str) -> str:
+def _winner(ranked: Mapping[str, Arrangement | Rigorous], need: str, what: str) -> str:
     """`ranked` has the best first, and `need` is what that one takes."""
-    best = [name for name, entry in ranked.items() if entry.rank == 1]
-    text = f"{listed(best, 'and')} rank{'s' * (len(best) == 1)} first, with {need}."
+    first, *equal = (name for name, entry in ranked.items() if entry.rank == 1)
+    text = f"the best is {_said(first)}, with {need}"
     conventional = next((name for name in ranked if name in CONVENTIONAL), None)
-    if conventional is None:
-        return text
-    if conventional in best:
-        return f"{text} None of the others saves anything."
-    text += f" That saves {ranked[best[0]].saving:.1f}% against {conventional}."
-    second = [name for name, entry in ranked.items() if entry.rank == len(best) + 1]
-    if second and conventional not in second:
-        text += f" The next best, {listed(second)}, saves {ranked[second[0]].saving:.1f}%."
-    return text
+    if conventional in (first, *equal):
+        text += ": none of the others saves anything"
+    elif conventional:
+        text += f": {ranked[first].saving:.1f}% less {what} than {_said(conventional)}"
+    if equal:
+        text += f". {listed(map(_said, equal), 'and')} {'are' if equal[1:] else 'is'} as good"
+    return f"{text}."
 
 
 def _agreement(study: Arrangements, ranking: Sequence[str]) -> str:

@@ -8,7 +8,7 @@ from vminlab.report.units import Series, Shown
 from vminlab.studies.diagram.flows import Flows
 
 
-def flows_table(what: str, flows: Mapping[str, Flows], case: Case, detail: bool = False) -> Table:
+def flows_table(what: str, flows: Mapping[str, Flows], case: Case) -> Table:
     """One row for each column. `what` heads their names. A feed rate adds the duties."""
     shown, every = Shown(case), flows.values()
     columns: list[Series] = [
@@ -19,4 +19,4 @@ def flows_table(what: str, flows: Mapping[str, Flows], case: Case, detail: bool 
         *shown.duties("condenser", [each.Q_condenser for each in every]),
         *shown.duties("reboiler", [each.Q_reboiler for each in every]),
     ]
-    return table_of("Rigorous vapour and duties, per mole of feed", columns, detail=detail)
+    return table_of("Rigorous vapour and duties, per mole of feed", columns)

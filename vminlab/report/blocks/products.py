@@ -34,6 +34,10 @@ def product_tables(case: Case, letters: Sequence[str], with_feed: bool = True) -
     return [Table("Products, from the top down", headings, rows)]
 
 
+def group_name(names: Sequence[str]) -> str:
+    return "+".join(names) if len(names) < 3 else f"{names[0]} to {names[-1]}"
+
+
 def sequence_in_words(sequence: str, names: Mapping[str, str]) -> str:
     """With the products' names for their letters.
 

@@ -41,6 +41,13 @@ def numbers(sweep: Sweep, column: str) -> Array:
     return np.array(sweep.column(column), dtype=float)
 
 
+def worst_errors(sweep: Sweep) -> Array:
+    """The shortcut's largest error at each point, with its sign."""
+    errors = np.array([numbers(sweep, f"error_{split}") for split in sweep.splits()])
+    worst = np.nan_to_num(abs(errors), nan=-1).argmax(axis=0)
+    return np.asarray(errors[worst, np.arange(errors.shape[1])])
+
+
 def setting(sweep: Sweep, column: str) -> tuple[str, str, Array]:
     """A variable's label, its unit and its values, as they are shown."""
     key, values = key_of(column), numbers(sweep, column)

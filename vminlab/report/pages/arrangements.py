@@ -4,11 +4,11 @@ from collections.abc import Iterator, Sequence
 from math import isnan
 
 from vminlab.case.display import Units
-from vminlab.report.blocks.arrangements_verdict import TITLES, verdict_on
-from vminlab.report.blocks.fluid import component_table, constants_table, model_sentence, title_of
+from vminlab.report.blocks.arrangements_verdict import TITLES, product_names, verdict_on
+from vminlab.report.blocks.fluid import component_table, constants_table, model_blocks, title_of
 from vminlab.report.blocks.products import limits_sentence, product_tables
 from vminlab.report.blocks.rigorous_schemes import rigorous_blocks
-from vminlab.report.document import Cell, Heading, Page, Table, table_of
+from vminlab.report.document import Cell, Heading, Page, Table, details, table_of
 from vminlab.report.units import Series, Shown
 from vminlab.result.wording import listed
 from vminlab.studies.arrangements.result import Arrangement, Arrangements
@@ -22,13 +22,48 @@ _ETA, _CASE = Heading("η [mol/mol]", ".4f", key="η"), Heading("case", "d")
 
 
 def page(study: Arrangements) -> Page:
-    blocks = [verdict_on(study), *_opening(study), *_ranking(study), *_pressures(study)]
-    blocks += [*_prefractionators(study), *rigorous_blocks(study), *_further(study)]
+    blocks: list[Block] = [*verdict_on(study), *_brief(study)]
+    blocks += model_blocks(study.fluid) if study.fluid else ()
+    blocks += details(*_opening(study), *_ranking(study), *_pressures(study))
+    blocks += details(*_prefractionators(study), *rigorous_blocks(study), *_further(study))
     blocks += [_sections(study), _everything(study)]
     if study.case and study.fluid:
         blocks.append(constants_table(study.fluid, study.case))
         return Page(title_of(study.case, "Arrangements"), blocks)
     return Page("Arrangements at constant relative volatility", blocks)
+
+
+def _brief(study: Arrangements) -> Iterator[Block]:
+    order = (*(study.ranking_rigorous or ()), *study.ranking)
+    entries = {name: study.arrangements[name] for name in order}
+    every, checks = entries.values(), [each.rigorous for each in entries.values()]
+    columns: list[Series] = [
+        (Heading("arrangement"), [f"{TITLES[name]} ({name})" for name in entries]),
+        (Heading("boil-up", ".3f"), [each.V for each in every]),
+        (Heading("saving [%]", "z.1f"), [each.saving for each in every]),
+    ]
+    if study.case:
+        shown, pressures = Shown(study.case), [(each.rigorous or each).P_HP for each in every]
+        heat = shown.duties("heat, about", [each.Q_shortcut for each in every], brief=True)[-1:]
+        if study.ranking_rigorous:
+            heat = shown.duties("rigorous heat", [e.Q_rigorous for e in every], brief=True)[-1:]
+            heat.append(
+                (Heading("its saving [%]", "z.1f"), [c.saving if c else None for c in checks])
+            )
+        columns += heat + [shown.series("high pressure", "P", pressures, "z.3g")] * any(pressures)
+    yield table_of(f"For {listed(product_names(study), 'and')}, best first", columns)
+    base = (
+        "one column"
+        if len(study.products) == 2
+        else "the better of the direct and the indirect split"
+    )
+    yield (
+        f"The boil-up is Underwood's, per mole of feed, and its saving is against {base}. With "
+        "heat forward, the first column runs hotter, and its condenser is the second's reboiler. "
+        "Backward is the reverse. `vminlab options` weighs the costs too."
+    )
+    if barred := [f"“{TITLES[name]}”" for name in study.contenders if name not in entries]:
+        yield f"These cannot work here: {listed(barred, 'and')}."
 
 
 def _opening(study: Arrangements) -> Iterator[Block]:
@@ -39,7 +74,7 @@ def _opening(study: Arrangements) -> Iterator[Block]:
         )
     alphas: list[tuple[Heading, Sequence[Cell]]] = [(Heading("α"), study.alpha.tolist())]
     if study.case and study.fluid:
-        yield f"{text}\n{model_sentence(study.fluid)}"
+        yield text
         yield component_table(study.case, study.letters, *alphas)
         yield from product_tables(study.case, study.letters)
         return

@@ -1,6 +1,6 @@
 """The multi-effect paper's benzene, toluene and m-xylene, computed and as printed."""
 
-from vminlab.report.document import Cell, Heading, Page, Table
+from vminlab.report.document import Cell, Heading, Page, Table, Verdict
 from vminlab.studies.reproduce.btx import Btx
 
 
@@ -26,9 +26,11 @@ def page(btx: Btx) -> Page:
         [source, *found.alpha_lp[:2].tolist(), *found.alpha_hp[:2].tolist(), found.V_PF]
         for source, found in btx.alpha.items()
     ]
+    count = sum(row.reproduced for row in btx.rows)
     return Page(
         "Benzene (A), toluene (B) and m-xylene (C) in the multi-effect paper",
         [
+            Verdict(f"{count} of the paper's {len(btx.rows)} figures are reproduced."),
             Table("With the paper's α, per mole of liquid feed", headings, figures),
             "A figure counts as reproduced if an α that rounds to the printed one gives it.\n"
             "The main column has Table 3's own α_AB: 2.43 at 1 bar, and 1.90 at 6 bar.",

@@ -42,6 +42,7 @@ def page(column: ColumnResult) -> Page:
                 summary(column), detail=not (column.columns or column.power or column.feed_side)
             ),
             *range_sentences(column),
+            *column.remarks,
             *model_blocks(column.fluid),
             *details(
                 *cost_blocks(column),

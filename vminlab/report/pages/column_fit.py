@@ -45,8 +45,9 @@ def in_units(fit: ColumnFit, reading: Matched) -> tuple[str, float, float]:
 
 def _efficiency(fit: ColumnFit) -> str:
     def told(value: float | None, span: Any) -> str:
-        ends = f"{span[0]:.2f} to {span[1]:.2f}"
-        return f"{value:.2f} ({ends})" if value else f"anything from {ends}"
+        digits = 2 + (span[1] - span[0] < 0.04)
+        ends = f"{span[0]:.{digits}f} to {span[1]:.{digits}f}"
+        return f"{value:.{digits}f} ({ends})" if value else f"anything from {ends}"
 
     if not isinstance(fit.murphree, tuple):
         if fit.murphree is None:

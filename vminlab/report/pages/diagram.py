@@ -1,44 +1,70 @@
 """The real diagram's points beside the ideal ones."""
 
+from dataclasses import replace
+
+from vminlab.case.products import cuts_in_order, order_by_letter, point_keys, spell_cut
 from vminlab.report.blocks.flows import flows_table
-from vminlab.report.blocks.fluid import component_table, constants_table, model_sentence, title_of
+from vminlab.report.blocks.fluid import component_table, constants_table, model_blocks, title_of
 from vminlab.report.blocks.products import product_tables
-from vminlab.report.document import Cell, Heading, Page, Table, Verdict
-from vminlab.report.units import per_mole
+from vminlab.report.document import Cell, Heading, Page, Table, Verdict, details, table_of
+from vminlab.report.units import Series, Shown, per_mole
 from vminlab.studies.diagram.flows import Flows
 from vminlab.studies.diagram.study import Comparison
 
+MOST_SHOWN = 10  # points, or components
+_NO_ANSWER = "The shortcut has no answer at any of these points."
+
 
 def page(comparison: Comparison) -> Page:
-    case = comparison.case
+    case, verdict = comparison.case, comparison.verdict
+    answer, *more = verdict.text.split("\n") if verdict else [_NO_ANSWER]
+    names = component_table(case, comparison.letters, (Heading("α"), comparison.alpha.tolist()))
+    flows = {f"P_{name}": Flows.of(point.column) for name, point in comparison.points.items()}
     blocks: list[Table | str] = [
-        f"q = {comparison.q:.4g}, ε = {case.epsilon:g}, α from {comparison.alpha_source}.\n"
-        + model_sentence(comparison.fluid),
-        component_table(case, comparison.letters, (Heading("α"), comparison.alpha.tolist())),
-        *product_tables(case, comparison.letters),
-        _points(comparison),
-        *_ranges(comparison),
-        flows_table(
-            "point",
-            {f"P_{name}": Flows.of(p.column) for name, p in comparison.points.items()},
-            case,
+        Verdict(answer),
+        _brief(comparison),
+        "D is the distillate and V_T the vapour above the feed, per mole of feed. Each split is "
+        f"sharp to {case.epsilon:g}, with q = {comparison.q:.3g} in the feed.",
+        *more,
+        replace(names, detail=len(case.names) > MOST_SHOWN),
+        *model_blocks(comparison.fluid),
+        *details(
+            f"α is from {comparison.alpha_source}.",
+            *comparison.missing.values(),
+            *product_tables(case, comparison.letters),
+            _points(comparison),
+            *_ranges(comparison),
+            flows_table("point", flows, case),
         ),
+        _stage_checks(comparison),
+        _boundaries(comparison),
+        *[_traced_runs(comparison)] * bool(comparison.curves),
+        constants_table(comparison.fluid, comparison.case),
     ]
-    if any(point.stage_check for point in comparison.points.values()):
-        blocks.append(_stage_checks(comparison))
-    if any(curve.ends for curve in comparison.curves):
-        blocks.append(_boundaries(comparison))
-    if comparison.curves:
-        blocks.append(_traced_runs(comparison))
-    blocks += comparison.missing.values()
-    if comparison.verdict:
-        blocks.append(Verdict(comparison.verdict.text))
-    elif comparison.worst_error is None:
-        blocks.append("The shortcut has no answer at any of these points.")
-    return Page(
-        title_of(case, "Vmin diagram"),
-        [*blocks, constants_table(comparison.fluid, comparison.case)],
-    )
+    return Page(title_of(case, "Vmin diagram"), blocks)
+
+
+def _brief(comparison: Comparison) -> Table:
+    """With many points, the peaks and the worst."""
+    case, letters, worst = comparison.case, comparison.letters, comparison.verdict
+    cuts = cuts_in_order(case, order_by_letter(case, letters))
+    keys = {letters[i] + letters[j]: (i, j) for i, j in point_keys(cuts)}
+    points = {
+        name: point
+        for name, point in comparison.points.items()
+        if len(keys) <= MOST_SHOWN or keys[name] in cuts or (worst and worst.where == f"P_{name}")
+    }
+    every = points.values()
+    columns: list[Series] = [
+        (Heading("point"), [f"P_{name}" for name in points]),
+        (Heading("split"), [spell_cut(case, keys[name]) for name in points]),
+        Shown(case).duties("heat", [each.column.Q_reboiler for each in every], brief=True)[-1],
+        (Heading("D", ".3f"), [each.D for each in every]),
+        (Heading("V_T", ".3f"), [each.VT for each in every]),
+        (Heading("shortcut", ".3f"), [each.VT_ideal for each in every]),
+        (Heading("error", "+z.1%"), [each.error for each in every]),
+    ]
+    return table_of("The least heat and vapour for each split", columns)
 
 
 def _points(comparison: Comparison) -> Table:

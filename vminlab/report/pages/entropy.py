@@ -1,6 +1,6 @@
 """The second-law paper's example, computed and as printed."""
 
-from vminlab.report.document import Cell, Heading, Page, Table
+from vminlab.report.document import Cell, Heading, Page, Table, Verdict
 from vminlab.studies.reproduce.entropy import EntropyTable
 
 _NAMES = {"V": "V", "entropy": "S_r", "V_over_reversible": "V/V_rev"}
@@ -25,9 +25,11 @@ def page(table: EntropyTable) -> Page:
         for row in table.rows
         for key in row.not_reproduced
     ]
+    count = sum(len(row.paper) for row in table.rows)
     return Page(
         "Vapour and entropy production in the second-law paper",
         [
+            Verdict(f"{count - len(missed)} of the paper's {count} figures are reproduced."),
             "An equimolar liquid feed with α = 4, 2, 1.\n"
             "S_r is the entropy produced, over the entropy of mixing.",
             Table("Per mole of feed", headings, rows),

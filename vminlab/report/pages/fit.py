@@ -1,11 +1,14 @@
 """The ways to choose α, and the errors that they leave."""
 
+from dataclasses import replace
+
+from vminlab.fitting.alpha.methods import DEFAULT
 from vminlab.report.blocks.flows import flows_table
-from vminlab.report.blocks.fluid import component_table, constants_table, model_sentence, title_of
+from vminlab.report.blocks.fluid import component_table, constants_table, model_blocks, title_of
 from vminlab.report.blocks.products import product_tables
-from vminlab.report.document import Cell, Heading, Page, Table, Verdict
+from vminlab.report.document import Cell, Heading, Page, Table, Verdict, details
 from vminlab.report.units import per_mole
-from vminlab.studies.fit.alpha import DEFAULT, AlphaFit
+from vminlab.studies.fit.alpha import AlphaFit
 
 MOST_RUNS_SHOWN = 30
 ERROR = "+z.2%"
@@ -14,18 +17,24 @@ ERROR = "+z.2%"
 def page(fit: AlphaFit) -> Page:
     case = fit.case
     flows = {run.name: run.rigorous for run in fit.runs if run.rigorous and run.fitted}
+    default, *more = fit.verdict.text.split("\n") if fit.verdict else [""]
     blocks: list[Table | str] = [
-        f"q = {fit.q:.4g}. {_what_was_fitted(fit)}\n{model_sentence(fit.fluid)}",
-        component_table(case, fit.letters),
-        *product_tables(case, fit.letters),
-        _runs(fit),
-        flows_table("run", flows, case, detail=len(fit.runs) > MOST_RUNS_SHOWN),
+        Verdict(_best(fit)),
+        f"With {DEFAULT} α, the default: {default}" * bool(default),
         _alphas(fit),
         _methods(fit),
+        f"q = {fit.q:.4g}. {_what_was_fitted(fit)}",
+        *model_blocks(fit.fluid),
+        replace(_runs(fit), detail=fit.runs_from != "table" or len(fit.runs) > MOST_RUNS_SHOWN),
+        *details(
+            *more,
+            component_table(case, fit.letters),
+            *product_tables(case, fit.letters),
+            flows_table("run", flows, case),
+            _all_errors(fit),
+            constants_table(fit.fluid, fit.case),
+        ),
     ]
-    if fit.verdict:
-        blocks.append(Verdict(f"With {DEFAULT} α, the default: {fit.verdict.text}"))
-    blocks += [_best(fit), _all_errors(fit), constants_table(fit.fluid, fit.case)]
     return Page(title_of(case, "Choice of α for the diagram"), blocks)
 
 
@@ -77,7 +86,6 @@ def _runs(fit: AlphaFit) -> Table:
         "Runs, per mole of feed, and the shortcut's error",
         headings + [Heading(method, ERROR) for method in shown],
         rows,
-        detail=len(rows) > MOST_RUNS_SHOWN and fit.runs_from == "design",
     )
 
 

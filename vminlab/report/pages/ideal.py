@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping
 
 from vminlab.ideal import IdealFeed, OperatingPoint, Petlyuk
-from vminlab.report.document import Cell, Heading, Page, Table
+from vminlab.report.document import Cell, Detail, Heading, Page, Table, Verdict
 from vminlab.result.arrays import Array
 from vminlab.studies.ideal.profiles import FiniteColumn
 from vminlab.studies.ideal.study import IdealStudy, Solution
@@ -15,6 +15,7 @@ MOST_SHOWN = 8  # with more components, the terminal leaves out the knots and th
 def page(study: IdealStudy) -> Page:
     feed = study.feed
     blocks = [
+        *([] if study.solutions else [Verdict(_answer(study))]),
         *_feed(feed),
         *_points(study),
         *_petlyuk(feed, study.petlyuk),
@@ -24,11 +25,20 @@ def page(study: IdealStudy) -> Page:
     return Page("Vmin diagram at constant relative volatility, per mole of feed", blocks)
 
 
+def _answer(study: IdealStudy) -> str:
+    peaks = {name: point for name, point in study.points.items() if point.is_peak}
+    name = max(peaks, key=lambda name: peaks[name].VT)
+    return (
+        f"The hardest sharp split is {name}. It takes {peaks[name].VT:.4g} moles of vapour (VT) "
+        "per mole of feed."
+    ) + " A Petlyuk column makes every sharp split with no more." * (len(peaks) > 1)
+
+
 def _feed(feed: IdealFeed) -> Iterator[Table | str]:
     headings = [Heading("component"), Heading("α", ".6g"), Heading("z", ".6g")]
     rows = zip(feed.letters, feed.alpha.tolist(), feed.z.tolist(), strict=True)
     yield Table(f"Feed, q = {feed.q:g}", headings, list(rows))
-    yield f"Common roots θ: {_listed(feed.roots)}"
+    yield Detail(f"Common roots θ: {_listed(feed.roots)}")
 
 
 def _points(study: IdealStudy) -> Iterator[Table]:
@@ -41,7 +51,7 @@ def _points(study: IdealStudy) -> Iterator[Table]:
         peaks: list[list[Cell]] = [
             [name, point.D, point.VT] for name, point in study.points.items() if point.is_peak
         ]
-        yield Table("Peaks (--save or --json gives the knots too)", headings[:3], peaks)
+        yield Table("Peaks", headings[:3], peaks)
 
 
 def _splits(
@@ -73,7 +83,7 @@ def _petlyuk(feed: IdealFeed, column: Petlyuk) -> Iterator[Table | str]:
         "Petlyuk sections at the preferred split",
         [Heading("column"), Heading("end"), *(Heading(t, FLOW) for t in ("V", "L", "V_min"))],
         [[s.column, s.end, s.V, s.L, s.V_min] for s in column.sections],
-        detail=len(column.products) > MOST_SHOWN // 2,
+        detail=True,
     )
 
 
@@ -81,7 +91,7 @@ def _solution(study: IdealStudy, place: int) -> Iterator[Table | str]:
     feed, point, count = study.feed, study.solutions[place], len(study.solutions)
     name = "Solution" if count == 1 else f"Solution {place + 1} of {count}"
     asked = " and ".join(spec.describe(feed.letters) for spec in study.specs)
-    yield (
+    yield Verdict(
         f"{name} for {asked}: D = {point.D:.6g}, VT = {point.VT:.6g}, reflux ratio "
         f"{point.reflux_ratio:.5g}, boil-up ratio {point.boilup_ratio:.5g}.{_waste(point)}"
     )
@@ -99,13 +109,12 @@ def _solution(study: IdealStudy, place: int) -> Iterator[Table | str]:
         [Heading("component"), *(Heading(title, ".5g") for title in columns)],
         [[feed.letters[k], *(float(x[k]) for x in columns.values())] for k in _present(feed)],
     )
-    lines = [f"Top roots φ: {_listed(inside.phi)}", f"Bottom roots ψ: {_listed(inside.psi)}"]
+    yield Detail(f"Top roots φ: {_listed(inside.phi)}\nBottom roots ψ: {_listed(inside.psi)}")
     if fenske := point.fenske:
-        lines.append(
+        yield (
             f"Fenske's Nmin for {'/'.join(fenske.keys)}: {fenske.top + fenske.bottom:.2f} stages, "
             f"{fenske.top:.2f} down to the feed stage and {fenske.bottom:.2f} below it."
         )
-    yield "\n".join(lines)
 
 
 def _waste(point: Solution) -> str:

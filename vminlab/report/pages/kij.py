@@ -4,8 +4,6 @@ from vminlab.fitting.kij.result import KijFit
 from vminlab.report.blocks.fluid import MODEL_NAMES, constants_table
 from vminlab.report.document import Cell, Heading, Page, Table, Verbatim, Verdict
 
-MOST_SHOWN = 40  # with more points, the terminal leaves their table out
-
 
 def page(fit: KijFit) -> Page:
     model = fit.fluid.model
@@ -92,4 +90,4 @@ def _points(fit: KijFit) -> Table:
         for p in fit.points
     ]  # fmt: skip
     title = f"Points, with mole fractions of {fit.components[0]}"
-    return Table(title, headings, rows, main=True, detail=len(rows) > MOST_SHOWN)
+    return Table(title, headings, rows, main=True, detail=True)

@@ -1,9 +1,15 @@
 """α against pressure."""
 
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+
 from vminlab.case.products import spell_cut
-from vminlab.report.blocks.fluid import component_table, constants_table, model_sentence, title_of
-from vminlab.report.document import Cell, Heading, Page, Table, table_of
+from vminlab.report.blocks.fluid import component_table, constants_table, model_blocks, title_of
+from vminlab.report.document import Cell, Heading, Page, Table, Verdict, details, table_of
 from vminlab.report.units import Shown
+from vminlab.result.wording import listed
 from vminlab.studies.fit.pressures import PressureFit
 
 MOST_NAMED = 4  # with more components, letters head the columns
@@ -12,22 +18,23 @@ MOST_NAMED = 4  # with more components, letters head the columns
 def page(fit: PressureFit) -> Page:
     curve, shown = fit.curve, Shown(fit.case)
     blocks: list[Table | str] = [
-        f"{fit.method.capitalize()} α, relative to the heaviest at each pressure.\n"
-        + model_sentence(fit.fluid),
-        component_table(fit.case, fit.letters),
+        Verdict(_answer(fit)),
         _points(fit),
+        f"{fit.method.capitalize()} α, relative to the heaviest at each pressure.",
+        replace(component_table(fit.case, fit.letters), detail=len(fit.letters) <= MOST_NAMED),
+        *model_blocks(fit.fluid),
     ]
     if fit.case.cuts:
         blocks.append(_cuts(fit))
     if curve.P_min < curve.P_max:
-        blocks += [
+        blocks += details(
             f"From {shown.text('P', curve.P_min)} to {shown.text('P', curve.P_max)}, ln α = "
             "c0 + c1·u + …, "
             f"with u = ln(P / {curve.P_ref / 1e3:.12g} kPa absolute), gives α relative to "
             f"{fit.components[curve.reference]} to within {max(curve.error, 1e-4):.2%}. "
             "Do not use it outside that range.",
             _coefficients(fit),
-        ]
+        )
     blocks += [
         f"Near {shown.text('P', swap.pressure, 4)}, {fit.components[swap.lighter_above]} "
         "becomes more "
@@ -35,6 +42,23 @@ def page(fit: PressureFit) -> Page:
         for swap in fit.crossings
     ]
     return Page(title(fit), [*blocks, constants_table(fit.fluid, fit.case)])
+
+
+def _answer(fit: PressureFit) -> str:
+    """Of the hardest pair of keys at the first pressure."""
+    first, last, shown = fit.pressures[0], fit.pressures[-1], Shown(fit.case)
+    order = [k for k in np.argsort(-first.alpha).tolist() if fit.case.feed[k]]
+    light, heavy = min(
+        fit.case.cuts or pairwise(order), key=lambda k: first.alpha[k[0]] / first.alpha[k[1]]
+    )
+    ends = (
+        f"{p.alpha[light] / p.alpha[heavy]:.3g} at {shown.text('P', p.pressure, 4)}"
+        for p in (first, last)
+    )
+    return (
+        f"The hardest split is {spell_cut(fit.case, (light, heavy))}. Its α is "
+        f"{listed(dict.fromkeys(ends), 'and')}."
+    )
 
 
 def title(fit: PressureFit) -> str:

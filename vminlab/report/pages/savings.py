@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from itertools import groupby
 
-from vminlab.report.document import Cell, Heading, Page, Table
+from vminlab.report.document import Cell, Heading, Page, Table, Verdict, details
 from vminlab.studies.reproduce.savings import AGREES, Row, Savings
 
 
@@ -12,10 +12,11 @@ def page(table: Savings) -> Page:
         "Savings in percent against the better of DS and IS, for a liquid feed and one α.\n"
         "Under each computed row stands the printed one. DSB, ISB and PB equal DSF, ISF and PF."
     ]
-    for _, rows in groupby(table.rows, key=lambda row: row.feed):
-        blocks += _block(list(rows))
+    for later, (_, rows) in enumerate(groupby(table.rows, key=lambda row: row.feed)):
+        blocks += details(*_block(list(rows))) if later else _block(list(rows))
     agree = sum(row.misprint is None for row in table.rows)
-    blocks.append(f"{agree} of {len(table.rows)} entries agree with the printed ones to {AGREES}.")
+    count = f"{agree} of {len(table.rows)}"
+    blocks.append(Verdict(f"{count} entries agree with the printed ones to {AGREES}."))
     return Page("Table 2 of the multi-effect paper", [*blocks, _every_entry(table)])
 
 

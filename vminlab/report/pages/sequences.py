@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable
 
-from vminlab.report.blocks.fluid import constants_table, model_sentence, title_of
-from vminlab.report.blocks.products import limits_sentence
-from vminlab.report.document import Heading, Page, Table, Verdict, table_of
+from vminlab.report.blocks.fluid import constants_table, model_blocks, title_of
+from vminlab.report.blocks.products import group_name, limits_sentence, sequence_in_words
+from vminlab.report.document import Heading, Page, Table, Verdict, details, table_of
 from vminlab.report.units import Series, Shown, per_mole
 from vminlab.studies.sequences import Sequences
 
@@ -17,21 +17,35 @@ def page(study: Sequences) -> Page:
     leaders = {*study.ranking[:MOST_SHOWN], *(study.ranking_rigorous or ())[: MOST_SHOWN // 2]}
     shown = [name for name in study.sequences if name in leaders] + whole
     holds = [", ".join(names) for names in study.products.values()]
+    answer, *more = study.verdict.split("\n")
+    names = {letter: group_name(each) for letter, each in study.products.items()}
+    for name in winners if case else ():
+        answer = answer.replace(name, sequence_in_words(name, names), 1)
+    key = ", ".join(
+        f"{letter} is {each}"
+        for letter, each in zip(study.products, holds, strict=True)
+        if letter != each
+    )
     blocks: list[Table | str] = [
-        Verdict(study.verdict),
-        _setting(study),
-        table_of(
-            "Products", [(Heading("product"), list(study.products)), (Heading("holds"), holds)]
-        ),
+        Verdict(answer),
+        f"A sequence lists its columns, each as top/bottom{f': {key}' * bool(key)}.",
         _sequences(
             study,
             shown,
             "Sequences" if len(shown) == len(study.sequences) else "The best sequences",
         ),
-        "A name lists its columns, each as top/bottom. V is the sum of their boil-ups by "
-        "Underwood's equations, per mole of feed. Coupled, the columns exchange vapour and liquid, "
-        "as side strippers and rectifiers do. Petlyuk is the least that any coupling can need.",
-        *(_columns(study, name.split(), f"The columns of {name}") for name in winners),
+        "V is the sum of their boil-ups by Underwood's equations, per mole of feed. Coupled, the "
+        "columns exchange vapour and liquid, as side strippers and rectifiers do. Petlyuk is the "
+        "least that any coupling can need.",
+        *more,
+        *(model_blocks(study.fluid) if study.fluid else ()),
+        *details(
+            _setting(study),
+            table_of(
+                "Products", [(Heading("product"), list(study.products)), (Heading("holds"), holds)]
+            ),
+            *(_columns(study, name.split(), f"The columns of {name}") for name in winners),
+        ),
         _sequences(study, study.sequences, "All sequences", whole=True),
         _columns(study, study.splits, "All columns", whole=True),
     ]
@@ -53,7 +67,7 @@ def _setting(study: Sequences) -> str:
     if study.limits:
         text += " The rigorous columns are only as sharp as the products ask. "
         text += limits_sentence(study.limits)
-    return f"{text}\n{model_sentence(study.fluid)}" if study.fluid else text
+    return text
 
 
 def _sequences(study: Sequences, names: Iterable[str], title: str, whole: bool = False) -> Table:

@@ -1,7 +1,7 @@
 """The vapour against the stages."""
 
-from vminlab.report.blocks.fluid import component_table, constants_table, model_sentence, title_of
-from vminlab.report.document import Heading, Page, Table, Verdict, table_of
+from vminlab.report.blocks.fluid import component_table, constants_table, model_blocks, title_of
+from vminlab.report.document import Heading, Page, Table, Verdict, details, table_of
 from vminlab.report.units import Series, Shown, per_mole
 from vminlab.studies.stages import StageCurve
 
@@ -11,9 +11,10 @@ def page(curve: StageCurve) -> Page:
         title_of(curve.case, "Vapour against stages"),
         [
             _verdict(curve),
-            f"Specs: {specs_of(curve)}.\n{model_sentence(curve.fluid)}",
-            component_table(curve.case, curve.letters),
             _points(curve),
+            f"Specs: {specs_of(curve)}. V_T is the vapour above the feed.",
+            *model_blocks(curve.fluid),
+            *details(component_table(curve.case, curve.letters)),
             *(f"With {p.stages} stages: {p.reason}" for p in curve.points if p.reason),
             constants_table(curve.fluid, curve.case),
         ],
@@ -29,8 +30,8 @@ def _verdict(curve: StageCurve) -> Verdict:
     for knee in (point for point in curve.points if point.stages == curve.knee):
         excess = (knee.VT or 0) / min(point.VT for point in curve.points if point.VT) - 1
         text = (
-            f"These specs need at least Nmin = {curve.Nmin:.1f} stages. The knee, where stages "
-            f"times vapour is least, is at {knee.stages}: "
+            f"These specs need at least {curve.Nmin:.1f} stages (Nmin). The knee, where stages "
+            f"times vapour is least, is at {knee.stages} stages: "
             f"{Shown(curve.case).duty(knee.Q_reboiler or 0)}, "
             f"and {excess:.0%} more vapour than the least found."
         )

@@ -2,12 +2,14 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from vminlab.case.display import Units
-from vminlab.report.blocks.fluid import component_table, constants_table, model_sentence
+from vminlab.report.blocks.arrangements_verdict import TITLES
+from vminlab.report.blocks.fluid import component_table, constants_table, model_blocks
 from vminlab.report.blocks.products import product_tables
 from vminlab.report.blocks.sweep_labels import (
     describe_point,
@@ -18,9 +20,10 @@ from vminlab.report.blocks.sweep_labels import (
     setting,
     settings_of,
     sweep_title,
+    worst_errors,
 )
-from vminlab.report.document import Cell, Heading, Page, Table, Verdict, table_of
-from vminlab.report.units import Series, Shown, cells_of, per_mole
+from vminlab.report.document import Cell, Heading, Page, Table, Verdict, details, table_of
+from vminlab.report.units import Series, Shown, cells_of, figure, per_mole
 from vminlab.result.arrays import Array
 from vminlab.studies.sweep.columns import OK, TEXTS
 from vminlab.studies.sweep.measures import arrangements_in
@@ -31,8 +34,9 @@ MOST_ROWS = 30  # beyond it, the terminal shows only the range of each figure
 
 
 def page(sweep: Sweep) -> Page:
-    blocks: list[Table | str] = [_fixed(sweep), _components(sweep)]
-    blocks += [*_products(sweep), _varied(sweep)]
+    blocks: list[Table | str] = [_verdict(sweep), _fixed(sweep)]
+    blocks += details(_components(sweep), *_products(sweep))
+    blocks.append(replace(_varied(sweep), detail=0 < sweep.points <= MOST_ROWS))
     if sweep.points:
         blocks.append(_brief(sweep))
     if sweep.points > sweep.failed:
@@ -40,7 +44,7 @@ def page(sweep: Sweep) -> Page:
             blocks.append(_winners(sweep))
         elif sweep.points > MOST_ROWS:
             blocks.append(_ranges(sweep))
-    blocks += [_verdict(sweep), _whole(sweep), constants_table(sweep.fluid, sweep.case)]
+    blocks += [*model_blocks(sweep.fluid), _whole(sweep), constants_table(sweep.fluid, sweep.case)]
     return Page(sweep_title(sweep), blocks)
 
 
@@ -67,7 +71,13 @@ def _fixed(sweep: Sweep) -> str:
         if not options["rigorous"]:
             varied |= {"epsilon", "stages"}  # the shortcut has neither
     kept = ", ".join(text for name, text in fixed.items() if name not in varied)
-    return f"Fixed: {kept}.\n" * bool(kept) + model_sentence(sweep.fluid)
+    return f"Fixed: {kept}." * bool(kept) + _letters(sweep)
+
+
+def _letters(sweep: Sweep) -> str:
+    named = sorted(zip(letters_in(sweep), sweep.case.names, strict=True))
+    said = ", ".join(f"{letter} is {name}" for letter, name in named if letter)
+    return f" {said}." * bool(said and sweep.study == "diagram")
 
 
 def _components(sweep: Sweep) -> Table:
@@ -140,7 +150,7 @@ def _leading(sweep: Sweep) -> list[Series]:
             for s in splits
             if sweep.case.feed_rate or sweep.rate_varies
         ),
-        (Heading("worst error", ".2%"), sweep.column("worst_error")),
+        (Heading("worst error", "+z.1%"), cells_of(worst_errors(sweep))),
     ]
 
 
@@ -181,12 +191,24 @@ def _winners(sweep: Sweep) -> Table:
 
 
 def _verdict(sweep: Sweep) -> Verdict:
-    text = f"{sweep.points - sweep.failed:,} of {sweep.points:,} points were solved."
-    if "worst_error" in sweep.columns and (errors := _by_value(sweep, sweep.column("worst_error"))):
-        error, point = max(errors)
-        where = describe_point(sweep, sweep.column("point").index(point))
-        text += f" The shortcut's worst error is {error:.1%}, at point {point}: {where}."
-    return Verdict(text)
+    said = [f"{sweep.points - sweep.failed:,} of {sweep.points:,} points were solved."]
+
+    def where(point: int) -> str:
+        return f"point {point}: {describe_point(sweep, sweep.column('point').index(point))}"
+
+    if sweep.study == "diagram" and (errors := _by_value(sweep, cells_of(worst_errors(sweep)))):
+        error, point = max(errors, key=lambda pair: abs(pair[0]))
+        size = f"{abs(error):.1%} too {'much' if error > 0 else 'little'} vapour"
+        said.insert(0, f"The shortcut's worst error is {size}, at {where(point)}.")
+    elif sweep.study == "column" and sweep.points > sweep.failed:
+        unit, heats = duties(sweep, numbers(sweep, "Q_reboiler"))
+        (least, point), (most, _) = (pick(_by_value(sweep, cells_of(heats))) for pick in (min, max))
+        span = f"{figure(least, 4)} to {figure(most, 4)} {unit}"
+        said.insert(0, f"The heat runs from {span}. It is least at {where(point)}.")
+    elif best := Counter(filter(None, sweep.column("best") if "best" in sweep.columns else ())):
+        ((name, count),) = best.most_common(1)
+        said.insert(0, f"“{TITLES[name]}” ({name}) needs the least vapour at {count:,} points.")
+    return Verdict(" ".join(said))
 
 
 def _by_value(sweep: Sweep, cells: Sequence[Cell]) -> list[tuple[Any, int]]:

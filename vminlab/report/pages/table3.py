@@ -1,7 +1,7 @@
 """Table 3, computed and as printed."""
 
 from vminlab.report.blocks.fluid import constants_table, model_sentence
-from vminlab.report.document import Cell, Heading, Page, Table
+from vminlab.report.document import Cell, Heading, Page, Table, Verdict
 from vminlab.studies.reproduce.table3 import Table3
 
 _SHORT = {"x_top:": "xD_", "x_bottom:": "xB_", "recovery:": "r_", "=0.001": "=ε"}
@@ -28,11 +28,16 @@ def page(table: Table3) -> Page:
         ]
         for row in table.rows
     ]  # fmt: skip
+    worst = max(abs(row.VT / row.paper.VT - 1) for row in table.rows)
     printed = ", ".join(f"{alpha / table.alpha[-1]:.4g}" for alpha in table.alpha)
     computed = ", ".join(f"{alpha:.4g}" for alpha in table.alpha_computed)
     return Page(
         "Table 3 of Halvorsen and Skogestad (2003)",
         [
+            Verdict(
+                f"The rigorous vapour of all {len(rows)} runs is within {worst:.1%} of the "
+                "paper's, which is from Hysys."
+            ),
             "Equimolar pentane (A), hexane (B) and heptane (C) at 745 kPa, q = 0.8, 100 stages.\n"
             "xD and xB are mole fractions on top and in the bottoms, r is a recovery, ε = 0.001.\n"
             + model_sentence(table.fluid),

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from vminlab.report.blocks.fluid import component_table, constants_table, model_sentence, title_of
-from vminlab.report.document import Heading, Page, Table, Verdict, table_of
+from vminlab.report.blocks.fluid import component_table, constants_table, model_blocks, title_of
+from vminlab.report.document import Heading, Page, Table, Verdict, details, table_of
 from vminlab.report.units import Series, Shown, cells_of
 from vminlab.studies.sureness import rests_on
 from vminlab.studies.vle import Vle
@@ -17,11 +17,13 @@ def page(study: Vle) -> Page:
     case = study.case
     blocks: list[Table | str] = [
         Verdict(" ".join(_verdict(study))),
-        model_sentence(study.fluid),
         _points(study),
-        *[_others(study)] * bool(study.others and study.points),
         *([_measured(study)] if study.measured else []),
-        component_table(case, ("1", "2"), with_feed=False),
+        *model_blocks(study.fluid),
+        *details(
+            *[_others(study)] * bool(study.others and study.points),
+            component_table(case, ("1", "2"), with_feed=False),
+        ),
         constants_table(study.fluid, case),
     ]
     return Page(title_of(case, "Vapour-liquid equilibrium"), blocks)

@@ -42,7 +42,7 @@ def parity(fit: ColumnFit) -> Figure:
             xlabel=f"measured{label}",
             ylabel=f"fitted{label}",
         )
-        axes.legend()
+        axes.legend(frameon=True)
     if any(each.is_left_out for run in fit.runs for each in run.readings):
         figure.supxlabel("A cross marks a reading that was left out.", size="small")
     return figure

@@ -67,7 +67,8 @@ def diagram(study: Options) -> Figure | None:
     order = np.argsort(-excess.alpha).tolist()
     place = int(abs(np.cumsum(np.array(study.case.feed)[order])[:-1] - D[0]).argmin())
     keys = [(order[place], order[place + 1])]
-    label = f"the least vapour for {literal('/'.join(names[k] for k in keys[0]))}, by Underwood"
+    pair = literal("/".join(names[k] for k in keys[0]))
+    label = f"a sharp split of {pair}, by Underwood"
     draw_diagram(axes, feed, cuts=keys, ceiling=1.2 * VT.max(), label=label)
     for name, point, marker, colour in zip(
         excess.points,

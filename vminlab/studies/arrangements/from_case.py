@@ -12,6 +12,7 @@ from vminlab.case.model import Case
 from vminlab.errors import InputError, NoSolutionError
 from vminlab.ideal.arrangements.products import TOP, Products
 from vminlab.ideal.underwood.feed import IdealFeed
+from vminlab.reading.spoken import in_its_units, say_dT, say_P, say_T
 from vminlab.reading.units import in_si
 from vminlab.result import Progress, require_progress
 from vminlab.result.wording import listed
@@ -35,6 +36,7 @@ WIDE_BOILING = 100.0  # K from the top product to the bottom one
 _UNCOUPLED = {"side-stripper": "IS", "side-rectifier": "DS"}
 
 
+@in_its_units
 def compare_arrangements(
     case: Case,
     *,
@@ -126,8 +128,8 @@ def _high_pressure(case: Case, given: str | float) -> float:
     hp = in_si(given, "pressure", "hp")
     if hp <= case.pressure:
         raise InputError(
-            f"The high pressure, {hp / 1e5:.4g} bar, is not above the case's "
-            f"{case.pressure / 1e5:.4g} bar, which is the low one. Raise it, or leave it out."
+            f"The high pressure, {say_P(hp)}, is not above the case's "
+            f"{say_P(case.pressure)}, which is the low one. Raise it, or leave it out."
         )
     return hp
 
@@ -142,8 +144,8 @@ def _reasons_to_check(plant: Plant, products: Products) -> Iterator[str]:
     )
     if bottom - top > WIDE_BOILING:
         yield (
-            f"The products boil from {top:.0f} to {bottom:.0f} K, so the sensible heat that the "
-            f"shortcut's V leaves out is large. {advice}"
+            f"The products boil from {say_T(top, 0)} to {say_T(bottom, 0)}, so the sensible heat "
+            f"that the shortcut's V leaves out is large. {advice}"
         )
 
 
@@ -161,7 +163,7 @@ def _doubts(
     for stream in map(products.flows, range(len(products.names))):
         if case.pressure > plant.fluids.pressure_limit(stream):
             yield (
-                f"{case.pressure / 1e5:.4g} bar is near the critical region of "
+                f"{say_P(case.pressure)} is near the critical region of "
                 f"{plant.fluids.describe(stream)}, where the shortcut's constant flows are far off."
             )
     for cut in products.cuts if is_sharp else ():
@@ -183,11 +185,11 @@ def _doubts(
             "high pressure. That work is not counted."
         )
     tight = [
-        f"{name} ({found:.1f} K)"
+        f"{name} ({say_dT(found)})"
         for name in high
         if (found := entries[name].approach or 0.0) < plant.approach - 0.05
     ]
     if tight:
-        yield f"The approach is below {plant.approach:g} K in {listed(tight, 'and')}."
+        yield f"The approach is below {say_dT(plant.approach)} in {listed(tight, 'and')}."
     if case.condenser == "partial":
         yield "Arrangements are compared with liquid products, so the condenser is taken as total."

@@ -9,6 +9,7 @@ import numpy as np
 from vminlab.case.model import Case
 from vminlab.errors import NoSolutionError
 from vminlab.ideal.arrangements.multi_effect import Scheme
+from vminlab.reading.spoken import say_P, say_T
 from vminlab.result.arrays import Array
 from vminlab.studies.options.brief import Fluids
 
@@ -58,11 +59,11 @@ class Plant:
         limit = self.fluids.pressure_limit(weakest) - self.case.pressure_drop
         near_critical = (
             f"near the critical region of {self.fluids.describe(weakest)}, which starts at about "
-            f"{self.fluids.pressure_limit(weakest) / 1e5:.3g} bar"
+            f"{say_P(self.fluids.pressure_limit(weakest), 3)}"
         )
         if self.hp is not None:
             if self.hp > limit:
-                raise NoSolutionError(f"{self.hp / 1e5:.4g} bar is {near_critical}.")
+                raise NoSolutionError(f"{say_P(self.hp)} is {near_critical}.")
             return self.hp
 
         def surplus(ln_P: float) -> float:
@@ -72,7 +73,9 @@ class Plant:
         low = self.case.pressure
         if limit <= low or surplus(log(limit)) < 0:
             needed = self.exchanger(scheme, ends, low)[1] + self.approach
-            raise NoSolutionError(f"Condensing at {needed:.0f} K takes a pressure {near_critical}.")
+            raise NoSolutionError(
+                f"Condensing at {say_T(needed, 0)} takes a pressure {near_critical}."
+            )
         if surplus(log(low)) >= 0:
             return low
         from scipy.optimize import brentq

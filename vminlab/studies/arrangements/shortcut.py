@@ -10,6 +10,7 @@ from vminlab.errors import NoSolutionError
 from vminlab.ideal.arrangements.multi_effect import Design, Scheme
 from vminlab.ideal.arrangements.products import BOTTOM, MIDDLE, TOP, Products
 from vminlab.ideal.underwood.feed import IdealFeed
+from vminlab.reading.spoken import say_dT, say_P
 from vminlab.result.arrays import Array
 from vminlab.studies.arrangements.entries import at_least_vapour, design_entry
 from vminlab.studies.arrangements.pressures import Ends, Plant
@@ -32,7 +33,7 @@ def real_entry(plant: Plant, scheme: Scheme, feed: IdealFeed, products: Products
 def too_cold(P_HP: float, approach: float) -> str:
     """Why a double effect cannot run at a pressure that the user chose."""
     return (
-        f"At {P_HP / 1e5:.4g} bar the condenser is {-approach:.1f} K colder than the reboiler "
+        f"At {say_P(P_HP)} the condenser is {say_dT(-approach)} colder than the reboiler "
         "that it should drive. Raise the high pressure."
     )
 
@@ -105,7 +106,7 @@ def _require_no_azeotrope(
             if K[light] <= (np.average(K, weights=others) if others.any() else K[heavy]):
                 names = plant.case.names
                 raise NoSolutionError(
-                    f"At {P / 1e5:.4g} bar, {names[light]} is no more volatile than {names[heavy]} "
+                    f"At {say_P(P)}, {names[light]} is no more volatile than {names[heavy]} "
                     f"in a product of {plant.fluids.describe(flows)}: "
                     "an azeotrope may bar that sharp split.",
                     proven=False,

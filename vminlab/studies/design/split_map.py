@@ -40,6 +40,7 @@ class SplitMap:
     excess: Array
     best: Array
     ideal: Array | None
+    Q_least: float
 
 
 def split_map(column: ColumnResult) -> SplitMap | None:
@@ -117,4 +118,4 @@ def _around(best: Solution, ideal: Array | None) -> SplitMap:
                 if is_new and (found := solved(lattice[place], near)):
                     excess[place] = found.heat / best.heat - 1
                     queue.extend([(*place, found)] * bool(excess[place] < HIGHEST))
-    return SplitMap(lattice[..., 0], lattice[..., 1], excess, centre, ideal)
+    return SplitMap(lattice[..., 0], lattice[..., 1], excess, centre, ideal, best.heat)

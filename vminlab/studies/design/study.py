@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextvars import copy_context
 from dataclasses import replace
 
 from vminlab.bridge.flowsheet.assemble import result_of
@@ -16,6 +17,7 @@ from vminlab.errors import Code, InputError, NoSolutionError
 from vminlab.ideal import IdealFeed
 from vminlab.ideal.arrangements.sequences import Separation
 from vminlab.reading.numerals import parse_number
+from vminlab.reading.spoken import in_its_units
 from vminlab.result import Progress, require_progress
 from vminlab.studies.column import rated
 from vminlab.studies.design.base import condensing_at, simple_sequences
@@ -36,6 +38,7 @@ SETTLED = 1e-3  # of the heat: what more stages would still save
 STEPS = 4
 
 
+@in_its_units
 def design(
     case: Case,
     *,
@@ -68,7 +71,11 @@ def design(
     # The kernel lets go of Python's lock, so the comparisons run beside the design.
     with ThreadPoolExecutor(2) as beside:
         T_cool = condensing_at(shortcuts, first.column.T_top)
-        base = beside.submit(simple_sequences, shortcuts, T_cool) if count > 1 else None
+        base = (
+            beside.submit(copy_context().run, simple_sequences, shortcuts, T_cool)
+            if count > 1
+            else None
+        )
         longer, is_settled = flowsheets.ever_longer(balanced(flowsheets, first), SETTLED)
         ample = result_of(Solved(longer[-1].found))
         if ample.Q_reboiler <= 0:
@@ -76,12 +83,12 @@ def design(
         step(1, STEPS)
         ideal = Separation(IdealFeed(brief.feed.K, brief.feed.z, brief.feed.q), brief.cuts)
         simple = Peaks(ample, replace(case, products=()), brief.cuts, ideal.feed)
-        found = beside.submit(simple.by_name)
+        found = beside.submit(copy_context().run, simple.by_name)
         limit = max((1 + margin) * (1 - 2 * MORE_HEAT), 1) * ample.Q_reboiler
         within = next(each for each in longer if each.found.heat <= limit)
         best = Shortening(flowsheets, limit).shortest(longer[0], within)
         step(2, STEPS)
-        edges = beside.submit(flowsheets.at_edges, best, restage=False)
+        edges = beside.submit(copy_context().run, flowsheets.at_edges, best, restage=False)
         column = with_its_ranges(rated(pinned(flowsheets, best), mixture), *edges.result())
         step(3, STEPS)
         Q_min, peaks = min(ample.Q_reboiler, column.Q_reboiler), found.result()

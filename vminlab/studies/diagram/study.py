@@ -15,8 +15,9 @@ from vminlab.bridge.points.locate import locate_points, sharp_twin
 from vminlab.bridge.points.trace import Curve, contour_specs, trace_lines
 from vminlab.case.model import Case
 from vminlab.case.specs import Spec
-from vminlab.fitting.alpha.methods import choose_alpha, method_named
+from vminlab.fitting.alpha.methods import DEFAULT, choose_alpha, method_named
 from vminlab.ideal import IdealFeed
+from vminlab.reading.spoken import in_its_units
 from vminlab.result import Progress, Result, require_progress
 from vminlab.result.arrays import Array
 from vminlab.studies.diagram.flows import Flows
@@ -76,10 +77,11 @@ class Comparison(Result):
         return IdealFeed(self.alpha, self.case.feed, self.q)
 
 
+@in_its_units
 def compare(
     case: Case,
     *,
-    alpha_method: str = "feed-stage",
+    alpha_method: str | None = None,
     trace: bool = False,
     contours: Sequence[Spec | str] = (),
     flasher: Any = None,
@@ -90,7 +92,7 @@ def compare(
 ) -> Comparison:
     """Locate every P_ij with a rigorous column, and solve the ideal column for the same specs.
 
-    `alpha_method` is feed-stage (of the preferred split), feed-flash, geometric-mean,
+    `alpha_method` is feed-stage (of the preferred split; the default), feed-flash, geometric-mean,
     least-squares or minimax. `trace` follows the boundaries between the points with further
     columns, and `contours` follows recoveries such as "recovery:hexane=0.5". `check_stages`
     solves each point again with twice the stages. `explain=False` saves the columns that
@@ -99,7 +101,8 @@ def compare(
     """
     case = feed_case(case)
     require_progress(progress)
-    method, recoveries = method_named(alpha_method), contour_specs(case, contours)
+    chosen = case.view.alpha_method or DEFAULT if alpha_method is None else alpha_method
+    method, recoveries = method_named(chosen), contour_specs(case, contours)
     mixture = mixture_of(case, flasher)
     real = locate_points(case, mixture, progress)
     choice = choose_alpha(method, case, mixture, real, progress)
@@ -109,7 +112,9 @@ def compare(
     points = {name: point for name, (point, _) in pairs.items()}
     judged = {f"P_{name}": run for name, (_, run) in pairs.items()}
     too_short = [f"P_{name}" for name in real.missing if name not in real.barred]
-    verdict, unexplained = judge(judged, mixture, choice.alpha, real.barred, explain, too_short)
+    verdict, unexplained = judge(
+        judged, mixture, choice.alpha, real.barred, explain, too_short, case.stages
+    )
     curves, lost = trace_lines(case, mixture, real, trace, recoveries, progress)
     warnings = [*real.warnings, *choice.warnings, *unexplained, *lost]
     warnings += [

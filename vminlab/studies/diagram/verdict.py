@@ -1,21 +1,22 @@
 """How far the shortcut can be trusted, in plain words."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from math import isnan
 from typing import NamedTuple
 
 from vminlab.bridge.flowsheet.result import ColumnResult
-from vminlab.bridge.fluid.mixture import Mixture
+from vminlab.bridge.fluid.mixture import Mixture, feed_of
 from vminlab.errors import VminlabError
+from vminlab.reading.spoken import say_Q
 from vminlab.result.arrays import Array
 from vminlab.result.wording import listed, some_of
 from vminlab.studies.diagram.causes import Causes, split_error
 from vminlab.studies.sureness import reach_of, sentence, too_wide
 
 NEGLIGIBLE = 5e-4  # an error that rounds to 0.0%
-# Shares of V_T from too few stages that are worth a remark, and a warning.
-STAGES_MATTER, STAGES_MISLEAD = 0.005, 0.02
+STAGES_MISLEAD = 0.02  # a share of V_T from too few stages that is worth a warning
 
 
 class Judged(NamedTuple):
@@ -33,7 +34,8 @@ class Verdict:
 
     The shortcut is `unsafe` if it gives too little vapour anywhere, or promises a split that does
     not exist. `shortfall` is the most vapour that it lacks, as a share of V_T. `causes` split the
-    worst error, unless that was skipped or failed.
+    worst error, unless that was skipped or failed. `heat` is about what that error is worth, in J
+    per mole of feed. The first line of the `text` is the answer, and any other adds to it.
     """
 
     text: str
@@ -42,6 +44,7 @@ class Verdict:
     unsafe: bool
     shortfall: float
     causes: Causes | None
+    heat: float | None = None
 
 
 def judge(
@@ -51,11 +54,12 @@ def judge(
     missing: Sequence[str] = (),
     explain: bool = True,
     too_short: Sequence[str] = (),
+    stages: int | None = None,
 ) -> tuple[Verdict | None, tuple[str, ...]]:
     """The verdict, unless the shortcut answers no run, and any warning.
 
     `missing` names the sharp points that the real mixture does not have, and `too_short` those
-    that the case's own stages cannot make. What would undersize a plant is said first.
+    that the case's own `stages` cannot make.
     """
     unanswered = [name for name, run in runs.items() if isnan(run.error)]
     runs = {name: run for name, run in runs.items() if name not in unanswered}
@@ -79,16 +83,18 @@ def judge(
             "that of an endless column. Raise `stages` to judge the shortcut fairly."
         )
     too_short = too_short or [where] * bool(warnings and causes)
-    sentences = [_too_few_stages(column, too_short), *_unsafe(runs, lowest, shortfall, missing)]
-    sentences.append(_worst(where, error))
-    if unanswered:
-        sentences.append(f"It has no answer at all at {listed(unanswered, 'and')}.")
+    heat = error * VT * feed_of(column.case, mixture).latent_heat if column else None
+    answer = [_too_few_stages(stages, too_short), _promises(missing)]
+    answer.append(_worst(_place(where, column), error, heat, column))
     if causes and abs(error) >= NEGLIGIBLE:
-        sentences.append(_causes(where, error, causes))
+        answer.append(_causes(error, causes))
+    answer.append(_unsafe(error, _place(lowest, runs[lowest].column), shortfall))
+    if unanswered:
+        answer.append(f"It has no answer at all at {listed(unanswered, 'and')}.")
     beside, wide = _beside_the_range(runs, where)
-    text, warnings = " ".join(filter(None, [*sentences, beside])), warnings + wide
+    text = "\n".join(filter(None, (" ".join(filter(None, answer)), beside)))
     unsafe = shortfall >= NEGLIGIBLE or bool(missing)
-    return Verdict(text, where, error, unsafe, shortfall, causes), tuple(warnings)
+    return Verdict(text, where, error, unsafe, shortfall, causes, heat), (*warnings, *wide)
 
 
 def _beside_the_range(runs: Mapping[str, Judged], where: str) -> tuple[str, list[str]]:
@@ -117,73 +123,59 @@ def percent(share: float) -> str:
     return "0.0%" if abs(share) < NEGLIGIBLE else f"{share:+.1%}".replace("-", "−")
 
 
-def _worst(where: str, error: float) -> str:
+def _place(name: str, column: ColumnResult | None) -> str:
+    """A sharp point, with its keys by name."""
+    letters = {} if column is None else dict(zip(column.letters, column.components, strict=True))
+    keys = re.fullmatch(r"P_([A-Z]\d?)([A-Z]\d?)", name)
+    return (
+        f"the split of {letters[keys[1]]}/{letters[keys[2]]} ({name})" if keys and letters else name
+    )
+
+
+def _worst(place: str, error: float, heat: float | None, column: ColumnResult | None) -> str:
     if abs(error) < NEGLIGIBLE:
-        return f"Its worst error in V_T is under {NEGLIGIBLE:.2%}, at {where}."
+        return f"The shortcut's worst error is under {NEGLIGIBLE:.2%} of the vapour, at {place}."
     amount = "much" if error > 0 else "little"
+    size = f"{abs(error):.1%} too {amount} vapour"
+    if heat and column and (rate := column.case.feed_rate):
+        size = (
+            f"about {say_Q(abs(heat) * rate)} too {amount} heat, or {abs(error):.1%} of the vapour"
+        )
+    return f"The shortcut's worst error is {size}, at {place}."
+
+
+def _too_few_stages(stages: int | None, points: Sequence[str]) -> str:
     return (
-        f"Its worst error in V_T is {abs(error):.1%}, at {where}, where it gives too {amount} "
-        "vapour."
-    )
+        f"The case's `stages = {stages}` are too few for the sharp split at {some_of(points)}, so "
+        "this comparison is not fair to the shortcut. Leave `stages` out, or set it to auto."
+    ) * bool(points and stages)
 
 
-def _too_few_stages(column: ColumnResult | None, points: Sequence[str]) -> str:
-    if not (points and column and column.case.stages):
+def _promises(missing: Sequence[str]) -> str:
+    if not missing:
         return ""
-    return (
-        f"The case's `stages = {column.case.stages}` are too few for the sharp split at "
-        f"{some_of(points)}, so this comparison is not fair to the shortcut. Leave `stages` out, "
-        "or add --stages auto."
-    )
+    points = listed([f"P_{name}" for name in missing], "and")
+    return f"Do not trust the shortcut near {points}: it promises a split that no real column made."
 
 
-def _unsafe(
-    runs: Mapping[str, Judged], lowest: str, shortfall: float, missing: Sequence[str]
-) -> list[str]:
-    """A split that does not exist, and then each lack of vapour, the greater first."""
-    name, lack = _boil_up(runs)
-    lacks = {
-        f"boil-up is {lack:.1%} too low at {name}": lack,
-        f"V_T is {shortfall:.1%} too low at {lowest}": shortfall,
+def _unsafe(error: float, lowest: str, shortfall: float) -> str:
+    if shortfall < NEGLIGIBLE:
+        return "It nowhere gives too little vapour."
+    if error < 0:
+        return "That is the unsafe side: a column built for it would miss its specs."
+    return f"At {lowest} it gives {shortfall:.1%} too little, which is the unsafe side."
+
+
+def _causes(error: float, causes: Causes) -> str:
+    parts = {
+        "α varying along the column": causes.alpha,
+        "the molar flows varying": causes.flows,
+        "the two together": causes.interaction,
+        "the finite number of stages": causes.stages,
+        "the gap between the two simulators": causes.simulator,
     }
-    sentences = []
-    if missing:
-        points = listed([f"P_{name}" for name in missing], "and")
-        sentences.append(
-            f"Do not trust the shortcut near {points}: it promises a split that no real "
-            "column made."
-        )
-    if low := sorted(
-        (text for text in lacks if lacks[text] >= NEGLIGIBLE), key=lambda text: -lacks[text]
-    ):
-        sentences.append(
-            f"The shortcut's {', and its '.join(low)}. That is the unsafe side: a column built "
-            "for it would miss its specs."
-        )
-    return sentences or ["The shortcut's vapour is nowhere on the unsafe side."]
-
-
-def _causes(where: str, error: float, causes: Causes) -> str:
-    parts = [
-        f"{percent(causes.alpha)} comes from α varying along the column",
-        f"{percent(causes.flows)} from the molar flows varying",
-        f"{percent(causes.interaction)} from the two together",
-        f"{percent(causes.stages)} from the finite number of stages",
+    least = min(NEGLIGIBLE, max(map(abs, parts.values())))
+    said = [
+        f"{percent(share)} from {cause}" for cause, share in parts.items() if abs(share) >= least
     ]
-    if causes.simulator:
-        parts.append(f"{percent(causes.simulator)} from the gap between the two simulators")
-    sentence = f"Of the {percent(error)} at {where}, {listed(parts, 'and')}."
-    if abs(causes.stages) > STAGES_MATTER:
-        sentence += " This column is too short to stand for infinitely many stages."
-    return sentence
-
-
-def _boil_up(runs: Mapping[str, Judged]) -> tuple[str, float]:
-    """The run whose reboiler the shortcut leaves the most short of vapour, and by what share."""
-    lacking = {
-        name: (column.V_boilup - (VT * (1 + error) - (1 - column.q)), column.V_boilup)
-        for name, (VT, error, column, _) in runs.items()
-        if column and column.V_boilup
-    }
-    name = max(lacking, key=lacking.__getitem__, default="")
-    return name, lacking[name][0] / lacking[name][1] if name else 0.0
+    return f"Of that {percent(error)}, {listed(said, 'and').replace(' from', ' comes from', 1)}."

@@ -18,6 +18,7 @@ from vminlab.errors import NoSolutionError
 from vminlab.fitting.alpha.choice_of_runs import checking_runs, fitting_runs, solve_each
 from vminlab.fitting.alpha.cross_validation import left_out_errors
 from vminlab.fitting.alpha.methods import (
+    DEFAULT,
     FITTED,
     METHODS,
     Choice,
@@ -30,6 +31,7 @@ from vminlab.fitting.alpha.methods import (
 from vminlab.fitting.alpha.regression import shortcut_misses
 from vminlab.ideal import IdealFeed
 from vminlab.reading.runs import Run, RunTable, checked_runs, read_runs
+from vminlab.reading.spoken import in_its_units
 from vminlab.result import Progress, Result, require_progress
 from vminlab.result.arrays import Array
 from vminlab.result.wording import listed
@@ -37,8 +39,6 @@ from vminlab.storage.files import PathLike
 from vminlab.studies.diagram.flows import Flows
 from vminlab.studies.diagram.verdict import Judged, Verdict, judge
 from vminlab.studies.fit.given_runs import doubts_about
-
-DEFAULT = "feed-stage"
 
 
 @dataclass(frozen=True, eq=False)
@@ -120,6 +120,7 @@ class _Evidence:
     warnings: list[str]
 
 
+@in_its_units
 def fit_alpha(
     case: Case,
     *,
@@ -213,7 +214,9 @@ def _compare_methods(
         run.name: Judged(run.VT, error, evidence.columns.get(run.name))
         for run, error in zip(evidence.fitted, errors[DEFAULT].tolist(), strict=False)
     }
-    verdict, unexplained = judge(judged, mixture, methods[DEFAULT].alpha, evidence.missing)
+    verdict, unexplained = judge(
+        judged, mixture, methods[DEFAULT].alpha, evidence.missing, stages=case.stages
+    )
     return AlphaFit(
         components=case.names,
         letters=letters_of(feed.K),

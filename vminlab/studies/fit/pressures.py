@@ -24,6 +24,7 @@ from vminlab.fitting.alpha.pressure_curve import (
     nodes_between,
 )
 from vminlab.reading.ranges import parse_range
+from vminlab.reading.spoken import in_its_units, say_P
 from vminlab.result import Progress, Result, require_progress
 from vminlab.result.arrays import Array
 from vminlab.result.wording import listed
@@ -69,6 +70,7 @@ class PressureFit(Result):
         return self.curve(pressure, extrapolate=extrapolate)
 
 
+@in_its_units
 def fit_pressures(
     case: Case,
     pressures: str | Sequence[str | float] | Array,
@@ -177,7 +179,7 @@ class _Sampler:
 
 def _doubts(case: Case, curve: PressureCurve, swaps: list[Crossing]) -> list[str]:
     warnings = [
-        f"The order of volatility changes near {swap.pressure / 1e5:.3g} bar: "
+        f"The order of volatility changes near {say_P(swap.pressure, 3)}: "
         f"{case.names[swap.lighter_below]} is the lighter below it, and "
         f"{case.names[swap.lighter_above]} above. No column separates the two there."
         for swap in swaps
@@ -190,7 +192,7 @@ def _doubts(case: Case, curve: PressureCurve, swaps: list[Crossing]) -> list[str
         warnings.append(f"The lowest pressure is only {curve.P_min:.3g} Pa. Check its unit.")
     if case.feed_pressure is not None and case.feed_pressure < curve.P_max:
         warnings.append(
-            f"Above its feed_pressure of {case.feed_pressure / 1e5:.4g} bar the feed could not "
+            f"Above its feed_pressure of {say_P(case.feed_pressure)} the feed could not "
             "flow in. Its enthalpy is kept all the same."
         )
     return warnings

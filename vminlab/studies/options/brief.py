@@ -20,6 +20,7 @@ from vminlab.case.site import Grade, Limit
 from vminlab.case.specs import BOTTOM, COMPONENT_KINDS, Spec, SpecKind
 from vminlab.errors import InputError, NoSolutionError
 from vminlab.reading.numerals import parse_number
+from vminlab.reading.spoken import say_P
 from vminlab.reading.units import ATMOSPHERE
 from vminlab.result.arrays import Array
 from vminlab.studies.options.balance import conflict, product_flows
@@ -54,7 +55,7 @@ class Fluids:
                 self._known[key] = saturate(self.mixture.fluid, P, z, vapour)
             except NoSolutionError as error:
                 raise error.reworded(
-                    f"A stream of {self.describe(flows)} does not boil at {P / 1e5:.4g} bar: it is "
+                    f"A stream of {self.describe(flows)} does not boil at {say_P(P)}: it is "
                     "past its critical region, or holds a gas that does not condense.",
                     error.proven,
                 ) from error
@@ -173,7 +174,7 @@ def brief_for(
         raise InputError(
             f"{maker} makes {counts[0]} to {counts[-1]} products, and this feed has "
             f"{len(products)}. Name the keys between your products, as in "
-            f"{example_cuts(case, feed.K)}, or use --cuts."
+            f"{example_cuts(case, feed.K)}."
         )
     grades = grades_of(case, products, purity)
     given = [(k, limit) for k, grade in enumerate(grades) for limit in grade.limits]

@@ -8,6 +8,7 @@ from math import inf
 from vminlab.bridge.flowsheet.result import ColumnResult
 from vminlab.equipment.costing import costed, end_name
 from vminlab.errors import Code, NoSolutionError
+from vminlab.reading.spoken import say_dT
 from vminlab.result.costs import Costs
 from vminlab.studies.column import rated
 from vminlab.studies.options.brief import Brief
@@ -168,5 +169,5 @@ def _why_off(estimate: Estimate, column: ColumnResult, Q_min: float) -> str:
     return (
         f"The shortcut takes one α for each column, and one heat of vaporisation. In "
         f"{name or 'this column'}, α of {names[light]}/{names[heavy]} runs from {low:.3g} to "
-        f"{high:.3g}, over {ends[1] - ends[0]:.0f} K."
+        f"{high:.3g}, over {say_dT(ends[1] - ends[0])}."
     )

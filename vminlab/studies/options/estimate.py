@@ -12,8 +12,8 @@ from vminlab.bridge.fluid.protocol import LIQUID, VAPOUR
 from vminlab.case.shell import BOTTOM
 from vminlab.equipment.costing import Heat, costs_of, end_name, vessel_of
 from vminlab.equipment.sizing import diameter_of
-from vminlab.equipment.utilities import ZERO_C
 from vminlab.errors import Code, NoSolutionError
+from vminlab.reading.spoken import say_P, say_T
 from vminlab.result.arrays import Array
 from vminlab.result.costs import Costs
 from vminlab.studies.options.brief import Brief
@@ -161,7 +161,7 @@ class Estimate:
             if least > fluids.pressure_limit(hot.top):
                 raise NoSolutionError(
                     f"To heat {link.target}, {fluids.describe(hot.top)} must condense at "
-                    f"{T - ZERO_C:.0f} °C, which is near its critical point or beyond.",
+                    f"{say_T(T, 0)}, which is near its critical point or beyond.",
                     False,
                     Code.CRITICAL,
                 )
@@ -175,7 +175,7 @@ class Estimate:
             P := self.plan.pressures[link.source]
         ):
             raise NoSolutionError(
-                f"{link.source} must run at {P / 1e5:.3g} bar, and its feed is a vapour at a "
+                f"{link.source} must run at {say_P(P, 3)}, and its feed is a vapour at a "
                 "lower pressure, which would take a compressor.",
                 False,
                 Code.COMPRESSION,
@@ -197,7 +197,7 @@ class Estimate:
         phase = VAPOUR if split.is_vapour and not end else LIQUID
         if phase == LIQUID and fluids.pressure_limit(flows) < P and not self.brief.as_given:
             raise NoSolutionError(
-                f"At {P / 1e5:.3g} bar, {fluids.describe(flows)} is near its critical point.",
+                f"At {say_P(P, 3)}, {fluids.describe(flows)} is near its critical point.",
                 False,
                 Code.CRITICAL,
             )
@@ -279,7 +279,7 @@ class Estimate:
         top, fluids = self.splits[self._end(self.scheme.pump.source, 0)].top, self.brief.fluids
         if fluids.pressure_at(top, round(T, 1)) > fluids.pressure_limit(top):
             raise NoSolutionError(
-                f"The compressed {fluids.describe(top)} must condense at {T - ZERO_C:.0f} °C, "
+                f"The compressed {fluids.describe(top)} must condense at {say_T(T, 0)}, "
                 "which is near its critical point or beyond.",
                 False,
                 Code.CRITICAL,

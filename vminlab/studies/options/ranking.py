@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from vminlab.equipment.prices import ACCURACY
 from vminlab.errors import NoSolutionError
+from vminlab.reading.spoken import speaking
 from vminlab.result import Progress
 from vminlab.studies.options.build import option_for
 from vminlab.studies.options.estimate import Estimate
@@ -82,7 +83,8 @@ class Contest:
 
 def _attempt(estimate: Estimate) -> Option | str:
     try:
-        return option_for(estimate)
+        with speaking(estimate.brief.case.units):  # this may be another process
+            return option_for(estimate)
     except NoSolutionError as error:
         return error.reason
 

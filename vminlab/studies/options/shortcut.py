@@ -20,6 +20,7 @@ from vminlab.equipment.sizing import tray_areas
 from vminlab.errors import Code, NoSolutionError
 from vminlab.ideal import IdealFeed
 from vminlab.ideal.underwood.feed import common_roots
+from vminlab.reading.spoken import say_P
 from vminlab.result.arrays import Array
 from vminlab.studies.options.brief import Fluids
 
@@ -58,7 +59,7 @@ def stages_for(fluids: Fluids, split: Split, P: float) -> tuple[float, float, fl
     ln_K = middle.ln_K[:, 0]
     if ln_K[light] <= ln_K[heavy]:
         raise NoSolutionError(
-            f"At {P / 1e5:.3g} bar, {names[light]} is no more volatile than {names[heavy]} in a "
+            f"At {say_P(P, 3)}, {names[light]} is no more volatile than {names[heavy]} in a "
             f"feed of {fluids.describe(fed)}.",
             False,
             Code.VOLATILITY_ORDER,
@@ -71,7 +72,7 @@ def stages_for(fluids: Fluids, split: Split, P: float) -> tuple[float, float, fl
             at_feed, at_end = (_ln_alpha(each, pair) for each in (middle, end))
             if at_end <= 0 and pair is pairs[1]:
                 raise NoSolutionError(
-                    f"At {P / 1e5:.3g} bar, an azeotrope lies between the feed and a product of "
+                    f"At {say_P(P, 3)}, an azeotrope lies between the feed and a product of "
                     f"{fluids.describe(product)} that is as pure as you ask.",
                     False,
                     Code.AZEOTROPE,

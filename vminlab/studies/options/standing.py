@@ -19,6 +19,7 @@ from vminlab.equipment.costing import costed
 from vminlab.equipment.sizing import FLOODING
 from vminlab.equipment.utilities import utility_for
 from vminlab.errors import InputError, NoSolutionError
+from vminlab.reading.spoken import say_dT
 from vminlab.result import Progress
 from vminlab.result.costs import Costs
 from vminlab.result.wording import listed
@@ -192,8 +193,8 @@ def _as_it_is_served(column: ColumnResult, is_own_site: bool) -> tuple[Site, lis
         if near and near != usual and not (usual and is_own_site):
             site = replace(site, approach=float(np.floor(10 * abs(T - (near.T or 0.0))) / 10))
             warnings.append(
-                f"The column is taken to use {near.name}, which is only {site.approach:g} K from "
-                "the process, so that is the approach here. Give your own `utilities` and "
+                f"The column is taken to use {near.name}, which is only {say_dT(site.approach)} "
+                "from the process, so that is the approach here. Give your own `utilities` and "
                 "`approach`."
             )
     return site, warnings

@@ -16,6 +16,7 @@ from vminlab.equipment import prices
 from vminlab.equipment.utilities import GJ, USUAL_SOURCE, or_usual
 from vminlab.errors import InputError, NoSolutionError
 from vminlab.reading.bases import known_sizes
+from vminlab.reading.spoken import in_its_units
 from vminlab.result import Progress, require_progress
 from vminlab.studies.options.azeotropes import clear_of_azeotropes
 from vminlab.studies.options.brief import (
@@ -47,6 +48,7 @@ PRESSURES = (1.0, 0.5, 1.5)  # times the feed's, at which azeotropes are looked 
 USUAL_RATE = 500 / 3.6  # mol/s
 
 
+@in_its_units
 def options(
     case: Case,
     *,

@@ -19,6 +19,7 @@ from vminlab.case.specs import letter
 from vminlab.errors import Code, NoSolutionError
 from vminlab.ideal import IdealFeed
 from vminlab.ideal.arrangements.sequences import Separation, Split, splits_of
+from vminlab.reading.spoken import in_its_units, say_P
 from vminlab.reading.units import in_si
 from vminlab.result import Progress, require_progress
 from vminlab.result.arrays import Array
@@ -28,6 +29,7 @@ from vminlab.studies.sequences.ranking import MOST_PRODUCTS, ranked
 from vminlab.studies.sequences.result import Mark, Sequences, SplitColumn
 
 
+@in_its_units
 def compare_sequences(
     case: Case, *, cooling: str | float | None = None, progress: Progress | None = None
 ) -> Sequences:
@@ -146,8 +148,8 @@ class _Columns:
             return case.pressure, "refrigeration", reason
         if P + case.pressure_drop > max(limit := fluids.pressure_limit(bottom), case.pressure):
             reason = (
-                f"Its top would condense at {P / 1e5:.3g} bar, but there its bottoms are near "
-                f"their critical region, which starts at about {limit / 1e5:.3g} bar."
+                f"Its top would condense at {say_P(P, 3)}, but there its bottoms are near "
+                f"their critical region, which starts at about {say_P(limit, 3)}."
             )
             return case.pressure, "critical", reason
         return P, None, None

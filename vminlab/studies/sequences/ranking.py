@@ -68,8 +68,8 @@ def ranked(
         ranking_rigorous=tuple(real) if any(each.pressure for each in columns.values()) else None,
         wasted_heat=heats[0] / heats[1] - 1 if winner and heats[0] and heats[1] else None,
     )
-    sentences = _shortcut(study), _check(study), _caveat(study), _coupling(study)
-    return replace(study, verdict=" ".join(filter(None, sentences)))
+    answer = " ".join(filter(None, (_shortcut(study), _check(study), _caveat(study))))
+    return replace(study, verdict=f"{answer}\n{_coupling(study)}")
 
 
 def _total(parts: Iterable[float | None]) -> float | None:

@@ -4,6 +4,7 @@ from vminlab.case import Case
 from vminlab.case.flowsheet import products_in
 from vminlab.case.shell import Column
 from vminlab.case.specs import BOTTOM, SPLIT_KINDS, TOP
+from vminlab.reading.spoken import in_its_units
 from vminlab.studies.sweep.columns import Cell
 
 _FIGURES = (
@@ -33,6 +34,7 @@ def column_columns(case: Case, has_rate: bool) -> list[str]:
     ]
 
 
+@in_its_units
 def column_cells(
     case: Case,
 ) -> tuple[dict[str, Cell], tuple[str, ...], list[float], tuple[str, ...]]:

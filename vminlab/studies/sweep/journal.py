@@ -1,10 +1,14 @@
 """Saving rows as they finish, and taking up a file that an earlier run left."""
 
+import os
 import shutil
+import tempfile
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from itertools import count
 from pathlib import Path
+
+from filelock import FileLock, Timeout
 
 from vminlab.errors import InputError
 from vminlab.result.wording import listed
@@ -14,7 +18,7 @@ from vminlab.studies.sweep.file_format import check_of, csv_line, header_line, m
 from vminlab.studies.sweep.point import spell_versions, versions_of
 from vminlab.studies.sweep.result import Sweep
 from vminlab.studies.sweep.saved import SweepFile, with_warning
-from vminlab.studies.sweep.variables import RATE
+from vminlab.studies.sweep.variables import RATE, digest_of
 
 
 class Journal:
@@ -105,6 +109,24 @@ class Journal:
                 f"Cannot write {self._path}: {error.strerror or error}. Check that the disk has "
                 "room and that no other program holds the file, then resume the sweep."
             ) from error
+
+
+@contextmanager
+def sole_writer(out: PathLike | None) -> Iterator[None]:
+    """Refuse a file that another sweep on this machine is writing. A lock ends with its run."""
+    with ExitStack() as held:
+        if out is not None:
+            name = os.path.normcase(os.path.realpath(as_path(out).expanduser()))
+            lock = Path(tempfile.gettempdir()) / f"vminlab-{digest_of(ascii(name))}.lock"
+            try:
+                held.enter_context(FileLock(lock, timeout=0, mode=0o666))
+            except Timeout:
+                raise InputError(
+                    f"Another sweep is writing {out}. Wait until it ends, or name another file."
+                ) from None
+            except OSError:  # a folder that takes no locks must not stop the sweep
+                pass
+        yield
 
 
 def check_destination(out: PathLike | None, resume: bool, overwrite: bool) -> None:

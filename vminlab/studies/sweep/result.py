@@ -18,7 +18,13 @@ from vminlab.result.wording import listed
 from vminlab.studies.sweep.columns import FAILED, OK, SEPARATOR, Row
 from vminlab.studies.sweep.variables import FEED, FRACTION, MASS_FRACTION, RATE, RATES, Variable
 
-_IMMATERIAL = ("format", "title", "warnings", "units")  # these change no number in the table
+_IMMATERIAL = (
+    "format",
+    "title",
+    "warnings",
+    "units",
+    "view",
+)  # these change no number in the table
 _MOST_REPEATED = 3
 
 

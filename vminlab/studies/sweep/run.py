@@ -14,7 +14,7 @@ from vminlab.storage.files import PathLike
 from vminlab.studies.pools import checked_workers, local_pool
 from vminlab.studies.sweep.cluster import Cluster
 from vminlab.studies.sweep.dispatch import solve_points
-from vminlab.studies.sweep.journal import Journal, check_destination
+from vminlab.studies.sweep.journal import Journal, check_destination, sole_writer
 from vminlab.studies.sweep.lettering import first_letters
 from vminlab.studies.sweep.measures import STUDIES, columns_of, study_named
 from vminlab.studies.sweep.result import Sweep
@@ -50,27 +50,28 @@ def run_sweep(
     ):
         raise InputError(f"{own[0]} belongs to the double effects. Add --study arrangements.")
     sweep = define(case, axes, study, options or {})
-    journal = None if out is None else Journal(out, sweep)
-    rows, notes = journal.earlier_rows() if journal and resume else ({}, [])
-    notes += _doubts(sweep, vary)
-    total = point_count(axes)
-    todo = [point for point in range(1, total + 1) if point not in rows]
-    cluster = Cluster(scheduler) if scheduler is not None and todo else None
-    with closing(cluster or local_pool(workers, len(todo))) as pool:
-        if journal:
-            journal.write(rows.values())
-        if progress:
-            progress(len(rows), total)
-        for batch in solve_points(sweep, axes, todo, pool):
+    with sole_writer(out):
+        journal = None if out is None else Journal(out, sweep)
+        rows, notes = journal.earlier_rows() if journal and resume else ({}, [])
+        notes += _doubts(sweep, vary)
+        total = point_count(axes)
+        todo = [point for point in range(1, total + 1) if point not in rows]
+        cluster = Cluster(scheduler) if scheduler is not None and todo else None
+        with closing(cluster or local_pool(workers, len(todo))) as pool:
             if journal:
-                journal.append(batch)
-            rows.update((int(row[0] or 0), row) for row in batch)
+                journal.write(rows.values())
             if progress:
                 progress(len(rows), total)
-    notes += cluster.doubts() if cluster else ()
-    finished = sweep.holding(rows.values(), notes)
-    if journal:
-        journal.write(finished.rows)
+            for batch in solve_points(sweep, axes, todo, pool):
+                if journal:
+                    journal.append(batch)
+                rows.update((int(row[0] or 0), row) for row in batch)
+                if progress:
+                    progress(len(rows), total)
+        notes += cluster.doubts() if cluster else ()
+        finished = sweep.holding(rows.values(), notes)
+        if journal:
+            journal.write(finished.rows)
     return finished, notes
 
 

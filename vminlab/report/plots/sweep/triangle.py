@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, Polygon
 
-from vminlab.report.blocks.sweep_labels import numbers, settings_of
+from vminlab.report.blocks.sweep_labels import numbers, settings_of, worst_errors
 from vminlab.report.figures import literal, new_figure
 from vminlab.report.plots.sweep.rows import ARRANGEMENT_COLOURS, failures, groups_by
 from vminlab.result.arrays import Array
@@ -56,7 +56,7 @@ def triangle(sweep: Sweep) -> Figure | None:
         axes.set_title(group.label)
 
     if sweep.study == "diagram":
-        label = "shortcut's worst error in $V_T$ [%]"
+        label = "shortcut's worst error in $V_T$ [%]: below zero is unsafe"
         figure.colorbar(cells, ax=panels, label=label, shrink=0.85)
     if (failed & is_feed).any():
         handles.append(Line2D([], [], color="k", marker="x", linestyle="", label="failed"))
@@ -74,9 +74,9 @@ def triangle(sweep: Sweep) -> Figure | None:
 
 
 def _errors(sweep: Sweep) -> tuple[Array, dict[str, Any], list[Any]]:
-    worst = 100 * numbers(sweep, "worst_error")
-    limit = float(np.nan_to_num(worst).max()) or 1.0
-    return worst, {"cmap": "YlOrRd", "norm": Normalize(0, limit)}, []
+    worst = 100 * worst_errors(sweep)
+    limit = float(abs(np.nan_to_num(worst)).max()) or 1.0
+    return worst, {"cmap": "RdBu", "norm": Normalize(-limit, limit)}, []
 
 
 def _winners(sweep: Sweep) -> tuple[Array, dict[str, Any], list[Any]]:
