@@ -16,8 +16,10 @@ const model = (test) => [...Bokeh.documents[0].all_models].find(test);
 # From a slider's move to the frame after the one in which its text is on the page, in seconds.
 FOLLOW = f"""async ([title, value, text]) => {{ {FIND}
   const note = all(document).find((each) => each.classList.contains("command"));
+  const slider = all(document).find((each) => each.ariaLabel === `${{title}}, slider`);
   const frame = () => new Promise(requestAnimationFrame), start = performance.now();
-  model((each) => each.title === title).value = value;
+  slider.value = value;
+  slider.dispatchEvent(new Event("input"));
   while (!all(note.shadowRoot).some((each) => each.textContent.includes(text))) await frame();
   await frame();
   return (performance.now() - start) / 1000;

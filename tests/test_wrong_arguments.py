@@ -2,6 +2,7 @@
 
 import inspect
 from contextlib import suppress
+from pathlib import Path
 
 import pytest
 
@@ -22,6 +23,7 @@ FEED = ideal.IdealFeed([4, 2, 1], [1, 1, 1])
 SPECS = ["recovery:A=0.95", "recovery:C=0.05"]
 (POINT,) = ideal.solve_specs(FEED, SPECS)
 STUDY = vminlab.study_ideal([4, 2, 1], [1, 1, 1])
+EXAMPLES = Path(vminlab.__file__).parent / "data" / "examples"
 MEASURED = ("propane,dodecane", 419.15, [1.0e6, 2.9e6], [0.16, 0.46])
 
 # Sound arguments for each function, of which one at a time is replaced.
@@ -46,6 +48,7 @@ CALLS = {
     vminlab.explore: (CASE,),
     vminlab.find_component: ("hexane",),
     vminlab.fit_alpha: (CASE,),
+    vminlab.fit_column: (Case.load(EXAMPLES / "lpg-plant.toml"), EXAMPLES / "lpg-runs.csv"),
     vminlab.fit_kij: (Measurements.from_arrays(*MEASURED),),
     vminlab.fit_pressures: (CASE, "1 bar,2 bar"),
     vminlab.load_result: ("absent.json",),

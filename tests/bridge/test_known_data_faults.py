@@ -107,8 +107,8 @@ def test_benzene_and_water_boil_as_two_liquids():
     asked = {"feed": [0.4, 0.6], "specs": ["x_top:benzene=0.65", "x_bottom:benzene=0.01"]}
     for study in (solve_column, compare):
         error = refusal(study, "benzene", "water", model="UNIFAC", **asked)
-        T, y = re.search(r"heteroazeotrope at (\S+) K: a vapour of (\S+)", error.reason).groups()
-        assert (float(T), float(y)) == (approx(342.2, abs=0.2), approx(0.704, abs=0.003))
+        T, y = re.search(r"heteroazeotrope at (\S+) °C: a vapour of (\S+)", error.reason).groups()
+        assert (float(T), float(y)) == (approx(342.2 - 273.15, abs=0.2), approx(0.704, abs=0.003))
         assert "one liquid does not hold" in error.reason
         assert not error.proven
 

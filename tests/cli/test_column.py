@@ -23,7 +23,16 @@ def test_the_json_has_the_contracts_keys(cli):
 
 
 def test_the_page_shows_the_kij_and_what_each_name_was_taken_to_be(cli, tmp_path):
-    run = cli("column", *FLAGS, *SPECS, "--feed-rate", "12 t/h", "--plot", tmp_path / "profile.svg")
+    run = cli(
+        "column",
+        *FLAGS,
+        *SPECS,
+        "--feed-rate",
+        "12 t/h",
+        "--details",
+        "--plot",
+        tmp_path / "profile.svg",
+    )
     assert "kij (auto): zero for every pair" in run.out
     assert "110-54-3" in run.out
     assert "kW" in run.out

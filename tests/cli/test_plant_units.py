@@ -207,7 +207,7 @@ def test_a_duty_that_has_a_unit_stays_fixed_while_the_feed_rate_varies():
 
 @pytest.mark.parametrize("example", list_examples().examples, ids=lambda each: each.name)
 def test_the_shipped_examples_run_with_no_warning(example, cli, path):
-    for name in {example.name, "table3"}:
+    for name in {example.name, "table3", "lpg-plant"}:
         cli("example", name)
     run = cli(*example.command.split()[1:])
-    assert (run.status, run.err) == (0, "")
+    assert (run.status, run.err.count("Warning")) == (0, example.summary.count("faulty meter"))

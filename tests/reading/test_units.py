@@ -74,7 +74,7 @@ def test_a_gauge_pressure_may_be_a_vacuum():
     "text", ["3.6 t/h", "3600 kg/hr", "86.4 tonnes/day", "3.6 MT/h", "3.6 tph"]
 )
 def test_a_mass_flow_becomes_molar(text):
-    assert parse_quantity(text, "flow", "it", molar_mass=0.05) == pytest.approx(20)
+    assert parse_quantity(text, "flow", "it", size=0.05) == pytest.approx(20)
 
 
 @pytest.mark.parametrize(
@@ -93,7 +93,7 @@ def test_a_mass_flow_becomes_molar(text):
         ("-1 kPa", "pressure difference", "positive"),
         ("5 ton/h", "flow", "907"),
         ("5 kg/h", "flow", "molar_mass"),
-        ("5 m3/h", "flow", "not a unit of flow"),
+        ("5 m2/h", "flow", "not a unit of flow"),
         ("2 kJ/kg/K", "heat capacity", "not a unit of heat capacity"),
     ],
 )

@@ -63,7 +63,7 @@ def test_a_workbook_holds_the_constants_the_kij_and_the_case(diagram, tmp_path):
     sheets = pd.read_excel(tmp_path / "out.xlsx", sheet_name=None)
     assert sheets["Constants"]["CAS"][0] == "109-66-0"
     assert sheets["kij (given)"]["kij"].tolist() == [0, 0.0123, 0]
-    assert 'pressure = "745000 Pa"' in sheets["Notes"].iloc[:, 0].tolist()
+    assert 'pressure = "745 kPa"' in sheets["Notes"].iloc[:, 0].tolist()
 
 
 def test_any_titles_become_legal_and_distinct_sheet_names(diagram, tmp_path, monkeypatch):

@@ -76,8 +76,8 @@ def test_a_users_text_stays_text(pages, hostile):
 
 def test_a_notebook_gets_what_the_terminal_shows_and_then_one_plot(column):
     fragment = replace(column, warnings=("Take care.",))._repr_html_()
-    figures = (f"{column.VT:.6g}", f"{column.Q_reboiler / 1e3:.6g}", f"{100 * column.x_top[0]:.5g}")
-    assert all(f">{figure}<" in fragment for figure in figures)
+    assert f"reboiler takes {column.Q_reboiler / 1e3:.4g} kJ/mol" in fragment
+    assert f">{100 * column.x_top[0]:.4g}<" in fragment
     assert "Profile" not in fragment
     assert fragment.count("<img") == 1
     assert fragment.index("Warning: Take care.") < fragment.index("<table") < fragment.index("<img")

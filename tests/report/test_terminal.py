@@ -52,7 +52,9 @@ def test_a_line_to_copy_is_never_wrapped():
 
 
 def test_a_detail_table_is_left_out():
-    assert lines_of(Table("Long", [Heading("v")], [[1]], detail=True)) == []
+    assert lines_of(Table("Long", [Heading("v")], [[1]], detail=True)) == [
+        "For the rest, use --details."
+    ]
 
 
 def test_a_users_text_is_neither_markup_nor_control_codes(hostile):

@@ -26,7 +26,7 @@ CASE_FILE = "case.toml"
 class DiagramView:
     def __init__(self, on_click: Callable[[float, float], object]) -> None:
         self._lines = [ColumnDataSource(lines_data([])) for _ in range(2)]
-        self._points = ColumnDataSource({"x": [], "y": [], "name": []})
+        self._points = ColumnDataSource({"x": [], "y": [], "top": [], "name": []})
         self._click = ColumnDataSource({"x": [], "y": []})
         self._height = Range1d(0, 1)
         plot = new_plot(
@@ -44,6 +44,7 @@ class DiagramView:
         plot.scatter(source=self._points, color=REAL, size=7)
         plot.text(
             source=self._points,
+            y="top",
             text="name",
             text_align="center",
             y_offset=-7,
@@ -55,6 +56,7 @@ class DiagramView:
         plot.on_event(Tap, lambda event: on_click(event.x, event.y))
         self.plot = panel.pane.Bokeh(plot, sizing_mode="stretch_width")
         self.verdict, self.tables = Note("verdict"), Note("points")
+        self.verdict.pane.min_height = 90  # so that the plot stays in its place
         self.command = Note("command")
         self.layout = panel.Column(
             self.verdict.pane, self.plot, self.tables.pane, self.command.pane, **WIDE
@@ -72,11 +74,13 @@ class DiagramView:
         highest = max(max(point.VT, point.VT_ideal or 0) for point in points.values())
         if not 1.08 * highest < self._height.end < 1.6 * highest:  # an axis that stays shows a move
             self._height.end = HEADROOM * highest
-        places = {name: (p.D, p.VT / self._height.end) for name, p in points.items()}
+        tops = {name: max(p.VT, p.VT_ideal or 0) for name, p in points.items()}
+        places = {name: (p.D, tops[name] / self._height.end) for name, p in points.items()}
         named = _with_room(places, peaks + [*points] * (len(points) <= MOST_LABELS))
         self._points.data = {
             "x": [point.D for point in points.values()],
             "y": [point.VT for point in points.values()],
+            "top": list(tops.values()),
             "name": [name * (name in named) for name in points],
         }
         first = page_of(found).parts()[0]

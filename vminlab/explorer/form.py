@@ -34,7 +34,7 @@ class Form(JSComponent):  # type: ignore[misc]
     _stylesheets = [_STYLE]  # noqa: RUF012
 
     def __init__(self, on_edit: Callable[["Form", str, Any], None], **options: Any) -> None:
-        super().__init__(sizing_mode="stretch_width", **options)
+        super().__init__(sizing_mode="stretch_width", margin=(4, 10), **options)
         self._on_edit, self._seen = on_edit, 0
 
     def show(self, fields: Iterable[Field]) -> None:

@@ -56,13 +56,14 @@ def _page(first: State, states: dict[str, State]) -> Any:
 
 def serve(case: Case, port: int, announce: Callable[[str], object]) -> None:
     """Serve until interrupted. Port 0 takes a free one. `announce` is given the address."""
+    first, states = State.of(case), dict[str, State]()
     try:
         sockets, port = bind_sockets(LOOPBACK, port)
         for each in sockets:
             each.close()
         hosts = [f"{name}:{port}" for name in (LOOPBACK, "localhost")]
         server = get_server(
-            partial(_page, State.of(case), {}), port=port, address=LOOPBACK, websocket_origin=hosts,
+            lambda: _page(first, states), port=port, address=LOOPBACK, websocket_origin=hosts,
             title="vminlab", start=False, show=False, verbose=False,
         )  # fmt: skip
     except OSError as error:

@@ -73,8 +73,8 @@ def _share(percent: float) -> str:
 class Table:
     """Rows of raw values, so that exports keep every digit.
 
-    The terminal shows a `detail` table only with --details. The `main` one, or else the first, is what
-    `to_frame` and a CSV file hold.
+    The terminal shows a `detail` table only with --details. The `main` one, or else the first, is
+    what `to_frame` and a CSV file hold.
     """
 
     title: str

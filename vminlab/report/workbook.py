@@ -1,7 +1,9 @@
 """A result as an xlsx workbook: a sheet for each table, and one for the notes."""
 
+import gc
 import math
 import re
+import sys
 from collections.abc import Iterator
 from io import BytesIO
 from numbers import Integral
@@ -38,9 +40,22 @@ def write_workbook(result: Result, path: PathLike) -> None:
     for sheet, table in zip(sheets, tables, strict=False):
         _write_table(sheet, table)
     _write_notes(sheets[-1], result, page, dict(zip(names, tables, strict=True)))
-    with replacing(path) as scratch:  # openpyxl's own temporary files may fail too
+    with replacing(path) as scratch:
+        scratch.write_bytes(_content(book))
+
+
+def _content(book: Workbook) -> bytes:
+    """The file's bytes. They pass through temporary files, which a full disk also stops."""
+    hook = sys.unraisablehook
+    try:
         book.save(content := BytesIO())
-        scratch.write_bytes(content.getvalue())
+        return content.getvalue()
+    except OSError as error:
+        # openpyxl leaves its file open, and that fails once more when it is collected.
+        failure, sys.unraisablehook = OSError(*error.args), lambda _: None
+    gc.collect()
+    sys.unraisablehook = hook
+    raise failure
 
 
 def _sheet_names(tables: list[Table]) -> Iterator[str]:

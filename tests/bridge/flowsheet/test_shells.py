@@ -237,9 +237,8 @@ def test_a_shell_is_saved_whole_and_shown(keys, tmp_path, cli):
     assert again.to_dict() == column.to_dict() and again.audit()
     column.save(tmp_path / "shell.json")
     assert cli("show", tmp_path / "shell.json", "--report", tmp_path / "shell.html").status == 0
-    assert (tmp_path / "shell.html").read_text(encoding="utf-8").count("<img") == 2 + (
-        "wall" in keys
-    )
+    plots = (tmp_path / "shell.html").read_text(encoding="utf-8").count("<img")
+    assert plots == 2 + ("wall" in keys) + bool(column.ratings)
 
 
 @pytest.mark.parametrize("feed_stage", [4, "best"])

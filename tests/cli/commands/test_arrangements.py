@@ -28,7 +28,7 @@ def test_units_reach_the_study(cli):
 
 def test_the_page_fits_a_terminal(cli, monkeypatch):
     monkeypatch.setenv("COLUMNS", "80")
-    run = cli("arrangements", *BTX, "--hp", "3 bar", "--rigorous")
+    run = cli("arrangements", *BTX, "--hp", "3 bar", "--rigorous", "--details")
     assert "DSF is infeasible" in run.out
     assert max(map(len, run.out.splitlines())) <= 80
 

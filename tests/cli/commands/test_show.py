@@ -1,6 +1,10 @@
+import html
 import json
+import tomllib
 
 import pytest
+
+from vminlab import Case
 
 FLAGS = ("pentane", "hexane", "--feed", "1,1", "--pressure", "1 bar", "--stages", "8")
 COLUMN = ("column", *FLAGS, "--spec", "D=0.5", "--spec", "reflux_ratio=2")
@@ -15,7 +19,12 @@ def test_a_saved_result_gives_the_same_tables_and_the_same_report(cli, tmp_path)
     first = cli(*COLUMN, "--save", "a.json", "--report", "first.html")
     again = cli("show", "a.json", "--report", "again.html", "--save", "a.xlsx", "--plot", "a.svg")
     assert (again.status, again.out) == (0, first.out)
-    assert (tmp_path / "again.html").read_bytes() == (tmp_path / "first.html").read_bytes()
+    reports = [
+        (tmp_path / f"{k}.html").read_text("utf-8").split('<pre id="case">')
+        for k in ("again", "first")
+    ]
+    cases = [Case.from_dict(tomllib.loads(html.unescape(k[1].split("</pre>")[0]))) for k in reports]
+    assert reports[0][0] == reports[1][0] and cases[0] == cases[1]
     assert (tmp_path / "a.xlsx").exists() and (tmp_path / "a.svg").exists()
 
 

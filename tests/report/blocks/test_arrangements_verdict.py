@@ -24,24 +24,25 @@ def verdict_in(study):
 
 
 def test_it_names_all_that_tie_and_the_papers_saving(study):
-    assert verdict_in(study).startswith("PF and PB rank first, with a boil-up of 0.7778")
-    assert "That saves 61.7% against IS" in verdict_in(study)
+    assert "(PF), with a boil-up of 0.7778" in verdict_in(study)
+    assert "61.7% less boil-up than “indirect split” (IS)" in verdict_in(study)
+    assert "(PB) is as good" in verdict_in(study)
 
 
 def test_a_conventional_winner_saves_nothing(study):
     entries = study.arrangements | {"IS": replace(study.arrangements["IS"], rank=1)}
-    verdict = verdict_on(replace(study, best="IS", ranking=("IS", "DS"), arrangements=entries))
-    assert verdict.startswith("IS ranks first") and "saves anything." in verdict
+    (verdict,) = verdict_on(replace(study, best="IS", ranking=("IS", "DS"), arrangements=entries))
+    assert "best is “indirect split” (IS)" in verdict and "saves anything." in verdict
 
 
 def test_a_real_mixture_has_one_with_and_without_rigorous_columns(btx):
     shortcut, checked = compare_arrangements(btx), compare_arrangements(btx, rigorous=True)
-    assert verdict_in(shortcut).startswith(f"{shortcut.best} ranks first")
-    first, second, *_ = verdict_in(checked).split("\n")
-    winner = checked.ranking_rigorous[0]
-    assert first.startswith(f"With rigorous columns, {winner} ranks first")
-    assert f"saves {checked.arrangements[winner].rigorous.saving:.1f}%" in first
-    assert second == f"By the shortcut, {verdict_in(shortcut).splitlines()[0]}"
+    assert f"({shortcut.best}), with" in verdict_in(shortcut)
+    assert "parts benzene from m-xylene" in verdict_in(shortcut)
+    (first, second), winner = verdict_on(checked), checked.ranking_rigorous[0]
+    assert first.startswith("With rigorous columns") and f"({winner}), with" in first
+    assert f"{checked.arrangements[winner].rigorous.saving:.1f}% less heat" in first
+    assert second.startswith(verdict_in(shortcut).partition(" In it")[0])
     assert "unchecked" in verdict_in(replace(checked, ranking_rigorous=()))
 
 

@@ -49,7 +49,9 @@ def test_the_triangle_puts_each_error_at_its_feed(case, tmp_path):
     table = sweep(case, "feed=grid:4", workers=1)
     axes = plot_sweep(table, tmp_path / "triangle.svg").axes[0]
     (cells,) = axes.collections
-    assert list(cells.get_array()) == pytest.approx(list(100 * table.worst_error))
+    signed = [max(row, key=abs) for row in table[["error_AB", "error_AC", "error_BC"]].to_numpy()]
+    assert list(cells.get_array()) == pytest.approx([100 * each for each in signed])
+    assert min(signed) < 0
     corners = {text.get_text(): np.array(text.get_position()) for text in axes.texts}
     richest = table[["z_pentane", "z_hexane", "z_heptane"]].idxmax(axis=1).str.removeprefix("z_")
     for cell, name in zip(cells.get_paths(), richest, strict=True):

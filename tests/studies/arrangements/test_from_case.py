@@ -102,7 +102,7 @@ def test_petlyuk_is_a_simulated_wall_column_that_needs_about_the_highest_peak(bt
     shell = entry.rigorous.sections["C1"]
     purities = [flows.max() / flows.sum() for flows in (shell.top, shell.side, shell.bottom)]
     assert min(purities) == pytest.approx(0.999)
-    assert "rankings differ" in page_of(btx).blocks[0]
+    assert "rankings differ" in page_of(btx).blocks[1]
 
 
 def test_a_study_survives_json_with_its_page_and_plots(btx):

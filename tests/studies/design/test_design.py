@@ -114,7 +114,7 @@ def test_bad_input_names_the_way_out(changes, options, words):
 
 def test_the_diameter_follows_fairs_chart_and_the_root_of_the_feed_rate(btx):
     # For 24 inches and a flow parameter of 0.1, the chart reads about 0.3 ft/s.
-    assert flooding_velocity(np.array(0.1), np.array(2.0), np.array(0.02)) == approx(
+    assert flooding_velocity(np.array(0.1), np.array(2.0), np.array(0.02), 0.6) == approx(
         0.3 * 0.3048, rel=0.07
     )
     volume, tension = volume_and_tension(

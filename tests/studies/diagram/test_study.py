@@ -67,11 +67,20 @@ def test_the_verdict_names_the_worst_point_and_the_unsafe_one(paper):
     verdict = paper.verdict
     assert (verdict.where, verdict.unsafe) == ("P_AB", True)
     assert verdict.shortfall == -paper.points["BC"].error
-    assert "3.3%, at P_AB, where it gives too much" in verdict.text
     assert verdict.text.startswith(
-        "The shortcut's boil-up is 8.9% too low at P_BC, and its V_T is 3.2% too low at P_BC."
+        "The shortcut's worst error is 3.3% too much vapour, at the split of pentane/hexane "
+        "(P_AB). Of that +3.3%, +2.3% comes from α"
     )
-    assert verdict.text in page_of(paper).blocks
+    assert "(P_BC) it gives 3.2% too little, which is the unsafe side" in verdict.text
+    assert page_of(paper).blocks[0] == verdict.text.splitlines()[0]
+
+
+def test_with_a_feed_rate_the_verdict_is_in_heat():
+    """The error in V_T, times thermo's latent heat at the feed: about 24 kJ/mol."""
+    found = compare(PAPER.replace(feed_rate="1000 kmol/h", units={"duty": "MW"}))
+    point = found.points["AB"]
+    assert found.verdict.heat == pytest.approx((point.VT_ideal - point.VT) * 24e3, rel=0.1)
+    assert f"about {found.verdict.heat / 3600:.2g} MW too much heat, or 3.3%" in found.verdict.text
 
 
 def test_the_split_can_be_skipped():

@@ -50,7 +50,7 @@ def test_a_walls_saving_is_against_columns_at_their_coolants_pressures():
     column = solve_column(by_hand)
     assert [column.products[f"{k}.top"].T for k in ("one", "two")] == approx([318.15] * 2, abs=1)
     assert found.sequences["A/BC B/C"] == approx(column.Q_reboiler, rel=0.02)
-    assert 10 < found.saving < 25 and "its top condenses at 45 °C" in page_of(found).blocks[0]
+    assert 10 < found.saving < 25 and "its top condenses at 45.0 °C" in " ".join(str(found).split())
 
 
 def test_cooling_lowers_a_pressure_too():

@@ -7,7 +7,9 @@ import numpy as np
 
 from vminlab.bridge.flowsheet.continuation import Steer, other_steady_states, start_up
 from vminlab.bridge.flowsheet.initialise import estimates, molar_flows
+from vminlab.bridge.flowsheet.optimise import descend
 from vminlab.bridge.flowsheet.solution import IterationLimitError, Search, Solution
+from vminlab.bridge.flowsheet.specs import Problem
 from vminlab.bridge.flowsheet.underwood import IMPURITY, Shortcut, from_estimate
 from vminlab.case.specs import PURITY_KINDS, RATIO_KINDS, SPLIT_KINDS
 from vminlab.errors import Caution, Code
@@ -15,6 +17,7 @@ from vminlab.errors import Caution, Code
 DISTINCT = 5e-4  # of the heat, or of the feed in a product's flow
 # Beyond this, a change of 1% in a spec moves V_T by a third.
 LOOSE_SENSITIVITY = 30.0
+LEAST_GAIN = 0.005  # of the heat
 DRY = 1e-9  # of the feed
 MUCH_VAPOUR = 2.5  # times the usual
 
@@ -69,12 +72,8 @@ def warnings_of(states: list[Solution], shortcut: Shortcut | None) -> list[Cauti
             + ". This one needs the least heat of those found. To be sure which you get, specify "
             "a ratio and the products' flows."
         )
-        # At given splits and purities a wall has a second branch as a rule, and nobody wants it.
-        kinds = {spec.kind for spec in found.problem.specs}
-        is_usual = (
-            more > DISTINCT and kinds & {*SPLIT_KINDS} and kinds <= {*SPLIT_KINDS, *PURITY_KINDS}
-        )
-        return [*said, Caution(text, Code.REMARK if is_usual else Code.MULTIPLE_STEADY_STATES)]
+        code = Code.REMARK if _is_the_best_wall(found) else Code.MULTIPLE_STEADY_STATES
+        return [*said, Caution(text, code)]
     if not said and shortcut and (cause := _second_answer(found, shortcut)):
         text = (
             f"More than one column may meet these specs: {cause}. "
@@ -82,6 +81,20 @@ def warnings_of(states: list[Solution], shortcut: Shortcut | None) -> list[Cauti
         )
         return [Caution(text, Code.MULTIPLE_STEADY_STATES)]
     return said
+
+
+def _is_the_best_wall(found: Solution) -> bool:
+    """Whether no other splits would make its purities with less heat, as those of a design.
+
+    A second column then meets the same specs as a rule, and nobody wants that one.
+    """
+    problem, search = found.problem, Search.allowing(0.2, found.network)
+    purities = tuple(spec for spec in problem.specs if spec.kind not in SPLIT_KINDS)
+    if purities == problem.specs or not all(spec.components for spec in purities):
+        return False
+    free = search.measured(Problem(found.network, purities), found.outcome.state)
+    best, is_ended = descend(free, search, LEAST_GAIN / 10) if free else (found, False)
+    return is_ended and best.heat > (1 - LEAST_GAIN) * found.heat
 
 
 def _is_loose(found: Solution, shortcut: Shortcut | None) -> bool:

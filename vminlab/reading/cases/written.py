@@ -90,7 +90,7 @@ class _Writer:
             text = self._text(value, "temperature", units.temperature)
         elif spec.kind in DUTY_KINDS and case.feed_rate:
             text = self._text(value * case.feed_rate, "duty", units.duty)
-        elif spec.kind in (*STREAM_KINDS, "VT") and case.feed_rate:
+        elif spec.kind in (*STREAM_KINDS, "VT") and case.feed_rate and round(value, 4) != value:
             usual = FLOWS["US" if drop_unit(units) == "psi" else "SI"][spec.basis]
             unit = units.flow if flow_basis(units.flow) == spec.basis else usual
             size = mean_size(case.components, case.feed, spec.basis)

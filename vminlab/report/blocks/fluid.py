@@ -8,6 +8,7 @@ from vminlab.bridge.fluid.mixture import FluidRecord
 from vminlab.case.model import Case
 from vminlab.report.document import Detail, Heading, Table, table_of
 from vminlab.report.units import PERCENT, Series, Shown
+from vminlab.result.wording import listed, squeeze
 
 MODEL_NAMES = {
     "PR": "Peng-Robinson",
@@ -52,8 +53,15 @@ def model_sentence(fluid: FluidRecord) -> str:
 
 
 def model_blocks(fluid: FluidRecord) -> list[str]:
-    """The model in one line, and the whole among the details."""
-    return [_model(fluid), Detail(model_sentence(fluid))]
+    """The model in a line, with any name that stands for another, and the whole as a detail."""
+    taken = [
+        f"{each.name} as {each.taken_as}"
+        for each in fluid.components
+        if each.cas
+        and squeeze(each.name) not in (squeeze(each.taken_as), f"n{squeeze(each.taken_as)}")
+    ]
+    names = f" It takes {listed(taken, 'and')}." if taken else ""
+    return [_model(fluid) + names, Detail(model_sentence(fluid))]
 
 
 def _model(fluid: FluidRecord) -> str:
