@@ -4,7 +4,7 @@ C_FILES := $(wildcard vminlab/bridge/kernel/c/*.[ch])
 # An install compiles the kernel, so a change to its source asks for another.
 BUILT_FROM := pyproject.toml hatch_build.py $(C_FILES)
 
-.PHONY: demo test test-all lint docs bench
+.PHONY: demo test test-all lint docs bench wheels
 
 demo: .venv/.run
 	$(BIN)/vminlab diagram pentane hexane heptane --feed 1,1,1 --pressure "745 kPa" --q 0.8 --plot vmin.png
@@ -27,6 +27,9 @@ docs: .venv/.dev
 
 bench: .venv/.bench
 	$(BIN)/python benchmarks/speed.py
+
+wheels: .venv/.dev
+	$(BIN)/python hatch_build.py wheels
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

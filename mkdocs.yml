@@ -49,6 +49,7 @@ nav:
       - case.md
       - commands.md
       - results.md
+      - runs.md
       - kij.md
       - python.md
       - limits.md
@@ -61,3 +62,4 @@ nav:
       - validation.md
       - speed.md
       - architecture.md
+      - contributing.md

@@ -72,7 +72,7 @@ def _in_words(study: Arrangements) -> str:
         "I": f"the first column takes {bottom} from its bottom, and the second parts the rest",
         "P": f"the first column parts {top} from {bottom}, and the second makes all three products",
         "F": "two columns share the feed, and each makes both products",
-        "L": f"the first column takes some of {top} overhead, and the second parts the rest",
+        "L": f"the first column takes some {top} overhead, and the second parts the rest",
         "s": "one column makes both products",
     }[name[0]]
     if name == "Petlyuk":
