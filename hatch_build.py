@@ -47,7 +47,10 @@ def compile_kernel(target: str | None = None) -> Path:
     library = KERNEL / f"libkernel{SUFFIX}"
     if target:
         triple, suffix = TARGETS[target]
-        compiler, library = [*ZIG, "-target", triple], ROOT / "build" / target / f"libkernel{suffix}"
+        compiler, library = (
+            [*ZIG, "-target", triple],
+            ROOT / "build" / target / f"libkernel{suffix}",
+        )
         library.parent.mkdir(parents=True, exist_ok=True)
     sources = map(str, sorted(KERNEL.glob("*.c")))
     shared = ["-shared", "-fPIC", "-fvisibility=hidden"]

@@ -7,6 +7,7 @@ Usage: speed.py [PART...]
 import os
 
 os.environ.update(dict.fromkeys(("OPENBLAS_NUM_THREADS", "RAYON_NUM_THREADS"), "1"))
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # an install has its bytecode
 
 import json
 import statistics
@@ -15,6 +16,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 from itertools import pairwise
 from pathlib import Path
@@ -91,12 +93,12 @@ def in_turns(works: Sequence[Callable[[], object]], rounds: int = 7) -> list[flo
     return [min(column) for column in zip(*times, strict=True)]
 
 
-def beside_the_peer(case: vminlab.Case) -> list[float]:
+def beside_the_peer(case: vminlab.Case, rounds: int = 7) -> list[float]:
     """Our time and the peer's, after a check that both solve the same column."""
     ours, theirs = partial(vminlab.solve_column, case), peer.prepared(peer.job_for(case))
     if abs(theirs() / ours().VT - 1) > 0.01:
         raise RuntimeError("the two solvers disagree")
-    return in_turns([ours, theirs])
+    return in_turns([ours, theirs], rounds)
 
 
 def wall_seconds(*arguments: str, **environment: str) -> float:
@@ -134,14 +136,41 @@ def in_peer_columns(measure: str, work: Callable[[], object], target: float) -> 
     return report(measure, f"{columns:.3g} peer columns", f"{target:g}", columns <= SPARE * target)
 
 
+def once_in_turn(rounds: int = 5) -> tuple[float, float]:
+    """Both solvers' median time on Table 3. Each column is timed once, at a pressure of its own."""
+    times = []
+    for turn, case in enumerate(list(table3_cases()) * rounds):
+        theirs = peer.prepared(peer.job_for(replace(case, pressure=case.pressure + 10 * turn)))
+        case = replace(case, pressure=case.pressure + 10 * turn + 1)  # so that no flash is cached
+        times.append([
+            peer.best_seconds(work, 1) for work in (theirs, partial(vminlab.solve_column, case))
+        ])  # fmt: skip
+    theirs, ours = map(statistics.median, zip(*times, strict=True))
+    return ours, theirs
+
+
 def column() -> Iterator[bool]:
-    times = [beside_the_peer(case) for case in table3_cases()]
-    ours, unit = map(statistics.median, zip(*times, strict=True))
+    for case in table3_cases():
+        beside_the_peer(case, rounds=0)
+    ours, unit = once_in_turn()
     figure = f"{1e3 * ours:.2f} ms against {1e3 * unit:.1f} ms: {unit / ours:.1f}×"
-    yield report("Table 3, median column", figure, "15×", SPARE * unit >= 15 * ours)
+    yield report("Table 3, median column", figure, "20×", SPARE * unit >= 20 * ours)
     ours, theirs = beside_the_peer(vminlab.Case.from_dict(TEN))
     figure = f"{1e3 * ours:.1f} ms against {1e3 * theirs:.0f} ms: {theirs / ours:.1f}×"
     yield report("10 components, 100 stages", figure, "1×", ours <= SPARE * theirs)
+
+
+def start_up() -> Iterator[bool]:
+    """The README's command, with its constants cached, against a bare import of numpy."""
+    flags = "--feed", "1,1,1", "--pressure", TABLE3["pressure"], "--q", "0.8"
+    ours = "-m", "vminlab", "diagram", *TABLE3["components"], *flags
+    with tempfile.TemporaryDirectory() as folder:
+        commands = ("-c", "import numpy"), ours, (*ours, "--plot", f"{folder}/vmin.png")
+        rounds = [[wall_seconds(*command) for command in commands] for _ in range(9)]
+    bare, *both = map(statistics.median, zip(*rounds, strict=True))
+    for name, seconds in zip(("", ", with its plot"), both, strict=True):
+        figure = f"{seconds:.2f} s against {bare:.2f} s: {seconds / bare:.1f}×"
+        yield report(f"the README's diagram{name}", figure, "4.5×", seconds <= SPARE * 4.5 * bare)
 
 
 def process() -> Iterator[bool]:
@@ -178,6 +207,22 @@ def plants() -> Iterator[bool]:
         mixture_of(case)
         target = 300 if len(case.feed) <= 10 or case.cuts else 2000
         yield in_peer_columns(f"diagram of {plant['name']}", partial(fresh_diagram, case), target)
+
+
+def cores() -> Iterator[bool]:
+    """By the clock. Two cores that share one processor's units cannot be twice as fast."""
+    case = vminlab.Case.from_dict({**TEN, "stages": None, "specs": None})
+    fresh_diagram(case)
+    seconds: dict[str, list[float]] = {"1": [], "": []}
+    for threads in [*seconds] * 3:
+        os.environ["OMP_NUM_THREADS"], start = threads, time.perf_counter()
+        fresh_diagram(case)
+        seconds[threads].append(time.perf_counter() - start)
+    one, every = map(statistics.median, seconds.values())
+    figure = f"{every:.2f} s against {one:.2f} s: {one / every:.2f}×"
+    yield report(
+        "a diagram of 45 points, every core against one", figure, "1×", every < SPARE * one
+    )
 
 
 def first_use() -> Iterator[bool]:
@@ -298,8 +343,8 @@ def activity() -> Iterator[bool]:
 PARTS = {
     part.__name__: part
     for part in (
-        column, process, first_use, failures, plants, activity, shells, flowsheets, sequences,
-        ranges, options, design, page,
+        column, start_up, cores, process, first_use, failures, plants, activity, shells, flowsheets,
+        sequences, ranges, options, design, page,
     )
 }  # fmt: skip
 

@@ -6,6 +6,7 @@ The exit status is 1 if a target is missed.
 
 import argparse
 import json
+import os
 import sys
 import tempfile
 import time
@@ -15,7 +16,9 @@ from pathlib import Path
 
 import psutil
 
-LEAST_SPEED_UP = 1.6
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # an install has its bytecode
+
+LEAST_SPEED_UP = 1.8
 MOST_SLOW_DOWN = 11.0  # for ten times the points
 MOST_GROWTH = 0.02  # of a worker's memory: the allocator's noise
 ROUNDS = 3  # of the short sweeps, in turns, since a machine's speed drifts; the median counts

@@ -235,7 +235,7 @@ def test_the_mixture_can_be_typed_and_the_page_suits_a_narrow_window_and_a_scree
     enter(page, "stages", "6")
     assert "--" not in page.get_by_text("stages = 6").first.inner_text()
     unnamed = f"""() => {{ {FIND} return all(document).filter((each) =>
-      each.matches("input, select, textarea") && !each.ariaLabel && !each.labels.length).length }}"""
+      each.matches("input,select,textarea") && !each.ariaLabel && !each.labels.length).length }}"""
     assert page.evaluate(unnamed) == 0
     page.set_viewport_size({"width": 400, "height": 800})
     page.wait_for_function("document.documentElement.scrollWidth <= 400")

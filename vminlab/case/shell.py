@@ -93,6 +93,14 @@ class Column:
         return tuple(map(self.outlet, (TOP, *(draw.name for draw in draws), BOTTOM)))
 
     @property
+    def bare(self) -> "Column":
+        """Its stages and outlets alone, which are the same however it is run."""
+        ends = self.condenser, self.reboiler
+        return Column(
+            self.name, self.stages, 0.0, 0.0, *ends, wall=self.wall, side_draws=self.side_draws
+        )
+
+    @property
     def tray_stages(self) -> range:
         """All but a partial condenser and the reboiler."""
         return range(1 + (self.condenser == "partial"), self.stages + (self.reboiler == "none"))

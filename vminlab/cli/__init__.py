@@ -1,5 +1,7 @@
 """The command line: arguments in, exit status out."""
 
+import atexit
+import gc
 import io
 import pkgutil
 import sys
@@ -19,6 +21,10 @@ EXIT_NO_SOLUTION = 3
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run one command, and return its exit status."""
+    if arguments is None:
+        # The process is ours, and most of its objects come from imports and never die.
+        gc.set_threshold(100_000)
+        atexit.register(gc.freeze)
     arguments = list(sys.argv[1:] if arguments is None else arguments)
     for stream in (sys.stdout, sys.stderr):
         # Windows pipes use a code page that has no α.

@@ -116,7 +116,9 @@ def fit_column(
     case, error = _checked(case, by_section), parse_number(accuracy, "accuracy")
     if not 1e-3 <= error <= 0.3:
         raise InputError(f'accuracy cannot be {error:g}. Give 0.001 to 0.3, like 0.02 or "2 %".')
-    if not isinstance(columns, Mapping | None):
+    if not isinstance(columns, Mapping | None) or not all(
+        isinstance(text, str) for pair in (columns or {}).items() for text in pair
+    ):
         raise wrong_kind(columns, "a dict as `columns`", 'Write {"reflux [t/h]": "FI102"}.')
     every, warnings = read_plant_runs(runs, case, columns)
     own = np.array([each.value for each in case.efficiencies] or [case.murphree])

@@ -1,5 +1,6 @@
 """Where a study's tasks run: in this process, in processes of its own, or on a Dask cluster."""
 
+import gc
 import os
 import signal
 import threading
@@ -119,6 +120,7 @@ def _follow_parent(lifeline: Any) -> None:
             lifeline.recv_bytes()
         os._exit(1)
 
+    gc.set_threshold(100_000)  # most of its objects come from imports, and never die
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=watch, daemon=True).start()
 

@@ -160,7 +160,8 @@ def network_of(
             phase = RATIO_KINDS.index(spec.kind)
             idle.add((ends_of(column)[phase], phase))
     fed_to = tuple([inlet.place.column for inlet in inlets])
-    wiring = wire(tuple(columns.values()), streams, tuple(taps), frozenset(idle), fed_to)
+    bare = tuple([column.bare for column in columns.values()])
+    wiring = wire(bare, streams, tuple(taps), frozenset(idle), fed_to)
 
     feed = _mixed(mixture.fluid, columns[inlets[0].place.column], inlets)
     entering = np.zeros((len(wiring.junctions), len(case.feed) + 2))  # flows, heat and vapour

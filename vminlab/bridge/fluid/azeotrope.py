@@ -61,15 +61,18 @@ class Azeotrope:
 @lru_cache(maxsize=1024)
 def azeotropes(fluid: Fluid, P: float, first: int, second: int) -> tuple[Azeotrope, ...]:
     """The pair's azeotropes at P. None where the pair does not boil throughout."""
-    from scipy.optimize import brentq
 
     def ln_alpha(x: float) -> float:
         return float(_boiling(fluid, P, first, second, np.array([x]))[1][0])
 
     try:
         changes = np.flatnonzero(np.diff(_boiling(fluid, P, first, second, GRID)[1] > 0))
+        if not len(changes):
+            return ()
+        from scipy.optimize import brentq
+
         roots = np.array([brentq(ln_alpha, *GRID[k : k + 2], xtol=1e-7) for k in changes])
-        T = _boiling(fluid, P, first, second, roots)[0] if len(roots) else roots
+        T = _boiling(fluid, P, first, second, roots)[0]
     except NoSolutionError:
         return ()
     places = zip(roots.tolist(), T.tolist(), strict=True)

@@ -82,14 +82,14 @@ def _latent_heat(fluid: Fluid, P: float, flash: Saturation) -> float:
 
 def feed_at_enthalpy(fluid: Fluid, P: float, z: Array, H: float, T: float | None = None) -> Feed:
     """The feed with a given molar enthalpy. `T` is a first guess."""
-    from scipy.optimize import brentq
-
     at = cache(lambda q: feed_at_q(fluid, P, z, q))
     try:
         dew, bubble = at(0.0), at(1.0)
         if not bubble.H < H < dew.H:
             q = (dew.H - H) / (dew.H - bubble.H)
             return replace(dew if q <= 0 else bubble, q=q, H=H)
+        from scipy.optimize import brentq
+
         found = at(brentq(lambda q: at(q).H - H, 0, 1, xtol=1e-14))
         if abs(found.H - H) < MATCHED * dew.latent_heat:
             return found

@@ -44,6 +44,7 @@ OWN_FLASHER = "own flasher"
 IDEAL_GAS_LIMIT = 10e5  # Pa
 # The Newton steps that one column may take, with the kernel and with a user's flasher.
 KERNEL_STEPS, FLASHER_STEPS = 1500, 250
+MANY = 6  # components
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +60,11 @@ class Mixture:
     nonideal: bool = False
     flasher: Any = None
     iteration_limit: int = KERNEL_STEPS
+
+    @property
+    def suits_threads(self) -> bool:
+        """Whether its columns spend most of their time in the kernel."""
+        return self.flasher is None and len(self.record.components) >= MANY
 
 
 def mixture_of(case: Case, flasher: Any = None) -> Mixture:

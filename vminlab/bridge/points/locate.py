@@ -9,6 +9,7 @@ from vminlab.bridge.flowsheet.azeotropes import azeotropes_in, in_context
 from vminlab.bridge.flowsheet.result import ColumnResult, letters_of
 from vminlab.bridge.fluid.feed import Feed
 from vminlab.bridge.fluid.mixture import Mixture, doubts, feed_of
+from vminlab.bridge.kernel.cores import side_by_side
 from vminlab.bridge.points.at_most import Pair, is_sharp, lacks_a_flow, without_a_flow
 from vminlab.bridge.points.cut_advice import cut_warnings
 from vminlab.bridge.points.sharp_split import Missing, preferred_split, sharp_column, sharp_splits
@@ -49,10 +50,15 @@ def locate_points(case: Case, mixture: Mixture, progress: Progress | None = None
     try:
         feed = feed_of(case, mixture)
         splits = sharp_splits(case, feed)
-        for done, (name, specs) in enumerate(splits.items()):
+        solved = side_by_side(
+            lambda name: sharp_column(replace(case, specs=splits[name]), mixture, feed, name),
+            list(splits),
+            mixture.suits_threads,
+        )
+        for done, name in enumerate(splits):
             if progress:
                 progress(done, len(splits))
-            found = sharp_column(replace(case, specs=specs), mixture, feed, name)
+            found = next(solved)
             if isinstance(found, Missing):
                 gaps[name] = found
             else:

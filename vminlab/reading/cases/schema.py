@@ -74,7 +74,7 @@ def _tray_spacing(value: object, key: str) -> float:
     return spacing
 
 
-class Keys(BaseModel, frozen=True):
+class Keys(BaseModel, frozen=True, defer_build=True):
     """A table of keys whose first fault becomes one `InputError`."""
 
     noun: ClassVar[str]

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from math import nan
 from typing import Any
 
@@ -10,6 +11,7 @@ from vminlab.bridge.flowsheet.ranges import with_ranges
 from vminlab.bridge.flowsheet.result import ColumnResult
 from vminlab.bridge.flowsheet.simulate import feed_case
 from vminlab.bridge.fluid.mixture import FluidRecord, mixture_of
+from vminlab.bridge.kernel.cores import side_by_side
 from vminlab.bridge.points.at_most import Pair
 from vminlab.bridge.points.locate import locate_points, sharp_twin
 from vminlab.bridge.points.trace import Curve, contour_specs, trace_lines
@@ -107,7 +109,11 @@ def compare(
     real = locate_points(case, mixture, progress)
     choice = choose_alpha(method, case, mixture, real, progress)
     ideal = IdealFeed(choice.alpha, case.feed, real.feed.q)
-    columns = {n: with_ranges(c, mixture) if ranges else c for n, c in real.columns.items()}
+    columns = real.columns
+    if ranges:
+        ranged = partial(with_ranges, mixture=mixture)
+        found = side_by_side(ranged, list(columns.values()), mixture.suits_threads)
+        columns = dict(zip(columns, found, strict=True))
     pairs = {name: _beside_ideal(c, ideal, real.specs[name]) for name, c in columns.items()}
     points = {name: point for name, (point, _) in pairs.items()}
     judged = {f"P_{name}": run for name, (_, run) in pairs.items()}

@@ -1,11 +1,9 @@
 """How well a model knows where a compound boils, at any pressure."""
 
 from dataclasses import dataclass
-from math import log
+from math import ceil, log, log2
 
-import numpy as np
-
-from vminlab.bridge.fluid.compounds.ladder import ATMOSPHERE, LN_P
+from vminlab.bridge.fluid.compounds.ladder import ATMOSPHERE, PRESSURES, RUNG
 from vminlab.result.arrays import Array
 
 # The doubt that is warned of, in K: at 1 atm, and from half or twice that outward.
@@ -37,12 +35,16 @@ class Accuracy:
 
     def at(self, P: float) -> Boiling:
         """Beyond the ladder the line goes on, and the doubt is that of its last rung."""
-        ln_P, here = LN_P[: len(self.T)], log(P)
-        low = int(np.clip(np.searchsorted(ln_P, here) - 1, 0, len(ln_P) - 2))
-        share = min((here - ln_P[low]) / (ln_P[1] - ln_P[0]), 2.0)
-        T = 1 / ((1 - share) / self.T[low] + share / self.T[low + 1])
-        error, doubt = (float(np.interp(here, ln_P, each)) for each in (self.error, self.doubt))
-        return Boiling(float(T), error, doubt)
+        height = log(P / PRESSURES.item(0)) / RUNG
+        low = min(max(ceil(height) - 1, 0), len(self.T) - 2)
+        share = min(height - low, 2.0)
+        T = 1 / ((1 - share) / self.T.item(low) + share / self.T.item(low + 1))
+        share = min(max(share, 0.0), 1.0)
+        error, doubt = [
+            (1 - share) * each.item(low) + share * each.item(low + 1)
+            for each in (self.error, self.doubt)
+        ]
+        return Boiling(T, error, doubt)
 
 
 def allowed_doubt(P: float) -> float:
@@ -51,4 +53,4 @@ def allowed_doubt(P: float) -> float:
     >>> allowed_doubt(101325), allowed_doubt(8e5)
     (1.5, 3.0)
     """
-    return float(np.interp(abs(log(P / ATMOSPHERE)), [0, log(2)], [ALLOWED_NORMAL, ALLOWED]))
+    return ALLOWED_NORMAL + (ALLOWED - ALLOWED_NORMAL) * min(abs(log2(P / ATMOSPHERE)), 1.0)

@@ -11,6 +11,7 @@ ATMOSPHERE = 101325.0  # Pa
 NORMAL = 16  # the rung of the normal boiling point
 PRESSURES = ATMOSPHERE * 10 ** ((np.arange(28) - NORMAL) / 4)  # 10 Pa to 570 bar
 LN_P = np.log(PRESSURES)
+RUNG = float(LN_P[1] - LN_P[0])
 
 
 def on_ladder(T: Array, ln_P: Array) -> Array:

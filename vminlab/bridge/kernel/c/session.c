@@ -3,6 +3,7 @@
  * It includes no header of Python's, so that it builds where there are none and one build serves
  * every version. `library.py` hands over the five functions of the stable ABI that it needs.
  */
+#include <stdatomic.h>
 #include <stdlib.h>
 
 #include "kernel.h"
@@ -29,7 +30,7 @@
 #ifdef __SANITIZE_ADDRESS__
 #define LEAST_ROOM 0
 #else
-#define LEAST_ROOM 2000
+#define LEAST_ROOM 100000
 #endif
 
 typedef struct {
@@ -41,11 +42,16 @@ typedef struct {
 } Python;
 
 typedef union Block {
-    union Block *next;
+    struct {
+        union Block *next;
+        size_t room;
+    };
     max_align_t alignment;
 } Block;
 
 static Python python;
+/* One block is kept between calls: fresh pages cost a small column a tenth of its time. */
+static _Atomic(Block *) spare;
 
 bool is_wide;
 
@@ -87,7 +93,7 @@ Session enter(void) {
 Status leave(Session *session, Status status) {
     for (Block *block = session->blocks, *next; block; block = next) {
         next = block->next;
-        free(block);
+        free(block->room == LEAST_ROOM ? atomic_exchange(&spare, block) : block);
     }
     resume_python(session);
     return session->stopped ? session->stopped : status;
@@ -99,14 +105,15 @@ void *allocate(Session *session, Index count, size_t size) {
     size_t units = (size_t)count * size / sizeof(Block) + 1;
     if (units > session->room) {
         size_t room = units > LEAST_ROOM ? units : LEAST_ROOM;
-        Block *block = malloc((room + 1) * sizeof(Block));
+        Block *block = room == LEAST_ROOM ? atomic_exchange(&spare, NULL) : NULL;
+        if (!block) block = malloc((room + 1) * sizeof(Block));
         if (!block) {
             session->stopped = NO_MEMORY;
             return NULL;
         }
         block->next = session->blocks;
         session->blocks = block;
-        session->room = room;
+        session->room = block->room = room;
     }
     session->room -= units;
     return (Block *)session->blocks + 1 + session->room;
