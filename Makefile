@@ -4,10 +4,13 @@ C_FILES := $(wildcard vminlab/bridge/kernel/c/*.[ch])
 # An install compiles the kernel, so a change to its source asks for another.
 BUILT_FROM := pyproject.toml hatch_build.py $(C_FILES)
 
-.PHONY: demo test test-all lint docs bench wheels
+.PHONY: demo quick test test-all lint docs bench wheels
 
 demo: .venv/.run
 	$(BIN)/vminlab diagram pentane hexane heptane --feed 1,1,1 --pressure "745 kPa" --q 0.8 --plot vmin.png
+
+quick: .venv/.dev
+	$(BIN)/pytest -q -n auto -m "not slow and not long"
 
 test: .venv/.dev
 	$(BIN)/pytest -q -n auto -m "not slow"

@@ -9,6 +9,8 @@ import pytest
 import vminlab
 from vminlab import Case, InputError, Measurements, NoSolutionError, ideal
 
+pytestmark = pytest.mark.long
+
 CASE = Case.from_dict(
     {
         "components": ["pentane", "hexane", "heptane"],

@@ -66,6 +66,7 @@ def test_guaiacol_is_the_ortho_isomer():
     assert column.x_top[1] > 0.9
 
 
+@pytest.mark.long
 def test_methylcyclopentane_is_hard_to_part_from_hexane():
     assert diagram("hexane", "methylcyclopentane")[1] == approx(13, rel=0.1)
     assert diagram("methylcyclopentane", "cyclohexane")[0] > 1

@@ -140,6 +140,7 @@ def test_kij_is_a_choice_or_a_symmetric_matrix(kij, expected):
     assert case_with(kij=kij).kij == expected
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("changes", "cause"),
     [
@@ -230,6 +231,7 @@ JSON_VALUES = st.recursive(
 )
 
 
+@pytest.mark.long
 @settings(max_examples=300)
 @given(st.sampled_from(sorted(CaseKeys.model_fields)), JSON_VALUES)
 def test_any_value_gives_a_case_that_saves_or_an_input_error(key, value):

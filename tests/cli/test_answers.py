@@ -19,6 +19,8 @@ from vminlab.cli import commands
 from vminlab.cli.help import GROUPS
 from vminlab.reading.cases.written import written_keys
 
+pytestmark = pytest.mark.long
+
 KEYS = {
     "components": ["propane", "isobutane", "butane", "isopentane", "pentane", "hexane"],
     "feed": [40, 12, 22, 8, 8, 10], "feed_rate": "60 t/h", "pressure": "16 barg", "stages": 35,

@@ -22,6 +22,7 @@ def test_the_json_has_the_contracts_keys(cli):
     assert [len(answer["profile"][key]) for key in "TPLVxy"] == [60] * 6
 
 
+@pytest.mark.long
 def test_the_page_shows_the_kij_and_what_each_name_was_taken_to_be(cli, tmp_path):
     run = cli(
         "column",
@@ -53,6 +54,7 @@ def test_a_failure_gives_its_status_and_a_message_but_no_figures(cli, more, stat
     assert cause in run.err
 
 
+@pytest.mark.long
 def test_with_a_warm_cache_table_3_loads_no_heavy_library(cli):
     assert cli("reproduce", "table3").status == 0
     heavy = {"thermo", "chemicals", "pandas", "matplotlib", "pint", "scipy.optimize"}

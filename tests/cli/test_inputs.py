@@ -4,6 +4,8 @@ import json
 
 import pytest
 
+pytestmark = pytest.mark.long
+
 STATUS = {"same": 0, "warn": 0, "refuse": 2, "no solution": 3}
 TABLE_3 = {"AB": 1.31553, "AC": 0.98168, "BC": 1.67584}
 

@@ -13,6 +13,7 @@ def in_an_empty_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
+@pytest.mark.long
 def test_files_are_announced_on_standard_error_and_leave_the_json_alone(cli, tmp_path):
     run = cli(*IDEAL, "--json", "--save", "a.json", "--plot", "a.svg")
     assert run.err.splitlines() == ["Wrote a.json", "Wrote a.svg"]
@@ -50,11 +51,13 @@ def test_warnings_are_printed_without_control_codes(cli, tmp_path):
     assert cli("show", "a.json").err == "Warning: a [2Jb \n"
 
 
+@pytest.mark.long
 def test_a_plot_that_lacks_letters_says_so_once(cli):
     flags = ("--feed", "1,1", "--pressure", "1 bar", "--title", "蒸留塔", "--plot", "a.png")
     assert cli("diagram", "pentane", "hexane", *flags).err.count("font lacks") == 1
 
 
+@pytest.mark.long
 def test_a_closed_pipe_is_no_error_and_the_files_are_still_written(tmp_path):
     reader, writer = os.pipe()
     os.close(reader)

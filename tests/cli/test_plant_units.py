@@ -13,6 +13,8 @@ from vminlab.case.display import Units
 from vminlab.report.figures import all_figures
 from vminlab.studies.example import list_examples
 
+pytestmark = pytest.mark.long
+
 KEYS = {
     "title": "C-301",
     "components": [

@@ -27,6 +27,7 @@ LPG = Case.from_dict({
 })  # fmt: skip
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("ours", "theirs", "size"),
     [

@@ -22,6 +22,8 @@ from vminlab import Case
 from vminlab.explorer.command import command_for
 from vminlab.explorer.latest import Latest
 
+pytestmark = pytest.mark.long
+
 HOSTILE = "<img src=x onerror=alert(1)> $$x$$"
 KEYS = {
     "title": HOSTILE,

@@ -10,6 +10,8 @@ from vminlab import Case, Spec, load_result, load_sweep, solve_column
 from vminlab.report.figures import all_figures, render
 from vminlab.studies.saved import _HOMES
 
+pytestmark = pytest.mark.long
+
 FROZEN = Path(__file__).parents[1] / "format_1"
 SHELLS = Path(__file__).parent / "saved_4860c9f"
 WITHOUT_PLOT = ("components", "example")

@@ -117,6 +117,7 @@ def test_a_spelled_quantity_comes_back_exactly(value, dimension):
     assert parse_quantity(spell_quantity(value, dimension), dimension, "it") == value
 
 
+@pytest.mark.long
 @settings(max_examples=300)
 @given(
     st.lists(

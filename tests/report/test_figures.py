@@ -6,6 +6,8 @@ import pytest
 
 from vminlab import InputError
 
+pytestmark = pytest.mark.long
+
 
 def titled(column, title):
     return replace(column, case=replace(column.case, title=title))

@@ -14,6 +14,8 @@ from vminlab import Case, __version__
 from vminlab.report import html as report
 from vminlab.report.document import Heading, Page, Table, Verdict
 
+pytestmark = pytest.mark.long
+
 BROWSER = next(
     filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), ""
 )

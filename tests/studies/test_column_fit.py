@@ -5,6 +5,8 @@ from pytest import approx
 
 from vminlab import Case, InputError, fit_column, solve_column
 
+pytestmark = pytest.mark.long
+
 CASE = Case.from_dict(BTX)
 
 

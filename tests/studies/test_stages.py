@@ -13,6 +13,7 @@ KEYS = {
 FLAGS = ["pentane", "hexane", "heptane", "--feed", "1,1,1", "--pressure", "745 kPa", "--q", "0.8"]
 
 
+@pytest.mark.long
 def test_the_curve_passes_through_the_known_columns_and_explains_a_gap(cli, tmp_path):
     plot = tmp_path / "curve.png"
     points = cli(

@@ -58,6 +58,7 @@ def test_the_other_order_gives_the_reciprocal():
     )
 
 
+@pytest.mark.long
 def test_measurements_stand_beside_the_model_in_either_order(file):
     data = Measurements.load(file("x1\ty1\tT [K]"), "methanol,water", "P=1 atm")
     study = vle(case_of("water", "methanol", title="<b>$x$"), data=data)
@@ -105,6 +106,7 @@ def test_nrtl_is_fitted_in_the_form_that_a_case_takes(cli, file):
     assert [each.T for each in points] == approx([row[2] for row in ROWS], abs=0.3)
 
 
+@pytest.mark.long
 def test_pressures_alone_give_back_the_terms_that_made_them():
     true = {"aij": 1.0, "aji": -0.5, "bij": -100, "bji": 400, "cij": 0.3}
     rows = [

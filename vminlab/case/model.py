@@ -116,7 +116,7 @@ class Case:
     title: str = ""
     units: Units = field(default=Units(), compare=False)
     view: View = field(default=View(), compare=False)
-    warnings: tuple[str, ...] = ()  # doubts about the input, which every result repeats
+    warnings: tuple[str, ...] = ()  # warnings about the input, which every result repeats
     # The keys as they were typed, so that `replace` keeps their basis and units.
     _typed: Mapping[str, Any] | None = field(default=None, init=False, repr=False, compare=False)
 

@@ -11,6 +11,7 @@ from vminlab.case.display import Units
 from vminlab.case.model import Case
 from vminlab.errors import InputError
 from vminlab.result import Result
+from vminlab.studies.reproduce import TABLES
 
 Cell = str | float | int | None
 SHARE = "share"  # the format of a component's percentage
@@ -158,7 +159,8 @@ def panels(widths: Sequence[int], room: int, gap: int) -> list[list[int]]:
 
 def page_of(result: Result) -> Page:
     """Lay out any result."""
-    page: Page = import_module(f"vminlab.report.pages.{result.kind}").page(result)
+    name = "reproduce" if result.kind in TABLES else result.kind
+    page: Page = import_module(f"vminlab.report.pages.{name}").page(result)
     return page
 
 

@@ -19,6 +19,7 @@ from vminlab.report.blocks.fluid import mixture_name, title_of
 from vminlab.report.document import printable
 from vminlab.result import Result
 from vminlab.storage.files import PathLike, as_path, replacing
+from vminlab.studies.reproduce import TABLES
 
 FORMATS = (".png", ".svg", ".pdf", ".jpg", ".jpeg")
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
@@ -136,6 +137,8 @@ def render(figure: Figure, format: str, dpi: int = 140) -> bytes:
 
 
 def _views(kind: str) -> dict[str, Callable[[Any], Figure | None]]:
+    if kind in TABLES:
+        return dict(import_module("vminlab.report.plots.reproduce").VIEWS[kind])
     module = f"vminlab.report.plots.{kind}"
     return dict(import_module(module).VIEWS) if find_spec(module) else {}
 

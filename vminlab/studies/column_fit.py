@@ -8,7 +8,7 @@ import numpy as np
 
 from vminlab.bridge.flowsheet.simulate import require_case
 from vminlab.bridge.flowsheet.solution import Solution
-from vminlab.bridge.fluid.mixture import FluidRecord, doubts, mixture_of
+from vminlab.bridge.fluid.mixture import FluidRecord, common_warnings, mixture_of
 from vminlab.case.flowsheet import columns_of, spare_in
 from vminlab.case.model import Case
 from vminlab.case.shell import TraySection
@@ -37,14 +37,14 @@ Span = tuple[float, float]
 class Matched:
     """A reading and the matched column's value for it, in the SI `unit`.
 
-    `unit` is a basis for a fraction, and empty for a ratio. `miss` is in the reading's own errors.
+    `unit` is a basis for a fraction, and empty for a ratio. `residual` is in standard errors.
     """
 
     name: str
     unit: str
     measured: float
     fitted: float
-    miss: float
+    residual: float
     is_left_out: bool
 
 
@@ -140,7 +140,7 @@ def fit_column(
     fit = Reconciliation(
         models, start, lambda: progress and progress(min(next(steps), total - 1), total)
     )
-    fit.settle()
+    fit.reconcile()
     best, spans = fit.x[: fit.count].clip(max=1), [fit.range_of(k) for k in range(fit.count)]
     told = [
         round(E, 3) if high - low <= WIDEST else None
@@ -154,12 +154,13 @@ def fit_column(
     typed = [
         {**vars(s), "value": E} for s, E in zip(case.efficiencies, values.tolist(), strict=False)
     ]
-    misfits = (_misfit(fit, matched, each) for each in fit.misfits)
+    warnings += [_misfit(fit, matched, each) for each in fit.misfits]
+    warnings += _warnings(fit, case, best, spans)
     return ColumnFit(
         components=case.names, murphree=tuple(sections) or told[0], accuracy=error,
         murphree_range=tuple(spans) if sections else spans[0], runs=matched, fluid=mixture.record,
         case=case.replace(murphree=typed or float(values[0])),
-        warnings=(*doubts(case, mixture), *warnings, *misfits, *_doubts(fit, case, best, spans)),
+        warnings=(*common_warnings(case, mixture), *warnings),
     )  # fmt: skip
 
 
@@ -184,11 +185,11 @@ def _checked(case: Case, by_section: bool) -> Case:
 
 def _matched(fit: Reconciliation, place: int, best: Array, shown: Array) -> MatchedRun:
     model, unknowns = fit.models[place], fit.x[fit.columns[place]]
-    misses, run = model.residuals(best, unknowns, keep=True), model.run
+    residuals, run = model.residuals(best, unknowns, keep=True), model.run
     values, found = model.values(model.found, unknowns), model.found
     readings = []
-    for each, value, miss, weight in zip(
-        run.readings, values, misses, fit.weights[fit.rows[place]], strict=True
+    for each, value, residual, weight in zip(
+        run.readings, values, residuals, fit.weights[fit.rows[place]], strict=True
     ):
         unit, size = _unit_of(each, run.case)
         readings.append(
@@ -197,7 +198,7 @@ def _matched(fit: Reconciliation, place: int, best: Array, shown: Array) -> Matc
                 unit,
                 size * each.value,
                 size * value,
-                float(miss),
+                float(residual),
                 bool(weight <= LEFT_OUT),
             )
         )
@@ -271,7 +272,7 @@ def _misfit(fit: Reconciliation, runs: tuple[MatchedRun, ...], suspects: list[Su
     )
 
 
-def _doubts(fit: Reconciliation, case: Case, best: Array, spans: list[Span]) -> Iterator[str]:
+def _warnings(fit: Reconciliation, case: Case, best: Array, spans: list[Span]) -> Iterator[str]:
     for kind, factor in fit.scatter.items():
         yield (
             f"The {kind} miss the matched column by {factor:.1f} times their accuracy, so the "

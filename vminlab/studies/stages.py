@@ -9,7 +9,7 @@ from typing import Any
 from vminlab.bridge.flowsheet.result import letters_of
 from vminlab.bridge.flowsheet.simulate import feed_case, simulate, stages_at_total_reflux
 from vminlab.bridge.flowsheet.stages import minimum_stages, with_stages
-from vminlab.bridge.fluid.mixture import FluidRecord, doubts, feed_of, mixture_of
+from vminlab.bridge.fluid.mixture import FluidRecord, common_warnings, feed_of, mixture_of
 from vminlab.bridge.points.locate import said_once
 from vminlab.bridge.points.sharp_split import preferred_split, sharp_splits
 from vminlab.case.model import MAX_STAGES, Case
@@ -92,7 +92,7 @@ def stage_curve(
     Nmin = (least := stages_at_total_reflux(plain, mixture)) or minimum_stages(case, feed.K)
     counts = _counts(stages, Nmin)
     points: list[StagePoint] = []
-    warnings, failure = list(doubts(case, mixture)), None
+    warnings, failure = list(common_warnings(case, mixture)), None
     own: list[tuple[str, str]] = []
     for count in counts:
         if progress:

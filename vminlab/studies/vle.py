@@ -10,7 +10,7 @@ from vminlab.bridge.flowsheet.simulate import require_case
 from vminlab.bridge.fluid.azeotrope import Azeotrope, azeotropes
 from vminlab.bridge.fluid.band import States, band_of
 from vminlab.bridge.fluid.flash import bubbles_of
-from vminlab.bridge.fluid.mixture import FluidRecord, Mixture, doubts, mixture_of
+from vminlab.bridge.fluid.mixture import FluidRecord, Mixture, common_warnings, mixture_of
 from vminlab.bridge.fluid.pairs.binary import Binary
 from vminlab.bridge.fluid.pairs.known import pair_of
 from vminlab.bridge.fluid.protocol import VAPOUR
@@ -116,7 +116,7 @@ def vle(
     points = _points(case, mixture, case.pressure, asked)
     found, pair = azeotropes(mixture.fluid, case.pressure, 0, 1), pair_of(*case.components)
     warnings = [
-        *doubts(replace(case, feed=(0.5, 0.5)), mixture),
+        *common_warnings(replace(case, feed=(0.5, 0.5)), mixture),
         *(data.warnings if isinstance(data, Measurements) else ()),
     ]
     if lacking := [f"{at:g}" for at, point in zip(asked, points, strict=True) if not point]:

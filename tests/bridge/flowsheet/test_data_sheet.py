@@ -22,6 +22,7 @@ GRAVITIES = np.array([0.50719, 0.58420, 0.63071])  # GPA 2145, at 60 °F
 MASSES = np.array([44.096, 58.122, 72.149])
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("model", ["PR", "SRK", "NRTL"])
 @pytest.mark.parametrize("spec", ["reflux_ratio=2", "Q_condenser=500 kW", "x_bottom:propane=0.01"])
 def test_subcooled_reflux_passes_the_audit(model, spec):

@@ -34,6 +34,7 @@ def solved(base=SEQUENCE, **keys):
     return result
 
 
+@pytest.mark.long
 def test_every_reference_flowsheet_is_matched(reference):
     for line in reference("flowsheets"):
         result, expected = solved(line["case"]), line["expected"]
@@ -44,11 +45,13 @@ def test_every_reference_flowsheet_is_matched(reference):
             assert result.products[name].flow == approx(product["flow"], abs=1e-4)
 
 
+@pytest.mark.long
 def test_every_reference_absorber_passes_its_audit(reference):
     for line in reference("absorbers"):
         solved(line["case"])
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("kind", "seed"),
     [*(("absorbers", k) for k in range(14)), *(("flowsheets", k) for k in range(22))],
@@ -211,6 +214,7 @@ def test_a_flowsheet_that_makes_no_sense_is_told_why(changes, message):
         solve_column(Case.from_dict(SEQUENCE | changes))
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("keys", [LINKED, {"heat_pumps": [{"from": "b", "to": "b"}]}])
 def test_a_flowsheet_is_saved_whole_and_reported(keys, cli, tmp_path):
     case, saved = tmp_path / "case.json", tmp_path / "result.json"

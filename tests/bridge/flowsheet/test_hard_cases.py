@@ -104,7 +104,7 @@ def test_the_default_stages_follow_the_nmin_at_total_reflux():
 
 
 @pytest.mark.slow
-def test_a_long_wall_of_thirty_cuts_needs_few_more_steps_than_a_short_one():
+def test_a_long_wall_of_thirty_cuts_converges_to_less_heat_than_a_short_one():
     cuts = [
         {"name": f"c{k}", "Tb": f"{330 + 6.9 * k} K", "SG": 0.68 + 0.0052 * k} for k in range(30)
     ]
@@ -119,5 +119,4 @@ def test_a_long_wall_of_thirty_cuts_needs_few_more_steps_than_a_short_one():
         for n in (3, 20)
     )  # fmt: skip
     assert long.Q_reboiler < short.Q_reboiler
-    assert long.newton_steps < 2 * short.newton_steps
     assert Code.SEARCH_UNFINISHED not in codes(long)

@@ -56,6 +56,7 @@ def test_a_stripper_runs_with_no_reflux():
     assert (column.boilup_ratio, column.Q_reboiler) == approx((0.0905, 2677), rel=1e-3)
 
 
+@pytest.mark.long
 def test_a_diagram_on_a_short_columns_case_blames_its_stages():
     diagram = compare(Case.from_dict(DEPROPANIZER | {"feed_stage": 18}), explain=False)
     assert re.search(r"propylene/propane.*36 stages cannot.*leave it out", diagram.missing["BC"])

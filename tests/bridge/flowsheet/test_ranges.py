@@ -77,6 +77,7 @@ def test_a_wall_at_its_least_heat_has_a_range(cli, tmp_path):
     assert 0.8 * found["Q_reboiler"] < low < found["Q_reboiler"] < high < 1.5 * found["Q_reboiler"]
 
 
+@pytest.mark.long
 def test_design_and_options_have_ranges_and_the_winner_is_tried_at_both_edges():
     case = binary("benzene", "toluene", feed_rate="30 t/h")
     shell, study = design(case), options(case, workers=1)

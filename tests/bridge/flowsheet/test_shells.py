@@ -51,6 +51,7 @@ def ideal_shell(alpha, z, specs, **parts):
     return simulate(case, constant_alpha_mixture(np.array(alpha, float), 1e5))
 
 
+@pytest.mark.long
 def test_the_reference_shells_agree(reference):
     for row in reference("shells"):
         column, expected = solve_column(Case.from_dict(row["case"])), row["expected"]
@@ -64,6 +65,7 @@ def test_the_reference_shells_agree(reference):
             assert column.products[name].x == approx(product["x"], abs=1e-3)
 
 
+@pytest.mark.long
 def test_a_long_ideal_wall_column_needs_the_highest_peak_over_a_flat_range():
     specs = [Spec("x", 0.9999, k, product=name) for k, name in enumerate(("top", "side", "bottom"))]
     parts = {"stages": 240, "feed_stage": 120, "wall": Wall(60, 180)}
@@ -159,6 +161,7 @@ def test_a_wall_works_with_every_option(changes):
     assert column.audit() and column.products["side"].x[1] == approx(0.97)
 
 
+@pytest.mark.long
 @settings(max_examples=12)
 @given(st.floats(0, 0.02), st.floats(-0.02, 0.005))
 def test_no_other_splits_need_less_heat_than_the_free_ones(liquid, vapour):
@@ -230,6 +233,7 @@ def test_the_other_studies_take_a_shells_feed_or_say_why_not():
         compare(Case.from_dict(ABSORBER))
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("keys", [WALL.to_dict(), ABSORBER])
 def test_a_shell_is_saved_whole_and_shown(keys, tmp_path, cli):
     column = solve_column(Case.from_dict(keys))

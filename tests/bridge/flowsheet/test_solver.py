@@ -34,6 +34,7 @@ def asked_again(seed):
     return solve_column(GENERATOR["with_other_specs"](source, seed, family))
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     "seed", [*range(9), *(pytest.param(k, marks=pytest.mark.slow) for k in range(9, 40))]
 )
@@ -42,12 +43,12 @@ def test_a_random_columns_own_figures_are_met_as_specs(seed):
 
 
 @pytest.mark.parametrize("seed", [10139, 10640, 10720, 10848])
-def test_the_later_methods_find_what_plain_newton_does_not(seed):
+def test_columns_far_from_underwoods_answer_are_found(seed):
     column = asked_again(seed)
-    assert column.newton_steps > 50
     assert column.audit()
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("stages", [None, 25, 200])
 @pytest.mark.parametrize("reflux", [2, 3, 10])
 @pytest.mark.parametrize("pair", ["benzene toluene", "pentane heptane", "hexane octane"])

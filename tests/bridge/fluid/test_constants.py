@@ -105,6 +105,7 @@ def test_an_estimated_heat_capacity_is_marked(make_case, name, source):
     assert record.Cp_estimated == (source in ("JOBACK", "LASTOVKA"))
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("model", [*MODELS, "UNIFAC"])
 def test_a_column_of_corrected_compounds_passes_its_audit_after_saving(make_case, model):
     names = ["dimethylformamide", "dimethylacetamide"]
@@ -124,6 +125,7 @@ def test_a_result_saved_with_unchecked_constants_passes_its_audit(path):
     assert load_result(path).audit()
 
 
+@pytest.mark.long
 def test_a_warm_start_of_a_cubic_imports_neither_library():
     script = (
         "import sys, vminlab\n"

@@ -6,7 +6,7 @@ import thermo
 from pytest import approx
 
 from vminlab.bridge.fluid.data_warnings import extrapolated
-from vminlab.bridge.fluid.mixture import doubts, mixture_of
+from vminlab.bridge.fluid.mixture import common_warnings, mixture_of
 
 PAIR = {"feed": [1, 1], "q": None}
 
@@ -36,7 +36,7 @@ def test_a_cubics_own_miss_in_deep_vacuum_is_recorded_and_warned_of(make_case):
 
 def test_a_mixture_used_at_another_pressure_is_warned_of_there(make_case):
     case = make_case(components=["methanol", "hexane"], pressure="1 atm", model="PR", **PAIR)
-    found = doubts(case.replace(pressure="10 mbar"), mixture_of(case))
+    found = common_warnings(case.replace(pressure="10 mbar"), mixture_of(case))
     assert any("methanol at 1 kPa is in doubt" in warning for warning in found)
 
 

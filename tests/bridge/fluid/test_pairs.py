@@ -75,6 +75,7 @@ def test_azeotropes_are_where_the_handbooks_have_them(first, second, x, celsius)
     assert (found.x, found.T - 273.15) == (approx(x, abs=0.025), approx(celsius, abs=0.5))
 
 
+@pytest.mark.long
 def test_industrial_key_pairs_need_the_vapour_that_their_data_give(reference):
     within = 0
     for line in reference("pairs"):

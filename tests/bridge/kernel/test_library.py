@@ -128,6 +128,7 @@ def test_other_threads_run_while_the_kernel_does():
     assert len(ticks) > 20  # with the GIL held, this thread would run only before and after
 
 
+@pytest.mark.long
 @pytest.mark.skipif(sys.platform == "win32", reason="it sends a POSIX signal")
 def test_ctrl_c_stops_a_solve_that_would_take_minutes():
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}

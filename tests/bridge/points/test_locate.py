@@ -53,6 +53,7 @@ def test_points_are_lengthened_where_four_times_Nmin_is_too_few(make_case, chang
     assert max(plain) > 1.01
 
 
+@pytest.mark.long
 def test_a_scarce_key_is_split_by_recoveries(make_case):
     real = located(make_case(feed=[1, 1e-5, 1]))
     assert real.columns["AB"].recovery[:2] == approx([0.999, 0.001])
@@ -75,6 +76,7 @@ def test_a_split_that_is_within_epsilon_with_no_reflux_is_that_column(make_case)
     assert "At P_AC: With no reflux" in real.warnings[0]
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("changes", "name", "reason"),
     [
@@ -150,6 +152,7 @@ def test_an_azeotrope_is_found_where_the_cubic_was_not_expected_to_have_one(make
     assert "benzene/cyclohexane has an azeotrope" in real.missing["AB"]
 
 
+@pytest.mark.long
 def test_keys_that_water_turns_round_are_not_called_an_azeotrope(make_case):
     amines = ["ammonia", "methylamine", "dimethylamine", "water"]
     real = located(

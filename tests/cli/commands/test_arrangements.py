@@ -26,6 +26,7 @@ def test_units_reach_the_study(cli):
     assert (entries["DSF"]["P_HP"], entries["DS"]["P_HP"]) == (6e5, None)
 
 
+@pytest.mark.long
 def test_the_page_fits_a_terminal(cli, monkeypatch):
     monkeypatch.setenv("COLUMNS", "80")
     run = cli("arrangements", *BTX, "--hp", "3 bar", "--rigorous", "--details")

@@ -4,6 +4,8 @@ import pytest
 
 from vminlab.studies.example import list_examples
 
+pytestmark = pytest.mark.long
+
 CASES = [example for example in list_examples().examples if example.file.endswith(".toml")]
 
 

@@ -17,6 +17,7 @@ def test_fit_gives_each_method_its_alpha_and_error(cli):
     assert all(method["alpha"][-1] == 1 for method in methods.values())
 
 
+@pytest.mark.long
 def test_the_example_runs_are_fitted_in_eighty_columns(cli, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("COLUMNS", "80")
@@ -52,6 +53,7 @@ def test_bad_flags_get_one_message(cli, flags):
     assert done.err.startswith("Error: ")
 
 
+@pytest.mark.long
 def test_diagram_takes_a_method_and_traces(cli, tmp_path):
     flags = "--alpha-method", "minimax", "--trace", "--contour", "recovery:hexane=0.5"
     found = cli("diagram", *CASE, *flags, "--plot", tmp_path / "a.png", "--json").json

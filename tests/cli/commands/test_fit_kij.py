@@ -13,6 +13,7 @@ def example(tmp_path, monkeypatch):
     return shlex.split(write_example("vle").examples[0].command)[1:]
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("order", ["propane,dodecane", "dodecane,propane"])
 def test_measured_propane_and_dodecane_give_the_published_fit(cli, shared, order):
     path = shared / "public" / "VLE_data_propane_dodecane.csv"

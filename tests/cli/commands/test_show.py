@@ -15,6 +15,7 @@ def in_an_empty_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
+@pytest.mark.long
 def test_a_saved_result_gives_the_same_tables_and_the_same_report(cli, tmp_path):
     first = cli(*COLUMN, "--save", "a.json", "--report", "first.html")
     again = cli("show", "a.json", "--report", "again.html", "--save", "a.xlsx", "--plot", "a.svg")

@@ -36,6 +36,7 @@ def test_the_arrangements_take_their_own_flags(cli):
     assert "stages cannot change" in run.err
 
 
+@pytest.mark.long
 def test_a_long_sweep_is_summed_up_in_the_terminal(cli):
     flags = ("--feed", "1,1", "--pressure", "1 bar", "--workers", 1, "--vary", "q=0:1:31")
     run = cli("sweep", "pentane", "hexane", *flags)

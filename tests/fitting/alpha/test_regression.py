@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from vminlab import Case, Spec
 from vminlab.case import Component
-from vminlab.fitting.alpha.regression import Regression, shortcut_misses
+from vminlab.fitting.alpha.regression import Regression, shortcut_residuals
 from vminlab.ideal import IdealFeed, solve_specs
 from vminlab.reading.runs import Run
 
@@ -54,7 +54,7 @@ def test_no_alpha_on_a_grid_beats_minimax():
     runs = [Run(r.specs, r.D, r.VT * f) for r, f in zip(runs, (1.06, 0.97, 1.02), strict=True)]
 
     def worst(alpha):
-        return np.abs(shortcut_misses(case, IdealFeed(alpha, case.feed), runs)[0]).max()
+        return np.abs(shortcut_residuals(case, IdealFeed(alpha, case.feed), runs)[0]).max()
 
     best = Regression(case, 1, runs, np.array([4.0, 2, 1])).minimax()
     factors = np.linspace(0.97, 1.03, 12)

@@ -16,6 +16,8 @@ from vminlab.reading.measurements import Measurements
 from vminlab.report.document import page_of
 from vminlab.report.figures import all_figures, render
 
+pytestmark = pytest.mark.long
+
 EQUATIONS = {"PR": PRMIX, "SRK": SRKMIX}
 PAIR = "carbon dioxide,butane"
 X = np.linspace(0.05, 0.55, 6)

@@ -55,6 +55,7 @@ def area(polygon):
     return (D @ np.roll(VT, -1) - VT @ np.roll(D, -1)) / 2
 
 
+@pytest.mark.long
 @settings(max_examples=150)
 @given(SIZES, SEEDS)
 def test_specs_lead_to_flows_whose_recoveries_return_the_specs(size, seed):

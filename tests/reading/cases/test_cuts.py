@@ -56,6 +56,7 @@ def test_a_cut_with_two_readings_is_asked_for_as_a_pair():
     assert Case.from_dict(case.to_dict()).cuts == ((1, 3),)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("cuts", "message"),
     [

@@ -67,6 +67,7 @@ def test_a_described_spec_comes_back(kind, thousandths, component, by_mass):
     assert parse_spec(spec.describe(NAMES), position_of) == spec
 
 
+@pytest.mark.long
 @settings(max_examples=300)
 @given(
     st.sampled_from(["", "D=", "x_top:A=", "VT=", "recovery"]),

@@ -197,6 +197,7 @@ def test_too_many_points_and_uneven_arrays_are_refused():
 PIECES = st.sampled_from([*"TPxyw0123=,;[]/% ", "K", "bar", "x1", "propane", "wt", "fluid"])
 
 
+@pytest.mark.long
 @given(st.lists(PIECES, max_size=6).map("".join), st.lists(PIECES, max_size=8).map("".join))
 def test_any_heading_and_any_choice_give_sound_points_or_a_refusal(load, heading, columns):
     for choice in ("", columns, f"x1={columns}"):

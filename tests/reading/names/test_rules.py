@@ -125,6 +125,7 @@ def test_a_name_that_only_a_guess_could_place_is_refused(name, cause):
         resolve(name)
 
 
+@pytest.mark.long
 @given(st.text("CHON()12-,=ce", min_size=1, max_size=6))
 def test_any_formula_like_text_gives_a_molecule_or_an_input_error(name):
     with suppress(InputError):

@@ -191,6 +191,7 @@ def test_written_numbers_come_back(read, rows, marks):
     assert [row.cells for row in read("\n".join(map(delimiter.join, lines))).rows] == rows
 
 
+@pytest.mark.long
 @settings(max_examples=300)
 @given(
     st.sampled_from([b"", b"a,b\n", b"a;b [K]\n1;2\n"]),

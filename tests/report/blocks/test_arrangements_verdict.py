@@ -6,6 +6,8 @@ from vminlab import Case, compare_arrangements, rank_arrangements
 from vminlab.report.blocks.arrangements_verdict import verdict_on
 from vminlab.report.document import Verdict, page_of
 
+pytestmark = pytest.mark.long
+
 
 @pytest.fixture(scope="module")
 def study():

@@ -8,6 +8,8 @@ from vminlab.ideal import IdealFeed
 from vminlab.report.figures import new_figure
 from vminlab.report.plots.ideal_diagram import draw_diagram
 
+pytestmark = pytest.mark.long
+
 PARAFFINS = ["propane", "isobutane", "butane", "isopentane", "pentane", "hexane", "heptane"]
 
 

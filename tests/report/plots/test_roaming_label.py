@@ -9,6 +9,7 @@ def box_of(figure, word):
     return label.get_window_extent()
 
 
+@pytest.mark.long
 def test_no_run_of_figure_7_lies_on_a_regions_name():
     table = reproduce("table3")
     figure = table.plot()
@@ -18,6 +19,7 @@ def test_no_run_of_figure_7_lies_on_a_regions_name():
         assert reach.count_contains(runs) == 0
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("view", ["diagram", "petlyuk"])
 @pytest.mark.parametrize(("count", "q"), [(5, 1), (6, 1.2), (8, 0.8)])
 def test_no_line_crosses_the_word_infeasible(count, q, view):

@@ -23,6 +23,7 @@ def legend_of(figure):
     return [text.get_text() for text in figure.legends[0].get_texts()]
 
 
+@pytest.mark.long
 def test_lines_run_along_the_variable_with_most_values(table, tmp_path):
     figure = plot_sweep(table, tmp_path / "lines.svg")
     x, y = figure.axes[0].lines[0].get_data()
@@ -60,6 +61,7 @@ def test_the_triangle_puts_each_error_at_its_feed(case, tmp_path):
     assert plot_sweep(table, view="lines").axes[-1].get_xlabel() == "point"
 
 
+@pytest.mark.long
 def test_the_triangle_colours_each_feed_by_its_best_arrangement(case):
     table = sweep(case, "feed=8,1,1; 1,8,1; 9,1,9", study="arrangements", workers=1)
     figure = plot_sweep(table)

@@ -8,6 +8,8 @@ from hypothesis import strategies as st
 from vminlab import InputError
 from vminlab.studies.arrangements import Arrangements, rank_arrangements
 
+pytestmark = pytest.mark.long
+
 ratios = st.floats(1.02, 30)
 alphas = st.tuples(ratios, ratios).map(lambda r: [r[0] * r[1], r[1], 1])
 feeds = st.tuples(*[st.floats(-5, 0).map(lambda power: 10**power)] * 3)

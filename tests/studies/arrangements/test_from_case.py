@@ -9,6 +9,8 @@ from vminlab.report.document import page_of
 from vminlab.report.figures import all_figures
 from vminlab.studies.arrangements import Arrangements, compare_arrangements
 
+pytestmark = pytest.mark.long
+
 DOUBLE_EFFECTS = ("DSF", "DSB", "ISF", "ISB", "PF", "PB")
 
 

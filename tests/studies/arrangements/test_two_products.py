@@ -19,6 +19,7 @@ def study():
     return compare_arrangements(CASE, rigorous=True)
 
 
+@pytest.mark.long
 @given(st.floats(1.2, 6), st.floats(1.2, 6), st.floats(0.1, 0.9))
 def test_the_shortcut_has_kings_closed_forms(low, high, z):
     found = rank_arrangements([low, 1], [z, 1 - z], alpha_hp=[high, 1]).arrangements
@@ -53,6 +54,7 @@ def test_the_page_opens_with_the_answer_and_lists_each_column_in_kilowatts(study
     assert type(study).from_dict(study.to_dict()).to_dict() == study.to_dict()
 
 
+@pytest.mark.long
 def test_one_cut_makes_two_products_of_a_larger_feed():
     case = Case.from_dict({
         "components": ["nC5", "nC6", "nC7", "nC8"], "feed": [1] * 4, "pressure": "1 bar",
@@ -63,6 +65,7 @@ def test_one_cut_makes_two_products_of_a_larger_feed():
     assert all(entry.rigorous.closure < 1e-6 for entry in found.arrangements.values())
 
 
+@pytest.mark.long
 def test_a_sweep_varies_the_approach_and_the_high_pressure():
     table = sweep(CASE, {"approach": "5 K:15 K:3"}, study="arrangements", workers=1)
     assert table.P_HP_FS.is_monotonic_increasing and table.P_HP_FS.nunique() == 3

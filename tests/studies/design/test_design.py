@@ -18,6 +18,8 @@ from vminlab.case.shell import SideDraw, Wall
 from vminlab.equipment.sizing import flooding_velocity
 from vminlab.studies.design.split_map import split_map
 
+pytestmark = pytest.mark.long
+
 BTX = Case.from_dict({
     "components": ["m-xylene", "benzene", "toluene"], "feed": [1, 1, 1], "pressure": "1 bar",
     "kij": "zero", "feed_rate": "100 kmol/h",

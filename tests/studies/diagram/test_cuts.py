@@ -118,6 +118,7 @@ def test_every_study_refuses_cuts_against_the_order_of_volatility(study, cuts, m
         study(PLAIN.replace(cuts=cuts))
 
 
+@pytest.mark.long
 def test_a_feed_of_over_six_components_is_offered_cuts_that_work():
     names = ["propane", "isobutane", "butane", "isopentane", "pentane", "hexane", "heptane"]
     case = Case.from_dict({"components": names, "feed": [1] * 7, "pressure": "8 bar"})
@@ -131,6 +132,7 @@ def test_a_feed_of_over_six_components_is_offered_cuts_that_work():
     assert not offers(case.replace(feed=[0, 1, 1, 1, 1, 1, 1]))
 
 
+@pytest.mark.long
 def test_a_fit_uses_the_products_runs_and_moves_only_the_spans_between_keys():
     fit = vminlab.fit_alpha(CASE)
     assert {run.name[2:4] for run in fit.runs if run.name.startswith("P_")} == {"BC", "BE", "DE"}

@@ -13,6 +13,8 @@ from vminlab.report.document import page_of
 from vminlab.report.figures import all_figures
 from vminlab.studies.diagram.study import Comparison
 
+pytestmark = pytest.mark.long
+
 
 def case_of(names, feed, pressure, **keys):
     return Case.from_dict({"components": names.split(), "feed": feed, "pressure": pressure, **keys})

@@ -13,6 +13,8 @@ from vminlab.report.document import page_of
 from vminlab.report.figures import all_figures
 from vminlab.studies.fit.alpha import AlphaFit, fit_alpha
 
+pytestmark = pytest.mark.long
+
 PAPER = Case.from_dict(
     {"components": table3.COMPONENTS, "feed": [1, 1, 1], "pressure": "745 kPa", "q": 0.8}
     | {"stages": 100}

@@ -83,6 +83,7 @@ def test_a_pressure_above_the_critical_region_is_named_and_left_out():
         fit_pressures(BTX, "80 bar,90 bar")
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("method", ["geometric-mean", "least-squares"])
 def test_another_method_gives_the_alpha_of_the_diagram(method):
     fit = fit_pressures(BTX, "2 bar,3 bar", alpha_method=method)

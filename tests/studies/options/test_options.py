@@ -14,6 +14,8 @@ from vminlab.report.figures import all_figures
 from vminlab.report.html import report_text
 from vminlab.studies.options.templates import schemes_for
 
+pytestmark = pytest.mark.long
+
 
 def products(**limits):
     return [{"name": name, "specs": specs} for name, specs in limits.items()]

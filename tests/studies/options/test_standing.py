@@ -5,6 +5,8 @@ from pytest import approx
 
 from vminlab import Case, InputError, NoSolutionError, options, solve_column
 
+pytestmark = pytest.mark.long
+
 LPG = Case.load(files("vminlab.data") / "examples" / "lpg-plant.toml")
 SPLITTER = Case.from_dict({
     "components": ["propylene", "propane"], "feed": [7, 3], "feed_rate": "20 t/h", "stages": 150,

@@ -16,6 +16,8 @@ from vminlab import (
 )
 from vminlab.report.document import page_of
 
+pytestmark = pytest.mark.long
+
 LPG = Case.from_dict({
     "components": ["propane", "isobutane", "butane", "isopentane", "pentane", "hexane"],
     "feed": [40, 12, 22, 8, 8, 10], "feed_rate": "60 t/h", "pressure": "16 barg",

@@ -13,6 +13,7 @@ def tables():
     return {name: reproduce(name) for name in ("savings", "btx", "entropy")}
 
 
+@pytest.mark.long
 def test_all_150_savings_match_the_reference(tables, shared):
     with (shared / "reference" / "savings.csv").open() as file:
         expected = list(csv.DictReader(file))

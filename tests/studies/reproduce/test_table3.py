@@ -1,6 +1,7 @@
 import subprocess
 import sys
 
+import pytest
 from pytest import approx
 
 from vminlab import reproduce
@@ -37,6 +38,7 @@ def test_the_table_fits_a_terminal_and_marks_the_misprint(cli):
     assert "misprint for 1.20" in out
 
 
+@pytest.mark.long
 def test_a_notebook_gets_the_footnote_of_the_star():
     assert "misprint for 1.20" in reproduce("table3")._repr_html_()
 

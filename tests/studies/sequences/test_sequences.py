@@ -61,6 +61,7 @@ def test_nothing_beats_petlyuk_and_coupling_never_costs_vapour(feed):
             assert floor <= entry.V_coupled <= entry.V * (1 + 1e-9)
 
 
+@pytest.mark.long
 @given(feeds(most=3))
 def test_three_products_agree_with_the_arrangements(feed):
     found, other = rank_sequences(*feed).sequences, rank_arrangements(*feed).arrangements
@@ -71,6 +72,7 @@ def test_three_products_agree_with_the_arrangements(feed):
     )
 
 
+@pytest.mark.long
 def test_a_real_direct_sequence_agrees_with_the_arrangements():
     case = NGL.replace(components=["C3", "nC4", "nC5"], feed=[1, 1, 1], cuts=None)
     direct = compare_sequences(case).sequences["A/BC B/C"]

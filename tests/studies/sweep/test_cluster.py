@@ -17,6 +17,8 @@ from vminlab.studies.sweep import cluster, sweep
 from vminlab.studies.sweep.point import solve_batch
 from vminlab.studies.sweep.run import define
 
+pytestmark = pytest.mark.long
+
 pytest.importorskip("distributed")
 
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]

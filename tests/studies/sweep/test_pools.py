@@ -15,6 +15,8 @@ from threadpoolctl import threadpool_info
 from vminlab.studies.pools import Processes
 from vminlab.studies.sweep import sweep
 
+pytestmark = pytest.mark.long
+
 POINTS = 150
 VARY = f"q=0:1:{POINTS}"
 ARGUMENTS = ["sweep", "pentane", "hexane", "--feed", "1,1", "--pressure", "1 bar", "--vary", VARY]

@@ -15,7 +15,7 @@ from vminlab.bridge.flowsheet.solve import Solved
 from vminlab.bridge.flowsheet.specs import wall_ports
 from vminlab.bridge.flowsheet.validity import beyond_the_model
 from vminlab.bridge.fluid.feed import temperature_of
-from vminlab.bridge.fluid.mixture import ABSENT, doubts
+from vminlab.bridge.fluid.mixture import ABSENT, common_warnings
 from vminlab.bridge.fluid.protocol import LIQUID, VAPOUR
 from vminlab.case.model import Case
 from vminlab.case.shell import BOTTOM, TOP, Column
@@ -31,7 +31,7 @@ def result_of(solved: Solved, case: Case | None = None) -> ColumnResult:
     """`case` is the one that was asked for, if that left its stages open."""
     found, mixture = solved.found, solved.found.network.mixture
     case, state = case or found.network.case, found.state
-    warnings = (*doubts(case, mixture), *solved.warnings, *warnings_of_links(found))
+    warnings = (*common_warnings(case, mixture), *solved.warnings, *warnings_of_links(found))
     warnings += tuple(_not_subcooled(found))
     warnings += beyond_the_model(state.T, state.fractions, found.outcome.contrast, mixture.record)
     return figures_of(found, case, solved.steps, warnings + second_liquid(found))

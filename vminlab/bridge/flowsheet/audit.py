@@ -14,7 +14,7 @@ from vminlab.bridge.flowsheet.figures import ColumnFigures, Profile
 from vminlab.bridge.fluid.in_thermo import flasher_phases, model_phases
 from vminlab.bridge.fluid.mixture import ABSENT, OWN_FLASHER
 from vminlab.bridge.fluid.models.cubic import wilson_line
-from vminlab.bridge.fluid.witness import Witness
+from vminlab.bridge.fluid.reference_flash import ReferenceFlash
 from vminlab.case.flowsheet import column_of
 from vminlab.case.shell import Column, FeedStream
 from vminlab.case.specs import BOTTOM, PURITY_KINDS, TOP, Spec
@@ -46,7 +46,7 @@ class Audit:
         return self.passed
 
 
-def witness_of(result: ColumnFigures, flasher: Any = None) -> Witness:
+def reference_of(result: ColumnFigures, flasher: Any = None) -> ReferenceFlash:
     """thermo's own phases for the result's fluid."""
     if flasher is not None:
         pair = flasher_phases(result.case.components, flasher)
@@ -54,15 +54,15 @@ def witness_of(result: ColumnFigures, flasher: Any = None) -> Witness:
         raise InputError("This column was solved with your own flasher. Call audit(flasher).")
     else:
         pair = model_phases(result.case.components, result.fluid)
-    return Witness(*pair, wilson_line(*result.fluid.critical))
+    return ReferenceFlash(*pair, wilson_line(*result.fluid.critical))
 
 
 def audit(result: ColumnFigures, flasher: Any = None) -> Audit:
     """Recheck the feeds, every stage, the condensers, the streams, the duties and the specs."""
-    case, witness = result.case, witness_of(result, flasher)
-    shells = {column.name: _Shell(result, column, witness) for column in result.layouts}
+    case, reference = result.case, reference_of(result, flasher)
+    shells = {column.name: _Shell(result, column, reference) for column in result.layouts}
     outlets = {name: flows for shell in shells.values() for name, flows in shell.outlets.items()}
-    VT = _add_feeds(result, shells, witness)
+    VT = _add_feeds(result, shells, reference)
     for stream in case.streams:
         shell, flows = shells[stream.target], outlets[stream.source].copy()
         flows[-1] += stream.duty / (case.feed_rate or 1.0)
@@ -80,7 +80,7 @@ def audit(result: ColumnFigures, flasher: Any = None) -> Audit:
         _mismatch(top[:-1], result.D * result.x_top),
         _mismatch(bottom[:-1] / bottom[:-1].sum(), result.x_bottom),
     )
-    heat = max(_heat_errors(result, shells, witness)) / first.latent_heat / (1 + result.VT)
+    heat = max(_heat_errors(result, shells, reference)) / first.latent_heat / (1 + result.VT)
     specs = [(_reached(result, spec, shells, outlets), spec.value) for spec in case.specs]
     specs += [(result.VT, VT), (result.T_top, first.top.T)]
     specs += [(result.T_bottom, first.figures.profile.T[-1])]
@@ -97,12 +97,12 @@ class _Shell:
     Row 0 is for a total condenser, and the rows of a wall's feed side follow all the others.
     """
 
-    def __init__(self, result: ColumnFigures, column: Column, witness: Witness) -> None:
+    def __init__(self, result: ColumnFigures, column: Column, reference: ReferenceFlash) -> None:
         self.result, self.column, self.figures = result, column, result.shells[column.name]
         trays, known = self.figures.trays, result.products | result.streams
         stages = zip(trays.T, trays.P, trays.x, trays.y, strict=True)
         self.ln_K, h, H = map(
-            np.array, zip(*(witness.equilibrium(*s) for s in stages), strict=True)
+            np.array, zip(*(reference.equilibrium(*s) for s in stages), strict=True)
         )
         self.H, self.latent_heat, self.sum_y = H, float(abs(H - h).max()), 1.0
         self.has_two_phases = bool(((abs(self.ln_K).max(axis=1) > 1e-6) | (abs(H - h) > 1.0)).all())
@@ -112,7 +112,7 @@ class _Shell:
         leaving[1, 1:] = trays.V[:, None] * np.column_stack((trays.y, H))
         self.top, is_total = known[column.outlet(TOP)], column.condenser == "total"
         if is_total:
-            H_top = self._condensed(witness, trays)
+            H_top = self._condensed(reference, trays)
             condensed = self.top.flow * (1 + self.figures.reflux_ratio)
             leaving[0, 0] = condensed * np.append(self.top.x, H_top)
         sources = {TOP: (0, 0) if is_total else (1, 1), BOTTOM: (0, column.stages)}
@@ -129,13 +129,13 @@ class _Shell:
         for each in column.side_duties:
             self.fed[each.stage, -1] += each.duty / (result.case.feed_rate or 1.0)
 
-    def _condensed(self, witness: Witness, trays: Profile) -> float:
+    def _condensed(self, reference: ReferenceFlash, trays: Profile) -> float:
         """The enthalpy of the condensate: at its bubble point, or wholly liquid below that."""
         state = self.top.T, trays.P[0], self.top.x
         if self.top.T == self.column.reflux_temperature:
-            self.sum_y += abs((H := witness.enthalpy(*state)) - self.top.H) / self.latent_heat
+            self.sum_y += abs((H := reference.enthalpy(*state)) - self.top.H) / self.latent_heat
             return H
-        self.sum_y, H = witness.bubble(*state, trays.y[0])
+        self.sum_y, H = reference.bubble(*state, trays.y[0])
         self.sum_y += max(self.top.T - (self.column.reflux_temperature or np.inf), 0.0)
         return H
 
@@ -190,7 +190,7 @@ def _mismatch(one: Array | float, other: Array | float) -> float:
 
 
 def _heat_errors(
-    result: ColumnFigures, shells: dict[str, _Shell], witness: Witness
+    result: ColumnFigures, shells: dict[str, _Shell], reference: ReferenceFlash
 ) -> Iterator[float]:
     """In J/mol: of the heat links, the heat pumps, and the heat from and to outside."""
     case, own, passed = result.case, result.shells, 0.0
@@ -200,8 +200,8 @@ def _heat_errors(
     for pump, found in zip(case.heat_pumps, result.heat_pumps, strict=True):
         shell, passed = shells[pump.source], passed + found.duty
         trays, at = shell.figures.profile, int(shell.column.condenser == "partial")
-        work = witness.isentropic_work(trays.T[at], trays.P[at], trays.y[at], found.P_out)
-        sum_y, h = witness.bubble(found.T, found.P_out, trays.y[at], trays.y[at])
+        work = reference.isentropic_work(trays.T[at], trays.P[at], trays.y[at], found.P_out)
+        sum_y, h = reference.bubble(found.T, found.P_out, trays.y[at], trays.y[at])
         yield abs(found.flow * work / pump.efficiency - found.power)
         yield abs(found.flow * (shell.H[at] - h) + found.power - found.duty)
         yield abs(sum_y - 1) * shell.latent_heat
@@ -212,7 +212,9 @@ def _heat_errors(
     yield abs(cooling - result.Q_condenser)
 
 
-def _add_feeds(result: ColumnFigures, shells: dict[str, _Shell], witness: Witness) -> float:
+def _add_feeds(
+    result: ColumnFigures, shells: dict[str, _Shell], reference: ReferenceFlash
+) -> float:
     """Put what the feeds bring on their rows, and return V_T."""
     case, vapours = result.case, []
     found = [(each.H, 1 - each.vapour_fraction) for each in result.feeds]
@@ -222,7 +224,7 @@ def _add_feeds(result: ColumnFigures, shells: dict[str, _Shell], witness: Witnes
         shell, stage = shells[given.column], given.feed_stage if case.feeds else result.feed_stage
         column, row, trays = shell.column, shell.feed_row(stage), shell.figures.trays
         rises = column.feed_entry == "above-stage" and (column.condenser == "total" or stage > 1)
-        whole, above = _feed(given, witness, trays, row - 1, rises, H, q)
+        whole, above = _feed(given, reference, trays, row - 1, rises, H, q)
         flow = given.feed_rate / (case.feed_rate or 1.0)
         shell.fed[row] += flow * (whole - above)
         shell.fed[shell.feed_row(stage - 1)] += flow * above
@@ -232,7 +234,7 @@ def _add_feeds(result: ColumnFigures, shells: dict[str, _Shell], witness: Witnes
 
 def _feed(
     given: FeedStream,
-    witness: Witness,
+    reference: ReferenceFlash,
     trays: Profile,
     at: int,
     rises: bool,
@@ -244,25 +246,25 @@ def _feed(
     q = given.q if given.feed_temperature is None else q
     H, vapour = np.nan, np.full(len(z) + 1, np.nan)
     if given.feed_temperature is None or (rises and 0 < q < 1):
-        for H, vapour in _flashes(witness, P, z, q, trays.T[at], trays.K[at]):  # noqa: B007
+        for H, vapour in _flashes(reference, P, z, q, trays.T[at], trays.K[at]):  # noqa: B007
             if abs(H - H_found) < SAME_HEAT:
                 break
     if given.feed_temperature is not None:
-        H = witness.enthalpy(given.feed_temperature, given.feed_pressure or P, z)
+        H = reference.enthalpy(given.feed_temperature, given.feed_pressure or P, z)
     whole = np.append(z, H)
     return whole, 0 * whole if not rises or q >= 1 else whole if q <= 0 else vapour
 
 
 def _flashes(
-    witness: Witness, P: float, z: Array, q: float, T: float, K: Array
+    reference: ReferenceFlash, P: float, z: Array, q: float, T: float, K: Array
 ) -> Iterator[tuple[float, Array]]:
     """The enthalpy that q may stand for, and the vapour's component flows and enthalpy flow."""
     if 0 <= q <= 1:
-        for y, h, H in witness.splits(P, z, 1 - q, T, K):
+        for y, h, H in reference.splits(P, z, 1 - q, T, K):
             yield q * h + (1 - q) * H, (1 - q) * np.append(y, H)
         return
-    for bubble in witness.splits(P, z, 0.0, T, K):
-        for dew in witness.splits(P, z, 1.0, T, K):
+    for bubble in reference.splits(P, z, 0.0, T, K):
+        for dew in reference.splits(P, z, 1.0, T, K):
             yield q * bubble.h + (1 - q) * dew.H, np.zeros(len(z) + 1)
 
 

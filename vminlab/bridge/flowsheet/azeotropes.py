@@ -25,7 +25,7 @@ def azeotropes_in(case: Case, mixture: Mixture) -> list[Azeotrope]:
 
 
 def in_context(error: NoSolutionError, case: Case, mixture: Mixture) -> NoSolutionError:
-    """The error with what else may lie behind it: azeotropes, and doubts about the model."""
+    """The error with what else may lie behind it: azeotropes, and warnings about the model."""
     found = azeotropes_in(case, mixture) if mixture.nonideal or not error.proven else []
     notes = [each.describe(case.names, mixture.record) for each in found]
     notes += mixture.warnings * (mixture.nonideal or bool(found))

@@ -17,10 +17,10 @@ from vminlab.result.arrays import Array
 # Each start-up: the trays in a section, the first time step, and whether only ratios are held. With
 # no trays and no damping it is a few flashes in a row, which suits a gas that hardly dissolves.
 START_UPS = ((4, 1.0, False), (4, 1.0, True), (0, 1.0, False), (0, inf, False))
-STEPS = 60  # at each length, and of each walk
+STEPS = 60  # at each length, and of each continuation
 LATER_TIME_STEP = 100.0
 LEAST_GROWTH = 1.03
-NUDGE = 1e-7  # of a spec's level, which tells a walk its way
+NUDGE = 1e-7  # of a spec's level, which tells a continuation its way
 FARTHEST = 2.0  # in ln V_T above a solution: no other is looked for beyond
 MOST_CROSSINGS = 3
 
@@ -85,14 +85,14 @@ def carried_over(known: Solution, problem: Problem, search: Search) -> Solution 
     return search.converge(problem, state, steps=steps, time_step=LATER_TIME_STEP)
 
 
-def walks(closest: Solution, search: Search) -> Iterator[Solution | None]:
+def continuations(closest: Solution, search: Search) -> Iterator[Solution | None]:
     """Toward each spec and away from it, with the others held: it may first have to get worse."""
     problem, equations = closest.problem, closest.problem.equations
     for way in (1, -1):
-        for k in _to_walk(problem):
+        for k in _to_continue(problem):
             order = [*equations[:k], *equations[k + 1 :], equations[k]]
-            walked = search.converge(problem, closest.outcome.state, order, STEPS, way=way)
-            yield walked and search.converge(problem, walked.outcome.state, steps=5)
+            continued = search.converge(problem, closest.outcome.state, order, STEPS, way=way)
+            yield continued and search.converge(problem, continued.outcome.state, steps=5)
 
 
 def all_but_one(closest: Solution, search: Search) -> Iterator[Solution]:
@@ -110,7 +110,7 @@ def other_steady_states(found: Solution, search: Search) -> Iterator[Solution]:
     """Where a spec is passed again, along the curve on which the others hold."""
     problem, equations = found.problem, found.problem.equations
     ceiling = float(found.outcome.levels[len(equations)]) + FARTHEST
-    for k in _to_walk(problem):
+    for k in _to_continue(problem):
         for nudge in (NUDGE, -NUDGE):
             here: Solution | None = found
             for crossing in range(MOST_CROSSINGS):
@@ -125,7 +125,7 @@ def other_steady_states(found: Solution, search: Search) -> Iterator[Solution]:
                 yield here
 
 
-def _to_walk(problem: Problem) -> list[int]:
+def _to_continue(problem: Problem) -> list[int]:
     """The specs that can rise and fall again, or else all."""
     specs = list(enumerate(problem.specs))
     return [k for k, spec in specs if spec.components or spec.stage] or [k for k, _ in specs]

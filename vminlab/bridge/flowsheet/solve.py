@@ -5,7 +5,7 @@ from contextlib import suppress
 from itertools import islice
 from typing import NamedTuple
 
-from vminlab.bridge.flowsheet.continuation import Steer, all_but_one, start_up, walks
+from vminlab.bridge.flowsheet.continuation import Steer, all_but_one, continuations, start_up
 from vminlab.bridge.flowsheet.diagnose import dead_end, refuse_the_impossible
 from vminlab.bridge.flowsheet.initialise import estimates, molar_flows
 from vminlab.bridge.flowsheet.optimise import least_heat
@@ -86,7 +86,7 @@ def _attempts(
         yield from (from_estimate(problem, each, search) for each in shortcut.estimates)
         refuse_the_impossible(problem, shortcut)
     starts, cuts = shortcut.others if shortcut else [], estimates(problem, 4)
-    others, leapt, walked = iter(starts), None, None
+    others, leapt, continued = iter(starts), None, None
     for count, choice, spare, steer in ROUNDS:
         # The real column may lie in another region of the Vmin diagram than the ideal one.
         yield from (from_estimate(problem, each, search) for each in islice(others, count))
@@ -101,7 +101,7 @@ def _attempts(
         # 3. Continuation in each spec, from the closest solution so far.
         if (
             (closest := search.closest)
-            and closest is not walked
+            and closest is not continued
             and (shortcut or choice or spare > 1)
         ):
-            yield from walks(walked := closest, search)
+            yield from continuations(continued := closest, search)

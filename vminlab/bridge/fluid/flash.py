@@ -72,7 +72,7 @@ def flash_at(fluid: Fluid, T: float, P: float, z: Array) -> Isothermal:
         )
     if found.status == Status.STALLED:
         raise NoSolutionError(
-            f"The feed's flash at {say_T(T)} and {say_P(P)} does not settle, as "
+            f"The feed's flash at {say_T(T)} and {say_P(P)} does not converge, as "
             "happens near its critical point. Give `q` instead.",
             proven=False,
         )

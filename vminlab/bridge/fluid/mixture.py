@@ -93,7 +93,7 @@ def feed_of(case: Case, mixture: Mixture, P: float | None = None) -> Feed:
     return feed_at_enthalpy(mixture.fluid, P, z, H, case.feed_temperature)
 
 
-def doubts(case: Case, mixture: Mixture) -> tuple[str, ...]:
+def common_warnings(case: Case, mixture: Mixture) -> tuple[str, ...]:
     """The warnings that every result for this case carries."""
     found = [*case.warnings, *mixture.warnings]
     if mixture.flasher is None and mixture.record.components:  # it may be of another pressure

@@ -45,12 +45,12 @@ def three_phases(
     """The boiling point of two liquids, from where one liquid would have boiled unchanged."""
     from scipy.optimize import root
 
-    def misses(unknowns: Array) -> Array:
+    def residuals(unknowns: Array) -> Array:
         ln_f = _ln_fugacities(fluid, T * np.exp(unknowns[3] / 10), P, pair, unknowns[:3])
         return np.asarray(ln_f[:, LIQUID, :2] - ln_f[:, VAPOUR, 2:]).ravel()
 
     with np.errstate(all="ignore"):
-        answer = root(misses, [*gap, np.log(x / (1 - x)), 0.0])
+        answer = root(residuals, [*gap, np.log(x / (1 - x)), 0.0])
         lean, rich, y = (1 / (1 + np.exp(-answer.x[:3]))).tolist()
     if not (np.abs(answer.fun).max() < 1e-6 and rich - lean > 1e-3):
         return None

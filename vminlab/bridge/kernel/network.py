@@ -123,7 +123,7 @@ class _Specs(Struct):
 
 class _Search(Struct):
     _fields_ = (
-        ("wanted_count", INDEX), ("wanted", ADDRESS), *fields(INDEX, "most_steps walk"),
+        ("wanted_count", INDEX), ("wanted", ADDRESS), *fields(INDEX, "most_steps way"),
         *fields(NUMBER, "ceiling damping tolerance"), *fields(ADDRESS, "push responses state"),
         *fields(INDEX, "freedom steps"), *fields(NUMBER, "mass equilibrium energy"),
         *fields(ADDRESS, "levels slopes ln_K H contrast duty x total split"),

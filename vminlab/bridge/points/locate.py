@@ -8,7 +8,7 @@ import numpy as np
 from vminlab.bridge.flowsheet.azeotropes import azeotropes_in, in_context
 from vminlab.bridge.flowsheet.result import ColumnResult, letters_of
 from vminlab.bridge.fluid.feed import Feed
-from vminlab.bridge.fluid.mixture import Mixture, doubts, feed_of
+from vminlab.bridge.fluid.mixture import Mixture, common_warnings, feed_of
 from vminlab.bridge.kernel.cores import side_by_side
 from vminlab.bridge.points.at_most import Pair, is_sharp, lacks_a_flow, without_a_flow
 from vminlab.bridge.points.cut_advice import cut_warnings
@@ -87,7 +87,7 @@ def _warnings(
     splits: dict[str, Pair],
 ) -> tuple[str, ...]:
     """The case's warnings, the missing points, and each column's own, said once."""
-    common = doubts(case, mixture)
+    common = common_warnings(case, mixture)
     found = azeotropes_in(case, mixture) if mixture.nonideal or missing else []
     notes = [each.describe(case.names, mixture.record) for each in found]
     warnings = [*common, *missing.values()]

@@ -6,7 +6,7 @@ import numpy as np
 
 from vminlab.bridge.flowsheet.result import ColumnResult
 from vminlab.bridge.fluid.choice import with_its_model
-from vminlab.bridge.fluid.mixture import doubts, feed_of, mixture_of
+from vminlab.bridge.fluid.mixture import common_warnings, feed_of, mixture_of
 from vminlab.bridge.points.at_most import Pair
 from vminlab.bridge.points.sharp_split import Missing, sharp_column, sharp_splits
 from vminlab.case.model import Case, KeyPair
@@ -69,5 +69,5 @@ def parted(part: Case, losses: tuple[float, float] | None = None) -> ColumnResul
     if isinstance(found, Missing):
         named = found.reason.replace(f"sharp point P_{name}", "column")
         raise NoSolutionError(named.replace(f"P_{name}", "The column"), found.proven)
-    common = doubts(part, mixture)
+    common = common_warnings(part, mixture)
     return replace(found, warnings=tuple(text for text in found.warnings if text not in common))

@@ -3,7 +3,7 @@
 import numpy as np
 
 from vminlab.fitting.alpha.methods import FITTED, Method, fitted_alpha
-from vminlab.fitting.alpha.regression import Regression, shortcut_misses
+from vminlab.fitting.alpha.regression import Regression, shortcut_residuals
 from vminlab.ideal import IdealFeed
 from vminlab.result import Progress
 from vminlab.result.arrays import Array
@@ -27,5 +27,5 @@ def left_out_errors(fit: Regression, progress: Progress | None = None) -> dict[M
         blind, unseen = fit.without(places), [fit.runs[k] for k in places]
         for method in FITTED:
             feed = IdealFeed(fitted_alpha(method, blind).alpha, fit.case.feed, fit.q)
-            errors[method][places] = shortcut_misses(fit.case, feed, unseen)[0]
+            errors[method][places] = shortcut_residuals(fit.case, feed, unseen)[0]
     return errors

@@ -24,7 +24,7 @@ NUDGE = 1e-6
 LOOSEST = 100.0  # the change in an unknown, over the change in the runs that would cause it
 
 
-def shortcut_misses(case: Case, feed: IdealFeed, runs: Sequence[Run]) -> tuple[Array, Array]:
+def shortcut_residuals(case: Case, feed: IdealFeed, runs: Sequence[Run]) -> tuple[Array, Array]:
     """VT_ideal / VT − 1 and D_ideal − D of each run: NaN where the shortcut has no answer."""
     misses = np.full((2, len(runs)), np.nan)
     for place, run in enumerate(runs):
@@ -56,7 +56,7 @@ class Regression:
         from scipy.optimize import approx_fprime, minimize
 
         x, _ = self._least_squares
-        errors = self._misses(x)[0]
+        errors = self._of_both(x)[0]
         answered = np.flatnonzero(np.isfinite(errors))
         worst = np.abs(errors[answered]).max(initial=0)
         if worst < 1e-9:
@@ -120,12 +120,12 @@ class Regression:
         shift = np.append(0.0, np.cumsum(gaps - np.diff(rising)))
         return relative(np.exp(ln_start + np.interp(ln_start, rising, shift)))
 
-    def _misses(self, x: Array) -> tuple[Array, Array]:
+    def _of_both(self, x: Array) -> tuple[Array, Array]:
         feed = IdealFeed(np.minimum(self._alpha(x), 1e40), self.case.feed, self.q)
-        return shortcut_misses(self.case, feed, self.runs)
+        return shortcut_residuals(self.case, feed, self.runs)
 
     def _residuals(self, x: Array) -> Array:
-        VT, D = self._misses(x)
+        VT, D = self._of_both(x)
         return np.concatenate(
             (np.nan_to_num(VT, nan=NO_ANSWER), WEIGHT_OF_D * np.nan_to_num(D), WEIGHT_OF_START * x)
         )

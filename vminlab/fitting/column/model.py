@@ -107,7 +107,7 @@ class RunModel:
             return np.full(len(self.run.readings), np.nan)
         self.found = found if keep else self.found
         pairs = zip(self.run.readings, self.values(found, unknowns), strict=True)
-        return np.array([self._miss(reading, value) for reading, value in pairs])
+        return np.array([self._residual(reading, value) for reading, value in pairs])
 
     def _error(self, reading: Reading) -> float:
         if kind_of(reading) == "temperatures":
@@ -119,7 +119,7 @@ class RunModel:
         is_added = kind_of(reading) == "temperatures"
         return reading.value + error if is_added else reading.value * exp(min(error, 50))
 
-    def _miss(self, reading: Reading, value: float) -> float:
+    def _residual(self, reading: Reading, value: float) -> float:
         """A purity's error is a share of what it lacks."""
         if kind_of(reading) == "temperatures":
             return (value - reading.value) / THERMOMETER

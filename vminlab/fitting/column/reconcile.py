@@ -48,18 +48,18 @@ class Reconciliation:
         self.misfits: list[list[Suspect]] = []  # of each list, one is wrong
         self.scatter: dict[str, float] = {}  # times the accuracy, where the runs show more
 
-    def settle(self) -> None:
+    def reconcile(self) -> None:
         """Fit, and then leave out a gross error or widen a kind's errors, until neither is due."""
         for _ in range(MOST_ROUNDS):
             self.x = self._fitted(self.x)[0]
-            misses, slopes = self._residuals(self.x), self._slopes(self.x)
+            residuals, slopes = self._residuals(self.x), self._slopes(self.x)
             axes, sizes, _ = np.linalg.svd(slopes * self._scale, full_matrices=False)
             axes = axes[:, sizes > 1e-6]
-            free = np.eye(len(misses)) - axes @ axes.T  # what the unknowns cannot absorb
-            if suspects := self._suspects(free @ misses, free):
+            free = np.eye(len(residuals)) - axes @ axes.T  # what the unknowns cannot absorb
+            if suspects := self._suspects(free @ residuals, free):
                 self.misfits.append(suspects)
                 self.weights[[k for each in suspects for k in each.places]] = LEFT_OUT
-            elif not self._widened(misses, free):
+            elif not self._widened(residuals, free):
                 return
         self.x = self._fitted(self.x)[0]
 
@@ -106,8 +106,8 @@ class Reconciliation:
 
     def _residuals(self, x: Array) -> Array:
         E, pairs = x[: self.count].clip(max=1), zip(self.models, self.columns, strict=True)
-        misses: Array = np.concatenate([m.residuals(E, x[own], keep=True) for m, own in pairs])
-        return self.weights * misses
+        residuals: Array = np.concatenate([m.residuals(E, x[own], keep=True) for m, own in pairs])
+        return self.weights * residuals
 
     def _slopes(self, x: Array) -> Array:
         slopes = np.zeros((len(self.readings), len(x)))
@@ -128,21 +128,21 @@ class Reconciliation:
             yield Suspect(self.readings[k].name, (k,))
         yield from (Suspect(name, (*places,)) for name, places in meters.items() if places[1:])
 
-    def _suspects(self, misses: Array, free: Array) -> list[Suspect]:
+    def _suspects(self, residuals: Array, free: Array) -> list[Suspect]:
         """The likeliest gross error, if there is one, with any that would explain it as well."""
         scores = {}
         for each in self._candidates():
             own = list(each.places)
-            pull, room = misses[own].sum(), free[np.ix_(own, own)].sum()
+            pull, room = residuals[own].sum(), free[np.ix_(own, own)].sum()
             if room > 1e-4 and abs(pull) > LEAST_BIAS * room:
                 scores[each] = pull**2 / room, free[:, own].sum(axis=1) / room**0.5
         if not scores:
             return []
         score, trace = scores[first := max(scores, key=lambda each: scores[each][0])]
         alike = (self._kinds == self._kinds[first.places[0]]) & (self.weights > LEFT_OUT)
-        rest = (misses - trace * (trace @ misses))[alike]
+        rest = (residuals - trace * (trace @ residuals))[alike]
         spread = max((rest @ rest + 3) / (free.diagonal()[alike].sum() + 2), 1.0)
-        if score < spread * ndtri(FALSE_ALARM / 2 / len(misses)) ** 2:
+        if score < spread * ndtri(FALSE_ALARM / 2 / len(residuals)) ** 2:
             return []
         return [first] + [
             each
@@ -153,12 +153,12 @@ class Reconciliation:
             and abs(trace @ its_trace) > 0.7
         ]
 
-    def _widened(self, misses: Array, free: Array) -> bool:
+    def _widened(self, residuals: Array, free: Array) -> bool:
         """Give the kind of reading that scatters most too widely the error that it shows."""
         excess = {}
         for kind in set(self._kinds.tolist()):
             own = (self._kinds == kind) & (self.weights > LEFT_OUT)
-            cost, room = misses[own] @ misses[own], free.diagonal()[own].sum()
+            cost, room = residuals[own] @ residuals[own], free.diagonal()[own].sum()
             if room > 0.5 and cost > chdtri(room, FALSE_ALARM / 3):
                 excess[kind] = float(cost / room) ** 0.5, own
         if excess:

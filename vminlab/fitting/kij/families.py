@@ -83,13 +83,13 @@ def _best_terms(ideal_ln_K: Array, T: Array, x: Array) -> Array:
         terms[:, :3] = np.column_stack((a, (unknowns[:2] - a) * middle, (alpha, alpha)))
         return terms
 
-    def misses(unknowns: Array, alpha: float) -> Array:
+    def residuals(unknowns: Array, alpha: float) -> Array:
         gammas = np.exp(nrtl_ln_gammas(terms_of(unknowns, alpha), T, x).clip(-50, 50))
         return np.append(np.log((ideal * gammas).sum(axis=0)), RESTRAINT * unknowns)
 
     def fitted(alpha: float, more: int) -> tuple[float, Array]:
         starts = ([*start, *[0.0] * more] for start in STARTS)
-        fits = (least_squares(misses, each, args=(alpha,), bounds=(-15, 25)) for each in starts)
+        fits = (least_squares(residuals, each, args=(alpha,), bounds=(-15, 25)) for each in starts)
         best = min(fits, key=lambda fit: round(fit.cost, 9))
         return best.cost, terms_of(best.x, alpha).round(4)
 

@@ -10,18 +10,18 @@ from vminlab.case.model import Case, Model
 from vminlab.errors import InputError, NoSolutionError
 from vminlab.fitting.kij.bubbles import bubble_points, splits_in_two
 from vminlab.fitting.kij.curves import series_of
-from vminlab.fitting.kij.doubts import (
-    DOUBTFUL_FIT,
-    POOR_FIT,
-    POOR_VAPOUR,
-    doubts_about,
-    misfit_of,
-    other_order,
-    stray_points,
-)
 from vminlab.fitting.kij.families import Kijs, Nrtls
 from vminlab.fitting.kij.regression import Regression
 from vminlab.fitting.kij.result import KijFit, KijPoint
+from vminlab.fitting.kij.warnings import (
+    DOUBTFUL_FIT,
+    POOR_FIT,
+    POOR_VAPOUR,
+    misfit_of,
+    other_order,
+    stray_points,
+    warnings_about,
+)
 from vminlab.reading.measurements import Measurements, Unused
 from vminlab.result import Progress, require_progress
 from vminlab.result.arrays import Array
@@ -95,7 +95,7 @@ def fit_kij(data: Measurements, *, model: str = "PR", progress: Progress | None 
     warnings = [
         *data.warnings,
         *(other_order(family, data, misfit_of(fit, data) / 2) if is_doubtful else ()),
-        *doubts_about(result, strays, split),
+        *warnings_about(result, strays, split),
         *fitted.warnings,
     ]
     report(3, 3)

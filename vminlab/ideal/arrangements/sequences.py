@@ -36,15 +36,15 @@ class Split(NamedTuple):
         return "/".join("".join(map(letter, end)) for end in (top, bottom))
 
 
-Train = tuple[Split, ...]
+SplitSequence = tuple[Split, ...]
 """The first split, then all of its top branch, and then all of its bottom branch."""
 
 
 @cache
-def trains(first: int, last: int) -> tuple[Train, ...]:
+def sequences_of(first: int, last: int) -> tuple[SplitSequence, ...]:
     """Every sequence for these products, from the direct one to the indirect one.
 
-    >>> [name_of(train) for train in trains(0, 2)]
+    >>> [name_of(sequence) for sequence in sequences_of(0, 2)]
     ['A/BC B/C', 'AB/C A/B']
     """
     if first == last:
@@ -52,17 +52,19 @@ def trains(first: int, last: int) -> tuple[Train, ...]:
     return tuple(
         (Split(first, cut, last), *top, *bottom)
         for cut in range(first, last)
-        for top, bottom in product(trains(first, cut), trains(cut + 1, last))
+        for top, bottom in product(sequences_of(first, cut), sequences_of(cut + 1, last))
     )
 
 
-def name_of(train: Train) -> str:
-    return " ".join(split.name for split in train)
+def name_of(sequence: SplitSequence) -> str:
+    return " ".join(split.name for split in sequence)
 
 
 def splits_of(count: int) -> list[Split]:
     """The distinct splits in all the sequences for so many products."""
-    return list(dict.fromkeys(split for train in trains(0, count - 1) for split in train))
+    return list(
+        dict.fromkeys(split for sequence in sequences_of(0, count - 1) for split in sequence)
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,9 +100,9 @@ class Separation:
         vapour = (1 - self.feed.q) * self.is_first(split)
         return self._top_vapour(split, vapour) - vapour
 
-    def coupled(self, train: Train) -> float:
+    def coupled(self, sequence: SplitSequence) -> float:
         """The boil-up of all the reboilers, with each column coupled to the one that feeds it."""
-        return sum(V for split, _, V in self._vapours(train) if split.cut + 1 == split.last)
+        return sum(V for split, _, V in self._vapours(sequence) if split.cut + 1 == split.last)
 
     def petlyuk(self) -> float:
         """The boil-up of the highest peak."""
@@ -116,16 +118,16 @@ class Separation:
         _, upper, lower = self._vapours((Split(0, 1, 3), Split(0, 0, 1), Split(2, 2, 3)))
         return max(upper[1] - (1 - self.feed.q), lower[2])
 
-    def _vapours(self, train: Train) -> Iterator[tuple[Split, float, float]]:
+    def _vapours(self, sequence: SplitSequence) -> Iterator[tuple[Split, float, float]]:
         """Each coupled column's least vapour, in its top and in its bottom section."""
         fed = {(0, self.count - 1): 1 - self.feed.q}  # the vapour that comes with each feed
-        for split in train:
+        for split in sequence:
             VT = self._top_vapour(split, vapour := fed[split.first, split.last])
             fed[split.first, split.cut], fed[split.cut + 1, split.last] = VT, vapour - VT
             yield split, VT, VT - vapour
 
     def _top_vapour(self, split: Split, vapour: float) -> float:
-        """One solve gives the peak of every cut in that feed, and many trains share it."""
+        """One solve gives the peak of every cut in that feed, and many sequences_of share it."""
         key = split.first, split.last, vapour
         if key not in self._peaks:
             F = float((flows := self.fed_to(split)).sum())

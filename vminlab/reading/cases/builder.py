@@ -44,9 +44,9 @@ def build_case(data: Mapping[str, Any]) -> Case:
     """The case that `data` describes, or an `InputError` for its first fault."""
     _check_format(data)
     keys = CaseKeys.check(data)
-    components, doubts = _components(keys.components)
+    components, warnings = _components(keys.components)
     columns, unused = read_columns(keys)
-    doubts += [
+    warnings += [
         f"Each of `columns` has its own `{key}`, so the case's is not used." for key in unused
     ]
     every = columns or (read_column("", keys),)
@@ -61,11 +61,11 @@ def build_case(data: Mapping[str, Any]) -> Case:
     )
     for basis in {s.basis for s in (*specs, *(k.spec for p in products for k in p.limits))}:
         known_sizes(components, basis, f"A spec by {basis}")
-    doubts += [text for column in every for text in _doubts_of(column)]
+    warnings += [text for column in every for text in _warnings_of(column)]
     if not columns:
         _check_feed_stage(keys)
     with speaking(units := read_units(keys.units, data)):
-        doubts += _doubts(keys, specs, own.pressure)
+        warnings += _warnings(keys, specs, own.pressure)
     case = Case(
         components=components,
         feed=feed,
@@ -92,7 +92,7 @@ def build_case(data: Mapping[str, Any]) -> Case:
         title=keys.title,
         units=units,
         view=View(**dict(ViewKeys.check(keys.view, " of view"))),
-        warnings=tuple(dict.fromkeys((*keys.warnings, *doubts))),
+        warnings=tuple(dict.fromkeys((*keys.warnings, *warnings))),
     )
     check_parts(case)
     if specs:
@@ -198,7 +198,7 @@ def _check_feed_stage(keys: CaseKeys) -> None:
         )
 
 
-def _doubts_of(column: Column) -> Iterator[str]:
+def _warnings_of(column: Column) -> Iterator[str]:
     held = {k for each in column.efficiencies for k in range(each.first, each.last + 1)}
     if held and (left := [str(stage) for stage in column.tray_stages if stage not in held]):
         yield (
@@ -207,7 +207,7 @@ def _doubts_of(column: Column) -> Iterator[str]:
         )
 
 
-def _doubts(keys: CaseKeys, specs: tuple[Spec, ...], pressure: float) -> Iterator[str]:
+def _warnings(keys: CaseKeys, specs: tuple[Spec, ...], pressure: float) -> Iterator[str]:
     amounts = keys.feed if isinstance(keys.feed, tuple) else ()
     total = math.fsum(amounts)
     if 0.011 < abs(total - 1) < 0.101 and max(amounts) < 1 and len(set(amounts)) > 1:

@@ -64,7 +64,7 @@ def names_in(table: Table, shares: Mapping[int, Share]) -> list[str]:
 def subjects_of(
     table: Table, shares: Mapping[int, Share], pair: Pair, chosen: Container[str]
 ) -> tuple[dict[int, Subject], list[str]]:
-    """Each composition's component, and doubts. A column of something else is dropped.
+    """Each composition's component, and warnings. A column of something else is dropped.
 
     `chosen` holds the phases whose columns the user has named.
     """
@@ -82,7 +82,7 @@ def subjects_of(
                 )
             bound[1 - slot] = 1 - position
     subjects: dict[int, Subject] = {}
-    doubts = []
+    warnings = []
     for phase in "xy":
         columns = [column for column, share in shares.items() if share.phase == phase]
         plain = [c for c in columns if named[c] is not None or not shares[c].name]
@@ -96,20 +96,20 @@ def subjects_of(
             else:  # a bare y is of the same component as x
                 subjects[column] = next(iter(subjects.values()), Subject())
             if column not in plain and phase not in chosen:
-                doubts.append(
+                warnings.append(
                     f"{quote(shares[column].name)} in {quote(table.headers[column].text)} is no "
                     "known compound or unit, so the column was taken by its number alone."
                 )
-    return subjects, doubts
+    return subjects, warnings
 
 
 def orders_of(table: Table, pair: Pair) -> tuple[dict[int, tuple[int, int] | str], list[str]]:
-    """For each line, the positions of its two fluids, or why it is not of this pair; and doubts."""
+    """Each line's two fluids by position, or why it is not of this pair; and warnings."""
     columns = fluid_columns(table)
     systems = {row.line: _names(row, columns) for row in table.rows}
     distinct = {tuple(map(squeeze, system)) for system in systems.values() if any(system)}
     orders: dict[int, tuple[int, int] | str] = {}
-    doubts = []
+    warnings = []
     for line, names in systems.items():
         if not any(names) and len(distinct) > 1:
             orders[line] = "It does not name its fluids, which differ from row to row."
@@ -125,12 +125,12 @@ def orders_of(table: Table, pair: Pair) -> tuple[dict[int, tuple[int, int] | str
             orders[line] = f"It is for {quote(unknown[0])}, which is no known compound."
         else:
             order = orders[line] = (1, 0) if found[0] == 1 or found[1] == 0 else (0, 1)
-            doubts += [
+            warnings += [
                 f"The file's fluid {quote(name)} is no known name. It was taken as {pair[at].name}."
                 for name, at in zip(names, order, strict=True)
                 if name in unknown
             ]
-    return orders, doubts
+    return orders, warnings
 
 
 def _names(row: Row, columns: Mapping[int, int]) -> tuple[str, ...]:

@@ -46,7 +46,7 @@ class Measurements(Points):
         >>> data.lines, data.unused[0].line
         ((1, 3), 2)
         """
-        pair, doubts = binary_of(components)
+        pair, warnings = binary_of(components)
         try:
             arrays = [np.asarray(a, dtype=float) for a in (T, P, x, math.nan if y is None else y)]
             values = np.column_stack(np.broadcast_arrays(*arrays))
@@ -58,5 +58,5 @@ class Measurements(Points):
                 "component's mole fractions."
             ) from None
         return Measurements(
-            **vars(checked(pair, dict(enumerate(values.tolist(), 1)), warnings=doubts))
+            **vars(checked(pair, dict(enumerate(values.tolist(), 1)), warnings=warnings))
         )

@@ -45,7 +45,7 @@ class Points:
 
 
 def binary_of(names: Names) -> tuple[tuple[Component, Component], list[str]]:
-    """Two different components, and any doubts about their names."""
+    """Two different components, and any warnings about their names."""
     if not isinstance(names, Iterable):
         raise wrong_kind(names, "two components", 'Name them: "propane,dodecane".')
     given = split_names(names) if isinstance(names, str) else list(names)

@@ -69,10 +69,10 @@ def read_measurements(
     subjects, unknown = subjects_of(table, shares, pair, {role[0] for role in choices})
     compositions = [_Composition(c, shares[c], subject) for c, subject in subjects.items()]
     _check_compositions(table, compositions, pair)
-    warnings += [*table.warnings, *unknown, *_index_doubts(table, compositions, choices)]
+    warnings += [*table.warnings, *unknown, *_index_warnings(table, compositions, choices)]
     compositions = _in_percent(table, compositions, warnings)
     table = _filled_down(table, [c for found in states.values() for c in found.units], warnings)
-    orders, doubts = orders_of(table, pair)
+    orders, more = orders_of(table, pair)
 
     points, unused = {}, []
     for row in table.rows:
@@ -93,7 +93,7 @@ def read_measurements(
         source=Path(path).name,
         read_as=_read_as(table, states, compositions, used_orders, pair),
         unused=unused,
-        warnings=warnings + doubts,
+        warnings=warnings + more,
     )
 
 
@@ -116,7 +116,7 @@ def _check_compositions(table: Table, compositions: list[_Composition], pair: Pa
             raise InputError(f"{heading} is by mass. Give each component's molar_mass.")
 
 
-def _index_doubts(
+def _index_warnings(
     table: Table, compositions: list[_Composition], choices: Mapping[str, str]
 ) -> list[str]:
     """x[1] is the second component to a programmer, and the first to anyone else."""

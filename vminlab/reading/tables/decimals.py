@@ -48,7 +48,7 @@ def read_columns(
         {mark for r in column if len(r.values) == 1 for mark in r.values} for column in readings
     ]
     in_table = set().union(*shown)
-    cells, doubts = [], []
+    cells, ambiguous = [], []
     for place, (column, in_column) in enumerate(zip(readings, shown, strict=True)):
         marks = in_column or in_table
         unsure = [row for row, reading in enumerate(column) if reading.is_ambiguous]
@@ -58,6 +58,6 @@ def read_columns(
         grouped = [row for row in unsure if mark and mark not in column[row].digits]
         # In a column with no other decimals, 1,013 may yet be someone's 1.013.
         if grouped and not in_column:
-            doubts.append((place, grouped[0]))
+            ambiguous.append((place, grouped[0]))
         cells.append([reading.under(mark) for reading in column])
-    return cells, doubts
+    return cells, ambiguous

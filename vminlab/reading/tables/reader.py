@@ -86,11 +86,11 @@ def _build(
     for line in data:
         _check_width(source, line, width, delimiter)
     columns = [[[*line.cells[c : c + 1], ""][0] for line in data] for c in range(width)]
-    cells, doubts = read_columns(columns, point_is_usual=delimiter != ";")
+    cells, ambiguous = read_columns(columns, point_is_usual=delimiter != ";")
     warnings += [
         f"{quote(columns[column][row])} on line {data[row].number} was read as "
         f"{cells[column][row]}, by the decimal mark of the other columns."
-        for column, row in doubts
+        for column, row in ambiguous
     ]
     if notes:
         named = [f"line {line.number} ({quote(_label(line))})" for line in notes[:_NOTES_NAMED]]

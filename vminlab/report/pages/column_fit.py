@@ -74,7 +74,7 @@ def _agreement(fit: ColumnFit) -> str:
 
 
 def _runs(fit: ColumnFit) -> Table:
-    worst = [max(run.readings, key=lambda each: abs(each.miss)) for run in fit.runs]
+    worst = [max(run.readings, key=lambda each: abs(each.residual)) for run in fit.runs]
     units, measured, fitted = zip(*(in_units(fit, each) for each in worst), strict=True)
     balances: list[Series] = [
         (Heading("mass balance", "+z.1%"), [run.mass_balance for run in fit.runs]),
@@ -95,7 +95,7 @@ def _runs(fit: ColumnFit) -> Table:
 
 def _readings(fit: ColumnFit) -> Table:
     rows: list[list[Cell]] = [
-        [run.name, each.name, *in_units(fit, each), each.miss, "left out" * each.is_left_out]
+        [run.name, each.name, *in_units(fit, each), each.residual, "left out" * each.is_left_out]
         for run in fit.runs
         for each in run.readings
     ]

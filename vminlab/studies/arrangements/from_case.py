@@ -6,7 +6,7 @@ from typing import Any
 
 from vminlab.bridge.flowsheet.simulate import feed_case
 from vminlab.bridge.fluid.azeotrope import least_alpha
-from vminlab.bridge.fluid.mixture import doubts, feed_of, mixture_of
+from vminlab.bridge.fluid.mixture import common_warnings, feed_of, mixture_of
 from vminlab.bridge.points.locate import relative
 from vminlab.case.model import Case
 from vminlab.errors import InputError, NoSolutionError
@@ -85,9 +85,9 @@ def compare_arrangements(
         )
     result = ranked(feed, parts, entries)
     warnings = [
-        *doubts(case, mixture),
+        *common_warnings(case, mixture),
         *result.warnings,
-        *_doubts(plant, feed, parts, entries, is_sharp),
+        *_warnings(plant, feed, parts, entries, is_sharp),
     ]
     if case.cuts and products is not None:
         warnings.append("`products` groups the components here, so `cuts` is not used.")
@@ -149,7 +149,7 @@ def _reasons_to_check(plant: Plant, products: Products) -> Iterator[str]:
         )
 
 
-def _doubts(
+def _warnings(
     plant: Plant,
     feed: IdealFeed,
     products: Products,
@@ -159,7 +159,7 @@ def _doubts(
     case = plant.case
     high = {name: entry.P_HP for name, entry in entries.items() if entry.P_HP}
     if high:
-        yield from doubts(replace(case, pressure=max(high.values())), plant.fluids.mixture)
+        yield from common_warnings(replace(case, pressure=max(high.values())), plant.fluids.mixture)
     for stream in map(products.flows, range(len(products.names))):
         if case.pressure > plant.fluids.pressure_limit(stream):
             yield (

@@ -9,7 +9,7 @@ from vminlab.bridge.flowsheet.figures import Stream
 from vminlab.bridge.flowsheet.result import ColumnResult
 from vminlab.bridge.flowsheet.solve import Solved
 from vminlab.bridge.fluid.feed import feed_at_enthalpy
-from vminlab.bridge.fluid.mixture import ABSENT, doubts
+from vminlab.bridge.fluid.mixture import ABSENT, common_warnings
 from vminlab.bridge.fluid.protocol import LIQUID
 from vminlab.bridge.points.locate import said_once
 from vminlab.case.shell import BOTTOM, TOP, HeatLink
@@ -65,8 +65,8 @@ def check_rigorously(
             checks[name] = Rigorous(reason=str(error))
             warnings.append(f"{name} has no rigorous figure. {error}")
         else:
-            warnings += _doubts(name, checks[name], is_settled)
-            shared = doubts(column.case, brief.mixture)
+            warnings += _warnings(name, checks[name], is_settled)
+            shared = common_warnings(column.case, brief.mixture)
             own += [(name, text) for text in column.warnings if text not in shared]
     if brief.case.stages or brief.case.feed_stage:
         warnings.append("`stages` and `feed_stage` are not used: each column has stages to spare.")
@@ -246,7 +246,7 @@ def _account(
     )
 
 
-def _doubts(name: str, check: Rigorous, is_settled: bool) -> Iterator[str]:
+def _warnings(name: str, check: Rigorous, is_settled: bool) -> Iterator[str]:
     if not is_settled:
         yield f"In {name}, the heat still fell at the most stages tried, so a little less may do."
     if (check.closure or 0.0) > 10 * CLOSURE:

@@ -23,7 +23,7 @@ MAX_ROUNDS = 100
 def real_entry(plant: Plant, scheme: Scheme, feed: IdealFeed, products: Products) -> Arrangement:
     """The scheme with its pressures and temperatures, or the reason why it cannot run."""
     try:
-        found, P_HP = _settle(plant, scheme, feed, products)
+        found, P_HP = _converged(plant, scheme, feed, products)
         _require_no_azeotrope(plant, found, products, P_HP)
         return _with_temperatures(plant, found, products, P_HP)
     except NoSolutionError as error:
@@ -38,7 +38,7 @@ def too_cold(P_HP: float, approach: float) -> str:
     )
 
 
-def _settle(
+def _converged(
     plant: Plant, scheme: Scheme, feed: IdealFeed, products: Products
 ) -> tuple[Design, float | None]:
     """The first column's split sets the pressure and each α, and they set the split: repeat."""
@@ -61,7 +61,9 @@ def _settle(
             damping /= 2
         last_move = move
         top, bottom = top + damping * (first.top - top), bottom + damping * (first.bottom - bottom)
-    raise NoSolutionError("α changes so fast with the split that η does not settle.", proven=False)
+    raise NoSolutionError(
+        "α changes so fast with the split that η does not converge.", proven=False
+    )
 
 
 def _mean(plant: Plant, scheme: Scheme, section: str, P_HP: float | None) -> float:

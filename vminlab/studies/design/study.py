@@ -125,7 +125,7 @@ def design(
         warnings=(
             *column.warnings,
             *lost_products(brief, limits),
-            *_doubts(None if is_settled else ample, any(p.shared for p in brief.products)),
+            *_warnings(None if is_settled else ample, any(p.shared for p in brief.products)),
             *left_out,
             *said_once(each for each in simple.warnings if each[1] not in column.warnings),
         ),
@@ -155,7 +155,7 @@ def _highest(heats: list[float | None]) -> float | None:
     return None if None in heats else max(heat or 0.0 for heat in heats)
 
 
-def _doubts(unsettled: ColumnResult | None, shares: bool) -> Iterator[str]:
+def _warnings(unsettled: ColumnResult | None, shares: bool) -> Iterator[str]:
     if unsettled:
         yield (f"The heat still fell at {unsettled.stages} stages, so Q_min may be too high.")
     if shares:

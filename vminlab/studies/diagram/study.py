@@ -129,9 +129,9 @@ def compare(
         if point.error is None
     ]
     if check_stages:
-        checks, doubts = recheck_stages(real.columns, mixture, progress)
+        checks, more = recheck_stages(real.columns, mixture, progress)
         points = {name: replace(p, stage_check=checks.get(name)) for name, p in points.items()}
-        warnings += doubts
+        warnings += more
     return Comparison(
         components=case.names,
         letters=real.letters,

@@ -10,7 +10,7 @@ import numpy as np
 
 from vminlab.bridge.flowsheet.result import ColumnResult, letters_of
 from vminlab.bridge.flowsheet.simulate import feed_case
-from vminlab.bridge.fluid.mixture import FluidRecord, Mixture, doubts, feed_of, mixture_of
+from vminlab.bridge.fluid.mixture import FluidRecord, Mixture, common_warnings, feed_of, mixture_of
 from vminlab.bridge.points.locate import locate_points
 from vminlab.case.model import Case
 from vminlab.case.specs import Spec
@@ -28,7 +28,7 @@ from vminlab.fitting.alpha.methods import (
     read_alpha,
     regression_for,
 )
-from vminlab.fitting.alpha.regression import shortcut_misses
+from vminlab.fitting.alpha.regression import shortcut_residuals
 from vminlab.ideal import IdealFeed
 from vminlab.reading.runs import Run, RunTable, checked_runs, read_runs
 from vminlab.reading.spoken import in_its_units
@@ -38,7 +38,7 @@ from vminlab.result.wording import listed
 from vminlab.storage.files import PathLike
 from vminlab.studies.diagram.flows import Flows
 from vminlab.studies.diagram.verdict import Judged, Verdict, judge
-from vminlab.studies.fit.given_runs import doubts_about
+from vminlab.studies.fit.given_runs import warnings_about
 
 
 @dataclass(frozen=True, eq=False)
@@ -167,14 +167,14 @@ def _from_table(
     runs = list(table.runs) if has_flows else ours.runs
     if not runs:
         raise NoSolutionError(ours.warnings[0], proven=False)
-    warnings = [*doubts(case, mixture), *table.warnings, *ours.warnings]
+    warnings = [*common_warnings(case, mixture), *table.warnings, *ours.warnings]
     warnings += [
         f"At {name}: {warning}"
         for name, column in ours.columns.items()
         for warning in column.warnings
         if warning not in warnings
     ]
-    warnings += doubts_about(case, runs, ours.columns)
+    warnings += warnings_about(case, runs, ours.columns)
     origin = "table" if has_flows else "specs"
     return _Evidence(origin, runs, [], ours.columns, preferred, [], warnings)
 
@@ -196,7 +196,7 @@ def _compare_methods(
             choice = fitted_alpha(method, fit)
         else:
             choice = read_alpha(method, case, feed, evidence.preferred)
-        VT, D = shortcut_misses(case, IdealFeed(choice.alpha, case.feed, feed.q), runs)
+        VT, D = shortcut_residuals(case, IdealFeed(choice.alpha, case.feed, feed.q), runs)
         unseen = VT[count:] if evidence.held_out else left_out.get(method, VT)
         methods[method], errors[method] = _score(choice, evidence, VT, D, unseen), VT
         warnings += choice.warnings

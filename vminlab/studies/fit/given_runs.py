@@ -15,7 +15,7 @@ FAR_IN_VT, FAR_IN_D = 0.05, 0.02
 _OTHER_PLACES = {"V_top": "enters the condenser", "V_boilup": "leaves the reboiler"}
 
 
-def doubts_about(case: Case, runs: Sequence[Run], ours: Mapping[str, ColumnResult]) -> list[str]:
+def warnings_about(case: Case, runs: Sequence[Run], ours: Mapping[str, ColumnResult]) -> list[str]:
     """Warnings about too few runs, runs that say nothing, and runs far from our own columns."""
     warnings = []
     if fixed := [run.name for run in runs if _sets_its_vapour(run)]:

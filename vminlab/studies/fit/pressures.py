@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from vminlab.bridge.flowsheet.result import letters_of
 from vminlab.bridge.flowsheet.simulate import feed_case
-from vminlab.bridge.fluid.mixture import FluidRecord, Mixture, doubts, feed_of, mixture_of
+from vminlab.bridge.fluid.mixture import FluidRecord, Mixture, common_warnings, feed_of, mixture_of
 from vminlab.bridge.points.sharp_split import by_volatility
 from vminlab.case.model import Case
 from vminlab.case.products import KeyOrderError, cuts_in_order
@@ -108,8 +108,8 @@ def fit_pressures(
     alpha = np.array([sampler.points[each].alpha for each in P])
     curve = fit_curve(P, alpha, np.flatnonzero(np.isin(P, nodes[::2])).tolist())
     swaps = crossings(P, alpha)
-    warnings = [*doubts(replace(case, pressure=high), mixture), *sampler.warnings()]
-    warnings += _doubts(case, curve, swaps)
+    warnings = [*common_warnings(replace(case, pressure=high), mixture), *sampler.warnings()]
+    warnings += _warnings(case, curve, swaps)
     return PressureFit(
         components=case.names,
         letters=letters_of(alpha[0]),
@@ -131,7 +131,7 @@ class _Sampler:
         self, case: Case, mixture: Mixture, method: Method, progress: Progress | None
     ) -> None:
         self._case, self._mixture, self._method, self._progress = case, mixture, method, progress
-        self._doubts: dict[str, list[float]] = {}
+        self._pressures_of: dict[str, list[float]] = {}
         self.points: dict[float, AtPressure] = {}
         self.failures: dict[float, NoSolutionError] = {}
         self.misfits: dict[float, KeyOrderError] = {}
@@ -155,7 +155,7 @@ class _Sampler:
                 continue
             self.points[P] = AtPressure(P, choice.alpha, feed.T, feed.q)
             for warning in choice.warnings:
-                self._doubts.setdefault(warning, []).append(P)
+                self._pressures_of.setdefault(warning, []).append(P)
 
     def _check_cuts(self, case: Case, K: Array) -> None:
         try:
@@ -166,7 +166,9 @@ class _Sampler:
             self.cuts_fit = True
 
     def warnings(self) -> list[str]:
-        found = [f"At {_in_bar(places)}: {warning}" for warning, places in self._doubts.items()]
+        found = [
+            f"At {_in_bar(places)}: {warning}" for warning, places in self._pressures_of.items()
+        ]
         if self.failures:
             reason = self.failures[min(self.failures)].reason
             found.append(f"There is no α at {_in_bar(list(self.failures))}. {reason}")
@@ -177,7 +179,7 @@ class _Sampler:
         return found
 
 
-def _doubts(case: Case, curve: PressureCurve, swaps: list[Crossing]) -> list[str]:
+def _warnings(case: Case, curve: PressureCurve, swaps: list[Crossing]) -> list[str]:
     warnings = [
         f"The order of volatility changes near {say_P(swap.pressure, 3)}: "
         f"{case.names[swap.lighter_below]} is the lighter below it, and "

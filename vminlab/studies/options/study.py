@@ -8,7 +8,7 @@ from typing import Any, get_args
 
 from vminlab.bridge.flowsheet.simulate import feed_case, require_case
 from vminlab.bridge.fluid.choice import with_its_model
-from vminlab.bridge.fluid.mixture import doubts, mixture_of
+from vminlab.bridge.fluid.mixture import common_warnings, mixture_of
 from vminlab.bridge.points.locate import said_once
 from vminlab.case.model import Case
 from vminlab.case.site import FEWEST_PRODUCTS, MOST_PRODUCTS
@@ -104,7 +104,7 @@ def options(
     if baseline := next((each for each in ranked if each.kind == "simple"), None):
         ranked = [replace(each, saving=saving_of(each, baseline)) for each in ranked]
     return _study(
-        given, case, brief, ranked, _doubts(given, brief, contest), infeasible=tuple(infeasible),
+        given, case, brief, ranked, _warnings(given, brief, contest), infeasible=tuple(infeasible),
         baseline=baseline.name if baseline else None,
         rejected=infeasible | dict(_screened_out(contest)),
     )  # fmt: skip
@@ -114,7 +114,10 @@ def _study(
     given: Case, case: Case, brief: Brief, ranked: list[Option], said: Iterable[str], **more: Any
 ) -> Options:
     sound = [each for each in ranked if all(limit.is_kept for limit in each.limits)] or ranked
-    price, shared = _heat_price(ranked), (*doubts(case, brief.mixture), *brief.case.warnings)
+    price, shared = (
+        _heat_price(ranked),
+        (*common_warnings(case, brief.mixture), *brief.case.warnings),
+    )
     own = [
         (f"“{each.name}”", w) for each in ranked for w in each.column.warnings if w not in shared
     ]
@@ -175,7 +178,7 @@ def _heat_price(ranked: Sequence[Option]) -> float | None:
     return None
 
 
-def _doubts(given: Case, brief: Brief, contest: Contest) -> Iterator[str]:
+def _warnings(given: Case, brief: Brief, contest: Contest) -> Iterator[str]:
     if not given.feed_rate:
         yield (
             f"The case has no `feed_rate`, so {3.6 * USUAL_RATE:.0f} kmol/h is taken. Give yours: "

@@ -8,7 +8,7 @@ import numpy as np
 
 from vminlab.bridge.flowsheet.result import ColumnResult, as_solved
 from vminlab.bridge.flowsheet.simulate import feed_case
-from vminlab.bridge.fluid.mixture import doubts, feed_of, mixture_of
+from vminlab.bridge.fluid.mixture import common_warnings, feed_of, mixture_of
 from vminlab.bridge.points.cut_advice import example_cuts
 from vminlab.bridge.points.locate import relative, said_once
 from vminlab.bridge.points.sharp_split import by_volatility
@@ -69,7 +69,7 @@ def compare_sequences(
         )
         for place, each in enumerate(products_of(case, order))
     }
-    warnings = [*doubts(case, mixture), *said_once(maker.warnings)]
+    warnings = [*common_warnings(case, mixture), *said_once(maker.warnings)]
     if case.stages or case.feed_stage:
         warnings.append("`stages` and `feed_stage` are not used: each column has stages to spare.")
     return replace(
@@ -124,10 +124,10 @@ class _Columns:
             )
         own = [*column.warnings, *filter(None, [entry.reason])]
         if part.pressure != self.fluids.case.pressure:
-            known = doubts(self.fluids.case, self.fluids.mixture)
+            known = common_warnings(self.fluids.case, self.fluids.mixture)
             own += [
                 w
-                for w in doubts(
+                for w in common_warnings(
                     replace(self.fluids.case, pressure=part.pressure), self.fluids.mixture
                 )
                 if w not in known

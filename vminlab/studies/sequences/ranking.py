@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
 from vminlab.errors import NoSolutionError
-from vminlab.ideal.arrangements.sequences import Separation, Split, name_of, trains
+from vminlab.ideal.arrangements.sequences import Separation, Split, name_of, sequences_of
 from vminlab.result.wording import listed
 from vminlab.studies.arrangements.entries import ranks
 from vminlab.studies.sequences.result import Sequence, Sequences, SplitColumn
@@ -25,11 +25,11 @@ def ranked(
     cooling: float | None = None,
 ) -> Sequences:
     entries = {}
-    for train in trains(0, separation.count - 1):
-        own = [columns[split] for split in train]
-        entries[name_of(train)] = Sequence(
+    for sequence in sequences_of(0, separation.count - 1):
+        own = [columns[split] for split in sequence]
+        entries[name_of(sequence)] = Sequence(
             V=_total(each.V for each in own),
-            V_coupled=separation.coupled(train),
+            V_coupled=separation.coupled(sequence),
             V_own_alpha=_total(each.V_own_alpha for each in own),
             V_rigorous=_total(each.V_rigorous for each in own),
             Q_rigorous=_total(each.Q_reboiler for each in own),

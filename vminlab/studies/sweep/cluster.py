@@ -75,7 +75,7 @@ class Cluster:
     def close(self) -> None:
         self._client.close()
 
-    def doubts(self) -> tuple[str, ...]:
+    def warnings(self) -> tuple[str, ...]:
         """A warning if the workers leave cores idle."""
         if max(self._threads.values(), default=1) == 1:
             return ()

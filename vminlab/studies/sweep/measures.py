@@ -32,12 +32,12 @@ _RIGOROUS_ONLY, _OF_ONE_COLUMN = ("epsilon", "murphree"), ("stages", "feed_stage
 
 @dataclass(frozen=True)
 class Study:
-    """`check` gives the options in one spelling. `doubts` names variables that do nothing."""
+    """`check` gives the options in one spelling. `warnings` names variables that do nothing."""
 
     check: Callable[[Case, Options], dict[str, Any]]
     columns: Callable[[Sweep], list[str]]
     measure: Callable[[Case, Sweep], Measured]
-    doubts: Callable[[Sequence[str], Options], Iterator[str]] = lambda varied, options: iter(())
+    warnings: Callable[[Sequence[str], Options], Iterator[str]] = lambda varied, options: iter(())
 
 
 def study_named(name: object) -> str:
@@ -165,7 +165,7 @@ def _measure_arrangements(case: Case, sweep: Sweep) -> Measured:
     return cells, (*found.warnings, *reasons)
 
 
-def _arrangement_doubts(varied: Sequence[str], options: Options) -> Iterator[str]:
+def _arrangement_warnings(varied: Sequence[str], options: Options) -> Iterator[str]:
     if idle := [name for name in varied if name in _OF_ONE_COLUMN]:
         yield (
             f"Every column has stages to spare, so {listed(idle, 'and')} cannot change the "
@@ -196,6 +196,6 @@ STUDIES = {
     "diagram": Study(_takes_none, _diagram_columns, _measure_diagram),
     "column": Study(_check_column, _column_columns, _measure_column),
     "arrangements": Study(
-        _check_arrangements, _arrangement_columns, _measure_arrangements, _arrangement_doubts
+        _check_arrangements, _arrangement_columns, _measure_arrangements, _arrangement_warnings
     ),
 }

@@ -127,7 +127,7 @@ def _summary(sweep: Sweep) -> Iterator[str]:
         for point, status in zip(points, sweep.column("status"), strict=True)
         if status != OK
     ]
-    doubts = (
+    warned = (
         (point, warning)
         for point, cell in zip(points, sweep.column("warnings"), strict=True)
         for warning in cell.split(SEPARATOR)
@@ -135,7 +135,7 @@ def _summary(sweep: Sweep) -> Iterator[str]:
     )
     yield from order_warning(sweep)
     yield from _commonest(failures, len(points), "Failed at", "status")
-    yield from _commonest(doubts, len(points), "At", "warnings")
+    yield from _commonest(warned, len(points), "At", "warnings")
 
 
 def _commonest(

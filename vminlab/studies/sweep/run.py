@@ -53,7 +53,7 @@ def run_sweep(
     with sole_writer(out):
         journal = None if out is None else Journal(out, sweep)
         rows, notes = journal.earlier_rows() if journal and resume else ({}, [])
-        notes += _doubts(sweep, vary)
+        notes += _warnings(sweep, vary)
         total = point_count(axes)
         todo = [point for point in range(1, total + 1) if point not in rows]
         cluster = Cluster(scheduler) if scheduler is not None and todo else None
@@ -68,7 +68,7 @@ def run_sweep(
                 rows.update((int(row[0] or 0), row) for row in batch)
                 if progress:
                     progress(len(rows), total)
-        notes += cluster.doubts() if cluster else ()
+        notes += cluster.warnings() if cluster else ()
         finished = sweep.holding(rows.values(), notes)
         if journal:
             journal.write(finished.rows)
@@ -90,7 +90,7 @@ def define(case: Case, axes: Sequence[Axis], study: str, options: Mapping[str, A
     return replace(sweep, columns=columns_of(sweep))
 
 
-def _doubts(sweep: Sweep, vary: Vary) -> Iterator[str]:
+def _warnings(sweep: Sweep, vary: Vary) -> Iterator[str]:
     case, names = sweep.case, [variable.name for variable in sweep.variables]
     if "stages" in names and "feed_stage" not in names and isinstance(case.feed_stage, int):
         yield (
@@ -105,4 +105,4 @@ def _doubts(sweep: Sweep, vary: Vary) -> Iterator[str]:
             "The case gives its feed by mass, but the varied fractions are mole fractions. To "
             "vary one by mass, add wt%."
         )
-    yield from STUDIES[sweep.study].doubts(names, sweep.options)
+    yield from STUDIES[sweep.study].warnings(names, sweep.options)

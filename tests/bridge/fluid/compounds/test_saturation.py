@@ -1,5 +1,6 @@
 import chemicals
 import numpy as np
+import pytest
 import thermo
 from hypothesis import given
 from hypothesis import strategies as st
@@ -11,6 +12,7 @@ from vminlab.bridge.fluid.compounds.ladder import ATMOSPHERE, NORMAL, PRESSURES,
 CRITICAL = {"Tc": st.floats(100, 900), "Pc": st.floats(8e5, 2e7), "omega": st.floats(0, 1.3)}
 
 
+@pytest.mark.long
 @given(model=st.sampled_from(["PR", "SRK"]), **CRITICAL)
 def test_a_cubic_boils_where_thermo_says_and_gives_its_omega_back(model, Tc, Pc, omega):
     T = saturation.soave_boiling(model, Tc, Pc, omega)

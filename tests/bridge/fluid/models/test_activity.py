@@ -21,6 +21,7 @@ EVERY_TERM = {
 }  # fmt: skip
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("model", MODELS)
 @given(seed=st.integers(0, 2**32))
 def test_the_kernel_matches_thermo_on_random_states(make_case, model, seed):
@@ -40,6 +41,7 @@ def test_the_kernel_matches_thermo_on_random_states(make_case, model, seed):
             assert slopes.ln_phi_n[:, :, 0, row] == approx(by_amount * x[:, 0, row], abs=1e-8)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("bar", [1, 3, 8])
 @pytest.mark.parametrize(
     ("light", "heavy", "model"),

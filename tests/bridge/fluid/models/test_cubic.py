@@ -22,6 +22,7 @@ def heat_capacity(cas):
     return thermo.ChemicalConstantsPackage.from_IDs([cas])[1].HeatCapacityGases[0]
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("model", EOS)
 @given(seed=st.integers(0, 2**32))
 def test_the_kernel_matches_thermo_on_random_states(make_case, model, seed):

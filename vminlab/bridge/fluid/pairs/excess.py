@@ -37,15 +37,15 @@ def nrtl_terms(unknowns: Array, T: float) -> Array:
     return terms
 
 
-def nearest_nrtl(misses: Callable[[Array], Array], T: float, dilute: Array) -> Array:
-    """The likeliest terms, given their `misses` in standard errors, and both ln γ when dilute."""
+def nearest_nrtl(residuals: Callable[[Array], Array], T: float, dilute: Array) -> Array:
+    """The likeliest terms, from their `residuals` in standard errors and both ln γ when dilute."""
     from scipy.optimize import leastsq
 
-    def all_misses(unknowns: Array) -> Array:
-        return np.append(misses(nrtl_terms(unknowns, T)), unknowns / LIKELY)
+    def all_residuals(unknowns: Array) -> Array:
+        return np.append(residuals(nrtl_terms(unknowns, T)), unknowns / LIKELY)
 
     start = np.array([*np.clip(dilute[::-1] / 2, -3, 12), 0.01, 0.01, 0.01])
-    found = leastsq(all_misses, start, ftol=1e-6, xtol=1e-6, full_output=True)[0]
+    found = leastsq(all_residuals, start, ftol=1e-6, xtol=1e-6, full_output=True)[0]
     return nrtl_terms(found, T).round(4)
 
 
@@ -59,10 +59,10 @@ def matched_nrtl(target: Array, at: Liquids, trust: Array | float = 1.0) -> Arra
     """The terms that give these ln γ. `trust` raises the weights of some."""
     weights = weights_of(target, at.x) * trust
 
-    def misses(terms: Array) -> Array:
+    def residuals(terms: Array) -> Array:
         return np.asarray((nrtl_ln_gammas(terms, at.T, at.x) - target) * weights).ravel()
 
-    return nearest_nrtl(misses, float(at.T.mean()), target[[0, 1], [0, -1]])
+    return nearest_nrtl(residuals, float(at.T.mean()), target[[0, 1], [0, -1]])
 
 
 def matched_kij(binary: Binary, target: Array, at: Liquids) -> tuple[float, float]:

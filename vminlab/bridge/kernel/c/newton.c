@@ -26,8 +26,9 @@ typedef struct {
     Index wanted_count;   /* the first specs are to be met, and the others only measured */
     const double *wanted; /* their levels */
     Index most_steps;
-    Index walk; /* ±1 to set off toward or away from the last spec, along the line of the others */
-    double ceiling; /* a walk ends where the first spec that is only measured passes this level */
+    Index way; /* ±1 to set off toward or away from the last spec, along the line of the others */
+    double ceiling; /* a continuation ends where the first spec that is only measured passes this
+                       level */
     double damping, tolerance;
     const double *push; /* a step to take first, or NULL */
     double *responses;  /* (freedom + 1, size): the orthonormal changes, and their metric */
@@ -51,8 +52,8 @@ typedef struct {
     double *steps, *step, *metric, *portions, *trial, *kept;
     double *heading; /* the last move toward the specs */
     double trust;    /* narrows when a move undoes the one before */
-    bool walking;
-    double last_gap; /* of the last spec, on a walk */
+    bool continuing;
+    double last_gap; /* of the last spec, on a continuation */
 } Newton;
 
 /* Turn the responses until their effects on the specs are orthogonal (Jacobi's SVD).
@@ -203,19 +204,19 @@ static bool is_extreme(const Balances *b) {
     return false;
 }
 
-/* Meet the other specs, and spend the rest of the radius along their line. The walk keeps its
- * direction, even while the last spec gets worse, and ends when it has passed that spec. */
-static void walk(Newton *newton, const double *residual, double radius, double *move) {
+/* Meet the other specs, and spend the rest of the radius along their line. The continuation keeps
+ * its direction, even while the last spec gets worse, and ends when it has passed that spec. */
+static void continue_along(Newton *newton, const double *residual, double radius, double *move) {
     Index last = newton->search->wanted_count - 1, count = newton->balances.freedom;
     double along[MOST_SPECS], used = steer(newton, last, residual, radius, move, along);
     if (used >= 0.7) return;
     double gap = residual[last] - effect(newton, move, last), slope = effect(newton, along, last);
     double onward =
-        newton->last_gap ? carrying_on(newton, along) : newton->search->walk * gap * slope;
+        newton->last_gap ? carrying_on(newton, along) : newton->search->way * gap * slope;
     double forward = onward < 0 ? -1 : 1;
     double stride = (1 - used) * radius, to_spec = forward * gap / slope;
     if (newton->last_gap * gap < 0 && fabs(to_spec) < 2 * radius) {
-        newton->walking = false;
+        newton->continuing = false;
         stride = clamp(to_spec, -stride, stride);
     } else if (to_spec > 0 && newton->last_gap) {
         stride = lesser(stride, to_spec);
@@ -263,7 +264,7 @@ static Status iterate(Newton *newton) {
         Residuals stages = stage_residuals(b);
         bool balanced = is_balanced(b, stages, search->tolerance, &search->residuals);
         bool met = balanced && sqrt(dot(specs, residual, residual)) < search->tolerance;
-        if (newton->walking && search->levels[specs] > search->ceiling) return FAILED;
+        if (newton->continuing && search->levels[specs] > search->ceiling) return FAILED;
         resting += resting || newton->trust < AT_REST || search->steps >= search->most_steps
             || (search->steps > MOST_RESTING && is_extreme(b));
         if (met || (balanced && resting)) {
@@ -281,7 +282,8 @@ static Status iterate(Newton *newton) {
         radius = clamp(radius, NARROWEST, WIDEST);
         if (resting)
             FOR(p, b->freedom) move[p] = 0;
-        else if (newton->walking) walk(newton, residual, lesser(radius, newton->trust), move);
+        else if (newton->continuing)
+            continue_along(newton, residual, lesser(radius, newton->trust), move);
         else approach(newton, residual, lesser(radius, newton->trust), mending < 1, move);
 
         memcpy(newton->step, newton->steps, b->size * sizeof(double));
@@ -314,7 +316,7 @@ static void report(const Newton *newton, Search *search) {
 /* DONE where the specs are met, and STALLED at a balanced column that falls short of them. */
 EXPORT Status vminlab_newton(const Network *network, const Specs *specs, Search *search) {
     if (!is_network(network) || !are_specs(specs, network) || specs->count > MOST_SPECS
-        || search->wanted_count < 0 || search->wanted_count > specs->count - !!search->walk)
+        || search->wanted_count < 0 || search->wanted_count > specs->count - !!search->way)
         return BAD_INPUT;
     Session session = enter();
     Balances b = new_balances(&session, network);
@@ -334,7 +336,7 @@ EXPORT Status vminlab_newton(const Network *network, const Specs *specs, Search 
         .heading = NEW(&session, double, b.size),
         .kept = NEW(&session, double, b.size),
         .trust = WIDEST,
-        .walking = search->walk && search->wanted_count,
+        .continuing = search->way && search->wanted_count,
     };
     Status status = session.stopped ? FAILED : iterate(&newton);
     if (status != FAILED) report(&newton, search);

@@ -63,7 +63,7 @@ def other_order(family: Kijs, data: Measurements, to_beat: float) -> list[str]:
     ]
 
 
-def doubts_about(fit: KijFit, strays: list[int], split: list[int]) -> Iterator[str]:
+def warnings_about(fit: KijFit, strays: list[int], split: list[int]) -> Iterator[str]:
     count = len(fit.points)
     if fit.unused:
         yield (
@@ -96,7 +96,7 @@ def doubts_about(fit: KijFit, strays: list[int], split: list[int]) -> Iterator[s
             "Check which component y is of."
         )
     if fit.kij is None:
-        yield from _doubts_about_nrtl(fit, split)
+        yield from _warnings_about_nrtl(fit, split)
         return
     if fit.standard_error is None:
         yield "One point fixes kij with nothing to check it by, so there is no standard error."
@@ -111,7 +111,7 @@ def doubts_about(fit: KijFit, strays: list[int], split: list[int]) -> Iterator[s
         )
 
 
-def _doubts_about_nrtl(fit: KijFit, split: list[int]) -> Iterator[str]:
+def _warnings_about_nrtl(fit: KijFit, split: list[int]) -> Iterator[str]:
     x = sorted({round(point.x, 3) for point in fit.points} - {0, 1})
     if len(x) < 4 or x[0] > 0.3 or x[-1] < 0.7:
         yield (

@@ -27,7 +27,7 @@ class Split(NamedTuple):
     H: float
 
 
-class Witness(NamedTuple):
+class ReferenceFlash(NamedTuple):
     """Two of thermo's phases, and (a, b) of the rough estimate ln K = a − b/T − ln P."""
 
     liquid: Any
@@ -103,19 +103,19 @@ class Witness(NamedTuple):
         T = brentq(lambda T: _excess(z, self._rough(T, pressures[0]), vapour), 1.0, 1e5)
         unknowns = np.append(self._rough(T, pressures[0]), np.log(T))
         for pressure in pressures:
-            unknowns = root(self._misses, unknowns, (pressure, z, vapour), tol=1e-13).x
+            unknowns = root(self._residuals, unknowns, (pressure, z, vapour), tol=1e-13).x
         if found := self._split(P, z, vapour, unknowns[:-1], np.exp(unknowns[-1])):
             yield found
 
     def _split(self, P: float, z: Array, vapour: float, ln_K: Array, T: float) -> Split | None:
-        answer = root(self._misses, np.append(ln_K, np.log(T)), (P, z, vapour), tol=1e-13)
+        answer = root(self._residuals, np.append(ln_K, np.log(T)), (P, z, vapour), tol=1e-13)
         if not np.abs(answer.fun).max() < 1e-9:
             return None
         x, y = _parts(z, answer.x[:-1], vapour)
         _, h, H = self.equilibrium(np.exp(answer.x[-1]), P, x, y)
         return Split(y / y.sum(), h, H) if abs(H - h) > 1.0 else None
 
-    def _misses(self, unknowns: Array, P: float, z: Array, vapour: float) -> Array:
+    def _residuals(self, unknowns: Array, P: float, z: Array, vapour: float) -> Array:
         ln_K, T = unknowns[:-1], np.exp(unknowns[-1])
         liquid, gas = self._states(T, P, *_parts(z, ln_K, vapour))
         return np.append(
