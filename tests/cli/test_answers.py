@@ -147,3 +147,21 @@ def test_the_help_lists_every_command_and_starts_with_three(cli):
     assert "Start here:\n  diagram" in cli("--help").out
     own = cli("diagram", "--help").out
     assert own.index("--feed ") < own.index("--trace") < own.index("--save") < own.index("--wall")
+
+
+def test_a_winner_by_boil_up_does_not_hide_one_that_takes_less_heat(cli):
+    flags = "--feed", "25,30,45", "--pressure", "25 psig", "--feed-rate", "1300 lbmol/h"
+    line = "arrangements", "pentane", "hexane", "heptane", *flags
+    found = cli(*line, "--json").json
+    heats = {name: a["Q_shortcut"] for name, a in found["arrangements"].items() if a["Q_shortcut"]}
+    least = min(heats, key=heats.get)
+    assert least != found["best"]
+    assert f"({least}) takes" in " ".join(cli(*line).out.split("\n\n")[1].split())
+
+
+def test_power_is_never_in_a_unit_of_heat():
+    keys = {"components": ["benzene", "toluene"], "feed": [1, 1], "pressure": "15 psia"}
+    keys |= {"feed_rate": "200 lbmol/h", "stages": 20, "heat_pumps": [{}]}
+    column = vminlab.solve_column(Case.from_dict({**keys, "specs": ["D=0.5", "reflux_ratio=2"]}))
+    page = " ".join(str(column).split())
+    assert "kW of power" in page and "MMBtu/h" in page

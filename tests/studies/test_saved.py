@@ -9,6 +9,7 @@ import pytest
 import vminlab
 from vminlab import InputError, Result
 from vminlab.studies.ideal.study import study_ideal
+from vminlab.studies.reproduce import TABLES
 from vminlab.studies.saved import load_result
 
 
@@ -34,7 +35,8 @@ def test_every_kind_of_result_is_loadable_and_has_a_page(result_type, tmp_path, 
     monkeypatch.setattr(result_type, "from_dict", classmethod(lambda cls, data: cls))
     (tmp_path / "a.json").write_text(json.dumps({"kind": result_type.kind}))
     assert load_result(tmp_path / "a.json") is result_type
-    assert callable(import_module(f"vminlab.report.pages.{result_type.kind}").page)
+    page = "reproduce" if result_type.kind in TABLES else result_type.kind
+    assert callable(import_module(f"vminlab.report.pages.{page}").page)
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be"])

@@ -19,7 +19,7 @@ from vminlab.result.arrays import Array
 # "heat" is J per mole of feed. The "duty" and the flows "moles", "mass" and "volume" are given per
 # mole of feed too, and shown at the case's feed rate. "rate" is in mol/s of the feed.
 Quantity = Literal[
-    "P", "dP", "T", "dT", "heat", "duty", "moles", "mass", "volume", "rate", "length"
+    "P", "dP", "T", "dT", "heat", "duty", "power", "moles", "mass", "volume", "rate", "length"
 ]  # fmt: skip
 Series = tuple[Heading, Sequence[Cell]]
 
@@ -64,6 +64,7 @@ class Shown:
         names = FLOWS["US" if is_us else "SI"] | {flow_basis(units.flow): units.flow}
         scales = {basis: find_unit(name, "flow", "", 1.0).scale for basis, name in names.items()}
         heat, own = "Btu/lbmol" if is_us else "kJ/mol", self.flow_basis
+        power = units.duty if units.duty.endswith("W") else "kW"
         return {
             "P": (units.pressure, find_unit(units.pressure, "pressure", "")),
             "dP": (drop, find_unit(drop, "pressure", "")),
@@ -71,6 +72,7 @@ class Shown:
             "dT": ("°F" if is_us else "K", Unit(T.scale)),
             "heat": (heat, find_unit(heat, "molar energy", "")),
             "duty": (units.duty, Unit(find_unit(units.duty, "duty", "").scale / rate)),
+            "power": (power, Unit(find_unit(power, "duty", "").scale / rate)),
             **{FLOW[basis]: (names[basis], Unit(scales[basis] / rate)) for basis in FLOW},
             "rate": (names[own], Unit(scales[own] / float(self.sizes(own) @ self.case.feed))),
             "length": ("ft", Unit(_FOOT)) if is_us else ("m", Unit(1.0)),
@@ -105,15 +107,16 @@ class Shown:
         self, title: str, heats: Sequence[float | None], brief: bool = False
     ) -> list[Series]:
         """A column of heats per mole of feed and, with a feed rate, one of duties."""
+        is_SI = self.unit("heat") == "kJ/mol"
         columns = [
-            self.series(title, "heat", heats, "z.4g" if brief else ".2f"),
+            self.series(title, "heat", heats, "z.4g" if brief else ".2f" if is_SI else ".0f"),
             self.series(title, "duty", heats, "z.4g" * brief),
         ]
         return columns[: 1 + bool(self.case.feed_rate)]
 
-    def duty(self, heat: float) -> str:
+    def duty(self, heat: float, quantity: Quantity = "duty") -> str:
         if self.case.feed_rate:
-            return self.text("duty", heat, 4)
+            return self.text(quantity, heat, 4)
         return f"{self.text('heat', heat, 4)} of feed"
 
     def percent(self, x: Sequence[float] | Array, basis: Basis | None = None) -> Array:

@@ -9,6 +9,7 @@ from vminlab.report.units import Shown
 from vminlab.result.wording import listed
 from vminlab.studies.arrangements.result import CONVENTIONAL, Arrangement, Arrangements, Rigorous
 
+SAME_HEAT = 0.98
 TITLES = {
     "DS": "direct split",
     "IS": "indirect split",
@@ -39,7 +40,7 @@ def verdict_on(study: Arrangements) -> list[str]:
         boilup += f", or about {Shown(study.case).duty(rough)}"
     answer = _winner({name: entries[name] for name in study.ranking}, boilup, "boil-up")
     if (ranking := study.ranking_rigorous) is None:
-        return [Verdict(f"By the shortcut, {answer} {_in_words(study)}")]
+        return [Verdict(f"By the shortcut, {answer} {_in_words(study)}{_by_heat(study)}")]
     aside = f"By the shortcut, {answer} {_agreement(study, ranking)}"
     checks = {name: check for name in ranking if (check := entries[name].rigorous)}
     if not (checks and study.case):
@@ -49,6 +50,18 @@ def verdict_on(study: Arrangements) -> list[str]:
         Verdict(f"With rigorous columns, {_winner(checks, heat, 'heat')} {_in_words(study)}"),
         aside,
     ]
+
+
+def _by_heat(study: Arrangements) -> str:
+    """The boil-up leaves out the heat that warms a hot column's feed."""
+    heats = {name: heat for name in study.ranking if (heat := study.arrangements[name].Q_shortcut)}
+    least = min(heats, key=heats.__getitem__, default=study.best)
+    if not (study.case and study.best in heats) or heats[least] > SAME_HEAT * heats[study.best]:
+        return ""
+    return (
+        f" In heat, which also warms the feeds, {_said(least)} takes "
+        f"{1 - heats[least] / heats[study.best]:.0%} less than that. Check with --rigorous."
+    )
 
 
 def _said(name: str) -> str:

@@ -62,8 +62,9 @@ def flooding_tables(column: ColumnResult) -> Iterator[Table]:
 
 def cost_sentences(column: ColumnResult) -> Iterator[str]:
     if column.annual_cost is not None:
+        anew = " anew" * any(each.diameter for each in column.layouts)
         yield (
-            f"It costs {money(column.capital_cost or 0)} to build, and "
+            f"It costs {money(column.capital_cost or 0)} to build{anew}, and "
             f"{money(column.operating_cost or 0)} a year in utilities, which give off "
             f"{tonnes(column.CO2 or 0)} of CO2. With the capital, that is "
             f"{money(column.annual_cost)} a year."
@@ -110,7 +111,7 @@ def equipment_tables(column: ColumnResult, shown: Shown) -> list[Table]:
     tables = [table_of("Columns", columns), table_of("Exchangers", duties)]
     if pumps := column.heat_pumps:
         compressors: list[Series] = [
-            shown.series("power", "duty", [sum(each.power for each in pumps)], "z.4g"),
+            shown.series("power", "power", [sum(each.power for each in pumps)], "z.4g"),
             (Heading("pressure ratio", ".2f"), [max(each.P_out / each.P_in for each in pumps)]),
             thousands("installed", [column.compressor_cost]),
         ]

@@ -48,7 +48,7 @@ def _saving(study: Options) -> Iterator[str]:
     )
     share = f" ({abs(saving.heat) / base.Q_reboiler:.0%})" if base.Q_reboiler > 0 else ""
     gains = [f"{shown.duty(abs(saving.heat))} {_less(saving.heat)} heat{share}"]
-    gains += [f"{shown.duty(best.power)} of power"] * bool(best.power)
+    gains += [f"{shown.duty(best.power, 'power')} of power"] * bool(best.power)
     yield f"Against {against}, it takes {listed(gains, 'and')}."
     CO2 = f", and it gives off {tonnes(saving.CO2)} {_less(saving.CO2)} CO2" * bool(saving.CO2)
     running = saving.operating_cost

@@ -111,5 +111,5 @@ def _changes(study: Options, option: Option) -> str:
     said += [f"stage {new.feed_stage}"] * (new.feed_stage != now.feed_stage)
     said += [f"efficiency {new.murphree:.2f}"] * (new.murphree != now.murphree)
     said += [f"feed at {shown.text('T', e.T, 3)}" for e in option.exchangers if "feed" in e.name]
-    said += [f"{shown.text('duty', option.power, 3)} of power"] * bool(option.power)
+    said += [f"{shown.text('power', option.power, 3)} of power"] * bool(option.power)
     return f": {listed(said, 'and')}" if said else ""

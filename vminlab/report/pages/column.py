@@ -62,7 +62,7 @@ def answer(column: ColumnResult) -> Iterator[str]:
     heat, cooling = shown.duty(column.Q_reboiler), shown.duty(column.Q_condenser)
     if others or column.heat_pumps:
         needs = [f"{heat} of heat", f"{cooling} of cooling"]
-        needs += [f"{shown.duty(column.power)} of power"] * bool(column.power)
+        needs += [f"{shown.duty(column.power, 'power')} of power"] * bool(column.power)
         yield f"It takes {listed(needs, 'and')} from outside."
     else:
         ends = [f"the reboiler takes {heat} at {shown.temperature(column.T_bottom)}"]
@@ -142,7 +142,7 @@ def summary(result: ColumnResult) -> Table:
     for name, value, quantity in _figures(result):
         if quantity == "moles" and not case.feed_rate:
             rows.append([name, value, "mol/mol feed"])
-        elif quantity == "duty" and not case.feed_rate:
+        elif quantity in ("duty", "power") and not case.feed_rate:
             rows.append([name, float(shown.array("heat", value)), f"{shown.unit('heat')} feed"])
         elif quantity:
             rows.append([name, float(shown.array(quantity, value)), shown.unit(quantity)])
@@ -158,7 +158,7 @@ def _figures(result: ColumnResult) -> Iterator[Figure]:
         yield "heat to outside, from the condensers", result.Q_condenser, "duty"
     for pump, found in zip(result.case.heat_pumps, result.heat_pumps, strict=True):
         name = f"{pump.target}: " * bool(pump.target) + "heat pump's"
-        yield f"{name} power", found.power, "duty"
+        yield f"{name} power", found.power, "power"
         yield f"{name} heat to the reboiler", found.duty, "duty"
         yield f"{name} vapour", found.flow, "moles"
         yield f"{name} discharge pressure", found.P_out, "P"

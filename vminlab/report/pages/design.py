@@ -1,8 +1,10 @@
 """A designed shell, beside the diagram's peaks and the sequences of simple columns."""
 
+import numpy as np
+
 from vminlab.equipment.sizing import FLOODING
 from vminlab.report.blocks.fluid import component_table, constants_table, model_blocks, title_of
-from vminlab.report.blocks.products import limits_sentence, sequence_in_words
+from vminlab.report.blocks.products import group_name, limits_sentence, sequence_in_words
 from vminlab.report.blocks.streams import stream_tables
 from vminlab.report.document import Heading, Page, Table, Verdict, details, table_of
 from vminlab.report.pages.column import profile_tables, range_sentences, shell_sentence, summary
@@ -57,9 +59,16 @@ def _answer(design: Design) -> str:
 
 
 def _products(design: Design) -> list[str]:
-    """Each by its name in the case, or else by its main component."""
-    mains = [design.components[each.x.argmax()] for each in design.products.values()]
-    return list(design.limits) or mains
+    """Each by its name in the case, or else by the components that mostly go to it."""
+    flows = np.array([each.flow * each.x for each in design.products.values()])
+    order = sorted(range(flows.shape[1]), key=design.column.letters.__getitem__)
+    return list(design.limits) or [
+        group_name(
+            [design.components[k] for k in order if own[k] > flows[:, k].sum() / 2]
+            or [design.components[own.argmax()]]
+        )
+        for own in flows
+    ]
 
 
 def _in_words(design: Design, sequence: str) -> str:

@@ -81,7 +81,7 @@ def _ranking(study: Options) -> Table:
         thousands("capital", (each.capital_cost for each in every)),
         thousands("utilities", (each.operating_cost for each in every)),
         shown.series("heat", "duty", [each.Q_reboiler for each in every], "z.4g"),
-        shown.series("power", "duty", [each.power for each in every], "z.4g"),
+        shown.series("power", "power", [each.power for each in every], "z.4g"),
     ]
     return table_of("Options", columns, main=True)
 

@@ -51,7 +51,7 @@ def sheet_of(result: ColumnResult, titles: Mapping[str, str] | None = None) -> S
         texts[link] = f"heat link: {shown.duty(result.shells[link.target].Q_reboiler)}"
     for pump, found in zip(case.heat_pumps, result.heat_pumps, strict=True):
         texts[pump] = (
-            f"heat pump: {shown.duty(found.duty)}\npower: {shown.duty(found.power)}\n"
+            f"heat pump: {shown.duty(found.duty)}\npower: {shown.duty(found.power, 'power')}\n"
             f"compressed to {shown.text('P', found.P_out, 4)}"
         )
     feeds = feeds or [Transfer("feed", "", result.feed_stage)]
