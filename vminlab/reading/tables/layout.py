@@ -16,6 +16,7 @@ _MISSING = re.compile(
     r"(?i)-*|n/?a|#n/a|nan|null|none|n\.[ad]\.|\?|bad( input| data| value)?|i/o timeout|shutdown"
     r"|no (good )?(data|sample|result)|(comm|calc) fail(ed)?|pt created|scan off|intf shut"
     r"|out of serv(ice)?|(over|under) range|not connect(ed)?|arc off-line"
+    r"|\[-\d+\] [a-z ]+"
 )
 _UNIT_LABEL = re.compile(r"(?i)(eng\w*\.? ?)?units?|uom|eu")
 
