@@ -115,6 +115,7 @@ def _tell(message: str) -> None:
 @contextmanager
 def _writing(path: Path) -> Iterator[None]:
     with warnings.catch_warnings(record=True) as raised:
+        warnings.simplefilter("ignore", DeprecationWarning)  # between libraries, not for the user
         yield
     for message in dict.fromkeys(str(warning.message) for warning in raised):
         _tell(f"Warning: {message}")
