@@ -88,7 +88,7 @@ def test_an_unreachable_scheduler_is_named_before_any_file_is_written(
 
 def test_without_dask_the_extra_is_named(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
-    with pytest.raises(InputError, match=r"vminlab\[dask\]"):
+    with pytest.raises(InputError, match=r"\[dask\]"):
         cluster.Cluster("")
 
 

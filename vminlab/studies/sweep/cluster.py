@@ -23,7 +23,9 @@ class Cluster:
         try:
             from distributed import Client
         except ImportError:
-            raise InputError('A scheduler needs Dask: pip install "vminlab[dask]".') from None
+            raise InputError(
+                'A scheduler needs Dask. In vminlab\'s folder, run: pip install ".[dask]"'
+            ) from None
         if not isinstance(address, str) or not address.strip():
             raise InputError(
                 f"{quote(address)} is not a scheduler's address. Write it like tcp://HOST:8786."
