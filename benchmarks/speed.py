@@ -206,7 +206,7 @@ def plants() -> Iterator[bool]:
         case = vminlab.Case.from_dict(plant["case"])
         mixture_of(case)
         target = 300 if len(case.feed) <= 10 or case.cuts else 2000
-        yield in_peer_columns(f"diagram of {plant['name']}", partial(fresh_diagram, case), target)
+        yield waited_for(f"diagram of {plant['name']}", partial(fresh_diagram, case), target)
 
 
 def cores() -> Iterator[bool]:
@@ -337,7 +337,7 @@ def activity() -> Iterator[bool]:
         yield in_peer_columns(f"methanol/ethanol/propanol diagram, {model}", diagram, target)
     case = vminlab.Case.from_dict({**ALCOHOLS, "model": "UNIFAC"})
     ranking = partial(vminlab.compare_arrangements, case, rigorous=True)
-    yield in_peer_columns("arrangements --rigorous, UNIFAC", ranking, 100)
+    yield waited_for("arrangements --rigorous, UNIFAC", ranking, 100)
 
 
 PARTS = {

@@ -11,6 +11,7 @@ from vminlab.bridge.flowsheet.solve import Solved
 from vminlab.bridge.fluid.feed import feed_at_enthalpy
 from vminlab.bridge.fluid.mixture import ABSENT, common_warnings
 from vminlab.bridge.fluid.protocol import LIQUID
+from vminlab.bridge.kernel.cores import side_by_side
 from vminlab.bridge.points.locate import said_once
 from vminlab.case.shell import BOTTOM, TOP, HeatLink
 from vminlab.case.specs import Spec
@@ -49,16 +50,27 @@ def check_rigorously(
     """The shortcut's result with the rigorous figures beside it."""
     brief, warnings, own = shortcuts.brief, list(shortcut.warnings), list[tuple[str, str]]()
     checks, heat = {}, {}
+
+    def solved(name: str) -> tuple[Estimate, ColumnResult, bool] | NoSolutionError | None:
+        if (entry := shortcut.arrangements[name]).V is None:
+            return None
+        try:
+            estimate = estimate_of(name, products, shortcuts, entry.P_HP)
+            return estimate, *_ample(estimate, hp)
+        except NoSolutionError as error:
+            return error
+
+    flowsheets = side_by_side(solved, shortcut.contenders, is_worth_it=True)
     for done, name in enumerate(shortcut.contenders):
         if progress:
             progress(done, len(shortcut.contenders))
-        entry, theory = shortcut.arrangements[name], theory_of(name, products)
-        if entry.V is None:
-            checks[name] = Rigorous(reason=entry.reason)
+        if (found := next(flowsheets)) is None:
+            checks[name] = Rigorous(reason=shortcut.arrangements[name].reason)
             continue
         try:
-            estimate = estimate_of(name, products, shortcuts, entry.P_HP)
-            column, is_settled = _ample(estimate, hp)
+            if isinstance(found, NoSolutionError):
+                raise found
+            (estimate, column, is_settled), theory = found, theory_of(name, products)
             sections = _sections(estimate, column, theory)
             heat[name], checks[name] = _account(brief, column, sections, theory, products)
         except NoSolutionError as error:
