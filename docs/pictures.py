@@ -37,12 +37,11 @@ def from_commands() -> None:
     """A plot whose name is among the images replaces that one."""
     for text in (UNPRINTED, *(page.read_text(encoding="utf-8") for page in DOCS.glob("*.md"))):
         with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
-            for line in re.findall(
-                r"(?m)^(?:\$ )?vminlab (.*)", re.sub(r"(?s)```text.*?```", "", text)
-            ):
-                if "--" in line or line.startswith("example"):
-                    with contextlib.redirect_stdout(io.StringIO()):
-                        main(shlex.split(line))
+            blocks = re.findall(r"(?ms)^```(?:sh|console)$(.*?)^```", text)
+            code = text if text is UNPRINTED else "".join(blocks)
+            for line in re.findall(r"(?m)^(?:\$ )?vminlab (.*)", code):
+                with contextlib.redirect_stdout(io.StringIO()):
+                    main(shlex.split(line))
             for plot in Path().glob("*.png"):
                 if f"images/{plot.name}" in text or text is UNPRINTED:
                     shutil.copy(plot, IMAGES)
