@@ -15,7 +15,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
 from itertools import pairwise
@@ -24,13 +24,13 @@ from typing import Any
 
 import browser
 import peer
+from timing import SPARE, in_peer_columns, in_turns, report, waited_for, wall_seconds
 
 import vminlab
 from vminlab.bridge.fluid.azeotrope import azeotropes
 from vminlab.bridge.fluid.mixture import mixture_of
 from vminlab.studies.reproduce.table3 import table3_cases
 
-SPARE = 0.8  # a target is met with a fifth to spare, because machines differ
 REFERENCE = Path(__file__).parents[2] / "shared" / "reference"
 TEN = {
     "components": [
@@ -87,25 +87,12 @@ print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / per_megabyte)
 """
 
 
-def in_turns(works: Sequence[Callable[[], object]], rounds: int = 7) -> list[float]:
-    """Each one's least CPU time. Taking turns gives all the same state of the machine."""
-    times = [[peer.best_seconds(work, 2) for work in works] for _ in range(rounds)]
-    return [min(column) for column in zip(*times, strict=True)]
-
-
-def beside_the_peer(case: vminlab.Case, rounds: int = 7) -> list[float]:
-    """Our time and the peer's, after a check that both solve the same column."""
+def both_solvers(case: vminlab.Case) -> list[Callable[[], object]]:
+    """Ours and the peer, after a check that both solve the same column."""
     ours, theirs = partial(vminlab.solve_column, case), peer.prepared(peer.job_for(case))
     if abs(theirs() / ours().VT - 1) > 0.01:
         raise RuntimeError("the two solvers disagree")
-    return in_turns([ours, theirs], rounds)
-
-
-def wall_seconds(*arguments: str, **environment: str) -> float:
-    start = time.perf_counter()
-    command = [sys.executable, *arguments]
-    subprocess.run(command, check=True, capture_output=True, env={**os.environ, **environment})
-    return time.perf_counter() - start
+    return [ours, theirs]
 
 
 def fresh_diagram(case: vminlab.Case) -> None:
@@ -120,20 +107,6 @@ def failed_search(case: vminlab.Case) -> None:
     except vminlab.NoSolutionError:
         return
     raise RuntimeError("the search was meant to fail")
-
-
-def report(measure: str, figure: str, target: str, met: bool) -> bool:
-    print(f"| {measure} | {figure} | {target} | {'met' if met else 'MISSED'} |", flush=True)
-    return met
-
-
-def in_peer_columns(measure: str, work: Callable[[], object], target: float) -> bool:
-    """Time the work once it is warm, between two timings of the peer."""
-    before, seconds = peer.peer_column_seconds(1), peer.best_seconds(work, 1)
-    if seconds < 5:
-        seconds = peer.best_seconds(work, 1 if seconds > 0.3 else 5)
-    columns = 2 * seconds / (before + peer.peer_column_seconds(1))
-    return report(measure, f"{columns:.3g} peer columns", f"{target:g}", columns <= SPARE * target)
 
 
 def once_in_turn(rounds: int = 5) -> tuple[float, float]:
@@ -151,11 +124,11 @@ def once_in_turn(rounds: int = 5) -> tuple[float, float]:
 
 def column() -> Iterator[bool]:
     for case in table3_cases():
-        beside_the_peer(case, rounds=0)
+        both_solvers(case)
     ours, unit = once_in_turn()
     figure = f"{1e3 * ours:.2f} ms against {1e3 * unit:.1f} ms: {unit / ours:.1f}×"
     yield report("Table 3, median column", figure, "20×", SPARE * unit >= 20 * ours)
-    ours, theirs = beside_the_peer(vminlab.Case.from_dict(TEN))
+    ours, theirs = in_turns(both_solvers(vminlab.Case.from_dict(TEN)))
     figure = f"{1e3 * ours:.1f} ms against {1e3 * theirs:.0f} ms: {theirs / ours:.1f}×"
     yield report("10 components, 100 stages", figure, "1×", ours <= SPARE * theirs)
 
@@ -285,17 +258,6 @@ def sequences() -> Iterator[bool]:
     yield in_peer_columns("sequences, eight products by Underwood", ideal, 10)
     real = partial(vminlab.compare_sequences, vminlab.Case.from_dict(NGL))
     yield in_peer_columns("sequences, six products of NGL, rigorous", real, 300)
-
-
-def waited_for(measure: str, study: Callable[[], object], target: float) -> bool:
-    """By the clock, for a study that uses every core. A refusal counts as an answer."""
-    before, start = peer.peer_column_seconds(1), time.perf_counter()
-    try:
-        study()
-    except vminlab.NoSolutionError:
-        measure += ", refused"
-    columns = 2 * (time.perf_counter() - start) / (before + peer.peer_column_seconds(1))
-    return report(measure, f"{columns:.0f} peer columns", f"{target:g}", columns <= SPARE * target)
 
 
 def plant_feeds() -> Iterator[tuple[str, vminlab.Case]]:

@@ -47,26 +47,15 @@ class Flags(TyperCommand):
         from vminlab.cli.case_flags import CaseFlags
         from vminlab.cli.output import Outputs
 
-        of_case = [each.name for each in fields(CaseFlags)]
-        titles = dict.fromkeys(of_case, "The column") | dict.fromkeys(
-            of_case[: of_case.index("stages")], "The case"
-        )
-        titles |= dict.fromkeys((each.name for each in fields(Outputs)), "Output")
-        groups: dict[str, list[Any]] = {
-            "The case": [],
-            "Options": [],
-            "Output": [],
-            "The column": [],
-        }
+        titles = dict.fromkeys((each.name for each in fields(Outputs)), "Output")
+        if any(each.name == "source" for each in self.params):  # it takes a case
+            of_case = [each.name for each in fields(CaseFlags)]
+            titles |= dict.fromkeys(of_case, "The column")
+            titles |= dict.fromkeys(of_case[: of_case.index("stages")], "The case")
+        groups = {title: list[Any]() for title in ("The case", "Options", "Output", "The column")}
         for each in self.get_params(ctx):
             if record := each.get_help_record(ctx):
-                is_shared = (
-                    "source" in (p.name for p in self.params)
-                    or titles.get(str(each.name)) == "Output"
-                )
-                groups[titles.get(str(each.name), "Options") if is_shared else "Options"].append(
-                    record
-                )
+                groups[titles.get(str(each.name), "Options")].append(record)
         for title, records in groups.items():
             if records:
                 with formatter.section(title):

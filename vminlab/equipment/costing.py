@@ -14,7 +14,7 @@ from vminlab.equipment.sizing import height_of, rating_of, trays_in, wall_thickn
 from vminlab.equipment.utilities import ROUNDING, utility_for
 from vminlab.errors import Code, NoSolutionError
 from vminlab.reading.spoken import say_T
-from vminlab.reading.units import ATMOSPHERE
+from vminlab.reading.unit_tables import ATMOSPHERE
 from vminlab.result.costs import Costs, Exchanger, Rating, Vessel
 
 U = 800.0  # W/m²/K, of condensers and reboilers alike

@@ -11,7 +11,7 @@ from vminlab.bridge.fluid.mixture import Mixture
 from vminlab.bridge.fluid.protocol import VAPOUR, Fluid, R
 from vminlab.case.shell import Column
 from vminlab.case.site import Site
-from vminlab.reading.units import ATMOSPHERE
+from vminlab.reading.unit_tables import ATMOSPHERE
 from vminlab.result.arrays import Array
 from vminlab.result.costs import Rating
 

@@ -22,7 +22,8 @@ from vminlab.reading.names import position_among
 from vminlab.reading.numerals import scaled, split_number
 from vminlab.reading.tables import Row, Table, read_table
 from vminlab.reading.tables.headers import split_header
-from vminlab.reading.units import PER_SECOND, flow_basis, is_per_mole
+from vminlab.reading.unit_tables import PER_SECOND
+from vminlab.reading.units import flow_basis, is_per_mole
 from vminlab.result.wording import did_you_mean, listed, quote, some_of, squeeze
 from vminlab.storage.files import PathLike
 

@@ -29,11 +29,8 @@ def in_its_units(study: Callable[P, T]) -> Callable[P, T]:
     @wraps(study)
     def speak(*given: P.args, **named: P.kwargs) -> T:
         case = given[0] if given else named.get("case")
-        token = _UNITS.set(getattr(case, "units", None) or _UNITS.get())
-        try:
+        with speaking(getattr(case, "units", None) or _UNITS.get()):
             return study(*given, **named)
-        finally:
-            _UNITS.reset(token)
 
     return speak
 
@@ -45,13 +42,13 @@ def say_P(pressure: float, digits: int = 4) -> str:
     ('16 barg', '212.0 °F', '18 °F')
     """
     unit = find_unit(name := _UNITS.get().pressure, "pressure", "")
-    number = float(f"{(pressure - unit.zero) / unit.scale:z.{digits}g}")
+    number = float(f"{unit.from_si(pressure):z.{digits}g}")
     return f"{number:.10g} {name}"
 
 
 def say_T(temperature: float, decimals: int = 1) -> str:
     unit = find_unit(name := _UNITS.get().temperature, "temperature", "")
-    return f"{temperature / unit.scale - unit.shift:z.{decimals}f} {name}"
+    return f"{unit.from_si(temperature):z.{decimals}f} {name}"
 
 
 def say_dT(difference: float) -> str:

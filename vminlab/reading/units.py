@@ -15,6 +15,23 @@ from typing import Any, Literal
 from vminlab.case.specs import Basis
 from vminlab.errors import InputError
 from vminlab.reading.numerals import parse_number, split_number
+from vminlab.reading.unit_tables import (
+    ABSOLUTE,
+    AMOUNTS,
+    ATMOSPHERE,
+    DIFFERENTIAL,
+    DOLLARS,
+    ENERGIES,
+    FLOW_ABBREVIATIONS,
+    GAUGE,
+    LENGTHS,
+    MASSES,
+    MOLES,
+    PRESSURES,
+    TEMPERATURES,
+    TIMES,
+    WATTS,
+)
 from vminlab.result.wording import quote, tidy
 
 Dimension = Literal[
@@ -32,14 +49,6 @@ Dimension = Literal[
     "CO2 factor",
 ]
 
-ATMOSPHERE = 101325.0  # Pa, the zero of gauge pressures
-_POUND = 0.45359237  # kg
-_BTU = 1055.05585262  # J
-_GRAVITY = 9.80665  # m/s²
-_MM_MERCURY = 133.322387415  # Pa
-_FOOT, _GALLON = 0.3048, 0.003785411784  # m, and m³
-_GAS = ATMOSPHERE / 8.31446261815324  # mol·K/m³
-_SCF = _FOOT**3 * _GAS * 1.8 / 519.67  # mol
 _LONGEST_UNIT = 40
 
 # The SI unit, and an example for messages.
@@ -59,95 +68,7 @@ _DIMENSIONS: dict[Dimension, tuple[str, str]] = {
 }
 
 
-def _by_spelling(table: dict[str, Any]) -> dict[str, Any]:
-    return {word: value for words, value in table.items() for word in words.split()}
-
-
-_PRESSURES: dict[str, float] = _by_spelling(
-    {
-        "pa pascal n/m2": 1.0,
-        "hpa hectopascal mbar millibar": 1e2,
-        "kpa kilopascal kn/m2": 1e3,
-        "mpa megapascal n/mm2": 1e6,
-        "bar": 1e5,
-        "atm atmosphere": ATMOSPHERE,
-        "psi lb/in2 lbf/in2 lb/sqin": _POUND * _GRAVITY / 0.0254**2,
-        "torr": ATMOSPHERE / 760,
-        "mmhg": _MM_MERCURY,
-        "cmhg": _MM_MERCURY * 10,
-        "inhg": _MM_MERCURY * 25.4,
-        "mmh2o mmwc mmwg": _GRAVITY,
-        "cmh2o": _GRAVITY * 10,
-        "inh2o inwc inwg": _GRAVITY * 25.4,
-        "at kg/cm2 kgf/cm2 kp/cm2": _GRAVITY * 1e4,
-    }
-)
-_ABSOLUTE, _GAUGE = ("", "a", "abs", "absolute"), ("g", "ga", "gauge", "gage", "ü")
-_DIFFERENTIAL = ("d", "diff")
-# Kelvins in a degree, and the degrees from absolute zero to the scale's own zero.
-_TEMPERATURES: dict[str, tuple[float, float]] = _by_spelling(
-    {
-        "k kelvin k90": (1.0, 0.0),  # K90: on the scale of 1990
-        "c celsius centigrade": (1.0, 273.15),
-        "f fahrenheit": (5 / 9, 459.67),
-        "r ra rankine": (5 / 9, 0.0),
-    }
-)
-_MOLES: dict[str, float] = _by_spelling(
-    {
-        "mol mole gmol gmole": 1.0,
-        "kmol kmole kgmol kgmole kilomol kilomole": 1e3,
-        "lbmol lbmole": 1e3 * _POUND,
-        # An ideal gas at one atmosphere, and at 0 °C, 15 °C or 60 °F.
-        "nm3": _GAS / 273.15,
-        "sm3 scm": _GAS / 288.15,
-        "scf": _SCF,
-        "mscf kscf": 1e3 * _SCF,
-        "mmscf": 1e6 * _SCF,
-    }
-)
-_MASSES: dict[str, float] = _by_spelling(
-    {
-        "g gram": 1e-3,
-        "kg kilogram": 1.0,
-        "t te mt tonne metricton": 1e3,
-        "lb lbm pound": _POUND,
-        "klb": 1e3 * _POUND,
-    }
-)
-_VOLUMES: dict[str, float] = _by_spelling(
-    {
-        "m3 cum stdm3": 1.0,
-        "l litre liter": 1e-3,
-        "gal usgal": _GALLON,
-        "bbl barrel": 42 * _GALLON,
-        "kbbl": 42e3 * _GALLON,
-    }
-)
-_AMOUNTS: dict[Basis, dict[str, float]] = {"mole": _MOLES, "mass": _MASSES, "volume": _VOLUMES}
-PER_SECOND: dict[Basis, str] = {"mole": "mol/s", "mass": "kg/s", "volume": "m3/s"}
-_LENGTHS: dict[str, float] = _by_spelling(
-    {"m metre meter": 1.0, "cm": 1e-2, "mm": 1e-3, "ft foot feet": _FOOT, "in inch inches": 0.0254}
-)
-_ENERGIES: dict[str, float] = _by_spelling(
-    {
-        "j": 1.0, "kj": 1e3, "mj": 1e6, "gj": 1e9, "cal": 4.184, "kcal": 4184.0, "mcal": 4.184e6,
-        "gcal mmkcal": 4.184e9, "btu": _BTU, "kbtu": 1e3 * _BTU, "mmbtu": 1e6 * _BTU,
-        "kwh": 3.6e6, "mwh": 3.6e9,
-    }
-)  # fmt: skip
-_DOLLARS = {"usd": 1.0, "$": 1.0, "us$": 1.0}
 _MAY_BE_ZERO = ("pressure difference", "temperature difference", "price", "CO2 factor")
-_WATTS = {"w": 1.0, "watt": 1.0, "kw": 1e3, "mw": 1e6, "gw": 1e9}
-_TIMES: dict[str, float] = _by_spelling(
-    {"s sec second": 1.0, "min minute": 60.0, "h hr hour": 3600.0, "d day sd": 86400.0}
-)
-_FLOW_ABBREVIATIONS = {
-    "tph": "t/h", "tpd": "t/d", "mtpd": "t/d", "pph": "lb/h", "bpd": "bbl/d", "bpsd": "bbl/d",
-    "b/d": "bbl/d", "bph": "bbl/h", "kbpd": "kbbl/d", "gpm": "gal/min", "usgpm": "gal/min",
-    "scfm": "scf/min", "scfh": "scf/h", "scfd": "scf/d", "mscfh": "mscf/h", "mscfd": "mscf/d",
-    "mmscfd": "mmscf/d",
-}  # fmt: skip
 _HEAT_CAPACITY = re.compile(r"(\w+)/(\w*mole?)[/·]?(.+)")
 # One digit of exponent, on a name only: that bounds what pint can be made to compute.
 _FACTOR = re.compile(r"([^\W\d]+)(?:(?:\^|\*\*)?(-?[1-9]))?")
@@ -165,6 +86,10 @@ class Unit:
         # In decimal, so that 7.45 bar and 745 kPa are the same float.
         x, shift, scale, zero = map(Decimal, map(str, (number, self.shift, self.scale, self.zero)))
         return float((x + shift) * scale + zero)
+
+    def from_si(self, value: Any) -> Any:
+        """Of a number or an array."""
+        return (value - self.zero) / self.scale - self.shift
 
 
 def parse_quantity(
@@ -241,13 +166,13 @@ def find_unit(text: str, dimension: Dimension, what: str, size: float | None = N
         if dimension == "flow":
             unit = _flow_unit(word, size, what)
         elif dimension == "length":
-            unit = Unit(metres) if (metres := _singular(word, _LENGTHS)) else None
+            unit = Unit(metres) if (metres := _singular(word, LENGTHS)) else None
         elif dimension == "duty":
             unit = _duty_unit(word, what)
         elif dimension in ("price", "CO2 factor"):
             amount, _, energy = word.replace("co2", "").partition("/")
-            each = (_DOLLARS if dimension == "price" else _MASSES).get(amount)
-            unit = Unit(each / _ENERGIES[energy]) if each and energy in _ENERGIES else None
+            each = (DOLLARS if dimension == "price" else MASSES).get(amount)
+            unit = Unit(each / ENERGIES[energy]) if each and energy in ENERGIES else None
         elif dimension.startswith("temperature"):
             unit = _temperature_unit(word, dimension.endswith("difference"))
         elif dimension.startswith("pressure"):
@@ -266,7 +191,7 @@ def is_usual_unit(text: str) -> bool:
     """Whether a text is one of the tabled units of pressure, temperature or flow."""
     word = _compact(text[: _LONGEST_UNIT + 1])
     amount, time = _flow_parts(word)
-    is_flow = _singular(time, _TIMES) and any(_singular(amount, each) for each in _AMOUNTS.values())
+    is_flow = _singular(time, TIMES) and any(_singular(amount, each) for each in AMOUNTS.values())
     return bool(is_flow or _pressure_unit(word, True) or _temperature_unit(word, False))
 
 
@@ -282,16 +207,16 @@ def flow_basis(text: str) -> Basis:
     ('mass', 'volume', 'mole')
     """
     amount = _flow_parts(_compact(tidy(split_number(text)[1] or text)))[0]
-    return next((basis for basis, each in _AMOUNTS.items() if _singular(amount, each)), "mole")
+    return next((basis for basis, each in AMOUNTS.items() if _singular(amount, each)), "mole")
 
 
 def _flow_parts(word: str) -> tuple[str, str]:
-    amount, _, time = _FLOW_ABBREVIATIONS.get(word, word).partition("/")
+    amount, _, time = FLOW_ABBREVIATIONS.get(word, word).partition("/")
     return amount, time
 
 
 def is_per_mole(unit: str) -> bool:
-    return _compact(unit).partition("/")[2] in _MOLES
+    return _compact(unit).partition("/")[2] in MOLES
 
 
 def _compact(unit: str) -> str:
@@ -303,15 +228,15 @@ def _singular(word: str, table: dict[str, Any]) -> Any:
 
 
 def _pressure_unit(word: str, is_difference: bool) -> Unit | None:
-    for suffix in (*_ABSOLUTE, *_GAUGE, *(_DIFFERENTIAL if is_difference else ())):
-        if word.endswith(suffix) and (scale := _singular(word.removesuffix(suffix), _PRESSURES)):
-            return Unit(scale, zero=ATMOSPHERE if suffix in _GAUGE and not is_difference else 0.0)
+    for suffix in (*ABSOLUTE, *GAUGE, *(DIFFERENTIAL if is_difference else ())):
+        if word.endswith(suffix) and (scale := _singular(word.removesuffix(suffix), PRESSURES)):
+            return Unit(scale, zero=ATMOSPHERE if suffix in GAUGE and not is_difference else 0.0)
     return None
 
 
 def _temperature_unit(word: str, is_difference: bool) -> Unit | None:
     prefix = "(delta|δ)?" * is_difference + "(°|o|degrees?|deg)?"
-    if found := _singular(re.sub(f"^{prefix}", "", word), _TEMPERATURES):
+    if found := _singular(re.sub(f"^{prefix}", "", word), TEMPERATURES):
         return Unit(found[0], shift=0.0 if is_difference else found[1])
     return None
 
@@ -324,7 +249,7 @@ def _flow_unit(word: str, size: float | None, what: str) -> Unit | None:
         raise InputError(
             f"{what}: M may be a thousand or a million barrels. Write kbbl/d or bbl/d."
         )
-    seconds, each = _singular(time, _TIMES), _singular(amount, _AMOUNTS[basis])
+    seconds, each = _singular(time, TIMES), _singular(amount, AMOUNTS[basis])
     if not (seconds and each):
         return None
     if basis == "mole":
@@ -344,21 +269,21 @@ def _duty_unit(word: str, what: str) -> Unit | None:
     energy, _, time = word.partition("/")
     if energy == "mbtu":
         raise InputError(f"{what}: MBtu may be a thousand or a million Btu. Write kBtu or MMBtu.")
-    if energy in _ENERGIES and (seconds := _singular(time, _TIMES)):
-        return Unit(_ENERGIES[energy] / seconds)
-    return Unit(watts) if (watts := _singular(word, _WATTS)) else None
+    if energy in ENERGIES and (seconds := _singular(time, TIMES)):
+        return Unit(ENERGIES[energy] / seconds)
+    return Unit(watts) if (watts := _singular(word, WATTS)) else None
 
 
 def _molar_unit(word: str, dimension: Dimension) -> Unit | None:
     if dimension == "heat capacity":
         parts = _HEAT_CAPACITY.fullmatch(word)
         degree = parts and _temperature_unit(parts[3], True)
-        is_known = parts and parts[1] in _ENERGIES and parts[2] in _MOLES
+        is_known = parts and parts[1] in ENERGIES and parts[2] in MOLES
         if not (parts and degree and is_known):
             return None
-        return Unit(_ENERGIES[parts[1]] / _MOLES[parts[2]] / degree.scale)
-    (amount, _, moles), units = word.partition("/"), _MASSES if "mass" in dimension else _ENERGIES
-    return Unit(units[amount] / _MOLES[moles]) if amount in units and moles in _MOLES else None
+        return Unit(ENERGIES[parts[1]] / MOLES[parts[2]] / degree.scale)
+    (amount, _, moles), units = word.partition("/"), MASSES if "mass" in dimension else ENERGIES
+    return Unit(units[amount] / MOLES[moles]) if amount in units and moles in MOLES else None
 
 
 def _unusual_unit(text: str, si_unit: str) -> Unit | None:

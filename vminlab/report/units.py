@@ -12,6 +12,7 @@ from vminlab.case.specs import DUTY_KINDS, PURITY_KINDS, STREAM_KINDS, Basis, Sp
 from vminlab.case.specs import PERCENT as PERCENT
 from vminlab.reading.bases import sizes_of
 from vminlab.reading.cases.display import FLOWS, drop_unit
+from vminlab.reading.unit_tables import FOOT
 from vminlab.reading.units import Unit, find_unit, flow_basis
 from vminlab.report.document import Cell, Heading
 from vminlab.result.arrays import Array
@@ -25,7 +26,6 @@ Series = tuple[Heading, Sequence[Cell]]
 
 FLOW: dict[Basis, Quantity] = {"mole": "moles", "mass": "mass", "volume": "volume"}
 _FORMATS = {"T": ".1f", "dT": ".1f", "length": ".2f"}
-_FOOT = 0.3048
 
 
 @dataclass(frozen=True)
@@ -75,15 +75,14 @@ class Shown:
             "power": (power, Unit(find_unit(power, "duty", "").scale / rate)),
             **{FLOW[basis]: (names[basis], Unit(scales[basis] / rate)) for basis in FLOW},
             "rate": (names[own], Unit(scales[own] / float(self.sizes(own) @ self.case.feed))),
-            "length": ("ft", Unit(_FOOT)) if is_us else ("m", Unit(1.0)),
+            "length": ("ft", Unit(FOOT)) if is_us else ("m", Unit(1.0)),
         }
 
     def unit(self, quantity: Quantity) -> str:
         return self._units[quantity][0]
 
     def array(self, quantity: Quantity, si: object) -> Array:
-        unit = self._units[quantity][1]
-        return np.asarray((np.array(si, dtype=float) - unit.zero) / unit.scale - unit.shift)
+        return np.asarray(self._units[quantity][1].from_si(np.array(si, dtype=float)))
 
     def label(self, title: str, quantity: Quantity) -> str:
         return f"{title} [{self.unit(quantity)}]"

@@ -14,7 +14,7 @@ from vminlab.case.model import Case
 from vminlab.case.shell import TraySection
 from vminlab.case.specs import DUTY_KINDS, STREAM_KINDS, Basis, Spec
 from vminlab.errors import InputError, NoSolutionError, wrong_kind
-from vminlab.fitting.column.model import RunModel, kind_of, with_efficiencies
+from vminlab.fitting.column.model import RunModel, efficiencies_of, kind_of, with_efficiencies
 from vminlab.fitting.column.reconcile import LEFT_OUT, LOWEST, Reconciliation, Suspect
 from vminlab.reading.bases import mean_size, sizes_of
 from vminlab.reading.cases.checks import check_specs
@@ -22,7 +22,8 @@ from vminlab.reading.cases.written import written_keys
 from vminlab.reading.numerals import parse_number
 from vminlab.reading.plant_runs import PlantRun, Reading, read_plant_runs
 from vminlab.reading.spoken import in_its_units, say_dT
-from vminlab.reading.units import PER_SECOND, flow_basis
+from vminlab.reading.unit_tables import PER_SECOND
+from vminlab.reading.units import flow_basis
 from vminlab.result import Progress, Result, require_progress
 from vminlab.result.arrays import Array
 from vminlab.result.wording import listed, quote, squeeze
@@ -121,18 +122,18 @@ def fit_column(
     ):
         raise wrong_kind(columns, "a dict as `columns`", 'Write {"reflux [t/h]": "FI102"}.')
     every, warnings = read_plant_runs(runs, case, columns)
-    own = np.array([each.value for each in case.efficiencies] or [case.murphree])
+    own = efficiencies_of(case)
     mixture, start, models = mixture_of(case), np.where(own < 1, own.clip(min=0.2), USUAL), []
     for run in every:
         try:
-            models.append(RunModel(run, mixture, start, error))
+            model = RunModel(run, mixture, start, error)
             # The next fit starts from here, which may be far from the column that was found.
-            if not models[-1].solved(start, models[-1].start):
+            if not model.solved(start, model.start):
                 raise NoSolutionError(
                     f"No column was found at efficiency {start.mean():.2f}.", False
                 )
+            models.append(model)
         except NoSolutionError as failure:
-            models = [each for each in models if each.run is not run]
             warnings.append(f"{quote(run.name)} is left out. {failure}")
     if not models:
         raise NoSolutionError(f"No run has a column. {warnings[-1]}", proven=False)

@@ -13,10 +13,12 @@ def cores() -> int:
     """Those that this process may use. A sweep's workers have one each."""
     if os.environ.get("OMP_NUM_THREADS") == "1":
         return 1
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    from loky import cpu_count
+
+    return int(cpu_count())
 
 
-def side_by_side(work: Callable[[T], R], items: Sequence[T], is_worth_it: bool) -> Iterator[R]:
+def on_every_core(work: Callable[[T], R], items: Sequence[T], is_worth_it: bool) -> Iterator[R]:
     """Each item's result, in order. What has not started is dropped when the caller stops."""
     if not is_worth_it or (count := min(cores(), len(items))) < 2:
         yield from map(work, items)

@@ -9,7 +9,7 @@ from vminlab.bridge.flowsheet.azeotropes import azeotropes_in, in_context
 from vminlab.bridge.flowsheet.result import ColumnResult, letters_of
 from vminlab.bridge.fluid.feed import Feed
 from vminlab.bridge.fluid.mixture import Mixture, common_warnings, feed_of
-from vminlab.bridge.kernel.cores import side_by_side
+from vminlab.bridge.kernel.cores import on_every_core
 from vminlab.bridge.points.at_most import Pair, is_sharp, lacks_a_flow, without_a_flow
 from vminlab.bridge.points.cut_advice import cut_warnings
 from vminlab.bridge.points.sharp_split import Missing, preferred_split, sharp_column, sharp_splits
@@ -50,7 +50,7 @@ def locate_points(case: Case, mixture: Mixture, progress: Progress | None = None
     try:
         feed = feed_of(case, mixture)
         splits = sharp_splits(case, feed)
-        solved = side_by_side(
+        solved = on_every_core(
             lambda name: sharp_column(replace(case, specs=splits[name]), mixture, feed, name),
             list(splits),
             mixture.suits_threads,

@@ -30,6 +30,10 @@ GAUGE = 0.5  # a pressure's error, as a share of a flow meter's
 TINY = 1e-300
 
 
+def efficiencies_of(case: Case) -> Array:
+    return np.array([each.value for each in case.efficiencies] or [case.murphree])
+
+
 def with_efficiencies(case: Case, values: Array) -> Case:
     """One for each of the case's sections, or else for all its trays."""
     if not case.efficiencies:

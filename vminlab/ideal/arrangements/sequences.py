@@ -127,7 +127,7 @@ class Separation:
             yield split, VT, VT - vapour
 
     def _top_vapour(self, split: Split, vapour: float) -> float:
-        """One solve gives the peak of every cut in that feed, and many sequences_of share it."""
+        """One solve gives the peak of every cut in that feed, and many sequences share it."""
         key = split.first, split.last, vapour
         if key not in self._peaks:
             F = float((flows := self.fed_to(split)).sum())

@@ -112,8 +112,7 @@ class _Writer:
 
     def _text(self, si: Any, dimension: Dimension, name: str, size: float | None = None) -> str:
         value, unit = float(str(si).partition(" ")[0]), find_unit(name, dimension, "", size)
-        number = (value - unit.zero) / unit.scale - unit.shift
-        return f"{self._shortest(number, unit.to_si, value)} {name}"
+        return f"{self._shortest(unit.from_si(value), unit.to_si, value)} {name}"
 
     def _shortest(
         self, number: float, back: Callable[[float], float], value: float, error: float = _ROUNDING

@@ -7,7 +7,7 @@ import numpy as np
 from vminlab.bridge.flowsheet.figures import Stream
 from vminlab.bridge.flowsheet.result import ColumnResult
 from vminlab.case.model import Case
-from vminlab.reading.units import PER_SECOND
+from vminlab.reading.unit_tables import PER_SECOND
 from vminlab.report.blocks.fluid import title_of
 from vminlab.report.document import SHARE, Heading, Table, table_of
 from vminlab.report.units import FLOW, PERCENT, Series, Shown

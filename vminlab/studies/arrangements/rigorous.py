@@ -11,7 +11,7 @@ from vminlab.bridge.flowsheet.solve import Solved
 from vminlab.bridge.fluid.feed import feed_at_enthalpy
 from vminlab.bridge.fluid.mixture import ABSENT, common_warnings
 from vminlab.bridge.fluid.protocol import LIQUID
-from vminlab.bridge.kernel.cores import side_by_side
+from vminlab.bridge.kernel.cores import on_every_core
 from vminlab.bridge.points.locate import said_once
 from vminlab.case.shell import BOTTOM, TOP, HeatLink
 from vminlab.case.specs import Spec
@@ -60,7 +60,7 @@ def check_rigorously(
         except NoSolutionError as error:
             return error
 
-    flowsheets = side_by_side(solved, shortcut.contenders, is_worth_it=True)
+    flowsheets = on_every_core(solved, shortcut.contenders, is_worth_it=True)
     for done, name in enumerate(shortcut.contenders):
         if progress:
             progress(done, len(shortcut.contenders))

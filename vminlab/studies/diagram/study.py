@@ -11,7 +11,7 @@ from vminlab.bridge.flowsheet.ranges import with_ranges
 from vminlab.bridge.flowsheet.result import ColumnResult
 from vminlab.bridge.flowsheet.simulate import feed_case
 from vminlab.bridge.fluid.mixture import FluidRecord, mixture_of
-from vminlab.bridge.kernel.cores import side_by_side
+from vminlab.bridge.kernel.cores import on_every_core
 from vminlab.bridge.points.at_most import Pair
 from vminlab.bridge.points.locate import locate_points, sharp_twin
 from vminlab.bridge.points.trace import Curve, contour_specs, trace_lines
@@ -112,7 +112,7 @@ def compare(
     columns = real.columns
     if ranges:
         ranged = partial(with_ranges, mixture=mixture)
-        found = side_by_side(ranged, list(columns.values()), mixture.suits_threads)
+        found = on_every_core(ranged, list(columns.values()), mixture.suits_threads)
         columns = dict(zip(columns, found, strict=True))
     pairs = {name: _beside_ideal(c, ideal, real.specs[name]) for name, c in columns.items()}
     points = {name: point for name, (point, _) in pairs.items()}

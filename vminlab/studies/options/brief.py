@@ -21,7 +21,7 @@ from vminlab.case.specs import BOTTOM, COMPONENT_KINDS, Spec, SpecKind
 from vminlab.errors import InputError, NoSolutionError
 from vminlab.reading.numerals import parse_number
 from vminlab.reading.spoken import say_P
-from vminlab.reading.units import ATMOSPHERE
+from vminlab.reading.unit_tables import ATMOSPHERE
 from vminlab.result.arrays import Array
 from vminlab.studies.options.balance import conflict, product_flows
 

@@ -7,6 +7,7 @@ from vminlab.equipment.prices import ACCURACY
 from vminlab.errors import NoSolutionError
 from vminlab.reading.spoken import speaking
 from vminlab.result import Progress
+from vminlab.result.costs import Costs
 from vminlab.studies.options.build import option_for
 from vminlab.studies.options.estimate import Estimate
 from vminlab.studies.options.result import Option, PriceChange, Saving
@@ -89,7 +90,7 @@ def _attempt(estimate: Estimate) -> Option | str:
         return error.reason
 
 
-def annual_cost(option: Option) -> float:
+def annual_cost(option: Costs) -> float:
     return option.annual_cost or 0.0
 
 

@@ -20,7 +20,7 @@ from vminlab.equipment import prices
 from vminlab.equipment.costing import area_for, costed, ratings_of
 from vminlab.equipment.utilities import reach_of
 from vminlab.errors import NoSolutionError
-from vminlab.fitting.column.model import with_efficiencies
+from vminlab.fitting.column.model import efficiencies_of, with_efficiencies
 from vminlab.result.costs import Costs, Exchanger
 from vminlab.studies.options.estimate import Estimate, Shortcuts
 from vminlab.studies.options.pressures import MARGIN
@@ -168,7 +168,7 @@ def _preheat_the_feed(column: Revamp) -> Iterator[Revamp]:
 
 def _better_trays(column: Revamp) -> Iterator[Revamp]:
     case, vessel = column.case, column.now.vessels[0]
-    own = np.array([each.value for each in case.efficiencies] or [case.murphree])
+    own = efficiencies_of(case)
     if case.murphree < 1:
         better = column.changed(with_efficiencies(case, (own + BETTER * (1 - own)).round(3)))
     else:  # the same trays are worth more equilibrium stages

@@ -8,10 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from vminlab.bridge.flowsheet.ranges import TRACE
 from vminlab.bridge.flowsheet.result import ColumnResult, as_solved
 from vminlab.bridge.flowsheet.sequence import solve_case
 from vminlab.bridge.flowsheet.simulate import solve_column
 from vminlab.bridge.fluid.mixture import Mixture
+from vminlab.bridge.points.locate import feed_stage_alpha
 from vminlab.case.model import Case, KeyPair
 from vminlab.case.site import Grade, Limit, Site, Use
 from vminlab.case.specs import Spec
@@ -38,7 +40,6 @@ from vminlab.studies.options.templates import SIMPLE, Scheme, Step
 AS_IT_RUNS, TO_SPEC = "as it runs", "run to spec"
 CLOSEST = 2.0  # K: a utility that is nearer to the process cannot be the one in use
 SAME = 1e-3  # of the heat, or of the running cost
-TRACE = 1e-3  # of the feed: too little to be a key
 
 
 class Revamps(NamedTuple):
@@ -110,7 +111,7 @@ def revamps(
             continue
         with suppress(NoSolutionError):
             more = _taken(measure, together, limit) if names else alone
-            if _annual(more.costs()) < _annual(together.costs()):
+            if annual_cost(more.costs()) < annual_cost(together.costs()):
                 together, names = more, [*names, measure.name]
     if names[1:]:
         with suppress(NoSolutionError):
@@ -120,10 +121,6 @@ def revamps(
     if missed := [f"{k.limit} in {k.product}" for k in baseline.limits if not k.is_kept]:
         warnings.append(f"As it runs, the column misses {listed(missed, 'and')}.")
     return Revamps(brief, ranked, rejected, excess, warnings)
-
-
-def _annual(costs: Costs) -> float:
-    return costs.annual_cost or 0.0
 
 
 def _taken(measure: Measure, column: Revamp, limit: float) -> Revamp:
@@ -149,7 +146,7 @@ def _cheapest(tried: list[Revamp], limit: float) -> tuple[Revamp, Costs]:
             reason = error.reason
     if not found:
         raise NoSolutionError(reason)
-    return min(found, key=lambda pair: _annual(pair[1]))
+    return min(found, key=lambda pair: annual_cost(pair[1]))
 
 
 def _with_its_saving(option: Option, baseline: Option, free: Option) -> Option:
@@ -171,15 +168,12 @@ def _excess(
     )
     heats = running.found.heat, to_spec.heat, fed.heat, lowest.heat, longer[-1].found.heat
     names = "purity", "feed_stage", "pressure", "stages"
-    K, ample = (
-        now.profile.K[now.feed_stage - 1],
-        to_spec.flowsheets.ever_longer(to_spec.trial, SETTLED)[0][-1],
-    )
+    ample = to_spec.flowsheets.ever_longer(to_spec.trial, SETTLED)[0][-1]
     columns = {AS_IT_RUNS: now, TO_SPEC: to_spec.trial.column, "with stages to spare": ample.column}
     return Excess(
         heats[0], heats[-1], None if now.heat_pumps else least.Q_reboiler_range, least.unsure,
         {name: a - b for name, (a, b) in zip(names, pairwise(heats), strict=True)},
-        lowest.case.pressure, fed.trial.column.feed_stage, limit, K / K.min(), now.q,
+        lowest.case.pressure, fed.trial.column.feed_stage, limit, feed_stage_alpha(now), now.q,
         {name: (each.D, each.VT) for name, each in columns.items()},
     )  # fmt: skip
 

@@ -15,7 +15,8 @@ from vminlab.case import Case
 from vminlab.errors import InputError, VminlabError
 from vminlab.reading.bases import known_sizes, mean_size
 from vminlab.reading.cases.keys import typed_specs
-from vminlab.reading.units import PER_SECOND, flow_basis
+from vminlab.reading.unit_tables import PER_SECOND
+from vminlab.reading.units import flow_basis
 from vminlab.storage.cache import library_versions
 from vminlab.studies.sweep.columns import FAILED, OK, SEPARATOR, Cell, Row, cell_of
 from vminlab.studies.sweep.compositions import with_fractions

@@ -12,7 +12,8 @@ from vminlab.reading.cases.specs import Setting, parse_subject
 from vminlab.reading.fractions import fraction_unit
 from vminlab.reading.names import position_among
 from vminlab.reading.numerals import split_number
-from vminlab.reading.units import PER_SECOND, flow_basis, is_per_mole
+from vminlab.reading.unit_tables import PER_SECOND
+from vminlab.reading.units import flow_basis, is_per_mole
 from vminlab.result.wording import listed, quote
 from vminlab.studies.sweep.variables import SPEC, SUFFIXES
 

@@ -13,7 +13,8 @@ from vminlab.reading.cases.keys import typed_specs
 from vminlab.reading.names import position_among
 from vminlab.reading.numerals import parse_number, parse_whole_number
 from vminlab.reading.ranges import MAX_POINTS, parse_range
-from vminlab.reading.units import PER_SECOND, flow_basis, parse_quantity, spell_quantity
+from vminlab.reading.unit_tables import PER_SECOND
+from vminlab.reading.units import flow_basis, parse_quantity, spell_quantity
 from vminlab.result.wording import did_you_mean, listed, quote, squeeze, tidy
 from vminlab.studies.sweep.compositions import composition_grid
 from vminlab.studies.sweep.spec_axes import plain_fractions, spec_variable, unit_in, with_spec
