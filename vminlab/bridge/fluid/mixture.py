@@ -33,6 +33,7 @@ from vminlab.bridge.fluid.pairs.warnings import fed_components, reaction_warning
 from vminlab.bridge.fluid.record import ComponentRecord as ComponentRecord
 from vminlab.bridge.fluid.record import FluidRecord as FluidRecord
 from vminlab.bridge.fluid.record import component_records
+from vminlab.bridge.fluid.two_liquids import with_two_liquids
 from vminlab.case.model import Case, Component, KijMatrix, Model, NrtlPair
 from vminlab.kernel.fluid import Fluid, Foreign
 from vminlab.reading.spoken import say_P, say_T
@@ -172,7 +173,9 @@ def of_model(
         record = replace(record, kij_source=source, kij=kij, kij_slope=slopes, kij_sources=sources)
         warnings += (*gaps, *([] if choice in _PLAIN_KIJ else rough_pairs(components, sources)))
         polar = any(constants_of(each).polar for each in components)
-        return Mixture(cubic, record, warnings, bool(polar or abs(kij).max() > 0.05))
+        if polar or abs(kij).max() > 0.05:
+            return Mixture(with_two_liquids(cubic, record), record, warnings, True)
+        return Mixture(cubic, record, warnings)
 
     groups, gaps = unifac_groups(components, model) if model in VARIANTS else (None, [])
     if model == "NRTL":
@@ -184,4 +187,6 @@ def of_model(
     boiling = [boiling_of(each, model != "Raoult") for each in components]
     record = replace(record, vapour=None if model == "Raoult" else "PR")
     fluid = activity_fluid(record.critical, ideal_gas, boiling, record.nrtl, groups)
-    return Mixture(fluid, record, (*warnings, *gaps), model != "Raoult")
+    if model == "Raoult":
+        return Mixture(fluid, record, (*warnings, *gaps))
+    return Mixture(with_two_liquids(fluid, record), record, (*warnings, *gaps), True)

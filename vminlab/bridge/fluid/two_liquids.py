@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from vminlab.bridge.fluid.record import FluidRecord
 from vminlab.kernel.conventions import LIQUID, VAPOUR
 from vminlab.kernel.fluid import Fluid
 from vminlab.result.arrays import Array
@@ -19,6 +20,11 @@ class ThreePhases(NamedTuple):
     rich: float
     y: float
     T: float
+
+
+def with_two_liquids(fluid: Fluid, record: FluidRecord) -> Fluid:
+    """The fluid that columns and flashes use, for a mixture that is not ideal."""
+    return fluid
 
 
 def gap_around(
