@@ -112,6 +112,7 @@ class Case:
     reflux_temperature: float | None = None  # K, if it is subcooled
     diameter: float | None = None  # m
     tray_spacing: float = TRAY_SPACING  # m
+    decanter: bool = False
     feed_entry: FeedEntry = "on-stage"
     cuts: tuple[KeyPair, ...] = ()  # in no order; without any, each component is a product
     feeds: tuple[FeedStream, ...] = ()  # if several: `feed` and `feed_rate` are then their sum
@@ -203,7 +204,10 @@ class Case:
     def is_plain(self) -> bool:
         """Whether the column has one feed, a condenser, a reboiler, and nothing else."""
         parts = self.feeds or self.wall or self.side_draws or self.side_duties or self.columns
-        return not (parts or self.streams) and "none" not in (self.condenser, self.reboiler)
+        if parts or self.streams or self.decanter:
+            return False
+        feeds_condenser = self.feed_stage == (1 if self.condenser == "partial" else 0)
+        return not feeds_condenser and "none" not in (self.condenser, self.reboiler)
 
     @cached_property
     def _own_column(self) -> Column:

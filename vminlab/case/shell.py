@@ -1,6 +1,7 @@
 """The parts of a flowsheet: columns, what they hold, and what joins them.
 
-Stages count from 1 at the top. The one column of a case without `columns` has the name "".
+Stages count from 1 at the top, and a total condenser is stage 0. The one column of a case without
+`columns` has the name "".
 """
 
 from dataclasses import dataclass, fields, replace
@@ -12,6 +13,8 @@ Condenser = Literal["total", "partial", "none"]
 Reboiler = Literal["partial", "none"]
 FeedEntry = Literal["on-stage", "above-stage"]
 TOP, BOTTOM = "top", "bottom"  # the outlets that every column has
+WATER = "water"  # the outlet of a decanter's second layer
+CONDENSER = "condenser"  # in place of a stage's number
 MAX_DRAWS, MAX_COLUMNS, MAX_FREEDOM = 8, 12, 56
 TRAY_SPACING = 0.6  # m
 
@@ -81,9 +84,10 @@ class Column:
     reflux_temperature: float | None = None
     diameter: float | None = None
     tray_spacing: float = TRAY_SPACING
+    decanter: bool = False
 
     def outlet(self, part: str) -> str:
-        """The name of the stream that leaves at the top, the bottom or a draw."""
+        """The name of the stream that leaves at the top, the bottom, a draw or the decanter."""
         return f"{self.name}.{part}" if self.name else part
 
     @property
@@ -94,12 +98,17 @@ class Column:
     @cached_property
     def _outlets(self) -> tuple[str, ...]:
         draws = sorted(self.side_draws, key=lambda draw: (draw.stage, draw.phase == "liquid"))
-        return tuple(map(self.outlet, (TOP, *(draw.name for draw in draws), BOTTOM)))
+        overhead = (TOP, WATER) if self.decanter else (TOP,)
+        return tuple(map(self.outlet, (*overhead, *(draw.name for draw in draws), BOTTOM)))
 
     def bare(self) -> "Column":
         """Its stages and outlets alone, which are the same however it is run."""
         ends = self.condenser, self.reboiler
-        return _bare(self.name, self.stages, *ends, self.wall, self.side_draws)
+        return _bare(self.name, self.stages, *ends, self.wall, self.side_draws, self.decanter)
+
+    @property
+    def condenser_stage(self) -> int | None:
+        return {"total": 0, "partial": 1}.get(self.condenser)
 
     @property
     def tray_stages(self) -> range:
@@ -128,8 +137,10 @@ def _bare(
     reboiler: Reboiler,
     wall: Wall | None,
     side_draws: tuple[SideDraw, ...],
+    decanter: bool,
 ) -> Column:
-    return Column(name, stages, 0.0, 0.0, condenser, reboiler, wall=wall, side_draws=side_draws)
+    plain = Column(name, stages, 0.0, 0.0, condenser, reboiler)
+    return replace(plain, wall=wall, side_draws=side_draws, decanter=decanter)
 
 
 # The fields that a case of one column has too.

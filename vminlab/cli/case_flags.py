@@ -80,7 +80,7 @@ class CaseFlags:
     )
     stages: Annotated[str | None, _column_flag("N", "Equilibrium stages; default 4·Nmin.")] = None
     feed_stage: Annotated[
-        str | None, _column_flag("N", "From the top, or best; default the middle.")
+        str | None, _column_flag("N", "From the top, best or condenser; default the middle.")
     ] = None
     specs: Annotated[
         list[str] | None,
@@ -93,6 +93,10 @@ class CaseFlags:
     condenser: Annotated[str | None, _column_flag("NAME", "total (default), partial or none.")] = (
         None
     )
+    decanter: Annotated[
+        bool | None,
+        Option(help="Settle the condensate, and draw off its water.", section="The column"),
+    ] = None
     reboiler: Annotated[str | None, _column_flag("NAME", "partial (default) or none.")] = None
     wall: Annotated[
         str | None, _column_flag("FIRST:LAST", "The stages beside a dividing wall.")

@@ -44,6 +44,8 @@ def _flags(keys: dict[str, Any]) -> Iterator[str | None]:
     for key, value in keys.items():
         if key == "feed":
             yield from ("--feed", ",".join(map(str, value)))
+        elif key == "decanter":
+            yield "--decanter"
         elif key in _ONE_VALUE and not isinstance(value, list | dict):
             yield from (f"--{key.replace('_', '-')}", _plain(value))
         elif key == "wall" or key in _REPEATED:

@@ -64,6 +64,9 @@ def build_case(data: Mapping[str, Any]) -> Case:
     warnings += [text for column in every for text in _warnings_of(column)]
     if not columns:
         _check_feed_stage(keys)
+    feed_stage = keys.feed_stage
+    if feed_stage is not None and feed_stage != "best":
+        feed_stage = setting.entry(first.name, feed_stage, "feed_stage")
     fractions = [each.feed for each in feeds] or [feed]
     warnings += volume_warnings(keys, components, fractions, own.pressure)
     units = read_units(keys.units, data, partial(_shown_unit, components, fractions))
@@ -78,7 +81,7 @@ def build_case(data: Mapping[str, Any]) -> Case:
         nrtl=read_nrtl(keys.nrtl, components),
         epsilon=keys.epsilon,
         stages=own.stages or None,
-        feed_stage=keys.feed_stage,
+        feed_stage=feed_stage,
         specs=specs,
         feed_rate=feed_rate,
         feed_temperature=keys.feed_temperature,
@@ -201,9 +204,7 @@ def _check_feed_stage(keys: CaseKeys) -> None:
             f"feed_stage = {stage} is below the last of {keys.stages} stages. "
             "Count from 1 at the top, or leave it out to feed in the middle."
         )
-    if stage == 1 and keys.condenser == "partial":
-        raise InputError("feed_stage = 1 is the partial condenser. Feed on stage 2 or below.")
-    if stage == 1 and keys.feed_entry == "above-stage":
+    if stage == 1 and keys.condenser != "partial" and keys.feed_entry == "above-stage":
         raise InputError(
             "feed_stage = 1 has no stage above it for the feed's vapour. "
             'Feed on stage 2 or below, or use feed_entry = "on-stage".'

@@ -15,7 +15,7 @@ from vminlab.case.flowsheet import (
     upstream_of,
 )
 from vminlab.case.model import Case
-from vminlab.case.shell import MAX_FREEDOM, Column
+from vminlab.case.shell import MAX_FREEDOM, TOP, Column
 from vminlab.case.specs import COMPONENT_KINDS, PERCENT, SPLIT_KINDS, Spec
 from vminlab.errors import InputError
 from vminlab.result.wording import listed, quote
@@ -137,8 +137,6 @@ def _check_ends(case: Case, column: Column) -> None:
     if clash := [duty.stage for duty in column.side_duties if duty.stage in ends]:
         raise InputError(f"Stage {clash[0]} has a duty already. Move the side duty to a tray.")
     fed = {stage for _, stage in _entering(case, column)}
-    if is_partial and 1 in fed:
-        raise InputError("feed_stage = 1 is the partial condenser. Feed on stage 2 or below.")
     top, bottom = 1 + is_partial, stages - (column.reboiler != "none")
     if (column.condenser == "none" or is_idle(case, column, "reflux_ratio")) and top not in fed:
         raise InputError(f"With no reflux, the top stages are dry. Feed liquid on stage {top}.")
@@ -182,6 +180,14 @@ def _check_subject(case: Case, spec: Spec, column: Column) -> None:
     if spec.stage is not None and not 1 <= spec.stage <= column.stages:
         raise InputError(
             f"{text} names a stage that is not there. Give `stages`, and count from 1."
+        )
+    if spec.kind == "reflux_ratio" and any(
+        other.kind in ("D", "flow") and other.of == column.outlet(TOP) and other.value == 0
+        for other in case.specs
+    ):
+        raise InputError(
+            f"{text} is the reflux over the top product, and another spec leaves no top product. "
+            "Specify the reflux's flow, a duty or a purity in its place."
         )
     if spec.kind == "VT" and case.columns and column.name != case.feed_streams[0].column:
         raise InputError(f"{text} is for the column with the first feed. Give a ratio instead.")

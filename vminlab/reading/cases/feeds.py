@@ -24,7 +24,7 @@ def read_feeds(
     """The mole fractions and the rate of all that is fed, and each feed if there are `feeds`."""
     feeds = tuple(_stream(entry, keys.basis, components, setting) for entry in keys.feeds)
     if not feeds:
-        if keys.columns and not isinstance(keys.feed_stage, int):
+        if keys.columns and keys.feed_stage in (None, "best"):
             raise InputError(
                 "A lone `feed` enters the first of `columns`, and needs a feed_stage there. Give "
                 "its number, or use `feeds`."
@@ -49,11 +49,9 @@ def _stream(
     if rate is None or not any(feed):
         raise InputError(f"Each of `feeds` needs amounts and a feed_rate, as in {keys.example}.")
     q = 1.0 if keys.q is None else keys.q
-    state, column = (
-        (q, keys.feed_temperature, keys.feed_pressure),
-        setting.column(keys.column, "A feed's `column`"),
-    )
-    return FeedStream(feed, rate, keys.feed_stage, *state, column)
+    column = setting.column(keys.column, "A feed's `column`")
+    stage = setting.entry(column, keys.feed_stage, "feed_stage")
+    return FeedStream(feed, rate, stage, q, keys.feed_temperature, keys.feed_pressure, column)
 
 
 def _fractions_and_rate(

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from vminlab.case.shell import MAX_COLUMNS, Column, HeatLink, HeatPump, Transfer
+from vminlab.case.shell import MAX_COLUMNS, WATER, Column, HeatLink, HeatPump, Transfer
 from vminlab.errors import InputError
 from vminlab.reading.cases.schema import (
     CaseKeys,
@@ -17,7 +17,12 @@ from vminlab.reading.cases.specs import Setting
 from vminlab.reading.cases.values import one_or_several
 from vminlab.result.wording import quote, squeeze
 
-_OWN = ("wall", "side_draws", "side_duties")  # of one column; the other keys may be shared
+_OWN = (
+    "wall",
+    "side_draws",
+    "side_duties",
+    "decanter",
+)  # of one column; the other keys may be shared
 
 
 def read_column(name: str, keys: ShellKeys) -> Column:
@@ -26,13 +31,21 @@ def read_column(name: str, keys: ShellKeys) -> Column:
             "reflux_temperature is for a total condenser: that of a partial one is at its bubble "
             "point. Leave it out."
         )
+    if keys.decanter and keys.condenser == "none":
+        raise InputError(
+            "A decanter settles a condenser's liquid, and there is no condenser. Add one, or lead "
+            'the top vapour to another column\'s with stage = "condenser".'
+        )
+    draws = read_draws(keys.side_draws)
+    if keys.decanter and any(squeeze(draw.name) == WATER for draw in draws):
+        raise InputError(f"The decanter's outlet is called {quote(WATER)}. Rename the side draw.")
     stages, murphree = keys.stages or 0, keys.murphree
     sections = read_sections(murphree, stages) if isinstance(murphree, list) else ()
     column = Column(
         name, stages, keys.pressure or 0.0, keys.pressure_drop, keys.condenser, keys.reboiler,
         1.0 if isinstance(murphree, list) else murphree, keys.feed_entry, read_wall(keys.wall),
-        read_draws(keys.side_draws), read_duties(keys.side_duties), sections,
-        keys.reflux_temperature, keys.diameter, keys.tray_spacing,
+        draws, read_duties(keys.side_duties), sections,
+        keys.reflux_temperature, keys.diameter, keys.tray_spacing, keys.decanter,
     )  # fmt: skip
     return column.with_efficiencies(sections) if sections else column
 
@@ -93,7 +106,8 @@ def read_streams(value: object, setting: Setting) -> tuple[Transfer, ...]:
         target = setting.column(keys.target, f"The `to` of the stream from {quote(source)}")
         if any(source == each.source for each in streams):
             raise InputError(f"{quote(source)} is led to two places. Add a draw for the second.")
-        streams.append(Transfer(source, target, keys.stage, keys.duty))
+        stage = setting.entry(target, keys.stage, f"In the stream from {quote(source)}, stage")
+        streams.append(Transfer(source, target, stage, keys.duty))
     return tuple(streams)
 
 

@@ -7,9 +7,17 @@ from itertools import combinations
 from typing import Any
 
 from vminlab.case.display import Units
-from vminlab.case.flowsheet import columns_of
+from vminlab.case.flowsheet import column_named, columns_of
 from vminlab.case.model import Case, Component, NrtlPair
-from vminlab.case.shell import TRAY_SPACING, Column, FeedStream, HeatLink, HeatPump, Transfer
+from vminlab.case.shell import (
+    CONDENSER,
+    TRAY_SPACING,
+    Column,
+    FeedStream,
+    HeatLink,
+    HeatPump,
+    Transfer,
+)
 from vminlab.case.site import Limit, Site
 from vminlab.case.specs import Spec
 from vminlab.errors import InputError
@@ -78,19 +86,21 @@ def keys_of(case: Case) -> dict[str, Any]:
         "pressure": None,  # these Nones keep the keys' places
         **({} if case.feeds else _feed_keys(case)),
         "feeds": [
-            _feed_keys(f) | _set(feed_stage=f.feed_stage, column=f.column) for f in case.feeds
+            _feed_keys(f) | _set(feed_stage=_entry(case, f.column, f.feed_stage), column=f.column)
+            for f in case.feeds
         ],
         "model": case.model,
         "kij": _kij_keys(case),
         "nrtl": dict(_nrtl_keys(pair, case.names) for pair in case.nrtl),
         "epsilon": case.epsilon,
         "stages": None,
-        "feed_stage": case.feed_stage,
+        "feed_stage": _entry(case, columns_of(case)[0].name, case.feed_stage),
         **({} if case.columns else _column_keys(columns_of(case)[0])),
         "columns": {column.name: _column_keys(column) for column in case.columns},
         "streams": [
             _ends(each)
-            | _set(stage=each.stage, duty=each.duty and spell_quantity(each.duty, "duty"))
+            | {"stage": _entry(case, each.target, each.stage)}
+            | _set(duty=each.duty and spell_quantity(each.duty, "duty"))
             for each in case.streams
         ],
         "heat_links": list(map(_ends, case.heat_links)),
@@ -112,6 +122,11 @@ def keys_of(case: Case) -> dict[str, Any]:
         "warnings": list(case.warnings),
     }
     return {key: value for key, value in keys.items() if value or (key == "q" and value == 0)}
+
+
+def _entry(case: Case, column: str, stage: int | str | None) -> int | str | None:
+    is_condenser = stage is not None and stage == column_named(case, column).condenser_stage
+    return CONDENSER if is_condenser else stage
 
 
 def _limit_text(limit: Limit, names: tuple[str, ...]) -> str:
@@ -156,6 +171,7 @@ def _column_keys(column: Column) -> dict[str, Any]:
         stages=column.stages,
         feed_entry=column.feed_entry,
         condenser=column.condenser,
+        decanter=column.decanter,
         reboiler="none" if column.reboiler == "none" else None,
         wall=column.wall and asdict(column.wall),
         side_draws=list(map(asdict, column.side_draws)),

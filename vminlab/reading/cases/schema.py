@@ -17,11 +17,13 @@ from vminlab.reading.cases.values import (
     as_amounts,
     as_components,
     as_efficiency,
+    as_entry,
     as_feed_stage,
     as_heat_capacity,
     as_point,
     as_stage,
     as_stages,
+    as_switch,
     as_text,
     as_texts,
     number_that,
@@ -57,6 +59,7 @@ _EMPTY_TABLE: Mapping[str, Any] = MappingProxyType({})
 # Ten heats of vaporisation from saturation is no feed, but may be a percentage.
 _LARGEST_Q = 10
 
+Entry = int | Literal["condenser"]
 Duty = Annotated[float, lambda value, key: parse_quantity(value, "duty", key)]
 _SPLIT = number_that(lambda share: 0 < share < 1, "a share between 0 and 1")
 Efficiency = Annotated[float, as_efficiency]
@@ -213,7 +216,7 @@ class TransferKeys(Keys):
 
     source: Any
     target: Any = None
-    stage: Annotated[int, as_stage]
+    stage: Annotated[Entry, as_entry]
     duty: Duty = 0.0
 
 
@@ -295,7 +298,7 @@ class FeedKeys(StreamKeys):
     noun = "one of several feeds"
     example = '{ feed = [1, 3], feed_rate = "40 kmol/h", feed_stage = 12, q = 1 }'
 
-    feed_stage: Annotated[int, as_stage]
+    feed_stage: Annotated[Entry, as_entry]
     column: Any = None
 
 
@@ -308,6 +311,7 @@ class ShellKeys(Keys):
     side_draws: Any = ()
     side_duties: Any = ()
     condenser: Annotated[Condenser, one_of(_CONDENSERS)] = "total"
+    decanter: Annotated[bool, as_switch] = False
     reboiler: Annotated[Reboiler, one_of(_REBOILERS)] = "partial"
     pressure_drop: Annotated[float, quantity_of("pressure difference")] = 0.0
     murphree: Annotated[float | list[Any], _murphree] = 1.0
@@ -336,7 +340,7 @@ class CaseKeys(ShellKeys, StreamKeys):
             lambda e: 1e-15 <= e < 0.5, "an impurity from 1e-15 to below 0.5, such as 0.001"
         ),
     ] = 0.001
-    feed_stage: Annotated[int | Literal["best"] | None, as_feed_stage] = None
+    feed_stage: Annotated[Entry | Literal["best"] | None, as_feed_stage] = None
     specs: Annotated[Sequence[Any], one_or_several] = ()
     cuts: Any = ()
     feeds: Annotated[Sequence[Any], one_or_several] = ()

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from vminlab.case.model import Component
-from vminlab.case.shell import Column
+from vminlab.case.shell import CONDENSER, WATER, Column
 from vminlab.case.specs import (
     BOTTOM,
     COMPONENT_KINDS,
@@ -71,10 +71,37 @@ class Setting:
         spellings = {}
         for column in self.columns:
             prefixes = {squeeze(column.name)} | ({""} if len(self.columns) == 1 else set())
-            for part, others in ({draw.name: "" for draw in column.side_draws} | ENDS).items():
+            parts = {draw.name: "" for draw in column.side_draws} | ENDS
+            if column.decanter:
+                parts[WATER] = ""
+            elif WATER not in map(squeeze, parts) and squeeze(str(typed)) in {
+                prefix + WATER for prefix in prefixes
+            }:
+                raise InputError(
+                    f"{what} is {quote(typed)}, which is a decanter's outlet. "
+                    "Give that column `decanter = true`."
+                )
+            for part, others in parts.items():
                 words = (squeeze(part), *others.split())
                 spellings[column.outlet(part)] = " ".join(p + w for p in prefixes for w in words)
         return choose(typed, spellings, what)
+
+    def entry(self, name: str, stage: int | str, what: str) -> int:
+        """The stage on which something enters the column of that name."""
+        column = next(column for column in self.columns if column.name == name)
+        if stage == column.condenser_stage:
+            raise InputError(
+                f"{what} = 1 is the partial condenser. Feed on stage 2 or below, or write "
+                f'"{CONDENSER}" to lead it into the condenser.'
+            )
+        if isinstance(stage, int):
+            return stage
+        if column.condenser_stage is None:
+            owner = f"the column {quote(name)}" if name else "the column"
+            raise InputError(
+                f'{what} is "{CONDENSER}", but {owner} has none. Give it one, or name a stage.'
+            )
+        return column.condenser_stage
 
 
 NO_SETTING = Setting()

@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from vminlab.case.model import MAX_COMPONENTS, MAX_STAGES
+from vminlab.case.shell import CONDENSER
 from vminlab.errors import InputError
 from vminlab.reading.names import split_names
 from vminlab.reading.numerals import parse_number, parse_numbers, parse_whole_number, split_number
@@ -13,6 +14,7 @@ from vminlab.result.wording import choose, quote, squeeze
 
 Reader = Callable[[Any, str], Any]
 
+_CONDENSER_WORDS = {CONDENSER: "decanter drum refluxdrum"}
 _PLAUSIBLE: dict[Dimension, tuple[float, float]] = {
     "pressure": (1e-3, 1e9),
     "pressure difference": (0.0, 1e9),
@@ -122,9 +124,24 @@ def as_stages(value: object, key: str) -> int | None:
 
 def as_feed_stage(value: object, key: str) -> int | str | None:
     if isinstance(value, str) and squeeze(value).isalpha():
-        word = choose(value, {"best": "optimal optimum", "middle": ""}, f"{key}, if not a number,")
+        words = {"best": "optimal optimum", "middle": "", **_CONDENSER_WORDS}
+        word = choose(value, words, f"{key}, if not a number,")
         return None if word == "middle" else word
     return as_stage(value, key)
+
+
+def as_entry(value: object, key: str) -> int | str:
+    """Where a feed or a stream enters: on a stage, or in the condenser."""
+    if isinstance(value, str) and squeeze(value).isalpha():
+        return choose(value, _CONDENSER_WORDS, f"{key}, if not a number,")
+    return as_stage(value, key)
+
+
+def as_switch(value: object, key: str) -> bool:
+    word = squeeze(str(value))
+    if word not in ("true", "yes", "false", "no"):
+        raise InputError(f"{key} must be true or false, not {quote(value)}.")
+    return word in ("true", "yes")
 
 
 def as_heat_capacity(value: object, key: str) -> tuple[float, ...]:
