@@ -1,11 +1,13 @@
 import runpy
 import sysconfig
+import tomllib
 from pathlib import Path
 
 import pytest
 from packaging.tags import mac_platforms
 
 import vminlab
+from vminlab.data.pairs import measured_pairs
 
 ROOT = Path(__file__).parents[1]
 BUILD = runpy.run_path(str(ROOT / "hatch_build.py"))
@@ -30,6 +32,16 @@ def test_two_modules_of_the_kernel_cannot_define_one_name(tmp_path):
         path.write_text(f"TOLERANCE = {value}")
     with pytest.raises(SystemExit, match="TOLERANCE"):
         BUILD["join"].joined(BUILD["library"].PRELUDE, paths)
+
+
+def test_the_notice_ships_and_credits_each_source_of_the_pairs():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    assert "NOTICE" in project["license-files"]
+    notice = (ROOT / "NOTICE").read_text(encoding="utf-8")
+    assert "Artistic License 2.0\n\nCopyright (c) 2000-2006, The Perl Foundation." in notice
+    sources = {pair.source for pair in measured_pairs().values()}
+    for name in ("KDB", "ThermoML", "PGL", "CoolProp", "ChemSep", "Sander", "IAPWS"):
+        assert name in notice or not any(name in source for source in sources)
 
 
 def test_the_citation_is_of_this_version():

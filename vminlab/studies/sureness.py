@@ -9,6 +9,7 @@ from vminlab.data.pairs import ESTIMATED
 WIDE = 0.25  # a range that reaches this far from its figure is worth a warning
 _RESTS_ON = {
     ESTIMATED: "is an estimate, and worth measuring",
+    "like paraffins": "follows from the two paraffins' own vapour pressures",
     UNKNOWN: "has no data behind it, and is worth measuring",
     GIVEN: "rests on the case's own parameters",
     OFF_THE_DATA: "is not what the data favour: leave `model` and `kij` out to narrow the range",

@@ -29,7 +29,7 @@ def beyond_the_model(found: Solution) -> tuple[str, ...]:
     if contrast[contrast.argmin()] < NEAR_CRITICAL:
         warnings.append(
             f"At {say_T(T[contrast.argmin()])} the column is close to its critical "
-            "point, where the model is unreliable and the phases hardly part. Lower the pressure."
+            "point, where the phases hardly part and the range of α is wide. Lower the pressure."
         )
     coldest, hottest = T.item(T.argmin()), T.item(T.argmax())
     for k, component in enumerate(record.components):
