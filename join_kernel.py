@@ -59,7 +59,7 @@ class Writer:
         self.types = NUMBERS | {name: name for name in names}
 
     def type_of(self, annotation: ast.expr | None) -> str:
-        return self.types.get(ast.unparse(annotation) if annotation else "", "object")
+        return self.types.get(ast.unparse(annotation).strip("'") if annotation else "", "object")
 
     def statement(self, node: ast.stmt) -> str:
         if isinstance(node, ast.ClassDef):

@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike
 from vminlab.kernel.arithmetic import add, clamp, copy, dot, fill, rescale, sum_of
 from vminlab.kernel.arrays import matrix_of, new_cube, new_matrix, vector_of
 from vminlab.kernel.band import Band, clear_rows, take_rows
-from vminlab.kernel.bracketing import Bracket, best_point, is_open, narrowed, next_point
+from vminlab.kernel.bracketing import Bracket, is_open, narrowed, next_point
 from vminlab.kernel.conventions import (
     DONE,
     FAILED,
@@ -16,14 +16,12 @@ from vminlab.kernel.conventions import (
     SUPERCRITICAL,
     VAPOUR,
 )
-from vminlab.kernel.fluid import Fluid, States
+from vminlab.kernel.fluid import Fluid, States, has_two_liquids
 from vminlab.kernel.language import (
     INFINITY,
     Vector,
     compiled,
-    exp,
     exported,
-    inline,
     isfinite,
     log,
     nogil,
@@ -32,12 +30,17 @@ from vminlab.kernel.language import (
 )
 from vminlab.kernel.records import Array, Flashes
 from vminlab.kernel.session import Session
+from vminlab.kernel.settling import K_of, rachford_rice
 
 MOST_FLASH_STEPS = 30
 MOST_SUBSTITUTIONS = 2000
 LAST_FLASH_STEP = 1e-10
-MOST_LN_K = 300.0
 MERGING_CONTRAST = 1.0  # a two-phase region that ends with less contrast ends at a critical point
+# Along a tie line two liquids change no fugacity. A dew point's equations are singular there, so
+# the liquid's slopes are weakened in proportion to the residual, by at most this part.
+MOST_WEAKENING = 0.3
+CREEPING = 24  # substitutions, after which a flash at T with two liquids searches along its vapour
+FIRST_VAPOUR_STRIDE = 0.02
 
 
 class Flash(States):
@@ -148,11 +151,6 @@ def saturate(flash: Flash, P: float, z: Vector, vapour: float) -> int:
     return DONE
 
 
-@inline
-def _K_of(ln_K: float) -> float:
-    return exp(clamp(ln_K, -MOST_LN_K, MOST_LN_K))
-
-
 @compiled
 def _from_boiling_line(flash: Flash, P: float, z: Vector) -> bool:
     """Estimate T and ln K from the fluid's boiling line alone, and converge from there."""
@@ -167,7 +165,7 @@ def _from_boiling_line(flash: Flash, P: float, z: Vector) -> bool:
         sum_y = 0.0
         slope = 0.0
         for i in range(C):
-            K = _K_of(a[i] - ln_P - b[i] * coldness)
+            K = K_of(a[i] - ln_P - b[i] * coldness)
             spread = 1 - vapour + vapour * K
             y = K * z[i] / spread
             sum_x += z[i] / spread
@@ -192,7 +190,7 @@ def _split_by_K(flash: Flash, z: Vector) -> float:
     x = flash.x[0][LIQUID]
     y = flash.x[0][VAPOUR]
     for i in range(C):
-        K = _K_of(flash.ln_K[i])
+        K = K_of(flash.ln_K[i])
         spread = 1 - flash.vapour + flash.vapour * K
         x[i] = z[i] / spread
         y[i] = K * x[i]
@@ -210,7 +208,12 @@ def _converge_flash(flash: Flash, z: Vector) -> bool:
     """Newton in ln K and ln T. True if it converges to two distinct phases."""
     C = flash.C
     step = scratch()  # the residuals, and then the step
+    last_step = scratch()
+    fill(C, 0.0, last_step)
     size = INFINITY
+    last_size = INFINITY
+    longest = 1.0
+    had_two_liquids = False
     for _ in range(MOST_FLASH_STEPS):
         step[C] = -_split_by_K(flash, z)
         worst = abs(step[C])
@@ -221,18 +224,25 @@ def _converge_flash(flash: Flash, z: Vector) -> bool:
             return False
         if size < LAST_FLASH_STEP or (worst < 1e-12 and size < 1e-4):
             return True
-        if not _solve_for_flash_step(flash, step):
+        weight = 1 - min(worst, MOST_WEAKENING) if has_two_liquids(flash, 0) else 1.0
+        if not _solve_for_flash_step(flash, step, weight):
             return False
         size = 15 * abs(step[C])
         for i in range(C):
             size = max(size, abs(step[i]) / (1 + 0.3 * abs(flash.ln_K[i])))
-        add(C, 1 / max(size, 1.0), step, flash.ln_K)
-        flash.T[0] *= 1 + step[C] / max(size, 1.0)
+        if had_two_liquids != has_two_liquids(flash, 0) and dot(C, step, last_step) < 0:
+            longest = min(longest, last_size) / 2  # it is going to and fro across the gap's edge
+        had_two_liquids = has_two_liquids(flash, 0)
+        last_size = size
+        copy(C, step, last_step)
+        add(C, 1 / max(size / longest, 1.0), step, flash.ln_K)
+        flash.T[0] *= 1 + step[C] / max(size / longest, 1.0)
     return False
 
 
 @compiled
-def _solve_for_flash_step(flash: Flash, step: Vector) -> bool:
+def _solve_for_flash_step(flash: Flash, step: Vector, weight: float) -> bool:
+    """The `weight` is that of the liquid's slopes by its composition."""
     C = flash.C
     share = flash.share
     rows = flash.matrix.rows
@@ -242,7 +252,7 @@ def _solve_for_flash_step(flash: Flash, step: Vector) -> bool:
         of_x = flash.ln_phi_n[0][LIQUID][i]
         of_y = flash.ln_phi_n[0][VAPOUR][i]
         for k in range(C):
-            rows[i][k] = of_x[k] * share[k] + of_y[k] * (1 - share[k])
+            rows[i][k] = weight * of_x[k] * share[k] + of_y[k] * (1 - share[k])
         rows[i][i] += 1
         rows[i][C] = (flash.ln_phi_T[0][VAPOUR][i] - flash.ln_phi_T[0][LIQUID][i]) * flash.T[0]
         rows[C][i] = flash.x[0][LIQUID][i] * share[i] + flash.x[0][VAPOUR][i] * (1 - share[i])
@@ -263,8 +273,9 @@ def flash_at_T(flash: Flash, T: float, P: float, z: Vector) -> int:
     flash.P[0] = P
     for i in range(C):
         flash.ln_K[i] = flash.fluid.line_a[i] - flash.fluid.line_b[i] / T - log(P)
-    for _ in range(MOST_SUBSTITUTIONS):
-        flash.vapour = _rachford_rice(C, z, flash.ln_K)
+    reached = scratch()
+    for count in range(1, MOST_SUBSTITUTIONS):
+        flash.vapour = rachford_rice(C, z, flash.ln_K)
         _split_by_K(flash, z)
         change = 0.0
         for i in range(C):
@@ -275,29 +286,47 @@ def flash_at_T(flash: Flash, T: float, P: float, z: Vector) -> int:
             return FAILED
         if change < 1e-11:
             return DONE
+        if count % CREEPING == 0 and has_two_liquids(flash, 0):
+            copy(C, flash.ln_K, reached)
+            if _find_vapour(flash, T, z):
+                return DONE
+            copy(C, reached, flash.ln_K)
+            flash.T[0] = T
     return STALLED if 0 < flash.vapour < 1 else DONE
 
 
-@inline
-def _rachford_rice(C: int, z: Vector, ln_K: Vector) -> float:
-    """The vapour fraction for these K-values, held between 0 and 1."""
-    K = scratch()
-    bubble = 0.0
-    dew = 0.0
-    for i in range(C):
-        K[i] = _K_of(ln_K[i])
-        bubble += z[i] * K[i]
-        dew += z[i] / K[i]
-    whole = sum_of(C, z)
-    if not bubble > whole:
-        return 0.0
-    if not dew > whole:
-        return 1.0
-    bracket = Bracket(0.0, bubble - whole, 1.0, whole - dew, 1e-300, 0.5)
-    while is_open(bracket):
-        vapour = next_point(bracket)
-        excess = 0.0
-        for i in range(C):
-            excess += z[i] * (K[i] - 1) / (1 - vapour + vapour * K[i])
-        bracket = narrowed(bracket, vapour, excess)
-    return best_point(bracket)
+@compiled
+def _find_vapour(flash: Flash, T: float, z: Vector) -> bool:
+    """Move the vapour fraction until the flash is at T, or has one phase. False if a flash fails.
+
+    Two liquids boil within a narrow range of T, where substitution would take very long.
+    """
+    near = flash.vapour
+    at_near = _overheating(flash, T, z, near)
+    stride = -FIRST_VAPOUR_STRIDE if at_near > 0 else FIRST_VAPOUR_STRIDE
+    far = near
+    at_far = at_near
+    while at_far * stride < 0 and far != clamp(far + stride, 0.0, 1.0):
+        near = far
+        at_near = at_far
+        far = clamp(near + stride, 0.0, 1.0)
+        at_far = _overheating(flash, T, z, far)
+        stride *= 2
+    if at_near * at_far < 0:
+        bracket = Bracket(near, at_near, far, at_far, 1e-15, 0.5)
+        while isfinite(bracket.fa) and is_open(bracket):
+            vapour = next_point(bracket)
+            bracket = narrowed(bracket, vapour, _overheating(flash, T, z, vapour))
+        at_far = bracket.fa
+    flash.T[0] = T
+    _split_by_K(flash, z)
+    return isfinite(at_far)
+
+
+@compiled
+def _overheating(flash: Flash, T: float, z: Vector, vapour: float) -> float:
+    """How far above T the mixture has that vapour fraction. NaN if that is not found."""
+    flash.vapour = vapour
+    if _converge_flash(flash, z) or _from_boiling_line(flash, flash.P[0], z):
+        return flash.T[0] - T
+    return INFINITY - INFINITY

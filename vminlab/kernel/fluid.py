@@ -17,9 +17,11 @@ from vminlab.kernel.arrays import (
     new_tensor,
     vector_of,
 )
+from vminlab.kernel.band import Band
 from vminlab.kernel.conventions import LIQUID, MOST_COMPONENTS, VAPOUR
 from vminlab.kernel.language import (
     Cube,
+    Indices,
     Matrix,
     Memory,
     Tensor,
@@ -59,6 +61,8 @@ class States:
     H_T: Matrix  # (n, 2)
     H_n: Cube  # (n, 2, C)
     answer: Phases  # a `Foreign` fluid's last one
+    has_layers: bool  # whether a fluid that may split has given them `layers`
+    layers: "Layers"
 
     def __init__(self, memory: Memory, n: int, C: int, wants_slopes: bool = True) -> None:
         self.n = n
@@ -69,12 +73,65 @@ class States:
         self.ln_phi = new_cube(memory, n, 2, C)
         self.H = new_matrix(memory, n, 2)
         self.contrast = memory.vector(n)
+        self.has_layers = False
         self.wants_slopes = wants_slopes
         if wants_slopes:
             self.ln_phi_T = new_cube(memory, n, 2, C)
             self.ln_phi_n = new_tensor(memory, n, 2, C, C)
             self.H_T = new_matrix(memory, n, 2)
             self.H_n = new_cube(memory, n, 2, C)
+
+
+class Layers:
+    """The main and the smaller layer of each state's liquid, and room to find those of one."""
+
+    share: Vector  # the smaller layer's. Where it is 0, the next three mean nothing.
+    ln_K: Matrix  # (n, C): of the smaller layer over the main one
+    x: Cube  # (n, 2, C)
+    H: Matrix  # (n, 2)
+    # The rest are of the last state that was tested.
+    z: Vector
+    ln_phi: Vector  # as one liquid
+    main: States
+    smaller: States
+    taken: Vector  # each component's part that is in the smaller layer
+    drift: Matrix  # (C, C + 1): the slopes of the logit of `taken`, by each ln n and by T
+    enriched: Vector  # the difference of the layers' mole fractions, over z
+    share_K: Vector  # the share's slopes by ln K, and by ln n at constant K
+    share_n: Vector
+    gap: Vector  # ln f in the main layer, less that in the smaller
+    coupling: Matrix  # (C, C): the slopes of −gap by ln K, less the unit matrix
+    matrix: Band
+    masks: Indices
+
+    def __init__(self, memory: Memory, n: int, C: int) -> None:
+        self.share = memory.vector(n)
+        fill(n, 0.0, self.share)
+        self.ln_K = new_matrix(memory, n, C)
+        self.x = new_cube(memory, n, 2, C)
+        self.H = new_matrix(memory, n, 2)
+        self.main = States(memory, 1, C)
+        self.smaller = States(memory, 1, C)
+        self.taken = memory.vector(C)
+        self.drift = new_matrix(memory, C, C + 1)
+        self.enriched = memory.vector(C)
+        self.share_K = memory.vector(C)
+        self.share_n = memory.vector(C)
+        self.gap = memory.vector(C)
+        self.coupling = new_matrix(memory, C, C)
+        self.matrix = Band(memory, C, C - 1, C - 1, C + 1)
+        self.masks = memory.indices(C)
+
+
+@with_gil
+def make_room_for_layers(memory: Memory, states: States) -> None:
+    states.layers = Layers(memory, states.n, states.C)
+    states.has_layers = True
+
+
+@inline
+def has_two_liquids(states: States, j: int) -> bool:
+    return states.has_layers and states.layers.share[j] > 0
 
 
 class Fluid:
@@ -114,12 +171,16 @@ class Fluid:
     def differentiate(self, states: States) -> None:
         """Give the states their slopes, if `evaluate` has not. They cost most fluids little."""
 
+    def one_liquid(self) -> "Fluid":
+        """The same model, with a liquid that never splits."""
+        return self
+
     def phases(self, T: Array, P: Array, fractions: Array) -> Phases:
         """Both phases at T and P, each (n,), and at mole fractions of shape (C, 2, n)."""
         given = np.array(T), np.array(P), np.array(fractions)
         n = len(T)
         session = Session()
-        states = _evaluated(session, self, T, P, fractions, False)
+        states = evaluated(session, self, T, P, fractions, False)
         return Phases(
             exported(states.ln_phi[0][0], (n, 2, self.C)).T,
             exported(states.H[0], (n, 2)).T,
@@ -130,7 +191,7 @@ class Fluid:
     def slopes(self, T: Array, P: Array, fractions: Array) -> Slopes:
         n = len(T)
         session = Session()
-        states = _evaluated(session, self, T, P, fractions, True)
+        states = evaluated(session, self, T, P, fractions, True)
         return Slopes(
             exported(states.ln_phi_T[0][0], (n, 2, self.C)).T,
             exported(states.ln_phi_n[0][0][0], (n, 2, self.C, self.C)).transpose(2, 3, 1, 0),
@@ -140,7 +201,7 @@ class Fluid:
 
 
 @with_gil
-def _evaluated(
+def evaluated(
     session: Session, fluid: Fluid, T: Array, P: Array, fractions: Array, wants_slopes: bool
 ) -> States:
     n = len(T)

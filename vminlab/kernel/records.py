@@ -33,6 +33,14 @@ class Phases(NamedTuple):
     slopes: Callable[[], Slopes]  # computed only when asked for
 
 
+class Settled(NamedTuple):
+    """The main and the smaller layer of n liquids. One that does not split is given twice."""
+
+    share: Array  # (n,): the smaller layer's
+    fractions: Array  # (C, 2, n)
+    H: Array  # (2, n)
+
+
 class Flashes(NamedTuple):
     """n flashes. Those after the first that is not `DONE` hold nothing."""
 

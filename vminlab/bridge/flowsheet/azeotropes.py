@@ -1,21 +1,15 @@
-"""What a nonideal mixture does to a column: azeotropes that block it, and a second liquid."""
+"""What a nonideal mixture does to a column: azeotropes that block it."""
 
 from itertools import combinations
 
 import numpy as np
 
-from vminlab.bridge.flowsheet.solution import Solution
 from vminlab.bridge.fluid.azeotrope import Azeotrope, azeotropes
 from vminlab.bridge.fluid.mixture import Mixture
-from vminlab.bridge.fluid.stability import splits
 from vminlab.case.model import Case
 from vminlab.case.specs import PURITY_KINDS, Spec
-from vminlab.errors import Caution, Code, NoSolutionError
-from vminlab.kernel.conventions import LIQUID
+from vminlab.errors import Code, NoSolutionError
 from vminlab.reading.bases import sizes_of
-from vminlab.result.wording import quote
-
-TESTED_STAGES = 24
 
 
 def azeotropes_in(case: Case, mixture: Mixture) -> list[Azeotrope]:
@@ -83,26 +77,3 @@ def _product_fractions(case: Case, first: int, second: int) -> list[float]:
         if ((d > 0) & (d < z)).all():
             fixed += [float(flows[0] / flows.sum()) for flows in (d, z - d)]
     return fixed
-
-
-def second_liquid(found: Solution) -> tuple[str, ...]:
-    """A warning for each column whose liquid would split, tested evenly by composition."""
-    network, state, said = found.network, found.state, []
-    for name in network.columns if network.mixture.nonideal else ():
-        nodes = network.layout.rows[network.nodes_in(name)[network.layout.rows]]
-        travelled = np.append(
-            0, abs(np.diff(state.fractions[nodes, LIQUID].T)).sum(axis=0).cumsum()
-        )
-        marks = np.linspace(0, travelled[-1], TESTED_STAGES)
-        nodes = nodes[np.unique(abs(travelled[:, None] - marks).argmin(axis=0))]
-        unstable = splits(network.fluid, state.T[nodes], network.P[nodes], state.fractions[nodes].T)
-        if len(stages := network.layout.stage[nodes[unstable]].clip(min=1).astype(int)):
-            first, last = stages.min(), stages.max()
-            where = f"on stage {first}" if first == last else f"between stages {first} and {last}"
-            text = (
-                f"The liquid would split in two {where}{f' of {quote(name)}' * bool(name)}. The "
-                "column is solved with one liquid, so its figures do not hold for the real one, "
-                "which needs a three-phase model."
-            )
-            said.append(Caution(text, Code.TWO_LIQUIDS))
-    return tuple(said)

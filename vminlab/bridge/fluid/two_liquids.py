@@ -1,16 +1,64 @@
-"""Where a binary's two liquids boil together."""
+"""A liquid that splits in two: its layers, and which of them a decanter calls water."""
 
 from typing import NamedTuple
 
 import numpy as np
 
+from vminlab.bridge.fluid.liquid import volume_and_tension
 from vminlab.bridge.fluid.record import FluidRecord
 from vminlab.kernel.conventions import LIQUID, VAPOUR
 from vminlab.kernel.fluid import Fluid
+from vminlab.kernel.two_liquids import TwoLiquids, settled
 from vminlab.result.arrays import Array
 
 LOGITS = np.sinh(np.linspace(-3.7, 3.7, 121))  # of x, from 2e-9 to as near to 1
 ABOVE_HULL = 1e-7  # in g/RT
+WATER_CAS = "7732-18-5"
+OTHER_LAYER = 0
+WATER_LAYER = 1
+LEAST_WATER = 1e-30  # a mole fraction. A liquid with less holds none.
+DENSITY_T = 298.15  # K, at which two layers with no water are compared
+
+
+class Layers(NamedTuple):
+    """The layers of n liquids: `OTHER_LAYER`, then `WATER_LAYER`. One liquid is given twice."""
+
+    water: Array  # (n,): the water layer's share, which is 0 with one liquid
+    fractions: Array  # (C, 2, n)
+    H: Array  # (2, n)
+
+    @property
+    def second_liquid(self) -> Array:
+        """The smaller layer's share."""
+        return np.minimum(self.water, 1 - self.water)
+
+
+def layers_of(
+    fluid: Fluid, record: FluidRecord, T: Array | float, P: Array | float, x: Array
+) -> Layers:
+    """Let each column of x, of shape (C, n), settle as a liquid at T and P."""
+    n = x.shape[1]
+    share, fractions, H = settled(fluid, np.full(n, T), np.full(n, P), np.stack((x, x), axis=1))
+    for k in np.flatnonzero(share):
+        over, under = wetness(record, x[:, k]) @ fractions[:, :, k]
+        if over[0] * under[1] > over[1] * under[0]:
+            share[k] = 1 - share[k]
+            fractions[:, :, k] = fractions[:, ::-1, k]
+            H[:, k] = H[::-1, k]
+    return Layers(share, fractions, H)
+
+
+def wetness(record: FluidRecord, z: Array) -> Array:
+    """The weights (2, C) of two sums over a layer, whose ratio is larger in the water layer.
+
+    The ratio is water's mole fraction. In a mixture z that holds no water, it is the density.
+    """
+    is_water = np.array([each.cas == WATER_CAS for each in record.components], float)
+    if is_water @ z > LEAST_WATER:
+        return np.array([is_water, np.ones(len(z))])
+    T = np.full(len(z), DENSITY_T)
+    volumes = volume_and_tension(record.components, T, np.eye(len(z)))[0]
+    return np.array([[each.molar_mass or 0.0 for each in record.components], volumes])
 
 
 class ThreePhases(NamedTuple):
@@ -24,7 +72,7 @@ class ThreePhases(NamedTuple):
 
 def with_two_liquids(fluid: Fluid, record: FluidRecord) -> Fluid:
     """The fluid that columns and flashes use, for a mixture that is not ideal."""
-    return fluid
+    return TwoLiquids(fluid)
 
 
 def gap_around(
@@ -69,4 +117,5 @@ def _ln_fugacities(fluid: Fluid, T: float, P: float, pair: tuple[int, int], logi
     n, ln_x = len(logits), -np.logaddexp(0, [-logits, logits])[:, None]
     x = np.full((len(fluid.boiling_line[0]), 2, n), 1e-20)
     x[list(pair)] = np.exp(ln_x)
-    return np.asarray(ln_x + fluid.phases(np.full(n, T), np.full(n, P), x).ln_phi[list(pair)])
+    phases = fluid.one_liquid().phases(np.full(n, T), np.full(n, P), x)
+    return np.asarray(ln_x + phases.ln_phi[list(pair)])

@@ -1,0 +1,267 @@
+"""A fluid whose liquid may split in two, and still counts as one phase.
+
+Its fugacities are those of either layer, and its enthalpy is their sum. Its slopes are exact, and
+have a kink at the edge of the gap.
+"""
+
+from vminlab.kernel.arithmetic import clamp, copy, dot
+from vminlab.kernel.band import take_rows
+from vminlab.kernel.conventions import LIQUID
+from vminlab.kernel.fluid import Fluid, Layers, States, evaluated, make_room_for_layers
+from vminlab.kernel.language import (
+    Indices,
+    Vector,
+    compiled,
+    exp,
+    exported,
+    inline,
+    isfinite,
+    log,
+    scratch,
+    tail,
+)
+from vminlab.kernel.records import Array, Settled
+from vminlab.kernel.session import Session
+from vminlab.kernel.settling import K_of, find_drop, is_liquid, load_coupling, settle
+
+# The pairs are screened once in each cell of ln T and ln P that is visited.
+COLDEST_CELL = 10.0  # K
+T_CELL_WIDTH = 0.04
+T_CELLS = 128
+LOWEST_CELL = 2e5  # Pa
+P_CELL_WIDTH = 0.7
+P_CELLS = 9
+UNSCREENED = -1
+MASK_BITS = 63  # a 64th component shares the first one's bit
+NEARLY_IDEAL = 0.8  # a pair whose two ln γ∞ are smaller is not scanned
+SCAN_STEP = 0.75  # in the logit of x
+SCAN_POINTS = 13
+# A binary splits where ∂ln a/∂ln x is negative, and an ideal one has 1. This far from 1, in either
+# direction, a pair is suspect: a strong attraction can open a gap in a ternary whose pairs all mix.
+SUSPECT_SLOPE = 0.75
+FEWEST_RIVALS = 0.01  # the mole fraction of a component's rivals that can drive it out of a liquid
+
+
+class TwoLiquids(Fluid):
+    """Another fluid, whose liquid is tested wherever one of its pairs is suspect."""
+
+    base: Fluid
+    rivals: Indices  # for each cell and component, a mask of those with which it is suspect
+
+    def __init__(self, base: Fluid) -> None:
+        Fluid.__init__(self, base.boiling_line)
+        self.base = base
+        self.rivals = self.memory.indices(T_CELLS * P_CELLS * self.C)
+        for k in range(T_CELLS * P_CELLS * self.C):
+            self.rivals[k] = UNSCREENED
+
+    def one_liquid(self) -> Fluid:
+        return self.base
+
+    @compiled
+    def evaluate(self, session: Session, states: States) -> None:
+        self.base.evaluate(session, states)
+        if states.wants_slopes:
+            self.base.differentiate(states)
+        if not states.has_layers:
+            make_room_for_layers(session, states)
+        for j in range(states.n):
+            states.layers.share[j] = _split(session, self, states, j)
+            if states.layers.share[j] > 0:
+                _take_as_one(self.C, states, j)
+                if states.wants_slopes:
+                    _take_slopes(session, states, j)
+
+
+def settled(fluid: Fluid, T: Array, P: Array, fractions: Array) -> Settled:
+    """The layers of the liquids at T and P, each (n,), and at mole fractions of shape (C, 2, n)."""
+    n = len(T)
+    session = Session()
+    states = evaluated(session, fluid, T, P, fractions, False)
+    if not states.has_layers:
+        make_room_for_layers(session, states)
+    for j in range(n):
+        if not states.layers.share[j] > 0:
+            for layer in range(2):
+                copy(fluid.C, states.x[j][LIQUID], states.layers.x[j][layer])
+                states.layers.H[j][layer] = states.H[j][LIQUID]
+    return Settled(
+        exported(states.layers.share, (n,)),
+        exported(states.layers.x[0][0], (n, 2, fluid.C)).T,
+        exported(states.layers.H[0], (n, 2)).T,
+    )
+
+
+@compiled
+def _split(session: Session, fluid: TwoLiquids, states: States, j: int) -> float:
+    """The smaller layer's share. It starts from the state's last layers, if there were two."""
+    C = fluid.C
+    z = states.x[j][LIQUID]
+    ln_K = states.layers.ln_K[j]
+    if not isfinite(dot(C, z, states.ln_phi[j][LIQUID]) + log(states.T[j] * states.P[j])):
+        return 0.0
+    cell = _screened_cell(session, fluid, states.layers, states.T[j], states.P[j])
+    states.layers.z = z
+    states.layers.ln_phi = states.ln_phi[j][LIQUID]
+    _set_conditions(states.layers, states.T[j], states.P[j])
+    if states.layers.share[j] > 0:
+        share = settle(session, fluid.base, states.layers, ln_K, False)
+        if share > 0:
+            return share
+    for i in range(C):
+        if _fraction_in(C, fluid.rivals[cell + i], z) < FEWEST_RIVALS:
+            continue
+        if find_drop(session, fluid.base, states.layers, i, ln_K):
+            share = settle(session, fluid.base, states.layers, ln_K, True)
+            if share > 0:
+                return share
+    return 0.0
+
+
+@inline
+def _set_conditions(layers: Layers, T: float, P: float) -> None:
+    layers.main.T[0] = T
+    layers.main.P[0] = P
+    layers.smaller.T[0] = T
+    layers.smaller.P[0] = P
+
+
+@inline
+def _fraction_in(C: int, mask: int, z: Vector) -> float:
+    fraction = 0.0
+    for k in range(C):
+        if (mask >> (k % MASK_BITS)) & 1:
+            fraction += z[k]
+    return fraction
+
+
+@compiled
+def _screened_cell(session: Session, fluid: TwoLiquids, layers: Layers, T: float, P: float) -> int:
+    """Where a state's `rivals` begin. Threads that screen one cell all write the same masks."""
+    C = fluid.C
+    row = int(clamp(log(T / COLDEST_CELL) / T_CELL_WIDTH, 0, T_CELLS - 1))
+    place = int(clamp(log(P / LOWEST_CELL) / P_CELL_WIDTH + 1, 0, P_CELLS - 1))
+    cell = (row * P_CELLS + place) * C
+    for i in range(C):
+        if fluid.rivals[cell + i] == UNSCREENED:
+            middle_T = COLDEST_CELL * exp((row + 0.5) * T_CELL_WIDTH)
+            _set_conditions(layers, middle_T, LOWEST_CELL * exp(place * P_CELL_WIDTH))
+            _screen(session, fluid, layers, cell)
+    return cell
+
+
+@compiled
+def _screen(session: Session, fluid: TwoLiquids, layers: Layers, cell: int) -> None:
+    C = fluid.C
+    ln_phi = layers.coupling  # of each component, in each pure liquid
+    masks = layers.masks
+    is_dense = scratch()
+    for i in range(C):
+        for k in range(C):
+            layers.main.x[0][LIQUID][k] = 1.0 if k == i else 0.0
+        is_dense[i] = is_liquid(session, fluid.base, layers.main)
+        copy(C, layers.main.ln_phi[0][LIQUID], ln_phi[i])
+        masks[i] = 0
+    bit = 1
+    for i in range(C):
+        for k in range(i):
+            ln_gamma = max(abs(ln_phi[k][i] - ln_phi[i][i]), abs(ln_phi[i][k] - ln_phi[k][k]))
+            if is_dense[i] and is_dense[k] and ln_gamma < NEARLY_IDEAL:
+                continue
+            if _is_suspect(session, fluid.base, layers.main, i, k):
+                masks[i] |= bit << (k % MASK_BITS)
+                masks[k] |= bit << (i % MASK_BITS)
+    for i in range(C):
+        fluid.rivals[cell + i] = masks[i]
+
+
+@compiled
+def _is_suspect(session: Session, fluid: Fluid, one: States, i: int, k: int) -> bool:
+    x = one.x[0][LIQUID]
+    was_liquid = False
+    last_tilt = 0.0
+    for point in range(SCAN_POINTS):
+        for other in range(fluid.C):
+            x[other] = 0.0
+        x[i] = 1 / (1 + exp(SCAN_STEP * (point - SCAN_POINTS // 2)))
+        x[k] = 1 - x[i]
+        is_dense: bool = is_liquid(session, fluid, one)
+        tilt = one.ln_phi[0][LIQUID][i] - one.ln_phi[0][LIQUID][k]
+        if is_dense and was_liquid and abs(tilt - last_tilt) > SUSPECT_SLOPE * SCAN_STEP:
+            return True
+        was_liquid = is_dense
+        last_tilt = tilt
+    return False
+
+
+@inline
+def _take_as_one(C: int, states: States, j: int) -> None:
+    share = states.layers.share[j]
+    H = states.layers.H[j]
+    copy(C, states.layers.main.x[0][LIQUID], states.layers.x[j][0])
+    copy(C, states.layers.smaller.x[0][LIQUID], states.layers.x[j][1])
+    H[0] = states.layers.main.H[0][LIQUID]
+    H[1] = states.layers.smaller.H[0][LIQUID]
+    states.H[j][LIQUID] = H[0] + share * (H[1] - H[0])
+    for i in range(C):
+        spread = 1 - share + share * K_of(states.layers.ln_K[j][i])
+        states.ln_phi[j][LIQUID][i] = states.layers.main.ln_phi[0][LIQUID][i] - log(spread)
+
+
+@compiled
+def _take_slopes(session: Session, states: States, j: int) -> None:
+    """Follow the layers through a change of each ln n, and then of T."""
+    C = states.C
+    _load_changes(C, states.layers)
+    take_rows(session, states.layers.matrix, 0, C)
+    ln_phi = scratch()
+    for k in range(C):
+        H = _follow(C, states.layers, states.layers.share[j], k, ln_phi)
+        states.H_n[j][LIQUID][k] = H
+        for i in range(C):
+            states.ln_phi_n[j][LIQUID][i][k] = ln_phi[i]
+    states.H_T[j][LIQUID] = _follow(C, states.layers, states.layers.share[j], C, ln_phi)
+    copy(C, ln_phi, states.ln_phi_T[j][LIQUID])
+
+
+@inline
+def _load_changes(C: int, layers: Layers) -> None:
+    """The right sides are the gaps that each change would open at constant K."""
+    load_coupling(C, layers, 1.0)
+    for i in range(C):
+        of_x = layers.main.ln_phi_n[0][LIQUID][i]
+        of_y = layers.smaller.ln_phi_n[0][LIQUID][i]
+        by_share = dot(C, of_x, layers.enriched) - dot(C, of_y, layers.enriched)
+        right = layers.matrix.right[i]
+        for k in range(C):
+            right[k] = of_x[k] - of_y[k] - by_share * layers.share_n[k]
+        right[C] = layers.main.ln_phi_T[0][LIQUID][i] - layers.smaller.ln_phi_T[0][LIQUID][i]
+
+
+@inline
+def _follow(C: int, layers: Layers, share: float, k: int, ln_phi: Vector) -> float:
+    """Give the slopes of ln φ and of `drift` by the change k, and return that of H."""
+    ln_K = scratch()
+    for i in range(C):
+        ln_K[i] = layers.matrix.right[i][k]
+    growth = dot(C, layers.share_K, ln_K)
+    if k < C:
+        growth += layers.share_n[k]
+    ln_x = scratch()
+    ln_y = tail(ln_x, C)
+    for i in range(C):
+        ln_phi[i] = -layers.taken[i] * ln_K[i] - layers.enriched[i] * growth
+        ln_x[i] = ln_phi[i] + (1.0 if i == k else 0.0)
+        ln_y[i] = ln_x[i] + ln_K[i]
+        layers.drift[i][k] = ln_K[i] + growth / (share * (1 - share))
+    of_main = dot(C, layers.main.H_n[0][LIQUID], ln_x)
+    of_smaller = dot(C, layers.smaller.H_n[0][LIQUID], ln_y)
+    for i in range(C):
+        ln_phi[i] += dot(C, layers.main.ln_phi_n[0][LIQUID][i], ln_x)
+    if k == C:
+        of_main += layers.main.H_T[0][LIQUID]
+        of_smaller += layers.smaller.H_T[0][LIQUID]
+        for i in range(C):
+            ln_phi[i] += layers.main.ln_phi_T[0][LIQUID][i]
+    heat = layers.smaller.H[0][LIQUID] - layers.main.H[0][LIQUID]
+    return of_main + share * (of_smaller - of_main) + growth * heat
