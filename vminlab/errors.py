@@ -26,7 +26,6 @@ class Code(StrEnum):
     LOOSE_SPECS = auto()
     SPLIT_AT_BOUND = auto()
     SEARCH_UNFINISHED = auto()
-    TWO_LIQUIDS = auto()
     NO_UTILITY = auto()
     REACTION = auto()
     FREEZING = auto()

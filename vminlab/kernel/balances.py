@@ -3,7 +3,7 @@
 from vminlab.kernel.arithmetic import copy, dot, exp_or_zero, ln_near_one, ln_sum, rescale, sum_of
 from vminlab.kernel.arrays import new_cube, new_matrix
 from vminlab.kernel.conventions import LIQUID, VAPOUR, WHOLE
-from vminlab.kernel.fluid import States
+from vminlab.kernel.fluid import States, second_liquid
 from vminlab.kernel.language import (
     INFINITY,
     Cube,
@@ -45,6 +45,7 @@ class Balances(States):
     mass: Matrix  # (n, C): the residuals
     equilibrium: Matrix
     duty: Vector  # the heat that a node lacks
+    second: Vector  # the smaller layer's share of the liquid that leaves
     cold: States  # room for one subcooled liquid
 
     def __init__(self, session: Session, network: KernelNetwork) -> None:
@@ -72,6 +73,7 @@ class Balances(States):
         self.mass = new_matrix(session, n, C)
         self.equilibrium = new_matrix(session, n, C)
         self.duty = session.vector(n)
+        self.second = session.vector(n)
         self.cold = States(session, 1, C)
 
 
@@ -213,6 +215,7 @@ def subcool(b: Balances, with_slopes: bool) -> None:
     Its node's T stays the bubble point.
     """
     for j in range(b.n):
+        b.second[j] = second_liquid(b, j)
         if not 0 < b.network.subcooled[j] < b.T[j]:
             continue
         b.cold.T[0] = b.network.subcooled[j]
@@ -221,6 +224,7 @@ def subcool(b: Balances, with_slopes: bool) -> None:
             copy(b.C, b.x[j][phase], b.cold.x[0][phase])
         b.network.fluid.evaluate(b.session, b.cold)
         b.H[j][LIQUID] = b.cold.H[0][LIQUID]
+        b.second[j] = second_liquid(b.cold, 0)
         if with_slopes:
             b.network.fluid.differentiate(b.cold)
             b.H_T[j][LIQUID] = 0.0

@@ -130,8 +130,14 @@ def make_room_for_layers(memory: Memory, states: States) -> None:
 
 
 @inline
+def second_liquid(states: States, j: int) -> float:
+    """The smaller layer's share of a state's liquid."""
+    return states.layers.share[j] if states.has_layers else 0.0
+
+
+@inline
 def has_two_liquids(states: States, j: int) -> bool:
-    return states.has_layers and states.layers.share[j] > 0
+    return second_liquid(states, j) > 0
 
 
 class Fluid:

@@ -297,6 +297,7 @@ def _outcome(solve: Newton, status: int) -> Outcome:
         exported(ln_K[0], (n, b.C)),
         exported(b.H[0], (n, 2)),
         exported(b.contrast, (n,)),
+        exported(b.second, (n,)),
         exported(b.duty, (n,)),
         exported(b.x[0][0], (n, 2, b.C)),
         exported(b.total[0], (n, 2)),

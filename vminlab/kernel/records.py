@@ -111,6 +111,7 @@ class Outcome(NamedTuple):
     ln_K: Array  # (n, C)
     H: Array  # (n, 2)
     contrast: Array  # (n,)
+    second_liquid: Array  # (n,): the smaller layer's share of the liquid that leaves
     duty: Array  # (n,)
     fractions: Array  # (n, 2, C)
     total: Array  # (n, 2): that of a phase which no stream carries away means nothing

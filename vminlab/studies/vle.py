@@ -13,7 +13,7 @@ from vminlab.bridge.fluid.flash import bubbles_of
 from vminlab.bridge.fluid.mixture import FluidRecord, Mixture, common_warnings, mixture_of
 from vminlab.bridge.fluid.pairs.binary import Binary
 from vminlab.bridge.fluid.pairs.known import pair_of
-from vminlab.bridge.fluid.stability import splits
+from vminlab.bridge.fluid.two_liquids import layers_of
 from vminlab.case.model import Case, Model
 from vminlab.errors import InputError, NoSolutionError, wrong_kind
 from vminlab.kernel.conventions import VAPOUR
@@ -175,11 +175,9 @@ def _others(case: Case, mixture: Mixture) -> Iterator[tuple[str, Lines]]:
 
 def _two_liquids(case: Case, mixture: Mixture) -> Iterator[str]:
     states = _lines(mixture, case.pressure, GRID[1:-1])[1]
-    if len(x := states.fractions[0, 0, splits(mixture.fluid, *states)]):
-        yield (
-            f"The model splits the liquid in two from x = {x.min():.2g} to {x.max():.3g}. The "
-            "figures there are those of one liquid, which would not exist."
-        )
+    layers = layers_of(mixture.fluid, mixture.record, states.T, states.P, states.fractions[:, 0])
+    if len(x := states.fractions[0, 0, layers.water > 0]):
+        yield (f"The model splits the liquid in two from x = {x.min():.2g} to {x.max():.3g}.")
 
 
 def _beside(case: Case, mixture: Mixture, data: Measurements) -> Iterator[Measured]:

@@ -57,10 +57,10 @@ def test_a_diagram_keeps_the_points_that_an_azeotrope_leaves(make_case):
 
 
 @pytest.mark.parametrize(("alcohol", "splits"), [("1-butanol", True), ("ethanol", False)])
-def test_a_liquid_that_would_split_is_flagged(make_case, alcohol, splits):
+def test_a_liquid_that_splits_is_solved_as_two(make_case, alcohol, splits):
     keys = {**SPIRIT, "components": [alcohol, "water"], "model": "UNIFAC"}
     column = solve_column(make_case(*FLOWS, stages=6, **keys))
-    assert any("split in two" in warning for warning in column.warnings) == splits
+    assert column.profile.second_liquid.any() == splits
 
 
 def test_nrtl_names_the_pairs_that_have_no_parameters(make_case):

@@ -47,7 +47,7 @@ def test_a_stripper_takes_a_cold_feed_that_would_form_two_liquids(percent):
     column = solved("tert-butanol-stripper", feed=[percent, 100 - percent])
     assert column.T_top == approx(353.0, abs=0.6)
     assert percent != 30 or column.D == approx(0.565, abs=2e-3)  # that is with an ideal gas
-    assert any("liquid" in warning for warning in column.warnings)
+    assert column.feeds[0].second_liquid > 0 or column.profile.second_liquid.any()
 
 
 def test_a_solvent_that_takes_all_the_gas_is_named():

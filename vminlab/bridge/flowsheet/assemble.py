@@ -16,6 +16,7 @@ from vminlab.bridge.flowsheet.specs import wall_ports
 from vminlab.bridge.flowsheet.validity import beyond_the_model
 from vminlab.bridge.fluid.feed import temperature_of
 from vminlab.bridge.fluid.mixture import ABSENT, common_warnings
+from vminlab.bridge.fluid.two_liquids import layers_of
 from vminlab.case.model import Case
 from vminlab.case.shell import BOTTOM, TOP, Column
 from vminlab.errors import Code, code_of
@@ -91,6 +92,7 @@ def figures_of(
         D=top.flow,
         VT=VT,
         V_boilup=V_boilup,
+        reflux=first.reflux,
         reflux_ratio=first.reflux_ratio,
         boilup_ratio=first.boilup_ratio,
         T_top=top.T,
@@ -157,6 +159,7 @@ def _outlet(found: Solution, port: Port, x: Array) -> Stream:
         found.outcome.H.item(node, phase),
         float(phase),
         int(network.layout.stage.item(node)),
+        second_liquid=found.outcome.second_liquid.item(node) if phase == LIQUID else 0.0,
     )
 
 
@@ -165,7 +168,12 @@ def _feed(network: Network, inlet: Inlet) -> Stream:
     P = network.columns[column].pressure_on(stage)
     T, vapour = temperature_of(network.fluid, feed, P), min(max(1 - feed.q, 0.0), 1.0)
     z = feed.z if min(feed.z.tolist()) > ABSENT else feed.z * (feed.z > ABSENT)
-    return Stream(inlet.flow, T, P, z, feed.H, vapour, stage)
+    second_liquid = 0.0
+    if network.mixture.nonideal and vapour < 1:
+        liquid = feed.flash.fractions[:, LIQUID] if vapour else feed.z[:, None]
+        layers = layers_of(network.fluid, network.mixture.record, T, P, liquid)
+        second_liquid = layers.second_liquid.item(0)
+    return Stream(inlet.flow, T, P, z, feed.H, vapour, stage, second_liquid=second_liquid)
 
 
 def _shell(found: Solution, column: Column, x: Array, outlets: dict[str, Stream]) -> Shell:
@@ -178,15 +186,17 @@ def _shell(found: Solution, column: Column, x: Array, outlets: dict[str, Stream]
         feed_side = _profile(found, x, layout.rows[last : last + wall.last - wall.first + 1])
     if column.condenser == "total":
         first += 1
+    reflux = found.flow(*network.returned(name, LIQUID))
     return Shell(
         0.0 if column.condenser == "none" else _rounded(-duty.item(top)),
         0.0 if column.reboiler == "none" else _rounded(duty.item(bottom)),
-        found.flow(*network.returned(name, LIQUID)) / outlets[column.outlet(TOP)].flow,
+        reflux / outlets[column.outlet(TOP)].flow,
         found.flow(*network.returned(name, VAPOUR)) / outlets[column.outlet(BOTTOM)].flow,
         liquid,
         vapour,
         _profile(found, x, layout.rows[first:last]),
         feed_side,
+        reflux,
     )
 
 
@@ -202,4 +212,5 @@ def _profile(found: Solution, x: Array, nodes: Rows) -> Profile:
         fractions[:, LIQUID],
         fractions[:, VAPOUR],
         np.exp(found.outcome.ln_K.take(nodes, 0)),
+        found.outcome.second_liquid.take(nodes),
     )

@@ -1,7 +1,7 @@
 """A solved column's figures: its streams, its profiles and its duties."""
 
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 from operator import attrgetter
 from typing import Any
 
@@ -41,7 +41,10 @@ class Residuals:
 
 @dataclass(frozen=True, eq=False)
 class Profile:
-    """One entry for each equilibrium stage, top first. L and V are the flows that leave it."""
+    """One entry for each equilibrium stage, top first. L and V are the flows that leave it.
+
+    Where there are two liquids, x is their mean, and `second_liquid` the smaller one's share.
+    """
 
     T: Array
     P: Array
@@ -50,6 +53,11 @@ class Profile:
     x: Array  # (stages, C)
     y: Array
     K: Array  # y/x, except on a Murphree tray
+    second_liquid: Array = field(default_factory=partial(np.zeros, 0))
+
+    def __post_init__(self) -> None:
+        if not len(self.second_liquid):  # a file may have been saved without it
+            object.__setattr__(self, "second_liquid", np.zeros(len(self.T)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +65,7 @@ class Stream:
     """A feed as it enters, or a product. `stage` is 0 for a total condenser's.
 
     If ranges were asked for, a product's `x_range` has one for each component's mole fraction.
+    `second_liquid` is the smaller layer's share of its liquid.
     """
 
     flow: float
@@ -67,6 +76,7 @@ class Stream:
     vapour_fraction: float
     stage: int
     x_range: tuple[Range, ...] | None = None
+    second_liquid: float = 0.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,6 +91,7 @@ class Shell:
     vapour_split: float | None
     profile: Profile = field(repr=False)
     feed_side: Profile | None = field(repr=False)
+    reflux: float = 0.0  # its flow. With no distillate, the `reflux_ratio` is infinite.
 
     @cached_property
     def trays(self) -> Profile:
@@ -142,6 +153,7 @@ class ColumnFigures(Costs, Result):
     D: float
     VT: float
     V_boilup: float
+    reflux: float = 0.0
     reflux_ratio: float
     boilup_ratio: float
     T_top: float
@@ -191,6 +203,12 @@ class ColumnFigures(Costs, Result):
             top = self.D, self.T_top, P[0], self.x_top, self.H_top, float(is_vapour), int(is_vapour)
             bottom = self.profile.L[-1], self.T_bottom, P[-1], self.x_bottom, self.H_bottom
             self.products.update({TOP: Stream(*top), BOTTOM: Stream(*bottom, 0.0, self.stages)})
+        if self.reflux_ratio and not self.reflux:  # and without the flows of reflux
+            object.__setattr__(self, "reflux", self.reflux_ratio * self.D)
+        for name, shell in self.columns.items():
+            if shell.reflux_ratio and not shell.reflux:
+                D = (self.products | self.streams)[f"{name}.{TOP}"].flow
+                self.columns[name] = replace(shell, reflux=shell.reflux_ratio * D)
         Result.__post_init__(self)
 
     @property
@@ -207,7 +225,8 @@ class ColumnFigures(Costs, Result):
             (self.reflux_ratio, self.boilup_ratio),
             (self.liquid_split, self.vapour_split),
         )
-        return self.columns or {"": Shell(*own, *ratios, *splits, self.profile, self.feed_side)}
+        profiles = self.profile, self.feed_side
+        return self.columns or {"": Shell(*own, *ratios, *splits, *profiles, self.reflux)}
 
     @property
     def trays(self) -> Profile:

@@ -29,7 +29,8 @@ def test_the_kernel_matches_thermo_on_random_states(make_case, model, seed):
     mixture, rng, n = mixture_of(case), np.random.default_rng(seed), 4
     T, P = rng.uniform(200, 700, n), 10 ** rng.uniform(2, 6.5, n)
     x = rng.dirichlet(np.full(7, 0.4), (2, n)).transpose(2, 0, 1)
-    phases, theirs = mixture.fluid.phases(T, P, x), model_phases(case.components, mixture.record)
+    phases = mixture.fluid.one_liquid().phases(T, P, x)
+    theirs = model_phases(case.components, mixture.record)
     slopes = phases.slopes()
     for side, row in np.ndindex(2, n):
         state = theirs[side].to(T=float(T[row]), P=float(P[row]), zs=x[:, side, row].tolist())

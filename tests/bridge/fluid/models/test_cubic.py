@@ -30,7 +30,7 @@ def test_the_kernel_matches_thermo_on_random_states(make_case, model, seed):
     mixture, rng, n = mixture_of(case), np.random.default_rng(seed), 8
     T, P = rng.uniform(150, 750, n), 10 ** rng.uniform(2, 7.2, n)
     x = rng.dirichlet(np.full(7, 0.4), (2, n)).transpose(2, 0, 1).copy()
-    phases = mixture.fluid.phases(T, P, x)
+    phases = mixture.fluid.one_liquid().phases(T, P, x)
     slopes = phases.slopes()
     constants = {
         key + "s": [getattr(c, key) for c in mixture.record.components]
@@ -105,7 +105,8 @@ def test_fitted_alphas_and_a_sloping_kij_match_thermo(make_case, seed):
     assert mixture.record.kij_slope[0, 1] > 0
     T, P = rng.uniform(250, 700, 2), 10 ** rng.uniform(3, 7, 2)
     x = rng.dirichlet(np.ones(3), (2, 2)).transpose(2, 0, 1)
-    phases, theirs = mixture.fluid.phases(T, P, x), model_phases(case.components, mixture.record)
+    phases = mixture.fluid.one_liquid().phases(T, P, x)
+    theirs = model_phases(case.components, mixture.record)
     for side, row in np.ndindex(2, 2):
         state = theirs[side].to(T=float(T[row]), P=float(P[row]), zs=x[:, side, row].tolist())
         assert phases.ln_phi[:, side, row] == approx(state.lnphis(), abs=1e-9)
