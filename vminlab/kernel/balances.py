@@ -47,6 +47,8 @@ class Balances(States):
     duty: Vector  # the heat that a node lacks
     second: Vector  # the smaller layer's share of the liquid that leaves
     cold: States  # room for one subcooled liquid
+    ln_part: Matrix  # (layers, C): of each component in the condensate, that a layer takes
+    part_slope: Cube  # (layers, C, C + 1): the slopes of that by the condenser's ln l and T
 
     def __init__(self, session: Session, network: KernelNetwork) -> None:
         graph = network.graph
@@ -75,6 +77,9 @@ class Balances(States):
         self.duty = session.vector(n)
         self.second = session.vector(n)
         self.cold = States(session, 1, C)
+        if graph.layers:
+            self.ln_part = new_matrix(session, graph.layers, C)
+            self.part_slope = new_cube(session, graph.layers, C, C + 1)
 
 
 @inline
@@ -118,7 +123,7 @@ def add_up_flows(C: int, b: Balances) -> None:
 def split_flows(b: Balances) -> None:
     """Each stream's split fraction, from the state's logits."""
     for k in range(b.graph.streams):
-        ln_split = 0.0
+        ln_split = b.graph.ln_opening[k]
         for s in range(b.graph.splits):
             side = b.graph.route[k][s]
             b.split_slope[k][s] = 0.0
@@ -208,6 +213,26 @@ def equilibrium_balances(C: int, b: Balances, j: int) -> None:
         b.unchanged[j][i] = exp_or_zero(through - b.equilibrium[j][i])
 
 
+@inline
+def is_subcooled(b: Balances, j: int) -> bool:
+    return 0 < b.network.subcooled[j] < b.T[j]
+
+
+@inline
+def leaving_T(b: Balances, j: int) -> float:
+    return b.network.subcooled[j] if is_subcooled(b, j) else b.T[j]
+
+
+@compiled
+def evaluate_cold(b: Balances, j: int) -> None:
+    """Evaluate a node's liquid at the temperature at which it leaves."""
+    b.cold.T[0] = leaving_T(b, j)
+    b.cold.P[0] = b.P[j]
+    for phase in range(2):
+        copy(b.C, b.x[j][phase], b.cold.x[0][phase])
+    b.network.fluid.evaluate(b.session, b.cold)
+
+
 @compiled
 def subcool(b: Balances, with_slopes: bool) -> None:
     """Give each subcooled liquid the enthalpy of its own temperature, and the slopes of that.
@@ -216,13 +241,9 @@ def subcool(b: Balances, with_slopes: bool) -> None:
     """
     for j in range(b.n):
         b.second[j] = second_liquid(b, j)
-        if not 0 < b.network.subcooled[j] < b.T[j]:
+        if not is_subcooled(b, j):
             continue
-        b.cold.T[0] = b.network.subcooled[j]
-        b.cold.P[0] = b.P[j]
-        for phase in range(2):
-            copy(b.C, b.x[j][phase], b.cold.x[0][phase])
-        b.network.fluid.evaluate(b.session, b.cold)
+        evaluate_cold(b, j)
         b.H[j][LIQUID] = b.cold.H[0][LIQUID]
         b.second[j] = second_liquid(b.cold, 0)
         if with_slopes:

@@ -16,6 +16,12 @@ PRODUCT = -1  # the target of a stream that leaves the network
 ADIABATIC = -1  # in place of the phase that a node's free duty drives
 WHOLE = -1  # in place of one stream or one component
 
+# A decanter's two layers. The layers of the next decanter follow them.
+OTHER_LAYER = 0
+WATER_LAYER = 1
+NO_LAYER = -1
+SHUT = 1e-30  # the fraction that a stream with no flow takes, so that it still has a composition
+
 # How a flash or a Newton solve ends.
 DONE = 0
 FAILED = 1

@@ -16,6 +16,7 @@ from vminlab.kernel.balances import (
     Balances,
     flows_in,
     heat_scale,
+    is_subcooled,
     ln_vapour_entering,
     logits_in,
     stream_flow,
@@ -23,7 +24,7 @@ from vminlab.kernel.balances import (
     temperatures_in,
 )
 from vminlab.kernel.band import Band, clear_rows, take_rows
-from vminlab.kernel.conventions import ADIABATIC, LIQUID, VAPOUR, WHOLE
+from vminlab.kernel.conventions import ADIABATIC, LIQUID, NO_LAYER, VAPOUR, WHOLE
 from vminlab.kernel.language import (
     Cube,
     Indices,
@@ -35,7 +36,7 @@ from vminlab.kernel.language import (
     tail,
     unrolled,
 )
-from vminlab.kernel.network import has_free_duty
+from vminlab.kernel.network import has_free_duty, settling_stream
 
 NODES_AT_ONCE = 8  # whose rows are solved while they are still in the cache
 TRACE_MULTIPLIER = 1e-18  # a smaller one, as in a trace's column, changes no digit
@@ -192,11 +193,14 @@ def _assemble(
             _by_total(row, b, j, b.graph.driven[j], 1.0)
             if has_free_duty(b.graph, j):
                 row.right[jacobian.duty_side[j]] = 1.0
-        for i in range(C):
-            _mass_row(_start_row(C, jacobian, first + 1 + i, b.mass[j][i]), b, j, i, damping)
-        row = _start_row(C, jacobian, first + 1 + C, 0.0)
-        for i in range(C):
-            _by_y(row, j, i, b.x[j][VAPOUR][i])
+        if b.graph.layer[j] == NO_LAYER:
+            for i in range(C):
+                _mass_row(_start_row(C, jacobian, first + 1 + i, b.mass[j][i]), b, j, i, damping)
+            row = _start_row(C, jacobian, first + 1 + C, 0.0)
+            for i in range(C):
+                _by_y(row, j, i, b.x[j][VAPOUR][i])
+        else:
+            _layer_rows(jacobian, b, j)
         if jacobian.keeps_y:
             for i in range(C):
                 row = _start_row(C, jacobian, first - C + i, b.equilibrium[j][i])
@@ -267,6 +271,21 @@ def _mass_row(row: Row, b: Balances, j: int, i: int, damping: float) -> None:
     falling = 1 - b.rising[j][i]  # only the liquid is held up
     _by_total(row, b, j, LIQUID, falling * damping)
     _by_flow(row, j, LIQUID, i, -falling * (1 + damping))
+
+
+@inline
+def _layer_rows(jacobian: Jacobian, b: Balances, j: int) -> None:
+    """A layer's ln l and T follow the condenser's. A subcooled one has a T of its own."""
+    C = b.C
+    condenser = b.graph.source[settling_stream(b.graph, j)]
+    followed = C if is_subcooled(b, condenser) else C + 1
+    for i in range(C + 1):
+        row = _start_row(C, jacobian, jacobian.V_column[j] + 1 + i, 0.0)
+        _of_l_and_T(row, j)[i] = -1.0
+        if i < followed:
+            _of_l_and_T(row, condenser)[i] = 1.0
+        if i < C:
+            add(followed, 1.0, b.part_slope[b.graph.layer[j]][i], _of_l_and_T(row, condenser))
 
 
 @inline

@@ -5,14 +5,27 @@ then the logit of each split. A *step* has the same layout.
 
 A phase that no stream carries away is absent, as a total condenser's vapour is. Its entries hold
 the first bubble or drop, which fixes the node's temperature, at an arbitrary total.
+
+A decanter is two nodes. Each has one stream from the condenser, which brings it one layer.
 """
+
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from vminlab.kernel.arithmetic import fill
 from vminlab.kernel.arrays import checked, index_in, indices_of, matrix_of, new_matrix, vector_of
-from vminlab.kernel.conventions import ADIABATIC, LIQUID, MOST_SPECS, PRODUCT, VAPOUR
+from vminlab.kernel.conventions import (
+    ADIABATIC,
+    LIQUID,
+    MOST_SPECS,
+    NO_LAYER,
+    PRODUCT,
+    SHUT,
+    VAPOUR,
+    WATER_LAYER,
+)
 from vminlab.kernel.fluid import Fluid
 from vminlab.kernel.language import (
     INFINITY,
@@ -47,6 +60,9 @@ class Graph:
     # ADIABATIC, or the phase whose flow a node's free duty sets. If that phase is absent, the duty
     # keeps it so. Otherwise the duty is a free quantity, as each split is.
     driven: Indices
+    layers: int  # two for each decanter
+    layer: Indices  # the one that each node holds, or NO_LAYER
+    ln_opening: Vector  # added to ln of each stream's fraction: 0, or ln SHUT
     order: Indices  # the nodes, in an order that keeps each stream's two ends close
     rank: Indices  # each node's place in that order
     present: Matrix  # (n, 2): 1 for a phase that a stream carries away, and else 0
@@ -58,9 +74,18 @@ class Graph:
     is_against_gravity: bool  # whether any vapour goes down the order, or any liquid up
 
     def __init__(
-        self, streams: ArrayLike, routes: ArrayLike, driven: ArrayLike, order: ArrayLike
+        self,
+        streams: ArrayLike,
+        routes: ArrayLike,
+        driven: ArrayLike,
+        order: ArrayLike,
+        layers: Sequence[int] = (),
+        shut: Sequence[int] = (),
     ) -> None:
-        """Each of the `streams` is (source, phase, target)."""
+        """Each of the `streams` is (source, phase, target).
+
+        `layers` lists the nodes that hold them, and `shut` the streams that have no flow.
+        """
         memory = Memory()
         n = index_in(np.size(driven), 1, MOST_NODES)
         self.memory = memory
@@ -80,6 +105,10 @@ class Graph:
         _rank_nodes(self)
         _index_streams(self)
         _measure_reach(self)
+        _mark_layers(self, layers)
+        self.ln_opening = _given_or(memory, None, self.streams, 0.0)
+        for stream in shut:
+            self.ln_opening[index_in(stream, 0, self.streams - 1)] = log(SHUT)
         freedom = self.splits
         for j in range(n):
             if has_free_duty(self, j):
@@ -90,6 +119,39 @@ class Graph:
 @inline
 def has_free_duty(graph: Graph, j: int) -> bool:
     return graph.driven[j] != ADIABATIC and graph.present[j][graph.driven[j]] != 0
+
+
+@inline
+def settling_stream(graph: Graph, j: int) -> int:
+    """The stream that brings a layer to its node."""
+    return graph.incoming[graph.first_in[j]]
+
+
+@inline
+def may_be_dry(graph: Graph, k: int) -> bool:
+    """Whether a stream is shut, or carries a water layer."""
+    if graph.ln_opening[k] < 0 or _holds_water(graph, graph.source[k]):
+        return True
+    return graph.target[k] != PRODUCT and _holds_water(graph, graph.target[k])
+
+
+@inline
+def _holds_water(graph: Graph, j: int) -> bool:
+    return graph.layer[j] != NO_LAYER and graph.layer[j] % 2 == WATER_LAYER
+
+
+@with_gil
+def _mark_layers(graph: Graph, nodes: Sequence[int]) -> None:
+    graph.layers = len(nodes)
+    graph.layer = graph.memory.indices(graph.nodes)
+    for j in range(graph.nodes):
+        graph.layer[j] = NO_LAYER
+    for layer in range(graph.layers):
+        j = index_in(nodes[layer], 0, graph.nodes - 1)
+        is_fed_once: bool = graph.first_in[j + 1] == graph.first_in[j] + 1
+        if graph.layers % 2 or graph.layer[j] != NO_LAYER or not is_fed_once:
+            raise ValueError("A decanter has two nodes, with one stream into each.")
+        graph.layer[j] = layer
 
 
 @with_gil
@@ -150,6 +212,8 @@ class KernelNetwork:
     inflow: Matrix  # (n, C)
     ln_inflow: Matrix
     heat: Vector  # the inflow's enthalpy, and any fixed duty
+    wetness: Matrix  # (2, C): the weights of two sums, whose ratio is larger in the water layer
+    leak: float  # the part of a decanter's other layer that leaves with the water
 
     def __init__(
         self,
@@ -161,6 +225,8 @@ class KernelNetwork:
         latent_heat: float,
         murphree: Array | None = None,
         subcooled: Array | None = None,
+        wetness: Array | None = None,
+        leak: float = SHUT,
     ) -> None:
         """`inflow` and `heat` may end before the last node. The rest of the nodes get nothing."""
         memory = Memory()
@@ -182,6 +248,9 @@ class KernelNetwork:
             fill(C, 0.0, self.inflow[j])
         load(checked(inflow, (fed, C)), self.inflow[0])
         load(checked(heat, (fed,)), self.heat)
+        self.leak = leak
+        if graph.layers:
+            self.wetness = matrix_of(memory, np.asarray(wetness), 2, C)
         self.has_murphree_trays = False
         for j in range(n):
             if self.murphree[j] < 1:

@@ -26,7 +26,7 @@ from vminlab.kernel.language import (
     sqrt,
     with_gil,
 )
-from vminlab.kernel.network import KernelNetwork
+from vminlab.kernel.network import KernelNetwork, may_be_dry
 from vminlab.kernel.records import Array, Equation, Outcome
 from vminlab.kernel.residuals import Errors, overall_errors, stage_errors, weigh, worst_of
 from vminlab.kernel.session import Session
@@ -223,7 +223,7 @@ def _count_idle_steps(solve: Newton, residual: float) -> None:
 def _has_flow_beyond(solve: Newton, least: float, most: float) -> bool:
     for k in range(solve.b.graph.streams):
         flow = stream_flow(solve.b, k)
-        if flow > most or flow < least:
+        if flow > most or (flow < least and not may_be_dry(solve.b.graph, k)):
             return True
     return False
 

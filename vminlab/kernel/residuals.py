@@ -15,6 +15,7 @@ from vminlab.kernel.balances import (
     subcool,
 )
 from vminlab.kernel.conventions import ADIABATIC, LEAST_CONTRAST, PRODUCT
+from vminlab.kernel.decanter import clear_layers, decant
 from vminlab.kernel.language import compiled, inline, isfinite, scratch, unrolled
 from vminlab.kernel.traces import Spread, mend_tails
 
@@ -44,17 +45,29 @@ def weigh(b: Balances, spread: Spread) -> bool:
         if not b.T[j] > 0:
             return False
     split_flows(b)
-    mass_balances(b.C, b)
+    _weigh_flows(b)
     is_mended = False
     for i in range(b.C):
         if mend_tails(b, i, spread):
             is_mended = True
     if is_mended:
         add_up_flows(b.C, b)
-        mass_balances(b.C, b)
+        _weigh_flows(b)
     b.network.fluid.evaluate(b.session, b)
     subcool(b, False)
-    return _weigh_phases(b.C, b)
+    is_weighed = _weigh_phases(b.C, b)
+    if b.graph.layers:
+        clear_layers(b)
+    return is_weighed
+
+
+@compiled
+def _weigh_flows(b: Balances) -> None:
+    if b.graph.layers:
+        decant(b)
+    mass_balances(b.C, b)
+    if b.graph.layers:
+        clear_layers(b)
 
 
 @unrolled

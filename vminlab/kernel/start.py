@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike
 from vminlab.kernel.arithmetic import dot, exp_or_zero, fill, rescale, sum_of
 from vminlab.kernel.arrays import checked, index_in, matrix_of, vector_of
 from vminlab.kernel.balances import Balances, split_flows
-from vminlab.kernel.conventions import DONE, LIQUID, VAPOUR
+from vminlab.kernel.conventions import DONE, LIQUID, NO_LAYER, VAPOUR
 from vminlab.kernel.flash import Flash, saturate
 from vminlab.kernel.language import (
     INFINITY,
@@ -22,7 +22,7 @@ from vminlab.kernel.language import (
     sqrt,
     with_gil,
 )
-from vminlab.kernel.network import KernelNetwork
+from vminlab.kernel.network import KernelNetwork, settling_stream
 from vminlab.kernel.records import Array, Ends
 from vminlab.kernel.session import Session, book
 from vminlab.kernel.traces import Spread, distribute
@@ -73,6 +73,7 @@ def start(
             load(checked(flows, (s.n, 2)), s.total[0])
         with nogil:
             split_flows(s)
+            _share_out_layers(s)
             _sweep(s)
             _boil(s, flashed)
     return exported(s.state, (network.size,))
@@ -105,6 +106,16 @@ def _between_ends(s: Start, ends: Ends) -> None:
     from_above = s.mean[order[s.feed]]
     _march(s, BOTTOM_END, s.n - 1, min(B / (below + B), 1.0))
     s.mean[order[s.feed]] = sqrt(from_above * s.mean[order[s.feed]])
+
+
+@inline
+def _share_out_layers(s: Start) -> None:
+    """At constant α a decanter is a plain splitter."""
+    for j in range(s.n):
+        if s.graph.layer[j] != NO_LAYER:
+            condenser = s.graph.source[settling_stream(s.graph, j)]
+            part = s.total[j][LIQUID] / s.total[condenser][LIQUID]
+            fill(s.C, log(part), s.ln_part[s.graph.layer[j]])
 
 
 @inline

@@ -2,6 +2,7 @@
 
 from vminlab.kernel.arithmetic import add, dot, exp_or_zero, fill, ln_near_one, rescale, sum_of
 from vminlab.kernel.balances import Balances, flows_in, ln_fraction, logits_in, temperatures_in
+from vminlab.kernel.conventions import LIQUID, NO_LAYER
 from vminlab.kernel.language import (
     INFINITY,
     Matrix,
@@ -35,6 +36,8 @@ def step_size(C: int, b: Balances, step: Vector) -> float:
     size = 0.0
     total = 0.0
     for j in range(b.n):
+        if b.graph.layer[j] != NO_LAYER:
+            continue
         largest = abs(temperatures_in(b, step)[j]) / (MOST_LN_T_STEP * b.T[j])
         for phase in range(2):
             x = b.x[j][phase]
@@ -115,6 +118,8 @@ def _find_metric(C: int, b: Balances, metric: Vector) -> None:
                 flows_in(C, metric, j, phase)[i] = b.x[j][phase][i] + TRACE_WEIGHT / (room * room)
         most = MOST_LN_T_STEP * b.T[j]
         temperatures_in(b, metric)[j] = 1 / (most * most)
+        if b.graph.layer[j] != NO_LAYER:
+            fill(2 * C, 0.0, flows_in(C, metric, j, LIQUID))
     fill(b.graph.splits, 1.0, logits_in(b, metric))
 
 

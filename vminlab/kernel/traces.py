@@ -7,7 +7,7 @@ tail that is out of balance is solved for exactly, before each step.
 from vminlab.kernel.arithmetic import clamp, fill, ln_sum
 from vminlab.kernel.balances import Balances, ln_fraction
 from vminlab.kernel.band import Band, clear_rows
-from vminlab.kernel.conventions import LIQUID, PRODUCT, VAPOUR
+from vminlab.kernel.conventions import LIQUID, NO_LAYER, PRODUCT, VAPOUR
 from vminlab.kernel.language import INFINITY, Indices, Vector, compiled, exp, inline, isfinite, log
 from vminlab.kernel.network import Graph
 from vminlab.kernel.session import Session
@@ -93,6 +93,8 @@ def _list_moves(b: Balances, i: int, spread: Spread) -> None:
         source = b.graph.source[k]
         target = b.graph.target[k]
         carried = b.split[k] * (spread.S[source] if b.graph.phase[k] == VAPOUR else 1.0)
+        if target != PRODUCT and b.graph.layer[target] != NO_LAYER:
+            carried = exp(b.ln_part[b.graph.layer[target]][i])
         if target == PRODUCT or spread.is_fixed[target]:
             spread.escape[rank[source]] += carried
         elif spread.is_fixed[source]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from functools import reduce
+from math import inf
 from operator import add
 
 import numpy as np
@@ -152,7 +153,7 @@ def _rounded(duty: float) -> float:
 def _outlet(found: Solution, port: Port, x: Array) -> Stream:
     network, (node, phase, _) = found.network, port
     return Stream(
-        found.flow(port),
+        found.flow(port) if found.has_flow(port) else 0.0,
         found.leaving_at(node),
         network.P.item(node),
         x[node, phase],
@@ -190,7 +191,7 @@ def _shell(found: Solution, column: Column, x: Array, outlets: dict[str, Stream]
     return Shell(
         0.0 if column.condenser == "none" else _rounded(-duty.item(top)),
         0.0 if column.reboiler == "none" else _rounded(duty.item(bottom)),
-        reflux / outlets[column.outlet(TOP)].flow,
+        reflux / D if (D := outlets[column.outlet(TOP)].flow) else inf,
         found.flow(*network.returned(name, VAPOUR)) / outlets[column.outlet(BOTTOM)].flow,
         liquid,
         vapour,

@@ -12,7 +12,9 @@ from math import log, log1p
 import numpy as np
 
 from vminlab.bridge.flowsheet.network import Network
+from vminlab.bridge.flowsheet.overhead import decanted
 from vminlab.bridge.flowsheet.specs import weights
+from vminlab.case.shell import WATER
 from vminlab.case.specs import PURITY_KINDS, Spec
 from vminlab.ideal import IdealFeed
 from vminlab.ideal.underwood.mesh import VAPOUR, corner, mesh_of
@@ -28,13 +30,15 @@ APART = 0.05  # of the feed: choices whose flows are closer than this lead to th
 class Train:
     """Columns that are joined by streams. `spans` has the products that each outlet leads to.
 
-    A column's own name stands for all of its outlets.
+    A column's own name stands for all of its outlets. The `waters` that decanters draw off are no
+    slices, and are not in what is `fed`.
     """
 
     network: Network
     products: tuple[str, ...]
     spans: dict[str, range]
     fed: Array
+    waters: dict[str, float]
 
     @cached_property
     def edges(self) -> Array:
@@ -114,14 +118,20 @@ def trains_of(network: Network) -> list[Train]:
         group |= dict.fromkeys(joined, joined)
     trains = []
     for names in dict.fromkeys(map(frozenset, group.values())):
-        products = tuple(name for name in network.products if owner[name] in names)
-        spans = {
-            name: range(products.index(own[0]), products.index(own[-1]) + 1)
-            for name, own in network.wiring.downstream.items()
-            if own and own[0] in products
-        }
-        fed = [each.flow * each.feed.z for each in network.inlets if each.place.column in names]
-        trains.append(Train(network, products, spans, np.sum(fed, axis=0)))
+        inflows = [k.flow * k.feed.z for k in network.inlets if k.place.column in names]
+        fed, products, waters = np.sum(inflows, axis=0), list[str](), dict[str, float]()
+        for name in (name for name in network.products if owner[name] in names):
+            if network.wiring.outlets[name].stream not in network.wiring.may_be_dry:
+                products.append(name)
+            elif name == network.columns[owner[name]].outlet(WATER):
+                water = decanted(network, owner[name], fed)
+                waters[name] = float(water.sum())
+                fed = fed - water
+        spans = {}
+        for name, downstream in network.wiring.downstream.items():
+            if own := [products.index(each) for each in downstream if each in products]:
+                spans[name] = range(own[0], own[-1] + 1)
+        trains.append(Train(network, tuple(products), spans, fed, waters))
     return trains
 
 

@@ -12,11 +12,12 @@ import numpy as np
 
 from vminlab.bridge.flowsheet.cuts import Train, trains_of
 from vminlab.bridge.flowsheet.network import Network
+from vminlab.bridge.flowsheet.overhead import overhead_of
 from vminlab.bridge.flowsheet.specs import Problem, equation_of, feed_junction, ratio, wall_ports
 from vminlab.bridge.fluid.flash import Saturation, saturate
-from vminlab.case.shell import BOTTOM, TOP
+from vminlab.case.shell import BOTTOM, TOP, WATER
 from vminlab.errors import NoSolutionError
-from vminlab.kernel.conventions import ADIABATIC, HEAT_IN, LIQUID, PRODUCT, VAPOUR, WHOLE
+from vminlab.kernel.conventions import ADIABATIC, HEAT_IN, LIQUID, PRODUCT, SHUT, VAPOUR, WHOLE
 from vminlab.kernel.records import Equation, Port
 from vminlab.kernel.start import start
 from vminlab.result.arrays import Array
@@ -54,17 +55,27 @@ def molar_flows(
     for train, places in zip(trains_of(network), cuts, strict=True):
         for name, flow in zip(train.products, np.diff(places).tolist(), strict=True):
             wishes.append(_wish(network, ratio([wiring.outlets[name]], [], flow), SLICED))
+        for name, flow in train.waters.items():
+            wishes.append(_wish(network, ratio([wiring.outlets[name]], [], flow + SHUT), SLICED))
         wishes += _vapours(train, places, spare, lean)
+    for name, (_, water) in wiring.decanters.items():
+        share = overhead_of(network, name).water + SHUT
+        settled = ratio([Port(water, LIQUID)], [Port(wiring.ends[name][0], LIQUID)], share)
+        leaves = network.columns[name].outlet(WATER) in network.products
+        wishes.append(_wish(network, settled, USUAL if leaves else PREFERRED))
     least = LEAST_FLOW * network.flow
     for k, (node, phase, target) in enumerate(wiring.streams.tolist()):
-        port, is_own = Port(node, phase, k), target != PRODUCT
+        port, is_own = Port(node, phase, k), target != PRODUCT and k not in wiring.may_be_dry
+        if k in wiring.shut:
+            wishes.append(_wish(network, ratio([port], [], SHUT), WET))
         wishes.append(_wish(network, ratio([port], [], least if is_own else 1e-9), WET, True))
         if wiring.routes[k].max(initial=0) == 1:
             wishes.append(_wish(network, ratio([port], [Port(node, phase)], 0.4), USUAL))
     for name, column in network.columns.items():
         for phase, end in enumerate((TOP, BOTTOM)):
-            if returned := network.returned(name, phase):
-                usual = ratio(returned, [wiring.outlets[column.outlet(end)]], 1.5 * spare)
+            product = wiring.outlets[column.outlet(end)]
+            if (returned := network.returned(name, phase)) and product.stream not in wiring.shut:
+                usual = ratio(returned, [product], 1.5 * spare)
                 wishes.append(_wish(network, usual, USUAL))
     return np.maximum(_least_squares(_balances(network), wishes), 1e-9 * network.flow)
 
@@ -183,14 +194,16 @@ def held_at(network: Network, flows: Array, *, surely: bool = False) -> list[Equ
         held.append(ratio(over, under, above / (below or 1.0)))
 
     for name, column in network.columns.items():
-        top, *draws, bottom = (wiring.outlets[outlet] for outlet in column.outlets)
-        for port in draws:
-            rest = wiring.onward.get(port[:2]) or [top if port.node == top.node else bottom]
+        top, bottom = (wiring.outlets[column.outlet(end)] for end in (TOP, BOTTOM))
+        for draw in column.side_draws:
+            port = wiring.outlets[column.outlet(draw.name)]
+            rest = wiring.onward.get((wiring.landmarks[name, draw.name], port.phase))
+            rest = rest or [top if port.node == top.node else bottom]
             hold([port], rest if surely else ())
         for phase in (LIQUID, VAPOUR) if column.wall else ():
             hold(*([port] for port in wall_ports(network, name, phase)))
         ends = [(network.returned(name, phase), [end]) for phase, end in enumerate((top, bottom))]
-        ends = [end for end in ends if end[0]]
+        ends = [end for end in ends if end[0] and end[1][0].stream not in wiring.shut]
         if len(ends) == 2 and not surely:
             ends = [([top], []), min(ends, key=lambda end: sum(flows[p.stream] for p in end[0]))]
         for end in ends:
@@ -201,12 +214,12 @@ def held_at(network: Network, flows: Array, *, surely: bool = False) -> list[Equ
 def flat_profile(network: Network, flows: Array) -> Array:
     """Each column's own two phases on all its stages: far off, but never without a phase."""
     layout, wiring = network.layout, network.wiring
-    source, phase, _ = wiring.streams.T
+    source, phase, target = wiring.streams.T
     leaving = np.zeros((len(wiring.junctions), 2))
     np.add.at(leaving, (source, phase), flows)
     passing = np.zeros_like(leaving)  # through the section below each junction
     own = wiring.on_trays
-    passing[source[own] - phase[own], phase[own]] = flows[own]
+    passing[target[own] - 1 + phase[own], phase[own]] = flows[own]
     total = np.vstack((leaving, passing[layout.junction[len(leaving) :]]))
     total = np.where(total > 0, total, LEAST_FLOW * network.flow)
     logits = np.log(flows @ (wiring.routes == 1) / (flows @ (wiring.routes == -1)))

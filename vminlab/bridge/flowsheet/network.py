@@ -11,15 +11,25 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from vminlab.bridge.flowsheet.wiring import Layout, Place, Wiring, ends_of, graph_of, place_of, wire
+from vminlab.bridge.flowsheet.wiring import (
+    Layout,
+    Place,
+    Wiring,
+    ends_of,
+    entry_of,
+    graph_of,
+    place_of,
+    wire,
+)
 from vminlab.bridge.fluid.feed import Feed, feed_as_it_is, feed_at_enthalpy, feed_at_q
 from vminlab.bridge.fluid.flash import flash_at
 from vminlab.bridge.fluid.mixture import ABSENT, Mixture, feed_of
+from vminlab.bridge.fluid.two_liquids import wetness
 from vminlab.case.flowsheet import column_named, column_of, columns_of, outlets_of
 from vminlab.case.model import Case
 from vminlab.case.shell import Column, Transfer
 from vminlab.case.specs import RATIO_KINDS
-from vminlab.kernel.conventions import ADIABATIC
+from vminlab.kernel.conventions import ADIABATIC, SHUT
 from vminlab.kernel.fluid import Fluid
 from vminlab.kernel.network import KernelNetwork
 from vminlab.kernel.records import Port
@@ -56,6 +66,7 @@ class Network:
     inflow: Array
     heat: Array
     vaporised: Array
+    leak: float = SHUT  # the part of each decanter's other layer that leaves with its water
 
     @property
     def fluid(self) -> Fluid:
@@ -66,6 +77,8 @@ class Network:
         """Whether it is one column with one feed, a condenser, a reboiler, and nothing else."""
         column, *others = self.columns.values()
         parts = others or self.streams or column.wall or column.side_draws or column.side_duties
+        if column.decanter or self.inlets[0].place.stage == column.condenser_stage:
+            return False
         return not (parts or self.inlets[1:] or "none" in (column.condenser, column.reboiler))
 
     @property
@@ -114,7 +127,9 @@ class Network:
                 subcooled = np.zeros(layout.size) if subcooled is None else subcooled
                 subcooled[self.wiring.ends[column.name][0]] = column.reflux_temperature
         given = self.P, self.inflow, self.heat, self.feed.latent_heat
-        return KernelNetwork(graph_of(layout), self.fluid, *given, murphree, subcooled)
+        weights = wetness(self.mixture.record, self.feed.z) if self.wiring.decanters else None
+        graph = graph_of(layout)
+        return KernelNetwork(graph, self.fluid, *given, murphree, subcooled, weights, self.leak)
 
 
 def inlets_of(case: Case, mixture: Mixture) -> list[Inlet]:
@@ -164,7 +179,11 @@ def network_of(
         taps += [(inlet.name, inlet.place), (("vapour", inlet.name), inlet.vapour_place)]
         fed_to.append(inlet.place.column)
         whole_flow += inlet.flow
-    idle = []
+    entries = [inlet.place for inlet in inlets] + [entry_of(s, columns[s.target]) for s in streams]
+    for name, _, stage in entries:
+        if stage == 0:  # V_T is then read on the first stage
+            taps.append((("first", name), place_of(columns[name], 1)))
+    idle, shut = [], []
     for spec in case.specs:
         own = columns.get(column_of(case, spec))
         if own and spec.stage:
@@ -172,8 +191,12 @@ def network_of(
         elif own and spec.kind in RATIO_KINDS and not spec.value:
             phase = RATIO_KINDS.index(spec.kind)
             idle.append((ends_of(own)[phase], phase))
+        elif own and spec.of and not spec.value:
+            shut.append(spec.of)
     bare = tuple(map(Column.bare, columns.values()))
-    wiring = wire(bare, tuple(streams), tuple(taps), frozenset(idle), tuple(fed_to))
+    wiring = wire(
+        bare, tuple(streams), tuple(taps), frozenset(idle), tuple(fed_to), frozenset(shut)
+    )
 
     feed = _mixed(mixture.fluid, columns[inlets[0].place.column], inlets)
     count = len(wiring.junctions)
@@ -190,10 +213,10 @@ def network_of(
                 sums[node] -= flow * moved
                 sums[above] += flow * moved
         inflow[node] += flows
-    for name, duty in duties:
+    for junction, duty in duties:
         per_mole = duty / (case.feed_rate or 1.0)
-        heat[wiring.landmarks[name]] += per_mole
-        vaporised[wiring.landmarks[name]] += per_mole / feed.latent_heat
+        heat[wiring.landmarks[junction]] += per_mole
+        vaporised[wiring.landmarks[junction]] += per_mole / feed.latent_heat
     parts = columns, tuple(streams), tuple(inlets)
     layout = wiring.layout(wiring.trays)
     return Network(case, mixture, *parts, whole_flow, feed, wiring, layout, inflow, heat, vaporised)

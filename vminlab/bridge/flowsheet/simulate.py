@@ -23,7 +23,9 @@ from vminlab.bridge.flowsheet.state import State
 from vminlab.bridge.flowsheet.total_reflux import least_stages
 from vminlab.bridge.flowsheet.underwood import shortcut_for
 from vminlab.bridge.fluid.mixture import Mixture, feed_of, mixture_of
+from vminlab.case.flowsheet import column_named, column_of, columns_of, is_idle
 from vminlab.case.model import MAX_STAGES, Case
+from vminlab.case.shell import TOP
 from vminlab.case.specs import FLOW_KINDS, FRACTION_KINDS, NO_BOILUP, NO_REFLUX, RATIO_KINDS, Spec
 from vminlab.errors import Code, InputError, NoSolutionError, TooFewStagesError, wrong_kind
 from vminlab.reading.cases.checks import check_parts, check_specs
@@ -82,7 +84,8 @@ def feed_case(case: Case) -> Case:
     }
     return replace(
         case, wall=None, side_draws=(), side_duties=(), stages=None, feed_stage=None, specs=(),
-        reboiler="partial", condenser="total" if case.condenser == "total" else "partial",
+        decanter=False, reboiler="partial",
+        condenser="total" if case.condenser == "total" else "partial",
         feeds=(), columns=(), streams=(), heat_links=(), heat_pumps=(),
         warnings=(*case.warnings, note), **fed,
     )  # fmt: skip
@@ -207,10 +210,19 @@ def _check_specs(case: Case) -> None:
     if not (case.is_plain and len(case.specs) == 2):
         check_parts(case)
         check_specs(case)
+    for column in columns_of(case) if case.decanter or case.columns else ():
+        has_vent = column.decanter and column.condenser == "partial"
+        if has_vent and is_idle(case, column, "reflux_ratio"):
+            raise InputError(
+                "With a reflux ratio of 0, a partial condenser makes no liquid for its decanter. "
+                "Make the condenser total, or give it some reflux."
+            )
     for spec in case.specs:
         if spec.components and not any(map(case.feed.__getitem__, spec.components)):
             text = spec.describe(case.names)
             raise InputError(f"{text} names a component that is not in the feed. Choose another.")
+        if spec.kind in ("D", "flow") and not spec.value and _may_be_shut(case, spec):
+            continue
         is_limit = spec.value == 0 or (
             spec.value == 1
             and spec.kind in FRACTION_KINDS
@@ -221,3 +233,9 @@ def _check_specs(case: Case) -> None:
                 f"{spec.describe(case.names)} is a limit that no real column reaches. "
                 f"Stay just short of it, as with {abs(spec.value - 0.001):g}."
             )
+
+
+def _may_be_shut(case: Case, spec: Spec) -> bool:
+    """Whether the spec is on a decanter's other layer, all of which may return as reflux."""
+    column = column_named(case, column_of(case, spec))
+    return column.decanter and column.condenser == "total" and spec.of == column.outlet(TOP)

@@ -13,7 +13,7 @@ from vminlab.bridge.flowsheet.specs import Problem, equation_of, weights
 from vminlab.bridge.flowsheet.state import State
 from vminlab.case.flowsheet import column_of
 from vminlab.case.specs import DUTY_KINDS, PURITY_KINDS, RATIO_KINDS, SPLIT_KINDS, Spec
-from vminlab.kernel.conventions import DONE, FAILED, WHOLE
+from vminlab.kernel.conventions import DONE, FAILED, SHUT, WHOLE
 from vminlab.kernel.newton import newton
 from vminlab.kernel.records import Equation, Outcome, Port
 from vminlab.result.arrays import Array
@@ -27,6 +27,7 @@ SMALL = 7000  # entries, up to which a network gets all its steps
 LONG, LARGE = 1000, 1e5  # nodes and entries beyond which the limit stops growing
 FEWEST_STEPS = 60
 TINY = 1e-300
+NO_FLOW = 1e6 * SHUT
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,6 +110,10 @@ class Solution:
     def split(self, port: Port) -> float:
         """The fraction of its phase that a stream takes."""
         return 1.0 if port.stream == WHOLE else self.outcome.splits.item(port.stream)
+
+    def has_flow(self, port: Port) -> bool:
+        """False for a stream that is shut, and for a decanter's water with one liquid."""
+        return port.stream not in self.network.wiring.may_be_dry or self.flow(port) > NO_FLOW
 
     def leaving_at(self, node: int) -> float:
         """The temperature of what leaves a node. A total condenser's may be subcooled."""

@@ -12,7 +12,7 @@ from operator import mul
 import numpy as np
 
 from vminlab.bridge.flowsheet.network import Network, inlets_of, network_of
-from vminlab.bridge.flowsheet.wiring import Wiring, place_of
+from vminlab.bridge.flowsheet.wiring import Wiring, entry_of, place_of
 from vminlab.bridge.fluid.mixture import ABSENT, Mixture
 from vminlab.case.flowsheet import column_of
 from vminlab.case.model import Case
@@ -30,7 +30,7 @@ SAME_FLOW = 1e-12  # of the feed: D this close to a sum of feed fractions is tha
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """A reflux or boil-up ratio of zero is in the network's wiring, and not among the `specs`.
+    """A ratio or a flow of zero is in the network's wiring, and not among the `specs`.
 
     Any freedom that the specs leave is for the least heat, or else for the least `cost`. Each of
     the `limits` must be at or above its level, and those that are `binding` are held there.
@@ -114,8 +114,7 @@ def problem_of(network: Network) -> Problem:
     """The network with those of its case's specs that are about its columns."""
     specs = []
     for spec in network.case.specs:
-        is_in_wiring = spec.kind in RATIO_KINDS and not spec.value
-        if column_of(network.case, spec) in network.columns and not is_in_wiring:
+        if column_of(network.case, spec) in network.columns and spec.value:
             specs.append(spec)
     return Problem(network, tuple(specs))
 
@@ -186,13 +185,16 @@ def wall_ports(network: Network, column: str, phase: int) -> list[Port]:
 
 
 def feed_junction(network: Network, column: str) -> int:
-    """Where a column's first feed enters, or else the first stream from another column."""
-    for inlet in network.inlets:
-        if inlet.place.column == column:
-            return network.wiring.junctions[inlet.place]
-    own = network.columns[column].outlets
-    led = (s.source for s in network.streams if s.target == column and s.source not in own)
-    return network.wiring.landmarks[next(led)]
+    """Where a column's first feed enters, or else the first stream from another column.
+
+    For one that enters a total condenser, it is the first stage.
+    """
+    shell = network.columns[column]
+    places = [inlet.place for inlet in network.inlets if inlet.place.column == column]
+    for stream in network.streams:
+        if stream.target == column and stream.source not in shell.outlets:
+            places.append(entry_of(stream, shell))
+    return network.wiring.junctions[places[0] if places[0].stage else place_of(shell, 1)]
 
 
 def vapour_equation(network: Network, column: str) -> Equation:

@@ -13,6 +13,7 @@ from vminlab.bridge.flowsheet.specs import Problem
 from vminlab.bridge.flowsheet.underwood import IMPURITY, Shortcut, from_estimate
 from vminlab.case.specs import PURITY_KINDS, RATIO_KINDS, SPLIT_KINDS
 from vminlab.errors import Caution, Code
+from vminlab.kernel.conventions import WATER_LAYER
 
 DISTINCT = 5e-4  # of the heat, or of the feed in a product's flow
 # Beyond this, a change of 1% in a spec moves V_T by a third.
@@ -50,7 +51,10 @@ def _candidates(
 
 def _is_dry(found: Solution) -> bool:
     """Whether some stages have all but nothing in them. Purities alone can be met that way."""
-    return bool(found.outcome.total[found.network.layout.is_carried > 0].min() < DRY)
+    is_wet = found.network.layout.is_carried > 0
+    for nodes in found.network.wiring.decanters.values():
+        is_wet[nodes[WATER_LAYER]] = False
+    return bool(found.outcome.total[is_wet].min() < DRY)
 
 
 def _differ(one: Solution, other: Solution) -> bool:

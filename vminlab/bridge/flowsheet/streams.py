@@ -8,7 +8,7 @@ from vminlab.bridge.flowsheet.solution import Solution
 from vminlab.bridge.fluid.flash import saturate
 from vminlab.bridge.fluid.solids import FreezingPoint, cooled, freezing_point, freezing_range
 from vminlab.case.flowsheet import columns_of, outlets_of
-from vminlab.case.shell import TOP, Transfer
+from vminlab.case.shell import Transfer
 from vminlab.errors import Code, NoSolutionError
 from vminlab.kernel.conventions import LIQUID, VAPOUR
 from vminlab.reading.spoken import say_P, say_Q, say_T
@@ -116,7 +116,7 @@ def _refuse_frozen_reflux(found: Solution, name: str) -> None:
     column = network.columns[name]
     if not column.reflux_temperature:
         return
-    node = network.wiring.outlets[column.outlet(TOP)].node
+    node = network.wiring.ends[name][0]
     x = found.state.fractions[node, LIQUID]
     if column.reflux_temperature > freezing_range(network.mixture.record, x)[1]:
         return

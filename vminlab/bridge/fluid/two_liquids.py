@@ -7,6 +7,8 @@ import numpy as np
 from vminlab.bridge.fluid.liquid import volume_and_tension
 from vminlab.bridge.fluid.record import FluidRecord
 from vminlab.kernel.conventions import LIQUID, VAPOUR
+from vminlab.kernel.conventions import OTHER_LAYER as OTHER_LAYER
+from vminlab.kernel.conventions import WATER_LAYER as WATER_LAYER
 from vminlab.kernel.fluid import Fluid
 from vminlab.kernel.two_liquids import TwoLiquids, settled
 from vminlab.result.arrays import Array
@@ -14,8 +16,6 @@ from vminlab.result.arrays import Array
 LOGITS = np.sinh(np.linspace(-3.7, 3.7, 121))  # of x, from 2e-9 to as near to 1
 ABOVE_HULL = 1e-7  # in g/RT
 WATER_CAS = "7732-18-5"
-OTHER_LAYER = 0
-WATER_LAYER = 1
 LEAST_WATER = 1e-30  # a mole fraction. A liquid with less holds none.
 DENSITY_T = 298.15  # K, at which two layers with no water are compared
 
