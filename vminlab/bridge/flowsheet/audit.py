@@ -15,8 +15,10 @@ from vminlab.bridge.fluid.in_thermo import flasher_phases, model_phases
 from vminlab.bridge.fluid.mixture import ABSENT
 from vminlab.bridge.fluid.models.cubic import wilson_line
 from vminlab.bridge.fluid.reference_flash import ReferenceFlash
+from vminlab.bridge.fluid.reference_layers import ReferenceLiquid, Settled
+from vminlab.bridge.fluid.two_liquids import wetness
 from vminlab.case.flowsheet import column_of
-from vminlab.case.shell import Column, FeedStream
+from vminlab.case.shell import WATER, Column, FeedStream
 from vminlab.case.specs import BOTTOM, PURITY_KINDS, TOP, Spec
 from vminlab.errors import InputError
 from vminlab.reading.bases import sizes_of
@@ -30,7 +32,10 @@ NEGLIGIBLE = 1e-250  # a smaller mole fraction may have lost digits to underflow
 
 @dataclass(frozen=True)
 class Audit:
-    """The worst relative error of each kind. It is true when all are under 1e-6."""
+    """The worst relative error of each kind. It is true when all are under 1e-6.
+
+    `equilibrium` includes the layers of every liquid, which the audit finds for itself.
+    """
 
     mass: float
     equilibrium: float
@@ -50,12 +55,12 @@ class Audit:
 def reference_of(result: ColumnFigures, flasher: Any = None) -> ReferenceFlash:
     """thermo's own phases for the result's fluid."""
     if flasher is not None:
-        pair = flasher_phases(result.case.components, flasher)
+        liquid, gas = flasher_phases(result.case.components, flasher)
     elif result.fluid.model == OWN_FLASHER:
         raise InputError("This column was solved with your own flasher. Call audit(flasher).")
     else:
-        pair = model_phases(result.case.components, result.fluid)
-    return ReferenceFlash(*pair, wilson_line(*result.fluid.critical))
+        liquid, gas = model_phases(result.case.components, result.fluid)
+    return ReferenceFlash(ReferenceLiquid(liquid), gas, wilson_line(*result.fluid.critical))
 
 
 def audit(result: ColumnFigures, flasher: Any = None) -> Audit:
@@ -81,9 +86,19 @@ def audit(result: ColumnFigures, flasher: Any = None) -> Audit:
         _mismatch(top[:-1], result.D * result.x_top),
         _mismatch(bottom[:-1] / bottom[:-1].sum(), result.x_bottom),
     )
-    heat = max(_heat_errors(result, shells, reference)) / first.latent_heat / (1 + result.VT)
+    enthalpies = [abs(outlets[name][-1] - each.flow * each.H) for name, each in reported]
+    heat = (
+        max(*enthalpies, *_heat_errors(result, shells, reference))
+        / first.latent_heat
+        / (1 + result.VT)
+    )
     specs = [(_reached(result, spec, shells, outlets), spec.value) for spec in case.specs]
     specs += [(result.VT, VT), (result.T_top, first.top.T)]
+    specs += [
+        (shell.figures.reflux_ratio * shell.top.flow, shell.figures.reflux)
+        for shell in shells.values()
+        if shell.top.flow
+    ]
     specs += [(result.T_bottom, first.figures.profile.T[-1])]
     return Audit(
         float(mass), float(equilibrium), float(np.max([energy, heat])),
@@ -100,45 +115,80 @@ class _Shell:
 
     def __init__(self, result: ColumnFigures, column: Column, reference: ReferenceFlash) -> None:
         self.result, self.column, self.figures = result, column, result.shells[column.name]
-        trays, known = self.figures.trays, result.products | result.streams
+        self.known = result.products | result.streams
+        self.top = self.known[column.outlet(TOP)]
+        trays = self.figures.trays
         stages = zip(trays.T, trays.P, trays.x, trays.y, strict=True)
-        self.ln_K, h, H = map(
-            np.array, zip(*(reference.equilibrium(*s) for s in stages), strict=True)
-        )
-        self.H, self.latent_heat, self.sum_y = H, float(abs(H - h).max()), 1.0
+        ln_K, liquids, gases = zip(*(reference.equilibrium(*each) for each in stages), strict=True)
+        self.ln_K = np.array(ln_K)
+        self.H = H = np.array([gas.H() for gas in gases])
+        h = np.array([liquid.H() for liquid in liquids])
+        self.latent_heat = float(abs(H - h).max())
         self.has_two_phases = bool(((abs(self.ln_K).max(axis=1) > 1e-6) | (abs(H - h) > 1.0)).all())
+        # The errors of equilibrium, but for those between a stage's liquid and its vapour.
+        self.misses = list(map(_layers_miss, liquids, trays.second_liquid))
 
-        self.leaving = leaving = np.zeros((2, len(h) + 1, trays.x.shape[1] + 1))  # by phase
-        leaving[0, 1:] = trays.L[:, None] * np.column_stack((trays.x, h))
-        leaving[1, 1:] = trays.V[:, None] * np.column_stack((trays.y, H))
-        self.top, is_total = known[column.outlet(TOP)], column.condenser == "total"
-        if is_total:
-            H_top = self._condensed(reference, trays)
-            condensed = self.top.flow * (1 + self.figures.reflux_ratio)
-            leaving[0, 0] = condensed * np.append(self.top.x, H_top)
-        sources = {TOP: (0, 0) if is_total else (1, 1), BOTTOM: (0, column.stages)}
-        sources |= {d.name: (int(d.phase == "vapour"), d.stage) for d in column.side_draws}
-        places = {column.outlet(name): source for name, source in sources.items()}
-        self.onward, self.outlets = leaving.copy(), dict[str, Array]()
-        for name in column.outlets:
-            whole = leaving[places[name]]
-            self.outlets[name] = whole * known[name].flow / whole[:-1].sum()
-            self.onward[places[name]] -= self.outlets[name]
-        self.fed, self.led_in = np.zeros_like(leaving)
+        self.leaving = np.zeros((2, len(h) + 1, trays.x.shape[1] + 1))  # by phase
+        self.leaving[0, 1:] = trays.L[:, None] * np.column_stack((trays.x, h))
+        self.leaving[1, 1:] = trays.V[:, None] * np.column_stack((trays.y, H))
+        self.onward = self.leaving.copy()
+        self.outlets = dict.fromkeys(column.outlets, np.zeros(0))
+        if column.condenser == "total":
+            self._condense(reference, trays)
+        else:
+            self._draw(TOP, 1, 1)
+            if column.decanter:
+                self._decant(liquids[0], trays.L[0], 1)
+        for draw in column.side_draws:
+            self._draw(draw.name, int(draw.phase == "vapour"), draw.stage)
+        self._draw(BOTTOM, 0, column.stages)
+
+        self.fed, self.led_in = np.zeros_like(self.leaving)
         self.fed[int(column.condenser == "partial"), -1] -= self.figures.Q_condenser
         self.fed[column.stages, -1] += self.figures.Q_reboiler
         for each in column.side_duties:
             self.fed[each.stage, -1] += each.duty / (result.case.feed_rate or 1.0)
 
-    def _condensed(self, reference: ReferenceFlash, trays: Profile) -> float:
-        """The enthalpy of the condensate: at its bubble point, or wholly liquid below that."""
-        state = self.top.T, trays.P[0], self.top.x
-        if self.top.T == self.column.reflux_temperature:
-            self.sum_y += abs((H := reference.enthalpy(*state)) - self.top.H) / self.latent_heat
-            return H
-        self.sum_y, H = reference.bubble(*state, trays.y[0])
-        self.sum_y += max(self.top.T - (self.column.reflux_temperature or np.inf), 0.0)
-        return H
+    def _draw(self, part: str, phase: int, row: int) -> None:
+        name, whole = self.column.outlet(part), self.onward[phase, row]
+        self.outlets[name] = whole * self.known[name].flow / whole[:-1].sum()
+        whole -= self.outlets[name]
+
+    def _condense(self, reference: ReferenceFlash, trays: Profile) -> None:
+        """Fill row 0. The condensate is at its bubble point, or wholly liquid below that."""
+        T, P, cold = self.top.T, trays.P[0], self.column.reflux_temperature
+        flows = (self.top.flow + self.figures.reflux) * self.top.x
+        if self.column.decanter:
+            water = self.known[self.column.outlet(WATER)]
+            flows = flows + water.flow * water.x
+        liquid, total = reference.liquid.settled(T, P, flows), flows.sum()
+        self.misses.append(float(not liquid.is_stable))
+        if T == cold:
+            boiled = reference.enthalpy(T, P, liquid.x) - liquid.H()
+            self.misses.append(abs(boiled) / self.latent_heat)
+        else:
+            self.misses.append(abs(reference.boiling_sum(T, P, liquid, trays.y[0]) - 1))
+            self.misses.append(max(T - (cold or np.inf), 0.0))
+        self.leaving[0, 0] = self.onward[0, 0] = np.append(flows, total * liquid.H())
+        if self.column.decanter:
+            self._decant(liquid, total, 0)
+        self._draw(TOP, 0, 0)
+
+    def _decant(self, liquid: Settled, total: float, row: int) -> None:
+        """Let the water layer out of the condenser's row."""
+        name = self.column.outlet(WATER)
+        flow = self.known[name].flow
+        if len(liquid.layers) == 1:
+            self.misses.append(flow / total)
+            self.outlets[name] = self.onward[0, row] * flow / total
+            return
+        over, under = wetness(self.result.fluid, np.array(self.result.case.feed))
+        kept, water = sorted(liquid.layers, key=lambda layer: over @ layer.x / (under @ layer.x))
+        self.misses.append(abs(flow / total - water.share))
+        self.outlets[name] = flow * np.append(water.x, water.state.H())
+        self.onward[0, row] = (total - flow) * np.append(kept.x, kept.state.H())
+        if row == 0:
+            self.misses.append(_mismatch(kept.x, self.top.x))
 
     def feed_row(self, stage: int) -> int:
         wall = self.column.wall
@@ -163,8 +213,8 @@ class _Shell:
         passing[0] *= self.column.condenser != "partial"
         passing[self.column.stages - 1] *= self.column.reboiler == "none"
         y += passing * (below / np.where(total > 0, total, 1) - y)
-        sums = np.append(trays.x.sum(axis=1), self.sum_y)
-        equilibrium = np.max([_mismatch(y, trays.y), _mismatch(sums, 1.0)])
+        sums = trays.x.sum(axis=1)
+        equilibrium = np.max([_mismatch(y, trays.y), _mismatch(sums, 1.0), *self.misses])
         return _mismatch(into[:, present], out_of[:, present]), float(equilibrium), float(energy)
 
     def _arriving(self) -> tuple[Array, Array]:
@@ -185,6 +235,16 @@ class _Shell:
         return falling, rising
 
 
+def _layers_miss(liquid: Settled, second_liquid: float) -> float:
+    """The moles, of each one in the liquid, that the reported share puts in the wrong place."""
+    if not liquid.is_stable:
+        return 1.0
+    if len(liquid.layers) == 1:
+        return second_liquid
+    one, other = liquid.layers
+    return float(abs(min(one.share, other.share) - second_liquid) * abs(one.x - other.x).max())
+
+
 def _mismatch(one: Array | float, other: Array | float) -> float:
     scale = np.maximum(np.maximum(np.abs(one), np.abs(other)), NEGLIGIBLE)
     return float(np.max(np.abs(np.subtract(one, other)) / scale))
@@ -202,9 +262,10 @@ def _heat_errors(
         shell, passed = shells[pump.source], passed + found.duty
         trays, at = shell.figures.profile, int(shell.column.condenser == "partial")
         work = reference.isentropic_work(trays.T[at], trays.P[at], trays.y[at], found.P_out)
-        sum_y, h = reference.bubble(found.T, found.P_out, trays.y[at], trays.y[at])
+        condensate = reference.liquid.settled(found.T, found.P_out, trays.y[at])
+        sum_y = reference.boiling_sum(found.T, found.P_out, condensate, trays.y[at])
         yield abs(found.flow * work / pump.efficiency - found.power)
-        yield abs(found.flow * (shell.H[at] - h) + found.power - found.duty)
+        yield abs(found.flow * (shell.H[at] - condensate.H()) + found.power - found.duty)
         yield abs(sum_y - 1) * shell.latent_heat
         yield max(own[pump.target].profile.T[-1] + pump.approach - found.T, 0) * shell.latent_heat
     yield abs(sum(each.power for each in result.heat_pumps) - result.power)
@@ -224,12 +285,13 @@ def _add_feeds(
     for given, (H, q) in zip(case.feed_streams, found, strict=True):
         shell, stage = shells[given.column], given.feed_stage if case.feeds else result.feed_stage
         column, row, trays = shell.column, shell.feed_row(stage), shell.figures.trays
-        rises = column.feed_entry == "above-stage" and (column.condenser == "total" or stage > 1)
-        whole, above = _feed(given, reference, trays, row - 1, rises, H, q)
+        rises = column.feed_entry == "above-stage" and stage > (column.condenser != "total")
+        at = max(row - 1, 0)
+        whole, above = _feed(given, reference, trays, at, rises, H, q)
         flow = given.feed_rate / (case.feed_rate or 1.0)
         shell.fed[row] += flow * (whole - above)
         shell.fed[shell.feed_row(stage - 1)] += flow * above
-        vapours.append(trays.V[row - 1] + above[:-1].sum() * (not case.feeds))
+        vapours.append(trays.V[at] + above[:-1].sum() * (not case.feeds))
     return float(vapours[0])
 
 
@@ -276,11 +338,11 @@ def _reached(
     case = result.case
     weight = np.array(sizes_of(case.components, spec.basis))
     if spec.of is not None:
-        product, whole = (weight * flows for flows in (outlets[spec.of][:-1], np.array(case.feed)))
         own = list(spec.components) or slice(None)
-        return float(
-            product[own].sum() / (product if spec.kind in PURITY_KINDS else whole[own]).sum()
-        )
+        if spec.kind in PURITY_KINDS:  # an outlet with no flow still has a composition
+            product = weight * (result.products | result.streams)[spec.of].x
+            return float(product[own].sum() / product.sum())
+        return float((weight * outlets[spec.of][:-1])[own].sum() / (weight * case.feed)[own].sum())
     shell = shells[column_of(case, spec)]
     column, (top, *_, bottom) = shell.column, shell.outlets.values()
     if spec.stage is not None:
