@@ -105,13 +105,13 @@ def test_an_acids_azeotrope_proves_nothing():
 
 def test_benzene_and_water_boil_as_two_liquids():
     """Their vapour pressures add up to 1 atm at 342.2 K, where benzene's share is 0.704."""
-    asked = {"feed": [0.4, 0.6], "specs": ["x_top:benzene=0.65", "x_bottom:benzene=0.01"]}
+    asked = {"feed": [0.4, 0.6], "specs": ["x_top:benzene=0.75", "x_bottom:benzene=0.01"]}
     for study in (solve_column, compare):
         error = refusal(study, "benzene", "water", model="UNIFAC", **asked)
         T, y = re.search(r"heteroazeotrope at (\S+) °C: a vapour of (\S+)", error.reason).groups()
         assert (float(T), float(y)) == (approx(342.2 - 273.15, abs=0.2), approx(0.704, abs=0.003))
-        assert "one liquid does not hold" in error.reason
-        assert not error.proven
+        assert "decanter" in error.reason
+        assert error.proven
 
 
 def test_an_outlying_kij_is_set_aside_unless_the_table_is_asked_for():

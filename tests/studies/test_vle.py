@@ -70,8 +70,7 @@ def test_measurements_stand_beside_the_model_in_either_order(file):
         vle(case_of("water", "ethanol"), data=data)
 
 
-def test_what_does_not_boil_or_mix_is_said():
-    assert "splits the liquid in two" in vle(case_of("water", "1-butanol")).warnings[-1]
+def test_what_does_not_boil_is_said():
     assert (
         "No bubble point"
         in vle(case_of("hydrogen", "decane", pressure="15 bar"), x=[0.01, 0.99]).warnings[-1]

@@ -16,7 +16,7 @@ from vminlab.bridge.fluid.pairs.known import pair_of
 from vminlab.bridge.fluid.two_liquids import layers_of
 from vminlab.case.model import Case, Model
 from vminlab.errors import InputError, NoSolutionError, wrong_kind
-from vminlab.kernel.conventions import VAPOUR
+from vminlab.kernel.conventions import LIQUID, VAPOUR
 from vminlab.reading.measurements import Measurements
 from vminlab.reading.numerals import parse_number
 from vminlab.reading.spoken import in_its_units
@@ -26,19 +26,32 @@ from vminlab.result.wording import some_of
 
 USUAL_X = (0.01, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.99)
 GRID = (1 - np.cos(np.linspace(0, np.pi, 81))) / 2  # closer together where the lines bend most
+BESIDE_A_GAP = 12  # further points on each side: the whole dew line may lie within one step of x
 OTHERS: tuple[Model, ...] = ("PR", "NRTL", "UNIFAC-Dortmund", "Raoult")
 FOR_A_GAS: tuple[Model, ...] = ("PR", "SRK")
 
 
 @dataclass(frozen=True)
 class VlePoint:
-    """A liquid at its bubble point. `x`, `y` and `alpha` are of the first component."""
+    """A liquid at its bubble point. `x`, `y` and `alpha` are of the first component.
+
+    Where there are two liquids, `x` is their mean, and `alpha` is taken with that mean.
+    """
 
     x: float
     T: float
     y: float
     alpha: float
     alpha_range: tuple[float, float]
+
+
+@dataclass(frozen=True)
+class TwoLiquids:
+    """Any liquid between the two `x` splits into them. They boil together at T, to the vapour y."""
+
+    x: tuple[float, float]
+    T: float
+    y: float
 
 
 @dataclass(frozen=True)
@@ -77,6 +90,7 @@ class Vle(Result):
     source: str
     T_range: tuple[float, float] | None
     azeotropes: tuple[Azeotrope, ...]
+    two_liquids: TwoLiquids | None = None
     points: tuple[VlePoint, ...]
     measured: tuple[Measured, ...] = field(repr=False)
     lines: Lines = field(repr=False)
@@ -108,7 +122,8 @@ def vle(
     if not all(case.feed):  # the curves are of both, whatever the feed
         case = replace(case, feed=(0.5, 0.5))
     asked, mixture = _fractions(x), mixture_of(case)
-    lines, band, source = _boiling(case, mixture, case.pressure, GRID)
+    gap = _two_liquids(mixture, case.pressure)
+    lines, band, source = _boiling(case, mixture, case.pressure, _grid(gap))
     if np.isnan(lines.T).all():
         raise NoSolutionError(
             f"No liquid of {'/'.join(case.names)} was found to boil at {case.pressure / 1e5:.4g} "
@@ -126,10 +141,10 @@ def vle(
     return Vle(
         components=case.names, model=mixture.record.model, source=source,
         T_range=(pair.T_low, pair.T_high) if source == pair.source and pair.noise else None,
-        azeotropes=found, points=tuple(filter(None, points)),
+        azeotropes=found, two_liquids=gap, points=tuple(filter(None, points)),
         measured=() if data is None else tuple(_beside(case, mixture, data)),
         lines=lines, band=band, others=dict(_others(case, mixture)), fluid=mixture.record,
-        case=case, warnings=(*warnings, *_two_liquids(case, mixture)),
+        case=case, warnings=tuple(warnings),
     )  # fmt: skip
 
 
@@ -170,14 +185,27 @@ def _others(case: Case, mixture: Mixture) -> Iterator[tuple[str, Lines]]:
         with suppress(InputError):  # UNIFAC may have no groups for them
             other = mixture_of(replace(case, model=model, kij="auto", nrtl=()))
             if other.fluid is not mixture.fluid:
-                yield model, _lines(other, case.pressure, GRID)[0]
+                x = _grid(_two_liquids(other, case.pressure))
+                yield model, _lines(other, case.pressure, x)[0]
 
 
-def _two_liquids(case: Case, mixture: Mixture) -> Iterator[str]:
-    states = _lines(mixture, case.pressure, GRID[1:-1])[1]
-    layers = layers_of(mixture.fluid, mixture.record, states.T, states.P, states.fractions[:, 0])
-    if len(x := states.fractions[0, 0, layers.water > 0]):
-        yield (f"The model splits the liquid in two from x = {x.min():.2g} to {x.max():.3g}.")
+def _two_liquids(mixture: Mixture, P: float) -> TwoLiquids | None:
+    if not mixture.nonideal:
+        return None
+    states = _lines(mixture, P, GRID)[1]
+    layers = layers_of(mixture.fluid, mixture.record, states.T, P, states.fractions[:, LIQUID])
+    if not layers.water.any():
+        return None
+    k = layers.second_liquid.argmax()
+    low, high = sorted(layers.fractions[0, :, k].tolist())
+    return TwoLiquids((low, high), float(states.T[k]), float(states.fractions[0, VAPOUR, k]))
+
+
+def _grid(gap: TwoLiquids | None) -> Array:
+    if gap is None:
+        return GRID
+    beside = np.linspace((0, gap.x[1]), (gap.x[0], 1), BESIDE_A_GAP)
+    return np.asarray(np.union1d(GRID, beside))
 
 
 def _beside(case: Case, mixture: Mixture, data: Measurements) -> Iterator[Measured]:

@@ -1,17 +1,17 @@
 """Binary azeotropes."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
 
 from vminlab.bridge.fluid.flash import saturate
 from vminlab.bridge.fluid.record import FluidRecord
-from vminlab.bridge.fluid.two_liquids import gap_around, three_phases
 from vminlab.errors import NoSolutionError
 from vminlab.kernel.bracketing import bracketed_root
 from vminlab.kernel.fluid import Fluid
+from vminlab.kernel.two_liquids import settled
 from vminlab.reading.spoken import say_T
 from vminlab.result.arrays import Array
 
@@ -22,7 +22,7 @@ GRID = np.array([1e-5, 0.01, 0.04, *np.linspace(0.1, 0.9, 9), 0.96, 0.99, 1 - 1e
 class Azeotrope:
     """Where two components boil unchanged. `x` is the first one's mole fraction.
 
-    Where the liquid `splits`, x is the vapour's over the two `liquids`, if those were found.
+    Where the liquid `splits`, x is the vapour's over the two `liquids`.
     """
 
     first: int
@@ -33,12 +33,12 @@ class Azeotrope:
     liquids: tuple[float, float] | None = None
 
     def may_be_false(self, record: FluidRecord) -> bool:
-        """Whether a vapour associates, which no model here describes."""
+        """Whether a vapour associates in a way that the model does not describe."""
         return any(record.components[k].associates for k in (self.first, self.second))
 
     def is_firm(self, record: FluidRecord) -> bool:
-        """Whether it proves that no column can pass it."""
-        return not (self.splits or self.may_be_false(record))
+        """Whether it proves that no column without a decanter can pass it."""
+        return not self.may_be_false(record)
 
     def describe(self, names: Sequence[str], record: FluidRecord) -> str:
         first, second = names[self.first], names[self.second]
@@ -46,14 +46,11 @@ class Azeotrope:
         if self.liquids:
             text += (
                 f"has a heteroazeotrope at {say_T(self.T)}: a vapour of {self.x:.3f} {first} over "
-                f"two liquids, of {self.liquids[0]:.3g} and {self.liquids[1]:.4g}."
+                f"two liquids, of {self.liquids[0]:.3g} and {self.liquids[1]:.4g}. It takes a "
+                "decanter to part them."
             )
-        elif self.splits:
-            text += f"has an azeotrope near {self.x:.1f} {first}, where it splits into two liquids."
         else:
             text += f"has an azeotrope at x = {self.x:.3f} {first} and {say_T(self.T)}."
-        if self.splits:
-            text += " A column with one liquid does not hold there; a real one uses a decanter."
         if self.may_be_false(record):
             text += " The vapour associates, which the model lacks, so the azeotrope may be false."
         return text
@@ -74,21 +71,14 @@ def azeotropes(fluid: Fluid, P: float, first: int, second: int) -> tuple[Azeotro
         T = _boiling(fluid, P, first, second, roots)[0]
     except NoSolutionError:
         return ()
-    places = zip(roots.tolist(), T.tolist(), strict=True)
-    found = [_in_its_liquids(Azeotrope(first, second, *place), fluid, P) for place in places]
-    return tuple({round(each.x, 4): each for each in found if each}.values())
-
-
-def _in_its_liquids(found: Azeotrope, fluid: Fluid, P: float) -> Azeotrope | None:
-    """What is left of an azeotrope that was found with one liquid, once that may split."""
-    state = fluid, found.T, P, (found.first, found.second), found.x
-    if (gap := gap_around(*state)) is None:
-        return found
-    if (three := three_phases(*state, gap)) is None:
-        return replace(found, splits=True)
-    if not three.lean < three.y < three.rich:
-        return None
-    return replace(found, x=three.y, T=three.T, splits=True, liquids=(three.lean, three.rich))
+    z = _pair(fluid, first, second, roots)
+    shares, layers, _ = settled(fluid, T, np.full(len(T), P), np.stack((z, z), axis=1))
+    found = []
+    for k, share in enumerate(shares.tolist()):
+        lean, rich = sorted(layers[first, :, k].tolist())
+        liquids = (lean, rich) if share else None
+        found.append(Azeotrope(first, second, roots.item(k), T.item(k), share > 0, liquids))
+    return tuple(found)
 
 
 def least_alpha(fluid: Fluid, P: float, light: int, heavy: int) -> float:
@@ -101,7 +91,12 @@ def least_alpha(fluid: Fluid, P: float, light: int, heavy: int) -> float:
 
 def _boiling(fluid: Fluid, P: float, first: int, second: int, x: Array) -> tuple[Array, Array]:
     """T and ln α of the pair at its bubble points."""
+    T, ln_K, _, _ = saturate(fluid, P, _pair(fluid, first, second, x), 0.0)
+    return T, ln_K[first] - ln_K[second]
+
+
+def _pair(fluid: Fluid, first: int, second: int, x: Array) -> Array:
+    """The mole fractions of all the components, of shape (C, n)."""
     z = np.full((len(fluid.boiling_line[0]), len(x)), 1e-20)
     z[first], z[second] = x, 1 - x
-    T, ln_K, _, _ = saturate(fluid, P, z, 0.0)
-    return T, ln_K[first] - ln_K[second]
+    return z

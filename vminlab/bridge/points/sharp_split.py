@@ -194,8 +194,7 @@ def _reason(case: Case, mixture: Mixture, name: str, error: NoSolutionError) -> 
         text = azeotrope.describe(case.names, mixture.record)
         if azeotrope.may_be_false(mixture.record):
             return Missing(f"P_{name} was not found. {text}", proven=False)
-        verdict = "needs more than a plain column" if azeotrope.splits else "does not exist"
-        return Missing(f"The sharp point P_{name} {verdict}. {text}", proven=True)
+        return Missing(f"The sharp point P_{name} does not exist. {text}", proven=True)
     keys = "/".join(case.names[spec.component or 0] for spec in case.specs)
     if is_short and case.stages is not None:
         return Missing(

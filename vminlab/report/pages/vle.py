@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from vminlab.report.blocks.fluid import component_table, constants_table, model_blocks, title_of
-from vminlab.report.document import Heading, Page, Table, Verdict, details, table_of
+from vminlab.report.document import SHARE, Heading, Page, Table, Verdict, details, table_of
 from vminlab.report.units import Series, Shown, cells_of
 from vminlab.studies.sureness import rests_on
 from vminlab.studies.vle import Vle
@@ -34,9 +34,18 @@ def _verdict(study: Vle) -> Iterator[str]:
     boils = np.flatnonzero(~np.isnan(lines.T))
     lean, rich = (f"{lines.alpha[k]:.3g} at x = {lines.x[k]:.2g}" for k in boils[[0, -1]])
     yield f"α of {first} over {second} runs from {lean} to {rich}."
+    if gap := study.two_liquids:
+        low, high = (Heading("", SHARE).show(100 * x) for x in gap.x)
+        yield (
+            f"From {low} to {high} mol% {first} there are two liquids, which boil at "
+            f"{shown.text('T', gap.T, 4)} to a vapour of {100 * gap.y:.3g} mol%."
+        )
     for each in study.azeotropes:
-        kind = "a heteroazeotrope" if each.splits else "an azeotrope"
-        yield f"There is {kind} at {each.x:.3f} {first} and {shown.text('T', each.T, 4)}."
+        if each.splits:
+            yield "That vapour is a heteroazeotrope, which a decanter can split."
+        else:
+            T = shown.text("T", each.T, 4)
+            yield f"There is an azeotrope at {each.x:.3f} {first} and {T}."
     if not study.azeotropes:
         is_near = bool(((study.band[0] < 1) & (study.band[1] > 1)).any())
         yield f"No azeotrope was found{', but the band allows one' * is_near}."

@@ -35,9 +35,14 @@ def _diagrams(study: Vle) -> Figure:
     vapour.fill_between(own.x, *y, **shade)
     alpha.fill_between(own.x, *study.band, label="nine times in ten", **shade)
     vapour.plot((0, 1), (0, 1), color="0.7", linewidth=0.8)
+    if gap := study.two_liquids:
+        ends: dict[str, Any] = {"color": REAL, "markerfacecolor": "white", "zorder": 4}
+        boiling.plot(gap.x, shown.array("T", (gap.T, gap.T)), "o", clip_on=False, **ends)
+        vapour.plot(gap.x, (gap.y, gap.y), "o", clip_on=False, label="two liquids", **ends)
     for each in study.azeotropes:
+        kind = "heteroazeotrope" if each.splits else "azeotrope"
         boiling.plot(each.x, shown.array("T", each.T), "D", color=REAL, zorder=4)
-        vapour.plot(each.x, each.x, "D", color=REAL, zorder=4, label="azeotrope")
+        vapour.plot(each.x, each.x, "D", color=REAL, zorder=4, label=kind)
     near = [m for m in study.measured if abs(m.P / study.case.pressure - 1) < SAME_P]
     if near:
         x, y, T, ratio = np.array([(m.x, m.y, m.T, m.alpha) for m in near], dtype=float).T
@@ -47,6 +52,8 @@ def _diagrams(study: Vle) -> Figure:
     low, high = np.nanmin(study.band), np.nanmax(study.band)
     if high > WIDE * low:
         alpha.set_yscale("log")
+        bottom, top = alpha.get_ylim()
+        alpha.set_ylim(max(bottom, low / WIDE), min(top, high * WIDE))  # a cubic may be far off
         alpha.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 300 * low else (1,)))
         alpha.yaxis.set(
             major_formatter=StrMethodFormatter("{x:g}"), minor_formatter=NullFormatter()
