@@ -11,6 +11,7 @@ from vminlab.case.specs import Spec
 from vminlab.errors import NoSolutionError, VminlabError
 from vminlab.explorer.command import command_for
 from vminlab.explorer.drawing import Note, Profiles
+from vminlab.report.blocks.two_liquids import two_liquid_sentences
 from vminlab.report.document import Heading, table_of
 from vminlab.report.units import PERCENT, Series, Shown
 from vminlab.studies.column import solve_column
@@ -72,12 +73,14 @@ class ColumnView:
         text += "".join(
             f"; Underwood has {s.reflux_ratio:.4g} and {s.boilup_ratio:.4g}" for s in solutions[:1]
         )
+        text = " ".join([f"{text}.", *two_liquid_sentences(column)])
         self.note.show(
-            [f"{text}.", table_of("", parts), *command_for("column", column.case, COLUMN_FILE)],
+            [text, table_of("", parts), *command_for("column", column.case, COLUMN_FILE)],
             column.warnings,
         )
         liquids = [column.profile.x, *(each.x for each in (ideal.columns if ideal else ()))]
-        self.profiles.show(column.case, *((np.asarray(x), 1) for x in liquids))
+        columns = [(np.asarray(x), 1) for x in liquids]
+        self.profiles.show(column.case, *columns, second_liquid=column.profile.second_liquid)
 
     def clear(self, reason: str, is_error: bool) -> None:
         self.note.explain(reason, is_error)

@@ -10,8 +10,9 @@ from bokeh.models import ColumnDataSource
 from bokeh.plotting import figure
 
 from vminlab.case.model import Case
+from vminlab.report.blocks.two_liquids import split_runs
 from vminlab.report.document import Table, printable
-from vminlab.report.figures import COLOURS
+from vminlab.report.figures import COLOURS, REAL
 from vminlab.report.html import excerpt
 from vminlab.report.units import PERCENT, Shown
 from vminlab.result.arrays import Array
@@ -71,6 +72,8 @@ class Profiles:
         self._sources = [
             ColumnDataSource({"xs": [], "ys": [], "colour": [], "name": []}) for _ in range(2)
         ]
+        self._two_liquids = ColumnDataSource({"top": [], "bottom": []})
+        self.plot.quad(left=-1, right=101, source=self._two_liquids, color=REAL, alpha=0.12)
         self.plot.multi_line(
             source=self._sources[0], color="colour", line_width=2, legend_field="name"
         )
@@ -85,8 +88,21 @@ class Profiles:
             label_height=14,
         )
 
-    def show(self, case: Case | None = None, *columns: tuple[Array, int]) -> None:
-        """Each column is its mole fractions, of shape (stages, C), and its first stage's number."""
+    def show(
+        self,
+        case: Case | None = None,
+        *columns: tuple[Array, int],
+        second_liquid: Array | None = None,
+    ) -> None:
+        """Each column is its mole fractions, of shape (stages, C), and its first stage's number.
+
+        The stages on which the first column has a `second_liquid` are shaded.
+        """
+        runs = [] if second_liquid is None else split_runs(second_liquid, 1)
+        self._two_liquids.data = {
+            "top": [first - 0.5 for first, _ in runs],
+            "bottom": [last + 0.5 for _, last in runs],
+        }
         names = case.names if case else ()
         if case:
             shown = Shown(case)

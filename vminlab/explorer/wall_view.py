@@ -16,6 +16,7 @@ from vminlab.explorer.form import Field, Form, field, slider
 from vminlab.explorer.state import State
 from vminlab.explorer.wall import Wall
 from vminlab.report.blocks.streams import stream_tables
+from vminlab.report.blocks.two_liquids import two_liquid_sentences
 from vminlab.report.document import Verdict, page_of
 from vminlab.report.figures import COLOURS, IDEAL
 from vminlab.report.pages.column import shell_sentence
@@ -141,14 +142,13 @@ class MovedView:
         own = [
             each for each in column.warnings if not (wall.design and each in wall.design.warnings)
         ]
-        self.answer.show([Verdict(f"{text}.")], own)
+        self.answer.show([Verdict(" ".join([f"{text}.", *two_liquid_sentences(column)]))], own)
         command = command_for("column", column.case, WALL_FILE)
         self.note.show([shell_sentence(column), *stream_tables(column)[:2], *command])
         self._here.data = {"x": [column.liquid_split], "y": [column.vapour_split]}
         if column.case.wall and column.feed_side:
-            self.profiles.show(
-                column.case, (column.profile.x, 1), (column.feed_side.x, column.case.wall.first)
-            )
+            sides = (column.profile.x, 1), (column.feed_side.x, column.case.wall.first)
+            self.profiles.show(column.case, *sides, second_liquid=column.profile.second_liquid)
 
     def clear(self, reason: str, is_error: bool) -> None:
         self.answer.explain(reason, is_error)

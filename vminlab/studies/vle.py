@@ -205,7 +205,7 @@ def _grid(gap: TwoLiquids | None) -> Array:
     if gap is None:
         return GRID
     beside = np.linspace((0, gap.x[1]), (gap.x[0], 1), BESIDE_A_GAP)
-    return np.asarray(np.union1d(GRID, beside))
+    return np.array(sorted({*GRID, *beside.ravel()}))
 
 
 def _beside(case: Case, mixture: Mixture, data: Measurements) -> Iterator[Measured]:

@@ -1,5 +1,6 @@
 """A column's feeds and products, by mole and by mass."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from vminlab.bridge.flowsheet.figures import Stream
 from vminlab.bridge.flowsheet.result import ColumnResult
 from vminlab.case.model import Case
+from vminlab.case.shell import TOP, Column
 from vminlab.reading.unit_tables import PER_SECOND
 from vminlab.reading.units import is_gas_volume
 from vminlab.report.blocks.fluid import title_of
@@ -35,6 +37,19 @@ def streams_of(column: ColumnResult) -> dict[str, Stream]:
             feed, T=given.feed_temperature or feed.T, P=given.feed_pressure or feed.P
         )
     return feeds | column.products | column.streams
+
+
+def place_of(column: Column, stage: int) -> str:
+    """Where a feed or a stream enters."""
+    return "the condenser" if stage == column.condenser_stage else f"stage {stage}"
+
+
+def reflux_of(result: ColumnResult, column: Column) -> str:
+    """Its ratio or, where there is no top product to compare it with, its flow."""
+    shell, top = result.shells[column.name], streams_of(result)[column.outlet(TOP)]
+    if top.flow:
+        return f"reflux ratio of {shell.reflux_ratio:.3g}"
+    return f"reflux of {Shown(result.case).flow(shell.reflux, top.x)}"
 
 
 def stream_tables(column: ColumnResult) -> list[Table]:
@@ -88,5 +103,11 @@ def _conditions(shown: Shown, streams: dict[str, Stream]) -> Table:
             shown.series("T", "T", [each.T for each in every]),
             shown.series("P", "P", [each.P for each in every], "z.4g"),
             (Heading("vapour fraction", ".2f"), [each.vapour_fraction for each in every]),
+            *second_liquid_series([each.second_liquid for each in every]),
         ],
     )
+
+
+def second_liquid_series(shares: Sequence[float]) -> list[Series]:
+    """A table's column for the smaller layer's share of each liquid, if any liquid has one."""
+    return [(Heading("second liquid", ".3g", key="second_liquid"), shares)] if any(shares) else []

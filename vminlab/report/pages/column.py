@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from vminlab.bridge.flowsheet.figures import Profile
+from vminlab.bridge.flowsheet.figures import Profile, Stream
 from vminlab.bridge.flowsheet.result import ColumnResult
 from vminlab.case.display import Units
 from vminlab.case.flowsheet import column_of
@@ -15,7 +15,16 @@ from vminlab.report.blocks.equipment import (
     rating_sentences,
 )
 from vminlab.report.blocks.fluid import component_table, constants_table, model_blocks
-from vminlab.report.blocks.streams import heading_of, standard_conditions, stream_tables, streams_of
+from vminlab.report.blocks.streams import (
+    heading_of,
+    place_of,
+    reflux_of,
+    second_liquid_series,
+    standard_conditions,
+    stream_tables,
+    streams_of,
+)
+from vminlab.report.blocks.two_liquids import two_liquid_sentences
 from vminlab.report.document import SHARE, Cell, Heading, Page, Table, Verdict, details, table_of
 from vminlab.report.units import FLOW, PERCENT, Quantity, Series, Shown
 from vminlab.result.wording import listed
@@ -33,7 +42,7 @@ def page(column: ColumnResult) -> Page:
     return Page(
         heading_of(case),
         [
-            Verdict(" ".join(answer(column))),
+            Verdict(" ".join([*answer(column), *two_liquid_sentences(column)])),
             *map(Verdict, (*rating_sentences(column), *cost_sentences(column))),
             shell_sentence(column),
             *stream_tables(column),
@@ -68,18 +77,22 @@ def answer(column: ColumnResult) -> Iterator[str]:
         ends = [f"the reboiler takes {heat} at {shown.temperature(column.T_bottom)}"]
         ends *= only.reboiler != "none"
         ends += [
-            f"the condenser removes {cooling} at {shown.temperature(column.T_top)}, with a reflux "
-            f"ratio of {column.reflux_ratio:.3g}"
+            f"the condenser removes {cooling} at {shown.temperature(column.T_top)}, with a "
+            f"{reflux_of(column, only)}"
         ] * (only.condenser != "none")
         yield from [f"T{', and '.join(ends)[1:]}."] * bool(ends)
-    made = []
-    for name, product in list(column.products.items())[:MOST_SAID]:
+    made, products = [], _flowing(column)
+    for name, product in products[:MOST_SAID]:
         main = int((percent := shown.percent(product.x)).argmax())
         purity = f"{Heading('', SHARE).show(percent[main])} {PERCENT[shown.bases[0]]}"
         flow = shown.flow(product.flow, product.x)
         made.append(f"{flow} with {purity} {column.components[main]} ({name})")
-    more = len(column.products) - MOST_SAID
+    more = len(products) - MOST_SAID
     yield f"It makes {listed(made + [f'{more} more'] * (more > 0), 'and')}."
+
+
+def _flowing(column: ColumnResult) -> list[tuple[str, Stream]]:
+    return [(name, product) for name, product in column.products.items() if product.flow]
 
 
 def range_sentences(column: ColumnResult) -> list[str]:
@@ -101,7 +114,7 @@ def range_sentences(column: ColumnResult) -> list[str]:
 def _purity_sentences(column: ColumnResult) -> list[str]:
     """The range of each product's main component."""
     spans, show = [], Heading("", SHARE).show
-    for name, product in list(column.products.items())[:MOST_SAID]:
+    for name, product in _flowing(column)[:MOST_SAID]:
         if product.x_range:
             main = int(product.x.argmax())
             low, high = product.x_range[main]
@@ -124,6 +137,8 @@ def _parts(result: ColumnResult, column: Column) -> Iterator[str]:
     size = f"{column.stages} stages"
     yield f"“{column.name}”: {size} at {shown.text('P', column.pressure)}" if column.name else size
     yield "no condenser" if column.condenser == "none" else f"a {column.condenser} condenser"
+    if column.decanter:
+        yield "a decanter"
     yield from ["no reboiler"] * (column.reboiler == "none")
     if T := column.reflux_temperature:
         yield f"reflux at {shown.temperature(T)}"
@@ -132,14 +147,7 @@ def _parts(result: ColumnResult, column: Column) -> Iterator[str]:
         yield f"a tray efficiency of {', '.join(own) or format(column.murphree, '.3g')}"
     if column.wall:
         yield f"a wall from stage {column.wall.first} to {column.wall.last}"
-    fed = [str(each.feed_stage) for each in case.feeds if each.column == column.name]
-    if not case.feeds and column.name == case.feed_streams[0].column:
-        yield f"the feed on stage {result.feed_stage} with q = {result.q:.3g}"
-    elif fed:
-        yield f"feeds on stages {listed(fed, 'and')}" if fed[1:] else f"a feed on stage {fed[0]}"
-    yield from (
-        f"“{s.source}” onto stage {s.stage}" for s in case.streams if s.target == column.name
-    )
+    yield from _inlets(result, column)
     yield from (f"the {d.phase} draw “{d.name}” on stage {d.stage}" for d in column.side_draws)
     for each in column.side_duties:
         way = "into" if each.duty > 0 else "out of"
@@ -147,6 +155,24 @@ def _parts(result: ColumnResult, column: Column) -> Iterator[str]:
     for kind, links in (("link", case.heat_links), ("pump", case.heat_pumps)):
         for source in (link.source for link in links if link.target == column.name):
             yield f"a heat {kind}" + f" from “{source}”" * (source != column.name)
+
+
+def _inlets(result: ColumnResult, column: Column) -> Iterator[str]:
+    case = result.case
+
+    def entering(stage: int, on: str = "on") -> str:
+        return f"{'into' if stage == column.condenser_stage else on} {place_of(column, stage)}"
+
+    fed = [each.feed_stage for each in case.feeds if each.column == column.name]
+    if not case.feeds and column.name == case.feed_streams[0].column:
+        yield f"the feed {entering(result.feed_stage)} with q = {result.q:.3g}"
+    elif fed[1:] and column.condenser_stage not in fed:
+        yield f"feeds on stages {listed(map(str, fed), 'and')}"
+    else:
+        yield from (f"a feed {entering(stage)}" for stage in fed)
+    for stream in case.streams:
+        if stream.target == column.name:
+            yield f"“{stream.source}” {entering(stream.stage, 'onto')}"
 
 
 def summary(result: ColumnResult) -> Table:
@@ -186,7 +212,10 @@ def _own_figures(result: ColumnResult, column: Column) -> Iterator[Figure]:
     if column.condenser != "none":
         yield "condenser duty", shell.Q_condenser, "duty"
         yield "condenser temperature", top.T, "T"
-        yield "reflux ratio, by mole", shell.reflux_ratio, None
+        if top.flow:
+            yield "reflux ratio, by mole", shell.reflux_ratio, None
+        if column.decanter or not top.flow:
+            yield "reflux", shell.reflux, "moles"
     if column.reboiler != "none":
         yield "reboiler duty", shell.Q_reboiler, "duty"
         yield "reboiler temperature", bottom.T, "T"
@@ -204,17 +233,21 @@ def _own_figures(result: ColumnResult, column: Column) -> Iterator[Figure]:
 def profile_tables(result: ColumnResult, main: bool = True) -> list[Table]:
     """The first is the result's main table. In a flowsheet, it has all the columns."""
     every = [_profile(result, each.profile, 1) for each in result.shells.values()]
-    series = [
+    series: list[Series] = [
         (own[0][0], [cell for _, cells in own for cell in cells])
         for own in zip(*every, strict=True)
     ]
     names = [column.name for column in result.layouts for _ in range(column.stages)]
     named: list[Series] = [(Heading("column"), names)] * bool(result.columns)
+    shares = [share for each in result.shells.values() for share in each.profile.second_liquid]
+    series += second_liquid_series(list(map(float, shares)))
     tables = [table_of("Profile", [*named, *series], main=main, detail=True)]
     for column in result.layouts:
         if column.wall and (side := result.shells[column.name].feed_side):
             title = "Profile of the feed side" + f" of {column.name}" * bool(column.name)
-            tables.append(table_of(title, _profile(result, side, column.wall.first), detail=True))
+            series = _profile(result, side, column.wall.first)
+            series += second_liquid_series(side.second_liquid.tolist())
+            tables.append(table_of(title, series, detail=True))
     return tables
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from itertools import zip_longest
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -15,6 +16,7 @@ from vminlab.case.shell import Column
 from vminlab.case.specs import Basis
 from vminlab.equipment.sizing import FLOODING
 from vminlab.report.blocks.streams import heading_of
+from vminlab.report.blocks.two_liquids import split_runs
 from vminlab.report.figures import COLOURS, IDEAL, REAL, literal, new_figure
 from vminlab.report.plots.flowsheet import draw
 from vminlab.report.plots.sheets import sheet_of
@@ -61,6 +63,7 @@ def _draw_profiles(figure: FigureBase, result: ColumnResult, column: Column) -> 
     for axes, (profile, stage, colour) in zip(liquids, sides, strict=True):
         for k, x in enumerate(shown.percent(profile.x).T):
             axes.plot(x, stage, marker + LINE_STYLES[k // len(COLOURS)])
+        _mark_two_liquids(axes, profile, stage)
         axes.set(xlabel=f"liquid [{PERCENT[shown.bases[0]]}]", xlim=(-1, 101))
         temperature.plot(shown.array("T", profile.T), stage, marker + "-", color=colour)
         V, L, unit = _flows(shown, profile)
@@ -77,6 +80,19 @@ def _draw_profiles(figure: FigureBase, result: ColumnResult, column: Column) -> 
     components = list(liquids[0].lines)
     _mark_parts(result, column, (*liquids, temperature, flows))
     return components
+
+
+def _mark_two_liquids(axes: Axes, profile: Profile, stage: Array) -> None:
+    """Shade the stages that have two liquids, with a bar for the smaller one's share."""
+    runs = split_runs(profile.second_liquid, int(stage[0]))
+    if not runs:
+        return
+    shade: dict[str, Any] = {"color": REAL, "linewidth": 0, "zorder": 0}
+    spans = [axes.axhspan(top - 0.5, bottom + 0.5, alpha=0.08, **shade) for top, bottom in runs]
+    edges = np.append(stage - 0.5, stage[-1] + 0.5)
+    shares = 100 * profile.second_liquid
+    bars = axes.stairs(shares, edges, orientation="horizontal", fill=True, alpha=0.3, **shade)
+    axes.legend((spans[0], bars), ("two liquids", "the smaller one [mol% of the liquid]"))
 
 
 def _flows(shown: Shown, profile: Profile) -> tuple[Array, Array, str]:
@@ -127,18 +143,18 @@ def _flooding(result: ColumnResult) -> Figure | None:
 
 
 def _mark_parts(result: ColumnResult, column: Column, panels: tuple[Axes, ...]) -> None:
-    sheet, names = sheet_of(result), dict[int, list[str]]()
+    sheet, names = sheet_of(result), dict[float, list[str]]()
     parts = [(e.stage, e.source) for e in (*sheet.feeds, *sheet.streams) if e.target == column.name]
     for stage, name in parts + [(each.stage, each.name) for each in column.side_draws]:
-        names.setdefault(stage, []).append(literal(name))
+        names.setdefault(max(stage, 0.5), []).append(literal(name))
     for axes in panels:
-        for stage in names:
-            axes.axhline(stage, color="0.8", linewidth=1, zorder=0)
+        for level in names:
+            axes.axhline(level, color="0.8", linewidth=1, zorder=0)
         if wall := column.wall:
             axes.axhspan(wall.first - 0.5, wall.last + 0.5, color="0.95", zorder=-1)
-    for stage, own in names.items():
+    for level, own in names.items():
         panels[-1].text(
-            1.02, stage, ", ".join(own), transform=panels[-1].get_yaxis_transform(), va="center"
+            1.02, level, ", ".join(own), transform=panels[-1].get_yaxis_transform(), va="center"
         )
 
 

@@ -10,15 +10,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.patches import Circle, FancyBboxPatch
+from matplotlib.patches import Circle, FancyBboxPatch, Rectangle
 
-from vminlab.case.shell import BOTTOM, TOP, Column, HeatLink, HeatPump, Transfer
+from vminlab.case.shell import BOTTOM, TOP, WATER, Column, HeatLink, HeatPump, Transfer
 from vminlab.report.figures import COLOURS, IDEAL, REAL, literal
 from vminlab.report.plots.label_row import apart
 
 Place = tuple[float, float]
 FEED, HEAT = COLOURS[2], COLOURS[3]
 HALF, NECK, RADIUS, LANE = 0.26, 0.26, 0.1, 0.1
+RETURN = 0.2  # from a shell's end to where its reflux or its boil-up enters
+DRUM_WIDTH, DRUM_HEIGHT = 0.3, 0.2
 LINE, LETTER = 0.15, 0.072  # the room that small text takes
 SHORTEST = 0.4  # of the tallest column
 MOST_TRAYS_DRAWN = 100
@@ -29,7 +31,7 @@ class Sheet:
     """What to draw. A feed is a `Transfer` from nowhere.
 
     `texts` are by outlet, by feed, by heat link or pump, by (column, side duty), and by (column,
-    "top", "bottom" or "inside").
+    "top", "bottom" or "inside"). `two_liquids` has the first and last stages of each column's runs.
     """
 
     columns: Sequence[Column]
@@ -38,6 +40,7 @@ class Sheet:
     heat: Sequence[HeatLink | HeatPump] = ()
     texts: Mapping[Hashable, str] = field(default_factory=dict)
     height: float = 1.6  # of the tallest column
+    two_liquids: Mapping[str, Sequence[tuple[int, int]]] = field(default_factory=dict)
 
 
 @dataclass
@@ -50,15 +53,27 @@ class _Tower:
 
 
 class _End(NamedTuple):
-    """Where a line meets a column: `at` a stage, or at the "top" or the "bottom"."""
+    """Where a line meets a column: `at` a stage, or at the "top", the "water" or the "bottom"."""
 
     tower: _Tower
     at: float | str
     is_heat: bool = False
+    is_inlet: bool = False
 
     def path(self, side: int) -> list[Place]:
         """From the equipment, to where the line can run level toward that side."""
         tower, (x, y, reach) = self.tower, (self.tower.x, self.tower.y, self.tower.reach)
+        across, overhead = x + HALF + NECK, y + reach + NECK / 2
+        if self.at == tower.column.condenser_stage and self.is_inlet:
+            from_above = [(across, overhead + RADIUS), (across, overhead + 0.22)]
+            return from_above if side > 0 else [(x, overhead)]
+        if self.at == WATER:
+            x, y = across + DRUM_WIDTH / 2, y + reach - RETURN - DRUM_HEIGHT / 4
+            over_the_top = [(x + LANE / 2, y), (x + LANE / 2, overhead + 0.3)]
+            return [(x, y)] if side > 0 else [(x, y), *over_the_top]
+        is_decanted = tower.column.decanter and tower.column.condenser == "total"
+        if self.at == TOP and is_decanted and side > 0 and not self.is_heat:
+            return [(across + DRUM_WIDTH / 2, y + reach - RETURN + DRUM_HEIGHT / 4)]
         if not isinstance(self.at, str):
             return [
                 (x + side * HALF, y + (reach - 0.2) * (1 - (2 * self.at - 1) / tower.column.stages))
@@ -140,18 +155,21 @@ def _ranked(sheet: Sheet) -> dict[str, _Tower]:
 def _lines(sheet: Sheet, towers: Mapping[str, _Tower]) -> Iterator[_Line]:
     texts, led_on = sheet.texts, {each.source: each for each in sheet.streams}
     for feed in sheet.feeds:
-        yield _Line(None, _End(towers[feed.target], feed.stage), texts.get(feed, feed.source), FEED)
+        inlet = _End(towers[feed.target], feed.stage, is_inlet=True)
+        yield _Line(None, inlet, texts.get(feed, feed.source), FEED)
     for name, tower in towers.items():
         column = tower.column
         # A draw leaves from its stage's edge, clear of a stream that returns there.
         places: dict[str, float | str] = {TOP: TOP, BOTTOM: BOTTOM}
+        if column.decanter:
+            places[WATER] = WATER
         edge = max(0.5, 0.06 * column.stages / tower.reach)
         places |= {
             d.name: d.stage + edge * (-1) ** (d.phase == "vapour") for d in column.side_draws
         }
         for part, at in places.items():
             stream = led_on.get(outlet := column.outlet(part))
-            end = _End(towers[stream.target], stream.stage) if stream else None
+            end = _End(towers[stream.target], stream.stage, is_inlet=True) if stream else None
             yield _Line(_End(tower, at), end, texts.get(outlet, ""))
         for each in column.side_duties:
             end, text = _End(tower, each.stage), texts.get((name, each), "")
@@ -239,21 +257,39 @@ def _draw_tower(axes: Axes, tower: _Tower, sheet: Sheet) -> None:
 
     if (column.name, TOP) in sheet.texts and not inside and column.stages <= MOST_TRAYS_DRAWN:
         axes.hlines(heights(*range(1, column.stages + 1)), x - HALF, x + HALF, "0.8", lw=0.5)
+    for first, last in sheet.two_liquids.get(column.name, ()):
+        upper, lower = heights(first - 0.5, last + 0.5)
+        axes.fill_between([x - HALF, x + HALF], lower, upper, color=REAL, alpha=0.25, lw=0)
+        if upper - lower > 2 * LINE:
+            _write(axes, (x, (upper + lower) / 2), "two\nliquids", ha="center", va="center")
     if column.wall:
         axes.plot([x, x], heights(column.wall.first - 0.5, column.wall.last + 0.5), "k", lw=2.5)
     _write(axes, (x, y), inside, rotation=90, ha="center", va="center")
     ends = (TOP, column.condenser, 1, REAL), (BOTTOM, column.reboiler, -1, IDEAL)
     for end, kind, way, colour in ends:
         edge, across = y + way * reach, x + HALF + NECK
-        level, back = edge + way * NECK / 2, edge - way * 0.2
+        level, back = edge + way * NECK / 2, edge - way * RETURN
         if kind != "none":
             path = (x, edge), (x, level), (across, level), (across, back), (x + HALF, back)
             axes.plot(*zip(*path, strict=True), color="black", linewidth=0.7)
             axes.add_patch(Circle((across, level), RADIUS, fc=colour, ec="none", zorder=3))
+        if end == TOP and column.decanter:
+            _draw_decanter(axes, across, back)
         text = sheet.texts.get((column.name, end), "")
         (width, height), start = _size(text), level + way * 0.36
         _write(axes, (x, start), text, ha="center", va="bottom" if way > 0 else "top")
         axes.update_datalim([(x + side * width / 2, start + way * height) for side in (-1, 1)])
+
+
+def _draw_decanter(axes: Axes, x: float, y: float) -> None:
+    """A drum around that place, whose lower layer is shaded."""
+    corner = x - DRUM_WIDTH / 2, y - DRUM_HEIGHT / 2
+    style = f"round,pad=0,rounding_size={DRUM_HEIGHT / 3}"
+    drum = FancyBboxPatch(corner, DRUM_WIDTH, DRUM_HEIGHT, style, fc="white", lw=0.7, zorder=3)
+    layer = Rectangle(corner, DRUM_WIDTH, DRUM_HEIGHT / 2, fc=REAL, alpha=0.4, lw=0, zorder=4)
+    axes.add_patch(drum)
+    axes.add_patch(layer)
+    layer.set_clip_path(drum)
 
 
 def _arrow(axes: Axes, path: Sequence[Place], colour: str) -> None:

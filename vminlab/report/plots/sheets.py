@@ -5,11 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from vminlab.bridge.flowsheet.figures import Shell, Stream
+from vminlab.bridge.flowsheet.figures import Stream
 from vminlab.bridge.flowsheet.result import ColumnResult
+from vminlab.case.flowsheet import column_named
 from vminlab.case.shell import BOTTOM, TOP, Column, HeatLink, HeatPump, SideDraw, Transfer, Wall
 from vminlab.ideal.arrangements import multi_effect, two_products
-from vminlab.report.blocks.streams import streams_of
+from vminlab.report.blocks.streams import place_of, reflux_of, streams_of
+from vminlab.report.blocks.two_liquids import split_runs
 from vminlab.report.plots.flowsheet import Sheet
 from vminlab.report.units import PERCENT, Shown
 
@@ -28,13 +30,10 @@ def sheet_of(result: ColumnResult, titles: Mapping[str, str] | None = None) -> S
     rate, texts, feeds = case.feed_rate or 1.0, dict[Hashable, str](), []
     for name, given in zip(streams, case.feed_streams if result.feeds else (), strict=False):
         feeds.append(Transfer(name, given.column, streams[name].stage))
-        texts[feeds[-1]] = _described(
-            shown, f"{name}, to stage {streams[name].stage}", streams[name]
-        )
+        place = place_of(column_named(case, given.column), streams[name].stage)
+        texts[feeds[-1]] = _described(shown, f"{name}, to {place}", streams[name])
     for column in result.layouts:
-        texts[column.name, TOP], texts[column.name, BOTTOM] = _captions(
-            shown, column, result.shells[column.name]
-        )
+        texts[column.name, TOP], texts[column.name, BOTTOM] = _captions(result, column)
         for each in column.side_duties:
             texts[column.name, each] = f"stage {each.stage}: {shown.duty(abs(each.duty) / rate)}"
         draws = {
@@ -46,7 +45,8 @@ def sheet_of(result: ColumnResult, titles: Mapping[str, str] | None = None) -> S
     for led in case.streams:
         duty = f"\n{'heated' if led.duty > 0 else 'cooled'} by {shown.duty(abs(led.duty) / rate)}"
         rows = texts[led.source].splitlines()
-        texts[led.source] = f"{rows[0]}, to stage {led.stage}\n{rows[1]}" + duty * bool(led.duty)
+        place = place_of(column_named(case, led.target), led.stage)
+        texts[led.source] = f"{rows[0]}, to {place}\n{rows[1]}" + duty * bool(led.duty)
     for link in case.heat_links:
         texts[link] = f"heat link: {shown.duty(result.shells[link.target].Q_reboiler)}"
     for pump, found in zip(case.heat_pumps, result.heat_pumps, strict=True):
@@ -56,16 +56,20 @@ def sheet_of(result: ColumnResult, titles: Mapping[str, str] | None = None) -> S
         )
     feeds = feeds or [Transfer("feed", "", result.feed_stage)]
     heat: list[HeatLink | HeatPump] = [*case.heat_links, *case.heat_pumps]
-    return Sheet(result.layouts, feeds, case.streams, heat, texts, HEIGHT)
+    split = {
+        name: split_runs(each.profile.second_liquid, 1) for name, each in result.shells.items()
+    }
+    return Sheet(result.layouts, feeds, case.streams, heat, texts, HEIGHT, split)
 
 
-def _captions(shown: Shown, column: Column, shell: Shell) -> tuple[str, str]:
+def _captions(result: ColumnResult, column: Column) -> tuple[str, str]:
+    shown, shell = Shown(result.case), result.shells[column.name]
     size = f"{column.stages} stages, {shown.text('P', column.pressure, 4)}"
     above, below = [f"{column.name[:LONGEST_NAME]}: {size}" if column.name else size], []
     if column.condenser != "none":
         above += [
             f"condenser: {shown.duty(shell.Q_condenser)}",
-            f"reflux ratio {shell.reflux_ratio:.3g}",
+            reflux_of(result, column),
         ]
     if column.reboiler != "none":
         below += [
@@ -82,10 +86,14 @@ def _captions(shown: Shown, column: Column, shell: Shell) -> tuple[str, str]:
 
 
 def _described(shown: Shown, title: str, stream: Stream) -> str:
+    if not stream.flow:
+        return f"{title}\nno flow"
     percent, names = shown.percent(stream.x), shown.case.names
     main = [k for k in np.argsort(-percent)[:MOST_NAMED].tolist() if percent[k] >= 0.05]
     rows = [title, f"{shown.flow(stream.flow, stream.x)}, {shown.text('T', stream.T, 4)}"]
     rows += [f"{percent[k]:.4g} {PERCENT[shown.bases[0]]} {names[k][:LONGEST_NAME]}" for k in main]
+    if stream.second_liquid:
+        rows[1] += ", two liquids"
     return "\n".join(" ".join(row.split()) for row in rows)
 
 
