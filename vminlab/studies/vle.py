@@ -25,7 +25,7 @@ from vminlab.result.arrays import Array
 from vminlab.result.wording import some_of
 
 USUAL_X = (0.01, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.99)
-GRID = (1 - np.cos(np.linspace(0, np.pi, 81))) / 2  # closer together where the lines bend most
+GRID: Array = (1 - np.cos(np.linspace(0, np.pi, 81))) / 2  # closer where the lines bend most
 BESIDE_A_GAP = 12  # further points on each side: the whole dew line may lie within one step of x
 OTHERS: tuple[Model, ...] = ("PR", "NRTL", "UNIFAC-Dortmund", "Raoult")
 FOR_A_GAS: tuple[Model, ...] = ("PR", "SRK")
@@ -205,7 +205,7 @@ def _grid(gap: TwoLiquids | None) -> Array:
     if gap is None:
         return GRID
     beside = np.linspace((0, gap.x[1]), (gap.x[0], 1), BESIDE_A_GAP)
-    return np.array(sorted({*GRID, *beside.ravel()}))
+    return np.union1d(GRID, beside)
 
 
 def _beside(case: Case, mixture: Mixture, data: Measurements) -> Iterator[Measured]:

@@ -20,7 +20,7 @@ from vminlab.bridge.points.sharp_split import (
     sharp_splits,
 )
 from vminlab.case.model import Case
-from vminlab.case.specs import Spec
+from vminlab.case.specs import TOP, Spec
 from vminlab.errors import InputError, NoSolutionError
 from vminlab.ideal import IdealFeed, OperatingPoint, solve_specs
 from vminlab.result import Progress
@@ -96,7 +96,7 @@ def _warnings(
     """The case's warnings, the missing points, and each column's own, said once."""
     common = common_warnings(case, mixture)
     found = azeotropes_in(case, mixture) if mixture.nonideal or missing else []
-    notes = [each.describe(case.names, mixture.record) for each in found]
+    notes = [each.describe(case.names, mixture.record) for each in found if not each.splits]
     warnings = [*common, *missing.values()]
     warnings += [note for note in notes if note not in " ".join(missing.values())]
     warnings += said_once(
@@ -105,6 +105,11 @@ def _warnings(
         for text in column.warnings
         if text not in common
     )
+    if split := [f"P_{name}" for name, column in columns.items() if _has_two_liquids(column)]:
+        warnings.append(
+            f"At {some_of(split, MOST_NAMED)} the column has two liquids, and refluxes both. "
+            "One with a decanter may need less vapour."
+        )
     if scarce := [f"P_{n}" for n in columns if splits[n][0].kind == "recovery"]:
         warnings.append(
             f"At {some_of(scarce, MOST_NAMED)} a key is too scarce for an impurity of "
@@ -112,6 +117,10 @@ def _warnings(
             "are used instead."
         )
     return tuple(warnings)
+
+
+def _has_two_liquids(column: ColumnResult) -> bool:
+    return bool(column.profile.second_liquid.any() or column.products[TOP].second_liquid)
 
 
 def said_once(warnings: Iterable[tuple[str, str]]) -> list[str]:

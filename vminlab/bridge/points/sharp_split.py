@@ -9,10 +9,11 @@ import numpy as np
 from vminlab.bridge.flowsheet.result import ColumnResult, letters_of
 from vminlab.bridge.flowsheet.simulate import simulate
 from vminlab.bridge.flowsheet.stages import LEAST_STAGES, middle_stage, point_stages
-from vminlab.bridge.fluid.azeotrope import Azeotrope, azeotropes, least_alpha
+from vminlab.bridge.fluid.azeotrope import least_alpha
 from vminlab.bridge.fluid.feed import Feed
 from vminlab.bridge.fluid.mixture import Mixture
 from vminlab.bridge.points.at_most import Pair, is_sharp, without_a_flow
+from vminlab.bridge.points.barred import is_barred, keys_azeotrope
 from vminlab.bridge.points.direct import column_without_a_flow, first_column
 from vminlab.bridge.points.pinch import PINCHED, WELL_PINCHED, until_pinched
 from vminlab.case.model import MAX_STAGES, Case
@@ -91,13 +92,17 @@ def sharp_column(
     likely, unlikely = _stand_ins(case, feed, specs)
     column = _without_a_flow(case, mixture, stages, likely, known)
     if column is None:
+        # A curved boundary can still carry the keys past their azeotrope, so it gets a short try.
+        barred = is_barred(case, mixture, feed)
         try:
-            column = _solved(case, mixture, None if fixed else stages)
+            column = _solved(
+                case, _brief(mixture) if barred else mixture, None if fixed else stages
+            )
         except NoSolutionError as error:
-            if not _azeotrope(case, mixture):
+            if not barred:
                 column = _without_a_flow(case, mixture, stages, unlikely, known)
             if column is None:
-                return _reason(case, mixture, name, error)
+                return _reason(case, mixture, name, error, barred)
         else:
             pinched = WELL_PINCHED if column.stages < stages else PINCHED
     column = until_pinched(column, mixture, fixed=fixed, pinched=pinched)
@@ -112,9 +117,6 @@ def _solved(case: Case, mixture: Mixture, stages: int | None) -> ColumnResult:
     Where a column is hard to find, a front usually has to cross a long pinch. A shorter column has
     less of it, and serves as well once `until_pinched` has lengthened it.
     """
-    # A third component can carry the keys past their azeotrope, so that gets a short try.
-    if _azeotrope(case, mixture):
-        mixture = _brief(mixture)
     if stages is None:
         return simulate(case, mixture)
     if case.feed_stage == "best" or stages == MAX_STAGES:
@@ -177,22 +179,18 @@ def _brief(mixture: Mixture) -> Mixture:
     return replace(mixture, iteration_limit=min(SHORT_TRY, mixture.iteration_limit))
 
 
-def _azeotrope(case: Case, mixture: Mixture) -> Azeotrope | None:
-    """The azeotrope between the keys, if they have one."""
-    keys = sorted(spec.component or 0 for spec in case.specs)
-    return next(iter(azeotropes(mixture.fluid, case.pressure, *keys)), None)
-
-
 def _least_alpha(case: Case, mixture: Mixture) -> float:
     light, heavy = (spec.component or 0 for spec in case.specs)
     return least_alpha(mixture.fluid, case.pressure, light, heavy)
 
 
-def _reason(case: Case, mixture: Mixture, name: str, error: NoSolutionError) -> Missing:
+def _reason(
+    case: Case, mixture: Mixture, name: str, error: NoSolutionError, barred: bool
+) -> Missing:
     is_short = isinstance(error, TooFewStagesError)
-    if azeotrope := _azeotrope(case, mixture):
+    if azeotrope := keys_azeotrope(case, mixture):
         text = azeotrope.describe(case.names, mixture.record)
-        if azeotrope.may_be_false(mixture.record):
+        if not (barred and azeotrope.is_firm(mixture.record)):
             return Missing(f"P_{name} was not found. {text}", proven=False)
         return Missing(f"The sharp point P_{name} does not exist. {text}", proven=True)
     keys = "/".join(case.names[spec.component or 0] for spec in case.specs)
