@@ -30,6 +30,7 @@ class Correlation(NamedTuple):
 
 
 SHELL = Correlation(11_600, 34, 0.85, inf)  # kg: fitted up to 250 t
+DRUM = Correlation(10_200, 31, 0.85, 50_000)  # kg: a horizontal vessel, fitted from 160
 TRAY = Correlation(130, 440, 1.8, inf)  # m of diameter: fitted up to 5
 REBOILER = Correlation(29_000, 400, 0.9, 500)  # m²: a kettle
 CONDENSER = Correlation(28_000, 54, 1.2, 1000)  # m²: U-tubes

@@ -38,6 +38,15 @@ class Vessel:
     cost: float
 
 
+@dataclass(frozen=True)
+class Decanter:
+    """The room in m³ that a `column`'s second liquid adds to its drum, and its cost in USD."""
+
+    column: str
+    volume: float
+    cost: float
+
+
 @dataclass(frozen=True, eq=False)
 class Rating:
     """A column's size in m, and each tray's fraction of flooding, by its stage.
@@ -64,6 +73,7 @@ class Costs:
 
     vessels: tuple[Vessel, ...] = field(default=(), repr=False)
     exchangers: tuple[Exchanger, ...] = field(default=(), repr=False)
+    decanters: tuple[Decanter, ...] = field(default=(), repr=False)
     compressor_cost: float | None = field(default=None, repr=False)
     heating_cost: float | None = field(default=None, repr=False)
     operating_cost: float | None = field(default=None, repr=False)

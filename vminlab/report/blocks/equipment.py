@@ -109,6 +109,16 @@ def equipment_tables(column: ColumnResult, shown: Shown) -> list[Table]:
         thousands("installed", (each.cost for each in exchangers)),
     ]
     tables = [table_of("Columns", columns), table_of("Exchangers", duties)]
+    if drums := column.decanters:
+        decanters: list[Series] = [
+            (Heading("of"), [each.column or "column" for each in drums]),
+            (
+                Heading(f"volume [{shown.unit('length')}³]", ".3g"),
+                [d.volume / foot**3 for d in drums],
+            ),
+            thousands("installed", (each.cost for each in drums)),
+        ]
+        tables.append(table_of("Decanters", decanters))
     if pumps := column.heat_pumps:
         compressors: list[Series] = [
             shown.series("power", "power", [sum(each.power for each in pumps)], "z.4g"),
@@ -126,8 +136,9 @@ def basis(case: Case) -> str:
     load = f"{FLOODING:.0%} of flooding and " * (not any(each.diameter for each in shells))
     return (
         f"Capital is installed, in carbon steel and USD of {prices.YEAR}, and is good to about "
-        f"±{prices.ACCURACY:.0%}. It leaves out drums, pumps and product coolers. The annual cost "
-        f"is {site.hours:,.0f} hours of utilities, plus the capital over {site.payback:g} years. "
+        f"±{prices.ACCURACY:.0%}. It leaves out reflux drums, pumps and product coolers. The "
+        f"annual cost is {site.hours:,.0f} hours of utilities, plus the capital over "
+        f"{site.payback:g} years. "
         f"Trays are {shown.text('length', shells[0].tray_spacing, 2)} apart, at {load}an "
         f"efficiency of {efficiency if efficiency < 1 else site.tray_efficiency:.0%}. Each "
         f"utility is at least {shown.text('dT', site.approach, 3)} from the process."

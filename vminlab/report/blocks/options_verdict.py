@@ -38,14 +38,15 @@ def _saving(study: Options) -> Iterator[str]:
     if not (saving := best.saving) or study.baseline is None:
         yield "No sequence of simple columns works with these utilities, so no saving is given."
         return
+    if best.name == study.baseline and best.kind == "decanter" and not best.Q_shortcut:
+        yield "The two products boil together as a heteroazeotrope, which only a decanter parts."
+        return
     if best.name == study.baseline:
         yield "No other arrangement is worth its cost at these prices."
         yield from _the_thriftiest(study)
         return
     base = study.option(study.baseline)
-    against = (
-        "one column" if len(best.products) == 2 else f"the best simple sequence, “{base.name}”"
-    )
+    against = "one column" if len(base.vessels) == 1 else f"the best simple sequence, “{base.name}”"
     share = f" ({abs(saving.heat) / base.Q_reboiler:.0%})" if base.Q_reboiler > 0 else ""
     gains = [f"{shown.duty(abs(saving.heat))} {_less(saving.heat)} heat{share}"]
     gains += [f"{shown.duty(best.power, 'power')} of power"] * bool(best.power)
@@ -101,6 +102,8 @@ def _how_sure(study: Options) -> Iterator[str]:
 def _at_the_edges(study: Options) -> Iterator[str]:
     best = study.options[0]
     if not (best.edge_costs and (easy := best.edge_costs[0]) and best.annual_cost):
+        if best.Q_reboiler_range:
+            yield sentence("its heat", best.Q_reboiler, best.Q_reboiler_range, best.column.unsure)
         return
     span = range_of(best.annual_cost, easy, best.edge_costs[1])
     yield sentence("its annual cost", best.annual_cost, span, best.column.unsure)

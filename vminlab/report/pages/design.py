@@ -10,6 +10,7 @@ from vminlab.report.document import Heading, Page, Table, Verdict, details, tabl
 from vminlab.report.pages.column import profile_tables, range_sentences, shell_sentence, summary
 from vminlab.report.units import Series, Shown
 from vminlab.studies.design import Design
+from vminlab.studies.design.result import cut_products
 
 
 def page(design: Design) -> Page:
@@ -60,7 +61,7 @@ def _answer(design: Design) -> str:
 
 def _products(design: Design) -> list[str]:
     """Each by its name in the case, or else by the components that mostly go to it."""
-    flows = np.array([each.flow * each.x for each in design.products.values()])
+    flows = np.array([each.flow * each.x for each in cut_products(design.column).values()])
     order = sorted(range(flows.shape[1]), key=design.column.letters.__getitem__)
     return list(design.limits) or [
         group_name(

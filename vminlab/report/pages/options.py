@@ -20,6 +20,7 @@ from vminlab.studies.options.result import Option, Options
 def page(study: Options) -> Page:
     case, chosen, shown = study.case, study.option(), Shown(study.case)
     screened = len(study.rejected) - len(study.infeasible)
+    has_shortcut = any(each.Q_shortcut for each in study.options)
     notes = (
         f"{k}: {each.shortcut_note}"
         for k, each in enumerate(study.options, 1)
@@ -34,13 +35,13 @@ def page(study: Options) -> Page:
             Verdict(what_to_build(study)),
             Verdict(how_sure(study)),
             _ranking(study),
-            *([_savings(study)] if study.baseline else []),
+            *([_savings(study)] if study.baseline and study.options[1:] else []),
             _left_out(len(study.infeasible), screened),
         ]
     blocks += [
         f"“{chosen.name}”, in equilibrium stages from the top:\n{shell_sentence(chosen.column)}",
         _products(chosen, shown),
-        replace(_shortcut(study), detail=bool(study.excess)),
+        replace(_shortcut(study), detail=bool(study.excess) or not has_shortcut),
         "The case has no `utilities`, so those of a usual site are taken."
         * bool(study.utility_source),
         *model_blocks(study.fluid),

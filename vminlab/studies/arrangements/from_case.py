@@ -29,6 +29,7 @@ from vminlab.studies.arrangements.result import (
 from vminlab.studies.arrangements.shortcut import real_entry
 from vminlab.studies.arrangements.templates import entry_within_limits, shortcuts_for, with_heat
 from vminlab.studies.options.brief import Fluids, has_limits
+from vminlab.studies.options.second_liquid import with_dry_cuts
 
 FALLING_ALPHA = 0.5  # of ln α at the feed
 WIDE_BOILING = 100.0  # K from the top product to the bottom one
@@ -61,6 +62,8 @@ def compare_arrangements(
     approach = in_si(approach, "temperature difference", "approach")
     hp = None if hp is None else _high_pressure(case, hp)
     mixture = mixture_of(case, flasher)
+    if products is None:
+        case = with_dry_cuts(case, mixture)
     plant = Plant(Fluids(case, mixture), approach, hp)
     real_feed = feed_of(case, mixture, case.pressure + case.pressure_drop / 2)
     feed = IdealFeed(relative(real_feed.K), case.feed, real_feed.q)

@@ -14,7 +14,7 @@ from vminlab.errors import NoSolutionError
 from vminlab.ideal import IdealFeed
 from vminlab.ideal.arrangements.sequences import Split
 from vminlab.result.arrays import Array
-from vminlab.studies.design.result import Peak
+from vminlab.studies.design.result import Peak, cut_products
 
 SHARPEST = 0.01  # of the other key's: a smaller loss of a key costs stages, and no heat
 
@@ -31,7 +31,7 @@ class Peaks:
 
     @cached_property
     def _products(self) -> Array:
-        return np.array([each.flow * each.x for each in self.shell.products.values()])
+        return np.array([each.flow * each.x for each in cut_products(self.shell).values()])
 
     def by_name(self) -> dict[str, Peak]:
         letters = self.feed.letters
@@ -53,7 +53,7 @@ class Peaks:
             heat = (twin.VT - 1 + self.feed.q) * shell.Q_reboiler / shell.V_boilup
             peak = replace(peak, VT_ideal=twin.VT, Q_ideal=heat)
         if column := self._column(cut):
-            below = list(shell.products.values())[cut + 1 :]
+            below = list(cut_products(shell).values())[cut + 1 :]
             sensible = sum(each.flow * (each.H - column.H_bottom) for each in below)
             peak = replace(peak, VT=column.VT, Q_reboiler=column.Q_reboiler, Q_sensible=sensible)
         return peak

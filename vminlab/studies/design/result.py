@@ -7,6 +7,7 @@ from vminlab.bridge.flowsheet.figures import Range, Stream
 from vminlab.bridge.flowsheet.result import ColumnResult
 from vminlab.bridge.fluid.mixture import FluidRecord
 from vminlab.case.model import Case
+from vminlab.case.shell import WATER
 from vminlab.result import Result
 
 
@@ -67,3 +68,8 @@ class Design(Result):
     column: ColumnResult = field(repr=False)
     fluid: FluidRecord = field(repr=False)
     case: Case = field(repr=False)
+
+
+def cut_products(column: ColumnResult) -> dict[str, Stream]:
+    """Those that the cuts make, which a decanter's second liquid is not."""
+    return {name: each for name, each in column.products.items() if name != WATER}

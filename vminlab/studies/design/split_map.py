@@ -21,6 +21,7 @@ from vminlab.errors import VminlabError
 from vminlab.ideal import IdealFeed
 from vminlab.ideal.arrangements.sequences import Separation
 from vminlab.result.arrays import Array
+from vminlab.studies.design.result import cut_products
 
 HIGHEST = 0.3  # above the least heat: the map goes no further
 PROBE = 0.05  # the rise in heat that sets the lattice's steps
@@ -66,13 +67,13 @@ def _purities(column: ColumnResult) -> tuple[Spec, ...]:
     return tuple(
         given.get(name)
         or Spec("x", min(float(p.x.max()), 1 - 1e-9), int(p.x.argmax()), product=name)
-        for name, p in column.products.items()
+        for name, p in cut_products(column).items()
     )
 
 
 def _ideal(column: ColumnResult, best: Solution) -> Array | None:
     """Underwood's splits, if each product takes most of some neighbours in volatility."""
-    feed, flows = best.network.feed, np.array([p.flow * p.x for p in column.products.values()])
+    feed, flows = best.network.feed, np.array([p.flow * p.x for p in cut_products(column).values()])
     order = [k for k in np.argsort(-feed.K).tolist() if column.case.feed[k]]
     home = flows.argmax(axis=0)
     keys = [(i, j) for i, j in pairwise(order) if home[i] != home[j]]

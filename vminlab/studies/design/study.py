@@ -11,7 +11,7 @@ from vminlab.bridge.flowsheet.ranges import with_ranges
 from vminlab.bridge.flowsheet.result import ColumnResult
 from vminlab.bridge.flowsheet.simulate import feed_case
 from vminlab.bridge.flowsheet.solve import Solved
-from vminlab.bridge.fluid.mixture import mixture_of
+from vminlab.bridge.fluid.mixture import Mixture, mixture_of
 from vminlab.bridge.points.locate import said_once
 from vminlab.case.model import MAX_STAGES, Case
 from vminlab.errors import Code, InputError, NoSolutionError
@@ -24,15 +24,16 @@ from vminlab.studies.column import rated
 from vminlab.studies.design.base import condensing_at, simple_sequences
 from vminlab.studies.design.fewest_stages import Shortening, balanced
 from vminlab.studies.design.peaks import Peaks
-from vminlab.studies.design.result import Design
+from vminlab.studies.design.result import Design, cut_products
 from vminlab.studies.design.verdict import highest_peak_claim
 from vminlab.studies.options.azeotropes import clear_of_azeotropes
-from vminlab.studies.options.brief import brief_for, checked_purity, has_limits
+from vminlab.studies.options.brief import Brief, brief_for, checked_purity, has_limits
 from vminlab.studies.options.build import lost_products, reached_by
 from vminlab.studies.options.estimate import Estimate, Shortcuts
 from vminlab.studies.options.pinning import MORE_HEAT, pinned
 from vminlab.studies.options.rigorous import GROWTH, Flowsheets, with_its_ranges
 from vminlab.studies.options.screen import at_least_heat
+from vminlab.studies.options.second_liquid import second_liquid_of, with_its_decanters
 from vminlab.studies.options.templates import KAIBEL, SIMPLE, WALL, Scheme, Step
 
 SETTLED = 1e-3  # of the heat: what more stages would still save
@@ -56,8 +57,7 @@ def design(
     require_progress(progress)
     case, purity, margin = feed_case(case), checked_purity(purity), _checked_margin(margin)
     step, mixture = progress or (lambda done, total: None), mixture_of(case)
-    brief = replace(brief_for(case, mixture, purity, range(2, 5), "One shell"), as_given=True)
-    brief = clear_of_azeotropes(brief, purity, (case.pressure,))
+    brief = _brief(case, mixture, purity)
     case, mixture = replace(brief.case, cuts=case.cuts), brief.mixture
     count, shortcuts = len(brief.cuts), Shortcuts(brief)
     scheme = Scheme((Step((SIMPLE, WALL, KAIBEL)[count - 1], 0, tuple(range(count)), count),))
@@ -108,7 +108,9 @@ def design(
         products=with_ranges(column, mixture).products,  # as `column` gives them for its case
         purities={
             name: float(each.x[[*product.own, *product.shared]].sum())
-            for (name, each), product in zip(column.products.items(), brief.products, strict=True)
+            for (name, each), product in zip(
+                cut_products(column).items(), brief.products, strict=True
+            )
         },
         limits=brief.described if has_limits(case, count + 1) else {},
         T_cooling=T_cool if count > 1 else None,
@@ -131,6 +133,23 @@ def design(
             *said_once(each for each in simple.warnings if each[1] not in column.warnings),
         ),
     )
+
+
+def _brief(case: Case, mixture: Mixture, purity: float) -> Brief:
+    """A second liquid is left to a decanter, unless it is one of only two products."""
+    decanted = None
+    if (second := second_liquid_of(case, mixture, purity)) and second.grades[1:]:
+        case, decanted = second.dry, second.component
+    brief = replace(
+        brief_for(case, mixture, purity, range(2, 5), "One shell", decanted), as_given=True
+    )
+    try:
+        brief = with_its_decanters(brief)
+    except NoSolutionError as error:
+        raise error.reworded(
+            f"{error.reason} `vminlab options` dries the feed first.", False
+        ) from None
+    return clear_of_azeotropes(brief, purity, (case.pressure,))
 
 
 def _require_room(estimate: Estimate) -> None:

@@ -4,7 +4,6 @@ from dataclasses import replace
 from math import log
 
 from vminlab.bridge.fluid.azeotrope import Azeotrope, azeotropes, least_alpha
-from vminlab.bridge.fluid.choice import with_its_model
 from vminlab.bridge.fluid.mixture import mixture_of
 from vminlab.bridge.fluid.pairs.known import pair_of
 from vminlab.case.model import Case, KeyPair
@@ -74,5 +73,5 @@ def _without(brief: Brief, found: Azeotrope) -> Case | None:
         "an estimated kij, and lies within the estimate's error. These figures take kij = 0 for "
         "the pair, which is the hopeful side. Measure it before you rely on them."
     )
-    hopeful = replace(with_its_model(case), kij=kij, warnings=(*case.warnings, warning))
+    hopeful = replace(case, kij=kij, warnings=(*case.warnings, warning))
     return None if azeotropes(mixture_of(hopeful).fluid, case.pressure, *keys) else hopeful

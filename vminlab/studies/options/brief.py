@@ -31,6 +31,8 @@ NEAR_CRITICAL = 0.8
 # this much of its own components, or else the second figure.
 KEPT = (0.7, 0.05)
 USUAL_PURITY = 0.99
+JUST_LIQUID = 1e-3  # K. Two liquids of two compounds boil away at one temperature
+NO_ICE = 2e-5  # of the lightest product, by mole: about the water that propane holds at -20 °C
 ATMOSPHERIC = 1.05e5  # Pa: just enough to keep the air out
 
 
@@ -113,6 +115,9 @@ class Brief:
     `kept` are limits that the user did not give: see `KEPT`. A study of heat alone takes its
     columns `as_given`: at the pressures that it names, and with the case's own pressure drop. One
     that `stands` is the case's own column.
+
+    `feed` and `flows` leave out the component that is `decanted`, which is in no product. The
+    condensers have decanters for it if the brief `decants`.
     """
 
     fluids: Fluids
@@ -124,6 +129,8 @@ class Brief:
     flows: Array
     as_given: bool = False
     stands: bool = False
+    decanted: int | None = None
+    decants: bool = False
 
     @property
     def case(self) -> Case:
@@ -136,10 +143,14 @@ class Brief:
     @cached_property
     def supply(self) -> tuple[float, float]:
         """The feed's temperature and pressure."""
-        case, P = self.case, self.case.pressure
-        if case.feed_temperature:
-            return case.feed_temperature, case.feed_pressure or P
-        return temperature_of(self.mixture.fluid, self.feed, P), P
+        return _supply(self.case, self.mixture)
+
+    @property
+    def coldest(self) -> float:
+        """The temperature below which the component that is `decanted` would freeze out."""
+        if self.decanted is None or self.case.feed[self.decanted] < NO_ICE * self.flows[0].sum():
+            return 0.0
+        return self.mixture.record.components[self.decanted].Tm or 0.0
 
     @cached_property
     def holds_vapour(self) -> bool:
@@ -157,45 +168,68 @@ class Brief:
         return [(k, limit) for k, grade in enumerate(self.grades) for limit in grade.limits]
 
 
+def _supply(case: Case, mixture: Mixture) -> tuple[float, float]:
+    P = case.pressure
+    if case.feed_temperature:
+        return case.feed_temperature, case.feed_pressure or P
+    T = temperature_of(mixture.fluid, feed_of(case, mixture), P)
+    return T - JUST_LIQUID if mixture.nonideal and case.q == 1 else T, P
+
+
+def dry_feed_of(case: Case, mixture: Mixture, component: int) -> Feed:
+    """One mole of the other components, at the feed's temperature."""
+    z, (T, P) = np.array(case.feed), _supply(case, mixture)
+    z[component] = 0.0
+    dry = replace(case, feed=tuple(z / z.sum()), feed_temperature=T, feed_pressure=P)
+    return feed_of(dry, mixture)
+
+
+def kept_limits(
+    products: Sequence[Product], grades: Sequence[Grade], share: float
+) -> list[tuple[int, Limit]]:
+    """A least recovery, for each product that has none."""
+    return [
+        (k, Limit(_of("recovery", share, product.own, grade.name), True))
+        for k, (product, grade) in enumerate(zip(products, grades, strict=True))
+        if not any(limit.spec.kind == "recovery" and limit.is_least for limit in grade.limits)
+    ]
+
+
 def brief_for(
-    case: Case, mixture: Mixture, purity: float, counts: range, maker: str = "An option"
+    case: Case,
+    mixture: Mixture,
+    purity: float,
+    counts: range,
+    maker: str = "An option",
+    decanted: int | None = None,
 ) -> Brief:
     """The limits are the case's `products`, or a binary's `specs`, or else the purity."""
-    feed = feed_of(case, mixture)
-    order = by_volatility(case, feed.K)
+    feed = feed_of(case, mixture) if decanted is None else dry_feed_of(case, mixture, decanted)
+    shared = replace(case, feed=tuple(0.0 if k == decanted else z for k, z in enumerate(case.feed)))
+    order = by_volatility(shared, feed.K)
     cuts, products = cuts_in_order(case, order), products_of(case, order)
     if case.products and len(case.products) != len(products):
         raise InputError(
             f"products lists {len(case.products)}, and "
             f"{'`cuts` makes' if case.cuts else 'with no `cuts` the components make'} "
-            f"{len(products)}. Name the keys between each two, as in {example_cuts(case, feed.K)}."
+            f"{len(products)}. Name the keys between each two, as in "
+            f"{example_cuts(shared, feed.K)}."
         )
     if len(products) not in counts:
         raise InputError(
             f"{maker} makes {counts[0]} to {counts[-1]} products, and this feed has "
             f"{len(products)}. Name the keys between your products, as in "
-            f"{example_cuts(case, feed.K)}."
+            f"{example_cuts(shared, feed.K)}."
         )
     grades = grades_of(case, products, purity)
     given = [(k, limit) for k, grade in enumerate(grades) for limit in grade.limits]
     for share in KEPT:
-        kept = [
-            (k, Limit(_of("recovery", share, product.own, grade.name), True))
-            for k, (product, grade) in enumerate(zip(products, grades, strict=True))
-            if not any(limit.spec.kind == "recovery" and limit.is_least for limit in grade.limits)
-        ]
-        if (flows := product_flows(case, feed.K, cuts, given + kept)) is not None:
-            return Brief(
-                Fluids(replace(case, cuts=tuple(cuts)), mixture),
-                feed,
-                cuts,
-                products,
-                grades,
-                kept,
-                flows,
-            )
-    if (flows := product_flows(case, feed.K, cuts, given)) is None:
-        raise conflict(case, feed.K, cuts, grades)
+        kept = kept_limits(products, grades, share)
+        if (flows := product_flows(shared, feed.K, cuts, given + kept)) is not None:
+            fluids = Fluids(replace(case, cuts=tuple(cuts)), mixture)
+            return Brief(fluids, feed, cuts, products, grades, kept, flows, decanted=decanted)
+    if (flows := product_flows(shared, feed.K, cuts, given)) is None:
+        raise conflict(shared, feed.K, cuts, grades)
     scarce = grades[int(flows.sum(axis=1).argmin())].name
     raise NoSolutionError(
         f"These limits leave next to none of the product {scarce}. Loosen them, or check `cuts`.",

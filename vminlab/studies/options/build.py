@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from math import inf
 
 from vminlab.bridge.flowsheet.result import ColumnResult
@@ -14,7 +15,7 @@ from vminlab.studies.column import rated
 from vminlab.studies.options.brief import Brief
 from vminlab.studies.options.estimate import Estimate
 from vminlab.studies.options.layout import Plan
-from vminlab.studies.options.pinning import BINDS, margin_of, pinned, value_of
+from vminlab.studies.options.pinning import margin_of, pinned, reached
 from vminlab.studies.options.pressures import settled
 from vminlab.studies.options.result import Option, Reached
 from vminlab.studies.options.rigorous import Flowsheets, Trial, with_its_ranges
@@ -37,7 +38,7 @@ def option_for(estimate: Estimate) -> Option:
         return settled(brief, scheme, plan, near.column)
 
     moves = [*stage_moves(scheme), *pressure_moves(scheme), *share_moves(scheme)]
-    tuner = Tuner(flowsheets, _annual_cost, moves, settle)
+    tuner = Tuner(flowsheets, partial(_annual_cost, brief), moves, settle)
     best = _settled(tuner, tuner.cheapest(_settled(tuner, flowsheets.first())))
     column = rated(pinned(flowsheets, best), brief.mixture)
     costs = costed(column, brief.mixture)
@@ -77,8 +78,10 @@ def as_option(
     )  # fmt: skip
 
 
-def _annual_cost(trial: Trial) -> float:
-    """It is infinite where a pressure is out of range."""
+def _annual_cost(brief: Brief, trial: Trial) -> float:
+    """It is infinite where a pressure is out of range, or a second liquid would freeze."""
+    if trial.found.state.T.min() < brief.coldest:
+        return inf
     if min(each.pressure for each in trial.column.layouts) < 0.9 * DEEPEST:
         return inf
     return trial.costs.annual_cost or 0.0
@@ -131,17 +134,15 @@ def reached_by(flowsheets: Flowsheets, column: ColumnResult) -> Iterator[Reached
             (each[1:] for each in flowsheets.limits if each[0] is own),
             key=lambda each: margin_of(column, *each),
         )
-        binds = (margin := margin_of(column, limit, outlets)) < BINDS
-        if binds or any(own is each for _, each in brief.limits):
-            value = value_of(column, limit.spec, outlets)
-            text = own.describe(brief.case.names)
-            yield Reached(own.spec.product or "", text, value, binds, margin > -BINDS)
+        found = reached(column, own, limit, outlets)
+        if found.binds or any(own is each for _, each in brief.limits):
+            yield found
 
 
-def lost_products(brief: Brief, reached: Iterable[Reached]) -> Iterator[str]:
+def lost_products(brief: Brief, limits: Iterable[Reached]) -> Iterator[str]:
     """A warning for each limit that binds, and that the user did not give."""
-    for each in reached:
-        if each.limit not in brief.described[each.product]:
+    for each in limits:
+        if each.limit not in brief.described.get(each.product, (each.limit,)):
             yield (
                 f"Within these purities much of the product {each.product} could be lost to its "
                 f"neighbours, so it is held at {each.limit}. To choose that yourself, give it a "

@@ -17,13 +17,21 @@ from vminlab.reading.spoken import say_P, say_T
 from vminlab.result.arrays import Array
 from vminlab.result.costs import Costs
 from vminlab.studies.options.brief import Brief
-from vminlab.studies.options.layout import FEWEST, Laid, Plan, laid_out, leaves_as_vapour
+from vminlab.studies.options.layout import (
+    FEWEST,
+    Laid,
+    Plan,
+    has_the_lightest,
+    laid_out,
+    leaves_as_vapour,
+)
 from vminlab.studies.options.shortcut import Pinch, Split, areas_of, pinch_of, stages_for
 from vminlab.studies.options.templates import FEED, Part, Scheme, Tower, outlet
 
 SPARE = 1.15  # times the least vapour, in a column that is built
 SLACK = 0.3  # K by which a utility's approach may fall short, until the pressures are settled
 FEWEST_BUILT = FEWEST + 1
+WATER_LATENT_HEAT = 41e3  # J/mol
 
 
 class Duties(NamedTuple):
@@ -117,6 +125,15 @@ class Estimate:
                 flows[stream] = flows.get(stream, 0.0) + each
         return flows
 
+    def condensate(self, part: Part) -> Array:
+        """The part's top, with the second liquid that boils off with the lightest product."""
+        split, k = self.splits[part], self.brief.decanted
+        if k is None or split.is_vapour or not has_the_lightest(self.scheme, part.top):
+            return split.top
+        flows = split.top.copy()
+        flows[k] = min(self.brief.case.feed[k], flows.sum())
+        return flows
+
     @cached_property
     def _stacked(self) -> list[tuple[Part, Part]]:
         return [pair for unit in self.scheme.units for pair in unit.stacked]
@@ -157,7 +174,8 @@ class Estimate:
             P = laid_out(self.brief, self.scheme, plan).pressure_of(outlet(link.target, BOTTOM))
             cold = fluids.boiling_point(self.splits[self._end(link.target, 1)].bottom, P or 0.0)
             hot, T = self.splits[self._end(link.source, 0)], cold + self.brief.case.site.approach
-            least = fluids.pressure_at(hot.top, T, float(hot.is_vapour))
+            top = self.condensate(self._end(link.source, 0))
+            least = fluids.pressure_at(top, T, float(hot.is_vapour))
             if least > fluids.pressure_limit(hot.top):
                 raise NoSolutionError(
                     f"To heat {link.target}, {fluids.describe(hot.top)} must condense at "
@@ -202,7 +220,15 @@ class Estimate:
                 Code.CRITICAL,
             )
         flash = fluids.flash(flows, P, float(phase))
-        return float(flash.T[0]), float(flows.sum() * flash.H[phase, 0])
+        T = fluids.boiling_point(flows if end else self.condensate(part), P, float(phase))
+        if T < self.brief.coldest:
+            raise NoSolutionError(
+                f"At {say_P(P, 3)}, its condenser is at {say_T(T, 0)}, where "
+                f"{fluids.case.names[self.brief.decanted or 0]} freezes.",
+                False,
+                Code.FREEZING,
+            )
+        return T, float(flows.sum() * flash.H[phase, 0])
 
     @cached_property
     def duties(self) -> dict[Part, Duties]:
@@ -220,6 +246,9 @@ class Estimate:
                 streams[name] = left + streams.get(name, (0.0,))[0], carried
                 ends.append(left - net if end else net - left)
             lack = max(-min(ends), 0.0) * (not any(part.coupled))
+            if part.source == FEED and self.brief.decanted is not None:
+                share = float((split.top + split.bottom).sum() / self.brief.flows.sum())
+                lack += share * self.brief.case.feed[self.brief.decanted] * WATER_LATENT_HEAT
             duties[part] = Duties(pinch, ends[0] + lack, ends[1] + lack)
         pairs = list(self._stacked)
         if link := self.scheme.link:

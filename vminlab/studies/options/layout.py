@@ -1,13 +1,12 @@
 """From a scheme, its sections' lengths and its pressures, to the case of its flowsheet."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 from vminlab.case.model import MAX_STAGES, Case
 from vminlab.case.shell import (
     SHELL_FIELDS,
-    TRAY_SPACING,
     Column,
     FeedStream,
     SideDraw,
@@ -94,12 +93,17 @@ def _vapour_pressure(brief: Brief, laid: Laid, stream: str) -> float | None:
 def _at(brief: Brief, column: Column, P: float, plan: Plan) -> Column:
     if brief.as_given:
         return replace(column, pressure=P, pressure_drop=brief.case.pressure_drop)
-    case, P = brief.case, float(f"{P:.5g}")
+    column = at_pressure(brief.case, column, P)
+    return replace(column, pressure_drop=plan.drops[column.name]) if plan.drops else column
+
+
+def at_pressure(case: Case, column: Column, P: float) -> Column:
+    """The column at that top pressure, with the pressure drop of its trays."""
+    P = float(f"{P:.5g}")
     drop = real_trays(column.stages - 1, case.murphree, case.site) * tray_drop(case.site, P)
     if case.site.tray_pressure_drop is None:
         drop = case.pressure_drop or min(drop, MOST_DROP * P)
-    drop = plan.drops[column.name] if plan.drops else float(f"{drop:.4g}")
-    return replace(column, pressure=P, pressure_drop=drop)
+    return replace(column, pressure=P, pressure_drop=float(f"{drop:.4g}"))
 
 
 def _stacked(
@@ -130,6 +134,7 @@ def _stacked(
         "none" if tower.lacks == "condenser" else "partial" if is_vapour else "total",
         "none" if tower.lacks == "reboiler" else "partial",
         case.murphree, case.feed_entry, wall, tuple(draws), tray_spacing=case.tray_spacing,
+        decanter=brief.decants and tower.lacks != "condenser",
     ), inlets  # fmt: skip
 
 
@@ -137,14 +142,14 @@ def leaves_as_vapour(brief: Brief, scheme: Scheme, top: str) -> bool:
     """The case's partial condenser is for every top that holds the lightest product."""
     if scheme.passes_vapour and any(part.source == top for part in scheme.parts):
         return True
-    return brief.case.condenser == "partial" and _has_the_lightest(scheme, top)
+    return brief.case.condenser == "partial" and has_the_lightest(scheme, top)
 
 
-def _has_the_lightest(scheme: Scheme, stream: str) -> bool:
+def has_the_lightest(scheme: Scheme, stream: str) -> bool:
     if stream in scheme.holds:
         return scheme.holds[stream][0] == 0
     sources = [part.source for part in scheme.parts if part.top == stream]
-    return any(source == FEED or _has_the_lightest(scheme, source) for source in sources)
+    return any(source == FEED or has_the_lightest(scheme, source) for source in sources)
 
 
 def case_of(brief: Brief, scheme: Scheme, plan: Plan) -> Case:
@@ -159,31 +164,46 @@ def case_of(brief: Brief, scheme: Scheme, plan: Plan) -> Case:
     case, columns = brief.case, tuple(laid.columns.values())
     fed = [each for each in laid.inlets if each.source == FEED]
     shares = (plan.share, 1 - plan.share) if fed[1:] else (1.0,)
-    feeds = tuple(_feeds(brief, laid, fed, shares))
+    feeds = [
+        feed_into(brief, laid.columns[inlet.target], inlet.stage, share)
+        for inlet, share in zip(fed, shares, strict=True)
+    ]
     case = replace(case, specs=(), products=(), heat_pumps=(scheme.pump,) if scheme.pump else ())
     if (only := columns[0]).name == "":
         state = {key: getattr(feeds[0], key) for key in ("q", "feed_temperature", "feed_pressure")}
         own = {key: getattr(only, key) for key in ("stages", *SHELL_FIELDS)}
         return replace(case, feed_stage=feeds[0].feed_stage, **own, **state)
+    streams = [each for each in laid.inlets if each.source != FEED]
+    flowsheet = as_flowsheet(case, columns, feeds, streams)
+    return replace(flowsheet, heat_links=(scheme.link,) if scheme.link else ())
+
+
+def as_flowsheet(
+    case: Case, columns: Sequence[Column], feeds: Sequence[FeedStream], streams: Sequence[Transfer]
+) -> Case:
+    """The case with these parts, in place of its own column, its feed's state and its products."""
+    plain = Column("", 0, next(each.pressure for each in columns if each.name == feeds[0].column))
     return replace(
-        case, pressure=only.pressure, q=1.0, feed_temperature=None, feed_pressure=None,
-        stages=None, feed_stage=None, condenser="total", pressure_drop=0.0, murphree=1.0,
-        feed_entry="on-stage", tray_spacing=TRAY_SPACING, feeds=feeds, columns=columns,
-        streams=tuple(each for each in laid.inlets if each.source != FEED),
-        heat_links=(scheme.link,) if scheme.link else (),
-    )  # fmt: skip
+        case,
+        q=1.0,
+        feed_temperature=None,
+        feed_pressure=None,
+        stages=None,
+        feed_stage=None,
+        products=(),
+        feeds=tuple(feeds),
+        columns=tuple(columns),
+        streams=tuple(streams),
+        **{key: getattr(plain, key) for key in SHELL_FIELDS},
+    )
 
 
-def _feeds(
-    brief: Brief, laid: Laid, fed: Sequence[Transfer], shares: Sequence[float]
-) -> Iterator[FeedStream]:
+def feed_into(brief: Brief, column: Column, stage: int, share: float = 1.0) -> FeedStream:
+    """That share of the feed, with the enthalpy that it is supplied with."""
     case, (T, P) = brief.case, brief.supply
-    for inlet, share in zip(fed, shares, strict=True):
-        column, rate = laid.columns[inlet.target], share * (case.feed_rate or 1.0)
-        stream = FeedStream(case.feed, rate, inlet.stage, case.q, column=inlet.target)
-        if case.feed_temperature or column.pressure_on(1 if brief.as_given else inlet.stage) != P:
-            is_pumped = P < column.pressure and not brief.as_given
-            stream = replace(
-                stream, q=1.0, feed_temperature=T, feed_pressure=None if is_pumped else P
-            )
-        yield stream
+    rate = share * (case.feed_rate or 1.0)
+    stream = FeedStream(case.feed, rate, stage, case.q, column=column.name)
+    if case.feed_temperature or column.pressure_on(1 if brief.as_given else stage) != P:
+        is_pumped = P < column.pressure and not brief.as_given
+        return replace(stream, q=1.0, feed_temperature=T, feed_pressure=None if is_pumped else P)
+    return stream

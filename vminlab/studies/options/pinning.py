@@ -11,21 +11,24 @@ from vminlab.bridge.flowsheet.simulate import solve_column
 from vminlab.bridge.flowsheet.solve import Solved
 from vminlab.bridge.flowsheet.specs import weights
 from vminlab.case.flowsheet import column_of, columns_of
+from vminlab.case.model import Case
 from vminlab.case.site import Limit
 from vminlab.case.specs import PURITY_KINDS, SPLIT_KINDS, Spec
+from vminlab.equipment.costing import decanted_from
 from vminlab.errors import Caution, Code, VminlabError, code_of
+from vminlab.studies.options.result import Reached
 from vminlab.studies.options.rigorous import Flowsheets, Trial
 
 LESS_HEAT, MORE_HEAT = 2e-3, 2e-4  # by which the rounded specs may change it
 KEPT = 1e-7  # a limit that is missed by less than this share of its margin is kept
 BINDS = 1e-3
-# The search has looked at these itself.
+NOT_FOUND_AGAIN = Caution("`column` may not find this flowsheet again from its case.")
 _SETTLED = (Code.MULTIPLE_STEADY_STATES, Code.LOOSE_SPECS)
 
 
 def pinned(flowsheets: Flowsheets, trial: Trial) -> ColumnResult:
     """The flowsheet, solved again from its case alone. Purities are its specs where they fix it."""
-    case, heat = trial.found.network.case, trial.found.heat
+    case, heat = _without_idle_decanters(flowsheets, trial), trial.found.heat
     for specs in dict.fromkeys(_choices(flowsheets, trial)):
         with suppress(VminlabError):
             column = solve_column(replace(case, specs=specs))
@@ -35,10 +38,36 @@ def pinned(flowsheets: Flowsheets, trial: Trial) -> ColumnResult:
                 for own, limit, outlets in flowsheets.limits
                 if own
             ):
-                warnings = tuple(each for each in column.warnings if code_of(each) not in _SETTLED)
-                return replace(column, warnings=warnings)
-    doubt = Caution("`column` may not find this flowsheet again from its case.")
-    return result_of(Solved(trial.found, 0, (doubt,)), replace(case, specs=specs))
+                return as_searched(column)
+    return result_of(
+        Solved(trial.found, 0, (NOT_FOUND_AGAIN,)), replace(trial.found.network.case, specs=specs)
+    )
+
+
+def as_searched(column: ColumnResult) -> ColumnResult:
+    """Without the warnings about its specs, which the search has looked at itself."""
+    warnings = tuple(each for each in column.warnings if code_of(each) not in _SETTLED)
+    return replace(column, warnings=warnings)
+
+
+def _without_idle_decanters(flowsheets: Flowsheets, trial: Trial) -> Case:
+    """The trial's case, with a decanter only where a second liquid separates."""
+    case = trial.found.network.case
+    if not flowsheets.brief.decants:
+        return case
+    working = decanted_from(trial.column)
+    if not case.columns:
+        return replace(case, decanter=bool(working))
+    return replace(
+        case, columns=tuple(replace(c, decanter=c.name in working) for c in case.columns)
+    )
+
+
+def reached(column: ColumnResult, typed: Limit, limit: Limit, outlets: list[str]) -> Reached:
+    """The limit as it was `typed`, with the value of `limit` for its own outlet or for these."""
+    margin, value = margin_of(column, limit, outlets), value_of(column, limit.spec, outlets)
+    text = typed.describe(column.components)
+    return Reached(typed.spec.product or "", text, value, margin < BINDS, margin > -BINDS)
 
 
 def value_of(column: ColumnResult, spec: Spec, outlets: list[str]) -> float:
@@ -65,25 +94,26 @@ def _choices(flowsheets: Flowsheets, trial: Trial) -> Iterator[tuple[Spec, ...]]
     found, link = trial.found, flowsheets.scheme.link
     case = found.network.case
 
-    def reached(spec: Spec, digits: int = 11) -> Spec:
+    def as_solved(spec: Spec, digits: int = 11) -> Spec:
         value = Context(digits, ROUND_DOWN).create_decimal_from_float(found.value_of(spec))
         return replace(spec, value=float(value))
 
     purities, flows, splits = list[tuple[Spec, bool]](), list[Spec](), list[Spec]()
     for column in columns_of(case):
         name = column.name or None
-        held = [_purity(flowsheets, trial, outlet) for outlet in column.outlets]
+        outlets = replace(column, decanter=False).outlets
+        held = [_purity(flowsheets, trial, outlet) for outlet in outlets]
         # Of a side column's two streams, only the one that is drawn takes a spec.
         purities += filter(None, held)
         splits += [
             Spec("flow", 0.5, product=k)
-            for k, each in zip(column.outlets, held, strict=True)
-            if not each and k not in (column.outlets[0], column.outlets[-1])
+            for k, each in zip(outlets, held, strict=True)
+            if not each and k not in (outlets[0], outlets[-1])
         ]
         splits += [Spec(kind, 0.5, column=name) for kind in SPLIT_KINDS if column.wall]
         if "none" not in (column.condenser, column.reboiler) and not (link and link.target == name):
             flows.append(Spec("reflux_ratio", 1.0, column=name))
-        ends = column.outlets[1:] if column.condenser == "none" else column.outlets[:-1]
+        ends = outlets[1:] if column.condenser == "none" else outlets[:-1]
         flows += [Spec("flow", 0.5, product=outlet) for outlet in ends]
     linked = [
         each for each in purities if link and column_of(case, each[0]) in (link.source, link.target)
@@ -98,17 +128,17 @@ def _choices(flowsheets: Flowsheets, trial: Trial) -> Iterator[tuple[Spec, ...]]
     binding = [flowsheets.limits[k][1].spec for k in found.problem.binding]
     further = [s for s in binding if s.kind == "x" and (s, True) not in purities][: len(splits)]
     if further and not link:
-        own = [*(s if is_given else reached(s) for s, is_given in purities), *further]
-        yield *own, *map(reached, splits[len(further) :])
+        own = [*(s if is_given else as_solved(s) for s, is_given in purities), *further]
+        yield *own, *map(as_solved, splits[len(further) :])
     are_all_given = sum(is_given for _, is_given in purities) == len(binding)
     for digits in (11,) if link or (splits and not are_all_given) else (4, 11):
         for left_out in spare[:3] or [None]:
             kept = (each for each in purities if each is not left_out)
             yield (
-                *(s if is_given else reached(s, digits) for s, is_given in kept),
-                *(reached(each, digits) for each in splits),
+                *(s if is_given else as_solved(s, digits) for s, is_given in kept),
+                *(as_solved(each, digits) for each in splits),
             )
-    yield tuple(map(reached, dict.fromkeys((*flows, *splits))))
+    yield tuple(map(as_solved, dict.fromkeys((*flows, *splits))))
 
 
 def _purity(flowsheets: Flowsheets, trial: Trial, outlet: str) -> tuple[Spec, bool] | None:

@@ -104,10 +104,11 @@ class Option(Costs):
 class Options(Result):
     """The `options` by rising annual cost, and the reason for each one that is `rejected`.
 
-    `baseline` names the best sequence of simple columns, if any works. `close` names those that the
-    estimate's `accuracy` cannot tell from the first. `infeasible` are the rejected ones that do not
-    work at all. `chosen` is the option that is drawn and saved. `utility_source` is given where the
-    `utilities` are a usual site's. `heat_price` is what the first pays for heat, in USD/GJ.
+    `baseline` names the best sequence of simple columns, or else the best of the kind `decanter`.
+    `close` names those that the estimate's `accuracy` cannot tell from the first. `infeasible` are
+    the rejected ones that do not work at all. `chosen` is the option that is drawn and saved.
+    `utility_source` is given where the `utilities` are a usual site's. `heat_price` is what the
+    first pays for heat, in USD/GJ.
     `edge_winners` are the cheapest at the easy and the hard edge of the mixture's band.
 
     For a column that stands, the `baseline` is "as it runs", and `excess` is its heat's.

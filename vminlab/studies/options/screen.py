@@ -11,7 +11,8 @@ from math import inf
 
 from vminlab.case.shell import BOTTOM
 from vminlab.equipment.utilities import reach_of
-from vminlab.errors import NoSolutionError
+from vminlab.errors import Code, NoSolutionError
+from vminlab.reading.spoken import say_T
 from vminlab.studies.options.brief import ATMOSPHERIC
 from vminlab.studies.options.estimate import Estimate, Shortcuts
 from vminlab.studies.options.layout import laid_out
@@ -58,6 +59,10 @@ class Screen:
             self.weigh(start)
         except NoSolutionError as error:
             reason = f"{error.reason} No other pressure that was tried will do."
+            if (brief := start.brief).coldest and error.code != Code.FREEZING:
+                reason += (
+                    f" Below {say_T(brief.coldest, 0)}, the feed's second liquid would freeze."
+                )
             raise error.reworded(reason, False) from None
         return start
 
@@ -94,10 +99,11 @@ def _steps(estimate: Estimate, name: str) -> Iterator[float]:
     site, fluids = brief.case.site, brief.fluids
     tower = next(each for each in scheme.towers if each.name == name)
     top, bottom = (estimate.splits[part] for part in estimate.ends_of(tower))
+    condensate = estimate.condensate(estimate.ends_of(tower)[0])
     is_hot = bool(scheme.link and scheme.link.source == name)
     found = [ATMOSPHERIC, *[brief.supply[1]] * brief.holds_vapour]
     for coolant in () if is_hot else site.offers("cooling"):
-        found.append(fluids.pressure_at(top.top, reach_of(site, coolant), float(top.is_vapour)))
+        found.append(fluids.pressure_at(condensate, reach_of(site, coolant), float(top.is_vapour)))
     highest = fluids.pressure_limit(bottom.bottom)
     for heating in site.offers("heating"):
         P = wanted = fluids.pressure_at(bottom.bottom, reach_of(site, heating))

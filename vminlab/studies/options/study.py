@@ -1,20 +1,19 @@
 """For this feed, these products and these utilities: what to build, and what it saves."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import closing
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
-from importlib import import_module
-from typing import Any, get_args
+from functools import partial
+from typing import Any
 
 from vminlab.bridge.flowsheet.simulate import feed_case, require_case
-from vminlab.bridge.fluid.choice import choice_of, let_down
-from vminlab.bridge.fluid.mixture import common_warnings, mixture_of
+from vminlab.bridge.fluid.choice import choice_of
+from vminlab.bridge.fluid.mixture import Mixture, common_warnings, mixture_of
 from vminlab.bridge.points.locate import said_once
 from vminlab.case.model import Case
 from vminlab.case.site import FEWEST_PRODUCTS, MOST_PRODUCTS
 from vminlab.equipment import prices
 from vminlab.equipment.utilities import GJ, USUAL_SOURCE, or_usual
-from vminlab.errors import InputError, NoSolutionError
+from vminlab.errors import Code, InputError, NoSolutionError
 from vminlab.reading.bases import known_sizes
 from vminlab.reading.spoken import in_its_units
 from vminlab.result import Progress, require_progress
@@ -27,10 +26,7 @@ from vminlab.studies.options.brief import (
     has_limits,
 )
 from vminlab.studies.options.build import lost_products
-from vminlab.studies.options.estimate import Estimate, Shortcuts
 from vminlab.studies.options.ranking import (
-    DOUBT,
-    Contest,
     annual_cost,
     edge_winners,
     price_changes,
@@ -38,12 +34,13 @@ from vminlab.studies.options.ranking import (
     too_close,
 )
 from vminlab.studies.options.result import Option, Options
-from vminlab.studies.options.screen import Screen
+from vminlab.studies.options.search import Found, search
+from vminlab.studies.options.second_liquid import second_liquid_of
 from vminlab.studies.options.standing import AS_IT_RUNS, revamps, stands
-from vminlab.studies.options.templates import Kind, schemes_for
-from vminlab.studies.pools import checked_workers, local_pool
+from vminlab.studies.options.wet_feed import with_decanters
+from vminlab.studies.pools import checked_workers
 
-KINDS = len(get_args(Kind))
+PRODUCTS = range(FEWEST_PRODUCTS, MOST_PRODUCTS + 1)
 PRESSURES = (1.0, 0.5, 1.5)  # times the feed's, at which azeotropes are looked for
 USUAL_RATE = 500 / 3.6  # mol/s
 
@@ -75,41 +72,64 @@ def options(
             "The flooding of a column that stands depends on its `feed_rate`. Give it."
         )
     case = replace(given, site=or_usual(given.site), feed_rate=given.feed_rate or USUAL_RATE)
-    in_columns = case if stands(case) else let_down(case)
-    mixture, step = mixture_of(in_columns), progress or (lambda done, total: None)
+    mixture, step = mixture_of(case), progress or (lambda done, total: None)
     pure = checked_purity(USUAL_PURITY if purity is None else purity)
     if stands(case):
         own = None if purity is None else pure
-        found = revamps(case, mixture, own, is_own_site=bool(given.site.utilities), step=step)
-        case = replace(case, site=found.brief.case.site)
+        old = revamps(case, mixture, own, is_own_site=bool(given.site.utilities), step=step)
         return _study(
-            given, case, found.brief, found.options, found.warnings, baseline=AS_IT_RUNS,
-            rejected=found.rejected, infeasible=tuple(found.rejected), excess=found.excess,
-        )  # fmt: skip
-    counts = range(FEWEST_PRODUCTS, MOST_PRODUCTS + 1)
-    model = choice_of(in_columns).model
-    brief = brief_for(replace(case, model=model, warnings=()), mixture, pure, counts)
-    if purity is not None and has_limits(case, len(brief.grades)):
+            given,
+            replace(case, site=old.brief.case.site),
+            old.brief,
+            old.options,
+            old.warnings,
+            baseline=AS_IT_RUNS,
+            rejected=old.rejected,
+            infeasible=tuple(old.rejected),
+            excess=old.excess,
+        )
+    count = len(case.cuts) + 1 if case.cuts else sum(map(bool, case.feed))
+    if purity is not None and has_limits(case, count):
         raise InputError("The case has limits of its own, so it takes no purity. Leave one out.")
-    brief = clear_of_azeotropes(brief, pure, tuple(in_columns.pressure * k for k in PRESSURES))
     step(0, 1)
-    with closing(local_pool(workers, KINDS if brief.cuts[1:] else 1)) as pool:
-        for _ in range(pool.slots() // 2):
-            pool.submit(_warm_up, brief)
-        estimates, infeasible = _screened(brief)
-        contest = Contest(estimates)
-        contest.run(pool, step)
-    infeasible |= contest.failed
-    if not contest.solved:
-        raise _none_works(infeasible, contest.failed)
-    ranked = sorted(contest.solved.values(), key=annual_cost)
-    if baseline := next((each for each in ranked if each.kind == "simple"), None):
+    found = _searched(case, mixture, pure, partial(search, workers=workers, step=step))
+    brief = found.brief
+    ranked = sorted(found.options, key=annual_cost)
+    plain = (each for kind in ("simple", "decanter") for each in ranked if each.kind == kind)
+    if baseline := next(plain, None):
         ranked = [replace(each, saving=saving_of(each, baseline)) for each in ranked]
     return _study(
-        given, case, brief, ranked, _warnings(given, brief, contest), infeasible=tuple(infeasible),
+        given,
+        case,
+        brief,
+        ranked,
+        [*_warnings(given, brief), *found.warnings],
+        infeasible=tuple(found.infeasible),
         baseline=baseline.name if baseline else None,
-        rejected=infeasible | dict(_screened_out(contest)),
-    )  # fmt: skip
+        rejected=found.infeasible | found.dear,
+    )
+
+
+def _searched(case: Case, mixture: Mixture, purity: float, run: Callable[[Brief], Found]) -> Found:
+    """With decanters if the feed has a second liquid. Where those fail, it is a usual component."""
+    case = replace(case, model=choice_of(case).model, warnings=())
+
+    def brief_of(case: Case, mixture: Mixture, decanted: int | None = None) -> Brief:
+        brief = brief_for(case, mixture, purity, PRODUCTS, decanted=decanted)
+        return clear_of_azeotropes(brief, purity, tuple(case.pressure * k for k in PRESSURES))
+
+    if not (second := second_liquid_of(case, mixture, purity)):
+        return run(brief_of(case, mixture))
+    try:
+        return with_decanters(second, mixture, brief_of, run)
+    except NoSolutionError as error:
+        try:
+            found = run(brief_of(case, mixture))
+        except InputError:
+            raise error from None
+        except NoSolutionError as plain:
+            raise (plain if error.code == Code.AZEOTROPE else error) from None
+        return found._replace(infeasible={"a decanter": error.reason} | found.infeasible)
 
 
 def _study(
@@ -123,7 +143,13 @@ def _study(
     own = [
         (f"“{each.name}”", w) for each in ranked for w in each.column.warnings if w not in shared
     ]
-    warnings = [*shared, *said, *lost_products(brief, sound[0].limits), *said_once(own)]
+    warnings = [
+        *shared,
+        *said,
+        *lost_products(brief, sound[0].limits),
+        *_wet_products(sound[0]),
+        *said_once(own),
+    ]
     if not any(each.CO2 for each in given.site.utilities) and given.site.utilities:
         warnings.append("No utility has a `CO2` factor, so CO2 is given as 0.")
     return Options(
@@ -136,38 +162,13 @@ def _study(
     )  # fmt: skip
 
 
-def _warm_up(brief: Brief) -> None:
-    """The workers start, and load what they need, while this process screens."""
-    import_module("scipy.optimize")
-
-
-def _screened(brief: Brief) -> tuple[dict[str, Estimate], dict[str, str]]:
-    """Each scheme's estimate by its name, or else the reason why it cannot run."""
-    screen, names = Screen(Shortcuts(brief)), [grade.name for grade in brief.grades]
-    estimates, reasons = {}, {}
-    for scheme in schemes_for(len(names), brief.case.site.approach):
-        try:
-            estimates[scheme.name(names)] = screen.best(scheme)
-        except NoSolutionError as error:
-            reasons[scheme.name(names)] = error.reason
-    return estimates, reasons
-
-
-def _screened_out(contest: Contest) -> Iterator[tuple[str, str]]:
-    for name in sorted(contest.waiting, key=contest.excess):
-        excess, rival = contest.excess(name), contest.rival_of(name).name
-        way = "more" if excess > 0 else "less"
-        yield name, f"By the shortcut it costs about {abs(excess):.0%} {way} a year than “{rival}”."
-
-
-def _none_works(reasons: Mapping[str, str], failed: Mapping[str, str]) -> NoSolutionError:
-    name = next(iter(failed or reasons))
-    return NoSolutionError(
-        f"None of the {len(reasons)} arrangements works. For “{name}”: {reasons[name]} Check "
-        "`cuts`, the limits and `utilities`. A top product that is a gas needs "
-        'condenser = "partial".',
-        proven=False,
-    )
+def _wet_products(option: Option) -> Iterator[str]:
+    for name, outlets in option.products.items():
+        if share := max(option.column.products[each].second_liquid for each in outlets):
+            yield (
+                f"The product {name} leaves as two liquids, with {100 * share:.2g} mol% in the "
+                "smaller one. To keep a component out of it, give it a limit in `products`."
+            )
 
 
 def _heat_price(ranked: Sequence[Option]) -> float | None:
@@ -179,7 +180,7 @@ def _heat_price(ranked: Sequence[Option]) -> float | None:
     return None
 
 
-def _warnings(given: Case, brief: Brief, contest: Contest) -> Iterator[str]:
+def _warnings(given: Case, brief: Brief) -> Iterator[str]:
     if not given.feed_rate:
         yield (
             f"The case has no `feed_rate`, so {3.6 * USUAL_RATE:.0f} kmol/h is taken. Give yours: "
@@ -187,11 +188,3 @@ def _warnings(given: Case, brief: Brief, contest: Contest) -> Iterator[str]:
         )
     if given.specs and (given.products or not has_limits(given, len(brief.grades))):
         yield "`specs` are those of one column, and are not used here. Give limits in `products`."
-    if unsolved := [name for name in contest.waiting if contest.excess(name) < DOUBT]:
-        yield (
-            f"{len(unsolved)} more arrangements are within the shortcut's error of the best, and "
-            "were not solved. One of them may be a little cheaper."
-        )
-    for name in contest.failed:
-        if contest.excess(name) < DOUBT:
-            yield f"“{name}” may be as cheap, but it has no figure. {contest.failed[name]}"

@@ -8,6 +8,7 @@ import numpy as np
 
 from vminlab.bridge.flowsheet.result import ColumnResult, as_solved
 from vminlab.bridge.flowsheet.simulate import feed_case
+from vminlab.bridge.fluid.azeotrope import azeotropes
 from vminlab.bridge.fluid.mixture import common_warnings, feed_of, mixture_of
 from vminlab.bridge.points.cut_advice import example_cuts
 from vminlab.bridge.points.locate import relative, said_once
@@ -24,6 +25,7 @@ from vminlab.reading.units import in_si
 from vminlab.result import Progress, require_progress
 from vminlab.result.arrays import Array
 from vminlab.studies.options.brief import USUAL_PURITY, Fluids, brief_for, has_limits
+from vminlab.studies.options.second_liquid import with_dry_cuts
 from vminlab.studies.sequences.from_alpha import by_shortcut, require_count
 from vminlab.studies.sequences.ranking import MOST_PRODUCTS, ranked
 from vminlab.studies.sequences.result import Mark, Sequences, SplitColumn
@@ -44,6 +46,7 @@ def compare_sequences(
     require_progress(progress)
     T = None if cooling is None else in_si(cooling, "temperature", "cooling")
     mixture = mixture_of(case)
+    case = with_dry_cuts(case, mixture)
     feed = feed_of(case, mixture)
     order = by_volatility(case, feed.K)
     cuts = cuts_in_order(case, order)
@@ -116,6 +119,9 @@ class _Columns:
             column = parted(part, losses)
         except NoSolutionError as error:
             self.warnings.append((split.name, f"There is no rigorous column. {error.reason}"))
+            found = azeotropes(self.fluids.mixture.fluid, part.pressure, *whole.keys[split.cut])
+            if error.proven and any(each.splits for each in found):
+                entry = replace(entry, V=None, V_own_alpha=None)  # the shortcut has no decanter
             is_critical = error.code == Code.CRITICAL
             return replace(
                 entry,
