@@ -102,3 +102,35 @@ def test_a_wrong_share_of_second_liquid_fails(stage):
     shares = column.profile.second_liquid.copy()
     shares[stage] += 0.001
     assert not replace(column, profile=replace(column.profile, second_liquid=shares)).audit()
+
+
+DECANTED = DRYING | {"decanter": True, "specs": ["flow:top=0", "x:bottom:water=0.01"]}
+
+
+@pytest.mark.parametrize(
+    ("keys", "changes"),
+    [
+        (DECANTED, {"feed_stage": 1}),
+        (DECANTED, {"feed_stage": "condenser", "reflux_temperature": "40 C"}),
+        (WET_OIL, {"decanter": True, "specs": ["reflux_ratio=1", "D=0.4"]}),
+        (WET_OIL, {"decanter": True, "feed": [1e-4, 5, 5]}),
+    ],
+)
+def test_a_column_with_a_decanter_passes(keys, changes):
+    assert ColumnResult.from_dict(solved(keys, **changes).to_dict()).audit()
+
+
+def test_a_decanter_that_lets_out_the_wrong_layer_fails():
+    column = solved(WET_OIL, decanter=True, specs=["reflux_ratio=1", "D=0.4"])
+    top, water = column.products["top"], column.products["water"]
+    swapped = {"top": replace(top, x=water.x), "water": replace(water, x=top.x)}
+    assert replace(column, products=column.products | swapped).audit().equilibrium > 0.1
+
+
+def test_a_decanter_that_leaves_water_in_the_distillate_fails():
+    """Every balance holds here, and only the decanter's equilibrium is wrong."""
+    plain = solved(WET_OIL)
+    idle = replace(plain.products["top"], flow=0.0)
+    products = {"top": plain.products["top"], "water": idle, "bottom": plain.products["bottom"]}
+    audit = replace(plain, case=plain.case.replace(decanter=True), products=products).audit()
+    assert audit.equilibrium > 0.1

@@ -102,7 +102,7 @@ def test_too_few_stages_lose_only_the_points_that_need_more(make_case):
     assert list(real.columns) == ["AC"]
     assert "pentane/hexane, needs more than the case's `stages = 15`" in real.missing["AB"]
     assert not real.barred + real.unsolved
-    with pytest.raises(NoSolutionError, match="Nor is there any other point"):
+    with pytest.raises(NoSolutionError, match="Nor was any other point found"):
         located(make_case(stages=4))
 
 
@@ -191,4 +191,4 @@ def test_keys_that_water_turns_round_are_not_called_an_azeotrope(make_case):
     real = located(
         make_case(kij="chemsep", components=amines, feed=[30, 10, 15, 45], pressure="15 bar", q=1)
     )
-    assert "dimethylamine/ammonia have this order in the feed" in real.missing["AC"]
+    assert "dimethylamine/ammonia have this order in the feed" in real.missing["BC"]

@@ -27,6 +27,7 @@ from vminlab.result.base import OWN_FLASHER
 
 LIMIT = 1e-6
 SAME_HEAT = 1e-3  # J/mol
+INSOLUBLE = 1e-20  # a smaller mole fraction in a decanter's layer counts as none
 NEGLIGIBLE = 1e-250  # a smaller mole fraction may have lost digits to underflow
 
 
@@ -177,7 +178,7 @@ class _Shell:
     def _decant(self, liquid: Settled, total: float, row: int) -> None:
         """Let the water layer out of the condenser's row."""
         name = self.column.outlet(WATER)
-        flow = self.known[name].flow
+        flow, x = self.known[name].flow, self.known[name].x
         if len(liquid.layers) == 1:
             self.misses.append(flow / total)
             self.outlets[name] = self.onward[0, row] * flow / total
@@ -185,10 +186,11 @@ class _Shell:
         over, under = wetness(self.result.fluid, np.array(self.result.case.feed))
         kept, water = sorted(liquid.layers, key=lambda layer: over @ layer.x / (under @ layer.x))
         self.misses.append(abs(flow / total - water.share))
-        self.outlets[name] = flow * np.append(water.x, water.state.H())
+        self.misses.append(_mismatch(water.x, x, INSOLUBLE))
+        self.outlets[name] = flow * np.append(x, water.state.H())
         self.onward[0, row] = (total - flow) * np.append(kept.x, kept.state.H())
         if row == 0:
-            self.misses.append(_mismatch(kept.x, self.top.x))
+            self.misses.append(_mismatch(kept.x, self.top.x, INSOLUBLE))
 
     def feed_row(self, stage: int) -> int:
         wall = self.column.wall
@@ -245,8 +247,8 @@ def _layers_miss(liquid: Settled, second_liquid: float) -> float:
     return float(abs(min(one.share, other.share) - second_liquid) * abs(one.x - other.x).max())
 
 
-def _mismatch(one: Array | float, other: Array | float) -> float:
-    scale = np.maximum(np.maximum(np.abs(one), np.abs(other)), NEGLIGIBLE)
+def _mismatch(one: Array | float, other: Array | float, least: float = NEGLIGIBLE) -> float:
+    scale = np.maximum(np.maximum(np.abs(one), np.abs(other)), least)
     return float(np.max(np.abs(np.subtract(one, other)) / scale))
 
 

@@ -108,8 +108,8 @@ class ReferenceFlash(NamedTuple):
 
     def _over_solvents(self, T: float, P: float, z: Array) -> Iterator[Array]:
         """ln K of the vapour z over each kind of liquid that it could form."""
-        for x in self.liquid.solvents(T, P, len(z)):
-            solvent = phase_at(self.liquid.phase, T, P, x).state
+        for pure in self.liquid.solvents(T, P, len(z)):
+            solvent = phase_at(self.liquid.phase, T, P, pure.x).state
             yield np.subtract(solvent.lnphis(), self._gas(T, P, z).lnphis())
 
     def splits(self, P: float, z: Array, vapour: float, T: float, K: Array) -> Iterator[Split]:

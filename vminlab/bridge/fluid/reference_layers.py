@@ -3,7 +3,7 @@
 The test for a second liquid and the split into two are those of Michelsen (1982).
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -23,6 +23,8 @@ SAME_LIQUID = 1e-5  # in Σ Δx·Δln x
 NEAR, LEAST_CURVATURE = 0.03, 0.1
 # In ln γ at infinite dilution. Margules's liquid splits above 2, and no other much sooner.
 REJECTION = 1.2
+ALIKE = 0.4  # in the same: two solvents that are closer lead to the same second liquid
+LEAST_ACTIVITY = 1e-3  # of the main component of any second liquid
 SAME_SOLVENTS = 10.0  # K
 COMPRESSIBLE = 0.5  # in −d ln V/d ln P, which is 1 for an ideal gas and near 0 for a liquid
 DENSE = 0.01  # in Z: no gas has less
@@ -71,21 +73,22 @@ class ReferenceLiquid:
     """thermo's liquid `phase`."""
 
     phase: Any
-    _solvents: dict[tuple[int, int], list[Array]] = field(default_factory=dict)
+    _solvents: dict[tuple[int, int], list[Layer]] = field(default_factory=dict)
 
     def settled(self, T: float, P: float, amounts: Array) -> Settled:
         """The layers of least Gibbs energy."""
         whole = phase_at(self.phase, T, P, amounts)
         best = Settled(whole.x, (whole,))
         for _ in range(SPLITS):
-            trials = (self._below(T, P, best.layers, x) for x in self.solvents(T, P, len(amounts)))
+            starts = _likely(self.solvents(T, P, len(amounts)), best.layers)
+            trials = (self._below(T, P, best.layers, x) for x in starts)
             if (trial := next(filter(None, trials), None)) is None:
                 return best
             splits = [self._split(T, P, whole, layer, trial) for layer in best.layers]
             best = min(splits, key=lambda each: each.gibbs)
         return best._replace(is_stable=False)
 
-    def solvents(self, T: float, P: float, count: int) -> list[Array]:
+    def solvents(self, T: float, P: float, count: int) -> list[Layer]:
         """The pure liquids that reject another. A second liquid is looked for from each."""
         key = round(T / SAME_SOLVENTS), round(np.log2(P))
         if key not in self._solvents:
@@ -94,7 +97,7 @@ class ReferenceLiquid:
             ln_phi = np.array([each.state.lnphis() for each in pure])[np.ix_(liquids, liquids)]
             rejects = ln_phi - ln_phi.diagonal() > REJECTION  # (solvent, solute)
             involved = (rejects | rejects.T).any(axis=1)
-            self._solvents[key] = [pure[k].x for k in np.compress(involved, liquids)]
+            self._solvents[key] = [pure[k] for k in np.compress(involved, liquids)]
         return self._solvents[key]
 
     def _below(self, T: float, P: float, layers: tuple[Layer, ...], start: Array) -> Layer | None:
@@ -136,6 +139,25 @@ class ReferenceLiquid:
         gibbs = [layer.x @ phase_at(self.phase, T, P * np.exp(k), layer.x).ln_f + k for k in ln_P]
         Z, Z_above = np.diff(gibbs) / PRESSURE_STEP
         return bool(Z < DENSE or 1 - (Z_above / Z - 1) / PRESSURE_STEP < COMPRESSIBLE)
+
+
+def _likely(solvents: list[Layer], layers: tuple[Layer, ...]) -> Iterator[Array]:
+    """The solvents that are worth a search, the most active first."""
+
+    def ln_activity(solvent: Layer) -> float:
+        return float(solvent.x @ (layers[0].ln_f - solvent.ln_f))
+
+    def are_alike(one: Layer, other: Layer) -> bool:
+        ln_gamma = np.subtract(one.state.lnphis(), other.state.lnphis())
+        return bool(max(abs(ln_gamma @ one.x), abs(ln_gamma @ other.x)) < ALIKE)
+
+    tried: list[Layer] = []
+    for solvent in sorted(solvents, key=ln_activity, reverse=True):
+        if ln_activity(solvent) < np.log(LEAST_ACTIVITY):
+            return
+        if not any(are_alike(solvent, other) for other in tried):
+            tried.append(solvent)
+            yield solvent.x
 
 
 def _distance(one: Layer, other: Layer) -> float:

@@ -1,7 +1,7 @@
 """Whether the azeotrope of two keys bars their sharp split.
 
 Other components can carry a key past it, as pentane carries water away from hexane. So the test is
-on the whole products: a column can only make one from which the wrong key is still being removed.
+on the whole products: in each of them, the light key must still be the more volatile of the two.
 """
 
 import numpy as np
@@ -29,14 +29,18 @@ def is_barred(case: Case, mixture: Mixture, feed: Feed) -> bool:
     light, heavy = (spec.component or 0 for spec in case.specs)
     K = feed.K[:, None]
     to_the_top = np.where(K >= K[light], 1.0, np.where(K <= K[heavy], 0.0, SHARES))
-    tops = _with_impurity(case, to_the_top, heavy)
     bottoms = _with_impurity(case, 1 - to_the_top, light)
+    # A lighter component leaves the liquid a few stages down, unless it boils with the light key.
+    for k in np.flatnonzero(feed.K > feed.K[light]).tolist():
+        if not azeotropes(mixture.fluid, case.pressure, *sorted((k, light))):
+            to_the_top[k] = 0.0
+    tops = _with_impurity(case, to_the_top, heavy)
     try:
-        heavy_on_top = saturate(mixture.fluid, case.pressure, tops, 1.0).ln_K[heavy]
-        light_below = saturate(mixture.fluid, case.pressure, bottoms, 0.0).ln_K[light]
+        top = saturate(mixture.fluid, case.pressure, tops, 1.0).ln_K
+        bottom = saturate(mixture.fluid, case.pressure, bottoms, 0.0).ln_K
     except NoSolutionError:
         return False
-    return bool((heavy_on_top >= 0).all() or (light_below <= 0).all())
+    return bool((top[heavy] >= top[light]).all() or (bottom[heavy] >= bottom[light]).all())
 
 
 def _with_impurity(case: Case, recoveries: Array, key: int) -> Array:

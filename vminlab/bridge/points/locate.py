@@ -72,7 +72,7 @@ def locate_points(case: Case, mixture: Mixture, progress: Progress | None = None
                 columns[name] = found
         if not columns:
             first, *others = gaps.values()
-            reason = first.reason + " Nor is there any other point." * bool(others)
+            reason = f"{first.reason} Nor was any other point found." if others else first.reason
             raise NoSolutionError(reason, all(gap.proven for gap in gaps.values()))
     except NoSolutionError as error:
         raise in_context(error, case, mixture) from None

@@ -44,12 +44,12 @@ def place_of(column: Column, stage: int) -> str:
     return "the condenser" if stage == column.condenser_stage else f"stage {stage}"
 
 
-def reflux_of(result: ColumnResult, column: Column) -> str:
-    """Its ratio or, where there is no top product to compare it with, its flow."""
+def reflux_of(result: ColumnResult, column: Column) -> tuple[str, str]:
+    """A name and a figure: the ratio or, where there is no top product, the flow."""
     shell, top = result.shells[column.name], streams_of(result)[column.outlet(TOP)]
     if top.flow:
-        return f"reflux ratio of {shell.reflux_ratio:.3g}"
-    return f"reflux of {Shown(result.case).flow(shell.reflux, top.x)}"
+        return "reflux ratio", f"{shell.reflux_ratio:.3g}"
+    return "reflux", Shown(result.case).flow(shell.reflux, top.x)
 
 
 def stream_tables(column: ColumnResult) -> list[Table]:

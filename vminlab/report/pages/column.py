@@ -78,7 +78,7 @@ def answer(column: ColumnResult) -> Iterator[str]:
         ends *= only.reboiler != "none"
         ends += [
             f"the condenser removes {cooling} at {shown.temperature(column.T_top)}, with a "
-            f"{reflux_of(column, only)}"
+            f"{' of '.join(reflux_of(column, only))}"
         ] * (only.condenser != "none")
         yield from [f"T{', and '.join(ends)[1:]}."] * bool(ends)
     made, products = [], _flowing(column)

@@ -69,7 +69,7 @@ def _captions(result: ColumnResult, column: Column) -> tuple[str, str]:
     if column.condenser != "none":
         above += [
             f"condenser: {shown.duty(shell.Q_condenser)}",
-            reflux_of(result, column),
+            " ".join(reflux_of(result, column)),
         ]
     if column.reboiler != "none":
         below += [

@@ -41,14 +41,15 @@ def split_error(
     """Solve the column's specs with each assumption alone, with both, and with more stages.
 
     A column whose α falls toward one end needs more stages than the constant-α one, and their
-    lack would pass for an effect of α. So the columns with real K-values are made longer.
+    lack would pass for an effect of α. So the columns with real K-values are made longer. If
+    the real column is pinched, any lack of stages in the constant-α one is an effect of α.
     """
     plain = replace(mixture, nonideal=False, iteration_limit=BRIEF)  # the specs are within reach
     case, more = column.case, lengthened(column, MORE, PINCHED)
     longer = simulate(more, plain, column) if more else column
     ideal = constant_alpha_mixture(alpha, case.pressure)
     both = simulate(_at_its_q(column), ideal).VT
-    both_longer = both
+    both_longer = both if more else VT_ideal
     if more and abs(both / VT_ideal - 1) > ENDLESS:
         both_longer = simulate(_at_its_q(longer), ideal).VT
     constant_alpha = with_constant_alpha(mixture.fluid, alpha)
