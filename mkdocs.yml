@@ -39,6 +39,7 @@ nav:
       - plant.md
       - wall.md
       - flowsheet.md
+      - two-liquids.md
       - arrangements.md
       - sequences.md
       - simulators.md
