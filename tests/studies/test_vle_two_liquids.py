@@ -58,3 +58,9 @@ def test_two_liquids_need_have_no_azeotrope():
 @pytest.mark.parametrize("pair", [("ethanol", "water"), ("pentane", "hexane")])
 def test_liquids_that_mix_have_no_gap(pair):
     assert study_of(*pair).to_dict()["two_liquids"] is None
+
+
+def test_ice_is_not_taken_for_a_second_liquid():
+    study = study_of("methane", "water", x=[1e-5, 0.5], pressure="20 bar", model="PR")
+    assert study.two_liquids is None
+    assert any("0.5, water freezes" in warning for warning in study.warnings)

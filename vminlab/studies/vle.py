@@ -5,6 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from vminlab.bridge.flowsheet.simulate import require_case
 from vminlab.bridge.fluid.azeotrope import Azeotrope, azeotropes
@@ -13,6 +14,7 @@ from vminlab.bridge.fluid.flash import bubbles_of
 from vminlab.bridge.fluid.mixture import FluidRecord, Mixture, common_warnings, mixture_of
 from vminlab.bridge.fluid.pairs.binary import Binary
 from vminlab.bridge.fluid.pairs.known import pair_of
+from vminlab.bridge.fluid.solids import solubility
 from vminlab.bridge.fluid.two_liquids import layers_of
 from vminlab.case.model import Case, Model
 from vminlab.errors import InputError, NoSolutionError, wrong_kind
@@ -136,6 +138,7 @@ def vle(
         *common_warnings(case, mixture),
         *(data.warnings if isinstance(data, Measurements) else ()),
     ]
+    warnings += _freezing(case, mixture, asked)
     if lacking := [f"{at:g}" for at, point in zip(asked, points, strict=True) if not point]:
         warnings.append(f"No bubble point was found at x = {some_of(lacking)}.")
     return Vle(
@@ -197,8 +200,29 @@ def _two_liquids(mixture: Mixture, P: float) -> TwoLiquids | None:
     if not layers.water.any():
         return None
     k = layers.second_liquid.argmax()
+    if any(is_solid[k] for _, is_solid in _solids(mixture, states)):
+        return None
     low, high = sorted(layers.fractions[0, :, k].tolist())
     return TwoLiquids((low, high), float(states.T[k]), float(states.fractions[0, VAPOUR, k]))
+
+
+def _solids(mixture: Mixture, states: States) -> Iterator[tuple[int, NDArray[np.bool_]]]:
+    """Each component that freezes out of any of the liquids, and out of which."""
+    for k, component in enumerate(mixture.record.components):
+        if component.Tm and (is_cold := component.Tm > states.T).any():
+            most = solubility(mixture.fluid, k, component, *states)
+            if (is_solid := is_cold & (states.fractions[k, LIQUID] > most)).any():
+                yield k, is_solid
+
+
+def _freezing(case: Case, mixture: Mixture, x: Array) -> Iterator[str]:
+    states = _lines(mixture, case.pressure, x)[1]
+    for k, is_solid in _solids(mixture, states) if len(states.T) else ():
+        places = some_of([f"{each:g}" for each in states.fractions[0, LIQUID, is_solid]])
+        yield (
+            f"At x = {places}, {case.names[k]} freezes above the bubble point. The figures there "
+            "are those of a supercooled liquid."
+        )
 
 
 def _grid(gap: TwoLiquids | None) -> Array:
