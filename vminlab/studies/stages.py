@@ -7,13 +7,18 @@ from math import ceil
 from typing import Any
 
 from vminlab.bridge.flowsheet.result import letters_of
-from vminlab.bridge.flowsheet.simulate import feed_case, simulate, stages_at_total_reflux
+from vminlab.bridge.flowsheet.simulate import (
+    feed_case,
+    require_case,
+    simulate,
+    stages_at_total_reflux,
+)
 from vminlab.bridge.flowsheet.stages import minimum_stages, with_stages
 from vminlab.bridge.fluid.mixture import FluidRecord, common_warnings, feed_of, mixture_of
 from vminlab.bridge.points.locate import said_once
 from vminlab.bridge.points.sharp_split import preferred_split, sharp_splits
 from vminlab.case.model import MAX_STAGES, Case, for_flasher
-from vminlab.case.specs import FLOW_KINDS
+from vminlab.case.specs import FLOW_KINDS, TOP
 from vminlab.errors import InputError, NoSolutionError, wrong_kind
 from vminlab.reading.numerals import parse_number
 from vminlab.reading.ranges import parse_range
@@ -71,7 +76,14 @@ def stage_curve(
     `point`, such as "AB", takes that sharp split's specs instead; a case with no specs takes the
     preferred split's. The feed stays at the same share of the height, or at the best stage.
     """
-    case = for_flasher(feed_case(case), flasher)
+    require_case(case)
+    decanter = case.decanter and not case.columns
+    if decanter and any(spec.of == TOP and not spec.value for spec in case.specs):
+        raise InputError(
+            "A column that returns all of its top has no least vapour to compare with. Use "
+            "`vminlab sweep --study column --vary stages=...`."
+        )
+    case = for_flasher(feed_case(replace(case, decanter=False)), flasher)
     require_progress(progress)
     mixture = mixture_of(case, flasher)
     feed, name = feed_of(case, mixture), None
@@ -91,6 +103,7 @@ def stage_curve(
     plain = replace(case, specs=tuple(spec.in_plain_terms() for spec in case.specs))
     Nmin = (least := stages_at_total_reflux(plain, mixture)) or minimum_stages(case, feed.K)
     counts = _counts(stages, Nmin)
+    case = replace(case, decanter=decanter)
     points: list[StagePoint] = []
     warnings, failure = list(common_warnings(case, mixture)), None
     own: list[tuple[str, str]] = []

@@ -14,6 +14,8 @@ from vminlab import (
     design,
     options,
     solve_column,
+    stage_curve,
+    sweep,
 )
 from vminlab.report.html import report_text
 
@@ -188,3 +190,29 @@ def test_sequences_make_no_product_of_dissolved_water_and_refuse_a_heteroazeotro
         assert wet.sequences[name].Q_rigorous == approx(dry.sequences[name].Q_rigorous, rel=0.02)
     with pytest.raises(NoSolutionError, match="heteroazeotrope"):
         compare_sequences(Case.from_dict(by_mass(acetone=40, water=10, toluene=50)))
+
+
+EXISTING = FEEDS["wet naphtha"] | {
+    "stages": 26,
+    "feed_stage": 8,
+    "decanter": True,
+    "pressure": "3 bar",
+    "specs": ["x_top:heptane=0.5 wt%", "x_bottom:hexane=0.5 wt%"],
+    "feed": [0.1, *FEEDS["dry naphtha"]["feed"]],
+}
+
+
+def test_an_existing_column_keeps_its_decanter_and_pays_nothing_for_it():
+    study = options(Case.from_dict(EXISTING | {"diameter": "4.5 m"}))
+    assert study.option("run to spec").capital_cost == 0
+    for option in study.options:
+        assert option.case.decanter and option.products["water"] == ("water",)
+        assert solve_column(option.case).Q_reboiler == approx(option.Q_reboiler, abs=1)
+
+
+def test_a_stage_curve_and_a_sweep_keep_the_decanter():
+    case = Case.from_dict(EXISTING)
+    column = solve_column(case)
+    assert stage_curve(case, [26]).points[0].Q_reboiler == approx(column.Q_reboiler)
+    rows = sweep(case, {"q": [1.0]}, study="column", workers=1)
+    assert rows["flow_water"].item() == approx(column.products["water"].flow)

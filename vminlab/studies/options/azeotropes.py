@@ -12,6 +12,11 @@ from vminlab.errors import Code, NoSolutionError
 from vminlab.studies.options.brief import Brief, fluids_of, has_limits
 
 ROOM = 10.0  # times the impurity: other components do carry a product this far past an azeotrope
+REGROUP = "Group the products otherwise by `cuts`, or give your own limits in `products`."
+IN_TWO_STUDIES = (
+    "Group the two as one product by `cuts`. For a feed of those two alone, `vminlab options` lays "
+    "out the decanter."
+)
 
 
 def clear_of_azeotropes(brief: Brief, purity: float, pressures: tuple[float, ...]) -> Brief:
@@ -35,10 +40,10 @@ def clear_of_azeotropes(brief: Brief, purity: float, pressures: tuple[float, ...
         top, bottom = (share / (share + room * (1 - purity)) for share in shares)
         found, record = _between(brief, keys, pressures, 1 - bottom, top), brief.mixture.record
         if found and found.is_firm(record):
+            way_out = IN_TWO_STUDIES if found.splits else REGROUP
             raise NoSolutionError(
                 f"{found.describe(brief.case.names, record)} It lies between two products "
-                f"of {100 * purity:.10g}% purity, so no columns were tried. Group the products "
-                "otherwise by `cuts`, or give your own limits in `products`.",
+                f"of {100 * purity:.10g}% purity, so no columns were tried. {way_out}",
                 False,
                 Code.AZEOTROPE,
             )

@@ -176,8 +176,10 @@ def _supply(case: Case, mixture: Mixture) -> tuple[float, float]:
     return T - JUST_LIQUID if mixture.nonideal and case.q == 1 else T, P
 
 
-def dry_feed_of(case: Case, mixture: Mixture, component: int) -> Feed:
+def feed_without(case: Case, mixture: Mixture, component: int | None) -> Feed:
     """One mole of the other components, at the feed's temperature."""
+    if component is None:
+        return feed_of(case, mixture)
     z, (T, P) = np.array(case.feed), _supply(case, mixture)
     z[component] = 0.0
     dry = replace(case, feed=tuple(z / z.sum()), feed_temperature=T, feed_pressure=P)
@@ -204,7 +206,7 @@ def brief_for(
     decanted: int | None = None,
 ) -> Brief:
     """The limits are the case's `products`, or a binary's `specs`, or else the purity."""
-    feed = feed_of(case, mixture) if decanted is None else dry_feed_of(case, mixture, decanted)
+    feed = feed_without(case, mixture, decanted)
     shared = replace(case, feed=tuple(0.0 if k == decanted else z for k, z in enumerate(case.feed)))
     order = by_volatility(shared, feed.K)
     cuts, products = cuts_in_order(case, order), products_of(case, order)

@@ -7,6 +7,8 @@ from functools import partial
 from math import inf
 
 from vminlab.bridge.flowsheet.result import ColumnResult
+from vminlab.case.shell import WATER
+from vminlab.case.site import Grade
 from vminlab.equipment.costing import costed, end_name
 from vminlab.errors import Code, NoSolutionError
 from vminlab.reading.spoken import say_dT
@@ -76,6 +78,17 @@ def as_option(
         limits=tuple(reached_by(flowsheets, column)), case=column.case,
         column=replace(column, **vars(costs), _state=None), **vars(costs),
     )  # fmt: skip
+
+
+def with_its_layer(option: Option, grade: Grade) -> Option:
+    """With the second liquid of its decanters as a product, if it has any."""
+    outlets = [each.outlet(WATER) for each in option.column.layouts if each.decanter]
+    if not outlets:
+        return option
+    limits = (reached(option.column, each, each, outlets) for each in grade.limits)
+    name = f"{grade.name} layer" if grade.name in option.products else grade.name
+    products = option.products | {name: tuple(outlets)}
+    return replace(option, products=products, limits=(*option.limits, *limits))
 
 
 def _annual_cost(brief: Brief, trial: Trial) -> float:

@@ -13,15 +13,16 @@ import numpy as np
 
 from vminlab.bridge.flowsheet.stages import feed_stage_range, least_on
 from vminlab.bridge.fluid.feed import feed_at_enthalpy, temperature_of
-from vminlab.bridge.fluid.mixture import ABSENT, feed_of
+from vminlab.bridge.fluid.mixture import ABSENT
 from vminlab.case.model import Case
 from vminlab.case.shell import BOTTOM, TOP, HeatPump
 from vminlab.equipment import prices
-from vminlab.equipment.costing import area_for, costed, ratings_of
+from vminlab.equipment.costing import area_for, costed, decanted_from, ratings_of
 from vminlab.equipment.utilities import reach_of
 from vminlab.errors import NoSolutionError
 from vminlab.fitting.column.model import efficiencies_of, with_efficiencies
 from vminlab.result.costs import Costs, Exchanger
+from vminlab.studies.options.brief import feed_without
 from vminlab.studies.options.estimate import Estimate, Shortcuts
 from vminlab.studies.options.pressures import MARGIN
 from vminlab.studies.options.rigorous import Flowsheets, Trial
@@ -58,7 +59,7 @@ class Revamp:
         """It raises if no such column is found that keeps the limits."""
         case, old = replace(case or self.case, **keys), self.flowsheets.estimate
         brief, stages, fed = old.brief, case.stages or 0, case.feed_streams[0].feed_stage
-        feed = feed_of(case, brief.mixture)
+        feed = feed_without(case, brief.mixture, brief.decanted)
         brief = replace(brief, fluids=replace(brief.fluids, case=case), feed=feed)
         scheme = replace(old.scheme, pump=next(iter(case.heat_pumps), None))
         plan = self.trial.plan._replace(lengths=(fed, stages - fed), pressures={"": case.pressure})
@@ -79,6 +80,7 @@ class Revamp:
         capital = self.spent + (new.compressor_cost or 0.0) + sum(each.cost for each in exchangers)
         return replace(
             new, vessels=(replace(new.vessels[0], cost=self.spent),), exchangers=tuple(exchangers),
+            decanters=tuple(replace(each, cost=0.0) for each in new.decanters),
             capital_cost=capital,
             annual_cost=(new.operating_cost or 0.0) + capital / self.case.site.payback,
         )  # fmt: skip
@@ -109,7 +111,10 @@ def ever_lower(column: Revamp) -> Iterator[Revamp]:
     fluids = column.flowsheets.brief.fluids
     for left in range(PRESSURES, -1, -1) if coolant else ():
         top, T = column.trial.column.products[TOP], reach_of(case.site, coolant) + MARGIN  # type: ignore[arg-type]
-        least = fluids.condensing_pressure(top.x, T, top.vapour_fraction)
+        condensate = top.flow * top.x
+        for layer in decanted_from(column.trial.column).values():
+            condensate = condensate + layer.flow * layer.x
+        least = fluids.condensing_pressure(condensate, T, top.vapour_fraction)
         if least > LOWER * start:
             return
         P = column.case.pressure * (least / column.case.pressure) ** (1 / max(left, 1))

@@ -28,7 +28,7 @@ from vminlab.studies.options.brief import (
     USUAL_PURITY,
     Brief,
     Fluids,
-    dry_feed_of,
+    feed_without,
     grades_of,
     has_limits,
 )
@@ -62,7 +62,7 @@ def second_liquid_of(case: Case, mixture: Mixture, purity: float) -> SecondLiqui
     component = water if water is not None else _denser_key(case, mixture, fed)
     if component is None:
         return None
-    fluids, feed = Fluids(case, mixture), dry_feed_of(case, mixture, component)
+    fluids, feed = Fluids(case, mixture), feed_without(case, mixture, component)
     if layers_with(fluids, feed.flash.fractions[:, LIQUID, 0], component) is None:
         return None
     order = [k for k in by_volatility(case, feed.K) if k != component]
@@ -114,7 +114,7 @@ def with_dry_cuts(case: Case, mixture: Mixture) -> Case:
     second = None if case.cuts or case.products else second_liquid_of(case, mixture, USUAL_PURITY)
     if not (second and second.grades[1:]):
         return case
-    K = dry_feed_of(case, mixture, second.component).K
+    K = feed_without(case, mixture, second.component).K
     order = [k for k in by_volatility(case, K) if k != second.component]
     note = (
         f"{case.names[second.component]} does not mix with the other components, so it is no "
@@ -193,9 +193,7 @@ def _with_its_grades(
     is_by_specs = not case.products and has_limits(case, len(products))
     if products[1:] and (len(case.products) == len(products) or is_by_specs):
         grades = grades_of(case, products, purity)
-        name = case.names[component]
-        name += " layer" * any(each.name == name for each in grades)
-        return replace(found, grade=Grade(name), grades=grades)
+        return replace(found, grade=Grade(case.names[component]), grades=grades)
     if len(case.products) not in (0, len(products) + 1):
         return None
     K = feed_of(case, fluids.mixture).K

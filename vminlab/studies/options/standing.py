@@ -15,9 +15,10 @@ from vminlab.bridge.flowsheet.simulate import solve_column
 from vminlab.bridge.fluid.mixture import Mixture
 from vminlab.bridge.points.locate import feed_stage_alpha
 from vminlab.case.model import Case, KeyPair
+from vminlab.case.shell import WATER
 from vminlab.case.site import Grade, Limit, Site, Use
 from vminlab.case.specs import Spec
-from vminlab.equipment.costing import costed
+from vminlab.equipment.costing import costed, decanted_from
 from vminlab.equipment.sizing import FLOODING
 from vminlab.equipment.utilities import utility_for
 from vminlab.errors import InputError, NoSolutionError
@@ -27,7 +28,7 @@ from vminlab.result.costs import Costs
 from vminlab.result.wording import listed
 from vminlab.studies.column import rated
 from vminlab.studies.options.brief import USUAL_PURITY, Brief, brief_for, has_limits
-from vminlab.studies.options.build import SETTLED, UNSETTLED, as_option
+from vminlab.studies.options.build import SETTLED, UNSETTLED, as_option, with_its_layer
 from vminlab.studies.options.estimate import Estimate, Shortcuts
 from vminlab.studies.options.layout import Plan
 from vminlab.studies.options.pinning import pinned
@@ -60,7 +61,7 @@ def revamps(
     case: Case, mixture: Mixture, purity: float | None, *, is_own_site: bool, step: Progress
 ) -> Revamps:
     """The case has its utilities and its feed rate."""
-    if not case.is_plain:
+    if not replace(case, decanter=False).is_plain:
         raise InputError(
             "For a column that stands, options takes one feed and two products. Rate this one with "
             "`vminlab column`, or leave out `diameter` to see what to build in its place."
@@ -118,6 +119,7 @@ def revamps(
             offer(listed(names, "and"), "combined", together)
     ranked = sorted((baseline, *options), key=annual_cost)
     ranked = [_with_its_saving(each, baseline, free) for each in ranked]
+    ranked = [with_its_layer(each, Grade(WATER)) for each in ranked]
     if missed := [f"{k.limit} in {k.product}" for k in baseline.limits if not k.is_kept]:
         warnings.append(f"As it runs, the column misses {listed(missed, 'and')}.")
     return Revamps(brief, ranked, rejected, excess, warnings)
@@ -214,8 +216,14 @@ def _brief(now: ColumnResult, mixture: Mixture, purity: float | None, warnings: 
             "The case has no limits in `products`, so the impurities that it makes now stand for "
             "them. Give yours, to see what purity beyond them costs."
         )
-    brief = brief_for(case, mixture, purity or USUAL_PURITY, range(2, 3))
+    decanted = _decanted(now)
+    brief = brief_for(case, mixture, purity or USUAL_PURITY, range(2, 3), decanted=decanted)
     return replace(brief, as_given=True, stands=True)
+
+
+def _decanted(now: ColumnResult) -> int | None:
+    """The main component of the second liquid that its decanter draws off."""
+    return next((int(layer.x.argmax()) for layer in decanted_from(now).values()), None)
 
 
 def _as_it_makes(now: ColumnResult, keys: KeyPair) -> Iterator[Grade]:
@@ -228,6 +236,7 @@ def _as_it_makes(now: ColumnResult, keys: KeyPair) -> Iterator[Grade]:
 def _keys(now: ColumnResult) -> KeyPair:
     """Those of the case's cuts, or else the neighbours, that the column parts the most."""
     order = np.argsort(-now.profile.K[now.feed_stage - 1]).tolist()
+    order = [k for k in order if k != _decanted(now)]
     main = [k for k in order if now.case.feed[k] > TRACE]
     pairs = now.case.cuts or pairwise(main if main[1:] else order)
     return max(pairs, key=lambda keys: abs(now.recovery[keys[0]] - now.recovery[keys[1]]))

@@ -1,19 +1,17 @@
 """The options for a feed with a second liquid: decanters on its columns, or drying first."""
 
 from collections.abc import Callable
-from dataclasses import replace
 
 import numpy as np
 
 from vminlab.bridge.fluid.mixture import Mixture, feed_of, mixture_of
 from vminlab.case.model import Case
 from vminlab.case.products import Product
-from vminlab.case.shell import WATER
 from vminlab.case.site import Grade
 from vminlab.errors import NoSolutionError
 from vminlab.studies.options.brief import KEPT, Brief, Fluids, kept_limits
+from vminlab.studies.options.build import with_its_layer
 from vminlab.studies.options.joining import dried_case, dry_grade, joined
-from vminlab.studies.options.pinning import reached
 from vminlab.studies.options.result import Option
 from vminlab.studies.options.search import Found
 from vminlab.studies.options.second_liquid import SecondLiquid, with_its_decanters
@@ -78,7 +76,7 @@ def _strippers(second: SecondLiquid, mixture: Mixture, rest: Grade) -> Strippers
 def _in_condensers(second: SecondLiquid, brief: Brief, search: Callable[[Brief], Found]) -> Found:
     found = search(with_its_decanters(brief))
     options, infeasible = [], dict(found.infeasible)
-    for option in (_with_its_layer(each, second.grade) for each in found.options):
+    for option in (with_its_layer(each, second.grade) for each in found.options):
         if missed := [each.limit for each in option.limits if not each.is_kept]:
             infeasible[option.name] = f"Its decanters' second liquid misses {missed[0]}."
         else:
@@ -86,16 +84,6 @@ def _in_condensers(second: SecondLiquid, brief: Brief, search: Callable[[Brief],
     if not options:
         raise NoSolutionError(infeasible[option.name], False)
     return found._replace(options=options, infeasible=infeasible)
-
-
-def _with_its_layer(option: Option, grade: Grade) -> Option:
-    """With the second liquid of its decanters as a product, if it has any."""
-    outlets = [each.outlet(WATER) for each in option.column.layouts if each.decanter]
-    if not outlets:
-        return option
-    limits = (reached(option.column, each, each, outlets) for each in grade.limits)
-    products = option.products | {grade.name: tuple(outlets)}
-    return replace(option, products=products, limits=(*option.limits, *limits))
 
 
 def _after(brief: Brief, drying: Option, found: Found) -> Found:

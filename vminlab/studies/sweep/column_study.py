@@ -2,7 +2,7 @@
 
 from vminlab.case import Case
 from vminlab.case.flowsheet import products_in
-from vminlab.case.shell import Column
+from vminlab.case.shell import WATER, Column
 from vminlab.case.specs import BOTTOM, SPLIT_KINDS, TOP
 from vminlab.reading.spoken import in_its_units
 from vminlab.studies.sweep.columns import Cell
@@ -21,7 +21,7 @@ def _own_figures(column: Column) -> tuple[str, ...]:
 def column_columns(case: Case, has_rate: bool) -> list[str]:
     products = products_in(case)
     if not case.columns:  # a saved sweep has the draws in the order that they were typed
-        typed = (TOP, *(draw.name for draw in case.side_draws), BOTTOM)
+        typed = (TOP, WATER, *(draw.name for draw in case.side_draws), BOTTOM)
         products = tuple(name for name in typed if name in products)
     return [
         *_FIGURES,
