@@ -216,3 +216,13 @@ def test_a_stage_curve_and_a_sweep_keep_the_decanter():
     assert stage_curve(case, [26]).points[0].Q_reboiler == approx(column.Q_reboiler)
     rows = sweep(case, {"q": [1.0]}, study="column", workers=1)
     assert rows["flow_water"].item() == approx(column.products["water"].flow)
+
+
+def test_strippers_run_under_vacuum_where_the_steam_is_too_cold_for_one_atmosphere():
+    utilities = [
+        {"name": "water", "use": "cooling", "T": "30 C", "price": "0.4 USD/GJ"},
+        {"name": "steam", "use": "heating", "T": "115 C", "price": "8 USD/GJ"},
+    ]
+    (option,) = options(Case.from_dict(FEEDS["butanol"] | {"utilities": utilities})).options
+    assert option.case.pressure < 0.7e5
+    assert min(each.approach for each in option.exchangers) >= 10 - 1e-6

@@ -42,6 +42,7 @@ from vminlab.studies.options.pinning import (
 )
 from vminlab.studies.options.pressures import MARGIN
 from vminlab.studies.options.result import Option
+from vminlab.studies.options.screen import DEEPEST
 from vminlab.studies.options.second_liquid import layers_with, mixed, purity_missed
 from vminlab.studies.options.tuning import WORTH_A_MOVE
 
@@ -53,6 +54,7 @@ LEAST_STRIPPED = 0.5  # of the impurity that a stripper is fed, where the limits
 INSIDE = 1 - 1e-4  # of the loss that a limit on a recovery allows, as the flows are not yet known
 MOST_SPEC_CHANGES = 6
 MOST_SOLVED_AGAIN = 6
+BELOW_THE_BASE = 0.85  # the top pressure over the base pressure, with room for the trays' drop
 WORTH_SUBCOOLING = 2.0  # K
 ROOM_FOR_LIGHTS = 1.03  # times the pressure that the last trial asks for
 NO_SHORTCUT = "The Vmin diagram does not describe a split by a decanter."
@@ -154,18 +156,32 @@ class Strippers:
         return f"a decanter, with a stripper for {self.brief.grades[side].name}"
 
     def _cheapest(self) -> Stripped:
-        """At the pressure of the cheapest coolant that works. One stripper is tried before two."""
+        """With the cheapest coolant that can condense the two liquids."""
         site, errors = self.brief.case.site, []
         for coolant in site.offers("cooling"):
             T = reach_of(site, coolant) + MARGIN
             try:
-                starts = self._starts(self._pressure(self.brief.flows[REST], T), T)
-                return min((self._tuned(each, T) for each in starts), key=_cost_of)
+                usual = self._pressure(self.brief.flows[REST], T)
             except NoSolutionError as error:
                 errors.append(error)
-                if error.code not in (Code.CRITICAL, Code.COMPRESSION):
-                    break
+                continue
+            for P in (usual, *self._within_reach_of_heat(usual)):
+                try:
+                    return min((self._tuned(each, T) for each in self._starts(P, T)), key=_cost_of)
+                except NoSolutionError as error:
+                    errors.append(error)
+                    if error.code != Code.NO_UTILITY:
+                        break
+            break
         raise errors[0] if errors else NoSolutionError("The site has no coolant.", False)
+
+    def _within_reach_of_heat(self, usual: float) -> list[float]:
+        """The lower pressure at which the hottest utility boils both products, if one is needed."""
+        site, fluids = self.brief.case.site, self.brief.fluids
+        if not (hottest := max((reach_of(site, k) for k in site.offers("heating")), default=0.0)):
+            return []
+        P = BELOW_THE_BASE * min(fluids.pressure_at(flows, hottest) for flows in self.brief.flows)
+        return [P] if DEEPEST < P < usual and not self.brief.holds_vapour else []
 
     def _pressure(self, rest: Array, T: float) -> float:
         """The least at which these flows condense at T, beside the second liquid."""
@@ -200,7 +216,7 @@ class Strippers:
                 except NoSolutionError as error:
                     errors.append(error)
         if not found:
-            raise errors[-1]
+            raise next((k for k in errors if k.code != Code.AZEOTROPE), errors[0])
         return sorted(found, key=_cost_of)[:2]
 
     def _first_trials(self, sides: tuple[int, ...], P: float, T: float | None) -> list[Stripped]:

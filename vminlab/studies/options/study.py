@@ -18,6 +18,7 @@ from vminlab.reading.bases import known_sizes
 from vminlab.reading.spoken import in_its_units
 from vminlab.result import Progress, require_progress
 from vminlab.studies.options.azeotropes import clear_of_azeotropes
+from vminlab.studies.options.balance import A_DROP
 from vminlab.studies.options.brief import (
     USUAL_PURITY,
     Brief,
@@ -164,7 +165,8 @@ def _study(
 
 def _wet_products(option: Option) -> Iterator[str]:
     for name, outlets in option.products.items():
-        if share := max(option.column.products[each].second_liquid for each in outlets):
+        share = max(option.column.products[each].second_liquid for each in outlets)
+        if share > A_DROP:
             yield (
                 f"The product {name} leaves as two liquids, with {100 * share:.2g} mol% in the "
                 "smaller one. To keep a component out of it, give it a limit in `products`."
