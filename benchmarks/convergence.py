@@ -22,6 +22,7 @@ import numpy as np
 import random_absorbers
 import random_cases
 import random_flowsheets
+import random_layers
 import random_walls
 
 from vminlab import Case, ColumnResult, InputError, NoSolutionError, solve_column
@@ -41,6 +42,7 @@ KINDS = {
     "free-splits": Kind(random_walls.draw_with_free_splits, 0.997, 200_000, 1000),
     "absorbers": Kind(random_absorbers.draw, 0.99, 200_000, 1000),
     "flowsheets": Kind(random_flowsheets.draw, 0.98, 200_000, 1000),
+    "two-liquids": Kind(random_layers.draw, 0.98, 900_000, 1000),
 }
 MOST_UNWARNED = 0.002
 SAME = 1e-3  # of the heat

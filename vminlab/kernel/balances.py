@@ -46,6 +46,9 @@ class Balances(States):
     equilibrium: Matrix
     duty: Vector  # the heat that a node lacks
     second: Vector  # the smaller layer's share of the liquid that leaves
+    # Whether a step is taken in the flows, and not in their logarithms. That is slower for a tail,
+    # but it conserves mass, and two liquids make the balances nearly linear in the flows.
+    is_linear: bool
     cold: States  # room for one subcooled liquid
     ln_part: Matrix  # (layers, C): of each component in the condensate, that a layer takes
     part_slope: Cube  # (layers, C, C + 1): the slopes of that by the condenser's ln l and T
@@ -76,6 +79,7 @@ class Balances(States):
         self.equilibrium = new_matrix(session, n, C)
         self.duty = session.vector(n)
         self.second = session.vector(n)
+        self.is_linear = False
         self.cold = States(session, 1, C)
         if graph.layers:
             self.ln_part = new_matrix(session, graph.layers, C)

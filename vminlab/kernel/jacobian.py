@@ -10,7 +10,7 @@ row takes the place of that node's energy balance. The border is the response to
 
 from typing import NamedTuple
 
-from vminlab.kernel.arithmetic import add, dot, exp_or_zero, fill, rescale, sum_of
+from vminlab.kernel.arithmetic import add, clamp, dot, exp_or_zero, fill, rescale, sum_of
 from vminlab.kernel.arrays import new_cube
 from vminlab.kernel.balances import (
     Balances,
@@ -31,6 +31,7 @@ from vminlab.kernel.language import (
     Matrix,
     Vector,
     compiled,
+    exp,
     inline,
     scratch,
     tail,
@@ -40,6 +41,7 @@ from vminlab.kernel.network import has_free_duty, settling_stream
 
 NODES_AT_ONCE = 8  # whose rows are solved while they are still in the cache
 TRACE_MULTIPLIER = 1e-18  # a smaller one, as in a trace's column, changes no digit
+MOST_IMBALANCE = 30.0  # ln(in/out), in a linear step
 
 
 class Jacobian:
@@ -257,6 +259,8 @@ def _energy_row(C: int, jacobian: Jacobian, b: Balances, j: int, damping: float)
         by_h += entering
     _by_enthalpy(row, b, j, LIQUID, scale * by_h)
     _by_enthalpy(row, b, j, VAPOUR, scale * leaving)
+    if b.is_linear:  # the scale is then held constant
+        residual = 0.0
     _by_total(row, b, j, VAPOUR, scale * leaving * (b.H[j][VAPOUR] - h) - residual * V / flow)
     _by_total(row, b, j, LIQUID, -residual * (flow - V) / flow)
 
@@ -267,8 +271,12 @@ def _mass_row(row: Row, b: Balances, j: int, i: int, damping: float) -> None:
         k = b.graph.incoming[e]
         _by_flow(row, b.graph.source[k], b.graph.phase[k], i, b.portion[k][i])
         _by_split(row, b, k, b.portion[k][i])
-    _by_flow(row, j, VAPOUR, i, -b.rising[j][i])
-    falling = 1 - b.rising[j][i]  # only the liquid is held up
+    leaving = 1.0  # over what enters
+    if b.is_linear:
+        leaving = exp(-clamp(b.mass[j][i], -MOST_IMBALANCE, MOST_IMBALANCE))
+        row.right[0] += b.mass[j][i] + leaving - 1
+    _by_flow(row, j, VAPOUR, i, -leaving * b.rising[j][i])
+    falling = leaving * (1 - b.rising[j][i])  # only the liquid is held up
     _by_total(row, b, j, LIQUID, falling * damping)
     _by_flow(row, j, LIQUID, i, -falling * (1 + damping))
 

@@ -31,7 +31,15 @@ from vminlab.kernel.records import Array, Equation, Outcome
 from vminlab.kernel.residuals import Errors, overall_errors, stage_errors, weigh, worst_of
 from vminlab.kernel.session import Session
 from vminlab.kernel.specs import Specs, level_slopes, measure
-from vminlab.kernel.steering import WIDEST_TRUST, Steering, add_move, approach, continue_along
+from vminlab.kernel.steering import (
+    WIDEST_TRUST,
+    Steering,
+    add_move,
+    approach,
+    continue_along,
+    meet,
+    turns_back,
+)
 from vminlab.kernel.step import advance, orthogonalise, step_size
 from vminlab.kernel.traces import Spread
 
@@ -54,6 +62,13 @@ IDLE_CHANGE = 0.02
 # A hurried continuation goes on over such a plateau, unless a flow is this near to an extreme.
 SCANT_FLOW = 1e-2
 AMPLE_FLOW = 1e2
+# A drift ends at this residual. From one step to the next, its damping changes by a factor between
+# the next two, and rises where a step that is not short undoes the last. The random columns with
+# two liquids chose these.
+DRIFTED = 1e-6
+FASTEST_EASING = 0.2
+FASTEST_DAMPING = 4.0
+SHORT_STEP = 0.01
 
 
 class Newton:
@@ -90,6 +105,7 @@ def newton(
     push: Array | None = None,
     tolerance: float = TOLERANCE,
     hurried: bool = False,
+    drifts: bool = False,
 ) -> Outcome:
     """Steer from a state, or from a `push` beyond it, to where the equations hold.
 
@@ -97,7 +113,8 @@ def newton(
     dynamics, which converge from a poor start. With a `way` of ±1, the search sets off toward or
     away from the last equation, along the curve on which the others hold. It follows that curve
     round its turns until it passes the level, or the first of the watched passes the `ceiling`.
-    A `hurried` solve rests as soon as its residual has stopped changing.
+    A `hurried` solve rests as soon as its residual has stopped changing. One that `drifts` follows
+    the dynamics with all its equations held, until the column has almost come to rest.
     """
     if way and not watched:
         raise ValueError("A continuation needs an equation to watch.")
@@ -129,7 +146,10 @@ def newton(
         is_started: bool = weigh(b, solve.spread)
         if is_started and is_pushed:
             is_started = _take(solve, step_size(b.C, b, solve.step)) > 0
-        status = _iterate(solve, 1 / time_step) if is_started else FAILED
+        if is_started and drifts:
+            status = _iterate(solve, 0.0) if _drift(solve, 1 / time_step) else FAILED
+        else:
+            status = _iterate(solve, 1 / time_step) if is_started else FAILED
     return _outcome(solve, status)
 
 
@@ -142,9 +162,7 @@ def _iterate(solve: Newton, damping: float) -> int:
     resting = 0
     slopes_hold = False  # those that were measured before the last step
     while True:
-        measure(solve.b, solve.specs)
-        for g in range(solve.wanted):
-            gaps[g] = solve.specs.wanted[g] - solve.specs.level[g]
+        _measure_gaps(solve, gaps)
         stages = stage_errors(solve.b.C, solve.b)
         is_balanced = _is_balanced(solve, stages)
         is_met: bool = is_balanced and sqrt(dot(solve.wanted, gaps, gaps)) < solve.tolerance
@@ -184,6 +202,47 @@ def _iterate(solve: Newton, damping: float) -> int:
             return FAILED
         blocked = blocked + 1 if part < 0.01 else 0
         solve.steps_taken += 1
+
+
+@compiled
+def _drift(solve: Newton, damping: float) -> bool:
+    """Take implicit Euler steps, each as long as is safe. False unless the column comes to rest.
+
+    Where two liquids boil together, a front can lie on any stage and give the same products. The
+    steering then has no slope to follow, but the front drifts to its place as it does in a plant.
+    """
+    gaps = scratch()
+    move = scratch()
+    solve.b.is_linear = True
+    while solve.steps_taken < solve.most_steps:
+        _measure_gaps(solve, gaps)
+        error = worst_of(stage_errors(solve.b.C, solve.b)) + sqrt(dot(solve.wanted, gaps, gaps))
+        if error < DRIFTED:
+            solve.b.is_linear = False
+            fill(solve.steering.size, 0.0, solve.steering.heading)
+            return True
+        if not _linearise(solve, damping):
+            return False
+        _mend(solve, gaps)
+        meet(solve.steering, solve.wanted, gaps, move)
+        add_move(solve.steering, move, solve.step)
+        size = step_size(solve.b.C, solve.b, solve.step)
+        if turns_back(solve.steering, solve.step) and size > SHORT_STEP:
+            damping *= FASTEST_DAMPING
+        else:
+            damping *= clamp(size, FASTEST_EASING, FASTEST_DAMPING)
+        damping = clamp(damping, LEAST_DAMPING, 1)
+        if _take(solve, size) == 0:
+            return False
+        solve.steps_taken += 1
+    return False
+
+
+@compiled
+def _measure_gaps(solve: Newton, gaps: Vector) -> None:
+    measure(solve.b, solve.specs)
+    for g in range(solve.wanted):
+        gaps[g] = solve.specs.wanted[g] - solve.specs.level[g]
 
 
 @inline

@@ -3,7 +3,7 @@
 A *response* is a change of the state that keeps its balances. A *move* is a mix of the responses.
 """
 
-from vminlab.kernel.arithmetic import add, clamp, dot, fill, rescale
+from vminlab.kernel.arithmetic import add, clamp, copy, dot, fill, rescale
 from vminlab.kernel.arrays import new_matrix
 from vminlab.kernel.balances import Balances
 from vminlab.kernel.language import (
@@ -19,6 +19,8 @@ from vminlab.kernel.language import (
 from vminlab.kernel.step import inner, step_size
 
 WIDEST_TRUST = 1.0  # in units of `step_size`
+NO_RADIUS = 1e20
+TURNED_BACK = -0.5  # the cosine between two steps
 
 
 class Steering:
@@ -185,6 +187,23 @@ def approach(
     elif cosine > 0:
         steering.trust = min(1.25 * steering.trust, WIDEST_TRUST)
     _as_step(steering, move, steering.heading)
+
+
+@compiled
+def meet(steering: Steering, specs: int, residual: Vector, move: Vector) -> None:
+    """The move that meets all the specs, however long it is."""
+    _steer(steering, specs, residual, NO_RADIUS, move, scratch())
+
+
+@compiled
+def turns_back(steering: Steering, step: Vector) -> bool:
+    """Whether a step undoes the last one. It then takes that one's place as the `heading`."""
+    size = steering.size
+    onward = inner(size, steering.metric, step, steering.heading)
+    length = inner(size, steering.metric, step, step)
+    last_length = inner(size, steering.metric, steering.heading, steering.heading)
+    copy(size, step, steering.heading)
+    return onward < TURNED_BACK * sqrt(length * last_length)
 
 
 @compiled

@@ -27,6 +27,9 @@ TRACE_RISES = 0.5
 TRACE_FALLS = 1e3
 MINOR_PHASE_ROOM = 4.0  # more room for ln of a flow, for each e-fold by which it is the smaller
 DEEPEST_FALL = 1.5  # of ln of a flow, which a straight line would take below zero
+# The least parts of a total flow and of a mole fraction that a linear step leaves.
+LEAST_FLOW_KEPT = 0.3
+LEAST_FRACTION_KEPT = 0.1
 TRACE_WEIGHT = 0.01  # in the metric, beside a mole fraction
 
 
@@ -50,6 +53,8 @@ def step_size(C: int, b: Balances, step: Vector) -> float:
                 change = own[i] - growth
                 of_trace = max(change * (1 / TRACE_RISES), change * (-1 / TRACE_FALLS))
                 of_trace /= 1 - ln_fraction(b, j, phase, i)
+                if b.is_linear:
+                    of_trace = 0.0
                 largest = max(largest, max(abs(x[i] * change) / MOST_FRACTION_STEP, of_trace))
         size = max(size, largest)
     for s in range(b.graph.splits):
@@ -69,13 +74,16 @@ def advance(C: int, b: Balances, step: Vector, part: float) -> None:
             own = flows_in(C, step, j, phase)
             ln_flow = b.ln_flow[j][phase]
             growth = dot(C, x, own)
+            grown = max(1 + part * growth, LEAST_FLOW_KEPT)
             for i in range(C):
                 change = part * (own[i] - growth)
                 ln_x = ln_fraction(b, j, phase, i) + change
-                if change > 0.5 and ln_x > -3:  # a trace that shoots up stops at about a tenth
+                if b.is_linear:
+                    ln_x += log(max(1 + change / grown, LEAST_FRACTION_KEPT)) - change
+                elif change > 0.5 and ln_x > -3:  # a trace that shoots up stops at about a tenth
                     ln_x = min(ln_x, log(x[i] * 1.65 + 0.1))
                 ln_flow[i] = ln_x
-            growth *= part
+            growth = log(grown) if b.is_linear else part * growth
             b.ln_total[j][phase] += 1 + log(growth) if growth > 1 else max(-DEEPEST_FALL, growth)
         b.T[j] /= 1 - part * temperatures_in(b, step)[j] / b.T[j]
     for j in range(b.n):

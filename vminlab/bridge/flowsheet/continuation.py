@@ -18,6 +18,7 @@ from vminlab.result.arrays import Array
 # no trays and no damping it is a few flashes in a row, which suits a gas that hardly dissolves.
 START_UPS = ((4, 1.0, False), (4, 1.0, True), (0, 1.0, False), (0, inf, False))
 STEPS = 60  # at each length, and of each continuation
+DRIFT_STEPS = 150  # a front takes one or two steps to pass a stage
 LATER_TIME_STEP = 100.0
 LEAST_GROWTH = 1.03
 NUDGE = 1e-7  # of a spec's level, which tells a continuation its way
@@ -57,6 +58,19 @@ def start_up(problem: Problem, flows: Array, search: Search, steer: Steer) -> So
             time_step = max(time_step / 10, 1.0)
         found = grown
     return found
+
+
+def drifted(problem: Problem, flows: Array, search: Search) -> Iterator[Solution | None]:
+    """Let whole columns with two liquids come to rest at these flows' ratios, and go on from there.
+
+    Steering toward the specs is the faster way on, and a second drift passes where that stalls.
+    """
+    held = held_at(problem.network, flows, surely=True)
+    flat = flat_profile(problem.network, flows)
+    if rested := search.converge(problem, flat, held, DRIFT_STEPS, time_step=1.0, drifts=True):
+        state = rested.outcome.state
+        yield search.converge(problem, state, steps=STEPS)
+        yield search.converge(problem, state, None, DRIFT_STEPS, time_step=10.0, drifts=True)
 
 
 def _from_flat(

@@ -12,9 +12,8 @@ from math import log, log1p
 import numpy as np
 
 from vminlab.bridge.flowsheet.network import Network
-from vminlab.bridge.flowsheet.overhead import decanted
+from vminlab.bridge.flowsheet.overhead import decanted, water_product
 from vminlab.bridge.flowsheet.specs import weights
-from vminlab.case.shell import WATER
 from vminlab.case.specs import PURITY_KINDS, Spec
 from vminlab.ideal import IdealFeed
 from vminlab.ideal.underwood.mesh import VAPOUR, corner, mesh_of
@@ -116,19 +115,21 @@ def trains_of(network: Network) -> list[Train]:
     for stream in network.streams:
         joined = group[owner[stream.source]] | group[stream.target]
         group |= dict.fromkeys(joined, joined)
-    trains = []
+    wiring, trains = network.wiring, []
     for names in dict.fromkeys(map(frozenset, group.values())):
         inflows = [k.flow * k.feed.z for k in network.inlets if k.place.column in names]
-        fed, products, waters = np.sum(inflows, axis=0), list[str](), dict[str, float]()
-        for name in (name for name in network.products if owner[name] in names):
-            if network.wiring.outlets[name].stream not in network.wiring.may_be_dry:
-                products.append(name)
-            elif name == network.columns[owner[name]].outlet(WATER):
-                water = decanted(network, owner[name], fed)
-                waters[name] = float(water.sum())
+        fed, waters = np.sum(inflows, axis=0), dict[str, float]()
+        products = [name for name in network.products if owner[name] in names]
+        products = [k for k in products if wiring.outlets[k].stream not in wiring.shut]
+        for name in (name for name in wiring.decanters if name in names):
+            outlet = water_product(network, name)
+            if outlet in products and len(products) > 1:
+                water = decanted(network, name, fed)
+                products.remove(outlet)
+                waters[outlet] = float(water.sum())
                 fed = fed - water
         spans = {}
-        for name, downstream in network.wiring.downstream.items():
+        for name, downstream in wiring.downstream.items():
             if own := [products.index(each) for each in downstream if each in products]:
                 spans[name] = range(own[0], own[-1] + 1)
         trains.append(Train(network, tuple(products), spans, fed, waters))

@@ -224,11 +224,15 @@ def flat_profile(network: Network, flows: Array) -> Array:
     total = np.where(total > 0, total, LEAST_FLOW * network.flow)
     logits = np.log(flows @ (wiring.routes == 1) / (flows @ (wiring.routes == -1)))
     flashes = [network.feed.flash]
-    if len(network.columns) > 1:
+    if len(network.columns) > 1 or wiring.decanters:
         flashes = list(_flashes(network, flows, total, logits))
+    own = layout.column.copy()
+    for name in wiring.decanters:
+        own[wiring.ends[name][0]] = len(flashes)
+        flashes.append(overhead_of(network, name).flash)
     ln_x = np.log(np.maximum([each.fractions[:, :, 0].T for each in flashes], 1e-300))
-    T = np.array([each.T[0] for each in flashes])[layout.column]
-    return np.concatenate(((ln_x[layout.column] + np.log(total)[:, :, None]).ravel(), T, logits))
+    T = np.array([each.T[0] for each in flashes])[own]
+    return np.concatenate(((ln_x[own] + np.log(total)[:, :, None]).ravel(), T, logits))
 
 
 def _flashes(network: Network, flows: Array, total: Array, logits: Array) -> Iterator[Saturation]:
@@ -236,10 +240,18 @@ def _flashes(network: Network, flows: Array, total: Array, logits: Array) -> Ite
     layout, feed, (source, phase, target) = network.layout, network.feed, network.wiring.streams.T
     values = start(network.in_kernel, feed.flash.ln_K[:, 0], logits, total, flashed=False)
     x = np.exp(values[: total.size * len(feed.z)]).reshape(layout.size, 2, -1)[source, phase]
+    is_settled = np.zeros(len(source), bool)
+    for name, nodes in network.wiring.decanters.items():
+        for node, layer in zip(nodes, overhead_of(network, name).layers.T, strict=True):
+            x[source == node] = layer
+            is_settled |= source == node
     carried = flows[:, None] * x / x.sum(axis=1, keepdims=True)
     for name, column in network.columns.items():
         own = network.nodes_in(name)[: len(network.inflow)]
-        led_in = (target != PRODUCT) & own[target] & ~own[source]
+        if column.decanter and column.condenser == "total":  # its layers stand for all that it gets
+            own[network.wiring.ends[name][0]] = False
+        led_in = (target != PRODUCT) & own[target] & (~own[source] | is_settled)
+        led_in &= ~np.isin(target, list(network.wiring.decanters.values()))
         z = network.inflow[own].sum(axis=0) + carried[led_in].sum(axis=0)
         vapour = (network.vaporised[own].sum() + flows[led_in] @ phase[led_in]) / z.sum()
         for fraction in (float(np.clip(vapour, 0.1, 0.9)), 0.5, 1.0):

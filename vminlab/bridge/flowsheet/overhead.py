@@ -8,30 +8,32 @@ import numpy as np
 from vminlab.bridge.flowsheet.network import Network
 from vminlab.bridge.fluid.flash import Saturation, saturate
 from vminlab.bridge.fluid.two_liquids import layers_of
+from vminlab.case.shell import BOTTOM, WATER
 from vminlab.errors import NoSolutionError
-from vminlab.kernel.conventions import VAPOUR, WATER_LAYER
+from vminlab.kernel.conventions import OTHER_LAYER, VAPOUR, WATER_LAYER
 from vminlab.result.arrays import Array
 
 MOST_BOILINGS = 12  # at total reflux, which is enough for a trace of an entrainer to reach the top
 MORE_BOILINGS = 2  # after the first condensate that splits
 # Of the most water that the feed could give: if water is more volatile than the feed, and if not.
-DECANTED = 0.95
+DECANTED = 0.99
 HARDLY_DECANTED = 0.05
+MAIN = 0.02  # the least mole fraction of a main component
 
 
 class Overhead(NamedTuple):
-    """A condensate at its bubble point, and its water layer's share and mole fractions."""
+    """A condensate at its bubble point, and its water layer's share, and both layers."""
 
     flash: Saturation
     water: float
-    x_water: Array
+    layers: Array  # (C, 2)
 
 
 def overhead_of(network: Network, name: str) -> Overhead:
     """Boil and condense the whole feed again and again, until its condensate splits."""
     column, record = network.columns[name], network.mixture.record
     flash = network.feed.flash
-    found = Overhead(flash, 0.0, network.feed.z)
+    found = Overhead(flash, 0.0, flash.fractions[:, [VAPOUR, VAPOUR], 0])
     splits = 0
     with suppress(NoSolutionError):  # a light gas does not condense
         for _ in range(MOST_BOILINGS):
@@ -41,19 +43,32 @@ def overhead_of(network: Network, name: str) -> Overhead:
             T = min(flash.T.item(0), column.reflux_temperature or np.inf)
             layers = layers_of(network.fluid, record, T, column.pressure, flash.fractions[:, 0])
             if layers.water[0]:
-                found = Overhead(flash, layers.water.item(0), layers.fractions[:, WATER_LAYER, 0])
+                found = Overhead(flash, layers.water.item(0), layers.fractions[:, :, 0])
                 splits += 1
             if splits > MORE_BOILINGS or (splits and not layers.water[0]):
                 break
     return found
 
 
+def water_product(network: Network, name: str) -> str:
+    """The outlet by which a decanter's water leaves: its own, or the bottom that it is led to."""
+    outlet = network.columns[name].outlet(WATER)
+    for stream in network.streams:
+        if stream.source == outlet:
+            return network.columns[stream.target].outlet(BOTTOM)
+    return outlet
+
+
 def decanted(network: Network, name: str, fed: Array) -> Array:
-    """About the component flows that a decanter's water takes from these."""
+    """About the component flows that the `water_product` takes from these."""
     overhead = overhead_of(network, name)
+    x = overhead.layers[:, WATER_LAYER]
+    main = np.argmax(x / overhead.layers[:, OTHER_LAYER] * (x > MAIN))
+    if water_product(network, name) != network.columns[name].outlet(WATER):
+        if not overhead.water:  # a bottom product is then the heaviest
+            main = np.argmin(np.where(fed > MAIN * fed.sum(), network.feed.K, np.inf))
+        return np.where(np.arange(len(fed)) == main, DECANTED * fed, 0.0)
     if not overhead.water:
         return np.zeros(len(fed))
-    main = overhead.x_water.argmax()
     part = DECANTED if network.feed.K[main] > 1 else HARDLY_DECANTED
-    most = fed[main] * overhead.x_water / overhead.x_water[main]
-    return np.asarray(part * np.minimum(most, fed))
+    return np.asarray(part * np.minimum(fed[main] * x / x[main], fed))

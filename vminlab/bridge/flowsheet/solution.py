@@ -70,6 +70,10 @@ class Solution:
         return float(self.outcome.levels[-1])
 
     @property
+    def has_two_liquids(self) -> bool:
+        return bool(self.outcome.second_liquid.any())
+
+    @property
     def is_exact(self) -> bool:
         return self.outcome.status == DONE
 

@@ -5,7 +5,13 @@ from contextlib import suppress
 from itertools import islice
 from typing import NamedTuple
 
-from vminlab.bridge.flowsheet.continuation import Steer, all_but_one, continuations, start_up
+from vminlab.bridge.flowsheet.continuation import (
+    Steer,
+    all_but_one,
+    continuations,
+    drifted,
+    start_up,
+)
 from vminlab.bridge.flowsheet.diagnose import dead_end, refuse_the_impossible
 from vminlab.bridge.flowsheet.initialise import estimates, molar_flows
 from vminlab.bridge.flowsheet.optimise import least_heat
@@ -112,7 +118,7 @@ def _attempts(
     if shortcut:
         yield from from_estimates(problem, shortcut.estimates, search)
         refuse_the_impossible(problem, shortcut)
-        if suits_a_survey(problem, shortcut):
+        if suits_a_survey(problem, shortcut) and not _may_need_a_drift(problem, search):
             closest, is_final = survey(problem, shortcut, search)
             if is_final:
                 yield closest
@@ -129,6 +135,8 @@ def _attempts(
         if shortcut and starts and not choice:
             guide = at_flows(problem, (*shortcut.estimates, *starts)[0], SPARE_VAPOUR * spare)
         flows = molar_flows(guide, cuts[choice % len(cuts)], spare)
+        if _may_need_a_drift(problem, search):
+            yield from drifted(problem, flows, search)
         yield start_up(problem, flows, search, steer)
         # 3. Continuation in each spec, from the closest solution so far.
         if (
@@ -141,3 +149,12 @@ def _attempts(
         is_far = closest is not None and closest.residual > out_of_reach
         if shortcut and closest and is_far and is_confirmed(closest, shortcut, search.rests):
             return
+
+
+def _may_need_a_drift(problem: Problem, search: Search) -> bool:
+    """Whether there is a decanter, or the search has met two liquids, or may have failed at them."""
+    if problem.network.wiring.decanters:
+        return True
+    if search.passed:
+        return any(each.has_two_liquids for each in search.passed)
+    return problem.network.mixture.nonideal and search.steps > 0

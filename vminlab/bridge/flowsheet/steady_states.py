@@ -5,7 +5,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from vminlab.bridge.flowsheet.continuation import Steer, other_steady_states, start_up
+from vminlab.bridge.flowsheet.continuation import Steer, drifted, other_steady_states, start_up
 from vminlab.bridge.flowsheet.initialise import estimates, molar_flows
 from vminlab.bridge.flowsheet.optimise import descend
 from vminlab.bridge.flowsheet.solution import IterationLimitError, Search, Solution
@@ -46,7 +46,10 @@ def _candidates(
         yield from (from_estimate(found.problem, each, search) for each in shortcut.others[:3])
     else:
         flows = molar_flows(found.problem, estimates(found.problem, 1)[0], MUCH_VAPOUR)
-        yield start_up(found.problem, flows, search, Steer.WHEN_WHOLE)
+        if found.network.wiring.decanters:
+            yield next(drifted(found.problem, flows, search), None)
+        else:
+            yield start_up(found.problem, flows, search, Steer.WHEN_WHOLE)
 
 
 def _is_dry(found: Solution) -> bool:
