@@ -126,9 +126,8 @@ def _wet_solvents(rng: Generator) -> Keys:
 
 
 def _decanted_solvents(rng: Generator) -> Keys:
-    return _column(rng, "water", rng.uniform(0.05, 0.5), _some(rng, SOLVENTS, 1, 3)) | _decanter(
-        rng
-    )
+    keys = _column(rng, "water", rng.uniform(0.05, 0.5), _some(rng, SOLVENTS, 1, 3))
+    return keys | _decanter(rng)
 
 
 def _methanol_with_alkanes(rng: Generator) -> Keys:

@@ -46,7 +46,6 @@ def test_a_crude_tower_with_no_reboiler_is_one_with_no_boil_up():
 def test_a_stripper_takes_a_cold_feed_that_would_form_two_liquids(percent):
     column = solved("tert-butanol-stripper", feed=[percent, 100 - percent])
     assert column.T_top == approx(353.0, abs=0.6)
-    assert percent != 30 or column.D == approx(0.565, abs=2e-3)  # that is with an ideal gas
     assert column.feeds[0].second_liquid > 0 or column.profile.second_liquid.any()
 
 

@@ -25,6 +25,7 @@ from vminlab.bridge.fluid.azeotrope import azeotropes
 from vminlab.bridge.fluid.band import Band, Move, States, band_of, shifted
 from vminlab.bridge.fluid.mixture import Mixture
 from vminlab.case.model import MAX_STAGES, Case, KeyPair
+from vminlab.case.shell import TOP, WATER
 from vminlab.case.specs import SPLIT_KINDS
 from vminlab.errors import NoSolutionError
 from vminlab.kernel.conventions import LIQUID
@@ -288,12 +289,22 @@ def _at_least_heat(found: Solution) -> Solution:
     return descend(found, Search.allowing(PATIENCE, found.network), FINE)[0]
 
 
+def _distilled(column: ColumnResult) -> Array:
+    """The component flows of each product that has any. A decanter's two layers count as one."""
+    flows = {name: each.flow * each.x for name, each in column.products.items()}
+    for shell in (shell for shell in column.layouts if shell.decanter):
+        top, water = shell.outlet(TOP), shell.outlet(WATER)
+        if top in flows and water in flows:
+            flows[top] = flows[top] + flows.pop(water)
+    return np.array([each for each in flows.values() if each.any()])
+
+
 def _keys_of(column: ColumnResult) -> list[tuple[KeyPair, Array]]:
     """For each cut between two products, with how each component leans."""
-    case, K = column.case, column.profile.K[column.feed_stage - 1]
-    flows = np.array([each.flow * each.x for each in column.products.values()])
+    case, K = column.case, column.profile.K[max(column.feed_stage - 1, 0)]
+    flows = _distilled(column)
     flows = flows[np.argsort(-flows @ np.log(K) / flows.sum(axis=1))]
-    named = {spec.component for spec in case.specs if spec.component is not None}
+    named = {spec.components[0] for spec in case.specs if len(spec.components) == 1}
     named |= {k for keys in case.cuts for k in keys}
     counts = [k for k, z in enumerate(case.feed) if z > TRACE or (z and k in named)]
     counts, cuts = counts if counts[1:] else np.flatnonzero(case.feed).tolist(), {}

@@ -231,7 +231,7 @@ def _check_specs(case: Case) -> None:
         if is_limit and spec.kind not in RATIO_KINDS:
             raise InputError(
                 f"{spec.describe(case.names)} is a limit that no real column reaches. "
-                f"Stay just short of it, as with {abs(spec.value - 0.001):g}."
+                f"Stay just short of it, as with {abs(spec.value - 0.001):g}.{_way_to_shut(spec)}"
             )
 
 
@@ -239,3 +239,9 @@ def _may_be_shut(case: Case, spec: Spec) -> bool:
     """Whether the spec is on a decanter's other layer, all of which may return as reflux."""
     column = column_named(case, column_of(case, spec))
     return column.decanter and column.condenser == "total" and spec.of == column.outlet(TOP)
+
+
+def _way_to_shut(spec: Spec) -> str:
+    if spec.kind in ("D", "flow") and not spec.value and str(spec.of).endswith(TOP):
+        return " To draw off only a water layer, give a total condenser `decanter = true`."
+    return ""

@@ -152,7 +152,7 @@ def _attempts(
 
 
 def _may_need_a_drift(problem: Problem, search: Search) -> bool:
-    """Whether there is a decanter, or the search has met two liquids, or may have failed at them."""
+    """Whether there is a decanter, or two liquids were met or may have stopped the search."""
     if problem.network.wiring.decanters:
         return True
     if search.passed:
