@@ -4,6 +4,7 @@ from dataclasses import replace
 from math import log
 
 from vminlab.bridge.fluid.azeotrope import Azeotrope, azeotropes, least_alpha
+from vminlab.bridge.fluid.choice import choice_of
 from vminlab.bridge.fluid.mixture import mixture_of
 from vminlab.bridge.fluid.pairs.known import pair_of
 from vminlab.case.model import Case, KeyPair
@@ -63,8 +64,8 @@ def _without(brief: Brief, found: Azeotrope) -> Case | None:
     """The case with no kij for the pair, if the data allow that and it has no azeotrope."""
     case, record, keys = brief.case, brief.mixture.record, (found.first, found.second)
     name = "/".join(case.names[k] for k in sorted(keys))
-    if record.kij_sources.get(name) != ESTIMATED:
-        return None
+    if record.kij_sources.get(name) != ESTIMATED or record.kij is None or not record.kij[keys]:
+        return None  # a polar pair has terms in place of a kij, and is not ideal without them
     pair = pair_of(*(case.components[k] for k in sorted(keys)))
     if log(least_alpha(brief.mixture.fluid, case.pressure, *keys)) < -pair.tilt:
         return None
@@ -78,5 +79,7 @@ def _without(brief: Brief, found: Azeotrope) -> Case | None:
         "an estimated kij, and lies within the estimate's error. These figures take kij = 0 for "
         "the pair, which is the hopeful side. Measure it before you rely on them."
     )
-    hopeful = replace(case, kij=kij, warnings=(*case.warnings, warning))
+    hopeful = replace(
+        case, model=choice_of(case).model, kij=kij, warnings=(*case.warnings, warning)
+    )
     return None if azeotropes(mixture_of(hopeful).fluid, case.pressure, *keys) else hopeful
