@@ -172,7 +172,7 @@ def _drier(rng: Generator) -> Keys:
         **_decanter(rng),
         "q": 1.0,
         "feed_stage": ("condenser", 1, 2)[rng.integers(3)],
-        "specs": ["flow:top=0", f"boilup_ratio={_between(rng, 0.3, 4)}"],
+        "specs": ["flow:top=0", f"boilup_ratio={_between(rng, 1.2, 4)}"],
     }
 
 

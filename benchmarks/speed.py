@@ -79,6 +79,23 @@ NGL = {
     "components": ["ethane", *TEN["components"][:7]], "feed": [2, 42, 11, 19, 8, 7, 7, 4],
     "pressure": "16 bar", "cuts": list(pairwise(TEN["components"][:6])),
 }  # fmt: skip
+DECANTED: dict[str, dict[str, Any]] = {
+    "drying butanol": {
+        "components": ["water", "1-butanol"],
+        "feed": [4, 6],
+        "pressure": "1 atm",
+        "feed_stage": 1,
+        "specs": ["flow:top=0", "x_bottom:water=0.001"],
+    },
+    "a wet naphtha": {
+        "components": ["water", "pentane", "hexane", "heptane", "octane"],
+        "feed": [1, 5, 5, 5, 5],
+        "pressure": "2 bar",
+        "feed_stage": 15,
+        "reflux_temperature": "40 °C",
+        "specs": ["x_top:heptane=0.01", "x_bottom:hexane=0.01"],
+    },
+}
 PEAK_MEMORY = """
 import json, resource, sys, vminlab
 per_megabyte = 1e6 if sys.platform == "darwin" else 1e3
@@ -229,6 +246,13 @@ def shells() -> Iterator[bool]:
         yield in_peer_columns(measure, work, target)
 
 
+def decanter() -> Iterator[bool]:
+    for measure, keys in DECANTED.items():
+        case = vminlab.Case.from_dict({**keys, "stages": 30, "decanter": True})
+        work = partial(vminlab.solve_column, case)
+        yield in_peer_columns(f"30 stages and a decanter, {measure}", work, 2)
+
+
 def wall_of_cuts(stages: int, purity: float) -> vminlab.Case:
     """Thirty cuts into three products of ten, with free splits."""
     cuts = [{"name": f"c{k}", "Tb": f"{330 + 6.9 * k} K", "SG": 0.68 + k / 193} for k in range(30)]
@@ -320,7 +344,7 @@ PARTS = {
     part.__name__: part
     for part in (
         column, near, start_up, cores, process, first_use, failures, plants, activity, shells,
-        flowsheets, sequences, ranges, options, design, page,
+        decanter, flowsheets, sequences, ranges, options, design, page,
     )
 }  # fmt: skip
 

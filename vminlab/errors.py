@@ -18,6 +18,7 @@ class Code(StrEnum):
     NOT_CONDENSABLE = auto()
     ONE_PHASE = auto()
     AZEOTROPE = auto()
+    THREE_LIQUIDS = auto()
     DRY = auto()
     TOTAL_REFLUX = auto()
     TEMPERATURE_CROSS = auto()

@@ -6,9 +6,9 @@ Jacobian only pass on the slopes.
 
 from vminlab.kernel.arithmetic import add, copy, dot, fill, ln_sum
 from vminlab.kernel.balances import Balances, add_up_flows, evaluate_cold, leaving_T
-from vminlab.kernel.conventions import LIQUID, NO_LAYER, OTHER_LAYER, VAPOUR, WATER_LAYER
+from vminlab.kernel.conventions import LIQUID, NO_LAYER, OTHER_LAYER, SHUT, VAPOUR, WATER_LAYER
 from vminlab.kernel.fluid import second_liquid
-from vminlab.kernel.language import INFINITY, Vector, compiled, exp, inline, log, log1p
+from vminlab.kernel.language import Vector, compiled, exp, inline, log, log1p
 from vminlab.kernel.network import settling_stream
 from vminlab.kernel.settling import K_of
 
@@ -37,30 +37,22 @@ def _settle_condensate(b: Balances, condenser: int, first: int) -> None:
     other = first + OTHER_LAYER
     water = first + WATER_LAYER
     evaluate_cold(b, condenser)
-    ln_other = b.ln_part[other]
-    ln_water = b.ln_part[water]
-    fill(C, 0.0, ln_other)
-    fill(C, -INFINITY, ln_water)
-    share = second_liquid(b.cold, 0)
-    way = 0.0  # 1 if the smaller layer is the water layer, and −1 if the main one is
-    if share > 0:
-        way = 1.0 if _is_wetter(b, b.cold.layers.x[0][1], b.cold.layers.x[0][0]) else -1.0
-        for i in range(C):
-            logit = way * (log(share * K_of(b.cold.layers.ln_K[0][i])) - log1p(-share))
-            ln_other[i] = -ln_sum(0.0, logit)
-            ln_water[i] = -ln_sum(0.0, -logit)
-    leak = b.network.leak
+    fill(C, 0.0, b.ln_part[other])
+    fill(C, log(SHUT), b.ln_part[water])
     for i in range(C):
-        ln_leaky = ln_sum(log1p(-leak) + ln_water[i], log(leak))
         fill(C + 1, 0.0, b.part_slope[other][i])
         fill(C + 1, 0.0, b.part_slope[water][i])
-        if share > 0:
-            drift = b.cold.layers.drift[i]
-            add(C + 1, -way * exp(ln_water[i]), drift, b.part_slope[other][i])
-            growth = (1 - leak) * exp(ln_water[i] + ln_other[i] - ln_leaky)
-            add(C + 1, way * growth, drift, b.part_slope[water][i])
-        ln_other[i] += log1p(-leak)
-        ln_water[i] = ln_leaky
+    share = second_liquid(b.cold, 0)
+    if not share > 0:
+        return
+    way = 1.0 if _is_wetter(b, b.cold.layers.x[0][1], b.cold.layers.x[0][0]) else -1.0
+    for i in range(C):
+        logit = way * (log(share * K_of(b.cold.layers.ln_K[0][i])) - log1p(-share))
+        b.ln_part[other][i] = -ln_sum(0.0, logit)
+        b.ln_part[water][i] = -ln_sum(0.0, -logit)
+        slope = b.cold.layers.taken_slope[i]
+        add(C + 1, -way * exp(b.ln_part[water][i]), slope, b.part_slope[other][i])
+        add(C + 1, way * exp(b.ln_part[other][i]), slope, b.part_slope[water][i])
 
 
 @inline

@@ -37,8 +37,10 @@ MOST_SUBSTITUTIONS = 2000
 LAST_FLASH_STEP = 1e-10
 MERGING_CONTRAST = 1.0  # a two-phase region that ends with less contrast ends at a critical point
 # Along a tie line two liquids change no fugacity. A dew point's equations are singular there, so
-# the liquid's slopes are weakened in proportion to the residual, by at most this part.
-MOST_WEAKENING = 0.3
+# the liquid's slopes are weakened by this part of the residual.
+WEAKENING = 0.3
+TIE_LINE_STEP = 0.2  # of a step that counts: the end of a tie line may be 40 steps of ln K away
+SCARCEST_LAYER = 1e-15  # a mole fraction, below which a component makes no layer
 CREEPING = 24  # substitutions, after which a flash at T with two liquids searches along its vapour
 FIRST_VAPOUR_STRIDE = 0.02
 
@@ -123,6 +125,7 @@ def saturate(flash: Flash, P: float, z: Vector, vapour: float) -> int:
     flash.vapour = vapour
     if not (
         _from_boiling_line(flash, P, z)
+        or (flash.has_layers and _from_pure_layers(flash, P, z))
         or _from_boiling_line(flash, 0.5 * P, z)
         or _from_boiling_line(flash, 0.2 * P, z)
         or _from_boiling_line(flash, 0.03 * P, z)
@@ -184,6 +187,29 @@ def _from_boiling_line(flash: Flash, P: float, z: Vector) -> bool:
 
 
 @compiled
+def _from_pure_layers(flash: Flash, P: float, z: Vector) -> bool:
+    """Start as if the liquids did not mix at all, so that each adds its own vapour pressure.
+
+    That is far from the boiling line's estimate where a scarce second liquid is the volatile one.
+    """
+    C = flash.C
+    a = flash.fluid.line_a
+    b = flash.fluid.line_b
+    ln_P = log(P)
+    coldness = 0.0
+    for i in range(C):
+        if z[i] > SCARCEST_LAYER:
+            coldness = max(coldness, (a[i] - ln_P) / b[i])
+    flash.T[0] = 1 / coldness
+    flash.P[0] = P
+    for i in range(C):
+        flash.ln_K[i] = a[i] - ln_P - b[i] * coldness
+        if z[i] > SCARCEST_LAYER:
+            flash.ln_K[i] -= log(z[i])
+    return _converge_flash(flash, z)
+
+
+@compiled
 def _split_by_K(flash: Flash, z: Vector) -> float:
     """Evaluate the two phases that the K-values give, and return ln(Σy/Σx)."""
     C = flash.C
@@ -214,7 +240,8 @@ def _converge_flash(flash: Flash, z: Vector) -> bool:
     last_size = INFINITY
     longest = 1.0
     had_two_liquids = False
-    for _ in range(MOST_FLASH_STEPS):
+    steps_left: float = MOST_FLASH_STEPS
+    while steps_left > 0:
         step[C] = -_split_by_K(flash, z)
         worst = abs(step[C])
         for i in range(C):
@@ -224,7 +251,7 @@ def _converge_flash(flash: Flash, z: Vector) -> bool:
             return False
         if size < LAST_FLASH_STEP or (worst < 1e-12 and size < 1e-4):
             return True
-        weight = 1 - min(worst, MOST_WEAKENING) if has_two_liquids(flash, 0) else 1.0
+        weight = 1 - WEAKENING * min(worst, 1.0) if has_two_liquids(flash, 0) else 1.0
         if not _solve_for_flash_step(flash, step, weight):
             return False
         size = 15 * abs(step[C])
@@ -233,6 +260,7 @@ def _converge_flash(flash: Flash, z: Vector) -> bool:
         if had_two_liquids != has_two_liquids(flash, 0) and dot(C, step, last_step) < 0:
             longest = min(longest, last_size) / 2  # it is going to and fro across the gap's edge
         had_two_liquids = has_two_liquids(flash, 0)
+        steps_left -= TIE_LINE_STEP if had_two_liquids else 1.0
         last_size = size
         copy(C, step, last_step)
         add(C, 1 / max(size / longest, 1.0), step, flash.ln_K)

@@ -92,10 +92,11 @@ class Layers:
     # The rest are of the last state that was tested.
     z: Vector
     ln_phi: Vector  # as one liquid
+    is_gas: bool  # whether the model has no liquid of that composition
     main: States
     smaller: States
     taken: Vector  # each component's part that is in the smaller layer
-    drift: Matrix  # (C, C + 1): the slopes of the logit of `taken`, by each ln n and by T
+    taken_slope: Matrix  # (C, C + 1): the slopes of the logit of `taken`, by each ln n and by T
     enriched: Vector  # the difference of the layers' mole fractions, over z
     share_K: Vector  # the share's slopes by ln K, and by ln n at constant K
     share_n: Vector
@@ -113,7 +114,7 @@ class Layers:
         self.main = States(memory, 1, C)
         self.smaller = States(memory, 1, C)
         self.taken = memory.vector(C)
-        self.drift = new_matrix(memory, C, C + 1)
+        self.taken_slope = new_matrix(memory, C, C + 1)
         self.enriched = memory.vector(C)
         self.share_K = memory.vector(C)
         self.share_n = memory.vector(C)

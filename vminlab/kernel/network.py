@@ -213,7 +213,6 @@ class KernelNetwork:
     ln_inflow: Matrix
     heat: Vector  # the inflow's enthalpy, and any fixed duty
     wetness: Matrix  # (2, C): the weights of two sums, whose ratio is larger in the water layer
-    leak: float  # the part of a decanter's other layer that leaves with the water
 
     def __init__(
         self,
@@ -226,7 +225,6 @@ class KernelNetwork:
         murphree: Array | None = None,
         subcooled: Array | None = None,
         wetness: Array | None = None,
-        leak: float = SHUT,
     ) -> None:
         """`inflow` and `heat` may end before the last node. The rest of the nodes get nothing."""
         memory = Memory()
@@ -248,7 +246,6 @@ class KernelNetwork:
             fill(C, 0.0, self.inflow[j])
         load(checked(inflow, (fed, C)), self.inflow[0])
         load(checked(heat, (fed,)), self.heat)
-        self.leak = leak
         if graph.layers:
             self.wetness = matrix_of(memory, np.asarray(wetness), 2, C)
         self.has_murphree_trays = False

@@ -5,7 +5,7 @@ layer over that in the main one. The test holds the smaller layer at a first dro
 (I + λ·coupling)·δ = gap, which is Newton's method at λ = 1 and successive substitution at λ = 0.
 """
 
-from vminlab.kernel.arithmetic import add, clamp, copy, dot, rescale, sum_of
+from vminlab.kernel.arithmetic import add, clamp, copy, dot, fill, rescale, sum_of
 from vminlab.kernel.band import clear_rows, take_rows
 from vminlab.kernel.bracketing import Bracket, best_point, is_open, narrowed, next_point
 from vminlab.kernel.conventions import LIQUID, VAPOUR
@@ -19,7 +19,10 @@ ONE_ROOT = 1e-9  # a `contrast` between two phases of one composition that shows
 GIBBS_ROUNDING = 1e-13  # of G/RT
 SETTLED_GAP = 1e-12  # in ln f, between the layers
 NOISY_GAP = 1e-9  # two gaps in a row that are smaller than this differ by rounding alone
-TESTED_GAP = 1e-4  # the distance from the tangent plane is then known to the square of this
+# A trial liquid is at rest once its step in ln K, and the part of its height that this would take
+# away, are below these.
+RESTING_STEP = 0.1
+RESTING_FALL = 0.02
 LEAST_CAUTION = 1e-6  # 1 − λ, after a step that failed
 ABSENT_ACTIVITY = 5e-3  # a component with less is not the main one of any second liquid
 # The distance Σ (y − x)·ln(y/x) within which two liquids are the same. A trial liquid that lies as
@@ -68,13 +71,18 @@ def is_liquid(session: Session, fluid: Fluid, one: States) -> bool:
 
 
 @compiled
+def is_pure_liquid(session: Session, fluid: Fluid, one: States, i: int) -> bool:
+    """The same, for one component by itself."""
+    fill(one.C, 0.0, one.x[0][LIQUID])
+    one.x[0][LIQUID][i] = 1.0
+    return is_liquid(session, fluid, one)
+
+
+@compiled
 def find_drop(session: Session, fluid: Fluid, layers: Layers, first: int, ln_K: Vector) -> bool:
     """Look for a liquid below the tangent plane, from one pure component. It leaves its `ln_K`."""
     C = fluid.C
-    y = layers.smaller.x[0][LIQUID]
-    for i in range(C):
-        y[i] = 1.0 if i == first else 0.0
-    if not is_liquid(session, fluid, layers.smaller):
+    if not is_pure_liquid(session, fluid, layers.smaller, first):
         return False
     for i in range(C):
         ln_K[i] = layers.ln_phi[i] - layers.smaller.ln_phi[0][LIQUID][i]
@@ -97,8 +105,6 @@ def find_drop(session: Session, fluid: Fluid, layers: Layers, first: int, ln_K: 
                 ln_ratio = layers.ln_phi[i] - layers.smaller.ln_phi[0][LIQUID][i]
                 layers.gap[i] = ln_ratio - ln_K[i] + height
             gap = _largest(C, layers.gap)
-            if gap < TESTED_GAP and gap * gap < 1e-3 * height + GIBBS_ROUNDING:
-                return False
             fluid.differentiate(layers.smaller)
             for i in range(C):
                 copy(C, layers.smaller.ln_phi_n[0][LIQUID][i], layers.coupling[i])
@@ -108,7 +114,19 @@ def find_drop(session: Session, fluid: Fluid, layers: Layers, first: int, ln_K: 
         else:
             caution = max(8 * caution, 0.1)
         _step_from(session, layers, ln_K, caution, trial)
+        if height == lowest and _has_come_to_rest(C, layers, ln_K, trial, height):
+            return False
     return False
+
+
+@inline
+def _has_come_to_rest(C: int, layers: Layers, ln_K: Vector, trial: Vector, height: float) -> bool:
+    """Whether the next step would leave a drop well above the tangent plane."""
+    step = 0.0
+    for i in range(C):
+        step = max(step, abs(trial[i] - ln_K[i]))
+    fall = step * _largest(C, layers.gap)
+    return step < RESTING_STEP and fall < RESTING_FALL * height + GIBBS_ROUNDING
 
 
 @compiled
@@ -205,7 +223,8 @@ def settle(session: Session, fluid: Fluid, layers: Layers, ln_K: Vector, is_sure
             if gap < SETTLED_GAP or max(gap, last_gap) < NOISY_GAP:
                 distance = dot(C, layers.smaller.x[0][LIQUID], ln_K)
                 distance -= dot(C, layers.main.x[0][LIQUID], ln_K)
-                return share if gain < GIBBS_ROUNDING and distance > SAME_LIQUID else 0.0
+                is_lower: bool = layers.is_gas or gain < GIBBS_ROUNDING
+                return share if is_lower and distance > SAME_LIQUID else 0.0
             caution = min(caution / 4, gap * gap)
         elif not is_sure:
             return 0.0

@@ -6,7 +6,7 @@ have a kink at the edge of the gap.
 
 from vminlab.kernel.arithmetic import clamp, copy, dot
 from vminlab.kernel.band import take_rows
-from vminlab.kernel.conventions import LIQUID
+from vminlab.kernel.conventions import LIQUID, VAPOUR
 from vminlab.kernel.fluid import Fluid, Layers, States, evaluated, make_room_for_layers
 from vminlab.kernel.language import (
     Indices,
@@ -22,7 +22,14 @@ from vminlab.kernel.language import (
 )
 from vminlab.kernel.records import Array, Settled
 from vminlab.kernel.session import Session
-from vminlab.kernel.settling import K_of, find_drop, is_liquid, load_coupling, settle
+from vminlab.kernel.settling import (
+    K_of,
+    find_drop,
+    is_liquid,
+    is_pure_liquid,
+    load_coupling,
+    settle,
+)
 
 # The pairs are screened once in each cell of ln T and ln P that is visited.
 COLDEST_CELL = 10.0  # K
@@ -39,6 +46,7 @@ SCAN_POINTS = 13
 # A binary splits where ∂ln a/∂ln x is negative, and an ideal one has 1. This far from 1, in either
 # direction, a pair is suspect: a strong attraction can open a gap in a ternary whose pairs all mix.
 SUSPECT_SLOPE = 0.75
+MAYBE_GAS = 1.0  # a liquid whose contrast with its vapour is less may be no liquid
 FEWEST_RIVALS = 0.01  # the mole fraction of a component's rivals that can drive it out of a liquid
 
 
@@ -71,6 +79,8 @@ class TwoLiquids(Fluid):
                 _take_as_one(self.C, states, j)
                 if states.wants_slopes:
                     _take_slopes(session, states, j)
+                if states.contrast[j] < MAYBE_GAS:
+                    states.contrast[j] = _contrast_of_layers(session, self.base, states, j)
 
 
 def settled(fluid: Fluid, T: Array, P: Array, fractions: Array) -> Settled:
@@ -104,10 +114,16 @@ def _split(session: Session, fluid: TwoLiquids, states: States, j: int) -> float
     states.layers.z = z
     states.layers.ln_phi = states.ln_phi[j][LIQUID]
     _set_conditions(states.layers, states.T[j], states.P[j])
+    states.layers.is_gas = False
+    if states.contrast[j] < MAYBE_GAS and _has_rivals(C, fluid, cell):
+        copy(C, z, states.layers.main.x[0][LIQUID])
+        states.layers.is_gas = not is_liquid(session, fluid.base, states.layers.main)
     if states.layers.share[j] > 0:
         share = settle(session, fluid.base, states.layers, ln_K, False)
         if share > 0:
             return share
+    if states.layers.is_gas:
+        return _settle_rivals(session, fluid, states.layers, cell, ln_K)
     for i in range(C):
         if _fraction_in(C, fluid.rivals[cell + i], z) < FEWEST_RIVALS:
             continue
@@ -116,6 +132,56 @@ def _split(session: Session, fluid: TwoLiquids, states: States, j: int) -> float
             if share > 0:
                 return share
     return 0.0
+
+
+@inline
+def _has_rivals(C: int, fluid: TwoLiquids, cell: int) -> bool:
+    masks = 0
+    for i in range(C):
+        masks |= fluid.rivals[cell + i]
+    return masks != 0
+
+
+@compiled
+def _settle_rivals(
+    session: Session, fluid: TwoLiquids, layers: Layers, cell: int, ln_K: Vector
+) -> float:
+    """Start from the two most plentiful rivals as pure liquids, where there is no tangent plane.
+
+    Oil and water may each be a liquid where a cubic has only a gas's root for their mean.
+    """
+    C = fluid.C
+    first = 0
+    second = 0
+    most = 0.0
+    for i in range(C):
+        for k in range(i):
+            if _is_in(fluid.rivals[cell + i], k) and layers.z[i] * layers.z[k] > most:
+                first = i
+                second = k
+                most = layers.z[i] * layers.z[k]
+    if not (most > 0 and is_pure_liquid(session, fluid.base, layers.main, first)):
+        return 0.0
+    if not is_pure_liquid(session, fluid.base, layers.smaller, second):
+        return 0.0
+    for i in range(C):
+        ln_K[i] = layers.main.ln_phi[0][LIQUID][i] - layers.smaller.ln_phi[0][LIQUID][i]
+    return settle(session, fluid.base, layers, ln_K, False)
+
+
+@compiled
+def _contrast_of_layers(session: Session, fluid: Fluid, states: States, j: int) -> float:
+    """The lesser of the two layers' contrasts with a state's vapour."""
+    copy(states.C, states.x[j][VAPOUR], states.layers.main.x[0][VAPOUR])
+    copy(states.C, states.x[j][VAPOUR], states.layers.smaller.x[0][VAPOUR])
+    fluid.evaluate(session, states.layers.main)
+    fluid.evaluate(session, states.layers.smaller)
+    return min(states.layers.main.contrast[0], states.layers.smaller.contrast[0])
+
+
+@inline
+def _is_in(mask: int, k: int) -> bool:
+    return (mask >> (k % MASK_BITS)) & 1 == 1
 
 
 @inline
@@ -130,7 +196,7 @@ def _set_conditions(layers: Layers, T: float, P: float) -> None:
 def _fraction_in(C: int, mask: int, z: Vector) -> float:
     fraction = 0.0
     for k in range(C):
-        if (mask >> (k % MASK_BITS)) & 1:
+        if _is_in(mask, k):
             fraction += z[k]
     return fraction
 
@@ -157,9 +223,7 @@ def _screen(session: Session, fluid: TwoLiquids, layers: Layers, cell: int) -> N
     masks = layers.masks
     is_dense = scratch()
     for i in range(C):
-        for k in range(C):
-            layers.main.x[0][LIQUID][k] = 1.0 if k == i else 0.0
-        is_dense[i] = is_liquid(session, fluid.base, layers.main)
+        is_dense[i] = is_pure_liquid(session, fluid.base, layers.main, i)
         copy(C, layers.main.ln_phi[0][LIQUID], ln_phi[i])
         masks[i] = 0
     bit = 1
@@ -240,7 +304,7 @@ def _load_changes(C: int, layers: Layers) -> None:
 
 @inline
 def _follow(C: int, layers: Layers, share: float, k: int, ln_phi: Vector) -> float:
-    """Give the slopes of ln φ and of `drift` by the change k, and return that of H."""
+    """Give the slopes of ln φ and of `taken_slope` by the change k, and return that of H."""
     ln_K = scratch()
     for i in range(C):
         ln_K[i] = layers.matrix.right[i][k]
@@ -253,7 +317,7 @@ def _follow(C: int, layers: Layers, share: float, k: int, ln_phi: Vector) -> flo
         ln_phi[i] = -layers.taken[i] * ln_K[i] - layers.enriched[i] * growth
         ln_x[i] = ln_phi[i] + (1.0 if i == k else 0.0)
         ln_y[i] = ln_x[i] + ln_K[i]
-        layers.drift[i][k] = ln_K[i] + growth / (share * (1 - share))
+        layers.taken_slope[i][k] = ln_K[i] + growth / (share * (1 - share))
     of_main = dot(C, layers.main.H_n[0][LIQUID], ln_x)
     of_smaller = dot(C, layers.smaller.H_n[0][LIQUID], ln_y)
     for i in range(C):

@@ -7,6 +7,7 @@ from operator import add
 
 import numpy as np
 
+from vminlab.bridge.flowsheet.azeotropes import third_liquid
 from vminlab.bridge.flowsheet.figures import Profile, Residuals, Shell, Stream, rates_of
 from vminlab.bridge.flowsheet.heat import compression, warnings_of_links
 from vminlab.bridge.flowsheet.network import Inlet, Network
@@ -40,7 +41,7 @@ def result_of(solved: Solved, case: Case | None = None) -> ColumnResult:
 
         refuse_impossible_streams(found)
         warnings += (*warnings_of_links(found), *_not_subcooled(found))
-    warnings += tuple(beyond_the_model(found))
+    warnings += (*beyond_the_model(found), *third_liquid(found))
     return figures_of(found, case, solved.steps, warnings)
 
 

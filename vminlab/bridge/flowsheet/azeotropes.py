@@ -1,15 +1,19 @@
-"""What a nonideal mixture does to a column: azeotropes that block it."""
+"""What a nonideal mixture does to a column: azeotropes that block it, and a third liquid."""
 
 from itertools import combinations
 
 import numpy as np
 
+from vminlab.bridge.flowsheet.solution import Solution
 from vminlab.bridge.fluid.azeotrope import Azeotrope, azeotropes
 from vminlab.bridge.fluid.mixture import Mixture
+from vminlab.bridge.fluid.two_liquids import has_third_liquid
 from vminlab.case.model import Case
 from vminlab.case.specs import PURITY_KINDS, Spec
-from vminlab.errors import Code, NoSolutionError
+from vminlab.errors import Caution, Code, NoSolutionError
+from vminlab.kernel.conventions import LIQUID
 from vminlab.reading.bases import sizes_of
+from vminlab.reading.spoken import say_T
 
 
 def azeotropes_in(case: Case, mixture: Mixture) -> list[Azeotrope]:
@@ -77,3 +81,24 @@ def _product_fractions(case: Case, first: int, second: int) -> list[float]:
         if ((d > 0) & (d < z)).all():
             fixed += [float(flows[0] / flows.sum()) for flows in (d, z - d)]
     return fixed
+
+
+def third_liquid(found: Solution) -> tuple[Caution, ...]:
+    """A warning if a layer would split again. Raises NoSolutionError for that under `auto`."""
+    network = found.network
+    if not (network.mixture.nonideal and found.has_two_liquids):
+        return ()
+    nodes = np.flatnonzero(found.outcome.second_liquid)
+    T = np.array([found.leaving_at(node) for node in nodes.tolist()])
+    x = found.state.fractions[nodes, LIQUID].T
+    has_three = has_third_liquid(network.fluid, T, network.P[nodes], x)
+    if not has_three.any():
+        return ()
+    cause = (
+        f"At {say_T(T[has_three][0])} the model parts the liquid into three layers, and a column "
+        "is solved with at most two."
+    )
+    if network.case.model == "auto":
+        advice = "Name a `model` to go on with two, or warm the condenser if it is that cold."
+        raise NoSolutionError(f"{cause} {advice}", False, Code.THREE_LIQUIDS)
+    return (Caution(f"{cause} Compare with another model.", Code.THREE_LIQUIDS),)

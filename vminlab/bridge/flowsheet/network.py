@@ -29,7 +29,7 @@ from vminlab.case.flowsheet import column_named, column_of, columns_of, outlets_
 from vminlab.case.model import Case
 from vminlab.case.shell import Column, Transfer
 from vminlab.case.specs import RATIO_KINDS
-from vminlab.kernel.conventions import ADIABATIC, SHUT
+from vminlab.kernel.conventions import ADIABATIC
 from vminlab.kernel.fluid import Fluid
 from vminlab.kernel.network import KernelNetwork
 from vminlab.kernel.records import Port
@@ -66,7 +66,6 @@ class Network:
     inflow: Array
     heat: Array
     vaporised: Array
-    leak: float = SHUT  # the part of each decanter's other layer that leaves with its water
 
     @property
     def fluid(self) -> Fluid:
@@ -128,8 +127,7 @@ class Network:
                 subcooled[self.wiring.ends[column.name][0]] = column.reflux_temperature
         given = self.P, self.inflow, self.heat, self.feed.latent_heat
         weights = wetness(self.mixture.record, self.feed.z) if self.wiring.decanters else None
-        graph = graph_of(layout)
-        return KernelNetwork(graph, self.fluid, *given, murphree, subcooled, weights, self.leak)
+        return KernelNetwork(graph_of(layout), self.fluid, *given, murphree, subcooled, weights)
 
 
 def inlets_of(case: Case, mixture: Mixture) -> list[Inlet]:

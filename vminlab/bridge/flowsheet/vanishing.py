@@ -48,6 +48,8 @@ def _has_vanished(found: Solution, name: str) -> bool:
     """A small product is real if it was asked for, or if it carries off a trace in the feed."""
     network, specs = found.network, found.problem.specs
     port = network.wiring.outlets[name]
+    if port.stream in network.wiring.shut:
+        return False
     if found.flow(port) > VANISHING * found.passing(port.node):
         return False
     if any(_asks_for_little(found, spec, name) for spec in specs):

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from vminlab.bridge.fluid.liquid import volume_and_tension
 from vminlab.bridge.fluid.record import FluidRecord
@@ -14,6 +15,7 @@ from vminlab.result.arrays import Array
 
 WATER_CAS = "7732-18-5"
 LEAST_WATER = 1e-30  # a mole fraction. A liquid with less holds none.
+THIRD_LIQUID = 1e-6  # a smaller share is the rounding of a layer that is just saturated
 DENSITY_T = 298.15  # K, at which two layers with no water are compared
 
 
@@ -43,6 +45,12 @@ def layers_of(
             fractions[:, :, k] = fractions[:, ::-1, k]
             H[:, k] = H[::-1, k]
     return Layers(share, fractions, H)
+
+
+def has_third_liquid(fluid: Fluid, T: Array, P: Array, x: Array) -> NDArray[np.bool_]:
+    """Whether the layers of each liquid in x, of shape (C, n), would split again."""
+    main = settled(fluid, T, P, np.stack((x, x), axis=1)).fractions[:, [0, 0]]
+    return settled(fluid, T, P, main).share > THIRD_LIQUID
 
 
 def wetness(record: FluidRecord, z: Array) -> Array:
