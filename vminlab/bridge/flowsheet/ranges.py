@@ -71,12 +71,14 @@ class Edges:
 
     @classmethod
     def of(cls, column: ColumnResult, state: State, mixture: Mixture, P: Array) -> "Edges":
-        cuts = []
+        cuts, layers = [], list(state.layout.wiring.decanters.values())
+        stages = np.delete(np.arange(len(P)), np.ravel(layers).astype(int))
         for keys, lean in _keys_of(column):
-            share = state.fractions[:, LIQUID] @ lean
-            rows = abs(share - share.min() - np.ptp(share) * SAMPLES).argmin(axis=1)
+            share = state.fractions[stages, LIQUID] @ lean
+            chosen = abs(share - share.min() - np.ptp(share) * SAMPLES).argmin(axis=1)
+            rows = stages[chosen]
             states = States(state.T[rows], P[rows], state.fractions[rows].transpose(2, 1, 0))
-            cuts.append(Cut(keys, lean, share[rows], band_of(column.case, mixture, keys, states)))
+            cuts.append(Cut(keys, lean, share[chosen], band_of(column.case, mixture, keys, states)))
         return cls(column.case, mixture, cuts)
 
     def mixture_at(self, way: float) -> Mixture:
@@ -307,6 +309,8 @@ def _keys_of(column: ColumnResult) -> list[tuple[KeyPair, Array]]:
     named = {spec.components[0] for spec in case.specs if len(spec.components) == 1}
     named |= {k for keys in case.cuts for k in keys}
     counts = [k for k, z in enumerate(case.feed) if z > TRACE or (z and k in named)]
+    if case.cuts:
+        counts = [k for k in counts if k in named]
     counts, cuts = counts if counts[1:] else np.flatnonzero(case.feed).tolist(), {}
     for above in np.cumsum(flows, axis=0)[:-1] / np.maximum(flows.sum(axis=0), 1e-300):
         order = sorted(named if len(named) == len(flows) == 2 else counts, key=lambda k: -above[k])
