@@ -1,304 +1,293 @@
-"""One pair's row of the table, from its sets."""
+"""The second pass over a pair: its row of the table, from its measurements and its estimate."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import least_squares
+from activities import Activities
+from evidence import Evidence
+from guides import Guide, first_error, in_a_gap, of_one_liquid
+from misses import FAR_SOURCE, Misses, Points
+from references import CPA, HENRY
 from sets import Smoothed
 
 from vminlab.bridge.fluid.compounds.cubic_forms import ROOM
-from vminlab.bridge.fluid.constants import constants_of
-from vminlab.bridge.fluid.pairs.binary import HOTTEST, Binary, X, ln_gammas
+from vminlab.bridge.fluid.pairs.binary import HOTTEST, Binary, Liquids, X, ln_gammas
 from vminlab.bridge.fluid.pairs.chemsep import CHEMSEP
 from vminlab.bridge.fluid.pairs.estimate import (
+    SIZES,
     Candidate,
+    Expected,
     estimate,
-    is_clearly_better,
+    expected,
     kij_or_usual,
     kij_reach,
+    surprise_basis,
 )
 from vminlab.bridge.fluid.pairs.excess import (
-    dissolved_ln_K,
-    henrys_nrtl,
+    asked_of_local,
+    dilute_of,
+    false_liquids,
     matched_kij,
-    matched_nrtl,
-    nearest_nrtl,
-    nrtl_ln_gammas,
-    redlich_kister,
-    scatter,
+    matched_local,
+    nearest_terms,
+    softened,
+    splitting_grid,
+    weights_of,
 )
-from vminlab.bridge.fluid.pairs.predictions import predicted
+from vminlab.bridge.fluid.pairs.kij import WATER
+from vminlab.bridge.fluid.pairs.known import fluid_of
 from vminlab.data.pairs import Pair
-from vminlab.kernel.conventions import LIQUID, VAPOUR
 from vminlab.kernel.fluid import Fluid
 from vminlab.result.arrays import Array
 
-P_ERROR = 0.018  # in ln P
-LIKELY_SLOPE, LEAST_SPAN = 5e-4, 20.0  # of kij per kelvin, and the kelvins that can show one
-WORST_SCATTER = 0.35  # in ln α: a pair that neither model fits better than this is left out
-LARGEST_KIJ = 0.6
-TRIED = np.linspace(-3, 3, 121)  # what a set may add to the first Redlich-Kister term
+WORST_SCATTER = 0.35  # in ln α: a pair that the model fits no better than this is left out
 ROUGH_REFERENCE = 0.05  # a cubic fits a true nonpolar pair better than this
-FAR_SET = 4.0  # standard errors from a pair's other sets
-INCREDIBLE = 3.0  # times the band of a pair's estimate; half that for CoolProp's nonpolar pairs
-WELL_MEASURED = 0.9  # a pair's trust, above which its fit is not drawn toward the predictions
+INCREDIBLE = 5.0  # standard errors from a pair's estimate; half that for CoolProp's pairs
+WELL_MEASURED = 0.85  # the measurements' share in a pair, above which they have all the say
 NINE_IN_TEN = 1.645
 SHARE = 0.02  # of ln α, by which the pure compounds may leave it in doubt
-HENRY_BANDS = {"ChemSep": 0.1, "Sander": 0.35}  # judged by how the two tables differ
-# What one sound set misses the truth by, in ln α: all along it, and in its first term.
-SET_LEVEL, SET_TILT = 0.015, 0.03
+UNBOILED_SHARE = 0.05  # the same where no vapour pressure of the mixture was measured
 SURE, STRONG = 0.3, 0.6  # an ideal pair's errors are this share of those of a pair with this ln γ
+# A heat of mixing that is unknown by R·T/3 for each unit of ln γ moves that by this much a kelvin.
+LEAST_DRIFT, DRIFT, GAS_DRIFT = 3e-4, 1.2e-3, 4e-3
+GAS_ERROR = 0.3  # in ln K, of one kij beyond a gas's measurements
+# Fitted terms displace a gas's kij, or ChemSep's row, if they lower the squares by more than
+# `NO_GAIN` and this share of what is left.
+BEYOND_KIJ, BEYOND_ROW, NO_GAIN = 0.3, 0.05, 12.0
+SURELY_SPLITS = 4.0  # a pair with both dilute ln γ above this is not held to one liquid
 
 
-class Points(NamedTuple):
-    """A pair's sets end to end, with the standard `error` of each ln α."""
+class Measured(NamedTuple):
+    """A pair's sets and activities, with the estimate that stands in where they say nothing."""
 
-    T: Array
-    P: Array
-    x: Array
-    ln_alpha: Array
-    error: Array
-
-    @classmethod
-    def of(cls, sets: Sequence[Smoothed]) -> "Points":
-        def error(each: Smoothed) -> Array:
-            ends, size = 0.001 / (each.x * (1 - each.x)), 0.02 * np.maximum(each.ln_alpha - 1, 0)
-            squares = SET_LEVEL**2 + each.noise**2 + each.level**2 + ends**2 + size**2
-            return np.asarray(np.sqrt(squares) * (1 if each.has_y else 1.5))
-
-        rows = [(each.T, each.P, each.x, each.ln_alpha, error(each)) for each in sets]
-        return cls(*np.hstack(rows))
-
-    @property
-    def weights(self) -> Array:
-        """An error in a small ln α is worth more vapour, and that is where a column pinches."""
-        sizes = abs(self.ln_alpha)
-        return np.asarray(np.clip(np.median(sizes) / (sizes + 1e-9), 0.7, 3.0) / self.error)
-
-    def ln_K(self, fluid: Fluid) -> Array:
-        y = 1 / (1 + (1 / self.x - 1) * np.exp(-self.ln_alpha))
-        fractions = np.array([[self.x, y], [1 - self.x, 1 - y]]).clip(1e-12)
-        ln_phi = fluid.phases(self.T, self.P, fractions).ln_phi
-        return np.nan_to_num(ln_phi[:, LIQUID] - ln_phi[:, VAPOUR])
-
-    def misses(self, ln_K: Array) -> Array:
-        """In α and in the pressure, as standard errors. Far ones count for less."""
-        in_P = np.logaddexp(*(np.log([self.x, 1 - self.x]) + ln_K))
-        in_alpha = ln_K[0] - ln_K[1] - self.ln_alpha
-        P_error = P_ERROR * np.maximum(self.error / 0.025, 1) * (1 + abs(self.ln_alpha) / 2)
-        found = np.concatenate((in_alpha * self.weights, in_P / P_error))
-        return np.asarray(found / (1 + (found / 2) ** 2) ** 0.25)
-
-    def scatter(self, ln_K: Array) -> float:
-        """In ln α, where a large one is left to the pressure."""
-        squares = self.misses(ln_K).reshape(2, -1)[0] ** 2
-        errors = (ln_K[0] - ln_K[1] - self.ln_alpha) ** 2
-        return float(np.sqrt(np.average(errors, weights=self.weights**2 / (1 + squares / 9))))
+    binary: Binary
+    sets: Sequence[Smoothed]
+    activities: Sequence[Activities]
+    guide: Guide
+    prior: Expected
 
 
-class _Liquid(NamedTuple):
-    """NRTL's terms, and what they add to the predictions, as `Pair.surprise`.
+class Weighed(NamedTuple):
+    """The likeliest ln γ at the estimate's liquids, from the measurements and the estimate together.
 
-    `trust` is the share of that which is kept, and `strength` the mean size of ln γ when dilute.
+    `error` is that of their first term, and `trust` the measurements' share in that term. `gap` is
+    how far the two are apart in it, and `distance` the same in standard errors.
     """
 
-    terms: Array
-    surprise: tuple[float, float, float, float]
-    trust: float
-    strength: float
-    tabulated: Array | None
+    ln_gammas: Array
+    error: float
+    trust: float = 1.0
+    gap: float = 0.0
+    distance: float = 0.0
 
 
-def in_agreement(binary: Binary, sets: Sequence[Smoothed]) -> list[Smoothed]:
-    """Without the sets that are far from the consensus, in which the predictions have a say.
+def regressed(binary: Binary, evidence: Evidence, guide: Guide) -> Pair | None:
+    """None for a pair whose measurements cannot be fitted, or cannot be believed."""
+    sets, activities = of_one_liquid(evidence), evidence.activities
+    if not (sets or activities):
+        return None
+    prior = _of_a_gas(binary, guide) if binary.has_a_gas else expected(binary)
+    own = Measured(binary, sets, activities, guide, prior)
+    weighed = _weighed(own) if guide.surprise else _weighed_by_kij(own)
+    is_reference = bool(sets) and not sets[0].count
+    is_few = len(sets) + sum(bool(each.source) for each in activities) < 3 or is_reference
+    is_incredible = is_few and weighed.distance > INCREDIBLE / (2 if is_reference else 1)
+    if is_incredible and not binary.is_polar:
+        return None
 
-    Sets with neighbouring numbers are from one paper, and share its mistakes.
+    misses = Misses(sets, activities, binary.has_a_gas)
+    pair = _with_kij(own, misses, weighed)
+    if binary.is_polar:
+        pair = _with_terms(own, misses, weighed, pair)
+    banded = _with_band(own, misses, pair, weighed.error)
+    if banded and is_incredible:
+        return replace(banded, tilt=max(banded.tilt, weighed.gap / 2))
+    return banded
+
+
+def _of_a_gas(binary: Binary, guide: Guide) -> Expected:
+    """The liquid and the compressed gas that its best kij gives."""
+    T = np.repeat(binary.usual_T * np.array([0.9, 1.1, 1.3]), 4)
+    at = Liquids(T, np.full(len(T), 50e5), np.tile([*X[:3], X[-1]], 3))
+    ln_gamma = ln_gammas(binary.cubic(guide.kij, guide.slope), at)
+    return Expected(at, ln_gamma, 0 * SIZES, np.full(len(SIZES), GAS_ERROR))
+
+
+def _weighed(own: Measured) -> Weighed:
+    """Term by term. The estimate's errors have heavy tails, so a far measurement is believed."""
+    prior = own.prior
+    measured, errors = np.reshape(own.guide.surprise[:-1], (2, -1))
+    gaps = measured - prior.surprise
+    likely = prior.errors**2 + np.maximum(gaps**2 - 4 * (errors**2 + prior.errors**2), 0)
+    trust = likely / (likely + errors**2)
+    ln_gamma = prior.ln_gammas + surprise_basis(own.binary, prior.at) @ (trust * gaps)
+    distance = abs(gaps[0]) / np.hypot(errors[0], prior.errors[0])
+    return Weighed(ln_gamma, errors[0] * trust[0] ** 0.5, trust[0], abs(gaps[0]), distance)
+
+
+def _weighed_by_kij(own: Measured) -> Weighed:
+    """For a gas, or for liquids that were measured only near a critical point."""
+    binary, guide = own.binary, own.guide
+    if not guide.anchor:
+        return Weighed(own.prior.ln_gammas, first_error(guide.information))
+    like, reach = estimate(binary), kij_reach(binary, binary.usual_T)
+    gap, error = reach * abs(guide.anchor[0] - like.kij), reach * guide.anchor[1]
+    distance = gap / np.hypot(like.tilt / NINE_IN_TEN, error)
+    return Weighed(
+        own.prior.ln_gammas, min(first_error(guide.information), error), 1.0, gap, distance
+    )
+
+
+def _with_kij(own: Measured, misses: Misses, weighed: Weighed) -> Pair:
+    """A row with its kij and its source, and as yet no band."""
+    binary, guide, points = own.binary, own.guide, misses.points
+    source, (kij, slope) = _source(own), guide[:2]
+    reach = kij_reach(binary, float(np.median(misses.T)))
+    if guide.surprise and (share := weighed.trust if own.sets else 0.0) < WELL_MEASURED:
+        likeliest = matched_kij(binary, weighed.ln_gammas, own.prior.at)[0]
+        kij, slope = share * kij + (1 - share) * likeliest, share * slope
+
+    def off(*other: float) -> float:
+        if own.sets:
+            return points.scatter(binary.cubic(*other))
+        return reach * abs(other[0] - kij + (other[1] - slope) * (binary.usual_T - ROOM))
+
+    pinch = float(np.percentile(abs(points.ln_alpha), 10)) if own.sets else np.inf
+    doubt = guide.anchor[1] if guide.anchor else weighed.error / reach
+    new = Candidate(kij, slope, source, NINE_IN_TEN * doubt, max(len(own.sets), 1))
+    return Pair(source, 0, 0, 0, 0, 0, 0, **kij_or_usual(binary, new, off, pinch))
+
+
+def _source(own: Measured) -> str:
+    if own.sets and not own.sets[0].count:
+        return own.sets[0].source
+    for each in own.activities:
+        if each.source.startswith((HENRY, CPA)):
+            return each.source
+    counts = {
+        "VLE set": len(own.sets),
+        "solubility set": len({a.source for a in own.activities if a.is_solubility}),
+        "γ∞ set": sum(bool(a.source) and not a.is_solubility for a in own.activities),
+    }
+    named = [f"{count} {name}{'s' if count > 1 else ''}" for name, count in counts.items() if count]
+    return ", ".join(["measured", *named])
+
+
+def _with_terms(own: Measured, misses: Misses, weighed: Weighed, pair: Pair) -> Pair:
+    """Huron and Vidal's, unless the pair is a dissolved gas for which a kij does nearly as well.
+
+    ChemSep's row is kept unless the measurements contradict it.
     """
-    if len(sets) < 2 or not sets[0].count:
-        return list(sets)
-    T = float(np.median(Points.of(sets).T))
-    kij, reach, votes = 0.05, kij_reach(binary, T), []
+    binary, at, target = own.binary, own.prior.at, weighed.ln_gammas
     if not binary.has_a_gas:
-        expected = predicted(binary, at := binary.isotherms(T))
-        kij = matched_kij(binary, expected.ln_gammas, at)[0]
-        votes.append((0.0, 2 * expected.doubt, 2.0))
-    misfits = []
-    numbers = np.array([int(each.name.split()[-1]) for each in sets])
-    for each, number in zip(sets, numbers, strict=True):
-        points = Points.of([each])
-        here, there = (points.ln_K(binary.cubic(kij + by / reach)) for by in (0, 0.1))
-        misfits.append([np.mean(points.misses(here + 10 * A * (there - here)) ** 2) for A in TRIED])
-        error = np.hypot(_term_errors([each])[0], 0.06 + 0.15 * abs(kij) * reach)
-        error += abs(each.T.mean() - T) * 0.002
-        votes.append(
-            (TRIED[np.argmin(misfits[-1])], error, np.sum(abs(numbers - number) < 6) ** -0.5)
+        target = softened(target, at.x)
+    residuals = _residuals(own, target)
+    dilute = asked_of_local(binary, dilute_of(target, at))
+    middle = float(np.median(misses.T))
+    terms = nearest_terms(lambda terms: residuals(binary.local(terms)), middle, dilute)
+    if binary.has_a_gas:
+        plain = binary.cubic(own.guide.kij, own.guide.slope)
+        new, old = (np.square(residuals(each)).sum() for each in (binary.local(terms), plain))
+        if old - new < NO_GAIN + BEYOND_KIJ * new:
+            return pair
+    elif own.sets and not own.activities and weighed.trust < WELL_MEASURED:
+        fitted = ln_gammas(binary.local(terms), at)
+        terms = matched_local(binary, target + weighed.trust * (fitted - target), at)
+    if own.prior.tabulated is not None:
+        row = matched_local(binary, own.prior.tabulated, at)
+        new, old = (np.square(misses(binary.local(each))[0]).sum() for each in (terms, row))
+        if old - new < NO_GAIN + BEYOND_ROW * new:
+            return replace(pair, terms=tuple(row.ravel()), source=CHEMSEP)
+    return replace(pair, terms=tuple(terms.ravel()))
+
+
+def _residuals(own: Measured, target: Array) -> Callable[[Fluid], Array]:
+    """Of the measurements, of the likeliest ln γ, and of any liquid too many.
+
+    Those ln γ count as about one measurement of each term, and one of its change with T.
+    """
+    binary, at, error = own.binary, own.prior.at, own.prior.errors[0]
+    ln_phi = target + at.pure_ln_phi(binary.cubic(0.0))
+    shape = 1 / np.hypot(1 / weights_of(target, at.x), 3 * error + 0.1 + 0.05 * abs(target))
+    change = 1 / (error + 0.04 + 0.02 * abs(target[:, : len(at.x) // 3]))
+    mixing = _mixing_temperatures(own, dilute_of(target, at))
+    extra = Liquids(*np.hstack((at, splitting_grid(binary, target, at, mixing))))
+    misses = Misses(own.sets, own.activities, binary.has_a_gas, extra)
+
+    def residuals(fluid: Fluid) -> Array:
+        of_data, found = misses(fluid)
+        off = found[:, : len(at.x)] - ln_phi
+        cold, usual, hot = np.split(off, 3, axis=1)
+        of_prior = (off * shape).ravel(), *((cold - usual) * change / 2), *((hot - usual) * change)
+        others = np.concatenate((*of_prior, false_liquids(found[:, len(at.x) :], len(mixing))))
+        return np.append(of_data, others / (1 + others**2 / 4) ** 0.25)
+
+    return residuals
+
+
+def _mixing_temperatures(own: Measured, dilute: Array) -> Array:
+    """Some temperatures at which the two are taken to mix.
+
+    Those are the sets' own, where no gap is measured. With water, room temperature is one too,
+    because the table of solubilities has most of the common compounds that do not mix with it.
+    """
+    binary, hottest = own.binary, HOTTEST * own.binary.critical[0][0]
+    whole = [each for each in own.sets if np.diff([0, *each.x, 1]).max() < 0.35]
+    T = np.array([each.T[abs(each.x - 0.5).argmin()] for each in whole])
+    if WATER in binary.numbers and whole:
+        T = np.append(T, ROOM)
+    T = T[hottest > T]
+    for x in (0.1, 0.3, 0.5, 0.7, 0.9):
+        T = T[~in_a_gap(T, np.full(len(T), x), own.activities)]
+    if binary.has_a_gas or not len(T) or dilute.mean() > SURELY_SPLITS:
+        return np.ones(0)
+    return np.unique([T.min(), np.median(T), T.max()])
+
+
+def _with_band(own: Measured, misses: Misses, pair: Pair, error: float) -> Pair | None:
+    binary, fluid = own.binary, fluid_of(own.binary, pair)
+    by_source = misses.by_source(fluid)
+    is_sound = by_source < FAR_SOURCE * max(np.median(by_source), 1)
+    sets = [each for each, kept in zip(own.sets, is_sound, strict=False) if kept]
+    others = [
+        each for each, kept in zip(own.activities, is_sound[len(own.sets) :], strict=True) if kept
+    ]
+    dilute = abs(dilute_of(ln_gammas(fluid, own.prior.at), own.prior.at))
+    strength = float(dilute.mean())
+    drift = GAS_DRIFT if binary.has_a_gas else LEAST_DRIFT + DRIFT * min(strength, 4)
+    henry = [each for each in others if each.source.startswith(HENRY)]
+    T = np.concatenate([each.T for each in (henry + sets) or others])
+    known = {"T_low": T.min(), "T_high": T.max(), "drift": drift}
+    known["points"] = sum(each.count for each in sets) + sum(
+        len(each.T) for each in others if not henry
+    )
+    if henry or not sets:
+        errors = np.concatenate([each.error for each in henry or others])
+        missed = Misses([], henry or others, binary.has_a_gas).plain(fluid)[0] * errors
+        tilt = NINE_IN_TEN * np.hypot(
+            np.median(errors) if binary.has_a_gas else error, np.median(abs(missed))
         )
-    A, error, say = np.array(votes).T
-    consensus = min(A, key=lambda each: say @ np.log1p(((A - each) / error) ** 2))
-    agrees = (abs(A - consensus) < FAR_SET * error)[-len(sets) :]
-    least = np.min(misfits, axis=1)  # a set whose shape no kij gives, where it gives the others'
-    agrees &= least < FAR_SET * max(np.median(least), 0.5)
-    return [each for each, kept in zip(sets, agrees, strict=True) if kept] or list(sets)
+        level = tilt if binary.has_a_gas else np.hypot(0.018, 0.35 * tilt)
+        share = 0.0 if henry else UNBOILED_SHARE
+        return replace(pair, share=share, level=level, tilt=tilt, scatter=0.0, **known)
 
-
-def regressed(binary: Binary, sets: Sequence[Smoothed]) -> Pair | None:
-    points, is_reference = Points.of(sets), not sets[0].count
-    source = sets[0].name if is_reference else f"KDB, {len(sets)} set{'s' * (len(sets) > 1)}"
-    size, middle = float(abs(points.ln_alpha).mean()), float(np.median(points.T))
-    pinch = float(np.percentile(abs(points.ln_alpha), 10))
-
-    def kij_scatter(kij: float, slope: float) -> float:
-        return points.scatter(points.ln_K(binary.cubic(kij, slope)))
-
-    kij, slope = _kij(lambda *own: points.misses(points.ln_K(binary.cubic(*own))), points.T)
-    best, reach, errors = kij_scatter(kij, slope), kij_reach(binary, middle), _term_errors(sets)
-    anchor = kij + slope * (middle - ROOM), float(np.hypot(errors[0], best) / reach), reach
-    cold = [each for each in sets if each.T.mean() < HOTTEST * binary.critical[0][0]]
-    nrtl, trust, strength = {}, 1.0, min(abs(anchor[0]) * reach + 0.2, 1.0)
-    if cold and not binary.has_a_gas:
-        liquid = _liquid(binary, cold)
-        nrtl = _nrtl_fields(binary, Points.of(cold), liquid, pinch, source)
-        best, strength, trust = min(best, nrtl["nrtl_scatter"]), liquid.strength, liquid.trust
-        kij -= (1 - trust) * liquid.surprise[0] / reach
-        errors *= np.sqrt(trust)
-    if best > WORST_SCATTER * max(size / 2, 1) or abs(anchor[0]) > LARGEST_KIJ:
-        return None
-    errors *= min(SURE + (1 - SURE) * strength / STRONG, 1 + 0.15 * strength)
-    level = np.hypot(0.008 * (1 + strength) / len(sets) ** 0.25, 0.6 * errors[1])
-    offset = 0.0
-    if with_y := [each for each in (cold if nrtl else sets) if each.has_y]:
-        own = Points.of(with_y)
-        fluid = binary.activity(liquid.terms) if nrtl else binary.cubic(kij, slope)
-        offset = float(np.median(own.ln_alpha + np.diff(own.ln_K(fluid), axis=0)[0]))
-    new = Candidate(kij, slope, source, NINE_IN_TEN * anchor[1], len(sets))
-    band = SHARE, NINE_IN_TEN * level, NINE_IN_TEN * errors[0], (3 + 6 * strength) * 1e-4
-    return Pair(
-        source, points.T.min(), points.T.max(), *band,
-        **kij_or_usual(binary, new, kij_scatter, pinch), **nrtl,
-        noise=min(0.97 * best, 1.4 * np.mean(points.error**-2) ** -0.5), trust=trust, offset=offset,
-        points=sum(each.count for each in sets), anchor=anchor,
-    )  # fmt: skip
-
-
-def checked(binary: Binary, pair: Pair) -> Pair | None:
-    """A pair of few sets that is far from like pairs may be of other compounds.
-
-    A nonpolar one is left out. Polar compounds do surprise, so theirs stays, with a wider band.
-    """
-    if pair.source not in ("KDB, 1 set", "KDB, 2 sets") and not pair.source.startswith("CoolProp"):
-        return pair
-    like, (kij, _, reach) = estimate(binary), pair.anchor
-    gap = reach * abs(kij - like.kij)
-    if pair.nrtl and like.nrtl:
-        at = binary.isotherms((pair.T_low + pair.T_high) / 2)
-        both = (nrtl_ln_gammas(np.reshape(each.nrtl, (2, 6)), at.T, at.x) for each in (pair, like))
-        gap = 2 * scatter(*both, at.x)
-    is_polar = constants_of(binary.first).polar or constants_of(binary.second).polar
-    if not (is_polar or pair.points or binary.has_a_gas) and pair.kij_scatter > ROUGH_REFERENCE:
-        return None
-    misfit = 0.0 if pair.nrtl else 2 * like.kij_scatter
-    if (
-        gap
-        < INCREDIBLE / (1 if is_polar or pair.points else 2) * np.hypot(like.tilt, pair.tilt)
-        + misfit
-    ):
-        return pair
-    return replace(pair, tilt=max(pair.tilt, gap / 2)) if is_polar else None
-
-
-def from_henry(binary: Binary, source: str, T: Array, ln_H: Array) -> Pair:
-    """Both models, for a trace of the gas in water. The gas's own liquid is left as predicted."""
-    P = np.full(len(T), 1e4)
-    ln_K = ln_H - np.log(P)
-    kij, slope = _kij(lambda *own: 100 * (dissolved_ln_K(binary.cubic(*own), T, P) - ln_K), T)
-    terms = henrys_nrtl(binary, T, P, ln_K)
-    if not binary.has_a_gas:
-        at = binary.isotherms(*np.percentile(T, [15, 85]))
-        target = predicted(binary, at).ln_gammas
-        lack = nrtl_ln_gammas(terms, at.T, 0 * at.x)[0] - np.repeat(target[0, at.x < 1e-3], len(X))
-        target += redlich_kister(at.x) @ (0.5, -0.5) * lack
-        terms = matched_nrtl(target, at, 1 + 100 * np.outer((1, 0), at.x < 1e-3))
-    fluids = binary.cubic(kij, slope), binary.activity(terms)
-    scatters = [float(np.sqrt(np.mean((dissolved_ln_K(f, T, P) - ln_K) ** 2))) for f in fluids]
-    band = HENRY_BANDS[source.split()[-1]]
-    return Pair(
-        source, T[0], T[-1], 0.0, band, band, 0.005, kij, slope, scatters[0], source,
-        tuple(terms.ravel()), scatters[1], source,
-    )  # fmt: skip
-
-
-def _kij(misses: Callable[[float, float], Array], T: Array) -> tuple[float, float]:
-    """kij at `ROOM`, and its slope if the points show one."""
-    middle = float(np.median(T))
-
-    def sloping(unknowns: Array) -> Array:
-        slope = unknowns[1] * LIKELY_SLOPE
-        return np.append(misses(unknowns[0] + slope * (ROOM - middle), slope), 2 * unknowns[1])
-
-    start = min((0.0, 0.1, -0.1), key=lambda kij: np.square(misses(kij, 0.0)).sum())
-    level = least_squares(lambda own: misses(own[0], 0.0), [start + 1e-3], bounds=(-0.9, 0.9))
-    if np.ptp(T) >= LEAST_SPAN:
-        tilted = least_squares(sloping, [level.x[0], 0.0], x_scale=[0.01, 1])
-        if tilted.cost < 0.75 * level.cost - 2:
-            slope = tilted.x[1] * LIKELY_SLOPE
-            return float(tilted.x[0] + slope * (ROOM - middle)), float(slope)
-    return float(level.x[0]), 0.0
-
-
-def _liquid(binary: Binary, sets: Sequence[Smoothed]) -> _Liquid:
-    """The predictions stand in where the sets say nothing, as of other temperatures."""
     points = Points.of(sets)
-    middle, ideal = float(np.median(points.T)), points.ln_K(binary.activity())
-    at = binary.isotherms(0.92 * middle, 1.08 * middle)
-    expected = predicted(binary, at)
-    prior, doubt = expected.ln_gammas, expected.doubt
-
-    def ln_K(terms: Array) -> Array:
-        return np.asarray(ideal + nrtl_ln_gammas(terms, points.T, points.x))
-
-    def misses(terms: Array) -> Array:
-        cold, hot = np.split(nrtl_ln_gammas(terms, at.T, at.x) - prior, 2, axis=1)
-        shape, change = (cold + hot) / (12 * doubt + 0.3), (hot - cold) / (doubt + 0.04)
-        return np.concatenate((points.misses(ln_K(terms)), shape.ravel(), change.ravel()))
-
-    terms = nearest_nrtl(misses, middle, prior[[0, 1], [0, -1]])
-    missed, fitted = points.scatter(ln_K(terms)), nrtl_ln_gammas(terms, at.T, at.x)
-    kij = matched_kij(binary, fitted, at)[0]
-    if points.scatter(points.ln_K(binary.cubic(kij))) < 0.5 * missed:  # the pure liquids are off
-        fitted = ln_gammas(binary.cubic(kij), at)
-    inner = (at.x > 0.05) & (at.x < 0.95)
-    basis = -np.diff(redlich_kister(at.x[inner]), axis=0)[0]
-    A, B = np.linalg.lstsq(basis, -np.diff((fitted - prior)[:, inner], axis=0)[0])[0]
-    error = float(np.hypot(_term_errors(sets)[0], missed / np.sqrt(len(sets))))
-    likely = 2 * doubt**2 + max(A**2 - 4 * error**2, 0)
-    if (trust := likely / (likely + error**2)) < WELL_MEASURED:
-        terms = matched_nrtl(prior + trust * (fitted - prior), at)
-    strength = float(abs(prior + trust * (fitted - prior))[[0, 1], [0, -1]].mean())
-    trust = trust if trust < WELL_MEASURED else 1.0
-    return _Liquid(terms, (A, B, error, doubt), trust, strength, expected.tabulated)
-
-
-def _nrtl_fields(
-    binary: Binary, points: Points, liquid: _Liquid, size: float, source: str
-) -> dict[str, Any]:
-    """The fitted terms if they are clearly better than ChemSep's, or else those."""
-    terms, missed = liquid.terms, points.scatter(points.ln_K(binary.activity(liquid.terms)))
-    if liquid.tabulated is not None:
-        theirs = points.scatter(points.ln_K(binary.activity(liquid.tabulated)))
-        if not is_clearly_better(missed, theirs, size):
-            terms, missed, source = liquid.tabulated, theirs, CHEMSEP
-    own = {"nrtl": tuple(terms.ravel()), "nrtl_scatter": missed, "nrtl_source": source}
-    return own | {"surprise": liquid.surprise}
-
-
-def _term_errors(sets: Sequence[Smoothed]) -> Array:
-    """Of Redlich and Kister's first two terms. A set errs as a whole, as well as point by point."""
-    information = np.diag([0.5**-2, 0.05**-2])
-    for each in sets:
-        basis = -np.diff(redlich_kister(each.x), axis=0)[0]
-        covariance = np.diag(Points.of([each]).error ** 2) + SET_LEVEL**2 + each.level**2
-        covariance += SET_TILT**2 * np.outer(basis[:, 0], basis[:, 0])
-        information += basis.T @ np.linalg.solve(covariance, basis) / np.sqrt(len(sets))
-    return np.sqrt(np.diag(np.linalg.inv(information)))
+    missed = points.scatter(fluid)
+    best = min(missed, points.scatter(binary.cubic(*own.guide[:2])))
+    if best > WORST_SCATTER * max(abs(points.ln_alpha).mean() / 2, 1):
+        return None
+    if not (binary.is_polar or sets[0].count or binary.has_a_gas) and missed > ROUGH_REFERENCE:
+        return None
+    strength = min(strength, 1.0) if binary.has_a_gas else strength
+    scale = min(SURE + (1 - SURE) * strength / STRONG, 1 + 0.15 * strength)
+    second = np.linalg.inv(own.guide.information + np.diag([0.5**-2, 0.05**-2]))[1, 1] ** 0.5
+    level = np.hypot(0.008 * (1 + strength) / len(sets) ** 0.25, 0.6 * scale * second)
+    offset = 0.0
+    if with_y := [each for each in sets if each.has_y]:
+        seen = Points.of(with_y)
+        offset = float(np.median(seen.ln_alpha + np.diff(seen.ln_K(fluid), axis=0)[0]))
+    noise = min(0.97 * best, 1.4 * np.mean(points.error**-2) ** -0.5)
+    band = {"share": SHARE, "level": NINE_IN_TEN * level, "tilt": NINE_IN_TEN * scale * error}
+    return replace(pair, scatter=missed, noise=noise, offset=offset, **band, **known)

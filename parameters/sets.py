@@ -4,50 +4,53 @@ Each set is fitted alone by a flexible Redlich-Kister liquid, which obeys Gibbs 
 whose pressures and vapours contradict each other, or the pure compounds, cannot be fitted.
 """
 
-from collections import Counter, defaultdict
 from collections.abc import Iterator
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from vminlab import InputError
+from numpy.typing import NDArray
+
+from vminlab.bridge.fluid.compounds.ladder import ATMOSPHERE, LN_P
 from vminlab.bridge.fluid.constants import constants_of
 from vminlab.bridge.fluid.pairs.binary import Binary
 from vminlab.case.model import Component
 from vminlab.kernel.conventions import LIQUID, VAPOUR
 from vminlab.kernel.fluid import Fluid
-from vminlab.result.arrays import Array
+from vminlab.result.arrays import Array, Rows
 
 HIGHEST = 80e5  # Pa: no column runs above this
 FEWEST = 4  # mixtures in a set
-X = np.array([0.03, 0.1, 0.25, 0.375, 0.5, 0.625, 0.75, 0.9, 0.97])
 # What a sound set may miss by: in ln P, in x, in ln α, and in each pure compound's ln Psat.
 P_NOISE, X_NOISE, ALPHA_NOISE, PURE_NOISE = 0.006, 0.004, 0.015, 0.015
 LIKELY_TERMS = 2.0, 0.4, 0.2, 0.05  # of Redlich and Kister
 MOST_MISFIT, MOST_PURE_MISS = 4.0, 0.08
 MOST_LEVEL = 0.18  # of ln α: by how much it may lie off the pure compounds' ratio
 OUTLYING = 5.0
+WELL_FITTED = 0.6  # a misfit below which the other order of the names is not tried
 
 
 class Smoothed(NamedTuple):
-    """A sound set at some liquids. The first compound is the one with the lower Tc.
+    """A sound set at its own liquids, by rising x. The first compound is the one with the lower Tc.
 
     Where it has no vapours, α follows from the pressures.
     """
 
-    name: str
-    pair: tuple[Component, Component]
+    source: str
     has_y: bool
-    is_liquid: bool  # whether both are below their critical temperatures
     T: Array
     P: Array
     x: Array
     ln_alpha: Array
     noise: float  # in ln α, about the smooth line
     level: float  # see `MOST_LEVEL`
-    count: int
+    count: int  # of its measured points
+
+    def at(self, rows: Rows | NDArray[np.bool_]) -> "Smoothed":
+        return self._replace(
+            **{name: getattr(self, name)[rows] for name in ("T", "P", "x", "ln_alpha")}
+        )
 
 
 class _Fit(NamedTuple):
@@ -58,50 +61,40 @@ class _Fit(NamedTuple):
     level: float = 0.0
 
 
-def sets_by_pair(path: Path) -> tuple[dict[Binary, list[Smoothed]], Counter[str]]:
-    """The sound sets, and how many were left out for each reason."""
-    binaries: dict[tuple[str, str], Binary] = {}
-    sets, reasons = defaultdict(list), Counter[str]()
-    for each in read_sets(path):
-        if isinstance(each, str):
-            reasons[each] += 1
-        else:
-            binary = Binary(*each.pair)
-            sets[binaries.setdefault(binary.numbers, binary)].append(each)
-    return dict(sets), reasons
+def sets_of(binary: Binary, rows: pd.DataFrame) -> Iterator[Smoothed]:
+    """The sound sets among one pair's rows of the VLE tables."""
+    for _, own in rows.groupby("set"):
+        T, P, x, y = own[["T [K]", "P [Pa]", "x1", "y1"]].to_numpy(float).T
+        if own["cas1"].iloc[0] != binary.first.cas:
+            x, y = 1 - x, 1 - y
+        if binary.has_a_gas and np.isnan(y).all() and (abs(P / ATMOSPHERE - 1) < 0.02).all():
+            P = P + vapour_pressure(binary.second, T)  # a solubility at 1 atm of the gas itself
+        if found := smoothed(own["source"].iloc[0], binary, T, P, x, y):
+            yield found
 
 
-def read_sets(path: Path) -> Iterator[Smoothed | str]:
-    """Each set of the file, or else why it is left out."""
-    for name, rows in pd.read_csv(path).groupby("set"):
-        first = rows.iloc[0]
-        pair = [Component(first[f"name{k}"], first[f"name{k}"], first[f"cas{k}"]) for k in (1, 2)]
-        T, P, x, y = rows[["T [K]", "P [Pa]", "x1", "y1"]].to_numpy(float).T
-        try:
-            if Binary.of(*pair).first is not pair[0]:
-                pair, x, y = pair[::-1], 1 - x, 1 - y
-        except InputError:
-            yield "a compound has no constants"
-            continue
-        with np.errstate(all="ignore"):
-            yield smoothed(f"KDB {name}", (pair[0], pair[1]), T, P, x, y)
+def vapour_pressure(component: Component, T: Array) -> Array:
+    accuracy = constants_of(component, "Raoult").accuracy
+    assert accuracy is not None
+    return np.asarray(np.exp(np.interp(-1 / T, -1 / accuracy.T, LN_P[: len(accuracy.T)])))
 
 
 def smoothed(
-    name: str, pair: tuple[Component, Component], T: Array, P: Array, x: Array, y: Array
-) -> Smoothed | str:
-    usable = (x >= 0) & (x <= 1) & (P > 0) & (P < HIGHEST) & (T < 0.95 * constants_of(pair[1]).Tc)
+    source: str, binary: Binary, T: Array, P: Array, x: Array, y: Array
+) -> Smoothed | None:
+    light, heavy = binary.critical[0]
+    usable = (x >= 0) & (x <= 1) & (P > 0) & (P < HIGHEST) & (T < 0.95 * heavy)
     T, P, x, y = (each[usable] for each in (T, P, x, np.where((y > 0) & (y < 1), y, np.nan)))
-    if pair[0].cas == pair[1].cas or np.count_nonzero(np.unique(x) % 1) < FEWEST:
-        return "too few points"
-    binary, is_liquid = Binary(*pair), bool(T.max() < 0.97 * constants_of(pair[0]).Tc)
-    fluid = binary.activity() if is_liquid else binary.cubic(0.0)
-    fit, swapped = _fitted(fluid, T, P, x, y), _fitted(fluid, T, P, 1 - x, 1 - y)
+    if np.count_nonzero(np.unique(x) % 1) < FEWEST:
+        return None
+    fluid = binary.activity() if T.max() < 0.97 * light else binary.cubic(0.0)
+    fit = _fitted(fluid, T, P, x, y)
+    swapped = _fitted(fluid, T, P, 1 - x, 1 - y) if fit.misfit > WELL_FITTED else fit
     if swapped.misfit < 0.5 * fit.misfit:
         fit, x, y = swapped, 1 - x, 1 - y
     kept = fit.kept & (x > 0) & (x < 1)
     if not fit.is_sound or kept.sum() < FEWEST:
-        return "inconsistent"
+        return None
     T, P, x, y, ln_alpha = (each[kept] for each in (T, P, x, y, fit.ln_alpha))
     noise, has_y = ALPHA_NOISE, np.isfinite(y).sum() >= FEWEST
     if has_y:  # what the fit leaves of the measured α is put back, as a smooth line
@@ -109,13 +102,9 @@ def smoothed(
         line = np.polyval(np.polyfit(x, left, min(int(kept.sum() // 5), 2), w=weights), x)
         noise = float(np.sqrt(np.average((left - line) ** 2, weights=weights**2)))
         ln_alpha = ln_alpha + line
-    order, at = np.argsort(x), X[(X >= x.min()) & (X <= x.max())]
-    if min(np.ptp(T) / 0.5, np.ptp(np.log(P)) / 0.02) > 1 or len(at) < 2:
-        picks = order[np.unique(np.linspace(0, len(x) - 1, len(X)).round().astype(int))]
-        points = [each[picks] for each in (T, P, x, ln_alpha)]  # neither isotherm nor isobar
-    else:
-        points = [np.interp(at, x[order], each[order]) for each in (T, P, x, ln_alpha)]
-    return Smoothed(name, pair, bool(has_y), is_liquid, *points, noise, fit.level, len(x))
+    return Smoothed(source, bool(has_y), T, P, x, ln_alpha, noise, fit.level, len(x)).at(
+        x.argsort()
+    )
 
 
 def _ln_alpha(x: Array, y: Array) -> Array:

@@ -33,7 +33,16 @@ from vminlab.result.wording import squeeze
 from vminlab.storage.files import PathLike
 
 Model = Literal[
-    "auto", "PR", "PR-MC", "SRK", "Raoult", "NRTL", "UNIFAC", "UNIFAC-Dortmund", "own flasher"
+    "auto",
+    "PR",
+    "PR-MC",
+    "PR-HV",
+    "SRK",
+    "Raoult",
+    "NRTL",
+    "UNIFAC",
+    "UNIFAC-Dortmund",
+    "own flasher",
 ]
 KijChoice = Literal["auto", "zero", "chemsep"]
 KijMatrix = tuple[tuple[float | None, ...], ...]  # symmetric; None leaves a pair to "auto"

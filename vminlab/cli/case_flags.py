@@ -53,7 +53,10 @@ class CaseFlags:
     q: Annotated[str | None, _flag("NUMBER", "Liquid fraction of the feed; default 1.")] = None
     model: Annotated[
         str | None,
-        _flag("NAME", "auto (default), PR, PR-MC, SRK, Raoult, NRTL, UNIFAC or UNIFAC-Dortmund."),
+        _flag(
+            "NAME",
+            "auto (default), PR, PR-MC, PR-HV, SRK, Raoult, NRTL, UNIFAC or UNIFAC-Dortmund.",
+        ),
     ] = None
     kij: Annotated[
         list[str] | None,

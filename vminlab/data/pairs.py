@@ -21,20 +21,21 @@ Numbers = tuple[float, ...]
 class Pair:
     """What is known of two compounds. The first is the one with the lower critical temperature.
 
-    `kij` is Peng and Robinson's at 298.15 K, and `kij_slope` its change per kelvin. `nrtl` is
-    Aspen's a to f there and back, or empty where it follows from kij, as for a gas. Each `scatter`
-    is that model's root mean square error in ln α against the source, and `noise` the part of that
-    which is the source's own. `trust` is below 1 where the predictions are surer than the source.
-    `offset` is how far the source's ln α lies above any that the pure compounds allow. Either may
-    be wrong, so the band reaches further on that side.
+    `kij` is Peng and Robinson's at 298.15 K, and `kij_slope` its change per kelvin. `terms` are
+    Huron and Vidal's, as Aspen's a to f there and back. They are empty where the kij is enough, as
+    for every nonpolar pair. `scatter` is PR-HV's root mean square error in ln α against the source,
+    and `noise` the part of that which is the source's own. `offset` is how far the source's ln α
+    lies above any that the pure compounds allow. Either may be wrong, so the band reaches further
+    on that side.
 
     Nine times in ten, the source's own ln α at a mole fraction x is good to
     √((share·ln α)² + level² + tilt²·(1 − 2x)²). Outside its temperatures, `tilt` grows by `drift`
     per kelvin.
 
     `surprise` is what the measurements add to the predictions, as Redlich and Kister's first two
-    terms, then the first's standard error, and then the size that it was expected to have.
-    `anchor` is the best kij, its standard error, and what a unit of it adds to that first term.
+    terms and their slopes by 1/T. Their four standard errors follow, and then the size that the
+    first was expected to have.
+    `anchor` is the best kij and its standard error.
     """
 
     source: str
@@ -46,29 +47,39 @@ class Pair:
     drift: float
     kij: float
     kij_slope: float
-    kij_scatter: float
+    scatter: float
     kij_source: str
-    nrtl: Numbers = ()
-    nrtl_scatter: float = 0.0
-    nrtl_source: str = ""
+    terms: Numbers = ()
     noise: float = 0.0
-    trust: float = 1.0
     offset: float = 0.0
     points: int = 0
     surprise: Numbers = ()
     anchor: Numbers = ()
 
 
-@cache
-def measured_pairs() -> dict[tuple[str, str], Pair]:
+def measured_pair(numbers: tuple[str, str]) -> Pair | None:
     """By the two CAS numbers."""
+    if not (row := table_rows().get(numbers)):
+        return None
+    return Pair(**{each.name: _read(each.type, row[each.name]) for each in fields(Pair)})
+
+
+def table_column(name: str) -> dict[tuple[str, str], Numbers]:
+    """A field of numbers, of every pair that has it."""
+    return {
+        numbers: _read(Numbers, row[name]) for numbers, row in table_rows().items() if row[name]
+    }
+
+
+@cache
+def table_rows() -> dict[tuple[str, str], dict[str, str]]:
     with PAIRS.open(encoding="utf-8", newline="") as file:
-        return {(row["first"], row["second"]): _pair(row) for row in csv.DictReader(file)}
+        return {(row["first"], row["second"]): row for row in csv.DictReader(file)}
 
 
 @cache
 def compound_traits() -> dict[str, dict[str, float]]:
-    """By CAS number, for every compound of `measured_pairs`."""
+    """By CAS number, for every compound of the table."""
     return dict(json.loads(TRAITS.read_text(encoding="utf-8")))
 
 
@@ -78,8 +89,5 @@ def edition() -> int:
     return zlib.crc32(PAIRS.read_bytes())
 
 
-def _pair(row: dict[str, str]) -> Pair:
-    def read(kind: Any, text: str) -> Any:
-        return tuple(map(float, text.split())) if kind == Numbers else kind(text)
-
-    return Pair(**{each.name: read(each.type, row[each.name]) for each in fields(Pair)})
+def _read(kind: Any, text: str) -> Any:
+    return tuple(map(float, text.split())) if kind == Numbers else kind(text)

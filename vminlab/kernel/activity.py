@@ -9,6 +9,7 @@ from vminlab.kernel.arithmetic import dot, fill
 from vminlab.kernel.arrays import index_in, indices_of, matrix_of, vector_of
 from vminlab.kernel.conventions import GAS_CONSTANT, LIQUID, VAPOUR
 from vminlab.kernel.cubic import CubicFluid, fill_in_cubic
+from vminlab.kernel.dimers import Dimers, add_dimers
 from vminlab.kernel.excess import Excess, Mixing
 from vminlab.kernel.fluid import Fluid, States, clear_slopes
 from vminlab.kernel.ideal_gas import gas_enthalpies
@@ -100,17 +101,24 @@ class ActivityFluid(Fluid):
     excess: Excess
     cubic: CubicFluid  # it also gives the boiling line and the ideal gas
     has_real_vapour: bool
+    dimers: Dimers
 
     def __init__(
-        self, liquids: PureLiquids, excess: Excess, cubic: CubicFluid, has_real_vapour: bool
+        self,
+        liquids: PureLiquids,
+        excess: Excess,
+        cubic: CubicFluid,
+        has_real_vapour: bool,
+        dimers: Dimers,
     ) -> None:
         Fluid.__init__(self, cubic.boiling_line)
-        if not liquids.C == excess.C == cubic.C:
+        if not liquids.C == excess.C == cubic.C == dimers.C:
             raise ValueError("The parts of a fluid must have the same components.")
         self.liquids = liquids
         self.excess = excess
         self.cubic = cubic
         self.has_real_vapour = has_real_vapour
+        self.dimers = dimers
 
     @compiled
     def fill_in(self, states: States, start: int, end: int) -> None:
@@ -126,6 +134,7 @@ class ActivityFluid(Fluid):
             # Where the cubic has only a liquid's root, the contrast tells that the liquid prevails.
             if not (self.has_real_vapour and states.contrast[j] > 0):
                 _fill_in_ideal_vapour(self.C, states, j, gas_H, gas_Cp)
+            add_dimers(self.dimers, states, j)
 
 
 @compiled

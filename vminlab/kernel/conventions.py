@@ -32,5 +32,10 @@ GAS_CONSTANT = 8.31446261815324
 LEAST_CONTRAST = 0.02  # below this `contrast`, two phases count as one
 EPSILON = 2.220446049250313e-16  # of a float
 ALMOST_SHARP = 1e-80  # a fraction that stands for 0 in a spec of the ideal column
+# A polar liquid's added heat is a polynomial in T/Tc between these two, and constant beyond them.
+HEAT_DEGREE = 3
+COLDEST_HEAT = 0.45
+HOTTEST_HEAT = 0.9
+MOST_LN_K_DIMER = 15.0  # of K·Pa. It is reached only far below any acid's melting point
 MOST_COMPONENTS = 64
 MOST_SPECS = 64

@@ -8,11 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vminlab.kernel.arithmetic import add, dot, fill
+from vminlab.kernel.arithmetic import add, clamp, dot, fill
 from vminlab.kernel.arrays import matrix_of, vector_of
 from vminlab.kernel.conventions import GAS_CONSTANT, LIQUID, VAPOUR
 from vminlab.kernel.fluid import BoilingLine, Fluid, States
 from vminlab.kernel.ideal_gas import IdealGas, gas_enthalpies
+from vminlab.kernel.jets import polynomial
 from vminlab.kernel.language import (
     Matrix,
     Vector,
@@ -39,7 +40,10 @@ class CubicFluid(Fluid):
     delta1: float
     delta2: float
     per_root_Tc: Vector  # 1/√Tc
-    terms: Matrix  # (4, C): √a/R as a cubic in 1 − √Tr, and a line above Tc
+    # √a/R is a polynomial in 1 − √Tr from 0 to its `reach`, and goes on as a line on both sides.
+    degree: int
+    terms: Matrix  # (C, degree + 1)
+    reach: Vector
     covolume: Vector  # b/R
     attraction: Matrix  # (C, C): 1 − kij at 0 K
     drifts: bool
@@ -52,6 +56,7 @@ class CubicFluid(Fluid):
         deltas: tuple[float, float],
         Tc: Array,
         terms: Array,
+        reach: Array,
         covolume: Array,
         kij: Array,
         kij_slope: Array,
@@ -63,7 +68,9 @@ class CubicFluid(Fluid):
         self.gas = gas
         self.delta1, self.delta2 = deltas
         self.per_root_Tc = vector_of(self.memory, 1 / np.sqrt(Tc), C)
-        self.terms = matrix_of(self.memory, terms, 4, C)
+        self.degree = terms.shape[1] - 1
+        self.terms = matrix_of(self.memory, terms, C, self.degree + 1)
+        self.reach = vector_of(self.memory, reach, C)
         self.covolume = vector_of(self.memory, covolume, C)
         self.attraction = matrix_of(self.memory, 1 - kij, C, C)
         self.drifts = bool(np.any(kij_slope))
@@ -95,6 +102,15 @@ class Volume(NamedTuple):
     f: float  # ln((Z + δ₁·B)/(Z + δ₂·B)) / ((δ₁ − δ₂)·B)
 
 
+class Attraction(NamedTuple):
+    """The slopes of A that a mixing rule gives. Those by T are at constant volume."""
+
+    A_i: Vector  # ½·∂(n²A)/∂n_i
+    A_T: float  # T·∂A/∂T
+    A_iT: Vector  # T·∂A_i/∂T
+    A_TT: float  # T²·∂²a/∂T², on the scale of A
+
+
 @unrolled
 def fill_in_cubic(
     C: int, cubic: CubicFluid, states: States, start: int, end: int, first_phase: int
@@ -115,7 +131,7 @@ def fill_in_cubic(
     count = end - start
     fill(count, DENSEST_VAPOUR, densest)
     for k in range(count):
-        _pure_terms(C, cubic, states.T[start + k], states.P[start + k], _pure_at(batch, k * C))
+        pure_terms(C, cubic, states.T[start + k], states.P[start + k], _pure_at(batch, k * C))
     for phase in range(first_phase, 2):
         for k in range(count):
             x = states.x[start + k][phase]
@@ -128,7 +144,7 @@ def fill_in_cubic(
             B[k] = dot(C, x, pure.B)
         u = cubic.delta1 + cubic.delta2
         for k in range(count):
-            Z[k] = _compressibility(A[k], B[k], u, cubic.delta1 * cubic.delta2, phase)
+            Z[k] = compressibility(A[k], B[k], u, cubic.delta1 * cubic.delta2, phase)
         for k in range(count):
             ln_h[k] = -log(Z[k] - B[k])
             ratio = (Z[k] + cubic.delta1 * B[k]) / (Z[k] + cubic.delta2 * B[k])
@@ -137,7 +153,7 @@ def fill_in_cubic(
             j = start + k
             volume = Volume(A[k], B[k], Z[k], ln_h[k], f[k])
             pure = _pure_at(batch, k * C)
-            _fill_in_phase(C, cubic, pure, tail(pull, k * C), volume, states, j, phase)
+            _fill_in_mixed(C, cubic, pure, tail(pull, k * C), volume, states, j, phase)
             if phase == LIQUID:
                 densest[k] = max(Z[k] / B[k], DENSEST_VAPOUR)
     for k in range(count):
@@ -157,22 +173,20 @@ def _pure_at(batch: Pure, at: int) -> Pure:
 
 
 @inline
-def _pure_terms(C: int, cubic: CubicFluid, T: float, P: float, pure: Pure) -> None:
+def pure_terms(C: int, cubic: CubicFluid, T: float, P: float, pure: Pure) -> None:
     root_T = sqrt(T)
     scale = sqrt(P) / T
     for i in range(C):
         root = root_T * cubic.per_root_Tc[i]
         d = 1 - root
-        below_Tc = max(0.0, d)
-        bend = cubic.terms[2][i] if d > 0 else 0.0
-        twist = below_Tc * cubic.terms[3][i]
-        root_a = cubic.terms[0][i] + d * (cubic.terms[1][i] + d * (bend + twist))
-        root_a_d = cubic.terms[1][i] + d * (2 * bend + 3 * twist)
-        root_a_dd = 2 * bend + 6 * twist
-        sign = copysign(scale, root_a)
-        pure.s[i] = sign * root_a
-        pure.s_T[i] = -0.5 * sign * root * root_a_d
-        pure.s_TT[i] = 0.25 * sign * root * (root_a_d + root * root_a_dd)
+        within = clamp(d, 0.0, cubic.reach[i])
+        root_a = polynomial(cubic.degree, cubic.terms[i], within)
+        value = root_a.value + (d - within) * root_a.slope
+        bend = root_a.bend if d == within else 0.0
+        sign = copysign(scale, value)
+        pure.s[i] = sign * value
+        pure.s_T[i] = -0.5 * sign * root * root_a.slope
+        pure.s_TT[i] = 0.25 * sign * root * (root_a.slope + root * bend)
         pure.B[i] = cubic.covolume[i] * (P / T)
     gas_enthalpies(C, cubic.gas, T, pure.H, pure.Cp)
 
@@ -191,7 +205,7 @@ def _attract(C: int, cubic: CubicFluid, T: float, x: Vector, s: Vector, pull: Ve
 
 
 @inline
-def _fill_in_phase(
+def _fill_in_mixed(
     C: int,
     cubic: CubicFluid,
     pure: Pure,
@@ -201,9 +215,57 @@ def _fill_in_phase(
     j: int,
     phase: int,
 ) -> None:
+    """By van der Waals's mixing rule."""
+    x = states.x[j][phase]
+    T = states.T[j]
+    drift = scratch()  # T times the slope of `pull` that comes from kij
+    fill(C, 0.0, drift)
+    if cubic.drifts:
+        for k in range(C):
+            add(C, T * x[k] * pure.s[k], cubic.drift[k], drift)
+    A_i = scratch()
+    A_iT = scratch()
+    A_T = -volume.A
+    A_TT = 0.0
+    for i in range(C):
+        A_i[i] = pure.s[i] * pull[i]
+        A_T += x[i] * (2 * pure.s_T[i] * pull[i] + pure.s[i] * drift[i])
+    if states.wants_slopes:
+        pull_T = scratch()  # T times the slope of `pull` that comes from s
+        _attract(C, cubic, T, x, pure.s_T, pull_T)
+        for i in range(C):
+            A_iT[i] = pure.s_T[i] * pull[i] + pure.s[i] * (pull_T[i] + drift[i]) - A_i[i]
+            A_TT += 2 * x[i] * (pure.s_TT[i] * pull[i] + pure.s_T[i] * (pull_T[i] + 2 * drift[i]))
+            row = states.ln_phi_n[j][phase][i]
+            own = pure.s[i]
+            for k in range(C):
+                row[k] = own * pure.s[k] * (cubic.attraction[i][k] + T * cubic.drift[i][k])
+    attraction = Attraction(A_i, A_T, A_iT, A_TT)
+    fill_in_phase(C, cubic, pure, attraction, volume, states, j, phase, scratch())
+
+
+@inline
+def fill_in_phase(
+    C: int,
+    cubic: CubicFluid,
+    pure: Pure,
+    attraction: Attraction,
+    volume: Volume,
+    states: States,
+    j: int,
+    phase: int,
+    swelling: Vector,
+) -> None:
+    """One phase, under any mixing rule whose covolumes add up.
+
+    Where slopes are wanted, the phase's `ln_phi_n` must come with ∂A_i/∂n_k in it. `swelling` is
+    then given each partial molar Z, and after them T·∂V/∂T on the same scale.
+    """
     x = states.x[j][phase]
     T = states.T[j]
     A = volume.A
+    A_i = attraction.A_i
+    A_T = attraction.A_T
     B = volume.B
     Z = volume.Z
     f = volume.f
@@ -213,17 +275,7 @@ def _fill_in_phase(
     g = 1 / (upper * lower)
     per_B = 1 / B
     f_B = (Z * g - f) * per_B
-
-    drift = scratch()  # T times the slope of `pull` that comes from kij
-    fill(C, 0.0, drift)
-    if cubic.drifts:
-        for k in range(C):
-            add(C, T * x[k] * pure.s[k], cubic.drift[k], drift)
-    A_i = scratch()
-    A_T = -A  # T·∂A/∂T at constant volume
     for i in range(C):
-        A_i[i] = pure.s[i] * pull[i]
-        A_T += x[i] * (2 * pure.s_T[i] * pull[i] + pure.s[i] * drift[i])
         states.ln_phi[j][phase][i] = volume.ln_h + pure.B[i] * (h - A * f_B) - 2 * f * A_i[i]
     RT = GAS_CONSTANT * T
     H = dot(C, x, pure.H) + RT * (Z - 1 + A_T * f)
@@ -231,39 +283,34 @@ def _fill_in_phase(
     if not states.wants_slopes:
         return
 
-    pull_T = scratch()  # T times the slope of `pull` that comes from s
-    _attract(C, cubic, T, x, pure.s_T, pull_T)
     A_f_BZ = A * g * g * (cubic.delta1 * lower + cubic.delta2 * upper)
     per_P_Z = 1 / (A * g * g * (upper + lower) - h * h)
     P_T = 1 - A_T * g
     F_BB = h * h + (2 * A * f_B + Z * A_f_BZ) * per_B
     P_i = scratch()
     E_i = scratch()  # what multiplies B_k in ∂²F/∂n_i∂n_k
-    A_TT = 0.0
+    swelling[C] = -P_T * per_P_Z
     for i in range(C):
         P_i[i] = h + (h * h + A_f_BZ) * pure.B[i] - 2 * g * A_i[i]
         E_i[i] = h - 2 * f_B * A_i[i] + 0.5 * F_BB * pure.B[i]
-        A_iT = pure.s_T[i] * pull[i] + pure.s[i] * (pull_T[i] + drift[i]) - A_i[i]
-        T_ln_phi_T = 1 + P_i[i] * (P_T * per_P_Z) - 2 * f * A_iT - f_B * A_T * pure.B[i]
+        swelling[i] = -P_i[i] * per_P_Z
+        T_ln_phi_T = 1 - P_i[i] * swelling[C] - 2 * f * attraction.A_iT[i] - f_B * A_T * pure.B[i]
         states.ln_phi_T[j][phase][i] = T_ln_phi_T * (1 / T)
         states.H_n[j][phase][i] = x[i] * (pure.H[i] - RT * T_ln_phi_T - H)
-        A_TT += 2 * x[i] * (pure.s_TT[i] * pull[i] + pure.s_T[i] * (pull_T[i] + 2 * drift[i]))
-    residual_Cp = GAS_CONSTANT * (A_TT * f - P_T * P_T * per_P_Z - 1)
+    residual_Cp = GAS_CONSTANT * (attraction.A_TT * f + P_T * swelling[C] - 1)
     states.H_T[j][phase] = dot(C, x, pure.Cp) + residual_Cp
     for i in range(C):
         row = states.ln_phi_n[j][phase][i]
         B_own = pure.B[i]
         E_own = E_i[i]
-        shrink = P_i[i] * per_P_Z
-        pulled = 2 * f * pure.s[i]
+        swell = swelling[i]
         for k in range(C):
-            pair = B_own * E_i[k] + E_own * pure.B[k] + shrink * P_i[k]
-            attraction = cubic.attraction[i][k] + T * cubic.drift[i][k]
-            row[k] = x[k] * (1 + pair - pulled * pure.s[k] * attraction)
+            pair = B_own * E_i[k] + E_own * pure.B[k] - swell * P_i[k]
+            row[k] = x[k] * (1 + pair - 2 * f * row[k])
 
 
 @inline
-def _compressibility(A: float, B: float, u: float, w: float, phase: int) -> float:
+def compressibility(A: float, B: float, u: float, w: float, phase: int) -> float:
     """The least root of Z³ + c2·Z² + c1·Z = c0 for a liquid, and the greatest for a vapour."""
     c2 = (u - 1) * B - 1
     c1 = A + B * ((w - u) * B - u)

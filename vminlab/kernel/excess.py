@@ -59,48 +59,54 @@ class Nrtl(Excess):
 
     @compiled
     def mix(self, T: float, x: Vector, mixing: Mixing) -> float:
-        """gE/RT = Σ x_j·mean_j, where mean_j is the mean of τ_ij, weighted by x_i·G_ij."""
-        C = self.C
         ln_T = log(T)
         tau = Jets(scratch(), scratch(), scratch())
         G = Jets(scratch(), scratch(), scratch())
-        share = scratch()  # G_ij over the sum of the weights
-        mean_n = scratch()  # ∂mean_j/∂n_i
         curvature = 0.0
-        for j in range(C):
-            weight = Jet(0.0, 0.0, 0.0)
-            weighted = Jet(0.0, 0.0, 0.0)
-            for i in range(C):
-                tau_ij = _nrtl_tau(self, i, j, T, ln_T)
+        for j in range(self.C):
+            for i in range(self.C):
+                tau_ij = nrtl_tau(self, i, j, T, ln_T)
                 alpha = Jet(self.c[i][j] + self.d[i][j] * (T - 273.15), self.d[i][j], 0.0)
-                G_ij = decay(times(alpha, tau_ij))
-                weight = plus(weight, x[i], G_ij)
-                weighted = plus(weighted, x[i], times(G_ij, tau_ij))
                 put_jet(tau, i, tau_ij)
-                put_jet(G, i, G_ij)
-            mean = over(weighted, weight)
-            mixing.ln_gamma[j] += mean.value
-            mixing.ln_gamma_T[j] += mean.slope
-            curvature += x[j] * mean.bend
-            for i in range(C):
-                own = over(jet_at(G, i), weight)
-                pull = times(own, plus(jet_at(tau, i), -1.0, mean))
-                mixing.ln_gamma[i] += x[j] * pull.value
-                mixing.ln_gamma_T[i] += x[j] * pull.slope
-                share[i] = own.value
-                mean_n[i] = pull.value
-            if not mixing.wants_slopes:
-                continue
-            for i in range(C):
-                mixing.ln_gamma_n[i][j] += mean_n[i]
-                mixing.ln_gamma_n[j][i] += mean_n[i]
-                for k in range(C):
-                    mixing.ln_gamma_n[i][k] -= x[j] * (share[k] * mean_n[i] + share[i] * mean_n[k])
+                put_jet(G, i, decay(times(alpha, tau_ij)))
+            curvature += add_surroundings(self.C, j, tau, G, x, mixing)
         return curvature
 
 
 @inline
-def _nrtl_tau(nrtl: Nrtl, i: int, j: int, T: float, ln_T: float) -> Jet:
+def add_surroundings(C: int, j: int, tau: Jets, G: Jets, x: Vector, mixing: Mixing) -> float:
+    """Add NRTL's term of component j, and return its part of the curvature.
+
+    gE/RT = Σ x_j·mean_j, where mean_j is the mean of τ_ij, weighted by x_i·G_ij.
+    """
+    weight = Jet(0.0, 0.0, 0.0)
+    weighted = Jet(0.0, 0.0, 0.0)
+    for i in range(C):
+        weight = plus(weight, x[i], jet_at(G, i))
+        weighted = plus(weighted, x[i], times(jet_at(G, i), jet_at(tau, i)))
+    mean = over(weighted, weight)
+    mixing.ln_gamma[j] += mean.value
+    mixing.ln_gamma_T[j] += mean.slope
+    share = scratch()  # G_ij over the sum of the weights
+    mean_n = scratch()  # ∂mean_j/∂n_i
+    for i in range(C):
+        own = over(jet_at(G, i), weight)
+        pull = times(own, plus(jet_at(tau, i), -1.0, mean))
+        mixing.ln_gamma[i] += x[j] * pull.value
+        mixing.ln_gamma_T[i] += x[j] * pull.slope
+        share[i] = own.value
+        mean_n[i] = pull.value
+    if mixing.wants_slopes:
+        for i in range(C):
+            mixing.ln_gamma_n[i][j] += mean_n[i]
+            mixing.ln_gamma_n[j][i] += mean_n[i]
+            for k in range(C):
+                mixing.ln_gamma_n[i][k] -= x[j] * (share[k] * mean_n[i] + share[i] * mean_n[k])
+    return x[j] * mean.bend
+
+
+@inline
+def nrtl_tau(nrtl: Nrtl, i: int, j: int, T: float, ln_T: float) -> Jet:
     coldness = 1 / T
     b = nrtl.b[i][j] * coldness
     e = nrtl.e[i][j]

@@ -46,6 +46,19 @@ def logarithm(a: Jet) -> Jet:
     return Jet(log(a.value), slope, a.bend / a.value - slope * slope)
 
 
+@inline
+def polynomial(degree: int, terms: Vector, x: float) -> Jet:
+    """Σ terms[k]·x^k, with its derivatives by x."""
+    value = terms[degree]
+    slope = 0.0
+    bend = 0.0
+    for k in range(degree - 1, -1, -1):
+        bend = bend * x + 2 * slope
+        slope = slope * x + value
+        value = value * x + terms[k]
+    return Jet(value, slope, bend)
+
+
 class Jets(NamedTuple):
     """A jet for each component."""
 

@@ -9,28 +9,31 @@ from typing import NamedTuple
 import numpy as np
 
 from vminlab.bridge.fluid.choice import favoured
-from vminlab.bridge.fluid.constants import FITTED_PR, constants_of
-from vminlab.bridge.fluid.mixture import FluidRecord, Mixture, of_model
+from vminlab.bridge.fluid.constants import FITTED_PR, HURON_VIDAL, constants_of
+from vminlab.bridge.fluid.mixture import Mixture, of_model
 from vminlab.bridge.fluid.models.cubic import wilson_line
-from vminlab.bridge.fluid.pairs.binary import Binary
-from vminlab.bridge.fluid.pairs.kij import GIVEN, IN_OIL
+from vminlab.bridge.fluid.pairs.binary import Binary, are_paraffins
+from vminlab.bridge.fluid.pairs.kij import GIVEN
 from vminlab.bridge.fluid.pairs.known import UNKNOWN, pair_of
 from vminlab.case.model import Case, Component, KeyPair
 from vminlab.data.pairs import ESTIMATED, Pair
 from vminlab.kernel.conventions import LIQUID, VAPOUR
-from vminlab.kernel.fluid import Fluid, Shifted
+from vminlab.kernel.fluid import Shifted
+from vminlab.kernel.records import Phases
 from vminlab.result.arrays import Array
 
 # `benchmarks/pairs.py` shows what these cover.
 PER_SCATTER = 1.645  # what a model's misfit to a pair's source adds to its band
 PER_OFFSET = 0.7
+LEVEL_PER_TILT = 0.3  # of the doubt that grows away from the measured temperatures
 PER_REDUCED_P = 0.1  # of ln α, at the critical pressure
 USUAL_DOUBT = 1.0  # K: a pair's band holds this much doubt in a boiling temperature
-WATER_IN_OIL = 0.4  # in ln α
 # Of parameters that the case gives, which are taken as a fit to good measurements.
 USERS_SHARE, USERS_LEVEL, USERS_TILT = 0.02, 0.012, 0.03
 OFF_THE_DATA = "another model"  # the source of a band that is mostly the case's choice of model
-ASSOCIATING = 0.16  # of a vapour with dimers
+PARAFFINS = "like paraffins"  # the source of two paraffins' band, where they were not measured
+# A cubic's α is too low near a critical point: this much in ln α there, and none from this contrast.
+CRITICAL_LEVEL, CRITICAL_CONTRAST = 0.25, 0.8
 
 
 class States(NamedTuple):
@@ -55,28 +58,33 @@ def band_of(case: Case, mixture: Mixture, keys: KeyPair, states: States) -> Band
 
     Parameters that the case gives are trusted, unless measurements contradict them.
     """
-    model = favoured(case).model
-    best = of_model(case.components, "NRTL" if model == "NRTL" else FITTED_PR, "auto", ())
-    ln_alpha = _ln_alpha(best.fluid, keys, states)
-    own = ln_alpha if best.fluid is mixture.fluid else _ln_alpha(mixture.fluid, keys, states)
+    is_polar = favoured(case.components).model == HURON_VIDAL
+    best = of_model(case.components, HURON_VIDAL if is_polar else FITTED_PR, "auto", ())
+    phases = best.fluid.phases(*states)
+    own = ln_alpha = _ln_alpha(phases, keys)
+    if best.fluid is not mixture.fluid:
+        own = _ln_alpha(mixture.fluid.phases(*states), keys)
     two = [case.components[k] for k in keys]
     bias, pair = ln_alpha - own, pair_of(*two)
     x, (light, heavy) = states.fractions[:, LIQUID], keys
     names = {f"{case.names[i]}/{case.names[j]}" for i, j in (keys, keys[::-1])}
     sources = mixture.record.kij_sources | mixture.record.nrtl_sources
-    share, level, tilts = _doubts(case.components, best, keys, float(states.T.mean()))
+    share, level, tilts = _doubts(case.components, keys, float(states.T.mean()))
     lean = tilts[light] * (x[heavy] - x[light])
     others = np.delete(tilts[:, None] * x, keys, axis=0)
     variance = (others**2).sum(axis=0) + _of_boiling(case.components, keys, states.T) ** 2
     reduced = np.minimum(states.P / (best.record.critical[1] @ x), 1.0)
     variance += (PER_REDUCED_P * reduced * ln_alpha) ** 2
+    variance += (CRITICAL_LEVEL * np.clip(1 - phases.contrast / CRITICAL_CONTRAST, 0, 1)) ** 2
     half = np.sqrt(variance + (share * ln_alpha) ** 2 + level**2 + lean**2)
     is_off = np.mean((bias / half) ** 2) > 1
     source = OFF_THE_DATA if is_off else pair.source
+    if source == ESTIMATED and are_paraffins(*two):
+        source = PARAFFINS
     offset = PER_OFFSET * pair.offset * (1 if Binary.of(*two).first is two[0] else -1)
     is_given = any(sources.get(name) == GIVEN for name in names)
     if is_given and (pair.source in (ESTIMATED, UNKNOWN) or not is_off):
-        misfit = _misfit(pair, mixture.record)
+        misfit = _misfit(pair)
         variance += USERS_LEVEL**2 + (USERS_SHARE * ln_alpha) ** 2 + misfit**2
         variance += (USERS_TILT**2 + misfit**2) * (x[heavy] - x[light]) ** 2
         bias, half, source = 0 * bias, np.minimum(np.sqrt(variance), half + abs(bias)), GIVEN
@@ -113,43 +121,35 @@ def shifted(mixture: Mixture, moves: Sequence[Move]) -> Mixture:
     return replace(mixture, fluid=Shifted(mixture.fluid, np.array(leans), np.array(forms)))
 
 
-def _ln_alpha(fluid: Fluid, keys: KeyPair, states: States) -> Array:
-    ln_phi = fluid.phases(*states).ln_phi
-    light, heavy = (ln_phi[k, LIQUID] - ln_phi[k, VAPOUR] for k in keys)
+def _ln_alpha(phases: Phases, keys: KeyPair) -> Array:
+    light, heavy = (phases.ln_phi[k, LIQUID] - phases.ln_phi[k, VAPOUR] for k in keys)
     return np.asarray(light - heavy)
 
 
 def _doubts(
-    components: tuple[Component, ...], best: Mixture, keys: KeyPair, T: float
+    components: tuple[Component, ...], keys: KeyPair, T: float
 ) -> tuple[float, float, Array]:
     """The keys' own share and level, and what a liquid of each component does to their ln α."""
-    share, level, tilt, drift, low, high = _rows(components, best, keys)
-    tilts = np.hypot(tilt, drift * np.maximum(np.maximum(low - T, T - high), 0))
-    return float(share[0, keys[1]]), float(level[0, keys[1]]), np.hypot(*tilts)
+    share, level, tilt, drift, low, high = _rows(components, keys)
+    drifted = drift * np.maximum(np.maximum(low - T, T - high), 0)
+    level = np.hypot(level, LEVEL_PER_TILT * drifted)
+    return float(share[0, keys[1]]), float(level[0, keys[1]]), np.hypot(*np.hypot(tilt, drifted))
 
 
 @lru_cache(maxsize=256)
-def _rows(components: tuple[Component, ...], best: Mixture, keys: KeyPair) -> Array:
+def _rows(components: tuple[Component, ...], keys: KeyPair) -> Array:
     """A `Pair`'s band and temperatures, for each key with each component, (6, 2, C)."""
-    rows, record = np.zeros((2, len(components), 6)), best.record
+    rows = np.zeros((2, len(components), 6))
     for row, key in zip(rows, keys, strict=True):
         for k in set(range(len(components))) - {key}:
-            first, second = (components[each] for each in sorted((key, k)))
-            pair, source = (
-                pair_of(first, second),
-                record.kij_sources.get(f"{first.name}/{second.name}"),
-            )
-            misfit = WATER_IN_OIL if source == IN_OIL else _misfit(pair, record)
-            if constants_of(first).associates or constants_of(second).associates:
-                misfit = max(misfit, ASSOCIATING)
-            level, tilt = np.hypot((pair.level, pair.tilt), misfit)
+            pair = pair_of(*(components[each] for each in sorted((key, k))))
+            level, tilt = np.hypot((pair.level, pair.tilt), _misfit(pair))
             row[k] = pair.share, level, tilt, pair.drift, pair.T_low, pair.T_high
     return rows.transpose(2, 0, 1)
 
 
-def _misfit(pair: Pair, record: FluidRecord) -> float:
-    scatter = pair.nrtl_scatter if pair.nrtl and record.kij is None else pair.kij_scatter
-    return PER_SCATTER * pair.trust * sqrt(max(scatter**2 - pair.noise**2, 0.0))
+def _misfit(pair: Pair) -> float:
+    return PER_SCATTER * sqrt(max(pair.scatter**2 - pair.noise**2, 0.0))
 
 
 def _of_boiling(components: tuple[Component, ...], keys: KeyPair, T: Array) -> Array:

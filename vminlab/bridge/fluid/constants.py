@@ -3,25 +3,35 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache
-from typing import Any, Final, NamedTuple
+from itertools import pairwise
+from math import exp, log
+from typing import TYPE_CHECKING, Any, Final, NamedTuple
 
 import numpy as np
 
 from vminlab.bridge.fluid.compounds.accuracy import Accuracy
 from vminlab.bridge.fluid.compounds.cubic_forms import FORMS
+from vminlab.bridge.fluid.compounds.dimers import HYDROGEN_FLUORIDE, Dimer, dimer_of
 from vminlab.bridge.fluid.compounds.ladder import ATMOSPHERE, PRESSURES
 from vminlab.bridge.fluid.compounds.latent_heat import LatentHeat
 from vminlab.bridge.fluid.compounds.wagner import Wagner
-from vminlab.case.model import Component, OwnConstants
+from vminlab.case.model import Component, Model, OwnConstants
 from vminlab.errors import InputError
 from vminlab.kernel.ideal_gas import GRID, T_REFERENCE, IdealGas
 from vminlab.result.arrays import Array
 from vminlab.result.codec import decode_fields, encode_fields
 from vminlab.storage.cache import cached
 
+if TYPE_CHECKING:
+    from vminlab.bridge.fluid.compounds.boiling import PureLiquid
+
 GIVEN = "given"
 FITTED_PR: Final = "PR-MC"  # with Mathias and Copeman's alpha, which follows the vapour pressure
+HURON_VIDAL: Final = "PR-HV"  # with their mixing rule, for polar mixtures
+WITH_DIMERS = (HURON_VIDAL, "NRTL", "UNIFAC", "UNIFAC-Dortmund")
 LOWEST_FITTED = 3e3  # Pa
+WORTH_FITTING = 0.02  # of the least vapour, at any of the usual pressures
+USUAL_PRESSURES = (0.2e5, 1e5, 5e5)
 QUANTUM = 50.0  # K: a gas with a lower Tc is always far above it, where Soave's alpha is better
 _OF_A_CUT = {
     "Tc": "Twu", "Pc": "Twu", "omega": "fitted", "Tb": GIVEN, "Cp": "estimated by Kesler and Lee"
@@ -49,6 +59,9 @@ class Constants:
     associates: bool = False  # in the vapour
     kind: str = ""  # hydrocarbon, aromatic, acid or base
     alpha_terms: tuple[float, ...] | None = None
+    alpha_reach: float | None = None
+    heat_terms: tuple[float, ...] | None = None
+    dimer: Dimer | None = None
     sources: dict[str, str] = field(default_factory=dict)
     changes: tuple[str, ...] = ()
     vapour_pressure: Wagner | None = None
@@ -72,6 +85,9 @@ def constants_of(component: Component, model: str = "PR") -> Constants:
     """The user's own constants, or else the libraries', checked against each other."""
     if model == FITTED_PR:
         return _following_the_vapour_pressure(component)
+    if model == HURON_VIDAL:
+        is_polar = constants_of(component).polar
+        return _polar_liquid(component) if is_polar else constants_of(component, FITTED_PR)
     if own := component.own:
         Cp = np.polynomial.Polynomial(own.Cp)
         H, sources = Cp.integ(lbnd=T_REFERENCE), dict.fromkeys(("Tc", "Pc", "omega", "Cp"), GIVEN)
@@ -97,7 +113,44 @@ def constants_of(component: Component, model: str = "PR") -> Constants:
         "vapour_pressure": equation and Wagner(**equation),
         "accuracy": Accuracy(**decode_fields(Accuracy, fields["accuracy"])),
     }
+    if fields["associates"] and component.cas != HYDROGEN_FLUORIDE and model in WITH_DIMERS:
+        decoded["dimer"] = dimer_of(str(component.cas))
     return Constants(**fields | decoded)
+
+
+@cache
+def model_for(component: Component, components: tuple[Component, ...], model: str) -> str:
+    """The model whose constants a component takes in this mixture.
+
+    Under PR-HV the nonpolar compounds keep the cubic that they have by themselves, so that a trace
+    of water changes nothing abruptly.
+    """
+    if model != HURON_VIDAL or constants_of(component).polar:
+        return model
+    nonpolar = tuple(each for each in components if not constants_of(each).polar)
+    return cubic_for(nonpolar) if len(nonpolar) > 1 else model
+
+
+@cache
+def cubic_for(components: tuple[Component, ...]) -> Model:
+    """PR, unless its vapour pressures would cost two neighbours too much of their least vapour."""
+    cost = max(_soaves_error(components, P) for P in USUAL_PRESSURES)
+    return FITTED_PR if cost > WORTH_FITTING else "PR"
+
+
+def _soaves_error(components: tuple[Component, ...], P: float) -> float:
+    """The worst error in the least vapour. Paraffins are what Soave's alpha was made for."""
+    boiling = [
+        (c.accuracy.at(P), c) for c in map(constants_of, components) if c.accuracy and P < c.Pc / 2
+    ]
+    worst = 0.0
+    for (one, first), (other, second) in pairwise(sorted(boiling, key=lambda b: b[0].T)):
+        if not (first.paraffin and second.paraffin):
+            per_kelvin = log(first.Pc / P) / (one.T * (1 - one.T / first.Tc))
+            alpha = exp(min(per_kelvin * (other.T - one.T), 50)) + 1e-3
+            slope = alpha / (alpha - 1) / (1 + (alpha - 1) / 2)  # of ln V by ln α
+            worst = max(worst, per_kelvin * abs(one.error - other.error) * slope)
+    return worst
 
 
 def formula_and_boiling_point(cas: str) -> tuple[str, float | None]:
@@ -127,22 +180,43 @@ def boiling_of(component: Component, has_real_vapour: bool) -> Boiling:
     """What an activity model takes of a component, beside its `Constants`."""
 
     def look_up() -> tuple[dict[str, Any], str, list[list[float]], float]:
-        from thermo import PR
+        from vminlab.bridge.fluid.compounds.boiling import pieces_of
 
-        from vminlab.bridge.fluid.compounds.boiling import latent_heat, liquid_volume, pieces_of
-        from vminlab.bridge.fluid.compounds.models import vapour_pressure_of
-
-        c = constants_of(component, "Raoult")
-        critical = {"Tc": c.Tc, "Pc": c.Pc, "omega": c.omega}
-        curve = vapour_pressure_of(component.cas, c.vapour_pressure, **critical)
-        eos = PR(**critical, T=c.Tc, P=ATMOSPHERE) if has_real_vapour else None
-        known, volume = {**critical, "Tb": c.Tb}, liquid_volume(**critical) * has_real_vapour
-        heat, source = latent_heat(curve, component.cas, known, c.associates, eos)
-        return encode_fields(heat), source, pieces_of(curve, eos, volume), volume
+        liquid = _pure_liquid(component, has_real_vapour)
+        heat, source = liquid.latent_heat()
+        return encode_fields(heat), source, pieces_of(liquid), liquid.volume
 
     key = f"liquid {component.cas or component.own} {has_real_vapour}"
     heat, source, pieces, volume = cached(key, look_up)
     return Boiling(LatentHeat(**heat), source, np.array(pieces), volume)
+
+
+def _pure_liquid(component: Component, has_real_vapour: bool) -> "PureLiquid":
+    from vminlab.bridge.fluid.compounds.boiling import PureLiquid
+    from vminlab.bridge.fluid.compounds.models import vapour_pressure_of
+
+    c = constants_of(component, "NRTL" if has_real_vapour else "Raoult")
+    critical = {"Tc": c.Tc, "Pc": c.Pc, "omega": c.omega}
+    curve = vapour_pressure_of(component.cas, c.vapour_pressure, **critical)
+    return PureLiquid(component.cas, critical, c.Tb, curve, c.associates, c.dimer, has_real_vapour)
+
+
+def _polar_liquid(component: Component) -> Constants:
+    """The true critical point, with the vapour pressure and latent heat of the activity models."""
+    c = constants_of(component, "NRTL")
+    assert c.accuracy is not None  # only the user's own components have none, and are not polar
+    T = c.accuracy.T + c.accuracy.error
+
+    def look_up() -> tuple[list[float], float, list[float]]:
+        from vminlab.bridge.fluid.compounds.polar_liquid import alpha_polynomial, heat_polynomial
+
+        terms, reach = alpha_polynomial(c.Tc, c.Pc, T, PRESSURES[: len(T)], c.dimer)
+        heat, _ = _pure_liquid(component, True).latent_heat()
+        return terms, reach, heat_polynomial(c.Tc, terms, reach, heat.at)
+
+    terms, reach, heats = cached(f"polar liquid {component.cas}", look_up)
+    fitted = {"alpha_terms": tuple(terms), "alpha_reach": reach, "heat_terms": tuple(heats)}
+    return replace(c, vapour_pressure=None, **fitted)
 
 
 def _following_the_vapour_pressure(component: Component) -> Constants:
@@ -164,13 +238,6 @@ def _following_the_vapour_pressure(component: Component) -> Constants:
     terms = tuple(cached(f"alpha {component.cas}", look_up))
     accuracy = constants_of(component, "Raoult").accuracy
     return replace(c, alpha_terms=terms, accuracy=accuracy)
-
-
-def alphas_of(components: Sequence[Component]) -> Array:
-    """Mathias and Copeman's three terms (3, C). Soave's alpha is the first alone."""
-    constants = [constants_of(each, FITTED_PR) for each in components]
-    soaves = FORMS["PR"].slope(np.array([c.omega for c in constants]))
-    return np.array([c.alpha_terms or (m, 0, 0) for c, m in zip(constants, soaves, strict=True)]).T
 
 
 def ideal_gas_of(components: Sequence[Component]) -> IdealGas:

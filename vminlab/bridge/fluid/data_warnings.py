@@ -1,17 +1,28 @@
-"""What the user should know about the components' own data, and about a model's fit to them."""
+"""What the user should know about the data of components and pairs, and a model's fit to them."""
 
+from collections.abc import Mapping, Sequence
 from functools import cache, lru_cache
+from itertools import combinations
+from math import expm1
 
 import numpy as np
 
 from vminlab.bridge.fluid.compounds.accuracy import ALLOWED, Accuracy, Boiling, allowed_doubt
 from vminlab.bridge.fluid.compounds.cubic_forms import FORMS
 from vminlab.bridge.fluid.compounds.ladder import ATMOSPHERE
-from vminlab.bridge.fluid.constants import FITTED_PR, constants_of
+from vminlab.bridge.fluid.constants import FITTED_PR, HURON_VIDAL, constants_of, model_for
+from vminlab.bridge.fluid.pairs.binary import GAS, Binary, are_paraffins
+from vminlab.bridge.fluid.pairs.kij import GIVEN, IN_OIL, PLAIN_KIJ
+from vminlab.bridge.fluid.pairs.known import UNKNOWN, pair_of
 from vminlab.bridge.fluid.record import FluidRecord
 from vminlab.case.model import Component
+from vminlab.data.pairs import ESTIMATED
 from vminlab.result.arrays import Array
+from vminlab.result.wording import some_of
 
+POLAR_LIQUID = 435.0  # K: with a lower Tc, a compound boils below room temperature
+# The doubt in ln α when dilute that is worth a warning: of two liquids, and of a dissolved gas.
+ROUGH, ROUGH_GAS = 0.3, 0.7
 FAR = 30.0  # K beyond a vapour pressure's range
 PRESENT = 0.01  # the mole fraction in a stage's liquid from which a vapour pressure counts there
 _OWN_DATA = "If you have better data, define it in the case by its Tc, Pc, omega and Cp."
@@ -25,23 +36,65 @@ def component_warnings(components: tuple[Component, ...], model: str) -> tuple[s
         for name, found in constants.items()
         if "LASTOVKA" in found.sources["Cp"]
     ]
-    if associating := [name for name, found in constants.items() if found.associates]:
+    if associating := [name for name, c in constants.items() if c.associates and not c.dimer]:
         warnings.append(
             f"The vapour of {', '.join(associating)} associates into dimers or chains, which "
             f"{model} lacks. α and the duties may be far off, and an azeotrope may be false. "
-            "Check against measured data."
+            "The default model has the dimers of carboxylic acids."
         )
     return tuple(warnings)
 
 
-def polarity_warning(components: tuple[Component, ...], model: str) -> tuple[str, ...]:
-    polar = [each.name for each in components if constants_of(each).polar]
-    if not polar or model not in (*FORMS, FITTED_PR, "Raoult"):
+def polarity_warning(components: tuple[Component, ...], model: str, kij: object) -> tuple[str, ...]:
+    """Of a named model that lacks what a polar liquid needs."""
+    polar = [each for each in components if constants_of(each).polar]
+    if model not in ("Raoult", FITTED_PR, *FORMS) or (model == HURON_VIDAL and kij == "auto"):
         return ()
-    return (
-        f"This mixture is polar ({', '.join(polar)}), and {model} can be far off for it. Leave "
-        "`model` and `kij` out, for what measurements favour.",
+    if model != "Raoult" and kij not in PLAIN_KIJ:
+        polar = [each for each in polar if constants_of(each).Tc > POLAR_LIQUID]
+    warning = (
+        f"This mixture is polar ({', '.join(each.name for each in polar)}), and {model} can be far "
+        "off for it. Leave `model` and `kij` out, for what measurements favour."
     )
+    return (warning,) if polar else ()
+
+
+def rough_pairs(components: Sequence[Component], sources: Mapping[str, str]) -> list[str]:
+    """A warning, with its size, of estimates in much doubt: of neighbours, and of gases."""
+    rough: dict[str, float] = {}
+    unknown = []
+    order = sorted(components, key=lambda each: constants_of(each).Tb or 0.0)
+    for first, second in combinations(components, 2):
+        name = f"{first.name}/{second.name}"
+        if are_paraffins(first, second) or sources[name] in (GIVEN, IN_OIL):
+            continue
+        binary, pair = Binary.of(first, second), pair_of(first, second)
+        if pair.source == UNKNOWN and binary.is_polar:
+            unknown.append(name)
+        are_neighbours = abs(order.index(first) - order.index(second)) == 1
+        if pair.source != ESTIMATED or binary.critical[0].max() < GAS:
+            continue
+        if pair.tilt > ROUGH_GAS if binary.has_a_gas else are_neighbours and pair.tilt > ROUGH:
+            rough[f"{name} ({_size(pair.tilt)})"] = pair.tilt
+    warnings = []
+    if unknown:
+        warnings.append(
+            f"There are no parameters for {some_of(unknown)}, so the range is wide. Give them as "
+            "`nrtl` or `kij`, or define a hydrocarbon by its Tb and SG."
+        )
+    if rough:
+        worst_first = sorted(rough, key=rough.__getitem__, reverse=True)
+        warnings.append(
+            "No measurements are known for some pairs. Where one of the two is dilute, the "
+            f"estimate of its K may be off by this much: {some_of(worst_first)}. "
+            "`vminlab fit-kij` fits your own measurements."
+        )
+    return warnings
+
+
+def _size(ln_factor: float) -> str:
+    share = expm1(ln_factor)
+    return f"{round(share, 1):.0%}" if share < 0.95 else f"a factor of {1 + share:.2g}"
 
 
 @lru_cache(maxsize=256)
@@ -49,14 +102,15 @@ def boiling_warnings(components: tuple[Component, ...], model: str, P: float) ->
     """One for each component whose boiling temperature at P is in too much doubt."""
     warnings, allowed = [], round(allowed_doubt(P), 1)
     for component in components:
-        found = constants_of(component, model)
+        own = model_for(component, components, model)
+        found = constants_of(component, own)
         if found.accuracy is None or P >= found.Pc:
             continue
         boiling = found.accuracy.at(P)
         if round(boiling.doubt, 1) >= allowed:
             warnings.append(
                 f"The boiling temperature of {component.name} at {P / 1e3:.4g} kPa is in doubt by "
-                f"{_kelvins(boiling.doubt)}: {_cause(found.accuracy, boiling, model)}"
+                f"{_kelvins(boiling.doubt)}: {_cause(found.accuracy, boiling, own)}"
             )
     return tuple(warnings)
 
@@ -97,7 +151,7 @@ def _accuracy(name: str, taken_as: str, cas: str, model: str) -> Accuracy:
 
 
 def _cause(accuracy: Accuracy, boiling: Boiling, model: str) -> str:
-    if model in FORMS and abs(boiling.error) > 0.8 * boiling.doubt:
+    if model in ("PR", "SRK") and abs(boiling.error) > 0.8 * boiling.doubt:
         return (
             f"{model} gives {boiling.T + boiling.error:.1f} K, and the data {boiling.T:.1f} K. "
             "PR-MC, Raoult, NRTL and UNIFAC follow the vapour pressure more closely."

@@ -11,6 +11,7 @@ import thermo
 
 from vminlab.bridge.fluid.compounds.boiling import liquid_volume
 from vminlab.bridge.fluid.compounds.cubic_forms import DENSEST_VAPOUR, FORMS, ROOM
+from vminlab.bridge.fluid.compounds.dimers import monomer_pressure
 from vminlab.bridge.fluid.compounds.latent_heat import LatentHeat
 from vminlab.bridge.fluid.compounds.models import vapour_pressure_of
 from vminlab.bridge.fluid.compounds.tables import (
@@ -21,6 +22,7 @@ from vminlab.bridge.fluid.compounds.tables import (
 from vminlab.bridge.fluid.pairs.chemsep import tabulated_nrtl
 from vminlab.bridge.fluid.pairs.unifac import thermo_unifac
 from vminlab.bridge.fluid.record import ComponentRecord, FluidRecord
+from vminlab.bridge.fluid.reference_phases import Dimerising, HuronVidalPhase
 from vminlab.case.model import Component
 from vminlab.errors import InputError
 from vminlab.kernel.conventions import GAS_CONSTANT as R
@@ -37,6 +39,10 @@ def model_phases(components: tuple[Component, ...], record: FluidRecord) -> tupl
     constants, zs = record.components, [1 / len(components)] * len(components)
     gases = list(map(_heat_capacity, components, constants))
     shared = {"HeatCapacityGases": gases, "zs": zs, **_ROOM}
+    if record.huron_vidal is not None:
+        ideal = thermo.IdealGas(**shared)
+        gas = Dimerising(HuronVidalPhase(record, ideal, is_liquid=False), constants)
+        return HuronVidalPhase(record, ideal, is_liquid=True), gas
     if record.kij is not None:
         is_plain = record.kij_slope is None and not any(c.alpha_terms for c in constants)
         phases = partial(_cubic, record, shared)
@@ -50,7 +56,7 @@ def model_phases(components: tuple[Component, ...], record: FluidRecord) -> tupl
     gas = thermo.IdealGas(**shared)
     basis: dict[str, Any] = {"equilibrium_basis": "Psat"}
     if record.vapour:
-        gas = _Vapour(_cubic(record, shared, thermo.CEOSGas, ROOM), gas)
+        gas = Dimerising(_Vapour(_cubic(record, shared, thermo.CEOSGas, ROOM), gas), constants)
         volumes = [(1.0, 1e4, [liquid_volume(**each)]) for each in critical]
         basis = {
             "equilibrium_basis": "Poynting&PhiSat",
@@ -59,7 +65,7 @@ def model_phases(components: tuple[Component, ...], record: FluidRecord) -> tupl
         }
     liquid = (_Liquid if record.vapour else thermo.GibbsExcessLiquid)(
         VaporPressures=[
-            vapour_pressure_of(c.cas, c.vapour_pressure, **own)
+            _of_monomer(vapour_pressure_of(c.cas, c.vapour_pressure, **own), c.dimer)
             for c, own in zip(constants, critical, strict=True)
         ],
         EnthalpyVaporizations=heats or None,
@@ -108,6 +114,16 @@ class _Liquid(thermo.GibbsExcessLiquid):  # type: ignore[misc]
     def Poyntings(self) -> list[float]:
         start = np.minimum(self.Psats(), [eos.Pc for eos in self.eos_pure_instances])
         return list(np.exp(np.multiply(self.Vms_sat(), self.P - start) / (R * self.T)))
+
+
+def _of_monomer(curve: Any, dimer: tuple[float, ...] | None) -> Any:
+    """An acid's liquid is in equilibrium with the monomer in its vapour."""
+    if dimer is None:
+        return curve
+    a, b = dimer
+    monomer = thermo.VaporPressure()
+    monomer.add_method(lambda T: float(monomer_pressure((a, b), T, curve(T))), Tmin=1.0, Tmax=1e4)
+    return monomer
 
 
 class _Vapour(NamedTuple):

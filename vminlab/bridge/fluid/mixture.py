@@ -6,30 +6,32 @@ from typing import Any
 
 import numpy as np
 
-from vminlab.bridge.fluid.choice import choice_of, favoured
+from vminlab.bridge.fluid.choice import choice_of
 from vminlab.bridge.fluid.compounds.accuracy import ALLOWED_NORMAL
 from vminlab.bridge.fluid.compounds.cubic_forms import FORMS
 from vminlab.bridge.fluid.constants import (
     FITTED_PR,
-    alphas_of,
+    HURON_VIDAL,
     boiling_of,
     constants_of,
     ideal_gas_of,
+    model_for,
 )
 from vminlab.bridge.fluid.data_warnings import (
     boiling_warnings,
     component_warnings,
     polarity_warning,
+    rough_pairs,
 )
 from vminlab.bridge.fluid.feed import Feed, feed_at_enthalpy, feed_at_q
 from vminlab.bridge.fluid.flash import flash_at
 from vminlab.bridge.fluid.models.activity import activity_fluid
-from vminlab.bridge.fluid.models.cubic import cubic_fluid, wilson_line
+from vminlab.bridge.fluid.models.cubic import PolarParts, cubic_fluid, wilson_line
 from vminlab.bridge.fluid.models.flasher import ThermoPhases
-from vminlab.bridge.fluid.pairs.kij import kij_matrix
+from vminlab.bridge.fluid.pairs.kij import PLAIN_KIJ, kij_matrix
 from vminlab.bridge.fluid.pairs.nrtl import nrtl_parameters
 from vminlab.bridge.fluid.pairs.unifac import VARIANTS, unifac_groups
-from vminlab.bridge.fluid.pairs.warnings import fed_components, reaction_warnings, rough_pairs
+from vminlab.bridge.fluid.pairs.reactions import fed_components, reaction_warnings
 from vminlab.bridge.fluid.record import ComponentRecord as ComponentRecord
 from vminlab.bridge.fluid.record import FluidRecord as FluidRecord
 from vminlab.bridge.fluid.record import component_records
@@ -43,10 +45,10 @@ from vminlab.storage.cache import library_versions
 
 # A component with no feed is carried as this trace, so that it still has a volatility.
 ABSENT = 1e-40
-_PLAIN_KIJ = ("zero", "chemsep")
 IDEAL_GAS_LIMIT = 10e5  # Pa
 # The Newton steps that one column may take, with the kernel and with a user's flasher.
 KERNEL_STEPS, FLASHER_STEPS = 1500, 250
+NONIDEAL_KIJ = 0.05  # a nonpolar pair with a larger one may have an azeotrope
 MANY = 6  # components
 
 
@@ -75,16 +77,16 @@ def mixture_of(case: Case, flasher: Any = None) -> Mixture:
     """The case's mixture. A thermo `flasher` takes the place of its model."""
     if flasher is None:
         model, why = choice_of(case)
-        is_unsuited = model == "Raoult" or favoured(case).model == "NRTL"
         own = case.components, model, case.kij, case.nrtl
         is_fed = tuple(map(bool, case.feed))
-        return _at_pressure(*own, case.pressure, why, is_unsuited or case.kij in _PLAIN_KIJ, is_fed)
+        return _at_pressure(*own, case.pressure, why, is_fed)
     from vminlab.bridge.fluid.in_thermo import flasher_phases
 
     liquid, gas = flasher_phases(case.components, flasher)
     records = component_records(case.components, OWN_FLASHER)
     record = FluidRecord(OWN_FLASHER, records, library_versions())
-    fluid = Foreign(wilson_line(*record.critical), ThermoPhases(liquid, gas).phases)
+    own = Foreign(wilson_line(*record.critical), ThermoPhases(liquid, gas).phases)
+    fluid = with_two_liquids(own, record)
     warnings = reaction_warnings(fed_components(case.components, case.feed))
     return Mixture(fluid, record, warnings, True, flasher, FLASHER_STEPS)
 
@@ -133,19 +135,18 @@ def _at_pressure(
     nrtl: tuple[NrtlPair, ...],
     P: float,
     why: str,
-    is_unsuited: bool,
     is_fed: tuple[bool, ...],
 ) -> Mixture:
     """The mixture, with the doubt in each component's boiling temperature at P."""
     mixture = of_model(components, model, kij, nrtl)
     records, most_doubt = [], 0.0
     for component, record in zip(components, mixture.record.components, strict=True):
-        if accuracy := constants_of(component, model).accuracy:
+        if accuracy := constants_of(component, model_for(component, components, model)).accuracy:
             _, error, doubt = accuracy.at(P)
             record = copied(record, boiling_doubt=round(doubt, 3), boiling_error=round(error, 3))
             most_doubt = max(most_doubt, doubt)
         records.append(record)
-    warnings = polarity_warning(components, model) if is_unsuited else ()
+    warnings = polarity_warning(components, model, kij)
     warnings += reaction_warnings(fed_components(components, is_fed))
     warnings += mixture.warnings
     if round(most_doubt, 1) >= ALLOWED_NORMAL:
@@ -164,29 +165,47 @@ def of_model(
     """The mixture of a named model, at no particular pressure."""
     name = "PR" if model == FITTED_PR else model
     record = FluidRecord(name, component_records(components, model), library_versions())
-    warnings, ideal_gas = component_warnings(components, name), ideal_gas_of(components)
+    warnings = component_warnings(components, name)
     if name in FORMS:
-        kij, slopes, sources, gaps = kij_matrix(components, choice)
-        alphas = alphas_of(components) if model == FITTED_PR else None
-        cubic = cubic_fluid(FORMS[name], record.critical, ideal_gas, kij, slopes, alphas)
-        source = choice if isinstance(choice, str) else "given"
-        record = replace(record, kij_source=source, kij=kij, kij_slope=slopes, kij_sources=sources)
-        warnings += (*gaps, *([] if choice in _PLAIN_KIJ else rough_pairs(components, sources)))
-        polar = any(constants_of(each).polar for each in components)
-        if polar or abs(kij).max() > 0.05:
-            return Mixture(with_two_liquids(cubic, record), record, warnings, True)
-        return Mixture(cubic, record, warnings)
+        fluid, record, gaps = _cubic(components, record, choice)
+        is_polar = any(constants_of(each).polar for each in components)
+        nonideal = is_polar or bool(np.abs(np.asarray(record.kij)).max() > NONIDEAL_KIJ)
+    else:
+        fluid, record, gaps = _activity_model(components, record, given)
+        nonideal = model != "Raoult"
+        if not isinstance(choice, str):
+            gaps.append(f"`kij` belongs to PR and SRK, so {model} ignores it.")
+    if nonideal:
+        fluid = with_two_liquids(fluid, record)
+    return Mixture(fluid, record, (*warnings, *gaps), nonideal)
 
+
+def _cubic(
+    components: tuple[Component, ...], record: FluidRecord, choice: str | KijMatrix
+) -> tuple[Fluid, FluidRecord, list[str]]:
+    kij, slopes, terms, sources, gaps = kij_matrix(components, choice, record.model == HURON_VIDAL)
+    if choice not in PLAIN_KIJ:
+        gaps += rough_pairs(components, sources)
+    source = choice if isinstance(choice, str) else "given"
+    record = replace(record, kij_source=source, kij=kij, kij_slope=slopes, kij_sources=sources)
+    gas = ideal_gas_of(components)
+    cubic = cubic_fluid(FORMS[record.model], record.components, gas, kij, slopes)
+    if record.model != HURON_VIDAL:
+        return cubic, record, gaps
+    fluid = PolarParts.of(record.components).fluid(cubic, terms)
+    return fluid, replace(record, huron_vidal=terms), gaps
+
+
+def _activity_model(
+    components: tuple[Component, ...], record: FluidRecord, given: tuple[NrtlPair, ...]
+) -> tuple[Fluid, FluidRecord, list[str]]:
+    model = record.model
     groups, gaps = unifac_groups(components, model) if model in VARIANTS else (None, [])
     if model == "NRTL":
-        nrtl, sources, gaps = nrtl_parameters(components, given)
+        nrtl, sources = nrtl_parameters(components, given)
         record = replace(record, nrtl=nrtl, nrtl_sources=sources)
         gaps += rough_pairs(components, sources)
-    if not isinstance(choice, str):
-        gaps.append(f"`kij` belongs to PR and SRK, so {model} ignores it.")
-    boiling = [boiling_of(each, model != "Raoult") for each in components]
     record = replace(record, vapour=None if model == "Raoult" else "PR")
-    fluid = activity_fluid(record.critical, ideal_gas, boiling, record.nrtl, groups)
-    if model == "Raoult":
-        return Mixture(fluid, record, (*warnings, *gaps))
-    return Mixture(with_two_liquids(fluid, record), record, (*warnings, *gaps), True)
+    boiling = [boiling_of(each, model != "Raoult") for each in components]
+    gas = ideal_gas_of(components)
+    return activity_fluid(record.components, gas, boiling, record.nrtl, groups), record, gaps

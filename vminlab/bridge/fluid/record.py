@@ -6,7 +6,7 @@ import numpy as np
 
 from vminlab.bridge.fluid.compounds.latent_heat import LatentHeat
 from vminlab.bridge.fluid.compounds.wagner import Wagner
-from vminlab.bridge.fluid.constants import FITTED_PR, boiling_of, constants_of
+from vminlab.bridge.fluid.constants import FITTED_PR, boiling_of, constants_of, model_for
 from vminlab.case.model import Component
 from vminlab.result.arrays import Array
 
@@ -38,7 +38,11 @@ class ComponentRecord:
     boiling_doubt: float | None = None
     boiling_error: float | None = None
     latent_heat: LatentHeat | None = None  # without it, the vapour pressure's slope gives the heat
-    alpha_terms: tuple[float, ...] | None = None  # Mathias and Copeman's, in place of Soave's
+    # Of √α − 1 as a polynomial in 1 − √Tr, in place of Soave's line. Beyond its reach it is straight.
+    alpha_terms: tuple[float, ...] | None = None
+    alpha_reach: float | None = None
+    heat_terms: tuple[float, ...] | None = None  # of what PR-HV adds to a polar liquid's enthalpy
+    dimer: tuple[float, ...] | None = None  # a and b of ln(K·Pa) = a + b/T, if the model has them
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,8 +50,10 @@ class FluidRecord:
     """The thermodynamics behind a result. Only a cubic has a `kij`.
 
     `nrtl` holds Aspen's a to f for each ordered pair. `nrtl_sources` and `kij_sources` say where
-    each pair's are from. With a `kij_slope`, per kelvin, `kij` is that at 298.15 K. An activity
-    model's `vapour` is a cubic's, or else an ideal gas. `why` is the reason of `model = "auto"`.
+    each pair's are from. With a `kij_slope`, per kelvin, `kij` is that at 298.15 K. PR-HV has
+    `huron_vidal` in the form of `nrtl`, and a pair whose terms there are zero keeps its kij. An
+    activity model's `vapour` is a cubic's, or else an ideal gas. `why` is the reason of
+    `model = "auto"`.
     """
 
     model: str
@@ -61,12 +67,13 @@ class FluidRecord:
     kij_sources: dict[str, str] = field(default_factory=dict)
     vapour: str | None = None
     why: str = ""
+    huron_vidal: Array | None = None
 
     @property
     def model_key(self) -> str:
         """The model as a case names it."""
         for component in self.components:
-            if component.alpha_terms:
+            if component.alpha_terms and self.model == "PR":
                 return FITTED_PR
         return self.model
 
@@ -79,7 +86,7 @@ class FluidRecord:
 
 def component_records(components: tuple[Component, ...], model: str) -> tuple[ComponentRecord, ...]:
     """Each component as the model takes it, at no particular pressure."""
-    return tuple(_record(component, model) for component in components)
+    return tuple(_record(each, model_for(each, components, model)) for each in components)
 
 
 def _record(c: Component, model: str) -> ComponentRecord:
@@ -101,5 +108,8 @@ def _record(c: Component, model: str) -> ComponentRecord:
         associates=found.associates,
         vapour_pressure=found.vapour_pressure,
         alpha_terms=found.alpha_terms,
+        alpha_reach=found.alpha_reach,
+        heat_terms=found.heat_terms,
+        dimer=found.dimer,
         latent_heat=heat.latent_heat if heat else None,
     )

@@ -40,6 +40,7 @@ _MODELS = {
     "auto": "automatic default best",
     "PR": "pengrobinson pengrob pr76 preos pengrobinsoneos",
     "PR-MC": "prmathiascopeman mathiascopeman",
+    "PR-HV": "prhuronvidal huronvidal",
     "SRK": "soaveredlichkwong redlichkwongsoave rks rksoave soave srkeos",
     "Raoult": "raoults raoultslaw raoultlaw ideal",
     "NRTL": "",

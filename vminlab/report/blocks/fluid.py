@@ -13,12 +13,14 @@ from vminlab.result.wording import listed, squeeze
 MODEL_NAMES = {
     "PR": "Peng-Robinson",
     "PR-MC": "Peng-Robinson with fitted vapour pressures (PR-MC)",
+    "PR-HV": "Peng-Robinson with Huron-Vidal mixing (PR-HV)",
     "SRK": "Soave-Redlich-Kwong",
     "Raoult": "Raoult's law",
 }
 MOST_LISTED = 12
 _ORIGINS = {
-    "KDB": "fitted to measurements (KDB)",
+    "measured": "fitted to measurements",
+    "zero": "with kij = 0",
     "CoolProp": "fitted to CoolProp",
     "ChemSep": "from ChemSep",
     "Henry's constant": "from Henry's constants",
@@ -71,10 +73,11 @@ def _model(fluid: FluidRecord) -> str:
 
 def _model_and_kij(fluid: FluidRecord) -> str:
     model = _model(fluid)
-    if fluid.kij is None:
-        origins = Counter(source.partition(",")[0] for source in fluid.nrtl_sources.values())
+    if fluid.kij is None or fluid.huron_vidal is not None:
+        sources = (fluid.kij_sources | fluid.nrtl_sources).values()
+        origins = Counter(source.partition(",")[0] for source in sources)
         counts = ", ".join(f"{count} {_ORIGINS.get(name, name)}" for name, count in origins.items())
-        return model + f" Its pairs: {counts}." * bool(counts)
+        return f"{model} Its pairs: {counts}." if counts else model
     pairs = [
         f"{first.name}/{second.name} {fluid.kij[i, j]:.4g}"
         for (i, first), (j, second) in combinations(enumerate(fluid.components), 2)

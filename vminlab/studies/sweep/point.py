@@ -11,7 +11,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from vminlab import __version__
-from vminlab.bridge.fluid.pairs.warnings import fed_components, refuse_ions
+from vminlab.bridge.fluid.pairs.reactions import fed_components, refuse_reactions
 from vminlab.case import Case
 from vminlab.errors import InputError, VminlabError
 from vminlab.reading.bases import known_sizes, mean_size
@@ -71,7 +71,7 @@ def solve_point(sweep: Sweep, point: Point) -> Row:
     try:
         case, options = case_at(sweep, point[1]), {k: point[1][k] for k in OPTIONS if k in point[1]}
         if sweep.case.model == "auto":  # the point may feed a compound that the case does not
-            refuse_ions(fed_components(case.components, case.feed))
+            refuse_reactions(fed_components(case.components, case.feed))
         cells, warnings = STUDIES[sweep.study].measure(
             case, replace(sweep, options=sweep.options | options)
         )

@@ -23,6 +23,10 @@ class LatentHeat:
     D: float
     Tmax: float
 
+    def at(self, T: Array) -> Array:
+        Tr = np.minimum(T, self.Tmax) / self.Tc
+        return np.asarray(self.A * (1 - Tr) ** (self.B + Tr * (self.C + Tr * self.D)))
+
 
 def fit_latent_heat(Tc: float, T: Array, H: Array) -> LatentHeat:
     """The equation that is nearest to these points in ln H."""

@@ -28,11 +28,15 @@ def soave_boiling(model: str, Tc: float, Pc: float, omega: float) -> Array:
     return _cubic_boiling(model, Tc, Pc, alpha)
 
 
+def root_alpha_at(model: str, Tr: Array, Pr: Array) -> Array:
+    """The √α with which the cubic boils at each reduced temperature and pressure."""
+    ratios, ln_pressures = _universal(model)
+    return np.asarray(np.sqrt(Tr * np.interp(-np.log(Pr / Tr), -ln_pressures, ratios)))
+
+
 def soave_omega(model: str, Tc: float, Pc: float, T: float, P: float) -> float:
     """The ω with which the cubic boils at T under P, or comes nearest to that."""
-    Tr, (ratios, ln_pressures) = T / Tc, _universal(model)
-    alpha = Tr * np.interp(-log(P / Pc / Tr), -ln_pressures, ratios)
-    m = (sqrt(alpha) - 1) / (1 - sqrt(Tr))
+    m = (root_alpha_at(model, np.array(T / Tc), np.array(P / Pc)) - 1) / (1 - sqrt(T / Tc))
     return float(np.interp(m, FORMS[model].slope(OMEGAS), OMEGAS))
 
 
@@ -41,8 +45,8 @@ def mathias_copeman(model: str, Tc: float, Pc: float, T: Array, P: Array) -> lis
 
     Far below them, it is drawn toward the slope of the coldest.
     """
-    Tr, (ratios, ln_pressures) = T / Tc, _universal(model)
-    rise = np.sqrt(Tr * np.interp(-np.log(P / Pc / Tr), -ln_pressures, ratios)) - 1
+    Tr = T / Tc
+    rise = root_alpha_at(model, Tr, P / Pc) - 1
     d = np.append(1 - np.sqrt(Tr), COLD)
     weights = np.append(np.where((P > USUAL[0]) & (P < USUAL[1] * Pc), 1.0, 0.3) / Tr, RESTRAINT)
     rows, rise = d[:, None] ** [1, 2, 3], np.append(rise, rise[0] * COLD / d[0])

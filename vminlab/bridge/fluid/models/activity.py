@@ -7,7 +7,8 @@ import numpy as np
 
 from vminlab.bridge.fluid.compounds.cubic_forms import FORMS
 from vminlab.bridge.fluid.constants import Boiling
-from vminlab.bridge.fluid.models.cubic import cubic_fluid
+from vminlab.bridge.fluid.models.cubic import cubic_fluid, dimers_of
+from vminlab.bridge.fluid.record import ComponentRecord
 from vminlab.kernel.activity import ActivityFluid, PureLiquids
 from vminlab.kernel.excess import Excess, Nrtl, Unifac
 from vminlab.kernel.fluid import Fluid
@@ -17,7 +18,7 @@ from vminlab.result.arrays import Array
 
 
 def activity_fluid(
-    critical: tuple[Array, Array, Array],
+    components: Sequence[ComponentRecord],
     ideal_gas: IdealGas,
     boiling: Sequence[Boiling],
     nrtl: Array | None = None,
@@ -33,5 +34,5 @@ def activity_fluid(
         excess = Nrtl(nrtl)
     elif groups:
         excess = Unifac(groups)
-    vapour = cubic_fluid(FORMS["PR"], critical, ideal_gas, np.zeros((C, C)))
-    return ActivityFluid(liquids, excess, vapour, has_real_vapour=any(volumes))
+    vapour = cubic_fluid(FORMS["PR"], components, ideal_gas, np.zeros((C, C)))
+    return ActivityFluid(liquids, excess, vapour, any(volumes), dimers_of(components))

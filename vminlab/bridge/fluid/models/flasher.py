@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from vminlab.bridge.fluid.compounds.cubic_forms import DENSEST_VAPOUR
 from vminlab.kernel.conventions import GAS_CONSTANT as R
 from vminlab.kernel.conventions import LIQUID, VAPOUR
 from vminlab.kernel.records import Phases, Slopes
@@ -40,6 +41,8 @@ class ThermoPhases:
                 states[side, row], values[:, side, row] = state, _values(state)
             if self._may_merge:
                 volumes = np.reshape([self._volume(state) for state in states.values()], (2, n))
+                if self._are_cubics:
+                    volumes[LIQUID] = np.maximum(volumes[LIQUID], DENSEST_VAPOUR)
                 contrast = np.log(volumes[VAPOUR] / volumes[LIQUID])
         except _THERMO_FAILS:
             contrast[:] = 0.0

@@ -7,30 +7,32 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from vminlab.bridge.fluid.constants import constants_of
 from vminlab.bridge.fluid.models.cubic import wilson_line
-from vminlab.bridge.fluid.pairs.binary import Binary, ln_gammas
+from vminlab.bridge.fluid.pairs.binary import Binary, Liquids, are_paraffins, ln_gammas
 from vminlab.bridge.fluid.pairs.chemsep import CHEMSEP, tabulated_kij
 from vminlab.bridge.fluid.pairs.excess import (
     KIJ_LIMITS,
     KIJ_NUDGE,
     dissolved_ln_K,
     matched_kij,
-    matched_nrtl,
-    nrtl_ln_gammas,
+    matched_local,
     redlich_kister,
     scatter,
+    softened,
 )
-from vminlab.bridge.fluid.pairs.likeness import Kriging, Likeness
-from vminlab.bridge.fluid.pairs.predictions import predicted
+from vminlab.bridge.fluid.pairs.likeness import Compounds, Kriging, Likeness
+from vminlab.bridge.fluid.pairs.predictions import CHEMSEP_ROW, predicted
 from vminlab.bridge.fluid.pairs.traits import traits_of
-from vminlab.data.pairs import ESTIMATED, Pair, measured_pairs
+from vminlab.data.pairs import ESTIMATED, Pair, table_column
+from vminlab.kernel.fluid import Fluid
 from vminlab.result.arrays import Array
 
 # From `parameters/tune.py`, with the usual size of a kij, and of each term beside its `doubt`.
 OF_SURPRISES = Likeness((0.23, 0.74, 1.82, 1.09, 1.41, 4.7, 1.33), 0.098, 0.02, 0.015)
 OF_KIJ = Likeness((0.16, 0.62, 0.77, 0.78, 0.5, 0.96, 0.47), 0.0017, 0.028, 0.00056)
-KIJ_SIZE, FIRST_SIZE, SECOND_SIZE = 0.054, 0.9, 0.4
+KIJ_SIZE = 0.054
+SIZES = np.array([0.9, 0.4, 1.8, 0.9])
+STRONGEST_BY_KIJ = 3.0  # a ln γ beyond which one kij describes a pair ever worse
 # A pair's band, from the standard error of its estimate. `benchmarks/pairs.py` shows its cover.
 LEVEL, TILT, DRIFT = (0.018, 0.75), (0.03, 2.4), 0.0012
 POLAR_SHARE, NONPOLAR_SHARE, PARAFFIN_SHARE = 0.066, 0.05, 0.025
@@ -38,48 +40,85 @@ POLAR_SHARE, NONPOLAR_SHARE, PARAFFIN_SHARE = 0.066, 0.05, 0.025
 
 class Guides(NamedTuple):
     kij: Kriging
-    first: Kriging
-    second: Kriging
+    surprises: tuple[Kriging, ...]
+
+
+class Expected(NamedTuple):
+    """The likeliest ln γ of two liquids, and those by ChemSep's row where a polar pair has one.
+
+    `surprise` is what the likeliest add to the predictions, and `errors` are its standard errors.
+    """
+
+    at: Liquids
+    ln_gammas: Array
+    surprise: Array
+    errors: Array
+    tabulated: Array | None = None
 
 
 def estimate(binary: Binary) -> Pair:
     """If the pair is in the table, its own row plays no part."""
-    like, T = guides(), binary.usual_T
-    traits = {str(each.cas): traits_of(each) for each in (binary.first, binary.second)}
-    like_kij, kij_error = (KIJ_SIZE * each for each in like.kij.at(traits))
-    like_kij = float(np.clip(like_kij, *KIJ_LIMITS))
     if binary.has_a_gas:
+        T, (like_kij, kij_error) = binary.usual_T, _like_kij(binary)
         reach = kij_reach(binary, T)
         new = Candidate(round(like_kij, 4), 0.0, ESTIMATED, kij_error)
         cubic = kij_or_usual(binary, new, lambda kij, _: reach * abs(kij - like_kij), np.inf)
         return Pair(ESTIMATED, T, T, *_band(binary, reach * kij_error), **cubic)
 
-    at = binary.isotherms(0.9 * T, 1.1 * T)
-    target, doubt, row = predicted(binary, at)
+    at, target, _, errors, tabulated = expected(binary)
+    source, error = ESTIMATED, float(errors[0])
+    target = softened(target, at.x)
+    if tabulated is not None:
+        error = hypot(error, scatter(tabulated, target, at.x))
+        source, target = CHEMSEP, tabulated
+
+    def off(fluid: Fluid) -> float:
+        return scatter(ln_gammas(fluid, at), target, at.x)
+
     kij, reach = matched_kij(binary, target, at)
-    (by_surprise, error), (B, _) = like.first.at(traits), like.second.at(traits)
-    errors = np.array([FIRST_SIZE * doubt * error, hypot(reach * kij_error, 0.02)])
-    terms = np.array([FIRST_SIZE * doubt * by_surprise, reach * (like_kij - kij)])
-    A = np.average(terms, weights=errors**-2)
-    error = hypot((errors**-2).sum() ** -0.5, 0.3 * np.ptp(terms) * errors.min() / errors.max())
-    target = target + redlich_kister(at.x) @ (A, SECOND_SIZE * doubt * B)
-    size = _size(binary)
+    new = Candidate(round(kij, 4), 0.0, ESTIMATED, error / reach)
+    cubic = kij_or_usual(binary, new, lambda *own: off(binary.cubic(*own)), _size(binary))
+    if not binary.is_polar:
+        return Pair(ESTIMATED, at.T.min(), at.T.max(), *_band(binary, error), **cubic)
+    terms = matched_local(binary, target, at)
+    cubic |= {"terms": tuple(terms.ravel().tolist()), "scatter": off(binary.local(terms))}
+    return Pair(source, at.T.min(), at.T.max(), *_band(binary, error), **cubic)
 
-    def cubic_off(kij: float, slope: float) -> float:
-        return scatter(ln_gammas(binary.cubic(kij, slope), at), target, at.x)
 
-    def nrtl_off(terms: Array) -> float:
-        return scatter(nrtl_ln_gammas(terms, at.T, at.x), target, at.x)
+def expected(binary: Binary) -> Expected:
+    """The predictions, corrected by how they erred for like pairs, and by those pairs' kij."""
+    at, methods = binary.usual_liquids(), predicted(binary)
+    target, doubt = methods.ln_gammas(at), methods.doubt
+    kij, reach = matched_kij(binary, target, at)
+    like_kij, kij_error = _like_kij(binary)
+    found = np.array([each.at(_traits(binary)) for each in guides().surprises])
+    surprise, surprise_errors = doubt * SIZES * found.T
+    errors = np.array([surprise_errors[0], hypot(reach * kij_error, 0.02)])
+    errors[1] = hypot(errors[1], max(target.max() - STRONGEST_BY_KIJ, 0.0))
+    terms = np.array([surprise[0], reach * (like_kij - kij)])
+    surprise[0] = np.average(terms, weights=errors**-2)
+    apart = 0.3 * np.ptp(terms) * errors.min() / errors.max()
+    surprise_errors[0] = hypot((errors**-2).sum() ** -0.5, apart)
+    target = target + surprise_basis(binary, at) @ surprise
+    row = methods.methods.get(CHEMSEP_ROW) if binary.is_polar else None
+    return Expected(at, target, surprise, surprise_errors, row(at) if row else None)
 
-    nrtl, source = matched_nrtl(target, at), ESTIMATED
-    if row is not None and not is_clearly_better(nrtl_off(nrtl), nrtl_off(row), size):
-        nrtl, source = row, CHEMSEP
-    new = Candidate(round(matched_kij(binary, target, at)[0], 4), 0.0, ESTIMATED, error / reach)
-    return Pair(
-        ESTIMATED, at.T.min(), at.T.max(), *_band(binary, error),
-        **kij_or_usual(binary, new, cubic_off, size),
-        nrtl=tuple(nrtl.ravel().tolist()), nrtl_scatter=nrtl_off(nrtl), nrtl_source=source,
-    )  # fmt: skip
+
+def surprise_basis(binary: Binary, at: Liquids) -> Array:
+    """What a unit of each term of a `Pair.surprise` adds to the two ln γ, (2, n, 4)."""
+    level = redlich_kister(at.x)
+    coldness = binary.middle_T / at.T - 1
+    return np.concatenate((level, level * coldness[:, None]), axis=2)
+
+
+def _like_kij(binary: Binary) -> tuple[float, float]:
+    """And its standard error."""
+    kij, error = guides().kij.at(_traits(binary))
+    return float(np.clip(KIJ_SIZE * kij, *KIJ_LIMITS)), KIJ_SIZE * error
+
+
+def _traits(binary: Binary) -> dict[str, dict[str, float]]:
+    return {str(each.cas): traits_of(each) for each in (binary.first, binary.second)}
 
 
 def is_clearly_better(new: float, old: float, size: float, sets: int = 1) -> bool:
@@ -105,14 +144,14 @@ def kij_or_usual(
     That is ChemSep's, which only measurements displace, or zero, which only a kij beyond its own
     doubt displaces. Paraffins from ethane up keep zero, as in commercial simulators.
     """
-    are_paraffins = constants_of(binary.first).paraffin and constants_of(binary.second).paraffin
-    usual = None if are_paraffins else tabulated_kij(binary.numbers).screened
+    keeps_zero = are_paraffins(binary.first, binary.second)
+    usual = None if keeps_zero else tabulated_kij(binary.numbers).screened
     (kij, slope, source), offs = new[:3], (off(*new[:2]), off(usual or 0.0, 0.0))
-    is_zero = are_paraffins or (usual is None and not slope and abs(kij) < new.doubt)
+    is_zero = keeps_zero or (usual is None and not slope and abs(kij) < new.doubt)
     is_kept = is_zero or (usual is not None and source == ESTIMATED)
     if is_kept or not is_clearly_better(*offs, size, new.sets):
         kij, slope, source = usual or 0.0, 0.0, "zero" if usual is None else CHEMSEP
-    return {"kij": kij, "kij_slope": slope, "kij_scatter": off(kij, slope), "kij_source": source}
+    return {"kij": kij, "kij_slope": slope, "scatter": off(kij, slope), "kij_source": source}
 
 
 def kij_reach(binary: Binary, T: float) -> float:
@@ -129,21 +168,22 @@ def _size(binary: Binary) -> float:
 
 
 def _band(binary: Binary, error: float) -> tuple[float, float, float, float]:
-    first, second = constants_of(binary.first), constants_of(binary.second)
-    share = POLAR_SHARE if first.polar or second.polar else NONPOLAR_SHARE
-    share = PARAFFIN_SHARE if first.paraffin and second.paraffin else share
+    share = POLAR_SHARE if binary.is_polar else NONPOLAR_SHARE
+    if are_paraffins(binary.first, binary.second):
+        share = PARAFFIN_SHARE
     return share, hypot(LEVEL[0], LEVEL[1] * error), hypot(TILT[0], TILT[1] * error), DRIFT
 
 
 @cache
 def guides() -> Guides:
-    pairs = measured_pairs()
-    anchored, liquid = ([k for k in pairs if getattr(pairs[k], n)] for n in ("anchor", "surprise"))
-    kij, kij_error, _ = np.array([pairs[k].anchor for k in anchored]).T / KIJ_SIZE
-    A, B, error, doubt = np.array([pairs[k].surprise for k in liquid]).T
-    first, second = FIRST_SIZE * doubt, SECOND_SIZE * doubt
+    anchors, surprises = table_column("anchor"), table_column("surprise")
+    kij, kij_error = np.array(list(anchors.values())).T / KIJ_SIZE
+    table = np.array(list(surprises.values()))
+    values, errors = np.split(table[:, :-1] / table[:, -1:] / np.tile(SIZES, 2), 2, axis=1)
+    compounds = Compounds(OF_SURPRISES)
+    signs = 1, -1, 1, -1
+    each_term = zip(values.T, errors.T, signs, strict=True)
     return Guides(
-        Kriging(OF_KIJ, anchored, kij, kij_error),
-        Kriging(OF_SURPRISES, liquid, A / first, error / first),
-        Kriging(OF_SURPRISES, liquid, B / second, 0.5 * error / second, sign=-1),
+        Kriging(Compounds(OF_KIJ), list(anchors), kij, kij_error),
+        tuple(Kriging(compounds, list(surprises), *term) for term in each_term),
     )

@@ -1,18 +1,33 @@
 """A binary's activity coefficients, and the parameters with which each model gives them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from math import log
 
 import numpy as np
 
-from vminlab.bridge.fluid.pairs.binary import Binary, Liquids, ln_gammas
+from vminlab.bridge.fluid.pairs.binary import Binary, Liquids, X, ln_gammas
 from vminlab.kernel.conventions import LIQUID, VAPOUR
 from vminlab.kernel.fluid import Fluid
 from vminlab.result.arrays import Array
 
 KIJ_NUDGE, KIJ_LIMITS = 0.05, (-0.4, 0.5)
 IMMISCIBLE = 4.5  # a ln γ at infinite dilution above which only the dilute liquids exist
-# How far from zero each of `nrtl_terms`' unknowns is expected to lie.
-LIKELY = np.array([3.0, 3.0, 1.0, 1.0, 0.5])
+# How far each of `local_terms`' unknowns is expected to lie from zero in a nearly ideal pair, and
+# what each unit of the larger dilute ln γ adds to that.
+LIKELY = np.array([3.0, 3.0, 1.0, 1.0, 1.0, 1.0, 0.5, 0.5])
+LIKELIER = np.array([1.0, 1.0, 0.8, 0.8, 2.0, 2.0, 0.0, 0.0])
+# The usual α is halved at a dilute ln γ of `HALF_ALPHA`, because a large α·τ would give a third
+# liquid between two that do not mix.
+USUAL_ALPHA, HALF_ALPHA, MOST_ALPHA = 0.3, 45.0, 0.8
+# No binary measurement reaches inside a wide gap. UNIFAC's gE is too high there, by the ternary
+# heteroazeotropes of water, alcohols and hydrocarbons, so it is lowered in proportion to this.
+GAP_SOFTENING = 1.7
+MAY_SPLIT = 3.0  # a dilute ln γ from which a third liquid is looked for
+LOGITS = np.linspace(-4.5, 4.5, 19)
+# ∂ln(a₁/a₂)/∂ln(x₁/x₂) is 1 in an ideal liquid, and negative in an unstable one. It is held above
+# the first of these in a liquid that mixes, and below minus the second within a gap.
+LEAST_STABILITY, THIRD_MARGIN, STABILITY_ERROR = 0.03, 0.1, 0.01
+_APART = np.array([1, -1])
 
 
 def redlich_kister(x: Array) -> Array:
@@ -30,40 +45,124 @@ def nrtl_ln_gammas(terms: Array, T: Array, x: Array) -> Array:
     return np.asarray(z[::-1] ** 2 * ((tau * (G / around) ** 2)[::-1] + tau * G / around**2))
 
 
-def nrtl_terms(unknowns: Array, T: float) -> Array:
-    """From each τ at T, each a, and a number that is zero where α is 0.3."""
+def local_terms(unknowns: Array, T: float, alpha: float) -> Array:
+    """Aspen's terms both ways (2, 6), for NRTL or for Huron and Vidal's rule.
+
+    The unknowns are each τ at T, each one's departure from b/T there in slope and in curvature,
+    and a number that is zero where α is `alpha`. An eighth sets the two α apart.
+    """
+    tau, slope, bend = unknowns[:2].clip(-30, 90), unknowns[2:4], unknowns[4:6]
     terms = np.zeros((2, 6))
-    terms[:, 0], terms[:, 1] = unknowns[2:4], (unknowns[:2].clip(-30, 60) - unknowns[2:4]) * T
-    terms[:, 2] = 0.35 + 0.22 * np.tanh(unknowns[4] - 0.2313)
+    terms[:, 0] = slope - bend * (1 + log(T))
+    terms[:, 1] = (tau - slope + bend) * T
+    odds = (
+        alpha
+        / (MOST_ALPHA - alpha)
+        * np.exp(1.5 * (unknowns[6] + _APART * unknowns[7:].sum()).clip(-2, 4))
+    )
+    terms[:, 2] = MOST_ALPHA * odds / (1 + odds)
+    terms[:, 4] = bend
     return terms
 
 
-def nearest_nrtl(residuals: Callable[[Array], Array], T: float, dilute: Array) -> Array:
-    """The likeliest terms, from their `residuals` in standard errors and both ln γ when dilute."""
+def nearest_terms(
+    residuals: Callable[[Array], Array], T: float, dilute: Array, has_one_alpha: bool = False
+) -> Array:
+    """The likeliest terms, from their `residuals` in standard errors.
+
+    `dilute` is about what each ln γ at infinite dilution asks of the terms.
+    """
     from scipy.optimize import leastsq
 
-    def all_residuals(unknowns: Array) -> Array:
-        return np.append(residuals(nrtl_terms(unknowns, T)), unknowns / LIKELY)
+    size = float(abs(dilute).max())
+    alpha = USUAL_ALPHA / (1 + size / HALF_ALPHA)
+    likely = (LIKELY + LIKELIER * size)[: -1 if has_one_alpha else None]
 
-    start = np.array([*np.clip(dilute[::-1] / 2, -3, 12), 0.01, 0.01, 0.01])
-    found = leastsq(all_residuals, start, ftol=1e-6, xtol=1e-6, full_output=True)[0]
-    return nrtl_terms(found, T).round(4)
+    def all_residuals(shifted: Array) -> Array:
+        unknowns = shifted - 1  # MINPACK's steps are in proportion to the unknowns
+        return np.concatenate((residuals(local_terms(unknowns, T, alpha)), unknowns / likely))
+
+    start = np.ones(len(likely))
+    start[:2] += np.clip(dilute[::-1] / 2, -3, 30)
+    options = {"ftol": 1e-4, "xtol": 1e-5, "epsfcn": 1e-12, "maxfev": 400, "factor": 1.0}
+    found = leastsq(all_residuals, start, diag=1 / likely, full_output=True, **options)[0]
+    return local_terms(found - 1, T, alpha).round(5)
+
+
+def asked_of_local(binary: Binary, dilute: Array) -> Array:
+    """About the dilute ln γ that Huron and Vidal's terms must give, for these real ones.
+
+    The cubic adds a term of the molecules' sizes, as Flory and Huggins do.
+    """
+    Tc, Pc, _ = binary.critical
+    ratios = (Tc / Pc) / (Tc / Pc)[::-1]
+    return np.asarray(dilute - (1 - ratios + np.log(ratios)))
+
+
+def dilute_of(target: Array, at: Liquids) -> Array:
+    """Both ln γ at infinite dilution, as the mean over the isotherms."""
+    return np.array([target[0, at.x == X[0]].mean(), target[1, at.x == X[-1]].mean()])
+
+
+def false_liquids(ln_phi: Array, mixing: int) -> Array:
+    """By how many standard errors each isotherm on `LOGITS` has a liquid too many.
+
+    The first `mixing` are to have one liquid. None is to have a third, between two that split.
+    """
+    ratios = (ln_phi[0] - ln_phi[1]).reshape(-1, len(LOGITS))
+    stability = 1 + np.diff(ratios) / (LOGITS[1] - LOGITS[0])
+    before = np.minimum.accumulate(stability, axis=1)
+    after = np.minimum.accumulate(stability[:, ::-1], axis=1)[:, ::-1]
+    gaps = np.maximum(before, after)  # the shallower of the two on either side
+    humps = np.minimum(stability + THIRD_MARGIN, stability - gaps)
+    third = np.minimum(humps, THIRD_MARGIN - gaps).max(axis=1, initial=0)
+    second = LEAST_STABILITY - stability[:mixing].min(axis=1, initial=LEAST_STABILITY)
+    return np.asarray(np.append(second, third) / STABILITY_ERROR)
+
+
+def splitting_grid(
+    binary: Binary, target: Array, at: Liquids, mixing: Sequence[float] = ()
+) -> Liquids:
+    """`LOGITS` at the `mixing` temperatures, and at those of `at` if these ln γ may split."""
+    splitting = np.unique(at.T) if target.max() > MAY_SPLIT and not binary.has_a_gas else []
+    T = np.repeat([*mixing, *splitting], len(LOGITS))
+    return binary.liquids(T, np.resize(1 / (1 + np.exp(-LOGITS)), len(T)))
+
+
+def softened(target: Array, x: Array) -> Array:
+    """These ln γ with less excess Gibbs energy inside a wide gap, and the same at its ends."""
+    fractions = np.array([x, 1 - x])
+    in_the_gap = fractions * fractions[::-1] ** 2 * (2 - 3 * fractions)  # of gE/RT = x₁²·x₂²
+    return np.asarray(target - GAP_SOFTENING * max(target.max() - IMMISCIBLE, 0) * in_the_gap)
 
 
 def weights_of(target: Array, x: Array) -> Array:
     """Of an error in each ln γ: that of its part in α, and none where the liquid would split."""
-    gap = 12 * x * (1 - x) * max(target.max() - IMMISCIBLE, 0.0)
+    gap = 20 * x * (1 - x) * max(target.max() - IMMISCIBLE, 0.0)
     return np.asarray(np.sqrt([x + 0.2, 1.2 - x]) / (1 + gap) / (0.015 + 0.02 * abs(target)))
 
 
-def matched_nrtl(target: Array, at: Liquids, trust: Array | float = 1.0) -> Array:
-    """The terms that give these ln γ. `trust` raises the weights of some."""
-    weights = weights_of(target, at.x) * trust
+def matched_nrtl(target: Array, at: Liquids) -> Array:
+    """NRTL's terms that give these ln γ."""
+    weights = weights_of(target, at.x)
 
     def residuals(terms: Array) -> Array:
         return np.asarray((nrtl_ln_gammas(terms, at.T, at.x) - target) * weights).ravel()
 
-    return nearest_nrtl(residuals, float(at.T.mean()), target[[0, 1], [0, -1]])
+    return nearest_terms(residuals, float(at.T.mean()), dilute_of(target, at), has_one_alpha=True)
+
+
+def matched_local(binary: Binary, target: Array, at: Liquids) -> Array:
+    """Huron and Vidal's terms that give these ln γ."""
+    weights, ln_phi = weights_of(target, at.x), target + at.pure_ln_phi(binary.cubic(0.0))
+    both = Liquids(*np.hstack((at, splitting_grid(binary, target, at))))
+
+    def residuals(terms: Array) -> Array:
+        found, on_grid = np.split(both.ln_phi(binary.local(terms)), [len(at.x)], axis=1)
+        return np.append((found - ln_phi) * weights, false_liquids(on_grid, 0))
+
+    dilute = asked_of_local(binary, dilute_of(target, at))
+    return nearest_terms(residuals, float(at.T.mean()), dilute)
 
 
 def matched_kij(binary: Binary, target: Array, at: Liquids) -> tuple[float, float]:
@@ -88,23 +187,18 @@ def dissolved_ln_K(fluid: Fluid, T: Array, P: Array) -> Array:
     return np.asarray(ln_phi[LIQUID] - ln_phi[VAPOUR])
 
 
-def from_cubic(binary: Binary, kij: float, slope: float) -> Array:
-    """NRTL's terms for a pair that is known by its kij."""
-    cubic, T = binary.cubic(kij, slope), binary.usual_T
+def nrtl_like(binary: Binary, cubic: Fluid) -> Array:
+    """NRTL's terms that give the liquid of this cubic."""
     if not binary.has_a_gas:
-        at = binary.isotherms(0.9 * T, 1.1 * T)
+        at = binary.usual_liquids()
         return matched_nrtl(ln_gammas(cubic, at), at)
-    span = np.linspace(0.75 * T, min(1.4 * T, 0.85 * binary.critical[0][1]), 7)
-    P = np.full(len(span), 1e3)
-    return henrys_nrtl(binary, span, P, dissolved_ln_K(cubic, span, P))
-
-
-def henrys_nrtl(binary: Binary, T: Array, P: Array, ln_K: Array) -> Array:
-    """The terms that give a dissolved gas these K-values. With α = 0, NRTL is Margules' equation.
-
-    They make up for the gas's vapour pressure, which is an extrapolation.
-    """
-    ln_gamma, middle = ln_K - dissolved_ln_K(binary.activity(), T, P), T.mean()
-    basis = np.array([0 * T + 1, middle / T, T / middle]).T
-    a, b, f = np.linalg.lstsq(basis, ln_gamma / 2)[0]
-    return np.array([[round(a, 4), round(b * middle, 2), 0, 0, 0, round(f / middle, 7)]] * 2)
+    # With α = 0, NRTL is Margules' equation. Its terms make up for the gas's vapour pressure,
+    # which is an extrapolation.
+    T = np.linspace(
+        0.9 * binary.usual_T, min(1.6 * binary.usual_T, 0.85 * binary.critical[0][1]), 9
+    )
+    P = np.full(len(T), 1e3)
+    ln_gamma = dissolved_ln_K(cubic, T, P) - dissolved_ln_K(binary.activity(), T, P)
+    basis = np.array([0 * T + 1, 1 / T, np.log(T), T]).T
+    a, b, e, f = np.linalg.lstsq(basis, ln_gamma / 2)[0]
+    return np.array([[round(a, 5), round(b, 3), 0, 0, round(e, 6), round(f, 8)]] * 2)

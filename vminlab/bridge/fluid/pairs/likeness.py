@@ -32,60 +32,31 @@ class Likeness(NamedTuple):
     noise: float
 
 
-class Kriging:
-    """Between the `values` of the pairs with these CAS `numbers`, which have these `errors`.
+class Compounds:
+    """The compounds of the table as points, between which likeness falls with the distance."""
 
-    With a `sign` of −1, the figure changes its sign with the order of the two compounds.
-    """
-
-    def __init__(
-        self,
-        likeness: Likeness,
-        numbers: Sequence[tuple[str, str]],
-        values: Array,
-        errors: Array,
-        sign: int = 1,
-    ) -> None:
+    def __init__(self, likeness: Likeness) -> None:
         known = compound_traits()
-        self.likeness, self.values, self.errors, self.sign = likeness, values, errors, sign
-        self.numbers = numbers
+        self.likeness = likeness
         self.names = list(dict.fromkeys(name for each in known.values() for name in each))
         self.places = {cas: k for k, cas in enumerate(known)}
-        self.pairs = np.array([[self.places[cas] for cas in pair] for pair in numbers]).T
         self.points = self._points(list(known.values()))
-        self.alike = self._alike(self.points) + likeness.own * np.eye(len(known))
 
-    def at(self, compounds: Mapping[str, Traits]) -> tuple[float, float]:
-        """The figure of two compounds, and its standard error. Their own row plays no part."""
-        alike, places = self._alike(self._points(list(compounds.values()))), []
+    def among(self, places: Rows) -> Array:
+        """How alike these are to each other."""
+        distinct, back = np.unique(places, return_inverse=True)
+        points = self.points[distinct]
+        alike = self._alike(points, points) + self.likeness.own * np.eye(len(distinct))
+        return np.asarray(alike[back][:, back])
+
+    def beside(self, compounds: Mapping[str, Traits]) -> tuple[Array, float]:
+        """How alike each of two is to every known one, and how alike the two are."""
+        points = self._points(list(compounds.values()))
+        alike = self._alike(points, self.points)
         for row, cas in zip(alike, compounds, strict=True):
-            places.append(self.places.get(cas, -1))
-            row[places[-1]] += self.likeness.own * (cas in self.places)
-        a, b = self.pairs
-        shared = alike[0, a] * alike[1, b] + self.sign * alike[0, b] * alike[1, a]
-        shared[np.isin(a, places) & np.isin(b, places)] = 0.0
-        near = np.argsort(-abs(shared), kind="stable")[:NEIGHBOURS]
-        near = near[shared[near] != 0]
-        among, shared, values = self.among(near), shared[near], self.values[near]
-        inverse = np.linalg.inv(among)
-        misses = (inverse @ values) ** 2 / np.diag(inverse)  # of each, foretold by the rest
-        doubt = np.maximum(misses - OUTLYING**2, 0) / np.diag(inverse)
-        weights = np.linalg.solve(among + np.diag(doubt), shared)
-        one, other = self._points(list(compounds.values()))
-        mutual = float(self._of_distance(np.linalg.norm(one - other)))
-        itself = 1 + self.likeness.own + self.likeness.common
-        variance = max(itself**2 + self.sign * mutual**2 - weights @ shared, 1e-12)
-        # A compound mixes ideally with itself, and so nearly with its like, measured or not.
-        most = (itself**2 - mutual**2) ** 2 / (itself**2 + mutual**2)
-        kept = min(most / variance, 1.0)
-        return float(kept * weights @ values), float(np.sqrt(kept * variance + self.likeness.noise))
-
-    def among(self, rows: Rows) -> Array:
-        """The covariance of these pairs' values."""
-        a, b = self.pairs[:, rows]
-        crossed = self.alike[a][:, b]
-        shared = self.alike[a][:, a] * self.alike[b][:, b] + self.sign * crossed * crossed.T
-        return np.asarray(shared + np.diag(self.errors[rows] ** 2 + self.likeness.noise))
+            if cas in self.places:
+                row[self.places[cas]] += self.likeness.own
+        return alike, float(self._alike(points, points)[0, 1])
 
     def _points(self, compounds: Sequence[Traits]) -> Array:
         """The last axis is for any groups that no measured compound has."""
@@ -96,10 +67,60 @@ class Kriging:
         novel = [sum(each[name] for name in each.keys() - self.names) for each in compounds]
         return np.column_stack((known * scale, polar * np.array(novel)))
 
-    def _alike(self, points: Array) -> Array:
-        squares = (points**2).sum(1)[:, None] + (self.points**2).sum(1) - 2 * points @ self.points.T
-        return self._of_distance(np.sqrt(squares.clip(0)))
-
-    def _of_distance(self, distance: Array | np.floating) -> Array:
-        """Matérn's."""
+    def _alike(self, points: Array, others: Array) -> Array:
+        """By Matérn's function of the distance."""
+        squares = (points**2).sum(1)[:, None] + (others**2).sum(1) - 2 * points @ others.T
+        distance = np.sqrt(squares.clip(0))
         return np.asarray((1 + distance) * np.exp(-distance) + self.likeness.common)
+
+
+class Kriging:
+    """Between the `values` of the pairs with these CAS `numbers`, which have these `errors`.
+
+    With a `sign` of −1, the figure changes its sign with the order of the two compounds.
+    """
+
+    def __init__(
+        self,
+        compounds: Compounds,
+        numbers: Sequence[tuple[str, str]],
+        values: Array,
+        errors: Array,
+        sign: int = 1,
+    ) -> None:
+        self.compounds = compounds
+        self.numbers = numbers
+        self.values = values
+        self.errors = errors
+        self.sign = sign
+        self.pairs = np.array([[compounds.places[cas] for cas in pair] for pair in numbers]).T
+
+    def at(self, two: Mapping[str, Traits]) -> tuple[float, float]:
+        """The figure of two compounds, and its standard error. Their own row plays no part."""
+        likeness, (alike, mutual) = self.compounds.likeness, self.compounds.beside(two)
+        a, b = self.pairs
+        shared = alike[0, a] * alike[1, b] + self.sign * alike[0, b] * alike[1, a]
+        places = [self.compounds.places.get(cas, -1) for cas in two]
+        shared[np.isin(a, places) & np.isin(b, places)] = 0.0
+        telling = abs(shared) / np.sqrt(1 + self.errors**2)
+        near = np.argsort(-telling, kind="stable")[:NEIGHBOURS]
+        near = near[shared[near] != 0]
+        among, shared, values = self.among(near), shared[near], self.values[near]
+        inverse = np.linalg.inv(among)
+        misses = (inverse @ values) ** 2 / np.diag(inverse)  # of each, foretold by the rest
+        doubt = np.maximum(misses - OUTLYING**2, 0) / np.diag(inverse)
+        weights = np.linalg.solve(among + np.diag(doubt), shared)
+        itself = 1 + likeness.own + likeness.common
+        variance = max(itself**2 + self.sign * mutual**2 - weights @ shared, 1e-12)
+        # A compound mixes ideally with itself, and so nearly with its like, measured or not.
+        most = (itself**2 - mutual**2) ** 2 / (itself**2 + mutual**2)
+        kept = min(most / variance, 1.0)
+        return float(kept * weights @ values), float(np.sqrt(kept * variance + likeness.noise))
+
+    def among(self, rows: Rows) -> Array:
+        """The covariance of these pairs' values."""
+        count = len(rows)
+        alike = self.compounds.among(self.pairs[:, rows].ravel())
+        crossed = alike[:count, count:]
+        shared = alike[:count, :count] * alike[count:, count:] + self.sign * crossed * crossed.T
+        return np.asarray(shared + np.diag(self.errors[rows] ** 2 + self.compounds.likeness.noise))

@@ -1,22 +1,16 @@
-"""What the user should know about pairs: those that react, and those that are rough estimates."""
+"""Compounds that react with each other, which no model here describes."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from functools import lru_cache
-from itertools import combinations
-from math import expm1, inf
 from typing import NamedTuple
 
+from vminlab.bridge.fluid.compounds.dimers import HYDROGEN_FLUORIDE
 from vminlab.bridge.fluid.constants import constants_of, groups_of
-from vminlab.bridge.fluid.pairs.binary import GAS, Binary
-from vminlab.bridge.fluid.pairs.kij import GIVEN, IN_OIL, WATER
-from vminlab.bridge.fluid.pairs.known import pair_of
+from vminlab.bridge.fluid.pairs.kij import WATER
 from vminlab.case.model import Component
-from vminlab.data.pairs import ESTIMATED
 from vminlab.errors import Caution, Code, InputError
-from vminlab.result.wording import listed, some_of
+from vminlab.result.wording import listed
 
-# The doubt in ln α when dilute that is worth a warning: of two liquids, and of a dissolved gas.
-ROUGH, ROUGH_GAS = 0.3, 0.7
 # These ionise in water, or form an acid that does.
 STRONG_ACIDS = {
     "7647-01-0",  # HCl
@@ -58,23 +52,29 @@ WEAK_ACID_GASES = {
     "463-58-1",  # COS
     "74-90-8",  # HCN
 }
+# These react with water or an alcohol within a column's residence time.
 HYDROLYSING = {
-    "7446-09-5",  # SO2
-    "7782-50-5",  # chlorine
     "50-00-0",  # formaldehyde
     "75-44-5",  # phosgene
+    "75-36-5",  # acetyl chloride
     "108-24-7",  # acetic anhydride
+    "10026-04-7",  # silicon tetrachloride
+    "10025-78-2",  # trichlorosilane
+    "75-78-5",  # dimethyldichlorosilane
+    "75-79-6",  # methyltrichlorosilane
+    "75-77-4",  # trimethylchlorosilane
+    "624-83-9",  # methyl isocyanate
 }
 WEAK_BASE_GROUPS = {"aniline", "N="}  # as in pyridine: only a strong acid ionises these
 _WAY_OUT = "Use a simulator with an electrolyte or a reactive model."
+_GOING_ON = 'To go on with figures that leave this out, name a model, such as model = "PR-HV".'
 
 
 class Reaction(NamedTuple):
-    """Each of `ones` reacts with each of `others`. `auto` refuses one that `makes_ions`."""
+    """Each of `ones` reacts with each of `others`."""
 
     ones: list[Component]
     others: list[Component]
-    makes_ions: bool
 
     def describe(self) -> str:
         ones = listed([each.name for each in self.ones], "and")
@@ -89,14 +89,20 @@ def fed_components(components: Sequence[Component], feed: Sequence[float]) -> tu
     return tuple(each for each, z in zip(components, feed, strict=True) if z)
 
 
-def refuse_ions(components: tuple[Component, ...]) -> None:
-    """Raise InputError if the compounds form ions, so that `auto` has no model for them."""
+@lru_cache(maxsize=256)
+def refuse_reactions(components: tuple[Component, ...]) -> None:
+    """Raise InputError if `auto` has no model for these compounds."""
     for reaction in reactions(components):
-        if reaction.makes_ions:
+        raise InputError(
+            f'{reaction.describe()}. No model here has reactions or ions, so model = "auto" has '
+            f"none for this mixture. {_WAY_OUT} {_GOING_ON}"
+        )
+    for component in components:
+        if component.cas == HYDROGEN_FLUORIDE:
             raise InputError(
-                f'{reaction.describe()} to form ions. No model here has ions, so model = "auto" '
-                f"has none for this mixture. {_WAY_OUT} To go on with figures that leave the "
-                'reaction out, name a model, such as model = "NRTL".'
+                f"The vapour of {component.name} associates into chains and rings, which changes "
+                'its heat of vaporisation threefold. No model here has those, so model = "auto" '
+                f"has none for this mixture. Use a simulator with a model for HF. {_GOING_ON}"
             )
 
 
@@ -122,48 +128,18 @@ def reactions(components: tuple[Component, ...]) -> tuple[Reaction, ...]:
         return [each for each in components if groups.intersection(groups_of(each))]
 
     water, strong_acids = among({WATER}), among(STRONG_ACIDS)
+    protic = having({"water", "OH"})
     bases = [each for each in components if constants_of(each).kind == "base"]
     acids = [each for each in components if constants_of(each).kind == "acid"]
-    weak_acids = [each for each in acids if each not in strong_acids]
-    acid_gases = among(ACID_GASES)
-    if bases and among(WEAK_ACID_GASES) and having({"water", "OH"}):
-        acid_gases += among(WEAK_ACID_GASES)
-    else:
-        weak_acids += among(WEAK_ACID_GASES)
-    weak_bases = having(WEAK_BASE_GROUPS) if strong_acids else []
+    acids += [each for each in strong_acids if each not in acids]
+    acids += among(ACID_GASES)
+    if protic:
+        acids += among(WEAK_ACID_GASES)
+    weak_bases = [each for each in having(WEAK_BASE_GROUPS) if each not in bases]
     possible = (
-        Reaction(strong_acids + acid_gases, bases, makes_ions=True),
-        Reaction(strong_acids, [c for c in weak_bases if c not in bases], makes_ions=True),
-        Reaction(strong_acids + among(STRONG_BASES), water, makes_ions=True),
-        Reaction(weak_acids, bases, makes_ions=False),
-        Reaction(among(HYDROLYSING), water, makes_ions=False),
+        Reaction(acids, bases),
+        Reaction(strong_acids, weak_bases),
+        Reaction(strong_acids + among(STRONG_BASES), water),
+        Reaction(among(HYDROLYSING), protic),
     )
     return tuple(each for each in possible if each.ones and each.others)
-
-
-def rough_pairs(components: Sequence[Component], sources: Mapping[str, str]) -> list[str]:
-    """A warning, with its size, of estimates in much doubt: of neighbours, and of gases."""
-    rough, order = {}, sorted(components, key=lambda each: constants_of(each).Tb or 0.0)
-    for first, second in combinations(components, 2):
-        name = f"{first.name}/{second.name}"
-        are_paraffins = constants_of(first).paraffin and constants_of(second).paraffin
-        if are_paraffins or sources[name] in (GIVEN, IN_OIL):
-            continue
-        if (pair := pair_of(first, second)).source != ESTIMATED:
-            continue
-        binary, tilt = Binary.of(first, second), pair.tilt
-        are_neighbours = abs(order.index(first) - order.index(second)) == 1
-        limit = ROUGH_GAS if binary.has_a_gas else ROUGH if are_neighbours else inf
-        if binary.critical[0].max() > GAS and tilt > limit:
-            rough[f"{name} ({_size(tilt)})"] = tilt
-    warning = (
-        "No measurements are known for some pairs. Where one of the two is dilute, the estimate of "
-        f"its K may be off by this much: {some_of(sorted(rough, key=rough.__getitem__)[::-1])}. "
-        "`vminlab fit-kij` fits your own measurements."
-    )
-    return [warning] * bool(rough)
-
-
-def _size(ln_factor: float) -> str:
-    share = expm1(ln_factor)
-    return f"{round(share, 1):.0%}" if share < 0.95 else f"a factor of {1 + share:.2g}"
