@@ -1,7 +1,7 @@
 """How near the default model comes to the measured mutual solubilities with water near 40 °C.
 
-Run `python benchmarks/solubilities.py FOLDER`, with the folder that `parameters/fit.py` takes. These
-measurements are in the fit, so this shows that one set of terms holds them beside the VLE.
+Run `python benchmarks/solubilities.py FOLDER`, with the folder that `parameters/fit.py` takes.
+These measurements are in the fit, so this shows that one set of terms holds them beside the VLE.
 """
 
 import sys

@@ -79,9 +79,8 @@ def coolprop_pairs() -> Iterator[Binary]:
             is_fitted = betas != {1.0} or float(read(*numbers, "F")) != 0
             for cas in numbers:
                 coolprop.get_fluid_param_string(cas, "name")
-            if is_fitted and WATER not in numbers:
-                if binary := binary_of((numbers[0], numbers[1])):
-                    yield binary
+            if is_fitted and WATER not in numbers and (binary := binary_of(tuple(numbers))):
+                yield binary
 
 
 def coolprop_sets(binary: Binary) -> Iterator[Smoothed]:

@@ -70,7 +70,7 @@ class Measured(NamedTuple):
 
 
 class Weighed(NamedTuple):
-    """The likeliest ln γ at the estimate's liquids, from the measurements and the estimate together.
+    """The likeliest ln γ at the estimate's liquids, by the measurements and the estimate.
 
     `error` is that of their first term, and `trust` the measurements' share in that term. `gap` is
     how far the two are apart in it, and `distance` the same in standard errors.

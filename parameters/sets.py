@@ -9,7 +9,6 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-
 from numpy.typing import NDArray
 
 from vminlab.bridge.fluid.compounds.ladder import ATMOSPHERE, LN_P

@@ -15,6 +15,7 @@ from vminlab.bridge.fluid.models.cubic import wilson_line
 from vminlab.bridge.fluid.pairs.binary import Binary, are_paraffins
 from vminlab.bridge.fluid.pairs.kij import GIVEN
 from vminlab.bridge.fluid.pairs.known import UNKNOWN, pair_of
+from vminlab.bridge.fluid.two_liquids import layers_of
 from vminlab.case.model import Case, Component, KeyPair
 from vminlab.data.pairs import ESTIMATED, Pair
 from vminlab.kernel.conventions import LIQUID, VAPOUR
@@ -32,7 +33,7 @@ USUAL_DOUBT = 1.0  # K: a pair's band holds this much doubt in a boiling tempera
 USERS_SHARE, USERS_LEVEL, USERS_TILT = 0.02, 0.012, 0.03
 OFF_THE_DATA = "another model"  # the source of a band that is mostly the case's choice of model
 PARAFFINS = "like paraffins"  # the source of two paraffins' band, where they were not measured
-# A cubic's α is too low near a critical point: this much in ln α there, and none from this contrast.
+# A cubic's ln α is too low near a critical point: by this much there, and not from this contrast.
 CRITICAL_LEVEL, CRITICAL_CONTRAST = 0.25, 0.8
 
 
@@ -66,7 +67,8 @@ def band_of(case: Case, mixture: Mixture, keys: KeyPair, states: States) -> Band
         own = _ln_alpha(mixture.fluid.phases(*states), keys)
     two = [case.components[k] for k in keys]
     bias, pair = ln_alpha - own, pair_of(*two)
-    x, (light, heavy) = states.fractions[:, LIQUID], keys
+    light, heavy = keys
+    x, together = _around_the_keys(best, keys, states)
     names = {f"{case.names[i]}/{case.names[j]}" for i, j in (keys, keys[::-1])}
     sources = mixture.record.kij_sources | mixture.record.nrtl_sources
     share, level, tilts = _doubts(case.components, keys, float(states.T.mean()))
@@ -76,7 +78,7 @@ def band_of(case: Case, mixture: Mixture, keys: KeyPair, states: States) -> Band
     reduced = np.minimum(states.P / (best.record.critical[1] @ x), 1.0)
     variance += (PER_REDUCED_P * reduced * ln_alpha) ** 2
     variance += (CRITICAL_LEVEL * np.clip(1 - phases.contrast / CRITICAL_CONTRAST, 0, 1)) ** 2
-    half = np.sqrt(variance + (share * ln_alpha) ** 2 + level**2 + lean**2)
+    half = np.sqrt(variance + together * ((share * ln_alpha) ** 2 + level**2 + lean**2))
     is_off = np.mean((bias / half) ** 2) > 1
     source = OFF_THE_DATA if is_off else pair.source
     if source == ESTIMATED and are_paraffins(*two):
@@ -91,6 +93,21 @@ def band_of(case: Case, mixture: Mixture, keys: KeyPair, states: States) -> Band
         offset = 0.0
     low, high = bias - half + min(offset, 0), bias + half + max(offset, 0)
     return Band(own, np.minimum(low, 0), np.maximum(high, 0), source)
+
+
+def _around_the_keys(mixture: Mixture, keys: KeyPair, states: States) -> tuple[Array, Array]:
+    """The liquid that the keys are in, and how far they are in one and the same layer.
+
+    Where each has a layer of its own, their mixing hardly matters to α.
+    """
+    x = states.fractions[:, LIQUID]
+    if not mixture.nonideal:
+        return x, np.ones(len(states.T))
+    layers = layers_of(mixture.fluid, mixture.record, states.T, states.P, x)
+    held = layers.fractions[list(keys)] * [1 - layers.water, layers.water] + 1e-300
+    held /= held.sum(axis=1, keepdims=True)  # (key, layer, state)
+    together = np.sqrt(held.prod(axis=0)).sum(axis=0)
+    return (layers.fractions * held.mean(axis=0)).sum(axis=1), together**2
 
 
 class Move(NamedTuple):

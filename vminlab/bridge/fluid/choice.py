@@ -3,6 +3,7 @@
 `auto` looks at the list of compounds alone, so no figure jumps with the pressure or the feed.
 """
 
+from dataclasses import replace
 from functools import cache
 from typing import NamedTuple
 
@@ -47,8 +48,5 @@ def favoured(components: tuple[Component, ...]) -> Choice:
 
 
 def with_its_model(case: Case) -> Case:
-    return case
-
-
-def let_down(case: Case) -> Case:
-    return case
+    """For cases that are made from this one with fewer compounds, and must not choose anew."""
+    return replace(case, model=choice_of(case).model) if case.model == "auto" else case

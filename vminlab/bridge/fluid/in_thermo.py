@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from functools import partial
 from itertools import combinations
-from types import SimpleNamespace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -22,13 +21,12 @@ from vminlab.bridge.fluid.compounds.tables import (
 from vminlab.bridge.fluid.pairs.chemsep import tabulated_nrtl
 from vminlab.bridge.fluid.pairs.unifac import thermo_unifac
 from vminlab.bridge.fluid.record import ComponentRecord, FluidRecord
-from vminlab.bridge.fluid.reference_phases import Dimerising, HuronVidalPhase
+from vminlab.bridge.fluid.reference_phases import Dimerising, HuronVidalPhase, State, heat_of
 from vminlab.case.model import Component
 from vminlab.errors import InputError
 from vminlab.kernel.conventions import GAS_CONSTANT as R
 
 _ROOM = {"T": ROOM, "P": 101325.0}
-_STEP = 0.003  # K
 
 
 def model_phases(components: tuple[Component, ...], record: FluidRecord) -> tuple[Any, Any]:
@@ -41,8 +39,8 @@ def model_phases(components: tuple[Component, ...], record: FluidRecord) -> tupl
     shared = {"HeatCapacityGases": gases, "zs": zs, **_ROOM}
     if record.huron_vidal is not None:
         ideal = thermo.IdealGas(**shared)
-        gas = Dimerising(HuronVidalPhase(record, ideal, is_liquid=False), constants)
-        return HuronVidalPhase(record, ideal, is_liquid=True), gas
+        vapour = Dimerising(HuronVidalPhase(record, ideal, is_liquid=False), constants)
+        return HuronVidalPhase(record, ideal, is_liquid=True), vapour
     if record.kij is not None:
         is_plain = record.kij_slope is None and not any(c.alpha_terms for c in constants)
         phases = partial(_cubic, record, shared)
@@ -96,16 +94,18 @@ def _cubic(record: FluidRecord, shared: dict[str, Any], phase: Any, T: float) ->
 class _Drifting(NamedTuple):
     """A phase whose parameters follow the temperature. `at` gives it with those of one.
 
-    thermo takes them as constant, so what their change adds to H and S is found from its ln φ.
+    thermo takes them as constant, so what their change adds to H is found from its ln φ.
     """
 
     at: Callable[[float], Any]
 
     def to(self, T: float, P: float, zs: list[float]) -> Any:
-        below, here, above = (self.at(T + by).to(T=T, P=P, zs=zs) for by in (-_STEP, 0, _STEP))
-        change = np.subtract(above.lnphis(), below.lnphis()) @ zs / (2 * _STEP)
-        H, S = here.H() - R * T**2 * change, here.S() - R * T * change
-        return SimpleNamespace(P=P, zs=zs, lnphis=here.lnphis, H=lambda: H, S=lambda: S)
+        here = self.at(T).to(T=T, P=P, zs=zs)
+
+        def ln_phi(other_T: float) -> Any:
+            return np.array(self.at(other_T).to(T=T, P=P, zs=zs).lnphis())
+
+        return State(here.lnphis, lambda: here.H() + heat_of(ln_phi, T, np.array(zs)))
 
 
 class _Liquid(thermo.GibbsExcessLiquid):  # type: ignore[misc]

@@ -30,8 +30,8 @@ from vminlab.bridge.fluid.models.cubic import PolarParts, cubic_fluid, wilson_li
 from vminlab.bridge.fluid.models.flasher import ThermoPhases
 from vminlab.bridge.fluid.pairs.kij import PLAIN_KIJ, kij_matrix
 from vminlab.bridge.fluid.pairs.nrtl import nrtl_parameters
-from vminlab.bridge.fluid.pairs.unifac import VARIANTS, unifac_groups
 from vminlab.bridge.fluid.pairs.reactions import fed_components, reaction_warnings
+from vminlab.bridge.fluid.pairs.unifac import VARIANTS, unifac_groups
 from vminlab.bridge.fluid.record import ComponentRecord as ComponentRecord
 from vminlab.bridge.fluid.record import FluidRecord as FluidRecord
 from vminlab.bridge.fluid.record import component_records
@@ -85,8 +85,8 @@ def mixture_of(case: Case, flasher: Any = None) -> Mixture:
     liquid, gas = flasher_phases(case.components, flasher)
     records = component_records(case.components, OWN_FLASHER)
     record = FluidRecord(OWN_FLASHER, records, library_versions())
-    own = Foreign(wilson_line(*record.critical), ThermoPhases(liquid, gas).phases)
-    fluid = with_two_liquids(own, record)
+    foreign = Foreign(wilson_line(*record.critical), ThermoPhases(liquid, gas).phases)
+    fluid = with_two_liquids(foreign, record)
     warnings = reaction_warnings(fed_components(case.components, case.feed))
     return Mixture(fluid, record, warnings, True, flasher, FLASHER_STEPS)
 

@@ -38,7 +38,7 @@ class ComponentRecord:
     boiling_doubt: float | None = None
     boiling_error: float | None = None
     latent_heat: LatentHeat | None = None  # without it, the vapour pressure's slope gives the heat
-    # Of √α − 1 as a polynomial in 1 − √Tr, in place of Soave's line. Beyond its reach it is straight.
+    # Of √α − 1 as a polynomial in 1 − √Tr, in place of Soave's line. It is straight past its reach.
     alpha_terms: tuple[float, ...] | None = None
     alpha_reach: float | None = None
     heat_terms: tuple[float, ...] | None = None  # of what PR-HV adds to a polar liquid's enthalpy

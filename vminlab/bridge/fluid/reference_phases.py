@@ -20,7 +20,7 @@ from vminlab.kernel.conventions import GAS_CONSTANT as R
 from vminlab.result.arrays import Array
 
 PR = FORMS["PR"]
-T_STEP = 1e-3  # K
+T_STEP = 0.003  # K
 IMAGINARY_STEP = 1e-30  # of an amount
 
 
@@ -30,7 +30,7 @@ class State(NamedTuple):
     is_dense: bool = False
 
 
-def _heat_of(ln_phi: Callable[[float], Array], T: float, x: Array) -> float:
+def heat_of(ln_phi: Callable[[float], Array], T: float, x: Array) -> float:
     """The enthalpy that goes with a part of ln φ, by Gibbs and Helmholtz."""
     return float(-R * T**2 * x @ (ln_phi(T + T_STEP) - ln_phi(T - T_STEP)) / (2 * T_STEP))
 
@@ -57,7 +57,7 @@ class HuronVidalPhase:
 
         def enthalpy() -> float:
             H = self._ideal_gas.to(T=T, P=P, zs=list(zs)).H()
-            H += _heat_of(lambda T: self._solved(T, P, x)[0], T, x)
+            H += heat_of(lambda T: self._solved(T, P, x)[0], T, x)
             heats = [_added_heat(each, T) for each in self._record.components]
             return float(H + max(1 / volume - 1 / DENSEST_VAPOUR, 0) * (x @ heats))
 
@@ -117,7 +117,7 @@ class Dimerising(NamedTuple):
         y = np.array(zs)
         ln_phi = np.array(plain.lnphis()) + self._ln_phi(T, P, y)
         return State(
-            lambda: ln_phi, lambda: plain.H() + _heat_of(lambda T: self._ln_phi(T, P, y), T, y)
+            lambda: ln_phi, lambda: plain.H() + heat_of(lambda T: self._ln_phi(T, P, y), T, y)
         )
 
     def _ln_phi(self, T: float, P: float, y: Array) -> Array:

@@ -124,7 +124,7 @@ def splitting_grid(
     binary: Binary, target: Array, at: Liquids, mixing: Sequence[float] = ()
 ) -> Liquids:
     """`LOGITS` at the `mixing` temperatures, and at those of `at` if these ln γ may split."""
-    splitting = np.unique(at.T) if target.max() > MAY_SPLIT and not binary.has_a_gas else []
+    splitting = np.unique(at.T) if target.max() > MAY_SPLIT and not binary.has_a_gas else np.ones(0)
     T = np.repeat([*mixing, *splitting], len(LOGITS))
     return binary.liquids(T, np.resize(1 / (1 + np.exp(-LOGITS)), len(T)))
 

@@ -20,7 +20,7 @@ UNKNOWN = "unknown"
 # Of the user's own component: with a nonpolar one, and with a polar one.
 _LIKE = Pair(UNKNOWN, 0.0, 1e4, 0.05, 0.02, 0.12, 0.0, 0.0, 0.0, 0.0, "zero")
 _UNLIKE = replace(_LIKE, level=0.3, tilt=1.0)
-# What a petroleum cut may take its parameters from, with the boiling point and the specific gravity.
+# What a petroleum cut may take its parameters from, with each one's Tb and specific gravity.
 HYDROCARBONS = (
     ("pentane", "109-66-0", 309.2, 0.631),
     ("hexane", "110-54-3", 341.9, 0.664),
