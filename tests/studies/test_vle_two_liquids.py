@@ -60,7 +60,8 @@ def test_liquids_that_mix_have_no_gap(pair):
     assert study_of(*pair).to_dict()["two_liquids"] is None
 
 
-def test_ice_is_not_taken_for_a_second_liquid():
-    study = study_of("methane", "water", x=[1e-5, 0.5], pressure="20 bar", model="PR")
+@pytest.mark.parametrize("gas", ["methane", "nitrogen"])
+def test_ice_is_not_taken_for_a_second_liquid(gas):
+    study = study_of(gas, "water", x=[1e-5, 0.5], pressure="20 bar")
     assert study.two_liquids is None
     assert any("0.5, water freezes" in warning for warning in study.warnings)

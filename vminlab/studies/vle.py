@@ -29,6 +29,9 @@ from vminlab.result.wording import some_of
 USUAL_X = (0.01, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.99)
 GRID: Array = (1 - np.cos(np.linspace(0, np.pi, 81))) / 2  # closer where the lines bend most
 BESIDE_A_GAP = 12  # further points on each side: the whole dew line may lie within one step of x
+# Below this share of its melting point, a compound's fitted terms say nothing of its solubility.
+FAR_BELOW_MELTING = 0.5
+TRACE = 1e-3
 OTHERS: tuple[Model, ...] = ("PR", "NRTL", "UNIFAC-Dortmund", "Raoult")
 FOR_A_GAS: tuple[Model, ...] = ("PR", "SRK")
 
@@ -124,21 +127,22 @@ def vle(
     if not all(case.feed):  # the curves are of both, whatever the feed
         case = replace(case, feed=(0.5, 0.5))
     asked, mixture = _fractions(x), mixture_of(case)
-    gap = _two_liquids(mixture, case.pressure)
-    lines, band, source = _boiling(case, mixture, case.pressure, _grid(gap))
+    lines, states, gap = _whole(mixture, case.pressure)
+    band, source = _band(case, mixture, lines, states)
     if np.isnan(lines.T).all():
         raise NoSolutionError(
             f"No liquid of {'/'.join(case.names)} was found to boil at {case.pressure / 1e5:.4g} "
             "bar. It may be above their critical pressures: lower it.",
             proven=False,
         )
-    points = _points(case, mixture, case.pressure, asked)
+    asked_lines, asked_states = _lines(mixture, case.pressure, asked)
+    points = _points(case, mixture, asked_lines, asked_states)
     found, pair = azeotropes(mixture.fluid, case.pressure, 0, 1), pair_of(*case.components)
     warnings = [
         *common_warnings(case, mixture),
         *(data.warnings if isinstance(data, Measurements) else ()),
     ]
-    warnings += _freezing(case, mixture, asked)
+    warnings += _freezing(case, mixture, asked_states)
     if lacking := [f"{at:g}" for at, point in zip(asked, points, strict=True) if not point]:
         warnings.append(f"No bubble point was found at x = {some_of(lacking)}.")
     return Vle(
@@ -165,18 +169,26 @@ def _lines(mixture: Mixture, P: float, x: Array) -> tuple[Lines, States]:
     return lines, States(T[boils], np.full(boils.sum(), P), fractions[:, :, boils])
 
 
-def _boiling(case: Case, mixture: Mixture, P: float, x: Array) -> tuple[Lines, Array, str]:
-    (lines, states), edges = _lines(mixture, P, x), np.full((2, len(x)), np.nan)
+def _whole(mixture: Mixture, P: float) -> tuple[Lines, States, TwoLiquids | None]:
+    """From one pure component to the other."""
+    lines, states = _lines(mixture, P, GRID)
+    if gap := _two_liquids(mixture, P, states):
+        beside = np.linspace((0, gap.x[1]), (gap.x[0], 1), BESIDE_A_GAP)
+        lines, states = _lines(mixture, P, np.union1d(GRID, beside))
+    return lines, states, gap
+
+
+def _band(case: Case, mixture: Mixture, lines: Lines, states: States) -> tuple[Array, str]:
+    edges = np.full((2, len(lines.x)), np.nan)
     if not len(states.T):
-        return lines, edges, ""
+        return edges, ""
     band = band_of(case, mixture, (0, 1), states)
     edges[:, ~np.isnan(lines.T)] = np.exp(np.clip([band.low, band.high], -50, 50))
-    return lines, edges * lines.alpha, band.source
+    return edges * lines.alpha, band.source
 
 
-def _points(case: Case, mixture: Mixture, P: float, x: Array) -> list[VlePoint | None]:
-    lines, band, _ = _boiling(case, mixture, P, x)
-    rows = np.array([*vars(lines).values(), *band]).T.tolist()
+def _points(case: Case, mixture: Mixture, lines: Lines, states: States) -> list[VlePoint | None]:
+    rows = np.array([*vars(lines).values(), *_band(case, mixture, lines, states)[0]]).T.tolist()
     return [
         None if np.isnan(T) else VlePoint(x, T, y, alpha, (low, high))
         for x, T, y, alpha, low, high in rows
@@ -188,14 +200,12 @@ def _others(case: Case, mixture: Mixture) -> Iterator[tuple[str, Lines]]:
         with suppress(InputError):  # UNIFAC may have no groups for them
             other = mixture_of(replace(case, model=model, kij="auto", nrtl=()))
             if other.fluid is not mixture.fluid:
-                x = _grid(_two_liquids(other, case.pressure))
-                yield model, _lines(other, case.pressure, x)[0]
+                yield model, _whole(other, case.pressure)[0]
 
 
-def _two_liquids(mixture: Mixture, P: float) -> TwoLiquids | None:
-    if not mixture.nonideal:
+def _two_liquids(mixture: Mixture, P: float, states: States) -> TwoLiquids | None:
+    if not (mixture.nonideal and len(states.T)):
         return None
-    states = _lines(mixture, P, GRID)[1]
     layers = layers_of(mixture.fluid, mixture.record, states.T, P, states.fractions[:, LIQUID])
     if not layers.water.any():
         return None
@@ -211,25 +221,18 @@ def _solids(mixture: Mixture, states: States) -> Iterator[tuple[int, NDArray[np.
     for k, component in enumerate(mixture.record.components):
         if component.Tm and (is_cold := component.Tm > states.T).any():
             most = solubility(mixture.fluid, k, component, *states)
+            most[states.T < FAR_BELOW_MELTING * component.Tm] = TRACE
             if (is_solid := is_cold & (states.fractions[k, LIQUID] > most)).any():
                 yield k, is_solid
 
 
-def _freezing(case: Case, mixture: Mixture, x: Array) -> Iterator[str]:
-    states = _lines(mixture, case.pressure, x)[1]
-    for k, is_solid in _solids(mixture, states) if len(states.T) else ():
+def _freezing(case: Case, mixture: Mixture, states: States) -> Iterator[str]:
+    for k, is_solid in _solids(mixture, states):
         places = some_of([f"{each:g}" for each in states.fractions[0, LIQUID, is_solid]])
         yield (
             f"At x = {places}, {case.names[k]} freezes above the bubble point. The figures there "
             "are those of a supercooled liquid."
         )
-
-
-def _grid(gap: TwoLiquids | None) -> Array:
-    if gap is None:
-        return GRID
-    beside = np.linspace((0, gap.x[1]), (gap.x[0], 1), BESIDE_A_GAP)
-    return np.union1d(GRID, beside)
 
 
 def _beside(case: Case, mixture: Mixture, data: Measurements) -> Iterator[Measured]:
@@ -244,5 +247,5 @@ def _beside(case: Case, mixture: Mixture, data: Measurements) -> Iterator[Measur
     fractions = np.array([data.x, data.y]) if ours == theirs else 1 - np.array([data.x, data.y])
     for x, y, T, P in np.vstack((fractions, data.T, data.P)).T.tolist():
         alpha = y / x * (1 - x) / (1 - y) if 0 < x < 1 and 0 < y < 1 else None
-        (model,) = _points(case, mixture, P, np.array([x]))
+        (model,) = _points(case, mixture, *_lines(mixture, P, np.array([x])))
         yield Measured(x, None if np.isnan(y) else y, T, P, alpha, model)

@@ -34,7 +34,8 @@ class Azeotrope:
 
     def may_be_false(self, record: FluidRecord) -> bool:
         """Whether a vapour associates in a way that the model does not describe."""
-        return any(record.components[k].associates for k in (self.first, self.second))
+        pair = record.components[self.first], record.components[self.second]
+        return any(each.associates and not each.dimer for each in pair)
 
     def is_firm(self, record: FluidRecord) -> bool:
         """Whether it proves that no column without a decanter can pass it."""
