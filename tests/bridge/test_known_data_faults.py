@@ -54,10 +54,10 @@ def test_a_boiling_point_taken_under_vacuum_does_not_make_a_compound_light():
     assert "5-hydroxymethylfurfural at 5 kPa is in doubt by" in warnings
 
 
-def test_acetic_acids_azeotrope_with_water_is_said_to_be_doubtful():
+def test_water_and_acetic_acid_have_no_azeotrope_once_the_dimers_are_counted():
     specs = ["x_top:water=0.95", "x_bottom:water=0.05"]
-    with pytest.raises(NoSolutionError, match=r"acetic acid associates.*azeotrope may be false"):
-        solve_column(case_of("water", "acetic acid", model="UNIFAC", stages=40, specs=specs))
+    column = solve_column(case_of("water", "acetic acid", model="UNIFAC", stages=40, specs=specs))
+    assert column.audit()
 
 
 def test_guaiacol_is_the_ortho_isomer():
@@ -94,10 +94,11 @@ def refusal(study, *components, **keys):
     return caught.value
 
 
-def test_an_acids_azeotrope_proves_nothing():
-    specs = ["x_top:water=0.95", "x_bottom:water=0.05"]
+def test_the_azeotrope_of_a_vapour_that_forms_chains_proves_nothing():
+    specs = ["x_top:butane=0.01", "x_bottom:butane=0.99"]
+    keys = {"model": "PR", "pressure": "5 bar", "stages": 20, "specs": specs}
     for study in (solve_column, compare):
-        error = refusal(study, "water", "acetic acid", model="UNIFAC", stages=40, specs=specs)
+        error = refusal(study, "hydrogen fluoride", "butane", **keys)
         assert not error.proven
         assert "vapour associates" in error.reason
         assert "may be false" in error.reason

@@ -80,4 +80,4 @@ def test_a_decanter_with_no_top_product_shows_its_reflux_as_a_flow(tmp_path):
 
 def test_a_decanter_that_separates_nothing_says_so():
     keys = {"components": ["water", "ethylene glycol"], "decanter": True}
-    assert "'water' has no flow" in words_of(solve_column(Case.from_dict(REFLUXED | keys)))
+    assert "“water” has no flow" in words_of(solve_column(Case.from_dict(REFLUXED | keys)))

@@ -39,7 +39,10 @@ def solve_column(
         from vminlab.bridge.flowsheet.ranges import with_ranges
 
         column = with_ranges(column, mixture_of(case))
-        wide = too_wide("V_T for these specs", column.VT, column.VT_range)
+        if case.is_plain or not column.Q_reboiler:
+            wide = too_wide("V_T for these specs", column.VT, column.VT_range)
+        else:  # V_T is then of one stage among many, and may be next to nothing
+            wide = too_wide("the heat for these specs", column.Q_reboiler, column.Q_reboiler_range)
         column = replace(column, warnings=(*column.warnings, *wide))
     diameters = map(attrgetter("diameter"), columns_of(case))
     if not (case.feed_rate or case.site.utilities or any(diameters)):

@@ -9,29 +9,41 @@ from vminlab.bridge.flowsheet.result import ColumnResult
 from vminlab.case.shell import TOP, WATER, Column
 from vminlab.report.blocks.streams import streams_of
 from vminlab.result.arrays import Array
-from vminlab.result.wording import listed, quote
+from vminlab.result.wording import listed
 
 
 def two_liquid_sentences(result: ColumnResult) -> Iterator[str]:
-    streams = streams_of(result)
+    streams, places, notes = streams_of(result), [], []
     for column in result.layouts:
-        owner = f" of {quote(column.name)}" if column.name else ""
-        if places := list(_places(result, column)):
-            yield f"There are two liquids {listed(places, 'and')}{owner}."
+        owner = f" of “{column.name}”" if column.name else ""
+        if own := list(_places(result, column)):
+            places.append(f"{listed(own, 'and')}{owner}")
         if column.decanter and not streams[column.outlet(WATER)].flow:
-            yield (
+            notes.append(
                 f"The condensate{owner} is one liquid, so its decanter separates nothing and "
-                f"{quote(column.outlet(WATER))} has no flow."
+                f"“{column.outlet(WATER)}” has no flow."
             )
-        elif streams[column.outlet(TOP)].second_liquid:
-            yield "Both layers are refluxed. To draw one off, set `decanter = true`."
+        elif not column.decanter and _condensate_splits(result, column):
+            notes.append(
+                f"The reflux{owner} holds both. To draw one of them off, set `decanter = true`."
+            )
+    if places:
+        yield f"There are two liquids {', and '.join(places)}."
+    yield from notes
+
+
+def _condensate_splits(result: ColumnResult, column: Column) -> bool:
+    """Of a column with no decanter."""
+    if column.condenser == "partial":
+        return bool(result.shells[column.name].profile.second_liquid[0])
+    return bool(streams_of(result)[column.outlet(TOP)].second_liquid)
 
 
 def _places(result: ColumnResult, column: Column) -> Iterator[str]:
     shell, streams = result.shells[column.name], streams_of(result)
     if column.decanter and streams[column.outlet(WATER)].flow:
         yield "in the decanter"
-    elif streams[column.outlet(TOP)].second_liquid:
+    elif _condensate_splits(result, column):
         yield "in the condenser"
     if stages := _stages(shell.profile.second_liquid, 1):
         yield f"on {stages}"

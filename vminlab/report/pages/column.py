@@ -7,7 +7,7 @@ from vminlab.bridge.flowsheet.figures import Profile, Stream
 from vminlab.bridge.flowsheet.result import ColumnResult
 from vminlab.case.display import Units
 from vminlab.case.flowsheet import column_of
-from vminlab.case.shell import Column
+from vminlab.case.shell import WATER, Column
 from vminlab.report.blocks.equipment import (
     cost_blocks,
     cost_sentences,
@@ -92,7 +92,10 @@ def answer(column: ColumnResult) -> Iterator[str]:
 
 
 def _flowing(column: ColumnResult) -> list[tuple[str, Stream]]:
-    return [(name, product) for name, product in column.products.items() if product.flow]
+    """The products that have a flow. A decanter's water is the last to be worth naming."""
+    waters = [each.outlet(WATER) for each in column.layouts if each.decanter]
+    flowing = [(name, product) for name, product in column.products.items() if product.flow]
+    return sorted(flowing, key=lambda each: each[0] in waters)
 
 
 def range_sentences(column: ColumnResult) -> list[str]:

@@ -6,6 +6,7 @@ Each line has its own lanes and its own level in that gap, where its text stands
 
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import combinations
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -210,9 +211,15 @@ def _lanes(lines: Sequence[_Line], levels: Sequence[float], side: int) -> dict[i
         for end, s in line.sides
         if s == side
     }
-    order = sorted(
-        starts, key=lambda k: (levels[k] > starts[k], starts[k] * np.sign(starts[k] - levels[k]))
-    )
+    nested = sorted(starts, key=lambda k: starts[k] * np.sign(starts[k] - levels[k]))
+    rising = [k for k in nested if levels[k] > starts[k]]
+    falling = [k for k in nested if k not in rising]
+
+    def overlaps(order: list[int]) -> int:
+        pairs = combinations(order, 2)
+        return sum(abs(levels[inner] - starts[outer]) < LANE / 2 for inner, outer in pairs)
+
+    order = min(falling + rising, rising + falling, key=overlaps)
     return {k: LANE * place for place, k in enumerate(order)}
 
 
