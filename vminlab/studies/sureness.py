@@ -1,7 +1,7 @@
 """What a result's range means, in plain words."""
 
 from vminlab.bridge.flowsheet.figures import Range, Unsure
-from vminlab.bridge.fluid.band import OFF_THE_DATA
+from vminlab.bridge.fluid.band import OFF_THE_DATA, PARAFFINS
 from vminlab.bridge.fluid.pairs.kij import GIVEN
 from vminlab.bridge.fluid.pairs.known import UNKNOWN
 from vminlab.data.pairs import ESTIMATED
@@ -9,7 +9,7 @@ from vminlab.data.pairs import ESTIMATED
 WIDE = 0.25  # a range that reaches this far from its figure is worth a warning
 _RESTS_ON = {
     ESTIMATED: "is an estimate, and worth measuring",
-    "like paraffins": "follows from the two paraffins' own vapour pressures",
+    PARAFFINS: "follows from the two paraffins' own vapour pressures",
     UNKNOWN: "has no data behind it, and is worth measuring",
     GIVEN: "rests on the case's own parameters",
     OFF_THE_DATA: "is not what the data favour: leave `model` and `kij` out to narrow the range",

@@ -226,3 +226,10 @@ def test_strippers_run_under_vacuum_where_the_steam_is_too_cold_for_one_atmosphe
     (option,) = options(Case.from_dict(FEEDS["butanol"] | {"utilities": utilities})).options
     assert option.case.pressure < 0.7e5
     assert min(each.approach for each in option.exchangers) >= 10 - 1e-6
+
+
+def test_one_column_competes_where_the_azeotrope_splits_only_when_it_is_cooled():
+    limits = products(ketone=["butanone>=84 wt%"], water=["butanone<=0.1 wt%"])
+    study = options(Case.from_dict(by_mass(butanone=50, water=50) | {"products": limits}))
+    assert study.baseline == "one column"
+    assert study.options[0].kind == "decanter" and study.options[0].saving.heat > 0

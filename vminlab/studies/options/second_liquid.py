@@ -70,9 +70,11 @@ def second_liquid_of(case: Case, mixture: Mixture, purity: float) -> SecondLiqui
     products = products_of(dry, order)
     if case.cuts and not dry.cuts:
         products = [Product(tuple(order), ())]
-    lightest = np.where(np.isin(range(len(case.feed)), products[0].own), case.feed, 0.0)
-    if products[1:] and not _may_separate(fluids, lightest, component):
-        return None
+    keys_beside = [(k,) for keys in case.cuts if component in keys for k in keys if k != component]
+    for group in (products[0].own, *keys_beside):
+        flows = np.where(np.isin(range(len(case.feed)), group), case.feed, 0.0)
+        if not _may_separate(fluids, flows, component):
+            return None
     return _with_its_grades(SecondLiquid(component, Grade(""), (), dry), products, fluids, purity)
 
 
@@ -94,7 +96,7 @@ def with_its_decanters(brief: Brief) -> Brief:
             f"{case.names[k]} in solution, and miss {limit.describe(case.names)}.",
             False,
         )
-    return replace(brief, decants=case.feed[k] > MAY_SEPARATE * dissolved * top.sum())
+    return replace(brief, decants=bool(case.feed[k] > MAY_SEPARATE * dissolved * top.sum()))
 
 
 def _dissolved_in(brief: Brief, component: int) -> float:
@@ -170,9 +172,9 @@ def _may_separate(fluids: Fluids, product: Array, component: int) -> bool:
 
 
 def _denser_key(case: Case, mixture: Mixture, fed: Sequence[int]) -> int | None:
-    """Of a feed that makes two products, whose keys have a heteroazeotrope."""
+    """Of a feed that makes two products, whose keys have an azeotrope."""
     cuts = case.cuts or tuple(pairwise(fed))
-    if cuts[1:] or not any(a.splits for a in azeotropes(mixture.fluid, case.pressure, *cuts[0])):
+    if cuts[1:] or not azeotropes(mixture.fluid, case.pressure, *cuts[0]):
         return None
     masses, volumes = wetness(mixture.record, np.array(case.feed))
     return max(cuts[0], key=lambda k: masses[k] / volumes[k])

@@ -1,12 +1,12 @@
 """For this feed, these products and these utilities: what to build, and what it saves."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from typing import Any
 
 from vminlab.bridge.flowsheet.simulate import feed_case, require_case
-from vminlab.bridge.fluid.choice import choice_of
 from vminlab.bridge.fluid.mixture import Mixture, common_warnings, mixture_of
 from vminlab.bridge.points.locate import said_once
 from vminlab.case.model import Case
@@ -36,13 +36,13 @@ from vminlab.studies.options.ranking import (
 )
 from vminlab.studies.options.result import Option, Options
 from vminlab.studies.options.search import Found, search
-from vminlab.studies.options.second_liquid import second_liquid_of
+from vminlab.studies.options.second_liquid import COOLED, second_liquid_of
 from vminlab.studies.options.standing import AS_IT_RUNS, revamps, stands
 from vminlab.studies.options.wet_feed import with_decanters
 from vminlab.studies.pools import checked_workers
 
 PRODUCTS = range(FEWEST_PRODUCTS, MOST_PRODUCTS + 1)
-PRESSURES = (1.0, 0.5, 1.5)  # times the feed's, at which azeotropes are looked for
+PRESSURES = (1.0, 0.5, 1.5)  # times a column's usual one, at which azeotropes are looked for
 USUAL_RATE = 500 / 3.6  # mol/s
 
 
@@ -112,17 +112,17 @@ def options(
 
 
 def _searched(case: Case, mixture: Mixture, purity: float, run: Callable[[Brief], Found]) -> Found:
-    """With decanters if the feed has a second liquid. Where those fail, it is a usual component."""
-    case = replace(case, model=choice_of(case).model, warnings=())
+    """A second liquid gets decanters. It is an ordinary component where columns alone can do."""
+    case = replace(case, warnings=())
 
     def brief_of(case: Case, mixture: Mixture, decanted: int | None = None) -> Brief:
         brief = brief_for(case, mixture, purity, PRODUCTS, decanted=decanted)
-        return clear_of_azeotropes(brief, purity, tuple(case.pressure * k for k in PRESSURES))
+        return clear_of_azeotropes(brief, purity, _likely_pressures(brief))
 
     if not (second := second_liquid_of(case, mixture, purity)):
         return run(brief_of(case, mixture))
     try:
-        return with_decanters(second, mixture, brief_of, run)
+        found = with_decanters(second, mixture, brief_of, run)
     except NoSolutionError as error:
         try:
             found = run(brief_of(case, mixture))
@@ -131,6 +131,20 @@ def _searched(case: Case, mixture: Mixture, purity: float, run: Callable[[Brief]
         except NoSolutionError as plain:
             raise (plain if error.code == Code.AZEOTROPE else error) from None
         return found._replace(infeasible={"a decanter": error.reason} | found.infeasible)
+    # An azeotrope that splits only when it is cooled may be pure enough as it boils.
+    if not second.grades[1:] and found.options[0].column.layouts[0].reflux_temperature:
+        with suppress(InputError, NoSolutionError):
+            more = run(brief_of(case, mixture))
+            plain_options = [each for each in more.options if not any(_wet_products(each))]
+            return more._replace(options=[*found.options, *plain_options])
+    return found
+
+
+def _likely_pressures(brief: Brief) -> tuple[float, ...]:
+    """Those round the one that a water-cooled column needs, and the feed's, if it boils there."""
+    top, fluids, P = brief.flows[0], brief.fluids, brief.case.pressure
+    usual = min(P, fluids.condensing_pressure(top, COOLED))
+    return (*(usual * k for k in PRESSURES), max(usual, min(P, fluids.pressure_limit(top))))
 
 
 def _study(
