@@ -121,6 +121,29 @@ def test_a_column_that_needs_water_is_told_that_there_is_none():
     assert error.value.code == Code.DRY
 
 
+def test_a_column_that_gets_no_water_is_refused():
+    keys = {
+        "components": ["water", "methanol"],
+        "pressure": "1 atm",
+        "feeds": [{"feed": [3, 7], "feed_rate": "1 kmol/h", "column": "a", "feed_stage": 8}],
+        "columns": {"a": {"stages": 15, "decanter": True}, "b": {"stages": 9, "condenser": "none"}},
+        "streams": [{"from": "a.water", "to": "b", "stage": 1}],
+        "specs": ["x:a.top:water=0.05", "x:a.bottom:methanol=0.01", "x:b.bottom:water=0.99"],
+    }
+    with pytest.raises(NoSolutionError) as error:
+        solve_column(Case.from_dict(keys))
+    assert error.value.code == Code.DRY
+
+
+def test_an_entrainer_must_make_up_for_what_the_water_takes():
+    keys = DRIER | {"components": ["water", "acetic acid", "butyl acetate"], "stages": 25}
+    keys |= {"feed_stage": 10, "specs": ["flow:top=0", "x_bottom:water=0.01"]}
+    assert solved(keys, feed=[50, 50, 1]).products["water"].x["water"] > 0.9
+    with pytest.raises(NoSolutionError) as error:
+        solve_column(Case.from_dict(keys | {"feed": [50, 50, 0.005]}))
+    assert error.value.code == Code.DRY
+
+
 def test_only_a_decanter_may_have_no_top():
     with pytest.raises(InputError, match="decanter"):
         solve_column(Case.from_dict(DRIER | {"decanter": False}))

@@ -9,7 +9,7 @@ import numpy as np
 
 from vminlab.bridge.flowsheet.continuation import Steer, all_but_one, carried_over, start_up
 from vminlab.bridge.flowsheet.initialise import estimates, molar_flows
-from vminlab.bridge.flowsheet.overhead import overhead_of
+from vminlab.bridge.flowsheet.overhead import refuse_dry_decanters
 from vminlab.bridge.flowsheet.products import refuse_one_phase, refuse_products, refuse_unbalanced
 from vminlab.bridge.flowsheet.solution import ALMOST, IterationLimitError, Search, Solution
 from vminlab.bridge.flowsheet.specs import Problem
@@ -24,7 +24,6 @@ from vminlab.bridge.flowsheet.total_reflux import least_stages
 from vminlab.bridge.flowsheet.underwood import Shortcut
 from vminlab.bridge.flowsheet.validity import NEAR_CRITICAL
 from vminlab.case.model import MAX_STAGES
-from vminlab.case.shell import WATER
 from vminlab.case.specs import FRACTION_KINDS, PURITY_KINDS, RATIO_KINDS, SPLIT_KINDS
 from vminlab.errors import Code, NoSolutionError, TooFewStagesError
 from vminlab.kernel.conventions import LIQUID
@@ -63,8 +62,7 @@ def dead_end(problem: Problem, shortcut: Shortcut | None, search: Search) -> NoS
     else:
         refuse_unbalanced(problem)
         refuse_one_phase(network)
-    if cause := _undecanted(problem, closest):
-        return NoSolutionError(cause, False, Code.DRY)
+    refuse_dry_decanters(problem, closest)
     if closest is None:
         advice = "the products' flows and a ratio as specs" if problem.specs else "other feed rates"
         return NoSolutionError(
@@ -95,22 +93,6 @@ def dead_end(problem: Problem, shortcut: Shortcut | None, search: Search) -> NoS
         return NoSolutionError(f"{cause} There the {reached}. {advice}", is_proven, Code.DRY)
     advice, code = _at_the_edge(closest, fails)
     return NoSolutionError(f"The {reached}. {advice}", False, code)
-
-
-def _undecanted(problem: Problem, closest: Solution | None) -> str | None:
-    """The reason, if a spec or a column needs a decanter's water, and there seems to be none."""
-    network = problem.network
-    needed = [spec.of for spec in problem.specs] + [stream.source for stream in network.streams]
-    for name in network.wiring.decanters:
-        water = network.columns[name].outlet(WATER)
-        if water not in needed or overhead_of(network, name).water:
-            continue
-        if not (closest and closest.has_flow(network.wiring.outlets[water])):
-            return (
-                f"The condensate seems to stay one liquid, so {quote(water)} has no flow. Cool it "
-                "with `reflux_temperature`, or add an entrainer that makes it split."
-            )
-    return None
 
 
 def _refuse_too_few_stages(problem: Problem, shortcut: Shortcut, margin: float) -> None:

@@ -1,4 +1,4 @@
-"""A first guess of what a decanter gets, and of what it takes out of the flowsheet."""
+"""A guess of what a decanter gets and gives. It starts a search, or explains why one failed."""
 
 from contextlib import suppress
 from typing import NamedTuple
@@ -6,12 +6,15 @@ from typing import NamedTuple
 import numpy as np
 
 from vminlab.bridge.flowsheet.network import Network
+from vminlab.bridge.flowsheet.solution import Solution
+from vminlab.bridge.flowsheet.specs import Problem
 from vminlab.bridge.fluid.flash import Saturation, saturate
 from vminlab.bridge.fluid.two_liquids import layers_of
 from vminlab.case.shell import BOTTOM, WATER
-from vminlab.errors import NoSolutionError
+from vminlab.errors import Code, NoSolutionError
 from vminlab.kernel.conventions import OTHER_LAYER, VAPOUR, WATER_LAYER
 from vminlab.result.arrays import Array
+from vminlab.result.wording import quote
 
 MOST_BOILINGS = 12  # at total reflux, which is enough for a trace of an entrainer to reach the top
 MORE_BOILINGS = 2  # after the first condensate that splits
@@ -27,6 +30,11 @@ class Overhead(NamedTuple):
     flash: Saturation
     water: float
     layers: Array  # (C, 2)
+
+    def main_in(self, layer: int) -> int:
+        """The component that a layer is richest in, beside the other layer."""
+        x = self.layers[:, layer]
+        return int(np.argmax(x / self.layers.sum(axis=1) * (x > MAIN)))
 
 
 def overhead_of(network: Network, name: str) -> Overhead:
@@ -63,12 +71,50 @@ def decanted(network: Network, name: str, fed: Array) -> Array:
     """About the component flows that the `water_product` takes from these."""
     overhead = overhead_of(network, name)
     x = overhead.layers[:, WATER_LAYER]
-    main = np.argmax(x / overhead.layers[:, OTHER_LAYER] * (x > MAIN))
+    main = overhead.main_in(WATER_LAYER)
     if water_product(network, name) != network.columns[name].outlet(WATER):
         if not overhead.water:  # a bottom product is then the heaviest
-            main = np.argmin(np.where(fed > MAIN * fed.sum(), network.feed.K, np.inf))
+            main = int(np.where(fed > MAIN * fed.sum(), network.feed.K, np.inf).argmin())
         return np.where(np.arange(len(fed)) == main, DECANTED * fed, 0.0)
     if not overhead.water:
         return np.zeros(len(fed))
     part = DECANTED if network.feed.K[main] > 1 else HARDLY_DECANTED
     return np.asarray(part * np.minimum(fed[main] * x / x[main], fed))
+
+
+def refuse_dry_decanters(problem: Problem, closest: Solution | None) -> None:
+    """After a search that failed, raise if a decanter seems to lack one of its layers."""
+    network = problem.network
+    needed = [spec.of for spec in problem.specs] + [stream.source for stream in network.streams]
+    for name in network.wiring.decanters:
+        water, overhead = network.columns[name].outlet(WATER), overhead_of(network, name)
+        flows = closest is not None and closest.has_flow(network.wiring.outlets[water])
+        if water in needed and not (overhead.water or flows):
+            raise without_water(water)
+        if overhead.water and water in network.products:
+            _refuse_scarce_entrainer(network, overhead)
+
+
+def without_water(outlet: str) -> NoSolutionError:
+    return NoSolutionError(
+        f"The condensate stays one liquid, so {quote(outlet)} has no flow. Cool it with "
+        "`reflux_temperature`, or add an entrainer that makes it split.",
+        False,
+        Code.DRY,
+    )
+
+
+def _refuse_scarce_entrainer(network: Network, overhead: Overhead) -> None:
+    water, entrainer = overhead.main_in(WATER_LAYER), overhead.main_in(OTHER_LAYER)
+    x, fed = overhead.layers[:, WATER_LAYER], network.inflow.sum(axis=0)
+    lost = fed[water] * x[entrainer] / x[water]
+    dried = fed.sum() - fed[water] - fed[entrainer]
+    if lost > fed[entrainer] and dried > MAIN * fed.sum():
+        name = network.case.names[entrainer]
+        raise NoSolutionError(
+            f"The water layer holds about {x[entrainer]:.2g} of {name}, so it would take "
+            f"{lost / fed[entrainer]:.2g} times as much {name} as is fed, and leave no other "
+            f"layer. Feed more {name}, or lead the water on to a stripper that returns it.",
+            False,
+            Code.DRY,
+        )

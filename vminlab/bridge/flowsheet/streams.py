@@ -4,7 +4,8 @@ from contextlib import suppress
 from math import isclose
 
 from vminlab.bridge.flowsheet.network import Network
-from vminlab.bridge.flowsheet.solution import Solution
+from vminlab.bridge.flowsheet.overhead import without_water
+from vminlab.bridge.flowsheet.solution import NO_FLOW, Solution
 from vminlab.bridge.fluid.flash import saturate
 from vminlab.bridge.fluid.solids import FreezingPoint, cooled, freezing_point, freezing_range
 from vminlab.case.flowsheet import columns_of, outlets_of
@@ -34,6 +35,14 @@ def refuse_impossible_streams(found: Solution) -> None:
         refuse_wrong_cooling(found, stream)
     for name in found.network.columns:
         _refuse_frozen_reflux(found, name)
+        _refuse_an_unfed_column(found, name)
+
+
+def _refuse_an_unfed_column(found: Solution, name: str) -> None:
+    """Raise if all that a column gets is a decanter's water, and that has no flow."""
+    network = found.network
+    if found.passing(network.wiring.ends[name][1]) < NO_FLOW:
+        raise without_water(next(each.source for each in network.streams if each.target == name))
 
 
 def refuse_wrong_cooling(found: Solution, stream: Transfer) -> None:
