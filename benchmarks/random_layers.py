@@ -72,7 +72,7 @@ def _other_specs(column: ColumnResult, rng: Generator) -> Iterator[Spec]:
         elif chance < 0.7 and len(impurities):
             k = int(rng.choice(impurities))
             yield Spec("x", float(x[k]), k, product=product)
-        elif spec.kind == "boilup_ratio" and (chance < 0.85 or case.columns):
+        elif spec.kind == "boilup_ratio":
             yield Spec("Q_reboiler", column.shells[name].Q_reboiler, column=name or None)
         else:
             yield Spec("flow", streams[product].flow, product=product)

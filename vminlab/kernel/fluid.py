@@ -63,6 +63,7 @@ class States:
     answer: Phases  # a `Foreign` fluid's last one
     has_layers: bool  # whether a fluid that may split has given them `layers`
     layers: "Layers"
+    probe: "Layers"  # room to test the layers of one state in their turn
 
     def __init__(self, memory: Memory, n: int, C: int, wants_slopes: bool = True) -> None:
         self.n = n
@@ -93,6 +94,8 @@ class Layers:
     z: Vector
     ln_phi: Vector  # as one liquid
     is_gas: bool  # whether the model has no liquid of that composition
+    twin: Vector  # ln K of another liquid that is known to touch z's tangent plane, or else 0
+    gain: float  # G/RT of the layers, less that of the one liquid
     main: States
     smaller: States
     taken: Vector  # each component's part that is in the smaller layer
@@ -111,6 +114,8 @@ class Layers:
         self.ln_K = new_matrix(memory, n, C)
         self.x = new_cube(memory, n, 2, C)
         self.H = new_matrix(memory, n, 2)
+        self.twin = memory.vector(C)
+        fill(C, 0.0, self.twin)
         self.main = States(memory, 1, C)
         self.smaller = States(memory, 1, C)
         self.taken = memory.vector(C)
@@ -127,6 +132,7 @@ class Layers:
 @with_gil
 def make_room_for_layers(memory: Memory, states: States) -> None:
     states.layers = Layers(memory, states.n, states.C)
+    states.probe = Layers(memory, 1, states.C)
     states.has_layers = True
 
 

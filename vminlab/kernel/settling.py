@@ -13,6 +13,12 @@ from vminlab.kernel.fluid import Fluid, Layers, States
 from vminlab.kernel.language import INFINITY, Vector, compiled, exp, inline, log, scratch
 from vminlab.kernel.session import Session
 
+# Where `settle` starts: at a drop below the tangent plane, at a guess, or at the layers of another
+# state, which are given up at the first step that fails.
+SURE_START = 0
+FAIR_START = 1
+OLD_START = 2
+
 MOST_LN_K = 300.0
 MOST_SETTLING_STEPS = 100  # beside a plait point it takes up to 60, and elsewhere under 10
 ONE_ROOT = 1e-9  # a `contrast` between two phases of one composition that shows them to be a gas
@@ -79,18 +85,26 @@ def is_pure_liquid(session: Session, fluid: Fluid, one: States, i: int) -> bool:
 
 
 @compiled
-def find_drop(session: Session, fluid: Fluid, layers: Layers, first: int, ln_K: Vector) -> bool:
-    """Look for a liquid below the tangent plane, from one pure component. It leaves its `ln_K`."""
-    C = fluid.C
+def drop_from_pure(
+    session: Session, fluid: Fluid, layers: Layers, first: int, ln_K: Vector
+) -> bool:
+    """`find_drop`, from one pure component."""
     if not is_pure_liquid(session, fluid, layers.smaller, first):
         return False
-    for i in range(C):
+    for i in range(fluid.C):
         ln_K[i] = layers.ln_phi[i] - layers.smaller.ln_phi[0][LIQUID][i]
     if layers.z[first] * K_of(ln_K[first]) < ABSENT_ACTIVITY:
         return False
+    return find_drop(session, fluid, layers, ln_K, INFINITY)
+
+
+@compiled
+def find_drop(session: Session, fluid: Fluid, layers: Layers, ln_K: Vector, ceiling: float) -> bool:
+    """Move `ln_K` to a liquid below the tangent plane. A start above the `ceiling` is given up."""
+    C = fluid.C
     trial = scratch()
     copy(C, ln_K, trial)
-    lowest = INFINITY
+    lowest = ceiling
     caution = 1.0
     for _ in range(MOST_SETTLING_STEPS):
         height = _height_of_drop(session, fluid, layers, trial)
@@ -109,7 +123,7 @@ def find_drop(session: Session, fluid: Fluid, layers: Layers, first: int, ln_K: 
             for i in range(C):
                 copy(C, layers.smaller.ln_phi_n[0][LIQUID][i], layers.coupling[i])
             caution = min(caution / 4, gap)
-        elif lowest == INFINITY or caution > 1:
+        elif lowest == ceiling or caution > 1:
             return False
         else:
             caution = max(8 * caution, 0.1)
@@ -150,7 +164,12 @@ def _height_of_drop(session: Session, fluid: Fluid, layers: Layers, ln_K: Vector
 
 @inline
 def _is_the_same_liquid(C: int, layers: Layers, ln_K: Vector, height: float) -> bool:
-    distance = dot(C, layers.smaller.x[0][LIQUID], ln_K) - dot(C, layers.z, ln_K)
+    """Whether a drop has come back to z, or to its twin."""
+    y = layers.smaller.x[0][LIQUID]
+    from_twin = 0.0
+    for i in range(C):
+        from_twin += (y[i] - layers.z[i] * K_of(layers.twin[i])) * (ln_K[i] - layers.twin[i])
+    distance = min(from_twin, dot(C, y, ln_K) - dot(C, layers.z, ln_K))
     if distance < NEAR_LIQUID and height > PLAINLY_CONVEX * distance:
         return True
     return distance < SAME_LIQUID
@@ -194,19 +213,15 @@ def load_coupling(C: int, layers: Layers, weight: float) -> None:
 
 
 @compiled
-def settle(session: Session, fluid: Fluid, layers: Layers, ln_K: Vector, is_sure: bool) -> float:
-    """Converge two layers from `ln_K`, and return the smaller one's share, or 0 if there is none.
-
-    The start is a drop that `is_sure` to lie below the tangent plane. Otherwise it is a guess, and
-    is given up at the first step that fails.
-    """
+def settle(session: Session, fluid: Fluid, layers: Layers, ln_K: Vector, start: int) -> float:
+    """Converge two layers from `ln_K`. Return the smaller one's share, or 0 if there is none."""
     C = fluid.C
     trial = scratch()
     copy(C, ln_K, trial)
     lowest = INFINITY
     caution = 0.0
     gap = INFINITY
-    if is_sure:
+    if start == SURE_START:
         for i in range(C):
             layers.gap[i] = layers.ln_phi[i] - layers.smaller.ln_phi[0][LIQUID][i] - ln_K[i]
         lowest = 0.0
@@ -217,6 +232,7 @@ def settle(session: Session, fluid: Fluid, layers: Layers, ln_K: Vector, is_sure
         gain = _gibbs_energy(session, fluid, layers, trial, share)
         if gain < lowest + GIBBS_ROUNDING:
             lowest = gain
+            layers.gain = gain
             copy(C, trial, ln_K)
             last_gap = gap
             gap = _linearise_layers(fluid, layers, ln_K)
@@ -226,7 +242,7 @@ def settle(session: Session, fluid: Fluid, layers: Layers, ln_K: Vector, is_sure
                 is_lower: bool = layers.is_gas or gain < GIBBS_ROUNDING
                 return share if is_lower and distance > SAME_LIQUID else 0.0
             caution = min(caution / 4, gap * gap)
-        elif not is_sure:
+        elif start == OLD_START or lowest == INFINITY:
             return 0.0
         else:
             caution = max(4 * caution, min(gap, 0.25), LEAST_CAUTION)

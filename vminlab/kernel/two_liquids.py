@@ -4,7 +4,7 @@ Its fugacities are those of either layer, and its enthalpy is their sum. Its slo
 have a kink at the edge of the gap.
 """
 
-from vminlab.kernel.arithmetic import clamp, copy, dot
+from vminlab.kernel.arithmetic import add, clamp, copy, dot
 from vminlab.kernel.band import take_rows
 from vminlab.kernel.conventions import LIQUID, VAPOUR
 from vminlab.kernel.fluid import Fluid, Layers, States, evaluated, make_room_for_layers
@@ -17,13 +17,18 @@ from vminlab.kernel.language import (
     inline,
     isfinite,
     log,
+    log1p,
     scratch,
     tail,
 )
 from vminlab.kernel.records import Array, Settled
 from vminlab.kernel.session import Session
 from vminlab.kernel.settling import (
+    FAIR_START,
+    OLD_START,
+    SURE_START,
     K_of,
+    drop_from_pure,
     find_drop,
     is_liquid,
     is_pure_liquid,
@@ -48,6 +53,8 @@ SCAN_POINTS = 13
 SUSPECT_SLOPE = 0.75
 MAYBE_GAS = 1.0  # a liquid whose contrast with its vapour is less may be no liquid
 FEWEST_RIVALS = 0.01  # the mole fraction of a component's rivals that can drive it out of a liquid
+FAR_FROM_PURE = 0.1  # the same, in a layer beyond which a third liquid may lie
+SHALLOW_GAP = 0.02  # G/RT above the plane, halfway between two layers, that may hide a third
 
 
 class TwoLiquids(Fluid):
@@ -119,19 +126,77 @@ def _split(session: Session, fluid: TwoLiquids, states: States, j: int) -> float
         copy(C, z, states.layers.main.x[0][LIQUID])
         states.layers.is_gas = not is_liquid(session, fluid.base, states.layers.main)
     if states.layers.share[j] > 0:
-        share = settle(session, fluid.base, states.layers, ln_K, False)
+        share = settle(session, fluid.base, states.layers, ln_K, OLD_START)
         if share > 0:
-            return share
+            return _lowest_split(session, fluid, states, j, cell, share)
     if states.layers.is_gas:
         return _settle_rivals(session, fluid, states.layers, cell, ln_K)
     for i in range(C):
         if _fraction_in(C, fluid.rivals[cell + i], z) < FEWEST_RIVALS:
             continue
-        if find_drop(session, fluid.base, states.layers, i, ln_K):
-            share = settle(session, fluid.base, states.layers, ln_K, True)
+        if drop_from_pure(session, fluid.base, states.layers, i, ln_K):
+            share = settle(session, fluid.base, states.layers, ln_K, SURE_START)
             if share > 0:
-                return share
+                return _lowest_split(session, fluid, states, j, cell, share)
     return 0.0
+
+
+@compiled
+def _lowest_split(
+    session: Session, fluid: TwoLiquids, states: States, j: int, cell: int, share: float
+) -> float:
+    """Test the layers in their turn, as a model may have two gaps side by side.
+
+    A third liquid that lies below their tangent plane takes the place of one of them.
+    """
+    C = fluid.C
+    ln_K = states.layers.ln_K[j]
+    drop = scratch()  # its ln K, over the main layer
+    if not _find_third(session, fluid, states.layers, states.probe, cell, ln_K, drop):
+        return share
+    states.probe.z = states.layers.z
+    states.probe.ln_phi = states.layers.ln_phi
+    states.probe.is_gas = states.layers.is_gas
+    starts = scratch()
+    copy(C, drop, starts)
+    copy(C, drop, tail(starts, C))
+    add(C, -1.0, ln_K, tail(starts, C))
+    lowest = states.layers.gain
+    for kept in range(2):
+        start = tail(starts, kept * C)
+        is_split: bool = settle(session, fluid.base, states.probe, start, FAIR_START) > 0
+        if is_split and states.probe.gain < lowest:
+            lowest = states.probe.gain
+            copy(C, start, ln_K)
+    return settle(session, fluid.base, states.layers, ln_K, FAIR_START)
+
+
+@compiled
+def _find_third(
+    session: Session,
+    fluid: TwoLiquids,
+    layers: Layers,
+    probe: Layers,
+    cell: int,
+    ln_K: Vector,
+    drop: Vector,
+) -> bool:
+    """Look beyond each layer that is far from pure, and then between the two."""
+    C = fluid.C
+    x = layers.main.x[0][LIQUID]
+    y = layers.smaller.x[0][LIQUID]
+    _set_conditions(probe, layers.main.T[0], layers.main.P[0])
+    probe.z = x
+    probe.ln_phi = layers.main.ln_phi[0][LIQUID]
+    copy(C, ln_K, probe.twin)
+    for i in range(C):
+        if _fraction_in(C, fluid.rivals[cell + i], y if ln_K[i] > 0 else x) < FAR_FROM_PURE:
+            continue
+        if drop_from_pure(session, fluid.base, probe, i, drop):
+            return True
+    for i in range(C):
+        drop[i] = log1p(K_of(ln_K[i]))
+    return find_drop(session, fluid.base, probe, drop, SHALLOW_GAP)
 
 
 @inline
@@ -166,7 +231,7 @@ def _settle_rivals(
         return 0.0
     for i in range(C):
         ln_K[i] = layers.main.ln_phi[0][LIQUID][i] - layers.smaller.ln_phi[0][LIQUID][i]
-    return settle(session, fluid.base, layers, ln_K, False)
+    return settle(session, fluid.base, layers, ln_K, FAIR_START)
 
 
 @compiled

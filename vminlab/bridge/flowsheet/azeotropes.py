@@ -15,6 +15,8 @@ from vminlab.kernel.conventions import LIQUID
 from vminlab.reading.bases import sizes_of
 from vminlab.reading.spoken import say_T
 
+ON_IT = 1e-6  # a few stages bring a product to a heteroazeotrope, as closely as that is known
+
 
 def azeotropes_in(case: Case, mixture: Mixture) -> list[Azeotrope]:
     """The binary azeotropes among the feed's components, at the top pressure."""
@@ -45,7 +47,7 @@ def refuse_to_cross(case: Case, mixture: Mixture) -> None:
         shifted = azeotropes(mixture.fluid, case.pressure + case.pressure_drop, *pair)
         limits = [found.x, *(other.x for other in shifted)] if shifted else [found.x, 0.0, 1.0]
         for x in _product_fractions(case, *pair):
-            if z < found.x < max(limits) + 1e-9 < x or x < min(limits) - 1e-9 < found.x < z:
+            if z < found.x < max(limits) + ON_IT < x or x < min(limits) - ON_IT < found.x < z:
                 firm = found.is_firm(mixture.record)
                 raise NoSolutionError(
                     f"{found.describe(case.names, mixture.record)} No column "

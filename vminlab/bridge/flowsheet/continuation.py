@@ -60,12 +60,15 @@ def start_up(problem: Problem, flows: Array, search: Search, steer: Steer) -> So
     return found
 
 
-def drifted(problem: Problem, flows: Array, search: Search) -> Iterator[Solution | None]:
+def drifted(
+    problem: Problem, flows: Array, search: Search, more: float = 1.0
+) -> Iterator[Solution | None]:
     """Let whole columns with two liquids come to rest at these flows' ratios, and go on from there.
 
     Steering toward the specs is the faster way on, and a second drift passes where that stalls.
+    The reflux and boil-up ratios start at `more` times those of the flows.
     """
-    held = held_at(problem.network, flows, surely=True)
+    held = held_at(problem.network, flows, surely=True, more=more)
     flat = flat_profile(problem.network, flows)
     if rested := search.converge(problem, flat, held, DRIFT_STEPS, time_step=1.0, drifts=True):
         state = rested.outcome.state

@@ -181,17 +181,19 @@ def _least_squares(balances: Array, wishes: Sequence[Wish]) -> Array:
     return np.asarray(base[:-1] + free @ moves)
 
 
-def held_at(network: Network, flows: Array, *, surely: bool = False) -> list[Equation]:
+def held_at(
+    network: Network, flows: Array, *, surely: bool = False, more: float = 1.0
+) -> list[Equation]:
     """One equation for each freedom, that keeps the network near these flows.
 
     Ratios and splits `surely` have a solution. Otherwise the outlets' flows are held, and of two
-    ratios the one that is nearer to running out.
+    ratios the one that is nearer to running out. The ends get `more` times their ratios.
     """
     wiring, held = network.wiring, []
 
-    def hold(over: Sequence[Port], under: Sequence[Port] = ()) -> None:
+    def hold(over: Sequence[Port], under: Sequence[Port] = (), times: float = 1.0) -> None:
         above, below = (sum(flows[port.stream] for port in side) for side in (over, under))
-        held.append(ratio(over, under, above / (below or 1.0)))
+        held.append(ratio(over, under, times * above / (below or 1.0)))
 
     for name, column in network.columns.items():
         top, bottom = (wiring.outlets[column.outlet(end)] for end in (TOP, BOTTOM))
@@ -207,7 +209,7 @@ def held_at(network: Network, flows: Array, *, surely: bool = False) -> list[Equ
         if len(ends) == 2 and not surely:
             ends = [([top], []), min(ends, key=lambda end: sum(flows[p.stream] for p in end[0]))]
         for end in ends:
-            hold(*end)
+            hold(*end, more)
     return held
 
 

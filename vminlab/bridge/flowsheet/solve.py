@@ -56,6 +56,7 @@ ROUNDS = (
     Round(0, 0, 3.0, Steer.WHEN_MET),
     Round(0, 3, 1.0, Steer.WHEN_WHOLE),
 )
+DRIFT_RATIOS = (1.0, 3.0, 0.5, 8.0, 1.7)  # times the usual, in one round after another
 NEAR, MORE_IF_NEAR = 0.2, 2.0  # a search that comes within this residual gets so many more limits
 
 
@@ -125,6 +126,7 @@ def _attempts(
                 return
     starts, cuts = shortcut.others if shortcut else [], estimates(problem, 4)
     others, leapt, continued = iter(starts), None, None
+    drifts = iter(DRIFT_RATIOS)
     for count, choice, spare, steer, out_of_reach in ROUNDS:
         # The real column may lie in another region of the Vmin diagram than the ideal one.
         yield from from_estimates(problem, islice(others, count), search)
@@ -135,8 +137,8 @@ def _attempts(
         if shortcut and starts and not choice:
             guide = at_flows(problem, (*shortcut.estimates, *starts)[0], SPARE_VAPOUR * spare)
         flows = molar_flows(guide, cuts[choice % len(cuts)], spare)
-        if _may_need_a_drift(problem, search):
-            yield from drifted(problem, flows, search)
+        if _may_need_a_drift(problem, search) and (more := next(drifts, None)):
+            yield from drifted(problem, molar_flows(guide, cuts[0]), search, more)
         yield start_up(problem, flows, search, steer)
         # 3. Continuation in each spec, from the closest solution so far.
         if (
