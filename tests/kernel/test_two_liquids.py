@@ -19,6 +19,7 @@ MIXTURES = [
     (UNIFAC, "water", "acetone", "chloroform"),
     (UNIFAC, "methanol", "heptane"),
     ("PR", "water", "pentane", "octane", "toluene"),
+    ("auto", "water", "ethanol", "cyclohexane"),
 ]
 
 
@@ -95,6 +96,17 @@ def test_the_layers_close_up_smoothly_at_a_critical_solution_point():
     # In any analytic model the width grows as the root of the distance from that point.
     assert width(cold) < 0.005
     assert width(cold - 0.4) == approx(2 * width(cold - 0.1), rel=0.03)
+
+
+def test_of_two_gaps_side_by_side_the_lowest_split_is_taken():
+    pair = {"methanol/hexane": {"aij": 0, "aji": 0, "bij": 750.0, "bji": 750.0, "cij": 0.45}}
+    keys = {"components": ["methanol", "hexane"], "feed": [1, 1], "pressure": "5 bar"}
+    fluid = mixture_of(Case.from_dict(keys | {"model": "NRTL", "nrtl": pair})).fluid
+    x = np.linspace(0.002, 0.998, 499)
+    x = np.array([x, 1 - x])
+    for T in range(280, 380, 5):
+        g = (x * ln_f(fluid.one_liquid(), T, 5e5, x)).sum(axis=0)
+        assert (g[:, None] - x.T @ ln_f(fluid, T, 5e5, x)).min() > -1e-9
 
 
 def test_with_no_water_the_denser_layer_is_the_water_layer():

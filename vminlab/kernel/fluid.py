@@ -126,7 +126,7 @@ class Layers:
         self.gap = memory.vector(C)
         self.coupling = new_matrix(memory, C, C)
         self.matrix = Band(memory, C, C - 1, C - 1, C + 1)
-        self.masks = memory.indices(C)
+        self.masks = memory.indices(2 * C)
 
 
 @with_gil

@@ -80,6 +80,7 @@ class Newton:
     specs: Specs
     steering: Steering
     wanted: int
+    drift_steps: int
     most_steps: int
     ceiling: float
     tolerance: float
@@ -105,7 +106,7 @@ def newton(
     push: Array | None = None,
     tolerance: float = TOLERANCE,
     hurried: bool = False,
-    drifts: bool = False,
+    drift_steps: int = 0,
 ) -> Outcome:
     """Steer from a state, or from a `push` beyond it, to where the equations hold.
 
@@ -113,8 +114,8 @@ def newton(
     dynamics, which converge from a poor start. With a `way` of ±1, the search sets off toward or
     away from the last equation, along the curve on which the others hold. It follows that curve
     round its turns until it passes the level, or the first of the watched passes the `ceiling`.
-    A `hurried` solve rests as soon as its residual has stopped changing. One that `drifts` follows
-    the dynamics with all its equations held, until the column has almost come to rest.
+    A `hurried` solve rests as soon as its residual has stopped changing. The first `drift_steps`
+    follow the dynamics with all the equations held, unless the column comes to rest sooner.
     """
     if way and not watched:
         raise ValueError("A continuation needs an equation to watch.")
@@ -128,6 +129,7 @@ def newton(
     solve.wanted = len(equations)
     solve.steering = Steering(b, solve.specs.count, way if solve.wanted else 0)
     solve.most_steps = most_steps
+    solve.drift_steps = min(drift_steps, most_steps)
     solve.ceiling = ceiling
     solve.tolerance = tolerance
     solve.is_hurried = hurried
@@ -146,7 +148,7 @@ def newton(
         is_started: bool = weigh(b, solve.spread)
         if is_started and is_pushed:
             is_started = _take(solve, step_size(b.C, b, solve.step)) > 0
-        if is_started and drifts:
+        if is_started and drift_steps:
             status = _iterate(solve, 0.0) if _drift(solve, 1 / time_step) else FAILED
         else:
             status = _iterate(solve, 1 / time_step) if is_started else FAILED
@@ -206,7 +208,7 @@ def _iterate(solve: Newton, damping: float) -> int:
 
 @compiled
 def _drift(solve: Newton, damping: float) -> bool:
-    """Take implicit Euler steps, each as long as is safe. False unless the column comes to rest.
+    """Take implicit Euler steps, each as long as is safe. False if one of them fails.
 
     Where two liquids boil together, a front can lie on any stage and give the same products. The
     steering then has no slope to follow, but the front drifts to its place as it does in a plant.
@@ -214,13 +216,11 @@ def _drift(solve: Newton, damping: float) -> bool:
     gaps = scratch()
     move = scratch()
     solve.b.is_linear = True
-    while solve.steps_taken < solve.most_steps:
+    while solve.steps_taken < solve.drift_steps:
         _measure_gaps(solve, gaps)
         error = worst_of(stage_errors(solve.b.C, solve.b)) + sqrt(dot(solve.wanted, gaps, gaps))
         if error < DRIFTED:
-            solve.b.is_linear = False
-            fill(solve.steering.size, 0.0, solve.steering.heading)
-            return True
+            break
         if not _linearise(solve, damping):
             return False
         _mend(solve, gaps)
@@ -235,7 +235,9 @@ def _drift(solve: Newton, damping: float) -> bool:
         if _take(solve, size) == 0:
             return False
         solve.steps_taken += 1
-    return False
+    solve.b.is_linear = False
+    fill(solve.steering.size, 0.0, solve.steering.heading)
+    return True
 
 
 @compiled

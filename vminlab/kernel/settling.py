@@ -30,6 +30,7 @@ NOISY_GAP = 1e-9  # two gaps in a row that are smaller than this differ by round
 RESTING_STEP = 0.1
 RESTING_FALL = 0.02
 LEAST_CAUTION = 1e-6  # 1 − λ, after a step that failed
+WAY_POINTS = 3
 ABSENT_ACTIVITY = 5e-3  # a component with less is not the main one of any second liquid
 # The distance Σ (y − x)·ln(y/x) within which two liquids are the same. A trial liquid that lies as
 # high above the tangent plane as `PLAINLY_CONVEX` times its distance is given up much sooner.
@@ -88,23 +89,36 @@ def is_pure_liquid(session: Session, fluid: Fluid, one: States, i: int) -> bool:
 def drop_from_pure(
     session: Session, fluid: Fluid, layers: Layers, first: int, ln_K: Vector
 ) -> bool:
-    """`find_drop`, from one pure component."""
+    """Look for a liquid below the tangent plane, from one pure component. It leaves its `ln_K`."""
     if not is_pure_liquid(session, fluid, layers.smaller, first):
         return False
     for i in range(fluid.C):
         ln_K[i] = layers.ln_phi[i] - layers.smaller.ln_phi[0][LIQUID][i]
     if layers.z[first] * K_of(ln_K[first]) < ABSENT_ACTIVITY:
         return False
-    return find_drop(session, fluid, layers, ln_K, INFINITY)
+    return _find_drop(session, fluid, layers, ln_K)
 
 
 @compiled
-def find_drop(session: Session, fluid: Fluid, layers: Layers, ln_K: Vector, ceiling: float) -> bool:
-    """Move `ln_K` to a liquid below the tangent plane. A start above the `ceiling` is given up."""
+def drop_on_the_way(
+    session: Session, fluid: Fluid, layers: Layers, end: Vector, ln_K: Vector
+) -> bool:
+    """The same, from points on the way to the liquid `end`, as there may be a valley between."""
+    for point in range(1, WAY_POINTS + 1):
+        part = point / (WAY_POINTS + 1)
+        for i in range(fluid.C):
+            ln_K[i] = log(1 - part + part * end[i] / max(layers.z[i], 1e-300))
+        if _find_drop(session, fluid, layers, ln_K):
+            return True
+    return False
+
+
+@compiled
+def _find_drop(session: Session, fluid: Fluid, layers: Layers, ln_K: Vector) -> bool:
     C = fluid.C
     trial = scratch()
     copy(C, ln_K, trial)
-    lowest = ceiling
+    lowest = INFINITY
     caution = 1.0
     for _ in range(MOST_SETTLING_STEPS):
         height = _height_of_drop(session, fluid, layers, trial)
@@ -123,7 +137,7 @@ def find_drop(session: Session, fluid: Fluid, layers: Layers, ln_K: Vector, ceil
             for i in range(C):
                 copy(C, layers.smaller.ln_phi_n[0][LIQUID][i], layers.coupling[i])
             caution = min(caution / 4, gap)
-        elif lowest == ceiling or caution > 1:
+        elif lowest == INFINITY or caution > 1:
             return False
         else:
             caution = max(8 * caution, 0.1)

@@ -4,7 +4,7 @@ Its fugacities are those of either layer, and its enthalpy is their sum. Its slo
 have a kink at the edge of the gap.
 """
 
-from vminlab.kernel.arithmetic import add, clamp, copy, dot
+from vminlab.kernel.arithmetic import add, clamp, copy, dot, fill
 from vminlab.kernel.band import take_rows
 from vminlab.kernel.conventions import LIQUID, VAPOUR
 from vminlab.kernel.fluid import Fluid, Layers, States, evaluated, make_room_for_layers
@@ -17,7 +17,6 @@ from vminlab.kernel.language import (
     inline,
     isfinite,
     log,
-    log1p,
     scratch,
     tail,
 )
@@ -29,7 +28,7 @@ from vminlab.kernel.settling import (
     SURE_START,
     K_of,
     drop_from_pure,
-    find_drop,
+    drop_on_the_way,
     is_liquid,
     is_pure_liquid,
     load_coupling,
@@ -43,6 +42,9 @@ T_CELLS = 128
 LOWEST_CELL = 2e5  # Pa
 P_CELL_WIDTH = 0.7
 P_CELLS = 9
+MISCIBLE = 0
+SUSPECT = 1
+WAVY = 2
 UNSCREENED = -1
 MASK_BITS = 63  # a 64th component shares the first one's bit
 NEARLY_IDEAL = 0.8  # a pair whose two ln γ∞ are smaller is not scanned
@@ -51,23 +53,27 @@ SCAN_POINTS = 13
 # A binary splits where ∂ln a/∂ln x is negative, and an ideal one has 1. This far from 1, in either
 # direction, a pair is suspect: a strong attraction can open a gap in a ternary whose pairs all mix.
 SUSPECT_SLOPE = 0.75
+# Where it is within this of 0 on more steps than that, two gaps may hide between the points.
+FLAT_SLOPE = 0.15
+MOST_FLATS = 2
 MAYBE_GAS = 1.0  # a liquid whose contrast with its vapour is less may be no liquid
 FEWEST_RIVALS = 0.01  # the mole fraction of a component's rivals that can drive it out of a liquid
 FAR_FROM_PURE = 0.1  # the same, in a layer beyond which a third liquid may lie
-SHALLOW_GAP = 0.02  # G/RT above the plane, halfway between two layers, that may hide a third
 
 
 class TwoLiquids(Fluid):
     """Another fluid, whose liquid is tested wherever one of its pairs is suspect."""
 
     base: Fluid
-    rivals: Indices  # for each cell and component, a mask of those with which it is suspect
+    # For each cell, a mask for each component of those with which it is suspect, and then of those
+    # with which it is wavy.
+    rivals: Indices
 
     def __init__(self, base: Fluid) -> None:
         Fluid.__init__(self, base.boiling_line)
         self.base = base
-        self.rivals = self.memory.indices(T_CELLS * P_CELLS * self.C)
-        for k in range(T_CELLS * P_CELLS * self.C):
+        self.rivals = self.memory.indices(T_CELLS * P_CELLS * 2 * self.C)
+        for k in range(T_CELLS * P_CELLS * 2 * self.C):
             self.rivals[k] = UNSCREENED
 
     def one_liquid(self) -> Fluid:
@@ -131,10 +137,16 @@ def _split(session: Session, fluid: TwoLiquids, states: States, j: int) -> float
             return _lowest_split(session, fluid, states, j, cell, share)
     if states.layers.is_gas:
         return _settle_rivals(session, fluid, states.layers, cell, ln_K)
+    pure = scratch()
     for i in range(C):
         if _fraction_in(C, fluid.rivals[cell + i], z) < FEWEST_RIVALS:
             continue
-        if drop_from_pure(session, fluid.base, states.layers, i, ln_K):
+        is_found = drop_from_pure(session, fluid.base, states.layers, i, ln_K)
+        if not is_found and _fraction_in(C, fluid.rivals[cell + C + i], z) > FEWEST_RIVALS:
+            fill(C, 0.0, pure)
+            pure[i] = 1.0
+            is_found = drop_on_the_way(session, fluid.base, states.layers, pure, ln_K)
+        if is_found:
             share = settle(session, fluid.base, states.layers, ln_K, SURE_START)
             if share > 0:
                 return _lowest_split(session, fluid, states, j, cell, share)
@@ -194,9 +206,7 @@ def _find_third(
             continue
         if drop_from_pure(session, fluid.base, probe, i, drop):
             return True
-    for i in range(C):
-        drop[i] = log1p(K_of(ln_K[i]))
-    return find_drop(session, fluid.base, probe, drop, SHALLOW_GAP)
+    return _has_rivals(C, fluid, cell + C) and drop_on_the_way(session, fluid.base, probe, y, drop)
 
 
 @inline
@@ -272,8 +282,8 @@ def _screened_cell(session: Session, fluid: TwoLiquids, layers: Layers, T: float
     C = fluid.C
     row = int(clamp(log(T / COLDEST_CELL) / T_CELL_WIDTH, 0, T_CELLS - 1))
     place = int(clamp(log(P / LOWEST_CELL) / P_CELL_WIDTH + 1, 0, P_CELLS - 1))
-    cell = (row * P_CELLS + place) * C
-    for i in range(C):
+    cell = (row * P_CELLS + place) * 2 * C
+    for i in range(2 * C):
         if fluid.rivals[cell + i] == UNSCREENED:
             middle_T = COLDEST_CELL * exp((row + 0.5) * T_CELL_WIDTH)
             _set_conditions(layers, middle_T, LOWEST_CELL * exp(place * P_CELL_WIDTH))
@@ -291,36 +301,49 @@ def _screen(session: Session, fluid: TwoLiquids, layers: Layers, cell: int) -> N
         is_dense[i] = is_pure_liquid(session, fluid.base, layers.main, i)
         copy(C, layers.main.ln_phi[0][LIQUID], ln_phi[i])
         masks[i] = 0
+        masks[C + i] = 0
     bit = 1
     for i in range(C):
         for k in range(i):
             ln_gamma = max(abs(ln_phi[k][i] - ln_phi[i][i]), abs(ln_phi[i][k] - ln_phi[k][k]))
             if is_dense[i] and is_dense[k] and ln_gamma < NEARLY_IDEAL:
                 continue
-            if _is_suspect(session, fluid.base, layers.main, i, k):
-                masks[i] |= bit << (k % MASK_BITS)
-                masks[k] |= bit << (i % MASK_BITS)
-    for i in range(C):
+            for level in range(_suspicion(session, fluid.base, layers.main, i, k)):
+                masks[level * C + i] |= bit << (k % MASK_BITS)
+                masks[level * C + k] |= bit << (i % MASK_BITS)
+    for i in range(2 * C):
         fluid.rivals[cell + i] = masks[i]
 
 
 @compiled
-def _is_suspect(session: Session, fluid: Fluid, one: States, i: int, k: int) -> bool:
+def _suspicion(session: Session, fluid: Fluid, one: States, i: int, k: int) -> int:
+    """Scan a binary. It is MISCIBLE, SUSPECT, or WAVY if it comes near to a gap in two places."""
     x = one.x[0][LIQUID]
+    found = MISCIBLE
     was_liquid = False
     last_tilt = 0.0
+    last_slope = 0.0
+    has_risen = False
+    flats = 0
     for point in range(SCAN_POINTS):
-        for other in range(fluid.C):
-            x[other] = 0.0
-        x[i] = 1 / (1 + exp(SCAN_STEP * (point - SCAN_POINTS // 2)))
+        fill(fluid.C, 0.0, x)
+        x[i] = 1 / (1 + exp(SCAN_STEP * (SCAN_POINTS // 2 - point)))
         x[k] = 1 - x[i]
         is_dense: bool = is_liquid(session, fluid, one)
         tilt = one.ln_phi[0][LIQUID][i] - one.ln_phi[0][LIQUID][k]
-        if is_dense and was_liquid and abs(tilt - last_tilt) > SUSPECT_SLOPE * SCAN_STEP:
-            return True
+        if is_dense and was_liquid:
+            slope = (tilt - last_tilt) / SCAN_STEP
+            if abs(slope + 1) < FLAT_SLOPE:
+                flats += 1
+            if flats > MOST_FLATS or (has_risen and slope < min(last_slope, -SUSPECT_SLOPE)):
+                return WAVY
+            has_risen = found == SUSPECT and (has_risen or slope > last_slope)
+            if abs(slope) > SUSPECT_SLOPE:
+                found = SUSPECT
+            last_slope = slope
         was_liquid = is_dense
         last_tilt = tilt
-    return False
+    return found
 
 
 @inline

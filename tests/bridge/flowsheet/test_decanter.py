@@ -136,11 +136,11 @@ def test_a_column_that_gets_no_water_is_refused():
 
 
 def test_an_entrainer_must_make_up_for_what_the_water_takes():
-    keys = DRIER | {"components": ["water", "acetic acid", "butyl acetate"], "stages": 25}
+    keys = DRIER | {"components": ["water", "acetic acid", "ethyl acetate"], "stages": 25}
     keys |= {"feed_stage": 10, "specs": ["flow:top=0", "x_bottom:water=0.01"]}
-    assert solved(keys, feed=[50, 50, 1]).products["water"].x["water"] > 0.9
+    assert solved(keys, feed=[50, 50, 3]).products["water"].x["water"] > 0.9
     with pytest.raises(NoSolutionError) as error:
-        solve_column(Case.from_dict(keys | {"feed": [50, 50, 0.005]}))
+        solve_column(Case.from_dict(keys | {"feed": [50, 50, 0.05]}))
     assert error.value.code == Code.DRY
 
 
@@ -166,13 +166,48 @@ def test_steam_condenses_with_the_naphtha_at_the_reflux_temperature(faults):
 def test_nearly_all_the_steam_leaves_a_decanter_as_water(faults):
     column = solved(faults["free-water"], decanter=True)
     assert column.T_top == approx(313.15)
-    assert column.products["water"].flow == approx(column.feeds[1].flow, rel=0.03)
+    assert column.products["water"].flow > 0.9 * column.feeds[1].flow  # the oils dissolve the rest
 
 
 def test_wet_butanol_is_dried_with_two_liquids_where_they_form(faults):
     column = solved(faults["butanol-water"])
     assert column.products["top"].second_liquid > 0
     assert not column.profile.second_liquid[-1]
+
+
+def test_benzene_is_stripped_from_water_as_its_solubility_says(faults):
+    column = solved(faults["benzene-stripper"])
+    assert column.profile.K["benzene"] == approx(1700, rel=0.15)
+
+
+def test_a_glycol_contactor_dries_its_gas_as_cpa_does(faults):
+    assert solved(faults["teg-contactor"]).x_top["water"] == approx(37e-6, rel=0.3)
+
+
+def test_a_glycol_regenerator_leaves_the_water_that_cpa_does(faults):
+    masses = solved(faults["teg-regenerator"]).x_bottom * [18.015, 150.17]
+    assert masses[0] / masses.sum() == approx(0.0100, rel=0.15)
+
+
+def test_glycol_takes_ethanol_past_its_azeotrope(faults):
+    assert solved(faults["extractive"]).x_top["ethanol"] > 0.975
+
+
+@pytest.mark.parametrize(
+    ("name", "product", "component", "least"),
+    [
+        ("steam-stripped", "water", "water", 0.999),
+        ("butanol-water", "dry.bottom", "1-butanol", 0.998),
+        ("ethanol-cyclohexane", "dry.bottom", "ethanol", 0.997),
+        ("ethanol-glycol", "extractor.top", "ethanol", 0.995),
+        ("acetic-acid", "bottom", "acetic acid", 0.96),
+    ],
+)
+def test_an_example_makes_its_product_from_its_specs_alone(name, product, component, least):
+    column = solve_column(Case.load(EXAMPLES / f"{name}.toml"))
+    assert column.audit()
+    assert column.products[product].flow > 0.1
+    assert column.products[product].x[component] > least
 
 
 @pytest.mark.long

@@ -220,6 +220,7 @@ def test_free_splits_keep_a_product_whose_loss_would_save_heat():
         "feed": [0.296262, 0.180785, 0.522953],
         "pressure": "794.88 kPa",
         "model": "PR",
+        "kij": [[0, -0.0056, 0.01793], [-0.0056, 0, 0.0073], [0.01793, 0.0073, 0]],
         "stages": 157,
         "feed_stage": 75,
         "wall": {"first": 46, "last": 116},

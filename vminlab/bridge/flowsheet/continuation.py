@@ -70,10 +70,12 @@ def drifted(
     """
     held = held_at(problem.network, flows, surely=True, more=more)
     flat = flat_profile(problem.network, flows)
-    if rested := search.converge(problem, flat, held, DRIFT_STEPS, time_step=1.0, drifts=True):
+    steps = DRIFT_STEPS + STEPS // 4
+    rested = search.converge(problem, flat, held, steps, time_step=1.0, drift_steps=DRIFT_STEPS)
+    if rested:
         state = rested.outcome.state
         yield search.converge(problem, state, steps=STEPS)
-        yield search.converge(problem, state, None, DRIFT_STEPS, time_step=10.0, drifts=True)
+        yield search.converge(problem, state, None, steps, time_step=10.0, drift_steps=DRIFT_STEPS)
 
 
 def _from_flat(

@@ -203,7 +203,8 @@ def held_at(
             rest = rest or [top if port.node == top.node else bottom]
             hold([port], rest if surely else ())
         for phase in (LIQUID, VAPOUR) if column.wall else ():
-            hold(*([port] for port in wall_ports(network, name, phase)))
+            feed_side, draw_side = wall_ports(network, name, phase)
+            hold([feed_side], [draw_side])
         ends = [(network.returned(name, phase), [end]) for phase, end in enumerate((top, bottom))]
         ends = [end for end in ends if end[0] and end[1][0].stream not in wiring.shut]
         if len(ends) == 2 and not surely:

@@ -92,7 +92,7 @@ def refuse_dry_decanters(problem: Problem, closest: Solution | None) -> None:
         if water in needed and not (overhead.water or flows):
             raise without_water(water)
         if overhead.water and water in network.products:
-            _refuse_scarce_entrainer(network, overhead)
+            _refuse_scarce_entrainer(network, overhead, closest is None)
 
 
 def without_water(outlet: str) -> NoSolutionError:
@@ -104,17 +104,21 @@ def without_water(outlet: str) -> NoSolutionError:
     )
 
 
-def _refuse_scarce_entrainer(network: Network, overhead: Overhead) -> None:
+def _refuse_scarce_entrainer(network: Network, overhead: Overhead, is_lost: bool) -> None:
+    """`is_lost` if the search came to rest nowhere."""
     water, entrainer = overhead.main_in(WATER_LAYER), overhead.main_in(OTHER_LAYER)
     x, fed = overhead.layers[:, WATER_LAYER], network.inflow.sum(axis=0)
-    lost = fed[water] * x[entrainer] / x[water]
-    dried = fed.sum() - fed[water] - fed[entrainer]
-    if lost > fed[entrainer] and dried > MAIN * fed.sum():
-        name = network.case.names[entrainer]
-        raise NoSolutionError(
-            f"The water layer holds about {x[entrainer]:.2g} of {name}, so it would take "
-            f"{lost / fed[entrainer]:.2g} times as much {name} as is fed, and leave no other "
-            f"layer. Feed more {name}, or lead the water on to a stripper that returns it.",
-            False,
-            Code.DRY,
+    lost, name = fed[water] * x[entrainer] / x[water], network.case.names[entrainer]
+    if fed.sum() - fed[water] - fed[entrainer] < MAIN * fed.sum():  # nothing is being dried
+        return
+    if lost > fed[entrainer]:
+        cause = (
+            f"The water layer would take {lost / fed[entrainer]:.2g} times as much {name} as is "
+            "fed, and leave no other layer."
         )
+    elif is_lost and fed[entrainer] < MAIN * fed.sum():
+        cause = f"The water layer seems to take more {name} than is fed."
+    else:
+        return
+    advice = f"Feed more {name}, or lead the water on to a stripper that returns it."
+    raise NoSolutionError(f"{cause} {advice}", False, Code.DRY)
