@@ -79,7 +79,8 @@ def locate_points(case: Case, mixture: Mixture, progress: Progress | None = None
     missing = {name: gap.reason for name, gap in gaps.items()}
     unsolved = tuple(name for name, gap in gaps.items() if not gap.proven)
     barred = tuple(name for name, gap in gaps.items() if gap.bars)
-    warnings = *_warnings(case, mixture, columns, missing, splits), *cut_warnings(case, feed.K)
+    warnings = _warnings(case, mixture, columns, missing, unsolved, splits)
+    warnings += tuple(cut_warnings(case, feed.K))
     preferred = preferred_split(case, feed)
     return RealPoints(
         feed, letters_of(feed.K), columns, missing, unsolved, barred, splits, preferred, warnings
@@ -91,12 +92,15 @@ def _warnings(
     mixture: Mixture,
     columns: dict[str, ColumnResult],
     missing: dict[str, str],
+    unsolved: tuple[str, ...],
     splits: dict[str, Pair],
 ) -> tuple[str, ...]:
     """The case's warnings, the missing points, and each column's own, said once."""
     common = common_warnings(case, mixture)
     found = azeotropes_in(case, mixture) if mixture.nonideal or missing else []
-    notes = [each.describe(case.names, mixture.record) for each in found if not each.splits]
+    if not unsolved:  # water has a heteroazeotrope with nearly everything
+        found = [each for each in found if not each.splits]
+    notes = [each.describe(case.names, mixture.record) for each in found]
     warnings = [*common, *missing.values()]
     warnings += [note for note in notes if note not in " ".join(missing.values())]
     warnings += said_once(
