@@ -233,3 +233,18 @@ def test_one_column_competes_where_the_azeotrope_splits_only_when_it_is_cooled()
     study = options(Case.from_dict(by_mass(butanone=50, water=50) | {"products": limits}))
     assert study.baseline == "one column"
     assert study.options[0].kind == "decanter" and study.options[0].saving.heat > 0
+
+
+def test_free_water_is_decanted_although_the_limits_would_let_it_leave_with_the_bottoms():
+    limits = products(benzene=["cumene<=0.5 wt%"], cumene=["benzene<=0.5 wt%"])
+    keys = by_mass(benzene=58, cumene=43, water=15) | {"q": 0.7, "products": limits}
+    study = options(Case.from_dict(keys))
+    for option in study.options:
+        assert flows_of(option, "water")[2] > 0.95 * study.case.feed[2]
+
+
+def test_a_feed_whose_own_vapour_dries_it_is_designed():
+    limits = products(dry=["water<=20 ppmw"], wet=[])
+    keys = by_mass(chlorobenzene=55, water=0.046) | {"q": 0.7, "products": limits}
+    (option,) = options(Case.from_dict(keys)).options
+    assert option.Q_reboiler > 0 and all(each.is_kept for each in option.limits)

@@ -44,16 +44,18 @@ from vminlab.studies.options.pressures import MARGIN
 from vminlab.studies.options.result import Option
 from vminlab.studies.options.screen import DEEPEST
 from vminlab.studies.options.second_liquid import layers_with, mixed, purity_missed
+from vminlab.studies.options.shortcut import LEAST_RATIO
 from vminlab.studies.options.tuning import WORTH_A_MOVE
 
 REST, SECOND = SIDES = 0, 1  # the two products, as the brief lists them
-FIRST_STAGES = (8, 20)  # of each stripper: those of the first trial, and of a second one
+FIRST_STAGES = 8  # of each stripper
 STRIDE = 0.25  # of a number of stages
-AMPLE = 3  # times the stages, for the least heat
+AMPLE = 3  # times the stages, for the least heat, and for a second start
 LEAST_STRIPPED = 0.5  # of the impurity that a stripper is fed, where the limits ask for less
 INSIDE = 1 - 1e-4  # of the loss that a limit on a recovery allows, as the flows are not yet known
 MOST_SPEC_CHANGES = 6
 MOST_SOLVED_AGAIN = 6
+MOST_TUNED = 2  # of the first trials
 BELOW_THE_BASE = 0.85  # the top pressure over the base pressure, with room for the trays' drop
 WORTH_SUBCOOLING = 2.0  # K
 ROOM_FOR_LIGHTS = 1.03  # times the pressure that the last trial asks for
@@ -217,7 +219,8 @@ class Strippers:
                     errors.append(error)
         if not found:
             raise next((k for k in errors if k.code != Code.AZEOTROPE), errors[0])
-        return sorted(found, key=_cost_of)[:2]
+        cheapest = {each.layout: each for each in sorted(found, key=_cost_of, reverse=True)}
+        return sorted(cheapest.values(), key=_cost_of)[:MOST_TUNED]
 
     def _first_trials(self, sides: tuple[int, ...], P: float, T: float | None) -> list[Stripped]:
         """With the feed at each place that suits it. It raises the reason why there is none."""
@@ -233,21 +236,20 @@ class Strippers:
         if not any(is_beyond):
             places.append((sides[0], 0))
         found, errors = [], []
-        for fed, feed_stage in places:
-            for count in FIRST_STAGES:
+        purities = {k: self._first_spec(k, z if is_beyond[k] else layers[k]) for k in sides}
+        # The limits may ask for less than those, or a feed's own vapour may strip it further.
+        idling = dict.fromkeys(sides, Spec("boilup_ratio", LEAST_RATIO))
+        for (fed, feed_stage), specs in product(places, (purities, idling)):
+            for count in (FIRST_STAGES, AMPLE * FIRST_STAGES):
                 real = ceil(count / self.brief.case.murphree)
                 stages = tuple(real if side in sides else 0 for side in SIDES)
-                specs = {
-                    side: self._first_spec(side, z if is_beyond[side] else layers[side])
-                    for side in sides
-                }
                 try:
                     found.append(self._solved(Layout(stages, fed, feed_stage, P, T), specs, None))
                     break
                 except NoSolutionError as error:
                     errors.append(error)
         if errors and not found:
-            raise errors[-1]
+            raise errors[0]
         return found
 
     def _layers(self, P: float, T: float | None) -> Array:

@@ -18,10 +18,11 @@ from vminlab.studies.options.second_liquid import SecondLiquid, with_its_decante
 from vminlab.studies.options.strippers import Strippers
 
 WORTH_DRYING = 0.02  # of the feed, by mole: to boil off less than this costs less than a column
+FREE = 1e-3  # of a product, by mole: more of a second liquid is worth a decanter
 IN_CONDENSERS, DRYING_FIRST = "decanters on the condensers alone", "drying first"
 NEEDS_NO_STRIPPER = (
-    "No limit binds, so a settling drum with no column may make these products. The option has the "
-    "least stripper that a flowsheet can have."
+    "No limit binds, even with next to no stripping. If the feed holds two liquids, a settling "
+    "drum with no column may make these products."
 )
 
 
@@ -36,14 +37,16 @@ def with_decanters(
     if not second.grades[1:]:
         strippers = _strippers(second, mixture, second.grades[0])
         option = strippers.option()
-        notes = [] if any(each.binds for each in option.limits) else [NEEDS_NO_STRIPPER]
+        is_needed = option.vessels[1:] or any(each.binds for each in option.limits)
+        notes = [] if is_needed else [NEEDS_NO_STRIPPER]
         return Found(strippers.brief, [option], {}, {}, notes)
     brief, found, reasons = brief_of(case, mixture, k), list[Found](), dict[str, str]()
     try:
         found.append(_in_condensers(second, brief, search))
     except NoSolutionError as error:
         reasons[IN_CONDENSERS] = error.reason
-    if not found or case.feed[k] > WORTH_DRYING:
+    has_a_baseline = any(option.kind == "simple" for each in found for option in each.options)
+    if not has_a_baseline or case.feed[k] > WORTH_DRYING:
         try:
             drying = _strippers(second, mixture, dry_grade(brief, k)).option()
             dried = dried_case(brief, drying)
@@ -79,6 +82,9 @@ def _in_condensers(second: SecondLiquid, brief: Brief, search: Callable[[Brief],
     for option in (with_its_layer(each, second.grade) for each in found.options):
         if missed := [each.limit for each in option.limits if not each.is_kept]:
             infeasible[option.name] = f"Its decanters' second liquid misses {missed[0]}."
+        elif max(each.second_liquid for each in option.column.products.values()) > FREE:
+            name = brief.case.names[second.component]
+            infeasible[option.name] = f"Free {name} would leave with a product."
         else:
             options.append(option)
     if not options:
