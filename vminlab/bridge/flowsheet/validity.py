@@ -16,9 +16,10 @@ from vminlab.result.wording import quote
 NEAR_CRITICAL = 0.35  # the contrast of a liquid with about 1.4 times its vapour's density
 # Less than 0.1 ppm plugs nothing: it is the limit for water in the feed of an LNG plant.
 TRACE = 1e-7
-# A solubility below `DILUTE` may be too high by this factor, as CO2's in methane is at 112 K.
-DILUTE = 0.1
-DILUTE_DOUBT = 2.0
+# A solubility is too high by 1 + DOUBT·ln(DILUTE/solubility), as CO2's in methane is from 112 K up.
+DILUTE = 0.2
+DOUBT = 0.2
+MOST_DOUBT = 2.2
 MUCH_SUBCOOLED = 1.25  # a q below this leaves a usual liquid above its melting point
 
 
@@ -80,8 +81,9 @@ def _freezing(found: Solution, k: int, nodes: Rows) -> list[Caution]:
     T, fractions = state.T[nodes], state.fractions[nodes].T
     most = solubility(network.fluid, k, component, T, network.P[nodes], fractions)
     x = fractions[k, LIQUID]
-    saturation = x / most.clip(min=1e-300)
-    freezes = saturation * np.where(most < DILUTE, DILUTE_DOUBT, 1.0) > 1
+    most = most.clip(min=1e-300)
+    saturation = x / most
+    freezes = saturation * (1 + DOUBT * np.log(DILUTE / most)).clip(1, MOST_DOUBT) > 1
     said = []
     for position, name in enumerate(network.columns):
         own = (freezes & (layout.column[nodes] == position)).nonzero()[0]

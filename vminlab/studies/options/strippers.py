@@ -239,15 +239,17 @@ class Strippers:
         purities = {k: self._first_spec(k, z if is_beyond[k] else layers[k]) for k in sides}
         # The limits may ask for less than those, or a feed's own vapour may strip it further.
         idling = dict.fromkeys(sides, Spec("boilup_ratio", LEAST_RATIO))
-        for (fed, feed_stage), specs in product(places, (purities, idling)):
-            for count in (FIRST_STAGES, AMPLE * FIRST_STAGES):
-                real = ceil(count / self.brief.case.murphree)
-                stages = tuple(real if side in sides else 0 for side in SIDES)
+        real = ceil(FIRST_STAGES / self.brief.case.murphree)
+        for fed, feed_stage in places:
+            for specs, count in ((purities, real), (idling, real), (purities, AMPLE * real)):
+                stages = tuple(count if side in sides else 0 for side in SIDES)
                 try:
                     found.append(self._solved(Layout(stages, fed, feed_stage, P, T), specs, None))
-                    break
                 except NoSolutionError as error:
                     errors.append(error)
+                    continue
+                if specs is idling or found[-1].specs != purities:
+                    break
         if errors and not found:
             raise errors[0]
         return found
