@@ -21,7 +21,6 @@ from vminlab.kernel.band import Band
 from vminlab.kernel.conventions import LIQUID, MOST_COMPONENTS, VAPOUR
 from vminlab.kernel.language import (
     Cube,
-    Indices,
     Matrix,
     Memory,
     Tensor,
@@ -106,7 +105,6 @@ class Layers:
     gap: Vector  # ln f in the main layer, less that in the smaller
     coupling: Matrix  # (C, C): the slopes of −gap by ln K, less the unit matrix
     matrix: Band
-    masks: Indices
 
     def __init__(self, memory: Memory, n: int, C: int) -> None:
         self.share = memory.vector(n)
@@ -126,7 +124,6 @@ class Layers:
         self.gap = memory.vector(C)
         self.coupling = new_matrix(memory, C, C)
         self.matrix = Band(memory, C, C - 1, C - 1, C + 1)
-        self.masks = memory.indices(2 * C)
 
 
 @with_gil

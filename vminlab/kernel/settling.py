@@ -30,7 +30,8 @@ NOISY_GAP = 1e-9  # two gaps in a row that are smaller than this differ by round
 RESTING_STEP = 0.1
 RESTING_FALL = 0.02
 LEAST_CAUTION = 1e-6  # 1 − λ, after a step that failed
-WAY_POINTS = 3
+FIRST_WAY_POINT = 1 / 16
+LAST_WAY_POINT = 0.75
 ABSENT_ACTIVITY = 5e-3  # a component with less is not the main one of any second liquid
 # The distance Σ (y − x)·ln(y/x) within which two liquids are the same. A trial liquid that lies as
 # high above the tangent plane as `PLAINLY_CONVEX` times its distance is given up much sooner.
@@ -69,6 +70,14 @@ def rachford_rice(C: int, z: Vector, ln_K: Vector) -> float:
     return best_point(bracket)
 
 
+@inline
+def set_conditions(layers: Layers, T: float, P: float) -> None:
+    layers.main.T[0] = T
+    layers.main.P[0] = P
+    layers.smaller.T[0] = T
+    layers.smaller.P[0] = P
+
+
 @compiled
 def is_liquid(session: Session, fluid: Fluid, one: States) -> bool:
     """Evaluate one state's liquid. False if it is a gas, as a cubic's only root may be."""
@@ -103,13 +112,22 @@ def drop_from_pure(
 def drop_on_the_way(
     session: Session, fluid: Fluid, layers: Layers, end: Vector, ln_K: Vector
 ) -> bool:
-    """The same, from points on the way to the liquid `end`, as there may be a valley between."""
-    for point in range(1, WAY_POINTS + 1):
-        part = point / (WAY_POINTS + 1)
+    """The same, from where the straight way to the liquid `end` runs down into a valley.
+
+    One that reaches the plane begins about halfway to its floor, so each point is twice as far.
+    """
+    part = FIRST_WAY_POINT
+    while part < LAST_WAY_POINT:
         for i in range(fluid.C):
             ln_K[i] = log(1 - part + part * end[i] / max(layers.z[i], 1e-300))
-        if _find_drop(session, fluid, layers, ln_K):
+        height = _height_of_drop(session, fluid, layers, ln_K)
+        slope = 0.0
+        for i in range(fluid.C):
+            rise = ln_K[i] + layers.smaller.ln_phi[0][LIQUID][i] - layers.ln_phi[i]
+            slope += (end[i] - layers.z[i]) * rise
+        if min(height, slope) < 0 and _find_drop(session, fluid, layers, ln_K):
             return True
+        part *= 2
     return False
 
 

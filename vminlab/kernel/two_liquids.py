@@ -4,15 +4,13 @@ Its fugacities are those of either layer, and its enthalpy is their sum. Its slo
 have a kink at the edge of the gap.
 """
 
-from vminlab.kernel.arithmetic import add, clamp, copy, dot, fill
+from vminlab.kernel.arithmetic import add, copy, dot, fill
 from vminlab.kernel.band import take_rows
 from vminlab.kernel.conventions import LIQUID, VAPOUR
 from vminlab.kernel.fluid import Fluid, Layers, States, evaluated, make_room_for_layers
 from vminlab.kernel.language import (
-    Indices,
     Vector,
     compiled,
-    exp,
     exported,
     inline,
     isfinite,
@@ -21,6 +19,7 @@ from vminlab.kernel.language import (
     tail,
 )
 from vminlab.kernel.records import Array, Settled
+from vminlab.kernel.screening import MISCIBLE, WAVY, Screen, rivals_of, screened_cell
 from vminlab.kernel.session import Session
 from vminlab.kernel.settling import (
     FAIR_START,
@@ -32,49 +31,26 @@ from vminlab.kernel.settling import (
     is_liquid,
     is_pure_liquid,
     load_coupling,
+    set_conditions,
     settle,
 )
 
-# The pairs are screened once in each cell of ln T and ln P that is visited.
-COLDEST_CELL = 10.0  # K
-T_CELL_WIDTH = 0.04
-T_CELLS = 128
-LOWEST_CELL = 2e5  # Pa
-P_CELL_WIDTH = 0.7
-P_CELLS = 9
-MISCIBLE = 0
-SUSPECT = 1
-WAVY = 2
-UNSCREENED = -1
-MASK_BITS = 63  # a 64th component shares the first one's bit
-NEARLY_IDEAL = 0.8  # a pair whose two ln γ∞ are smaller is not scanned
-SCAN_STEP = 0.75  # in the logit of x
-SCAN_POINTS = 13
-# A binary splits where ∂ln a/∂ln x is negative, and an ideal one has 1. This far from 1, in either
-# direction, a pair is suspect: a strong attraction can open a gap in a ternary whose pairs all mix.
-SUSPECT_SLOPE = 0.75
-# Where it is within this of 0 on more steps than that, two gaps may hide between the points.
-FLAT_SLOPE = 0.15
-MOST_FLATS = 2
 MAYBE_GAS = 1.0  # a liquid whose contrast with its vapour is less may be no liquid
-FEWEST_RIVALS = 0.01  # the mole fraction of a component's rivals that can drive it out of a liquid
-FAR_FROM_PURE = 0.1  # the same, in a layer beyond which a third liquid may lie
+# A liquid is tested from a pure component once it holds this part of the rivals that make that
+# component's liquid suspect. In a binary, nothing can lie below the plane before the whole.
+RIVALS_MARGIN = 0.5
 
 
 class TwoLiquids(Fluid):
     """Another fluid, whose liquid is tested wherever one of its pairs is suspect."""
 
     base: Fluid
-    # For each cell, a mask for each component of those with which it is suspect, and then of those
-    # with which it is wavy.
-    rivals: Indices
+    screen: Screen
 
     def __init__(self, base: Fluid) -> None:
         Fluid.__init__(self, base.boiling_line)
         self.base = base
-        self.rivals = self.memory.indices(T_CELLS * P_CELLS * 2 * self.C)
-        for k in range(T_CELLS * P_CELLS * 2 * self.C):
-            self.rivals[k] = UNSCREENED
+        self.screen = Screen(base)
 
     def one_liquid(self) -> Fluid:
         return self.base
@@ -123,12 +99,14 @@ def _split(session: Session, fluid: TwoLiquids, states: States, j: int) -> float
     ln_K = states.layers.ln_K[j]
     if not isfinite(dot(C, z, states.ln_phi[j][LIQUID]) + log(states.T[j] * states.P[j])):
         return 0.0
-    cell = _screened_cell(session, fluid, states.layers, states.T[j], states.P[j])
+    cell = screened_cell(session, fluid.screen, states.layers, states.T[j], states.P[j])
+    if fluid.screen.verdict[cell] == MISCIBLE:
+        return 0.0
     states.layers.z = z
     states.layers.ln_phi = states.ln_phi[j][LIQUID]
-    _set_conditions(states.layers, states.T[j], states.P[j])
+    set_conditions(states.layers, states.T[j], states.P[j])
     states.layers.is_gas = False
-    if states.contrast[j] < MAYBE_GAS and _has_rivals(C, fluid, cell):
+    if states.contrast[j] < MAYBE_GAS:
         copy(C, z, states.layers.main.x[0][LIQUID])
         states.layers.is_gas = not is_liquid(session, fluid.base, states.layers.main)
     if states.layers.share[j] > 0:
@@ -139,10 +117,10 @@ def _split(session: Session, fluid: TwoLiquids, states: States, j: int) -> float
         return _settle_rivals(session, fluid, states.layers, cell, ln_K)
     pure = scratch()
     for i in range(C):
-        if _fraction_in(C, fluid.rivals[cell + i], z) < FEWEST_RIVALS:
+        if not _may_part_from(fluid, cell, i, z):
             continue
         is_found = drop_from_pure(session, fluid.base, states.layers, i, ln_K)
-        if not is_found and _fraction_in(C, fluid.rivals[cell + C + i], z) > FEWEST_RIVALS:
+        if not is_found and fluid.screen.verdict[cell] == WAVY:
             fill(C, 0.0, pure)
             pure[i] = 1.0
             is_found = drop_on_the_way(session, fluid.base, states.layers, pure, ln_K)
@@ -193,28 +171,27 @@ def _find_third(
     ln_K: Vector,
     drop: Vector,
 ) -> bool:
-    """Look beyond each layer that is far from pure, and then between the two."""
+    """Look beyond each layer, and then between the two."""
     C = fluid.C
     x = layers.main.x[0][LIQUID]
     y = layers.smaller.x[0][LIQUID]
-    _set_conditions(probe, layers.main.T[0], layers.main.P[0])
+    set_conditions(probe, layers.main.T[0], layers.main.P[0])
     probe.z = x
     probe.ln_phi = layers.main.ln_phi[0][LIQUID]
     copy(C, ln_K, probe.twin)
     for i in range(C):
-        if _fraction_in(C, fluid.rivals[cell + i], y if ln_K[i] > 0 else x) < FAR_FROM_PURE:
+        if not _may_part_from(fluid, cell, i, y if ln_K[i] > 0 else x):
             continue
         if drop_from_pure(session, fluid.base, probe, i, drop):
             return True
-    return _has_rivals(C, fluid, cell + C) and drop_on_the_way(session, fluid.base, probe, y, drop)
+    is_wavy: bool = fluid.screen.verdict[cell] == WAVY
+    return is_wavy and drop_on_the_way(session, fluid.base, probe, y, drop)
 
 
 @inline
-def _has_rivals(C: int, fluid: TwoLiquids, cell: int) -> bool:
-    masks = 0
-    for i in range(C):
-        masks |= fluid.rivals[cell + i]
-    return masks != 0
+def _may_part_from(fluid: TwoLiquids, cell: int, i: int, x: Vector) -> bool:
+    """Whether a liquid that is richer in a component than x is may lie below x's tangent plane."""
+    return dot(fluid.C, rivals_of(fluid.screen, cell, i), x) > RIVALS_MARGIN
 
 
 @compiled
@@ -231,7 +208,7 @@ def _settle_rivals(
     most = 0.0
     for i in range(C):
         for k in range(i):
-            if _is_in(fluid.rivals[cell + i], k) and layers.z[i] * layers.z[k] > most:
+            if rivals_of(fluid.screen, cell, i)[k] > 0 and layers.z[i] * layers.z[k] > most:
                 first = i
                 second = k
                 most = layers.z[i] * layers.z[k]
@@ -252,98 +229,6 @@ def _contrast_of_layers(session: Session, fluid: Fluid, states: States, j: int) 
     fluid.evaluate(session, states.layers.main)
     fluid.evaluate(session, states.layers.smaller)
     return min(states.layers.main.contrast[0], states.layers.smaller.contrast[0])
-
-
-@inline
-def _is_in(mask: int, k: int) -> bool:
-    return (mask >> (k % MASK_BITS)) & 1 == 1
-
-
-@inline
-def _set_conditions(layers: Layers, T: float, P: float) -> None:
-    layers.main.T[0] = T
-    layers.main.P[0] = P
-    layers.smaller.T[0] = T
-    layers.smaller.P[0] = P
-
-
-@inline
-def _fraction_in(C: int, mask: int, z: Vector) -> float:
-    fraction = 0.0
-    for k in range(C):
-        if _is_in(mask, k):
-            fraction += z[k]
-    return fraction
-
-
-@compiled
-def _screened_cell(session: Session, fluid: TwoLiquids, layers: Layers, T: float, P: float) -> int:
-    """Where a state's `rivals` begin. Threads that screen one cell all write the same masks."""
-    C = fluid.C
-    row = int(clamp(log(T / COLDEST_CELL) / T_CELL_WIDTH, 0, T_CELLS - 1))
-    place = int(clamp(log(P / LOWEST_CELL) / P_CELL_WIDTH + 1, 0, P_CELLS - 1))
-    cell = (row * P_CELLS + place) * 2 * C
-    for i in range(2 * C):
-        if fluid.rivals[cell + i] == UNSCREENED:
-            middle_T = COLDEST_CELL * exp((row + 0.5) * T_CELL_WIDTH)
-            _set_conditions(layers, middle_T, LOWEST_CELL * exp(place * P_CELL_WIDTH))
-            _screen(session, fluid, layers, cell)
-    return cell
-
-
-@compiled
-def _screen(session: Session, fluid: TwoLiquids, layers: Layers, cell: int) -> None:
-    C = fluid.C
-    ln_phi = layers.coupling  # of each component, in each pure liquid
-    masks = layers.masks
-    is_dense = scratch()
-    for i in range(C):
-        is_dense[i] = is_pure_liquid(session, fluid.base, layers.main, i)
-        copy(C, layers.main.ln_phi[0][LIQUID], ln_phi[i])
-        masks[i] = 0
-        masks[C + i] = 0
-    bit = 1
-    for i in range(C):
-        for k in range(i):
-            ln_gamma = max(abs(ln_phi[k][i] - ln_phi[i][i]), abs(ln_phi[i][k] - ln_phi[k][k]))
-            if is_dense[i] and is_dense[k] and ln_gamma < NEARLY_IDEAL:
-                continue
-            for level in range(_suspicion(session, fluid.base, layers.main, i, k)):
-                masks[level * C + i] |= bit << (k % MASK_BITS)
-                masks[level * C + k] |= bit << (i % MASK_BITS)
-    for i in range(2 * C):
-        fluid.rivals[cell + i] = masks[i]
-
-
-@compiled
-def _suspicion(session: Session, fluid: Fluid, one: States, i: int, k: int) -> int:
-    """Scan a binary. It is MISCIBLE, SUSPECT, or WAVY if it comes near to a gap in two places."""
-    x = one.x[0][LIQUID]
-    found = MISCIBLE
-    was_liquid = False
-    last_tilt = 0.0
-    last_slope = 0.0
-    has_risen = False
-    flats = 0
-    for point in range(SCAN_POINTS):
-        fill(fluid.C, 0.0, x)
-        x[i] = 1 / (1 + exp(SCAN_STEP * (SCAN_POINTS // 2 - point)))
-        x[k] = 1 - x[i]
-        is_dense: bool = is_liquid(session, fluid, one)
-        tilt = one.ln_phi[0][LIQUID][i] - one.ln_phi[0][LIQUID][k]
-        if is_dense and was_liquid:
-            slope = (tilt - last_tilt) / SCAN_STEP
-            if abs(slope + 1) < FLAT_SLOPE:
-                flats += 1
-            if flats > MOST_FLATS or (has_risen and slope < min(last_slope, -SUSPECT_SLOPE)):
-                return WAVY
-            has_risen = found == SUSPECT and (has_risen or slope > last_slope)
-            if abs(slope) > SUSPECT_SLOPE:
-                found = SUSPECT
-            last_slope = slope
-        was_liquid = is_dense
-        last_tilt = tilt
-    return found
 
 
 @inline
