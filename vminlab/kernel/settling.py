@@ -30,7 +30,8 @@ NOISY_GAP = 1e-9  # two gaps in a row that are smaller than this differ by round
 RESTING_STEP = 0.1
 RESTING_FALL = 0.02
 LEAST_CAUTION = 1e-6  # 1 − λ, after a step that failed
-FIRST_WAY_POINT = 1 / 16
+FIRST_WAY_POINT = 0.06  # of the way from a liquid to a trial
+WAY_POINT_RATIO = 1.7
 LAST_WAY_POINT = 0.75
 ABSENT_ACTIVITY = 5e-3  # a component with less is not the main one of any second liquid
 # The distance Σ (y − x)·ln(y/x) within which two liquids are the same. A trial liquid that lies as
@@ -114,7 +115,7 @@ def drop_on_the_way(
 ) -> bool:
     """The same, from where the straight way to the liquid `end` runs down into a valley.
 
-    One that reaches the plane begins about halfway to its floor, so each point is twice as far.
+    One that reaches the plane begins about halfway to its floor, so the points may spread out.
     """
     part = FIRST_WAY_POINT
     while part < LAST_WAY_POINT:
@@ -127,7 +128,7 @@ def drop_on_the_way(
             slope += (end[i] - layers.z[i]) * rise
         if min(height, slope) < 0 and _find_drop(session, fluid, layers, ln_K):
             return True
-        part *= 2
+        part *= WAY_POINT_RATIO
     return False
 
 

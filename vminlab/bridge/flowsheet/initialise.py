@@ -12,7 +12,7 @@ import numpy as np
 
 from vminlab.bridge.flowsheet.cuts import Train, trains_of
 from vminlab.bridge.flowsheet.network import Network
-from vminlab.bridge.flowsheet.overhead import overhead_of
+from vminlab.bridge.flowsheet.overhead import decanted, overhead_of
 from vminlab.bridge.flowsheet.specs import Problem, equation_of, feed_junction, ratio, wall_ports
 from vminlab.bridge.fluid.flash import Saturation, saturate
 from vminlab.case.shell import BOTTOM, TOP, WATER
@@ -255,7 +255,10 @@ def _flashes(network: Network, flows: Array, total: Array, logits: Array) -> Ite
             own[network.wiring.ends[name][0]] = False
         led_in = (target != PRODUCT) & own[target] & (~own[source] | is_settled)
         led_in &= ~np.isin(target, list(network.wiring.decanters.values()))
-        z = network.inflow[own].sum(axis=0) + carried[led_in].sum(axis=0)
+        z = network.inflow[own].sum(axis=0)
+        if column.outlet(WATER) in network.products:  # the trays would be slow to dry
+            z = z - decanted(network, name, z)
+        z = z + carried[led_in].sum(axis=0)
         vapour = (network.vaporised[own].sum() + flows[led_in] @ phase[led_in]) / z.sum()
         for fraction in (float(np.clip(vapour, 0.1, 0.9)), 0.5, 1.0):
             with suppress(NoSolutionError):

@@ -1,6 +1,7 @@
 """A guess of what a decanter gets and gives. It starts a search, or explains why one failed."""
 
 from contextlib import suppress
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -37,6 +38,7 @@ class Overhead(NamedTuple):
         return int(np.argmax(x / self.layers.sum(axis=1) * (x > MAIN)))
 
 
+@lru_cache(maxsize=16)
 def overhead_of(network: Network, name: str) -> Overhead:
     """Boil and condense the whole feed again and again, until its condensate splits."""
     column, record = network.columns[name], network.mixture.record

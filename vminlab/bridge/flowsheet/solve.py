@@ -126,7 +126,7 @@ def _attempts(
                 return
     starts, cuts = shortcut.others if shortcut else [], estimates(problem, 4)
     others, leapt, continued = iter(starts), None, None
-    drifts = iter(DRIFT_RATIOS)
+    drifts, usual = iter(DRIFT_RATIOS), None
     for count, choice, spare, steer, out_of_reach in ROUNDS:
         # The real column may lie in another region of the Vmin diagram than the ideal one.
         yield from from_estimates(problem, islice(others, count), search)
@@ -137,8 +137,9 @@ def _attempts(
         if shortcut and starts and not choice:
             guide = at_flows(problem, (*shortcut.estimates, *starts)[0], SPARE_VAPOUR * spare)
         flows = molar_flows(guide, cuts[choice % len(cuts)], spare)
+        usual = flows if usual is None else usual
         if _may_need_a_drift(problem, search) and (more := next(drifts, None)):
-            yield from drifted(problem, molar_flows(guide, cuts[0]), search, more)
+            yield from drifted(problem, usual, search, more)
         yield start_up(problem, flows, search, steer)
         # 3. Continuation in each spec, from the closest solution so far.
         if (

@@ -21,6 +21,7 @@ LOOSE_SENSITIVITY = 30.0
 LEAST_GAIN = 0.005  # of the heat
 DRY = 1e-9  # of the feed
 MUCH_VAPOUR = 2.5  # times the usual
+LITTLE_VAPOUR = 0.4  # with a decanter, where the first start often has too much
 
 
 def steady_states(found: Solution, shortcut: Shortcut | None, search: Search) -> list[Solution]:
@@ -44,12 +45,12 @@ def _candidates(
     # A curve of solutions can have branches that do not meet.
     if shortcut:
         yield from (from_estimate(found.problem, each, search) for each in shortcut.others[:3])
-    else:
+    elif not found.network.wiring.decanters:
         flows = molar_flows(found.problem, estimates(found.problem, 1)[0], MUCH_VAPOUR)
-        if found.network.wiring.decanters:
-            yield next(drifted(found.problem, flows, search), None)
-        else:
-            yield start_up(found.problem, flows, search, Steer.WHEN_WHOLE)
+        yield start_up(found.problem, flows, search, Steer.WHEN_WHOLE)
+    elif found.network.wiring.freedom > 1:
+        flows = molar_flows(found.problem, estimates(found.problem, 1)[0])
+        yield next(drifted(found.problem, flows, search, LITTLE_VAPOUR), None)
 
 
 def _is_dry(found: Solution) -> bool:
