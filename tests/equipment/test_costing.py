@@ -32,6 +32,7 @@ LPG = Case.from_dict({
     ("ours", "theirs", "size"),
     [
         (prices.SHELL, "vertical_cs_press_vessel_towler_2010", 60_000),
+        (prices.DRUM, "horizontal_cs_press_vessel_towler_2010", 2000),
         (prices.TRAY, "sieve_tray_towler_2010", 2.5),
         (prices.REBOILER, "u_tube_kettle_reboiler_towler_2010", 300),
         (prices.CONDENSER, "u_shell_tube_hx_towler_2010", 800),

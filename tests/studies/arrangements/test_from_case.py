@@ -174,9 +174,11 @@ def test_the_approach_and_the_high_pressure_take_units(btx):
     assert typed.to_dict() == compare_arrangements(btx.case, hp=6e5, approach=15).to_dict()
 
 
-def test_an_alpha_that_falls_toward_one_is_flagged():
+def test_an_alpha_that_falls_toward_one_is_flagged_and_ranked_rigorously():
     keys = {"components": ["hexane", "benzene", "toluene"], "feed": [1, 1, 1], "pressure": "1 bar"}
-    warnings = compare_arrangements(Case.from_dict(keys | {"kij": "chemsep"})).warnings
+    found = compare_arrangements(Case.from_dict(keys | {"kij": "chemsep"}))
+    warnings = found.warnings
+    assert found.ranking_rigorous
     assert [w.split(" is ")[0] for w in warnings if "far too low" in w] == ["α of hexane/benzene"]
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Any, Literal
 
 from vminlab.bridge.flowsheet.simulate import feed_case
 from vminlab.bridge.fluid.azeotrope import least_alpha
@@ -43,7 +43,7 @@ def compare_arrangements(
     *,
     approach: str | float = 10.0,
     hp: str | float | None = None,
-    rigorous: bool = False,
+    rigorous: bool | Literal["never"] = False,
     products: str | None = None,
     flasher: Any = None,
     progress: Progress | None = None,
@@ -53,9 +53,10 @@ def compare_arrangements(
     The products are sharp, unless the case has `products` with limits, or a binary's `specs`.
     Each double effect gets the high pressure at which its condenser is `approach` hotter than the
     reboiler that it drives, unless `hp` sets one for all. Each is text with a unit, like "10 K"
-    and "6 bar", or a number in K and Pa. `rigorous` checks the ranking with rigorous columns. More
-    than three components are grouped by the case's `cuts`, or by `products`, as in "AB,CD,E".
-    A thermo `flasher` takes the place of the case's model.
+    and "6 bar", or a number in K and Pa. `rigorous` checks the ranking with rigorous columns, which
+    happens anyway near the critical region, and where α falls much along a column, unless
+    `rigorous` is "never". More than three components are grouped by the case's `cuts`, or
+    by `products`, as in "AB,CD,E". A thermo `flasher` takes the place of the case's model.
     """
     case = for_flasher(feed_case(case), flasher)
     require_progress(progress)
@@ -87,10 +88,13 @@ def compare_arrangements(
             f"{which} makes these products. {conventional[0].reason}{advice}", False
         )
     result = ranked(feed, parts, entries)
+    far_off = list(_beyond_the_shortcut(plant, feed, parts, is_sharp))
+    rigorous = rigorous != "never" and bool(rigorous or (far_off and flasher is None))
     warnings = [
         *common_warnings(case, mixture),
         *result.warnings,
-        *_warnings(plant, feed, parts, entries, is_sharp),
+        *far_off,
+        *_warnings(plant, feed, parts, entries),
     ]
     if case.cuts and products is not None:
         warnings.append("`products` groups the components here, so `cuts` is not used.")
@@ -152,17 +156,11 @@ def _reasons_to_check(plant: Plant, products: Products) -> Iterator[str]:
         )
 
 
-def _warnings(
-    plant: Plant,
-    feed: IdealFeed,
-    products: Products,
-    entries: Mapping[str, Arrangement],
-    is_sharp: bool,
+def _beyond_the_shortcut(
+    plant: Plant, feed: IdealFeed, products: Products, is_sharp: bool
 ) -> Iterator[str]:
+    """Why its ranking would be wrong, so that rigorous columns must make it."""
     case = plant.case
-    high = {name: entry.P_HP for name, entry in entries.items() if entry.P_HP}
-    if high:
-        yield from common_warnings(replace(case, pressure=max(high.values())), plant.fluids.mixture)
     for stream in map(products.flows, range(len(products.names))):
         if case.pressure > plant.fluids.pressure_limit(stream):
             yield (
@@ -178,6 +176,18 @@ def _warnings(
                 f"α of {case.names[light]}/{case.names[heavy]} is {used:.3g} in the feed, but "
                 f"{least:.3g} where the two are parted. The shortcut's vapour may be far too low."
             )
+
+
+def _warnings(
+    plant: Plant,
+    feed: IdealFeed,
+    products: Products,
+    entries: Mapping[str, Arrangement],
+) -> Iterator[str]:
+    case = plant.case
+    high = {name: entry.P_HP for name, entry in entries.items() if entry.P_HP}
+    if high:
+        yield from common_warnings(replace(case, pressure=max(high.values())), plant.fluids.mixture)
     supplied = case.feed_pressure or case.pressure
     forward = [
         n for n, P in high.items() if schemes_for(products)[n].heat == "forward" and supplied < P

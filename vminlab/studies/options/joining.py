@@ -13,7 +13,7 @@ from vminlab.errors import NoSolutionError
 from vminlab.studies.column import rated
 from vminlab.studies.options.brief import Brief
 from vminlab.studies.options.layout import as_flowsheet
-from vminlab.studies.options.pinning import as_searched, reached, value_of
+from vminlab.studies.options.pinning import as_searched, reached_in, value_of
 from vminlab.studies.options.result import Option
 
 DRY_FEED = "the dry feed"
@@ -39,6 +39,7 @@ def dried_case(brief: Brief, drying: Option) -> Case:
     """The case whose feed is the strippers' product. Its recoveries make up for their losses."""
     (outlet,) = drying.products[DRY_FEED]
     fed = drying.column.products[outlet]
+    every = brief.limits + brief.kept
 
     def of_what_is_left(limit: Limit) -> Limit:
         if limit.spec.kind != "recovery":
@@ -58,7 +59,8 @@ def dried_case(brief: Brief, drying: Option) -> Case:
         feed_pressure=None,
         specs=(),
         products=tuple(
-            Grade(each.name, tuple(map(of_what_is_left, each.limits))) for each in brief.grades
+            Grade(grade.name, tuple(of_what_is_left(limit) for k, limit in every if k == place))
+            for place, grade in enumerate(brief.grades)
         ),
     )
 
@@ -85,27 +87,15 @@ def joined(brief: Brief, drying: Option, option: Option) -> Option:
     column = rated(as_searched(solve_column(case)), brief.mixture)
     costs = costed(column, brief.mixture)
     products |= {name: own for name, own in drying.products.items() if name != DRY_FEED}
-    limits = [
-        reached(column, limit, limit, list(products[grade.name]))
-        for grade in brief.grades
-        for limit in grade.limits
-    ]
-    limits += [
-        k
-        for k in option.limits
-        if k.binds
-        and k.limit.startswith("recovery")
-        and not any(
-            each.limit.startswith("recovery") and each.product == k.product for each in limits
-        )
-    ]
+    limits = reached_in(brief, column, products)
     limits += [each for each in drying.limits if each.product != DRY_FEED]
-
-    def with_the_drying(heat: float | None) -> float | None:
-        return None if heat is None else drying.Q_reboiler + share * heat
-
-    low, high = option.Q_reboiler_range or (None, None)
-    span = None if low is None else (drying.Q_reboiler + share * low, with_the_drying(high))
+    if missed := [each.limit for each in limits if not each.is_kept]:
+        raise NoSolutionError(f"Joined to the drying, it misses {missed[0]}.", False)
+    span = None
+    if option.Q_reboiler_range:
+        low, high = option.Q_reboiler_range
+        least, most = drying.Q_reboiler_range or (drying.Q_reboiler, drying.Q_reboiler)
+        span = least + share * low, None if high is None or most is None else most + share * high
     column = replace(column, Q_reboiler_range=span, unsure=option.column.unsure, _state=None)
     return replace(
         option,

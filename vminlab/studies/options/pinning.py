@@ -1,6 +1,6 @@
 """Specs that give a trial's flowsheet again, when its case is solved with no guess."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from decimal import ROUND_DOWN, Context
@@ -16,6 +16,7 @@ from vminlab.case.site import Limit
 from vminlab.case.specs import PURITY_KINDS, SPLIT_KINDS, Spec
 from vminlab.equipment.costing import decanted_from
 from vminlab.errors import Caution, Code, VminlabError, code_of
+from vminlab.studies.options.brief import Brief
 from vminlab.studies.options.result import Reached
 from vminlab.studies.options.rigorous import Flowsheets, Trial
 
@@ -68,6 +69,18 @@ def reached(column: ColumnResult, typed: Limit, limit: Limit, outlets: list[str]
     margin, value = margin_of(column, limit, outlets), value_of(column, limit.spec, outlets)
     text = typed.describe(column.components)
     return Reached(typed.spec.product or "", text, value, margin < BINDS, margin > -BINDS)
+
+
+def reached_in(
+    brief: Brief, column: ColumnResult, products: Mapping[str, Sequence[str]]
+) -> list[Reached]:
+    """The user's limits, and any other that binds, for each product's outlets together."""
+    found = []
+    for place, limit in brief.limits + brief.kept:
+        each = reached(column, limit, limit, list(products[brief.grades[place].name]))
+        if each.binds or (place, limit) in brief.limits:
+            found.append(each)
+    return found
 
 
 def value_of(column: ColumnResult, spec: Spec, outlets: list[str]) -> float:

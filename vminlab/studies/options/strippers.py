@@ -38,7 +38,7 @@ from vminlab.studies.options.pinning import (
     NOT_FOUND_AGAIN,
     as_searched,
     margin_of,
-    reached,
+    reached_in,
 )
 from vminlab.studies.options.pressures import MARGIN
 from vminlab.studies.options.result import Option
@@ -116,9 +116,9 @@ class Strippers:
             ample = replace(self._case(longer, best.specs), columns=tuple(shells))
             Q_min = min(Q_min, solve_column(ample, near=column).Q_reboiler)
         column = with_ranges(column, brief.mixture)
-        limits = (
-            reached(column, limit, limit, [best.layout.outlet(k)]) for k, limit in self._limits
-        )
+        products: dict[str, tuple[str, ...]] = {
+            grade.name: (best.layout.outlet(side),) for side, grade in enumerate(brief.grades)
+        }
         return Option(
             name=self._name(best.layout),
             kind="decanter",
@@ -129,8 +129,8 @@ class Strippers:
             shortcut_note=NO_SHORTCUT,
             Q_reboiler_range=column.Q_reboiler_range,
             edge_costs=(None, None),
-            products={g.name: (best.layout.outlet(k),) for k, g in enumerate(brief.grades)},
-            limits=tuple(k for k in limits if k.binds or k.limit in brief.described[k.product]),
+            products=products,
+            limits=tuple(reached_in(brief, column, products)),
             case=column.case,
             column=replace(column, **vars(costs), _state=None),
             **vars(costs),
@@ -247,6 +247,8 @@ class Strippers:
                     found.append(self._solved(Layout(stages, fed, feed_stage, P, T), specs, None))
                 except NoSolutionError as error:
                     errors.append(error)
+                    if error.code == Code.NO_UTILITY:
+                        break
                     continue
                 if specs is idling or found[-1].specs != purities:
                     break

@@ -147,7 +147,8 @@ def _arrangement_columns(sweep: Sweep) -> list[str]:
 def _measure_arrangements(case: Case, sweep: Sweep) -> Measured:
     from vminlab.studies.arrangements import compare_arrangements
 
-    found = compare_arrangements(case, **sweep.options)
+    options = {**sweep.options, "rigorous": sweep.options.get("rigorous") or "never"}
+    found = compare_arrangements(case, **options)
     cells = _volatilities(case, found.letters, found.alpha.tolist())
     cells |= {"best": found.best, "best_rigorous": next(iter(found.ranking_rigorous or ()), None)}
     if found.contenders != arrangements_in(sweep):
