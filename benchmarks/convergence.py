@@ -50,6 +50,7 @@ NOTHING_THERE, UNWARNED = "the draw has no solution", "more heat, with no warnin
 WRONG = ("failed its audit", "wrongly refused")
 # A draw that ends in one of these is outside what any column can do, and another is drawn.
 OUTSIDE = (Code.DRY, Code.ONE_PHASE, Code.TEMPERATURE_CROSS)
+ALWAYS_THERE = ("columns", "two-liquids")  # the kinds whose draws are meant to be inside
 WARNINGS = (Code.MULTIPLE_STEADY_STATES, Code.LOOSE_SPECS, Code.SEARCH_UNFINISHED)
 
 
@@ -64,7 +65,7 @@ def attempt(kind: str, seed: int) -> Outcome:
     try:
         case, known = KINDS[kind].draw(seed)
     except NoSolutionError as error:
-        is_outside = error.proven or (kind != "columns" and error.code in OUTSIDE)
+        is_outside = error.proven or (kind not in ALWAYS_THERE and error.code in OUTSIDE)
         return Outcome(NOTHING_THERE if is_outside else "not found at its flows", str(error))
     start = time.process_time()
     try:
