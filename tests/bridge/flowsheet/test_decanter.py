@@ -217,3 +217,14 @@ def test_a_random_column_with_two_liquids_converges(seed, monkeypatch):
     benchmark = runpy.run_path(str(BENCHMARKS / "convergence.py"))
     outcome = benchmark["attempt"]("two-liquids", seed)
     assert outcome.steps or "one liquid throughout" in outcome.message
+
+
+@pytest.mark.long
+def test_a_users_flasher_gets_its_two_liquids(cubic_flasher):
+    import thermo
+
+    keys = SPLITTER | {"feed": [0.1, 1, 1], "stages": 6, "feed_stage": 3, "decanter": True}
+    case = Case.from_dict(keys | {"specs": ["reflux_ratio=2", "boilup_ratio=2"]})
+    own = solve_column(case, flasher=cubic_flasher(SPLITTER["components"], thermo.PRMIX))
+    assert own.audit()
+    assert own.products["water"].flow > 0.02
