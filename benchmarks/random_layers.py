@@ -211,7 +211,7 @@ def _two_strippers(rng: Generator) -> Keys:
         ],
         "specs": [
             "flow:dry.top=0",
-            {"kind": "boilup_ratio", "column": "wet", "value": _between(rng, 0.1, 0.5)},
+            {"kind": "boilup_ratio", "column": "wet", "value": _between(rng, 0.25, 0.6)},
             {"kind": "boilup_ratio", "column": "dry", "value": _between(rng, 0.5, 4)},
         ],
     }

@@ -1,6 +1,7 @@
 """Columns with two liquids, with and without a decanter. The audit rechecks them with thermo."""
 
 import runpy
+import tomllib
 from math import inf
 from pathlib import Path
 
@@ -141,6 +142,15 @@ def test_an_entrainer_must_make_up_for_what_the_water_takes():
     assert solved(keys, feed=[50, 50, 3]).products["water"].x["water"] > 0.9
     with pytest.raises(NoSolutionError) as error:
         solve_column(Case.from_dict(keys | {"feed": [50, 50, 0.05]}))
+    assert error.value.code == Code.DRY
+
+
+def test_too_little_boil_up_for_a_cold_water_layer_is_named():
+    keys = tomllib.loads((EXAMPLES / "butanol-water.toml").read_text(encoding="utf-8"))
+    keys["columns"]["dry"]["reflux_temperature"] = "30 C"
+    keys["specs"][0] = {"kind": "boilup_ratio", "column": "wet", "value": 0.08}
+    with pytest.raises(NoSolutionError) as error:
+        solve_column(Case.from_dict(keys))
     assert error.value.code == Code.DRY
 
 

@@ -24,9 +24,10 @@ from vminlab.bridge.flowsheet.total_reflux import least_stages
 from vminlab.bridge.flowsheet.underwood import Shortcut
 from vminlab.bridge.flowsheet.validity import NEAR_CRITICAL
 from vminlab.case.model import MAX_STAGES
+from vminlab.case.shell import Column
 from vminlab.case.specs import FRACTION_KINDS, PURITY_KINDS, RATIO_KINDS, SPLIT_KINDS
 from vminlab.errors import Code, NoSolutionError, TooFewStagesError
-from vminlab.kernel.conventions import LIQUID
+from vminlab.kernel.conventions import LIQUID, VAPOUR
 from vminlab.result.wording import listed, quote
 
 ALL_OF_IT = 0.99  # of a stage's liquid or vapour
@@ -154,6 +155,12 @@ def _running_dry(found: Solution) -> Iterator[tuple[str, str]]:
                 "Use less heat, so that less water rises, or lead the water back to stage 1.",
             )
     for column in network.columns.values():
+        if column.reboiler != "none" and _is_quenched(found, column):
+            where = f" of {quote(column.name)}" if column.name else ""
+            yield (
+                f"Cold liquid condenses all the vapour before it reaches the top{where}.",
+                "Allow more boil-up, or warm that liquid.",
+            )
         for draw in column.side_draws:
             port = network.wiring.outlets[name := column.outlet(draw.name)]
             if found.split(port) > ALL_OF_IT:
@@ -172,6 +179,17 @@ def _running_dry(found: Solution) -> Iterator[tuple[str, str]]:
             "search stopped with almost none.",
             "Ask for a sharper split or for more vapour, or change q.",
         )
+
+
+def _is_quenched(found: Solution, column: Column) -> bool:
+    """Whether next to none of the boil-up leaves a stripper, or reaches a decanter."""
+    if not (column.decanter or column.condenser == "none"):
+        return False
+    network = found.network
+    top, bottom = network.wiring.ends[column.name]
+    first = network.layout.rows[network.layout.row_of[top] + (column.condenser != "none")]
+    rising = found.outcome.total[:, VAPOUR]
+    return bool(rising[first] < (1 - ALL_OF_IT) * rising[bottom])
 
 
 def _at_the_edge(closest: Solution, ideal_fails: bool) -> tuple[str, Code]:

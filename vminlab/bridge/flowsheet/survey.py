@@ -15,6 +15,7 @@ from vminlab.bridge.flowsheet.initialise import estimates, molar_flows
 from vminlab.bridge.flowsheet.solution import STEPS, TINY, IterationLimitError, Search, Solution
 from vminlab.bridge.flowsheet.specs import Problem, weights
 from vminlab.bridge.flowsheet.underwood import Estimate, Shortcut, at_flows, from_estimate
+from vminlab.case.shell import BOTTOM, TOP
 from vminlab.case.specs import PURITY_KINDS, RATIO_KINDS, Spec
 
 STARVED = 0.01  # a reflux or boil-up ratio at the edge of the feasible area
@@ -171,10 +172,12 @@ def has_more_vapour(found: Solution) -> bool:
 
 
 def ratios_of(found: Solution) -> Iterator[tuple[Spec, float]]:
-    """Each reflux and boil-up ratio that there is."""
-    for name in found.network.columns:
+    """Each reflux and boil-up ratio that there is. With no distillate, there is no reflux ratio."""
+    network = found.network
+    for name, column in network.columns.items():
         for phase, kind in enumerate(RATIO_KINDS):
-            if found.network.returned(name, phase):
+            product = network.wiring.outlets[column.outlet((TOP, BOTTOM)[phase])]
+            if network.returned(name, phase) and product.stream not in network.wiring.shut:
                 spec = Spec(kind, 1.0, column=name or None)
                 yield spec, found.value_of(spec)
 
