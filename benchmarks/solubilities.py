@@ -53,14 +53,16 @@ def factors(folder: Path) -> pd.DataFrame:
         sources = rows.groupby("source")[["T [K]", *SIDES]].median()
         model = np.array([mutual_solubilities(binary, T) for T in sources["T [K]"]])
         ratios = (model if binary.first.cas == cas else model[:, ::-1]) / sources[SIDES]
-        found[name] = np.exp(np.log(ratios).median())
-    return pd.DataFrame(found).T
+        spread = (ratios.max() / ratios.min()).max()
+        found[name] = [*np.exp(np.log(ratios).median()), spread]
+    return pd.DataFrame(found, index=[*SIDES, "spread"]).T
 
 
 if __name__ == "__main__":
     ratios = factors(Path(sys.argv[1]))
-    is_near = abs(np.log(ratios)) < np.log(FACTOR)
-    print(ratios[~is_near.all(axis=1)].round(2).to_string())
-    share = is_near.all(axis=1).mean()
-    print(f"{share:.1%} of {len(ratios)} pairs have both within a factor of {FACTOR}.")
-    sys.exit(bool(share < TARGET))
+    is_near = (abs(np.log(ratios[SIDES])) < np.log(FACTOR)).all(axis=1)
+    print(ratios[~is_near].round(2).to_string())
+    print(f"{is_near.mean():.1%} of {len(ratios)} pairs have both within a factor of {FACTOR}.")
+    agreed = is_near[ratios["spread"] < FACTOR**2]
+    print(f"So do {agreed.mean():.1%} of the {len(agreed)} whose sources could all be that near.")
+    sys.exit(bool(is_near.mean() < TARGET))

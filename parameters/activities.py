@@ -14,6 +14,7 @@ from vminlab.bridge.fluid.pairs.binary import HOTTEST, Binary, Liquids
 from vminlab.bridge.fluid.pairs.kij import WATER
 from vminlab.result.arrays import Array
 
+HENRY, CPA = "Henry's constant", "NeqSim's CPA"  # the sources that are reference equations
 TRACE = 1e-12
 MOST_POINTS = 4  # of one source and one component
 # Standard errors in ln γ. Each grows by `PER_UNIT` of the value.
@@ -44,6 +45,10 @@ class Activities(NamedTuple):
     error: Array
     is_solubility: bool = False
     is_limit: bool = False  # the true value may be any that is lower
+
+    def below(self, T: float) -> "Activities":
+        names = "T", "P", "here", "there", "value", "error"
+        return self._replace(**{name: getattr(self, name)[self.T < T] for name in names})
 
     @property
     def liquids(self) -> Liquids:

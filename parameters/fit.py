@@ -16,7 +16,14 @@ from pathlib import Path
 import numpy as np
 from evidence import Evidence, binary_of, compound, evidence_of, rows_by_pair
 from guides import Guide, guide_of
-from references import coolprop_pairs, coolprop_sets, from_chemsep, gases_in_water, water_in_glycols
+from references import (
+    coolprop_pairs,
+    coolprop_sets,
+    from_chemsep,
+    gases_in_water,
+    water_in_glycols,
+    with_henrys_constant,
+)
 from regression import regressed
 from workers import in_parallel
 
@@ -33,7 +40,7 @@ def with_references(measured: Iterable[Evidence]) -> list[Evidence]:
     known = {each.numbers: each for each in measured}
     for each in gases_in_water():
         own = known.get(each.numbers, Evidence(each.numbers, [], []))
-        known[each.numbers] = own._replace(activities=each.activities + own.activities)
+        known[each.numbers] = with_henrys_constant(own, each)
     known |= {each.numbers: each for each in water_in_glycols()}
     for binary in coolprop_pairs():
         own = known.get(binary.numbers, Evidence(binary.numbers, [], []))

@@ -24,6 +24,7 @@ Y_ERROR = 0.002
 RARE_PRESSURE = 25e5  # Pa: a point of two liquids here counts half, as few columns run so high
 ENOUGH_SETS = 6  # more sources of one kind share the weight of so many, and leave the others a say
 FAR_POINT, FAR_SOURCE = 2.0, 2.5  # standard errors, beyond which each counts for ever less
+FAR_ALONE = 8.0  # the same for a source of activities that too few others could outvote
 
 
 def thinned(each: Smoothed) -> Smoothed:
@@ -72,7 +73,7 @@ class Points(NamedTuple):
             rows.append((each.T, each.P, each.x, each.ln_alpha, alpha_errors(each), P_error))
         T, P, x, ln_alpha, error, P_error = np.hstack(rows) if rows else np.ones((6, 0))
         typical = np.median(abs(ln_alpha)) if rows else 1.0
-        weights = np.clip(typical / (abs(ln_alpha) + 1e-9), 0.7, 3.0) / error
+        weights = np.clip((typical / (abs(ln_alpha) + 1e-9)) ** 1.5, 0.4, 6.0) / error
         y = 1 / (1 + (1 / x - 1) * np.exp(-ln_alpha))
         fractions = np.array([[x, y], [1 - x, 1 - y]]).clip(1e-12)
         return cls(T, P, x, ln_alpha, error, P_error, weights, fractions)
@@ -131,13 +132,16 @@ class Misses:
         of_liquids = np.minimum(ENOUGH_SETS / np.maximum(sources, 1), 1)[self.components] ** 0.5
         is_derived = np.repeat([not each.source for each in activities], sizes[2 * len(sets) :])
         of_liquids = np.where(is_derived, 1.0, of_liquids)
+        measured = np.bincount([each.component for each in activities if each.source], minlength=2)
+        is_alone = [False] * len(sets) + [measured[each.component] < 3 for each in activities]
+        self.far = np.where(is_alone, FAR_ALONE, FAR_SOURCE)
         self.shares = np.concatenate((usual, usual, of_liquids))
 
     def __call__(self, fluid: Fluid) -> tuple[Array, Array]:
         """The residuals, and ln φ (2, n) of the extra liquids."""
         plain, extra = self.plain(fluid)
         softened = plain / (1 + (plain / FAR_POINT) ** 2) ** 0.25
-        squares = np.bincount(self.sources, softened**2) / self.sizes / FAR_SOURCE**2 + 1e-12
+        squares = np.bincount(self.sources, softened**2) / self.sizes / self.far**2 + 1e-12
         return softened * np.sqrt(np.log1p(squares) / squares)[self.sources] * self.shares, extra
 
     def plain(self, fluid: Fluid) -> tuple[Array, Array]:

@@ -5,17 +5,19 @@ from contextlib import suppress
 
 import CoolProp.CoolProp as coolprop
 import numpy as np
-from activities import TRACE, Activities
+from activities import CPA, HENRY, TRACE, Activities
 from chemicals import Tb, iapws92_Psat
 from evidence import Evidence, binary_of, compound
-from sets import Smoothed
+from sets import Smoothed, vapour_pressure
 from thermo.interaction_parameters import IPDB
 
 from vminlab.bridge.fluid.constants import QUANTUM, constants_of
-from vminlab.bridge.fluid.pairs.binary import HOTTEST, Binary, Liquids, ln_gammas
+from vminlab.bridge.fluid.pairs.binary import Binary, Liquids, ln_gammas
 from vminlab.bridge.fluid.pairs.chemsep import CHEMSEP, kij_table, tabulated_kij
 from vminlab.bridge.fluid.pairs.estimate import kij_reach
 from vminlab.bridge.fluid.pairs.kij import WATER
+from vminlab.bridge.fluid.pairs.known import is_hydrocarbon
+from vminlab.case.model import Component
 from vminlab.data.pairs import Pair
 from vminlab.result.arrays import Array
 
@@ -25,7 +27,6 @@ HIGHEST_BOILING = 285.0  # K: a compound that boils below this is a light gas
 LEAST_HENRY = 35e5  # Pa: a gas that is more soluble than this ionises, or is measured as a liquid
 KIJ_ERROR = 0.025  # of a tabulated one
 SAME_HENRY = 0.35  # in ln H
-HENRY = "Henry's constant"
 # Each source's standard error in ln H, and the temperatures in K that it is trusted over.
 HENRY_SOURCES = {"IAPWS": (0.01, 278, 498), "ChemSep": (0.05, 278, 358), "Sander": (0.15, 278, 318)}
 # A, B and C of IAPWS's guideline G7-04, by Fernández-Prini, Alvarez and Harvey (2003).
@@ -49,11 +50,12 @@ IAPWS = {
 # nitrogen and the light paraffins lie near the usual one, which any gas as insoluble takes.
 WET_GAS_KIJ = {"124-38-9": 0.19, "7783-06-4": 0.14}
 USUAL_WET_KIJ, INSOLUBLE = 0.49, 1e9  # the second is Henry's constant, in Pa
+OLEFINS_WET_KIJ = 0.38  # between that and the aromatics' 0.27, as the water in 1-hexene is
+METHANE = "74-82-8"
 # A gas's ln γ in water changes beyond its data as ethane's does, but only to within this error.
 LIKE_ETHANE = 0.25
 # Water's ln γ in the glycols that dry gas, by its mole fraction, from NeqSim 3.30's CPA. The
 # measured tables have only boiling points of these, which say little of a cold contactor.
-CPA = "NeqSim's CPA"
 GLYCOL_T = 290.0, 320.0, 360.0, 400.0, 440.0, 480.0
 GLYCOLS = {
     "112-27-6": {  # triethylene glycol
@@ -135,8 +137,7 @@ def gases_in_water() -> Iterator[Evidence]:
             hot = np.linspace(T[-1] + 30, 470, 3)
             rise = _iapws_ln_H("74-84-0", hot) - _iapws_ln_H("74-84-0", T[-1:])
             found.append(_dissolved(binary, "", hot, ln_H[-1] + rise, LIKE_ETHANE))
-        is_inert = ln_H[1] > np.log(INSOLUBLE) and not constants_of(binary.first).polar
-        if kij := WET_GAS_KIJ.get(cas, USUAL_WET_KIJ if is_inert else None):
+        if kij := _wet_kij(binary.first, ln_H[1]):
             found.append(_wet_gas(binary, kij))
         yield Evidence(binary.numbers, [], found)
 
@@ -157,11 +158,41 @@ def _dissolved(binary: Binary, source: str, T: Array, ln_H: Array, error: float)
     return Activities(source, 0, T, P, here, 1 - here, ln_gamma, np.full(len(T), error))
 
 
+def _wet_kij(gas: Component, ln_H: float) -> float | None:
+    c = constants_of(gas)
+    if is_hydrocarbon(gas) and not c.paraffin and gas.cas != METHANE:
+        return OLEFINS_WET_KIJ
+    is_inert = ln_H > np.log(INSOLUBLE) and not c.polar
+    return WET_GAS_KIJ.get(gas.cas, USUAL_WET_KIJ if is_inert else None)
+
+
+def with_henrys_constant(evidence: Evidence, henry: Evidence) -> Evidence:
+    """Without the sets that are far from it, as those in other units or beside a hydrate are."""
+    table = henry.activities[0]
+    binary = binary_of(henry.numbers)
+    ln_H = (
+        table.value
+        + np.log(table.P)
+        + table.liquids.pure_ln_phi(binary.cubic(0.0))[0, : len(table.T)]
+    )
+
+    def agrees(each: Smoothed) -> bool:
+        is_tabled = (table.T[0] - 5 < each.T) & (table.T[-1] + 5 > each.T)
+        partial = np.maximum(each.P - vapour_pressure(binary.second, each.T), 1)
+        apart = np.log(partial / each.x) - np.interp(each.T, table.T, ln_H)
+        return not is_tabled.any() or bool(-SAME_HENRY < np.median(apart[is_tabled]) < 1)
+
+    far = {each.source for each in evidence.sets if not agrees(each)}
+    is_most = 2 * sum(not agrees(each) for each in evidence.sets) >= len(evidence.sets)
+    sets = [each for each in evidence.sets if agrees(each) and not (is_most and each.source in far)]
+    return Evidence(henry.numbers, sets, henry.activities + evidence.activities)
+
+
 def _wet_gas(binary: Binary, kij: float) -> Activities:
-    T = np.linspace(max(280, binary.critical[0][0] / HOTTEST**0.5), 450, 5)
+    T = np.linspace(280, 450, 6)
     at = Liquids(T, np.full(len(T), 70e5), np.full(len(T), 1 - TRACE))
     ln_gamma = ln_gammas(binary.cubic(kij), at)[1]
-    return Activities("", 1, T, at.P, at.x, 1 - at.x, ln_gamma, np.full(len(T), 0.015))
+    return Activities("", 1, T, at.P, at.x, 1 - at.x, ln_gamma, np.full(len(T), 0.03))
 
 
 def _henrys_constants() -> Iterator[tuple[str, str, Array, Array]]:
@@ -170,6 +201,7 @@ def _henrys_constants() -> Iterator[tuple[str, str, Array, Array]]:
     ChemSep's reach higher than Sander's, but two of its rows are far off, so Sander's check them.
     """
     wide, narrow = (IPDB.tables[name] for name in ("ChemSep Henry", "Sander T dep"))
+    constant = IPDB.tables["Sander Const"]
     room = np.array([298.15])
     for key in sorted({*wide, *narrow, *(f"{cas} {WATER}" for cas in IAPWS)}):
         cas = key.split()[0]
@@ -177,7 +209,8 @@ def _henrys_constants() -> Iterator[tuple[str, str, Array, Array]]:
             continue
         source = "IAPWS" if cas in IAPWS else "ChemSep" if key in wide else "Sander"
         if source == "ChemSep" and key in narrow:
-            is_far = abs(_ln_H(wide[key], room) - _ln_H(narrow[key], room)) > SAME_HENRY
+            theirs = [_ln_H(table[key], room) for table in (narrow, constant) if key in table]
+            is_far = abs(_ln_H(wide[key], room) - theirs).min() > SAME_HENRY
             source = "Sander" if is_far else source
         _, low, high = HENRY_SOURCES[source]
         T = np.arange(low, high + 1, 20.0)

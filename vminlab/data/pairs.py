@@ -52,7 +52,6 @@ class Pair:
     terms: Numbers = ()
     noise: float = 0.0
     offset: float = 0.0
-    points: int = 0
     surprise: Numbers = ()
     anchor: Numbers = ()
 

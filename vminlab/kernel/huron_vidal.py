@@ -6,7 +6,7 @@ pair with no terms of its own takes those that give van der Waals's rule with it
 
 from typing import NamedTuple
 
-from vminlab.kernel.arithmetic import clamp, dot, fill
+from vminlab.kernel.arithmetic import clamp, copy, dot, fill
 from vminlab.kernel.arrays import matrix_of
 from vminlab.kernel.conventions import COLDEST_HEAT, HEAT_DEGREE, HOTTEST_HEAT, LIQUID, VAPOUR
 from vminlab.kernel.cubic import (
@@ -83,6 +83,10 @@ def _fill_in_local(C: int, fluid: HuronVidalFluid, states: States, j: int) -> fl
     vapour = _no_mixing(C, states, j, VAPOUR, scratch(), scratch())
     liquid_curvature = 0.0
     vapour_curvature = 0.0
+    are_alike = True  # as in a test of stability, whose many trials then cost less
+    for i in range(C):
+        if states.x[j][LIQUID][i] != states.x[j][VAPOUR][i]:
+            are_alike = False
     ln_T = log(T)
     tau = Jets(scratch(), scratch(), scratch())
     G = Jets(scratch(), scratch(), scratch())
@@ -102,7 +106,11 @@ def _fill_in_local(C: int, fluid: HuronVidalFluid, states: States, j: int) -> fl
             put_jet(tau, i, tau_ik)
             put_jet(G, i, weight)
         liquid_curvature += add_surroundings(C, k, tau, G, states.x[j][LIQUID], liquid)
-        vapour_curvature += add_surroundings(C, k, tau, G, states.x[j][VAPOUR], vapour)
+        if not are_alike:
+            vapour_curvature += add_surroundings(C, k, tau, G, states.x[j][VAPOUR], vapour)
+    if are_alike:
+        vapour_curvature = liquid_curvature
+        _copy_mixing(C, liquid, vapour)
 
     dense = _fill_in_own(
         C, fluid, pure, cohesion, Local(liquid, liquid_curvature), states, j, LIQUID
@@ -130,6 +138,15 @@ def _no_mixing(
     for i in range(C):
         fill(C, 0.0, states.ln_phi_n[j][phase][i])
     return Mixing(ln_gamma, ln_gamma_T, True, states.ln_phi_n[j][phase])
+
+
+@inline
+def _copy_mixing(C: int, source: Mixing, target: Mixing) -> None:
+    copy(C, source.ln_gamma, target.ln_gamma)
+    copy(C, source.ln_gamma_T, target.ln_gamma_T)
+    if source.wants_slopes:
+        for i in range(C):
+            copy(C, source.ln_gamma_n[i], target.ln_gamma_n[i])
 
 
 @inline

@@ -15,7 +15,7 @@ from vminlab.errors import InputError
 from vminlab.storage.files import replacing
 
 # Raise this when the meaning of any cached entry changes.
-LAYOUT = 6
+LAYOUT = 7
 
 # thermo and chemicals load their tables on first use, and a second thread would see them half full.
 _ONE_AT_A_TIME = threading.RLock()

@@ -27,6 +27,7 @@ from vminlab.result.arrays import Array
 PER_SCATTER = 1.645  # what a model's misfit to a pair's source adds to its band
 PER_OFFSET = 0.7
 LEVEL_PER_TILT = 0.3  # of the doubt that grows away from the measured temperatures
+DIMERS_TILT = 0.15  # where an acid or its partner is dilute, the fits miss most sets by this much
 PER_REDUCED_P = 0.1  # of ln α, at the critical pressure
 USUAL_DOUBT = 1.0  # K: a pair's band holds this much doubt in a boiling temperature
 # Of parameters that the case gives, which are taken as a fit to good measurements.
@@ -161,6 +162,8 @@ def _rows(components: tuple[Component, ...], keys: KeyPair) -> Array:
         for k in set(range(len(components))) - {key}:
             pair = pair_of(*(components[each] for each in sorted((key, k))))
             level, tilt = np.hypot((pair.level, pair.tilt), _misfit(pair))
+            if any(constants_of(components[each]).associates for each in (key, k)):
+                tilt = np.hypot(tilt, DIMERS_TILT)
             row[k] = pair.share, level, tilt, pair.drift, pair.T_low, pair.T_high
     return rows.transpose(2, 0, 1)
 

@@ -30,7 +30,7 @@ FITTED_PR: Final = "PR-MC"  # with Mathias and Copeman's alpha, which follows th
 HURON_VIDAL: Final = "PR-HV"  # with their mixing rule, for polar mixtures
 WITH_DIMERS = (HURON_VIDAL, "NRTL", "UNIFAC", "UNIFAC-Dortmund")
 LOWEST_FITTED = 3e3  # Pa
-WORTH_FITTING = 0.02  # of the least vapour, at any of the usual pressures
+WORTH_FITTING = 0.01  # of the least vapour, at any of the usual pressures
 USUAL_PRESSURES = (0.2e5, 1e5, 5e5)
 QUANTUM = 50.0  # K: a gas with a lower Tc is always far above it, where Soave's alpha is better
 _OF_A_CUT = {
@@ -145,11 +145,14 @@ def _soaves_error(components: tuple[Component, ...], P: float) -> float:
     ]
     worst = 0.0
     for (one, first), (other, second) in pairwise(sorted(boiling, key=lambda b: b[0].T)):
-        if not (first.paraffin and second.paraffin):
+        if second.accuracy and not (first.paraffin and second.paraffin):
             per_kelvin = log(first.Pc / P) / (one.T * (1 - one.T / first.Tc))
             alpha = exp(min(per_kelvin * (other.T - one.T), 50)) + 1e-3
             slope = alpha / (alpha - 1) / (1 + (alpha - 1) / 2)  # of ln V by ln α
-            worst = max(worst, per_kelvin * abs(one.error - other.error) * slope)
+            # Near the top, where α is least, the heavier one is at the lighter one's temperature.
+            beside = float(np.interp(one.T, second.accuracy.T, second.accuracy.error))
+            errors = max(abs(one.error - other.error), abs(one.error - beside))
+            worst = max(worst, per_kelvin * errors * slope)
     return worst
 
 
@@ -202,10 +205,10 @@ def _pure_liquid(component: Component, has_real_vapour: bool) -> "PureLiquid":
 
 
 def _polar_liquid(component: Component) -> Constants:
-    """The true critical point, with the vapour pressure and latent heat of the activity models."""
+    """The true critical point, the agreed vapour pressure, and the activity models' latent heat."""
     c = constants_of(component, "NRTL")
     assert c.accuracy is not None  # only the user's own components have none, and are not polar
-    T = c.accuracy.T + c.accuracy.error
+    T = c.accuracy.T
 
     def look_up() -> tuple[list[float], float, list[float]]:
         from vminlab.bridge.fluid.compounds.polar_liquid import alpha_polynomial, heat_polynomial

@@ -72,7 +72,7 @@ def rough_pairs(components: Sequence[Component], sources: Mapping[str, str]) -> 
         if pair.source == UNKNOWN and binary.is_polar:
             unknown.append(name)
         are_neighbours = abs(order.index(first) - order.index(second)) == 1
-        if pair.source != ESTIMATED or binary.critical[0].max() < GAS:
+        if pair.source != ESTIMATED or first.own or second.own or binary.critical[0].max() < GAS:
             continue
         if pair.tilt > ROUGH_GAS if binary.has_a_gas else are_neighbours and pair.tilt > ROUGH:
             rough[f"{name} ({_size(pair.tilt)})"] = pair.tilt

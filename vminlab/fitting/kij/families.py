@@ -33,7 +33,8 @@ class Kijs:
         return mixture_of(replace(self.case, kij=((0.0, kij), (kij, 0.0))))
 
     def fluid_at(self, values: Any) -> Fluid:
-        return self.mixture_at(values).fluid
+        """With one liquid: a fit that may split it has false minima."""
+        return self.mixture_at(values).fluid.one_liquid()
 
     def regress(self, T: Array, P: Array, x: Array) -> Regression:
         return regress(self.fluid_at, T, P, x)

@@ -88,7 +88,7 @@ def fit_kij(data: Measurements, *, model: str = "PR", progress: Progress | None 
         series=series,
         fluid=fitted.record if name == "NRTL" else replace(fitted.record, kij_source="fitted"),
     )
-    split = np.array(lines)[splits_in_two(fitted.fluid, T, P_after, x)].tolist()
+    split = np.array(lines)[splits_in_two(family.fluid_at(fit.values), T, P_after, x)].tolist()
     strays = np.array(lines)[stray_points(cubic.fluid_at, T, P, x, P_after)].tolist()
     is_doubtful = result.aad_after > DOUBTFUL_FIT or (result.aad_y_after or 0) > POOR_VAPOUR
     is_doubtful |= not fit.used.all()

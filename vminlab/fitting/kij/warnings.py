@@ -107,7 +107,8 @@ def warnings_about(fit: KijFit, strays: list[int], split: list[int]) -> Iterator
     if split:
         yield (
             f"With this kij the model splits the liquid in two at {_lines(split)}. The fit takes "
-            "it as one liquid. If the real one does not split, fit NRTL with --model NRTL."
+            "it as one liquid, but a column will have two. If the real liquid does not split, fit "
+            "NRTL with --model NRTL."
         )
 
 
@@ -121,7 +122,7 @@ def _warnings_about_nrtl(fit: KijFit, split: list[int]) -> Iterator[str]:
     if split:
         yield (
             f"With these terms NRTL splits the liquid in two at {_lines(split)}. The fit takes it "
-            "as one liquid."
+            "as one liquid, but a column will have two."
         )
 
 

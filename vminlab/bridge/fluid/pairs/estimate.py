@@ -77,7 +77,7 @@ def estimate(binary: Binary) -> Pair:
 
     kij, reach = matched_kij(binary, target, at)
     new = Candidate(round(kij, 4), 0.0, ESTIMATED, error / reach)
-    cubic = kij_or_usual(binary, new, lambda *own: off(binary.cubic(*own)), _size(binary))
+    cubic = kij_or_usual(binary, new, lambda *own: off(binary.cubic(*own)), ideal_ln_alpha(binary))
     if not binary.is_polar:
         return Pair(ESTIMATED, at.T.min(), at.T.max(), *_band(binary, error), **cubic)
     terms = matched_local(binary, target, at)
@@ -161,8 +161,7 @@ def kij_reach(binary: Binary, T: float) -> float:
     return float((nudged - without)[0] / KIJ_NUDGE)
 
 
-def _size(binary: Binary) -> float:
-    """ln α of an ideal mixture."""
+def ideal_ln_alpha(binary: Binary) -> float:
     a, b = wilson_line(*binary.critical)
     return float(np.ptp(a - b / binary.usual_T))
 

@@ -16,18 +16,29 @@ IMMISCIBLE = 4.5  # a ln γ at infinite dilution above which only the dilute liq
 # what each unit of the larger dilute ln γ adds to that.
 LIKELY = np.array([3.0, 3.0, 1.0, 1.0, 1.0, 1.0, 0.5, 0.5])
 LIKELIER = np.array([1.0, 1.0, 0.8, 0.8, 2.0, 2.0, 0.0, 0.0])
-# The usual α is halved at a dilute ln γ of `HALF_ALPHA`, because a large α·τ would give a third
-# liquid between two that do not mix.
-USUAL_ALPHA, HALF_ALPHA, MOST_ALPHA = 0.3, 45.0, 0.8
-# No binary measurement reaches inside a wide gap. UNIFAC's gE is too high there, by the ternary
-# heteroazeotropes of water, alcohols and hydrocarbons, so it is lowered in proportion to this.
-GAP_SOFTENING = 1.7
+USUAL_ALPHA, MOST_ALPHA = 0.3, 0.8
+# No binary measurement reaches inside a wide gap. UNIFAC's gE/RT is too high there, by the ternary
+# heteroazeotropes of water, alcohols and hydrocarbons. It is lowered by up to this much.
+SOFTENING = 0.5
+SOFTENED = 4.0, 5.5  # the smaller dilute ln γ at which that begins, and at which it is whole
+IN_THE_GAP = 60.0  # what each unit of ln γ beyond `IMMISCIBLE` adds to the errors there
 MAY_SPLIT = 3.0  # a dilute ln γ from which a third liquid is looked for
 LOGITS = np.linspace(-4.5, 4.5, 19)
 # ∂ln(a₁/a₂)/∂ln(x₁/x₂) is 1 in an ideal liquid, and negative in an unstable one. It is held above
 # the first of these in a liquid that mixes, and below minus the second within a gap.
-LEAST_STABILITY, THIRD_MARGIN, STABILITY_ERROR = 0.03, 0.1, 0.01
+LEAST_STABILITY, THIRD_MARGIN = 0.03, 0.1
+SECOND_ERROR, THIRD_ERROR = 0.004, 0.02
 _APART = np.array([1, -1])
+_MINPACK = {
+    "ftol": 1e-4,
+    "xtol": 1e-5,
+    "epsfcn": 1e-12,
+    "maxfev": 400,
+    "factor": 1,
+    "full_output": 1,
+}
+
+Residuals = Callable[[Array], Array]  # of some terms
 
 
 def redlich_kister(x: Array) -> Array:
@@ -45,51 +56,48 @@ def nrtl_ln_gammas(terms: Array, T: Array, x: Array) -> Array:
     return np.asarray(z[::-1] ** 2 * ((tau * (G / around) ** 2)[::-1] + tau * G / around**2))
 
 
-def local_terms(unknowns: Array, T: float, alpha: float) -> Array:
+def local_terms(unknowns: Array, T: float) -> Array:
     """Aspen's terms both ways (2, 6), for NRTL or for Huron and Vidal's rule.
 
     The unknowns are each τ at T, each one's departure from b/T there in slope and in curvature,
-    and a number that is zero where α is `alpha`. An eighth sets the two α apart.
+    and a number that is zero where α is the usual one. An eighth sets the two α apart.
     """
     tau, slope, bend = unknowns[:2].clip(-30, 90), unknowns[2:4], unknowns[4:6]
     terms = np.zeros((2, 6))
     terms[:, 0] = slope - bend * (1 + log(T))
     terms[:, 1] = (tau - slope + bend) * T
-    odds = (
-        alpha
-        / (MOST_ALPHA - alpha)
-        * np.exp(1.5 * (unknowns[6] + _APART * unknowns[7:].sum()).clip(-2, 4))
-    )
+    logits = 1.5 * np.clip(unknowns[6] + _APART * unknowns[7:].sum(), -2, 4)
+    odds = USUAL_ALPHA / (MOST_ALPHA - USUAL_ALPHA) * np.exp(logits)
     terms[:, 2] = MOST_ALPHA * odds / (1 + odds)
     terms[:, 4] = bend
     return terms
 
 
 def nearest_terms(
-    residuals: Callable[[Array], Array], T: float, dilute: Array, has_one_alpha: bool = False
+    stages: Sequence[Residuals], T: float, dilute: Array, has_one_alpha: bool = False
 ) -> Array:
-    """The likeliest terms, from their `residuals` in standard errors.
+    """The likeliest terms, from their residuals in standard errors.
 
-    `dilute` is about what each ln γ at infinite dilution asks of the terms.
+    Each of the `stages` starts from the answer of the one before. `dilute` is about what each ln γ
+    at infinite dilution asks of the terms.
     """
     from scipy.optimize import leastsq
 
     size = float(abs(dilute).max())
-    alpha = USUAL_ALPHA / (1 + size / HALF_ALPHA)
     likely = (LIKELY + LIKELIER * size)[: -1 if has_one_alpha else None]
 
-    def all_residuals(shifted: Array) -> Array:
+    def with_likelihood(shifted: Array, residuals: Residuals) -> Array:
         unknowns = shifted - 1  # MINPACK's steps are in proportion to the unknowns
-        return np.concatenate((residuals(local_terms(unknowns, T, alpha)), unknowns / likely))
+        return np.concatenate((residuals(local_terms(unknowns, T)), unknowns / likely))
 
-    start = np.ones(len(likely))
-    start[:2] += np.clip(dilute[::-1] / 2, -3, 30)
-    options = {"ftol": 1e-4, "xtol": 1e-5, "epsfcn": 1e-12, "maxfev": 400, "factor": 1.0}
-    found = leastsq(all_residuals, start, diag=1 / likely, full_output=True, **options)[0]
-    return local_terms(found - 1, T, alpha).round(5)
+    found = np.ones(len(likely))
+    found[:2] += np.clip(dilute[::-1] / 2, -3, 30)
+    for residuals in stages:
+        found = leastsq(with_likelihood, found, (residuals,), diag=1 / likely, **_MINPACK)[0]
+    return local_terms(found - 1, T).round(5)
 
 
-def asked_of_local(binary: Binary, dilute: Array) -> Array:
+def _asked_of_local(binary: Binary, dilute: Array) -> Array:
     """About the dilute ln γ that Huron and Vidal's terms must give, for these real ones.
 
     The cubic adds a term of the molecules' sizes, as Flory and Huggins do.
@@ -117,7 +125,7 @@ def false_liquids(ln_phi: Array, mixing: int) -> Array:
     humps = np.minimum(stability + THIRD_MARGIN, stability - gaps)
     third = np.minimum(humps, THIRD_MARGIN - gaps).max(axis=1, initial=0)
     second = LEAST_STABILITY - stability[:mixing].min(axis=1, initial=LEAST_STABILITY)
-    return np.asarray(np.append(second, third) / STABILITY_ERROR)
+    return np.append(second / SECOND_ERROR, third / THIRD_ERROR)
 
 
 def splitting_grid(
@@ -132,13 +140,14 @@ def splitting_grid(
 def softened(target: Array, x: Array) -> Array:
     """These ln γ with less excess Gibbs energy inside a wide gap, and the same at its ends."""
     fractions = np.array([x, 1 - x])
-    in_the_gap = fractions * fractions[::-1] ** 2 * (2 - 3 * fractions)  # of gE/RT = x₁²·x₂²
-    return np.asarray(target - GAP_SOFTENING * max(target.max() - IMMISCIBLE, 0) * in_the_gap)
+    in_the_gap = 16 * fractions * fractions[::-1] ** 2 * (2 - 3 * fractions)  # of (4·x₁·x₂)²
+    size = np.interp(target.max(axis=1).min(), SOFTENED, [0, SOFTENING])
+    return np.asarray(target - size * in_the_gap)
 
 
 def weights_of(target: Array, x: Array) -> Array:
     """Of an error in each ln γ: that of its part in α, and none where the liquid would split."""
-    gap = 20 * x * (1 - x) * max(target.max() - IMMISCIBLE, 0.0)
+    gap = IN_THE_GAP * x * (1 - x) * max(target.max() - IMMISCIBLE, 0.0)
     return np.asarray(np.sqrt([x + 0.2, 1.2 - x]) / (1 + gap) / (0.015 + 0.02 * abs(target)))
 
 
@@ -149,20 +158,29 @@ def matched_nrtl(target: Array, at: Liquids) -> Array:
     def residuals(terms: Array) -> Array:
         return np.asarray((nrtl_ln_gammas(terms, at.T, at.x) - target) * weights).ravel()
 
-    return nearest_terms(residuals, float(at.T.mean()), dilute_of(target, at), has_one_alpha=True)
+    return nearest_terms([residuals], float(at.T.mean()), dilute_of(target, at), has_one_alpha=True)
 
 
-def matched_local(binary: Binary, target: Array, at: Liquids) -> Array:
-    """Huron and Vidal's terms that give these ln γ."""
+def matched_local(
+    binary: Binary, target: Array, at: Liquids, then: Residuals | None = None
+) -> Array:
+    """Huron and Vidal's terms that give these ln γ, or from which a fit of `then` is started."""
     weights, ln_phi = weights_of(target, at.x), target + at.pure_ln_phi(binary.cubic(0.0))
-    both = Liquids(*np.hstack((at, splitting_grid(binary, target, at))))
+    grid = splitting_grid(binary, target, at)
 
-    def residuals(terms: Array) -> Array:
-        found, on_grid = np.split(both.ln_phi(binary.local(terms)), [len(at.x)], axis=1)
-        return np.append((found - ln_phi) * weights, false_liquids(on_grid, 0))
+    def of_target(terms: Array) -> Array:
+        return np.asarray((at.ln_phi(binary.local(terms)) - ln_phi) * weights).ravel()
 
-    dilute = asked_of_local(binary, dilute_of(target, at))
-    return nearest_terms(residuals, float(at.T.mean()), dilute)
+    def with_two_liquids_at_most(terms: Array) -> Array:
+        return np.append(of_target(terms), false_liquids(grid.ln_phi(binary.local(terms)), 0))
+
+    stages: list[Residuals] = [of_target]
+    if len(grid.T):
+        stages.append(with_two_liquids_at_most)
+    if then:
+        stages.append(then)
+    dilute = _asked_of_local(binary, dilute_of(target, at))
+    return nearest_terms(stages, float(at.T.mean()), dilute)
 
 
 def matched_kij(binary: Binary, target: Array, at: Liquids) -> tuple[float, float]:

@@ -123,5 +123,4 @@ def _of_cut(like: Component, other: Component, is_cut_first: bool) -> Pair:
         level=hypot(pair.level, CUT_LEVEL),
         tilt=hypot(pair.tilt, CUT_TILT),
         offset=0.0,
-        points=0,
     )

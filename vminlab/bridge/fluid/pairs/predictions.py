@@ -20,6 +20,7 @@ WEIGHTS = {
 }  # fmt: skip
 # In ln γ at infinite dilution. A sound row and UNIFAC can differ by a factor of ten.
 FAR_FROM_UNIFAC, FAR_SHARE = 3.0, 0.5
+FAR_FROM_OTHERS, WILDEST = 1.2, 35.0  # of a variant of UNIFAC
 PLAUSIBLE = (-6.0, 20.0)  # where there is no UNIFAC to compare with
 
 
@@ -44,6 +45,7 @@ def predicted(binary: Binary) -> Predicted:
             methods[variant] = partial(ln_gammas, binary.by_groups(groups))
     found = {name: method(at) for name, method in methods.items()}
     found = {name: values for name, values in found.items() if np.isfinite(values).all()}
+    found = _in_agreement(found)
     has_groups = bool(found)
     if (row := tabulated_nrtl(*binary.numbers)) is not None:
         methods[CHEMSEP_ROW] = lambda at: nrtl_ln_gammas(row, at.T, at.x)
@@ -62,6 +64,18 @@ def predicted(binary: Binary) -> Predicted:
     if not has_groups:
         variance += 0.22 if list(found) == ["no kij"] else 0.01
     return Predicted({name: methods[name] for name in found}, float(np.sqrt(variance)))
+
+
+def _in_agreement(found: dict[str, Array]) -> dict[str, Array]:
+    """Without a variant that is far from the others, as one with a wild parameter is."""
+    ends = {name: values[[0, 1], [0, -1]] for name, values in found.items()}
+    ends = {name: both for name, both in ends.items() if abs(both).max() < WILDEST}
+    if len(ends) < 3:
+        return {name: found[name] for name in ends}
+    middle = np.median(list(ends.values()), axis=0)
+    reach = np.maximum(FAR_FROM_OTHERS, FAR_SHARE * abs(middle))
+    near = {name: found[name] for name in ends if (abs(ends[name] - middle) < reach).all()}
+    return near or {name: found[name] for name in ends}
 
 
 def _mean(found: dict[str, Array]) -> Array:
