@@ -7,7 +7,7 @@ import pytest
 from packaging.tags import mac_platforms
 
 import vminlab
-from vminlab.data.pairs import measured_pairs
+from vminlab.data.pairs import table_rows
 
 ROOT = Path(__file__).parents[1]
 BUILD = runpy.run_path(str(ROOT / "hatch_build.py"))
@@ -39,9 +39,10 @@ def test_the_notice_ships_and_credits_each_source_of_the_pairs():
     assert "NOTICE" in project["license-files"]
     notice = (ROOT / "NOTICE").read_text(encoding="utf-8")
     assert "Artistic License 2.0\n\nCopyright (c) 2000-2006, The Perl Foundation." in notice
-    sources = {pair.source for pair in measured_pairs().values()}
-    for name in ("KDB", "ThermoML", "PGL", "CoolProp", "ChemSep", "Sander", "IAPWS"):
-        assert name in notice or not any(name in source for source in sources)
+    sources = {row["source"].partition(",")[0] for row in table_rows().values()}
+    assert sources == {"measured", "CoolProp", "ChemSep", "Henry's constant", "NeqSim's CPA"}
+    for name in ("KDB", "ThermoML", "PGL", "CoolProp", "ChemSep", "Sander", "IAPWS", "NeqSim"):
+        assert name in notice
 
 
 def test_the_citation_is_of_this_version():

@@ -63,7 +63,8 @@ def test_water_and_acetic_acid_have_no_azeotrope_once_the_dimers_are_counted():
 def test_guaiacol_is_the_ortho_isomer():
     column = solve_column(case_of("guaiacol", "phenol", specs=["D=0.45", "reflux_ratio=2"]))
     assert column.fluid.components[0].cas == "90-05-1"
-    assert column.x_top[1] > 0.9
+    assert column.profile.K[0, 1] > 1 > column.profile.K[0, 0]  # the para isomer boils 38 K higher
+    assert column.T_bottom < 478
 
 
 @pytest.mark.long

@@ -165,7 +165,7 @@ def test_kij_is_a_choice_or_a_symmetric_matrix(kij, expected):
         ({"q": 80}, "liquid fraction"),
         ({"q": 1, "feed_temperature": "300 K"}, "Keep one"),
         ({"feed_pressure": "9 bar"}, "goes with feed_temperature"),
-        ({"model": "Wilson"}, "PR-MC, SRK, Raoult, NRTL, UNIFAC or UNIFAC-Dortmund"),
+        ({"model": "Wilson"}, "PR-HV, SRK, Raoult, NRTL, UNIFAC or UNIFAC-Dortmund"),
         ({"model": "PRSV"}, "cannot be 'PRSV'"),
         ({"stages": 5001}, "5,000"),
         ({"stages": 20.5}, "whole number"),

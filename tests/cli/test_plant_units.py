@@ -61,7 +61,7 @@ def test_the_column_is_shown_as_it_was_typed_and_python_stays_si(cli, path):
     assert top["flow [t/h]"] + bottom["flow [t/h]"] == approx(42)
     isobutane = sheet("c.xlsx", "Compositions by mass")["isobutane"]
     assert (isobutane["feed [wt%]"], isobutane["top [wt%]"]) == approx((19, 1.5))
-    assert sheet("c.xlsx", "Duties and flows")["reboiler duty"]["value"] == approx(5859, abs=1)
+    assert sheet("c.xlsx", "Duties and flows")["reboiler duty"]["value"] == approx(5855, abs=1)
     assert sheet("c.xlsx", "Constants")["propane"]["Pc [bar]"] == approx(42.5, abs=0.05)
     frame = vminlab.solve_column(CASE).to_frame()
     assert list(frame)[:5] == ["stage", "T [K]", "P [Pa]", "L", "V"]
@@ -76,7 +76,7 @@ def test_us_units_convert_every_figure_and_survive_saving(cli, path):
         (92594.15, 149, 290.0755)
     )
     duty = sheet("c.xlsx", "Duties and flows")["reboiler duty"]
-    assert (duty["value"], duty["unit"]) == (approx(5859 * 3.412142e-3, rel=2e-4), "MMBtu/h")
+    assert (duty["value"], duty["unit"]) == (approx(5855 * 3.412142e-3, rel=2e-4), "MMBtu/h")
 
 
 @pytest.mark.parametrize(
@@ -171,7 +171,7 @@ def test_a_sweep_of_duty_against_pressure_is_in_the_cases_units(cli, path):
     assert cli("sweep", path, *flags, "--out", "s.csv").status == 0
     cli("sweep", "s.csv", "--save", "s.xlsx", "--plot", "s.png")
     middle = sheet("s.xlsx", "Points")[2]
-    assert (middle["pressure [barg]"], middle["reboiler [kW]"]) == approx((16.5, 5859), abs=1)
+    assert (middle["pressure [barg]"], middle["reboiler [kW]"]) == approx((16.5, 5855), abs=1)
     assert vminlab.load_sweep("s.csv").reflux_ratio[1] == approx(2.818, abs=1e-3)
     other = cli(
         "sweep", path, *flags, "--out", "s.csv", "--resume", "--spec", "x_top:isobutane=1 wt%"

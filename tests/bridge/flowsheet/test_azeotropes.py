@@ -64,10 +64,10 @@ def test_a_liquid_that_splits_is_solved_as_two(make_case, alcohol, splits):
 
 
 def test_nrtl_names_the_pairs_that_have_no_parameters(make_case):
-    cut = {"name": "naphtha", "Tb": "110 C", "SG": 0.74}
-    case = make_case(components=["ethanol", "water", cut], model="NRTL")
+    own = {"name": "X", "Tc": "570 K", "Pc": "30 bar", "omega": 0.3, "Cp": "150 J/mol/K"}
+    case = make_case(components=["ethanol", "water", own], model="NRTL")
     (warning,) = mixture_of(case).warnings
-    assert "ethanol/naphtha, water/naphtha" in warning
+    assert "ethanol/X, water/X" in warning
     assert "ethanol/water" not in warning
 
 

@@ -190,15 +190,6 @@ def test_benzene_is_stripped_from_water_as_its_solubility_says(faults):
     assert column.profile.K["benzene"] == approx(1700, rel=0.15)
 
 
-def test_a_glycol_contactor_dries_its_gas_as_cpa_does(faults):
-    assert solved(faults["teg-contactor"]).x_top["water"] == approx(37e-6, rel=0.3)
-
-
-def test_a_glycol_regenerator_leaves_the_water_that_cpa_does(faults):
-    masses = solved(faults["teg-regenerator"]).x_bottom * [18.015, 150.17]
-    assert masses[0] / masses.sum() == approx(0.0100, rel=0.15)
-
-
 def test_glycol_takes_ethanol_past_its_azeotrope(faults):
     assert solved(faults["extractive"]).x_top["ethanol"] > 0.975
 

@@ -34,10 +34,10 @@ def test_a_range_is_what_the_band_on_alpha_is_worth_by_underwood():
 
 def test_an_estimated_pair_has_a_wider_range_which_the_users_fit_narrows():
     estimated = binary("2-pentanone", "1-hexanol")
-    (aij, bij, cij, *_), (aji, bji, *_) = (
-        solve_column(estimated).fluid.nrtl[[0, 1], [1, 0]].tolist()
+    (aij, bij, cij, _, eij, _), (aji, bji, _, _, eji, _) = (
+        solve_column(estimated.replace(model="NRTL")).fluid.nrtl[[0, 1], [1, 0]].tolist()
     )
-    terms = {"aij": aij, "bij": bij, "cij": cij, "aji": aji, "bji": bji}
+    terms = {"aij": aij, "bij": bij, "cij": cij, "eij": eij, "aji": aji, "bji": bji, "eji": eji}
     assert solve_column(estimated, ranges=True).unsure.source == "estimated"
     assert width(estimated.replace(nrtl={"2-pentanone/1-hexanol": terms})) < 0.6 * width(estimated)
 

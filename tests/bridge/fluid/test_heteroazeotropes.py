@@ -40,12 +40,7 @@ def test_a_binary_with_water_boils_as_the_handbooks_say(organic, celsius, mass_f
     ("entrainer", "T", "y"),
     [
         ("hexane", 329.2, (0.105, 0.236, 0.658)),  # Gomis et al., Fluid Phase Equilib. 259, 66
-        pytest.param(
-            "benzene",
-            338.0,
-            (0.233, 0.228, 0.539),
-            marks=pytest.mark.xfail(strict=True, reason="The model has 0.270 of ethanol."),
-        ),
+        ("benzene", 338.0, (0.233, 0.228, 0.539)),
         ("cyclohexane", 335.6, (0.188, 0.292, 0.520)),
     ],
 )

@@ -10,8 +10,9 @@ from vminlab import Case, find_component, solve_column, vle
 from vminlab.bridge.fluid.mixture import mixture_of
 from vminlab.bridge.fluid.pairs.binary import Binary, ln_gammas
 from vminlab.bridge.fluid.pairs.estimate import estimate
-from vminlab.bridge.fluid.pairs.excess import matched_nrtl, nrtl_ln_gammas, redlich_kister
-from vminlab.data.pairs import compound_traits, measured_pairs
+from vminlab.bridge.fluid.pairs.excess import matched_local, matched_nrtl, redlich_kister
+from vminlab.bridge.fluid.pairs.known import fluid_of
+from vminlab.data.pairs import compound_traits, measured_pair, table_rows
 
 
 def case_of(*components, **keys):
@@ -37,12 +38,10 @@ def washed(components, solvent, gas, T, **keys):
         (["pentane", "hexane", "heptane"], {}, "PR", "hydrocarbons"),
         (["nitrogen", "oxygen"], {}, "PR", "gases"),
         (["p-xylene", "o-xylene"], {}, "PR-MC", "hydrocarbons"),
-        (["R32", "R134a"], {"pressure": "12 bar"}, "PR", "gases"),
-        (["ethanol", "water"], {}, "NRTL", "polar (ethanol, water)"),
-        (["water", "hexane"], {"feed": [1, 99]}, "PR", "mostly nonpolar"),
-        (["water", "hexane"], {"feed": [99, 1]}, "NRTL", "polar (water)"),
-        (["methanol", "water"], {"pressure": "60 bar"}, "PR", "critical"),
-        (["CO2", "methanol"], {"pressure": "30 bar"}, "PR", "much gas"),
+        (["R32", "R134a"], {"pressure": "12 bar"}, "PR-HV", "polar (R32, R134a)"),
+        (["ethanol", "water"], {}, "PR-HV", "polar (ethanol, water)"),
+        (["water", "hexane"], {"feed": [1, 99]}, "PR-HV", "polar (water)"),
+        (["CO2", "methanol"], {"pressure": "30 bar"}, "PR-HV", "polar (methanol)"),
         (["ethanol", "water"], {"model": "auto", "kij": "zero"}, "PR", "gives `kij`"),
         (["pentane", "hexane"], {"nrtl": ["pentane/hexane: bij=9, bji=9"]}, "NRTL", "`nrtl`"),
     ],
@@ -85,7 +84,7 @@ def test_industrial_key_pairs_need_the_vapour_that_their_data_give(reference):
         else:
             low, high = solve_column(column.case, ranges=True).VT_range
             assert low <= true <= (high or np.inf), column.components
-    assert within >= 59
+    assert within >= 61
 
 
 @pytest.mark.parametrize("model", ["auto", "PR", "NRTL"])
@@ -106,7 +105,6 @@ def test_carbon_dioxide_in_water_follows_henrys_law(model):
 def test_water_is_stripped_from_hexane():
     keys = {"feed": [0.0003, 1], "feed_temperature": "25 C", "stages": 6, "feed_stage": 1}
     column = solve_column(case_of("water", "hexane", condenser="none", specs=["D=0.02"], **keys))
-    assert column.fluid.kij[0, 1] == 0.5
     assert column.profile.K[-1, 0] == approx(100, rel=0.2)
     assert column.x_bottom[0] < 1e-9
 
@@ -131,11 +129,9 @@ def test_compounds_that_react_are_warned_of(components, said):
 )
 def test_an_estimate_is_within_its_band_of_the_measurements_that_it_does_not_see(names):
     binary = Binary.of(*map(find_component, names))
-    guess, measured = estimate(binary), measured_pairs()[binary.numbers]
+    guess, measured = estimate(binary), measured_pair(binary.numbers)
     at = binary.isotherms(340.0)
-    off = np.subtract(
-        *(nrtl_ln_gammas(np.reshape(p.nrtl, (2, 6)), at.T, at.x) for p in (guess, measured))
-    )
+    off = np.subtract(*(ln_gammas(fluid_of(binary, each), at) for each in (guess, measured)))
     assert 0 < abs(off[0] - off[1])[3:-3].max() < np.hypot(guess.level, guess.tilt / 2)
     assert guess.tilt > measured.tilt
 
@@ -145,13 +141,18 @@ def test_matched_terms_give_the_kernel_the_activity_coefficients_asked_for(A, B)
     binary = Binary.of(find_component("acetone"), find_component("toluene"))
     at = binary.isotherms(330.0, 370.0)
     target = redlich_kister(at.x) @ (A, B * A)
-    found = ln_gammas(binary.activity(matched_nrtl(target, at)), at)
-    assert found == approx(target, abs=0.02 + 0.04 * abs(A))
+    fluids = (
+        binary.activity(matched_nrtl(target, at)),
+        binary.local(matched_local(binary, target, at)),
+    )
+    for fluid in fluids:
+        assert ln_gammas(fluid, at) == approx(target, abs=0.02 + 0.04 * abs(A))
 
 
 def test_every_row_has_a_source_temperatures_a_band_and_known_compounds():
-    for numbers, pair in measured_pairs().items():
+    for numbers in table_rows():
+        pair = measured_pair(numbers)
         assert set(numbers) <= compound_traits().keys()
         assert pair.source and 10 < pair.T_low <= pair.T_high < 800
         assert pair.level > 0 and pair.tilt > 0 and abs(pair.kij) < 1.5
-        assert len(pair.nrtl) in (0, 12) and np.isfinite(pair.nrtl).all()
+        assert len(pair.terms) in (0, 12) and np.isfinite(pair.terms).all()

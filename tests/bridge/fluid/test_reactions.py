@@ -1,4 +1,4 @@
-"""Mixtures that form ions: `auto` refuses them, and a named model goes on with a warning."""
+"""Mixtures that react: `auto` refuses them, and a named model goes on with a warning."""
 
 import json
 from types import SimpleNamespace
@@ -47,9 +47,12 @@ def reacts(warnings):
         ("water", "methanesulfonic acid"),
         ("HCl", "pyridine"),
         ("water", "6674-22-2"),
+        ("acetic acid", "triethylamine"),
+        ("formaldehyde", "methanol"),
+        ("acetic anhydride", "water"),
     ],
 )
-def test_ions_are_refused_unless_a_model_is_named(components):
+def test_compounds_that_react_are_refused_unless_a_model_is_named(components):
     with pytest.raises(InputError) as caught:
         mixture_of(case_of(*components))
     assert components[-1] in str(caught.value) or components[1] in str(caught.value)
@@ -58,15 +61,25 @@ def test_ions_are_refused_unless_a_model_is_named(components):
 
 @pytest.mark.parametrize(
     "components",
-    [("ammonia", "water"), ("CO2", "H2S", "water"), ("HCl", "1,2-dichloroethane"), ("CO2", "DMF")],
+    [
+        ("ammonia", "water"),
+        ("CO2", "H2S", "water"),
+        ("HCl", "1,2-dichloroethane"),
+        ("CO2", "DMF"),
+        ("H2S", "ammonia", "hexane"),
+        ("SO2", "water"),
+    ],
 )
 def test_compounds_that_form_no_ions_together_are_neither_refused_nor_warned_of(components):
     assert not reacts(mixture_of(case_of(*components)).warnings)
 
 
-@pytest.mark.parametrize("components", [("H2S", "ammonia", "hexane"), ("SO2", "water")])
-def test_a_slight_reaction_is_only_warned_of(components):
-    assert reacts(mixture_of(case_of(*components)).warnings)
+def test_hydrogen_fluoride_is_refused_unless_a_model_is_named():
+    with pytest.raises(InputError, match="associates"):
+        mixture_of(case_of("7664-39-3", "isobutane"))
+    assert "associates" in " ".join(
+        mixture_of(case_of("7664-39-3", "isobutane", model="PR")).warnings
+    )
 
 
 @pytest.mark.parametrize(

@@ -49,7 +49,7 @@ def mixture(names, kij, model="PR"):
 
 
 def fluid(names, kij, model="PR"):
-    return mixture(names, kij, model).fluid
+    return mixture(names, kij, model).fluid.one_liquid()
 
 
 def fit_of(T, P, x, y=None, names=PAIR, **options):

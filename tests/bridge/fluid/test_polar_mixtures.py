@@ -1,0 +1,166 @@
+"""The default model on wet, acid and polar mixtures, against measurements and other models."""
+
+import numpy as np
+import pytest
+from pytest import approx
+
+from vminlab import Case, solve_column, vle
+from vminlab.bridge.fluid.mixture import mixture_of
+from vminlab.bridge.fluid.two_liquids import layers_of
+from vminlab.kernel.conventions import LIQUID
+
+GAS_IN_METHANOL = {
+    "components": ["CO2", "methanol", "water"],
+    "feed": [6, 47, 47],
+    "stages": 25,
+    "condenser": "partial",
+    "specs": ["recovery:water=0.01", "recovery:methanol=0.99"],
+}
+
+
+def case_of(*components, **keys):
+    usual = {"components": components, "feed": [1] * len(components), "pressure": "1 atm"}
+    return Case.from_dict(usual | keys)
+
+
+def celsius(found):
+    return [point.T - 273.15 for point in found.points]
+
+
+def solubilities(organic, T, P=101325.0):
+    """The organic's mole fraction in water, and water's in it."""
+    found = mixture_of(case_of(organic, "water"))
+    layers = layers_of(found.fluid, found.record, T, P, np.array([[0.3], [0.7]]))
+    return layers.fractions[:, :, 0].min(axis=1)
+
+
+def test_a_duty_is_smooth_in_the_pressure():
+    pressures = 9.9, 9.99, 10.01, 10.1
+    cases = (Case.from_dict(GAS_IN_METHANOL | {"pressure": f"{P} bar"}) for P in pressures)
+    slopes = np.diff([solve_column(case).Q_reboiler for case in cases]) / np.diff(pressures)
+    assert slopes == approx(slopes[0], rel=0.02)
+
+
+def test_methanol_and_water_have_their_measured_alpha_at_ten_bar():
+    """The sets at 8 to 11 bar give 1.93 at x = 0.8, and 1.81 to 1.88 at 0.85."""
+    found = vle(case_of("methanol", "water", pressure="10 bar"), x=[0.8, 0.85])
+    assert [point.alpha for point in found.points] == approx([1.93, 1.85], rel=0.03)
+
+
+def test_a_boiling_point_is_smooth_in_the_feed():
+    feeds = np.linspace(0.17, 0.2, 4)
+    found = [vle(case_of("benzene", "water", feed=[x, 1 - x]), x=1e-4) for x in feeds]
+    assert len({each.points[0].T for each in found}) == 1
+
+
+@pytest.mark.parametrize(
+    "dry", [("propane", "butane", "pentane"), ("benzene", "toluene", "o-xylene")]
+)
+@pytest.mark.parametrize("trace", ["water", "methanol"])
+def test_a_polar_trace_changes_nothing_abruptly(dry, trace):
+    specs = [f"recovery:{dry[0]}=0.99", f"recovery:{dry[1]}=0.01"]
+    keys = {"pressure": "8 bar", "stages": 30, "specs": specs}
+    without = solve_column(case_of(*dry, **keys))
+    wet = solve_column(case_of(*dry, trace, feed=[1, 1, 1, 1e-8], **keys))
+    assert wet.Q_reboiler == approx(without.Q_reboiler, rel=1e-5)
+
+
+def test_tetrahydrofuran_and_water_boil_as_one_liquid():
+    found = vle(case_of("THF", "water"), x=[0.05, 0.82])
+    assert celsius(found) == approx([69.2, 63.5], abs=1.0)
+    assert found.two_liquids is None
+
+
+def test_aqueous_ammonia_agrees_with_the_reference_equation():
+    """Tillner-Roth and Friend's gives 37.2 °C and α = 67."""
+    found = vle(case_of("ammonia", "water"), x=0.2607)
+    low, high = found.points[0].alpha_range
+    assert celsius(found) == approx([37.2], abs=1.5)
+    assert low < 67 < high < 1.5 * low
+
+
+def test_water_and_acetic_acid_boil_as_measured():
+    found = vle(case_of("water", "acetic acid"), x=[0.188, 0.45])
+    assert celsius(found) == approx([110.2, 105.2], abs=0.6)
+    assert not (found.azeotropes or found.warnings)
+
+
+def test_ethanol_and_glycol_boil_as_two_sets_agree_and_not_as_chemseps_row():
+    """Both have 366.5 K at x = 0.482, where ChemSep's row gives 361 K."""
+    assert vle(case_of("ethanol", "ethylene glycol"), x=0.482).points[0].T == approx(366.5, abs=2)
+
+
+@pytest.mark.parametrize(
+    ("organic", "T", "in_water", "water_in_it"),
+    [
+        ("benzene", 298.15, 4.1e-4, 3.0e-3),
+        ("benzene", 373.15, 9.3e-4, 2.3e-2),
+        ("heptane", 298.15, 4.6e-7, 5.6e-4),
+        ("butane", 310.9, 5.0e-5, 7.0e-4),
+        ("1-butanol", 313.15, 0.0174, 0.53),
+        ("ethyl acetate", 313.15, 0.0145, 0.16),
+    ],
+)
+def test_each_liquid_dissolves_as_much_of_the_other_as_measured(organic, T, in_water, water_in_it):
+    ratios = solubilities(organic, T, 8e5) / [in_water, water_in_it]
+    assert abs(np.log(ratios)).max() < np.log(1.5)
+
+
+@pytest.mark.parametrize("model", ["auto", "NRTL"])
+@pytest.mark.parametrize(
+    ("gas", "terms"),
+    [
+        ("nitrogen", (-9.67578, 4.72162, 11.70585)),
+        ("hydrogen", (-4.73284, 6.08954, 6.06066)),
+        ("CO2", (-8.55445, 4.01195, 9.52345)),
+        ("methane", (-10.44708, 4.66491, 12.12986)),
+    ],
+)
+def test_henrys_constants_follow_the_iapws_guideline_to_200_celsius(model, gas, terms):
+    T = np.array([283.15, 323.15, 373.15, 423.15, 473.15])
+    P = np.array([1228.2, 12352.0, 101418.0, 476160.0, 1554900.0])  # water's vapour pressure
+    (A, B, C), Tr = terms, T / 647.096
+    ln_ratio = (A + B * (1 - Tr) ** 0.355) / Tr + C * Tr**-0.41 * np.exp(1 - Tr)
+    x = np.broadcast_to(np.array([1e-12, 1.0])[:, None, None], (2, 2, len(T)))
+    ln_phi = mixture_of(case_of(gas, "water", model=model)).fluid.phases(T, P, x).ln_phi
+    assert np.exp(ln_phi[0, LIQUID] - ln_ratio) == approx(1, abs=0.15)
+
+
+def test_a_glycol_contactor_and_its_regenerator_agree_with_cpa():
+    """NeqSim gives 37 ppm in the gas, and 1.00 wt% of water in the lean glycol."""
+    glycol = {"feed": ["0 kg/h", "15 kg/h", "1485 kg/h"], "feed_stage": 1}
+    gas = {"feed": [0.99925, 0.00075, 0], "feed_rate": "41667 Sm3/h", "feed_stage": 3}
+    keys = {
+        "components": ["methane", "water", "triethylene glycol"],
+        "pressure": "70 bar",
+        "stages": 3,
+        "condenser": "none",
+        "reboiler": "none",
+        "feeds": [each | {"feed_temperature": "30 C"} for each in (glycol, gas)],
+    }
+    contactor = solve_column(Case.from_dict(keys))
+    assert contactor.x_top[1] == approx(37e-6, rel=0.15)
+    keys = {"basis": "mass", "feed": [5, 95], "stages": 4, "feed_stage": 3, "condenser": "partial"}
+    specs = ["T:4=204 C", "reflux_ratio=0.3"]
+    masses = solve_column(case_of("water", "TEG", specs=specs, **keys)).x_bottom * [18.015, 150.17]
+    assert masses[0] / masses.sum() == approx(0.01, rel=0.1)
+
+
+@pytest.mark.parametrize("model", ["auto", "NRTL"])
+def test_a_petroleum_cut_mixes_with_methanol_as_its_like_hydrocarbon_does(model):
+    cut = {"name": "naphtha", "Tb": "98.4 C", "SG": 0.688}
+    (of_cut,), (of_heptane,) = (
+        vle(case_of("methanol", oil, model=model)).azeotropes for oil in (cut, "heptane")
+    )
+    assert of_heptane.T == approx(332.2, abs=1)
+    assert (of_cut.x, of_cut.T) == approx((of_heptane.x, of_heptane.T), abs=0.03, rel=0.003)
+
+
+def test_a_band_widens_far_from_the_measured_temperatures():
+    def width(pressure):
+        low, high = (
+            vle(case_of("acetone", "toluene", pressure=pressure), x=0.05).points[0].alpha_range
+        )
+        return np.log(high / low)
+
+    assert width("1 mbar") > 1.3 * width("0.3 bar")
