@@ -9,6 +9,7 @@ from pytest import approx
 
 from vminlab import Case, ColumnResult, solve_column
 from vminlab.bridge.flowsheet.simulate import simulate
+from vminlab.bridge.fluid.in_thermo import model_phases
 from vminlab.bridge.fluid.mixture import mixture_of
 from vminlab.bridge.fluid.reference_layers import ReferenceLiquid
 
@@ -134,3 +135,13 @@ def test_a_decanter_that_leaves_water_in_the_distillate_fails():
     products = {"top": plain.products["top"], "water": idle, "bottom": plain.products["bottom"]}
     audit = replace(plain, case=plain.case.replace(decanter=True), products=products).audit()
     assert audit.equilibrium > 0.1
+
+
+def test_layers_close_to_a_plait_point_have_equal_fugacities():
+    keys = {"components": ["water", "propyl acetate", "methanol"], "feed": [1, 1, 1]}
+    case = Case.from_dict(keys | {"pressure": "70.519 kPa"})
+    liquid = ReferenceLiquid(model_phases(case.components, mixture_of(case).record)[0])
+    one, other = liquid.settled(
+        337.7580246, 70519.0, np.array([39276584, 27814219, 32909197])
+    ).layers
+    assert one.ln_f == approx(other.ln_f, abs=1e-10)

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.optimize import brentq
+from scipy.optimize import brentq, root
 
 from vminlab.result.arrays import Array
 
@@ -129,7 +129,9 @@ class ReferenceLiquid:
             other = phase_at(self.phase, T, P, second, share)
             return np.asarray(np.subtract(one.state.lnphis(), other.state.lnphis()))
 
-        substitute(improved, np.subtract(one.state.lnphis(), other.state.lnphis()))
+        ln_K = substitute(improved, np.subtract(one.state.lnphis(), other.state.lnphis()))
+        if np.abs(improved(ln_K) - ln_K).max() > SETTLED:  # substitution creeps near a plait point
+            improved(root(lambda each: improved(each) - each, ln_K, tol=SETTLED).x)
         is_split = 0 < other.share < 1 and _distance(one, other) > SAME_LIQUID
         return Settled(whole.x, (one, other) if is_split else (whole,))
 
