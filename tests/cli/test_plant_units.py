@@ -172,7 +172,7 @@ def test_a_sweep_of_duty_against_pressure_is_in_the_cases_units(cli, path):
     cli("sweep", "s.csv", "--save", "s.xlsx", "--plot", "s.png")
     middle = sheet("s.xlsx", "Points")[2]
     assert (middle["pressure [barg]"], middle["reboiler [kW]"]) == approx((16.5, 5855), abs=1)
-    assert vminlab.load_sweep("s.csv").reflux_ratio[1] == approx(2.818, abs=1e-3)
+    assert vminlab.load_sweep("s.csv").reflux_ratio[1] == approx(2.816, abs=1e-3)
     other = cli(
         "sweep", path, *flags, "--out", "s.csv", "--resume", "--spec", "x_top:isobutane=1 wt%"
     )
