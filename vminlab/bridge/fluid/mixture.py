@@ -35,9 +35,9 @@ from vminlab.bridge.fluid.pairs.unifac import VARIANTS, unifac_groups
 from vminlab.bridge.fluid.record import ComponentRecord as ComponentRecord
 from vminlab.bridge.fluid.record import FluidRecord as FluidRecord
 from vminlab.bridge.fluid.record import component_records
-from vminlab.bridge.fluid.two_liquids import with_two_liquids
 from vminlab.case.model import Case, Component, KijMatrix, Model, NrtlPair
 from vminlab.kernel.fluid import Fluid, Foreign
+from vminlab.kernel.two_liquids import TwoLiquids
 from vminlab.reading.spoken import say_P, say_T
 from vminlab.result.base import OWN_FLASHER
 from vminlab.result.copies import copied
@@ -86,7 +86,7 @@ def mixture_of(case: Case, flasher: Any = None) -> Mixture:
     records = component_records(case.components, OWN_FLASHER)
     record = FluidRecord(OWN_FLASHER, records, library_versions())
     foreign = Foreign(wilson_line(*record.critical), ThermoPhases(liquid, gas).phases)
-    fluid = with_two_liquids(foreign, record)
+    fluid = TwoLiquids(foreign)
     warnings = reaction_warnings(fed_components(case.components, case.feed))
     return Mixture(fluid, record, warnings, True, flasher, FLASHER_STEPS)
 
@@ -176,7 +176,7 @@ def of_model(
         if not isinstance(choice, str):
             gaps.append(f"`kij` belongs to PR and SRK, so {model} ignores it.")
     if nonideal:
-        fluid = with_two_liquids(fluid, record)
+        fluid = TwoLiquids(fluid)
     return Mixture(fluid, record, (*warnings, *gaps), nonideal)
 
 

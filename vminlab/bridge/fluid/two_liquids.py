@@ -6,14 +6,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vminlab.bridge.fluid.liquid import volume_and_tension
+from vminlab.bridge.fluid.pairs.kij import WATER
 from vminlab.bridge.fluid.record import FluidRecord
 from vminlab.kernel.conventions import OTHER_LAYER as OTHER_LAYER
 from vminlab.kernel.conventions import WATER_LAYER as WATER_LAYER
 from vminlab.kernel.fluid import Fluid
-from vminlab.kernel.two_liquids import TwoLiquids, settled
+from vminlab.kernel.two_liquids import settled
 from vminlab.result.arrays import Array
 
-WATER_CAS = "7732-18-5"
 LEAST_WATER = 1e-30  # a mole fraction. A liquid with less holds none.
 THIRD_LIQUID = 1e-6  # a smaller share is the rounding of a layer that is just saturated
 DENSITY_T = 298.15  # K, at which two layers with no water are compared
@@ -58,14 +58,9 @@ def wetness(record: FluidRecord, z: Array) -> Array:
 
     The ratio is water's mole fraction. In a mixture z that holds no water, it is the density.
     """
-    is_water = np.array([each.cas == WATER_CAS for each in record.components], float)
+    is_water = np.array([each.cas == WATER for each in record.components], float)
     if is_water @ z > LEAST_WATER:
         return np.array([is_water, np.ones(len(z))])
     T = np.full(len(z), DENSITY_T)
     volumes = volume_and_tension(record.components, T, np.eye(len(z)))[0]
     return np.array([[each.molar_mass or 0.0 for each in record.components], volumes])
-
-
-def with_two_liquids(fluid: Fluid, record: FluidRecord) -> Fluid:
-    """The fluid that columns and flashes use, for a mixture that is not ideal."""
-    return TwoLiquids(fluid)
