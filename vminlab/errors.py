@@ -1,4 +1,4 @@
-"""The two ways in which a question can fail, and the codes of failures and warnings."""
+"""The errors that vminlab raises, and the codes of its errors and warnings."""
 
 from copy import copy
 from enum import StrEnum, auto
@@ -6,10 +6,37 @@ from typing import Self
 
 
 class Code(StrEnum):
-    """What a failure or a warning is about, for a program. Its words are for a person."""
+    """The cause of an error or a warning. Programs and tests branch on this, not on the text."""
 
     OTHER = auto()
-    REMARK = auto()  # nothing to act on, so a result has it among its `remarks`
+    REMARK = auto()  # the user need not act, so a result lists it under `remarks`
+
+    # Causes of an InputError, or of a warning about the input
+    BAD_VALUE = auto()  # a value of the wrong type or form
+    OUT_OF_RANGE = auto()
+    BAD_UNIT = auto()  # a unit is missing, unknown, or of another quantity
+    MISSING = auto()  # a required key, heading or argument was not given
+    UNKNOWN_NAME = auto()  # of a key, a component, a column, a product or a choice
+    DUPLICATE = auto()
+    CONFLICT = auto()  # two inputs exclude each other
+    AMBIGUOUS = auto()
+    SPEC_COUNT = auto()  # the specs do not match the degrees of freedom
+    TOO_LARGE = auto()
+    TOO_FEW_DATA = auto()
+    UNSUPPORTED = auto()  # the input is valid, but this study cannot use it
+    IGNORED = auto()  # a key, a row or a cell was not used
+    UNREADABLE_FILE = auto()
+    UNWRITABLE_FILE = auto()
+    FILE_EXISTS = auto()
+    NEWER_FORMAT = auto()
+
+    # Warnings about the data behind a result
+    DOUBTFUL_DATA = auto()
+    ESTIMATED_DATA = auto()
+    EXTRAPOLATION = auto()
+    POOR_FIT = auto()
+
+    # Causes of a NoSolutionError, or of a warning about a column
     MASS_BALANCE = auto()
     VOLATILITY_ORDER = auto()
     NO_SEPARATION = auto()
@@ -34,7 +61,7 @@ class Code(StrEnum):
 
 
 class Caution(str):
-    """A warning that has a code. It is saved as its words alone."""
+    """The text of a warning, with a `code`. A saved result keeps only the text."""
 
     code: Code
 
@@ -45,6 +72,7 @@ class Caution(str):
 
 
 def code_of(warning: str) -> Code:
+    """Return the code of a warning, or `Code.OTHER` if the warning is plain text."""
     return getattr(warning, "code", Code.OTHER)
 
 
@@ -52,18 +80,25 @@ class VminlabError(Exception):
     """Base of every error that vminlab raises on purpose. Its message is meant for a person."""
 
     def _render_traceback_(self) -> list[str]:
-        """What IPython and Jupyter show in place of a traceback through the library."""
+        """Make IPython and Jupyter show the message alone, without a traceback."""
         return [f"{type(self).__name__}: {self}"]
 
 
 class InputError(VminlabError, ValueError):
-    """The question is malformed. The command exits with status 2."""
+    """The input is not valid. The command exits with status 2.
+
+    `code` names the cause, such as "bad_unit".
+    """
+
+    def __init__(self, message: str, code: Code = Code.BAD_VALUE) -> None:
+        super().__init__(message)
+        self.code = code
 
 
 class NoSolutionError(VminlabError):
-    """A sound question has no answer, or none was found. The command exits with status 3.
+    """The input is valid, but there is no solution to return. The command exits with status 3.
 
-    `proven` is true where no answer exists, and false where the search gave up. `code` names the
+    `proven` is true if no solution exists, and false if the search gave up. `code` names the
     cause, such as "too_few_stages".
     """
 
@@ -74,7 +109,7 @@ class NoSolutionError(VminlabError):
         self.proven = proven
 
     def reworded(self, reason: str, proven: bool) -> Self:
-        """The same failure, told in other words."""
+        """Return a copy of this error, with the same code and a new message."""
         error = copy(self)
         error.args = error.reason, error.proven = reason, proven
         return error
@@ -85,7 +120,7 @@ class NoSolutionError(VminlabError):
 
 
 class TooFewStagesError(NoSolutionError):
-    """The specs are sound, and a longer column would meet them."""
+    """The column has too few stages for its specs. A longer column would meet them."""
 
     def __init__(self, reason: str, proven: bool = True, needed: float = 0.0) -> None:
         super().__init__(reason, proven, Code.TOO_FEW_STAGES)
@@ -93,7 +128,7 @@ class TooFewStagesError(NoSolutionError):
 
 
 def wrong_kind(value: object, wanted: str, advice: str) -> InputError:
-    """The error for an argument of the wrong type.
+    """Return the error for an argument of the wrong type.
 
     >>> print(wrong_kind(3, "a path", "Give a file's name."))
     Expected a path, not an int. Give a file's name.

@@ -15,7 +15,9 @@ from vminlab.result.wording import some_of
 from vminlab.storage.cache import cached
 
 WATER = "7732-18-5"
-GIVEN, ZERO, IN_OIL = "given", "zero", "usual for water in hydrocarbons"
+GIVEN = "given"
+ZERO = "zero"
+IN_OIL = "usual for water in hydrocarbons"
 PLAIN_KIJ = (ZERO, "chemsep")  # the choices that take nothing from the shipped pairs
 # These give the water that a hydrocarbon dissolves. No kij gives the reverse as well.
 WITH_WATER, AROMATIC_WITH_WATER = 0.5, 0.27
