@@ -30,7 +30,7 @@ from vminlab.bridge.fluid.data_warnings import boiling_warnings, component_warni
 from vminlab.bridge.fluid.in_thermo import model_phases
 from vminlab.bridge.fluid.record import FluidRecord, component_records
 from vminlab.case.model import Component
-from vminlab.reading.names.catalogue import by_cas, common
+from vminlab.case.names.catalogue import by_cas, common
 
 ATMOSPHERE = 101325.0
 MODELS = ("PR", "SRK", "Raoult")

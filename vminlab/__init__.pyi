@@ -3,6 +3,7 @@
 from . import ideal as ideal
 from .bridge.flowsheet.result import ColumnResult as ColumnResult
 from .case import Case as Case
+from .case.names import find_component as find_component
 from .case.specs import Spec as Spec
 from .errors import InputError as InputError
 from .errors import NoSolutionError as NoSolutionError
@@ -10,7 +11,6 @@ from .explorer import explore as explore
 from .fitting.kij.fit import fit_kij as fit_kij
 from .fitting.kij.result import KijFit as KijFit
 from .reading.measurements import Measurements as Measurements
-from .reading.names import find_component as find_component
 from .reading.runs import Run as Run
 from .result import Result as Result
 from .studies.arrangements import Arrangements as Arrangements

@@ -10,6 +10,7 @@ from typing import Annotated, Any, TypeVar
 
 from vminlab.case import Case
 from vminlab.case.flowsheet import columns_of
+from vminlab.case.names import position_among, split_names
 from vminlab.case.specs import SPLIT_KINDS
 from vminlab.cli.flags import with_flags
 from vminlab.cli.parser import Argument, Option
@@ -18,7 +19,6 @@ from vminlab.reading.cases.cuts import split_cuts
 from vminlab.reading.cases.files import read_case_keys
 from vminlab.reading.cases.keys import canonical_keys, overlay
 from vminlab.reading.cases.specs import Setting, parse_subject
-from vminlab.reading.names import position_among, split_names
 from vminlab.reading.units import is_usual_unit
 from vminlab.result.wording import listed, quote, squeeze
 

@@ -11,11 +11,11 @@ from typing import Any
 
 from vminlab.case.display import View
 from vminlab.case.model import Case
+from vminlab.case.names import split_names
 from vminlab.errors import InputError
 from vminlab.reading.cases.keys import canonical_keys, overlay
 from vminlab.reading.cases.schema import CaseKeys
 from vminlab.reading.cases.written import written_keys
-from vminlab.reading.names import split_names
 from vminlab.reading.numerals import parse_number, parse_numbers
 from vminlab.report.origin import case_file, toml_of
 from vminlab.report.units import Shown

@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 
 from vminlab.case.flowsheet import columns_of
 from vminlab.case.model import Case
+from vminlab.case.names import position_among
 from vminlab.case.specs import DUTY_KINDS, PURITY_KINDS, STREAM_KINDS, Spec
 from vminlab.errors import InputError
 from vminlab.reading import historian
@@ -20,7 +21,6 @@ from vminlab.reading.bases import known_sizes, mean_size
 from vminlab.reading.cases.keys import typed_specs
 from vminlab.reading.cases.specs import Setting, parse_spec, parse_subject
 from vminlab.reading.fractions import fraction_unit
-from vminlab.reading.names import position_among
 from vminlab.reading.numerals import read_with_mark, scaled, split_number
 from vminlab.reading.tables import Row, Table, read_table
 from vminlab.reading.tables.headers import split_header

@@ -7,10 +7,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from vminlab.case.model import Case
+from vminlab.case.names import position_among
 from vminlab.case.specs import Spec
 from vminlab.errors import InputError
 from vminlab.reading.cases.specs import parse_spec
-from vminlab.reading.names import position_among
 from vminlab.reading.tables import Row, Table, read_table
 from vminlab.result.wording import listed, quote, squeeze
 from vminlab.storage.files import PathLike

@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 from vminlab.bridge.fluid.compounds.ladder import ATMOSPHERE
 from vminlab.bridge.fluid.constants import Constants, constants_of, formula_and_boiling_point
 from vminlab.bridge.fluid.data_warnings import boiling_warnings
+from vminlab.case.names import identify
 from vminlab.errors import InputError
-from vminlab.reading.names import identify
 from vminlab.result import Result
 
 MODELS = ("PR", "SRK", "Raoult")

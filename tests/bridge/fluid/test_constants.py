@@ -20,7 +20,7 @@ from vminlab.bridge.fluid.data_warnings import boiling_warnings
 from vminlab.bridge.fluid.feed import feed_at_q
 from vminlab.bridge.fluid.mixture import mixture_of
 from vminlab.case.model import Component
-from vminlab.reading.names import find_component
+from vminlab.case.names import find_component
 
 ATMOSPHERE = 101325.0
 MODELS = ("PR", "SRK", "Raoult")

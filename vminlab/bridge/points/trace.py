@@ -13,11 +13,11 @@ from vminlab.bridge.fluid.mixture import Mixture
 from vminlab.bridge.points.boundaries import Edge, edges_of, ideal_flows, least_flows, same_column
 from vminlab.bridge.points.locate import RealPoints
 from vminlab.case.model import Case
+from vminlab.case.names import position_among
 from vminlab.case.specs import Spec
 from vminlab.errors import InputError, VminlabError
 from vminlab.ideal import IdealFeed, contour, recoveries
 from vminlab.reading.cases.specs import parse_spec
-from vminlab.reading.names import position_among
 from vminlab.result import Progress
 from vminlab.result.arrays import Array
 from vminlab.result.wording import quote

@@ -2,9 +2,9 @@
 
 from typing import Annotated
 
+from vminlab.case.names import split_names
 from vminlab.cli.output import delivers
 from vminlab.cli.parser import Argument
-from vminlab.reading.names import split_names
 from vminlab.result import Result
 
 

@@ -5,11 +5,11 @@ from pathlib import Path
 from typing import Annotated, Any
 
 from vminlab.case import Case
+from vminlab.case.names import split_names
 from vminlab.cli.case_flags import CaseFlags, takes_case_flags
 from vminlab.cli.output import Force, delivers, progress_bar
 from vminlab.cli.parser import Option
 from vminlab.errors import InputError, NoSolutionError
-from vminlab.reading.names import split_names
 from vminlab.result import Result
 
 

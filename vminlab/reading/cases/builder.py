@@ -7,6 +7,7 @@ from typing import Any
 
 from vminlab.case.display import View
 from vminlab.case.model import Case, Component, Model, OwnConstants
+from vminlab.case.names import checked_name, identify, position_among
 from vminlab.case.shell import SHELL_FIELDS, Column
 from vminlab.case.specs import PURITY_KINDS, Spec
 from vminlab.errors import InputError
@@ -29,7 +30,6 @@ from vminlab.reading.cases.petroleum import cut_of
 from vminlab.reading.cases.schema import CaseKeys, CutKeys, OwnComponentKeys, SpecKeys, ViewKeys
 from vminlab.reading.cases.site import read_products, read_site
 from vminlab.reading.cases.specs import PositionOf, Setting, build_spec, parse_spec
-from vminlab.reading.names import checked_name, identify, position_among
 from vminlab.reading.numerals import parse_whole_number
 from vminlab.reading.spoken import say_P, speaking
 from vminlab.reading.units import lacks_phase, with_phase

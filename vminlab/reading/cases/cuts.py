@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from itertools import combinations
 
 from vminlab.case.model import Component, KeyPair
+from vminlab.case.names import position_among, split_names
 from vminlab.errors import InputError
-from vminlab.reading.names import position_among, split_names
 from vminlab.result.wording import quote
 
 

@@ -6,9 +6,9 @@ from contextlib import suppress
 from itertools import combinations
 
 from vminlab.case.model import Component, KijChoice, KijMatrix
+from vminlab.case.names import position_among
 from vminlab.errors import InputError
 from vminlab.reading.cases.values import as_list
-from vminlab.reading.names import position_among
 from vminlab.reading.numerals import parse_number, parse_numbers
 from vminlab.result.wording import choose, quote, tidy
 

@@ -8,9 +8,9 @@ from collections.abc import Callable
 from math import exp, log, sqrt
 
 from vminlab.case.model import Component, OwnConstants
+from vminlab.case.names import checked_name
 from vminlab.errors import InputError
 from vminlab.reading.cases.schema import CutKeys
-from vminlab.reading.names import checked_name
 
 RANKINE, PSI, BTU_PER_LB_R = 1.8, 6894.757, 4186.8  # in a kelvin; Pa; J/kg/K
 BOILS, WATSON = (270, 900), (9.3, 13.6)  # where the correlations hold

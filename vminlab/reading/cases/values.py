@@ -5,9 +5,9 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from vminlab.case.model import MAX_COMPONENTS, MAX_STAGES
+from vminlab.case.names import split_names
 from vminlab.case.shell import CONDENSER
 from vminlab.errors import InputError
-from vminlab.reading.names import split_names
 from vminlab.reading.numerals import parse_number, parse_numbers, parse_whole_number, split_number
 from vminlab.reading.units import Dimension, is_usual_unit, parse_quantity, spell_quantity
 from vminlab.result.wording import choose, quote, squeeze

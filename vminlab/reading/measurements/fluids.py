@@ -9,10 +9,10 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from vminlab.case.model import Component
+from vminlab.case.names import find_component
 from vminlab.errors import InputError
 from vminlab.reading.measurements.columns import first_index
 from vminlab.reading.measurements.headings import Share, fluid_index
-from vminlab.reading.names import find_component
 from vminlab.reading.tables import Row, Table
 from vminlab.result.wording import quote, squeeze
 

@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from vminlab.case.model import Component
+from vminlab.case.names import identify, split_names
 from vminlab.errors import InputError, wrong_kind
-from vminlab.reading.names import identify, split_names
 from vminlab.result.arrays import Array
 
 MAX_MEASUREMENTS = 10_000

@@ -9,11 +9,11 @@ import numpy as np
 from vminlab.bridge.fluid.mixture import feed_of, mixture_of
 from vminlab.bridge.points.locate import relative
 from vminlab.case.model import Case, Model
+from vminlab.case.names import find_component
 from vminlab.data import multi_effect as paper
 from vminlab.ideal.arrangements.multi_effect import SCHEMES, design
 from vminlab.ideal.arrangements.products import products_of_feed
 from vminlab.ideal.underwood.feed import IdealFeed
-from vminlab.reading.names import find_component
 from vminlab.result import Progress, Result
 from vminlab.result.arrays import Array
 from vminlab.studies.arrangements import Arrangements, rank_arrangements

@@ -6,9 +6,9 @@ from vminlab.bridge.flowsheet.simulate import simulate
 from vminlab.bridge.fluid.mixture import FluidRecord, mixture_of
 from vminlab.bridge.points.locate import feed_stage_alpha
 from vminlab.case.model import Case
+from vminlab.case.names import find_component
 from vminlab.data import table3 as paper
 from vminlab.ideal import IdealFeed, solve_specs
-from vminlab.reading.names import find_component
 from vminlab.result import Progress, Result
 from vminlab.result.arrays import Array
 

@@ -6,11 +6,11 @@ from typing import Any
 
 from vminlab.case import Case
 from vminlab.case.flowsheet import columns_of
+from vminlab.case.names import position_among
 from vminlab.case.specs import DUTY_KINDS, PURITY_KINDS, Basis
 from vminlab.errors import InputError
 from vminlab.reading.cases.specs import Setting, parse_subject
 from vminlab.reading.fractions import fraction_unit
-from vminlab.reading.names import position_among
 from vminlab.reading.numerals import split_number
 from vminlab.reading.unit_tables import PER_SECOND
 from vminlab.reading.units import flow_basis, is_per_mole

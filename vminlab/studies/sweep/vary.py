@@ -9,11 +9,11 @@ from typing import Any
 
 from vminlab.case import Case
 from vminlab.case.flowsheet import columns_of
+from vminlab.case.names import position_among
 from vminlab.errors import InputError
 from vminlab.reading.bases import known_sizes, with_feeds_phase
 from vminlab.reading.cases.keys import typed_specs
 from vminlab.reading.cases.specs import Setting, parse_spec
-from vminlab.reading.names import position_among
 from vminlab.reading.numerals import parse_number, parse_whole_number
 from vminlab.reading.ranges import MAX_POINTS, parse_range
 from vminlab.reading.unit_tables import PER_SECOND

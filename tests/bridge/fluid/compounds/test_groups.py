@@ -1,7 +1,7 @@
 import pytest
 
 from vminlab.bridge.fluid.constants import constants_of
-from vminlab.reading.names import find_component
+from vminlab.case.names import find_component
 
 
 def of(name):

@@ -2,7 +2,7 @@
 
 import re
 
-from vminlab.reading.names.spelling import key
+from vminlab.case.names.spelling import key
 
 # A compound, and its other names with a bar between them.
 _NAMES = {

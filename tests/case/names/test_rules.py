@@ -6,9 +6,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from vminlab.case.names import shorthand
+from vminlab.case.names.rules import resolve
 from vminlab.errors import InputError
-from vminlab.reading.names import shorthand
-from vminlab.reading.names.rules import resolve
 
 
 @pytest.mark.parametrize(

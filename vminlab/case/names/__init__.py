@@ -1,6 +1,6 @@
 """Component names: each is taken as one compound, or refused with the choices."""
 
-from vminlab.reading.names.lookup import (
+from vminlab.case.names.lookup import (
     checked_name,
     find_component,
     identify,

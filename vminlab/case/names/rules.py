@@ -8,10 +8,10 @@ from difflib import get_close_matches
 from chemicals.elements import serialize_formula
 from chemicals.identifiers import check_CAS
 
+from vminlab.case.names import catalogue, shorthand
+from vminlab.case.names.catalogue import Compound, common, distinct
+from vminlab.case.names.spelling import is_systematic, key, without_geometry
 from vminlab.errors import InputError
-from vminlab.reading.names import catalogue, shorthand
-from vminlab.reading.names.catalogue import Compound, common, distinct
-from vminlab.reading.names.spelling import is_systematic, key, without_geometry
 from vminlab.result.wording import listed, quote
 
 Finding = tuple[Compound, str | None]

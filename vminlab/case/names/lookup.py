@@ -89,7 +89,7 @@ def _identify(name: str) -> tuple[Component, str | None]:
     from vminlab.storage.cache import cached
 
     def look_up() -> tuple[str, str, float, str | None]:
-        from vminlab.reading.names.rules import resolve
+        from vminlab.case.names.rules import resolve
 
         compound, doubt = resolve(tidy(name))
         return compound.name, compound.cas, compound.molar_mass, doubt

@@ -13,7 +13,7 @@ from typing import Any
 
 from chemicals.identifiers import ChemicalMetadataDB
 
-from vminlab.reading.names.spelling import key, without_geometry, without_positions
+from vminlab.case.names.spelling import key, without_geometry, without_positions
 from vminlab.result.wording import tidy
 
 

@@ -1,8 +1,8 @@
 import pytest
 
 from vminlab.case import Component
+from vminlab.case.names import find_component, position_among, split_names
 from vminlab.errors import InputError
-from vminlab.reading.names import find_component, position_among, split_names
 
 
 def test_a_component_keeps_the_name_as_typed_beside_what_it_was_taken_as():
@@ -20,7 +20,7 @@ def test_what_cannot_be_a_name_is_refused(name, cause):
 
 @pytest.mark.long
 def test_a_misspelling_is_refused_without_loading_the_whole_database(monkeypatch):
-    monkeypatch.delattr("vminlab.reading.names.catalogue._whole_database")
+    monkeypatch.delattr("vminlab.case.names.catalogue._whole_database")
     with pytest.raises(InputError, match="Did you mean heptane"):
         find_component("hepttane")
 
