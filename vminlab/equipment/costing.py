@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vminlab.bridge.flowsheet.figures import ColumnFigures, Stream
+from vminlab.bridge.flowsheet.result import ColumnFigures, Stream
 from vminlab.bridge.fluid.feed import feed_as_it_is, temperature_of
 from vminlab.bridge.fluid.flash import saturate
 from vminlab.bridge.fluid.liquid import volume_and_tension

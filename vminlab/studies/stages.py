@@ -6,17 +6,17 @@ from itertools import dropwhile
 from math import ceil
 from typing import Any
 
-from vminlab.bridge.flowsheet.result import letters_of
+from vminlab.bridge.flowsheet.result import volatility_letters
 from vminlab.bridge.flowsheet.simulate import (
     feed_case,
     require_case,
     simulate,
     stages_at_total_reflux,
 )
-from vminlab.bridge.flowsheet.stages import minimum_stages, with_stages
+from vminlab.bridge.flowsheet.stages import fenske_stages, with_stages
 from vminlab.bridge.fluid.mixture import FluidRecord, common_warnings, feed_of, mixture_of
-from vminlab.bridge.points.locate import said_once
-from vminlab.bridge.points.sharp_split import preferred_split, sharp_splits
+from vminlab.bridge.points.locate import group_warnings
+from vminlab.bridge.points.sharp_splits import preferred_split, sharp_splits
 from vminlab.case.model import MAX_STAGES, Case, for_flasher
 from vminlab.case.specs import FLOW_KINDS, TOP
 from vminlab.errors import InputError, NoSolutionError, wrong_kind
@@ -101,7 +101,7 @@ def stage_curve(
     if any(spec.stage for spec in case.specs):
         raise InputError("A temperature spec is tied to one stage. Replace it with a purity.")
     plain = replace(case, specs=tuple(spec.in_plain_terms() for spec in case.specs))
-    Nmin = (least := stages_at_total_reflux(plain, mixture)) or minimum_stages(case, feed.K)
+    Nmin = (least := stages_at_total_reflux(plain, mixture)) or fenske_stages(case, feed.K)
     counts = _counts(stages, Nmin)
     case = replace(case, decanter=decanter)
     points: list[StagePoint] = []
@@ -132,14 +132,14 @@ def stage_curve(
         warnings.append("`feed_stage` needs `stages` to scale with, so the middle is used.")
     return StageCurve(
         components=case.names,
-        letters=letters_of(feed.K),
+        letters=volatility_letters(feed.K),
         specs=tuple(spec.describe(case.names) for spec in case.specs),
         Nmin=Nmin,
         points=tuple(points),
         knee=min((each.stages * each.VT, each.stages) for each in points if each.VT)[1],
         fluid=mixture.record,
         case=case,
-        warnings=(*warnings, *said_once(own)),
+        warnings=(*warnings, *group_warnings(own)),
     )
 
 

@@ -1,6 +1,6 @@
 """What a result's range means, in plain words."""
 
-from vminlab.bridge.flowsheet.figures import Range, Unsure
+from vminlab.bridge.flowsheet.result import Range, Uncertainty
 from vminlab.bridge.fluid.band import OFF_THE_DATA, PARAFFINS
 from vminlab.bridge.fluid.pairs.kij import GIVEN
 from vminlab.bridge.fluid.pairs.known import UNKNOWN
@@ -37,7 +37,7 @@ def spread(value: float, span: Range) -> str:
     return f"from {size(span[0])} lower to {size(span[1])} higher"
 
 
-def sentence(what: str, value: float, span: Range, unsure: Unsure | None) -> str:
+def sentence(what: str, value: float, span: Range, unsure: Uncertainty | None) -> str:
     text = (
         f"Given the mixture's data, {what} may truly be {spread(value, span)}, nine times in ten."
     )
@@ -55,7 +55,7 @@ def too_wide(what: str, value: float, span: Range | None) -> list[str]:
     return [f"The mixture's data leave {what} in doubt, {spread(value, span)}."]
 
 
-def cause(unsure: Unsure) -> str:
+def cause(unsure: Uncertainty) -> str:
     return f"Most of the doubt is in α of {'/'.join(unsure.pair)}, which {rests_on(unsure.source)}."
 
 

@@ -6,7 +6,7 @@ import thermo
 from pytest import approx
 
 from vminlab import ColumnResult, InputError, NoSolutionError, solve_column
-from vminlab.bridge.flowsheet.azeotropes import azeotropes_in
+from vminlab.bridge.flowsheet.impossible_specs import azeotropes_in
 from vminlab.bridge.fluid.mixture import mixture_of
 from vminlab.bridge.points.locate import locate_points
 

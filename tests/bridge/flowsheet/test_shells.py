@@ -7,8 +7,7 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from vminlab import Case, InputError, NoSolutionError, Spec, compare, solve_column
-from vminlab.bridge.flowsheet.constant_alpha import constant_alpha_mixture
-from vminlab.bridge.flowsheet.simulate import simulate
+from vminlab.bridge.flowsheet.simulate import constant_alpha_mixture, simulate
 from vminlab.case.model import Component
 from vminlab.case.shell import SideDraw, Wall
 

@@ -7,9 +7,9 @@ from pytest import approx
 from vminlab import Case, NoSolutionError, solve_column
 from vminlab.bridge.flowsheet.simulate import simulate
 from vminlab.bridge.fluid.mixture import feed_of, mixture_of
-from vminlab.bridge.points.at_most import is_sharp
 from vminlab.bridge.points.locate import locate_points
-from vminlab.bridge.points.sharp_split import Missing, sharp_column, sharp_splits
+from vminlab.bridge.points.sharp_column import MissingPoint, sharp_column
+from vminlab.bridge.points.sharp_splits import is_sharp, sharp_splits
 
 
 def located(case):
@@ -154,8 +154,8 @@ def test_a_point_that_is_not_found_is_unsolved_and_the_others_stay(make_case, mo
             raise NoSolutionError("It was made to fail.", proven=False)
         return simulate(case, *arguments, **keywords)
 
-    monkeypatch.setattr("vminlab.bridge.points.sharp_split.first_column", lambda *_: None)
-    monkeypatch.setattr("vminlab.bridge.points.sharp_split.simulate", fails_at_BC)
+    monkeypatch.setattr("vminlab.bridge.points.sharp_column.first_column", lambda *_: None)
+    monkeypatch.setattr("vminlab.bridge.points.sharp_column.simulate", fails_at_BC)
     run = cli(
         "diagram", "pentane", "hexane", "heptane", "--feed=1,1,1", "--pressure=1 bar", "--json"
     )
@@ -173,7 +173,7 @@ def test_a_plant_feed_has_every_point(reference, number):
     feed = feed_of(case, mixture)
     for name, specs in list(sharp_splits(case, feed).items())[:: 1 + 5 * (len(case.feed) > 10)]:
         found = sharp_column(replace(case, specs=specs), mixture, feed, name)
-        if isinstance(found, Missing):
+        if isinstance(found, MissingPoint):
             assert found.proven and re.search("azeotrope|negative reflux", found.reason), name
         else:
             assert is_sharp(specs, found.recovery, case.feed), name

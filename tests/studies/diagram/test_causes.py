@@ -4,8 +4,7 @@ import numpy as np
 import pytest
 
 from vminlab import Case, Spec
-from vminlab.bridge.flowsheet.constant_alpha import constant_alpha_mixture
-from vminlab.bridge.flowsheet.simulate import simulate
+from vminlab.bridge.flowsheet.simulate import constant_alpha_mixture, simulate
 from vminlab.bridge.fluid.flash import saturate
 from vminlab.bridge.fluid.mixture import mixture_of
 from vminlab.ideal import IdealFeed, solve_specs

@@ -5,7 +5,7 @@ from importlib.resources import files
 import pytest
 
 from vminlab import Case, InputError, NoSolutionError, Spec, solve_column
-from vminlab.bridge.flowsheet.constant_alpha import solve_ideal_column
+from vminlab.bridge.flowsheet.simulate import solve_ideal_column
 from vminlab.data import table3
 from vminlab.ideal import solve_specs
 from vminlab.reading.runs import Run

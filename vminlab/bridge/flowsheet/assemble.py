@@ -7,27 +7,70 @@ from operator import add
 
 import numpy as np
 
-from vminlab.bridge.flowsheet.azeotropes import third_liquid
-from vminlab.bridge.flowsheet.figures import Profile, Residuals, Shell, Stream, rates_of
-from vminlab.bridge.flowsheet.heat import compression, warnings_of_links
 from vminlab.bridge.flowsheet.network import Inlet, Network
-from vminlab.bridge.flowsheet.result import ColumnResult, letters_of
+from vminlab.bridge.flowsheet.physical_checks import (
+    beyond_the_model,
+    third_liquid,
+    warnings_of_links,
+)
+from vminlab.bridge.flowsheet.problem import wall_ports
+from vminlab.bridge.flowsheet.result import (
+    ColumnResult,
+    Compression,
+    Profile,
+    Residuals,
+    Shell,
+    Stream,
+    rates_of,
+    volatility_letters,
+)
 from vminlab.bridge.flowsheet.solution import Solution
-from vminlab.bridge.flowsheet.solve import Solved
-from vminlab.bridge.flowsheet.specs import wall_ports
-from vminlab.bridge.flowsheet.validity import beyond_the_model
+from vminlab.bridge.flowsheet.strategy import Solved
+from vminlab.bridge.fluid.compression import isentropic_work, saturation_pressure
 from vminlab.bridge.fluid.feed import temperature_of
+from vminlab.bridge.fluid.flash import saturate
 from vminlab.bridge.fluid.mixture import ABSENT, common_warnings
 from vminlab.bridge.fluid.two_liquids import layers_of
 from vminlab.case.model import Case
-from vminlab.case.shell import BOTTOM, TOP, Column
-from vminlab.errors import Code, code_of
+from vminlab.case.shell import BOTTOM, TOP, Column, HeatPump
+from vminlab.errors import Code, NoSolutionError, code_of
 from vminlab.kernel.conventions import LIQUID, VAPOUR
 from vminlab.kernel.records import Port
-from vminlab.reading.spoken import say_T
+from vminlab.reading.spoken import say_dT, say_T
 from vminlab.result.arrays import Array, Rows
 
+
+def compression(found: Solution, pump: HeatPump) -> Compression:
+    """What the heat pump does. Its condensate is let down into the condenser, which trims it."""
+    network, duty, fluid = found.network, found.outcome.duty, found.network.fluid
+    top, bottom = network.wiring.ends[pump.source][0], network.wiring.ends[pump.target][1]
+    node = int(network.layout.rows[network.layout.row_of[top] + 1])
+    T, P, y = (
+        float(found.state.T[node]),
+        float(network.P[node]),
+        found.state.fractions[node, VAPOUR],
+    )
+    T_hot = float(found.state.T[bottom]) + pump.approach
+    try:
+        P_hot = max(saturation_pressure(fluid, y, 0.0, T_hot, P), P)
+        condensate = saturate(fluid, P_hot, y[:, None], 0.0)
+    except NoSolutionError as error:
+        raise NoSolutionError(
+            f"The heat pump's vapour condenses at no pressure at {say_T(T_hot)}, which is "
+            f"{say_dT(pump.approach)} above the reboiler: that lies beyond its critical point. "
+            "Lower the column's pressure or the approach, or leave the heat pump out.",
+            False,
+            Code.CRITICAL,
+        ) from error
+    work = isentropic_work(fluid, y, T, P, P_hot) / pump.efficiency
+    latent = float(found.outcome.H[node, VAPOUR] - condensate.H[0, 0])
+    limits = duty[bottom] / (latent + work), found.state.total[node, VAPOUR], -duty[top] / latent
+    flow = max(float(np.min(limits[: 2 + (latent > 0)])), 0.0)
+    return Compression(flow, P, P_hot, float(condensate.T[0]), flow * work, flow * (latent + work))
+
+
 NOT_SUBCOOLED = 0.05  # K
+
 NO_DUTY = 1e-5  # J/mol: the rounding of an idle condenser's or reboiler's duty
 
 
@@ -37,15 +80,15 @@ def result_of(solved: Solved, case: Case | None = None) -> ColumnResult:
     case, mixture = case or found.network.case, found.network.mixture
     warnings = (*common_warnings(case, mixture), *solved.warnings)
     if case.streams or case.columns or case.reflux_temperature:
-        from vminlab.bridge.flowsheet.streams import refuse_impossible_streams
+        from vminlab.bridge.flowsheet.physical_checks import refuse_impossible_streams
 
         refuse_impossible_streams(found)
         warnings += (*warnings_of_links(found), *_not_subcooled(found))
     warnings += (*beyond_the_model(found), *third_liquid(found))
-    return figures_of(found, case, solved.steps, warnings)
+    return unchecked_result(found, case, solved.steps, warnings)
 
 
-def figures_of(
+def unchecked_result(
     found: Solution, case: Case, steps: int = 0, warnings: tuple[str, ...] = ()
 ) -> ColumnResult:
     """The result with no check of its own, for a search that weighs many."""
@@ -87,7 +130,7 @@ def figures_of(
         (remarks if code_of(warning) == Code.REMARK else cautions).append(warning)
     return ColumnResult(
         components=case.names,
-        letters=letters_of(network.feed.K),
+        letters=volatility_letters(network.feed.K),
         stages=column.stages,
         feed_stage=feeds[0].stage,
         q=network.feed.q,

@@ -4,13 +4,14 @@ Nothing here calls the kernel: it reads only what the result reports, so it also
 result that was loaded from a file.
 """
 
+from __future__ import annotations
+
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from vminlab.bridge.flowsheet.figures import ColumnFigures, Profile
 from vminlab.bridge.fluid.in_thermo import flasher_phases, model_phases
 from vminlab.bridge.fluid.mixture import ABSENT
 from vminlab.bridge.fluid.models.cubic import wilson_line
@@ -25,9 +26,15 @@ from vminlab.reading.bases import sizes_of
 from vminlab.result.arrays import Array
 from vminlab.result.base import OWN_FLASHER
 
+if TYPE_CHECKING:
+    from vminlab.bridge.flowsheet.result import ColumnFigures, Profile
+
 LIMIT = 1e-6
+
 SAME_HEAT = 1e-3  # J/mol
+
 INSOLUBLE = 1e-20  # a smaller mole fraction in a decanter's layer counts as none
+
 NEGLIGIBLE = 1e-250  # a smaller mole fraction may have lost digits to underflow
 
 

@@ -7,22 +7,29 @@ from math import inf
 
 import numpy as np
 
-from vminlab.bridge.flowsheet.initialise import flat_profile, held_at
+from vminlab.bridge.flowsheet.initial_flows import flat_profile, held_at
+from vminlab.bridge.flowsheet.problem import Problem
 from vminlab.bridge.flowsheet.solution import IterationLimitError, Search, Solution
-from vminlab.bridge.flowsheet.specs import Problem
-from vminlab.bridge.flowsheet.state import restaged
+from vminlab.bridge.flowsheet.state import State, restaged, stretched
 from vminlab.kernel.records import Equation
 from vminlab.result.arrays import Array
 
 # Each start-up: the trays in a section, the first time step, and whether only ratios are held. With
 # no trays and no damping it is a few flashes in a row, which suits a gas that hardly dissolves.
 START_UPS = ((4, 1.0, False), (4, 1.0, True), (0, 1.0, False), (0, inf, False))
+
 STEPS = 60  # at each length, and of each continuation
+
 DRIFT_STEPS = 150  # a front takes one or two steps to pass a stage
+
 LATER_TIME_STEP = 100.0
+
 LEAST_GROWTH = 1.03
+
 NUDGE = 1e-7  # of a spec's level, which tells a continuation its way
+
 FARTHEST = 2.0  # in ln V_T above a solution: no other is looked for beyond
+
 MOST_CROSSINGS = 3
 
 
@@ -97,7 +104,7 @@ def _from_flat(
     return rested, held
 
 
-def carried_over(known: Solution, problem: Problem, search: Search) -> Solution | None:
+def solve_restaged(known: Solution, problem: Problem, search: Search) -> Solution | None:
     """The problem's solution, from that of one with the same parts on other stages."""
     state = restaged([known.state], problem.network.layout, problem.keys)
     steps = max(STEPS, problem.network.layout.size // 4)  # a front moves by a few stages a step
@@ -148,3 +155,35 @@ def _to_continue(problem: Problem) -> list[int]:
     """The specs that can rise and fall again, or else all."""
     specs = list(enumerate(problem.specs))
     return [k for k, spec in specs if spec.components or spec.stage] or [k for k, _ in specs]
+
+
+# These three were chosen on the lengthenings of the plant feeds' points.
+NEAR_STEPS = 22  # of Newton, from each start
+
+# The damping keeps a front from overshooting. Above LONG nodes the time step grows with the square
+# of the length, as the time does in which a pinch settles.
+TIME_STEP = 50.0
+
+LONG = 120
+
+ALMOST_THERE = 0.05  # a residual that is worth a second run, with no damping
+
+
+def solutions_near(state: State, problem: Problem, search: Search) -> Iterator[Solution]:
+    """The solutions that Newton reaches, from each way to restage the state."""
+    for start, time_step in _starts(state, problem):
+        found = search.converge(problem, start, steps=NEAR_STEPS, time_step=time_step)
+        if found and not found.is_converged and found.residual < ALMOST_THERE:
+            found = search.converge(problem, found.outcome.state, steps=NEAR_STEPS)
+        if found and found.is_converged:
+            yield found
+
+
+def _starts(state: State, problem: Problem) -> Iterator[tuple[Array, float]]:
+    """Each with its time step, and the one that succeeds most often first."""
+    layout, keys = problem.network.layout, problem.keys
+    time_step = TIME_STEP * max(layout.size / LONG, 1) ** 2
+    yield (start := stretched(state, layout, keys)), time_step
+    if layout.trays != state.layout.trays:
+        yield restaged([state], layout, keys), time_step
+        yield start, inf

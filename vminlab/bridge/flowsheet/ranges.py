@@ -12,15 +12,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vminlab.bridge.flowsheet.figures import Range, Unsure
-from vminlab.bridge.flowsheet.nearby import from_nearby
+from vminlab.bridge.flowsheet.continuation import solutions_near
 from vminlab.bridge.flowsheet.optimise import descend
-from vminlab.bridge.flowsheet.result import ColumnResult, as_solved
+from vminlab.bridge.flowsheet.problem import Problem, problem_for
+from vminlab.bridge.flowsheet.result import ColumnResult, Range, Uncertainty, case_as_solved
+from vminlab.bridge.flowsheet.shortcut import shortcut_for
 from vminlab.bridge.flowsheet.solution import IterationLimitError, Search, Solution
-from vminlab.bridge.flowsheet.solve import converge
-from vminlab.bridge.flowsheet.specs import Problem, problem_for
 from vminlab.bridge.flowsheet.state import State, restaged, stretched
-from vminlab.bridge.flowsheet.underwood import shortcut_for
+from vminlab.bridge.flowsheet.strategy import converge
 from vminlab.bridge.fluid.azeotrope import azeotropes
 from vminlab.bridge.fluid.band import Band, Move, States, band_of, shifted
 from vminlab.bridge.fluid.mixture import Mixture
@@ -32,20 +31,34 @@ from vminlab.kernel.conventions import LIQUID
 from vminlab.result.arrays import Array
 
 SAMPLES = np.linspace(0, 1, 9)[:, None]
+
 SHARP = 0.9  # of the best recovery on its side of a cut, from which a component may be its key
+
 MOSTLY = 0.7  # the same for a component that a spec names
+
 HELD = 1e-5  # a mole fraction that changes by a smaller share is held by a spec
+
 SHARED = 0.5  # of a cut's shift: if so much falls between other keys, the two cuts are one
+
 TRACE = 1e-3  # of the feed: too little to be a key, unless a spec names it
+
 WORTH_RESTAGING, MOST_GROWTH = 1.15, 4.0
+
 LEAP, SHARP_LEAP = 25, 12  # Newton steps, in which nearly every edge is reached at once
+
 # Of a sharp point's balances and specs. On the plant feeds, V_T is then good to 0.01%.
 TOLERANCE = 1e-4
+
 STRIDE = 1 / 4  # of the way to an edge that one leap does not reach
+
 STRAIGHT = 0.05  # a change in V_T up to which a part of the way to an edge is extrapolated
+
 PATIENCE = 0.2  # of the iteration limit, for Newton at one edge, and again for a search there
+
 MIRRORED = 1.0  # in ln flow and in K: so much of the way to one edge foretells the other
+
 FINE = 1e-3
+
 EASY, HARD = 1, -1
 
 
@@ -62,7 +75,7 @@ class Cut(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Edges:
+class BandEdges:
     """The mixture at either edge, for flowsheets that are like one which was solved."""
 
     case: Case
@@ -70,7 +83,7 @@ class Edges:
     cuts: list[Cut]
 
     @classmethod
-    def of(cls, column: ColumnResult, state: State, mixture: Mixture, P: Array) -> "Edges":
+    def of(cls, column: ColumnResult, state: State, mixture: Mixture, P: Array) -> "BandEdges":
         cuts, layers = [], list(state.layout.wiring.decanters.values())
         stages = np.delete(np.arange(len(P)), np.ravel(layers).astype(int))
         for keys, lean in _keys_of(column):
@@ -109,7 +122,7 @@ class Edges:
         )
 
     @cached_property
-    def unsure(self) -> Unsure:
+    def unsure(self) -> Uncertainty:
         """The pair whose band is worth the most vapour, were it alone."""
 
         def worth(cut: Cut) -> float:
@@ -118,7 +131,7 @@ class Edges:
 
         cut = max(self.cuts, key=worth)
         light, heavy = (self.case.names[k] for k in cut.keys)
-        return Unsure((light, heavy), cut.band.source)
+        return Uncertainty((light, heavy), cut.band.source)
 
 
 def with_ranges(column: ColumnResult, mixture: Mixture, *, is_sharp: bool = False) -> ColumnResult:
@@ -130,12 +143,12 @@ def with_ranges(column: ColumnResult, mixture: Mixture, *, is_sharp: bool = Fals
         return column
     case = column.case
     if case.is_plain:
-        case = replace(as_solved(column), specs=tuple(s.in_plain_terms() for s in case.specs))
+        case = replace(case_as_solved(column), specs=tuple(s.in_plain_terms() for s in case.specs))
     if all(spec.components or spec.kind in SPLIT_KINDS for spec in case.specs) and case.wall:
         # Another α calls for other splits, and at these the purities may be out of reach.
         case = replace(case, specs=tuple(s for s in case.specs if s.kind not in SPLIT_KINDS))
     problem = problem_for(case, mixture)
-    edges = Edges.of(column, column._state, mixture, problem.network.P)
+    edges = BandEdges.of(column, column._state, mixture, problem.network.P)
     if not edges.cuts:
         return column
     may_grow = column.case.stages is None and case.is_plain
@@ -204,7 +217,7 @@ class _Known:
     problem: Problem
     state: State
     VT: float
-    edges: Edges
+    edges: BandEdges
     may_grow: bool
     is_sharp: bool
 
@@ -260,7 +273,7 @@ class _Known:
         with suppress(IterationLimitError):
             while way != edge and self.is_sharp:
                 state, ahead = furthest.state if furthest else self.state, way + edge * STRIDE
-                if not (found := next(from_nearby(state, self._at(ahead), search), None)):
+                if not (found := next(solutions_near(state, self._at(ahead), search), None)):
                     break
                 way, furthest = ahead, found
         return way, furthest

@@ -1,37 +1,42 @@
 """From a case to its result: its checks, its default stages, and its best feed stage."""
 
-from dataclasses import replace
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from math import ceil, inf, log
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from vminlab.bridge.flowsheet.assemble import result_of
-from vminlab.bridge.flowsheet.azeotropes import in_context, refuse_to_cross
-from vminlab.bridge.flowsheet.result import ColumnResult
-from vminlab.bridge.flowsheet.sequence import solve_case
-from vminlab.bridge.flowsheet.solve import Solved
-from vminlab.bridge.flowsheet.specs import problem_for
+from vminlab.bridge.flowsheet.impossible_specs import refuse_to_cross, with_azeotrope_notes
+from vminlab.bridge.flowsheet.problem import problem_for
+from vminlab.bridge.flowsheet.result import ColumnResult, Profile
+from vminlab.bridge.flowsheet.shortcut import shortcut_for
 from vminlab.bridge.flowsheet.stages import (
     STAGES_PER_NMIN,
     default_stages,
     feed_stage_range,
-    least_on,
+    least_stages,
     middle_stage,
+    minimise_over,
 )
 from vminlab.bridge.flowsheet.state import State
-from vminlab.bridge.flowsheet.total_reflux import least_stages
-from vminlab.bridge.flowsheet.underwood import shortcut_for
-from vminlab.bridge.fluid.mixture import Mixture, feed_of, mixture_of
+from vminlab.bridge.flowsheet.strategy import Solved, solve_case
+from vminlab.bridge.fluid.mixture import FluidRecord, Mixture, feed_of, mixture_of
+from vminlab.bridge.fluid.models.constant_alpha import constant_alpha_fluid
 from vminlab.case.flowsheet import column_named, column_of, columns_of, is_idle
-from vminlab.case.model import MAX_STAGES, Case
+from vminlab.case.model import MAX_COMPONENTS, MAX_STAGES, Case, Component
 from vminlab.case.shell import TOP
 from vminlab.case.specs import FLOW_KINDS, FRACTION_KINDS, NO_BOILUP, NO_REFLUX, RATIO_KINDS, Spec
 from vminlab.errors import Code, InputError, NoSolutionError, TooFewStagesError, wrong_kind
+from vminlab.ideal import IdealFeed
 from vminlab.reading.cases.checks import check_parts, check_specs
+from vminlab.result.arrays import Array
 from vminlab.result.wording import listed
 
 _WHEREVER_FED = (Code.TOO_FEW_STAGES, Code.CRITICAL, Code.NOT_CONDENSABLE)
+
 FEWEST_PER_NMIN = 2.5
 
 
@@ -46,7 +51,7 @@ def solve_column(
     try:
         return simulate(case, mixture, near)
     except NoSolutionError as error:
-        raise in_context(error, case, mixture) from None
+        raise with_azeotrope_notes(error, case, mixture) from None
 
 
 def _check_neighbour(case: Case, near: object) -> None:
@@ -185,7 +190,7 @@ def _at_best_feed_stage(case: Case, mixture: Mixture, stages: int) -> Solved:
         flows = np.maximum([solved.found.flows(port) for port in ports], 1e-300)
         return log(max(-(flows * np.log(flows / flows.sum(axis=1, keepdims=True))).sum(), 1e-300))
 
-    best = tried[least_on(feed_stage_range(case, stages), middle_stage(case, stages), cost)]
+    best = tried[minimise_over(feed_stage_range(case, stages), middle_stage(case, stages), cost)]
     if isinstance(best, NoSolutionError):
         raise best
     return best
@@ -245,3 +250,63 @@ def _way_to_shut(spec: Spec) -> str:
     if spec.kind in ("D", "flow") and not spec.value and str(spec.of).endswith(TOP):
         return " To draw off only a water layer, give a total condenser `decanter = true`."
     return ""
+
+
+ANY_PRESSURE = 1e5
+
+
+@dataclass(frozen=True, eq=False)
+class IdealColumn:
+    """Flows are per mole of feed. The profile's T and P have no physical meaning."""
+
+    D: float
+    VT: float
+    recovery: Array
+    stages: int
+    feed_stage: int
+    profile: Profile
+    warnings: tuple[str, ...]
+
+
+def constant_alpha_mixture(alpha: Array, P: float) -> Mixture:
+    """A mixture that obeys Underwood's assumptions, for `simulate` at the pressure P."""
+    return Mixture(constant_alpha_fluid(alpha, P), FluidRecord("constant α", (), {}))
+
+
+def solve_ideal_column(
+    alpha: ArrayLike,
+    z: ArrayLike,
+    q: float,
+    specs: Sequence[Spec],
+    stages: int | None = None,
+    feed_stage: int | None = None,
+) -> IdealColumn:
+    """The column with constant α and molar flows, by default with 4·Nmin stages.
+
+    >>> specs = [Spec("recovery", 0.95, 0), Spec("recovery", 0.05, 2)]
+    >>> round(solve_ideal_column([4, 2, 1], [1, 1, 1], 1, specs).VT, 4)
+    0.7
+    """
+    feed = IdealFeed(alpha, z, q)
+    if len(feed.z) > MAX_COMPONENTS:
+        raise InputError(f"A staged column takes {MAX_COMPONENTS} components at most. Group some.")
+    if stages is not None and not 1 <= stages <= MAX_STAGES:
+        raise InputError(f"stages = {stages} is out of range. Give 1 to {MAX_STAGES:,}.")
+    if feed_stage is not None and not 1 <= feed_stage <= (stages or MAX_STAGES):
+        raise InputError(f"feed_stage = {feed_stage} is not in the column. Give 1 to `stages`.")
+    if any(spec.basis != "mole" for spec in specs):
+        raise InputError("A constant-α column has no molar masses. Give purities by mole.")
+    case = Case(
+        components=tuple(Component(name, name) for name in feed.letters),
+        feed=tuple(feed.z.tolist()),
+        pressure=ANY_PRESSURE,
+        q=feed.q,
+        stages=stages,
+        feed_stage=feed_stage,
+        specs=tuple(specs),
+    )
+    found = simulate(case, constant_alpha_mixture(feed.alpha, ANY_PRESSURE))
+    return IdealColumn(
+        found.D, found.VT, found.recovery, found.stages, found.feed_stage, found.profile,
+        found.warnings,
+    )  # fmt: skip

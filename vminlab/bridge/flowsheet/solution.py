@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from vminlab.bridge.flowsheet.network import Network
-from vminlab.bridge.flowsheet.specs import Problem, equation_of, weights
+from vminlab.bridge.flowsheet.problem import Problem, spec_equation, spec_weights
 from vminlab.bridge.flowsheet.state import State
 from vminlab.case.flowsheet import column_of
 from vminlab.case.specs import DUTY_KINDS, PURITY_KINDS, RATIO_KINDS, SPLIT_KINDS, Spec
@@ -19,14 +19,22 @@ from vminlab.kernel.records import Equation, Outcome, Port
 from vminlab.result.arrays import Array
 
 STEPS = 40  # of one Newton solve
+
 # Where the column hardly moves a spec, Newton cannot meet it more closely than this.
 CLOSE_ENOUGH = 3e-7
+
 ALMOST = 1e-4  # a residual that would not show in a message
+
 STEP_OVERHEAD = 10  # nodes
+
 SMALL = 7000  # entries, up to which a network gets all its steps
+
 LONG, LARGE = 1000, 1e5  # nodes and entries beyond which the limit stops growing
+
 FEWEST_STEPS = 60
+
 TINY = 1e-300
+
 NO_FLOW = 1e6 * SHUT
 
 
@@ -136,7 +144,7 @@ class Solution:
         """The value that a spec has here."""
         network = self.network
         if spec.of is not None:
-            weight, own = weights(network.case, spec)
+            weight, own = spec_weights(network.case, spec)
             flows = self.flows(network.wiring.outlets[spec.of])
             whole = weight @ flows if spec.kind in PURITY_KINDS else own @ network.case.feed
             return float(own @ flows) / max(float(whole), TINY)
@@ -144,10 +152,10 @@ class Solution:
         if spec.kind in DUTY_KINDS:
             end = DUTY_KINDS.index(spec.kind)
             return float(self.outcome.duty[network.wiring.ends[name][1 - end]] * (1 - 2 * end))
-        equation = equation_of(network, spec)
+        equation = spec_equation(network, spec)
         over, under = ([port for port, _ in side] for side in (equation.over, equation.under))
         if spec.kind == "reflux":
-            weight = weights(network.case, spec)[0]
+            weight = spec_weights(network.case, spec)[0]
             return float(weight @ sum(map(self.flows, over)) / (weight @ network.case.feed))
         if spec.kind in (*RATIO_KINDS, *SPLIT_KINDS):
             return self.flow(*over) / self.flow(*under, *over * (spec.kind in SPLIT_KINDS))

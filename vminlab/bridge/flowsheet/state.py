@@ -13,6 +13,7 @@ from vminlab.kernel.conventions import LIQUID
 from vminlab.result.arrays import Array, Rows
 
 KEY_WEIGHT = 0.3  # of a change in ln x of a key, beside one in a mole fraction
+
 FLAT = 1e-3  # a change from tray to tray below which all trays are about equally flat
 
 

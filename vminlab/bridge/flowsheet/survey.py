@@ -11,26 +11,37 @@ from math import log, log1p
 from typing import NamedTuple
 
 from vminlab.bridge.flowsheet.continuation import Steer, continuations, start_up
-from vminlab.bridge.flowsheet.initialise import estimates, molar_flows
+from vminlab.bridge.flowsheet.initial_flows import initial_flows, likely_cuts
+from vminlab.bridge.flowsheet.problem import Problem, spec_weights
+from vminlab.bridge.flowsheet.shortcut import Estimate, Shortcut, at_flows, from_estimate
 from vminlab.bridge.flowsheet.solution import STEPS, TINY, IterationLimitError, Search, Solution
-from vminlab.bridge.flowsheet.specs import Problem, weights
-from vminlab.bridge.flowsheet.underwood import Estimate, Shortcut, at_flows, from_estimate
 from vminlab.case.shell import BOTTOM, TOP
 from vminlab.case.specs import PURITY_KINDS, RATIO_KINDS, Spec
 
 STARVED = 0.01  # a reflux or boil-up ratio at the edge of the feasible area
+
 TOTAL_REFLUX = 1000.0  # a reflux or boil-up ratio that is as good as total
+
 SURVEY_WORK = 0.3  # of the iteration limit, and beside it
+
 SURVEY_STEPS = 25  # of one Newton solve
+
 SURVEY_STARTS = 3  # of Underwood's
+
 SURVEY_RESIDUAL = 0.05  # a survey that comes closer than this is followed by the whole search
+
 EDGE_STEPS = 4  # beyond the dry edge, where each step leaves less flow to balance
+
 SPARE_VAPOUR = 1.2  # times Underwood's, for a start-up
+
 CLEARLY_MORE = 1.001  # times a spec's value
+
 SAME_REST = 1.15  # residuals within this factor are of one column: total reflux blurs them so much
+
 # A purity separates if its logit is this far from that of the feed. Very different columns can
 # make a product that is like the feed, so more starts must then come to the same rest.
 LEAST_SEPARATION = 1.0
+
 AGREEING_STARTS, AGREEING_UNSEPARATED = 2, 5
 
 
@@ -86,7 +97,9 @@ def _survey_attempts(
         return  # at a given D all the flows rise together, so the edge has the least of each
     yield from from_estimates(problem, shortcut.others[:SURVEY_STARTS], search, SURVEY_STEPS)
     if not shortcut.fails:
-        flows = molar_flows(at_flows(problem, starts[0], SPARE_VAPOUR), estimates(problem, 1)[0])
+        flows = initial_flows(
+            at_flows(problem, starts[0], SPARE_VAPOUR), likely_cuts(problem, 1)[0]
+        )
         yield start_up(problem, flows, search, Steer.WHEN_WHOLE)
     if closest := search.closest:
         yield from continuations(closest, search)
@@ -159,7 +172,7 @@ def _separates(problem: Problem, spec: Spec) -> bool:
     """Whether the spec is a recovery, or a purity that is far from the feed's own."""
     if spec.kind not in PURITY_KINDS:
         return True
-    weight, own = weights(problem.network.case, spec)
+    weight, own = spec_weights(problem.network.case, spec)
     z = problem.network.feed.z
     in_feed = log(own @ z) - log((weight - own) @ z + TINY)
     return abs(log(spec.value) - log1p(-spec.value) - in_feed) > LEAST_SEPARATION

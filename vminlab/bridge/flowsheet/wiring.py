@@ -23,6 +23,7 @@ from vminlab.kernel.records import Port
 from vminlab.result.arrays import Array, Rows
 
 PHASES = {"liquid": LIQUID, "vapour": VAPOUR}
+
 LAYER_STAGES = (-1, -2)  # in the place of a stage: a decanter's other layer, and its water layer
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from vminlab.bridge.flowsheet.result import ColumnResult
 from vminlab.bridge.flowsheet.simulate import simulate
 from vminlab.bridge.fluid.mixture import Mixture
-from vminlab.bridge.points.boundaries import edges_of, same_column
+from vminlab.bridge.points.boundaries import boundaries_of, same_column
 from vminlab.bridge.points.locate import RealPoints
 from vminlab.case.model import Case
 from vminlab.case.specs import Spec
@@ -70,7 +70,7 @@ def solve_each(cases: dict[str, Case], mixture: Mixture, progress: Progress | No
 
 
 def _on_slopes(case: Case, real: RealPoints, share: float) -> Iterator[tuple[str, Case]]:
-    for edge in edges_of(case, real):
+    for edge in boundaries_of(case, real):
         if edge.on_mountain and edge.reach > LEAST_REACH:
             # Half of the way to P_0 or P_1 may already lie below the last feasible column.
             along = share if edge.reach > 0.75 else share * edge.reach

@@ -15,9 +15,9 @@ from vminlab.bridge.points.locate import (
     RealPoints,
     feed_stage_alpha,
     locate_points,
-    relative,
+    relative_volatility,
 )
-from vminlab.bridge.points.sharp_split import by_volatility, preferred_split, sharp_splits
+from vminlab.bridge.points.sharp_splits import by_volatility, preferred_split, sharp_splits
 from vminlab.case.model import Case
 from vminlab.case.products import keys_among
 from vminlab.errors import NoSolutionError
@@ -88,7 +88,7 @@ def preferred_column(case: Case, mixture: Mixture, feed: Feed) -> ColumnResult |
 
 def read_alpha(method: Method, case: Case, feed: Feed, preferred: ColumnResult | None) -> Choice:
     """α from the K-values of the feed's flash or of the preferred split."""
-    flash = Choice(relative(feed.K), "the feed's flash")
+    flash = Choice(relative_volatility(feed.K), "the feed's flash")
     if method == "feed-flash":
         return flash
     if preferred is None:
@@ -98,7 +98,7 @@ def read_alpha(method: Method, case: Case, feed: Feed, preferred: ColumnResult |
     if method == "feed-stage":
         alpha, source = feed_stage_alpha(preferred), f"the feed stage of {point}"
     else:
-        alpha = relative(np.sqrt(preferred.profile.K[0] * preferred.profile.K[-1]))
+        alpha = relative_volatility(np.sqrt(preferred.profile.K[0] * preferred.profile.K[-1]))
         source = f"the geometric mean of the top and the bottom of {point}"
     order = by_volatility(case, alpha)
     if _same_sides(case, order, by_volatility(case, feed.K)):
@@ -117,7 +117,9 @@ def regression_for(
     from vminlab.fitting.alpha.regression import Regression
 
     start = read_alpha("feed-stage", case, feed, preferred)
-    return Regression(case, feed.q, runs, relative(feed.K) if start.warnings else start.alpha)
+    return Regression(
+        case, feed.q, runs, relative_volatility(feed.K) if start.warnings else start.alpha
+    )
 
 
 def fitted_alpha(method: Method, fit: Regression) -> Choice:

@@ -7,8 +7,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from vminlab.bridge.points.locate import ideal_twin, relative
-from vminlab.bridge.points.sharp_split import by_volatility
+from vminlab.bridge.points.locate import relative_volatility, underwood_point
+from vminlab.bridge.points.sharp_splits import by_volatility
 from vminlab.case.model import Case
 from vminlab.case.products import keys_among
 from vminlab.ideal import IdealFeed
@@ -28,7 +28,7 @@ def shortcut_residuals(case: Case, feed: IdealFeed, runs: Sequence[Run]) -> tupl
     """VT_ideal / VT − 1 and D_ideal − D of each run: NaN where the shortcut has no answer."""
     misses = np.full((2, len(runs)), np.nan)
     for place, run in enumerate(runs):
-        if twin := ideal_twin(case, feed, run.specs, run.D, run.VT):
+        if twin := underwood_point(case, feed, run.specs, run.D, run.VT):
             misses[:, place] = twin.VT / run.VT - 1, twin.D - run.D
     return misses[0], misses[1]
 
@@ -118,7 +118,7 @@ class Regression:
         rising = ln_start[self._order[::-1]]
         gaps = np.diff(rising) * np.exp(np.clip(x[::-1], -WIDEST_MOVE, WIDEST_MOVE))
         shift = np.append(0.0, np.cumsum(gaps - np.diff(rising)))
-        return relative(np.exp(ln_start + np.interp(ln_start, rising, shift)))
+        return relative_volatility(np.exp(ln_start + np.interp(ln_start, rising, shift)))
 
     def _of_both(self, x: Array) -> tuple[Array, Array]:
         feed = IdealFeed(np.minimum(self._alpha(x), 1e40), self.case.feed, self.q)

@@ -11,9 +11,9 @@ from math import exp, inf, log
 
 import numpy as np
 
-from vminlab.bridge.flowsheet.sequence import solve_case
+from vminlab.bridge.flowsheet.problem import problem_for, ratio_equation, wall_ports
 from vminlab.bridge.flowsheet.solution import IterationLimitError, Search, Solution
-from vminlab.bridge.flowsheet.specs import problem_for, ratio, wall_ports
+from vminlab.bridge.flowsheet.strategy import solve_case
 from vminlab.bridge.flowsheet.wiring import ends_of
 from vminlab.bridge.fluid.mixture import Mixture
 from vminlab.case.flowsheet import columns_of
@@ -156,8 +156,8 @@ def _holding(found: Solution) -> list[Equation]:
             Equation([(k, 1 - light) for k in ports[:cut]], [(k, light) for k in ports[cut:]], 0)
         )
     if network.returned("", LIQUID) and (boilup := network.returned("", VAPOUR)):
-        held.append(ratio(boilup, [], 1.0))
+        held.append(ratio_equation(boilup, [], 1.0))
     for phase in (LIQUID, VAPOUR) if network.columns[""].wall else ():
         feed_side, draw_side = wall_ports(network, "", phase)
-        held.append(ratio([feed_side], [draw_side], 1.0))
+        held.append(ratio_equation([feed_side], [draw_side], 1.0))
     return held if len(held) == network.wiring.freedom else found.problem.equations

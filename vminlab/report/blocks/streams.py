@@ -5,8 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from vminlab.bridge.flowsheet.figures import Stream
-from vminlab.bridge.flowsheet.result import ColumnResult
+from vminlab.bridge.flowsheet.result import ColumnResult, Stream
 from vminlab.case.model import Case
 from vminlab.case.shell import TOP, Column
 from vminlab.reading.unit_tables import PER_SECOND

@@ -3,8 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from vminlab.bridge.flowsheet.figures import Profile, Stream
-from vminlab.bridge.flowsheet.result import ColumnResult
+from vminlab.bridge.flowsheet.result import ColumnResult, Profile, Stream
 from vminlab.case.display import Units
 from vminlab.case.flowsheet import column_of
 from vminlab.case.shell import WATER, Column

@@ -9,8 +9,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 
 from vminlab.bridge.flowsheet.result import ColumnResult
-from vminlab.bridge.points.locate import ideal_twin
-from vminlab.bridge.points.sharp_split import by_volatility
+from vminlab.bridge.points.locate import underwood_point
+from vminlab.bridge.points.sharp_splits import by_volatility
 from vminlab.case.products import keys_among
 from vminlab.ideal import IdealFeed
 from vminlab.report.figures import COLOURS, literal, new_figure
@@ -66,7 +66,7 @@ def _draw_flows(axes: Axes, stage: Array, column: ColumnResult, feed: IdealFeed)
     first = int(column.case.condenser == "partial")
     axes.plot(column.profile.V[first:], stage[first:], color="black", label="vapour")
     axes.plot(column.profile.L[:-1], stage[:-1], color="0.6", label="liquid")
-    if twin := ideal_twin(column.case, feed, column.case.specs, column.D, column.VT):
+    if twin := underwood_point(column.case, feed, column.case.specs, column.D, column.VT):
         V = twin.VT - (1 - feed.q) * (stage > column.feed_stage)
         L = twin.VT - twin.D + feed.q * (stage >= column.feed_stage)
         axes.plot(V[first:], stage[first:], "--", color="black", linewidth=1)

@@ -10,8 +10,7 @@ from matplotlib.figure import Figure, FigureBase
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
-from vminlab.bridge.flowsheet.figures import Profile
-from vminlab.bridge.flowsheet.result import ColumnResult
+from vminlab.bridge.flowsheet.result import ColumnResult, Profile
 from vminlab.case.shell import Column
 from vminlab.case.specs import Basis
 from vminlab.equipment.sizing import FLOODING

@@ -5,8 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from vminlab.bridge.flowsheet.figures import Stream
-from vminlab.bridge.flowsheet.result import ColumnResult
+from vminlab.bridge.flowsheet.result import ColumnResult, Stream
 from vminlab.case.flowsheet import column_named
 from vminlab.case.shell import BOTTOM, TOP, Column, HeatLink, HeatPump, SideDraw, Transfer, Wall
 from vminlab.ideal.arrangements import multi_effect, two_products

@@ -7,7 +7,7 @@ from typing import Any, Literal
 from vminlab.bridge.flowsheet.simulate import feed_case
 from vminlab.bridge.fluid.azeotrope import least_alpha
 from vminlab.bridge.fluid.mixture import common_warnings, feed_of, mixture_of
-from vminlab.bridge.points.locate import relative
+from vminlab.bridge.points.locate import relative_volatility
 from vminlab.case.model import Case, for_flasher
 from vminlab.errors import InputError, NoSolutionError
 from vminlab.ideal.arrangements.products import TOP, Products
@@ -67,7 +67,7 @@ def compare_arrangements(
         case = with_dry_cuts(case, mixture)
     plant = Plant(Fluids(case, mixture), approach, hp)
     real_feed = feed_of(case, mixture, case.pressure + case.pressure_drop / 2)
-    feed = IdealFeed(relative(real_feed.K), case.feed, real_feed.q)
+    feed = IdealFeed(relative_volatility(real_feed.K), case.feed, real_feed.q)
     parts = grouped(case, feed, products)
     shortcuts, is_sharp = (
         shortcuts_for(case, mixture, parts, feed.alpha, approach),

@@ -1,7 +1,6 @@
 """A real mixture's two or three products, from its cuts or from groups of letters."""
 
-from vminlab.bridge.points.cut_advice import example_cuts
-from vminlab.bridge.points.sharp_split import by_volatility
+from vminlab.bridge.points.sharp_splits import by_volatility, example_cuts
 from vminlab.case.model import Case
 from vminlab.case.products import between, cuts_in_order, products_of, spell_cut
 from vminlab.errors import InputError

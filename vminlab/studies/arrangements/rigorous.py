@@ -6,12 +6,11 @@ from itertools import combinations
 
 from vminlab.bridge.cores import on_every_core
 from vminlab.bridge.flowsheet.assemble import result_of
-from vminlab.bridge.flowsheet.figures import Stream
-from vminlab.bridge.flowsheet.result import ColumnResult
-from vminlab.bridge.flowsheet.solve import Solved
+from vminlab.bridge.flowsheet.result import ColumnResult, Stream
+from vminlab.bridge.flowsheet.strategy import Solved
 from vminlab.bridge.fluid.feed import feed_at_enthalpy
 from vminlab.bridge.fluid.mixture import ABSENT, common_warnings
-from vminlab.bridge.points.locate import said_once
+from vminlab.bridge.points.locate import group_warnings
 from vminlab.case.shell import BOTTOM, TOP, HeatLink
 from vminlab.case.specs import Spec
 from vminlab.errors import NoSolutionError
@@ -93,7 +92,7 @@ def check_rigorously(
         arrangements=entries,
         ranking_rigorous=tuple(rank),
         rankings_differ=any((a - b) * (c - d) < 0 for (a, c), (b, d) in combinations(places, 2)),
-        warnings=tuple(dict.fromkeys((*warnings, *said_once(own)))),
+        warnings=tuple(dict.fromkeys((*warnings, *group_warnings(own)))),
     )
 
 

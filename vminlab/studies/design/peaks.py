@@ -7,8 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from vminlab.bridge.flowsheet.result import ColumnResult
-from vminlab.bridge.points.locate import ideal_twin
-from vminlab.bridge.points.simple_split import part_of, parted, recovery_specs
+from vminlab.bridge.points.locate import case_of_part, recovery_specs, solve_split, underwood_point
 from vminlab.case.model import Case, KeyPair
 from vminlab.errors import NoSolutionError
 from vminlab.ideal import IdealFeed
@@ -47,7 +46,7 @@ class Peaks:
             float(K[even, light] / K[even, heavy]),
         )
         specs = recovery_specs(self.cuts[cut], self._losses(cut))
-        if twin := ideal_twin(
+        if twin := underwood_point(
             self.case, self.feed, specs, self._products[: cut + 1].sum(), shell.VT
         ):
             heat = (twin.VT - 1 + self.feed.q) * shell.Q_reboiler / shell.V_boilup
@@ -66,9 +65,9 @@ class Peaks:
 
     def _column(self, cut: int) -> ColumnResult | None:
         fed, name = self._products.sum(axis=0), Split(0, cut, len(self.cuts)).name
-        part = part_of(self.case, fed, self.cuts[cut], is_first=True, is_top=cut == 0)
+        part = case_of_part(self.case, fed, self.cuts[cut], is_first=True, is_top=cut == 0)
         try:
-            column = parted(part, self._losses(cut))
+            column = solve_split(part, self._losses(cut))
         except NoSolutionError as error:
             self.warnings.append((f"the simple column {name}", f"It is left out. {error.reason}"))
             return None

@@ -3,8 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Literal
 
-from vminlab.bridge.flowsheet.figures import Range, Stream
-from vminlab.bridge.flowsheet.result import ColumnResult
+from vminlab.bridge.flowsheet.result import ColumnResult, Range, Stream
 from vminlab.bridge.fluid.mixture import FluidRecord
 from vminlab.case.model import Case
 from vminlab.case.shell import WATER

@@ -11,10 +11,10 @@ from itertools import pairwise
 
 import numpy as np
 
+from vminlab.bridge.flowsheet.problem import problem_for, spec_equation, wall_ports
 from vminlab.bridge.flowsheet.result import ColumnResult
 from vminlab.bridge.flowsheet.solution import IterationLimitError, Search, Solution
-from vminlab.bridge.flowsheet.solve import solve
-from vminlab.bridge.flowsheet.specs import equation_of, problem_for, wall_ports
+from vminlab.bridge.flowsheet.strategy import solve
 from vminlab.bridge.fluid.mixture import mixture_of
 from vminlab.case.specs import PURITY_KINDS, SPLIT_KINDS, Spec
 from vminlab.errors import VminlabError
@@ -90,7 +90,9 @@ def _around(best: Solution, ideal: Array | None) -> SplitMap:
     def solved(splits: Array, near: Solution) -> Solution | None:
         if not ((splits > 0) & (splits < 1)).all():
             return None
-        held = [equation_of(best.network, spec) for spec in map(Spec, SPLIT_KINDS, splits.tolist())]
+        held = [
+            spec_equation(best.network, spec) for spec in map(Spec, SPLIT_KINDS, splits.tolist())
+        ]
         held += best.problem.equations
         found = search.converge(best.problem, near.outcome.state, held, NEWTON_STEPS)
         return found if found and found.is_converged else None

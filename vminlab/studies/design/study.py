@@ -6,13 +6,13 @@ from contextvars import copy_context
 from dataclasses import replace
 
 from vminlab.bridge.flowsheet.assemble import result_of
-from vminlab.bridge.flowsheet.azeotropes import in_context
+from vminlab.bridge.flowsheet.impossible_specs import with_azeotrope_notes
 from vminlab.bridge.flowsheet.ranges import with_ranges
 from vminlab.bridge.flowsheet.result import ColumnResult
 from vminlab.bridge.flowsheet.simulate import feed_case
-from vminlab.bridge.flowsheet.solve import Solved
+from vminlab.bridge.flowsheet.strategy import Solved
 from vminlab.bridge.fluid.mixture import Mixture, mixture_of
-from vminlab.bridge.points.locate import said_once
+from vminlab.bridge.points.locate import group_warnings
 from vminlab.case.model import MAX_STAGES, Case
 from vminlab.errors import Code, InputError, NoSolutionError
 from vminlab.ideal import IdealFeed
@@ -68,7 +68,7 @@ def design(
         first = flowsheets.first()
     except NoSolutionError as error:
         advice = f"{error.reason} Ask for less, or group the products otherwise by `cuts`."
-        raise in_context(error.reworded(advice, False), case, mixture) from None
+        raise with_azeotrope_notes(error.reworded(advice, False), case, mixture) from None
     # The kernel lets go of Python's lock, so the comparisons run beside the design.
     with ThreadPoolExecutor(2) as beside:
         T_cool = condensing_at(shortcuts, first.column.T_top)
@@ -130,7 +130,7 @@ def design(
             *lost_products(brief, limits),
             *_warnings(None if is_settled else ample, any(p.shared for p in brief.products)),
             *left_out,
-            *said_once(each for each in simple.warnings if each[1] not in column.warnings),
+            *group_warnings(each for each in simple.warnings if each[1] not in column.warnings),
         ),
     )
 

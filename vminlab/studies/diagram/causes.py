@@ -2,11 +2,10 @@
 
 from dataclasses import dataclass, replace
 
-from vminlab.bridge.flowsheet.constant_alpha import constant_alpha_mixture
-from vminlab.bridge.flowsheet.result import ColumnResult, as_solved
-from vminlab.bridge.flowsheet.simulate import simulate
+from vminlab.bridge.flowsheet.result import ColumnResult, case_as_solved
+from vminlab.bridge.flowsheet.simulate import constant_alpha_mixture, simulate
 from vminlab.bridge.fluid.mixture import Mixture, feed_of
-from vminlab.bridge.points.pinch import lengthened
+from vminlab.bridge.points.pinch import lengthened_case
 from vminlab.case.model import Case
 from vminlab.result.arrays import Array
 from vminlab.studies.diagram.one_assumption import with_constant_alpha, with_constant_flows
@@ -45,7 +44,7 @@ def split_error(
     the real column is pinched, any lack of stages in the constant-α one is an effect of α.
     """
     plain = replace(mixture, nonideal=False, iteration_limit=BRIEF)  # the specs are within reach
-    case, more = column.case, lengthened(column, MORE, PINCHED)
+    case, more = column.case, lengthened_case(column, MORE, PINCHED)
     longer = simulate(more, plain, column) if more else column
     ideal = constant_alpha_mixture(alpha, case.pressure)
     both = simulate(_at_its_q(column), ideal).VT
@@ -69,4 +68,4 @@ def split_error(
 
 def _at_its_q(column: ColumnResult) -> Case:
     """The column's case for another fluid, in which a feed temperature would mean another q."""
-    return replace(as_solved(column), q=column.q, feed_temperature=None, feed_pressure=None)
+    return replace(case_as_solved(column), q=column.q, feed_temperature=None, feed_pressure=None)

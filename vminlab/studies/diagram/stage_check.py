@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from vminlab.bridge.flowsheet.result import ColumnResult, as_solved
+from vminlab.bridge.flowsheet.result import ColumnResult, case_as_solved
 from vminlab.bridge.flowsheet.simulate import simulate
 from vminlab.bridge.flowsheet.stages import with_stages
 from vminlab.bridge.fluid.mixture import Mixture
@@ -36,7 +36,7 @@ def recheck_stages(
             warnings.append(f"P_{name} is at the limit of {stages:,} stages, so it is not checked.")
             continue
         try:
-            longer = simulate(with_stages(as_solved(column), stages), mixture)
+            longer = simulate(with_stages(case_as_solved(column), stages), mixture)
         except NoSolutionError as error:
             warnings.append(f"P_{name} could not be checked with {stages} stages. {error}")
             continue

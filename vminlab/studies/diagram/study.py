@@ -7,14 +7,13 @@ from math import nan
 from typing import Any
 
 from vminlab.bridge.cores import on_every_core
-from vminlab.bridge.flowsheet.figures import Range
 from vminlab.bridge.flowsheet.ranges import with_ranges
-from vminlab.bridge.flowsheet.result import ColumnResult
+from vminlab.bridge.flowsheet.result import ColumnResult, Range
 from vminlab.bridge.flowsheet.simulate import feed_case
 from vminlab.bridge.fluid.mixture import FluidRecord, mixture_of
-from vminlab.bridge.points.at_most import Pair
-from vminlab.bridge.points.locate import locate_points, sharp_twin
-from vminlab.bridge.points.trace import Curve, contour_specs, trace_lines
+from vminlab.bridge.points.boundaries import Curve, contour_specs, trace_lines
+from vminlab.bridge.points.locate import locate_points, underwood_sharp_point
+from vminlab.bridge.points.sharp_splits import SpecPair
 from vminlab.case.model import Case, for_flasher
 from vminlab.case.specs import Spec
 from vminlab.fitting.alpha.methods import DEFAULT, choose_alpha, method_named
@@ -154,13 +153,13 @@ def compare(
     )
 
 
-def _beside_ideal(column: ColumnResult, feed: IdealFeed, specs: Pair) -> tuple[Point, Judged]:
+def _beside_ideal(column: ColumnResult, feed: IdealFeed, specs: SpecPair) -> tuple[Point, Judged]:
     """The column with Underwood's answer to its sharp split, and the same for the verdict."""
     D, VT = column.D, column.VT
     point = Point(
         D, VT, None, None, None, column.stages, column, None, Flows.of(column), column.VT_range
     )
-    if (twin := sharp_twin(column, feed, specs)) is None:
+    if (twin := underwood_sharp_point(column, feed, specs)) is None:
         return point, Judged(VT, nan, column)
     (ideal, held), error = twin, twin[0].VT / VT - 1
     point = replace(point, D_ideal=ideal.D, VT_ideal=ideal.VT, error=error)

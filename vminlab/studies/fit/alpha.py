@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from vminlab.bridge.flowsheet.result import ColumnResult, letters_of
+from vminlab.bridge.flowsheet.result import ColumnResult, volatility_letters
 from vminlab.bridge.flowsheet.simulate import feed_case
 from vminlab.bridge.fluid.mixture import FluidRecord, Mixture, common_warnings, feed_of, mixture_of
 from vminlab.bridge.points.locate import locate_points
@@ -219,7 +219,7 @@ def _compare_methods(
     )
     return AlphaFit(
         components=case.names,
-        letters=letters_of(feed.K),
+        letters=volatility_letters(feed.K),
         q=feed.q,
         methods=methods,
         best=min(methods, key=lambda method: _rank(methods[method])),

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from vminlab.bridge.flowsheet.result import letters_of
+from vminlab.bridge.flowsheet.result import volatility_letters
 from vminlab.bridge.flowsheet.simulate import feed_case
 from vminlab.bridge.fluid.mixture import FluidRecord, Mixture, common_warnings, feed_of, mixture_of
-from vminlab.bridge.points.sharp_split import by_volatility
+from vminlab.bridge.points.sharp_splits import by_volatility
 from vminlab.case.model import Case, for_flasher
 from vminlab.case.products import KeyOrderError, cuts_in_order
 from vminlab.errors import InputError, NoSolutionError
@@ -112,7 +112,7 @@ def fit_pressures(
     warnings += _warnings(case, curve, swaps)
     return PressureFit(
         components=case.names,
-        letters=letters_of(alpha[0]),
+        letters=volatility_letters(alpha[0]),
         method=method,
         pressures=tuple(found),
         missing=tuple(each for each in asked if each not in sampler.points),

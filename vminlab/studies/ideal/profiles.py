@@ -39,7 +39,7 @@ def finite_columns(
     progress: Progress | None = None,
 ) -> tuple[FiniteColumn, ...]:
     """The column for two specs or, given none, those at the diagram's main points."""
-    from vminlab.bridge.flowsheet.constant_alpha import solve_ideal_column
+    from vminlab.bridge.flowsheet.simulate import solve_ideal_column
 
     questions = {"At the specs": tuple(specs)} if specs else _main_points(feed)
     columns: list[FiniteColumn] = []

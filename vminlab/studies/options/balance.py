@@ -8,7 +8,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from vminlab.bridge.flowsheet.specs import weights
+from vminlab.bridge.flowsheet.problem import spec_weights
 from vminlab.case.model import Case, KeyPair
 from vminlab.case.site import Grade, Limit
 from vminlab.errors import Code, NoSolutionError
@@ -62,7 +62,7 @@ def _sides(case: Case, count: int, limits: Sequence[Placed]) -> tuple[Array, Arr
     sides = np.zeros((2, len(limits), count, len(case.feed)))
     for row, (place, limit) in enumerate(limits):
         (weight, own), value, side = (
-            weights(case, limit.spec),
+            spec_weights(case, limit.spec),
             limit.spec.value,
             int(limit.is_least),
         )

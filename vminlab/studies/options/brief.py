@@ -12,8 +12,7 @@ from vminlab.bridge.fluid.compression import saturation_pressure
 from vminlab.bridge.fluid.feed import Feed, temperature_of
 from vminlab.bridge.fluid.flash import Saturation, saturate
 from vminlab.bridge.fluid.mixture import ABSENT, Mixture, feed_of, mixture_of
-from vminlab.bridge.points.cut_advice import example_cuts
-from vminlab.bridge.points.sharp_split import by_volatility
+from vminlab.bridge.points.sharp_splits import by_volatility, example_cuts
 from vminlab.case.model import Case, KeyPair
 from vminlab.case.products import Product, cuts_in_order, products_of
 from vminlab.case.site import Grade, Limit

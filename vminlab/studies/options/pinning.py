@@ -6,10 +6,10 @@ from dataclasses import replace
 from decimal import ROUND_DOWN, Context
 
 from vminlab.bridge.flowsheet.assemble import result_of
+from vminlab.bridge.flowsheet.problem import spec_weights
 from vminlab.bridge.flowsheet.result import ColumnResult
 from vminlab.bridge.flowsheet.simulate import solve_column
-from vminlab.bridge.flowsheet.solve import Solved
-from vminlab.bridge.flowsheet.specs import weights
+from vminlab.bridge.flowsheet.strategy import Solved
 from vminlab.case.flowsheet import column_of, columns_of
 from vminlab.case.model import Case
 from vminlab.case.site import Limit
@@ -85,7 +85,7 @@ def reached_in(
 
 def value_of(column: ColumnResult, spec: Spec, outlets: list[str]) -> float:
     """A purity or a recovery, of the spec's own outlet or of these together."""
-    weight, own = weights(column.case, spec)
+    weight, own = spec_weights(column.case, spec)
     flows = sum(column.products[k].flow * column.products[k].x for k in outlets or [spec.of or ""])
     return float(
         own @ flows / (weight @ flows if spec.kind in PURITY_KINDS else own @ column.case.feed)

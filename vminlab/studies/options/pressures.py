@@ -2,8 +2,7 @@
 
 from math import exp, log
 
-from vminlab.bridge.flowsheet.figures import Stream
-from vminlab.bridge.flowsheet.result import ColumnResult
+from vminlab.bridge.flowsheet.result import ColumnResult, Stream
 from vminlab.case.shell import BOTTOM, TOP
 from vminlab.equipment.utilities import reach_of, utility_for
 from vminlab.studies.options.brief import Brief

@@ -2,8 +2,7 @@
 
 from dataclasses import dataclass, field, replace
 
-from vminlab.bridge.flowsheet.figures import Range, Unsure
-from vminlab.bridge.flowsheet.result import ColumnResult
+from vminlab.bridge.flowsheet.result import ColumnResult, Range, Uncertainty
 from vminlab.bridge.fluid.mixture import FluidRecord
 from vminlab.case.model import Case
 from vminlab.case.site import Utility
@@ -62,7 +61,7 @@ class Excess:
     Q_reboiler: float
     Q_min: float
     Q_min_range: Range | None
-    unsure: Unsure | None
+    unsure: Uncertainty | None
     parts: dict[str, float]
     pressure: float
     feed_stage: int

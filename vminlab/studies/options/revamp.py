@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from vminlab.bridge.flowsheet.stages import feed_stage_range, least_on
+from vminlab.bridge.flowsheet.stages import feed_stage_range, minimise_over
 from vminlab.bridge.fluid.feed import feed_at_enthalpy, temperature_of
 from vminlab.bridge.fluid.mixture import ABSENT
 from vminlab.case.model import Case
@@ -97,7 +97,9 @@ def at_best_feed(column: Revamp) -> Revamp:
             return inf
         return tried[stage].heat / abs(column.heat)
 
-    return tried[least_on(feed_stage_range(case, case.stages or 0)[:-1], next(iter(tried)), heat)]
+    return tried[
+        minimise_over(feed_stage_range(case, case.stages or 0)[:-1], next(iter(tried)), heat)
+    ]
 
 
 def ever_lower(column: Revamp) -> Iterator[Revamp]:

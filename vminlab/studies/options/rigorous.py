@@ -9,15 +9,14 @@ from math import ceil, inf
 
 import numpy as np
 
-from vminlab.bridge.flowsheet.assemble import figures_of
-from vminlab.bridge.flowsheet.continuation import carried_over
-from vminlab.bridge.flowsheet.limits import bound_of, least_cost, within_limits
-from vminlab.bridge.flowsheet.nearby import from_nearby
+from vminlab.bridge.flowsheet.assemble import unchecked_result
+from vminlab.bridge.flowsheet.continuation import solutions_near, solve_restaged
 from vminlab.bridge.flowsheet.network import Network
-from vminlab.bridge.flowsheet.ranges import EASY, HARD, Edges, range_of
+from vminlab.bridge.flowsheet.optimise import limit_equation, minimise_cost, move_within_limits
+from vminlab.bridge.flowsheet.problem import Problem, problem_for
+from vminlab.bridge.flowsheet.ranges import EASY, HARD, BandEdges, range_of
 from vminlab.bridge.flowsheet.result import ColumnResult
 from vminlab.bridge.flowsheet.solution import IterationLimitError, Search, Solution
-from vminlab.bridge.flowsheet.specs import Problem, problem_for
 from vminlab.bridge.fluid.mixture import Mixture
 from vminlab.case.site import Limit
 from vminlab.case.specs import RATIO_KINDS, SPLIT_KINDS, Spec
@@ -60,7 +59,7 @@ class Trial:
 
     @cached_property
     def column(self) -> ColumnResult:
-        return figures_of(self.found, self.found.network.case)
+        return unchecked_result(self.found, self.found.network.case)
 
     @cached_property
     def costs(self) -> Costs:
@@ -115,7 +114,7 @@ class Flowsheets:
     def problem(self, plan: Plan, binding: tuple[int, ...] = ()) -> Problem:
         case = case_of(self.brief, self.scheme, plan)
         network = problem_for(case, self.mixture or self.brief.mixture).network
-        bounds = tuple(bound_of(network, limit, summed) for _, limit, summed in self.limits)
+        bounds = tuple(limit_equation(network, limit, summed) for _, limit, summed in self.limits)
         return Problem(network, self.specs, bounds, binding, self._cost(network))
 
     def _cost(self, network: Network) -> Equation | None:
@@ -164,17 +163,17 @@ class Flowsheets:
             started = start(self.estimate, unlinked, spare, search)
             search = Search.allowing(0.4, network)
             started = started and search.measured(problem, started.outcome.state)
-            if found := started and within_limits(started, search):
+            if found := started and move_within_limits(started, search):
                 return Trial(plan, found)
         return None
 
-    def near(self, plan: Plan, known: Trial, carry: Carry = carried_over) -> Trial | None:
+    def near(self, plan: Plan, known: Trial, carry: Carry = solve_restaged) -> Trial | None:
         """That of another plan, if Newton reaches it from a known one."""
         with suppress(IterationLimitError, NoSolutionError):
             problem = self.problem(plan, known.found.problem.binding)
             search = Search.allowing(0.2, problem.network)
             moved = carry(known.found, problem, search)
-            if found := moved and within_limits(moved, search):
+            if found := moved and move_within_limits(moved, search):
                 return Trial(plan, found)
         return None
 
@@ -184,12 +183,14 @@ class Flowsheets:
         search = Search.allowing(0.6, found.network)
         priced = replace(problem, cost=self._cost(found.network))
         start = search.measured(priced, found.outcome.state) or found
-        return Trial(trial.plan, least_cost(start, search, fine))
+        return Trial(trial.plan, minimise_cost(start, search, fine))
 
-    def at_edges(self, trial: Trial, *, restage: bool) -> tuple[Edges, list[Trial | None]]:
+    def at_edges(self, trial: Trial, *, restage: bool) -> tuple[BandEdges, list[Trial | None]]:
         """The same at the easy and the hard edge of its mixture's band, where it is found."""
         edges, found = (
-            Edges.of(trial.column, trial.found.state, self.brief.mixture, trial.found.network.P),
+            BandEdges.of(
+                trial.column, trial.found.state, self.brief.mixture, trial.found.network.P
+            ),
             [],
         )
         for way in (EASY, HARD) if edges.cuts else ():
@@ -262,7 +263,7 @@ class Flowsheets:
 
 def _stretched(known: Solution, problem: Problem, search: Search) -> Solution | None:
     """The solution on longer sections, from a profile that is stretched to them."""
-    return next(from_nearby(known.state, problem, search), None)
+    return next(solutions_near(known.state, problem, search), None)
 
 
 def _has_a_pinch(x: Array) -> bool:
@@ -271,7 +272,9 @@ def _has_a_pinch(x: Array) -> bool:
     return bool(change.min(initial=inf) < PINCH)
 
 
-def with_its_ranges(column: ColumnResult, edges: Edges, trials: list[Trial | None]) -> ColumnResult:
+def with_its_ranges(
+    column: ColumnResult, edges: BandEdges, trials: list[Trial | None]
+) -> ColumnResult:
     easy, hard = (each and each.column for each in trials)
     if not easy:
         return column

@@ -11,12 +11,12 @@ from math import inf
 
 import numpy as np
 
-from vminlab.bridge.flowsheet.specs import weights
+from vminlab.bridge.flowsheet.problem import spec_weights
 from vminlab.bridge.fluid.azeotrope import azeotropes
 from vminlab.bridge.fluid.mixture import ABSENT, Mixture, feed_of
 from vminlab.bridge.fluid.pairs.kij import WATER
 from vminlab.bridge.fluid.two_liquids import layers_of, wetness
-from vminlab.bridge.points.sharp_split import by_volatility
+from vminlab.bridge.points.sharp_splits import by_volatility
 from vminlab.case.model import Case, KeyPair
 from vminlab.case.products import Product, products_of
 from vminlab.case.site import Grade, Limit
@@ -156,7 +156,7 @@ def mixed(rest: Array, component: int, share: float) -> Array:
 def purity_missed(case: Case, grade: Grade, x: Array) -> Limit | None:
     """A limit on the product's composition that these mole fractions do not keep."""
     for limit in grade.limits:
-        whole, own = weights(case, limit.spec)
+        whole, own = spec_weights(case, limit.spec)
         if limit.spec.kind == "x" and (own @ x / (whole @ x) < limit.spec.value) == limit.is_least:
             return limit
     return None

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vminlab.bridge.flowsheet.figures import Profile
+from vminlab.bridge.flowsheet.result import Profile
 from vminlab.bridge.fluid.feed import feed_at_enthalpy, feed_at_q
 from vminlab.bridge.fluid.flash import Saturation, saturate
 from vminlab.bridge.fluid.mixture import ABSENT

@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from vminlab.bridge.flowsheet.ranges import TRACE
-from vminlab.bridge.flowsheet.result import ColumnResult, as_solved
-from vminlab.bridge.flowsheet.sequence import solve_case
+from vminlab.bridge.flowsheet.result import ColumnResult, case_as_solved
 from vminlab.bridge.flowsheet.simulate import solve_column
+from vminlab.bridge.flowsheet.strategy import solve_case
 from vminlab.bridge.fluid.mixture import Mixture
 from vminlab.bridge.points.locate import feed_stage_alpha
 from vminlab.case.model import Case, KeyPair
@@ -69,7 +69,7 @@ def revamps(
     step(0, total := len(MEASURES) + 3)
     now = solve_column(case)
     site, warnings = _as_it_is_served(now, is_own_site)
-    case = replace(as_solved(now), site=site)
+    case = replace(case_as_solved(now), site=site)
     now = rated(replace(now, case=case), mixture)
     brief = _brief(now, mixture, purity, warnings)
     scheme = Scheme((Step(SIMPLE, 0, (0,), 1),), pump=next(iter(case.heat_pumps), None))

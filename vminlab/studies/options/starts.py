@@ -6,11 +6,11 @@ Each gives one whose balances hold, near the products' limits, with `spare` time
 from collections.abc import Callable, Iterator
 
 from vminlab.bridge.flowsheet.continuation import Steer, start_up
-from vminlab.bridge.flowsheet.initialise import estimates, molar_flows
+from vminlab.bridge.flowsheet.initial_flows import initial_flows, likely_cuts
 from vminlab.bridge.flowsheet.network import Network
+from vminlab.bridge.flowsheet.problem import Problem, wall_ports
 from vminlab.bridge.flowsheet.solution import Search, Solution
-from vminlab.bridge.flowsheet.solve import converge
-from vminlab.bridge.flowsheet.specs import Problem, wall_ports
+from vminlab.bridge.flowsheet.strategy import converge
 from vminlab.case.specs import SPLIT_KINDS, Spec
 from vminlab.kernel.conventions import LIQUID, VAPOUR
 from vminlab.kernel.records import Equation
@@ -70,7 +70,7 @@ def _molar_flows(estimate: Estimate, network: Network, spare: float) -> Array:
     specs = list(_flows(estimate, tuple(network.wiring.outlets)))
     specs += [spec for tower in estimate.scheme.towers for spec in _ratios(estimate, tower, spare)]
     guide = Problem(network, tuple(specs))
-    return molar_flows(guide, estimates(guide, 1)[0])
+    return initial_flows(guide, likely_cuts(guide, 1)[0])
 
 
 def _flows(estimate: Estimate, outlets: tuple[str, ...]) -> Iterator[Spec]:

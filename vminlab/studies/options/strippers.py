@@ -15,10 +15,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from vminlab.bridge.flowsheet.problem import spec_weights
 from vminlab.bridge.flowsheet.ranges import with_ranges
 from vminlab.bridge.flowsheet.result import ColumnResult
 from vminlab.bridge.flowsheet.simulate import solve_column
-from vminlab.bridge.flowsheet.specs import weights
 from vminlab.case.model import Case
 from vminlab.case.shell import BOTTOM, TOP, WATER, Column, Transfer
 from vminlab.case.site import Limit
@@ -363,7 +363,7 @@ def _spec_for(place: int, limit: Limit, layout: Layout, near: ColumnResult) -> t
     if spec.kind == "x":
         return place, replace(spec, product=BOTTOM)
     side, share = (1 - place, 1 - spec.value) if limit.is_least else (place, spec.value)
-    (whole, own), bottoms = weights(near.case, spec), near.products[layout.outlet(side)]
+    (whole, own), bottoms = spec_weights(near.case, spec), near.products[layout.outlet(side)]
     value = INSIDE * share * (own @ near.case.feed) / (bottoms.flow * whole @ bottoms.x)
     return side, replace(spec, kind="x", value=float(f"{value:.6g}"), product=BOTTOM)
 

@@ -8,7 +8,7 @@ from typing import Any
 
 from vminlab.bridge.flowsheet.simulate import feed_case, require_case
 from vminlab.bridge.fluid.mixture import Mixture, common_warnings, mixture_of
-from vminlab.bridge.points.locate import said_once
+from vminlab.bridge.points.locate import group_warnings
 from vminlab.case.model import Case
 from vminlab.case.site import FEWEST_PRODUCTS, MOST_PRODUCTS
 from vminlab.equipment import prices
@@ -163,7 +163,7 @@ def _study(
         *said,
         *lost_products(brief, sound[0].limits),
         *_wet_products(sound[0]),
-        *said_once(own),
+        *group_warnings(own),
     ]
     if not any(each.CO2 for each in given.site.utilities) and given.site.utilities:
         warnings.append("No utility has a `CO2` factor, so CO2 is given as 0.")

@@ -7,7 +7,7 @@ from itertools import product
 import numpy as np
 
 from vminlab.bridge.fluid.mixture import feed_of, mixture_of
-from vminlab.bridge.points.locate import relative
+from vminlab.bridge.points.locate import relative_volatility
 from vminlab.case.model import Case, Model
 from vminlab.case.names import find_component
 from vminlab.data import multi_effect as paper
@@ -76,7 +76,7 @@ def reproduce_btx(progress: Progress | None = None) -> Btx:
             kij="zero",
         )
         low, high = (
-            relative(feed_of(replace(case, pressure=P), mixture_of(case)).K)
+            relative_volatility(feed_of(replace(case, pressure=P), mixture_of(case)).K)
             for P in (paper.BTX_LOW, paper.BTX_HIGH)
         )
         alpha[model] = _with_PF(low, high)

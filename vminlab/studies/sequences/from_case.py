@@ -6,14 +6,17 @@ from math import inf
 
 import numpy as np
 
-from vminlab.bridge.flowsheet.result import ColumnResult, as_solved
+from vminlab.bridge.flowsheet.result import ColumnResult, case_as_solved
 from vminlab.bridge.flowsheet.simulate import feed_case
 from vminlab.bridge.fluid.azeotrope import azeotropes
 from vminlab.bridge.fluid.mixture import common_warnings, feed_of, mixture_of
-from vminlab.bridge.points.cut_advice import example_cuts
-from vminlab.bridge.points.locate import relative, said_once
-from vminlab.bridge.points.sharp_split import by_volatility
-from vminlab.bridge.points.simple_split import part_of, parted
+from vminlab.bridge.points.locate import (
+    case_of_part,
+    group_warnings,
+    relative_volatility,
+    solve_split,
+)
+from vminlab.bridge.points.sharp_splits import by_volatility, example_cuts
 from vminlab.case.model import Case
 from vminlab.case.products import KeyOrderError, cuts_in_order, products_of
 from vminlab.case.specs import letter
@@ -53,7 +56,7 @@ def compare_sequences(
     require_count(
         len(cuts) + 1, f"Name the keys between your products, as in {example_cuts(case, feed.K)}."
     )
-    separation = Separation(IdealFeed(relative(feed.K), case.feed, feed.q), cuts)
+    separation = Separation(IdealFeed(relative_volatility(feed.K), case.feed, feed.q), cuts)
     brief = None
     if has_limits(case, separation.count):
         brief = brief_for(case, mixture, USUAL_PURITY, range(MOST_PRODUCTS + 1))
@@ -72,7 +75,7 @@ def compare_sequences(
         )
         for place, each in enumerate(products_of(case, order))
     }
-    warnings = [*common_warnings(case, mixture), *said_once(maker.warnings)]
+    warnings = [*common_warnings(case, mixture), *group_warnings(maker.warnings)]
     if case.stages or case.feed_stage:
         warnings.append("`stages` and `feed_stage` are not used: each column has stages to spare.")
     return replace(
@@ -100,7 +103,7 @@ class _Columns:
         if self.flows is not None:
             fed, (light, heavy) = top + bottom, whole.keys[split.cut]
             losses = float(bottom[light] / fed[light]), float(top[heavy] / fed[heavy])
-        part = part_of(
+        part = case_of_part(
             self.fluids.case,
             fed,
             whole.keys[split.cut],
@@ -116,7 +119,7 @@ class _Columns:
             own_alpha if self.cooling else entry, V_own_alpha=own_alpha.V, pressure=part.pressure
         )
         try:
-            column = parted(part, losses)
+            column = solve_split(part, losses)
         except NoSolutionError as error:
             self.warnings.append((split.name, f"There is no rigorous column. {error.reason}"))
             found = azeotropes(self.fluids.mixture.fluid, part.pressure, *whole.keys[split.cut])
@@ -166,7 +169,9 @@ def _coupled_at(P: float, case: Case, separation: Separation) -> Separation:
     with suppress(NoSolutionError, KeyOrderError):
         feed = feed_of(case, mixture_of(case), P)
         if cuts_in_order(case, by_volatility(case, feed.K)) == separation.keys:
-            return Separation(IdealFeed(relative(feed.K), case.feed, feed.q), separation.keys)
+            return Separation(
+                IdealFeed(relative_volatility(feed.K), case.feed, feed.q), separation.keys
+            )
     return separation
 
 
@@ -193,5 +198,7 @@ def _with_column(entry: SplitColumn, column: ColumnResult, split: Split) -> Spli
         T_bottom=column.T_bottom,
         stages=column.stages,
         reflux_ratio=column.reflux_ratio,
-        case=replace(as_solved(column), title=f"{case.title}, column {split.name}".lstrip(", ")),
+        case=replace(
+            case_as_solved(column), title=f"{case.title}, column {split.name}".lstrip(", ")
+        ),
     )

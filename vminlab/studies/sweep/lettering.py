@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
-from vminlab.bridge.flowsheet.result import letters_of
+from vminlab.bridge.flowsheet.result import volatility_letters
 from vminlab.bridge.fluid.mixture import feed_of, mixture_of
-from vminlab.bridge.points.sharp_split import by_volatility
+from vminlab.bridge.points.sharp_splits import by_volatility
 from vminlab.case.products import KeyOrderError, cuts_in_order
 from vminlab.errors import VminlabError
 from vminlab.studies.sweep.point import case_at
@@ -28,5 +28,5 @@ def first_letters(sweep: Sweep, axes: Sequence[Axis]) -> tuple[str, ...]:
         except VminlabError as error:
             errors.append(error)
         else:
-            return letters_of(K)
+            return volatility_letters(K)
     raise next((error for error in errors if isinstance(error, KeyOrderError)), errors[0])

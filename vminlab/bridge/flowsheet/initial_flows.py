@@ -10,10 +10,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vminlab.bridge.flowsheet.cuts import Train, trains_of
 from vminlab.bridge.flowsheet.network import Network
-from vminlab.bridge.flowsheet.overhead import decanted, overhead_of
-from vminlab.bridge.flowsheet.specs import Problem, equation_of, feed_junction, ratio, wall_ports
+from vminlab.bridge.flowsheet.problem import (
+    Problem,
+    feed_junction,
+    ratio_equation,
+    spec_equation,
+    wall_ports,
+)
+from vminlab.bridge.flowsheet.product_flows import Train, decanted, overhead_of, trains_of
 from vminlab.bridge.fluid.flash import Saturation, saturate
 from vminlab.case.shell import BOTTOM, TOP, WATER
 from vminlab.errors import NoSolutionError
@@ -23,7 +28,9 @@ from vminlab.kernel.start import start
 from vminlab.result.arrays import Array
 
 SPARE, WALL_SPARE = 1.3, 1.2  # times the least vapour
+
 LEAST_FLOW = 0.02  # of the feed, within a column
+
 # The weights of what is asked of the flows.
 WET, SPECIFIED, SLICED, PREFERRED, ENOUGH, USUAL = 1e4, 1e3, 1e2, 10.0, 1.0, 0.03
 
@@ -36,13 +43,13 @@ class Wish(NamedTuple):
     at_least: bool = False
 
 
-def estimates(problem: Problem, count: int) -> list[list[Array]]:
+def likely_cuts(problem: Problem, count: int) -> list[list[Array]]:
     """The likeliest places of the cuts, for each train of columns."""
     choices = [train.choices(problem.specs, count) for train in trains_of(problem.network)]
     return [[own[k % len(own)] for own in choices] for k in range(max(map(len, choices)))]
 
 
-def molar_flows(
+def initial_flows(
     problem: Problem, cuts: Sequence[Array], spare: float = 1.0, lean: float = 0.0
 ) -> Array:
     """The flow of each of the junctions' streams, with `spare` times the usual vapour.
@@ -50,32 +57,36 @@ def molar_flows(
     A prefractionator sends `lean` of the middle products more to its top than the diagram prefers.
     """
     network, wiring = problem.network, problem.network.wiring
-    flows = [equation_of(network, s) for s in problem.specs if not (s.components or s.stage)]
+    flows = [spec_equation(network, s) for s in problem.specs if not (s.components or s.stage)]
     wishes = [_wish(network, e, SPECIFIED) for e in flows + problem.equations[len(problem.specs) :]]
     for train, places in zip(trains_of(network), cuts, strict=True):
         for name, flow in zip(train.products, np.diff(places).tolist(), strict=True):
-            wishes.append(_wish(network, ratio([wiring.outlets[name]], [], flow), SLICED))
+            wishes.append(_wish(network, ratio_equation([wiring.outlets[name]], [], flow), SLICED))
         for name, flow in train.waters.items():
-            wishes.append(_wish(network, ratio([wiring.outlets[name]], [], flow + SHUT), SLICED))
+            wishes.append(
+                _wish(network, ratio_equation([wiring.outlets[name]], [], flow + SHUT), SLICED)
+            )
         wishes += _vapours(train, places, spare, lean)
     for name, (_, water) in wiring.decanters.items():
         share = overhead_of(network, name).water + SHUT
-        settled = ratio([Port(water, LIQUID)], [Port(wiring.ends[name][0], LIQUID)], share)
+        settled = ratio_equation([Port(water, LIQUID)], [Port(wiring.ends[name][0], LIQUID)], share)
         leaves = network.columns[name].outlet(WATER) in network.products
         wishes.append(_wish(network, settled, USUAL if leaves else PREFERRED))
     least = LEAST_FLOW * network.flow
     for k, (node, phase, target) in enumerate(wiring.streams.tolist()):
         port, is_own = Port(node, phase, k), target != PRODUCT and k not in wiring.may_be_dry
         if k in wiring.shut:
-            wishes.append(_wish(network, ratio([port], [], SHUT), WET))
-        wishes.append(_wish(network, ratio([port], [], least if is_own else 1e-9), WET, True))
+            wishes.append(_wish(network, ratio_equation([port], [], SHUT), WET))
+        wishes.append(
+            _wish(network, ratio_equation([port], [], least if is_own else 1e-9), WET, True)
+        )
         if wiring.routes[k].max(initial=0) == 1:
-            wishes.append(_wish(network, ratio([port], [Port(node, phase)], 0.4), USUAL))
+            wishes.append(_wish(network, ratio_equation([port], [Port(node, phase)], 0.4), USUAL))
     for name, column in network.columns.items():
         for phase, end in enumerate((TOP, BOTTOM)):
             product = wiring.outlets[column.outlet(end)]
             if (returned := network.returned(name, phase)) and product.stream not in wiring.shut:
-                usual = ratio(returned, [product], 1.5 * spare)
+                usual = ratio_equation(returned, [product], 1.5 * spare)
                 wishes.append(_wish(network, usual, USUAL))
     return np.maximum(_least_squares(_balances(network), wishes), 1e-9 * network.flow)
 
@@ -193,7 +204,7 @@ def held_at(
 
     def hold(over: Sequence[Port], under: Sequence[Port] = (), times: float = 1.0) -> None:
         above, below = (sum(flows[port.stream] for port in side) for side in (over, under))
-        held.append(ratio(over, under, times * above / (below or 1.0)))
+        held.append(ratio_equation(over, under, times * above / (below or 1.0)))
 
     for name, column in network.columns.items():
         top, bottom = (wiring.outlets[column.outlet(end)] for end in (TOP, BOTTOM))

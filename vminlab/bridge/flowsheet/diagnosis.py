@@ -7,12 +7,19 @@ from math import ceil
 
 import numpy as np
 
-from vminlab.bridge.flowsheet.continuation import Steer, all_but_one, carried_over, start_up
-from vminlab.bridge.flowsheet.initialise import estimates, molar_flows
-from vminlab.bridge.flowsheet.overhead import refuse_dry_decanters
-from vminlab.bridge.flowsheet.products import refuse_one_phase, refuse_products, refuse_unbalanced
+from vminlab.bridge.flowsheet.continuation import Steer, all_but_one, solve_restaged, start_up
+from vminlab.bridge.flowsheet.impossible_specs import (
+    refuse_dry_decanters,
+    refuse_one_phase,
+    refuse_products,
+    refuse_unbalanced,
+)
+from vminlab.bridge.flowsheet.initial_flows import initial_flows, likely_cuts
+from vminlab.bridge.flowsheet.physical_checks import NEAR_CRITICAL
+from vminlab.bridge.flowsheet.problem import Problem
+from vminlab.bridge.flowsheet.shortcut import Shortcut
 from vminlab.bridge.flowsheet.solution import ALMOST, IterationLimitError, Search, Solution
-from vminlab.bridge.flowsheet.specs import Problem
+from vminlab.bridge.flowsheet.stages import least_stages
 from vminlab.bridge.flowsheet.survey import (
     TOTAL_REFLUX,
     from_estimates,
@@ -20,9 +27,6 @@ from vminlab.bridge.flowsheet.survey import (
     ratios_of,
     starved_ratios,
 )
-from vminlab.bridge.flowsheet.total_reflux import least_stages
-from vminlab.bridge.flowsheet.underwood import Shortcut
-from vminlab.bridge.flowsheet.validity import NEAR_CRITICAL
 from vminlab.case.model import MAX_STAGES
 from vminlab.case.shell import Column
 from vminlab.case.specs import FRACTION_KINDS, PURITY_KINDS, RATIO_KINDS, SPLIT_KINDS
@@ -31,10 +35,15 @@ from vminlab.kernel.conventions import LIQUID, VAPOUR
 from vminlab.result.wording import listed, quote
 
 ALL_OF_IT = 0.99  # of a stage's liquid or vapour
+
 SURELY_CRITICAL = 0.97  # allows for the real product differing from Underwood's
+
 SURELY_SHORT = 1.2  # Fenske's estimate is good to well within this factor
+
 PLENTY = 0.3  # of the column's stages: if the feed's α needs no more, the real one is not asked
+
 EXTREME = 1e-12  # a smaller fraction is no figure to offer
+
 FLOWS = ("reflux", "boil-up")
 
 
@@ -75,7 +84,7 @@ def dead_end(problem: Problem, shortcut: Shortcut | None, search: Search) -> NoS
     times = None
     closest = min(all_but_one(closest, more), key=lambda each: each.residual, default=closest)
     if network.streams:
-        from vminlab.bridge.flowsheet.streams import refuse_wrong_cooling_at_set_flows
+        from vminlab.bridge.flowsheet.physical_checks import refuse_wrong_cooling_at_set_flows
 
         refuse_wrong_cooling_at_set_flows(closest)
     with suppress(IterationLimitError):
@@ -133,10 +142,10 @@ def _lengthened(
 ) -> Iterator[Solution | None]:
     if shortcut:
         yield from from_estimates(longer, shortcut.estimates, search)
-    yield carried_over(known, longer, search)
+    yield solve_restaged(known, longer, search)
     # From total reflux, Newton may not find its way back.
     if not (shortcut and shortcut.fails) or _is_at_total_reflux(known):
-        flows = molar_flows(longer, estimates(longer, 1)[0])
+        flows = initial_flows(longer, likely_cuts(longer, 1)[0])
         yield start_up(longer, flows, search, Steer.WHEN_WHOLE)
 
 

@@ -12,13 +12,21 @@ from vminlab.bridge.flowsheet.continuation import (
     drifted,
     start_up,
 )
-from vminlab.bridge.flowsheet.diagnose import dead_end, refuse_the_impossible
-from vminlab.bridge.flowsheet.initialise import estimates, molar_flows
+from vminlab.bridge.flowsheet.diagnosis import dead_end, refuse_the_impossible
+from vminlab.bridge.flowsheet.initial_flows import initial_flows, likely_cuts
+from vminlab.bridge.flowsheet.network import Inlet, inlets_of, network_of
 from vminlab.bridge.flowsheet.optimise import least_heat
+from vminlab.bridge.flowsheet.problem import Problem, problem_of
+from vminlab.bridge.flowsheet.shortcut import Shortcut, at_flows, leaps, shortcut_for
 from vminlab.bridge.flowsheet.solution import ALMOST, IterationLimitError, Search, Solution
-from vminlab.bridge.flowsheet.specs import Problem
 from vminlab.bridge.flowsheet.state import State, restaged
-from vminlab.bridge.flowsheet.steady_states import steady_states, warnings_of
+from vminlab.bridge.flowsheet.steady_states import (
+    short_of_vanishing,
+    steady_states,
+    vanished_product,
+    warnings_of,
+    with_real_products,
+)
 from vminlab.bridge.flowsheet.survey import (
     SPARE_VAPOUR,
     from_estimates,
@@ -26,12 +34,14 @@ from vminlab.bridge.flowsheet.survey import (
     suits_a_survey,
     survey,
 )
-from vminlab.bridge.flowsheet.underwood import Shortcut, at_flows, leaps, shortcut_for
-from vminlab.bridge.flowsheet.vanishing import (
-    short_of_vanishing,
-    vanished_product,
-    with_real_products,
-)
+from vminlab.bridge.flowsheet.wiring import Wiring, entry_of
+from vminlab.bridge.fluid.feed import feed_as_it_is
+from vminlab.bridge.fluid.mixture import ABSENT, Mixture
+from vminlab.case.flowsheet import column_named, parts_in_order
+from vminlab.case.model import Case
+from vminlab.case.shell import Transfer
+from vminlab.errors import Caution, NoSolutionError, code_of
+from vminlab.result.wording import listed, quote
 
 
 class Round(NamedTuple):
@@ -56,7 +66,9 @@ ROUNDS = (
     Round(0, 0, 3.0, Steer.WHEN_MET),
     Round(0, 3, 1.0, Steer.WHEN_WHOLE),
 )
+
 DRIFT_RATIOS = (1.0, 3.0, 0.5, 8.0, 1.7)  # times the usual, in one round after another
+
 NEAR, MORE_IF_NEAR = 0.2, 2.0  # a search that comes within this residual gets so many more limits
 
 
@@ -124,7 +136,7 @@ def _attempts(
             if is_final:
                 yield closest
                 return
-    starts, cuts = shortcut.others if shortcut else [], estimates(problem, 4)
+    starts, cuts = shortcut.others if shortcut else [], likely_cuts(problem, 4)
     others, leapt, continued = iter(starts), None, None
     drifts, usual = iter(DRIFT_RATIOS), None
     for count, choice, spare, steer, out_of_reach in ROUNDS:
@@ -136,7 +148,7 @@ def _attempts(
         guide = problem
         if shortcut and starts and not choice:
             guide = at_flows(problem, (*shortcut.estimates, *starts)[0], SPARE_VAPOUR * spare)
-        flows = molar_flows(guide, cuts[choice % len(cuts)], spare)
+        flows = initial_flows(guide, cuts[choice % len(cuts)], spare)
         usual = flows if usual is None else usual
         if _may_need_a_drift(problem, search) and (more := next(drifts, None)):
             yield from drifted(problem, usual, search, more)
@@ -161,3 +173,56 @@ def _may_need_a_drift(problem: Problem, search: Search) -> bool:
     if search.passed:
         return any(each.has_two_liquids for each in search.passed)
     return problem.network.mixture.nonideal and search.steps > 0
+
+
+def solve_case(case: Case, mixture: Mixture, near: State | None = None) -> Solved:
+    """The solution of a case whose stages are all given."""
+    inlets = inlets_of(case, mixture)
+    whole = problem_of(network_of(case, mixture, inlets))
+    if case.streams:
+        from vminlab.bridge.flowsheet.physical_checks import refuse_uphill_vapour
+
+        refuse_uphill_vapour(whole.network)
+    starts = [near] if near and _has_all_parts(near, whole.network.wiring) else []
+    parts = parts_in_order(case) if case.columns else []
+    if len(parts) < 2:
+        return solve(whole, starts)
+    if starts:
+        with suppress(NoSolutionError):
+            return solve(whole, starts)
+    states, steps, warnings = list[State](), 0, list[str]()
+    for names in parts:
+        where = f"In {listed(map(quote, names), 'and')}"
+        own = [each for each in inlets if each.place.column in names]
+        try:
+            part = solve(problem_of(network_of(case, mixture, own, names)))
+        except NoSolutionError as error:
+            # Another steady state upstream might suit this part better.
+            raise error.reworded(f"{where}: {error.reason}", error.proven and not states) from None
+        states.append(part.found.state)
+        steps += part.steps
+        warnings += [Caution(f"{where}: {text}", code_of(text)) for text in part.warnings]
+        leaving = (each for each in case.streams if each.source in part.found.network.products)
+        inlets += [_led_on(part.found, each) for each in leaving]
+    search = Search.allowing(1.0, whole.network)
+    if not (joined := converge(whole, None, search, states)):
+        raise dead_end(whole, None, search)
+    return Solved(joined, steps + search.steps, tuple(warnings))
+
+
+def _has_all_parts(state: State, wiring: Wiring) -> bool:
+    """Whether the state has each of the wiring's columns, walls, draws and feeds."""
+    return wiring.landmarks.keys() <= state.layout.wiring.landmarks.keys()
+
+
+def _led_on(found: Solution, stream: Transfer) -> Inlet:
+    from vminlab.bridge.flowsheet.physical_checks import refuse_wrong_cooling
+
+    refuse_wrong_cooling(found, stream)
+    case, port = found.network.case, found.network.wiring.outlets[stream.source]
+    column = column_named(case, stream.target)
+    flow, z = found.flow(port), found.state.fractions[port[:2]].clip(min=ABSENT)
+    H = float(found.outcome.H[port[:2]]) + stream.duty / (case.feed_rate or 1.0) / flow
+    T, place = float(found.state.T[port.node]), entry_of(stream, column)
+    feed = feed_as_it_is(found.network.fluid, column.pressure_on(stream.stage), z, H, T)
+    return Inlet(stream.source, place, place, flow, feed)

@@ -1,27 +1,105 @@
-"""Product flows that suit the specs, with each product taken as a slice of the feed.
-
-The feed is laid out from its lightest component to its heaviest, on a line as long as its flow.
-"""
+"""A guess of what a decanter gets and gives. It starts a search, or explains why one failed."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import islice
 from math import log, log1p
+from typing import NamedTuple
 
 import numpy as np
 
 from vminlab.bridge.flowsheet.network import Network
-from vminlab.bridge.flowsheet.overhead import decanted, water_product
-from vminlab.bridge.flowsheet.specs import weights
+from vminlab.bridge.flowsheet.problem import spec_weights
+from vminlab.bridge.fluid.flash import Saturation, saturate
+from vminlab.bridge.fluid.two_liquids import layers_of
+from vminlab.case.shell import BOTTOM, WATER
 from vminlab.case.specs import PURITY_KINDS, Spec
+from vminlab.errors import NoSolutionError
 from vminlab.ideal import IdealFeed
-from vminlab.ideal.underwood.mesh import VAPOUR, corner, mesh_of
+from vminlab.ideal.underwood.mesh import VAPOUR as V_T
+from vminlab.ideal.underwood.mesh import corner, mesh_of
+from vminlab.kernel.conventions import VAPOUR, WATER_LAYER
 from vminlab.result.arrays import Array
 
+MOST_BOILINGS = 12  # at total reflux, which is enough for a trace of an entrainer to reach the top
+
+MORE_BOILINGS = 2  # after the first condensate that splits
+
+# Of the most water that the feed could give: if water is more volatile than the feed, and if not.
+DECANTED = 0.99
+
+HARDLY_DECANTED = 0.05
+
+MAIN = 0.02  # the least mole fraction of a main component
+
+
+class Overhead(NamedTuple):
+    """A condensate at its bubble point, and its water layer's share, and both layers."""
+
+    flash: Saturation
+    water: float
+    layers: Array  # (C, 2)
+
+    def main_in(self, layer: int) -> int:
+        """The component that a layer is richest in, beside the other layer."""
+        x = self.layers[:, layer]
+        return int(np.argmax(x / self.layers.sum(axis=1) * (x > MAIN)))
+
+
+@lru_cache(maxsize=16)
+def overhead_of(network: Network, name: str) -> Overhead:
+    """Boil and condense the whole feed again and again, until its condensate splits."""
+    column, record = network.columns[name], network.mixture.record
+    flash = network.feed.flash
+    found = Overhead(flash, 0.0, flash.fractions[:, [VAPOUR, VAPOUR], 0])
+    splits = 0
+    with suppress(NoSolutionError):  # a light gas does not condense
+        for _ in range(MOST_BOILINGS):
+            condensate = flash.fractions[:, VAPOUR]
+            vented = 0.0 if column.condenser == "total" else 0.5
+            flash = saturate(network.fluid, column.pressure, condensate, vented)
+            T = min(flash.T.item(0), column.reflux_temperature or np.inf)
+            layers = layers_of(network.fluid, record, T, column.pressure, flash.fractions[:, 0])
+            if layers.water[0]:
+                found = Overhead(flash, layers.water.item(0), layers.fractions[:, :, 0])
+                splits += 1
+            if splits > MORE_BOILINGS or (splits and not layers.water[0]):
+                break
+    return found
+
+
+def water_product(network: Network, name: str) -> str:
+    """The outlet by which a decanter's water leaves: its own, or the bottom that it is led to."""
+    outlet = network.columns[name].outlet(WATER)
+    for stream in network.streams:
+        if stream.source == outlet:
+            return network.columns[stream.target].outlet(BOTTOM)
+    return outlet
+
+
+def decanted(network: Network, name: str, fed: Array) -> Array:
+    """About the component flows that the `water_product` takes from these."""
+    overhead = overhead_of(network, name)
+    x = overhead.layers[:, WATER_LAYER]
+    main = overhead.main_in(WATER_LAYER)
+    if water_product(network, name) != network.columns[name].outlet(WATER):
+        if not overhead.water:  # a bottom product is then the heaviest
+            main = int(np.where(fed > MAIN * fed.sum(), network.feed.K, np.inf).argmin())
+        return np.where(np.arange(len(fed)) == main, DECANTED * fed, 0.0)
+    if not overhead.water:
+        return np.zeros(len(fed))
+    part = DECANTED if network.feed.K[main] > 1 else HARDLY_DECANTED
+    return np.asarray(part * np.minimum(fed[main] * x / x[main], fed))
+
+
 SMEAR = 0.02  # of a component, in each neighbour of its own product
+
 WITHIN = (1.0, 0.5, 0.2, 0.8)  # where in a component's slice a cut may fall
+
 MOST_KEPT = 400
+
 APART = 0.05  # of the feed: choices whose flows are closer than this lead to the same solution
 
 
@@ -82,7 +160,7 @@ class Train:
         return list(islice(_distinct(cuts, APART * F), count))
 
     def _residual(self, spec: Spec, start: Array, end: Array) -> Array:
-        weight, own = weights(self.network.case, spec)
+        weight, own = spec_weights(self.network.case, spec)
         held = self.between(start, end)
         held = (1 - 2 * SMEAR) * held + SMEAR * np.minimum(self.fed, end - start)
         if not spec.components:
@@ -105,7 +183,7 @@ class Train:
         gaps = abs((places[[first, last], None] - places[0]) / F - mesh.z.cumsum()[:-1])
         light, heavy = gaps.argmin(axis=1).tolist()
         state = mesh.corners[corner(light, heavy + 1, mesh.size)]
-        return F * float(mesh.top(state) @ mesh.z), F * float(state[VAPOUR])
+        return F * float(mesh.top(state) @ mesh.z), F * float(state[V_T])
 
 
 def trains_of(network: Network) -> list[Train]:

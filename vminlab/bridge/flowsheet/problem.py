@@ -25,6 +25,7 @@ from vminlab.reading.bases import sizes_of
 from vminlab.result.arrays import Array
 
 ALONE = (0.0, 1.0)  # the constants of an equation that is no ratio
+
 SAME_FLOW = 1e-12  # of the feed: D this close to a sum of feed fractions is that sum
 
 
@@ -52,11 +53,11 @@ class Problem:
         """One for each spec, for each heat link, and for each binding limit."""
         network, cuts, equations = self.network, _cuts(self.network, self.specs), []
         for k, spec in enumerate(self.specs):
-            equations.append(cuts.get(k) or equation_of(network, spec))
+            equations.append(cuts.get(k) or spec_equation(network, spec))
         for link in self.links if network.case.heat_links else ():
             given = Port(network.wiring.ends[link.source][0], HEAT_OUT)
             taken = Port(network.wiring.ends[link.target][1], HEAT_IN)
-            equations.append(ratio([given], [taken], 1.0))
+            equations.append(ratio_equation([given], [taken], 1.0))
         for k in self.binding:
             equations.append(self.limits[k])
         return equations
@@ -119,35 +120,35 @@ def problem_of(network: Network) -> Problem:
     return Problem(network, tuple(specs))
 
 
-def ratio(over: Sequence[Port], under: Sequence[Port], value: float) -> Equation:
+def ratio_equation(over: Sequence[Port], under: Sequence[Port], value: float) -> Equation:
     """The equation that holds a ratio of two sums, or with nothing `under` it one sum."""
     sides = [(port, 1.0) for port in over], [(port, 1.0) for port in under]
     return Equation(*sides, log(value), (0.0, float(not under)))
 
 
-def equation_of(network: Network, spec: Spec) -> Equation:
+def spec_equation(network: Network, spec: Spec) -> Equation:
     wiring, name, value = network.wiring, column_of(network.case, spec), spec.value
     if spec.of is None:
         column, (top, bottom) = network.columns[name], network.wiring.ends[name]
         if spec.kind in DUTY_KINDS:
             end = Port(bottom, HEAT_IN) if spec.kind == "Q_reboiler" else Port(top, HEAT_OUT)
-            return ratio([end], [], network.feed.latent_heat + value)
+            return ratio_equation([end], [], network.feed.latent_heat + value)
         if spec.kind in RATIO_KINDS:
             phase = RATIO_KINDS.index(spec.kind)
             product = wiring.outlets[column.outlet((TOP, BOTTOM)[phase])]
-            return ratio(network.returned(name, phase), [product], value)
+            return ratio_equation(network.returned(name, phase), [product], value)
         if spec.kind == "reflux":
-            weight = weights(network.case, spec)[0]
+            weight = spec_weights(network.case, spec)[0]
             level = log(value * float(weight.dot(network.case.feed)))
             return Equation([(k, weight) for k in network.returned(name, LIQUID)], [], level, ALONE)
         if spec.kind in SPLIT_KINDS:
             feed_side, draw_side = wall_ports(network, name, SPLIT_KINDS.index(spec.kind))
-            return ratio([feed_side], [draw_side], value / (1 - value))
+            return ratio_equation([feed_side], [draw_side], value / (1 - value))
         if spec.stage is not None:
             node = wiring.junctions[place_of(column, spec.stage)]
-            return ratio([Port(node, TEMPERATURE)], [], value)
+            return ratio_equation([Port(node, TEMPERATURE)], [], value)
         return vapour_equation(network, name)._replace(level=log(value))
-    (weight, own), port = weights(network.case, spec), wiring.outlets[spec.of]
+    (weight, own), port = spec_weights(network.case, spec), wiring.outlets[spec.of]
     if spec.kind in PURITY_KINDS:
         return Equation([(port, own)], [(port, weight - own)], log(value) - log1p(-value))
     basis = _weighed(own, network.case.feed) + ABSENT
@@ -163,7 +164,7 @@ def equation_of(network: Network, spec: Spec) -> Equation:
     return Equation([(port, own)], others, log(value / rest))
 
 
-def weights(case: Case, spec: Spec) -> tuple[Array, Array]:
+def spec_weights(case: Case, spec: Spec) -> tuple[Array, Array]:
     """What a mole of each component counts for: in the whole, and in what the spec names."""
     weight = np.array(sizes_of(case.components, spec.basis))
     if spec.component is None:

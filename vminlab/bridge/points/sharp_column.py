@@ -6,37 +6,49 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vminlab.bridge.flowsheet.result import ColumnResult, letters_of
+from vminlab.bridge.flowsheet.result import ColumnResult
 from vminlab.bridge.flowsheet.simulate import simulate
 from vminlab.bridge.flowsheet.stages import LEAST_STAGES, middle_stage, point_stages
 from vminlab.bridge.fluid.azeotrope import least_alpha
 from vminlab.bridge.fluid.feed import Feed
 from vminlab.bridge.fluid.mixture import Mixture
-from vminlab.bridge.points.at_most import Pair, is_sharp, without_a_flow
-from vminlab.bridge.points.barred import is_barred, keys_azeotrope
-from vminlab.bridge.points.direct import column_without_a_flow, first_column
-from vminlab.bridge.points.pinch import PINCHED, WELL_PINCHED, until_pinched
+from vminlab.bridge.points.pinch import (
+    PINCHED,
+    WELL_PINCHED,
+    column_without_a_flow,
+    first_column,
+    until_pinched,
+)
+from vminlab.bridge.points.sharp_splits import (
+    SpecPair,
+    is_barred,
+    is_sharp,
+    keys_azeotrope,
+    loss_limit,
+    without_a_flow,
+)
 from vminlab.case.model import MAX_STAGES, Case
-from vminlab.case.products import cuts_in_order, point_keys, preferred_keys
-from vminlab.case.specs import NO_BOILUP, NO_REFLUX, Spec
+from vminlab.case.specs import NO_BOILUP, NO_REFLUX
 from vminlab.errors import InputError, NoSolutionError, TooFewStagesError
-from vminlab.ideal import IdealFeed, solve_specs, vmin_points
-from vminlab.result.arrays import Array
+from vminlab.ideal import IdealFeed, solve_specs
 
-# The share of a key that an ε purity may let into the wrong product, for a split to be sharp.
-LEAST_LOSS_LIMIT, GREATEST_LOSS_LIMIT = 0.05, 0.5
 SHORT_TRY = 150  # Newton steps
+
 # Times ε, for Underwood's column without a flow. On the plant feeds, no real one was sharp above 1.
 MARGIN = 1.5
+
 SHORT_SHARE = 1 / 6  # of a point's stages, for the general search's first try
+
 NEARLY_AZEOTROPIC = 1.05
+
 _LACKS = {NO_REFLUX: "no reflux", NO_BOILUP: "no boil-up"}
+
 # The columns without a flow that were tried, by their specs and their stages above and below.
 # Such a column holds only one key, so all the points of that key share it.
-StandIns = dict[tuple[Pair, int, int], ColumnResult | None]
+StandIns = dict[tuple[SpecPair, int, int], ColumnResult | None]
 
 
-class Missing(NamedTuple):
+class MissingPoint(NamedTuple):
     """Why a diagram goes on without a point.
 
     It is `proven` not to exist, or else was not found. The mixture `bars` it, unless the case's
@@ -48,40 +60,9 @@ class Missing(NamedTuple):
     bars: bool = True
 
 
-def by_volatility(case: Case, K: Array) -> list[int]:
-    """The positions of the components that are in the feed, lightest first."""
-    return [k for k in np.argsort(-K, kind="stable").tolist() if case.feed[k] > 0]
-
-
-def sharp_splits(case: Case, feed: Feed) -> dict[str, tuple[Spec, Spec]]:
-    """Each point's specs: the light key at ε in the bottoms and the heavy key at ε on top."""
-    letters, epsilon = letters_of(feed.K), case.epsilon
-    ideal = vmin_points(IdealFeed(feed.K, feed.z, feed.q))
-    splits = {}
-    for light, heavy in point_keys(cuts_in_order(case, by_volatility(case, feed.K))):
-        name = letters[light] + letters[heavy]
-        if name not in ideal:
-            raise InputError(
-                "Two components have the same volatility, so no column separates them. "
-                "List them as one."
-            )
-        D = ideal[name].D
-        if epsilon * max((1 - D) / case.feed[light], D / case.feed[heavy]) <= _loss_limit(epsilon):
-            splits[name] = Spec("x_bottom", epsilon, light), Spec("x_top", epsilon, heavy)
-        else:
-            splits[name] = Spec("recovery", 1 - epsilon, light), Spec("recovery", epsilon, heavy)
-    return splits
-
-
-def preferred_split(case: Case, feed: Feed) -> str:
-    """The name of the split between the top and the bottom product, among `sharp_splits`."""
-    keys = preferred_keys(cuts_in_order(case, by_volatility(case, feed.K)))
-    return "".join(letters_of(feed.K)[k] for k in keys)
-
-
 def sharp_column(
     case: Case, mixture: Mixture, feed: Feed, name: str, known: StandIns | None = None
-) -> ColumnResult | Missing:
+) -> ColumnResult | MissingPoint:
     """The column of the point whose specs the case holds, or why there is none.
 
     `known` is shared by the points of one diagram, and gains the stand-ins that this one solves.
@@ -133,7 +114,7 @@ def _solved(case: Case, mixture: Mixture, stages: int | None) -> ColumnResult:
 
 
 def _without_a_flow(
-    case: Case, mixture: Mixture, stages: int, choices: list[Pair], known: StandIns
+    case: Case, mixture: Mixture, stages: int, choices: list[SpecPair], known: StandIns
 ) -> ColumnResult | None:
     """The column with no reflux or no boil-up, if that makes the split. It has no idle trays."""
     feed_stage = case.feed_stage if isinstance(case.feed_stage, int) else middle_stage(case, stages)
@@ -159,11 +140,11 @@ def _stand_in(case: Case, mixture: Mixture) -> ColumnResult | None:
     return replace(column, warnings=(*column.warnings, note))
 
 
-def _stand_ins(case: Case, feed: Feed, specs: Pair) -> tuple[list[Pair], list[Pair]]:
+def _stand_ins(case: Case, feed: Feed, specs: SpecPair) -> tuple[list[SpecPair], list[SpecPair]]:
     """The columns without a flow that all but make the split by Underwood, and the others."""
     ideal = IdealFeed(feed.K, feed.z, feed.q)
 
-    def is_likely(choice: Pair) -> bool:
+    def is_likely(choice: SpecPair) -> bool:
         try:
             twins = solve_specs(ideal, choice)
         except (NoSolutionError, InputError):
@@ -186,23 +167,23 @@ def _least_alpha(case: Case, mixture: Mixture) -> float:
 
 def _reason(
     case: Case, mixture: Mixture, name: str, error: NoSolutionError, barred: bool
-) -> Missing:
+) -> MissingPoint:
     is_short = isinstance(error, TooFewStagesError)
     if azeotrope := keys_azeotrope(case, mixture):
         text = azeotrope.describe(case.names, mixture.record)
         if not (barred and azeotrope.is_firm(mixture.record)):
-            return Missing(f"P_{name} was not found. {text}", proven=False)
-        return Missing(f"The sharp point P_{name} does not exist. {text}", proven=True)
+            return MissingPoint(f"P_{name} was not found. {text}", proven=False)
+        return MissingPoint(f"The sharp point P_{name} does not exist. {text}", proven=True)
     keys = "/".join(case.names[spec.component or 0] for spec in case.specs)
     if is_short and case.stages is not None:
-        return Missing(
+        return MissingPoint(
             f"P_{name}, the sharp split of {keys}, needs more than the case's "
             f"`stages = {case.stages}`. {error.reason}",
             error.proven,
             bars=False,
         )
     if error.proven:
-        return Missing(f"The sharp point P_{name} does not exist. {error.reason}", proven=True)
+        return MissingPoint(f"The sharp point P_{name} does not exist. {error.reason}", proven=True)
     if (alpha := _least_alpha(case, mixture)) < NEARLY_AZEOTROPIC:
         why = (
             f"α of {keys} falls to {alpha:.3f}, which is nearly an azeotrope. Raise `epsilon` or "
@@ -210,18 +191,20 @@ def _reason(
             if alpha > 1
             else f"{keys} have this order in the feed, and the other order on their own."
         )
-        return Missing(f"P_{name} was not found. With {mixture.record.model}, {why}", proven=False)
-    return Missing(f"P_{name} was not found. {error.reason}", proven=False)
+        return MissingPoint(
+            f"P_{name} was not found. With {mixture.record.model}, {why}", proven=False
+        )
+    return MissingPoint(f"P_{name} was not found. {error.reason}", proven=False)
 
 
-def _strays(column: ColumnResult, feed: Feed, specs: Pair) -> list[str]:
+def _strays(column: ColumnResult, feed: Feed, specs: SpecPair) -> list[str]:
     """A warning if a component beyond the keys leaves in the wrong product."""
     light, heavy = (feed.K[spec.component] for spec in specs)
     wrong_way = (light < feed.K) * (1 - column.recovery) + (heavy > feed.K) * column.recovery
     # A scarce key's own loss may be large. Only what strays more than its key is out of order.
     losses = 1 - column.recovery[specs[0].component], column.recovery[specs[1].component]
     wrong_way *= wrong_way > np.where(light < feed.K, *losses)
-    limit = _loss_limit(column.case.epsilon)
+    limit = loss_limit(column.case.epsilon)
     strays = [
         n
         for n, share, z in zip(column.components, wrong_way, column.case.feed, strict=True)
@@ -233,7 +216,3 @@ def _strays(column: ColumnResult, feed: Feed, specs: Pair) -> list[str]:
         f"Much of the {', '.join(strays)} leaves in the wrong product, because the order of "
         "volatility changes along the column. The split is not sharp."
     ]
-
-
-def _loss_limit(epsilon: float) -> float:
-    return min(max(LEAST_LOSS_LIMIT, 10 * epsilon), GREATEST_LOSS_LIMIT)

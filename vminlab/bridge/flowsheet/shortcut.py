@@ -14,8 +14,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from vminlab.bridge.flowsheet.network import Network
+from vminlab.bridge.flowsheet.problem import Problem, ratio_equation, spec_weights
 from vminlab.bridge.flowsheet.solution import STEPS, Search, Solution
-from vminlab.bridge.flowsheet.specs import Problem, ratio, weights
 from vminlab.bridge.fluid.flash import saturate
 from vminlab.bridge.fluid.mixture import ABSENT
 from vminlab.case.flowsheet import column_of
@@ -34,16 +34,27 @@ from vminlab.reading.bases import sizes_of
 from vminlab.result.arrays import Array
 
 ROUNDING = 1e-6  # of a logit: specs this near to the possible are searched for, not refused
+
 IMPURITY = 0.02
+
 ONE_SIDE = 0.9  # two components that both go this far to one product are no pair of keys
+
 FIRM_ORDER = 1.3  # a smaller α may fall below one elsewhere in the column
+
 LEAST_RATIO = 0.02  # of reflux and boil-up to their products
+
 ABOVE_UNDERWOOD = 1.3  # times its vapour: the column may be nearer to its Nmin than it seems
+
 HIGHEST = 5.0  # times the height of the diagram
+
 MOST_STARTS = 12
+
 FALSE_START, FEW_STEPS = 3, 14  # Newton steps
+
 TAIL = 1e-9  # the recovery taken for a component that an endless column holds back altogether
+
 FIRST_LEAP, SHORT_LEAP, MOST_LEAPS = 0.15, 1e-3, 7  # in logit D and ln V_T
+
 APART = 0.5  # in logit D and ln V_T: starts that are closer than this lead to the same column
 
 
@@ -201,7 +212,7 @@ def _in_own_terms(network: Network, spec: Spec) -> Spec:
     if spec.kind in ("VT", "reflux"):
         value /= network.flow
     elif spec.of and spec.kind not in PURITY_KINDS and network.case.columns:
-        own = weights(network.case, spec)[1]
+        own = spec_weights(network.case, spec)[1]
         value = min(
             value * float(own @ network.case.feed / (own @ feed.z)) / network.flow, 1 - TAIL
         )
@@ -286,7 +297,7 @@ def leaps(closest: Solution, shortcut: Shortcut, search: Search) -> Iterator[Sol
     problem, network, feed = closest.problem, closest.network, shortcut.feed
     top, bottom = (network.wiring.outlets[name] for name in network.products)
     read, wanted = (
-        [*problem.equations, ratio([top], [bottom], 1.0)],
+        [*problem.equations, ratio_equation([top], [bottom], 1.0)],
         [e.level for e in problem.equations],
     )
     VT = min(closest.vapour() / network.flow, HIGHEST * ceiling_of(feed))
