@@ -14,7 +14,7 @@ from vminlab.report.plots.extended_diagram import add_legend, draw_extended, mar
 from vminlab.report.plots.flowsheet import draw
 from vminlab.report.plots.ideal_diagram import GREY, HALO
 from vminlab.report.plots.letter_key import key_to_letters
-from vminlab.report.plots.sheets import scheme_sheet
+from vminlab.report.plots.sketches import scheme_sketch
 from vminlab.report.units import Shown
 from vminlab.studies.arrangements import Arrangements
 
@@ -162,7 +162,7 @@ def _scheme(study: Arrangements) -> Figure:
             notes.setdefault(part[:2], shown.text("P", section.pressure or 0, 4))
         key = key_to_letters(study.case, study.letters, products=False)
         figure.legend([], [], loc="outside lower center", title=key, title_fontsize="small")
-    draw(axes, scheme_sheet(name, study.products, notes))
+    draw(axes, scheme_sketch(name, study.products, notes))
     return figure
 
 

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from vminlab.case.shell import TOP
 from vminlab.report.figures import COLOURS, IDEAL, REAL, literal, new_figure
 from vminlab.report.plots.flowsheet import draw
-from vminlab.report.plots.sheets import sequence_sheet
+from vminlab.report.plots.sketches import sequence_sketch
 from vminlab.report.units import Shown
 from vminlab.studies.sequences import Sequences
 
@@ -21,7 +21,7 @@ def _flowsheets(study: Sequences) -> Figure:
     figure = new_figure(11, 0.8 + down * (2.6 + 0.25 * len(study.products)))
     for place, name in enumerate(names, 1):
         axes = figure.add_subplot(down, 2, place, title=literal(_caption(study, name)))
-        draw(axes, sequence_sheet(name.split(), _notes(study)))
+        draw(axes, sequence_sketch(name.split(), _notes(study)))
     if any(held != (letter,) for letter, held in study.products.items()):
         entries = [f"{k}: {_shortened(held)}" for k, held in study.products.items()]
         lines = (";  ".join(entries[k : k + 4]) for k in range(0, len(entries), 4))
