@@ -40,6 +40,7 @@ class Code(StrEnum):
     MASS_BALANCE = auto()
     VOLATILITY_ORDER = auto()
     NO_SEPARATION = auto()
+    NEGATIVE_FLOW = auto()
     TOO_FEW_STAGES = auto()
     CRITICAL = auto()
     NOT_CONDENSABLE = auto()

@@ -1,4 +1,4 @@
-"""The command line: arguments in, exit status out."""
+"""The `vminlab` command, which turns its arguments into a study, and errors into exit statuses."""
 
 import atexit
 import gc
@@ -10,7 +10,7 @@ from importlib import import_module
 from vminlab import __version__
 from vminlab.cli.help import COMMANDS, overview
 from vminlab.cli.parser import parse
-from vminlab.errors import InputError, NoSolutionError
+from vminlab.errors import Code, InputError, NoSolutionError
 
 EXIT_BAD_INPUT = 2
 EXIT_NO_SOLUTION = 3
@@ -20,7 +20,7 @@ EXIT_INTERRUPTED = 130
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run one command, and return its exit status."""
     if arguments is None:
-        # The process is ours, and most of its objects come from imports and never die.
+        # Garbage collection would mostly rescan objects from imports, which live until the exit.
         gc.set_threshold(100_000)
         atexit.register(gc.freeze)
         arguments = sys.argv[1:]
@@ -58,4 +58,6 @@ def _run(name: str, words: Sequence[str]) -> None:
         from vminlab.result.wording import did_you_mean, quote
 
         hint = did_you_mean(name, COMMANDS)
-        raise InputError(f"{quote(name)} is not a command.{hint} See vminlab --help.")
+        raise InputError(
+            f"{quote(name)} is not a command.{hint} See vminlab --help.", Code.UNKNOWN_NAME
+        )

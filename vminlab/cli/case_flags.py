@@ -12,8 +12,7 @@ from vminlab.case import Case
 from vminlab.case.flowsheet import columns_of
 from vminlab.case.names import position_among, split_names
 from vminlab.case.specs import SPLIT_KINDS
-from vminlab.cli.flags import with_flags
-from vminlab.cli.parser import Argument, Option
+from vminlab.cli.parser import Argument, Option, with_flags
 from vminlab.errors import InputError
 from vminlab.reading.cases.cuts import split_cuts
 from vminlab.reading.cases.files import read_case_keys

@@ -1,9 +1,10 @@
-"""`vminlab --help`: the commands in groups, with what a newcomer needs first."""
+"""The text of `vminlab --help`, which lists the commands in groups."""
 
 _OPENING = """\
 usage: vminlab COMMAND [FLAGS]
 
-Vmin diagrams of real mixtures: Underwood's shortcut beside a rigorous column.
+vminlab finds the least energy that distillation needs, with rigorous columns,
+and compares the result with Underwood's shortcut.
 Try: vminlab diagram pentane hexane heptane --feed 1,1,1 --pressure "745 kPa" --q 0.8
 
 `vminlab COMMAND --help` lists a command's flags, and `vminlab --version` prints
@@ -11,36 +12,37 @@ the version."""
 
 GROUPS = {
     "Start here": {
-        "diagram": "The least heat for each split, and how wrong the shortcut is.",
-        "column": "One rigorous column or flowsheet, with its size or its flooding.",
-        "options": "What to build, or to do to a column that stands, and what it saves.",
+        "diagram": "Find the least heat for each split, and the shortcut's error.",
+        "column": "Solve and size a rigorous column, or a flowsheet of columns.",
+        "options": "Rank new designs, or revamps of an existing column, by cost.",
         "example": "Write a case file to start from.",
     },
     "Look closer": {
-        "explore": "The diagram, a dividing wall and the options, live in the browser.",
-        "design": "The stages of one shell, with a dividing wall for three products.",
-        "stages": "Heat against the number of stages.",
-        "sweep": "A study over a range of feeds, pressures or specs.",
-        "show": "A saved result again.",
+        "explore": "Change a case and see its results live in the browser.",
+        "design": "Design one column, with a dividing wall for three products.",
+        "stages": "Show how the heat falls as stages are added.",
+        "sweep": "Repeat a study over a range of feeds, pressures or specs.",
+        "show": "Show a saved result, or convert it to another format.",
     },
     "Check against data": {
-        "vle": "A pair's vapour-liquid equilibrium, with its range.",
-        "fit-column": "A column's tray efficiency, from test runs.",
-        "fit-kij": "A pair's kij or NRTL, from measurements.",
-        "components": "What a name is taken to be, and its constants.",
+        "vle": "Show the vapour-liquid equilibrium of two components.",
+        "fit-column": "Fit a column's tray efficiency to test runs.",
+        "fit-kij": "Fit a pair's kij or NRTL parameters to measurements.",
+        "components": "Show which compound a name means, and its constants.",
     },
     "The shortcut": {
-        "ideal": "The Vmin diagram at constant relative volatility.",
-        "fit": "The α that suits the shortcut best, or α against pressure.",
-        "arrangements": "Double effects and coupled columns, by their vapour.",
-        "sequences": "Every sequence of simple columns, by its vapour.",
-        "reproduce": "The papers' tables.",
+        "ideal": "Draw the Vmin diagram at constant relative volatility.",
+        "fit": "Find the best α for the shortcut, or α against pressure.",
+        "arrangements": "Rank double effects and thermally coupled columns.",
+        "sequences": "Rank every sequence of simple columns.",
+        "reproduce": "Compute the published tables again.",
     },
 }
 COMMANDS = [name for group in GROUPS.values() for name in group]
 
 
 def overview() -> str:
+    """Return the text of `vminlab --help`."""
     lines = [_OPENING]
     for title, commands in GROUPS.items():
         lines.append(f"\n{title}:")

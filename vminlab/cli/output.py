@@ -1,7 +1,8 @@
-"""Where a command's result goes: the terminal, JSON, a plot, a report or a file."""
+"""Sending a command's result to the terminal, or to a plot, a report or a saved file."""
 
 import errno
 import json
+import logging
 import os
 import sys
 import warnings
@@ -12,9 +13,8 @@ from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, TextIO
 
-from vminlab.cli.flags import with_flags
-from vminlab.cli.parser import Option
-from vminlab.errors import InputError
+from vminlab.cli.parser import Option, with_flags
+from vminlab.errors import Code, InputError
 from vminlab.storage.files import check_replaceable
 
 if TYPE_CHECKING:
@@ -30,7 +30,7 @@ Force = Annotated[bool, _flag(None, "Replace a file that vminlab did not write."
 
 @dataclass(frozen=True)
 class Outputs:
-    """The flags that every command has."""
+    """The output flags, which every command has."""
 
     as_json: Annotated[bool, _flag(None, "Print one JSON object.", "--json")] = False
     details: Annotated[bool, _flag(None, "Print every table.")] = False
@@ -42,27 +42,39 @@ class Outputs:
         _flag("FILE", "Write .json, .csv, .xlsx, or the case as .toml. Repeatable."),
     ] = None
     force: Force = False
+    verbose: Annotated[bool, _flag(None, "Log each attempt of the solver.")] = False
 
     def check(self, inputs: Iterable[object] = (), kinds: Sequence[str] = ()) -> None:
-        """Refuse a file that cannot be written before the work, not after it.
+        """Raise InputError before the calculation, for an output that cannot be written.
 
-        `inputs` are the command's other arguments: a file among them is never overwritten.
-        `kinds` are the results that it can give, where those are known.
+        `inputs` are the command's other arguments, and a file among them is never overwritten.
+        `kinds` are the kinds of result that the command can return, if they are known.
         """
         taken = {_real(name) for name in inputs if isinstance(name, str | Path)}
         paths = list(filter(None, (self.plot, self.report, *(self.save or ()))))
         for path in paths:
             if not os.path.isdir(_real(path.parent)):  # noqa: PTH112
-                raise InputError(f"Cannot write {path}: there is no folder {path.parent}. Make it.")
+                raise InputError(
+                    f"Cannot write {path}: there is no folder {path.parent}. Create it.",
+                    Code.UNWRITABLE_FILE,
+                )
             if os.path.isdir(_real(path)):  # noqa: PTH112
-                raise InputError(f"Cannot write {path}: it is a folder. Name a file in it.")
+                raise InputError(
+                    f"Cannot write {path}: it is a folder. Name a file in it.", Code.UNWRITABLE_FILE
+                )
             if _real(path) in taken:
-                raise InputError(f"This command already uses {path}. Write to another file.")
+                raise InputError(
+                    f"This command already uses {path}. Write to another file.", Code.CONFLICT
+                )
             taken.add(_real(path))
         if self.view and not self.plot:
-            raise InputError("--view chooses the plot that --plot writes. Add --plot FILE.")
+            raise InputError(
+                "--view chooses the plot that --plot writes. Add --plot FILE.", Code.MISSING
+            )
         if self.report and self.report.suffix.lower() not in (".html", ".htm"):
-            raise InputError(f"--report writes an HTML page, not {self.report}. End it in .html.")
+            raise InputError(
+                f"--report writes an HTML page, not {self.report}. Use a name that ends in .html."
+            )
         if self.plot:
             from vminlab.report import figures
 
@@ -80,14 +92,14 @@ class Outputs:
     def deliver(self, result: "Result") -> None:
         """Print the result, then write each file that was asked for."""
         if self.as_json:
-            _say(json.dumps(result.to_dict(), allow_nan=False), sys.stdout)
+            _print(json.dumps(result.to_dict(), allow_nan=False), sys.stdout)
         else:
             from vminlab.report.document import page_of
             from vminlab.report.terminal import render_page
 
-            _say(render_page(page_of(result), whole=self.details), sys.stdout)
+            _print(render_page(page_of(result), whole=self.details), sys.stdout)
         for warning in result.warnings:
-            _tell(f"Warning: {warning}")
+            _print_message(f"Warning: {warning}")
         for path in filter(None, (*(self.save or ()), self.report)):
             with _writing(path):
                 result.save(path, force=self.force)
@@ -100,40 +112,49 @@ def _real(path: str | Path) -> str:
     return os.path.normcase(os.path.realpath(os.path.expanduser(path)))  # noqa: PTH111
 
 
-def _say(text: str, stream: TextIO) -> None:
-    """Print, and go on to write the files if the reader has left, as `head` does."""
+def _print(text: str, stream: TextIO) -> None:
+    """Print text. A closed pipe, such as `head` leaves, is no error, so files are still written."""
     try:
         print(text, file=stream, flush=True)
     except OSError as error:
         # Python flushes the stream once more as it exits.
         os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
-        if error.errno not in (errno.EPIPE, errno.EINVAL):  # Windows gives the second
+        if error.errno not in (
+            errno.EPIPE,
+            errno.EINVAL,
+        ):  # Windows reports a closed pipe as EINVAL
             raise InputError(
-                f"Cannot print the result: {error.strerror}. Send it somewhere else."
+                f"Cannot print the result: {error.strerror}. Send it somewhere else.",
+                Code.UNWRITABLE_FILE,
             ) from error
 
 
-def _tell(message: str) -> None:
+def _print_message(message: str) -> None:
     from vminlab.report.document import printable
 
-    _say(printable(message), sys.stderr)
+    _print(printable(message), sys.stderr)
+
+
+def _log_to_stderr() -> None:
+    logging.basicConfig(format="%(name)s: %(message)s")
+    logging.getLogger("vminlab").setLevel(logging.DEBUG)
 
 
 @contextmanager
 def _writing(path: Path) -> Iterator[None]:
     with warnings.catch_warnings(record=True) as raised:
-        warnings.simplefilter("ignore", DeprecationWarning)  # between libraries, not for the user
+        warnings.simplefilter("ignore", DeprecationWarning)  # these concern only libraries
         yield
     for message in dict.fromkeys(str(warning.message) for warning in raised):
-        _tell(f"Warning: {message}")
-    _tell(f"Wrote {path}")
+        _print_message(f"Warning: {message}")
+    _print_message(f"Wrote {path}")
 
 
 def delivers(*kinds: str) -> Callable[[Callable[..., "Result"]], Callable[..., None]]:
-    """Give a command the output flags, and send the result that it returns where they say.
+    """Give a command the output flags, and deliver the command's result as those flags ask.
 
-    `kinds` are those that its result can be, so that a wrong --view is refused before the work.
-    A command that writes a file of its own declares `force: Force`.
+    `kinds` are the kinds of result that the command can return, so that a wrong --view is refused
+    before the calculation. A command that writes a file itself declares `force: Force`.
     """
 
     def with_outputs(command: Callable[..., "Result"]) -> Callable[..., None]:
@@ -141,6 +162,8 @@ def delivers(*kinds: str) -> Callable[[Callable[..., "Result"]], Callable[..., N
             outputs = replace(outputs, force=arguments.get("force", outputs.force))
             lists = (value for value in arguments.values() if isinstance(value, list | tuple))
             outputs.check(chain(arguments.values(), *lists), kinds)
+            if outputs.verbose:
+                _log_to_stderr()
             outputs.deliver(command(**arguments))
 
         return with_flags(command, Outputs, call)
@@ -150,7 +173,7 @@ def delivers(*kinds: str) -> Callable[[Callable[..., "Result"]], Callable[..., N
 
 @contextmanager
 def progress_bar(label: str) -> Iterator["Progress | None"]:
-    """A callback that moves a bar on standard error, or None where that is no terminal."""
+    """Yield a callback that moves a progress bar, or None if standard error is not a terminal."""
     if not sys.stderr.isatty():
         yield None
         return

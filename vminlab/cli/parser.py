@@ -1,13 +1,14 @@
-"""A command's parser and its --help, from the signature of its function."""
+"""Building a command's parser and its --help from the signature of its function."""
 
 import argparse
 import inspect
 import textwrap
 from collections.abc import Callable, Sequence
+from functools import wraps
 from types import UnionType
 from typing import Any, NamedTuple, NoReturn, get_args, get_origin
 
-from vminlab.errors import InputError
+from vminlab.errors import Code, InputError
 
 # The sections of a command's --help, with what a newcomer needs first.
 SECTIONS = ("The case", "Options", "Output", "The column")
@@ -15,9 +16,10 @@ HELP_WIDTH = 78
 
 
 class Option(NamedTuple):
-    """In a parameter's `Annotated` type: it is a flag, by default with the parameter's name.
+    """Marks a parameter as a flag, inside the parameter's `Annotated` type.
 
-    The type is bool, or else str, int or Path. A list of those makes the flag repeatable.
+    The flag has the parameter's name, unless `flag` gives another. The parameter's type is bool,
+    str, int or Path. A list of str, int or Path makes the flag repeatable.
     """
 
     flag: str | None = None
@@ -27,7 +29,7 @@ class Option(NamedTuple):
 
 
 class Argument(NamedTuple):
-    """In a parameter's `Annotated` type: it is given by its place, with no flag."""
+    """Marks a parameter as a positional argument, inside the parameter's `Annotated` type."""
 
     metavar: str
     help: str = ""
@@ -40,7 +42,7 @@ class _Parser(argparse.ArgumentParser):
 
 
 def parse(name: str, command: Callable[..., Any], words: Sequence[str]) -> dict[str, Any]:
-    """The keyword arguments for `command`, from the words that follow its name."""
+    """Parse the words that follow a command's name into keyword arguments for its function."""
     paragraphs = (inspect.getdoc(command) or "").split("\n\n")
     parser = _Parser(
         prog=f"vminlab {name}",
@@ -66,17 +68,41 @@ def parse(name: str, command: Callable[..., Any], words: Sequence[str]) -> dict[
         stray = strays[0].partition("=")[0]
         hint = did_you_mean(stray, (flag for each in actions for flag in each.option_strings))
         raise InputError(
-            f"{parser.prog} does not take {quote(stray)}.{hint} See {parser.prog} --help."
+            f"{parser.prog} does not take {quote(stray)}.{hint} See {parser.prog} --help.",
+            Code.UNKNOWN_NAME,
         )
     return vars(arguments)
+
+
+def with_flags(
+    command: Callable[..., Any],
+    group: Callable[..., Any],
+    call: Callable[[Any, dict[str, Any]], Any],
+    hide: str = "",
+) -> Callable[..., Any]:
+    """Add the parameters of `group` to a command as flags, and hide the parameter named `hide`.
+
+    When the command runs, `group` is called with its flags. `call` then receives the result, and
+    the command's own arguments. If both declare the same flag, the command's declaration is used.
+    """
+    own = {n: p for n, p in inspect.signature(command).parameters.items() if n != hide}
+    shared = {n: p for n, p in inspect.signature(group).parameters.items() if n not in own}
+
+    @wraps(command)
+    def run(**arguments: Any) -> Any:
+        return call(group(**{name: arguments.pop(name) for name in shared}), arguments)
+
+    parameters = [p.replace(kind=p.KEYWORD_ONLY) for p in (*own.values(), *shared.values())]
+    run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    return run
 
 
 def _declaration(
     parameter: inspect.Parameter, kind: Any, declared: Option | Argument
 ) -> tuple[str, dict[str, Any]]:
-    """The two parts of a call to argparse's `add_argument`."""
+    """Return the name and the keyword arguments that argparse's `add_argument` needs."""
     if get_origin(kind) is UnionType:
-        kind = get_args(kind)[0]  # the other is None
+        kind = get_args(kind)[0]  # the other member of the union is None
     is_list = get_origin(kind) is list
     is_required = parameter.default is parameter.empty
     text = declared.help
@@ -104,7 +130,7 @@ def _declaration(
 
 
 def _with_values_joined(words: Sequence[str], actions: list[argparse.Action]) -> list[str]:
-    """Each flag and its value as `--flag=value`, since argparse takes -20C or -1/2 for a flag."""
+    """Join each flag to its value with "=", because argparse reads a value like -20C as a flag."""
     take_a_value = {flag for each in actions if each.nargs != 0 for flag in each.option_strings}
     joined: list[str] = []
     for word in words:

@@ -11,7 +11,7 @@ from vminlab.case.products import cuts_in_order, order_by_letter
 from vminlab.explorer.command import command_for
 from vminlab.explorer.drawing import WIDE, Note, lines_data, new_plot
 from vminlab.fitting.alpha.methods import DEFAULT
-from vminlab.ideal.underwood.product_lines import product_lines
+from vminlab.ideal.underwood.geometry import product_lines
 from vminlab.report.blocks.diagram_lines import real_lines
 from vminlab.report.document import Table, Verdict, page_of
 from vminlab.report.figures import IDEAL, REAL

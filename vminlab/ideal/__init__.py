@@ -1,6 +1,7 @@
-"""Underwood's theory: constant relative volatility, constant molar flows, infinitely many stages.
+"""Underwood's theory, for constant relative volatility, constant molar flows and infinite stages.
 
-Flows are per mole of feed. Arrays keep the order of the feed; letters go by falling volatility.
+Flows are per mole of feed. Arrays keep the order of the components in the feed, but the letters
+A, B, C… go from the most volatile component to the least.
 """
 
 from vminlab.case.specs import Spec

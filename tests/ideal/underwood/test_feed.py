@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from vminlab.errors import InputError
+from vminlab.errors import Code, InputError
 from vminlab.ideal import IdealFeed, Spec, petlyuk, solve_specs, vmin_points
 
 
@@ -31,7 +31,7 @@ def test_equal_volatilities_are_merged_with_a_warning():
     assert list(points) == ["AB", "AD", "CD"]
     assert points["AD"].recovery == approx([1, 1 / 3, 1 / 3, 0])
     assert petlyuk(feed).products == ("A", "BC", "D")
-    assert "B and C have the same alpha" in feed.warnings[0]
+    assert len(feed.warnings) == 1 and "B and C" in feed.warnings[0]
 
 
 def test_a_purity_of_a_merged_component_counts_only_its_own_share():
@@ -46,8 +46,8 @@ def test_an_absent_component_is_left_out_with_a_warning():
     assert (name, others) == ("AC", [])
     assert approx(0.5 + 1 / 3) == point.VT
     assert point.recovery.tolist() == [1, 0, 0]
-    assert "B is not in the feed" in feed.warnings[0]
-    with pytest.raises(InputError, match="B is not in the feed"):
+    assert len(feed.warnings) == 1 and feed.warnings[0].startswith("B ")
+    with pytest.raises(InputError, match=r"^B "):
         solve_specs(feed, [Spec("recovery", 0.5, 1), Spec("D", 0.5)])
 
 
@@ -59,21 +59,22 @@ def test_a_feed_cannot_be_changed(ternary):
 
 
 @pytest.mark.parametrize(
-    ("alpha", "z", "q", "message"),
+    ("alpha", "z", "q", "code"),
     [
-        ([4, 2, 1], [1, 1], 1, "3 values of alpha but 2"),
-        ([4, 0], [1, 1], 1, "no relative volatility"),
-        ([4, np.nan], [1, 1], 1, "no relative volatility"),
-        ([4, 2], [1, -1], 1, "impossible"),
-        ([4, 2], [1, np.inf], 1, "impossible"),
-        ([4, 2], [0, 0], 1, "empty"),
-        ([4, 2], [1, 0], 1, "nothing to separate"),
-        ([2, 2], [1, 1], 1, "nothing to separate"),
-        ("4,2", [1, 1], 1, "list of numbers"),
-        ([4, 2], [1, 1], np.nan, "no liquid fraction"),
-        ([4, 2], [1, 1], "liquid", "no liquid fraction"),
+        ([4, 2, 1], [1, 1], 1, Code.CONFLICT),
+        ([4, 0], [1, 1], 1, Code.OUT_OF_RANGE),
+        ([4, np.nan], [1, 1], 1, Code.OUT_OF_RANGE),
+        ([4, 2], [1, -1], 1, Code.OUT_OF_RANGE),
+        ([4, 2], [1, np.inf], 1, Code.OUT_OF_RANGE),
+        ([4, 2], [0, 0], 1, Code.MISSING),
+        ([4, 2], [1, 0], 1, Code.NO_SEPARATION),
+        ([2, 2], [1, 1], 1, Code.NO_SEPARATION),
+        ("4,2", [1, 1], 1, Code.BAD_VALUE),
+        ([4, 2], [1, 1], np.nan, Code.BAD_VALUE),
+        ([4, 2], [1, 1], "liquid", Code.BAD_VALUE),
     ],
 )
-def test_a_bad_feed_is_refused_with_its_cause(alpha, z, q, message):
-    with pytest.raises(InputError, match=message):
+def test_a_bad_feed_is_refused_with_its_cause(alpha, z, q, code):
+    with pytest.raises(InputError) as refusal:
         IdealFeed(alpha, z, q)
+    assert refusal.value.code == code

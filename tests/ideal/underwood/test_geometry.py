@@ -33,5 +33,5 @@ def test_a_middle_purity_holds_on_both_sides_of_its_maximum(ternary):
 
 
 def test_a_ceiling_below_a_peak_is_refused(ternary):
-    with pytest.raises(InputError, match=r"at least 1\.366"):
+    with pytest.raises(InputError, match=r"1\.366"):
         diagram(ternary, ceiling=1.2)

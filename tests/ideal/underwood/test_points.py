@@ -47,9 +47,8 @@ def test_recoveries_broadcast_and_are_nan_where_no_column_runs():
     D, VT = np.array([-0.1, 0, 0.3, 0.7, 1, 1.1, np.nan]), np.array([[0.4], [0.6], [2], [np.inf]])
     result = recoveries(feed, D, VT)
     assert result.shape == (4, 7, 3)
-    assert np.argwhere(~np.isnan(result[..., 0])).tolist() == [
-        [1, 1], [1, 2], [2, 1], [2, 2], [2, 3], [2, 4],
-    ]  # fmt: skip
+    feasible = np.argwhere(~np.isnan(result[..., 0])).tolist()
+    assert feasible == [[1, 1], [1, 2], [2, 1], [2, 2], [2, 3], [2, 4]]
     assert result[2, [1, 4]] == approx(np.array([[0, 0, 0], [1, 1, 1]]))
     assert np.isnan(recoveries(feed, 0.5, 0.1)).all()
 
@@ -61,5 +60,5 @@ def test_recoveries_at_the_peaks_and_knots_are_theirs():
 
 
 def test_shapes_that_do_not_broadcast_are_refused(ternary):
-    with pytest.raises(InputError, match="broadcast"):
+    with pytest.raises(InputError):
         recoveries(ternary, [0.1, 0.2], [1, 2, 3])

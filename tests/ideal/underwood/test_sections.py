@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from vminlab.errors import InputError, NoSolutionError
+from vminlab.errors import Code, InputError, NoSolutionError
 from vminlab.ideal import (
     IdealFeed,
     Spec,
@@ -88,9 +88,9 @@ def test_the_sections_share_fenskes_stages(ternary):
 def test_a_sharp_split_takes_endless_stages_and_wrong_keys_are_refused(ternary):
     peak = vmin_points(ternary)["AB"]
     assert minimum_stages(ternary, peak, 0, 1) == (math.inf, math.inf)
-    with pytest.raises(InputError, match="higher alpha"):
+    with pytest.raises(InputError, check=lambda error: error.code == Code.VOLATILITY_ORDER):
         minimum_stages(ternary, peak, 1, 0)
-    with pytest.raises(InputError, match="does not separate B from C"):
+    with pytest.raises(InputError, check=lambda error: error.code == Code.NO_SEPARATION):
         minimum_stages(ternary, peak, 1, 2)
 
 
@@ -106,5 +106,5 @@ def test_kings_formula_agrees_with_underwood_for_any_feed(hard_feed, exact):
 
 
 def test_kings_formula_refuses_negative_reflux(ternary):
-    with pytest.raises(NoSolutionError, match="negative reflux"):
+    with pytest.raises(NoSolutionError, check=lambda error: error.code == Code.NEGATIVE_FLOW):
         king_vapour(ternary, 0.9, 0.6)

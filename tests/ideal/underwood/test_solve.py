@@ -2,13 +2,20 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from vminlab.errors import InputError, NoSolutionError
-from vminlab.ideal import IdealFeed, Spec, operating_point, solve_specs, vmin_points
-from vminlab.reading.cases.specs import parse_spec
+from vminlab.errors import Code, InputError, NoSolutionError
+from vminlab.ideal import (
+    IdealFeed,
+    Spec,
+    contour,
+    operating_point,
+    petlyuk,
+    solve_specs,
+    vmin_points,
+)
 
 
 def solve(feed, text):
-    return solve_specs(feed, [parse_spec(part, feed.position) for part in text.split()])
+    return solve_specs(feed, text.split())
 
 
 def test_two_recoveries_give_the_slides_example(ternary):
@@ -93,8 +100,9 @@ def test_purities_by_mass_use_the_molar_masses(ternary):
     (point,) = solve_specs(ternary, specs, masses)
     top, bottom = point.recovery * masses, (1 - point.recovery) * masses
     assert (top[0] / top.sum(), bottom[0] / bottom.sum()) == approx((0.9, 0.02))
-    with pytest.raises(InputError, match="molar mass"):
+    with pytest.raises(InputError) as refusal:
         solve_specs(ternary, specs)
+    assert refusal.value.code == Code.MISSING
 
 
 def test_above_the_mountain_the_waste_is_the_height_above_it(ternary):
@@ -130,44 +138,61 @@ def test_no_reflux_is_a_flash():
 
 
 @pytest.mark.parametrize(
-    ("specs", "q", "reason"),
+    ("specs", "q", "code", "limit"),
     [
-        ("recovery:A=0.9 recovery:C=0.6", 1, r"negative reflux.*between 0 and 0\.225"),
-        ("D=0.5 VT=0.4", 1, r"negative reflux.*at least 0\.5"),
-        ("D=0.1 VT=0.6", 0.2, "no boil-up, or a negative one"),
-        ("recovery:A=0.3 recovery:B=0.1", 0, "negative boil-up"),
-        ("recovery:A=0.2 recovery:B=0.5", 1, "order of volatility"),
-        ("x_top:A=0.9 D=0.5", 1, r"mass balance.*D must be between 0 and 0\.37037"),
-        ("x_top:A=0.7 x_top:B=0.4", 1, "mass balance"),
-        ("x_top:A=0.99 x_bottom:C=0.99", 1, "mass balance"),
-        ("x_top:A=1/3 D=0.5", 1, "feed already has"),
-        ("x_bottom:A=0.5 D=0.5", 1, "wrong side of the feed"),
-        ("x_top:B=0.9 D=0.3", 1, r"between 0 and 0\.5"),
-        ("reflux_ratio=0.1 x_top:A=0.99", 1, "positive reflux and boil-up"),
-        ("D=1 VT=2", 1, "one product"),
-        ("recovery:C=1 D=0.5", 1, "one product"),
+        ("recovery:A=0.9 recovery:C=0.6", 1, Code.NEGATIVE_FLOW, "0.225"),
+        ("D=0.5 VT=0.4", 1, Code.NEGATIVE_FLOW, "0.5"),
+        ("D=0.1 VT=0.6", 0.2, Code.NEGATIVE_FLOW, "0.8"),
+        ("recovery:A=0.3 recovery:B=0.1", 0, Code.NEGATIVE_FLOW, ""),
+        ("recovery:A=0.2 recovery:B=0.5", 1, Code.VOLATILITY_ORDER, ""),
+        ("x_top:A=0.9 D=0.5", 1, Code.MASS_BALANCE, "0.37037"),
+        ("x_top:A=0.7 x_top:B=0.4", 1, Code.MASS_BALANCE, ""),
+        ("x_top:A=0.99 x_bottom:C=0.99", 1, Code.MASS_BALANCE, ""),
+        ("x_top:A=1/3 D=0.5", 1, Code.NO_SEPARATION, ""),
+        ("x_bottom:A=0.5 D=0.5", 1, Code.VOLATILITY_ORDER, "0.3333"),
+        ("x_top:B=0.9 D=0.3", 1, Code.VOLATILITY_ORDER, "0.5"),
+        ("reflux_ratio=0.1 x_top:A=0.99", 1, Code.NEGATIVE_FLOW, ""),
+        ("D=1 VT=2", 1, Code.VANISHED_PRODUCT, ""),
+        ("recovery:C=1 D=0.5", 1, Code.VANISHED_PRODUCT, ""),
     ],
 )
-def test_impossible_specs_say_why(specs, q, reason):
-    with pytest.raises(NoSolutionError, match=reason) as caught:
+def test_impossible_specs_give_their_cause_and_their_limit(specs, q, code, limit):
+    with pytest.raises(NoSolutionError) as caught:
         solve(IdealFeed([4, 2, 1], [1, 1, 1], q), specs)
-    assert caught.value.proven
+    assert caught.value.proven and caught.value.code == code
+    assert limit in str(caught.value)
 
 
 @pytest.mark.parametrize(
-    ("specs", "message"),
+    ("specs", "code"),
     [
-        ("x_top:A=0.8 x_top:B=0.2", "do not fix the column"),
-        ("recovery:A=1 recovery:B=1", "do not fix the column"),
-        ("D=0.4 D=0.5", "the same D"),
-        ("D=0.4", "exactly two specs, not 1"),
+        ("x_top:A=0.8 x_top:B=0.2", Code.LOOSE_SPECS),
+        ("recovery:A=1 recovery:B=1", Code.LOOSE_SPECS),
+        ("D=0.4 D=0.5", Code.DUPLICATE),
+        ("D=0.4", Code.SPEC_COUNT),
     ],
 )
-def test_specs_that_leave_the_column_open_are_refused(ternary, specs, message):
-    with pytest.raises(InputError, match=message):
+def test_specs_that_leave_the_column_open_are_refused(ternary, specs, code):
+    with pytest.raises(InputError) as refusal:
         solve(ternary, specs)
+    assert refusal.value.code == code
 
 
 def test_a_component_outside_the_feed_is_refused(ternary):
-    with pytest.raises(InputError, match="from 0 to 2"):
+    with pytest.raises(InputError) as refusal:
         solve_specs(ternary, [Spec("recovery", 0.5, -1), Spec("D", 0.5)])
+    assert refusal.value.code == Code.UNKNOWN_NAME
+
+
+def test_a_spec_as_text_goes_by_letter_and_not_by_position():
+    feed = IdealFeed(alpha=[1, 4, 2], z=[1, 2, 3])  # C, A, B
+    texts = ["recovery:A=0.95", "x_top:A=97 %"]
+    specs = [Spec("recovery", 0.95, 1), Spec("x_top", 0.97, 1)]
+    assert solve_specs(feed, texts)[0].VT == solve_specs(feed, specs)[0].VT
+    assert petlyuk(feed, top=texts).cuts["AB"].VT == petlyuk(feed, top=specs).cuts["AB"].VT
+    assert np.array_equal(contour(feed, texts[0]), contour(feed, specs[0]))
+
+
+def test_products_are_parted_by_commas_or_slashes(ternary):
+    for text in ("A,BC", "A/BC", "A, BC"):
+        assert petlyuk(ternary, text).products == ("A", "BC")

@@ -18,8 +18,8 @@ from vminlab.case.shell import BOTTOM, WATER
 from vminlab.case.specs import PURITY_KINDS, Spec
 from vminlab.errors import NoSolutionError
 from vminlab.ideal import IdealFeed
-from vminlab.ideal.underwood.mesh import VAPOUR as V_T
-from vminlab.ideal.underwood.mesh import corner, mesh_of
+from vminlab.ideal.underwood.points import VAPOUR as V_T
+from vminlab.ideal.underwood.points import corner, mesh_of
 from vminlab.kernel.conventions import VAPOUR, WATER_LAYER
 from vminlab.result.arrays import Array
 

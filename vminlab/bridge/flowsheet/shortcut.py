@@ -24,9 +24,9 @@ from vminlab.errors import Code, InputError, NoSolutionError
 from vminlab.ideal import IdealFeed, OperatingPoint, operating_point
 from vminlab.ideal.underwood.conditions import condition, level_line
 from vminlab.ideal.underwood.geometry import ceiling_of
-from vminlab.ideal.underwood.mesh import FEED, UP, mesh_of
-from vminlab.ideal.underwood.mesh import VAPOUR as V_T
-from vminlab.ideal.underwood.reasons import why_no_column
+from vminlab.ideal.underwood.infeasible import why_no_column
+from vminlab.ideal.underwood.points import FEED, UP, mesh_of
+from vminlab.ideal.underwood.points import VAPOUR as V_T
 from vminlab.ideal.underwood.solve import operating_points
 from vminlab.kernel.records import Ends
 from vminlab.kernel.start import start

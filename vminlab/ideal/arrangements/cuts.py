@@ -10,8 +10,7 @@ import numpy as np
 from vminlab.case.specs import Spec
 from vminlab.errors import InputError, NoSolutionError, wrong_kind
 from vminlab.ideal.underwood.feed import IdealFeed
-from vminlab.ideal.underwood.mesh import VAPOUR, corner, mesh_of
-from vminlab.ideal.underwood.points import by_group, group_letters
+from vminlab.ideal.underwood.points import VAPOUR, by_group, corner, group_letters, mesh_of
 from vminlab.ideal.underwood.solve import conditions_of, intersections, solve_specs
 from vminlab.result.arrays import Array
 

@@ -14,7 +14,7 @@ import numpy as np
 
 from vminlab.ideal.arrangements.cuts import Cut
 from vminlab.ideal.underwood.feed import IdealFeed
-from vminlab.ideal.underwood.mesh import VAPOUR, corner, mesh_of
+from vminlab.ideal.underwood.points import VAPOUR, corner, mesh_of
 from vminlab.ideal.underwood.sections import section_roots
 from vminlab.result.arrays import Array
 

@@ -21,13 +21,17 @@ from vminlab.ideal.arrangements.cuts import (
     too_far_from_sharp,
 )
 from vminlab.ideal.arrangements.flat_optimum import flat_range, vapour_curve
-from vminlab.ideal.underwood.arguments import Specs, require_feed, require_numbers, specs_of
-from vminlab.ideal.underwood.feed import IdealFeed
-from vminlab.ideal.underwood.mesh import P0, P1, VAPOUR, corner, mesh_of
+from vminlab.ideal.underwood.conditions import Specs, specs_of
+from vminlab.ideal.underwood.feed import IdealFeed, require_feed, require_numbers
 from vminlab.ideal.underwood.points import (
+    P0,
+    P1,
+    VAPOUR,
     OperatingPoint,
     by_group,
+    corner,
     group_letters,
+    mesh_of,
     split_name,
 )
 from vminlab.result.arrays import Array

@@ -18,7 +18,7 @@ from vminlab.ideal.arrangements.cuts import Cut
 from vminlab.ideal.arrangements.flat_optimum import flat_range
 from vminlab.ideal.underwood.conditions import group_of
 from vminlab.ideal.underwood.feed import IdealFeed
-from vminlab.ideal.underwood.mesh import P0, P1, VAPOUR, corner, mesh_of
+from vminlab.ideal.underwood.points import P0, P1, VAPOUR, corner, mesh_of
 from vminlab.result.arrays import Array
 
 

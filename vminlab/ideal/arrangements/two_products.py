@@ -12,7 +12,7 @@ import numpy as np
 from vminlab.ideal.arrangements.multi_effect import Design, Scheme, supply_lines
 from vminlab.ideal.arrangements.products import MIDDLE, TOP, Products, Split, sharp_split
 from vminlab.ideal.underwood.feed import IdealFeed
-from vminlab.ideal.underwood.mesh import VAPOUR, corner, mesh_of
+from vminlab.ideal.underwood.points import VAPOUR, corner, mesh_of
 from vminlab.kernel.bracketing import bracketed_root
 from vminlab.result.arrays import Array
 

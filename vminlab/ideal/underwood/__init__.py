@@ -1,1 +1,1 @@
-"""One column at constant α: Underwood's roots, the diagram, and any two specs."""
+"""Underwood's theory of one column with two sections and infinitely many stages."""

@@ -1,4 +1,4 @@
-"""A spec as a linear condition on a state, and the line in the diagram where it holds."""
+"""Each spec as a linear condition on a state vector, and the line in the diagram that meets it."""
 
 from collections.abc import Sequence
 
@@ -6,19 +6,53 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from vminlab.case.specs import COMPONENT_KINDS, Spec
-from vminlab.errors import InputError
+from vminlab.errors import Code, InputError, wrong_kind
 from vminlab.ideal.underwood.feed import IdealFeed
-from vminlab.ideal.underwood.mesh import FEED, VAPOUR, mesh_of, triangles
+from vminlab.ideal.underwood.points import FEED, VAPOUR, mesh_of, triangles
 from vminlab.kernel.crossings import heights_of
 from vminlab.kernel.records import Condition
 from vminlab.result.arrays import Array
 
+Specs = Sequence[Spec | str]
+
+_EXAMPLE = "'recovery:A=0.95' or Spec('recovery', 0.95, component=0)"
+
+
+def spec_of(feed: IdealFeed, spec: Spec | str) -> Spec:
+    """Return a caller's spec as a `Spec`. A spec given as text names components by their letters.
+
+    >>> spec_of(IdealFeed(alpha=[1, 2], z=[1, 1]), "recovery:A=95%")
+    Spec(kind='recovery', value=0.95, component=1, basis='mole')
+    """
+    if isinstance(spec, str):
+        from vminlab.reading.cases.specs import parse_spec
+
+        spec = parse_spec(spec, feed.position)
+    if not isinstance(spec, Spec):
+        raise wrong_kind(spec, "a spec", f"Write it like {_EXAMPLE}.")
+    return spec.for_underwood()
+
+
+def specs_of(feed: IdealFeed, specs: Specs) -> tuple[Spec, ...]:
+    """Return a caller's specs as `Spec` objects. A single spec needs no list around it."""
+    if isinstance(specs, Spec | str):
+        return (spec_of(feed, specs),)
+    if not isinstance(specs, Sequence):
+        raise wrong_kind(specs, "a list of specs", f"Write each like {_EXAMPLE}.")
+    return tuple(spec_of(feed, spec) for spec in specs)
+
 
 def condition(feed: IdealFeed, spec: Spec, molar_mass: ArrayLike | None = None) -> Condition:
-    """Write any kind of spec in terms of a state."""
+    """Write a spec of any kind as a ratio of two linear functions of the state vector.
+
+    A state holds each group's top recovery, each group's bottom recovery, V_T and the feed flow.
+    """
     mesh = mesh_of(feed)
-    z, none = mesh.z.tolist(), [0.0] * mesh.size
-    D, B, VT = [*z, *none, 0.0, 0.0], [*none, *z, 0.0, 0.0], [*none, *none, 1.0, 0.0]
+    z = mesh.z.tolist()
+    none = [0.0] * mesh.size
+    D = [*z, *none, 0.0, 0.0]
+    B = [*none, *z, 0.0, 0.0]
+    VT = [*none, *none, 1.0, 0.0]
     match spec.kind:
         case "D":
             part, rest = D, B
@@ -32,28 +66,34 @@ def condition(feed: IdealFeed, spec: Spec, molar_mass: ArrayLike | None = None) 
             own = _amounts(feed, spec, molar_mass)[0]
             own = [amount / sum(own) for amount in own]
             part, rest = [*own, *none, 0.0, 0.0], [*none, *own, 0.0, 0.0]
+        case "x_top":
+            own, others = _amounts(feed, spec, molar_mass)
+            part, rest = [*own, *none, 0.0, 0.0], [*others, *none, 0.0, 0.0]
         case _:
             own, others = _amounts(feed, spec, molar_mass)
-            before, after = ([], none) if spec.kind == "x_top" else (none, [])
-            part, rest = [*before, *own, *after, 0.0, 0.0], [*before, *others, *after, 0.0, 0.0]
+            part, rest = [*none, *own, 0.0, 0.0], [*none, *others, 0.0, 0.0]
     return Condition(part, rest, float(spec.value), spec.kind in (*COMPONENT_KINDS, "D"))
 
 
 def group_of(feed: IdealFeed, component: int | None) -> int:
-    """The group of the component at a position in the feed."""
+    """Return the index of the group of equal α that holds the component at a given position."""
     for place, group in enumerate(feed.groups):
         if component in group:
             return place
     if component in range(len(feed.z)):
         name = feed.letters[int(component or 0)]
-        raise InputError(f"{name} is not in the feed, so it cannot be specified. Choose another.")
+        raise InputError(
+            f"{name} is not in the feed, so it cannot be specified. Choose another component.",
+            Code.CONFLICT,
+        )
     raise InputError(
-        f"There is no component {component!r}. Give its position, from 0 to {len(feed.z) - 1}."
+        f"There is no component {component!r}. Give its position, from 0 to {len(feed.z) - 1}.",
+        Code.UNKNOWN_NAME,
     )
 
 
 def feasible_part(feed: IdealFeed, polygon: Sequence[Array]) -> list[Array]:
-    """The part of a convex polygon or a segment of states that has reflux and boil-up."""
+    """Clip a convex polygon or a segment of states to where reflux and boil-up are not negative."""
     states = list(polygon)
     for kind in ("reflux_ratio", "boilup_ratio"):
         flow = condition(feed, Spec(kind, 0.0)).part
@@ -70,7 +110,7 @@ def feasible_part(feed: IdealFeed, polygon: Sequence[Array]) -> list[Array]:
 
 
 def level_line(feed: IdealFeed, wanted: Condition) -> list[list[Array]]:
-    """The feasible segments, as pairs of states, along which one condition holds."""
+    """Return the feasible segments along which a condition holds, each as a pair of states."""
     mesh = mesh_of(feed)
     heights = heights_of(mesh.corners, wanted).tolist()
     segments = {}
@@ -87,7 +127,7 @@ def level_line(feed: IdealFeed, wanted: Condition) -> list[list[Array]]:
 
 
 def _between(one: Array, its_height: float, other: Array, other_height: float) -> Array:
-    """The state of zero height between two of opposite sign."""
+    """Interpolate to the state with zero height, between two states with opposite heights."""
     state = abs(other_height) * one + abs(its_height) * other
     return np.asarray(state / (state[FEED] or state[VAPOUR]))
 
@@ -95,8 +135,8 @@ def _between(one: Array, its_height: float, other: Array, other_height: float) -
 def _amounts(
     feed: IdealFeed, spec: Spec, molar_mass: ArrayLike | None
 ) -> tuple[list[float], list[float]]:
-    """Each group's feed of the spec's components, and of all others, on the spec's basis."""
-    amounts, named = feed.z.tolist(), spec.components
+    """Return each group's feed of the spec's components, and its feed of all other components."""
+    amounts = feed.z.tolist()
     group_of(feed, spec.component)
     if spec.basis != "mole":
         try:
@@ -106,11 +146,17 @@ def _amounts(
         if masses.shape != feed.z.shape or not np.all((masses > 0) & np.isfinite(masses)):
             raise InputError(
                 "A purity by mass needs a positive molar mass for every component. "
-                "Give them, or use a mole fraction."
+                "Give them, or use a mole fraction.",
+                Code.MISSING,
             )
         amounts = (feed.z * masses).tolist()
-    own, others = [0.0] * len(feed.groups), [0.0] * len(feed.groups)
+    named = spec.components
+    own = [0.0] * len(feed.groups)
+    others = [0.0] * len(feed.groups)
     for place, group in enumerate(feed.groups):
         for k in group:
-            (own if k in named else others)[place] += amounts[k]
+            if k in named:
+                own[place] += amounts[k]
+            else:
+                others[place] += amounts[k]
     return own, others

@@ -1,30 +1,34 @@
-"""The diagram as shapes in the plane. Every line and polygon is an array of (D, V_T) rows."""
+"""The Vmin diagram as shapes in the plane. Each line or polygon is an array of (D, V_T) rows."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import combinations_with_replacement
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from vminlab.case.specs import Spec
-from vminlab.errors import InputError
-from vminlab.ideal.underwood.arguments import require_feed, require_numbers, spec_of
-from vminlab.ideal.underwood.conditions import condition, feasible_part, level_line
-from vminlab.ideal.underwood.feed import IdealFeed
-from vminlab.ideal.underwood.mesh import FEED, UP, VAPOUR, corner, mesh_of, outline
-from vminlab.ideal.underwood.points import group_letters
+from vminlab.errors import Code, InputError
+from vminlab.ideal.underwood.conditions import condition, feasible_part, level_line, spec_of
+from vminlab.ideal.underwood.feed import IdealFeed, require_feed, require_numbers
+from vminlab.ideal.underwood.points import FEED, UP, VAPOUR, corner, group_letters, mesh_of, outline
 from vminlab.result.arrays import Array
 from vminlab.result.brief import brief, counted
 
-HEADROOM = 1.2
+HEADROOM = 1.2  # the default ceiling, as a multiple of the highest peak
+
+Keys = tuple[int, int]  # a light key and a heavy key
+Lines = dict[tuple[Keys, Keys], Array]
 
 
 @dataclass(frozen=True, eq=False)
 class Region:
-    """The feasible area in which one run of components distributes to both products.
+    """An area of the Vmin diagram in which the same components distribute to both products.
 
-    `active_roots` are places in `feed.roots`; above the mountain there are none. The polygon is
-    anticlockwise, and convex below the mountain.
+    `distributing` holds the positions of those components in the feed. `active_roots` holds
+    positions in `feed.roots`, and is empty above the peaks. `polygon` runs anticlockwise, and is
+    convex for a region below the peaks.
     """
 
     distributing: tuple[int, ...]
@@ -34,11 +38,12 @@ class Region:
 
 @dataclass(frozen=True, eq=False)
 class Diagram:
-    """A feed's Vmin diagram, up to V_T = `ceiling`.
+    """The shapes of a feed's Vmin diagram, up to a top vapour of `ceiling`.
 
     `regions` are named by their distributing components, such as "BC". `boundaries` are named by
-    the recovery that holds along them, such as "A=1" and "C=0", and run from a peak down to P_1
-    or P_0. `mountain` is the line above which vapour is wasted.
+    the recovery that holds along them, such as "A=1" and "C=0". Each boundary runs from a peak
+    down to P_1 or P_0. `mountain` is the line over the peaks, above which more vapour gives no
+    better products. `infeasible` is the polygon in which the reflux or the boil-up is negative.
     """
 
     regions: dict[str, Region]
@@ -53,8 +58,9 @@ class Diagram:
 
 
 def diagram(feed: IdealFeed, ceiling: float | None = None) -> Diagram:
-    """The regions, the boundaries and the infeasible area. The default ceiling clears every peak.
+    """Return the regions, the boundaries and the infeasible area of a feed's Vmin diagram.
 
+    `ceiling` is the highest top vapour to include, and by default lies above every peak.
     Halvorsen and Skogestad (2003), section 4.
 
     >>> shapes = diagram(IdealFeed(alpha=[4, 2, 1], z=[1, 1, 1]))
@@ -62,10 +68,12 @@ def diagram(feed: IdealFeed, ceiling: float | None = None) -> Diagram:
     {'A': (), 'AB': (0,), 'ABC': (0, 1), 'B': (), 'BC': (1,), 'C': ()}
     """
     require_feed(feed)
-    mesh, ceiling = mesh_of(feed), ceiling_of(feed, ceiling)
-    size, plane = mesh.size, mesh.in_plane(mesh.corners)
+    mesh = mesh_of(feed)
+    ceiling = ceiling_of(feed, ceiling)
+    size = mesh.size
+    plane = mesh.in_plane(mesh.corners)
 
-    def through(keys: list[tuple[int, int]]) -> Array:
+    def through(keys: list[Keys]) -> Array:
         return plane[[corner(light, heavy, size) for light, heavy in keys]]
 
     boundaries = {}
@@ -94,35 +102,88 @@ def contour(
     ceiling: float | None = None,
     molar_mass: ArrayLike | None = None,
 ) -> tuple[Array, ...]:
-    """The feasible lines along which one spec holds. A recovery has one; a purity may have two.
+    """Return the lines in the Vmin diagram along which one spec holds.
 
-    A line that rises for ever is cut at `ceiling`.
+    A recovery has one such line, and a purity may have two. A vertical line ends at `ceiling`. A
+    purity by mass needs `molar_mass`, with one value for each component.
 
     >>> (line,) = contour(IdealFeed(alpha=[2, 1], z=[1, 1]), "recovery:A=0.8", ceiling=2)
     >>> line.round(3).tolist()
     [[0.6, 0.6], [0.4, 1.2], [0.4, 2.0]]
     """
     require_feed(feed)
-    mesh, ceiling = mesh_of(feed), ceiling_of(feed, ceiling)
+    mesh = mesh_of(feed)
+    ceiling = ceiling_of(feed, ceiling)
     segments = []
     for ends in level_line(feed, condition(feed, spec_of(feed, spec), molar_mass)):
         start, end = sorted(ends, key=lambda state: -state[FEED])
-        end = end if end[FEED] else _raised(start, max(ceiling, start[VAPOUR]))
+        if not end[FEED]:  # the segment rises without limit
+            end = _raised(start, max(ceiling, start[VAPOUR]))
         segments.append([tuple(mesh.in_plane(state).tolist()) for state in (start, end)])
     return tuple(np.array(line) for line in _joined(segments))
 
 
 def ceiling_of(feed: IdealFeed, ceiling: float | None = None) -> float:
-    """The given ceiling, checked, or else one that clears every peak."""
-    if ceiling is not None:
-        require_numbers(ceiling=ceiling)
+    """Check a caller's ceiling for the diagram, or choose one that lies above every peak."""
     highest = max(float(mesh_of(feed).corners[:UP, VAPOUR].max()), 1.0)
-    if ceiling is not None and not highest <= ceiling < math.inf:
+    if ceiling is None:
+        return HEADROOM * highest
+    require_numbers(ceiling=ceiling)
+    if not highest <= ceiling < math.inf:
         raise InputError(
             f"A ceiling of {ceiling:g} cuts through the diagram. Give at least {highest:.4g}, "
-            "or leave it out."
+            "or leave it out.",
+            Code.OUT_OF_RANGE,
         )
-    return HEADROOM * highest if ceiling is None else float(ceiling)
+    return float(ceiling)
+
+
+def links(count: int) -> list[tuple[Keys, Keys]]:
+    """Return the upper and the lower end of each line in a diagram with `count` cuts.
+
+    The point (i, j) has the light key of cut i and the heavy key of cut j. It is P_0 if i is −1,
+    and P_1 if j is `count`.
+
+    >>> links(1)
+    [((0, 0), (-1, 0)), ((0, 0), (0, 1))]
+    """
+    points = combinations_with_replacement(range(count), 2)
+    return [((i, j), end) for i, j in points for end in ((i - 1, j), (i, j + 1))]
+
+
+def product_lines(feed: IdealFeed, cuts: Sequence[Keys]) -> Lines:
+    """Return the boundaries that lead down from each cut, keyed by their ends as in `links`.
+
+    A boundary bends wherever another component starts to distribute. `cuts` holds the positions of
+    each cut's keys, top first. A boundary is left out if its keys have another order in this feed.
+
+    >>> feed = IdealFeed(alpha=[4, 2, 1], z=[1, 1, 1])
+    >>> product_lines(feed, [(1, 2)])[(0, 0), (-1, 0)].round(3).tolist()
+    [[0.667, 1.366], [0.444, 0.778], [0.0, 0.0]]
+    """
+    mesh = mesh_of(feed)
+    rank = {k: place for place, group in enumerate(feed.groups) for k in group}
+    lights = [*(rank[light] for light, _ in cuts), -1]
+    heavies = [*(rank[heavy] for _, heavy in cuts), mesh.size]
+    lines = {}
+    for start, end in links(len(cuts)):
+        light, heavy = lights[start[0]], heavies[start[1]]
+        lighter, heavier = lights[end[0]], heavies[end[1]]
+        if lighter <= light < heavy <= heavier:
+            splits = [(k, heavy) for k in range(light, lighter, -1)]
+            splits += [(lighter, k) for k in range(heavy, heavier + 1)]
+            lines[start, end] = mesh.in_plane(mesh.corners[[corner(*s, mesh.size) for s in splits]])
+    return lines
+
+
+def stretched(line: Array, start: Sequence[float], end: Sequence[float]) -> Array:
+    """Move a line's ends to `start` and `end`, and move the points between them in proportion.
+
+    >>> stretched(np.array([[0, 0], [1, 3], [2, 4]]), (0, 0), (2, 5)).tolist()
+    [[0.0, 0.0], [1.0, 3.5], [2.0, 5.0]]
+    """
+    share = np.abs(line[:, :1] - line[0, 0]) / max(abs(line[-1, 0] - line[0, 0]), 1e-12)
+    return np.asarray(line + (1 - share) * (start - line[0]) + share * (end - line[-1]))
 
 
 def _region(feed: IdealFeed, first: int, last: int, ceiling: float) -> Region:

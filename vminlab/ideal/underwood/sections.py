@@ -1,11 +1,12 @@
-"""Inside the column: each section's own roots, the pinches, Fenske's stages and King's formula.
+"""Inside an ideal column: each section's roots and pinch, Fenske's stages and King's formula.
 
 The two sections obey one equation. With net flows w upwards and b downwards,
 
     top:     Σ w / (α − φ)         + L_T / (0 − φ)   = 0
     bottom:  Σ b / (1/α − 1/ψ)     + V_B / (0 − 1/ψ) = 0
 
-so the bottom section is a top section in 1/α, with the boil-up for its reflux.
+The bottom section can therefore be solved as a top section, with 1/α in place of α and the boil-up
+in place of the reflux.
 """
 
 import math
@@ -15,12 +16,17 @@ from typing import NamedTuple
 import numpy as np
 
 from vminlab.case.specs import Spec
-from vminlab.errors import InputError, NoSolutionError
-from vminlab.ideal.underwood.arguments import require_feed, require_numbers
+from vminlab.errors import Code, InputError, NoSolutionError
 from vminlab.ideal.underwood.conditions import group_of
-from vminlab.ideal.underwood.feed import IdealFeed
-from vminlab.ideal.underwood.mesh import mesh_of, residues
-from vminlab.ideal.underwood.points import FLOW_ROUNDING, OperatingPoint, by_group, require_point
+from vminlab.ideal.underwood.feed import IdealFeed, require_feed, require_numbers
+from vminlab.ideal.underwood.points import (
+    FLOW_ROUNDING,
+    OperatingPoint,
+    by_group,
+    mesh_of,
+    require_point,
+    residues,
+)
 from vminlab.kernel.records import Root
 from vminlab.kernel.roots import roots_between
 from vminlab.result.arrays import Array
@@ -30,10 +36,11 @@ from vminlab.result.arrays import Array
 class Interior:
     """The inside of a column with infinitely many stages.
 
-    `phi` and `psi` are the actual roots of the top and the bottom section, falling. A component
-    that a section does not carry leaves its own α as a root. The rest are liquid compositions:
-    in the pinch of each section, and on the feed stage. Straight above a peak the feed stage's
-    is NaN, because it then depends on how the stages are shared between the sections.
+    `phi` and `psi` are the actual Underwood roots of the top and the bottom section, largest
+    first. If a section does not carry a component, that component's α is one of its roots.
+
+    `x_pinch_top`, `x_feed_stage` and `x_pinch_bottom` are liquid mole fractions. Straight above a
+    peak, `x_feed_stage` is NaN, because it then depends on the stages in each section.
     """
 
     phi: Array
@@ -44,14 +51,17 @@ class Interior:
 
 
 class MinimumStages(NamedTuple):
-    """Equilibrium stages at total reflux. `top` includes the feed stage, `bottom` the reboiler."""
+    """The equilibrium stages that each section of a column needs at total reflux.
+
+    `top` includes the feed stage, and `bottom` includes the reboiler.
+    """
 
     top: float
     bottom: float
 
 
 def interior(feed: IdealFeed, point: OperatingPoint) -> Interior:
-    """The actual roots and the pinch compositions at an operating point.
+    """Return each section's Underwood roots and pinch composition, at an operating point.
 
     Halvorsen and Skogestad (2003), eqs 8 and 9, and eq. 30 for any number of components.
 
@@ -64,18 +74,21 @@ def interior(feed: IdealFeed, point: OperatingPoint) -> Interior:
     require_feed(feed)
     require_point(point)
     mesh = mesh_of(feed)
-    alpha, mirrored = mesh.alpha, 1 / mesh.alpha[::-1]
-    w, b = mesh.z * by_group(feed, point.recovery), mesh.z * by_group(feed, point.recovery_bottom)
+    alpha = mesh.alpha
+    mirrored = 1 / alpha[::-1]
+    w = mesh.z * by_group(feed, point.recovery)
+    b = mesh.z * by_group(feed, point.recovery_bottom)
     phi, top_gaps = section_roots(alpha, w, point.VT - point.D)
     inverse_psi, mirrored_gaps = section_roots(mirrored, b[::-1], point.VT - (1 - feed.q))
     with np.errstate(divide="ignore"):
         psi = 1 / inverse_psi[::-1]
     bottom_gaps = mirrored_gaps[::-1, ::-1]  # 1/α − 1/ψ
 
-    last, first = np.flatnonzero(w)[-1], np.flatnonzero(b)[0]
+    last = np.flatnonzero(w)[-1]  # the heaviest group in the top section
+    first = np.flatnonzero(b)[0]  # the lightest group in the bottom section
     x_top = np.divide(w, top_gaps[last], out=np.zeros_like(w), where=w > 0)
     x_bottom = np.divide(b / alpha, bottom_gaps[first], out=np.zeros_like(b), where=b > 0)
-    # From the feed stage each section must lead to its pinch, which ties it to these roots.
+    # Each section's profile must lead from the feed stage to its pinch, which fixes x_feed.
     below = slice(last + 1, None)
     gaps = np.vstack([top_gaps[:last], -bottom_gaps[below] * alpha * psi[below, None]])
     x_feed = residues(alpha, gaps) / alpha
@@ -86,10 +99,10 @@ def interior(feed: IdealFeed, point: OperatingPoint) -> Interior:
 
 
 def minimum_stages(feed: IdealFeed, point: OperatingPoint, light: int, heavy: int) -> MinimumStages:
-    """Fenske's least stages above and below the feed, for the keys at two positions in the feed.
+    """Return Fenske's minimum stages above and below the feed, at an operating point.
 
-    The sections meet at the feed stage's composition. A section that removes a key wholly needs
-    infinitely many stages.
+    `light` and `heavy` are the positions of the key components in the feed. The sections meet at
+    the feed stage's composition. A section that removes a key completely needs infinite stages.
 
     >>> from vminlab.ideal import solve_specs
     >>> feed = IdealFeed(alpha=[2, 1], z=[1, 1])
@@ -99,13 +112,18 @@ def minimum_stages(feed: IdealFeed, point: OperatingPoint, light: int, heavy: in
     """
     require_feed(feed)
     if group_of(feed, light) >= group_of(feed, heavy):
-        raise InputError("The light key must have the higher alpha. Swap or change the keys.")
-    x_feed, top = interior(feed, point).x_feed_stage, point.recovery * feed.z
+        raise InputError(
+            "The light key must have the higher alpha. Swap or change the keys.",
+            Code.VOLATILITY_ORDER,
+        )
+    x_feed = interior(feed, point).x_feed_stage
+    top = point.recovery * feed.z
     bottom = point.recovery_bottom * feed.z
     if not (top[light] and bottom[heavy] and x_feed[light] and x_feed[heavy]):
         raise InputError(
             f"This column does not separate {feed.letters[light]} from {feed.letters[heavy]} at "
-            "its feed stage. Choose keys among the components that distribute."
+            "its feed stage. Choose keys among the components that distribute.",
+            Code.NO_SEPARATION,
         )
 
     def stages(upper: Array, lower: Array) -> float:
@@ -118,10 +136,11 @@ def minimum_stages(feed: IdealFeed, point: OperatingPoint, light: int, heavy: in
 
 
 def king_vapour(feed: IdealFeed, light_recovery: float, heavy_recovery: float) -> float:
-    """King's formula for V_T, from the top recoveries of the lightest and the heaviest component.
+    """Return the least top vapour V_T per mole of feed, by King's formula.
 
-    Every component then distributes, and the column pinches at the flashed feed, so it is exact.
-    For a liquid feed it reads L_T = (r_light − α r_heavy) / (α − 1).
+    The recoveries are those of the lightest and the heaviest component to the top. The formula is
+    exact, because every component distributes and the column pinches at the flashed feed. For a
+    saturated liquid feed, it reads L_T = (r_light − α r_heavy) / (α − 1).
 
     >>> round(king_vapour(IdealFeed(alpha=[4, 2, 1], z=[1, 1, 1]), 0.95, 0.05), 6)
     0.7
@@ -139,14 +158,16 @@ def king_vapour(feed: IdealFeed, light_recovery: float, heavy_recovery: float) -
     if min(reflux, VT - (1 - feed.q)) < -FLOW_ROUNDING * abs(VT):
         raise NoSolutionError(
             f"Recoveries of {r[0]:g} and {r[1]:g} need negative reflux or boil-up: L_T = "
-            f"{reflux:.4g} and V_B = {VT - (1 - feed.q):.4g}. Ask for a sharper split."
+            f"{reflux:.4g} and V_B = {VT - (1 - feed.q):.4g}. Ask for a sharper split.",
+            code=Code.NEGATIVE_FLOW,
         )
     return VT
 
 
 def section_roots(alpha: Array, flows: Array, reflux: float) -> tuple[Array, Array]:
-    """A top section's roots φ, falling, and α − φ with one row for each root."""
-    poles, weights = np.append(alpha, 0.0), np.append(flows, reflux)
+    """Return a top section's roots φ, largest first, and α − φ with one row for each root."""
+    poles = np.append(alpha, 0.0)
+    weights = np.append(flows, reflux)
     carried = weights > 0
     roots = roots_between(poles[carried].tolist(), weights[carried].tolist(), 0.0)
     roots += [Root(pole, 0.0) for pole in poles[~carried].tolist()]

@@ -1,4 +1,4 @@
-"""The operating points that meet two specs."""
+"""Finding the operating points of an ideal column that meet two specs."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -8,29 +8,34 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from vminlab.case.specs import Spec
-from vminlab.errors import InputError
-from vminlab.ideal.underwood.arguments import Specs, require_feed, require_numbers, specs_of
-from vminlab.ideal.underwood.conditions import condition
-from vminlab.ideal.underwood.feed import IdealFeed
-from vminlab.ideal.underwood.mesh import mesh_of, triangles
-from vminlab.ideal.underwood.points import FLOW_ROUNDING, OperatingPoint, by_group
-from vminlab.ideal.underwood.reasons import refuse_a_range, why_not
+from vminlab.errors import Code, InputError
+from vminlab.ideal.underwood.conditions import Specs, condition, specs_of
+from vminlab.ideal.underwood.feed import IdealFeed, require_feed, require_numbers
+from vminlab.ideal.underwood.infeasible import infeasibility, require_independent
+from vminlab.ideal.underwood.points import (
+    FLOW_ROUNDING,
+    OperatingPoint,
+    by_group,
+    mesh_of,
+    triangles,
+)
 from vminlab.kernel.crossings import crossings
 from vminlab.kernel.records import Condition
 
-SAME_POINT = 1e-9
+SAME_POINT = 1e-9  # two solutions that agree this closely are the same solution
 
 
 def solve_specs(
     feed: IdealFeed, specs: Specs, molar_mass: ArrayLike | None = None
 ) -> tuple[OperatingPoint, ...]:
-    """Every operating point that meets two specs of any kind, least vapour first.
+    """Return every operating point that meets two specs of any kind, with the least vapour first.
 
-    A sharp spec, 0 or 1, puts its component at the limit of distributing. Where more vapour would
-    give the same products, the least is returned. `molar_mass` serves purities by mass.
+    A spec of exactly 0 or 1 puts its component just at the limit of distributing. If more vapour
+    would give the same products, only the point with the least vapour is returned. A purity by
+    mass needs `molar_mass`, with one value for each component.
 
-    Raises `NoSolutionError`, with the reason, where no column meets the specs, and `InputError`
-    where one spec repeats the other, so that they leave the products open.
+    Raises `NoSolutionError` if no column meets the specs. Raises `InputError` if the two specs are
+    not independent, so that many different products meet both.
 
     >>> feed = IdealFeed(alpha=[4, 2, 1], z=[1, 1, 1])
     >>> (point,) = solve_specs(feed, ["recovery:A=0.95", "recovery:C=0.05"])
@@ -44,7 +49,7 @@ def solve_specs(
 def operating_points(
     feed: IdealFeed, specs: Sequence[Spec], molar_mass: ArrayLike | None
 ) -> tuple[OperatingPoint, ...]:
-    """The same for checked specs, which may be on sums of components."""
+    """Solve like `solve_specs`, for checked specs, which may name several components."""
     conditions = conditions_of(feed, specs, molar_mass)
     solutions: list[OperatingPoint] = []
     infeasible = []
@@ -55,12 +60,14 @@ def operating_points(
         elif not solutions or not any(_same(solution, other) for other in solutions):
             solutions.append(solution)
     if not solutions:
-        raise why_not(feed, specs, conditions, infeasible)
+        raise infeasibility(feed, specs, conditions, infeasible)
     return tuple(sorted(solutions, key=attrgetter("VT", "D")))
 
 
 def operating_point(feed: IdealFeed, D: float, VT: float) -> OperatingPoint:
-    """The column at one place in the diagram, or a `NoSolutionError` that says why there is none.
+    """Return the operating point with distillate flow `D` and top vapour `VT`, per mole of feed.
+
+    Raises `NoSolutionError` if that point would need a negative reflux or boil-up.
 
     >>> point = operating_point(IdealFeed(alpha=[4, 2, 1], z=[1, 1, 1]), D=1 / 3, VT=1.5)
     >>> point.recovery.tolist(), round(point.VT_min, 3), round(point.waste, 3)
@@ -73,25 +80,30 @@ def operating_point(feed: IdealFeed, D: float, VT: float) -> OperatingPoint:
 def conditions_of(
     feed: IdealFeed, specs: Sequence[Spec], molar_mass: ArrayLike | None = None
 ) -> list[Condition]:
-    """The conditions of a column's two specs."""
+    """Return the linear conditions of a column's two specs."""
     if len(specs) != 2:
         raise InputError(
-            f"A column has two degrees of freedom. Give exactly two specs, not {len(specs)}."
+            f"A column has two degrees of freedom. Give exactly two specs, not {len(specs)}.",
+            Code.SPEC_COUNT,
         )
     one, other = specs
     if one.kind == other.kind and (one.components, one.basis) == (other.components, other.basis):
-        raise InputError(f"Both specs set the same {one.kind}. Replace one with another quantity.")
+        raise InputError(
+            f"Both specs set the same {one.kind}. Replace one with another quantity.",
+            Code.DUPLICATE,
+        )
     return [condition(feed, one, molar_mass), condition(feed, other, molar_mass)]
 
 
 def intersections(
     feed: IdealFeed, specs: Sequence[Spec], conditions: list[Condition]
 ) -> list[OperatingPoint]:
-    """The points with two products where both conditions hold, even with negative reflux."""
-    mesh, points = mesh_of(feed), []
+    """Return the points where both conditions hold, including those with a negative reflux."""
+    mesh = mesh_of(feed)
+    points = []
     for crossing in crossings(mesh, triangles(mesh.size), *conditions):
         if crossing.is_several and not any(each.is_sharp for each in conditions):
-            refuse_a_range(feed, specs, conditions, mesh.corners[list(crossing.corners)])
+            require_independent(feed, specs, conditions, mesh.corners[list(crossing.corners)])
         points += crossing.points
     return points
 
@@ -99,7 +111,7 @@ def intersections(
 def _feasible(
     feed: IdealFeed, conditions: list[Condition], point: OperatingPoint
 ) -> OperatingPoint | None:
-    """The point itself, or the lowest one above it with reflux, boil-up and the same products."""
+    """Return the lowest point that has the same products and no negative flow, or else None."""
     floor = max(point.D, 1 - feed.q)
     if floor <= point.VT + FLOW_ROUNDING * max(point.VT, abs(1 - feed.q)):
         return point

@@ -3,7 +3,7 @@
 import numpy as np
 
 from vminlab.case.products import cuts_in_order, order_by_letter
-from vminlab.ideal.underwood.product_lines import links, product_lines, stretched
+from vminlab.ideal.underwood.geometry import links, product_lines, stretched
 from vminlab.result.arrays import Array
 from vminlab.studies.diagram.study import Comparison
 

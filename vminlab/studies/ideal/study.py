@@ -21,7 +21,7 @@ from vminlab.ideal import (
     solve_specs,
     vmin_points,
 )
-from vminlab.ideal.underwood.arguments import Specs, specs_of
+from vminlab.ideal.underwood.conditions import Specs, specs_of
 from vminlab.reading.numerals import parse_whole_number
 from vminlab.result import Progress, Result, require_progress
 from vminlab.result.arrays import Array

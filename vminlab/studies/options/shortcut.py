@@ -18,7 +18,7 @@ from vminlab.case.model import KeyPair
 from vminlab.equipment.sizing import tray_areas
 from vminlab.errors import Code, NoSolutionError
 from vminlab.ideal import IdealFeed
-from vminlab.ideal.underwood.mesh import mesh_of
+from vminlab.ideal.underwood.points import mesh_of
 from vminlab.kernel.conventions import LIQUID, VAPOUR
 from vminlab.reading.spoken import say_P
 from vminlab.result.arrays import Array
