@@ -15,7 +15,7 @@ from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
 from contextlib import contextmanager, suppress
 from contextvars import copy_context
 from numbers import Real
-from typing import Any, Self, TypeVar
+from typing import Any, Self, TypeVar, cast
 
 from vminlab.errors import Code, InputError, NoSolutionError
 
@@ -201,14 +201,12 @@ class Processes(Workers):
             self.submit(prepare)
 
     def submit(self, function: Callable[..., Any], *arguments: Any) -> Future[Any]:
-        task: Future[Any]
         try:
-            task = self._executor.submit(function, *arguments)
+            return cast(Future[Any], self._executor.submit(function, *arguments))
         except BrokenExecutor:
             self._executor.shutdown(kill_workers=True)
             self._executor = self._new_executor()
-            task = self._executor.submit(function, *arguments)
-        return task
+            return cast(Future[Any], self._executor.submit(function, *arguments))
 
     def slots(self) -> int:
         return 2 * self._count  # one batch runs and one waits, so that no worker is idle

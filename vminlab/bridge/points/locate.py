@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from vminlab.bridge.cores import on_every_core
 from vminlab.bridge.flowsheet.impossible_specs import azeotropes_in, with_azeotrope_notes
 from vminlab.bridge.flowsheet.result import ColumnResult, volatility_letters
 from vminlab.bridge.fluid.choice import with_its_model
@@ -26,6 +25,7 @@ from vminlab.case.products import KeyOrderError
 from vminlab.case.specs import TOP, Spec
 from vminlab.errors import InputError, NoSolutionError
 from vminlab.ideal import IdealFeed, OperatingPoint, solve_specs
+from vminlab.parallel import in_threads
 from vminlab.result import Progress
 from vminlab.result.arrays import Array
 from vminlab.result.wording import some_of
@@ -64,7 +64,7 @@ def locate_points(case: Case, mixture: Mixture, progress: Progress | None = None
         def column_of(name: str) -> ColumnResult | MissingPoint:
             return sharp_column(replace(case, specs=splits[name]), mixture, feed, name, known)
 
-        solved = on_every_core(column_of, list(splits), mixture.suits_threads)
+        solved = in_threads(column_of, list(splits), mixture.suits_threads)
         for done, name in enumerate(splits):
             if progress:
                 progress(done, len(splits))

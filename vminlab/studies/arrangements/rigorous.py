@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import combinations
 
-from vminlab.bridge.cores import on_every_core
 from vminlab.bridge.flowsheet.assemble import result_of
 from vminlab.bridge.flowsheet.result import ColumnResult, Stream
 from vminlab.bridge.flowsheet.strategy import Solved
@@ -19,6 +18,7 @@ from vminlab.ideal.arrangements.multi_effect import case_of, excess_of, supply_l
 from vminlab.ideal.arrangements.products import Products
 from vminlab.ideal.arrangements.two_products import share_of
 from vminlab.kernel.conventions import LIQUID
+from vminlab.parallel import in_threads
 from vminlab.result import Progress
 from vminlab.result.wording import listed
 from vminlab.studies.arrangements.entries import ranks, savings
@@ -59,7 +59,7 @@ def check_rigorously(
         except NoSolutionError as error:
             return error
 
-    flowsheets = on_every_core(solved, shortcut.contenders, is_worth_it=True)
+    flowsheets = in_threads(solved, shortcut.contenders, is_worth_it=True)
     for done, name in enumerate(shortcut.contenders):
         if progress:
             progress(done, len(shortcut.contenders))

@@ -6,7 +6,6 @@ from functools import partial
 from math import nan
 from typing import Any
 
-from vminlab.bridge.cores import on_every_core
 from vminlab.bridge.flowsheet.ranges import with_ranges
 from vminlab.bridge.flowsheet.result import ColumnResult, Range
 from vminlab.bridge.flowsheet.simulate import feed_case
@@ -18,6 +17,7 @@ from vminlab.case.model import Case, for_flasher
 from vminlab.case.specs import Spec
 from vminlab.fitting.alpha.methods import DEFAULT, choose_alpha, method_named
 from vminlab.ideal import IdealFeed
+from vminlab.parallel import in_threads
 from vminlab.reading.spoken import in_its_units
 from vminlab.result import Progress, Result, require_progress
 from vminlab.result.arrays import Array
@@ -111,7 +111,7 @@ def compare(
     columns = real.columns
     if ranges:
         distinct = list(dict.fromkeys(columns.values()))  # points with no reflux share a column
-        found = on_every_core(
+        found = in_threads(
             partial(with_ranges, mixture=mixture, is_sharp=True), distinct, mixture.suits_threads
         )
         ranged = dict(zip(distinct, found, strict=True))
