@@ -218,6 +218,50 @@ class Case:
         feeds_condenser = self.feed_stage == (1 if self.condenser == "partial" else 0)
         return not feeds_condenser and "none" not in (self.condenser, self.reboiler)
 
+    @staticmethod
+    def of(components: tuple[Component, ...], **fields: Any) -> "Case":
+        """Return a case of one column and one feed, from unchecked fields in SI units."""
+        return Case(components=components, **fields)
+
+    def copy_with(self, **changes: Any) -> "Case":
+        """Return a copy with some fields of the case, its column or its feed changed."""
+        columns, feeds = changes.pop("columns", None), changes.pop("feeds", None)
+        flat: dict[str, Any] = {}
+        is_flowsheet = bool(columns[0].name) if columns else self.is_flowsheet
+        if columns:
+            fed = (feeds or self.feed_streams)[0].column
+            first = next((each for each in columns if each.name == fed), columns[0])
+            own = Column("", 0, first.pressure) if is_flowsheet else first
+            flat |= {key: getattr(own, key) for key in SHELL_FIELDS}
+            flat |= {"stages": own.stages or None, "columns": tuple(columns) * is_flowsheet}
+        state = ("q", "feed_temperature", "feed_pressure", "feed_stage")
+        if feeds and (is_flowsheet or feeds[1:]):
+            flat |= dict.fromkeys(state) | {"q": 1.0, "feeds": tuple(feeds)}
+        elif feeds:
+            flat |= {key: getattr(feeds[0], key) for key in (*state, "feed")} | {"feeds": ()}
+        return replace(self, **flat | changes)
+
+    @property
+    def is_flowsheet(self) -> bool:
+        """Whether the case's columns have names, as those under the key `columns` do."""
+        return bool(self.columns)
+
+    @property
+    def column(self) -> Column:
+        """The column that the first feed enters."""
+        name = self.feed_streams[0].column
+        return next((each for each in self.columns if each.name == name), self._own_column)
+
+    @property
+    def feed_stages(self) -> tuple[int, ...]:
+        """The stage on which each feed enters."""
+        return tuple(each.feed_stage for each in self.feed_streams)
+
+    @property
+    def feed_shares(self) -> tuple[float, ...]:
+        """Each feed's share of all the moles that are fed."""
+        return tuple(each.feed_rate / (self.feed_rate or 1.0) for each in self.feed_streams)
+
     @cached_property
     def _own_column(self) -> Column:
         return Column("", self.stages or 0, *_shell_of(self))
