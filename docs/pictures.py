@@ -14,7 +14,8 @@ import vminlab
 from vminlab.case.shell import Column, HeatPump, SideDraw, SideDuty, Transfer
 from vminlab.cli import main
 from vminlab.report.blocks.arrangements_verdict import TITLES
-from vminlab.report.figures import REAL, house_style, new_figure, save_figure
+from vminlab.report.canvas import REAL
+from vminlab.report.figures import house_style, new_figure, save_figure
 from vminlab.report.plots.flowsheet import Sheet, draw
 from vminlab.report.plots.sheets import scheme_sheet
 from vminlab.studies.arrangements.result import FOR_TWO, TEN

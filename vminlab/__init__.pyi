@@ -12,6 +12,7 @@ from .fitting.kij.fit import fit_kij as fit_kij
 from .fitting.kij.result import KijFit as KijFit
 from .reading.measurements import Measurements as Measurements
 from .reading.runs import Run as Run
+from .report.kinds import load_result as load_result
 from .result import Result as Result
 from .studies.arrangements import Arrangements as Arrangements
 from .studies.arrangements import compare_arrangements as compare_arrangements
@@ -32,7 +33,6 @@ from .studies.ideal.study import study_ideal as study_ideal
 from .studies.options.result import Options as Options
 from .studies.options.study import options as options
 from .studies.reproduce import reproduce as reproduce
-from .studies.saved import load_result as load_result
 from .studies.sequences import Sequences as Sequences
 from .studies.sequences import compare_sequences as compare_sequences
 from .studies.sequences import rank_sequences as rank_sequences

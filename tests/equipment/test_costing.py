@@ -11,7 +11,7 @@ from vminlab.bridge.fluid.liquid import volume_and_tension
 from vminlab.bridge.fluid.mixture import mixture_of
 from vminlab.equipment import prices
 from vminlab.equipment.sizing import wall_thickness
-from vminlab.report.document import page_of
+from vminlab.report.kinds import page_of
 
 SITE = [
     {"name": "water", "use": "cooling", "T": "35 C", "price": "0.4 USD/GJ"},

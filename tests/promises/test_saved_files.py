@@ -7,10 +7,10 @@ from pathlib import Path
 import pandas as pd
 import pytest
 from pytest import approx
+from vminlab.studies.saved import _HOMES
 
 from vminlab import Case, Spec, load_result, load_sweep, solve_column
 from vminlab.report.figures import all_figures, render
-from vminlab.studies.saved import _HOMES
 
 pytestmark = pytest.mark.long
 

@@ -3,7 +3,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from rich.cells import cell_len
 
-from vminlab.report.document import Heading, Page, Table, Verbatim, page_of
+from vminlab.report.document import Heading, Page, Table, Verbatim
+from vminlab.report.kinds import page_of
 from vminlab.report.terminal import render_page
 
 

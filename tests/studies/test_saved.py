@@ -8,9 +8,9 @@ import pytest
 
 import vminlab
 from vminlab import InputError, Result
+from vminlab.report.kinds import load_result
 from vminlab.studies.ideal.study import study_ideal
 from vminlab.studies.reproduce import TABLES
-from vminlab.studies.saved import load_result
 
 
 def kinds_of_result():

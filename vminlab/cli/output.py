@@ -94,7 +94,7 @@ class Outputs:
         if self.as_json:
             _print(json.dumps(result.to_dict(), allow_nan=False), sys.stdout)
         else:
-            from vminlab.report.document import page_of
+            from vminlab.report.kinds import page_of
             from vminlab.report.terminal import render_page
 
             _print(render_page(page_of(result), whole=self.details), sys.stdout)

@@ -13,8 +13,9 @@ from vminlab.explorer.drawing import WIDE, Note, lines_data, new_plot
 from vminlab.fitting.alpha.methods import DEFAULT
 from vminlab.ideal.underwood.geometry import product_lines
 from vminlab.report.blocks.diagram_lines import real_lines
-from vminlab.report.document import Table, Verdict, page_of
-from vminlab.report.figures import IDEAL, REAL
+from vminlab.report.canvas import IDEAL, REAL
+from vminlab.report.document import Table, Verdict
+from vminlab.report.kinds import page_of
 from vminlab.studies.diagram.study import Comparison
 
 MOST_LABELS = 6  # with more points, only the peaks are named

@@ -11,8 +11,8 @@ from bokeh.plotting import figure
 
 from vminlab.case.model import Case
 from vminlab.report.blocks.two_liquids import split_runs
+from vminlab.report.canvas import COLOURS, REAL
 from vminlab.report.document import Table, printable
-from vminlab.report.figures import COLOURS, REAL
 from vminlab.report.html import excerpt
 from vminlab.report.units import PERCENT, Shown
 from vminlab.result.arrays import Array

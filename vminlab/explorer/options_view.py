@@ -10,8 +10,9 @@ from vminlab.explorer.command import command_for
 from vminlab.explorer.diagram_view import CASE_FILE
 from vminlab.explorer.drawing import WIDE, Note
 from vminlab.explorer.form import Field, Form, field
-from vminlab.report.document import Table, page_of
+from vminlab.report.document import Table
 from vminlab.report.html import picture
+from vminlab.report.kinds import page_of
 from vminlab.studies.options.result import Options
 
 

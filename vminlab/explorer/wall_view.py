@@ -17,8 +17,9 @@ from vminlab.explorer.state import State
 from vminlab.explorer.wall import Wall
 from vminlab.report.blocks.streams import stream_tables
 from vminlab.report.blocks.two_liquids import two_liquid_sentences
-from vminlab.report.document import Verdict, page_of
-from vminlab.report.figures import COLOURS, IDEAL
+from vminlab.report.canvas import COLOURS, IDEAL
+from vminlab.report.document import Verdict
+from vminlab.report.kinds import page_of
 from vminlab.report.pages.column import shell_sentence
 from vminlab.report.plots.splits import SHADES
 from vminlab.report.units import PERCENT, Shown

@@ -11,7 +11,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from vminlab.errors import InputError
-from vminlab.report.document import Cell, page_of, printable, program_page
+from vminlab.report.document import Cell, printable
+from vminlab.report.kinds import page_of
 from vminlab.report.origin import case_text, case_toml
 from vminlab.result import Result
 from vminlab.storage.files import PathLike, as_path, cannot_write, write_output
@@ -65,16 +66,17 @@ def _content(result: Result, suffix: str) -> bytes:
 
 
 def to_frame(result: Result) -> DataFrame:
-    """The main table, in SI units. Its `attrs` hold the result's title and warnings."""
-    from pandas import DataFrame
+    """Return the result's main table in SI units, with the title and the warnings in `attrs`."""
+    from pandas import DataFrame, array
 
-    table = program_page(result).main_table
-    frame = DataFrame(list(table.rows), columns=[each.key or each.title for each in table.headings])
-    for place, heading in enumerate(table.headings):
-        if heading.format == "d" and any(row[place] is None for row in table.rows):
-            # With a gap among them, pandas would make floats of whole numbers.
-            frame.isetitem(place, frame.iloc[:, place].astype("Int64"))
-    frame.attrs = {"title": page_of(result).title, "warnings": list(result.warnings)}
+    page, columns = page_of(result), {}
+    for series in page.main_table.frame_columns:
+        cells = series.si_cells
+        # pandas would turn whole numbers into floats, if some cells are empty.
+        has_gaps = series.format == "d" and None in cells
+        columns[series.si_title] = array(cells, "Int64") if has_gaps else cells
+    frame = DataFrame(columns)
+    frame.attrs = {"title": page.title, "warnings": list(result.warnings)}
     return frame
 
 
@@ -91,11 +93,12 @@ def csv_cell(cell: Cell) -> str:
 
 
 def _csv_text(result: Result) -> str:
-    """The columns that programs rely on, and after them any that differ in the case's units."""
-    lines, columns = io.StringIO(), dict[str, list[Cell]]()
-    for table in (program_page(result).main_table, page_of(result).main_table):
-        for place, heading in enumerate(table.headings):
-            columns.setdefault(heading.key or heading.title, [row[place] for row in table.rows])
+    """Return the columns of `to_frame()`, and after them any that differ in the case's units."""
+    table, lines = page_of(result).main_table, io.StringIO()
+    columns = {series.si_title: series.si_cells for series in table.frame_columns}
+    for series in table.columns:
+        if columns.get(series.si_title) != series.cells:
+            columns.setdefault(series.title, series.cells)
     rows = (columns, *zip(*columns.values(), strict=True))
     csv.writer(lines).writerows(map(csv_cell, row) for row in rows)
     text = lines.getvalue()

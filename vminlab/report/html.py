@@ -12,8 +12,10 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 from matplotlib.figure import Figure
 
-from vminlab.report.document import Page, Table, Verbatim, Verdict, page_of, panels, printable
+from vminlab.report.document import Page, Table, Verbatim, Verdict, printable
+from vminlab.report.document import split_columns as panels
 from vminlab.report.figures import all_figures, house_style, plot, render
+from vminlab.report.kinds import page_of
 from vminlab.report.origin import case_text, kij_tables, versions_sentence
 from vminlab.result import Result
 
@@ -119,11 +121,11 @@ def _environment() -> Environment:
 
 
 def _grid(table: Table) -> _Grid:
-    titles, rows = [heading.title for heading in table.headings], table.shown(MOST_ROWS)
+    titles, rows = [heading.title for heading in table.columns], table.shown(MOST_ROWS)
     styles, widths = [], []
     for column, title in enumerate(titles):
         longest = max((len(row[column]) for row in rows), default=0)
-        is_text = table.is_text(column)
+        is_text = table.columns[column].is_text
         styles.append("prose" if longest > _PROSE_WIDTH else "text" if is_text else "")
         widths.append(max([min(longest, _PROSE_WIDTH), *map(len, title.split())]))
     groups = panels(widths, _PAPER_WIDTH, _GAP)

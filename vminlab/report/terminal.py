@@ -9,7 +9,8 @@ from itertools import zip_longest
 
 from rich.cells import cell_len
 
-from vminlab.report.document import Page, Table, Verbatim, page_of, panels, printable
+from vminlab.report.document import Page, Table, Verbatim, printable, split_columns
+from vminlab.report.kinds import page_of
 from vminlab.result import Result
 
 _GAP = 2
@@ -63,8 +64,8 @@ def _page_lines(page: Page, whole: bool, way: str) -> Iterator[Styled]:
 
 def _table_lines(table: Table, room: int) -> Iterator[Styled]:
     """A figure is never cut or wrapped: columns that do not fit go into a further panel."""
-    titles, rows = [printable(heading.title) for heading in table.headings], table.shown()
-    is_text = [table.is_text(column) for column in range(len(titles))]
+    titles, rows = [printable(heading.title) for heading in table.columns], table.shown()
+    is_text = [column.is_text for column in table.columns]
     widths = _widths(titles, rows, is_text, room)
 
     def lines(cells: Sequence[str], panel: list[int], from_below: bool = False) -> list[str]:
@@ -77,7 +78,7 @@ def _table_lines(table: Table, room: int) -> Iterator[Styled]:
             for line in zip_longest(*parts, fillvalue="")
         ][::order]
 
-    for place, panel in enumerate(panels(widths, room, _GAP)):
+    for place, panel in enumerate(split_columns(widths, room, _GAP)):
         if place:
             yield "", _PLAIN
         yield "\n".join(lines(titles, panel, from_below=True)), _BOLD

@@ -14,7 +14,8 @@ from openpyxl.cell import WriteOnlyCell
 from openpyxl.styles import Alignment, Font
 from openpyxl.utils import get_column_letter
 
-from vminlab.report.document import Cell, Page, Table, page_of, printable
+from vminlab.report.document import Cell, Page, Table, printable
+from vminlab.report.kinds import page_of
 from vminlab.report.origin import case_text, kij_tables, versions_sentence
 from vminlab.result import Result
 
@@ -72,16 +73,16 @@ def _sheet_names(tables: list[Table]) -> Iterator[str]:
 
 
 def _write_table(sheet: Any, table: Table) -> None:
-    titles = [heading.title for heading in table.headings]
+    titles = [heading.title for heading in table.columns]
     for place, texts in enumerate(zip(titles, *table.shown(_ROWS_MEASURED), strict=True), 1):
         width = min(max(10, *map(len, texts)) + 2, _WIDEST_COLUMN)
         sheet.column_dimensions[get_column_letter(place)].width = width
     sheet.freeze_panes = "A2"
     header = [_text(sheet, title, _BOLD) for title in titles]
     for column, cell in enumerate(header):
-        cell.alignment = Alignment(horizontal="left" if table.is_text(column) else "right")
+        cell.alignment = Alignment(horizontal="left" if table.columns[column].is_text else "right")
     sheet.append(header)
-    formats = [_number_format(heading.format) for heading in table.headings]
+    formats = [_number_format(heading.format) for heading in table.columns]
     for row in table.rows:
         sheet.append([_cell(sheet, *pair) for pair in zip(row, formats, strict=True)])
 

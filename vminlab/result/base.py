@@ -87,10 +87,13 @@ class Result:
                 f"This result has format {data.get('format')!r:.40}, and this vminlab reads "
                 f"format {FORMAT}. If a newer vminlab saved it, upgrade."
             )
+        from vminlab.upgrades.results import upgrade_result
+
+        data = upgrade_result(dict(data))
         if data.get("kind") != cls.kind:
             raise InputError(f"This is a {data['kind']!r:.40} result, not a {cls.kind!r} one.")
         try:
-            return cls(**decode_fields(cls, with_flasher_noted(data)))
+            return cls(**decode_fields(cls, data))
         except MISFITS as error:
             # A result inside this one has said the same already.
             cause = str(error).replace(_DAMAGED, "").removesuffix(_WAY_OUT).rstrip(".")
@@ -112,7 +115,12 @@ class Result:
         return to_frame(self)
 
     def plot(
-        self, path: PathLike | None = None, *, view: str | None = None, force: bool = False
+        self,
+        path: PathLike | None = None,
+        *,
+        view: str | None = None,
+        force: bool = False,
+        ax: Any = None,
     ) -> Figure:
         """Draw the main plot, or the named view, and write it to `path` if one is given.
 
@@ -120,20 +128,12 @@ class Result:
         """
         from vminlab.report.figures import plot
 
-        return plot(self, path, view, force)
+        return plot(self, path, view, force, ax)
 
     def _repr_html_(self) -> str:
         from vminlab.report.html import fragment
 
         return fragment(self)
-
-
-def with_flasher_noted(saved: Mapping[str, Any]) -> Mapping[str, Any]:
-    """A saved result whose case names the user's flasher, as those up to 0.3.0 do not."""
-    match saved:
-        case {"fluid": {"model": model}, "case": {**keys}} if model == OWN_FLASHER:
-            return {**saved, "case": {**keys, "model": OWN_FLASHER}}
-    return saved
 
 
 def _name_arrays(record: Any, names: Any) -> None:

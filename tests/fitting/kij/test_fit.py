@@ -13,8 +13,8 @@ from vminlab.fitting.kij.bubbles import bubble_points
 from vminlab.fitting.kij.fit import fit_kij
 from vminlab.fitting.kij.result import KijFit
 from vminlab.reading.measurements import Measurements
-from vminlab.report.document import page_of
 from vminlab.report.figures import all_figures, render
+from vminlab.report.kinds import page_of
 
 pytestmark = pytest.mark.long
 

@@ -4,7 +4,8 @@ import pytest
 
 from vminlab import Case, compare_arrangements, rank_arrangements
 from vminlab.report.blocks.arrangements_verdict import verdict_on
-from vminlab.report.document import Verdict, page_of
+from vminlab.report.document import Verdict
+from vminlab.report.kinds import page_of
 
 pytestmark = pytest.mark.long
 

@@ -5,8 +5,8 @@ import pytest
 from thermo import PR, PRMIX, CEOSGas, CEOSLiquid, ChemicalConstantsPackage, FlashVL
 
 from vminlab import Case, InputError, NoSolutionError, compare
-from vminlab.report.document import page_of
 from vminlab.report.figures import all_figures
+from vminlab.report.kinds import page_of
 from vminlab.studies.arrangements import Arrangements, compare_arrangements
 
 pytestmark = pytest.mark.long

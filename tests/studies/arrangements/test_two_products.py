@@ -5,8 +5,8 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from vminlab import Case, compare_arrangements, rank_arrangements, sweep
-from vminlab.report.document import page_of
 from vminlab.report.figures import all_figures
+from vminlab.report.kinds import page_of
 
 CASE = Case.from_dict({
     "components": ["water", "methanol"], "feed": [1, 1], "pressure": "1 atm", "model": "NRTL",

@@ -10,7 +10,7 @@ import pytest
 import vminlab
 from vminlab import Case, InputError
 from vminlab.ideal import recoveries
-from vminlab.report.document import page_of
+from vminlab.report.kinds import page_of
 
 # In the order of volatility: A pentane, B hexane, C heptane, D octane, E nonane.
 NAMES = ["octane", "pentane", "nonane", "heptane", "hexane"]

@@ -9,8 +9,8 @@ from vminlab.bridge.fluid.mixture import mixture_of
 from vminlab.bridge.points.locate import locate_points
 from vminlab.fitting.alpha.methods import METHODS
 from vminlab.ideal import solve_specs
-from vminlab.report.document import page_of
 from vminlab.report.figures import all_figures
+from vminlab.report.kinds import page_of
 from vminlab.studies.diagram.study import Comparison
 
 pytestmark = pytest.mark.long

@@ -9,8 +9,8 @@ from vminlab.bridge.flowsheet.simulate import solve_ideal_column
 from vminlab.data import table3
 from vminlab.ideal import solve_specs
 from vminlab.reading.runs import Run
-from vminlab.report.document import page_of
 from vminlab.report.figures import all_figures
+from vminlab.report.kinds import page_of
 from vminlab.studies.fit.alpha import AlphaFit, fit_alpha
 
 pytestmark = pytest.mark.long

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from vminlab import Case, InputError, NoSolutionError, compare
-from vminlab.report.document import page_of
 from vminlab.report.figures import all_figures
+from vminlab.report.kinds import page_of
 from vminlab.studies.fit.pressures import PressureFit, fit_pressures
 
 BTX = Case.from_dict(

@@ -9,9 +9,9 @@ import pytest
 from pytest import approx
 
 from vminlab import Case, InputError, NoSolutionError, Options, options, solve_column
-from vminlab.report.document import page_of
 from vminlab.report.figures import all_figures
 from vminlab.report.html import report_text
+from vminlab.report.kinds import page_of
 from vminlab.studies.options.templates import schemes_for
 
 pytestmark = pytest.mark.long

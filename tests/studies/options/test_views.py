@@ -17,7 +17,7 @@ from vminlab import (
     solve_column,
 )
 from vminlab.errors import Code
-from vminlab.report.document import page_of
+from vminlab.report.kinds import page_of
 
 pytestmark = pytest.mark.long
 

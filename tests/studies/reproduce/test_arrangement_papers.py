@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from vminlab import reproduce
-from vminlab.report.document import page_of
+from vminlab.report.kinds import page_of
 
 
 @pytest.fixture(scope="module")

@@ -7,7 +7,7 @@ import pytest
 
 from vminlab.case import Case
 from vminlab.errors import InputError
-from vminlab.report.document import page_of
+from vminlab.report.kinds import page_of
 from vminlab.studies.arrangements import compare_arrangements
 from vminlab.studies.diagram.study import compare
 from vminlab.studies.sweep import sweep

@@ -20,8 +20,7 @@ def run(
     ] = None,
 ) -> Result:
     """Show a saved result again, or turn it into a plot, a report or a spreadsheet."""
-    from vminlab.report.document import page_of
-    from vminlab.studies.saved import load_result
+    from vminlab.report.kinds import load_result, page_of
 
     result = load_result(file)
     try:

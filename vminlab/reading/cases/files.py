@@ -8,9 +8,9 @@ from typing import Any
 from vminlab.errors import InputError
 from vminlab.reading.text_files import decode, read_bytes
 from vminlab.reading.units import with_phase
-from vminlab.result.base import with_flasher_noted
 from vminlab.result.wording import quote
 from vminlab.storage.files import PathLike
+from vminlab.upgrades.report import with_flasher_noted
 
 # What a line that cannot be parsed looks like, and the way out.
 _REPAIRS = (

@@ -1,19 +1,19 @@
 """α and the molar flows along a rigorous column, beside the constants of the shortcut."""
 
 from itertools import cycle, pairwise
-from typing import Literal
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
+from matplotlib.ticker import MaxNLocator
 
 from vminlab.bridge.flowsheet.result import ColumnResult
 from vminlab.bridge.points.locate import underwood_point
 from vminlab.bridge.points.sharp_splits import by_volatility
 from vminlab.case.products import keys_among
 from vminlab.ideal import IdealFeed
-from vminlab.report.figures import COLOURS, literal, new_figure
+from vminlab.report.canvas import COLOURS, literal, log_if_wide
+from vminlab.report.figures import new_figure
 from vminlab.result.arrays import Array
 
 MOST_NAMED = 4  # with more components, the pairs go by their letters
@@ -35,17 +35,6 @@ def along_column(column: ColumnResult, feed: IdealFeed, where: str) -> Figure:
     flows.plot([], [], "--", color="0.3", linewidth=1, label="dashed: the shortcut")
     figure.legend(loc="outside lower center", ncols=6 if len(feed.z) > MOST_NAMED else 3)
     return figure
-
-
-def log_if_wide(axes: Axes, which: Literal["x", "y"], values: Array, ratio: float) -> None:
-    """A logarithmic axis with plain labels, if the values span more than `ratio`."""
-    span = values.max() / values.min()
-    if span > ratio:
-        axes.set(**{f"{which}scale": "log"})
-        axis = axes.xaxis if which == "x" else axes.yaxis
-        axis.set_major_locator(LogLocator(subs=(1, 2, 5) if span < 1e3 else (1,)))
-        axis.set_major_formatter("{x:g}")
-        axis.set_minor_formatter(NullFormatter())
 
 
 def _draw_alpha(axes: Axes, stage: Array, column: ColumnResult, alpha: Array) -> None:

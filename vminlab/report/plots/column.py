@@ -16,14 +16,14 @@ from vminlab.case.specs import Basis
 from vminlab.equipment.sizing import FLOODING
 from vminlab.report.blocks.streams import heading_of
 from vminlab.report.blocks.two_liquids import split_runs
-from vminlab.report.figures import COLOURS, IDEAL, REAL, literal, new_figure
+from vminlab.report.canvas import COLOURS, IDEAL, LINE_STYLES, REAL, literal
+from vminlab.report.figures import new_figure
 from vminlab.report.plots.flowsheet import draw
 from vminlab.report.plots.sheets import sheet_of
 from vminlab.report.plots.splits import heat_map
 from vminlab.report.units import FLOW, PERCENT, Shown
 from vminlab.result.arrays import Array
 
-LINE_STYLES = ("-", "--", ":", "-.")
 MOST_BARS = 80  # more stages are drawn as one area, since each bar takes a millisecond
 
 

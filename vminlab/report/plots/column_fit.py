@@ -3,9 +3,9 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from vminlab.report.figures import COLOURS, literal, new_figure
+from vminlab.report.canvas import COLOURS, literal, log_if_wide
+from vminlab.report.figures import new_figure
 from vminlab.report.pages.column_fit import in_units
-from vminlab.report.plots.along_column import log_if_wide
 from vminlab.studies.column_fit import ColumnFit, Matched
 
 ACROSS = 2  # panels

@@ -14,9 +14,10 @@ from vminlab.case.products import cuts_in_order, order_by_letter, products_of, s
 from vminlab.ideal import contour, diagram, vmin_points
 from vminlab.report.blocks.diagram_lines import real_lines
 from vminlab.report.blocks.fluid import title_of
-from vminlab.report.figures import IDEAL, REAL, literal, new_figure
+from vminlab.report.canvas import GREY, IDEAL, REAL, literal
+from vminlab.report.figures import new_figure
 from vminlab.report.plots.along_column import along_column
-from vminlab.report.plots.ideal_diagram import GREY, HALO, draw_diagram
+from vminlab.report.plots.ideal_diagram import HALO, draw_diagram
 from vminlab.report.plots.label_row import label_row, spread
 from vminlab.report.plots.letter_key import key_to_letters
 from vminlab.studies.diagram.study import Comparison, Point

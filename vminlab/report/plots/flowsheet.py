@@ -14,7 +14,7 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Circle, FancyBboxPatch, Rectangle
 
 from vminlab.case.shell import BOTTOM, TOP, WATER, Column, HeatLink, HeatPump, Transfer
-from vminlab.report.figures import COLOURS, IDEAL, REAL, literal
+from vminlab.report.canvas import COLOURS, IDEAL, REAL, literal
 from vminlab.report.plots.label_row import apart
 
 Place = tuple[float, float]

@@ -8,7 +8,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from vminlab.ideal import IdealFeed, Spec, contour, diagram, petlyuk_curve
-from vminlab.report.figures import COLOURS, IDEAL, new_figure
+from vminlab.report.canvas import COLOURS, IDEAL
+from vminlab.report.figures import new_figure
 from vminlab.report.plots.ideal_diagram import HALO, draw_diagram
 from vminlab.result.arrays import Array
 from vminlab.studies.ideal.study import IdealStudy

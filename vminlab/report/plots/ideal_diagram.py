@@ -8,13 +8,13 @@ from matplotlib.axes import Axes
 from matplotlib.patheffects import withStroke
 
 from vminlab.ideal import Diagram, IdealFeed, Region, Spec, contour, diagram, vmin_points
-from vminlab.ideal.underwood.geometry import HEADROOM, product_lines
-from vminlab.report.figures import IDEAL
+from vminlab.ideal.underwood.geometry import HEADROOM
+from vminlab.ideal.underwood.product_lines import product_lines
+from vminlab.report.canvas import GREY, IDEAL
 from vminlab.report.plots.label_row import ELBOW, label_row
 from vminlab.report.plots.roaming_label import RoamingLabel
 from vminlab.result.arrays import Array
 
-GREY = "0.4"
 MOST_NAMED = 6  # with more components, only the peaks are named, in a row above them
 MOST_WITH_REGIONS = 12
 NAME_WIDTH = 22.0  # points

@@ -10,7 +10,8 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import PercentFormatter
 
 from vminlab.fitting.kij.result import KijFit, KijPoint
-from vminlab.report.figures import COLOURS, REAL, literal, new_figure
+from vminlab.report.canvas import COLOURS, REAL, literal
+from vminlab.report.figures import new_figure
 from vminlab.report.pages.kij import title_of
 from vminlab.result.arrays import Array
 

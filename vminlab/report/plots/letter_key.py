@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from vminlab.case.model import Case
 from vminlab.case.products import between, cuts_in_order, order_by_letter, products_of, short_name
 from vminlab.case.specs import letter
-from vminlab.report.figures import literal
+from vminlab.report.canvas import literal
 
 LINE_LENGTH = 105  # characters
 LONGEST_NAME = 30

@@ -6,7 +6,8 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from vminlab.ideal import IdealFeed
-from vminlab.report.figures import COLOURS, literal, new_figure
+from vminlab.report.canvas import COLOURS, literal
+from vminlab.report.figures import new_figure
 from vminlab.report.plots import column
 from vminlab.report.plots.ideal_diagram import draw_diagram
 from vminlab.studies.options.result import Options

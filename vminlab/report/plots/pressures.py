@@ -4,10 +4,9 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from vminlab.case.products import keys_among
-from vminlab.report.figures import COLOURS, literal, new_figure
+from vminlab.report.canvas import COLOURS, LINE_STYLES, literal, log_if_wide
+from vminlab.report.figures import new_figure
 from vminlab.report.pages.pressures import title
-from vminlab.report.plots.along_column import log_if_wide
-from vminlab.report.plots.column import LINE_STYLES
 from vminlab.report.units import Shown
 from vminlab.studies.fit.pressures import PressureFit
 

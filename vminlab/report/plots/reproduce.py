@@ -7,7 +7,8 @@ from matplotlib.figure import Figure
 
 from vminlab.data import table3 as paper
 from vminlab.ideal import IdealFeed
-from vminlab.report.figures import REAL, new_figure
+from vminlab.report.canvas import REAL
+from vminlab.report.figures import new_figure
 from vminlab.report.plots import arrangements
 from vminlab.report.plots.extended_diagram import add_legend, draw_extended
 from vminlab.report.plots.ideal_diagram import draw_diagram

@@ -5,7 +5,8 @@ from collections.abc import Hashable
 from matplotlib.figure import Figure
 
 from vminlab.case.shell import TOP
-from vminlab.report.figures import COLOURS, IDEAL, REAL, literal, new_figure
+from vminlab.report.canvas import COLOURS, IDEAL, REAL, literal
+from vminlab.report.figures import new_figure
 from vminlab.report.plots.flowsheet import draw
 from vminlab.report.plots.sketches import sequence_sketch
 from vminlab.report.units import Shown

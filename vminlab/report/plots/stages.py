@@ -3,7 +3,8 @@
 from matplotlib.figure import Figure
 
 from vminlab.report.blocks.fluid import title_of
-from vminlab.report.figures import IDEAL, REAL, literal, new_figure
+from vminlab.report.canvas import IDEAL, REAL, literal
+from vminlab.report.figures import new_figure
 from vminlab.report.pages.stages import specs_of
 from vminlab.report.units import Shown
 from vminlab.studies.stages import StageCurve

@@ -7,7 +7,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
 from vminlab.report.blocks.fluid import title_of
-from vminlab.report.figures import COLOURS, REAL, literal, new_figure
+from vminlab.report.canvas import COLOURS, REAL, literal
+from vminlab.report.figures import new_figure
 from vminlab.report.units import Shown
 from vminlab.studies.vle import Vle
 

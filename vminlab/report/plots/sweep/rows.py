@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vminlab.report.blocks.sweep_labels import describe_point, sweep_title
-from vminlab.report.figures import COLOURS, literal
+from vminlab.report.canvas import COLOURS, literal
 from vminlab.studies.sweep.columns import OK
 from vminlab.studies.sweep.measures import ARRANGEMENTS, FOR_TWO
 from vminlab.studies.sweep.result import Sweep

@@ -12,7 +12,8 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, Polygon
 
 from vminlab.report.blocks.sweep_labels import numbers, settings_of, worst_errors
-from vminlab.report.figures import literal, new_figure
+from vminlab.report.canvas import literal
+from vminlab.report.figures import new_figure
 from vminlab.report.plots.sweep.rows import ARRANGEMENT_COLOURS, failures, groups_by
 from vminlab.result.arrays import Array
 from vminlab.studies.sweep.result import Sweep
