@@ -9,6 +9,7 @@ Each kind has one module in this folder, with the kind's name. That module defin
 """
 
 import json
+from contextlib import suppress
 from importlib import import_module
 from importlib.util import find_spec
 from types import SimpleNamespace
@@ -37,6 +38,9 @@ def _old_module(kind: str) -> Any:
     name = f"vminlab.report.pages.{'reproduce' if is_paper else kind}"
     if not (kind.isidentifier() and find_spec(name)):
         return None
+    if is_paper:
+        with suppress(ImportError):
+            import_module(f"vminlab.studies.reproduce.{kind}")
     page, classes = import_module(name).page, [Result]
     for each in classes:
         classes += each.__subclasses__()

@@ -8,8 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.patheffects import withStroke
 
 from vminlab.ideal import Diagram, IdealFeed, Region, Spec, contour, diagram, vmin_points
-from vminlab.ideal.underwood.geometry import HEADROOM
-from vminlab.ideal.underwood.product_lines import product_lines
+from vminlab.ideal.underwood.geometry import HEADROOM, product_lines
 from vminlab.report.canvas import GREY, IDEAL
 from vminlab.report.plots.label_row import ELBOW, label_row
 from vminlab.report.plots.roaming_label import RoamingLabel
