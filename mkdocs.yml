@@ -6,19 +6,6 @@ theme:
   highlightjs: false  # it would come from the network
 plugins:
   - search
-  - mkdocstrings:
-      handlers:
-        python:
-          options:
-            extensions: [docs/docstrings.py]
-            heading_level: 3
-            show_root_heading: true
-            show_root_full_path: false
-            show_source: false
-            show_bases: false
-            inherited_members: true
-            show_if_no_docstring: true
-            filters: ["!^_"]
 markdown_extensions:
   - pymdownx.superfences
   - toc:

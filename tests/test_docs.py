@@ -7,9 +7,9 @@ from decimal import Decimal
 from pathlib import Path
 
 import pytest
+from reference import page_text
 
-import vminlab
-from vminlab.cli import commands
+from vminlab.cli.help import COMMANDS
 
 pytestmark = pytest.mark.long
 
@@ -75,8 +75,10 @@ def test_every_link_leads_somewhere(page):
             assert anchor in [re.sub(r"[^\w -]", "", t).lower().replace(" ", "-") for t in titles]
 
 
-def test_every_public_name_and_command_is_listed():
-    listed = re.findall(r"(?m)^::: .*\.(\w+)$", TEXT[ROOT / "docs" / "python.md"])
-    assert {*listed, "ideal"} == {*vminlab.__all__, *vminlab.ideal.__all__}
-    for module in Path(commands.__file__).parent.glob("[a-z]*.py"):
-        assert f"| `{module.stem.replace('_', '-')} " in TEXT[ROOT / "docs" / "commands.md"]
+def test_the_python_reference_is_that_of_the_docstrings():
+    assert TEXT[ROOT / "docs" / "python.md"] == page_text(), "run `python docs/reference.py`"
+
+
+def test_every_command_is_listed():
+    for name in COMMANDS:
+        assert f"| `{name} " in TEXT[ROOT / "docs" / "commands.md"]
