@@ -1,4 +1,4 @@
-"""`vminlab reproduce`."""
+"""The command `vminlab reproduce`."""
 
 from typing import Annotated
 
@@ -8,12 +8,13 @@ from vminlab.result import Result
 from vminlab.studies.reproduce import TABLES, reproduce
 
 
-@delivers(*TABLES)
+@delivers("reproduce")
 def run(name: Annotated[str, Argument(metavar="|".join(TABLES))]) -> Result:
     """Compute a published table, and show the printed figures beside it.
 
-    table3 is the comparison with Hysys. savings and btx are the multi-effect paper's Tables 2
-    and 3. entropy is the second-law paper's table.
+    table3 is the comparison with Hysys by Halvorsen and Skogestad (2003). savings and btx are
+    Tables 2 and 3 of the paper on multi-effect arrangements. entropy is the table of the paper on
+    entropy production.
     """
     with progress_bar("Computing") as progress:
         return reproduce(name, progress=progress)

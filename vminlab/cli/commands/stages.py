@@ -1,4 +1,4 @@
-"""`vminlab stages`."""
+"""The command `vminlab stages`."""
 
 from typing import Annotated
 
@@ -15,10 +15,10 @@ from vminlab.result import Result
 def run(
     case: Case,
     counts: Annotated[
-        str | None, Option(help="Stage counts: 30,50,100 or 30:200:10. Default: up to 10·Nmin.")
+        str | None, Option(help="Stage counts, such as 30,50,100 or 30:200:10. Default: up to 10·Nmin.")
     ] = None,
     point: Annotated[
-        str | None, Option(help="A sharp split such as AB, in place of the case's specs.")
+        str | None, Option(help="A sharp split such as AB, whose specs replace the case's own.")
     ] = None,
 ) -> Result:
     """Show how the vapour falls toward its minimum as stages are added."""
