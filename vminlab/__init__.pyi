@@ -26,13 +26,15 @@ from .studies.diagram.study import Comparison as Comparison
 from .studies.diagram.study import compare as compare
 from .studies.fit.alpha import AlphaFit as AlphaFit
 from .studies.fit.alpha import fit_alpha as fit_alpha
-from .studies.fit.pressures import PressureFit as PressureFit
-from .studies.fit.pressures import fit_pressures as fit_pressures
 from .studies.ideal.study import IdealStudy as IdealStudy
 from .studies.ideal.study import study_ideal as study_ideal
 from .studies.options.result import Options as Options
 from .studies.options.study import options as options
+from .studies.pressures import PressureFit as PressureFit
+from .studies.pressures import fit_pressures as fit_pressures
+from .studies.reproduce import PaperTable as PaperTable
 from .studies.reproduce import reproduce as reproduce
+from .studies.reproduce import table3_cases as table3_cases
 from .studies.sequences import Sequences as Sequences
 from .studies.sequences import compare_sequences as compare_sequences
 from .studies.sequences import rank_sequences as rank_sequences

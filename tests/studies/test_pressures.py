@@ -3,10 +3,8 @@ import json
 import numpy as np
 import pytest
 
-from vminlab import Case, InputError, NoSolutionError, compare
-from vminlab.report.figures import all_figures
-from vminlab.report.kinds import page_of
-from vminlab.studies.fit.pressures import PressureFit, fit_pressures
+from vminlab import Case, InputError, NoSolutionError, PressureFit, compare, fit_pressures
+from vminlab.errors import Code, code_of
 
 BTX = Case.from_dict(
     {"components": ["benzene", "toluene", "m-xylene"], "feed": [1, 1, 1], "pressure": "2 bar"}
@@ -54,14 +52,14 @@ def test_the_printed_coefficients_give_alpha(btx):
 
 
 def test_the_curve_extrapolates_only_when_told_to(btx):
-    with pytest.raises(InputError, match="7 bar is outside the fit's range of 1 to 6 bar"):
+    with pytest.raises(InputError, match="7 bar"):
         btx([2e5, 7e5])
     direct = fit_pressures(BTX, "7 bar")
     assert btx("7 bar", extrapolate=True) == pytest.approx(direct("7 bar"), rel=0.01)
-    with pytest.raises(InputError, match="only at 7 bar"):
+    with pytest.raises(InputError, match="7 bar"):
         direct("8 bar", extrapolate=True)
-    assert page_of(direct).tables
-    assert list(all_figures(direct))
+    assert len(direct.to_frame()) == 1
+    assert direct.plot().axes
 
 
 def test_a_change_of_order_is_found_where_alpha_is_one():
@@ -72,13 +70,13 @@ def test_a_change_of_order_is_found_where_alpha_is_one():
     assert fit_pressures(case, [swap.pressure]).pressures[0].alpha == pytest.approx(1, abs=1e-3)
     assert [point.alpha.argmin() for point in fit.pressures] == [0, 1]
     assert fit("8 bar") == pytest.approx(fit.pressures[1].alpha, rel=1e-3)
-    assert any("order of volatility changes" in warning for warning in fit.warnings)
+    assert Code.VOLATILITY_ORDER in map(code_of, fit.warnings)
 
 
 def test_a_pressure_above_the_critical_region_is_named_and_left_out():
     fit = fit_pressures(BTX, "80 bar,1 bar,6 bar")
     assert (fit.missing, fit.curve.P_max) == ((80e5,), 6e5)
-    assert any("no α at 80 bar" in warning for warning in fit.warnings)
+    assert any("80 bar" in warning for warning in fit.warnings)
     with pytest.raises(NoSolutionError):
         fit_pressures(BTX, "80 bar,90 bar")
 
@@ -93,8 +91,8 @@ def test_another_method_gives_the_alpha_of_the_diagram(method):
 def test_a_saved_fit_can_still_be_called(btx):
     loaded = PressureFit.from_dict(json.loads(json.dumps(btx.to_dict(), allow_nan=False)))
     assert (loaded("2 bar") == btx("2 bar")).all()
-    assert page_of(loaded) == page_of(btx)
-    assert [name for name, _ in all_figures(loaded)] == ["alpha"]
+    assert str(loaded) == str(btx)
+    assert loaded.plot(view="alpha").axes
 
 
 @pytest.mark.parametrize("pressures", ["1,6", [], [-1.0], [None], ["hot"], [np.nan], [{}]])

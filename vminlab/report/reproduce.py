@@ -288,19 +288,19 @@ def _draw_savings(table: PaperTable, canvas: Canvas) -> None:
 
 def _draw_entropy(table: PaperTable, canvas: Canvas) -> None:
     if table.name == "entropy":
-        from vminlab.report.arrangements import draw_entropy
+        from vminlab.report.plots.arrangements import entropy_figure
 
         names = [row["arrangement"] for row in table.rows]
         papers = [row["paper"] for row in table.rows if "entropy" in row["paper"]]
         printed = [(paper["entropy"], paper["V"]) for paper in papers]
-        draw_entropy(entropy_study(), canvas, names, printed)
+        canvas.figure = entropy_figure(entropy_study(), names, printed)
 
 
 def _draw_reversible(table: PaperTable, canvas: Canvas) -> None:
     if table.name == "entropy":
-        from vminlab.report.arrangements import draw_reversible
+        from vminlab.report.plots.arrangements import reversible_figure
 
-        draw_reversible(entropy_study(), canvas)
+        canvas.figure = reversible_figure(entropy_study())
 
 
 VIEWS = {

@@ -28,7 +28,9 @@ def page(curve: StageCurve) -> Page:
         Series("feed stage", [point.feed_stage for point in points], format="d"),
         Series("D", [point.D for point in points], PER_FEED),
         Series("V_T", [point.VT for point in points], PER_FEED),
-        Series("over least", [point.VT and point.VT / least - 1 for point in points], format="+.2%"),
+        Series(
+            "over least", [point.VT and point.VT / least - 1 for point in points], format="+.2%"
+        ),
         Series("reflux ratio", [point.reflux_ratio for point in points]),
         *units.heat_and_duty("reboiler", [point.Q_reboiler for point in points]),
     ]

@@ -29,7 +29,7 @@ from vminlab.result import Progress, Result, require_progress
 from vminlab.result.arrays import Array
 from vminlab.result.wording import listed
 
-# α is sampled at so many pressures. The curve is fitted to every second one, and the others check it.
+# α is sampled at so many pressures. Every second one is fitted, and the others check the fit.
 FLASH_NODES = 17
 COLUMN_NODES = 9  # fewer, because each pressure needs rigorous columns
 MAX_CURVE_ERROR = 0.005  # relative, in α; a larger error gets a warning
@@ -209,7 +209,7 @@ def _curve_warnings(case: Case, curve: PressureCurve, swaps: list[Crossing]) -> 
         yield Caution(
             f"The order of volatility changes near {say_P(swap.pressure, 3)}. "
             f"Below that pressure {case.names[swap.lighter_below]} is more volatile, and above it "
-            f"{case.names[swap.lighter_above]} is. No column can separate the two at that pressure.",
+            f"{case.names[swap.lighter_above]} is. No column can separate the two there.",
             Code.VOLATILITY_ORDER,
         )
     if curve.error > MAX_CURVE_ERROR:

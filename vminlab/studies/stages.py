@@ -119,7 +119,9 @@ def stage_curve(
         text = "No column at total reflux was found, so Nmin is from Fenske's equation."
         warnings.append(Caution(text, Code.TOTAL_REFLUX))
     if isinstance(case.feed_stage, int) and case.stages is None:
-        text = "`feed_stage` is ignored because the case has no `stages`. The feed is in the middle."
+        text = (
+            "`feed_stage` is ignored because the case has no `stages`. The feed is in the middle."
+        )
         warnings.append(Caution(text, Code.IGNORED))
 
     case = case.copy_with(decanter=has_decanter)

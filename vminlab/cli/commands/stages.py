@@ -15,7 +15,8 @@ from vminlab.result import Result
 def run(
     case: Case,
     counts: Annotated[
-        str | None, Option(help="Stage counts, such as 30,50,100 or 30:200:10. Default: up to 10·Nmin.")
+        str | None,
+        Option(help="Stage counts, such as 30,50,100 or 30:200:10. Default: up to 10·Nmin."),
     ] = None,
     point: Annotated[
         str | None, Option(help="A sharp split such as AB, whose specs replace the case's own.")
