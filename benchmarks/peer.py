@@ -83,7 +83,7 @@ def _solve(feed_stage: int, *arguments: Any) -> float:
 
 
 def table3_jobs() -> Sequence[dict[str, Any]]:
-    from vminlab.studies.reproduce.table3 import table3_cases
+    from vminlab.studies.reproduce import table3_cases
 
     return [job_for(case) for case in table3_cases()]
 

@@ -29,7 +29,7 @@ from timing import SPARE, in_peer_columns, in_turns, report, waited_for, wall_se
 import vminlab
 from vminlab.bridge.fluid.azeotrope import azeotropes
 from vminlab.bridge.fluid.mixture import mixture_of
-from vminlab.studies.reproduce.table3 import table3_cases
+from vminlab.studies.reproduce import table3_cases
 
 REFERENCE = Path(__file__).parents[2] / "shared" / "reference"
 TEN = {

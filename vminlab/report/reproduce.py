@@ -86,12 +86,12 @@ def _table3(table: PaperTable) -> Page:
             "The feed is equimolar pentane (A), hexane (B) and heptane (C) at 745 kPa, with "
             "q = 0.8. Each column has 100 stages. xD and xB are mole fractions in the distillate "
             "and in the bottoms, r is a recovery to the distillate, and ε = 0.001.",
-            table.fluid and model_sentence(table.fluid),
+            model_sentence(table.fluid) if table.fluid else None,
             Table("Per mole of feed", series),
             f"The ideal column uses the paper's α = {printed}, from the feed stage of row 3. "
             f"On the same stage, vminlab finds α = {computed}.",
             *(f"* {row['misprint']}" for row in rows if row["misprint"]),
-            table.fluid and constants_table(table.fluid),
+            constants_table(table.fluid) if table.fluid else None,
         ],
     )
 
@@ -251,7 +251,7 @@ def _draw_figures_8_and_9(canvas: Canvas) -> None:
     from vminlab.report.plots.extended_diagram import draw_extended
 
     lines = printed_table("btx")
-    entries = {}
+    entries: dict[str, Any] = {}
     for axes, line in zip(canvas.panels("", len(lines), 2, (10, 8.5)), lines, strict=True):
         study = btx_study(line)
         draw_extended(axes, study, line["arrangement"])

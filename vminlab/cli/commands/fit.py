@@ -44,7 +44,7 @@ def run(
         with progress_bar("Columns") as progress:
             return fit_alpha(flags.build(), runs=runs, progress=progress)
 
-    from vminlab.studies.fit.pressures import fit_pressures
+    from vminlab.studies.pressures import fit_pressures
 
     if runs is not None:
         raise InputError("A table's runs are at one pressure. Give --runs or --pressures.")
