@@ -3,14 +3,16 @@
 import json
 from dataclasses import replace
 from pathlib import Path
+from pkgutil import iter_modules
 
 import pandas as pd
 import pytest
 from pytest import approx
-from vminlab.studies.saved import _HOMES
 
-from vminlab import Case, Spec, load_result, load_sweep, solve_column
+from vminlab import Case, Spec, load_result, load_sweep, report, solve_column
 from vminlab.report.figures import all_figures, render
+from vminlab.report.kinds import module_of
+from vminlab.upgrades import upgrade_result
 
 pytestmark = pytest.mark.long
 
@@ -39,6 +41,14 @@ def nearly(data):
     return approx(data, rel=1e-12) if isinstance(data, float) else data
 
 
+def figures_in(data):
+    if isinstance(data, dict | list):
+        for item in data.values() if isinstance(data, dict) else data:
+            yield from figures_in(item)
+    elif isinstance(data, int | float):
+        yield data
+
+
 def read_json(path):
     return json.loads(path.read_text(encoding="utf-8"))
 
@@ -51,7 +61,9 @@ def sample_name(path):
 def test_a_saved_result_opens_whole_and_shows_and_plots(path, cli):
     saved = read_json(path)
     result = load_result(path)
-    assert as_far_as(result.to_dict(), saved) == saved
+    upgraded = upgrade_result(saved)
+    assert as_far_as(result.to_dict(), upgraded) == upgraded
+    assert set(figures_in(saved)) <= set(figures_in(result.to_dict()))
 
     shown = cli("show", path)
     assert shown.status == 0 and "─" in shown.out
@@ -62,7 +74,9 @@ def test_a_saved_result_opens_whole_and_shows_and_plots(path, cli):
 
 
 def test_every_kind_has_a_sample_and_no_frozen_kind_has_been_dropped():
-    assert {read_json(path)["kind"] for path in RESULTS} == set(_HOMES)
+    modules = map(module_of, (each.name for each in iter_modules(report.__path__)))
+    kinds = {module.RESULT.kind for module in modules if module}
+    assert kinds == {load_result(path).kind for path in RESULTS}
 
 
 @pytest.mark.parametrize("path", sorted(HERE.glob("*/results/column-*.json")), ids=sample_name)
