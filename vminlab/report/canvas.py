@@ -5,6 +5,7 @@ This module imports matplotlib only when something is drawn, so a page can impor
 
 from __future__ import annotations
 
+import textwrap
 from collections.abc import Sequence
 from contextlib import redirect_stdout
 from io import StringIO
@@ -26,17 +27,26 @@ REAL, IDEAL = COLOURS[:2]
 GREY = "0.4"
 LINE_STYLES = ("-", "--", ":", "-.")
 DEFAULT_SIZE = (8.0, 5.5)  # inches
-MOVABLE = "movable label"  # the `label` property of a text that `add_label` made
+PHONE_WIDTH = 4.4  # inches
+PHONE_LETTERS = 56  # of small text, across a phone
+STACKED_HEIGHT = 2.6  # inches; the most for one panel, where the panels stand above each other
+LABEL_GAP = 0.012  # between a point and its label, as a share of the width of the axes
+# The `label` properties that mark the texts of `add_label`.
+POINT_LABEL = "_label of a point"
+AREA_LABEL = "_label of an area"
 
 
 class Canvas:
     """The place where one view is drawn: a new figure, or axes that the user gave.
 
     A view calls `axes` or `panels` once, and then `legend` if it needs one. Titles are plain text.
+    `max_width` limits a new figure's width in inches. At a phone's width, the panels are stacked.
     """
 
-    def __init__(self, user_axes: Sequence[Axes] = ()) -> None:
+    def __init__(self, user_axes: Sequence[Axes] = (), max_width: float = np.inf) -> None:
         self.user_axes = list(user_axes)
+        self.max_width = max_width
+        self.is_narrow = max_width <= PHONE_WIDTH
         self.figure: Figure | None = None
 
     def axes(self, title: str, size: tuple[float, float] = DEFAULT_SIZE, **settings: Any) -> Axes:
@@ -68,26 +78,46 @@ class Canvas:
             return self.user_axes
         from matplotlib.figure import Figure
 
-        self.figure = Figure(figsize=size, layout="constrained")
-        if title:
-            self.figure.suptitle(literal(title), fontsize="medium")
         across = min(across or count, count)
         rows = -(-count // across)
+        width, height = size
+        if self.is_narrow and across > 1:
+            height = 1 + count * min(height / rows, STACKED_HEIGHT)
+            rows, across = count, 1
+            options = {"sharey": options.get("sharey") is True}
+        self.figure = Figure((min(width, self.max_width), height), layout="constrained")
+        if title:
+            self.figure.suptitle(literal(title), fontsize="medium")
         grid = list(self.figure.subplots(rows, across, squeeze=False, **options).flat)
         for unused in grid[count:]:
             unused.remove()
         return grid[:count]
+
+    def fit_to(self, width: float, height: float) -> None:
+        """Give a new figure the size in inches that a drawing to scale needs, however wide."""
+        if self.figure and not self.user_axes:
+            self.figure.set_size_inches(max(width, self.figure.get_figwidth()), height)
 
     def legend(self, *entries: Any, ncols: int = 3, title: str | None = None) -> None:
         """Add the view's legend. `entries` are handles and labels, by default those of all panels.
 
         The legend goes below a new figure, but inside axes that the user gave.
         """
-        options: dict[str, Any] = {"title": title, "title_fontsize": "small"}
         if self.user_axes:
-            self.user_axes[0].legend(*entries, **options)
+            self.user_axes[0].legend(*entries, title=title, title_fontsize="small")
         elif self.figure:
-            self.figure.legend(*entries, loc="outside lower center", ncols=ncols, **options)
+            if self.is_narrow:
+                ncols = max(ncols // 3, 1)
+                title = title and textwrap.fill(title, PHONE_LETTERS)
+            legend = self.figure.legend(
+                *entries,
+                loc="outside lower center",
+                ncols=ncols,
+                title=title,
+                title_fontsize="small",
+            )
+            for text in legend.texts if self.is_narrow else ():
+                text.set_text(textwrap.fill(text.get_text(), PHONE_LETTERS // ncols))
 
 
 def literal(text: str) -> str:
@@ -120,37 +150,59 @@ def log_if_wide(axes: Axes, which: Literal["x", "y"], values: Array, ratio: floa
 
 
 def add_label(
-    axes: Axes, point: Sequence[float] | Array, text: str, colour: str = "black", size: float = 9
+    axes: Axes,
+    point: Sequence[float] | Array,
+    text: str,
+    colour: str = "black",
+    size: float = 9,
+    is_area: bool = False,
 ) -> None:
-    """Label a point. When the view is finished, the label moves to a clear place near the point."""
-    axes.annotate(text, (point[0], point[1]), color=colour, size=size, label=MOVABLE)
+    """Label a point, or the area around it. `place_labels` later moves the label to a clear place.
+
+    A point's label prefers to stand above the point, and an area's label to be centred on it.
+    """
+    kind = AREA_LABEL if is_area else POINT_LABEL
+    axes.text(point[0], point[1], text, color=colour, size=size, label=kind, in_layout=False)
 
 
 def place_labels(axes: Axes) -> None:
-    """Move the labels of `add_label` clear of each other, and of the lines and markers."""
-    labels: list[Any] = [text for text in axes.texts if text.get_label() == MOVABLE]
+    """Move the labels of `add_label` clear of each other, and of the lines and the markers."""
+    labels: list[Any] = [t for t in axes.texts if t.get_label() in (POINT_LABEL, AREA_LABEL)]
     if not labels:
         return
     import textalloc
 
     drawn = [line for line in axes.lines if line.get_transform() == axes.transData]
     lines = [np.array(line.get_xydata()) for line in drawn if line.get_linestyle() != "None"]
-    anchors = np.array([label.xy for label in labels])
-    dots = np.vstack([anchors, *(line.get_xydata() for line in drawn)])
+    dots = [np.array(line.get_xydata()) for line in drawn if line.get_marker() != "None"]
+    dot_x, dot_y = np.vstack([np.empty((0, 2)), *dots]).T
+    screen = axes.transData.transform([label.get_position() for label in labels])
+    for place, label in zip(screen, labels, strict=True):
+        if label.get_label() == AREA_LABEL:  # so that the first place to be tried is centred
+            place[1] -= label.get_window_extent().height / 2 + LABEL_GAP * axes.bbox.width
+        label.remove()
     with redirect_stdout(StringIO()):  # textalloc prints a line if it finds no clear place
-        textalloc.allocate(
+        *_, leaders = textalloc.allocate(
             axes,
-            *anchors.T,
+            *axes.transData.inverted().transform(screen).T,
             [label.get_text() for label in labels],
-            x_scatter=dots[:, 0],
-            y_scatter=dots[:, 1],
+            x_scatter=dot_x,
+            y_scatter=dot_y,
             x_lines=[line[:, 0] for line in lines] or None,
             y_lines=[line[:, 1] for line in lines] or None,
             textsize=[label.get_size() for label in labels],
             textcolor=[label.get_color() for label in labels],
+            direction=["north", "south"],
+            margin=LABEL_GAP / 2,
+            min_distance=LABEL_GAP,
+            max_distance=0.4,
+            nbr_candidates=600,
             linecolor="0.6",
             linewidth=0.6,
+            va="bottom",
+            transform=axes.transData,  # without this, textalloc draws the whole figure first
             path_effects=halo(),
         )
-    for label in labels:
-        label.remove()
+    for leader in filter(None, leaders):
+        if leader.get_window_extent().size.max() < 2.5 * LABEL_GAP * axes.bbox.width:
+            leader.remove()

@@ -27,6 +27,8 @@ _STYLE: dict[Any, Any] = {
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.titlesize": "medium",
+    "figure.autolayout": False,
+    "figure.constrained_layout.use": False,
     "font.size": 10,
     "legend.frameon": False,
     "legend.fontsize": "small",
@@ -43,10 +45,10 @@ def house_style() -> AbstractContextManager[None]:
     return matplotlib.rc_context(_STYLE)
 
 
-def all_figures(result: Result) -> Iterator[tuple[str, Figure]]:
+def all_figures(result: Result, max_width: float = np.inf) -> Iterator[tuple[str, Figure]]:
     """Draw each view that applies to the result, and yield it with its name, the main one first."""
     for name in _views(result.kind):
-        if figure := _draw(result, name):
+        if figure := draw_view(result, name, Canvas(max_width=max_width)):
             yield name, figure
 
 
@@ -62,7 +64,9 @@ def plot(
     if ax is not None and not (user_axes and all(isinstance(each, Axes) for each in user_axes)):
         raise wrong_kind(ax, "matplotlib axes as `ax`", "Make them with `plt.subplots()`.")
     wanted = [name for name in _views(result.kind) if view is None or view == name]
-    figure = next(filter(None, (_draw(result, name, user_axes) for name in wanted)), None)
+    figure = next(
+        filter(None, (draw_view(result, name, Canvas(user_axes)) for name in wanted)), None
+    )
     if figure is None:
         raise _unknown_view("result", view, [name for name, _ in all_figures(result)])
     if path is not None:
@@ -133,7 +137,7 @@ def new_figure(width: float = 8.0, height: float = 5.5) -> Figure:
 def _views(kind: str) -> dict[str, Callable[[Any, Canvas], None]]:
     module = module_of(kind)
     if not hasattr(module, "is_paper"):
-        return dict(module.VIEWS)
+        return dict(getattr(module, "VIEWS", {}))
     name = f"vminlab.report.plots.{'reproduce' if module.is_paper else kind}"
     old = import_module(name).VIEWS if find_spec(name) else {}
 
@@ -143,24 +147,35 @@ def _views(kind: str) -> dict[str, Callable[[Any, Canvas], None]]:
     return {k: partial(adapted, v) for k, v in (old[kind] if module.is_paper else old).items()}
 
 
-def _draw(result: Result, view: str, user_axes: Sequence[Axes] = ()) -> Figure | None:
-    """Draw one view, or return None if the view does not apply to this result."""
-    canvas = Canvas(user_axes)
+def draw_view(result: Result, view: str, canvas: Canvas) -> Figure | None:
+    """Draw one view on the canvas, or return None if the view does not apply to this result."""
     with house_style():
         _views(result.kind)[view](result, canvas)
         figure = canvas.figure
         if figure is None:
             return None
-        if not user_axes:
+        panels = canvas.user_axes or figure.axes
+        for axes in panels:
+            axes.title.set_wrap(True)  # a user's title can be wider than the figure
+        if not canvas.user_axes:
             _name_the_case(figure, result)
-            # Jupyter shows the figure through this method, because pyplot does not know of it.
-            vars(figure)["_repr_png_"] = partial(render, figure, "png", dpi=100)
             for title in figure.texts:
                 title.set_wrap(True)
-        for axes in user_axes or figure.axes:
-            axes.title.set_wrap(True)  # a user's title can be wider than the figure
+            # Jupyter shows the figure through this method, because pyplot does not know of it.
+            vars(figure)["_repr_png_"] = partial(render, figure, "png", dpi=100)
+            _fix_layout(figure)
+        for axes in panels:
             place_labels(axes)
     return figure
+
+
+def _fix_layout(figure: Figure) -> None:
+    """Lay the figure out once. The labels then keep their places, and saving draws it only once."""
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", _MISSING_GLYPH)  # `render` warns of these
+        if engine := figure.get_layout_engine():
+            engine.execute(figure)
+    figure.set_layout_engine(None)
 
 
 def _name_the_case(figure: Figure, result: Result) -> None:
@@ -168,7 +183,7 @@ def _name_the_case(figure: Figure, result: Result) -> None:
     case = getattr(result, "case", None)
     if case is None:
         return
-    from vminlab.report.blocks.fluid import mixture_name, title_of
+    from vminlab.report.mixture import mixture_name, title_of
 
     titles = [figure.get_suptitle(), *(axes.get_title() for axes in figure.axes)]
     if not any(literal(mixture_name(case)) in title for title in titles):

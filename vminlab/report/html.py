@@ -1,20 +1,19 @@
 """A result as one self-contained HTML page, and as a fragment for Jupyter."""
 
-import textwrap
 from base64 import b64encode
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
 from itertools import islice
-from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 from matplotlib.figure import Figure
 
+from vminlab.report.canvas import PHONE_WIDTH, Canvas
 from vminlab.report.document import Page, Table, Verbatim, Verdict, printable
 from vminlab.report.document import split_columns as panels
-from vminlab.report.figures import all_figures, house_style, plot, render
+from vminlab.report.figures import all_figures, draw_view, plot, render
 from vminlab.report.kinds import page_of
 from vminlab.report.origin import case_text, kij_tables, versions_sentence
 from vminlab.result import Result
@@ -48,6 +47,8 @@ class _Image:
     narrow: str | None
     width: int
     height: int
+    narrow_width: int
+    narrow_height: int
 
 
 def report_text(result: Result) -> str:
@@ -75,7 +76,7 @@ def picture(result: Result, view: str) -> str:
     """One plot, as a piece of another page."""
     template = _environment().get_template("fragment.html")
     return template.render(
-        **_summary(Page("", []), ()), images=[_image(view, plot(result, view=view))]
+        **_summary(Page("", []), ()), images=[_image(result, view, plot(result, view=view))]
     )
 
 
@@ -134,32 +135,14 @@ def _grid(table: Table) -> _Grid:
 
 
 def _images(result: Result) -> Iterator[_Image]:
-    return (_image(name, figure) for name, figure in all_figures(result))
+    return (_image(result, view, figure) for view, figure in all_figures(result, _PAPER_INCHES))
 
 
-def _image(name: str, figure: Figure) -> _Image:
-    """An image of its own, so that no text in it can be taken for the page's.
-
-    It is drawn no wider than paper, and a lone plot again for a phone, so that its labels keep
-    their size. A drawing to scale keeps its own width.
-    """
-    (width, height), is_drawing = figure.get_size_inches(), not figure.axes[0].axison
-    if not is_drawing:
-        figure.set_size_inches(width := min(width, _PAPER_INCHES), height)
-    wide, narrow = _source(figure), None
-    if not (is_drawing or figure.axes[1:]):
-        for legend in figure.legends[:]:
-            _in_one_column(figure, legend)
-        figure.set_size_inches(_PHONE_INCHES, height)
-        narrow = _source(figure)
-    return _Image(name, wide, narrow, round(96 * width), round(96 * height))
-
-
-def _in_one_column(figure: Figure, legend: Any) -> None:
-    labels = [textwrap.fill(" ".join(each.get_text().split()), 52) for each in legend.get_texts()]
-    legend.remove()
-    with house_style():
-        figure.legend(legend.legend_handles, labels, loc="outside lower left")
+def _image(result: Result, view: str, figure: Figure) -> _Image:
+    narrow = draw_view(result, view, Canvas(max_width=PHONE_WIDTH)) or figure
+    width, height = (96 * figure.get_size_inches()).round().astype(int)
+    narrow_size = (96 * narrow.get_size_inches()).round().astype(int)
+    return _Image(view, _source(figure), _source(narrow), width, height, *narrow_size)
 
 
 def _source(figure: Figure) -> str:

@@ -2,36 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from vminlab.case.model import Case
-from vminlab.case.products import cuts_in_order, order_by_letter, products_of, short_name, spell_cut
-from vminlab.report.document import Cell, Heading, Table
-from vminlab.report.units import PERCENT, Shown
 from vminlab.result.wording import listed
-
-
-def product_tables(case: Case, letters: Sequence[str], with_feed: bool = True) -> list[Table]:
-    """Each product and the cut below it. Without cuts there is no such table."""
-    if not case.cuts:
-        return []
-    order, shown = order_by_letter(case, letters), Shown(case)
-    cuts = [
-        f"P_{letters[light]}{letters[heavy]}: {spell_cut(case, (light, heavy))}"
-        for light, heavy in cuts_in_order(case, order)
-    ]
-    rows: list[list[Cell]] = []
-    for product, cut in zip(products_of(case, order), [*cuts, ""], strict=True):
-        held = [case.names[k] for k in product.own]
-        held += [f"some {case.names[k]}" for k in product.shared]
-        share = float(shown.percent(case.feed)[list(product.own)].sum())
-        rows.append([short_name(product.own, letters), *[share] * with_feed, cut, ", ".join(held)])
-    titles = [
-        "product",
-        *[f"own feed [{PERCENT[shown.bases[0]]}]"] * with_feed,
-        "cut below it",
-        "holds",
-    ]
-    headings = [Heading(title) for title in titles]
-    return [Table("Products, from the top down", headings, rows)]
 
 
 def group_name(names: Sequence[str]) -> str:

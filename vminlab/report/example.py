@@ -1,15 +1,15 @@
 """The page of `vminlab example`."""
 
-from vminlab.report.document import Heading, Page, Table
+from vminlab.report.document import Page, Table
 from vminlab.studies.example import Examples
+
+RESULT = Examples
 
 
 def page(result: Examples) -> Page:
-    table = Table(
-        "",
-        [Heading("name"), Heading("what it shows")],
-        [[example.name, example.summary] for example in result.examples],
-    )
+    """List the examples, or say how to run the one that was written."""
+    rows = [(example.name, example.summary) for example in result.examples]
+    table = Table.of_rows("", ["name", "what it shows"], rows)
     if result.path is None:
         return Page("Examples", [table, "Write one with: vminlab example NAME"])
     (example,) = result.examples
