@@ -218,7 +218,7 @@ class _End(NamedTuple):
 
 
 class _Line(NamedTuple):
-    """A stream or a flow of heat. With no `start` it comes from outside; with no `end` it leaves."""
+    """A stream or a flow of heat. With no `start` it enters, and with no `end` it leaves."""
 
     start: _End | None
     end: _End | None

@@ -167,7 +167,7 @@ def constants_table(fluid: FluidRecord, case: Case | None = None) -> Table:
 
 
 def pair_tables(fluid: FluidRecord) -> list[Table]:
-    """Tabulate each pair's parameters and their source: NRTL's terms in one table, kij in another."""
+    """Tabulate each pair's parameters and source, with NRTL's terms and kij in separate tables."""
     terms = fluid.huron_vidal if fluid.nrtl is None else fluid.nrtl
     with_terms, with_kij = {}, {}
     for i, j in combinations(range(len(fluid.components)), 2):

@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from functools import partial
 from typing import Any
 
+from matplotlib.figure import Figure
+
 from vminlab.report.canvas import Canvas
 from vminlab.report.column_plots import COLUMN_VIEWS, draw_flowsheet
 from vminlab.report.diagram_plots import draw_along_column
@@ -14,11 +16,12 @@ def _old(view: Any, result: Any) -> Any:
     return canvas.figure
 
 
-def drawing(result: Any, heading: str = "", titles: Mapping[str, str] | None = None) -> Any:
-    return _old(partial(draw_flowsheet, heading=heading, titles=titles), result)
+def drawing(result: Any, heading: str = "", titles: Mapping[str, str] | None = None) -> Figure:
+    figure: Figure = _old(partial(draw_flowsheet, heading=heading, titles=titles), result)
+    return figure
 
 
-def along_column(column: Any, feed: Any, where: str) -> Any:
+def along_column(column: Any, feed: Any, where: str) -> Figure | None:
     draw_along_column(canvas := Canvas(), column, feed, where)
     return canvas.figure
 
