@@ -16,8 +16,8 @@ from vminlab.cli import main
 from vminlab.report.blocks.arrangements_verdict import TITLES
 from vminlab.report.canvas import REAL
 from vminlab.report.figures import house_style, new_figure, save_figure
-from vminlab.report.plots.flowsheet import Sheet, draw
-from vminlab.report.plots.sheets import scheme_sheet
+from vminlab.report.flowsheet import Sheet, draw
+from vminlab.report.plots.sketches import scheme_sketch
 from vminlab.studies.arrangements.result import FOR_TWO, TEN
 
 DOCS = Path(__file__).resolve().parent
@@ -65,7 +65,7 @@ def named_parts() -> None:
 def further(name: str) -> Sheet:
     """A side column, or a Petlyuk column with the exchangers that it adds."""
     if name in ("side-stripper", "side-rectifier"):
-        sheet, is_stripper = scheme_sheet("single", "AC", {}), name == "side-stripper"
+        sheet, is_stripper = scheme_sketch("single", "AC", {}), name == "side-stripper"
         at, phase, back, lacks = (
             (3, "liquid", "top", "condenser")
             if is_stripper
@@ -79,7 +79,7 @@ def further(name: str) -> Sheet:
         texts = {**sheet.texts, "C2.bottom" if is_stripper else "C2.top": "B"}
         columns = main, Column("C2", 5, 0.0, **{lacks: "none"})
         return replace(sheet, columns=columns, streams=streams, texts=texts)
-    sheet = scheme_sheet("Petlyuk", "ABC", {})
+    sheet = scheme_sketch("Petlyuk", "ABC", {})
     along = [SideDuty(stage, stage - 6) for stage in (2, 3, 4, 8, 9, 10)]
     duties = {"side-exchanger": along[2:3], "feed-preheat": [], "wall-exchange": []}.get(
         name, along
@@ -102,7 +102,7 @@ def sketches() -> None:
             axes = figure.add_subplot(down, across, place)
             axes.set_title(f"{name}: {TITLES[name]}" if name in TITLES else name)
             products = "AB" if names is FOR_TWO else "ABC"
-            draw(axes, scheme_sheet(name, products, {}) if name in TITLES else further(name))
+            draw(axes, scheme_sketch(name, products, {}) if name in TITLES else further(name))
         save_figure(figure, IMAGES / f"schemes-{file}.png", force=True)
 
 

@@ -8,8 +8,8 @@ from pytest import approx
 from vminlab import Case, solve_column
 from vminlab.explorer.column_view import Clicked, ColumnView
 from vminlab.report.figures import all_figures
+from vminlab.report.flowsheet import sheet_of
 from vminlab.report.kinds import page_of
-from vminlab.report.plots.sheets import sheet_of
 
 PAIR = {"components": ["water", "1-butanol"], "pressure": "1 atm", "model": "UNIFAC-Dortmund"}
 REFLUXED = PAIR | {

@@ -11,8 +11,8 @@ from vminlab.case.specs import Spec
 from vminlab.errors import NoSolutionError, VminlabError
 from vminlab.explorer.command import command_for
 from vminlab.explorer.drawing import Note, Profiles
-from vminlab.report.blocks.two_liquids import two_liquid_sentences
 from vminlab.report.document import Heading, table_of
+from vminlab.report.streams import two_liquid_sentences
 from vminlab.report.units import PERCENT, Series, Shown
 from vminlab.studies.column import solve_column
 from vminlab.studies.diagram.study import Comparison

@@ -12,8 +12,8 @@ from vminlab.explorer.command import command_for
 from vminlab.explorer.drawing import WIDE, Note, lines_data, new_plot
 from vminlab.fitting.alpha.methods import DEFAULT
 from vminlab.ideal.underwood.geometry import product_lines
-from vminlab.report.blocks.diagram_lines import real_lines
 from vminlab.report.canvas import IDEAL, REAL
+from vminlab.report.diagram_plots import real_lines
 from vminlab.report.document import Table, Verdict
 from vminlab.report.kinds import page_of
 from vminlab.studies.diagram.study import Comparison

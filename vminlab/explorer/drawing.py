@@ -10,10 +10,10 @@ from bokeh.models import ColumnDataSource
 from bokeh.plotting import figure
 
 from vminlab.case.model import Case
-from vminlab.report.blocks.two_liquids import split_runs
 from vminlab.report.canvas import COLOURS, REAL
 from vminlab.report.document import Table, printable
 from vminlab.report.html import excerpt
+from vminlab.report.streams import two_liquid_spans
 from vminlab.report.units import PERCENT, Shown
 from vminlab.result.arrays import Array
 
@@ -98,7 +98,7 @@ class Profiles:
 
         The stages on which the first column has a `second_liquid` are shaded.
         """
-        runs = [] if second_liquid is None else split_runs(second_liquid, 1)
+        runs = [] if second_liquid is None else two_liquid_spans(second_liquid, 1)
         self._two_liquids.data = {
             "top": [first - 0.5 for first, _ in runs],
             "bottom": [last + 0.5 for _, last in runs],

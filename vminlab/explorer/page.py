@@ -18,8 +18,8 @@ from vminlab.explorer.options_view import RankingView, chosen, option_fields
 from vminlab.explorer.state import State
 from vminlab.explorer.wall import wall_for
 from vminlab.explorer.wall_view import WALL_FILE, WallView, wall_fields
-from vminlab.report.blocks.fluid import title_of
 from vminlab.report.html import failure_text, report_text
+from vminlab.report.mixture import title_of
 from vminlab.report.origin import case_toml, toml_of
 from vminlab.result import Result
 from vminlab.studies.diagram.study import compare

@@ -200,7 +200,6 @@ def place_labels(axes: Axes) -> None:
             linecolor="0.6",
             linewidth=0.6,
             va="bottom",
-            transform=axes.transData,  # without this, textalloc draws the whole figure first
             path_effects=halo(),
         )
     for leader in filter(None, leaders):

@@ -45,9 +45,7 @@ def _shell(result: ColumnResult, canvas: Canvas) -> None:
 
 def _splits(result: ColumnResult, canvas: Canvas) -> None:
     if result.feed_side:
-        from vminlab.report.plots.splits import heat_map
-
-        canvas.figure = heat_map(result)
+        canvas.figure = __import__("vminlab.report.plots.splits", fromlist="_").heat_map(result)
 
 
 def _profiles(result: ColumnResult, canvas: Canvas) -> None:

@@ -71,6 +71,8 @@ def plot(
         raise _unknown_view("result", view, [name for name, _ in all_figures(result)])
     if path is not None:
         save_figure(figure, path, force)
+    if not user_axes:
+        figure.set_layout_engine("constrained")  # for a user who goes on to edit the figure
     return figure
 
 

@@ -20,7 +20,7 @@ from vminlab.report.document import Page
 from vminlab.result import Result
 from vminlab.storage.files import PathLike, as_path, read_file
 from vminlab.storage.text import decode_text
-from vminlab.upgrades.results import upgrade_result
+from vminlab.upgrades import upgrade_result
 
 _WAY_OUT = "Give a file that was written by `--save FILE.json`, `--json` or `result.save()`."
 

@@ -139,7 +139,7 @@ class DisplayUnits:
     def heat_and_duty(self, name: str, heats: Iterable[float | None]) -> list[Series]:
         """Return a table's column of heats per mole of feed and, with a feed rate, of duties."""
         heats = list(heats)
-        series = [Series(name, heats, self.heat)]
+        series = [Series(name, heats, self.heat, ".0f" if self.is_US else ".2f")]
         if self.case.feed_rate:
             series.append(Series(name, heats, self.duty))
         return series

@@ -5,9 +5,9 @@ from itertools import groupby
 from typing import Any
 
 from vminlab.ideal import IdealFeed
-from vminlab.report.blocks.fluid import constants_table, model_sentence
 from vminlab.report.canvas import REAL, Canvas
 from vminlab.report.document import Page, Series, Table, Verdict
+from vminlab.report.mixture import constants_table, model_sentence
 from vminlab.studies.reproduce import (
     SAVINGS_ARRANGEMENTS,
     PaperTable,
@@ -224,7 +224,7 @@ def _draw_diagram(table: PaperTable, canvas: Canvas) -> None:
 
 
 def _draw_figure_7(table: PaperTable, canvas: Canvas) -> None:
-    from vminlab.report.plots.ideal_diagram import draw_diagram
+    from vminlab.report.vmin_plot import draw_diagram
 
     axes = canvas.axes("Pentane (A), hexane (B) and heptane (C) at 745 kPa, q = 0.8")
     draw_diagram(

@@ -1,8 +1,8 @@
 """The page and the plot of the vapour against the number of stages."""
 
-from vminlab.report.blocks.fluid import component_table, constants_table, model_blocks, title_of
 from vminlab.report.canvas import GREY, IDEAL, REAL, Canvas
 from vminlab.report.document import PER_FEED, Page, Series, Table, Verdict, details
+from vminlab.report.mixture import component_table, constants_table, model_blocks, title_of
 from vminlab.report.quantities import DisplayUnits
 from vminlab.studies.stages import StageCurve
 

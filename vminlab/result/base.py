@@ -87,7 +87,7 @@ class Result:
                 f"This result has format {data.get('format')!r:.40}, and this vminlab reads "
                 f"format {FORMAT}. If a newer vminlab saved it, upgrade."
             )
-        from vminlab.upgrades.results import upgrade_result
+        from vminlab.upgrades import upgrade_result
 
         data = upgrade_result(dict(data))
         if data.get("kind") != cls.kind:

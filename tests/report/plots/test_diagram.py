@@ -6,7 +6,7 @@ from matplotlib.text import Text
 from vminlab import Case, compare
 from vminlab.ideal import IdealFeed
 from vminlab.report.figures import new_figure
-from vminlab.report.plots.ideal_diagram import draw_diagram
+from vminlab.report.vmin_plot import draw_diagram
 
 pytestmark = pytest.mark.long
 

@@ -5,7 +5,7 @@ from pytest import approx
 from vminlab.errors import InputError
 from vminlab.ideal import IdealFeed, Spec
 from vminlab.report.figures import all_figures, new_figure
-from vminlab.report.plots.ideal_diagram import draw_diagram
+from vminlab.report.vmin_plot import draw_diagram
 from vminlab.studies.ideal.study import study_ideal
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from vminlab.case.specs import letter
 from vminlab.reading.units import Dimension
-from vminlab.report.blocks.fluid import title_of
+from vminlab.report.mixture import title_of
 from vminlab.report.units import FLOW, PERCENT, Quantity, Shown
 from vminlab.result.arrays import Array
 from vminlab.studies.sweep.columns import LIGHTER_THAN, setting_columns

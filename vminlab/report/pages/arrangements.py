@@ -5,10 +5,16 @@ from math import isnan
 
 from vminlab.case.display import Units
 from vminlab.report.blocks.arrangements_verdict import TITLES, product_names, verdict_on
-from vminlab.report.blocks.fluid import component_table, constants_table, model_blocks, title_of
-from vminlab.report.blocks.products import limits_sentence, product_tables
+from vminlab.report.blocks.products import limits_sentence
 from vminlab.report.blocks.rigorous_schemes import rigorous_blocks
 from vminlab.report.document import Cell, Heading, Page, Table, details, table_of
+from vminlab.report.mixture import (
+    component_table,
+    constants_table,
+    model_blocks,
+    product_tables,
+    title_of,
+)
 from vminlab.report.units import Series, Shown
 from vminlab.result.wording import listed
 from vminlab.studies.arrangements.result import Arrangement, Arrangements

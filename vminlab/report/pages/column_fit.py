@@ -4,8 +4,8 @@ from dataclasses import replace
 from typing import Any
 
 from vminlab.fitting.column.model import THERMOMETER
-from vminlab.report.blocks.fluid import constants_table, model_sentence, title_of
 from vminlab.report.document import Cell, Heading, Page, Table, Verdict, details, table_of
+from vminlab.report.mixture import constants_table, model_sentence, title_of
 from vminlab.report.units import PERCENT, Quantity, Series, Shown
 from vminlab.result.wording import listed
 from vminlab.studies.column_fit import ColumnFit, Matched

@@ -3,11 +3,11 @@
 import numpy as np
 
 from vminlab.equipment.sizing import FLOODING
-from vminlab.report.blocks.fluid import component_table, constants_table, model_blocks, title_of
 from vminlab.report.blocks.products import group_name, limits_sentence, sequence_in_words
-from vminlab.report.blocks.streams import stream_tables
+from vminlab.report.column import duty_table, profile_tables, range_sentences, shell_sentence
 from vminlab.report.document import Heading, Page, Table, Verdict, details, table_of
-from vminlab.report.pages.column import profile_tables, range_sentences, shell_sentence, summary
+from vminlab.report.mixture import component_table, constants_table, model_blocks, title_of
+from vminlab.report.streams import stream_tables
 from vminlab.report.units import Series, Shown
 from vminlab.studies.design import Design
 from vminlab.studies.design.result import cut_products
@@ -27,7 +27,7 @@ def page(design: Design) -> Page:
         *details(
             design.verdict,
             _peaks(design),
-            summary(column),
+            duty_table(column),
             component_table(case, column.letters),
             constants_table(design.fluid, case),
             *profile_tables(column, main=False),

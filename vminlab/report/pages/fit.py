@@ -3,10 +3,15 @@
 from dataclasses import replace
 
 from vminlab.fitting.alpha.methods import DEFAULT
-from vminlab.report.blocks.flows import flows_table
-from vminlab.report.blocks.fluid import component_table, constants_table, model_blocks, title_of
-from vminlab.report.blocks.products import product_tables
+from vminlab.report.diagram import flows_table
 from vminlab.report.document import Cell, Heading, Page, Table, Verdict, details
+from vminlab.report.mixture import (
+    component_table,
+    constants_table,
+    model_blocks,
+    product_tables,
+    title_of,
+)
 from vminlab.report.units import per_mole
 from vminlab.studies.fit.alpha import AlphaFit
 

@@ -1,8 +1,8 @@
 """A fitted kij."""
 
 from vminlab.fitting.kij.result import KijFit
-from vminlab.report.blocks.fluid import MODEL_NAMES, constants_table
 from vminlab.report.document import Cell, Heading, Page, Table, Verbatim, Verdict
+from vminlab.report.mixture import MODEL_NAMES, constants_table
 
 
 def page(fit: KijFit) -> Page:

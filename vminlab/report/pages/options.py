@@ -6,12 +6,12 @@ from dataclasses import replace
 import numpy as np
 
 from vminlab.report.blocks.equipment import basis, equipment_tables, thousands, utility_table
-from vminlab.report.blocks.fluid import component_table, constants_table, model_blocks, title_of
 from vminlab.report.blocks.options_verdict import how_sure, what_to_build
 from vminlab.report.blocks.revamp import revamp_blocks
-from vminlab.report.blocks.streams import stream_tables
+from vminlab.report.column import shell_sentence
 from vminlab.report.document import SHARE, Cell, Heading, Page, Table, Verdict, details, table_of
-from vminlab.report.pages.column import shell_sentence
+from vminlab.report.mixture import component_table, constants_table, model_blocks, title_of
+from vminlab.report.streams import stream_tables
 from vminlab.report.units import Series, Shown
 from vminlab.result.wording import listed
 from vminlab.studies.options.result import Option, Options

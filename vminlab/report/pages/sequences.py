@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable
 
-from vminlab.report.blocks.fluid import constants_table, model_blocks, title_of
 from vminlab.report.blocks.products import group_name, limits_sentence, sequence_in_words
 from vminlab.report.document import Heading, Page, Table, Verdict, details, table_of
+from vminlab.report.mixture import constants_table, model_blocks, title_of
 from vminlab.report.units import Series, Shown, per_mole
 from vminlab.studies.sequences import Sequences
 

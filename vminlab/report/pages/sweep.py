@@ -9,8 +9,6 @@ import numpy as np
 
 from vminlab.case.display import Units
 from vminlab.report.blocks.arrangements_verdict import TITLES
-from vminlab.report.blocks.fluid import component_table, constants_table, model_blocks
-from vminlab.report.blocks.products import product_tables
 from vminlab.report.blocks.sweep_labels import (
     describe_point,
     duties,
@@ -23,6 +21,7 @@ from vminlab.report.blocks.sweep_labels import (
     worst_errors,
 )
 from vminlab.report.document import Cell, Heading, Page, Table, Verdict, details, table_of
+from vminlab.report.mixture import component_table, constants_table, model_blocks, product_tables
 from vminlab.report.units import Series, Shown, cells_of, figure, per_mole
 from vminlab.result.arrays import Array
 from vminlab.studies.sweep.columns import OK, TEXTS

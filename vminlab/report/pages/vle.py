@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from vminlab.report.blocks.fluid import component_table, constants_table, model_blocks, title_of
 from vminlab.report.document import SHARE, Heading, Page, Table, Verdict, details, table_of
+from vminlab.report.mixture import component_table, constants_table, model_blocks, title_of
 from vminlab.report.units import Series, Shown, cells_of
 from vminlab.studies.sureness import rests_on
 from vminlab.studies.vle import Vle

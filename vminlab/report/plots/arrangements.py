@@ -10,11 +10,11 @@ from matplotlib.transforms import Bbox
 from vminlab.ideal.arrangements.multi_effect import SCHEMES
 from vminlab.report.blocks.arrangements_verdict import TITLES, winner_of
 from vminlab.report.canvas import COLOURS, GREY, IDEAL, REAL
+from vminlab.report.diagram_plots import key_to_letters
 from vminlab.report.figures import new_figure
+from vminlab.report.flowsheet import draw
+from vminlab.report.plots.column import HALO
 from vminlab.report.plots.extended_diagram import add_legend, draw_extended, mark_levels
-from vminlab.report.plots.flowsheet import draw
-from vminlab.report.plots.ideal_diagram import HALO
-from vminlab.report.plots.letter_key import key_to_letters
 from vminlab.report.plots.sketches import scheme_sketch
 from vminlab.report.units import Shown
 from vminlab.studies.arrangements import Arrangements

@@ -12,7 +12,8 @@ from vminlab.ideal import IdealFeed, vmin_points
 from vminlab.ideal.arrangements.multi_effect import SCHEMES
 from vminlab.ideal.arrangements.products import MIDDLE, TOP, products_of_feed
 from vminlab.report.canvas import COLOURS, GREY, IDEAL
-from vminlab.report.plots.ideal_diagram import HALO, draw_diagram
+from vminlab.report.plots.column import HALO
+from vminlab.report.vmin_plot import draw_diagram
 from vminlab.studies.arrangements import Arrangements
 
 HEADROOM = 1.15

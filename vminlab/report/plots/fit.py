@@ -6,11 +6,11 @@ from matplotlib.ticker import PercentFormatter
 
 from vminlab.case.products import cuts_in_order, order_by_letter
 from vminlab.fitting.alpha.methods import DEFAULT
-from vminlab.report.blocks.fluid import title_of
 from vminlab.report.canvas import COLOURS, GREY, IDEAL, REAL, literal
 from vminlab.report.figures import new_figure
-from vminlab.report.plots.along_column import along_column
-from vminlab.report.plots.ideal_diagram import draw_diagram
+from vminlab.report.mixture import title_of
+from vminlab.report.plots.column import along_column
+from vminlab.report.vmin_plot import draw_diagram
 from vminlab.studies.fit.alpha import AlphaFit
 
 

@@ -9,7 +9,7 @@ from vminlab.ideal import IdealFeed
 from vminlab.report.canvas import COLOURS, literal
 from vminlab.report.figures import new_figure
 from vminlab.report.plots import column
-from vminlab.report.plots.ideal_diagram import draw_diagram
+from vminlab.report.vmin_plot import draw_diagram
 from vminlab.studies.options.result import Options
 
 _MARKERS = "osD^vP"

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from vminlab.case.shell import TOP
 from vminlab.report.canvas import COLOURS, IDEAL, REAL, literal
 from vminlab.report.figures import new_figure
-from vminlab.report.plots.flowsheet import draw
+from vminlab.report.flowsheet import draw
 from vminlab.report.plots.sketches import sequence_sketch
 from vminlab.report.units import Shown
 from vminlab.studies.sequences import Sequences

@@ -4,7 +4,7 @@ from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import replace
 
 from vminlab.case.shell import Column, HeatLink, SideDraw, Transfer, Wall
-from vminlab.report.plots.flowsheet import Sheet
+from vminlab.report.flowsheet import Sheet
 
 SHORT_COLUMN = Column("C1", 11, 0.0)
 MIDDLE_STAGE = 6

@@ -4,9 +4,9 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from vminlab.bridge.flowsheet.result import ColumnResult
-from vminlab.report.blocks.fluid import title_of
 from vminlab.report.canvas import IDEAL, literal
 from vminlab.report.figures import new_figure
+from vminlab.report.mixture import title_of
 from vminlab.studies.design.split_map import split_map
 
 LEVELS = (0, 1, 2, 5, 10, 20, 30)  # percent

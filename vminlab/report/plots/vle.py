@@ -6,9 +6,9 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
-from vminlab.report.blocks.fluid import title_of
 from vminlab.report.canvas import COLOURS, REAL, literal
 from vminlab.report.figures import new_figure
+from vminlab.report.mixture import title_of
 from vminlab.report.units import Shown
 from vminlab.studies.vle import Vle
 

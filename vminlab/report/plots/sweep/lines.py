@@ -20,8 +20,8 @@ from vminlab.report.blocks.sweep_labels import (
     settings_of,
 )
 from vminlab.report.canvas import COLOURS, literal
+from vminlab.report.diagram_plots import key_to_letters
 from vminlab.report.figures import new_figure
-from vminlab.report.plots.letter_key import key_to_letters
 from vminlab.report.plots.sweep.rows import ARRANGEMENT_COLOURS, Group, failures, groups_by
 from vminlab.result.arrays import Array
 from vminlab.studies.sweep.measures import arrangements_in
