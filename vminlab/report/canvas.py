@@ -174,6 +174,7 @@ def place_labels(axes: Axes) -> None:
 
     drawn = [line for line in axes.lines if line.get_transform() == axes.transData]
     lines = [np.array(line.get_xydata()) for line in drawn if line.get_linestyle() != "None"]
+    lines = [line for line in lines if len(line)]  # an empty line only adds to the legend
     dots = [np.array(line.get_xydata()) for line in drawn if line.get_marker() != "None"]
     dot_x, dot_y = np.vstack([np.empty((0, 2)), *dots]).T
     screen = axes.transData.transform([label.get_position() for label in labels])

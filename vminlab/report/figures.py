@@ -138,15 +138,15 @@ def new_figure(width: float = 8.0, height: float = 5.5) -> Figure:
 
 def _views(kind: str) -> dict[str, Callable[[Any, Canvas], None]]:
     module = module_of(kind)
-    if not hasattr(module, "is_paper"):
+    if not hasattr(module, "is_old"):
         return dict(getattr(module, "VIEWS", {}))
-    name = f"vminlab.report.plots.{'reproduce' if module.is_paper else kind}"
+    name = f"vminlab.report.plots.{kind}"
     old = import_module(name).VIEWS if find_spec(name) else {}
 
     def adapted(view: Any, result: Any, canvas: Canvas) -> None:
         canvas.figure = view(result)
 
-    return {k: partial(adapted, v) for k, v in (old[kind] if module.is_paper else old).items()}
+    return {k: partial(adapted, v) for k, v in old.items()}
 
 
 def draw_view(result: Result, view: str, canvas: Canvas) -> Figure | None:

@@ -9,7 +9,6 @@ Each kind has one module in this folder, with the kind's name. That module defin
 """
 
 import json
-from contextlib import suppress
 from importlib import import_module
 from importlib.util import find_spec
 from types import SimpleNamespace
@@ -34,18 +33,14 @@ def module_of(kind: str) -> Any:
 
 
 def _old_module(kind: str) -> Any:
-    is_paper = kind in ("table3", "savings", "btx", "entropy")
-    name = f"vminlab.report.pages.{'reproduce' if is_paper else kind}"
+    name = f"vminlab.report.pages.{kind}"
     if not (kind.isidentifier() and find_spec(name)):
         return None
-    if is_paper:
-        with suppress(ImportError):
-            import_module(f"vminlab.studies.reproduce.{kind}")
     page, classes = import_module(name).page, [Result]
     for each in classes:
         classes += each.__subclasses__()
     found = next((each for each in classes if getattr(each, "kind", "") == kind), None)
-    return found and SimpleNamespace(RESULT=found, page=page, is_paper=is_paper)
+    return found and SimpleNamespace(RESULT=found, page=page, is_old=True)
 
 
 def page_of(result: Result) -> Page:
