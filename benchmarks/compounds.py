@@ -1,4 +1,4 @@
-"""Where each model boils every compound of ChemSep's, and a seeded draw of others.
+"""Check each model's boiling points, for all of ChemSep's compounds and a seeded draw of others.
 
     python benchmarks/compounds.py [--seed 1] [--draw 300] [--list]
 
@@ -31,6 +31,7 @@ from vminlab.bridge.fluid.in_thermo import model_phases
 from vminlab.bridge.fluid.record import FluidRecord, component_records
 from vminlab.case.model import Component
 from vminlab.case.names.catalogue import by_cas, common
+from vminlab.errors import Code, code_of
 
 ATMOSPHERE = 101325.0
 MODELS = ("PR", "SRK", "Raoult")
@@ -43,7 +44,7 @@ def agreed(values, within):
 
 
 def known_boiling_point(cas):
-    """None also for a solid that sublimes, whose liquid has no boiling point."""
+    """Return the handbooks' boiling point, or None if they disagree or the solid sublimes."""
     values = [chemicals.Tb(cas, source) for source in set(chemicals.Tb_methods(cas)) - ESTIMATES]
     if (entry := chemsep_entry(cas)) and "Tb" in entry.constants:
         values.append(entry.constants["Tb"])
@@ -53,7 +54,8 @@ def known_boiling_point(cas):
 
 
 def known_temperature(cas, P):
-    equations, values = thermo.VaporPressure(CASRN=cas), []
+    equations = thermo.VaporPressure(CASRN=cas)
+    values = []
     for method in equations.all_methods:
         equations.method = method
         values.append(boils_at(equations, P, *equations.T_limits[method]))
@@ -72,7 +74,7 @@ def cubic(model, Tc, Pc, omega):
 
 
 def by_default(cas, model):
-    """The boiling temperature against pressure, from thermo's defaults."""
+    """Return the boiling temperature as a function of pressure, from thermo's defaults."""
     given = {name: getattr(chemicals, name)(cas) for name in ("Tc", "Pc", "omega")}
     if None in given.values():
         return lambda P: None
@@ -90,10 +92,11 @@ def as_checked(component, record, model):
 
 
 def outcomes(cas, model):
-    """The names of the counts that this compound adds to."""
+    """Yield the names of the counts that this compound adds to."""
     yield "compounds"
     Tb = known_boiling_point(cas)
-    yield from ["known Tb"] * bool(Tb)
+    if Tb:
+        yield "known Tb"
     try:
         if (compound := by_cas(cas)) is None:
             raise InputError("a blend")
@@ -102,14 +105,19 @@ def outcomes(cas, model):
     except InputError:
         yield from ["refused", "warned or refused"]
         return
-    before, after = by_default(cas, model), as_checked(component, record, model)
+    before = by_default(cas, model)
+    after = as_checked(component, record, model)
     warned = bool(boiling_warnings((component,), model, ATMOSPHERE))
-    guessed_Cp = any("heat capacity" in text for text in component_warnings((component,), model))
-    yield from ["warned or refused"] * warned + ["warned of Cp alone"] * (guessed_Cp and not warned)
-    yield from ["defaults kept"] * isclose(before(ATMOSPHERE) or 0, after(ATMOSPHERE) or 1)
+    if warned:
+        yield "warned or refused"
+    elif Code.ESTIMATED_DATA in map(code_of, component_warnings((component,), model)):
+        yield "warned of Cp alone"
+    if isclose(before(ATMOSPHERE) or 0, after(ATMOSPHERE) or 1):
+        yield "defaults kept"
     fifth = max(record.Pc / 5, ATMOSPHERE)
     T_fifth = known_temperature(cas, fifth)
-    yield from ["known at Pc/5"] * bool(T_fifth)
+    if T_fifth:
+        yield "known at Pc/5"
     for where, P, known, limit in (("Tb", ATMOSPHERE, Tb, 1.5), ("Pc/5", fifth, T_fifth, 3.0)):
         if known and abs((before(P) or 0) - known) > limit:
             yield f"{where} missed by the defaults"
@@ -119,7 +127,7 @@ def outcomes(cas, model):
 
 
 def draw(seed, count):
-    """Compounds that ChemSep lacks."""
+    """Draw compounds that ChemSep lacks."""
     pool = sorted(set(common().by_cas) - set(chemsep_numbers()))
     random.Random(seed).shuffle(pool)
     usable = (
@@ -137,17 +145,24 @@ def report(title, numbers, listed):
     found = {model: {cas: list(outcomes(cas, model)) for cas in numbers} for model in MODELS}
     counts = {m: Counter(name for names in found[m].values() for name in names) for m in MODELS}
     rows = {
-        "known Tb": "compounds", "Tb missed by the defaults": "known Tb",
-        "Tb missed in silence": "known Tb", "known at Pc/5": "compounds",
-        "Pc/5 missed by the defaults": "known at Pc/5", "Pc/5 missed in silence": "known at Pc/5",
-        "warned or refused": "compounds", "refused": "compounds",
-        "warned of Cp alone": "compounds", "defaults kept": "compounds",
-    }  # fmt: skip
+        "known Tb": "compounds",
+        "Tb missed by the defaults": "known Tb",
+        "Tb missed in silence": "known Tb",
+        "known at Pc/5": "compounds",
+        "Pc/5 missed by the defaults": "known at Pc/5",
+        "Pc/5 missed in silence": "known at Pc/5",
+        "warned or refused": "compounds",
+        "refused": "compounds",
+        "warned of Cp alone": "compounds",
+        "defaults kept": "compounds",
+    }
     print(f"\n{f'{title}: {len(numbers)}':32}", *(f"{model:>12}" for model in MODELS))
     for row, whole in rows.items():
         cells = (f"{counts[m][row]:4} {counts[m][row] / counts[m][whole]:7.1%}" for m in MODELS)
         print(f"{row:32}", *cells)
-    for model in MODELS * listed:
+    if not listed:
+        return
+    for model in MODELS:
         for cas, names in found[model].items():
             if bad := [name for name in names if "silence" in name or name == "refused"]:
                 print(model, cas, getattr(by_cas(cas), "name", ""), *bad, sep=" | ")

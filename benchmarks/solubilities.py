@@ -1,4 +1,4 @@
-"""How near the default model comes to the measured mutual solubilities with water near 40 °C.
+"""Compare the default model with the measured mutual solubilities with water near 40 °C.
 
 Run `python benchmarks/solubilities.py FOLDER`, with the folder that `parameters/fit.py` takes.
 These measurements are in the fit, so this shows that one set of terms holds them beside the VLE.
@@ -11,22 +11,24 @@ import numpy as np
 import pandas as pd
 
 sys.path.append(str(Path(__file__).parents[1] / "parameters"))
-from evidence import binary_of
+from measurements import binary_of
 
 from vminlab.bridge.fluid.pairs.binary import Binary
 from vminlab.bridge.fluid.pairs.kij import WATER
-from vminlab.bridge.fluid.pairs.known import fluid_of, pair_of
+from vminlab.bridge.fluid.pairs.known import pair_of
 
-# K: a pair needs both liquids `NEAR` a decanter, and is compared with all sources `AROUND` it.
-DECANTER, NEAR, AROUND = 313.15, 12.0, 21.0
+DECANTER = 313.15  # K
+NEAR = 12.0  # K. A pair needs both liquids measured this near to that temperature.
+AROUND = 21.0  # K. It is then compared with every source that is this near.
 SIDES = ["x1_in_2", "x2_in_1"]
-FACTOR, TARGET = 1.5, 0.85
+FACTOR = 1.5
+TARGET = 0.85  # the share of pairs that must be within that factor
 SUBSTITUTIONS = 300
 
 
 def mutual_solubilities(binary: Binary, T: float) -> tuple[float, float]:
-    """The first compound in the second, and the reverse. They add up to 1 if the two mix."""
-    fluid = fluid_of(binary, pair_of(binary.first, binary.second))
+    """Return each compound's mole fraction in the other. They add up to 1 if the two mix."""
+    fluid = binary.with_parameters(pair_of(binary.first, binary.second))
     x = np.array([1e-12, 1 - 1e-6])
     for _ in range(SUBSTITUTIONS):
         ln_phi = binary.liquids(np.full(2, T), x).ln_phi(fluid)
@@ -39,7 +41,7 @@ def mutual_solubilities(binary: Binary, T: float) -> tuple[float, float]:
 
 
 def factors(folder: Path) -> pd.DataFrame:
-    """The model over the measurements, for each pair that has both liquids measured near 40 °C.
+    """Return the ratio of the model to the measurements, for each pair with both liquids measured.
 
     A source counts once, and the median source is taken, because the table is raw.
     """

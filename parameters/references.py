@@ -1,33 +1,49 @@
-"""Evidence from reference equations: CoolProp, Henry's constants, CPA, and ChemSep's kij."""
+"""Stand-ins for measurements: CoolProp's mixtures, Henry's constants, CPA and ChemSep's kij."""
 
-from collections.abc import Container, Iterator
+from collections.abc import Container, Iterable, Iterator
 from contextlib import suppress
 
 import CoolProp.CoolProp as coolprop
 import numpy as np
-from activities import CPA, HENRY, TRACE, Activities
 from chemicals import Tb, iapws92_Psat
-from evidence import Evidence, binary_of, compound
-from sets import Smoothed, vapour_pressure
+from measurements import (
+    CPA,
+    HENRY,
+    MAX_PRESSURE,
+    TRACE,
+    Activities,
+    Measurements,
+    VleSet,
+    binary_of,
+    compound,
+    vapour_pressure,
+)
 from thermo.interaction_parameters import IPDB
 
-from vminlab.bridge.fluid.constants import QUANTUM, constants_of
-from vminlab.bridge.fluid.pairs.binary import Binary, Liquids, ln_gammas
-from vminlab.bridge.fluid.pairs.chemsep import CHEMSEP, kij_table, tabulated_kij
-from vminlab.bridge.fluid.pairs.estimate import kij_reach
-from vminlab.bridge.fluid.pairs.kij import WATER
-from vminlab.bridge.fluid.pairs.known import is_hydrocarbon
+from vminlab.bridge.fluid.compounds.constants import QUANTUM_GAS_TC, constants_of
+from vminlab.bridge.fluid.compounds.correlations import T_ROOM
+from vminlab.bridge.fluid.compounds.structure import WATER
+from vminlab.bridge.fluid.pairs.binary import Binary, Liquids
+from vminlab.bridge.fluid.pairs.matching import kij_sensitivity
+from vminlab.bridge.fluid.pairs.published import chemsep_kij, chemsep_kij_table
+from vminlab.bridge.fluid.uncertainty import SIGMAS_IN_90_PERCENT
 from vminlab.case.model import Component
-from vminlab.data.pairs import Pair
+from vminlab.data.pairs import CHEMSEP, Pair
 from vminlab.result.arrays import Array
 
-X = np.array([0.03, 0.1, 0.25, 0.5, 0.75, 0.9, 0.97])
-NOISE = 0.02  # in ln α: the mixtures' own fits to their measurements are about this good
-HIGHEST_BOILING = 285.0  # K: a compound that boils below this is a light gas
-LEAST_HENRY = 35e5  # Pa: a gas that is more soluble than this ionises, or is measured as a liquid
-KIJ_ERROR = 0.025  # of a tabulated one
+METHANE = "74-82-8"
+ETHANE = "74-84-0"
+COOLPROP_FRACTIONS = np.array([0.03, 0.1, 0.25, 0.5, 0.75, 0.9, 0.97])
+COOLPROP_NOISE = 0.02  # in ln α. Its mixture models fit their own measurements about this well.
+CHEMSEP_KIJ_ERROR = 0.025
+
+LIGHT_GAS_MAX_TB = 285.0  # K
+MIN_HENRY = 35e5  # Pa. A more soluble gas either ionises, or is measured as a liquid.
+INSOLUBLE_HENRY = 1e9  # Pa
 SAME_HENRY = 0.35  # in ln H
-# Each source's standard error in ln H, and the temperatures in K that it is trusted over.
+# Above its data, a gas's ln H changes as that of ethane does, to within this error.
+LIKE_ETHANE_ERROR = 0.25
+# Each source's standard error in ln H, and the range of temperature in K where it is trusted.
 HENRY_SOURCES = {"IAPWS": (0.01, 278, 498), "ChemSep": (0.05, 278, 358), "Sander": (0.15, 278, 318)}
 # A, B and C of IAPWS's guideline G7-04, by Fernández-Prini, Alvarez and Harvey (2003).
 IAPWS = {
@@ -46,14 +62,11 @@ IAPWS = {
     "74-84-0": (-19.67563, 4.51222, 20.62567),  # ethane
     "2551-62-4": (-16.56118, 2.15289, 20.35440),  # SF6
 }
-# The kij that give the water in a compressed gas, by Søreide and Whitson (1992). Theirs for
-# nitrogen and the light paraffins lie near the usual one, which any gas as insoluble takes.
+# The kij that give the water in a compressed gas, by Søreide and Whitson (1992). Their values for
+# nitrogen and the light paraffins lie near the usual one, which any insoluble gas gets.
 WET_GAS_KIJ = {"124-38-9": 0.19, "7783-06-4": 0.14}
-USUAL_WET_KIJ, INSOLUBLE = 0.49, 1e9  # the second is Henry's constant, in Pa
-OLEFINS_WET_KIJ = 0.38  # between that and the aromatics' 0.27, as the water in 1-hexene is
-METHANE = "74-82-8"
-# A gas's ln γ in water changes beyond its data as ethane's does, but only to within this error.
-LIKE_ETHANE = 0.25
+USUAL_WET_GAS_KIJ = 0.49
+OLEFIN_WET_GAS_KIJ = 0.38  # It lies between that and the aromatics' 0.27, as for water in 1-hexene.
 # Water's ln γ in the glycols that dry gas, by its mole fraction, from NeqSim 3.30's CPA. The
 # measured tables have only boiling points of these, which say little of a cold contactor.
 GLYCOL_T = 290.0, 320.0, 360.0, 400.0, 440.0, 480.0
@@ -71,8 +84,46 @@ GLYCOLS = {
 }
 
 
-def coolprop_pairs() -> Iterator[Binary]:
-    """Those whose parameters were fitted. Its water is no better than its gases in water."""
+def with_references(measured: Iterable[Measurements]) -> list[Measurements]:
+    """Add Henry's constants and the glycols, and CoolProp's pairs that have no measured vapours."""
+    known = {each.numbers: each for each in measured}
+    for henry in _gases_in_water():
+        own = known.get(henry.numbers, Measurements(henry.numbers, [], []))
+        known[henry.numbers] = _with_henrys_constant(own, henry)
+    known |= {each.numbers: each for each in _water_in_glycols()}
+    for binary in _coolprop_pairs():
+        own = known.get(binary.numbers, Measurements(binary.numbers, [], []))
+        if not any(each.has_y for each in own.sets) and (sets := list(_coolprop_sets(binary))):
+            known[binary.numbers] = own._replace(sets=sets)
+    return list(known.values())
+
+
+def chemsep_gas_rows(known: Container[tuple[str, str]]) -> dict[tuple[str, str], Pair]:
+    """Return rows with ChemSep's kij for the gases that are not `known`, to guide the estimates."""
+    rows = {}
+    for numbers in map(sorted, chemsep_kij_table()):
+        if WATER in numbers or not (binary := binary_of((numbers[0], numbers[-1]))):
+            continue
+        # The kij of hydrogen and helium were fitted with another alpha function.
+        if binary.has_a_gas and binary.numbers not in known and binary.Tc[0] > QUANTUM_GAS_TC:
+            kij = chemsep_kij(binary.numbers).screened or 0.0
+            sensitivity = kij_sensitivity(binary, binary.usual_T)
+            rows[binary.numbers] = Pair(
+                CHEMSEP,
+                T_low=binary.usual_T,
+                T_high=binary.usual_T,
+                relative_error=0.04,
+                base_error=0.05,
+                dilute_error=SIGMAS_IN_90_PERCENT * CHEMSEP_KIJ_ERROR * sensitivity,
+                kij=kij,
+                kij_source=CHEMSEP,
+                fitted_kij=(kij, CHEMSEP_KIJ_ERROR),
+            )
+    return rows
+
+
+def _coolprop_pairs() -> Iterator[Binary]:
+    """Yield the pairs that CoolProp has fitted parameters for. Its pairs with water are too poor."""
     for text in coolprop.get_global_param_string("mixture_binary_pairs_list").split(","):
         numbers = text.split("&")
         with suppress(ValueError):
@@ -80,144 +131,143 @@ def coolprop_pairs() -> Iterator[Binary]:
             betas = {float(read(*numbers, name)) for name in ("betaT", "betaV")}
             is_fitted = betas != {1.0} or float(read(*numbers, "F")) != 0
             for cas in numbers:
-                coolprop.get_fluid_param_string(cas, "name")
+                coolprop.get_fluid_param_string(cas, "name")  # It raises for an unknown fluid.
             if is_fitted and WATER not in numbers and (binary := binary_of(tuple(numbers))):
                 yield binary
 
 
-def coolprop_sets(binary: Binary) -> Iterator[Smoothed]:
-    """Three isotherms of bubble points, where CoolProp finds them."""
+def _coolprop_sets(binary: Binary) -> Iterator[VleSet]:
+    """Yield up to three isotherms of CoolProp's bubble points."""
     names = [coolprop.get_fluid_param_string(cas, "name") for cas in binary.numbers]
-    state, (light, heavy) = coolprop.AbstractState("HEOS", "&".join(names)), binary.critical[0]
-    source = "CoolProp, " + _reference(binary.numbers)
-    temperatures = binary.usual_T * np.array([0.95, 1.1, 1.25])
-    for T in np.unique(np.minimum(temperatures, 0.85 * heavy if binary.has_a_gas else 0.9 * light)):
+    state = coolprop.AbstractState("HEOS", "&".join(names))
+    source = f"CoolProp, {_coolprop_citation(binary.numbers)}"
+    T_max = 0.85 * binary.Tc[1] if binary.has_a_gas else binary.max_liquid_T
+    fractions = COOLPROP_FRACTIONS[:3] / 3 if binary.has_a_gas else COOLPROP_FRACTIONS
+    for T in np.unique(np.minimum(binary.usual_T * np.array([0.95, 1.1, 1.25]), T_max)):
         points = []
-        for x in X[:3] / 3 if binary.has_a_gas else X:
+        for x in fractions:
             with suppress(ValueError):
                 state.set_mole_fractions([x, 1 - x])
                 state.update(coolprop.QT_INPUTS, 0, T)
-                y, P = state.mole_fractions_vapor()[0], state.p()
-                dense = state.saturated_vapor_keyed_output(coolprop.iDmolar) / state.rhomolar()
-                if 0 < y < 1 and 0 < P < 80e5 and dense < 0.4:
-                    points.append((T, P, x, np.log(y / x * (1 - x) / (1 - y))))
+                y = state.mole_fractions_vapor()[0]
+                vapour_density = state.saturated_vapor_keyed_output(coolprop.iDmolar)
+                is_subcritical = vapour_density / state.rhomolar() < 0.4
+                if 0 < y < 1 and 0 < state.p() < MAX_PRESSURE and is_subcritical:
+                    points.append((T, state.p(), x, np.log(y / x * (1 - x) / (1 - y))))
         if len(points) > 2:
-            yield Smoothed(source, True, *np.array(points).T, NOISE, 0.0, 0)
+            yield VleSet(source, True, *np.array(points).T, COOLPROP_NOISE, 0.0, is_measured=False)
 
 
-def _reference(numbers: tuple[str, str]) -> str:
+def _coolprop_citation(numbers: tuple[str, str]) -> str:
     try:
         return str(coolprop.get_mixture_binary_pair_data(*numbers, "BibTeX"))
     except ValueError:
         return str(coolprop.get_mixture_binary_pair_data(*numbers[::-1], "BibTeX"))
 
 
-def from_chemsep(known: Container[tuple[str, str]]) -> Iterator[tuple[Binary, Pair]]:
-    """Its kij of gases, of which the measured sets have few, as guides for like pairs."""
-    for numbers in map(sorted, kij_table()):
-        if WATER in numbers or not (binary := binary_of((numbers[0], numbers[-1]))):
-            continue
-        # Hydrogen's and helium's were fitted with another alpha.
-        if binary.has_a_gas and binary.numbers not in known and binary.critical[0][0] > QUANTUM:
-            kij, T = tabulated_kij(binary.numbers).screened or 0.0, binary.usual_T
-            reach = kij_reach(binary, T)
-            cubic = {"kij": kij, "kij_slope": 0.0, "scatter": 0.0, "kij_source": CHEMSEP}
-            band, anchor = (0.04, 0.05, 1.645 * KIJ_ERROR * reach, 0.0), (kij, KIJ_ERROR)
-            yield binary, Pair(CHEMSEP, T, T, *band, **cubic, anchor=anchor)
-
-
-def gases_in_water() -> Iterator[Evidence]:
-    """Henry's constant of each light gas, and the water in the gas where that is known."""
+def _gases_in_water() -> Iterator[Measurements]:
+    """Yield each light gas's Henry's constant, and the water in the gas where that is known."""
     for cas, source, T, ln_H in _henrys_constants():
         binary = binary_of((cas, WATER))
-        if not binary or binary.first.name.startswith("atomic") or ln_H[1] < np.log(LEAST_HENRY):
+        at_room = ln_H[1]
+        if not binary or binary.first.name.startswith("atomic") or at_room < np.log(MIN_HENRY):
             continue
         found = [_dissolved(binary, f"{HENRY}, {source}", T, ln_H, HENRY_SOURCES[source][0])]
-        if source != "IAPWS" and ln_H[1] > np.log(INSOLUBLE / 10):
+        if source != "IAPWS" and at_room > np.log(INSOLUBLE_HENRY / 10):
             hot = np.linspace(T[-1] + 30, 470, 3)
-            rise = _iapws_ln_H("74-84-0", hot) - _iapws_ln_H("74-84-0", T[-1:])
-            found.append(_dissolved(binary, "", hot, ln_H[-1] + rise, LIKE_ETHANE))
-        if kij := _wet_kij(binary.first, ln_H[1]):
-            found.append(_wet_gas(binary, kij))
-        yield Evidence(binary.numbers, [], found)
+            rise = _iapws_ln_H(ETHANE, hot) - _iapws_ln_H(ETHANE, T[-1:])
+            found.append(_dissolved(binary, "", hot, ln_H[-1] + rise, LIKE_ETHANE_ERROR))
+        if kij := _wet_gas_kij(binary.first, at_room):
+            found.append(_water_in_gas(binary, kij))
+        yield Measurements(binary.numbers, [], found)
 
 
-def water_in_glycols() -> Iterator[Evidence]:
+def _water_in_glycols() -> Iterator[Measurements]:
     for cas, rows in GLYCOLS.items():
         binary = binary_of((WATER, cas))
-        T, x = np.tile(GLYCOL_T, len(rows)), np.repeat(list(rows), len(GLYCOL_T))
-        ln_gamma, error = np.concatenate(list(rows.values())), np.full(len(T), 0.015)
-        found = Activities(CPA, 0, T, binary.liquids(T, x).P, x, 0 * x + 1 - TRACE, ln_gamma, error)
-        yield Evidence(binary.numbers, [], [found])
+        T = np.tile(GLYCOL_T, len(rows))
+        x = np.repeat(list(rows), len(GLYCOL_T))
+        pure = np.full(len(T), 1 - TRACE)
+        ln_gamma = np.concatenate(list(rows.values()))
+        error = np.full(len(T), 0.015)
+        found = Activities(CPA, 0, T, binary.liquids(T, x).P, x, pure, ln_gamma, error)
+        yield Measurements(binary.numbers, [], [found])
 
 
 def _dissolved(binary: Binary, source: str, T: Array, ln_H: Array, error: float) -> Activities:
+    """Return Henry's constants as the gas's ln γ at infinite dilution."""
     P = np.array([iapws92_Psat(each) for each in T])
     here = np.full(len(T), TRACE)
-    ln_gamma = ln_H - np.log(P) - Liquids(T, P, here).pure_ln_phi(binary.cubic(0.0))[0]
+    ln_gamma = ln_H - np.log(P) - Liquids(T, P, here).pure_ln_phi(binary.with_kij(0.0))[0]
     return Activities(source, 0, T, P, here, 1 - here, ln_gamma, np.full(len(T), error))
 
 
-def _wet_kij(gas: Component, ln_H: float) -> float | None:
+def _wet_gas_kij(gas: Component, ln_H: float) -> float | None:
     c = constants_of(gas)
-    if is_hydrocarbon(gas) and not c.paraffin and gas.cas != METHANE:
-        return OLEFINS_WET_KIJ
-    is_inert = ln_H > np.log(INSOLUBLE) and not c.polar
-    return WET_GAS_KIJ.get(gas.cas, USUAL_WET_KIJ if is_inert else None)
+    if c.is_hydrocarbon and not c.paraffin and gas.cas != METHANE:
+        return OLEFIN_WET_GAS_KIJ
+    is_inert = ln_H > np.log(INSOLUBLE_HENRY) and not c.polar
+    return WET_GAS_KIJ.get(gas.cas, USUAL_WET_GAS_KIJ if is_inert else None)
 
 
-def with_henrys_constant(evidence: Evidence, henry: Evidence) -> Evidence:
-    """Without the sets that are far from it, as those in other units or beside a hydrate are."""
-    table = henry.activities[0]
-    binary = binary_of(henry.numbers)
-    ln_H = (
-        table.value
-        + np.log(table.P)
-        + table.liquids.pure_ln_phi(binary.cubic(0.0))[0, : len(table.T)]
-    )
-
-    def agrees(each: Smoothed) -> bool:
-        is_tabled = (table.T[0] - 5 < each.T) & (table.T[-1] + 5 > each.T)
-        partial = np.maximum(each.P - vapour_pressure(binary.second, each.T), 1)
-        apart = np.log(partial / each.x) - np.interp(each.T, table.T, ln_H)
-        return not is_tabled.any() or bool(-SAME_HENRY < np.median(apart[is_tabled]) < 1)
-
-    far = {each.source for each in evidence.sets if not agrees(each)}
-    is_most = 2 * sum(not agrees(each) for each in evidence.sets) >= len(evidence.sets)
-    sets = [each for each in evidence.sets if agrees(each) and not (is_most and each.source in far)]
-    return Evidence(henry.numbers, sets, henry.activities + evidence.activities)
-
-
-def _wet_gas(binary: Binary, kij: float) -> Activities:
+def _water_in_gas(binary: Binary, kij: float) -> Activities:
+    """Return the ln γ that a kij gives to a trace of water in the gas at 70 bar."""
     T = np.linspace(280, 450, 6)
     at = Liquids(T, np.full(len(T), 70e5), np.full(len(T), 1 - TRACE))
-    ln_gamma = ln_gammas(binary.cubic(kij), at)[1]
+    ln_gamma = at.ln_gamma(binary.with_kij(kij))[1]
     return Activities("", 1, T, at.P, at.x, 1 - at.x, ln_gamma, np.full(len(T), 0.03))
 
 
-def _henrys_constants() -> Iterator[tuple[str, str, Array, Array]]:
-    """Each light gas, with the source, some temperatures, and ln H there in Pa.
+def _with_henrys_constant(measured: Measurements, henry: Measurements) -> Measurements:
+    """Join the two, without the sets that are far from Henry's constant.
 
-    ChemSep's reach higher than Sander's, but two of its rows are far off, so Sander's check them.
+    Such sets are usually in other units, or were measured beside a hydrate.
     """
-    wide, narrow = (IPDB.tables[name] for name in ("ChemSep Henry", "Sander T dep"))
-    constant = IPDB.tables["Sander Const"]
-    room = np.array([298.15])
-    for key in sorted({*wide, *narrow, *(f"{cas} {WATER}" for cas in IAPWS)}):
+    table = henry.activities[0]
+    binary = binary_of(henry.numbers)
+    pure_ln_phi = table.liquids.pure_ln_phi(binary.with_kij(0.0))[0, : len(table.T)]
+    ln_H = table.value + np.log(table.P) + pure_ln_phi
+
+    def agrees(vle: VleSet) -> bool:
+        in_range = (table.T[0] - 5 < vle.T) & (table.T[-1] + 5 > vle.T)
+        partial_pressure = np.maximum(vle.P - vapour_pressure(binary.second, vle.T), 1)
+        apart = np.log(partial_pressure / vle.x) - np.interp(vle.T, table.T, ln_H)
+        return not in_range.any() or bool(-SAME_HENRY < np.median(apart[in_range]) < 1)
+
+    sets = list(filter(agrees, measured.sets))
+    if 2 * len(sets) <= len(measured.sets):  # If most sets disagree, their sources are dropped too.
+        doubtful = {each.source for each in measured.sets if not agrees(each)}
+        sets = [each for each in sets if each.source not in doubtful]
+    return Measurements(henry.numbers, sets, henry.activities + measured.activities)
+
+
+def _henrys_constants() -> Iterator[tuple[str, str, Array, Array]]:
+    """Yield each light gas's CAS number, its source, some temperatures, and ln(H/Pa) at those.
+
+    ChemSep's equations reach higher temperatures than Sander's. Two of its rows are far off, so
+    each is checked against Sander's.
+    """
+    chemsep = IPDB.tables["ChemSep Henry"]
+    sander = IPDB.tables["Sander T dep"]
+    sander_at_room = IPDB.tables["Sander Const"]
+    room = np.array([T_ROOM])
+    for key in sorted({*chemsep, *sander, *(f"{cas} {WATER}" for cas in IAPWS)}):
         cas = key.split()[0]
-        if (Tb(cas) or np.inf) > HIGHEST_BOILING or not compound(cas):
+        if (Tb(cas) or np.inf) > LIGHT_GAS_MAX_TB or not compound(cas):
             continue
-        source = "IAPWS" if cas in IAPWS else "ChemSep" if key in wide else "Sander"
-        if source == "ChemSep" and key in narrow:
-            theirs = [_ln_H(table[key], room) for table in (narrow, constant) if key in table]
-            is_far = abs(_ln_H(wide[key], room) - theirs).min() > SAME_HENRY
-            source = "Sander" if is_far else source
+        source = "ChemSep" if key in chemsep else "Sander"
+        if cas in IAPWS:
+            source = "IAPWS"
+        elif key in chemsep and key in sander:
+            checks = [_ln_H(table[key], room) for table in (sander, sander_at_room) if key in table]
+            if abs(_ln_H(chemsep[key], room) - checks).min() > SAME_HENRY:
+                source = "Sander"
         _, low, high = HENRY_SOURCES[source]
         T = np.arange(low, high + 1, 20.0)
         if source == "IAPWS":
             yield cas, source, T, _iapws_ln_H(cas, T)
         else:
-            yield cas, source, T, _ln_H((wide if source == "ChemSep" else narrow)[key], T)
+            yield cas, source, T, _ln_H((chemsep if source == "ChemSep" else sander)[key], T)
 
 
 def _iapws_ln_H(cas: str, T: Array) -> Array:

@@ -1,7 +1,8 @@
-"""Print the `Likeness` that best foretells each pair from the others: `tune.py kij` or `first`.
+"""Print the `CovarianceKernel` that best predicts each pair from the others.
 
-The figures go by hand into `vminlab/bridge/fluid/pairs/estimate.py`. Only every second pair is
-scored, so that `benchmarks/pairs.py` can show on the rest what the tuning is worth.
+Run `python parameters/tune.py kij` or `python parameters/tune.py residuals`, and copy the figures
+into `vminlab/bridge/fluid/pairs/estimate.py`. Only half of the pairs are scored, so that
+`benchmarks/pairs.py` can test the result on the other half.
 """
 
 import sys
@@ -10,41 +11,46 @@ import zlib
 import numpy as np
 from scipy.optimize import minimize
 
-from vminlab.bridge.fluid.pairs.estimate import guides
-from vminlab.bridge.fluid.pairs.likeness import Compounds, Kriging, Likeness
+from vminlab.bridge.fluid.pairs.estimate import interpolators
+from vminlab.bridge.fluid.pairs.kriging import CompoundSpace, CovarianceKernel, Kriging
 from vminlab.data.pairs import table_column
 from vminlab.result.arrays import Array
 
-FREEDOM = 4  # of Student's distribution
+DEGREES_OF_FREEDOM = 4  # of Student's distribution, which the errors are assumed to follow
 
 
 def is_tuned_on(numbers: tuple[str, str]) -> bool:
+    """Return whether a pair belongs to the half that the tuning scores."""
     return zlib.crc32(" ".join(numbers).encode()) % 2 == 0
 
 
 def main(name: str) -> None:
-    known = guides().kij if name == "kij" else guides().surprises[0]
-    boiled = table_column("anchor")  # the pairs with VLE: all would take too long
-    rows = np.flatnonzero([pair in boiled for pair in known.numbers])
-    scored = np.array([is_tuned_on(known.numbers[k]) for k in rows])
+    current = interpolators().kij if name == "kij" else interpolators().residuals[0]
+    with_vle = table_column("fitted_kij")  # Using all the pairs would take too long.
+    rows = np.flatnonzero([pair in with_vle for pair in current.numbers])
+    is_scored = np.array([is_tuned_on(current.numbers[k]) for k in rows])
+    weights, *variances = current.space.kernel
+    start = np.log([*weights, *variances, 1.0])  # The last unknown is the scale of the values.
 
-    def likeness(logs: Array) -> Likeness:
+    def kernel(logs: Array) -> CovarianceKernel:
         *weights, own, common, noise = (float(f"{each:.6g}") for each in np.exp(logs[:-1]))
-        return Likeness(tuple(weights), own, common, noise)
+        return CovarianceKernel(tuple(weights), own, common, noise)
 
     def loss(logs: Array) -> float:
-        size = np.exp(logs[-1])
-        values, errors = known.values / size, known.errors / size
-        kriging = Kriging(Compounds(likeness(logs)), known.numbers, values, errors)
-        inverse = np.linalg.inv(kriging.among(rows))
-        squares, precision = (inverse @ values[rows]) ** 2 / np.diag(inverse), np.diag(inverse)
-        each = (FREEDOM + 1) * np.log1p(squares / FREEDOM) - np.log(precision / size**2)
-        return float(each[scored].mean() + 0.002 * ((logs - start) ** 2).sum())
+        """Return the negative log-likelihood of each pair when it is left out, plus a weak prior."""
+        scale = np.exp(logs[-1])
+        values = current.values / scale
+        space = CompoundSpace(kernel(logs))
+        kriging = Kriging(space, current.numbers, values, current.errors / scale)
+        inverse = np.linalg.inv(kriging.covariance(rows))
+        precision = np.diag(inverse)
+        squares = (inverse @ values[rows]) ** 2 / precision
+        each = (DEGREES_OF_FREEDOM + 1) * np.log1p(squares / DEGREES_OF_FREEDOM)
+        each -= np.log(precision / scale**2)
+        return float(each[is_scored].mean() + 0.002 * ((logs - start) ** 2).sum())
 
-    weights, *shares = known.compounds.likeness
-    start = np.log([*weights, *shares, 1.0])
     found = minimize(loss, start, method="L-BFGS-B", options={"eps": 1e-3, "maxiter": 8})
-    print(likeness(found.x), f"with values in units of {np.exp(found.x[-1]):.3g}")
+    print(kernel(found.x), f"with values in units of {np.exp(found.x[-1]):.3g}")
     print(f"The loss falls from {loss(start):.3f} to {found.fun:.3f}.")
 
 

@@ -35,6 +35,7 @@ class Code(StrEnum):
     ESTIMATED_DATA = auto()
     EXTRAPOLATION = auto()
     POOR_FIT = auto()
+    UNSUITABLE_MODEL = auto()  # the thermodynamic model cannot describe this mixture well
 
     # Causes of a NoSolutionError, or of a warning about a column
     MASS_BALANCE = auto()

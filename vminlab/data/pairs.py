@@ -1,6 +1,6 @@
-"""The pairs whose parameters were fitted to measurements, and the traits of their compounds.
+"""The table of pairs whose parameters are fitted to measurements, and their compounds' descriptors.
 
-`parameters/fit.py` in the source tree writes both tables. docs/thermodynamics.md has the method.
+`parameters/fit.py` in the source tree writes both files. docs/thermodynamics.md has the method.
 """
 
 import csv
@@ -11,82 +11,89 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-PAIRS, TRAITS = (Path(__file__).with_name(name) for name in ("pairs.csv", "traits.json"))
+PAIRS_FILE = Path(__file__).with_name("pairs.csv")
+DESCRIPTORS_FILE = Path(__file__).with_name("descriptors.json")
+
+# The sources of parameters other than measurements. Results are saved with these words.
+GIVEN = "given"
+CHEMSEP = "ChemSep"
 ESTIMATED = "estimated"
+UNKNOWN = "unknown"
+ZERO = "zero"
 
 Numbers = tuple[float, ...]
 
 
 @dataclass(frozen=True)
 class Pair:
-    """What is known of two compounds. The first is the one with the lower critical temperature.
+    """The parameters of two compounds, and their uncertainty. The first has the lower Tc.
 
-    `kij` is Peng and Robinson's at 298.15 K, and `kij_slope` its change per kelvin. `terms` are
-    Huron and Vidal's, as Aspen's a to f there and back. They are empty where the kij is enough, as
-    for every nonpolar pair. `scatter` is PR-HV's root mean square error in ln α against the source,
-    and `noise` the part of that which is the source's own. `offset` is how far the source's ln α
-    lies above any that the pure compounds allow. Either may be wrong, so the band reaches further
-    on that side.
-
-    Nine times in ten, the source's own ln α at a mole fraction x is good to
-    √((share·ln α)² + level² + tilt²·(1 − 2x)²). Outside its temperatures, `tilt` grows by `drift`
-    per kelvin.
-
-    `surprise` is what the measurements add to the predictions, as Redlich and Kister's first two
-    terms and their slopes by 1/T. Their four standard errors follow, and then the size that the
-    first was expected to have.
-    `anchor` is the best kij and its standard error.
+    At a mole fraction x, the 90% interval of the source's ln α has the half-width
+    √((relative_error·ln α)² + base_error² + dilute_error²·(1 − 2x)²).
     """
 
     source: str
-    T_low: float
+    T_low: float  # K: the range of temperature that the source covers
     T_high: float
-    share: float
-    level: float
-    tilt: float
-    drift: float
-    kij: float
-    kij_slope: float
-    scatter: float
-    kij_source: str
+    relative_error: float = 0.0
+    base_error: float = 0.0
+    dilute_error: float = 0.0
+    error_per_kelvin: float = 0.0  # what `dilute_error` gains outside the source's temperatures
+    kij: float = 0.0  # for Peng-Robinson, at 298.15 K
+    kij_slope: float = 0.0  # per kelvin
+    scatter: float = 0.0  # the root mean square error of PR-HV's ln α against the source
+    kij_source: str = ZERO
+    # Huron and Vidal's terms, as Aspen's a to f from the first compound to the second, and then
+    # back. They are empty if the kij is enough, as it is for every nonpolar pair.
     terms: Numbers = ()
-    noise: float = 0.0
+    noise: float = 0.0  # the part of `scatter` that is the source's own
+    # How far the source's ln α lies above any that the pure compounds allow. The source or the pure
+    # compounds may be wrong, so the interval is wider on that side.
     offset: float = 0.0
-    surprise: Numbers = ()
-    anchor: Numbers = ()
+    # The next two fields serve to estimate other pairs. `residuals` holds the measurements minus
+    # the predictions, as Redlich and Kister's first two terms and their slopes by 1/T. Their four
+    # standard errors follow, and then the standard error of the predicted first term.
+    residuals: Numbers = ()
+    fitted_kij: Numbers = ()  # the best kij, and its standard error
+
+    @property
+    def tilt(self) -> float:
+        return self.dilute_error
 
 
 def measured_pair(numbers: tuple[str, str]) -> Pair | None:
-    """By the two CAS numbers."""
-    if not (row := table_rows().get(numbers)):
+    """Return the table's row for two CAS numbers in the table's order, if it has one."""
+    row = table_rows().get(numbers)
+    if row is None:
         return None
-    return Pair(**{each.name: _read(each.type, row[each.name]) for each in fields(Pair)})
+    return Pair(**{each.name: _parse(each.type, row[each.name]) for each in fields(Pair)})
 
 
 def table_column(name: str) -> dict[tuple[str, str], Numbers]:
-    """A field of numbers, of every pair that has it."""
+    """Return one field of several numbers, such as `residuals`, for each pair that has it."""
     return {
-        numbers: _read(Numbers, row[name]) for numbers, row in table_rows().items() if row[name]
+        numbers: _parse(Numbers, row[name]) for numbers, row in table_rows().items() if row[name]
     }
 
 
 @cache
 def table_rows() -> dict[tuple[str, str], dict[str, str]]:
-    with PAIRS.open(encoding="utf-8", newline="") as file:
+    """Return the table's rows as text, by their two CAS numbers."""
+    with PAIRS_FILE.open(encoding="utf-8", newline="") as file:
         return {(row["first"], row["second"]): row for row in csv.DictReader(file)}
 
 
 @cache
-def compound_traits() -> dict[str, dict[str, float]]:
-    """By CAS number, for every compound of the table."""
-    return dict(json.loads(TRAITS.read_text(encoding="utf-8")))
+def compound_descriptors() -> dict[str, dict[str, float]]:
+    """Return the molecular descriptors of every compound in the table, by CAS number."""
+    return dict(json.loads(DESCRIPTORS_FILE.read_text(encoding="utf-8")))
 
 
 @cache
-def edition() -> int:
-    """A number that changes with the table."""
-    return zlib.crc32(PAIRS.read_bytes())
+def table_checksum() -> int:
+    """Return a number that changes with the table, for use in the keys of cached pairs."""
+    return zlib.crc32(PAIRS_FILE.read_bytes())
 
 
-def _read(kind: Any, text: str) -> Any:
+def _parse(kind: Any, text: str) -> Any:
     return tuple(map(float, text.split())) if kind == Numbers else kind(text)

@@ -8,10 +8,9 @@ from pytest import approx
 
 from vminlab import Case, find_component, solve_column, vle
 from vminlab.bridge.fluid.mixture import mixture_of
-from vminlab.bridge.fluid.pairs.binary import Binary, ln_gammas
+from vminlab.bridge.fluid.pairs.binary import Binary
 from vminlab.bridge.fluid.pairs.estimate import estimate
 from vminlab.bridge.fluid.pairs.excess import matched_local, matched_nrtl, redlich_kister
-from vminlab.bridge.fluid.pairs.known import fluid_of
 from vminlab.data.pairs import compound_traits, measured_pair, table_rows
 
 
@@ -131,9 +130,9 @@ def test_an_estimate_is_within_its_band_of_the_measurements_that_it_does_not_see
     binary = Binary.of(*map(find_component, names))
     guess, measured = estimate(binary), measured_pair(binary.numbers)
     at = binary.isotherms(340.0)
-    off = np.subtract(*(ln_gammas(fluid_of(binary, each), at) for each in (guess, measured)))
-    assert 0 < abs(off[0] - off[1])[3:-3].max() < np.hypot(guess.level, guess.tilt / 2)
-    assert guess.tilt > measured.tilt
+    off = np.subtract(*(at.ln_gamma(binary.with_parameters(each)) for each in (guess, measured)))
+    assert 0 < abs(off[0] - off[1])[3:-3].max() < np.hypot(guess.base_error, guess.dilute_error / 2)
+    assert guess.dilute_error > measured.dilute_error
 
 
 @given(A=st.floats(-1.5, 2), B=st.floats(-0.1, 0.1))
@@ -143,10 +142,10 @@ def test_matched_terms_give_the_kernel_the_activity_coefficients_asked_for(A, B)
     target = redlich_kister(at.x) @ (A, B * A)
     fluids = (
         binary.activity(matched_nrtl(target, at)),
-        binary.local(matched_local(binary, target, at)),
+        binary.with_terms(matched_local(binary, target, at)),
     )
     for fluid in fluids:
-        assert ln_gammas(fluid, at) == approx(target, abs=0.02 + 0.04 * abs(A))
+        assert at.ln_gamma(fluid) == approx(target, abs=0.02 + 0.04 * abs(A))
 
 
 def test_every_row_has_a_source_temperatures_a_band_and_known_compounds():
@@ -154,5 +153,5 @@ def test_every_row_has_a_source_temperatures_a_band_and_known_compounds():
         pair = measured_pair(numbers)
         assert set(numbers) <= compound_traits().keys()
         assert pair.source and 10 < pair.T_low <= pair.T_high < 800
-        assert pair.level > 0 and pair.tilt > 0 and abs(pair.kij) < 1.5
+        assert pair.base_error > 0 and pair.dilute_error > 0 and abs(pair.kij) < 1.5
         assert len(pair.terms) in (0, 12) and np.isfinite(pair.terms).all()

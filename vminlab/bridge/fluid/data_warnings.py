@@ -1,175 +1,233 @@
-"""What the user should know about the data of components and pairs, and a model's fit to them."""
+"""Warnings about the data of components and pairs, and about a model that does not suit them."""
 
 from collections.abc import Mapping, Sequence
 from functools import cache, lru_cache
 from itertools import combinations
-from math import expm1
+from math import expm1, log2
 
 import numpy as np
 
-from vminlab.bridge.fluid.compounds.accuracy import ALLOWED, Accuracy, Boiling, allowed_doubt
-from vminlab.bridge.fluid.compounds.cubic_forms import FORMS
-from vminlab.bridge.fluid.compounds.ladder import ATMOSPHERE
-from vminlab.bridge.fluid.constants import FITTED_PR, HURON_VIDAL, constants_of, model_for
-from vminlab.bridge.fluid.pairs.binary import GAS, Binary, are_paraffins
-from vminlab.bridge.fluid.pairs.kij import GIVEN, IN_OIL, PLAIN_KIJ
-from vminlab.bridge.fluid.pairs.known import UNKNOWN, pair_of
-from vminlab.bridge.fluid.record import FluidRecord
-from vminlab.case.model import Component
-from vminlab.data.pairs import ESTIMATED
+from vminlab.bridge.fluid.compounds.constants import PR_HV, PR_MC, constants_of, model_for
+from vminlab.bridge.fluid.compounds.correlations import (
+    ATMOSPHERE,
+    CUBICS,
+    BoilingAccuracy,
+    BoilingPoint,
+)
+from vminlab.bridge.fluid.pairs.binary import Binary, are_paraffins
+from vminlab.bridge.fluid.pairs.lookup import PLAIN_KIJ_CHOICES, WATER_IN_OIL, pair_of
+from vminlab.bridge.fluid.record import FluidRecord, pair_name
+from vminlab.case.model import Case, Component
+from vminlab.data.pairs import ESTIMATED, GIVEN, UNKNOWN
+from vminlab.errors import Caution, Code
+from vminlab.reading.spoken import say_P, say_T
 from vminlab.result.arrays import Array
-from vminlab.result.wording import some_of
+from vminlab.result.wording import listed, some_of
 
-POLAR_LIQUID = 435.0  # K: with a lower Tc, a compound boils below room temperature
-# The doubt in ln α when dilute that is worth a warning: of two liquids, and of a dissolved gas.
-ROUGH, ROUGH_GAS = 0.3, 0.7
-FAR = 30.0  # K beyond a vapour pressure's range
-PRESENT = 0.01  # the mole fraction in a stage's liquid from which a vapour pressure counts there
-_OWN_DATA = "If you have better data, define it in the case by its Tc, Pc, omega and Cp."
+# The doubt in a boiling temperature that gets a warning: at 1 atm, and from half or twice that.
+MAX_DOUBT_AT_1_ATM = 1.5  # K
+MAX_DOUBT = 3.0  # K
+# The uncertainty in a dilute ln K that gets a warning, for two liquids and for a dissolved gas.
+MAX_DILUTE_ERROR = 0.3
+MAX_DILUTE_GAS_ERROR = 0.7
+MAX_EXTRAPOLATION = 30.0  # K outside the range of a vapour pressure
+MIN_FRACTION_IN_LIQUID = 0.01  # Below this, a component's vapour pressure hardly affects a stage.
+POLAR_LIQUID_MIN_TC = 435.0  # K. With a lower Tc, a compound boils below room temperature.
+IDEAL_GAS_MAX_P = 10e5  # Pa
+
+_DEFINE_IT = "If you have better data, define the component by its Tc, Pc, omega and Cp."
 
 
-def component_warnings(components: tuple[Component, ...], model: str) -> tuple[str, ...]:
-    """Those that hold at any pressure: a guessed heat capacity, and association."""
-    constants = {c.name: constants_of(c, model) for c in components}
-    warnings = [
-        f"No heat capacity is tabulated for {name}, so it is estimated from the formula."
-        for name, found in constants.items()
-        if "LASTOVKA" in found.sources["Cp"]
-    ]
-    if associating := [name for name, c in constants.items() if c.associates and not c.dimer]:
-        warnings.append(
-            f"The vapour of {', '.join(associating)} associates into dimers or chains, which "
-            f"{model} lacks. α and the duties may be far off, and an azeotrope may be false. "
-            "The default model has the dimers of carboxylic acids."
+def case_warnings(case: Case, record: FluidRecord) -> list[str]:
+    """Return warnings about an absent component, a frozen feed or Raoult's law at high P."""
+    warnings: list[str] = []
+    if 0 in case.feed:
+        absent = listed(name for name, z in zip(case.names, case.feed, strict=True) if z == 0)
+        text = f"The feed holds no {absent}, so the α and the recovery shown are those of a trace."
+        warnings.append(Caution(text, Code.IGNORED))
+    if case.feed_temperature is not None:
+        melting_points = [c.Tm for c in record.components if c.Tm]
+        if case.feed_temperature < min(melting_points, default=0.0):
+            text = (
+                f"At {say_T(case.feed_temperature)}, the feed is below every component's melting "
+                "point. Check `feed_temperature` and its unit."
+            )
+            warnings.append(Caution(text, Code.FREEZING))
+    if record.model == "Raoult" and case.pressure > IDEAL_GAS_MAX_P:
+        text = (
+            "Raoult's law treats the vapour as an ideal gas, which overstates α at "
+            f'{say_P(case.pressure, 3)}. Compare the result with model = "PR".'
         )
-    return tuple(warnings)
-
-
-def polarity_warning(components: tuple[Component, ...], model: str, kij: object) -> tuple[str, ...]:
-    """Of a named model that lacks what a polar liquid needs."""
-    polar = [each for each in components if constants_of(each).polar]
-    if model not in ("Raoult", FITTED_PR, *FORMS) or (model == HURON_VIDAL and kij == "auto"):
-        return ()
-    if model != "Raoult" and kij not in PLAIN_KIJ:
-        polar = [each for each in polar if constants_of(each).Tc > POLAR_LIQUID]
-    warning = (
-        f"This mixture is polar ({', '.join(each.name for each in polar)}), and {model} can be far "
-        "off for it. Leave `model` and `kij` out, for what measurements favour."
-    )
-    return (warning,) if polar else ()
-
-
-def rough_pairs(components: Sequence[Component], sources: Mapping[str, str]) -> list[str]:
-    """A warning, with its size, of estimates in much doubt: of neighbours, and of gases."""
-    rough: dict[str, float] = {}
-    unknown = []
-    order = sorted(components, key=lambda each: constants_of(each).Tb or 0.0)
-    for first, second in combinations(components, 2):
-        name = f"{first.name}/{second.name}"
-        if are_paraffins(first, second) or sources[name] in (GIVEN, IN_OIL):
-            continue
-        binary, pair = Binary.of(first, second), pair_of(first, second)
-        if pair.source == UNKNOWN and binary.is_polar:
-            unknown.append(name)
-        are_neighbours = abs(order.index(first) - order.index(second)) == 1
-        if pair.source != ESTIMATED or first.own or second.own or binary.critical[0].max() < GAS:
-            continue
-        if pair.tilt > ROUGH_GAS if binary.has_a_gas else are_neighbours and pair.tilt > ROUGH:
-            rough[f"{name} ({_size(pair.tilt)})"] = pair.tilt
-    warnings = []
-    if unknown:
-        warnings.append(
-            f"There are no parameters for {some_of(unknown)}, so the range is wide. Give them as "
-            "`nrtl` or `kij`, or define a hydrocarbon by its Tb and SG."
-        )
-    if rough:
-        worst_first = sorted(rough, key=rough.__getitem__, reverse=True)
-        warnings.append(
-            "No measurements are known for some pairs. Where one of the two is dilute, the "
-            f"estimate of its K may be off by this much: {some_of(worst_first)}. "
-            "`vminlab fit-kij` fits your own measurements."
-        )
+        warnings.append(Caution(text, Code.UNSUITABLE_MODEL))
     return warnings
 
 
-def _size(ln_factor: float) -> str:
-    share = expm1(ln_factor)
-    return f"{round(share, 1):.0%}" if share < 0.95 else f"a factor of {1 + share:.2g}"
+def component_warnings(components: tuple[Component, ...], model: str) -> tuple[str, ...]:
+    """Return warnings about guessed heat capacities, and association that the model ignores."""
+    constants = {each.name: constants_of(each, model) for each in components}
+    warnings = [
+        Caution(
+            f"No table has the heat capacity of {name}, so it is estimated from the formula and "
+            "may be 20% off.",
+            Code.ESTIMATED_DATA,
+        )
+        for name, c in constants.items()
+        if "LASTOVKA_SHAW" in c.sources["Cp"]
+    ]
+    if associating := [name for name, c in constants.items() if c.associates and not c.dimer]:
+        text = (
+            f"The vapour of {listed(associating, 'and')} associates into dimers or chains, which "
+            f"{model} does not describe. α and the duties may be far off, and an azeotrope may be "
+            "false. The default model describes the dimers of carboxylic acids."
+        )
+        warnings.append(Caution(text, Code.UNSUITABLE_MODEL))
+    return tuple(warnings)
+
+
+def polarity_warnings(components: tuple[Component, ...], model: str, kij: object) -> list[str]:
+    """Return a warning if the case names a model, or a kij, that cannot describe a polar liquid."""
+    if model not in ("Raoult", PR_MC, *CUBICS) or (model == PR_HV and kij == "auto"):
+        return []
+    polar = [each for each in components if constants_of(each).polar]
+    if model != "Raoult" and kij not in PLAIN_KIJ_CHOICES:  # A good kij describes a polar gas.
+        polar = [each for each in polar if constants_of(each).Tc > POLAR_LIQUID_MIN_TC]
+    if not polar:
+        return []
+    text = (
+        f"This mixture is polar ({', '.join(each.name for each in polar)}), and {model} can be far "
+        "off for it. Leave out `model` and `kij` to get the model that fits measurements best."
+    )
+    return [Caution(text, Code.UNSUITABLE_MODEL)]
+
+
+def pair_warnings(components: Sequence[Component], sources: Mapping[str, str]) -> list[str]:
+    """Return warnings about polar pairs with no parameters, and about very uncertain estimates.
+
+    An estimate matters if the two components are neighbours in boiling point, or if one is a gas.
+    """
+    unknown = []
+    uncertain: dict[str, float] = {}
+    order = sorted(components, key=lambda each: constants_of(each).Tb or 0.0)
+    for first, second in combinations(components, 2):
+        name = pair_name(first, second)
+        if are_paraffins(first, second) or sources[name] in (GIVEN, WATER_IN_OIL):
+            continue
+        binary = Binary.of(first, second)
+        pair = pair_of(first, second)
+        if pair.source == UNKNOWN and binary.is_polar:
+            unknown.append(name)
+        if pair.source != ESTIMATED or first.own or second.own or binary.are_gases:
+            continue
+        matters = binary.has_a_gas or abs(order.index(first) - order.index(second)) == 1
+        limit = MAX_DILUTE_GAS_ERROR if binary.has_a_gas else MAX_DILUTE_ERROR
+        if matters and pair.dilute_error > limit:
+            uncertain[name] = pair.dilute_error
+
+    warnings: list[str] = []
+    if unknown:
+        text = (
+            f"There are no parameters for {some_of(unknown)}, so the result's range is wide. Give "
+            "them as `nrtl` or `kij`, or define a hydrocarbon by its Tb and SG."
+        )
+        warnings.append(Caution(text, Code.TOO_FEW_DATA))
+    if uncertain:
+        worst_first = sorted(uncertain, key=uncertain.__getitem__, reverse=True)
+        sizes = [f"{name} ({_relative_size(uncertain[name])})" for name in worst_first]
+        text = (
+            "No measurements are known for some pairs, so their parameters are estimated. The "
+            f"K-value of a dilute component may be off by this much: {some_of(sizes)}. If you "
+            "have measurements, fit them with `vminlab fit-kij`."
+        )
+        warnings.append(Caution(text, Code.ESTIMATED_DATA))
+    return warnings
 
 
 @lru_cache(maxsize=256)
 def boiling_warnings(components: tuple[Component, ...], model: str, P: float) -> tuple[str, ...]:
-    """One for each component whose boiling temperature at P is in too much doubt."""
-    warnings, allowed = [], round(allowed_doubt(P), 1)
+    """Return a warning for each component whose boiling temperature at P is too uncertain."""
+    away_from_1_atm = min(abs(log2(P / ATMOSPHERE)), 1.0)
+    limit = round(MAX_DOUBT_AT_1_ATM + (MAX_DOUBT - MAX_DOUBT_AT_1_ATM) * away_from_1_atm, 1)
+    warnings = []
     for component in components:
-        own = model_for(component, components, model)
-        found = constants_of(component, own)
-        if found.accuracy is None or P >= found.Pc:
+        own_model = model_for(component, components, model)
+        c = constants_of(component, own_model)
+        if c.accuracy is None or P >= c.Pc:
             continue
-        boiling = found.accuracy.at(P)
-        if round(boiling.doubt, 1) >= allowed:
-            warnings.append(
+        boiling = c.accuracy.at(P)
+        if round(boiling.doubt, 1) >= limit:
+            text = (
                 f"The boiling temperature of {component.name} at {P / 1e3:.4g} kPa is in doubt by "
-                f"{_kelvins(boiling.doubt)}: {_cause(found.accuracy, boiling, own)}"
+                f"{_kelvins(boiling.doubt)}. {_cause_of_doubt(c.accuracy, boiling, own_model)}"
             )
+            warnings.append(Caution(text, Code.DOUBTFUL_DATA))
     return tuple(warnings)
 
 
-def extrapolated(T: Array, x: Array, record: FluidRecord) -> tuple[str, ...]:
-    """Warnings of a vapour pressure that a column uses far outside its range.
+def extrapolation_warnings(T: Array, x: Array, record: FluidRecord) -> tuple[str, ...]:
+    """Return a warning for each vapour pressure that a column uses far outside its measured range.
 
-    T holds the stages' temperatures, and x their liquids, with shape (C, stages). A component is
-    left out if its doubt is much the same at the case's pressure, where it has been warned of.
+    T holds the stages' temperatures, and x their liquids with the shape (C, stages). A component
+    is skipped if its doubt at the case's pressure is about as large, which has its own warning.
     """
-    warnings, model = [], record.model_key
-    coldest, hottest = T.item(T.argmin()), T.item(T.argmax())
+    model = record.model_key
+    coldest = T.item(T.argmin())
+    hottest = T.item(T.argmax())
+    warnings = []
     for k, c in enumerate(record.components):
         if c.cas is None or c.boiling_doubt is None:
             continue
         accuracy = _accuracy(c.name, c.taken_as, c.cas, model)
-        low, high = accuracy.measured
-        if low - FAR < coldest and hottest < high + FAR:
+        low = accuracy.measured[0] - MAX_EXTRAPOLATION
+        high = accuracy.measured[1] + MAX_EXTRAPOLATION
+        if low < coldest and hottest < high:
             continue
-        # Below the ladder it hardly evaporates, and above Tc it has no vapour pressure.
-        counts = (x[k] > PRESENT) & (T > accuracy.T[0]) & (T < c.Tc)
-        doubt = np.interp(T, accuracy.T, accuracy.doubt)
-        doubt *= counts & ((T < low - FAR) | (T > high + FAR))
-        if doubt.max() > max(ALLOWED, 1.5 * c.boiling_doubt):
-            warnings.append(
-                f"The vapour pressure of {c.name} is used at {T[doubt.argmax()]:.0f} K, but "
-                f"{_range(accuracy)}. Its boiling temperature there is in doubt by "
-                f"{_kelvins(doubt.max())}. {_OWN_DATA}"
+        # Below the pressure grid a component hardly evaporates, and above Tc it does not boil.
+        matters = (x[k] > MIN_FRACTION_IN_LIQUID) & (T > accuracy.T[0]) & (T < c.Tc)
+        is_outside = (T < low) | (T > high)
+        doubt = np.where(matters & is_outside, np.interp(T, accuracy.T, accuracy.doubt), 0.0)
+        if doubt.max() > max(MAX_DOUBT, 1.5 * c.boiling_doubt):
+            text = (
+                f"The vapour pressure of {c.name} is used at {T[doubt.argmax()]:.0f} K, but is "
+                f"known only {_measured_range(accuracy)}. The boiling temperature there is in "
+                f"doubt by {_kelvins(doubt.max())}. {_DEFINE_IT}"
             )
+            warnings.append(Caution(text, Code.EXTRAPOLATION))
     return tuple(warnings)
 
 
 @cache
-def _accuracy(name: str, taken_as: str, cas: str, model: str) -> Accuracy:
+def _accuracy(name: str, taken_as: str, cas: str, model: str) -> BoilingAccuracy:
     accuracy = constants_of(Component(name, taken_as, cas), model).accuracy
-    assert accuracy is not None  # only the user's own constants have none
+    assert accuracy is not None  # Every compound with a CAS number has one.
     return accuracy
 
 
-def _cause(accuracy: Accuracy, boiling: Boiling, model: str) -> str:
+def _cause_of_doubt(accuracy: BoilingAccuracy, boiling: BoilingPoint, model: str) -> str:
+    """Return sentences that name the largest part of a boiling temperature's doubt."""
+    by_model = f"{model} gives {boiling.T + boiling.error:.1f} K"
     if model in ("PR", "SRK") and abs(boiling.error) > 0.8 * boiling.doubt:
         return (
-            f"{model} gives {boiling.T + boiling.error:.1f} K, and the data {boiling.T:.1f} K. "
-            "PR-MC, Raoult, NRTL and UNIFAC follow the vapour pressure more closely."
+            f"{by_model}, but the data give {boiling.T:.1f} K. PR-MC, Raoult, NRTL and UNIFAC "
+            "follow the vapour pressure more closely."
         )
     low, high = accuracy.measured
     if accuracy.at(ATMOSPHERE).doubt > 0.7 * boiling.doubt:
         cause = accuracy.cause
     elif not low <= boiling.T <= high:
-        cause = f"its vapour pressure {_range(accuracy)}"
+        cause = f"Its vapour pressure is known only {_measured_range(accuracy)}."
     else:
-        cause = "its vapour pressures disagree"
-    return f"{model} gives {boiling.T + boiling.error:.1f} K, but {cause}. {_OWN_DATA}"
+        cause = "The published equations for its vapour pressure disagree."
+    return f"{cause} {by_model}. {_DEFINE_IT}"
 
 
-def _range(accuracy: Accuracy) -> str:
+def _measured_range(accuracy: BoilingAccuracy) -> str:
     low, high = accuracy.measured
-    span = f"from {low:.0f} to {high:.0f} K" if high - low > 1 else f"at {low:.0f} K"
-    return f"is known only {span}"
+    return f"from {low:.0f} to {high:.0f} K" if high - low > 1 else f"at {low:.0f} K"
+
+
+def _relative_size(ln_factor: float) -> str:
+    share = expm1(ln_factor)
+    return f"{round(share, 1):.0%}" if share < 0.95 else f"a factor of {1 + share:.2g}"
 
 
 def _kelvins(doubt: float) -> str:

@@ -1,13 +1,13 @@
-"""The feed as it enters the column."""
+"""The state of a feed as it enters a stage."""
 
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 from itertools import pairwise
 
 import numpy as np
 
-from vminlab.bridge.fluid.flash import Saturation, flash_at, saturate
+from vminlab.bridge.fluid.flash import Saturation, both_phases, flash_at, saturate
 from vminlab.errors import NoSolutionError
 from vminlab.kernel.bracketing import bracketed_root
 from vminlab.kernel.conventions import GAS_CONSTANT as R
@@ -17,19 +17,22 @@ from vminlab.kernel.searches import liquid_fraction_at, temperature_at
 from vminlab.reading.spoken import say_T
 from vminlab.result.arrays import Array
 
-MATCHED = 1e-9  # of the latent heat
-SAME_HEAT = 1e-5  # J/mol
-LADDER = 1.01 ** (np.arange(16) ** 2)  # of a first guess: where a temperature is looked for
+ENTHALPY_TOLERANCE = 1e-5  # J/mol, in a search by temperature
+RELATIVE_ENTHALPY_TOLERANCE = 1e-9  # of the latent heat, in a search by liquid fraction
+# A temperature is looked for at these ever more distant multiples of a first guess.
+SEARCH_FACTORS = 1.01 ** (np.arange(16) ** 2)
 BISECTIONS = 45
-WIDE_BOILING = 0.25  # of the heat of vaporisation that the boiling line gives
+# A feed is wide-boiling if H_vapour − H_liquid is less than this share of Wilson's latent heat.
+WIDE_BOILING_SHARE = 0.25
 
 
 @dataclass(frozen=True, eq=False)
 class Feed:
     """One mole of feed at the feed stage's pressure.
 
-    Between 0 and 1, q is the liquid fraction. Outside, q = (H_dew − H)/(H_dew − H_bubble), and
-    `flash` is the nearer of the bubble and the dew point. `latent_heat` is 0 if that has one phase.
+    Between 0 and 1, q is the liquid fraction. Outside that range, q is defined as
+    (H_dew − H)/(H_dew − H_bubble), and `flash` is the bubble or the dew point, whichever is nearer.
+    `latent_heat` is 0 if `flash` has only one phase.
     """
 
     z: Array
@@ -44,7 +47,7 @@ class Feed:
 
     @property
     def T(self) -> float:
-        """The temperature of `flash`."""
+        """The temperature of `flash`. `temperature_of` gives that of a cold or superheated feed."""
         return float(self.flash.T[0])
 
     @property
@@ -53,117 +56,130 @@ class Feed:
         return self.latent_heat != 0
 
     def vapour_part(self) -> tuple[Array, float]:
-        """The component flows and the enthalpy flow of what is vapour."""
+        """Return the component flows and the enthalpy flow of the feed's vapour."""
         if self.q <= 0:
             return self.z, self.H
         vapour = max(1 - self.q, 0.0)
-        flash = self.flash
-        return vapour * flash.fractions[:, VAPOUR, 0], vapour * float(flash.H[VAPOUR, 0])
+        return vapour * self.flash.fractions[:, VAPOUR, 0], vapour * float(self.flash.H[VAPOUR, 0])
 
 
 def feed_at_q(fluid: Fluid, P: float, z: Array, q: float) -> Feed:
-    """The feed with a given liquid fraction."""
+    """Return the feed with a given q."""
     liquid = min(max(q, 0.0), 1.0)
     flash = saturate(fluid, P, z[:, None], 1 - liquid)
     H: float = liquid * flash.H.item(LIQUID) + (1 - liquid) * flash.H.item(VAPOUR)
     if q != liquid:
-        H += (q - liquid) / (2 * liquid - 1) * (H - feed_at_q(fluid, P, z, 1 - liquid).H)
+        H_other_end = feed_at_q(fluid, P, z, 1 - liquid).H
+        H += abs(q - liquid) * (H - H_other_end)
     return Feed(z, q, H, flash, _latent_heat(fluid, P, flash))
 
 
-def _latent_heat(fluid: Fluid, P: float, flash: Saturation) -> float:
-    """About the heat that makes a mole more of the vapour.
-
-    In a hot, wide-boiling feed the liquid's large molecules hold more heat than the vapour's small
-    ones, so the two phases' enthalpies say nothing of it. The slopes of K then do.
-    """
-    apparent, y = float(flash.H[VAPOUR, 0] - flash.H[LIQUID, 0]), flash.fractions[:, VAPOUR, 0]
-    if apparent > WIDE_BOILING * R * y.dot(fluid.boiling_line[1]):
-        return apparent
-    ln_phi_T = fluid.phases(flash.T, np.array([P]), flash.fractions).slopes().ln_phi_T[:, :, 0]
-    return float(R * flash.T[0] ** 2 * y @ abs(ln_phi_T[:, LIQUID] - ln_phi_T[:, VAPOUR]))
-
-
 def feed_at_enthalpy(fluid: Fluid, P: float, z: Array, H: float, T: float | None = None) -> Feed:
-    """The feed with a given molar enthalpy. `T` is a first guess."""
-    at = cache(lambda q: feed_at_q(fluid, P, z, q))
-    try:
-        dew, bubble = at(0.0), at(1.0)
+    """Return the feed with a given molar enthalpy. `T` is a first guess of its temperature."""
+    at_q = cache(partial(feed_at_q, fluid, P, z))
+    with suppress(NoSolutionError):
+        dew = at_q(0.0)
+        bubble = at_q(1.0)
         if not bubble.H < H < dew.H:
             q = (dew.H - H) / (dew.H - bubble.H)
             return replace(dew if q <= 0 else bubble, q=q, H=H)
         liquid = liquid_fraction_at(fluid, P, z, H, dew.H, bubble.H)
-        if liquid is not None and abs(at(liquid).H - H) < MATCHED * dew.latent_heat:
-            return at(liquid)
-    except NoSolutionError:
-        pass
-    # A feed that holds a light gas has no bubble point. Hydrogen dissolves less as it cools, so one
-    # vapour fraction may have two temperatures, or none.
+        tolerance = RELATIVE_ENTHALPY_TOLERANCE * dew.latent_heat
+        if liquid is not None and abs(at_q(liquid).H - H) < tolerance:
+            return at_q(liquid)
+
+    # A feed with a light gas has no bubble point. Hydrogen also dissolves less as it cools, so one
+    # vapour fraction may have two temperatures, or none. The search is then by temperature.
     with suppress(NoSolutionError):
-        if (dew := at(0.0)).H <= H:  # its heat of vaporisation stands in for H_dew − H_bubble
+        dew = at_q(0.0)
+        if dew.H <= H:  # The latent heat replaces H_dew − H_bubble in the definition of q.
             return replace(dew, q=(dew.H - H) / dew.latent_heat, H=H)
-    found = _by_temperature(fluid, P, z, H, T or at(0.0).T)
+    found = _search_temperature(fluid, P, z, H, T or at_q(0.0).T)
     if found.is_split:
         return found
     try:
-        edge = _nearest_split(fluid, P, found) or at(0.0)
-    except NoSolutionError:  # as where the liquid is about to split in two
-        edge = at(found.q)
-    span = edge.latent_heat
-    with suppress(NoSolutionError):
-        span = at(0.0).H - edge.H if found.q else span
-    return replace(edge, q=found.q + (edge.H - H) / span, H=H)
+        saturated = _nearest_saturation(fluid, P, found) or at_q(0.0)
+    except NoSolutionError:  # This happens where the liquid is about to split in two.
+        saturated = at_q(found.q)
+    heat_per_q = saturated.latent_heat
+    if found.q:
+        with suppress(NoSolutionError):
+            heat_per_q = at_q(0.0).H - saturated.H
+    return replace(saturated, q=found.q + (saturated.H - H) / heat_per_q, H=H)
 
 
-def feed_as_it_is(fluid: Fluid, P: float, z: Array, H: float, T: float) -> Feed:
-    """The same for a gas or a solvent, which need have no two phases at P, at any temperature.
+def feed_in_any_phase(fluid: Fluid, P: float, z: Array, H: float, T: float) -> Feed:
+    """Return a gas or a solvent with a given enthalpy, even if it has no two-phase region at P.
 
-    With one phase its q is 0 or 1, and its `flash` holds that phase twice.
+    If the feed has one phase, its q is 0 or 1 and its `flash` holds that phase twice.
     """
     with suppress(NoSolutionError):
-        found = _by_temperature(fluid, P, z, H, T)
-        if abs(flash_at(fluid, found.T, P, z).H - H) < SAME_HEAT:
+        found = _search_temperature(fluid, P, z, H, T)
+        if abs(flash_at(fluid, found.T, P, z).H - H) < ENTHALPY_TOLERANCE:
             return found
-    return feed_at_enthalpy(fluid, P, z, H, T)  # a pure liquid boils at one temperature
+    # A pure liquid boils at a single temperature, so that temperature does not fix its enthalpy.
+    return feed_at_enthalpy(fluid, P, z, H, T)
 
 
 def temperature_of(fluid: Fluid, feed: Feed, P: float) -> float:
-    """The feed's own temperature, which is not its flash's if it is subcooled or superheated."""
+    """Return the feed's real temperature, also if the feed is subcooled or superheated."""
     if 0 <= feed.q <= 1:
         return feed.T
     return temperature_at(fluid, P, feed.z, VAPOUR if feed.q < 0 else LIQUID, feed.H, feed.T)
 
 
-def _by_temperature(fluid: Fluid, P: float, z: Array, H: float, T: float) -> Feed:
-    at = cache(lambda T: flash_at(fluid, T, P, z))
-    if abs(at(T).H - H) > SAME_HEAT:
-        way = 1 if at(T).H < H else -1
-        for near, far in pairwise((T * LADDER**way).tolist()):
-            if way * (at(far).H - H) > 0:
-                T = bracketed_root(lambda T: at(T).H - H, near, far, 1e-12)
+def _latent_heat(fluid: Fluid, P: float, flash: Saturation) -> float:
+    """Estimate the heat that makes one more mole of the vapour.
+
+    In a hot, wide-boiling feed, the liquid's large molecules hold more heat than the vapour's small
+    ones. The phases' enthalpies are then no guide, and the slopes of K by T are used.
+    """
+    y = flash.fractions[:, VAPOUR, 0]
+    difference = float(flash.H[VAPOUR, 0] - flash.H[LIQUID, 0])
+    if difference > WIDE_BOILING_SHARE * R * y.dot(fluid.boiling_line[1]):
+        return difference
+    ln_phi_T = fluid.phases(flash.T, np.array([P]), flash.fractions).slopes().ln_phi_T[:, :, 0]
+    return float(R * flash.T[0] ** 2 * y @ abs(ln_phi_T[:, LIQUID] - ln_phi_T[:, VAPOUR]))
+
+
+def _search_temperature(fluid: Fluid, P: float, z: Array, H: float, T: float) -> Feed:
+    """Find the feed with the enthalpy H by isothermal flashes, starting from T."""
+    at_T = cache(lambda T: flash_at(fluid, T, P, z))
+    if abs(at_T(T).H - H) > ENTHALPY_TOLERANCE:
+        direction = 1 if at_T(T).H < H else -1
+        for near, far in pairwise((T * SEARCH_FACTORS**direction).tolist()):
+            if direction * (at_T(far).H - H) > 0:
+                T = bracketed_root(lambda T: at_T(T).H - H, near, far, 1e-12)
                 break
         else:
             raise NoSolutionError(
-                f"The feed's temperature lies beyond {say_T(far, 0)}.", proven=False
+                f"No temperature between {say_T(T, 0)} and {say_T(far, 0)} gives the feed's "
+                "enthalpy. Check the feed's temperature or `q`.",
+                proven=False,
             )
-    if split := at(T).split:
-        return Feed(z, 1 - at(T).vapour, H, split, _latent_heat(fluid, P, split))
+    q = 1 - at_T(T).vapour
+    if split := at_T(T).split:
+        return Feed(z, q, H, split, _latent_heat(fluid, P, split))
     a, b = fluid.boiling_line
-    alone = np.array([T]), (a - b / T - np.log(P))[:, None], np.tile(z[:, None, None], (1, 2, 1))
-    return Feed(z, 1 - at(T).vapour, H, Saturation(*alone, np.full((2, 1), H)), 0.0)
+    wilson_ln_K = (a - b / T - np.log(P))[:, None]
+    one_phase = Saturation(np.array([T]), wilson_ln_K, both_phases(z), np.full((2, 1), H))
+    return Feed(z, q, H, one_phase, latent_heat=0.0)
 
 
-def _nearest_split(fluid: Fluid, P: float, alone: Feed) -> Feed | None:
-    """The bubble point just above a liquid, or the dew point just below a vapour."""
-    at = cache(lambda T: flash_at(fluid, T, P, alone.z))
-    ladder = (alone.T * LADDER ** (1 if alone.q else -1)).tolist()
-    for one, other in pairwise(ladder):
-        if at(other).vapour != 1 - alone.q:
-            for _ in range(BISECTIONS):
-                middle = (one + other) / 2
-                one, other = (middle, other) if at(middle).vapour == 1 - alone.q else (one, middle)
-            split = at(other).split
-            return split and Feed(
-                alone.z, alone.q, at(other).H, split, _latent_heat(fluid, P, split)
-            )
+def _nearest_saturation(fluid: Fluid, P: float, feed: Feed) -> Feed | None:
+    """Return the bubble point just above a liquid feed, or the dew point just below a vapour."""
+    at_T = cache(lambda T: flash_at(fluid, T, P, feed.z))
+    vapour = 1 - feed.q
+    direction = 1 if feed.q else -1
+    for near, far in pairwise((feed.T * SEARCH_FACTORS**direction).tolist()):
+        if at_T(far).vapour == vapour:
+            continue
+        for _ in range(BISECTIONS):
+            middle = (near + far) / 2
+            if at_T(middle).vapour == vapour:
+                near = middle
+            else:
+                far = middle
+        H, _, split = at_T(far)
+        return Feed(feed.z, feed.q, H, split, _latent_heat(fluid, P, split)) if split else None
     return None

@@ -1,98 +1,100 @@
-"""From a case's components and model to its fluid, with a record of what went into it."""
+"""From a case to its mixture: choose the model, build the fluid, and record what went into it."""
 
 from dataclasses import dataclass, replace
-from functools import lru_cache
-from typing import Any
+from functools import cache, lru_cache
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from vminlab.bridge.fluid.choice import choice_of
-from vminlab.bridge.fluid.compounds.accuracy import ALLOWED_NORMAL
-from vminlab.bridge.fluid.compounds.cubic_forms import FORMS
-from vminlab.bridge.fluid.constants import (
-    FITTED_PR,
-    HURON_VIDAL,
-    boiling_of,
+from vminlab.bridge.fluid.compounds.constants import (
+    PR_HV,
+    PR_MC,
     constants_of,
+    cubic_for,
     ideal_gas_of,
+    liquid_data_of,
     model_for,
 )
+from vminlab.bridge.fluid.compounds.correlations import CUBICS, wilson_line
 from vminlab.bridge.fluid.data_warnings import (
     boiling_warnings,
+    case_warnings,
     component_warnings,
-    polarity_warning,
-    rough_pairs,
+    pair_warnings,
+    polarity_warnings,
 )
 from vminlab.bridge.fluid.feed import Feed, feed_at_enthalpy, feed_at_q
 from vminlab.bridge.fluid.flash import flash_at
-from vminlab.bridge.fluid.models.activity import activity_fluid
-from vminlab.bridge.fluid.models.cubic import PolarParts, cubic_fluid, wilson_line
-from vminlab.bridge.fluid.models.flasher import ThermoPhases
-from vminlab.bridge.fluid.pairs.kij import PLAIN_KIJ, kij_matrix
-from vminlab.bridge.fluid.pairs.nrtl import nrtl_parameters
-from vminlab.bridge.fluid.pairs.reactions import fed_components, reaction_warnings
-from vminlab.bridge.fluid.pairs.unifac import VARIANTS, unifac_groups
-from vminlab.bridge.fluid.record import ComponentRecord as ComponentRecord
-from vminlab.bridge.fluid.record import FluidRecord as FluidRecord
-from vminlab.bridge.fluid.record import component_records
+from vminlab.bridge.fluid.flasher import ThermoPhases, flasher_phases
+from vminlab.bridge.fluid.models import activity_fluid, cubic_fluid, huron_vidal_fluid
+from vminlab.bridge.fluid.pairs.lookup import PLAIN_KIJ_CHOICES, cubic_parameters, nrtl_parameters
+from vminlab.bridge.fluid.pairs.published import UNIFAC_VARIANTS, unifac_groups
+from vminlab.bridge.fluid.reactions import fed_components, reaction_warnings, refuse_reactions
+from vminlab.bridge.fluid.record import FluidRecord, component_records
 from vminlab.case.model import Case, Component, KijMatrix, Model, NrtlPair
+from vminlab.data.pairs import GIVEN
+from vminlab.errors import Caution, Code, InputError
+from vminlab.kernel.excess import Excess, Nrtl, Unifac
 from vminlab.kernel.fluid import Fluid, Foreign
 from vminlab.kernel.two_liquids import TwoLiquids
-from vminlab.reading.spoken import say_P, say_T
 from vminlab.result.base import OWN_FLASHER
-from vminlab.result.copies import copied
+from vminlab.result.wording import some_of
 from vminlab.storage.cache import library_versions
 
-# A component with no feed is carried as this trace, so that it still has a volatility.
-ABSENT = 1e-40
-IDEAL_GAS_LIMIT = 10e5  # Pa
-# The Newton steps that one column may take, with the kernel and with a user's flasher.
-KERNEL_STEPS, FLASHER_STEPS = 1500, 250
-NONIDEAL_KIJ = 0.05  # a nonpolar pair with a larger one may have an azeotrope
-MANY = 6  # components
+ABSENT = 1e-40  # A component with no feed is carried as this trace, so that it has a volatility.
+NONIDEAL_KIJ = 0.05  # A nonpolar pair with a larger kij may have an azeotrope.
+# The Newton steps that one column may take. A step with a user's flasher is about 100 times slower.
+MAX_KERNEL_STEPS = 1500
+MAX_FLASHER_STEPS = 250
+MIN_COMPONENTS_FOR_THREADS = 6  # With fewer, too much of a column's time is spent holding the GIL.
 
 
 @dataclass(frozen=True, eq=False)
 class Mixture:
-    """A fluid, its record, and what the user should know about it.
-
-    A `nonideal` one may have azeotropes or two liquids, which are then looked for.
-    """
+    """A fluid that the solver can use, with the record and the warnings that results carry."""
 
     fluid: Fluid
     record: FluidRecord
     warnings: tuple[str, ...] = ()
-    nonideal: bool = False
-    flasher: Any = None
-    iteration_limit: int = KERNEL_STEPS
-    pressure: float | None = None  # for which its record has doubts, and its warnings hold
+    nonideal: bool = False  # whether azeotropes are likely enough to look for before solving
+    flasher: Any = None  # the user's own, if it replaces the model
+    iteration_limit: int = MAX_KERNEL_STEPS
+    pressure: float | None = None  # where the record's boiling doubts and the warnings apply
 
     @property
     def suits_threads(self) -> bool:
-        """Whether its columns spend most of their time in the kernel."""
-        return self.flasher is None and len(self.record.components) >= MANY
+        """Whether columns spend most of their time in the kernel, which releases the GIL."""
+        return self.flasher is None and len(self.record.components) >= MIN_COMPONENTS_FOR_THREADS
+
+
+class ModelChoice(NamedTuple):
+    """A model, and the words that follow "because" in a result. A named model needs no reason."""
+
+    model: Model
+    why: str = ""
 
 
 def mixture_of(case: Case, flasher: Any = None) -> Mixture:
-    """The case's mixture. A thermo `flasher` takes the place of its model."""
+    """Return a case's mixture. A thermo `flasher` replaces the case's model."""
+    fed = fed_components(case.components, case.feed)
     if flasher is None:
-        model, why = choice_of(case)
-        own = case.components, model, case.kij, case.nrtl
-        is_fed = tuple(map(bool, case.feed))
-        return _at_pressure(*own, case.pressure, why, is_fed)
-    from vminlab.bridge.fluid.in_thermo import flasher_phases
-
-    liquid, gas = flasher_phases(case.components, flasher)
-    records = component_records(case.components, OWN_FLASHER)
-    record = FluidRecord(OWN_FLASHER, records, library_versions())
-    foreign = Foreign(wilson_line(*record.critical), ThermoPhases(liquid, gas).phases)
-    fluid = TwoLiquids(foreign)
-    warnings = reaction_warnings(fed_components(case.components, case.feed))
-    return Mixture(fluid, record, warnings, True, flasher, FLASHER_STEPS)
+        choice = choose_model(case)
+        return _mixture_at(case.pressure, case.components, fed, choice, case.kij, case.nrtl)
+    phases = ThermoPhases(*flasher_phases(case.components, flasher))
+    components = component_records(case.components, OWN_FLASHER)
+    record = FluidRecord(OWN_FLASHER, components, library_versions())
+    return Mixture(
+        TwoLiquids(Foreign(wilson_line(*record.critical), phases.phases)),
+        record,
+        reaction_warnings(fed),
+        nonideal=True,
+        flasher=flasher,
+        iteration_limit=MAX_FLASHER_STEPS,
+    )
 
 
 def feed_of(case: Case, mixture: Mixture, P: float | None = None) -> Feed:
-    """The case's feed as it enters a stage at P, by default the top pressure."""
+    """Return the case's feed as it enters a stage at P, which defaults to the top pressure."""
     P = P or case.pressure
     z = np.maximum(case.feed, ABSENT)
     if case.feed_temperature is None:
@@ -102,110 +104,142 @@ def feed_of(case: Case, mixture: Mixture, P: float | None = None) -> Feed:
 
 
 def common_warnings(case: Case, mixture: Mixture) -> tuple[str, ...]:
-    """The warnings that every result for this case carries."""
-    found = [*case.warnings, *mixture.warnings]
-    if mixture.pressure != case.pressure and mixture.flasher is None and mixture.record.components:
+    """Return the warnings about the input and the data, which every result of the case carries."""
+    warnings = [*case.warnings, *mixture.warnings]
+    if mixture.pressure not in (None, case.pressure):
         here = boiling_warnings(case.components, mixture.record.model_key, case.pressure)
-        found += [warning for warning in here if warning not in found]
-    if 0 in case.feed:
-        absent = [name for name, z in zip(case.names, case.feed, strict=True) if z == 0]
-        found.append(
-            f"The feed holds no {', '.join(absent)}. Its α and recovery are those of a trace."
+        warnings += [warning for warning in here if warning not in warnings]
+    return (*warnings, *case_warnings(case, mixture.record))
+
+
+def choose_model(case: Case) -> ModelChoice:
+    """Return the model that a case names, or the best one for its compounds.
+
+    The choice depends only on the list of compounds, so no figure jumps as the pressure or the feed
+    changes. Raises InputError if the case names no model and no model suits its feed.
+    """
+    if case.model == OWN_FLASHER:
+        raise InputError(
+            "This case was solved with your own flasher, which a file cannot hold. In Python, "
+            'pass it again as flasher=. To use another model, set `model`, such as "auto".',
+            Code.MISSING,
         )
-    if case.feed_temperature is not None and case.feed_temperature < min(
-        (c.Tm for c in mixture.record.components if c.Tm), default=0.0
-    ):
-        found.append(
-            f"At {say_T(case.feed_temperature)} the feed is below every component's melting point. "
-            "Check `feed_temperature` and its unit."
-        )
-    if mixture.record.model == "Raoult" and case.pressure > IDEAL_GAS_LIMIT:
-        found.append(
-            "Raoult takes the vapour as an ideal gas, which overstates α at "
-            f"{say_P(case.pressure, 3)}. Compare with PR."
-        )
-    return tuple(found)
+    if case.model != "auto":
+        return ModelChoice(case.model)
+    refuse_reactions(fed_components(case.components, case.feed))
+    if case.nrtl:
+        return ModelChoice("NRTL", "the case gives `nrtl`")
+    if case.kij != "auto":
+        return ModelChoice("PR", "the case gives `kij`")
+    return best_model(case.components)
+
+
+@cache
+def best_model(components: tuple[Component, ...]) -> ModelChoice:
+    """Return the model that agrees best with measurements. docs/validation.md has the evidence."""
+    if polar := [each.name for each in components if constants_of(each).polar]:
+        return ModelChoice(PR_HV, f"the mixture is polar ({some_of(polar)})")
+    return ModelChoice(cubic_for(components), "these are hydrocarbons, gases or nonpolar liquids")
+
+
+def with_explicit_model(case: Case) -> Case:
+    """Return the case with its model named, so that a case with fewer of its compounds keeps it."""
+    return replace(case, model=choose_model(case).model) if case.model == "auto" else case
 
 
 @lru_cache(maxsize=256)
-def _at_pressure(
+def _mixture_at(
+    P: float,
+    components: tuple[Component, ...],
+    fed: tuple[Component, ...],
+    choice: ModelChoice,
+    kij: str | KijMatrix,
+    nrtl: tuple[NrtlPair, ...],
+) -> Mixture:
+    """Return the mixture with all its warnings, and with each boiling temperature's doubt at P."""
+    model = choice.model
+    mixture = mixture_with_model(components, model, kij, nrtl)
+    records = []
+    for component, record in zip(components, mixture.record.components, strict=True):
+        if accuracy := constants_of(component, model_for(component, components, model)).accuracy:
+            _, error, doubt = accuracy.at(P)
+            record = replace(record, boiling_doubt=round(doubt, 3), boiling_error=round(error, 3))
+        records.append(record)
+    warnings = (
+        *polarity_warnings(components, model, kij),
+        *reaction_warnings(fed),
+        *mixture.warnings,
+        *boiling_warnings(components, model, P),
+    )
+    record_at_P = replace(mixture.record, components=tuple(records), why=choice.why)
+    return replace(mixture, record=record_at_P, warnings=warnings, pressure=P)
+
+
+@lru_cache(maxsize=32)
+def mixture_with_model(
     components: tuple[Component, ...],
     model: Model,
     kij: str | KijMatrix,
     nrtl: tuple[NrtlPair, ...],
-    P: float,
-    why: str,
-    is_fed: tuple[bool, ...],
 ) -> Mixture:
-    """The mixture, with the doubt in each component's boiling temperature at P."""
-    mixture = of_model(components, model, kij, nrtl)
-    records, most_doubt = [], 0.0
-    for component, record in zip(components, mixture.record.components, strict=True):
-        if accuracy := constants_of(component, model_for(component, components, model)).accuracy:
-            _, error, doubt = accuracy.at(P)
-            record = copied(record, boiling_doubt=round(doubt, 3), boiling_error=round(error, 3))
-            most_doubt = max(most_doubt, doubt)
-        records.append(record)
-    warnings = polarity_warning(components, model, kij)
-    warnings += reaction_warnings(fed_components(components, is_fed))
-    warnings += mixture.warnings
-    if round(most_doubt, 1) >= ALLOWED_NORMAL:
-        warnings += boiling_warnings(components, model, P)
-    record_at_P = copied(mixture.record, components=tuple(records), why=why)
-    return copied(mixture, record=record_at_P, warnings=warnings, pressure=P)
-
-
-@lru_cache(maxsize=32)
-def of_model(
-    components: tuple[Component, ...],
-    model: Model,
-    choice: str | KijMatrix,
-    given: tuple[NrtlPair, ...],
-) -> Mixture:
-    """The mixture of a named model, at no particular pressure."""
-    name = "PR" if model == FITTED_PR else model
+    """Return the mixture under a named model, without anything that depends on the pressure."""
+    name = "PR" if model == PR_MC else model
     record = FluidRecord(name, component_records(components, model), library_versions())
-    warnings = component_warnings(components, name)
-    if name in FORMS:
-        fluid, record, gaps = _cubic(components, record, choice)
-        is_polar = any(constants_of(each).polar for each in components)
-        nonideal = is_polar or bool(np.abs(np.asarray(record.kij)).max() > NONIDEAL_KIJ)
+    if name in CUBICS:
+        mixture = _cubic_mixture(components, record, kij)
     else:
-        fluid, record, gaps = _activity_model(components, record, given)
-        nonideal = model != "Raoult"
-        if not isinstance(choice, str):
-            gaps.append(f"`kij` belongs to PR and SRK, so {model} ignores it.")
-    if nonideal:
-        fluid = TwoLiquids(fluid)
-    return Mixture(fluid, record, (*warnings, *gaps), nonideal)
+        mixture = _activity_mixture(components, record, kij, nrtl)
+    fluid = TwoLiquids(mixture.fluid) if mixture.nonideal else mixture.fluid
+    warnings = (*component_warnings(components, name), *mixture.warnings)
+    return replace(mixture, fluid=fluid, warnings=warnings)
 
 
-def _cubic(
-    components: tuple[Component, ...], record: FluidRecord, choice: str | KijMatrix
-) -> tuple[Fluid, FluidRecord, list[str]]:
-    kij, slopes, terms, sources, gaps = kij_matrix(components, choice, record.model == HURON_VIDAL)
-    if choice not in PLAIN_KIJ:
-        gaps += rough_pairs(components, sources)
-    source = choice if isinstance(choice, str) else "given"
-    record = replace(record, kij_source=source, kij=kij, kij_slope=slopes, kij_sources=sources)
+def _cubic_mixture(
+    components: tuple[Component, ...], record: FluidRecord, kij: str | KijMatrix
+) -> Mixture:
+    pairs = cubic_parameters(components, kij, use_huron_vidal=record.model == PR_HV)
+    warnings = pairs.warnings
+    if kij not in PLAIN_KIJ_CHOICES:
+        warnings += pair_warnings(components, pairs.sources)
+    record = replace(
+        record,
+        kij_source=kij if isinstance(kij, str) else GIVEN,
+        kij=pairs.kij,
+        kij_slope=pairs.kij_slope,
+        kij_sources=pairs.sources,
+    )
     gas = ideal_gas_of(components)
-    cubic = cubic_fluid(FORMS[record.model], record.components, gas, kij, slopes)
-    if record.model != HURON_VIDAL:
-        return cubic, record, gaps
-    fluid = PolarParts.of(record.components).fluid(cubic, terms)
-    return fluid, replace(record, huron_vidal=terms), gaps
+    cubic = cubic_fluid(CUBICS[record.model], record.components, gas, pairs.kij, pairs.kij_slope)
+    fluid: Fluid = cubic
+    if record.model == PR_HV:
+        fluid = huron_vidal_fluid(cubic, record.components, pairs.huron_vidal)
+        record = replace(record, huron_vidal=pairs.huron_vidal)
+    is_polar = any(constants_of(each).polar for each in components)
+    has_large_kij = bool(np.abs(pairs.kij).max() > NONIDEAL_KIJ)
+    return Mixture(fluid, record, tuple(warnings), nonideal=is_polar or has_large_kij)
 
 
-def _activity_model(
-    components: tuple[Component, ...], record: FluidRecord, given: tuple[NrtlPair, ...]
-) -> tuple[Fluid, FluidRecord, list[str]]:
-    model = record.model
-    groups, gaps = unifac_groups(components, model) if model in VARIANTS else (None, [])
-    if model == "NRTL":
-        nrtl, sources = nrtl_parameters(components, given)
-        record = replace(record, nrtl=nrtl, nrtl_sources=sources)
-        gaps += rough_pairs(components, sources)
-    record = replace(record, vapour=None if model == "Raoult" else "PR")
-    boiling = [boiling_of(each, model != "Raoult") for each in components]
-    gas = ideal_gas_of(components)
-    return activity_fluid(record.components, gas, boiling, record.nrtl, groups), record, gaps
+def _activity_mixture(
+    components: tuple[Component, ...],
+    record: FluidRecord,
+    kij: str | KijMatrix,
+    nrtl: tuple[NrtlPair, ...],
+) -> Mixture:
+    warnings: list[str] = []
+    excess = Excess(len(components))
+    if record.model in UNIFAC_VARIANTS:
+        groups, warnings = unifac_groups(components, record.model)
+        excess = Unifac(groups)
+    elif record.model == "NRTL":
+        terms, sources = nrtl_parameters(components, nrtl)
+        excess = Nrtl(terms)
+        record = replace(record, nrtl=terms, nrtl_sources=sources)
+        warnings = pair_warnings(components, sources)
+    if not isinstance(kij, str):
+        text = f"`kij` applies only to PR and SRK, so {record.model} ignores it."
+        warnings.append(Caution(text, Code.IGNORED))
+    is_raoult = record.model == "Raoult"
+    record = replace(record, vapour=None if is_raoult else "PR")
+    liquids = [liquid_data_of(each, not is_raoult) for each in components]
+    fluid = activity_fluid(record.components, ideal_gas_of(components), liquids, excess)
+    return Mixture(fluid, record, tuple(warnings), nonideal=not is_raoult)

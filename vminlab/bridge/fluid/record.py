@@ -1,24 +1,50 @@
-"""What a result keeps of its thermodynamics: enough to audit it, and to see what it rests on."""
+"""What a result records about its thermodynamics: enough to audit it and to see its sources."""
 
 from dataclasses import dataclass, field
 
 import numpy as np
 
-from vminlab.bridge.fluid.compounds.latent_heat import LatentHeat
-from vminlab.bridge.fluid.compounds.wagner import Wagner
-from vminlab.bridge.fluid.constants import FITTED_PR, boiling_of, constants_of, model_for
+from vminlab.bridge.fluid.compounds.constants import (
+    PR_MC,
+    VAPOUR_PRESSURE_MODELS,
+    constants_of,
+    liquid_data_of,
+    model_for,
+)
+from vminlab.bridge.fluid.compounds.correlations import LatentHeat, Wagner
 from vminlab.case.model import Component
 from vminlab.result.arrays import Array
-
-VAPOUR_PRESSURE_MODELS = ("Raoult", "NRTL", "UNIFAC", "UNIFAC-Dortmund")
 
 
 @dataclass(frozen=True)
 class ComponentRecord:
-    """What a name was taken to be, and its constants in K, Pa and kg/mol.
+    """One component's constants as the model used them, in K, Pa and kg/mol.
 
-    `boiling_doubt` is how far the model's boiling temperature at the case's pressure may be from
-    the true one. `boiling_error` is the known part of that: the model's less the data's.
+    Attributes:
+        name: The name as the user typed it.
+        taken_as: The compound that the name was taken to mean.
+        cas: The CAS number, or None for a component that the user defines.
+        Tc: The critical temperature.
+        Pc: The critical pressure.
+        omega: The acentric factor.
+        molar_mass: The molar mass, if it is known.
+        Tm: The melting point.
+        Tb: The normal boiling point.
+        sources: The table that each property comes from.
+        changes: How the constants differ from the defaults of thermo and chemicals.
+        Cp_estimated: Whether the heat capacity is an estimate.
+        associates: Whether the vapour forms dimers or chains.
+        vapour_pressure: A fitted equation, if one replaces thermo's default.
+        boiling_doubt: How far the model's boiling temperature at the case's pressure may be from
+            the true one.
+        boiling_error: The known part of that doubt: the model's temperature minus the data's.
+        latent_heat: An activity model's heat of vaporisation. If a result records none, the slope
+            of the vapour pressure gives the heat.
+        alpha_terms: The coefficients of √α − 1 as a polynomial in 1 − √Tr, if these replace
+            Soave's alpha.
+        alpha_reach: The value of 1 − √Tr beyond which that polynomial continues as a straight line.
+        heat_terms: The coefficients, in T/Tc, of the heat that PR-HV adds to a polar liquid.
+        dimer: a and b of an acid's ln(K·Pa) = a + b/T, if the model has its dimers.
     """
 
     name: str
@@ -28,32 +54,39 @@ class ComponentRecord:
     Pc: float
     omega: float
     molar_mass: float | None
-    Tm: float | None = None  # the melting point
-    Tb: float | None = None  # the normal boiling point
+    Tm: float | None = None
+    Tb: float | None = None
     sources: dict[str, str] = field(default_factory=dict, hash=False)
-    changes: tuple[str, ...] = ()  # from the libraries' defaults
+    changes: tuple[str, ...] = ()
     Cp_estimated: bool = False
-    associates: bool = False  # in the vapour
-    vapour_pressure: Wagner | None = None  # where it takes the place of thermo's default
+    associates: bool = False
+    vapour_pressure: Wagner | None = None
     boiling_doubt: float | None = None
     boiling_error: float | None = None
-    latent_heat: LatentHeat | None = None  # without it, the vapour pressure's slope gives the heat
-    # Of √α − 1 as a polynomial in 1 − √Tr, in place of Soave's line. It is straight past its reach.
+    latent_heat: LatentHeat | None = None
     alpha_terms: tuple[float, ...] | None = None
     alpha_reach: float | None = None
-    heat_terms: tuple[float, ...] | None = None  # of what PR-HV adds to a polar liquid's enthalpy
-    dimer: tuple[float, ...] | None = None  # a and b of ln(K·Pa) = a + b/T, if the model has them
+    heat_terms: tuple[float, ...] | None = None
+    dimer: tuple[float, ...] | None = None
 
 
 @dataclass(frozen=True, eq=False)
 class FluidRecord:
-    """The thermodynamics behind a result. Only a cubic has a `kij`.
+    """The thermodynamic model behind a result, with all its parameters.
 
-    `nrtl` holds Aspen's a to f for each ordered pair. `nrtl_sources` and `kij_sources` say where
-    each pair's are from. With a `kij_slope`, per kelvin, `kij` is that at 298.15 K. PR-HV has
-    `huron_vidal` in the form of `nrtl`, and a pair whose terms there are zero keeps its kij. An
-    activity model's `vapour` is a cubic's, or else an ideal gas. `why` is the reason of
-    `model = "auto"`.
+    Attributes:
+        model: The model's name. PR-MC is recorded as "PR", with `alpha_terms` in its components.
+        components: Each component's constants.
+        versions: The versions of thermo and chemicals.
+        kij_source: The case's choice of kij: "auto", "zero", "chemsep" or "given".
+        kij: A cubic's interaction parameters at 298.15 K, as a (C, C) matrix.
+        nrtl: Aspen's NRTL terms a to f for each ordered pair, with the shape (C, C, 6).
+        nrtl_sources: The source of each pair's NRTL terms, under a key such as "ethanol/water".
+        kij_slope: The change of `kij` per kelvin, or None if no kij changes.
+        kij_sources: The source of each pair's kij, or of its Huron-Vidal terms.
+        vapour: The equation of state of an activity model's vapour, or None for an ideal gas.
+        why: The reason for the choice, if the case has `model = "auto"`.
+        huron_vidal: The terms of PR-HV, laid out as `nrtl`. A pair with all zeros uses its kij.
     """
 
     model: str
@@ -71,45 +104,54 @@ class FluidRecord:
 
     @property
     def model_key(self) -> str:
-        """The model as a case names it."""
-        for component in self.components:
-            if component.alpha_terms and self.model == "PR":
-                return FITTED_PR
+        """The model's name as a case gives it, which tells PR-MC from PR."""
+        if self.model == "PR" and any(component.alpha_terms for component in self.components):
+            return PR_MC
         return self.model
 
     @property
     def critical(self) -> tuple[Array, Array, Array]:
-        """Tc, Pc and ω of all the components."""
+        """The arrays of all the components' Tc, Pc and ω."""
         Tc, Pc, omega = np.array([(c.Tc, c.Pc, c.omega) for c in self.components]).T.copy()
         return Tc, Pc, omega
 
 
+def pair_name(first: Component, second: Component) -> str:
+    """Return a pair's key in `kij_sources` and `nrtl_sources`."""
+    return f"{first.name}/{second.name}"
+
+
 def component_records(components: tuple[Component, ...], model: str) -> tuple[ComponentRecord, ...]:
-    """Each component as the model takes it, at no particular pressure."""
+    """Return each component's constants under a model, without those that depend on pressure."""
     return tuple(_record(each, model_for(each, components, model)) for each in components)
 
 
-def _record(c: Component, model: str) -> ComponentRecord:
-    found = constants_of(c, model)
-    heat = boiling_of(c, model != "Raoult") if model in VAPOUR_PRESSURE_MODELS else None
+def _record(component: Component, model: str) -> ComponentRecord:
+    c = constants_of(component, model)
+    sources = dict(c.sources)
+    latent_heat = None
+    if model in VAPOUR_PRESSURE_MODELS:
+        liquid = liquid_data_of(component, model != "Raoult")
+        latent_heat = liquid.latent_heat
+        sources["Hvap"] = liquid.heat_source
     return ComponentRecord(
-        c.name,
-        c.taken_as,
-        c.cas,
-        found.Tc,
-        found.Pc,
-        found.omega,
-        c.molar_mass,
-        Tm=found.Tm,
-        Tb=found.Tb,
-        sources=found.sources | ({"Hvap": heat.source} if heat else {}),
-        changes=found.changes,
-        Cp_estimated=found.Cp_estimated,
-        associates=found.associates,
-        vapour_pressure=found.vapour_pressure,
-        alpha_terms=found.alpha_terms,
-        alpha_reach=found.alpha_reach,
-        heat_terms=found.heat_terms,
-        dimer=found.dimer,
-        latent_heat=heat.latent_heat if heat else None,
+        name=component.name,
+        taken_as=component.taken_as,
+        cas=component.cas,
+        Tc=c.Tc,
+        Pc=c.Pc,
+        omega=c.omega,
+        molar_mass=component.molar_mass,
+        Tm=c.Tm,
+        Tb=c.Tb,
+        sources=sources,
+        changes=c.changes,
+        Cp_estimated=c.Cp_estimated,
+        associates=c.associates,
+        vapour_pressure=c.vapour_pressure,
+        latent_heat=latent_heat,
+        alpha_terms=c.alpha_terms,
+        alpha_reach=c.alpha_reach,
+        heat_terms=c.heat_terms,
+        dimer=c.dimer,
     )

@@ -33,17 +33,17 @@ def test_no_one_wrong_entry_moves_what_is_agreed(cas, table, which, factor):
     values = getattr(evidence, table)
     values[list(values)[which % len(values)]] *= factor
     agreed, (Tb, Tc, Pc, Tm) = agree(evidence), KNOWN[cas]
-    assert agreed.pin[0] == approx(Tb, abs=0.3)
+    assert agreed.reference_T == approx(Tb, abs=0.3)
     assert agreed.doubt[NORMAL] < 0.5
-    assert agreed.Tc == approx(Tc, abs=1.5)
-    assert agreed.Pc == approx(Pc, rel=0.05)
+    assert agreed.Tc.value == approx(Tc, abs=1.5)
+    assert agreed.Pc.value == approx(Pc, rel=0.05)
     assert agreed.melting.value == approx(Tm, abs=2)
     assert (np.diff(agreed.T[np.isfinite(agreed.T)]) > 0).all()
 
 
 def doubt_with(**changes):
     agreed = agree(replace(sound("108-86-1"), **changes))
-    return agreed.pin[0], agreed.doubt_in(agreed.T)[NORMAL]
+    return agreed.reference_T, agreed.doubt_in(agreed.T)[NORMAL]
 
 
 def test_handbooks_that_contradict_the_curves_leave_the_gap_as_the_doubt():

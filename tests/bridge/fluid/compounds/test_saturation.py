@@ -24,9 +24,9 @@ def test_a_cubic_boils_where_thermo_says_and_gives_its_omega_back(model, Tc, Pc,
 
 @given(**CRITICAL)
 def test_corresponding_states_are_ambrose_and_waltons(Tc, Pc, omega):
-    Tb = saturation.similar_boiling(Tc, Pc, omega)[NORMAL]
+    Tb = saturation.ambrose_walton_boiling(Tc, Pc, omega)[NORMAL]
     assert chemicals.Ambrose_Walton(Tb, Tc, Pc, omega) == approx(ATMOSPHERE, rel=3e-4)
-    assert saturation.similar_omega(Tc, Pc, Tb, ATMOSPHERE) == approx(omega, abs=2e-4)
+    assert saturation.ambrose_walton_omega(Tc, Pc, Tb, ATMOSPHERE) == approx(omega, abs=2e-4)
 
 
 def test_a_curve_that_turns_back_keeps_its_rising_part():

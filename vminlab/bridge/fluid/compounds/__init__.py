@@ -1,5 +1,7 @@
-"""One compound's data, checked: what the tables say, what they agree on, and what each model takes.
+"""The constants of pure compounds, checked against every table that thermo and chemicals ship.
 
-`tables` gathers, `agreement` judges, `models` fits, and `entry` puts the answer in the form that is
-cached. Reading it back takes only `accuracy`, `ladder` and `wagner`, which import no thermo.
+`constants` is the way in. On a compound's first use, `sources` collects the tabulated values,
+`consensus` finds the values that they agree on, and `selection` chooses each model's constants. The
+answer is cached on disk. Only `constants`, `correlations` and `structure` are imported after that,
+and these three do not import thermo, which is slow to load.
 """
