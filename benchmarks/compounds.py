@@ -25,10 +25,10 @@ import thermo
 from scipy.optimize import brentq
 
 from vminlab import InputError
-from vminlab.bridge.fluid.compounds.chemsep import chemsep_entry, chemsep_numbers
+from vminlab.bridge.fluid.compounds.sources import chemsep_entry, chemsep_numbers
 from vminlab.bridge.fluid.data_warnings import boiling_warnings, component_warnings
-from vminlab.bridge.fluid.in_thermo import model_phases
 from vminlab.bridge.fluid.record import FluidRecord, component_records
+from vminlab.bridge.fluid.reference.phases import model_phases
 from vminlab.case.model import Component
 from vminlab.case.names.catalogue import by_cas, common
 from vminlab.errors import Code, code_of

@@ -19,11 +19,11 @@ from measurements import Measurements, binary_of, is_in_a_gap, measurements_of, 
 from tune import is_tuned_on
 
 from vminlab import Case, InputError, NoSolutionError
-from vminlab.bridge.fluid.band import States, band_of
 from vminlab.bridge.fluid.flash import saturate
 from vminlab.bridge.fluid.mixture import mixture_of
 from vminlab.bridge.fluid.pairs import lookup
-from vminlab.bridge.fluid.pairs.reactions import reactions
+from vminlab.bridge.fluid.reactions import reactions
+from vminlab.bridge.fluid.uncertainty import PhaseStates, alpha_interval
 
 FEEDS = np.array([0.25, 0.5, 0.75])
 NEAR_AZEOTROPE = 0.2  # in ln α: closer than this, the measurement itself says little of V
@@ -52,7 +52,7 @@ def compared(case: Case, ln_alpha: float) -> dict[str, float]:
     keys = (0, 1) if ln_alpha > 0 else (1, 0)
     own = float(ln_K[keys[0], 0] - ln_K[keys[1], 0])
     z = case.feed[keys[0]]
-    band = band_of(case, mixture, keys, States(T, np.array([case.pressure]), fractions))
+    band = alpha_interval(case, mixture, keys, PhaseStates(T, np.array([case.pressure]), fractions))
     V, high, low = (least_vapour(own + float(by), z) for by in (0, band.low[0], band.high[0]))
     true = least_vapour(abs(ln_alpha), z)
     half = (high - low) / 2 / V if np.isfinite(V) else np.inf

@@ -13,9 +13,9 @@ import pandas as pd
 sys.path.append(str(Path(__file__).parents[1] / "parameters"))
 from measurements import binary_of
 
+from vminlab.bridge.fluid.compounds.structure import WATER
 from vminlab.bridge.fluid.pairs.binary import Binary
-from vminlab.bridge.fluid.pairs.kij import WATER
-from vminlab.bridge.fluid.pairs.known import pair_of
+from vminlab.bridge.fluid.pairs.lookup import pair_of
 
 DECANTER = 313.15  # K
 NEAR = 12.0  # K. A pair needs both liquids measured this near to that temperature.

@@ -27,7 +27,7 @@ import peer
 from timing import SPARE, in_peer_columns, in_turns, report, waited_for, wall_seconds
 
 import vminlab
-from vminlab.bridge.fluid.azeotrope import azeotropes
+from vminlab.bridge.fluid.azeotropes import azeotropes
 from vminlab.bridge.fluid.mixture import mixture_of
 from vminlab.studies.reproduce import table3_cases
 

@@ -61,7 +61,7 @@ class FirstPass(NamedTuple):
 
 
 def first_pass(binary: Binary, measurements: Measurements) -> FirstPass:
-    """Fit a pair's kij, and the Redlich-Kister terms that its measurements add to the prediction."""
+    """Fit a pair's kij, and the Redlich-Kister terms that its data add to the prediction."""
     sets = one_liquid_sets(measurements)
     found = FirstPass(0.0, 0.0, (), (), information_of(sets), np.zeros(2))
     cold_sets = [each for each in sets if each.T.mean() < binary.max_liquid_T]

@@ -333,7 +333,7 @@ def _fit_set(fluid: Fluid, T: Array, P: Array, x: Array, y: Array) -> _SetFit:
 
 
 def _dilute_activities(binary: Binary, rows: pd.DataFrame) -> Iterator[Activities]:
-    """Yield each source's γ∞. An acid's is skipped, because sources count its dimers differently."""
+    """Yield each source's γ∞. Acids are skipped, because sources count dimers differently."""
     rows = rows[(rows["gamma"] > 0) & (rows["T [K]"] < binary.max_liquid_T)]
     for (source, cas), points in rows.groupby(["source", "solute"]):
         solute = binary.numbers.index(cas)

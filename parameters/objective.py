@@ -183,7 +183,7 @@ class Objective:
         return np.append(of_sets, of_activities), liquid[:, n + 2 * count :]
 
     def by_source(self, fluid: Fluid) -> Array:
-        """Return the root mean square residual of each set, and then of each source of activities."""
+        """Return the root mean square residual of each set, and then of each other source."""
         plain, _ = self.plain_residuals(fluid)
         return np.sqrt(np.bincount(self._sources, plain**2) / self._sizes)
 

@@ -123,7 +123,7 @@ def chemsep_gas_rows(known: Container[tuple[str, str]]) -> dict[tuple[str, str],
 
 
 def _coolprop_pairs() -> Iterator[Binary]:
-    """Yield the pairs that CoolProp has fitted parameters for. Its pairs with water are too poor."""
+    """Yield the pairs that CoolProp has fitted parameters for. Those with water are too poor."""
     for text in coolprop.get_global_param_string("mixture_binary_pairs_list").split(","):
         numbers = text.split("&")
         with suppress(ValueError):

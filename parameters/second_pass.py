@@ -161,7 +161,7 @@ def _prior_of_a_gas(binary: Binary, first: FirstPass) -> EstimatedActivities:
 
 
 def _posterior_by_terms(data: PairData) -> Posterior:
-    """Combine the measurements and the estimate by Bayes' rule, with heavy tails in the estimate."""
+    """Combine the measurements and the estimate by Bayes' rule. The estimate has heavy tails."""
     prior = data.prior
     information = data.first.information
     score = data.first.score - information @ prior.residuals

@@ -37,7 +37,7 @@ def main(name: str) -> None:
         return CovarianceKernel(tuple(weights), own, common, noise)
 
     def loss(logs: Array) -> float:
-        """Return the negative log-likelihood of each pair when it is left out, plus a weak prior."""
+        """Return the negative log-likelihood of each left-out pair, plus a weak prior."""
         scale = np.exp(logs[-1])
         values = current.values / scale
         space = CompoundSpace(kernel(logs))

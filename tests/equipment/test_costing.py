@@ -7,7 +7,7 @@ from chemicals import Winterfeld_Scriven_Davis
 from pytest import approx
 
 from vminlab import Case, solve_column
-from vminlab.bridge.fluid.liquid import volume_and_tension
+from vminlab.bridge.fluid.liquids import volume_and_tension
 from vminlab.bridge.fluid.mixture import mixture_of
 from vminlab.equipment import prices
 from vminlab.equipment.sizing import wall_thickness

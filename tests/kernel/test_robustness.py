@@ -11,7 +11,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from vminlab.bridge.fluid.models.constant_alpha import constant_alpha_fluid
+from vminlab.bridge.fluid.models import constant_alpha_fluid
 from vminlab.kernel.conventions import DONE, FAILED
 from vminlab.kernel.flash import flash
 from vminlab.kernel.fluid import Foreign

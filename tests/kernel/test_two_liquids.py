@@ -7,8 +7,8 @@ from pytest import approx
 from vminlab import Case
 from vminlab.bridge.fluid.feed import feed_at_enthalpy, feed_at_q
 from vminlab.bridge.fluid.flash import flash_at, saturate
+from vminlab.bridge.fluid.liquids import layers_of
 from vminlab.bridge.fluid.mixture import mixture_of
-from vminlab.bridge.fluid.two_liquids import layers_of
 from vminlab.kernel.conventions import LIQUID, OTHER_LAYER, VAPOUR, WATER_LAYER
 
 ATM = 101325.0

@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from vminlab.bridge.flowsheet.result import ColumnFigures, Stream
-from vminlab.bridge.fluid.feed import feed_as_it_is, temperature_of
+from vminlab.bridge.fluid.feed import feed_in_any_phase, temperature_of
 from vminlab.bridge.fluid.flash import saturate
-from vminlab.bridge.fluid.liquid import volume_and_tension
+from vminlab.bridge.fluid.liquids import volume_and_tension
 from vminlab.bridge.fluid.mixture import ABSENT, Mixture
 from vminlab.case.flowsheet import column_named
 from vminlab.case.shell import WATER, Column
@@ -205,6 +205,6 @@ def _heats(result: ColumnFigures, mixture: Mixture) -> Iterator[Heat]:
     for stream in (each for each in case.streams if each.duty):
         fluid, led = mixture.fluid, outlets[stream.source]
         H = led.H + stream.duty / rate / led.flow
-        after = feed_as_it_is(fluid, led.P, led.x.clip(min=ABSENT), H, led.T)
+        after = feed_in_any_phase(fluid, led.P, led.x.clip(min=ABSENT), H, led.T)
         T = temperature_of(fluid, after, led.P)
         yield Heat(f"exchanger on {stream.source}", stream.duty / rate, T)

@@ -6,7 +6,7 @@ from math import ceil
 import numpy as np
 
 from vminlab.bridge.flowsheet.result import Profile, Shell
-from vminlab.bridge.fluid.liquid import volume_and_tension
+from vminlab.bridge.fluid.liquids import volume_and_tension
 from vminlab.bridge.fluid.mixture import Mixture
 from vminlab.case.shell import Column
 from vminlab.case.site import Site

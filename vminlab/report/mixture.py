@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from itertools import combinations
 from typing import Any
 
-from vminlab.bridge.fluid.mixture import FluidRecord
+from vminlab.bridge.fluid.record import FluidRecord
 from vminlab.case.model import Case
 from vminlab.case.products import cuts_in_order, order_by_letter, products_of, short_name, spell_cut
 from vminlab.report.document import KELVIN, KILOPASCAL, MOLAR_MASS, Detail, Series, Table

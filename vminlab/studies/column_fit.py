@@ -8,7 +8,8 @@ import numpy as np
 
 from vminlab.bridge.flowsheet.simulate import require_case
 from vminlab.bridge.flowsheet.solution import Solution
-from vminlab.bridge.fluid.mixture import FluidRecord, common_warnings, mixture_of
+from vminlab.bridge.fluid.mixture import common_warnings, mixture_of
+from vminlab.bridge.fluid.record import FluidRecord
 from vminlab.case.flowsheet import columns_of, spare_in
 from vminlab.case.model import Case
 from vminlab.case.shell import TraySection

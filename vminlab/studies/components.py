@@ -4,8 +4,12 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from vminlab.bridge.fluid.compounds.ladder import ATMOSPHERE
-from vminlab.bridge.fluid.constants import Constants, constants_of, formula_and_boiling_point
+from vminlab.bridge.fluid.compounds.constants import (
+    Constants,
+    constants_of,
+    formula_and_boiling_point,
+)
+from vminlab.bridge.fluid.compounds.correlations import ATMOSPHERE
 from vminlab.bridge.fluid.data_warnings import boiling_warnings
 from vminlab.case.names import identify
 from vminlab.errors import InputError

@@ -9,7 +9,8 @@ from numpy.typing import ArrayLike
 
 from vminlab.bridge.flowsheet.result import volatility_letters
 from vminlab.bridge.flowsheet.simulate import feed_case
-from vminlab.bridge.fluid.mixture import FluidRecord, Mixture, common_warnings, feed_of, mixture_of
+from vminlab.bridge.fluid.mixture import Mixture, common_warnings, feed_of, mixture_of
+from vminlab.bridge.fluid.record import FluidRecord
 from vminlab.bridge.points.sharp_splits import by_volatility
 from vminlab.case.model import Case, for_flasher
 from vminlab.case.products import KeyOrderError, cuts_in_order

@@ -12,7 +12,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from vminlab.bridge.fluid.mixture import FluidRecord, feed_of, mixture_of
+from vminlab.bridge.fluid.mixture import feed_of, mixture_of
+from vminlab.bridge.fluid.record import FluidRecord
 from vminlab.case.model import Case
 from vminlab.ideal import IdealFeed, solve_specs
 from vminlab.result import Progress, Result, require_progress

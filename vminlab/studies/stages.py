@@ -14,7 +14,8 @@ from vminlab.bridge.flowsheet.simulate import (
     stages_at_total_reflux,
 )
 from vminlab.bridge.flowsheet.stages import fenske_stages, with_stages
-from vminlab.bridge.fluid.mixture import FluidRecord, Mixture, common_warnings, feed_of, mixture_of
+from vminlab.bridge.fluid.mixture import Mixture, common_warnings, feed_of, mixture_of
+from vminlab.bridge.fluid.record import FluidRecord
 from vminlab.bridge.points.locate import group_warnings
 from vminlab.bridge.points.sharp_splits import preferred_split, sharp_splits
 from vminlab.case.model import MAX_STAGES, Case, for_flasher

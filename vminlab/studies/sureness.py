@@ -1,18 +1,16 @@
 """What a result's range means, in plain words."""
 
 from vminlab.bridge.flowsheet.result import Range, Uncertainty
-from vminlab.bridge.fluid.band import OFF_THE_DATA, PARAFFINS
-from vminlab.bridge.fluid.pairs.kij import GIVEN
-from vminlab.bridge.fluid.pairs.known import UNKNOWN
-from vminlab.data.pairs import ESTIMATED
+from vminlab.bridge.fluid.uncertainty import LIKE_PARAFFINS, OTHER_MODEL
+from vminlab.data.pairs import ESTIMATED, GIVEN, UNKNOWN
 
 WIDE = 0.25  # a range that reaches this far from its figure is worth a warning
 _RESTS_ON = {
     ESTIMATED: "is an estimate, and worth measuring",
-    PARAFFINS: "follows from the two paraffins' own vapour pressures",
+    LIKE_PARAFFINS: "follows from the two paraffins' own vapour pressures",
     UNKNOWN: "has no data behind it, and is worth measuring",
     GIVEN: "rests on the case's own parameters",
-    OFF_THE_DATA: "is not what the data favour: leave `model` and `kij` out to narrow the range",
+    OTHER_MODEL: "is not what the data favour: leave `model` and `kij` out to narrow the range",
 }
 
 

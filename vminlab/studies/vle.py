@@ -8,14 +8,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vminlab.bridge.flowsheet.simulate import require_case
-from vminlab.bridge.fluid.azeotrope import Azeotrope, azeotropes
-from vminlab.bridge.fluid.band import States, band_of
-from vminlab.bridge.fluid.flash import bubbles_of
-from vminlab.bridge.fluid.mixture import FluidRecord, Mixture, common_warnings, mixture_of
+from vminlab.bridge.fluid.azeotropes import Azeotrope, azeotropes
+from vminlab.bridge.fluid.flash import binary_bubble_points
+from vminlab.bridge.fluid.liquids import layers_of
+from vminlab.bridge.fluid.mixture import Mixture, common_warnings, mixture_of
 from vminlab.bridge.fluid.pairs.binary import Binary
-from vminlab.bridge.fluid.pairs.known import pair_of
+from vminlab.bridge.fluid.pairs.lookup import pair_of
+from vminlab.bridge.fluid.record import FluidRecord
 from vminlab.bridge.fluid.solids import solubility
-from vminlab.bridge.fluid.two_liquids import layers_of
+from vminlab.bridge.fluid.uncertainty import PhaseStates, alpha_interval
 from vminlab.case.model import Case, Model
 from vminlab.errors import InputError, NoSolutionError, wrong_kind
 from vminlab.kernel.conventions import LIQUID, VAPOUR
@@ -163,13 +164,13 @@ def _fractions(x: object) -> Array:
     return values
 
 
-def _lines(mixture: Mixture, P: float, x: Array) -> tuple[Lines, States]:
-    T, ln_K, fractions, _ = bubbles_of(mixture.fluid, P, x)
+def _lines(mixture: Mixture, P: float, x: Array) -> tuple[Lines, PhaseStates]:
+    T, ln_K, fractions, _ = binary_bubble_points(mixture.fluid, P, x)
     lines, boils = Lines(x, T, fractions[0, VAPOUR], np.exp(ln_K[0] - ln_K[1])), ~np.isnan(T)
-    return lines, States(T[boils], np.full(boils.sum(), P), fractions[:, :, boils])
+    return lines, PhaseStates(T[boils], np.full(boils.sum(), P), fractions[:, :, boils])
 
 
-def _whole(mixture: Mixture, P: float) -> tuple[Lines, States, TwoLiquids | None]:
+def _whole(mixture: Mixture, P: float) -> tuple[Lines, PhaseStates, TwoLiquids | None]:
     """From one pure component to the other."""
     lines, states = _lines(mixture, P, GRID)
     if gap := _two_liquids(mixture, P, states):
@@ -178,16 +179,18 @@ def _whole(mixture: Mixture, P: float) -> tuple[Lines, States, TwoLiquids | None
     return lines, states, gap
 
 
-def _band(case: Case, mixture: Mixture, lines: Lines, states: States) -> tuple[Array, str]:
+def _band(case: Case, mixture: Mixture, lines: Lines, states: PhaseStates) -> tuple[Array, str]:
     edges = np.full((2, len(lines.x)), np.nan)
     if not len(states.T):
         return edges, ""
-    band = band_of(case, mixture, (0, 1), states)
+    band = alpha_interval(case, mixture, (0, 1), states)
     edges[:, ~np.isnan(lines.T)] = np.exp(np.clip([band.low, band.high], -50, 50))
     return edges * lines.alpha, band.source
 
 
-def _points(case: Case, mixture: Mixture, lines: Lines, states: States) -> list[VlePoint | None]:
+def _points(
+    case: Case, mixture: Mixture, lines: Lines, states: PhaseStates
+) -> list[VlePoint | None]:
     rows = np.array([*vars(lines).values(), *_band(case, mixture, lines, states)[0]]).T.tolist()
     return [
         None if np.isnan(T) else VlePoint(x, T, y, alpha, (low, high))
@@ -203,7 +206,7 @@ def _others(case: Case, mixture: Mixture) -> Iterator[tuple[str, Lines]]:
                 yield model, _whole(other, case.pressure)[0]
 
 
-def _two_liquids(mixture: Mixture, P: float, states: States) -> TwoLiquids | None:
+def _two_liquids(mixture: Mixture, P: float, states: PhaseStates) -> TwoLiquids | None:
     if not (mixture.nonideal and len(states.T)):
         return None
     layers = layers_of(mixture.fluid, mixture.record, states.T, P, states.fractions[:, LIQUID])
@@ -216,7 +219,7 @@ def _two_liquids(mixture: Mixture, P: float, states: States) -> TwoLiquids | Non
     return TwoLiquids((low, high), float(states.T[k]), float(states.fractions[0, VAPOUR, k]))
 
 
-def _solids(mixture: Mixture, states: States) -> Iterator[tuple[int, NDArray[np.bool_]]]:
+def _solids(mixture: Mixture, states: PhaseStates) -> Iterator[tuple[int, NDArray[np.bool_]]]:
     """Each component that freezes out of any of the liquids, and out of which."""
     for k, component in enumerate(mixture.record.components):
         if component.Tm and (is_cold := component.Tm > states.T).any():
@@ -226,7 +229,7 @@ def _solids(mixture: Mixture, states: States) -> Iterator[tuple[int, NDArray[np.
                 yield k, is_solid
 
 
-def _freezing(case: Case, mixture: Mixture, states: States) -> Iterator[str]:
+def _freezing(case: Case, mixture: Mixture, states: PhaseStates) -> Iterator[str]:
     for k, is_solid in _solids(mixture, states):
         places = some_of([f"{each:g}" for each in states.fractions[0, LIQUID, is_solid]])
         yield (

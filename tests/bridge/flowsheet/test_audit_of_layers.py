@@ -9,9 +9,9 @@ from pytest import approx
 
 from vminlab import Case, ColumnResult, solve_column
 from vminlab.bridge.flowsheet.simulate import simulate
-from vminlab.bridge.fluid.in_thermo import model_phases
 from vminlab.bridge.fluid.mixture import mixture_of
-from vminlab.bridge.fluid.reference_layers import ReferenceLiquid
+from vminlab.bridge.fluid.reference.layers import ReferenceLiquid
+from vminlab.bridge.fluid.reference.phases import model_phases
 
 DRYING = {
     "components": ["water", "1-butanol"],

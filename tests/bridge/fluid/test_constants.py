@@ -13,9 +13,9 @@ from pytest import approx
 
 from vminlab import InputError, load_result, solve_column
 from vminlab.bridge.flowsheet.result import ColumnResult
-from vminlab.bridge.fluid.compounds.chemsep import chemsep_numbers
-from vminlab.bridge.fluid.compounds.models import as_thermo
-from vminlab.bridge.fluid.constants import constants_of
+from vminlab.bridge.fluid.compounds.constants import constants_of
+from vminlab.bridge.fluid.compounds.pure_liquid import wagner_in_thermo
+from vminlab.bridge.fluid.compounds.sources import chemsep_numbers
 from vminlab.bridge.fluid.data_warnings import boiling_warnings
 from vminlab.bridge.fluid.feed import feed_at_q
 from vminlab.bridge.fluid.mixture import mixture_of
@@ -26,7 +26,7 @@ ATMOSPHERE = 101325.0
 MODELS = ("PR", "SRK", "Raoult")
 FLOWS = ("D", 0.5), ("reflux_ratio", 2)
 PAIR = {"feed": [1, 1], "pressure": "1 atm", "q": None}
-EARLIER = sorted((Path(__file__).parents[1] / "saved_unchecked").glob("*.json"))
+EARLIER = sorted((Path(__file__).parent / "saved_unchecked").glob("*.json"))
 
 
 @pytest.mark.parametrize("model", MODELS)
@@ -77,7 +77,7 @@ def test_the_recorded_error_is_that_of_thermos_model_with_the_recorded_constants
             )
             assert eos.Psat(boiling.T + boiling.error) == approx(ATMOSPHERE, rel=2e-3)
         elif found.vapour_pressure:
-            pressure = as_thermo(found.vapour_pressure)
+            pressure = wagner_in_thermo(found.vapour_pressure)
             assert pressure(boiling.T + boiling.error) == approx(ATMOSPHERE, rel=2e-3)
             T = np.linspace(0.8 * found.vapour_pressure.Tmin, 1.2 * found.Tc, 40).tolist()
             assert (np.diff([pressure(t) for t in T]) > 0).all()

@@ -5,7 +5,7 @@ import pytest
 import thermo
 from pytest import approx
 
-from vminlab.bridge.fluid.data_warnings import extrapolated
+from vminlab.bridge.fluid.data_warnings import extrapolation_warnings
 from vminlab.bridge.fluid.mixture import common_warnings, mixture_of
 
 PAIR = {"feed": [1, 1], "q": None}
@@ -45,10 +45,10 @@ def test_a_vapour_pressure_far_outside_its_range_is_warned_of_where_it_counts(ma
     case = make_case(components=names, model="Raoult", pressure="1 atm", **PAIR)
     record, rich, lean = mixture_of(case).record, [[0.5], [0.5]], [[0.999], [0.001]]
     assert not boiling_doubts(case)
-    (warning,) = extrapolated(np.array([390.0]), np.array(rich), record)
+    (warning,) = extrapolation_warnings(np.array([390.0]), np.array(rich), record)
     assert re.search(r"778-22-3 is used at 390 K.* only at 554 K.* in doubt by \d\.\d K", warning)
-    assert not extrapolated(np.array([390.0]), np.array(lean), record)
-    assert not extrapolated(np.array([540.0]), np.array(rich), record)
+    assert not extrapolation_warnings(np.array([390.0]), np.array(lean), record)
+    assert not extrapolation_warnings(np.array([540.0]), np.array(rich), record)
     (warning,) = boiling_doubts(case.replace(pressure="5 mbar"))
     assert "known only at 554 K" in warning
 
@@ -58,4 +58,4 @@ def test_a_component_of_the_users_own_has_no_doubt(make_case):
     record = mixture_of(make_case(components=["hexane", own], **PAIR)).record
     assert record.components[1].boiling_doubt is None
     assert record.components[1].sources["Tc"] == "given"
-    assert not extrapolated(np.array([300.0]), np.full((2, 1), 0.5), record)
+    assert not extrapolation_warnings(np.array([300.0]), np.full((2, 1), 0.5), record)

@@ -7,8 +7,8 @@ from scipy.optimize import root
 
 from vminlab import Case, vle
 from vminlab.bridge.fluid.flash import saturate
+from vminlab.bridge.fluid.liquids import layers_of
 from vminlab.bridge.fluid.mixture import mixture_of
-from vminlab.bridge.fluid.two_liquids import layers_of
 from vminlab.kernel.conventions import VAPOUR
 
 

@@ -10,8 +10,8 @@ from vminlab import Case, find_component, solve_column, vle
 from vminlab.bridge.fluid.mixture import mixture_of
 from vminlab.bridge.fluid.pairs.binary import Binary
 from vminlab.bridge.fluid.pairs.estimate import estimate
-from vminlab.bridge.fluid.pairs.excess import matched_local, matched_nrtl, redlich_kister
-from vminlab.data.pairs import compound_traits, measured_pair, table_rows
+from vminlab.bridge.fluid.pairs.matching import match_huron_vidal, match_nrtl, redlich_kister
+from vminlab.data.pairs import compound_descriptors, measured_pair, table_rows
 
 
 def case_of(*components, **keys):
@@ -141,8 +141,8 @@ def test_matched_terms_give_the_kernel_the_activity_coefficients_asked_for(A, B)
     at = binary.isotherms(330.0, 370.0)
     target = redlich_kister(at.x) @ (A, B * A)
     fluids = (
-        binary.activity(matched_nrtl(target, at)),
-        binary.with_terms(matched_local(binary, target, at)),
+        binary.activity(match_nrtl(target, at)),
+        binary.with_terms(match_huron_vidal(binary, target, at)),
     )
     for fluid in fluids:
         assert at.ln_gamma(fluid) == approx(target, abs=0.02 + 0.04 * abs(A))
@@ -151,7 +151,7 @@ def test_matched_terms_give_the_kernel_the_activity_coefficients_asked_for(A, B)
 def test_every_row_has_a_source_temperatures_a_band_and_known_compounds():
     for numbers in table_rows():
         pair = measured_pair(numbers)
-        assert set(numbers) <= compound_traits().keys()
+        assert set(numbers) <= compound_descriptors().keys()
         assert pair.source and 10 < pair.T_low <= pair.T_high < 800
         assert pair.base_error > 0 and pair.dilute_error > 0 and abs(pair.kij) < 1.5
         assert len(pair.terms) in (0, 12) and np.isfinite(pair.terms).all()

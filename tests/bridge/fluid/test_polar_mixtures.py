@@ -5,8 +5,8 @@ import pytest
 from pytest import approx
 
 from vminlab import Case, solve_column, vle
+from vminlab.bridge.fluid.liquids import layers_of
 from vminlab.bridge.fluid.mixture import mixture_of
-from vminlab.bridge.fluid.two_liquids import layers_of
 from vminlab.kernel.conventions import LIQUID
 
 GAS_IN_METHANOL = {

@@ -7,8 +7,8 @@ import pytest
 
 import vminlab
 from vminlab import Case, InputError, solve_column
-from vminlab.bridge.fluid.in_thermo import model_phases
 from vminlab.bridge.fluid.mixture import mixture_of
+from vminlab.bridge.fluid.reference.phases import model_phases
 from vminlab.errors import Code, code_of
 
 SOUR_WATER = {

@@ -3,7 +3,7 @@ from pytest import approx
 
 from vminlab import Case, InputError, solve_column
 from vminlab.bridge.fluid.mixture import mixture_of
-from vminlab.bridge.fluid.pairs.chemsep import tabulated_nrtl
+from vminlab.bridge.fluid.pairs.published import chemsep_nrtl
 
 ASPEN = {"AIJ": 0, "AJI": 0, "BIJ": -95.13209, "BJI": 398.95345, "CIJ": 0.2999}
 
@@ -26,7 +26,7 @@ def case_of(nrtl, **keys):
 def test_each_form_of_chemseps_own_row_gives_that_row(nrtl):
     case = case_of(nrtl)
     record = mixture_of(case).record
-    assert record.nrtl[[0, 1], [1, 0]] == approx(tabulated_nrtl("67-56-1", "7732-18-5"), rel=1e-5)
+    assert record.nrtl[[0, 1], [1, 0]] == approx(chemsep_nrtl("67-56-1", "7732-18-5"), rel=1e-5)
     assert record.nrtl_sources == {"methanol/water": "given"}
     assert Case.from_dict(case.to_dict()) == case
 

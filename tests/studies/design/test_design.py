@@ -13,7 +13,7 @@ from vminlab import (
     design,
     solve_column,
 )
-from vminlab.bridge.fluid.liquid import volume_and_tension
+from vminlab.bridge.fluid.liquids import volume_and_tension
 from vminlab.case.shell import SideDraw, Wall
 from vminlab.equipment.sizing import flooding_velocity
 from vminlab.studies.design.split_map import split_map

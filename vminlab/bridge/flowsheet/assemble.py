@@ -26,11 +26,10 @@ from vminlab.bridge.flowsheet.result import (
 )
 from vminlab.bridge.flowsheet.solution import Solution
 from vminlab.bridge.flowsheet.strategy import Solved
-from vminlab.bridge.fluid.compression import isentropic_work, saturation_pressure
 from vminlab.bridge.fluid.feed import temperature_of
-from vminlab.bridge.fluid.flash import saturate
+from vminlab.bridge.fluid.flash import isentropic_work, saturate, saturation_pressure
+from vminlab.bridge.fluid.liquids import layers_of
 from vminlab.bridge.fluid.mixture import ABSENT, common_warnings
-from vminlab.bridge.fluid.two_liquids import layers_of
 from vminlab.case.model import Case
 from vminlab.case.shell import BOTTOM, TOP, Column, HeatPump
 from vminlab.errors import Code, NoSolutionError, code_of

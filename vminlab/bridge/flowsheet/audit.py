@@ -12,12 +12,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from vminlab.bridge.fluid.in_thermo import flasher_phases, model_phases
+from vminlab.bridge.fluid.compounds.correlations import wilson_line
+from vminlab.bridge.fluid.flasher import flasher_phases
+from vminlab.bridge.fluid.liquids import water_layer_weights
 from vminlab.bridge.fluid.mixture import ABSENT
-from vminlab.bridge.fluid.models.cubic import wilson_line
-from vminlab.bridge.fluid.reference_flash import ReferenceFlash
-from vminlab.bridge.fluid.reference_layers import ReferenceLiquid, Settled
-from vminlab.bridge.fluid.two_liquids import wetness
+from vminlab.bridge.fluid.reference.flash import ReferenceFlash
+from vminlab.bridge.fluid.reference.layers import LayeredLiquid, ReferenceLiquid
+from vminlab.bridge.fluid.reference.phases import model_phases
 from vminlab.case.flowsheet import column_of
 from vminlab.case.shell import WATER, Column, FeedStream
 from vminlab.case.specs import BOTTOM, PURITY_KINDS, TOP, Spec
@@ -182,7 +183,7 @@ class _Shell:
             self._decant(liquid, total, 0)
         self._draw(TOP, 0, 0)
 
-    def _decant(self, liquid: Settled, total: float, row: int) -> None:
+    def _decant(self, liquid: LayeredLiquid, total: float, row: int) -> None:
         """Let the water layer out of the condenser's row."""
         name = self.column.outlet(WATER)
         flow, x = self.known[name].flow, self.known[name].x
@@ -190,7 +191,7 @@ class _Shell:
             self.misses.append(flow / total)
             self.outlets[name] = self.onward[0, row] * flow / total
             return
-        over, under = wetness(self.result.fluid, np.array(self.result.case.feed))
+        over, under = water_layer_weights(self.result.fluid, np.array(self.result.case.feed))
         kept, water = sorted(liquid.layers, key=lambda layer: over @ layer.x / (under @ layer.x))
         self.misses.append(abs(flow / total - water.share))
         self.misses.append(_mismatch(water.x, x, INSOLUBLE))
@@ -244,7 +245,7 @@ class _Shell:
         return falling, rising
 
 
-def _layers_miss(liquid: Settled, second_liquid: float) -> float:
+def _layers_miss(liquid: LayeredLiquid, second_liquid: float) -> float:
     """The moles, of each one in the liquid, that the reported share puts in the wrong place."""
     if not liquid.is_stable:
         return 1.0

@@ -16,8 +16,8 @@ from vminlab.bridge.flowsheet.product_flows import (
 )
 from vminlab.bridge.flowsheet.shortcut import Estimate
 from vminlab.bridge.flowsheet.solution import Solution
-from vminlab.bridge.fluid.azeotrope import Azeotrope, azeotropes
-from vminlab.bridge.fluid.feed import feed_as_it_is
+from vminlab.bridge.fluid.azeotropes import Azeotrope, azeotropes
+from vminlab.bridge.fluid.feed import feed_in_any_phase
 from vminlab.bridge.fluid.flash import flash_at, saturate
 from vminlab.bridge.fluid.mixture import Mixture
 from vminlab.case.model import Case
@@ -98,7 +98,7 @@ def refuse_one_phase(network: Network) -> None:
     P, H = columns[0].pressure, float(network.heat.sum()) / network.flow
     mixed = None
     with suppress(VminlabError):
-        mixed = feed_as_it_is(network.fluid, P, feed.z, H, feed.T)
+        mixed = feed_in_any_phase(network.fluid, P, feed.z, H, feed.T)
     if mixed is None or 0 < mixed.q < 1:
         return
     state = f"at {say_T(mixed.T)} and {say_P(P)}"

@@ -21,10 +21,10 @@ from vminlab.bridge.flowsheet.wiring import (
     place_of,
     wire,
 )
-from vminlab.bridge.fluid.feed import Feed, feed_as_it_is, feed_at_enthalpy, feed_at_q
+from vminlab.bridge.fluid.feed import Feed, feed_at_enthalpy, feed_at_q, feed_in_any_phase
 from vminlab.bridge.fluid.flash import flash_at
+from vminlab.bridge.fluid.liquids import water_layer_weights
 from vminlab.bridge.fluid.mixture import ABSENT, Mixture, feed_of
-from vminlab.bridge.fluid.two_liquids import wetness
 from vminlab.case.flowsheet import column_named, column_of, columns_of, outlets_of
 from vminlab.case.model import Case
 from vminlab.case.shell import Column, Transfer
@@ -126,7 +126,9 @@ class Network:
                 subcooled = np.zeros(layout.size) if subcooled is None else subcooled
                 subcooled[self.wiring.ends[column.name][0]] = column.reflux_temperature
         given = self.P, self.inflow, self.heat, self.feed.latent_heat
-        weights = wetness(self.mixture.record, self.feed.z) if self.wiring.decanters else None
+        weights = (
+            water_layer_weights(self.mixture.record, self.feed.z) if self.wiring.decanters else None
+        )
         return KernelNetwork(graph_of(layout), self.fluid, *given, murphree, subcooled, weights)
 
 
@@ -147,7 +149,7 @@ def inlets_of(case: Case, mixture: Mixture) -> list[Inlet]:
         else:
             z = np.maximum(given.feed, ABSENT)
             H = flash_at(mixture.fluid, T, given.feed_pressure or P, z).H
-            feed = feed_as_it_is(mixture.fluid, P, z, H, T)
+            feed = feed_in_any_phase(mixture.fluid, P, z, H, T)
         rises = column.feed_entry == "above-stage" and stage > ends_of(column)[0].stage
         places = place_of(column, stage, fed=True), place_of(column, stage - rises, fed=True)
         inlets.append(Inlet(k, *places, given.feed_rate / (case.feed_rate or 1.0), feed))
@@ -227,4 +229,4 @@ def _mixed(fluid: Fluid, column: Column, inlets: Sequence[Inlet]) -> Feed:
     parts = np.array([[*each.feed.z, each.feed.H, each.feed.T] for each in inlets])
     mean = np.average(parts, axis=0, weights=[each.flow for each in inlets])
     state = fluid, column.pressure, mean[:-2], float(mean[-2]), float(mean[-1])
-    return feed if (feed := feed_as_it_is(*state)).is_split else feed_at_enthalpy(*state)
+    return feed if (feed := feed_in_any_phase(*state)).is_split else feed_at_enthalpy(*state)

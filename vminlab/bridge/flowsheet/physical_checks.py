@@ -8,13 +8,12 @@ import numpy as np
 
 from vminlab.bridge.flowsheet.network import Inlet, Network
 from vminlab.bridge.flowsheet.solution import NO_FLOW, Solution
-from vminlab.bridge.fluid.compression import saturation_pressure
-from vminlab.bridge.fluid.data_warnings import extrapolated
-from vminlab.bridge.fluid.flash import saturate
-from vminlab.bridge.fluid.pairs.binary import GAS
-from vminlab.bridge.fluid.record import VAPOUR_PRESSURE_MODELS
-from vminlab.bridge.fluid.solids import FreezingPoint, cooled, freezing_point, freezing_range
-from vminlab.bridge.fluid.two_liquids import has_third_liquid
+from vminlab.bridge.fluid.compounds.constants import VAPOUR_PRESSURE_MODELS
+from vminlab.bridge.fluid.data_warnings import extrapolation_warnings
+from vminlab.bridge.fluid.flash import saturate, saturation_pressure
+from vminlab.bridge.fluid.liquids import has_third_liquid
+from vminlab.bridge.fluid.pairs.binary import GAS_MAX_TC
+from vminlab.bridge.fluid.solids import FreezingPoint, cooled_state, freezing_point, freezing_range
 from vminlab.case.flowsheet import columns_of, outlets_of
 from vminlab.case.shell import HeatLink, Transfer
 from vminlab.errors import Caution, Code, NoSolutionError
@@ -86,7 +85,7 @@ def beyond_the_model(found: Solution) -> tuple[str, ...]:
                 warnings += _freezing(found, k, nodes)
         if (
             record.model in VAPOUR_PRESSURE_MODELS
-            and not (record.nrtl is not None and record.vapour and component.Tc < GAS)
+            and not (record.nrtl is not None and record.vapour and component.Tc < GAS_MAX_TC)
             and hottest > component.Tc
             and np.any((component.Tc < T) & (x[k] > 1e-3))
         ):
@@ -97,19 +96,19 @@ def beyond_the_model(found: Solution) -> tuple[str, ...]:
     for inlet in found.network.inlets:
         if inlet.feed.q > MUCH_SUBCOOLED:
             warnings += _frozen_feed(found.network, inlet)
-    return (*warnings, *extrapolated(T, x, record))
+    return (*warnings, *extrapolation_warnings(T, x, record))
 
 
 def _frozen_feed(network: Network, inlet: Inlet) -> list[Caution]:
     """A warning if its q makes a feed colder than any of its compounds melts."""
-    from vminlab.bridge.fluid.solids import LOWEST_MELTING, cooled
+    from vminlab.bridge.fluid.solids import LOWEST_MELTING, cooled_state
 
     components, feed = network.mixture.record.components, inlet.feed
     if not components or network.case.feed_temperature:  # `common_warnings` checks a temperature
         return []
     T = min(each.Tm or LOWEST_MELTING * each.Tc for each in components)
     P = network.columns[inlet.place.column].pressure
-    if feed.H > cooled(network.fluid, T, P, feed.z, LIQUID)[0]:
+    if feed.H > cooled_state(network.fluid, T, P, feed.z, LIQUID)[0]:
         return []
     text = (
         f"With q = {feed.q:.3g} the feed is colder than {say_T(T, 0)}, where all its compounds "
@@ -212,7 +211,7 @@ def refuse_wrong_cooling(found: Solution, stream: Transfer) -> None:
     H_cooled = H + stream.duty / flow
     fluid, record = network.fluid, network.mixture.record
     surely_molten = freezing_range(record, z)[1]
-    if H_cooled < cooled(fluid, surely_molten, P, z, port.phase)[0]:
+    if H_cooled < cooled_state(fluid, surely_molten, P, z, port.phase)[0]:
         frozen = freezing_point(fluid, record, P, z, port.phase)
         if H_cooled < frozen.H:
             most = max(flow * (H - frozen.H), 0.0)

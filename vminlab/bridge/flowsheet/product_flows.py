@@ -13,7 +13,7 @@ import numpy as np
 from vminlab.bridge.flowsheet.network import Network
 from vminlab.bridge.flowsheet.problem import spec_weights
 from vminlab.bridge.fluid.flash import Saturation, saturate
-from vminlab.bridge.fluid.two_liquids import layers_of
+from vminlab.bridge.fluid.liquids import layers_of
 from vminlab.case.shell import BOTTOM, WATER
 from vminlab.case.specs import PURITY_KINDS, Spec
 from vminlab.errors import NoSolutionError

@@ -20,9 +20,15 @@ from vminlab.bridge.flowsheet.shortcut import shortcut_for
 from vminlab.bridge.flowsheet.solution import IterationLimitError, Search, Solution
 from vminlab.bridge.flowsheet.state import State, restaged, stretched
 from vminlab.bridge.flowsheet.strategy import converge
-from vminlab.bridge.fluid.azeotrope import azeotropes
-from vminlab.bridge.fluid.band import Band, Move, States, band_of, shifted
+from vminlab.bridge.fluid.azeotropes import azeotropes
 from vminlab.bridge.fluid.mixture import Mixture
+from vminlab.bridge.fluid.uncertainty import (
+    AlphaInterval,
+    AlphaShift,
+    PhaseStates,
+    alpha_interval,
+    with_shifted_alpha,
+)
 from vminlab.case.model import MAX_STAGES, Case, KeyPair
 from vminlab.case.shell import TOP, WATER
 from vminlab.case.specs import SPLIT_KINDS
@@ -71,7 +77,7 @@ class Cut(NamedTuple):
     keys: KeyPair
     lean: Array
     share: Array
-    band: Band
+    band: AlphaInterval
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,16 +96,18 @@ class BandEdges:
             share = state.fractions[stages, LIQUID] @ lean
             chosen = abs(share - share.min() - np.ptp(share) * SAMPLES).argmin(axis=1)
             rows = stages[chosen]
-            states = States(state.T[rows], P[rows], state.fractions[rows].transpose(2, 1, 0))
-            cuts.append(Cut(keys, lean, share[chosen], band_of(column.case, mixture, keys, states)))
+            states = PhaseStates(state.T[rows], P[rows], state.fractions[rows].transpose(2, 1, 0))
+            cuts.append(
+                Cut(keys, lean, share[chosen], alpha_interval(column.case, mixture, keys, states))
+            )
         return cls(column.case, mixture, cuts)
 
     def mixture_at(self, way: float) -> Mixture:
         moves = [
-            Move(lean, share, band.ln_alpha, way * (band.high if way > 0 else -band.low))
+            AlphaShift(lean, share, band.ln_alpha, way * (band.high if way > 0 else -band.low))
             for _, lean, share, band in self.cuts
         ]
-        return shifted(self.mixture, moves)
+        return with_shifted_alpha(self.mixture, moves)
 
     def growth(self, way: float) -> float:
         """The factor on the stages that makes up for that edge, by Fenske's equation."""

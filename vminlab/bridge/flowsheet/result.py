@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from vminlab.bridge.fluid.mixture import FluidRecord
+from vminlab.bridge.fluid.record import FluidRecord
 from vminlab.case.flowsheet import columns_of
 from vminlab.case.model import Case
 from vminlab.case.shell import Column

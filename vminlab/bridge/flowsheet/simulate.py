@@ -23,8 +23,9 @@ from vminlab.bridge.flowsheet.stages import (
 )
 from vminlab.bridge.flowsheet.state import State
 from vminlab.bridge.flowsheet.strategy import Solved, solve_case
-from vminlab.bridge.fluid.mixture import FluidRecord, Mixture, feed_of, mixture_of
-from vminlab.bridge.fluid.models.constant_alpha import constant_alpha_fluid
+from vminlab.bridge.fluid.mixture import Mixture, feed_of, mixture_of
+from vminlab.bridge.fluid.models import constant_alpha_fluid
+from vminlab.bridge.fluid.record import FluidRecord
 from vminlab.case.flowsheet import column_named, column_of, columns_of, is_idle
 from vminlab.case.model import MAX_COMPONENTS, MAX_STAGES, Case, Component
 from vminlab.case.shell import TOP

@@ -35,7 +35,7 @@ from vminlab.bridge.flowsheet.survey import (
     survey,
 )
 from vminlab.bridge.flowsheet.wiring import Wiring, entry_of
-from vminlab.bridge.fluid.feed import feed_as_it_is
+from vminlab.bridge.fluid.feed import feed_in_any_phase
 from vminlab.bridge.fluid.mixture import ABSENT, Mixture
 from vminlab.case.flowsheet import column_named, parts_in_order
 from vminlab.case.model import Case
@@ -224,5 +224,5 @@ def _led_on(found: Solution, stream: Transfer) -> Inlet:
     flow, z = found.flow(port), found.state.fractions[port[:2]].clip(min=ABSENT)
     H = float(found.outcome.H[port[:2]]) + stream.duty / (case.feed_rate or 1.0) / flow
     T, place = float(found.state.T[port.node]), entry_of(stream, column)
-    feed = feed_as_it_is(found.network.fluid, column.pressure_on(stream.stage), z, H, T)
+    feed = feed_in_any_phase(found.network.fluid, column.pressure_on(stream.stage), z, H, T)
     return Inlet(stream.source, place, place, flow, feed)

@@ -7,9 +7,14 @@ import numpy as np
 
 from vminlab.bridge.flowsheet.impossible_specs import azeotropes_in, with_azeotrope_notes
 from vminlab.bridge.flowsheet.result import ColumnResult, volatility_letters
-from vminlab.bridge.fluid.choice import with_its_model
 from vminlab.bridge.fluid.feed import Feed
-from vminlab.bridge.fluid.mixture import Mixture, common_warnings, feed_of, mixture_of
+from vminlab.bridge.fluid.mixture import (
+    Mixture,
+    common_warnings,
+    feed_of,
+    mixture_of,
+    with_explicit_model,
+)
 from vminlab.bridge.points.sharp_column import MissingPoint, StandIns, sharp_column
 from vminlab.bridge.points.sharp_splits import (
     SpecPair,
@@ -195,7 +200,7 @@ def case_of_part(case: Case, flows: Array, keys: KeyPair, *, is_first: bool, is_
     if not isinstance(kij, str):
         kij = tuple(tuple(kij[i][j] for j in kept) for i in kept)
     part = replace(
-        with_its_model(case),
+        with_explicit_model(case),
         components=tuple(case.components[k] for k in kept),
         feed=tuple((flows[kept] / flows[kept].sum()).tolist()),
         feed_rate=case.feed_rate and case.feed_rate * size,

@@ -9,7 +9,7 @@ import numpy as np
 from vminlab.bridge.flowsheet.result import ColumnResult
 from vminlab.bridge.flowsheet.simulate import simulate
 from vminlab.bridge.flowsheet.stages import LEAST_STAGES, middle_stage, point_stages
-from vminlab.bridge.fluid.azeotrope import least_alpha
+from vminlab.bridge.fluid.azeotropes import least_alpha
 from vminlab.bridge.fluid.feed import Feed
 from vminlab.bridge.fluid.mixture import Mixture
 from vminlab.bridge.points.pinch import (

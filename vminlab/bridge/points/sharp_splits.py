@@ -12,7 +12,7 @@ from math import comb, log
 import numpy as np
 
 from vminlab.bridge.flowsheet.result import volatility_letters
-from vminlab.bridge.fluid.azeotrope import Azeotrope, azeotropes
+from vminlab.bridge.fluid.azeotropes import Azeotrope, azeotropes
 from vminlab.bridge.fluid.feed import Feed
 from vminlab.bridge.fluid.flash import saturate
 from vminlab.bridge.fluid.mixture import ABSENT, Mixture

@@ -6,7 +6,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from vminlab.bridge.fluid.flash import bubbles_of
+from vminlab.bridge.fluid.flash import binary_bubble_points
 from vminlab.errors import NoSolutionError
 from vminlab.fitting.kij.bubbles import bubble_points
 from vminlab.fitting.kij.families import Kijs
@@ -77,5 +77,5 @@ def _isotherm(fluid: Fluid, T: float) -> tuple[Array, Array]:
 
 
 def _isobar(fluid: Fluid, P: float) -> tuple[Array, Array]:
-    found = bubbles_of(fluid, P, GRID)
+    found = binary_bubble_points(fluid, P, GRID)
     return found.T, found.fractions[0, VAPOUR]

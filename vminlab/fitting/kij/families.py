@@ -7,7 +7,7 @@ import numpy as np
 
 from vminlab.bridge.fluid.mixture import Mixture, mixture_of
 from vminlab.bridge.fluid.pairs.binary import Binary
-from vminlab.bridge.fluid.pairs.excess import nrtl_ln_gammas
+from vminlab.bridge.fluid.pairs.matching import nrtl_ln_gammas
 from vminlab.case.model import Case, NrtlPair
 from vminlab.errors import NoSolutionError
 from vminlab.fitting.kij.bubbles import bubble_points

@@ -3,7 +3,7 @@
 import json
 from dataclasses import dataclass, field
 
-from vminlab.bridge.fluid.mixture import FluidRecord
+from vminlab.bridge.fluid.record import FluidRecord
 from vminlab.fitting.kij.curves import Series
 from vminlab.reading.measurements import Unused
 from vminlab.result import Result

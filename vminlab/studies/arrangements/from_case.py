@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any, Literal
 
 from vminlab.bridge.flowsheet.simulate import feed_case
-from vminlab.bridge.fluid.azeotrope import least_alpha
+from vminlab.bridge.fluid.azeotropes import least_alpha
 from vminlab.bridge.fluid.mixture import common_warnings, feed_of, mixture_of
 from vminlab.bridge.points.locate import relative_volatility
 from vminlab.case.model import Case, for_flasher

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from vminlab.bridge.fluid.mixture import FluidRecord
+from vminlab.bridge.fluid.record import FluidRecord
 from vminlab.case.model import Case
 from vminlab.result import Result
 from vminlab.result.arrays import Array

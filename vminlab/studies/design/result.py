@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from vminlab.bridge.flowsheet.result import ColumnResult, Range, Stream
-from vminlab.bridge.fluid.mixture import FluidRecord
+from vminlab.bridge.fluid.record import FluidRecord
 from vminlab.case.model import Case
 from vminlab.case.shell import WATER
 from vminlab.result import Result

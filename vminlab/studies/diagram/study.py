@@ -9,7 +9,8 @@ from typing import Any
 from vminlab.bridge.flowsheet.ranges import with_ranges
 from vminlab.bridge.flowsheet.result import ColumnResult, Range
 from vminlab.bridge.flowsheet.simulate import feed_case
-from vminlab.bridge.fluid.mixture import FluidRecord, mixture_of
+from vminlab.bridge.fluid.mixture import mixture_of
+from vminlab.bridge.fluid.record import FluidRecord
 from vminlab.bridge.points.boundaries import Curve, contour_specs, trace_lines
 from vminlab.bridge.points.locate import locate_points, underwood_sharp_point
 from vminlab.bridge.points.sharp_splits import SpecPair

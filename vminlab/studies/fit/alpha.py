@@ -10,7 +10,8 @@ import numpy as np
 
 from vminlab.bridge.flowsheet.result import ColumnResult, volatility_letters
 from vminlab.bridge.flowsheet.simulate import feed_case
-from vminlab.bridge.fluid.mixture import FluidRecord, Mixture, common_warnings, feed_of, mixture_of
+from vminlab.bridge.fluid.mixture import Mixture, common_warnings, feed_of, mixture_of
+from vminlab.bridge.fluid.record import FluidRecord
 from vminlab.bridge.points.locate import locate_points
 from vminlab.case.model import Case, for_flasher
 from vminlab.case.specs import Spec

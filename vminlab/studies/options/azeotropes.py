@@ -3,10 +3,9 @@
 from dataclasses import replace
 from math import log
 
-from vminlab.bridge.fluid.azeotrope import Azeotrope, azeotropes, least_alpha
-from vminlab.bridge.fluid.choice import choice_of
-from vminlab.bridge.fluid.mixture import mixture_of
-from vminlab.bridge.fluid.pairs.known import pair_of
+from vminlab.bridge.fluid.azeotropes import Azeotrope, azeotropes, least_alpha
+from vminlab.bridge.fluid.mixture import choose_model, mixture_of
+from vminlab.bridge.fluid.pairs.lookup import pair_of
 from vminlab.case.model import Case, KeyPair
 from vminlab.data.pairs import ESTIMATED
 from vminlab.errors import Code, NoSolutionError
@@ -80,6 +79,6 @@ def _without(brief: Brief, found: Azeotrope) -> Case | None:
         "the pair, which is the hopeful side. Measure it before you rely on them."
     )
     hopeful = replace(
-        case, model=choice_of(case).model, kij=kij, warnings=(*case.warnings, warning)
+        case, model=choose_model(case).model, kij=kij, warnings=(*case.warnings, warning)
     )
     return None if azeotropes(mixture_of(hopeful).fluid, case.pressure, *keys) else hopeful

@@ -8,9 +8,8 @@ from math import inf
 
 import numpy as np
 
-from vminlab.bridge.fluid.compression import saturation_pressure
 from vminlab.bridge.fluid.feed import Feed, temperature_of
-from vminlab.bridge.fluid.flash import Saturation, saturate
+from vminlab.bridge.fluid.flash import Saturation, saturate, saturation_pressure
 from vminlab.bridge.fluid.mixture import ABSENT, Mixture, feed_of, mixture_of
 from vminlab.bridge.points.sharp_splits import by_volatility, example_cuts
 from vminlab.case.model import Case, KeyPair

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field, replace
 
 from vminlab.bridge.flowsheet.result import ColumnResult, Range, Uncertainty
-from vminlab.bridge.fluid.mixture import FluidRecord
+from vminlab.bridge.fluid.record import FluidRecord
 from vminlab.case.model import Case
 from vminlab.case.site import Utility
 from vminlab.errors import InputError

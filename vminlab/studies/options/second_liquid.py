@@ -12,10 +12,10 @@ from math import inf
 import numpy as np
 
 from vminlab.bridge.flowsheet.problem import spec_weights
-from vminlab.bridge.fluid.azeotrope import azeotropes
+from vminlab.bridge.fluid.azeotropes import azeotropes
+from vminlab.bridge.fluid.compounds.structure import WATER
+from vminlab.bridge.fluid.liquids import layers_of, water_layer_weights
 from vminlab.bridge.fluid.mixture import ABSENT, Mixture, feed_of
-from vminlab.bridge.fluid.pairs.kij import WATER
-from vminlab.bridge.fluid.two_liquids import layers_of, wetness
 from vminlab.bridge.points.sharp_splits import by_volatility
 from vminlab.case.model import Case, KeyPair
 from vminlab.case.products import Product, products_of
@@ -176,7 +176,7 @@ def _denser_key(case: Case, mixture: Mixture, fed: Sequence[int]) -> int | None:
     cuts = case.cuts or tuple(pairwise(fed))
     if cuts[1:] or not azeotropes(mixture.fluid, case.pressure, *cuts[0]):
         return None
-    masses, volumes = wetness(mixture.record, np.array(case.feed))
+    masses, volumes = water_layer_weights(mixture.record, np.array(case.feed))
     return max(cuts[0], key=lambda k: masses[k] / volumes[k])
 
 

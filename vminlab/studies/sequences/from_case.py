@@ -8,7 +8,7 @@ import numpy as np
 
 from vminlab.bridge.flowsheet.result import ColumnResult, case_as_solved
 from vminlab.bridge.flowsheet.simulate import feed_case
-from vminlab.bridge.fluid.azeotrope import azeotropes
+from vminlab.bridge.fluid.azeotropes import azeotropes
 from vminlab.bridge.fluid.mixture import common_warnings, feed_of, mixture_of
 from vminlab.bridge.points.locate import (
     case_of_part,

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Literal
 
-from vminlab.bridge.fluid.mixture import FluidRecord
+from vminlab.bridge.fluid.record import FluidRecord
 from vminlab.case.model import Case
 from vminlab.errors import InputError
 from vminlab.result import Result

@@ -11,7 +11,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from vminlab import __version__
-from vminlab.bridge.fluid.pairs.reactions import fed_components, refuse_reactions
+from vminlab.bridge.fluid.reactions import fed_components, refuse_reactions
 from vminlab.case import Case
 from vminlab.errors import InputError, VminlabError
 from vminlab.reading.bases import known_sizes, mean_size

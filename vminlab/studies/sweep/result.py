@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from typing import Any, Self
 
-from vminlab.bridge.fluid.mixture import FluidRecord
+from vminlab.bridge.fluid.record import FluidRecord
 from vminlab.case.model import Case
 from vminlab.case.products import cuts_in_order, order_by_letter, point_keys
 from vminlab.case.specs import letter

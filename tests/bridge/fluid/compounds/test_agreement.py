@@ -9,9 +9,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
 
-from vminlab.bridge.fluid.compounds.agreement import agree
-from vminlab.bridge.fluid.compounds.ladder import NORMAL
-from vminlab.bridge.fluid.compounds.tables import evidence_on
+from vminlab.bridge.fluid.compounds.consensus import consensus_of
+from vminlab.bridge.fluid.compounds.correlations import NORMAL_INDEX
+from vminlab.bridge.fluid.compounds.sources import tabulated_values
 
 # Tb, Tc, Pc and the melting point from handbooks. None has a reference equation to lean on.
 KNOWN = {
@@ -19,7 +19,7 @@ KNOWN = {
     "141-78-6": (350.2, 523.3, 38.7e5, 189.5),  # ethyl acetate
     "71-36-3": (390.9, 563.0, 44.1e5, 184.0),  # 1-butanol
 }
-sound = cache(evidence_on)
+sound = cache(tabulated_values)
 
 
 @given(
@@ -32,9 +32,9 @@ def test_no_one_wrong_entry_moves_what_is_agreed(cas, table, which, factor):
     evidence = deepcopy(sound(cas))
     values = getattr(evidence, table)
     values[list(values)[which % len(values)]] *= factor
-    agreed, (Tb, Tc, Pc, Tm) = agree(evidence), KNOWN[cas]
+    agreed, (Tb, Tc, Pc, Tm) = consensus_of(evidence), KNOWN[cas]
     assert agreed.reference_T == approx(Tb, abs=0.3)
-    assert agreed.doubt[NORMAL] < 0.5
+    assert agreed.doubt[NORMAL_INDEX] < 0.5
     assert agreed.Tc.value == approx(Tc, abs=1.5)
     assert agreed.Pc.value == approx(Pc, rel=0.05)
     assert agreed.melting.value == approx(Tm, abs=2)
@@ -42,8 +42,8 @@ def test_no_one_wrong_entry_moves_what_is_agreed(cas, table, which, factor):
 
 
 def doubt_with(**changes):
-    agreed = agree(replace(sound("108-86-1"), **changes))
-    return agreed.reference_T, agreed.doubt_in(agreed.T)[NORMAL]
+    agreed = consensus_of(replace(sound("108-86-1"), **changes))
+    return agreed.reference_T, agreed.doubt_in(agreed.T)[NORMAL_INDEX]
 
 
 def test_handbooks_that_contradict_the_curves_leave_the_gap_as_the_doubt():
@@ -59,7 +59,10 @@ def test_of_two_boiling_points_the_one_taken_under_vacuum_loses():
 
 def test_a_lone_boiling_point_that_does_not_suit_the_molecule_is_in_doubt_or_refused():
     assert doubt_with(Tb={"WEBBOOK": 420.0, "JOBACK": 490.0}, curves={})[1] == approx(70)
-    assert agree(replace(sound("108-86-1"), Tb={"YAWS": 330.0, "JOBACK": 430.0}, curves={})) is None
+    assert (
+        consensus_of(replace(sound("108-86-1"), Tb={"YAWS": 330.0, "JOBACK": 430.0}, curves={}))
+        is None
+    )
 
 
 def test_with_no_measurement_the_doubt_is_that_of_an_estimate():
@@ -69,11 +72,14 @@ def test_with_no_measurement_the_doubt_is_that_of_an_estimate():
 
 
 def test_a_critical_point_below_the_boiling_point_is_never_taken():
-    assert agree(replace(sound("108-86-1"), Tc={"IUPAC": 63.2})) is None
+    assert consensus_of(replace(sound("108-86-1"), Tc={"IUPAC": 63.2})) is None
 
 
 def test_a_boiling_point_and_a_critical_point_give_the_measured_curve_within_their_doubt():
-    measured, bare = agree(sound("108-86-1")), agree(replace(sound("108-86-1"), curves={}))
-    rungs = slice(NORMAL - 8, NORMAL + 5)
+    measured, bare = (
+        consensus_of(sound("108-86-1")),
+        consensus_of(replace(sound("108-86-1"), curves={})),
+    )
+    rungs = slice(NORMAL_INDEX - 8, NORMAL_INDEX + 5)
     assert (np.abs(bare.T - measured.T)[rungs] < bare.doubt[rungs]).all()
-    assert bare.doubt[NORMAL - 8] > 4 * measured.doubt[NORMAL - 8]
+    assert bare.doubt[NORMAL_INDEX - 8] > 4 * measured.doubt[NORMAL_INDEX - 8]

@@ -1,6 +1,6 @@
 import pytest
 
-from vminlab.bridge.fluid.constants import constants_of
+from vminlab.bridge.fluid.compounds.constants import constants_of
 from vminlab.case.names import find_component
 
 

@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from vminlab import solve_column
-from vminlab.bridge.fluid.in_thermo import model_phases
 from vminlab.bridge.fluid.mixture import mixture_of
+from vminlab.bridge.fluid.reference.phases import model_phases
 
 NAMES = ["acetone", "methanol", "water", "toluene", "chloroform", "hexane", "ethyl acetate"]
 MODELS = ["Raoult", "NRTL", "UNIFAC", "UNIFAC-Dortmund"]
@@ -71,7 +71,7 @@ def test_methanols_duty_at_8_bar(make_case):
 
 
 def test_dortmunds_ethanol_and_water_boil_unchanged_where_they_are_measured_to(make_case):
-    from vminlab.bridge.fluid.azeotrope import azeotropes
+    from vminlab.bridge.fluid.azeotropes import azeotropes
 
     case = make_case(components=["ethanol", "water"], feed=[1, 1], model="modified UNIFAC")
     (found,) = azeotropes(mixture_of(case).fluid, 101325.0, 0, 1)

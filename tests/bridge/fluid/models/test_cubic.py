@@ -7,11 +7,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
 
-from vminlab.bridge.fluid.band import Move, shifted
 from vminlab.bridge.fluid.flash import saturate
-from vminlab.bridge.fluid.in_thermo import model_phases
 from vminlab.bridge.fluid.mixture import mixture_of
-from vminlab.bridge.fluid.models.constant_alpha import constant_alpha_fluid
+from vminlab.bridge.fluid.models import constant_alpha_fluid
+from vminlab.bridge.fluid.reference.phases import model_phases
+from vminlab.bridge.fluid.uncertainty import AlphaShift, with_shifted_alpha
 
 NAMES = ["hydrogen", "nitrogen", "methane", "carbon dioxide", "propane", "benzene", "decane"]
 EOS = {"PR": thermo.PRMIX, "SRK": thermo.SRKMIX}
@@ -61,8 +61,8 @@ def test_slopes_match_finite_differences(make_case, model):
     if model == "constant α":
         fluid = constant_alpha_fluid(np.array([4.0, 2.0, 1.0]), 1e5)
     elif model == "shifted":
-        move = Move(*np.array([[1, 0.3, 0], [0, 0.5, 1], [1, 1, 1], [0.3, 0.1, 0.2]]))
-        fluid = shifted(mixture_of(make_case()), [move]).fluid
+        move = AlphaShift(*np.array([[1, 0.3, 0], [0, 0.5, 1], [1, 1, 1], [0.3, 0.1, 0.2]]))
+        fluid = with_shifted_alpha(mixture_of(make_case()), [move]).fluid
     else:
         fluid = mixture_of(
             make_case(components=["acetone", "methanol", "water"], model=model)

@@ -9,8 +9,8 @@ from pytest import approx
 
 from vminlab import Case, find_component
 from vminlab.bridge.fluid.flash import saturate
-from vminlab.bridge.fluid.in_thermo import model_phases
 from vminlab.bridge.fluid.mixture import mixture_of
+from vminlab.bridge.fluid.reference.phases import model_phases
 from vminlab.kernel.conventions import GAS_CONSTANT, LIQUID, VAPOUR
 
 NAMES = ["methane", "hexane", "methanol", "water", "acetic acid", "propionic acid"]

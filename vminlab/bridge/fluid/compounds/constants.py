@@ -122,14 +122,16 @@ def constants_of(component: Component, model: str = "PR") -> Constants:
         )
     fields = compound["shared"] | compound["models"][model if model in CUBICS else "Raoult"]
     accuracy = fields["accuracy"]
-    curves = (np.array(accuracy[name]) for name in ("T", "error", "doubt"))
+    T, error, doubt = (np.array(accuracy[name]) for name in ("T", "error", "doubt"))
     fields |= {
         "H": np.array(fields["H"]),
         "Cp": np.array(fields["Cp"]),
         "family": Family(fields["family"]),
         "groups": tuple(fields["groups"]),
         "changes": tuple(fields["changes"]),
-        "accuracy": BoilingAccuracy(*curves, tuple(accuracy["measured"]), accuracy["cause"]),
+        "accuracy": BoilingAccuracy(
+            T, error, doubt, tuple(accuracy["measured"]), accuracy["cause"]
+        ),
     }
     if fields["vapour_pressure"]:
         fields["vapour_pressure"] = Wagner(**fields["vapour_pressure"])

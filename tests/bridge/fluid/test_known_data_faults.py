@@ -7,7 +7,7 @@ from pytest import approx
 
 from vminlab import Case, NoSolutionError, compare, solve_column, vle
 from vminlab.bridge.fluid.mixture import mixture_of
-from vminlab.bridge.fluid.pairs.chemsep import is_misfiled
+from vminlab.bridge.fluid.pairs.published import is_misfiled
 
 
 def case_of(*components, **keys):
@@ -110,7 +110,7 @@ def test_benzene_and_water_boil_as_two_liquids():
     asked = {"feed": [0.4, 0.6], "specs": ["x_top:benzene=0.75", "x_bottom:benzene=0.01"]}
     for study in (solve_column, compare):
         error = refusal(study, "benzene", "water", model="UNIFAC", **asked)
-        T, y = re.search(r"heteroazeotrope at (\S+) °C: a vapour of (\S+)", error.reason).groups()
+        T, y = re.search(r"heteroazeotrope at (\S+) °C\D+([\d.]+)", error.reason).groups()
         assert (float(T), float(y)) == (approx(342.2 - 273.15, abs=0.2), approx(0.704, abs=0.003))
         assert "decanter" in error.reason
         assert error.proven
