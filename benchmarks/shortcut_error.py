@@ -4,7 +4,7 @@ from typing import Any
 
 from vminlab import Case
 from vminlab.studies.diagram.verdict import percent
-from vminlab.studies.fit.alpha import fit_alpha
+from vminlab.studies.fit_alpha import fit_alpha
 
 MIXTURES: dict[str, dict[str, Any]] = {
     "benzene/toluene": {"pressure": "1 atm"},

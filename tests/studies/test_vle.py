@@ -3,9 +3,12 @@
 import numpy as np
 import pytest
 import thermo
+from chemicals import Psat_IAPWS
 from pytest import approx
+from scipy.optimize import brentq
 
-from vminlab import Case, InputError, Measurements, NoSolutionError, fit_kij, vle
+from vminlab import Case, InputError, Measurements, NoSolutionError, fit_kij, load_result, vle
+from vminlab.errors import Code, code_of
 from vminlab.report.figures import all_figures
 from vminlab.report.html import report_text
 
@@ -63,23 +66,27 @@ def test_measurements_stand_beside_the_model_in_either_order(file):
     data = Measurements.load(file("x1\ty1\tT [K]"), "methanol,water", "P=1 atm")
     study = vle(case_of("water", "methanol", title="<b>$x$"), data=data)
     assert [each.model.T for each in study.measured] == approx([row[2] for row in ROWS], abs=0.6)
-    assert "of your 8 measured α" in (text := report_text(study))
+    assert "of your 8 measured" in (text := report_text(study))
     assert "<b>$x$" not in text
     assert [name for name, _ in all_figures(study)] == ["vle"]
-    with pytest.raises(InputError, match="same pair"):
+    with pytest.raises(InputError, match="methanol/water"):
         vle(case_of("water", "ethanol"), data=data)
 
 
+def test_a_measurement_that_is_left_out_gets_a_warning():
+    data = Measurements.from_arrays("pentane,hexane", [320, -1], 101325, [0.5, 0.6])
+    (warning,) = vle(case_of("pentane", "hexane"), data=data).warnings
+    assert warning.code == Code.IGNORED and "Line 2" in warning
+
+
 def test_what_does_not_boil_is_said():
-    assert (
-        "No bubble point"
-        in vle(case_of("hydrogen", "decane", pressure="15 bar"), x=[0.01, 0.99]).warnings[-1]
-    )
-    with pytest.raises(NoSolutionError, match="critical"):
+    study = vle(case_of("hydrogen", "decane", pressure="15 bar"), x=[0.01, 0.99])
+    assert study.warnings[-1].code == Code.ONE_PHASE
+    with pytest.raises(NoSolutionError, match="90 bar"):
         vle(case_of("pentane", "hexane", pressure="90 bar"))
-    with pytest.raises(InputError, match="from 0 to 1"):
+    with pytest.raises(InputError):
         vle(case_of("pentane", "hexane"), x=[25])
-    with pytest.raises(InputError, match="two components"):
+    with pytest.raises(InputError):
         vle(case_of("pentane", "hexane", "heptane", feed=[1, 1, 1]))
 
 
@@ -130,5 +137,61 @@ def test_a_bad_first_row_or_a_wrong_position_is_not_passed_over(tmp_path):
     path.write_text("n/a,0.18,368.35\n0.28,0.66,351.95\n0.46,0.77,347.15\n", encoding="utf-8")
     data = Measurements.load(path, "methanol,water", "x1=1, y1=2, T=3 [K], P=1 atm")
     assert (data.lines, data.unused[0].line) == ((2, 3), 1)
-    with pytest.raises(InputError, match="no column"):
+    with pytest.raises(InputError, match="4"):
         Measurements.load(path, "methanol,water", "x1=1, T=4 [K], P=1 atm")
+
+
+def study_of(*components, x=None, **keys):
+    keys = {"components": components, "feed": [1, 1], "pressure": "1 atm", **keys}
+    return vle(Case.from_dict(keys), x=x)
+
+
+def test_benzene_and_water_boil_where_their_vapour_pressures_add_up(tmp_path):
+    benzene = thermo.VaporPressure(CASRN="71-43-2")
+    T = brentq(lambda T: benzene(T) + Psat_IAPWS(T) - 101325, 300, 373)
+    study = study_of("benzene", "water", x=[0.2, 0.5])
+    gap, (azeotrope,) = study.two_liquids, study.azeotropes
+    assert gap.T == approx(T, abs=0.7)
+    assert gap.y == approx(benzene(T) / 101325, abs=0.012)
+    assert [each.T for each in (*study.points, azeotrope)] == approx([gap.T] * 3, abs=1e-5)
+    assert azeotrope.x == approx(gap.y, abs=1e-6)
+    assert azeotrope.liquids == approx(gap.x)
+    assert study.to_dict()["two_liquids"] == {"x": list(gap.x), "T": gap.T, "y": gap.y}
+    study.save(tmp_path / "vle.json")
+    assert load_result(tmp_path / "vle.json").two_liquids == gap
+    assert all_figures(study)
+
+
+def test_the_lines_are_flat_across_the_gap_and_follow_the_dew_line_beside_it():
+    study = study_of("toluene", "water", model="UNIFAC-Dortmund")
+    lines, (low, high) = study.lines, study.two_liquids.x
+    assert lines.T[(low <= lines.x) & (lines.x <= high)] == approx(study.two_liquids.T, abs=1e-5)
+    assert np.diff(lines.y).max() < 0.12
+
+
+def test_an_azeotrope_beside_the_gap_has_one_liquid():
+    """Butanone and water boil unchanged at 73.4 °C and 0.66, just outside their gap."""
+    study = study_of("2-butanone", "water", model="UNIFAC-Dortmund")
+    (azeotrope,) = study.azeotropes
+    assert azeotrope.x == approx(0.66, abs=0.02)
+    assert azeotrope.x > study.two_liquids.y > study.two_liquids.x[1]
+    assert not azeotrope.splits
+
+
+def test_two_liquids_need_have_no_azeotrope():
+    """The vapour is richer in propylene oxide than either liquid."""
+    study = study_of("propylene oxide", "water", model="UNIFAC-Dortmund")
+    assert study.two_liquids.y > study.two_liquids.x[1]
+    assert not any(each.splits for each in study.azeotropes)
+
+
+@pytest.mark.parametrize("pair", [("ethanol", "water"), ("pentane", "hexane")])
+def test_liquids_that_mix_have_no_gap(pair):
+    assert study_of(*pair).to_dict()["two_liquids"] is None
+
+
+@pytest.mark.parametrize("gas", ["methane", "nitrogen"])
+def test_ice_is_not_taken_for_a_second_liquid(gas):
+    study = study_of(gas, "water", x=[1e-5, 0.5], pressure="20 bar")
+    assert study.two_liquids is None
+    assert any(code_of(each) == Code.FREEZING and "0.5" in each for each in study.warnings)

@@ -12,7 +12,7 @@ from vminlab.case.specs import PERCENT, SPLIT_KINDS
 from vminlab.errors import InputError
 from vminlab.explorer.form import Field, field, slider
 from vminlab.explorer.state import State
-from vminlab.fitting.alpha.methods import DEFAULT, METHODS
+from vminlab.fitting.alpha import DEFAULT_METHOD, METHODS
 from vminlab.reading.cases.files import case_keys_in
 from vminlab.reading.numerals import parse_number
 from vminlab.report.units import Shown
@@ -73,7 +73,7 @@ def case_fields(state: State, found: Comparison | None, opened_at: float) -> Ite
         yield field("text", key, label, str(state.own(key) or ""), hint=hint)
     models = [model for model in get_args(Model) if model != OWN_FLASHER or model == case.model]
     yield field("select", "model", "model", case.model, options=models)
-    method = found.alpha_method if found else state.view.alpha_method or DEFAULT
+    method = found.alpha_method if found else state.view.alpha_method or DEFAULT_METHOD
     yield field("select", "alpha_method", "α of the shortcut", method, options=list(METHODS))
     ticked = [spell_cut(case, keys) for keys in case.cuts]
     label = "cuts between the products (none: all)"

@@ -10,7 +10,7 @@ from bokeh.models import ColumnDataSource, Range1d
 from vminlab.case.products import cuts_in_order, order_by_letter
 from vminlab.explorer.command import command_for
 from vminlab.explorer.drawing import WIDE, Note, lines_data, new_plot
-from vminlab.fitting.alpha.methods import DEFAULT
+from vminlab.fitting.alpha import DEFAULT_METHOD
 from vminlab.ideal.underwood.geometry import product_lines
 from vminlab.report.canvas import IDEAL, REAL
 from vminlab.report.diagram_plots import real_lines
@@ -87,7 +87,7 @@ class DiagramView:
         first = page_of(found).parts()[0]
         self.verdict.show([each for each in first if isinstance(each, Verdict)])
         self.tables.show([each for each in first if isinstance(each, Table)], found.warnings)
-        extra = ["--alpha-method", found.alpha_method] * (found.alpha_method != DEFAULT)
+        extra = ["--alpha-method", found.alpha_method] * (found.alpha_method != DEFAULT_METHOD)
         self.command.show(command_for("diagram", case, CASE_FILE, extra))
         self.fade(False)
 

@@ -15,8 +15,8 @@ from vminlab.bridge.points.sharp_splits import by_volatility
 from vminlab.case.model import Case, for_flasher
 from vminlab.case.products import KeyOrderError, cuts_in_order
 from vminlab.errors import Caution, Code, InputError, NoSolutionError, code_of
-from vminlab.fitting.alpha.methods import Method, choose_alpha, method_named
-from vminlab.fitting.alpha.pressure_curve import (
+from vminlab.fitting.alpha import Method, choose_alpha, method_named
+from vminlab.fitting.pressure_curve import (
     Crossing,
     PressureCurve,
     crossings,

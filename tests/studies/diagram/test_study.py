@@ -7,7 +7,7 @@ import pytest
 from vminlab import Case, InputError, NoSolutionError, Spec, compare, solve_column
 from vminlab.bridge.fluid.mixture import mixture_of
 from vminlab.bridge.points.locate import locate_points
-from vminlab.fitting.alpha.methods import METHODS
+from vminlab.fitting.alpha import METHODS
 from vminlab.ideal import solve_specs
 from vminlab.report.figures import all_figures
 from vminlab.report.kinds import page_of

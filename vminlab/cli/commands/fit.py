@@ -6,7 +6,7 @@ from typing import Annotated
 from vminlab.cli.case_flags import CaseFlags, takes_case_flags
 from vminlab.cli.output import delivers, progress_bar
 from vminlab.cli.parser import Option
-from vminlab.errors import InputError
+from vminlab.errors import Code, InputError
 from vminlab.reading.ranges import parse_range
 from vminlab.reading.units import spell_quantity
 from vminlab.result import Result
@@ -18,7 +18,9 @@ def run(
     flags: CaseFlags,
     runs: Annotated[
         Path | None,
-        Option(metavar="TABLE", help="Fit to another simulator's runs: two specs, D and VT a row."),
+        Option(
+            metavar="TABLE", help="Fit α to a simulator's runs. Each row has 2 specs, D and VT."
+        ),
     ] = None,
     pressures: Annotated[
         str | None,
@@ -35,11 +37,12 @@ def run(
 ) -> Result:
     """Compare ways to choose α, or fit α against pressure."""
     if pressures is None:
-        from vminlab.studies.fit.alpha import fit_alpha
+        from vminlab.studies.fit_alpha import fit_alpha
 
         if alpha_method is not None:
             raise InputError(
-                "Without --pressures, `fit` compares all the methods. Leave out --alpha-method."
+                "Without --pressures, `fit` compares all the methods. Leave out --alpha-method.",
+                Code.CONFLICT,
             )
         with progress_bar("Columns") as progress:
             return fit_alpha(flags.build(), runs=runs, progress=progress)
@@ -47,7 +50,10 @@ def run(
     from vminlab.studies.pressures import fit_pressures
 
     if runs is not None:
-        raise InputError("A table's runs are at one pressure. Give --runs or --pressures.")
+        raise InputError(
+            "The runs in a table are at one pressure. Give either --runs or --pressures.",
+            Code.CONFLICT,
+        )
     values = parse_range(pressures, "pressure", "--pressures")
     case = flags.build(pressure=spell_quantity(min(values), "pressure"))
     with progress_bar("Pressures") as progress:

@@ -20,14 +20,15 @@ def run(
     components: Annotated[
         str | None,
         Option(
-            metavar="A,B", help="The pair. x1 is the first's, unless the file names its fluids."
+            metavar="A,B",
+            help="The two components. x1 refers to A, unless the file names its fluids.",
         ),
     ] = None,
     columns: Annotated[
         list[str] | None,
         Option(
             metavar="ROLE=HEADING",
-            help='For odd headings: "T=Temp [°C], x1=Liq". One T or P for all rows: "P=1 atm".',
+            help='Name the columns: "T=Temp [°C], x1=Liq". Or give one T or P: "P=1 atm".',
         ),
     ] = None,
     model: Annotated[str, Option(metavar="NAME", help="PR, SRK or NRTL.")] = "PR",
@@ -36,8 +37,8 @@ def run(
 
     Views: fit, parity.
     """
-    from vminlab.fitting.kij.fit import fit_kij
-    from vminlab.reading.measurements import Measurements
+    from vminlab.studies.fit_kij import fit_kij
+    from vminlab.tables.measurements import Measurements
 
     measurements = Measurements.load(data, components, "; ".join(columns or ()))
     with progress_bar("Fitting") as progress:

@@ -19,15 +19,15 @@ def run(
         Option("--x", help="The first component's mole fractions: 0.25,0.5 or 0:1:21."),
     ] = None,
     data: Annotated[
-        Path | None, Option(help="Your measurements, as fit-kij reads them, to set beside it.")
+        Path | None, Option(help="A file of measurements, to show beside the model.")
     ] = None,
     columns: Annotated[
-        list[str] | None, Option(metavar="ROLE=HEADING", help="For odd headings in --data.")
+        list[str] | None, Option(metavar="ROLE=HEADING", help="Name the columns of --data.")
     ] = None,
 ) -> Result:
-    """Show a binary's T-x-y, y-x and α, with their band and any azeotrope."""
-    from vminlab.reading.measurements import Measurements
+    """Show a binary's T-x-y, y-x and α, with their uncertainty and any azeotrope."""
     from vminlab.studies.vle import vle
+    from vminlab.tables.measurements import Measurements
 
     case = flags.build(feed=[1] * flags.count())
     measured = None

@@ -16,7 +16,7 @@ from vminlab.bridge.points.locate import locate_points, underwood_sharp_point
 from vminlab.bridge.points.sharp_splits import SpecPair
 from vminlab.case.model import Case, for_flasher
 from vminlab.case.specs import Spec
-from vminlab.fitting.alpha.methods import DEFAULT, choose_alpha, method_named
+from vminlab.fitting.alpha import DEFAULT_METHOD, choose_alpha, method_named
 from vminlab.ideal import IdealFeed
 from vminlab.parallel import in_threads
 from vminlab.reading.spoken import in_its_units
@@ -103,7 +103,7 @@ def compare(
     """
     case = for_flasher(feed_case(case), flasher)
     require_progress(progress)
-    chosen = case.view.alpha_method or DEFAULT if alpha_method is None else alpha_method
+    chosen = case.view.alpha_method or DEFAULT_METHOD if alpha_method is None else alpha_method
     method, recoveries = method_named(chosen), contour_specs(case, contours)
     mixture = mixture_of(case, flasher)
     real = locate_points(case, mixture, progress)

@@ -20,7 +20,7 @@ from vminlab.equipment import prices
 from vminlab.equipment.costing import area_for, costed, decanted_from, ratings_of
 from vminlab.equipment.utilities import reach_of
 from vminlab.errors import NoSolutionError
-from vminlab.fitting.column.model import efficiencies_of, with_efficiencies
+from vminlab.fitting.run_models import efficiencies_of, with_efficiencies
 from vminlab.result.costs import Costs, Exchanger
 from vminlab.studies.options.brief import feed_without
 from vminlab.studies.options.estimate import Estimate, Shortcuts

@@ -10,7 +10,6 @@ from itertools import islice
 
 from vminlab.errors import InputError
 from vminlab.reading.numerals import DecimalMark, read_with_mark
-from vminlab.reading.tables.grids import DELIMITERS, Line, sheet_lines, text_lines
 from vminlab.reading.text_files import decode, read_bytes
 from vminlab.result.wording import listed, quote, tidy
 from vminlab.storage.files import PathLike, as_path
@@ -18,6 +17,7 @@ from vminlab.studies.sweep.columns import SEPARATOR, TEXTS, Row, cell_of
 from vminlab.studies.sweep.file_format import BOOKKEEPING, CHECK, FORMAT, MARK, check_of
 from vminlab.studies.sweep.measures import columns_of
 from vminlab.studies.sweep.result import Sweep
+from vminlab.tables.lines import DELIMITERS, Line, sheet_lines, text_lines
 
 CHANGED = "This row was rounded or edited after the sweep wrote it."
 

@@ -1,1 +1,0 @@
-"""α from rigorous runs, and against pressure."""

@@ -1,1 +1,0 @@
-"""Tray efficiencies from a plant's test runs."""

@@ -1,1 +1,0 @@
-"""kij from measured bubble points."""

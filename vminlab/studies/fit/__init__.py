@@ -1,1 +1,0 @@
-"""The choice of α for a feed, and α against pressure."""
