@@ -67,7 +67,7 @@ def draw_diagram(
         _name_regions(axes, shapes, feed, active_roots)
     if infeasible:
         axes.fill(*shapes.infeasible.T, color="0.9", linewidth=0, zorder=0)
-        add_label(axes, (0.85, 0.03 * top), "infeasible", GREY, size=10, is_area=True)
+        add_label(axes, (0.65, 0.03 * top), "infeasible", GREY, size=10, is_area=True)
     for component, recoveries in (contours or {}).items():
         for recovery in recoveries:
             for line in contour(feed, Spec("recovery", recovery, component), top):
