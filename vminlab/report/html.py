@@ -1,110 +1,126 @@
-"""A result as one self-contained HTML page, and as a fragment for Jupyter."""
+"""A result as one self-contained HTML page, and as a fragment for Jupyter or the live page."""
 
 from base64 import b64encode
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
 from itertools import islice
+from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 from matplotlib.figure import Figure
 
 from vminlab.report.canvas import PHONE_WIDTH, Canvas
-from vminlab.report.document import Page, Table, Verbatim, Verdict, printable
-from vminlab.report.document import split_columns as panels
+from vminlab.report.document import Block, Page, Table, Verbatim, Verdict, printable, split_columns
 from vminlab.report.figures import all_figures, draw_view, plot, render
 from vminlab.report.kinds import page_of
 from vminlab.report.origin import case_text, kij_tables, versions_sentence
 from vminlab.result import Result
 
-MOST_ROWS, SHORT_TABLE = 5000, 30
-
-_LARGEST_SVG = 1_000_000  # bytes; beyond it a PNG is smaller and quicker to show
-# In letters: what fits across a sheet of paper, and the width at which text starts to wrap.
-_PAPER_WIDTH, _GAP, _PROSE_WIDTH = 112, 2, 24
-_PHONE_WIDTH = 46
-_PAPER_INCHES, _PHONE_INCHES = 8.0, 4.4
+MOST_ROWS = 5000  # of one table
+SHORT_TABLE = 30  # rows; a longer table comes last, and is not stacked on a phone
+LARGEST_SVG = 1_000_000  # bytes; a larger plot is smaller and quicker to show as a PNG
+PAPER_WIDTH = 8.0  # inches
+PIXELS_PER_INCH = 96  # as CSS defines them
+# Widths of tables, in letters.
+PAPER_LETTERS = 112
+PHONE_LETTERS = 46
+PROSE_LETTERS = 24  # longer text in a cell is wrapped
 
 
 @dataclass(frozen=True)
 class _Grid:
-    """A table as text. Each panel lists its columns, and `styles` has a CSS class for each."""
+    """A table as text, for the templates."""
 
     title: str
     titles: list[str]
     rows: list[list[str]]
-    styles: list[str]
-    panels: list[list[int]]
+    styles: list[str]  # the CSS class of each column
+    panels: list[list[int]]  # the groups of columns that fit on paper
     rows_in_all: int
-    stacks: bool  # on a phone, each row as a list of its own
+    stacks: bool  # whether a phone shows each row as a list
 
 
 @dataclass(frozen=True)
 class _Image:
-    name: str
+    """A plot as a data URL, with its size in pixels."""
+
     source: str
-    narrow: str | None
     width: int
     height: int
-    narrow_width: int
-    narrow_height: int
+
+
+@dataclass(frozen=True)
+class _Picture:
+    """One view, and the same view as it is drawn for a phone."""
+
+    name: str
+    wide: _Image
+    narrow: _Image | None = None
 
 
 def report_text(result: Result) -> str:
-    """A page that needs no other file, no network and no script."""
+    """Return the report: a page that needs no other file, no network and no script."""
     page = page_of(result)
-    details = page.parts()[1] + [*kij_tables(result)]
-    details.sort(key=lambda b: isinstance(b, Table) and len(b.rows) > SHORT_TABLE)  # long ones last
-    return _environment().get_template("report.html").render(
-        **_summary(page, result.warnings),
-        images=list(_images(result)),
-        details=[block if isinstance(block, str) else _grid(block) for block in details],
+    details = [*page.parts()[1], *kij_tables(result)]
+    details.sort(key=lambda block: isinstance(block, Table) and len(block.rows) > SHORT_TABLE)
+    pictures = []
+    for view, figure in all_figures(result, PAPER_WIDTH):
+        narrow = draw_view(result, view, Canvas(max_width=PHONE_WIDTH))
+        pictures.append(_Picture(view, _image(figure), _image(narrow) if narrow else None))
+    return _render(
+        "report.html",
+        page,
+        result.warnings,
+        pictures,
+        details=list(map(_for_template, details)),
         case=case_text(result),
         versions=versions_sentence(result),
-    )  # fmt: skip
-
-
-def fragment(result: Result) -> str:
-    """What the terminal shows, verdict first, and the main plot, in the notebook's own style."""
-    return _environment().get_template("fragment.html").render(
-        **_summary(page_of(result), result.warnings), images=list(islice(_images(result), 1))
-    )  # fmt: skip
-
-
-def picture(result: Result, view: str) -> str:
-    """One plot, as a piece of another page."""
-    template = _environment().get_template("fragment.html")
-    return template.render(
-        **_summary(Page("", []), ()), images=[_image(result, view, plot(result, view=view))]
     )
 
 
 def failure_text(title: str, reason: str, case: str) -> str:
-    """The report of a case that has no answer."""
-    summary = _summary(Page(title, [Verdict(reason)]), ())
-    template = _environment().get_template("report.html")
-    return template.render(**summary, images=[], details=[], case=case, versions="")
+    """Return the report of a case that has no answer. `case` is the text of its file."""
+    return _render(
+        "report.html", Page(title, [Verdict(reason)]), details=[], case=case, versions=""
+    )
 
 
-def excerpt(blocks: Sequence[Table | str], warnings: Sequence[str] = ()) -> str:
-    """Some tables and paragraphs, as a piece of another page."""
-    template = _environment().get_template("fragment.html")
-    return template.render(**_summary(Page("", blocks), warnings), images=[])
+def fragment(result: Result) -> str:
+    """Return what the terminal shows, followed by the main plot, for a notebook."""
+    main = islice(all_figures(result, PAPER_WIDTH), 1)
+    pictures = [_Picture(view, _image(figure)) for view, figure in main]
+    return _render("fragment.html", page_of(result), result.warnings, pictures)
 
 
-def _summary(page: Page, warnings: Sequence[str]) -> dict[str, object]:
-    """All but the details."""
-    return {
+def picture(result: Result, view: str) -> str:
+    """Return one of the result's plots, as a piece of another page."""
+    image = _image(plot(result, view=view))
+    return _render("fragment.html", Page("", []), pictures=[_Picture(view, image)])
+
+
+def excerpt(blocks: Sequence[Block], warnings: Sequence[str] = ()) -> str:
+    """Return some tables and paragraphs, as a piece of another page."""
+    return _render("fragment.html", Page("", blocks), warnings)
+
+
+def _render(
+    template: str,
+    page: Page,
+    warnings: Sequence[str] = (),
+    pictures: Sequence[_Picture] = (),
+    **more: Any,
+) -> str:
+    first, _ = page.parts()
+    values = {
         "title": page.title,
+        "verdicts": [block for block in first if isinstance(block, Verdict)],
         "warnings": warnings,
-        "verdicts": [block for block in page.blocks if isinstance(block, Verdict)],
-        "blocks": [
-            block if isinstance(block, str) else _grid(block)
-            for block in page.parts()[0]
-            if not isinstance(block, Verdict)
-        ],
+        "blocks": [_for_template(block) for block in first if not isinstance(block, Verdict)],
+        "pictures": pictures,
     }
+    return _environment().get_template(template).render(values | more)
 
 
 @cache
@@ -121,32 +137,35 @@ def _environment() -> Environment:
     return environment
 
 
-def _grid(table: Table) -> _Grid:
-    titles, rows = [heading.title for heading in table.columns], table.shown(MOST_ROWS)
+def _for_template(block: Table | str) -> _Grid | str:
+    if isinstance(block, str):
+        return block
+    rows = block.shown(MOST_ROWS)
     styles, widths = [], []
-    for column, title in enumerate(titles):
-        longest = max((len(row[column]) for row in rows), default=0)
-        is_text = table.columns[column].is_text
-        styles.append("prose" if longest > _PROSE_WIDTH else "text" if is_text else "")
-        widths.append(max([min(longest, _PROSE_WIDTH), *map(len, title.split())]))
-    groups = panels(widths, _PAPER_WIDTH, _GAP)
-    stacks = len(rows) <= SHORT_TABLE and len(panels(widths, _PHONE_WIDTH, 1)) > 1
-    return _Grid(table.title, titles, rows, styles, groups, len(table.rows), stacks)
+    for place, column in enumerate(block.columns):
+        longest = max((len(row[place]) for row in rows), default=0)
+        if longest > PROSE_LETTERS:
+            styles.append("prose")
+        else:
+            styles.append("text" if column.is_text else "")
+        widths.append(max([min(longest, PROSE_LETTERS), *map(len, column.title.split())]))
+    return _Grid(
+        title=block.title,
+        titles=[column.title for column in block.columns],
+        rows=rows,
+        styles=styles,
+        panels=split_columns(widths, PAPER_LETTERS, gap=2),
+        rows_in_all=len(block.rows),
+        stacks=len(rows) <= SHORT_TABLE and len(split_columns(widths, PHONE_LETTERS, gap=1)) > 1,
+    )
 
 
-def _images(result: Result) -> Iterator[_Image]:
-    return (_image(result, view, figure) for view, figure in all_figures(result, _PAPER_INCHES))
-
-
-def _image(result: Result, view: str, figure: Figure) -> _Image:
-    narrow = draw_view(result, view, Canvas(max_width=PHONE_WIDTH)) or figure
-    width, height = (96 * figure.get_size_inches()).round().astype(int)
-    narrow_size = (96 * narrow.get_size_inches()).round().astype(int)
-    return _Image(view, _source(figure), _source(narrow), width, height, *narrow_size)
-
-
-def _source(figure: Figure) -> str:
-    media, content = "svg+xml", render(figure, "svg")
-    if len(content) > _LARGEST_SVG:
-        media, content = "png", render(figure, "png")
-    return f"data:image/{media};base64,{b64encode(content).decode()}"
+def _image(figure: Figure) -> _Image:
+    """Embed a plot as an image of its own, so that no text in it can be taken for HTML."""
+    media = "svg+xml"
+    content = render(figure, "svg")
+    if len(content) > LARGEST_SVG:
+        media = "png"
+        content = render(figure, "png")
+    width, height = (round(PIXELS_PER_INCH * inches) for inches in figure.get_size_inches())
+    return _Image(f"data:image/{media};base64,{b64encode(content).decode()}", width, height)

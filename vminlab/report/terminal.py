@@ -13,17 +13,21 @@ from vminlab.report.document import Page, Table, Verbatim, printable, split_colu
 from vminlab.report.kinds import page_of
 from vminlab.result import Result
 
-_GAP = 2
+_GAP = 2  # spaces between columns
 _NARROWEST_PROSE = 20  # a column of text is not wrapped to less than this
-_PLAIN, _BOLD, _DIM, _ITALIC = (f"\x1b[{code}m" for code in range(4))  # ANSI
+# ANSI codes
+_PLAIN = "\x1b[0m"
+_BOLD = "\x1b[1m"
+_DIM = "\x1b[2m"
+_ITALIC = "\x1b[3m"
 
 Styled = tuple[str, str]  # a text and its style
 
 
 def render_page(page: Page, *, whole: bool = False, way: str = "--details") -> str:
-    """The page for standard output: as wide as the terminal, and styled only if it is one.
+    """Return the page as text that fits the terminal, with styles only if the output is one.
 
-    The details follow if it is `whole`. If not, a last line names the `way` to them.
+    If `whole` is true, the details follow. If not, a last line names the `way` to get them.
     """
     shows_styles = sys.stdout.isatty() and os.environ.get("TERM") != "dumb"
     return "\n".join(
@@ -33,7 +37,7 @@ def render_page(page: Page, *, whole: bool = False, way: str = "--details") -> s
 
 
 def summary(result: Result) -> str:
-    """The first page and the warnings, as plain text."""
+    """Return the page without its details, followed by the warnings, as plain text."""
     page = page_of(result)
     warned = Page(page.title, [*page.blocks, *(f"Warning: {each}" for each in result.warnings)])
     return "\n".join(text for text, _ in _page_lines(warned, False, "save() or to_frame()"))
@@ -63,8 +67,9 @@ def _page_lines(page: Page, whole: bool, way: str) -> Iterator[Styled]:
 
 
 def _table_lines(table: Table, room: int) -> Iterator[Styled]:
-    """A figure is never cut or wrapped: columns that do not fit go into a further panel."""
-    titles, rows = [printable(heading.title) for heading in table.columns], table.shown()
+    """Yield a table's lines. Numbers are never cut, so columns that do not fit continue below."""
+    titles = [printable(column.title) for column in table.columns]
+    rows = table.shown()
     is_text = [column.is_text for column in table.columns]
     widths = _widths(titles, rows, is_text, room)
 
@@ -87,7 +92,7 @@ def _table_lines(table: Table, room: int) -> Iterator[Styled]:
 
 
 def _widths(titles: list[str], rows: list[list[str]], is_text: list[bool], room: int) -> list[int]:
-    """Headings wrap first. Long text wraps next, but only as far as that is of any use."""
+    """Choose the columns' widths. Headings wrap first, and long text only if the table then fits."""
     columns = [[row[place] for row in rows] for place in range(len(titles))]
     whole = [_widest("\n".join(cells).split("\n")) for cells in columns]
     words = [_widest(title.split()) for title in titles]
@@ -106,7 +111,7 @@ def _widths(titles: list[str], rows: list[list[str]], is_text: list[bool], room:
         while sum(widths) > usable and widths != floor:
             slack = [width - low for width, low in zip(widths, floor, strict=True)]
             widest = slack.index(max(slack))
-            # Half a heading's slack would wrap it just the same.
+            # A heading that must wrap at all is wrapped as far as it goes.
             widths[widest] -= slack[widest] if floor is unwrapped else 1
     return widths
 

@@ -22,13 +22,17 @@ from vminlab.result import Result
 NOTES = "Notes"
 
 _LONGEST_SHEET_NAME = 31
-_NOTES_WIDTH, _WIDEST_COLUMN, _ROWS_MEASURED = 110, 60, 200
-_BOLD, _ALARM = Font(bold=True), Font(bold=True, color="9C2A00")
+_NOTES_WIDTH = 110  # letters
+_WIDEST_COLUMN = 60
+_ROWS_MEASURED = 200  # to choose a column's width
+_BOLD = Font(bold=True)
+_ALARM = Font(bold=True, color="9C2A00")
 
 
 def workbook_content(result: Result) -> bytes:
-    """The main table comes first, for programs. With warnings, the file opens on the notes."""
-    page, book = page_of(result), Workbook()
+    """Return the xlsx file, with the main table first. With warnings, it opens on the notes."""
+    page = page_of(result)
+    book = Workbook()
     book.remove(book.active)
     tables = sorted(page.tables, key=lambda table: table is not page.main_table)
     tables += kij_tables(result)
@@ -44,27 +48,30 @@ def workbook_content(result: Result) -> bytes:
 
 
 def _content(book: Workbook) -> bytes:
-    """The file's bytes. They pass through temporary files, which a full disk also stops."""
+    """Return the file's bytes. Raises OSError if a full disk stops openpyxl's temporary files."""
     hook = sys.unraisablehook
     try:
         book.save(content := BytesIO())
         return content.getvalue()
     except OSError as error:
-        # openpyxl leaves its file open, and that fails once more when it is collected.
-        failure, sys.unraisablehook = OSError(*error.args), lambda _: None
+        # openpyxl leaves its file open, and closing it would print a second error: silence that.
+        failure = OSError(*error.args)
+        sys.unraisablehook = lambda _: None
     gc.collect()
     sys.unraisablehook = hook
     raise failure
 
 
 def _sheet_names(tables: list[Table]) -> Iterator[str]:
-    taken = {NOTES.casefold(), "history"}  # Excel keeps the second for itself
+    """Yield a distinct sheet name for each table, within the rules of Excel."""
+    taken = {NOTES.casefold(), "history"}  # Excel reserves the name "History"
     for table in tables:
         title = printable(table.title).replace("'", "’")
         words = " ".join(re.sub(r"[][:*?/\\]", " ", title).split()) or "Table"
         if len(words) > _LONGEST_SHEET_NAME:
             words = words[: _LONGEST_SHEET_NAME + 1].rsplit(" ", 1)[0].rstrip(",")
-        name, count = words[:_LONGEST_SHEET_NAME], 1
+        name = words[:_LONGEST_SHEET_NAME]
+        count = 1
         while name.casefold() in taken:
             count += 1
             name = f"{words[: _LONGEST_SHEET_NAME - 1 - len(str(count))]} {count}"
@@ -127,7 +134,7 @@ def _cell(sheet: Any, value: Cell, number_format: str | None) -> Any:
 
 def _text(sheet: Any, text: str, font: Any = None) -> Any:
     cell = WriteOnlyCell(sheet, printable(text))
-    if cell.data_type != "s":  # taken for a formula or an error
+    if cell.data_type != "s":  # openpyxl took the text for a formula or an error code
         cell.data_type, cell.quotePrefix = "s", True
     if font:
         cell.font = font
@@ -135,7 +142,7 @@ def _text(sheet: Any, text: str, font: Any = None) -> Any:
 
 
 def _number_format(spec: str) -> str | None:
-    """Excel's spelling of a fixed or a percent format.
+    """Translate a fixed or a percent format to Excel's notation, or return None for any other.
 
     >>> [_number_format(spec) for spec in (".3f", "+.1%", ".0f", ".4g")]
     ['0.000', '0.0%', '0', None]

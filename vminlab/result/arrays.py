@@ -14,7 +14,9 @@ Rows = NDArray[np.intp]  # positions in an array
 
 
 class ByComponent(np.ndarray[Any, np.dtype[np.float64]]):
-    """An array whose last axis may be indexed by a component's name. All else gives plain arrays.
+    """An array whose last axis can be indexed by a component's name.
+
+    A row of it keeps the names. Any calculation with it gives a plain array.
 
     >>> x = by_component(np.array([[0.9, 0.1], [0.2, 0.8]]), ["pentane", "hexane"])
     >>> x["hexane"], float(x[0, "Pentane"]), float(x[1]["hexane"])
@@ -24,16 +26,14 @@ class ByComponent(np.ndarray[Any, np.dtype[np.float64]]):
     names: Sequence[str] = ()
 
     def __getitem__(self, key: Any) -> Any:
-        plain, (*first, last) = self.view(np.ndarray), key if type(key) is tuple and key else [key]
+        plain = self.view(np.ndarray)
+        *first, last = key if type(key) is tuple and key else [key]
         if isinstance(last, str):
             if not self.names:
                 raise InputError("This array has lost its components' names. Index it by number.")
-            name = (
-                last
-                if last in self.names
-                else choose(last, dict.fromkeys(self.names, ""), "A component")
-            )
-            return plain[(*first, ..., self.names.index(name))][()]
+            if last not in self.names:
+                last = choose(last, dict.fromkeys(self.names, ""), "A component")
+            return plain[(*first, ..., self.names.index(last))][()]
         is_row = self.ndim > 1 and isinstance(key, int | slice)
         return by_component(plain[key], self.names) if is_row else plain[key]
 
@@ -48,6 +48,7 @@ class ByComponent(np.ndarray[Any, np.dtype[np.float64]]):
 
 
 def by_component(array: Array, names: Sequence[str]) -> Array:
+    """Return a view of the array whose last axis can be indexed by these names."""
     named = array.view(ByComponent)
     named.names = names
     return named

@@ -1,1 +1,1 @@
-"""Files that are written atomically, and the cache of constants."""
+"""Reading and writing files, and the cache of constants."""

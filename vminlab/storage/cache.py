@@ -1,56 +1,64 @@
-"""A disk cache for what is slow to look up in thermo and chemicals. It is never an error."""
+"""A disk cache for what is slow to look up in thermo and chemicals.
+
+The cache only saves time. If it cannot be read or written, the value is computed again.
+"""
 
 import json
 import os
+import sqlite3
 import threading
-import zlib
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
-from importlib.metadata import version
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
-from vminlab.errors import InputError
-from vminlab.storage.files import replacing
+from diskcache import Cache, Timeout
+from platformdirs import user_cache_dir
 
-# Raise this when the meaning of any cached entry changes.
-LAYOUT = 7
+LAYOUT = 8  # raise this number when the meaning of any cached entry changes
+LIBRARIES = ("thermo", "chemicals")
+PATIENCE = 1.0  # seconds to wait for another process that is writing to the cache
 
+_FAILURES = (OSError, ValueError, sqlite3.Error, Timeout)
 # thermo and chemicals load their tables on first use, and a second thread would see them half full.
 _ONE_AT_A_TIME = threading.RLock()
 
 
-@cache
-def library_versions() -> dict[str, str]:
-    """The versions of the libraries that the constants come from."""
-    return {name: version(name) for name in ("thermo", "chemicals")}
-
-
 def cached(key: str, compute: Callable[[], Any]) -> Any:
-    """The JSON value stored under `key`, or else `compute()`, which is then stored."""
-    path = _folder() / f"{zlib.crc32(key.encode(errors='replace')):08x}.json"
-    with suppress(OSError, ValueError):
-        seal, _, text = path.read_text(encoding="utf-8").partition("\n")
-        if seal == _seal(key, text):
+    """Return the JSON value that is stored under `key`, or else store and return `compute()`."""
+    folder = os.environ.get("VMINLAB_CACHE") or user_cache_dir("vminlab")
+    entry = json.dumps([LAYOUT, _installation(), key])
+    with suppress(*_FAILURES):
+        if (text := _open(folder).get(entry)) is not None:
             return json.loads(text)
     with _ONE_AT_A_TIME:
         text = json.dumps(compute())
-    with suppress(OSError, InputError):
-        path.parent.mkdir(parents=True, exist_ok=True)
-        with replacing(path) as scratch:
-            scratch.write_text(f"{_seal(key, text)}\n{text}", encoding="utf-8")
+    with suppress(*_FAILURES):
+        _open(folder).set(entry, text)
     return json.loads(text)
 
 
-def _seal(key: str, text: str) -> str:
-    """A first line that no other key and no damaged entry matches."""
-    return f"{json.dumps(key)} {zlib.crc32(text.encode())}"
+@cache
+def library_versions() -> dict[str, str]:
+    """Return the versions of the libraries that the constants come from."""
+
+    def look_up() -> dict[str, str]:
+        from importlib.metadata import version  # 15 ms to import, so the answer is cached too
+
+        return {name: version(name) for name in LIBRARIES}
+
+    return dict(cached("versions", look_up))
 
 
-def _folder() -> Path:
-    from platformdirs import user_cache_dir
+@cache
+def _installation() -> list[tuple[str, int, int]]:
+    """Identify the installed libraries by their files, so that an upgrade starts new entries."""
+    files = [Path(str(spec.origin)) for spec in map(find_spec, LIBRARIES) if spec]
+    return [(str(file), file.stat().st_mtime_ns, file.stat().st_size) for file in files]
 
-    root = os.environ.get("VMINLAB_CACHE") or user_cache_dir("vminlab")
-    versions = "-".join(f"{name}{number}" for name, number in library_versions().items())
-    return Path(root) / f"{LAYOUT}-{versions}"
+
+@cache
+def _open(folder: str) -> Any:
+    return Cache(Path(folder, "constants"), timeout=PATIENCE)

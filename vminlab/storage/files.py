@@ -1,7 +1,8 @@
-"""Files: a clear error where one cannot be read, and no loss where one is written.
+"""Reading files with clear errors, and writing files without losing the user's own.
 
-A file is replaced only if vminlab wrote it. A CSV table has no place to say so, and a saved case
-may have been edited since, so vminlab keeps a receipt for the content of each file that it writes.
+A file is replaced only if vminlab wrote it. A CSV table has no place to name its author, and a
+saved case may have been edited since. So vminlab keeps a receipt, named by a checksum, for the
+content of each file that it writes.
 """
 
 import os
@@ -12,11 +13,11 @@ from contextlib import contextmanager, suppress
 from io import BytesIO
 from pathlib import Path
 
-from vminlab.errors import InputError, wrong_kind
+from vminlab.errors import Code, InputError, wrong_kind
 
 PathLike = str | os.PathLike[str]
 
-# Files that name vminlab need no receipt, which one from an earlier release would lack.
+# A file that matches one of these needs no receipt. Files from earlier releases have none.
 _SIGNATURES = (
     rb'\{"format": \d+, "kind": .*"vminlab_version": ',
     rb"<!DOCTYPE html>.*<footer>Computed with vminlab [^<]*</footer>\s*</body>",
@@ -26,28 +27,30 @@ _SIGNATURES = (
 
 
 def as_path(path: PathLike) -> Path:
-    """A caller's argument as a path."""
+    """Return a user's argument as a Path, or raise InputError if it cannot name a file."""
     if not isinstance(path, str | os.PathLike):
         raise wrong_kind(path, "a file's path", "Give its name, as text or as a Path.")
     return Path(path)
 
 
 def read_file(path: PathLike, most: int = -1) -> bytes:
-    """A file's content, or its first `most` bytes."""
+    """Return a file's content, or its first `most` bytes. Raises InputError if it cannot be read."""
     source = as_path(path)
     try:
         with source.expanduser().open("rb") as file:
             return file.read(most)
     except FileNotFoundError:
-        raise InputError(f"There is no file {path}. Check its name and its folder.") from None
+        message = f"There is no file {path}. Check its name and its folder."
+        raise InputError(message, Code.UNREADABLE_FILE) from None
     except (OSError, ValueError, RuntimeError) as error:
         reason = getattr(error, "strerror", None) or error
-        raise InputError(f"Cannot read {path}: {reason}. Name a file that you can open.") from None
+        message = f"Cannot read {path}: {reason}. Name a file that you can open."
+        raise InputError(message, Code.UNREADABLE_FILE) from None
 
 
 @contextmanager
 def replacing(path: PathLike) -> Iterator[Path]:
-    """Yield a scratch path, which takes the place and the permissions of `path` on success."""
+    """Yield a scratch path. If no error is raised, it replaces `path` and takes its permissions."""
     target = Path(os.path.realpath(Path(path).expanduser()))
     scratch = target.parent / f".{os.urandom(6).hex()}{target.suffix}"
     try:
@@ -63,14 +66,16 @@ def replacing(path: PathLike) -> Iterator[Path]:
 
 
 def cannot_write(path: PathLike, error: OSError) -> InputError:
+    """Return the error for a file that the operating system refused to write."""
     return InputError(
         f"Cannot write {path}: {error.strerror or error}. "
-        "Check that the folder exists and that no other program holds the file."
+        "Check that the folder exists and that no other program holds the file.",
+        Code.UNWRITABLE_FILE,
     )
 
 
 def write_output(path: PathLike, content: bytes, force: bool = False) -> None:
-    """Write a file for the user, atomically. Only `force` replaces one that is not vminlab's."""
+    """Write a whole file or nothing. Only `force` replaces a file that vminlab did not write."""
     if not force:
         check_replaceable(path, content)
     with replacing(path) as scratch:
@@ -82,15 +87,16 @@ def write_output(path: PathLike, content: bytes, force: bool = False) -> None:
 
 
 def check_replaceable(path: PathLike, new: bytes = b"") -> None:
-    """Refuse a file that holds anything but the `new` content, or what vminlab once wrote."""
+    """Raise InputError if the file holds anything but the `new` content or what vminlab wrote."""
     if not os.path.isfile(os.path.expanduser(path)):  # noqa: PTH111, PTH113 (these never raise)
         return
     old = read_file(path)
     if old in (b"", new) or os.path.exists(_receipt_of(old)) or _is_signed(old):  # noqa: PTH110
         return
     raise InputError(
-        f"{path} exists, and is not known as a file that vminlab wrote, or it was edited since. "
-        "Name another file, or add --force (force=True) to replace it."
+        f"{path} already exists. vminlab did not write it, or it has been edited since. "
+        "Name another file, or add --force (force=True) to replace it.",
+        Code.FILE_EXISTS,
     )
 
 
@@ -102,6 +108,7 @@ def _receipt_of(content: bytes) -> Path:
 
 
 def _is_signed(content: bytes) -> bool:
+    """Tell whether the content names vminlab as its author. A workbook is unpacked first."""
     from zipfile import BadZipFile, ZipFile
 
     with suppress(BadZipFile, RuntimeError, zlib.error), ZipFile(BytesIO(content)) as workbook:
