@@ -28,8 +28,7 @@ from vminlab.case.site import Grade, Site
 from vminlab.case.specs import NO_BOILUP, NO_REFLUX, Spec
 from vminlab.errors import InputError
 from vminlab.result.base import OWN_FLASHER
-from vminlab.result.brief import MOST_NAMES, brief, counted
-from vminlab.result.wording import squeeze
+from vminlab.result.wording import MOST_NAMES, brief, counted, squeeze
 from vminlab.storage.files import PathLike
 
 Model = Literal[

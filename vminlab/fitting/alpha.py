@@ -23,8 +23,7 @@ from vminlab.case.products import keys_among
 from vminlab.errors import Caution, Code, NoSolutionError
 from vminlab.result import Progress
 from vminlab.result.arrays import Array
-from vminlab.result.brief import counted
-from vminlab.result.wording import choose, listed
+from vminlab.result.wording import choose, counted, listed
 
 if TYPE_CHECKING:
     from vminlab.fitting.alpha_regression import AlphaRegression

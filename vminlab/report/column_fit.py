@@ -12,8 +12,7 @@ from vminlab.report.canvas import COLOURS, Canvas, literal, log_if_wide
 from vminlab.report.document import PLAIN, Block, Page, Quantity, Series, Table, Verdict, details
 from vminlab.report.mixture import constants_table, model_sentence, title_of
 from vminlab.report.quantities import DisplayUnits
-from vminlab.result.brief import counted
-from vminlab.result.wording import listed
+from vminlab.result.wording import counted, listed
 from vminlab.studies.fit_column import ColumnFit, MatchedReading
 
 RESULT = ColumnFit

@@ -22,7 +22,7 @@ from vminlab.report.document import (
 )
 from vminlab.report.mixture import MODEL_NAMES, constants_table
 from vminlab.result.arrays import Array
-from vminlab.result.brief import counted
+from vminlab.result.wording import counted
 from vminlab.studies.fit_kij import KijFit, KijPoint
 
 if TYPE_CHECKING:

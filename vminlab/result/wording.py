@@ -70,7 +70,7 @@ def some_of(words: Sequence[str], most: int = 6) -> str:
 
 
 def did_you_mean(word: str, options: Iterable[str]) -> str:
-    """Return " Did you mean X?" for the option that is closest to `word`, or "" if none is close."""
+    """Return " Did you mean X?" for the option closest to `word`, or "" if none is close."""
     spellings = {squeeze(option): option for option in options}
     close = get_close_matches(squeeze(word[:_LONGEST_QUOTE]), spellings, n=1, cutoff=0.7)
     return f" Did you mean {spellings[close[0]]}?" if close else ""

@@ -34,7 +34,7 @@ def as_path(path: PathLike) -> Path:
 
 
 def read_file(path: PathLike, most: int = -1) -> bytes:
-    """Return a file's content, or its first `most` bytes. Raises InputError if it cannot be read."""
+    """Return a file's content, or its first `most` bytes, or else raise InputError."""
     source = as_path(path)
     try:
         with source.expanduser().open("rb") as file:

@@ -37,8 +37,7 @@ from vminlab.ideal import IdealFeed
 from vminlab.reading.spoken import in_its_units
 from vminlab.result import Progress, Result, require_progress
 from vminlab.result.arrays import Array
-from vminlab.result.brief import counted
-from vminlab.result.wording import listed
+from vminlab.result.wording import counted, listed
 from vminlab.storage.files import PathLike
 from vminlab.studies.diagram.flows import Flows
 from vminlab.studies.diagram.verdict import Judged, Verdict, judge

@@ -16,8 +16,7 @@ from vminlab.errors import Code, InputError, wrong_kind
 from vminlab.reading.numerals import parse_number, split_number
 from vminlab.reading.units import Dimension, find_unit, is_usual_unit, parse_quantity
 from vminlab.result.arrays import Array
-from vminlab.result.brief import brief, counted
-from vminlab.result.wording import choose, quote, squeeze
+from vminlab.result.wording import brief, choose, counted, quote, squeeze
 from vminlab.storage.files import PathLike
 from vminlab.tables.compositions import (
     NOT_MEASURED,

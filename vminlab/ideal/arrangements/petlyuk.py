@@ -35,7 +35,7 @@ from vminlab.ideal.underwood.points import (
     split_name,
 )
 from vminlab.result.arrays import Array
-from vminlab.result.brief import brief
+from vminlab.result.wording import brief
 
 BACKWARDS = 1e-9  # a smaller negative flow is rounding
 

@@ -14,7 +14,7 @@ from vminlab.ideal.underwood.conditions import condition, feasible_part, level_l
 from vminlab.ideal.underwood.feed import IdealFeed, require_feed, require_numbers
 from vminlab.ideal.underwood.points import FEED, UP, VAPOUR, corner, group_letters, mesh_of, outline
 from vminlab.result.arrays import Array
-from vminlab.result.brief import brief, counted
+from vminlab.result.wording import brief, counted
 
 HEADROOM = 1.2  # the default ceiling, as a multiple of the highest peak
 
