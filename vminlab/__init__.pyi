@@ -26,8 +26,8 @@ from .studies.fit_kij import KijFit as KijFit
 from .studies.fit_kij import fit_kij as fit_kij
 from .studies.ideal.study import IdealStudy as IdealStudy
 from .studies.ideal.study import study_ideal as study_ideal
-from .studies.options.result import Options as Options
-from .studies.options.study import options as options
+from .studies.options import Options as Options
+from .studies.options import options as options
 from .studies.pressures import PressureFit as PressureFit
 from .studies.pressures import fit_pressures as fit_pressures
 from .studies.reproduce import PaperTable as PaperTable

@@ -58,6 +58,7 @@ class Code(StrEnum):
     SEARCH_UNFINISHED = auto()
     NO_UTILITY = auto()
     REACTION = auto()
+    FLOODING = auto()
     FREEZING = auto()
     VANISHED_PRODUCT = auto()
 

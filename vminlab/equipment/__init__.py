@@ -1,1 +1,1 @@
-"""Sizes, utilities and costs: small functions on a solved flowsheet, or on a shortcut's flows."""
+"""Sizes, utilities and costs, for a solved flowsheet or for the shortcut's flows."""

@@ -1,16 +1,21 @@
-"""Which utility serves an exchanger, and those of a usual site."""
+"""The choice of a utility for an exchanger, and the utilities of a usual site."""
 
 from dataclasses import replace
 
 from vminlab.case.site import Site, Use, Utility
 
-GJ, ZERO_C = 1e9, 273.15
-ROUNDING = 1e-6  # K
-_STEAM_CO2, _GRID_CO2, _GRID_PRICE, _WATER_PRICE = 66.0, 0.4 / 0.0036, 0.08 / 0.0036, 0.4  # per GJ
+GJ = 1e9  # J
+ZERO_C = 273.15  # K
+ROUNDING = 1e-6  # K by which an approach may be missed
+_KWH = 0.0036  # GJ
+_STEAM_CO2 = 66.0  # kg/GJ
+_GRID_CO2 = 0.4 / _KWH  # kg/GJ
+_GRID_PRICE = 0.08 / _KWH  # USD/GJ
+_WATER_PRICE = 0.4  # USD/GJ
 USUAL_SOURCE = (
-    "These are round figures of vminlab's own, and no site's quotation. Steam and hot oil are "
-    "raised from natural gas, with 66 kg of CO2 to the GJ. Refrigeration takes power at 60% of "
-    "Carnot's efficiency, and a third is added for its plant."
+    "These prices are vminlab's own round figures, and are not quoted from any site. Steam and hot "
+    "oil are heated by natural gas, which emits 66 kg of CO2 per GJ. Refrigeration uses power at "
+    "60% of the Carnot efficiency, and one third of that power's cost is added for its plant."
 )
 
 
@@ -39,16 +44,17 @@ USUAL = (
 )
 
 
-def or_usual(site: Site) -> Site:
+def with_usual_utilities(site: Site) -> Site:
+    """Return the site, with the usual utilities if it has none of its own."""
     return site if site.utilities else replace(site, utilities=USUAL)
 
 
 def reach_of(site: Site, utility: Utility) -> float:
-    """The hottest reboiler that it heats, or the coldest condenser that it cools."""
+    """Return the highest process temperature that a utility heats, or the lowest that it cools."""
     return (utility.T or 0.0) + site.approach * (1 if utility.use == "cooling" else -1)
 
 
 def utility_for(site: Site, use: Use, T: float, slack: float = ROUNDING) -> Utility | None:
-    """The cheapest that keeps the approach to a process at T, or misses it by only `slack`."""
-    way = 1 if use == "cooling" else -1
-    return next((u for u in site.offers(use) if way * (T - reach_of(site, u)) >= -slack), None)
+    """Return the cheapest utility for a process at T that keeps the approach within `slack` K."""
+    sign = 1 if use == "cooling" else -1
+    return next((u for u in site.offers(use) if sign * (T - reach_of(site, u)) >= -slack), None)

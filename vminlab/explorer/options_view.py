@@ -13,7 +13,7 @@ from vminlab.explorer.form import Field, Form, field
 from vminlab.report.document import Table
 from vminlab.report.html import picture
 from vminlab.report.kinds import page_of
-from vminlab.studies.options.result import Options
+from vminlab.studies.options import Options
 
 
 class Chosen(NamedTuple):

@@ -114,7 +114,7 @@ def _flooding(result: ColumnResult, canvas: Canvas) -> None:
     """Draw each stage's fraction of flooding, with one panel for each column."""
     if not result.ratings:
         return
-    from vminlab.equipment.sizing import FLOODING
+    from vminlab.equipment.sizing import DESIGN_FLOODING
 
     units = DisplayUnits(result.case)
     count = len(result.ratings)
@@ -132,12 +132,12 @@ def _flooding(result: ColumnResult, canvas: Canvas) -> None:
             axes.fill_betweenx(stages, 100 * rating.by_stage, step="mid", color=REAL, linewidth=0)
             axes.hlines(rating.stage, 0, worst, color=IDEAL)
         axes.axvline(100, color="black")
-        axes.axvline(100 * FLOODING, color="0.4", linestyle="--", linewidth=1)
+        axes.axvline(100 * DESIGN_FLOODING, color="0.4", linestyle="--", linewidth=1)
         width = units.length.text(rating.diameter, 3)
         title = f"{column.name} {width} wide: stage {rating.stage} limits, at {worst:.0f}%"
         axes.set(
             title=literal(title.lstrip()),
-            xlabel=f"flooding [%], dashed at {100 * FLOODING:.0f}",
+            xlabel=f"flooding [%], dashed at {100 * DESIGN_FLOODING:.0f}",
             xlim=(0, max(110, worst + 5)),
         )
         _mark_stages(result, column, [axes], canvas.is_narrow)

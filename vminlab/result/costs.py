@@ -1,4 +1,4 @@
-"""A flowsheet's equipment and what it costs, as results hold them."""
+"""The records in which a result holds a flowsheet's equipment and its costs."""
 
 from dataclasses import dataclass, field
 
@@ -7,10 +7,17 @@ from vminlab.result.arrays import Array
 
 @dataclass(frozen=True)
 class Exchanger:
-    """`duty` is in J per mole of feed, `area` in m² and `cost` in USD, installed.
+    """One heat exchanger.
 
-    `T` is the process's temperature nearest to the utility's. One that passes heat inside the
-    process has no `utility`, and its `T` is that of the side which boils.
+    Attributes:
+        name: The exchanger's service, such as "reboiler of C1".
+        utility: The utility's name, or None if the heat passes within the process.
+        duty: The heat that passes, in J per mole of feed.
+        T: The process's temperature nearest to the utility's, in K. For heat that passes within
+            the process, it is the temperature of the side that is heated.
+        approach: The least temperature difference, in K.
+        area: The area, in m².
+        cost: The installed cost, in USD.
     """
 
     name: str
@@ -24,9 +31,16 @@ class Exchanger:
 
 @dataclass(frozen=True)
 class Vessel:
-    """A column's size in m, and its installed cost in USD, with its trays and any vacuum set.
+    """One column's shell, with its trays and any vacuum pumps.
 
-    A very tall column is built as several `shells` in series, and `height` is their sum.
+    Attributes:
+        name: The column's name.
+        trays: The number of real trays.
+        diameter: The diameter, in m.
+        height: The height of all its shells together, in m.
+        wall_thickness: The mean thickness of the wall, in m.
+        shells: The number of shells in series, which is above 1 for a very tall column.
+        cost: The installed cost, in USD.
     """
 
     name: str
@@ -40,7 +54,7 @@ class Vessel:
 
 @dataclass(frozen=True)
 class Decanter:
-    """The room in m³ that a `column`'s second liquid adds to its drum, and its cost in USD."""
+    """The `volume` in m³ that a second liquid adds to a `column`'s drum, and its `cost` in USD."""
 
     column: str
     volume: float
@@ -49,10 +63,16 @@ class Decanter:
 
 @dataclass(frozen=True, eq=False)
 class Rating:
-    """A column's size in m, and each tray's fraction of flooding, by its stage.
+    """A column's size, and how near its trays are to flooding.
 
-    `stage` is the tray that limits. It floods at `flood_rate`, in mol/s of feed, if all the flows
-    rise in proportion.
+    Attributes:
+        diameter: The diameter, in m.
+        height: The height, in m.
+        flooding: The fraction of flooding on the most loaded tray.
+        stage: The stage of that tray.
+        flood_rate: The feed rate in mol/s at which that tray floods, if all flows rise alike.
+        stages: The stages that have trays.
+        by_stage: The fraction of flooding on each of those stages.
     """
 
     diameter: float
@@ -66,9 +86,18 @@ class Rating:
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Costs:
-    """Capital is installed, in USD. The other costs, and the CO2 in kg, are for a year.
+    """A flowsheet's equipment and costs. The costs are None if they were not computed.
 
-    `heating_cost` is the part of `operating_cost` that buys heat.
+    Attributes:
+        vessels: The columns' shells.
+        exchangers: The condensers, reboilers and other heat exchangers.
+        decanters: The decanters.
+        compressor_cost: The installed cost of the compressors, in USD.
+        heating_cost: The part of `operating_cost` that buys heat, in USD a year.
+        operating_cost: The cost of all utilities, in USD a year.
+        capital_cost: The installed cost of all the equipment, in USD.
+        annual_cost: `operating_cost` plus `capital_cost` over the payback time, in USD a year.
+        CO2: The CO2 that the utilities emit, in kg a year.
     """
 
     vessels: tuple[Vessel, ...] = field(default=(), repr=False)

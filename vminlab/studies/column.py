@@ -54,7 +54,7 @@ def solve_column(
 
 def rated(column: ColumnResult, mixture: Mixture) -> ColumnResult:
     """The same with its sizes and flooding. Where they were asked for, a warning says why not."""
-    from vminlab.equipment.costing import ratings_of
+    from vminlab.equipment.sizing import ratings_of
 
     case = column.case
     if not (case.feed_rate and all(each.molar_mass for each in case.components)):
@@ -80,10 +80,10 @@ def rated(column: ColumnResult, mixture: Mixture) -> ColumnResult:
 
 def with_costs(column: ColumnResult, mixture: Mixture) -> ColumnResult:
     """A rated column with its costs, or else with a warning that says why there are none."""
-    from vminlab.equipment.costing import costed
+    from vminlab.equipment.costing import flowsheet_costs
 
     try:
-        return replace(column, **vars(costed(column, mixture)))
+        return replace(column, **vars(flowsheet_costs(column, mixture)))
     except NoSolutionError as error:
         said = f"There are no costs. {error.reason} Change the pressure, or add to `utilities`."
         return replace(column, warnings=(*column.warnings, said))

@@ -31,7 +31,7 @@ def run(
     option as a case for `column`. A case with `stages`, `diameter` and `specs` is a column that
     stands, and gets what can be done to it. Views: flowsheet, costs; for such a column, diagram.
     """
-    from vminlab.studies.options.study import options
+    from vminlab.studies.options import options
 
     with progress_bar("Options") as progress:
         study = options(case, purity=purity, workers=workers, progress=progress)

@@ -6,7 +6,7 @@ from vminlab.bridge.flowsheet.result import ColumnResult
 from vminlab.case.flowsheet import columns_of
 from vminlab.case.model import Case
 from vminlab.equipment import prices
-from vminlab.equipment.sizing import FLOODING
+from vminlab.equipment.sizing import DESIGN_FLOODING
 from vminlab.equipment.utilities import GJ
 from vminlab.report.document import Heading, Table, table_of
 from vminlab.report.units import Series, Shown
@@ -48,7 +48,7 @@ def rating_sentences(column: ColumnResult) -> Iterator[str]:
             sizes.append(f"{layout.name or 'it'} is {wide} wide and {tall} tall")
     if sizes:
         limits = "" if column.columns else f" Stage {rating.stage} limits."
-        yield f"For {FLOODING:.0%} of flooding, {listed(sizes, 'and')}.{limits}"
+        yield f"For {DESIGN_FLOODING:.0%} of flooding, {listed(sizes, 'and')}.{limits}"
 
 
 def flooding_tables(column: ColumnResult) -> Iterator[Table]:
@@ -133,7 +133,7 @@ def basis(case: Case) -> str:
     site, shown = case.site, Shown(case)
     shells = columns_of(case)
     efficiency = min(each.murphree for each in shells)
-    load = f"{FLOODING:.0%} of flooding and " * (not any(each.diameter for each in shells))
+    load = f"{DESIGN_FLOODING:.0%} of flooding and " * (not any(each.diameter for each in shells))
     return (
         f"Capital is installed, in carbon steel and USD of {prices.YEAR}, and is good to about "
         f"±{prices.ACCURACY:.0%}. It leaves out reflux drums, pumps and product coolers. The "

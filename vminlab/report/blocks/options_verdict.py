@@ -6,8 +6,9 @@ from vminlab.bridge.flowsheet.ranges import range_of
 from vminlab.report.blocks.equipment import money, tonnes
 from vminlab.report.units import Shown
 from vminlab.result.wording import listed
-from vminlab.studies.options.result import Option, Options
+from vminlab.studies.options import Options
 from vminlab.studies.sureness import sentence
+from vminlab.synthesis.option import Option
 
 MOST_NAMED = 2
 

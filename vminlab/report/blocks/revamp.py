@@ -7,9 +7,11 @@ from vminlab.report.blocks.equipment import money, thousands
 from vminlab.report.document import Detail, Heading, Table, Verdict, table_of
 from vminlab.report.units import Series, Shown
 from vminlab.result.wording import listed
-from vminlab.studies.options.result import Excess, Option, Options
-from vminlab.studies.options.revamp import SPARE_AREA
+from vminlab.studies.options import Options
 from vminlab.studies.sureness import sentence
+from vminlab.synthesis.existing import Excess
+from vminlab.synthesis.option import Option
+from vminlab.synthesis.settings import SPARE_AREA
 
 CAUSES = {
     "purity": "purity beyond the specs",

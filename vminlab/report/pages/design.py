@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from vminlab.equipment.sizing import FLOODING
+from vminlab.equipment.sizing import DESIGN_FLOODING
 from vminlab.report.blocks.products import group_name, limits_sentence, sequence_in_words
 from vminlab.report.column import duty_table, profile_tables, range_sentences, shell_sentence
 from vminlab.report.document import Heading, Page, Table, Verdict, details, table_of
@@ -53,7 +53,9 @@ def _answer(design: Design) -> str:
         )
     if design.diameter:
         text += (
-            f" Its diameter is {shown.text('length', design.diameter, 3)}, at {FLOODING:.0%} of "
+            f" Its diameter is {shown.text('length', design.diameter, 3)}, at "
+            f"{DESIGN_FLOODING:.0%} "
+            "of "
             f"flooding with trays {shown.text('length', design.case.tray_spacing, 2)} apart."
         )
     return text

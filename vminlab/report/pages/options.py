@@ -14,7 +14,8 @@ from vminlab.report.mixture import component_table, constants_table, model_block
 from vminlab.report.streams import stream_tables
 from vminlab.report.units import Series, Shown
 from vminlab.result.wording import listed
-from vminlab.studies.options.result import Option, Options
+from vminlab.studies.options import Options
+from vminlab.synthesis.option import Option
 
 
 def page(study: Options) -> Page:

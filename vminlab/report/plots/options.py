@@ -10,7 +10,7 @@ from vminlab.report.canvas import COLOURS, literal
 from vminlab.report.figures import new_figure
 from vminlab.report.plots import column
 from vminlab.report.vmin_plot import draw_diagram
-from vminlab.studies.options.result import Options
+from vminlab.studies.options import Options
 
 _MARKERS = "osD^vP"
 

@@ -28,8 +28,8 @@ from vminlab.studies.arrangements.result import (
 )
 from vminlab.studies.arrangements.shortcut import real_entry
 from vminlab.studies.arrangements.templates import entry_within_limits, shortcuts_for, with_heat
-from vminlab.studies.options.brief import Fluids, has_limits
-from vminlab.studies.options.second_liquid import with_dry_cuts
+from vminlab.synthesis.second_liquid import with_dry_cuts
+from vminlab.synthesis.task import Flashes, has_limits
 
 FALLING_ALPHA = 0.5  # of ln α at the feed
 WIDE_BOILING = 100.0  # K from the top product to the bottom one
@@ -65,7 +65,7 @@ def compare_arrangements(
     mixture = mixture_of(case, flasher)
     if products is None:
         case = with_dry_cuts(case, mixture)
-    plant = Plant(Fluids(case, mixture), approach, hp)
+    plant = Plant(Flashes(case, mixture), approach, hp)
     real_feed = feed_of(case, mixture, case.pressure + case.pressure_drop / 2)
     feed = IdealFeed(relative_volatility(real_feed.K), case.feed, real_feed.q)
     parts = grouped(case, feed, products)
@@ -103,7 +103,7 @@ def compare_arrangements(
         warnings += _reasons_to_check(plant, parts)
     result = replace(
         result,
-        limits={} if is_sharp else shortcuts.brief.described,
+        limits={} if is_sharp else shortcuts.limit_texts,
         components=case.names,
         fluid=mixture.record,
         case=case,

@@ -12,7 +12,7 @@ from vminlab.ideal.arrangements.multi_effect import Scheme
 from vminlab.kernel.bracketing import bracketed_root
 from vminlab.reading.spoken import say_P, say_T
 from vminlab.result.arrays import Array
-from vminlab.studies.options.brief import Fluids
+from vminlab.synthesis.task import Flashes
 
 Ends = Mapping[str, tuple[Array, Array]]
 """The component flows that leave each section's top and bottom."""
@@ -22,7 +22,7 @@ Ends = Mapping[str, tuple[Array, Array]]
 class Plant:
     """What all schemes share. The high pressure is `hp`, or else the one that gives `approach`."""
 
-    fluids: Fluids
+    fluids: Flashes
     approach: float
     hp: float | None
 

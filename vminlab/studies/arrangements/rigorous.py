@@ -25,11 +25,11 @@ from vminlab.studies.arrangements.entries import ranks, savings
 from vminlab.studies.arrangements.result import Arrangements, Rigorous, RigorousSection
 from vminlab.studies.arrangements.shortcut import too_cold
 from vminlab.studies.arrangements.templates import estimate_of, theory_of
-from vminlab.studies.options.brief import Brief
-from vminlab.studies.options.estimate import Estimate, Shortcuts
-from vminlab.studies.options.rigorous import Flowsheets
-from vminlab.studies.options.templates import THREE_COLUMNS, Scheme, outlet
-from vminlab.studies.options.tuning import Tuner, share_moves
+from vminlab.synthesis.estimate import Estimate
+from vminlab.synthesis.rigorous import SchemeSolver
+from vminlab.synthesis.task import SeparationTask
+from vminlab.synthesis.templates import THREE_COLUMNS, Scheme, outlet
+from vminlab.synthesis.tuning import PatternSearch, share_moves
 
 CLOSURE = 1e-6  # of the heat supplied
 SETTLED = 1e-3  # of the heat: what more stages would still save
@@ -42,12 +42,12 @@ Sections = dict[str, RigorousSection]
 def check_rigorously(
     shortcut: Arrangements,
     products: Products,
-    shortcuts: Shortcuts,
+    shortcuts: SeparationTask,
     hp: float | None,
     progress: Progress | None,
 ) -> Arrangements:
     """The shortcut's result with the rigorous figures beside it."""
-    brief, warnings, own = shortcuts.brief, list(shortcut.warnings), list[tuple[str, str]]()
+    brief, warnings, own = shortcuts, list(shortcut.warnings), list[tuple[str, str]]()
     checks, heat = {}, {}
 
     def solved(name: str) -> tuple[Estimate, ColumnResult, bool] | NoSolutionError | None:
@@ -101,27 +101,27 @@ def _ample(estimate: Estimate, hp: float | None) -> tuple[ColumnResult, bool]:
 
     With no share to balance, a heat link is left out, so that each column shows its own need.
     """
-    brief, scheme, link = estimate.brief, estimate.scheme, estimate.scheme.link
-    if not scheme.steps[0].has_share:
+    brief, scheme, link = estimate.task, estimate.scheme, estimate.scheme.link
+    if not scheme.has_share:
         scheme = replace(scheme, link=None)
         estimate = replace(estimate, scheme=scheme, pressures=estimate.plan.pressures)
-    flowsheets = Flowsheets(estimate)
-    trial = flowsheets.first(ample=True)
+    flowsheets = SchemeSolver(estimate)
+    trial = flowsheets.solve(ample=True)
     if moves := list(share_moves(scheme)):
-        tuner = Tuner(flowsheets, lambda each: each.found.heat, moves)
-        trial = tuner.cheapest(trial, (0.3, 0.1, 0.03, 0.01, 0.003))
-    (*_, trial), is_settled = flowsheets.ever_longer(trial, SETTLED)
+        tuner = PatternSearch(flowsheets, lambda each: each.heat, moves)
+        trial = tuner.minimise(trial, (0.3, 0.1, 0.03, 0.01, 0.003))
+    (*_, trial), is_settled = flowsheets.lengthen(trial, SETTLED)
     for _ in range(PRESSURE_ROUNDS if link and not hp else 0):
         assert link
         top, T = _exchanger(trial.column, link)
         if abs(top.T - T - brief.case.site.approach) < APPROACH_TOLERANCE:
             break
-        P = brief.fluids.pressure_at(top.x, T + brief.case.site.approach)
+        P = brief.flashes.pressure_at(top.x, T + brief.case.site.approach)
         plan = trial.plan._replace(pressures={**trial.plan.pressures, link.source: P})
-        trial = flowsheets.near(plan, trial) or trial
+        trial = flowsheets.resolve(plan, trial) or trial
     if link and hp and (gap := _exchanger(trial.column, link))[0].T < gap[1]:
         raise NoSolutionError(too_cold(hp, gap[0].T - gap[1]))
-    return result_of(Solved(trial.found)), is_settled
+    return result_of(Solved(trial.solution)), is_settled
 
 
 def _exchanger(column: ColumnResult, link: HeatLink) -> tuple[Stream, float]:
@@ -131,21 +131,21 @@ def _exchanger(column: ColumnResult, link: HeatLink) -> tuple[Stream, float]:
 
 
 def _sections(estimate: Estimate, column: ColumnResult, theory: multi_effect.Scheme) -> Sections:
-    sections = dict(zip(theory.sections, _as_run(estimate.brief, column), strict=True))
+    sections = dict(zip(theory.sections, _as_run(estimate.task, column), strict=True))
     if theory.first != "prefractionator":
         return sections
     # The same products from three separate columns show what each section needs for itself.
     step = estimate.scheme.steps[0]._replace(template=THREE_COLUMNS)
     P = [each.pressure for each in sections.values()]
     apart = Estimate(
-        estimate.shortcuts,
+        estimate.task,
         Scheme((step,)),
         dict(zip(("C1", "C2", "C3"), P, strict=True)),
         estimate.share,
     )
-    flowsheets = Flowsheets(apart, specs=(Spec("flow", column.D, product="C1.top"),))
+    flowsheets = SchemeSolver(apart, specs=(Spec("flow", column.D, product="C1.top"),))
     try:
-        shells = flowsheets.ever_longer(flowsheets.first(ample=True), BALANCED)[0][-1].column.shells
+        shells = flowsheets.lengthen(flowsheets.solve(ample=True), BALANCED)[0][-1].column.shells
     except NoSolutionError:  # the scheme's own heat stands, with its sections as they run
         return sections
     least = {
@@ -158,7 +158,7 @@ def _sections(estimate: Estimate, column: ColumnResult, theory: multi_effect.Sch
     }
 
 
-def _as_run(brief: Brief, result: ColumnResult) -> Iterator[RigorousSection]:
+def _as_run(brief: SeparationTask, result: ColumnResult) -> Iterator[RigorousSection]:
     """One for each feed of each column. A main column is parted at its draw, by a heat balance."""
     case, streams = result.case, result.products | result.streams
     for column in result.layouts:
@@ -225,7 +225,7 @@ def _without(section: RigorousSection, excess: float) -> RigorousSection:
 
 
 def _account(
-    brief: Brief,
+    brief: SeparationTask,
     column: ColumnResult,
     sections: Sections,
     theory: multi_effect.Scheme,
@@ -237,7 +237,7 @@ def _account(
     cooling = sum(duties[chain[-1]][1] + excess[chain[-1]] for chain in theory.chains)
     # What leaves is flashed anew, so that the closure owes nothing to the columns' own enthalpies.
     leaving = sum(
-        each.flow * float(brief.fluids.flash(each.x, each.P).H[LIQUID, 0])
+        each.flow * float(brief.flashes.flash(each.x, each.P).H[LIQUID, 0])
         for each in column.products.values()
     )
     first, has_eta, is_linked = sections["C1"], "C21" in sections, bool(theory.heat)

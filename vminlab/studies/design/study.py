@@ -26,15 +26,15 @@ from vminlab.studies.design.fewest_stages import Shortening, balanced
 from vminlab.studies.design.peaks import Peaks
 from vminlab.studies.design.result import Design, cut_products
 from vminlab.studies.design.verdict import highest_peak_claim
-from vminlab.studies.options.azeotropes import clear_of_azeotropes
-from vminlab.studies.options.brief import Brief, brief_for, checked_purity, has_limits
-from vminlab.studies.options.build import lost_products, reached_by
-from vminlab.studies.options.estimate import Estimate, Shortcuts
-from vminlab.studies.options.pinning import MORE_HEAT, pinned
-from vminlab.studies.options.rigorous import GROWTH, Flowsheets, with_its_ranges
-from vminlab.studies.options.screen import at_least_heat
-from vminlab.studies.options.second_liquid import second_liquid_of, with_its_decanters
-from vminlab.studies.options.templates import KAIBEL, SIMPLE, WALL, Scheme, Step
+from vminlab.synthesis.azeotropes import check_azeotropes
+from vminlab.synthesis.estimate import Estimate
+from vminlab.synthesis.rigorous import SchemeSolver, with_edge_ranges
+from vminlab.synthesis.screen import at_least_heat
+from vminlab.synthesis.second_liquid import second_liquid_of, with_decanters
+from vminlab.synthesis.settings import GROWTH, MAX_HEAT_RISE
+from vminlab.synthesis.specs import default_limit_warnings, limits_reached, solve_from_case
+from vminlab.synthesis.task import SeparationTask, checked_purity, has_limits, task_for
+from vminlab.synthesis.templates import KAIBEL, SIMPLE, WALL, Scheme, Step
 
 SETTLED = 1e-3  # of the heat: what more stages would still save
 STEPS = 4
@@ -59,13 +59,13 @@ def design(
     step, mixture = progress or (lambda done, total: None), mixture_of(case)
     brief = _brief(case, mixture, purity)
     case, mixture = replace(brief.case, cuts=case.cuts), brief.mixture
-    count, shortcuts = len(brief.cuts), Shortcuts(brief)
+    count, shortcuts = len(brief.cuts), brief
     scheme = Scheme((Step((SIMPLE, WALL, KAIBEL)[count - 1], 0, tuple(range(count)), count),))
-    flowsheets = Flowsheets(at_least_heat(Estimate(shortcuts, scheme, {"": case.pressure})))
+    flowsheets = SchemeSolver(at_least_heat(Estimate(shortcuts, scheme, {"": case.pressure})))
     step(0, STEPS)
     try:
         _require_room(flowsheets.estimate)
-        first = flowsheets.first()
+        first = flowsheets.solve()
     except NoSolutionError as error:
         advice = f"{error.reason} Ask for less, or group the products otherwise by `cuts`."
         raise with_azeotrope_notes(error.reworded(advice, False), case, mixture) from None
@@ -77,24 +77,26 @@ def design(
             if count > 1
             else None
         )
-        longer, is_settled = flowsheets.ever_longer(balanced(flowsheets, first), SETTLED)
-        ample = result_of(Solved(longer[-1].found))
+        longer, is_settled = flowsheets.lengthen(balanced(flowsheets, first), SETTLED)
+        ample = result_of(Solved(longer[-1].solution))
         if ample.Q_reboiler <= 0:
             raise NoSolutionError("This feed needs no heat at that purity. Raise it.", proven=False)
         step(1, STEPS)
         ideal = Separation(IdealFeed(brief.feed.K, brief.feed.z, brief.feed.q), brief.cuts)
         simple = Peaks(ample, replace(case, products=()), brief.cuts, ideal.feed)
         found = beside.submit(copy_context().run, simple.by_name)
-        limit = max((1 + margin) * (1 - 2 * MORE_HEAT), 1) * ample.Q_reboiler
-        within = next(each for each in longer if each.found.heat <= limit)
+        limit = max((1 + margin) * (1 - 2 * MAX_HEAT_RISE), 1) * ample.Q_reboiler
+        within = next(each for each in longer if each.heat <= limit)
         best = Shortening(flowsheets, limit).shortest(longer[0], within)
         step(2, STEPS)
-        edges = beside.submit(copy_context().run, flowsheets.at_edges, best, restage=False)
-        column = with_its_ranges(rated(pinned(flowsheets, best), mixture), *edges.result())
+        edges = beside.submit(copy_context().run, flowsheets.solve_at_edges, best, restage=False)
+        column = with_edge_ranges(
+            rated(solve_from_case(flowsheets, best), mixture), *edges.result()
+        )
         step(3, STEPS)
         Q_min, peaks = min(ample.Q_reboiler, column.Q_reboiler), found.result()
         sequences, left_out = base.result() if base else ({"A/B": Q_min}, [])
-    limits = tuple(reached_by(flowsheets, column))
+    limits = tuple(limits_reached(brief, column, flowsheets.products))
     return Design(
         components=case.names,
         shell=("plain", "dividing-wall", "Kaibel")[count - 1],
@@ -112,7 +114,7 @@ def design(
                 cut_products(column).items(), brief.products, strict=True
             )
         },
-        limits=brief.described if has_limits(case, count + 1) else {},
+        limits=brief.limit_texts if has_limits(case, count + 1) else {},
         T_cooling=T_cool if count > 1 else None,
         Q_peak=_highest([peak.Q_reboiler for peak in peaks.values()]),
         Q_peak_ideal=_highest([peak.Q_ideal for peak in peaks.values()]),
@@ -127,7 +129,7 @@ def design(
         case=column.case,
         warnings=(
             *column.warnings,
-            *lost_products(brief, limits),
+            *default_limit_warnings(brief, limits),
             *_warnings(None if is_settled else ample, any(p.shared for p in brief.products)),
             *left_out,
             *group_warnings(each for each in simple.warnings if each[1] not in column.warnings),
@@ -135,25 +137,25 @@ def design(
     )
 
 
-def _brief(case: Case, mixture: Mixture, purity: float) -> Brief:
+def _brief(case: Case, mixture: Mixture, purity: float) -> SeparationTask:
     """A second liquid is left to a decanter, unless it is one of only two products."""
     decanted = None
     if (second := second_liquid_of(case, mixture, purity)) and second.grades[1:]:
         case, decanted = second.dry, second.component
     brief = replace(
-        brief_for(case, mixture, purity, range(2, 5), "One shell", decanted), as_given=True
+        task_for(case, mixture, purity, range(2, 5), "One shell", decanted), fixed_pressures=True
     )
     try:
-        brief = with_its_decanters(brief)
+        brief = with_decanters(brief)
     except NoSolutionError as error:
         raise error.reworded(
             f"{error.reason} `vminlab options` dries the feed first.", False
         ) from None
-    return clear_of_azeotropes(brief, purity, (case.pressure,))
+    return check_azeotropes(brief, purity, (case.pressure,))
 
 
 def _require_room(estimate: Estimate) -> None:
-    (stages,) = (column.stages for column in estimate.laid.columns.values())
+    (stages,) = (column.stages for column in estimate.layout.columns.values())
     if GROWTH * stages > MAX_STAGES:
         raise NoSolutionError(
             f"The shell would take about {round(stages, -2):,} stages, and its least heat more "

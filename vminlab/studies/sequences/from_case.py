@@ -27,11 +27,12 @@ from vminlab.reading.spoken import in_its_units, say_P
 from vminlab.reading.units import in_si
 from vminlab.result import Progress, require_progress
 from vminlab.result.arrays import Array
-from vminlab.studies.options.brief import USUAL_PURITY, Fluids, brief_for, has_limits
-from vminlab.studies.options.second_liquid import with_dry_cuts
 from vminlab.studies.sequences.from_alpha import by_shortcut, require_count
 from vminlab.studies.sequences.ranking import MOST_PRODUCTS, ranked
 from vminlab.studies.sequences.result import Mark, Sequences, SplitColumn
+from vminlab.synthesis.second_liquid import with_dry_cuts
+from vminlab.synthesis.settings import DEFAULT_PURITY
+from vminlab.synthesis.task import Flashes, has_limits, task_for
 
 
 @in_its_units
@@ -59,8 +60,8 @@ def compare_sequences(
     separation = Separation(IdealFeed(relative_volatility(feed.K), case.feed, feed.q), cuts)
     brief = None
     if has_limits(case, separation.count):
-        brief = brief_for(case, mixture, USUAL_PURITY, range(MOST_PRODUCTS + 1))
-    maker = _Columns(Fluids(case, mixture), separation, T, brief.flows if brief else None)
+        brief = task_for(case, mixture, DEFAULT_PURITY, range(MOST_PRODUCTS + 1))
+    maker = _Columns(Flashes(case, mixture), separation, T, brief.product_flows if brief else None)
     columns = {}
     for done, split in enumerate(splits := splits_of(separation.count)):
         if progress:
@@ -80,7 +81,7 @@ def compare_sequences(
         warnings.append("`stages` and `feed_stage` are not used: each column has stages to spare.")
     return replace(
         ranked(separation, columns, held, T), components=case.names, fluid=mixture.record,
-        case=case, limits=brief.described if brief else {}, warnings=tuple(warnings),
+        case=case, limits=brief.limit_texts if brief else {}, warnings=tuple(warnings),
     )  # fmt: skip
 
 
@@ -88,7 +89,7 @@ def compare_sequences(
 class _Columns:
     """`flows` are the products', where they need not be sharp."""
 
-    fluids: Fluids
+    fluids: Flashes
     separation: Separation
     cooling: float | None
     flows: Array | None

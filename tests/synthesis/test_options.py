@@ -12,7 +12,7 @@ from vminlab import Case, InputError, NoSolutionError, Options, options, solve_c
 from vminlab.report.figures import all_figures
 from vminlab.report.html import report_text
 from vminlab.report.kinds import page_of
-from vminlab.studies.options.templates import schemes_for
+from vminlab.synthesis.templates import schemes_for
 
 pytestmark = pytest.mark.long
 

@@ -6,7 +6,7 @@ from pytest import approx
 from vminlab import Case
 from vminlab.case.site import Limit
 from vminlab.case.specs import Spec
-from vminlab.studies.options.balance import product_flows
+from vminlab.synthesis.balance import product_flows
 
 CASE = Case.from_dict(
     {"components": ["C3", "nC4", "nC5", "nC6"], "feed": [1] * 4, "pressure": "5 bar"}

@@ -1,0 +1,146 @@
+"""Each scheme's pressures and share of least cost, by the shortcut.
+
+The cost changes only gently with pressure, except for a step wherever an exchanger comes within
+reach of a cheaper utility, and where vacuum begins. The best pressure is at one of those steps.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from math import inf
+
+from vminlab.case.shell import BOTTOM
+from vminlab.equipment.utilities import reach_of
+from vminlab.errors import Code, NoSolutionError
+from vminlab.reading.spoken import say_T
+from vminlab.synthesis import settings
+from vminlab.synthesis.estimate import Estimate
+from vminlab.synthesis.layout import lay_out
+from vminlab.synthesis.task import SeparationTask
+from vminlab.synthesis.templates import Scheme, Step, outlet
+
+GOLDEN_RATIO = 0.618
+
+
+@dataclass(frozen=True, eq=False)
+class Screen:
+    """Finds each scheme's cheapest estimate. A step that many schemes share is optimised once."""
+
+    task: SeparationTask
+    _chosen: dict[Step, tuple[list[float], float]] = field(default_factory=dict)
+
+    def best(self, scheme: Scheme) -> Estimate:
+        """Return the cheapest estimate, or raise NoSolutionError if no pressure will work."""
+        best = self._step_by_step(scheme)
+        if join := scheme.link or scheme.pump:
+            if scheme.link:
+                best = best.with_pressures({join.source: 0.0})
+            names = list(dict.fromkeys((join.target, join.source)))
+            for _ in range(2 if scheme.has_share else 1):  # the share and the pressures interact
+                best = _cheapest(best, names, scheme.has_share)
+        try:
+            _ = best.costs
+        except NoSolutionError as error:
+            reason = f"{error.reason} No other pressure that was tried works either."
+            if self.task.freezing_point and error.code != Code.FREEZING:
+                T = say_T(self.task.freezing_point, 0)
+                reason += f" Below {T}, the feed's second liquid would freeze."
+            raise error.reworded(reason, False) from None
+        return best
+
+    def _step_by_step(self, scheme: Scheme) -> Estimate:
+        """Choose each step's pressures and share in turn, ignoring any heat link or heat pump."""
+        estimate = Estimate(self.task, scheme, {})
+        for count, (step, unit) in enumerate(zip(scheme.steps, scheme.units, strict=True), 1):
+            names = [tower.name for tower in unit.towers if tower.beside is None]
+            if step not in self._chosen:
+                start = replace(estimate, scheme=scheme.first_steps(count))
+                start = start.with_pressures(dict.fromkeys(names, self.task.case.pressure))
+                found = _cheapest(start, names, step.template.has_share)
+                self._chosen[step] = [found.pressures[name] for name in names], found.share
+            pressures, share = self._chosen[step]
+            estimate = estimate.with_pressures(dict(zip(names, pressures, strict=True)))
+            if step.template.has_share:
+                estimate = replace(estimate, share=share)
+        return estimate
+
+
+def at_least_heat(estimate: Estimate) -> Estimate:
+    """Return the estimate for the same scheme and pressures, at the share of least heat."""
+    if not estimate.scheme.has_share:
+        return estimate
+    return _at_best_share(estimate, _heat)
+
+
+def _annual_cost(estimate: Estimate) -> float:
+    try:
+        return estimate.costs.annual_cost or 0.0
+    except NoSolutionError:
+        return inf
+
+
+def _heat(estimate: Estimate) -> float:
+    try:
+        return estimate.heat
+    except NoSolutionError:
+        return inf
+
+
+def _cheapest(best: Estimate, columns: Sequence[str], has_share: bool) -> Estimate:
+    """Optimise the pressure of each of these columns in turn, and then the share."""
+    for name in columns:
+        others = [best.with_pressures({name: P}) for P in _candidate_pressures(best, name)]
+        best = min([best, *others], key=_annual_cost)
+    return _at_best_share(best, _annual_cost) if has_share else best
+
+
+def _at_best_share(best: Estimate, objective: Callable[[Estimate], float]) -> Estimate:
+    """Minimise the objective over the share, by a golden-section search."""
+    if objective(best) == inf:
+        return best
+    low, high = settings.SHARE_RANGE
+    for _ in range(settings.SHARE_STEPS):
+        other = low + high - best.share
+        if abs(other - best.share) < 0.1 * (high - low):
+            other = low + GOLDEN_RATIO * (high - low)
+        better = min(best, replace(best, share=round(other, 3)), key=objective)
+        worse_share = other if better is best else best.share
+        if worse_share < better.share:
+            low = worse_share
+        else:
+            high = worse_share
+        best = better
+    return best
+
+
+def _candidate_pressures(estimate: Estimate, name: str) -> Iterator[float]:
+    """Yield the top pressures of a column at which its cost changes in a step."""
+    task, scheme = estimate.task, estimate.scheme
+    site, flashes = task.case.site, task.flashes
+    upper, lower = scheme.tower(name).ends
+    bottoms = estimate.splits[lower].bottom
+    highest = flashes.pressure_limit(bottoms)
+    candidates = [settings.ATMOSPHERIC]
+    if task.feed_has_vapour:
+        candidates.append(task.feed_pressure)
+    if not (scheme.link and scheme.link.source == name):
+        condensate = estimate.condensate(upper)
+        vapour = float(estimate.splits[upper].is_vapour)
+        for coolant in site.offers("cooling"):
+            candidates.append(flashes.pressure_at(condensate, reach_of(site, coolant), vapour))
+    for heating in site.offers("heating"):
+        P_bottom = flashes.pressure_at(bottoms, reach_of(site, heating))
+        if settings.MIN_PRESSURE < P_bottom < highest:
+            with suppress(NoSolutionError):
+                candidates.append(_top_pressure(estimate, name, P_bottom))
+    return (P for P in candidates if settings.MIN_PRESSURE < P < highest)
+
+
+def _top_pressure(estimate: Estimate, name: str, P_bottom: float) -> float:
+    """Return the top pressure at which a column's bottom is at P_bottom, by two substitutions."""
+    P = P_bottom
+    for _ in range(2):
+        pressures = {other: given or P for other, given in estimate.pressures.items()} | {name: P}
+        layout = lay_out(estimate.task, estimate.scheme, estimate.plan_at(pressures))
+        P *= P_bottom / (layout.pressure_of(outlet(name, BOTTOM)) or P)
+    return P
