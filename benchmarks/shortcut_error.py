@@ -3,8 +3,8 @@
 from typing import Any
 
 from vminlab import Case
-from vminlab.studies.diagram.verdict import percent
 from vminlab.studies.fit_alpha import fit_alpha
+from vminlab.studies.verdict import percent
 
 MIXTURES: dict[str, dict[str, Any]] = {
     "benzene/toluene": {"pressure": "1 atm"},

@@ -9,7 +9,7 @@ import pytest
 import vminlab
 from vminlab import InputError, Result
 from vminlab.report.kinds import load_result
-from vminlab.studies.ideal.study import study_ideal
+from vminlab.studies.ideal import study_ideal
 from vminlab.studies.reproduce import TABLES
 
 

@@ -15,8 +15,8 @@ from vminlab.report.document import Heading, table_of
 from vminlab.report.streams import two_liquid_sentences
 from vminlab.report.units import PERCENT, Series, Shown
 from vminlab.studies.column import solve_column
-from vminlab.studies.diagram.study import Comparison
-from vminlab.studies.ideal.study import IdealStudy, study_ideal
+from vminlab.studies.diagram import Comparison
+from vminlab.studies.ideal import IdealStudy, study_ideal
 
 COLUMN_FILE = "column.toml"
 

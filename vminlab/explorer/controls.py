@@ -17,7 +17,7 @@ from vminlab.reading.cases.files import case_keys_in
 from vminlab.reading.numerals import parse_number
 from vminlab.report.units import Shown
 from vminlab.result.base import OWN_FLASHER
-from vminlab.studies.diagram.study import Comparison
+from vminlab.studies.diagram import Comparison
 
 PRESSURES = 0.1, 4.0  # times that of the case as it was opened
 TABS = {"diagram": "Diagram", "wall": "Dividing wall", "options": "Options", "case": "Case file"}

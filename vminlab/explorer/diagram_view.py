@@ -16,7 +16,7 @@ from vminlab.report.canvas import IDEAL, REAL
 from vminlab.report.diagram_plots import real_lines
 from vminlab.report.document import Table, Verdict
 from vminlab.report.kinds import page_of
-from vminlab.studies.diagram.study import Comparison
+from vminlab.studies.diagram import Comparison
 
 MOST_LABELS = 6  # with more points, only the peaks are named
 HEADROOM = 1.2

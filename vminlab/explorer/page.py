@@ -22,7 +22,7 @@ from vminlab.report.html import failure_text, report_text
 from vminlab.report.mixture import title_of
 from vminlab.report.origin import case_toml, toml_of
 from vminlab.result import Result
-from vminlab.studies.diagram.study import compare
+from vminlab.studies.diagram import compare
 from vminlab.studies.options import options
 
 CLICK = "Click in the diagram to solve the column there."

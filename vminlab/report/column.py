@@ -41,7 +41,7 @@ from vminlab.report.streams import (
 )
 from vminlab.result.arrays import Array
 from vminlab.result.wording import listed
-from vminlab.studies.sureness import cause, sentence
+from vminlab.studies.uncertainty import doubt_sentence, interval_sentence
 
 RESULT = ColumnResult
 VIEWS = COLUMN_VIEWS
@@ -133,13 +133,13 @@ def range_sentences(result: ColumnResult) -> list[str]:
     else:
         return []
     if any(spec.components for spec in result.case.specs):
-        return [sentence(f"{what} for these specs", value, span, result.unsure)]
+        return [interval_sentence(f"{what} for these specs", value, span, result.unsure)]
     if not result.unsure:
         return []
     text = "The specs set the flows, so any error in α shows in the purities."
     if intervals := list(_purity_intervals(result)):
         text += f" Their 90% intervals are {listed(intervals, 'and')}."
-    return [f"{text} {cause(result.unsure)}"]
+    return [f"{text} {doubt_sentence(result.unsure)}"]
 
 
 def _purity_intervals(result: ColumnResult) -> Iterator[str]:

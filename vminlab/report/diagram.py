@@ -15,8 +15,7 @@ from vminlab.report.mixture import (
     title_of,
 )
 from vminlab.report.quantities import DisplayUnits
-from vminlab.studies.diagram.flows import Flows
-from vminlab.studies.diagram.study import Comparison, Point
+from vminlab.studies.diagram import Comparison, Flows, Point
 
 RESULT = Comparison
 VIEWS = DIAGRAM_VIEWS

@@ -36,8 +36,8 @@ from vminlab.report.canvas import (
 from vminlab.report.mixture import title_of
 from vminlab.report.vmin_plot import draw_diagram, name_contour
 from vminlab.result.arrays import Array
-from vminlab.studies.diagram.study import Comparison
-from vminlab.studies.diagram.verdict import percent
+from vminlab.studies.diagram import Comparison
+from vminlab.studies.verdict import percent
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

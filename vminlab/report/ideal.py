@@ -11,8 +11,7 @@ from vminlab.report.canvas import COLOURS, IDEAL, REAL, Canvas, add_label
 from vminlab.report.document import Block, Detail, Page, Series, Table, Verdict
 from vminlab.report.vmin_plot import draw_diagram
 from vminlab.result.arrays import Array
-from vminlab.studies.ideal.profiles import FiniteColumn
-from vminlab.studies.ideal.study import IdealStudy, Solution
+from vminlab.studies.ideal import FiniteColumn, IdealStudy, Solution
 
 RESULT = IdealStudy
 FLOW = ".5f"  # the format of a flow per mole of feed

@@ -13,7 +13,7 @@ from vminlab.report.canvas import COLOURS, REAL, Canvas, literal, log_if_wide
 from vminlab.report.document import Block, Page, Series, Table, Verdict, details, format_share
 from vminlab.report.mixture import component_table, constants_table, model_blocks, title_of
 from vminlab.report.quantities import DisplayUnits
-from vminlab.studies.sureness import rests_on
+from vminlab.studies.uncertainty import rests_on
 from vminlab.studies.vle import Vle
 
 if TYPE_CHECKING:

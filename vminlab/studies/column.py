@@ -11,7 +11,7 @@ from vminlab.case.flowsheet import columns_of
 from vminlab.case.model import Case, for_flasher
 from vminlab.errors import NoSolutionError
 from vminlab.reading.spoken import in_its_units
-from vminlab.studies.sureness import too_wide
+from vminlab.studies.uncertainty import wide_interval_warnings
 
 NEAR_FLOODING = 0.9
 
@@ -40,9 +40,11 @@ def solve_column(
 
         column = with_ranges(column, mixture_of(case))
         if case.is_plain or not column.Q_reboiler:
-            wide = too_wide("V_T for these specs", column.VT, column.VT_range)
+            wide = wide_interval_warnings("V_T for these specs", column.VT, column.VT_range)
         else:  # V_T is then of one stage among many, and may be next to nothing
-            wide = too_wide("the heat for these specs", column.Q_reboiler, column.Q_reboiler_range)
+            wide = wide_interval_warnings(
+                "the heat for these specs", column.Q_reboiler, column.Q_reboiler_range
+            )
         column = replace(column, warnings=(*column.warnings, *wide))
     diameters = map(attrgetter("diameter"), columns_of(case))
     if not (case.feed_rate or case.site.utilities or any(diameters)):

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from vminlab.bridge.fluid.compounds.constants import (
     Constants,
@@ -12,7 +12,7 @@ from vminlab.bridge.fluid.compounds.constants import (
 from vminlab.bridge.fluid.compounds.correlations import ATMOSPHERE
 from vminlab.bridge.fluid.data_warnings import boiling_warnings
 from vminlab.case.names import identify
-from vminlab.errors import InputError
+from vminlab.errors import Caution, InputError
 from vminlab.result import Result
 
 MODELS = ("PR", "SRK", "Raoult")
@@ -20,9 +20,10 @@ MODELS = ("PR", "SRK", "Raoult")
 
 @dataclass(frozen=True)
 class ModelFacts:
-    """What one model takes for a compound, and the doubt in its normal boiling point, in K.
+    """The constants that one model uses for a compound, in K and Pa.
 
-    `sources` names the table behind each property. `changes` are from the libraries' defaults.
+    `boiling_doubt` is the uncertainty in the normal boiling point. `sources` names the table behind
+    each property. `changes` lists the differences from the libraries' defaults.
     """
 
     Tc: float
@@ -35,10 +36,10 @@ class ModelFacts:
 
 @dataclass(frozen=True)
 class ComponentFacts:
-    """In K, Pa and kg/mol. `Tb` is the normal boiling point. What is unknown is NaN.
+    """A compound's identity and constants, in K, Pa and kg/mol. An unknown constant is NaN.
 
-    Tc, Pc, ω, `sources` and `changes` are those of the default model, PR. In `models`, Raoult
-    stands for the activity models too.
+    `Tb` is the normal boiling point, and `Tm` the melting point. `Tc`, `Pc`, `omega`, `sources` and
+    `changes` are those of Peng-Robinson. In `models`, "Raoult" also stands for the activity models.
     """
 
     name: str
@@ -47,9 +48,9 @@ class ComponentFacts:
     formula: str
     molar_mass: float
     Tb: float
-    Tc: float
-    Pc: float
-    omega: float
+    Tc: float = math.nan
+    Pc: float = math.nan
+    omega: float = math.nan
     Tm: float = math.nan
     Cp_estimated: bool = False
     sources: dict[str, str] = field(default_factory=dict, hash=False)
@@ -59,35 +60,46 @@ class ComponentFacts:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class ComponentList(Result):
-    """The compounds behind some names."""
+    """The result of `vminlab components`: the compound that each name stands for."""
 
     kind = "components"
     components: tuple[ComponentFacts, ...]
 
 
 def look_up_components(names: Sequence[str]) -> ComponentList:
-    """Take each name as a case would take it."""
-    rows, warnings = [], []
+    """Identify each name as a case would, and return the constants that a column would use."""
+    rows = []
+    warnings: list[str] = []
     for component, doubt in map(identify, names):
         if doubt:
             warnings.append(doubt)
-        cas, mass = str(component.cas), component.molar_mass or math.nan
-        formula, Tb = formula_and_boiling_point(cas)
-        known = component.name, component.taken_as, cas, formula, mass, Tb or math.nan
+        formula, Tb = formula_and_boiling_point(str(component.cas))
+        facts = ComponentFacts(
+            name=component.name,
+            taken_as=component.taken_as,
+            cas=str(component.cas),
+            formula=formula,
+            molar_mass=component.molar_mass or math.nan,
+            Tb=Tb or math.nan,
+        )
         try:
             found = constants_of(component, "PR")
-        except InputError as lack:
-            warnings.append(str(lack))
-            rows.append(ComponentFacts(*known, math.nan, math.nan, math.nan))
-            continue
-        warnings += boiling_warnings((component,), "PR", ATMOSPHERE)
-        rows.append(
-            ComponentFacts(
-                *known, found.Tc, found.Pc, found.omega, found.Tm or math.nan, found.Cp_estimated,
-                dict(found.sources), found.changes,
-                {model: _facts(constants_of(component, model)) for model in MODELS},
+        except InputError as error:
+            warnings.append(Caution(str(error), error.code))
+        else:
+            warnings += boiling_warnings((component,), "PR", ATMOSPHERE)
+            facts = replace(
+                facts,
+                Tc=found.Tc,
+                Pc=found.Pc,
+                omega=found.omega,
+                Tm=found.Tm or math.nan,
+                Cp_estimated=found.Cp_estimated,
+                sources=dict(found.sources),
+                changes=found.changes,
+                models={model: _facts(constants_of(component, model)) for model in MODELS},
             )
-        )  # fmt: skip
+        rows.append(facts)
     return ComponentList(components=tuple(rows), warnings=tuple(warnings))
 
 

@@ -12,7 +12,7 @@ from vminlab.storage.files import PathLike, write_output
 
 @dataclass(frozen=True)
 class Example:
-    """An example's file opens with two comments: its `summary`, and the `command` that runs it."""
+    """An example file. Its first two comments give the `summary` and the `command` to run it."""
 
     name: str
     file: str
@@ -22,7 +22,7 @@ class Example:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Examples(Result):
-    """All the examples, or the one that was written to `path`."""
+    """The result of `vminlab example`: all the examples, or the one that was written to `path`."""
 
     kind = "example"
     examples: tuple[Example, ...]
@@ -30,14 +30,14 @@ class Examples(Result):
 
 
 def list_examples() -> Examples:
-    """Every example, by name."""
+    """List every example, in the order of their names."""
     entries = (files("vminlab.data") / "examples").iterdir()
     names = sorted(entry.name for entry in entries if entry.name.endswith((".toml", ".csv")))
     return Examples(examples=tuple(map(_describe, names)))
 
 
 def write_example(name: str, path: PathLike | None = None, *, force: bool = False) -> Examples:
-    """Write an example to `path`, or under its own name in the current or the given folder."""
+    """Write an example to the file `path`. If `path` is a folder or None, use its own name."""
     known = {example.name: example for example in list_examples().examples}
     example = known[choose(Path(name).stem, dict.fromkeys(known, ""), "An example's name")]
     target = Path(path or ".").expanduser()

@@ -39,8 +39,8 @@ from vminlab.result import Progress, Result, require_progress
 from vminlab.result.arrays import Array
 from vminlab.result.wording import counted, listed
 from vminlab.storage.files import PathLike
-from vminlab.studies.diagram.flows import Flows
-from vminlab.studies.diagram.verdict import Judged, Verdict, judge
+from vminlab.studies.diagram import Flows
+from vminlab.studies.verdict import Judged, Verdict, judge
 from vminlab.tables.simulator_runs import ReferenceRun, Run, check_runs, read_runs
 
 # Two simulators that solve the same column differ by less than this.

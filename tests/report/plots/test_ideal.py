@@ -6,7 +6,7 @@ from vminlab.errors import InputError
 from vminlab.ideal import IdealFeed, Spec
 from vminlab.report.figures import all_figures, new_figure
 from vminlab.report.vmin_plot import draw_diagram
-from vminlab.studies.ideal.study import study_ideal
+from vminlab.studies.ideal import study_ideal
 
 
 def line_named(figure, start):

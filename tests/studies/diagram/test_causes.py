@@ -8,9 +8,8 @@ from vminlab.bridge.flowsheet.simulate import constant_alpha_mixture, simulate
 from vminlab.bridge.fluid.flash import saturate
 from vminlab.bridge.fluid.mixture import mixture_of
 from vminlab.ideal import IdealFeed, solve_specs
-from vminlab.studies.diagram.causes import split_error
-from vminlab.studies.diagram.one_assumption import with_constant_alpha, with_constant_flows
-from vminlab.studies.diagram.verdict import Judged, judge
+from vminlab.studies.error_causes import split_error, with_constant_alpha, with_constant_flows
+from vminlab.studies.verdict import Judged, judge
 
 CASE = replace(
     Case.from_dict(

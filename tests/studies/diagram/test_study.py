@@ -11,7 +11,7 @@ from vminlab.fitting.alpha import METHODS
 from vminlab.ideal import solve_specs
 from vminlab.report.figures import all_figures
 from vminlab.report.kinds import page_of
-from vminlab.studies.diagram.study import Comparison
+from vminlab.studies.diagram import Comparison
 
 pytestmark = pytest.mark.long
 

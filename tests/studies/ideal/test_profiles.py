@@ -6,7 +6,7 @@ from pytest import approx
 
 from vminlab.errors import NoSolutionError
 from vminlab.ideal import IdealFeed, Spec, interior, operating_point, solve_specs
-from vminlab.studies.ideal.profiles import finite_columns
+from vminlab.studies.ideal import finite_columns
 
 
 @settings(max_examples=25)

@@ -7,7 +7,7 @@ from pytest import approx
 
 from vminlab.errors import InputError, NoSolutionError
 from vminlab.ideal import Spec
-from vminlab.studies.ideal.study import IdealStudy, study_ideal
+from vminlab.studies.ideal import IdealStudy, study_ideal
 
 KEYS = [Spec("recovery", 0.95, 0), Spec("recovery", 0.05, 2)]
 

@@ -32,7 +32,7 @@ def run(
     ] = False,
 ) -> Result:
     """Locate a real mixture's Vmin diagram, and say how wrong the shortcut is."""
-    from vminlab.studies.diagram.study import compare
+    from vminlab.studies.diagram import compare
 
     with progress_bar("Columns") as progress:
         return compare(

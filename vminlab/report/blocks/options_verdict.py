@@ -7,7 +7,7 @@ from vminlab.report.blocks.equipment import money, tonnes
 from vminlab.report.units import Shown
 from vminlab.result.wording import listed
 from vminlab.studies.options import Options
-from vminlab.studies.sureness import sentence
+from vminlab.studies.uncertainty import interval_sentence
 from vminlab.synthesis.option import Option
 
 MOST_NAMED = 2
@@ -104,10 +104,12 @@ def _at_the_edges(study: Options) -> Iterator[str]:
     best = study.options[0]
     if not (best.edge_costs and (easy := best.edge_costs[0]) and best.annual_cost):
         if best.Q_reboiler_range:
-            yield sentence("its heat", best.Q_reboiler, best.Q_reboiler_range, best.column.unsure)
+            yield interval_sentence(
+                "its heat", best.Q_reboiler, best.Q_reboiler_range, best.column.unsure
+            )
         return
     span = range_of(best.annual_cost, easy, best.edge_costs[1])
-    yield sentence("its annual cost", best.annual_cost, span, best.column.unsure)
+    yield interval_sentence("its annual cost", best.annual_cost, span, best.column.unsure)
     rivals = [
         f"“{name}” is cheaper if the separation is {how} than the model says"
         for name, how in zip(study.edge_winners, ("easier", "harder"), strict=False)

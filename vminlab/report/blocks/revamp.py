@@ -8,7 +8,7 @@ from vminlab.report.document import Detail, Heading, Table, Verdict, table_of
 from vminlab.report.units import Series, Shown
 from vminlab.result.wording import listed
 from vminlab.studies.options import Options
-from vminlab.studies.sureness import sentence
+from vminlab.studies.uncertainty import interval_sentence
 from vminlab.synthesis.existing import Excess
 from vminlab.synthesis.option import Option
 from vminlab.synthesis.settings import SPARE_AREA
@@ -35,7 +35,11 @@ def revamp_blocks(study: Options, excess: Excess) -> list[Table | str]:
         _measures(study),
         "Each also runs to spec, and its payback counts only what it saves beyond that. No tray "
         f"goes past {excess.flooding_limit:.0%} of flooding."
-        + (f" {sentence('the least heat', excess.Q_min, span, excess.unsure)}" if span else ""),
+        + (
+            f" {interval_sentence('the least heat', excess.Q_min, span, excess.unsure)}"
+            if span
+            else ""
+        ),
         Detail(_BASIS),
     ]
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from vminlab.ideal.arrangements.sequences import Separation
 from vminlab.studies.design.result import Peak
-from vminlab.studies.diagram.verdict import percent
+from vminlab.studies.verdict import percent
 
 HOLDS, ROUGHLY = 0.02, 0.1
 WORTH_NAMING = 0.01

@@ -88,7 +88,7 @@ def _diagram_columns(sweep: Sweep) -> list[str]:
 
 
 def _measure_diagram(case: Case, sweep: Sweep) -> Measured:
-    from vminlab.studies.diagram.study import compare
+    from vminlab.studies.diagram import compare
 
     found = compare(case, explain=False, ranges=False)
     cells = _volatilities(case, found.letters, found.alpha.tolist())

@@ -1,1 +1,0 @@
-"""All that Underwood's theory says about one feed."""
