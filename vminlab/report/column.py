@@ -9,12 +9,6 @@ import numpy as np
 from vminlab.bridge.flowsheet.result import ColumnResult, Profile, Stream
 from vminlab.case.flowsheet import column_of
 from vminlab.case.shell import WATER, Column
-from vminlab.report.blocks.equipment import (
-    cost_blocks,
-    cost_sentences,
-    flooding_tables,
-    rating_sentences,
-)
 from vminlab.report.column_plots import COLUMN_VIEWS
 from vminlab.report.document import (
     PLAIN,
@@ -26,6 +20,7 @@ from vminlab.report.document import (
     details,
     format_share,
 )
+from vminlab.report.equipment import cost_blocks, cost_sentences, flooding_tables, rating_sentences
 from vminlab.report.mixture import component_table, constants_table, model_blocks
 from vminlab.report.quantities import DisplayUnits
 from vminlab.report.streams import (

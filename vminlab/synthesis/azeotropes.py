@@ -78,7 +78,7 @@ def _without_doubtful_kij(task: SeparationTask, azeotrope: Azeotrope) -> Case | 
     if record.kij_sources.get(name) != ESTIMATED or record.kij is None or not record.kij[keys]:
         return None  # a polar pair has other parameters, and is not ideal without them
     pair = pair_of(*(case.components[k] for k in sorted(keys)))
-    if log(least_alpha(task.mixture.fluid, case.pressure, *keys)) < -pair.tilt:
+    if log(least_alpha(task.mixture.fluid, case.pressure, *keys)) < -pair.dilute_error:
         return None
     places = range(len(case.feed))
     given = [[None] * len(places)] * len(places) if isinstance(case.kij, str) else case.kij

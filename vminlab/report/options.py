@@ -1,0 +1,339 @@
+"""The page of `vminlab options`: what to build, what that saves, and how sure the answer is."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from vminlab.bridge.flowsheet.ranges import range_of
+from vminlab.report.column import shell_sentence
+from vminlab.report.document import (
+    CAPITAL,
+    PERCENTAGE,
+    SHARE,
+    YEARLY_COST,
+    Block,
+    Cell,
+    Page,
+    Quantity,
+    Series,
+    Table,
+    Verdict,
+    details,
+)
+from vminlab.report.equipment import (
+    YEARS,
+    cost_basis,
+    equipment_tables,
+    money,
+    tonnes,
+    utility_table,
+)
+from vminlab.report.mixture import component_table, constants_table, model_blocks, title_of
+from vminlab.report.options_plots import draw_chosen, draw_costs, draw_operating_point
+from vminlab.report.quantities import DisplayUnits
+from vminlab.report.revamp import revamp_blocks
+from vminlab.report.streams import stream_tables
+from vminlab.result.wording import listed
+from vminlab.studies.options import Options
+from vminlab.studies.uncertainty import interval_sentence
+from vminlab.synthesis.option import Option, annual_cost
+
+RESULT = Options
+VIEWS = {"diagram": draw_operating_point, "flowsheet": draw_chosen, "costs": draw_costs}
+MAX_NAMED = 2  # close rivals in the answer
+YEARLY_CO2 = Quantity("t/year", "kg/year", scale=1e3, format="z,.0f")
+
+
+def page(study: Options) -> Page:
+    """Lay out the answer and the ranking, and then the chosen option with its equipment."""
+    case, chosen, units = study.case, study.option(), DisplayUnits(study.case)
+    blocks: list[Block]
+    if study.excess:
+        title = "Options for a column"
+        blocks = [
+            *revamp_blocks(study, study.excess),
+            *details(_ranking_table(study)),
+            _rejected_table(study, "Changes that do not help"),
+        ]
+    else:
+        title = "Options for a feed"
+        blocks = [
+            Verdict(" ".join((_what_to_build(study), *_saving_sentences(study)))),
+            Verdict(" ".join((*_rival_sentences(study), *_range_sentences(study)))),
+            _conditions(study),
+            _ranking_table(study),
+            _savings_table(study),
+            _left_out(study),
+        ]
+    notes = [
+        f"Option {rank}: {option.shortcut_note}"
+        for rank, option in enumerate(study.options, 1)
+        if option.shortcut_note
+    ]
+    usual_site = "The case has no `utilities`, so those of a usual site are used."
+    blocks += [
+        f"“{chosen.name}”, in equilibrium stages from the top:\n{shell_sentence(chosen.column)}",
+        _product_table(chosen, units),
+        _least_heat_table(study),
+        usual_site if study.utility_source else None,
+        *model_blocks(study.fluid),
+        *details(
+            *notes,
+            _range_table(study),
+            *equipment_tables(chosen.column, units),
+            cost_basis(case),
+            utility_table(case),
+            study.utility_source,
+            *stream_tables(chosen.column),
+            component_table(case, chosen.column.letters),
+            None if study.excess else _rejected_table(study, "Arrangements that were not chosen"),
+            constants_table(study.fluid, case),
+        ),
+    ]
+    return Page(title_of(case, title), blocks)
+
+
+def _what_to_build(study: Options) -> str:
+    best, units = study.option(study.best), DisplayUnits(study.case)
+    sizes = [
+        f"{vessel.trays} trays at {units.P.text(column.pressure, 3)}"
+        for vessel, column in zip(best.vessels, best.column.layouts, strict=True)
+    ]
+    return (
+        f"Build “{best.name}”, with {listed(sizes, 'and')}. It costs "
+        f"{money(best.capital_cost or 0)} to install, and {money(best.operating_cost or 0)} a year "
+        "to run."
+    )
+
+
+def _saving_sentences(study: Options) -> Iterator[str]:
+    best, units = study.option(study.best), DisplayUnits(study.case)
+    saving = best.saving
+    if not saving or study.baseline is None:
+        yield "No sequence of simple columns works with these utilities, so no saving is given."
+        return
+    if best.name == study.baseline and best.kind == "decanter" and not best.Q_shortcut:
+        yield "The two products form a heteroazeotrope, so they need a decanter."
+        return
+    if best.name == study.baseline:
+        yield "No other arrangement is worth its cost at these prices."
+        paybacks = [
+            (k.saving.payback, k.name) for k in study.options if k.saving and k.saving.payback
+        ]
+        if paybacks:
+            years, name = min(paybacks)
+            yield f"“{name}” is cheaper to run, but takes {years:.1f} years to pay back."
+        return
+    base = study.option(study.baseline)
+    against = "one column" if len(base.vessels) == 1 else f"the best simple sequence, “{base.name}”"
+    needs = f"{units.duty.text(abs(saving.heat))} {_less_or_more(saving.heat)} heat"
+    if base.Q_reboiler > 0:
+        needs += f" ({abs(saving.heat) / base.Q_reboiler:.0%})"
+    if best.power:
+        needs += f", and {units.power.text(best.power)} of power"
+    yield f"Compared with {against}, it takes {needs}."
+    running = f"cost {money(saving.operating_cost)} a year {_less_or_more(saving.operating_cost)}"
+    if saving.CO2:
+        running += f", and emit {tonnes(saving.CO2)} {_less_or_more(saving.CO2)} CO2"
+    yield f"Its utilities {running}."
+    capital = money(saving.extra_capital)
+    if saving.extra_capital <= 0:
+        yield f"It costs {capital} less to build."
+    elif saving.payback is not None:
+        yield f"The extra capital of {capital} pays back in {saving.payback:.1f} years."
+
+
+def _less_or_more(saving: float) -> str:
+    return "less" if saving >= 0 else "more"
+
+
+def _rival_sentences(study: Options) -> Iterator[str]:
+    """Say which options are nearly as cheap, and at which price of heat another one wins."""
+    best, *others = map(study.option, study.ranking)
+    if not others:
+        return
+
+    def extra(option: Option) -> str:
+        share = annual_cost(option) / annual_cost(best) - 1
+        return f"{share:.1%} more" if share < 0.1 else f"{share:.0%} more"
+
+    if study.close:
+        named = [f"“{name}” ({extra(study.option(name))})" for name in study.close[:MAX_NAMED]]
+        if len(study.close) > MAX_NAMED:
+            named.append(f"{len(study.close) - MAX_NAMED} more")
+        yield (
+            f"The capital is accurate to only ±{study.accuracy:.0%}, so the winner cannot be told "
+            f"apart from {listed(named, 'and')}."
+        )
+    else:
+        yield (
+            f"The next option, “{others[0].name}”, costs {extra(others[0])} a year, which is more "
+            "than the estimate's error."
+        )
+    if price := study.heat_price:
+        yield f"Heat costs {price:.3g} USD/GJ here."
+        for change in study.price_changes:
+            side = "Above" if change.price > price else "Below"
+            yield f"{side} {change.price:.3g} USD/GJ, “{change.winner}” wins."
+        if not study.price_changes:
+            yield "No other price of heat changes the winner among these designs."
+
+
+def _range_sentences(study: Options) -> Iterator[str]:
+    """Give the winner's 90% interval, and say whether it wins at both ends of it."""
+    best = study.option(study.best)
+    easy, hard = best.edge_costs or (None, None)
+    if not easy:
+        if best.Q_reboiler_range:
+            yield interval_sentence(
+                "its heat", best.Q_reboiler, best.Q_reboiler_range, best.column.unsure
+            )
+        return
+    cost = annual_cost(best)
+    yield interval_sentence(
+        "the winner's annual cost", cost, range_of(cost, easy, hard), best.column.unsure
+    )
+    rivals = [
+        f"“{name}” is cheaper if the separation is {how} than the model says"
+        for name, how in zip(study.edge_winners, ("easier", "harder"), strict=False)
+        if name and name != best.name
+    ]
+    if rivals:
+        yield f"The winner changes within that interval: {listed(rivals, 'and')}."
+    elif len(study.options) > 1 and all(study.edge_winners):
+        yield "The winner is still the cheapest at both ends of that interval."
+
+
+def _conditions(study: Options) -> str:
+    """Say why these heats differ from those that the other rankings give for the same case."""
+    text = (
+        "Each column's pressure and stages were chosen for the least annual cost. The heats "
+        "therefore differ from those of `arrangements`, `sequences` and `design`."
+    )
+    if study.purity:
+        text += f" The case has no limits, so each product is made {100 * study.purity:.10g}% pure."
+    return text
+
+
+def _left_out(study: Options) -> str | None:
+    costlier = len(study.rejected) - len(study.infeasible)
+    counts = []
+    if study.infeasible:
+        counts.append(f"{len(study.infeasible)} cannot work")
+    if costlier:
+        counts.append(f"the shortcut's estimate of the cost ruled out {costlier}")
+    return f"Of the other arrangements, {', and '.join(counts)}." if counts else None
+
+
+def _ranks(study: Options) -> Series:
+    return Series("rank", range(1, len(study.options) + 1), format="d")
+
+
+def _ranking_table(study: Options) -> Table:
+    """Tabulate the options by rising annual cost, but with any that misses a limit last."""
+    ranked = sorted(enumerate(study.options, 1), key=lambda each: each[1].name not in study.ranking)
+    options = [option for _, option in ranked]
+    units = DisplayUnits(study.case)
+    missed = [", ".join(limit.limit for limit in each.missed_limits) for each in options]
+    return Table(
+        "Options",
+        [
+            Series("rank", [rank for rank, _ in ranked], format="d"),
+            Series("option", [each.name for each in options]),
+            Series("annual cost", [each.annual_cost for each in options], YEARLY_COST),
+            Series("capital", [each.capital_cost for each in options], CAPITAL),
+            Series("utilities", [each.operating_cost for each in options], YEARLY_COST),
+            Series("heat", [each.Q_reboiler for each in options], units.duty),
+            Series("power", [each.power for each in options], units.power),
+            Series("misses", missed, optional=True),
+        ],
+        main=True,
+    )
+
+
+def _savings_table(study: Options) -> Table | None:
+    if not study.baseline or len(study.options) == 1:
+        return None
+    base = study.option(study.baseline)
+    savings = [each.saving for each in study.options if each.saving]
+    heats = [each.heat / base.Q_reboiler if base.Q_reboiler > 0 else None for each in savings]
+    return Table(
+        f"Savings against “{base.name}”",
+        [
+            _ranks(study),
+            Series("annual cost", [each.annual_cost for each in savings], YEARLY_COST),
+            Series("heat", heats, PERCENTAGE, format="z.0f"),
+            Series("CO2", [each.CO2 for each in savings], YEARLY_CO2),
+            Series("extra capital", [each.extra_capital for each in savings], CAPITAL),
+            Series("payback", [each.payback for each in savings], YEARS),
+        ],
+    )
+
+
+def _rejected_table(study: Options, title: str) -> Table:
+    return Table.of_rows(title, ["option", "reason"], study.rejected.items())
+
+
+def _product_table(option: Option, units: DisplayUnits) -> Table:
+    """Tabulate each product's outlets and flow, with a row for each of its limits."""
+    rows: list[list[Cell]] = []
+    for name, outlets in option.products.items():
+        streams = [option.column.products[outlet] for outlet in outlets]
+        flows = np.sum([each.flow * each.x for each in streams], axis=0)
+        start: list[Cell] = [
+            name,
+            ", ".join(outlets),
+            units.flow_text(flows.sum(), flows / flows.sum()),
+        ]
+        limits = [each for each in option.limits if each.product == name]
+        if not limits:
+            rows.append([*start, None, None, None])
+        for limit in limits:
+            state = "binds" if limit.binds else ""
+            rows.append([*start, limit.limit, limit.value, state if limit.is_kept else "missed"])
+            start = ["", "", ""]
+    names, sources, amounts, texts, values, states = zip(*rows, strict=True)
+    return Table(
+        "Products",
+        [
+            Series("product", names),
+            Series("from", sources),
+            Series("flow", amounts),
+            Series("limit", texts),
+            Series("reached", values, PERCENTAGE, format=SHARE),
+            Series("state", states),
+        ],
+    )
+
+
+def _range_table(study: Options) -> Table | None:
+    if not study.edge_winners:
+        return None
+    duty = DisplayUnits(study.case).duty
+    heats = [each.Q_reboiler_range or (None, None) for each in study.options]
+    costs = [each.edge_costs or (None, None) for each in study.options]
+    return Table(
+        "90% intervals from the mixture's data, with the stages designed for each end",
+        [
+            _ranks(study),
+            Series("heat, low", [low for low, _ in heats], duty),
+            Series("heat, high", [high for _, high in heats], duty),
+            Series("annual cost, low", [low for low, _ in costs], YEARLY_COST),
+            Series("annual cost, high", [high for _, high in costs], YEARLY_COST),
+        ],
+    )
+
+
+def _least_heat_table(study: Options) -> Table:
+    options, duty = study.options, DisplayUnits(study.case).duty
+    errors = [each.Q_shortcut and each.Q_shortcut / each.Q_min - 1 for each in options]
+    return Table(
+        "The reboilers' least heat, with stages to spare",
+        [
+            _ranks(study),
+            Series("Vmin diagram", [each.Q_shortcut for each in options], duty),
+            Series("rigorous", [each.Q_min for each in options], duty),
+            Series("shortcut's error", errors, PERCENTAGE, format="+z.1f"),
+        ],
+        detail=bool(study.excess) or not any(each.Q_shortcut for each in options),
+    )
