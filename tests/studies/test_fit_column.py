@@ -193,17 +193,22 @@ def test_a_steady_offset_does_not_average_out_over_many_rows(fit):
 def fault(reference, tmp_path):
     """Fit each file of one reported fault."""
 
-    def fit_files(name):
+    def fit_files(name, **keys):
         (line,) = (each for each in reference("faults") if each["id"] == name)
         for file, text in line["files"].items():
             (tmp_path / file).write_text(text, encoding="utf-8")
-        return [fit_column(Case.from_dict(line["case"]), tmp_path / file) for file in line["files"]]
+        return [
+            fit_column(Case.from_dict(line["case"] | keys), tmp_path / file)
+            for file in line["files"]
+        ]
 
     return fit_files
 
 
 def test_the_reported_run_at_total_reflux_is_fitted(fault):
-    assert fault("total-reflux-run")[0].murphree == approx(0.60, abs=0.01)
+    """The reported 0.60 is for an ideal mixture. Peng-Robinson has a lower α."""
+    assert fault("total-reflux-run", model="Raoult")[0].murphree == approx(0.60, abs=0.005)
+    assert fault("total-reflux-run")[0].murphree == approx(0.63, abs=0.005)
 
 
 def test_two_sets_of_copies_of_one_run_give_intervals_that_overlap(fault):

@@ -77,6 +77,8 @@ def read_numeral(cell: RawCell) -> Numeral:
     """Read a cell as a number, which a known unit may follow."""
     if not isinstance(cell, str):
         return Numeral(cell, cell)
+    if is_time(cell):
+        return Numeral(None, None)
     digits, unit = split_number(cell)
     if unit and not is_unit(unit):
         return Numeral(None, None)
@@ -102,7 +104,7 @@ def is_time(cell: RawCell) -> bool:
 def is_unit(text: str) -> bool:
     """Tell whether a text is one of the usual units, or a dash that stands for no unit."""
     unit = without_brackets(tidy(text))
-    if not unit or is_time(unit):
+    if not unit:
         return False
     return is_usual_unit(unit) or is_duty_unit(unit) or fraction_unit(unit) is not None
 
