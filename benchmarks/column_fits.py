@@ -1,6 +1,6 @@
 """How near `fit-column` comes to a known tray efficiency, from noisy test runs.
 
-Every reading gets its noise: the ones that set a run too. Usage: column_fits.py [SEEDS]
+Every reading gets noise, including the readings that set a run. Usage: column_fits.py [SEEDS]
 """
 
 import csv
@@ -36,14 +36,17 @@ def readings(column):
     }
 
 
-def made_runs(keys, murphree, refluxes=REFLUXES, noise=0.0, seed=0):
-    """A temperature's noise is 1 K where the others' is 2%."""
-    random, rows = np.random.default_rng(seed), []
+def made_runs(keys, murphree, refluxes=REFLUXES, noise=0.0, seed=0, offset=0.0):
+    """Simulate runs. Each meter's `offset` is the same in all runs. 2% stands for 1 K."""
+    random = np.random.default_rng(seed)
+    rows = []
     for reflux in refluxes:
         own = {"murphree": murphree, "specs": [f"reflux={reflux} kmol/h", keys["specs"][1]]}
         exact = readings(vminlab.solve_column(vminlab.Case.from_dict(keys | own)))
         sizes = {name: 50 if name.startswith("T:") else value for name, value in exact.items()}
-        rows.append({k: exact[k] + noise * sizes[k] * random.normal() for k in exact})
+        steady = np.random.default_rng([seed, 1])
+        errors = {k: noise * random.normal() + offset * steady.normal() for k in exact}
+        rows.append({k: exact[k] + errors[k] * sizes[k] for k in exact})
     return rows
 
 
@@ -55,9 +58,10 @@ def write_runs(path, rows):
     return path
 
 
-def fits(truth, seeds, folder):
+def fits(truth, seeds, folder, offset=0.0):
     for seed in seeds:
-        path = write_runs(Path(folder) / "runs.csv", made_runs(BTX, truth, noise=0.02, seed=seed))
+        rows = made_runs(BTX, truth, noise=0.02, seed=seed, offset=offset)
+        path = write_runs(Path(folder) / "runs.csv", rows)
         yield vminlab.fit_column(vminlab.Case.from_dict(BTX), path)
 
 
@@ -67,7 +71,7 @@ if __name__ == "__main__":
     print("|---|---|---|---|---|---|")
     for place, truth in enumerate((0.5, 0.65, 0.8)):
         with tempfile.TemporaryDirectory() as folder:
-            found = list(fits(truth, range(1000 * place, 1000 * place + count), folder))
+            found = list(fits(truth, range(1000 * place, 1000 * place + count), folder, 0.02))
         errors = np.array([abs((each.murphree or np.nan) - truth) for each in found])
         low, high = np.array([each.murphree_range for each in found]).T
         shares = (errors <= 0.03).mean(), ((low <= truth) & (truth <= high)).mean()
