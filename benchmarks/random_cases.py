@@ -56,12 +56,12 @@ def fixed_flow_case(seed: int, family: str) -> Case:
     highest = 0.8 * min(c.Pc for c in mixture_of(case).record.components)
     pressure = highest * rng.choice([rng.uniform(0.2, 1), np.exp(rng.uniform(-6, 0))])
     drop = pressure * rng.uniform(0, 0.1) * (rng.random() < 0.2)
-    case = replace(case, pressure=float(pressure - drop), pressure_drop=float(drop))
+    case = case.copy_with(pressure=float(pressure - drop), pressure_drop=float(drop))
     if family == "gas over heavy liquids":  # fed where the liquids alone would nearly boil
-        liquids = replace(case, components=case.components[1:], feed=case.feed[1:], kij="zero")
-        liquids = replace(liquids, feed=tuple(np.divide(liquids.feed, sum(liquids.feed))), q=1.0)
+        z = tuple(np.divide(case.feed[1:], sum(case.feed[1:])))
+        liquids = case.copy_with(components=case.components[1:], feed=z, kij="zero", q=1.0)
         boiling = feed_of(liquids, mixture_of(liquids)).T
-        case = replace(case, feed_temperature=boiling * rng.uniform(0.75, 1.0))
+        case = case.copy_with(feed_temperature=boiling * rng.uniform(0.75, 1.0))
 
     feed = feed_of(case, mixture_of(case))
     points = list(vmin_points(IdealFeed(feed.K, feed.z, feed.q)).values())
@@ -80,7 +80,7 @@ def fixed_flow_case(seed: int, family: str) -> Case:
     stages = int(np.clip(Nmin * np.exp(rng.uniform(np.log(0.5), np.log(8))), 5, 400))
     feed_stage = max(2, round(stages * rng.uniform(0.25, 0.75)))
     specs = (Spec("D", D), Spec("VT", float(VT)))
-    return replace(case, stages=stages, feed_stage=feed_stage, specs=specs)
+    return case.copy_with(stages=stages, feed_stage=feed_stage, specs=specs)
 
 
 def solved_column(case: Case) -> ColumnResult:

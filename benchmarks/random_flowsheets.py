@@ -222,7 +222,7 @@ def _feed(rng: np.random.Generator, cuts: int) -> tuple[Case, float]:
     }
     case = Case.from_dict({**keys, "pressure": "1 bar"})
     critical = min(each.Pc for each in mixture_of(case).record.components)
-    return replace(case, pressure=critical * np.exp(rng.uniform(-4.5, -2))), HIGHEST * critical
+    return case.copy_with(pressure=critical * np.exp(rng.uniform(-4.5, -2))), HIGHEST * critical
 
 
 def _solved(case: Case, layout: Layout, highest: float) -> ColumnResult:

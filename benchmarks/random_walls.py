@@ -40,7 +40,7 @@ def wall_at_flows(seed: int) -> Case:
     case = Case.from_dict({**keys, "pressure": "1 bar"})
     pressure = min(c.Pc for c in mixture_of(case).record.components) * np.exp(rng.uniform(-4, -1))
     drop = pressure * rng.uniform(0, 0.1) * (rng.random() < 0.2)
-    case = replace(case, pressure=float(pressure), pressure_drop=float(drop))
+    case = case.copy_with(pressure=float(pressure), pressure_drop=float(drop))
 
     feed = feed_of(case, mixture_of(case))
     points, order = vmin_points(IdealFeed(feed.K, feed.z, feed.q)), np.argsort(-feed.K)

@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vminlab.bridge.flowsheet.result import ColumnFigures, ColumnResult, Stream
+from vminlab.bridge.flowsheet.result import ColumnResult, Stream
+from vminlab.bridge.flowsheet.result import ColumnResult as ColumnFigures
 from vminlab.bridge.fluid.feed import feed_in_any_phase, temperature_of
 from vminlab.bridge.fluid.flash import saturate
 from vminlab.bridge.fluid.liquids import volume_and_tension

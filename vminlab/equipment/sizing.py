@@ -6,7 +6,8 @@ from math import ceil
 
 import numpy as np
 
-from vminlab.bridge.flowsheet.result import ColumnFigures, ColumnResult, Profile, Shell
+from vminlab.bridge.flowsheet.result import ColumnResult, Profile, Shell
+from vminlab.bridge.flowsheet.result import ColumnResult as ColumnFigures
 from vminlab.bridge.fluid.liquids import volume_and_tension
 from vminlab.bridge.fluid.mixture import Mixture
 from vminlab.case.shell import Column

@@ -7,12 +7,14 @@ Each method returns a flowsheet whose balances hold and whose products are near 
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
-from vminlab.bridge.flowsheet.continuation import Steer, start_up
-from vminlab.bridge.flowsheet.initial_flows import initial_flows, likely_cuts
+from vminlab.bridge.flowsheet.continuation import start_up
+from vminlab.bridge.flowsheet.initial_flows import initial_flows
 from vminlab.bridge.flowsheet.network import Network
 from vminlab.bridge.flowsheet.problem import Problem, wall_ports
+from vminlab.bridge.flowsheet.product_flows import likely_cuts
 from vminlab.bridge.flowsheet.solution import Search, Solution
 from vminlab.bridge.flowsheet.strategy import converge
+from vminlab.bridge.flowsheet.tuning import Steer
 from vminlab.case.specs import SPLIT_KINDS, Spec
 from vminlab.kernel.conventions import LIQUID, VAPOUR
 from vminlab.kernel.records import Equation

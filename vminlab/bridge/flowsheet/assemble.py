@@ -1,27 +1,20 @@
-"""From a solution to the result that the user sees."""
+"""From the solver's solution to the result that the user gets."""
 
-from collections.abc import Iterator
-from functools import reduce
 from math import inf
-from operator import add
 
 import numpy as np
 
 from vminlab.bridge.flowsheet.network import Inlet, Network
-from vminlab.bridge.flowsheet.physical_checks import (
-    beyond_the_model,
-    third_liquid,
-    warnings_of_links,
-)
+from vminlab.bridge.flowsheet.physical_checks import check_solution
 from vminlab.bridge.flowsheet.problem import wall_ports
 from vminlab.bridge.flowsheet.result import (
     ColumnResult,
     Compression,
     Profile,
+    Rates,
     Residuals,
     Shell,
     Stream,
-    rates_of,
     volatility_letters,
 )
 from vminlab.bridge.flowsheet.solution import Solution
@@ -38,155 +31,108 @@ from vminlab.kernel.records import Port
 from vminlab.reading.spoken import say_dT, say_T
 from vminlab.result.arrays import Array, Rows
 
-
-def compression(found: Solution, pump: HeatPump) -> Compression:
-    """What the heat pump does. Its condensate is let down into the condenser, which trims it."""
-    network, duty, fluid = found.network, found.outcome.duty, found.network.fluid
-    top, bottom = network.wiring.ends[pump.source][0], network.wiring.ends[pump.target][1]
-    node = int(network.layout.rows[network.layout.row_of[top] + 1])
-    T, P, y = (
-        float(found.state.T[node]),
-        float(network.P[node]),
-        found.state.fractions[node, VAPOUR],
-    )
-    T_hot = float(found.state.T[bottom]) + pump.approach
-    try:
-        P_hot = max(saturation_pressure(fluid, y, 0.0, T_hot, P), P)
-        condensate = saturate(fluid, P_hot, y[:, None], 0.0)
-    except NoSolutionError as error:
-        raise NoSolutionError(
-            f"The heat pump's vapour condenses at no pressure at {say_T(T_hot)}, which is "
-            f"{say_dT(pump.approach)} above the reboiler: that lies beyond its critical point. "
-            "Lower the column's pressure or the approach, or leave the heat pump out.",
-            False,
-            Code.CRITICAL,
-        ) from error
-    work = isentropic_work(fluid, y, T, P, P_hot) / pump.efficiency
-    latent = float(found.outcome.H[node, VAPOUR] - condensate.H[0, 0])
-    limits = duty[bottom] / (latent + work), found.state.total[node, VAPOUR], -duty[top] / latent
-    flow = max(float(np.min(limits[: 2 + (latent > 0)])), 0.0)
-    return Compression(flow, P, P_hot, float(condensate.T[0]), flow * work, flow * (latent + work))
-
-
-NOT_SUBCOOLED = 0.05  # K
-
-NO_DUTY = 1e-5  # J/mol: the rounding of an idle condenser's or reboiler's duty
+NO_DUTY = 1e-5  # J/mol: a smaller duty is the rounding error of an idle condenser or reboiler
+KMOL_H_PER_MOL_S = 3.6
 
 
 def result_of(solved: Solved, case: Case | None = None) -> ColumnResult:
-    """`case` is the one that was asked for, if that left its stages open."""
-    found = solved.found
-    case, mixture = case or found.network.case, found.network.mixture
-    warnings = (*common_warnings(case, mixture), *solved.warnings)
-    if case.streams or case.columns or case.reflux_temperature:
-        from vminlab.bridge.flowsheet.physical_checks import refuse_impossible_streams
+    """Return the result of a solution, with all its warnings.
 
-        refuse_impossible_streams(found)
-        warnings += (*warnings_of_links(found), *_not_subcooled(found))
-    warnings += (*beyond_the_model(found), *third_liquid(found))
+    `case` is the case as the user gave it, if that left the stages open. Raises NoSolutionError if
+    no plant could run as the solution does.
+    """
+    found = solved.found
+    case = case or found.network.case
+    warnings = common_warnings(case, found.network.mixture)
+    warnings += (*solved.warnings, *check_solution(found))
     return unchecked_result(found, case, solved.steps, warnings)
 
 
 def unchecked_result(
     found: Solution, case: Case, steps: int = 0, warnings: tuple[str, ...] = ()
 ) -> ColumnResult:
-    """The result with no check of its own, for a search that weighs many."""
-    network, state = found.network, found.state
-    x = state.fractions if all(case.feed) else state.fractions * (np.array(case.feed) > 0)
-    outlets, products, streams = {}, {}, {}
-    for name, port in network.wiring.outlets.items():
-        outlets[name] = _outlet(found, port, x)
-    for name in network.products:
-        products[name] = outlets[name]
-    for stream in case.streams:
-        streams[stream.source] = outlets[stream.source]
-    feeds, H_feed = [], 0.0
-    for inlet in network.inlets:
-        feeds.append(_feed(network, inlet))
-        H_feed += inlet.flow * inlet.feed.H
+    """Return the result of a solution with no physical checks, for a search that compares many."""
+    network = found.network
+    x = found.state.fractions
+    if not all(case.feed):  # the solver carries an absent component as a trace
+        x = np.where(np.array(case.feed) > 0, x, 0.0)
+    ports = network.wiring.outlets
+    outlets = {name: _outlet(found, port, x) for name, port in ports.items()}
+    shells = {name: _shell(found, column, x, outlets) for name, column in network.columns.items()}
 
-    shells, pumps = {}, []
-    Q_condenser = Q_reboiler = power = passed = 0.0
-    for name, column in network.columns.items():
-        shell = shells[name] = _shell(found, column, x, outlets)
-        Q_condenser += shell.Q_condenser
-        Q_reboiler += shell.Q_reboiler
-    for pump in case.heat_pumps:
-        pumps.append(compression(found, pump))
-        power += pumps[-1].power
-        passed += pumps[-1].duty
-    for link in case.heat_links:
-        passed += shells[link.target].Q_reboiler
-    Q_condenser, Q_reboiler = _rounded(Q_condenser + power - passed), _rounded(Q_reboiler - passed)
+    pumps = tuple([_compression(found, pump) for pump in case.heat_pumps])
+    power = float(sum([pump.power for pump in pumps]))
+    passed_inside = sum([pump.duty for pump in pumps])
+    passed_inside += sum([shells[link.target].Q_reboiler for link in case.heat_links])
+    cooling = _rounded(sum([each.Q_condenser for each in shells.values()]) + power - passed_inside)
+    heating = _rounded(sum([each.Q_reboiler for each in shells.values()]) - passed_inside)
 
     column = network.columns[network.inlets[0].place.column]
-    first, VT, names = shells[column.name], found.vapour(), column.outlets
-    top, bottom = outlets[names[0]], outlets[names[-1]]
-    V_boilup = first.boilup_ratio * bottom.flow
-    cautions: list[str] = []
-    remarks: list[str] = []
-    for warning in warnings:
-        (remarks if code_of(warning) == Code.REMARK else cautions).append(warning)
+    shell = shells[column.name]
+    top = outlets[column.outlet(TOP)]
+    bottom = outlets[column.outlet(BOTTOM)]
+    VT = found.vapour()
+    V_boilup = shell.boilup_ratio * bottom.flow
+    # Recoveries are relative to what leaves, and not to the feed, so rounding cannot exceed 1.
+    leaving = sum([found.flows(ports[name]) for name in network.products])
+    rates = None
+    if case.feed_rate:
+        F = KMOL_H_PER_MOL_S * case.feed_rate
+        kW = case.feed_rate / 1000
+        rates = Rates(
+            F_kmol_h=F,
+            D_kmol_h=F * top.flow,
+            B_kmol_h=F * bottom.flow,
+            VT_kmol_h=F * VT,
+            V_boilup_kmol_h=F * V_boilup,
+            top_kmol_h=F * top.flow * top.x,
+            bottom_kmol_h=F * bottom.flow * bottom.x,
+            Q_condenser_kW=kW * cooling,
+            Q_reboiler_kW=kW * heating,
+            power_kW=kW * power,
+        )
     return ColumnResult(
         components=case.names,
         letters=volatility_letters(network.feed.K),
         stages=column.stages,
-        feed_stage=feeds[0].stage,
+        feed_stage=network.inlets[0].place.stage,
         q=network.feed.q,
         D=top.flow,
         VT=VT,
         V_boilup=V_boilup,
-        reflux=first.reflux,
-        reflux_ratio=first.reflux_ratio,
-        boilup_ratio=first.boilup_ratio,
+        reflux=shell.reflux,
+        reflux_ratio=shell.reflux_ratio,
+        boilup_ratio=shell.boilup_ratio,
         T_top=top.T,
         T_bottom=bottom.T,
-        Q_condenser=Q_condenser,
-        Q_reboiler=Q_reboiler,
-        power=float(power),
-        H_feed=H_feed,
+        Q_condenser=cooling,
+        Q_reboiler=heating,
+        power=power,
+        H_feed=sum([inlet.flow * inlet.feed.H for inlet in network.inlets]),
         H_top=top.H,
         H_bottom=bottom.H,
         x_top=top.x,
         x_bottom=bottom.x,
-        recovery=found.flows(network.wiring.outlets[names[0]]) / _leaving(found),
-        rates=rates_of(case, top, bottom, VT, V_boilup, Q_condenser, Q_reboiler, power),
+        recovery=found.flows(ports[column.outlet(TOP)]) / leaving,
+        rates=rates,
         residuals=Residuals(*found.outcome.residuals),
         newton_steps=steps,
-        remarks=tuple(remarks),
-        liquid_split=first.liquid_split,
-        vapour_split=first.vapour_split,
-        products=products,
-        feeds=tuple(feeds),
-        streams=streams,
-        columns=shells if case.columns else {},
-        heat_pumps=tuple(pumps),
-        profile=first.profile,
-        feed_side=first.feed_side,
+        remarks=tuple([each for each in warnings if code_of(each) == Code.REMARK]),
+        liquid_split=shell.liquid_split,
+        vapour_split=shell.vapour_split,
+        products={name: outlets[name] for name in network.products},
+        feeds=tuple([_feed(network, inlet) for inlet in network.inlets]),
+        streams={stream.source: outlets[stream.source] for stream in case.streams},
+        columns=shells if case.is_flowsheet else {},
+        heat_pumps=pumps,
+        profile=shell.profile,
+        feed_side=shell.feed_side,
         fluid=network.mixture.record,
         case=case,
-        warnings=tuple(cautions),
+        warnings=tuple([each for each in warnings if code_of(each) != Code.REMARK]),
         _flasher=network.mixture.flasher,
-        _state=state,
+        _state=found.state,
     )
-
-
-def _leaving(found: Solution) -> Array:
-    """Each component's flow in all the products. Beside its feed, no recovery then exceeds 1."""
-    wiring = found.network.wiring
-    return reduce(add, map(found.flows, map(wiring.outlets.__getitem__, wiring.products)))
-
-
-def _not_subcooled(found: Solution) -> Iterator[str]:
-    for name, column in found.network.columns.items():
-        if not (T := column.reflux_temperature):
-            continue
-        bubble = found.state.T.item(found.network.wiring.ends[name][0])
-        if T > bubble + NOT_SUBCOOLED:
-            yield (
-                f"reflux_temperature is {say_T(T)}, and the distillate{f' of {name}' * bool(name)} "
-                f"boils at {say_T(bubble)}, so the reflux is taken at that. Check the pressure."
-            )
 
 
 def _rounded(duty: float) -> float:
@@ -194,67 +140,112 @@ def _rounded(duty: float) -> float:
 
 
 def _outlet(found: Solution, port: Port, x: Array) -> Stream:
-    network, (node, phase, _) = found.network, port
+    node, phase, _ = port
     return Stream(
-        found.flow(port) if found.has_flow(port) else 0.0,
-        found.leaving_at(node),
-        network.P.item(node),
-        x[node, phase],
-        found.outcome.H.item(node, phase),
-        float(phase),
-        int(network.layout.stage.item(node)),
+        flow=found.flow(port) if found.has_flow(port) else 0.0,
+        T=found.leaving_at(node),
+        P=found.network.P.item(node),
+        x=x[node, phase],
+        H=found.outcome.H.item(node, phase),
+        vapour_fraction=1.0 if phase == VAPOUR else 0.0,
+        stage=int(found.network.layout.stage.item(node)),
         second_liquid=found.outcome.second_liquid.item(node) if phase == LIQUID else 0.0,
     )
 
 
 def _feed(network: Network, inlet: Inlet) -> Stream:
-    feed, (column, _, stage) = inlet.feed, inlet.place
-    P = network.columns[column].pressure_on(stage)
-    T, vapour = temperature_of(network.fluid, feed, P), min(max(1 - feed.q, 0.0), 1.0)
-    z = feed.z if min(feed.z.tolist()) > ABSENT else feed.z * (feed.z > ABSENT)
+    feed = inlet.feed
+    P = network.columns[inlet.place.column].pressure_on(inlet.place.stage)
+    T = temperature_of(network.fluid, feed, P)
+    vapour = min(max(1 - feed.q, 0.0), 1.0)
     second_liquid = 0.0
     if network.mixture.nonideal and vapour < 1:
         liquid = feed.flash.fractions[:, LIQUID] if vapour else feed.z[:, None]
         layers = layers_of(network.fluid, network.mixture.record, T, P, liquid)
         second_liquid = layers.second_liquid.item(0)
-    return Stream(inlet.flow, T, P, z, feed.H, vapour, stage, second_liquid=second_liquid)
+    z = np.where(feed.z > ABSENT, feed.z, 0.0)
+    return Stream(inlet.flow, T, P, z, feed.H, vapour, inlet.place.stage, None, second_liquid)
 
 
 def _shell(found: Solution, column: Column, x: Array, outlets: dict[str, Stream]) -> Shell:
-    network, name = found.network, column.name
-    (top, bottom), duty, layout = network.wiring.ends[name], found.outcome.duty, network.layout
-    first, last = layout.row_of.item(top), layout.row_of.item(bottom) + 1
-    liquid = vapour = feed_side = None
-    if wall := column.wall:
-        liquid, vapour = (found.split(wall_ports(network, name, phase)[0]) for phase in (0, 1))
-        feed_side = _profile(found, x, layout.rows[last : last + wall.last - wall.first + 1])
+    network = found.network
+    layout = network.layout
+    top, bottom = network.wiring.ends[column.name]
+    first_row = layout.row_of.item(top)
+    end_row = layout.row_of.item(bottom) + 1
     if column.condenser == "total":
-        first += 1
-    reflux = found.flow(*network.returned(name, LIQUID))
+        first_row += 1
+    liquid_split = vapour_split = feed_side = None
+    if wall := column.wall:
+        liquid_split = found.split(wall_ports(network, column.name, LIQUID)[0])
+        vapour_split = found.split(wall_ports(network, column.name, VAPOUR)[0])
+        feed_side = _profile(found, x, layout.rows[end_row : end_row + wall.last - wall.first + 1])
+    reflux = found.flow(*network.returned(column.name, LIQUID))
+    boilup = found.flow(*network.returned(column.name, VAPOUR))
+    D = outlets[column.outlet(TOP)].flow
+    duty = found.outcome.duty
     return Shell(
-        0.0 if column.condenser == "none" else _rounded(-duty.item(top)),
-        0.0 if column.reboiler == "none" else _rounded(duty.item(bottom)),
-        reflux / D if (D := outlets[column.outlet(TOP)].flow) else inf,
-        found.flow(*network.returned(name, VAPOUR)) / outlets[column.outlet(BOTTOM)].flow,
-        liquid,
-        vapour,
-        _profile(found, x, layout.rows[first:last]),
-        feed_side,
-        reflux,
+        Q_condenser=0.0 if column.condenser == "none" else _rounded(-duty.item(top)),
+        Q_reboiler=0.0 if column.reboiler == "none" else _rounded(duty.item(bottom)),
+        reflux_ratio=reflux / D if D else inf,
+        boilup_ratio=boilup / outlets[column.outlet(BOTTOM)].flow,
+        liquid_split=liquid_split,
+        vapour_split=vapour_split,
+        profile=_profile(found, x, layout.rows[first_row:end_row]),
+        feed_side=feed_side,
+        reflux=reflux,
     )
 
 
 def _profile(found: Solution, x: Array, nodes: Rows) -> Profile:
-    network = found.network
-    total = (found.outcome.total * network.layout.is_carried).take(nodes, 0)
+    total = (found.outcome.total * found.network.layout.is_carried).take(nodes, 0)
     fractions = x.take(nodes, 0)
     return Profile(
-        found.state.T.take(nodes),
-        network.P.take(nodes),
-        total[:, LIQUID],
-        total[:, VAPOUR],
-        fractions[:, LIQUID],
-        fractions[:, VAPOUR],
-        np.exp(found.outcome.ln_K.take(nodes, 0)),
-        found.outcome.second_liquid.take(nodes),
+        T=found.state.T.take(nodes),
+        P=found.network.P.take(nodes),
+        L=total[:, LIQUID],
+        V=total[:, VAPOUR],
+        x=fractions[:, LIQUID],
+        y=fractions[:, VAPOUR],
+        K=np.exp(found.outcome.ln_K.take(nodes, 0)),
+        second_liquid=found.outcome.second_liquid.take(nodes),
+    )
+
+
+def _compression(found: Solution, pump: HeatPump) -> Compression:
+    """Return the work of a heat pump. Its condensate flashes into the column's trim condenser."""
+    network = found.network
+    condenser = network.wiring.ends[pump.source][0]
+    reboiler = network.wiring.ends[pump.target][1]
+    top_tray = network.layout.rows.item(network.layout.row_of[condenser] + 1)
+    T = found.state.T.item(top_tray)
+    P = network.P.item(top_tray)
+    y = found.state.fractions[top_tray, VAPOUR]
+    T_hot = found.state.T.item(reboiler) + pump.approach
+    try:
+        P_hot = max(saturation_pressure(network.fluid, y, 0.0, T_hot, P), P)
+        condensate = saturate(network.fluid, P_hot, y[:, None], 0.0)
+    except NoSolutionError as error:
+        raise NoSolutionError(
+            f"The heat pump's vapour must condense at {say_T(T_hot)}, which is "
+            f"{say_dT(pump.approach)} above the reboiler, but that is above its critical point. "
+            "Lower the column's pressure or the approach, or leave the heat pump out.",
+            proven=False,
+            code=Code.CRITICAL,
+        ) from error
+    work = isentropic_work(network.fluid, y, T, P, P_hot) / pump.efficiency
+    latent_heat = found.outcome.H.item(top_tray, VAPOUR) - condensate.H.item(LIQUID, 0)
+    # It takes what the reboiler needs, but no more than rises, or than the condenser has heat for.
+    duty = found.outcome.duty
+    flow = min(duty.item(reboiler) / (latent_heat + work), found.state.total.item(top_tray, VAPOUR))
+    if latent_heat > 0:
+        flow = min(flow, -duty.item(condenser) / latent_heat)
+    flow = max(flow, 0.0)
+    return Compression(
+        flow=flow,
+        P_in=P,
+        P_out=P_hot,
+        T=condensate.T.item(0),
+        power=flow * work,
+        duty=flow * (latent_heat + work),
     )

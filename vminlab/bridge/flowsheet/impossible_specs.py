@@ -1,19 +1,19 @@
-"""Products that no column can make, whatever its stages: by the balances, or by their phases."""
+"""Specs that no column can meet, whatever its stages.
+
+The products may break the mass balance, lack a liquid or a vapour, or lie beyond an azeotrope. Each
+`refuse_…` function raises NoSolutionError if it finds its cause, and otherwise returns None.
+"""
 
 from collections.abc import Sequence
-from contextlib import suppress
 from itertools import combinations
 
 import numpy as np
 
+from vminlab.bridge.flowsheet import tuning
 from vminlab.bridge.flowsheet.network import Network
-from vminlab.bridge.flowsheet.physical_checks import without_water
+from vminlab.bridge.flowsheet.physical_checks import no_water_layer
 from vminlab.bridge.flowsheet.problem import Problem, spec_weights
-from vminlab.bridge.flowsheet.product_flows import (
-    MAIN,
-    Overhead,
-    overhead_of,
-)
+from vminlab.bridge.flowsheet.product_flows import Overhead, overhead_of
 from vminlab.bridge.flowsheet.shortcut import Estimate
 from vminlab.bridge.flowsheet.solution import Solution
 from vminlab.bridge.fluid.azeotropes import Azeotrope, azeotropes
@@ -22,69 +22,57 @@ from vminlab.bridge.fluid.flash import flash_at, saturate
 from vminlab.bridge.fluid.mixture import Mixture
 from vminlab.case.model import Case
 from vminlab.case.shell import WATER
-from vminlab.case.specs import PURITY_KINDS, Spec
+from vminlab.case.specs import PURITY_KINDS
 from vminlab.errors import Code, NoSolutionError, VminlabError
-from vminlab.kernel.conventions import OTHER_LAYER, WATER_LAYER
+from vminlab.kernel.conventions import OTHER_LAYER, VAPOUR, WATER_LAYER
 from vminlab.reading.bases import sizes_of
 from vminlab.reading.spoken import say_P, say_T
 from vminlab.result.arrays import Array
 
-
-def refuse_dry_decanters(problem: Problem, closest: Solution | None) -> None:
-    """After a search that failed, raise if a decanter seems to lack one of its layers."""
-    network = problem.network
-    needed = [spec.of for spec in problem.specs] + [stream.source for stream in network.streams]
-    for name in network.wiring.decanters:
-        water, overhead = network.columns[name].outlet(WATER), overhead_of(network, name)
-        flows = closest is not None and closest.has_flow(network.wiring.outlets[water])
-        if water in needed and not (overhead.water or flows):
-            raise without_water(water)
-        if overhead.water and water in network.products:
-            _refuse_scarce_entrainer(network, overhead, closest is None)
-
-
-def _refuse_scarce_entrainer(network: Network, overhead: Overhead, is_lost: bool) -> None:
-    """`is_lost` if the search came to rest nowhere."""
-    water, entrainer = overhead.main_in(WATER_LAYER), overhead.main_in(OTHER_LAYER)
-    x, fed = overhead.layers[:, WATER_LAYER], network.inflow.sum(axis=0)
-    lost, name = fed[water] * x[entrainer] / x[water], network.case.names[entrainer]
-    if fed.sum() - fed[water] - fed[entrainer] < MAIN * fed.sum():  # nothing is being dried
-        return
-    if lost > fed[entrainer]:
-        cause = (
-            f"The water layer would take {lost / fed[entrainer]:.2g} times as much {name} as is "
-            "fed, and leave no other layer."
-        )
-    elif is_lost and fed[entrainer] < MAIN * fed.sum():
-        cause = f"The water layer seems to take more {name} than is fed."
-    else:
-        return
-    advice = f"Feed more {name}, or lead the water on to a stripper that returns it."
-    raise NoSolutionError(f"{cause} {advice}", False, Code.DRY)
-
-
-COOLING = np.geomspace(0.98, 0.2, 25)  # of a distillate's dew point
+INFEASIBLE = 2  # the status of scipy's linprog
+NO_PRODUCT = 1e-12  # of the feed
+COOLING_STEPS = np.geomspace(0.98, 0.2, 25)  # of a distillate's dew point, in K
+# A few stages bring a product to a heteroazeotrope, whose mole fraction is known only this closely.
+AT_AZEOTROPE = 1e-6
 
 
 def refuse_unbalanced(problem: Problem) -> None:
-    """Raise if no products at all could meet the specs: they are linear in the products' flows."""
+    """Raise if no products that add up to the feed meet the specs.
+
+    The specs are linear in the recoveries, so this is a linear programme. It maximises the flow of
+    the smallest product, because a product with no flow would meet any purity.
+    """
     from scipy.optimize import linprog
 
     network = problem.network
-    z, names, count = network.inflow.sum(axis=0), network.products, len(network.products)
-    rows, sums = list(np.tile(np.eye(len(z)), count)), [1.0] * len(z)  # by each recovery
-    for spec in (spec for spec in problem.specs if spec.of in names):
-        weight, own = spec_weights(network.case, spec)
-        row, is_purity = np.zeros((count, len(z))), spec.kind in PURITY_KINDS
-        row[names.index(str(spec.of))] = z * (own - spec.value * weight * is_purity)
-        scale = abs(row).max()
-        rows.append(row.ravel() / scale)
-        sums.append(0.0 if is_purity else spec.value * (own @ network.case.feed) / scale)
-    # The most that the least product can be. With none of a product, any purity of it would hold.
-    least = np.hstack((-np.kron(np.eye(count), z), np.ones((count, 1))))
-    equal = np.hstack((rows, np.zeros((len(rows), 1))))
-    best = linprog([0] * (count * len(z)) + [-1], least, np.zeros(count), equal, sums)
-    if best.status == 2 or (best.status == 0 and best.fun > -1e-12):
+    z = network.inflow.sum(axis=0)
+    count = len(network.products)
+    # The unknowns are each component's recovery to each product, and last the smallest flow.
+    rows = list(np.tile(np.eye(len(z)), count))
+    sums = [1.0] * len(z)
+    for spec in problem.specs:
+        if spec.of not in network.products:
+            continue
+        whole, named = spec_weights(network.case, spec)
+        if spec.kind in PURITY_KINDS:
+            coefficients = z * (named - spec.value * whole)
+            wanted = 0.0
+        else:
+            coefficients = z * named
+            wanted = spec.value * float(named @ network.case.feed)
+        scale = abs(coefficients).max()
+        row = np.zeros((count, len(z)))
+        row[network.products.index(spec.of)] = coefficients / scale
+        rows.append(row.ravel())
+        sums.append(wanted / scale)
+    best = linprog(
+        c=[0] * (count * len(z)) + [-1],
+        A_ub=np.hstack((-np.kron(np.eye(count), z), np.ones((count, 1)))),
+        b_ub=np.zeros(count),
+        A_eq=np.hstack((rows, np.zeros((len(rows), 1)))),
+        b_eq=sums,
+    )
+    if best.status == INFEASIBLE or (best.success and -best.fun < NO_PRODUCT):
         raise NoSolutionError(
             "The specs break the mass balance: no products that add up to the feed can meet them. "
             "Check each product's flow and purity against what the feed holds.",
@@ -93,142 +81,202 @@ def refuse_unbalanced(problem: Problem) -> None:
 
 
 def refuse_one_phase(network: Network) -> None:
-    """Raise if the feeds together are one phase, and no reboiler or condenser makes the other."""
-    columns, feed = list(network.columns.values()), network.feed
-    P, H = columns[0].pressure, float(network.heat.sum()) / network.flow
-    mixed = None
-    with suppress(VminlabError):
-        mixed = feed_in_any_phase(network.fluid, P, feed.z, H, feed.T)
-    if mixed is None or 0 < mixed.q < 1:
+    """Raise if the mixed feeds are one phase, and no reboiler or condenser makes the other."""
+    columns = list(network.columns.values())
+    P = columns[0].pressure
+    H = float(network.heat.sum()) / network.flow
+    try:
+        mixed = feed_in_any_phase(network.fluid, P, network.feed.z, H, network.feed.T)
+    except VminlabError:
         return
-    state = f"at {say_T(mixed.T)} and {say_P(P)}"
-    if mixed.q >= 1 and all(column.reboiler == "none" for column in columns):
-        cause = f"The solvent dissolves all the gas: mixed, the feeds are all liquid, {state}"
-        advice = "Use less solvent, or a lower pressure"
-        if len(network.inlets) == 1:
-            cause, advice = f"The feed is all liquid, {state}", "Heat it, or add a reboiler"
+    conditions = f"at {say_T(mixed.T)} and {say_P(P)}"
+    is_all_liquid = mixed.q >= 1 and all(column.reboiler == "none" for column in columns)
+    if is_all_liquid and len(network.inlets) == 1:
+        text = (
+            f"The feed is all liquid, {conditions}, and nothing makes vapour. Heat the feed, or "
+            "add a reboiler."
+        )
+    elif is_all_liquid:
+        text = (
+            "The solvent dissolves all the gas: when they are mixed, the feeds are all liquid, "
+            f"{conditions}. Use less solvent, or a lower pressure."
+        )
     elif mixed.q <= 0 and all(column.condenser == "none" for column in columns):
-        cause = f"The gas evaporates all the liquid: mixed, the feeds are all vapour, {state}"
-        advice = "Use more liquid, colder feeds or a higher pressure"
+        text = (
+            "The gas evaporates all the liquid: when they are mixed, the feeds are all vapour, "
+            f"{conditions}. Use more liquid, colder feeds or a higher pressure."
+        )
     else:
         return
-    raise NoSolutionError(f"{cause}. {advice}.", False, Code.ONE_PHASE)
+    raise NoSolutionError(text, proven=False, code=Code.ONE_PHASE)
 
 
-def refuse_products(network: Network, estimates: Sequence[Estimate], margin: float) -> None:
-    """Raise where each estimate has a product that cannot boil at `margin` times its pressure."""
-    reasons = [_cannot_boil(network, estimate, margin) for estimate in estimates]
-    if reasons and reasons[0] and all(reasons):
-        raise reasons[0]
+def refuse_one_phase_products(
+    network: Network, estimates: Sequence[Estimate], margin: float
+) -> None:
+    """Raise if every estimate of a plain column has a product that cannot boil or condense.
+
+    The products are tested at `margin` times their pressures. Only a margin under 1 gives a proof.
+    """
+    errors = [_one_phase_product(network, estimate, margin) for estimate in estimates]
+    if errors and errors[0] and all(errors):
+        raise errors[0]
 
 
-def _cannot_boil(network: Network, estimate: Estimate, margin: float) -> NoSolutionError | None:
+def _one_phase_product(
+    network: Network, estimate: Estimate, margin: float
+) -> NoSolutionError | None:
     (column,) = network.columns.values()
-    is_total = column.condenser == "total"
-    vent = ", or let light gases leave through a partial condenser" * is_total
-    for product, flows, P, vapour, way_out in (
-        ("bottoms", estimate.bottom, column.pressure_on(column.stages), 0.0, ""),
-        ("distillate", estimate.top, column.pressure, float(not is_total), vent),
+    is_condensed = column.condenser == "total"
+    for product, flows, P, vapour_fraction in (
+        ("bottoms", estimate.bottom, column.pressure_on(column.stages), 0.0),
+        ("distillate", estimate.top, column.pressure, 0.0 if is_condensed else 1.0),
     ):
         z = flows / flows.sum()
         try:
-            saturate(network.fluid, margin * P, z[:, None], vapour)
+            saturate(network.fluid, margin * P, z[:, None], vapour_fraction)
         except NoSolutionError as error:
-            if way_out and (gas := _not_condensing(network, P, z)):
-                return NoSolutionError(gas, margin < 1, Code.NOT_CONDENSABLE)
+            advice = "Lower the pressure"
+            if product == "distillate" and is_condensed:
+                if reason := _why_not_condensable(network, P, z):
+                    return NoSolutionError(reason, margin < 1, Code.NOT_CONDENSABLE)
+                advice += ", or let light gases leave through a partial condenser"
             if error.code == Code.CRITICAL:
                 return error.reworded(
-                    f"The {product} that these specs ask for would have no two-phase region at "
-                    f"{say_P(P)}: it lies beyond its critical point. Lower the "
-                    f"pressure{way_out}.",
+                    f"The {product} that these specs ask for has no two-phase region at "
+                    f"{say_P(P)}, because that is above its critical point. {advice}.",
                     proven=margin < 1,
                 )
     return None
 
 
-def _not_condensing(network: Network, P: float, z: Array) -> str | None:
-    """The reason, if the distillate has a dew point and keeps some vapour however cold it gets."""
+def _why_not_condensable(network: Network, P: float, z: Array) -> str | None:
+    """Return a message if a distillate has a dew point, but never condenses completely."""
     try:
-        dew = saturate(network.fluid, P, z[:, None], 1.0)
-        cooled = [flash_at(network.fluid, T, P, z) for T in (dew.T[0] * COOLING).tolist()]
+        dew_point = saturate(network.fluid, P, z[:, None], 1.0).T[0]
+        flashes = [flash_at(network.fluid, T, P, z) for T in (dew_point * COOLING_STEPS).tolist()]
     except VminlabError:
         return None
-    least = min(cooled, key=lambda flash: flash.vapour)
-    if least.split is None:
+    split = min(flashes, key=lambda flash: flash.vapour).split
+    if split is None:
         return None
-    gas = int(least.split.fractions[:, 1, 0].argmax())
+    gas = int(split.fractions[:, VAPOUR, 0].argmax())
     return (
         f"A distillate with {100 * z[gas]:.2g}% {network.case.names[gas]} cannot be wholly "
-        f"condensed at {say_P(P)}, however cold the condenser. Use a partial condenser: "
+        f"condensed at {say_P(P)}, however cold the condenser is. Use a partial condenser: "
         'condenser = "partial".'
     )
 
 
-ON_IT = 1e-6  # a few stages bring a product to a heteroazeotrope, as closely as that is known
+def refuse_dry_decanters(problem: Problem, closest: Solution | None) -> None:
+    """Raise if a decanter seems to lack one of its layers. `closest` is from a failed search."""
+    network = problem.network
+    needed = [spec.of for spec in problem.specs] + [stream.source for stream in network.streams]
+    for name in network.wiring.decanters:
+        water = network.columns[name].outlet(WATER)
+        overhead = overhead_of(network, name)
+        has_water = closest is not None and closest.has_flow(network.wiring.outlets[water])
+        if water in needed and not (overhead.water or has_water):
+            raise no_water_layer(water)
+        if overhead.water and water in network.products:
+            _refuse_scarce_entrainer(network, overhead, closest)
+
+
+def _refuse_scarce_entrainer(
+    network: Network, overhead: Overhead, closest: Solution | None
+) -> None:
+    """Raise if the water layer carries away more entrainer than the feed brings."""
+    water = overhead.main_component(WATER_LAYER)
+    entrainer = overhead.main_component(OTHER_LAYER)
+    fed = network.inflow.sum(axis=0)
+    little = tuning.MAIN_FRACTION * fed.sum()
+    if fed.sum() - fed[water] - fed[entrainer] < little:  # there is no third component to dry
+        return
+    x = overhead.layers[:, WATER_LAYER]
+    lost = fed[water] * x[entrainer] / x[water]
+    name = network.case.names[entrainer]
+    if lost > fed[entrainer]:
+        cause = (
+            f"The decanter's water layer would carry away {lost / fed[entrainer]:.2g} times as "
+            f"much {name} as is fed, so no second layer would form."
+        )
+    elif closest is None and fed[entrainer] < little:
+        cause = f"The decanter's water layer seems to carry away more {name} than is fed."
+    else:
+        return
+    advice = f"Feed more {name}, or lead the water to a stripper that returns the {name}."
+    raise NoSolutionError(f"{cause} {advice}", proven=False, code=Code.DRY)
 
 
 def azeotropes_in(case: Case, mixture: Mixture) -> list[Azeotrope]:
-    """The binary azeotropes among the feed's components, at the top pressure."""
+    """Return the binary azeotropes among the feed's components, at the top pressure."""
     pairs = combinations(np.flatnonzero(case.feed).tolist(), 2)
     return [found for pair in pairs for found in azeotropes(mixture.fluid, case.pressure, *pair)]
 
 
 def with_azeotrope_notes(error: NoSolutionError, case: Case, mixture: Mixture) -> NoSolutionError:
-    """The error with what else may lie behind it: azeotropes, and warnings about the model."""
+    """Return the error with other possible causes added: azeotropes, and warnings on the model."""
     found = azeotropes_in(case, mixture) if mixture.nonideal or not error.proven else []
-    notes = [each.describe(case.names, mixture.record) for each in found]
-    notes += mixture.warnings * (mixture.nonideal or bool(found))
+    notes = [azeotrope.describe(case.names, mixture.record) for azeotrope in found]
+    if mixture.nonideal or found:
+        notes += mixture.warnings
     reason = " ".join([error.reason, *(note for note in notes if note not in error.reason)])
-    # The model's order of volatility proves nothing where its one liquid or its vapour is wrong.
-    firm = all(each.is_firm(mixture.record) for each in found) or error.code == Code.MASS_BALANCE
-    return error.reworded(reason, error.proven and firm)
+    # If an azeotrope is in doubt, so is the order of volatility. Only a balance is then a proof.
+    is_firm = error.code == Code.MASS_BALANCE or all(each.is_firm(mixture.record) for each in found)
+    return error.reworded(reason, error.proven and is_firm)
 
 
-def refuse_to_cross(case: Case, mixture: Mixture) -> None:
-    """Raise if a binary's specs put a product on the far side of its azeotrope from the feed.
+def refuse_to_cross_azeotrope(case: Case, mixture: Mixture) -> None:
+    """Raise if the specs of a binary put an azeotrope between the feed and a product.
 
-    A third component or a pressure drop can carry a column past one, so they are let try.
+    With a third component a column may pass the azeotrope, so such a feed is not tested.
     """
-    if np.count_nonzero(case.feed) != 2:
+    if not mixture.nonideal or np.count_nonzero(case.feed) != 2:
         return
-    for found in azeotropes_in(case, mixture):
-        pair, z = (found.first, found.second), case.feed[found.first]
-        shifted = azeotropes(mixture.fluid, case.pressure + case.pressure_drop, *pair)
-        limits = [found.x, *(other.x for other in shifted)] if shifted else [found.x, 0.0, 1.0]
+    for azeotrope in azeotropes_in(case, mixture):
+        pair = azeotrope.first, azeotrope.second
+        z = case.feed[azeotrope.first]
+        # The pressure drop moves the azeotrope. If that removes it, any product may be possible.
+        at_bottom = azeotropes(mixture.fluid, case.pressure + case.pressure_drop, *pair)
+        limits = [azeotrope.x, *([other.x for other in at_bottom] or [0.0, 1.0])]
         for x in _product_fractions(case, *pair):
-            if z < found.x < max(limits) + ON_IT < x or x < min(limits) - ON_IT < found.x < z:
-                firm = found.is_firm(mixture.record)
-                raise NoSolutionError(
-                    f"{found.describe(case.names, mixture.record)} No column "
-                    f"{'takes' if firm else 'of this model takes'} a product past it, from the "
-                    f"feed's {z:.3g} to {x:.6g}. Ask for a purity on the feed's side"
-                    + (", or change the pressure." if firm else "."),
-                    proven=firm,
-                    code=Code.AZEOTROPE,
-                )
+            is_above = z < azeotrope.x and x > max(limits) + AT_AZEOTROPE
+            is_below = z > azeotrope.x and x < min(limits) - AT_AZEOTROPE
+            if not (is_above or is_below):
+                continue
+            is_firm = azeotrope.is_firm(mixture.record)
+            subject = "No column" if is_firm else "With this model, no column"
+            other_way = ", or change the pressure" if is_firm else ""
+            raise NoSolutionError(
+                f"{azeotrope.describe(case.names, mixture.record)} {subject} can take a product "
+                f"past the azeotrope, from x = {z:.3g} in the feed to x = {x:.6g}. Ask for a "
+                f"purity on the feed's side of the azeotrope{other_way}.",
+                proven=is_firm,
+                code=Code.AZEOTROPE,
+            )
 
 
 def _product_fractions(case: Case, first: int, second: int) -> list[float]:
-    """The first component's mole fraction in each product that a binary's specs fix."""
-    z = np.array([case.feed[first], case.feed[second]])
-    fixed, rows = [], []  # a row is (a, b, c) of a·d₁ + b·d₂ = c
-
-    def by_mole(spec: Spec) -> float:
-        shares = np.where(np.array([first, second]) == spec.component, spec.value, 1 - spec.value)
-        moles = shares / np.take(sizes_of(case.components, spec.basis), (first, second))
-        return float(moles[0] / moles.sum())
-
+    """Return the first component's mole fraction in each product that a binary's specs fix."""
+    pair = np.array([first, second])
+    z = np.take(case.feed, pair)
+    fractions = []
+    rows = []  # (a, b, c) of a·d₁ + b·d₂ = c, where d is a flow in the distillate
     for spec in case.specs:
         if spec.kind in PURITY_KINDS:
-            fixed.append(x := by_mole(spec))
-            rows.append((1 - x, -x, (z[0] - x) * (spec.kind == "x_bottom")))
+            shares = np.where(pair == spec.component, spec.value, 1 - spec.value)
+            moles = shares / np.take(sizes_of(case.components, spec.basis), pair)
+            x = float(moles[0] / moles.sum())
+            fractions.append(x)
+            rows.append((1 - x, -x, z[0] - x if spec.kind == "x_bottom" else 0.0))
+        elif spec.kind == "recovery" and spec.component == first:
+            rows.append((1.0, 0.0, spec.value * z[0]))
         elif spec.kind == "recovery":
-            own = spec.component == first
-            rows.append((float(own), float(not own), spec.value * z[int(not own)]))
+            rows.append((0.0, 1.0, spec.value * z[1]))
         elif spec.kind == "D":
             rows.append((1.0, 1.0, spec.value))
-    if len(rows) == 2 and len(fixed) < 2:
+    if len(rows) == 2 and len(fractions) < 2:
         d = np.linalg.lstsq(np.array(rows)[:, :2], np.array(rows)[:, 2])[0]
         if ((d > 0) & (d < z)).all():
-            fixed += [float(flows[0] / flows.sum()) for flows in (d, z - d)]
-    return fixed
+            fractions += [float(flows[0] / flows.sum()) for flows in (d, z - d)]
+    return fractions

@@ -1,6 +1,6 @@
-"""A flowsheet with all but its specs: its stages, and what enters them.
+"""A flowsheet without its specs: its stages, and the material and heat that enter them.
 
-Flows are per mole of all the case's feeds.
+All flows are per mole of all the feeds of the case.
 """
 
 from collections.abc import Hashable, Iterable, Sequence
@@ -24,7 +24,7 @@ from vminlab.bridge.flowsheet.wiring import (
 from vminlab.bridge.fluid.feed import Feed, feed_at_enthalpy, feed_at_q, feed_in_any_phase
 from vminlab.bridge.fluid.flash import flash_at
 from vminlab.bridge.fluid.liquids import water_layer_weights
-from vminlab.bridge.fluid.mixture import ABSENT, Mixture, feed_of
+from vminlab.bridge.fluid.mixture import ABSENT, Mixture
 from vminlab.case.flowsheet import column_named, column_of, columns_of, outlets_of
 from vminlab.case.model import Case
 from vminlab.case.shell import Column, Transfer
@@ -37,74 +37,79 @@ from vminlab.result.arrays import Array
 
 
 class Inlet(NamedTuple):
-    """What enters from outside the network. Its vapour goes to `vapour_place`."""
+    """A stream that enters the network: a feed, or the product of an earlier column."""
 
     name: Hashable
     place: Place
-    vapour_place: Place
+    vapour_place: Place  # where its vapour enters, which may be the stage above `place`
     flow: float
     feed: Feed
 
 
 @dataclass(frozen=True, eq=False)
 class Network:
-    """`feed` is a mole of the inlets' whole `flow`. The last three arrays are by junction.
-
-    `heat` is the inlets' enthalpy and any fixed duty, and `vaporised` about how much vapour those
-    add.
-    """
+    """All or some of the columns of a case, with their mixture and their inlets."""
 
     case: Case
     mixture: Mixture
     columns: dict[str, Column]
-    streams: tuple[Transfer, ...]
+    streams: tuple[Transfer, ...]  # between these columns
     inlets: tuple[Inlet, ...]
-    flow: float
-    feed: Feed
+    flow: float  # of all the inlets
+    feed: Feed  # one mole of all the inlets, mixed
     wiring: Wiring
     layout: Layout
-    inflow: Array
-    heat: Array
-    vaporised: Array
+    inflow: Array  # (junctions, C): the component flows of the inlets
+    heat: Array  # (junctions,): the enthalpy of the inlets, plus any fixed duty
+    vaporised: Array  # (junctions,): an estimate of the vapour that this heat adds
 
     @property
     def fluid(self) -> Fluid:
+        """The mixture's thermodynamic model."""
         return self.mixture.fluid
 
     @property
     def is_plain(self) -> bool:
-        """Whether it is one column with one feed, a condenser, a reboiler, and nothing else."""
-        column, *others = self.columns.values()
-        parts = others or self.streams or column.wall or column.side_draws or column.side_duties
-        if column.decanter or self.inlets[0].place.stage == column.condenser_stage:
+        """Whether this is one column with one feed, a condenser, a reboiler and nothing else."""
+        if len(self.columns) > 1 or len(self.inlets) > 1 or self.streams:
             return False
-        return not (parts or self.inlets[1:] or "none" in (column.condenser, column.reboiler))
+        (column,) = self.columns.values()
+        if column.wall or column.side_draws or column.side_duties or column.decanter:
+            return False
+        feeds_condenser = self.inlets[0].place.stage == column.condenser_stage
+        return not feeds_condenser and "none" not in (column.condenser, column.reboiler)
 
     @property
     def products(self) -> tuple[str, ...]:
+        """The names of the outlets that leave the network, from light to heavy."""
         return self.wiring.products
-
-    def nodes_in(self, column: str) -> NDArray[np.bool_]:
-        return np.asarray(self.layout.column == list(self.columns).index(column))
 
     @property
     def entries(self) -> int:
-        """Nodes × (C + 1)², to which the Jacobian's size is in proportion."""
+        """Nodes × (C + 1)², which is proportional to the size of the Jacobian."""
         return self.layout.size * (len(self.feed.z) + 1) ** 2
 
+    def junctions_in(self, column: str) -> NDArray[np.bool_]:
+        """Return, for each junction, whether it belongs to this column."""
+        return np.array([place.column == column for place in self.wiring.junctions])
+
     def returned(self, column: str, phase: int) -> list[Port]:
-        """A column's reflux or its boil-up, if it has one."""
+        """Return the streams of a column's reflux (LIQUID) or boil-up (VAPOUR), if it has any."""
         node = self.wiring.ends[column][phase]
-        is_driven = self.wiring.driven[node] != ADIABATIC
-        return self.wiring.onward.get((node, phase), []) if is_driven else []
+        if self.wiring.driven[node] == ADIABATIC:
+            return []
+        return self.wiring.onward.get((node, phase), [])
 
     def resized(self, trays: Iterable[int]) -> "Network":
-        """The same with so many trays in each section. A wall's sides may then differ in length."""
+        """Return the network with these numbers of trays in its sections.
+
+        The two sides of a wall may then differ in length.
+        """
         return replace(self, layout=self.wiring.layout(tuple(trays)))
 
     @cached_property
     def P(self) -> Array:
-        """A column that is not of its own length keeps its whole pressure drop."""
+        """The pressure on each node, in Pa. A resized column keeps its whole pressure drop."""
         P = np.empty(self.layout.size)
         for column, nodes in zip(self.columns.values(), self.layout.nodes, strict=True):
             P[nodes] = column.pressure
@@ -115,118 +120,161 @@ class Network:
 
     @cached_property
     def in_kernel(self) -> KernelNetwork:
-        layout = self.layout
-        murphree = subcooled = None
-        for column, nodes in zip(self.columns.values(), layout.nodes, strict=True):
+        """The network in the form that the kernel solves."""
+        murphree = np.ones(self.layout.size)
+        subcooled = np.zeros(self.layout.size)
+        for column, nodes in zip(self.columns.values(), self.layout.nodes, strict=True):
             if column.murphree < 1 or column.efficiencies:
-                murphree = np.ones(layout.size) if murphree is None else murphree
-                murphree[nodes] = list(map(column.efficiency_on, layout.stage[nodes].tolist()))
-                murphree[layout.driven != ADIABATIC] = 1.0
+                murphree[nodes] = list(map(column.efficiency_on, self.layout.stage[nodes].tolist()))
+                murphree[self.layout.driven != ADIABATIC] = 1.0
             if column.reflux_temperature:
-                subcooled = np.zeros(layout.size) if subcooled is None else subcooled
                 subcooled[self.wiring.ends[column.name][0]] = column.reflux_temperature
-        given = self.P, self.inflow, self.heat, self.feed.latent_heat
-        weights = (
-            water_layer_weights(self.mixture.record, self.feed.z) if self.wiring.decanters else None
+        return KernelNetwork(
+            graph_of(self.layout),
+            self.fluid,
+            self.P,
+            self.inflow,
+            self.heat,
+            self.feed.latent_heat,
+            murphree,
+            subcooled,
+            water_layer_weights(self.mixture.record, self.feed.z)
+            if self.wiring.decanters
+            else None,
         )
-        return KernelNetwork(graph_of(layout), self.fluid, *given, murphree, subcooled, weights)
 
 
 def inlets_of(case: Case, mixture: Mixture) -> list[Inlet]:
-    """The case's feeds, each flashed at its stage's pressure."""
+    """Return the feeds of a case as inlets, each flashed at the pressure of its stage."""
     inlets = []
-    for k, given in enumerate(case.feed_streams):
-        column, stage, T = (
-            column_named(case, given.column),
-            given.feed_stage,
-            given.feed_temperature,
-        )
+    fluid = mixture.fluid
+    # A lone feed must have two phases at some temperature. An absorber's gas or solvent need not.
+    flash_feed = feed_at_enthalpy if len(case.feed_streams) == 1 else feed_in_any_phase
+    feeds = zip(case.feed_streams, case.feed_stages, case.feed_shares, strict=True)
+    for number, (given, stage, share) in enumerate(feeds):
+        column = column_named(case, given.column)
         P = column.pressure_on(stage)
-        if not case.feeds:
-            feed = feed_of(case, mixture, P)
-        elif T is None:
-            feed = feed_at_q(mixture.fluid, P, np.maximum(given.feed, ABSENT), given.q)
+        z = np.maximum(given.feed, ABSENT)
+        if (T := given.feed_temperature) is None:
+            feed = feed_at_q(fluid, P, z, given.q)
         else:
-            z = np.maximum(given.feed, ABSENT)
-            H = flash_at(mixture.fluid, T, given.feed_pressure or P, z).H
-            feed = feed_in_any_phase(mixture.fluid, P, z, H, T)
-        rises = column.feed_entry == "above-stage" and stage > ends_of(column)[0].stage
-        places = place_of(column, stage, fed=True), place_of(column, stage - rises, fed=True)
-        inlets.append(Inlet(k, *places, given.feed_rate / (case.feed_rate or 1.0), feed))
+            feed = flash_feed(fluid, P, z, flash_at(fluid, T, given.feed_pressure or P, z).H, T)
+        place = vapour_place = place_of(column, stage, fed=True)
+        if column.feed_entry == "above-stage" and stage > ends_of(column)[0].stage:
+            vapour_place = place_of(column, stage - 1, fed=True)
+        inlets.append(Inlet(number, place, vapour_place, share, feed))
     return inlets
 
 
 def network_of(
     case: Case, mixture: Mixture, inlets: Sequence[Inlet], names: Sequence[str] | None = None
 ) -> Network:
-    """The case's columns, or those of them that are named, with these inlets."""
-    columns: dict[str, Column] = {}
-    taps: list[tuple[Hashable, Place]] = []
-    duties: list[tuple[Hashable, float]] = []  # by the name of the junction that takes each
-    for column in columns_of(case):
-        if names is None or column.name in names:
-            columns[column.name] = column
-            for k, each in enumerate(column.side_duties):
-                taps.append((("duty", column.name, k), place_of(column, each.stage)))
-                duties.append((("duty", column.name, k), each.duty))
-    streams = []
-    for stream in case.streams:
-        if stream.target in columns and outlets_of(case)[stream.source].name in columns:
-            streams.append(stream)
-            duties.append((stream.source, stream.duty))
-    fed_to, whole_flow = [], 0.0
-    for inlet in inlets:
-        taps += [(inlet.name, inlet.place), (("vapour", inlet.name), inlet.vapour_place)]
-        fed_to.append(inlet.place.column)
-        whole_flow += inlet.flow
-    entries = [inlet.place for inlet in inlets] + [entry_of(s, columns[s.target]) for s in streams]
-    for name, _, stage in entries:
-        if stage == 0:  # V_T is then read on the first stage
-            taps.append((("first", name), place_of(columns[name], 1)))
-    idle, shut = [], []
-    for spec in case.specs:
-        own = columns.get(column_of(case, spec))
-        if own and spec.stage:
-            taps.append((("T", own.name, spec.stage), place_of(own, spec.stage)))
-        elif own and spec.kind in RATIO_KINDS and not spec.value:
-            phase = RATIO_KINDS.index(spec.kind)
-            idle.append((ends_of(own)[phase], phase))
-        elif own and spec.of and not spec.value:
-            shut.append(spec.of)
-    bare = tuple(map(Column.bare, columns.values()))
-    wiring = wire(
-        bare, tuple(streams), tuple(taps), frozenset(idle), tuple(fed_to), frozenset(shut)
+    """Return the network of a case's columns, or of the columns in `names`, with these inlets."""
+    columns = {each.name: each for each in columns_of(case) if names is None or each.name in names}
+    streams = tuple(
+        stream
+        for stream in case.streams
+        if stream.target in columns and outlets_of(case)[stream.source].name in columns
+    )
+    wiring = _wiring_of(case, columns, streams, inlets)
+    feed = _mixed_feed(mixture.fluid, columns[inlets[0].place.column].pressure, inlets)
+    inflow, heat, vaporised = _inflows(wiring, inlets)
+
+    duties: list[tuple[Hashable, float]] = [
+        (("duty", name, number), side_duty.duty)
+        for name, column in columns.items()
+        for number, side_duty in enumerate(column.side_duties)
+    ]
+    duties += [(stream.source, stream.duty) for stream in streams]
+    for landmark, duty in duties:
+        per_mole = duty / (case.feed_rate or 1.0)
+        heat[wiring.landmarks[landmark]] += per_mole
+        vaporised[wiring.landmarks[landmark]] += per_mole / feed.latent_heat
+    return Network(
+        case=case,
+        mixture=mixture,
+        columns=columns,
+        streams=streams,
+        inlets=tuple(inlets),
+        flow=sum([inlet.flow for inlet in inlets]),
+        feed=feed,
+        wiring=wiring,
+        layout=wiring.layout(wiring.trays),
+        inflow=inflow,
+        heat=heat,
+        vaporised=vaporised,
     )
 
-    feed = _mixed(mixture.fluid, columns[inlets[0].place.column], inlets)
+
+def _wiring_of(
+    case: Case, columns: dict[str, Column], streams: tuple[Transfer, ...], inlets: Sequence[Inlet]
+) -> Wiring:
+    """Return a wiring that has a junction wherever a duty, an inlet or a spec needs one."""
+    taps: list[tuple[Hashable, Place]] = []
+    for name, column in columns.items():
+        for number, side_duty in enumerate(column.side_duties):
+            taps.append((("duty", name, number), place_of(column, side_duty.stage)))
+    for inlet in inlets:
+        taps.append((inlet.name, inlet.place))
+        taps.append((("vapour", inlet.name), inlet.vapour_place))
+    entries = [inlet.place for inlet in inlets]
+    entries += [entry_of(stream, columns[stream.target]) for stream in streams]
+    for name, _, stage in entries:
+        if stage == 0:  # for a feed into a total condenser, V_T is read on the first stage
+            taps.append((("first", name), place_of(columns[name], 1)))
+
+    idle = set()
+    shut = set()
+    for spec in case.specs:
+        if (name := column_of(case, spec)) not in columns:
+            continue
+        if spec.stage:
+            taps.append((("T", name, spec.stage), place_of(columns[name], spec.stage)))
+        elif spec.value == 0 and spec.kind in RATIO_KINDS:
+            phase = RATIO_KINDS.index(spec.kind)
+            idle.add((ends_of(columns[name])[phase], phase))
+        elif spec.value == 0 and spec.of:
+            shut.add(spec.of)
+    return wire(
+        tuple(map(Column.bare, columns.values())),
+        streams,
+        tuple(taps),
+        frozenset(idle),
+        tuple([inlet.place.column for inlet in inlets]),
+        frozenset(shut),
+    )
+
+
+def _inflows(wiring: Wiring, inlets: Sequence[Inlet]) -> tuple[Array, Array, Array]:
+    """Return the component flows, the enthalpy and the vapour that enter each junction."""
     count = len(wiring.junctions)
-    inflow, heat, vaporised = np.zeros((count, len(feed.z))), np.zeros(count), np.zeros(count)
-    for _, place, vapour_place, flow, fed in inlets:
-        node, flows = wiring.junctions[place], flow * fed.z
-        heat[node] += flow * fed.H
-        vaporised[node] += flow * (1 - fed.q)
+    inflow = np.zeros((count, len(inlets[0].feed.z)))
+    heat = np.zeros(count)
+    vaporised = np.zeros(count)
+    for _, place, vapour_place, flow, feed in inlets:
+        node = wiring.junctions[place]
+        flows = flow * feed.z
+        heat[node] += flow * feed.H
+        vaporised[node] += flow * (1 - feed.q)
         if vapour_place != place:
-            above, (rising, its_heat) = wiring.junctions[vapour_place], fed.vapour_part()
-            flows = np.maximum(flows - flow * rising, 0)
-            inflow[above] += flow * rising
-            for sums, moved in ((heat, its_heat), (vaporised, max(1 - fed.q, 0))):
+            above = wiring.junctions[vapour_place]
+            vapour_flows, vapour_heat = feed.vapour_part()
+            flows = np.maximum(flows - flow * vapour_flows, 0)
+            inflow[above] += flow * vapour_flows
+            for sums, moved in ((heat, vapour_heat), (vaporised, max(1 - feed.q, 0))):
                 sums[node] -= flow * moved
                 sums[above] += flow * moved
         inflow[node] += flows
-    for junction, duty in duties:
-        per_mole = duty / (case.feed_rate or 1.0)
-        heat[wiring.landmarks[junction]] += per_mole
-        vaporised[wiring.landmarks[junction]] += per_mole / feed.latent_heat
-    parts = columns, tuple(streams), tuple(inlets)
-    layout = wiring.layout(wiring.trays)
-    return Network(case, mixture, *parts, whole_flow, feed, wiring, layout, inflow, heat, vaporised)
+    return inflow, heat, vaporised
 
 
-def _mixed(fluid: Fluid, column: Column, inlets: Sequence[Inlet]) -> Feed:
-    """All the inlets together, in the first one's column. It has two phases, to start from."""
+def _mixed_feed(fluid: Fluid, P: float, inlets: Sequence[Inlet]) -> Feed:
+    """Return all the inlets as one feed at P. Its flash has two phases, which a start needs."""
     if len(inlets) == 1 and inlets[0].feed.is_split:
         return inlets[0].feed
-    parts = np.array([[*each.feed.z, each.feed.H, each.feed.T] for each in inlets])
-    mean = np.average(parts, axis=0, weights=[each.flow for each in inlets])
-    state = fluid, column.pressure, mean[:-2], float(mean[-2]), float(mean[-1])
-    return feed if (feed := feed_in_any_phase(*state)).is_split else feed_at_enthalpy(*state)
+    properties = np.array([[*inlet.feed.z, inlet.feed.H, inlet.feed.T] for inlet in inlets])
+    mean = np.average(properties, axis=0, weights=[inlet.flow for inlet in inlets])
+    z = mean[:-2]
+    H, T = mean[-2:].tolist()
+    feed = feed_in_any_phase(fluid, P, z, H, T)
+    return feed if feed.is_split else feed_at_enthalpy(fluid, P, z, H, T)

@@ -1,11 +1,15 @@
-"""The least reboiler heat, where the specs leave splits free.
+"""The least heat or cost, where the specs leave degrees of freedom such as a wall's splits.
 
-The solutions form a surface, and the border's slopes give the heat's gradient on it for free. By
-the splits, the optimum is flat one way and has a sharp edge the other. Distance is therefore
-measured by how much the profiles change, which smooths that edge, and BFGS does the rest. Its line
-search asks only for the weak Wolfe conditions (Lewis and Overton, 2013).
+The solutions of the specs form a surface, and Newton's method gives the gradient of the cost on it
+with no extra work. In terms of a wall's splits, the optimum is flat in one direction and has a
+sharp edge in the other. Distance is therefore measured by how much the profiles change, which
+smooths that edge. The descent is BFGS, with a line search that asks only for the weak Wolfe
+conditions (Lewis and Overton, 2013).
+
+Limits that need not bind are handled by an active-set method around that descent.
 """
 
+import logging
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -14,258 +18,322 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vminlab.bridge.flowsheet.continuation import Steer, solve_restaged, start_up
-from vminlab.bridge.flowsheet.initial_flows import held_at, initial_flows, likely_cuts
+from vminlab.bridge.flowsheet import tuning
+from vminlab.bridge.flowsheet.continuation import solve_restaged, start_up, steps_for
+from vminlab.bridge.flowsheet.initial_flows import holding_equations, initial_flows
 from vminlab.bridge.flowsheet.network import Network
 from vminlab.bridge.flowsheet.problem import spec_equation, spec_weights, wall_ports
-from vminlab.bridge.flowsheet.solution import LARGE, STEPS, IterationLimitError, Search, Solution
+from vminlab.bridge.flowsheet.product_flows import likely_cuts
+from vminlab.bridge.flowsheet.solution import IterationLimitError, Search, Solution, converged
+from vminlab.bridge.flowsheet.state import TINY
 from vminlab.case.site import Limit
 from vminlab.case.specs import SPLIT_KINDS
 from vminlab.errors import Caution, Code
+from vminlab.kernel.conventions import LIQUID, VAPOUR
 from vminlab.kernel.records import Equation
 from vminlab.result.arrays import Array
 
-FINE, ROUGH = 1e-5, 1e-3  # of the heat: three steps that gain less end a descent
+logger = logging.getLogger(__name__)
 
-MOST_STEPS, MOST_TRIES, NEWTON_STEPS = 80, 8, 12
-
-FIRST_STEP, LONGEST_STEP = 0.5, 8.0  # in the kernel's measure of a change to all the profiles
-
-TOLERANCE = 1e-7  # of the balances, on the way
-
-LEANS = (0.0, 0.6, -0.6)  # of the starts, from the preferred split toward either peak
-
-WORTH_A_LOOK = 1.02  # times the least heat so far
-
-AT_BOUND = 0.01
-
-
-Allowed = Callable[[Solution], bool]
-
-
-class _Point(NamedTuple):
-    """`axes` span the surface here, in terms of the solution's responses."""
-
-    found: Solution
-    axes: Array
-    level: float
-    gradient: Array
+AT_BOUND = 0.01  # a split this close to 0 or 1 gets a warning
+NO_SLOPE = 1e-12
 
 
 def least_heat(found: Solution, search: Search) -> tuple[Solution, list[Caution]]:
-    """The best of several descents: the optimum can have a dip at each end, and at each bound."""
-    guided = _from_half_the_stages(found, search)
-    best, is_ended = descend(guided or found, search)
+    """Return the solution of least heat from several descents, with any warnings about it.
+
+    A wall's heat can have a local minimum at each end of its valley, and at a split of 0 or 1.
+    """
+    from_half = _optimum_from_half_the_stages(found, search)
+    best, is_finished = descend(from_half or found, search)
     with suppress(IterationLimitError):
-        for start in () if guided else other_starts(best, search):
-            other, has_ended = descend(start, search, ROUGH)
-            if other.heat < WORTH_A_LOOK * best.heat:
-                other, has_ended = descend(other, search)
+        for start in () if from_half else starts_at_other_splits(best, search):
+            other, other_is_finished = descend(start, search, tuning.ROUGH_GAIN)
+            if other.heat < tuning.WORTH_REFINING * best.heat:
+                other, other_is_finished = descend(other, search)
             if other.heat < best.heat:
-                best, is_ended = other, has_ended or (is_ended and other.heat > 0.999 * best.heat)
-    unfinished = "The search for the least heat ended early. Other splits may need less."
-    return best, [Caution(unfinished, Code.SEARCH_UNFINISHED)] * (not is_ended) + _at_bounds(best)
+                is_same_minimum = other.heat > (1 - tuning.ROUGH_GAIN) * best.heat
+                is_finished = other_is_finished or (is_finished and is_same_minimum)
+                best = other
+    warnings = list(_splits_at_bounds(best))
+    if not is_finished:
+        text = (
+            "The search for the least heat stopped before it had converged, so other splits may "
+            "need less heat."
+        )
+        warnings.insert(0, Caution(text, Code.SEARCH_UNFINISHED))
+    return best, warnings
 
 
-def _from_half_the_stages(found: Solution, search: Search) -> Solution | None:
-    """A start in the right dip, where the columns are too large to try many."""
+def _optimum_from_half_the_stages(found: Solution, search: Search) -> Solution | None:
+    """Return a start near the best minimum, for a network too large to try several starts on."""
     problem = found.problem
-    if problem.network.entries < LARGE:
+    if problem.network.entries < tuning.LARGE_NETWORK:
         return None
+    logger.debug("Looking for the least heat with half the stages first")
     with suppress(IterationLimitError):
         trays = [(count + 1) // 2 for count in problem.network.layout.trays]
         half = solve_restaged(found, problem.resized(trays), search)
-        if half and half.is_converged and half.network.entries < 0.7 * problem.network.entries:
+        if converged(half) and half.network.entries < 0.7 * problem.network.entries:
             start = solve_restaged(least_heat(half, search)[0], problem, search)
-            return start if start and start.is_converged and start.heat < found.heat else None
+            if converged(start) and start.heat < found.heat:
+                return start
     return None
 
 
-def other_starts(best: Solution, search: Search) -> Iterator[Solution]:
-    """Solutions of the same specs, at splits that lean otherwise."""
-    problem = best.problem
+def starts_at_other_splits(found: Solution, search: Search) -> Iterator[Solution]:
+    """Yield solutions of the same specs near the preferred split, and on each side of it."""
+    problem = found.problem
     cuts = likely_cuts(problem, 1)[0]
-    for lean in LEANS:
-        flows = initial_flows(problem, cuts, 1.0, lean)
-        moved = search.converge(problem, best.outcome.state, held_at(problem.network, flows))
+    for lean in tuning.LEANS:
+        logger.debug("Starting again, at splits that lean by %g from the preferred split", lean)
+        flows = initial_flows(problem, cuts, lean=lean)
+        held = holding_equations(problem.network, flows)
+        moved = search.converge(problem, found.outcome.state, held)
         start = moved and search.converge(problem, moved.outcome.state)
-        if not (start and start.is_converged):
-            start = start_up(problem, flows, search, Steer.WHEN_WHOLE)
-        if start and start.is_converged:
+        if not converged(start):
+            start = start_up(problem, flows, search)
+        if converged(start):
             yield start
 
 
-def _at_bounds(found: Solution) -> list[Caution]:
-    network, said = found.network, []
+def _splits_at_bounds(found: Solution) -> Iterator[Caution]:
+    """Warn of each free split of a wall that has gone almost to 0 or to 1."""
+    network = found.network
     given = {(spec.column or "", spec.kind) for spec in found.problem.specs}
-    for name, column in network.columns.items():
-        for phase, kind in enumerate(SPLIT_KINDS if column.wall else ()):
-            split = found.split(wall_ports(network, name, phase)[0])
-            if (name, kind) not in given and min(split, 1 - split) < AT_BOUND:
-                text = (
-                    f"For the least heat, {column.outlet(kind)} goes to its bound of {split:.0f}, "
-                    f"so the wall's {'draw' if split > 0.5 else 'feed'} side gets almost no "
-                    f"{kind.partition('_')[0]} from that end. The wall may be in the wrong place, "
-                    f"or not needed. Move it, or specify {kind}."
+    for column in (column for column in network.columns.values() if column.wall):
+        for phase, what in ((LIQUID, "liquid from above"), (VAPOUR, "vapour from below")):
+            kind = SPLIT_KINDS[phase]
+            split = found.split(wall_ports(network, column.name, phase)[0])
+            if (column.name, kind) not in given and min(split, 1 - split) < AT_BOUND:
+                side = "draw" if split > 0.5 else "feed"
+                yield Caution(
+                    f"The heat is least when {column.outlet(kind)} is almost {split:.0f}, so the "
+                    f"wall's {side} side gets almost no {what}. The wall may be in the wrong "
+                    f"place, or may not be needed. Move the wall, or specify {kind}.",
+                    Code.SPLIT_AT_BOUND,
                 )
-                said.append(Caution(text, Code.SPLIT_AT_BOUND))
-    return said
+
+
+class _Point(NamedTuple):
+    """A solution, with axes that span the surface of solutions and the gradient along them."""
+
+    found: Solution
+    axes: Array  # in terms of the solution's responses
+    gradient: Array  # of ln cost
 
 
 def descend(
-    found: Solution, search: Search, fine: float = FINE, is_allowed: Allowed = lambda _: True
+    found: Solution,
+    search: Search,
+    least_gain: float = tuning.FINE_GAIN,
+    is_allowed: Callable[[Solution], bool] = lambda _: True,
 ) -> tuple[Solution, bool]:
-    """The nearest solution of least cost, or the first beyond a limit, and whether it ended."""
+    """Return the nearest minimum of the cost, and whether the descent finished.
+
+    It finishes when three steps together lower ln cost by less than `least_gain`, or at the first
+    solution that passes one of the problem's limits.
+    """
     if not found.problem.spare:
         return found, True
-    best, is_ended = _point(found), False
-    levels, identity = [best.level], np.eye(len(best.gradient))
-    inverse = None
+    logger.debug("Descending in %d free quantities", found.problem.spare)
+    best = _point(found)
+    ln_costs = [found.ln_cost]
+    identity = np.eye(len(best.gradient))
+    inverse_hessian = None
+    is_finished = False
     with suppress(IterationLimitError):
-        while not is_ended and len(levels) < MOST_STEPS:
-            steepest = identity * FIRST_STEP / max(float(np.linalg.norm(best.gradient)), 1e-12)
-            is_fresh, inverse = inverse is None, steepest if inverse is None else inverse
-            if (moved := _line_search(best, -inverse @ best.gradient, search, is_allowed)) is None:
-                is_ended, inverse = is_fresh, None  # it has ended only if straight down fails too
+        while not is_finished and len(ln_costs) < tuning.MAX_DESCENT_STEPS:
+            is_steepest = inverse_hessian is None
+            if inverse_hessian is None:
+                slope = max(float(np.linalg.norm(best.gradient)), NO_SLOPE)
+                inverse_hessian = identity * tuning.FIRST_DESCENT_STEP / slope
+            moved = _line_search(best, -inverse_hessian @ best.gradient, search, is_allowed)
+            if moved is None:  # this is the minimum only if the steepest descent fails too
+                is_finished = is_steepest
+                inverse_hessian = None
                 continue
-            (new, step), turn = moved, moved[0].gradient - best.gradient
-            if step @ turn > 0:
-                shear = identity - np.outer(step, turn) / (step @ turn)
-                inverse = shear @ inverse @ shear.T + np.outer(step, step) / (step @ turn)
-            best = new
-            levels.append(best.level)
-            is_ended = len(levels) > 3 and levels[-4] - levels[-1] < fine
-            is_ended |= not best.found.is_within_limits
-    # The last steps are owed, whatever is left of the search.
-    exact = Search(inf).converge(found.problem, best.found.outcome.state, steps=NEWTON_STEPS)
-    if exact and exact.is_converged and exact.ln_cost <= found.ln_cost + fine:
-        return exact, is_ended
+            lower, step = moved
+            change = lower.gradient - best.gradient
+            if (curvature := step @ change) > 0:
+                shear = identity - np.outer(step, change) / curvature
+                inverse_hessian = (
+                    shear @ inverse_hessian @ shear.T + np.outer(step, step) / curvature
+                )
+            best = lower
+            ln_costs.append(best.found.ln_cost)
+            has_settled = len(ln_costs) > 3 and ln_costs[-4] - ln_costs[-1] < least_gain
+            is_finished = has_settled or not best.found.is_within_limits
+    # The descent uses a loose tolerance, so this last solve is needed even if no work is left.
+    state = best.found.outcome.state
+    exact = Search(inf).converge(found.problem, state, steps=tuning.DESCENT_NEWTON_STEPS)
+    if converged(exact) and exact.ln_cost <= found.ln_cost + least_gain:
+        return exact, is_finished
     return found, False
 
 
 def _point(found: Solution, before: _Point | None = None) -> _Point:
-    """With axes that are turned to lie as near as they can to those `before`."""
-    outcome, count = found.outcome, len(found.problem.equations)
-    axes = np.linalg.svd(outcome.slopes[:, :count])[0][:, count:].T
+    """Return a solution as a point, with its axes as close as possible to those of `before`."""
+    outcome = found.outcome
+    axes = _free_axes(outcome.slopes, len(found.problem.equations))
     if before:
         old = before.axes @ before.found.outcome.responses
         left, _, right = np.linalg.svd(old * outcome.metric @ (axes @ outcome.responses).T)
         axes = left @ right @ axes
-    return _Point(found, axes, found.ln_cost, axes @ outcome.slopes[:, -1])
+    return _Point(found, axes, axes @ outcome.slopes[:, -1])
+
+
+def _free_axes(slopes: Array, held: int) -> Array:
+    """Return an orthonormal basis of the moves that leave the first `held` equations unchanged."""
+    return np.asarray(np.linalg.svd(slopes[:, :held])[0][:, held:].T)
 
 
 def _line_search(
-    start: _Point, way: Array, search: Search, is_allowed: Allowed
+    start: _Point, direction: Array, search: Search, is_allowed: Callable[[Solution], bool]
 ) -> tuple[_Point, Array] | None:
-    """A lower point, and the step to it. Each try sets off from the lowest so far."""
-    slope, size = float(start.gradient @ way), float(np.linalg.norm(way))
-    best, step = start, 0 * way
-    short, long, length = 0.0, inf, min(1.0, LONGEST_STEP / max(size, 1e-300))
-    for _ in range(MOST_TRIES):
-        if -slope * (length - short) < 1e-8:
+    """Return a lower point in this direction and the step to it, or None if there is none.
+
+    Each trial sets off from the lowest point so far, which is at the length `too_short`.
+    """
+    slope = float(start.gradient @ direction)
+    size = float(np.linalg.norm(direction))
+    best = start
+    step = np.zeros_like(direction)
+    too_short = 0.0
+    too_long = inf
+    length = min(1.0, tuning.LONGEST_DESCENT_STEP / max(size, TINY))
+    for _ in range(tuning.MAX_LINE_TRIALS):
+        if -slope * (length - too_short) < tuning.NO_GAIN:
             break
         outcome = best.found.outcome
         tangents = best.axes @ outcome.responses
-        push = (length - short) * way @ tangents
         moved = search.converge(
-            start.found.problem, outcome.state, steps=NEWTON_STEPS, push=push, tolerance=TOLERANCE
+            start.found.problem,
+            outcome.state,
+            steps=tuning.DESCENT_NEWTON_STEPS,
+            push=(length - too_short) * direction @ tangents,
+            tolerance=tuning.DESCENT_TOLERANCE,
         )
-        new = _point(moved, best) if moved and moved.is_converged and is_allowed(moved) else None
-        if new is None or new.level >= best.level:
-            long = length
-        else:
-            step = step + tangents @ (outcome.metric * (new.found.outcome.state - outcome.state))
-            best, short = new, length
-            is_far = size * length >= LONGEST_STEP or not new.found.is_within_limits
-            if is_far or new.gradient @ way >= 0.7 * slope:
+        if converged(moved) and is_allowed(moved) and moved.ln_cost < best.found.ln_cost:
+            step = step + tangents @ (outcome.metric * (moved.outcome.state - outcome.state))
+            best = _point(moved, best)
+            too_short = length
+            is_far = size * length >= tuning.LONGEST_DESCENT_STEP or not moved.is_within_limits
+            if is_far or best.gradient @ direction >= tuning.WOLFE_CURVATURE * slope:
                 break
-        length = 2.5 * short if long == inf else short + (long - short) * (0.5 if short else 0.3)
+        else:
+            too_long = length
+        if too_long == inf:
+            length = tuning.LINE_GROWTH * too_short
+        elif too_short:
+            length = too_short + (too_long - too_short) / 2
+        else:
+            length = tuning.LINE_SHRINKAGE * too_long
     return None if best is start else (best, step)
 
 
-MOST_CHANGES = 8  # to the binding limits
-
-MOST_APPROACHES, STRIDE, SHORTEST = 16, 1.5, 0.1  # toward the limits, in their levels
-
-REACH = 0.3  # down the gradient, in the kernel's measure: a limit that lies nearer is held
-
-
 def limit_equation(network: Network, limit: Limit, outlets: Sequence[str] = ()) -> Equation:
-    """The limit, as a level that must be reached. A recovery may be the sum over some `outlets`."""
-    spec, ports = limit.spec, network.wiring.outlets
+    """Return a limit as an equation whose level must be reached or exceeded.
+
+    If `outlets` are given, the limit is on the total recovery to those outlets.
+    """
+    spec = limit.spec
     equation = spec_equation(network, spec)
     if outlets:
-        own, rest = spec_weights(network.case, spec)[1], set(network.products) - set(outlets)
-        sides = ([(ports[name], own) for name in sorted(side)] for side in (outlets, rest))
-        equation = Equation(next(sides), next(sides), log(spec.value / (1 - spec.value)))
-    over, under, level, constants, _ = equation
-    return equation if limit.is_least else Equation(under, over, -level, constants[::-1])
+        _, named = spec_weights(network.case, spec)
+        ports = network.wiring.outlets
+        equation = Equation(
+            over=[(ports[name], named) for name in sorted(outlets)],
+            under=[(ports[name], named) for name in sorted(set(network.products) - set(outlets))],
+            level=log(spec.value / (1 - spec.value)),
+        )
+    if limit.is_least:
+        return equation
+    return Equation(equation.under, equation.over, -equation.level, equation.constants[::-1])
 
 
 def move_within_limits(found: Solution, search: Search) -> Solution | None:
-    """A solution nearby that keeps every limit. `found` need only keep its balances."""
-    limits, stride = found.problem.limits, STRIDE
-    for _ in range(MOST_APPROACHES):
+    """Return a solution near `found` that keeps every limit. `found` need only be balanced."""
+    limits = found.problem.limits
+    stride = tuning.LIMIT_STRIDE
+    for _ in range(tuning.MAX_LIMIT_STRIDES):
         if found.is_converged and found.is_within_limits:
             return found
-        # A limit that is far off is brought nearer, or its slope would say little of the way there.
-        eased = np.maximum(-found.slack - stride, 0.0).tolist()
-        nearer = tuple(k._replace(level=k.level - by) for k, by in zip(limits, eased, strict=True))
-        here = replace(found, problem=replace(found.problem, limits=nearer))
-        moved = _holding(here, _binding(here), search)
-        if moved and (moved.is_converged or _lack(moved, limits) < _lack(found, limits)):
-            found = replace(moved, problem=replace(moved.problem, limits=limits))
-            found = replace(found, residual=inf) if any(eased) else found
-        elif (stride := min(stride, -found.slack.min()) / 3) < SHORTEST:
-            break
+        logger.debug("Moving toward the limits, by at most %.2g", stride)
+        # A distant limit is first eased, because its slope here says little about the way to it.
+        easing = np.maximum(-found.slack - stride, 0.0).tolist()
+        eased = [
+            each._replace(level=each.level - by) for each, by in zip(limits, easing, strict=True)
+        ]
+        here = _with_limits(found, eased)
+        moved = _holding(here, _binding_limits(here), search)
+        moved = moved and _with_limits(moved, limits)
+        if moved and (moved.is_converged or _shortfall(moved) < _shortfall(found)):
+            found = replace(moved, residual=inf) if any(easing) else moved
+        else:
+            stride = min(stride, -found.slack.min()) / 3
+            if stride < tuning.SHORTEST_LIMIT_STRIDE:
+                break
     return None
 
 
-def _lack(found: Solution, limits: Sequence[Equation]) -> float:
-    levels = found.outcome.levels[-1 - len(limits) : -1]
-    return float(np.maximum([k.level for k in limits] - levels, 0).sum())
+def _with_limits(found: Solution, limits: Sequence[Equation]) -> Solution:
+    return replace(found, problem=replace(found.problem, limits=tuple(limits)))
 
 
-def minimise_cost(found: Solution, search: Search, fine: float) -> Solution:
-    """The nearest solution of least cost within the limits, from one that keeps them."""
-    best, here, descended = found, found, None
+def _shortfall(found: Solution) -> float:
+    return float(np.maximum(-found.slack, 0).sum())
+
+
+def minimise_cost(found: Solution, search: Search, least_gain: float) -> Solution:
+    """Return the nearest minimum of the cost within the limits, from a solution that keeps them."""
+    best = here = found
+    last_binding = None  # the limits that were held during the last descent
     with suppress(IterationLimitError):
-        for _ in range(MOST_CHANGES):
-            if (binding := _binding(here)) == descended == here.problem.binding:
+        for _ in range(tuning.MAX_ACTIVE_SETS):
+            binding = _binding_limits(here)
+            if binding == last_binding == here.problem.binding:
                 break
-            held = None if binding == here.problem.binding else _holding(here, binding, search)
-            held = held if held and held.is_converged else here
-            if not (lower := move_within_limits(descend(held, search, fine)[0], search)):
+            if binding != here.problem.binding and converged(
+                held := _holding(here, binding, search)
+            ):
+                here = held
+            lower = move_within_limits(descend(here, search, least_gain)[0], search)
+            if not lower:
                 break
-            gain, here = best.ln_cost - lower.ln_cost, lower
-            best = lower if gain >= 0 else best
-            if descended is not None and abs(gain) < fine:
+            gain = best.ln_cost - lower.ln_cost
+            if gain >= 0:
+                best = lower
+            if last_binding is not None and abs(gain) < least_gain:
                 break
-            descended = held.problem.binding
+            last_binding = here.problem.binding
+            here = lower
     return best
 
 
 def _holding(found: Solution, binding: tuple[int, ...], search: Search) -> Solution | None:
+    """Solve again from `found`, with the `binding` limits held as equations."""
     problem = replace(found.problem, binding=binding)
-    steps = max(STEPS, problem.network.layout.size // 4)
+    steps = steps_for(problem, tuning.NEWTON_STEPS)
     return search.converge(problem, found.outcome.state, steps=steps)
 
 
-def _binding(found: Solution) -> tuple[int, ...]:
-    """The limits that a short step down the gradient would end on, were they linear.
+def _binding_limits(found: Solution) -> tuple[int, ...]:
+    """Return the limits on which a short step down the gradient would end, if they were linear.
 
-    That is a least-distance problem, which Lawson and Hanson turn into non-negative least squares.
+    This is a least-distance problem, which Lawson and Hanson solve by non-negative least squares.
     """
     from scipy.optimize import nnls
 
-    problem, slopes = found.problem, found.outcome.slopes
-    fixed = len(problem.equations) - len(problem.binding)
-    axes = np.linalg.svd(slopes[:, :fixed])[0][:, fixed:].T
-    normals, gradient = axes @ slopes[:, -1 - len(problem.limits) : -1], axes @ slopes[:, -1]
-    step = -REACH * gradient / max(float(np.linalg.norm(gradient)), 1e-300)
-    sizes = np.maximum(np.linalg.norm(normals, axis=0), 1e-12)
-    lack = (-found.slack - step @ normals) / sizes
-    rows = np.vstack((normals / sizes, lack / max(lack.max(), REACH)))
-    shares = nnls(rows, np.eye(len(rows))[-1], maxiter=100 * len(sizes))[0]
-    strongest = np.argsort(-shares)[: min(np.count_nonzero(shares), len(axes))]
+    problem = found.problem
+    slopes = found.outcome.slopes
+    axes = _free_axes(slopes, len(problem.equations) - len(problem.binding))
+    normals = axes @ slopes[:, -1 - len(problem.limits) : -1]
+    gradient = axes @ slopes[:, -1]
+    step = -tuning.BINDING_DISTANCE * gradient / max(float(np.linalg.norm(gradient)), TINY)
+    sizes = np.maximum(np.linalg.norm(normals, axis=0), NO_SLOPE)
+    overshoot = (-found.slack - step @ normals) / sizes
+    rows = np.vstack((normals / sizes, overshoot / max(overshoot.max(), tuning.BINDING_DISTANCE)))
+    multipliers = nnls(rows, np.eye(len(rows))[-1], maxiter=100 * len(sizes))[0]
+    strongest = np.argsort(-multipliers)[: min(np.count_nonzero(multipliers), len(axes))]
     return tuple(sorted(strongest.tolist()))

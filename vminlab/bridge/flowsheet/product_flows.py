@@ -1,17 +1,21 @@
-"""A guess of what a decanter gets and gives. It starts a search, or explains why one failed."""
+"""A first guess of the products' flows, from the specs alone.
 
-from collections.abc import Iterator
+The feed is laid out along a line that is as long as its flow, from its lightest component to its
+heaviest. Each product is taken to be one slice of that line, and a *cut* is the position at which
+one product ends and the next begins. The water that a decanter draws off is not a slice. It is
+guessed first, and taken out of the feed.
+"""
+
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
-from itertools import islice
-from math import log, log1p
 from typing import NamedTuple
 
 import numpy as np
 
+from vminlab.bridge.flowsheet import tuning
 from vminlab.bridge.flowsheet.network import Network
-from vminlab.bridge.flowsheet.problem import spec_weights
+from vminlab.bridge.flowsheet.problem import Problem, logit, spec_weights
 from vminlab.bridge.fluid.flash import Saturation, saturate
 from vminlab.bridge.fluid.liquids import layers_of
 from vminlab.case.shell import BOTTOM, WATER
@@ -20,58 +24,192 @@ from vminlab.errors import NoSolutionError
 from vminlab.ideal import IdealFeed
 from vminlab.ideal.underwood.points import VAPOUR as V_T
 from vminlab.ideal.underwood.points import corner, mesh_of
-from vminlab.kernel.conventions import VAPOUR, WATER_LAYER
+from vminlab.kernel.conventions import LIQUID, VAPOUR, WATER_LAYER
 from vminlab.result.arrays import Array
 
-MOST_BOILINGS = 12  # at total reflux, which is enough for a trace of an entrainer to reach the top
 
-MORE_BOILINGS = 2  # after the first condensate that splits
+def likely_cuts(problem: Problem, count: int) -> list[list[Array]]:
+    """Return up to `count` guesses, the likeliest first. Each has the cuts of every train."""
+    by_train = [train.likely_cuts(problem.specs, count) for train in trains_of(problem.network)]
+    most = max(map(len, by_train))
+    return [[guesses[k % len(guesses)] for guesses in by_train] for k in range(most)]
 
-# Of the most water that the feed could give: if water is more volatile than the feed, and if not.
-DECANTED = 0.99
 
-HARDLY_DECANTED = 0.05
+@dataclass(frozen=True, eq=False)
+class Train:
+    """Columns that are joined by streams, and so share one feed among their products."""
 
-MAIN = 0.02  # the least mole fraction of a main component
+    network: Network
+    products: tuple[str, ...]  # the slices, from light to heavy
+    spans: dict[str, range]  # the positions of the products that each outlet or column leads to
+    fed: Array  # the component flows of the feed, less the decanted water
+    waters: dict[str, float]  # the flow of each product that is decanted water
+
+    @cached_property
+    def edges(self) -> Array:
+        """The positions on the line at which each component begins and ends, of shape (2, C)."""
+        order = np.argsort(-self.network.feed.K)
+        ends = np.cumsum(self.fed[order])[order.argsort()]
+        return np.array([ends - self.fed, ends])
+
+    def flows_between(self, start: Array, end: Array) -> Array:
+        """Return the component flows of the slices between these positions."""
+        begins, ends = self.edges
+        return np.asarray((np.minimum(end, ends) - np.maximum(start, begins)).clip(min=0))
+
+    def likely_cuts(self, specs: tuple[Spec, ...], count: int) -> list[Array]:
+        """Return up to `count` different sets of cuts that suit the specs, the likeliest first.
+
+        Each set begins at 0 and ends at the feed's flow. A beam search places one cut after
+        another.
+        """
+        F = float(self.fed.sum())
+        last = len(self.products) - 1
+        on_products = [(spec, span) for spec in specs if (span := self.spans.get(str(spec.of)))]
+        flows = {span: s.value for s, span in on_products if not s.components and s.basis == "mole"}
+        candidates = self._candidate_cuts(flows)
+        cuts = np.zeros((1, 1))  # one guess a row
+        misfit = np.zeros(1)
+        for product in range(last + 1):
+            ends = np.tile(candidates if product < last else F, (len(cuts), 1))
+            ending = [span for span in flows if span.stop == product + 1]
+            if ending and product < last:  # a spec on a flow leaves no choice
+                ends = np.column_stack([cuts[:, span.start] + flows[span] for span in ending])
+            # This product and all the later ones must have some flow.
+            furthest = F * (1 - 1e-9 * (last - product))
+            row, end = np.nonzero((ends > cuts[:, -1:] + 1e-10 * F) & (ends <= furthest))
+            if not len(row):
+                return [np.linspace(0, F, last + 2)]
+            cuts = np.column_stack((cuts[row], ends[row, end]))
+            is_sloppy = abs(cuts[:, -1:] - self.edges[1]).min(axis=1) > 1e-9
+            misfit = misfit[row] + np.where(is_sloppy, tuning.SLOPPY_CUT_PENALTY, 0.0)
+            misfit -= tuning.SMALL_PRODUCT_PENALTY * np.log(cuts[:, -1] - cuts[:, -2])
+            for spec, span in on_products:
+                if span.stop == product + 1:
+                    misfit += self._misfit(spec, cuts[:, [span.start]], cuts[:, -1:])
+            best = misfit.argsort(kind="stable")[: tuning.BEAM_WIDTH]
+            cuts = cuts[best]
+            misfit = misfit[best]
+
+        distinct: list[Array] = []
+        while len(cuts) and len(distinct) < count:
+            distinct.append(cuts[0])
+            cuts = cuts[abs(np.diff(cuts - cuts[0])).sum(axis=1) >= tuning.DISTINCT_CUTS * F]
+        return distinct
+
+    def _candidate_cuts(self, flows: dict[range, float]) -> Array:
+        """Return positions within each component, even steps, and those that leave given flows."""
+        F = float(self.fed.sum())
+        last = len(self.products) - 1
+        begins, ends = self.edges
+        within = begins + np.outer(tuning.CUT_POSITIONS, ends - begins)
+        even = np.linspace(0, F, 2 * last + 1)
+        bottoms = np.cumsum([flows.get(range(k, k + 1), F) for k in range(last, 0, -1)])
+        return np.unique(np.concatenate((within.ravel(), even, F - bottoms)).round(12))
+
+    def _misfit(self, spec: Spec, start: Array, end: Array) -> Array:
+        """Return how far each slice is from meeting a spec, in units of a logit."""
+        whole, named = spec_weights(self.network.case, spec)
+        strays = np.minimum(self.fed, end - start)
+        flows = (1 - 2 * tuning.SMEAR) * self.flows_between(start, end) + tuning.SMEAR * strays
+        if not spec.components:
+            share = flows @ named / (named @ self.network.case.feed)
+            return np.asarray(tuning.FLOW_MISFIT_WEIGHT * abs(np.log(share / spec.value)))
+        rest = flows @ (whole - named) if spec.kind in PURITY_KINDS else (self.fed - flows) @ named
+        sharpest = tuning.SHARPEST_LOGIT
+        reached = np.log(flows @ named / rest).clip(-sharpest, sharpest)
+        return np.asarray(abs(reached - np.clip(logit(spec.value), -sharpest, sharpest)))
+
+    def sharp_split(self, cuts: Array, first: int, last: int) -> tuple[float, float]:
+        """Return Underwood's D and V_T for a sharp split of the slice from `cuts[0]` to `cuts[-1]`.
+
+        The components between `cuts[first]` and `cuts[last]` distribute.
+        """
+        flows = self.flows_between(cuts[:1], cuts[-1:]) + 1e-9 * self.fed
+        F = float(flows.sum())
+        feed = self.network.feed
+        is_whole_feed = F > 0.999 * self.fed.sum()  # any other slice is fed as a liquid
+        mesh = mesh_of(IdealFeed(feed.K, flows, feed.q if is_whole_feed else 1.0))
+        gaps = abs((cuts[[first, last], None] - cuts[0]) / F - mesh.z.cumsum()[:-1])
+        light, heavy = gaps.argmin(axis=1).tolist()
+        state = mesh.corners[corner(light, heavy + 1, mesh.size)]
+        return F * float(mesh.top(state) @ mesh.z), F * float(state[V_T])
+
+
+def trains_of(network: Network) -> list[Train]:
+    """Return each set of columns that has no stream to or from the other columns."""
+    group_of = {name: frozenset([name]) for name in network.columns}
+    owner = {outlet: name for name, column in network.columns.items() for outlet in column.outlets}
+    for stream in network.streams:
+        joined = group_of[owner[stream.source]] | group_of[stream.target]
+        group_of |= dict.fromkeys(joined, joined)
+
+    wiring = network.wiring
+    trains = []
+    for names in dict.fromkeys(group_of.values()):
+        inlets = [inlet for inlet in network.inlets if inlet.place.column in names]
+        fed = np.sum([inlet.flow * inlet.feed.z for inlet in inlets], axis=0)
+        products = [
+            product
+            for product in network.products
+            if owner[product] in names and wiring.outlets[product].stream not in wiring.shut
+        ]
+        waters = {}
+        for name in wiring.decanters:
+            outlet = _water_product(network, name)
+            if name in names and outlet in products and len(products) > 1:
+                water = decanted_flows(network, name, fed)
+                products.remove(outlet)
+                waters[outlet] = float(water.sum())
+                fed = fed - water
+        spans = {}
+        for name, downstream in wiring.downstream.items():
+            if positions := [products.index(each) for each in downstream if each in products]:
+                spans[name] = range(positions[0], positions[-1] + 1)
+        trains.append(Train(network, tuple(products), spans, fed, waters))
+    return trains
 
 
 class Overhead(NamedTuple):
-    """A condensate at its bubble point, and its water layer's share, and both layers."""
+    """A guess of the condensate that enters a decanter."""
 
-    flash: Saturation
-    water: float
-    layers: Array  # (C, 2)
+    flash: Saturation  # at its bubble point
+    water: float  # the water layer's share, or 0 if the condensate is one liquid
+    layers: Array  # (C, 2): the mole fractions of the other layer and of the water layer
 
-    def main_in(self, layer: int) -> int:
-        """The component that a layer is richest in, beside the other layer."""
+    def main_component(self, layer: int) -> int:
+        """Return the component in which one layer is richest, compared with the other layer."""
         x = self.layers[:, layer]
-        return int(np.argmax(x / self.layers.sum(axis=1) * (x > MAIN)))
+        enrichment = x / self.layers.sum(axis=1)
+        return int(np.argmax(np.where(x > tuning.MAIN_FRACTION, enrichment, 0.0)))
 
 
 @lru_cache(maxsize=16)
 def overhead_of(network: Network, name: str) -> Overhead:
-    """Boil and condense the whole feed again and again, until its condensate splits."""
-    column, record = network.columns[name], network.mixture.record
+    """Guess a column's condensate, by boiling and condensing the feed until the liquid splits."""
+    column = network.columns[name]
+    record = network.mixture.record
+    vented = 0.0 if column.condenser == "total" else 0.5
     flash = network.feed.flash
-    found = Overhead(flash, 0.0, flash.fractions[:, [VAPOUR, VAPOUR], 0])
+    overhead = Overhead(flash, 0.0, flash.fractions[:, [VAPOUR, VAPOUR], 0])
     splits = 0
     with suppress(NoSolutionError):  # a light gas does not condense
-        for _ in range(MOST_BOILINGS):
-            condensate = flash.fractions[:, VAPOUR]
-            vented = 0.0 if column.condenser == "total" else 0.5
-            flash = saturate(network.fluid, column.pressure, condensate, vented)
+        for _ in range(tuning.MAX_BOILINGS):
+            flash = saturate(network.fluid, column.pressure, flash.fractions[:, VAPOUR], vented)
             T = min(flash.T.item(0), column.reflux_temperature or np.inf)
-            layers = layers_of(network.fluid, record, T, column.pressure, flash.fractions[:, 0])
+            layers = layers_of(
+                network.fluid, record, T, column.pressure, flash.fractions[:, LIQUID]
+            )
             if layers.water[0]:
-                found = Overhead(flash, layers.water.item(0), layers.fractions[:, :, 0])
+                overhead = Overhead(flash, layers.water.item(0), layers.fractions[:, :, 0])
                 splits += 1
-            if splits > MORE_BOILINGS or (splits and not layers.water[0]):
+            if splits > tuning.BOILINGS_AFTER_SPLIT or (splits and not layers.water[0]):
                 break
-    return found
+    return overhead
 
 
-def water_product(network: Network, name: str) -> str:
-    """The outlet by which a decanter's water leaves: its own, or the bottom that it is led to."""
+def _water_product(network: Network, name: str) -> str:
+    """Return the product that takes a decanter's water: the layer, or the bottoms of a stripper."""
     outlet = network.columns[name].outlet(WATER)
     for stream in network.streams:
         if stream.source == outlet:
@@ -79,142 +217,18 @@ def water_product(network: Network, name: str) -> str:
     return outlet
 
 
-def decanted(network: Network, name: str, fed: Array) -> Array:
-    """About the component flows that the `water_product` takes from these."""
+def decanted_flows(network: Network, name: str, fed: Array) -> Array:
+    """Guess the component flows that leave with a decanter's water, out of the flows `fed`."""
     overhead = overhead_of(network, name)
-    x = overhead.layers[:, WATER_LAYER]
-    main = overhead.main_in(WATER_LAYER)
-    if water_product(network, name) != network.columns[name].outlet(WATER):
-        if not overhead.water:  # a bottom product is then the heaviest
-            main = int(np.where(fed > MAIN * fed.sum(), network.feed.K, np.inf).argmin())
-        return np.where(np.arange(len(fed)) == main, DECANTED * fed, 0.0)
+    main = overhead.main_component(WATER_LAYER)
+    if _water_product(network, name) != network.columns[name].outlet(WATER):
+        # A stripper's bottoms is one component. With no water layer, it is the heaviest one.
+        if not overhead.water:
+            is_main = fed > tuning.MAIN_FRACTION * fed.sum()
+            main = int(np.where(is_main, network.feed.K, np.inf).argmin())
+        return np.where(np.arange(len(fed)) == main, tuning.DECANTED_IF_LIGHT * fed, 0.0)
     if not overhead.water:
         return np.zeros(len(fed))
-    part = DECANTED if network.feed.K[main] > 1 else HARDLY_DECANTED
-    return np.asarray(part * np.minimum(fed[main] * x / x[main], fed))
-
-
-SMEAR = 0.02  # of a component, in each neighbour of its own product
-
-WITHIN = (1.0, 0.5, 0.2, 0.8)  # where in a component's slice a cut may fall
-
-MOST_KEPT = 400
-
-APART = 0.05  # of the feed: choices whose flows are closer than this lead to the same solution
-
-
-@dataclass(frozen=True, eq=False)
-class Train:
-    """Columns that are joined by streams. `spans` has the products that each outlet leads to.
-
-    A column's own name stands for all of its outlets. The `waters` that decanters draw off are no
-    slices, and are not in what is `fed`.
-    """
-
-    network: Network
-    products: tuple[str, ...]
-    spans: dict[str, range]
-    fed: Array
-    waters: dict[str, float]
-
-    @cached_property
-    def edges(self) -> Array:
-        """Where each component's slice begins and ends, (2, C)."""
-        order = np.argsort(-self.network.feed.K)
-        ends = np.cumsum(self.fed[order])[order.argsort()]
-        return np.array([ends - self.fed, ends])
-
-    def between(self, start: Array, end: Array) -> Array:
-        """The component flows of slices."""
-        low, high = self.edges
-        return np.asarray((np.minimum(end, high) - np.maximum(start, low)).clip(min=0))
-
-    def choices(self, specs: tuple[Spec, ...], count: int) -> list[Array]:
-        """The places at which the products begin and end, likeliest first: a beam search."""
-        F, (low, high), last = float(self.fed.sum()), self.edges, len(self.products) - 1
-        places = np.append(low + np.outer(WITHIN, high - low), np.linspace(0, F, 2 * last + 1))
-        own = [(spec, span) for spec in specs if (span := self.spans.get(str(spec.of)))]
-        flows = {span: s.value for s, span in own if not s.components and s.basis == "mole"}
-        bottoms = np.cumsum([flows.get(range(k, k + 1), F) for k in range(last, 0, -1)])
-        places = np.unique(np.append(places, F - bottoms).round(12))
-        cuts, residual = np.zeros((1, 1)), np.zeros(1)
-        for k in range(last + 1):
-            ends = np.tile(places if k < last else F, (len(cuts), 1))
-            given = [
-                cuts[:, s.start] + flow for s, flow in flows.items() if s.stop == k + 1 <= last
-            ]
-            ends = np.column_stack(given) if given else ends
-            limit = F * (1 - 1e-9 * (last - k))
-            row, end = np.nonzero((ends > cuts[:, -1:] + 1e-10 * F) & (ends <= limit))
-            if not len(row):
-                return [np.linspace(0, F, last + 2)]
-            cuts, residual = np.column_stack((cuts[row], ends[row, end])), residual[row]
-            # Of choices that suit the specs alike, a sharp and even one is likelier.
-            residual += 0.3 * (abs(cuts[:, -1:] - high).min(axis=1) > 1e-9)
-            residual -= 0.01 * np.log(cuts[:, -1] - cuts[:, -2])
-            for spec, span in own:
-                if span.stop == k + 1:
-                    residual += self._residual(spec, cuts[:, [span.start]], cuts[:, -1:])
-            best = residual.argsort(kind="stable")[:MOST_KEPT]
-            cuts, residual = cuts[best], residual[best]
-        return list(islice(_distinct(cuts, APART * F), count))
-
-    def _residual(self, spec: Spec, start: Array, end: Array) -> Array:
-        weight, own = spec_weights(self.network.case, spec)
-        held = self.between(start, end)
-        held = (1 - 2 * SMEAR) * held + SMEAR * np.minimum(self.fed, end - start)
-        if not spec.components:
-            return np.asarray(
-                3 * abs(np.log(held @ own / (own @ self.network.case.feed) / spec.value))
-            )
-        rest = held @ (weight - own) if spec.kind in PURITY_KINDS else (self.fed - held) @ own
-        # A spec that is sharper than the smear says no more than one that is as sharp.
-        wanted = np.clip(log(spec.value) - log1p(-spec.value), -3.5, 3.5)
-        return np.asarray(abs(np.log(held @ own / rest).clip(-3.5, 3.5) - wanted))
-
-    def sharp_split(self, places: Array, first: int, last: int) -> tuple[float, float]:
-        """Underwood's D and V_T for the slice that the places span, parted at those of the cuts.
-
-        What lies between the `first` cut and the `last` distributes.
-        """
-        flows = self.between(places[:1], places[-1:]) + 1e-9 * self.fed
-        F, feed = float(flows.sum()), self.network.feed
-        mesh = mesh_of(IdealFeed(feed.K, flows, feed.q if F > 0.999 * self.fed.sum() else 1.0))
-        gaps = abs((places[[first, last], None] - places[0]) / F - mesh.z.cumsum()[:-1])
-        light, heavy = gaps.argmin(axis=1).tolist()
-        state = mesh.corners[corner(light, heavy + 1, mesh.size)]
-        return F * float(mesh.top(state) @ mesh.z), F * float(state[V_T])
-
-
-def trains_of(network: Network) -> list[Train]:
-    """Each set of columns that shares no stream with the others."""
-    group = {name: {name} for name in network.columns}
-    owner = {outlet: name for name, column in network.columns.items() for outlet in column.outlets}
-    for stream in network.streams:
-        joined = group[owner[stream.source]] | group[stream.target]
-        group |= dict.fromkeys(joined, joined)
-    wiring, trains = network.wiring, []
-    for names in dict.fromkeys(map(frozenset, group.values())):
-        inflows = [k.flow * k.feed.z for k in network.inlets if k.place.column in names]
-        fed, waters = np.sum(inflows, axis=0), dict[str, float]()
-        products = [name for name in network.products if owner[name] in names]
-        products = [k for k in products if wiring.outlets[k].stream not in wiring.shut]
-        for name in (name for name in wiring.decanters if name in names):
-            outlet = water_product(network, name)
-            if outlet in products and len(products) > 1:
-                water = decanted(network, name, fed)
-                products.remove(outlet)
-                waters[outlet] = float(water.sum())
-                fed = fed - water
-        spans = {}
-        for name, downstream in wiring.downstream.items():
-            if own := [products.index(each) for each in downstream if each in products]:
-                spans[name] = range(own[0], own[-1] + 1)
-        trains.append(Train(network, tuple(products), spans, fed, waters))
-    return trains
-
-
-def _distinct(cuts: Array, apart: float) -> Iterator[Array]:
-    while len(cuts):
-        yield cuts[0]
-        cuts = cuts[abs(np.diff(cuts - cuts[0])).sum(axis=1) >= apart]
+    x = overhead.layers[:, WATER_LAYER]
+    share = tuning.DECANTED_IF_LIGHT if network.feed.K[main] > 1 else tuning.DECANTED_IF_HEAVY
+    return np.asarray(share * np.minimum(fed[main] * x / x[main], fed))

@@ -1,8 +1,11 @@
-"""A solved flowsheet again, with the α of each pair of keys at the two edges of its band.
+"""The 90% ranges of a solved flowsheet, from the uncertainty in the α of its keys.
 
-All the pairs move together, toward an easier separation and then toward a harder one.
+The α of each pair of keys lies within a *band*. The flowsheet is solved again with all the pairs at
+the easy edge of their bands, and then at the hard edge. A *way* is a position between the two: it
+is 1 at the easy edge, 0 for the model itself, and −1 at the hard edge.
 """
 
+import logging
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -12,13 +15,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from vminlab.bridge.flowsheet import tuning
 from vminlab.bridge.flowsheet.continuation import solutions_near
 from vminlab.bridge.flowsheet.optimise import descend
 from vminlab.bridge.flowsheet.problem import Problem, problem_for
 from vminlab.bridge.flowsheet.result import ColumnResult, Range, Uncertainty, case_as_solved
 from vminlab.bridge.flowsheet.shortcut import shortcut_for
 from vminlab.bridge.flowsheet.solution import IterationLimitError, Search, Solution
-from vminlab.bridge.flowsheet.state import State, restaged, stretched
+from vminlab.bridge.flowsheet.state import TINY, State, restaged, stretched
 from vminlab.bridge.flowsheet.strategy import converge
 from vminlab.bridge.fluid.azeotropes import azeotropes
 from vminlab.bridge.fluid.mixture import Mixture
@@ -36,53 +40,34 @@ from vminlab.errors import NoSolutionError
 from vminlab.kernel.conventions import LIQUID
 from vminlab.result.arrays import Array
 
-SAMPLES = np.linspace(0, 1, 9)[:, None]
-
-SHARP = 0.9  # of the best recovery on its side of a cut, from which a component may be its key
-
-MOSTLY = 0.7  # the same for a component that a spec names
-
-HELD = 1e-5  # a mole fraction that changes by a smaller share is held by a spec
-
-SHARED = 0.5  # of a cut's shift: if so much falls between other keys, the two cuts are one
-
-TRACE = 1e-3  # of the feed: too little to be a key, unless a spec names it
-
-WORTH_RESTAGING, MOST_GROWTH = 1.15, 4.0
-
-LEAP, SHARP_LEAP = 25, 12  # Newton steps, in which nearly every edge is reached at once
-
-# Of a sharp point's balances and specs. On the plant feeds, V_T is then good to 0.01%.
-TOLERANCE = 1e-4
-
-STRIDE = 1 / 4  # of the way to an edge that one leap does not reach
-
-STRAIGHT = 0.05  # a change in V_T up to which a part of the way to an edge is extrapolated
-
-PATIENCE = 0.2  # of the iteration limit, for Newton at one edge, and again for a search there
-
-MIRRORED = 1.0  # in ln flow and in K: so much of the way to one edge foretells the other
-
-FINE = 1e-3
+logger = logging.getLogger(__name__)
 
 EASY, HARD = 1, -1
+SAMPLES = np.linspace(0, 1, 9)[:, None]  # of the column's range of composition, where α is taken
+TRACE = 1e-3  # a component with a smaller mole fraction is no key, unless a spec names it
+# A component may be a key if its recovery is at least this share of the best on its side of a cut.
+KEY_RECOVERY = 0.9
+NAMED_KEY_RECOVERY = 0.7  # the same for a component that a spec names
+NO_SEPARATION = 1e-6  # a smaller difference between two keys' recoveries is no cut
+SHARED_SHIFT = (
+    0.5  # two cuts count as one if this much of one's shift falls between the other's keys
+)
+HELD = 1e-5  # a mole fraction that changes by a smaller share is held by a spec
+MAX_GROWTH = 4.0  # of the stages, to make up for a smaller α
 
 
 class Cut(NamedTuple):
-    """`lean` is 1 for what goes with the light key, and 0 for what goes with the heavy one.
-
-    `share` is how much of each of the band's liquids goes with the light key.
-    """
+    """The separation between two products, with the band on the α of its keys."""
 
     keys: KeyPair
-    lean: Array
-    share: Array
+    lean: Array  # of each component: 1 if it goes with the light key, and 0 with the heavy key
+    share: Array  # of each of the band's liquids: the share that goes with the light key
     band: AlphaInterval
 
 
 @dataclass(frozen=True, eq=False)
 class BandEdges:
-    """The mixture at either edge, for flowsheets that are like one which was solved."""
+    """The mixture at any way between its bands' edges, for flowsheets like one that was solved."""
 
     case: Case
     mixture: Mixture
@@ -90,105 +75,135 @@ class BandEdges:
 
     @classmethod
     def of(cls, column: ColumnResult, state: State, mixture: Mixture, P: Array) -> "BandEdges":
-        cuts, layers = [], list(state.layout.wiring.decanters.values())
-        stages = np.delete(np.arange(len(P)), np.ravel(layers).astype(int))
+        """Return the bands along a solved flowsheet, whose nodes have this state and pressure."""
+        layers = [node for nodes in state.layout.wiring.decanters.values() for node in nodes]
+        stages = np.delete(np.arange(len(P)), layers)
+        cuts = []
         for keys, lean in _keys_of(column):
             share = state.fractions[stages, LIQUID] @ lean
             chosen = abs(share - share.min() - np.ptp(share) * SAMPLES).argmin(axis=1)
-            rows = stages[chosen]
-            states = PhaseStates(state.T[rows], P[rows], state.fractions[rows].transpose(2, 1, 0))
+            nodes = stages[chosen]
+            states = PhaseStates(
+                state.T[nodes], P[nodes], state.fractions[nodes].transpose(2, 1, 0)
+            )
             cuts.append(
                 Cut(keys, lean, share[chosen], alpha_interval(column.case, mixture, keys, states))
             )
         return cls(column.case, mixture, cuts)
 
     def mixture_at(self, way: float) -> Mixture:
+        """Return the mixture with the α of every pair of keys moved this way."""
         moves = [
-            AlphaShift(lean, share, band.ln_alpha, way * (band.high if way > 0 else -band.low))
-            for _, lean, share, band in self.cuts
+            AlphaShift(cut.lean, cut.share, cut.band.ln_alpha, _shift(cut.band, way))
+            for cut in self.cuts
         ]
         return with_shifted_alpha(self.mixture, moves)
 
     def growth(self, way: float) -> float:
-        """The factor on the stages that makes up for that edge, by Fenske's equation."""
+        """Return the factor on the stages that makes up for the moved α, by Fenske's equation."""
         factors = []
-        for _, _, _, (ln_alpha, low, high, _) in self.cuts:
-            moved = float((ln_alpha + abs(way) * (high if way > 0 else low)).mean())
-            factors.append(float(ln_alpha.mean()) / moved if moved > 0 else MOST_GROWTH)
-        return float(np.clip(max(factors), 1 / MOST_GROWTH, MOST_GROWTH))
+        for cut in self.cuts:
+            moved = float((cut.band.ln_alpha + _shift(cut.band, way)).mean())
+            factors.append(float(cut.band.ln_alpha.mean()) / moved if moved > 0 else MAX_GROWTH)
+        return float(np.clip(max(factors), 1 / MAX_GROWTH, MAX_GROWTH))
 
     @property
-    def bar_the_split(self) -> bool:
-        """Whether at the hard edge two keys change order on some stage, and have an azeotrope.
+    def may_have_azeotrope(self) -> bool:
+        """Whether two keys swap their order on some stage at the hard edge, and form an azeotrope.
 
-        The first alone is no bar, because other components can turn the keys round at one end.
+        The swap alone does not prevent a split, because other components can cause it at one end.
         """
-        turned = [cut.keys for cut in self.cuts if (cut.band.ln_alpha + cut.band.low).min() <= 0]
+        swapped = [cut.keys for cut in self.cuts if (cut.band.ln_alpha + cut.band.low).min() <= 0]
         return any(
             azeotropes(self.mixture_at(HARD).fluid, self.case.pressure, *sorted(keys))
-            for keys in turned
+            for keys in swapped
         )
 
     @cached_property
     def unsure(self) -> Uncertainty:
-        """The pair whose band is worth the most vapour, were it alone."""
+        """The pair of keys whose band alone would change the least vapour most."""
 
-        def worth(cut: Cut) -> float:
-            ln_alpha, low, high, _ = cut.band
-            return float(np.mean((high - low) / np.sinh(ln_alpha.clip(0.01, 20) / 2) ** 2))
+        def effect(cut: Cut) -> float:
+            # By Underwood, V_min is about 1/(α − 1), whose slope by ln α is −1/(4·sinh²(ln α/2)).
+            ln_alpha = cut.band.ln_alpha.clip(0.01, 20)
+            return float(np.mean((cut.band.high - cut.band.low) / np.sinh(ln_alpha / 2) ** 2))
 
-        cut = max(self.cuts, key=worth)
-        light, heavy = (self.case.names[k] for k in cut.keys)
-        return Uncertainty((light, heavy), cut.band.source)
+        cut = max(self.cuts, key=effect)
+        light, heavy = cut.keys
+        return Uncertainty((self.case.names[light], self.case.names[heavy]), cut.band.source)
+
+
+def _shift(band: AlphaInterval, way: float) -> Array:
+    """Return what is added to a band's ln α at this way."""
+    return abs(way) * (band.high if way > 0 else band.low)
 
 
 def with_ranges(column: ColumnResult, mixture: Mixture, *, is_sharp: bool = False) -> ColumnResult:
-    """The same with its ranges, for the same specs. Stages that the case leaves open may grow.
+    """Return the result with the ranges that it has at the same specs. Default stages may grow.
 
-    A point of a diagram `is_sharp`: its specs have one solution, so quicker ways are safe.
+    `is_sharp` is for a point of a diagram. Its specs have one solution, so quicker methods are
+    safe.
     """
     if mixture.flasher or not mixture.record.components:
         return column
-    case = column.case
-    if case.is_plain:
-        case = replace(case_as_solved(column), specs=tuple(s.in_plain_terms() for s in case.specs))
-    if all(spec.components or spec.kind in SPLIT_KINDS for spec in case.specs) and case.wall:
-        # Another α calls for other splits, and at these the purities may be out of reach.
-        case = replace(case, specs=tuple(s for s in case.specs if s.kind not in SPLIT_KINDS))
-    problem = problem_for(case, mixture)
+    problem = problem_for(_case_to_vary(column), mixture)
     edges = BandEdges.of(column, column._state, mixture, problem.network.P)
     if not edges.cuts:
         return column
-    may_grow = column.case.stages is None and case.is_plain
-    known = _Known(problem, column._state, column.VT, edges, may_grow, is_sharp)
+    may_grow = column.case.is_plain and not column.case.stages
+    solver = _EdgeSolver(problem, column._state, column.VT, edges, may_grow, is_sharp)
     start = restaged([column._state], problem.network.layout, problem.keys)
-    way, easier = known.easier(start)
+    way, easier = solver.toward_easy_edge(start)
     if not easier:
         return column
-    own = np.array([column.VT, column.Q_reboiler + sum(each.duty for each in column.heat_pumps)])
-    easy = own + (np.array([easier.vapour(), easier.heat]) - own) / way
-    harder = known.harder(start + (start - easier.outcome.state).clip(-MIRRORED, MIRRORED))
-    hard = (harder.vapour(), harder.heat) if harder else None
-    VT, heat = (range_of(own[k], easy[k], None if hard is None else hard[k]) for k in (0, 1))
-    products = {
-        name: replace(product, x_range=_purity_ranges(name, product.x, way, easier, harder))
-        for name, product in column.products.items()
-    }
+    # The change toward the easy edge, reversed, is a good first guess for the hard edge.
+    mirrored = (start - easier.outcome.state).clip(-tuning.MAX_MIRRORED, tuning.MAX_MIRRORED)
+    harder = solver.at_hard_edge(start + mirrored)
+
+    easy_VT = column.VT + (easier.vapour() - column.VT) / way
+    heat = column.Q_reboiler + sum(pump.duty for pump in column.heat_pumps)
+    low, high = range_of(heat, heat + (easier.heat - heat) / way, harder.heat if harder else None)
+    from_outside = column.Q_reboiler / heat if column.heat_pumps else 1.0
     return replace(
         column,
-        VT_range=VT,
-        Q_reboiler_range=_from_outside(column, heat),
-        products=products,
+        VT_range=range_of(column.VT, easy_VT, harder.vapour() if harder else None),
+        Q_reboiler_range=(from_outside * low, None if high is None else from_outside * high),
+        products={
+            name: replace(product, x_range=_purity_ranges(name, product.x, way, easier, harder))
+            for name, product in column.products.items()
+        },
         unsure=edges.unsure,
     )
+
+
+def _case_to_vary(column: ColumnResult) -> Case:
+    """Return the result's case, with the stages and the specs that are to hold at the edges."""
+    case = column.case
+    if case.is_plain:
+        return replace(case_as_solved(column), specs=tuple(s.in_plain_terms() for s in case.specs))
+    purities = tuple(spec for spec in case.specs if spec.kind not in SPLIT_KINDS)
+    if case.wall and all(spec.components for spec in purities):
+        # Another α needs other splits, and the purities may be out of reach at the given ones.
+        return replace(case, specs=purities)
+    return case
+
+
+def range_of(own: float, easy: float, hard: float | None) -> Range:
+    """Return the range of a figure from its own value and those at the edges.
+
+    `hard` is None if there is no solution at the hard edge. A positive figure stays positive.
+    """
+    values = [own, easy] if hard is None else [own, easy, hard]
+    low = float(max(min(values), min(own, 0.0)))
+    return low, None if hard is None else float(max(values))
 
 
 def _purity_ranges(
     name: str, x: Array, way: float, easier: Solution, harder: Solution | None
 ) -> tuple[Range, ...]:
-    """Of one product's mole fractions. `easier` is the solution that `way` toward the easy edge.
+    """Return the range of each mole fraction x of one product. `easier` is the solution at `way`.
 
-    With no solution at the hard edge, a fraction that the specs do not hold is open on that side.
+    With no solution at the hard edge, a fraction that no spec holds has no bound on that side.
     """
 
     def x_in(found: Solution) -> Array:
@@ -201,26 +216,14 @@ def _purity_ranges(
     else:
         is_held = np.isclose(easy, x, rtol=HELD, atol=0)
         hard = np.where(is_held, x, np.where(easy < x, 1.0, 0.0))
-    lows, highs = np.min([x, easy, hard], axis=0), np.max([x, easy, hard], axis=0)
+    lows = np.min([x, easy, hard], axis=0)
+    highs = np.max([x, easy, hard], axis=0)
     return tuple(zip(lows.tolist(), highs.tolist(), strict=True))
 
 
-def range_of(own: float, easy: float, hard: float | None) -> Range:
-    if hard is None:
-        return max(float(min(own, easy)), min(own, 0.0)), None
-    return max(float(min(own, easy, hard)), min(own, 0.0)), float(max(own, easy, hard))
-
-
-def _from_outside(column: ColumnResult, heat: Range) -> Range:
-    """Heat pumps keep their share of the reboilers' heat."""
-    whole = column.Q_reboiler + sum(each.duty for each in column.heat_pumps)
-    share = column.Q_reboiler / whole if column.heat_pumps else 1.0
-    return share * heat[0], None if heat[1] is None else share * heat[1]
-
-
 @dataclass(frozen=True, eq=False)
-class _Known:
-    """A problem with its solved `state` and its V_T, to be solved again at the `edges`."""
+class _EdgeSolver:
+    """A solved problem, with the methods that solve it again at the edges of its bands."""
 
     problem: Problem
     state: State
@@ -229,77 +232,93 @@ class _Known:
     may_grow: bool
     is_sharp: bool
 
-    def easier(self, start: Array) -> tuple[float, Solution | None]:
-        """How far toward the easy edge a solution was found, and that solution.
+    def toward_easy_edge(self, start: Array) -> tuple[float, Solution | None]:
+        """Return the furthest way toward the easy edge that was solved, and the solution there.
 
-        At the whole edge, a column may need no reflux at all.
+        The edge itself may have no solution, because the column may need no reflux there.
         """
-        problem = self._at(EASY)
-        search = Search.allowing(PATIENCE, problem.network)
-        if found := self._leap(problem, start, search):
+        logger.debug("Solving at the easy edge of the band on α")
+        problem = self._problem_at(EASY)
+        search = Search.allowing(tuning.EDGE_WORK, problem.network)
+        if found := self._directly(problem, start, search):
             return EASY, found
         way, partway = self._in_strides(EASY, search)
-        if partway and (way == EASY or abs(partway.vapour() / self.VT - 1) < STRAIGHT * way):
-            return way, partway
-        if found := _searched(problem, search):
+        if partway:
+            is_linear = abs(partway.vapour() / self.VT - 1) < tuning.LINEAR_CHANGE * way
+            if way == EASY or is_linear:
+                return way, partway
+        if found := _by_full_search(problem, search):
             return EASY, found
         if partway:
             return way, partway
-        problem = self._at(EASY * STRIDE)
-        search = Search.allowing(PATIENCE, problem.network)
-        return EASY * STRIDE, self._leap(problem, start, search) or _searched(problem, search)
+        problem = self._problem_at(tuning.EDGE_STRIDE)
+        search = Search.allowing(tuning.EDGE_WORK, problem.network)
+        found = self._directly(problem, start, search) or _by_full_search(problem, search)
+        return tuning.EDGE_STRIDE, found
 
-    def harder(self, start: Array) -> Solution | None:
-        """The solution at the hard edge, unless the specs cannot be met there."""
-        problem = self._at(HARD)
-        if self.is_sharp and self.edges.bar_the_split:
+    def at_hard_edge(self, start: Array) -> Solution | None:
+        """Return the solution at the hard edge, or None if the specs cannot be met there."""
+        logger.debug("Solving at the hard edge of the band on α")
+        if self.is_sharp and self.edges.may_have_azeotrope:
             return None
-        search = Search.allowing(PATIENCE, problem.network)
-        if found := self._leap(problem, start, search):
+        problem = self._problem_at(HARD)
+        search = Search.allowing(tuning.EDGE_WORK, problem.network)
+        if found := self._directly(problem, start, search):
             return found
         way, found = self._in_strides(HARD, search)
-        return found if way == HARD else _searched(problem, search)
+        return found if way == HARD else _by_full_search(problem, search)
 
-    def _leap(self, problem: Problem, start: Array, search: Search) -> Solution | None:
-        """Newton from the start, or from the known state if the problem has more stages."""
+    def _directly(self, problem: Problem, start: Array, search: Search) -> Solution | None:
+        """Run Newton's method from `start`, or from the known state if the stages have grown."""
         layout = problem.network.layout
         if layout.trays != self.problem.network.layout.trays:
             start = stretched(self.state, layout, problem.keys)
         with suppress(IterationLimitError):
             if self.is_sharp:
-                found = search.converge(problem, start, steps=SHARP_LEAP, tolerance=TOLERANCE)
+                found = search.converge(
+                    problem,
+                    start,
+                    steps=tuning.SHARP_EDGE_STEPS,
+                    tolerance=tuning.SHARP_EDGE_TOLERANCE,
+                )
             else:
-                found = search.converge(problem, start, steps=LEAP)
+                found = search.converge(problem, start, steps=tuning.EDGE_STEPS)
             if found and (found.is_exact or found.is_converged):
                 return _at_least_heat(found)
-            search.passed += filter(None, [found])
+            if found:
+                search.missed.append(found)
         return None
 
     def _in_strides(self, edge: int, search: Search) -> tuple[float, Solution | None]:
-        """The furthest way that a sharp point reaches, with each stride started from the last."""
-        way, furthest = 0.0, None
+        """Move a sharp point toward an edge in strides. Return the last way and its solution."""
+        way = 0.0
+        furthest = None
         with suppress(IterationLimitError):
-            while way != edge and self.is_sharp:
-                state, ahead = furthest.state if furthest else self.state, way + edge * STRIDE
-                if not (found := next(solutions_near(state, self._at(ahead), search), None)):
+            while self.is_sharp and way != edge:
+                state = furthest.state if furthest else self.state
+                ahead = way + edge * tuning.EDGE_STRIDE
+                if not (
+                    found := next(solutions_near(state, self._problem_at(ahead), search), None)
+                ):
                     break
-                way, furthest = ahead, found
+                way = ahead
+                furthest = found
         return way, furthest
 
-    def _at(self, way: float) -> Problem:
+    def _problem_at(self, way: float) -> Problem:
         network = replace(self.problem.network, mixture=self.edges.mixture_at(way))
         problem = replace(self.problem, network=network)
         growth = self.edges.growth(way) if self.may_grow else 1.0
-        if growth <= WORTH_RESTAGING:
+        if growth <= tuning.WORTH_RESTAGING:
             return problem
         growth = min(growth, MAX_STAGES / network.layout.size)
-        return problem.resized([ceil(growth * each) for each in network.layout.trays])
+        return problem.resized([ceil(growth * trays) for trays in network.layout.trays])
 
 
-def _searched(problem: Problem, before: Search) -> Solution | None:
-    """By the solver's whole strategy, which goes on from where the search `before` came to rest."""
-    search = Search.allowing(PATIENCE, problem.network)
-    search.passed += before.passed
+def _by_full_search(problem: Problem, before: Search) -> Solution | None:
+    """Solve by the whole strategy, which also goes on from the misses of the search `before`."""
+    search = Search.allowing(tuning.EDGE_WORK, problem.network)
+    search.missed += before.missed
     with suppress(NoSolutionError):
         if found := converge(problem, shortcut_for(problem), search):
             return _at_least_heat(found)
@@ -307,51 +326,61 @@ def _searched(problem: Problem, before: Search) -> Solution | None:
 
 
 def _at_least_heat(found: Solution) -> Solution:
-    if not found.problem.spare:
-        return found
-    return descend(found, Search.allowing(PATIENCE, found.network), FINE)[0]
-
-
-def _distilled(column: ColumnResult) -> Array:
-    """The component flows of each product that has any. A decanter's two layers count as one."""
-    flows = {name: each.flow * each.x for name, each in column.products.items()}
-    for shell in (shell for shell in column.layouts if shell.decanter):
-        top, water = shell.outlet(TOP), shell.outlet(WATER)
-        if top in flows and water in flows:
-            flows[top] = flows[top] + flows.pop(water)
-    return np.array([each for each in flows.values() if each.any()])
+    return descend(found, Search.allowing(tuning.EDGE_WORK, found.network), tuning.ROUGH_GAIN)[0]
 
 
 def _keys_of(column: ColumnResult) -> list[tuple[KeyPair, Array]]:
-    """For each cut between two products, with how each component leans."""
-    case, K = column.case, column.profile.K[max(column.feed_stage - 1, 0)]
-    flows = _distilled(column)
-    flows = flows[np.argsort(-flows @ np.log(K) / flows.sum(axis=1))]
+    """Return the keys of each cut between two products, with the `lean` of each component."""
+    case = column.case
+    K = column.profile.K[max(column.feed_stage - 1, 0)]
+    flows = _product_flows(column)
+    flows = flows[np.argsort(-flows @ np.log(K) / flows.sum(axis=1))]  # from light to heavy
     named = {spec.components[0] for spec in case.specs if len(spec.components) == 1}
-    named |= {k for keys in case.cuts for k in keys}
-    counts = [k for k, z in enumerate(case.feed) if z > TRACE or (z and k in named)]
+    named |= {key for keys in case.cuts for key in keys}
+    candidates = [k for k, z in enumerate(case.feed) if z > TRACE or (z and k in named)]
     if case.cuts:
-        counts = [k for k in counts if k in named]
-    counts, cuts = counts if counts[1:] else np.flatnonzero(case.feed).tolist(), {}
-    for above in np.cumsum(flows, axis=0)[:-1] / np.maximum(flows.sum(axis=0), 1e-300):
-        order = sorted(named if len(named) == len(flows) == 2 else counts, key=lambda k: -above[k])
-        sides = (
-            above[order] / max(above[order[0]], 1e-300),
-            (1 - above[order]) / max(1 - above[order[-1]], 1e-300),
-        )
-        least = np.array([MOSTLY if k in named else SHARP for k in order])
-        light, heavy = (np.array(order)[side >= least].tolist() for side in sides)
-        if light and heavy and not {*light} & {*heavy}:
-            keys = min(light, key=K.__getitem__), max(heavy, key=K.__getitem__)
-        else:  # a sloppy cut: where the recoveries part the most
-            keys = max(
-                pairwise(order), key=lambda two: above[two[0]] - above[two[1]], default=(0, 0)
-            )
-        if (gap := above[keys[0]] - above[keys[1]]) > 1e-6:
-            cuts[keys] = ((above - above[keys[1]]) / gap).clip(0, 1)
-    # The cuts' shifts add up, so only the closest keys may shift the α that two cuts share.
+        candidates = [k for k in candidates if k in named]
+    if len(candidates) < 2:
+        candidates = np.flatnonzero(case.feed).tolist()
+    if len(named) == len(flows) == 2:
+        candidates = list(named)
+
+    leans = {}
+    for recovery in np.cumsum(flows, axis=0)[:-1] / np.maximum(flows.sum(axis=0), TINY):
+        light, heavy = _keys_of_cut(recovery, K, candidates, named)
+        if (gap := recovery[light] - recovery[heavy]) > NO_SEPARATION:
+            leans[light, heavy] = ((recovery - recovery[heavy]) / gap).clip(0, 1)
+    # The cuts' shifts add up. So where two cuts overlap, only the one with the closer keys is kept.
     kept: list[tuple[KeyPair, Array]] = []
-    for keys in sorted(cuts, key=lambda two: abs(np.log(K[two[0]] / K[two[1]]))):
-        if all(cuts[keys][light] - cuts[keys][heavy] < SHARED for (light, heavy), _ in kept):
-            kept.append((keys, cuts[keys]))
+    for keys in sorted(leans, key=lambda pair: abs(np.log(K[pair[0]] / K[pair[1]]))):
+        lean = leans[keys]
+        if all(lean[light] - lean[heavy] < SHARED_SHIFT for (light, heavy), _ in kept):
+            kept.append((keys, lean))
     return kept
+
+
+def _keys_of_cut(recovery: Array, K: Array, candidates: list[int], named: set[int]) -> KeyPair:
+    """Return the light and the heavy key of a cut, from the recoveries above that cut."""
+    order = sorted(candidates, key=lambda k: -recovery[k])
+    best_above = max(recovery[order[0]], TINY)
+    best_below = max(1 - recovery[order[-1]], TINY)
+    least = {k: NAMED_KEY_RECOVERY if k in named else KEY_RECOVERY for k in order}
+    lights = [k for k in order if recovery[k] / best_above >= least[k]]
+    heavies = [k for k in order if (1 - recovery[k]) / best_below >= least[k]]
+    if lights and heavies and set(lights).isdisjoint(heavies):
+        return min(lights, key=K.__getitem__), max(heavies, key=K.__getitem__)
+    # The cut is not sharp, so its keys are the neighbours whose recoveries differ most.
+    return max(
+        pairwise(order), key=lambda pair: recovery[pair[0]] - recovery[pair[1]], default=(0, 0)
+    )
+
+
+def _product_flows(column: ColumnResult) -> Array:
+    """Return the component flows of each product that flows. A decanter's layers count as one."""
+    flows = {name: product.flow * product.x for name, product in column.products.items()}
+    for shell in column.layouts:
+        top = shell.outlet(TOP)
+        water = shell.outlet(WATER)
+        if shell.decanter and top in flows and water in flows:
+            flows[top] = flows[top] + flows.pop(water)
+    return np.array([each for each in flows.values() if each.any()])

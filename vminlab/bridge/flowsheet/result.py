@@ -1,8 +1,7 @@
-"""A solved column's figures: its streams, its profiles and its duties."""
+"""A solved column or flowsheet as the user gets it: its streams, profiles and duties."""
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache, partial
-from operator import attrgetter
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -11,21 +10,26 @@ from vminlab.bridge.fluid.record import FluidRecord
 from vminlab.case.flowsheet import columns_of
 from vminlab.case.model import Case
 from vminlab.case.shell import Column
-from vminlab.case.specs import BOTTOM, TOP, letter
+from vminlab.case.specs import letter
 from vminlab.result import UNSAVED, Result
 from vminlab.result.arrays import Array
 from vminlab.result.costs import Costs, Rating
 
-KMOL_H = 3.6  # in one mol/s
+if TYPE_CHECKING:
+    from vminlab.bridge.flowsheet.audit import Audit
 
-# Where the truth lies nine times in ten, given the mixture's data. It has no upper end where the
-# specs cannot be met at the band's far edge.
+# The 90% interval of a figure, given the uncertainty in the mixture's data. The upper end is None
+# if the specs cannot be met when the separation is as hard as the data allow.
 Range = tuple[float, float | None]
 
 
 @dataclass(frozen=True)
 class Uncertainty:
-    """The keys that make most of a range. Their `source` is what their α rests on."""
+    """The main cause of a result's ranges.
+
+    `pair` has the light and the heavy key whose uncertain α adds the most to the ranges. `source`
+    says where the α of that pair comes from, such as "estimated".
+    """
 
     pair: tuple[str, str]
     source: str
@@ -33,7 +37,7 @@ class Uncertainty:
 
 @dataclass(frozen=True)
 class Residuals:
-    """The worst relative error of any stage's or the whole column's balance."""
+    """The largest relative error of each kind of balance, on any stage or over the whole column."""
 
     mass: float
     equilibrium: float
@@ -42,31 +46,39 @@ class Residuals:
 
 @dataclass(frozen=True, eq=False)
 class Profile:
-    """One entry for each equilibrium stage, top first. L and V are the flows that leave it.
+    """The state of each stage of a column, from the top down.
 
-    Where there are two liquids, x is their mean, and `second_liquid` the smaller one's share.
+    `T` is in K and `P` is in Pa. `L` and `V` are the liquid and the vapour that leave the stage,
+    per mole of feed. The mole fractions `x` and `y`, and the equilibrium ratios `K`, have a row for
+    each stage and a column for each component. `K` equals y/x, except on a Murphree tray.
+
+    On a stage with two liquids, `x` is their mean, and `second_liquid` is the smaller layer's share
+    of the liquid, by mole. On any other stage, `second_liquid` is 0.
     """
 
     T: Array
     P: Array
     L: Array
     V: Array
-    x: Array  # (stages, C)
+    x: Array
     y: Array
-    K: Array  # y/x, except on a Murphree tray
+    K: Array
     second_liquid: Array = field(default_factory=partial(np.zeros, 0))
 
     def __post_init__(self) -> None:
-        if not len(self.second_liquid):  # a file may have been saved without it
+        if not len(self.second_liquid):
             object.__setattr__(self, "second_liquid", np.zeros(len(self.T)))
 
 
 @dataclass(frozen=True, eq=False)
 class Stream:
-    """A feed as it enters, or a product. `stage` is 0 for a total condenser's.
+    """A feed as it enters a column, or a stream that leaves one.
 
-    If ranges were asked for, a product's `x_range` has one for each component's mole fraction.
-    `second_liquid` is the smaller layer's share of its liquid.
+    `flow` is per mole of all the feeds. `T` is in K, `P` is in Pa, and the enthalpy `H` is in
+    J/mol. `x` has the mole fractions, and `vapour_fraction` is by mole. `stage` is the stage that
+    the stream enters or leaves, and is 0 for a total condenser. `second_liquid` is the smaller
+    layer's share of the stream's liquid. If you asked for ranges, a product's `x_range` has the 90%
+    interval of each mole fraction.
     """
 
     flow: float
@@ -82,7 +94,13 @@ class Stream:
 
 @dataclass(frozen=True, eq=False)
 class Shell:
-    """One column of a flowsheet. Its duties are its own, wherever their heat comes from."""
+    """The figures of one column of a flowsheet, per mole of all the feeds.
+
+    `Q_condenser` and `Q_reboiler` are the column's own duties in J, even if a heat link or a heat
+    pump supplies them. `reflux` is the flow of the reflux, and `reflux_ratio` is infinite if there
+    is no distillate. With a wall, `liquid_split` and `vapour_split` are the shares that go to the
+    feed side, `feed_side` is the profile of that side, and `profile` follows the draw side.
+    """
 
     Q_condenser: float
     Q_reboiler: float
@@ -92,20 +110,24 @@ class Shell:
     vapour_split: float | None
     profile: Profile = field(repr=False)
     feed_side: Profile | None = field(repr=False)
-    reflux: float = 0.0  # its flow. With no distillate, the `reflux_ratio` is infinite.
+    reflux: float = 0.0
 
     @cached_property
     def trays(self) -> Profile:
-        """Every stage: those of `profile`, and after them those of a wall's `feed_side`."""
+        """All the stages: those of `profile`, and then those of a wall's `feed_side`."""
         if self.feed_side is None:
             return self.profile
-        sides = vars(self.profile).values(), vars(self.feed_side).values()
-        return Profile(*map(np.concatenate, zip(*sides, strict=True)))
+        sides = zip(vars(self.profile).values(), vars(self.feed_side).values(), strict=True)
+        return Profile(*map(np.concatenate, sides))
 
 
 @dataclass(frozen=True)
 class Compression:
-    """The vapour, which gives the reboiler the `duty` and leaves as a liquid at `T`."""
+    """The work of one heat pump, per mole of all the feeds.
+
+    It compresses the `flow` of vapour from `P_in` to `P_out`, in Pa, with the shaft work `power`,
+    in J. That vapour gives the reboiler the `duty`, in J, and leaves as a liquid at `T`, in K.
+    """
 
     flow: float
     P_in: float
@@ -117,7 +139,11 @@ class Compression:
 
 @dataclass(frozen=True, eq=False)
 class Rates:
-    """Absolute flows and duties, for a case with a `feed_rate`. Each name ends in its unit."""
+    """The absolute flows and duties of a case that has a `feed_rate`. Each name ends in its unit.
+
+    F is the feed, D the distillate and B the bottoms. `top_kmol_h` and `bottom_kmol_h` have the
+    flow of each component in those two products.
+    """
 
     F_kmol_h: float
     D_kmol_h: float
@@ -131,20 +157,35 @@ class Rates:
     power_kW: float = 0.0
 
 
-def rates_of(
-    case: Case, top: Stream, bottom: Stream, VT: float, V_boilup: float, *duties: float
-) -> Rates | None:
-    """The duties are the condenser's, the reboiler's and the power."""
-    if not case.feed_rate:
-        return None
-    F, kW = KMOL_H * case.feed_rate, (case.feed_rate / 1000 * Q for Q in duties)
-    D, B = F * top.flow, F * bottom.flow
-    return Rates(F, D, B, F * VT, F * V_boilup, D * top.x, B * bottom.x, *kW)
-
-
 @dataclass(frozen=True, kw_only=True, eq=False)
-class ColumnFigures(Costs, Result):
-    """All that a `ColumnResult` holds."""
+class ColumnResult(Costs, Result):
+    """A solved column or flowsheet. Flows and heats are per mole of all the feeds, in K, Pa and J.
+
+    `D` is the distillate, `V_boilup` is the vapour that leaves the reboiler, and `reflux` is the
+    flow of the reflux. `VT` is the vapour that leaves the feed stage, together with any vapour of
+    the feed that joins the stage above. `q` is the feed's liquid fraction as it enters.
+
+    `x_top` and `x_bottom` are mole fractions, and `recovery` is the share of each component that
+    leaves at the top. These arrays keep the order of `components`, and `letters` ranks the
+    components by volatility. The molar enthalpies `H_feed`, `H_top` and `H_bottom` are zero for the
+    ideal gas at 298.15 K. `products` and `feeds` have each stream, and `profile` has each stage.
+    Beside a wall, `profile` follows the side with the draws, and `feed_side` has the other side.
+
+    In a flowsheet, `Q_reboiler` and `Q_condenser` are the heat from and to the outside, and `power`
+    is the shaft work of the `heat_pumps`. `columns` has each column's own figures, and `streams`
+    has the outlets that are led to a column. The other figures are those of the column that takes
+    the first feed.
+
+    If the case has a feed rate, `rates` has absolute flows and duties, and `ratings` has the size
+    and the flooding of each column. `diameter` and `height` are in m, and `flooding` is the
+    fraction of flooding on the most loaded tray.
+
+    If you asked for ranges, `VT_range` and `Q_reboiler_range` are 90% intervals, and `unsure` names
+    their main cause. `residuals` and `newton_steps` describe the solver's work, and `remarks` are
+    notes on which you need not act.
+    """
+
+    kind = "column"
 
     components: tuple[str, ...]
     letters: tuple[str, ...]
@@ -181,7 +222,7 @@ class ColumnFigures(Costs, Result):
     ratings: dict[str, Rating] = field(default_factory=dict, repr=False)
     liquid_split: float | None = None
     vapour_split: float | None = None
-    products: dict[str, Stream] = field(default_factory=dict, repr=False)
+    products: dict[str, Stream] = field(repr=False)
     feeds: tuple[Stream, ...] = field(default=(), repr=False)
     streams: dict[str, Stream] = field(default_factory=dict, repr=False)
     columns: dict[str, Shell] = field(default_factory=dict, repr=False)
@@ -191,79 +232,54 @@ class ColumnFigures(Costs, Result):
     fluid: FluidRecord = field(repr=False)
     case: Case = field(repr=False)
     _flasher: Any = field(default=None, repr=False, metadata=UNSAVED)
-    _state: Any = field(default=None, repr=False, metadata=UNSAVED)  # to start a neighbour from
+    _state: Any = field(default=None, repr=False, metadata=UNSAVED)  # the start for a neighbour
 
     def __post_init__(self) -> None:
-        ends = self.x_top, self.x_bottom, *map(attrgetter("x"), self.products.values())
-        if set(map(len, ends)) != {len(self.components)}:
-            raise ValueError("a product has not one fraction for each component")
-        if list(self.columns) != list(map(attrgetter("name"), self.case.columns)):
+        # A file that was edited may be inconsistent.
+        fractions = [self.x_top, self.x_bottom, *[each.x for each in self.products.values()]]
+        if set(map(len, fractions)) != {len(self.components)}:
+            raise ValueError("a product does not have one mole fraction for each component")
+        if list(self.columns) != [each.name for each in columns_of(self.case) if each.name]:
             raise ValueError("its columns are not those of its case")
-        if not self.products:  # a file may have been saved without them
-            is_vapour, P = self.case.condenser != "total", self.profile.P
-            top = self.D, self.T_top, P[0], self.x_top, self.H_top, float(is_vapour), int(is_vapour)
-            bottom = self.profile.L[-1], self.T_bottom, P[-1], self.x_bottom, self.H_bottom
-            self.products.update({TOP: Stream(*top), BOTTOM: Stream(*bottom, 0.0, self.stages)})
-        if self.reflux_ratio and not self.reflux:  # and without the flows of reflux
-            object.__setattr__(self, "reflux", self.reflux_ratio * self.D)
-        for name, shell in self.columns.items():
-            if shell.reflux_ratio and not shell.reflux:
-                D = (self.products | self.streams)[f"{name}.{TOP}"].flow
-                self.columns[name] = replace(shell, reflux=shell.reflux_ratio * D)
         Result.__post_init__(self)
 
     @property
     def layouts(self) -> tuple[Column, ...]:
         """The case's columns, with the stages that they were solved with."""
-        return self.case.columns or (replace(columns_of(self.case)[0], stages=self.stages),)
+        return tuple(
+            column if column.stages else replace(column, stages=self.stages)
+            for column in columns_of(self.case)
+        )
 
     @cached_property
     def shells(self) -> dict[str, Shell]:
-        """The `columns`, or else the case's one column, whose name is ""."""
-        passed = sum(each.duty for each in self.heat_pumps)
-        own = self.Q_condenser + passed - self.power, self.Q_reboiler + passed
-        ratios, splits = (
-            (self.reflux_ratio, self.boilup_ratio),
-            (self.liquid_split, self.vapour_split),
+        """The figures of each column by its name. A case's lone column has the name ""."""
+        if self.columns:
+            return self.columns
+        pumped = sum(pump.duty for pump in self.heat_pumps)
+        shell = Shell(
+            Q_condenser=self.Q_condenser + pumped - self.power,
+            Q_reboiler=self.Q_reboiler + pumped,
+            reflux_ratio=self.reflux_ratio,
+            boilup_ratio=self.boilup_ratio,
+            liquid_split=self.liquid_split,
+            vapour_split=self.vapour_split,
+            profile=self.profile,
+            feed_side=self.feed_side,
+            reflux=self.reflux,
         )
-        profiles = self.profile, self.feed_side
-        return self.columns or {"": Shell(*own, *ratios, *splits, *profiles, self.reflux)}
+        return {"": shell}
 
     @property
     def trays(self) -> Profile:
-        """Every stage: those of `profile`, and after them those of a wall's `feed_side`."""
-        return self.shells[self.case.feed_streams[0].column].trays
-
-
-if TYPE_CHECKING:
-    from vminlab.bridge.flowsheet.audit import Audit
-
-
-class ColumnResult(ColumnFigures):
-    """A converged column, per mole of feed, in K, Pa and J.
-
-    `VT` leaves the feed stage, together with any feed vapour that joins above it. `V_boilup`
-    leaves the reboiler. `q` is the feed's liquid fraction as it enters. The molar enthalpies
-    `H_feed`, `H_top` and `H_bottom` are zero for the ideal gas at 298.15 K.
-
-    `VT_range` and `Q_reboiler_range` are there if they were asked for.
-
-    With a feed rate, `ratings` has each column's size and flooding. `diameter` and `height` are in
-    m, and `flooding` is the fraction on the worst tray of all.
-
-    Beside a wall, `profile` follows the side with the draws, and `feed_side` has the other.
-
-    In a flowsheet, `Q_reboiler` and `Q_condenser` are the heat from and to outside, and `power` the
-    heat pumps' shaft work. `columns` has each column's own figures, and `streams` the outlets that
-    are led onward. The other figures are those of the column that takes the first feed.
-    """
-
-    kind = "column"
+        """All the stages: those of `profile`, and then those of a wall's `feed_side`."""
+        return self.shells[self.case.column.name].trays
 
     def audit(self, flasher: Any = None) -> "Audit":
-        """Recheck every balance and every spec with thermo alone. The answer is true if they hold.
+        """Check every balance and every spec again, with the thermo library and not the solver.
 
-        A result that was made with your own flasher and then loaded from a file needs it again.
+        The returned `Audit` is true if they all hold. If the result was solved with your own thermo
+        flasher and then loaded from a file, give that `flasher` again.
         """
         from vminlab.bridge.flowsheet.audit import audit
 
@@ -271,7 +287,7 @@ class ColumnResult(ColumnFigures):
 
 
 def volatility_letters(K: Array) -> tuple[str, ...]:
-    """Each component's letter, by falling volatility."""
+    """Return each component's letter, where A is the component with the largest K."""
     return _letters(tuple(sorted(range(len(K)), key=K.tolist().__getitem__, reverse=True)))
 
 
@@ -281,5 +297,5 @@ def _letters(order: tuple[int, ...]) -> tuple[str, ...]:
 
 
 def case_as_solved(column: ColumnResult) -> Case:
-    """A plain column's case, with the stages and the feed stage that it was solved with."""
-    return replace(column.case, stages=column.stages, feed_stage=column.feed_stage)
+    """Return a plain column's case, with the stages and the feed stage that it was solved with."""
+    return column.case.copy_with(stages=column.stages, feed_stage=column.feed_stage)

@@ -1,48 +1,37 @@
-"""A network whose balances hold, and Newton's way to it within an iteration limit."""
+"""A network whose balances hold, and the search that finds one within a limit on its work."""
 
-from collections.abc import Sequence
+import logging
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from math import hypot
-from typing import Any
+from typing import Any, TypeGuard
 
 import numpy as np
 
+from vminlab.bridge.flowsheet import tuning
 from vminlab.bridge.flowsheet.network import Network
 from vminlab.bridge.flowsheet.problem import Problem, spec_equation, spec_weights
-from vminlab.bridge.flowsheet.state import State
+from vminlab.bridge.flowsheet.state import TINY, State
 from vminlab.case.flowsheet import column_of
-from vminlab.case.specs import DUTY_KINDS, PURITY_KINDS, RATIO_KINDS, SPLIT_KINDS, Spec
-from vminlab.kernel.conventions import DONE, FAILED, SHUT, WHOLE
+from vminlab.case.shell import BOTTOM, TOP
+from vminlab.case.specs import PURITY_KINDS, RATIO_KINDS, SPLIT_KINDS, Spec
+from vminlab.kernel.conventions import DONE, FAILED, LIQUID, SHUT, VAPOUR, WHOLE
 from vminlab.kernel.newton import newton
 from vminlab.kernel.records import Equation, Outcome, Port
 from vminlab.result.arrays import Array
 
-STEPS = 40  # of one Newton solve
+logger = logging.getLogger(__name__)
 
-# Where the column hardly moves a spec, Newton cannot meet it more closely than this.
-CLOSE_ENOUGH = 3e-7
-
-ALMOST = 1e-4  # a residual that would not show in a message
-
-STEP_OVERHEAD = 10  # nodes
-
-SMALL = 7000  # entries, up to which a network gets all its steps
-
-LONG, LARGE = 1000, 1e5  # nodes and entries beyond which the limit stops growing
-
-FEWEST_STEPS = 60
-
-TINY = 1e-300
-
-NO_FLOW = 1e6 * SHUT
+NO_FLOW = 1e6 * SHUT  # a smaller flow is the trickle that the kernel leaves in a shut stream
 
 
 @dataclass(frozen=True, eq=False)
 class Solution:
-    """Where Newton came to rest. `residual` is its distance from the equations that it was given.
+    """A state at which Newton's method stopped. Its balances hold, but it may miss the specs.
 
-    `outcome.levels` are those of the equations, and then of the problem's `watched`.
+    `residual` is its distance from the equations that Newton's method was given. `outcome.levels`
+    has the levels of those equations, and then the levels of the problem's `watched` equations.
     """
 
     problem: Problem
@@ -51,149 +40,187 @@ class Solution:
 
     @property
     def network(self) -> Network:
+        """The network that was solved."""
         return self.problem.network
 
     @property
     def is_converged(self) -> bool:
-        return self.residual < CLOSE_ENOUGH
+        """Whether the equations are met closely enough for a result."""
+        return self.residual < tuning.CONVERGED
+
+    @property
+    def is_exact(self) -> bool:
+        """Whether the equations are met to the kernel's own, tighter tolerance."""
+        return self.outcome.status == DONE
 
     @property
     def gaps(self) -> list[float]:
-        """From each of the problem's own equations."""
+        """The distance from each of the problem's own equations."""
         pairs = zip(self.outcome.levels.tolist(), self.problem.equations, strict=False)
         return [abs(level - equation.level) for level, equation in pairs]
 
     @property
+    def limit_levels(self) -> Array:
+        """The level that the quantity of each of the problem's limits has here."""
+        return self.outcome.levels[-1 - len(self.problem.limits) : -1]
+
+    @property
     def slack(self) -> Array:
-        """How far within each of the problem's limits it lies."""
-        limits = self.problem.limits
-        return np.asarray(self.outcome.levels[-1 - len(limits) : -1] - [k.level for k in limits])
+        """The distance from each of the problem's limits. It is negative beyond the limit."""
+        return np.asarray(self.limit_levels - [limit.level for limit in self.problem.limits])
 
     @property
     def is_within_limits(self) -> bool:
-        return not self.problem.limits or bool(self.slack.min() > -CLOSE_ENOUGH)
+        """Whether all the problem's limits are kept."""
+        return not self.problem.limits or bool(self.slack.min() > -tuning.CONVERGED)
 
     @property
     def ln_cost(self) -> float:
+        """The logarithm of the problem's cost."""
         return float(self.outcome.levels[-1])
 
     @property
+    def heat(self) -> float:
+        """The heat that the reboilers take from outside, in J per mole of feed."""
+        return float(self.outcome.duty[self.problem.reboilers].sum())
+
+    @property
     def has_two_liquids(self) -> bool:
+        """Whether any node holds two liquids."""
         return bool(self.outcome.second_liquid.any())
-
-    @property
-    def is_exact(self) -> bool:
-        return self.outcome.status == DONE
-
-    @property
-    def is_as_good_as_met(self) -> bool:
-        """Whether each spec's own figure is met. Near 1, that asks less than its logit does."""
-        errors = (abs(self.value_of(spec) / spec.value - 1) for spec in self.problem.specs)
-        is_near = self.residual < ALMOST and not self.problem.links
-        return is_near and all(error < 3 * CLOSE_ENOUGH for error in errors)
 
     @cached_property
     def state(self) -> State:
-        layout, outcome = self.network.layout, self.outcome
-        values, x, end = outcome.state, outcome.fractions, outcome.fractions.size + layout.size
-        parts = values[: x.size].reshape(x.shape), values[x.size : end], values[end:]
-        return State(layout, *parts, x, outcome.total)
-
-    @property
-    def heat(self) -> float:
-        """The reboilers' duty from outside."""
-        return float(self.outcome.duty[self.problem.reboilers].sum())
+        """The kernel's flat state, divided into its parts."""
+        layout = self.network.layout
+        values = self.outcome.state
+        fractions = self.outcome.fractions
+        end_of_T = fractions.size + layout.size
+        return State(
+            layout=layout,
+            ln_flow=values[: fractions.size].reshape(fractions.shape),
+            T=values[fractions.size : end_of_T],
+            logits=values[end_of_T:],
+            fractions=fractions,
+            total=self.outcome.total,
+        )
 
     def flows(self, port: Port) -> Array:
-        """Each component's, in a stream."""
+        """Return the flow of each component in a stream."""
         flows: Array = self.flow(port) * self.outcome.fractions[port.node, port.phase]
         return flows
 
     def flow(self, *ports: Port) -> float:
+        """Return the total flow of these streams."""
         total = 0.0
         for port in ports:
             total += self.split(port) * self.outcome.total.item(port.node, port.phase)
         return total
 
     def passing(self, node: int) -> float:
-        """The larger of the liquid and the vapour that leave a node."""
+        """Return the larger of the liquid flow and the vapour flow that leave a node."""
         return float((self.outcome.total[node] * self.network.layout.is_carried[node]).max())
 
     def split(self, port: Port) -> float:
-        """The fraction of its phase that a stream takes."""
+        """Return the fraction of its phase that a stream takes."""
         return 1.0 if port.stream == WHOLE else self.outcome.splits.item(port.stream)
 
     def has_flow(self, port: Port) -> bool:
-        """False for a stream that is shut, and for a decanter's water with one liquid."""
+        """Return False for a shut stream, and for the water of a decanter that has one liquid."""
         return port.stream not in self.network.wiring.may_be_dry or self.flow(port) > NO_FLOW
 
     def leaving_at(self, node: int) -> float:
-        """The temperature of what leaves a node. A total condenser's may be subcooled."""
-        ends, T = self.network.wiring.ends, self.state.T.item(node)
+        """Return the temperature at which streams leave a node. A condenser may subcool them."""
+        T = self.state.T.item(node)
         for name, column in self.network.columns.items():
-            if column.reflux_temperature and ends[name][0] == node:
+            if column.reflux_temperature and self.network.wiring.ends[name][0] == node:
                 return min(column.reflux_temperature, T)
         return T
 
     def vapour(self) -> float:
-        """V_T."""
+        """Return V_T, the vapour that leaves the stage of the first feed."""
         equation = self.problem.watched[0]
         return self.flow(equation.over[0][0]) + equation.constants[0]
 
     def value_of(self, spec: Spec) -> float:
-        """The value that a spec has here."""
+        """Return the value that a spec's quantity has in this solution."""
         network = self.network
+        whole, named = spec_weights(network.case, spec)
         if spec.of is not None:
-            weight, own = spec_weights(network.case, spec)
             flows = self.flows(network.wiring.outlets[spec.of])
-            whole = weight @ flows if spec.kind in PURITY_KINDS else own @ network.case.feed
-            return float(own @ flows) / max(float(whole), TINY)
-        name = column_of(network.case, spec)
-        if spec.kind in DUTY_KINDS:
-            end = DUTY_KINDS.index(spec.kind)
-            return float(self.outcome.duty[network.wiring.ends[name][1 - end]] * (1 - 2 * end))
+            basis = whole @ flows if spec.kind in PURITY_KINDS else named @ network.case.feed
+            return float(named @ flows) / max(float(basis), TINY)
+        top, bottom = network.wiring.ends[column_of(network.case, spec)]
+        if spec.kind == "Q_reboiler":
+            return self.outcome.duty.item(bottom)
+        if spec.kind == "Q_condenser":
+            return -self.outcome.duty.item(top)
         equation = spec_equation(network, spec)
-        over, under = ([port for port, _ in side] for side in (equation.over, equation.under))
+        over = [port for port, _ in equation.over]
+        under = [port for port, _ in equation.under]
         if spec.kind == "reflux":
-            weight = spec_weights(network.case, spec)[0]
-            return float(weight @ sum(map(self.flows, over)) / (weight @ network.case.feed))
-        if spec.kind in (*RATIO_KINDS, *SPLIT_KINDS):
-            return self.flow(*over) / self.flow(*under, *over * (spec.kind in SPLIT_KINDS))
-        return float(self.state.T[over[0].node]) if spec.stage else self.vapour()
+            return float(whole @ sum(map(self.flows, over)) / (whole @ network.case.feed))
+        if spec.kind in RATIO_KINDS:
+            return self.flow(*over) / self.flow(*under)
+        if spec.kind in SPLIT_KINDS:
+            return self.flow(*over) / self.flow(*under, *over)
+        return self.state.T.item(over[0].node) if spec.stage else self.vapour()
+
+    def ratios(self) -> Iterator[Spec]:
+        """Yield each reflux and boil-up ratio as a spec. With no distillate, there is no ratio."""
+        network = self.network
+        for name, column in network.columns.items():
+            for phase, end in ((LIQUID, TOP), (VAPOUR, BOTTOM)):
+                returned = network.returned(name, phase)
+                product = network.wiring.outlets[column.outlet(end)]
+                if returned and product.stream not in network.wiring.shut:
+                    ratio = self.flow(*returned) / self.flow(product)
+                    yield Spec(RATIO_KINDS[phase], ratio, column=name or None)
+
+
+def converged(found: Solution | None) -> TypeGuard[Solution]:
+    """Return whether Newton's method found a solution that meets its equations."""
+    return found is not None and found.is_converged
 
 
 class IterationLimitError(Exception):
-    """The search has used all the steps that it was allowed."""
+    """The search has used all the work that it was allowed."""
 
 
 @dataclass
 class Search:
-    """Counts Newton steps, ends at its iteration limit, and keeps the solutions that fell short.
+    """A series of Newton solves that share one limit on their work.
 
-    A step costs its network's nodes, plus an overhead. The clock plays no part, so a case gives the
-    same answer on every machine. A `hurried` search gives up each Newton solve as soon as its
-    residual stops changing.
+    The work of a Newton step is the number of nodes, plus an overhead. The clock plays no part, so
+    a case has the same answer on every machine.
     """
 
-    allowance: float
-    hurried: bool = False
+    allowance: float  # the work that is left
+    hurried: bool = False  # whether each solve gives up as soon as its residual stops changing
     steps: int = 0
-    passed: list[Solution] = field(default_factory=list)
-    rests: list[float] = field(default_factory=list)  # the residuals reached from fresh starts
+    missed: list[Solution] = field(default_factory=list)  # the solutions that missed the specs
+    fresh_residuals: list[float] = field(default_factory=list)  # reached from independent starts
 
     @classmethod
     def allowing(cls, times: float, network: Network, *, hurried: bool = False) -> "Search":
-        """So many times the mixture's iteration limit, or less for a very long or wide network."""
-        size, steps = network.layout.size, times * network.mixture.iteration_limit
-        share = min(1.0, max(SMALL / network.entries, 0.6), LONG / size, LARGE / network.entries)
-        return cls(max(share * steps, min(steps, FEWEST_STEPS)) * (size + STEP_OVERHEAD), hurried)
+        """Return a search with `times` the iteration limit, or with less for a large network."""
+        steps = times * network.mixture.iteration_limit
+        share = min(
+            1.0,
+            max(tuning.SMALL_NETWORK / network.entries, tuning.MEDIUM_NETWORK_SHARE),
+            tuning.LONG_NETWORK / network.layout.size,
+            tuning.LARGE_NETWORK / network.entries,
+        )
+        steps = max(share * steps, min(steps, tuning.FEWEST_STEPS))
+        return cls(steps * (network.layout.size + tuning.STEP_OVERHEAD), hurried)
 
     @property
     def closest(self) -> Solution | None:
-        return min(self.passed, key=lambda found: found.residual, default=None)
+        """The solution that came closest to the specs, among those that missed them."""
+        return min(self.missed, key=lambda found: found.residual, default=None)
 
     def measured(self, problem: Problem, state: Array) -> Solution | None:
-        """A state whose balances hold, as it is."""
+        """Return a state whose balances already hold as a solution of `problem`, unchanged."""
         return self.converge(problem, state, steps=0)
 
     def converge(
@@ -201,25 +228,38 @@ class Search:
         problem: Problem,
         state: Array,
         equations: Sequence[Equation] | None = None,
-        steps: int = STEPS,
-        **manner: Any,
+        steps: int = tuning.NEWTON_STEPS,
+        **options: Any,
     ) -> Solution | None:
-        """The solution of the problem's own equations or of these, or else where Newton rested.
+        """Run Newton's method from a state, toward the problem's equations or toward `equations`.
 
-        None if the balances do not hold even there. `manner` is for the kernel's `newton`.
+        Returns the solution at which it stopped, or None if not even the balances hold there.
+        `options` are those of the kernel's `newton`. Raises IterationLimitError if no work is left.
         """
-        cost = problem.network.layout.size + STEP_OVERHEAD
-        if self.allowance < cost:
+        network = problem.network
+        step_work = network.layout.size + tuning.STEP_OVERHEAD
+        if self.allowance < step_work:
+            logger.debug("This search has reached its iteration limit, after %d steps.", self.steps)
             raise IterationLimitError
-        equations = problem.equations if equations is None else equations
-        steps = int(min(steps, self.allowance / cost))
-        network = problem.network.in_kernel
+        if equations is None:
+            equations = problem.equations
         outcome = newton(
-            network, equations, state, steps, problem.watched, hurried=self.hurried, **manner
+            network.in_kernel,
+            equations,
+            state,
+            int(min(steps, self.allowance / step_work)),
+            problem.watched,
+            hurried=self.hurried,
+            **options,
         )
-        self.allowance -= cost * max(outcome.steps, 1)
+        self.allowance -= step_work * max(outcome.steps, 1)
         self.steps += outcome.steps
         if outcome.status == FAILED:
+            logger.debug("  %d stages, %d steps: failed", network.layout.size, outcome.steps)
             return None
         levels = zip(outcome.levels.tolist(), equations, strict=False)
-        return Solution(problem, outcome, hypot(*(level - each.level for level, each in levels)))
+        residual = hypot(*[level - equation.level for level, equation in levels])
+        logger.debug(
+            "  %d stages, %d steps: residual %.2g", network.layout.size, outcome.steps, residual
+        )
+        return Solution(problem, outcome, residual)

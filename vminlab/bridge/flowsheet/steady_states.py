@@ -1,5 +1,10 @@
-"""Whether the specs leave room for another solution, and which of several needs the least heat."""
+"""Other solutions of the same specs, and solutions that only seem to meet them.
 
+Specs on compositions can have several steady states, or can hardly fix the column at all. A purity
+can also be met by making almost none of a product, which is then said to have *vanished*.
+"""
+
+import logging
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
@@ -7,126 +12,128 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vminlab.bridge.flowsheet.continuation import (
-    STEPS,
-    Steer,
-    drifted,
-    other_steady_states,
-    start_up,
-)
-from vminlab.bridge.flowsheet.initial_flows import initial_flows, likely_cuts
-from vminlab.bridge.flowsheet.optimise import ROUGH, descend, other_starts
-from vminlab.bridge.flowsheet.physical_checks import TRACE
-from vminlab.bridge.flowsheet.problem import Problem, ratio_equation
-from vminlab.bridge.flowsheet.shortcut import IMPURITY, Shortcut, from_estimate
-from vminlab.bridge.flowsheet.solution import IterationLimitError, Search, Solution
+from vminlab.bridge.flowsheet import tuning
+from vminlab.bridge.flowsheet.continuation import by_time_steps, other_crossings, start_up
+from vminlab.bridge.flowsheet.initial_flows import initial_flows
+from vminlab.bridge.flowsheet.optimise import descend, starts_at_other_splits
+from vminlab.bridge.flowsheet.physical_checks import HARMLESS_TRACE
+from vminlab.bridge.flowsheet.problem import Problem, fraction_in_feed, ratio_equation
+from vminlab.bridge.flowsheet.shortcut import Shortcut, from_estimate
+from vminlab.bridge.flowsheet.solution import IterationLimitError, Search, Solution, converged
 from vminlab.case.flowsheet import column_of
 from vminlab.case.specs import PURITY_KINDS, RATIO_KINDS, SPLIT_KINDS, Spec
 from vminlab.errors import Caution, Code, NoSolutionError, TooFewStagesError
 from vminlab.kernel.conventions import WATER_LAYER
 from vminlab.result.wording import quote
 
-DISTINCT = 5e-4  # of the heat, or of the feed in a product's flow
+logger = logging.getLogger(__name__)
 
-# Beyond this, a change of 1% in a spec moves V_T by a third.
-LOOSE_SENSITIVITY = 30.0
-
-LEAST_GAIN = 0.005  # of the heat
-
-DRY = 1e-9  # of the feed
-
-MUCH_VAPOUR = 2.5  # times the usual
-
-LITTLE_VAPOUR = 0.4  # with a decanter, where the first start often has too much
+DISTINCT = 5e-4  # two solutions differ if their heats do by this share, or a flow by this much
+LOOSE_SENSITIVITY = 30.0  # above this, a change of 1% in a spec moves V_T by about a third
+NEAR_LEAST_HEAT = 0.005  # a wall whose heat is within this share of its least has the best splits
+DRY_STAGE = 1e-9  # of the feed
+PRESENT = 1e-12  # a component with a smaller mole fraction in the feed is absent
+VANISHING = 1e-4  # of each component's feed, and of the flow that passes the product's stage
+USEFUL = 0.01  # of the flow that passes a product's stage. Plants do run at a reflux ratio of 100.
 
 
 def steady_states(found: Solution, shortcut: Shortcut | None, search: Search) -> list[Solution]:
-    """This solution and any others that a search finds, by rising heat. Any that is dry is last."""
-    known = [found]
-    if not any(spec.components or spec.stage for spec in found.problem.specs):
-        return known
+    """Return this solution and any others that a search finds, by rising heat."""
+    states = [found]
+    if not found.problem.specs_on_profile:
+        return states
     with suppress(IterationLimitError):
-        for other in _candidates(found, shortcut, search):
-            if other and other.is_converged and not _is_dry(other):
-                known += [other] * all(_differ(other, each) for each in known)
-    return sorted(known, key=lambda each: (_is_dry(each), each.heat))
+        for other in filter(converged, _candidates(found, shortcut, search)):
+            if not _has_dry_stages(other) and all(_differ(other, state) for state in states):
+                logger.debug("Found another steady state, with the heat %.6g J/mol.", other.heat)
+                states.append(other)
+    return sorted(states, key=lambda state: (_has_dry_stages(state), state.heat))
 
 
 def _candidates(
     found: Solution, shortcut: Shortcut | None, search: Search
 ) -> Iterator[Solution | None]:
-    if shortcut and len(shortcut.estimates) > 1:
-        yield from (from_estimate(found.problem, each, search) for each in shortcut.estimates)
-    yield from other_steady_states(found, search)
-    # A curve of solutions can have branches that do not meet.
+    problem = found.problem
+    wiring = found.network.wiring
+    yield from other_crossings(found, search)
+    # The curve of solutions can have other branches, which only a new start reaches.
     if shortcut:
-        yield from (from_estimate(found.problem, each, search) for each in shortcut.others[:3])
-    elif not found.network.wiring.decanters:
-        flows = initial_flows(found.problem, likely_cuts(found.problem, 1)[0], MUCH_VAPOUR)
-        yield start_up(found.problem, flows, search, Steer.WHEN_WHOLE)
-    elif found.network.wiring.freedom > 1:
-        flows = initial_flows(found.problem, likely_cuts(found.problem, 1)[0])
-        yield next(drifted(found.problem, flows, search, LITTLE_VAPOUR), None)
+        for estimate in shortcut.other_estimates[: tuning.STEADY_STATE_STARTS]:
+            yield from_estimate(problem, estimate, search)
+    elif not wiring.decanters:
+        yield start_up(problem, initial_flows(problem, vapour_factor=tuning.MUCH_VAPOUR), search)
+    elif wiring.freedom > 1:
+        yield next(
+            by_time_steps(problem, initial_flows(problem), search, tuning.LITTLE_VAPOUR), None
+        )
 
 
-def _is_dry(found: Solution) -> bool:
-    """Whether some stages have all but nothing in them. Purities alone can be met that way."""
-    is_wet = found.network.layout.is_carried > 0
-    for nodes in found.network.wiring.decanters.values():
-        is_wet[nodes[WATER_LAYER]] = False
-    return bool(found.outcome.total[is_wet].min() < DRY)
+def _has_dry_stages(found: Solution) -> bool:
+    """Return whether some stage has almost no liquid or vapour. Purities can be met in that way."""
+    must_flow = found.network.layout.is_carried > 0
+    for layers in found.network.wiring.decanters.values():
+        must_flow[layers[WATER_LAYER]] = False
+    return bool(found.outcome.total[must_flow].min() < DRY_STAGE)
 
 
 def _differ(one: Solution, other: Solution) -> bool:
     ports = one.network.wiring.outlets.values()
-    moved = max(abs(one.flow(port) - other.flow(port)) for port in ports)
+    if any(abs(one.flow(port) - other.flow(port)) > DISTINCT for port in ports):
+        return True
     scale = max(abs(one.heat), DISTINCT * one.network.feed.latent_heat)
-    return moved > DISTINCT or abs(other.heat - one.heat) > DISTINCT * scale
+    return abs(other.heat - one.heat) > DISTINCT * scale
 
 
-def warnings_of(states: list[Solution], shortcut: Shortcut | None) -> list[Caution]:
-    """What to say of the first of these steady states."""
+def uniqueness_warnings(states: list[Solution], shortcut: Shortcut | None) -> tuple[Caution, ...]:
+    """Return warnings if the specs do not single out the first of these steady states."""
     found, *others = states
-    said = [Caution(_looseness(found), Code.LOOSE_SPECS)] if _is_loose(found, shortcut) else []
+    warnings = []
+    if _is_loose(found, shortcut):
+        warnings.append(Caution(_describe_loose_specs(found), Code.LOOSE_SPECS))
     if others:
-        more = others[0].heat / found.heat - 1 if found.heat > 0 else 0.0
+        more_heat = others[0].heat / found.heat - 1 if found.heat > 0 else 0.0
+        difference = f"{more_heat:.1%} more heat" if more_heat > DISTINCT else "other flows"
         text = (
-            "Another column meets these specs too"
-            + (f", with {more:.1%} more heat" if more > DISTINCT else ", with other flows")
-            + ". This one needs the least heat of those found. To be sure which you get, specify "
-            "a ratio and the products' flows."
+            f"Another column meets these specs too, with {difference}. This result is the one with "
+            "the least heat among those found. To be sure which column you get, specify a ratio "
+            "and the products' flows."
         )
-        code = Code.REMARK if _is_the_best_wall(found) else Code.MULTIPLE_STEADY_STATES
-        return [*said, Caution(text, code)]
-    if not said and shortcut and (cause := _second_answer(found, shortcut)):
+        code = Code.REMARK if _has_the_best_splits(found) else Code.MULTIPLE_STEADY_STATES
+        warnings.append(Caution(text, code))
+    if not warnings and shortcut and (cause := _why_another_may_exist(found, shortcut)):
         text = (
-            f"More than one column may meet these specs: {cause}. "
-            "To be sure which you get, specify recoveries."
+            f"More than one column may meet these specs, because {cause}. To be sure which column "
+            "you get, specify recoveries."
         )
-        return [Caution(text, Code.MULTIPLE_STEADY_STATES)]
-    return said
+        warnings.append(Caution(text, Code.MULTIPLE_STEADY_STATES))
+    return tuple(warnings)
 
 
-def _is_the_best_wall(found: Solution) -> bool:
-    """Whether no other splits would make its purities with less heat, as those of a design.
+def _has_the_best_splits(found: Solution) -> bool:
+    """Return whether a wall's given splits are those with the least heat for its purities.
 
-    A second column then meets the same specs as a rule, and nobody wants that one.
+    Such a wall, as `design` gives it, usually has a second steady state, which nobody wants.
     """
-    problem, search = found.problem, Search.allowing(0.2, found.network)
-    purities = tuple(spec for spec in problem.specs if spec.kind not in SPLIT_KINDS)
-    if purities == problem.specs or not all(spec.components for spec in purities):
+    specs = found.problem.specs
+    purities = tuple(spec for spec in specs if spec.kind not in SPLIT_KINDS)
+    if purities == specs or not all(spec.components for spec in purities):
         return False
+    search = Search.allowing(tuning.BEST_SPLITS_WORK, found.network)
     free = search.measured(Problem(found.network, purities), found.outcome.state)
-    best, is_ended = descend(free, search, LEAST_GAIN / 10) if free else (found, False)
-    return is_ended and best.heat > (1 - LEAST_GAIN) * found.heat
+    if not free:
+        return False
+    best, is_finished = descend(free, search, NEAR_LEAST_HEAT / 10)
+    return is_finished and best.heat > (1 - NEAR_LEAST_HEAT) * found.heat
 
 
 def _is_loose(found: Solution, shortcut: Shortcut | None) -> bool:
-    """Whether d ln V_T / d level is large for any spec."""
-    slopes, count = found.outcome.slopes, len(found.problem.equations)
-    is_pinched = shortcut and shortcut.is_near_the_least_vapour(found)
-    if not found.is_exact or count < 2 or is_pinched:
-        return not found.is_exact
+    """Return whether a small change in some spec would change V_T a great deal."""
+    if not found.is_exact:
+        return True
+    count = len(found.problem.equations)
+    if count < 2 or (shortcut and shortcut.is_near_the_least_vapour(found)):
+        return False
+    slopes = found.outcome.slopes
     try:
         sensitivity = np.linalg.solve(slopes[:, :count], slopes[:, count])
     except np.linalg.LinAlgError:
@@ -134,169 +141,170 @@ def _is_loose(found: Solution, shortcut: Shortcut | None) -> bool:
     return bool(abs(sensitivity).max() > LOOSE_SENSITIVITY)
 
 
-def _looseness(found: Solution) -> str:
+def _describe_loose_specs(found: Solution) -> str:
     kinds = {spec.kind for spec in found.problem.specs}
     if kinds & {"D", "flow"} and kinds & set(RATIO_KINDS) and not kinds & set(PURITY_KINDS):
         return (
-            "These specs leave the products so pure that the composition profile can slide "
-            "along the column. The products and the duties are firm, but V_T and the stages' "
-            "figures are not. To fix them, replace D with an impurity."
+            "With these specs the products are so pure that the composition profile can move up or "
+            "down the column. The products and the duties are reliable, but V_T and the figures of "
+            "single stages are not. To fix those, replace the spec on D with one on an impurity."
         )
     if kinds & {"VT", "reflux", *RATIO_KINDS}:
         return (
-            "These specs hardly fix the column: other flows meet them almost as well. "
-            "Give D, or a key's recovery, with one ratio."
+            "These specs hardly fix the column, because very different flows meet them almost as "
+            "well. Specify D or the recovery of a key, together with one ratio."
         )
     return (
-        "These specs hardly fix the vapour: other flows meet them almost as well. "
-        "Near total reflux, add stages; otherwise replace one spec with VT or a ratio."
+        "These specs hardly fix the vapour, because very different flows meet them almost as well. "
+        "If the column is near total reflux, add stages. Otherwise replace one spec with VT or "
+        "with a ratio."
     )
 
 
-def _second_answer(found: Solution, shortcut: Shortcut) -> str | None:
-    """Why a plain column may have a steady state that the search has missed."""
+def _why_another_may_exist(found: Solution, shortcut: Shortcut) -> str | None:
+    """Return why a plain column may have a steady state that the search has missed, if it may."""
     if len(shortcut.estimates) > 1:
-        places = (f"D = {each.D:.4g}, VT = {each.VT:.4g}" for each in shortcut.estimates)
-        return f"Underwood's equations give {'; '.join(places)}"
-    feed = found.network.feed
+        places = "; ".join(f"D = {each.D:.4g}, VT = {each.VT:.4g}" for each in shortcut.estimates)
+        return f"Underwood's equations have several answers ({places})"
+    network = found.network
+    present = network.feed.K[network.feed.z > PRESENT]
     for spec in shortcut.specs:
-        if spec.kind in PURITY_KINDS and IMPURITY < spec.value < 1 - IMPURITY:
-            own, every = feed.K[list(spec.components)], feed.K[feed.z > 1e-12]
-            if every.min() < own.min() and own.max() < every.max():
-                name = "+".join(found.network.case.names[k] for k in spec.components)
-                return f"the fraction of {name} rises and falls again as D grows"
+        if spec.kind not in PURITY_KINDS or not tuning.IMPURITY < spec.value < 1 - tuning.IMPURITY:
+            continue
+        K = network.feed.K[list(spec.components)]
+        is_in_the_middle = present.min() < K.min() and K.max() < present.max()
+        # As a product grows, a middle component's fraction rises to a peak, and then falls back to
+        # its fraction in the feed. So only a larger fraction than the feed's is passed twice.
+        if is_in_the_middle and spec.value > fraction_in_feed(network, spec):
+            name = "+".join(network.case.names[k] for k in spec.components)
+            return f"the fraction of {name} rises and falls again as D grows"
     return None
 
 
-VANISHING = 1e-4  # of each component's feed, and of what passes the product's stage
-
-GROWTH = 4.0  # of the product's flow, from one solve to the next
-
-USEFUL = 0.01  # of what passes its stage: a reflux ratio of 100, which plants do run at
-
-
 class Vanished(NamedTuple):
-    """A spec, and the product that has all but no flow where the spec is met."""
+    """A spec, and the product that has almost no flow where that spec is met."""
 
     spec: Spec
     product: str
 
 
 def vanished_product(found: Solution) -> Vanished | None:
-    """A purity or an end's temperature that is met by making next to none of a product."""
+    """Return a purity or a temperature spec that is met by making almost none of a product."""
     network = found.network
     for spec in found.problem.specs:
         if spec.kind in PURITY_KINDS:
-            name = str(spec.of)
+            product = str(spec.of)
         elif spec.stage:
             column = network.columns[column_of(network.case, spec)]
-            name = column.outlets[0] if 2 * spec.stage <= column.stages else column.outlets[-1]
+            product = column.outlets[0] if 2 * spec.stage <= column.stages else column.outlets[-1]
         else:
             continue
-        if found.flow(network.wiring.outlets[name]) < VANISHING and _has_vanished(found, name):
-            return Vanished(spec, name)
+        if _has_vanished(found, product):
+            return Vanished(spec, product)
     return None
 
 
-def _has_vanished(found: Solution, name: str) -> bool:
-    """A small product is real if it was asked for, or if it carries off a trace in the feed."""
-    network, specs = found.network, found.problem.specs
-    port = network.wiring.outlets[name]
+def _has_vanished(found: Solution, product: str) -> bool:
+    """Return whether a product is tiny, although no spec asks for that and it purges no trace."""
+    network = found.network
+    specs = found.problem.specs
+    port = network.wiring.outlets[product]
+    flow = found.flow(port)
+    if flow >= VANISHING or flow > VANISHING * found.passing(port.node):
+        return False
     if port.stream in network.wiring.shut:
         return False
-    if found.flow(port) > VANISHING * found.passing(port.node):
-        return False
-    if any(_asks_for_little(found, spec, name) for spec in specs):
+    if any(_asks_for_little(found, spec, product) for spec in specs):
         return False
     flows = found.flows(port)
-    counts = flows > TRACE
-    counts[[k for spec in specs for k in spec.components]] = True
-    return not (counts & (flows > VANISHING * np.array(network.case.feed))).any()
+    matters = flows > HARMLESS_TRACE
+    matters[[k for spec in specs for k in spec.components]] = True
+    is_purged = flows > VANISHING * np.array(network.case.feed)
+    return not (matters & is_purged).any()
 
 
-def _asks_for_little(found: Solution, spec: Spec, name: str) -> bool:
-    """Whether the spec itself makes that product small."""
+def _asks_for_little(found: Solution, spec: Spec, product: str) -> bool:
+    """Return whether a spec may itself make this product small."""
     network = found.network
-    if name not in network.columns[column_of(network.case, spec)].outlets:
+    if product not in network.columns[column_of(network.case, spec)].outlets:
         return False
     if spec.kind in RATIO_KINDS:
         return VANISHING * (1 + spec.value) >= 1
     if spec.kind in ("D", "flow", "recovery"):
-        return spec.of == name or VANISHING > 1 - spec.value > 0
+        return spec.of == product or 0 < 1 - spec.value < VANISHING
     return False
 
 
 def with_real_products(found: Solution, search: Search) -> Solution:
-    """Raise a vanished product's flow, with the other specs held, until its spec is met again.
+    """Raise the flow of a vanished product, with the other specs held, until its spec is met again.
 
-    Raises NoSolutionError, with the figure that a useful flow gives, if that does not happen.
+    Raises NoSolutionError if that does not happen before the product has a useful flow.
     """
-    if not (vanished := vanished_product(found)):
+    vanished = vanished_product(found)
+    if not vanished:
         return found
-    search.allowance = Search.allowing(0.5, found.network).allowance
-    problem, (spec, name) = found.problem, vanished
-    k, port = problem.specs.index(spec), found.network.wiring.outlets[name]
-    equations, here = list(problem.equations), found
+    spec, product = vanished
+    logger.debug("The product %r has vanished, so its flow is raised.", product)
+    search.allowance = Search.allowing(tuning.VANISHED_PRODUCT_WORK, found.network).allowance
+    problem = found.problem
+    port = found.network.wiring.outlets[product]
     useful = USEFUL * found.passing(port.node)
+    equations = list(problem.equations)
+    here = found
     with suppress(IterationLimitError):
-        while (flow := here.flow(port)) < useful / GROWTH**0.5:
-            equations[k] = ratio_equation([port], [], min(GROWTH * flow, useful))
-            grown = search.converge(problem, here.outcome.state, equations, STEPS)
-            if not (grown and grown.is_converged):
+        while (flow := here.flow(port)) < useful / tuning.PRODUCT_GROWTH**0.5:
+            more = min(tuning.PRODUCT_GROWTH * flow, useful)
+            equations[problem.specs.index(spec)] = ratio_equation([port], [], more)
+            grown = search.converge(
+                problem, here.outcome.state, equations, tuning.CONTINUATION_STEPS
+            )
+            if not converged(grown):
                 break
-            before, after = here.value_of(spec) - spec.value, grown.value_of(spec) - spec.value
-            if here is not found and before * after <= 0:
+            has_crossed = (here.value_of(spec) - spec.value) * (
+                grown.value_of(spec) - spec.value
+            ) <= 0
+            if has_crossed and here is not found:
                 met = search.converge(problem, grown.outcome.state)
-                if met and met.is_converged and not vanished_product(met):
+                if converged(met) and not vanished_product(met):
                     return met
             here = grown
-    raise _refusal(found, vanished, here)
+
+    names = found.network.case.names
+    cause = (
+        f"The spec {spec.describe(names)} is met only by making almost none of the product "
+        f"{quote(product)}: {found.flow(port):.1g} per mole of feed."
+    )
+    if vanished_product(here):
+        advice = "Replace that spec with the product's flow, to see which purity is possible."
+        raise NoSolutionError(f"{cause} {advice}", proven=False, code=Code.VANISHED_PRODUCT)
+    reached = replace(spec, value=float(f"{here.value_of(spec):.4g}")).describe(names)
+    raise TooFewStagesError(
+        f"{cause} A flow of {here.flow(port):.2g} per mole of feed gives {reached}, so the column "
+        "may have too few stages. Raise `stages`, or relax that spec.",
+        proven=False,
+    )
 
 
-def _with_most_of(found: Solution, name: str) -> Solution:
-    """Of a few solutions with other splits, the one that makes the most of that product."""
-    port, starts = found.network.wiring.outlets[name], [found]
-    with suppress(IterationLimitError):
-        starts.extend(other_starts(found, Search.allowing(1.0, found.network)))
-    return max(starts, key=lambda each: each.flow(port))
-
-
-def short_of_vanishing(
-    found: Solution, name: str, search: Search
+def least_heat_keeping_product(
+    found: Solution, product: str, search: Search
 ) -> tuple[Solution, list[Caution]]:
-    """Where the heat falls as a product vanishes, lower it only while that has a useful flow."""
-    start = with_real_products(_with_most_of(found, name), search)
-    port = start.network.wiring.outlets[name]
+    """Lower the heat only as long as a product that tends to vanish keeps a useful flow."""
+    port = found.network.wiring.outlets[product]
+    starts = [found]
+    with suppress(IterationLimitError):
+        starts.extend(starts_at_other_splits(found, Search.allowing(1.0, found.network)))
+    start = with_real_products(max(starts, key=lambda each: each.flow(port)), search)
 
-    def has_its_products(each: Solution) -> bool:
+    def keeps_its_products(each: Solution) -> bool:
         useful = min(USEFUL * each.passing(port.node), start.flow(port))
         return each.flow(port) >= useful and not vanished_product(each)
 
-    best, _ = descend(start, Search.allowing(1.0, start.network), ROUGH, has_its_products)
+    best, _ = descend(
+        start, Search.allowing(1.0, start.network), tuning.ROUGH_GAIN, keeps_its_products
+    )
     text = (
-        f"These specs take less heat if the product {quote(name)} vanishes, so the search for the "
-        f"least heat stopped with {best.flow(port):.2g} of it per mole of feed. Specify that "
-        "product's flow or recovery as well."
+        f"These specs take the least heat if the product {quote(product)} vanishes. So the search "
+        f"for the least heat was stopped while that product still had a flow of "
+        f"{best.flow(port):.2g} per mole of feed. Specify its flow or its recovery as well."
     )
     return best, [Caution(text, Code.SEARCH_UNFINISHED)]
-
-
-def _refusal(found: Solution, vanished: Vanished, grown: Solution) -> NoSolutionError:
-    (spec, name), case = vanished, found.network.case
-    port = found.network.wiring.outlets[name]
-    cause = (
-        f"{spec.describe(case.names)} is met only where the product {quote(name)} has vanished, "
-        f"at {found.flow(port):.1g} per mole of feed."
-    )
-    if vanished_product(grown):
-        return NoSolutionError(
-            f"{cause} Give that product's flow in place of this spec, to see what it can hold.",
-            False,
-            Code.VANISHED_PRODUCT,
-        )
-    reached = replace(spec, value=float(f"{grown.value_of(spec):.4g}")).describe(case.names)
-    return TooFewStagesError(
-        f"{cause} A flow of {grown.flow(port):.2g} per mole of feed gives {reached}, so the "
-        "column may have too few stages. Raise `stages`, or ask for less.",
-        proven=False,
-    )

@@ -1,1 +1,1 @@
-"""The sharp splits of a real diagram, and their traced boundaries."""
+"""The Vmin diagram of a real mixture: a rigorous column at each point, and the boundaries."""

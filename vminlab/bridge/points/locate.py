@@ -1,4 +1,4 @@
-"""The peaks and knots of a real mixture's diagram, each a rigorous column at ε purity."""
+"""The peaks and knots of a real mixture's diagram, and Underwood's answers to the same specs."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -15,128 +15,139 @@ from vminlab.bridge.fluid.mixture import (
     mixture_of,
     with_explicit_model,
 )
-from vminlab.bridge.points.sharp_column import MissingPoint, StandIns, sharp_column
+from vminlab.bridge.points.sharp_column import MissingPoint, TriedColumns, sharp_column
 from vminlab.bridge.points.sharp_splits import (
     SpecPair,
     cut_warnings,
     is_sharp,
-    lacks_a_flow,
     preferred_split,
+    recovery_specs,
     sharp_splits,
-    without_a_flow,
+    specs_without_a_flow,
 )
 from vminlab.case.model import Case, KeyPair
 from vminlab.case.products import KeyOrderError
-from vminlab.case.specs import TOP, Spec
-from vminlab.errors import InputError, NoSolutionError
+from vminlab.case.shell import TOP
+from vminlab.case.specs import NO_BOILUP, NO_REFLUX, Spec
+from vminlab.errors import Caution, Code, InputError, NoSolutionError, code_of
 from vminlab.ideal import IdealFeed, OperatingPoint, solve_specs
 from vminlab.parallel import in_threads
 from vminlab.result import Progress
 from vminlab.result.arrays import Array
 from vminlab.result.wording import some_of
 
-MOST_NAMED = 12  # points, in one warning
+MAX_NAMED = 12  # points or other places, in one warning
 
 
 @dataclass(frozen=True, eq=False)
 class RealPoints:
-    """The columns by point name, such as AC, and the reason for each point that does not exist."""
+    """The rigorous columns of a diagram by their points' names, such as AC."""
 
     feed: Feed
     letters: tuple[str, ...]
     columns: dict[str, ColumnResult]
-    missing: dict[str, str]
+    missing: dict[str, str]  # the reason for each point that has no column
     unsolved: tuple[str, ...]  # the missing points that may exist
-    barred: tuple[str, ...]  # the missing points that the shortcut wrongly promises
-    specs: dict[str, SpecPair]  # each point's two impurities, which it has at most
-    preferred: str  # the split between the top and the bottom product
+    barred: tuple[
+        str, ...
+    ]  # the points that are missing because of the mixture, and not the stages
+    specs: dict[str, SpecPair]  # the most of each key that a point allows in the wrong product
+    preferred: str  # the point that separates the top product from the bottom product
     warnings: tuple[str, ...]
 
     @property
     def with_both_flows(self) -> dict[str, ColumnResult]:
-        """The points that have reflux and boil-up. Only from these do boundaries run down."""
-        return {name: c for name, c in self.columns.items() if not lacks_a_flow(c.case.specs)}
+        """The columns that have both reflux and boil-up. Boundaries start only at these."""
+        return {
+            name: column
+            for name, column in self.columns.items()
+            if NO_REFLUX not in column.case.specs and NO_BOILUP not in column.case.specs
+        }
 
 
 def locate_points(case: Case, mixture: Mixture, progress: Progress | None = None) -> RealPoints:
-    """Solve the N(N − 1)/2 sharp splits of N products. The case's own specs play no part."""
-    columns, gaps = {}, {}
+    """Solve the N(N − 1)/2 sharp splits of a case's N products. Its own specs are ignored."""
     try:
         feed = feed_of(case, mixture)
         splits = sharp_splits(case, feed)
-        known: StandIns = {}
-
-        def column_of(name: str) -> ColumnResult | MissingPoint:
-            return sharp_column(replace(case, specs=splits[name]), mixture, feed, name, known)
-
-        solved = in_threads(column_of, list(splits), mixture.suits_threads)
-        for done, name in enumerate(splits):
-            if progress:
-                progress(done, len(splits))
-            found = next(solved)
-            if isinstance(found, MissingPoint):
-                gaps[name] = found
-            else:
-                columns[name] = found
-        if not columns:
-            first, *others = gaps.values()
-            reason = f"{first.reason} Nor was any other point found." if others else first.reason
-            raise NoSolutionError(reason, all(gap.proven for gap in gaps.values()))
+        columns, missing = _solve_points(case, mixture, feed, splits, progress)
     except NoSolutionError as error:
         raise with_azeotrope_notes(error, case, mixture) from None
-    missing = {name: gap.reason for name, gap in gaps.items()}
-    unsolved = tuple(name for name, gap in gaps.items() if not gap.proven)
-    barred = tuple(name for name, gap in gaps.items() if gap.bars)
-    warnings = _warnings(case, mixture, columns, missing, unsolved, splits)
-    warnings += tuple(cut_warnings(case, feed.K))
-    preferred = preferred_split(case, feed)
     return RealPoints(
-        feed,
-        volatility_letters(feed.K),
-        columns,
-        missing,
-        unsolved,
-        barred,
-        splits,
-        preferred,
-        warnings,
+        feed=feed,
+        letters=volatility_letters(feed.K),
+        columns=columns,
+        missing={name: point.reason for name, point in missing.items()},
+        unsolved=tuple(name for name, point in missing.items() if not point.proven),
+        barred=tuple(name for name, point in missing.items() if point.is_due_to_mixture),
+        specs=splits,
+        preferred=preferred_split(case, feed),
+        warnings=(*_warnings(case, mixture, columns, missing, splits), *cut_warnings(case, feed.K)),
     )
+
+
+def _solve_points(
+    case: Case, mixture: Mixture, feed: Feed, splits: dict[str, SpecPair], progress: Progress | None
+) -> tuple[dict[str, ColumnResult], dict[str, MissingPoint]]:
+    """Return the solved points and the missing ones. Raises NoSolutionError if all are missing."""
+    tried: TriedColumns = {}
+
+    def solve(name: str) -> ColumnResult | MissingPoint:
+        return sharp_column(replace(case, specs=splits[name]), mixture, feed, name, tried)
+
+    outcomes = in_threads(solve, list(splits), mixture.suits_threads)
+    columns = {}
+    missing = {}
+    for done, name in enumerate(splits):
+        if progress:
+            progress(done, len(splits))
+        outcome = next(outcomes)
+        if isinstance(outcome, MissingPoint):
+            missing[name] = outcome
+        else:
+            columns[name] = outcome
+    if not columns:
+        first, *others = missing.values()
+        reason = f"{first.reason} No other point was found either." if others else first.reason
+        raise NoSolutionError(reason, all(point.proven for point in missing.values()), first.code)
+    return columns, missing
 
 
 def _warnings(
     case: Case,
     mixture: Mixture,
     columns: dict[str, ColumnResult],
-    missing: dict[str, str],
-    unsolved: tuple[str, ...],
+    missing: dict[str, MissingPoint],
     splits: dict[str, SpecPair],
-) -> tuple[str, ...]:
-    """The case's warnings, the missing points, and each column's own, said once."""
+) -> list[str]:
+    """Return the warnings of the case, of the missing points and of the columns, each only once."""
     common = common_warnings(case, mixture)
-    found = azeotropes_in(case, mixture) if mixture.nonideal or missing else []
-    if not unsolved:  # water has a heteroazeotrope with nearly everything
-        found = [each for each in found if not each.splits]
-    notes = [each.describe(case.names, mixture.record) for each in found]
-    warnings = [*common, *missing.values()]
-    warnings += [note for note in notes if note not in " ".join(missing.values())]
+    reasons = [Caution(point.reason, point.code) for point in missing.values()]
+    warnings = [*common, *reasons]
+    has_unsolved = not all(point.proven for point in missing.values())
+    for azeotrope in azeotropes_in(case, mixture) if mixture.nonideal or missing else ():
+        # Water has a heteroazeotrope with nearly everything, so that is news only after a failure.
+        note = azeotrope.describe(case.names, mixture.record)
+        if (has_unsolved or not azeotrope.splits) and note not in " ".join(reasons):
+            warnings.append(Caution(note, Code.AZEOTROPE))
     warnings += group_warnings(
-        (f"P_{name}", text)
+        (f"P_{name}", warning)
         for name, column in columns.items()
-        for text in column.warnings
-        if text not in common
+        for warning in column.warnings
+        if warning not in common
     )
-    if split := [f"P_{name}" for name, column in columns.items() if _has_two_liquids(column)]:
+    if layered := [f"P_{name}" for name, column in columns.items() if _has_two_liquids(column)]:
         warnings.append(
-            f"At {some_of(split, MOST_NAMED)} the column has two liquids, and refluxes both. "
-            "One with a decanter may need less vapour."
+            f"At {some_of(layered, MAX_NAMED)} the column has two liquids, and returns both as "
+            "reflux. A column with a decanter may need less vapour."
         )
-    if scarce := [f"P_{n}" for n in columns if splits[n][0].kind == "recovery"]:
+    if scarce := [f"P_{name}" for name in columns if splits[name][0].kind == "recovery"]:
         warnings.append(
-            f"At {some_of(scarce, MOST_NAMED)} a key is too scarce for an impurity of "
-            f"{case.epsilon:g} to mean a sharp split, so recoveries of {1 - case.epsilon:.12g} "
+            f"At {some_of(scarce, MAX_NAMED)} a key is so scarce that an impurity of "
+            f"{case.epsilon:g} would not be a sharp split. Recoveries of {1 - case.epsilon:.12g} "
             "are used instead."
         )
-    return tuple(warnings)
+    return warnings
 
 
 def _has_two_liquids(column: ColumnResult) -> bool:
@@ -144,44 +155,46 @@ def _has_two_liquids(column: ColumnResult) -> bool:
 
 
 def group_warnings(warnings: Iterable[tuple[str, str]]) -> list[str]:
-    """Pairs of a place and a warning, as each warning once with all its places."""
+    """Turn pairs of a place and a warning into one warning for each text, with its places."""
     places: dict[str, list[str]] = {}
     for place, text in warnings:
         places.setdefault(text, []).append(place)
-    return [f"At {some_of(names, MOST_NAMED)}: {text}" for text, names in places.items()]
+    return [
+        Caution(f"At {some_of(names, MAX_NAMED)}: {text}", code_of(text))
+        for text, names in places.items()
+    ]
 
 
 def relative_volatility(K: Array) -> Array:
-    """α: K-values over the heaviest component's."""
+    """Return α, which is each K-value over that of the heaviest component."""
     return np.asarray(K / K.min())
 
 
 def feed_stage_alpha(column: ColumnResult) -> Array:
-    """α on the column's feed stage."""
+    """Return α on a column's feed stage, relative to the heaviest component."""
     return relative_volatility(column.profile.K[column.feed_stage - 1])
 
 
 def underwood_point(
     case: Case, feed: IdealFeed, specs: Sequence[Spec], D: float, VT: float
 ) -> OperatingPoint | None:
-    """Underwood's answer to the specs, if any. Of several, the nearest to (D, V_T)."""
+    """Return Underwood's answer to the specs, if any. Of several, it is the closest to (D, V_T)."""
     masses = [component.molar_mass or np.nan for component in case.components]
     try:
-        solutions = solve_specs(feed, specs, masses)
+        points = solve_specs(feed, specs, masses)
     except (NoSolutionError, InputError):
         return None
-    return min(solutions, key=lambda point: abs(point.D - D) + abs(point.VT / VT - 1))
+    return min(points, key=lambda point: abs(point.D - D) + abs(point.VT / VT - 1))
 
 
 def underwood_sharp_point(
     column: ColumnResult, feed: IdealFeed, specs: SpecPair
 ) -> tuple[OperatingPoint, SpecPair] | None:
-    """Underwood's answer to a sharp point, if any, and the specs that it holds exactly."""
-    case = column.case
-    for choice in (specs, *without_a_flow(specs, feed.q)):
-        twin = underwood_point(case, feed, choice, column.D, column.VT)
-        if twin and (choice is specs or is_sharp(specs, twin.recovery, case.feed)):
-            return twin, choice
+    """Return Underwood's answer to a column's sharp split, with the specs that it meets exactly."""
+    for choice in (specs, *specs_without_a_flow(specs, feed.q)):
+        point = underwood_point(column.case, feed, choice, column.D, column.VT)
+        if point and (choice is specs or is_sharp(specs, point.recovery, column.case.feed)):
+            return point, choice
     return None
 
 
@@ -199,8 +212,7 @@ def case_of_part(case: Case, flows: Array, keys: KeyPair, *, is_first: bool, is_
     kij = case.kij
     if not isinstance(kij, str):
         kij = tuple(tuple(kij[i][j] for j in kept) for i in kept)
-    part = replace(
-        with_explicit_model(case),
+    part = with_explicit_model(case).copy_with(
         components=tuple(case.components[k] for k in kept),
         feed=tuple((flows[kept] / flows[kept].sum()).tolist()),
         feed_rate=case.feed_rate and case.feed_rate * size,
@@ -215,11 +227,6 @@ def case_of_part(case: Case, flows: Array, keys: KeyPair, *, is_first: bool, is_
         stages=None, feed_stage=None, specs=(), warnings=(),
     )  # fmt: skip
     return part if is_first else replace(part, q=1.0, feed_temperature=None, feed_pressure=None)
-
-
-def recovery_specs(keys: KeyPair, losses: tuple[float, float]) -> SpecPair:
-    """The specs that let these shares of the light and the heavy key into the wrong product."""
-    return Spec("recovery", 1 - losses[0], keys[0]), Spec("recovery", losses[1], keys[1])
 
 
 def solve_split(part: Case, losses: tuple[float, float] | None = None) -> ColumnResult:

@@ -1,218 +1,218 @@
-"""One sharp split of a real mixture: its specs, its column, or why it has none."""
+"""The rigorous column of one sharp split, or the reason why there is none."""
 
+import logging
 from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
-import numpy as np
-
+from vminlab.bridge.flowsheet import tuning
+from vminlab.bridge.flowsheet.assemble import result_of
+from vminlab.bridge.flowsheet.impossible_specs import refuse_to_cross_azeotrope
+from vminlab.bridge.flowsheet.problem import problem_for
 from vminlab.bridge.flowsheet.result import ColumnResult
+from vminlab.bridge.flowsheet.shortcut import shortcut_for
 from vminlab.bridge.flowsheet.simulate import simulate
-from vminlab.bridge.flowsheet.stages import LEAST_STAGES, middle_stage, point_stages
+from vminlab.bridge.flowsheet.solution import Search
+from vminlab.bridge.flowsheet.stages import FEWEST_DEFAULT_STAGES, first_tray, middle_stage
+from vminlab.bridge.flowsheet.strategy import Solved, converge
 from vminlab.bridge.fluid.azeotropes import least_alpha
 from vminlab.bridge.fluid.feed import Feed
 from vminlab.bridge.fluid.mixture import Mixture
-from vminlab.bridge.points.pinch import (
-    PINCHED,
-    WELL_PINCHED,
-    column_without_a_flow,
-    first_column,
-    until_pinched,
-)
+from vminlab.bridge.points.first_column import first_column, point_stages
+from vminlab.bridge.points.pinch import until_pinched, with_pinch_warning
 from vminlab.bridge.points.sharp_splits import (
     SpecPair,
     is_barred,
     is_sharp,
     keys_azeotrope,
+    keys_in,
     loss_limit,
-    without_a_flow,
+    specs_without_a_flow,
 )
 from vminlab.case.model import MAX_STAGES, Case
 from vminlab.case.specs import NO_BOILUP, NO_REFLUX
-from vminlab.errors import InputError, NoSolutionError, TooFewStagesError
+from vminlab.errors import Caution, Code, InputError, NoSolutionError
 from vminlab.ideal import IdealFeed, solve_specs
 
-SHORT_TRY = 150  # Newton steps
+logger = logging.getLogger(__name__)
 
-# Times ε, for Underwood's column without a flow. On the plant feeds, no real one was sharp above 1.
-MARGIN = 1.5
-
-SHORT_SHARE = 1 / 6  # of a point's stages, for the general search's first try
-
-NEARLY_AZEOTROPIC = 1.05
-
-_LACKS = {NO_REFLUX: "no reflux", NO_BOILUP: "no boil-up"}
-
-# The columns without a flow that were tried, by their specs and their stages above and below.
-# Such a column holds only one key, so all the points of that key share it.
-StandIns = dict[tuple[SpecPair, int, int], ColumnResult | None]
+NEARLY_AZEOTROPIC = 1.05  # α
+# The columns with no reflux or no boil-up that were tried, by their specs and their stages above
+# and below the feed. Such a column has a spec on only one key, so all the points of that key share
+# it.
+TriedColumns = dict[tuple[SpecPair, int, int], ColumnResult | None]
 
 
 class MissingPoint(NamedTuple):
-    """Why a diagram goes on without a point.
-
-    It is `proven` not to exist, or else was not found. The mixture `bars` it, unless the case's
-    own stages are at fault.
-    """
+    """The reason why a diagram lacks one of its points."""
 
     reason: str
-    proven: bool
-    bars: bool = True
+    proven: bool  # whether the point is proven not to exist, and was not merely missed
+    code: Code = Code.OTHER
+    is_due_to_mixture: bool = True  # False if the case's own stages are too few
 
 
 def sharp_column(
-    case: Case, mixture: Mixture, feed: Feed, name: str, known: StandIns | None = None
+    case: Case, mixture: Mixture, feed: Feed, name: str, tried: TriedColumns | None = None
 ) -> ColumnResult | MissingPoint:
-    """The column of the point whose specs the case holds, or why there is none.
+    """Solve the point `name`, whose two specs the case holds, with enough stages for its pinches.
 
-    `known` is shared by the points of one diagram, and gains the stand-ins that this one solves.
+    The points of one diagram should share one dictionary `tried`, which this function adds to.
     """
-    specs, known = (case.specs[0], case.specs[1]), {} if known is None else known
-    fixed = case.stages is not None or isinstance(case.feed_stage, int)
-    stages, pinched = case.stages or point_stages(case, mixture, feed), PINCHED
-    likely, unlikely = _stand_ins(case, feed, specs)
-    column = _without_a_flow(case, mixture, stages, likely, known)
-    if column is None:
-        # A curved boundary can still carry the keys past their azeotrope, so it gets a short try.
+    logger.debug("Solving the point P_%s", name)
+    tried = {} if tried is None else tried
+    has_own_stages = bool(case.stages) or isinstance(case.feed_stage, int)
+    stages = case.stages or point_stages(case, mixture, feed)
+    choices = specs_without_a_flow((case.specs[0], case.specs[1]), feed.q)
+    likely = [choice for choice in choices if _is_sharp_by_underwood(case, feed, choice)]
+    pinched = tuning.PINCHED
+    column = _column_without_a_flow(case, mixture, stages, likely, tried)
+    if not column:
+        # A curved distillation boundary may carry the keys past an azeotrope, so it gets a short
+        # try.
         barred = is_barred(case, mixture, feed)
+        solving = _with_few_steps(mixture) if barred else mixture
         try:
-            column = _solved(
-                case, _brief(mixture) if barred else mixture, None if fixed else stages
+            column = (
+                simulate(case, solving) if has_own_stages else _any_column(case, solving, stages)
             )
         except NoSolutionError as error:
             if not barred:
-                column = _without_a_flow(case, mixture, stages, unlikely, known)
-            if column is None:
-                return _reason(case, mixture, name, error, barred)
+                unlikely = [choice for choice in choices if choice not in likely]
+                column = _column_without_a_flow(case, mixture, stages, unlikely, tried)
+            if not column:
+                return _missing_point(case, mixture, name, error, barred)
         else:
-            pinched = WELL_PINCHED if column.stages < stages else PINCHED
-    column = until_pinched(column, mixture, fixed=fixed, pinched=pinched)
-    if strays := _strays(column, feed, specs):
-        return replace(column, warnings=(*column.warnings, *strays))
-    return column
+            if column.stages < stages:
+                pinched = tuning.WELL_PINCHED
+    column = (
+        with_pinch_warning(column) if has_own_stages else until_pinched(column, mixture, pinched)
+    )
+    return _with_warning_of_strays(column, case, feed)
 
 
-def _solved(case: Case, mixture: Mixture, stages: int | None) -> ColumnResult:
-    """The column with these stages or fewer, or with the case's own if `stages` is None.
+def _any_column(case: Case, mixture: Mixture, stages: int) -> ColumnResult:
+    """Solve the case's sharp split with these stages, or with fewer.
 
-    Where a column is hard to find, a front usually has to cross a long pinch. A shorter column has
-    less of it, and serves as well once `until_pinched` has lengthened it.
+    A long column is hard to solve if a composition front has to cross its pinch. A short column is
+    easier, and serves as well once it has been lengthened.
     """
-    if stages is None:
-        return simulate(case, mixture)
     if case.feed_stage == "best" or stages == MAX_STAGES:
         with suppress(NoSolutionError):
-            return simulate(case, _brief(mixture), stages=stages)
+            return simulate(case, _with_few_steps(mixture), stages=stages)
     elif column := first_column(case, mixture, stages):
         return column
+    short = max(round(tuning.SHORT_POINT_SHARE * stages), FEWEST_DEFAULT_STAGES)
     try:
-        return simulate(case, mixture, stages=max(round(SHORT_SHARE * stages), LEAST_STAGES))
+        return simulate(case, mixture, stages=short)
     except NoSolutionError as error:
         if error.proven:
             raise
     return simulate(case, mixture, stages=stages)
 
 
-def _without_a_flow(
-    case: Case, mixture: Mixture, stages: int, choices: list[SpecPair], known: StandIns
+def _with_few_steps(mixture: Mixture) -> Mixture:
+    return replace(mixture, iteration_limit=min(tuning.SHORT_SEARCH_STEPS, mixture.iteration_limit))
+
+
+def _is_sharp_by_underwood(case: Case, feed: Feed, choice: SpecPair) -> bool:
+    """Return whether Underwood's column at the specs `choice` nearly makes the case's split."""
+    try:
+        points = solve_specs(IdealFeed(feed.K, feed.z, feed.q), choice)
+    except (NoSolutionError, InputError):
+        return False
+    specs = case.specs[0], case.specs[1]
+    return any(is_sharp(specs, each.recovery, case.feed, tuning.NEARLY_SHARP) for each in points)
+
+
+def _column_without_a_flow(
+    case: Case, mixture: Mixture, stages: int, choices: list[SpecPair], tried: TriedColumns
 ) -> ColumnResult | None:
-    """The column with no reflux or no boil-up, if that makes the split. It has no idle trays."""
+    """Return the first column, of those with the specs in `choices`, that makes the sharp split."""
     feed_stage = case.feed_stage if isinstance(case.feed_stage, int) else middle_stage(case, stages)
     for choice in choices:
-        above = feed_stage if NO_REFLUX not in choice else 1 + (case.condenser == "partial")
-        below = max(stages - feed_stage, 0) if NO_BOILUP not in choice else 1
-        if (choice, above, below) not in known:
-            asked = replace(
-                case, specs=choice, stages=above + below, feed_stage=above, feed_entry="on-stage"
+        above = first_tray(case) if NO_REFLUX in choice else feed_stage
+        below = 1 if NO_BOILUP in choice else max(stages - feed_stage, 0)
+        if (choice, above, below) not in tried:
+            without = case.copy_with(
+                specs=choice, stages=above + below, feed_stage=above, feed_entry="on-stage"
             )
-            known[choice, above, below] = _stand_in(asked, mixture)
-        column = known[choice, above, below]
+            tried[choice, above, below] = _solve_without_a_flow(without, _with_few_steps(mixture))
+        column = tried[choice, above, below]
         if column and is_sharp((case.specs[0], case.specs[1]), column.recovery, case.feed):
             return column
     return None
 
 
-def _stand_in(case: Case, mixture: Mixture) -> ColumnResult | None:
-    if (column := column_without_a_flow(case, _brief(mixture))) is None:
-        return None
-    lack = " and ".join(word for spec, word in _LACKS.items() if spec in case.specs)
-    note = f"With {lack}, both impurities are within ε, so that column is the point."
-    return replace(column, warnings=(*column.warnings, note))
+def _solve_without_a_flow(case: Case, mixture: Mixture) -> ColumnResult | None:
+    """Solve a stripper, a rectifier or a flash drum, with no search for the cause of a failure."""
+    flows = {NO_REFLUX: "no reflux", NO_BOILUP: "no boil-up"}
+    lacking = " and ".join(words for spec, words in flows.items() if spec in case.specs)
+    logger.debug("Trying the column with %s", lacking)
+    with suppress(NoSolutionError):
+        refuse_to_cross_azeotrope(case, mixture)
+        problem = problem_for(case, mixture)
+        search = Search.allowing(1.0, problem.network)
+        if found := converge(problem, shortcut_for(problem), search):
+            note = f"With {lacking}, both impurities are already within ε, so that column is used."
+            return result_of(Solved(found, search.steps, (Caution(note, Code.DRY),)), case)
+    return None
 
 
-def _stand_ins(case: Case, feed: Feed, specs: SpecPair) -> tuple[list[SpecPair], list[SpecPair]]:
-    """The columns without a flow that all but make the split by Underwood, and the others."""
-    ideal = IdealFeed(feed.K, feed.z, feed.q)
-
-    def is_likely(choice: SpecPair) -> bool:
-        try:
-            twins = solve_specs(ideal, choice)
-        except (NoSolutionError, InputError):
-            return False
-        return any(is_sharp(specs, twin.recovery, case.feed, MARGIN) for twin in twins)
-
-    choices = without_a_flow(specs, feed.q)
-    likely = list(filter(is_likely, choices))
-    return likely, [choice for choice in choices if choice not in likely]
-
-
-def _brief(mixture: Mixture) -> Mixture:
-    return replace(mixture, iteration_limit=min(SHORT_TRY, mixture.iteration_limit))
-
-
-def _least_alpha(case: Case, mixture: Mixture) -> float:
-    light, heavy = (spec.component or 0 for spec in case.specs)
-    return least_alpha(mixture.fluid, case.pressure, light, heavy)
-
-
-def _reason(
+def _missing_point(
     case: Case, mixture: Mixture, name: str, error: NoSolutionError, barred: bool
 ) -> MissingPoint:
-    is_short = isinstance(error, TooFewStagesError)
+    """Return the reason why a point is missing, from the error that the search for it raised."""
+    not_found = f"P_{name} was not found."
+    impossible = f"The sharp point P_{name} does not exist."
     if azeotrope := keys_azeotrope(case, mixture):
-        text = azeotrope.describe(case.names, mixture.record)
-        if not (barred and azeotrope.is_firm(mixture.record)):
-            return MissingPoint(f"P_{name} was not found. {text}", proven=False)
-        return MissingPoint(f"The sharp point P_{name} does not exist. {text}", proven=True)
-    keys = "/".join(case.names[spec.component or 0] for spec in case.specs)
-    if is_short and case.stages is not None:
+        is_proven = barred and azeotrope.is_firm(mixture.record)
+        verdict = impossible if is_proven else not_found
         return MissingPoint(
+            f"{verdict} {azeotrope.describe(case.names, mixture.record)}", is_proven, Code.AZEOTROPE
+        )
+    keys = "/".join(case.names[key] for key in keys_in(case))
+    if error.code == Code.TOO_FEW_STAGES and case.stages:
+        reason = (
             f"P_{name}, the sharp split of {keys}, needs more than the case's "
-            f"`stages = {case.stages}`. {error.reason}",
-            error.proven,
-            bars=False,
+            f"`stages = {case.stages}`. {error.reason}"
         )
+        return MissingPoint(reason, error.proven, error.code, is_due_to_mixture=False)
     if error.proven:
-        return MissingPoint(f"The sharp point P_{name} does not exist. {error.reason}", proven=True)
-    if (alpha := _least_alpha(case, mixture)) < NEARLY_AZEOTROPIC:
-        why = (
-            f"α of {keys} falls to {alpha:.3f}, which is nearly an azeotrope. Raise `epsilon` or "
-            "`stages`."
-            if alpha > 1
-            else f"{keys} have this order in the feed, and the other order on their own."
+        return MissingPoint(f"{impossible} {error.reason}", True, error.code)
+    alpha = least_alpha(mixture.fluid, case.pressure, *keys_in(case))
+    if alpha >= NEARLY_AZEOTROPIC:
+        cause = error.reason
+    elif alpha > 1:
+        cause = (
+            f"With {mixture.record.model}, α of {keys} falls to {alpha:.3f}, which is nearly an "
+            "azeotrope. Raise `epsilon` or `stages`."
         )
-        return MissingPoint(
-            f"P_{name} was not found. With {mixture.record.model}, {why}", proven=False
+    else:
+        cause = (
+            f"With {mixture.record.model}, {keys} have this order of volatility in the feed, but "
+            "the opposite order without the other components."
         )
-    return MissingPoint(f"P_{name} was not found. {error.reason}", proven=False)
+    return MissingPoint(f"{not_found} {cause}", False, error.code)
 
 
-def _strays(column: ColumnResult, feed: Feed, specs: SpecPair) -> list[str]:
-    """A warning if a component beyond the keys leaves in the wrong product."""
-    light, heavy = (feed.K[spec.component] for spec in specs)
-    wrong_way = (light < feed.K) * (1 - column.recovery) + (heavy > feed.K) * column.recovery
-    # A scarce key's own loss may be large. Only what strays more than its key is out of order.
-    losses = 1 - column.recovery[specs[0].component], column.recovery[specs[1].component]
-    wrong_way *= wrong_way > np.where(light < feed.K, *losses)
-    limit = loss_limit(column.case.epsilon)
-    strays = [
-        n
-        for n, share, z in zip(column.components, wrong_way, column.case.feed, strict=True)
-        if z and share > limit
-    ]
+def _with_warning_of_strays(column: ColumnResult, case: Case, feed: Feed) -> ColumnResult:
+    """Return the column, with a warning if a component outside the keys goes the wrong way."""
+    light, heavy = keys_in(case)
+    limit = loss_limit(case.epsilon)
+    recovery = column.recovery.tolist()
+    strays = []
+    # A scarce key may itself have a large loss. A component strays only if it loses more than that.
+    for k, name in enumerate(case.names):
+        sinks = feed.K[k] > feed.K[light] and 1 - recovery[k] > max(limit, 1 - recovery[light])
+        rises = feed.K[k] < feed.K[heavy] and recovery[k] > max(limit, recovery[heavy])
+        if case.feed[k] and (sinks or rises):
+            strays.append(name)
     if not strays:
-        return []
-    return [
+        return column
+    warning = Caution(
         f"Much of the {', '.join(strays)} leaves in the wrong product, because the order of "
-        "volatility changes along the column. The split is not sharp."
-    ]
+        "volatility changes along the column. The split is not sharp.",
+        Code.VOLATILITY_ORDER,
+    )
+    return replace(column, warnings=(*column.warnings, warning))

@@ -7,7 +7,8 @@ from functools import cached_property
 import numpy as np
 
 from vminlab.bridge.flowsheet.result import ColumnResult
-from vminlab.bridge.points.locate import case_of_part, recovery_specs, solve_split, underwood_point
+from vminlab.bridge.points.locate import case_of_part, solve_split, underwood_point
+from vminlab.bridge.points.sharp_splits import recovery_specs
 from vminlab.case.model import Case, KeyPair
 from vminlab.errors import NoSolutionError
 from vminlab.ideal import IdealFeed
