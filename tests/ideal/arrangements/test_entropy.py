@@ -5,13 +5,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy.integrate import quad
+from vminlab.ideal.arrangements.entropy import unmixing
 
 from vminlab import NoSolutionError
 from vminlab.ideal import IdealFeed, petlyuk, petlyuk_curve, vmin_points
-from vminlab.ideal.arrangements.entropy import coldness, entropy_over_liquid, unmixing
-from vminlab.ideal.arrangements.one_pressure import COUPLED
+from vminlab.ideal.arrangements.coupled import COUPLED
 from vminlab.ideal.arrangements.products import products_of_feed
-from vminlab.ideal.arrangements.reversible import reversible_column
+from vminlab.ideal.arrangements.second_law import coldness, entropy_over_liquid, reversible_column
 
 ratios = st.floats(1.05, 8)
 feeds = st.builds(

@@ -5,17 +5,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy.optimize import brentq
+from vminlab.ideal.arrangements.multi_effect import excess_of
 
 from vminlab.ideal import IdealFeed, Spec, solve_specs, vmin_points
-from vminlab.ideal.arrangements.minimax import minimax
-from vminlab.ideal.arrangements.multi_effect import (
-    SCHEMES,
-    case_of,
-    design,
-    excess_of,
-    extended_lines,
-)
+from vminlab.ideal.arrangements.double_effect import SCHEMES, extended_lines, minimax
 from vminlab.ideal.arrangements.products import products_of_feed
+from vminlab.studies.design.study import design
+from vminlab.studies.options.layout import case_of
 
 ratios = st.floats(1.05, 6)
 alphas = st.tuples(ratios, ratios).map(lambda r: np.array([r[0] * r[1], r[1], 1]))

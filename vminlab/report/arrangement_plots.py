@@ -1,0 +1,258 @@
+"""The plots of `vminlab arrangements`: the winner, the ranking, and the papers' figures."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from math import dist
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from vminlab.ideal import IdealFeed, vmin_points
+from vminlab.ideal.arrangements.double_effect import SCHEMES
+from vminlab.ideal.arrangements.products import products_of_feed
+from vminlab.report.canvas import COLOURS, GREY, IDEAL, REAL, Canvas, add_label, halo
+from vminlab.report.plots.flowsheet import draw
+from vminlab.report.plots.ideal_diagram import draw_diagram
+from vminlab.report.plots.letter_key import key_to_letters
+from vminlab.report.quantities import DisplayUnits
+from vminlab.report.sketches import scheme_sketch
+from vminlab.studies.arrangements import Arrangements
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+TITLES = {
+    "DS": "direct split",
+    "IS": "indirect split",
+    "P": "prefractionator",
+    "Petlyuk": "dividing wall",
+    "DSF": "direct split, heat forward",
+    "DSB": "direct split, heat backward",
+    "ISF": "indirect split, heat forward",
+    "ISB": "indirect split, heat backward",
+    "PF": "prefractionator, heat forward",
+    "PB": "prefractionator, heat backward",
+    "single": "one column",
+    "FS": "split feed",
+    "LSF": "light split, heat forward",
+    "LSB": "light split, heat backward",
+}
+FAMILY_MARKERS = {
+    "one pressure": "o",
+    "double effect": "s",
+    "internal heat exchange": "D",
+    "reversible": "^",
+}
+# Each section of the main column, with its colour and the points at the two ends of its line.
+MAIN_LINES = (("C21", COLOURS[0], "M1", "M2"), ("C22", COLOURS[2], "M3", "M4"))
+HEADROOM = 1.15  # the top of the extended diagram, relative to its highest line
+
+
+def draw_scheme(study: Arrangements, canvas: Canvas) -> None:
+    """Sketch the best arrangement."""
+    axes = canvas.axes(f"The best arrangement, {study.best}: {TITLES[study.best]}", size=(7, 5))
+    entry = study.arrangements[study.best]
+    pressures: dict[str, str] = {}
+    if study.case:
+        units = DisplayUnits(study.case)
+        sections = entry.rigorous.sections if entry.rigorous else {}
+        for label, section in (sections or entry.sections).items():
+            pressures.setdefault(label[:2], units.P.text(section.pressure or 0.0, 4))
+        canvas.legend([], [], title=key_to_letters(study.case, study.letters, products=False))
+    draw(axes, scheme_sketch(study.best, study.products, pressures))
+
+
+def draw_ranking(study: Arrangements, canvas: Canvas) -> None:
+    """Draw each arrangement's saving as a bar, for each calculation that was made."""
+    entries = [study.arrangements[name] for name in study.ranking]
+    savings = {
+        ("rigorous heat", REAL): [each.rigorous.saving if each.rigorous else None for each in entries],
+        ("shortcut heat", COLOURS[5]): [each.saving_shortcut for each in entries],
+        ("boil-up", IDEAL): [each.saving for each in entries],
+    }
+    savings = {key: own for key, own in savings.items() if any(each is not None for each in own)}
+    base = "the better of DS and IS" if len(study.products) == 3 else "a single column"
+    size = 8, 2.5 + 0.14 * len(savings) * len(entries)
+    axes = canvas.axes("", size=size, xlabel=f"Saving against {base} [%]")
+    for place, ((label, colour), own) in enumerate(savings.items()):
+        height = 0.8 / len(savings)
+        rows = np.arange(len(entries)) + (place + 0.5) * height - 0.4
+        bars = axes.barh(rows, np.array(own, dtype=float), height, color=colour, label=label)
+        axes.bar_label(bars, fmt="{:z.1f}", padding=3, fontsize="x-small")
+    axes.set_yticks(range(len(entries)), study.ranking)
+    axes.invert_yaxis()
+    axes.margins(x=0.1)
+    axes.axvline(0, color="black", linewidth=0.8)
+    canvas.legend()
+
+
+def draw_diagrams(study: Arrangements, canvas: Canvas) -> None:
+    """Draw the extended diagrams of PF and PB. One panel serves both if they coincide."""
+    names = [n for n in ("PF", "PB") if n in study.ranking and study.arrangements[n].case]
+    if not names:
+        return
+    if study.case is None and study.alpha_hp is None and study.q == 1:
+        panels = [canvas.axes("")]
+        draw_extended(panels[0], study, "PF")
+        _mark_levels(panels[0], study, ("Petlyuk", "DSF", "DSB", "ISF", "ISB", "PF", "PB"))
+    else:
+        panels = canvas.panels("", len(names), size=(3 + 4 * len(names), 5))
+        for axes, name in zip(panels, names, strict=True):
+            draw_extended(axes, study, name)
+    legend_once(canvas, panels)
+
+
+def draw_extended(axes: Axes, study: Arrangements, name: str) -> None:
+    """Draw the prefractionator's Vmin diagram for PF or PB, with the lines of the main column.
+
+    This is Figures 6 to 9 of the multi-effect paper. The axis is the first column's top vapour. PB
+    matches that column's boil-up instead, so its main column's lines are raised by 1 − q.
+    """
+    entry = study.arrangements[name]
+    if entry.lines is None or entry.V is None or entry.eta is None:
+        return
+    fed_vapour = 1 - study.q
+    raised = fed_vapour if SCHEMES[name].heat == "backward" else 0.0
+    eta, first, *main = entry.lines.T
+    main = [line + raised for line in main]
+    alpha = entry.sections["C1"].alpha
+    feed = IdealFeed(np.where(np.isnan(alpha), study.alpha, alpha), study.feed, study.q)
+    ceiling = HEADROOM * float(np.max([first, *main]))
+    cuts = _cuts(study, feed)
+    draw_diagram(axes, feed, region_names=False, point_names=False, ceiling=ceiling, cuts=cuts)
+
+    corners = vmin_points(feed)
+    for row, rise in ((0, 10), (len(eta) // 2, -16), (-1, 10)):
+        place = eta[row], first[row]
+        point = min(corners, key=lambda key: dist((corners[key].D, corners[key].VT), place))
+        _name_point(axes, point, place, (0, rise), IDEAL)
+    axes.plot(eta, first, color=IDEAL, linewidth=3, label="C1, the prefractionator")
+    for line, (section, colour, left, right) in zip(main, MAIN_LINES, strict=True):
+        label = f"{section} {raised:+.3g}".replace("-", "−") if raised else section
+        axes.plot(eta, line, "--s", color=colour, markevery=[0, -1], markersize=4, label=label)
+        for point, end, shift in ((left, 0, -14), (right, -1, 14)):
+            has_room_beside = 0.08 < eta[end] < 0.92
+            offset = (shift, 0) if has_room_beside else (0, 10)
+            _name_point(axes, point, (eta[end], line[end]), offset, colour)
+
+    level = entry.V + fed_vapour
+    axes.plot(entry.eta_range or (), [level, level], color="black", linewidth=3)
+    axes.plot(entry.eta, level, "k*", markersize=13, zorder=5, label="optimum")
+    axes.axhline(level, color="black", linewidth=0.6, linestyle=":")
+    title = f"{name}, case {entry.case}: V = {entry.V:.4g} at η = {entry.eta:.3f}"
+    if study.case and entry.P_HP:
+        title += f", {DisplayUnits(study.case).P.text(entry.P_HP, 3)}"
+    axes.set(title=title, xlabel="Prefractionator's distillate, $η = D/F$")
+
+
+def legend_once(canvas: Canvas, panels: Sequence[Axes]) -> None:
+    """Add one legend for several panels, with each label only once."""
+    handles: dict[str, Any] = {}
+    for axes in panels:
+        own, labels = axes.get_legend_handles_labels()
+        handles |= dict(zip(labels, own, strict=True))
+    canvas.legend(list(handles.values()), list(handles), ncols=len(handles))
+
+
+def _mark_levels(axes: Axes, study: Arrangements, names: Sequence[str]) -> None:
+    """Mark the vapour of other arrangements by lines, with their names at the right edge."""
+    levels: dict[float, list[str]] = {}
+    for name in names:
+        if (V := study.arrangements[name].V) is not None:
+            levels.setdefault(round(V, 9), []).append(name)
+    lowest_free = 0.0
+    for level, together in sorted(levels.items()):
+        height = max(level, lowest_free)
+        lowest_free = height + 0.04 * axes.get_ylim()[1]
+        axes.axhline(level, color=GREY, linewidth=0.6, linestyle=":")
+        axes.text(1.01, height, ", ".join(together), va="center", color=GREY, fontsize="small")
+
+
+def _cuts(study: Arrangements, feed: IdealFeed) -> list[tuple[int, int]]:
+    """Return the keys between the products at the α of `feed`, if any product is a group."""
+    if len(feed.groups) == len(study.products):
+        return []
+    at_low_pressure = IdealFeed(study.alpha, study.feed, study.q)
+    products = products_of_feed(at_low_pressure, "/".join(study.products))
+    return [products.keys(feed.alpha, cut) for cut in products.cuts]
+
+
+def _name_point(
+    axes: Axes, name: str, place: tuple[float, float], offset: tuple[int, int], colour: str
+) -> None:
+    label = axes.annotate(f"$P_{{{name}}}$", place, offset, textcoords="offset points")
+    label.set(ha="center", va="center", color=colour, path_effects=halo())
+
+
+def draw_entropy(
+    study: Arrangements,
+    canvas: Canvas,
+    names: Iterable[str] | None = None,
+    printed: Sequence[tuple[float, float]] = (),
+) -> None:
+    """Draw the boil-up against the relative entropy production, for all or the named arrangements.
+
+    `printed` are the paper's own points, which are drawn as rings.
+    """
+    places: dict[tuple[float, float], list[str]] = {}  # arrangements that coincide share a label
+    for name in names or study.arrangements:
+        entry = study.arrangements[name]
+        if entry.V is not None and entry.entropy is not None:
+            places.setdefault((round(entry.entropy, 9), round(entry.V, 9)), []).append(name)
+    if not places:
+        return
+    axes = canvas.axes("", xlabel="Relative entropy production, $S_r$", ylabel="Boil-up, $V/F$")
+    for (family, marker), colour in zip(FAMILY_MARKERS.items(), COLOURS, strict=False):
+        if own := [place for place, named in places.items() if family in map(_family, named)]:
+            axes.plot(*zip(*own, strict=True), marker, color=colour, label=family)
+    if printed:
+        (rings,) = axes.plot(*zip(*printed, strict=True), "ko", label="as printed")
+        rings.set(markerfacecolor="none", markersize=11, markeredgewidth=0.6)
+    axes.margins(0.15, 0.08)
+    axes.set_ylim(bottom=0)
+    axes.set_xlim(left=-0.03 * axes.get_xlim()[1])
+    for place, named in places.items():
+        add_label(axes, place, ", ".join(named))
+    canvas.legend(ncols=5)
+
+
+def _family(name: str) -> str:
+    if name in SCHEMES and SCHEMES[name].heat:
+        return "double effect"
+    if name in ("feed-preheat", "wall-exchange", "internal-exchange"):
+        return "internal heat exchange"
+    return "reversible" if name in ("reversible", "heat-pump") else "one pressure"
+
+
+def draw_reversible(study: Arrangements, canvas: Canvas) -> None:
+    """Draw the vapour along each section of the reversible Petlyuk column, against Σαx."""
+    if not (profile := study.reversible_profile):
+        return
+    axes = canvas.axes(
+        f"The reversible Petlyuk column raises V = {study.arrangements['reversible'].V:.4g}",
+        size=(7, 5.5),
+        xlabel="Vapour in the section, $V/F$",
+        ylabel="$Σαx$, which rises as the temperature falls",
+    )
+    for column, colour in (("C1", IDEAL), ("C21", COLOURS[0]), ("C22", COLOURS[2])):
+        bottom, top = profile[f"{column} bottom"], profile[f"{column} top"]
+        at_feed = np.array([bottom[-1], top[0]])
+        axes.plot(bottom[:, 1], bottom[:, 0], color=colour, label=f"{column}, heated")
+        axes.plot(top[:, 1], top[:, 0], "--", color=colour, label=f"{column}, cooled")
+        axes.plot(at_feed[:, 1], at_feed[:, 0], ":o", color=colour, markersize=4)
+    levels = profile["C21 top"][-1, 0], profile["C21 bottom"][0, 0], profile["C22 bottom"][0, 0]
+    axes.set(yscale="log", xlim=(0, None))
+    axes.minorticks_off()
+    axes.set_yticks(levels, [f"{p}: {x:.3g}" for p, x in zip(study.products, levels, strict=True)])
+    axes.grid(axis="y", color=GREY, linewidth=0.5, linestyle=":")
+    canvas.legend()
+
+
+VIEWS = {
+    "scheme": draw_scheme,
+    "diagram": draw_diagrams,
+    "ranking": draw_ranking,
+    "entropy": draw_entropy,
+    "reversible": draw_reversible,
+}

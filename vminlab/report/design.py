@@ -1,0 +1,140 @@
+"""The page of `vminlab design`: the shell, beside the diagram's peaks and the simple columns."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from vminlab.equipment.sizing import FLOODING
+from vminlab.report import column as column_report
+from vminlab.report.blocks.fluid import component_table, constants_table, model_blocks, title_of
+from vminlab.report.blocks.streams import stream_tables
+from vminlab.report.canvas import Canvas
+from vminlab.report.document import PER_FEED, Block, Page, Series, Table, Verdict, details
+from vminlab.report.heat_ranking import (
+    group_name,
+    pressure_sentence,
+    products_sentence,
+    sequence_in_words,
+)
+from vminlab.report.pages.column import profile_tables, range_sentences, shell_sentence, summary
+from vminlab.report.quantities import DisplayUnits
+from vminlab.studies.design import Design
+from vminlab.studies.design.result import cut_products
+
+RESULT = Design
+
+
+def page(design: Design) -> Page:
+    """Return the page of a designed shell."""
+    case, column = design.case, design.column
+    blocks: list[Block] = [
+        Verdict(_answer(design)),
+        _basis(design),
+        shell_sentence(column),
+        *stream_tables(column),
+        _heats(design),
+        _key(design),
+        *range_sentences(column),
+        *model_blocks(design.fluid),
+        *details(
+            design.verdict,
+            _peaks(design),
+            summary(column),
+            component_table(case, column.letters),
+            constants_table(design.fluid, case),
+            *profile_tables(column, main=False),
+        ),
+    ]
+    return Page(title_of(case, "Design for the products"), blocks)
+
+
+def _answer(design: Design) -> str:
+    units = DisplayUnits(design.case)
+    text = (
+        f"A {design.shell} column of {design.stages} stages makes the products with "
+        f"{units.duty.text(design.Q_reboiler)}, which is "
+        f"{design.Q_reboiler / design.Q_min - 1:.1%} above its least heat."
+    )
+    if design.saving is not None and design.shell != "plain":
+        best = sequence_in_words(next(iter(design.sequences)), _product_names(design))
+        text += (
+            f" With stages to spare, it takes {abs(design.saving):.1f}% "
+            f"{'less' if design.saving > 0 else 'more'} heat than the best sequence of simple "
+            f"columns, {best}."
+        )
+    if design.diameter:
+        text += (
+            f" Its diameter is {units.length.text(design.diameter, 3)}, at {FLOODING:.0%} of "
+            f"flooding with trays {units.length.text(design.case.tray_spacing, 2)} apart."
+        )
+    return text
+
+
+def _basis(design: Design) -> str:
+    """Say what the heats are for, and so why another command may give other figures."""
+    sentences = [
+        products_sentence(design.limits, design.purity),
+        pressure_sentence(design.case, None, "The shell"),
+    ]
+    if design.T_cooling:
+        subject = "Up to that pressure, each simple column"
+        sentences.append(pressure_sentence(design.case, design.T_cooling, subject))
+    return " ".join(sentences)
+
+
+def _product_names(design: Design) -> dict[str, str]:
+    """Return each product's name by its letter: the case's own, or that of its main components."""
+    if design.limits:
+        return dict(zip("ABCD", design.limits, strict=False))
+    flows = np.array([each.flow * each.x for each in cut_products(design.column).values()])
+    order = sorted(range(flows.shape[1]), key=design.column.letters.__getitem__)
+    names = {}
+    for letter, own in zip("ABCD", flows, strict=False):
+        mostly_here = [k for k in order if own[k] > flows[:, k].sum() / 2] or [int(own.argmax())]
+        names[letter] = group_name([design.components[k] for k in mostly_here])
+    return names
+
+
+def _key(design: Design) -> str | None:
+    if design.shell == "plain":
+        return None
+    return " ".join(f"{letter} is {name}." for letter, name in _product_names(design).items())
+
+
+def _heats(design: Design) -> Table:
+    heats = {
+        "this design": design.Q_reboiler,
+        "the same with stages to spare, Q_min": design.Q_min,
+        "highest peak of the real diagram": design.Q_peak,
+        "highest peak of the ideal diagram": design.Q_peak_ideal,
+    }
+    if design.shell != "plain":
+        heats |= {f"simple columns {name}": heat for name, heat in design.sequences.items()}
+    excess = [heat and heat / design.Q_min - 1 for heat in heats.values()]
+    series = [
+        Series("column", list(heats)),
+        *DisplayUnits(design.case).heat_and_duty("reboiler", heats.values()),
+        Series("against Q_min", excess, format="+z.1%"),
+    ]
+    return Table("Heat for these products", series, main=True)
+
+
+def _peaks(design: Design) -> Table:
+    duty = DisplayUnits(design.case).duty
+    peaks = design.peaks.values()
+    series = [
+        Series("peak", [f"P_{name}" for name in design.peaks]),
+        Series("keys", ["/".join(peak.keys) for peak in peaks]),
+        Series("V_T", [peak.VT for peak in peaks], PER_FEED),
+        Series("V_T ideal", [peak.VT_ideal for peak in peaks], PER_FEED),
+        Series("reboiler", [peak.Q_reboiler for peak in peaks], duty),
+        Series("ideal", [peak.Q_ideal for peak in peaks], duty),
+    ]
+    return Table("The diagram's peaks, with cuts as sharp as those of the shell", series)
+
+
+def _view_of_column(name: str) -> Callable[[Design, Canvas], None]:
+    return lambda design, canvas: column_report.VIEWS[name](design.column, canvas)
+
+
+VIEWS = {name: _view_of_column(name) for name in ("shell", "profiles", "splits")}

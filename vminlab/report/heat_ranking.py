@@ -1,0 +1,131 @@
+"""What the pages of `arrangements`, `sequences` and `design` share: the winner, and its basis."""
+
+from collections.abc import Callable, Mapping, Sequence
+
+from vminlab.bridge.flowsheet.result import ColumnFigures
+from vminlab.case.model import Case
+from vminlab.report.document import PER_FEED, Quantity, Series, Table
+from vminlab.report.quantities import DisplayUnits
+from vminlab.result.wording import listed
+from vminlab.studies.heat_ranking import HeatRanking, leader_by
+from vminlab.studies.options.revamp import MEASURES, Measure
+
+SAVING = Quantity("%", "%", format="z.1f")  # results hold their savings in percent already
+METHODS: dict[Measure, str] = {
+    "rigorous heat": "the heat of rigorous columns",
+    "shortcut heat": "the shortcut's heat",
+    "boil-up": "Underwood's boil-up",
+}
+
+
+def winner_sentence(study: HeatRanking, describe: Callable[[str], str]) -> str:
+    """Say which scheme is best, by which measure, and what it needs.
+
+    `describe` gives a scheme's name in words.
+    """
+    need = study.entries[study.best].need(study.ranked_by) or 0.0
+    amount = f"{need:.4g} mol per mole of feed"
+    if study.case and study.ranked_by != "boil-up":
+        amount = DisplayUnits(study.case).duty.text(need)
+    text = f"By {METHODS[study.ranked_by]}, the best is {describe(study.best)}, with {amount}."
+    equals = [describe(name) for name in study.ranking[1:] if study.entries[name].rank == 1]
+    if equals:
+        verb = "is" if len(equals) == 1 else "are"
+        text += f" It is no better than {listed(equals, 'and')}, which {verb} ranked first too."
+    return text
+
+
+def other_leaders(study: HeatRanking, describe: Callable[[str], str]) -> str:
+    """Say which scheme another measure would put first, and how much more that scheme needs."""
+    entries = {name: study.entries[name] for name in study.ranking}
+    least = entries[study.best].need(study.ranked_by)
+    methods: dict[str, list[str]] = {}
+    for measure in MEASURES:
+        leader = leader_by(measure, entries)
+        if leader and entries[leader].rank != 1:
+            methods.setdefault(leader, []).append(METHODS[measure])
+    sentences = []
+    for leader, own in methods.items():
+        sentence = f"By {listed(own, 'or')}, {describe(leader)} would be first"
+        if least and (need := entries[leader].need(study.ranked_by)):
+            what = "boil-up" if study.ranked_by == "boil-up" else "heat"
+            sentence += f", but it needs {need / least - 1:.1%} more {what}"
+        sentences.append(f"{sentence}.")
+    return " ".join(sentences)
+
+
+def products_sentence(limits: Mapping[str, Sequence[str]], purity: float) -> str:
+    """Say how pure the products are: within the case's own limits, or else at one purity."""
+    if not limits:
+        return f"Each product is {100 * purity:.10g} mol% pure."
+    kept = [f"{name} has {listed(own, 'and')}" for name, own in limits.items() if own]
+    return f"The products keep the case's limits: {'; '.join(kept)}."
+
+
+def pressure_sentence(case: Case, T_cooling: float | None, subject: str) -> str:
+    """Say at which pressure some columns run. `subject` names one of those columns."""
+    units = DisplayUnits(case)
+    if T_cooling is None:
+        return f"{subject} runs at the case's pressure, {units.P.text(case.pressure, 4)}."
+    return (
+        f"{subject} runs at the least pressure at which its top condenses at "
+        f"{units.T.text(T_cooling)}."
+    )
+
+
+def basis_paragraph(study: HeatRanking, pressures: str) -> str:
+    """Say what the heats are for, and so why another command may give other figures."""
+    if study.case is None:
+        return ""
+    return (
+        f"{products_sentence(study.limits, 1 - study.case.epsilon)} {pressures} The heat is the "
+        "least, with stages to spare. `vminlab options` chooses the pressures and the stages for "
+        "the least cost, so its heats differ."
+    )
+
+
+def boilup_series(study: HeatRanking, names: Sequence[str]) -> Series:
+    """Return a table's column of the papers' boil-up."""
+    return Series("boil-up", [study.entries[name].V for name in names], PER_FEED, key="V")
+
+
+def columns_table(
+    title: str, case: Case, labels: Sequence[Series], columns: Sequence[ColumnFigures]
+) -> Table:
+    """Return the table of some rigorous columns. `labels` are its first columns."""
+    units = DisplayUnits(case)
+    figures = [
+        Series("P", [each.pressure for each in columns], units.P, "#.4g"),
+        Series("stages", [each.stages for each in columns], format="d"),
+        Series("reflux ratio", [each.reflux_ratio for each in columns], format=".3f"),
+        Series("reboiler", [each.Q_reboiler for each in columns], units.duty),
+        Series("condenser", [each.Q_condenser for each in columns], units.duty),
+        Series("T_top", [each.T_top for each in columns], units.T),
+        Series("T_bottom", [each.T_bottom for each in columns], units.T),
+    ]
+    return Table(title, [*labels, *figures], detail=True)
+
+
+def group_name(names: Sequence[str]) -> str:
+    """Return a short name for a product that holds these components, lightest first."""
+    return "+".join(names) if len(names) < 3 else f"{names[0]} to {names[-1]}"
+
+
+def sequence_in_words(sequence: str, names: Mapping[str, str]) -> str:
+    """Describe a sequence by the products that it takes off. `names` are by the products' letters.
+
+    >>> sequence_in_words("AB/C A/B", {"A": "propane", "B": "butanes", "C": "naphtha"})
+    '“naphtha first, then propane” (AB/C A/B)'
+    """
+    steps = []
+    for split in sequence.split():
+        top, _, bottom = split.partition("/")
+        if not (top and bottom and {*top, *bottom} <= set(names)):
+            return sequence
+        if len(top) == 1:
+            steps.append(names[top])
+        elif len(bottom) == 1:
+            steps.append(names[bottom])
+        else:
+            steps.append(f"the cut between {names[top[-1]]} and {names[bottom[0]]}")
+    return f"“{steps[0]} first, then {', then '.join(steps[1:])}” ({sequence})"

@@ -1,0 +1,417 @@
+"""Which sequence of simple columns makes three to eight products with the least heat."""
+
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from itertools import pairwise
+from math import inf
+from typing import Literal
+
+from numpy.typing import ArrayLike
+
+from vminlab.bridge.flowsheet.simulate import feed_case
+from vminlab.bridge.fluid.azeotrope import azeotropes
+from vminlab.bridge.fluid.mixture import common_warnings, feed_of, mixture_of
+from vminlab.bridge.points.locate import group_warnings, relative_volatility
+from vminlab.bridge.points.sharp_splits import by_volatility
+from vminlab.case.model import Case
+from vminlab.case.products import KeyOrderError, cuts_in_order
+from vminlab.case.specs import letter
+from vminlab.errors import Code, InputError, NoSolutionError
+from vminlab.ideal import IdealFeed
+from vminlab.ideal.arrangements.products import product_starts
+from vminlab.ideal.arrangements.sequences import (
+    Separation,
+    Split,
+    sequence_name,
+    sequences_of,
+    splits_of,
+)
+from vminlab.reading.spoken import in_its_units, say_P
+from vminlab.reading.units import in_si
+from vminlab.result import Progress, require_progress
+from vminlab.studies.heat_ranking import (
+    ColumnFigures,
+    HeatRanking,
+    RankedScheme,
+    chosen_case,
+    criterion_of,
+    leader_by,
+    own_alpha,
+    ranked,
+    unused_key_warnings,
+)
+from vminlab.synthesis.second_liquid import with_dry_cuts
+from vminlab.synthesis.simple_columns import (
+    Outcome,
+    SimpleColumn,
+    SimpleColumns,
+    condensing_pressure,
+    ends_of,
+    heat_task,
+    own_warnings,
+)
+from vminlab.synthesis.task import SeparationTask, has_limits
+
+PRODUCT_COUNTS = range(3, 9)  # eight products already have 429 sequences
+FULLY_COUPLED = ("Petlyuk", "Kaibel")
+
+Mark = Literal["refrigeration", "critical", "no column"]
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class SplitColumn(ColumnFigures):
+    """One simple column, as it runs in the best sequence that contains it.
+
+    Flows and heats are per mole of the whole feed.
+
+    Attributes:
+        V: Underwood's boil-up for a sharp split. For a mixture, α is taken in this column's feed.
+        alpha: The relative volatility of the column's keys.
+        feed: The column's feed flow.
+        V_own_alpha: The same as `V`, for a mixture.
+        V_rigorous: The boil-up of the rigorous column.
+        Q_reboiler_kW: The reboiler's duty, if the case has a feed rate.
+        Q_condenser_kW: The condenser's duty, if the case has a feed rate.
+        mark: What prevents the column from running as asked, if anything.
+        reason: The `mark` in words.
+        case: The case of this column alone, with its own feed.
+    """
+
+    V: float | None
+    alpha: float | None
+    feed: float
+    V_own_alpha: float | None = None
+    V_rigorous: float | None = None
+    Q_reboiler_kW: float | None = None
+    Q_condenser_kW: float | None = None
+    mark: Mark | None = None
+    reason: str | None = None
+    case: Case | None = field(default=None, repr=False)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Sequence(RankedScheme):
+    """One sequence, with the sums over its columns, per mole of feed.
+
+    Attributes:
+        V_coupled: The boil-up of the same splits with thermal coupling, at the feed's α.
+        V_own_alpha: The same as `V`, for a mixture.
+        V_rigorous: The boil-up of the rigorous columns.
+        rank_rigorous: The same as `rank`, if all the columns were solved.
+        marks: The marks of its columns.
+        case: The case of all its columns together.
+    """
+
+    V_coupled: float | None = None
+    V_own_alpha: float | None = None
+    V_rigorous: float | None = None
+    rank_rigorous: int | None = None
+    marks: tuple[Mark, ...] = ()
+    case: Case | None = field(default=None, repr=False)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Sequences(HeatRanking):
+    """Every sequence of simple columns for one feed, ranked.
+
+    Attributes:
+        products: The components that each product holds, by the product's letter.
+        sequences: Each sequence by its name, best first, and then the fully coupled columns.
+        splits: Each distinct column by its name, such as "B/CD".
+        best_rigorous: The same as `best`, but None if that sequence was not solved, or if one of
+            its columns cannot run at the `cooling` temperature.
+        wasted_heat: The extra heat of the sequence with the least boil-up, as a fraction of the
+            heat of `best_rigorous`.
+        cooling: The temperature at which the tops condense, in K, if one was given.
+    """
+
+    kind = "sequences"
+
+    products: dict[str, tuple[str, ...]]
+    sequences: dict[str, Sequence]
+    splits: dict[str, SplitColumn]
+    best_rigorous: str | None = None
+    wasted_heat: float | None = None
+    cooling: float | None = None
+
+    @property
+    def entries(self) -> Mapping[str, Sequence]:
+        return self.sequences
+
+    def case_of(self, name: str) -> Case:
+        """Return the case of one column, such as "B/CD", or of a sequence, such as "A/BC B/C"."""
+        cases = {name: each.case for name, each in self.splits.items()}
+        return chosen_case(name, cases | {name: each.case for name, each in self.sequences.items()})
+
+
+def rank_sequences(
+    alpha: ArrayLike, feed: ArrayLike, q: float = 1.0, *, products: str | None = None
+) -> Sequences:
+    """Rank every sequence for 3 to 8 sharp products by its boil-up, at constant α.
+
+    Args:
+        alpha: The relative volatility of each component.
+        feed: The amount of each component.
+        q: The feed's liquid fraction.
+        products: The components of each product, as in "AB,C,D,EF". By default, each component is
+            a product.
+
+    >>> study = rank_sequences([8.11, 3.53, 1.5, 1], [1, 1, 1, 1])
+    >>> study.best, round(study.sequences[study.best].V, 5)
+    ('A/BCD B/CD C/D', 2.63744)
+    """
+    ideal = IdealFeed(alpha, feed, q)
+    groups = ideal.groups
+    starts = product_starts(ideal, products)
+    if (count := len(starts) - 1) not in PRODUCT_COUNTS:
+        advice = "Group the components, as in --products AB,C,D."
+        if count < PRODUCT_COUNTS[0]:
+            advice = "For two products, use `vminlab arrangements`."
+        raise InputError(
+            f"A sequence makes {PRODUCT_COUNTS[0]} to {PRODUCT_COUNTS[-1]} products, but this feed "
+            f"has {count}. {advice}",
+            Code.UNSUPPORTED,
+        )
+    separation = Separation(ideal, [(groups[k - 1][-1], groups[k][0]) for k in starts[1:-1]])
+    columns = {}
+    for split in splits_of(count):
+        light, heavy = separation.keys[split.cut]
+        columns[split] = SplitColumn(
+            V=separation.boilup(split),
+            alpha=float(ideal.alpha[light] / ideal.alpha[heavy]),
+            feed=float(separation.fed_to(split).sum()),
+        )
+    sequences = {
+        sequence_name(splits): Sequence(
+            V=_total(columns[split].V for split in splits), V_coupled=separation.coupled(splits)
+        )
+        for splits in sequences_of(0, count - 1)
+    }
+    held = {
+        letter(place): tuple(ideal.letters[k] for group in groups[first:end] for k in group)
+        for place, (first, end) in enumerate(pairwise(starts))
+    }
+    return replace(_study(separation, held, sequences, columns), warnings=ideal.warnings)
+
+
+@in_its_units
+def compare_sequences(
+    case: Case, *, cooling: str | float | None = None, progress: Progress | None = None
+) -> Sequences:
+    """Rank every sequence for the case's 3 to 8 products by the heat of its rigorous columns.
+
+    Args:
+        case: The feed. Its `cuts` group the components into products. The products keep the limits
+            in its `products`, or else have the purity 1 − `epsilon`.
+        cooling: A temperature, such as "35 °C" or a number in K. Each column then runs at the least
+            pressure at which its top condenses at that temperature. By default, every column runs
+            at the case's pressure.
+        progress: A function that is called with the steps done and the steps in all.
+    """
+    case = feed_case(case)
+    require_progress(progress)
+    T = None if cooling is None else in_si(cooling, "temperature", "cooling")
+    mixture = mixture_of(case)
+    case = with_dry_cuts(case, mixture)
+    task = heat_task(case, mixture, 1 - case.epsilon, PRODUCT_COUNTS, "A sequence")
+    count = len(task.products)
+    separation = _separation_at(task, case.pressure)
+    columns = {split: _shortcut_column(task, separation, split, T) for split in splits_of(count)}
+    pressures = {split: each.pressure or case.pressure for split, each in columns.items()}
+    if T is not None:  # coupled columns all run at the pressure of the lightest product's condenser
+        with suppress(NoSolutionError, KeyOrderError):
+            separation = _separation_at(task, pressures[Split(0, 0, count - 1)])
+
+    simple = SimpleColumns(task, pressures)
+    all_splits = {sequence_name(splits): splits for splits in sequences_of(0, count - 1)}
+    outcomes: dict[str, dict[Split, Outcome]] = {}
+    for done, (name, splits) in enumerate(all_splits.items()):
+        if progress:
+            progress(done, len(all_splits))
+        outcomes[name] = simple.outcomes(splits)
+    heats = {name: _rigorous_sequence(simple, outcomes[name]) for name in all_splits}
+
+    # A split's feed depends a little on the sequence, so it is listed as it is in the best one.
+    listed: dict[Split, Outcome] = {}
+    for name in sorted(heats, key=lambda name: heats[name].Q_rigorous or inf):
+        listed = outcomes[name] | listed
+    warnings = []
+    for split, outcome in listed.items():
+        columns[split] = _with_outcome(task, split, columns[split], outcome)
+        texts = own_warnings(task, outcome.result) if isinstance(outcome, SimpleColumn) else []
+        warnings += [(split.name, text) for text in (*texts, columns[split].reason) if text]
+
+    sequences = {}
+    for name, splits in all_splits.items():
+        V = _total(columns[split].V for split in splits)
+        marks = tuple(dict.fromkeys(mark for split in splits if (mark := columns[split].mark)))
+        V_coupled = separation.coupled(splits)
+        sequences[name] = replace(heats[name], V=V, V_own_alpha=V, V_coupled=V_coupled, marks=marks)
+    study = _with_rigorous_winner(_study(separation, _held(task), sequences, columns))
+    return replace(
+        study,
+        cooling=T,
+        limits=task.limit_texts if has_limits(case, count) else {},
+        components=case.names,
+        fluid=mixture.record,
+        case=case,
+        warnings=(
+            *common_warnings(case, mixture),
+            *group_warnings(warnings),
+            *unused_key_warnings(case),
+        ),
+    )
+
+
+def _study(
+    separation: Separation,
+    products: dict[str, tuple[str, ...]],
+    sequences: Mapping[str, Sequence],
+    columns: Mapping[Split, SplitColumn],
+) -> Sequences:
+    """Rank the sequences, and add the fully coupled columns."""
+    ranking = ranked(sequences)
+    if not ranking:
+        split, column = next(each for each in columns.items() if each[1].V is None)
+        raise NoSolutionError(
+            f"No sequence makes these products. In {split.name}: {column.reason}", proven=False
+        )
+    entries = ranking | {name: each for name, each in sequences.items() if name not in ranking}
+    entries["Petlyuk"] = Sequence(V=separation.petlyuk())
+    if separation.count == 4:
+        entries["Kaibel"] = Sequence(V=separation.kaibel())
+    best = next(iter(ranking))
+    return Sequences(
+        ranking=tuple(ranking),
+        best=best,
+        ranked_by=criterion_of(ranking[best]),
+        feed=separation.feed.z,
+        q=separation.feed.q,
+        alpha=separation.feed.alpha,
+        products=products,
+        sequences=entries,
+        splits={split.name: column for split, column in columns.items()},
+    )
+
+
+def _with_rigorous_winner(study: Sequences) -> Sequences:
+    """Return the study with the fields that only rigorous columns give."""
+    solved = {
+        name: replace(entry, rank_rigorous=entry.rank)
+        for name, entry in study.sequences.items()
+        if entry.Q_rigorous is not None
+    }
+    study = replace(study, sequences=study.sequences | solved, ranking_rigorous=tuple(solved))
+    if study.best not in solved or solved[study.best].marks:
+        return study
+    by_boilup = leader_by("boil-up", {name: study.sequences[name] for name in study.ranking})
+    heat = study.sequences[by_boilup or study.best].Q_rigorous
+    least = solved[study.best].Q_rigorous
+    wasted = heat / least - 1 if heat and least else None
+    return replace(study, best_rigorous=study.best, wasted_heat=wasted)
+
+
+def _total(parts: Iterable[float | None]) -> float | None:
+    """Return the sum, or None if any part is missing."""
+    total = 0.0
+    for part in parts:
+        if part is None:
+            return None
+        total += part
+    return total
+
+
+def _held(task: SeparationTask) -> dict[str, tuple[str, ...]]:
+    """Return the names of each product's components, by the product's letter."""
+    names = task.case.names
+    return {
+        letter(place): (*(names[k] for k in each.own), *(f"some {names[k]}" for k in each.shared))
+        for place, each in enumerate(task.products)
+    }
+
+
+def _separation_at(task: SeparationTask, P: float) -> Separation:
+    """Return the ideal separation at the feed's α at P. Raises KeyOrderError if keys swap there."""
+    case = task.case
+    feed = task.feed if case.pressure == P else feed_of(case, task.mixture, P)
+    cuts = cuts_in_order(case, by_volatility(case, feed.K))
+    return Separation(IdealFeed(relative_volatility(feed.K), case.feed, feed.q), cuts)
+
+
+def _shortcut_column(
+    task: SeparationTask, separation: Separation, split: Split, T_cooling: float | None
+) -> SplitColumn:
+    """Return a split's pressure, and Underwood's boil-up at the α of the split's own feed."""
+    flows = separation.fed_to(split)
+    size = float(flows.sum())
+    column = SplitColumn(V=None, alpha=None, feed=size, pressure=task.case.pressure)
+    if T_cooling is not None:
+        column = _at_cooling(task, split, column, T_cooling)
+    q = separation.q_of(split)
+    light, heavy = keys = separation.keys[split.cut]
+    with suppress(NoSolutionError):
+        K = own_alpha(task.flashes, flows, column.pressure or task.case.pressure, q)
+        if K[light] > K[heavy]:
+            V = size * Separation(IdealFeed(K, flows, q), [keys]).boilup(Split(0, 0, 1))
+            column = replace(column, V=V, V_own_alpha=V, alpha=float(K[light] / K[heavy]))
+    return column
+
+
+def _at_cooling(task: SeparationTask, split: Split, column: SplitColumn, T: float) -> SplitColumn:
+    """Return the column at the pressure at which its top condenses at T, or else with a mark."""
+    top, bottom = ends_of(task, split)
+    P = condensing_pressure(task, split, T)
+    if inf == P:
+        reason = (
+            f"The top product, {task.flashes.describe(top)}, does not condense against the coolant "
+            "at any pressure below its critical region."
+        )
+        return replace(column, mark="refrigeration", reason=reason)
+    limit = task.flashes.pressure_limit(bottom)
+    if P + task.case.pressure_drop > max(limit, task.case.pressure):
+        reason = (
+            f"The top product would condense at {say_P(P, 3)}, but the critical region of the "
+            f"bottom product starts at about {say_P(limit, 3)}."
+        )
+        return replace(column, mark="critical", reason=reason)
+    return replace(column, pressure=P)
+
+
+def _rigorous_sequence(simple: SimpleColumns, outcomes: Mapping[Split, Outcome]) -> Sequence:
+    """Return a sequence's rigorous figures, which are empty if one of its columns failed."""
+    columns = {split: each for split, each in outcomes.items() if isinstance(each, SimpleColumn)}
+    if len(columns) < len(outcomes):
+        return Sequence()
+    return Sequence(
+        Q_rigorous=sum(each.Q_reboiler for each in columns.values()),
+        V_rigorous=sum(each.size * each.result.V_boilup for each in columns.values()),
+        case=simple.whole_case(columns),
+    )
+
+
+def _with_outcome(
+    task: SeparationTask, split: Split, column: SplitColumn, outcome: Outcome
+) -> SplitColumn:
+    """Return a split's figures with those of its rigorous column, or with a mark if it has none."""
+    if isinstance(outcome, NoSolutionError):
+        P = column.pressure or task.case.pressure
+        found = azeotropes(task.mixture.fluid, P, *task.cuts[split.cut])
+        if outcome.proven and any(each.splits for each in found):  # only a decanter can make it
+            column = replace(column, V=None, V_own_alpha=None)
+        reason = f"There is no rigorous column. {outcome.reason}"
+        return replace(column, mark=column.mark or "no column", reason=reason)
+    result, size, case = outcome
+    return replace(
+        column,
+        stages=result.stages,
+        reflux_ratio=result.reflux_ratio,
+        V_rigorous=size * result.V_boilup,
+        Q_reboiler=size * result.Q_reboiler,
+        Q_condenser=size * result.Q_condenser,
+        Q_reboiler_kW=result.rates.Q_reboiler_kW if result.rates else None,
+        Q_condenser_kW=result.rates.Q_condenser_kW if result.rates else None,
+        T_top=result.T_top,
+        T_bottom=result.T_bottom,
+        case=replace(case, title=", ".join(filter(None, (case.title, f"column {split.name}")))),
+    )

@@ -1,0 +1,199 @@
+"""A scheme's least heat at given pressures, by the shortcut and by rigorous columns.
+
+`arrangements`, `sequences` and `design` take all their heats from here and from `simple_columns`.
+The same scheme, with the same products and pressures, therefore has the same heat in all three.
+"""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+from vminlab.bridge.flowsheet.assemble import result_of
+from vminlab.bridge.flowsheet.result import ColumnResult, Stream
+from vminlab.bridge.flowsheet.strategy import Solved
+from vminlab.case.flowsheet import columns_of
+from vminlab.case.model import Case
+from vminlab.case.shell import BOTTOM, TOP, HeatLink
+from vminlab.errors import Caution, Code, NoSolutionError
+from vminlab.ideal.arrangements.sequences import Split
+from vminlab.reading.spoken import say_dT, say_P
+from vminlab.synthesis import settings
+from vminlab.synthesis.estimate import Estimate
+from vminlab.synthesis.rigorous import SchemeSolver, Trial
+from vminlab.synthesis.screen import at_least_heat
+from vminlab.synthesis.simple_columns import SimpleColumns, own_warnings
+from vminlab.synthesis.specs import spec_choices
+from vminlab.synthesis.task import SeparationTask
+from vminlab.synthesis.templates import LOWER, UPPER, Scheme, outlet
+from vminlab.synthesis.tuning import PatternSearch, share_moves
+
+STILL_FALLING = Caution(
+    "The heat was still falling at the greatest number of stages tried, so a little less heat "
+    "may be enough.",
+    Code.SEARCH_UNFINISHED,
+)
+
+
+class SolvedColumn(NamedTuple):
+    """One column of a rigorous scheme, per mole of the whole feed. `outlets` are from the top down."""
+
+    stages: int
+    reflux_ratio: float
+    Q_reboiler: float
+    Q_condenser: float
+    outlets: list[Stream]
+
+
+class LeastHeat(NamedTuple):
+    """A scheme's rigorous flowsheet with stages to spare. Heats are in J per mole of feed.
+
+    Attributes:
+        Q_reboiler: The heat from outside.
+        case: The whole case, for which `solve_column` gives the same heat.
+        columns: The figures of each column, by its name in `case`.
+        H_feed: The enthalpy of the feed.
+        warnings: The warnings that concern this scheme alone.
+    """
+
+    Q_reboiler: float
+    case: Case
+    columns: dict[str, SolvedColumn]
+    H_feed: float
+    warnings: list[str]
+
+    @property
+    def products(self) -> list[Stream]:
+        """Return the streams that leave the flowsheet."""
+        led_on = {stream.source for stream in self.case.streams}
+        return [
+            stream
+            for layout in columns_of(self.case)
+            for name, stream in zip(layout.outlets, self.columns[layout.name].outlets, strict=True)
+            if name not in led_on
+        ]
+
+
+def estimate_at_pressure(task: SeparationTask, scheme: Scheme, P_hot: float | None = None) -> Estimate:
+    """Return a scheme's shortcut at its least heat, with its columns at the case's pressure.
+
+    The hot column of a heat link runs at `P_hot`, or else at the least pressure that keeps the
+    approach. Raises NoSolutionError if the scheme cannot run.
+    """
+    pressures = {tower.name: task.case.pressure for tower in scheme.towers}
+    if link := scheme.link:
+        pressures[link.source] = P_hot or 0.0
+    estimate = at_least_heat(Estimate(task, scheme, pressures))
+    P = estimate.plan.pressures
+    if link:
+        _require_subcritical(estimate, link.source, P[link.source])
+    return estimate
+
+
+def _require_subcritical(estimate: Estimate, name: str, P: float) -> None:
+    """Raise NoSolutionError if an outlet of the named column is near its critical point at P."""
+    flashes = estimate.task.flashes
+    outlets = [estimate.flows[each] for each in estimate.layout.columns[name].outlets]
+    weakest = min(outlets, key=flashes.pressure_limit)
+    limit = flashes.pressure_limit(weakest)
+    if P + estimate.task.case.pressure_drop > limit:
+        raise NoSolutionError(
+            f"The hot column would run at {say_P(P, 3)}, which is in the critical region of "
+            f"{flashes.describe(weakest)}. That region starts at about {say_P(limit, 3)}.",
+            code=Code.CRITICAL,
+        )
+
+
+def link_temperatures(estimate: Estimate, link: HeatLink) -> tuple[float, float]:
+    """Return the temperatures of a heat link's condenser and reboiler, by the shortcut."""
+    hot = estimate.scheme.tower(link.source).ends[UPPER]
+    cold = estimate.scheme.tower(link.target).ends[LOWER]
+    return estimate.leaving(hot, UPPER)[0], estimate.leaving(cold, LOWER)[0]
+
+
+def temperature_cross(P_hot: float, approach: float) -> NoSolutionError:
+    """Return the error for a double effect whose hot column has too low a pressure."""
+    return NoSolutionError(
+        f"At {say_P(P_hot)}, the hot column's condenser is {say_dT(-approach)} colder than the "
+        "reboiler that it should heat. Raise the high pressure.",
+        code=Code.TEMPERATURE_CROSS,
+    )
+
+
+def least_heat(estimate: Estimate, *, is_hot_pressure_fixed: bool = False) -> LeastHeat:
+    """Solve an estimate's scheme rigorously, with stages to spare.
+
+    Unless its pressure is fixed, the hot column of a heat link is moved to the pressure that just
+    keeps the approach. Raises NoSolutionError if no flowsheet is found.
+    """
+    if estimate.scheme.kind == "simple":
+        return _column_by_column(estimate)
+    solver = SchemeSolver(estimate)
+    trials, is_settled = ever_longer(solver)
+    trial = trials[-1]
+    if link := estimate.scheme.link:
+        if not is_hot_pressure_fixed:
+            trial = _at_the_approach(solver, trial, link)
+        condensate, T_reboiler = _linked_streams(trial.column, link)
+        if is_hot_pressure_fixed and T_reboiler > condensate.T:
+            raise temperature_cross(condensate.P, condensate.T - T_reboiler)
+
+    result = result_of(Solved(trial.solution))
+    # With stages to spare, a solver finds the flowsheet again most surely from its flows and ratios.
+    *_, flows_and_ratios = spec_choices(solver, trial)
+    streams = result.products | result.streams
+    columns = {}
+    for layout in result.layouts:
+        shell = result.shells[layout.name]
+        outlets = [streams[name] for name in layout.outlets]
+        columns[layout.name] = SolvedColumn(
+            layout.stages, shell.reflux_ratio, shell.Q_reboiler, shell.Q_condenser, outlets
+        )
+    warnings = own_warnings(estimate.task, result)
+    if not is_settled:
+        warnings.append(STILL_FALLING)
+    case = result.case.copy_with(specs=flows_and_ratios)
+    return LeastHeat(result.Q_reboiler, case, columns, result.H_feed, warnings)
+
+
+def ever_longer(solver: SchemeSolver) -> tuple[list[Trial], bool]:
+    """Return ever longer flowsheets of a scheme, and whether the last one has the least heat."""
+    trial = solver.solve(ample=True)
+    if moves := list(share_moves(solver.scheme)):
+        search = PatternSearch(solver, lambda each: each.heat, moves)
+        trial = search.minimise(trial, settings.FEED_SHARE_STRIDES)
+    return solver.lengthen(trial, settings.RANKED_HEAT_TOLERANCE)
+
+
+def _column_by_column(estimate: Estimate) -> LeastHeat:
+    task, scheme = estimate.task, estimate.scheme
+    simple = SimpleColumns(task, passes_vapour=scheme.passes_vapour)
+    solved = simple.solve(tuple(Split(s.first, s.cuts[0], s.last) for s in scheme.steps))
+    columns = {}
+    warnings = []
+    for tower, (result, size, _) in zip(scheme.towers, solved.values(), strict=True):
+        outlets = [replace(each, flow=size * each.flow) for each in result.products.values()]
+        columns[tower.name] = SolvedColumn(
+            result.stages, result.reflux_ratio, size * result.Q_reboiler, size * result.Q_condenser, outlets
+        )
+        warnings += own_warnings(task, result)
+    heat = sum(each.Q_reboiler for each in solved.values())
+    H_feed = next(iter(solved.values())).result.H_feed
+    return LeastHeat(heat, simple.whole_case(solved), columns, H_feed, warnings)
+
+
+def _at_the_approach(solver: SchemeSolver, trial: Trial, link: HeatLink) -> Trial:
+    """Return the trial with its hot column at the pressure that just keeps the approach."""
+    task = solver.task
+    for _ in range(settings.MAX_PRESSURE_ADJUSTMENTS):
+        condensate, T_reboiler = _linked_streams(trial.column, link)
+        T = T_reboiler + task.case.site.approach
+        if abs(condensate.T - T) < settings.LINK_APPROACH_TOLERANCE:
+            break
+        P = task.flashes.pressure_at(condensate.x, T, condensate.vapour_fraction)
+        trial = solver.resolve(trial.plan.with_pressures({link.source: P}), trial) or trial
+    return trial
+
+
+def _linked_streams(column: ColumnResult, link: HeatLink) -> tuple[Stream, float]:
+    """Return the hot column's top stream, and the temperature of the reboiler that it heats."""
+    streams = column.products | column.streams
+    return streams[outlet(link.source, TOP)], streams[outlet(link.target, BOTTOM)].T

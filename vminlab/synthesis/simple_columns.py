@@ -1,0 +1,282 @@
+"""Sequences of simple columns at their least heat, solved one column after another.
+
+The 429 sequences for eight products consist of only 84 distinct splits. A mass balance shares out
+the impurities that the products' limits allow. Each split then has its own two specs, so that it
+can be solved once and used in every sequence that contains it.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from vminlab.bridge.flowsheet.result import ColumnResult, Stream, case_as_solved
+from vminlab.bridge.fluid.mixture import Mixture, common_warnings, feed_of
+from vminlab.bridge.points.sharp_splits import MissingPoint, sharp_column
+from vminlab.case.model import Case, KeyPair
+from vminlab.case.shell import BOTTOM, TOP, Transfer
+from vminlab.case.specs import Spec
+from vminlab.errors import NoSolutionError
+from vminlab.ideal.arrangements.sequences import Split, SplitSequence
+from vminlab.result.arrays import Array
+from vminlab.synthesis import settings
+from vminlab.synthesis.layout import feed_into
+from vminlab.synthesis.task import SUBCOOLING, SeparationTask, has_limits, task_for
+from vminlab.synthesis.balance import ProductLimit, product_flows
+
+
+class SimpleColumn(NamedTuple):
+    """One solved split. `size` is the column's feed, per mole of the whole feed.
+
+    `result` is per mole of the column's own feed, and `case` gives that result again.
+    """
+
+    result: ColumnResult
+    size: float
+    case: Case
+
+    @property
+    def Q_reboiler(self) -> float:
+        """Return the reboiler's heat, in J per mole of the whole feed."""
+        return self.size * self.result.Q_reboiler
+
+    def outlet(self, end: str) -> Stream:
+        """Return the top or the bottom stream, with its flow per mole of the whole feed."""
+        stream = self.result.products[end]
+        return replace(stream, flow=self.size * stream.flow)
+
+
+Outcome = SimpleColumn | NoSolutionError
+
+
+@dataclass(frozen=True, eq=False)
+class SimpleColumns:
+    """Solves the splits of one task, and remembers them.
+
+    Attributes:
+        task: The feed and its products.
+        pressures: The top pressure of each split, in Pa. The default is the case's pressure.
+        passes_vapour: Whether a top stream that feeds another column leaves as vapour.
+    """
+
+    task: SeparationTask
+    pressures: Mapping[Split, float] = field(default_factory=dict)
+    passes_vapour: bool = False
+    _known: dict[tuple[Split, float, bool], Outcome] = field(default_factory=dict, init=False)
+
+    def outcomes(self, sequence: SplitSequence) -> dict[Split, Outcome]:
+        """Return each split's column or its error. A split behind a failed one is left out."""
+        first = sequence[0]
+        sources: dict[tuple[int, int], tuple[SimpleColumn, str]] = {}
+        outcomes: dict[Split, Outcome] = {}
+        for split in sequence:
+            source = sources.get((split.first, split.last))
+            if source is None and split != first:
+                continue
+            column = outcomes[split] = self._outcome(split, source)
+            if isinstance(column, SimpleColumn):
+                sources[split.first, split.cut] = column, TOP
+                sources[split.cut + 1, split.last] = column, BOTTOM
+        return outcomes
+
+    def solve(self, sequence: SplitSequence) -> dict[Split, SimpleColumn]:
+        """Return the columns of a sequence. Raises NoSolutionError if one of them has no solution."""
+        columns = {}
+        for split, outcome in self.outcomes(sequence).items():
+            if isinstance(outcome, NoSolutionError):
+                raise outcome
+            columns[split] = outcome
+        return columns
+
+    def whole_case(self, columns: Mapping[Split, SimpleColumn]) -> Case:
+        """Return one case for all the columns of a sequence, which are named C1, C2 and so on."""
+        first, *others = columns.values()
+        if not others:
+            return first.case
+        shells, streams, specs = [], [], []
+        sources: dict[tuple[int, int], str] = {}
+        for number, (split, column) in enumerate(columns.items(), 1):
+            shell = replace(column.case.column, name=f"C{number}")
+            shells.append(shell)
+            if source := sources.get((split.first, split.last)):
+                streams.append(Transfer(source, shell.name, column.result.feed_stage))
+            sources[split.first, split.cut] = shell.outlet(TOP)
+            sources[split.cut + 1, split.last] = shell.outlet(BOTTOM)
+            specs += [spec.in_column(shell.name) for spec in _local_specs(column.result)]
+        feed = replace(first.case.feed_streams[0], column="C1")
+        return first.case.copy_with(
+            columns=tuple(shells), feeds=(feed,), streams=tuple(streams), specs=tuple(specs)
+        )
+
+    def _outcome(self, split: Split, source: tuple[SimpleColumn, str] | None) -> Outcome:
+        """Solve a split, unless it is known for a feed of the same pressure and phase."""
+        key = split, 0.0, False
+        if source:
+            stream = source[0].result.products[source[1]]
+            key = split, stream.P, stream.vapour_fraction > 0
+        if key not in self._known:
+            try:
+                self._known[key] = self._solve(split, source[0].outlet(source[1]) if source else None)
+            except NoSolutionError as error:
+                self._known[key] = error
+        return self._known[key]
+
+    def _solve(self, split: Split, inflow: Stream | None) -> SimpleColumn:
+        size = inflow.flow if inflow else 1.0
+        case = self._case_of(split, inflow)
+        specs = recovery_specs(self.task, split, size * np.array(case.feed))
+        case = case.copy_with(specs=specs)
+        mixture = self.task.mixture
+        found = sharp_column(case, mixture, feed_of(case, mixture), split.name)
+        if isinstance(found, MissingPoint):
+            reason = found.reason.replace("sharp point P_", "column ").replace("P_", "Column ")
+            raise NoSolutionError(reason, found.proven)
+        return SimpleColumn(found, size, case_as_solved(found))
+
+    def _case_of(self, split: Split, inflow: Stream | None) -> Case:
+        """Return one column's case, without specs. Its feed keeps the enthalpy of `inflow`."""
+        case = self.task.case
+        P = self.pressures.get(split, case.pressure)
+        is_vapour = has_vapour_top(case, split) or (self.passes_vapour and split.cut > split.first)
+        feed = feed_into(self.task, replace(case.column, pressure=P), 1)
+        case = case.copy_with(
+            pressure=P,
+            condenser="partial" if is_vapour else "total",
+            stages=None,
+            feed_stage=None,
+            q=feed.q,
+            feed_temperature=feed.feed_temperature,
+            feed_pressure=feed.feed_pressure,
+            cuts=(),
+            products=(),
+            warnings=(),
+        )
+        if inflow is None:
+            return case
+        is_saturated = inflow.P == P and not case.pressure_drop
+        T = inflow.T if inflow.vapour_fraction else inflow.T - SUBCOOLING
+        return case.copy_with(
+            feed=tuple(inflow.x.tolist()),
+            feed_rate=case.feed_rate and case.feed_rate * inflow.flow,
+            q=1 - inflow.vapour_fraction if is_saturated else 1.0,
+            feed_temperature=None if is_saturated else T,
+            feed_pressure=None if is_saturated else inflow.P,
+        )
+
+
+def has_vapour_top(case: Case, split: Split) -> bool:
+    """Return whether a split has the case's partial condenser, which is for the lightest product."""
+    return case.condenser == "partial" and split.first == 0
+
+
+def ends_of(task: SeparationTask, split: Split) -> tuple[Array, Array]:
+    """Return the component flows of a split's top and bottom, by the task's mass balance."""
+    flows = task.product_flows
+    top = flows[split.first : split.cut + 1].sum(axis=0)
+    bottom = flows[split.cut + 1 : split.last + 1].sum(axis=0)
+    return top, bottom
+
+
+def condensing_pressure(task: SeparationTask, split: Split, T: float) -> float:
+    """Return the least pressure at which a split's top condenses at T, or infinity if none does."""
+    top, _ = ends_of(task, split)
+    return task.flashes.condensing_pressure(top, T, float(has_vapour_top(task.case, split)))
+
+
+def recovery_specs(task: SeparationTask, split: Split, fed: Array) -> tuple[Spec, Spec]:
+    """Return the two recoveries that make a split as sharp as the task's mass balance needs."""
+    top, bottom = ends_of(task, split)
+    light, heavy = _main_impurities(task, split)
+    light_loss = min(float(bottom[light] / fed[light]), settings.MAX_KEY_LOSS)
+    heavy_loss = min(float(top[heavy] / fed[heavy]), settings.MAX_KEY_LOSS)
+    least = settings.MIN_LOSS_RATIO * max(light_loss, heavy_loss)
+    return (
+        Spec("recovery", 1 - max(light_loss, least), light),
+        Spec("recovery", max(heavy_loss, least), heavy),
+    )
+
+
+def _main_impurities(task: SeparationTask, split: Split) -> KeyPair:
+    """Return the main light impurity of a split's bottom, and the main heavy one of its top.
+
+    These are the keys of the cut, unless a key is only a trace in the feed.
+    """
+    top, bottom = ends_of(task, split)
+    K = task.feed.K
+    light, heavy = task.cuts[split.cut]
+    return int(np.argmax(bottom * (K[light] <= K))), int(np.argmax(top * (K[heavy] >= K)))
+
+
+def _local_specs(column: ColumnResult) -> list[Spec]:
+    """Return a column's specs with each recovery as a purity, which needs no particular feed."""
+    specs = []
+    for spec in column.case.specs:
+        if spec.kind != "recovery" or spec.component is None:
+            specs.append(spec)
+        elif spec.value > settings.MAX_KEY_LOSS:
+            specs.append(Spec("x_bottom", float(column.x_bottom[spec.component]), spec.component))
+        else:
+            specs.append(Spec("x_top", float(column.x_top[spec.component]), spec.component))
+    return specs
+
+
+def own_warnings(task: SeparationTask, column: ColumnResult) -> list[str]:
+    """Return the warnings of a solved column, without those that the task's own case carries."""
+    shared = common_warnings(task.case, task.mixture)
+    return [warning for warning in column.warnings if warning not in shared]
+
+
+def heat_task(
+    case: Case,
+    mixture: Mixture,
+    purity: float,
+    counts: range,
+    maker: str,
+    decanted: int | None = None,
+) -> SeparationTask:
+    """Return the task for a study of heat alone, whose columns keep the pressures that it gives.
+
+    The arguments are those of `task_for`.
+    """
+
+    def balance(
+        dry: Case, K: Array, cuts: Sequence[KeyPair], limits: Sequence[ProductLimit]
+    ) -> Array | None:
+        if has_limits(case, len(cuts) + 1):
+            return product_flows(dry, K, cuts, limits)
+        return _flows_at_purity(purity, dry, K, cuts)
+
+    return task_for(
+        case, mixture, purity, counts, maker, decanted, fixed_pressures=True, balance=balance
+    )
+
+
+def _flows_at_purity(purity: float, case: Case, K: Array, cuts: Sequence[KeyPair]) -> Array:
+    """Return the component flows of products that all have one purity.
+
+    Each product takes the same amount of impurity from each of its neighbours, and components
+    distribute as in `balance.product_flows`. This function needs no optimiser, whose import would
+    take longer than a whole ranking of sequences.
+    """
+    ln_light, ln_heavy = np.log(K)[np.array(cuts).T, None]
+    position = (np.log(K) - ln_heavy) / (ln_light - ln_heavy)  # (cuts, components)
+    is_light, is_heavy = position >= 1, position <= 0
+    z = np.maximum(case.feed, 1e-40)
+    neighbours = np.array([1, *[2] * (len(cuts) - 1), 1])
+    greatest_loss = 1 - settings.DEFAULT_MIN_RECOVERIES[0] ** (1 / neighbours)
+    logits = np.full((2, len(cuts), 1), settings.LOGIT_STARTS[0])  # of the light and the heavy keys
+    for _ in range(settings.PURITY_BALANCE_ROUNDS):
+        up = (position * logits[0] - (1 - position) * logits[1]).clip(-60, 60)
+        reaching = np.vstack((z, z * np.cumprod(1 / (1 + np.exp(up)), axis=0)))
+        flows = reaching * np.vstack((1 / (1 + np.exp(-up)), np.ones(len(z))))
+        sizes = flows.sum(axis=1)
+        may_take, may_lose = (1 - purity) * sizes / neighbours, greatest_loss * sizes
+        falling = (flows[1:] * is_light).sum(axis=1) / np.minimum(may_take[1:], may_lose[:-1])
+        rising = (flows[:-1] * is_heavy).sum(axis=1) / np.minimum(may_take[:-1], may_lose[1:])
+        previous = logits
+        step = np.log([falling, rising])[..., None]
+        logits = (logits + settings.PURITY_BALANCE_DAMPING * step).clip(0, settings.LOGIT_RANGE[1])
+        if abs(logits - previous).max() < settings.PURITY_BALANCE_TOLERANCE:
+            break
+    return np.asarray(flows)
