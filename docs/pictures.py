@@ -13,12 +13,12 @@ from pathlib import Path
 import vminlab
 from vminlab.case.shell import Column, HeatPump, SideDraw, SideDuty, Transfer
 from vminlab.cli import main
-from vminlab.report.blocks.arrangements_verdict import TITLES
+from vminlab.report.arrangement_plots import TITLES
 from vminlab.report.canvas import REAL
 from vminlab.report.figures import house_style, new_figure, save_figure
 from vminlab.report.flowsheet import Sheet, draw
-from vminlab.report.plots.sketches import scheme_sketch
-from vminlab.studies.arrangements.result import FOR_TWO, TEN
+from vminlab.report.sketches import scheme_sketch
+from vminlab.studies.arrangements import FOR_THREE, FOR_TWO
 
 DOCS = Path(__file__).resolve().parent
 IMAGES = DOCS / "images"
@@ -95,7 +95,11 @@ def further(name: str) -> Sheet:
 
 
 def sketches() -> None:
-    for file, names, across in (("two", FOR_TWO, 4), ("three", TEN, 4), ("further", FURTHER, 4)):
+    for file, names, across in (
+        ("two", FOR_TWO, 4),
+        ("three", FOR_THREE, 4),
+        ("further", FURTHER, 4),
+    ):
         down = -(-len(names) // across)
         figure = new_figure(12, 2.7 * down)
         for place, name in enumerate(names, 1):

@@ -28,7 +28,6 @@ from vminlab.report.heat_ranking import (
     columns_table,
     group_name,
     other_leaders,
-    pressure_sentence,
     winner_sentence,
 )
 from vminlab.report.quantities import DisplayUnits
@@ -57,7 +56,7 @@ def page(study: Arrangements) -> Page:
     blocks: list[Block] = [
         Verdict(" ".join(filter(None, answer))),
         other_leaders(study, _in_words),
-        basis_paragraph(study, _pressures_sentence(case)) if case else None,
+        basis_paragraph(study, "Except for a double effect's hot column, each column"),
         *_ranking(study),
         *(model_blocks(study.fluid) if study.fluid else ()),
         *details(
@@ -112,10 +111,6 @@ def _how_it_works(study: Arrangements) -> str:
     at = DisplayUnits(study.case).P.text(P_HP, 4) if study.case and P_HP else "a higher pressure"
     hot, cold = ("first", "second") if scheme.heat == "forward" else ("second", "first")
     return f"{text} The {hot} column runs at {at}, so that its condenser can boil the {cold}."
-
-
-def _pressures_sentence(case: Case) -> str:
-    return pressure_sentence(case, None, "Except for a double effect's hot column, each column")
 
 
 def _ranking(study: Arrangements) -> Iterator[Block]:
@@ -331,11 +326,11 @@ def _all_figures(study: Arrangements) -> Table:
             Series("P_HP_rigorous", [each.P_HP for each in solved], units.P),
         ]
     if study.case:
-        series += [replace(each, name=each.key) for each in _shortcut_series(study.case, entries)]
+        series += _shortcut_series(study.case, entries)
     series += [
         *_papers_series(entries),
         Series("η", [each.eta for each in entries], PER_FEED, optional=True),
         Series("case", [each.case for each in entries], format="d", optional=True),
         Series("reason", [each.reason for each in entries]),
     ]
-    return Table("All arrangements", series, main=True)
+    return Table("All arrangements", [replace(each, only="frame") for each in series], main=True)

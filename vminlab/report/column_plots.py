@@ -45,7 +45,9 @@ def _shell(result: ColumnResult, canvas: Canvas) -> None:
 
 def _splits(result: ColumnResult, canvas: Canvas) -> None:
     if result.feed_side:
-        canvas.figure = __import__("vminlab.report.plots.splits", fromlist="_").heat_map(result)
+        from vminlab.report.splits import draw_split_map
+
+        draw_split_map(result, canvas)
 
 
 def _profiles(result: ColumnResult, canvas: Canvas) -> None:

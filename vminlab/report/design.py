@@ -4,11 +4,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from vminlab.equipment.sizing import FLOODING
-from vminlab.report import column as column_report
-from vminlab.report.blocks.fluid import component_table, constants_table, model_blocks, title_of
-from vminlab.report.blocks.streams import stream_tables
+from vminlab.equipment.sizing import DESIGN_FLOODING
 from vminlab.report.canvas import Canvas
+from vminlab.report.column import duty_table, profile_tables, range_sentences, shell_sentence
+from vminlab.report.column_plots import COLUMN_VIEWS
 from vminlab.report.document import PER_FEED, Block, Page, Series, Table, Verdict, details
 from vminlab.report.heat_ranking import (
     group_name,
@@ -16,10 +15,11 @@ from vminlab.report.heat_ranking import (
     products_sentence,
     sequence_in_words,
 )
-from vminlab.report.pages.column import profile_tables, range_sentences, shell_sentence, summary
+from vminlab.report.mixture import component_table, constants_table, model_blocks, title_of
 from vminlab.report.quantities import DisplayUnits
+from vminlab.report.streams import stream_tables
 from vminlab.studies.design import Design
-from vminlab.studies.design.result import cut_products
+from vminlab.studies.split_map import cut_products
 
 RESULT = Design
 
@@ -39,7 +39,7 @@ def page(design: Design) -> Page:
         *details(
             design.verdict,
             _peaks(design),
-            summary(column),
+            duty_table(column),
             component_table(case, column.letters),
             constants_table(design.fluid, case),
             *profile_tables(column, main=False),
@@ -64,8 +64,8 @@ def _answer(design: Design) -> str:
         )
     if design.diameter:
         text += (
-            f" Its diameter is {units.length.text(design.diameter, 3)}, at {FLOODING:.0%} of "
-            f"flooding with trays {units.length.text(design.case.tray_spacing, 2)} apart."
+            f" Its diameter is {units.length.text(design.diameter, 3)}, at {DESIGN_FLOODING:.0%} "
+            f"of flooding with trays {units.length.text(design.case.tray_spacing, 2)} apart."
         )
     return text
 
@@ -134,7 +134,7 @@ def _peaks(design: Design) -> Table:
 
 
 def _view_of_column(name: str) -> Callable[[Design, Canvas], None]:
-    return lambda design, canvas: column_report.VIEWS[name](design.column, canvas)
+    return lambda design, canvas: COLUMN_VIEWS[name](design.column, canvas)
 
 
 VIEWS = {name: _view_of_column(name) for name in ("shell", "profiles", "splits")}

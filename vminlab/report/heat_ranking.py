@@ -2,16 +2,15 @@
 
 from collections.abc import Callable, Mapping, Sequence
 
-from vminlab.bridge.flowsheet.result import ColumnFigures
 from vminlab.case.model import Case
 from vminlab.report.document import PER_FEED, Quantity, Series, Table
 from vminlab.report.quantities import DisplayUnits
 from vminlab.result.wording import listed
-from vminlab.studies.heat_ranking import HeatRanking, leader_by
-from vminlab.studies.options.revamp import MEASURES, Measure
+from vminlab.studies.heat_ranking import CRITERIA, ColumnSummary, HeatRanking, leader_by
+from vminlab.synthesis.ranking import Criterion
 
 SAVING = Quantity("%", "%", format="z.1f")  # results hold their savings in percent already
-METHODS: dict[Measure, str] = {
+METHODS: dict[Criterion, str] = {
     "rigorous heat": "the heat of rigorous columns",
     "shortcut heat": "the shortcut's heat",
     "boil-up": "Underwood's boil-up",
@@ -19,7 +18,7 @@ METHODS: dict[Measure, str] = {
 
 
 def winner_sentence(study: HeatRanking, describe: Callable[[str], str]) -> str:
-    """Say which scheme is best, by which measure, and what it needs.
+    """Say which scheme is best, by which criterion, and what it needs.
 
     `describe` gives a scheme's name in words.
     """
@@ -36,14 +35,14 @@ def winner_sentence(study: HeatRanking, describe: Callable[[str], str]) -> str:
 
 
 def other_leaders(study: HeatRanking, describe: Callable[[str], str]) -> str:
-    """Say which scheme another measure would put first, and how much more that scheme needs."""
+    """Say which scheme another criterion would put first, and how much more that scheme needs."""
     entries = {name: study.entries[name] for name in study.ranking}
     least = entries[study.best].need(study.ranked_by)
     methods: dict[str, list[str]] = {}
-    for measure in MEASURES:
-        leader = leader_by(measure, entries)
+    for criterion in CRITERIA:
+        leader = leader_by(criterion, entries)
         if leader and entries[leader].rank != 1:
-            methods.setdefault(leader, []).append(METHODS[measure])
+            methods.setdefault(leader, []).append(METHODS[criterion])
     sentences = []
     for leader, own in methods.items():
         sentence = f"By {listed(own, 'or')}, {describe(leader)} would be first"
@@ -73,10 +72,11 @@ def pressure_sentence(case: Case, T_cooling: float | None, subject: str) -> str:
     )
 
 
-def basis_paragraph(study: HeatRanking, pressures: str) -> str:
+def basis_paragraph(study: HeatRanking, subject: str, T_cooling: float | None = None) -> str:
     """Say what the heats are for, and so why another command may give other figures."""
     if study.case is None:
         return ""
+    pressures = pressure_sentence(study.case, T_cooling, subject)
     return (
         f"{products_sentence(study.limits, 1 - study.case.epsilon)} {pressures} The heat is the "
         "least, with stages to spare. `vminlab options` chooses the pressures and the stages for "
@@ -90,7 +90,7 @@ def boilup_series(study: HeatRanking, names: Sequence[str]) -> Series:
 
 
 def columns_table(
-    title: str, case: Case, labels: Sequence[Series], columns: Sequence[ColumnFigures]
+    title: str, case: Case, labels: Sequence[Series], columns: Sequence[ColumnSummary]
 ) -> Table:
     """Return the table of some rigorous columns. `labels` are its first columns."""
     units = DisplayUnits(case)

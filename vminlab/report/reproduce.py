@@ -288,19 +288,19 @@ def _draw_savings(table: PaperTable, canvas: Canvas) -> None:
 
 def _draw_entropy(table: PaperTable, canvas: Canvas) -> None:
     if table.name == "entropy":
-        from vminlab.report.plots.arrangements import entropy_figure
+        from vminlab.report.arrangement_plots import draw_entropy
 
         names = [row["arrangement"] for row in table.rows]
         papers = [row["paper"] for row in table.rows if "entropy" in row["paper"]]
         printed = [(paper["entropy"], paper["V"]) for paper in papers]
-        canvas.figure = entropy_figure(entropy_study(), names, printed)
+        draw_entropy(entropy_study(), canvas, names, printed)
 
 
 def _draw_reversible(table: PaperTable, canvas: Canvas) -> None:
     if table.name == "entropy":
-        from vminlab.report.plots.arrangements import reversible_figure
+        from vminlab.report.arrangement_plots import draw_reversible
 
-        canvas.figure = reversible_figure(entropy_study())
+        draw_reversible(entropy_study(), canvas)
 
 
 VIEWS = {

@@ -13,7 +13,6 @@ from vminlab.report.heat_ranking import (
     columns_table,
     group_name,
     other_leaders,
-    pressure_sentence,
     sequence_in_words,
     winner_sentence,
 )
@@ -50,7 +49,7 @@ def page(study: Sequences) -> Page:
     blocks: list[Block] = [
         Verdict(" ".join(filter(None, answer))),
         other_leaders(study, in_words),
-        case and basis_paragraph(study, pressure_sentence(case, study.cooling, "Each column")),
+        basis_paragraph(study, "Each column", study.cooling),
         Table(title, _figures(study, listed_names)),
         _key(study),
         _coupling_sentence(study),
@@ -102,7 +101,7 @@ def _key(study: Sequences) -> str:
             sentences.append(f"{letter} is {listed(held, 'and')}.")
     sentences.append(
         "The boil-up is Underwood's for sharp products, summed over the columns. Coupled columns "
-        "exchange vapour and liquid, as a side stripper does. No coupling can need less than Petlyuk."
+        "exchange vapour and liquid, as a side stripper does. Petlyuk is fully coupled."
     )
     return " ".join(sentences)
 

@@ -30,7 +30,7 @@ from vminlab.ideal.arrangements.second_law import (
 from vminlab.ideal.underwood.feed import IdealFeed
 from vminlab.result.arrays import Array
 from vminlab.studies.heat_ranking import (
-    ColumnFigures,
+    ColumnSummary,
     HeatRanking,
     RankedScheme,
     chosen_case,
@@ -102,7 +102,7 @@ class Section:
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class RigorousColumn(ColumnFigures):
+class RigorousColumn(ColumnSummary):
     """One rigorous column, with the component flows of its outlets per mole of the whole feed."""
 
     top: Array
@@ -153,7 +153,7 @@ class Arrangement(RankedScheme):
         reason: Why the arrangement cannot work, or does not apply to this feed.
         saving: The boil-up saved against the best conventional scheme, in percent.
         entropy: The entropy produced, divided by the entropy of mixing the three products.
-        V_over_reversible: `V` divided by that of a reversible process between the same temperatures.
+        V_over_reversible: `V` divided by that of a reversible process over the same temperatures.
         note: A remark on how the arrangement runs.
         eta: The prefractionator's distillate.
         eta_range: The least and the greatest `eta` that need no more boil-up.
@@ -320,7 +320,9 @@ def coupled_entries(feed: IdealFeed, products: Products) -> dict[str, Arrangemen
             entry = Arrangement(V=found.V, note=found.note)
             entries[name] = _with_second_law(entry, found.V, found.second_law)
     column = petlyuk(feed, "/".join(products.names))
-    entries["Petlyuk"] = replace(entries["Petlyuk"], eta=column.D_preferred, eta_range=column.D_flat)
+    entries["Petlyuk"] = replace(
+        entries["Petlyuk"], eta=column.D_preferred, eta_range=column.D_flat
+    )
     return entries
 
 
@@ -350,7 +352,9 @@ def ranked_arrangements(
         alpha=feed.alpha,
         letters=feed.letters,
         products=products.names,
-        arrangements={name: replace(each, saving=saving.get(name)) for name, each in entries.items()},
+        arrangements={
+            name: replace(each, saving=saving.get(name)) for name, each in entries.items()
+        },
         reversible_profile=profile,
         warnings=warnings,
     )

@@ -12,10 +12,11 @@ from vminlab.bridge.flowsheet.ranges import with_ranges
 from vminlab.bridge.flowsheet.result import ColumnResult, Range, Stream
 from vminlab.bridge.flowsheet.simulate import feed_case
 from vminlab.bridge.flowsheet.strategy import Solved
-from vminlab.bridge.fluid.mixture import FluidRecord, Mixture, mixture_of
+from vminlab.bridge.fluid.mixture import Mixture, mixture_of
+from vminlab.bridge.fluid.record import FluidRecord
 from vminlab.bridge.points.locate import group_warnings, underwood_point
 from vminlab.case.model import MAX_STAGES, Case
-from vminlab.equipment.utilities import or_usual, reach_of
+from vminlab.equipment.utilities import reach_of, with_usual_utilities
 from vminlab.errors import Caution, Code, InputError, NoSolutionError
 from vminlab.ideal import IdealFeed
 from vminlab.ideal.arrangements.sequences import (
@@ -31,11 +32,11 @@ from vminlab.result import Progress, Result, require_progress
 from vminlab.studies.column import rated
 from vminlab.studies.split_map import cut_products
 from vminlab.synthesis import settings
-from vminlab.synthesis.azeotropes import clear_of_azeotropes
+from vminlab.synthesis.azeotropes import check_azeotropes
 from vminlab.synthesis.fewest_stages import fewest_stages
 from vminlab.synthesis.least_heat import STILL_FALLING, estimate_at_pressure, ever_longer
-from vminlab.synthesis.rigorous import SchemeSolver, with_its_ranges
-from vminlab.synthesis.second_liquid import second_liquid_of, with_its_decanters
+from vminlab.synthesis.rigorous import SchemeSolver, with_edge_ranges
+from vminlab.synthesis.second_liquid import second_liquid_of, with_decanters
 from vminlab.synthesis.simple_columns import (
     SimpleColumns,
     condensing_pressure,
@@ -191,7 +192,7 @@ def design(
     long_enough = next(each for each in trials if each.heat <= limit)
     best = fewest_stages(solver, limit, trials[0], long_enough)
     column = rated(solve_from_case(solver, best), task.mixture)
-    column = with_its_ranges(column, *solver.solve_at_edges(best, restage=False))
+    column = with_edge_ranges(column, *solver.solve_at_edges(best, restage=False))
     Q_min = min(ample.Q_reboiler, column.Q_reboiler)
 
     report(2, PROGRESS_STEPS)
@@ -251,18 +252,18 @@ def _checked_margin(margin: object) -> float:
 
 
 def _task(case: Case, mixture: Mixture, purity: float) -> SeparationTask:
-    """Return the task. A second liquid goes to a decanter, unless it is one of only two products."""
+    """Return the task. A second liquid is decanted, unless it is one of only two products."""
     decanted = None
     second = second_liquid_of(case, mixture, purity)
     if second and len(second.grades) > 1:
         case, decanted = second.dry, second.component
     task = heat_task(case, mixture, purity, range(2, 5), "One shell", decanted)
     try:
-        task = with_its_decanters(task)
+        task = with_decanters(task)
     except NoSolutionError as error:
         advice = "`vminlab options` can dry the feed first."
         raise error.reworded(f"{error.reason} {advice}", False) from None
-    return clear_of_azeotropes(task, purity, (case.pressure,))
+    return check_azeotropes(task, purity, (case.pressure,))
 
 
 def _solver(task: SeparationTask, scheme: Scheme) -> SchemeSolver:
@@ -271,8 +272,8 @@ def _solver(task: SeparationTask, scheme: Scheme) -> SchemeSolver:
     (column,) = estimate.layout.columns.values()
     if settings.GROWTH * column.stages > MAX_STAGES:
         raise NoSolutionError(
-            f"The shell would need about {round(column.stages, -2):,} stages, and finding its least "
-            f"heat would need more than the limit of {MAX_STAGES:,}.",
+            f"The shell would need about {round(column.stages, -2):,} stages, and finding its "
+            f"least heat would need more than the limit of {MAX_STAGES:,}.",
             False,
             Code.TOO_FEW_STAGES,
         )
@@ -280,8 +281,8 @@ def _solver(task: SeparationTask, scheme: Scheme) -> SchemeSolver:
 
 
 def _coolant_reach(case: Case, T_top: float) -> float:
-    """Return the temperature that the site's cheapest coolant reaches, or T_top if that is lower."""
-    site = or_usual(case.site)
+    """Return the temperature that the site's cheapest coolant reaches, or T_top if it is lower."""
+    site = with_usual_utilities(case.site)
     coolants = site.offers("cooling")
     return min(T_top, reach_of(site, coolants[0])) if coolants else T_top
 
@@ -350,7 +351,7 @@ def _verdict(Q_min: float, peaks: Mapping[str, Peak], ideal: Separation) -> str:
     """Say how well the highest peak of the Vmin diagram predicts the shell's least heat."""
     highest = _highest([peak.Q_reboiler for peak in peaks.values()])
     if highest:
-        sentences = [f"The least heat is {Q_min / highest - 1:+.1%} from the highest real peak."]
+        sentences = [f"The least heat is {_compared(Q_min, highest)} the highest real peak."]
         if ideal.count == 3:
             sentences += _causes(Q_min, highest, peaks)
     else:
@@ -364,8 +365,12 @@ def _verdict(Q_min: float, peaks: Mapping[str, Peak], ideal: Separation) -> str:
         )
     highest = _highest([peak.Q_ideal for peak in peaks.values()])
     if highest and highest > 0:
-        sentences.append(f"The least heat is {Q_min / highest - 1:+.1%} from the highest ideal peak.")
+        sentences.append(f"The least heat is {_compared(Q_min, highest)} the highest ideal peak.")
     return " ".join(sentences)
+
+
+def _compared(heat: float, peak: float) -> str:
+    return f"{abs(heat / peak - 1):.1%} {'above' if heat > peak else 'below'}"
 
 
 def _causes(Q_min: float, highest: float, peaks: Mapping[str, Peak]) -> list[str]:

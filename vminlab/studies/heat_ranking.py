@@ -43,7 +43,7 @@ class RankedScheme:
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class ColumnFigures:
+class ColumnSummary:
     """One rigorous column of a scheme, with duties in J per mole of the scheme's feed.
 
     `pressure` is at the top, in Pa. `T_top` and `T_bottom` are those of the two products, in K.
@@ -158,4 +158,6 @@ def chosen_case(name: object, cases: Mapping[str, Case | None]) -> Case:
         if case and "".join(known.upper().split()) == typed:
             return case
     choices = some_of([known for known, case in cases.items() if case], 12)
-    raise InputError(f"There is no case for {quote(name)}. Choose from {choices}.", Code.UNKNOWN_NAME)
+    raise InputError(
+        f"There is no case for {quote(name)}. Choose from {choices}.", Code.UNKNOWN_NAME
+    )

@@ -1,14 +1,14 @@
-"""The papers' arrangements for a real mixture, ranked by the heat that the engine finds for them."""
+"""The papers' arrangements for a real mixture, ranked by their heat."""
 
 from collections.abc import Iterator, Mapping
-from contextlib import suppress
 from dataclasses import replace
+from math import inf
 from typing import Any, Literal
 
 import numpy as np
 
 from vminlab.bridge.flowsheet.simulate import feed_case
-from vminlab.bridge.fluid.azeotrope import least_alpha
+from vminlab.bridge.fluid.azeotropes import least_alpha
 from vminlab.bridge.fluid.mixture import common_warnings, feed_of, mixture_of
 from vminlab.bridge.points.locate import group_warnings, relative_volatility
 from vminlab.bridge.points.sharp_splits import by_volatility, example_cuts
@@ -16,7 +16,7 @@ from vminlab.case.model import Case, for_flasher
 from vminlab.case.products import between, cuts_in_order, products_of, spell_cut
 from vminlab.case.shell import HeatLink
 from vminlab.errors import Caution, Code, InputError, NoSolutionError
-from vminlab.ideal.arrangements.double_effect import SCHEMES, IdealDesign, best_design
+from vminlab.ideal.arrangements.double_effect import SCHEMES, IdealDesign, PaperScheme, best_design
 from vminlab.ideal.arrangements.products import Products, products_of_feed
 from vminlab.ideal.underwood.feed import IdealFeed
 from vminlab.kernel.conventions import GAS_CONSTANT, LIQUID, VAPOUR
@@ -223,7 +223,7 @@ def _by_shortcut(
     for name in contenders_for(len(products.names)):
         try:
             estimate = estimate_at_pressure(task, _scheme_named(name), P_hot)
-            entry = entries.get(name) or _papers_entry(name, estimate, feed, products)
+            entry = entries.get(name) or _papers_entry(name, task, feed, products, P_hot)
             entries[name] = _with_shortcut(entry, estimate, P_hot)
         except NoSolutionError as error:
             entries[name] = Arrangement(reason=error.reason)
@@ -231,9 +231,11 @@ def _by_shortcut(
         if entries[name].reason is None:
             estimates[name] = estimate
     if not any(name in estimates for name in CONVENTIONAL):
-        error = errors["DS" if "DS" in errors else "single"]
+        cause = errors["DS" if "DS" in errors else "single"]
         advice = "For less pure products, give limits in `products`, or `specs` for a binary."
-        raise error.reworded(f"No simple columns make these products. {error.reason} {advice}", False)
+        raise cause.reworded(
+            f"No simple columns make these products. {cause.reason} {advice}", False
+        )
     if "Petlyuk" in errors:  # the further arrangements are variants of the Petlyuk column
         further = (name for name in entries if name not in contenders_for(3))
         entries |= dict.fromkeys(further, entries["Petlyuk"])
@@ -243,7 +245,7 @@ def _by_shortcut(
 
 
 def _with_shortcut(entry: Arrangement, estimate: Estimate, P_hot: float | None) -> Arrangement:
-    """Return an entry with the estimate's heat, its high pressure and its utilities' temperatures."""
+    """Return an entry with the estimate's heat, high pressure and utility temperatures."""
     if link := estimate.scheme.link:
         T_condenser, T_reboiler = link_temperatures(estimate, link)
         approach = T_condenser - T_reboiler
@@ -259,63 +261,85 @@ def _with_shortcut(entry: Arrangement, estimate: Estimate, P_hot: float | None) 
     )
 
 
-def _papers_entry(name: str, estimate: Estimate, feed: IdealFeed, products: Products) -> Arrangement:
-    """Return the papers' figures for a scheme, at the pressures of the engine's estimate.
+def _papers_entry(
+    name: str, task: SeparationTask, feed: IdealFeed, products: Products, P_hot: float | None
+) -> Arrangement:
+    """Return the papers' figures for a scheme of one or two columns, with sharp products.
 
-    They are empty if sharp products would change their order of volatility in some column.
+    The entry is empty if sharp products would change their order of volatility in some column.
     """
-    subcolumns = dict(zip(SCHEMES[name].sections, estimate.scheme.subcolumns, strict=True))
-    pressures = {
-        label: estimate.plan.pressures[estimate.scheme.main_column_of[subcolumn]]
-        for label, subcolumn in subcolumns.items()
-    }
-    entry = Arrangement()
-    with suppress(NoSolutionError):
-        design = _papers_design(name, estimate.task, pressures, feed, products)
-        entry = design_entry(products, design, _coldness_gap(estimate))
-    sections = {
-        label: replace(
-            section,
-            pressure=pressures[label],
-            T_top=estimate.leaving(subcolumns[label], UPPER)[0],
-            T_bottom=estimate.leaving(subcolumns[label], LOWER)[0],
+    flashes = task.flashes
+    try:
+        design, pressures = _papers_design(SCHEMES[name], task, feed, products, P_hot)
+        temperatures = {
+            label: _temperatures(task, design, label, P) for label, P in pressures.items()
+        }
+    except NoSolutionError:
+        return Arrangement()
+    gap = 0.0  # λ/R times the difference in 1/T across the heat link, which the second law counts
+    if design.scheme.heat:
+        hot, cold = design.scheme.linked
+        H = flashes.flash(design.sections[hot].top, pressures[hot]).H[:, 0]
+        difference = 1 / temperatures[cold][LOWER] - 1 / temperatures[hot][UPPER]
+        gap = max(float(H[VAPOUR] - H[LIQUID]) / GAS_CONSTANT * difference, 0.0)
+    entry = design_entry(products, design, gap)
+    sections = {}
+    for label, section in entry.sections.items():
+        T_top, T_bottom = temperatures[label]
+        sections[label] = replace(
+            section, pressure=pressures[label], T_top=T_top, T_bottom=T_bottom
         )
-        for label, section in entry.sections.items()
-    }
     return replace(entry, sections=sections)
 
 
 def _papers_design(
-    name: str,
+    scheme: PaperScheme,
     task: SeparationTask,
-    pressures: Mapping[str, float],
     feed: IdealFeed,
     products: Products,
-) -> IdealDesign:
-    """Return the papers' design for sharp products, with α taken in each section's own feed."""
-    scheme = SCHEMES[name]
+    P_hot: float | None,
+) -> tuple[IdealDesign, dict[str, float]]:
+    """Return the papers' design and each section's pressure, with α taken in each section's feed.
+
+    Without `P_hot`, the high pressure is the one that keeps the approach for this design's split.
+    """
+    case, flashes = task.case, task.flashes
+    pressures = dict.fromkeys(scheme.sections, case.pressure)
     alpha = dict.fromkeys(scheme.sections, feed.alpha)
     design = best_design(scheme, products, feed.q, alpha)
     for count in range(ALPHA_ROUNDS):
+        if scheme.heat:
+            hot, cold = scheme.linked
+            T = _temperatures(task, design, cold, case.pressure)[LOWER] + case.site.approach
+            P = P_hot or max(flashes.pressure_at(design.sections[hot].top, T), case.pressure)
+            if P == inf:
+                raise NoSolutionError("No pressure keeps the approach.", code=Code.CRITICAL)
+            pressures |= dict.fromkeys(scheme.high, P)
         for label, section in design.sections.items():
-            K = own_alpha(task.flashes, section.feed, pressures[label], section.q)
+            K = own_alpha(flashes, section.feed, pressures[label], section.q)
             alpha[label] = K if count < UNDAMPED_ROUNDS else np.sqrt(K * alpha[label])
         previous = design
         design = best_design(scheme, products, feed.q, alpha)
         if abs(design.eta - previous.eta) < SAME_SPLIT:
             break
-    return design
+    return design, pressures
 
 
-def _coldness_gap(estimate: Estimate) -> float:
-    """Return λ/R times the difference in 1/T across a heat link, which the second law counts."""
-    if not (link := estimate.scheme.link):
-        return 0.0
-    T_condenser, T_reboiler = link_temperatures(estimate, link)
-    top = estimate.splits[estimate.scheme.tower(link.source).ends[UPPER]].top
-    H = estimate.task.flashes.flash(top, estimate.plan.pressures[link.source]).H[:, 0]
-    latent_heat = float(H[VAPOUR] - H[LIQUID])
-    return max(latent_heat / GAS_CONSTANT * (1 / T_reboiler - 1 / T_condenser), 0.0)
+def _temperatures(
+    task: SeparationTask, design: IdealDesign, label: str, P: float
+) -> tuple[float, float]:
+    """Return the temperatures of a section's top and bottom product, for the top pressure P."""
+    top, bottom = design.sections[label].top, design.sections[label].bottom
+    P_top, P_bottom = P, P + task.case.pressure_drop
+    if label in ("C21", "C22"):  # the two halves of the main column share the side product
+        side = design.sections["C21"].bottom + design.sections["C22"].top
+        if label == "C21":
+            bottom, P_bottom = side, (P_top + P_bottom) / 2
+        else:
+            top, P_top = side, (P_top + P_bottom) / 2
+    vapour = 1.0 if label == "C1" and design.scheme.passes_vapour else 0.0
+    flashes = task.flashes
+    return flashes.boiling_point(top, P_top, vapour), flashes.boiling_point(bottom, P_bottom)
 
 
 def _by_rigorous_columns(
@@ -330,7 +354,7 @@ def _by_rigorous_columns(
             return error
 
     solved = {}
-    warnings = []
+    warnings: list[tuple[str, str]] = []
     outcomes = in_threads(attempt, list(estimates.values()))
     for done, name in enumerate(estimates):
         if progress:
@@ -393,7 +417,9 @@ def _rigorous_figures(name: str, solved: LeastHeat, task: SeparationTask) -> Rig
         hot, cold = solved.columns[link.source], solved.columns[link.target]
         cooling -= cold.Q_reboiler
         approach = hot.outlets[0].T - cold.outlets[-1].T
-        figures = replace(figures, Q_shared=cold.Q_reboiler, P_HP=hot.outlets[0].P, approach=approach)
+        figures = replace(
+            figures, Q_shared=cold.Q_reboiler, P_HP=hot.outlets[0].P, approach=approach
+        )
 
     D, B = float(columns["C1"].top.sum()), float(columns["C1"].bottom.sum())
     if name in ("P", "PF", "PB"):
@@ -429,7 +455,7 @@ def _shortcut_warnings(task: SeparationTask, feed: IdealFeed) -> Iterator[str]:
         if least < in_feed**FALLING_ALPHA:
             yield Caution(
                 f"α of {case.names[light]}/{case.names[heavy]} is {in_feed:.3g} in the feed, but "
-                f"falls to {least:.3g} along the column. The shortcut's figures may be far too low.",
+                f"falls to {least:.3g} along the column. The shortcut's heat may be far too low.",
                 Code.AZEOTROPE,
             )
 
@@ -443,7 +469,9 @@ def _double_effect_warnings(
     if not high:
         return
     yield from common_warnings(case.copy_with(pressure=max(high.values())), task.mixture)
-    forward = [n for n, P in high.items() if SCHEMES[n].heat == "forward" and task.feed_pressure < P]
+    forward = [
+        n for n, P in high.items() if SCHEMES[n].heat == "forward" and task.feed_pressure < P
+    ]
     compressed = forward if task.feed_has_vapour else []
     if case.condenser == "partial":  # these two pass the first column's top vapour to a hot column
         compressed += [name for name in ("ISB", "PB") if name in high]

@@ -237,7 +237,7 @@ def _btx_alpha(line: dict[str, str], shifts: Sequence[float]) -> tuple[Array, Ar
 
 def _is_within_rounding(line: dict[str, str]) -> bool:
     """Tell whether some α that rounds to the printed α gives the printed V."""
-    from vminlab.ideal.arrangements.multi_effect import SCHEMES, design
+    from vminlab.ideal.arrangements.double_effect import SCHEMES, best_design
     from vminlab.ideal.arrangements.products import products_of_feed
 
     scheme = SCHEMES[line["arrangement"]]
@@ -246,7 +246,7 @@ def _is_within_rounding(line: dict[str, str]) -> bool:
     for shifts in product((-BTX_ALPHA_ROUNDING, BTX_ALPHA_ROUNDING), repeat=4):
         low, high = _btx_alpha(line, shifts)
         alpha = dict.fromkeys(scheme.sections, low) | dict.fromkeys(scheme.high, high)
-        vapours.append(design(scheme, products, 1.0, alpha).V)
+        vapours.append(best_design(scheme, products, 1.0, alpha).V)
     return min(vapours) - BTX_V_ROUNDING <= float(line["V"]) <= max(vapours) + BTX_V_ROUNDING
 
 

@@ -31,7 +31,7 @@ from vminlab.reading.spoken import in_its_units, say_P
 from vminlab.reading.units import in_si
 from vminlab.result import Progress, require_progress
 from vminlab.studies.heat_ranking import (
-    ColumnFigures,
+    ColumnSummary,
     HeatRanking,
     RankedScheme,
     chosen_case,
@@ -60,7 +60,7 @@ Mark = Literal["refrigeration", "critical", "no column"]
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class SplitColumn(ColumnFigures):
+class SplitColumn(ColumnSummary):
     """One simple column, as it runs in the best sequence that contains it.
 
     Flows and heats are per mole of the whole feed.

@@ -20,7 +20,7 @@ def fewest_stages(solver: SchemeSolver, limit: float, start: Trial, long_enough:
 
     The search begins at `start`. `long_enough` is a shell that is known to be within the limit.
     """
-    strides = settings.BALANCING_STRIDES
+    strides: tuple[float, ...] = settings.BALANCING_STRIDES
     if not _is_short(start):
         strides = strides[:1]
     best = long_enough
@@ -37,7 +37,7 @@ def fewest_stages(solver: SchemeSolver, limit: float, start: Trial, long_enough:
 def _scaled_to(solver: SchemeSolver, limit: float, trial: Trial) -> tuple[Trial, float]:
     """Scale all sections until the heat meets the limit, and return that shell and a stage's worth.
 
-    The worth is −d ln(heat)/d ln(stages). If no shell is within the limit, the last one is returned.
+    The worth is −d ln(heat)/d ln(stages). If no shell is within the limit, it returns the last.
     """
     worth = settings.STAGE_WORTH
     trials = [trial]
@@ -98,7 +98,7 @@ def _is_short(trial: Trial) -> bool:
 
 
 def _lengths(trial: Trial) -> tuple[list[int], list[int]]:
-    """Return the stages in the shell's sections, and those above and below the feed beside a wall."""
+    """Return the stages in the shell's sections, and in the two sections of a wall's feed side."""
     lengths = list(trial.plan.lengths)
     if not (wall := trial.case.wall):
         return lengths, []

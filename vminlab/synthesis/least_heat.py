@@ -34,7 +34,7 @@ STILL_FALLING = Caution(
 
 
 class SolvedColumn(NamedTuple):
-    """One column of a rigorous scheme, per mole of the whole feed. `outlets` are from the top down."""
+    """One rigorous column, per mole of the whole feed. Its `outlets` are from the top down."""
 
     stages: int
     reflux_ratio: float
@@ -72,7 +72,9 @@ class LeastHeat(NamedTuple):
         ]
 
 
-def estimate_at_pressure(task: SeparationTask, scheme: Scheme, P_hot: float | None = None) -> Estimate:
+def estimate_at_pressure(
+    task: SeparationTask, scheme: Scheme, P_hot: float | None = None
+) -> Estimate:
     """Return a scheme's shortcut at its least heat, with its columns at the case's pressure.
 
     The hot column of a heat link runs at `P_hot`, or else at the least pressure that keeps the
@@ -137,7 +139,7 @@ def least_heat(estimate: Estimate, *, is_hot_pressure_fixed: bool = False) -> Le
             raise temperature_cross(condensate.P, condensate.T - T_reboiler)
 
     result = result_of(Solved(trial.solution))
-    # With stages to spare, a solver finds the flowsheet again most surely from its flows and ratios.
+    # With stages to spare, flows and ratios lead back to the flowsheet more surely than purities.
     *_, flows_and_ratios = spec_choices(solver, trial)
     streams = result.products | result.streams
     columns = {}
@@ -172,7 +174,11 @@ def _column_by_column(estimate: Estimate) -> LeastHeat:
     for tower, (result, size, _) in zip(scheme.towers, solved.values(), strict=True):
         outlets = [replace(each, flow=size * each.flow) for each in result.products.values()]
         columns[tower.name] = SolvedColumn(
-            result.stages, result.reflux_ratio, size * result.Q_reboiler, size * result.Q_condenser, outlets
+            result.stages,
+            result.reflux_ratio,
+            size * result.Q_reboiler,
+            size * result.Q_condenser,
+            outlets,
         )
         warnings += own_warnings(task, result)
     heat = sum(each.Q_reboiler for each in solved.values())

@@ -129,3 +129,24 @@ MIN_PRESSURE_FALL = 0.02  # a smaller fraction of the pressure is not offered as
 PREHEAT_FRACTIONS = (1.0, 0.7, 0.4)  # of the greatest duty, whose last part needs much area
 MIN_APPROACH_IN_USE = 2.0  # K: a utility that is nearer to the process cannot be the one in use
 MIN_SAVING = 1e-3  # of the heat or the operating cost; less is within the solver's noise
+
+# ---- Rankings by heat alone
+
+RANKED_HEAT_TOLERANCE = 1e-3  # of the heat: what more stages may still save
+FEED_SHARE_STRIDES = (0.3, 0.1, 0.03, 0.01, 0.003)  # the least heat is at a sharp kink in the share
+LINK_APPROACH_TOLERANCE = 0.01  # K
+MAX_KEY_LOSS = 0.49  # most of each key must go to its own product, or the split is not defined
+MIN_LOSS_RATIO = 1e-3  # of the other key's loss; a smaller loss only costs stages
+# An impurity can respond faster than its key's logit, so the balance for one purity is damped.
+PURITY_BALANCE_DAMPING = 0.8
+PURITY_BALANCE_TOLERANCE = 1e-6  # in the logits
+PURITY_BALANCE_ROUNDS = 60  # about ten are usual
+
+# ---- The shortest shell within a margin of the least heat
+
+BALANCING_STRIDES = (0.25, 0.1)  # of a section's length
+STAGE_RESOLUTION = 100  # a shell is not changed by less than its stages divided by this
+MAX_SCALINGS = 6  # of all the sections together; the secant method needs about three
+SCALING_RANGE = (-0.3, 0.4)  # of the stages, in one step, so that Newton's method can follow
+MAX_STAGES_TRIMMED = 12  # one by one, at the end
+STAGE_WORTH = 0.6  # the usual −d ln(heat)/d ln(stages), at 20% above the least heat

@@ -81,7 +81,7 @@ class SimpleColumns:
         return outcomes
 
     def solve(self, sequence: SplitSequence) -> dict[Split, SimpleColumn]:
-        """Return the columns of a sequence. Raises NoSolutionError if one of them has no solution."""
+        """Return the columns of a sequence. Raises NoSolutionError if one has no solution."""
         columns = {}
         for split, outcome in self.outcomes(sequence).items():
             if isinstance(outcome, NoSolutionError):
@@ -166,7 +166,7 @@ class SimpleColumns:
 
 
 def has_vapour_top(case: Case, split: Split) -> bool:
-    """Return whether a split has the case's partial condenser, which is for the lightest product."""
+    """Return whether a split has a partial condenser, as it may for the lightest product."""
     return case.condenser == "partial" and split.first == 0
 
 

@@ -1,9 +1,9 @@
 from dataclasses import replace
 
 import pytest
+from vminlab.report.blocks.arrangements_verdict import verdict_on
 
 from vminlab import Case, compare_arrangements, rank_arrangements
-from vminlab.report.blocks.arrangements_verdict import verdict_on
 from vminlab.report.document import Verdict
 from vminlab.report.kinds import page_of
 

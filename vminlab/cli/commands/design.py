@@ -14,10 +14,10 @@ from vminlab.result import Result
 def run(
     case: Case,
     purity: Annotated[
-        str, Option(metavar="NUMBER", help="Each product's least mole fraction of its own.")
+        str, Option(metavar="NUMBER", help="The least purity of each product, by mole.")
     ] = "0.99",
     margin: Annotated[
-        str, Option(metavar="NUMBER", help="The share of heat allowed above the least.")
+        str, Option(metavar="NUMBER", help="The fraction of extra heat over the least.")
     ] = "0.2",
 ) -> Result:
     """Design a dividing-wall column for three products, or a Kaibel column for four.

@@ -59,6 +59,11 @@ class PaperScheme(NamedTuple):
         return {"forward": ("C1",), "backward": self.second, None: ()}[self.heat]
 
     @property
+    def linked(self) -> tuple[str, str]:
+        """Return the section whose condenser gives heat, and the one whose reboiler takes it."""
+        return ("C1", self.second[0]) if self.heat == "forward" else (self.second[-1], "C1")
+
+    @property
     def heat_paths(self) -> tuple[tuple[str, ...], ...]:
         """Return the sections that the heat passes in turn, for each reboiler with outside heat."""
         if self.heat == "forward":

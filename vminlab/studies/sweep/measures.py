@@ -107,15 +107,12 @@ def _measure_diagram(case: Case, sweep: Sweep) -> Measured:
 def _check_arrangements(case: Case, options: Options) -> dict[str, Any]:
     from vminlab.ideal import IdealFeed
     from vminlab.ideal.arrangements.products import products_of_feed
-    from vminlab.studies.arrangements.grouping import require_few_cuts
 
     _refuse_unknown(options)
     given = _ARRANGEMENT_DEFAULTS | {k: value for k, value in options.items() if value is not None}
     products = None if given["products"] is None else str(given["products"])
     count = len(case.names)
-    if case.cuts and products is None:
-        require_few_cuts(case)
-    elif count < 3 or all(case.feed):  # letters need no α, so a bad grouping shows at once
+    if (products or not case.cuts) and (count < 3 or all(case.feed)):
         products_of_feed(IdealFeed(range(count, 0, -1), [1] * count), products)
     return {
         "approach": in_si(given["approach"], "temperature difference", "approach"),
