@@ -3,7 +3,7 @@ import pytest
 from pytest import approx
 from scipy.optimize import brentq
 
-from vminlab.errors import InputError, NoSolutionError
+from vminlab.errors import Code, InputError, NoSolutionError
 from vminlab.ideal import IdealFeed, Spec, petlyuk, petlyuk_curve, solve_specs, vmin_points
 
 FIVE = IdealFeed([16, 8, 6, 2, 1], [1, 1, 1, 1, 1], q=0.8)
@@ -135,15 +135,16 @@ def test_non_sharp_products_follow_the_slides_formula():
 
 def test_a_top_product_too_small_for_a_column_of_its_own_still_works():
     feed, top = IdealFeed([40, 2, 1], [1, 1, 1], q=0), recovery_specs(0, 0.8, 0.01)
-    with pytest.raises(NoSolutionError, match="negative boil-up"):
+    with pytest.raises(NoSolutionError):
         solve_specs(feed, top)
     assert approx(vmin_points(feed)["BC"].VT) == petlyuk(feed, top=top).VT
 
 
 @pytest.mark.parametrize("top", [(0.9, 0.5), (1, 0.9)])
 def test_products_far_from_sharp_are_refused(ternary, top):
-    with pytest.raises(NoSolutionError, match="too far from a sharp split"):
+    with pytest.raises(NoSolutionError) as refusal:
         petlyuk(ternary, top=recovery_specs(0, *top))
+    assert refusal.value.code == Code.LOOSE_SPECS
 
 
 @pytest.mark.parametrize("products", ["ABC", "A/C", "B/A/C", "A//BC", "AB/BC", "A/B/X", ""])

@@ -10,12 +10,12 @@ from pytest import approx
 from vminlab import (
     Case,
     InputError,
-    compare_arrangements,
     compare_sequences,
     rank_arrangements,
     rank_sequences,
     solve_column,
 )  # fmt: skip
+from vminlab.errors import Code
 from vminlab.ideal import IdealFeed
 from vminlab.ideal.arrangements.sequences import Separation
 
@@ -72,25 +72,17 @@ def test_three_products_agree_with_the_arrangements(feed):
     )
 
 
-@pytest.mark.long
-def test_a_real_direct_sequence_agrees_with_the_arrangements():
-    case = NGL.replace(components=["C3", "nC4", "nC5"], feed=[1, 1, 1], cuts=None)
-    direct = compare_sequences(case).sequences["A/BC B/C"]
-    other = compare_arrangements(case, rigorous=True).arrangements["DS"]
-    assert direct.V_own_alpha == approx(other.V, rel=1e-6)
-    assert direct.Q_rigorous == approx(other.Q_rigorous, rel=3e-3)
-
-
 def test_the_flat_optimum_runs_from_the_preferred_to_the_balanced_split():
     liquid, vapour = Separation(IdealFeed([4, 2, 1], [1, 1, 1]), [(0, 1), (1, 2)]).flat_splits().T
     assert vapour * 1.36572 - liquid * (1.36572 - 1 / 3) == approx([0.44444, 0.52508], abs=1e-4)
 
 
-def test_each_column_is_a_case_and_the_verdict_gives_the_waste():
+def test_each_column_is_a_case_and_the_waste_is_that_of_the_least_boilup():
     study = compare_sequences(NGL)
     heats = {name: study.sequences[name].Q_rigorous for name in study.ranking}
-    assert study.wasted_heat == approx(heats[study.best] / min(heats.values()) - 1)
-    assert ("agree" in study.verdict) == (study.best == study.best_rigorous)
+    by_boilup = min(heats, key=lambda name: study.sequences[name].V)
+    assert study.best == study.best_rigorous == min(heats, key=heats.get)
+    assert study.wasted_heat == approx(heats[by_boilup] / heats[study.best] - 1)
     columns = [solve_column(Case.from_dict(study.case_of(n).to_dict())) for n in study.best.split()]
     assert all(column.audit() for column in columns)
     total = sum(column.rates.Q_reboiler_kW for column in columns)
@@ -108,7 +100,7 @@ def test_with_cooling_each_top_condenses_or_is_marked():
     for name, column in study.splits.items():
         assert (column.mark == "refrigeration") == name.startswith("A/")
         assert column.mark or column.T_top == approx(308.15, abs=0.5)
-    assert len(study.ranking) == 5 and "needs refrigeration" in study.verdict
+    assert len(study.ranking) == 5 and study.best_rigorous is None
 
 
 def test_a_split_whose_bottoms_would_be_critical_is_marked():
@@ -125,13 +117,15 @@ def test_an_azeotrope_marks_its_columns_and_the_rest_are_given():
     )
     study = compare_sequences(case)
     assert study.splits["A/B"].mark == "no column" and "azeotrope" in study.splits["A/B"].reason
-    assert study.splits["AB/C"].Q_reboiler > 0 and "unchecked" in study.verdict
+    assert study.splits["AB/C"].Q_reboiler > 0
+    assert study.ranking_rigorous == () and study.ranked_by == "boil-up"
 
 
 @pytest.mark.parametrize("count", [2, 9])
 def test_too_few_and_too_many_products_are_refused(count):
-    with pytest.raises(InputError, match="3 to 8 products"):
+    with pytest.raises(InputError) as refusal:
         rank_sequences(np.arange(1, count + 1), [1] * count)
+    assert refusal.value.code == Code.UNSUPPORTED
 
 
 def test_the_command_ranks_from_alpha_and_writes_a_column(cli, tmp_path):
@@ -151,6 +145,43 @@ def test_the_command_ranks_from_alpha_and_writes_a_column(cli, tmp_path):
         tmp_path / "b.toml",
     )
     study = cli("sequences", *flags, "--column", "b/c", "--write-case", path, "--json").json
+    cli("sequences", *flags, "--column", "A/BC", "--write-case", path.with_name("a.toml"))
     column = cli("column", path, "--json").json
-    assert column["Q_reboiler"] * 2 / 3 == approx(study["splits"]["B/C"]["Q_reboiler"], rel=1e-5)
-    assert "Choose from A/BC" in cli("sequences", *flags, "--column", "X", "--write-case", path).err
+    top = cli("column", path.with_name("a.toml"), "--json").json["D"]
+    assert column["Q_reboiler"] * (1 - top) == approx(
+        study["splits"]["B/C"]["Q_reboiler"], rel=1e-5
+    )
+    assert "A/BC" in cli("sequences", *flags, "--column", "X", "--write-case", path).err
+
+
+def test_cooling_lowers_a_pressure_too():
+    case = NGL.replace(
+        components=["propane", "isobutane", "butane", "isopentane", "pentane", "hexane"],
+        feed=[40, 12, 22, 8, 8, 10],
+        cuts=["propane/isobutane", "butane/isopentane"],
+    )
+    column = compare_sequences(case, cooling="45 C").splits["B/C"]
+    assert column.T_top == approx(318.15, abs=0.2)
+    butanes = [thermo.Chemical(name, T=318.15).Psat for name in ("isobutane", "butane")]
+    assert column.pressure == approx((12 * butanes[0] + 22 * butanes[1]) / 34, rel=0.02)
+
+
+def test_heat_alone_is_not_the_last_word_where_refrigeration_is_needed():
+    components = ["ethylene", "ethane", "propylene", "propane"]
+    case = Case.from_dict({"components": components, "feed": [4, 2, 3, 1], "pressure": "20 bar"})
+    study = compare_sequences(case, cooling="35 C")
+    assert study.best_rigorous is None and "refrigeration" in study.sequences[study.best].marks
+    for each in (study, compare_sequences(case)):
+        assert "refrigeration" in str(each).split("\n\n")[1]
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("cooling", [None, "35 C"])
+def test_each_sequence_is_a_case_that_gives_its_heat_and_its_purities(cooling):
+    study = compare_sequences(NGL, cooling=cooling)
+    for name in study.ranking:
+        column = solve_column(Case.from_dict(study.case_of(name).to_dict()))
+        assert column.Q_reboiler == approx(study.sequences[name].Q_rigorous, rel=1e-3)
+        for held in study.products.values():
+            own = [NGL.names.index(component) for component in held]
+            assert max(each.x[own].sum() for each in column.products.values()) > 0.999 - 2e-5

@@ -5,13 +5,16 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy.optimize import brentq
-from vminlab.ideal.arrangements.multi_effect import excess_of
 
 from vminlab.ideal import IdealFeed, Spec, solve_specs, vmin_points
-from vminlab.ideal.arrangements.double_effect import SCHEMES, extended_lines, minimax
+from vminlab.ideal.arrangements.double_effect import (
+    SCHEMES,
+    best_design,
+    extended_lines,
+    limiting_case,
+    minimax,
+)
 from vminlab.ideal.arrangements.products import products_of_feed
-from vminlab.studies.design.study import design
-from vminlab.studies.options.layout import case_of
 
 ratios = st.floats(1.05, 6)
 alphas = st.tuples(ratios, ratios).map(lambda r: np.array([r[0] * r[1], r[1], 1]))
@@ -42,7 +45,7 @@ def papers_lines(first, main, z, q, eta):
 def designed(name, low, high, z, q=1.0, products=None):
     scheme = SCHEMES[name]
     alpha = {s: np.array(high if s in scheme.high else low, dtype=float) for s in scheme.sections}
-    return design(scheme, products_of_feed(IdealFeed(low, z, q), products), q, alpha)
+    return best_design(scheme, products_of_feed(IdealFeed(low, z, q), products), q, alpha)
 
 
 @given(alphas, alphas, feeds, qs)
@@ -109,9 +112,9 @@ def test_grouped_products_agree_with_a_scan_of_underwoods_equations():
 )
 def test_each_case_leaves_its_own_sections_with_excess(name, high, z, case, spare):
     best = designed(name, [4, 2, 1], high, z)
-    excess = excess_of(best.scheme, best.duties)
-    assert (case_of(excess), [section for section, V in excess.items() if V]) == (case, spare)
-    for section, split in best.splits.items():
+    excess = best.excess()
+    assert (limiting_case(excess), [section for section, V in excess.items() if V]) == (case, spare)
+    for section, split in best.sections.items():
         assert pytest.approx(best.V) == split.VT + excess[section]
 
 

@@ -1,3 +1,5 @@
+"""The papers' arrangements from α alone."""
+
 import json
 
 import numpy as np
@@ -5,8 +7,8 @@ import pytest
 from hypothesis import example, given
 from hypothesis import strategies as st
 
-from vminlab import InputError
-from vminlab.studies.arrangements import Arrangements, rank_arrangements
+from vminlab import Arrangements, InputError, rank_arrangements
+from vminlab.errors import Code
 
 pytestmark = pytest.mark.long
 
@@ -60,29 +62,30 @@ def test_the_petlyuk_column_has_its_flat_optimum():
 
 def test_the_options_depend_on_where_the_heat_enters():
     study = rank_arrangements([4, 2, 1], [1, 8, 1])
-    forward, backward = (" ".join(study.arrangements[name].options) for name in ("PF", "PB"))
-    assert "condense" in forward
-    assert "condense" not in backward
+    forward, backward = study.arrangements["PF"], study.arrangements["PB"]
+    assert forward.case == backward.case
+    assert set(forward.options) > set(backward.options)
 
 
 def test_an_optimum_at_the_end_of_the_range_is_pointed_out():
     entry = rank_arrangements([4, 2, 1], [1, 1, 1], alpha_hp=[2.2, 2, 1]).arrangements["PB"]
     assert (entry.eta, entry.case, entry.limiting) == (pytest.approx(1 / 3), 3, ("C21",))
-    assert "end of its range" in entry.note
+    assert "C21" in entry.note
 
 
 @pytest.mark.parametrize(
-    ("alpha", "options", "message"),
+    ("alpha", "options", "code"),
     [
-        ([8, 4, 2, 1], {}, "--products AB,C,D"),
-        ([8, 4, 2, 1], {"products": "AC,B,D"}, "neighbours together"),
-        ([8, 4, 2, 1], {"products": "A,B,C,D"}, "two or three products"),
-        ([4, 2, 1], {"alpha_hp": [2, 4, 1]}, "same order"),
+        ([8, 4, 2, 1], {}, Code.UNSUPPORTED),
+        ([8, 4, 2, 1], {"products": "AC,B,D"}, Code.BAD_VALUE),
+        ([8, 4, 2, 1], {"products": "A,B,C,D"}, Code.UNSUPPORTED),
+        ([4, 2, 1], {"alpha_hp": [2, 4, 1]}, Code.VOLATILITY_ORDER),
     ],
 )
-def test_bad_input_names_its_cause(alpha, options, message):
-    with pytest.raises(InputError, match=message):
+def test_bad_input_has_the_code_of_its_cause(alpha, options, code):
+    with pytest.raises(InputError) as refusal:
         rank_arrangements(alpha, np.ones(len(alpha)), **options)
+    assert refusal.value.code == code
 
 
 def test_a_study_with_an_absent_component_survives_json():
@@ -91,3 +94,52 @@ def test_a_study_with_an_absent_component_survives_json():
     loaded = Arrangements.from_dict(data)
     assert (loaded.to_dict(), loaded.products) == (data, ("A", "C", "D"))
     assert loaded.plot().axes
+
+
+def test_the_answer_names_all_that_tie_and_the_papers_saving():
+    answer = " ".join(str(rank_arrangements([4, 2, 1], [1, 1, 1])).split("\n\n")[1].split())
+    assert all(part in answer for part in ("(PF)", "0.7778", "(PB)", "61.7%", "(IS)"))
+
+
+def test_the_frame_has_the_best_first_and_whole_numbers_stay_whole():
+    study = rank_arrangements([4, 2, 1], [1, 1, 1])
+    frame = study.to_frame()
+    assert list(frame["name"][:10]) == list(study.ranking)
+    assert set(frame["name"]) == set(study.arrangements)
+    assert frame["rank"].dtype == frame["case"].dtype == "Int64"
+    assert frame["rank"].isna().sum() == len(frame) - 10
+
+
+ALPHA = ("--feed", "1,1,1", "--alpha", "4,2,1")
+
+
+def test_the_command_needs_no_case(cli):
+    entries = cli("arrangements", *ALPHA, "--json").json["arrangements"]
+    assert [entries["DS"][key] for key in ("V", "saving", "entropy")] == pytest.approx(
+        [2.072, -1.937, 0.588], abs=1e-3
+    )
+    assert (entries["PF"]["eta"], entries["PF"]["case"]) == (pytest.approx(4 / 9), 5)
+    assert {"side-stripper", "side-rectifier", "reversible"} < set(entries)
+
+
+def test_forward_schemes_take_the_high_pressures_alpha_first(cli):
+    two = ("--alpha-hp", "3.58,1.88,1", "--alpha-lp", "5.57,2.29,1", "--feed", "15,70,15")
+    entries = cli("arrangements", *two, "--json").json["arrangements"]
+    assert (entries["PF"]["V"], entries["PB"]["V"]) == pytest.approx((0.8668, 0.8871), abs=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "flag"),
+    [
+        ((), "--alpha"),
+        (("--alpha", "4,2,1"), "--feed"),
+        (("--feed", "1,1,1", "--alpha-hp", "4,2,1"), "--alpha-lp"),
+        ((*ALPHA, "--alpha-hp", "3,2,1"), "--alpha-hp"),
+        ((*ALPHA, "--rigorous", "--pressure", "1 bar"), "--rigorous"),
+        ((*ALPHA, "--scheme", "PB"), "--scheme"),
+    ],
+)
+def test_the_command_names_the_flag_that_is_wrong_or_missing(cli, arguments, flag):
+    run = cli("arrangements", *arguments)
+    assert (run.status, run.out) == (2, "")
+    assert flag in run.err

@@ -5,13 +5,17 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy.integrate import quad
-from vminlab.ideal.arrangements.entropy import unmixing
 
-from vminlab import NoSolutionError
+from vminlab import NoSolutionError, rank_arrangements
 from vminlab.ideal import IdealFeed, petlyuk, petlyuk_curve, vmin_points
 from vminlab.ideal.arrangements.coupled import COUPLED
 from vminlab.ideal.arrangements.products import products_of_feed
-from vminlab.ideal.arrangements.second_law import coldness, entropy_over_liquid, reversible_column
+from vminlab.ideal.arrangements.second_law import (
+    coldness,
+    entropy_over_liquid,
+    mixing_entropy,
+    reversible_column,
+)
 
 ratios = st.floats(1.05, 8)
 feeds = st.builds(
@@ -41,7 +45,7 @@ def test_the_reversible_profile_integrates_to_the_entropy_of_mixing(feed):
         quad(lambda x, s=s: s.vapour(x) / x, s.hot, s.cold)[0] for s in column.sections.values()
     )
     fed = (1 - feed.q) * np.log(column.feed_level) - entropy_over_liquid(feed.alpha, feed.z, feed.q)
-    assert along + fed == pytest.approx(unmixing(products), rel=1e-6)
+    assert along + fed == pytest.approx(mixing_entropy(products), rel=1e-6)
     assert arranged("reversible", feed).second_law.entropy == 0
     pinch = column.sections["C1 top"].vapour(column.feed_level)
     assert pinch == pytest.approx(vmin_points(feed)["AC"].VT)
@@ -96,16 +100,16 @@ def test_heat_across_the_wall_cannot_halve_one_hard_split():
 
 
 @pytest.mark.parametrize(
-    ("name", "alpha", "z", "products", "why"),
+    ("name", "alpha", "z", "products"),
     [
-        ("feed-preheat", [5, 4.5, 1], [1, 1, 1], None, "upper peak"),
-        ("feed-preheat", [4, 2, 1], [1, 1, 8], None, "no colder"),
-        ("side-exchanger", [4, 2, 1], [45, 10, 45], None, "level"),
-        ("reversible", [8, 4, 2, 1], [1, 1, 1, 1], "AB,C,D", "groups"),
-        ("wall-exchange", [8, 4, 2, 1], [1, 1, 1, 1], "A,BC,D", "groups"),
-        ("internal-exchange", [4, 2, 1], [1, 1e-12, 1], None, "trace"),
+        ("feed-preheat", [5, 4.5, 1], [1, 1, 1], None),  # the upper peak limits
+        ("feed-preheat", [4, 2, 1], [1, 1, 8], None),  # the feed is too hot
+        ("side-exchanger", [4, 2, 1], [45, 10, 45], None),  # the peaks are level
+        ("reversible", [8, 4, 2, 1], [1, 1, 1, 1], "AB,C,D"),
+        ("wall-exchange", [8, 4, 2, 1], [1, 1, 1, 1], "A,BC,D"),
+        ("internal-exchange", [4, 2, 1], [1, 1e-12, 1], None),
     ],
 )
-def test_an_arrangement_says_why_it_does_not_apply(name, alpha, z, products, why):
-    with pytest.raises(NoSolutionError, match=why):
-        arranged(name, IdealFeed(alpha, z), products)
+def test_an_arrangement_that_does_not_apply_has_a_reason_and_no_figure(name, alpha, z, products):
+    entry = rank_arrangements(alpha, z, products=products).arrangements[name]
+    assert entry.reason and entry.V is None
