@@ -11,7 +11,6 @@ from .explorer import explore as explore
 from .report.kinds import load_result as load_result
 from .result import Result as Result
 from .studies.arrangements import Arrangements as Arrangements
-from .studies.arrangements import compare_arrangements as compare_arrangements
 from .studies.arrangements import rank_arrangements as rank_arrangements
 from .studies.column import solve_column as solve_column
 from .studies.design import Design as Design
@@ -30,6 +29,7 @@ from .studies.options import Options as Options
 from .studies.options import options as options
 from .studies.pressures import PressureFit as PressureFit
 from .studies.pressures import fit_pressures as fit_pressures
+from .studies.real_arrangements import compare_arrangements as compare_arrangements
 from .studies.reproduce import PaperTable as PaperTable
 from .studies.reproduce import reproduce as reproduce
 from .studies.reproduce import table3_cases as table3_cases

@@ -15,7 +15,7 @@ from vminlab.errors import InputError, VminlabError
 from vminlab.result import Progress
 from vminlab.studies.column import solve_column
 from vminlab.studies.design import Design, design
-from vminlab.studies.design.split_map import SplitMap, split_map
+from vminlab.studies.split_map import SplitMap, split_map
 
 REACH = np.linspace(0.02, 0.2, 10)  # of the liquid split, each way
 

@@ -15,15 +15,14 @@ from vminlab.explorer.drawing import WIDE, Note, Profiles, as_text, new_plot, si
 from vminlab.explorer.form import Field, Form, field, slider
 from vminlab.explorer.state import State
 from vminlab.explorer.wall import Wall
-from vminlab.report.blocks.streams import stream_tables
-from vminlab.report.blocks.two_liquids import two_liquid_sentences
 from vminlab.report.canvas import COLOURS, IDEAL
+from vminlab.report.column import shell_sentence
 from vminlab.report.document import Verdict
 from vminlab.report.kinds import page_of
-from vminlab.report.pages.column import shell_sentence
 from vminlab.report.splits import SHADES
+from vminlab.report.streams import stream_tables, two_liquid_sentences
 from vminlab.report.units import PERCENT, Shown
-from vminlab.studies.design.split_map import HIGHEST, SplitMap
+from vminlab.studies.split_map import HIGHEST, SplitMap
 
 WALL_FILE = "wall.toml"
 _FOLLOWS = (

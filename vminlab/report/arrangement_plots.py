@@ -12,11 +12,11 @@ from vminlab.ideal import IdealFeed, vmin_points
 from vminlab.ideal.arrangements.double_effect import SCHEMES
 from vminlab.ideal.arrangements.products import products_of_feed
 from vminlab.report.canvas import COLOURS, GREY, IDEAL, REAL, Canvas, add_label, halo
-from vminlab.report.plots.flowsheet import draw
-from vminlab.report.plots.ideal_diagram import draw_diagram
-from vminlab.report.plots.letter_key import key_to_letters
+from vminlab.report.diagram_plots import key_to_letters
+from vminlab.report.flowsheet import draw
 from vminlab.report.quantities import DisplayUnits
 from vminlab.report.sketches import scheme_sketch
+from vminlab.report.vmin_plot import draw_diagram
 from vminlab.studies.arrangements import Arrangements
 
 if TYPE_CHECKING:
@@ -67,7 +67,9 @@ def draw_ranking(study: Arrangements, canvas: Canvas) -> None:
     """Draw each arrangement's saving as a bar, for each calculation that was made."""
     entries = [study.arrangements[name] for name in study.ranking]
     savings = {
-        ("rigorous heat", REAL): [each.rigorous.saving if each.rigorous else None for each in entries],
+        ("rigorous heat", REAL): [
+            each.rigorous.saving if each.rigorous else None for each in entries
+        ],
         ("shortcut heat", COLOURS[5]): [each.saving_shortcut for each in entries],
         ("boil-up", IDEAL): [each.saving for each in entries],
     }

@@ -9,8 +9,6 @@ from vminlab.case.model import Case
 from vminlab.ideal.arrangements.double_effect import SCHEMES
 from vminlab.report import arrangement_plots
 from vminlab.report.arrangement_plots import TITLES
-from vminlab.report.blocks.fluid import component_table, constants_table, model_blocks, title_of
-from vminlab.report.blocks.products import product_tables
 from vminlab.report.document import (
     PER_FEED,
     PERCENTAGE,
@@ -30,10 +28,16 @@ from vminlab.report.heat_ranking import (
     other_leaders,
     winner_sentence,
 )
+from vminlab.report.mixture import (
+    component_table,
+    constants_table,
+    model_blocks,
+    product_tables,
+    title_of,
+)
 from vminlab.report.quantities import DisplayUnits
 from vminlab.result.wording import listed
-from vminlab.studies.arrangements import Arrangement, Arrangements
-from vminlab.studies.arrangements.result import CONVENTIONAL, Rigorous
+from vminlab.studies.arrangements import CONVENTIONAL, Arrangement, Arrangements, Rigorous
 
 RESULT = Arrangements
 VIEWS = arrangement_plots.VIEWS

@@ -248,7 +248,7 @@ def _draw_figure_7(table: PaperTable, canvas: Canvas) -> None:
 
 
 def _draw_figures_8_and_9(canvas: Canvas) -> None:
-    from vminlab.report.plots.extended_diagram import draw_extended
+    from vminlab.report.arrangement_plots import draw_extended
 
     lines = printed_table("btx")
     entries: dict[str, Any] = {}

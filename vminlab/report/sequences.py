@@ -4,9 +4,9 @@ import textwrap
 from collections.abc import Hashable, Sequence
 
 from vminlab.case.shell import TOP
-from vminlab.report.blocks.fluid import constants_table, model_blocks, title_of
 from vminlab.report.canvas import COLOURS, IDEAL, REAL, Canvas, literal
 from vminlab.report.document import PER_FEED, Block, Page, Series, Table, Verdict, details
+from vminlab.report.flowsheet import draw
 from vminlab.report.heat_ranking import (
     basis_paragraph,
     boilup_series,
@@ -16,7 +16,7 @@ from vminlab.report.heat_ranking import (
     sequence_in_words,
     winner_sentence,
 )
-from vminlab.report.plots.flowsheet import draw
+from vminlab.report.mixture import constants_table, model_blocks, title_of
 from vminlab.report.quantities import DisplayUnits
 from vminlab.report.sketches import sequence_sketch
 from vminlab.result.wording import listed

@@ -3,9 +3,9 @@
 import numpy as np
 
 from vminlab.bridge.flowsheet.result import ColumnResult
-from vminlab.report.blocks.fluid import title_of
 from vminlab.report.canvas import IDEAL, Canvas
-from vminlab.studies.design.split_map import split_map
+from vminlab.report.mixture import title_of
+from vminlab.studies.split_map import split_map
 
 LEVELS = (0, 1, 2, 5, 10, 20, 30)  # percent above the least heat
 SHADES = ("#08306b", "#2166ac", "#4393c3", "#92c5de", "#d1e5f0", "#eef4f8")

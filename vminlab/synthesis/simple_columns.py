@@ -13,7 +13,7 @@ import numpy as np
 
 from vminlab.bridge.flowsheet.result import ColumnResult, Stream, case_as_solved
 from vminlab.bridge.fluid.mixture import Mixture, common_warnings, feed_of
-from vminlab.bridge.points.sharp_splits import MissingPoint, sharp_column
+from vminlab.bridge.points.sharp_column import MissingPoint, sharp_column
 from vminlab.case.model import Case, KeyPair
 from vminlab.case.shell import BOTTOM, TOP, Transfer
 from vminlab.case.specs import Spec
@@ -21,9 +21,9 @@ from vminlab.errors import NoSolutionError
 from vminlab.ideal.arrangements.sequences import Split, SplitSequence
 from vminlab.result.arrays import Array
 from vminlab.synthesis import settings
+from vminlab.synthesis.balance import ProductLimit, product_flows
 from vminlab.synthesis.layout import feed_into
 from vminlab.synthesis.task import SUBCOOLING, SeparationTask, has_limits, task_for
-from vminlab.synthesis.balance import ProductLimit, product_flows
 
 
 class SimpleColumn(NamedTuple):
@@ -117,7 +117,9 @@ class SimpleColumns:
             key = split, stream.P, stream.vapour_fraction > 0
         if key not in self._known:
             try:
-                self._known[key] = self._solve(split, source[0].outlet(source[1]) if source else None)
+                self._known[key] = self._solve(
+                    split, source[0].outlet(source[1]) if source else None
+                )
             except NoSolutionError as error:
                 self._known[key] = error
         return self._known[key]

@@ -8,8 +8,8 @@ import pytest
 from vminlab.case import Case
 from vminlab.errors import InputError
 from vminlab.report.kinds import page_of
-from vminlab.studies.arrangements import compare_arrangements
 from vminlab.studies.diagram import compare
+from vminlab.studies.real_arrangements import compare_arrangements
 from vminlab.studies.sweep import sweep
 from vminlab.studies.sweep.result import Sweep
 from vminlab.studies.sweep.run import run_sweep

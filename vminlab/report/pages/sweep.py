@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from vminlab.case.display import Units
-from vminlab.report.blocks.arrangements_verdict import TITLES
+from vminlab.report.arrangement_plots import TITLES
 from vminlab.report.blocks.sweep_labels import (
     describe_point,
     duties,

@@ -142,7 +142,7 @@ def _arrangement_columns(sweep: Sweep) -> list[str]:
 
 
 def _measure_arrangements(case: Case, sweep: Sweep) -> Measured:
-    from vminlab.studies.arrangements import compare_arrangements
+    from vminlab.studies.real_arrangements import compare_arrangements
 
     options = {**sweep.options, "rigorous": sweep.options.get("rigorous") or "never"}
     found = compare_arrangements(case, **options)
