@@ -7,7 +7,7 @@ from vminlab import Case, compare_arrangements, compare_sequences, design, optio
 
 pytestmark = pytest.mark.long
 
-# The columns of these feeds run below the coolant's reach, so `design` leaves them at that pressure.
+# The coolant can condense every top at these pressures, so `design` keeps the same pressures.
 MIXTURES = {
     "ketones": {
         "components": ["acetone", "2-butanone", "methyl isobutyl ketone"],
@@ -89,11 +89,12 @@ def test_every_rigorous_scheme_has_a_case_that_gives_its_heat(arrangements, sequ
 def test_options_agrees_at_the_pressure_that_it_chose(name):
     case = Case.from_dict(MIXTURES[name] | {"feed_rate": "200 kmol/h", "epsilon": 0.01})
     wall = next(each for each in options(case).options if each.kind == "wall")
+    T_feed = solve_column(case.replace(specs=["D=0.5", "reflux_ratio=1"])).feeds[0].T
     there = case.replace(
         pressure=f"{wall.case.pressure} Pa",
         pressure_drop=f"{wall.case.pressure_drop} Pa",
         q=None,
-        feed_temperature=f"{solve_column(case.replace(specs=['D=0.5', 'reflux_ratio=1'])).feeds[0].T} K",
+        feed_temperature=f"{T_feed} K",
         feed_pressure=f"{case.pressure} Pa",
     )
     assert design(there).Q_min == approx(wall.Q_min, rel=5e-3)

@@ -148,9 +148,8 @@ def test_the_command_ranks_from_alpha_and_writes_a_column(cli, tmp_path):
     cli("sequences", *flags, "--column", "A/BC", "--write-case", path.with_name("a.toml"))
     column = cli("column", path, "--json").json
     top = cli("column", path.with_name("a.toml"), "--json").json["D"]
-    assert column["Q_reboiler"] * (1 - top) == approx(
-        study["splits"]["B/C"]["Q_reboiler"], rel=1e-5
-    )
+    heat = column["Q_reboiler"] * (1 - top)
+    assert heat == approx(study["splits"]["B/C"]["Q_reboiler"], rel=1e-5)
     assert "A/BC" in cli("sequences", *flags, "--column", "X", "--write-case", path).err
 
 

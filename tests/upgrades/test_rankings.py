@@ -21,7 +21,7 @@ def test_an_old_result_is_ranked_by_its_rigorous_heat(kind):
 
 def test_an_old_double_effect_has_its_duties_as_they_run():
     study = load_result(SAVED / "arrangements.json")
-    entry = study.arrangements["DSF"]
-    hot, cold = entry.rigorous.sections.values()
+    entry = study.arrangements["DSB"]
+    cold, hot = entry.rigorous.sections.values()
     assert (hot.Q_reboiler, hot.Q_condenser) == approx((entry.Q_rigorous, cold.Q_reboiler))
     assert entry.rigorous.case is None

@@ -223,6 +223,8 @@ def _by_shortcut(
     for name in contenders_for(len(products.names)):
         try:
             estimate = estimate_at_pressure(task, _scheme_named(name), P_hot)
+            if not has_limits(task.case, len(task.products)):
+                _require_no_azeotrope(estimate)
             entry = entries.get(name) or _papers_entry(name, task, feed, products, P_hot)
             entries[name] = _with_shortcut(entry, estimate, P_hot)
         except NoSolutionError as error:
@@ -242,6 +244,25 @@ def _by_shortcut(
     saving = savings("shortcut heat", entries)
     entries = {name: replace(e, saving_shortcut=saving.get(name)) for name, e in entries.items()}
     return entries, estimates
+
+
+def _require_no_azeotrope(estimate: Estimate) -> None:
+    """Raise NoSolutionError if a column's keys change their order in the light key's product."""
+    task = estimate.task
+    for subcolumn in estimate.scheme.subcolumns:
+        upper, lower = subcolumn.cuts
+        light, heavy = task.cuts[upper][0], task.cuts[lower][1]
+        P = estimate.plan.pressures[estimate.scheme.main_column_of[subcolumn]]
+        ln_K = task.flashes.flash(task.product_flows[upper], P).ln_K[:, 0]
+        if ln_K[light] <= ln_K[heavy]:
+            names = task.case.names
+            raise NoSolutionError(
+                f"At {say_P(P, 3)}, {names[light]} is no more volatile than {names[heavy]} in a "
+                f"product of {task.flashes.describe(task.product_flows[upper])}, so an azeotrope "
+                "prevents a sharp split.",
+                False,
+                Code.AZEOTROPE,
+            )
 
 
 def _with_shortcut(entry: Arrangement, estimate: Estimate, P_hot: float | None) -> Arrangement:

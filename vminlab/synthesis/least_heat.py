@@ -152,7 +152,7 @@ def least_heat(estimate: Estimate, *, is_hot_pressure_fixed: bool = False) -> Le
     warnings = own_warnings(estimate.task, result)
     if not is_settled:
         warnings.append(STILL_FALLING)
-    case = result.case.copy_with(specs=flows_and_ratios)
+    case = result.case.copy_with(specs=flows_and_ratios, cuts=())
     return LeastHeat(result.Q_reboiler, case, columns, result.H_feed, warnings)
 
 

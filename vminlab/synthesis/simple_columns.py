@@ -157,7 +157,8 @@ class SimpleColumns:
         if inflow is None:
             return case
         is_saturated = inflow.P == P and not case.pressure_drop
-        T = inflow.T if inflow.vapour_fraction else inflow.T - SUBCOOLING
+        may_split = self.task.mixture.nonideal and not inflow.vapour_fraction
+        T = inflow.T - SUBCOOLING if may_split else inflow.T
         return case.copy_with(
             feed=tuple(inflow.x.tolist()),
             feed_rate=case.feed_rate and case.feed_rate * inflow.flow,
@@ -187,9 +188,13 @@ def condensing_pressure(task: SeparationTask, split: Split, T: float) -> float:
 
 
 def recovery_specs(task: SeparationTask, split: Split, fed: Array) -> tuple[Spec, Spec]:
-    """Return the two recoveries that make a split as sharp as the task's mass balance needs."""
-    top, bottom = ends_of(task, split)
-    light, heavy = _main_impurities(task, split)
+    """Return the two recoveries that leave the allowed impurities in the products of a cut."""
+    top, bottom = task.product_flows[split.cut : split.cut + 2]
+    K = task.feed.K
+    light_key, heavy_key = task.cuts[split.cut]
+    # The specs are on the main impurities, which are the keys unless a key is only a trace.
+    light = int(np.argmax(bottom * (K[light_key] <= K)))
+    heavy = int(np.argmax(top * (K[heavy_key] >= K)))
     light_loss = min(float(bottom[light] / fed[light]), settings.MAX_KEY_LOSS)
     heavy_loss = min(float(top[heavy] / fed[heavy]), settings.MAX_KEY_LOSS)
     least = settings.MIN_LOSS_RATIO * max(light_loss, heavy_loss)
@@ -197,17 +202,6 @@ def recovery_specs(task: SeparationTask, split: Split, fed: Array) -> tuple[Spec
         Spec("recovery", 1 - max(light_loss, least), light),
         Spec("recovery", max(heavy_loss, least), heavy),
     )
-
-
-def _main_impurities(task: SeparationTask, split: Split) -> KeyPair:
-    """Return the main light impurity of a split's bottom, and the main heavy one of its top.
-
-    These are the keys of the cut, unless a key is only a trace in the feed.
-    """
-    top, bottom = ends_of(task, split)
-    K = task.feed.K
-    light, heavy = task.cuts[split.cut]
-    return int(np.argmax(bottom * (K[light] <= K))), int(np.argmax(top * (K[heavy] >= K)))
 
 
 def _local_specs(column: ColumnResult) -> list[Spec]:

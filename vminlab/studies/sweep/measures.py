@@ -109,7 +109,8 @@ def _check_arrangements(case: Case, options: Options) -> dict[str, Any]:
     from vminlab.ideal.arrangements.products import products_of_feed
 
     _refuse_unknown(options)
-    given = _ARRANGEMENT_DEFAULTS | {k: value for k, value in options.items() if value is not None}
+    given = _ARRANGEMENT_DEFAULTS | {"approach": case.site.approach}
+    given |= {k: value for k, value in options.items() if value is not None}
     products = None if given["products"] is None else str(given["products"])
     count = len(case.names)
     if (products or not case.cuts) and (count < 3 or all(case.feed)):
