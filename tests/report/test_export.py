@@ -1,14 +1,18 @@
 import csv
+import re
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
 from openpyxl import load_workbook
+from pytest import approx
 
-from vminlab import InputError
+from vminlab import InputError, load_result, solve_column
+from vminlab.errors import Code
 from vminlab.report import workbook
-from vminlab.report.document import Heading, Page, Table
+from vminlab.report.document import Page, Series, Table
 from vminlab.report.export import csv_cell
 
 
@@ -26,6 +30,31 @@ def test_a_frame_holds_the_main_table_and_the_warnings(diagram):
     frame = replace(diagram, warnings=("Take care.",)).to_frame()
     assert frame["D"].tolist() == [point.D for point in diagram.points.values()]
     assert frame.attrs["warnings"] == ["Take care."]
+
+
+SAVED = sorted(Path(__file__).parents[1].glob("promises/*/results/*.json"))
+SI_UNITS = {"K", "Pa", "W", "J/mol", "J/mol/K", "mol/s", "kg/s", "kg/mol", "m", "USD", "USD/year"}
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("path", SAVED, ids=lambda path: path.name)
+def test_every_frame_is_in_si_units(path):
+    headings = "\n".join(load_result(path).to_frame().columns)
+    assert set(re.findall(r"\[(.*)\]$", headings, re.MULTILINE)) <= SI_UNITS
+
+
+def test_a_frame_is_the_same_in_any_units_and_a_csv_file_adds_those_of_the_case(case, tmp_path):
+    metric = solve_column(case.replace(feed_rate="36 kmol/h"))
+    american = solve_column(case.replace(feed_rate="36 kmol/h", units="US"))
+    frame = american.to_frame()
+    assert frame.equals(metric.to_frame())
+    assert frame["P [Pa]"][0] == 745e3
+    assert frame["V [mol/s]"].to_numpy() == approx(10 * metric.profile.V)
+    american.save(tmp_path / "a.csv")
+    table = pd.read_csv(tmp_path / "a.csv")
+    assert list(table)[: frame.shape[1]] == list(frame)
+    assert table["T [°F]"].to_numpy() == approx(1.8 * metric.profile.T - 459.67)
+    assert table["V [lbmol/h]"].to_numpy() == approx(36 / 0.45359237 * metric.profile.V)
 
 
 @pytest.mark.parametrize("text", ["=1+1", "+1+1", "-1+1", "@SUM(A1)", "\t=1+1", "\r=1+1", " =1"])
@@ -68,7 +97,7 @@ def test_a_workbook_holds_the_constants_the_kij_and_the_case(diagram, tmp_path):
 
 def test_any_titles_become_legal_and_distinct_sheet_names(diagram, tmp_path, monkeypatch):
     titles = ["", "", "notes", "a/b: [c]?", "'x'", "long" * 20, "LONG" * 20, "History"]
-    tables = [Table(title, [Heading("v")], [[np.inf], [np.nan], ["#N/A"]]) for title in titles]
+    tables = [Table(title, [Series("v", [np.inf, np.nan, "#N/A"])]) for title in titles]
     monkeypatch.setattr(workbook, "page_of", lambda result: Page("Title", tables))
     diagram.save(tmp_path / "out.xlsx")
     book = load_workbook(tmp_path / "out.xlsx")
@@ -80,6 +109,7 @@ def test_any_titles_become_legal_and_distinct_sheet_names(diagram, tmp_path, mon
 
 @pytest.mark.parametrize("name", ["out.txt", "out", "gone/out.json", "gone/out.xlsx"])
 def test_a_file_that_cannot_be_written_is_refused_and_leaves_nothing(column, tmp_path, name):
-    with pytest.raises(InputError, match="Cannot"):
+    with pytest.raises(InputError) as refused:
         column.save(tmp_path / name)
+    assert refused.value.code == Code.UNWRITABLE_FILE
     assert not list(tmp_path.iterdir())

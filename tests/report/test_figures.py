@@ -3,8 +3,10 @@ from xml.etree import ElementTree
 
 import matplotlib
 import pytest
+from matplotlib.figure import Figure
 
 from vminlab import InputError
+from vminlab.errors import Code
 
 pytestmark = pytest.mark.long
 
@@ -40,5 +42,31 @@ def test_the_users_settings_neither_change_nor_get_in_the_way(hostile):
 
 
 def test_an_unknown_view_gets_the_choices(column):
-    with pytest.raises(InputError, match="Choose from: profiles"):
+    with pytest.raises(InputError, match="profiles") as refused:
         column.plot(view="side")
+    assert refused.value.code == Code.UNKNOWN_NAME
+
+
+def test_a_view_is_drawn_on_the_users_axes_and_nowhere_else(diagram):
+    figure = Figure(figsize=(12, 5))
+    ours, theirs = figure.subplots(1, 2)
+    assert diagram.plot(ax=ours) is figure
+    assert ours.lines and ours.get_legend()
+    assert sum(text.get_text().startswith("$P_") for text in ours.texts) == 3
+    assert not (theirs.has_data() or figure.texts or figure.legends or figure.get_layout_engine())
+    assert figure.get_size_inches().tolist() == [12, 5]
+
+
+def test_a_view_of_several_panels_takes_one_axes_for_each(column):
+    panels = Figure().subplots(1, 3)
+    with pytest.raises(InputError, match="3") as refused:
+        column.plot(ax=panels[0])
+    assert refused.value.code == Code.CONFLICT
+    column.plot(ax=panels)
+    assert panels[1].lines[0].get_xdata().tolist() == column.profile.T.tolist()
+
+
+@pytest.mark.parametrize("ax", ["axes", [], Figure(), [None]])
+def test_what_is_no_axes_is_refused(column, ax):
+    with pytest.raises(InputError, match="`ax`"):
+        column.plot(ax=ax)

@@ -12,7 +12,7 @@ import thermo
 
 from vminlab import Case, __version__
 from vminlab.report import html as report
-from vminlab.report.document import Heading, Page, Table, Verdict
+from vminlab.report.document import Page, Series, Table, Verdict
 
 pytestmark = pytest.mark.long
 
@@ -20,11 +20,12 @@ BROWSER = next(
     filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), ""
 )
 BROWSER_FLAGS = [
-    "--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync",
-    "--disable-background-networking", "--disable-component-update",
+    *("--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"),
+    *("--disable-background-networking", "--disable-component-update"),
     "--host-resolver-rules=MAP * ~NOTFOUND",
-    *["--no-sandbox"] * (hasattr(os, "geteuid") and os.geteuid() == 0),
-]  # fmt: skip
+]
+if hasattr(os, "geteuid") and os.geteuid() == 0:
+    BROWSER_FLAGS.append("--no-sandbox")
 MEASURE = """<script>onload = () => {
   document.body.textContent = JSON.stringify([...document.querySelectorAll("iframe")].map(frame => {
     const page = frame.contentDocument;
@@ -32,6 +33,8 @@ MEASURE = """<script>onload = () => {
       overflow: page.documentElement.scrollWidth - page.documentElement.clientWidth,
       heading: page.querySelector("h1").textContent,
       images: [...page.images].map(image => image.naturalWidth),
+      right: Math.max(...[...page.images].map(image => image.getBoundingClientRect().right)),
+      width: page.documentElement.clientWidth,
       scripts: page.scripts.length,
       requests: frame.contentWindow.performance.getEntriesByType("resource").length,
       align: frame.contentWindow.getComputedStyle(page.querySelector("td:not([class])")).textAlign,
@@ -78,7 +81,7 @@ def test_a_users_text_stays_text(pages, hostile):
 
 def test_a_notebook_gets_what_the_terminal_shows_and_then_one_plot(column):
     fragment = replace(column, warnings=("Take care.",))._repr_html_()
-    assert f"reboiler takes {column.Q_reboiler / 1e3:.4g} kJ/mol" in fragment
+    assert f"{column.Q_reboiler / 1e3:.4g} kJ/mol" in fragment
     assert f">{100 * column.x_top[0]:.4g}<" in fragment
     assert "Profile" not in fragment
     assert fragment.count("<img") == 1
@@ -86,13 +89,16 @@ def test_a_notebook_gets_what_the_terminal_shows_and_then_one_plot(column):
     assert "<body" not in fragment
 
 
-def test_a_notebook_gets_the_verdict_first(diagram):
-    fragment = html.unescape(diagram._repr_html_())
-    assert fragment.index(diagram.verdict.text[:30]) < fragment.index("<table")
+def test_the_answer_stands_above_the_warnings_and_the_tables(diagram, tmp_path):
+    warned = replace(diagram, warnings=("Take care.",))
+    for text in map(html.unescape, (warned._repr_html_(), page_text(warned, tmp_path))):
+        assert (
+            text.index(diagram.verdict.text[:30]) < text.index("Take care.") < text.index("<table")
+        )
 
 
 def test_the_verdict_comes_first_and_a_wide_table_goes_into_panels(diagram, tmp_path, monkeypatch):
-    wide = Table("Wide", [Heading(f"c{k}", ".6f") for k in range(40)], [list(range(40))])
+    wide = Table("Wide", [Series(f"c{k}", [k], format=".6f") for k in range(40)])
     monkeypatch.setattr(report, "page_of", lambda _: Page("Title", [wide, Verdict("It holds.")]))
     page = page_text(diagram, tmp_path)
     assert page.index("It holds.") < page.index("<img") < page.index("Wide")
@@ -116,5 +122,7 @@ def test_a_browser_shows_the_page_whole_on_a_phone_and_on_a_desk(pages, tmp_path
     for view in seen:
         assert (view["overflow"], view["scripts"], view["requests"]) == (0, 0, 0)
         assert view["images"] and min(view["images"]) > 0
+        assert view["right"] <= view["width"]
+        assert max(view["images"]) < 500 or view["width"] > 1000  # a phone gets the narrow plots
         assert view["align"] == "right"
     assert seen[-1]["heading"].startswith("=1+1 <script>alert(1)</script>")

@@ -7,10 +7,9 @@ from importlib import import_module
 import pytest
 
 import vminlab
-from vminlab import InputError, Result
-from vminlab.report.kinds import load_result
-from vminlab.studies.ideal import study_ideal
-from vminlab.studies.reproduce import TABLES
+from vminlab import InputError, Result, load_result, study_ideal
+from vminlab.errors import Code
+from vminlab.report.kinds import module_of
 
 
 def kinds_of_result():
@@ -29,14 +28,11 @@ def saved():
     return study_ideal([4, 2, 1], [1, 1, 1]).to_dict() | {"warnings": ["α is in doubt."]}
 
 
-@pytest.mark.parametrize("result_type", kinds_of_result(), ids=lambda c: c.__name__)
-def test_every_kind_of_result_is_loadable_and_has_a_page(result_type, tmp_path, monkeypatch):
-    """If this fails for a new kind, add it to the table in studies/saved.py."""
-    monkeypatch.setattr(result_type, "from_dict", classmethod(lambda cls, data: cls))
-    (tmp_path / "a.json").write_text(json.dumps({"kind": result_type.kind}))
-    assert load_result(tmp_path / "a.json") is result_type
-    page = "reproduce" if result_type.kind in TABLES else result_type.kind
-    assert callable(import_module(f"vminlab.report.pages.{page}").page)
+def test_every_kind_of_result_has_its_module_in_report():
+    for result_type in kinds_of_result():
+        module = module_of(result_type.kind)
+        assert module.RESULT.kind == result_type.kind
+        assert callable(module.page)
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be"])
@@ -54,48 +50,55 @@ def test_a_result_may_be_larger_than_any_input_file(saved, tmp_path):
 def test_loading_imports_only_what_the_kind_needs(saved, tmp_path):
     (tmp_path / "a.json").write_text(json.dumps(saved))
     code = (
-        "import sys; from vminlab.studies.saved import load_result; load_result(sys.argv[1]);"
-        "print(*sys.modules)"
+        "import sys; from vminlab import load_result; load_result(sys.argv[1]); print(*sys.modules)"
     )
     run = subprocess.run([sys.executable, "-c", code, tmp_path / "a.json"], capture_output=True)
     modules = set(run.stdout.decode().split())
-    assert "vminlab.studies.ideal.study" in modules
+    assert "vminlab.studies.ideal" in modules
     assert not modules & {
-        "vminlab.studies.diagram.study",
+        "vminlab.studies.diagram",
         "thermo",
         "pandas",
         "matplotlib",
-        "vminlab.reading.cases.schema",
     }
 
 
 @pytest.mark.parametrize(
-    ("content", "message"),
+    ("content", "code", "named"),
     [
-        (b"", "is empty"),
-        (b'{"format": 1, "kind": "id', "line 1, column 23.*cut short"),
-        (b'Warning: x\n{"kind": "ideal"}', "hold messages too"),
-        (b"[1, 2]", "not a saved result"),
-        (b"[" * 100_000, "not a saved result"),
-        (b'{"components": [], "feed": []}', "is a case"),
-        (b'{"kind": "os.system"}', "does not know"),
-        (b'{"kind": "ideal", "kind": "column"}', "'kind' twice"),
-        (b'{"kind": "ideal", "format": 2}', "upgrade"),
-        (b'{"kind": "ideal", "format": 1}', "a.json: This result is damaged: components is miss"),
-        (b'{"kind": "\xe4"}', "code page"),
-        (b"\x89PNG\r\n\x1a\n\0IHDR", "text"),
+        (b"", Code.UNREADABLE_FILE, "a.json"),
+        (b'{"format": 1, "kind": "id', Code.UNREADABLE_FILE, "line 1, column 23"),
+        (b'Warning: x\n{"kind": "ideal"}', Code.UNREADABLE_FILE, "line 1"),
+        (b"[1, 2]", Code.MISSING, "`kind`"),
+        (b"[" * 100_000, Code.UNREADABLE_FILE, "a.json"),
+        (b'{"components": [], "feed": []}', Code.MISSING, "vminlab diagram"),
+        (b'{"kind": "os.system"}', Code.NEWER_FORMAT, "os.system"),
+        (b'{"kind": "html"}', Code.NEWER_FORMAT, "html"),
+        (b'{"kind": "ideal", "kind": "column"}', Code.UNREADABLE_FILE, "'kind'"),
+        (b'{"kind": "ideal", "format": 2}', Code.NEWER_FORMAT, "format 2"),
+        (b'{"kind": "ideal", "format": 1}', Code.UNREADABLE_FILE, "a.json.*components"),
+        (b'{"kind": "table3", "format": 1}', Code.UNREADABLE_FILE, "a.json"),
+        (b"\x89PNG\r\n\x1a\n\0IHDR", Code.UNREADABLE_FILE, "a.json"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )
-def test_what_is_no_result_is_refused_with_the_cause(tmp_path, content, message):
+def test_what_is_no_result_is_refused_with_the_cause(tmp_path, content, code, named):
     (tmp_path / "a.json").write_bytes(content)
-    with pytest.raises(InputError, match=message):
+    with pytest.raises(InputError, match=named) as refused:
         load_result(tmp_path / "a.json")
+    assert refused.value.code == code
 
 
-@pytest.mark.parametrize(
-    ("name", "message"), [("gone.json", "no file"), (".", "Cannot read"), ("a.xlsx", "not JSON")]
-)
-def test_a_wrong_path_is_refused(tmp_path, name, message):
-    with pytest.raises(InputError, match=message):
+@pytest.mark.parametrize("name", ["gone.json", ".", "a.xlsx"])
+def test_a_wrong_path_is_refused(tmp_path, name):
+    with pytest.raises(InputError) as refused:
         load_result(tmp_path / name)
+    assert refused.value.code == Code.UNREADABLE_FILE
+
+
+def test_an_old_result_of_a_users_flasher_gives_a_case_that_needs_that_flasher(column):
+    old = column.to_dict()
+    old["fluid"]["model"] = "own flasher"
+    del old["case"]["kij"]
+    assert type(column).from_dict(old).case.model == "own flasher"
+    assert old["case"].get("model") != "own flasher"

@@ -1,6 +1,6 @@
 import json
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import numpy as np
@@ -8,7 +8,16 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from vminlab import InputError, Result, __version__
+from vminlab import (
+    Case,
+    InputError,
+    Measurements,
+    Result,
+    __version__,
+    ideal,
+    study_ideal,
+)
+from vminlab.errors import Code
 from vminlab.result import UNSAVED
 from vminlab.result.arrays import Array
 
@@ -67,20 +76,46 @@ def test_a_file_with_fewer_or_more_keys_opens():
 
 
 @pytest.mark.parametrize(
-    ("change", "message"),
+    ("change", "code"),
+    [({"format": 2}, Code.NEWER_FORMAT), ({"kind": "column"}, Code.CONFLICT)],
+)
+def test_another_format_or_kind_is_refused(change, code):
+    with pytest.raises(InputError) as refused:
+        Sample.from_dict(as_json(Sample()) | change)
+    assert refused.value.code == code
+
+
+@pytest.mark.parametrize(
+    ("change", "named"),
     [
-        ({"format": 2}, "upgrade"),
-        ({"kind": "column"}, "not a 'sample' one"),
-        ({"number": "1,5"}, "damaged: number: '1,5'"),
-        ({"number": 10**400}, "damaged: number"),
-        ({"count": 1.5}, "damaged: count"),
-        ({"warnings": "text"}, "damaged: warnings"),
-        ({"values": [[1], [2, 3]]}, "damaged: values"),
-        ({"parts": {"a": {}}}, "damaged: parts: size is missing"),
+        ({"number": "1,5"}, "number: '1,5'"),
+        ({"number": 10**400}, "number"),
+        ({"count": 1.5}, "count"),
+        ({"warnings": "text"}, "warnings"),
+        ({"values": [[1], [2, 3]]}, "values"),
+        ({"parts": {"a": {}}}, "parts: size"),
         ({"parts": {"a": {"size": 1, "end": "side"}}}, "end: 'side'"),
-        ({"pair": ["a"]}, "damaged: pair"),
+        ({"pair": ["a"]}, "pair"),
     ],
 )
-def test_damage_is_named(change, message):
-    with pytest.raises(InputError, match=message):
+def test_damage_is_named(change, named):
+    with pytest.raises(InputError, match=named) as refused:
         Sample.from_dict(as_json(Sample()) | change)
+    assert refused.value.code == Code.UNREADABLE_FILE
+
+
+def test_a_case_shows_its_feed_in_one_line():
+    case = Case.from_dict({"components": ["nC5", "nC6"], "feed": [1, 3], "pressure": "7.45 bar"})
+    assert repr(case).startswith("<Case of nC5, nC6: feed=[0.25, 0.75], 745 kPa, q=1, auto, ")
+
+
+def test_a_result_shows_its_answer_and_counts_its_warnings():
+    study = replace(study_ideal([4, 2, 1], [1, 1, 1]), warnings=("Take care.",))
+    assert repr(study) == "<IdealStudy of A, B, C: 3 points, 1 warning>"
+
+
+def test_a_repr_does_not_grow_with_the_data():
+    study = study_ideal(range(20, 0, -1), [1] * 20)
+    data = Measurements.from_arrays("ethane,heptane", 340, 1e6, [0.2] * 200)
+    for record in (study, study.petlyuk, ideal.diagram(study.feed), data):
+        assert len(repr(record)) < 120

@@ -18,14 +18,21 @@ def test_a_value_is_computed_once(folder):
     assert [cached("key", lambda v=value: v) for value in (1.5, 2.5)] == [1.5, 1.5]
 
 
-@pytest.mark.parametrize(
-    "damage", [lambda b: b[:-1], lambda b: b.replace(b"1.5", b"1.6"), lambda b: b"\xff"]
-)
-def test_a_damaged_entry_is_computed_again(folder, damage):
-    cached("key", lambda: 1.5)
-    (entry,) = folder.rglob("*.json")
-    entry.write_bytes(damage(entry.read_bytes()))
-    assert cached("key", lambda: 2.5) == 2.5
+def in_a_new_process(value):
+    code = f"from vminlab.storage.cache import cached; print(cached('key', lambda: {value}))"
+    return subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout
+
+
+@pytest.mark.parametrize("damage", [lambda content: content[:100], lambda content: b"\xff" * 5000])
+def test_a_damaged_cache_is_started_again(folder, damage):
+    assert [in_a_new_process(value) for value in (1.5, 2.5)] == ["1.5\n", "1.5\n"]
+    for file in folder.rglob("*.db*"):
+        file.write_bytes(damage(file.read_bytes()))
+    assert [in_a_new_process(value) for value in (2.5, 3.5)] == ["2.5\n", "2.5\n"]
+
+
+def test_any_text_can_be_a_key(folder):
+    assert [cached("\ud800\0", lambda v=value: v) for value in (1, 2)] == [1, 1]
 
 
 def test_a_cache_that_cannot_be_written_is_no_error(folder, monkeypatch):

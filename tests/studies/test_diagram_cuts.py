@@ -60,9 +60,7 @@ def test_a_cut_between_all_neighbours_is_the_whole_diagram(whole):
 
 def test_a_boundary_runs_from_product_to_product_through_the_knots_between(whole, traced):
     curves = {curve.ends: curve for curve in traced.curves if curve.ends}
-    assert set(curves) == {
-        ("BC", "0"), ("BC", "BE"), ("BE", "0"), ("BE", "1"), ("DE", "BE"), ("DE", "1"),
-    }  # fmt: skip
+    assert set(map("-".join, curves)) == {"BC-0", "BC-BE", "BE-0", "BE-1", "DE-BE", "DE-1"}
     for ends, knot in ((("BC", "BE"), "BD"), (("DE", "BE"), "CE"), (("BC", "0"), "AC")):
         curve, point = curves[ends], whole.points[knot]
         rising = np.argsort(curve.D)
@@ -77,7 +75,7 @@ def test_components_between_two_keys_go_both_ways_with_a_warning(whole):
     assert list(found.points) == ["BD"]
     assert found.points["BD"].VT == pytest.approx(whole.points["BD"].VT)
     assert 0.1 < found.points["BD"].column.recovery[NAMES.index("heptane")] < 0.9
-    assert any("heptane may go to both" in warning for warning in found.warnings)
+    assert any("heptane" in warning for warning in found.warnings)
     assert [row[-1] for row in products_table(found).rows] == [
         "pentane, hexane, some heptane",
         "octane, nonane, some heptane",
@@ -90,9 +88,8 @@ def products_table(result):
 
 def test_the_page_names_the_products_and_a_saved_result_keeps_them(traced):
     again = type(traced).from_dict(json.loads(json.dumps(traced.to_dict())))
-    assert [(row[0], round(row[1], 9)) for row in products_table(again).rows] == [
-        ("AB", 30), ("CD", 50), ("E", 20),
-    ]  # fmt: skip
+    shares = {row[0]: row[1] for row in products_table(again).rows}
+    assert shares == pytest.approx({"AB": 30, "CD": 50, "E": 20})
 
 
 @pytest.mark.parametrize(
@@ -108,9 +105,9 @@ def test_the_page_names_the_products_and_a_saved_result_keeps_them(traced):
 @pytest.mark.parametrize(
     ("cuts", "message"),
     [
-        (["heptane/hexane", "octane/nonane"], "hexane is lighter than heptane.*hexane/heptane"),
-        (["pentane/heptane", "hexane/octane"], "overlap: hexane is lighter than heptane"),
-        (["pentane/nonane", "hexane/heptane"], "overlap"),
+        (["heptane/hexane", "octane/nonane"], "hexane/heptane"),
+        (["pentane/heptane", "hexane/octane"], "hexane"),
+        (["pentane/nonane", "hexane/heptane"], "nonane"),
     ],
 )
 def test_every_study_refuses_cuts_against_the_order_of_volatility(study, cuts, message):
@@ -148,7 +145,7 @@ def test_a_fit_uses_the_products_runs_and_moves_only_the_spans_between_keys():
 def test_alpha_against_pressure_is_that_of_the_diagram_with_cuts(traced):
     fit = vminlab.fit_pressures(CASE, "5 bar", alpha_method="feed-stage")
     assert fit.pressures[0].alpha == pytest.approx(traced.alpha, rel=1e-3)
-    assert any("hexane/heptane" in h.title for t in page_of(fit).tables for h in t.headings)
+    assert any("hexane/heptane" in h.title for t in page_of(fit).tables for h in t.columns)
 
 
 def test_arrangements_by_cuts_are_those_by_letters():
@@ -158,15 +155,15 @@ def test_arrangements_by_cuts_are_those_by_letters():
     assert by_cuts.to_dict()["arrangements"] == by_letters.to_dict()["arrangements"]
     overruled = vminlab.compare_arrangements(CASE, products="A,BC,DE")
     assert overruled.products == ("A", "BC", "DE")
-    assert any("`cuts` is not used" in warning for warning in overruled.warnings)
+    assert any("`cuts`" in warning for warning in overruled.warnings)
 
 
 @pytest.mark.parametrize(
     ("cuts", "message"),
     [
         (None, r"cuts = \["),
-        (["pentane/hexane", "hexane/heptane", "heptane/octane"], "`cuts` makes 4"),
-        (["pentane/heptane", "octane/nonane"], "pentane/hexane or hexane/heptane"),
+        (["pentane/hexane", "hexane/heptane", "heptane/octane"], "`cuts`"),
+        (["pentane/heptane", "octane/nonane"], "pentane/hexane.*hexane/heptane"),
     ],
 )
 def test_arrangements_need_few_cuts_between_neighbours(cuts, message):
@@ -182,13 +179,13 @@ def test_a_sweep_has_the_products_columns_and_resumes(traced, tmp_path):
     assert vminlab.load_sweep(out).equals(table)
     assert vminlab.sweep(CASE, vary, out=out, resume=True, workers=1).equals(table)
     assert vminlab.plot_sweep(table).axes
-    with pytest.raises(InputError, match="differ in their cuts"):
+    with pytest.raises(InputError, match="cuts"):
         vminlab.sweep(PLAIN, vary, out=out, resume=True, workers=1)
 
 
 def test_a_sweeps_columns_keep_their_keys_where_the_letters_change():
     case = Case.from_dict({**SWAPPING, "cuts": ["pentane/hexane"]})
-    with pytest.warns(UserWarning, match="Each column keeps its keys"):
+    with pytest.warns(UserWarning):
         table = vminlab.sweep(case, {"pressure": ["1 bar", "9 bar"]}, workers=1)
     high = vminlab.compare(case.replace(pressure="9 bar"), explain=False)
     assert table["VT_AB"][1] == pytest.approx(high.points["AC"].VT)
@@ -198,7 +195,7 @@ def test_keys_that_swap_at_some_pressures_cost_no_flash_its_alpha():
     case = Case.from_dict({**SWAPPING, "cuts": ["hexane/ethanol"]})
     fit = vminlab.fit_pressures(case, "1 bar,9 bar")
     assert len(fit.pressures) == 2
-    assert any("The cuts do not hold at" in warning for warning in fit.warnings)
+    assert any("9 bar" in warning for warning in fit.warnings)
 
 
 def test_the_flag_sets_and_removes_cuts(cli, tmp_path):

@@ -3,21 +3,24 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from vminlab import Case, Spec
+from vminlab import Case
 from vminlab.bridge.flowsheet.simulate import constant_alpha_mixture, simulate
 from vminlab.bridge.fluid.flash import saturate
 from vminlab.bridge.fluid.mixture import mixture_of
+from vminlab.errors import Code
 from vminlab.ideal import IdealFeed, solve_specs
 from vminlab.studies.error_causes import split_error, with_constant_alpha, with_constant_flows
 from vminlab.studies.verdict import Judged, judge
 
-CASE = replace(
-    Case.from_dict(
-        {"components": ["pentane", "hexane", "heptane"], "feed": [1, 1, 1], "pressure": "745 kPa"}
-    ),
-    q=0.8,
-    stages=160,
-    specs=(Spec("x_bottom", 0.001, 1), Spec("x_top", 0.001, 2)),
+CASE = Case.from_dict(
+    {
+        "components": ["pentane", "hexane", "heptane"],
+        "feed": [1, 1, 1],
+        "pressure": "745 kPa",
+        "q": 0.8,
+        "stages": 160,
+        "specs": ["x_bottom:hexane=0.001", "x_top:heptane=0.001"],
+    }
 )
 MIXTURE = mixture_of(CASE)
 ALPHA = np.array([3.2, 1.78, 1])
@@ -77,17 +80,17 @@ def test_the_whole_error_goes_to_the_one_assumption_that_fails(mixture, guilty, 
 
 def test_stages_that_only_the_real_column_lacks_are_not_blamed_on_alpha():
     # This shortcut's α is far too high, so its own column has stages to spare.
-    alpha, case = np.array([20.0, 4.0, 1.0]), replace(CASE, stages=56)
+    alpha, case = np.array([20.0, 4.0, 1.0]), CASE.replace(stages=56)
     column, endless = simulate(case, MIXTURE), simulate(CASE, MIXTURE)
     VT_ideal = solve_specs(IdealFeed(alpha, CASE.feed, CASE.q), CASE.specs)[0].VT
     judged = {"P_BC": Judged(column.VT, VT_ideal / column.VT - 1, column)}
     verdict, warnings = judge(judged, MIXTURE, alpha)
     assert verdict.causes.stages == pytest.approx(endless.VT / column.VT - 1, rel=0.1)
-    assert "Raise `stages`" in warnings[0]
+    assert warnings[0].code == Code.TOO_FEW_STAGES
 
 
 def test_a_short_ideal_column_owes_its_error_to_its_stages():
     ideal = constant_alpha_mixture(ALPHA, CASE.pressure)
-    causes, error = causes_with(ideal, replace(CASE, stages=40))
+    causes, error = causes_with(ideal, CASE.replace(stages=40))
     assert causes.stages == pytest.approx(error)
     assert error < -0.1

@@ -274,7 +274,7 @@ class Page:
         rest: list[Table | str] = []
         for block in sorted(self.blocks, key=lambda block: not isinstance(block, Verdict)):
             if isinstance(block, Table):
-                if block.rows:
+                if block.columns and block.columns[0].values:
                     (rest if block.detail else first).append(block)
             elif block:
                 (rest if isinstance(block, Detail) else first).append(block)

@@ -5,6 +5,7 @@ The cache only saves time. If it cannot be read or written, the value is compute
 
 import json
 import os
+import shutil
 import sqlite3
 import threading
 from collections.abc import Callable
@@ -61,4 +62,10 @@ def _installation() -> list[tuple[str, int, int]]:
 
 @cache
 def _open(folder: str) -> Any:
-    return Cache(Path(folder, "constants"), timeout=PATIENCE)
+    path = Path(folder, "constants")
+    try:
+        return Cache(path, timeout=PATIENCE)
+    except sqlite3.DatabaseError as error:
+        if not isinstance(error, sqlite3.OperationalError):  # it is damaged, and not merely busy
+            shutil.rmtree(path)
+        raise
