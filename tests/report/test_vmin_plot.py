@@ -111,6 +111,8 @@ def test_no_line_crosses_the_word_infeasible(count, q, view):
     figure = study_ideal([2**k for k in range(count)], [1] * count, q).plot(view=view)
     box, axes = box_of(figure, "infeasible"), figure.axes[0]
     for line in axes.lines:
+        if line.get_zorder() < 1:  # the thin line that leads from a label to its place
+            continue
         path = line.get_transform().transform_path(line.get_path())
         assert not path.intersects_bbox(box, filled=False)
     (D, bottom), (_, top) = axes.transData.inverted().transform(box)

@@ -58,18 +58,19 @@ def test_threads_look_up_one_at_a_time(folder):
 FIRST_RUN = """
 from concurrent.futures import ThreadPoolExecutor
 
-from vminlab.bridge.fluid.pairs.kij import tabulated_kij
 from vminlab.storage.cache import cached
 
 
-def with_methane(cas):
-    return cached(cas, lambda: tabulated_kij(("74-82-8", cas)))
+def look_up(cas):
+    from thermo.interaction_parameters import IPDB
+
+    return IPDB.get_ip_specific("ChemSep PR", ["74-82-8", cas], "kij")
 
 
 others = ["74-84-0", "74-98-6", "106-97-8", "124-38-9"] * 2
 with ThreadPoolExecutor(4) as threads:
-    together = list(threads.map(with_methane, others))
-assert together == [list(tabulated_kij(("74-82-8", cas))) for cas in others]
+    together = list(threads.map(lambda cas: cached(cas, lambda: look_up(cas)), others))
+assert together == list(map(look_up, others))
 """
 
 

@@ -57,7 +57,8 @@ def draw_diagram(
     for line in lower_lines:
         axes.plot(*line.T, color=colour, linestyle=linestyle, linewidth=0.9)
     drawn = [axes.plot(*line.T, color=colour, ls=linestyle, linewidth=1.8)[0] for line in ridges]
-    drawn[0].set_label(label)
+    if label:
+        drawn[0].set_label(label)
     axes.set(xlim=(0, 1), ylim=(0, top), xlabel="Distillate, $D/F$", ylabel="Vapour, $V_T/F$")
     if point_names and not cuts:
         _name_points(axes, feed, colour)

@@ -16,6 +16,7 @@ from vminlab.bridge.fluid.mixture import Mixture, mixture_of
 from vminlab.bridge.fluid.record import FluidRecord
 from vminlab.bridge.points.locate import group_warnings, underwood_point
 from vminlab.case.model import MAX_STAGES, Case
+from vminlab.equipment.sizing import with_sizes
 from vminlab.equipment.utilities import reach_of, with_usual_utilities
 from vminlab.errors import Caution, Code, InputError, NoSolutionError
 from vminlab.ideal import IdealFeed
@@ -29,7 +30,6 @@ from vminlab.ideal.arrangements.sequences import (
 from vminlab.reading.numerals import parse_number
 from vminlab.reading.spoken import in_its_units
 from vminlab.result import Progress, Result, require_progress
-from vminlab.studies.column import rated
 from vminlab.studies.split_map import cut_products
 from vminlab.synthesis import settings
 from vminlab.synthesis.azeotropes import check_azeotropes
@@ -191,7 +191,7 @@ def design(
     limit = max((1 + margin) * (1 - 2 * settings.MAX_HEAT_RISE), 1) * ample.Q_reboiler
     long_enough = next(each for each in trials if each.heat <= limit)
     best = fewest_stages(solver, limit, trials[0], long_enough)
-    column = rated(solve_from_case(solver, best), task.mixture)
+    column = with_sizes(solve_from_case(solver, best), task.mixture)
     column = with_edge_ranges(column, *solver.solve_at_edges(best, restage=False))
     Q_min = min(ample.Q_reboiler, column.Q_reboiler)
 
