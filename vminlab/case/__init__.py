@@ -1,6 +1,10 @@
-"""What the user asks for, as frozen and checked data in SI units. `reading` makes it from text."""
+"""The case: what the user asks for, as checked and frozen data in SI units.
 
-from vminlab.case.model import Case, Component, OwnConstants
+`model.py` has `Case`, and `keys.py` explains how each of its keys is declared.
+"""
+
+from vminlab.case.components import Component, OwnConstants
+from vminlab.case.model import CASE_KEYS, Case
 from vminlab.case.specs import Spec
 
-__all__ = ["Case", "Component", "OwnConstants", "Spec"]
+__all__ = ["CASE_KEYS", "Case", "Component", "OwnConstants", "Spec"]

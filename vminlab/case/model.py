@@ -1,173 +1,215 @@
-"""A checked case, in SI units."""
+"""The case itself, and how all its keys are read, written and changed."""
 
 from collections.abc import Mapping
-from copy import deepcopy
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 from operator import attrgetter
-from typing import Any, Literal
+from typing import Annotated, Any, ClassVar, Literal, Self
 
-from vminlab.case.display import Units, View
-from vminlab.case.shell import (
-    SHELL_FIELDS,
-    TRAY_SPACING,
+from vminlab.case.checks import check_parts, check_specs, doubts_about
+from vminlab.case.columns import (
+    COLUMN_KEYS,
     Column,
     Condenser,
     FeedEntry,
-    FeedStream,
-    HeatLink,
-    HeatPump,
     Reboiler,
     SideDraw,
     SideDuty,
-    Transfer,
     TraySection,
     Wall,
+    read_columns,
+    write_columns,
 )
-from vminlab.case.site import Grade, Site
+from vminlab.case.components import Component, Components, phase_of
+from vminlab.case.connections import (
+    HEAT_LINKS,
+    HEAT_PUMPS,
+    NO_SETTING,
+    STREAMS,
+    HeatLink,
+    HeatPump,
+    Setting,
+    Transfer,
+)
+from vminlab.case.cuts import Cuts
+from vminlab.case.display import UNITS, VIEW, Units, View, read_units, speaking
+from vminlab.case.feeds import (
+    FEED_KEYS,
+    FeedStream,
+    read_feeds,
+    total_feed,
+    total_rate,
+    write_feeds,
+)
+from vminlab.case.files import case_keys_of, keys_toml, read_document
+from vminlab.case.flowsheet import column_named
+from vminlab.case.keys import (
+    Key,
+    Kind,
+    Number,
+    Several,
+    Style,
+    Table,
+    Text,
+    canonical_keys,
+    declared_keys,
+    read_values,
+    write_values,
+)
+from vminlab.case.mixture import MODELS, ComponentList, Model
+from vminlab.case.names import identify
+from vminlab.case.numerals import parse_whole_number
+from vminlab.case.pairs import KeyPair, Kij, KijChoice, KijMatrix, Nrtl, NrtlPair
+from vminlab.case.site import PRODUCTS, SITE_KEYS, Grade, Site
+from vminlab.case.spec_text import SPECS, parse_spec, parse_subject
 from vminlab.case.specs import NO_BOILUP, NO_REFLUX, Spec
-from vminlab.errors import InputError
+from vminlab.case.units import SINumber, lacks_phase, with_si_numbers
+from vminlab.errors import Caution, Code, InputError
 from vminlab.result.base import OWN_FLASHER
-from vminlab.result.wording import MOST_NAMES, brief, counted, squeeze
+from vminlab.result.brief import MOST_NAMES, brief, counted
+from vminlab.result.copies import copied
+from vminlab.result.wording import listed, quote
 from vminlab.storage.files import PathLike
 
-Model = Literal[
-    "auto",
-    "PR",
-    "PR-MC",
-    "PR-HV",
-    "SRK",
-    "Raoult",
-    "NRTL",
-    "UNIFAC",
-    "UNIFAC-Dortmund",
-    "own flasher",
-]
-KijChoice = Literal["auto", "zero", "chemsep"]
-KijMatrix = tuple[tuple[float | None, ...], ...]  # symmetric; None leaves a pair to "auto"
-KeyPair = tuple[int, int]  # the positions of a light and a heavy key
-
-MAX_COMPONENTS = 30
-MAX_STAGES = 5000
-_shell_of = attrgetter(*SHELL_FIELDS)
+FORMAT = 1
 
 
-@dataclass(frozen=True)
-class OwnConstants:
-    """A component as the user defines it. `Cp` is a polynomial in T, constant first, in J/mol/K.
-
-    A petroleum cut has the `Tb` and the specific gravity that the others were derived from.
-    """
-
-    Tc: float
-    Pc: float
-    omega: float
-    Cp: tuple[float, ...]
-    Tb: float | None = None
-    SG: float | None = None
-
-
-@dataclass(frozen=True)
-class NrtlPair:
-    """Aspen's a to f, of τ = a + b/T + e·ln T + f·T and α = c + d·(T − 273.15 K).
-
-    `forward` is for τ from `first` to `second`, which are positions in the feed.
-    """
-
-    first: int
-    second: int
-    forward: tuple[float, ...]
-    backward: tuple[float, ...]
-
-
-@dataclass(frozen=True)
-class Component:
-    """`name` is what the user typed, and `taken_as` the compound that it was taken to be."""
-
-    name: str
-    taken_as: str
-    cas: str | None = None
-    molar_mass: float | None = None  # kg/mol
-    own: OwnConstants | None = None
-
-    def __hash__(self) -> int:
-        return hash(self.name)  # the caches ask for it a dozen times a column
+def _view(path: str) -> Any:
+    """Return a read-only attribute of a case that shows a field of its column or its first feed."""
+    return property(attrgetter(path))
 
 
 @dataclass(frozen=True, kw_only=True)
 class Case:
-    """A feed and its columns. Build one with `from_dict` or `load`; docs/case.md has the keys."""
+    """A mixture, its feeds and its columns, checked and in SI units.
 
-    components: tuple[Component, ...]
-    feed: tuple[float, ...] = ()  # mole fractions
-    pressure: float  # Pa, at the top
-    q: float = 1.0  # unused where `feed_temperature` is set
-    model: Model = "auto"
-    kij: KijChoice | KijMatrix = "auto"
-    nrtl: tuple[NrtlPair, ...] = ()
-    epsilon: float = 0.001
-    stages: int | None = None
-    feed_stage: int | Literal["best"] | None = None
-    specs: tuple[Spec, ...] = ()
-    feed_rate: float | None = None  # mol/s
-    feed_temperature: float | None = None  # K
-    feed_pressure: float | None = None  # Pa; the feed stage's where absent
-    condenser: Condenser = "total"
-    reboiler: Reboiler = "partial"
-    pressure_drop: float = 0.0  # Pa
-    murphree: float = 1.0  # with `efficiencies`, their mean
-    efficiencies: tuple[TraySection, ...] = ()
-    reflux_temperature: float | None = None  # K, if it is subcooled
-    diameter: float | None = None  # m
-    tray_spacing: float = TRAY_SPACING  # m
-    decanter: bool = False
-    feed_entry: FeedEntry = "on-stage"
-    cuts: tuple[KeyPair, ...] = ()  # in no order; without any, each component is a product
-    feeds: tuple[FeedStream, ...] = ()  # if several: `feed` and `feed_rate` are then their sum
-    wall: Wall | None = None
-    side_draws: tuple[SideDraw, ...] = ()
-    side_duties: tuple[SideDuty, ...] = ()
-    columns: tuple[Column, ...] = ()  # if any: `pressure` is then that of the first feed's
-    streams: tuple[Transfer, ...] = ()
-    heat_links: tuple[HeatLink, ...] = ()
-    heat_pumps: tuple[HeatPump, ...] = ()
-    products: tuple[Grade, ...] = ()  # from the top down
+    Make a case with `Case.from_dict` or `Case.load`, and change it with `replace`. Its attributes
+    have the names of the keys in a case file, and are by mole and in SI units.
+
+    Every case holds `columns` and `feeds`, even if it has only one of each. An attribute such as
+    `pressure`, `stages` or `q` is that of the first feed, or of the column that it enters. `feed`
+    and `feed_rate` are those of all the feeds together. `site` holds the utilities and economics.
+    """
+
+    title: Annotated[str, Key(Text(), "A heading for the results.")] = ""
+    components: Annotated[Components, Key(ComponentList(), "The components' names.")]
+    feeds: Annotated[tuple[FeedStream, ...], Key(Kind(), "A list of feeds.", default=())]
+    columns: Annotated[tuple[Column, ...], Key(Kind(), "The columns, by name.", default=None)]
+    model: Annotated[Model, Key(MODELS, "The thermodynamic model.")] = "auto"
+    kij: Annotated[
+        KijChoice | KijMatrix,
+        Key(Kij(), "Choose auto (default), zero or chemsep, or give pairs: propane/dodecane=0.04."),
+    ] = "auto"
+    nrtl: Annotated[
+        tuple[NrtlPair, ...],
+        Key(Nrtl(), 'Your own NRTL parameters: "methanol/water: bij=-95.1, bji=398.9, cij=0.3".'),
+    ] = ()
+    epsilon: Annotated[
+        float,
+        Key(
+            Number(1e-15, 0.5, "an impurity from 1e-15 to below 0.5, such as 0.001", [0.5]),
+            "The impurity that stands for a sharp split.",
+        ),
+    ] = 0.001
+    streams: Annotated[tuple[Transfer, ...], Key(STREAMS, "The streams between columns.")] = ()
+    heat_links: Annotated[
+        tuple[HeatLink, ...], Key(HEAT_LINKS, "The condensers that heat another column.")
+    ] = ()
+    heat_pumps: Annotated[tuple[HeatPump, ...], Key(HEAT_PUMPS, "The heat pumps.")] = ()
+    specs: Annotated[
+        tuple[Spec, ...],
+        Key(
+            SPECS,
+            "One spec for each degree of freedom, such as x_top:hexane=0.01 or reflux_ratio=2.",
+            flag="--spec",
+        ),
+    ] = ()
+    cuts: Annotated[
+        tuple[KeyPair, ...],
+        Key(Cuts(), "The keys between the products: propane/isobutane,butane/isopentane; or none."),
+    ] = ()
+    products: Annotated[
+        tuple[Grade, ...], Key(PRODUCTS, "The products and their limits, from the top down.")
+    ] = ()
     site: Site = field(default=Site())
-    title: str = ""
-    units: Units = field(default=Units(), compare=False)
-    view: View = field(default=View(), compare=False)
-    warnings: tuple[str, ...] = ()  # warnings about the input, which every result repeats
-    # The keys as they were typed, so that `replace` keeps their basis and units.
-    _typed: Mapping[str, Any] | None = field(default=None, init=False, repr=False, compare=False)
+    units: Annotated[
+        Units, Key(UNITS, "The results' units: SI, metric or US. Default: those of the case.")
+    ] = field(default=Units(), compare=False)
+    view: Annotated[View, Key(VIEW, "What the live page showed.")] = field(
+        default=View(), compare=False
+    )
+    warnings: Annotated[
+        tuple[str, ...],
+        Key(Several(Text()), "The doubts about the input, which every result repeats.", flag=None),
+    ] = ()
 
-    def __post_init__(self) -> None:
-        numbers = (self.pressure, self.q, self.feed_rate, self.feed_temperature, self.pressure_drop)
-        if not (
-            _holds_only(self.components, Component)
-            and len(self.feed) > 0
-            and _holds_only(self.specs, Spec)
-            and _holds_only(self.cuts, tuple)
-            and not any(isinstance(number, str) for number in numbers)
-        ):
+    pressure: ClassVar[float] = _view("column.pressure")
+    pressure_drop: ClassVar[float] = _view("column.pressure_drop")
+    condenser: ClassVar[Condenser] = _view("column.condenser")
+    reboiler: ClassVar[Reboiler] = _view("column.reboiler")
+    murphree: ClassVar[float] = _view("column.murphree")
+    efficiencies: ClassVar[tuple[TraySection, ...]] = _view("column.efficiencies")
+    feed_entry: ClassVar[FeedEntry] = _view("column.feed_entry")
+    wall: ClassVar[Wall | None] = _view("column.wall")
+    side_draws: ClassVar[tuple[SideDraw, ...]] = _view("column.side_draws")
+    side_duties: ClassVar[tuple[SideDuty, ...]] = _view("column.side_duties")
+    reflux_temperature: ClassVar[float | None] = _view("column.reflux_temperature")
+    diameter: ClassVar[float | None] = _view("column.diameter")
+    tray_spacing: ClassVar[float] = _view("column.tray_spacing")
+    decanter: ClassVar[bool] = _view("column.decanter")
+    q: ClassVar[float] = _view("_first_feed.q")
+    feed_stage: ClassVar[int | Literal["best"] | None] = _view("_first_feed.feed_stage")
+    feed_temperature: ClassVar[float | None] = _view("_first_feed.feed_temperature")
+    feed_pressure: ClassVar[float | None] = _view("_first_feed.feed_pressure")
+    feed_streams: ClassVar[tuple[FeedStream, ...]] = _view("feeds")
+
+    # These follow from the fields, and are stored because every solve reads them many times.
+    names: tuple[str, ...] = field(init=False, compare=False)
+    feed: tuple[float, ...] = field(init=False, compare=False)
+    feed_rate: float | None = field(init=False, compare=False)
+    column: Column = field(init=False, compare=False)
+    _first_feed: FeedStream = field(init=False, compare=False)
+
+    def __new__(cls, *arguments: object, **fields: Any) -> Self:
+        columns = fields.get("columns")
+        is_checked = isinstance(columns, tuple) and all(isinstance(c, Column) for c in columns)
+        if (arguments or fields) and not is_checked:
             raise InputError(
-                "Case(...) takes checked values in SI units. For names and units, use "
+                "Case(...) takes checked records in SI units. To give names and units, use "
                 'Case.from_dict({"components": [...], "feed": [...], "pressure": "1 bar"}).'
             )
+        return super().__new__(cls)
+
+    def __post_init__(self) -> None:
+        vars(self).update(
+            names=tuple([component.name for component in self.components]),
+            feed=total_feed(self.feeds),
+            feed_rate=total_rate(self.feeds),
+            column=column_named(self, self.feeds[0].column),
+            _first_feed=self.feeds[0],
+        )
 
     def __repr__(self) -> str:
-        feed = [f"{z:.3g}" for z in self.feed[:MOST_NAMES]] + ["…"] * (len(self.feed) > MOST_NAMES)
+        feed = [f"{z:.3g}" for z in self.feed[:MOST_NAMES]]
+        if len(self.feed) > MOST_NAMES:
+            feed.append("…")
         T = self.feed_temperature
         facts = [f"feed=[{', '.join(feed)}]", f"{self.pressure / 1e3:.6g} kPa"]
         facts += [f"q={self.q:.4g}" if T is None else f"fed at {T:.5g} K", self.model]
-        facts += [counted(self.stages, "stages")] if self.stages else []
-        facts += [counted(len(self.columns), "columns")] if self.columns else []
-        facts += [counted(len(self.cuts), "cuts")] if self.cuts else []
+        if self.is_flowsheet:
+            facts.append(counted(len(self.columns), "columns"))
+        elif self.stages:
+            facts.append(counted(self.stages, "stages"))
+        if self.cuts:
+            facts.append(counted(len(self.cuts), "cuts"))
         facts += [spec.describe(self.names) for spec in self.specs]
         return brief(self, self.names, [*facts, counted(len(self.warnings), "warnings")])
 
     @staticmethod
     def from_dict(data: Mapping[str, Any]) -> "Case":
-        """The case that these keys describe. Bad input raises `InputError`.
+        """Return the case that these keys describe, as they would in a case file.
+
+        A quantity needs its unit here, as it does in a file. Bad input raises `InputError`.
 
         >>> case = Case.from_dict(
         ...     {"components": ["pentane", "hexane"], "feed": [1, 3], "pressure": "7.45 bar"}
@@ -175,123 +217,299 @@ class Case:
         >>> case.feed, case.pressure
         ((0.25, 0.75), 745000.0)
         """
-        from vminlab.reading.cases.builder import build_case
-
-        case = build_case(data)
-        object.__setattr__(case, "_typed", deepcopy(dict(data)))
-        return case
+        return _read_case(data)
 
     @staticmethod
     def load(path: PathLike) -> "Case":
-        """The case in a TOML or JSON file, or the one inside a saved result."""
-        from vminlab.reading.cases.files import read_case_keys
-
-        return Case.from_dict(read_case_keys(path))
+        """Read the case in a TOML or JSON file, or the case inside a saved result."""
+        return _read_case(case_keys_of(read_document(path)))
 
     def to_dict(self) -> dict[str, Any]:
-        """The keys that `from_dict` turns into exactly this case, by mole and in SI units."""
-        from vminlab.reading.cases.keys import keys_of
-
-        return keys_of(self)
+        """Return the case's keys by mole and in SI units. `from_dict` gives an equal case again."""
+        return _write_case(self, Style(self.setting))
 
     def replace(self, **changes: Any) -> "Case":
-        """The case with some keys changed as they would be in its file, and checked again.
+        """Return the case with some keys changed, as if its file had been edited.
 
-        None restores a key's default. `q` and `feed_temperature` take each other's place.
+        A value is text with its unit, or a number in SI units. A pressure under 100 Pa needs its
+        unit. None restores a key's default. `q` and `feed_temperature` take each other's place.
+        A new `feed` is on the case's `basis`. A flow or a duty that was given with a unit stays
+        the same when the feed changes.
+
+        A name may also be a column's key, such as "main.stages", or the subject of one of the
+        case's specs, such as "reflux_ratio" or "x_top:hexane".
+
+        >>> case = Case.from_dict(
+        ...     {"components": ["pentane", "hexane"], "feed": [1, 3], "pressure": "2 bar"}
+        ... )
+        >>> case.replace(pressure=2 * case.pressure).pressure, case.replace(q=0.5).q
+        (400000.0, 0.5)
         """
-        from vminlab.reading.cases.keys import overlay
-
-        return Case.from_dict(overlay(self._typed or self.to_dict(), {"warnings": None, **changes}))
-
-    @property
-    def names(self) -> tuple[str, ...]:
-        """The components' names, as the user typed them."""
-        return tuple([component.name for component in self.components])
-
-    @property
-    def is_plain(self) -> bool:
-        """Whether the column has one feed, a condenser, a reboiler, and nothing else."""
-        parts = self.feeds or self.wall or self.side_draws or self.side_duties or self.columns
-        if parts or self.streams or self.decanter:
-            return False
-        feeds_condenser = self.feed_stage == (1 if self.condenser == "partial" else 0)
-        return not feeds_condenser and "none" not in (self.condenser, self.reboiler)
+        return _replaced(self, changes)
 
     @staticmethod
     def of(components: tuple[Component, ...], **fields: Any) -> "Case":
-        """Return a case of one column and one feed, from unchecked fields in SI units."""
-        return Case(components=components, **fields)
+        """Make a case of one column and one feed. `fields` are as for `copy_with`."""
+        column = Column("", 0, fields.pop("pressure"))
+        feed = FeedStream(fields.pop("feed"))
+        return Case(components=components, feeds=(feed,), columns=(column,)).copy_with(**fields)
 
-    def copy_with(self, **changes: Any) -> "Case":
-        """Return a copy with some fields of the case, its column or its feed changed."""
-        columns, feeds = changes.pop("columns", None), changes.pop("feeds", None)
-        flat: dict[str, Any] = {}
-        is_flowsheet = bool(columns[0].name) if columns else self.is_flowsheet
-        if columns:
-            fed = (feeds or self.feed_streams)[0].column
-            first = next((each for each in columns if each.name == fed), columns[0])
-            own = Column("", 0, first.pressure) if is_flowsheet else first
-            flat |= {key: getattr(own, key) for key in SHELL_FIELDS}
-            flat |= {"stages": own.stages or None, "columns": tuple(columns) * is_flowsheet}
-        state = ("q", "feed_temperature", "feed_pressure", "feed_stage")
-        if feeds and (is_flowsheet or feeds[1:]):
-            flat |= dict.fromkeys(state) | {"q": 1.0, "feeds": tuple(feeds)}
-        elif feeds:
-            flat |= {key: getattr(feeds[0], key) for key in (*state, "feed")} | {"feeds": ()}
-        return replace(self, **flat | changes)
+    def copy_with(self, **fields: Any) -> "Case":
+        """Return a copy with some fields changed. It is quick, and it checks and converts nothing.
+
+        The values are in SI units and by mole. A field of `Column` changes `self.column`, and a
+        field of `FeedStream` changes the case's only feed.
+        """
+        of_column = {name: fields.pop(name) for name in _COLUMN_FIELDS.intersection(fields)}
+        of_feed = {name: fields.pop(name) for name in _FEED_FIELDS.intersection(fields)}
+        if unknown := fields.keys() - _CASE_FIELDS:
+            raise TypeError(f"A case has no field {listed(unknown)}.")
+        feeds = fields.get("feeds", self.feeds)
+        if of_feed:
+            (only,) = feeds
+            fields["feeds"] = (copied(only, **of_feed),)
+        if of_column:
+            if "stages" in of_column:
+                of_column["stages"] = of_column["stages"] or 0
+            fields["columns"] = tuple(
+                copied(column, **of_column) if column.name == feeds[0].column else column
+                for column in fields.get("columns", self.columns)
+            )
+        case = copied(self, **fields)
+        if not fields.keys().isdisjoint(("components", "feeds", "columns")):
+            case.__post_init__()
+        return case
+
+    def read_spec(self, text: str) -> Spec:
+        """Read the text of a spec for this case, such as "D=3 t/h"."""
+        return parse_spec(text, self.setting.position_of, self.setting)
+
+    def read_subject(self, text: str) -> Spec | None:
+        """Read a spec without its value, such as "x_top:hexane". Return None if it is no spec."""
+        return parse_subject(text, self.setting.position_of, self.setting)
+
+    @property
+    def setting(self) -> Setting:
+        """The parts of the case that the text of a spec or of a stream may refer to."""
+        return Setting(self.columns, self.feed_rate, self.components, self.feed)
+
+    @property
+    def stages(self) -> int | None:
+        """The number of equilibrium stages, or None if the solver is to choose it."""
+        return self.column.stages or None
 
     @property
     def is_flowsheet(self) -> bool:
         """Whether the case's columns have names, as those under the key `columns` do."""
-        return bool(self.columns)
+        return self.column.name != ""
 
     @property
-    def column(self) -> Column:
-        """The column that the first feed enters."""
-        name = self.feed_streams[0].column
-        return next((each for each in self.columns if each.name == name), self._own_column)
+    def is_plain(self) -> bool:
+        """Whether the case is one column with one feed, a condenser, a reboiler and no more."""
+        column = self.column
+        has_parts = column.wall or column.side_draws or column.side_duties or column.decanter
+        if has_parts or column.name or self.streams or len(self.feeds) > 1:
+            return False
+        if "none" in (column.condenser, column.reboiler):
+            return False
+        return self.feed_stage != column.condenser_stage
 
     @property
     def feed_stages(self) -> tuple[int, ...]:
-        """The stage on which each feed enters."""
-        return tuple(each.feed_stage for each in self.feed_streams)
+        """The stage on which each feed enters, with the default for a feed that names none."""
+        stages = [feed.feed_stage for feed in self.feeds]
+        return tuple([k if isinstance(k, int) else self._default_feed_stage() for k in stages])
+
+    def _default_feed_stage(self) -> int:
+        column = self.column
+        if column.condenser == "none" or NO_REFLUX in self.specs:
+            return column.tray_stages.start
+        if column.reboiler == "none" or NO_BOILUP in self.specs:
+            return max(column.tray_stages.stop - 1, 0)
+        if column.wall:
+            return (column.wall.first + column.wall.last) // 2
+        return max(column.stages // 2, 2)
 
     @property
     def feed_shares(self) -> tuple[float, ...]:
         """Each feed's share of all the moles that are fed."""
-        return tuple(each.feed_rate / (self.feed_rate or 1.0) for each in self.feed_streams)
+        if self.feed_rate is None:
+            return (1 / len(self.feeds),) * len(self.feeds)
+        return tuple([(feed.feed_rate or 0.0) / self.feed_rate for feed in self.feeds])
 
-    @cached_property
-    def _own_column(self) -> Column:
-        return Column("", self.stages or 0, *_shell_of(self))
 
-    @cached_property
-    def feed_streams(self) -> tuple[FeedStream, ...]:
-        """Every feed, given `stages`. A lone one has a default stage, rate and column."""
-        if self.feeds:
-            return self.feeds
-        stages = self.stages or 1
-        stage = (self.wall.first + self.wall.last) // 2 if self.wall else max(stages // 2, 2)
-        if self.condenser == "none" or NO_REFLUX in self.specs:
-            stage = 1 + (self.condenser == "partial")
-        elif self.reboiler == "none" or NO_BOILUP in self.specs:
-            stage = stages - (self.reboiler != "none")
-        stage = self.feed_stage if isinstance(self.feed_stage, int) else stage
-        column = self.columns[0].name if self.columns else ""
-        state = self.q, self.feed_temperature, self.feed_pressure
-        return (FeedStream(self.feed, self.feed_rate or 1.0, stage, *state, column),)
+_CASE_FIELDS = frozenset(name for name, each in Case.__dataclass_fields__.items() if each.init)
+_COLUMN_FIELDS = frozenset(Column.__dataclass_fields__) - {"name"}
+_FEED_FIELDS = frozenset(FeedStream.__dataclass_fields__) - {"column"}
+
+_OWN_KEYS = declared_keys(Case, "case")
+# The keys that are read first, because the others may refer to them.
+_FIRST = ("components", "columns", "feeds")
+_LATER_KEYS = {name: key for name, key in _OWN_KEYS.items() if name not in _FIRST}
+# Every key that may stand at the top of a case, in the order in which it is written.
+CASE_KEYS: dict[str, Key] = {
+    "format": Key(Kind(), "The format's version.", "format", None, FORMAT, part="case"),
+    "title": _OWN_KEYS["title"],
+    "components": _OWN_KEYS["components"],
+    "basis": FEED_KEYS["basis"],
+    **FEED_KEYS,
+    **COLUMN_KEYS,
+    **_OWN_KEYS,
+    **SITE_KEYS,
+}
+_CASE = Table(
+    CASE_KEYS,
+    "a case",
+    '{ components = ["pentane", "hexane"], feed = [1, 1], pressure = "745 kPa" }',
+)
+# Two ways to give one thing: a change to the key on the left removes those on the right.
+_RIVALS = {"q": ("feed_temperature", "feed_pressure"), "feed_temperature": ("q",)}
 
 
 def for_flasher(case: Case, flasher: object) -> Case:
-    """The case for a result to keep. That of a user's flasher cannot be solved without one."""
-    if flasher is None or not isinstance(case, Case):  # the study refuses what is no case
+    """Mark a case as solved with the user's flasher, so that it is never solved without one."""
+    if flasher is None or not isinstance(case, Case):  # the study refuses what is not a case
         return case
-    marked = replace(case, model=OWN_FLASHER)
-    if case._typed:
-        typed = {key: value for key, value in case._typed.items() if squeeze(str(key)) != "model"}
-        object.__setattr__(marked, "_typed", {**typed, "model": OWN_FLASHER})
-    return marked
+    return case.copy_with(model=OWN_FLASHER)
 
 
-def _holds_only(items: object, kind: type) -> bool:
-    return isinstance(items, tuple | list) and all(isinstance(item, kind) for item in items)
+def _read_case(data: Mapping[str, Any]) -> Case:
+    _check_format(data)
+    given = _CASE.given(data)
+    needed = {"components": "components", "feed": "feeds", "pressure": "columns"}
+    _CASE.require([name for name, other in needed.items() if not {name, other} & given.keys()])
+    components = _OWN_KEYS["components"].kind.read(given["components"], "components", NO_SETTING)
+    columns = read_columns(given.get("columns"), given, NO_SETTING)
+    feeds, feed_warnings = read_feeds(given, Setting(columns, components=components))
+    setting = Setting(columns, total_rate(feeds), components, total_feed(feeds))
+    values = read_values(_LATER_KEYS, given, setting)
+    if "kij" in given and "model" not in given:
+        values["model"] = "PR"
+    values["units"] = read_units(given, setting, lambda: _are_liquids(feeds, components))
+    site = Site(**read_values(SITE_KEYS, given, setting))
+    case = Case(components=components, columns=columns, feeds=feeds, site=site, **values)
+    check_parts(case)
+    if case.specs:
+        check_specs(case)
+    name_doubts = (identify(each.name)[1] for each in components if not each.own)
+    with speaking(case.units):
+        warnings = [*case.warnings, *filter(None, name_doubts), *_unused_keys(case, given)]
+        warnings += [*feed_warnings, *doubts_about(case)]
+    return case.copy_with(warnings=tuple(dict.fromkeys(warnings)))
+
+
+def _check_format(data: object) -> None:
+    """Refuse a newer format before anything else, because it may have keys that are unknown."""
+    if not isinstance(data, Mapping):
+        return
+    value = canonical_keys(data, ["format"]).get("format")
+    if value is not None and parse_whole_number(value, "format") != FORMAT:
+        raise InputError(
+            f"This case has format {quote(value)}, but this version of vminlab reads format "
+            f"{FORMAT}. If a newer version wrote the case, upgrade vminlab.",
+            Code.NEWER_FORMAT,
+        )
+
+
+def _are_liquids(feeds: tuple[FeedStream, ...], components: Components) -> bool:
+    return all(phase_of(components, each.feed) == "liquid" for each in feeds)
+
+
+def _unused_keys(case: Case, given: Mapping[str, Any]) -> list[Caution]:
+    if not case.is_flowsheet:
+        return []
+    inherited = {name for column in case.columns for name in column.inherits}
+    return [
+        Caution(f"Each of `columns` has its own `{name}`, so the case's is not used.", Code.IGNORED)
+        for name in sorted(COLUMN_KEYS.keys() - inherited)
+        if given.get(name)
+    ]
+
+
+def _write_case(case: Case, style: Style) -> dict[str, Any]:
+    # Without `model`, a case with `kij` would mean PR.
+    kept = ["model"] if case.kij != "auto" else []
+    keys = {
+        "format": FORMAT,
+        **write_values(_OWN_KEYS, case, style, kept),
+        **write_values(SITE_KEYS, case.site, style),
+    }
+    del keys["feeds"], keys["columns"]
+    keys |= write_feeds(case.feeds, style) | write_columns(case.columns, style)
+    return {name: keys[name] for name in CASE_KEYS if name in keys}
+
+
+def written_keys(case: Case, digits: int | None = None) -> dict[str, Any]:
+    """Return a case's keys as a person would write them: in its own units, and without defaults.
+
+    The keys give the same case again, unless `digits` rounds their numbers.
+    """
+    keys = _write_case(case, Style(case.setting, case.units, digits))
+    keys.pop("warnings", None)
+    keys.pop("units", None)
+    implied = read_units(keys, case.setting, lambda: _are_liquids(case.feeds, case.components))
+    if implied != case.units or lacks_phase(case.units.flow):
+        keys["units"] = UNITS.write(case.units, Style(case.setting))
+    return keys
+
+
+def case_toml(case: Case) -> str:
+    """Write a case as the text of a TOML file, which gives the same case again."""
+    return keys_toml(written_keys(case))
+
+
+def overlay(keys: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+    """Return a case's unchecked `keys` with `changes` applied. None restores a key's default.
+
+    A change to "main.pressure" goes to the column "main". If the case lists only one of `feeds`,
+    a change to a feed's key goes to that feed.
+    """
+    keys = canonical_keys(keys, CASE_KEYS)
+    changes = canonical_keys(changes, CASE_KEYS)
+    for dotted in [name for name in changes if "." in name]:
+        column, _, name = dotted.partition(".")
+        columns = changes.get("columns", keys.get("columns"))
+        if isinstance(columns, Mapping) and isinstance(columns.get(column), Mapping):
+            changed = overlay(columns[column], {name: changes.pop(dotted)})
+            changes["columns"] = {**columns, column: changed}
+    feeds = keys.get("feeds")
+    feed = feeds[0] if isinstance(feeds, list | tuple) and len(feeds) == 1 else feeds
+    if isinstance(feed, Mapping) and "feeds" not in changes:
+        own = {name: changes.pop(name) for name in FEED_KEYS if name in changes}
+        changes["feeds"] = [overlay(feed, own)] if own else feeds
+    for name, rivals in _RIVALS.items():
+        if changes.get(name) is not None:
+            keys = {other: value for other, value in keys.items() if other not in rivals}
+    return keys | changes
+
+
+def spec_position(case: Case, subject: Spec) -> int | None:
+    """Return the position of the case's spec that fixes the same quantity, or None."""
+    return next((k for k, spec in enumerate(case.specs) if spec.sets_the_same_as(subject)), None)
+
+
+def _replaced(case: Case, typed: Mapping[str, Any]) -> Case:
+    keys = written_keys(case)
+    changes = {}
+    for name, value in canonical_keys(typed, CASE_KEYS).items():
+        subject = None if name in CASE_KEYS else case.read_subject(name)
+        if subject is None:
+            changes[name] = with_si_numbers(value)
+            continue
+        position = spec_position(case, subject)
+        if position is None:
+            subjects = [spec.subject(case.names) for spec in case.specs] or ["none"]
+            raise InputError(
+                f"The case has no spec on {name}. Its specs are {listed(subjects, 'and')}. To use "
+                "other specs, replace `specs`.",
+                Code.UNKNOWN_NAME,
+            )
+        unit = subject.unit if not isinstance(value, str) else ""
+        keys["specs"][position] = f"{name}={value}{unit}"
+    # A number has no unit, so it changes neither the results' units nor the feed rate's basis.
+    numbers = [name.rpartition(".")[2] for name, v in changes.items() if isinstance(v, SINumber)]
+    if any(name in CASE_KEYS and CASE_KEYS[name].dimension for name in numbers):
+        keys["units"] = UNITS.write(case.units, Style(case.setting))
+    if "feed_rate" in numbers:
+        changes["typed"] = {"rate_basis": case.feeds[0].rate_basis}
+    return _read_case(overlay(keys, changes))

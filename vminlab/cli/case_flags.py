@@ -3,211 +3,151 @@
 import re
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass, fields
-from functools import partial
+from functools import cached_property
+from inspect import Parameter, Signature
 from pathlib import Path
 from typing import Annotated, Any, TypeVar
 
-from vminlab.case import Case
-from vminlab.case.flowsheet import columns_of
-from vminlab.case.names import position_among, split_names
+from vminlab.case import CASE_KEYS, Case
+from vminlab.case.files import case_keys_of, is_result, read_document
+from vminlab.case.keys import Key, Switch, canonical_keys
+from vminlab.case.model import overlay, spec_position, written_keys
+from vminlab.case.names import split_names
 from vminlab.case.specs import SPLIT_KINDS
-from vminlab.cli.parser import Argument, Option, with_flags
-from vminlab.errors import InputError
-from vminlab.reading.cases.cuts import split_cuts
-from vminlab.reading.cases.files import read_case_keys
-from vminlab.reading.cases.keys import canonical_keys, overlay
-from vminlab.reading.cases.specs import Setting, parse_subject
-from vminlab.reading.units import is_usual_unit
-from vminlab.result.wording import listed, quote, squeeze
+from vminlab.case.units import is_usual_unit
+from vminlab.cli.flags import with_flags
+from vminlab.cli.parser import Argument, Option
+from vminlab.errors import Code, InputError
+from vminlab.result.wording import listed, quote
 
 T = TypeVar("T")
 
 _FILE_SUFFIXES = (".toml", ".json", ".txt", ".yaml", ".yml", ".csv", ".xlsx")
 _REQUIRED = {"feed": "--feed 1,1,1", "pressure": '--pressure "745 kPa"'}
+_SOURCE = Argument("CASE", "A TOML or JSON case file, or the components' names.", "The case")
+# The help shows these keys in another section than the rest of their part.
+_SECTIONS = {"pressure": "The case", "feed_stage": "The column", "specs": "The column"}
 
 
-def _flag(metavar: str, text: str, flag: str | None = None) -> Option:
-    return Option(flag, metavar, text, "The case")
+def _parameter(key: Key) -> Parameter:
+    """Return the parameter from which the command line's parser makes a key's flag."""
+    section = _SECTIONS.get(key.name, "The column" if key.part == "column" else "The case")
+    value_type: Any = list[str] if key.kind.repeats else str
+    if isinstance(key.kind, Switch):
+        value_type = bool
+    annotation = Annotated[value_type, Option(key.flag, key.kind.metavar, key.help, section)]
+    return Parameter(key.name, Parameter.KEYWORD_ONLY, default=None, annotation=annotation)
 
 
-def _column_flag(metavar: str, text: str, flag: str | None = None) -> Option:
-    return Option(flag, metavar, text, "The column")
-
-
-@dataclass(frozen=True)
 class CaseFlags:
-    """A flag for each key of a case. All are text, for the case's own reader to check."""
+    """The words of a command that describe its case. There is a flag for each key that has one.
 
-    source: Annotated[
-        list[str] | None,
-        Argument(
-            metavar="CASE",
-            help="A TOML or JSON case file, or the components' names.",
-            section="The case",
-        ),
-    ] = None
-    feed: Annotated[str | None, _flag("LIST", "Amount of each component: 1,1,1.")] = None
-    pressure: Annotated[str | None, _flag("P", 'At the top, with its unit: "745 kPa".')] = None
-    q: Annotated[str | None, _flag("NUMBER", "Liquid fraction of the feed; default 1.")] = None
-    model: Annotated[
-        str | None,
-        _flag(
-            "NAME",
-            "auto (default), PR, PR-MC, PR-HV, SRK, Raoult, NRTL, UNIFAC or UNIFAC-Dortmund.",
-        ),
-    ] = None
-    kij: Annotated[
-        list[str] | None,
-        _flag("CHOICE", "auto (default), zero, chemsep, or pairs: propane/dodecane=0.042."),
-    ] = None
-    nrtl: Annotated[
-        list[str] | None,
-        _flag("PAIR", 'Your own parameters: "methanol/water: bij=-95.1, bji=398.9, cij=0.3".'),
-    ] = None
-    epsilon: Annotated[str | None, _flag("NUMBER", "Impurity of a sharp split; default 0.001.")] = (
-        None
+    `source` is the name of a file, or the components' names. The flags' values stay text, for the
+    case's own reader to check.
+    """
+
+    __signature__ = Signature(
+        [
+            Parameter(
+                "source",
+                Parameter.POSITIONAL_OR_KEYWORD,
+                default=None,
+                annotation=Annotated[list[str], _SOURCE],
+            ),
+            *(_parameter(key) for key in CASE_KEYS.values() if key.flag),
+        ]
     )
-    cuts: Annotated[
-        list[str] | None,
-        _flag("LIST", "Keys between the products: propane/isobutane,butane/isopentane; or none."),
-    ] = None
-    basis: Annotated[str | None, _flag("NAME", "Of --feed: mole (default), mass or volume.")] = None
-    feed_rate: Annotated[str | None, _flag("FLOW", 'Such as "100 kmol/h" or "12 t/h".')] = None
-    feed_temperature: Annotated[str | None, _flag("T", 'In place of --q: "50 °C".')] = None
-    feed_pressure: Annotated[str | None, _flag("P", "Where the feed has that temperature.")] = None
-    title: Annotated[str | None, _flag("TEXT", "A heading for the results.")] = None
-    units: Annotated[str | None, _flag("NAME", "SI, metric or US; default those of the case.")] = (
-        None
-    )
-    stages: Annotated[str | None, _column_flag("N", "Equilibrium stages; default 4·Nmin.")] = None
-    feed_stage: Annotated[
-        str | None, _column_flag("N", "From the top, best or condenser; default the middle.")
-    ] = None
-    specs: Annotated[
-        list[str] | None,
-        _column_flag(
-            "KIND=VALUE",
-            "One for each freedom, like x_top:hexane=0.01 and reflux_ratio=2.",
-            "--spec",
-        ),
-    ] = None
-    condenser: Annotated[str | None, _column_flag("NAME", "total (default), partial or none.")] = (
-        None
-    )
-    decanter: Annotated[
-        bool | None,
-        Option(help="Settle the condensate, and draw off its water.", section="The column"),
-    ] = None
-    reboiler: Annotated[str | None, _column_flag("NAME", "partial (default) or none.")] = None
-    wall: Annotated[
-        str | None, _column_flag("FIRST:LAST", "The stages beside a dividing wall.")
-    ] = None
-    side_draws: Annotated[
-        list[str] | None, _column_flag("NAME:STAGE", "side:27, or side:27:vapour.", "--side-draw")
-    ] = None
-    side_duties: Annotated[
-        list[str] | None,
-        _column_flag("STAGE:DUTY", 'Heat into a stage: "50:40 kW".', "--side-duty"),
-    ] = None
-    pressure_drop: Annotated[str | None, _column_flag("P", 'Over the whole column: "20 kPa".')] = (
-        None
-    )
-    murphree: Annotated[
-        str | None,
-        _column_flag("NUMBER", "Tray efficiency, default 1; or by section: 1:18:0.8,19:35:0.7."),
-    ] = None
-    reflux_temperature: Annotated[str | None, _column_flag("T", 'If subcooled: "40 °C".')] = None
-    diameter: Annotated[str | None, _column_flag("LENGTH", 'Of a column that stands: "3.2 m".')] = (
-        None
-    )
-    tray_spacing: Annotated[str | None, _column_flag("LENGTH", "Default 0.6 m.")] = None
-    feed_entry: Annotated[
-        str | None, _column_flag("NAME", "on-stage (default) or above-stage.")
-    ] = None
+
+    def __init__(self, source: list[str] | None = None, **typed: Any) -> None:
+        self.source = source
+        self._typed = {name: value for name, value in typed.items() if value not in (None, [])}
 
     def given(self) -> dict[str, Any]:
-        """The flags that were given, by their keys in a case file."""
-        values = {field.name: getattr(self, field.name) for field in fields(self)}
-        values |= {"source": None, "kij": "; ".join(self.kij) if self.kij else None}
-        given = {key: value for key, value in values.items() if value not in (None, [], ())}
-        if self.cuts:
-            texts = (text for text in self.cuts if squeeze(text) != "none")
-            given["cuts"] = [cut for text in texts for cut in split_cuts(text)]
-        return given
+        """Return the values of the flags that were given, by their keys in a case file."""
+        return {
+            name: CASE_KEYS[name].kind.from_flags(value) if isinstance(value, list) else value
+            for name, value in self._typed.items()
+        }
 
     def build(self, **defaults: Any) -> Case:
-        """The case. `defaults` supply keys that neither the file nor a flag gives."""
-        keys = overlay(overlay(defaults, self._source_keys()), self.given())
-        present = {squeeze(key) for key in keys}
-        if self._file() is None and (missing := [key for key in _REQUIRED if key not in present]):
+        """Return the case. `defaults` supply the keys that neither the file nor a flag gives."""
+        own_specs = self._source_keys.get("specs")
+        keys = overlay(defaults, self._source_keys)
+        keys = overlay(keys, self.given())
+        if self._file is None and (missing := [name for name in _REQUIRED if name not in keys]):
             raise InputError(
-                f"Component names need the {listed(missing, 'and')} too. "
-                f"Add {listed((_REQUIRED[key] for key in missing), 'and')}, with your own figures."
+                f"The components' names need the {listed(missing, 'and')} too. Add "
+                f"{listed((_REQUIRED[name] for name in missing), 'and')}, with your own figures.",
+                Code.MISSING,
             )
-        own = canonical_keys(self._source_keys(), ["specs"]).get("specs")
-        if self.specs and isinstance(own, list) and len(self.specs) < len(own):
-            return _among_the_files(keys, own, self.specs)
+        if isinstance(own_specs, list) and 0 < len(self._typed.get("specs", ())) < len(own_specs):
+            return _with_some_specs_changed(keys, own_specs)
         return Case.from_dict(keys)
 
     def count(self) -> int:
-        """Of the components, as far as that can be told before the case is checked."""
-        named = canonical_keys(self._source_keys(), ["components"]).get("components")
-        return len(named) if isinstance(named, list) else 2
+        """Return the number of components, as far as it is known before the case is checked."""
+        components = self._source_keys.get("components")
+        return len(components) if isinstance(components, list) else 2
 
+    @cached_property
     def _source_keys(self) -> dict[str, Any]:
+        """The keys that the file or the components' names give."""
         if not self.source:
             raise InputError(
                 "Give a case file, or the components' names with flags: "
-                f"pentane hexane heptane {' '.join(_REQUIRED.values())}."
+                f"pentane hexane heptane {' '.join(_REQUIRED.values())}.",
+                Code.MISSING,
             )
-        if path := self._file():
-            return read_case_keys(path)
+        if self._file:
+            document = read_document(self._file)
+            if is_result(document) and self._typed:
+                # A result holds its case by mole. The flags must edit the case as it was typed.
+                return written_keys(Case.from_dict(case_keys_of(document)))
+            return canonical_keys(case_keys_of(document), CASE_KEYS)
         for word in self.source:
             if re.fullmatch(r"[0-9.,%]+", word) or (len(word) > 1 and is_usual_unit(word)):
                 raise InputError(
-                    f"{quote(word)} is not a component. Keep each flag's value in one piece: "
-                    f"{' '.join(_REQUIRED.values())}."
+                    f"{quote(word)} is not a component. Give each flag's value as one word, or put "
+                    f"it in quotes: {' '.join(_REQUIRED.values())}."
                 )
         return {"components": [name for word in self.source for name in split_names(word)]}
 
+    @cached_property
     def _file(self) -> str | None:
+        """The name of the case file, or None if the source is the components' names."""
         words = self.source or []
-        files = [word for word in words if Path(word).suffix.lower() in _FILE_SUFFIXES]
         if len(words) == 1 and _is_path(words[0]):
             return words[0]
+        files = [word for word in words if Path(word).suffix.lower() in _FILE_SUFFIXES]
         if files and len(words) > 1:
             other = next((word for word in words if word != files[0]), files[0])
             raise InputError(
-                f"{quote(other)} stands beside the case file {files[0]}. Give one file or the "
-                'components\' names, and put quotes around a value with a space: "745 kPa".'
+                f"The command has both the case file {files[0]} and {quote(other)}. Give one file "
+                'or the components\' names, and put quotes around a value with a space: "745 kPa".',
+                Code.CONFLICT,
             )
         return files[0] if files else None
 
 
-def _among_the_files(keys: dict[str, Any], own: list[Any], flags: list[str]) -> Case:
-    """Flags that are fewer than the file's specs change those that set the same thing."""
-    with suppress(InputError):  # other flags may have left the shell fewer freedoms
+def _with_some_specs_changed(keys: dict[str, Any], own_specs: list[Any]) -> Case:
+    """Let each of a few --spec flags replace the file's spec on the same quantity."""
+    with suppress(InputError):  # other flags may have left the column fewer degrees of freedom
         return Case.from_dict(keys)
-    case = Case.from_dict({**keys, "specs": own})
-    setting = Setting(columns_of(case))
-    specs = list(own)
-    for text in flags:
-        new = parse_subject(
-            text.rpartition("=")[0],
-            partial(position_among, case.components, what="A spec"),
-            setting,
-        )
-        same = [k for k, spec in enumerate(case.specs) if new and spec.sets_the_same_as(new)]
-        if same:
-            specs[same[0]] = text
-        elif new is None or new.kind in SPLIT_KINDS:
+    case = Case.from_dict({**keys, "specs": own_specs})
+    specs = list(own_specs)
+    for text in keys["specs"]:
+        new = case.read_spec(text)
+        position = spec_position(case, new)
+        if position is not None:
+            specs[position] = text
+        elif new.kind in SPLIT_KINDS:
             specs.append(text)
         else:
             subjects = listed((spec.subject(case.names) for spec in case.specs), "and")
             raise InputError(
-                f"The file's specs are {subjects}, and it is not clear which {quote(text)} should "
-                f"replace. Give all {len(own)} with --spec."
+                f"The file's specs are {subjects}, and it is not clear which of them {quote(text)} "
+                f"should replace. Give all {len(own_specs)} specs with --spec.",
+                Code.AMBIGUOUS,
             )
     return Case.from_dict({**keys, "specs": specs})
 
@@ -226,7 +166,7 @@ def takes_case(command: Callable[..., T]) -> Callable[..., T]:
 
 
 def takes_case_flags(command: Callable[..., T]) -> Callable[..., T]:
-    """The same, but pass the `CaseFlags` as `flags`, for a command that builds the case itself."""
+    """Give a command the case's argument and flags, and pass them unbuilt as `flags`."""
     return with_flags(
         command, CaseFlags, lambda flags, own: command(flags=flags, **own), hide="flags"
     )

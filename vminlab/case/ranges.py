@@ -1,16 +1,17 @@
-"""Lists and ranges of values, as sweeps take them."""
+"""Lists and ranges of values, as sweeps and flags take them."""
 
 import re
 
-from vminlab.errors import InputError
-from vminlab.reading.numerals import (
+from vminlab.errors import Code, InputError
+from vminlab.case.numerals import (
     parse_number,
     parse_whole_number,
+    rounded,
     split_list,
     split_number,
     unbracketed,
 )
-from vminlab.reading.units import Dimension, parse_quantity
+from vminlab.case.units import Dimension, parse_quantity
 from vminlab.result.wording import quote
 
 MAX_POINTS = 100_000
@@ -22,9 +23,10 @@ _DIGITS = 14
 def parse_range(
     text: str, dimension: Dimension | None, what: str, molar_mass: float | None = None
 ) -> tuple[float, ...]:
-    """The values of a list, or of FIRST:LAST:COUNT, in SI. Plain numbers have no `dimension`.
+    """Return the SI values of a list, or of a range that is written FIRST:LAST:COUNT.
 
-    A unit that is written once, at the end, serves all the values.
+    `dimension` is None for numbers without a unit. A unit that is written once, at the end, applies
+    to all the values. A flow by mass needs `molar_mass`, in kg/mol.
 
     >>> parse_range("1 bar:2 bar:3", "pressure", "--pressures")
     (100000.0, 150000.0, 200000.0)
@@ -43,9 +45,9 @@ def _spaced_evenly(
 ) -> tuple[float, ...]:
     parts = unbracketed(text).split(":")
     if len(parts) != 3:
+        example = '"1 bar:15 bar:8"' if dimension else "0:1:5"
         raise InputError(
-            f"{what}: {quote(text)} is not a range. Write FIRST:LAST:COUNT, like "
-            + ('"1 bar:15 bar:8".' if dimension else "0:1:5.")
+            f"{what}: {quote(text)} is not a range. Write FIRST:LAST:COUNT, like {example}."
         )
     digits, unit = split_number(parts[2])
     if dimension and unit and not any(split_number(part)[1] for part in parts[:2]):
@@ -53,11 +55,11 @@ def _spaced_evenly(
     count = parse_whole_number(parts[2], f"{what}: the COUNT in FIRST:LAST:COUNT")
     _check_count(count, what)
     if count < 2:
-        raise InputError(f"{what}: the COUNT in FIRST:LAST:COUNT must be 2 or more, not {count}.")
+        raise InputError(f"{what}: the COUNT in FIRST:LAST:COUNT must be 2 or more, not {count}.", Code.OUT_OF_RANGE)
     first, last = _values(parts[:2], dimension, what, molar_mass)
     steps = count - 1
     inner = (first * ((steps - i) / steps) + last * (i / steps) for i in range(1, steps))
-    return (first, *(float(f"{value:.{_DIGITS}g}") for value in inner), last)
+    return (first, *(rounded(value, _DIGITS) for value in inner), last)
 
 
 def _split_quantities(text: str, what: str) -> list[str]:
@@ -71,7 +73,7 @@ def _split_quantities(text: str, what: str) -> list[str]:
     if len(items) == 2 and re.search("[0-9],[0-9]", clean) and "." not in clean:
         raise InputError(
             f"{what}: {quote(text)} could be one value or two. "
-            "Give each value its unit, and use decimal points."
+            "Give each value its unit, and use decimal points.", Code.AMBIGUOUS
         )
     return items
 
@@ -90,5 +92,5 @@ def _values(
 def _check_count(count: int, what: str) -> None:
     if count > MAX_POINTS:
         raise InputError(
-            f"{what}: {count:,.6g} points are too many. Ask for at most {MAX_POINTS:,}."
+            f"{what}: {count:,.6g} points are too many. Ask for at most {MAX_POINTS:,}.", Code.TOO_LARGE
         )

@@ -1,20 +1,29 @@
-"""The usual units, by every spelling in lower case, with their sizes in SI."""
+"""Every unit that vminlab reads, under each of its spellings in lower case, with its size in SI.
+
+These tables take the place of the pint library. Importing pint would add more than half to the
+time of a whole command, and its own tables read C as coulomb and bbl as 31.5 gallons. The tests
+compare the sizes with pint's.
+"""
 
 from typing import Any
 
-from vminlab.case.specs import Basis
+from vminlab.case.numerals import Basis
 
 ATMOSPHERE = 101325.0  # Pa, the zero of gauge pressures
 _POUND = 0.45359237  # kg
 _BTU = 1055.05585262  # J
 _GRAVITY = 9.80665  # m/s²
 _MM_MERCURY = 133.322387415  # Pa
-FOOT, _GALLON = 0.3048, 0.003785411784  # m, and m³
-_GAS = ATMOSPHERE / 8.31446261815324  # mol·K/m³
-_SCF = FOOT**3 * _GAS * 1.8 / 519.67  # mol
+FOOT = 0.3048  # m
+_GALLON = 0.003785411784  # m³
+_PSI = _POUND * _GRAVITY / 0.0254**2  # Pa
+GAS_CONSTANT = 8.31446261815324  # J/mol/K
+_GAS = ATMOSPHERE / GAS_CONSTANT  # mol·K/m³ of an ideal gas at 1 atm
+_SCF = FOOT**3 * _GAS * 1.8 / 519.67  # mol in a standard cubic foot
 
 
 def _by_spelling(table: dict[str, Any]) -> dict[str, Any]:
+    """Give each of the words in a key its own entry."""
     return {word: value for words, value in table.items() for word in words.split()}
 
 
@@ -26,20 +35,28 @@ PRESSURES: dict[str, float] = _by_spelling(
         "mpa megapascal n/mm2": 1e6,
         "bar": 1e5,
         "atm atmosphere": ATMOSPHERE,
-        "psi lb/in2 lbf/in2 lb/sqin": _POUND * _GRAVITY / 0.0254**2,
+        "psi lb/in2 lbf/in2 lb/sqin": _PSI,
+        "psf lb/ft2 lbf/ft2": _PSI / 144,
+        "ksi": 1e3 * _PSI,
+        "dyn/cm2 dyne/cm2 μbar ubar microbar": 0.1,
+        "mtorr millitorr": ATMOSPHERE / 760e3,
         "torr": ATMOSPHERE / 760,
         "mmhg": _MM_MERCURY,
         "cmhg": _MM_MERCURY * 10,
         "inhg": _MM_MERCURY * 25.4,
         "mmh2o mmwc mmwg": _GRAVITY,
         "cmh2o": _GRAVITY * 10,
+        "mh2o mwc": _GRAVITY * 1e3,
+        "fth2o": _GRAVITY * 304.8,
         "inh2o inwc inwg": _GRAVITY * 25.4,
         "at kg/cm2 kgf/cm2 kp/cm2": _GRAVITY * 1e4,
     }
 )
-ABSOLUTE, GAUGE = ("", "a", "abs", "absolute"), ("g", "ga", "gauge", "gage", "ü")
+# What may follow a unit of pressure.
+ABSOLUTE = ("", "a", "abs", "absolute")
+GAUGE = ("g", "ga", "gauge", "gage", "ü")
 DIFFERENTIAL = ("d", "diff")
-# Kelvins in a degree, and the degrees from absolute zero to the scale's own zero.
+# The kelvins in one degree, and the degrees from absolute zero to the scale's own zero.
 TEMPERATURES: dict[str, tuple[float, float]] = _by_spelling(
     {
         "k kelvin k90": (1.0, 0.0),  # K90: on the scale of 1990
@@ -48,7 +65,7 @@ TEMPERATURES: dict[str, tuple[float, float]] = _by_spelling(
         "r ra rankine": (5 / 9, 0.0),
     }
 )
-# In m³. These are of gas, unless the word "liquid" follows the unit.
+# In m³. These are volumes of gas, unless the word "liquid" follows the unit.
 STANDARD_VOLUMES: dict[str, float] = _by_spelling(
     {"sm3 scm": 1.0, "ksm3 kscm": 1e3, "mmsm3 mmscm": 1e6}
 )
@@ -102,23 +119,50 @@ LENGTHS: dict[str, float] = _by_spelling(
 )
 ENERGIES: dict[str, float] = _by_spelling(
     {
-        "j": 1.0, "kj": 1e3, "mj": 1e6, "gj": 1e9, "cal": 4.184, "kcal": 4184.0, "mcal": 4.184e6,
-        "gcal mmkcal": 4.184e9, "btu": _BTU, "kbtu": 1e3 * _BTU, "mmbtu": 1e6 * _BTU,
-        "kwh": 3.6e6, "mwh": 3.6e9,
+        "j joule": 1.0,
+        "kj": 1e3,
+        "mj": 1e6,
+        "gj": 1e9,
+        "cal": 4.184,
+        "kcal": 4184.0,
+        "mcal": 4.184e6,
+        "gcal mmkcal": 4.184e9,
+        "btu": _BTU,
+        "kbtu": 1e3 * _BTU,
+        "mmbtu": 1e6 * _BTU,
+        "kwh": 3.6e6,
+        "mwh": 3.6e9,
     }
-)  # fmt: skip
+)
 DOLLARS = {"usd": 1.0, "$": 1.0, "us$": 1.0}
 WATTS = {"w": 1.0, "watt": 1.0, "kw": 1e3, "mw": 1e6, "gw": 1e9}
 TIMES: dict[str, float] = _by_spelling(
     {"s sec second": 1.0, "min minute": 60.0, "h hr hour": 3600.0, "d day sd": 86400.0}
 )
-FLOW_ABBREVIATIONS = {
-    "tph": "t/h", "tpd": "t/d", "mtpd": "t/d", "pph": "lb/h", "bpd": "bbl/d", "bpsd": "bbl/d",
-    "b/d": "bbl/d", "bph": "bbl/h", "kbpd": "kbbl/d", "gpm": "gal/min", "usgpm": "gal/min",
-    "scfm": "scf/min", "scfh": "scf/h", "scfd": "scf/d", "mscfh": "mscf/h", "mscfd": "mscf/d",
-    "mmscfd": "mmscf/d", "mmscfh": "mmscf/h", "kscfh": "kscf/h", "kscfd": "kscf/d",
-    "mcfd": "mcf/d", "mmcfd": "mmcf/d", "scmh": "scm/h", "scmd": "scm/d", "kscmh": "kscm/h",
-    "kscmd": "kscm/d", "mscmh": "mscm/h", "mscmd": "mscm/d", "mmscmd": "mmscm/d", "stbd": "stb/d",
-    "bopd": "bbl/d", "kbd": "kbbl/d", "mbpd": "mbbl/d", "gph": "gal/h", "gpd": "gal/d",
-    "lpm": "l/min", "lph": "l/h",
-}  # fmt: skip
+FLOW_ABBREVIATIONS: dict[str, str] = _by_spelling(
+    {
+        "tph": "t/h",
+        "tpd mtpd": "t/d",
+        "pph": "lb/h",
+        "bpd bpsd b/d bopd stbd": "bbl/d",
+        "bph": "bbl/h",
+        "kbpd kbd": "kbbl/d",
+        "mbpd": "mbbl/d",
+        "gpm usgpm": "gal/min",
+        "gph": "gal/h",
+        "gpd": "gal/d",
+        "lpm": "l/min",
+        "lph": "l/h",
+        "scfm": "scf/min",
+        # Such as MMSCFD and SCMH.
+        **{
+            f"{prefix}{volume}{time}": f"{prefix}{volume}/{time}"
+            for prefix in ("", "k", "m", "mm")
+            for volume in ("scf", "scm", "cf")
+            for time in "hd"
+        },
+    }
+)
+# A unit with a plain M, and the same unit without it. M is a million in Europe, but a thousand in
+# the American oil industry.
+THOUSAND_OR_MILLION = {"mbbl": "bbl", "mstb": "stb", "msm3": "Sm3", "mscm": "Sm3", "mnm3": "Nm3"}

@@ -1,0 +1,184 @@
+"""The cuts between a case's products, those products, and the points of their diagram.
+
+An `order` lists the positions of the components that are in the feed, with the lightest first.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import combinations, combinations_with_replacement, pairwise
+from typing import TYPE_CHECKING, Any
+
+from vminlab.case.connections import Setting
+from vminlab.case.keys import Kind, Style, as_list
+from vminlab.case.names import split_names
+from vminlab.case.pairs import KeyPair, read_pair
+from vminlab.case.specs import letter
+from vminlab.errors import Code, InputError
+from vminlab.result.wording import squeeze
+
+if TYPE_CHECKING:
+    from vminlab.case.model import Case
+
+_MOST_LETTERS = 4  # in a product's name
+
+
+class KeyOrderError(InputError):
+    """The cuts do not fit the order of volatility, which may differ at another pressure."""
+
+
+@dataclass(frozen=True)
+class Product:
+    """The positions of a product's `own` components, and of those `shared` with a neighbour."""
+
+    own: tuple[int, ...]
+    shared: tuple[int, ...]
+
+
+class Cuts(Kind):
+    """The key `cuts`: a light key and a heavy key between each two products, in any order."""
+
+    metavar = "LIST"
+    repeats = True
+
+    def read(self, value: Any, what: str, setting: Setting) -> tuple[KeyPair, ...]:
+        entries = self.from_flags([value]) if isinstance(value, str) else as_list(value, what)
+        cuts = sorted(read_pair(entry, setting, "A cut") for entry in entries)
+        names = setting.names
+        for light, heavy in cuts:
+            if absent := [names[k] for k in (light, heavy) if setting.feed[k] == 0]:
+                raise InputError(
+                    f"The cut {names[light]}/{names[heavy]} names {absent[0]}, but the feed has "
+                    "none of it. Name another key.",
+                    Code.CONFLICT,
+                )
+        for one, other in combinations(cuts, 2):
+            _check_cuts_differ(one, other, names)
+        return tuple(cuts)
+
+    def write(self, value: tuple[KeyPair, ...], style: Style) -> list[Any]:
+        pairs = ([style.setting.names[k] for k in keys] for keys in value)
+        return [pair if "/" in "".join(pair) else "/".join(pair) for pair in pairs]
+
+    def from_flags(self, texts: list[str]) -> list[str]:
+        return [cut for text in texts if squeeze(text) != "none" for cut in split_cuts(text)]
+
+
+def split_cuts(text: str) -> list[str]:
+    """Split a list of cuts at its commas or semicolons. A component's name may hold commas too.
+
+    >>> split_cuts("propane/1,3-butadiene,1,3-butadiene/74-82-8,74-84-0/nC5")
+    ['propane/1,3-butadiene', '1,3-butadiene/74-82-8', '74-84-0/nC5']
+    """
+    if ";" in text or text.count("/") < 2:
+        return [cut for piece in text.split(";") if (cut := piece.strip(", "))]
+    first, *middle, last = text.strip(", ").split("/")
+    cuts = [first]
+    for piece in middle:
+        heavy, *light = split_names(piece)
+        cuts[-1] += f"/{heavy}"
+        if light:
+            cuts.append(",".join(light))
+    cuts[-1] += f"/{last}"
+    return cuts
+
+
+def _check_cuts_differ(one: KeyPair, other: KeyPair, names: Sequence[str]) -> None:
+    first, second = (f"{names[light]}/{names[heavy]}" for light, heavy in (one, other))
+    if one == other:
+        raise InputError(f"cuts lists {first} twice. Keep one.", Code.DUPLICATE)
+    if one == other[::-1]:
+        raise InputError(
+            f"cuts lists both {first} and {second}. Keep the one with the light key first.",
+            Code.DUPLICATE,
+        )
+    for role, key, others_key in zip(("light", "heavy"), one, other, strict=True):
+        if key == others_key:
+            raise InputError(
+                f"The cuts {first} and {second} overlap: both have {names[key]} as their {role} "
+                "key, so no product lies between them. Remove one cut, or change its keys.",
+                Code.CONFLICT,
+            )
+
+
+def spell_cut(case: Case, keys: KeyPair) -> str:
+    """Write a cut as the user types it, such as "propane/isobutane"."""
+    return f"{case.names[keys[0]]}/{case.names[keys[1]]}"
+
+
+def short_name(members: Sequence[int], letters: Sequence[str]) -> str:
+    """Name a product by its components' letters, or by the first and the last of many.
+
+    >>> short_name((0, 1), "ABCDEFG"), short_name(range(2, 7), "ABCDEFG")
+    ('AB', 'C–G')
+    """
+    own = [letters[k] for k in members]
+    return "".join(own) if len(own) <= _MOST_LETTERS else f"{own[0]}–{own[-1]}"
+
+
+def order_by_letter(case: Case, letters: Sequence[str]) -> list[int]:
+    """Return the order of volatility that the components' letters stand for."""
+    ranked = (letters.index(letter(rank)) for rank in range(len(letters)))
+    return [k for k in ranked if case.feed[k] > 0]
+
+
+def cuts_in_order(case: Case, order: Sequence[int]) -> list[KeyPair]:
+    """Return the cuts from the top down. Without `cuts`, every two neighbours make one."""
+    rank = order.index
+    names = case.names
+    cuts = sorted(case.cuts, key=lambda keys: rank(keys[0]))
+    ranking = f"From light to heavy, the feed is {', '.join(names[k] for k in order)}."
+    for light, heavy in cuts:
+        if rank(light) > rank(heavy):
+            raise KeyOrderError(
+                f"The cut {spell_cut(case, (light, heavy))} has its keys in the wrong order: "
+                f"{names[heavy]} is lighter than {names[light]} in this feed at its "
+                f"pressure. Write {spell_cut(case, (heavy, light))}. {ranking}",
+                Code.VOLATILITY_ORDER,
+            )
+    for upper, lower in pairwise(cuts):
+        if rank(upper[1]) > rank(lower[0]):
+            raise KeyOrderError(
+                f"The cuts {spell_cut(case, upper)} and {spell_cut(case, lower)} overlap: "
+                f"{names[lower[0]]} is lighter than {names[upper[1]]}, so no product lies between "
+                f"them. Start each cut at or after the heavy key of the cut before it. {ranking}",
+                Code.VOLATILITY_ORDER,
+            )
+    return cuts or list(pairwise(order))
+
+
+def point_keys(cuts: Sequence[KeyPair]) -> list[KeyPair]:
+    """Return the keys of a diagram's points: each light key with its own and every later heavy key.
+
+    >>> point_keys([(1, 2), (3, 4)])
+    [(1, 2), (1, 4), (3, 4)]
+    """
+    return [(upper[0], lower[1]) for upper, lower in combinations_with_replacement(cuts, 2)]
+
+
+def preferred_keys(cuts: Sequence[KeyPair]) -> KeyPair:
+    """Return the keys of the preferred split, which only parts the top product from the bottom."""
+    return cuts[0][0], cuts[-1][1]
+
+
+def keys_among(case: Case, order: Sequence[int]) -> list[int]:
+    """Return the components in `order` that are a key of some cut. Without `cuts`, all are."""
+    return [k for k in order if not case.cuts or any(k in keys for keys in case.cuts)]
+
+
+def between(keys: KeyPair, order: Sequence[int]) -> tuple[int, ...]:
+    """Return the components between two keys, which go to both sides of their split."""
+    return tuple(order[order.index(keys[0]) + 1 : order.index(keys[1])])
+
+
+def products_of(case: Case, order: Sequence[int]) -> list[Product]:
+    """Return the products that the case's cuts make, from the top down."""
+    cuts = cuts_in_order(case, order)
+    firsts = [0, *(order.index(heavy) for _, heavy in cuts)]
+    lasts = [*(order.index(light) for light, _ in cuts), len(order) - 1]
+    gaps = [(), *(between(keys, order) for keys in cuts), ()]
+    return [
+        Product(tuple(order[first : last + 1]), above + below)
+        for first, last, (above, below) in zip(firsts, lasts, pairwise(gaps), strict=True)
+    ]

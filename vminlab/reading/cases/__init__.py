@@ -1,1 +1,0 @@
-"""From keys, flags and files to a `Case`, and back to keys."""
