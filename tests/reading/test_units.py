@@ -7,9 +7,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from vminlab.case import units
+from vminlab.case.units import Dimension, parse_quantity, spell_quantity
 from vminlab.errors import InputError
-from vminlab.reading import units
-from vminlab.reading.units import Dimension, parse_quantity, spell_quantity
 
 DIMENSIONS = st.sampled_from(get_args(Dimension))
 

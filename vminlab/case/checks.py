@@ -156,7 +156,8 @@ def _check_stages(case: Case, column: Column) -> None:
     if (wall := column.wall) and not highest <= wall.first <= wall.last < column.stages:
         raise _conflict(
             f"The wall cannot run from stage {wall.first} to {wall.last}. It needs a stage "
-            f"below it and reflux above it, so give {highest} ≤ first ≤ last ≤ {column.stages - 1}.",
+            "below it and reflux above it, "
+            f"so give {highest} ≤ first ≤ last ≤ {column.stages - 1}.",
             column,
         )
 
@@ -274,7 +275,8 @@ def check_spec_count(case: Case) -> None:
     if counted < needed or count > allowed:
         raise InputError(
             f"This {'flowsheet' if case.is_flowsheet else 'column'} needs "
-            f"{_specs_needed(case, upstream)} The case has {counted if counted < needed else count}.",
+            f"{_specs_needed(case, upstream)} "
+            f"The case has {counted if counted < needed else count}.",
             Code.SPEC_COUNT,
         )
     if allowed > MAX_FREEDOM:

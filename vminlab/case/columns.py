@@ -358,7 +358,7 @@ def _read_column(name: str, given: Mapping[str, Any], setting: "Setting") -> Col
         _COLUMN.require(["stages"])
     if isinstance(sections := values["murphree"], tuple):
         _check_sections(sections, values["stages"])
-        column = Column(name, **values | {"murphree": 1.0}).with_efficiencies(sections)
+        column = Column(name, **values).with_efficiencies(sections)
     else:
         column = Column(name, **values)
     if column.reflux_temperature and column.condenser != "total":

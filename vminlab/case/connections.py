@@ -169,7 +169,7 @@ class _Stream(Record):
             )
         target = setting.column(values["target"], f"The `to` of the {stream}")
         stage = setting.entry(target, values["stage"], f"In the {stream}, stage")
-        return Transfer(**values | {"source": source, "target": target, "stage": stage})
+        return replace(Transfer(**values), source=source, target=target, stage=stage)
 
     def write(self, value: Transfer, style: Style) -> dict[str, Any]:
         stage = style.setting.written_entry(value.target, value.stage)

@@ -114,7 +114,7 @@ class FeedStream:
 
 
 _FIELD_KEYS = declared_keys(FeedStream, "feed")
-# A saved feed is by mole. This key of a saved feed holds the three fields that say how it was typed.
+# A saved feed is by mole. This key holds the three fields that say how it was typed.
 _TYPED = Key(
     Table(
         {
@@ -309,21 +309,24 @@ def _volume_warnings(given: Mapping[str, Any], feed: FeedStream, setting: Settin
     text = str(given.get("feed_rate", "")).strip()
     if not text and feed.feed_rate:
         text = str(_FIELD_KEYS["feed"].kind.read(given["feed"], "feed", setting)[0]).strip()
-    if feed.rate_basis == "volume" and not text.endswith(" mol/s"):
-        if _entering_phase(feed, setting) == "gas":
-            yield Caution(
-                f"The feed is a vapour, but {quote(text)} is taken as a volume of liquid at 60 °F. "
-                'For a volume of gas, write Nm3/h, MMSCFD or "Sm3/h gas".',
-                Code.BAD_UNIT,
-            )
-    elif is_gas_volume(text) and _entering_phase(feed, setting) == "liquid":
-        if lacks_phase(text) or phase_of(setting.components, feed.feed) == "liquid":
-            yield Caution(
-                f"The feed is a liquid, but {quote(text)} is taken as a volume of gas at 1 atm, "
-                "which holds about 200 times less. For a volume of liquid, write m3/h or "
-                '"Sm3/h liquid".',
-                Code.BAD_UNIT,
-            )
+    is_liquid_volume = feed.rate_basis == "volume" and not text.endswith(" mol/s")
+    if not (is_liquid_volume or is_gas_volume(text)):
+        return
+    entering = _entering_phase(feed, setting)
+    if is_liquid_volume and entering == "gas":
+        yield Caution(
+            f"The feed is a vapour, but {quote(text)} is taken as a volume of liquid at 60 °F. "
+            'For a volume of gas, write Nm3/h, MMSCFD or "Sm3/h gas".',
+            Code.BAD_UNIT,
+        )
+    if is_liquid_volume or entering != "liquid":
+        return
+    if lacks_phase(text) or phase_of(setting.components, feed.feed) == "liquid":
+        yield Caution(
+            f"The feed is a liquid, but {quote(text)} is taken as a volume of gas at 1 atm, which "
+            'holds about 200 times less. For a volume of liquid, write m3/h or "Sm3/h liquid".',
+            Code.BAD_UNIT,
+        )
 
 
 def _entering_phase(feed: FeedStream, setting: Setting) -> StandardPhase | None:

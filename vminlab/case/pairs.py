@@ -111,7 +111,8 @@ class Kij(Kind):
             pairs = {(0, 1): single}
         else:
             raise InputError(
-                f"kij = {single:g} names no pair. Write kij = {{ {_example_pair(setting)} = 0.04 }}.",
+                f"kij = {single:g} names no pair. "
+                f"Write kij = {{ {_example_pair(setting)} = 0.04 }}.",
                 Code.AMBIGUOUS,
             )
         if not pairs:

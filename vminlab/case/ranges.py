@@ -2,7 +2,6 @@
 
 import re
 
-from vminlab.errors import Code, InputError
 from vminlab.case.numerals import (
     parse_number,
     parse_whole_number,
@@ -12,6 +11,7 @@ from vminlab.case.numerals import (
     unbracketed,
 )
 from vminlab.case.units import Dimension, parse_quantity
+from vminlab.errors import Code, InputError
 from vminlab.result.wording import quote
 
 MAX_POINTS = 100_000
@@ -55,7 +55,10 @@ def _spaced_evenly(
     count = parse_whole_number(parts[2], f"{what}: the COUNT in FIRST:LAST:COUNT")
     _check_count(count, what)
     if count < 2:
-        raise InputError(f"{what}: the COUNT in FIRST:LAST:COUNT must be 2 or more, not {count}.", Code.OUT_OF_RANGE)
+        raise InputError(
+            f"{what}: the COUNT in FIRST:LAST:COUNT must be 2 or more, not {count}.",
+            Code.OUT_OF_RANGE,
+        )
     first, last = _values(parts[:2], dimension, what, molar_mass)
     steps = count - 1
     inner = (first * ((steps - i) / steps) + last * (i / steps) for i in range(1, steps))
@@ -73,7 +76,8 @@ def _split_quantities(text: str, what: str) -> list[str]:
     if len(items) == 2 and re.search("[0-9],[0-9]", clean) and "." not in clean:
         raise InputError(
             f"{what}: {quote(text)} could be one value or two. "
-            "Give each value its unit, and use decimal points.", Code.AMBIGUOUS
+            "Give each value its unit, and use decimal points.",
+            Code.AMBIGUOUS,
         )
     return items
 
@@ -92,5 +96,6 @@ def _values(
 def _check_count(count: int, what: str) -> None:
     if count > MAX_POINTS:
         raise InputError(
-            f"{what}: {count:,.6g} points are too many. Ask for at most {MAX_POINTS:,}.", Code.TOO_LARGE
+            f"{what}: {count:,.6g} points are too many. Ask for at most {MAX_POINTS:,}.",
+            Code.TOO_LARGE,
         )

@@ -154,7 +154,9 @@ def build_spec(
             f'{kind} = {number:g} is not a fraction. Write {number / 100:g} or "{number:g} %".',
             Code.OUT_OF_RANGE,
         )
-    first, *others = [None] if component is None else _positions(component, position_of)
+    positions = [] if component is None else _positions(component, position_of)
+    first = positions[0] if positions else None
+    others = tuple(positions[1:])
     basis = basis or marked_basis or "mole"
     if kind == "recovery" and not others:  # one component's recovery is the same on every basis
         basis = "mole"
@@ -163,7 +165,7 @@ def build_spec(
         number *= _rate_ratio(of_feed_rate, basis, setting)
         is_absolute = True
     outlet = None if product is None else _outlet(product, column, setting)
-    spec = Spec(kind, number, first, basis, tuple(others), outlet, stage, None, is_absolute)
+    spec = Spec(kind, number, first, basis, others, outlet, stage, None, is_absolute)
     if outlet is None and (name := setting.column(column, f"The column of the spec {kind}")):
         return spec.in_column(name)
     return spec
@@ -183,7 +185,7 @@ def _outlet(product: object, column: object, setting: Setting) -> str:
     return outlet
 
 
-def _positions(text: str, position_of: PositionOf) -> list[Any]:
+def _positions(text: str, position_of: PositionOf) -> list[int]:
     """Return the positions of the components in a sum. A name such as C7+ may hold a plus sign."""
     names: list[str] = []
     for part in text.split("+"):

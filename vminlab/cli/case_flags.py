@@ -84,6 +84,10 @@ class CaseFlags:
             return _with_some_specs_changed(keys, own_specs)
         return Case.from_dict(keys)
 
+    def with_source(self, source: list[str]) -> "CaseFlags":
+        """Return the same flags for another file, or for other components."""
+        return CaseFlags(source, **self._typed)
+
     def count(self) -> int:
         """Return the number of components, as far as it is known before the case is checked."""
         components = self._source_keys.get("components")

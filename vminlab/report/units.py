@@ -7,13 +7,14 @@ from typing import Literal
 
 import numpy as np
 
+from vminlab.case.components import sizes_of
+from vminlab.case.display import FLOWS, drop_unit
 from vminlab.case.model import Case
-from vminlab.case.specs import DUTY_KINDS, PURITY_KINDS, STREAM_KINDS, Basis, Spec
-from vminlab.case.specs import PERCENT as PERCENT
-from vminlab.reading.bases import sizes_of
-from vminlab.reading.cases.display import FLOWS, drop_unit
-from vminlab.reading.unit_tables import FOOT
-from vminlab.reading.units import Unit, find_unit, flow_basis
+from vminlab.case.numerals import PERCENT as PERCENT
+from vminlab.case.numerals import Basis
+from vminlab.case.specs import DUTY_KINDS, PURITY_KINDS, STREAM_KINDS, Spec
+from vminlab.case.unit_tables import FOOT
+from vminlab.case.units import Unit, find_unit, flow_basis
 from vminlab.report.document import Cell, Heading
 from vminlab.result.arrays import Array
 
