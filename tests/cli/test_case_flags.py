@@ -1,31 +1,16 @@
-from dataclasses import fields
-
 import pytest
 
-from vminlab import Case, InputError
-from vminlab.case.site import Site
-from vminlab.cli.case_flags import CaseFlags
-from vminlab.reading.cases.schema import CaseKeys
+from vminlab import Case
+from vminlab.case import CASE_KEYS
 
 KEYS = {"components": ["pentane", "hexane"], "feed": [1, 3], "pressure": "2 bar"}
+SPECS = "--spec", "D=0.25", "--spec", "reflux_ratio=9"
 
 
-@pytest.fixture
-def file(tmp_path):
-    path = tmp_path / "case"
-    path.write_text('components = ["pentane", "hexane"]\nFeed = [1, 3]\nq = 0.5\n')
-    return str(path)
-
-
-def test_every_key_of_a_case_has_a_flag():
-    flags = {field.name for field in fields(CaseFlags)}
-    assert set(CaseKeys.readers()) - flags == {"components", "feeds", "format", "warnings"} | {
-        "view",
-        "columns",
-        "streams",
-        "heat_links",
-        "heat_pumps",
-    } | {"products", *(field.name for field in fields(Site))}
+def test_every_key_of_one_column_and_one_feed_has_a_flag_in_the_help(cli):
+    help_text = cli("column", "--help").out
+    keys = [key for key in CASE_KEYS.values() if key.part in ("feed", "column")]
+    assert [key.name for key in keys if f" {key.flag} " not in help_text] == ["typed"]
 
 
 def test_flags_stand_in_for_a_file(cli):
@@ -39,23 +24,35 @@ def test_flags_stand_in_for_a_file(cli):
     assert Case.from_dict(run.json["case"]) == Case.from_dict(KEYS | keys)
 
 
-def test_flags_override_the_file_and_the_file_overrides_defaults(file):
-    flags = CaseFlags([file], feed="1,1", feed_temperature="300 K")
-    case = flags.build(pressure="2 bar", components=["a", "b"])
-    assert case == Case.from_dict(KEYS | {"feed": [1, 1], "feed_temperature": "300 K"})
+def test_flags_override_the_file_and_the_file_overrides_defaults(cli, tmp_path):
+    path = tmp_path / "case"
+    path.write_text('components = ["pentane", "hexane"]\nFeed = [1, 3]\nq = 0.5\n')
+    flags = "--pressure", "2 bar", "--feed-temperature", "300 K", "--json"
+    case = Case.from_dict(cli("column", path, "--feed", "1,1", *SPECS, *flags).json["case"])
+    assert case.replace(specs=None) == Case.from_dict(
+        KEYS | {"feed": [1, 1], "feed_temperature": "300 K"}
+    )
+    assert cli("vle", path, *flags).json["case"]["feed"] == [0.25, 0.75]
+
+
+def test_a_flag_adds_a_decanter(cli):
+    case = "water", "1-butanol", "--feed", "1,1", "--pressure", "1 atm", "--stages", "9"
+    specs = "--spec", "flow:top=0", "--spec", "x:bottom:water=0.001"
+    assert "water" in cli("column", *case, *specs, "--decanter", "--json").json["products"]
 
 
 @pytest.mark.parametrize(
-    ("flags", "cause"),
+    ("words", "named"),
     [
-        (CaseFlags(), "Give a case file"),
-        (CaseFlags(["absent.toml"]), "no file absent.toml"),
-        (CaseFlags(["pentane", "hexane"], feed="1,1"), "Add --pressure"),
-        (CaseFlags(["case.toml", "kPa"], pressure="745"), "'kPa' stands beside the case file"),
-        (CaseFlags(["pentane", "hexane", "kPa"], feed="1,1", pressure="745"), "in one piece"),
-        (CaseFlags(["pentane", "hexane", "3"], feed="1", pressure="1 bar"), "in one piece"),
+        ([], "--feed"),
+        (["absent.toml"], "absent.toml"),
+        (["pentane", "hexane", "--feed", "1,1"], "--pressure"),
+        (["case.toml", "--pressure", "745", "kPa"], "'kPa'"),
+        (["pentane", "hexane", "--feed", "1,1", "--pressure", "745", "kPa"], "'kPa'"),
+        (["pentane", "hexane", "--feed", "1", "3", "--pressure", "1 bar"], "'3'"),
+        (["pentane", "hexane", "--feed", "1,1", "--pressure", "745000"], "745000"),
     ],
 )
-def test_a_slip_on_the_command_line_is_named(flags, cause):
-    with pytest.raises(InputError, match=cause):
-        flags.build()
+def test_a_slip_on_the_command_line_is_named(cli, words, named):
+    run = cli("column", *words)
+    assert run.status == 2 and named in run.err

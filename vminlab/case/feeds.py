@@ -25,7 +25,6 @@ from vminlab.case.keys import (
     Quantity,
     Style,
     Table,
-    as_list,
     declared_keys,
     one_or_several,
     write_values,
@@ -56,13 +55,18 @@ class _Amounts(Numbers):
     """A tuple of numbers, or else a list with the unchecked text of each component's flow."""
 
     def read(self, value: Any, what: str, setting: Setting) -> Any:
-        if isinstance(value, str):
-            items = re.split(r";|,(?![0-9])|(?<=[^\W\d]),", value)
-        else:
-            items = as_list(value, what)
-        if any(isinstance(item, str) and is_usual_unit(split_number(item)[1]) for item in items):
-            return items
-        return super().read(value, what, setting)
+        return flows_in(value) or super().read(value, what, setting)
+
+
+def flows_in(feed: object) -> list[Any]:
+    """Return the items of the key `feed` if they are flows with units, or else an empty list."""
+    items = feed.tolist() if hasattr(feed, "tolist") else feed
+    if isinstance(items, str):
+        items = re.split(r";|,(?![0-9])|(?<=[^\W\d]),", items)
+    if not isinstance(items, list | tuple):
+        return []
+    has_unit = any(isinstance(k, str) and is_usual_unit(split_number(k)[1]) for k in items)
+    return list(items) if has_unit else []
 
 
 class _Rate(Kind):
@@ -306,9 +310,8 @@ def _moles(text: str, component: Component) -> float:
 
 def _volume_warnings(given: Mapping[str, Any], feed: FeedStream, setting: Setting) -> Iterator[str]:
     """Warn if a feed's flow is read as a volume of one phase, while it enters as the other."""
-    text = str(given.get("feed_rate", "")).strip()
-    if not text and feed.feed_rate:
-        text = str(_FIELD_KEYS["feed"].kind.read(given["feed"], "feed", setting)[0]).strip()
+    flows = flows_in(given["feed"])
+    text = str(flows[0] if flows else given.get("feed_rate", "")).strip()
     is_liquid_volume = feed.rate_basis == "volume" and not text.endswith(" mol/s")
     if not (is_liquid_volume or is_gas_volume(text)):
         return

@@ -35,6 +35,7 @@ from vminlab.case.display import UNITS, VIEW, Units, View, read_units, speaking
 from vminlab.case.feeds import (
     FEED_KEYS,
     FeedStream,
+    flows_in,
     read_feeds,
     total_feed,
     total_rate,
@@ -361,8 +362,6 @@ _CASE = Table(
     "a case",
     '{ components = ["pentane", "hexane"], feed = [1, 1], pressure = "745 kPa" }',
 )
-# Two ways to give one thing: a change to the key on the left removes those on the right.
-_RIVALS = {"q": ("feed_temperature", "feed_pressure"), "feed_temperature": ("q",)}
 
 
 def for_flasher(case: Case, flasher: object) -> Case:
@@ -452,6 +451,11 @@ def written_keys(case: Case, digits: int | None = None) -> dict[str, Any]:
     return keys
 
 
+def typed_specs(case: Case) -> list[Any]:
+    """Return the case's specs as a person would write them."""
+    return list(written_keys(case).get("specs", []))
+
+
 def case_toml(case: Case) -> str:
     """Write a case as the text of a TOML file, which gives the same case again."""
     return keys_toml(written_keys(case))
@@ -476,10 +480,15 @@ def overlay(keys: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, An
     if isinstance(feed, Mapping) and "feeds" not in changes:
         own = {name: changes.pop(name) for name in FEED_KEYS if name in changes}
         changes["feeds"] = [overlay(feed, own)] if own else feeds
-    for name, rivals in _RIVALS.items():
-        if changes.get(name) is not None:
-            keys = {other: value for other, value in keys.items() if other not in rivals}
-    return keys | changes
+    # Where two keys give the same thing, a change to one removes the other.
+    rivals = []
+    if changes.get("q") is not None:
+        rivals += ["feed_temperature", "feed_pressure"]
+    if changes.get("feed_temperature") is not None:
+        rivals.append("q")
+    if flows_in(changes.get("feed")):
+        rivals += ["feed_rate", "basis"]
+    return {name: value for name, value in keys.items() if name not in rivals} | changes
 
 
 def spec_position(case: Case, subject: Spec) -> int | None:

@@ -1,8 +1,9 @@
 """A case on the command line: a file, or names and flags, or a file and flags that override it."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import suppress
+from dataclasses import dataclass, field
 from functools import cached_property
 from inspect import Parameter, Signature
 from pathlib import Path
@@ -39,34 +40,22 @@ def _parameter(key: Key) -> Parameter:
     return Parameter(key.name, Parameter.KEYWORD_ONLY, default=None, annotation=annotation)
 
 
+@dataclass(frozen=True)
 class CaseFlags:
-    """The words of a command that describe its case. There is a flag for each key that has one.
+    """The words of a command that describe its case.
 
-    `source` is the name of a file, or the components' names. The flags' values stay text, for the
-    case's own reader to check.
+    `source` is the name of a file, or the components' names. `typed` holds the text of each flag
+    that was given, by its key, for the case's own reader to check.
     """
 
-    __signature__ = Signature(
-        [
-            Parameter(
-                "source",
-                Parameter.POSITIONAL_OR_KEYWORD,
-                default=None,
-                annotation=Annotated[list[str], _SOURCE],
-            ),
-            *(_parameter(key) for key in CASE_KEYS.values() if key.flag),
-        ]
-    )
-
-    def __init__(self, source: list[str] | None = None, **typed: Any) -> None:
-        self.source = source
-        self._typed = {name: value for name, value in typed.items() if value not in (None, [])}
+    source: list[str] | None = None
+    typed: Mapping[str, Any] = field(default_factory=dict)
 
     def given(self) -> dict[str, Any]:
         """Return the values of the flags that were given, by their keys in a case file."""
         return {
             name: CASE_KEYS[name].kind.from_flags(value) if isinstance(value, list) else value
-            for name, value in self._typed.items()
+            for name, value in self.typed.items()
         }
 
     def build(self, **defaults: Any) -> Case:
@@ -80,13 +69,9 @@ class CaseFlags:
                 f"{listed((_REQUIRED[name] for name in missing), 'and')}, with your own figures.",
                 Code.MISSING,
             )
-        if isinstance(own_specs, list) and 0 < len(self._typed.get("specs", ())) < len(own_specs):
+        if isinstance(own_specs, list) and 0 < len(self.typed.get("specs", ())) < len(own_specs):
             return _with_some_specs_changed(keys, own_specs)
         return Case.from_dict(keys)
-
-    def with_source(self, source: list[str]) -> "CaseFlags":
-        """Return the same flags for another file, or for other components."""
-        return CaseFlags(source, **self._typed)
 
     def count(self) -> int:
         """Return the number of components, as far as it is known before the case is checked."""
@@ -104,7 +89,7 @@ class CaseFlags:
             )
         if self._file:
             document = read_document(self._file)
-            if is_result(document) and self._typed:
+            if is_result(document) and self.typed:
                 # A result holds its case by mole. The flags must edit the case as it was typed.
                 return written_keys(Case.from_dict(case_keys_of(document)))
             return canonical_keys(case_keys_of(document), CASE_KEYS)
@@ -162,15 +147,30 @@ def _is_path(word: str) -> bool:
     return False
 
 
+def _case_flags(source: list[str] | None, **typed: Any) -> CaseFlags:
+    return CaseFlags(source, {name: text for name, text in typed.items() if text is not None})
+
+
+# The parser makes the flags from this signature, which has a parameter for each key with a flag.
+_case_flags.__signature__ = Signature(  # type: ignore[attr-defined]
+    [
+        Parameter(
+            "source", Parameter.KEYWORD_ONLY, default=None, annotation=Annotated[list[str], _SOURCE]
+        ),
+        *(_parameter(key) for key in CASE_KEYS.values() if key.flag),
+    ]
+)
+
+
 def takes_case(command: Callable[..., T]) -> Callable[..., T]:
     """Give a command the case's argument and flags, and pass it the `case` that they describe."""
     return with_flags(
-        command, CaseFlags, lambda flags, own: command(case=flags.build(), **own), hide="case"
+        command, _case_flags, lambda flags, own: command(case=flags.build(), **own), hide="case"
     )
 
 
 def takes_case_flags(command: Callable[..., T]) -> Callable[..., T]:
     """Give a command the case's argument and flags, and pass them unbuilt as `flags`."""
     return with_flags(
-        command, CaseFlags, lambda flags, own: command(flags=flags, **own), hide="flags"
+        command, _case_flags, lambda flags, own: command(flags=flags, **own), hide="flags"
     )

@@ -49,21 +49,22 @@ def test_cuts_stand_in_for_the_compounds_in_a_diagram(model):
 
 
 @pytest.mark.parametrize(
-    ("keys", "cause"),
+    ("keys", "code"),
     [
-        ({"Tb": "200 C"}, "just two of"),
-        ({"Tb": "200 C", "SG": 0.8, "API": 45}, "one gravity"),
-        ({"SG": 0.8}, "just two of"),
-        ({"SG": 0.8, "molar_mass": "10 g/mol"}, "such a petroleum cut's is from"),
-        ({"Tb": 200, "SG": 0.8}, "no unit"),
-        ({"Tb": "200 K", "SG": 0.8}, "Check its unit"),
-        ({"Tb": "200 C", "SG": 800}, "specific gravity"),
-        ({"Tb": "500 C", "SG": 0.6}, "Watson factor"),
+        ({"Tb": "200 C"}, "missing"),
+        ({"Tb": "200 C", "SG": 0.8, "API": 45}, "conflict"),
+        ({"SG": 0.8}, "missing"),
+        ({"SG": 0.8, "molar_mass": "10 g/mol"}, "out_of_range"),
+        ({"Tb": 200, "SG": 0.8}, "bad_unit"),
+        ({"Tb": "200 K", "SG": 0.8}, "out_of_range"),
+        ({"Tb": "200 C", "SG": 800}, "out_of_range"),
+        ({"Tb": "500 C", "SG": 0.6}, "out_of_range"),
     ],
 )
-def test_a_bad_cut_is_told_why(keys, cause):
-    with pytest.raises(InputError, match=cause):
+def test_a_bad_cut_is_refused_with_its_cause(keys, code):
+    with pytest.raises(InputError) as caught:
         case_of({"name": "cut", **keys}, "hexane")
+    assert caught.value.code == code
 
 
 @pytest.mark.parametrize(("mass", "SG", "Tb"), [(95, 0.738, 365), (134, 0.78, 439)])

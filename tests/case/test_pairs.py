@@ -38,31 +38,32 @@ def test_a_saved_column_is_audited_with_the_parameters_that_made_it():
 
 
 def test_parameters_that_the_model_does_not_use_are_pointed_out():
-    assert 'set model = "NRTL"' in case_of({"methanol/water": ASPEN}, model="PR").warnings[0]
+    assert case_of({"methanol/water": ASPEN}, model="PR").warnings[0].code == "ignored"
 
 
 @pytest.mark.parametrize(
-    ("nrtl", "cause"),
+    ("nrtl", "code"),
     [
-        (["bij=3"], "cannot read"),
-        ([1, 2], "table of pairs"),
-        ({"methanol": ASPEN}, "not a pair"),
-        ({"water/water": ASPEN}, "with itself"),
-        ({"methanol/water": ASPEN, "water/methanol": ASPEN}, "twice"),
-        ({"methanol/water": 0.3}, "Write Aspen's"),
-        ({"methanol/water": {"bij": 100}}, "both ways"),
-        ({"methanol/water": {"A12": -189, "A21": 793}}, "no unit"),
-        ({"methanol/water": {"aij": -189, "aji": 793}}, "An energy needs its unit"),
-        ({"methanol/water": {"A12": "1 bar", "A21": "2 bar"}}, "not a unit of molar energy"),
-        ({"methanol/water": {**ASPEN, "tau": 1}}, "not a key"),
-        ({"methanol/water": {**ASPEN, "alpha": 0.4}}, "two values"),
+        (["bij=3"], "bad_value"),
+        ([1, 2], "bad_value"),
+        ({"methanol": ASPEN}, "bad_value"),
+        ({"water/water": ASPEN}, "duplicate"),
+        ({"methanol/water": ASPEN, "water/methanol": ASPEN}, "duplicate"),
+        ({"methanol/water": 0.3}, "bad_value"),
+        ({"methanol/water": {"bij": 100}}, "missing"),
+        ({"methanol/water": {"A12": -189, "A21": 793}}, "bad_unit"),
+        ({"methanol/water": {"aij": -189, "aji": 793}}, "out_of_range"),
+        ({"methanol/water": {"A12": "1 bar", "A21": "2 bar"}}, "bad_unit"),
+        ({"methanol/water": {**ASPEN, "tau": 1}}, "unknown_name"),
+        ({"methanol/water": {**ASPEN, "alpha": 0.4}}, "duplicate"),
     ],
 )
-def test_bad_parameters_are_told_why(nrtl, cause):
-    with pytest.raises(InputError, match=cause):
+def test_bad_parameters_are_refused_with_their_cause(nrtl, code):
+    with pytest.raises(InputError) as caught:
         case_of(nrtl)
+    assert caught.value.code == code
 
 
 def test_terms_that_a_kij_leaves_unused_are_warned_of():
     case = case_of({"methanol/water": ASPEN}, model=None, kij="zero")
-    assert "`nrtl` is given, but the model is PR" in case.warnings[0]
+    assert case.warnings[0].code == "ignored"

@@ -26,6 +26,7 @@ def of_own(names, cuts):
     [
         ["propane/isobutane", "1,3-butadiene/pentane"],
         ["106-99-0 / nC5", " PROPANE/iC4"],
+        "propane/isobutane,1,3-butadiene/pentane",
         [("propane", "isobutane"), ["1,3-butadiene", "pentane"]],
     ],
 )
@@ -50,37 +51,38 @@ def test_a_name_of_ones_own_may_hold_a_slash():
 
 def test_a_cut_with_two_readings_is_asked_for_as_a_pair():
     names = ["a", "a/b", "b/c", "c"]
-    with pytest.raises(InputError, match="two ways"):
+    with pytest.raises(InputError) as caught:
         of_own(names, ["a/b/c"])
+    assert caught.value.code == "ambiguous"
     case = of_own(names, [["a/b", "c"]])
     assert Case.from_dict(case.to_dict()).cuts == ((1, 3),)
 
 
 @pytest.mark.long
 @pytest.mark.parametrize(
-    ("cuts", "message"),
+    ("cuts", "code"),
     [
-        ("propane/isobutane", r'must be a list.*cuts = \["propane/isobutane"\]'),
-        (2, "must be a list"),
-        ({"propane": "isobutane"}, "must be a list"),
-        (["propane", "isobutane"], "'propane' is not a cut"),
-        (["propane/"], "is not a cut"),
-        (["propane/isobutane/pentane"], "is not a cut"),
-        ([None], "is not a cut"),
-        ([[0, 1]], "a name in quotes"),
-        (["propane/benzene"], "'benzene', which is not in the feed"),
-        (["propane/isobutan"], "Did you mean isobutane"),
-        (["pentane/hexane"], "hexane, of which the feed has none"),
-        (["propane/74-98-6"], "from itself"),
-        (["propane/isobutane", "propane/iC4"], "twice"),
-        (["propane/isobutane", "isobutane/propane"], "both"),
-        (["propane/isobutane", "propane/pentane"], "overlap.*propane as their light key"),
-        (["propane/pentane", "isobutane/pentane"], "overlap.*pentane as their heavy key"),
+        (2, "bad_value"),
+        ({"propane": "isobutane"}, "bad_value"),
+        (["propane", "isobutane"], "bad_value"),
+        (["propane/"], "bad_value"),
+        (["propane/isobutane/pentane"], "bad_value"),
+        ([None], "bad_value"),
+        ([[0, 1]], "bad_value"),
+        (["propane/benzene"], "unknown_name"),
+        (["propane/isobutan"], "unknown_name"),
+        (["pentane/hexane"], "conflict"),
+        (["propane/74-98-6"], "duplicate"),
+        (["propane/isobutane", "propane/iC4"], "duplicate"),
+        (["propane/isobutane", "isobutane/propane"], "duplicate"),
+        (["propane/isobutane", "propane/pentane"], "conflict"),
+        (["propane/pentane", "isobutane/pentane"], "conflict"),
     ],
 )
-def test_a_bad_cut_is_refused_with_its_cause(cuts, message):
-    with pytest.raises(InputError, match=message):
+def test_a_bad_cut_is_refused_with_its_cause(cuts, code):
+    with pytest.raises(InputError) as caught:
         with_cuts(cuts)
+    assert caught.value.code == code
 
 
 @pytest.mark.parametrize(

@@ -1,5 +1,3 @@
-from dataclasses import replace
-
 import pytest
 from pytest import approx
 
@@ -75,6 +73,15 @@ def test_a_volume_with_two_readings_is_refused(keys):
         Case.from_dict(keys)
 
 
+def test_a_flow_for_each_component_keeps_its_basis_and_its_rate():
+    case = Case.from_dict({**LIQUID, "feed": ["1 t/h", "3 t/h"], "feed_rate": None})
+    by_mass = {**LIQUID, "basis": "mass", "feed": [1, 3], "feed_rate": "4 t/h"}
+    assert case == Case.from_dict(by_mass)
+    assert kg_h(case.replace(feed=[1, 1])) == approx(4000)
+    assert kg_h(case.replace(feed=["2 t/h", "500 kg/h"])) == approx(2500)
+    assert kg_h(case.replace(feed=["2 t/h", "3 t/h"])) == approx(5000)
+
+
 def test_a_word_settles_the_phase():
     gas, liquid, plain = (
         Case.from_dict({**MIXED, "feed_rate": f"3600 {unit}"})
@@ -129,7 +136,7 @@ def test_a_sweep_reads_a_standard_volume_as_the_case_does(name):
 @pytest.mark.parametrize("name", ["a.json", "a.toml"])
 def test_a_saved_case_keeps_its_flow_and_its_unit(tmp_path, rate, name):
     case = Case.from_dict({**LIQUID, "feed_rate": rate})
-    for each in case, replace(case):  # with the keys as they were typed, and without
+    for each in case, Case.from_dict(case.to_dict()):
         solve_column(each).save(tmp_path / name)
         opened = Case.load(tmp_path / name)
         assert (opened.feed_rate, opened.units) == (approx(case.feed_rate), case.units)

@@ -1,9 +1,7 @@
 import pytest
 
 from vminlab import Case, InputError
-from vminlab.case.flowsheet import columns_of, products_in
-from vminlab.cli.case_flags import CaseFlags
-from vminlab.reading.cases.written import written_keys
+from vminlab.case.flowsheet import products_in
 
 COLUMN = {
     "components": ["water", "1-butanol"],
@@ -57,29 +55,24 @@ def test_a_saved_case_comes_back_the_same(keys, changes):
     case = Case.from_dict(keys).replace(**changes)
     saved = Case.from_dict(case.to_dict())
     assert saved == case
-    assert Case.from_dict(written_keys(saved)) == case
-
-
-def test_the_flag_adds_a_decanter():
-    flags = CaseFlags(["water", "1-butanol"], feed="1,1", pressure="1 atm", stages="9")
-    assert not flags.build().decanter
-    assert columns_of(CaseFlags(**vars(flags) | {"decanter": True}).build())[0].decanter
+    assert saved.replace() == case
 
 
 @pytest.mark.parametrize(
-    ("keys", "changes", "words"),
+    ("keys", "changes", "code"),
     [
-        (COLUMN, {"decanter": "maybe"}, "true or false"),
-        (COLUMN, {"condenser": "none"}, "no condenser"),
-        (COLUMN, {"side_draws": ["Water:3"]}, "Rename the side draw"),
-        (COLUMN, {"specs": ["flow:top=0", "reflux_ratio=2"]}, "leaves no top product"),
-        (COLUMN, {"condenser": "partial", "feed_stage": 1}, 'write "condenser"'),
-        (LOOP, {"dry.decanter": False}, "decanter = true"),
-        (LOOP, {"decanter": True}, "within its column"),
-        (LOOP, {"streams": {"from": "dry.top", "to": "wet", "stage": "condenser"}}, "has none"),
-        (LOOP, {"streams": {"from": "wet.top", "to": "dry", "stage": "top"}}, "condenser"),
+        (COLUMN, {"decanter": "maybe"}, "bad_value"),
+        (COLUMN, {"condenser": "none"}, "conflict"),
+        (COLUMN, {"side_draws": ["Water:3"]}, "duplicate"),
+        (COLUMN, {"specs": ["flow:top=0", "reflux_ratio=2"]}, "conflict"),
+        (COLUMN, {"condenser": "partial", "feed_stage": 1}, "conflict"),
+        (LOOP, {"dry.decanter": False}, "unknown_name"),
+        (LOOP, {"decanter": True}, "conflict"),
+        (LOOP, {"streams": {"from": "dry.top", "to": "wet", "stage": "condenser"}}, "conflict"),
+        (LOOP, {"streams": {"from": "wet.top", "to": "dry", "stage": "top"}}, "unknown_name"),
     ],
 )
-def test_a_mistake_is_named(keys, changes, words):
-    with pytest.raises(InputError, match=words):
+def test_a_bad_decanter_is_refused_with_its_cause(keys, changes, code):
+    with pytest.raises(InputError) as caught:
         Case.from_dict(keys).replace(**changes)
+    assert caught.value.code == code

@@ -29,19 +29,20 @@ def test_a_limit_is_read_as_people_type_it(typed, meant):
 
 
 @pytest.mark.parametrize(
-    ("typed", "words"),
+    ("typed", "code"),
     [
-        ("propane=0.97", "with >= or <="),
-        ("0.1<propane<0.9", "with >= or <="),
-        ("propane>=97", 'Write 0.97 or "97 %"'),
-        ("propane>=100 %", "every column keeps, or none"),
-        ("hexane<=0.01", "hexane"),
-        (0.97, "not a limit"),
+        ("propane=0.97", "bad_value"),
+        ("0.1<propane<0.9", "bad_value"),
+        ("propane>=97", "out_of_range"),
+        ("propane>=100 %", "out_of_range"),
+        ("hexane<=0.01", "unknown_name"),
+        (0.97, "bad_value"),
     ],
 )
-def test_a_bad_limit_names_its_product_and_the_way_out(typed, words):
-    with pytest.raises(InputError, match=f"In the product 'gas': .*{words}"):
+def test_a_bad_limit_is_refused_with_its_product(typed, code):
+    with pytest.raises(InputError, match="'gas'") as caught:
         with_limit(typed)
+    assert caught.value.code == code
 
 
 @pytest.mark.parametrize(
@@ -61,22 +62,23 @@ def test_a_price_is_read_in_its_unit(typed, per_GJ):
 
 
 @pytest.mark.parametrize(
-    ("changes", "words"),
+    ("changes", "code"),
     [
-        ({"utilities": [STEAM | {"price": 8}]}, "8 has no unit"),
-        ({"utilities": [STEAM | {"price": "8 EUR/GJ"}]}, "USD/GJ"),
-        ({"utilities": [STEAM | {"price": "-1 USD/GJ"}]}, "must be positive"),
-        ({"utilities": [STEAM | {"use": "cooling", "price": "1 USD/t"}]}, "only steam"),
-        ({"utilities": [STEAM | {"T": None}]}, "needs its temperature"),
-        ({"utilities": [STEAM, STEAM]}, "its own short name"),
-        ({"products": ["gas"]}, "List them all"),
-        ({"hours": 9000}, "hours cannot be 9000"),
-        ({"payback": 0}, "payback cannot be 0"),
+        ({"utilities": [STEAM | {"price": 8}]}, "bad_unit"),
+        ({"utilities": [STEAM | {"price": "8 EUR/GJ"}]}, "bad_unit"),
+        ({"utilities": [STEAM | {"price": "-1 USD/GJ"}]}, "out_of_range"),
+        ({"utilities": [STEAM | {"use": "cooling", "price": "1 USD/t"}]}, "bad_unit"),
+        ({"utilities": [STEAM | {"T": None}]}, "missing"),
+        ({"utilities": [STEAM, STEAM]}, "duplicate"),
+        ({"products": ["gas"]}, "missing"),
+        ({"hours": 9000}, "out_of_range"),
+        ({"payback": 0}, "out_of_range"),
     ],
 )
-def test_a_bad_site_names_the_way_out(changes, words):
-    with pytest.raises(InputError, match=words):
+def test_a_bad_site_is_refused_with_its_cause(changes, code):
+    with pytest.raises(InputError) as caught:
         Case.from_dict(KEYS | changes)
+    assert caught.value.code == code
 
 
 @given(st.floats(1e-9, 1 - 1e-9), st.floats(0, 1e3), st.sampled_from(["GJ", "kWh", "MMBtu"]))
@@ -87,4 +89,4 @@ def test_a_saved_case_has_exactly_the_same_limits_and_prices(value, price, unit)
         "approach": 0,
     }
     case = with_limit(f"propane>={value:.12f} mass").replace(**site)
-    assert Case.from_dict(case.to_dict()) == case
+    assert Case.from_dict(case.to_dict()) == case.replace() == case

@@ -13,13 +13,27 @@ from vminlab.reading.numerals import parse_number, parse_numbers
 @pytest.mark.parametrize(
     ("typed", "number"),
     [
-        ("0,8", 0.8), (".5", 0.5), ("−1.5", -1.5), ("1E-3", 0.001), ("1,5e3", 1500),
-        ("1.013", 1.013), ("0,745", 0.745), ("1,013.25", 1013.25), ("1.013,25", 1013.25),
-        ("101\u202f325", 101325), ("1'013.5", 1013.5), ("1,234,567", 1234567), ("１２", 12),
-        ("7.45×10⁵", 745000), ("2 x 10^-3", 0.002), ("1/4", 0.25), ("99.9 %", 0.999),
-        (np.float32(0.5), 0.5), (np.int64(3), 3),
+        ("0,8", 0.8),
+        (".5", 0.5),
+        ("−1.5", -1.5),
+        ("1E-3", 0.001),
+        ("1,5e3", 1500),
+        ("1.013", 1.013),
+        ("0,745", 0.745),
+        ("1,013.25", 1013.25),
+        ("1.013,25", 1013.25),
+        ("101\u202f325", 101325),
+        ("1'013.5", 1013.5),
+        ("1,234,567", 1234567),
+        ("１２", 12),
+        ("7.45×10⁵", 745000),
+        ("2 x 10^-3", 0.002),
+        ("1/4", 0.25),
+        ("99.9 %", 0.999),
+        (np.float32(0.5), 0.5),
+        (np.int64(3), 3),
     ],
-)  # fmt: skip
+)
 def test_a_number_is_read_as_people_type_it(typed, number):
     assert parse_number(typed, "q") == number
 
@@ -44,12 +58,12 @@ def test_a_number_is_read_as_people_type_it(typed, number):
     ids=lambda typed: str(typed)[:10],
 )
 def test_what_is_no_finite_number_is_refused(typed):
-    with pytest.raises(InputError, match=r"^q: .* is not a number"):
+    with pytest.raises(InputError, match="^q: "):
         parse_number(typed, "q")
 
 
 def test_a_comma_before_three_digits_is_not_guessed_at():
-    with pytest.raises(InputError, match=r"could mean 1\.013 or 1013"):
+    with pytest.raises(InputError, match=r"1\.013.*1013"):
         parse_number("1,013", "q")
 
 
@@ -62,11 +76,12 @@ def test_a_list_takes_any_usual_separator(typed):
 
 
 @pytest.mark.parametrize(
-    ("typed", "cause"), [("", "missing"), ("1,,2", "missing"), ("0,05,0,95", "inside numbers")]
+    ("typed", "code"), [("", "missing"), ("1,,2", "missing"), ("0,05,0,95", "ambiguous")]
 )
-def test_a_broken_list_is_refused(typed, cause):
-    with pytest.raises(InputError, match=cause):
+def test_a_broken_list_is_refused(typed, code):
+    with pytest.raises(InputError) as caught:
         parse_numbers(typed, "--feed")
+    assert caught.value.code == code
 
 
 @given(

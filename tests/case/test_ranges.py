@@ -12,11 +12,18 @@ from vminlab.reading.ranges import MAX_POINTS, parse_range
 @pytest.mark.parametrize(
     "text",
     [
-        "1 bar,1.5 bar,2 bar", "1bar, 150 kPa, 2bar", "1,1.5,2 bar", "1 bar,1,5 bar,2 bar",
-        "1; 1,5; 2 bar", "1 bar:2 bar:3", "100 kPa : 2 bar : 3", "1:2 bar:3", "1:2:3 bar",
+        "1 bar,1.5 bar,2 bar",
+        "1bar, 150 kPa, 2bar",
+        "1,1.5,2 bar",
+        "1 bar,1,5 bar,2 bar",
+        "1; 1,5; 2 bar",
+        "1 bar:2 bar:3",
+        "100 kPa : 2 bar : 3",
+        "1:2 bar:3",
+        "1:2:3 bar",
         "100000 N/m2,150000 N/m2,200000 N/m2",
     ],
-)  # fmt: skip
+)
 def test_a_list_or_a_range_of_pressures_is_in_pascals(text):
     assert parse_range(text, "pressure", "it") == (1e5, 1.5e5, 2e5)
 
@@ -30,22 +37,23 @@ def test_one_value_is_a_list_of_one():
 
 
 @pytest.mark.parametrize(
-    ("text", "dimension", "cause"),
+    ("text", "dimension", "code"),
     [
-        ("1,5 bar", "pressure", "one value or two"),
-        ("1 bar,6", "pressure", "no unit"),
-        ("1:15:8", "pressure", "no unit"),
-        ("0:1", None, "FIRST:LAST:COUNT"),
-        ("0:1:0.1", None, "whole number"),
-        ("0:1:1", None, "2 or more"),
-        ("0 K:1 K:3", None, "not a number"),
-        (f"0:1:{MAX_POINTS + 1}", None, "100,001 points.*at most 100,000"),
-        ("0:1:1e18", None, "at most 100,000"),
+        ("1,5 bar", "pressure", "ambiguous"),
+        ("1 bar,6", "pressure", "bad_unit"),
+        ("1:15:8", "pressure", "bad_unit"),
+        ("0:1", None, "bad_value"),
+        ("0:1:0.1", None, "bad_value"),
+        ("0:1:1", None, "out_of_range"),
+        ("0 K:1 K:3", None, "bad_value"),
+        (f"0:1:{MAX_POINTS + 1}", None, "too_large"),
+        ("0:1:1e18", None, "too_large"),
     ],
 )
-def test_a_bad_range_is_refused_with_its_cause(text, dimension, cause):
-    with pytest.raises(InputError, match=cause):
+def test_a_bad_range_is_refused_with_its_cause(text, dimension, code):
+    with pytest.raises(InputError) as caught:
         parse_range(text, dimension, "it")
+    assert caught.value.code == code
 
 
 @settings(max_examples=300)

@@ -37,23 +37,24 @@ def test_a_spec_is_read_as_people_type_it(text, spec):
 
 
 @pytest.mark.parametrize(
-    ("text", "cause"),
+    ("text", "code"),
     [
-        ("recovery A 0.9", "KIND=VALUE"),
-        ("recovry:A=0.9", "Did you mean recovery"),
-        ("recovery=0.9", "needs a component"),
-        ("D:A=0.4", "takes no component"),
-        ("D=40 kmol/h", "per mole of feed"),
-        ("VT=0.4 mass", "mass basis"),
-        ("x_top:A=95", '0.95 or "95 %"'),
-        ("x_top:A=5 vol%", "cannot be in 'vol%'"),
-        ("x_top:A=150 %", "not a fraction. Give a value from 0 to 1"),
-        ("reflux_ratio=-1", "positive"),
+        ("recovery A 0.9", "bad_value"),
+        ("recovry:A=0.9", "unknown_name"),
+        ("recovery=0.9", "missing"),
+        ("D:A=0.4", "bad_value"),
+        ("D=40 kmol/h", "missing"),
+        ("VT=0.4 mass", "bad_unit"),
+        ("x_top:A=95", "out_of_range"),
+        ("x_top:A=5 vol%", "bad_unit"),
+        ("x_top:A=150 %", "out_of_range"),
+        ("reflux_ratio=-1", "out_of_range"),
     ],
 )
-def test_a_bad_spec_is_refused_with_its_cause(text, cause):
-    with pytest.raises(InputError, match=cause):
+def test_a_bad_spec_is_refused_with_its_cause(text, code):
+    with pytest.raises(InputError) as caught:
         parse_spec(text, position_of)
+    assert caught.value.code == code
 
 
 @given(st.sampled_from(KINDS), st.integers(0, 1000), st.integers(0, 2), st.booleans())
