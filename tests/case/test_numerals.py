@@ -58,7 +58,7 @@ def test_a_number_is_read_as_people_type_it(typed, number):
     ids=lambda typed: str(typed)[:10],
 )
 def test_what_is_no_finite_number_is_refused(typed):
-    with pytest.raises(InputError, match="^q: "):
+    with pytest.raises(InputError, match=r"^q: "):
         parse_number(typed, "q")
 
 
