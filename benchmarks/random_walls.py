@@ -7,7 +7,7 @@ from random_cases import OLEFINS, PARAFFINS, RINGS
 
 from vminlab import Case, ColumnResult, Spec, solve_column
 from vminlab.bridge.fluid.mixture import feed_of, mixture_of
-from vminlab.case.shell import SideDraw, Wall
+from vminlab.case.columns import SideDraw, Wall
 from vminlab.case.specs import SPLIT_KINDS
 from vminlab.ideal import IdealFeed, vmin_points
 

@@ -11,7 +11,8 @@ from dataclasses import replace
 from pathlib import Path
 
 import vminlab
-from vminlab.case.shell import Column, HeatPump, SideDraw, SideDuty, Transfer
+from vminlab.case.columns import Column, SideDraw, SideDuty
+from vminlab.case.connections import HeatPump, Transfer
 from vminlab.cli import main
 from vminlab.report.arrangement_plots import TITLES
 from vminlab.report.canvas import REAL

@@ -3,7 +3,7 @@ import json
 import pytest
 
 from vminlab import Case, InputError
-from vminlab.reading.cases.cuts import split_cuts
+from vminlab.case.cuts import split_cuts
 
 NAMES = ["propane", "isobutane", "1,3-butadiene", "pentane", "hexane"]
 KEYS = {"components": NAMES, "feed": [1, 1, 1, 1, 0], "pressure": "8 bar"}

@@ -6,8 +6,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from vminlab.case.numerals import parse_number, parse_numbers
 from vminlab.errors import InputError
-from vminlab.reading.numerals import parse_number, parse_numbers
 
 
 @pytest.mark.parametrize(

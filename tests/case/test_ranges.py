@@ -5,8 +5,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from vminlab.case.ranges import MAX_POINTS, parse_range
 from vminlab.errors import InputError
-from vminlab.reading.ranges import MAX_POINTS, parse_range
 
 
 @pytest.mark.parametrize(

@@ -4,9 +4,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from vminlab.case.spec_text import parse_spec
 from vminlab.case.specs import COMPONENT_KINDS, KINDS, PURITY_KINDS, Spec
 from vminlab.errors import InputError
-from vminlab.reading.cases.specs import parse_spec
 
 NAMES = ["A", "1,3-butadiene", "C3="]
 

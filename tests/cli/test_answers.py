@@ -15,9 +15,9 @@ from pytest import approx
 
 import vminlab
 from vminlab import Case, InputError, solve_column
+from vminlab.case.model import written_keys
 from vminlab.cli import commands
 from vminlab.cli.help import GROUPS
-from vminlab.reading.cases.written import written_keys
 
 pytestmark = pytest.mark.long
 

@@ -14,7 +14,7 @@ from vminlab import (
     solve_column,
 )
 from vminlab.bridge.fluid.liquids import volume_and_tension
-from vminlab.case.shell import SideDraw, Wall
+from vminlab.case.columns import SideDraw, Wall
 from vminlab.equipment.sizing import flooding_velocity
 from vminlab.errors import Code
 from vminlab.studies.split_map import split_map

@@ -66,9 +66,8 @@ from vminlab.case.specs import NO_BOILUP, NO_REFLUX, Spec
 from vminlab.case.units import SINumber, lacks_phase, with_si_numbers
 from vminlab.errors import Caution, Code, InputError
 from vminlab.result.base import OWN_FLASHER
-from vminlab.result.brief import MOST_NAMES, brief, counted
-from vminlab.result.copies import copied
-from vminlab.result.wording import listed, quote
+from vminlab.result.records import copied
+from vminlab.result.wording import MOST_NAMES, brief, counted, listed, quote
 from vminlab.storage.files import PathLike
 
 FORMAT = 1

@@ -1,8 +1,8 @@
 """Relative volatilities on the command line, in place of a case."""
 
+from vminlab.case.numerals import parse_number, parse_numbers
 from vminlab.cli.case_flags import CaseFlags
 from vminlab.errors import InputError
-from vminlab.reading.numerals import parse_number, parse_numbers
 from vminlab.result.wording import listed
 
 
@@ -25,7 +25,7 @@ def ideal_feed_from(
     flags: CaseFlags, alpha: str, flag: str
 ) -> tuple[tuple[float, ...], tuple[float, ...], float]:
     """α, the feed and q."""
-    if flags.feed is None:
+    if flags.typed.get("feed") is None:
         raise InputError("α needs the feed too. Add --feed 1,1,1, with your own amounts.")
-    q = 1.0 if flags.q is None else parse_number(flags.q, "--q")
-    return parse_numbers(alpha, flag), parse_numbers(flags.feed, "--feed"), q
+    q = 1.0 if flags.typed.get("q") is None else parse_number(flags.typed.get("q"), "--q")
+    return parse_numbers(alpha, flag), parse_numbers(flags.typed["feed"], "--feed"), q

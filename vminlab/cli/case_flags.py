@@ -16,8 +16,7 @@ from vminlab.case.model import overlay, spec_position, written_keys
 from vminlab.case.names import split_names
 from vminlab.case.specs import SPLIT_KINDS
 from vminlab.case.units import is_usual_unit
-from vminlab.cli.flags import with_flags
-from vminlab.cli.parser import Argument, Option
+from vminlab.cli.parser import Argument, Option, with_flags
 from vminlab.errors import Code, InputError
 from vminlab.result.wording import listed, quote
 

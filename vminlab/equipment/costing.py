@@ -13,15 +13,15 @@ from vminlab.bridge.fluid.feed import feed_in_any_phase, temperature_of
 from vminlab.bridge.fluid.flash import saturate
 from vminlab.bridge.fluid.liquids import volume_and_tension
 from vminlab.bridge.fluid.mixture import ABSENT, Mixture
+from vminlab.case.columns import WATER, Column
+from vminlab.case.display import say_T
 from vminlab.case.flowsheet import column_named
-from vminlab.case.shell import WATER, Column
 from vminlab.case.site import Site, Use, Utility
+from vminlab.case.unit_tables import ATMOSPHERE
 from vminlab.equipment import prices
 from vminlab.equipment.sizing import height_of, ratings_of, trays_in, wall_thickness
 from vminlab.equipment.utilities import ROUNDING, utility_for
 from vminlab.errors import Caution, Code, NoSolutionError
-from vminlab.reading.spoken import say_T
-from vminlab.reading.unit_tables import ATMOSPHERE
 from vminlab.result.costs import Costs, Decanter, Exchanger, Vessel
 
 U = 800.0  # W/m²/K, in condensers and reboilers alike

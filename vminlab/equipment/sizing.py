@@ -10,13 +10,13 @@ from vminlab.bridge.flowsheet.result import ColumnResult, Profile, Shell
 from vminlab.bridge.flowsheet.result import ColumnResult as ColumnFigures
 from vminlab.bridge.fluid.liquids import volume_and_tension
 from vminlab.bridge.fluid.mixture import Mixture
-from vminlab.case.shell import Column
+from vminlab.case.columns import Column
 from vminlab.case.site import Site
+from vminlab.case.unit_tables import ATMOSPHERE
 from vminlab.errors import Caution, Code
 from vminlab.kernel.conventions import GAS_CONSTANT as R
 from vminlab.kernel.conventions import VAPOUR
 from vminlab.kernel.fluid import Fluid
-from vminlab.reading.unit_tables import ATMOSPHERE
 from vminlab.result.arrays import Array
 from vminlab.result.costs import Rating
 

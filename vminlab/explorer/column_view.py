@@ -1,7 +1,6 @@
 """The column at a place in the diagram, beside Underwood's."""
 
 from contextlib import suppress
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -32,7 +31,7 @@ def solve_at(diagram: Comparison, D: float, VT: float) -> Clicked:
         raise NoSolutionError("That place is outside the diagram. Click between D = 0 and D = 1.")
     specs = Spec("D", D), Spec("VT", VT)
     stages = diagram.case.stages or max(point.stages for point in diagram.points.values())
-    column = solve_column(replace(diagram.case, specs=specs, stages=stages, cuts=()))
+    column = solve_column(diagram.case.copy_with(specs=specs, stages=stages, cuts=()))
     for length, fed in ((stages, column.feed_stage), (None, None)):
         with suppress(VminlabError):
             return Clicked(

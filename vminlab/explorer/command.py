@@ -5,8 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
-from vminlab.case.model import Case
-from vminlab.reading.cases.written import written_keys
+from vminlab.case.model import Case, written_keys
 from vminlab.report.document import Verbatim
 
 _ONE_VALUE = (

@@ -6,15 +6,17 @@ from itertools import pairwise
 from typing import Any, get_args
 
 from vminlab.bridge.flowsheet.simulate import feed_case
-from vminlab.case.model import Case, KeyPair, Model
-from vminlab.case.products import order_by_letter, spell_cut
-from vminlab.case.specs import PERCENT, SPLIT_KINDS
+from vminlab.case.cuts import order_by_letter, spell_cut
+from vminlab.case.files import case_keys_in
+from vminlab.case.mixture import Model
+from vminlab.case.model import Case
+from vminlab.case.numerals import PERCENT, parse_number
+from vminlab.case.pairs import KeyPair
+from vminlab.case.specs import SPLIT_KINDS
 from vminlab.errors import InputError
 from vminlab.explorer.form import Field, field, slider
 from vminlab.explorer.state import State
 from vminlab.fitting.alpha import DEFAULT_METHOD, METHODS
-from vminlab.reading.cases.files import case_keys_in
-from vminlab.reading.numerals import parse_number
 from vminlab.report.units import Shown
 from vminlab.result.base import OWN_FLASHER
 from vminlab.studies.diagram import Comparison

@@ -7,7 +7,7 @@ import panel
 from bokeh.events import Tap
 from bokeh.models import ColumnDataSource, Range1d
 
-from vminlab.case.products import cuts_in_order, order_by_letter
+from vminlab.case.cuts import cuts_in_order, order_by_letter
 from vminlab.explorer.command import command_for
 from vminlab.explorer.drawing import WIDE, Note, lines_data, new_plot
 from vminlab.fitting.alpha import DEFAULT_METHOD

@@ -9,14 +9,13 @@ from dataclasses import asdict, dataclass, replace
 from functools import cached_property
 from typing import Any
 
+from vminlab.case import CASE_KEYS
 from vminlab.case.display import View
-from vminlab.case.model import Case
+from vminlab.case.keys import canonical_keys
+from vminlab.case.model import Case, overlay, written_keys
 from vminlab.case.names import split_names
+from vminlab.case.numerals import parse_number, parse_numbers
 from vminlab.errors import InputError
-from vminlab.reading.cases.keys import canonical_keys, overlay
-from vminlab.reading.cases.schema import CaseKeys
-from vminlab.reading.cases.written import written_keys
-from vminlab.reading.numerals import parse_number, parse_numbers
 from vminlab.report.origin import case_file, toml_of
 from vminlab.report.units import Shown
 from vminlab.result.wording import listed
@@ -35,7 +34,7 @@ class State:
 
     @classmethod
     def of(cls, case: Case) -> "State":
-        keys = canonical_keys(written_keys(case), CaseKeys.readers())
+        keys = canonical_keys(written_keys(case), CASE_KEYS)
         return cls({key: value for key, value in keys.items() if key != "view"}, case.view, case)
 
     @cached_property

@@ -18,8 +18,8 @@ from vminlab.bridge.points.locate import (
     relative_volatility,
 )
 from vminlab.bridge.points.sharp_splits import by_volatility, preferred_split, sharp_splits
+from vminlab.case.cuts import keys_among
 from vminlab.case.model import Case
-from vminlab.case.products import keys_among
 from vminlab.errors import Caution, Code, NoSolutionError
 from vminlab.result import Progress
 from vminlab.result.arrays import Array

@@ -13,8 +13,8 @@ from vminlab.bridge.fluid.mixture import Mixture
 from vminlab.bridge.points.boundaries import boundaries_of, same_column
 from vminlab.bridge.points.locate import RealPoints, relative_volatility, underwood_point
 from vminlab.bridge.points.sharp_splits import by_volatility
+from vminlab.case.cuts import keys_among
 from vminlab.case.model import Case
-from vminlab.case.products import keys_among
 from vminlab.case.specs import Spec
 from vminlab.errors import Caution, Code, VminlabError
 from vminlab.ideal import IdealFeed, diagram, recoveries

@@ -10,7 +10,8 @@ import numpy as np
 from vminlab.bridge.fluid.mixture import Mixture, mixture_of
 from vminlab.bridge.fluid.pairs.binary import Binary
 from vminlab.bridge.fluid.pairs.matching import nrtl_ln_gammas
-from vminlab.case.model import Case, NrtlPair
+from vminlab.case.model import Case
+from vminlab.case.pairs import NrtlPair
 from vminlab.errors import Code, NoSolutionError
 from vminlab.fitting.bubble_pressures import Bubbles, Mask, bubble_points
 from vminlab.kernel.fluid import Fluid

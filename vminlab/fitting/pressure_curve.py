@@ -7,8 +7,8 @@ import numpy as np
 from numpy.polynomial import polynomial
 from numpy.typing import ArrayLike
 
+from vminlab.case.units import parse_quantity
 from vminlab.errors import Code, InputError
-from vminlab.reading.units import parse_quantity
 from vminlab.result.arrays import Array
 
 CLOSE_ENOUGH = 1e-3  # a higher degree is tried only while the relative error in α is larger

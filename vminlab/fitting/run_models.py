@@ -13,8 +13,8 @@ from vminlab.bridge.flowsheet.strategy import solve_case
 from vminlab.bridge.flowsheet.wiring import ends_of
 from vminlab.bridge.fluid.flash import saturate
 from vminlab.bridge.fluid.mixture import ABSENT, Mixture
+from vminlab.case.columns import BOTTOM, TOP
 from vminlab.case.model import Case
-from vminlab.case.shell import BOTTOM, TOP
 from vminlab.case.specs import COMPONENT_KINDS, Spec
 from vminlab.errors import Code, NoSolutionError
 from vminlab.kernel.conventions import LIQUID, VAPOUR

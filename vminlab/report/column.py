@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from vminlab.bridge.flowsheet.result import ColumnResult, Profile, Stream
+from vminlab.case.columns import WATER, Column
 from vminlab.case.flowsheet import column_of
-from vminlab.case.shell import WATER, Column
 from vminlab.report.column_plots import COLUMN_VIEWS
 from vminlab.report.document import (
     PLAIN,

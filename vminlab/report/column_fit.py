@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from vminlab.case.specs import PERCENT
+from vminlab.case.numerals import PERCENT
 from vminlab.fitting.run_models import THERMOMETER_ERROR
 from vminlab.report.canvas import COLOURS, Canvas, literal, log_if_wide
 from vminlab.report.document import PLAIN, Block, Page, Quantity, Series, Table, Verdict, details

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from vminlab.bridge.flowsheet.result import ColumnResult, Profile
-from vminlab.case.shell import Column
-from vminlab.case.specs import Basis
+from vminlab.case.columns import Column
+from vminlab.case.numerals import Basis
 from vminlab.report.canvas import COLOURS, IDEAL, LINE_STYLES, REAL, Canvas, literal
 from vminlab.report.quantities import DisplayUnits
 from vminlab.report.streams import column_title, feed_inlets, two_liquid_spans

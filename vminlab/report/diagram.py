@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
+from vminlab.case.cuts import cuts_in_order, order_by_letter, point_keys, spell_cut
 from vminlab.case.model import Case
-from vminlab.case.products import cuts_in_order, order_by_letter, point_keys, spell_cut
 from vminlab.report.diagram_plots import DIAGRAM_VIEWS
 from vminlab.report.document import PER_FEED, Page, Series, Table, Verdict, details
 from vminlab.report.mixture import (

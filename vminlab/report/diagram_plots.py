@@ -11,8 +11,7 @@ import numpy as np
 from vminlab.bridge.flowsheet.result import ColumnResult
 from vminlab.bridge.points.locate import underwood_point
 from vminlab.bridge.points.sharp_splits import by_volatility
-from vminlab.case.model import Case, KeyPair
-from vminlab.case.products import (
+from vminlab.case.cuts import (
     between,
     cuts_in_order,
     keys_among,
@@ -20,6 +19,8 @@ from vminlab.case.products import (
     products_of,
     short_name,
 )
+from vminlab.case.model import Case
+from vminlab.case.pairs import KeyPair
 from vminlab.case.specs import letter
 from vminlab.ideal import IdealFeed, contour, diagram, vmin_points
 from vminlab.ideal.underwood.geometry import links, product_lines, stretched

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from vminlab.case.products import cuts_in_order, order_by_letter
+from vminlab.case.cuts import cuts_in_order, order_by_letter
 from vminlab.fitting.alpha import DEFAULT_METHOD
 from vminlab.report.canvas import COLOURS, GREY, IDEAL, REAL, Canvas
 from vminlab.report.diagram import flows_table

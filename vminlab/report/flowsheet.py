@@ -15,7 +15,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from vminlab.bridge.flowsheet.result import ColumnResult, Stream
-from vminlab.case.shell import BOTTOM, TOP, WATER, Column, HeatLink, HeatPump, Transfer
+from vminlab.case.columns import BOTTOM, TOP, WATER, Column
+from vminlab.case.connections import HeatLink, HeatPump, Transfer
 from vminlab.report.canvas import COLOURS, IDEAL, REAL, literal
 from vminlab.report.quantities import DisplayUnits
 from vminlab.report.streams import feed_inlets, place_of, reflux_of, streams_of, two_liquid_spans

@@ -6,8 +6,8 @@ from itertools import combinations
 from typing import Any
 
 from vminlab.bridge.fluid.record import FluidRecord
+from vminlab.case.cuts import cuts_in_order, order_by_letter, products_of, short_name, spell_cut
 from vminlab.case.model import Case
-from vminlab.case.products import cuts_in_order, order_by_letter, products_of, short_name, spell_cut
 from vminlab.report.document import KELVIN, KILOPASCAL, MOLAR_MASS, Detail, Series, Table
 from vminlab.report.quantities import DisplayUnits
 from vminlab.result.wording import listed, squeeze

@@ -4,8 +4,7 @@ import json
 from collections.abc import Mapping
 from typing import Any
 
-from vminlab.case.model import Case
-from vminlab.reading.cases.written import written_keys
+from vminlab.case.model import Case, written_keys
 from vminlab.report.document import Table
 from vminlab.report.mixture import pair_tables
 from vminlab.result import Result

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from vminlab.case.products import keys_among, spell_cut
+from vminlab.case.cuts import keys_among, spell_cut
 from vminlab.report.canvas import COLOURS, GREY, LINE_STYLES, Canvas, literal, log_if_wide
 from vminlab.report.document import Block, Page, Series, Table, Verdict, details
 from vminlab.report.mixture import component_table, constants_table, model_blocks, title_of

@@ -3,7 +3,7 @@
 import textwrap
 from collections.abc import Hashable, Sequence
 
-from vminlab.case.shell import TOP
+from vminlab.case.columns import TOP
 from vminlab.report.canvas import COLOURS, IDEAL, REAL, Canvas, literal
 from vminlab.report.document import PER_FEED, Block, Page, Series, Table, Verdict, details
 from vminlab.report.flowsheet import draw

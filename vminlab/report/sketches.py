@@ -3,7 +3,8 @@
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import replace
 
-from vminlab.case.shell import Column, HeatLink, SideDraw, Transfer, Wall
+from vminlab.case.columns import Column, SideDraw, Wall
+from vminlab.case.connections import HeatLink, Transfer
 from vminlab.report.flowsheet import Sheet
 
 SHORT_COLUMN = Column("C1", 11, 0.0)

@@ -5,9 +5,10 @@ from dataclasses import replace
 from itertools import groupby
 
 from vminlab.bridge.flowsheet.result import ColumnResult, Stream
+from vminlab.case.columns import TOP, WATER, Column
+from vminlab.case.connections import Transfer
 from vminlab.case.model import Case
-from vminlab.case.shell import TOP, WATER, Column, Transfer
-from vminlab.reading.units import is_gas_volume
+from vminlab.case.units import is_gas_volume
 from vminlab.report.document import Series, Table
 from vminlab.report.mixture import title_of
 from vminlab.report.quantities import DisplayUnits

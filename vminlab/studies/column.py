@@ -6,9 +6,9 @@ from typing import Any
 from vminlab.bridge.flowsheet import simulate
 from vminlab.bridge.flowsheet.result import ColumnResult
 from vminlab.bridge.fluid.mixture import Mixture, mixture_of
+from vminlab.case.display import in_its_units
 from vminlab.case.flowsheet import columns_of
 from vminlab.case.model import Case, for_flasher
-from vminlab.reading.spoken import in_its_units
 from vminlab.studies.uncertainty import wide_interval_warnings
 
 

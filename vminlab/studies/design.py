@@ -15,7 +15,10 @@ from vminlab.bridge.flowsheet.strategy import Solved
 from vminlab.bridge.fluid.mixture import Mixture, mixture_of
 from vminlab.bridge.fluid.record import FluidRecord
 from vminlab.bridge.points.locate import group_warnings, underwood_point
-from vminlab.case.model import MAX_STAGES, Case
+from vminlab.case.columns import MAX_STAGES
+from vminlab.case.display import in_its_units
+from vminlab.case.model import Case
+from vminlab.case.numerals import parse_number
 from vminlab.equipment.sizing import with_sizes
 from vminlab.equipment.utilities import reach_of, with_usual_utilities
 from vminlab.errors import Caution, Code, InputError, NoSolutionError
@@ -27,8 +30,6 @@ from vminlab.ideal.arrangements.sequences import (
     sequences_of,
     splits_of,
 )
-from vminlab.reading.numerals import parse_number
-from vminlab.reading.spoken import in_its_units
 from vminlab.result import Progress, Result, require_progress
 from vminlab.studies.split_map import cut_products
 from vminlab.synthesis import settings

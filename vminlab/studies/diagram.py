@@ -15,13 +15,14 @@ from vminlab.bridge.fluid.record import FluidRecord
 from vminlab.bridge.points.boundaries import Curve, contour_specs, trace_lines
 from vminlab.bridge.points.locate import locate_points, underwood_sharp_point
 from vminlab.bridge.points.sharp_splits import SpecPair
-from vminlab.case.model import MAX_STAGES, Case, for_flasher
+from vminlab.case.columns import MAX_STAGES
+from vminlab.case.display import in_its_units
+from vminlab.case.model import Case, for_flasher
 from vminlab.case.specs import Spec
 from vminlab.errors import Caution, Code, NoSolutionError
 from vminlab.fitting.alpha import DEFAULT_METHOD, choose_alpha, method_named
 from vminlab.ideal import IdealFeed
 from vminlab.parallel import in_threads
-from vminlab.reading.spoken import in_its_units
 from vminlab.result import Progress, Result, require_progress
 from vminlab.result.arrays import Array
 from vminlab.studies.verdict import Judged, Verdict, judge

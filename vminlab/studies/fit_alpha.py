@@ -13,6 +13,7 @@ from vminlab.bridge.flowsheet.simulate import feed_case
 from vminlab.bridge.fluid.mixture import Mixture, common_warnings, feed_of, mixture_of
 from vminlab.bridge.fluid.record import FluidRecord
 from vminlab.bridge.points.locate import locate_points
+from vminlab.case.display import in_its_units
 from vminlab.case.model import Case, for_flasher
 from vminlab.case.specs import Spec
 from vminlab.errors import Caution, Code, NoSolutionError, code_of
@@ -34,7 +35,6 @@ from vminlab.fitting.alpha_regression import (
     solve_runs,
 )
 from vminlab.ideal import IdealFeed
-from vminlab.reading.spoken import in_its_units
 from vminlab.result import Progress, Result, require_progress
 from vminlab.result.arrays import Array
 from vminlab.result.wording import counted, listed

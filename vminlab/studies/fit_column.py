@@ -10,9 +10,15 @@ from vminlab.bridge.flowsheet.simulate import require_case
 from vminlab.bridge.flowsheet.solution import Solution
 from vminlab.bridge.fluid.mixture import Mixture, common_warnings, mixture_of
 from vminlab.bridge.fluid.record import FluidRecord
+from vminlab.case.checks import check_specs
+from vminlab.case.components import mean_size, sizes_of
+from vminlab.case.display import in_its_units, say_dT
 from vminlab.case.flowsheet import spare_in
-from vminlab.case.model import Case
+from vminlab.case.model import Case, written_keys
+from vminlab.case.numerals import parse_number
 from vminlab.case.specs import DUTY_KINDS, STREAM_KINDS, Spec
+from vminlab.case.unit_tables import PER_SECOND
+from vminlab.case.units import flow_basis
 from vminlab.errors import Caution, Code, InputError, NoSolutionError
 from vminlab.fitting.efficiency import MIN_EFFICIENCY, Reconciliation, Suspect
 from vminlab.fitting.run_models import (
@@ -23,13 +29,6 @@ from vminlab.fitting.run_models import (
     kind_of,
     with_efficiencies,
 )
-from vminlab.reading.bases import mean_size, sizes_of
-from vminlab.reading.cases.checks import check_specs
-from vminlab.reading.cases.written import written_keys
-from vminlab.reading.numerals import parse_number
-from vminlab.reading.spoken import in_its_units, say_dT
-from vminlab.reading.unit_tables import PER_SECOND
-from vminlab.reading.units import flow_basis
 from vminlab.result import Progress, Result, require_progress
 from vminlab.result.arrays import Array
 from vminlab.result.wording import listed, quote, squeeze

@@ -12,7 +12,8 @@ import numpy as np
 from vminlab.bridge.fluid.flash import binary_bubble_points
 from vminlab.bridge.fluid.mixture import mixture_of
 from vminlab.bridge.fluid.record import FluidRecord
-from vminlab.case.model import Case, Model
+from vminlab.case.mixture import Model
+from vminlab.case.model import Case
 from vminlab.errors import Caution, Code, NoSolutionError, wrong_kind
 from vminlab.fitting.bubble_pressures import Mask, bubble_points, splits_in_two
 from vminlab.fitting.pair_parameters import (

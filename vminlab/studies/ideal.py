@@ -7,6 +7,7 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import ArrayLike
 
+from vminlab.case.numerals import parse_whole_number
 from vminlab.case.specs import Spec
 from vminlab.errors import Caution, Code, InputError, NoSolutionError
 from vminlab.ideal import (
@@ -22,7 +23,6 @@ from vminlab.ideal import (
     vmin_points,
 )
 from vminlab.ideal.underwood.conditions import Specs, specs_of
-from vminlab.reading.numerals import parse_whole_number
 from vminlab.result import Progress, Result, require_progress
 from vminlab.result.arrays import Array
 

@@ -7,14 +7,14 @@ from vminlab.bridge.flowsheet.simulate import feed_case, require_case
 from vminlab.bridge.fluid.mixture import common_warnings, mixture_of
 from vminlab.bridge.fluid.record import FluidRecord
 from vminlab.bridge.points.locate import group_warnings
+from vminlab.case.components import known_sizes
+from vminlab.case.display import in_its_units
 from vminlab.case.model import Case
 from vminlab.case.site import Utility
 from vminlab.equipment import prices
 from vminlab.equipment.utilities import GJ, USUAL_SOURCE, with_usual_utilities
 from vminlab.errors import Caution, Code, InputError
 from vminlab.parallel import worker_count
-from vminlab.reading.bases import known_sizes
-from vminlab.reading.spoken import in_its_units
 from vminlab.result import Progress, require_progress
 from vminlab.result.wording import listed, quote, squeeze
 from vminlab.synthesis import settings

@@ -9,8 +9,8 @@ from concurrent.futures import BrokenExecutor, Future
 from contextlib import contextmanager, suppress
 from typing import Any, Protocol, cast
 
+from vminlab.case.numerals import parse_whole_number
 from vminlab.errors import InputError
-from vminlab.reading.numerals import parse_whole_number
 
 MOST_WORKERS = 1024
 _ONE_THREAD = dict.fromkeys(

@@ -12,8 +12,10 @@ from vminlab.bridge.flowsheet.simulate import feed_case
 from vminlab.bridge.fluid.mixture import Mixture, common_warnings, feed_of, mixture_of
 from vminlab.bridge.fluid.record import FluidRecord
 from vminlab.bridge.points.sharp_splits import by_volatility
+from vminlab.case.cuts import KeyOrderError, cuts_in_order
+from vminlab.case.display import in_its_units, say_P
 from vminlab.case.model import Case, for_flasher
-from vminlab.case.products import KeyOrderError, cuts_in_order
+from vminlab.case.ranges import parse_range
 from vminlab.errors import Caution, Code, InputError, NoSolutionError, code_of
 from vminlab.fitting.alpha import Method, choose_alpha, method_named
 from vminlab.fitting.pressure_curve import (
@@ -24,8 +26,6 @@ from vminlab.fitting.pressure_curve import (
     in_pascals,
     nodes_between,
 )
-from vminlab.reading.ranges import parse_range
-from vminlab.reading.spoken import in_its_units, say_P
 from vminlab.result import Progress, Result, require_progress
 from vminlab.result.arrays import Array
 from vminlab.result.wording import listed

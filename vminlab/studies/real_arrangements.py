@@ -12,17 +12,17 @@ from vminlab.bridge.fluid.azeotropes import least_alpha
 from vminlab.bridge.fluid.mixture import common_warnings, feed_of, mixture_of
 from vminlab.bridge.points.locate import group_warnings, relative_volatility
 from vminlab.bridge.points.sharp_splits import by_volatility, example_cuts
+from vminlab.case.connections import HeatLink
+from vminlab.case.cuts import between, cuts_in_order, products_of, spell_cut
+from vminlab.case.display import in_its_units, say_dT, say_P
 from vminlab.case.model import Case, for_flasher
-from vminlab.case.products import between, cuts_in_order, products_of, spell_cut
-from vminlab.case.shell import HeatLink
+from vminlab.case.units import in_si
 from vminlab.errors import Caution, Code, InputError, NoSolutionError
 from vminlab.ideal.arrangements.double_effect import SCHEMES, IdealDesign, PaperScheme, best_design
 from vminlab.ideal.arrangements.products import Products, products_of_feed
 from vminlab.ideal.underwood.feed import IdealFeed
 from vminlab.kernel.conventions import GAS_CONSTANT, LIQUID, VAPOUR
 from vminlab.parallel import in_threads
-from vminlab.reading.spoken import in_its_units, say_dT, say_P
-from vminlab.reading.units import in_si
 from vminlab.result import Progress, require_progress
 from vminlab.result.wording import listed
 from vminlab.studies.arrangements import (

@@ -14,9 +14,11 @@ from vminlab.bridge.fluid.azeotropes import azeotropes
 from vminlab.bridge.fluid.mixture import common_warnings, feed_of, mixture_of
 from vminlab.bridge.points.locate import group_warnings, relative_volatility
 from vminlab.bridge.points.sharp_splits import by_volatility
+from vminlab.case.cuts import KeyOrderError, cuts_in_order
+from vminlab.case.display import in_its_units, say_P
 from vminlab.case.model import Case
-from vminlab.case.products import KeyOrderError, cuts_in_order
 from vminlab.case.specs import letter
+from vminlab.case.units import in_si
 from vminlab.errors import Code, InputError, NoSolutionError
 from vminlab.ideal import IdealFeed
 from vminlab.ideal.arrangements.products import product_starts
@@ -27,8 +29,6 @@ from vminlab.ideal.arrangements.sequences import (
     sequences_of,
     splits_of,
 )
-from vminlab.reading.spoken import in_its_units, say_P
-from vminlab.reading.units import in_si
 from vminlab.result import Progress, require_progress
 from vminlab.studies.heat_ranking import (
     ColumnSummary,

@@ -17,7 +17,7 @@ from vminlab.bridge.flowsheet.result import ColumnResult, Stream
 from vminlab.bridge.flowsheet.solution import IterationLimitError, Search, Solution
 from vminlab.bridge.flowsheet.strategy import solve
 from vminlab.bridge.fluid.mixture import mixture_of
-from vminlab.case.shell import WATER
+from vminlab.case.columns import WATER
 from vminlab.case.specs import PURITY_KINDS, SPLIT_KINDS, Spec
 from vminlab.errors import VminlabError
 from vminlab.ideal import IdealFeed

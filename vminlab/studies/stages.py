@@ -18,12 +18,13 @@ from vminlab.bridge.fluid.mixture import Mixture, common_warnings, feed_of, mixt
 from vminlab.bridge.fluid.record import FluidRecord
 from vminlab.bridge.points.locate import group_warnings
 from vminlab.bridge.points.sharp_splits import preferred_split, sharp_splits
-from vminlab.case.model import MAX_STAGES, Case, for_flasher
-from vminlab.case.specs import FLOW_KINDS, TOP
+from vminlab.case.columns import MAX_STAGES, TOP
+from vminlab.case.display import in_its_units
+from vminlab.case.model import Case, for_flasher
+from vminlab.case.numerals import parse_number
+from vminlab.case.ranges import parse_range
+from vminlab.case.specs import FLOW_KINDS
 from vminlab.errors import Caution, Code, InputError, NoSolutionError, wrong_kind
-from vminlab.reading.numerals import parse_number
-from vminlab.reading.ranges import parse_range
-from vminlab.reading.spoken import in_its_units
 from vminlab.result import Progress, Result, require_progress
 
 DEFAULT_MULTIPLES = (1.05, 1.15, 1.3, 1.5, 1.75, 2, 2.5, 3, 4, 5, 7, 10)  # of Nmin

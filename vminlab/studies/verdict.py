@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 from vminlab.bridge.flowsheet.result import ColumnResult
 from vminlab.bridge.fluid.mixture import Mixture, feed_of
+from vminlab.case.display import say_Q
 from vminlab.errors import Caution, Code, VminlabError
-from vminlab.reading.spoken import say_Q
 from vminlab.result.arrays import Array
 from vminlab.result.wording import listed, some_of
 from vminlab.studies.error_causes import Causes, split_error

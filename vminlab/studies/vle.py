@@ -17,11 +17,12 @@ from vminlab.bridge.fluid.pairs.lookup import pair_of
 from vminlab.bridge.fluid.record import FluidRecord
 from vminlab.bridge.fluid.solids import solubility
 from vminlab.bridge.fluid.uncertainty import PhaseStates, alpha_interval
-from vminlab.case.model import Case, Model
+from vminlab.case.display import in_its_units
+from vminlab.case.mixture import Model
+from vminlab.case.model import Case
+from vminlab.case.numerals import parse_number
 from vminlab.errors import Caution, Code, InputError, NoSolutionError, wrong_kind
 from vminlab.kernel.conventions import LIQUID, VAPOUR
-from vminlab.reading.numerals import parse_number
-from vminlab.reading.spoken import in_its_units
 from vminlab.result import Result
 from vminlab.result.arrays import Array
 from vminlab.result.wording import some_of

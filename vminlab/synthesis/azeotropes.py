@@ -7,7 +7,8 @@ from math import log
 from vminlab.bridge.fluid.azeotropes import Azeotrope, azeotropes, least_alpha
 from vminlab.bridge.fluid.mixture import choose_model, mixture_of
 from vminlab.bridge.fluid.pairs.lookup import pair_of
-from vminlab.case.model import Case, KeyPair
+from vminlab.case.model import Case
+from vminlab.case.pairs import KeyPair
 from vminlab.data.pairs import ESTIMATED
 from vminlab.errors import Caution, Code, NoSolutionError
 from vminlab.synthesis import settings

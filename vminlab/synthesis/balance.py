@@ -11,7 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from vminlab.bridge.flowsheet.problem import spec_weights
-from vminlab.case.model import Case, KeyPair
+from vminlab.case.model import Case
+from vminlab.case.pairs import KeyPair
 from vminlab.case.site import Grade, Limit
 from vminlab.errors import Code, NoSolutionError
 from vminlab.result.arrays import Array

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 from vminlab.bridge.flowsheet.result import Stream
 from vminlab.bridge.flowsheet.simulate import solve_column
+from vminlab.case.connections import Transfer
 from vminlab.case.flowsheet import columns_of
 from vminlab.case.model import Case
-from vminlab.case.shell import Transfer
 from vminlab.case.site import Grade, Limit
 from vminlab.case.specs import Spec
 from vminlab.errors import Code, NoSolutionError

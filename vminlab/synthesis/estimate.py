@@ -8,12 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vminlab.case.shell import BOTTOM, HeatLink, HeatPump
+from vminlab.case.columns import BOTTOM
+from vminlab.case.connections import HeatLink, HeatPump
+from vminlab.case.display import say_P, say_T
 from vminlab.equipment.costing import HeatDuty, costs_of, exchanger_name, vessel_of
 from vminlab.equipment.sizing import diameter_of
 from vminlab.errors import Code, NoSolutionError
 from vminlab.kernel.conventions import LIQUID, VAPOUR
-from vminlab.reading.spoken import say_P, say_T
 from vminlab.result.arrays import Array
 from vminlab.result.costs import Costs
 from vminlab.synthesis import settings

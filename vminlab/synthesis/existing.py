@@ -14,16 +14,17 @@ from vminlab.bridge.flowsheet.simulate import solve_column
 from vminlab.bridge.flowsheet.strategy import solve_case
 from vminlab.bridge.fluid.mixture import Mixture
 from vminlab.bridge.points.locate import feed_stage_alpha
+from vminlab.case.columns import WATER
+from vminlab.case.display import say_dT
 from vminlab.case.flowsheet import columns_of
-from vminlab.case.model import Case, KeyPair
-from vminlab.case.shell import WATER
+from vminlab.case.model import Case
+from vminlab.case.pairs import KeyPair
 from vminlab.case.site import Grade, Limit, Site, Use
 from vminlab.case.specs import Spec
 from vminlab.equipment.costing import decanted_from, flowsheet_costs
 from vminlab.equipment.sizing import DESIGN_FLOODING, ratings_of
 from vminlab.equipment.utilities import utility_for
 from vminlab.errors import Caution, Code, InputError, NoSolutionError
-from vminlab.reading.spoken import say_dT
 from vminlab.result import Progress
 from vminlab.result.arrays import Array
 from vminlab.result.wording import listed

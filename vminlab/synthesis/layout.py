@@ -5,8 +5,10 @@ from dataclasses import replace
 from math import ceil
 from typing import NamedTuple
 
-from vminlab.case.model import MAX_STAGES, Case
-from vminlab.case.shell import Column, Condenser, FeedStream, SideDraw, Transfer, Wall
+from vminlab.case.columns import MAX_STAGES, Column, Condenser, SideDraw, Wall
+from vminlab.case.connections import Transfer
+from vminlab.case.feeds import FeedStream
+from vminlab.case.model import Case
 from vminlab.equipment.sizing import real_trays, tray_drop
 from vminlab.errors import Code, NoSolutionError
 from vminlab.synthesis import settings

@@ -10,12 +10,13 @@ from typing import NamedTuple
 from vminlab.bridge.flowsheet.assemble import result_of
 from vminlab.bridge.flowsheet.result import ColumnResult, Stream
 from vminlab.bridge.flowsheet.strategy import Solved
+from vminlab.case.columns import BOTTOM, TOP
+from vminlab.case.connections import HeatLink
+from vminlab.case.display import say_dT, say_P
 from vminlab.case.flowsheet import columns_of
 from vminlab.case.model import Case
-from vminlab.case.shell import BOTTOM, TOP, HeatLink
 from vminlab.errors import Caution, Code, NoSolutionError
 from vminlab.ideal.arrangements.sequences import Split
-from vminlab.reading.spoken import say_dT, say_P
 from vminlab.synthesis import settings
 from vminlab.synthesis.estimate import Estimate
 from vminlab.synthesis.rigorous import SchemeSolver, Trial

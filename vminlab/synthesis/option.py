@@ -8,13 +8,13 @@ from math import inf
 from typing import Any
 
 from vminlab.bridge.flowsheet.result import ColumnResult, Range
+from vminlab.case.columns import WATER
+from vminlab.case.display import say_dT
 from vminlab.case.model import Case
-from vminlab.case.shell import WATER
 from vminlab.case.site import Grade
 from vminlab.equipment.costing import exchanger_name, flowsheet_costs
 from vminlab.equipment.sizing import with_sizes
 from vminlab.errors import Code, NoSolutionError
-from vminlab.reading.spoken import say_dT
 from vminlab.result.costs import Costs
 from vminlab.synthesis import settings
 from vminlab.synthesis.estimate import Estimate

@@ -17,8 +17,9 @@ from vminlab.bridge.flowsheet.result import Stream
 from vminlab.bridge.flowsheet.stages import feed_stage_range, minimise_over
 from vminlab.bridge.fluid.feed import feed_at_enthalpy, temperature_of
 from vminlab.bridge.fluid.mixture import ABSENT
+from vminlab.case.columns import BOTTOM, TOP
+from vminlab.case.connections import HeatPump
 from vminlab.case.model import Case
-from vminlab.case.shell import BOTTOM, TOP, HeatPump
 from vminlab.equipment import prices
 from vminlab.equipment.costing import decanted_from, exchanger_area, flowsheet_costs
 from vminlab.equipment.sizing import ratings_of

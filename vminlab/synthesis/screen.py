@@ -9,10 +9,10 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from math import inf
 
-from vminlab.case.shell import BOTTOM
+from vminlab.case.columns import BOTTOM
+from vminlab.case.display import say_T
 from vminlab.equipment.utilities import reach_of
 from vminlab.errors import Code, NoSolutionError
-from vminlab.reading.spoken import say_T
 from vminlab.synthesis import settings
 from vminlab.synthesis.estimate import Estimate
 from vminlab.synthesis.layout import lay_out

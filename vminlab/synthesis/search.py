@@ -7,9 +7,9 @@ from dataclasses import dataclass, field
 from importlib import import_module
 from typing import NamedTuple, get_args
 
+from vminlab.case.display import speaking
 from vminlab.errors import Caution, Code, NoSolutionError, code_of
 from vminlab.parallel import local_workers
-from vminlab.reading.spoken import speaking
 from vminlab.result import Progress
 from vminlab.synthesis import settings
 from vminlab.synthesis.estimate import Estimate

@@ -18,8 +18,9 @@ from vminlab.bridge.fluid.compounds.structure import WATER
 from vminlab.bridge.fluid.liquids import layers_of, water_layer_weights
 from vminlab.bridge.fluid.mixture import ABSENT, Mixture, feed_of
 from vminlab.bridge.points.sharp_splits import by_volatility
-from vminlab.case.model import Case, KeyPair
-from vminlab.case.products import Product, products_of
+from vminlab.case.cuts import Product, products_of
+from vminlab.case.model import Case
+from vminlab.case.pairs import KeyPair
 from vminlab.case.site import Grade, Limit
 from vminlab.equipment.utilities import reach_of
 from vminlab.errors import Caution, Code, NoSolutionError

@@ -14,13 +14,13 @@ from vminlab.bridge.flowsheet.result import Profile
 from vminlab.bridge.fluid.feed import feed_at_enthalpy, feed_at_q
 from vminlab.bridge.fluid.flash import Saturation, saturate
 from vminlab.bridge.fluid.mixture import ABSENT
-from vminlab.case.model import KeyPair
+from vminlab.case.display import say_P
+from vminlab.case.pairs import KeyPair
 from vminlab.equipment.sizing import tray_areas
 from vminlab.errors import Code, NoSolutionError
 from vminlab.ideal import IdealFeed
 from vminlab.ideal.underwood.points import mesh_of
 from vminlab.kernel.conventions import LIQUID, VAPOUR
-from vminlab.reading.spoken import say_P
 from vminlab.result.arrays import Array
 from vminlab.synthesis import settings
 from vminlab.synthesis.task import Flashes

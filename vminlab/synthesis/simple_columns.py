@@ -14,8 +14,10 @@ import numpy as np
 from vminlab.bridge.flowsheet.result import ColumnResult, Stream, case_as_solved
 from vminlab.bridge.fluid.mixture import Mixture, common_warnings, feed_of
 from vminlab.bridge.points.sharp_column import MissingPoint, sharp_column
-from vminlab.case.model import Case, KeyPair
-from vminlab.case.shell import BOTTOM, TOP, Transfer
+from vminlab.case.columns import BOTTOM, TOP
+from vminlab.case.connections import Transfer
+from vminlab.case.model import Case
+from vminlab.case.pairs import KeyPair
 from vminlab.case.specs import Spec
 from vminlab.errors import NoSolutionError
 from vminlab.ideal.arrangements.sequences import Split, SplitSequence

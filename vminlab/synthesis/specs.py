@@ -12,9 +12,9 @@ from vminlab.bridge.flowsheet.problem import spec_weights
 from vminlab.bridge.flowsheet.result import ColumnResult
 from vminlab.bridge.flowsheet.simulate import solve_column
 from vminlab.bridge.flowsheet.strategy import Solved
+from vminlab.case.columns import Column
 from vminlab.case.flowsheet import column_of, columns_of
 from vminlab.case.model import Case
-from vminlab.case.shell import Column
 from vminlab.case.site import Limit
 from vminlab.case.specs import PURITY_KINDS, SPLIT_KINDS, Spec
 from vminlab.equipment.costing import decanted_from

@@ -21,16 +21,17 @@ from vminlab.bridge.flowsheet.ranges import with_ranges
 from vminlab.bridge.flowsheet.result import ColumnResult
 from vminlab.bridge.flowsheet.simulate import solve_column
 from vminlab.bridge.fluid.mixture import Mixture, feed_of
+from vminlab.case.columns import BOTTOM, TOP, WATER, Column
+from vminlab.case.connections import Transfer
+from vminlab.case.cuts import Product
+from vminlab.case.display import say_P
 from vminlab.case.model import Case
-from vminlab.case.products import Product
-from vminlab.case.shell import BOTTOM, TOP, WATER, Column, Transfer
 from vminlab.case.site import Grade, Limit
 from vminlab.case.specs import NO_REFLUX, Spec
 from vminlab.equipment.costing import flowsheet_costs
 from vminlab.equipment.utilities import reach_of
 from vminlab.errors import Code, NoSolutionError
 from vminlab.kernel.conventions import VAPOUR
-from vminlab.reading.spoken import say_P
 from vminlab.result.arrays import Array
 from vminlab.synthesis import settings
 from vminlab.synthesis.layout import at_pressure, feed_into

@@ -13,14 +13,16 @@ from vminlab.bridge.fluid.feed import Feed, temperature_of
 from vminlab.bridge.fluid.flash import Saturation, saturate, saturation_pressure
 from vminlab.bridge.fluid.mixture import ABSENT, Mixture, feed_of, mixture_of
 from vminlab.bridge.points.sharp_splits import by_volatility, example_cuts
-from vminlab.case.model import Case, KeyPair
-from vminlab.case.products import Product, cuts_in_order, products_of
+from vminlab.case.columns import BOTTOM
+from vminlab.case.cuts import Product, cuts_in_order, products_of
+from vminlab.case.display import say_P
+from vminlab.case.model import Case
+from vminlab.case.numerals import parse_number
+from vminlab.case.pairs import KeyPair
 from vminlab.case.site import Grade, Limit
-from vminlab.case.specs import BOTTOM, COMPONENT_KINDS, Spec, SpecKind
+from vminlab.case.specs import COMPONENT_KINDS, Spec, SpecKind
+from vminlab.case.unit_tables import ATMOSPHERE
 from vminlab.errors import Code, InputError, NoSolutionError
-from vminlab.reading.numerals import parse_number
-from vminlab.reading.spoken import say_P
-from vminlab.reading.unit_tables import ATMOSPHERE
 from vminlab.result.arrays import Array
 from vminlab.synthesis import settings
 from vminlab.synthesis.balance import ProductLimit, conflict_error, limits_of, product_flows

@@ -11,7 +11,8 @@ from functools import cached_property
 from itertools import combinations, pairwise, permutations
 from typing import Literal, NamedTuple
 
-from vminlab.case.shell import BOTTOM, TOP, HeatLink, HeatPump, Phase
+from vminlab.case.columns import BOTTOM, TOP, Phase
+from vminlab.case.connections import HeatLink, HeatPump
 
 FEED = "feed"  # the name of the stream that enters the whole arrangement
 UPPER, LOWER, MIDDLE = 0, 1, 2  # the ends of a column, and the sections on those sides of its feed

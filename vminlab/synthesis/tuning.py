@@ -7,7 +7,7 @@ from math import exp, inf, log
 from weakref import WeakKeyDictionary
 
 from vminlab.bridge.flowsheet.result import Stream
-from vminlab.case.shell import BOTTOM, TOP
+from vminlab.case.columns import BOTTOM, TOP
 from vminlab.equipment.utilities import reach_of, utility_for
 from vminlab.errors import NoSolutionError
 from vminlab.synthesis import settings

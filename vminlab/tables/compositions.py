@@ -12,12 +12,10 @@ from functools import lru_cache
 from statistics import median
 from typing import Literal
 
-from vminlab.case.model import Component
+from vminlab.case.components import Component
 from vminlab.case.names import find_component
-from vminlab.case.specs import Basis
+from vminlab.case.numerals import Basis, fraction_unit, scaled
 from vminlab.errors import Caution, Code, InputError
-from vminlab.reading.fractions import fraction_unit
-from vminlab.reading.numerals import scaled
 from vminlab.result.wording import listed, quote, squeeze
 from vminlab.tables.headings import Heading
 from vminlab.tables.table import Row, Table

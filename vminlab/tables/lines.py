@@ -10,10 +10,9 @@ from functools import lru_cache
 from itertools import zip_longest
 from typing import Any, NamedTuple
 
+from vminlab.case.numerals import fraction_unit, read_with_mark, scaled, split_number
+from vminlab.case.units import is_duty_unit, is_usual_unit
 from vminlab.errors import Code, InputError
-from vminlab.reading.fractions import fraction_unit
-from vminlab.reading.numerals import read_with_mark, scaled, split_number
-from vminlab.reading.units import is_duty_unit, is_usual_unit
 from vminlab.result.wording import tidy
 from vminlab.storage.files import PathLike
 

@@ -10,11 +10,11 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import ArrayLike
 
-from vminlab.case.model import Component
+from vminlab.case.components import Component
 from vminlab.case.names import identify, split_names
+from vminlab.case.numerals import parse_number, split_number
+from vminlab.case.units import Dimension, find_unit, is_usual_unit, parse_quantity
 from vminlab.errors import Code, InputError, wrong_kind
-from vminlab.reading.numerals import parse_number, split_number
-from vminlab.reading.units import Dimension, find_unit, is_usual_unit, parse_quantity
 from vminlab.result.arrays import Array
 from vminlab.result.wording import brief, choose, counted, quote, squeeze
 from vminlab.storage.files import PathLike

@@ -10,18 +10,17 @@ from dataclasses import asdict, dataclass
 from functools import partial
 from typing import Any, NamedTuple
 
+from vminlab.case.components import known_sizes, mean_size
+from vminlab.case.connections import Setting
 from vminlab.case.flowsheet import columns_of
-from vminlab.case.model import Case
+from vminlab.case.model import Case, typed_specs
 from vminlab.case.names import position_among
+from vminlab.case.numerals import fraction_unit, scaled, split_number
+from vminlab.case.spec_text import parse_spec, parse_subject
 from vminlab.case.specs import COMPONENT_KINDS, DUTY_KINDS, STREAM_KINDS, Spec
+from vminlab.case.unit_tables import PER_SECOND
+from vminlab.case.units import flow_basis, is_per_mole
 from vminlab.errors import Caution, Code, InputError
-from vminlab.reading.bases import known_sizes, mean_size
-from vminlab.reading.cases.keys import typed_specs
-from vminlab.reading.cases.specs import Setting, parse_spec, parse_subject
-from vminlab.reading.fractions import fraction_unit
-from vminlab.reading.numerals import scaled, split_number
-from vminlab.reading.unit_tables import PER_SECOND
-from vminlab.reading.units import flow_basis, is_per_mole
 from vminlab.result.wording import did_you_mean, listed, quote, some_of, squeeze
 from vminlab.storage.files import PathLike
 from vminlab.tables import historian

@@ -8,10 +8,10 @@ from dataclasses import dataclass, replace
 
 from vminlab.case.model import Case
 from vminlab.case.names import position_among
+from vminlab.case.spec_text import parse_spec
 from vminlab.case.specs import Spec
+from vminlab.case.units import parse_quantity
 from vminlab.errors import Code, InputError
-from vminlab.reading.cases.specs import parse_spec
-from vminlab.reading.units import parse_quantity
 from vminlab.result.wording import listed, some_of, squeeze
 from vminlab.storage.files import PathLike
 from vminlab.tables.table import Row, Table, read_table

@@ -8,8 +8,8 @@ from itertools import islice, zip_longest
 from pathlib import Path
 from typing import NamedTuple
 
+from vminlab.case.numerals import scaled
 from vminlab.errors import Caution, Code, InputError, wrong_kind
-from vminlab.reading.numerals import scaled
 from vminlab.result.wording import listed, quote, some_of, squeeze, tidy
 from vminlab.storage.files import PathLike
 from vminlab.storage.text import decode_text, read_bytes

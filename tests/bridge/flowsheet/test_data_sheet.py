@@ -10,7 +10,7 @@ from pytest import approx
 from thermo import PRMIX, CEOSGas, CEOSLiquid, ChemicalConstantsPackage, FlashVL
 
 from vminlab import Case, InputError, compare, solve_column
-from vminlab.reading.units import parse_quantity
+from vminlab.case.units import parse_quantity
 
 KEYS = {
     "components": ["propane", "butane", "pentane"], "feed": [40, 35, 25], "pressure": "15 bar",

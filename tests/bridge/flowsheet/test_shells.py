@@ -8,8 +8,8 @@ from pytest import approx
 
 from vminlab import Case, InputError, NoSolutionError, Spec, compare, solve_column
 from vminlab.bridge.flowsheet.simulate import constant_alpha_mixture, simulate
+from vminlab.case.columns import SideDraw, Wall
 from vminlab.case.model import Component
-from vminlab.case.shell import SideDraw, Wall
 
 FEED = {"components": ["pentane", "hexane", "heptane"], "feed": [1, 1, 1], "pressure": "2 bar"}
 PURITIES = ["x:top:pentane=0.98", "x:side:hexane=0.97", "x:bottom:heptane=0.98"]

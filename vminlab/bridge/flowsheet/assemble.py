@@ -23,12 +23,13 @@ from vminlab.bridge.fluid.feed import temperature_of
 from vminlab.bridge.fluid.flash import isentropic_work, saturate, saturation_pressure
 from vminlab.bridge.fluid.liquids import layers_of
 from vminlab.bridge.fluid.mixture import ABSENT, common_warnings
+from vminlab.case.columns import BOTTOM, TOP, Column
+from vminlab.case.connections import HeatPump
+from vminlab.case.display import say_dT, say_T
 from vminlab.case.model import Case
-from vminlab.case.shell import BOTTOM, TOP, Column, HeatPump
 from vminlab.errors import Code, NoSolutionError, code_of
 from vminlab.kernel.conventions import LIQUID, VAPOUR
 from vminlab.kernel.records import Port
-from vminlab.reading.spoken import say_dT, say_T
 from vminlab.result.arrays import Array, Rows
 
 NO_DUTY = 1e-5  # J/mol: a smaller duty is the rounding error of an idle condenser or reboiler

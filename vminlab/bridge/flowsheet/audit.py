@@ -21,11 +21,12 @@ from vminlab.bridge.fluid.mixture import ABSENT
 from vminlab.bridge.fluid.reference.flash import ReferenceFlash
 from vminlab.bridge.fluid.reference.layers import LayeredLiquid, ReferenceLiquid
 from vminlab.bridge.fluid.reference.phases import model_phases
+from vminlab.case.columns import BOTTOM, TOP, WATER, Column
+from vminlab.case.components import sizes_of
+from vminlab.case.feeds import FeedStream
 from vminlab.case.flowsheet import column_of
-from vminlab.case.shell import BOTTOM, TOP, WATER, Column, FeedStream
 from vminlab.case.specs import PURITY_KINDS, Spec
 from vminlab.errors import Code, InputError
-from vminlab.reading.bases import sizes_of
 from vminlab.result.arrays import Array
 from vminlab.result.base import OWN_FLASHER
 

@@ -24,8 +24,7 @@ from vminlab.bridge.flowsheet.solution import IterationLimitError, Search, Solut
 from vminlab.bridge.flowsheet.stages import STAGES_PER_NMIN
 from vminlab.bridge.flowsheet.survey import has_more_vapour, starved_ratios
 from vminlab.bridge.flowsheet.total_reflux import least_stages
-from vminlab.case.model import MAX_STAGES
-from vminlab.case.shell import Column
+from vminlab.case.columns import MAX_STAGES, Column
 from vminlab.case.specs import FRACTION_KINDS, PURITY_KINDS, SPLIT_KINDS, Spec
 from vminlab.errors import Code, NoSolutionError, TooFewStagesError
 from vminlab.kernel.conventions import LIQUID, VAPOUR

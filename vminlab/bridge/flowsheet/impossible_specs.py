@@ -20,13 +20,13 @@ from vminlab.bridge.fluid.azeotropes import Azeotrope, azeotropes
 from vminlab.bridge.fluid.feed import feed_in_any_phase
 from vminlab.bridge.fluid.flash import flash_at, saturate
 from vminlab.bridge.fluid.mixture import Mixture
+from vminlab.case.columns import WATER
+from vminlab.case.components import sizes_of
+from vminlab.case.display import say_P, say_T
 from vminlab.case.model import Case
-from vminlab.case.shell import WATER
 from vminlab.case.specs import PURITY_KINDS
 from vminlab.errors import Code, NoSolutionError, VminlabError
 from vminlab.kernel.conventions import OTHER_LAYER, VAPOUR, WATER_LAYER
-from vminlab.reading.bases import sizes_of
-from vminlab.reading.spoken import say_P, say_T
 from vminlab.result.arrays import Array
 
 INFEASIBLE = 2  # the status of scipy's linprog

@@ -34,7 +34,7 @@ from vminlab.bridge.flowsheet.product_flows import (
 from vminlab.bridge.flowsheet.state import TINY
 from vminlab.bridge.flowsheet.tuning import Weight
 from vminlab.bridge.fluid.flash import Saturation, saturate
-from vminlab.case.shell import BOTTOM, TOP, WATER, Column
+from vminlab.case.columns import BOTTOM, TOP, WATER, Column
 from vminlab.errors import NoSolutionError
 from vminlab.kernel.conventions import ADIABATIC, HEAT_IN, LIQUID, PRODUCT, SHUT, VAPOUR, WHOLE
 from vminlab.kernel.records import Equation, Port

@@ -25,9 +25,10 @@ from vminlab.bridge.fluid.feed import Feed, feed_at_enthalpy, feed_at_q, feed_in
 from vminlab.bridge.fluid.flash import flash_at
 from vminlab.bridge.fluid.liquids import water_layer_weights
 from vminlab.bridge.fluid.mixture import ABSENT, Mixture
+from vminlab.case.columns import Column
+from vminlab.case.connections import Transfer
 from vminlab.case.flowsheet import column_named, column_of, columns_of, outlets_of
 from vminlab.case.model import Case
-from vminlab.case.shell import Column, Transfer
 from vminlab.case.specs import RATIO_KINDS
 from vminlab.kernel.conventions import ADIABATIC
 from vminlab.kernel.fluid import Fluid

@@ -24,11 +24,12 @@ from vminlab.bridge.fluid.solids import (
     freezing_range,
     solubility,
 )
+from vminlab.case.columns import TOP, Column
+from vminlab.case.connections import HeatLink, Transfer
+from vminlab.case.display import say_dT, say_P, say_Q, say_T
 from vminlab.case.flowsheet import column_named, outlets_of
-from vminlab.case.shell import TOP, Column, HeatLink, Transfer
 from vminlab.errors import Caution, Code, NoSolutionError
 from vminlab.kernel.conventions import LIQUID, VAPOUR
-from vminlab.reading.spoken import say_dT, say_P, say_Q, say_T
 from vminlab.result.arrays import Rows
 from vminlab.result.wording import quote
 

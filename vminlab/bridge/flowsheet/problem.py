@@ -15,14 +15,15 @@ import numpy as np
 from vminlab.bridge.flowsheet.network import Network, inlets_of, network_of
 from vminlab.bridge.flowsheet.wiring import ABOVE_WALL, BELOW_WALL, Wiring, entry_of, place_of
 from vminlab.bridge.fluid.mixture import ABSENT, Mixture
+from vminlab.case.columns import BOTTOM, TOP
+from vminlab.case.components import sizes_of
+from vminlab.case.connections import HeatLink
 from vminlab.case.flowsheet import column_of
 from vminlab.case.model import Case
-from vminlab.case.shell import BOTTOM, TOP, HeatLink
 from vminlab.case.specs import DUTY_KINDS, PURITY_KINDS, RATIO_KINDS, SPLIT_KINDS, Spec
 from vminlab.errors import Code, NoSolutionError
 from vminlab.kernel.conventions import HEAT_IN, HEAT_OUT, LIQUID, TEMPERATURE, VAPOUR
 from vminlab.kernel.records import Equation, Port
-from vminlab.reading.bases import sizes_of
 from vminlab.result.arrays import Array
 
 OVER_ONE = (0.0, 1.0)  # the constants of an equation that holds one sum, and not a ratio

@@ -18,7 +18,7 @@ from vminlab.bridge.flowsheet.network import Network
 from vminlab.bridge.flowsheet.problem import Problem, logit, spec_weights
 from vminlab.bridge.fluid.flash import Saturation, saturate
 from vminlab.bridge.fluid.liquids import layers_of
-from vminlab.case.shell import BOTTOM, WATER
+from vminlab.case.columns import BOTTOM, WATER
 from vminlab.case.specs import PURITY_KINDS, Spec
 from vminlab.errors import NoSolutionError
 from vminlab.ideal import IdealFeed

@@ -33,8 +33,9 @@ from vminlab.bridge.fluid.uncertainty import (
     alpha_interval,
     with_shifted_alpha,
 )
-from vminlab.case.model import MAX_STAGES, Case, KeyPair
-from vminlab.case.shell import TOP, WATER
+from vminlab.case.columns import MAX_STAGES, TOP, WATER
+from vminlab.case.model import Case
+from vminlab.case.pairs import KeyPair
 from vminlab.case.specs import SPLIT_KINDS
 from vminlab.errors import NoSolutionError
 from vminlab.kernel.conventions import LIQUID

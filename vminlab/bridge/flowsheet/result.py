@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from vminlab.bridge.fluid.record import FluidRecord
+from vminlab.case.columns import Column
 from vminlab.case.flowsheet import columns_of
 from vminlab.case.model import Case
-from vminlab.case.shell import Column
 from vminlab.case.specs import letter
 from vminlab.result import UNSAVED, Result
 from vminlab.result.arrays import Array

@@ -21,6 +21,7 @@ from vminlab.bridge.flowsheet.solution import Search, Solution
 from vminlab.bridge.flowsheet.state import TINY
 from vminlab.bridge.fluid.flash import saturate
 from vminlab.bridge.fluid.mixture import ABSENT
+from vminlab.case.components import sizes_of
 from vminlab.case.flowsheet import column_of
 from vminlab.case.specs import DUTY_KINDS, FLOW_KINDS, PURITY_KINDS, Spec
 from vminlab.errors import Code, InputError, NoSolutionError
@@ -33,7 +34,6 @@ from vminlab.ideal.underwood.points import VAPOUR as V_T
 from vminlab.ideal.underwood.solve import operating_points
 from vminlab.kernel.records import Ends
 from vminlab.kernel.start import start
-from vminlab.reading.bases import sizes_of
 from vminlab.result.arrays import Array
 
 logger = logging.getLogger(__name__)

@@ -32,13 +32,14 @@ from vminlab.bridge.flowsheet.total_reflux import least_stages
 from vminlab.bridge.fluid.mixture import Mixture, feed_of, mixture_of
 from vminlab.bridge.fluid.models import constant_alpha_fluid
 from vminlab.bridge.fluid.record import FluidRecord
+from vminlab.case.checks import check_parts, check_specs
+from vminlab.case.columns import MAX_STAGES, TOP
+from vminlab.case.components import MAX_COMPONENTS, Component
 from vminlab.case.flowsheet import column_named, column_of, columns_of, is_idle
-from vminlab.case.model import MAX_COMPONENTS, MAX_STAGES, Case, Component
-from vminlab.case.shell import TOP
+from vminlab.case.model import Case
 from vminlab.case.specs import FLOW_KINDS, FRACTION_KINDS, RATIO_KINDS, Spec
 from vminlab.errors import Caution, Code, InputError, NoSolutionError, TooFewStagesError, wrong_kind
 from vminlab.ideal import IdealFeed
-from vminlab.reading.cases.checks import check_parts, check_specs
 from vminlab.result.arrays import Array
 from vminlab.result.wording import listed
 

@@ -13,8 +13,8 @@ from vminlab.bridge.flowsheet import tuning
 from vminlab.bridge.flowsheet.network import Network
 from vminlab.bridge.flowsheet.problem import Problem, spec_equation, spec_weights
 from vminlab.bridge.flowsheet.state import TINY, State
+from vminlab.case.columns import BOTTOM, TOP
 from vminlab.case.flowsheet import column_of
-from vminlab.case.shell import BOTTOM, TOP
 from vminlab.case.specs import PURITY_KINDS, RATIO_KINDS, SPLIT_KINDS, Spec
 from vminlab.kernel.conventions import DONE, FAILED, LIQUID, SHUT, VAPOUR, WHOLE
 from vminlab.kernel.newton import newton

@@ -6,7 +6,8 @@ from math import ceil, inf, log
 
 import numpy as np
 
-from vminlab.case.model import MAX_STAGES, Case
+from vminlab.case.columns import MAX_STAGES
+from vminlab.case.model import Case
 from vminlab.case.specs import COMPONENT_KINDS, NO_BOILUP, NO_REFLUX
 from vminlab.errors import Caution, Code, InputError
 from vminlab.result.arrays import Array

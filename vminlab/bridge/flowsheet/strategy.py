@@ -47,9 +47,9 @@ from vminlab.bridge.flowsheet.survey import is_out_of_reach, suits_a_survey, sur
 from vminlab.bridge.flowsheet.wiring import entry_of
 from vminlab.bridge.fluid.feed import feed_in_any_phase
 from vminlab.bridge.fluid.mixture import ABSENT, Mixture
+from vminlab.case.connections import Transfer
 from vminlab.case.flowsheet import column_named, parts_in_order
 from vminlab.case.model import Case
-from vminlab.case.shell import Transfer
 from vminlab.errors import Caution, NoSolutionError, code_of
 from vminlab.result.wording import listed, quote
 

@@ -15,7 +15,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vminlab.case.shell import BOTTOM, TOP, WATER, Column, Transfer
+from vminlab.case.columns import BOTTOM, TOP, WATER, Column
+from vminlab.case.connections import Transfer
 from vminlab.case.specs import SPLIT_KINDS
 from vminlab.kernel.conventions import ADIABATIC, LIQUID, OTHER_LAYER, PRODUCT, VAPOUR, WATER_LAYER
 from vminlab.kernel.network import Graph

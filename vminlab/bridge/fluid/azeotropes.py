@@ -8,11 +8,11 @@ import numpy as np
 
 from vminlab.bridge.fluid.flash import saturate
 from vminlab.bridge.fluid.record import FluidRecord
+from vminlab.case.display import say_T
 from vminlab.errors import NoSolutionError
 from vminlab.kernel.bracketing import bracketed_root
 from vminlab.kernel.fluid import Fluid
 from vminlab.kernel.two_liquids import settled
-from vminlab.reading.spoken import say_T
 from vminlab.result.arrays import Array
 
 # An azeotrope is looked for wherever ln α changes its sign between two of these mole fractions.

@@ -17,10 +17,11 @@ from vminlab.bridge.fluid.compounds.correlations import (
 from vminlab.bridge.fluid.pairs.binary import Binary, are_paraffins
 from vminlab.bridge.fluid.pairs.lookup import PLAIN_KIJ_CHOICES, WATER_IN_OIL, pair_of
 from vminlab.bridge.fluid.record import FluidRecord, pair_name
-from vminlab.case.model import Case, Component
+from vminlab.case.components import Component
+from vminlab.case.display import say_P, say_T
+from vminlab.case.model import Case
 from vminlab.data.pairs import ESTIMATED, GIVEN, UNKNOWN
 from vminlab.errors import Caution, Code
-from vminlab.reading.spoken import say_P, say_T
 from vminlab.result.arrays import Array
 from vminlab.result.wording import listed, some_of
 

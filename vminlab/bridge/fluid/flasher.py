@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from vminlab.bridge.fluid.compounds.correlations import ATMOSPHERE, DENSEST_VAPOUR, T_ROOM
-from vminlab.case.model import Component
+from vminlab.case.components import Component
 from vminlab.errors import Code, InputError
 from vminlab.kernel.conventions import GAS_CONSTANT as R
 from vminlab.kernel.conventions import LIQUID, VAPOUR

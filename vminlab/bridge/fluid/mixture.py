@@ -31,7 +31,10 @@ from vminlab.bridge.fluid.pairs.lookup import PLAIN_KIJ_CHOICES, cubic_parameter
 from vminlab.bridge.fluid.pairs.published import UNIFAC_VARIANTS, unifac_groups
 from vminlab.bridge.fluid.reactions import fed_components, reaction_warnings, refuse_reactions
 from vminlab.bridge.fluid.record import FluidRecord, component_records
-from vminlab.case.model import Case, Component, KijMatrix, Model, NrtlPair
+from vminlab.case.components import Component
+from vminlab.case.mixture import Model
+from vminlab.case.model import Case
+from vminlab.case.pairs import KijMatrix, NrtlPair
 from vminlab.data.pairs import GIVEN
 from vminlab.errors import Caution, Code, InputError
 from vminlab.kernel.excess import Excess, Nrtl, Unifac

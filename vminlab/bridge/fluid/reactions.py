@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from vminlab.bridge.fluid.compounds.constants import constants_of
 from vminlab.bridge.fluid.compounds.structure import HYDROGEN_FLUORIDE, WATER, Family
-from vminlab.case.model import Component
+from vminlab.case.components import Component
 from vminlab.errors import Caution, Code, InputError
 from vminlab.result.wording import listed
 

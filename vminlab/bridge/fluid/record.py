@@ -12,7 +12,7 @@ from vminlab.bridge.fluid.compounds.constants import (
     model_for,
 )
 from vminlab.bridge.fluid.compounds.correlations import LatentHeat, Wagner
-from vminlab.case.model import Component
+from vminlab.case.components import Component
 from vminlab.result.arrays import Array
 
 

@@ -19,7 +19,9 @@ from vminlab.bridge.fluid.mixture import Mixture, best_model, mixture_with_model
 from vminlab.bridge.fluid.pairs.binary import Binary, are_paraffins
 from vminlab.bridge.fluid.pairs.lookup import pair_of
 from vminlab.bridge.fluid.record import pair_name
-from vminlab.case.model import Case, Component, KeyPair
+from vminlab.case.components import Component
+from vminlab.case.model import Case
+from vminlab.case.pairs import KeyPair
 from vminlab.data.pairs import ESTIMATED, GIVEN, UNKNOWN, Pair
 from vminlab.kernel.conventions import LIQUID, VAPOUR
 from vminlab.kernel.fluid import Shifted

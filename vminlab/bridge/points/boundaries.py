@@ -17,13 +17,13 @@ from vminlab.bridge.flowsheet.simulate import simulate
 from vminlab.bridge.fluid.mixture import Mixture
 from vminlab.bridge.points.locate import RealPoints
 from vminlab.bridge.points.sharp_splits import by_volatility
+from vminlab.case.cuts import cuts_in_order
 from vminlab.case.model import Case
 from vminlab.case.names import position_among
-from vminlab.case.products import cuts_in_order
+from vminlab.case.spec_text import parse_spec
 from vminlab.case.specs import Spec
 from vminlab.errors import Caution, Code, InputError, VminlabError
 from vminlab.ideal import IdealFeed, contour, recoveries, vmin_points
-from vminlab.reading.cases.specs import parse_spec
 from vminlab.result import Progress
 from vminlab.result.arrays import Array
 from vminlab.result.wording import quote

@@ -41,7 +41,8 @@ from vminlab.bridge.fluid.flash import saturate
 from vminlab.bridge.fluid.mixture import Mixture
 from vminlab.bridge.points.pinch import first_without_more_vapour
 from vminlab.bridge.points.sharp_splits import keys_in
-from vminlab.case.model import MAX_STAGES, Case
+from vminlab.case.columns import MAX_STAGES
+from vminlab.case.model import Case
 from vminlab.case.specs import NO_REFLUX
 from vminlab.errors import NoSolutionError
 from vminlab.kernel.conventions import VAPOUR

@@ -25,9 +25,10 @@ from vminlab.bridge.points.sharp_splits import (
     sharp_splits,
     specs_without_a_flow,
 )
-from vminlab.case.model import Case, KeyPair
-from vminlab.case.products import KeyOrderError
-from vminlab.case.shell import TOP
+from vminlab.case.columns import TOP
+from vminlab.case.cuts import KeyOrderError
+from vminlab.case.model import Case
+from vminlab.case.pairs import KeyPair
 from vminlab.case.specs import NO_BOILUP, NO_REFLUX, Spec
 from vminlab.errors import Caution, Code, InputError, NoSolutionError, code_of
 from vminlab.ideal import IdealFeed, OperatingPoint, solve_specs
@@ -226,7 +227,7 @@ def case_of_part(case: Case, flows: Array, keys: KeyPair, *, is_first: bool, is_
         condenser=case.condenser if is_top else "total",
         stages=None, feed_stage=None, specs=(), warnings=(),
     )  # fmt: skip
-    return part if is_first else replace(part, q=1.0, feed_temperature=None, feed_pressure=None)
+    return part if is_first else part.copy_with(q=1.0, feed_temperature=None, feed_pressure=None)
 
 
 def solve_split(part: Case, losses: tuple[float, float] | None = None) -> ColumnResult:

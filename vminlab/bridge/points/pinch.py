@@ -23,7 +23,8 @@ from vminlab.bridge.flowsheet.stages import hardest_pair
 from vminlab.bridge.flowsheet.state import TINY
 from vminlab.bridge.flowsheet.strategy import Solved, converge
 from vminlab.bridge.fluid.mixture import Mixture
-from vminlab.case.model import MAX_STAGES, Case
+from vminlab.case.columns import MAX_STAGES
+from vminlab.case.model import Case
 from vminlab.case.specs import NO_BOILUP, NO_REFLUX
 from vminlab.errors import Caution, Code, NoSolutionError
 from vminlab.result.arrays import Array

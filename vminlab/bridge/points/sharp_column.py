@@ -29,7 +29,8 @@ from vminlab.bridge.points.sharp_splits import (
     loss_limit,
     specs_without_a_flow,
 )
-from vminlab.case.model import MAX_STAGES, Case
+from vminlab.case.columns import MAX_STAGES
+from vminlab.case.model import Case
 from vminlab.case.specs import NO_BOILUP, NO_REFLUX
 from vminlab.errors import Caution, Code, InputError, NoSolutionError
 from vminlab.ideal import IdealFeed, solve_specs

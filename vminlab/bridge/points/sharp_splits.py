@@ -17,8 +17,9 @@ from vminlab.bridge.fluid.azeotropes import Azeotrope, azeotropes
 from vminlab.bridge.fluid.feed import Feed
 from vminlab.bridge.fluid.flash import saturate
 from vminlab.bridge.fluid.mixture import ABSENT, Mixture
-from vminlab.case.model import Case, KeyPair
-from vminlab.case.products import between, cuts_in_order, point_keys, preferred_keys, spell_cut
+from vminlab.case.cuts import between, cuts_in_order, point_keys, preferred_keys, spell_cut
+from vminlab.case.model import Case
+from vminlab.case.pairs import KeyPair
 from vminlab.case.specs import NO_BOILUP, NO_REFLUX, Spec
 from vminlab.errors import Caution, Code, InputError, NoSolutionError
 from vminlab.ideal import IdealFeed, vmin_points

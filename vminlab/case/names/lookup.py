@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from functools import lru_cache
 
-from vminlab.case.model import Component
+from vminlab.case.components import Component
 from vminlab.errors import InputError
 from vminlab.result.wording import did_you_mean, listed, quote, tidy
 

@@ -2,14 +2,14 @@
 
 from typing import Annotated
 
+from vminlab.case.numerals import parse_numbers
+from vminlab.case.units import parse_quantity
 from vminlab.cli.alpha_flags import ideal_feed_from, refuse_mixture_flags
 from vminlab.cli.case_flags import CaseFlags, takes_case_flags
 from vminlab.cli.output import Force, delivers, progress_bar
 from vminlab.cli.parser import Option
 from vminlab.cli.scheme_case import WriteCase, check_case_file, write_case_file
 from vminlab.errors import Code, InputError
-from vminlab.reading.numerals import parse_numbers
-from vminlab.reading.units import parse_quantity
 from vminlab.result import Result
 
 Text = str | None

@@ -3,12 +3,12 @@
 from pathlib import Path
 from typing import Annotated
 
+from vminlab.case.ranges import parse_range
+from vminlab.case.units import spell_quantity
 from vminlab.cli.case_flags import CaseFlags, takes_case_flags
 from vminlab.cli.output import delivers, progress_bar
 from vminlab.cli.parser import Option
 from vminlab.errors import Code, InputError
-from vminlab.reading.ranges import parse_range
-from vminlab.reading.units import spell_quantity
 from vminlab.result import Result
 
 

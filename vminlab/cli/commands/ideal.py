@@ -43,7 +43,7 @@ def run(
 
     Components are A, B, C… by falling volatility. Views: diagram, contours, petlyuk, profile.
     """
-    from vminlab.reading.numerals import parse_number, parse_numbers
+    from vminlab.case.numerals import parse_number, parse_numbers
     from vminlab.studies.ideal import study_ideal
 
     with progress_bar("Columns") if stages else nullcontext() as progress:

@@ -3,10 +3,10 @@
 from typing import Annotated
 
 from vminlab.case import Case
+from vminlab.case.ranges import parse_range
 from vminlab.cli.case_flags import takes_case
 from vminlab.cli.output import delivers, progress_bar
 from vminlab.cli.parser import Option
-from vminlab.reading.ranges import parse_range
 from vminlab.result import Result
 
 

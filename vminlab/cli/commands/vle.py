@@ -3,10 +3,10 @@
 from pathlib import Path
 from typing import Annotated
 
+from vminlab.case.ranges import parse_range
 from vminlab.cli.case_flags import CaseFlags, takes_case_flags
 from vminlab.cli.output import delivers
 from vminlab.cli.parser import Option
-from vminlab.reading.ranges import parse_range
 from vminlab.result import Result
 
 

@@ -25,7 +25,7 @@ def spec_of(feed: IdealFeed, spec: Spec | str) -> Spec:
     Spec(kind='recovery', value=0.95, component=1, basis='mole')
     """
     if isinstance(spec, str):
-        from vminlab.reading.cases.specs import parse_spec
+        from vminlab.case.spec_text import parse_spec
 
         spec = parse_spec(spec, feed.position)
     if not isinstance(spec, Spec):

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from vminlab.case.specs import letter
-from vminlab.reading.units import Dimension
+from vminlab.case.units import Dimension
 from vminlab.report.mixture import title_of
 from vminlab.report.units import FLOW, PERCENT, Quantity, Shown
 from vminlab.result.arrays import Array

@@ -1,10 +1,10 @@
 """The case's own column or flowsheet, as a sweep's study."""
 
 from vminlab.case import Case
+from vminlab.case.columns import BOTTOM, TOP, WATER, Column
+from vminlab.case.display import in_its_units
 from vminlab.case.flowsheet import products_in
-from vminlab.case.shell import WATER, Column
-from vminlab.case.specs import BOTTOM, SPLIT_KINDS, TOP
-from vminlab.reading.spoken import in_its_units
+from vminlab.case.specs import SPLIT_KINDS
 from vminlab.studies.sweep.columns import Cell
 
 _FIGURES = (

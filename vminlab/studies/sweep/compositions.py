@@ -4,8 +4,8 @@ import math
 from collections.abc import Mapping, Sequence
 from itertools import combinations, pairwise
 
+from vminlab.case.ranges import MAX_POINTS
 from vminlab.errors import InputError
-from vminlab.reading.ranges import MAX_POINTS
 from vminlab.result.arrays import Array
 
 _ROUNDING = 1e-12

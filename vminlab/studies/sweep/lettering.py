@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from vminlab.bridge.flowsheet.result import volatility_letters
 from vminlab.bridge.fluid.mixture import feed_of, mixture_of
 from vminlab.bridge.points.sharp_splits import by_volatility
-from vminlab.case.products import KeyOrderError, cuts_in_order
+from vminlab.case.cuts import KeyOrderError, cuts_in_order
 from vminlab.errors import VminlabError
 from vminlab.studies.sweep.point import case_at
 from vminlab.studies.sweep.result import Sweep

@@ -7,10 +7,10 @@ from itertools import permutations
 from typing import Any
 
 from vminlab.case import Case
+from vminlab.case.checks import check_spec_count
 from vminlab.case.specs import letter
+from vminlab.case.units import in_si
 from vminlab.errors import InputError
-from vminlab.reading.cases.checks import check_spec_count
-from vminlab.reading.units import in_si
 from vminlab.result.wording import choose, did_you_mean, listed, quote
 from vminlab.studies.sweep.column_study import column_cells, column_columns
 from vminlab.studies.sweep.columns import LIGHTER_THAN, Cell, setting_columns

@@ -13,11 +13,11 @@ from threadpoolctl import threadpool_limits
 from vminlab import __version__
 from vminlab.bridge.fluid.reactions import fed_components, refuse_reactions
 from vminlab.case import Case
+from vminlab.case.components import known_sizes, mean_size
+from vminlab.case.model import typed_specs
+from vminlab.case.unit_tables import PER_SECOND
+from vminlab.case.units import flow_basis
 from vminlab.errors import InputError, VminlabError
-from vminlab.reading.bases import known_sizes, mean_size
-from vminlab.reading.cases.keys import typed_specs
-from vminlab.reading.unit_tables import PER_SECOND
-from vminlab.reading.units import flow_basis
 from vminlab.storage.cache import library_versions
 from vminlab.studies.sweep.columns import FAILED, OK, SEPARATOR, Cell, Row, cell_of
 from vminlab.studies.sweep.compositions import with_fractions

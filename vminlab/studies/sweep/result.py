@@ -9,10 +9,9 @@ from itertools import pairwise
 from typing import Any, Self
 
 from vminlab.bridge.fluid.record import FluidRecord
-from vminlab.case.model import Case
-from vminlab.case.products import cuts_in_order, order_by_letter, point_keys
+from vminlab.case.cuts import cuts_in_order, order_by_letter, point_keys
+from vminlab.case.model import Case, overlay
 from vminlab.case.specs import letter
-from vminlab.reading.cases.keys import overlay
 from vminlab.result import Result
 from vminlab.result.wording import listed
 from vminlab.studies.sweep.columns import FAILED, OK, SEPARATOR, Row

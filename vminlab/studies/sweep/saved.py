@@ -8,8 +8,8 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from itertools import islice
 
+from vminlab.case.numerals import DecimalMark, read_with_mark
 from vminlab.errors import InputError
-from vminlab.reading.numerals import DecimalMark, read_with_mark
 from vminlab.reading.text_files import decode, read_bytes
 from vminlab.result.wording import listed, quote, tidy
 from vminlab.storage.files import PathLike, as_path

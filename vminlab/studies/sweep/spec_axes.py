@@ -5,15 +5,15 @@ from collections.abc import Iterable
 from typing import Any
 
 from vminlab.case import Case
+from vminlab.case.connections import Setting
 from vminlab.case.flowsheet import columns_of
 from vminlab.case.names import position_among
-from vminlab.case.specs import DUTY_KINDS, PURITY_KINDS, Basis
+from vminlab.case.numerals import Basis, fraction_unit, split_number
+from vminlab.case.spec_text import parse_subject
+from vminlab.case.specs import DUTY_KINDS, PURITY_KINDS
+from vminlab.case.unit_tables import PER_SECOND
+from vminlab.case.units import flow_basis, is_per_mole
 from vminlab.errors import InputError
-from vminlab.reading.cases.specs import Setting, parse_subject
-from vminlab.reading.fractions import fraction_unit
-from vminlab.reading.numerals import split_number
-from vminlab.reading.unit_tables import PER_SECOND
-from vminlab.reading.units import flow_basis, is_per_mole
 from vminlab.result.wording import listed, quote
 from vminlab.studies.sweep.variables import SPEC, SUFFIXES
 

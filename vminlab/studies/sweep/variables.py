@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from hashlib import sha256
 
-from vminlab.case.specs import Basis
-from vminlab.reading.units import Dimension
+from vminlab.case.numerals import Basis
+from vminlab.case.units import Dimension
 
 FEED = "feed"  # a variable whose values are whole compositions
 FRACTION = "z_"  # opens the name of one component's mole fraction

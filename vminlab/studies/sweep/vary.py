@@ -8,16 +8,16 @@ from itertools import islice
 from typing import Any
 
 from vminlab.case import Case
+from vminlab.case.components import known_sizes, with_feeds_phase
+from vminlab.case.connections import Setting
 from vminlab.case.flowsheet import columns_of
+from vminlab.case.model import typed_specs
 from vminlab.case.names import position_among
-from vminlab.errors import InputError
-from vminlab.reading.bases import known_sizes, with_feeds_phase
-from vminlab.reading.cases.keys import typed_specs
-from vminlab.reading.cases.specs import Setting, parse_spec
-from vminlab.reading.numerals import parse_number, parse_whole_number
-from vminlab.reading.ranges import MAX_POINTS, parse_range
-from vminlab.reading.unit_tables import PER_SECOND
-from vminlab.reading.units import (
+from vminlab.case.numerals import parse_number, parse_whole_number
+from vminlab.case.ranges import MAX_POINTS, parse_range
+from vminlab.case.spec_text import parse_spec
+from vminlab.case.unit_tables import PER_SECOND
+from vminlab.case.units import (
     find_unit,
     flow_basis,
     lacks_phase,
@@ -25,6 +25,7 @@ from vminlab.reading.units import (
     spell_quantity,
     with_phase,
 )
+from vminlab.errors import InputError
 from vminlab.result.wording import did_you_mean, listed, quote, squeeze, tidy
 from vminlab.studies.sweep.compositions import composition_grid
 from vminlab.studies.sweep.spec_axes import plain_fractions, spec_variable, unit_in, with_spec

@@ -23,7 +23,8 @@ from vminlab.bridge.fluid.compounds.correlations import (
     dimer_of,
 )
 from vminlab.bridge.fluid.compounds.structure import HYDROGEN_FLUORIDE, Family
-from vminlab.case.model import Component, Model, OwnConstants
+from vminlab.case.components import Component, OwnConstants
+from vminlab.case.mixture import Model
 from vminlab.data.pairs import GIVEN
 from vminlab.errors import Code, InputError
 from vminlab.kernel.ideal_gas import GRID, T_REFERENCE, IdealGas

@@ -16,7 +16,7 @@ from vminlab.bridge.fluid.compounds.constants import (
 from vminlab.bridge.fluid.compounds.correlations import PENG_ROBINSON, LatentHeat, wilson_line
 from vminlab.bridge.fluid.models import activity_fluid, cubic_fluid, huron_vidal_fluid
 from vminlab.bridge.fluid.record import ComponentRecord, component_records
-from vminlab.case.model import Component
+from vminlab.case.components import Component
 from vminlab.data.pairs import Pair
 from vminlab.kernel.conventions import LIQUID
 from vminlab.kernel.cubic import CubicFluid

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from vminlab.bridge.fluid.compounds.constants import constants_of
-from vminlab.case.model import Component
+from vminlab.case.components import Component
 from vminlab.data.pairs import compound_descriptors
 from vminlab.result.arrays import Array, Rows
 

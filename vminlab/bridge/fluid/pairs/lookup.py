@@ -17,7 +17,8 @@ from vminlab.bridge.fluid.compounds.structure import WATER, Family
 from vminlab.bridge.fluid.pairs.binary import GAS_MAX_TC, Binary, are_paraffins
 from vminlab.bridge.fluid.pairs.published import ChemSepKij, chemsep_kij, chemsep_nrtl
 from vminlab.bridge.fluid.record import pair_name
-from vminlab.case.model import Component, KijMatrix, NrtlPair
+from vminlab.case.components import Component
+from vminlab.case.pairs import KijMatrix, NrtlPair
 from vminlab.data.pairs import (
     CHEMSEP,
     ESTIMATED,

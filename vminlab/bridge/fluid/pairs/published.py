@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from vminlab.bridge.fluid.compounds.correlations import T_ROOM
-from vminlab.case.model import Component
+from vminlab.case.components import Component
 from vminlab.errors import Caution, Code, InputError
 from vminlab.kernel.records import Groups
 from vminlab.result.arrays import Array

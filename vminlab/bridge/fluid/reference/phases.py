@@ -31,7 +31,7 @@ from vminlab.bridge.fluid.compounds.sources import (
 )
 from vminlab.bridge.fluid.pairs.published import unifac_in_thermo
 from vminlab.bridge.fluid.record import ComponentRecord, FluidRecord
-from vminlab.case.model import Component
+from vminlab.case.components import Component
 from vminlab.kernel.conventions import COLDEST_HEAT, HOTTEST_HEAT, MOST_LN_K_DIMER
 from vminlab.kernel.conventions import GAS_CONSTANT as R
 from vminlab.result.arrays import Array
