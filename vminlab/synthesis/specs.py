@@ -81,10 +81,16 @@ def limit_reached(column: ColumnResult, limit: Limit, outlets: Sequence[str]) ->
 def limits_reached(
     task: SeparationTask, column: ColumnResult, products: Mapping[str, Sequence[str]]
 ) -> tuple[LimitReached, ...]:
-    """Return what the products reach of the user's limits, and of any default limit that binds."""
+    """Return what the products reach of the user's limits, and of any default limit that binds.
+
+    If a product has several outlets, a purity is that of the outlet that is nearest to the limit.
+    """
     found = []
     for each in task.limits:
-        reached = limit_reached(column, each.limit, products[task.grades[each.place].name])
+        outlets = products[task.grades[each.place].name]
+        if each.limit.spec.kind in PURITY_KINDS:
+            outlets = [min(outlets, key=lambda name: margin_of(column, each.limit, [name]))]
+        reached = limit_reached(column, each.limit, outlets)
         if reached.binds or each not in task.default_limits:
             found.append(reached)
     return tuple(found)
