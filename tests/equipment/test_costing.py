@@ -1,4 +1,4 @@
-import re
+"""Costs and utilities, against an independent package and hand calculations."""
 
 import numpy as np
 import pytest
@@ -10,8 +10,7 @@ from vminlab import Case, solve_column
 from vminlab.bridge.fluid.liquids import volume_and_tension
 from vminlab.bridge.fluid.mixture import mixture_of
 from vminlab.equipment import prices
-from vminlab.equipment.sizing import wall_thickness
-from vminlab.report.kinds import page_of
+from vminlab.errors import Code, code_of
 
 SITE = [
     {"name": "water", "use": "cooling", "T": "35 C", "price": "0.4 USD/GJ"},
@@ -79,7 +78,7 @@ def test_a_depropanizer_is_sized_as_by_hand():
     assert condenser.area == approx(1e3 * kW.Q_condenser_kW / 800 / (column.T_top - 308.15))
     GJ = 8000 * 3600 / 1e6
     assert column.operating_cost == approx(GJ * (9 * kW.Q_reboiler_kW + 0.4 * kW.Q_condenser_kW))
-    assert "million USD to build" in str(page_of(column).blocks)
+    assert f" {column.capital_cost / 1e6:.3g} million USD" in " ".join(str(column).split())
 
 
 def test_each_exchanger_takes_the_cheapest_utility_that_keeps_the_approach():
@@ -105,16 +104,10 @@ def test_side_duties_and_pump_arounds_are_exchangers_too():
 
 
 @pytest.mark.parametrize(
-    ("changes", "words"),
-    [({"feed_rate": None}, "`feed_rate`"), ({"utilities": SITE[:3]}, "needs heating at 11. °C")],
+    ("changes", "code"),
+    [({"feed_rate": None}, Code.MISSING), ({"utilities": SITE[:3]}, Code.NO_UTILITY)],
 )
-def test_a_column_that_cannot_be_costed_is_still_solved(changes, words):
+def test_a_column_that_cannot_be_costed_is_still_solved(changes, code):
     column = solve_column(LPG.replace(**changes))
     assert column.annual_cost is None and column.audit()
-    assert any(re.search(words, warning) for warning in column.warnings)
-
-
-def test_vacuum_and_wind_thicken_a_wall():
-    usual = wall_thickness(4, 30, [1.1e5])
-    assert wall_thickness(4, 30, [0.3e5]) > 1.5 * usual
-    assert wall_thickness(0.8, 70, [1.1e5]) > 2 * wall_thickness(0.8, 10, [1.1e5])
+    assert code in map(code_of, column.warnings)

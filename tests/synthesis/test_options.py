@@ -1,17 +1,21 @@
 """Every option is held to its own case, solved anew, and to the limits as the user typed them."""
 
 import json
+import logging
 import re
 from functools import cache
 
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 from pytest import approx
 
 from vminlab import Case, InputError, NoSolutionError, Options, options, solve_column
-from vminlab.report.figures import all_figures
-from vminlab.report.html import report_text
-from vminlab.report.kinds import page_of
+from vminlab.case.site import Limit
+from vminlab.case.specs import Spec
+from vminlab.errors import Code, code_of
+from vminlab.synthesis.balance import ProductLimit, product_flows
 from vminlab.synthesis.templates import schemes_for
 
 pytestmark = pytest.mark.long
@@ -199,21 +203,46 @@ def test_the_winners_are_those_that_industry_builds():
     assert [round(each.pressure / 1e5) for each in base.case.columns] == [15, 5]
 
 
-@pytest.mark.parametrize(("count", "sequences"), [(2, 1), (3, 2), (4, 5), (5, 14)])
-def test_every_sequence_is_offered_under_a_name_of_its_own(count, sequences):
+@pytest.mark.parametrize(
+    ("count", "sequences", "arrangements"), [(2, 1, 5), (3, 2, 17), (4, 5, 85), (5, 14, 395)]
+)
+def test_every_sequence_is_offered_under_a_name_of_its_own(count, sequences, arrangements):
     schemes = list(schemes_for(count, 10))
-    assert len({each.name("ABCDE"[:count]) for each in schemes}) == len(schemes)
+    assert len({each.name("ABCDE"[:count]) for each in schemes}) == len(schemes) == arrangements
     assert sum(each.kind == "simple" and not each.passes_vapour for each in schemes) == sequences
     assert all(each.outlets_of(k) for each in schemes for k in range(count))
 
 
-def test_each_scheme_is_an_option_or_has_a_reason():
+def test_each_arrangement_is_an_option_or_has_a_reason():
     found = study("gas liquids")
-    assert len(found.options) + len(found.rejected) == len(list(schemes_for(3, 10)))
-    assert "critical" in found.rejected["forward double effect: propane first, then butanes"]
-    assert {each.kind for each in study("BTX").options} == {
-        "simple", "side-column", "prefractionator", "wall", "double-effect", "heat-pump",
-    }  # fmt: skip
+    assert len(found.options) + len(found.rejected) == 17
+    reason = found.rejected["forward double effect: propane first, then butanes"]
+    assert code_of(reason) == Code.CRITICAL
+    kinds = {"simple", "side-column", "prefractionator", "wall", "double-effect", "heat-pump"}
+    assert {each.kind for each in study("BTX").options} == kinds
+
+
+def test_the_printed_winner_the_best_and_the_first_row_agree():
+    found = study("gas liquids")
+    assert found.ranking == tuple(each.name for each in found.options)
+    assert found.best == found.ranking[0] == found.to_frame()["option"][0]
+    assert found.best in str(found).split("\n\n")[1]
+    assert found.case_of(found.best) == found.options[0].case
+    assert found.ranked_by == "annual cost"
+
+
+def test_a_product_from_two_columns_reports_the_outlet_that_is_nearest_to_its_limit():
+    option = study("ethanol").option("double effect: split feed")
+    masses = np.array([each.molar_mass for each in option.case.components])
+    outlets = [option.column.products[name].x * masses for name in option.products["spirit"]]
+    assert option.limits[0].value == approx(min(each[0] / each.sum() for each in outlets))
+
+
+def test_every_attempt_is_logged(caplog):
+    with caplog.at_level(logging.INFO, "vminlab.synthesis"):
+        found = options(Case.from_dict(FEEDS["methanol"] | {"utilities": [WATER, STEAM]}))
+    logged = [record.args[0] for record in caplog.records if record.levelno == logging.INFO]
+    assert sorted(logged) == sorted(found.ranking)
 
 
 def test_at_the_price_that_is_named_the_two_options_cost_the_same():
@@ -234,7 +263,7 @@ def test_cheap_heat_buys_fewer_stages_and_no_double_effect():
     found = options(Case.from_dict(FEEDS["methanol"] | {"utilities": site, "feed_rate": "6 t/h"}))
     assert found.options[0].kind == "simple"
     assert found.options[0].case.stages < study("methanol").option("one column").case.stages
-    assert "no power" in found.rejected["one column with a heat pump"]
+    assert code_of(found.rejected["one column with a heat pump"]) == Code.NO_UTILITY
 
 
 def test_the_user_sets_the_trays_efficiency_and_pressure_drop():
@@ -265,69 +294,82 @@ def test_a_gas_leaves_by_a_partial_condenser_and_refrigeration_is_paid_for():
     best = options(Case.from_dict(keys), purity=0.98).option("one column")
     assert best.column.products["top"].vapour_fraction == 1
     assert "refrigerant" in best.exchangers[0].utility
-    with pytest.raises(NoSolutionError, match="needs cooling at"):
+    with pytest.raises(NoSolutionError) as raised:
         options(Case.from_dict(keys | {"utilities": [WATER, STEAM]}))
+    assert raised.value.code == Code.NO_UTILITY
 
 
 @pytest.mark.parametrize(
-    ("limits", "words", "proven"),
+    ("limits", "named", "code"),
     [
         (
             products(
                 a=["benzene>=0.99", "recovery:toluene>=0.5"], b=["toluene>=0.9"], c=["benzene<=0.1"]
             ),
-            "limits benzene>=99 mol% in a and recovery:toluene>=50 % in a conflict",
-            True,
+            "benzene>=99 mol% in a and recovery:toluene>=50 % in a ",
+            Code.MASS_BALANCE,
         ),
         (
             products(a=["m-xylene>=0.99"], b=["toluene>=0.9"], c=["benzene>=0.99"]),
-            "from the top down",
-            False,
+            "benzene, toluene, m-xylene",
+            Code.VOLATILITY_ORDER,
         ),
     ],
 )
-def test_limits_that_conflict_are_named(limits, words, proven):
-    with pytest.raises(NoSolutionError, match=words) as raised:
+def test_limits_that_conflict_are_named(limits, named, code):
+    with pytest.raises(NoSolutionError, match=named) as raised:
         options(Case.from_dict(FEEDS["BTX"] | {"products": limits}))
-    assert raised.value.proven == proven
+    assert raised.value.code == code
+    assert raised.value.proven == (code == Code.MASS_BALANCE)
 
 
 def test_a_product_that_purities_would_let_go_is_kept_and_that_is_said():
     keys = FEEDS["methanol"] | {"products": products(methanol=["methanol>=0.99"], water=[])}
     found = options(Case.from_dict(keys | {"feed_rate": None}))
-    assert any("held at recovery:methanol>=70 %" in each for each in found.warnings)
-    assert any("no `feed_rate`" in each for each in found.warnings)
+    warnings = {code_of(each): each for each in found.warnings}
+    assert "recovery:methanol>=70 %" in warnings[Code.VANISHED_PRODUCT]
+    assert "feed_rate" in warnings[Code.MISSING]
 
 
 @pytest.mark.parametrize(
-    ("changes", "arguments", "words"),
+    ("changes", "arguments", "code", "named"),
     [
-        ({}, {"purity": 0.9}, "limits of its own"),
-        ({"products": None}, {"purity": 99}, "purity cannot be 99"),
-        ({"cuts": None}, {}, "products lists 3.*make 6"),
-        ({"cuts": None, "products": None}, {}, "2 to 5 products.*cuts = "),
-        ({}, {"workers": 0}, "workers cannot be 0"),
+        ({}, {"purity": 0.9}, Code.CONFLICT, "purity"),
+        ({"products": None}, {"purity": 99}, Code.OUT_OF_RANGE, "99"),
+        ({"cuts": None}, {}, Code.CONFLICT, "3.*6.*cuts = "),
+        ({"cuts": None, "products": None}, {}, Code.UNSUPPORTED, "2 to 5.*cuts = "),
+        ({}, {"workers": 0}, Code.OUT_OF_RANGE, "workers"),
     ],
 )
-def test_bad_input_names_the_way_out(changes, arguments, words):
-    with pytest.raises(InputError, match=words):
+def test_bad_input_is_refused_with_its_cause(changes, arguments, code, named):
+    with pytest.raises(InputError, match=named) as raised:
         options(Case.from_dict(FEEDS["gas liquids"] | changes), **arguments)
+    assert raised.value.code == code
 
 
 def test_a_study_survives_json_and_opens_with_the_answer():
     found = study("gas liquids")
     data = json.loads(json.dumps(found.to_dict(), allow_nan=False))
     loaded = Options.from_dict(data)
-    assert (loaded.to_dict(), page_of(loaded)) == (data, page_of(found))
-    answer = page_of(found).blocks[0]
-    assert answer.startswith(f"Build “{found.options[0].name}”")
-    assert all(words in answer for words in (found.baseline, "less heat", "CO2", "pays back"))
-    assert list(dict(all_figures(loaded))) == ["flowsheet", "costs"]
+    assert loaded.to_dict() == data and str(loaded) == str(found)
+    answer = " ".join(str(found).split("\n\n")[1].split())
+    assert found.baseline in answer and f"{found.options[0].saving.payback:.1f}" in answer
+    (axes,) = loaded.plot(view="costs").axes
+    assert len(axes.get_legend_handles_labels()[1]) == len(found.options)
+    with pytest.raises(InputError):
+        loaded.plot(view="diagram")
 
 
-def test_names_stay_text():
+def test_a_saved_study_without_a_ranking_gets_one():
+    data = study("gas liquids").to_dict()
+    old = {key: data[key] for key in data.keys() - {"ranking", "best", "ranked_by", "purity"}}
+    assert Options.from_dict(old).to_dict() == data
+
+
+def test_names_stay_text(tmp_path):
     named = products(**{"<b>$x$</b>": ["methanol>=0.99"], "=water": ["methanol<=0.01"]})
-    report = report_text(options(Case.from_dict(FEEDS["methanol"] | {"products": named})))
+    options(Case.from_dict(FEEDS["methanol"] | {"products": named})).save(tmp_path / "a.html")
+    report = (tmp_path / "a.html").read_text(encoding="utf-8")
     assert "&lt;b&gt;$x$" in report and "<b>$x$" not in report
 
 
@@ -339,5 +381,55 @@ def test_the_command_saves_any_option_as_a_case_and_processes_change_nothing(cli
     assert cli("column", saved, "--json").json["annual_cost"] == approx(
         found["options"][1]["annual_cost"]
     )
-    with pytest.raises(InputError, match="Give a rank or a name: 1, "):
+    with pytest.raises(InputError, match="dividing wall") as raised:
         study("gas liquids").choose("the best")
+    assert raised.value.code == Code.UNKNOWN_NAME
+
+
+def test_products_across_an_azeotrope_are_refused_at_once():
+    keys = {"components": ["ethanol", "water"], "feed": [1, 4], "pressure": "1 atm"}
+    with pytest.raises(NoSolutionError) as e:
+        options(Case.from_dict(keys))
+    x = float(re.search(r"azeotrope at x = ([\d.]+)", str(e.value))[1])
+    assert x == approx(0.894, abs=0.01)  # as measured
+    assert e.value.code == Code.AZEOTROPE and not e.value.proven
+
+
+@pytest.mark.parametrize("light", ["ethanol", "isopropanol"])
+@pytest.mark.parametrize("state", [{"feed_temperature": "60 °C"}, {"q": 1}])
+def test_no_plain_column_passes_an_azeotrope_whatever_the_feeds_pressure(light, state):
+    keys = {"components": [light, "water"], "feed": [40, 60], "pressure": "40 bar"}
+    with pytest.raises(NoSolutionError) as refusal:
+        options(Case.from_dict(keys | state))
+    assert refusal.value.code == Code.AZEOTROPE
+
+
+def test_a_liquid_feeds_pressure_hardly_changes_the_options():
+    keys = {"components": ["methanol", "water"], "feed": [40, 60], "feed_temperature": "60 °C"}
+    low, high = (options(Case.from_dict(keys | {"pressure": P})) for P in ("3 bar", "60 bar"))
+    assert high.fluid.model == low.fluid.model
+    assert high.options[0].annual_cost == approx(low.options[0].annual_cost, rel=0.02)
+
+
+@settings(max_examples=30)
+@given(
+    st.lists(st.floats(0.1, 1), min_size=4, max_size=4),
+    st.lists(st.floats(-5, -1.5), min_size=4, max_size=4),
+)
+def test_the_products_add_up_to_the_feed_and_just_keep_their_limits(feed, exponents):
+    keys = {"components": ["C3", "nC4", "nC5", "nC6"], "feed": feed, "pressure": "5 bar"}
+    case = Case.from_dict(keys)
+    K = np.array([8, 3, 1.5, 1])
+    impurities = 10 ** np.array(exponents)
+    limits = [
+        ProductLimit(k, Limit(Spec("x", 1 - each, k, product="p"), True))
+        for k, each in enumerate(impurities)
+    ]
+    limits += [
+        ProductLimit(k, Limit(Spec("recovery", 0.7, k, product="p"), True)) for k in range(4)
+    ]
+    flows = product_flows(case, K, [(0, 1), (1, 2), (2, 3)], limits)
+    assert flows.sum(axis=0) == approx(case.feed)
+    of_the_limits = (1 - flows.diagonal() / flows.sum(axis=1)) / impurities
+    assert of_the_limits.max() == approx(1, rel=1e-3)
+    assert (flows.diagonal() / case.feed).min() > 0.699

@@ -17,7 +17,7 @@ from vminlab import (
     stage_curve,
     sweep,
 )
-from vminlab.report.html import report_text
+from vminlab.errors import Code
 
 pytestmark = pytest.mark.long
 
@@ -156,16 +156,18 @@ def test_the_products_are_told_apart_by_their_limits_in_any_order():
 def test_no_option_passes_the_azeotrope_of_ethanol_whatever_the_feeds_pressure(pressure):
     keys = {"components": ["ethanol", "water"], "feed": [40, 60], "feed_rate": "300 kmol/h"}
     case = Case.from_dict(keys | {"feed_temperature": "60 °C", "pressure": pressure})
-    with pytest.raises(NoSolutionError, match="azeotrope"):
+    with pytest.raises(NoSolutionError) as raised:
         options(case, workers=1)
+    assert raised.value.code == Code.AZEOTROPE
 
 
 @pytest.mark.parametrize("feed", ["wet naphtha", "butanol", "wet aromatics"])
-def test_a_study_with_a_decanter_survives_json_and_is_reported(feed):
+def test_a_study_with_a_decanter_survives_json_and_is_reported(feed, tmp_path):
     study = study_of(feed)
     again = Options.from_dict(study.to_dict())
     assert again.options[0].decanters == study.options[0].decanters
-    assert "Decanters" in report_text(again)
+    again.save(tmp_path / "report.html")
+    assert "Decanters" in (tmp_path / "report.html").read_text(encoding="utf-8")
 
 
 def test_a_design_has_a_decanter_and_the_cuts_of_the_dry_feed():
@@ -177,7 +179,7 @@ def test_a_design_has_a_decanter_and_the_cuts_of_the_dry_feed():
     assert wet.case.decanter and wet.products["water"].flow > 0
     assert list(wet.purities) == list(dry.purities) and min(wet.purities.values()) > 0.99 - 1e-6
     assert dry.Q_min < wet.Q_min < 1.1 * dry.Q_min
-    assert "dividing" in str(wet)
+    assert wet.case.wall and str(wet)
 
 
 def test_sequences_make_no_product_of_dissolved_water_and_refuse_a_heteroazeotrope():

@@ -22,7 +22,13 @@ from vminlab.synthesis.rigorous import SchemeSolver, Trial, with_edge_ranges
 from vminlab.synthesis.screen import at_least_heat
 from vminlab.synthesis.specs import LimitReached, limit_reached, limits_reached, solve_from_case
 from vminlab.synthesis.task import SeparationTask
-from vminlab.synthesis.tuning import PatternSearch, pressure_moves, share_moves, stage_moves
+from vminlab.synthesis.tuning import (
+    PatternSearch,
+    pressure_moves,
+    share_moves,
+    stage_moves,
+    with_approaches,
+)
 
 STILL_FALLING = (
     "The rigorous heat was still falling at the largest number of stages that was tried."
@@ -150,7 +156,9 @@ def cheapest_option(estimate: Estimate) -> Option:
     task, scheme = estimate.task, estimate.scheme
     solver = SchemeSolver(estimate, _duty_prices(estimate))
     moves = [*stage_moves(scheme), *pressure_moves(scheme), *share_moves(scheme)]
-    search = PatternSearch(solver, partial(_trial_cost, task), moves, keeps_approaches=True)
+    search = PatternSearch(
+        solver, partial(_trial_cost, task), moves, partial(with_approaches, solver)
+    )
     best = search.minimise(solver.solve())
     column = with_sizes(solve_from_case(solver, best), task.mixture)
     costs = flowsheet_costs(column, task.mixture)

@@ -109,7 +109,7 @@ DRYING_LOSS_ALLOWANCE = 0.25  # of the loss that a limit on a recovery allows
 # ---- Strippers round a decanter
 
 STRIPPER_STAGES = 8  # at first; α in a stripper is so large that few stages are needed
-STRIPPER_STRIDE = 0.25  # of the number of stages
+STRIPPER_STRIDES = (0.25, 0.01)  # of the number of stages; the second means one stage
 STRIPPER_AMPLE_STAGES = 3  # times the stages, for the least heat and for a second start
 STRIPPER_FIRST_REMOVAL = 0.5  # of the impurity that is fed, which any stripper reaches
 STRIPPER_LOSS_MARGIN = 1 - 1e-4  # of the allowed loss, because the flows are not yet known

@@ -9,7 +9,7 @@ import logging
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from itertools import product
+from functools import partial
 from math import ceil, inf, isclose
 from operator import attrgetter
 from typing import NamedTuple
@@ -45,6 +45,7 @@ from vminlab.synthesis.second_liquid import (
 )
 from vminlab.synthesis.specs import NOT_FOUND_AGAIN, margin_of, without_spec_warnings
 from vminlab.synthesis.task import Flashes, SeparationTask, recovery_limits
+from vminlab.synthesis.tuning import PatternSearch, changed_length
 
 logger = logging.getLogger(__name__)
 
@@ -82,7 +83,8 @@ class StripperPlan(NamedTuple):
         return f"S1.{WATER if side == AQUEOUS else TOP}"
 
 
-class StripperTrial(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class StripperTrial:
     """A solved plan that keeps every limit. `specs` has the spec of each side's stripper."""
 
     plan: StripperPlan
@@ -117,7 +119,8 @@ def stripper_option(task: SeparationTask) -> Option:
 
     Raises NoSolutionError if no plan keeps the limits.
     """
-    plan, _, column, _ = _Search(task).best()
+    best = _Search(task).best()
+    plan, column = best.plan, best.column
     longer = [
         replace(each, stages=settings.STRIPPER_AMPLE_STAGES * each.stages)
         for each in column.layouts
@@ -161,9 +164,9 @@ class _Search:
                 column = solve_column(trial.column.case)
                 heats = column.Q_reboiler, trial.column.Q_reboiler
                 if isclose(*heats, rel_tol=settings.MAX_HEAT_RISE):
-                    return trial._replace(column=without_spec_warnings(column))
+                    return replace(trial, column=without_spec_warnings(column))
         warnings = (*best.column.warnings, NOT_FOUND_AGAIN)
-        return best._replace(column=replace(best.column, warnings=warnings))
+        return replace(best, column=replace(best.column, warnings=warnings))
 
     def _cheapest(self) -> StripperTrial:
         """Tune at the coolant's pressure, or under vacuum if no utility is hot enough for that."""
@@ -298,29 +301,32 @@ class _Search:
         value = float(f"{settings.STRIPPER_FIRST_REMOVAL * fed[list(impurities)].sum():.2g}")
         return Spec("x", value, impurities[0], others=impurities[1:], product=BOTTOM)
 
-    def _tuned(self, best: StripperTrial, T_coolest: float) -> StripperTrial:
-        """Move to the first cheaper neighbouring plan, until there is none."""
-        while True:
-            plans = list(_neighbours(best.plan))
-            # The lightest components gather in the decanter, and may call for a higher pressure.
+    def _tuned(self, start: StripperTrial, T_coolest: float) -> StripperTrial:
+        def adjust(plan: StripperPlan, near: StripperTrial) -> StripperPlan:
+            """Raise the pressure if light components have gathered in the decanter."""
+            overhead = near.column.shells["S1"].profile.y[0]
             with suppress(NoSolutionError):
-                overhead = best.column.shells["S1"].profile.y[0]
                 P = self._condensing_pressure(overhead, T_coolest - settings.APPROACH_MARGIN)
-                if P > best.plan.P:
-                    plans.insert(0, best.plan._replace(P=settings.STRIPPER_PRESSURE_MARGIN * P))
-            target = (1 - settings.MIN_GAIN_PER_MOVE) * best.annual_cost
-            trials = (self._resolve(plan, best) for plan in plans)
-            better = next((trial for trial in trials if trial and trial.annual_cost < target), None)
-            if not better:
-                return best
-            best = better
+                if P > plan.P:
+                    return plan._replace(P=settings.STRIPPER_PRESSURE_MARGIN * P)
+            return plan
 
-    def _resolve(self, plan: StripperPlan, known: StripperTrial) -> StripperTrial | None:
+        moves = [*(partial(_lengthened, side) for side in start.plan.names), _with_rectifying_stage]
+        return PatternSearch(self, by_cost, moves, adjust).minimise(
+            start, settings.STRIPPER_STRIDES
+        )
+
+    def resolve(self, plan: StripperPlan, known: StripperTrial) -> StripperTrial | None:
+        """Solve `plan`, starting from a converged trial. Return None if that does not converge."""
         if plan not in self.tried:
             self.tried[plan] = None
             with suppress(NoSolutionError):
                 self.tried[plan] = self._solve(plan, known.specs, known.column)
         return self.tried[plan]
+
+    def optimise(self, trial: StripperTrial) -> StripperTrial:
+        """Return the trial unchanged, since its specs leave a stripper no freedom."""
+        return trial
 
     def _solve(
         self, plan: StripperPlan, specs: dict[int, Spec], near: ColumnResult | None = None
@@ -402,15 +408,18 @@ def _spec_for(place: int, limit: Limit, plan: StripperPlan, near: ColumnResult) 
     return side, replace(spec, kind="x", value=float(f"{value:.6g}"), product=BOTTOM)
 
 
-def _neighbours(plan: StripperPlan) -> Iterator[StripperPlan]:
-    """Yield the plans with other numbers of stages or another feed stage, large changes first."""
-    for stride, direction in product((settings.STRIPPER_STRIDE, 0.0), (-1, 1)):
-        for side in plan.names:
-            stages = list(plan.stages)
-            stages[side] += direction * max(round(stride * stages[side]), 1)
-            if stages[side] >= max(settings.MIN_SECTION_STAGES, plan.feed_stage + 1):
-                yield plan._replace(stages=tuple(stages))
-        if plan.feed_stage and not stride and plan.feed_stage + direction > 0:
-            stages = list(plan.stages)
-            stages[plan.fed_side] += direction
-            yield plan._replace(stages=tuple(stages), feed_stage=plan.feed_stage + direction)
+def _lengthened(side: int, plan: StripperPlan, factor: float) -> StripperPlan:
+    """Return the plan with about `factor` times the stages in one side's stripper."""
+    stages = list(plan.stages)
+    stages[side] = max(changed_length(stages[side], factor), plan.feed_stage + 1)
+    return plan._replace(stages=tuple(stages))
+
+
+def _with_rectifying_stage(plan: StripperPlan, factor: float) -> StripperPlan:
+    """Return the plan with one stage more above the feed, or one fewer if `factor` is below 1."""
+    step = 1 if factor > 1 else -1
+    if not plan.feed_stage or plan.feed_stage + step < 1:
+        return plan
+    stages = list(plan.stages)
+    stages[plan.fed_side] += step
+    return plan._replace(stages=tuple(stages), feed_stage=plan.feed_stage + step)

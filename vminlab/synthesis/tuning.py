@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from math import exp, inf, log
+from typing import Any, Generic, Protocol, TypeVar
 from weakref import WeakKeyDictionary
 
 from vminlab.bridge.flowsheet.result import Stream
@@ -16,26 +17,40 @@ from vminlab.synthesis.rigorous import SchemeSolver, Trial
 from vminlab.synthesis.task import Flashes
 from vminlab.synthesis.templates import Scheme, outlet
 
+TrialT = TypeVar("TrialT", bound="Solved")
 Move = Callable[[Plan, float], Plan]  # changes some of a plan's variables by a factor
 
 
+class Solved(Protocol):
+    @property
+    def plan(self) -> Any: ...
+
+
+class Solver(Protocol[TrialT]):
+    """What a pattern search needs of a solver. `SchemeSolver` describes the two methods."""
+
+    def resolve(self, plan: Any, known: TrialT) -> TrialT | None: ...
+
+    def optimise(self, trial: TrialT) -> TrialT: ...
+
+
 @dataclass(frozen=True, eq=False)
-class PatternSearch:
+class PatternSearch(Generic[TrialT]):
     """A local search for the plan with the least `objective`, which tries each move in turn.
 
-    If the search `keeps_approaches`, it adjusts every plan's pressures to suit the utilities and
-    any heat link. An objective may raise NoSolutionError to rule a trial out.
+    `adjust` corrects each plan before it is solved, given a trial near that plan. The objective and
+    `adjust` may raise NoSolutionError to rule a plan out.
     """
 
-    solver: SchemeSolver
-    objective: Callable[[Trial], float]
-    moves: Sequence[Move]
-    keeps_approaches: bool = False
+    solver: Solver[TrialT]
+    objective: Callable[[TrialT], float]
+    moves: Sequence[Callable[[Any, float], Any]]
+    adjust: Callable[[Any, TrialT], Any] = lambda plan, near: plan
     max_passes: int = settings.MAX_PASSES
     _directions: dict[Move, int] = field(default_factory=dict)
-    _values: WeakKeyDictionary[Trial, float] = field(default_factory=WeakKeyDictionary)
+    _values: WeakKeyDictionary[TrialT, float] = field(default_factory=WeakKeyDictionary)
 
-    def minimise(self, best: Trial, strides: Sequence[float] = settings.STRIDES) -> Trial:
+    def minimise(self, best: TrialT, strides: Sequence[float] = settings.STRIDES) -> TrialT:
         """Return the best trial that is found from this one, with each of the strides in turn."""
         best = self._optimised(self._adjusted(best))
         for stride in strides:
@@ -49,7 +64,7 @@ class PatternSearch:
                     break
         return self._adjusted(best)
 
-    def _value(self, trial: Trial) -> float:
+    def _value(self, trial: TrialT) -> float:
         if trial not in self._values:
             try:
                 self._values[trial] = self.objective(trial)
@@ -57,17 +72,16 @@ class PatternSearch:
                 self._values[trial] = inf
         return self._values[trial]
 
-    def _try(self, plan: Plan, near: Trial) -> Trial | None:
+    def _try(self, plan: Any, near: TrialT) -> TrialT | None:
         """Solve a plan from a trial near it. Return None if that fails or changes nothing."""
-        if self.keeps_approaches:
-            try:
-                plan = _with_approaches(self.solver, plan, near)
-            except NoSolutionError:
-                return None
+        try:
+            plan = self.adjust(plan, near)
+        except NoSolutionError:
+            return None
         return None if plan == near.plan else self.solver.resolve(plan, near)
 
-    def _adjusted(self, trial: Trial) -> Trial:
-        """Repeat the adjustment of the pressures, since each one changes the products a little."""
+    def _adjusted(self, trial: TrialT) -> TrialT:
+        """Repeat the adjustment of the plan, since each one changes the products a little."""
         for _ in range(settings.MAX_PRESSURE_ADJUSTMENTS):
             moved = self._try(trial.plan, trial)
             if not moved:
@@ -75,11 +89,11 @@ class PatternSearch:
             trial = moved
         return trial
 
-    def _optimised(self, trial: Trial) -> Trial:
+    def _optimised(self, trial: TrialT) -> TrialT:
         optimised = self.solver.optimise(trial)
         return min(self._try(optimised.plan, optimised) or optimised, trial, key=self._value)
 
-    def _along(self, move: Move, stride: float, best: Trial) -> Trial:
+    def _along(self, move: Move, stride: float, best: TrialT) -> TrialT:
         """Repeat a move while the objective falls, trying its last useful direction first."""
         start = best
         first = self._directions.get(move, -1)
@@ -128,12 +142,16 @@ def share_moves(scheme: Scheme) -> Iterator[Move]:
         yield _shared
 
 
+def changed_length(length: int, factor: float, least_step: int = 1) -> int:
+    """Return about `factor` times a number of stages, changed by at least `least_step` stages."""
+    step = max(round(abs(factor - 1) * length), least_step)
+    return max(length + (step if factor > 1 else -step), settings.MIN_SECTION_STAGES)
+
+
 def _lengthened(sections: Sequence[int], plan: Plan, factor: float) -> Plan:
     lengths = list(plan.lengths)
-    least_step = 1 if len(sections) == 1 else 0
     for k in sections:
-        step = max(round(abs(factor - 1) * lengths[k]), least_step)
-        lengths[k] = max(lengths[k] + (step if factor > 1 else -step), settings.MIN_SECTION_STAGES)
+        lengths[k] = changed_length(lengths[k], factor, least_step=1 if len(sections) == 1 else 0)
     return plan._replace(lengths=tuple(lengths))
 
 
@@ -147,7 +165,7 @@ def _shared(plan: Plan, factor: float) -> Plan:
     return plan._replace(share=round(share, 4))
 
 
-def _with_approaches(solver: SchemeSolver, plan: Plan, near: Trial) -> Plan:
+def with_approaches(solver: SchemeSolver, plan: Plan, near: Trial) -> Plan:
     """Return the plan with each pressure moved just enough to keep its exchangers' approaches.
 
     The products' boiling points are taken from a solved trial `near` the plan.

@@ -1,7 +1,12 @@
+"""Diameters, flooding and walls, against hand calculations."""
+
 import numpy as np
 from pytest import approx
 
 from vminlab import Case, solve_column
+from vminlab.bridge.fluid.mixture import mixture_of
+from vminlab.equipment.sizing import _vapour_volume, wall_thickness
+from vminlab.errors import Code, code_of
 
 CASE = Case.from_dict({
     "components": ["benzene", "toluene"], "feed": [1, 1], "pressure": "1 atm", "stages": 30,
@@ -32,8 +37,8 @@ def test_a_given_diameter_floods_at_the_feed_rate_that_is_named():
     assert rating.stages == tuple(range(1, 30)) and column.flooding == rating.by_stage.max()
     assert column.flooding == approx(0.8 * (solve_column(CASE).diameter / 2.5) ** 2)
     flooded = solve_column(column.case.replace(feed_rate=f"{rating.flood_rate} mol/s"))
-    assert flooded.flooding == approx(1) and "100% of flooding" in flooded.warnings[0]
-    assert "stage 29 limits" in str(column).replace("\n", " ")
+    assert flooded.flooding == approx(1) and code_of(flooded.warnings[0]) == Code.FLOODING
+    assert "stage 29" in str(column).replace("\n", " ")
     assert len(column.plot(view="flooding").axes[0].patches) == 29
 
 
@@ -50,4 +55,34 @@ def test_closer_trays_need_a_wider_shell_and_a_diameter_needs_a_feed_rate():
         > 1.05 * solve_column(CASE).diameter
     )
     column = solve_column(CASE.replace(diameter="2 m", feed_rate=None))
-    assert column.flooding is None and "need a `feed_rate`" in column.warnings[0]
+    assert column.flooding is None and code_of(column.warnings[0]) == Code.MISSING
+
+
+def test_vacuum_and_wind_thicken_a_wall():
+    usual = wall_thickness(4, 30, [1.1e5])
+    assert wall_thickness(4, 30, [0.3e5]) > 1.5 * usual
+    assert wall_thickness(0.8, 70, [1.1e5]) > 2 * wall_thickness(0.8, 10, [1.1e5])
+
+
+ACID = {
+    "components": ["water", "acetic acid"],
+    "feed": [1, 1],
+    "pressure": "1 atm",
+    "stages": 30,
+    "specs": ["x_top:water=0.9", "x_bottom:water=0.001"],
+}
+
+
+def test_an_acids_vapour_is_as_dense_as_its_dimers_make_it():
+    """With K = 3.6 per atm at the boiling point, 59% of the molecules are dimers."""
+    case = Case.from_dict(ACID)
+    profile = solve_column(case).profile
+    Z = _vapour_volume(mixture_of(case).fluid, profile) * profile.P / (8.314 * profile.T)
+    monomer = (np.sqrt(1 + 4 * 3.6) - 1) / (2 * 3.6)
+    assert Z[-1] == approx(1 / (2 - monomer), rel=0.06)
+
+
+def test_a_heat_pump_on_an_acids_vapour_passes_the_audit():
+    column = solve_column(Case.from_dict(ACID | {"heat_pumps": [{"approach": "5 K"}]}))
+    assert column.power > 0
+    assert column.audit()

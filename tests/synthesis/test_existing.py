@@ -1,9 +1,12 @@
+"""An existing column: the causes of its excess heat, and the changes that can be made to it."""
+
 from importlib.resources import files
 
 import pytest
 from pytest import approx
 
 from vminlab import Case, InputError, NoSolutionError, options, solve_column
+from vminlab.errors import Code, code_of
 
 pytestmark = pytest.mark.long
 
@@ -35,7 +38,7 @@ def test_the_parts_of_the_excess_add_up_to_the_whole(study):
     assert min(excess.parts.values()) > -1e-6 * excess.Q_min
     first = " ".join(str(study).split("\n\n")[1].split())
     more = excess.Q_reboiler / excess.Q_min - 1
-    assert first.startswith(f"This column takes {more:.0%} more heat than the least for your specs")
+    assert f" {more:.0%} " in first
 
 
 def test_each_option_solves_again_and_keeps_its_limits(study, tmp_path):
@@ -88,7 +91,9 @@ def test_a_payback_counts_only_what_is_saved_beyond_running_to_spec():
 def test_a_column_that_misses_its_limits_is_not_called_the_best():
     study = options(METHANOL.replace(specs=["reflux_ratio=0.5", "D=0.5"]))
     assert study.excess.parts["purity"] < 0 and study.chosen != "as it runs"
-    assert any("As it runs, the column misses" in each for each in study.warnings)
+    assert study.options[0].name == "as it runs" and "as it runs" not in study.ranking
+    assert study.best == study.chosen == study.to_frame()["option"][0]
+    assert any(code_of(w) == Code.OUT_OF_RANGE and "methanol>=98" in w for w in study.warnings)
 
 
 def test_a_lower_pressure_stops_at_the_flooding_limit():
@@ -101,13 +106,22 @@ def test_a_lower_pressure_stops_at_the_flooding_limit():
 
 
 @pytest.mark.parametrize(
-    ("keys", "error", "cause"),
+    ("keys", "error", "code"),
     [
-        ({"feed_rate": None}, InputError, "feed_rate"),
-        ({"products": ["a", "b", "c"]}, InputError, "makes two products"),
-        ({"stages": 3, "feed_stage": 2}, NoSolutionError, "3 stages keep the limits"),
+        ({"feed_rate": None}, InputError, Code.MISSING),
+        ({"products": ["a", "b", "c"]}, InputError, Code.CONFLICT),
+        ({"stages": 3, "feed_stage": 2}, NoSolutionError, Code.TOO_FEW_STAGES),
     ],
 )
-def test_what_cannot_be_judged_is_said(keys, error, cause):
-    with pytest.raises(error, match=cause):
+def test_a_column_that_cannot_be_studied_is_refused_with_its_cause(keys, error, code):
+    with pytest.raises(error) as raised:
         options(METHANOL.replace(**keys))
+    assert raised.value.code == code
+
+
+def test_a_purity_replaces_the_specs_but_not_the_products_limits():
+    study = options(METHANOL.replace(products=None), purity=0.97)
+    assert [limit.value for limit in study.option("run to spec").limits] == approx([0.97, 0.97])
+    with pytest.raises(InputError) as raised:
+        options(METHANOL, purity=0.97)
+    assert raised.value.code == Code.CONFLICT
