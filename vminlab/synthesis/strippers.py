@@ -45,7 +45,7 @@ from vminlab.synthesis.second_liquid import (
 )
 from vminlab.synthesis.specs import NOT_FOUND_AGAIN, margin_of, without_spec_warnings
 from vminlab.synthesis.task import Flashes, SeparationTask, recovery_limits
-from vminlab.synthesis.tuning import PatternSearch, changed_length
+from vminlab.synthesis.tuning import Move, PatternSearch, changed_length
 
 logger = logging.getLogger(__name__)
 
@@ -311,7 +311,8 @@ class _Search:
                     return plan._replace(P=settings.STRIPPER_PRESSURE_MARGIN * P)
             return plan
 
-        moves = [*(partial(_lengthened, side) for side in start.plan.names), _with_rectifying_stage]
+        moves: list[Move] = [partial(_lengthened, side) for side in start.plan.names]
+        moves.append(_with_rectifying_stage)
         return PatternSearch(self, by_cost, moves, adjust).minimise(
             start, settings.STRIPPER_STRIDES
         )

@@ -17,11 +17,13 @@ from vminlab.synthesis.rigorous import SchemeSolver, Trial
 from vminlab.synthesis.task import Flashes
 from vminlab.synthesis.templates import Scheme, outlet
 
-TrialT = TypeVar("TrialT", bound="Solved")
-Move = Callable[[Plan, float], Plan]  # changes some of a plan's variables by a factor
+TrialT = TypeVar("TrialT", bound="HasPlan")
+Move = Callable[[Any, float], Any]  # takes a plan, and changes some of its variables by a factor
 
 
-class Solved(Protocol):
+class HasPlan(Protocol):
+    """A trial of any solver."""
+
     @property
     def plan(self) -> Any: ...
 
@@ -44,7 +46,7 @@ class PatternSearch(Generic[TrialT]):
 
     solver: Solver[TrialT]
     objective: Callable[[TrialT], float]
-    moves: Sequence[Callable[[Any, float], Any]]
+    moves: Sequence[Move]
     adjust: Callable[[Any, TrialT], Any] = lambda plan, near: plan
     max_passes: int = settings.MAX_PASSES
     _directions: dict[Move, int] = field(default_factory=dict)
