@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
@@ -26,7 +27,9 @@ from vminlab.kernel.conventions import LIQUID, VAPOUR
 from vminlab.result import Result
 from vminlab.result.arrays import Array
 from vminlab.result.wording import some_of
-from vminlab.tables.measurements import Measurements
+
+if TYPE_CHECKING:
+    from vminlab.tables.measurements import Measurements
 
 USUAL_X = (0.01, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.99)
 X_GRID = (1 - np.cos(np.linspace(0, np.pi, 81))) / 2  # closer at the ends, where lines bend most
@@ -125,7 +128,7 @@ class Vle(Result):
 
 @in_its_units
 def vle(
-    case: Case, *, x: Sequence[float] | float | None = None, data: Measurements | None = None
+    case: Case, *, x: Sequence[float] | float | None = None, data: "Measurements | None" = None
 ) -> Vle:
     """Calculate the bubble points of two components, with a 90% interval for each α.
 
@@ -145,8 +148,11 @@ def vle(
             f'as in: vminlab vle "{case.names[0]}" "{case.names[1]}" --pressure "1 atm".',
             Code.UNSUPPORTED,
         )
-    if not isinstance(data, Measurements | None):
-        raise wrong_kind(data, "Measurements as `data`", "Make them with Measurements.load(path).")
+    if data is not None:
+        from vminlab.tables.measurements import Measurements
+
+        if not isinstance(data, Measurements):
+            raise wrong_kind(data, "Measurements as `data`", "Use Measurements.load(path).")
     if not all(case.feed):  # a component with no feed would be left out of the mixture
         case = case.copy_with(feed=(0.5, 0.5))
     asked_x = _parse_fractions(x)
@@ -281,7 +287,7 @@ def _warn_about_freezing(case: Case, mixture: Mixture, states: PhaseStates) -> I
         )
 
 
-def _warn_about_data(data: Measurements) -> Iterator[str]:
+def _warn_about_data(data: "Measurements") -> Iterator[str]:
     yield from data.warnings
     if data.unused:
         first = data.unused[0]
@@ -294,7 +300,7 @@ def _warn_about_data(data: Measurements) -> Iterator[str]:
 
 
 def _compare_measurements(
-    case: Case, mixture: Mixture, data: Measurements
+    case: Case, mixture: Mixture, data: "Measurements"
 ) -> Iterator[MeasuredPoint]:
     ours, theirs = ([c.cas or c.name for c in each.components] for each in (case, data))
     if sorted(ours) != sorted(theirs):

@@ -27,10 +27,11 @@ def run(
 ) -> Result:
     """Show a binary's T-x-y, y-x and α, with their uncertainty and any azeotrope."""
     from vminlab.studies.vle import vle
-    from vminlab.tables.measurements import Measurements
 
     case = flags.build(feed=[1] * flags.count())
     measured = None
     if data and len(case.components) == 2:
+        from vminlab.tables.measurements import Measurements
+
         measured = Measurements.load(data, case.components, "; ".join(columns or ()))
     return vle(case, x=None if x is None else parse_range(x, None, "--x"), data=measured)
