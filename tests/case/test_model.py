@@ -316,6 +316,11 @@ def test_a_doubt_is_one_warning_that_survives_saving(changes, named):
     assert named in warning
 
 
+def test_a_case_that_a_study_derived_gains_no_warning_from_saving():
+    derived = case_with(basis="mass").copy_with(specs=case_with(**TWO_SPECS).specs)
+    assert reloaded(derived) == derived
+
+
 def test_a_doubt_goes_with_its_cause():
     saved = Case.from_dict(case_with(feed=[0.3, 0.3, 0.35]).to_dict())
     assert saved.replace(feed=[1, 1, 1]).warnings == ()

@@ -343,8 +343,6 @@ def doubts_about(case: Case) -> Iterator[Caution]:
                 "there is 1.",
                 Code.MISSING,
             )
-    for feed in case.feeds:
-        yield from _doubts_about_feed(case, feed)
     if case.nrtl and case.model not in ("NRTL", "auto"):
         yield Caution(
             f'`nrtl` is given, but the model is {case.model}. To use it, set model = "NRTL".',
@@ -357,7 +355,8 @@ def doubts_about(case: Case) -> Iterator[Caution]:
         )
 
 
-def _doubts_about_feed(case: Case, feed: FeedStream) -> Iterator[Caution]:
+def doubts_about_feed(case: Case, feed: FeedStream) -> Iterator[Caution]:
+    """Yield a warning for each way in which a feed may have been mistyped."""
     total = math.fsum(feed.amounts)
     are_fractions = len(set(feed.amounts)) > 1 and max(feed.amounts) < 1
     if are_fractions and _DOUBTFUL_SUM[0] < abs(total - 1) < _DOUBTFUL_SUM[1]:

@@ -47,6 +47,11 @@ _COMMON: dict[Dimension, tuple[str, ...]] = {
     "price": ("USD/GJ", "USD/kWh", "USD/MMBtu"),
     "CO2 factor": ("kg/GJ", "kg/kWh"),
 }
+_COMMON_FLOWS: dict[Basis, tuple[str, ...]] = {
+    "mole": ("kmol/h", "lbmol/h", "mol/s", "Nm3/h", "MMSCFD"),
+    "mass": ("t/h", "lb/h", "kg/s", "t/d"),
+    "volume": ("m3/h", "bbl/d", "m3/d", "gpm"),
+}
 # The keys whose text does not choose the results' units, although it may look like a quantity.
 _WITHOUT_UNITS = {
     *("components", "title", "warnings", "units", "view", "nrtl", "products", "approach"),
@@ -81,7 +86,7 @@ class Units:
     def flow_choices(self, basis: Basis) -> tuple[str, ...]:
         """Return the units in which a case may write a flow on this basis, the preferred first."""
         system = "US" if self.temperature in _US_DEGREES else "metric"
-        common = FLOWS[system][basis], FLOWS["metric"][basis], FLOWS["US"][basis]
+        common = FLOWS[system][basis], *_COMMON_FLOWS[basis]
         return (self.flow, *common) if flow_basis(self.flow) == basis else common
 
 

@@ -180,6 +180,12 @@ def read_feeds(
     return tuple(feeds), warnings
 
 
+def is_saved(given: Mapping[str, Any]) -> bool:
+    """Return whether a case's valid keys were written by `Case.to_dict`, and not by a person."""
+    first = next(iter(one_or_several(given.get("feeds", ()), "feeds")), given)
+    return "amounts" in (first.get("typed") or ())
+
+
 def total_rate(feeds: Sequence[FeedStream]) -> float | None:
     """Return the sum of the feeds' flows in mol/s, or None if they have no rate."""
     return math.fsum(each.feed_rate or 0.0 for each in feeds) or None

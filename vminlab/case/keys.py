@@ -290,7 +290,7 @@ class Table(Kind):
         self.metavar = metavar
 
     def given(self, data: object) -> dict[str, Any]:
-        """Return the unchecked values that the user gave, under the keys' own spellings."""
+        """Return the unchecked values that the user gave, in the keys' own spelling and order."""
         if self.metavar and isinstance(data, str) and 0 < data.count(":") < len(self.keys):
             data = dict(zip(self.keys, data.split(":"), strict=False))
         if not isinstance(data, Mapping):
@@ -302,7 +302,7 @@ class Table(Kind):
                 raise InputError(
                     f"{quote(name)} is not a key of {self.noun}.{hint}", Code.UNKNOWN_NAME
                 )
-        return {name: value for name, value in given.items() if value is not None}
+        return {name: given[name] for name in self.keys if given.get(name) is not None}
 
     def require(self, missing: Collection[str]) -> None:
         """Raise InputError if the user left out any keys, which `missing` names."""

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from operator import attrgetter
 from typing import Annotated, Any, ClassVar, Literal, Self
 
-from vminlab.case.checks import check_parts, check_specs, doubts_about
+from vminlab.case.checks import check_parts, check_specs, doubts_about, doubts_about_feed
 from vminlab.case.columns import (
     COLUMN_KEYS,
     Column,
@@ -36,6 +36,7 @@ from vminlab.case.feeds import (
     FEED_KEYS,
     FeedStream,
     flows_in,
+    is_saved,
     read_feeds,
     total_feed,
     total_rate,
@@ -392,6 +393,8 @@ def _read_case(data: Mapping[str, Any]) -> Case:
     with speaking(case.units):
         warnings = [*case.warnings, *filter(None, name_doubts), *_unused_keys(case, given)]
         warnings += [*feed_warnings, *doubts_about(case)]
+        if not is_saved(given):  # a saved case brings the warnings about how it was typed
+            warnings += [text for feed in feeds for text in doubts_about_feed(case, feed)]
     return case.copy_with(warnings=tuple(dict.fromkeys(warnings)))
 
 

@@ -221,7 +221,7 @@ def spell_in(
                 return text
     text, is_exact = spelled(names[0], digits)
     # The SI unit is always exact, but it would turn a flow by mass into a flow by mole.
-    if is_exact or digits or dimension == "flow":
+    if is_exact or digits or (dimension == "flow" and flow_basis(names[0]) != "mole"):
         return text
     return spell_quantity(value * per, dimension)
 
