@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 
 from vminlab.bridge.flowsheet.result import ColumnResult
-from vminlab.case.flowsheet import columns_of
 from vminlab.case.model import Case
 from vminlab.equipment import prices
 from vminlab.equipment.sizing import DESIGN_FLOODING
@@ -143,7 +142,7 @@ def equipment_tables(result: ColumnResult, units: DisplayUnits) -> Iterator[Tabl
 
 def cost_basis(case: Case) -> str:
     """Return a paragraph on what the sizes and the costs assume."""
-    site, units, columns = case.site, DisplayUnits(case), columns_of(case)
+    site, units, columns = case.site, DisplayUnits(case), case.columns
     efficiency = min(column.murphree for column in columns)
     if efficiency == 1:
         efficiency = site.tray_efficiency

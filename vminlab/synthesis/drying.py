@@ -5,7 +5,6 @@ from dataclasses import replace
 from vminlab.bridge.flowsheet.result import Stream
 from vminlab.bridge.flowsheet.simulate import solve_column
 from vminlab.case.connections import Transfer
-from vminlab.case.flowsheet import columns_of
 from vminlab.case.model import Case
 from vminlab.case.site import Grade, Limit
 from vminlab.case.specs import Spec
@@ -99,14 +98,14 @@ def _dry_feed(drying: Option) -> Stream:
 
 def _joined_case(drying: Option, case: Case) -> Case:
     """Return the drying's case, with its dry product led to the columns of `case`."""
-    if len(case.feed_streams) > 1:
+    if len(case.feeds) > 1:
         raise NoSolutionError(
             "A flowsheet cannot split the dry feed between two columns.", code=Code.UNSUPPORTED
         )
     if not case.is_flowsheet:
         case = case.copy_with(
             columns=(replace(case.column, name=LONE_COLUMN),),
-            feeds=(replace(case.feed_streams[0], column=LONE_COLUMN),),
+            feeds=(replace(case.feeds[0], column=LONE_COLUMN),),
             specs=tuple(spec.in_column(LONE_COLUMN) for spec in case.specs),
             heat_pumps=tuple(
                 replace(pump, source=LONE_COLUMN, target=LONE_COLUMN) for pump in case.heat_pumps
@@ -116,7 +115,7 @@ def _joined_case(drying: Option, case: Case) -> Case:
     specs = (replace(s, value=s.value * share) if s.kind == "flow" else s for s in case.specs)
     link = Transfer(drying.products[DRY_FEED][0], case.column.name, case.feed_stages[0])
     return drying.case.copy_with(
-        columns=columns_of(drying.case) + columns_of(case),
+        columns=drying.case.columns + case.columns,
         streams=(*drying.case.streams, link, *case.streams),
         specs=(*drying.case.specs, *specs),
         heat_links=case.heat_links,

@@ -16,7 +16,6 @@ from vminlab.bridge.fluid.mixture import Mixture
 from vminlab.bridge.points.locate import feed_stage_alpha
 from vminlab.case.columns import WATER
 from vminlab.case.display import say_dT
-from vminlab.case.flowsheet import columns_of
 from vminlab.case.model import Case
 from vminlab.case.pairs import KeyPair
 from vminlab.case.site import Grade, Limit, Site, Use
@@ -95,7 +94,7 @@ class Excess:
 def is_existing(case: Case) -> bool:
     """Return whether the case describes a column that is already built."""
     if case.is_flowsheet:
-        return any(column.diameter for column in columns_of(case))
+        return any(column.diameter for column in case.columns)
     return bool(case.stages and case.diameter and case.specs)
 
 

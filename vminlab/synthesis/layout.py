@@ -224,7 +224,7 @@ def feed_into(task: SeparationTask, column: Column, stage: int, share: float = 1
     """
     case, P = task.case, task.feed_pressure
     rate = share * (case.feed_rate or 1.0)
-    stream = replace(case.feed_streams[0], feed_rate=rate, feed_stage=stage, column=column.name)
+    stream = replace(case.feeds[0], feed_rate=rate, feed_stage=stage, column=column.name)
     P_inlet = column.pressure if task.fixed_pressures else column.pressure_on(stage)
     if not case.feed_temperature and P_inlet == P:
         return stream

@@ -77,7 +77,6 @@ class SchemeSolver:
 
     estimate: Estimate
     prices: dict[str, tuple[float, float]] | None = None
-    specs: tuple[Spec, ...] = ()
     mixture: Mixture | None = None
 
     @property
@@ -194,7 +193,7 @@ class SchemeSolver:
         bounds = tuple(
             limit_equation(network, limit, outlets) for limit, outlets in self.constraints
         )
-        return Problem(network, self.specs, bounds, binding, self._cost(network))
+        return Problem(network, (), bounds, binding, self._cost(network))
 
     def _cost(self, network: Network) -> Equation | None:
         terms = []

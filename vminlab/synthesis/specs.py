@@ -13,7 +13,7 @@ from vminlab.bridge.flowsheet.result import ColumnResult
 from vminlab.bridge.flowsheet.simulate import solve_column
 from vminlab.bridge.flowsheet.strategy import Solved
 from vminlab.case.columns import Column
-from vminlab.case.flowsheet import column_of, columns_of
+from vminlab.case.flowsheet import column_of
 from vminlab.case.model import Case
 from vminlab.case.site import Limit
 from vminlab.case.specs import PURITY_KINDS, SPLIT_KINDS, Spec
@@ -147,7 +147,7 @@ def _without_idle_decanters(task: SeparationTask, trial: Trial) -> Case:
     if not task.has_decanters:
         return trial.case
     working = decanted_from(trial.column)
-    columns = (replace(each, decanter=each.name in working) for each in columns_of(trial.case))
+    columns = (replace(each, decanter=each.name in working) for each in trial.case.columns)
     return trial.case.copy_with(columns=tuple(columns))
 
 
@@ -160,7 +160,7 @@ def _flow_specs(solver: SchemeSolver, trial: Trial) -> tuple[Spec, ...]:
     """Return specs that fix the trial by its reflux ratios, product flows and splits."""
     link = solver.scheme.link
     specs = []
-    for column in columns_of(trial.case):
+    for column in trial.case.columns:
         is_linked = link and link.target == column.name
         if "none" not in (column.condenser, column.reboiler) and not is_linked:
             specs.append(Spec("reflux_ratio", UNSET, column=column.name or None))
@@ -181,7 +181,7 @@ class _Purity(NamedTuple):
 def _purity_spec_sets(solver: SchemeSolver, trial: Trial) -> Iterator[tuple[Spec, ...]]:
     """Yield sets of specs with a purity for each outlet, starting with the easiest to read."""
     case, link = trial.case, solver.scheme.link
-    outlets = [outlet for column in columns_of(case) for outlet in _outlets(column)]
+    outlets = [outlet for column in case.columns for outlet in _outlets(column)]
     purities = [purity for outlet in outlets if (purity := _purity_of(solver, trial, outlet))]
     splits = _split_specs(solver, trial)
 
@@ -239,7 +239,7 @@ def _purity_of(solver: SchemeSolver, trial: Trial, outlet: str) -> _Purity | Non
 def _split_specs(solver: SchemeSolver, trial: Trial) -> list[Spec]:
     """Return a spec for the draw to each side column, and for each split of a wall."""
     specs = []
-    for column in columns_of(trial.case):
+    for column in trial.case.columns:
         for draw in _outlets(column)[1:-1]:
             if draw not in solver.scheme.products_in:
                 specs.append(Spec("flow", UNSET, product=draw))

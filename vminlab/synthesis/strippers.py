@@ -302,20 +302,18 @@ class _Search:
         return Spec("x", value, impurities[0], others=impurities[1:], product=BOTTOM)
 
     def _tuned(self, start: StripperTrial, T_coolest: float) -> StripperTrial:
-        def adjust(plan: StripperPlan, near: StripperTrial) -> StripperPlan:
-            """Raise the pressure if light components have gathered in the decanter."""
-            overhead = near.column.shells["S1"].profile.y[0]
+        def pressurised(plan: StripperPlan, factor: float) -> StripperPlan:
+            """Return the plan at a pressure that condenses the light components in its decanter."""
+            overhead = (self.tried.get(plan) or start).column.shells["S1"].profile.y[0]
             with suppress(NoSolutionError):
                 P = self._condensing_pressure(overhead, T_coolest - settings.APPROACH_MARGIN)
-                if P > plan.P:
+                if factor > 1 and P > plan.P:
                     return plan._replace(P=settings.STRIPPER_PRESSURE_MARGIN * P)
             return plan
 
-        moves: list[Move] = [partial(_lengthened, side) for side in start.plan.names]
-        moves.append(_with_rectifying_stage)
-        return PatternSearch(self, by_cost, moves, adjust).minimise(
-            start, settings.STRIPPER_STRIDES
-        )
+        lengths = [partial(_lengthened, side) for side in start.plan.names]
+        moves: list[Move] = [pressurised, *lengths, _with_rectifying_stage]
+        return PatternSearch(self, by_cost, moves).minimise(start, settings.STRIPPER_STRIDES)
 
     def resolve(self, plan: StripperPlan, known: StripperTrial) -> StripperTrial | None:
         """Solve `plan`, starting from a converged trial. Return None if that does not converge."""

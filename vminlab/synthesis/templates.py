@@ -175,15 +175,6 @@ def _wall(names: Sequence[str], source: str, cuts: Sequence[int]) -> Unit:
     return _main_column(name, first, cuts)
 
 
-def _three_columns(names: Sequence[str], source: str, cuts: Sequence[int]) -> Unit:
-    first = _column(names[0], source, (cuts[0], cuts[1]))
-    upper = _column(names[1], first.subcolumns[0].top, (cuts[0], cuts[0]))
-    lower = _column(names[2], first.subcolumns[0].bottom, (cuts[1], cuts[1]))
-    outlets = upper.outlets[0], upper.outlets[1] + lower.outlets[0], lower.outlets[1]
-    subcolumns = first.subcolumns + upper.subcolumns + lower.subcolumns
-    return Unit(subcolumns, first.towers + upper.towers + lower.towers, outlets)
-
-
 def _split_feed(names: Sequence[str], source: str, cuts: Sequence[int]) -> Unit:
     one = _column(names[0], source, (cuts[0], cuts[0]), takes="share of feed")
     other = _column(names[1], source, (cuts[0], cuts[0]), takes="rest of feed")
@@ -224,7 +215,6 @@ TEMPLATES = SIMPLE, SIDE_STRIPPER, SIDE_RECTIFIER, PREFRACTIONATOR, WALL, KAIBEL
 # These two are for two products only, and need a heat link.
 SPLIT_FEED = Template("split feed", "double-effect", 1, 2, _split_feed, True)
 SPLIT_TOP = Template("top product from both columns", "double-effect", 1, 2, _split_top, True)
-THREE_COLUMNS = Template("three columns", "prefractionator", 2, 3, _three_columns)
 
 
 class Step(NamedTuple):
