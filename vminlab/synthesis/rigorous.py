@@ -1,7 +1,7 @@
 """A scheme's rigorous flowsheet within the products' limits, for any lengths and pressures."""
 
 import logging
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -11,29 +11,33 @@ from typing import NamedTuple
 import numpy as np
 
 from vminlab.bridge.flowsheet.assemble import unchecked_result
-from vminlab.bridge.flowsheet.continuation import solutions_near, solve_restaged
+from vminlab.bridge.flowsheet.continuation import solutions_near, solve_restaged, start_up
+from vminlab.bridge.flowsheet.initial_flows import initial_flows
 from vminlab.bridge.flowsheet.network import Network
 from vminlab.bridge.flowsheet.optimise import limit_equation, minimise_cost, move_within_limits
-from vminlab.bridge.flowsheet.problem import Problem, problem_for
+from vminlab.bridge.flowsheet.problem import Problem, problem_for, wall_ports
+from vminlab.bridge.flowsheet.product_flows import likely_cuts
 from vminlab.bridge.flowsheet.ranges import EASY, HARD, BandEdges, range_of
 from vminlab.bridge.flowsheet.result import ColumnResult
 from vminlab.bridge.flowsheet.solution import IterationLimitError, Search, Solution
+from vminlab.bridge.flowsheet.strategy import converge
+from vminlab.bridge.flowsheet.tuning import Steer
 from vminlab.bridge.fluid.mixture import Mixture
 from vminlab.case.model import Case
 from vminlab.case.site import Limit
 from vminlab.case.specs import SPLIT_KINDS, Spec
 from vminlab.errors import Code, NoSolutionError
-from vminlab.kernel.conventions import HEAT_IN, HEAT_OUT
+from vminlab.kernel.conventions import HEAT_IN, HEAT_OUT, LIQUID, VAPOUR
 from vminlab.kernel.records import Equation, Port
 from vminlab.result.arrays import Array
 from vminlab.synthesis import settings
 from vminlab.synthesis.estimate import Estimate
 from vminlab.synthesis.layout import Plan, flowsheet_case, lay_out
-from vminlab.synthesis.starts import STARTS, Start
 from vminlab.synthesis.task import SeparationTask
-from vminlab.synthesis.templates import Scheme
+from vminlab.synthesis.templates import LOWER, UPPER, Scheme, Tower
 
 logger = logging.getLogger(__name__)
+ALMOST_ONE = 1 - 1e-9  # a spec on a fraction must be below 1
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,6 +67,116 @@ class Constraint(NamedTuple):
 
     limit: Limit
     outlets: Sequence[str] = ()
+
+
+def start_at_duties(
+    estimate: Estimate, network: Network, margin: float, search: Search
+) -> Solution | None:
+    """Fix the shortcut's reboiler duties, and the vapour and net flow on a wall's feed side."""
+    specs: list[Spec] = []
+    net_flows: list[Equation] = []
+    for tower in estimate.scheme.towers:
+        name = tower.name or None
+        outlets = network.columns[tower.name].outlets
+        specs += _flow_specs(estimate, outlets[:-1] if tower.has_condenser else outlets)
+        if not tower.has_reboiler:
+            specs += _ratio_specs(estimate, tower, margin)
+            continue
+        duties = estimate.duties[tower.ends[LOWER]]
+        vapour = max(duties.vapour(UPPER), duties.vapour(LOWER))
+        extra = (margin - 1) * duties.pinch.latent_heat * vapour
+        specs.append(Spec("Q_reboiler", max(duties.Q_reboiler, 0) + extra, column=name))
+        if tower.feed_side:
+            (rising,) = network.wiring.onward[network.wiring.landmarks[tower.name, 1], VAPOUR]
+            falling = wall_ports(network, tower.name, LIQUID)[0]
+            net = float(estimate.flows[tower.feed_side.top].sum())
+            net_flows.append(Equation([(rising, 1.0)], [(falling, 1.0)], 0.0, (0.0, net)))
+            specs.append(Spec("VT", margin * estimate.duties[tower.feed_side].pinch.V, column=name))
+    problem = Problem(network, tuple(specs), tuple(net_flows), tuple(range(len(net_flows))))
+    return start_up(problem, _constant_flows(estimate, network, margin), search, Steer.AT_ONCE)
+
+
+def start_at_purities(
+    estimate: Estimate, network: Network, margin: float, search: Search
+) -> Solution | None:
+    """Fix the purity that the mass balance gives each outlet, and use the solver's own strategy."""
+    specs = []
+    for name, (first, last) in estimate.scheme.products_in.items():
+        products = estimate.task.products[first : last + 1]
+        own = list(dict.fromkeys(k for each in products for k in (*each.own, *each.shared)))
+        flows = estimate.flows[name]
+        purity = min(float(flows[own].sum() / flows.sum()), ALMOST_ONE)
+        specs.append(Spec("x", purity, own[0], others=tuple(own[1:]), product=name))
+    return converge(Problem(network, tuple(specs)), None, search) or search.closest
+
+
+def start_at_ratios(
+    estimate: Estimate, network: Network, margin: float, search: Search
+) -> Solution | None:
+    """Fix the reflux ratios and the product flows that constant molar flows give."""
+    flows = _constant_flows(estimate, network, margin)
+    return start_up(Problem(network, ()), flows, search, Steer.WHEN_WHOLE)
+
+
+class Start(NamedTuple):
+    """One way to a scheme's first rigorous flowsheet, from the shortcut's flows.
+
+    The `method` returns a flowsheet whose balances hold and whose products are near their limits.
+    It gets these multiples of the shortcut's `stages` and of the least `vapour`.
+    """
+
+    method: Callable[[Estimate, Network, float, Search], Solution | None]
+    stages: float = 1.0
+    vapour: float = settings.VAPOUR_OVER_MINIMUM
+
+    def __str__(self) -> str:
+        return f"{self.method.__name__} (stages × {self.stages:g}, vapour × {self.vapour:g})"
+
+
+# In the order in which they are tried. The later ones are for a shortcut that is too optimistic.
+STARTS = (
+    Start(start_at_duties),
+    Start(start_at_purities),
+    Start(start_at_ratios),
+    Start(start_at_duties, stages=1.5, vapour=1.3),
+    Start(start_at_purities, stages=2.0),
+    Start(start_at_ratios, vapour=1.8),
+    Start(start_at_duties, stages=2.5, vapour=1.5),
+)
+
+
+def _constant_flows(estimate: Estimate, network: Network, margin: float) -> Array:
+    specs = list(_flow_specs(estimate, tuple(network.wiring.outlets)))
+    for tower in estimate.scheme.towers:
+        specs += _ratio_specs(estimate, tower, margin)
+    guide = Problem(network, tuple(specs))
+    return initial_flows(guide, likely_cuts(guide, 1)[0])
+
+
+def _flow_specs(estimate: Estimate, outlets: Sequence[str]) -> Iterator[Spec]:
+    for name in outlets:
+        if name in estimate.flows:
+            yield Spec("flow", min(float(estimate.flows[name].sum()), ALMOST_ONE), product=name)
+
+
+def _ratio_specs(estimate: Estimate, tower: Tower, margin: float) -> Iterator[Spec]:
+    name = tower.name or None
+    upper, lower = tower.ends
+    boilup = margin * estimate.duties[lower].vapour(LOWER)
+    if not tower.has_condenser:
+        yield Spec("boilup_ratio", boilup / float(estimate.flows[lower.bottom].sum()), column=name)
+        return
+    D = float(estimate.flows[upper.top].sum())
+    reflux = margin * estimate.duties[upper].vapour(UPPER) - D
+    yield Spec("reflux_ratio", reflux / D, column=name)
+    if tower.feed_side:
+        duties = estimate.duties[tower.feed_side]
+        extra = (margin - 1) * duties.vapour(UPPER)
+        net = float(estimate.flows[tower.feed_side.top].sum())
+        liquid_split = (duties.vapour(UPPER) + extra - net) / reflux
+        vapour_split = (duties.vapour(LOWER) + extra) / boilup
+        for kind, split in zip(SPLIT_KINDS, (liquid_split, vapour_split), strict=True):
+            yield Spec(kind, min(max(split, 0.01), 0.95), column=name)
 
 
 @dataclass(frozen=True, eq=False)
@@ -184,7 +298,7 @@ class SchemeSolver:
             search = Search.allowing(settings.START_PATIENCE, network)
             started = started and search.measured(problem, started.outcome.state)
             solution = started and move_within_limits(started, search)
-        logger.debug("Start %s %s for %s", start, "converged" if solution else "failed", plan)
+        logger.debug("%s %s for %s", start, "converged" if solution else "failed", plan)
         return Trial(plan, solution) if solution else None
 
     def _problem(self, plan: Plan, binding: tuple[int, ...] = ()) -> Problem:

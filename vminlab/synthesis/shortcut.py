@@ -45,14 +45,13 @@ class Pinch(NamedTuple):
     """A column at its least vapour.
 
     `V` and `V_below` are the vapour flows above and below the feed. `rising` is the net enthalpy
-    flow up through the rectifying section. `alpha` is the keys' relative volatility in the feed.
+    flow up through the rectifying section.
     """
 
     V: float
     V_below: float
     rising: float
     latent_heat: float
-    alpha: float
 
 
 def stages_for(flashes: Flashes, split: ProductSplit, P: float) -> tuple[float, float, float]:
@@ -164,7 +163,7 @@ def pinch_of(
     weights = (1, 0) if limiting else (vapours[1], liquids[0])
     rising = np.average(vapours * H_V - liquids * H_L + (0, H), weights=weights)
     latent_heat = max(float(H_V[0] - H_L[0]), 0.3 * feed.latent_heat)
-    return Pinch(V, V - vapour, float(rising), latent_heat, float(K[light] / K[heavy]))
+    return Pinch(V, V - vapour, float(rising), latent_heat)
 
 
 def areas_of(flashes: Flashes, split: ProductSplit, pinch: Pinch, P: float) -> Array:
