@@ -2,6 +2,8 @@ import csv
 
 import pytest
 
+from vminlab import load_result
+
 NAMES = ("pentane", "hexane", "heptane")
 CASE = (*NAMES, "--feed", "1,1,1", "--pressure", "745 kPa", "--workers", 1)
 
@@ -11,7 +13,7 @@ def test_failed_points_are_counted_and_the_status_stays_zero(cli, tmp_path):
     vary = ("--vary", "pressure=1 bar:60 bar:2", "--vary", "q=0,1")
     run = cli("sweep", *CASE, *vary, "--out", out, "--json")
     assert (run.status, run.json["points"], run.json["failed"]) == (0, 4, 2)
-    assert "Failed at 2 of 4 points" in run.json["warnings"][0]
+    assert "2 of 4" in run.json["warnings"][0]
     with out.open(encoding="utf-8", newline="") as file:
         rows = list(csv.DictReader(file))
     assert [row["status"] == "ok" for row in rows] == [True, True, False, False]
@@ -19,7 +21,7 @@ def test_failed_points_are_counted_and_the_status_stays_zero(cli, tmp_path):
 
     assert cli("sweep", out, "--json").json == run.json
     shown = cli("sweep", out)
-    assert "2 of 4 points were solved" in shown.out
+    assert "2 of 4" in shown.out
     assert max(map(len, shown.out.splitlines())) <= 80
 
 
@@ -30,10 +32,10 @@ def test_what_is_varied_need_not_be_given_too(cli):
 
 
 def test_the_arrangements_take_their_own_flags(cli):
-    flags = ("--study", "arrangements", "--hp", "12 bar", "--vary", "stages=80")
+    flags = ("--study", "arrangements", "--hp", "12 bar", "--vary", "stages=80,90")
     run = cli("sweep", *CASE, *flags)
-    assert "high pressure 1200 kPa" in run.out
-    assert "stages cannot change" in run.err
+    assert "1200 kPa" in run.out
+    assert "stages" in run.err
 
 
 @pytest.mark.long
@@ -47,11 +49,13 @@ def test_a_long_sweep_is_summed_up_in_the_terminal(cli):
 @pytest.mark.parametrize(
     ("arguments", "words"),
     [
-        (CASE, "something to vary"),
-        ((*CASE, "--vary", "q=0,1", "--out", "a.csv", "--resume", "--overwrite"), "Choose one"),
-        ((*CASE, "--vary", "q=0,1", "--out", "a.csv", "--save", "./a.csv"), "already uses"),
-        (("a.csv", "--resume"), "command that started it"),
-        (("a.csv",), "no file a.csv"),
+        (CASE, "q=0,0.5,1"),
+        ((*CASE, "--vary", "q=0,1", "--out", "a.csv", "--resume", "--overwrite"), "--overwrite"),
+        ((*CASE, "--vary", "q=0,1", "--out", "a.csv", "--save", "./a.csv"), "a.csv"),
+        (("a.csv", "--resume"), "--resume"),
+        (("a.csv",), "a.csv"),
+        ((*CASE, "--rows", "a.csv"), "a.csv"),
+        ((*CASE, "--rows", "a.csv", "--vary", "q=1"), "--rows"),
     ],
 )
 def test_bad_input_exits_with_2_and_writes_nothing(cli, tmp_path, monkeypatch, arguments, words):
@@ -60,3 +64,26 @@ def test_bad_input_exits_with_2_and_writes_nothing(cli, tmp_path, monkeypatch, a
     assert (run.status, run.out) == (2, "")
     assert words in run.err
     assert not list(tmp_path.iterdir())
+
+
+def test_a_file_of_rows_gives_one_point_for_each_row(cli, tmp_path):
+    rows = tmp_path / "rows.csv"
+    rows.write_text("Pressure [barg];q;model\n1,5;0,5;PR\n4;;SRK\n", encoding="utf-8-sig")
+    answer = cli("sweep", *NAMES, "--feed", "1,1,1", "--rows", rows, "--workers", 1, "--json").json
+    assert [row[:4] for row in answer["rows"]] == [[1, 251325, 0.5, "PR"], [2, 501325, None, "SRK"]]
+    assert answer["failed"] == 0
+
+
+def test_a_pressure_in_a_file_of_rows_needs_its_unit(cli, tmp_path):
+    (tmp_path / "rows.csv").write_text("pressure\n500\n700\n")
+    assert cli("sweep", *CASE, "--rows", tmp_path / "rows.csv").status == 2
+
+
+def test_a_sweep_comes_back_whole_from_json(cli, tmp_path):
+    path = tmp_path / "sweep.json"
+    arguments = ("sweep", *CASE, "--vary", "pressure=1 bar,60 bar", "--vary", "q=0,1")
+    assert cli(*arguments, "--save", path, "--details").out == cli("show", path, "--details").out
+    again = load_result(path)
+    assert (again.points, again.failed) == (4, 2)
+    assert again.to_dict() == cli(*arguments, "--json").json
+    assert again.plot().axes

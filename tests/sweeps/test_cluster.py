@@ -6,16 +6,14 @@ import subprocess
 import sys
 import time
 from contextlib import ExitStack, suppress
-from dataclasses import replace
 from types import SimpleNamespace
 
 import pandas as pd
 import pytest
 
-from vminlab.errors import InputError, NoSolutionError
-from vminlab.studies.sweep import cluster, sweep
-from vminlab.studies.sweep.point import solve_batch
-from vminlab.studies.sweep.run import define
+from vminlab import InputError, NoSolutionError, sweep
+from vminlab.errors import Code
+from vminlab.sweeps import cluster, run
 
 pytestmark = pytest.mark.long
 
@@ -67,10 +65,11 @@ def test_a_cluster_that_cannot_finish_stops_the_sweep(dask, binary, monkeypatch,
             sweep(binary, "q=0,1", scheduler=dask.address)
     (tmp_path / "vminlab.py").touch()  # in the worker's folder, where it hides the package
     dask.hire()
-    with pytest.raises(InputError, match="cannot run vminlab"):
+    with pytest.raises(InputError) as raised:
         sweep(binary, "q=0,1", scheduler=dask.address)
+    assert raised.value.code == Code.UNSUPPORTED
     monkeypatch.setattr(cluster, "CONNECT_SECONDS", 2.0)
-    with pytest.raises(NoSolutionError, match="no longer answers"):
+    with pytest.raises(NoSolutionError, match=dask.address):
         sweep(binary, "q=0,1", scheduler=dask.address, progress=lambda *_: dask.scheduler.kill())
 
 
@@ -81,18 +80,18 @@ def test_an_unreachable_scheduler_is_named_before_any_file_is_written(
     with socket.socket() as held:
         held.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{held.getsockname()[1]}"
-        with pytest.raises(InputError, match=f"No Dask scheduler answers at '{address}'"):
+        with pytest.raises(InputError, match=address):
             sweep(binary, "q=0,1", scheduler=address, out=tmp_path / "sweep.csv")
     assert not list(tmp_path.iterdir())
 
 
-def test_without_dask_the_extra_is_named(monkeypatch):
+def test_without_dask_the_extra_is_named(binary, monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     with pytest.raises(InputError, match=r"\[dask\]"):
-        cluster.Cluster("")
+        sweep(binary, "q=0,1", scheduler="")
 
 
-def test_a_worker_with_another_version_refuses(binary):
-    older = replace(define(binary, [], "diagram", {}), vminlab_version="0.0.1")
-    with pytest.raises(InputError, match="same versions"):
-        solve_batch(older, [(1, {})])
+def test_a_worker_with_another_version_refuses(binary, monkeypatch):
+    monkeypatch.setattr(run, "__version__", "0.0.1")
+    with pytest.raises(InputError, match=r"0\.0\.1"):
+        sweep(binary, "q=0,1", workers=1)

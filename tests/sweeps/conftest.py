@@ -3,8 +3,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from vminlab.case import Case
-from vminlab.studies.sweep import sweep
+from vminlab import Case, sweep
 
 
 @pytest.fixture(scope="session")

@@ -1,30 +1,31 @@
-"""A Dask cluster as a pool of workers."""
+"""The workers of a Dask cluster."""
 
 import time
 from collections.abc import Callable
-from concurrent.futures import CancelledError, Future
+from concurrent.futures import Future
 from contextlib import suppress
 from pkgutil import resolve_name
 from typing import Any
 
-from vminlab.errors import InputError, NoSolutionError, VminlabError
+from vminlab.errors import Caution, Code, InputError, NoSolutionError, VminlabError
+from vminlab.parallel import Workers
 from vminlab.result.wording import quote
-from vminlab.studies.sweep.point import solve_batch
 
 CONNECT_SECONDS = 10.0
-PATIENCE_SECONDS = 60.0  # with no worker, before the sweep gives up
-_POLL_SECONDS = 1.0
+PATIENCE_SECONDS = 60.0  # the sweep stops if the cluster has had no worker for so long
+POLL_SECONDS = 1.0  # between two counts of the workers
 
 
-class Cluster:
-    """Workers may join and leave while it runs: Dask moves a lost worker's tasks to another."""
+class Cluster(Workers):
+    """A Dask cluster. Workers may join and leave, because Dask moves a lost worker's tasks."""
 
     def __init__(self, address: str) -> None:
         try:
             from distributed import Client
         except ImportError:
             raise InputError(
-                'A scheduler needs Dask. In vminlab\'s folder, run: pip install ".[dask]"'
+                'A scheduler needs Dask. In vminlab\'s folder, run: pip install ".[dask]"',
+                Code.UNSUPPORTED,
             ) from None
         if not isinstance(address, str) or not address.strip():
             raise InputError(
@@ -39,8 +40,8 @@ class Cluster:
             ) from None
         self._address = address
         self._executor = self._client.get_executor(pure=False)
-        self._threads: dict[str, int] = {}  # by worker
-        self._polled = -_POLL_SECONDS
+        self._threads: dict[str, int] = {}  # of each worker
+        self._last_poll = -POLL_SECONDS
 
     def submit(self, function: Callable[..., Any], *arguments: Any) -> Future[Any]:
         task: Future[Any] = self._ask(self._executor.submit, function, *arguments)
@@ -48,67 +49,70 @@ class Cluster:
 
     def slots(self) -> int:
         start = time.monotonic()
-        if start - self._polled >= _POLL_SECONDS:
-            self._poll()
+        if start - self._last_poll >= POLL_SECONDS:
+            self._count_workers()
         while not self._threads:
             if time.monotonic() - start > PATIENCE_SECONDS:
                 raise NoSolutionError(
                     f"The cluster has had no worker for {PATIENCE_SECONDS:g} s. Start some with "
                     f"`dask worker {self._address} --nworkers N --nthreads 1`.",
                     proven=False,
+                    code=Code.SEARCH_UNFINISHED,
                 )
-            time.sleep(_POLL_SECONDS / 4)
-            self._poll()
-        # Beyond those that run, one waits at each worker and one is on its way there.
+            time.sleep(POLL_SECONDS / 4)
+            self._count_workers()
+        # Besides the running batches, one batch waits at each worker and one is on its way there.
         return sum(threads + 2 for threads in self._threads.values())
 
-    def result(self, task: Future[Any]) -> Any:
+    def was_lost(self, task: Future[Any]) -> bool:
         from distributed import KilledWorker
 
-        try:
-            return task.result()
-        except (KilledWorker, CancelledError):
-            return None
-        except VminlabError:
-            raise
-        except Exception as error:
+        if task.cancelled() or isinstance(error := task.exception(), KilledWorker):
+            return True
+        if error and not isinstance(error, VminlabError):
             raise _not_installed("The cluster", error.__cause__ or error) from error
+        return False
 
     def close(self) -> None:
         self._client.close()
 
-    def warnings(self) -> tuple[str, ...]:
-        """A warning if the workers leave cores idle."""
+    def warnings(self) -> list[str]:
+        """Return a warning if the workers' threads leave cores idle."""
         if max(self._threads.values(), default=1) == 1:
-            return ()
-        return (
-            "A Dask worker solves one point at a time, however many threads it has. For speed, "
-            "start one for each core: dask worker ADDRESS --nworkers N --nthreads 1.",
+            return []
+        text = (
+            "A Dask worker solves one point at a time, even if it has several threads. For speed, "
+            "start one worker for each core: dask worker ADDRESS --nworkers N --nthreads 1."
         )
+        return [Caution(text)]
 
-    def _poll(self) -> None:
-        """Count the workers, and try the new ones: a task that it cannot load would end one."""
+    def _count_workers(self) -> None:
+        """Count the workers. A new one must import vminlab, or else its first task would kill it."""
         threads = self._ask(self._client.nthreads)
         if new := [worker for worker in threads if worker not in self._threads]:
-            task = f"{solve_batch.__module__}:{solve_batch.__name__}"
-            with suppress(OSError, KeyError):  # one has just left
-                found = self._client.run(resolve_name, task, workers=new, on_error="return")
-                for worker, answer in found.items():
+            with suppress(OSError, KeyError):  # a worker has just left
+                task = "vminlab.sweeps.run:solve_point"
+                answers = self._client.run(resolve_name, task, workers=new, on_error="return")
+                for worker, answer in answers.items():
                     if isinstance(answer, ImportError | AttributeError):
                         raise _not_installed(f"The worker at {worker}", answer)
-        self._polled, self._threads = time.monotonic(), threads
+        self._last_poll = time.monotonic()
+        self._threads = threads
 
     def _ask(self, request: Callable[..., Any], *arguments: Any) -> Any:
         try:
             return request(*arguments)
-        except Exception as error:  # Dask has no one type for a lost connection
+        except Exception as error:  # Dask raises errors of many types for a lost connection
             raise NoSolutionError(
-                f"The scheduler at {self._address} no longer answers. Start it again.", proven=False
+                f"The scheduler at {self._address} no longer answers. Start it again.",
+                proven=False,
+                code=Code.SEARCH_UNFINISHED,
             ) from error
 
 
 def _not_installed(where: str, error: BaseException) -> InputError:
     return InputError(
-        f"{where} cannot run vminlab ({error}). Install the same version of it for the scheduler "
-        "and for every worker."
+        f"{where} cannot run vminlab ({error}). Install the same version of vminlab for the "
+        "scheduler and for every worker.",
+        Code.UNSUPPORTED,
     )

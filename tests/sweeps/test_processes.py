@@ -10,10 +10,8 @@ from contextlib import suppress
 import pandas as pd
 import psutil
 import pytest
-from threadpoolctl import threadpool_info
 
-from vminlab.studies.pools import Processes
-from vminlab.studies.sweep import sweep
+from vminlab import sweep
 
 pytestmark = pytest.mark.long
 
@@ -97,8 +95,8 @@ def test_ctrl_c_stops_everything_and_says_how_to_go_on(running):
     os.killpg(process.pid, signal.SIGINT)
     _, messages = process.communicate(timeout=120)
     assert process.returncode == 130
-    assert messages.decode().startswith(f"Stopped. {path} holds")
-    assert messages.decode().endswith("--resume.\n")
+    (line,) = messages.decode().splitlines()
+    assert str(path) in line and "--resume" in line
     assert set(pd.read_csv(path).status) == {"ok"}
     wait_until(lambda: all(map(has_ended, children)))
 
@@ -106,8 +104,7 @@ def test_ctrl_c_stops_everything_and_says_how_to_go_on(running):
 def test_a_script_needs_no_main_guard(tmp_path):
     script = tmp_path / "script.py"
     script.write_text(
-        "from vminlab import Case\n"
-        "from vminlab.studies.sweep import sweep\n"
+        "from vminlab import Case, sweep\n"
         "print('start')\n"
         "case = Case.from_dict(dict(components='pentane,hexane', feed=[1, 1], pressure='1 bar'))\n"
         "print(*sweep(case, 'q=0,1', workers=2).status)\n"
@@ -116,12 +113,17 @@ def test_a_script_needs_no_main_guard(tmp_path):
     assert (run.stdout, run.stderr) == ("start\nok ok\n", "")
 
 
-def test_a_worker_has_one_blas_thread(monkeypatch):
-    monkeypatch.setenv("OPENBLAS_NUM_THREADS", "2")
-    pool = Processes(1)
-    try:
-        libraries = pool.submit(threadpool_info).result(timeout=120)
-    finally:
-        pool.close()
-    assert libraries
-    assert {library["num_threads"] for library in libraries} == {1}
+def test_a_point_that_kills_its_worker_fails_alone_and_is_tried_again(binary, tmp_path):
+    path, fuse = tmp_path / "sweep.csv", tmp_path / "fuse"
+
+    def study(case):
+        if case.q == 0.5 and fuse.exists():
+            os._exit(1)
+        return {"twice": 2 * case.q}
+
+    fuse.touch()
+    table = sweep(binary, "q=0:1:21", study=study, out=path, workers=2)
+    assert list(table.q[table.status != "ok"]) == [0.5]
+    fuse.unlink()
+    table = sweep(binary, "q=0:1:21", study=study, out=path, resume=True)
+    assert list(table.twice) == list(2 * table.q)

@@ -1,0 +1,364 @@
+"""Running a sweep: check the request, keep the earlier rows, solve the other points, and save."""
+
+from __future__ import annotations
+
+import json
+import threading
+import warnings
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+from vminlab import __version__
+from vminlab.bridge.flowsheet.result import volatility_letters
+from vminlab.bridge.flowsheet.simulate import feed_case, require_case
+from vminlab.bridge.fluid.mixture import feed_of, mixture_of
+from vminlab.bridge.fluid.pairs.reactions import fed_components, refuse_reactions
+from vminlab.bridge.points.sharp_splits import by_volatility
+from vminlab.case import Case
+from vminlab.case.model import for_flasher
+from vminlab.case.products import KeyOrderError, cuts_in_order
+from vminlab.errors import Caution, Code, InputError, VminlabError
+from vminlab.parallel import local_workers, worker_count
+from vminlab.result import Progress, require_progress
+from vminlab.storage.cache import library_versions
+from vminlab.storage.files import PathLike
+from vminlab.sweeps.cluster import Cluster
+from vminlab.sweeps.file import (
+    SweepWriter,
+    check_destination,
+    open_sweep,
+    rows_to_keep,
+    sole_writer,
+    spell_versions,
+)
+from vminlab.sweeps.points import (
+    MOLE_FRACTION,
+    Point,
+    Request,
+    changes_at,
+    feed_at,
+    is_feed_grid,
+    read_points,
+    read_request,
+)
+from vminlab.sweeps.result import (
+    BETWEEN_WARNINGS,
+    FAILED,
+    LOST,
+    OK,
+    TEXT_COLUMNS,
+    Row,
+    Sweep,
+    clean_row,
+    table_warnings,
+)
+from vminlab.sweeps.studies import Cells, find_study, read_options
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+    from pandas import DataFrame
+
+MAX_POINTS_TRIED = 200  # spread over the sweep, to find one point that suits the cuts
+_KEYS_OF_THE_MODEL = {"components", "model", "kij", "nrtl"}
+
+# A Dask worker may have several threads. They would share thermo's objects, and gain nothing.
+_ONE_POINT_AT_A_TIME = threading.RLock()
+
+
+def sweep(
+    case: Case,
+    vary: Any,
+    *,
+    study: str | Callable[..., Mapping[str, Any]] = "diagram",
+    out: PathLike | None = None,
+    resume: bool = False,
+    overwrite: bool = False,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    progress: Progress | None = None,
+    **options: Any,
+) -> DataFrame:
+    """Run one study at many points, and return a table with one row for each point, in SI units.
+
+    A point that fails does not stop the sweep. Its row has the reason in the column `status`.
+
+    Args:
+        case: The case that each point changes.
+        vary: A dict from names to values, whose every combination is a point. Or a DataFrame or a
+            list of dicts, whose every row is a point. A name is a key of the case, a spec such as
+            "x_top:hexane", one fraction such as "feed:hexane", or an argument of the study. Values
+            are a list, or a range such as "1 bar:15 bar:8". A number is in SI units.
+        study: "diagram", "column", "arrangements", "sequences", "design", "options", "stages",
+            "fit" or "vle". Or your own function, which takes a case and returns a dict of figures.
+        out: A CSV file, to which each row is saved as soon as it is finished.
+        resume: Keep the rows that `out` already holds, and compute only the others.
+        overwrite: Replace `out` if it exists.
+        workers: The number of processes. By default, there is one for each core.
+        scheduler: The address of a Dask scheduler, whose cluster does the work instead.
+        progress: A function that is called with the points done and the points in all.
+        options: The study's own arguments, such as `rigorous=True`, or a thermo `flasher`.
+
+    >>> case = Case.from_dict(
+    ...     {"components": ["pentane", "hexane"], "feed": [1, 1], "pressure": "1 bar"}
+    ... )
+    >>> table = sweep(case, {"q": [0, 1]}, workers=1)
+    >>> list(table.q), list(table.status)
+    ([0.0, 1.0], ['ok', 'ok'])
+    """
+    destination = Destination(out, resume, overwrite)
+    return _as_frame(
+        *run_sweep(case, vary, study, options, destination, workers, scheduler, progress)
+    )
+
+
+def load_sweep(path: PathLike) -> DataFrame:
+    """Return the table in a sweep's file, as `sweep` returns it. The sweep may be unfinished."""
+    return _as_frame(*open_sweep(path))
+
+
+def plot_sweep(
+    table: DataFrame, path: PathLike | None = None, *, view: str | None = None, ax: Any = None
+) -> Figure:
+    """Draw a sweep's table, or a selection of its rows, and return the figure.
+
+    Args:
+        table: A table from `sweep` or `load_sweep`.
+        path: A file to write the plot to.
+        view: "triangle" or "lines". By default, it is the triangle if the feeds span one.
+        ax: Your own matplotlib axes to draw on: one for each panel of the view.
+    """
+    definition = getattr(table, "attrs", {}).get("definition")
+    if definition is None:
+        raise InputError(
+            "This table does not say what was swept. Plot a table that vminlab.sweep or "
+            "vminlab.load_sweep returned, or a selection of its rows.",
+            Code.MISSING,
+        )
+    empty = Sweep.from_dict(json.loads(definition))
+    if missing := [name for name in empty.columns if name not in table]:
+        raise InputError(
+            f"The table has lost its column {missing[0]}. Select rows, not columns.", Code.MISSING
+        )
+    cells = table[list(empty.columns)].astype(object)
+    rows = map(clean_row, cells.where(cells.notna(), None).to_dict("records"))
+    return empty.with_rows(dict(enumerate(rows))).plot(path, view=view, ax=ax)
+
+
+def _as_frame(result: Sweep, notes: Iterable[str]) -> DataFrame:
+    from pandas import DataFrame
+
+    table = DataFrame.from_records(list(result.rows), columns=result.columns)
+    for name in result.columns:
+        if name not in TEXT_COLUMNS and not any(isinstance(c, str) for c in result.column(name)):
+            table[name] = table[name].astype(float) if table[name].dtype == object else table[name]
+    table.attrs = {"definition": result.definition(), "warnings": list(result.warnings)}
+    for note in (*notes, *table_warnings(result)):  # no row holds these, so nobody would see them
+        warnings.warn(note, stacklevel=3)
+    return table
+
+
+@dataclass(frozen=True)
+class Destination:
+    """The file that a sweep writes, and what to do with the rows that the file already holds."""
+
+    out: PathLike | None = None
+    resume: bool = False
+    overwrite: bool = False
+
+
+@dataclass(frozen=True)
+class Job:
+    """All that a worker needs to solve any point of a sweep."""
+
+    sweep: Sweep
+    row: Callable[..., Cells]
+    flasher: Any = None
+
+
+def run_sweep(
+    case: Case,
+    vary: Any,
+    study: object,
+    options: Mapping[str, Any],
+    destination: Destination,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    progress: Progress | None = None,
+) -> tuple[Sweep, list[str]]:
+    """Return the finished sweep, and the warnings that are about no single row. See `sweep`."""
+    require_case(case)
+    require_progress(progress)
+    out = destination.out
+    check_destination(out, destination.resume, destination.overwrite)
+    if workers is not None and scheduler is not None:
+        raise InputError(
+            "A cluster has its own workers. Give --workers or --scheduler, not both.", Code.CONFLICT
+        )
+    if workers is not None:
+        worker_count(workers)
+    request = read_request(vary)
+    job, points = _plan(case, request, study, options)
+    notes = list(_request_warnings(job.sweep, request))
+    with sole_writer(out):
+        rows: dict[int, Row] = {}
+        if out is not None and destination.resume:
+            rows, file_notes = rows_to_keep(out, job.sweep)
+            notes += file_notes
+            _check_same_flasher(job, points, rows)
+        todo = [(number, point) for number, point in enumerate(points, 1) if number not in rows]
+        cluster = Cluster(scheduler) if scheduler is not None and todo else None
+        writer = None if out is None else SweepWriter(out, job.sweep)
+        progress = progress or (lambda done, total: None)
+        with cluster or local_workers(workers, len(todo)) as pool:
+            if writer:
+                writer.rewrite(rows)
+            progress(len(rows), len(points))
+            for batch in pool.as_finished(partial(solve_point, job), todo, partial(_lost, job)):
+                rows |= {todo[index][0]: row for index, row in batch.items()}
+                if writer:
+                    writer.add(list(batch.values()), rows)
+                progress(len(rows), len(points))
+        if writer:
+            writer.rewrite(rows)
+    notes += cluster.warnings() if cluster else []
+    return job.sweep.with_rows(rows, notes), notes
+
+
+def _plan(
+    case: Case, request: Request, study: object, given: Mapping[str, Any]
+) -> tuple[Job, list[Point]]:
+    """Check all that can be checked before the work starts, and return the job with its points."""
+    name, found = find_study(study, given)
+    options = read_options(name, found, given)
+    flasher = options.pop("flasher", None)
+    case = for_flasher(case, flasher)
+    found.check(case)
+    if name == "diagram":  # the diagram has its own specs, and the case's could refuse a point
+        case = case.replace(specs=None) if case.specs and case.is_plain else feed_case(case)
+    variables, points = read_points(case, request, found.numbers)
+    empty = Sweep(
+        study=name,
+        options=options,
+        variables=variables,
+        is_grid=request.is_grid,
+        fluid=mixture_of(case, flasher).record,  # this also fills the disk cache for the workers
+        case=case,
+    )
+    job = Job(empty, found.row, flasher)
+    varies_cuts = any(variable.key in ("cuts", "components") for variable in variables)
+    if name in ("diagram", "arrangements") and case.cuts and not varies_cuts:
+        if "products" not in options:
+            job = replace(job, sweep=replace(empty, letters=_first_letters(job, points)))
+    return job, points
+
+
+def _first_letters(job: Job, points: Sequence[Point]) -> tuple[str, ...]:
+    """Return each component's letter at the first point whose order of volatility suits the cuts."""
+    errors = []
+    for point in points[:: max(len(points) // MAX_POINTS_TRIED, 1)]:
+        try:
+            case = _case_at(job.sweep, point)
+            K = feed_of(case, mixture_of(case, job.flasher)).K
+            cuts_in_order(case, by_volatility(case, K))
+        except VminlabError as error:
+            errors.append(error)
+        else:
+            return volatility_letters(K)
+    raise next((error for error in errors if isinstance(error, KeyOrderError)), errors[0])
+
+
+def _request_warnings(sweep: Sweep, request: Request) -> Iterator[str]:
+    case, keys = sweep.case, [variable.key for variable in sweep.variables]
+    if "stages" in keys and "feed_stage" not in keys and isinstance(case.feed_stage, int):
+        yield Caution(
+            f"feed_stage stays at {case.feed_stage} while the stages vary. "
+            "Leave feed_stage out to feed each column in the middle.",
+            Code.CONFLICT,
+        )
+    has_fractions = any(
+        each.role == "fraction" and each.basis == "mole" for each in sweep.variables
+    )
+    if case.feeds[0].basis == "mass" and (has_fractions or is_feed_grid(request)):
+        yield Caution(
+            "The case gives its feed by mass, but the varied fractions are mole fractions. To "
+            "vary a fraction by mass, add wt% to its values.",
+            Code.AMBIGUOUS,
+        )
+
+
+def _check_same_flasher(job: Job, points: Sequence[Point], rows: Mapping[int, Row]) -> None:
+    """Solve one saved point again, because the file cannot record which flasher computed it."""
+    number = next((number for number, row in rows.items() if row["status"] == OK), None)
+    if job.flasher is None or number is None:
+        return
+    again = solve_point(job, (number, points[number - 1]))
+    if any(rows[number].get(name) != cell for name, cell in again.items() if name != "warnings"):
+        raise InputError(
+            f"This flasher gives other figures for point {number} than the file holds. Resume "
+            "with the flasher that wrote the file, or name another file.",
+            Code.CONFLICT,
+        )
+
+
+def _case_at(sweep: Sweep, point: Point) -> Case:
+    changes = changes_at(sweep.case, sweep.variables, point)
+    if sweep.case.model != "auto" or _KEYS_OF_THE_MODEL & changes.keys():
+        return sweep.case.replace(**changes)
+    # All points use one model, or else the figures would jump where a component vanishes.
+    case = sweep.case.replace(model=sweep.fluid.model_key, **changes)
+    refuse_reactions(fed_components(case.components, case.feed))  # as "auto" would have done
+    return case
+
+
+def solve_point(job: Job, numbered: tuple[int, Point]) -> Row:
+    """Return one point's row. It is solved from scratch, so that no other point affects it."""
+    sweep, point = job.sweep, numbered[1]
+    here = {"vminlab": __version__, **library_versions()}
+    if here != sweep.versions:
+        raise InputError(
+            f"A worker has {spell_versions(here)}, but this machine has "
+            f"{spell_versions(sweep.versions)}. Install the same versions on every machine.",
+            Code.CONFLICT,
+        )
+    arguments = dict(sweep.options)
+    for variable, value in zip(sweep.variables, point, strict=True):
+        if variable.role == "option" and value is not None:
+            arguments[variable.key] = value
+    if job.flasher is not None:
+        arguments["flasher"] = job.flasher
+    if sweep.study == "diagram":
+        arguments["letters"] = sweep.letters
+    try:
+        with _ONE_POINT_AT_A_TIME:
+            case = _case_at(sweep, point)
+            cells = job.row(case, **arguments)
+            rate = {"feed_rate": case.feed_rate} if sweep.varies_rate else {}
+            cells["warnings"] = BETWEEN_WARNINGS.join(cells["warnings"])
+            return _row(sweep, numbered, rate | cells | {"status": OK})
+    except VminlabError as error:
+        reason = str(error)
+    except Exception as error:  # a bug at one point must not cost the other points their hours
+        is_ours = not sweep.study.startswith("function ")
+        reason = f"Please report this fault in vminlab: {error!r}" if is_ours else repr(error)
+    return _row(sweep, numbered, {"status": FAILED + reason, "warnings": ""})
+
+
+def _lost(job: Job, numbered: tuple[int, Point]) -> Row:
+    return _row(job.sweep, numbered, {"status": LOST, "warnings": ""})
+
+
+def _row(sweep: Sweep, numbered: tuple[int, Point], results: Cells) -> Row:
+    """Return a row with the point's number, its varied values and then the results."""
+    number, point = numbered
+    settings: Cells = {"point": number}
+    for variable, value in zip(sweep.variables, point, strict=True):
+        if variable.role != "feed" and value is not None:
+            settings[variable.name] = value
+    if sweep.varies_feed:
+        with suppress(InputError):  # fractions that make no feed are shown as they were given
+            feed = feed_at(sweep.case, sweep.variables, point) or sweep.case.feed
+            settings |= {MOLE_FRACTION + n: z for n, z in zip(sweep.case.names, feed, strict=True)}
+    return clean_row(results | settings)

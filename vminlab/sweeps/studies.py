@@ -1,0 +1,251 @@
+"""The studies that a sweep can run, and the row that each study's result gives.
+
+A row's figures are in SI units. A figure of one part of a result ends in that part's name, as
+`VT_AB` and `saving_PF` do. To add a study, write its function here and list it in `STUDIES`.
+"""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import permutations
+from typing import Any
+
+import vminlab
+from vminlab.bridge.flowsheet.simulate import feed_case
+from vminlab.case import Case
+from vminlab.case.specs import SPLIT_KINDS, letter
+from vminlab.errors import Code, InputError, wrong_kind
+from vminlab.reading.cases.checks import check_spec_count
+from vminlab.reading.numerals import parse_number
+from vminlab.reading.units import in_si
+from vminlab.result.wording import choose, did_you_mean, listed, quote
+from vminlab.sweeps.points import Options
+from vminlab.sweeps.result import LIGHTER_THAN
+
+Cells = dict[str, Any]  # a row's figures by column; "warnings" holds a list of texts
+
+_OF_EACH_COLUMN = ("reflux_ratio", "boilup_ratio", "Q_reboiler", "Q_condenser")
+_OF_THE_MAIN_COLUMN = ("D", "VT", "T_top", "T_bottom", "stages", "feed_stage")
+_SIZES = ("diameter", "height", "flooding")
+_COSTS = ("operating_cost", "capital_cost", "annual_cost", "CO2")
+
+
+@dataclass(frozen=True)
+class Study:
+    """One study that a sweep can run.
+
+    `row(case, **arguments)` runs the study and returns its cells. `check(case)` refuses a case
+    that can never suit the study. `numbers` are the arguments that can be varied, each with its
+    dimension, and `others` are the remaining arguments.
+    """
+
+    row: Callable[..., Cells]
+    check: Callable[[Case], object] = feed_case
+    numbers: Options = field(default_factory=dict)
+    others: tuple[str, ...] = ()
+
+
+def find_study(study: object, options: Iterable[str]) -> tuple[str, Study]:
+    """Return a study's name and the study. A user's function takes any of the `options`."""
+    if not callable(study):
+        spellings = dict.fromkeys(STUDIES, "") | {"diagram": "compare", "column": "shell"}
+        name = choose(study, spellings | {"arrangements": "arrangement"}, "study")
+        return name, STUDIES[name]
+
+    def row(case: Case, **arguments: Any) -> Cells:
+        return _own_row(study(case, **arguments))
+
+    name = f"function {getattr(study, '__name__', type(study).__name__)}"
+    return name, Study(row, lambda case: None, others=(*options, "flasher"))
+
+
+def read_options(name: str, study: Study, given: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the study's arguments that are set, with numbers in SI units."""
+    options = {}
+    for key, value in given.items():
+        if value is None or value is False:
+            continue
+        if key not in (*study.numbers, *study.others):
+            raise _not_an_argument(name, key)
+        if dimension := study.numbers.get(key):
+            value = in_si(value, dimension, key)
+        elif key in study.numbers:
+            value = parse_number(value, key)
+        options[key] = value
+    return options
+
+
+def _not_an_argument(name: str, key: str) -> InputError:
+    owners = [each for each, study in STUDIES.items() if key in (*study.numbers, *study.others)]
+    if owners:
+        return InputError(
+            f"The study `{name}` takes no {key}. Leave it out, or add --study {listed(owners)}.",
+            Code.UNSUPPORTED,
+        )
+    known = ["study", "out", "resume", "overwrite", "workers", "scheduler", "progress"]
+    known += [key for study in STUDIES.values() for key in (*study.numbers, *study.others)]
+    return InputError(
+        f"A sweep has no argument {quote(key)}.{did_you_mean(key, known)}", Code.UNKNOWN_NAME
+    )
+
+
+def _own_row(answer: object) -> Cells:
+    if not isinstance(answer, Mapping):
+        advice = 'Return the row\'s figures, as in {"heat": column.Q_reboiler}.'
+        raise wrong_kind(answer, "a dict from the study's function", advice)
+    if taken := {"point", "status", "sweep", "definition", "check"} & answer.keys():
+        raise InputError(
+            f"A sweep's table has its own column {quote(min(taken))}. Use another name.",
+            Code.DUPLICATE,
+        )
+    cells = {str(k): v.tolist() if hasattr(v, "tolist") else v for k, v in answer.items()}
+    warnings = cells.get("warnings") or ()
+    return cells | {"warnings": [warnings] if isinstance(warnings, str) else warnings}
+
+
+def _figures(record: object, names: Iterable[str]) -> Cells:
+    return {name: getattr(record, name) for name in names}
+
+
+def _of_each(parts: Mapping[str, object], names: Iterable[str]) -> Cells:
+    """Return each named figure of each part. A part that is None gives empty cells."""
+    return {
+        f"{name}_{part}": None if record is None else getattr(record, name)
+        for name in names
+        for part, record in parts.items()
+    }
+
+
+def _volatilities(case: Case, letters: Sequence[str], alpha: Iterable[float]) -> Cells:
+    """Return each component's α, and the components' names in the order of their letters."""
+    names = dict(zip(letters, case.names, strict=True))
+    order = LIGHTER_THAN.join(names[letter(rank)] for rank in range(len(names)))
+    return {f"alpha_{n}": a for n, a in zip(case.names, alpha, strict=True)} | {"order": order}
+
+
+def _diagram(case: Case, letters: Sequence[str] = (), **arguments: Any) -> Cells:
+    """`letters` name the columns, if the same keys are to keep one name in every row."""
+    found = vminlab.compare(case, explain=False, ranges=False, **arguments)
+    names = {
+        found.letters[i] + found.letters[j]: "".join((letters or found.letters)[k] for k in (i, j))
+        for i, j in permutations(range(len(case.names)), 2)
+    }
+    splits = sorted((*found.points, *found.missing), key=names.__getitem__)
+    points = {names[split]: found.points.get(split) for split in splits}
+    columns = {name: point.column if point else None for name, point in points.items()}
+    return {
+        **_of_each(points, ("VT", "D", "VT_ideal", "D_ideal", "error", "stages")),
+        **_of_each(columns, ("Q_reboiler",)),
+        "worst_error": found.worst_error,
+        **_volatilities(case, found.letters, found.alpha.tolist()),
+        "warnings": found.warnings,
+    }
+
+
+def _column(case: Case, **arguments: Any) -> Cells:
+    from vminlab.bridge.points.locate import feed_stage_alpha
+
+    column = vminlab.solve_column(case, **arguments)
+    cells = _figures(column, (*_OF_EACH_COLUMN, *_OF_THE_MAIN_COLUMN))
+    if column.rates:
+        cells |= _figures(column.rates, ("Q_reboiler_kW", "Q_condenser_kW"))
+    if case.heat_pumps:
+        cells["power"] = column.power
+    if case.heat_pumps and column.rates:
+        cells["power_kW"] = column.rates.power_kW
+    if column.liquid_split is not None:
+        cells |= _figures(column, SPLIT_KINDS)
+    for name, shell in column.columns.items():
+        splits = () if shell.liquid_split is None else SPLIT_KINDS
+        cells |= _of_each({name: shell}, (*_OF_EACH_COLUMN, *splits))
+    cells |= _of_each(column.products, ("flow",))
+    for product, stream in column.products.items():
+        fractions = zip(case.names, stream.x.tolist(), strict=True)
+        cells |= {f"x_{product}_{name}": x for name, x in fractions}
+    if case.feed_rate and (case.site.utilities or any(each.diameter for each in case.columns)):
+        cells |= _figures(column, _SIZES)
+    if case.site.utilities:
+        cells |= _figures(column, _COSTS)
+    cells |= _volatilities(case, column.letters, feed_stage_alpha(column).tolist())
+    return cells | {"warnings": column.warnings}
+
+
+def _arrangements(case: Case, rigorous: bool = False, **arguments: Any) -> Cells:
+    found = vminlab.compare_arrangements(case, rigorous=rigorous or "never", **arguments)
+    entries = {name: found.arrangements[name] for name in found.contenders}
+    one_pressure = ("DS", "IS", "P", "Petlyuk", "single")
+    cells = {
+        "best": found.best,
+        **_of_each({"best": entries[found.best], **entries}, ("V", "saving", "Q_shortcut")),
+        **_of_each({n: each for n, each in entries.items() if n not in one_pressure}, ("P_HP",)),
+    }
+    if rigorous:
+        best = next(iter(found.ranking_rigorous or ()), None)
+        cells["best_rigorous"] = best
+        cells |= _of_each({"best": entries.get(best or ""), **entries}, ("Q_rigorous",))
+    infeasible: dict[str | None, list[str]] = {}
+    for name, entry in entries.items():
+        if entry.V is None:
+            infeasible.setdefault(entry.reason, []).append(name)
+    reasons = [f"No {listed(names)}: {reason}" for reason, names in infeasible.items()]
+    cells |= _volatilities(case, found.letters, found.alpha.tolist())
+    return cells | {"warnings": (*found.warnings, *reasons)}
+
+
+def _sequences(case: Case, **arguments: Any) -> Cells:
+    found = vminlab.compare_sequences(case, **arguments)
+    entries = {"best": found.sequences[found.best], **dict(sorted(found.sequences.items()))}
+    cells = _of_each(entries, ("V", "V_rigorous", "Q_rigorous"))
+    return {"best": found.best, **cells, "warnings": found.warnings}
+
+
+def _design(case: Case, **arguments: Any) -> Cells:
+    found = vminlab.design(case, **arguments)
+    return _figures(found, ("stages", "Q_reboiler", "Q_min", "saving", "diameter", "warnings"))
+
+
+def _options(case: Case, **arguments: Any) -> Cells:
+    found = vminlab.options(case, workers=1, **arguments)
+    cheapest = {option.kind: option for option in reversed(found.options)}
+    entries = {"best": found.options[0], **dict(sorted(cheapest.items()))}
+    cells = _of_each(entries, ("Q_reboiler", "power", *_COSTS))
+    return {"best": found.options[0].name, **cells, "warnings": found.warnings}
+
+
+def _stages(case: Case, **arguments: Any) -> Cells:
+    curve = vminlab.stage_curve(case, **arguments)
+    knee = next(point for point in curve.points if point.stages == curve.knee)
+    cells = _figures(knee, ("stages", "VT", "reflux_ratio", "Q_reboiler"))
+    return {"Nmin": curve.Nmin, **cells, "warnings": curve.warnings}
+
+
+def _fit(case: Case, **arguments: Any) -> Cells:
+    found = vminlab.fit_alpha(case, **arguments)
+    entries = {"best": found.methods[found.best], **found.methods}
+    return {"best": found.best, **_of_each(entries, ("worst_error",)), "warnings": found.warnings}
+
+
+def _vle(case: Case) -> Cells:
+    found = vminlab.vle(case, x=case.feed[0])
+    azeotrope = found.azeotropes[0] if found.azeotropes else None
+    return {
+        **_of_each({"feed": next(iter(found.points), None)}, ("T", "y", "alpha")),
+        **_of_each({"azeotrope": azeotrope}, ("x", "T")),
+        "warnings": found.warnings,
+    }
+
+
+STUDIES = {
+    "diagram": Study(_diagram, others=("alpha_method", "flasher")),
+    "column": Study(_column, check_spec_count, others=("flasher",)),
+    "arrangements": Study(
+        _arrangements,
+        numbers={"approach": "temperature difference", "hp": "pressure"},
+        others=("products", "rigorous", "flasher"),
+    ),
+    "sequences": Study(_sequences, numbers={"cooling": "temperature"}),
+    "design": Study(_design, numbers={"purity": None, "margin": None}),
+    "options": Study(_options, numbers={"purity": None}),
+    "stages": Study(_stages, others=("point", "flasher")),
+    "fit": Study(_fit, others=("flasher",)),
+    "vle": Study(_vle),
+}
