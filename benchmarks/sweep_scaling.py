@@ -1,4 +1,4 @@
-"""How a sweep scales with cores and with points. Run it on an idle machine.
+"""Measure how a sweep scales with cores and with points. Run this on an idle machine.
 
 Each figure is the wall-clock time of a whole `vminlab sweep` process, start-up and file included.
 The exit status is 1 if a target is missed.
@@ -18,10 +18,10 @@ import psutil
 
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # an install has its bytecode
 
-LEAST_SPEED_UP = 1.8
-MOST_SLOW_DOWN = 11.0  # for ten times the points
-MOST_GROWTH = 0.02  # of a worker's memory: the allocator's noise
-ROUNDS = 3  # of the short sweeps, in turns, since a machine's speed drifts; the median counts
+MIN_SPEED_UP = 1.8
+MAX_SLOW_DOWN = 11.0  # for ten times the points
+MAX_GROWTH = 0.02  # of a worker's memory; less than this is the allocator's noise
+ROUNDS = 3  # the short sweeps take turns and their median counts, because a machine's speed drifts
 Q_VALUES = 10
 SAMPLE_SECONDS = 0.5
 
@@ -30,19 +30,19 @@ SAMPLE_SECONDS = 0.5
 class Run:
     seconds: float
     cpu_seconds: float  # of the command and its workers
-    worker_bytes: int  # the most that any one held
+    worker_bytes: int  # the greatest memory of any one worker
 
 
 def run_sweep(points: int, cores: int) -> Run:
-    """Table 3's mixture over pressure and q, held to so many cores where the system can."""
+    """Time a sweep of Table 3's mixture over pressure and q, on this many cores."""
     with tempfile.TemporaryDirectory() as folder, tempfile.TemporaryFile() as output:
-        command = [
-            sys.executable, "-m", "vminlab", "sweep", "pentane", "hexane", "heptane",
-            "--feed", "1,1,1", "--vary", f"pressure=1 bar:15 bar:{points // Q_VALUES}",
-            "--vary", f"q=0:1:{Q_VALUES}", "--out", str(Path(folder, "sweep.csv")),
-            "--workers", str(cores), "--json",
-        ]  # fmt: skip
-        start, before, peak = time.perf_counter(), _children_cpu(), 0
+        command = [sys.executable, "-m", "vminlab", "sweep", "pentane", "hexane", "heptane"]
+        command += ["--feed", "1,1,1", "--vary", f"pressure=1 bar:15 bar:{points // Q_VALUES}"]
+        command += ["--vary", f"q=0:1:{Q_VALUES}", "--out", str(Path(folder, "sweep.csv"))]
+        command += ["--workers", str(cores), "--json"]
+        start = time.perf_counter()
+        before = _children_cpu()
+        peak = 0
         process = psutil.Popen(command, stdout=output)
         if hasattr(process, "cpu_affinity"):
             process.cpu_affinity(process.cpu_affinity()[:cores])
@@ -81,12 +81,13 @@ def main() -> int:
     one, two, long = (
         sorted(each, key=lambda r: r.seconds)[len(each) // 2] for each in runs.values()
     )
-    speed_up, slow_down = one.seconds / two.seconds, long.seconds / two.seconds
+    speed_up = one.seconds / two.seconds
+    slow_down = long.seconds / two.seconds
     growth = long.worker_bytes / two.worker_bytes - 1
-    print(f"\nTwo cores: {speed_up:.2f} times as fast (target: at least {LEAST_SPEED_UP:g})")
-    print(f"Ten times the points: {slow_down:.2f} times as long (at most {MOST_SLOW_DOWN:g})")
-    print(f"A worker's memory: {growth:+.1%} (at most {MOST_GROWTH:+.0%})")
-    return int(speed_up < LEAST_SPEED_UP or slow_down > MOST_SLOW_DOWN or growth > MOST_GROWTH)
+    print(f"\nTwo cores: {speed_up:.2f} times as fast (target: at least {MIN_SPEED_UP:g})")
+    print(f"Ten times the points: {slow_down:.2f} times as long (at most {MAX_SLOW_DOWN:g})")
+    print(f"A worker's memory: {growth:+.1%} (at most {MAX_GROWTH:+.0%})")
+    return int(speed_up < MIN_SPEED_UP or slow_down > MAX_SLOW_DOWN or growth > MAX_GROWTH)
 
 
 if __name__ == "__main__":
