@@ -12,6 +12,7 @@ from typing import Any, Literal
 import numpy as np
 
 from vminlab.case import CASE_KEYS, Case
+from vminlab.case.keys import Number
 from vminlab.case.names import position_among
 from vminlab.case.specs import DUTY_KINDS, PURITY_KINDS, Basis, Spec
 from vminlab.errors import Code, InputError, wrong_kind
@@ -75,6 +76,11 @@ class Variable:
     @property
     def is_whole(self) -> bool:
         return self.role == "key" and self.key.endswith(("stage", "stages"))
+
+    @property
+    def takes_numbers(self) -> bool:
+        key = CASE_KEYS.get(self.key.rpartition(".")[2]) if self.role == "key" else None
+        return key is None or bool(key.dimension) or self.is_whole or isinstance(key.kind, Number)
 
     @property
     def changes_feed(self) -> bool:
@@ -351,7 +357,8 @@ def read_values(variable: Variable, given: str | list[Any]) -> tuple[Any, ...]:
         return tuple(_read_value(variable, item) for item in given)
     words = [word.strip() for word in given.split(";" if ";" in given else ",")]
     spaced = _RANGE.fullmatch(given.strip())
-    if not (spaced or all(split_number(word.strip("[]()"))[0] for word in words if word)):
+    are_numbers = spaced or all(split_number(word.strip("[]()"))[0] for word in words if word)
+    if not (variable.takes_numbers and are_numbers):
         return tuple(_read_value(variable, word) for word in words if word)
     text, exponent = _without_fraction_unit(variable, spaced[1] if spaced else given)
     numbers = parse_range(text, variable.dimension, variable.key, 1.0)
@@ -369,7 +376,8 @@ def read_values(variable: Variable, given: str | list[Any]) -> tuple[Any, ...]:
 def _read_value(variable: Variable, item: Any) -> Any:
     item = item.tolist() if hasattr(item, "tolist") else item
     is_number = isinstance(item, Real) and not isinstance(item, bool)
-    if not (is_number or (isinstance(item, str) and split_number(item)[0])):
+    is_numeral = isinstance(item, str) and split_number(item)[0]
+    if not (variable.takes_numbers and (is_number or is_numeral)):
         return item
     if variable.is_whole:
         return parse_whole_number(item, variable.key)
