@@ -38,11 +38,11 @@ from .studies.sequences import compare_sequences as compare_sequences
 from .studies.sequences import rank_sequences as rank_sequences
 from .studies.stages import StageCurve as StageCurve
 from .studies.stages import stage_curve as stage_curve
+from .studies.vle import Vle as Vle
+from .studies.vle import vle as vle
 from .sweeps.run import load_sweep as load_sweep
 from .sweeps.run import plot_sweep as plot_sweep
 from .sweeps.run import sweep as sweep
-from .studies.vle import Vle as Vle
-from .studies.vle import vle as vle
 from .tables.measurements import Measurements as Measurements
 from .tables.simulator_runs import Run as Run
 

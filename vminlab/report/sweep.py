@@ -142,7 +142,7 @@ def _ranges(sweep: Sweep, title: str, columns: list[Series], detail: bool = Fals
 
 
 def _whole_table(view: SweepView, figures: list[Series]) -> Table:
-    """Tabulate every column as the sweep's file has it, and the leading ones in the case's units."""
+    """Tabulate every column in SI units, and the leading ones in the case's units too."""
     series = [Series(name, view.sweep.column(name), format=".6g") for name in view.sweep.columns]
     for each in (*view.settings.values(), *figures):
         if each.quantity.si_unit:

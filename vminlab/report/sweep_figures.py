@@ -18,7 +18,7 @@ from vminlab.result.arrays import Array
 from vminlab.sweeps.points import MOLE_FRACTION, Variable
 from vminlab.sweeps.result import LIGHTER_THAN, Sweep
 
-# The two figures that a study's page and plots lead with. The first pair that the table has is used.
+# The page and the plots lead with the first of these pairs of figures that the table has.
 LEADING_FIGURES = (
     ("VT", "error"),
     ("annual_cost", "Q_reboiler"),

@@ -300,7 +300,7 @@ def _cell_width(xy: Array) -> float:
 
 
 def _draw_frame(axes: Axes, names: tuple[str, ...]) -> Polygon:
-    """Draw the triangle. Each side is marked with the mole fraction of the corner that it ends in."""
+    """Draw the triangle. Each side shows the mole fraction of the corner that it ends in."""
     from matplotlib.patches import Polygon
 
     axes.set(aspect="equal", xlim=(-0.12, 1.12), ylim=(-0.12, 0.95))

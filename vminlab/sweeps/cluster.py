@@ -87,7 +87,7 @@ class Cluster(Workers):
         return [Caution(text)]
 
     def _count_workers(self) -> None:
-        """Count the workers. A new one must import vminlab, or else its first task would kill it."""
+        """Count the workers. A new one must import vminlab, or its first task would kill it."""
         threads = self._ask(self._client.nthreads)
         if new := [worker for worker in threads if worker not in self._threads]:
             with suppress(OSError, KeyError):  # a worker has just left

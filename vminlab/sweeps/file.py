@@ -45,7 +45,7 @@ def _mark_of(sweep: Sweep) -> str:
 
 
 def _check_of(row: Row, mark: str) -> str:
-    """Return a row's checksum. It ignores empty cells and the columns' order, so both can change."""
+    """Return a row's checksum. Empty cells and the order of the columns do not affect it."""
     filled = sorted(f"{column}={cell}" for column, cell in row.items() if cell not in (None, ""))
     text = "\n".join((mark, *filled))
     return f"c{zlib.crc32(text.encode()):08x}"
@@ -227,7 +227,8 @@ def _refuse_another_sweep(path: Path, found: _Contents, sweep: Sweep) -> None:
         keys = [key for key in theirs | ours if ours.get(key) != theirs.get(key)]
         if not keys:  # the same sweep has another mark if a release adds a key to the case
             return
-        detail = f" The two differ in their {listed(['variables'] if 'variables' in keys else keys, 'and')}."
+        keys = ["variables"] if "variables" in keys else keys
+        detail = f" The two differ in their {listed(keys, 'and')}."
     raise InputError(
         f"{path} is from a different sweep.{detail} To resume that file, ask for exactly the sweep "
         "that wrote it. For this sweep, name another file.",

@@ -235,7 +235,7 @@ def _plan(
     options = read_options(name, found, given)
     flasher = options.pop("flasher", None)
     case = for_flasher(case, flasher)
-    found.check(case)
+    found.check(case, options)
     if name == "diagram":  # the diagram has its own specs, and the case's could refuse a point
         case = case.replace(specs=None) if case.specs and case.is_plain else feed_case(case)
     variables, points = read_points(case, request, found.numbers)
@@ -248,15 +248,14 @@ def _plan(
         case=case,
     )
     job = Job(empty, found.row, flasher)
-    varies_cuts = any(variable.key in ("cuts", "components") for variable in variables)
-    if name in ("diagram", "arrangements") and case.cuts and not varies_cuts:
-        if "products" not in options:
-            job = replace(job, sweep=replace(empty, letters=_first_letters(job, points)))
+    replaces_cuts = {"cuts", "components", "products"} & {*options, *(v.key for v in variables)}
+    if name in ("diagram", "arrangements") and case.cuts and not replaces_cuts:
+        job = replace(job, sweep=replace(empty, letters=_first_letters(job, points)))
     return job, points
 
 
 def _first_letters(job: Job, points: Sequence[Point]) -> tuple[str, ...]:
-    """Return each component's letter at the first point whose order of volatility suits the cuts."""
+    """Return each component's letter at the first point that suits the case's cuts."""
     errors = []
     for point in points[:: max(len(points) // MAX_POINTS_TRIED, 1)]:
         try:

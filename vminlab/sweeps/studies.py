@@ -33,13 +33,13 @@ _COSTS = ("operating_cost", "capital_cost", "annual_cost", "CO2")
 class Study:
     """One study that a sweep can run.
 
-    `row(case, **arguments)` runs the study and returns its cells. `check(case)` refuses a case
-    that can never suit the study. `numbers` are the arguments that can be varied, each with its
-    dimension, and `others` are the remaining arguments.
+    `row(case, **arguments)` runs the study and returns its cells. `check(case, arguments)` refuses
+    a case that can never suit the study. `numbers` are the arguments that can be varied, each with
+    its dimension, and `others` are the remaining arguments.
     """
 
     row: Callable[..., Cells]
-    check: Callable[[Case], object] = feed_case
+    check: Callable[[Case, Mapping[str, Any]], object] = lambda case, _: feed_case(case)
     numbers: Options = field(default_factory=dict)
     others: tuple[str, ...] = ()
 
@@ -55,7 +55,7 @@ def find_study(study: object, options: Iterable[str]) -> tuple[str, Study]:
         return _own_row(study(case, **arguments))
 
     name = f"function {getattr(study, '__name__', type(study).__name__)}"
-    return name, Study(row, lambda case: None, others=(*options, "flasher"))
+    return name, Study(row, lambda case, _: None, others=(*options, "flasher"))
 
 
 def read_options(name: str, study: Study, given: Mapping[str, Any]) -> dict[str, Any]:
@@ -184,11 +184,21 @@ def _arrangements(case: Case, rigorous: bool = False, **arguments: Any) -> Cells
         cells |= _of_each({"best": entries.get(best or ""), **entries}, ("Q_rigorous",))
     infeasible: dict[str | None, list[str]] = {}
     for name, entry in entries.items():
-        if entry.V is None:
+        if name not in found.ranking:
             infeasible.setdefault(entry.reason, []).append(name)
     reasons = [f"No {listed(names)}: {reason}" for reason, names in infeasible.items()]
     cells |= _volatilities(case, found.letters, found.alpha.tolist())
     return cells | {"warnings": (*found.warnings, *reasons)}
+
+
+def _check_grouping(case: Case, arguments: Mapping[str, Any]) -> None:
+    """Refuse products that cannot be ranked. The letters alone show that, so any α will do."""
+    from vminlab.ideal import IdealFeed
+    from vminlab.ideal.arrangements.products import products_of_feed
+
+    count, grouping = len(feed_case(case).names), arguments.get("products")
+    if (grouping or not case.cuts) and all(case.feed):
+        products_of_feed(IdealFeed(range(count, 0, -1), [1] * count), grouping)
 
 
 def _sequences(case: Case, **arguments: Any) -> Cells:
@@ -236,9 +246,10 @@ def _vle(case: Case) -> Cells:
 
 STUDIES = {
     "diagram": Study(_diagram, others=("alpha_method", "flasher")),
-    "column": Study(_column, check_spec_count, others=("flasher",)),
+    "column": Study(_column, lambda case, _: check_spec_count(case), others=("flasher",)),
     "arrangements": Study(
         _arrangements,
+        _check_grouping,
         numbers={"approach": "temperature difference", "hp": "pressure"},
         others=("products", "rigorous", "flasher"),
     ),

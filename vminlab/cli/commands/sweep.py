@@ -51,7 +51,7 @@ def run(
     feed=grid:10 gives every feed in steps of 1/10.
 
     The studies are diagram, column, arrangements, sequences, design, options, stages, fit and vle.
-    To see a saved sweep again, give its CSV file in place of CASE. The views are triangle and lines.
+    To see a saved sweep again, give its CSV file in place of CASE. Views: triangle, lines.
     """
     from vminlab.sweeps.file import open_sweep
     from vminlab.sweeps.points import read_request, read_rows
