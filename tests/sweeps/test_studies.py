@@ -42,7 +42,7 @@ def test_a_row_is_the_diagram_of_its_own_case(finished):
 def test_a_failed_point_is_a_row_with_its_reason(finished):
     failed = finished.table[finished.table.status != "ok"]
     assert list(failed.pressure) == [60e5] * 3
-    assert failed.status.str.contains("60 bar").all()
+    assert failed.status.str.contains("6000 kPa").all()
     assert failed.VT_AC.isna().all()
 
 
@@ -138,7 +138,11 @@ def test_the_arrangements_use_the_cases_approach():
         ("design", "Q_min", lambda case: vminlab.design(case).Q_min),
         ("options", "annual_cost_best", lambda case: vminlab.options(case).options[0].annual_cost),
         ("vle", "alpha_feed", lambda case: vminlab.vle(case, x=0.5).points[0].alpha),
-        ("fit", "best", lambda case: vminlab.fit_alpha(case).best),
+        (
+            "fit",
+            "worst_error_best",
+            lambda case: min(m.worst_error for m in vminlab.fit_alpha(case).methods.values()),
+        ),
     ],
 )
 def test_every_study_gives_the_figures_of_its_own_call(binary, tmp_path, study, column, alone):

@@ -22,8 +22,8 @@ from vminlab.sweeps.result import LIGHTER_THAN, Sweep
 LEADING_FIGURES = (
     ("VT", "error"),
     ("annual_cost", "Q_reboiler"),
-    ("Q_rigorous", "saving"),
-    ("Q_shortcut", "saving"),
+    ("Q_rigorous", "saving_rigorous"),
+    ("Q_shortcut", "saving_shortcut"),
     ("V", "saving"),
     ("Q_rigorous", "V"),
     ("Nmin", "Q_reboiler"),
@@ -38,6 +38,8 @@ FIGURE_NAMES = {
     "Q_condenser": "condenser",
     "Q_rigorous": "heat",
     "Q_shortcut": "shortcut's heat",
+    "saving_rigorous": "saving",
+    "saving_shortcut": "saving",
     "alpha_feed": "α of the feed",
     "T_feed": "bubble point",
     "T_top": "T_top",
@@ -167,8 +169,7 @@ class SweepView:
     @property
     def winners(self) -> list[str]:
         """The name of the best alternative at each point. It is empty if there is none."""
-        name = "best_rigorous" if "best_rigorous" in self.sweep.columns else "best"
-        return [best or "" for best in self.sweep.column(name)]
+        return [best or "" for best in self.sweep.column("best")]
 
     @property
     def wins(self) -> Counter[str]:
@@ -177,8 +178,6 @@ class SweepView:
     def figure(self, name: str, part: str = "") -> Series:
         """Return one figure of each point. A heat becomes a duty if the feed has a rate."""
         values = self.numbers(f"{name}_{part}" if part else name)
-        if name == "Q_rigorous" and part == "best" and np.isnan(values).all():  # an older table
-            values = np.fmin.reduce([self.numbers(f"{name}_{each}") for each in self.parts])
         label = FIGURE_NAMES.get(name, name.replace("_", " "))
         label = label if part in ("", "best") else f"{label} {part}"
         if name.startswith("Q_") and not name.endswith("_kW"):
@@ -190,7 +189,7 @@ class SweepView:
             quantity = PER_FEED
         elif name.endswith("error"):
             quantity = replace(PERCENTAGE, format="+z.1f")
-        elif name == "saving":
+        elif name.startswith("saving"):
             quantity = Quantity("%", format="z.1f")
         elif name == "annual_cost":
             quantity = YEARLY_COST

@@ -102,7 +102,7 @@ def draw_lines(sweep: Sweep, canvas: Canvas) -> None:
     for axes in panels[-across:]:
         axes.set_xlabel(literal(along.title))
         _scale_x_axis(axes, x, words)
-        if view.leading[-1] in ("error", "saving"):
+        if view.leading[-1].startswith(("error", "saving")):
             axes.axhline(0, color="0.7", lw=0.8, zorder=0)
         axes.plot(
             failed, 0 * failed, transform=axes.get_xaxis_transform(), clip_on=False, **_FAILED

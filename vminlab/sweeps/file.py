@@ -21,8 +21,8 @@ from dataclasses import dataclass, field, replace
 from itertools import count, islice
 from pathlib import Path
 
+from vminlab.case.numerals import DecimalMark, read_with_mark
 from vminlab.errors import Caution, Code, InputError
-from vminlab.reading.numerals import DecimalMark, read_with_mark
 from vminlab.result.wording import listed, quote, some_of, tidy
 from vminlab.storage.files import PathLike, as_path, cannot_write, read_file, replacing
 from vminlab.storage.text import decode_text
@@ -63,7 +63,7 @@ def check_destination(out: PathLike | None, resume: bool, overwrite: bool) -> No
         return
     path = os.path.expanduser(as_path(out))  # noqa: PTH111 (the functions of os.path never raise)
     problem = None
-    if Path(path).suffix.lower() != ".csv":
+    if Path(path).suffix.lower() != ".csv" or "\0" in path:
         problem = "a sweep saves its rows as CSV. End the name in .csv, or use --save"
     elif not os.path.isdir(Path(path).parent):  # noqa: PTH112
         problem = f"there is no folder {Path(path).parent}. Create that folder"
@@ -192,8 +192,9 @@ def open_sweep(path: PathLike) -> tuple[Sweep, list[str]]:
 def rows_to_keep(out: PathLike, sweep: Sweep) -> tuple[dict[int, Row], list[str]]:
     """Return the rows of an earlier run that need not be computed again, and any warnings."""
     path = as_path(out).expanduser()
-    if not _has_content(path):
-        return {}, []
+    header = _csv_line(sweep.columns_for([])).encode()
+    if not _has_content(path) or header.startswith(read_file(path, len(header) + 1)):
+        return {}, []  # the earlier run ended before it had written its headings
     found = _read_contents(path)
     _refuse_another_sweep(path, found, sweep)
     notes: list[str] = []

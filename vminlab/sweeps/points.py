@@ -12,16 +12,21 @@ from typing import Any, Literal
 import numpy as np
 
 from vminlab.case import CASE_KEYS, Case
-from vminlab.case.keys import Number
+from vminlab.case.columns import COLUMN_KEYS
+from vminlab.case.components import known_sizes
+from vminlab.case.keys import Key, Number
 from vminlab.case.names import position_among
-from vminlab.case.specs import DUTY_KINDS, PURITY_KINDS, Basis, Spec
-from vminlab.errors import Code, InputError, wrong_kind
-from vminlab.reading.bases import known_sizes
-from vminlab.reading.fractions import fraction_unit
-from vminlab.reading.numerals import parse_number, parse_whole_number, split_number
-from vminlab.reading.ranges import MAX_POINTS, parse_range
-from vminlab.reading.unit_tables import PER_SECOND
-from vminlab.reading.units import (
+from vminlab.case.numerals import (
+    Basis,
+    fraction_unit,
+    parse_number,
+    parse_whole_number,
+    split_number,
+)
+from vminlab.case.ranges import MAX_POINTS, parse_range
+from vminlab.case.specs import DUTY_KINDS, PURITY_KINDS, Spec
+from vminlab.case.unit_tables import PER_SECOND
+from vminlab.case.units import (
     Dimension,
     find_unit,
     flow_basis,
@@ -31,7 +36,9 @@ from vminlab.reading.units import (
     parse_quantity,
     spell_quantity,
     with_phase,
+    with_si_numbers,
 )
+from vminlab.errors import Code, InputError, wrong_kind
 from vminlab.result.wording import did_you_mean, listed, quote, squeeze, tidy
 from vminlab.storage.files import PathLike
 
@@ -78,8 +85,12 @@ class Variable:
         return self.role == "key" and self.key.endswith(("stage", "stages"))
 
     @property
+    def case_key(self) -> Key | None:
+        return CASE_KEYS.get(self.key.rpartition(".")[2]) if self.role == "key" else None
+
+    @property
     def takes_numbers(self) -> bool:
-        key = CASE_KEYS.get(self.key.rpartition(".")[2]) if self.role == "key" else None
+        key = self.case_key
         return key is None or bool(key.dimension) or self.is_whole or isinstance(key.kind, Number)
 
     @property
@@ -211,7 +222,8 @@ def read_points(
             given = _with_phase(case, name, given)
             variable = _variable_for(case, name, _units_in(given), options)
             values = read_values(variable, given)
-            _check_values(case, variable, values)
+            if "components" not in names:  # other keys may name the new components
+                _check_values(case, variable, values)
         variables.append(replace(variable, count=len(values), digest=digest_of(repr(values))))
         columns.append(values)
     _check_together(case, variables, request.is_grid)
@@ -227,10 +239,10 @@ def read_points(
 
 
 def _as_list(given: Any, name: str) -> list[Any]:
-    if isinstance(given, Mapping) or not isinstance(given, Iterable):
+    given = np.asarray(given).tolist() if hasattr(given, "ndim") else given
+    if isinstance(given, Mapping | str) or not isinstance(given, Iterable):
         return [given]
-    array = given.to_numpy() if hasattr(given, "to_numpy") else given
-    items = list(islice(np.atleast_1d(array) if hasattr(array, "ndim") else array, MAX_POINTS + 1))
+    items = list(islice(given, MAX_POINTS + 1))
     if not items:
         raise InputError(f"{name} has no values. Give at least one.", Code.MISSING)
     if len(items) > MAX_POINTS:
@@ -394,9 +406,10 @@ def _read_value(variable: Variable, item: Any) -> Any:
 def _without_fraction_unit(variable: Variable, text: str) -> tuple[str, int]:
     """Remove a unit such as wt% or ppm from a text, and return the unit's power of ten."""
     units = [] if variable.dimension else list(filter(fraction_unit, _units_in(text)))
-    if len(units) > 1:
+    is_list = ":" not in text
+    if len(units) > 1 or (units and is_list and not tidy(text).strip(" ,;[]").endswith(units[0])):
         raise InputError(
-            f"The values of {variable.key} are in {listed(units, 'and')}. Use only one of these.",
+            f"The values of {variable.key} are not all in {units[0]}. Use one unit for all.",
             Code.BAD_UNIT,
         )
     if units and (fraction := fraction_unit(units[0])):
@@ -461,22 +474,29 @@ def _composition_grid(components: int, steps: int) -> tuple[tuple[float, ...], .
 
 def _check_values(case: Case, variable: Variable, values: tuple[Any, ...]) -> None:
     """Refuse a value that is wrong by itself. A conflict with another key fails only its point."""
+    name = variable.key
+    is_inherited = any(name in column.inherits for column in case.columns)
+    if case.is_flowsheet and name in COLUMN_KEYS and not is_inherited:
+        raise InputError(
+            f"Each column has its own {name}. Name one column, as in {case.column.name}.{name}.",
+            Code.AMBIGUOUS,
+        )
     numbers = [value for value in values if isinstance(value, float | int)]
     others = {repr(value): value for value in values if not isinstance(value, float | int | None)}
     extremes = [min(numbers), max(numbers)] if numbers else []
     for value in (*extremes, *others.values()):
-        if variable.role == "fraction" and not (isinstance(value, float) and 0 <= value <= 1):
+        if variable.case_key:
+            variable.case_key.kind.read(
+                with_si_numbers(variable.as_typed(value)), name, case.setting
+            )
+        elif variable.role == "spec":
+            case.replace(**{name: variable.as_typed(value)})
+        elif variable.role == "fraction" and not (isinstance(value, float) and 0 <= value <= 1):
             raise InputError(
-                f"The fraction of {variable.key} cannot be {quote(value)}. Give fractions from 0 "
-                "to 1, or add % or wt%.",
+                f"The fraction of {name} cannot be {quote(value)}. Give fractions from 0 to 1, or "
+                "add % or wt%.",
                 Code.OUT_OF_RANGE,
             )
-        if variable.role in ("key", "spec"):
-            try:
-                case.replace(**{variable.key: variable.as_typed(value)})
-            except InputError as error:
-                if error.code != Code.CONFLICT:
-                    raise
 
 
 def _check_together(case: Case, variables: list[Variable], is_grid: bool) -> None:

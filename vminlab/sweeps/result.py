@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
-from vminlab.bridge.fluid.mixture import FluidRecord
+from vminlab.bridge.fluid.record import FluidRecord
 from vminlab.case import Case
 from vminlab.errors import Caution, Code
 from vminlab.result import Result
@@ -29,6 +29,7 @@ TEXT_COLUMNS = ("order", "best", "best_rigorous", "status", "warnings")  # empty
 DIGITS = 12  # more than a column converges to, and few enough to survive a spreadsheet's 15
 MAX_SUMMARISED_MESSAGES = 3
 _KEYS_WITHOUT_EFFECT = ("format", "title", "warnings", "units", "view")
+_HOW_TYPED = ("typed", "of_feed_rate")  # these matter only if the feed rate varies
 _FIGURES_IN_MESSAGES = re.compile(r"P_\w+(, P_\w+)*|[-+]?\d[\d.,]*(e[-+]?\d+)?")
 
 
@@ -136,6 +137,7 @@ class Sweep(Result):
 
     def identity(self) -> dict[str, Any]:
         """Return all that decides the rows. Two sweeps are the same if their identities are."""
+        keys = _without(self.case.to_dict(), ("typed",) if self.varies_rate else _HOW_TYPED)
         ignored = [*_KEYS_WITHOUT_EFFECT]
         if self.is_grid:  # a table's empty cell takes the case's own value
             ignored += [each.key for each in self.variables if each.role != "fraction"]
@@ -143,9 +145,17 @@ class Sweep(Result):
             "study": self.study,
             "variables": [self.is_grid, *(variable.name for variable in self.variables)],
             **{f"values of {variable.name}": variable.digest for variable in self.variables},
-            **{key: value for key, value in self.case.to_dict().items() if key not in ignored},
-            **self.options,
+            **{key: value for key, value in keys.items() if key not in ignored},
+            "feed rate's basis": self.varies_rate and self.case.feeds[0].rate_basis,
+            **{name: value for name, value in self.options.items() if value is not None},
         }
+
+
+def _without(data: Any, names: tuple[str, ...]) -> Any:
+    """Return plain data without these keys, at any depth."""
+    if isinstance(data, dict):
+        return {key: _without(item, names) for key, item in data.items() if key not in names}
+    return [_without(item, names) for item in data] if isinstance(data, list) else data
 
 
 def clean_cell(column: str, value: Any) -> Cell:

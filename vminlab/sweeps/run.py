@@ -15,11 +15,11 @@ from vminlab import __version__
 from vminlab.bridge.flowsheet.result import volatility_letters
 from vminlab.bridge.flowsheet.simulate import feed_case, require_case
 from vminlab.bridge.fluid.mixture import feed_of, mixture_of
-from vminlab.bridge.fluid.pairs.reactions import fed_components, refuse_reactions
+from vminlab.bridge.fluid.reactions import fed_components, refuse_reactions
 from vminlab.bridge.points.sharp_splits import by_volatility
 from vminlab.case import Case
+from vminlab.case.cuts import KeyOrderError, cuts_in_order
 from vminlab.case.model import for_flasher
-from vminlab.case.products import KeyOrderError, cuts_in_order
 from vminlab.errors import Caution, Code, InputError, VminlabError
 from vminlab.parallel import local_workers, worker_count
 from vminlab.result import Progress, require_progress
@@ -304,12 +304,12 @@ def _check_same_flasher(job: Job, points: Sequence[Point], rows: Mapping[int, Ro
 
 def _case_at(sweep: Sweep, point: Point) -> Case:
     changes = changes_at(sweep.case, sweep.variables, point)
-    if sweep.case.model != "auto" or _KEYS_OF_THE_MODEL & changes.keys():
-        return sweep.case.replace(**changes)
+    case = sweep.case.replace(**changes).copy_with(units=sweep.case.units)
+    if case.model != "auto" or _KEYS_OF_THE_MODEL & changes.keys():
+        return case
     # All points use one model, or else the figures would jump where a component vanishes.
-    case = sweep.case.replace(model=sweep.fluid.model_key, **changes)
     refuse_reactions(fed_components(case.components, case.feed))  # as "auto" would have done
-    return case
+    return case.copy_with(model=sweep.fluid.model_key)
 
 
 def solve_point(job: Job, numbered: tuple[int, Point]) -> Row:

@@ -12,11 +12,11 @@ from typing import Any
 import vminlab
 from vminlab.bridge.flowsheet.simulate import feed_case
 from vminlab.case import Case
+from vminlab.case.checks import check_spec_count
+from vminlab.case.numerals import parse_number
 from vminlab.case.specs import SPLIT_KINDS, letter
+from vminlab.case.units import in_si
 from vminlab.errors import Code, InputError, wrong_kind
-from vminlab.reading.cases.checks import check_spec_count
-from vminlab.reading.numerals import parse_number
-from vminlab.reading.units import in_si
 from vminlab.result.wording import choose, did_you_mean, listed, quote
 from vminlab.sweeps.points import Options
 from vminlab.sweeps.result import LIGHTER_THAN
@@ -172,16 +172,19 @@ def _column(case: Case, **arguments: Any) -> Cells:
 def _arrangements(case: Case, rigorous: bool = False, **arguments: Any) -> Cells:
     found = vminlab.compare_arrangements(case, rigorous=rigorous or "never", **arguments)
     entries = {name: found.arrangements[name] for name in found.contenders}
+    with_best = {"best": entries[found.best], **entries}
+    figures = ("V", "saving", "Q_shortcut", "saving_shortcut")
     one_pressure = ("DS", "IS", "P", "Petlyuk", "single")
     cells = {
         "best": found.best,
-        **_of_each({"best": entries[found.best], **entries}, ("V", "saving", "Q_shortcut")),
+        **_of_each(with_best, figures),
         **_of_each({n: each for n, each in entries.items() if n not in one_pressure}, ("P_HP",)),
     }
     if rigorous:
-        best = next(iter(found.ranking_rigorous or ()), None)
-        cells["best_rigorous"] = best
-        cells |= _of_each({"best": entries.get(best or ""), **entries}, ("Q_rigorous",))
+        cells["best_rigorous"] = next(iter(found.ranking_rigorous or ()), None)
+        cells |= _of_each(with_best, ("Q_rigorous",))
+        for name, entry in with_best.items():
+            cells[f"saving_rigorous_{name}"] = entry.rigorous.saving if entry.rigorous else None
     infeasible: dict[str | None, list[str]] = {}
     for name, entry in entries.items():
         if name not in found.ranking:
