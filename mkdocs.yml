@@ -17,37 +17,27 @@ validation:
   anchors: warn
 nav:
   - index.md
-  - Tutorial:
-      - tutorial.md
-      - reading.md
+  - tutorial.md
   - Guides:
       - diagram.md
       - options.md
       - plant.md
       - wall.md
       - flowsheet.md
-      - two-liquids.md
       - arrangements.md
-      - sequences.md
-      - simulators.md
+      - fitting.md
       - your-data.md
       - sweeps.md
-      - explore.md
   - Reference:
       - case.md
       - commands.md
       - results.md
-      - runs.md
-      - kij.md
       - python.md
       - limits.md
   - Methods:
       - column.md
       - ideal.md
-      - fitting.md
-      - schemes.md
       - thermodynamics.md
       - validation.md
       - speed.md
       - architecture.md
-      - contributing.md
