@@ -15,7 +15,7 @@ const model = (test) => [...Bokeh.documents[0].all_models].find(test);
 """
 # From a slider's move to the frame after the one in which its text is on the page, in seconds.
 FOLLOW = f"""async ([title, value, text]) => {{ {FIND}
-  const note = all(document).find((each) => each.classList.contains("command"));
+  const note = all(document).find((each) => each.classList.contains("tables"));
   const slider = all(document).find((each) => each.ariaLabel === `${{title}}, slider`);
   const frame = () => new Promise(requestAnimationFrame), start = performance.now();
   slider.value = value;

@@ -323,8 +323,8 @@ def page() -> Iterator[bool]:
     flags = *TABLE3["components"], "--feed", "1,1,1", "--pressure", TABLE3["pressure"]
     with browser.serving(*flags) as address, browser.laptop() as tab:
         tab.goto(address)
-        tab.get_by_text("worst error").wait_for()
-        moves = [["q, the feed's liquid fraction", q / 10, f"--q {q / 10}"] for q in range(1, 10)]
+        tab.locator(".tables pre").wait_for()
+        moves = [["q", q / 10, f"--q {q / 10}"] for q in range(1, 10)]
         seconds = statistics.median(tab.evaluate(browser.FOLLOW, move) for move in moves)
     columns = seconds / peer.peer_column_seconds(1)
     figure = f"{columns:.3g} peer columns"

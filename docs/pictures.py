@@ -118,9 +118,9 @@ def live_page() -> None:
     flags = "pentane", "hexane", "heptane", "--feed", "1,1,1", "--pressure", "745 kPa", "--q", "0.8"
     with serving(*flags) as address, laptop() as page:
         page.goto(address)
-        page.get_by_text("worst error").wait_for()
+        page.locator(".tables pre").wait_for()
         click_at(page, 0.55, 1.1)
-        page.get_by_text("the reboiler takes").wait_for()
+        page.locator(".details pre").wait_for()
         page.wait_for_timeout(1000)
         page.screenshot(path=IMAGES / "explore.png")
 

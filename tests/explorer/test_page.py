@@ -1,16 +1,18 @@
-import asyncio
+"""The live page in a real browser."""
+
 import http.client
 import json
+import os
 import re
-import shlex
 import shutil
 import socket
+import subprocess
+import sys
 import time
 import tomllib
-from concurrent.futures import ThreadPoolExecutor
-from types import SimpleNamespace
 from urllib.parse import urlsplit
 
+import nbformat
 import psutil
 import pytest
 from browser import FIND, chromium, click_at, laptop, serving
@@ -19,10 +21,9 @@ from pytest import approx
 
 import vminlab
 from vminlab import Case
-from vminlab.explorer.command import command_for
-from vminlab.explorer.latest import Latest
 
 pytestmark = pytest.mark.long
+expect.set_options(timeout=60_000)
 
 HOSTILE = "<img src=x onerror=alert(1)> $$x$$"
 KEYS = {
@@ -34,15 +35,24 @@ KEYS = {
 }
 CASE = Case.from_dict(KEYS)
 PLANT = {
-    "components": ["butane", "pentane", "hexane"], "basis": "mass", "feed": [30, 30, 40],
-    "feed_rate": "12 t/h", "feed_temperature": "80 °C", "pressure": "6 barg",
-    "specs": ["x_top:hexane=1 wt%", "reflux=20 t/h"], "units": {"duty": "MW"},
-}  # fmt: skip
+    "components": ["butane", "pentane", "hexane"],
+    "basis": "mass",
+    "feed": [30, 30, 40],
+    "feed_rate": "12 t/h",
+    "feed_temperature": "80 °C",
+    "pressure": "6 barg",
+    "specs": ["x_top:hexane=1 wt%", "reflux=20 t/h"],
+    "units": {"duty": "MW"},
+}
 WALL = KEYS | {
-    "components": ["pentane", "hexane", "heptane"], "stages": 50, "feed_stage": 25,
-    "wall": {"first": 10, "last": 38}, "side_draws": ["side:23"],
-}  # fmt: skip
+    "components": ["pentane", "hexane", "heptane"],
+    "stages": 50,
+    "feed_stage": 25,
+    "wall": {"first": 10, "last": 38},
+    "side_draws": ["side:23"],
+}
 PURITIES = ["x:top:pentane=0.97", "x:side:hexane=0.97", "x:bottom:heptane=0.97"]
+FIREFOX = shutil.which("firefox-esr") or shutil.which("firefox")
 needs_browser = pytest.mark.skipif(not chromium(), reason="Chromium is not installed")
 
 
@@ -70,14 +80,14 @@ def page(address, window):
     page.on("pageerror", lambda error: faults.append(error))
     page.set_default_timeout(90_000)
     page.goto(address)
-    page.get_by_text("worst error").wait_for()
+    page.locator(".tables tr").first.wait_for()
     yield page
     page.close()
     assert faults == []
 
 
 def box(page, label):
-    return page.get_by_role("textbox", name=label).first
+    return page.get_by_role("textbox", name=label, exact=True)
 
 
 def enter(page, label, text):
@@ -101,7 +111,7 @@ def opened(page, keys):
 
 
 def figures(page, name):
-    row = page.locator(".points tr", has_text=name).first
+    row = page.locator(".tables tr", has_text=name).first
     return [float(cell) for cell in row.locator("td").all_inner_texts()[3:6]]
 
 
@@ -111,6 +121,14 @@ def printed(page, where):
     return [word.strip('"') for word in re.findall(r'"[^"]*"|\S+', line)][1:]
 
 
+def has(page, where, text):
+    expect(page.locator(f".{where} .vminlab")).to_contain_text(text)
+
+
+def slide(page, label, value):
+    page.get_by_role("slider", name=label).fill(str(value))
+
+
 @needs_browser
 def test_the_figures_follow_a_slider_and_a_click_as_the_api_gives_them(
     page, cli, tmp_path, monkeypatch
@@ -118,124 +136,163 @@ def test_the_figures_follow_a_slider_and_a_click_as_the_api_gives_them(
     assert page.locator(".title p").inner_text().startswith(HOSTILE)
     assert page.locator("img, mjx-container").count() == 0
     for _ in range(5):
-        page.get_by_role("slider", name="liquid fraction").press("ArrowLeft")
+        page.get_by_role("slider", name="q, slider").press("ArrowLeft")
     page.get_by_label("α of the shortcut").select_option("feed-flash")
-    page.get_by_text("--alpha-method feed-flash").wait_for()
+    has(page, "tables", "--alpha-method feed-flash")
     diagram = vminlab.compare(CASE.replace(q=0.75), alpha_method="feed-flash")
     for name, point in diagram.points.items():
         expected = [point.D, point.VT, point.VT_ideal]
         assert figures(page, f"P_{name}") == approx(expected, abs=5.1e-4)
-    assert page.get_by_text(diagram.verdict.text.splitlines()[0]).is_visible()
 
-    click_at(page, 0.5, 1.1)
-    words = page.get_by_text("the reboiler takes").inner_text().replace(",", "").split()
-    assert (float(words[3]), float(words[7])) == approx((0.5, 1.1), abs=0.01)
+    click_at(page, 0.5, 1.2)
+    has(page, "details", "vminlab column")
+    D, VT, _, heat = map(
+        float, re.findall(r"\d[\d.]*", page.locator(".details p").first.inner_text())[:4]
+    )
+    assert (D, VT) == approx((0.5, 1.2), abs=0.01)
     # With a component of the user's own, each command reads the file that the page saves.
     monkeypatch.chdir(tmp_path)
     shutil.copy(download(page, "Save the case"), "case.toml")
     shutil.copy(download(page, "Save this column"), "column.toml")
-    again = cli(*printed(page, "command"), "--json").json
+    again = cli(*printed(page, "tables"), "--json").json
     assert again["points"]["AB"]["VT_ideal"] == approx(diagram.points["AB"].VT_ideal)
-    column = cli(*printed(page, "column"), "--json").json
-    assert float(words[14]) == approx(column["Q_reboiler"] / 1e3, rel=1e-3)
+    column = cli(*printed(page, "details"), "--json").json
+    assert heat == approx(column["Q_reboiler"] / 1e3, rel=1e-3)
     assert "&lt;img src=x" in download(page, "Save the report").read_text(encoding="utf-8")
 
 
 @needs_browser
 def test_a_state_with_no_answer_shows_nothing_stale_and_is_saved_whole(page):
     opened(page, PLANT)
-    expect(box(page, "pressure")).to_have_value("6")
-    expect(box(page, "liquid fraction")).to_have_value(
-        f"{vminlab.compare(Case.from_dict(PLANT)).q:.6g}"
-    )
+    expect(box(page, "pressure")).to_have_value("6 barg")
+    has(page, "tables", "6 barg")
     click_at(page, 0.4, 1.5)
-    page.get_by_text("the reboiler takes").wait_for()
+    has(page, "details", "vminlab column")
     page.get_by_label("α of the shortcut").select_option("geometric-mean")
-    enter(page, "pressure", "90")
-    page.get_by_text("no two-phase region at 90 barg").wait_for()
-    expect(page.locator(".points tr, .column tr, .command pre")).to_have_count(0)
-    saved = tomllib.loads(download(page, "Save the case").read_text(encoding="utf-8"))
-    view = saved.pop("view")
-    assert saved == {"format": 1} | PLANT | {"pressure": "90 barg"}
-    assert (view["alpha_method"], view["point"]) == ("geometric-mean", approx([0.4, 1.5], abs=0.02))
-    assert "no two-phase region" in download(page, "Save the report").read_text(encoding="utf-8")
-    enter(page, "pressure", "3")
+    enter(page, "pressure", "90 barg")
+    has(page, "summary", "90 barg")
+    expect(page.locator(".tables tr, .details tr, pre")).to_have_count(0)
+    saved = Case.load(download(page, "Save the case"))
+    assert saved == Case.from_dict(PLANT | {"pressure": "90 barg"})
+    assert saved.view.alpha_method == "geometric-mean"
+    assert saved.view.point == approx((0.4, 1.5), abs=0.02)
+    assert "90 barg" in download(page, "Save the report").read_text(encoding="utf-8")
+    enter(page, "pressure", "3 barg")
+    has(page, "tables", "3 barg")
     page.reload()
-    page.get_by_text("the reboiler takes").wait_for()
-    assert "3 barg" in printed(page, "command") and "geometric-mean" in printed(page, "command")
+    has(page, "details", "vminlab column")
+    assert {"3 barg", "geometric-mean"} <= set(printed(page, "tables"))
+
+
+@needs_browser
+def test_text_with_a_typo_survives_a_change_of_tab_a_reload_and_a_save(page):
+    press(page, "Case file")
+    editor = page.locator("textarea")
+    typed = "stages = 4o\nepsilon = 0.01\n" + editor.input_value().replace("745", "800")
+    editor.fill(typed)
+    press(page, "Diagram")
+    has(page, "summary", "4o")
+    expect(page.locator(".tables tr")).to_have_count(0)
+    saved = download(page, "Save the case")
+    page.reload()
+    press(page, "Case file")
+    expect(editor).to_have_value(typed)
+    opened(page, PLANT)
+    expect(box(page, "pressure")).to_have_value("6 barg")
+    page.get_by_label("Open a case").set_input_files(saved)
+    press(page, "Case file")
+    expect(editor).to_have_value(typed)
+    editor.fill(typed.replace("4o", "40"))
+    expect(box(page, "stages")).to_have_value("40")
+    expect(box(page, "pressure")).to_have_value("800 kPa")
+
+
+@needs_browser
+def test_a_box_shows_what_was_typed_and_keeps_following_the_case(page):
+    box(page, "q").press("x")
+    box(page, "q").press("Backspace")
+    slide(page, "q, slider", 0.5)
+    expect(box(page, "q")).to_have_value("0.5")
+    enter(page, "q", "80")
+    has(page, "summary", "80")
+    enter(page, "stages", "30")
+    assert tomllib.loads(download(page, "Save the case").read_text("utf-8"))["q"] == 80
+    expect(box(page, "q")).to_have_value("80")
+    enter(page, "q", "0.8")
+    has(page, "tables", "vminlab diagram")
+    assert Case.load(download(page, "Save the case")) == CASE.replace(stages=30)
+    press(page, "Undo")
+    expect(box(page, "q")).to_have_value("80")
+
+
+@needs_browser
+def test_a_second_tab_with_the_same_address_does_not_change_the_first(page, window):
+    enter(page, "q", "0.3")
+    expect(page.get_by_role("slider", name="q, slider")).to_have_value("0.3")
+    other = window.new_page()
+    other.goto(page.url)
+    expect(box(other, "q")).to_have_value("0.3")
+    enter(other, "q", "0.6")
+    expect(other.get_by_role("slider", name="q, slider")).to_have_value("0.6")
+    other.close()
+    page.reload()
+    expect(box(page, "q")).to_have_value("0.3")
 
 
 @needs_browser
 def test_a_save_straight_after_a_change_of_feed_has_that_feed(page):
     press(page, "Dividing wall")
-    page.get_by_text("above the least for this shell").wait_for()
-    old = page.locator(".wall-answer p").all_inner_texts()
-    page.evaluate(
-        f"""() => {{ {FIND}
-          const slider = all(document).find((each) => each.ariaLabel === "pentane [mol%], slider");
-          slider.value = 60;
-          slider.dispatchEvent(new Event("input"));
-          window.save = all(document).find((each) => each.textContent === "Save the case");
-        }}"""
-    )
-    with page.expect_download() as saved:
-        page.evaluate("save.click()")
-    assert Case.load(saved.value.path()).feed == approx((0.6, 0.2, 0.2))
-    expect(box(page, "hexane [mol%]")).to_have_value("20")
-    assert page.locator(".wall-answer p").all_inner_texts() != old
-    assert Case.load(download(page, "Save this column")).feed == approx((0.6, 0.2, 0.2))
+    has(page, "details", "vminlab design")
+    slide(page, "pentane, slider", 60)
+    assert Case.load(download(page, "Save the case")).feed == approx((0.6, 0.2, 0.2))
+    assert Case.load(download(page, "Save this design")).feed == approx((0.6, 0.2, 0.2))
 
 
 @needs_browser
-def test_the_wall_shows_its_design_follows_its_splits_and_returns_to_the_least_heat(page):
+def test_a_design_becomes_the_case_and_then_follows_its_splits_and_its_stages(page):
+    def heat_is_that_of_the_saved_case():
+        column = vminlab.solve_column(Case.load(download(page, "Save the case")))
+        has(page, "summary", f"{column.Q_reboiler / 1e3:.4g} kJ/mol")
+        return column
+
     press(page, "Dividing wall")
-    page.get_by_text("0.0% above the least for this shell").wait_for()
-    design = vminlab.design(CASE)
-    assert f"{design.saving:.1f}% less heat" in page.get_by_text("A dividing-wall").inner_text()
-    assert "Design for the products" in download(page, "Save the report").read_text(
-        encoding="utf-8"
-    )
-    enter(page, "liquid split", f"{design.column.liquid_split + 0.04:.3f}")
-    page.get_by_text(" 0.0% above the least for this shell").wait_for(state="detached")
-    moved = Case.load(download(page, "Save this column"))
-    assert moved.wall == design.case.wall and moved.specs[3].value > design.case.specs[3].value
-    assert page.get_by_text(
-        f"takes {vminlab.solve_column(moved).Q_reboiler / 1e3:.4g} kJ/mol"
-    ).is_visible()
-    assert Case.load(download(page, "Save the case")).view.liquid_split == moved.specs[3].value
+    press(page, "Use this design as the case")
+    has(page, "summary", "The reboiler")
+    first = heat_is_that_of_the_saved_case()
+    assert first.case.wall == vminlab.design(CASE).case.wall
+    slide(page, "liquid split", round(first.liquid_split + 0.04, 3))
+    assert heat_is_that_of_the_saved_case().Q_reboiler > first.Q_reboiler
     press(page, "Go to the least heat")
-    page.get_by_text(" 0.0% above the least for this shell").wait_for()
+    least = heat_is_that_of_the_saved_case()
+    assert least.Q_reboiler <= first.Q_reboiler * (1 + 1e-6)
+    enter(page, "stages", str(first.stages + 5))
+    assert heat_is_that_of_the_saved_case().Q_reboiler < least.Q_reboiler
+    expect(page.locator(".details img")).to_have_count(2)
+    enter(page, "pressure", "900 bar")
+    has(page, "summary", "900 bar")
+    assert Case.load(download(page, "Save the case")).wall == first.case.wall
 
 
 @needs_browser
-def test_a_wall_of_the_users_own_keeps_every_spec_and_has_no_map_that_does_not_hold(page):
-    shown = f"name => {{ {FIND} return model((each) => each.name === name).visible }}"
+def test_a_wall_of_the_users_own_keeps_every_spec(page):
     opened(page, WALL | {"specs": [*PURITIES, "x:side:pentane=0.015"], "view": {"tab": "wall"}})
-    page.get_by_text("the one that you do not move follows").wait_for()
-    page.get_by_text("The reboiler takes").wait_for()
-    enter(page, "liquid split", f"{float(box(page, 'liquid split').input_value()) + 0.01:.3f}")
-    moved = Case.load(download(page, "Save this column"))
+    liquid = page.get_by_role("slider", name="liquid split")
+    expect(page.get_by_role("slider", name="vapour split")).to_be_disabled()
+    slide(page, "liquid split", round(float(liquid.input_value()) + 0.01, 3))
+    moved = Case.load(download(page, "Save the case"))
     assert [spec.kind for spec in moved.specs] == ["x"] * 4 + ["liquid_split"]
-    assert len(Case.load(download(page, "Save the case")).specs) == 4
-    flows = ["D=0.33", "flow:side=0.33", "reflux_ratio=5", "liquid_split=0.4", "vapour_split=0.6"]
-    opened(page, WALL | {"specs": flows, "view": {"tab": "wall"}})
-    page.get_by_text("reflux_ratio=5").first.wait_for()
-    assert (page.evaluate(shown, "map"), page.evaluate(shown, "curves")) == (False, True)
 
 
 @needs_browser
 def test_the_mixture_can_be_typed_and_the_page_suits_a_narrow_window_and_a_screen_reader(page, cli):
-    opened(page, PLANT)
-    expect(box(page, "pressure")).to_have_value("6")
+    opened(page, PLANT | {"specs": None})
+    expect(box(page, "pressure")).to_have_value("6 barg")
     enter(page, "components", "butane, pentane, heptane")
-    page.get_by_text("specs did not suit this mixture").wait_for()
-    enter(page, "amounts", "20, 30.5, 49.5")
-    page.get_by_text("20,30.5,49.5").wait_for()
-    expect(box(page, "heptane [wt%]")).to_have_value("49.5")
-    again = cli(*printed(page, "command"), "--json").json["points"]["BC"]
+    enter(page, "feed", "20, 30.5, 49.5")
+    has(page, "tables", "20,30.5,49.5")
+    expect(page.get_by_role("slider", name="heptane")).to_have_value("49.5")
+    again = cli(*printed(page, "tables"), "--json").json["points"]["BC"]
     assert figures(page, "P_BC") == approx([again[k] for k in ("D", "VT", "VT_ideal")], abs=5.1e-4)
-    enter(page, "stages", "6")
-    assert "--" not in page.get_by_text("stages = 6").first.inner_text()
     unnamed = f"""() => {{ {FIND} return all(document).filter((each) =>
       each.matches("input,select,textarea") && !each.ariaLabel && !each.labels.length).length }}"""
     assert page.evaluate(unnamed) == 0
@@ -246,15 +303,93 @@ def test_the_mixture_can_be_typed_and_the_page_suits_a_narrow_window_and_a_scree
 
 
 @needs_browser
-def test_the_options_are_ranked_and_the_chosen_one_is_drawn(page):
-    opened(page, PLANT | {"cuts": ["pentane/hexane"], "specs": None, "view": {"tab": "options"}})
-    page.get_by_text("--option 1").wait_for()
-    names = page.get_by_label("the option to draw").locator("option").all_inner_texts()
-    assert page.locator(".options tbody").first.locator("tr").count() == len(names) > 1
-    page.get_by_label("the option to draw").select_option(names[1])
-    page.get_by_text("--option 2").wait_for()
-    assert page.locator(".flowsheet img").is_visible()
-    assert vminlab.solve_column(Case.load(download(page, "Save this option"))).annual_cost > 0
+def test_the_options_are_ranked_and_a_report_is_of_the_tab_in_which_it_was_asked_for(page):
+    keys = PLANT | {"cuts": ["pentane/hexane"], "specs": None}
+    ranking = vminlab.options(Case.from_dict(keys))
+    opened(page, keys | {"view": {"tab": "options"}})
+    expect(box(page, "pressure")).to_have_value("6 barg")
+    with page.expect_download() as report:
+        press(page, "Save the report")
+        press(page, "Diagram")
+    assert ranking.options[1].name in report.value.path().read_text(encoding="utf-8")
+    press(page, "Options")
+    page.get_by_label("the option to show").select_option(ranking.options[1].name)
+    has(page, "summary", "--option 2")
+    expect(page.locator(".details img")).to_be_visible()
+    column = vminlab.solve_column(Case.load(download(page, "Save this option")))
+    assert column.annual_cost == approx(ranking.options[1].annual_cost, rel=1e-3)
+
+
+@pytest.mark.skipif(not FIREFOX, reason="Firefox is not installed")
+def test_the_page_and_a_report_work_in_firefox(address, tmp_path):
+    from marionette_driver import Wait
+    from marionette_driver.marionette import Marionette
+
+    vminlab.compare(CASE).save(tmp_path / "report.html")
+    firefox = Marionette(bin=FIREFOX, headless=True, port=free_port(), gecko_log=os.devnull)
+
+    def evaluate(script):
+        return firefox.execute_script(FIND + script, sandbox=None)
+
+    def wait_for_row(q):
+        VT = f"{vminlab.compare(CASE.replace(q=q)).points['AB'].VT:.3f}"
+        script = f'return all(document).some((e) => e.matches("td") && e.textContent === "{VT}")'
+        Wait(firefox, timeout=60).until(lambda _: evaluate(script))
+
+    try:
+        firefox.start_session()
+        firefox.navigate(address)
+        wait_for_row(0.8)
+        slider = evaluate('return all(document).find((each) => each.ariaLabel === "q, slider")')
+        slider.send_keys("\ue012")  # the left arrow
+        wait_for_row(0.79)
+        firefox.navigate((tmp_path / "report.html").as_uri())
+        wait_for_row(0.8)
+        assert evaluate("return [...document.images].every((each) => each.naturalWidth > 0)")
+    finally:
+        firefox.cleanup()
+
+
+@needs_browser
+def test_the_page_follows_an_edit_in_jupyter(window, tmp_path):
+    cell = nbformat.v4.new_code_cell(
+        f"import vminlab\nvminlab.explore(vminlab.Case.from_dict({KEYS}))"
+    )
+    kernel = {"kernelspec": {"name": "python3", "display_name": "Python 3"}}
+    nbformat.write(nbformat.v4.new_notebook(cells=[cell], metadata=kernel), tmp_path / "live.ipynb")
+    port = free_port()
+    token = os.urandom(16).hex()
+    command = [sys.executable, "-m", "notebook", "--no-browser", "--allow-root", f"--port={port}"]
+    folders = ("JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR", "IPYTHONDIR")
+    environment = os.environ | dict.fromkeys(folders, str(tmp_path)) | {"JUPYTER_TOKEN": token}
+    page = window.new_page(viewport={"width": 1366, "height": 900})
+    page.route(lambda url: urlsplit(url).port != port, lambda route: route.abort())
+    with subprocess.Popen(command, cwd=tmp_path, env=environment) as server:
+        try:
+            wait_for_port(port)
+            page.goto(f"http://127.0.0.1:{port}/notebooks/live.ipynb?token={token}")
+            page.locator('.jp-Notebook-ExecutionIndicator[data-status="idle"]').wait_for()
+            page.locator(".cm-content").first.press("Shift+Enter")
+            has(page, "tables", "vminlab diagram")
+            enter(page, "q", "0.5")
+            has(page, "tables", f"{vminlab.compare(CASE.replace(q=0.5)).points['AB'].VT:.3f}")
+        finally:
+            page.close()
+            server.terminate()
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return probe.getsockname()[1]
+
+
+def wait_for_port(port):
+    for _ in range(600):
+        with socket.socket() as probe:
+            if probe.connect_ex(("127.0.0.1", port)) == 0:
+                return
+        time.sleep(0.1)
+    pytest.fail("the server did not start")
 
 
 @needs_browser
@@ -262,8 +397,8 @@ def test_a_stopped_server_is_noticed(window):
     page = window.new_page()
     with serving("pentane", "hexane", "--feed", "1,1", "--pressure", "1 bar") as served:
         page.goto(served)
-        page.get_by_text("worst error").wait_for()
-    page.get_by_role("alert").get_by_text("has stopped").wait_for()
+        has(page, "tables", "vminlab diagram")
+    page.get_by_role("alert").wait_for()
     page.close()
 
 
@@ -293,55 +428,10 @@ def test_it_listens_on_the_loopback_address_alone(address):
     assert listening == {"127.0.0.1"}
 
 
-def test_a_drag_solves_the_first_and_the_last_state_alone():
-    started, shown = [], []
-
-    async def draw(change):
-        change()
-
-    def work(number):
-        def solve(progress):
-            started.append(number)
-            while number == 0:  # it ends only by being dropped
-                progress(0, 1)
-                time.sleep(0.01)
-            return number
-
-        return solve
-
-    async def drag():
-        latest, waiting = (
-            Latest(SimpleNamespace(show=shown.append, clear=lambda *_: None), draw),
-            [],
-        )
-        for number in range(20):
-            latest.follow(number, work(number))
-            waiting.append(asyncio.ensure_future(latest.settled()))
-            await asyncio.sleep(0.002)
-        await asyncio.gather(*waiting)
-
-    with ThreadPoolExecutor(1) as apart:  # the browser's driver has this thread's event loop
-        apart.submit(asyncio.run, drag()).result()
-    assert (started, shown) == ([0, 19], [19])
-
-
-def test_the_command_on_the_page_gives_the_same_column(cli):
-    case = Case.from_dict({
-        "components": ["propane", "2-methylpentane", "2,2,4-trimethylpentane"], "feed": [1, 2, 3],
-        "basis": "mass", "feed_rate": "9 t/h", "pressure": "90 psig", "pressure_drop": "2 psi",
-        "feed_temperature": "150 F", "model": "SRK", "stages": 20, "murphree": 0.8,
-        "specs": ["x_top:2-methylpentane=1 wt%", "Q_reboiler=3 MMBtu/h"],
-    })  # fmt: skip
-    line = command_for("column", case, "unused.toml")[1]
-    assert line.isascii() and not set(line) & set("'%")
-    found = cli(*shlex.split(line)[1:], "--json").json
-    assert found["reflux_ratio"] == approx(vminlab.solve_column(case).reflux_ratio, rel=1e-7)
-
-
 def test_a_port_that_is_taken_and_a_missing_extra_get_advice(cli, monkeypatch):
     flags = "explore", "pentane", "hexane", "--feed", "1,1", "--pressure", "1 bar", "--no-browser"
     with socket.create_server(("127.0.0.1", 0)) as own:
         run = cli(*flags, "--port", own.getsockname()[1])
-    assert run.status == 2 and "Cannot listen on port" in run.err
+    assert run.status == 2 and "--port" in run.err
     monkeypatch.setattr("vminlab.explorer.find_spec", lambda name: None)
     assert 'pip install ".[explore]"' in cli(*flags).err

@@ -1,33 +1,35 @@
-"""The live page: a rigorous diagram that follows its sliders, in a browser or in a notebook."""
+"""The live page, on which a user changes a case and sees its results follow."""
 
 from importlib.util import find_spec
 from typing import Any
 
-from vminlab.bridge.flowsheet.simulate import feed_case
-from vminlab.case.model import Case
-from vminlab.errors import InputError
+from vminlab.bridge.flowsheet.simulate import require_case
+from vminlab.case import Case
+from vminlab.errors import Code, InputError
 
 
 def explore(case: Case) -> Any:
-    """The live diagram of a case, as a Panel layout. Leave it at the end of a notebook's cell.
+    """Return the live page for a case, as a Panel layout.
 
-    It needs the extra `explore`.
+    To show the page in Jupyter, make this call the last line of a cell. The page needs the
+    optional packages that `pip install ".[explore]"` adds.
     """
-    require_page(case)
+    require_case(case)
+    require_extra()
     import panel
 
     from vminlab.explorer.page import Explorer
     from vminlab.explorer.state import State
 
-    panel.extension(inline=True)  # with its scripts in the notebook, so that it needs no network
+    panel.extension(inline=True)  # puts the scripts in the notebook, so that it needs no network
     return Explorer(State.of(case)).layout
 
 
-def require_page(case: Case) -> None:
-    """Raise unless the case has one feed, and the extra is installed."""
-    feed_case(case)
-    if not (find_spec("panel") and find_spec("bokeh")):
+def require_extra() -> None:
+    """Raise InputError unless the optional packages for the live page are installed."""
+    if not all(map(find_spec, ("panel", "bokeh", "tomlkit"))):
         raise InputError(
-            "The live page needs Panel and Bokeh. Install the extra `explore` as you installed "
-            'vminlab: from its folder, that is pip install ".[explore]"'
+            "The live page needs the packages Panel, Bokeh and tomlkit. To install them, run "
+            'pip install ".[explore]" in the folder from which you installed vminlab.',
+            Code.MISSING,
         )

@@ -1,5 +1,7 @@
-// A form of the browser's own controls, built from `model.content`. Every edit goes to the server as
-// one message, in order, so a save always follows the edits before it.
+// A form of the browser's own controls, built from `model.content`. Each edit goes to the server as
+// one message, in order, so a save always follows the edits that were made before it.
+
+const TYPING_PAUSE = 400; // ms without a key press, after which the editor sends its text
 
 function make(tag, properties = {}, ...children) {
   const element = Object.assign(document.createElement(tag), properties);
@@ -7,27 +9,10 @@ function make(tag, properties = {}, ...children) {
   return element;
 }
 
-function build(field, send) {
-  const { id, kind, label } = field;
-  const typed = (element) => {
-    element.oninput = () => (element.isTyping = true);
-    element.onchange = () => ((element.isTyping = false), send(id, element.value));
-    return element;
-  };
+// `input.known` is the value that the server last showed or was last sent.
+function build({ id, kind, label, value, options }, send, update) {
   if (kind === "heading") return make("h2", {}, label);
-  if (kind === "button") return make("button", { onclick: () => send(id, field.value) }, label);
-  if (kind === "text") return make("label", {}, label, typed(make("input", { placeholder: field.hint })));
-  if (kind === "area") return make("label", {}, label, typed(make("textarea", { rows: 24, spellcheck: false })));
-  if (kind === "select") {
-    const choices = field.options.map((each) => make("option", { value: each }, each));
-    return make("label", {}, label, typed(make("select", {}, ...choices)));
-  }
-  if (kind === "checks") {
-    const boxes = field.options.map(() => make("input", { type: "checkbox" }));
-    const onchange = () => send(id, field.options.filter((_, k) => boxes[k].checked));
-    const rows = boxes.map((box, k) => make("label", { className: "check" }, box, field.options[k]));
-    return make("fieldset", { onchange }, make("legend", {}, label), ...rows);
-  }
+  if (kind === "button") return make("button", { onclick: () => send(id, value) }, label);
   if (kind === "file") {
     const input = make("input", { type: "file", accept: ".toml,.json" });
     input.onchange = async () => {
@@ -37,37 +22,55 @@ function build(field, send) {
     };
     return make("label", {}, label, input);
   }
-  const slider = make("input", { type: "range", ariaLabel: `${label}, slider` });
-  const number = typed(make("input", { inputMode: "decimal" }));
-  slider.oninput = () => send(id, (number.value = slider.value));
-  slider.onpointerdown = () => (slider.isTyping = true);
-  slider.onpointerup = slider.onpointercancel = () => (slider.isTyping = false);
-  return make("div", { className: "slider" }, make("label", {}, make("span", {}, label), number), slider);
+  const input = {
+    text: () => make("input"),
+    area: () => make("textarea", { rows: 26, spellcheck: false }),
+    select: () => make("select", {}, ...options.map((each) => make("option", { value: each }, each))),
+    slider: () => make("input", { type: "range", ariaLabel: `${label}, slider` }),
+  }[kind]();
+  const commit = () => {
+    if (input.value !== input.known) send(id, (input.known = input.value));
+  };
+  input.onchange = commit;
+  input.onblur = () => (commit(), setTimeout(update));
+  if (kind === "area") {
+    input.oninput = () => (clearTimeout(input.timer), (input.timer = setTimeout(commit, TYPING_PAUSE)));
+  }
+  if (kind !== "slider") return make("label", {}, label, input);
+  input.oninput = commit;
+  input.onpointerdown = () => (input.isHeld = true);
+  input.onpointerup = input.onpointercancel = () => ((input.isHeld = false), setTimeout(update));
+  return make("label", { className: "slider" }, make("span", {}, label), input, make("output"));
 }
 
 // `isBehind` is true while the server has not yet seen the latest edit.
-function fill(element, field, isBehind) {
-  if (field.kind === "button") element.ariaPressed = field.pressed ?? null;
-  for (const input of [element, ...element.querySelectorAll("input, select, textarea")]) {
-    if (!input.matches("input, select, textarea, button")) continue;
-    input.disabled = Boolean(field.disabled);
-    if (isBehind || input.isTyping || input.matches("button, [type=file]")) continue;
-    if (input.type === "range") Object.assign(input, field.range);
-    if (input.type === "checkbox") input.checked = field.value.includes(input.parentNode.textContent);
-    else input.value = field.value;
+function fill(element, control, isBehind) {
+  if (control.kind === "button") {
+    Object.assign(element, { ariaPressed: control.is_pressed, disabled: control.is_disabled });
   }
+  const input = element.querySelector("input:not([type=file]), select, textarea");
+  if (!input) return;
+  Object.assign(input, { disabled: control.is_disabled, title: control.hint, placeholder: control.hint });
+  if (control.kind === "slider") element.querySelector("output").textContent = control.hint;
+  const hasUnsentText = input.known !== undefined && input.value !== input.known;
+  if (isBehind || hasUnsentText || input.isHeld) return;
+  if (control.kind === "slider") [input.min, input.max, input.step] = control.span;
+  if (input.value !== String(control.value)) input.value = control.value;
+  input.known = input.value;
 }
 
 export function render({ model, el }) {
   const form = make("div", { className: "form" });
-  let built = new Map(), sent = 0;
+  let built = new Map();
+  let sent = model.content.seen;
   const send = (id, value) => model.send_msg({ id, value, count: ++sent });
   const update = () => {
-    const { fields, seen } = model.content, next = new Map();
-    for (const field of fields) {
-      const key = JSON.stringify([field.id, field.kind, field.label, field.options]);
-      next.set(key, built.get(key) ?? build(field, send));
-      fill(next.get(key), field, built.has(key) && seen < sent);
+    const { controls, seen } = model.content;
+    const next = new Map();
+    for (const control of controls) {
+      const key = JSON.stringify([control.id, control.kind, control.label, control.options]);
+      next.set(key, built.get(key) ?? build(control, send, update));
+      fill(next.get(key), control, built.has(key) && seen < sent);
     }
     for (const [key, element] of built) if (!next.has(key)) element.remove();
     [...next.values()].forEach((element, k) => {

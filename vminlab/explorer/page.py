@@ -1,215 +1,216 @@
-"""The page: one state, the controls that edit it, and the views that follow it."""
+"""The live page, which joins the state, the controls that edit it, and the answers that follow it.
+
+Answers are computed in a worker thread. An answer is shown only if its state is still the current
+one, so a slider never waits for the positions that it has passed.
+"""
 
 import asyncio
+import threading
+from collections import deque
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
 import panel
 
-from vminlab.case.specs import SPLIT_KINDS
-from vminlab.explorer.column_view import COLUMN_FILE, ColumnView, solve_at
-from vminlab.explorer.controls import case_fields, edited, tab_fields, tab_of
-from vminlab.explorer.diagram_view import CASE_FILE, DiagramView
-from vminlab.explorer.drawing import WIDE, Note, side_by_side
-from vminlab.explorer.form import Form, field
-from vminlab.explorer.latest import QUICK, SLOW, Latest
-from vminlab.explorer.options_view import RankingView, chosen, option_fields
-from vminlab.explorer.state import State
-from vminlab.explorer.wall import wall_for
-from vminlab.explorer.wall_view import WALL_FILE, WallView, wall_fields
-from vminlab.report.html import failure_text, report_text
-from vminlab.report.mixture import title_of
-from vminlab.report.origin import case_toml, toml_of
-from vminlab.result import Result
-from vminlab.studies.diagram import compare
-from vminlab.studies.options import options
+from vminlab.case.model import case_toml
+from vminlab.errors import InputError
+from vminlab.explorer.answers import COLUMN_FILE, Answer, Studies, answers
+from vminlab.explorer.controls import case_controls, edited, tab_controls, tab_of
+from vminlab.explorer.form import Form
+from vminlab.explorer.plots import DiagramPlot, ProfilePlot
+from vminlab.explorer.state import CASE_FILE, State
+from vminlab.report.html import excerpt, failure_text, report_text
 
-CLICK = "Click in the diagram to solve the column there."
+PATIENCE = 0.5  # s, after which the page says that it is still solving
+MOST_UNDO_STEPS = 500
+STOPPING = threading.Event()  # is set when the server stops, to end the work that is under way
+# A ranking must not delay the diagram. All Matplotlib pictures are drawn in the second thread,
+# because Matplotlib's style is shared between threads.
+_QUICK_WORKER = ThreadPoolExecutor(1)
+_SLOW_WORKER = ThreadPoolExecutor(1)
+_WIDE = {"sizing_mode": "stretch_width"}
+_STYLE = """
+table { border-collapse: collapse; }
+th { border-bottom: 1px solid #999; }
+p { margin: 0.5em 0; }
+:host(.title) { font-size: 1.25em; }
+"""
+
+
+class _OutdatedError(Exception):
+    """The user has changed the state, so the work that is under way is no longer needed."""
 
 
 class Explorer:
-    """One user's page. `keep` is told of every new state."""
+    """One user's page. `remember` is called with every new state."""
 
-    def __init__(self, state: State, keep: Callable[[State], object] = lambda state: None) -> None:
-        self.state, self._keep, self._opened_at = state, keep, state.sound.pressure
-        self._forms = {name: Form(self._edit) for name in ("case", "tabs", "column", "text")}
-        self._forms |= {
-            name: Form(self._edit, css_classes=["across"]) for name in ("wall", "options")
+    def __init__(self, state: State, remember: Callable[[State], object] | None = None) -> None:
+        self.state = state
+        self._remember = remember
+        self._history: deque[State] = deque(maxlen=MOST_UNDO_STEPS)
+        self._last_edit = ""
+        self._studies = Studies()
+        self._answer = Answer()
+        self._answered = state  # the state for which `_answer` holds
+        self._case_form = Form(self.edit)
+        self._tab_form = Form(self.edit)
+        self._answer_form = Form(self.edit, css_classes=["across"])
+        self._diagram = DiagramPlot(self._click)
+        self._profiles = ProfilePlot()
+        self._text = {
+            name: panel.pane.HTML(
+                css_classes=[name], disable_math=True, stylesheets=[_STYLE], **_WIDE
+            )
+            for name in ("title", "status", "summary", "tables", "details")
         }
-        self._draft: str | None = None  # a case file's text that is not yet a case
-        self._title, self._notice = Note("title"), Note("notice")
-        self.diagram, self.column = DiagramView(self._click), ColumnView()
-        self.wall, self.ranking = WallView(self._forms["wall"]), RankingView(self._forms["options"])
-        self._diagram, self._column = (
-            Latest(self.diagram, self._draw),
-            Latest(self.column, self._draw),
+        text = self._text
+        self._main = panel.Column(text["summary"], self._diagram.figure, text["tables"], **_WIDE)
+        self._aside = panel.Column(
+            self._profiles.figure, self._answer_form, text["details"], **_WIDE
         )
-        self._wall, self._moved = (
-            Latest(self.wall, self._draw, SLOW),
-            Latest(self.wall.moved, self._draw),
-        )
-        self._options = Latest(self.ranking, self._draw, SLOW)
-        self._chosen = Latest(self.ranking.chosen, self._draw)
-        clicked = panel.Column(
-            self.column.profiles.plot, self.column.note.pane, self._forms["column"], **WIDE
-        )
-        self._tabs = {
-            "diagram": side_by_side((self.diagram.layout, "1 1 480px"), (clicked, "1 1 380px")),
-            "wall": self.wall.layout,
-            "options": self.ranking.layout,
-            "case": self._forms["text"],
-        }
-        main = panel.Column(self._forms["tabs"], self._notice.pane, *self._tabs.values(), **WIDE)
-        parts = (panel.Column(self._forms["case"], **WIDE), "1 1 270px"), (main, "100 1 420px")
-        self.layout = panel.Column(self._title.pane, side_by_side(*parts), **WIDE)
-        self._follow()
-        panel.state.onload(self._solve)
+        self._results = _row((self._main, "1 1 480px"), (self._aside, "1 1 380px"))
+        right = panel.Column(self._tab_form, text["status"], self._results, **_WIDE)
+        left = panel.Column(self._case_form, **_WIDE)
+        body = _row((left, "1 1 290px"), (right, "100 1 420px"))
+        self.layout = panel.Column(text["title"], body, **_WIDE)
+        self._show_state()
+        self._show_answer(Answer())
+        panel.state.onload(partial(self._solve, state))
+
+    def edit(self, id: str, value: Any) -> None:
+        """Take the edit of one control, or the press of a button."""
+        state = self.state
+        if id == "save case":
+            self._case_form.download(CASE_FILE, state.file_text())
+        elif id in ("save report", "save proposal"):
+            panel.state.execute(partial(self._save, id, state))
+        elif id == "undo":
+            state = self._history.pop() if self._history else state
+        elif id == "use proposal":
+            if self._answer.proposal and self._answered == state:
+                state = State(State.of(self._answer.proposal).text, state.view)
+        else:
+            try:
+                state = edited(state, id, value)
+            except InputError as error:  # such as a file that is not text
+                self._text["status"].object = excerpt([], [str(error)])
+        is_same_drag = ":" in id and id == self._last_edit
+        if state.text != self.state.text and id != "undo" and not is_same_drag:
+            self._history.append(self.state)
+        self._last_edit = id
+        self._change_to(state)
 
     def _click(self, D: float, VT: float) -> None:
-        self._become(self.state.looking(point=(round(D, 4), round(VT, 4))))
+        self._change_to(self.state.with_view(point=(round(D, 4), round(VT, 4))))
 
-    def _edit(self, form: Form, id: str, value: Any) -> None:
-        state, wall = self.state, self._wall.found
-        if id.startswith(("save", "report")):
-            self._follow()
-            panel.state.execute(partial(self._save, form, id, state))
-        elif id in ("least", "first"):
-            best = (
-                wall.heats.best.tolist() if wall and wall.heats and id == "least" else (None, None)
-            )
-            self._become(state.looking(**dict(zip(SPLIT_KINDS, best, strict=True))))
-        else:
-            if id in SPLIT_KINDS and wall and wall.free < 2:
-                state = state.looking(**dict.fromkeys(SPLIT_KINDS))
-            state = edited(state, id, value)
-            if id in ("open", "text", "components"):
-                self._opened_at = state.sound.pressure
-            self._become(state, value if id == "text" and state.notice else None)
-
-    def _become(self, state: State, draft: str | None = None) -> None:
-        self.state, self._draft = state, draft
-        self._keep(state)
-        self._follow()
-        panel.state.execute(self._solve)
-
-    def _follow(self) -> None:
-        """Bring every control and view in line with the state, and clear what is for another."""
-        state, view, tab = self.state, self.state.view, tab_of(self.state)
-        case = toml_of(state.keys)
+    def _change_to(self, state: State) -> None:
+        previous = self.state
         with panel.io.hold():
-            self._follow_diagram(state, case)
-            if self._wall.follow(case, lambda progress: wall_for(state.case, progress)):
-                self.wall.clear("Solving…", False)
-            splits, wall = (view.liquid_split, view.vapour_split), self._wall.found
-            if self._moved.follow(
-                (case, bool(wall), splits), wall and (lambda _: (wall, wall.at(*splits)))
-            ):
-                self.wall.moved.clear("Solving…" * bool(wall), False)
-            if self._options.follow(case, lambda progress: options(state.case, progress=progress)):
-                self.ranking.clear("Solving…", False)
-            study = self._options.found
-            draw = (lambda _: chosen(study, view.option, state.case)) if study else None
-            if self._chosen.follow((case, bool(study), view.option), draw):
-                self.ranking.chosen.clear("Drawing…" * bool(study), False)
-            self._title.show([title_of(state.sound, "Feed")])
-            self._notice.show([], [state.notice] * bool(state.notice))
-            for name, layout in self._tabs.items():
-                layout.visible = name == tab
-            label = "The whole case. An edit is taken when you leave the box."
-            fields = {
-                "case": case_fields(state, self._diagram.found, self._opened_at),
-                "tabs": tab_fields(state),
-                "column": [field("button", "save column", "Save this column")]
-                * bool(self._column.found),
-                "wall": wall_fields(
-                    state, wall, self._moved.found[1] if self._moved.found else None
-                ),
-                "options": option_fields(study, view.option),
-                "text": [field("area", "text", label, self._draft or state.text)] * (tab == "case"),
-            }
-            for name, form in self._forms.items():
-                form.show(fields[name])
+            if state != previous:
+                self.state = state
+                self._results.styles = {**self._results.styles, "opacity": "0.35"}
+            if tab_of(state) != tab_of(previous):
+                self._show_answer(Answer(self._answer.title))
+            self._show_state()
+        if state != previous:
+            if self._remember:
+                self._remember(state)
+            panel.state.execute(partial(self._solve, state))
 
-    def _follow_diagram(self, state: State, case: str) -> None:
-        method, point = state.view.alpha_method, state.view.point
-        if self._diagram.follow(
-            (case, method),
-            lambda progress: compare(state.case, alpha_method=method, progress=progress),
-        ):
-            self.diagram.fade(True)
-        found = self._diagram.found
-        work = (lambda _: solve_at(found, *point)) if found and point else None
-        if self._column.follow((case, method, bool(found), point), work):
-            self.column.clear("Solving…" if work else "" if point else CLICK, False)
-            self.diagram.mark(point)
+    def _show_state(self) -> None:
+        self._case_form.show(case_controls(self.state, bool(self._history)))
+        self._tab_form.show(tab_controls(self.state))
+        self._answer_form.show(self._answer.controls)
 
-    def _chain(self, tab: str) -> list[Latest[Any]]:
-        """What a tab shows, each after the one that it needs. The controls need the diagram."""
-        own: dict[str, list[Latest[Any]]] = {
-            "diagram": [self._column],
-            "wall": [self._wall, self._moved],
-            "options": [self._options, self._chosen],
-        }
-        return own.get(tab, [])
+    def _show_answer(self, answer: Answer) -> None:
+        self._answer = answer
+        self._answered = self.state
+        self._text["title"].object = excerpt([answer.title])
+        self._text["status"].object = ""
+        for name in ("summary", "tables", "details"):
+            self._text[name].object = getattr(answer, name)
+        self._answer_form.show(answer.controls)
+        self._diagram.show(answer, self.state.view.point)
+        self._profiles.show(answer)
+        # Only the diagram's tab has room for two parts side by side.
+        self._text["summary"].min_height = 90 if answer.diagram else 0
+        width = "480px" if answer.diagram else "100%"
+        self._main.styles = {**self._main.styles, "flex": f"1 1 {width}"}
+        self._results.styles = {**self._results.styles, "opacity": "1"}
 
-    async def _solve(self) -> None:
-        await asyncio.gather(
-            self._in_turn([self._diagram, *self._chain("diagram")]),
-            self._in_turn(self._chain(tab_of(self.state))),
-        )
+    async def _solve(self, state: State) -> None:
+        """Compute and show the answers for a state, for as long as it is the current one."""
+        status = "Solving…"
 
-    async def _in_turn(self, chain: list[Latest[Any]]) -> None:
-        for each in chain:
-            await each.settled()
+        def progress(done: int, total: int) -> None:
+            nonlocal status
+            if state is not self.state or STOPPING.is_set():
+                raise _OutdatedError
+            if done:
+                status = f"Solving: {done} of {total} steps are done."
 
-    async def _draw(self, change: Callable[[], None]) -> None:
-        """A server's plots may change only under its lock, and a notebook's have to be pushed."""
+        def next_answer() -> Answer | None:
+            progress(0, 0)
+            return next(steps, None)
+
+        def show_status() -> None:
+            self._text["status"].object = excerpt([status])
+
+        steps = answers(state, self._studies, progress)
+        worker = _QUICK_WORKER if tab_of(state) in ("diagram", "case") else _SLOW_WORKER
+        with suppress(_OutdatedError):
+            while True:
+                running = asyncio.wrap_future(worker.submit(next_answer))
+                while not (await asyncio.wait([running], timeout=PATIENCE))[0]:
+                    await self._update(show_status, state)
+                if not (answer := await running):
+                    return
+                await self._update(partial(self._show_answer, answer), state)
+
+    async def _save(self, id: str, state: State) -> None:
+        """Save a report or a proposed case, for the state in which the button was pressed."""
+
+        def progress(done: int, total: int) -> None:
+            if STOPPING.is_set():
+                raise _OutdatedError
+
+        def file() -> tuple[str, str]:
+            shown = state.with_view(tab="diagram") if tab_of(state) == "case" else state
+            *_, answer = answers(shown, self._studies, progress)
+            if id == "save proposal":
+                return COLUMN_FILE, case_toml(answer.proposal) + "\n" if answer.proposal else ""
+            if answer.result:
+                return "report.html", report_text(answer.result)
+            return "report.html", failure_text(answer.title, answer.error, state.text)
+
+        with suppress(_OutdatedError):
+            name, text = await asyncio.wrap_future(_SLOW_WORKER.submit(file))
+            if text:
+                await self._update(partial(self._case_form.download, name, text))
+
+    async def _update(self, change: Callable[[], None], only_for: State | None = None) -> None:
+        """Change the page, unless the change is `only_for` a state that is no longer current."""
         done = asyncio.get_running_loop().create_future()
 
         def apply() -> None:
             try:
-                with panel.io.hold():
-                    change()
-                    self._follow()
-                panel.io.push_notebook(self.layout)
+                if only_for is None or only_for is self.state:
+                    with panel.io.hold():
+                        change()
+                    panel.io.push_notebook(self.layout)
             finally:
                 done.set_result(None)
 
+        # A server allows changes to its plots only under its lock, which a scheduled call holds.
         panel.state.execute(apply, schedule=True)
         await done
 
-    async def _save(self, form: Form, id: str, state: State) -> None:
-        name, text = CASE_FILE, state.text + "\n"
-        if id != "save":
-            await self._solve()
-            found, reason = self._shown(id)
-            if id == "report":
-                name, title = "report.html", title_of(self.state.sound, "Feed")
-                work = (
-                    partial(report_text, found)
-                    if found
-                    else partial(failure_text, title, reason, self.state.text)
-                )
-                text = await asyncio.wrap_future(QUICK.submit(work))
-            elif found:
-                case = getattr(found, "case_to_save", None) or found.case  # type: ignore[attr-defined]
-                name, text = (
-                    {"save column": COLUMN_FILE, "save wall": WALL_FILE}.get(id, "option.toml"),
-                    case_toml(case) + "\n",
-                )
-        await self._draw(partial(form.download, name, text))
 
-    def _shown(self, id: str) -> tuple[Result | None, str]:
-        """What a button saves, or else why there is none."""
-        tab, clicked, moved = tab_of(self.state), self._column.found, self._moved.found
-        chain = [self._diagram] if tab in ("diagram", "case") else self._chain(tab)
-        reason = next((each.error for each in chain if each.error), "")
-        if id == "save column":
-            return clicked.column if clicked else None, reason
-        if tab == "options":
-            return self._chosen.found.study if self._chosen.found else None, reason
-        if tab == "wall" and moved:
-            wall, column = moved
-            return wall.design if wall.design and column is wall.column else column, reason
-        return None if tab == "wall" else self._diagram.found, reason
+def _row(*parts: tuple[Any, str]) -> Any:
+    """Put parts side by side, each with its CSS `flex`. They stack in a narrow window."""
+    for part, flex in parts:
+        part.styles = {"flex": flex, "min-width": "0", "max-width": "100%"}
+    return panel.Row(*(part for part, _ in parts), styles={"flex-wrap": "wrap"}, **_WIDE)

@@ -1,4 +1,4 @@
-"""Serving the page to this machine's own browser, and to nothing else."""
+"""The server of the live page, which answers only a browser on the same machine."""
 
 from collections.abc import Callable
 from functools import partial
@@ -13,9 +13,8 @@ from tornado.routing import Matcher, Rule
 from tornado.web import ErrorHandler
 
 from vminlab.case.model import Case
-from vminlab.errors import InputError
-from vminlab.explorer.latest import STOPPING
-from vminlab.explorer.page import Explorer
+from vminlab.errors import Code, InputError
+from vminlab.explorer.page import STOPPING, Explorer
 from vminlab.explorer.state import State
 
 LOOPBACK = "127.0.0.1"
@@ -32,43 +31,61 @@ document.body.append(note);
 
 
 class _Foreign(Matcher):  # type: ignore[misc]
-    """A request for another host's name, or one that another site's page makes."""
+    """Matches a request for another host name, or a request that another web site makes."""
 
     def __init__(self, hosts: list[str]) -> None:
-        self.hosts, self.origins = hosts, [None, *(f"http://{host}" for host in hosts)]
+        self.hosts = hosts
+        self.origins = [None, *(f"http://{host}" for host in hosts)]
 
     def match(self, request: Any) -> dict[str, Any] | None:
         get = request.headers.get
         is_own = get("Sec-Fetch-Site") in (None, "none", "same-origin")
         is_a_visit = get("Sec-Fetch-Dest") == "document"
-        is_sound = get("Host") in self.hosts and get("Origin") in self.origins
-        return None if is_sound and (is_own or is_a_visit) else {}
+        is_local = get("Host") in self.hosts and get("Origin") in self.origins
+        return None if is_local and (is_own or is_a_visit) else {}
 
 
 def _page(first: State, states: dict[str, State]) -> Any:
-    """The address names the page's state, so that a reload finds it again."""
+    """Build the page for one visit, starting from the state that its address names.
+
+    Every visit gets a new name in its address. A reload therefore finds the latest state, and a
+    second browser tab with the same address cannot overwrite the first tab's state.
+    """
     asked = b"".join(panel.state.session_args.get("page", ())).decode(errors="replace")
-    name, document = asked if asked in states else token_hex(4), panel.state.curdoc
+    name = token_hex(4)
+    states[name] = states.get(asked, first)
+    document = panel.state.curdoc
     document.js_on_event("document_ready", CustomJS(args={"name": name}, code=_NAME_THE_STATE))
     document.js_on_event("connection_lost", CustomJS(code=_STOPPED))
-    return Explorer(states.setdefault(name, first), partial(states.__setitem__, name)).layout
+    return Explorer(states[name], partial(states.__setitem__, name)).layout
 
 
 def serve(case: Case, port: int, announce: Callable[[str], object]) -> None:
-    """Serve until interrupted. Port 0 takes a free one. `announce` is given the address."""
-    first, states = State.of(case), dict[str, State]()
+    """Serve the live page until the user interrupts. Port 0 means any free port.
+
+    `announce` is called with the page's address when the server is ready.
+    """
+    first = State.of(case)
+    states: dict[str, State] = {}
     try:
         sockets, port = bind_sockets(LOOPBACK, port)
         for each in sockets:
             each.close()
         hosts = [f"{name}:{port}" for name in (LOOPBACK, "localhost")]
         server = get_server(
-            lambda: _page(first, states), port=port, address=LOOPBACK, websocket_origin=hosts,
-            title="vminlab", start=False, show=False, verbose=False,
-        )  # fmt: skip
+            lambda: _page(first, states),
+            port=port,
+            address=LOOPBACK,
+            websocket_origin=hosts,
+            title="vminlab",
+            start=False,
+            show=False,
+            verbose=False,
+        )
     except OSError as error:
         raise InputError(
-            f"Cannot listen on port {port}: {error.strerror}. Choose another, or leave --port out."
+            f"Cannot listen on port {port}: {error.strerror}. Choose another, or omit --port.",
+            Code.CONFLICT,
         ) from None
     refusal = Rule(_Foreign(hosts), ErrorHandler, {"status_code": 403})
     server._tornado.default_router.rules.insert(0, refusal)

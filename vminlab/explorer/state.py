@@ -1,126 +1,82 @@
-"""The page's one state: the whole case, as it was typed. Every edit gives a new one.
+"""The page's only state, which is the text of the case file as the user typed it.
 
-It need not be a valid case, so that nothing typed is lost on the way to one.
+The text need not be a valid case, or even valid TOML. Every control reads its value from the text,
+and every edit changes the text, so there is no second copy that could overwrite the user's work.
 """
 
-from collections.abc import Mapping
+import tomllib
 from contextlib import suppress
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
-from vminlab.case import CASE_KEYS
-from vminlab.case.display import View
+import tomlkit
+
+from vminlab.case import CASE_KEYS, Case
+from vminlab.case.connections import Setting
+from vminlab.case.display import VIEW, View
+from vminlab.case.files import case_keys_in
 from vminlab.case.keys import canonical_keys
-from vminlab.case.model import Case, overlay, written_keys
-from vminlab.case.names import split_names
-from vminlab.case.numerals import parse_number, parse_numbers
+from vminlab.case.model import case_toml
 from vminlab.errors import InputError
-from vminlab.report.origin import case_file, toml_of
-from vminlab.report.units import Shown
-from vminlab.result.wording import listed
+from vminlab.storage.text import decode_text
 
-_NAMING = ("cuts", "specs", "products", "kij", "nrtl")  # the keys that may name a component
+CASE_FILE = "case.toml"
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True)
 class State:
-    """`sound` is the latest valid case, for the controls' names and scales."""
+    """The `text` of a case file, and the `view`, which holds the open tab and the clicked point."""
 
-    keys: Mapping[str, Any]
-    view: View
-    sound: Case
-    notice: str = ""
+    text: str
+    view: View = field(default_factory=View)
 
     @classmethod
     def of(cls, case: Case) -> "State":
-        keys = canonical_keys(written_keys(case), CASE_KEYS)
-        return cls({key: value for key, value in keys.items() if key != "view"}, case.view, case)
+        """Return the state that shows a valid case."""
+        return cls(case_toml(replace(case, view=View())) + "\n", case.view)
+
+    @classmethod
+    def opened(cls, data: bytes, name: str) -> "State":
+        """Return the state for a file's content, even if the file is not a valid case."""
+        state = cls(decode_text(data, name))
+        with suppress(InputError):
+            if state.keys is None:  # the controls can edit only TOML
+                return cls.of(state.case())
+            if "view" in state.keys:
+                view = VIEW.read(state.keys["view"], "view", Setting())
+                return cls(state.with_key("view", None).text.rstrip() + "\n", view)
+        return state
 
     @cached_property
-    def _checked(self) -> Case | InputError:
+    def keys(self) -> dict[str, Any] | None:
+        """The unchecked keys in their standard spelling, or None if the text is not valid TOML."""
         try:
-            return Case.from_dict(self.keys)
-        except InputError as error:
-            return error
+            return canonical_keys(tomllib.loads(self.text), CASE_KEYS)
+        except (ValueError, RecursionError):
+            return None
 
-    @property
     def case(self) -> Case:
-        """It raises the fault of a state that is none."""
-        if isinstance(found := self._checked, InputError):
-            raise found
-        return found
+        """Read the text as a case, or raise InputError."""
+        return Case.from_dict(case_keys_in(self.text.encode(errors="replace"), CASE_FILE))
 
-    @property
-    def text(self) -> str:
-        """As a case file."""
-        view = {key: value for key, value in asdict(self.view).items() if value}
-        return case_file({**self.keys, **({"view": view} if view else {})})
+    def file_text(self) -> str:
+        """Return the text to save, which ends with a table for the view."""
+        view = {name: value for name, value in asdict(self.view).items() if value}
+        if not view or self.keys is None or "view" in self.keys:
+            return self.text
+        return f"{self.text.rstrip()}\n\n{tomlkit.dumps({'view': view})}"
 
-    def own(self, key: str) -> Any:
-        """A key as it is typed. It may be that of the only one of `feeds`."""
-        feeds = self.keys.get("feeds") or {}
-        feed = feeds[0] if isinstance(feeds, list) else feeds
-        return canonical_keys(feed, [key]).get(key, self.keys.get(key))
+    def with_key(self, name: str, value: Any) -> "State":
+        """Set one key, or remove it if `value` is None. Other lines and comments stay the same."""
+        document = tomlkit.parse(self.text)
+        spelling = canonical_keys({typed: typed for typed in document}, CASE_KEYS).get(name, name)
+        if value is None:
+            document.pop(spelling, None)
+        else:
+            document[spelling] = value
+        return replace(self, text=tomlkit.dumps(document))
 
-    def looking(self, **choices: Any) -> "State":
-        other = replace(self, view=replace(self.view, **choices), notice="")
-        vars(other)["_checked"] = self._checked
-        return other
-
-    def changed(self, **changes: Any) -> "State":
-        """The splits that were moved belong to the wall for the old case."""
-        keys = {k: value for k, value in overlay(self.keys, changes).items() if value is not None}
-        view = replace(self.view, liquid_split=None, vapour_split=None)
-        other = State(keys, view if not self.sound.wall else self.view, self.sound)
-        with suppress(InputError):
-            object.__setattr__(other, "sound", other.case)
-        return other
-
-    def with_feed(self, amounts: Any) -> "State":
-        """On the basis that the page shows. A rate that the flows gave stays."""
-        shown, rate = Shown(self.sound), self.own("feed_rate")
-        if rate is None and self.sound.feed_rate:
-            rate = shown.text("rate", self.sound.feed_rate, 10)
-        with suppress(InputError):
-            amounts = list(parse_numbers(amounts, "feed")) if isinstance(amounts, str) else amounts
-        basis = shown.bases[0] if "basis" in self.keys or shown.bases[0] != "mole" else None
-        is_flows = isinstance(amounts, str) and "/" in amounts
-        return self.changed(feed=amounts, basis=basis, feed_rate=None if is_flows else rate)
-
-    def with_share(self, place: int, typed: object) -> "State":
-        """The others share the rest as they did."""
-        share, percent = parse_number(typed, "A share"), Shown(self.sound).percent(self.sound.feed)
-        if not 0 <= share <= 100:
-            raise InputError(f"A share of the feed cannot be {share:g}%. Give 0 to 100.")
-        percent[place] = 0.0
-        percent *= (100 - share) / percent.sum()
-        percent[place] = share
-        return self.with_feed([float(f"{each:.6g}") for each in percent])
-
-    def with_components(self, typed: str) -> "State":
-        """One that stays keeps its share and its constants. A new one gets the mean share."""
-        old, names = self.sound, split_names(typed)
-        entries = dict(zip(old.names, old.to_dict()["components"], strict=True))
-        entries |= {
-            e["name"]: e for e in self.keys["components"] if isinstance(e, Mapping) and "name" in e
-        }
-        percent = dict(zip(old.names, Shown(old).percent(old.feed).round(6).tolist(), strict=True))
-        amounts = [percent.get(name, round(100 / len(old.names), 4)) for name in names]
-        new = self.changed(components=[entries.get(name, name) for name in names]).with_feed(
-            amounts
-        )
-        bare = new.changed(**dict.fromkeys(_NAMING))
-        if isinstance(bare._checked, InputError):
-            return new
-        lost = [
-            key
-            for key in _NAMING
-            if key in new.keys
-            and isinstance(bare.changed(**{key: new.keys[key]})._checked, InputError)
-        ]
-        gone = "; ".join(toml_of({key: new.keys[key]}).replace("\n", "") for key in lost)
-        notice = (
-            f"{listed(lost, 'and')} did not suit this mixture, and went: {gone}" if lost else ""
-        )
-        return replace(new.changed(**dict.fromkeys(lost)), notice=notice)
+    def with_view(self, **choices: Any) -> "State":
+        """Change what the page shows, but not the case."""
+        return replace(self, view=replace(self.view, **choices))

@@ -15,20 +15,23 @@ _LAST_PORT = 65535
 @takes_case
 def run(
     case: Case,
-    port: Annotated[int, Option(metavar="N", help="Default: a free one.")] = 0,
+    port: Annotated[int, Option(metavar="N", help="Default: any free port.")] = 0,
     no_browser: Annotated[bool, Option("--no-browser", help="Only print the address.")] = False,
 ) -> None:
-    """Open a live, rigorous diagram in the browser. It serves this machine alone, until Ctrl-C."""
-    from vminlab.explorer import require_page
+    """Open a page in the browser that solves the case again whenever you change it.
+
+    Only this machine can reach the page. Press Ctrl-C to stop.
+    """
+    from vminlab.explorer import require_extra
 
     if not 0 <= port <= _LAST_PORT:
         raise InputError(f"--port cannot be {port}. Give 1 to {_LAST_PORT}, or leave it out.")
-    require_page(case)
+    require_extra()
     from vminlab.explorer.server import serve
 
     def announce(address: str) -> None:
         print(address, flush=True)
-        if not no_browser:  # a text browser would hold the server up
+        if not no_browser:  # in a thread, because a text browser would block the server
             threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
 
     serve(case, port, announce)
