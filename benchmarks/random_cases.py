@@ -33,9 +33,17 @@ WAXES = (
     "nonadecane eicosane"
 )
 FAMILIES = (
-    "paraffins", "rings", "olefins", "close boilers", "traces", "light gas",
-    "cut at a feed fraction", "gas over heavy liquids", "nearly pure feed", "many components",
-)  # fmt: skip
+    "paraffins",
+    "rings",
+    "olefins",
+    "close boilers",
+    "traces",
+    "light gas",
+    "cut at a feed fraction",
+    "gas over heavy liquids",
+    "nearly pure feed",
+    "many components",
+)
 GASSY = ("light gas", "gas over heavy liquids")
 SHARPEST = 1e-8  # a spec this near to 0 or 1 is the sharpest that is asked for
 

@@ -179,10 +179,18 @@ def pump_around(cuts: list[Cut], *_: Any) -> Layout:
 
 # Each with the number of its cuts.
 LAYOUTS = (
-    (side_strippers, 2), (side_rectifier, 2), (direct, 2), (indirect, 2), (prefractionator, 2),
-    (petlyuk, 2), (double_effect, 2), (backward_double_effect, 2),
-    (double_effect_prefractionator, 2), (side_strippers, 3), (pump_around, 2),
-)  # fmt: skip
+    (side_strippers, 2),
+    (side_rectifier, 2),
+    (direct, 2),
+    (indirect, 2),
+    (prefractionator, 2),
+    (petlyuk, 2),
+    (double_effect, 2),
+    (backward_double_effect, 2),
+    (double_effect_prefractionator, 2),
+    (side_strippers, 3),
+    (pump_around, 2),
+)
 
 
 def draw(seed: int) -> tuple[Case, ColumnResult]:

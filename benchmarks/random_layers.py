@@ -17,22 +17,51 @@ from vminlab.case.specs import RATIO_KINDS
 Keys = dict[str, Any]
 
 HYDROCARBONS = (
-    "butane", "pentane", "hexane", "benzene", "cyclohexane", "heptane", "toluene", "octane",
-    "ethylbenzene", "nonane", "decane",
-)  # fmt: skip
+    "butane",
+    "pentane",
+    "hexane",
+    "benzene",
+    "cyclohexane",
+    "heptane",
+    "toluene",
+    "octane",
+    "ethylbenzene",
+    "nonane",
+    "decane",
+)
 SOLVENTS = (
-    "1-butanol", "isobutanol", "1-pentanol", "1-hexanol", "cyclohexanol",
-    "ethyl acetate", "propyl acetate", "butyl acetate", "methyl methacrylate",
-    "2-butanone", "3-pentanone", "4-methyl-2-pentanone", "cyclohexanone",
-    "dichloromethane", "chloroform", "1,2-dichloroethane", "chlorobenzene",
-    "diisopropyl ether", "furfural", "aniline", "toluene", "heptane",
-)  # fmt: skip
+    "1-butanol",
+    "isobutanol",
+    "1-pentanol",
+    "1-hexanol",
+    "cyclohexanol",
+    "ethyl acetate",
+    "propyl acetate",
+    "butyl acetate",
+    "methyl methacrylate",
+    "2-butanone",
+    "3-pentanone",
+    "4-methyl-2-pentanone",
+    "cyclohexanone",
+    "dichloromethane",
+    "chloroform",
+    "1,2-dichloroethane",
+    "chlorobenzene",
+    "diisopropyl ether",
+    "furfural",
+    "aniline",
+    "toluene",
+    "heptane",
+)
 COSOLVENTS = ("methanol", "ethanol", "2-propanol", "1-propanol", "acetone")
 ALKANES = ("hexane", "cyclohexane", "heptane", "octane", "nonane", "decane")
 ENTRAINED = (
-    ("ethanol", "cyclohexane"), ("ethanol", "benzene"), ("ethanol", "hexane"),
-    ("2-propanol", "cyclohexane"), ("2-propanol", "benzene"),
-)  # fmt: skip
+    ("ethanol", "cyclohexane"),
+    ("ethanol", "benzene"),
+    ("ethanol", "hexane"),
+    ("2-propanol", "cyclohexane"),
+    ("2-propanol", "benzene"),
+)
 SHARPEST = 1e-8  # the least impurity that is asked for
 IMPURE = 0.2  # and the most
 

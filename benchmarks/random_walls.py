@@ -62,10 +62,13 @@ def wall_at_flows(seed: int) -> Case:
         *(Spec("flow", flow, product=name) for name, flow in zip(PRODUCTS, flows, strict=False)),
         *map(Spec, SPLIT_KINDS, np.clip(splits, 0.05, 0.9).tolist()),
     )
-    return replace(
-        case, stages=stages, feed_stage=above + round((last - above) * rng.uniform(0.35, 0.65)),
-        wall=Wall(above + 1, last), side_draws=(SideDraw("side", draw),), specs=specs,
-    )  # fmt: skip
+    return case.copy_with(
+        stages=stages,
+        feed_stage=above + round((last - above) * rng.uniform(0.35, 0.65)),
+        wall=Wall(above + 1, last),
+        side_draws=(SideDraw("side", draw),),
+        specs=specs,
+    )
 
 
 def by_purities(column: ColumnResult, seed: int) -> Case:

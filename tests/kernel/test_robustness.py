@@ -27,7 +27,7 @@ ENDLESS = """
 import signal
 signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ignores it
 import numpy as np
-from vminlab.bridge.fluid.models.constant_alpha import constant_alpha_fluid
+from vminlab.bridge.fluid.models import constant_alpha_fluid
 from vminlab.kernel.network import Graph, KernelNetwork
 from vminlab.kernel.newton import newton
 
@@ -81,9 +81,9 @@ def test_the_sound_network_solves():
         lambda: newton(network(), [SPEC] * 65, state(), 5),
         lambda: newton(network(), [SPEC._replace(over=[(Port(3, 0), 1.0)])], state(), 5),
         lambda: newton(network(), [SPEC._replace(over=[(Port(0, 0, 6), 1.0)])], state(), 5),
-        lambda: start(network(), np.zeros(3), [], np.ones((4, 2)), flashed=False),
-        lambda: start(network(), np.zeros(3), [], Ends(np.eye(2, 3), 0, 6, 1, 2, 2), flashed=False),
-        lambda: start(network(), np.zeros(3), [], Ends(np.eye(2, 3), 0, 1, 3, 2, 2), flashed=False),
+        lambda: start(network(), np.zeros(3), [], np.ones((4, 2))),
+        lambda: start(network(), np.zeros(3), [], Ends(np.eye(2, 3), 0, 6, 1, 2, 2)),
+        lambda: start(network(), np.zeros(3), [], Ends(np.eye(2, 3), 0, 1, 3, 2, 2)),
         lambda: FLUID.phases(np.ones(2), np.ones(2), np.ones((3, 2, 5))),
         lambda: flash(FLUID, 1e5, np.ones((4, 1))),
     ],

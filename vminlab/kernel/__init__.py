@@ -1,8 +1,8 @@
-"""The arithmetic that takes the time: fluids, flashes, Underwood's equations and Newton's method.
+"""The arithmetic that takes most of the time: fluids, flashes, Underwood and Newton's method.
 
 The modules here are ordinary Python. An install joins them and compiles them into one library, as
-`language.py` describes, and that library then stands in for each of them. Set VMINLAB_KERNEL to
-`python` to run the source in a debugger, or to `baseline` to leave out AVX2.
+`language.py` describes, and that library then replaces each of them on import. Set VMINLAB_KERNEL
+to `python` to run the source in a debugger, or to `baseline` to run without AVX2.
 """
 
 import os
@@ -17,7 +17,7 @@ from vminlab.kernel.library import joined_modules, library_path
 
 
 def _load() -> str:
-    """Put the fastest library in the place of the modules, and return the name of its variant."""
+    """Replace the modules with the fastest compiled library, and return its variant's name."""
     variants = ["avx2", "baseline"] if __cpu_features__.get("AVX2") else ["baseline"]
     wanted = os.environ.get("VMINLAB_KERNEL")
     if wanted == "python":

@@ -20,12 +20,12 @@ from vminlab.kernel.language import (
 from vminlab.kernel.network import Graph, KernelNetwork
 from vminlab.kernel.session import Session
 
-LN_SMALLEST_FLOW = -460.0  # a smaller one is added up in logarithms
-TRICKLE = 1e-4  # of the liquid: the least vapour that an energy balance is scaled by
+LN_SMALLEST_FLOW = -460.0  # smaller flows would underflow, so they are scaled before they are added
+TRICKLE = 1e-4  # this share of the liquid keeps an energy balance's scale positive with no vapour
 
 
 class Balances(States):
-    """The equations at one state, and all that their slopes need."""
+    """The balances of a network at one state, with all that their slopes need."""
 
     session: Session
     network: KernelNetwork
@@ -88,28 +88,31 @@ class Balances(States):
 
 @inline
 def flows_in(C: int, step: Vector, j: int, phase: int) -> Vector:
-    """The part of a state or a step that is for one phase's ln flows."""
+    """Return the part of a state or a step that holds the ln flows of one phase of node j."""
     return tail(step, (2 * j + phase) * C)
 
 
 @inline
 def temperatures_in(b: Balances, step: Vector) -> Vector:
+    """Return the part of a state or a step that holds the temperatures."""
     return tail(step, 2 * b.n * b.C)
 
 
 @inline
 def logits_in(b: Balances, step: Vector) -> Vector:
+    """Return the part of a state or a step that holds the logits of the splits."""
     return tail(step, b.n * (2 * b.C + 1))
 
 
 @inline
 def stream_flow(b: Balances, k: int) -> float:
+    """Return the total flow of stream k."""
     return b.split[k] * b.total[b.graph.source[k]][b.graph.phase[k]]
 
 
 @unrolled
 def add_up_flows(C: int, b: Balances) -> None:
-    """Each phase's flows, total and mole fractions, from the state."""
+    """Compute each phase's component flows, total flow and mole fractions from the state."""
     for j in range(b.n):
         for phase in range(2):
             for i in range(C):
@@ -125,7 +128,7 @@ def add_up_flows(C: int, b: Balances) -> None:
 
 @compiled
 def split_flows(b: Balances) -> None:
-    """Each stream's split fraction, from the state's logits."""
+    """Compute the fraction that each stream takes, from the logits in the state."""
     for k in range(b.graph.streams):
         ln_split = b.graph.ln_opening[k]
         for s in range(b.graph.splits):
@@ -140,7 +143,7 @@ def split_flows(b: Balances) -> None:
 
 @unrolled
 def mass_balances(C: int, b: Balances) -> None:
-    """Each residual is ln(in/out), which is nearly linear in a pinch zone and for a trace."""
+    """Compute each mass balance as ln(in/out). That is nearly linear in a pinch and a tail."""
     for j in range(b.n):
         leaving = LIQUID if b.graph.present[j][LIQUID] else VAPOUR
         for i in range(C):
@@ -152,7 +155,7 @@ def mass_balances(C: int, b: Balances) -> None:
 
 @inline
 def _scaled_flow(b: Balances, j: int, phase: int, i: int, stream: int, scale: float) -> float:
-    """A component's flow in a stream or in a whole phase, over e^scale."""
+    """Return the flow of component i in a stream or in a whole phase, divided by e^scale."""
     if scale:
         ln_split = 0.0 if stream == WHOLE else b.ln_split[stream]
         return exp_or_zero(b.ln_flow[j][phase][i] + ln_split - scale)
@@ -177,7 +180,7 @@ def _mass_balance(b: Balances, j: int, i: int, scale: float) -> None:
 
 @inline
 def ln_vapour_entering(b: Balances, j: int, i: int) -> float:
-    """ln of a component's flow in the vapour that streams bring to a node, or of the WHOLE."""
+    """Return ln of the vapour that streams bring to node j: of component i, or of the WHOLE."""
     ln_flow = -INFINITY
     for e in range(b.graph.first_in[j], b.graph.first_in[j + 1]):
         k = b.graph.incoming[e]
@@ -190,17 +193,19 @@ def ln_vapour_entering(b: Balances, j: int, i: int) -> float:
 
 @inline
 def ln_fraction(b: Balances, j: int, phase: int, i: int) -> float:
+    """Return ln of the mole fraction of component i in one phase of node j."""
     return b.ln_flow[j][phase][i] - b.ln_total[j][phase]
 
 
 @inline
 def ln_K_at(b: Balances, j: int, i: int) -> float:
+    """Return ln K of component i on node j."""
     return b.ln_phi[j][LIQUID][i] - b.ln_phi[j][VAPOUR][i]
 
 
 @inline
 def equilibrium_balances(C: int, b: Balances, j: int) -> None:
-    """ln(y*/y), where y* is K·x, blended on a Murphree tray with the vapour that enters."""
+    """Compute ln(y*/y). y* is K·x, which a Murphree tray blends with the vapour that enters."""
     for i in range(C):
         ln_Kx = ln_K_at(b, j, i) + ln_fraction(b, j, LIQUID, i)
         b.equilibrium[j][i] = ln_Kx - ln_fraction(b, j, VAPOUR, i)
@@ -219,17 +224,19 @@ def equilibrium_balances(C: int, b: Balances, j: int) -> None:
 
 @inline
 def is_subcooled(b: Balances, j: int) -> bool:
+    """Return whether the liquid of node j is cooled below its bubble point before it leaves."""
     return 0 < b.network.subcooled[j] < b.T[j]
 
 
 @inline
 def leaving_T(b: Balances, j: int) -> float:
+    """Return the temperature at which the liquid leaves node j."""
     return b.network.subcooled[j] if is_subcooled(b, j) else b.T[j]
 
 
 @compiled
 def evaluate_cold(b: Balances, j: int) -> None:
-    """Evaluate a node's liquid at the temperature at which it leaves."""
+    """Evaluate the liquid of node j into `b.cold`, at the temperature at which it leaves."""
     b.cold.T[0] = leaving_T(b, j)
     b.cold.P[0] = b.P[j]
     for phase in range(2):
@@ -239,9 +246,9 @@ def evaluate_cold(b: Balances, j: int) -> None:
 
 @compiled
 def subcool(b: Balances, with_slopes: bool) -> None:
-    """Give each subcooled liquid the enthalpy of its own temperature, and the slopes of that.
+    """Give each subcooled liquid the enthalpy at its own temperature, and its slopes if asked.
 
-    Its node's T stays the bubble point.
+    The temperature of its node stays the bubble point.
     """
     for j in range(b.n):
         b.second[j] = second_liquid(b, j)
@@ -258,7 +265,7 @@ def subcool(b: Balances, with_slopes: bool) -> None:
 
 @inline
 def energy_balance(C: int, b: Balances, j: int) -> None:
-    """Heat out less heat in, measured from the node's own liquid, which cancels the datum."""
+    """Compute the heat that node j lacks. Enthalpies are relative to the node's own liquid."""
     h = b.H[j][LIQUID]
     duty = sum_of(C, b.network.inflow[j]) * h - b.network.heat[j]
     if b.graph.present[j][VAPOUR]:
@@ -271,13 +278,13 @@ def energy_balance(C: int, b: Balances, j: int) -> None:
 
 @inline
 def heat_scale(b: Balances, j: int) -> float:
-    """The flow that a node's energy balance is relative to."""
+    """Return the flow by which the energy balance of node j is divided."""
     return b.total[j][VAPOUR] + TRICKLE * b.total[j][LIQUID]
 
 
 @inline
 def ln_split_slope(b: Balances, k: int, step: Vector) -> float:
-    """How far a step would move ln of a stream's split fraction."""
+    """Return the change that a step would make in ln of the fraction that stream k takes."""
     return dot(b.graph.splits, b.split_slope[k], logits_in(b, step))
 
 
@@ -291,7 +298,7 @@ def _enthalpy_slope(b: Balances, j: int, phase: int, step: Vector) -> float:
 def _carried_slope(
     b: Balances, j: int, source: int, phase: int, of_split: float, step: Vector
 ) -> float:
-    """How far a step would move the heat that a mole of a phase carries, from node j's liquid."""
+    """Return a step's change in the heat that a phase carries, per mole, above node j's liquid."""
     growth = of_split + dot(b.C, b.x[source][phase], flows_in(b.C, step, source, phase))
     warming = _enthalpy_slope(b, source, phase, step) - _enthalpy_slope(b, j, LIQUID, step)
     return growth * (b.H[source][phase] - b.H[j][LIQUID]) + warming
@@ -299,7 +306,7 @@ def _carried_slope(
 
 @compiled
 def duty_slope(b: Balances, j: int, step: Vector) -> float:
-    """How far a step would move a node's duty."""
+    """Return the change that a step would make in the duty of node j."""
     slope = sum_of(b.C, b.network.inflow[j]) * _enthalpy_slope(b, j, LIQUID, step)
     if b.graph.present[j][VAPOUR]:
         slope += b.total[j][VAPOUR] * _carried_slope(b, j, j, VAPOUR, 0.0, step)

@@ -1,10 +1,10 @@
 """Gaussian elimination of a banded matrix, with partial pivoting.
 
-Elimination block by block, without pivoting between stages, is unsafe in a pinch zone. A column's
-band is half empty, so zero multipliers and each row's trailing zeros are skipped.
+Elimination block by block, with no pivoting between stages, is unsafe in a pinch. The band of a
+column is half empty, so zero multipliers and the zeros at the end of each row are skipped.
 
-The work goes by groups of four columns that begin at a multiple of four. One instruction then
-handles a group, and hands its result straight to the next column's turn.
+The work is done in groups of four columns that begin at a multiple of four. One vector instruction
+then handles a group, and the next column's elimination can use its result at once.
 """
 
 from vminlab.kernel.arithmetic import add_four, fill
@@ -12,11 +12,11 @@ from vminlab.kernel.language import Indices, Matrix, Memory, Vector, compiled, i
 from vminlab.kernel.session import Session, book
 
 PIVOT_PREFERENCE = 4.0  # rows are swapped only for a pivot this much larger, to save fill-in
-NEGLIGIBLE_MULTIPLIER = 1e-30  # one that comes from a trace, and changes nothing
+NEGLIGIBLE_MULTIPLIER = 1e-30  # a smaller multiplier comes from a trace, and changes no digit
 
 
 class Band:
-    """A system of equations with several right sides."""
+    """A banded system of linear equations with several right sides."""
 
     size: int
     below: int  # the diagonals under the main one
@@ -51,7 +51,7 @@ def _in_fours(count: int) -> int:
 
 @inline
 def _start_of(band: Band, row: int) -> int:
-    """The place in `entries` at which a row's room begins."""
+    """Return the position in `entries` at which the storage of a row begins."""
     if row == band.size:
         return band.storage
     return max(0, row * (band.stride + 1) - band.below - 2)
@@ -59,6 +59,7 @@ def _start_of(band: Band, row: int) -> int:
 
 @inline
 def clear_rows(band: Band, first: int, end: int) -> None:
+    """Set the rows from `first` to `end − 1` to zero, with their right sides."""
     start = _start_of(band, first)
     fill(_start_of(band, end) - start, 0.0, tail(band.entries, start))
     fill((end - first) * band.sides, 0.0, tail(band.entries, band.storage + first * band.sides))
@@ -66,10 +67,11 @@ def clear_rows(band: Band, first: int, end: int) -> None:
 
 @compiled
 def take_rows(session: Session, band: Band, first: int, end: int) -> bool:
-    """Go on solving, now that these further rows are filled in. False if the matrix is singular.
+    """Continue the elimination with the rows from `first` to `end − 1`. Return False if singular.
 
-    After the last rows, the right sides hold their solutions and the matrix is used up. A large
-    band is best filled in and taken a few rows at a time, while those are in the processor's cache.
+    After the last rows, the right sides hold the solutions, and the matrix is overwritten. A large
+    band is fastest if it is filled and eliminated a few rows at a time, while they are in the
+    processor's cache.
     """
     for k in range(first, end):
         row = band.rows[k]
@@ -92,7 +94,7 @@ def take_rows(session: Session, band: Band, first: int, end: int) -> bool:
 
 @inline
 def _triangulate(band: Band, sides: int, first: int, last: int) -> bool:
-    """Clear these columns under the diagonal, which is left holding the pivots' inverses."""
+    """Eliminate these columns below the diagonal, and leave the pivots' inverses on it."""
     rows = band.rows
     for k in range(first, last):
         reach = min(k + band.below + 1, band.size)

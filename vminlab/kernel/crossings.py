@@ -1,7 +1,7 @@
-"""The places in a Vmin diagram where two conditions hold.
+"""The points of a Vmin diagram at which two conditions hold.
 
-Both are linear within each triangle of the mesh, so trying every triangle finds every solution, and
-with it the components that distribute. Nothing is iterated.
+Both conditions are linear within each triangle of the mesh. So trying every triangle finds every
+solution with no iteration, and also shows which components distribute.
 """
 
 from collections.abc import Sequence
@@ -24,11 +24,11 @@ from vminlab.kernel.mesh import Mesh, operating_point_of
 from vminlab.kernel.records import Array, Condition, Crossing
 
 RESIDUAL_ROUNDING = 2e-15  # relative to the terms that make it up
-EMPTY_PRODUCT = 1e-40  # one that recovers less of every component is a sharp spec's margin
+EMPTY_PRODUCT = 1e-40  # a product that recovers less of every component does not exist
 
 
 class Heights:
-    """A condition's residual at some states. It is zero where it is no more than its rounding."""
+    """A condition's residuals at some states. A residual within its rounding error is zero."""
 
     value: Vector
     rounding: Vector
@@ -44,10 +44,10 @@ class Heights:
 def _heights_at(
     memory: Memory, states: Matrix, count: int, wanted: Condition, margin: float, tolerance: float
 ) -> Heights:
-    """The condition's heights at `count` states.
+    """Return a condition's residuals at `count` states.
 
-    A sharp spec holds over whole regions. Stopping `margin` short of it picks out their edge, where
-    the component is just about to distribute.
+    A sharp spec holds over whole regions. Stopping `margin` short of the spec selects the edge of
+    those regions, where the component is just about to distribute.
     """
     width: int = len(wanted.part)
     part = vector_of(memory, wanted.part, width)
@@ -81,7 +81,7 @@ def heights_of(
     margin: float = ALMOST_SHARP,
     tolerance: float = RESIDUAL_ROUNDING,
 ) -> Array:
-    """A condition's residual at each state, and zero where that is only rounding."""
+    """Return a condition's residual at each state, or zero where that is only rounding error."""
     memory = Memory()
     rows = matrix_of(memory, states, len(states), len(wanted.part))
     heights = _heights_at(memory, rows, len(states), wanted, margin, tolerance)
@@ -91,7 +91,7 @@ def heights_of(
 def crossings(
     mesh: Mesh, triangles: Sequence[tuple[int, int, int]], one: Condition, other: Condition
 ) -> list[Crossing]:
-    """For each triangle in which both hold, the points there that have two products."""
+    """Return each triangle in which both conditions hold, with its two-product points."""
     memory = Memory()
     count = mesh.corner_count
     width = 2 * mesh.size + 2
@@ -140,10 +140,11 @@ def _are_opposite(a: float, b: float) -> bool:
 
 @compiled
 def _common_zeros(f: Heights, g: Heights, corners: Indices, ends: Matrix, zeros: Matrix) -> int:
-    """Fill `zeros` with each corner's share of the points where f = g = 0, and count them.
+    """Fill `zeros` with the corners' shares of each point where f = g = 0, and return their count.
 
-    Following the line f = 0 until g = 0 meets both to rounding, even where the lines are nearly
-    parallel. Two triangles get the same g on the edge that they share, so no point falls between.
+    Following the line f = 0 until g = 0 meets both conditions to rounding error, even if the lines
+    are nearly parallel. Two triangles get the same g on their common edge, so no point is lost
+    between them.
     """
     g_at = scratch()  # the ends of the line f = 0
     count = 0
@@ -175,7 +176,7 @@ def _common_zeros(f: Heights, g: Heights, corners: Indices, ends: Matrix, zeros:
 
 @inline
 def _on_edge(f: Heights, g: Heights, i: int, j: int) -> tuple[float, float, float]:
-    """The two corners' shares where f = 0 between them, and g there."""
+    """Return the shares of corners i and j at the point between them where f = 0, and g there."""
     g_i = g.value[i]
     g_j = g.value[j]
     size = abs(f.value[i] - f.value[j])
@@ -194,7 +195,7 @@ def _on_edge(f: Heights, g: Heights, i: int, j: int) -> tuple[float, float, floa
 def _mix_corners(
     mesh: Mesh, f: Heights, g: Heights, corners: Indices, shares: Vector, state: Vector
 ) -> None:
-    """The state with these shares, less any that only a sharp spec's margin lets in."""
+    """Fill `state` with this mix of corners, leaving out any that a sharp spec forbids."""
     width = 2 * mesh.size + 2
     fill(width, 0.0, state)
     for k in range(3):

@@ -1,7 +1,7 @@
-"""A decanter: two nodes, of which each takes one layer of a condenser's liquid.
+"""A decanter, which is two nodes that each take one layer of a condenser's liquid.
 
-Those nodes follow from the condenser, so they are set and not solved for. Their rows in the
-Jacobian only pass on the slopes.
+The condenser determines those nodes, so they are set directly and are not solved for. Their rows in
+the Jacobian only pass on the condenser's slopes.
 """
 
 from vminlab.kernel.arithmetic import add, copy, dot, fill, ln_sum
@@ -15,7 +15,7 @@ from vminlab.kernel.settling import K_of
 
 @compiled
 def decant(b: Balances) -> None:
-    """Give each layer's node its flows and its temperature, and its stream its fraction."""
+    """Set the flows and the temperature of each layer's node, and the fraction of its stream."""
     for j in range(b.n):
         if b.graph.layer[j] != NO_LAYER and b.graph.layer[j] % 2 == OTHER_LAYER:
             _settle_condensate(b, b.graph.source[settling_stream(b.graph, j)], b.graph.layer[j])
@@ -32,7 +32,7 @@ def decant(b: Balances) -> None:
 
 @compiled
 def _settle_condensate(b: Balances, condenser: int, first: int) -> None:
-    """Find `ln_part` and its slopes for one decanter's layers, which begin at `first`."""
+    """Compute `ln_part` and its slopes for the layers of one decanter, which begin at `first`."""
     C = b.C
     other = first + OTHER_LAYER
     water = first + WATER_LAYER
@@ -57,6 +57,7 @@ def _settle_condensate(b: Balances, condenser: int, first: int) -> None:
 
 @inline
 def _is_wetter(b: Balances, x: Vector, y: Vector) -> bool:
+    """Return whether the liquid x is more like a water layer than the liquid y is."""
     over = b.network.wetness[0]
     under = b.network.wetness[1]
     return dot(b.C, over, x) * dot(b.C, under, y) > dot(b.C, over, y) * dot(b.C, under, x)
@@ -73,7 +74,7 @@ def _fill_layer(b: Balances, j: int) -> None:
 
 @compiled
 def clear_layers(b: Balances) -> None:
-    """The layers' nodes have no residuals of their own, and hold one liquid each."""
+    """Set the residuals of the layers' nodes to zero, and mark each as holding one liquid."""
     for j in range(b.n):
         if b.graph.layer[j] != NO_LAYER:
             fill(b.C, 0.0, b.mass[j])

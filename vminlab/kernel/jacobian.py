@@ -1,11 +1,13 @@
-"""The balances' analytic slopes, as a banded matrix with a border.
+"""The analytic slopes of the balances, as a banded matrix with a border.
 
-A node's unknowns are ln V, ln l and T, and its rows are energy, mass and Σy = 1. An ideal stage's
-equilibrium rows touch that stage alone, so they are solved for ln y first, which halves the block.
-A Murphree tray's rows reach the tray below, so a network with one keeps ln y and those rows.
+The unknowns of a node are ln V, ln l and T, where l is a component's liquid flow. Its rows are the
+energy balance, the mass balances and Σy = 1. The equilibrium rows of an ideal stage involve only
+that stage, so they are first solved for ln y, which halves the block. The rows of a Murphree tray
+involve the tray below, so a network that has one keeps ln y and those rows.
 
-The band holds every free quantity fixed: each split, and each flow that a free duty drives, whose
-row takes the place of that node's energy balance. The border is the response to each of them.
+The band holds every degree of freedom fixed: each split, and each flow that a free duty drives. The
+row that fixes such a flow replaces that node's energy balance. The border gives the response to a
+change in each degree of freedom.
 """
 
 from typing import NamedTuple
@@ -39,13 +41,13 @@ from vminlab.kernel.language import (
 )
 from vminlab.kernel.network import has_free_duty, settling_stream
 
-NODES_AT_ONCE = 8  # whose rows are solved while they are still in the cache
-TRACE_MULTIPLIER = 1e-18  # a smaller one, as in a trace's column, changes no digit
-MOST_IMBALANCE = 30.0  # ln(in/out), in a linear step
+NODES_AT_ONCE = 8  # the rows of so many nodes are eliminated while they are still in the cache
+TRACE_MULTIPLIER = 1e-18  # a smaller multiplier comes from a trace, and changes no digit
+MOST_IMBALANCE = 30.0  # the largest ln(in/out) that a linear step takes into account
 
 
 class Jacobian:
-    """A node's columns are ln y where that is kept, then ln V, ln l and T."""
+    """The band of a network. A node's columns are ln y if that is kept, then ln V, ln l, T."""
 
     keeps_y: bool
     block: int  # the unknowns of a node
@@ -82,11 +84,11 @@ class Jacobian:
 
 @compiled
 def directions(jacobian: Jacobian, b: Balances, damping: float, steps: Matrix) -> bool:
-    """Fill `steps` with the Newton step that holds the free quantities, then the response to each.
+    """Fill `steps` with Newton's step at fixed degrees of freedom, and then the response to each.
 
-    `damping` is one over a pseudo-time step, in a node's residence times. It turns the Newton step
-    into an implicit Euler step of the column's dynamics. The balances must be weighed again before
-    a second call.
+    `damping` is the inverse of a time step, in units of a node's residence time. It turns Newton's
+    step into an implicit Euler step of the column's dynamics. Call `weigh` again before a second
+    call. Returns False if the matrix is singular.
     """
     b.network.fluid.differentiate(b)
     subcool(b, True)
@@ -100,7 +102,7 @@ def directions(jacobian: Jacobian, b: Balances, damping: float, steps: Matrix) -
 
 
 class Row(NamedTuple):
-    """One equation of the band, with what it takes to find a node's columns."""
+    """One equation of the band, with the tables that locate a node's columns in it."""
 
     entries: Vector
     right: Vector  # its residual's negative, and then its border
@@ -120,19 +122,19 @@ def _start_row(C: int, jacobian: Jacobian, index: int, residual: float) -> Row:
 
 @inline
 def _of_l_and_T(row: Row, j: int) -> Vector:
-    """A row's entries for a node's ln l, and after them the one for its T."""
+    """Return a row's entries for the ln l of node j, which are followed by the entry for its T."""
     return tail(row.entries, row.V_column[j] + 1)
 
 
 @inline
 def _of_y(row: Row, j: int) -> Vector:
-    """A row's entries for a node's ln y, where those are kept."""
+    """Return a row's entries for the ln y of node j, in a Jacobian that keeps those."""
     return tail(row.entries, row.V_column[j] - row.C)
 
 
 @inline
 def _by_y(row: Row, j: int, i: int, slope: float) -> None:
-    """Add to a row its slope by one ln y. The functions that follow do the same for the rest."""
+    """Add to a row its slope by one ln y. Each `_by_…` function does so for its quantity."""
     if row.keeps_y:
         _of_y(row, j)[i] += slope
     else:
@@ -178,7 +180,7 @@ def _by_split(row: Row, b: Balances, k: int, slope: float) -> None:
 def _assemble(
     C: int, jacobian: Jacobian, b: Balances, damping: float, first_place: int, end_place: int
 ) -> None:
-    """The rows of the nodes at these places in the order."""
+    """Fill in the rows of the nodes at these places in the order."""
     order = b.graph.order
     clear_rows(jacobian.band, first_place * jacobian.block, end_place * jacobian.block)
     if not jacobian.keeps_y:
@@ -211,7 +213,7 @@ def _assemble(
 
 @inline
 def _slopes_of_Kx(C: int, b: Balances, j: int, i: int, slopes: Vector) -> None:
-    """∂ln(K·x)/∂ln l and ∂ln K/∂T of one component, as C + 1 entries."""
+    """Fill `slopes` with ∂ln(K·x)/∂ln l of component i, and then with its ∂ln K/∂T."""
     for k in range(C):
         slopes[k] = b.ln_phi_n[j][LIQUID][i][k] - b.x[j][LIQUID][k]
     slopes[i] += 1
@@ -220,7 +222,7 @@ def _slopes_of_Kx(C: int, b: Balances, j: int, i: int, slopes: Vector) -> None:
 
 @inline
 def _eliminate_y(C: int, b: Balances, j: int, y_slope: Matrix) -> None:
-    """Solve a node's equilibrium rows for δln y. A vapour, nearly ideal, needs no pivoting."""
+    """Solve a node's equilibrium rows for δln y. A nearly ideal vapour needs no pivoting."""
     matrix = b.ln_phi_n[j][VAPOUR]  # used up here
     for i in range(C):
         matrix[i][i] += 1
@@ -283,7 +285,7 @@ def _mass_row(row: Row, b: Balances, j: int, i: int, damping: float) -> None:
 
 @inline
 def _layer_rows(jacobian: Jacobian, b: Balances, j: int) -> None:
-    """A layer's ln l and T follow the condenser's. A subcooled one has a T of its own."""
+    """Fill in the rows by which a layer follows its condenser. A subcooled one has a fixed T."""
     C = b.C
     condenser = b.graph.source[settling_stream(b.graph, j)]
     followed = C if is_subcooled(b, condenser) else C + 1
@@ -321,7 +323,7 @@ def _equilibrium_row(row: Row, b: Balances, j: int, i: int) -> None:
 
 @unrolled
 def _expand(C: int, jacobian: Jacobian, b: Balances, steps: Matrix) -> None:
-    """From each of the band's solutions to a step of the whole state."""
+    """Turn each solution of the band into a step of the whole state."""
     sides = 1 + b.graph.freedom
     for j in range(b.n):
         for side in range(sides):

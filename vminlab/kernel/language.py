@@ -51,7 +51,7 @@ _callers_mode: ContextVar[Any] = ContextVar("mode")
 
 
 def compiled(function: Function) -> Function:
-    """Mark a function that needs no GIL. Only the kernel can call it."""
+    """Mark a function that needs no GIL. Only other functions of the kernel can call it."""
     return function
 
 
@@ -63,8 +63,8 @@ def inline(function: Function) -> Function:
 def unrolled(function: Function) -> Function:
     """Mark a `compiled` function that never raises, and whose first argument counts components.
 
-    It gets a copy for each small count. A loop of two to four turns costs more than its body,
-    unless its length is a constant.
+    The compiler makes a copy of it for each small count. A loop of two to four turns costs more
+    than its body, unless its length is a constant.
     """
     return function
 
@@ -78,12 +78,12 @@ def with_gil(function: Function) -> Function:
 
 
 def scratch() -> Vector:
-    """Room for 128 numbers, which is two for each component, until the calling function returns."""
+    """Return room for 128 numbers, two for each component, valid until the caller returns."""
     return _numbers(128)
 
 
 def tail(vector: Vector, start: int) -> Vector:
-    """The same numbers from `start` on."""
+    """Return the part of a vector from `start` on, without copying it."""
     return _view(np.asarray(vector)[start:])
 
 
@@ -93,19 +93,19 @@ def load(values: NDArray[np.float64], target: Vector) -> None:
 
 
 def exported(source: Vector, shape: tuple[int, ...]) -> NDArray[np.float64]:
-    """A copy of the numbers that begin at `source`, as an array of this shape."""
+    """Return a copy of the numbers that begin at `source`, as an array of this shape."""
     return as_strided(np.asarray(source), (int(np.prod(shape)),), (8,)).reshape(shape).copy()
 
 
 def check_signals() -> None:
-    """Raise KeyboardInterrupt after Ctrl-C. CPython does that by itself."""
+    """Raise KeyboardInterrupt after Ctrl-C. Uncompiled, CPython does that by itself."""
 
 
 def fast_floats(is_on: bool) -> None:
-    """Begin or end the kernel's arithmetic in this thread, in which an overflow gives no warning.
+    """Switch this thread into or out of the kernel's mode, in which an overflow gives no warning.
 
-    Compiled, it takes subnormal numbers as zero. Traces underflow in the factorisation, and some
-    processors are a hundred times slower there.
+    When compiled, that mode also treats subnormal numbers as zero. Traces underflow in the
+    factorisation, and some processors are a hundred times slower on subnormal numbers.
     """
     if is_on:
         _callers_mode.set(np.seterr(all="ignore"))
@@ -114,9 +114,10 @@ def fast_floats(is_on: bool) -> None:
 
 
 class Memory:
-    """The owner of arrays, which last as long as it does. They start with arbitrary contents.
+    """The owner of arrays, which last as long as it does. A new array has arbitrary contents.
 
-    One that `is_brief` lends its first block to the next, because fresh pages are slow.
+    A memory that `is_brief` passes its first block on to the next such memory, because new pages of
+    memory are slow.
     """
 
     def __init__(self, is_brief: bool = False) -> None:
@@ -129,15 +130,15 @@ class Memory:
         return _view(np.zeros(count, np.intp))
 
     def rows(self, vector: Vector, count: int, stride: int, width: int) -> Matrix:
-        """`count` rows of a vector, which begin `stride` numbers apart."""
+        """Return `count` rows of a vector, which begin `stride` numbers apart."""
         return _view(as_strided(np.asarray(vector), (count, width), (8 * stride, 8)))
 
     def layers(self, matrix: Matrix, count: int, height: int) -> Cube:
-        """The rows of a matrix in `count` layers."""
+        """Return the rows of a matrix, grouped into `count` layers."""
         return _view(np.reshape(np.asarray(matrix), (count, height, -1)))
 
     def stacks(self, cube: Cube, count: int, depth: int) -> Tensor:
-        """The layers of a cube in `count` stacks."""
+        """Return the layers of a cube, grouped into `count` stacks."""
         return _view(np.reshape(np.asarray(cube), (count, depth, *np.shape(np.asarray(cube))[1:])))
 
 

@@ -1,4 +1,4 @@
-"""Which files make up the compiled library, and its name. The build and the import share this."""
+"""The source files and the name of the compiled library, for both the build and the import."""
 
 import sys
 import zlib
@@ -14,6 +14,7 @@ PRELUDE = FOLDER / "language.pxi"
 
 @cache
 def joined_modules() -> list[Path]:
+    """Return the paths of the modules that are compiled into the library."""
     return sorted(path for path in FOLDER.glob("[a-z]*.py") if path.stem not in NOT_JOINED)
 
 
@@ -25,6 +26,6 @@ def _checksum() -> int:
 
 
 def library_path(variant: str, platform: str = sys.platform) -> Path:
-    """The name holds a checksum of the source, so a library is never run after an edit."""
+    """Return the library's path. It has a checksum of the source, so no stale library is run."""
     suffix = "pyd" if platform.startswith("win") else "so"
     return LIBRARIES / f"{_checksum():08x}-{variant}.{suffix}"

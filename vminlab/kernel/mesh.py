@@ -30,7 +30,7 @@ from vminlab.kernel.roots import RootEquation, find_root
 
 
 class Mesh:
-    """A feed's groups, by falling α, and the corners of its diagram."""
+    """The corners of a feed's Vmin diagram. Components with the same α form one *group*."""
 
     size: int  # of the groups
     alpha: Array
@@ -48,7 +48,7 @@ class Mesh:
     states: Matrix
 
     def __init__(self, alpha: Array, z: Array, q: float, groups: Sequence[Sequence[int]]) -> None:
-        """Each of the `groups` lists the positions of components that have one α."""
+        """Compute the roots and the corners. `groups` has each group's components."""
         memory = Memory()
         size = index_in(len(groups), 2, len(z))
         self.memory = memory
@@ -92,31 +92,31 @@ class Mesh:
         self.corners = exported(self.states[0], (self.corner_count, 2 * size + 2))
 
     def top(self, states: Array) -> Array:
-        """Each group's recovery to the top."""
+        """Return each group's recovery to the top."""
         return states[..., : self.size]
 
     def bottom(self, states: Array) -> Array:
-        """Each group's recovery to the bottom."""
+        """Return each group's recovery to the bottom."""
         return states[..., self.size : 2 * self.size]
 
     def in_plane(self, states: Array) -> Array:
-        """(D, V_T) along the last axis."""
+        """Return (D, V_T) of each state, along the last axis."""
         return np.stack([self.top(states) @ self.z, states[..., 2 * self.size]], axis=-1)
 
     def by_component(self, of_groups: Array) -> Array:
-        """Along the last axis, each component's value from its group's. An absent one gets 0."""
+        """Spread the groups' values over their components. An absent component gets 0."""
         groups = np.array([self.group_of[i] for i in range(self.components)])
         return np.where(groups >= 0, of_groups[..., groups], 0.0)
 
     def point_at(self, state: Array) -> OperatingPoint:
-        """The operating point of a state that is not above the mountain."""
+        """Return the operating point of a state that is not above the mountain."""
         memory = Memory()
         return operating_point_of(self, memory, vector_of(memory, state, 2 * self.size + 2), 0.0)
 
 
 @with_gil
 def operating_point_of(mesh: Mesh, memory: Memory, state: Vector, spare: float) -> OperatingPoint:
-    """Of a state with one mole of feed, which lies `spare` vapour above the mountain."""
+    """Return the point of a state with one mole of feed and `spare` vapour above the mountain."""
     C = mesh.components
     top = memory.vector(C)
     bottom = memory.vector(C)
@@ -137,12 +137,12 @@ def operating_point_of(mesh: Mesh, memory: Memory, state: Vector, spare: float) 
 def _fill_in_corners(
     mesh: Mesh, equation: RootEquation, gaps: Matrix, Q: Vector, terms: Vector
 ) -> None:
-    """Every sharp split, in a closed form whose sums have terms of one sign.
+    """Compute every sharp split, by a closed form in which each sum has terms of one sign.
 
-    With keys i and j, f(t) = Σ α w / (α − t) − V_T vanishes at the roots θ_i … θ_j−1. Let
-    Q(t) = Π (t − θ_m) / Π (t − α_k) over those roots and the components between the keys. Then
-    f / Q has poles only at the components that go wholly to the top, so it is the sum of its
-    partial fractions there. Its limit at infinity gives V_T, and the poles of Q the recoveries.
+    With keys i and j, f(t) = Σ α w / (α − t) − V_T vanishes at the roots θ_i … θ_j−1. Let Q(t) = Π
+    (t − θ_m) / Π (t − α_k) over those roots and the components between the keys. Then f / Q has
+    poles only at the components that go wholly to the top, so it is the sum of its partial
+    fractions there. Its limit at infinity gives V_T, and the poles of Q the recoveries.
     """
     size = mesh.size
     alpha = equation.poles
@@ -175,7 +175,7 @@ def _fill_in_corners(
 def _sharp_split(
     size: int, light: int, heavy: int, alpha: Vector, terms: Vector, state: Vector
 ) -> None:
-    """`terms` are α·z/Q."""
+    """Fill `state` with the sharp split between two keys. `terms` holds α·z/Q of each group."""
     top = state
     bottom = tail(state, size)
     VT = 0.0
@@ -192,7 +192,7 @@ def _sharp_split(
 
 @inline
 def _partial_fractions(alpha: Vector, terms: Vector, k: int, first: int, end: int) -> float:
-    """Group k's recovery to the product that takes all of these other groups."""
+    """Return group k's recovery to the product that takes the groups `first` to `end − 1`."""
     total = 0.0
     for m in range(first, end):
         total += terms[m] / (alpha[k] - alpha[m])

@@ -1,10 +1,11 @@
-"""A flowsheet as a network: its nodes are stages, and a stream carries a split fraction of a phase.
+"""A flowsheet as a network. Its nodes are stages, and a stream carries a fraction of a phase.
 
-A *state* is one flat array: ln of the component flows that leave each node (n, 2, C), then T (n),
-then the logit of each split. A *step* has the same layout.
+A *state* is one flat array. It holds ln of the component flows that leave each node, with the shape
+(n, 2, C), then each node's T, and then the logit of each split. A *step* has the same layout.
 
-A phase that no stream carries away is absent, as a total condenser's vapour is. Its entries hold
-the first bubble or drop, which fixes the node's temperature, at an arbitrary total.
+A phase that no stream carries away is absent, as a total condenser's vapour is. The entries of an
+absent phase hold the first bubble or drop, with an arbitrary total. That fixes the node's
+temperature.
 
 A decanter is two nodes. Each has one stream from the condenser, which brings it one layer.
 """
@@ -44,7 +45,7 @@ MOST_NODES = 1000000
 
 
 class Graph:
-    """Which nodes there are, and the streams that join them."""
+    """The nodes of a network, and the streams that join them."""
 
     memory: Memory
     nodes: int
@@ -82,9 +83,10 @@ class Graph:
         layers: Sequence[int] = (),
         shut: Sequence[int] = (),
     ) -> None:
-        """Each of the `streams` is (source, phase, target).
+        """Check and copy the tables. Each of the `streams` is (source, phase, target).
 
-        `layers` lists the nodes that hold them, and `shut` the streams that have no flow.
+        `layers` lists the nodes that hold a decanter's layers, and `shut` lists the streams that
+        have no flow.
         """
         memory = Memory()
         n = index_in(np.size(driven), 1, MOST_NODES)
@@ -118,18 +120,19 @@ class Graph:
 
 @inline
 def has_free_duty(graph: Graph, j: int) -> bool:
+    """Return whether the duty of node j is a degree of freedom."""
     return graph.driven[j] != ADIABATIC and graph.present[j][graph.driven[j]] != 0
 
 
 @inline
 def settling_stream(graph: Graph, j: int) -> int:
-    """The stream that brings a layer to its node."""
+    """Return the stream that brings a decanter's layer to its node j."""
     return graph.incoming[graph.first_in[j]]
 
 
 @inline
 def may_be_dry(graph: Graph, k: int) -> bool:
-    """Whether a stream is shut, or carries a water layer."""
+    """Return whether stream k is shut or carries a water layer, and so may have no flow."""
     if graph.ln_opening[k] < 0 or _holds_water(graph, graph.source[k]):
         return True
     return graph.target[k] != PRODUCT and _holds_water(graph, graph.target[k])
@@ -166,6 +169,7 @@ def _rank_nodes(graph: Graph) -> None:
 
 @inline
 def _index_streams(graph: Graph) -> None:
+    """Mark the phases that streams carry away, and list the streams that enter each node."""
     for j in range(graph.nodes):
         fill(2, 0.0, graph.present[j])
     for j in range(graph.nodes + 1):
@@ -184,6 +188,7 @@ def _index_streams(graph: Graph) -> None:
 
 @inline
 def _measure_reach(graph: Graph) -> None:
+    """Find how far the streams go up and down the order, which sets the width of the band."""
     graph.farthest_down = 0
     graph.farthest_up = 0
     graph.is_against_gravity = False
@@ -193,12 +198,13 @@ def _measure_reach(graph: Graph) -> None:
         descent = graph.rank[graph.target[k]] - graph.rank[graph.source[k]]
         graph.farthest_down = max(graph.farthest_down, descent)
         graph.farthest_up = max(graph.farthest_up, -descent)
-        if descent > 0 if graph.phase[k] == VAPOUR else descent < 0:
+        against_gravity = descent if graph.phase[k] == VAPOUR else -descent
+        if against_gravity > 0:
             graph.is_against_gravity = True
 
 
 class KernelNetwork:
-    """A graph with its fluid, its pressures, and what enters from outside."""
+    """A graph together with its fluid, its pressures, and all that enters from outside."""
 
     memory: Memory
     graph: Graph
@@ -226,7 +232,7 @@ class KernelNetwork:
         subcooled: Array | None = None,
         wetness: Array | None = None,
     ) -> None:
-        """`inflow` and `heat` may end before the last node. The rest of the nodes get nothing."""
+        """Check and copy the arrays. `inflow` and `heat` may leave out the last nodes."""
         memory = Memory()
         n = graph.nodes
         C = fluid.C
@@ -259,6 +265,7 @@ class KernelNetwork:
 
 @with_gil
 def _given_or(memory: Memory, values: Array | None, count: int, default: float) -> Vector:
+    """Return a copy of the values, or a vector of the default if there are no values."""
     if values is not None:
         return vector_of(memory, values, count)
     vector = memory.vector(count)

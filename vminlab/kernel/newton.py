@@ -1,9 +1,9 @@
-"""Simultaneous Newton on all nodes (Naphtali and Sandholm), steered toward its specs.
+"""Newton's method on all nodes at once (Naphtali and Sandholm), steered toward the specs.
 
-Each step has two parts. The first is the shortest step that mends the balances. The second moves
-along the family of balanced columns toward the specs, within a trust region. Near the answer the
-two add up to Newton's step. Far from it, the iteration slides from one column to the next, and
-where no column meets the specs, it comes to rest at the closest.
+Each step has two parts. The first is the shortest step that corrects the balances. The second moves
+toward the specs along the family of balanced columns, within a trust region. Near the solution, the
+two parts add up to Newton's step. Far from it, the iteration passes from one balanced column to the
+next. If no column meets the specs, it stops at the closest one.
 """
 
 from collections.abc import Sequence
@@ -44,27 +44,39 @@ from vminlab.kernel.step import advance, orthogonalise, step_size
 from vminlab.kernel.traces import Spread
 
 TOLERANCE = 1e-9
-STAGE_ROUNDING = 1e-12  # of the stages' balances: their sum over the network gets no smaller
-PILED_UP = 1e-7  # the error that is accepted in that sum, where a trace piles up
+STAGE_ROUNDING = 1e-12  # below this error on every stage, the overall balance cannot improve
+PILED_UP = 1e-7  # the overall error that is then accepted, as where a trace piles up inside
 # A front between two pure products can lie anywhere, to rounding. This keeps the band regular.
 LEAST_DAMPING = 1e-12
-MOST_RETREATS = 4
-MOST_BLOCKED = 8  # steps in a row of which almost nothing could be taken
-MOST_RESTING = 8  # steps to balance a column that has given up its specs
-NARROWEST_RADIUS = 0.3  # to which the trust region narrows where the balances need much mending
-AT_REST = 0.01  # moves that turn back on themselves have narrowed the trust to this
-TOTAL_REFLUX_FLOW = 1e4  # per mole of feed
+MOST_RETREATS = 4  # shorter tries of a step that makes a node lose a phase
+RETREAT = 0.3  # the share of the step that each such try keeps
+BLOCKED_SHARE = 0.01  # a step of which less could be taken is blocked
+MOST_BLOCKED = 8  # blocked steps in a row
+MOST_RESTING = 8  # steps to balance a column after its specs have been given up
+SAME_SLOPES = 1e-3  # after a smaller step, the slopes from before it are still good
+NARROWEST_RADIUS = 0.3  # of the trust region, while the balances need large corrections
+AT_REST = 0.01  # the specs are given up once moves that undo each other narrow the trust to this
+# The specs are also given up at a flow beyond these two, per mole of feed.
+TOTAL_REFLUX_FLOW = 1e4
 DRY_FLOW = 1e-11
-# A hurried solve rests after so many steps that all stay within this part of one residual. That
-# takes half of the steps, but it also rests where a front is still passing through the column.
+# While the correction of the balances is too long, the damping rises. After that it falls in
+# proportion to the correction, and it is dropped once the error is small.
+FAR_TOO_LONG = 3.0
+DAMPING_RISE = 4.0
+FIRST_DAMPING = 1e-3
+DAMPING_FALL = 0.4
+FASTEST_DAMPING_FALL = 0.12
+UNDAMPED_ERROR = 1e-5
+# A hurried solve gives up after this many steps that change the residual by less than this share.
+# That saves half of the steps, but it also stops while a front is still crossing the column.
 MOST_IDLE = 4
 IDLE_CHANGE = 0.02
-# A hurried continuation goes on over such a plateau, unless a flow is this near to an extreme.
+# A hurried continuation goes on over such a plateau, unless a flow is beyond these two.
 SCANT_FLOW = 1e-2
 AMPLE_FLOW = 1e2
-# A drift ends at this residual. From one step to the next, its damping changes by a factor between
-# the next two, and rises where a step that is not short undoes the last. The random columns with
-# two liquids chose these.
+# The time steps of `_drift` end at this residual. From one step to the next, their damping changes
+# by a factor between the next two numbers. It rises if a step that is not short undoes the last.
+# These were chosen on the random columns with two liquids in `benchmarks/convergence.py`.
 DRIFTED = 1e-6
 FASTEST_EASING = 0.2
 FASTEST_DAMPING = 4.0
@@ -72,7 +84,7 @@ SHORT_STEP = 0.01
 
 
 class Newton:
-    """One solve. The first `wanted` specs are to be met, and the others are only measured."""
+    """The state of one solve. It meets the first `wanted` specs, and measures the others."""
 
     b: Balances
     spread: Spread
@@ -108,14 +120,20 @@ def newton(
     hurried: bool = False,
     drift_steps: int = 0,
 ) -> Outcome:
-    """Steer from a state, or from a `push` beyond it, to where the equations hold.
+    """Iterate from a state to one at which the balances and the equations hold.
 
-    The `watched` are only measured. With a `time_step`, the first steps follow the column's
-    dynamics, which converge from a poor start. With a `way` of ±1, the search sets off toward or
-    away from the last equation, along the curve on which the others hold. It follows that curve
-    round its turns until it passes the level, or the first of the watched passes the `ceiling`.
-    A `hurried` solve rests as soon as its residual has stopped changing. The first `drift_steps`
-    follow the dynamics with all the equations held, unless the column comes to rest sooner.
+    The `watched` equations are only measured. `push` is a step that is taken first. With a finite
+    `time_step`, the first steps follow the column's dynamics, which converge even from a poor
+    start.
+
+    A `way` of 1 or −1 makes this a continuation, along the curve on which all equations but the
+    last hold. It sets off toward the last equation, or away from it. It follows the curve round its
+    turning points until it passes that equation's level, or until the first watched level passes
+    the `ceiling`.
+
+    A `hurried` solve gives up its specs as soon as its residual stops changing. The first
+    `drift_steps` steps follow the dynamics with all the equations held, unless the column settles
+    sooner.
     """
     if way and not watched:
         raise ValueError("A continuation needs an equation to watch.")
@@ -148,15 +166,17 @@ def newton(
         is_started: bool = weigh(b, solve.spread)
         if is_started and is_pushed:
             is_started = _take(solve, step_size(b.C, b, solve.step)) > 0
+        damping = 1 / time_step
         if is_started and drift_steps:
-            status = _iterate(solve, 0.0) if _drift(solve, 1 / time_step) else FAILED
-        else:
-            status = _iterate(solve, 1 / time_step) if is_started else FAILED
+            is_started = _drift(solve, damping)
+            damping = 0.0
+        status = _iterate(solve, damping) if is_started else FAILED
     return _outcome(solve, status)
 
 
 @compiled
 def _iterate(solve: Newton, damping: float) -> int:
+    """Take steps until the specs are met or are given up. Return DONE, STALLED or FAILED."""
     gaps = scratch()
     move = scratch()
     radius = WIDEST_TRUST
@@ -197,21 +217,22 @@ def _iterate(solve: Newton, damping: float) -> int:
         add_move(solve.steering, move, solve.step)
 
         size = step_size(solve.b.C, solve.b, solve.step)
-        slopes_hold = damping == 0 and size < 1e-3
+        slopes_hold = damping == 0 and size < SAME_SLOPES
         damping = _next_damping(damping, mending, worst_of(stages))
         part = _take(solve, size)
         if part == 0:
             return FAILED
-        blocked = blocked + 1 if part < 0.01 else 0
+        blocked = blocked + 1 if part < BLOCKED_SHARE else 0
         solve.steps_taken += 1
 
 
 @compiled
 def _drift(solve: Newton, damping: float) -> bool:
-    """Take implicit Euler steps, each as long as is safe. False if one of them fails.
+    """Take implicit Euler steps, each as long as is safe. Return False if one of them fails.
 
-    Where two liquids boil together, a front can lie on any stage and give the same products. The
-    steering then has no slope to follow, but the front drifts to its place as it does in a plant.
+    Where two liquids boil together, a composition front can lie on any stage and give the same
+    products. The steering then has no slope to follow, but the front drifts to its place, as it
+    does in a plant.
     """
     gaps = scratch()
     move = scratch()
@@ -249,6 +270,7 @@ def _measure_gaps(solve: Newton, gaps: Vector) -> None:
 
 @inline
 def _is_balanced(solve: Newton, stages: Errors) -> bool:
+    """Return whether the balances hold on every node and over the whole network."""
     if worst_of(stages) > max(solve.tolerance, PILED_UP):
         return False
     overall = overall_errors(solve.b)
@@ -262,7 +284,7 @@ def _is_balanced(solve: Newton, stages: Errors) -> bool:
 
 @inline
 def _gives_up(solve: Newton) -> bool:
-    """Whether to leave the specs, and only balance the column where it is."""
+    """Return whether to give up the specs, and only to balance the column where it is."""
     if solve.steering.trust < AT_REST or solve.steps_taken >= solve.most_steps:
         return True
     if solve.idle_steps >= MOST_IDLE:
@@ -282,6 +304,7 @@ def _count_idle_steps(solve: Newton, residual: float) -> None:
 
 @inline
 def _has_flow_beyond(solve: Newton, least: float, most: float) -> bool:
+    """Return whether some stream's flow is below `least` or above `most`."""
     for k in range(solve.b.graph.streams):
         flow = stream_flow(solve.b, k)
         if flow > most or (flow < least and not may_be_dry(solve.b.graph, k)):
@@ -291,7 +314,7 @@ def _has_flow_beyond(solve: Newton, least: float, most: float) -> bool:
 
 @compiled
 def _linearise(solve: Newton, damping: float) -> bool:
-    """Find the step that mends the balances, the responses, and the specs' slopes along those."""
+    """Compute the step that corrects the balances, the responses, and the specs' slopes on them."""
     steps = solve.steering.steps
     if not directions(solve.jacobian, solve.b, max(damping, LEAST_DAMPING), steps):
         return False
@@ -303,7 +326,7 @@ def _linearise(solve: Newton, damping: float) -> bool:
 
 @compiled
 def _mend(solve: Newton, gaps: Vector) -> float:
-    """Begin the step by mending the balances. Leave the `gaps` that remain, and return its size."""
+    """Begin the step with the correction of the balances, update `gaps`, and return its size."""
     moved = scratch()
     copy(solve.steering.size, solve.steering.steps[0], solve.step)
     level_slopes(solve.b, solve.specs, solve.step, moved)
@@ -313,17 +336,19 @@ def _mend(solve: Newton, gaps: Vector) -> float:
 
 @inline
 def _next_damping(damping: float, mending: float, error: float) -> float:
-    """The damping rises while Newton's own step is far too long, and fades as the steps succeed."""
-    if mending > 3:
-        return clamp(4 * damping, 1e-3, 1)
-    return damping * clamp(0.4 * mending, 0.12, 1) if error > 1e-5 else 0.0
+    """Return a larger damping while Newton's step is far too long, and otherwise a smaller one."""
+    if mending > FAR_TOO_LONG:
+        return clamp(DAMPING_RISE * damping, FIRST_DAMPING, 1)
+    if error > UNDAMPED_ERROR:
+        return damping * clamp(DAMPING_FALL * mending, FASTEST_DAMPING_FALL, 1)
+    return 0.0
 
 
 @compiled
 def _take(solve: Newton, size: float) -> float:
-    """Take as much of the step as is safe, and less where a node would lose a phase.
+    """Take as much of the step as is safe, and less if a node would lose a phase.
 
-    Return the part that was taken, or 0.
+    Returns the share of the step that was taken, or 0 if none could be.
     """
     part = 1 / max(1.0, size)
     for _ in range(MOST_RETREATS):
@@ -335,7 +360,7 @@ def _take(solve: Newton, size: float) -> float:
         add_up_flows(solve.b.C, solve.b)
         if not weigh(solve.b, solve.spread):
             break
-        part *= 0.3
+        part *= RETREAT
     return 0.0
 
 

@@ -4,11 +4,11 @@ from vminlab.kernel.conventions import LIQUID, PRODUCT
 from vminlab.kernel.language import INFINITY, Indices, Memory, compiled, inline
 from vminlab.kernel.network import Graph
 
-TRAY_STREAMS = 4  # that join a plain tray to others
+TRAY_STREAMS = 4  # the number of streams that join a plain tray to its neighbours
 
 
 class Walk:
-    """Cuthill and McKee's breadth-first walk."""
+    """The working arrays of Cuthill and McKee's breadth-first walk through a graph."""
 
     graph: Graph
     # Node j's neighbours, by any stream, are neighbour[first[j]] to neighbour[first[j + 1] − 1].
@@ -19,7 +19,11 @@ class Walk:
 
 
 def narrow_order(graph: Graph) -> list[int]:
-    """The best of the walks from each end and each junction, with most liquid running down."""
+    """Return the order of the nodes that makes the banded solve cheapest.
+
+    It is the best of the walks that start at each end and each junction. Most of the liquid runs
+    down that order.
+    """
     memory = Memory()
     walk = Walk()
     walk.graph = graph
@@ -51,7 +55,7 @@ def narrow_order(graph: Graph) -> list[int]:
 
 @inline
 def _descent(walk: Walk, k: int) -> int:
-    """How many places down the order a stream goes."""
+    """Return how many places down the order stream k goes."""
     target = walk.graph.target[k]
     return 0 if target == PRODUCT else walk.rank[target] - walk.rank[walk.graph.source[k]]
 
@@ -79,9 +83,9 @@ def _list_neighbours(walk: Walk) -> None:
 
 @compiled
 def _walk_from(walk: Walk, start: int, way: int) -> float:
-    """Fill in the order and the ranks, and return a measure of the work that they would cost.
+    """Fill in the order and the ranks, and return a measure of the work of solving in that order.
 
-    It takes each node's neighbours from the first, or with a `way` of −1 from the last.
+    The walk takes each node's neighbours from the first to the last, or in reverse if `way` is −1.
     """
     n = walk.graph.nodes
     order = walk.order

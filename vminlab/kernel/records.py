@@ -1,6 +1,7 @@
-"""What the kernel takes from Python and gives back. These classes are not compiled.
+"""The records that Python gives to the kernel and gets back from it. They are not compiled.
 
-A fluid's arrays put the component first and the state last. A network's put the node first.
+In a fluid's arrays, the component is the first axis and the state is the last. In a network's
+arrays, the node is the first axis.
 """
 
 from collections.abc import Callable, Sequence
@@ -34,7 +35,7 @@ class Phases(NamedTuple):
 
 
 class Settled(NamedTuple):
-    """The main and the smaller layer of n liquids. One that does not split is given twice."""
+    """The main and the smaller layer of n liquids. A liquid that does not split is given twice."""
 
     share: Array  # (n,): the smaller layer's
     fractions: Array  # (C, 2, n)
@@ -42,7 +43,7 @@ class Settled(NamedTuple):
 
 
 class Flashes(NamedTuple):
-    """n flashes. Those after the first that is not `DONE` hold nothing."""
+    """The outcomes of n flashes. After the first flash that is not `DONE`, the arrays are empty."""
 
     status: int
     T: Array  # (n,)
@@ -62,7 +63,7 @@ class Groups(NamedTuple):
 
 
 class Port(NamedTuple):
-    """Where something is read: a stream, all of a node's phase, or its temperature or duty."""
+    """A place at which to read a quantity: a stream, or a node's phase, temperature or duty."""
 
     node: int
     phase: int
@@ -70,7 +71,7 @@ class Port(NamedTuple):
 
 
 class Equation(NamedTuple):
-    """ln(over / under) = level, where each side is a constant plus weighted sums at ports."""
+    """The equation ln(over / under) = level. A side is a constant plus weighted sums at ports."""
 
     over: Sequence[tuple[Port, ArrayLike]]
     under: Sequence[tuple[Port, ArrayLike]]
@@ -80,10 +81,10 @@ class Equation(NamedTuple):
 
 
 class Ends(NamedTuple):
-    """A plain column's products: their component flows (2, C), and their two streams.
+    """The products of a plain column: their component flows, (2, C), and their two streams.
 
-    A flow of zero is for the start to find. `feed` is the feed's place in the graph's order, which
-    runs from the top down. `above` and `below` are the vapour flows on the two sides of the feed.
+    The start fills in any flow that is zero. `feed` is the feed's place in the graph's order, which
+    runs from the top down. `above` and `below` are the vapour flows above and below the feed.
     """
 
     drawn: ArrayLike
@@ -95,11 +96,11 @@ class Ends(NamedTuple):
 
 
 class Outcome(NamedTuple):
-    """Where Newton ended: `DONE`, `FAILED`, or `STALLED` where only the balances hold.
+    """The end of a Newton solve: `DONE`, `FAILED`, or `STALLED` if only the balances hold.
 
-    `slopes` are those of the levels along the `responses`, which are changes of the state that keep
-    its balances, orthonormal in the `metric`. `duty` is the heat that each node takes in, beyond
-    its fixed `heat`. After `FAILED`, the arrays mean nothing.
+    The `responses` are changes of the state that keep its balances, and they are orthonormal in the
+    `metric`. `slopes` has the slopes of the levels along the responses. `duty` is the heat that
+    each node takes in, in addition to its fixed heat. After `FAILED`, the arrays have no meaning.
     """
 
     status: int
@@ -129,11 +130,12 @@ class Root(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class OperatingPoint:
-    """A column with infinitely many stages. Flows are per mole of feed.
+    """A column with infinitely many stages and constant α. Flows are per mole of feed.
 
-    `recovery` is each component's share to the top, and `recovery_bottom` the rest, exact even
-    where it is tiny. `VT_min` is the least vapour that gives the same products: above the
-    mountain, it is less than `VT`.
+    `D` is the distillate, and `VT` is the vapour above the feed. `recovery` is the share of each
+    component that goes to the top. `recovery_bottom` is the rest, and is exact even where it is
+    tiny. `VT_min` is the least vapour that gives the same products. It is less than `VT` above the
+    mountain of the Vmin diagram.
     """
 
     D: float
@@ -144,7 +146,7 @@ class OperatingPoint:
 
     @property
     def waste(self) -> float:
-        """The vapour that buys no separation."""
+        """The vapour in excess of `VT_min`, which does not improve the separation."""
         return self.VT - self.VT_min
 
     @property
@@ -169,14 +171,14 @@ class Condition(NamedTuple):
         return self.is_fraction and (self.value < ALMOST_SHARP or self.value == 1)
 
     def quantity(self, states: Array) -> Array:
-        """The spec's quantity at each state: NaN where it has no meaning."""
+        """Return the spec's quantity at each state, or NaN where it has no meaning."""
         part, rest = states @ self.part, states @ self.rest
         with np.errstate(divide="ignore", invalid="ignore"):
             return np.asarray(part / (part + rest if self.is_fraction else rest))
 
 
 class Crossing(NamedTuple):
-    """A triangle of the Vmin diagram in which two conditions hold, at these points."""
+    """A triangle of the Vmin diagram in which two conditions hold, with those points."""
 
     corners: tuple[int, int, int]
     is_several: bool  # whether they hold at more than one place, even one with only one product

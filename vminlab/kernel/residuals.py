@@ -1,4 +1,4 @@
-"""Evaluating a state's balances, and how far they are from holding."""
+"""The evaluation of all the balances at a state, and the size of their errors."""
 
 from typing import NamedTuple
 
@@ -19,11 +19,11 @@ from vminlab.kernel.decanter import clear_layers, decant
 from vminlab.kernel.language import compiled, inline, isfinite, scratch, unrolled
 from vminlab.kernel.traces import Spread, mend_tails
 
-NO_FEED = 1e-30  # a component with less is carried only for its volatility
+NO_FEED = 1e-30  # a component with less feed is carried only for its volatility
 
 
 class Errors(NamedTuple):
-    """The worst relative residual of each kind."""
+    """The largest relative error of each kind of balance."""
 
     mass: float
     equilibrium: float
@@ -32,14 +32,15 @@ class Errors(NamedTuple):
 
 @inline
 def worst_of(errors: Errors) -> float:
+    """Return the largest of the three errors."""
     return max(errors.mass, errors.equilibrium, errors.energy)
 
 
 @compiled
 def weigh(b: Balances, spread: Spread) -> bool:
-    """Mend the tails of a state whose flows are added up, and evaluate the balances.
+    """Correct the traces of a state, and evaluate its balances. `add_up_flows` must come first.
 
-    False unless each balance has a value, and every node has two phases.
+    Returns False unless every balance is finite and every node has two different phases.
     """
     for j in range(b.n):
         if not b.T[j] > 0:
@@ -84,6 +85,7 @@ def _weigh_phases(C: int, b: Balances) -> bool:
 
 @unrolled
 def stage_errors(C: int, b: Balances) -> Errors:
+    """Return the largest errors of the balances of single nodes."""
     mass = 0.0
     equilibrium = 0.0
     energy = 0.0
@@ -98,7 +100,7 @@ def stage_errors(C: int, b: Balances) -> Errors:
 
 @inline
 def overall_errors(b: Balances) -> Errors:
-    """Of the whole network. A component's is relative to its own feed, so a lost trace shows."""
+    """Return the errors of the whole network's balances, each component's relative to its feed."""
     fed = scratch()
     drawn = scratch()
     fill(b.C, 0.0, fed)

@@ -1,7 +1,8 @@
-"""Roots of Σ weight / (pole − θ) = constant, the form of all of Underwood's equations.
+"""The roots of Σ weight / (pole − θ) = constant, the form of all of Underwood's equations.
 
-A trace component puts a root closer to its pole than floats can tell apart, and every later
-formula divides by that distance. So a root is found, and kept, as an offset from its nearer pole.
+A trace component puts a root so close to its pole that floats cannot tell them apart, and every
+later formula divides by that distance. So a root is found and stored as an offset from its nearer
+pole.
 """
 
 from collections.abc import Sequence
@@ -17,7 +18,7 @@ MOST_ROOT_STEPS = 200
 
 
 class RootEquation:
-    """It has falling poles and positive weights, so one root lies between each two neighbours."""
+    """An equation with falling poles and positive weights. One root lies between each two poles."""
 
     count: int
     poles: Vector
@@ -29,7 +30,7 @@ class RootEquation:
 
 
 def roots_between(poles: Sequence[float], weights: Sequence[float], constant: float) -> list[Root]:
-    """The one root between each two neighbours, for falling poles and positive weights."""
+    """Return the root between each two poles. The poles must fall, and the weights be positive."""
     memory = Memory()
     equation = RootEquation()
     equation.count = len(poles)
@@ -45,7 +46,7 @@ def roots_between(poles: Sequence[float], weights: Sequence[float], constant: fl
 
 @compiled
 def find_root(equation: RootEquation, upper: int) -> None:
-    """The one between this pole and the next."""
+    """Find the root between the pole `upper` and the next, and store it in the equation."""
     poles = equation.poles
     width = poles[upper] - poles[upper + 1]
     at_middle = -equation.constant
@@ -103,4 +104,8 @@ def _distance_from_pole(equation: RootEquation, near: int, side: float, width: f
 
 @with_gil
 def _report_lost_root() -> None:
-    raise NoSolutionError("An Underwood root did not converge. Please report this feed.", False)
+    raise NoSolutionError(
+        "The search for a root of Underwood's equation did not converge. This is a fault in "
+        "vminlab, so please report it together with this feed.",
+        proven=False,
+    )

@@ -1,4 +1,4 @@
-"""One call from Python into the kernel: its memory, its arithmetic's mode, and Ctrl-C."""
+"""One call from Python into the kernel: its memory, its floating-point mode, and Ctrl-C."""
 
 from typing import Any
 
@@ -14,7 +14,7 @@ WORK_BETWEEN_POLLS = 5e7  # floating-point operations: some tens of milliseconds
 
 
 class Session(Memory):
-    """Calculate within `with session:`."""
+    """The memory of one call into the kernel. Do the calculation inside `with session:`."""
 
     work: float  # since the last look for Ctrl-C
 
@@ -31,7 +31,7 @@ class Session(Memory):
 
 @compiled
 def book(session: Session, work: float) -> None:
-    """Count some work, and now and then let Python raise for Ctrl-C."""
+    """Count some floating-point operations, and at intervals let Python react to Ctrl-C."""
     session.work += work
     if session.work > WORK_BETWEEN_POLLS:
         session.work = 0.0

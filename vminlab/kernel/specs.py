@@ -1,4 +1,4 @@
-"""Specs as equations. A spec's *level* is the logarithm of a ratio of two sums of terms.
+"""Specs as equations. The *level* of a spec is the logarithm of a ratio of two sums of terms.
 
 A term is a weighted sum of the component flows in a stream or in a node's whole phase, or it is a
 node's temperature or duty.
@@ -22,9 +22,12 @@ from vminlab.kernel.language import (
 )
 from vminlab.kernel.records import Equation
 
+LEAST_READING = 1e-3  # of the latent heat: it keeps the logarithm of a very negative duty finite
+BELOW_FLOOR = 1e-6  # a side whose logarithm is this far under its floor has no slope
+
 
 class Specs:
-    """Equations, as tables. Spec g has the terms `first_term[g]` to `first_term[g + 1] − 1`."""
+    """Equations as tables. Spec g has the terms from `first_term[g]` to `first_term[g + 1] − 1`."""
 
     count: int
     wanted: Vector  # each spec's level
@@ -86,13 +89,13 @@ def _ln_or_none(value: float) -> float:
 
 @inline
 def _reading(b: Balances, specs: Specs, t: int) -> float:
-    """The value of a term that is no flow."""
+    """Return the value of a term that is a temperature or a duty."""
     j = specs.node[t]
     if specs.phase[t] == TEMPERATURE:
         return b.T[j]
     scale = b.network.latent_heat
     duty = b.duty[j] if specs.phase[t] == HEAT_IN else -b.duty[j]
-    return max(1e-3 * scale, scale + duty)
+    return max(LEAST_READING * scale, scale + duty)
 
 
 @compiled
@@ -106,7 +109,7 @@ def _reading_slope(b: Balances, specs: Specs, t: int, step: Vector) -> float:
 
 @inline
 def _ln_amount(b: Balances, specs: Specs, t: int, i: int) -> float:
-    """ln of one component's part in a term. A temperature or a duty counts as the first's."""
+    """Return ln of component i's part in term t. A temperature or a duty counts as component 0."""
     if specs.phase[t] > VAPOUR:
         return log(_reading(b, specs, t)) + specs.ln_weight[t][0] if i == 0 else -INFINITY
     ln_split = 0.0 if specs.stream[t] == WHOLE else b.ln_split[specs.stream[t]]
@@ -115,7 +118,7 @@ def _ln_amount(b: Balances, specs: Specs, t: int, i: int) -> float:
 
 @compiled
 def measure(b: Balances, specs: Specs) -> None:
-    """Find each spec's `level`, and each term's `portion`."""
+    """Compute the `level` of each spec, and each term's `portion` of its side."""
     for g in range(specs.count):
         ln_over = specs.ln_constant[g][0]
         ln_under = specs.ln_constant[g][1]
@@ -132,14 +135,14 @@ def measure(b: Balances, specs: Specs) -> None:
             sign = -1.0 if specs.side[t] else 1.0
             for i in range(b.C):
                 specs.portion[t][i] = sign * exp_or_zero(specs.portion[t][i] - ln_side)
-            if ln_side < least - 1e-6:
+            if ln_side < least - BELOW_FLOOR:
                 fill(b.C, 0.0, specs.portion[t])
         specs.level[g] = max(least, ln_over) - max(least, ln_under)
 
 
 @compiled
 def level_slopes(b: Balances, specs: Specs, step: Vector, slopes: Vector) -> None:
-    """How far a step would move each level."""
+    """Fill `slopes` with the change that a step would make in the level of each spec."""
     for g in range(specs.count):
         slope = 0.0
         for t in range(specs.first_term[g], specs.first_term[g + 1]):

@@ -5,8 +5,7 @@ from numpy.typing import ArrayLike
 from vminlab.kernel.arithmetic import dot, exp_or_zero, fill, rescale, sum_of
 from vminlab.kernel.arrays import checked, index_in, matrix_of, vector_of
 from vminlab.kernel.balances import Balances, split_flows
-from vminlab.kernel.conventions import DONE, LIQUID, NO_LAYER, VAPOUR
-from vminlab.kernel.flash import Flash, saturate
+from vminlab.kernel.conventions import LIQUID, NO_LAYER, VAPOUR
 from vminlab.kernel.language import (
     INFINITY,
     Matrix,
@@ -33,12 +32,11 @@ BOTTOM_END = 1
 
 
 class Start(Balances):
-    """The last four attributes are a plain column's, as `Ends` describes."""
+    """The working state of a start profile. Its last four attributes are those of `Ends`."""
 
     ln_alpha: Vector
     mean: Vector  # Σαx on each node
     spread: Spread
-    flash: Flash
     is_plain: bool
     drawn: Matrix
     top: int
@@ -51,18 +49,12 @@ class Start(Balances):
         self.mean = session.vector(self.n)
         fill(self.n, 1.0, self.mean)
         self.spread = Spread(session, network.graph)
-        self.flash = Flash(session, network.fluid)
         self.is_plain = False
         self.feed = 0
 
 
-def start(
-    network: KernelNetwork, ln_K: Array, logits: ArrayLike, flows: Array | Ends, *, flashed: bool
-) -> Array:
-    """A state at constant α = K, with these total `flows` (n, 2), or else between these ends.
-
-    `flashed` puts each node at its real bubble point.
-    """
+def start(network: KernelNetwork, ln_K: Array, logits: ArrayLike, flows: Array | Ends) -> Array:
+    """Return a state at the constant α = K, for given total `flows`, (n, 2), or given `Ends`."""
     session = Session()
     s = Start(session, network, ln_K)
     load(checked(logits, (network.graph.splits,)), s.logit)
@@ -75,13 +67,13 @@ def start(
             split_flows(s)
             _share_out_layers(s)
             _sweep(s)
-            _boil(s, flashed)
+            _boil(s)
     return exported(s.state, (network.size,))
 
 
 @with_gil
 def _between_ends(s: Start, ends: Ends) -> None:
-    """Give a plain column its total flows, and each of its stages a Σαx."""
+    """Set the total flows of a plain column, and Σαx on each of its stages."""
     s.is_plain = True
     s.drawn = matrix_of(s.session, ends.drawn, 2, s.C)
     s.top = index_in(ends.top, 0, s.graph.streams - 1)
@@ -110,7 +102,7 @@ def _between_ends(s: Start, ends: Ends) -> None:
 
 @inline
 def _share_out_layers(s: Start) -> None:
-    """At constant α a decanter is a plain splitter."""
+    """Make each decanter a plain splitter, because constant α gives no second liquid."""
     for j in range(s.n):
         if s.graph.layer[j] != NO_LAYER:
             condenser = s.graph.source[settling_stream(s.graph, j)]
@@ -120,7 +112,7 @@ def _share_out_layers(s: Start) -> None:
 
 @inline
 def _march(s: Start, end: int, first: int, part: float) -> None:
-    """Step from one product to the feed, which gives that section's pinch at once.
+    """Step stage by stage from one product to the feed, which reaches that section's pinch.
 
     `part` is the product's share of the flow that comes toward it.
     """
@@ -142,7 +134,7 @@ def _march(s: Start, end: int, first: int, part: float) -> None:
 
 @inline
 def _shift_to_product(s: Start, end: int, i: int) -> float:
-    """By how much a component's ln flows must move for that product to carry what it should."""
+    """Return what to add to a component's ln flows for one product to carry its given flow."""
     if not (s.is_plain and s.drawn[TOP_END][i] > 0 and s.drawn[BOTTOM_END][i] > 0):
         return 0.0
     k = s.top if end == TOP_END else s.bottom
@@ -155,10 +147,11 @@ def _shift_to_product(s: Start, end: int, i: int) -> float:
 
 @compiled
 def _sweep(s: Start) -> None:
-    """Thiele-Geddes sweeps, which bring in the components that do not distribute.
+    """Make Thiele-Geddes sweeps, which bring in the components that do not distribute.
 
-    The products of those that do are held, as in Holland's θ method: left free, they drift a stage
-    a sweep. This leaves ln x in the place of the liquid's ln flows.
+    The product flows of the components that do distribute are held, as in Holland's θ method.
+    Otherwise their profiles would drift by one stage in each sweep. This leaves ln x in place of
+    the liquid's ln flows.
     """
     C = s.C
     alpha = scratch()
@@ -195,23 +188,18 @@ def _sweep(s: Start) -> None:
 
 
 @compiled
-def _boil(s: Start, flashed: bool) -> None:
-    """Give each node its vapour and its temperature, and scale its two phases to their flows."""
+def _boil(s: Start) -> None:
+    """Set each node's vapour and temperature, and scale its two phases to their total flows."""
     C = s.C
     for j in range(s.n):
         x = s.x[j][LIQUID]
         ln_K = scratch()
-        if flashed and saturate(s.flash, s.P[j], x, 0.0) == DONE:
-            s.T[j] = s.flash.T[0]
-            for i in range(C):
-                ln_K[i] = s.flash.ln_K[i]
-        else:
-            ln_mean = log(s.mean[j])
-            for i in range(C):
-                ln_K[i] = s.ln_alpha[i] - ln_mean
-            # The boiling line is weighted by the liquid, as it is far off for a dissolved gas.
-            rough = dot(C, x, s.network.fluid.line_a) - log(s.P[j]) - dot(C, x, ln_K)
-            s.T[j] = dot(C, x, s.network.fluid.line_b) / rough
+        ln_mean = log(s.mean[j])
+        for i in range(C):
+            ln_K[i] = s.ln_alpha[i] - ln_mean
+        # The boiling line is weighted by the liquid, because it is far off for a dissolved gas.
+        rough = dot(C, x, s.network.fluid.line_a) - log(s.P[j]) - dot(C, x, ln_K)
+        s.T[j] = dot(C, x, s.network.fluid.line_b) / rough
         ln_L = log(s.total[j][LIQUID])
         ln_V = log(s.total[j][VAPOUR])
         for i in range(C):

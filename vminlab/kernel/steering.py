@@ -1,6 +1,7 @@
-"""Moving along the family of balanced columns toward the specs, within a trust region.
+"""Moves toward the specs along the family of balanced columns, within a trust region.
 
-A *response* is a change of the state that keeps its balances. A *move* is a mix of the responses.
+A *response* is a change of the state that keeps its balances. A *move* is a linear combination of
+the responses.
 """
 
 from vminlab.kernel.arithmetic import add, clamp, copy, dot, fill, rescale
@@ -20,11 +21,23 @@ from vminlab.kernel.step import inner, step_size
 
 WIDEST_TRUST = 1.0  # in units of `step_size`
 NO_RADIUS = 1e20
-TURNED_BACK = -0.5  # the cosine between two steps
+TRUST_GROWTH = 1.25  # after a move that carries on in the direction of the last
+# A step or a move undoes the last one if the cosine between them is below these.
+TURNED_BACK = -0.5
+MOVE_TURNED_BACK = -0.3
+BUSY_WITH_SPECS = 0.7  # of the radius: if the other specs need more, a continuation waits
+# Levenberg and Marquardt's parameter starts at almost nothing, and grows by one of two factors
+# until the move fits the radius.
+LEAST_RESTRAINT = 1e-24
+MOST_RESTRAINT = 1e30
+COARSE_RESTRAINT = 8.0
+FINE_RESTRAINT = 1.3
+ORTHOGONAL = 1e-28  # the square of the cosine between two effects
+NO_EFFECT = 1e-60
 
 
 class Steering:
-    """The responses at the present state, and what is remembered of the way there."""
+    """The responses at the present state, and the memory of the last move."""
 
     b: Balances
     size: int  # of a state
@@ -36,7 +49,7 @@ class Steering:
     trust: float  # it narrows when a move undoes the one before
     way: int  # ±1 while it follows a curve, as `continue_along` describes, and else 0
     last_gap: float  # of the last spec, on that curve
-    # Room for `steer`.
+    # The working arrays of `_steer`.
     effects: Matrix
     turned: Matrix
     trial: Vector
@@ -61,6 +74,7 @@ class Steering:
 
 @compiled
 def add_move(steering: Steering, move: Vector, step: Vector) -> None:
+    """Add a move to a step of the state."""
     for p in range(steering.freedom):
         add(steering.size, move[p], steering.steps[1 + p], step)
 
@@ -73,16 +87,16 @@ def _as_step(steering: Steering, move: Vector, step: Vector) -> None:
 
 @inline
 def _rotate(count: int, c: float, s: float, one: Vector, other: Vector) -> None:
-    """By the angle that has this cosine and sine."""
+    """Rotate two vectors in their plane, by the angle that has the cosine c and the sine s."""
     for k in range(count):
         one[k], other[k] = c * one[k] + s * other[k], c * other[k] - s * one[k]
 
 
 @compiled
 def _decouple(count: int, specs: int, effects: Matrix, turned: Matrix) -> None:
-    """Turn the responses until their effects on the specs are orthogonal (Jacobi's SVD).
+    """Rotate the responses until their effects on the specs are orthogonal (Jacobi's SVD).
 
-    `turned` records each new direction as a move.
+    `turned` receives each new direction as a move.
     """
     for p in range(count):
         fill(count, 0.0, turned[p])
@@ -94,7 +108,7 @@ def _decouple(count: int, specs: int, effects: Matrix, turned: Matrix) -> None:
                 cross = dot(specs, effects[p], effects[q])
                 of_p = dot(specs, effects[p], effects[p])
                 of_q = dot(specs, effects[q], effects[q])
-                if cross * cross <= 1e-28 * of_p * of_q or of_p * of_q < 1e-60:
+                if cross * cross <= ORTHOGONAL * of_p * of_q or of_p * of_q < NO_EFFECT:
                     continue
                 has_turned = True
                 # The angle θ has tan 2θ = 2·cross / (of_p − of_q).
@@ -112,10 +126,10 @@ def _decouple(count: int, specs: int, effects: Matrix, turned: Matrix) -> None:
 def _steer(
     steering: Steering, specs: int, residual: Vector, radius: float, move: Vector, loosest: Vector
 ) -> float:
-    """Find the move that best removes the first specs' `residual` within the radius.
+    """Find the move within the radius that best removes the `residual` of the first specs.
 
-    The method is Levenberg and Marquardt's. `loosest` becomes the move of unit size that changes
-    those specs least. Return the part of the radius that is used.
+    The method is Levenberg and Marquardt's. `loosest` receives the move of unit size that changes
+    those specs least. Returns the share of the radius that the move uses.
     """
     count = steering.freedom
     effects = steering.effects
@@ -141,13 +155,13 @@ def _steer(
 
     weight = scratch()
     length = INFINITY
-    restraint = 1e-24
-    while length > radius and restraint < 1e30:
+    restraint = LEAST_RESTRAINT
+    while length > radius and restraint < MOST_RESTRAINT:
         length = 0.0
         for p in range(count):
             weight[p] = pull[p] / (stiffness[p] + restraint)
             length += reach[p] * abs(weight[p])
-        restraint *= 8.0 if length > 10 * radius else 1.3
+        restraint *= COARSE_RESTRAINT if length > 10 * radius else FINE_RESTRAINT
     fill(count, 0.0, move)
     for p in range(count):
         loosest[p] = turned[least][p] / reach[least]
@@ -157,7 +171,7 @@ def _steer(
 
 @inline
 def _effect(steering: Steering, move: Vector, g: int) -> float:
-    """How far a move changes one spec's level."""
+    """Return the change that a move makes in the level of spec g."""
     change = 0.0
     for p in range(steering.freedom):
         change += move[p] * steering.slopes[p][g]
@@ -166,7 +180,7 @@ def _effect(steering: Steering, move: Vector, g: int) -> float:
 
 @compiled
 def _carrying_on(steering: Steering, move: Vector) -> float:
-    """The cosine between a move and the last one."""
+    """Return the cosine of the angle between a move and the last move."""
     count = steering.freedom
     last = scratch()
     for p in range(count):
@@ -178,26 +192,26 @@ def _carrying_on(steering: Steering, move: Vector) -> float:
 def approach(
     steering: Steering, specs: int, residual: Vector, radius: float, is_calm: bool, move: Vector
 ) -> None:
-    """Move toward all the specs. A long move that undoes the last shows them to be out of reach."""
+    """Find a move toward all the specs, and narrow the trust region if it undoes the last move."""
     loosest = scratch()
     used = _steer(steering, specs, residual, radius, move, loosest)
     cosine = _carrying_on(steering, move)
-    if cosine < -0.3 and used > 0.5 and is_calm:
+    if cosine < MOVE_TURNED_BACK and used > 0.5 and is_calm:
         steering.trust = radius / 2
     elif cosine > 0:
-        steering.trust = min(1.25 * steering.trust, WIDEST_TRUST)
+        steering.trust = min(TRUST_GROWTH * steering.trust, WIDEST_TRUST)
     _as_step(steering, move, steering.heading)
 
 
 @compiled
 def meet(steering: Steering, specs: int, residual: Vector, move: Vector) -> None:
-    """The move that meets all the specs, however long it is."""
+    """Find the move that meets all the specs, however long it is."""
     _steer(steering, specs, residual, NO_RADIUS, move, scratch())
 
 
 @compiled
 def turns_back(steering: Steering, step: Vector) -> bool:
-    """Whether a step undoes the last one. It then takes that one's place as the `heading`."""
+    """Return whether a step undoes the last one, and remember it as the new `heading`."""
     size = steering.size
     onward = inner(size, steering.metric, step, steering.heading)
     length = inner(size, steering.metric, step, step)
@@ -210,15 +224,15 @@ def turns_back(steering: Steering, step: Vector) -> bool:
 def continue_along(
     steering: Steering, specs: int, residual: Vector, radius: float, move: Vector
 ) -> None:
-    """Meet all specs but the last, and spend the rest of the radius along their curve.
+    """Find a move that meets all specs but the last, and goes on along their curve.
 
-    It sets off toward the last spec, or away from it if `way` is −1. It keeps its direction even
-    while that spec gets worse, and ends when it has passed that spec.
+    The continuation sets off toward the last spec, or away from it if `way` is −1. It keeps its
+    direction even while that spec gets worse, and it ends when it has passed that spec.
     """
     last = specs - 1
     along = scratch()
     used = _steer(steering, last, residual, radius, move, along)
-    if used >= 0.7:
+    if used >= BUSY_WITH_SPECS:
         return
     gap = residual[last] - _effect(steering, move, last)
     slope = _effect(steering, along, last)

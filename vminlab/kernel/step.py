@@ -1,4 +1,4 @@
-"""How large a step is, and taking it."""
+"""The size of a step, and how a step is applied to a state."""
 
 from vminlab.kernel.arithmetic import add, dot, exp_or_zero, fill, ln_near_one, rescale, sum_of
 from vminlab.kernel.balances import Balances, flows_in, ln_fraction, logits_in, temperatures_in
@@ -22,20 +22,30 @@ MOST_LN_FLOW_STEP = 1.0
 MOST_LN_T_STEP = 0.05
 MOST_FRACTION_STEP = 0.5
 MOST_LOGIT_STEP = 2.0
-# A trace's ln x may rise by this part of its distance from 0, and fall by this many times it.
+# In one step, a trace's ln x may rise by this share of its distance from 0, and may fall by this
+# multiple of that distance.
 TRACE_RISES = 0.5
 TRACE_FALLS = 1e3
-MINOR_PHASE_ROOM = 4.0  # more room for ln of a flow, for each e-fold by which it is the smaller
-DEEPEST_FALL = 1.5  # of ln of a flow, which a straight line would take below zero
-# The least parts of a total flow and of a mole fraction that a linear step leaves.
+# A phase whose ln flow is more than MINOR_PHASE below the other's may take longer steps: they grow
+# by MINOR_PHASE_ROOM for each further unit.
+MINOR_PHASE = 2.0
+MINOR_PHASE_ROOM = 4.0
+# A trace whose ln x rises by more than the first of these, to above the second, is held back. It
+# may grow by the factor e^0.5, and then by a tenth.
+SHOOTING_UP = 0.5
+LN_NO_TRACE = -3.0
+SHOOTING_FACTOR = 1.65
+SHOOTING_ROOM = 0.1
+DEEPEST_FALL = 1.5  # the most that ln of a total flow falls in one step
+# The least shares of a total flow and of a mole fraction that a linear step leaves.
 LEAST_FLOW_KEPT = 0.3
 LEAST_FRACTION_KEPT = 0.1
-TRACE_WEIGHT = 0.01  # in the metric, beside a mole fraction
+TRACE_WEIGHT = 0.01  # the weight of a trace in the metric, where any other weight is x
 
 
 @unrolled
 def step_size(C: int, b: Balances, step: Vector) -> float:
-    """The step over the largest that is safe. A trace may move by many decades."""
+    """Return a step's size as a multiple of the largest safe step. A trace may move by decades."""
     size = 0.0
     total = 0.0
     for j in range(b.n):
@@ -47,7 +57,7 @@ def step_size(C: int, b: Balances, step: Vector) -> float:
             own = flows_in(C, step, j, phase)
             growth = dot(C, x, own)
             total += growth
-            minor = max(0.0, b.ln_total[j][1 - phase] - b.ln_total[j][phase] - 2)
+            minor = max(0.0, b.ln_total[j][1 - phase] - b.ln_total[j][phase] - MINOR_PHASE)
             largest = max(largest, abs(growth) / (MOST_LN_FLOW_STEP + MINOR_PHASE_ROOM * minor))
             for i in range(C):
                 change = own[i] - growth
@@ -64,9 +74,9 @@ def step_size(C: int, b: Balances, step: Vector) -> float:
 
 @unrolled
 def advance(C: int, b: Balances, step: Vector, part: float) -> None:
-    """Move the state by a part of the step, taken in ln of each total, in ln x and in 1/T.
+    """Move the state by a share of a step, applied to ln of each total, to ln x and to 1/T.
 
-    The phases' flows, totals and mole fractions follow, as they do in `add_up_flows`.
+    The phases' flows, totals and mole fractions are updated too, as `add_up_flows` would do.
     """
     for j in range(b.n):
         for phase in range(2):
@@ -80,8 +90,8 @@ def advance(C: int, b: Balances, step: Vector, part: float) -> None:
                 ln_x = ln_fraction(b, j, phase, i) + change
                 if b.is_linear:
                     ln_x += log(max(1 + change / grown, LEAST_FRACTION_KEPT)) - change
-                elif change > 0.5 and ln_x > -3:  # a trace that shoots up stops at about a tenth
-                    ln_x = min(ln_x, log(x[i] * 1.65 + 0.1))
+                elif change > SHOOTING_UP and ln_x > LN_NO_TRACE:
+                    ln_x = min(ln_x, log(x[i] * SHOOTING_FACTOR + SHOOTING_ROOM))
                 ln_flow[i] = ln_x
             growth = log(grown) if b.is_linear else part * growth
             b.ln_total[j][phase] += 1 + log(growth) if growth > 1 else max(-DEEPEST_FALL, growth)
@@ -105,7 +115,7 @@ def advance(C: int, b: Balances, step: Vector, part: float) -> None:
 
 @inline
 def inner(size: int, metric: Vector, one: Vector, other: Vector) -> float:
-    """The inner product of two steps, in four sums that one instruction handles together."""
+    """Return the inner product of two steps. Its four partial sums fit one vector instruction."""
     sums = scratch()
     fill(4, 0.0, sums)
     for k in range(0, size - 3, 4):
@@ -119,6 +129,7 @@ def inner(size: int, metric: Vector, one: Vector, other: Vector) -> float:
 
 @unrolled
 def _find_metric(C: int, b: Balances, metric: Vector) -> None:
+    """Fill `metric` with the weight of each entry of a step in the inner product."""
     for j in range(b.n):
         for phase in range(2):
             for i in range(C):
@@ -133,10 +144,10 @@ def _find_metric(C: int, b: Balances, metric: Vector) -> None:
 
 @compiled
 def orthogonalise(b: Balances, steps: Matrix, metric: Vector) -> None:
-    """Make the responses orthonormal, and the first step the shortest that mends the balances.
+    """Make the responses orthonormal, and the first step the shortest that restores the balances.
 
-    With the free quantities held, a small error in D can only be mended by moving a front through
-    half of the column. The shortest step lets D give way instead.
+    At fixed degrees of freedom, a small error in D can be corrected only by moving a composition
+    front through half of the column. The shortest step lets D change instead.
     """
     size = b.network.size
     _find_metric(b.C, b, metric)

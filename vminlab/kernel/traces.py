@@ -1,7 +1,8 @@
-"""One component's balances on their own, which are linear once its stripping factors are given.
+"""The balances of one component alone, which are linear once its stripping factors are given.
 
-Newton in logarithms moves a trace's tail only a few stages a step, however far it has to go. So a
-tail that is out of balance is solved for exactly, before each step.
+A *tail* is a run of stages on which a component is only a trace. Newton's method in logarithms
+moves a tail by only a few stages in each step, however far it has to go. So a tail that is out of
+balance is solved exactly before each step.
 """
 
 from vminlab.kernel.arithmetic import clamp, fill, ln_sum
@@ -14,11 +15,12 @@ from vminlab.kernel.session import Session
 
 LN_TRACE = -7.0  # of the mole fraction, in both phases, below which a tail begins
 LN_TAIL_CEILING = -5.0  # the most that a tail may rise to, before Newton takes over
-UNBALANCED_TAIL = 0.1  # a mass balance's residual
+UNBALANCED_TAIL = 0.1  # a tail is solved for if one of its mass balances has this residual
+MOST_LN_STRIPPING = 200.0  # keeps a stripping factor and its inverse finite
 
 
 class Spread:
-    """One component's flows on every node."""
+    """The flows of one component on every node, with the arrays that solve for them."""
 
     S: Vector  # the stripping factors v/l
     ln_l: Vector
@@ -39,10 +41,10 @@ class Spread:
 
 @compiled
 def distribute(b: Balances, i: int, spread: Spread) -> None:
-    """Find `ln_l` on every node that is not fixed.
+    """Solve for `ln_l` of component i on every node that is not fixed.
 
-    The elimination of Grassmann, Taksar and Heyman (1985): a pivot is the sum of all that leaves
-    its node, so nothing is subtracted, and a trace keeps its digits.
+    This is the elimination of Grassmann, Taksar and Heyman (1985). Each pivot is the sum of all
+    that leaves its node, so nothing is subtracted, and a trace keeps its digits.
     """
     _list_moves(b, i, spread)
     n = b.n
@@ -80,7 +82,7 @@ def distribute(b: Balances, i: int, spread: Spread) -> None:
 
 @inline
 def _list_moves(b: Balances, i: int, spread: Spread) -> None:
-    """Fill in `moves` and `escape`, and start each free node's `ln_l` as ln of what it is given."""
+    """Fill in `moves` and `escape`, and set each free node's `ln_l` to ln of its inflow."""
     rank = b.graph.rank
     moves = spread.moves.rows
     ln_l = spread.ln_l
@@ -110,7 +112,7 @@ def _ln_greater_fraction(b: Balances, j: int, i: int) -> float:
 
 @compiled
 def mend_tails(b: Balances, i: int, spread: Spread) -> bool:
-    """Balance the tails of one component in the state, if they need it. True if it has changed."""
+    """Balance the tails of component i if they need it. Return whether the state changed."""
     is_needed = False
     for j in range(b.n):
         if abs(b.mass[j][i]) >= UNBALANCED_TAIL and _ln_greater_fraction(b, j, i) <= LN_TRACE:
@@ -121,7 +123,9 @@ def mend_tails(b: Balances, i: int, spread: Spread) -> bool:
     for j in range(b.n):
         spread.is_fixed[j] = _ln_greater_fraction(b, j, i) > LN_TRACE
         spread.ln_l[j] = b.ln_flow[j][LIQUID][i]
-        spread.S[j] = exp(clamp(b.ln_flow[j][VAPOUR][i] - spread.ln_l[j], -200, 200))
+        spread.S[j] = exp(
+            clamp(b.ln_flow[j][VAPOUR][i] - spread.ln_l[j], -MOST_LN_STRIPPING, MOST_LN_STRIPPING)
+        )
     distribute(b, i, spread)
     for j in range(b.n):
         if spread.is_fixed[j] or not isfinite(spread.ln_l[j]):

@@ -339,16 +339,14 @@ def _add_feeds(
 ) -> float:
     """Add each feed to the rows that it enters, and return V_T."""
     case = result.case
-    is_lone_feed = len(case.feed_streams) == 1
+    is_lone_feed = len(case.feeds) == 1
     if is_lone_feed:
         reported = [(result.feed_stage, result.H_feed, result.q)]
     else:
         feeds = zip(case.feed_stages, result.feeds, strict=True)
         reported = [(stage, feed.H, 1 - feed.vapour_fraction) for stage, feed in feeds]
     vapours = []
-    for given, share, (stage, H, q) in zip(
-        case.feed_streams, case.feed_shares, reported, strict=True
-    ):
+    for given, share, (stage, H, q) in zip(case.feeds, case.feed_shares, reported, strict=True):
         target = columns[given.column]
         row = target.feed_row(stage)
         tray = max(row - 1, 0)

@@ -90,18 +90,18 @@ def by_time_steps(
     """
     logger.debug("Following the dynamics, at %g times the usual ratios", ratio_factor)
     network = problem.network
-    held = holding_equations(network, flows, by_ratios=True, ratio_factor=ratio_factor)
     steps = tuning.TIME_STEPS + tuning.STEPS_AFTER_TIME_STEPS
     settled = search.converge(
         problem,
         flat_profile(network, flows),
-        held,
+        holding_equations(network, flows, by_ratios=True, ratio_factor=ratio_factor),
         steps,
         time_step=tuning.FIRST_TIME_STEP,
         drift_steps=tuning.TIME_STEPS,
     )
     if settled:
         yield search.converge(problem, settled.outcome.state, steps=CONTINUATION_STEPS)
+        # Time steps at the specs are slower, but they pass where Newton's method stalls.
         yield search.converge(
             problem,
             settled.outcome.state,

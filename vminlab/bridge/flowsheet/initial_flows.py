@@ -326,7 +326,7 @@ def _column_flashes(
     """Return, for each column, a flash of all that enters it when α is constant."""
     wiring = network.wiring
     source, phase, destination = wiring.streams.T
-    state = start(network.in_kernel, network.feed.flash.ln_K[:, 0], logits, total, flashed=False)
+    state = start(network.in_kernel, network.feed.flash.ln_K[:, 0], logits, total)
     node_flows = np.exp(state[: total.size * len(network.feed.z)])
     x = node_flows.reshape(network.layout.size, 2, -1)[source, phase]
     for name, nodes in wiring.decanters.items():

@@ -27,7 +27,7 @@ from vminlab.bridge.fluid.liquids import water_layer_weights
 from vminlab.bridge.fluid.mixture import ABSENT, Mixture
 from vminlab.case.columns import Column
 from vminlab.case.connections import Transfer
-from vminlab.case.flowsheet import column_named, column_of, columns_of, outlets_of
+from vminlab.case.flowsheet import column_named, column_of, outlets_of
 from vminlab.case.model import Case
 from vminlab.case.specs import RATIO_KINDS
 from vminlab.kernel.conventions import ADIABATIC
@@ -150,8 +150,8 @@ def inlets_of(case: Case, mixture: Mixture) -> list[Inlet]:
     inlets = []
     fluid = mixture.fluid
     # A lone feed must have two phases at some temperature. An absorber's gas or solvent need not.
-    flash_feed = feed_at_enthalpy if len(case.feed_streams) == 1 else feed_in_any_phase
-    feeds = zip(case.feed_streams, case.feed_stages, case.feed_shares, strict=True)
+    flash_feed = feed_at_enthalpy if len(case.feeds) == 1 else feed_in_any_phase
+    feeds = zip(case.feeds, case.feed_stages, case.feed_shares, strict=True)
     for number, (given, stage, share) in enumerate(feeds):
         column = column_named(case, given.column)
         P = column.pressure_on(stage)
@@ -171,7 +171,7 @@ def network_of(
     case: Case, mixture: Mixture, inlets: Sequence[Inlet], names: Sequence[str] | None = None
 ) -> Network:
     """Return the network of a case's columns, or of the columns in `names`, with these inlets."""
-    columns = {each.name: each for each in columns_of(case) if names is None or each.name in names}
+    columns = {each.name: each for each in case.columns if names is None or each.name in names}
     streams = tuple(
         stream
         for stream in case.streams

@@ -258,7 +258,7 @@ def vapour_equation(network: Network, column: str) -> Equation:
     """
     inlet = network.inlets[0]
     feed_vapour = 0.0
-    if inlet.place != inlet.vapour_place and len(network.case.feed_streams) == 1:
+    if inlet.place != inlet.vapour_place and len(network.case.feeds) == 1:
         feed_vapour = min(max(1 - inlet.feed.q, 0.0), 1.0)
     leaving = Port(feed_junction(network, column), VAPOUR)
     return Equation([(leaving, 1.0)], [], 0.0, (feed_vapour, 1.0))

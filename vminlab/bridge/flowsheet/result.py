@@ -8,7 +8,6 @@ import numpy as np
 
 from vminlab.bridge.fluid.record import FluidRecord
 from vminlab.case.columns import Column
-from vminlab.case.flowsheet import columns_of
 from vminlab.case.model import Case
 from vminlab.case.specs import letter
 from vminlab.result import UNSAVED, Result
@@ -239,7 +238,7 @@ class ColumnResult(Costs, Result):
         fractions = [self.x_top, self.x_bottom, *[each.x for each in self.products.values()]]
         if set(map(len, fractions)) != {len(self.components)}:
             raise ValueError("a product does not have one mole fraction for each component")
-        if list(self.columns) != [each.name for each in columns_of(self.case) if each.name]:
+        if list(self.columns) != [each.name for each in self.case.columns if each.name]:
             raise ValueError("its columns are not those of its case")
         Result.__post_init__(self)
 
@@ -248,7 +247,7 @@ class ColumnResult(Costs, Result):
         """The case's columns, with the stages that they were solved with."""
         return tuple(
             column if column.stages else replace(column, stages=self.stages)
-            for column in columns_of(self.case)
+            for column in self.case.columns
         )
 
     @cached_property

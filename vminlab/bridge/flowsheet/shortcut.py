@@ -313,13 +313,7 @@ def from_estimate(
     logger.debug(
         "Starting from Underwood's profile at D = %.4g, V_T = %.4g", estimate.D, estimate.VT
     )
-    before = search.steps
-    found = search.converge(
-        problem, _profile(problem.network, estimate, flashed=False), steps=steps
-    )
-    if found or search.steps - before > tuning.FALSE_START_STEPS:
-        return found
-    return search.converge(problem, _profile(problem.network, estimate, flashed=True), steps=steps)
+    return search.converge(problem, _profile(problem.network, estimate), steps=steps)
 
 
 def from_estimates(
@@ -335,8 +329,8 @@ def from_estimates(
             yield found
 
 
-def _profile(network: Network, estimate: Estimate, *, flashed: bool) -> Array:
-    """Return a start with the estimate's products. `flashed` uses the real bubble points."""
+def _profile(network: Network, estimate: Estimate) -> Array:
+    """Return a start with the estimate's products, at the feed's α."""
     feed = network.feed
     wiring = network.wiring
     top, bottom = wiring.products
@@ -351,7 +345,7 @@ def _profile(network: Network, estimate: Estimate, *, flashed: bool) -> Array:
         below=network.flow * (VT - 1 + feed.q),
     )
     logits = [log(D / (VT - D))] * len(wiring.splits)
-    return start(network.in_kernel, feed.flash.ln_K[:, 0], logits, ends, flashed=flashed)
+    return start(network.in_kernel, feed.flash.ln_K[:, 0], logits, ends)
 
 
 def by_outer_newton(

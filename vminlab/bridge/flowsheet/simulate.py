@@ -35,7 +35,7 @@ from vminlab.bridge.fluid.record import FluidRecord
 from vminlab.case.checks import check_parts, check_specs
 from vminlab.case.columns import MAX_STAGES, TOP
 from vminlab.case.components import MAX_COMPONENTS, Component
-from vminlab.case.flowsheet import column_named, column_of, columns_of, is_idle
+from vminlab.case.flowsheet import column_named, column_of, is_idle
 from vminlab.case.model import Case
 from vminlab.case.specs import FLOW_KINDS, FRACTION_KINDS, RATIO_KINDS, Spec
 from vminlab.errors import Caution, Code, InputError, NoSolutionError, TooFewStagesError, wrong_kind
@@ -91,7 +91,7 @@ def _check_neighbour(case: Case, near: object) -> None:
 def feed_case(case: Case) -> Case:
     """Return the case with one plain column, for a study that lays out columns of its own."""
     require_case(case)
-    if len(case.feed_streams) > 1:
+    if len(case.feeds) > 1:
         raise InputError(
             "This study takes one feed, but the case has several `feeds`. Give their mixture as "
             "`feed`, or solve the case as it is with `vminlab column`.",
@@ -111,9 +111,6 @@ def feed_case(case: Case) -> Case:
         side_draws=(),
         side_duties=(),
         decanter=False,
-        efficiencies=(),
-        reflux_temperature=None,
-        diameter=None,
     )
     warning = Caution(
         "This study uses only the case's feed. It ignores the stages, the specs and the other "
@@ -122,8 +119,7 @@ def feed_case(case: Case) -> Case:
     )
     return case.copy_with(
         columns=(plain,),
-        feeds=(replace(case.feed_streams[0], column=""),),
-        feed_stage=None,
+        feeds=(replace(case.feeds[0], column="", feed_stage=None),),
         specs=(),
         streams=(),
         heat_links=(),
@@ -245,9 +241,7 @@ def _check_case(case: Case) -> None:
     if not (case.is_plain and len(case.specs) == 2):
         check_parts(case)
         check_specs(case)
-    stages = 0
-    for column in columns_of(case):
-        stages += column.stages
+    for column in case.columns:
         if (
             column.decanter
             and column.condenser == "partial"
@@ -258,6 +252,7 @@ def _check_case(case: Case) -> None:
                 "Make the condenser total, or give it some reflux.",
                 Code.CONFLICT,
             )
+    stages = sum([column.stages for column in case.columns])
     if stages * len(case.feed) > MAX_SIZE:
         raise InputError(
             f"This flowsheet has {stages:,} stages in all, but with {len(case.feed)} components "

@@ -65,7 +65,6 @@ ROUNDS = (
     Round(3, 1, 1.0, Steer.WHEN_MET),
     Round(6, 0, 0.8, Steer.WHEN_WHOLE, continues=False),
     Round(0, 0, 1.0, Steer.WHEN_MET, continues=False),
-    Round(0, 2, 1.2, Steer.WHEN_WHOLE),
     Round(0, 1, 2.0, Steer.AT_ONCE),
     Round(0, 0, 3.0, Steer.WHEN_MET),
     Round(0, 3, 1.0, Steer.WHEN_WHOLE),
@@ -82,7 +81,6 @@ FIRM_ALPHA = 1.3  # a smaller α in the feed may fall below 1 elsewhere in the c
 NEAR_VMIN = 1.3  # times Underwood's vapour. With more, a column may be close to its Nmin.
 FEWEST_STAGES_PER_NMIN = 2.5  # default stages that are fewer, by the real Nmin, are chosen again
 LEAST_START_RATIO = 0.02  # of the reflux and the boil-up to their products, so no stage starts dry
-FALSE_START_STEPS = 3  # a start that fails so soon is tried again at the real bubble points
 # The other estimates are samples along the lines of the diagram on which one spec holds.
 SAMPLE_D = 0.05
 SAMPLE_LN_VAPOUR = 0.25

@@ -12,8 +12,6 @@ from vminlab.bridge.fluid.mixture import (
     Mixture,
     common_warnings,
     feed_of,
-    mixture_of,
-    with_explicit_model,
 )
 from vminlab.bridge.points.sharp_column import MissingPoint, TriedColumns, sharp_column
 from vminlab.bridge.points.sharp_splits import (
@@ -21,14 +19,11 @@ from vminlab.bridge.points.sharp_splits import (
     cut_warnings,
     is_sharp,
     preferred_split,
-    recovery_specs,
     sharp_splits,
     specs_without_a_flow,
 )
 from vminlab.case.columns import TOP
-from vminlab.case.cuts import KeyOrderError
 from vminlab.case.model import Case
-from vminlab.case.pairs import KeyPair
 from vminlab.case.specs import NO_BOILUP, NO_REFLUX, Spec
 from vminlab.errors import Caution, Code, InputError, NoSolutionError, code_of
 from vminlab.ideal import IdealFeed, OperatingPoint, solve_specs
@@ -197,55 +192,3 @@ def underwood_sharp_point(
         if point and (choice is specs or is_sharp(specs, point.recovery, column.case.feed)):
             return point, choice
     return None
-
-
-NEGLIGIBLE = 1e-9  # of a part of the feed
-
-
-def case_of_part(case: Case, flows: Array, keys: KeyPair, *, is_first: bool, is_top: bool) -> Case:
-    """The case of the column that is fed these flows, with `keys` as its one cut.
-
-    A first column has the case's own feed, and any other saturated liquid. Only the one whose
-    distillate `is_top`, the lightest product, keeps a partial condenser.
-    """
-    kept = np.flatnonzero(flows > NEGLIGIBLE * flows.sum()).tolist()
-    kept, size = sorted({*kept, *keys}), float(flows.sum())
-    kij = case.kij
-    if not isinstance(kij, str):
-        kij = tuple(tuple(kij[i][j] for j in kept) for i in kept)
-    part = with_explicit_model(case).copy_with(
-        components=tuple(case.components[k] for k in kept),
-        feed=tuple((flows[kept] / flows[kept].sum()).tolist()),
-        feed_rate=case.feed_rate and case.feed_rate * size,
-        kij=kij,
-        nrtl=tuple(
-            replace(pair, first=kept.index(pair.first), second=kept.index(pair.second))
-            for pair in case.nrtl
-            if pair.first in kept and pair.second in kept
-        ),
-        cuts=((kept.index(keys[0]), kept.index(keys[1])),),
-        condenser=case.condenser if is_top else "total",
-        stages=None, feed_stage=None, specs=(), warnings=(),
-    )  # fmt: skip
-    return part if is_first else part.copy_with(q=1.0, feed_temperature=None, feed_pressure=None)
-
-
-def solve_split(part: Case, losses: tuple[float, float] | None = None) -> ColumnResult:
-    """The column with stages to spare: sharp, or with these losses of its keys.
-
-    It has only the warnings that are its own, and not its mixture's.
-    """
-    mixture = mixture_of(part)
-    feed = feed_of(part, mixture)
-    try:
-        ((name, specs),) = sharp_splits(part, feed).items()
-    except KeyOrderError:
-        light, heavy = (part.names[k] for k in part.cuts[0])
-        raise NoSolutionError(f"In this column's feed, {heavy} is lighter than {light}.") from None
-    specs = recovery_specs(part.cuts[0], losses) if losses else specs
-    found = sharp_column(replace(part, specs=specs, cuts=()), mixture, feed, name)
-    if isinstance(found, MissingPoint):
-        named = found.reason.replace(f"sharp point P_{name}", "column")
-        raise NoSolutionError(named.replace(f"P_{name}", "The column"), found.proven)
-    common = common_warnings(part, mixture)
-    return replace(found, warnings=tuple(text for text in found.warnings if text not in common))
