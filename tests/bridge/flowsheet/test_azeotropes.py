@@ -1,5 +1,7 @@
 """Activity models, a user's own flasher, azeotropes and second liquids."""
 
+import re
+
 import numpy as np
 import pytest
 import thermo
@@ -9,6 +11,7 @@ from vminlab import ColumnResult, InputError, NoSolutionError, solve_column
 from vminlab.bridge.flowsheet.impossible_specs import azeotropes_in
 from vminlab.bridge.fluid.mixture import mixture_of
 from vminlab.bridge.points.locate import locate_points
+from vminlab.errors import Code
 
 SPIRIT = {
     "components": ["ethanol", "water"],
@@ -38,8 +41,9 @@ def test_ethanol_and_water_boil_unchanged_near_the_measured_point(make_case, mod
     ],
 )
 def test_no_column_crosses_a_binarys_azeotrope(make_case, specs):
-    with pytest.raises(NoSolutionError, match=r"No solution exists.*azeotrope at x = 0\.(89|90)"):
+    with pytest.raises(NoSolutionError, match=r"0\.(89|90)") as caught:
         solve_column(make_case(*specs, **SPIRIT))
+    assert (caught.value.code, caught.value.proven) == (Code.AZEOTROPE, True)
 
 
 @pytest.mark.long
@@ -52,7 +56,7 @@ def test_a_diagram_keeps_the_points_that_an_azeotrope_leaves(make_case):
     case = make_case(components=["carbon dioxide", "ethane", "propane"], pressure="20 bar")
     real = locate_points(case, mixture_of(case))
     assert list(real.columns) == ["AC", "BC"]
-    assert "carbon dioxide/ethane has an azeotrope at x = 0.6" in real.missing["AB"]
+    assert re.search(r"carbon dioxide/ethane.*0\.6", real.missing["AB"])
     assert real.missing["AB"] in real.warnings
 
 
@@ -92,7 +96,7 @@ def test_a_users_flasher_gives_the_same_column_as_the_kernel(make_case, flasher)
     assert theirs.audit()
     loaded = ColumnResult.from_dict(theirs.to_dict())
     assert loaded.audit(flasher)
-    with pytest.raises(InputError, match="your own flasher"):
+    with pytest.raises(InputError, match="flasher"):
         loaded.audit()
 
 
@@ -102,16 +106,19 @@ def test_a_flasher_whose_enthalpy_does_not_follow_from_its_fugacities_works(make
     )
     shared = {"HeatCapacityGases": correlations.HeatCapacityGases}
     liquid = thermo.GibbsExcessLiquid(
-        VaporPressures=correlations.VaporPressures, VolumeLiquids=correlations.VolumeLiquids,
-        EnthalpyVaporizations=correlations.EnthalpyVaporizations, caloric_basis="Hvap", **shared,
-    )  # fmt: skip
+        VaporPressures=correlations.VaporPressures,
+        VolumeLiquids=correlations.VolumeLiquids,
+        EnthalpyVaporizations=correlations.EnthalpyVaporizations,
+        caloric_basis="Hvap",
+        **shared,
+    )
     flasher = thermo.FlashVL(constants, correlations, gas=thermo.IdealGas(**shared), liquid=liquid)
     column = solve_column(make_case(*FLOWS, stages=15, pressure="3 bar"), flasher=flasher)
     assert column.audit()
 
 
 def test_a_flasher_for_other_components_is_refused(make_case, flasher):
-    with pytest.raises(InputError, match="same order"):
+    with pytest.raises(InputError, match="110-54-3"):
         solve_column(
             make_case(*FLOWS, components=["hexane", "pentane", "heptane"]), flasher=flasher
         )
@@ -122,7 +129,7 @@ def test_a_flasher_for_other_components_is_refused(make_case, flasher):
 @pytest.mark.parametrize("solute", ["ethanol", "acetone"])
 def test_a_cubics_failure_on_a_polar_mixture_points_to_the_model(make_case, solute):
     keys = {**SPIRIT, "components": [solute, "water"], "feed": [1, 9], "model": "PR", "kij": "zero"}
-    with pytest.raises(NoSolutionError, match=r"polar.*Leave `model` and `kij` out") as caught:
+    with pytest.raises(NoSolutionError, match=r"`model` and `kij`") as caught:
         solve_column(make_case(("x_top", solute, 0.8), ("x_bottom", solute, 0.001), **keys))
     assert "critical" not in str(caught.value)
 

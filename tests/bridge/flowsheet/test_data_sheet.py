@@ -11,11 +11,17 @@ from thermo import PRMIX, CEOSGas, CEOSLiquid, ChemicalConstantsPackage, FlashVL
 
 from vminlab import Case, InputError, compare, solve_column
 from vminlab.case.units import parse_quantity
+from vminlab.errors import Code, code_of
 
 KEYS = {
-    "components": ["propane", "butane", "pentane"], "feed": [40, 35, 25], "pressure": "15 bar",
-    "feed_rate": "100 kmol/h", "stages": 24, "feed_stage": 12, "specs": ["D=0.4", "reflux_ratio=2"],
-}  # fmt: skip
+    "components": ["propane", "butane", "pentane"],
+    "feed": [40, 35, 25],
+    "pressure": "15 bar",
+    "feed_rate": "100 kmol/h",
+    "stages": 24,
+    "feed_stage": 12,
+    "specs": ["D=0.4", "reflux_ratio=2"],
+}
 CASE = Case.from_dict(KEYS)
 SECTIONS = [{"first": 1, "last": 11, "value": 0.9}, {"first": 12, "last": 24, "value": 0.5}]
 GRAVITIES = np.array([0.50719, 0.58420, 0.63071])  # GPA 2145, at 60 °F
@@ -30,7 +36,7 @@ def test_subcooled_reflux_passes_the_audit(model, spec):
         CASE.replace(reflux_temperature="20 °C", model=model, specs=["D=0.4", spec])
     )
     assert column.T_top == 293.15 and column.audit()
-    assert not replace(column, case=replace(column.case, reflux_temperature=None)).audit()
+    assert not replace(column, case=column.case.replace(reflux_temperature=None)).audit()
     assert not replace(column, Q_condenser=0.99 * column.Q_condenser).audit()
 
 
@@ -57,7 +63,9 @@ def test_subcooling_works_with_a_users_flasher():
 def test_a_reflux_above_its_bubble_point_is_warned_of():
     column = solve_column(CASE.replace(reflux_temperature="60 °C"))
     assert column.Q_reboiler == approx(solve_column(CASE).Q_reboiler) and column.audit()
-    assert any("is 60.0 °C, and the distillate boils at 45." in each for each in column.warnings)
+    (warning,) = column.warnings
+    assert code_of(warning) == Code.IGNORED
+    assert "60.0 °C" in warning and "45." in warning
 
 
 @pytest.mark.parametrize(
@@ -91,11 +99,14 @@ def test_a_purity_may_be_by_liquid_volume():
 @pytest.mark.parametrize(
     ("rate", "kmol_h"),
     [
-        ("2241.4 Nm3/h", 100), ("2364.5 Sm³/h", 100), ("1 MMSCFD", 1e6 / 379.48 * 0.45359 / 24),
-        ("379.48 SCFH", 0.45359), ("10 m3/h", 10 * 999.016 / (MASSES / GRAVITIES @ CASE.feed)),
+        ("2241.4 Nm3/h", 100),
+        ("2364.5 Sm³/h", 100),
+        ("1 MMSCFD", 1e6 / 379.48 * 0.45359 / 24),
+        ("379.48 SCFH", 0.45359),
+        ("10 m3/h", 10 * 999.016 / (MASSES / GRAVITIES @ CASE.feed)),
         ("1509.55 bbl/d", 10 * 999.016 / (MASSES / GRAVITIES @ CASE.feed)),
     ],
-)  # fmt: skip
+)
 def test_a_flow_may_be_by_volume_and_the_page_states_its_conditions(rate, kmol_h):
     case = CASE.replace(feed_rate=rate)
     assert 3.6 * case.feed_rate == approx(kmol_h, rel=2e-3)
@@ -112,27 +123,36 @@ def test_a_feed_by_volume_comes_back_by_mole(amounts):
 @pytest.mark.parametrize(
     ("text", "value"),
     [
-        ("45 Btu/lbmol/°F", 188.406), ("45 Btu/lbmol-R", 188.406), ("45 BTU/(lb-mol·F)", 188.406),
-        ("45 cal/mol/C", 188.28), ("45 kcal/kmol/°C", 188.28), ("188 kJ/kgmole-C", 188),
+        ("45 Btu/lbmol/°F", 188.406),
+        ("45 Btu/lbmol-R", 188.406),
+        ("45 BTU/(lb-mol·F)", 188.406),
+        ("45 cal/mol/C", 188.28),
+        ("45 kcal/kmol/°C", 188.28),
+        ("188 kJ/kgmole-C", 188),
     ],
-)  # fmt: skip
+)
 def test_heat_capacities_are_read_as_people_write_them(text, value):
     assert parse_quantity(text, "heat capacity", "Cp") == approx(value)
 
 
 @pytest.mark.parametrize(
-    ("keys", "cause"),
+    ("changes", "code", "named"),
     [
-        ({"murphree": "1:12:0.9,12:24:0.5"}, "no stage in two"),
-        ({"murphree": "1:30:0.9"}, "within the 24 stages"),
-        ({"murphree": SECTIONS, "stages": None}, "needs `stages`"),
-        ({"reflux_temperature": "20 C", "condenser": "partial"}, "for a total condenser"),
-        ({"diameter": 3.2}, "has no unit"),
-        ({"tray_spacing": "24 m"}, "0.15 m to 1.25 m"),
-        ({"specs": ["D=0.4", "x_top:butane=2 vol%"]}, "LV%"),
-        ({"feed_rate": "5 Mbbl/d"}, "thousand or a million"),
+        ({"murphree": "1:12:0.9,12:24:0.5"}, Code.OUT_OF_RANGE, "murphree"),
+        ({"murphree": "1:30:0.9"}, Code.OUT_OF_RANGE, "24"),
+        ({"murphree": SECTIONS, "stages": None}, Code.MISSING, "stages"),
+        (
+            {"reflux_temperature": "20 C", "condenser": "partial"},
+            Code.CONFLICT,
+            "reflux_temperature",
+        ),
+        ({"diameter": 3.2}, Code.BAD_UNIT, "diameter"),
+        ({"tray_spacing": "24 m"}, Code.OUT_OF_RANGE, "tray_spacing"),
+        ({"specs": ["D=0.4", "x_top:butane=2 vol%"]}, Code.BAD_UNIT, "LV%"),
+        ({"feed_rate": "5 Mbbl/d"}, Code.AMBIGUOUS, "Mbbl"),
     ],
 )
-def test_a_slip_in_the_data_sheet_is_named(keys, cause):
-    with pytest.raises(InputError, match=cause):
-        CASE.replace(**keys)
+def test_a_slip_in_the_data_sheet_is_named(changes, code, named):
+    with pytest.raises(InputError, match=named) as caught:
+        Case.from_dict(KEYS | changes)
+    assert caught.value.code == code

@@ -13,6 +13,7 @@ from pytest import approx
 
 import vminlab
 from vminlab import Case, InputError, NoSolutionError, solve_column
+from vminlab.errors import Code
 
 BENCHMARKS = Path(__file__).parents[3] / "benchmarks"
 FEED = {"feed": [1, 1, 1], "feed_rate": "100 kmol/h", "column": "a", "feed_stage": 10}
@@ -21,9 +22,13 @@ SEQUENCE = {
     "feeds": [FEED],
     "columns": {"a": {"stages": 22, "pressure": "9 bar"}, "b": {"stages": 24, "pressure": "1 bar"}},
     "streams": [{"from": "a.bottom", "to": "b", "stage": 12}],
-    "specs": ["x:a.top:hexane=0.02", "x:b.top:heptane=0.01", "x:b.bottom:hexane=0.01",
-              "x:a.bottom:pentane=0.005"],
-}  # fmt: skip
+    "specs": [
+        "x:a.top:hexane=0.02",
+        "x:b.top:heptane=0.01",
+        "x:b.bottom:hexane=0.01",
+        "x:a.bottom:pentane=0.005",
+    ],
+}
 LINKED = {"heat_links": [{"from": "a", "to": "b"}], "specs": SEQUENCE["specs"][:3]}
 
 
@@ -66,14 +71,21 @@ def test_a_random_one_converges(kind, seed, monkeypatch):
 def test_sim21s_pump_around_is_matched():
     names = "propane isobutane butane isopentane pentane hexane heptane octane nonane decane"
     result = solved(
-        {}, components=names.split(), kij="zero", feed_rate="1000 kmol/h",
+        {},
+        components=names.split(),
+        kij="zero",
+        feed_rate="1000 kmol/h",
         feed=[0.1702, 0.1473, 0.1132, 0.1166, 0.1066, 0.0963, 0.0829, 0.0694, 0.0558, 0.0417],
-        feed_temperature="323.15 K", feed_pressure="2000 kPa", stages=11, feed_stage=5,
-        pressure="1009.09 kPa", pressure_drop="90.91 kPa",
+        feed_temperature="323.15 K",
+        feed_pressure="2000 kPa",
+        stages=11,
+        feed_stage=5,
+        pressure="1009.09 kPa",
+        pressure_drop="90.91 kPa",
         side_draws=[{"name": "loop", "stage": 7}],
         streams=[{"from": "loop", "stage": 10, "duty": "-1000 kW"}],
         specs=["reflux_ratio=2", "x_bottom:butane=0.02", "flow:loop=300 kmol/h"],
-    )  # fmt: skip
+    )
     assert result.x_top[:4] == approx([0.39182, 0.32962, 0.23480, 0.03273], abs=0.002)
     assert (result.D, result.V_boilup) == approx((0.4339, 1.6018), abs=0.002)
     assert result.T_bottom == approx(439.23, abs=0.3)
@@ -82,14 +94,25 @@ def test_sim21s_pump_around_is_matched():
 def test_a_sequence_is_its_columns_solved_one_after_the_other():
     whole, names = solved(), SEQUENCE["components"]
     first = solved(
-        {}, components=names, feed=[1, 1, 1], pressure="9 bar", stages=22, feed_stage=10,
+        {},
+        components=names,
+        feed=[1, 1, 1],
+        pressure="9 bar",
+        stages=22,
+        feed_stage=10,
         specs=["x_top:hexane=0.02", "x_bottom:pentane=0.005"],
-    )  # fmt: skip
+    )
     second = solved(
-        {}, components=names, feed=first.x_bottom.tolist(), pressure="1 bar", stages=24,
-        feed_stage=12, feed_temperature=f"{first.T_bottom - 1e-6} K", feed_pressure="9 bar",
+        {},
+        components=names,
+        feed=first.x_bottom.tolist(),
+        pressure="1 bar",
+        stages=24,
+        feed_stage=12,
+        feed_temperature=f"{first.T_bottom - 1e-6} K",
+        feed_pressure="9 bar",
         specs=["x_top:heptane=0.01", "x_bottom:hexane=0.01"],
-    )  # fmt: skip
+    )
     assert whole.Q_reboiler == approx(first.Q_reboiler + (1 - first.D) * second.Q_reboiler)
     assert whole.products["b.top"].x == approx(second.x_top)
 
@@ -99,23 +122,39 @@ def test_a_sequence_is_its_columns_solved_one_after_the_other():
 def test_a_wall_is_two_coupled_columns(q, down, murphree):
     shared = {"components": SEQUENCE["components"], "pressure": "2 bar", "murphree": murphree}
     wall = solved(
-        shared, feed=[1, 1, 1], q=q, stages=30, feed_stage=15, wall={"first": 8, "last": 22},
+        shared,
+        feed=[1, 1, 1],
+        q=q,
+        stages=30,
+        feed_stage=15,
+        wall={"first": 8, "last": 22},
         side_draws=[{"name": "side", "stage": 15}],
-        specs=["D=0.33", "flow:side=0.33", "reflux_ratio=5", f"liquid_split={down}",
-               "vapour_split=0.5"],
-    )  # fmt: skip
+        specs=[
+            "D=0.33",
+            "flow:side=0.33",
+            "reflux_ratio=5",
+            f"liquid_split={down}",
+            "vapour_split=0.5",
+        ],
+    )
     draws = [("side", 15, "liquid"), ("down", 7, "liquid"), ("up", 23, "vapour")]
     leads = [("a.top", "b", 7), ("a.bottom", "b", 23), ("b.down", "a", 1), ("b.up", "a", 15)]
     coupled = solved(
-        shared, feeds=[FEED | {"feed_stage": 8, "q": q}],
+        shared,
+        feeds=[FEED | {"feed_stage": 8, "q": q}],
         columns={
             "a": {"stages": 15, "condenser": "none", "reboiler": "none"},
             "b": {"stages": 30, "side_draws": [f"{name}:{k}:{phase}" for name, k, phase in draws]},
         },
         streams=[{"from": source, "to": target, "stage": k} for source, target, k in leads],
-        specs=["flow:b.top=0.33", "flow:b.side=0.33", "reflux_ratio:b=5",
-               f"flow:b.down={down * wall.profile.L[6]}", f"flow:b.up={0.5 * wall.profile.V[22]}"],
-    )  # fmt: skip
+        specs=[
+            "flow:b.top=0.33",
+            "flow:b.side=0.33",
+            "reflux_ratio:b=5",
+            f"flow:b.down={down * wall.profile.L[6]}",
+            f"flow:b.up={0.5 * wall.profile.V[22]}",
+        ],
+    )
     assert coupled.Q_reboiler == approx(wall.Q_reboiler)
     assert coupled.products["b.side"].x == approx(wall.products["side"].x, abs=1e-7)
 
@@ -135,8 +174,9 @@ def test_a_cold_heat_link_is_refused_with_a_pressure_that_works():
         columns = SEQUENCE["columns"] | {"a": {"stages": 22, "pressure": f"{bar} bar"}}
         return solved(**LINKED, columns=columns)
 
-    with pytest.raises(NoSolutionError, match="colder than the reboiler") as caught:
+    with pytest.raises(NoSolutionError) as caught:
         at(2)
+    assert caught.value.code == Code.TEMPERATURE_CROSS
     result = at(re.search(r"at ([\d.]+) bar", str(caught.value))[1])
     assert result.products["a.top"].T - result.products["b.bottom"].T == approx(10, abs=0.3)
 
@@ -145,10 +185,16 @@ def test_a_heat_pumps_power_is_that_of_thermo_alone():
     from thermo import PRMIX, CEOSGas, CEOSLiquid, ChemicalConstantsPackage, FlashVL
 
     result = solved(
-        {}, components=["propylene", "propane"], feed=[6, 4], kij="zero", pressure="11 bar", q=0.0,
-        stages=150, specs=["x_top:propane=0.005", "x_bottom:propylene=0.03"],
+        {},
+        components=["propylene", "propane"],
+        feed=[6, 4],
+        kij="zero",
+        pressure="11 bar",
+        q=0.0,
+        stages=150,
+        specs=["x_top:propane=0.005", "x_bottom:propylene=0.03"],
         heat_pumps=[{"approach": "5 K", "efficiency": 0.78}],
-    )  # fmt: skip
+    )
     constants, properties = ChemicalConstantsPackage.from_IDs(["propylene", "propane"])
     eos = {"Tcs": constants.Tcs, "Pcs": constants.Pcs, "omegas": constants.omegas}
     gas, liquid = (
@@ -166,40 +212,71 @@ def test_a_heat_pumps_power_is_that_of_thermo_alone():
     assert result.Q_reboiler == 0
 
 
-def test_twelve_columns_in_a_row_make_thirteen_products():
+def twelve_columns(stages):
     names = [f"nC{carbons}" for carbons in range(4, 17)]
-    result = solved(
-        {}, components=names, pressure="1 bar", stages=60,
-        feeds=[FEED | {"feed": [1] * 13, "column": "c0", "feed_stage": 30}],
-        columns={f"c{k}": {} for k in range(12)},
-        streams=[{"from": f"c{k}.bottom", "to": f"c{k + 1}", "stage": 30} for k in range(11)],
-        specs=[f"x:c{k}.{end}:{names[k + (end == 'top')]}=0.001"
-               for k in range(12) for end in ("top", "bottom")],
-    )  # fmt: skip
+    middle = stages // 2
+    return {
+        "components": names,
+        "pressure": "1 bar",
+        "stages": stages,
+        "feeds": [FEED | {"feed": [1] * 13, "column": "c0", "feed_stage": middle}],
+        "columns": {f"c{k}": {} for k in range(12)},
+        "streams": [
+            {"from": f"c{k}.bottom", "to": f"c{k + 1}", "stage": middle} for k in range(11)
+        ],
+        "specs": [f"x:c{k}.top:{names[k + 1]}=0.001" for k in range(12)]
+        + [f"x:c{k}.bottom:{names[k]}=0.001" for k in range(12)],
+    }
+
+
+def test_a_flowsheet_that_is_too_large_is_refused_with_its_limit():
+    with pytest.raises(InputError, match=r"60,000.*11,538") as caught:
+        solved(twelve_columns(5000))
+    assert caught.value.code == Code.TOO_LARGE
+
+
+def test_twelve_columns_in_a_row_make_thirteen_products():
+    result = solved(twelve_columns(60))
     assert np.diag([each.x for each in result.products.values()]).min() > 0.98
 
 
 @pytest.mark.parametrize(
-    ("changes", "message"),
+    ("changes", "code", "named"),
     [
-        ({"specs": SEQUENCE["specs"][:3]}, "needs 4 specs: 2 for 'a'.*2 for 'b'.*has 3"),
-        ({"heat_links": LINKED["heat_links"]}, "needs 3 specs.*heat link"),
-        ({"specs": [*SEQUENCE["specs"][::3], "flow:a.top=0.3", "flow:b.top=0.3"]}, "1 too many"),
-        ({"streams": [{"from": "a.bottom", "to": "c", "stage": 3}]}, "'c'"),
-        ({"streams": [{"from": "a.bottom", "stage": 3}]}, "leads nowhere"),
-        ({"streams": [{"from": "a.side", "to": "b", "stage": 3}]}, "a.side"),
-        ({"streams": [{"from": "a.bottom", "to": "b", "stage": 30}]}, "below the last of 24"),
-        ({"streams": []}, "'b' has no feed"),
-        ({"streams": [{"from": f, "to": "b", "stage": 5}
-                      for f in ("a.bottom", "b.top", "b.bottom")]}, "only one way out"),
-        ({"heat_links": [{"from": "a", "to": "a"}]}, "its own reboiler"),
-        ({"heat_pumps": [{"from": "a", "to": "b", "efficiency": 1.5}]}, "efficiency"),
-        ({"columns": {"a": {"stages": 22}, "b": {"stages": 9}}}, "'a'.*needs pressure"),
+        ({"specs": SEQUENCE["specs"][:3]}, Code.SPEC_COUNT, "4 specs"),
+        ({"heat_links": LINKED["heat_links"]}, Code.SPEC_COUNT, "3 specs"),
+        (
+            {"specs": [*SEQUENCE["specs"][::3], "flow:a.top=0.3", "flow:b.top=0.3"]},
+            Code.SPEC_COUNT,
+            "'a'",
+        ),
+        ({"streams": [{"from": "a.bottom", "to": "c", "stage": 3}]}, Code.UNKNOWN_NAME, "'c'"),
+        ({"streams": [{"from": "a.bottom", "stage": 3}]}, Code.MISSING, "to"),
+        ({"streams": [{"from": "a.side", "to": "b", "stage": 3}]}, Code.UNKNOWN_NAME, "a.side"),
+        ({"streams": [{"from": "a.bottom", "to": "b", "stage": 30}]}, Code.CONFLICT, "24"),
+        ({"streams": []}, Code.CONFLICT, "'b'"),
+        (
+            {
+                "streams": [
+                    {"from": f, "to": "b", "stage": 5} for f in ("a.bottom", "b.top", "b.bottom")
+                ]
+            },
+            Code.CONFLICT,
+            None,
+        ),
+        ({"heat_links": [{"from": "a", "to": "a"}]}, Code.CONFLICT, "reboiler"),
+        (
+            {"heat_pumps": [{"from": "a", "to": "b", "efficiency": 1.5}]},
+            Code.OUT_OF_RANGE,
+            "efficiency",
+        ),
+        ({"columns": {"a": {"stages": 22}, "b": {"stages": 9}}}, Code.MISSING, "pressure"),
     ],
-)  # fmt: skip
-def test_a_flowsheet_that_makes_no_sense_is_told_why(changes, message):
-    with pytest.raises(InputError, match=message):
+)
+def test_a_flowsheet_that_makes_no_sense_is_told_why(changes, code, named):
+    with pytest.raises(InputError, match=named) as caught:
         solve_column(Case.from_dict(SEQUENCE | changes))
+    assert caught.value.code == code
 
 
 @pytest.mark.long

@@ -10,6 +10,7 @@ from vminlab import Case, InputError, NoSolutionError, Spec, compare, solve_colu
 from vminlab.bridge.flowsheet.simulate import constant_alpha_mixture, simulate
 from vminlab.case.columns import SideDraw, Wall
 from vminlab.case.model import Component
+from vminlab.errors import Code, code_of
 
 FEED = {"components": ["pentane", "hexane", "heptane"], "feed": [1, 1, 1], "pressure": "2 bar"}
 PURITIES = ["x:top:pentane=0.98", "x:side:hexane=0.97", "x:bottom:heptane=0.98"]
@@ -43,10 +44,13 @@ ABSORBER = {
 
 
 def ideal_shell(alpha, z, specs, **parts):
-    case = Case(
-        components=tuple(Component(name, name) for name in "ABCD"[: len(z)]),
-        feed=tuple(np.divide(z, sum(z))), pressure=1e5, specs=tuple(specs), **parts,
-    )  # fmt: skip
+    case = Case.of(
+        tuple(Component(name, name) for name in "ABCD"[: len(z)]),
+        feed=tuple(np.divide(z, sum(z))),
+        pressure=1e5,
+        specs=tuple(specs),
+        **parts,
+    )
     return simulate(case, constant_alpha_mixture(np.array(alpha, float), 1e5))
 
 
@@ -97,10 +101,14 @@ def test_a_long_ideal_wall_column_needs_the_highest_peak_over_a_flat_range():
 def test_a_long_ideal_kaibel_column_tends_to_the_published_vapour():
     names = ("top", "upper", "lower", "bottom")
     column = ideal_shell(
-        [6, 4, 2, 1], [3, 2, 2, 3], [Spec("x", 0.9995, k, product=n) for k, n in enumerate(names)],
-        stages=300, feed_stage=160, wall=Wall(70, 250),
+        [6, 4, 2, 1],
+        [3, 2, 2, 3],
+        [Spec("x", 0.9995, k, product=n) for k, n in enumerate(names)],
+        stages=300,
+        feed_stage=160,
+        wall=Wall(70, 250),
         side_draws=(SideDraw("upper", 140), SideDraw("lower", 200)),
-    )  # fmt: skip
+    )
     assert column.V_boilup == approx(1.826075, rel=3e-3)
 
 
@@ -196,39 +204,38 @@ def test_one_column_answers_to_a_temperature_a_duty_a_mass_flow_and_a_sum():
 
 
 @pytest.mark.parametrize(
-    ("changes", "words"),
+    ("changes", "code", "named"),
     [
-        (
-            {"specs": PURITIES[:2]},
-            "needs 3 specs: one each for its condenser, its reboiler and the draw",
-        ),
-        ({"side_draws": [{"name": "side", "stage": 50}]}, "below the last of 44"),
-        ({"wall": {"first": 30, "last": 10}}, "The wall cannot run"),
-        ({"stages": None}, "Give `stages`"),
-        ({"side_duties": [{"stage": 5, "duty": "1 kW"}]}, "need a `feed_rate`"),
-        ({"specs": [*PURITIES[:2], "x:middle:hexane=0.9"]}, "cannot be 'middle'"),
-        ({"specs": ["D=50 kmol/h", *PURITIES[1:]]}, "needs a `feed_rate`"),
-        ({"specs": ["D=0.6", "flow:side=0.5", PURITIES[2]]}, "whole feed or more"),
+        ({"specs": PURITIES[:2]}, Code.SPEC_COUNT, "3 specs"),
+        ({"side_draws": [{"name": "side", "stage": 50}]}, Code.CONFLICT, "44"),
+        ({"wall": {"first": 30, "last": 10}}, Code.CONFLICT, "wall"),
+        ({"stages": None}, Code.MISSING, "stages"),
+        ({"side_duties": [{"stage": 5, "duty": "1 kW"}]}, Code.MISSING, "feed_rate"),
+        ({"specs": [*PURITIES[:2], "x:middle:hexane=0.9"]}, Code.UNKNOWN_NAME, "middle"),
+        ({"specs": ["D=50 kmol/h", *PURITIES[1:]]}, Code.MISSING, "feed_rate"),
+        ({"specs": ["D=0.6", "flow:side=0.5", PURITIES[2]]}, Code.CONFLICT, "feed"),
     ],
 )
-def test_a_bad_shell_is_refused_with_its_cause(changes, words):
-    with pytest.raises(InputError, match=words):
+def test_a_bad_shell_is_refused_with_its_cause(changes, code, named):
+    with pytest.raises(InputError, match=named) as caught:
         WALL.replace(**changes)
+    assert caught.value.code == code
 
 
 def test_a_draw_that_is_larger_than_what_reaches_it_is_named():
     case = WALL.replace(
         wall=None, side_draws=["side:5"], specs=["D=0.1", "flow:side=0.5", "reflux_ratio=1"]
     )
-    with pytest.raises(NoSolutionError, match="'side' would take more liquid than reaches stage 5"):
+    with pytest.raises(NoSolutionError, match=r"'side'.*stage 5") as caught:
         solve_column(case)
+    assert caught.value.code == Code.DRY
 
 
 def test_the_other_studies_take_a_shells_feed_or_say_why_not():
     diagram = compare(WALL)
     assert diagram.points["AB"].VT == compare(Case.from_dict(FEED)).points["AB"].VT
-    assert any("Only `column` uses" in warning for warning in diagram.warnings)
-    with pytest.raises(InputError, match="several `feeds`"):
+    assert Code.IGNORED in map(code_of, diagram.warnings)
+    with pytest.raises(InputError, match="`feeds`"):
         compare(Case.from_dict(ABSORBER))
 
 
@@ -248,12 +255,14 @@ def test_a_shell_is_saved_whole_and_shown(keys, tmp_path, cli):
 def test_too_few_stages_are_named_for_a_spec_on_a_sum(feed_stage):
     specs = ["x_top:hexane+heptane=0.001", "x_bottom:pentane=0.001"]
     case = Case.from_dict(FEED | {"stages": 8, "feed_stage": feed_stage, "specs": specs})
-    with pytest.raises(NoSolutionError, match="total reflux needs about 15"):
+    with pytest.raises(NoSolutionError, match=r"\b15\b") as caught:
         solve_column(case)
+    assert caught.value.code == Code.TOO_FEW_STAGES
     assert solve_column(case.replace(stages=16)).audit()
 
 
 def test_a_wall_that_is_too_short_is_told_to_grow():
     purities = ["x:top:pentane=0.99999", "x:side:hexane=0.99999", "x:bottom:heptane=0.99999"]
-    with pytest.raises(NoSolutionError, match="so raise `stages`"):
+    with pytest.raises(NoSolutionError) as caught:
         solve_column(WALL.replace(specs=purities))
+    assert caught.value.code == Code.TOO_FEW_STAGES

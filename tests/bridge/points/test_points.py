@@ -1,15 +1,18 @@
+"""The points of a real mixture's diagram, and the reasons for those that are missing."""
+
 import re
 from dataclasses import replace
 
 import pytest
 from pytest import approx
 
-from vminlab import Case, NoSolutionError, solve_column
+from vminlab import Case, NoSolutionError, compare, solve_column
 from vminlab.bridge.flowsheet.simulate import simulate
 from vminlab.bridge.fluid.mixture import feed_of, mixture_of
 from vminlab.bridge.points.locate import locate_points
 from vminlab.bridge.points.sharp_column import MissingPoint, sharp_column
 from vminlab.bridge.points.sharp_splits import is_sharp, sharp_splits
+from vminlab.errors import Code, code_of
 
 
 def located(case):
@@ -58,7 +61,7 @@ def test_a_scarce_key_is_split_by_recoveries(make_case):
     real = located(make_case(feed=[1, 1e-5, 1]))
     assert real.columns["AB"].recovery[:2] == approx([0.999, 0.001])
     assert real.columns["AC"].x_top[2] == approx(0.001)
-    assert "At P_AB, P_BC a key is too scarce" in real.warnings[-1]
+    assert "P_AB, P_BC" in real.warnings[-1]
 
 
 @pytest.mark.parametrize(("hexane", "names"), [(0, ["AC"]), (1e-300, ["AB", "AC", "BC"])])
@@ -73,7 +76,8 @@ def test_a_split_that_is_within_epsilon_with_no_reflux_is_that_column(make_case)
     assert column.x_top[2] < 0.001
     assert column.x_bottom[0] == approx(0.001)
     assert column.audit()
-    assert "At P_AC: With no reflux" in real.warnings[0]
+    assert "P_AC" in real.warnings[0]
+    assert code_of(real.warnings[0]) == Code.DRY
 
 
 @pytest.mark.long
@@ -83,7 +87,7 @@ def test_a_split_that_is_within_epsilon_with_no_reflux_is_that_column(make_case)
         (
             {"components": ["hexane", "benzene", "toluene"], "pressure": "1 bar", "kij": "chemsep"},
             "AB",
-            "nearly an",
+            "hexane/benzene",
         ),
         ({"pressure": "28 bar", "stages": 150}, "BC", "critical point"),
     ],
@@ -100,10 +104,11 @@ def test_a_point_whose_failure_has_a_reason_does_not_lose_the_others(
 def test_too_few_stages_lose_only_the_points_that_need_more(make_case):
     real = located(make_case(stages=15))
     assert list(real.columns) == ["AC"]
-    assert "pentane/hexane, needs more than the case's `stages = 15`" in real.missing["AB"]
+    assert re.search(r"pentane/hexane.*`stages = 15`", real.missing["AB"])
     assert not real.barred + real.unsolved
-    with pytest.raises(NoSolutionError, match="Nor was any other point found"):
+    with pytest.raises(NoSolutionError) as caught:
         located(make_case(stages=4))
+    assert (caught.value.code, caught.value.proven) == (Code.TOO_FEW_STAGES, True)
 
 
 def test_a_point_whose_real_boil_up_all_but_runs_out_is_found(make_case):
@@ -174,7 +179,9 @@ def test_a_plant_feed_has_every_point(reference, number):
     for name, specs in list(sharp_splits(case, feed).items())[:: 1 + 5 * (len(case.feed) > 10)]:
         found = sharp_column(replace(case, specs=specs), mixture, feed, name)
         if isinstance(found, MissingPoint):
-            assert found.proven and re.search("azeotrope|negative reflux", found.reason), name
+            assert found.proven and found.code in (Code.AZEOTROPE, Code.DRY, Code.NEGATIVE_FLOW), (
+                name
+            )
         else:
             assert is_sharp(specs, found.recovery, case.feed), name
             assert found.stages > 1000 or found.audit(), name
@@ -182,7 +189,8 @@ def test_a_plant_feed_has_every_point(reference, number):
 
 def test_an_azeotrope_is_found_where_the_cubic_was_not_expected_to_have_one(make_case):
     real = located(make_case(components=["benzene", "cyclohexane", "toluene"], pressure="1 atm"))
-    assert "benzene/cyclohexane has an azeotrope" in real.missing["AB"]
+    assert "benzene/cyclohexane" in real.missing["AB"]
+    assert Code.AZEOTROPE in map(code_of, real.warnings)
 
 
 @pytest.mark.long
@@ -191,4 +199,48 @@ def test_keys_that_water_turns_round_are_not_called_an_azeotrope(make_case):
     real = located(
         make_case(kij="chemsep", components=amines, feed=[30, 10, 15, 45], pressure="15 bar", q=1)
     )
-    assert "dimethylamine/ammonia have this order in the feed" in real.missing["BC"]
+    assert "dimethylamine/ammonia" in real.missing["BC"]
+    assert "azeotrope" not in real.missing["BC"]
+
+
+AROMATICS = {"components": ["benzene", "toluene", "water"], "pressure": "1 atm"}
+
+
+def diagram_of(keys, **changes):
+    return compare(Case.from_dict(keys | changes), ranges=False)
+
+
+def name_of(diagram, light, heavy):
+    letters = dict(zip(diagram.components, diagram.letters, strict=True))
+    return letters[light] + letters[heavy]
+
+
+def test_a_heteroazeotrope_bars_its_own_split_and_leaves_the_others():
+    diagram = diagram_of(AROMATICS, feed=[1, 1, 1])
+    column = diagram.points[name_of(diagram, "benzene", "toluene")].column
+    assert column.x_top[0] == approx(0.70, abs=0.02)
+    assert column.profile.second_liquid.all()
+    assert len(diagram.missing) == 2
+    assert all("heteroazeotrope" in reason for reason in diagram.missing.values())
+    assert not diagram.unsolved
+
+
+def test_benzene_carries_a_little_water_past_its_azeotrope_with_toluene():
+    diagram = diagram_of(AROMATICS, feed=[45, 45, 10])
+    column = diagram.points[name_of(diagram, "water", "toluene")].column
+    assert column.x_top[2] == approx(0.30, abs=0.02)
+    assert column.audit()
+
+
+def test_pentane_carries_water_away_from_hexane():
+    keys = {"components": ["water", "pentane", "hexane", "heptane"], "pressure": "1 atm"}
+    diagram = diagram_of(keys, feed=[1, 30, 30, 39], model="PR")
+    assert list(diagram.missing) == [name_of(diagram, "water", "pentane")]
+    assert diagram.points[name_of(diagram, "water", "hexane")].column.audit()
+    assert abs(diagram.verdict.causes.stages) < 0.01
+
+
+def test_a_binary_with_a_heteroazeotrope_has_no_point():
+    with pytest.raises(NoSolutionError, match="decanter") as caught:
+        diagram_of({"components": ["1-butanol", "water"], "feed": [1, 1], "pressure": "1 atm"})
+    assert caught.value.proven

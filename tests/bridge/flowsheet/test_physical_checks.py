@@ -1,4 +1,4 @@
-"""Answers that meet the equations, and that no plant could give."""
+"""Solutions that meet the equations, but that no plant could give."""
 
 import re
 
@@ -230,4 +230,4 @@ def test_free_splits_keep_a_product_whose_loss_would_save_heat():
     result = solved(keys)
     assert result.audit()
     assert min(product.flow for product in result.products.values()) > 0.01
-    assert any("'top' vanishes" in warning for warning in result.warnings)
+    assert Code.SEARCH_UNFINISHED in map(code_of, result.warnings)

@@ -1,4 +1,4 @@
-"""The audit finds each liquid's layers for itself, and fails a result that has others."""
+"""The audit fails a wrong result, and finds the layers of each liquid for itself."""
 
 from dataclasses import replace
 
@@ -13,6 +13,7 @@ from vminlab.bridge.fluid.mixture import mixture_of
 from vminlab.bridge.fluid.reference.layers import ReferenceLiquid
 from vminlab.bridge.fluid.reference.phases import model_phases
 
+FLOWS = ("D", 0.4), ("reflux_ratio", 3)
 DRYING = {
     "components": ["water", "1-butanol"],
     "feed": [1, 1],
@@ -30,6 +31,22 @@ WET_OIL = {
     "stages": 6,
     "specs": ["reflux_ratio=1", "D=0.6"],
 }
+DECANTED = DRYING | {"decanter": True, "specs": ["flow:top=0", "x:bottom:water=0.01"]}
+
+
+@pytest.mark.parametrize(
+    "field", ["D", "VT", "reflux_ratio", "T_top", "Q_condenser", "Q_reboiler", "x_bottom"]
+)
+def test_the_audit_catches_a_wrong_figure(make_case, field):
+    column = solve_column(make_case(*FLOWS, stages=10))
+    assert not replace(column, **{field: getattr(column, field) * 1.0001}).audit()
+
+
+@pytest.mark.parametrize("field", ["T", "P", "L", "V", "x", "y"])
+def test_the_audit_catches_one_wrong_stage(make_case, field):
+    column = solve_column(make_case(*FLOWS, stages=10))
+    getattr(column.profile, field)[6] *= 1.0001
+    assert not column.audit()
 
 
 def solved(keys, **changes):
@@ -103,9 +120,6 @@ def test_a_wrong_share_of_second_liquid_fails(stage):
     shares = column.profile.second_liquid.copy()
     shares[stage] += 0.001
     assert not replace(column, profile=replace(column.profile, second_liquid=shares)).audit()
-
-
-DECANTED = DRYING | {"decanter": True, "specs": ["flow:top=0", "x:bottom:water=0.01"]}
 
 
 @pytest.mark.parametrize(
