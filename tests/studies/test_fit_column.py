@@ -230,3 +230,20 @@ def test_analyses_of_other_days_are_not_paired_with_the_flows(fault):
     with pytest.raises(InputError) as caught:
         fault("historian-times")
     assert caught.value.code == Code.CONFLICT
+
+
+def test_a_feed_analysis_keeps_the_feed_rate_of_a_case_that_lists_flows(fit, exact):
+    keys = {key: value for key, value in BTX.items() if key != "feed_rate"}
+    case = Case.from_dict(keys | {"feed": ["40 kmol/h", "35 kmol/h", "25 kmol/h"]})
+    rows = [{k: v for k, v in row.items() if not k.startswith("feed_rate")} for row in exact]
+    found = fit([row | {"feed:benzene [mol%]": 40} for row in rows], case)
+    assert (found.murphree, found.warnings) == (0.62, ())
+
+
+def test_a_column_with_two_feeds_is_matched(fit):
+    feed = {"feed": BTX["feed"], "feed_rate": "50 kmol/h", "q": 0.9}
+    keys = {k: v for k, v in BTX.items() if k not in (*feed, "feed_stage")}
+    keys["feeds"] = [feed | {"feed_stage": 10}, feed | {"feed_stage": 14}]
+    rows = made_runs(keys, 0.62, refluxes=(90, 120))
+    rows = [{k: v for k, v in row.items() if not k.startswith("feed_rate")} for row in rows]
+    assert fit(rows, Case.from_dict(keys)).murphree == approx(0.62, abs=0.002)

@@ -82,7 +82,7 @@ def solve_preferred_split(case: Case, mixture: Mixture, feed: Feed) -> ColumnRes
     """Solve the sharp split between the top and the bottom product, or return None if it fails."""
     specs = sharp_splits(case, feed)[preferred_split(case, feed)]
     try:
-        return simulate(replace(case, specs=specs), mixture)
+        return simulate(case.copy_with(specs=specs), mixture)
     except NoSolutionError:
         return None
 

@@ -3,7 +3,7 @@
 Each function takes a `case` of two components, and the case's model decides what is fitted.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -73,8 +73,8 @@ def mixture_with(case: Case, parameters: Parameters) -> Mixture:
     """Return the case's mixture with these parameters."""
     if isinstance(parameters, np.ndarray):
         forward, backward = map(tuple, parameters.tolist())
-        return mixture_of(replace(case, nrtl=(NrtlPair(0, 1, forward, backward),)))
-    return mixture_of(replace(case, kij=((0.0, parameters), (parameters, 0.0))))
+        return mixture_of(case.copy_with(nrtl=(NrtlPair(0, 1, forward, backward),)))
+    return mixture_of(case.copy_with(kij=((0.0, parameters), (parameters, 0.0))))
 
 
 def fluid_with(case: Case, parameters: Parameters) -> Fluid:

@@ -146,7 +146,7 @@ class ContinuousRun(RunModel):
         for reading in self.run.readings:
             if not isinstance(reading.subject, Spec):
                 values.append(inputs[reading.subject])
-            elif reading.is_absolute:
+            elif reading.subject.is_absolute:  # it was divided by the metered feed rate
                 values.append(rate_factor * _measure(found, reading.subject))
             else:
                 values.append(_measure(found, reading.subject))
@@ -161,7 +161,7 @@ class ContinuousRun(RunModel):
     def _case_at(self, efficiencies: Array, inputs: dict[Spec | str | int, float]) -> Case:
         case = with_efficiencies(self.run.case, efficiencies)
         keys = {key: value for key, value in inputs.items() if isinstance(key, str)}
-        if len(case.feed_streams) > 1:
+        if len(case.feeds) > 1:
             keys.pop("feed_rate", None)
             return case.copy_with(**keys)
         feed = [inputs.get(k, z) for k, z in enumerate(case.feed)]

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from math import inf, isnan, nan
 from typing import Any
 
@@ -201,7 +201,7 @@ def _solve_given_runs(
 ) -> _Runs:
     preferred = solve_preferred_split(case, mixture, feed_of(case, mixture))
     ours = solve_runs(
-        {run.name: replace(case, specs=run.specs) for run in given}, mixture, progress
+        {run.name: case.copy_with(specs=run.specs) for run in given}, mixture, progress
     )
     has_flows = not isnan(given[0].VT)
     runs = given if has_flows else ours.runs

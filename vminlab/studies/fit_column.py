@@ -219,7 +219,7 @@ def _check_case(case: Case) -> None:
             "fit-column matches one column. Give that column alone, without the key `columns`.",
             Code.UNSUPPORTED,
         )
-    if not (case.stages and all(isinstance(f.feed_stage, int) for f in case.feeds or [case])):
+    if not (case.stages and all(isinstance(f.feed_stage, int) for f in case.feeds)):
         raise InputError(
             "fit-column needs the trays of the existing column. Give `stages`, which counts the "
             "trays and the reboiler, and give the number of the `feed_stage`.",
@@ -297,7 +297,7 @@ def _match_run(fit: Reconciliation, place: int, efficiencies: Array) -> MatchedR
     found = model.solution
     case = with_efficiencies(found.network.case, efficiencies)
     specs = tuple(replace(spec, value=found.value_of(spec)) for spec in case.specs)
-    case = Case.from_dict(written_keys(replace(case, specs=specs), digits=6))
+    case = Case.from_dict(written_keys(case.copy_with(specs=specs), digits=6))
     return MatchedRun(
         run.name, _mass_balance(run, found), _heat_balance(run, found), tuple(readings), case
     )

@@ -380,7 +380,7 @@ def _find_outliers(case: Case, points: Sequence[KijPoint]) -> list[int]:
         return np.asarray(distance > max(least_distance, 8 * float(np.median(distance))))
 
     # A gross outlier pulls the fit towards itself, so a rough kij is compared too.
-    cubic = replace(case, model="PR")
+    cubic = case.copy_with(model="PR")
     rough = bubble_points(fluid_with(cubic, best_trial_kij(cubic, T, P, x)[0]), T, x)
     return [point.line for point in compress(points, is_far(P_after, 0.2) | is_far(rough.P, 0.7))]
 

@@ -154,7 +154,8 @@ def vle(
         if not isinstance(data, Measurements):
             raise wrong_kind(data, "Measurements as `data`", "Use Measurements.load(path).")
     if not all(case.feed):  # a component with no feed would be left out of the mixture
-        case = case.copy_with(feed=(0.5, 0.5))
+        feeds = tuple(replace(feed, feed=(0.5, 0.5)) for feed in case.feeds)
+        case = case.copy_with(feeds=feeds)
     asked_x = _parse_fractions(x)
     mixture = mixture_of(case)
     lines, states, gap = _whole_range(mixture, case.pressure)
@@ -248,7 +249,7 @@ def _other_models(case: Case, mixture: Mixture) -> Iterator[tuple[str, VleLines]
     has_a_gas = Binary.of(*case.components).has_a_gas
     for model in OTHER_MODELS_FOR_A_GAS if has_a_gas else OTHER_MODELS:
         with suppress(InputError):  # UNIFAC may have no groups for these compounds
-            other = mixture_of(replace(case, model=model, kij="auto", nrtl=()))
+            other = mixture_of(case.copy_with(model=model, kij="auto", nrtl=()))
             if other.fluid is not mixture.fluid:
                 yield model, _whole_range(other, case.pressure)[0]
 

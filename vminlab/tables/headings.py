@@ -152,7 +152,8 @@ def _layout_above(
     places = [k for k in text_above if not lines[k].is_comment]
     if is_first and not any(_may_be_headings(lines[k]) for k in places):
         places = text_above  # numpy writes its headings as a comment
-    unit_rows = [k for k in places[1:] if _is_unit_row(lines[k])]
+    first = next((k for k in places if _may_be_headings(lines[k])), len(lines))
+    unit_rows = [k for k in places if k > first and _is_unit_row(lines[k])]
     name_rows = [k for k in places if k not in unit_rows and _may_be_headings(lines[k])]
     covering = [k for k in name_rows if _covers(lines[k], data)]
     if not covering and is_first:

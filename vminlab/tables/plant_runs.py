@@ -6,20 +6,13 @@ reader, so a run accepts every unit that a case accepts.
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import asdict, dataclass
-from functools import partial
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from vminlab.case.components import known_sizes, mean_size
-from vminlab.case.connections import Setting
-from vminlab.case.flowsheet import columns_of
-from vminlab.case.model import Case, typed_specs
-from vminlab.case.names import position_among
+from vminlab.case.components import known_sizes
+from vminlab.case.model import Case, spec_position
 from vminlab.case.numerals import fraction_unit, scaled, split_number
-from vminlab.case.spec_text import parse_spec, parse_subject
-from vminlab.case.specs import COMPONENT_KINDS, DUTY_KINDS, STREAM_KINDS, Spec
-from vminlab.case.unit_tables import PER_SECOND
-from vminlab.case.units import flow_basis, is_per_mole
+from vminlab.case.specs import COMPONENT_KINDS, DUTY_KINDS, Spec
 from vminlab.errors import Caution, Code, InputError
 from vminlab.result.wording import did_you_mean, listed, quote, some_of, squeeze
 from vminlab.storage.files import PathLike
@@ -54,14 +47,12 @@ Subject = Spec | str | int  # a spec, a key of the case, or a component's positi
 class Reading:
     """The `value` that the meter or analysis called `name` gives for its `subject`, in SI units.
 
-    A flow or a duty `is_absolute` if it had a unit such as t/h. Its value is then divided by the
-    run's feed rate, as the value of a spec is.
+    A flow or a duty is per mole of the run's feed, as the value of a spec is.
     """
 
     name: str
     subject: Subject
     value: float
-    is_absolute: bool = False
 
 
 @dataclass(frozen=True)
@@ -130,10 +121,11 @@ def read_plant_runs(
             texts = {meter: table.quantity(row, meter.column) for meter in present}
         name = _name_of(table, row, len(runs) + 1)
         try:
-            if is_total_reflux:
-                runs.append(_total_reflux_run(name, case, texts))
-            else:
-                runs.append(_continuous_run(name, case, meters, texts))
+            run_case = _case_of_run(case, texts, with_specs=not is_total_reflux)
+            readings = list(_measurements(run_case, texts))
+            if not is_total_reflux:
+                readings += _inputs(run_case, meters)
+            runs.append(PlantRun(name, run_case, tuple(readings), is_total_reflux))
         except InputError as error:
             errors.append(InputError(f"{table.source}, line {row.line}: {error}", error.code))
             left_out[str(error)].append(str(row.line))
@@ -220,11 +212,10 @@ def _parse_subject(name: str, case: Case) -> Subject | None:
         if squeeze(key) == word:
             return key
     prefix, colon, component = name.partition(":")
-    position_of = partial(position_among, case.components, what="The heading")
     if colon and squeeze(prefix) in ("feed", "z", "xfeed"):
-        return position_of(component.strip())
+        return case.setting.position_of(component.strip())
     spellings = _SPELLINGS | {"tbottom": f"T:{case.stages}"}
-    spec = parse_subject(spellings.get(word, name), position_of, Setting(columns_of(case)))
+    spec = case.read_subject(spellings.get(word, name))
     if spec and not 0 <= (spec.stage or 0) <= (case.stages or 0):
         raise InputError(
             f"The column has {case.stages} stages. Count them from 1 at the top.", Code.OUT_OF_RANGE
@@ -344,66 +335,43 @@ def _name_of(table: Table, row: Row, number: int) -> str:
     return f"run {number}"
 
 
-def _total_reflux_run(name: str, base: Case, texts: Mapping[_Meter, str]) -> PlantRun:
-    keys = {meter.subject: text for meter, text in texts.items() if isinstance(meter.subject, str)}
-    case = base.replace(**keys, units=asdict(base.units))
-    return PlantRun(name, case, tuple(_measurements(case, texts)), is_total_reflux=True)
-
-
-def _continuous_run(
-    name: str, base: Case, meters: Sequence[_Meter], texts: Mapping[_Meter, str]
-) -> PlantRun:
-    """Make the case of one run, and its readings. `texts` holds the cells that have a figure."""
-    keys: dict[str, Any] = {m.subject: t for m, t in texts.items() if isinstance(m.subject, str)}
-    analysis = {m.subject: t for m, t in texts.items() if isinstance(m.subject, int)}
-    if len(base.feed_streams) == 1:
-        keys = _feed_keys(base, analysis) | keys
-    elif analysis:
-        raise InputError(
-            "The case has several `feeds`, so a run cannot give the analysis of the feed.",
-            Code.UNSUPPORTED,
-        )
-    specs = typed_specs(base)
-    unmetered = []
-    for place, spec in enumerate(base.specs):
-        same = [
-            m for m in meters if isinstance(m.subject, Spec) and m.subject.sets_the_same_as(spec)
-        ]
-        if values := [texts[meter] for meter in same if meter in texts]:
-            specs[place] = f"{spec.subject(base.names)}={values[0]}"
-        if not same:
-            unmetered.append(place)
-    case = base.replace(**keys, specs=specs, units=asdict(base.units))
-    assumed = [
-        Reading(f"the case's {spec.subject(case.names)}", spec, spec.value)
-        for spec in (case.specs[place] for place in unmetered)
-    ]
-    return PlantRun(name, case, (*assumed, *_measurements(case, texts), *_inputs(case, meters)))
+def _case_of_run(base: Case, texts: Mapping[_Meter, str], with_specs: bool) -> Case:
+    """Put a run's keys, feed and specs into the case. `texts` holds the cells with a figure."""
+    changes: dict[str, Any] = {}
+    analysis = {}
+    for meter, text in texts.items():
+        if isinstance(meter.subject, str):
+            changes[meter.subject] = text
+        elif isinstance(meter.subject, int):
+            analysis[meter.subject] = text
+        elif with_specs and (place := spec_position(base, meter.subject)) is not None:
+            changes.setdefault(base.specs[place].subject(base.names), text)
+    if analysis:
+        changes |= _feed_keys(base, analysis)
+    return base.replace(**changes).copy_with(units=base.units)
 
 
 def _measurements(case: Case, texts: Mapping[_Meter, str]) -> Iterator[Reading]:
-    setting = Setting(columns_of(case), case.feed_rate, case.components, case.feed)
-    position_of = partial(position_among, case.components, what="A spec")
     for meter, text in texts.items():
-        if not isinstance(meter.subject, Spec):
-            continue
-        spec = parse_spec(f"{meter.subject.subject(case.names)}={text}", position_of, setting)
-        if spec.kind in COMPONENT_KINDS and spec.value >= 1:
-            continue  # like an analysis of zero, a purity of 100% only shows a detection limit
-        unit = split_number(text)[1]
-        is_rate = spec.kind in (*STREAM_KINDS, *DUTY_KINDS, "VT")
-        is_absolute = is_rate and not (fraction_unit(unit) or is_per_mole(unit))
-        yield Reading(meter.name, spec, spec.value, is_absolute)
+        if isinstance(meter.subject, Spec):
+            spec = case.read_spec(f"{meter.subject.subject(case.names)}={text}")
+            # Like an analysis of zero, a purity of 100% only shows a detection limit.
+            if spec.kind not in COMPONENT_KINDS or spec.value < 1:
+                yield Reading(meter.name, spec, spec.value)
 
 
 def _inputs(case: Case, meters: Sequence[_Meter]) -> Iterator[Reading]:
-    """Yield the metered keys. The feed's rate and analysis are never exact, even if not metered."""
+    """Yield the metered keys, and the case's own value for each spec or feed that has no meter."""
     names = {meter.subject: meter.name for meter in meters}
+    metered = {spec_position(case, subject) for subject in names if isinstance(subject, Spec)}
+    for place, spec in enumerate(case.specs):
+        if place not in metered:
+            yield Reading(f"the case's {spec.subject(case.names)}", spec, spec.value)
     for key in _METERED_KEYS:
         value = getattr(case, key)
         if value and (key in names or key == "feed_rate"):
             yield Reading(names.get(key, f"the case's {key}"), key, value)
-    if len(case.feed_streams) == 1:
+    if len(case.feeds) == 1:
         for k, z in enumerate(case.feed):
             if z > 0:
                 yield Reading(names.get(k, f"the case's feed:{case.names[k]}"), k, z)
@@ -411,6 +379,11 @@ def _inputs(case: Case, meters: Sequence[_Meter]) -> Iterator[Reading]:
 
 def _feed_keys(case: Case, analysis: Mapping[int, str]) -> dict[str, Any]:
     """Return the keys of a run's feed. The components that were not analysed share the rest."""
+    if len(case.feeds) > 1:
+        raise InputError(
+            "The case has several `feeds`, so a run cannot give the analysis of the feed.",
+            Code.UNSUPPORTED,
+        )
     shares = {}
     bases = set()
     for k, text in analysis.items():
@@ -428,7 +401,8 @@ def _feed_keys(case: Case, analysis: Mapping[int, str]) -> dict[str, Any]:
             "The analysis of the feed mixes its bases. Give all of it in mol%, wt% or LV%.",
             Code.CONFLICT,
         )
-    sizes = known_sizes(case.components, bases.pop() if bases else "mole", "The feed's analysis")
+    basis = bases.pop()
+    sizes = known_sizes(case.components, basis, "The feed's analysis")
     others = {k: z * sizes[k] for k, z in enumerate(case.feed) if k not in shares and z > 0}
     rest = 1 - sum(shares.values())
     if rest < -0.1 or (rest > 0.1 and not others):
@@ -437,11 +411,4 @@ def _feed_keys(case: Case, analysis: Mapping[int, str]) -> dict[str, Any]:
             Code.OUT_OF_RANGE,
         )
     shares |= {k: max(rest, 0) * part / sum(others.values()) for k, part in others.items()}
-    moles = [shares.get(k, 0.0) / size for k, size in enumerate(sizes)]
-    # The feed rate stays the same on the basis that the case gives it on.
-    rate_basis = flow_basis(case.units.flow)
-    size = mean_size(case.components, case.feed, rate_basis)
-    rate = None
-    if case.feed_rate and size:
-        rate = f"{case.feed_rate * size!r} {PER_SECOND[rate_basis]}"
-    return {"feed": [each / sum(moles) for each in moles], "basis": "mole", "feed_rate": rate}
+    return {"feed": [shares.get(k, 0.0) for k in range(len(sizes))], "basis": basis}

@@ -7,8 +7,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from vminlab.case.model import Case
-from vminlab.case.names import position_among
-from vminlab.case.spec_text import parse_spec
 from vminlab.case.specs import Spec
 from vminlab.case.units import parse_quantity
 from vminlab.errors import Code, InputError
@@ -119,7 +117,7 @@ def _check_run(run: Run, case: Case) -> ReferenceRun:
             "Give the two specs that the column was solved for.",
             Code.SPEC_COUNT,
         )
-    specs = tuple(_parse_spec(spec, case) if isinstance(spec, str) else spec for spec in given)
+    specs = tuple(case.read_spec(s).for_underwood() if isinstance(s, str) else s for s in given)
     if len({(spec.kind, spec.component) for spec in specs}) == 1:
         raise InputError(f"Both specs set the same {specs[0].kind}. Correct one.", Code.DUPLICATE)
     for k in (spec.component for spec in specs if spec.component is not None):
@@ -138,11 +136,6 @@ def _check_run(run: Run, case: Case) -> ReferenceRun:
     if run.VT <= 0 or math.isinf(run.VT):
         raise InputError(f"VT = {run.VT:g} is impossible. Give a positive flow.", Code.OUT_OF_RANGE)
     return ReferenceRun(specs, run.D, run.VT, run.name)
-
-
-def _parse_spec(text: str, case: Case) -> Spec:
-    spec = parse_spec(text, lambda name: position_among(case.components, name, "A spec"))
-    return spec.for_underwood()
 
 
 def _name_apart(runs: list[ReferenceRun]) -> list[ReferenceRun]:
