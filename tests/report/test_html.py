@@ -33,7 +33,8 @@ MEASURE = """<script>onload = () => {
       overflow: page.documentElement.scrollWidth - page.documentElement.clientWidth,
       heading: page.querySelector("h1").textContent,
       images: [...page.images].map(image => image.naturalWidth),
-      right: Math.max(...[...page.images].map(image => image.getBoundingClientRect().right)),
+      plots: [...page.querySelectorAll("img, svg")].map(plot => plot.getBoundingClientRect().right),
+      parts: [...page.querySelectorAll("svg")].filter(part => part.getClientRects().length).length,
       width: page.documentElement.clientWidth,
       scripts: page.scripts.length,
       requests: frame.contentWindow.performance.getEntriesByType("resource").length,
@@ -63,7 +64,7 @@ def test_the_page_holds_all_that_a_colleague_needs(pages, diagram):
 
 def test_the_page_refers_to_nothing_outside_itself(pages):
     for page in pages:
-        assert set(re.findall(r'(?:src|href)="([^:"]*)', page)) == {"data"}
+        assert set(re.findall(r'(?:src|href)="(?!#)([^:"]*)', page)) == {"data"}
         assert not re.search(r"url\(|@import|https?:|<script", page)
 
 
@@ -122,7 +123,7 @@ def test_a_browser_shows_the_page_whole_on_a_phone_and_on_a_desk(pages, tmp_path
     for view in seen:
         assert (view["overflow"], view["scripts"], view["requests"]) == (0, 0, 0)
         assert view["images"] and min(view["images"]) > 0
-        assert view["right"] <= view["width"]
-        assert max(view["images"]) < 500 or view["width"] > 1000  # a phone gets the narrow plots
+        assert max(view["plots"]) <= view["width"]
+        assert (view["parts"] >= 2) == (view["width"] < 500)  # a phone gets the panels one by one
         assert view["align"] == "right"
     assert seen[-1]["heading"].startswith("=1+1 <script>alert(1)</script>")

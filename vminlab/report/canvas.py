@@ -27,9 +27,9 @@ REAL, IDEAL = COLOURS[:2]
 GREY = "0.4"
 LINE_STYLES = ("-", "--", ":", "-.")
 DEFAULT_SIZE = (8.0, 5.5)  # inches
+DPI = 140  # of a new figure and of a saved image; matplotlib then measures each text only once
 PHONE_WIDTH = 4.4  # inches
 PHONE_LETTERS = 56  # of small text, across a phone
-STACKED_HEIGHT = 2.6  # inches; the most for one panel, where the panels stand above each other
 LABEL_GAP = 0.012  # between a point and its label, as a share of the width of the axes
 # The `label` properties that mark the texts of `add_label`.
 POINT_LABEL = "_label of a point"
@@ -40,7 +40,7 @@ class Canvas:
     """The place where one view is drawn: a new figure, or axes that the user gave.
 
     A view calls `axes` or `panels` once, and then `legend` if it needs one. Titles are plain text.
-    `max_width` limits a new figure's width in inches. At a phone's width, the panels are stacked.
+    `max_width` limits a new figure's width in inches. `is_narrow` is true for a phone.
     """
 
     def __init__(self, user_axes: Sequence[Axes] = (), max_width: float = np.inf) -> None:
@@ -81,16 +81,15 @@ class Canvas:
         across = min(across or count, count)
         rows = -(-count // across)
         width, height = size
-        if self.is_narrow and across > 1:
-            height = 1 + count * min(height / rows, STACKED_HEIGHT)
-            rows, across = count, 1
-            options = {"sharey": options.get("sharey") is True}
-        self.figure = Figure((min(width, self.max_width), height), layout="constrained")
+        self.figure = Figure((min(width, self.max_width), height), DPI, layout="constrained")
         if title:
             self.figure.suptitle(literal(title), fontsize="medium")
         grid = list(self.figure.subplots(rows, across, squeeze=False, **options).flat)
         for unused in grid[count:]:
             unused.remove()
+        if self.max_width < np.inf:  # a report shows the panels apart on a phone
+            for axes in grid:
+                axes.tick_params(labelleft=True, labelbottom=True)
         return grid[:count]
 
     def fit_to(self, width: float, height: float) -> None:

@@ -65,7 +65,7 @@ def _profiles(result: ColumnResult, canvas: Canvas) -> None:
         if has_wall and not column.wall:
             row.pop(0).set_visible(False)
         lines = _draw_profiles(row, result, column)
-        _mark_stages(result, column, row, canvas.is_narrow)
+        _mark_stages(result, column, row)
     canvas.legend(lines, list(map(literal, result.components)), ncols=6)
 
 
@@ -142,12 +142,10 @@ def _flooding(result: ColumnResult, canvas: Canvas) -> None:
             xlabel=f"flooding [%], dashed at {100 * DESIGN_FLOODING:.0f}",
             xlim=(0, max(110, worst + 5)),
         )
-        _mark_stages(result, column, [axes], canvas.is_narrow)
+        _mark_stages(result, column, [axes])
 
 
-def _mark_stages(
-    result: ColumnResult, column: Column, row: Sequence[Axes], is_stacked: bool
-) -> None:
+def _mark_stages(result: ColumnResult, column: Column, row: Sequence[Axes]) -> None:
     """Give a row of panels the stages as their y axis, and mark the inlets, draws and wall."""
     inlets = (*feed_inlets(result), *result.case.streams)
     parts = [(each.stage, each.source) for each in inlets if each.target == column.name]
@@ -157,15 +155,12 @@ def _mark_stages(
         names.setdefault(max(stage, 0.5), []).append(literal(name))  # a total condenser is stage 0
     for axes in row:
         axes.set_ylim(column.stages + 0.5, 0.5)
-        axes.locator_params("y", integer=True)
-        if axes is row[0] or is_stacked:
-            axes.set_ylabel(literal(f"stage of {column.name}") if column.name else "stage")
-        else:
-            axes.tick_params(labelleft=False)
+        axes.locator_params("y", integer=True, nbins=5)
         for level in names:
             axes.axhline(level, color="0.8", linewidth=1, zorder=0)
         if column.wall:
             axes.axhspan(column.wall.first - 0.5, column.wall.last + 0.5, color="0.95", zorder=-1)
+    row[0].set_ylabel(literal(f"stage of {column.name}") if column.name else "stage")
     last = row[-1]
     for level, own in names.items():
         last.text(1.02, level, ", ".join(own), transform=last.get_yaxis_transform(), va="center")

@@ -16,7 +16,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from vminlab.errors import Code, InputError, wrong_kind
-from vminlab.report.canvas import COLOURS, Canvas, literal, place_labels
+from vminlab.report.canvas import COLOURS, DPI, Canvas, literal, place_labels
 from vminlab.report.kinds import module_of
 from vminlab.result import Result
 from vminlab.storage.files import PathLike, as_path, write_output
@@ -107,7 +107,7 @@ def save_figure(figure: Figure, path: PathLike, force: bool = False) -> None:
     write_output(path, render(figure, as_path(path).suffix.lower()[1:]), force)
 
 
-def render(figure: Figure, format: str, dpi: int = 140) -> bytes:
+def render(figure: Figure, format: str, dpi: int = DPI) -> bytes:
     """Return the content of an image file, in a format such as "png" or "svg".
 
     If the font lacks some letters, an SVG file holds its text as text, for the viewer's own fonts.
@@ -166,8 +166,12 @@ def draw_view(result: Result, view: str, canvas: Canvas) -> Figure | None:
             # Jupyter shows the figure through this method, because pyplot does not know of it.
             vars(figure)["_repr_png_"] = partial(render, figure, "png", dpi=100)
             _fix_layout(figure)
-        for axes in panels:
-            place_labels(axes)
+        figure.set_visible(False)  # textalloc would otherwise draw the whole figure once more
+        try:
+            for axes in panels:
+                place_labels(axes)
+        finally:
+            figure.set_visible(True)
     return figure
 
 

@@ -53,11 +53,15 @@ class _Image:
 
 @dataclass(frozen=True)
 class _Picture:
-    """One view, and the same view as it is drawn for a phone."""
+    """One view. A phone shows the `narrow` image, or else the `parts` of the wide one in turn.
+
+    Each part is a rectangle in pixels: its left edge, top edge, width and height.
+    """
 
     name: str
     wide: _Image
     narrow: _Image | None = None
+    parts: Sequence[tuple[int, ...]] = ()
 
 
 def report_text(result: Result) -> str:
@@ -65,10 +69,7 @@ def report_text(result: Result) -> str:
     page = page_of(result)
     details = [*page.parts()[1], *kij_tables(result)]
     details.sort(key=lambda block: isinstance(block, Table) and len(block.rows) > SHORT_TABLE)
-    pictures = []
-    for view, figure in all_figures(result, PAPER_WIDTH):
-        narrow = draw_view(result, view, Canvas(max_width=PHONE_WIDTH))
-        pictures.append(_Picture(view, _image(figure), _image(narrow) if narrow else None))
+    pictures = [_picture(result, *each) for each in all_figures(result, PAPER_WIDTH)]
     return _render(
         "report.html",
         page,
@@ -78,6 +79,22 @@ def report_text(result: Result) -> str:
         case=case_text(result),
         versions=versions_sentence(result),
     )
+
+
+def _picture(result: Result, view: str, figure: Figure) -> _Picture:
+    """Prepare a view for both kinds of screen. Cutting out panels is quicker than drawing again."""
+    panels = [axes for axes in figure.axes if axes.get_visible()]
+    if len(panels) == 1:
+        narrow = draw_view(result, view, Canvas(max_width=PHONE_WIDTH))
+        return _Picture(view, _image(figure), _image(narrow or figure))
+    image = _image(figure)
+    scale = PIXELS_PER_INCH / figure.dpi
+    parts = []
+    pieces = (*figure.texts, *panels, *figure.legends)
+    for box in filter(None, (piece.get_tightbbox() for piece in pieces)):
+        left, bottom, width, height = (round(scale * each) for each in box.padded(2).bounds)
+        parts.append((left, image.height - bottom - height, width, height))
+    return _Picture(view, image, parts=parts)
 
 
 def failure_text(title: str, reason: str, case: str) -> str:
