@@ -50,9 +50,14 @@ def layers_of(
 
 
 def has_third_liquid(fluid: Fluid, T: Array, P: Array, x: Array) -> NDArray[np.bool_]:
-    """Return whether the layers of each liquid in x, of shape (C, n), would split again."""
-    main_layers = settled(fluid, T, P, np.stack((x, x), axis=1)).fractions[:, [0, 0]]
-    return settled(fluid, T, P, main_layers).share > MIN_THIRD_LIQUID
+    """Return whether the layers of each liquid in x, of shape (C, n), would split again.
+
+    Both layers are tested. Water may hold so little oil that it sheds only a trace of the third
+    liquid, while the other layer sheds much.
+    """
+    layers = settled(fluid, T, P, np.stack((x, x), axis=1)).fractions
+    main, smaller = (settled(fluid, T, P, layers[:, [k, k]]).share for k in (0, 1))
+    return np.asarray(np.maximum(main, smaller) > MIN_THIRD_LIQUID)
 
 
 def water_layer_weights(record: FluidRecord, z: Array) -> Array:

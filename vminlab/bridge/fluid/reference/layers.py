@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
+from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -22,6 +23,7 @@ SAME_LIQUID = 1e-5
 # A trial liquid that is this near to a layer, and this steeply above it, can only return to it.
 NEAR_LIQUID = 0.03
 MIN_CURVATURE = 0.1
+TIE_LINE_POINTS = 12  # at which the Gibbs energy between two layers is sampled
 
 # The pure liquids from which the test starts. Margules' liquid splits above a dilute ln γ of 2, and
 # no other liquid splits much sooner.
@@ -91,7 +93,8 @@ class ReferenceLiquid:
         whole = phase_at(self.phase, T, P, amounts)
         best = LayeredLiquid(whole.x, (whole,))
         for _ in range(MAX_SPLITS):
-            starts = _trial_starts(self.solvents(T, P, len(amounts)), best.layers)
+            solvents = _likely_solvents(self.solvents(T, P, len(amounts)), best.layers)
+            starts = chain(solvents, self._valleys_between(T, P, best.layers))
             trials = (self._liquid_below_plane(T, P, best.layers, x) for x in starts)
             trial = next(filter(None, trials), None)
             if trial is None:
@@ -111,6 +114,20 @@ class ReferenceLiquid:
             is_involved = (repels | repels.T).any(axis=1)
             self._solvents[key] = [pure[k] for k in np.compress(is_involved, liquids)]
         return self._solvents[key]
+
+    def _valleys_between(self, T: float, P: float, layers: tuple[Layer, ...]) -> Iterator[Array]:
+        """Yield the liquids between two layers at which the Gibbs energy has a dip.
+
+        A search from a pure liquid stops at the nearer layer, so it cannot reach such a liquid.
+        """
+        if len(layers) < 2:
+            return
+        liquids = np.linspace(layers[0].x, layers[1].x, TIE_LINE_POINTS)
+        plane = layers[0].ln_f
+        heights = [x @ (phase_at(self.phase, T, P, x).ln_f - plane) for x in liquids]
+        for k in range(1, TIE_LINE_POINTS - 1):
+            if heights[k] < min(heights[k - 1], heights[k + 1]):
+                yield liquids[k]
 
     def _liquid_below_plane(
         self, T: float, P: float, layers: tuple[Layer, ...], start: Array
@@ -157,7 +174,7 @@ class ReferenceLiquid:
         return bool(Z < MAX_DENSE_Z or 1 - (Z_above / Z - 1) / LN_P_STEP < MAX_COMPRESSIBILITY)
 
 
-def _trial_starts(solvents: list[Layer], layers: tuple[Layer, ...]) -> Iterator[Array]:
+def _likely_solvents(solvents: list[Layer], layers: tuple[Layer, ...]) -> Iterator[Array]:
     """Yield the solvents that are worth a search, from the highest activity down."""
 
     def ln_activity(solvent: Layer) -> float:
