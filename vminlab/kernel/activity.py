@@ -1,4 +1,4 @@
-"""A liquid with activity coefficients and real heats of vaporisation, under its vapour."""
+"""A liquid with activity coefficients and real heats of vaporisation, under a gas or a cubic."""
 
 from collections.abc import Sequence
 
@@ -9,10 +9,8 @@ from vminlab.kernel.arithmetic import dot, fill
 from vminlab.kernel.arrays import index_in, indices_of, matrix_of, vector_of
 from vminlab.kernel.conventions import GAS_CONSTANT, LIQUID, VAPOUR
 from vminlab.kernel.cubic import CubicFluid, fill_in_cubic
-from vminlab.kernel.dimers import Dimers, add_dimers
 from vminlab.kernel.excess import Excess, Mixing
 from vminlab.kernel.fluid import Fluid, States, clear_slopes
-from vminlab.kernel.ideal_gas import gas_enthalpies
 from vminlab.kernel.language import (
     Indices,
     Matrix,
@@ -26,14 +24,15 @@ from vminlab.kernel.language import (
     scratch,
 )
 from vminlab.kernel.records import Array
+from vminlab.kernel.vapour import Dimers, add_dimers, gas_enthalpies
 
 
 class PureLiquids:
-    """Each component's liquid by itself."""
+    """The fugacity, the heat of vaporisation and the volume of each pure liquid."""
 
     memory: Memory
     C: int
-    # T·ln f at P = 0, in pieces. Each is a cubic in T less its `start`.
+    # T·ln f at P = 0, as a spline. Each piece is a cubic in T minus the piece's `start`.
     first_piece: Indices  # (C + 1): where each component's pieces begin
     start: Vector
     powers: Matrix  # (pieces, 4)
@@ -45,7 +44,7 @@ class PureLiquids:
     volume: Vector  # for Poynting's factor
 
     def __init__(self, pieces: Sequence[Array], heats: ArrayLike, volumes: ArrayLike) -> None:
-        """A piece's row is its start and its powers. A heat's row is Tc, A, B, C, D and T_max."""
+        """A piece is its start and four coefficients. A heat is Tc, A, B, C, D and T_max."""
         memory = Memory()
         C = len(pieces)
         rows = np.vstack(pieces)
@@ -65,7 +64,7 @@ class PureLiquids:
 
 @inline
 def _ln_fugacity(liquids: PureLiquids, i: int, T: float) -> tuple[float, float]:
-    """Of a pure liquid at P = 0, and its slope by T."""
+    """Return ln f of a pure liquid at zero pressure, and its slope by T."""
     low = liquids.first_piece[i]
     high = liquids.first_piece[i + 1]
     while high - low > 1:
@@ -82,7 +81,7 @@ def _ln_fugacity(liquids: PureLiquids, i: int, T: float) -> tuple[float, float]:
 
 @inline
 def _latent_heat(liquids: PureLiquids, i: int, T: float) -> tuple[float, float]:
-    """Of a pure liquid, and its slope by T."""
+    """Return a pure liquid's heat of vaporisation, and its slope by T."""
     Tr = min(T, liquids.T_max[i]) / liquids.Tc[i]
     ln_tau = log1p(-Tr)
     c = liquids.heat_exponent[i]
@@ -95,11 +94,11 @@ def _latent_heat(liquids: PureLiquids, i: int, T: float) -> tuple[float, float]:
 
 
 class ActivityFluid(Fluid):
-    """The liquid's enthalpy is the gas's, less the heats of vaporisation, plus that of mixing."""
+    """The γ-φ model. The liquid's H is the ideal gas's, minus latent heats, plus mixing heat."""
 
     liquids: PureLiquids
     excess: Excess
-    cubic: CubicFluid  # it also gives the boiling line and the ideal gas
+    cubic: CubicFluid  # It also supplies the boiling line and the ideal gas.
     has_real_vapour: bool
     dimers: Dimers
 
@@ -131,7 +130,7 @@ class ActivityFluid(Fluid):
             _fill_in_liquid(self, states, j, gas_H, gas_Cp)
             if not self.has_real_vapour:
                 states.contrast[j] = 1.0
-            # Where the cubic has only a liquid's root, the contrast tells that the liquid prevails.
+            # Where the cubic has only a liquid root, the vapour is taken as an ideal gas.
             if not (self.has_real_vapour and states.contrast[j] > 0):
                 _fill_in_ideal_vapour(self.C, states, j, gas_H, gas_Cp)
             add_dimers(self.dimers, states, j)
@@ -149,7 +148,7 @@ def _fill_in_liquid(
     ln_gamma_T = scratch()
     fill(C, 0.0, ln_gamma)
     fill(C, 0.0, ln_gamma_T)
-    ln_phi_n = states.x[j]  # any matrix will do where no slopes are written
+    ln_phi_n = states.x[j]  # a placeholder, which is not written to unless slopes are wanted
     if states.wants_slopes:
         clear_slopes(C, states, j, LIQUID)
         ln_phi_n = states.ln_phi_n[j][LIQUID]

@@ -1,7 +1,7 @@
-"""The root of a function of one variable, between two points at which its signs differ.
+"""Find a root of a function of one variable, between two points where its signs differ.
 
-Chandrupatla's method: inverse quadratic interpolation where that is monotonic, and bisection
-elsewhere.
+This is Chandrupatla's method. It uses inverse quadratic interpolation where that is monotonic, and
+bisection elsewhere.
 """
 
 from collections.abc import Callable
@@ -13,18 +13,18 @@ from vminlab.kernel.language import inline
 
 
 class Bracket(NamedTuple):
-    """`a` is the latest point, and `b` the other end."""
+    """An interval that holds a root. `a` is the latest point, and `b` is the other end."""
 
     a: float
     fa: float
     b: float
     fb: float
     tolerance: float
-    share: float  # of the way from a to b, at which to look next
+    share: float  # The next point lies this share of the way from a to b.
 
 
 def bracketed_root(f: Callable[[float], float], a: float, b: float, tolerance: float) -> float:
-    """An x within `tolerance` of a root of f, whose signs at `a` and `b` must differ."""
+    """Return an x within `tolerance` of a root of f. The signs of f at `a` and `b` must differ."""
     fa: float = f(a)
     fb: float = f(b)
     if fa * fb > 0:
@@ -44,12 +44,13 @@ def _margin(bracket: Bracket) -> float:
 
 @inline
 def is_open(bracket: Bracket) -> bool:
-    """Whether the root is still to be found."""
+    """Return whether the bracket is still wider than its tolerance."""
     return bracket.fa != 0 and bracket.fb != 0 and abs(bracket.b - bracket.a) > 2 * _margin(bracket)
 
 
 @inline
 def next_point(bracket: Bracket) -> float:
+    """Return the point at which to evaluate the function next."""
     width = bracket.b - bracket.a
     least = _margin(bracket) / abs(width)
     return bracket.a + clamp(bracket.share, least, 1 - least) * width
@@ -57,12 +58,13 @@ def next_point(bracket: Bracket) -> float:
 
 @inline
 def best_point(bracket: Bracket) -> float:
+    """Return the end at which the function is nearer to zero."""
     return bracket.a if abs(bracket.fa) < abs(bracket.fb) else bracket.b
 
 
 @inline
 def narrowed(bracket: Bracket, a: float, fa: float) -> Bracket:
-    """The bracket with a new point in it. `c` is the point that is dropped."""
+    """Return the bracket with the new point `a` as one end. `c` is the end that is dropped."""
     if (fa > 0) == (bracket.fa > 0):
         b, fb, c, fc = bracket.b, bracket.fb, bracket.a, bracket.fa
     else:

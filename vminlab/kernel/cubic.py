@@ -8,12 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vminlab.kernel.arithmetic import add, clamp, dot, fill
+from vminlab.kernel.arithmetic import add, clamp, dot, fill, polynomial
 from vminlab.kernel.arrays import matrix_of, vector_of
 from vminlab.kernel.conventions import GAS_CONSTANT, LIQUID, VAPOUR
 from vminlab.kernel.fluid import BoilingLine, Fluid, States
-from vminlab.kernel.ideal_gas import IdealGas, gas_enthalpies
-from vminlab.kernel.jets import polynomial
 from vminlab.kernel.language import (
     Matrix,
     Vector,
@@ -28,8 +26,9 @@ from vminlab.kernel.language import (
     unrolled,
 )
 from vminlab.kernel.records import Array
+from vminlab.kernel.vapour import IdealGas, gas_enthalpies
 
-# A phase with less volume than this many covolumes is a liquid. The critical point has 3.9.
+# A phase whose volume is fewer covolumes than this is a liquid. The critical volume is 3.9.
 DENSEST_VAPOUR = 2.5
 
 
@@ -40,13 +39,13 @@ class CubicFluid(Fluid):
     delta1: float
     delta2: float
     per_root_Tc: Vector  # 1/√Tc
-    # √a/R is a polynomial in 1 − √Tr from 0 to its `reach`, and goes on as a line on both sides.
+    # √a/R is a polynomial in 1 − √Tr between 0 and `reach`, and a straight line outside that.
     degree: int
     terms: Matrix  # (C, degree + 1)
     reach: Vector
     covolume: Vector  # b/R
     attraction: Matrix  # (C, C): 1 − kij at 0 K
-    drifts: bool
+    drifts: bool  # whether any kij changes with T
     drift: Matrix  # (C, C): the slope of `attraction` by T
 
     def __init__(
@@ -82,7 +81,7 @@ class CubicFluid(Fluid):
 
 
 class Pure(NamedTuple):
-    """Each component's terms at one T and P, which the two phases share."""
+    """Each component's terms at one T and P. Both phases use them."""
 
     s: Vector  # √A
     s_T: Vector  # T·∂√a/∂T, on the same scale
@@ -93,7 +92,7 @@ class Pure(NamedTuple):
 
 
 class Volume(NamedTuple):
-    """One phase's root, and what follows from it alone."""
+    """One phase's root of the cubic, and the terms that depend only on that root."""
 
     A: float
     B: float
@@ -103,7 +102,7 @@ class Volume(NamedTuple):
 
 
 class Attraction(NamedTuple):
-    """The slopes of A that a mixing rule gives. Those by T are at constant volume."""
+    """The derivatives of A from a mixing rule. Those by T are at constant volume."""
 
     A_i: Vector  # ½·∂(n²A)/∂n_i
     A_T: float  # T·∂A/∂T
@@ -115,10 +114,10 @@ class Attraction(NamedTuple):
 def fill_in_cubic(
     C: int, cubic: CubicFluid, states: States, start: int, end: int, first_phase: int
 ) -> None:
-    """Fill in a batch of states.
+    """Evaluate a batch of states, from `first_phase` on.
 
-    Within a phase, each step waits for the one before. Taking all the batch through one step at a
-    time lets the processor work on several phases at once, which is faster.
+    Within one phase, each step needs the result of the step before. So each step is done for the
+    whole batch, which lets the processor work on several phases at once.
     """
     batch = Pure(scratch(), scratch(), scratch(), scratch(), scratch(), scratch())
     pull = scratch()  # Σ_k x_k·s_k·(1 − kij), for each component i
@@ -127,7 +126,7 @@ def fill_in_cubic(
     Z = scratch()
     ln_h = scratch()
     f = scratch()
-    densest = scratch()  # the volume, in covolumes, that the vapour's is compared with
+    densest = scratch()  # the volume, in covolumes, that `contrast` compares the vapour with
     count = end - start
     fill(count, DENSEST_VAPOUR, densest)
     for k in range(count):
@@ -174,6 +173,7 @@ def _pure_at(batch: Pure, at: int) -> Pure:
 
 @inline
 def pure_terms(C: int, cubic: CubicFluid, T: float, P: float, pure: Pure) -> None:
+    """Write each component's terms at T and P into `pure`."""
     root_T = sqrt(T)
     scale = sqrt(P) / T
     for i in range(C):
@@ -193,7 +193,7 @@ def pure_terms(C: int, cubic: CubicFluid, T: float, P: float, pure: Pure) -> Non
 
 @inline
 def _attract(C: int, cubic: CubicFluid, T: float, x: Vector, s: Vector, pull: Vector) -> None:
-    """pull = (1 − kij)·(x·s)"""
+    """Write the matrix product (1 − kij)·(x·s) into `pull`."""
     weighted = scratch()
     for k in range(C):
         weighted[k] = x[k] * s[k]
@@ -215,7 +215,7 @@ def _fill_in_mixed(
     j: int,
     phase: int,
 ) -> None:
-    """By van der Waals's mixing rule."""
+    """Evaluate one phase with the van der Waals mixing rule."""
     x = states.x[j][phase]
     T = states.T[j]
     drift = scratch()  # T times the slope of `pull` that comes from kij
@@ -256,10 +256,10 @@ def fill_in_phase(
     phase: int,
     swelling: Vector,
 ) -> None:
-    """One phase, under any mixing rule whose covolumes add up.
+    """Evaluate one phase, for any mixing rule in which the covolumes add up.
 
-    Where slopes are wanted, the phase's `ln_phi_n` must come with ∂A_i/∂n_k in it. `swelling` is
-    then given each partial molar Z, and after them T·∂V/∂T on the same scale.
+    If slopes are wanted, the phase's `ln_phi_n` must hold ∂A_i/∂n_k on entry. On return,
+    `swelling` then holds each partial molar Z, followed by T·∂V/∂T on the same scale.
     """
     x = states.x[j][phase]
     T = states.T[j]
@@ -311,7 +311,7 @@ def fill_in_phase(
 
 @inline
 def compressibility(A: float, B: float, u: float, w: float, phase: int) -> float:
-    """The least root of Z³ + c2·Z² + c1·Z = c0 for a liquid, and the greatest for a vapour."""
+    """Solve Z³ + c2·Z² + c1·Z = c0, for a liquid's smallest root or a vapour's largest."""
     c2 = (u - 1) * B - 1
     c1 = A + B * ((w - u) * B - u)
     c0 = B * (A + w * B * (1 + B))
@@ -327,11 +327,11 @@ def compressibility(A: float, B: float, u: float, w: float, phase: int) -> float
         Z = 2 * sqrt(abs(p)) * _trisected(r / sqrt(r * r - gap + 1e-300)) - shift
     inner = Z + c2
     outer = inner * Z + c1
-    Z -= (outer * Z - c0) / (outer + (inner + Z) * Z)  # one Newton step restores the last digits
+    Z -= (outer * Z - c0) / (outer + (inner + Z) * Z)  # One Newton step restores the last digits.
     if phase == VAPOUR:
         return Z
 
-    # Dividing out the greatest root keeps the small one exact under vacuum.
+    # Dividing out the largest root keeps the smallest one accurate under vacuum.
     per_Z = 1 / Z
     product = c0 * per_Z
     half_sum = (c1 - product) * (0.5 * per_Z)
@@ -342,10 +342,10 @@ def compressibility(A: float, B: float, u: float, w: float, phase: int) -> float
 
 @inline
 def _trisected(cosine: float) -> float:
-    """cos(θ/3) from cos θ, in less time than the two functions take.
+    """Return cos(θ/3) from cos θ, faster than acos and cos would.
 
-    It is the root c of (2c − 1)·√(c + 1) = √(1 + cos θ), which is never a double one. A fitted
-    polynomial starts one Newton step.
+    The result c is a simple root of (2c − 1)·√(c + 1) = √(1 + cos θ). A fitted polynomial gives the
+    start for one Newton step.
     """
     s = sqrt(max(0.0, 1 + cosine))
     c = 0.5 + s * (0.4081969 + s * (-0.0550311 + s * (0.0170114 + s * (-0.0049205 + s * 7.696e-4))))

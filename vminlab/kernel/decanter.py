@@ -9,8 +9,8 @@ from vminlab.kernel.balances import Balances, add_up_flows, evaluate_cold, leavi
 from vminlab.kernel.conventions import LIQUID, NO_LAYER, OTHER_LAYER, SHUT, VAPOUR, WATER_LAYER
 from vminlab.kernel.fluid import second_liquid
 from vminlab.kernel.language import Vector, compiled, exp, inline, log, log1p
+from vminlab.kernel.liquid_split import K_of
 from vminlab.kernel.network import settling_stream
-from vminlab.kernel.settling import K_of
 
 
 @compiled

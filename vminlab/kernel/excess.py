@@ -2,25 +2,35 @@
 
 from typing import NamedTuple
 
-from vminlab.kernel.arithmetic import dot
+from vminlab.kernel.arithmetic import (
+    Jet,
+    Jets,
+    decay,
+    dot,
+    jet_at,
+    logarithm,
+    over,
+    plus,
+    put_jet,
+    times,
+)
 from vminlab.kernel.arrays import index_in, matrix_of, vector_of
 from vminlab.kernel.conventions import MOST_COMPONENTS
-from vminlab.kernel.jets import Jet, Jets, decay, jet_at, logarithm, over, plus, put_jet, times
 from vminlab.kernel.language import Matrix, Memory, Vector, compiled, inline, log, scratch
 from vminlab.kernel.records import Array, Groups
 
 
 class Mixing(NamedTuple):
-    """What a model adds its terms to."""
+    """The arrays to which an activity model adds ln γ and its slopes."""
 
     ln_gamma: Vector
     ln_gamma_T: Vector
     wants_slopes: bool
-    ln_gamma_n: Matrix  # (C, C): by each amount, in one mole
+    ln_gamma_n: Matrix  # (C, C): ∂ln γ_i/∂n_k in one mole of liquid
 
 
 class Excess:
-    """An ideal solution of C components, and the base of the others."""
+    """An ideal solution of C components, which is the base class of the activity models."""
 
     memory: Memory
     C: int
@@ -36,7 +46,7 @@ class Excess:
 
 
 class Nrtl(Excess):
-    """τ = a + b/T + e·ln T + f·T and α = c + d·(T − 273.15), for each ordered pair."""
+    """NRTL, with τ = a + b/T + e·ln T + f·T and α = c + d·(T − 273.15) for each ordered pair."""
 
     a: Matrix
     b: Matrix
@@ -46,7 +56,7 @@ class Nrtl(Excess):
     f: Matrix
 
     def __init__(self, terms: Array) -> None:
-        """`terms` has the shape (C, C, 6)."""
+        """`terms` holds a to f, with the shape (C, C, 6)."""
         C = len(terms)
         Excess.__init__(self, C)
         a, b, c, d, e, f = terms.transpose(2, 0, 1)
@@ -75,7 +85,7 @@ class Nrtl(Excess):
 
 @inline
 def add_surroundings(C: int, j: int, tau: Jets, G: Jets, x: Vector, mixing: Mixing) -> float:
-    """Add NRTL's term of component j, and return its part of the curvature.
+    """Add NRTL's term for the molecules around component j, and return its ∂²(gE/RT)/∂T².
 
     gE/RT = Σ x_j·mean_j, where mean_j is the mean of τ_ij, weighted by x_i·G_ij.
     """
@@ -116,14 +126,14 @@ def nrtl_tau(nrtl: Nrtl, i: int, j: int, T: float, ln_T: float) -> Jet:
 
 
 class Unifac(Excess):
-    """The original variant or Dortmund's, with Ψ_mn = exp(−a/T − b − c·T)."""
+    """UNIFAC, in the original variant or in Dortmund's, with Ψ_mn = exp(−a/T − b − c·T)."""
 
     groups: int
     r: Vector
     q: Vector
-    scaled_r: Vector  # r to the power that the variant takes
+    scaled_r: Vector  # r, or r^(3/4) in Dortmund's variant
     surfaces: Matrix  # (groups, C): each main group's part of q
-    shares: Matrix  # the same over q
+    shares: Matrix  # the same, divided by q
     a: Matrix  # (groups, groups)
     b: Matrix
     c: Matrix
@@ -154,7 +164,7 @@ class Unifac(Excess):
 
 @inline
 def _add_combinatorial(unifac: Unifac, x: Vector, mixing: Mixing) -> None:
-    """The part that comes from the molecules' sizes and shapes."""
+    """Add the part of ln γ that comes from the molecules' sizes and shapes."""
     C = unifac.C
     r = unifac.r
     q = unifac.q
@@ -175,7 +185,7 @@ def _add_combinatorial(unifac: Unifac, x: Vector, mixing: Mixing) -> None:
 
 @inline
 def _add_residual(unifac: Unifac, n: int, T: float, x: Vector, mixing: Mixing) -> float:
-    """The part of the main group n. Return its term of the curvature."""
+    """Add the residual part of ln γ for main group n, and return its ∂²(gE/RT)/∂T²."""
     C = unifac.C
     q = unifac.q
     surface = unifac.surfaces[n]

@@ -1,4 +1,4 @@
-"""What every fluid gives: ln φ and H of a liquid and of a vapour, and their slopes."""
+"""The interface of every fluid: ln φ and H of a liquid and of a vapour, with their slopes."""
 
 from collections.abc import Callable
 from functools import partial
@@ -43,7 +43,7 @@ BoilingLine = tuple[Array, Array]
 
 
 class States:
-    """n states, each with a liquid and a vapour of its own composition."""
+    """The inputs and outputs of a fluid at n states, each with a liquid and a vapour."""
 
     n: int
     C: int
@@ -52,17 +52,17 @@ class States:
     x: Cube  # (n, 2, C)
     ln_phi: Cube  # (n, 2, C)
     H: Matrix  # (n, 2)
-    contrast: Vector  # about ln(liquid density / vapour density)
+    contrast: Vector  # about ln(liquid density / vapour density), and 0 at a critical point
     # The slopes by T, and by ln of each amount.
     wants_slopes: bool
     ln_phi_T: Cube  # (n, 2, C)
     ln_phi_n: Tensor  # (n, 2, C, C)
     H_T: Matrix  # (n, 2)
     H_n: Cube  # (n, 2, C)
-    answer: Phases  # a `Foreign` fluid's last one
-    has_layers: bool  # whether a fluid that may split has given them `layers`
+    answer: Phases  # the last answer of a `Foreign` fluid
+    has_layers: bool  # The next two exist only once a state has been tested for a second liquid.
     layers: "Layers"
-    probe: "Layers"  # room to test the layers of one state in their turn
+    probe: "Layers"  # work arrays to test one state's layers for a third liquid
 
     def __init__(self, memory: Memory, n: int, C: int, wants_slopes: bool = True) -> None:
         self.n = n
@@ -83,27 +83,27 @@ class States:
 
 
 class Layers:
-    """The main and the smaller layer of each state's liquid, and room to find those of one."""
+    """The main and the smaller layer of each state's liquid, and work arrays to find them."""
 
-    share: Vector  # the smaller layer's. Where it is 0, the next three mean nothing.
-    ln_K: Matrix  # (n, C): of the smaller layer over the main one
+    share: Vector  # the smaller layer's share. Where it is 0, the next three fields are not set.
+    ln_K: Matrix  # (n, C): ln(x in the smaller layer / x in the main layer)
     x: Cube  # (n, 2, C)
     H: Matrix  # (n, 2)
-    # The rest are of the last state that was tested.
+    # The other fields describe the last state that was tested.
     z: Vector
-    ln_phi: Vector  # as one liquid
-    is_gas: bool  # whether the model has no liquid of that composition
-    twin: Vector  # ln K of another liquid that is known to touch z's tangent plane, or else 0
-    gain: float  # G/RT of the layers, less that of the one liquid
+    ln_phi: Vector  # of z as a single liquid
+    is_gas: bool  # whether the model has only a gas root at z
+    twin: Vector  # ln K of a liquid that is known to be in equilibrium with z, or else 0
+    gain: float  # G/RT of the two layers, minus that of the single liquid
     main: States
     smaller: States
-    taken: Vector  # each component's part that is in the smaller layer
+    taken: Vector  # the share of each component that is in the smaller layer
     taken_slope: Matrix  # (C, C + 1): the slopes of the logit of `taken`, by each ln n and by T
-    enriched: Vector  # the difference of the layers' mole fractions, over z
-    share_K: Vector  # the share's slopes by ln K, and by ln n at constant K
-    share_n: Vector
-    gap: Vector  # ln f in the main layer, less that in the smaller
-    coupling: Matrix  # (C, C): the slopes of −gap by ln K, less the unit matrix
+    enriched: Vector  # the difference between the layers' mole fractions, divided by z
+    share_K: Vector  # the slopes of `share` by each ln K
+    share_n: Vector  # the slopes of `share` by each ln n, at constant K
+    gap: Vector  # ln f in the main layer, minus that in the smaller
+    coupling: Matrix  # (C, C): the slopes of −gap by ln K, minus the unit matrix
     matrix: Band
 
     def __init__(self, memory: Memory, n: int, C: int) -> None:
@@ -135,7 +135,7 @@ def make_room_for_layers(memory: Memory, states: States) -> None:
 
 @inline
 def second_liquid(states: States, j: int) -> float:
-    """The smaller layer's share of a state's liquid."""
+    """Return the smaller layer's share of the liquid of state j, or 0 if it has one layer."""
     return states.layers.share[j] if states.has_layers else 0.0
 
 
@@ -145,7 +145,7 @@ def has_two_liquids(states: States, j: int) -> bool:
 
 
 class Fluid:
-    """A model of C components. Its rough estimate ln K = a − b/T − ln P starts every flash."""
+    """A model of C components. Every flash starts from its estimate ln K = a − b/T − ln P."""
 
     memory: Memory
     C: int
@@ -162,14 +162,14 @@ class Fluid:
 
     @compiled
     def fill_in(self, states: States, start: int, end: int) -> None:
-        """Give a batch of states their values, and their slopes if those are wanted.
+        """Evaluate the states from `start` to `end`, with their slopes if those are wanted.
 
-        A batch is so small that `scratch` holds a number for each of its phases' components.
+        Such a batch is small enough that `scratch` holds a number for each component of each phase.
         """
 
     @compiled
     def evaluate(self, session: Session, states: States) -> None:
-        """Give every state its values."""
+        """Evaluate all the states."""
         batch = MOST_COMPONENTS // self.C
         start = 0
         while start < states.n:
@@ -179,14 +179,18 @@ class Fluid:
 
     @compiled
     def differentiate(self, states: States) -> None:
-        """Give the states their slopes, if `evaluate` has not. They cost most fluids little."""
+        """Add the slopes, if `evaluate` has not. Only a `Foreign` fluid delays them until now."""
 
     def one_liquid(self) -> "Fluid":
-        """The same model, with a liquid that never splits."""
+        """Return the same model with a liquid that never splits."""
         return self
 
+    def may_split(self, T: float, P: float) -> bool:
+        """Return False if no liquid of any composition can split at T and P. This is quick."""
+        return False
+
     def phases(self, T: Array, P: Array, fractions: Array) -> Phases:
-        """Both phases at T and P, each (n,), and at mole fractions of shape (C, 2, n)."""
+        """Evaluate both phases at T and P, each (n,), and at mole fractions of shape (C, 2, n)."""
         given = np.array(T), np.array(P), np.array(fractions)
         n = len(T)
         session = Session()
@@ -199,6 +203,7 @@ class Fluid:
         )
 
     def slopes(self, T: Array, P: Array, fractions: Array) -> Slopes:
+        """Return the derivatives of `phases` at the same arguments."""
         n = len(T)
         session = Session()
         states = evaluated(session, self, T, P, fractions, True)
@@ -214,6 +219,7 @@ class Fluid:
 def evaluated(
     session: Session, fluid: Fluid, T: Array, P: Array, fractions: Array, wants_slopes: bool
 ) -> States:
+    """Copy numpy arrays into new states, and evaluate those."""
     n = len(T)
     states = States(session, n, fluid.C, wants_slopes)
     load(checked(T, (n,)), states.T)
@@ -227,7 +233,7 @@ def evaluated(
 
 
 class Foreign(Fluid):
-    """A fluid that Python computes, such as a user's own flasher."""
+    """A fluid that a Python function evaluates, such as a user's own flasher."""
 
     compute: Callable[[Array, Array, Array], Phases]
 
@@ -277,7 +283,7 @@ def _ask_for_slopes(states: States) -> None:
 
 
 class BoilingLineFluid(Fluid):
-    """The boiling line at one pressure is the whole model, and there is no sensible heat."""
+    """A fluid with ln K = a − b/T − ln P at a fixed P, one latent heat, and no sensible heat."""
 
     ln_P: float
     latent_heat: float
@@ -314,10 +320,10 @@ def clear_slopes(C: int, states: States, j: int, phase: int) -> None:
 
 
 class Shifted(Fluid):
-    """Another fluid, with its α moved to an edge of their range.
+    """Another fluid, with its α moved to one end of the uncertainty interval.
 
-    Each shift adds √(xᵀ·form·x)·(lean − x·lean) to ln K. That leaves a pure liquid as it is, and
-    every enthalpy too.
+    Each shift adds √(xᵀ·form·x)·(lean − x·lean) to ln K. This changes no pure liquid and no
+    enthalpy.
     """
 
     base: Fluid
@@ -333,6 +339,9 @@ class Shifted(Fluid):
         self.shifts = len(leans)
         self.leans = matrix_of(self.memory, leans, self.shifts, self.C)
         self.forms = cube_of(self.memory, forms, self.shifts, self.C, self.C)
+
+    def may_split(self, T: float, P: float) -> bool:
+        return self.base.may_split(T, P)
 
     @compiled
     def evaluate(self, session: Session, states: States) -> None:

@@ -1,12 +1,26 @@
 """A cubic equation of state with the mixing rule of Huron and Vidal (1979), for polar mixtures.
 
 a/bRT = Σ x·a_i/b_iRT − (gE/RT)/Λ, where gE is NRTL's with each G_ij weighted by the covolume b_i. A
-pair with no terms of its own takes those that give van der Waals's rule with its kij, exactly.
+pair with no NRTL terms gets those that exactly reproduce van der Waals mixing with its kij.
 """
 
 from typing import NamedTuple
 
-from vminlab.kernel.arithmetic import clamp, copy, dot, fill
+from vminlab.kernel.arithmetic import (
+    Jet,
+    Jets,
+    clamp,
+    copy,
+    decay,
+    dot,
+    fill,
+    jet_at,
+    plus,
+    polynomial,
+    put_jet,
+    scaled_jet,
+    times,
+)
 from vminlab.kernel.arrays import matrix_of
 from vminlab.kernel.conventions import COLDEST_HEAT, HEAT_DEGREE, HOTTEST_HEAT, LIQUID, VAPOUR
 from vminlab.kernel.cubic import (
@@ -19,20 +33,20 @@ from vminlab.kernel.cubic import (
     fill_in_phase,
     pure_terms,
 )
-from vminlab.kernel.dimers import Dimers, add_dimers
 from vminlab.kernel.excess import Mixing, Nrtl, add_surroundings, nrtl_tau
 from vminlab.kernel.fluid import Fluid, States
-from vminlab.kernel.jets import Jet, Jets, decay, jet_at, plus, polynomial, put_jet, times
 from vminlab.kernel.language import Matrix, Vector, compiled, inline, log, scratch, unrolled
 from vminlab.kernel.records import Array
+from vminlab.kernel.vapour import Dimers, add_dimers
 
 
 class HuronVidalFluid(Fluid):
-    """The `cubic` gives the pure components and the kij. A pair with an α has `local` terms.
+    """PR-HV. `cubic` gives the pure components and the kij, and `local` the NRTL terms.
 
-    A cubic that follows a polar compound's vapour pressure may still miss its heat of vaporisation
-    by several percent, because the real vapour associates. So a dense phase's enthalpy has
-    (b/v − 1/`DENSEST_VAPOUR`)·Σ x·heat added, where each heat is a polynomial in T/Tc.
+    A pair uses its NRTL terms if its α is not zero. A cubic that follows a polar compound's vapour
+    pressure may still miss its heat of vaporisation by several percent, because the real vapour
+    associates. So (b/v − 1/`DENSEST_VAPOUR`)·Σ x·heat is added to a dense phase's enthalpy, where
+    each heat is a polynomial in T/Tc.
     """
 
     cubic: CubicFluid
@@ -54,7 +68,7 @@ class HuronVidalFluid(Fluid):
     @compiled
     def fill_in(self, states: States, start: int, end: int) -> None:
         for j in range(start, end):
-            if _fill_in_local(self.C, self, states, j) > DENSEST_VAPOUR:
+            if _fill_in_huron_vidal(self.C, self, states, j) > DENSEST_VAPOUR:
                 add_dimers(self.dimers, states, j)
 
 
@@ -66,8 +80,8 @@ class Local(NamedTuple):
 
 
 @unrolled
-def _fill_in_local(C: int, fluid: HuronVidalFluid, states: States, j: int) -> float:
-    """Fill in a state, and return its vapour's volume in covolumes."""
+def _fill_in_huron_vidal(C: int, fluid: HuronVidalFluid, states: States, j: int) -> float:
+    """Evaluate both phases of state j, and return the vapour's volume in covolumes."""
     T = states.T[j]
     pure = Pure(scratch(), scratch(), scratch(), scratch(), scratch(), scratch())
     pure_terms(C, fluid.cubic, T, states.P[j], pure)
@@ -77,13 +91,13 @@ def _fill_in_local(C: int, fluid: HuronVidalFluid, states: States, j: int) -> fl
     for i in range(C):
         own = Jet(pure.s[i], pure.s_T[i] / T, pure.s_TT[i] / (T * T))
         put_jet(root, i, own)
-        put_jet(cohesion, i, _scaled(1 / pure.B[i], times(times(own, own), coldness)))
+        put_jet(cohesion, i, scaled_jet(1 / pure.B[i], times(times(own, own), coldness)))
 
-    liquid = _no_mixing(C, states, j, LIQUID, scratch(), scratch())
-    vapour = _no_mixing(C, states, j, VAPOUR, scratch(), scratch())
+    liquid = _cleared_mixing(C, states, j, LIQUID, scratch(), scratch())
+    vapour = _cleared_mixing(C, states, j, VAPOUR, scratch(), scratch())
     liquid_curvature = 0.0
     vapour_curvature = 0.0
-    are_alike = True  # as in a test of stability, whose many trials then cost less
+    are_alike = True  # A stability test gives both phases one composition, which saves work.
     for i in range(C):
         if states.x[j][LIQUID][i] != states.x[j][VAPOUR][i]:
             are_alike = False
@@ -96,13 +110,13 @@ def _fill_in_local(C: int, fluid: HuronVidalFluid, states: States, j: int) -> fl
             weight = Jet(pure.B[i] / pure.B[k], 0.0, 0.0)
             if fluid.local.c[i][k]:
                 tau_ik = nrtl_tau(fluid.local, i, k, T, ln_T)
-                weight = _scaled(weight.value, decay(_scaled(fluid.local.c[i][k], tau_ik)))
+                weight = scaled_jet(weight.value, decay(scaled_jet(fluid.local.c[i][k], tau_ik)))
             else:
                 drift = fluid.cubic.drift[i][k]
                 cross = Jet(fluid.cubic.attraction[i][k] + T * drift, drift, 0.0)
                 cross = times(cross, times(jet_at(root, i), centre))
                 tau_ik = plus(jet_at(cohesion, k), -2 / (pure.B[i] + pure.B[k]), cross)
-                tau_ik = _scaled(fluid.packing, tau_ik)
+                tau_ik = scaled_jet(fluid.packing, tau_ik)
             put_jet(tau, i, tau_ik)
             put_jet(G, i, weight)
         liquid_curvature += add_surroundings(C, k, tau, G, states.x[j][LIQUID], liquid)
@@ -112,10 +126,10 @@ def _fill_in_local(C: int, fluid: HuronVidalFluid, states: States, j: int) -> fl
         vapour_curvature = liquid_curvature
         _copy_mixing(C, liquid, vapour)
 
-    dense = _fill_in_own(
+    dense = _fill_in_huron_vidal_phase(
         C, fluid, pure, cohesion, Local(liquid, liquid_curvature), states, j, LIQUID
     )
-    light = _fill_in_own(
+    light = _fill_in_huron_vidal_phase(
         C, fluid, pure, cohesion, Local(vapour, vapour_curvature), states, j, VAPOUR
     )
     states.contrast[j] = log(light / max(dense, DENSEST_VAPOUR))
@@ -123,18 +137,13 @@ def _fill_in_local(C: int, fluid: HuronVidalFluid, states: States, j: int) -> fl
 
 
 @inline
-def _scaled(factor: float, a: Jet) -> Jet:
-    return Jet(factor * a.value, factor * a.slope, factor * a.bend)
-
-
-@inline
-def _no_mixing(
+def _cleared_mixing(
     C: int, states: States, j: int, phase: int, ln_gamma: Vector, ln_gamma_T: Vector
 ) -> Mixing:
     fill(C, 0.0, ln_gamma)
     fill(C, 0.0, ln_gamma_T)
     if not states.wants_slopes:
-        return Mixing(ln_gamma, ln_gamma_T, False, states.x[j])  # any matrix will do
+        return Mixing(ln_gamma, ln_gamma_T, False, states.x[j])  # The matrix is a placeholder.
     for i in range(C):
         fill(C, 0.0, states.ln_phi_n[j][phase][i])
     return Mixing(ln_gamma, ln_gamma_T, True, states.ln_phi_n[j][phase])
@@ -150,7 +159,7 @@ def _copy_mixing(C: int, source: Mixing, target: Mixing) -> None:
 
 
 @inline
-def _fill_in_own(
+def _fill_in_huron_vidal_phase(
     C: int,
     fluid: HuronVidalFluid,
     pure: Pure,
@@ -160,7 +169,7 @@ def _fill_in_own(
     j: int,
     phase: int,
 ) -> float:
-    """Fill in one phase, and return its volume in covolumes. e stands for the mixture's a/bRT."""
+    """Evaluate one phase, and return its volume in covolumes. e is the mixture's a/bRT."""
     x = states.x[j][phase]
     T = states.T[j]
     per_packing = 1 / fluid.packing
@@ -207,6 +216,7 @@ def _add_heats(
     j: int,
     phase: int,
 ) -> None:
+    """Add the correction of the heat of vaporisation to a dense phase's H and its slopes."""
     x = states.x[j][phase]
     T = states.T[j]
     heats = scratch()

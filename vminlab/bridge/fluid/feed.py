@@ -4,17 +4,18 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cache, cached_property, partial
 from itertools import pairwise
+from math import log
 
 import numpy as np
 
 from vminlab.bridge.fluid.flash import Saturation, both_phases, flash_at, saturate
-from vminlab.case.display import say_T
-from vminlab.errors import NoSolutionError
+from vminlab.errors import NoSolutionError, VminlabError
 from vminlab.kernel.bracketing import bracketed_root
 from vminlab.kernel.conventions import GAS_CONSTANT as R
 from vminlab.kernel.conventions import LIQUID, VAPOUR
+from vminlab.kernel.flash import liquid_fraction_at, temperature_at
 from vminlab.kernel.fluid import Fluid
-from vminlab.kernel.searches import liquid_fraction_at, temperature_at
+from vminlab.reading.spoken import say_T
 from vminlab.result.arrays import Array
 
 ENTHALPY_TOLERANCE = 1e-5  # J/mol, in a search by temperature
@@ -22,6 +23,9 @@ RELATIVE_ENTHALPY_TOLERANCE = 1e-9  # of the latent heat, in a search by liquid 
 # A temperature is looked for at these ever more distant multiples of a first guess.
 SEARCH_FACTORS = 1.01 ** (np.arange(16) ** 2)
 BISECTIONS = 45
+# A gas such as hydrogen boils below this share of the feed's temperature. The search for the bubble
+# point of such a feed is slow and usually fails, so isothermal flashes are tried first.
+PERMANENT_GAS_SHARE = 0.15
 # A feed is wide-boiling if H_vapour − H_liquid is less than this share of Wilson's latent heat.
 WIDE_BOILING_SHARE = 0.25
 
@@ -76,6 +80,12 @@ def feed_at_q(fluid: Fluid, P: float, z: Array, q: float) -> Feed:
 
 def feed_at_enthalpy(fluid: Fluid, P: float, z: Array, H: float, T: float | None = None) -> Feed:
     """Return the feed with a given molar enthalpy. `T` is a first guess of its temperature."""
+    if T and _has_permanent_gas(fluid, P, T):
+        with suppress(VminlabError):
+            found = _search_temperature(fluid, P, z, H, T)
+            if found.is_split and abs(flash_at(fluid, found.T, P, z).H - H) < ENTHALPY_TOLERANCE:
+                return found
+
     at_q = cache(partial(feed_at_q, fluid, P, z))
     with suppress(NoSolutionError):
         dew = at_q(0.0)
@@ -126,6 +136,11 @@ def temperature_of(fluid: Fluid, feed: Feed, P: float) -> float:
     if 0 <= feed.q <= 1:
         return feed.T
     return temperature_at(fluid, P, feed.z, VAPOUR if feed.q < 0 else LIQUID, feed.H, feed.T)
+
+
+def _has_permanent_gas(fluid: Fluid, P: float, T: float) -> bool:
+    a, b = fluid.boiling_line
+    return bool((a - b / (PERMANENT_GAS_SHARE * T)).max() > log(P))
 
 
 def _latent_heat(fluid: Fluid, P: float, flash: Saturation) -> float:

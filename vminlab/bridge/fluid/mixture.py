@@ -192,7 +192,8 @@ def mixture_with_model(
         mixture = _cubic_mixture(components, record, kij)
     else:
         mixture = _activity_mixture(components, record, kij, nrtl)
-    fluid = TwoLiquids(mixture.fluid) if mixture.nonideal else mixture.fluid
+    # Any liquid but Raoult's may split somewhere. The kernel's screen decides where to test it.
+    fluid = mixture.fluid if model == "Raoult" else TwoLiquids(mixture.fluid)
     warnings = (*component_warnings(components, name), *mixture.warnings)
     return replace(mixture, fluid=fluid, warnings=warnings)
 

@@ -18,11 +18,10 @@ from vminlab.kernel.activity import ActivityFluid, PureLiquids
 from vminlab.kernel.conventions import GAS_CONSTANT as R
 from vminlab.kernel.conventions import HEAT_DEGREE
 from vminlab.kernel.cubic import CubicFluid
-from vminlab.kernel.dimers import Dimers
 from vminlab.kernel.excess import Excess, Nrtl
 from vminlab.kernel.fluid import BoilingLineFluid, Fluid
 from vminlab.kernel.huron_vidal import HuronVidalFluid
-from vminlab.kernel.ideal_gas import IdealGas
+from vminlab.kernel.vapour import Dimers, IdealGas
 from vminlab.result.arrays import Array
 
 # At constant α, the profiles depend on α alone. These only set the scale of duties and of T.

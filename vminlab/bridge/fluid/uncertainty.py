@@ -168,8 +168,6 @@ def _liquid_around_keys(
     If each key has a layer of its own, their interaction hardly affects α.
     """
     x = states.fractions[:, LIQUID]
-    if not mixture.nonideal:
-        return x, np.ones(len(states.T))
     layers = layers_of(mixture.fluid, mixture.record, states.T, states.P, x)
     held = layers.fractions[list(keys)] * [1 - layers.water, layers.water] + 1e-300
     held /= held.sum(axis=1, keepdims=True)  # (key, layer, state)

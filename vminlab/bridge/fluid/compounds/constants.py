@@ -27,7 +27,7 @@ from vminlab.case.components import Component, OwnConstants
 from vminlab.case.mixture import Model
 from vminlab.data.pairs import GIVEN
 from vminlab.errors import Code, InputError
-from vminlab.kernel.ideal_gas import GRID, T_REFERENCE, IdealGas
+from vminlab.kernel.vapour import GRID, T_REFERENCE, IdealGas
 from vminlab.result.arrays import Array
 from vminlab.storage.cache import cached
 
@@ -66,7 +66,7 @@ class Constants:
     Tc: float
     Pc: float
     omega: float
-    H: Array  # of the ideal gas, on `ideal_gas.GRID`
+    H: Array  # of the ideal gas, on the kernel's `GRID`
     Cp: Array  # the same
     Cp_estimated: bool = False
     Tm: float | None = None

@@ -30,7 +30,7 @@ from vminlab.bridge.fluid.compounds.sources import (
     molecule_of,
     tabulated_values,
 )
-from vminlab.kernel.ideal_gas import GRID, T_REFERENCE
+from vminlab.kernel.vapour import GRID, T_REFERENCE
 from vminlab.result.arrays import Array
 
 FITTED = "fitted"  # the source of a constant that no table has

@@ -22,8 +22,8 @@ from vminlab.kernel.conventions import LIQUID
 from vminlab.kernel.cubic import CubicFluid
 from vminlab.kernel.excess import Excess, Nrtl, Unifac
 from vminlab.kernel.fluid import Fluid
-from vminlab.kernel.ideal_gas import IdealGas
 from vminlab.kernel.records import Groups
+from vminlab.kernel.vapour import IdealGas
 from vminlab.result.arrays import Array
 
 # The mole fractions at which an isotherm is sampled. The two ends stand for infinite dilution.

@@ -1,8 +1,9 @@
-"""Whether a liquid splits in two, and into what: Michelsen's tangent-plane test and flash (1982).
+"""Michelsen's (1982) tangent-plane test for a second liquid, and his liquid-liquid flash.
 
 Both lower a Gibbs energy by moving ln K, where K is a component's mole fraction in the smaller
-layer over that in the main one. The test holds the smaller layer at a first drop. A step solves
-(I + λ·coupling)·δ = gap, which is Newton's method at λ = 1 and successive substitution at λ = 0.
+layer divided by that in the main layer. In the test, the smaller layer is a first drop. Each step
+solves (I + λ·coupling)·δ = gap, which is Newton's method at λ = 1 and successive substitution at
+λ = 0. The `damping` is 1 − λ. A damping above 1 shortens the step of successive substitution.
 """
 
 from vminlab.kernel.arithmetic import add, clamp, copy, dot, fill, rescale, sum_of
@@ -13,42 +14,43 @@ from vminlab.kernel.fluid import Fluid, Layers, States
 from vminlab.kernel.language import INFINITY, Vector, compiled, exp, inline, log, scratch
 from vminlab.kernel.session import Session
 
-# Where `settle` starts: at a drop below the tangent plane, at a guess, or at the layers of another
-# state, which are given up at the first step that fails.
-SURE_START = 0
-FAIR_START = 1
-OLD_START = 2
+# The starts of `split_liquid`.
+FROM_DROP = 0  # a drop that lies below the tangent plane
+FROM_GUESS = 1
+FROM_LAST_LAYERS = 2  # the layers of a previous state, which are given up at the first bad step
 
-MOST_LN_K = 300.0
-MOST_SETTLING_STEPS = 100  # beside a plait point it takes up to 60, and elsewhere under 10
-ONE_ROOT = 1e-9  # a `contrast` between two phases of one composition that shows them to be a gas
-GIBBS_ROUNDING = 1e-13  # of G/RT
-SETTLED_GAP = 1e-12  # in ln f, between the layers
-NOISY_GAP = 1e-9  # two gaps in a row that are smaller than this differ by rounding alone
-# A trial liquid is at rest once its step in ln K, and the part of its height that this would take
-# away, are below these.
+MAX_LN_K = 300.0
+MAX_SPLIT_STEPS = 100  # Near a plait point it takes up to 60, and elsewhere fewer than 10.
+MIN_DAMPING = 1e-6  # after a step that failed
+SINGLE_ROOT_CONTRAST = 1e-9  # Two phases of one composition with less `contrast` are both a gas.
+GIBBS_ROUNDING = 1e-13  # the rounding error of G/RT
+SPLIT_TOLERANCE = 1e-12  # in ln f, between the layers
+SPLIT_NOISE = 1e-9  # If two successive gaps in ln f are smaller, they are rounding errors.
+
+MIN_DROP_ACTIVITY = 5e-3  # A component with less activity cannot dominate a second liquid.
+# A drop has come to rest once its step in ln K, and the share of its height that the step would
+# remove, are below these.
 RESTING_STEP = 0.1
 RESTING_FALL = 0.02
-LEAST_CAUTION = 1e-6  # 1 − λ, after a step that failed
-FIRST_WAY_POINT = 0.06  # of the way from a liquid to a trial
-WAY_POINT_RATIO = 1.7
-LAST_WAY_POINT = 0.75
-ABSENT_ACTIVITY = 5e-3  # a component with less is not the main one of any second liquid
-# The distance Σ (y − x)·ln(y/x) within which two liquids are the same. A trial liquid that lies as
-# high above the tangent plane as `PLAINLY_CONVEX` times its distance is given up much sooner.
+# Two liquids are the same if their distance Σ (y − x)·ln(y/x) is below the first value. A drop
+# within the second is given up if its height is over `CLEARLY_CONVEX` times its distance.
 SAME_LIQUID = 1e-7
 NEAR_LIQUID = 0.02
-PLAINLY_CONVEX = 0.2
+CLEARLY_CONVEX = 0.2
+# The line from a liquid to another is sampled at these shares of its length, in a geometric series.
+FIRST_LINE_POINT = 0.06
+LINE_POINT_RATIO = 1.7
+LAST_LINE_POINT = 0.75
 
 
 @inline
 def K_of(ln_K: float) -> float:
-    return exp(clamp(ln_K, -MOST_LN_K, MOST_LN_K))
+    return exp(clamp(ln_K, -MAX_LN_K, MAX_LN_K))
 
 
 @inline
 def rachford_rice(C: int, z: Vector, ln_K: Vector) -> float:
-    """The share of the phase that is K's numerator, held between 0 and 1."""
+    """Solve Rachford and Rice's equation for the share of the phase in K's numerator, 0 to 1."""
     K = scratch()
     bubble = 0.0
     dew = 0.0
@@ -81,44 +83,40 @@ def set_conditions(layers: Layers, T: float, P: float) -> None:
 
 @compiled
 def is_liquid(session: Session, fluid: Fluid, one: States) -> bool:
-    """Evaluate one state's liquid. False if it is a gas, as a cubic's only root may be."""
+    """Evaluate one state's liquid. Return False if the model has only a gas root there."""
     copy(one.C, one.x[0][LIQUID], one.x[0][VAPOUR])
     fluid.evaluate(session, one)
-    return abs(one.contrast[0]) > ONE_ROOT
+    return abs(one.contrast[0]) > SINGLE_ROOT_CONTRAST
 
 
 @compiled
 def is_pure_liquid(session: Session, fluid: Fluid, one: States, i: int) -> bool:
-    """The same, for one component by itself."""
+    """Evaluate pure component i as a liquid. Return False if it is a gas."""
     fill(one.C, 0.0, one.x[0][LIQUID])
     one.x[0][LIQUID][i] = 1.0
     return is_liquid(session, fluid, one)
 
 
 @compiled
-def drop_from_pure(
-    session: Session, fluid: Fluid, layers: Layers, first: int, ln_K: Vector
-) -> bool:
-    """Look for a liquid below the tangent plane, from one pure component. It leaves its `ln_K`."""
-    if not is_pure_liquid(session, fluid, layers.smaller, first):
+def start_from_pure(session: Session, fluid: Fluid, layers: Layers, i: int, ln_K: Vector) -> bool:
+    """Set `ln_K` to that of a drop of pure component i. Return False if no such drop can form."""
+    if not is_pure_liquid(session, fluid, layers.smaller, i):
         return False
-    for i in range(fluid.C):
-        ln_K[i] = layers.ln_phi[i] - layers.smaller.ln_phi[0][LIQUID][i]
-    if layers.z[first] * K_of(ln_K[first]) < ABSENT_ACTIVITY:
-        return False
-    return _find_drop(session, fluid, layers, ln_K)
+    for k in range(fluid.C):
+        ln_K[k] = layers.ln_phi[k] - layers.smaller.ln_phi[0][LIQUID][k]
+    return layers.z[i] * K_of(ln_K[i]) >= MIN_DROP_ACTIVITY
 
 
 @compiled
-def drop_on_the_way(
+def drop_along_line(
     session: Session, fluid: Fluid, layers: Layers, end: Vector, ln_K: Vector
 ) -> bool:
-    """The same, from where the straight way to the liquid `end` runs down into a valley.
+    """Search for such a drop wherever the Gibbs energy falls along the line from z to `end`.
 
-    One that reaches the plane begins about halfway to its floor, so the points may spread out.
+    A valley that reaches the plane begins about halfway to its floor, so the points can spread out.
     """
-    part = FIRST_WAY_POINT
-    while part < LAST_WAY_POINT:
+    part = FIRST_LINE_POINT
+    while part < LAST_LINE_POINT:
         for i in range(fluid.C):
             ln_K[i] = log(1 - part + part * end[i] / max(layers.z[i], 1e-300))
         height = _height_of_drop(session, fluid, layers, ln_K)
@@ -126,20 +124,21 @@ def drop_on_the_way(
         for i in range(fluid.C):
             rise = ln_K[i] + layers.smaller.ln_phi[0][LIQUID][i] - layers.ln_phi[i]
             slope += (end[i] - layers.z[i]) * rise
-        if min(height, slope) < 0 and _find_drop(session, fluid, layers, ln_K):
+        if min(height, slope) < 0 and find_drop(session, fluid, layers, ln_K):
             return True
-        part *= WAY_POINT_RATIO
+        part *= LINE_POINT_RATIO
     return False
 
 
 @compiled
-def _find_drop(session: Session, fluid: Fluid, layers: Layers, ln_K: Vector) -> bool:
+def find_drop(session: Session, fluid: Fluid, layers: Layers, ln_K: Vector) -> bool:
+    """Minimise a drop's height from `ln_K`. Return True as soon as it is below the plane."""
     C = fluid.C
     trial = scratch()
     copy(C, ln_K, trial)
     lowest = INFINITY
-    caution = 1.0
-    for _ in range(MOST_SETTLING_STEPS):
+    damping = 1.0
+    for _ in range(MAX_SPLIT_STEPS):
         height = _height_of_drop(session, fluid, layers, trial)
         if height < lowest + GIBBS_ROUNDING:
             lowest = height
@@ -155,12 +154,12 @@ def _find_drop(session: Session, fluid: Fluid, layers: Layers, ln_K: Vector) -> 
             fluid.differentiate(layers.smaller)
             for i in range(C):
                 copy(C, layers.smaller.ln_phi_n[0][LIQUID][i], layers.coupling[i])
-            caution = min(caution / 4, gap)
-        elif lowest == INFINITY or caution > 1:
+            damping = min(damping / 4, gap)
+        elif lowest == INFINITY or damping > 1:
             return False
         else:
-            caution = max(8 * caution, 0.1)
-        _step_from(session, layers, ln_K, caution, trial)
+            damping = max(8 * damping, 0.1)
+        _step_from(session, layers, ln_K, damping, trial)
         if height == lowest and _has_come_to_rest(C, layers, ln_K, trial, height):
             return False
     return False
@@ -168,7 +167,7 @@ def _find_drop(session: Session, fluid: Fluid, layers: Layers, ln_K: Vector) -> 
 
 @inline
 def _has_come_to_rest(C: int, layers: Layers, ln_K: Vector, trial: Vector, height: float) -> bool:
-    """Whether the next step would leave a drop well above the tangent plane."""
+    """Return whether the next step would still leave the drop well above the tangent plane."""
     step = 0.0
     for i in range(C):
         step = max(step, abs(trial[i] - ln_K[i]))
@@ -178,7 +177,7 @@ def _has_come_to_rest(C: int, layers: Layers, ln_K: Vector, trial: Vector, heigh
 
 @compiled
 def _height_of_drop(session: Session, fluid: Fluid, layers: Layers, ln_K: Vector) -> float:
-    """Its G/RT above the tangent plane. `ln_K` is scaled so that the drop's fractions sum to 1."""
+    """Return a drop's G/RT above the tangent plane. `ln_K` is scaled so that Σ K·z is 1."""
     C = fluid.C
     y = layers.smaller.x[0][LIQUID]
     for i in range(C):
@@ -197,13 +196,13 @@ def _height_of_drop(session: Session, fluid: Fluid, layers: Layers, ln_K: Vector
 
 @inline
 def _is_the_same_liquid(C: int, layers: Layers, ln_K: Vector, height: float) -> bool:
-    """Whether a drop has come back to z, or to its twin."""
+    """Return whether a drop has come back to z, or to the liquid in equilibrium with z."""
     y = layers.smaller.x[0][LIQUID]
     from_twin = 0.0
     for i in range(C):
         from_twin += (y[i] - layers.z[i] * K_of(layers.twin[i])) * (ln_K[i] - layers.twin[i])
     distance = min(from_twin, dot(C, y, ln_K) - dot(C, layers.z, ln_K))
-    if distance < NEAR_LIQUID and height > PLAINLY_CONVEX * distance:
+    if distance < NEAR_LIQUID and height > CLEARLY_CONVEX * distance:
         return True
     return distance < SAME_LIQUID
 
@@ -218,13 +217,13 @@ def _largest(count: int, values: Vector) -> float:
 
 @compiled
 def _step_from(
-    session: Session, layers: Layers, ln_K: Vector, caution: float, trial: Vector
+    session: Session, layers: Layers, ln_K: Vector, damping: float, trial: Vector
 ) -> None:
-    """A `caution` up to 1 is 1 − λ. One beyond that shortens a step of successive substitution."""
+    """Write `ln_K` plus one damped step into `trial`."""
     C = layers.smaller.C
     is_solved = False
-    if caution < 1:
-        load_coupling(C, layers, 1 - caution)
+    if damping < 1:
+        load_coupling(C, layers, 1 - damping)
         for i in range(C):
             layers.matrix.right[i][0] = layers.gap[i]
         is_solved = take_rows(session, layers.matrix, 0, C)
@@ -232,12 +231,12 @@ def _step_from(
         if is_solved:
             trial[i] = ln_K[i] + layers.matrix.right[i][0]
         else:
-            trial[i] = ln_K[i] + layers.gap[i] / max(caution, 1.0)
+            trial[i] = ln_K[i] + layers.gap[i] / max(damping, 1.0)
 
 
 @inline
 def load_coupling(C: int, layers: Layers, weight: float) -> None:
-    """Make the `matrix` I + weight·coupling."""
+    """Set the layers' `matrix` to I + weight·coupling."""
     clear_rows(layers.matrix, 0, C)
     for i in range(C):
         row = layers.matrix.rows[i]
@@ -246,21 +245,21 @@ def load_coupling(C: int, layers: Layers, weight: float) -> None:
 
 
 @compiled
-def settle(session: Session, fluid: Fluid, layers: Layers, ln_K: Vector, start: int) -> float:
-    """Converge two layers from `ln_K`. Return the smaller one's share, or 0 if there is none."""
+def split_liquid(session: Session, fluid: Fluid, layers: Layers, ln_K: Vector, start: int) -> float:
+    """Converge two layers from `ln_K`. Return the smaller one's share, or 0 if they merge."""
     C = fluid.C
     trial = scratch()
     copy(C, ln_K, trial)
     lowest = INFINITY
-    caution = 0.0
+    damping = 0.0
     gap = INFINITY
-    if start == SURE_START:
+    if start == FROM_DROP:
         for i in range(C):
             layers.gap[i] = layers.ln_phi[i] - layers.smaller.ln_phi[0][LIQUID][i] - ln_K[i]
         lowest = 0.0
-        caution = 1.0
-        _step_from(session, layers, ln_K, caution, trial)
-    for _ in range(MOST_SETTLING_STEPS):
+        damping = 1.0
+        _step_from(session, layers, ln_K, damping, trial)
+    for _ in range(MAX_SPLIT_STEPS):
         share = _divide(C, layers, trial)
         gain = _gibbs_energy(session, fluid, layers, trial, share)
         if gain < lowest + GIBBS_ROUNDING:
@@ -269,23 +268,23 @@ def settle(session: Session, fluid: Fluid, layers: Layers, ln_K: Vector, start: 
             copy(C, trial, ln_K)
             last_gap = gap
             gap = _linearise_layers(fluid, layers, ln_K)
-            if gap < SETTLED_GAP or max(gap, last_gap) < NOISY_GAP:
+            if gap < SPLIT_TOLERANCE or max(gap, last_gap) < SPLIT_NOISE:
                 distance = dot(C, layers.smaller.x[0][LIQUID], ln_K)
                 distance -= dot(C, layers.main.x[0][LIQUID], ln_K)
                 is_lower: bool = layers.is_gas or gain < GIBBS_ROUNDING
                 return share if is_lower and distance > SAME_LIQUID else 0.0
-            caution = min(caution / 4, gap * gap)
-        elif start == OLD_START or lowest == INFINITY:
+            damping = min(damping / 4, gap * gap)
+        elif start == FROM_LAST_LAYERS or lowest == INFINITY:
             return 0.0
         else:
-            caution = max(4 * caution, min(gap, 0.25), LEAST_CAUTION)
-        _step_from(session, layers, ln_K, caution, trial)
+            damping = max(4 * damping, min(gap, 0.25), MIN_DAMPING)
+        _step_from(session, layers, ln_K, damping, trial)
     return 0.0
 
 
 @inline
 def _divide(C: int, layers: Layers, ln_K: Vector) -> float:
-    """Give the layers their mole fractions. K is turned over if its layer is the larger one."""
+    """Set the layers' mole fractions, and return the share. K is inverted to keep that small."""
     excess = 0.0
     for i in range(C):
         K = K_of(ln_K[i])
@@ -309,7 +308,7 @@ def _divide(C: int, layers: Layers, ln_K: Vector) -> float:
 def _gibbs_energy(
     session: Session, fluid: Fluid, layers: Layers, ln_K: Vector, share: float
 ) -> float:
-    """G/RT of the two layers, less that of the one liquid. It is infinite unless both exist."""
+    """Return G/RT of the two layers minus that of one liquid, or infinity unless both exist."""
     if not (share > 0 and is_liquid(session, fluid, layers.main)):
         return INFINITY
     if not is_liquid(session, fluid, layers.smaller):
@@ -325,7 +324,7 @@ def _gibbs_energy(
 
 @compiled
 def _linearise_layers(fluid: Fluid, layers: Layers, ln_K: Vector) -> float:
-    """Find the `gap` and the `coupling`, in which the share follows K. Return the widest gap."""
+    """Set `gap` and `coupling`, with the share as a function of K. Return the largest gap."""
     C = fluid.C
     fluid.differentiate(layers.main)
     fluid.differentiate(layers.smaller)
