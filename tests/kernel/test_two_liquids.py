@@ -4,11 +4,14 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from vminlab import Case
+from vminlab import Case, NoSolutionError, find_component, solve_column
 from vminlab.bridge.fluid.feed import feed_at_enthalpy, feed_at_q
 from vminlab.bridge.fluid.flash import flash_at, saturate
-from vminlab.bridge.fluid.liquids import layers_of
+from vminlab.bridge.fluid.liquids import has_third_liquid, layers_of
 from vminlab.bridge.fluid.mixture import mixture_of
+from vminlab.bridge.fluid.reference.layers import ReferenceLiquid
+from vminlab.bridge.fluid.reference.phases import model_phases
+from vminlab.errors import Code
 from vminlab.kernel.conventions import LIQUID, OTHER_LAYER, VAPOUR, WATER_LAYER
 
 ATM = 101325.0
@@ -161,3 +164,68 @@ def test_oil_and_water_are_liquids_where_a_cubic_has_no_liquid_of_their_mean():
 def test_a_scarce_second_liquid_sets_the_bubble_point():
     fluid, x = mixture("PR", "propane", "water").fluid, np.array([1e-5, 1e-3, 0.5])
     assert np.ptp(saturate(fluid, 15e5, np.array([x, 1 - x]), 0.0).T) < 1e-8
+
+
+def test_a_cubic_with_no_kij_forms_two_liquids_where_its_pairs_do():
+    """The condenser holds nitrogen and C7s at about −170 °C."""
+    keys = {
+        "components": ["nitrogen", "methylcyclohexane", "toluene", "heptane"],
+        "feed": [0.0116, 0.5824, 0.0272, 0.3788],
+        "feed_temperature": "390 K",
+        "pressure": "12 bar",
+        "kij": "zero",
+        "stages": 10,
+        "condenser": "partial",
+        "specs": ["D=0.005", "VT=0.1"],
+    }
+    column = solve_column(Case.from_dict(keys))
+    assert column.T_top < 115
+    assert column.audit()
+
+
+def test_the_screen_passes_similar_hydrocarbons_without_a_test():
+    assert not mixture("PR", "pentane", "hexane", "heptane").fluid.may_split(400.0, 7.45e5)
+    assert mixture("PR", "water", "hexane").fluid.may_split(300.0, ATM)
+
+
+@pytest.mark.parametrize("T", [290.0, 316.0, 345.0])
+def test_every_third_liquid_of_wet_butanol_and_heptane_is_reported(T):
+    fluid = mixture("auto", "water", "1-butanol", "heptane").fluid
+    rng = np.random.default_rng(0)
+    trials = rng.dirichlet(np.full(3, 0.5), 5000).T.clip(min=1e-12)
+    z = rng.dirichlet(np.full(3, 0.8), 200).T.clip(min=1e-9)
+    g = (trials * ln_f(fluid.one_liquid(), T, 3e5, trials)).sum(axis=0)
+    is_unstable = (g[:, None] - trials.T @ ln_f(fluid, T, 3e5, z)).min(axis=0) < -1e-7
+    assert is_unstable.any()
+    assert has_third_liquid(fluid, np.full(200, T), np.full(200, 3e5), z)[is_unstable].all()
+
+
+def test_a_decanter_whose_water_holds_only_a_trace_of_the_third_liquid_is_refused():
+    keys = {
+        "components": ["water", "1-butanol", "heptane"],
+        "feed": [0.9893, 0.0074, 0.0033],
+        "pressure": "2.366 bar",
+        "stages": 26,
+        "feed_stage": 1,
+        "murphree": 0.763,
+        "decanter": True,
+        "reflux_temperature": "316.2 K",
+        "streams": [{"from": "water", "stage": 1}],
+        "specs": ["reflux_ratio=0", "boilup_ratio=0.17"],
+    }
+    with pytest.raises(NoSolutionError) as caught:
+        solve_column(Case.from_dict(keys))
+    assert caught.value.code == Code.THREE_LIQUIDS
+
+
+def test_the_audit_finds_a_lower_liquid_between_two_layers():
+    """From pure liquids alone, it finds a methanol layer of 0.81, whose Gibbs energy is higher."""
+    names = "methanol", "cyclohexane", "heptane"
+    both = mixture("auto", *names)
+    z = np.array([0.35497, 0.24294, 0.40209])
+    liquid, _ = model_phases(tuple(map(find_component, names)), both.record)
+    by_audit = ReferenceLiquid(liquid).settled(303.732, 32110.0, z)
+    by_kernel = layers_of(both.fluid, both.record, 303.732, 32110.0, z[:, None])
+    methanol = sorted(layer.x[0] for layer in by_audit.layers)
+    assert methanol == approx(sorted(by_kernel.fractions[0, :, 0]), abs=1e-5)
+    assert methanol[1] == approx(0.656, abs=0.005)

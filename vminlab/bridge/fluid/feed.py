@@ -9,13 +9,13 @@ from math import log
 import numpy as np
 
 from vminlab.bridge.fluid.flash import Saturation, both_phases, flash_at, saturate
+from vminlab.case.display import say_T
 from vminlab.errors import NoSolutionError, VminlabError
 from vminlab.kernel.bracketing import bracketed_root
 from vminlab.kernel.conventions import GAS_CONSTANT as R
 from vminlab.kernel.conventions import LIQUID, VAPOUR
 from vminlab.kernel.flash import liquid_fraction_at, temperature_at
 from vminlab.kernel.fluid import Fluid
-from vminlab.reading.spoken import say_T
 from vminlab.result.arrays import Array
 
 ENTHALPY_TOLERANCE = 1e-5  # J/mol, in a search by temperature

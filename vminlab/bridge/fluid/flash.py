@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from vminlab.case.display import say_P, say_T
 from vminlab.errors import Code, InputError, NoSolutionError, VminlabError
 from vminlab.kernel.conventions import (
     DONE,
@@ -17,7 +18,6 @@ from vminlab.kernel.conventions import (
 from vminlab.kernel.conventions import GAS_CONSTANT as R
 from vminlab.kernel.flash import flash, pressure_at
 from vminlab.kernel.fluid import Fluid
-from vminlab.reading.spoken import say_P, say_T
 from vminlab.result.arrays import Array
 
 TRIVIAL_LN_K = 1e-4  # If every ln K is smaller, the flash has found the same phase twice.

@@ -6,7 +6,7 @@ from contextlib import suppress
 from functools import lru_cache
 
 from vminlab.case.components import Component
-from vminlab.errors import InputError
+from vminlab.errors import Code, InputError
 from vminlab.result.wording import did_you_mean, listed, quote, tidy
 
 # Raise this when a name's meaning changes, so that cached answers lapse.
@@ -58,7 +58,8 @@ def position_among(components: Sequence[Component], name: str, what: str) -> int
     is_letter = re.fullmatch("[a-z]", wanted)
     hint = " Letters serve only where α is given." if is_letter else did_you_mean(name, names)
     raise InputError(
-        f"{what} names {quote(name)}, which is not in the feed.{hint} Use {listed(names)}."
+        f"{what} names {quote(name)}, which is not in the feed.{hint} Use {listed(names)}.",
+        Code.UNKNOWN_NAME,
     )
 
 
