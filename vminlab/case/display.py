@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any, ParamSpec, TypeVar
 from vminlab.case.keys import Choice, Key, Number, Numbers, Record, Style, Text, read_values
 from vminlab.case.numerals import BASES, Basis, rounded, split_number
 from vminlab.case.units import (
+    DIMENSIONS,
     Dimension,
     find_unit,
     flow_basis,
@@ -35,18 +36,7 @@ FLOWS: dict[str, dict[Basis, str]] = {
 }
 _US_DEGREES = ("°F", "°R")
 _SHOWN: tuple[Dimension, ...] = ("pressure", "temperature", "flow", "duty")
-# The units that people type most. A case is written in one of these if that makes a number short.
-_COMMON: dict[Dimension, tuple[str, ...]] = {
-    "pressure": ("bar", "barg", "atm", "psia", "psig", "mmHg"),
-    "pressure difference": ("kPa", "psi", "mmHg"),
-    "temperature": ("°C", "°F"),
-    "temperature difference": ("K", "°F"),
-    "duty": ("kW", "Gcal/h", "MMBtu/h", "GJ/h"),
-    "length": ("m", "ft", "in"),
-    "molar mass": ("g/mol",),
-    "price": ("USD/GJ", "USD/kWh", "USD/MMBtu"),
-    "CO2 factor": ("kg/GJ", "kg/kWh"),
-}
+# The units of flow that people type most. The other dimensions have theirs in `DIMENSIONS`.
 _COMMON_FLOWS: dict[Basis, tuple[str, ...]] = {
     "mole": ("kmol/h", "lbmol/h", "mol/s", "Nm3/h", "MMSCFD"),
     "mass": ("t/h", "lb/h", "kg/s", "t/d"),
@@ -74,7 +64,7 @@ class Units:
 
     def choices(self, dimension: Dimension) -> tuple[str, ...]:
         """Return the units in which a case may write this dimension, with the preferred first."""
-        common = _COMMON[dimension]
+        common = DIMENSIONS[dimension].common or (DIMENSIONS[dimension].si_unit,)
         if dimension in _SHOWN:
             return getattr(self, dimension), *common
         if dimension == "pressure difference":

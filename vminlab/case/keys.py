@@ -12,7 +12,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import MISSING, fields
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from vminlab.case.numerals import (
@@ -22,7 +22,7 @@ from vminlab.case.numerals import (
     rounded,
     spell_number,
 )
-from vminlab.case.units import Dimension, parse_quantity, spell_in, spell_quantity
+from vminlab.case.units import DIMENSIONS, Dimension, parse_quantity, spell_in, spell_quantity
 from vminlab.errors import Code, InputError
 from vminlab.result.wording import choose, did_you_mean, listed, quote, squeeze
 
@@ -30,15 +30,6 @@ if TYPE_CHECKING:
     from vminlab.case.connections import Setting
     from vminlab.case.display import Units
 
-# The widest range of each dimension that is not surely a mistake, in SI units.
-_PLAUSIBLE: dict[Dimension, tuple[float, float]] = {
-    "pressure": (1e-3, 1e9),
-    "pressure difference": (0.0, 1e9),
-    "temperature": (1.0, 5000.0),
-    "temperature difference": (0.0, 200.0),
-    "molar mass": (1e-3, 10.0),
-    "length": (0.02, 30.0),
-}
 _squeezed = lru_cache(maxsize=1024)(squeeze)
 
 
@@ -191,7 +182,7 @@ class Quantity(Kind):
     def __init__(self, dimension: Dimension, limits: tuple[float, float] | None = None) -> None:
         self.dimension = dimension
         self.metavar = dimension.split()[0].upper()
-        self.low, self.high = limits or _PLAUSIBLE.get(dimension, (-float("inf"), float("inf")))
+        self.low, self.high = limits or DIMENSIONS[dimension].limits
 
     def read(self, value: Any, what: str, setting: Setting) -> float:
         quantity = parse_quantity(value, self.dimension, what)
@@ -331,14 +322,8 @@ class Record(Table):
     """A table whose keys are declared by the fields of a dataclass, which holds their values."""
 
     def __init__(self, record_type: Any, noun: str, example: str, metavar: str | None = None):
+        super().__init__(declared_keys(record_type), noun, example, metavar)
         self.record_type = record_type
-        self.noun = noun
-        self.example = example
-        self.metavar = metavar
-
-    @cached_property
-    def keys(self) -> Mapping[str, Key]:  # type: ignore[override]
-        return declared_keys(self.record_type)
 
     def build(self, values: dict[str, Any], setting: Setting) -> Any:
         return self.record_type(**values)
@@ -371,9 +356,10 @@ def write_values(
     written = {}
     for name, key in keys.items():
         value = getattr(record, key.field)
-        if value is None or (isinstance(value, bool | str | tuple) and not value):
+        is_default = value == key.default
+        if value is None or (is_default and isinstance(value, bool | str | tuple) and not value):
             continue
-        if value != key.default or style.units is None or name in kept:
+        if not is_default or style.units is None or name in kept:
             written[name] = key.kind.write(value, style)
     return {name: value for name, value in written.items() if value not in (None, {})}
 

@@ -212,18 +212,3 @@ def fraction_unit(text: str) -> FractionUnit | None:
     if rest in _BASIS_OF or rest in _PLAIN_FRACTION:
         return FractionUnit(_EXPONENTS[scale], _BASIS_OF.get(rest))
     return None
-
-
-def fraction_unit_within(heading: str) -> FractionUnit:
-    """Find the unit of a fraction among the other words of a table's heading.
-
-    >>> fraction_unit_within("Propane in liquid, mass %")
-    FractionUnit(exponent=-2, basis='mass')
-    """
-    text = tidy(heading).lower()
-    exponent = next(exponent for scale, exponent in _EXPONENTS.items() if scale in text)
-    if re.search(r"(?<![a-z])(lv(?![a-z])|liq\w*[ .]*vol|volume)", text):
-        return FractionUnit(exponent, "volume")
-    if re.search(r"(?<![a-z])(mass|weight|wt|w/w|ppmw|g/k?g|kg/kg)|%w", text):
-        return FractionUnit(exponent, "mass")
-    return FractionUnit(exponent, "mole" if "mol" in text else None)

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from functools import lru_cache
 from numbers import Real
-from typing import Any, Literal, NamedTuple, TypeVar
+from typing import Any, Literal, NamedTuple
 
 from vminlab.case.numerals import Basis, parse_number, rounded, spell_number, split_number
 from vminlab.case.unit_tables import (
@@ -31,7 +31,6 @@ from vminlab.case.unit_tables import (
 from vminlab.errors import Code, InputError
 from vminlab.result.wording import quote, tidy
 
-T = TypeVar("T")
 Dimension = Literal[
     "pressure",
     "pressure difference",
@@ -48,20 +47,38 @@ Dimension = Literal[
 ]
 StandardPhase = Literal["gas", "liquid"]
 
-# The SI unit of each dimension, and examples for messages.
-_DIMENSIONS: dict[Dimension, tuple[str, str]] = {
-    "pressure": ("Pa", '"745 kPa", "6.4 barg" or "108 psia"'),
-    "pressure difference": ("Pa", '"20 kPa" or "3 psi"'),
-    "temperature": ("K", '"350 K", "77 °C" or "170 °F"'),
-    "temperature difference": ("K", '"10 K" or "18 °F"'),
-    "flow": ("mol/s", '"100 kmol/h", "12 t/h", "80 m3/h" or "5000 Nm3/h"'),
-    "molar mass": ("kg/mol", '"170 g/mol"'),
-    "heat capacity": ("J/mol/K", '"250 J/mol/K" or "45 Btu/lbmol/°F"'),
-    "molar energy": ("J/mol", '"800 cal/mol" or "3350 J/mol"'),
-    "duty": ("W", '"40 kW", "5 Gcal/h" or "20 MMBtu/h"'),
-    "length": ("m", '"3.2 m", "600 mm" or "24 in"'),
-    "price": ("USD/J", '"8 USD/GJ", "0.08 USD/kWh" or "7 USD/MMBtu"'),
-    "CO2 factor": ("kg/J", '"66 kg/GJ" or "0.4 kg/kWh"'),
+
+class Measure(NamedTuple):
+    """How one dimension is typed and written.
+
+    `example` is for messages. A case is written in one of the `common` units, if that makes the
+    number short. A key's value beyond the `limits`, which are in SI units, is surely a mistake.
+    """
+
+    si_unit: str
+    example: str
+    common: tuple[str, ...] = ()
+    limits: tuple[float, float] = (-math.inf, math.inf)
+
+
+DIMENSIONS: dict[Dimension, Measure] = {
+    "pressure": Measure(
+        "Pa",
+        '"745 kPa", "6.4 barg" or "108 psia"',
+        ("bar", "barg", "atm", "psia", "psig", "mmHg"),
+        (1e-3, 1e9),
+    ),
+    "pressure difference": Measure("Pa", '"20 kPa" or "3 psi"', ("kPa", "psi", "mmHg"), (0, 1e9)),
+    "temperature": Measure("K", '"350 K", "77 °C" or "170 °F"', ("°C", "°F"), (1, 5000)),
+    "temperature difference": Measure("K", '"10 K" or "18 °F"', ("K", "°F"), (0, 200)),
+    "flow": Measure("mol/s", '"100 kmol/h", "12 t/h", "80 m3/h" or "5000 Nm3/h"'),
+    "molar mass": Measure("kg/mol", '"170 g/mol"', ("g/mol",), (1e-3, 10)),
+    "heat capacity": Measure("J/mol/K", '"250 J/mol/K" or "45 Btu/lbmol/°F"'),
+    "molar energy": Measure("J/mol", '"800 cal/mol" or "3350 J/mol"'),
+    "duty": Measure("W", '"40 kW" or "20 MMBtu/h"', ("kW", "Gcal/h", "MMBtu/h", "GJ/h")),
+    "length": Measure("m", '"3.2 m", "600 mm" or "24 in"', ("m", "ft", "in"), (0.02, 30)),
+    "price": Measure("USD/J", '"8 USD/GJ" or "0.08 USD/kWh"', ("USD/GJ", "USD/kWh", "USD/MMBtu")),
+    "CO2 factor": Measure("kg/J", '"66 kg/GJ" or "0.4 kg/kWh"', ("kg/GJ", "kg/kWh")),
 }
 # The dimensions whose units are one unit over another.
 _RATIOS: dict[Dimension, tuple[Mapping[str, float], Mapping[str, float]]] = {
@@ -142,7 +159,7 @@ def parse_quantity(
     >>> parse_quantity("18 °F", "temperature difference", "--approach")
     10.0
     """
-    si_unit, example = _DIMENSIONS[dimension]
+    example = DIMENSIONS[dimension].example
     digits, unit = split_number(text) if isinstance(text, str) else (text, "")
     if not isinstance(digits, str | Real | Decimal) or digits == "":
         raise InputError(
@@ -157,7 +174,7 @@ def parse_quantity(
             Code.BAD_UNIT,
         )
     if isinstance(text, SINumber) or (number == 0 and dimension in _MAY_BE_ZERO):
-        unit = unit or si_unit
+        unit = unit or DIMENSIONS[dimension].si_unit
     if not unit:
         raise InputError(f"{what}: {number:g} has no unit. Add one, like {example}.", Code.BAD_UNIT)
     value = find_unit(unit, dimension, what, size).to_si(number)
@@ -182,7 +199,7 @@ def spell_quantity(value: float, dimension: Dimension) -> str:
     >>> spell_quantity(745e3, "pressure")
     '745000 Pa'
     """
-    si_unit = _DIMENSIONS[dimension][0]
+    si_unit = DIMENSIONS[dimension].si_unit
     if si_unit.endswith("/J") and 1e-15 < value < 1:
         per_GJ = f"{value * 1e9:.10g} {si_unit.replace('/J', '/GJ')}"
         if parse_quantity(per_GJ, dimension, dimension) == value:
@@ -234,7 +251,7 @@ def find_unit(text: str, dimension: Dimension, what: str, size: float | None = N
     if unit is None:
         raise InputError(
             f"{what}: {quote(tidy(text))} is not a unit of {dimension}. "
-            f"Write it like {_DIMENSIONS[dimension][1]}.",
+            f"Write it like {DIMENSIONS[dimension].example}.",
             Code.BAD_UNIT,
         )
     if dimension != "flow":
@@ -310,7 +327,7 @@ def _compact(unit: str) -> str:
     return re.sub(r"[ ()\[\]^*_.,-]", "", tidy(unit).lower().replace(" per ", "/"))
 
 
-def _look_up(word: str, table: Mapping[str, T]) -> Any:
+def _look_up(word: str, table: Mapping[str, Any]) -> Any:
     """Return the table's entry for a word, which may be a plural, or None."""
     return table.get(word) or table.get(word.removesuffix("s"))
 
