@@ -137,7 +137,7 @@ def test_total_reflux_is_no_bound_on_specs_that_leave_the_keys_open(make_case, k
 
 def logged_steps(caplog):
     """Return the Newton steps of all the solves in the solver's log."""
-    return sum(map(int, re.findall(r"stages, (\d+) steps", caplog.text)))
+    return sum(map(int, re.findall(r"nodes, (\d+) steps", caplog.text)))
 
 
 def test_the_log_accounts_for_every_newton_step(make_case, caplog):

@@ -1,6 +1,5 @@
 """Ways to reach a solution from an easier one: from shorter columns, in time, or along a spec."""
 
-import logging
 from collections.abc import Iterator
 from contextlib import suppress
 
@@ -9,13 +8,17 @@ import numpy as np
 from vminlab.bridge.flowsheet import tuning
 from vminlab.bridge.flowsheet.initial_flows import flat_profile, holding_equations
 from vminlab.bridge.flowsheet.problem import Problem
-from vminlab.bridge.flowsheet.solution import IterationLimitError, Search, Solution, converged
+from vminlab.bridge.flowsheet.solution import (
+    IterationLimitError,
+    Search,
+    Solution,
+    converged,
+    logger,
+)
 from vminlab.bridge.flowsheet.state import State, restaged, stretched
 from vminlab.bridge.flowsheet.tuning import CONTINUATION_STEPS, Steer
 from vminlab.kernel.records import Equation
 from vminlab.result.arrays import Array
-
-logger = logging.getLogger(__name__)
 
 TOWARD, AWAY = 1, -1  # the direction in which a continuation sets off, relative to its spec
 NUDGE = 1e-7  # added to a spec's level, so that a continuation that starts on it has a direction
@@ -128,7 +131,7 @@ def solutions_near(state: State, problem: Problem, search: Search) -> Iterator[S
 
     That problem may have fewer stages, or a slightly different mixture.
     """
-    logger.debug("Starting from a similar column of %d stages", state.layout.size)
+    logger.debug("Starting from a similar column of %d nodes", state.layout.size)
     layout = problem.network.layout
     time_step = tuning.NEAR_TIME_STEP * max(layout.size / tuning.NEAR_TIME_STEP_NODES, 1) ** 2
     for start in _starts_near(state, problem):
@@ -168,6 +171,7 @@ def missing_one_spec(closest: Solution, search: Search) -> Iterator[Solution]:
     problem = closest.problem
     with suppress(IterationLimitError):
         for k in np.argsort(closest.gaps)[::-1][:2].tolist():
+            logger.debug("Holding all the specs except spec %d", k + 1)
             others = [*problem.equations[:k], *problem.equations[k + 1 :]]
             found = search.converge(problem, closest.outcome.state, others, tuning.FEW_STEPS)
             if converged(found) and (measured := search.measured(problem, found.outcome.state)):

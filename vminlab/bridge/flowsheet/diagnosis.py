@@ -1,6 +1,5 @@
 """The reason why no column meets the specs. A cause is named only after it has been checked."""
 
-import logging
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
@@ -20,7 +19,7 @@ from vminlab.bridge.flowsheet.initial_flows import initial_flows
 from vminlab.bridge.flowsheet.physical_checks import NEAR_CRITICAL, of_column, refuse_wrong_cooling
 from vminlab.bridge.flowsheet.problem import Problem
 from vminlab.bridge.flowsheet.shortcut import Shortcut, from_estimates
-from vminlab.bridge.flowsheet.solution import IterationLimitError, Search, Solution
+from vminlab.bridge.flowsheet.solution import IterationLimitError, Search, Solution, logger
 from vminlab.bridge.flowsheet.stages import STAGES_PER_NMIN
 from vminlab.bridge.flowsheet.survey import has_more_vapour, starved_ratios
 from vminlab.bridge.flowsheet.total_reflux import least_stages
@@ -29,8 +28,6 @@ from vminlab.case.specs import FRACTION_KINDS, PURITY_KINDS, SPLIT_KINDS, Spec
 from vminlab.errors import Code, NoSolutionError, TooFewStagesError
 from vminlab.kernel.conventions import LIQUID, VAPOUR
 from vminlab.result.wording import listed, quote
-
-logger = logging.getLogger(__name__)
 
 ALMOST_ALL = 0.99  # of a stage's liquid or vapour
 SAME_FLOW = 0.01  # relative: a smaller difference would not show in the two digits of a duty

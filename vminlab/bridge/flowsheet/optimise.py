@@ -9,7 +9,6 @@ conditions (Lewis and Overton, 2013).
 Limits that need not bind are handled by an active-set method around that descent.
 """
 
-import logging
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -24,7 +23,13 @@ from vminlab.bridge.flowsheet.initial_flows import holding_equations, initial_fl
 from vminlab.bridge.flowsheet.network import Network
 from vminlab.bridge.flowsheet.problem import spec_equation, spec_weights, wall_ports
 from vminlab.bridge.flowsheet.product_flows import likely_cuts
-from vminlab.bridge.flowsheet.solution import IterationLimitError, Search, Solution, converged
+from vminlab.bridge.flowsheet.solution import (
+    IterationLimitError,
+    Search,
+    Solution,
+    converged,
+    logger,
+)
 from vminlab.bridge.flowsheet.state import TINY
 from vminlab.case.site import Limit
 from vminlab.case.specs import SPLIT_KINDS
@@ -32,8 +37,6 @@ from vminlab.errors import Caution, Code
 from vminlab.kernel.conventions import LIQUID, VAPOUR
 from vminlab.kernel.records import Equation
 from vminlab.result.arrays import Array
-
-logger = logging.getLogger(__name__)
 
 AT_BOUND = 0.01  # a split this close to 0 or 1 gets a warning
 NO_SLOPE = 1e-12

@@ -5,7 +5,6 @@ the easy edge of their bands, and then at the hard edge. A *way* is a position b
 is 1 at the easy edge, 0 for the model itself, and −1 at the hard edge.
 """
 
-import logging
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -21,7 +20,7 @@ from vminlab.bridge.flowsheet.optimise import descend
 from vminlab.bridge.flowsheet.problem import Problem, problem_for
 from vminlab.bridge.flowsheet.result import ColumnResult, Range, Uncertainty, case_as_solved
 from vminlab.bridge.flowsheet.shortcut import shortcut_for
-from vminlab.bridge.flowsheet.solution import IterationLimitError, Search, Solution
+from vminlab.bridge.flowsheet.solution import IterationLimitError, Search, Solution, logger
 from vminlab.bridge.flowsheet.state import TINY, State, restaged, stretched
 from vminlab.bridge.flowsheet.strategy import converge
 from vminlab.bridge.fluid.azeotropes import azeotropes
@@ -40,8 +39,6 @@ from vminlab.case.specs import SPLIT_KINDS
 from vminlab.errors import NoSolutionError
 from vminlab.kernel.conventions import LIQUID
 from vminlab.result.arrays import Array
-
-logger = logging.getLogger(__name__)
 
 EASY, HARD = 1, -1
 SAMPLES = np.linspace(0, 1, 9)[:, None]  # of the column's range of composition, where α is taken

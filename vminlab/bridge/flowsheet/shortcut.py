@@ -3,7 +3,6 @@
 The flows here are per mole of the column's own feed.
 """
 
-import logging
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -17,7 +16,7 @@ import numpy as np
 from vminlab.bridge.flowsheet import tuning
 from vminlab.bridge.flowsheet.network import Network
 from vminlab.bridge.flowsheet.problem import Problem, ratio_equation, spec_weights
-from vminlab.bridge.flowsheet.solution import Search, Solution
+from vminlab.bridge.flowsheet.solution import Search, Solution, logger
 from vminlab.bridge.flowsheet.state import TINY
 from vminlab.bridge.fluid.flash import saturate
 from vminlab.bridge.fluid.mixture import ABSENT
@@ -35,8 +34,6 @@ from vminlab.ideal.underwood.solve import operating_points
 from vminlab.kernel.records import Ends
 from vminlab.kernel.start import start
 from vminlab.result.arrays import Array
-
-logger = logging.getLogger(__name__)
 
 ROUNDING = 1e-6  # of a logit: specs that are this close to possible are tried, and not refused
 TAIL = 1e-9  # stands for a recovery or a flow that is zero in a column of infinite length

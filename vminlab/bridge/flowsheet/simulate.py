@@ -1,6 +1,5 @@
 """The way into the solver: it checks a case, fills in its default stages, and solves it."""
 
-import logging
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from math import ceil, inf, log
@@ -18,6 +17,7 @@ from vminlab.bridge.flowsheet.impossible_specs import (
 from vminlab.bridge.flowsheet.problem import problem_for
 from vminlab.bridge.flowsheet.result import ColumnResult, Profile
 from vminlab.bridge.flowsheet.shortcut import shortcut_for
+from vminlab.bridge.flowsheet.solution import logger
 from vminlab.bridge.flowsheet.stages import (
     STAGES_PER_NMIN,
     check_feed_stage,
@@ -42,8 +42,6 @@ from vminlab.errors import Caution, Code, InputError, NoSolutionError, TooFewSta
 from vminlab.ideal import IdealFeed
 from vminlab.result.arrays import Array
 from vminlab.result.wording import listed
-
-logger = logging.getLogger(__name__)
 
 # The largest product of a flowsheet's stages and its components. It is that of the largest column.
 MAX_SIZE = MAX_STAGES * MAX_COMPONENTS
@@ -111,6 +109,7 @@ def feed_case(case: Case) -> Case:
         side_draws=(),
         side_duties=(),
         decanter=False,
+        inherits=(),
     )
     warning = Caution(
         "This study uses only the case's feed. It ignores the stages, the specs and the other "

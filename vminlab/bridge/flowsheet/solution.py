@@ -21,7 +21,7 @@ from vminlab.kernel.newton import newton
 from vminlab.kernel.records import Equation, Outcome, Port
 from vminlab.result.arrays import Array
 
-logger = logging.getLogger(__name__)
+logger = logging.getLogger("vminlab.solver")  # one name for all its modules, so the lines align
 
 NO_FLOW = 1e6 * SHUT  # a smaller flow is the trickle that the kernel leaves in a shut stream
 
@@ -255,11 +255,11 @@ class Search:
         self.allowance -= step_work * max(outcome.steps, 1)
         self.steps += outcome.steps
         if outcome.status == FAILED:
-            logger.debug("  %d stages, %d steps: failed", network.layout.size, outcome.steps)
+            logger.debug("  %d nodes, %d steps: failed", network.layout.size, outcome.steps)
             return None
         levels = zip(outcome.levels.tolist(), equations, strict=False)
         residual = hypot(*[level - equation.level for level, equation in levels])
         logger.debug(
-            "  %d stages, %d steps: residual %.2g", network.layout.size, outcome.steps, residual
+            "  %d nodes, %d steps: residual %.2g", network.layout.size, outcome.steps, residual
         )
         return Solution(problem, outcome, residual)

@@ -4,7 +4,6 @@ Specs on compositions can have several steady states, or can hardly fix the colu
 can also be met by making almost none of a product, which is then said to have *vanished*.
 """
 
-import logging
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
@@ -19,14 +18,18 @@ from vminlab.bridge.flowsheet.optimise import descend, starts_at_other_splits
 from vminlab.bridge.flowsheet.physical_checks import HARMLESS_TRACE
 from vminlab.bridge.flowsheet.problem import Problem, fraction_in_feed, ratio_equation
 from vminlab.bridge.flowsheet.shortcut import Shortcut, from_estimate
-from vminlab.bridge.flowsheet.solution import IterationLimitError, Search, Solution, converged
+from vminlab.bridge.flowsheet.solution import (
+    IterationLimitError,
+    Search,
+    Solution,
+    converged,
+    logger,
+)
 from vminlab.case.flowsheet import column_of
 from vminlab.case.specs import PURITY_KINDS, RATIO_KINDS, SPLIT_KINDS, Spec
 from vminlab.errors import Caution, Code, NoSolutionError, TooFewStagesError
 from vminlab.kernel.conventions import WATER_LAYER
 from vminlab.result.wording import quote
-
-logger = logging.getLogger(__name__)
 
 DISTINCT = 5e-4  # two solutions differ if their heats do by this share, or a flow by this much
 LOOSE_SENSITIVITY = 30.0  # above this, a change of 1% in a spec moves V_T by about a third

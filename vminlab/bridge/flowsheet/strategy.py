@@ -34,7 +34,7 @@ from vminlab.bridge.flowsheet.shortcut import (
     from_estimates,
     shortcut_for,
 )
-from vminlab.bridge.flowsheet.solution import IterationLimitError, Search, Solution
+from vminlab.bridge.flowsheet.solution import IterationLimitError, Search, Solution, logger
 from vminlab.bridge.flowsheet.state import State, restaged
 from vminlab.bridge.flowsheet.steady_states import (
     least_heat_keeping_product,
@@ -52,8 +52,6 @@ from vminlab.case.flowsheet import column_named, parts_in_order
 from vminlab.case.model import Case
 from vminlab.errors import Caution, NoSolutionError, code_of
 from vminlab.result.wording import listed, quote
-
-logger = logging.getLogger(__name__)
 
 
 class Solved(NamedTuple):
@@ -137,7 +135,7 @@ def solve(problem: Problem, near: Sequence[State] = ()) -> Solved:
     network = problem.network
     if logger.isEnabledFor(logging.DEBUG):
         specs = ", ".join(spec.describe(network.case.names) for spec in problem.specs)
-        logger.debug("Solving %d stages for the specs: %s", network.layout.size, specs or "none")
+        logger.debug("Solving %d nodes for the specs: %s", network.layout.size, specs or "none")
     shortcut = shortcut_for(problem)
     search = Search.allowing(1.0, network)
     first = converge(problem, shortcut, search, near)

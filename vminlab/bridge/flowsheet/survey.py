@@ -5,7 +5,6 @@ starts. So the search ends early only for specs that ask for a separation, and o
 method has come no closer.
 """
 
-import logging
 from collections.abc import Iterator, Sequence
 from math import log
 from typing import NamedTuple
@@ -22,11 +21,15 @@ from vminlab.bridge.flowsheet.shortcut import (
     from_estimate,
     from_estimates,
 )
-from vminlab.bridge.flowsheet.solution import IterationLimitError, Search, Solution, converged
+from vminlab.bridge.flowsheet.solution import (
+    IterationLimitError,
+    Search,
+    Solution,
+    converged,
+    logger,
+)
 from vminlab.bridge.flowsheet.state import TINY
 from vminlab.case.specs import PURITY_KINDS, RATIO_KINDS, Spec
-
-logger = logging.getLogger(__name__)
 
 
 class Survey(NamedTuple):
@@ -102,6 +105,9 @@ def _from_the_dry_edge(
     """
     on_vapour, on_product = sorted(problem.specs, key=lambda spec: spec.of is not None)
     starved = _starved_spec(on_vapour, estimates[0], problem.network.feed.q)
+    logger.debug(
+        "Solving first with %s=%.2g in place of the other spec", starved.kind, starved.value
+    )
     at_edge = Problem(problem.network, (on_product, starved))
     tries = (from_estimate(at_edge, each, search, tuning.SURVEY_STEPS) for each in estimates)
     edge = next(filter(converged, tries), None)

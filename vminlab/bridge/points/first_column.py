@@ -4,7 +4,6 @@ The two impurities of a sharp split fix its column, so these methods look for no
 If they fail, they do not look for the cause. The column may be short: `pinch.py` lengthens it.
 """
 
-import logging
 from contextlib import suppress
 from math import ceil, log, sqrt
 
@@ -25,7 +24,13 @@ from vminlab.bridge.flowsheet.shortcut import (
     from_estimate,
     shortcut_for,
 )
-from vminlab.bridge.flowsheet.solution import IterationLimitError, Search, Solution, converged
+from vminlab.bridge.flowsheet.solution import (
+    IterationLimitError,
+    Search,
+    Solution,
+    converged,
+    logger,
+)
 from vminlab.bridge.flowsheet.stages import (
     FEWEST_DEFAULT_STAGES,
     STAGES_PER_NMIN,
@@ -47,8 +52,6 @@ from vminlab.case.specs import NO_REFLUX
 from vminlab.errors import NoSolutionError
 from vminlab.kernel.conventions import VAPOUR
 from vminlab.result.arrays import Array, Rows
-
-logger = logging.getLogger(__name__)
 
 TRACE = 1e-20  # the mole fraction in the bottoms of a component that goes to the top
 

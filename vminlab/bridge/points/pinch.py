@@ -4,7 +4,6 @@ At the least vapour, each section of a column has a pinch. 4·Nmin stages usuall
 They do not if a key is scarce or if α falls toward one end, and V_T can then be a quarter too high.
 """
 
-import logging
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import replace
@@ -18,7 +17,7 @@ from vminlab.bridge.flowsheet.continuation import solutions_near
 from vminlab.bridge.flowsheet.problem import problem_for
 from vminlab.bridge.flowsheet.result import ColumnResult
 from vminlab.bridge.flowsheet.shortcut import shortcut_for
-from vminlab.bridge.flowsheet.solution import IterationLimitError, Search, Solution
+from vminlab.bridge.flowsheet.solution import IterationLimitError, Search, Solution, logger
 from vminlab.bridge.flowsheet.stages import hardest_pair
 from vminlab.bridge.flowsheet.state import TINY
 from vminlab.bridge.flowsheet.strategy import Solved, converge
@@ -28,8 +27,6 @@ from vminlab.case.model import Case
 from vminlab.case.specs import NO_BOILUP, NO_REFLUX
 from vminlab.errors import Caution, Code, NoSolutionError
 from vminlab.result.arrays import Array
-
-logger = logging.getLogger(__name__)
 
 
 def lengthened_case(

@@ -1,6 +1,5 @@
 """The rigorous column of one sharp split, or the reason why there is none."""
 
-import logging
 from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
@@ -12,7 +11,7 @@ from vminlab.bridge.flowsheet.problem import problem_for
 from vminlab.bridge.flowsheet.result import ColumnResult
 from vminlab.bridge.flowsheet.shortcut import shortcut_for
 from vminlab.bridge.flowsheet.simulate import simulate
-from vminlab.bridge.flowsheet.solution import Search
+from vminlab.bridge.flowsheet.solution import Search, logger
 from vminlab.bridge.flowsheet.stages import FEWEST_DEFAULT_STAGES, first_tray, middle_stage
 from vminlab.bridge.flowsheet.strategy import Solved, converge
 from vminlab.bridge.fluid.azeotropes import least_alpha
@@ -34,8 +33,6 @@ from vminlab.case.model import Case
 from vminlab.case.specs import NO_BOILUP, NO_REFLUX
 from vminlab.errors import Caution, Code, InputError, NoSolutionError
 from vminlab.ideal import IdealFeed, solve_specs
-
-logger = logging.getLogger(__name__)
 
 NEARLY_AZEOTROPIC = 1.05  # α
 # The columns with no reflux or no boil-up that were tried, by their specs and their stages above
