@@ -10,13 +10,15 @@ import tempfile
 from dataclasses import replace
 from pathlib import Path
 
+from matplotlib.figure import Figure
+
 import vminlab
 from vminlab.case.columns import Column, SideDraw, SideDuty
 from vminlab.case.connections import HeatPump, Transfer
 from vminlab.cli import main
 from vminlab.report.arrangement_plots import TITLES
 from vminlab.report.canvas import REAL
-from vminlab.report.figures import house_style, new_figure, save_figure
+from vminlab.report.figures import house_style, save_figure
 from vminlab.report.flowsheet import Sheet, draw
 from vminlab.report.sketches import scheme_sketch
 from vminlab.studies.arrangements import FOR_THREE, FOR_TWO
@@ -102,7 +104,7 @@ def sketches() -> None:
         ("further", FURTHER, 4),
     ):
         down = -(-len(names) // across)
-        figure = new_figure(12, 2.7 * down)
+        figure = Figure((12, 2.7 * down), layout="constrained")
         for place, name in enumerate(names, 1):
             axes = figure.add_subplot(down, across, place)
             axes.set_title(f"{name}: {TITLES[name]}" if name in TITLES else name)

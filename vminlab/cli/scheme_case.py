@@ -38,7 +38,7 @@ def check_case_file(
 def write_case_file(study: "Ranking", name: str | None, path: Path | None, force: bool) -> None:
     """Write the named scheme's case, if the user asked for one."""
     if name and path:
-        from vminlab.report.origin import case_toml
+        from vminlab.case.model import case_toml
         from vminlab.storage.files import write_output
 
         write_output(path, f"{case_toml(study.case_of(name))}\n".encode(), force)

@@ -7,7 +7,7 @@ HTML report and the workbook show it in the case's units, and `to_frame()` gives
 import math
 import re
 from collections.abc import Iterable, Sequence
-from dataclasses import InitVar, dataclass, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Literal
 
@@ -174,24 +174,9 @@ class Table:
     """
 
     title: str
-    series: Sequence["Series | Heading | tuple[Heading, Sequence[Cell]] | None"]
-    old_rows: InitVar[Sequence[Sequence[Cell]] | None] = None
+    series: Sequence[Series | None]
     main: bool = False
     detail: bool = False
-
-    def __post_init__(self, old_rows: Sequence[Sequence[Cell]] | None) -> None:
-        every: list[Any] = list(self.series)
-        if old_rows is not None:
-            every = [(each, [row[k] for row in old_rows]) for k, each in enumerate(every)]
-        for k, each in enumerate(every):
-            if isinstance(each, tuple):
-                old, cells = each
-                name, unit = old.title, PLAIN
-                if old.key and name.endswith("]"):
-                    name, _, inner = name[:-1].rpartition(" [")
-                    unit = Quantity(inner)
-                every[k] = Series(name, cells, unit, old.format or ".17g", key=old.key)
-        object.__setattr__(self, "series", every)
 
     @classmethod
     def of_rows(
@@ -206,7 +191,7 @@ class Table:
         return [
             each
             for each in self.series
-            if isinstance(each, Series) and each.only in (None, use)
+            if each and each.only in (None, use)
             if not each.optional or any(value not in (None, "") for value in each.values)
         ]
 
@@ -214,10 +199,6 @@ class Table:
     def columns(self) -> list[Series]:
         """Return the columns that a reader sees."""
         return self._columns_for("page")
-
-    @property
-    def headings(self) -> list[Series]:
-        return self.columns
 
     @property
     def frame_columns(self) -> list[Series]:
@@ -308,27 +289,3 @@ def split_columns(widths: Sequence[int], room: int, gap: int) -> list[list[int]]
             groups.append([0])
         groups[-1].append(column)
     return groups
-
-
-# OLD FORMS
-
-
-@dataclass(frozen=True)
-class Heading:
-    title: str
-    format: str = ".4g"
-    key: str = ""
-
-    def show(self, cell: Cell) -> str:
-        if cell is None or isinstance(cell, str):
-            return printable(cell or "")
-        return "" if math.isnan(cell) else format_number(cell, self.format)
-
-
-def table_of(
-    title: str,
-    columns: Sequence[Series | tuple[Heading, Sequence[Cell]]],
-    main: bool = False,
-    detail: bool = False,
-) -> Table:
-    return Table(title, columns, main=main, detail=detail)

@@ -63,7 +63,7 @@ def _content(result: Result, suffix: str) -> bytes:
 
 def _toml_text(result: Result) -> str:
     """Return the case that a result offers as `case_to_save`, or else the one that it came from."""
-    from vminlab.report.origin import case_toml
+    from vminlab.case.model import case_toml
 
     case = getattr(result, "case_to_save", None) or getattr(result, "case", None)
     if case is None:

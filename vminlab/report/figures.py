@@ -4,8 +4,6 @@ import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager
 from functools import partial
-from importlib import import_module
-from importlib.util import find_spec
 from io import BytesIO
 from typing import Any, Literal
 
@@ -132,21 +130,8 @@ def render(figure: Figure, format: str, dpi: int = DPI) -> bytes:
         return drawn("ignore", "none")
 
 
-def new_figure(width: float = 8.0, height: float = 5.5) -> Figure:
-    return Figure(figsize=(width, height), layout="constrained")
-
-
 def _views(kind: str) -> dict[str, Callable[[Any, Canvas], None]]:
-    module = module_of(kind)
-    if not hasattr(module, "is_old"):
-        return dict(getattr(module, "VIEWS", {}))
-    name = f"vminlab.report.plots.{kind}"
-    old = import_module(name).VIEWS if find_spec(name) else {}
-
-    def adapted(view: Any, result: Any, canvas: Canvas) -> None:
-        canvas.figure = view(result)
-
-    return {k: partial(adapted, v) for k, v in old.items()}
+    return getattr(module_of(kind), "VIEWS", {})
 
 
 def draw_view(result: Result, view: str, canvas: Canvas) -> Figure | None:

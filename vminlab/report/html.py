@@ -14,8 +14,7 @@ from matplotlib.figure import Figure
 from vminlab.report.canvas import PHONE_WIDTH, Canvas
 from vminlab.report.document import Block, Page, Table, Verbatim, Verdict, printable, split_columns
 from vminlab.report.figures import all_figures, draw_view, plot, render
-from vminlab.report.kinds import page_of
-from vminlab.report.origin import case_text, kij_tables, versions_sentence
+from vminlab.report.kinds import appendix_of, page_of
 from vminlab.result import Result
 
 MOST_ROWS = 5000  # of one table
@@ -67,7 +66,8 @@ class _Picture:
 def report_text(result: Result) -> str:
     """Return the report: a page that needs no other file, no network and no script."""
     page = page_of(result)
-    details = [*page.parts()[1], *kij_tables(result)]
+    appendix = appendix_of(result)
+    details = [*page.parts()[1], *appendix.pair_tables]
     details.sort(key=lambda block: isinstance(block, Table) and len(block.rows) > SHORT_TABLE)
     pictures = [_picture(result, *each) for each in all_figures(result, PAPER_WIDTH)]
     return _render(
@@ -76,8 +76,8 @@ def report_text(result: Result) -> str:
         result.warnings,
         pictures,
         details=list(map(_for_template, details)),
-        case=case_text(result),
-        versions=versions_sentence(result),
+        case=appendix.case,
+        versions=appendix.versions,
     )
 
 

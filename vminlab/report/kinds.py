@@ -1,21 +1,21 @@
-"""The kinds of result, and how a saved result is opened.
+"""The kinds of result: how each is shown, and how a saved one is opened.
 
 Each kind has one module in this folder, with the kind's name. That module defines:
 
 - `RESULT`, the result's class;
 - `page(result)`, which returns its `Page`;
-- `VIEWS`, which maps each plot's name to a function `draw(result, canvas)`. A function that
-  draws nothing does not apply to that result. The first view that applies is the main plot.
+- `VIEWS`, if it has plots. This maps each view's name to a function `draw(result, canvas)`. A view
+  that draws nothing does not apply to that result. The first view that applies is the main plot.
 """
 
 import json
+from dataclasses import dataclass
 from importlib import import_module
 from importlib.util import find_spec
-from types import SimpleNamespace
 from typing import Any
 
 from vminlab.errors import Code, InputError
-from vminlab.report.document import Page
+from vminlab.report.document import Page, Table
 from vminlab.result import Result
 from vminlab.storage.files import PathLike, as_path, read_file
 from vminlab.storage.text import decode_text
@@ -29,24 +29,40 @@ def module_of(kind: str) -> Any:
     name = f"vminlab.report.{kind}"
     if kind.isidentifier() and find_spec(name) and hasattr(import_module(name), "RESULT"):
         return import_module(name)
-    return _old_module(kind)
-
-
-def _old_module(kind: str) -> Any:
-    name = f"vminlab.report.pages.{kind}"
-    if not (kind.isidentifier() and find_spec(name)):
-        return None
-    page, classes = import_module(name).page, [Result]
-    for each in classes:
-        classes += each.__subclasses__()
-    found = next((each for each in classes if getattr(each, "kind", "") == kind), None)
-    return found and SimpleNamespace(RESULT=found, page=page, is_old=True)
+    return None
 
 
 def page_of(result: Result) -> Page:
     """Return the page of any result."""
     page: Page = module_of(result.kind).page(result)
     return page
+
+
+@dataclass(frozen=True)
+class Appendix:
+    """What a result was computed from. A report and a workbook end with it."""
+
+    pair_tables: list[Table]
+    case: str  # as TOML, or empty if the result has no case
+    versions: str  # a sentence; they may be older than the versions that show the result
+
+
+def appendix_of(result: Result) -> Appendix:
+    """Return a result's pair parameters, its case, and the versions that computed it."""
+    tables = []
+    case_text = ""
+    versions = {"vminlab": result.vminlab_version}
+    if fluid := getattr(result, "fluid", None):
+        from vminlab.report.mixture import pair_tables
+
+        tables = pair_tables(fluid)
+        versions |= fluid.versions
+    if case := getattr(result, "case", None):
+        from vminlab.case.model import case_toml
+
+        case_text = case_toml(case)
+    names = ", ".join(f"{name} {number}" for name, number in versions.items())
+    return Appendix(tables, case_text, f"Computed with {names}.")
 
 
 def load_result(path: PathLike) -> Result:

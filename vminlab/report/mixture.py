@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Sequence
 from itertools import combinations
-from typing import Any
 
 from vminlab.bridge.fluid.record import FluidRecord
 from vminlab.case.cuts import cuts_in_order, order_by_letter, products_of, short_name, spell_cut
@@ -107,7 +106,7 @@ def _pair_parameters(fluid: FluidRecord) -> str:
 
 
 def component_table(
-    case: Case, letters: Sequence[str], *extra: Any, with_feed: bool = True
+    case: Case, letters: Sequence[str], *extra: Series | None, with_feed: bool = True
 ) -> Table:
     """Tabulate what each name was taken to be, its share of the feed, and any `extra` columns."""
     units = DisplayUnits(case)

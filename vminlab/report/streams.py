@@ -35,20 +35,20 @@ def column_title(result: ColumnResult) -> str:
 
 
 def _feed_names(case: Case) -> list[str]:
-    count = len(case.feed_streams)
+    count = len(case.feeds)
     return ["feed"] if count == 1 else [f"feed {k + 1}" for k in range(count)]
 
 
 def feed_inlets(result: ColumnResult) -> list[Transfer]:
     """Return each feed's name, with the column and the stage that it enters."""
     stages = [feed.stage for feed in result.feeds] or [result.feed_stage]  # old files lack `feeds`
-    columns = [feed.column for feed in result.case.feed_streams]
+    columns = [feed.column for feed in result.case.feeds]
     return list(map(Transfer, _feed_names(result.case), columns, stages))
 
 
 def streams_of(result: ColumnResult) -> dict[str, Stream]:
     """Return every feed and outlet by name. A feed has the T and P at which the case gives it."""
-    names, given = _feed_names(result.case), result.case.feed_streams
+    names, given = _feed_names(result.case), result.case.feeds
     feeds = {
         name: replace(feed, T=own.feed_temperature or feed.T, P=own.feed_pressure or feed.P)
         for name, own, feed in zip(names, given, result.feeds, strict=False)

@@ -15,8 +15,7 @@ from openpyxl.styles import Alignment, Font
 from openpyxl.utils import get_column_letter
 
 from vminlab.report.document import Cell, Page, Table, printable
-from vminlab.report.kinds import page_of
-from vminlab.report.origin import case_text, kij_tables, versions_sentence
+from vminlab.report.kinds import Appendix, appendix_of, page_of
 from vminlab.result import Result
 
 NOTES = "Notes"
@@ -35,7 +34,8 @@ def workbook_content(result: Result) -> bytes:
     book = Workbook()
     book.remove(book.active)
     tables = sorted(page.tables, key=lambda table: table is not page.main_table)
-    tables += kij_tables(result)
+    appendix = appendix_of(result)
+    tables += appendix.pair_tables
     names = list(_sheet_names(tables))
     sheets = [book.create_sheet(name) for name in (*names, NOTES)]
     book.active = len(tables) if result.warnings else 0
@@ -43,7 +43,7 @@ def workbook_content(result: Result) -> bytes:
         sheet.sheet_view.tabSelected = sheet is book.active
     for sheet, table in zip(sheets, tables, strict=False):
         _write_table(sheet, table)
-    _write_notes(sheets[-1], result, page, dict(zip(names, tables, strict=True)))
+    _write_notes(sheets[-1], result, page, appendix, dict(zip(names, tables, strict=True)))
     return _content(book)
 
 
@@ -94,9 +94,10 @@ def _write_table(sheet: Any, table: Table) -> None:
         sheet.append([_cell(sheet, *pair) for pair in zip(row, formats, strict=True)])
 
 
-def _write_notes(sheet: Any, result: Result, page: Page, tables: dict[str, Table]) -> None:
+def _write_notes(
+    sheet: Any, result: Result, page: Page, appendix: Appendix, tables: dict[str, Table]
+) -> None:
     sheet.column_dimensions["A"].width = _NOTES_WIDTH
-    case = case_text(result)
     sections = [
         (page.title, _BOLD),
         *((f"Warning: {warning}", _ALARM) for warning in result.warnings),
@@ -106,8 +107,8 @@ def _write_notes(sheet: Any, result: Result, page: Page, tables: dict[str, Table
             for name, table in tables.items()
             if table.title and table.title != name
         ),
-        *([("Case", _BOLD), (case, None)] if case else []),
-        (versions_sentence(result), None),
+        *([("Case", _BOLD), (appendix.case, None)] if appendix.case else []),
+        (appendix.versions, None),
     ]
     for text, font in sections:
         for line in text.split("\n"):

@@ -7,7 +7,6 @@ from vminlab.bridge.flowsheet import simulate
 from vminlab.bridge.flowsheet.result import ColumnResult
 from vminlab.bridge.fluid.mixture import Mixture, mixture_of
 from vminlab.case.display import in_its_units
-from vminlab.case.flowsheet import columns_of
 from vminlab.case.model import Case, for_flasher
 from vminlab.studies.uncertainty import wide_interval_warnings
 
@@ -33,7 +32,7 @@ def solve_column(
     column = simulate.solve_column(case, flasher=flasher, near=near)
     if ranges and flasher is None:
         column = _with_intervals(column, case)
-    if case.feed_rate or case.site.utilities or any(each.diameter for each in columns_of(case)):
+    if case.feed_rate or case.site.utilities or any(each.diameter for each in case.columns):
         column = _with_equipment(column, mixture_of(case, flasher))
     return column
 

@@ -1,1 +1,0 @@
-"""Tables, sentences and lines that several pages and plots share."""
