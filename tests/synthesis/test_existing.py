@@ -125,3 +125,12 @@ def test_a_purity_replaces_the_specs_but_not_the_products_limits():
     with pytest.raises(InputError) as raised:
         options(METHANOL, purity=0.97)
     assert raised.value.code == Code.CONFLICT
+
+
+def test_better_trays_improve_each_section_by_a_third_of_its_gap():
+    sections = [{"first": 1, "last": 18, "value": 0.7}, {"first": 19, "last": 35, "value": 0.85}]
+    study = options(LPG.replace(murphree=sections))
+    better = study.option("better trays")
+    assert [each.value for each in better.case.efficiencies] == approx([0.8, 0.9])
+    assert solve_column(better.case).Q_reboiler == approx(better.Q_reboiler)
+    assert better.Q_reboiler < study.option("run to spec").Q_reboiler

@@ -25,7 +25,6 @@ from vminlab.equipment.costing import decanted_from, exchanger_area, flowsheet_c
 from vminlab.equipment.sizing import ratings_of
 from vminlab.equipment.utilities import reach_of
 from vminlab.errors import Code, NoSolutionError
-from vminlab.fitting.run_models import efficiencies_of, with_efficiencies
 from vminlab.result.arrays import Array
 from vminlab.result.costs import Costs, Exchanger
 from vminlab.synthesis import settings
@@ -218,9 +217,15 @@ def _preheat_the_feed(column: Revamp) -> Iterator[Revamp]:
 
 def _better_trays(column: Revamp) -> Iterator[Revamp]:
     case, vessel = column.case, column.present.vessels[0]
-    if case.murphree < 1:
-        old = efficiencies_of(case)
-        better = with_efficiencies(case, (old + settings.TRAY_IMPROVEMENT * (1 - old)).round(3))
+
+    def improved(efficiency: float) -> float:
+        return round(efficiency + settings.TRAY_IMPROVEMENT * (1 - efficiency), 3)
+
+    if case.efficiencies:
+        sections = tuple(replace(each, value=improved(each.value)) for each in case.efficiencies)
+        better = case.copy_with(columns=(case.column.with_efficiencies(sections),))
+    elif case.murphree < 1:
+        better = case.copy_with(murphree=improved(case.murphree))
     else:  # the same trays are now worth more equilibrium stages
         stages, feed_stage = case.column.stages, case.feed_stages[0]
         efficiency = case.site.tray_efficiency
