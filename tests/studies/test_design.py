@@ -1,3 +1,6 @@
+"""The design of one shell."""
+
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -100,7 +103,9 @@ def test_the_product_that_an_azeotrope_limits_is_named():
     )
     with pytest.raises(NoSolutionError, match="ethanol/water") as refusal:
         design(case)
-    assert refusal.value.code == Code.AZEOTROPE
+    assert refusal.value.code == Code.AZEOTROPE and not refusal.value.proven
+    x = float(re.search(r"x = (0\.\d+)", str(refusal.value))[1])
+    assert x == approx(0.894, abs=0.01)  # as measured
 
 
 @pytest.mark.parametrize(
