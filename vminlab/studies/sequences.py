@@ -401,7 +401,7 @@ def _with_outcome(
             column = replace(column, V=None, V_own_alpha=None)
         reason = f"There is no rigorous column. {outcome.reason}"
         return replace(column, mark=column.mark or "no column", reason=reason)
-    result, size, case = outcome
+    result, size, case = outcome.result, outcome.size, outcome.case
     return replace(
         column,
         stages=result.stages,

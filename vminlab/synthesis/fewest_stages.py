@@ -30,7 +30,7 @@ def fewest_stages(solver: SchemeSolver, limit: float, start: Trial, long_enough:
         if trial.heat <= limit and _stages(trial) <= _stages(best):
             best = trial
         if stride:
-            trial = _balanced(solver, trial, worth, stride)
+            trial = balanced(solver, trial, worth, stride)
     return _trimmed(solver, limit, best) if _is_short(best) else best
 
 
@@ -60,7 +60,7 @@ def _scaled_to(solver: SchemeSolver, limit: float, trial: Trial) -> tuple[Trial,
     return min(within, key=_stages, default=trial), worth
 
 
-def _balanced(solver: SchemeSolver, trial: Trial, worth: float, stride: float) -> Trial:
+def balanced(solver: SchemeSolver, trial: Trial, worth: float, stride: float) -> Trial:
     """Return the shell in which each section has as many stages as are worth their price."""
     price = worth / _stages(trial)
     _, *section_moves = stage_moves(solver.scheme)

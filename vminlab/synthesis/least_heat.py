@@ -4,7 +4,6 @@
 The same scheme, with the same products and pressures, therefore has the same heat in all three.
 """
 
-from dataclasses import replace
 from typing import NamedTuple
 
 from vminlab.bridge.flowsheet.assemble import result_of
@@ -19,6 +18,7 @@ from vminlab.errors import Caution, Code, NoSolutionError
 from vminlab.ideal.arrangements.sequences import Split
 from vminlab.synthesis import settings
 from vminlab.synthesis.estimate import Estimate
+from vminlab.synthesis.fewest_stages import balanced
 from vminlab.synthesis.rigorous import SchemeSolver, Trial
 from vminlab.synthesis.screen import at_least_heat
 from vminlab.synthesis.simple_columns import SimpleColumns, own_warnings
@@ -159,7 +159,10 @@ def least_heat(estimate: Estimate, *, is_hot_pressure_fixed: bool = False) -> Le
 
 def ever_longer(solver: SchemeSolver) -> tuple[list[Trial], bool]:
     """Return ever longer flowsheets of a scheme, and whether the last one has the least heat."""
-    trial = solver.solve(ample=True)
+    if len(solver.scheme.towers) == 1:
+        trial = balanced(solver, solver.solve(), *settings.FIRST_BALANCE)
+    else:
+        trial = solver.solve(ample=True)
     if moves := list(share_moves(solver.scheme)):
         search = PatternSearch(solver, lambda each: each.heat, moves)
         trial = search.minimise(trial, settings.FEED_SHARE_STRIDES)
@@ -172,8 +175,9 @@ def _column_by_column(estimate: Estimate) -> LeastHeat:
     solved = simple.solve(tuple(Split(s.first, s.cuts[0], s.last) for s in scheme.steps))
     columns = {}
     warnings = []
-    for tower, (result, size, _) in zip(scheme.towers, solved.values(), strict=True):
-        outlets = [replace(each, flow=size * each.flow) for each in result.products.values()]
+    for tower, column in zip(scheme.towers, solved.values(), strict=True):
+        result, size = column.result, column.size
+        outlets = list(column.outlets.values())
         columns[tower.name] = SolvedColumn(
             result.stages,
             result.reflux_ratio,

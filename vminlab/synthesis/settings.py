@@ -135,15 +135,18 @@ MIN_SAVING = 1e-3  # of the heat or the operating cost; less is within the solve
 RANKED_HEAT_TOLERANCE = 1e-3  # of the heat: what more stages may still save
 FEED_SHARE_STRIDES = (0.3, 0.1, 0.03, 0.01, 0.003)  # the least heat is at a sharp kink in the share
 LINK_APPROACH_TOLERANCE = 0.01  # K
+ABSENT_FROM_SPLIT = 1e-9  # mole fraction in a column's feed; less changes no figure
 MAX_KEY_LOSS = 0.49  # most of each key must go to its own product, or the split is not defined
 MIN_LOSS_RATIO = 1e-3  # of the other key's loss; a smaller loss only costs stages
 # An impurity can respond faster than its key's logit, so the balance for one purity is damped.
-PURITY_BALANCE_DAMPING = 0.8
-PURITY_BALANCE_TOLERANCE = 1e-6  # in the logits
-PURITY_BALANCE_ROUNDS = 60  # about ten are usual
+PURITY_BALANCE_DAMPING = 0.9
+PURITY_BALANCE_TOLERANCE = 1e-4  # in the logits, which is that fraction of each impurity
+PURITY_BALANCE_ROUNDS = 60  # about five are usual
 
 # ---- The shortest shell within a margin of the least heat
 
+# A shell is balanced roughly before it is lengthened, or its size would reach MAX_NETWORK too soon.
+FIRST_BALANCE = (0.2, 0.5)  # the worth of a stage near the least heat, and a long stride
 BALANCING_STRIDES = (0.25, 0.1)  # of a section's length
 STAGE_RESOLUTION = 100  # a shell is not changed by less than its stages divided by this
 MAX_SCALINGS = 6  # of all the sections together; the secant method needs about three

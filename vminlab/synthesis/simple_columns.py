@@ -7,12 +7,19 @@ can be solved once and used in every sequence that contains it.
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from math import log
 from typing import NamedTuple
 
 import numpy as np
 
 from vminlab.bridge.flowsheet.result import ColumnResult, Stream, case_as_solved
-from vminlab.bridge.fluid.mixture import Mixture, common_warnings, feed_of
+from vminlab.bridge.fluid.mixture import (
+    Mixture,
+    common_warnings,
+    feed_of,
+    mixture_of,
+    with_explicit_model,
+)
 from vminlab.bridge.points.sharp_column import MissingPoint, sharp_column
 from vminlab.case.columns import BOTTOM, TOP
 from vminlab.case.connections import Transfer
@@ -29,24 +36,26 @@ from vminlab.synthesis.task import SUBCOOLING, SeparationTask, has_limits, task_
 
 
 class SimpleColumn(NamedTuple):
-    """One solved split. `size` is the column's feed, per mole of the whole feed.
+    """One solved split.
 
-    `result` is per mole of the column's own feed, and `case` gives that result again.
+    Attributes:
+        result: The column, per mole of its own feed and with only the components of that feed.
+        size: The column's feed, per mole of the whole feed.
+        case: The case that gives `result` again.
+        outlets: The top and the bottom stream, per mole of the whole feed and with all components.
+        purities: Specs that give the same column as a part of a flowsheet.
     """
 
     result: ColumnResult
     size: float
     case: Case
+    outlets: dict[str, Stream]
+    purities: list[Spec]
 
     @property
     def Q_reboiler(self) -> float:
         """Return the reboiler's heat, in J per mole of the whole feed."""
         return self.size * self.result.Q_reboiler
-
-    def outlet(self, end: str) -> Stream:
-        """Return the top or the bottom stream, with its flow per mole of the whole feed."""
-        stream = self.result.products[end]
-        return replace(stream, flow=self.size * stream.flow)
 
 
 Outcome = SimpleColumn | NoSolutionError
@@ -70,16 +79,16 @@ class SimpleColumns:
     def outcomes(self, sequence: SplitSequence) -> dict[Split, Outcome]:
         """Return each split's column or its error. A split behind a failed one is left out."""
         first = sequence[0]
-        sources: dict[tuple[int, int], tuple[SimpleColumn, str]] = {}
+        inflows: dict[tuple[int, int], Stream] = {}  # by their first and last product
         outcomes: dict[Split, Outcome] = {}
         for split in sequence:
-            source = sources.get((split.first, split.last))
-            if source is None and split != first:
+            inflow = inflows.get((split.first, split.last))
+            if inflow is None and split != first:
                 continue
-            column = outcomes[split] = self._outcome(split, source)
+            column = outcomes[split] = self._outcome(split, inflow)
             if isinstance(column, SimpleColumn):
-                sources[split.first, split.cut] = column, TOP
-                sources[split.cut + 1, split.last] = column, BOTTOM
+                inflows[split.first, split.cut] = column.outlets[TOP]
+                inflows[split.cut + 1, split.last] = column.outlets[BOTTOM]
         return outcomes
 
     def solve(self, sequence: SplitSequence) -> dict[Split, SimpleColumn]:
@@ -105,23 +114,18 @@ class SimpleColumns:
                 streams.append(Transfer(source, shell.name, column.result.feed_stage))
             sources[split.first, split.cut] = shell.outlet(TOP)
             sources[split.cut + 1, split.last] = shell.outlet(BOTTOM)
-            specs += [spec.in_column(shell.name) for spec in _local_specs(column.result)]
+            specs += [spec.in_column(shell.name) for spec in column.purities]
         feed = replace(first.case.feed_streams[0], column="C1")
         return first.case.copy_with(
             columns=tuple(shells), feeds=(feed,), streams=tuple(streams), specs=tuple(specs)
         )
 
-    def _outcome(self, split: Split, source: tuple[SimpleColumn, str] | None) -> Outcome:
+    def _outcome(self, split: Split, inflow: Stream | None) -> Outcome:
         """Solve a split, unless it is known for a feed of the same pressure and phase."""
-        key = split, 0.0, False
-        if source:
-            stream = source[0].result.products[source[1]]
-            key = split, stream.P, stream.vapour_fraction > 0
+        key = (split, inflow.P, inflow.vapour_fraction > 0) if inflow else (split, 0.0, False)
         if key not in self._known:
             try:
-                self._known[key] = self._solve(
-                    split, source[0].outlet(source[1]) if source else None
-                )
+                self._known[key] = self._solve(split, inflow)
             except NoSolutionError as error:
                 self._known[key] = error
         return self._known[key]
@@ -130,13 +134,27 @@ class SimpleColumns:
         size = inflow.flow if inflow else 1.0
         case = self._case_of(split, inflow)
         specs = recovery_specs(self.task, split, size * np.array(case.feed))
-        case = case.copy_with(specs=specs)
         mixture = self.task.mixture
+        count = len(case.feed)
+        kept = list(range(count))
+        # A long column's work grows with the cube of its components, so absent ones are left out.
+        if inflow and mixture.flasher is None and min(case.feed) < settings.ABSENT_FROM_SPLIT:
+            keys = [spec.component for spec in specs]
+            kept = [k for k in kept if case.feed[k] >= settings.ABSENT_FROM_SPLIT or k in keys]
+            case = _with_only(case, kept)
+            mixture = mixture_of(case)
+        own = tuple(replace(spec, component=kept.index(spec.component or 0)) for spec in specs)
+        case = case.copy_with(specs=own)
         found = sharp_column(case, mixture, feed_of(case, mixture), split.name)
         if isinstance(found, MissingPoint):
             reason = found.reason.replace("sharp point P_", "column ").replace("P_", "Column ")
-            raise NoSolutionError(reason, found.proven)
-        return SimpleColumn(found, size, case_as_solved(found))
+            raise NoSolutionError(reason, found.proven, found.code)
+        outlets = {}
+        for end, stream in found.products.items():
+            x = np.zeros(count)
+            x[kept] = stream.x
+            outlets[end] = replace(stream, flow=size * stream.flow, x=x)
+        return SimpleColumn(found, size, case_as_solved(found), outlets, _purities(found, kept))
 
     def _case_of(self, split: Split, inflow: Stream | None) -> Case:
         """Return one column's case, without specs. Its feed keeps the enthalpy of `inflow`."""
@@ -206,16 +224,39 @@ def recovery_specs(task: SeparationTask, split: Split, fed: Array) -> tuple[Spec
     )
 
 
-def _local_specs(column: ColumnResult) -> list[Spec]:
-    """Return a column's specs with each recovery as a purity, which needs no particular feed."""
+def _with_only(case: Case, kept: list[int]) -> Case:
+    """Return a column's case with only the components at these positions, and the same model."""
+    kij = case.kij
+    if not isinstance(kij, str):
+        kij = tuple(tuple(kij[i][j] for j in kept) for i in kept)
+    nrtl = tuple(
+        replace(pair, first=kept.index(pair.first), second=kept.index(pair.second))
+        for pair in case.nrtl
+        if pair.first in kept and pair.second in kept
+    )
+    total = sum(case.feed[k] for k in kept)
+    return with_explicit_model(case).copy_with(
+        components=tuple(case.components[k] for k in kept),
+        feed=tuple(case.feed[k] / total for k in kept),
+        kij=kij,
+        nrtl=nrtl,
+    )
+
+
+def _purities(column: ColumnResult, kept: list[int]) -> list[Spec]:
+    """Return a column's specs with each recovery as a purity, which needs no particular feed.
+
+    `kept` holds the position of each of the column's components in the whole feed.
+    """
     specs = []
     for spec in column.case.specs:
-        if spec.kind != "recovery" or spec.component is None:
+        k = spec.component
+        if k is None:
             specs.append(spec)
         elif spec.value > settings.MAX_KEY_LOSS:
-            specs.append(Spec("x_bottom", float(column.x_bottom[spec.component]), spec.component))
+            specs.append(Spec("x_bottom", float(column.x_bottom[k]), kept[k]))
         else:
-            specs.append(Spec("x_top", float(column.x_top[spec.component]), spec.component))
+            specs.append(Spec("x_top", float(column.x_top[k]), kept[k]))
     return specs
 
 
@@ -253,27 +294,33 @@ def heat_task(
 def _flows_at_purity(purity: float, case: Case, K: Array, cuts: Sequence[KeyPair]) -> Array:
     """Return the component flows of products that all have one purity.
 
-    Each product takes the same amount of impurity from each of its neighbours, and components
-    distribute as in `balance.product_flows`. This function needs no optimiser, whose import would
-    take longer than a whole ranking of sequences.
+    The result is nearly that of `balance.product_flows`, but needs no optimiser, whose import would
+    take longer than a whole ranking of sequences. Fenske's stages are fewest if a product takes its
+    impurity from its two neighbours in inverse proportion to ln α of the two cuts.
     """
     ln_light, ln_heavy = np.log(K)[np.array(cuts).T, None]
     position = (np.log(K) - ln_heavy) / (ln_light - ln_heavy)  # (cuts, components)
     is_light, is_heavy = position >= 1, position <= 0
     z = np.maximum(case.feed, 1e-40)
-    neighbours = np.array([1, *[2] * (len(cuts) - 1), 1])
-    greatest_loss = 1 - settings.DEFAULT_MIN_RECOVERIES[0] ** (1 / neighbours)
-    logits = np.full((2, len(cuts), 1), settings.LOGIT_STARTS[0])  # of the light and the heavy keys
+    difficulty = 1 / (ln_light - ln_heavy)[:, 0]
+    # Each cut's share of what the product above it, and the product below it, may take or lose.
+    above = difficulty / (difficulty + np.append(0, difficulty[:-1]))
+    below = difficulty / (difficulty + np.append(difficulty[1:], 0))
+    may_take = 1 - purity
+    may_lose = 1 - settings.DEFAULT_MIN_RECOVERIES[0]
+    logits = np.full((2, len(cuts), 1), log(purity / may_take))  # of the light and the heavy keys
     for _ in range(settings.PURITY_BALANCE_ROUNDS):
         up = (position * logits[0] - (1 - position) * logits[1]).clip(-60, 60)
         reaching = np.vstack((z, z * np.cumprod(1 / (1 + np.exp(up)), axis=0)))
         flows = reaching * np.vstack((1 / (1 + np.exp(-up)), np.ones(len(z))))
         sizes = flows.sum(axis=1)
-        may_take, may_lose = (1 - purity) * sizes / neighbours, greatest_loss * sizes
-        falling = (flows[1:] * is_light).sum(axis=1) / np.minimum(may_take[1:], may_lose[:-1])
-        rising = (flows[:-1] * is_heavy).sum(axis=1) / np.minimum(may_take[:-1], may_lose[1:])
+        upper, lower = above * sizes[:-1], below * sizes[1:]
+        may_fall = np.minimum(may_take * lower, may_lose * upper)
+        may_rise = np.minimum(may_take * upper, may_lose * lower)
+        falling = (flows[1:] * is_light).sum(axis=1)
+        rising = (flows[:-1] * is_heavy).sum(axis=1)
+        step = np.log([falling / may_fall, rising / may_rise])[..., None]
         previous = logits
-        step = np.log([falling, rising])[..., None]
         logits = (logits + settings.PURITY_BALANCE_DAMPING * step).clip(0, settings.LOGIT_RANGE[1])
         if abs(logits - previous).max() < settings.PURITY_BALANCE_TOLERANCE:
             break
