@@ -97,7 +97,7 @@ def test_a_study_with_an_absent_component_survives_json():
 
 
 def test_the_answer_names_all_that_tie_and_the_papers_saving():
-    answer = " ".join(str(rank_arrangements([4, 2, 1], [1, 1, 1])).split("\n\n")[1].split())
+    answer = "".join(str(rank_arrangements([4, 2, 1], [1, 1, 1])).split("\n\n")[1:3])
     assert all(part in answer for part in ("(PF)", "0.7778", "(PB)", "61.7%", "(IS)"))
 
 

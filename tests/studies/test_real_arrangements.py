@@ -338,3 +338,11 @@ def test_the_command_writes_a_scheme_as_a_case(cli, tmp_path):
     study = cli("arrangements", *BTX_FLAGS, "--scheme", "DSB", "--write-case", path, "--json").json
     heat = study["arrangements"]["DSB"]["Q_rigorous"]
     assert cli("column", path, "--json").json["Q_reboiler"] == approx(heat, rel=1e-4)
+
+
+def test_a_wall_for_a_wide_boiling_vapour_feed_is_not_left_at_a_false_minimum():
+    names = "nC8 nC9 nC10 nC11 nC12 nC13 nC14 nC16"
+    feed = [34, 10, 21, 13, 4, 5, 3, 13]
+    case = case_of(names, "0.41 bar", feed, q=0, cuts=["nC12/nC13", "nC13/nC14"])
+    entries = compare_arrangements(case, hp="0.5 bar", rigorous=True).arrangements
+    assert entries["Petlyuk"].Q_rigorous < entries["IS"].Q_rigorous

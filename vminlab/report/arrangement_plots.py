@@ -143,8 +143,8 @@ def draw_extended(axes: Axes, study: Arrangements, name: str) -> None:
     axes.plot(entry.eta, level, "k*", markersize=13, zorder=5, label="optimum")
     axes.axhline(level, color="black", linewidth=0.6, linestyle=":")
     title = f"{name}, case {entry.case}: V = {entry.V:.4g} at η = {entry.eta:.3f}"
-    if study.case and entry.P_HP:
-        title += f", {DisplayUnits(study.case).P.text(entry.P_HP, 3)}"
+    if study.case and (P_hot := entry.sections[SCHEMES[name].high[0]].pressure):
+        title += f", {DisplayUnits(study.case).P.text(P_hot, 3)}"
     axes.set(title=title, xlabel="Prefractionator's distillate, $η = D/F$")
 
 

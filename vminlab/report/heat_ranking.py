@@ -26,16 +26,11 @@ def winner_sentence(study: HeatRanking, describe: Callable[[str], str]) -> str:
     amount = f"{need:.4g} mol per mole of feed"
     if study.case and study.ranked_by != "boil-up":
         amount = DisplayUnits(study.case).duty.text(need)
-    text = f"By {METHODS[study.ranked_by]}, the best is {describe(study.best)}, with {amount}."
-    equals = [describe(name) for name in study.ranking[1:] if study.entries[name].rank == 1]
-    if equals:
-        verb = "is" if len(equals) == 1 else "are"
-        text += f" It is no better than {listed(equals, 'and')}, which {verb} ranked first too."
-    return text
+    return f"By {METHODS[study.ranked_by]}, the best is {describe(study.best)}, with {amount}."
 
 
 def other_leaders(study: HeatRanking, describe: Callable[[str], str]) -> str:
-    """Say which scheme another criterion would put first, and how much more that scheme needs."""
+    """Say which schemes tie with the winner, and which one another criterion would put first."""
     entries = {name: study.entries[name] for name in study.ranking}
     least = entries[study.best].need(study.ranked_by)
     methods: dict[str, list[str]] = {}
@@ -44,6 +39,8 @@ def other_leaders(study: HeatRanking, describe: Callable[[str], str]) -> str:
         if leader and entries[leader].rank != 1:
             methods.setdefault(leader, []).append(METHODS[criterion])
     sentences = []
+    if ties := [describe(name) for name in study.ranking[1:] if entries[name].rank == 1]:
+        sentences.append(f"The first rank is shared with {listed(ties, 'and')}.")
     for leader, own in methods.items():
         sentence = f"By {listed(own, 'or')}, {describe(leader)} would be first"
         if least and (need := entries[leader].need(study.ranked_by)):

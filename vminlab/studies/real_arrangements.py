@@ -133,14 +133,8 @@ def compare_arrangements(
         solved, own_warnings = _by_rigorous_columns(estimates, P_hot is not None, progress)
         entries = _with_rigorous(entries, solved, task)
         warnings += [*own_warnings, *unused_key_warnings(case)]
-    elif mixture.nonideal:
-        far_off.append(
-            Caution(
-                "α may change much along these columns, which the shortcut follows only roughly. "
-                "Check the ranking with --rigorous.",
-                Code.EXTRAPOLATION,
-            )
-        )
+    else:
+        warnings += _unchecked_warnings(task, entries)
     study = ranked_arrangements(feed, grouped, entries)
     if is_rigorous:
         order = tuple(name for name in study.ranking if entries[name].Q_rigorous is not None)
@@ -481,15 +475,24 @@ def _shortcut_warnings(task: SeparationTask, feed: IdealFeed) -> Iterator[str]:
             )
 
 
+def _unchecked_warnings(task: SeparationTask, entries: Mapping[str, Arrangement]) -> Iterator[str]:
+    """Yield the warnings for a ranking by the shortcut alone."""
+    if high := [entry.P_HP for entry in entries.values() if entry.P_HP]:
+        yield from common_warnings(task.case.copy_with(pressure=max(high)), task.mixture)
+    if task.mixture.nonideal:
+        yield Caution(
+            "α may change much along these columns, which the shortcut follows only roughly. "
+            "Check the ranking with --rigorous.",
+            Code.EXTRAPOLATION,
+        )
+
+
 def _double_effect_warnings(
     task: SeparationTask, entries: Mapping[str, Arrangement]
 ) -> Iterator[str]:
     """Yield the warnings that concern the double effects' high pressures."""
     case = task.case
     high = {name: entry.P_HP for name, entry in entries.items() if entry.P_HP}
-    if not high:
-        return
-    yield from common_warnings(case.copy_with(pressure=max(high.values())), task.mixture)
     forward = [
         n for n, P in high.items() if SCHEMES[n].heat == "forward" and task.feed_pressure < P
     ]
