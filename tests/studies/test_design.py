@@ -1,7 +1,6 @@
 """The design of one shell."""
 
 import re
-from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -24,10 +23,15 @@ from vminlab.studies.split_map import split_map
 
 pytestmark = pytest.mark.long
 
-BTX = Case.from_dict({
-    "components": ["m-xylene", "benzene", "toluene"], "feed": [1, 1, 1], "pressure": "1 bar",
-    "kij": "zero", "feed_rate": "100 kmol/h",
-})  # fmt: skip
+BTX = Case.from_dict(
+    {
+        "components": ["m-xylene", "benzene", "toluene"],
+        "feed": [1, 1, 1],
+        "pressure": "1 bar",
+        "kij": "zero",
+        "feed_rate": "100 kmol/h",
+    }
+)
 
 
 @pytest.fixture(scope="module")
@@ -55,10 +59,13 @@ def test_no_stage_can_be_left_out(btx):
     ]
     for below in parts:
         first, draw, feed, last, stages = (part - (part >= below) for part in parts)
-        shorter = replace(
-            case, stages=stages, feed_stage=feed, wall=Wall(first, last),
-            side_draws=(SideDraw("side", draw),), specs=case.specs[:3],
-        )  # fmt: skip
+        shorter = case.copy_with(
+            stages=stages,
+            feed_stage=feed,
+            wall=Wall(first, last),
+            side_draws=(SideDraw("side", draw),),
+            specs=case.specs[:3],
+        )
         assert solve_column(shorter).Q_reboiler > 1.199 * btx.Q_min
 
 
@@ -166,28 +173,44 @@ def test_a_partial_condenser_passes_the_gas_on_in_every_sequence():
     assert len(compare_sequences(case).ranking_rigorous) == 2
 
 
-LPG = Case.from_dict({
-    "components": ["propane", "isobutane", "butane", "isopentane", "pentane", "hexane"],
-    "feed": [40, 12, 22, 8, 8, 10], "feed_rate": "60 t/h", "pressure": "16 barg",
-    "cuts": ["propane/isobutane", "butane/isopentane"],
-})  # fmt: skip
+LPG = Case.from_dict(
+    {
+        "components": ["propane", "isobutane", "butane", "isopentane", "pentane", "hexane"],
+        "feed": [40, 12, 22, 8, 8, 10],
+        "feed_rate": "60 t/h",
+        "pressure": "16 barg",
+        "cuts": ["propane/isobutane", "butane/isopentane"],
+    }
+)
 
 
 def test_a_walls_saving_is_against_columns_at_their_coolants_pressures():
     found = design(LPG, purity=0.98)
     by_hand = LPG.replace(
-        cuts=None, stages=120, feed_rate=None, feed=None, pressure=None,
-        feeds=[{
-            "feed": list(LPG.feed), "feed_rate": "1 mol/s", "column": "one", "feed_stage": 60,
-            "feed_temperature": f"{found.column.feeds[0].T} K", "feed_pressure": "16 barg",
-        }],
+        cuts=None,
+        stages=120,
+        feed_rate=None,
+        feed=None,
+        pressure=None,
+        feeds=[
+            {
+                "feed": list(LPG.feed),
+                "feed_rate": "1 mol/s",
+                "column": "one",
+                "feed_stage": 60,
+                "feed_temperature": f"{found.column.feeds[0].T} K",
+                "feed_pressure": "16 barg",
+            }
+        ],
         columns={"one": {"pressure": "15.2 bar"}, "two": {"pressure": "4.95 bar"}},
         streams=[{"from": "one.bottom", "to": "two", "stage": 60}],
         specs=[
-            "x:one.top:propane=0.98", "x:one.bottom:propane=0.001",
-            "x:two.top:isobutane+butane=0.98", "x:two.bottom:isobutane+butane=0.02",
+            "x:one.top:propane=0.98",
+            "x:one.bottom:propane=0.001",
+            "x:two.top:isobutane+butane=0.98",
+            "x:two.bottom:isobutane+butane=0.02",
         ],
-    )  # fmt: skip
+    )
     column = solve_column(by_hand)
     assert [column.products[f"{k}.top"].T for k in ("one", "two")] == approx([318.15] * 2, abs=1)
     assert found.sequences["A/BC B/C"] == approx(column.Q_reboiler, rel=0.02)
@@ -198,10 +221,16 @@ def test_a_walls_saving_is_against_columns_at_their_coolants_pressures():
     ("components", "feed", "pressure", "q", "cuts", "Q_min"),
     [
         ("nC11 nC12 nC13 nC16", [46.2, 22.3, 14.7, 18], "0.122 bar", 0, None, 49226),
-        ("nC8 nC9 nC10 nC11 nC12 nC13 nC14", [10, 14.5, 21.5, 6.8, 10.4, 3.4, 35.5], "0.943 bar", 1,
-         ["nC9/nC10", "nC10/nC11", "nC12/nC13"], 68801),
+        (
+            "nC8 nC9 nC10 nC11 nC12 nC13 nC14",
+            [10, 14.5, 21.5, 6.8, 10.4, 3.4, 35.5],
+            "0.943 bar",
+            1,
+            ["nC9/nC10", "nC10/nC11", "nC12/nC13"],
+            68801,
+        ),
     ],
-)  # fmt: skip
+)
 def test_a_kaibel_column_finds_its_least_heat(components, feed, pressure, q, cuts, Q_min):
     keys = {"components": components.split(), "feed": feed, "pressure": pressure}
     found = design(Case.from_dict(keys | {"q": q, "cuts": cuts}))
@@ -212,14 +241,20 @@ def test_a_kaibel_column_finds_its_least_heat(components, feed, pressure, q, cut
 @pytest.mark.parametrize(
     ("components", "feed", "pressure", "cuts"),
     [
-        ("propane isobutane butane trans-2-butene cis-2-butene isopentane 1-pentene",
-         [10, 4, 7.4, 11.5, 7, 55.8, 6.4], "11.4 bar",
-         ["propane/isobutane", "isopentane/1-pentene"]),
-        ("isopentane pentane cyclopentane hexane cyclohexane heptane methylcyclohexane nonane",
-         [23, 2.8, 15, 5.7, 18.9, 14.9, 4.4, 17.8], "1.97 bar",
-         ["hexane/cyclohexane", "heptane/methylcyclohexane"]),
+        (
+            "propane isobutane butane trans-2-butene cis-2-butene isopentane 1-pentene",
+            [10, 4, 7.4, 11.5, 7, 55.8, 6.4],
+            "11.4 bar",
+            ["propane/isobutane", "isopentane/1-pentene"],
+        ),
+        (
+            "isopentane pentane cyclopentane hexane cyclohexane heptane methylcyclohexane nonane",
+            [23, 2.8, 15, 5.7, 18.9, 14.9, 4.4, 17.8],
+            "1.97 bar",
+            ["hexane/cyclohexane", "heptane/methylcyclohexane"],
+        ),
     ],
-)  # fmt: skip
+)
 def test_a_wall_for_close_boilers_is_designed(components, feed, pressure, cuts):
     keys = {"components": components.split(), "feed": feed, "pressure": pressure}
     found = design(Case.from_dict(keys | {"q": 0.6, "cuts": cuts}))

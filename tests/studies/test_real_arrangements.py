@@ -64,7 +64,12 @@ def flash():
         for phase in (CEOSGas, CEOSLiquid)
     )
     flasher = FlashVL(constants, properties, gas=gas, liquid=liquid)
-    return lambda flows, P: flasher.flash(P=P, VF=0, zs=(np.array(flows) / sum(flows)).tolist())
+
+    def bubble_point(flows, P):
+        z = np.maximum(np.array(flows) / sum(flows), 1e-12)  # thermo fails on an exact zero
+        return flasher.flash(P=P, VF=0, zs=(z / z.sum()).tolist())
+
+    return bubble_point
 
 
 def test_benzene_condenses_ten_kelvin_above_boiling_xylene_near_5_6_bar(flash):

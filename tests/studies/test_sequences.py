@@ -14,16 +14,28 @@ from vminlab import (
     rank_arrangements,
     rank_sequences,
     solve_column,
-)  # fmt: skip
+)
 from vminlab.errors import Code
 from vminlab.ideal import IdealFeed
 from vminlab.ideal.arrangements.sequences import Separation
 
-NGL = Case.from_dict({
-    "components": ["ethane", "propane", "isobutane", "butane", "isopentane", "pentane", "hexane"],
-    "feed": [2, 42, 11, 19, 8, 7, 11], "pressure": "16 bar", "feed_rate": "80 t/h",
-    "cuts": ["propane/isobutane", "isobutane/butane", "butane/isopentane"],
-})  # fmt: skip
+NGL = Case.from_dict(
+    {
+        "components": [
+            "ethane",
+            "propane",
+            "isobutane",
+            "butane",
+            "isopentane",
+            "pentane",
+            "hexane",
+        ],
+        "feed": [2, 42, 11, 19, 8, 7, 11],
+        "pressure": "16 bar",
+        "feed_rate": "80 t/h",
+        "cuts": ["propane/isobutane", "isobutane/butane", "butane/isopentane"],
+    }
+)
 
 
 @st.composite
