@@ -275,3 +275,8 @@ def test_the_shell_keeps_the_cases_own_limits(btx):
     assert top["benzene"] > 0.999
     assert side["benzene"] < 0.0501 and side["m-xylene"] < 0.0301 and bottom["toluene"] < 0.0501
     assert shell.Q_min < 0.96 * btx.Q_min
+
+
+def test_a_case_without_a_feed_rate_gets_no_duties_in_kilowatts():
+    found = design(BTX.replace(feed_rate=None, cuts=["benzene/toluene"]))
+    assert (found.case.feed_rate, found.Q_reboiler_kW, found.diameter) == (None, None, None)

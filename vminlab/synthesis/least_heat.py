@@ -12,7 +12,6 @@ from vminlab.bridge.flowsheet.strategy import Solved
 from vminlab.case.columns import BOTTOM, TOP
 from vminlab.case.connections import HeatLink
 from vminlab.case.display import say_dT, say_P
-from vminlab.case.flowsheet import columns_of
 from vminlab.case.model import Case
 from vminlab.errors import Caution, Code, NoSolutionError
 from vminlab.ideal.arrangements.sequences import Split
@@ -67,7 +66,7 @@ class LeastHeat(NamedTuple):
         led_on = {stream.source for stream in self.case.streams}
         return [
             stream
-            for layout in columns_of(self.case)
+            for layout in self.case.columns
             for name, stream in zip(layout.outlets, self.columns[layout.name].outlets, strict=True)
             if name not in led_on
         ]

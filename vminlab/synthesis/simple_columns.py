@@ -115,7 +115,7 @@ class SimpleColumns:
             sources[split.first, split.cut] = shell.outlet(TOP)
             sources[split.cut + 1, split.last] = shell.outlet(BOTTOM)
             specs += [spec.in_column(shell.name) for spec in column.purities]
-        feed = replace(first.case.feed_streams[0], column="C1")
+        feed = replace(first.case.feeds[0], column="C1")
         return first.case.copy_with(
             columns=tuple(shells), feeds=(feed,), streams=tuple(streams), specs=tuple(specs)
         )
