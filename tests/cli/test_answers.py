@@ -43,8 +43,8 @@ def folder(tmp_path, monkeypatch):
     [
         (("column", "case.toml"), "The reboiler takes"),
         (("diagram", *BTX, "1,1,1"), "The shortcut's worst error is about"),
-        (("arrangements", *BTX, "1,1,1"), "By the shortcut, the best is “prefractionator"),
-        (("sequences", *BTX, "1,1,1"), "By the shortcut, the best"),
+        (("arrangements", *BTX, "1,1,1"), "By the shortcut's heat, the best is"),
+        (("sequences", *BTX, "1,1,1"), "By the heat of rigorous columns, the best"),
         (("design", *BTX, "1,1,1"), "A dividing-wall column"),
         (("stages", "case.toml"), "These specs need"),
         (("fit", *BTX, "1,1,1"), "The best is"),
@@ -147,16 +147,6 @@ def test_the_help_lists_every_command_and_starts_with_three(cli):
     assert "Start here:\n  diagram" in cli("--help").out
     own = cli("diagram", "--help").out
     assert own.index("--feed ") < own.index("--trace") < own.index("--save") < own.index("--wall")
-
-
-def test_a_winner_by_boil_up_does_not_hide_one_that_takes_less_heat(cli):
-    flags = "--feed", "25,30,45", "--pressure", "25 psig", "--feed-rate", "1300 lbmol/h"
-    line = "arrangements", "pentane", "hexane", "heptane", *flags
-    found = cli(*line, "--json").json
-    heats = {name: a["Q_shortcut"] for name, a in found["arrangements"].items() if a["Q_shortcut"]}
-    least = min(heats, key=heats.get)
-    assert least != found["best"]
-    assert f"({least}) takes" in " ".join(cli(*line).out.split("\n\n")[1].split())
 
 
 def test_power_is_never_in_a_unit_of_heat():

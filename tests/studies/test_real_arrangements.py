@@ -351,3 +351,12 @@ def test_a_wall_for_a_wide_boiling_vapour_feed_is_not_left_at_a_false_minimum():
     case = case_of(names, "0.41 bar", feed, q=0, cuts=["nC12/nC13", "nC13/nC14"])
     entries = compare_arrangements(case, hp="0.5 bar", rigorous=True).arrangements
     assert entries["Petlyuk"].Q_rigorous < entries["IS"].Q_rigorous
+
+
+def test_the_winner_by_heat_comes_first_and_the_winner_by_boilup_is_named():
+    study = compare_arrangements(case_of("pentane hexane heptane", "25 psig", [25, 30, 45]))
+    by_heat = min(study.ranking, key=lambda name: study.arrangements[name].Q_shortcut)
+    by_boilup = min(study.ranking, key=lambda name: study.arrangements[name].V)
+    _, answer, others, *_ = str(study).split("\n\n")
+    assert study.best == by_heat != by_boilup
+    assert f"({by_heat})" in answer and f"({by_boilup})" in others

@@ -8,7 +8,6 @@ can be solved once and used in every sequence that contains it.
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from math import log
-from typing import NamedTuple
 
 import numpy as np
 
@@ -21,7 +20,7 @@ from vminlab.bridge.fluid.mixture import (
     with_explicit_model,
 )
 from vminlab.bridge.points.sharp_column import MissingPoint, sharp_column
-from vminlab.case.columns import BOTTOM, TOP
+from vminlab.case.columns import BOTTOM, TOP, Column
 from vminlab.case.connections import Transfer
 from vminlab.case.model import Case
 from vminlab.case.pairs import KeyPair
@@ -35,7 +34,8 @@ from vminlab.synthesis.layout import feed_into
 from vminlab.synthesis.task import SUBCOOLING, SeparationTask, has_limits, task_for
 
 
-class SimpleColumn(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class SimpleColumn:
     """One solved split.
 
     Attributes:
@@ -51,6 +51,14 @@ class SimpleColumn(NamedTuple):
     case: Case
     outlets: dict[str, Stream]
     purities: list[Spec]
+    _named: dict[str, tuple[Column, list[Spec]]] = field(default_factory=dict, init=False)
+
+    def named(self, name: str) -> tuple[Column, list[Spec]]:
+        """Return the column and its specs under a name. Many sequences ask for the same name."""
+        if name not in self._named:
+            specs = [spec.in_column(name) for spec in self.purities]
+            self._named[name] = replace(self.case.column, name=name), specs
+        return self._named[name]
 
     @property
     def Q_reboiler(self) -> float:
@@ -108,13 +116,13 @@ class SimpleColumns:
         shells, streams, specs = [], [], []
         sources: dict[tuple[int, int], str] = {}
         for number, (split, column) in enumerate(columns.items(), 1):
-            shell = replace(column.case.column, name=f"C{number}")
+            shell, own_specs = column.named(f"C{number}")
             shells.append(shell)
             if source := sources.get((split.first, split.last)):
                 streams.append(Transfer(source, shell.name, column.result.feed_stage))
             sources[split.first, split.cut] = shell.outlet(TOP)
             sources[split.cut + 1, split.last] = shell.outlet(BOTTOM)
-            specs += [spec.in_column(shell.name) for spec in column.purities]
+            specs += own_specs
         feed = replace(first.case.feeds[0], column="C1")
         return first.case.copy_with(
             columns=tuple(shells), feeds=(feed,), streams=tuple(streams), specs=tuple(specs)
