@@ -6,7 +6,7 @@ from vminlab.report.document import Block, Cell, Page, Series, Table, Verdict, d
 from vminlab.report.mixture import component_table, constants_table, model_blocks, product_tables
 from vminlab.report.sweep_figures import SweepView
 from vminlab.report.sweep_plots import draw_lines, draw_triangle
-from vminlab.sweeps.result import OK, Sweep
+from vminlab.sweeps.result import MODEL_KEYS, OK, Sweep
 
 RESULT = Sweep
 VIEWS = {"triangle": draw_triangle, "lines": draw_lines}
@@ -26,6 +26,7 @@ def page(sweep: Sweep) -> Page:
         *figures,
         Series("status", statuses) if sweep.failed else None,
     ]
+    varies_model = any(variable.key in MODEL_KEYS for variable in sweep.variables)
     has_one_feed = not sweep.varies_feed
     blocks: list[Block] = [
         _verdict(view, figures),
@@ -38,7 +39,7 @@ def page(sweep: Sweep) -> Page:
         Table("Points", summary, detail=is_long),
         _ranges(sweep, "Range of the results", figures) if is_long else None,
         Table.of_rows("Best at how many points", ["best", "points"], view.wins.most_common()),
-        *model_blocks(sweep.fluid),
+        *(() if varies_model else model_blocks(sweep.fluid)),
         _whole_table(view, figures),
         constants_table(sweep.fluid, sweep.case),
     ]
@@ -136,7 +137,7 @@ def _ranges(sweep: Sweep, title: str, columns: list[Series], detail: bool = Fals
         if values := _filled(series):
             row: list[Cell] = [series.title]
             for _, place in (min(values), max(values)):
-                row += [series.show(series.cells[place]), str(points[place])]
+                row += [series.show(series.cells[place]), points[place]]
             rows.append(row)
     return Table.of_rows(title, ["", "least", "at point", "greatest", "at point"], rows, detail)
 

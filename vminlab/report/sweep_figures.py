@@ -34,6 +34,7 @@ LEADING_FIGURES = (
 )
 FIGURE_NAMES = {
     "VT": "V_T",
+    "error": "shortcut's error",
     "Q_reboiler": "reboiler",
     "Q_condenser": "condenser",
     "Q_rigorous": "heat",

@@ -104,9 +104,9 @@ def draw_lines(sweep: Sweep, canvas: Canvas) -> None:
         _scale_x_axis(axes, x, words)
         if view.leading[-1].startswith(("error", "saving")):
             axes.axhline(0, color="0.7", lw=0.8, zorder=0)
-        axes.plot(
-            failed, 0 * failed, transform=axes.get_xaxis_transform(), clip_on=False, **_FAILED
-        )
+        if failed.size:
+            on_axis = axes.get_xaxis_transform()
+            axes.plot(failed, 0 * failed, transform=on_axis, clip_on=False, **_FAILED)
     if is_grouped:
         entries = {group.label: colour for group, colour in zip(groups, COLOURS, strict=False)}
     else:
@@ -287,7 +287,7 @@ def _winner_colours(view: SweepView) -> Colouring:
     colouring = {"cmap": ListedColormap(colours), "norm": Normalize(-0.5, len(names) - 0.5)}
     pairs = zip(names, colours, strict=True)
     handles = [Patch(color=colour, label=literal(name)) for name, colour in pairs if name in wins]
-    return values, colouring, handles, f"least {view.figure(view.leading[0]).name}"
+    return values, colouring, handles, f"best by {view.figure(view.leading[0]).name}"
 
 
 def _cell_width(xy: Array) -> float:

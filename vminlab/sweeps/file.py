@@ -20,6 +20,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from itertools import count, islice
 from pathlib import Path
+from typing import get_args
 
 from vminlab.case.numerals import DecimalMark, read_with_mark
 from vminlab.errors import Caution, Code, InputError
@@ -224,7 +225,10 @@ def _refuse_another_sweep(path: Path, found: _Contents, sweep: Sweep) -> None:
         return
     detail = ""
     if found.definition:
-        ours, theirs = sweep.identity(), found.definition.identity()
+        is_recent = bool(
+            found.definition.columns
+        )  # release 0.3 saved no columns and no typed units
+        ours, theirs = sweep.identity(is_recent), found.definition.identity(is_recent)
         keys = [key for key in theirs | ours if ours.get(key) != theirs.get(key)]
         if not keys:  # the same sweep has another mark if a release adds a key to the case
             return
@@ -257,16 +261,16 @@ def _read_contents(path: PathLike) -> _Contents:
     for line in lines:
         cells = {name: cell(line, heading) for name, heading in columns.items()}
         check = str(cell(line, "check")).lower()
-        row = _read_row(cells, ".")
-        if _check_of(row, mark or "") != check:
-            row = min(row, _read_row(cells, ","), key=lambda each: _doubts(each, mark or "", check))
+        row, is_sound = _best_reading(cells, mark or "", check)
         number = row["point"]
-        if isinstance(number, int) and _check_of(row, mark or "") == check:
+        is_whole = _CHECK.fullmatch(check) is not None
+        is_cut_short = line is lines[-1] and isinstance(number, int) and not is_whole
+        if isinstance(number, int) and is_sound:
             found.sound[number] = row
-        elif isinstance(number, int) and _CHECK.fullmatch(check) and _is_readable(row, definition):
+        elif isinstance(number, int) and is_whole and _is_readable(row, definition):
             found.edited[number] = row
-        elif line is not lines[-1] or not isinstance(number, int) or _CHECK.fullmatch(check):
-            found.unreadable_lines.append(str(line.number))  # else a kill cut the last line short
+        elif not is_cut_short:
+            found.unreadable_lines.append(str(line.number))
     return found
 
 
@@ -319,11 +323,21 @@ def _read_definition(text: str) -> Sweep | None:
     return Sweep.from_dict(saved)
 
 
-def _read_row(cells: Mapping[str, RawCell], decimal_mark: DecimalMark) -> Row:
-    return {
-        name: clean_cell(name, cell if name in TEXT_COLUMNS else _read_cell(cell, decimal_mark))
-        for name, cell in cells.items()
-    }
+def _best_reading(cells: Mapping[str, RawCell], mark: str, check: str) -> tuple[Row, bool]:
+    """Return a line as a row, and whether the row passes its check.
+
+    The decimal mark is the one that passes the check, or else the one that reads most numbers.
+    """
+    readings = []
+    for decimal_mark in get_args(DecimalMark):
+        row = {
+            name: clean_cell(name, cell if name in TEXT_COLUMNS else _read_cell(cell, decimal_mark))
+            for name, cell in cells.items()
+        }
+        if _check_of(row, mark) == check:
+            return row, True
+        readings.append(row)
+    return min(readings, key=lambda row: sum(isinstance(c, str) for c in row.values())), False
 
 
 def _read_cell(cell: RawCell, decimal_mark: DecimalMark) -> RawCell | None:
@@ -338,11 +352,6 @@ def _read_cell(cell: RawCell, decimal_mark: DecimalMark) -> RawCell | None:
                 return number
     value = read_with_mark(tidy(cell), decimal_mark)
     return cell if value is None else value
-
-
-def _doubts(row: Row, mark: str, check: str) -> tuple[bool, int]:
-    """Rank one reading of a line: first by its checksum, and then by its unread numbers."""
-    return _check_of(row, mark) != check, sum(isinstance(cell, str) for cell in row.values())
 
 
 def _is_readable(row: Row, sweep: Sweep | None) -> bool:

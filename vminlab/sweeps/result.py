@@ -25,11 +25,11 @@ LOST = f"{FAILED}The worker died each time that it tried this point, perhaps for
 BETWEEN_WARNINGS = " | "
 LIGHTER_THAN = " > "  # stands between the components in the column `order`
 TEXT_COLUMNS = ("order", "best", "best_rigorous", "status", "warnings")  # empty is "", not NaN
+MODEL_KEYS = {"components", "model", "kij", "nrtl"}  # varying one of these changes the model
 
 DIGITS = 12  # more than a column converges to, and few enough to survive a spreadsheet's 15
 MAX_SUMMARISED_MESSAGES = 3
 _KEYS_WITHOUT_EFFECT = ("format", "title", "warnings", "units", "view")
-_HOW_TYPED = ("typed", "of_feed_rate")  # these matter only if the feed rate varies
 _FIGURES_IN_MESSAGES = re.compile(r"P_\w+(, P_\w+)*|[-+]?\d[\d.,]*(e[-+]?\d+)?")
 
 
@@ -135,9 +135,15 @@ class Sweep(Result):
         """Return the sweep without its rows, as one line of JSON."""
         return json.dumps(replace(self, points=0, failed=0, rows=(), warnings=()).to_dict())
 
-    def identity(self) -> dict[str, Any]:
-        """Return all that decides the rows. Two sweeps are the same if their identities are."""
-        keys = _without(self.case.to_dict(), ("typed",) if self.varies_rate else _HOW_TYPED)
+    def identity(self, with_typed_units: bool = True) -> dict[str, Any]:
+        """Return all that decides the rows. Two sweeps are the same if their identities are.
+
+        The units in which flows were typed count only if the feed rate varies.
+        """
+        units_count = with_typed_units and self.varies_rate
+        keys = _without(
+            self.case.to_dict(), ("typed",) if units_count else ("typed", "of_feed_rate")
+        )
         ignored = [*_KEYS_WITHOUT_EFFECT]
         if self.is_grid:  # a table's empty cell takes the case's own value
             ignored += [each.key for each in self.variables if each.role != "fraction"]
@@ -146,8 +152,8 @@ class Sweep(Result):
             "variables": [self.is_grid, *(variable.name for variable in self.variables)],
             **{f"values of {variable.name}": variable.digest for variable in self.variables},
             **{key: value for key, value in keys.items() if key not in ignored},
-            "feed rate's basis": self.varies_rate and self.case.feeds[0].rate_basis,
-            **{name: value for name, value in self.options.items() if value is not None},
+            "feed rate's basis": units_count and self.case.feeds[0].rate_basis,
+            **self.options,
         }
 
 

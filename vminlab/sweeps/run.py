@@ -48,8 +48,8 @@ from vminlab.sweeps.result import (
     BETWEEN_WARNINGS,
     FAILED,
     LOST,
+    MODEL_KEYS,
     OK,
-    TEXT_COLUMNS,
     Row,
     Sweep,
     clean_row,
@@ -62,7 +62,6 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 MAX_POINTS_TRIED = 200  # spread over the sweep, to find one point that suits the cuts
-_KEYS_OF_THE_MODEL = {"components", "model", "kij", "nrtl"}
 
 # A Dask worker may have several threads. They would share thermo's objects, and gain nothing.
 _ONE_POINT_AT_A_TIME = threading.RLock()
@@ -151,9 +150,9 @@ def _as_frame(result: Sweep, notes: Iterable[str]) -> DataFrame:
     from pandas import DataFrame
 
     table = DataFrame.from_records(list(result.rows), columns=result.columns)
-    for name in result.columns:
-        if name not in TEXT_COLUMNS and not any(isinstance(c, str) for c in result.column(name)):
-            table[name] = table[name].astype(float) if table[name].dtype == object else table[name]
+    empty = [name for name in result.columns if all(cell is None for cell in result.column(name))]
+    if empty and result.rows:
+        table = table.astype(dict.fromkeys(empty, float))
     table.attrs = {"definition": result.definition(), "warnings": list(result.warnings)}
     for note in (*notes, *table_warnings(result)):  # no row holds these, so nobody would see them
         warnings.warn(note, stacklevel=3)
@@ -305,7 +304,7 @@ def _check_same_flasher(job: Job, points: Sequence[Point], rows: Mapping[int, Ro
 def _case_at(sweep: Sweep, point: Point) -> Case:
     changes = changes_at(sweep.case, sweep.variables, point)
     case = sweep.case.replace(**changes).copy_with(units=sweep.case.units)
-    if case.model != "auto" or _KEYS_OF_THE_MODEL & changes.keys():
+    if case.model != "auto" or MODEL_KEYS & changes.keys():
         return case
     # All points use one model, or else the figures would jump where a component vanishes.
     refuse_reactions(fed_components(case.components, case.feed))  # as "auto" would have done

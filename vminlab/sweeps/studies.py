@@ -6,7 +6,7 @@ A row's figures are in SI units. A figure of one part of a result ends in that p
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from itertools import permutations
+from itertools import combinations, permutations
 from typing import Any
 
 import vminlab
@@ -129,8 +129,12 @@ def _diagram(case: Case, letters: Sequence[str] = (), **arguments: Any) -> Cells
         found.letters[i] + found.letters[j]: "".join((letters or found.letters)[k] for k in (i, j))
         for i, j in permutations(range(len(case.names)), 2)
     }
-    splits = sorted((*found.points, *found.missing), key=names.__getitem__)
-    points = {names[split]: found.points.get(split) for split in splits}
+    splits = {*found.points, *found.missing}
+    if not case.cuts:  # an absent component has no points, but keeps its columns
+        splits = {letter(i) + letter(j) for i, j in combinations(range(len(case.names)), 2)}
+    points = {
+        names[split]: found.points.get(split) for split in sorted(splits, key=names.__getitem__)
+    }
     columns = {name: point.column if point else None for name, point in points.items()}
     return {
         **_of_each(points, ("VT", "D", "VT_ideal", "D_ideal", "error", "stages")),
