@@ -196,6 +196,7 @@ FUNCTIONS: dict[str, Callable[[Inputs], object]] = {
         of.alpha, of.z, specs=of.ideal_specs, stages=of.size.stages
     ),
     "sweep": lambda of: vminlab.sweep(of.plant, of.vary(), study="column", workers=1),
+    "table3_cases": lambda of: vminlab.table3_cases(),
     "vle": lambda of: vminlab.vle(of.pair, x=of.x.tolist()),
     "ideal.contour": lambda of: ideal.contour(of.ideal_feed, "x_top:B=0.1"),
     "ideal.diagram": lambda of: ideal.diagram(of.ideal_feed),

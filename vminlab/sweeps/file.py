@@ -225,9 +225,8 @@ def _refuse_another_sweep(path: Path, found: _Contents, sweep: Sweep) -> None:
         return
     detail = ""
     if found.definition:
-        is_recent = bool(
-            found.definition.columns
-        )  # release 0.3 saved no columns and no typed units
+        # A definition of release 0.3 has no columns, and does not say how flows were typed.
+        is_recent = bool(found.definition.columns)
         ours, theirs = sweep.identity(is_recent), found.definition.identity(is_recent)
         keys = [key for key in theirs | ours if ours.get(key) != theirs.get(key)]
         if not keys:  # the same sweep has another mark if a release adds a key to the case
