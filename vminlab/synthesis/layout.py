@@ -223,7 +223,7 @@ def feed_into(task: SeparationTask, column: Column, stage: int, share: float = 1
     A liquid feed is pumped up if the column's pressure is higher.
     """
     case, P = task.case, task.feed_pressure
-    rate = share * (case.feed_rate or 1.0)
+    rate = case.feed_rate if share == 1 else share * (case.feed_rate or 1.0)
     stream = replace(case.feeds[0], feed_rate=rate, feed_stage=stage, column=column.name)
     P_inlet = column.pressure if task.fixed_pressures else column.pressure_on(stage)
     if not case.feed_temperature and P_inlet == P:
