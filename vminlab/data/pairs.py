@@ -56,10 +56,6 @@ class Pair:
     residuals: Numbers = ()
     fitted_kij: Numbers = ()  # the best kij, and its standard error
 
-    @property
-    def tilt(self) -> float:
-        return self.dilute_error
-
 
 def measured_pair(numbers: tuple[str, str]) -> Pair | None:
     """Return the table's row for two CAS numbers in the table's order, if it has one."""

@@ -3,9 +3,10 @@ import pytest
 import thermo
 from pytest import approx
 
-from vminlab import NoSolutionError
+from vminlab import Case, NoSolutionError
 from vminlab.bridge.fluid.flash import flash_at, saturate
 from vminlab.bridge.fluid.mixture import feed_of, mixture_of
+from vminlab.errors import Code
 
 NAMES = ["methane", "propane", "pentane", "octane"]
 Z = [0.1, 0.3, 0.4, 0.2]
@@ -66,5 +67,15 @@ def test_a_flash_just_under_the_critical_point_has_two_real_phases(make_case):
 
 @pytest.mark.parametrize("bar", [32, 35, 200])
 def test_above_the_critical_region_there_is_no_flash(make_case, bar):
-    with pytest.raises(NoSolutionError, match="critical"):
+    with pytest.raises(NoSolutionError) as caught:
         saturate(mixture_of(make_case()).fluid, bar * 1e5, np.full((3, 1), 1 / 3), 0.2)
+    assert caught.value.code == Code.CRITICAL
+
+
+@pytest.mark.parametrize("kij", ["auto", "zero"])
+def test_a_feed_with_hydrogen_keeps_its_temperature(kij):
+    keys = {"components": ["hydrogen", "heptane", "octane"], "feed": [2, 44, 54], "kij": kij}
+    case = Case.from_dict(keys | {"pressure": "5 bar", "feed_temperature": "369 K"})
+    feed = feed_of(case, mixture_of(case))
+    assert feed.T == approx(369)
+    assert 0.95 < feed.q < 1

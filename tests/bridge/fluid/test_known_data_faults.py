@@ -5,9 +5,10 @@ import re
 import pytest
 from pytest import approx
 
-from vminlab import Case, NoSolutionError, compare, solve_column, vle
+from vminlab import Case, ColumnResult, NoSolutionError, compare, solve_column, vle
 from vminlab.bridge.fluid.mixture import mixture_of
-from vminlab.bridge.fluid.pairs.published import is_misfiled
+from vminlab.bridge.fluid.pairs.published import chemsep_nrtl, is_misfiled
+from vminlab.errors import Code, code_of
 
 
 def case_of(*components, **keys):
@@ -15,20 +16,30 @@ def case_of(*components, **keys):
 
 
 def diagram(*components, **keys):
-    """The first component's α over the second's, V_T, and the warnings."""
-    found = compare(case_of(*components, **keys)).to_dict()
+    """Return the first component's α over the second's, V_T, and the warnings."""
+    result = compare(case_of(*components, **keys))
+    found = result.to_dict()
     first, second = found["alpha"]
-    return first / second, found["points"]["AB"]["VT"], " ".join(found["warnings"])
+    return first / second, found["points"]["AB"]["VT"], result.warnings
+
+
+def with_code(warnings, code):
+    return " ".join(each for each in warnings if code_of(each) == code)
 
 
 def test_phenanthrene_leaves_in_the_bottoms():
     column = solve_column(
         case_of(
-            "naphthalene", "biphenyl", "phenanthrene", feed=[0.6, 0.3, 0.1], kij="zero",
-            feed_temperature="220 C", condenser="partial",
+            "naphthalene",
+            "biphenyl",
+            "phenanthrene",
+            feed=[0.6, 0.3, 0.1],
+            kij="zero",
+            feed_temperature="220 C",
+            condenser="partial",
             specs=["recovery:naphthalene=0.99", "recovery:biphenyl=0.01"],
         )
-    )  # fmt: skip
+    )
     assert column.D == approx(0.597, abs=1e-4)
     assert column.fluid.components[2].Tc == approx(869, abs=1)
     assert column.audit()
@@ -43,15 +54,16 @@ def test_cyclohexanone_is_barely_lighter_than_cyclohexanol():
 def test_neighbouring_heavy_paraffins_have_no_azeotrope_and_their_data_are_doubted():
     alpha, _, warnings = diagram("nC27", "nC28", pressure="10 mbar")
     assert alpha > 1.2
-    assert "azeotrope" not in warnings
-    assert "nC27 at 1 kPa is in doubt by 20 K" in warnings  # handbooks give 695 and 715 K
+    assert not vle(case_of("nC27", "nC28", pressure="10 mbar")).azeotropes
+    # The handbooks give 695 and 715 K.
+    assert re.search(r"nC27 [^.]* 20 K", with_code(warnings, Code.DOUBTFUL_DATA))
 
 
 def test_a_boiling_point_taken_under_vacuum_does_not_make_a_compound_light():
     names = "5-hydroxymethylfurfural", "gamma-valerolactone"
     alpha, _, warnings = diagram(*names, pressure="50 mbar", model="NRTL")
     assert alpha < 0.2
-    assert "5-hydroxymethylfurfural at 5 kPa is in doubt by" in warnings
+    assert "5-hydroxymethylfurfural" in with_code(warnings, Code.DOUBTFUL_DATA)
 
 
 def test_water_and_acetic_acid_have_no_azeotrope_once_the_dimers_are_counted():
@@ -82,11 +94,12 @@ def test_hydrogen_chloride_does_not_freeze_at_200_kelvin():
     keys = {"pressure": "2 bar", "kij": "zero", "stages": 40, "specs": ["D=0.5", "reflux_ratio=8"]}
     column = solve_column(case_of("7647-01-0", "vinyl chloride", **keys))
     assert column.fluid.components[0].Tm == approx(159, abs=0.5)
-    assert not [warning for warning in column.warnings if "freeze" in warning]
+    assert not with_code(column.warnings, Code.FREEZING)
 
 
 def test_dioxane_is_polar_though_it_has_no_dipole():
-    assert "polar (1,4-dioxane)" in diagram("cyclohexane", "1,4-dioxane", kij="zero")[2]
+    _, _, warnings = diagram("cyclohexane", "1,4-dioxane", kij="zero")
+    assert "1,4-dioxane" in with_code(warnings, Code.UNSUITABLE_MODEL)
 
 
 def refusal(study, *components, **keys):
@@ -101,8 +114,7 @@ def test_the_azeotrope_of_a_vapour_that_forms_chains_proves_nothing():
     for study in (solve_column, compare):
         error = refusal(study, "hydrogen fluoride", "butane", **keys)
         assert not error.proven
-        assert "vapour associates" in error.reason
-        assert "may be false" in error.reason
+        assert error.code == Code.AZEOTROPE
 
 
 def test_benzene_and_water_boil_as_two_liquids():
@@ -112,7 +124,7 @@ def test_benzene_and_water_boil_as_two_liquids():
         error = refusal(study, "benzene", "water", model="UNIFAC", **asked)
         T, y = re.search(r"heteroazeotrope at (\S+) °C\D+([\d.]+)", error.reason).groups()
         assert (float(T), float(y)) == (approx(342.2 - 273.15, abs=0.2), approx(0.704, abs=0.003))
-        assert "decanter" in error.reason
+        assert error.code == Code.AZEOTROPE
         assert error.proven
 
 
@@ -123,13 +135,13 @@ def test_an_outlying_kij_is_set_aside_unless_the_table_is_asked_for():
     auto, table = (mixture_of(case_of("nitrogen", "octane", kij=k)) for k in ("auto", "chemsep"))
     assert 0.08 < auto.record.kij[0, 1] < 0.25
     assert table.record.kij[0, 1] == -0.4
-    assert "far from" in table.warnings[0]
+    assert code_of(table.warnings[0]) == Code.DOUBTFUL_DATA
 
 
 def test_an_absurd_nrtl_row_is_set_aside():
-    reason = refusal(compare, "triethylamine", "water", model="NRTL").reason
-    assert "heteroazeotrope" in reason
-    assert "light gas" not in reason
+    assert refusal(compare, "triethylamine", "water", model="NRTL").code == Code.AZEOTROPE
+    (azeotrope,) = vle(case_of("triethylamine", "water", model="NRTL")).azeotropes
+    assert azeotrope.splits
 
 
 def test_a_misfiled_nrtl_row_is_not_taken_for_the_wrong_compound():
@@ -146,3 +158,12 @@ def test_a_missing_nrtl_pair_follows_unifac():
     )
     assert own == approx(by_unifac, rel=0.2)
     assert own > 1.8 * ideal
+
+
+def test_an_nrtl_result_that_recorded_no_terms_is_audited_with_chemseps_table():
+    table = chemsep_nrtl("67-56-1", "7732-18-5")
+    pair = {"methanol/water": {"bij": table[0, 1], "bji": table[1, 1], "cij": table[0, 2]}}
+    keys = {"nrtl": pair, "stages": 5, "specs": ["D=0.5", "reflux_ratio=2"]}
+    saved = solve_column(case_of("methanol", "water", **keys)).to_dict()
+    del saved["fluid"]["nrtl"]
+    assert ColumnResult.from_dict(saved).audit()

@@ -12,6 +12,7 @@ from vminlab.bridge.fluid.pairs.binary import Binary
 from vminlab.bridge.fluid.pairs.estimate import estimate
 from vminlab.bridge.fluid.pairs.matching import match_huron_vidal, match_nrtl, redlich_kister
 from vminlab.data.pairs import compound_descriptors, measured_pair, table_rows
+from vminlab.errors import Code, code_of
 
 
 def case_of(*components, **keys):
@@ -37,11 +38,11 @@ def washed(components, solvent, gas, T, **keys):
         (["pentane", "hexane", "heptane"], {}, "PR", "hydrocarbons"),
         (["nitrogen", "oxygen"], {}, "PR", "gases"),
         (["p-xylene", "o-xylene"], {}, "PR-MC", "hydrocarbons"),
-        (["R32", "R134a"], {"pressure": "12 bar"}, "PR-HV", "polar (R32, R134a)"),
-        (["ethanol", "water"], {}, "PR-HV", "polar (ethanol, water)"),
-        (["water", "hexane"], {"feed": [1, 99]}, "PR-HV", "polar (water)"),
-        (["CO2", "methanol"], {"pressure": "30 bar"}, "PR-HV", "polar (methanol)"),
-        (["ethanol", "water"], {"model": "auto", "kij": "zero"}, "PR", "gives `kij`"),
+        (["R32", "R134a"], {"pressure": "12 bar"}, "PR-HV", "R32, R134a"),
+        (["ethanol", "water"], {}, "PR-HV", "ethanol, water"),
+        (["water", "hexane"], {"feed": [1, 99]}, "PR-HV", "(water)"),
+        (["CO2", "methanol"], {"pressure": "30 bar"}, "PR-HV", "(methanol)"),
+        (["ethanol", "water"], {"model": "auto", "kij": "zero"}, "PR", "`kij`"),
         (["pentane", "hexane"], {"nrtl": ["pentane/hexane: bij=9, bji=9"]}, "NRTL", "`nrtl`"),
     ],
 )
@@ -55,7 +56,7 @@ def test_auto_says_which_model_it_takes_and_why(components, keys, model, why):
 def test_a_kij_or_a_name_means_the_plain_cubic(keys):
     case = case_of("ethanol", "water", **keys)
     assert (case.model, mixture_of(case).record.model_key) == ("PR", "PR")
-    assert "polar" in mixture_of(case).warnings[0]
+    assert code_of(mixture_of(case).warnings[0]) == Code.UNSUITABLE_MODEL
 
 
 @pytest.mark.parametrize(
@@ -106,21 +107,6 @@ def test_water_is_stripped_from_hexane():
     column = solve_column(case_of("water", "hexane", condenser="none", specs=["D=0.02"], **keys))
     assert column.profile.K[-1, 0] == approx(100, rel=0.2)
     assert column.x_bottom[0] < 1e-9
-
-
-@pytest.mark.parametrize(
-    ("components", "said"),
-    [
-        (["nitrogen", "CO2", "water", "monoethanolamine"], "CO2 reacts with monoethanolamine"),
-        (["H2S", "ammonia", "water"], "H2S reacts with ammonia"),
-        (["acetic acid", "triethylamine"], "acetic acid reacts with triethylamine"),
-        (["formaldehyde", "water"], "formaldehyde reacts with water"),
-        (["CO2", "acetonitrile", "water"], None),
-    ],
-)
-def test_compounds_that_react_are_warned_of(components, said):
-    warnings = [w for w in mixture_of(case_of(*components, model="PR")).warnings if "react" in w]
-    assert [w.partition(".")[0] for w in warnings] == [said] * bool(said)
 
 
 @pytest.mark.parametrize(

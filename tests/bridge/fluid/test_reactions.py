@@ -55,6 +55,7 @@ def reacts(warnings):
 def test_compounds_that_react_are_refused_unless_a_model_is_named(components):
     with pytest.raises(InputError) as caught:
         mixture_of(case_of(*components))
+    assert caught.value.code == Code.REACTION
     assert components[-1] in str(caught.value) or components[1] in str(caught.value)
     assert reacts(mixture_of(case_of(*components, model="Raoult")).warnings)
 
@@ -68,6 +69,7 @@ def test_compounds_that_react_are_refused_unless_a_model_is_named(components):
         ("CO2", "DMF"),
         ("H2S", "ammonia", "hexane"),
         ("SO2", "water"),
+        ("CO2", "acetonitrile", "water"),
     ],
 )
 def test_compounds_that_form_no_ions_together_are_neither_refused_nor_warned_of(components):
@@ -75,11 +77,26 @@ def test_compounds_that_form_no_ions_together_are_neither_refused_nor_warned_of(
 
 
 def test_hydrogen_fluoride_is_refused_unless_a_model_is_named():
-    with pytest.raises(InputError, match="associates"):
+    with pytest.raises(InputError) as caught:
         mixture_of(case_of("7664-39-3", "isobutane"))
-    assert "associates" in " ".join(
-        mixture_of(case_of("7664-39-3", "isobutane", model="PR")).warnings
-    )
+    assert caught.value.code == Code.UNSUPPORTED
+    warnings = mixture_of(case_of("7664-39-3", "isobutane", model="PR")).warnings
+    assert Code.UNSUITABLE_MODEL in map(code_of, warnings)
+
+
+@pytest.mark.parametrize(
+    ("reactants", "others"),
+    [
+        (["CO2", "monoethanolamine"], ["nitrogen", "water"]),
+        (["H2S", "ammonia"], ["water"]),
+        (["acetic acid", "triethylamine"], []),
+        (["formaldehyde", "water"], []),
+    ],
+)
+def test_the_warning_names_the_reactants_and_no_others(reactants, others):
+    warnings = mixture_of(case_of(*reactants, *others, model="PR")).warnings
+    (warning,) = (each for each in warnings if code_of(each) == Code.REACTION)
+    assert [name for name in (*reactants, *others) if name in warning] == reactants
 
 
 @pytest.mark.parametrize(

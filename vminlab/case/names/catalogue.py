@@ -1,10 +1,11 @@
-"""The compounds that chemicals knows, indexed so that a name with two meanings shows both.
+"""The compounds that chemicals knows, indexed so that a name with two meanings finds both.
 
 chemicals' own search returns one compound for nearly any text, so it is not used.
 """
 
 import re
 from collections import defaultdict
+from collections.abc import Callable, Container
 from dataclasses import dataclass, field
 from difflib import get_close_matches
 from functools import cache, cached_property
@@ -19,7 +20,7 @@ from vminlab.result.wording import tidy
 
 @dataclass(frozen=True)
 class Compound:
-    """`structure` is the InChI. `names` are the compound's own, and `synonyms` anyone's."""
+    """One entry of chemicals. `structure` is the InChI, and `synonyms` are unchecked names."""
 
     name: str
     cas: str
@@ -31,12 +32,12 @@ class Compound:
 
     @property
     def skeleton(self) -> str:
-        """The structure without its stereochemistry."""
+        """The InChI without its stereochemistry."""
         return re.split("/[btms]", self.structure)[0]
 
     @property
     def is_one_molecule(self) -> bool:
-        """False for a salt, an ion or a blend."""
+        """Whether the entry is one neutral molecule, and not a salt, an ion or a blend."""
         formula = self.structure.partition("/")[0]
         return "." not in formula and not re.search("[-+]", self.formula)
 
@@ -45,7 +46,7 @@ _Index = dict[str, list[Compound]]
 
 
 class CommonCompounds:
-    """The few thousand compounds that chemicals keeps at hand, under all their names."""
+    """The few thousand compounds that chemicals loads quickly, indexed by all their names."""
 
     def __init__(self) -> None:
         self._database = ChemicalMetadataDB(main_db=None)
@@ -64,15 +65,15 @@ class CommonCompounds:
         return index
 
     def geometric_isomers(self, name: str) -> list[Compound]:
-        """The compounds that are called `name` with a cis or a trans before it."""
-        return self._called(name, geometric=True)
+        """Return the compounds whose name is `name` with cis or trans before it."""
+        return self._isomers(name, without_geometry)
 
     def positional_isomers(self, name: str) -> list[Compound]:
-        """The compounds that are called `name` but for positions such as 2- or m-."""
-        return self._called(name, geometric=False)
+        """Return the compounds whose name is `name` with positions added, such as 2- or m-."""
+        return self._isomers(name, without_positions)
 
     def close_names(self, name: str) -> list[str]:
-        """The names of the compounds that `name` may be a misspelling of, the likeliest first."""
+        """Return the names that `name` may be a misspelling of, with the most likely first."""
         typed = key(name)
         close = get_close_matches(typed, self.by_name, n=3, cutoff=0.8)
         found = [self.by_name[word][0] for word in close]
@@ -82,9 +83,10 @@ class CommonCompounds:
             found = [self.by_synonym[word][0] for word in close]
         return list(dict.fromkeys(c.name for c in found if c.is_one_molecule))
 
-    def _called(self, name: str, geometric: bool) -> list[Compound]:
+    def _isomers(self, name: str, shortened: Callable[[str], Container[str]]) -> list[Compound]:
+        """Return the largest group of isomers that have a synonym which shortens to `name`."""
         wanted = key(name)
-        ending = re.split("[^a-z]", name.lower())[-1][-5:]  # a cheap filter
+        ending = re.split("[^a-z]", name.lower())[-1][-5:]  # Most synonyms fail this quick test.
         if len(ending) < 2:
             return []
         by_formula: _Index = defaultdict(list)
@@ -92,10 +94,7 @@ class CommonCompounds:
             spellings = (
                 text for text in compound.synonyms if "-" in text and text.endswith(ending)
             )
-            if any(
-                wanted == without_geometry(text) if geometric else wanted in without_positions(text)
-                for text in spellings
-            ):
+            if any(wanted in shortened(text) for text in spellings):
                 by_formula[compound.formula].append(compound)
         return distinct(max(by_formula.values(), key=len, default=[]))
 
@@ -106,22 +105,21 @@ def common() -> CommonCompounds:
 
 
 def in_handbooks(name: str) -> list[str]:
-    """The CAS numbers under a name in the edited tables of critical constants.
+    """Return the CAS numbers that the edited tables of critical constants list under a name.
 
-    They are a second opinion: the synonyms come from anyone, and list isopropyl formate under
-    isobutyric acid.
+    These tables check the synonyms, which have errors such as isopropyl formate for an acid.
     """
     tables = ("CRC", "IUPAC", "PSRKR4")
     return [cas for table in tables for cas in _numbers_by_name(table).get(key(name), [])]
 
 
 def in_yaws(name: str) -> list[str]:
-    """The same from Yaws' table, which is larger but has mixtures and open isomers too."""
+    """Return the CAS numbers under a name in Yaws' table, which also holds mixtures of isomers."""
     return _numbers_by_name("Yaws").get(key(name), [])
 
 
 def rare_by_name(name: str) -> Compound | None:
-    """The compound under this name in the whole database, which takes seconds to load."""
+    """Return the compound with this name in the whole database, which takes seconds to load."""
     spellings = (name, name.lower(), key(name))
     if not _is_in_the_files({spelling.lower() for spelling in spellings}):
         return None
@@ -130,7 +128,7 @@ def rare_by_name(name: str) -> Compound | None:
 
 
 def by_cas(cas: str) -> Compound | None:
-    """The compound whose own CAS number this is."""
+    """Return the compound with this CAS number, if chemicals has it."""
     if cas in common().by_cas:
         return common().by_cas[cas]
     found = _whole_database().search_CAS(cas)
@@ -138,7 +136,10 @@ def by_cas(cas: str) -> Compound | None:
 
 
 def by_formula(formula: str) -> tuple[list[Compound], list[Compound]]:
-    """The common compounds with this Hill formula and, unless they are several, all of them."""
+    """Return the common compounds with a Hill formula, and all compounds with that formula.
+
+    If several common compounds match, the rare ones are not searched.
+    """
     usual = distinct([c for c in common().by_cas.values() if c.formula == formula])
     if len(usual) > 1:
         return usual, usual
@@ -147,7 +148,7 @@ def by_formula(formula: str) -> tuple[list[Compound], list[Compound]]:
 
 
 def distinct(compounds: list[Compound]) -> list[Compound]:
-    """One entry for each structure, in the order of their names."""
+    """Return one entry for each molecular structure, in the order of their names."""
     by_structure = {c.structure: c for c in compounds if c.structure and c.is_one_molecule}
     return sorted(by_structure.values(), key=lambda compound: compound.name)
 
@@ -163,9 +164,9 @@ def _numbers_by_name(table: str) -> dict[str, list[str]]:
 
 
 def _is_in_the_files(names: set[str]) -> bool:
-    """Whether any cell of the database is one of these, which a misspelt name never is.
+    """Return whether any cell of the database equals one of these names.
 
-    Reading its files as text takes a fraction of the time and memory of loading them.
+    Reading its files as text is much faster than loading them, so a misspelt name is refused soon.
     """
     database = ChemicalMetadataDB()
     for path in filter(Path.exists, map(Path, (*database.user_dbs, database.main_db))):
@@ -184,7 +185,7 @@ def _whole_database() -> Any:
 
 def _compound(entry: Any) -> Compound:
     name = entry.common_name or entry.iupac_name
-    # The database capitalises at random. N- for nitrogen and (E) keep their capitals.
+    # The database capitalises at random. N- for nitrogen, and (E), must keep their capitals.
     name = re.sub(r"[A-Z](?=[a-z]{2})|[A-Z]{3,}", lambda letters: letters[0].lower(), name)
     return Compound(
         name=re.sub(r"^n,n-", "N,N-", name),

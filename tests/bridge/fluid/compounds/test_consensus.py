@@ -1,16 +1,25 @@
-"""Made-up faults in a sound compound's tables, so that no real table's quirk is relied on."""
+"""Boiling curves, and invented faults in a sound compound's tables."""
 
 from copy import deepcopy
 from dataclasses import replace
 from functools import cache
 
+import chemicals
 import numpy as np
+import pytest
+import thermo
 from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
 
+from vminlab.bridge.fluid.compounds import saturation
 from vminlab.bridge.fluid.compounds.consensus import consensus_of
-from vminlab.bridge.fluid.compounds.correlations import NORMAL_INDEX
+from vminlab.bridge.fluid.compounds.correlations import (
+    ATMOSPHERE,
+    GRID_PRESSURES,
+    NORMAL_INDEX,
+    on_pressure_grid,
+)
 from vminlab.bridge.fluid.compounds.sources import tabulated_values
 
 # Tb, Tc, Pc and the melting point from handbooks. None has a reference equation to lean on.
@@ -83,3 +92,32 @@ def test_a_boiling_point_and_a_critical_point_give_the_measured_curve_within_the
     rungs = slice(NORMAL_INDEX - 8, NORMAL_INDEX + 5)
     assert (np.abs(bare.T - measured.T)[rungs] < bare.doubt[rungs]).all()
     assert bare.doubt[NORMAL_INDEX - 8] > 4 * measured.doubt[NORMAL_INDEX - 8]
+
+
+CRITICAL = {"Tc": st.floats(100, 900), "Pc": st.floats(8e5, 2e7), "omega": st.floats(0, 1.3)}
+
+
+@pytest.mark.long
+@given(model=st.sampled_from(["PR", "SRK"]), **CRITICAL)
+def test_a_cubic_boils_where_thermo_says_and_gives_its_omega_back(model, Tc, Pc, omega):
+    T = saturation.soave_boiling(model, Tc, Pc, omega)
+    eos = getattr(thermo, model)(Tc=Tc, Pc=Pc, omega=omega, T=Tc / 2, P=Pc)
+    rungs = np.flatnonzero(np.isfinite(T))[4:]
+    assert [eos.Psat(t) for t in T[rungs].tolist()] == approx(GRID_PRESSURES[rungs], rel=3e-4)
+    assert saturation.soave_omega(model, Tc, Pc, T[NORMAL_INDEX], ATMOSPHERE) == approx(
+        omega, abs=2e-4
+    )
+
+
+@given(**CRITICAL)
+def test_corresponding_states_are_ambrose_and_waltons(Tc, Pc, omega):
+    Tb = saturation.ambrose_walton_boiling(Tc, Pc, omega)[NORMAL_INDEX]
+    assert chemicals.Ambrose_Walton(Tb, Tc, Pc, omega) == approx(ATMOSPHERE, rel=3e-4)
+    assert saturation.ambrose_walton_omega(Tc, Pc, Tb, ATMOSPHERE) == approx(omega, abs=2e-4)
+
+
+def test_a_curve_that_turns_back_keeps_its_rising_part():
+    T, ln_P = np.array([200.0, 250, 300, 400, 500]), np.log([1e4, 1e2, 1e3, 1e6, 1e5])
+    found = on_pressure_grid(T, ln_P)
+    assert 250 < np.nanmin(found) < np.nanmax(found) < 400
+    assert (np.diff(found[np.isfinite(found)]) > 0).all()

@@ -1,3 +1,5 @@
+"""Each model's checked constants, against handbooks and against thermo."""
+
 import json
 import subprocess
 import sys
@@ -21,6 +23,7 @@ from vminlab.bridge.fluid.feed import feed_at_q
 from vminlab.bridge.fluid.mixture import mixture_of
 from vminlab.case.model import Component
 from vminlab.case.names import find_component
+from vminlab.errors import Code, code_of
 
 ATMOSPHERE = 101325.0
 MODELS = ("PR", "SRK", "Raoult")
@@ -45,13 +48,19 @@ def test_defaults_that_pass_are_kept_exactly(name, model):
 @pytest.mark.parametrize("model", MODELS)
 @pytest.mark.parametrize(
     ("name", "Tb"),
-    [("water", 373.12), ("methylcyclopentane", 344.95), ("cyclohexanone", 428.6),
-     ("dimethylacetamide", 439.05), ("phenanthrene", 611.5), ("1-butanol", 390.9)],
-)  # fmt: skip
+    [
+        ("water", 373.12),
+        ("methylcyclopentane", 344.95),
+        ("cyclohexanone", 428.6),
+        ("dimethylacetamide", 439.05),
+        ("phenanthrene", 611.5),
+        ("1-butanol", 390.9),
+    ],
+)
 def test_a_pure_liquid_boils_at_its_handbook_temperature(make_case, name, Tb, model):
     mixture = mixture_of(make_case(components=[name, "methanol"], model=model, **PAIR))
     assert feed_at_q(mixture.fluid, ATMOSPHERE, np.array([1, 1e-12]), 1.0).T == approx(Tb, abs=0.75)
-    assert not [warning for warning in mixture.warnings if "doubt" in warning]
+    assert Code.DOUBTFUL_DATA not in map(code_of, mixture.warnings)
 
 
 @pytest.mark.parametrize("model", ["PR", "SRK"])
@@ -89,16 +98,21 @@ def test_a_solid_that_sublimes_keeps_its_melting_point():
     assert (found.Tb, found.Tm) == approx((194.7, 216.6), abs=0.2)
 
 
-def test_a_compound_with_too_few_constants_is_refused_with_the_way_out():
-    with pytest.raises(InputError, match=r"no omega for .*Define it in the case"):
-        constants_of(find_component("122-32-7"))  # triolein
+def test_a_compound_with_too_few_constants_is_refused(make_case):
+    with pytest.raises(InputError, match="omega") as caught:
+        solve_column(make_case(*FLOWS, components=["hexane", "122-32-7"], **PAIR))  # triolein
+    assert caught.value.code == Code.TOO_FEW_DATA
 
 
 @pytest.mark.parametrize(
     ("name", "source"),
-    [("hexane", "HEOS_FIT"), ("dimethylformamide", "CHEMSEP"), ("dimethylacetamide", "JOBACK"),
-     ("5-hydroxymethylfurfural", "LASTOVKA")],
-)  # fmt: skip
+    [
+        ("hexane", "HEOS_FIT"),
+        ("dimethylformamide", "CHEMSEP"),
+        ("dimethylacetamide", "JOBACK"),
+        ("5-hydroxymethylfurfural", "LASTOVKA"),
+    ],
+)
 def test_an_estimated_heat_capacity_is_marked(make_case, name, source):
     record = mixture_of(make_case(components=[name, "decane"], **PAIR)).record.components[0]
     assert source in record.sources["Cp"]
@@ -137,3 +151,45 @@ def test_a_warm_start_of_a_cubic_imports_neither_library():
     for _ in range(2):
         run = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
     assert run.stdout.strip() == "set()"
+
+
+def constants(name):
+    return constants_of(find_component(name))
+
+
+@pytest.mark.parametrize(
+    "name", ["1,4-dioxane", "triethylamine", "piperazine", "furan", "water", "dichloromethane"]
+)
+def test_a_polar_group_or_a_dipole_makes_a_compound_polar(name):
+    assert constants(name).polar
+
+
+@pytest.mark.parametrize(
+    "name", ["toluene", "CO2", "H2S", "nitrogen", "carbon tetrachloride", "hexamethyldisiloxane"]
+)
+def test_the_compounds_that_a_cubic_suits_are_not_polar(name):
+    assert not constants(name).polar
+
+
+@pytest.mark.parametrize(
+    "name", ["formic acid", "acetic acid", "acrylic acid", "benzoic acid", "hydrogen fluoride"]
+)
+def test_carboxylic_acids_and_hf_associate(name):
+    assert constants(name).associates
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "methyl formate",
+        "acetic anhydride",
+        "gamma-valerolactone",
+        "nitromethane",
+        "HCl",
+        "CO2",
+        "dimethyl carbonate",
+        "ethylene glycol",
+    ],
+)
+def test_the_relatives_of_acids_do_not_associate(name):
+    assert not constants(name).associates
