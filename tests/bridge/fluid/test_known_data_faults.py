@@ -56,7 +56,7 @@ def test_neighbouring_heavy_paraffins_have_no_azeotrope_and_their_data_are_doubt
     assert alpha > 1.2
     assert not vle(case_of("nC27", "nC28", pressure="10 mbar")).azeotropes
     # The handbooks give 695 and 715 K.
-    assert re.search(r"nC27 [^.]* 20 K", with_code(warnings, Code.DOUBTFUL_DATA))
+    assert re.search(r"nC27 [^.]* (19\.[5-9]|20\.[0-4]) K", with_code(warnings, Code.DOUBTFUL_DATA))
 
 
 def test_a_boiling_point_taken_under_vacuum_does_not_make_a_compound_light():

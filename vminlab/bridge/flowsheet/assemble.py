@@ -160,7 +160,7 @@ def _feed(network: Network, inlet: Inlet) -> Stream:
     T = temperature_of(network.fluid, feed, P)
     vapour = min(max(1 - feed.q, 0.0), 1.0)
     second_liquid = 0.0
-    if network.mixture.nonideal and vapour < 1:
+    if vapour < 1 and network.fluid.may_split(T, P):
         liquid = feed.flash.fractions[:, LIQUID] if vapour else feed.z[:, None]
         layers = layers_of(network.fluid, network.mixture.record, T, P, liquid)
         second_liquid = layers.second_liquid.item(0)

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from functools import cache, lru_cache
 from itertools import combinations
-from math import expm1, log2
+from math import exp, log2
 
 import numpy as np
 
@@ -12,7 +12,6 @@ from vminlab.bridge.fluid.compounds.correlations import (
     ATMOSPHERE,
     CUBICS,
     BoilingAccuracy,
-    BoilingPoint,
 )
 from vminlab.bridge.fluid.pairs.binary import Binary, are_paraffins
 from vminlab.bridge.fluid.pairs.lookup import PLAIN_KIJ_CHOICES, WATER_IN_OIL, pair_of
@@ -36,7 +35,7 @@ MIN_FRACTION_IN_LIQUID = 0.01  # Below this, a component's vapour pressure hardl
 POLAR_LIQUID_MIN_TC = 435.0  # K. With a lower Tc, a compound boils below room temperature.
 IDEAL_GAS_MAX_P = 10e5  # Pa
 
-_DEFINE_IT = "If you have better data, define the component by its Tc, Pc, omega and Cp."
+_DEFINE_IT = "define the component by its Tc, Pc, omega and Cp."
 
 
 def case_warnings(case: Case, record: FluidRecord) -> list[str]:
@@ -133,10 +132,10 @@ def pair_warnings(components: Sequence[Component], sources: Mapping[str, str]) -
         warnings.append(Caution(text, Code.TOO_FEW_DATA))
     if uncertain:
         worst_first = sorted(uncertain, key=uncertain.__getitem__, reverse=True)
-        sizes = [f"{name} ({_relative_size(uncertain[name])})" for name in worst_first]
+        sizes = [f"{name} ({exp(uncertain[name]):.2g})" for name in worst_first]
         text = (
             "No measurements are known for some pairs, so their parameters are estimated. The "
-            f"K-value of a dilute component may be off by this much: {some_of(sizes)}. If you "
+            f"K-value of a dilute component may be off by these factors: {some_of(sizes)}. If you "
             "have measurements, fit them with `vminlab fit-kij`."
         )
         warnings.append(Caution(text, Code.ESTIMATED_DATA))
@@ -158,7 +157,9 @@ def boiling_warnings(components: tuple[Component, ...], model: str, P: float) ->
         if round(boiling.doubt, 1) >= limit:
             text = (
                 f"The boiling temperature of {component.name} at {P / 1e3:.4g} kPa is in doubt by "
-                f"{_kelvins(boiling.doubt)}. {_cause_of_doubt(c.accuracy, boiling, own_model)}"
+                f"{boiling.doubt:.1f} K. {own_model} gives {boiling.T + boiling.error:.1f} K. The "
+                f"tables give about {boiling.T:.1f} K, from data {_measured_range(c.accuracy)}. "
+                f"Compare with another model, or {_DEFINE_IT}"
             )
             warnings.append(Caution(text, Code.DOUBTFUL_DATA))
     return tuple(warnings)
@@ -190,7 +191,7 @@ def extrapolation_warnings(T: Array, x: Array, record: FluidRecord) -> tuple[str
             text = (
                 f"The vapour pressure of {c.name} is used at {T[doubt.argmax()]:.0f} K, but is "
                 f"known only {_measured_range(accuracy)}. The boiling temperature there is in "
-                f"doubt by {_kelvins(doubt.max())}. {_DEFINE_IT}"
+                f"doubt by {doubt.max():.1f} K. If you have better data, {_DEFINE_IT}"
             )
             warnings.append(Caution(text, Code.EXTRAPOLATION))
     return tuple(warnings)
@@ -203,33 +204,6 @@ def _accuracy(name: str, taken_as: str, cas: str, model: str) -> BoilingAccuracy
     return accuracy
 
 
-def _cause_of_doubt(accuracy: BoilingAccuracy, boiling: BoilingPoint, model: str) -> str:
-    """Return sentences that name the largest part of a boiling temperature's doubt."""
-    by_model = f"{model} gives {boiling.T + boiling.error:.1f} K"
-    if model in ("PR", "SRK") and abs(boiling.error) > 0.8 * boiling.doubt:
-        return (
-            f"{by_model}, but the data give {boiling.T:.1f} K. PR-MC, Raoult, NRTL and UNIFAC "
-            "follow the vapour pressure more closely."
-        )
-    low, high = accuracy.measured
-    if accuracy.at(ATMOSPHERE).doubt > 0.7 * boiling.doubt:
-        cause = accuracy.cause
-    elif not low <= boiling.T <= high:
-        cause = f"Its vapour pressure is known only {_measured_range(accuracy)}."
-    else:
-        cause = "The published equations for its vapour pressure disagree."
-    return f"{cause} {by_model}. {_DEFINE_IT}"
-
-
 def _measured_range(accuracy: BoilingAccuracy) -> str:
     low, high = accuracy.measured
     return f"from {low:.0f} to {high:.0f} K" if high - low > 1 else f"at {low:.0f} K"
-
-
-def _relative_size(ln_factor: float) -> str:
-    share = expm1(ln_factor)
-    return f"{round(share, 1):.0%}" if share < 0.95 else f"a factor of {1 + share:.2g}"
-
-
-def _kelvins(doubt: float) -> str:
-    return f"{doubt:.1f} K" if doubt < 10 else f"{doubt:.0f} K"

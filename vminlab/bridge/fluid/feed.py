@@ -10,7 +10,7 @@ import numpy as np
 
 from vminlab.bridge.fluid.flash import Saturation, both_phases, flash_at, saturate
 from vminlab.case.display import say_T
-from vminlab.errors import NoSolutionError, VminlabError
+from vminlab.errors import NoSolutionError
 from vminlab.kernel.bracketing import bracketed_root
 from vminlab.kernel.conventions import GAS_CONSTANT as R
 from vminlab.kernel.conventions import LIQUID, VAPOUR
@@ -81,10 +81,9 @@ def feed_at_q(fluid: Fluid, P: float, z: Array, q: float) -> Feed:
 def feed_at_enthalpy(fluid: Fluid, P: float, z: Array, H: float, T: float | None = None) -> Feed:
     """Return the feed with a given molar enthalpy. `T` is a first guess of its temperature."""
     if T and _has_permanent_gas(fluid, P, T):
-        with suppress(VminlabError):
-            found = _search_temperature(fluid, P, z, H, T)
-            if found.is_split and abs(flash_at(fluid, found.T, P, z).H - H) < ENTHALPY_TOLERANCE:
-                return found
+        flashed = _by_isothermal_flashes(fluid, P, z, H, T)
+        if flashed and flashed.is_split:
+            return flashed
 
     at_q = cache(partial(feed_at_q, fluid, P, z))
     with suppress(NoSolutionError):
@@ -123,12 +122,7 @@ def feed_in_any_phase(fluid: Fluid, P: float, z: Array, H: float, T: float) -> F
 
     If the feed has one phase, its q is 0 or 1 and its `flash` holds that phase twice.
     """
-    with suppress(NoSolutionError):
-        found = _search_temperature(fluid, P, z, H, T)
-        if abs(flash_at(fluid, found.T, P, z).H - H) < ENTHALPY_TOLERANCE:
-            return found
-    # A pure liquid boils at a single temperature, so that temperature does not fix its enthalpy.
-    return feed_at_enthalpy(fluid, P, z, H, T)
+    return _by_isothermal_flashes(fluid, P, z, H, T) or feed_at_enthalpy(fluid, P, z, H, T)
 
 
 def temperature_of(fluid: Fluid, feed: Feed, P: float) -> float:
@@ -155,6 +149,15 @@ def _latent_heat(fluid: Fluid, P: float, flash: Saturation) -> float:
         return difference
     ln_phi_T = fluid.phases(flash.T, np.array([P]), flash.fractions).slopes().ln_phi_T[:, :, 0]
     return float(R * flash.T[0] ** 2 * y @ abs(ln_phi_T[:, LIQUID] - ln_phi_T[:, VAPOUR]))
+
+
+def _by_isothermal_flashes(fluid: Fluid, P: float, z: Array, H: float, T: float) -> Feed | None:
+    """Return the feed, or None if no temperature fixes it, as for a boiling pure liquid."""
+    with suppress(NoSolutionError):
+        found = _search_temperature(fluid, P, z, H, T)
+        if abs(flash_at(fluid, found.T, P, z).H - H) < ENTHALPY_TOLERANCE:
+            return found
+    return None
 
 
 def _search_temperature(fluid: Fluid, P: float, z: Array, H: float, T: float) -> Feed:

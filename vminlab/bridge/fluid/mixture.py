@@ -15,8 +15,9 @@ from vminlab.bridge.fluid.compounds.constants import (
     liquid_data_of,
     model_for,
 )
-from vminlab.bridge.fluid.compounds.correlations import CUBICS, wilson_line
+from vminlab.bridge.fluid.compounds.correlations import CUBICS, BoilingAccuracy, wilson_line
 from vminlab.bridge.fluid.data_warnings import (
+    MAX_DOUBT_AT_1_ATM,
     boiling_warnings,
     case_warnings,
     component_warnings,
@@ -41,6 +42,7 @@ from vminlab.kernel.excess import Excess, Nrtl, Unifac
 from vminlab.kernel.fluid import Fluid, Foreign
 from vminlab.kernel.two_liquids import TwoLiquids
 from vminlab.result.base import OWN_FLASHER
+from vminlab.result.records import copied
 from vminlab.result.wording import some_of
 from vminlab.storage.cache import library_versions
 
@@ -160,22 +162,42 @@ def _mixture_at(
     nrtl: tuple[NrtlPair, ...],
 ) -> Mixture:
     """Return the mixture with all its warnings, and with each boiling temperature's doubt at P."""
+    mixture, accuracies = _chosen_mixture(components, fed, choice, kij, nrtl)
+    records = list(mixture.record.components)
+    largest_doubt = 0.0
+    for k, accuracy in accuracies.items():
+        _, error, doubt = accuracy.at(P)
+        records[k] = copied(
+            records[k], boiling_doubt=round(doubt, 3), boiling_error=round(error, 3)
+        )
+        largest_doubt = max(largest_doubt, doubt)
+    warnings = mixture.warnings
+    if round(largest_doubt, 1) >= MAX_DOUBT_AT_1_ATM:
+        warnings += boiling_warnings(components, choice.model, P)
+    record = copied(mixture.record, components=tuple(records))
+    return copied(mixture, record=record, warnings=warnings, pressure=P)
+
+
+@lru_cache(maxsize=32)
+def _chosen_mixture(
+    components: tuple[Component, ...],
+    fed: tuple[Component, ...],
+    choice: ModelChoice,
+    kij: str | KijMatrix,
+    nrtl: tuple[NrtlPair, ...],
+) -> tuple[Mixture, dict[int, BoilingAccuracy]]:
+    """Return the parts of `_mixture_at` that a sweep over the pressure can share."""
     model = choice.model
     mixture = mixture_with_model(components, model, kij, nrtl)
-    records = []
-    for component, record in zip(components, mixture.record.components, strict=True):
-        if accuracy := constants_of(component, model_for(component, components, model)).accuracy:
-            _, error, doubt = accuracy.at(P)
-            record = replace(record, boiling_doubt=round(doubt, 3), boiling_error=round(error, 3))
-        records.append(record)
     warnings = (
         *polarity_warnings(components, model, kij),
         *reaction_warnings(fed),
         *mixture.warnings,
-        *boiling_warnings(components, model, P),
     )
-    record_at_P = replace(mixture.record, components=tuple(records), why=choice.why)
-    return replace(mixture, record=record_at_P, warnings=warnings, pressure=P)
+    constants = (constants_of(each, model_for(each, components, model)) for each in components)
+    accuracies = {k: c.accuracy for k, c in enumerate(constants) if c.accuracy}
+    record = replace(mixture.record, why=choice.why)
+    return replace(mixture, record=record, warnings=warnings), accuracies
 
 
 @lru_cache(maxsize=32)

@@ -1,6 +1,6 @@
 """What a result records about its thermodynamics: enough to audit it and to see its sources."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 
 import numpy as np
 
@@ -105,8 +105,9 @@ class FluidRecord:
     @property
     def model_key(self) -> str:
         """The model's name as a case gives it, which tells PR-MC from PR."""
-        if self.model == "PR" and any(component.alpha_terms for component in self.components):
-            return PR_MC
+        for component in self.components:
+            if component.alpha_terms and self.model == "PR":
+                return PR_MC
         return self.model
 
     @property
@@ -127,31 +128,13 @@ def component_records(components: tuple[Component, ...], model: str) -> tuple[Co
 
 
 def _record(component: Component, model: str) -> ComponentRecord:
-    c = constants_of(component, model)
-    sources = dict(c.sources)
-    latent_heat = None
+    constants = vars(constants_of(component, model))
+    shared = {
+        key.name: constants[key.name] for key in fields(ComponentRecord) if key.name in constants
+    }
     if model in VAPOUR_PRESSURE_MODELS:
         liquid = liquid_data_of(component, model != "Raoult")
-        latent_heat = liquid.latent_heat
-        sources["Hvap"] = liquid.heat_source
-    return ComponentRecord(
-        name=component.name,
-        taken_as=component.taken_as,
-        cas=component.cas,
-        Tc=c.Tc,
-        Pc=c.Pc,
-        omega=c.omega,
-        molar_mass=component.molar_mass,
-        Tm=c.Tm,
-        Tb=c.Tb,
-        sources=sources,
-        changes=c.changes,
-        Cp_estimated=c.Cp_estimated,
-        associates=c.associates,
-        vapour_pressure=c.vapour_pressure,
-        latent_heat=latent_heat,
-        alpha_terms=c.alpha_terms,
-        alpha_reach=c.alpha_reach,
-        heat_terms=c.heat_terms,
-        dimer=c.dimer,
-    )
+        shared["latent_heat"] = liquid.latent_heat
+        shared["sources"] = shared["sources"] | {"Hvap": liquid.heat_source}
+    names = component.name, component.taken_as, component.cas
+    return ComponentRecord(*names, molar_mass=component.molar_mass, **shared)

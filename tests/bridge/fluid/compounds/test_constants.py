@@ -99,7 +99,7 @@ def test_a_solid_that_sublimes_keeps_its_melting_point():
 
 
 def test_a_compound_with_too_few_constants_is_refused(make_case):
-    with pytest.raises(InputError, match="omega") as caught:
+    with pytest.raises(InputError, match="122-32-7") as caught:
         solve_column(make_case(*FLOWS, components=["hexane", "122-32-7"], **PAIR))  # triolein
     assert caught.value.code == Code.TOO_FEW_DATA
 

@@ -57,12 +57,6 @@ MAX_DEPARTURE = 0.008
 EXTRAPOLATION_DOUBT = 0.025
 EXTRAPOLATION_DOUBT_ESTIMATED_TC = 0.05
 
-# Why a normal boiling point is uncertain. A warning quotes one of these.
-DISPUTED = "The tables disagree about its normal boiling point."
-SINGLE_SOURCE = "Only one table gives its normal boiling point."
-IMPLAUSIBLE = "Its tabulated boiling point does not suit the molecule, and may be one under vacuum."
-UNMEASURED = "No table has a measurement of its normal boiling point."
-
 
 @dataclass(frozen=True)
 class AgreedValue:
@@ -81,7 +75,6 @@ class AgreedBoilingPoint:
     T: float
     source: str
     doubt: float
-    cause: str  # of the doubt
     alternatives: tuple[float, ...]  # T, and the value of the handbooks alone or the curves alone
 
 
@@ -234,18 +227,15 @@ def _boiling_point(
     agreed = agreed_value(values, SAME_BOILING, _vacuum_discount(values, len(handbooks), joback))
 
     doubt = max(agreed.spread, SINGLE_SOURCE_DOUBT / max(agreed.support, 1.0))
-    cause = DISPUTED
     gaps = np.sort([abs(each.value - agreed.value) for each in values])
     if len(values) == 1:
         doubt = SINGLE_SOURCE_DOUBT if curves or joback else ESTIMATE_DOUBT * agreed.value
-        cause = SINGLE_SOURCE
     elif gaps[1] > 2 * SAME_BOILING:  # No second source confirms the value.
         doubt = max(doubt, float(gaps[1]))
     if joback and not curves and agreed.support < WELL_SUPPORTED:
         gap = abs(joback - agreed.value)
-        if gap > max(JOBACK_MAX_ERROR * agreed.value, doubt):
-            doubt = gap
-            cause = IMPLAUSIBLE
+        if gap > JOBACK_MAX_ERROR * agreed.value:  # It may have been measured under vacuum.
+            doubt = max(doubt, gap)
 
     # Handbooks copy each other, and so do curves. So if the two kinds disagree, the gap between
     # them remains as a doubt, however many sources each kind has.
@@ -255,7 +245,7 @@ def _boiling_point(
         alternatives.append(float(np.median(stated)))
     if curves and (of_curves := agreed_value(curves, SAME_BOILING)).support > WELL_SUPPORTED:
         alternatives.append(of_curves.value)
-    return AgreedBoilingPoint(agreed.value, agreed.source, doubt, cause, tuple(alternatives))
+    return AgreedBoilingPoint(agreed.value, agreed.source, doubt, tuple(alternatives))
 
 
 def _vacuum_discount(values: list[Sourced], handbooks: int, joback: float | None) -> Array:
@@ -290,7 +280,7 @@ def _estimated_boiling_point(tables: TabulatedValues) -> AgreedBoilingPoint | No
     agreed = agreed_value(estimates, SAME_BOILING)
     from_joback = abs(tables.Tb.get(JOBACK, agreed.value) - agreed.value)
     doubt = max(agreed.spread, ESTIMATE_DOUBT * agreed.value, from_joback)
-    return AgreedBoilingPoint(agreed.value, agreed.source, doubt, UNMEASURED, (agreed.value,))
+    return AgreedBoilingPoint(agreed.value, agreed.source, doubt, (agreed.value,))
 
 
 def _median_curve(

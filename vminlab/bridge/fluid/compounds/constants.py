@@ -114,9 +114,9 @@ def constants_of(component: Component, model: str = "PR") -> Constants:
         return _own_constants(component.own, model)
     cas = str(component.cas)
     compound = _checked_compound(cas)
-    if "missing" in compound:
+    if "models" not in compound:
         raise InputError(
-            f"The chemicals package has {compound['missing']} for {component.name} "
+            f"The tables have no complete and consistent constants for {component.name} "
             f"({component.taken_as}). Define the component in the case by its Tc, Pc, omega and "
             "Cp, or use a similar compound.",
             Code.TOO_FEW_DATA,
@@ -130,9 +130,7 @@ def constants_of(component: Component, model: str = "PR") -> Constants:
         "family": Family(fields["family"]),
         "groups": tuple(fields["groups"]),
         "changes": tuple(fields["changes"]),
-        "accuracy": BoilingAccuracy(
-            T, error, doubt, tuple(accuracy["measured"]), accuracy["cause"]
-        ),
+        "accuracy": BoilingAccuracy(T, error, doubt, tuple(accuracy["measured"])),
     }
     if fields["vapour_pressure"]:
         fields["vapour_pressure"] = Wagner(**fields["vapour_pressure"])
@@ -218,7 +216,7 @@ def _checked_compound(cas: str) -> dict[str, Any]:
 
         return checked_compound(cas)
 
-    return dict(cached(f"compound {cas}", compute))
+    return dict(cached(f"checked compound {cas}", compute))
 
 
 def _own_constants(own: OwnConstants, model: str) -> Constants:

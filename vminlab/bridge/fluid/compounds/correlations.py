@@ -70,15 +70,13 @@ class BoilingPoint(NamedTuple):
 class BoilingAccuracy:
     """The fields of `BoilingPoint` at each grid pressure, up to the critical point.
 
-    `measured` is the range of temperature that data cover. `cause` is a sentence that says why the
-    normal boiling point is uncertain, for use in a warning.
+    `measured` is the range of temperature that data cover.
     """
 
     T: Array
     error: Array
     doubt: Array
     measured: tuple[float, float]
-    cause: str
 
     def at(self, P: float) -> BoilingPoint:
         """Interpolate to P. Outside the grid, T is extrapolated and the errors stay constant."""

@@ -75,7 +75,7 @@ def checked_compound(cas: str) -> dict[str, Any]:
     """Look up and check one compound, and return plain data for the disk cache.
 
     `shared` holds the fields of `Constants` that all models share, and `models` holds the others.
-    If the compound cannot be used, `missing` says what the tables lack.
+    There are no `models` if the tables have too few constants that fit together.
     """
     molecule = molecule_of(cas)
     tables = tabulated_values(cas)
@@ -84,8 +84,7 @@ def checked_compound(cas: str) -> dict[str, Any]:
     gas_table = _ideal_gas_table(gas)
     if agreed is None or gas_table is None:
         Tb = tables.defaults["Tb"].value if "Tb" in tables.defaults else None
-        missing = _missing_data(tables, has_consensus=bool(agreed), has_Cp=bool(gas_table))
-        return {"formula": molecule.formula, "shared": {"Tb": Tb}, "missing": missing}
+        return {"formula": molecule.formula, "shared": {"Tb": Tb}}
 
     points = _boiling_and_melting_points(tables, agreed)
     models = _fields_by_model(cas, tables, agreed, points)
@@ -110,15 +109,6 @@ def checked_compound(cas: str) -> dict[str, Any]:
         "paraffin": carbons >= 2 and atoms == {"C": carbons, "H": 2 * carbons + 2},
     }
     return {"formula": molecule.formula, "shared": shared, "models": models}
-
-
-def _missing_data(tables: TabulatedValues, has_consensus: bool, has_Cp: bool) -> str:
-    missing = []
-    if not has_consensus:
-        missing += [name for name in CriticalConstants._fields if name not in tables.defaults]
-    if not has_Cp:
-        missing.append("Cp")
-    return f"no {', '.join(missing)}" if missing else "no Tc, Pc and Tb that fit together"
 
 
 def _heat_capacity(cas: str) -> tuple[Any, str]:
@@ -288,7 +278,6 @@ def _accuracy(agreed: Consensus, T: Array, valid: tuple[float, float]) -> dict[s
         "error": without_gaps(T - agreed.T),
         "doubt": without_gaps(agreed.doubt_in(T)),
         "measured": [max(valid[0], agreed.measured[0]), min(valid[1], agreed.measured[1])],
-        "cause": agreed.boiling.cause,
     }
 
 

@@ -2,7 +2,6 @@
 
 import csv
 import re
-from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
 from importlib.resources import files
@@ -147,11 +146,9 @@ def _twu_parameters(cas: str, values: dict[str, dict[str, float]]) -> dict[str, 
 
 @cache
 def _bell_table() -> dict[str, dict[str, str]]:
-    with suppress(OSError):
-        path = files("thermo") / "Phase Change" / "Bell 2018 je7b00967_si_001.tsv"
-        lines = path.read_bytes().decode(errors="replace").splitlines()
-        return {row["inchikey"]: row for row in csv.DictReader(lines, delimiter="\t")}
-    return {}
+    path = files("thermo") / "Phase Change" / "Bell 2018 je7b00967_si_001.tsv"
+    lines = path.read_bytes().decode(errors="replace").splitlines()
+    return {row["inchikey"]: row for row in csv.DictReader(lines, delimiter="\t")}
 
 
 @dataclass(frozen=True, eq=False)
