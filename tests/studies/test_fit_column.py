@@ -53,8 +53,9 @@ def test_a_case_whose_specs_are_purities_is_matched_too(fit, exact):
 def test_each_section_gets_its_own(fit):
     found = fit(made_runs(BTX, "1:11:0.8,12:24:0.55"), by_section=True)
     assert [(k.first, k.last, k.value) for k in found.murphree] == [
-        (1, 11, approx(0.8, abs=0.01)), (12, 24, approx(0.55, abs=0.01)),
-    ]  # fmt: skip
+        (1, 11, approx(0.8, abs=0.01)),
+        (12, 24, approx(0.55, abs=0.01)),
+    ]
     assert len(found.murphree_range) == 2 and found.case.efficiencies[1].first == 12
 
 

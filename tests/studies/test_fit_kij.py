@@ -142,8 +142,10 @@ def test_points_with_no_bubble_are_listed_and_do_not_move_the_fit(exact):
     fit = fit_of([*T, 320, 500, 320], [*P, 80e5, 50e5, 4.6e5], [*X, 0.99, 0.3, 0.0])
     assert fit.kij == pytest.approx(0.12, abs=1e-6)
     assert [(u.line, "no bubble point" in u.reason) for u in fit.unused] == [
-        (7, True), (8, True), (9, False),
-    ]  # fmt: skip
+        (7, True),
+        (8, True),
+        (9, False),
+    ]
     assert [(each.code, "7, 8, 9" in each) for each in fit.warnings] == [(Code.IGNORED, True)]
 
 

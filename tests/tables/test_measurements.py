@@ -30,15 +30,34 @@ def first_point(data):
 @pytest.mark.parametrize(
     ("headings", "cells"),
     [
-        *((h, "0.2;0.9") for h in (
-            "x1;y1", "x;y", "X_1;Y_1", "x₁;y₁", "x[0];y[0]", "xA;yA", "x_propane;y_propane",
-            "xC3;yC3", "x1 [-];y1 / mol mol-1", "Liquid mole fraction;Vapor mole fraction",
-            "propane (liquid);propane (vapour)", "x1 exp;y1,exp",
-        )),
-        *((h, "0.8;0.1") for h in (
-            "x2;y2", "x dodecane;y", "x [n-dodecane];y [C12]", "x1 (dodecane);y1", "x2;y",
-            "Mole fraction of dodecane in liquid;Mole fraction of dodecane in vapour",
-        )),
+        *(
+            (h, "0.2;0.9")
+            for h in (
+                "x1;y1",
+                "x;y",
+                "X_1;Y_1",
+                "x₁;y₁",
+                "x[0];y[0]",
+                "xA;yA",
+                "x_propane;y_propane",
+                "xC3;yC3",
+                "x1 [-];y1 / mol mol-1",
+                "Liquid mole fraction;Vapor mole fraction",
+                "propane (liquid);propane (vapour)",
+                "x1 exp;y1,exp",
+            )
+        ),
+        *(
+            (h, "0.8;0.1")
+            for h in (
+                "x2;y2",
+                "x dodecane;y",
+                "x [n-dodecane];y [C12]",
+                "x1 (dodecane);y1",
+                "x2;y",
+                "Mole fraction of dodecane in liquid;Mole fraction of dodecane in vapour",
+            )
+        ),
         *((h, "20;90") for h in ("x1 [mol%];y1 (%)", "100 x1;100 y1", "x1_molpercent;y1_pct")),
         ("x1;y1", "20%;90 mol%"),
         ("x1 [ppm];y2", "200000;0.1"),
@@ -52,7 +71,7 @@ def first_point(data):
         ("Component 1;Component 2;x1;y1", "n-dodecane;74-98-6;0.8;0.1"),
         ("system;x1;y1", "dodecane (1) + propane (2);0.8;0.1"),
     ],
-)  # fmt: skip
+)
 def test_x_and_y_become_mole_fractions_of_the_first_component(load, headings, cells):
     data = load(f"T [K];P [kPa];{headings}\n400;1000;{cells}\n")
     assert first_point(data) == [400, 1e6, 0.2, 0.9]
@@ -85,6 +104,11 @@ def test_temperature_and_pressure_are_found_by_name_or_unit(load, headings, cell
 )
 def test_the_user_can_name_odd_columns_or_give_one_value(load, columns):
     assert first_point(load("a,b,c,d\n100,2,20,0.1\n", columns=columns)) == [373.15, 2e5, 0.2, 0.9]
+
+
+def test_a_column_that_the_user_passed_over_has_no_effect(load):
+    data = load("T/K,P/bar,x1,gas,y1 (dodecane)\n400,10,0.2,0.9,0.5\n", columns="y1=gas")
+    assert first_point(data) == [400, 1e6, 0.2, 0.9]
 
 
 def test_rows_may_differ_in_their_fluids_and_their_order(load):

@@ -157,9 +157,12 @@ def test_what_is_ambiguous_or_broken_is_refused_with_its_place(read, content, co
 
 def test_a_workbook_reads_like_text_whatever_its_cells_formats(read):
     book = workbook(
-        ["Measured"], [], [None, "T [°C]", "P [kPa]", "x1 [%]"],
-        [None, 146.5, "453", 0.0755], [None, "-12,25", 1011.5, 50],
-    )  # fmt: skip
+        ["Measured"],
+        [],
+        [None, "T [°C]", "P [kPa]", "x1 [%]"],
+        [None, 146.5, "453", 0.0755],
+        [None, "-12,25", 1011.5, 50],
+    )
     book.active["D4"].number_format = "0.00%"
     book.create_sheet("cover", 0).append(["Report"])
     table = read(book)
@@ -224,15 +227,27 @@ def test_any_bytes_give_a_rectangular_table_or_an_input_error(read, start, rest)
 @pytest.mark.parametrize(
     ("text", "name", "unit"),
     [
-        ("T [K]", "T", "K"), ("T/K", "T", "K"), ("T(C)", "T", "C"), ("t°C", "t", "°C"),
-        ("Temperature in F", "Temperature", "F"), ("T / K90", "T", "K90"),
-        ("p / Pa", "p", "Pa"), ("P (bar(g))", "P", "bar(g)"), ("P, mm Hg", "P", "mm Hg"),
-        ("P/(kPa)", "P", "kPa"), ("bubble pressure kPa", "bubble pressure", "kPa"),
-        ("P (dyn/cm2)", "P", "dyn/cm2"), ("P [furlong]", "P", "furlong"),
-        ("x[0] / mole frac.", "x[0]", "mole frac."), ("x1 [-]", "x1", "-"), ("x1%", "x1", "%"),
-        ("D (kmol/h)", "D", "kmol/h"), ("x1 (mol/mol)", "x1", "mol/mol"),
+        ("T [K]", "T", "K"),
+        ("T/K", "T", "K"),
+        ("T:12 [F]", "T:12", "F"),
+        ("T(C)", "T", "C"),
+        ("t°C", "t", "°C"),
+        ("Temperature in F", "Temperature", "F"),
+        ("T / K90", "T", "K90"),
+        ("p / Pa", "p", "Pa"),
+        ("P (bar(g))", "P", "bar(g)"),
+        ("P, mm Hg", "P", "mm Hg"),
+        ("P/(kPa)", "P", "kPa"),
+        ("bubble pressure kPa", "bubble pressure", "kPa"),
+        ("P (dyn/cm2)", "P", "dyn/cm2"),
+        ("P [furlong]", "P", "furlong"),
+        ("x[0] / mole frac.", "x[0]", "mole frac."),
+        ("x1 [-]", "x1", "-"),
+        ("x1%", "x1", "%"),
+        ("D (kmol/h)", "D", "kmol/h"),
+        ("x1 (mol/mol)", "x1", "mol/mol"),
     ],
-)  # fmt: skip
+)
 def test_a_heading_splits_into_its_name_and_unit(text, name, unit):
     header = split_heading(text)
     assert (header.text, header.name, header.unit) == (text, name, unit)
@@ -240,8 +255,19 @@ def test_a_heading_splits_into_its_name_and_unit(text, name, unit):
 
 @pytest.mark.parametrize(
     "text",
-    ["x[1]", "x (1)", "x(propane)", "D/F", "VT / F", "x_C", "recovery [C]", "V_T", "x_F",
-     "x_w", "x_B"],
-)  # fmt: skip
+    [
+        "x[1]",
+        "x (1)",
+        "x(propane)",
+        "D/F",
+        "VT / F",
+        "x_C",
+        "recovery [C]",
+        "V_T",
+        "x_F",
+        "x_w",
+        "x_B",
+    ],
+)
 def test_an_index_a_letter_or_the_feed_is_no_unit(text):
     assert split_heading(text).name == text

@@ -152,11 +152,12 @@ class Compositions:
     def _choose_columns(self, found: list[Composition], phase: Phase) -> list[Composition]:
         """Return the columns of one phase whose headings are the clearest."""
         columns = [each for each in found if each.phase == phase]
-        chosen = [each for each in columns if self.table.headings[each.column].role]
+        if any(self.table.headings[each.column].role for each in columns):
+            return columns
         understood = [each for each in columns if each.position is not None or not each.name]
         definite = [each for each in understood if each.name or each.index is not None]
-        if chosen or understood:
-            return chosen or definite or understood
+        if understood:
+            return definite or understood
         labelled = [c for c in columns if c.index is not None and _LABEL.fullmatch(c.name)]
         for each in labelled:
             self._warn(
@@ -320,11 +321,12 @@ def disagreement(table: Table, role: str, *columns: int) -> InputError:
 
 
 def _find_compositions(table: Table) -> list[Composition]:
-    """Return the columns that may hold compositions. A role overrides what the heading says."""
+    """Return the columns that may hold compositions. For a phase with a role, only roles count."""
+    chosen_phases = {heading.role[:1] for heading in table.headings}
     found = []
     for column, heading in enumerate(table.headings):
         composition = _parse_heading(heading, column)
-        if composition is None:
+        if composition is None or (composition.phase in chosen_phases and not heading.role):
             continue
         if heading.role[1:]:
             composition = replace(composition, index=int(heading.role[1]) - 1 + _first_index(table))

@@ -14,7 +14,7 @@ _LONGEST_HEADING = 200  # characters: longer text is not searched for a unit
 _BEFORE_UNIT = re.compile(r" in | ?[/,] ?|[ _]| ?(?=[(\[°%])")
 # Whatever stands in these places is a unit, known or not, unless it is an index as in x[0].
 _MARKED_UNIT = re.compile(r"(.+?)(?: / (.+)| \[([^]]*[^]0-9][^]]*)\]| ?\(([^)]*/[^)]*)\))")
-_TEMPERATURE = re.compile(r"(?i:[dδ]?[tθϑ]\d*|t[ _].*|.*\w\w[ _]t|.*temp.*)|T[a-z]+")
+_TEMPERATURE = re.compile(r"(?i:[dδ]?[tθϑ]\d*|t[ _:].*|.*\w\w[ _]t|.*temp.*)|T[a-z]+")
 _UNIT_LABEL = re.compile(r"(?i)(eng\w*\.? ?)?units?|uom|eu")
 
 

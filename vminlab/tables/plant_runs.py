@@ -300,7 +300,7 @@ def _why_no_run(row: Row, meters: Sequence[_Meter], flows: _Flows) -> str | None
     if flows.is_total_reflux(row):
         meters = list(filter(_counts_at_total_reflux, meters))
     elif flows.is_shut_down(row):
-        return "The column has no feed there."
+        return "The column is shut down there."
     for meter in meters:
         if not meter.kind and not _has_figure(row, meter):
             return f"It has no {meter.name}."

@@ -1,1 +1,0 @@
-"""From text and files to checked data."""
