@@ -65,7 +65,8 @@ def attempt(kind: str, seed: int) -> Outcome:
     try:
         case, known = KINDS[kind].draw(seed)
     except NoSolutionError as error:
-        is_outside = error.proven or (kind not in ALWAYS_THERE and error.code in OUTSIDE)
+        is_outside = error.proven or error.code == Code.THREE_LIQUIDS
+        is_outside |= kind not in ALWAYS_THERE and error.code in OUTSIDE
         return Outcome(NOTHING_THERE if is_outside else "not found at its flows", str(error))
     start = time.process_time()
     try:

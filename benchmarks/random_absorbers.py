@@ -8,7 +8,7 @@ from vminlab import Case
 
 
 class Service(NamedTuple):
-    """A gas and a solvent, what passes between them, and the range of each condition."""
+    """A gas, its solvents, the solutes that pass between them, and the range of each condition."""
 
     gas: str
     solvents: str
@@ -85,7 +85,7 @@ def _contactor(rng: np.random.Generator, service: Service) -> dict[str, Any]:
 
 
 def _crude_tower(rng: np.random.Generator) -> dict[str, Any]:
-    """The distillate is a part of the three lightest cuts, most of which the heater vaporises."""
+    """Return the keys of a crude tower whose distillate is a part of its three lightest cuts."""
     feed, stages = rng.dirichlet(np.full(len(CUTS), 6.0)), int(rng.integers(5, 31))
     return {
         "components": [

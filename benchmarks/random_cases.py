@@ -1,4 +1,4 @@
-"""Seeded random columns, each feasible because its specs are read off a solved one."""
+"""Seeded random columns. Each has a solution, because its specs are read from a solved column."""
 
 from collections.abc import Iterator
 from contextlib import suppress
@@ -58,7 +58,7 @@ def family_of(seed: int) -> str:
 
 
 def fixed_flow_case(seed: int, family: str) -> Case:
-    """A column of this family, with specs on D and V_T."""
+    """Return a random case of this family, with specs on D and V_T."""
     rng = np.random.default_rng(seed)
     case = Case.from_dict({**_feed(rng, family), **_hardware(rng, family), "pressure": "1 bar"})
     highest = 0.8 * min(c.Pc for c in mixture_of(case).record.components)
@@ -92,7 +92,7 @@ def fixed_flow_case(seed: int, family: str) -> Case:
 
 
 def solved_column(case: Case) -> ColumnResult:
-    """The column at the drawn flows or, failing that, with two or four times the vapour.
+    """Solve the case at its flows or, if that fails, with two or four times the vapour.
 
     The draw assumes constant molar flows, so a wide-boiling feed may be left with no boil-up.
     """
@@ -104,7 +104,7 @@ def solved_column(case: Case) -> ColumnResult:
 
 
 def with_other_specs(column: ColumnResult, seed: int, family: str) -> Case:
-    """The same column, asked for by a random pair of its own figures."""
+    """Return the column's case with a random pair of the column's own figures as its specs."""
     rng = np.random.default_rng([seed, 1])
     if family == "cut at a feed fraction":
         kind = ("reflux_ratio", "boilup_ratio")[rng.integers(2)]
@@ -128,7 +128,7 @@ def _readings(column: ColumnResult) -> Iterator[Spec]:
 
 
 def _independent(column: ColumnResult, one: Spec, other: Spec) -> bool:
-    """A binary product's two fractions say the same thing."""
+    """Return False for two specs that set the same thing, as two fractions of a binary do."""
     if one.kind != other.kind:
         return True
     return one.component != other.component and (one.kind == "recovery" or len(column.x_top) > 2)

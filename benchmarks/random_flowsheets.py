@@ -1,6 +1,6 @@
-"""Seeded random flowsheets, each feasible because its purities are read off a solved one.
+"""Seeded random flowsheets. Each has a solution, because its purities come from a solved one.
 
-Each layout gives its keys at fixed flows, and names the specs that purities cannot replace.
+Each layout gives its keys at fixed flows, and says which of those specs the purities replace.
 """
 
 from dataclasses import replace
@@ -29,7 +29,7 @@ class Cut(NamedTuple):
 
 
 class Layout(NamedTuple):
-    """Each of `purities` is a product, and the cut and the side (0 or 1) of its key."""
+    """A flowsheet at fixed flows. A purity is a product, a cut, and its key (0 or 1)."""
 
     columns: dict[str, Keys]
     feed_stage: int
@@ -120,7 +120,7 @@ def indirect(cuts: list[Cut], *_: Any) -> Layout:
 
 
 def double_effect(cuts: list[Cut], *_: Any, link: tuple[str, str] = ("a", "b")) -> Layout:
-    """The heat is that of the column that needs more."""
+    """Return a direct sequence with a heat link, whose heat suits the column that needs more."""
     layout, (one, two) = direct(cuts), cuts
     D = one.D if link[0] == "a" else two.D - one.D
     specs = [*layout.replaced[:2], _reflux(link[0], 1.3 * max(one.VT, two.VT), D)]
@@ -234,7 +234,7 @@ def _feed(rng: np.random.Generator, cuts: int) -> tuple[Case, float]:
 
 
 def _solved(case: Case, layout: Layout, highest: float) -> ColumnResult:
-    """At the flows. A heat link's source gets twice the pressure until it is warm enough."""
+    """Solve a layout at its flows. Double a heat link's pressure until the link works."""
     pressures = dict.fromkeys(layout.columns, case.pressure)
     while layout.link:
         source = layout.link[0]

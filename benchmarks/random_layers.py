@@ -84,7 +84,7 @@ def _has_two_liquids(column: ColumnResult) -> bool:
 
 
 def _other_specs(column: ColumnResult, rng: Generator) -> Iterator[Spec]:
-    """Mostly an impurity in place of each ratio. A decanter fixes those of a binary's top."""
+    """Yield an impurity, a duty or a flow of the solved column in place of each ratio spec."""
     case, streams = column.case, column.products | column.streams
     for spec in case.specs:
         name = column_of(case, spec)
@@ -108,7 +108,7 @@ def _other_specs(column: ColumnResult, rng: Generator) -> Iterator[Spec]:
 
 
 def _between(rng: Generator, low: float, high: float) -> float:
-    """Evenly in the logarithm."""
+    """Return a random number between two others, uniform in its logarithm."""
     return float(np.exp(rng.uniform(np.log(low), np.log(high))))
 
 
@@ -118,7 +118,7 @@ def _some(rng: Generator, pool: tuple[str, ...], least: int, most: int) -> list[
 
 
 def _column(rng: Generator, first: str, share: float, others: list[str]) -> Keys:
-    """A column whose feed holds a `share` of the first component."""
+    """Return the keys of a column whose feed holds a `share` of the first component."""
     stages = int(rng.integers(6, 41))
     return {
         "components": [first, *others],
@@ -195,7 +195,7 @@ def _steam_stripped(rng: Generator) -> Keys:
 
 
 def _drier(rng: Generator) -> Keys:
-    """All of the solvent's layer returns."""
+    """Return the keys of a column that dries a solvent, and returns all of the solvent's layer."""
     keys = _column(rng, "water", _between(rng, 0.01, 0.5), _some(rng, SOLVENTS, 1, 1))
     return keys | {
         **_decanter(rng),
@@ -206,7 +206,7 @@ def _drier(rng: Generator) -> Keys:
 
 
 def _water_stripper(rng: Generator) -> Keys:
-    """All of the water returns."""
+    """Return the keys of a column that strips solvents from water, and returns all the water."""
     keys = _column(rng, "water", 1 - _between(rng, 0.003, 0.08), _some(rng, SOLVENTS, 1, 2))
     return keys | {
         **_decanter(rng),
@@ -247,7 +247,7 @@ def _two_strippers(rng: Generator) -> Keys:
 
 
 def _entrained(rng: Generator) -> Keys:
-    """An alcohol is dried with an entrainer, which a second column takes back from the water."""
+    """Return the keys of two columns that dry an alcohol with an entrainer, and recover it."""
     water, stages = rng.uniform(0.1, 0.3), int(rng.integers(15, 36))
     wet = {"feed": [water, 1 - water, 0], "feed_rate": "100 kmol/h", "feed_stage": stages // 4}
     make_up = {"feed": [0, 0, 1], "feed_rate": f"{_between(rng, 0.005, 0.5)} kmol/h"}

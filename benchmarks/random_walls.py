@@ -1,4 +1,4 @@
-"""Seeded random wall columns, each feasible because its specs are read off a solved one."""
+"""Seeded random wall columns. Each has a solution, because its specs come from a solved column."""
 
 from dataclasses import replace
 
@@ -26,7 +26,7 @@ def draw_with_free_splits(seed: int) -> tuple[Case, ColumnResult]:
 
 
 def wall_at_flows(seed: int) -> Case:
-    """Three to five components, with flows and splits scattered about those of the diagram."""
+    """Return a wall with three to five components, at flows and splits near the Vmin diagram's."""
     rng = np.random.default_rng([seed, 2])
     pool, count = (PARAFFINS, RINGS, OLEFINS)[seed % 3].split(), int(rng.choice([3, 3, 3, 4, 5]))
     first = rng.integers(len(pool) - count + 1)
@@ -72,7 +72,7 @@ def wall_at_flows(seed: int) -> Case:
 
 
 def by_purities(column: ColumnResult, seed: int) -> Case:
-    """The side product by its main component, and the others by that or their main impurity."""
+    """Return the wall's case with a purity spec on each product, in place of its flows."""
     rng, specs = np.random.default_rng([seed, 3]), []
     for name in PRODUCTS:
         x = column.products[name].x

@@ -20,11 +20,10 @@ from vminlab.bridge.fluid.azeotropes import Azeotrope, azeotropes
 from vminlab.bridge.fluid.feed import feed_in_any_phase
 from vminlab.bridge.fluid.flash import flash_at, saturate
 from vminlab.bridge.fluid.mixture import Mixture
-from vminlab.case.columns import WATER
-from vminlab.case.components import sizes_of
+from vminlab.case.columns import BOTTOM, TOP, WATER
 from vminlab.case.display import say_P, say_T
 from vminlab.case.model import Case
-from vminlab.case.specs import PURITY_KINDS
+from vminlab.case.specs import PURITY_KINDS, Spec
 from vminlab.errors import Code, NoSolutionError, VminlabError
 from vminlab.kernel.conventions import OTHER_LAYER, VAPOUR, WATER_LAYER
 from vminlab.result.arrays import Array
@@ -34,6 +33,33 @@ NO_PRODUCT = 1e-12  # of the feed
 COOLING_STEPS = np.geomspace(0.98, 0.2, 25)  # of a distillate's dew point, in K
 # A few stages bring a product to a heteroazeotrope, whose mole fraction is known only this closely.
 AT_AZEOTROPE = 1e-6
+
+
+def _linear_balances(
+    case: Case, specs: Sequence[Spec], products: Sequence[str], z: Array
+) -> tuple[list[Array], list[float]]:
+    """Return the mass balances and the specs on products as linear equations, rows @ r = sums.
+
+    r has the recovery of each component to the first product, then to the second, and so on.
+    """
+    rows = list(np.tile(np.eye(len(z)), len(products)))
+    sums = [1.0] * len(z)
+    for spec in specs:
+        if spec.of not in products:
+            continue
+        whole, named = spec_weights(case, spec)
+        if spec.kind in PURITY_KINDS:
+            coefficients = z * (named - spec.value * whole)
+            wanted = 0.0
+        else:
+            coefficients = z * named
+            wanted = spec.value * float(named @ case.feed)
+        scale = abs(coefficients).max()
+        row = np.zeros((len(products), len(z)))
+        row[products.index(spec.of)] = coefficients / scale
+        rows.append(row.ravel())
+        sums.append(wanted / scale)
+    return rows, sums
 
 
 def refuse_unbalanced(problem: Problem) -> None:
@@ -47,24 +73,8 @@ def refuse_unbalanced(problem: Problem) -> None:
     network = problem.network
     z = network.inflow.sum(axis=0)
     count = len(network.products)
-    # The unknowns are each component's recovery to each product, and last the smallest flow.
-    rows = list(np.tile(np.eye(len(z)), count))
-    sums = [1.0] * len(z)
-    for spec in problem.specs:
-        if spec.of not in network.products:
-            continue
-        whole, named = spec_weights(network.case, spec)
-        if spec.kind in PURITY_KINDS:
-            coefficients = z * (named - spec.value * whole)
-            wanted = 0.0
-        else:
-            coefficients = z * named
-            wanted = spec.value * float(named @ network.case.feed)
-        scale = abs(coefficients).max()
-        row = np.zeros((count, len(z)))
-        row[network.products.index(spec.of)] = coefficients / scale
-        rows.append(row.ravel())
-        sums.append(wanted / scale)
+    rows, sums = _linear_balances(network.case, problem.specs, network.products, z)
+    # The unknowns are the recoveries, and last the smallest flow.
     best = linprog(
         c=[0] * (count * len(z)) + [-1],
         A_ub=np.hstack((-np.kron(np.eye(count), z), np.ones((count, 1)))),
@@ -194,18 +204,14 @@ def _refuse_scarce_entrainer(
         return
     x = overhead.layers[:, WATER_LAYER]
     lost = fed[water] * x[entrainer] / x[water]
-    name = network.case.names[entrainer]
-    if lost > fed[entrainer]:
-        cause = (
-            f"The decanter's water layer would carry away {lost / fed[entrainer]:.2g} times as "
-            f"much {name} as is fed, so no second layer would form."
+    if lost > fed[entrainer] or (closest is None and fed[entrainer] < little):
+        name = network.case.names[entrainer]
+        raise NoSolutionError(
+            f"The decanter's water layer seems to carry away more {name} than is fed, so no second "
+            f"layer would form. Feed more {name}, or lead the water to a stripper that returns it.",
+            proven=False,
+            code=Code.DRY,
         )
-    elif closest is None and fed[entrainer] < little:
-        cause = f"The decanter's water layer seems to carry away more {name} than is fed."
-    else:
-        return
-    advice = f"Feed more {name}, or lead the water to a stripper that returns the {name}."
-    raise NoSolutionError(f"{cause} {advice}", proven=False, code=Code.DRY)
 
 
 def azeotropes_in(case: Case, mixture: Mixture) -> list[Azeotrope]:
@@ -259,24 +265,16 @@ def refuse_to_cross_azeotrope(case: Case, mixture: Mixture) -> None:
 def _product_fractions(case: Case, first: int, second: int) -> list[float]:
     """Return the first component's mole fraction in each product that a binary's specs fix."""
     pair = np.array([first, second])
-    z = np.take(case.feed, pair)
     fractions = []
-    rows = []  # (a, b, c) of a·d₁ + b·d₂ = c, where d is a flow in the distillate
     for spec in case.specs:
         if spec.kind in PURITY_KINDS:
             shares = np.where(pair == spec.component, spec.value, 1 - spec.value)
-            moles = shares / np.take(sizes_of(case.components, spec.basis), pair)
-            x = float(moles[0] / moles.sum())
-            fractions.append(x)
-            rows.append((1 - x, -x, z[0] - x if spec.kind == "x_bottom" else 0.0))
-        elif spec.kind == "recovery" and spec.component == first:
-            rows.append((1.0, 0.0, spec.value * z[0]))
-        elif spec.kind == "recovery":
-            rows.append((0.0, 1.0, spec.value * z[1]))
-        elif spec.kind == "D":
-            rows.append((1.0, 1.0, spec.value))
-    if len(rows) == 2 and len(fractions) < 2:
-        d = np.linalg.lstsq(np.array(rows)[:, :2], np.array(rows)[:, 2])[0]
-        if ((d > 0) & (d < z)).all():
-            fractions += [float(flows[0] / flows.sum()) for flows in (d, z - d)]
+            moles = shares / spec_weights(case, spec)[0][pair]
+            fractions.append(float(moles[0] / moles.sum()))
+    if len(fractions) < 2 and all(spec.of for spec in case.specs):
+        z = np.array(case.feed)
+        recoveries = np.linalg.lstsq(*_linear_balances(case, case.specs, (TOP, BOTTOM), z))[0]
+        flows = (recoveries.reshape(2, -1) * z)[:, pair]
+        if (flows > 0).all():
+            fractions += (flows[:, 0] / flows.sum(axis=1)).tolist()
     return fractions

@@ -1,7 +1,7 @@
 """The way into the solver: it checks a case, fills in its default stages, and solves it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from math import ceil, inf, log
 from typing import Any
 
@@ -15,7 +15,7 @@ from vminlab.bridge.flowsheet.impossible_specs import (
     with_azeotrope_notes,
 )
 from vminlab.bridge.flowsheet.problem import problem_for
-from vminlab.bridge.flowsheet.result import ColumnResult, Profile
+from vminlab.bridge.flowsheet.result import ColumnResult
 from vminlab.bridge.flowsheet.shortcut import shortcut_for
 from vminlab.bridge.flowsheet.solution import logger
 from vminlab.bridge.flowsheet.stages import (
@@ -288,22 +288,6 @@ def _check_spec(case: Case, spec: Spec) -> None:
     )
 
 
-@dataclass(frozen=True, eq=False)
-class IdealColumn:
-    """A column with constant α and constant molar flows, and with a finite number of stages.
-
-    Flows are per mole of feed. The temperatures and pressures of the profile have no meaning.
-    """
-
-    D: float
-    VT: float
-    recovery: Array
-    stages: int
-    feed_stage: int
-    profile: Profile
-    warnings: tuple[str, ...]
-
-
 def constant_alpha_mixture(alpha: Array, P: float) -> Mixture:
     """Return a mixture that obeys Underwood's assumptions, for `simulate` at the pressure P."""
     return Mixture(constant_alpha_fluid(alpha, P), FluidRecord("constant α", (), {}))
@@ -316,8 +300,10 @@ def solve_ideal_column(
     specs: Sequence[Spec],
     stages: int | None = None,
     feed_stage: int | None = None,
-) -> IdealColumn:
+) -> ColumnResult:
     """Solve a column with constant α and constant molar flows, by default with 4·Nmin stages.
+
+    The temperatures, pressures and duties in the result have no physical meaning.
 
     >>> specs = [Spec("recovery", 0.95, 0), Spec("recovery", 0.05, 2)]
     >>> round(solve_ideal_column([4, 2, 1], [1, 1, 1], 1, specs).VT, 4)
@@ -353,13 +339,4 @@ def solve_ideal_column(
         feed_stage=feed_stage,
         specs=tuple(specs),
     )
-    column = simulate(case, constant_alpha_mixture(feed.alpha, ANY_PRESSURE))
-    return IdealColumn(
-        D=column.D,
-        VT=column.VT,
-        recovery=column.recovery,
-        stages=column.stages,
-        feed_stage=column.feed_stage,
-        profile=column.profile,
-        warnings=column.warnings,
-    )
+    return simulate(case, constant_alpha_mixture(feed.alpha, ANY_PRESSURE))

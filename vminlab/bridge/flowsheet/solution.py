@@ -60,14 +60,10 @@ class Solution:
         return [abs(level - equation.level) for level, equation in pairs]
 
     @property
-    def limit_levels(self) -> Array:
-        """The level that the quantity of each of the problem's limits has here."""
-        return self.outcome.levels[-1 - len(self.problem.limits) : -1]
-
-    @property
     def slack(self) -> Array:
         """The distance from each of the problem's limits. It is negative beyond the limit."""
-        return np.asarray(self.limit_levels - [limit.level for limit in self.problem.limits])
+        wanted = [limit.level for limit in self.problem.limits]
+        return np.asarray(self.outcome.levels[-1 - len(wanted) : -1] - wanted)
 
     @property
     def is_within_limits(self) -> bool:

@@ -6,13 +6,12 @@ method has come no closer.
 """
 
 from collections.abc import Iterator, Sequence
-from math import log
 from typing import NamedTuple
 
 from vminlab.bridge.flowsheet import tuning
 from vminlab.bridge.flowsheet.continuation import continuations, start_up
 from vminlab.bridge.flowsheet.initial_flows import initial_flows
-from vminlab.bridge.flowsheet.problem import Problem, logit, spec_weights
+from vminlab.bridge.flowsheet.problem import Problem, fraction_in_feed, logit
 from vminlab.bridge.flowsheet.product_flows import likely_cuts
 from vminlab.bridge.flowsheet.shortcut import (
     Estimate,
@@ -30,6 +29,7 @@ from vminlab.bridge.flowsheet.solution import (
 )
 from vminlab.bridge.flowsheet.state import TINY
 from vminlab.case.specs import PURITY_KINDS, RATIO_KINDS, Spec
+from vminlab.kernel.conventions import EPSILON
 
 
 class Survey(NamedTuple):
@@ -169,10 +169,8 @@ def _separates(problem: Problem, spec: Spec) -> bool:
     """Return whether a spec is a recovery, or a purity that is far from the feed's own."""
     if spec.kind not in PURITY_KINDS:
         return True
-    whole, named = spec_weights(problem.network.case, spec)
-    z = problem.network.feed.z
-    in_feed = log(named @ z) - log((whole - named) @ z + TINY)
-    return abs(logit(spec.value) - in_feed) > tuning.LEAST_SEPARATION
+    in_feed = min(fraction_in_feed(problem.network, spec), 1 - EPSILON)
+    return abs(logit(spec.value) - logit(in_feed)) > tuning.LEAST_SEPARATION
 
 
 def has_more_vapour(found: Solution) -> bool:
