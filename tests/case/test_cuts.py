@@ -53,7 +53,7 @@ def test_a_cut_with_two_readings_is_asked_for_as_a_pair():
     names = ["a", "a/b", "b/c", "c"]
     with pytest.raises(InputError) as caught:
         of_own(names, ["a/b/c"])
-    assert caught.value.code == "ambiguous"
+    assert caught.value.code == "bad_value"
     case = of_own(names, [["a/b", "c"]])
     assert Case.from_dict(case.to_dict()).cuts == ((1, 3),)
 
@@ -75,8 +75,8 @@ def test_a_cut_with_two_readings_is_asked_for_as_a_pair():
         (["propane/74-98-6"], "duplicate"),
         (["propane/isobutane", "propane/iC4"], "duplicate"),
         (["propane/isobutane", "isobutane/propane"], "duplicate"),
-        (["propane/isobutane", "propane/pentane"], "conflict"),
-        (["propane/pentane", "isobutane/pentane"], "conflict"),
+        (["propane/isobutane", "propane/pentane"], "duplicate"),
+        (["propane/pentane", "isobutane/pentane"], "duplicate"),
     ],
 )
 def test_a_bad_cut_is_refused_with_its_cause(cuts, code):

@@ -23,7 +23,7 @@ def test_one_declaration_gives_a_keys_reader_writers_flag_and_help():
     assert packing == Packing(3.048, has_distributor=False)
     saved = PACKING.write(packing, Style(NO_SETTING))
     assert saved == {"bed_height": "3.048 m", "has_distributor": False}
-    assert PACKING.write(packing, Style(NO_SETTING, Units("psia", "°F")))["bed_height"] == "10 ft"
+    assert PACKING.write(packing, Style(NO_SETTING, Units()))["bed_height"] == "3.048 m"
     assert PACKING.write(Packing(), Style(NO_SETTING, Units())) == {}
     key = PACKING.keys["bed_height"]
     assert key.flag == "--bed-height" and "6 m" in key.help

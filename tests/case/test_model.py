@@ -284,7 +284,7 @@ def test_kij_is_a_choice_or_a_symmetric_matrix(kij, expected):
         ({"murphree": 70}, "out_of_range", "murphree"),
         ({"kij": 0.04}, "ambiguous", "0.04"),
         ({"kij": [[0, 0], [0, 0]]}, "bad_value", "3 × 3"),
-        ({"kij": np.eye(3) / 2}, "bad_value", "pentane"),
+        ({"kij": np.eye(3) / 2}, "conflict", "pentane"),
         ({"kij": {"pentane/octane": 0.1}}, "unknown_name", "'octane'"),
         ({"kij": {"pentane/hexane": 4.2}}, "out_of_range", "4.2"),
         ({"kij": {"pentane/hexane": 0.1, "hexane/pentane": 0.2}}, "conflict", "hexane/pentane"),

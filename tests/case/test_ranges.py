@@ -44,7 +44,7 @@ def test_one_value_is_a_list_of_one():
         ("1:15:8", "pressure", "bad_unit"),
         ("0:1", None, "bad_value"),
         ("0:1:0.1", None, "bad_value"),
-        ("0:1:1", None, "out_of_range"),
+        ("0:1:1", None, "missing"),
         ("0 K:1 K:3", None, "bad_value"),
         (f"0:1:{MAX_POINTS + 1}", None, "too_large"),
         ("0:1:1e18", None, "too_large"),

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 from itertools import combinations
 from typing import TYPE_CHECKING
 
@@ -24,7 +24,7 @@ from vminlab.case.keys import within
 from vminlab.case.numerals import BASES
 from vminlab.case.specs import COMPONENT_KINDS, PURITY_KINDS, SPLIT_KINDS, Spec
 from vminlab.errors import Caution, Code, InputError
-from vminlab.result.wording import listed, quote, some_of
+from vminlab.result.wording import counted, listed, quote, some_of
 
 if TYPE_CHECKING:
     from vminlab.case.model import Case
@@ -51,20 +51,24 @@ def _conflict(message: str, column: Column | None = None) -> InputError:
 def check_parts(case: Case) -> None:
     """Raise InputError unless every part is on a suitable stage, and all that enters can leave."""
     _check_heat_exchange(case)
-    if len(case.feeds) == 1 and not case.is_flowsheet:
-        _check_feed_stage(case.feeds[0], case.column)
+    if case.feed_stage == 1 and case.feed_entry == "above-stage" and case.is_plain:
+        raise _conflict(
+            "feed_stage = 1 has no stage above it for the feed's vapour. "
+            'Feed on stage 2 or below, or use feed_entry = "on-stage".'
+        )
+    if case.stages:
+        for column in case.columns:
+            _check_stages(case, column)
     if case.is_plain:
         return
-    if not case.column.stages:
+    if not case.stages or case.feed_stage == "best":
         raise InputError(
-            "Only a column with one feed and two products has a default height. Give `stages`.",
-            Code.MISSING,
+            "vminlab chooses the stages and the best feed stage only for a column with one feed "
+            "and two products. Give `stages`, and a number as feed_stage.",
+            Code.CONFLICT if case.stages else Code.MISSING,
         )
-    if case.feed_stage == "best":
-        raise _conflict('feed_stage = "best" needs a column with one feed and two products.')
     _check_routes(case)
     for column in case.columns:
-        _check_stages(case, column)
         _check_ends(case, column)
     has_side_duties = any(column.side_duties for column in case.columns)
     if case.feed_rate is None and (has_side_duties or any(each.duty for each in case.streams)):
@@ -75,69 +79,45 @@ def check_parts(case: Case) -> None:
         )
 
 
-def _check_feed_stage(feed: FeedStream, column: Column) -> None:
-    stage = feed.feed_stage
-    if isinstance(stage, int) and 0 < column.stages < stage:
-        raise _conflict(
-            f"feed_stage = {stage} is below the last of {column.stages} stages. "
-            "Count from 1 at the top, or leave feed_stage out to feed in the middle."
-        )
-    if stage == 1 and column.condenser != "partial" and column.feed_entry == "above-stage":
-        raise _conflict(
-            "feed_stage = 1 has no stage above it for the feed's vapour. "
-            'Feed on stage 2 or below, or use feed_entry = "on-stage".'
-        )
-
-
 def _check_heat_exchange(case: Case) -> None:
     if any(link.source == link.target for link in case.heat_links):
         raise _conflict(
             "A column's condenser is colder than its own reboiler, and cannot heat it. "
             "Link two columns, or use `heat_pumps`."
         )
-    taken = set()
-    for noun, exchanges in (("heat link", case.heat_links), ("heat pump", case.heat_pumps)):
-        for each in exchanges:
-            for name, end, ratio in (
-                (each.source, "condenser", "reflux_ratio"),
-                (each.target, "reboiler", "boilup_ratio"),
-            ):
-                column = column_named(case, name)
-                if getattr(column, end) == "none" or is_idle(case, column, ratio):
-                    raise _conflict(f"A {noun} needs a {end}, and there is none. Add one.", column)
-                if (name, end) in taken:
-                    raise _conflict(
-                        f"The {end} is in two heat links or heat pumps. Keep one.", column
-                    )
-                taken.add((name, end))
+    exchanges = case.heat_links + case.heat_pumps
+    ends = [(each.source, "condenser", "reflux_ratio") for each in exchanges]
+    ends += [(each.target, "reboiler", "boilup_ratio") for each in exchanges]
+    for name, end, ratio in ends:
+        column = column_named(case, name)
+        is_missing = getattr(column, end) == "none" or is_idle(case, column, ratio)
+        if is_missing or ends.count((name, end, ratio)) > 1:
+            raise _conflict(
+                f"Each heat link and heat pump needs a working {end} of its own.", column
+            )
 
 
 def _check_routes(case: Case) -> None:
     upstream = upstream_of(case, by_heat=False)
-    fed = {feed.column for feed in case.feeds}
-    for name, sources in upstream.items():
-        if not sources & fed:
-            raise _conflict(
-                f"Nothing enters the column {quote(name)}. Give it one of the `feeds`, or add a "
-                "stream to it from a column that has a feed."
-            )
     owners = outlets_of(case)
-    products = products_in(case)
-    for name in upstream:
-        exits = [each for each in products if name in upstream[owners[each].name]]
+    for column in case.columns:
+        if not any(feed.column in upstream[column.name] for feed in case.feeds):
+            raise _conflict("No feed reaches this column. Add a feed or a stream to it.", column)
+        exits = [name for name in products_in(case) if column.name in upstream[owners[name].name]]
         if len(exits) < 2:
-            loop = listed((quote(other) for other in upstream if name in upstream[other]), "and")
-            way_out = f"only one way out, {quote(exits[0])}" if exits else "no way out"
             raise _conflict(
-                f"What enters {loop if name else 'the column'} has {way_out}, because the streams "
-                "run in a loop. Leave a stream out, so that its outlet becomes a product."
+                "What enters cannot leave as two products, because the streams run in a loop. "
+                "Leave a stream out, so that its outlet becomes a product.",
+                column,
             )
 
 
 def _inlets(case: Case, column: Column) -> list[tuple[str, int]]:
     """Return a description and the stage of each feed and each stream that enters a column."""
     feeds = zip(case.feeds, case.feed_stages, strict=True)
-    inlets = [("A feed", stage) for feed, stage in feeds if feed.column == column.name]
+    inlets = [
+        ("The feed (feed_stage)", stage) for feed, stage in feeds if feed.column == column.name
+    ]
     streams = (each for each in case.streams if each.target == column.name)
     return inlets + [(f"The stream from {quote(each.source)}", each.stage) for each in streams]
 
@@ -195,105 +175,77 @@ def _check_ends(case: Case, column: Column) -> None:
 def check_specs(case: Case) -> None:
     """Raise InputError unless the specs are enough, differ, and are about parts that exist."""
     check_spec_count(case)
-    specs = case.specs
-    for spec in specs:
-        _check_subject(case, spec, column_named(case, column_of(case, spec)))
+    for spec in case.specs:
+        if fault := _fault_of(case, spec, column_named(case, column_of(case, spec))):
+            raise _conflict(f"The spec {spec.describe(case.names)} {fault}")
     products = products_in(case)
-    flows = [spec for spec in specs if spec.kind in ("D", "flow") and spec.of in products]
-    is_twice = any(one.sets_the_same_as(other) for one, other in combinations(specs, 2))
+    flows = [spec for spec in case.specs if spec.kind in ("D", "flow") and spec.of in products]
+    is_twice = any(one.sets_the_same_as(other) for one, other in combinations(case.specs, 2))
     if is_twice or len(flows) >= len(products):
         raise InputError(
-            f"The specs {_described(case, specs)} set the same thing twice. Each spec must fix a "
-            "different quantity, and one product's flow must be left free.",
+            f"The specs {listed((spec.describe(case.names) for spec in case.specs), 'and')} set "
+            "the same thing twice. Each spec must fix a different quantity, and one product's flow "
+            "must be left free.",
             Code.DUPLICATE,
         )
     for basis in BASES:
-        drawn = [spec for spec in flows if spec.basis == basis]
-        total = sum(spec.value for spec in drawn)
-        if len(drawn) > 1 and total >= 1:
+        shares = [spec.value for spec in flows if spec.basis == basis]
+        if sum(shares) > 1 or (sum(shares) == 1 and len(shares) > 1):
             raise _conflict(
-                f"The flows {_described(case, drawn)} add up to the whole feed or more. "
-                "Ask for smaller flows."
-            )
-        if total > 1:
-            raise _conflict(
-                f"{_described(case, drawn)} is not a fraction. Flows are per mole of feed, so give "
-                "a value from 0 to 1."
+                f"The specified products add up to {sum(shares):.4g} times the feed, which leaves "
+                "nothing for the other products. Ask for smaller flows."
             )
 
 
-def _described(case: Case, specs: Collection[Spec]) -> str:
-    return listed((spec.describe(case.names) for spec in specs), "and")
-
-
-def _check_subject(case: Case, spec: Spec, column: Column) -> None:
-    text = spec.describe(case.names)
+def _fault_of(case: Case, spec: Spec, column: Column) -> str | None:
+    """Say why a column cannot take a spec, as the end of a sentence."""
     if spec.kind in SPLIT_KINDS and not column.wall:
-        raise _conflict(f"{text} needs a `wall`. Add one, or replace this spec.")
+        return "needs a `wall`. Add one, or replace this spec."
     if (end := _PART_NEEDED.get(spec.kind)) and getattr(column, end) == "none":
-        raise _conflict(f"{text} needs a {end}, and this column has none. Replace the spec.")
+        return f"needs a {end}, and this column has none. Replace the spec."
     if spec.stage is not None and not 1 <= spec.stage <= column.stages:
-        raise _conflict(
-            f"{text} names a stage that the column does not have. Give `stages`, and count from 1 "
-            "at the top."
-        )
+        return "names a stage that the column does not have. Give `stages`, and count from 1."
     if spec.kind == "reflux_ratio" and any(
         other.kind in ("D", "flow") and other.of == column.outlet(TOP) and other.value == 0
         for other in case.specs
     ):
-        raise _conflict(
-            f"{text} is the reflux divided by the top product, but another spec leaves no top "
-            "product. Specify the reflux's flow, a duty or a purity in its place."
-        )
+        return "has no meaning without a top product. Specify a duty, a purity or the reflux flow."
     if spec.kind == "VT" and column is not case.column:
-        raise _conflict(
-            f"{text} can be given only for the column with the first feed. Give a ratio instead."
-        )
+        return "can be given only for the column with the first feed. Give a ratio instead."
     if spec.components and not any(z for k, z in enumerate(case.feed) if k not in spec.components):
-        raise _conflict(f"{text} adds up all the components of the feed. Leave one out.")
+        return "adds up all the components of the feed. Leave one out."
+    return None
 
 
 def check_spec_count(case: Case) -> None:
     """Raise InputError unless the flowsheet, and each part of it, has the specs that it needs."""
-    count = len(case.specs)
-    if case.is_plain and count != 2:
-        flags = f'--spec "recovery:{case.names[0]}=0.99" --spec reflux_ratio=2'
-        advice = {
-            0: f"Give them in `specs`, or as flags: {flags}",
-            1: "Add one, such as reflux_ratio=2.",
-        }.get(count, "Keep two.")
-        raise InputError(
-            f"A column needs exactly two specs, and this case has {count}. {advice}",
-            Code.SPEC_COUNT,
-        )
     upstream = upstream_of(case)
-    needed = sum(len(freedoms_of(case, column)) for column in case.columns)
-    allowed = needed + 2 * sum(column.wall is not None for column in case.columns)
-    counted = count
-    if allowed > needed:
-        counted = sum(spec.kind not in SPLIT_KINDS for spec in case.specs)
-    if counted < needed or count > allowed:
+    needed = sum(freedoms_of(case, column) for column in case.columns)
+    splits = 2 * sum(column.wall is not None for column in case.columns)
+    spare = spare_in(case, upstream)
+    given = sum(not (splits and spec.kind in SPLIT_KINDS) for spec in case.specs)
+    if given < needed or spare < 0:
         raise InputError(
-            f"This {'flowsheet' if case.is_flowsheet else 'column'} needs "
-            f"{_specs_needed(case, upstream)} "
-            f"The case has {counted if counted < needed else count}.",
+            f"This case needs {counted(needed, 'specs')}, and has {given}. Give one spec for each "
+            "condenser, each side draw, and each reboiler that no heat link heats. "
+            "A wall allows two more. "
+            f'A spec looks like reflux_ratio=2 or "recovery:{case.names[0]}=0.99", in `specs` or '
+            "after --spec.",
             Code.SPEC_COUNT,
         )
-    if allowed > MAX_FREEDOM:
+    if needed + splits > MAX_FREEDOM:
         raise InputError(
-            f"This flowsheet has {allowed} degrees of freedom, and the limit is {MAX_FREEDOM}. "
-            "Solve it in parts.",
+            f"This flowsheet has over {MAX_FREEDOM} degrees of freedom. Solve it in parts.",
             Code.TOO_LARGE,
         )
     for names in upstream.values():
         if (excess := -spare_in(case, names)) > 0:
             raise InputError(
                 f"The case has too many specs on {listed(map(quote, sorted(names)), 'and')}, which "
-                f"no later column can affect. That part can meet {_specs_needed(case, names)} "
-                f"Move {excess} of its specs to a later column.",
+                f"no later column can affect. Move {excess} of them to a later column.",
                 Code.SPEC_COUNT,
             )
-    if count < allowed and _sets_the_heat(case):
+    if spare and _sets_the_heat(case):
         raise InputError(
             "A wall's split that is left out is chosen for the least reboiler heat, but these "
             "specs set that heat. Give liquid_split and vapour_split, or specify purities.",
@@ -308,35 +260,11 @@ def _sets_the_heat(case: Case) -> bool:
     return not asks_purity or heated <= sum(spec.kind == "Q_reboiler" for spec in case.specs)
 
 
-def _specs_needed(case: Case, names: Collection[str]) -> str:
-    """Say how many specs the named columns need, and what each is for."""
-    columns = [column for column in case.columns if column.name in names]
-    reasons = []
-    needed = 0
-    for column in columns:
-        parts = freedoms_of(case, column)
-        needed += len(parts)
-        if parts:
-            reason = f"{'one each' if len(parts) > 1 else 'one'} for {listed(parts, 'and')}"
-        else:
-            reason = "it has no duty and no draw"
-        reasons.append(
-            f"{len(parts)} for {quote(column.name)} ({reason})" if column.name else reason
-        )
-    text = f"{needed} {'spec' if needed == 1 else 'specs'}: {listed(reasons, 'and')}."
-    if case.heat_links:
-        text += " A heat link sets the duty of the reboiler that it heats."
-    if any(column.wall for column in columns):
-        text += " The wall allows two more specs, such as its splits."
-    return text
-
-
 def doubts_about(case: Case) -> Iterator[Caution]:
     """Yield a warning for each part of a valid case that may not be what the user meant."""
     for column in case.columns:
-        sections = column.efficiencies
-        covered = {stage for each in sections for stage in range(each.first, each.last + 1)}
-        if sections and (left := [str(k) for k in column.tray_stages if k not in covered]):
+        covered = {k for each in column.efficiencies for k in range(each.first, each.last + 1)}
+        if covered and (left := [str(k) for k in column.tray_stages if k not in covered]):
             owner = f" of {quote(column.name)}" if column.name else ""
             yield Caution(
                 f"No section of `murphree` holds stage {some_of(left)}{owner}, so the efficiency "

@@ -7,13 +7,13 @@ columns, its only column has the name "".
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import astuple, dataclass, replace
-from functools import lru_cache
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from vminlab.case.keys import (
     EFFICIENCY,
     Choice,
     Key,
+    Name,
     Number,
     Quantity,
     Record,
@@ -23,6 +23,8 @@ from vminlab.case.keys import (
     Text,
     Whole,
     declared_keys,
+    require_count,
+    require_distinct,
     within,
     write_values,
 )
@@ -45,7 +47,6 @@ ENDS = {TOP: "distillate overhead", BOTTOM: "bottoms"}  # every column's outlets
 MAX_STAGES = 5000
 MAX_DRAWS = 8
 MAX_COLUMNS = 12
-_LONGEST_NAME = 40  # characters, of a column or a side draw
 
 STAGE = Whole(1, MAX_STAGES, f"a stage's number, from 1 at the top to at most {MAX_STAGES:,}")
 _PHASES = Choice({"liquid": "l", "vapour": "v vapor gas"})
@@ -70,7 +71,7 @@ class Wall:
 class SideDraw:
     """An outlet that takes liquid or vapour from a stage."""
 
-    name: Annotated[str, Key(Text(), default="side")]
+    name: Annotated[str, Key(Name(":="), default="side")]
     stage: Annotated[int, Key(STAGE)]
     phase: Annotated[Phase, Key(_PHASES)] = "liquid"
 
@@ -102,32 +103,6 @@ class _StageCount(Whole):
 
     def write(self, value: Any, style: Style) -> int | None:
         return int(value) or None
-
-
-class _SideDraw(Record):
-    def build(self, values: dict[str, Any], setting: "Setting") -> SideDraw:
-        return SideDraw(**values | {"name": values["name"].strip()})
-
-    def write(self, value: Any, style: Style) -> Any:
-        return write_values(self.keys, value, style, kept=["name"])
-
-
-class _SideDraws(Several):
-    def check(self, items: tuple[SideDraw, ...]) -> None:
-        taken = {"", "feed", *ENDS, *" ".join(ENDS.values()).split()}
-        for draw in items:
-            is_unfit = set(draw.name) & set(":=") or len(draw.name) > _LONGEST_NAME
-            if is_unfit or squeeze(draw.name) in taken:
-                raise InputError(
-                    f"A side draw cannot be called {quote(draw.name)}. Give each draw a different "
-                    "short name, without : or =, and other than top, bottom and feed."
-                )
-            taken.add(squeeze(draw.name))
-        if len(items) > MAX_DRAWS:
-            raise InputError(
-                f"A column has {len(items)} side draws, and the limit is {MAX_DRAWS}.",
-                Code.TOO_LARGE,
-            )
 
 
 _SECTIONS = Several(
@@ -206,8 +181,9 @@ class Column:
     side_draws: Annotated[
         tuple[SideDraw, ...],
         Key(
-            _SideDraws(
-                _SideDraw(SideDraw, "a side draw", '{ name = "side", stage = 27 }', "NAME:STAGE")
+            Several(
+                Record(SideDraw, "a side draw", '{ name = "side", stage = 27 }', "NAME:STAGE"),
+                range(MAX_DRAWS + 1),
             ),
             "A side draw, such as side:27 or side:27:vapour.",
             flag="--side-draw",
@@ -248,12 +224,22 @@ class Column:
     @property
     def outlets(self) -> tuple[str, ...]:
         """The full names of the column's outlets, from the top down."""
-        return _outlets(self.name, self.side_draws, self.decanter)
+        draws = sorted(self.side_draws, key=lambda draw: (draw.stage, draw.phase == "liquid"))
+        overhead = (TOP, WATER) if self.decanter else (TOP,)
+        return tuple(map(self.outlet, (*overhead, *(draw.name for draw in draws), BOTTOM)))
 
     def bare(self) -> "Column":
         """Return the column's stages and outlets alone, without its operating conditions."""
-        ends = self.condenser, self.reboiler
-        return _bare(self.name, self.stages, *ends, self.wall, self.side_draws, self.decanter)
+        return Column(
+            self.name,
+            self.stages,
+            pressure=0.0,
+            condenser=self.condenser,
+            reboiler=self.reboiler,
+            wall=self.wall,
+            side_draws=self.side_draws,
+            decanter=self.decanter,
+        )
 
     @property
     def condenser_stage(self) -> int | None:
@@ -285,28 +271,6 @@ class Column:
         return self.pressure + max(stage - 1, 0) * self.pressure_drop / max(self.stages - 1, 1)
 
 
-@lru_cache(maxsize=256)
-def _outlets(name: str, side_draws: tuple[SideDraw, ...], decanter: bool) -> tuple[str, ...]:
-    draws = sorted(side_draws, key=lambda draw: (draw.stage, draw.phase == "liquid"))
-    overhead = (TOP, WATER) if decanter else (TOP,)
-    parts = (*overhead, *(draw.name for draw in draws), BOTTOM)
-    return tuple(map(Column(name, 0, 0.0).outlet, parts))
-
-
-@lru_cache(maxsize=256)
-def _bare(
-    name: str,
-    stages: int,
-    condenser: Condenser,
-    reboiler: Reboiler,
-    wall: Wall | None,
-    side_draws: tuple[SideDraw, ...],
-    decanter: bool,
-) -> Column:
-    plain = Column(name, stages, 0.0, condenser=condenser, reboiler=reboiler)
-    return replace(plain, wall=wall, side_draws=side_draws, decanter=decanter)
-
-
 _COLUMN = Record(Column, "a column", '{ stages = 30, pressure = "2 bar" }')
 # The keys of a column that may also stand at the top of a case.
 COLUMN_KEYS = {
@@ -323,32 +287,25 @@ def read_columns(named: object, given: Mapping[str, Any], setting: "Setting") ->
     shared = {name: value for name, value in given.items() if name in COLUMN_KEYS}
     if named is None:
         return (_read_column("", shared, setting),)
-    if not (isinstance(named, Mapping) and named):
-        raise InputError(
-            f"columns must be a table of columns by name, as in {{ main = {_COLUMN.example} }}, "
-            f"not {quote(named)}."
-        )
-    if len(named) > MAX_COLUMNS:
-        raise InputError(
-            f"The case has {len(named)} columns, and the limit is {MAX_COLUMNS}.", Code.TOO_LARGE
-        )
+    if not isinstance(named, Mapping):
+        raise InputError(f"Write columns like {{ main = {_COLUMN.example} }}, not {quote(named)}.")
+    require_count(len(named), range(1, MAX_COLUMNS + 1), "columns")
     for name in _NEVER_SHARED:
-        if name in shared and COLUMN_KEYS[name].kind.read(shared.pop(name), name, setting):
+        if shared.pop(name, None):
             raise InputError(
-                f"The case has several columns or names its column, so `{name}` must be given "
-                "within that column's own table.",
+                f"The case has `columns`, so `{name}` must be given within one of them.",
                 Code.CONFLICT,
             )
-    columns: list[Column] = []
+    columns = []
     for typed, table in named.items():
-        name = _checked_name(typed, columns)
+        name = Name(".:=").read(str(typed), "name of a column", setting)
         try:
             own = _COLUMN.given(table)
-            inherits = [key for key in COLUMN_KEYS if key in shared and key not in own]
+            inherits = [key for key in shared if key not in own]
             columns.append(_read_column(name, {**shared, "inherits": inherits, **own}, setting))
         except InputError as error:
             raise within(f"the column {quote(name)}", error) from None
-    _check_outlets_differ(columns)
+    require_distinct((name for each in columns for name in each.outlets), "The outlets", squeeze)
     return tuple(columns)
 
 
@@ -356,11 +313,10 @@ def _read_column(name: str, given: Mapping[str, Any], setting: "Setting") -> Col
     values = _COLUMN.values(given, setting)
     if name and not values["stages"]:
         _COLUMN.require(["stages"])
+    column = Column(name, **values)
     if isinstance(sections := values["murphree"], tuple):
-        _check_sections(sections, values["stages"])
-        column = Column(name, **values).with_efficiencies(sections)
-    else:
-        column = Column(name, **values)
+        _check_sections(sections, column.stages)
+        column = column.with_efficiencies(sections)
     if column.reflux_temperature and column.condenser != "total":
         raise InputError(
             "reflux_temperature needs a total condenser, because the reflux from a partial "
@@ -373,11 +329,9 @@ def _read_column(name: str, given: Mapping[str, Any], setting: "Setting") -> Col
             'one, or lead the top vapour to another column with stage = "condenser".',
             Code.CONFLICT,
         )
-    if column.decanter and any(squeeze(draw.name) == WATER for draw in column.side_draws):
-        raise InputError(
-            f"The decanter's outlet is called {quote(WATER)}. Rename the side draw of that name.",
-            Code.DUPLICATE,
-        )
+    synonyms = " ".join(ENDS.values()).split()
+    outlets = [*replace(column, name="").outlets, *synonyms, "feed"]
+    require_distinct(outlets, "The names of the side draws and of the other streams", squeeze)
     return column
 
 
@@ -399,48 +353,22 @@ def _check_sections(sections: Sequence[TraySection], stages: int) -> None:
         above = section.last
 
 
-def _checked_name(typed: object, others: Sequence[Column]) -> str:
-    name = str(typed).strip()
-    is_taken = squeeze(name) in ("", *(squeeze(column.name) for column in others))
-    if is_taken or set(name) & set(".:=") or len(name) > _LONGEST_NAME or not name.isprintable():
-        raise InputError(
-            f"A column cannot be called {quote(name)}. Give each column a different short name, "
-            "without . : or =."
-        )
-    return name
-
-
-def _check_outlets_differ(columns: Sequence[Column]) -> None:
-    seen = set()
-    for outlet in (outlet for column in columns for outlet in column.outlets):
-        if squeeze(outlet) in seen:
-            raise InputError(
-                f"The outlet {quote(outlet)} differs from another outlet only in punctuation. "
-                "Rename a column or a side draw.",
-                Code.DUPLICATE,
-            )
-        seen.add(squeeze(outlet))
-
-
 def write_columns(columns: Sequence[Column], style: Style) -> dict[str, Any]:
     """Return the keys of a case that describe its columns."""
     inherited = {name for column in columns for name in column.inherits}
     tables = {}
+    shared: dict[str, Any] = {}
     for column in columns:
-        tables[column.name] = write_values(_COLUMN.keys, column, style, kept=inherited)
+        table = write_values(COLUMN_KEYS, column, style, kept=inherited)
         if column.efficiencies:
-            tables[column.name]["murphree"] = _SECTIONS.write(column.efficiencies, style)
-        if style.units or not column.name:
-            tables[column.name].pop("inherits", None)
-    if "" in tables:
-        return dict(tables[""])
-    shared = {}
-    if style.units:
-        for name in COLUMN_KEYS:
-            heirs = [tables[column.name] for column in columns if name in column.inherits]
-            everyone_has_it = all(name in table for table in tables.values())
-            if heirs and everyone_has_it and all(each[name] == heirs[0][name] for each in heirs):
-                shared[name] = heirs[0][name]
-                for table in heirs:
+            table["murphree"] = _SECTIONS.write(column.efficiencies, style)
+        if not column.name:
+            return table
+        if style.units is None:
+            table["inherits"] = list(column.inherits)
+        else:
+            for name in table.keys() & column.inherits:
+                if shared.setdefault(name, table[name]) == table[name]:
                     del table[name]
+        tables[column.name] = table
     return {**shared, "columns": tables}

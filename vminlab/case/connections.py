@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from typing import Annotated, Any, NamedTuple
 
-from vminlab.case.columns import ENDS, STAGE, WATER, Column
+from vminlab.case.columns import ENDS, STAGE, Column
 from vminlab.case.components import Components
 from vminlab.case.keys import EFFICIENCY, Key, Kind, Quantity, Record, Several, Style
 from vminlab.case.names import position_among
@@ -26,12 +26,12 @@ class Setting(NamedTuple):
         """The components' names, as the user typed them."""
         return [component.name for component in self.components]
 
-    def position_of(self, name: str) -> int:
-        """Return the position of a component that a spec names. It must be in the feed."""
-        position = position_among(self.components, name, "A spec")
+    def position_of(self, name: str, what: str = "A spec") -> int:
+        """Return the position of a component that a spec or a cut names. It must be in the feed."""
+        position = position_among(self.components, name, what)
         if self.feed[position] == 0:
             raise InputError(
-                f"A spec names {self.names[position]}, but the feed has none of it. "
+                f"{what} names {self.names[position]}, but the feed has none of it. "
                 "Name another component.",
                 Code.CONFLICT,
             )
@@ -40,40 +40,26 @@ class Setting(NamedTuple):
     def column(self, typed: object, what: str) -> str:
         """Return the name of the column that the user means. An only column need not be named."""
         names = [column.name for column in self.columns]
-        if not typed and len(names) > 1:
-            raise InputError(
-                f"{what} is missing. Name a column: {listed(map(quote, names))}.", Code.MISSING
-            )
-        if not typed:
-            return names[0]
-        if not names[0]:
+        if typed and names[0]:
+            return choose(typed, dict.fromkeys(names, ""), what)
+        if typed:
             raise InputError(
                 f"{what} is {quote(typed)}, but the case has no `columns`. Leave the name out.",
                 Code.UNKNOWN_NAME,
             )
-        return choose(typed, dict.fromkeys(names, ""), what)
+        if len(names) > 1:
+            raise InputError(f"{what} is missing. Choose {listed(names)}.", Code.MISSING)
+        return names[0]
 
     def outlet(self, typed: object, what: str) -> str:
         """Return the full name of the outlet that the user means, such as "main.top"."""
-        if any(typed in column.outlets for column in self.columns):
-            return str(typed)
         spellings = {}
         for column in self.columns:
-            prefixes = {squeeze(column.name)}
-            if len(self.columns) == 1:
-                prefixes.add("")
-            parts = {draw.name: "" for draw in column.side_draws} | ENDS
-            means_water = squeeze(str(typed)) in {prefix + WATER for prefix in prefixes}
-            if column.decanter:
-                parts[WATER] = ""
-            elif means_water and WATER not in map(squeeze, parts):
-                raise InputError(
-                    f"{what} is {quote(typed)}, which is the outlet of a decanter. "
-                    "Give that column `decanter = true`.",
-                    Code.UNKNOWN_NAME,
-                )
-            for part, synonyms in parts.items():
-                words = (squeeze(part), *synonyms.split())
+            prefixes = (
+                [squeeze(column.name), ""] if len(self.columns) == 1 else [squeeze(column.name)]
+            )
+            for part in replace(column, name="").outlets:
+                words = (squeeze(part), *ENDS.get(part, "").split())
                 spellings[column.outlet(part)] = " ".join(p + w for p in prefixes for w in words)
         return choose(typed, spellings, what)
 
@@ -86,16 +72,13 @@ class Setting(NamedTuple):
                 f'"{CONDENSER}" to feed the condenser itself.',
                 Code.CONFLICT,
             )
-        if isinstance(stage, int):
-            return stage
-        if condenser_stage is None:
-            column = f"the column {quote(name)}" if name else "the column"
+        number = stage if isinstance(stage, int) else condenser_stage
+        if number is None:
             raise InputError(
-                f'{what} is "{CONDENSER}", but {column} has no condenser. '
-                "Add one, or give a stage's number.",
+                f'{what} is "{CONDENSER}", but that column has none. Give a stage\'s number.',
                 Code.CONFLICT,
             )
-        return condenser_stage
+        return number
 
     def written_entry(self, name: str, stage: int) -> int | str:
         """Return a stage of the named column as the user writes it. This undoes `entry`."""
@@ -161,12 +144,6 @@ class _Stream(Record):
     def build(self, values: dict[str, Any], setting: Setting) -> Transfer:
         source = setting.outlet(values["source"], "A stream's `from`")
         stream = f"stream from {quote(source)}"
-        if not values["target"] and len(setting.columns) > 1:
-            raise InputError(
-                f"The {stream} has no `to`. Name the column that it enters. If the outlet is a "
-                "product, leave the stream out.",
-                Code.MISSING,
-            )
         target = setting.column(values["target"], f"The `to` of the {stream}")
         stage = setting.entry(target, values["stage"], f"In the {stream}, stage")
         return replace(Transfer(**values), source=source, target=target, stage=stage)
@@ -174,18 +151,6 @@ class _Stream(Record):
     def write(self, value: Transfer, style: Style) -> dict[str, Any]:
         stage = style.setting.written_entry(value.target, value.stage)
         return {**super().write(value, style), "stage": stage}
-
-
-class _Streams(Several):
-    def check(self, items: tuple[Transfer, ...]) -> None:
-        sources = [stream.source for stream in items]
-        for source in sources:
-            if sources.count(source) > 1:
-                raise InputError(
-                    f"Two streams start at {quote(source)}, but an outlet can be led to only one "
-                    "place. Add a side draw for the second stream.",
-                    Code.DUPLICATE,
-                )
 
 
 class _HeatExchange(Record):
@@ -197,8 +162,9 @@ class _HeatExchange(Record):
         )
 
 
-STREAMS = _Streams(
-    _Stream(Transfer, "a stream", '{ from = "main.bottom", to = "second", stage = 10 }')
+STREAMS = Several(
+    _Stream(Transfer, "a stream", '{ from = "main.bottom", to = "second", stage = 10 }'),
+    label=lambda stream: f"from {stream.source}",
 )
 HEAT_LINKS = Several(_HeatExchange(HeatLink, "a heat link", '{ from = "first", to = "second" }'))
 HEAT_PUMPS = Several(

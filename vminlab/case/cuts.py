@@ -7,11 +7,11 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import combinations, combinations_with_replacement, pairwise
+from itertools import combinations_with_replacement, pairwise
 from typing import TYPE_CHECKING, Any
 
 from vminlab.case.connections import Setting
-from vminlab.case.keys import Kind, Style, as_list
+from vminlab.case.keys import Kind, Style, as_list, require_distinct
 from vminlab.case.names import split_names
 from vminlab.case.pairs import KeyPair, read_pair
 from vminlab.case.specs import letter
@@ -46,15 +46,11 @@ class Cuts(Kind):
         entries = self.from_flags([value]) if isinstance(value, str) else as_list(value, what)
         cuts = sorted(read_pair(entry, setting, "A cut") for entry in entries)
         names = setting.names
-        for light, heavy in cuts:
-            if absent := [names[k] for k in (light, heavy) if setting.feed[k] == 0]:
-                raise InputError(
-                    f"The cut {names[light]}/{names[heavy]} names {absent[0]}, but the feed has "
-                    "none of it. Name another key.",
-                    Code.CONFLICT,
-                )
-        for one, other in combinations(cuts, 2):
-            _check_cuts_differ(one, other, names)
+        for k in (k for cut in cuts for k in cut):
+            setting.position_of(names[k], "A cut")
+        require_distinct((names[light] for light, _ in cuts), "The cuts' light keys")
+        require_distinct((names[heavy] for _, heavy in cuts), "The cuts' heavy keys")
+        require_distinct(("/".join(names[k] for k in sorted(cut)) for cut in cuts), what)
         return tuple(cuts)
 
     def write(self, value: tuple[KeyPair, ...], style: Style) -> list[Any]:
@@ -82,24 +78,6 @@ def split_cuts(text: str) -> list[str]:
             cuts.append(",".join(light))
     cuts[-1] += f"/{last}"
     return cuts
-
-
-def _check_cuts_differ(one: KeyPair, other: KeyPair, names: Sequence[str]) -> None:
-    first, second = (f"{names[light]}/{names[heavy]}" for light, heavy in (one, other))
-    if one == other:
-        raise InputError(f"cuts lists {first} twice. Keep one.", Code.DUPLICATE)
-    if one == other[::-1]:
-        raise InputError(
-            f"cuts lists both {first} and {second}. Keep the one with the light key first.",
-            Code.DUPLICATE,
-        )
-    for role, key, others_key in zip(("light", "heavy"), one, other, strict=True):
-        if key == others_key:
-            raise InputError(
-                f"The cuts {first} and {second} overlap: both have {names[key]} as their {role} "
-                "key, so no product lies between them. Remove one cut, or change its keys.",
-                Code.CONFLICT,
-            )
 
 
 def spell_cut(case: Case, keys: KeyPair) -> str:

@@ -69,14 +69,11 @@ class Units:
             return getattr(self, dimension), *common
         if dimension == "pressure difference":
             return drop_unit(self), *common
-        if dimension == "length" and self.temperature in _US_DEGREES:
-            return "ft", "in", "m"
         return common
 
     def flow_choices(self, basis: Basis) -> tuple[str, ...]:
         """Return the units in which a case may write a flow on this basis, the preferred first."""
-        system = "US" if self.temperature in _US_DEGREES else "metric"
-        common = FLOWS[system][basis], *_COMMON_FLOWS[basis]
+        common = _COMMON_FLOWS[basis]
         return (self.flow, *common) if flow_basis(self.flow) == basis else common
 
 
@@ -238,12 +235,8 @@ def in_its_units(study: Callable[P, T]) -> Callable[P, T]:
     @wraps(study)
     def run(*arguments: P.args, **keywords: P.kwargs) -> T:
         case = arguments[0] if arguments else keywords.get("case")
-        # This repeats `speaking`, whose generator would slow down a small column.
-        token = _MESSAGE_UNITS.set(getattr(case, "units", None) or _MESSAGE_UNITS.get())
-        try:
+        with speaking(getattr(case, "units", None) or _MESSAGE_UNITS.get()):
             return study(*arguments, **keywords)
-        finally:
-            _MESSAGE_UNITS.reset(token)
 
     return run
 

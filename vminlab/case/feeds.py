@@ -316,24 +316,19 @@ def _moles(text: str, component: Component) -> float:
 
 def _volume_warnings(given: Mapping[str, Any], feed: FeedStream, setting: Setting) -> Iterator[str]:
     """Warn if a feed's flow is read as a volume of one phase, while it enters as the other."""
-    flows = flows_in(given["feed"])
-    text = str(flows[0] if flows else given.get("feed_rate", "")).strip()
-    is_liquid_volume = feed.rate_basis == "volume" and not text.endswith(" mol/s")
-    if not (is_liquid_volume or is_gas_volume(text)):
+    text = str(next(iter(flows_in(given["feed"])), given.get("feed_rate", ""))).strip()
+    if feed.rate_basis == "volume" and not text.endswith(" mol/s"):
+        read_as = "liquid"
+    elif is_gas_volume(text) and (
+        lacks_phase(text) or phase_of(setting.components, feed.feed) == "liquid"
+    ):
+        read_as = "gas"
+    else:
         return
-    entering = _entering_phase(feed, setting)
-    if is_liquid_volume and entering == "gas":
+    if (entering := _entering_phase(feed, setting)) not in (None, read_as):
         yield Caution(
-            f"The feed is a vapour, but {quote(text)} is taken as a volume of liquid at 60 °F. "
-            'For a volume of gas, write Nm3/h, MMSCFD or "Sm3/h gas".',
-            Code.BAD_UNIT,
-        )
-    if is_liquid_volume or entering != "liquid":
-        return
-    if lacks_phase(text) or phase_of(setting.components, feed.feed) == "liquid":
-        yield Caution(
-            f"The feed is a liquid, but {quote(text)} is taken as a volume of gas at 1 atm, which "
-            'holds about 200 times less. For a volume of liquid, write m3/h or "Sm3/h liquid".',
+            f"The feed enters as a {entering}, but {quote(text)} is taken as a volume of {read_as} "
+            f'at standard conditions. If that is wrong, write "Sm3/h {entering}".',
             Code.BAD_UNIT,
         )
 

@@ -3,26 +3,14 @@
 import json
 import re
 from collections.abc import Mapping
-from pathlib import Path
 from typing import Any
 
+from vminlab.case.keys import require_distinct
 from vminlab.case.units import with_phase
 from vminlab.errors import Code, InputError
-from vminlab.result.wording import quote
 from vminlab.storage.files import PathLike
 from vminlab.storage.text import decode_text, read_bytes
 from vminlab.upgrades.case import is_written_by_0_3
-
-# What a line that cannot be parsed may look like, and how to repair it.
-_REPAIRS = (
-    (r"[“”„‘’]", 'Use straight quotes: "like this".'),
-    (r"[=:] *-?[0-9]+,[0-9]+ *,? *$", "Use a decimal point, not a comma."),
-    (r"[=\[,] *-?\.[0-9]", "Put a 0 before the decimal point."),
-    (r"= *-?[0-9][0-9.,]* *[^-0-9.,\s#eE}\]]", 'Put a number and its unit in quotes: "745 kPa".'),
-    (r"= *\[? *[^\W\d]", 'Put text in quotes: "like this".'),
-    (r"^ *\w+ *:", "Write key = value."),
-    (r"\\", "Double each backslash."),
-)
 
 
 def read_document(path: PathLike) -> dict[str, Any]:
@@ -58,70 +46,25 @@ def keys_toml(keys: Mapping[str, Any]) -> str:
 
 
 def _parse(data: bytes, path: PathLike) -> dict[str, Any]:
+    import tomllib
+
     # Text that was pasted from a web page or a chat may have no-break spaces and a code fence.
     text = re.sub(r"(?m)^```\w*$", "", decode_text(data, path).replace("\xa0", " "))
     if is_written_by_0_3(text):
         text = re.sub(r"(?m)^(?!title|warnings).*", lambda line: with_phase(line[0], "gas"), text)
-    is_json = text.lstrip().startswith("{") or (
-        Path(path).suffix.lower() == ".json" and "=" not in text
-    )
     try:
-        document = _read_json(text, path) if is_json else _read_toml(text, path)
-    except InputError:
-        raise
-    except (RecursionError, ValueError):
+        if text.lstrip().startswith("{"):
+            return dict(json.loads(text, object_pairs_hook=_without_repeats))
+        return tomllib.loads(f"{text}\n")
+    except (RecursionError, ValueError) as error:
         raise InputError(
-            f"{path} has too many nested brackets, or a number with too many digits. "
-            "Check that it is a case file.",
+            f"Cannot read {path}: {str(error).rstrip('.')}. Put text and quantities in straight "
+            'quotes, as in "745 kPa", and write numbers like 0.8. `vminlab example` writes a case '
+            "file to compare with.",
             Code.UNREADABLE_FILE,
         ) from None
-    if not isinstance(document, dict):
-        raise InputError(
-            f"{path} holds {quote(document)}, which is not a case. "
-            "`vminlab example` writes a case file to compare with.",
-            Code.UNREADABLE_FILE,
-        )
-    return document
 
 
-def _read_json(text: str, path: PathLike) -> Any:
-    def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-        keys: dict[str, Any] = {}
-        for key, value in pairs:
-            if key in keys:
-                raise InputError(
-                    f"{path} gives the key {quote(key)} twice. Keep one.", Code.DUPLICATE
-                )
-            keys[key] = value
-        return keys
-
-    try:
-        return json.loads(text, object_pairs_hook=without_repeats)
-    except json.JSONDecodeError as error:
-        advice = "JSON needs double quotes, and allows no comments and no comma after a last item."
-        raise _syntax_error(path, text, error.lineno, error.msg, advice) from None
-
-
-def _read_toml(text: str, path: PathLike) -> Any:
-    import tomllib
-
-    try:
-        return tomllib.loads(text)
-    except tomllib.TOMLDecodeError as error:
-        cause, _, place = str(error).rpartition(" (at ")
-        found = re.search("line ([0-9]+)", place)
-        line = int(found[1]) if found else text.rstrip().count("\n") + 1
-        if "overwrite" in cause:  # tomllib's errors have no codes
-            raise InputError(
-                f"{path}, line {line}: this key is given twice. Keep one.", Code.DUPLICATE
-            ) from None
-        advice = "`vminlab example` writes a case file to compare with."
-        raise _syntax_error(path, text, line, cause, advice) from None
-
-
-def _syntax_error(path: PathLike, text: str, line: int, cause: str, advice: str) -> InputError:
-    typed = text.split("\n")[line - 1].strip()[:200]
-    repair = next((way for pattern, way in _REPAIRS if re.search(pattern, typed)), advice)
-    return InputError(
-        f"{path}, line {line}: cannot read {quote(typed)} ({cause}). {repair}", Code.UNREADABLE_FILE
-    )
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    require_distinct((key for key, _ in pairs), "the keys", same=str)
+    return dict(pairs)

@@ -7,15 +7,9 @@ from typing import TYPE_CHECKING
 
 from vminlab.case.columns import Column
 from vminlab.case.specs import Spec
-from vminlab.result.wording import quote
 
 if TYPE_CHECKING:
     from vminlab.case.model import Case
-
-
-def columns_of(case: Case) -> tuple[Column, ...]:
-    """Return the case's columns."""
-    return case.columns
 
 
 def column_named(case: Case, name: str) -> Column:
@@ -52,14 +46,11 @@ def is_idle(case: Case, column: Column, ratio: str) -> bool:
     )
 
 
-def freedoms_of(case: Case, column: Column) -> list[str]:
-    """Name the parts of a column that each need a spec. A heat link sets its target's reboiler."""
-    parts = []
-    if column.condenser != "none":
-        parts.append("its condenser")
-    if column.reboiler != "none" and all(link.target != column.name for link in case.heat_links):
-        parts.append("its reboiler")
-    return parts + [f"the draw {quote(draw.name)}" for draw in column.side_draws]
+def freedoms_of(case: Case, column: Column) -> int:
+    """Count a column's condenser, reboiler and draws. A heat link takes its target's reboiler."""
+    is_linked = any(link.target == column.name for link in case.heat_links)
+    ends = [column.condenser] if is_linked else [column.condenser, column.reboiler]
+    return sum(end != "none" for end in ends) + len(column.side_draws)
 
 
 def upstream_of(case: Case, *, by_heat: bool = True) -> dict[str, frozenset[str]]:
@@ -83,7 +74,7 @@ def upstream_of(case: Case, *, by_heat: bool = True) -> dict[str, frozenset[str]
 def spare_in(case: Case, names: Collection[str]) -> int:
     """Return the degrees of freedom of these columns, less their specs. A wall adds two."""
     columns = [column for column in case.columns if column.name in names]
-    freedoms = sum(len(freedoms_of(case, column)) for column in columns)
+    freedoms = sum(freedoms_of(case, column) for column in columns)
     walls = sum(column.wall is not None for column in columns)
     return freedoms + 2 * walls - sum(column_of(case, spec) in names for spec in case.specs)
 

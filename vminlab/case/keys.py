@@ -10,7 +10,7 @@ line. The key's `Kind` checks what the user typed, and writes the value back.
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import MISSING, fields
 from functools import lru_cache
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -30,6 +30,7 @@ if TYPE_CHECKING:
     from vminlab.case.connections import Setting
     from vminlab.case.display import Units
 
+_LONGEST_NAME = 60  # characters
 _squeezed = lru_cache(maxsize=1024)(squeeze)
 
 
@@ -74,10 +75,6 @@ class Kind:
         """Return the key's value for the texts of a flag that repeats."""
         return texts
 
-    def hint(self, default: Any) -> str:
-        """Return the sentences that end the key's help, such as its choices and its default."""
-        return ""
-
 
 class Text(Kind):
     """Any text."""
@@ -88,6 +85,21 @@ class Text(Kind):
         if not isinstance(value, str):
             raise InputError(f"{what} must be text in quotes, not {quote(value)}.")
         return value.encode(errors="replace").decode()  # a lone surrogate could not be saved
+
+
+class Name(Text):
+    """A short name, which must not hold any of the `forbidden` characters."""
+
+    def __init__(self, forbidden: str = "") -> None:
+        self.forbidden = forbidden
+
+    def read(self, value: Any, what: str, setting: Setting) -> str:
+        name = " ".join(super().read(value, what, setting).split())
+        is_fit = squeeze(name) and len(name) <= _LONGEST_NAME and name.isprintable()
+        if not is_fit or set(name) & set(self.forbidden):
+            advice = f", without {listed(self.forbidden)}" if self.forbidden else ""
+            raise InputError(f"The {what} cannot be {quote(name)}. Give a short name{advice}.")
+        return name
 
 
 class Switch(Kind):
@@ -115,15 +127,12 @@ class Choice(Kind):
             return value
         return choose(value, self.options, what)
 
-    def hint(self, default: Any) -> str:
-        words = (f"{word} (default)" if word == default else word for word in self.options)
-        return f"Choose {listed(words)}."
-
 
 class Number(Kind):
     """A number from `low` to `high`, other than those `excluded`. `advice` follows "Give"."""
 
     metavar = "NUMBER"
+    parse = staticmethod(parse_number)
 
     def __init__(self, low: float, high: float, advice: str, excluded: Collection[float] = ()):
         self.low = low
@@ -132,9 +141,7 @@ class Number(Kind):
         self.excluded = excluded
 
     def read(self, value: Any, what: str, setting: Setting) -> Any:
-        return self._within_range(parse_number(value, what), what)
-
-    def _within_range(self, number: float, what: str) -> Any:
+        number = self.parse(value, what)
         if not self.low <= number <= self.high or number in self.excluded:
             raise InputError(
                 f"{what} cannot be {number:.10g}. Give {self.advice}.", Code.OUT_OF_RANGE
@@ -144,17 +151,12 @@ class Number(Kind):
     def write(self, value: Any, style: Style) -> Any:
         return rounded(value, style.digits)
 
-    def hint(self, default: Any) -> str:
-        return f"Default: {spell_number(default)}." if isinstance(default, float) else ""
-
 
 class Whole(Number):
     """A whole number from `low` to `high`."""
 
     metavar = "N"
-
-    def read(self, value: Any, what: str, setting: Setting) -> Any:
-        return self._within_range(parse_whole_number(value, what), what)
+    parse = staticmethod(parse_whole_number)
 
     def write(self, value: Any, style: Style) -> Any:
         return int(value)
@@ -197,28 +199,31 @@ class Quantity(Kind):
     def write(self, value: Any, style: Style) -> str:
         return style.quantity(value, self.dimension)
 
-    def hint(self, default: Any) -> str:
-        if not isinstance(default, float):
-            return ""
-        return f"Default: {spell_quantity(default, self.dimension)}."
-
 
 class Several(Kind):
-    """A list of values of one kind. A single value may stand without the list's brackets."""
+    """A list of values of one kind. A single value may stand without the list's brackets.
+
+    `counts` are the lengths that the list may have. If `label` is given, it returns a text for each
+    item, and those texts must differ.
+    """
 
     repeats = True
 
-    def __init__(self, item: Kind) -> None:
+    def __init__(
+        self, item: Kind, counts: range = range(10**6), label: Callable[[Any], str] | None = None
+    ) -> None:
         self.item = item
         self.metavar = item.metavar
+        self.counts = counts
+        self.label = label
 
     def read(self, value: Any, what: str, setting: Setting) -> tuple[Any, ...]:
-        items = tuple(self.item.read(each, what, setting) for each in one_or_several(value, what))
-        self.check(items)
+        entries = one_or_several(value, what)
+        require_count(len(entries), self.counts, what)
+        items = tuple(self.item.read(each, what, setting) for each in entries)
+        if self.label:
+            require_distinct(map(self.label, items), what)
         return items
-
-    def check(self, items: tuple[Any, ...]) -> None:
-        """Raise InputError if the items, each of which is valid, do not fit together."""
 
     def write(self, value: Any, style: Style) -> list[Any]:
         return [self.item.write(each, style) for each in value]
@@ -246,6 +251,15 @@ class Key(NamedTuple):
         return self.kind.dimension
 
 
+def _help_ending(kind: Kind, default: Any) -> str:
+    if isinstance(kind, Choice):
+        return f" Choose {listed(kind.options)}. Default: {default}."
+    if not isinstance(default, float):
+        return ""
+    text = spell_quantity(default, kind.dimension) if kind.dimension else spell_number(default)
+    return f" Default: {text}."
+
+
 def declared_keys(record_type: Any, part: str = "") -> dict[str, Key]:
     """Return the keys that the fields of a dataclass declare, by their names in a file."""
     keys = {}
@@ -256,7 +270,7 @@ def declared_keys(record_type: Any, part: str = "") -> dict[str, Key]:
             has_flag = key.flag is not None and key.kind.metavar is not None
             flag = key.flag or f"--{name.replace('_', '-')}"
             keys[name] = key._replace(
-                help=f"{key.help} {key.kind.hint(default)}".strip(),
+                help=key.help + _help_ending(key.kind, default),
                 name=name,
                 flag=flag if has_flag else None,
                 default=default,
@@ -351,7 +365,7 @@ def write_values(
     """Write a record's keys as plain data, without those that are not set.
 
     A saved case also holds each default, so that it keeps its meaning if the default changes. For
-    a person, a default is written only if the key is among those `kept`.
+    a person, a default is written only for a name, and for the keys that are `kept`.
     """
     written = {}
     for name, key in keys.items():
@@ -359,7 +373,7 @@ def write_values(
         is_default = value == key.default
         if value is None or (is_default and isinstance(value, bool | str | tuple) and not value):
             continue
-        if not is_default or style.units is None or name in kept:
+        if not is_default or style.units is None or name in ("name", *kept):
             written[name] = key.kind.write(value, style)
     return {name: value for name, value in written.items() if value not in (None, {})}
 
@@ -367,13 +381,33 @@ def write_values(
 def canonical_keys(data: Mapping[Any, Any], known: Iterable[str]) -> dict[str, Any]:
     """Respell each key of `data` that is a known one, so that "Feed Stage" becomes feed_stage."""
     spellings = {_squeezed(name): name for name in known}
-    keys: dict[str, Any] = {}
-    for typed, value in data.items():
-        name = spellings.get(_squeezed(str(typed)), str(typed))
-        if name in keys:
-            raise InputError(f"The key {quote(name)} is given twice. Keep one.", Code.DUPLICATE)
-        keys[name] = value
-    return keys
+    names = [spellings.get(_squeezed(str(typed)), str(typed)) for typed in data]
+    require_distinct(names, "The keys", same=str)
+    return dict(zip(names, data.values(), strict=True))
+
+
+def require_distinct(
+    labels: Iterable[str], what: str, same: Callable[[str], str] = str.casefold
+) -> None:
+    """Raise InputError if two labels are equal once the function `same` has been applied."""
+    seen = set()
+    for label in labels:
+        if same(label) in seen:
+            raise InputError(
+                f"{what}: {quote(label)} appears twice. Remove or change one of the two.",
+                Code.DUPLICATE,
+            )
+        seen.add(same(label))
+
+
+def require_count(count: int, allowed: range, what: str) -> None:
+    """Raise InputError if a list does not have one of the allowed lengths."""
+    if count not in allowed:
+        raise InputError(
+            f"{what}: the number of entries is {count:,}, but it must be from {allowed[0]} to "
+            f"{allowed[-1]:,}.",
+            Code.MISSING if count < allowed[0] else Code.TOO_LARGE,
+        )
 
 
 def as_list(value: object, what: str) -> list[Any]:

@@ -16,6 +16,8 @@ from vminlab.case.keys import (
     Table,
     Text,
     as_list,
+    require_count,
+    require_distinct,
 )
 from vminlab.case.names import checked_name, identify, split_names
 from vminlab.case.petroleum import GRAVITIES, cut_of
@@ -37,7 +39,6 @@ Model = Literal[
     "own flasher",
 ]
 _GAS_CP = (20.7, 1e4)  # J/mol/K: from 5R/2, that of a monatomic gas, to beyond any molecule's
-_MOST_CP_TERMS = 8
 
 
 class _Model(Choice):
@@ -71,8 +72,7 @@ class _HeatCapacity(Numbers):
         if isinstance(value, str | int | float):
             return (parse_quantity(value, "heat capacity", what),)
         terms = super().read(value, what, setting)
-        if not 1 <= len(terms) <= _MOST_CP_TERMS:
-            raise InputError(f"{what} has {len(terms)} terms. Give 1 to {_MOST_CP_TERMS}.")
+        require_count(len(terms), range(1, 9), what)
         return terms
 
 
@@ -106,19 +106,10 @@ class ComponentList(Kind):
 
     def read(self, value: Any, what: str, setting: Setting) -> Components:
         entries = split_names(value) if isinstance(value, str) else as_list(value, what)
-        if len(entries) < 2:
-            raise InputError(
-                f"{what} lists {len(entries)}, but a column needs at least two. Add the others.",
-                Code.MISSING,
-            )
-        if len(entries) > MAX_COMPONENTS:
-            raise InputError(
-                f"{what} lists {len(entries)}, and the limit is {MAX_COMPONENTS}. Combine the "
-                "traces, and components that boil close together.",
-                Code.TOO_LARGE,
-            )
+        require_count(len(entries), range(2, MAX_COMPONENTS + 1), what)
         components = tuple(_read_component(entry, setting) for entry in entries)
-        _check_no_repeats(components)
+        require_distinct((each.name for each in components), what)
+        require_distinct((f"{each.taken_as} ({each.cas})" for each in components if each.cas), what)
         return components
 
     def write(self, value: Components, style: Style) -> list[Any]:
@@ -157,21 +148,6 @@ def _own_component(name: str, molar_mass: float | None, **constants: Any) -> Com
             Code.OUT_OF_RANGE,
         )
     return Component(checked_name(name), "your own constants", molar_mass=molar_mass, own=own)
-
-
-def _check_no_repeats(components: Components) -> None:
-    for place, later in enumerate(components):
-        for earlier in components[:place]:
-            if earlier.name.casefold() == later.name.casefold():
-                raise InputError(
-                    f"components lists {quote(later.name)} twice. Keep one.", Code.DUPLICATE
-                )
-            if later.cas and earlier.cas == later.cas:
-                raise InputError(
-                    f"components lists {later.taken_as} twice, as {quote(earlier.name)} and "
-                    f"{quote(later.name)}. Keep one, with the sum of their amounts.",
-                    Code.DUPLICATE,
-                )
 
 
 def _write_component(component: Component, style: Style) -> str | dict[str, Any]:

@@ -161,7 +161,6 @@ class Case:
     feed_stage: ClassVar[int | Literal["best"] | None] = _view("_first_feed.feed_stage")
     feed_temperature: ClassVar[float | None] = _view("_first_feed.feed_temperature")
     feed_pressure: ClassVar[float | None] = _view("_first_feed.feed_pressure")
-    feed_streams: ClassVar[tuple[FeedStream, ...]] = _view("feeds")
 
     # These follow from the fields, and are stored because every solve reads them many times.
     names: tuple[str, ...] = field(init=False, compare=False)
@@ -262,8 +261,6 @@ class Case:
         """
         of_column = {name: fields.pop(name) for name in _COLUMN_FIELDS.intersection(fields)}
         of_feed = {name: fields.pop(name) for name in _FEED_FIELDS.intersection(fields)}
-        if unknown := fields.keys() - _CASE_FIELDS:
-            raise TypeError(f"A case has no field {listed(unknown)}.")
         feeds = fields.get("feeds", self.feeds)
         if of_feed:
             (only,) = feeds
@@ -275,9 +272,10 @@ class Case:
                 copied(column, **of_column) if column.name == feeds[0].column else column
                 for column in fields.get("columns", self.columns)
             )
+        if unknown := fields.keys() - _CASE_FIELDS:
+            raise TypeError(f"A case has no field {listed(unknown)}.")
         case = copied(self, **fields)
-        if not fields.keys().isdisjoint(("components", "feeds", "columns")):
-            case.__post_init__()
+        case.__post_init__()
         return case
 
     def read_spec(self, text: str) -> Spec:
@@ -386,6 +384,8 @@ def _read_case(data: Mapping[str, Any]) -> Case:
     values["units"] = read_units(given, setting, lambda: _are_liquids(feeds, components))
     site = Site(**read_values(SITE_KEYS, given, setting))
     case = Case(components=components, columns=columns, feeds=feeds, site=site, **values)
+    if len(case.products) == 1:
+        raise InputError("products lists only one. List them all, from the top down.", Code.MISSING)
     check_parts(case)
     if case.specs:
         check_specs(case)
@@ -451,11 +451,6 @@ def written_keys(case: Case, digits: int | None = None) -> dict[str, Any]:
     if implied != case.units or lacks_phase(case.units.flow):
         keys["units"] = UNITS.write(case.units, Style(case.setting))
     return keys
-
-
-def typed_specs(case: Case) -> list[Any]:
-    """Return the case's specs as a person would write them."""
-    return list(written_keys(case).get("specs", []))
 
 
 def case_toml(case: Case) -> str:

@@ -3,12 +3,12 @@
 import math
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
-from itertools import combinations
+from dataclasses import astuple, dataclass
+from itertools import combinations, permutations
 from typing import Any, Literal
 
 from vminlab.case.connections import Setting
-from vminlab.case.keys import Kind, Number, Style, as_list
+from vminlab.case.keys import Kind, Number, Style, as_list, one_or_several, require_distinct
 from vminlab.case.names import position_among
 from vminlab.case.numerals import parse_number, parse_numbers, split_number
 from vminlab.case.unit_tables import GAS_CONSTANT
@@ -50,43 +50,39 @@ class NrtlPair:
     backward: tuple[float, ...]
 
 
-def read_pair(entry: object, setting: Setting, what: str) -> KeyPair:
+def read_pair(entry: Any, setting: Setting, what: str) -> KeyPair:
     """Return the positions of two different components, from "first/second" or from two names."""
-    names = _two_names(entry, setting) if isinstance(entry, str) else entry
+    names = entry
+    if isinstance(entry, str):
+        names = entry.split("/")
+    if isinstance(entry, str) and len(names) > 2:  # a user's own name may hold a slash
+        pairs = permutations(setting.names, 2)
+        fitting = [pair for pair in pairs if "/".join(pair).casefold() == entry.casefold()]
+        names = fitting[0] if len(fitting) == 1 else None
     if not (isinstance(names, list | tuple) and len(names) == 2):
         raise InputError(
-            f"{what}: {quote(entry)} is not a pair of components. Write two names with a slash "
-            f"between them, like {_example_pair(setting)}."
+            f"{what}: {quote(entry)} is not clearly one pair of components. Write two names with "
+            f"a slash between them, like {_example_pair(setting)}."
         )
     first, second = (position_among(setting.components, name, what) for name in names)
-    if first == second:
-        raise InputError(
-            f"{what}: {quote(entry)} pairs a component with itself. Name two different components.",
-            Code.DUPLICATE,
-        )
+    require_distinct([setting.names[first], setting.names[second]], what)
     return first, second
-
-
-def _two_names(text: str, setting: Setting) -> tuple[str, str] | None:
-    """Split a pair at its slash. The name of a user's own component may hold a slash too."""
-    known = {name.casefold() for name in setting.names}
-    known_sides = {}
-    for slash in re.finditer("/", text[:300]):
-        sides = " ".join(text[: slash.start()].split()), " ".join(text[slash.end() :].split())
-        if all(side.casefold() in known or (side and "/" not in side) for side in sides):
-            known_sides[sides] = sum(side.casefold() in known for side in sides)
-    best = [sides for sides, count in known_sides.items() if count == max(known_sides.values())]
-    if len(best) > 1:
-        raise InputError(
-            f"The pair {quote(text)} can be split in two ways. Rename a component, or give a cut "
-            f'as a list of two names, like ["{best[0][0]}", "{best[0][1]}"].',
-            Code.AMBIGUOUS,
-        )
-    return best[0] if best else None
 
 
 def _example_pair(setting: Setting) -> str:
     return f'"{setting.names[0]}/{setting.names[1]}"'
+
+
+def _assignments(text: str, what: str) -> dict[str, str]:
+    """Read a flag's text of the form "name=value, name=value". A value may be an energy."""
+    # Only a comma after a value ends an assignment, because names have commas too.
+    value = r"[^,; ]+(?:,[0-9]+(?=$|[,; ]))?(?: (?:K|\w+/\w*mole?)\b)?"
+    *parts, rest = re.split(f"= ?({value})[,; ]*", tidy(text))
+    if rest or not parts:
+        raise InputError(f"{what}: cannot read {quote(text)}. Write each item as NAME=VALUE.")
+    names = [name.strip() for name in parts[::2]]
+    require_distinct(names, what)
+    return dict(zip(names, parts[1::2], strict=True))
 
 
 class Kij(Kind):
@@ -96,31 +92,43 @@ class Kij(Kind):
     repeats = True
 
     def read(self, value: Any, what: str, setting: Setting) -> KijChoice | KijMatrix:
-        size = len(setting.components)
         if isinstance(value, str) and not re.search(r"[0-9]", value):
             return choose(value, _KIJ_CHOICES, "kij, unless it gives numbers,")
-        if isinstance(value, str):
-            value = _kij_from_text(tidy(value))
+        if isinstance(value, str) and "=" in value:
+            value = _assignments(re.sub('[{"}]', "", value), what)
+        elif isinstance(value, str) and "[" in value:
+            value = [parse_numbers(row, what) for row in re.findall(r"\[([^][]*)\]", value)]
+        size = len(setting.components)
+        entries: list[tuple[KeyPair, Any]]
         if isinstance(value, Mapping):
-            pairs = _kij_from_pairs(value, setting)
+            entries = [(read_pair(str(pair), setting, what), kij) for pair, kij in value.items()]
         elif isinstance(value, list | tuple) or getattr(value, "shape", None):
-            pairs = _kij_from_matrix(value, setting)
-        elif (single := _KIJ.read(value, "kij", setting)) == 0:
+            rows = [as_list(row, "Each row of kij") for row in as_list(value, what)]
+            if [len(row) for row in rows] != [size] * size:
+                raise InputError(f"kij must be a {size} × {size} matrix, or a table of pairs.")
+            entries = [((i, j), kij) for i, row in enumerate(rows) for j, kij in enumerate(row)]
+        elif _KIJ.read(value, what, setting) == 0:
             return "zero"
         elif size == 2:
-            pairs = {(0, 1): single}
+            entries = [((0, 1), value)]
         else:
             raise InputError(
-                f"kij = {single:g} names no pair. "
-                f"Write kij = {{ {_example_pair(setting)} = 0.04 }}.",
+                f"kij = {value} names no pair. Write kij = {{ {_example_pair(setting)} = 0.04 }}.",
                 Code.AMBIGUOUS,
             )
-        if not pairs:
+        matrix: dict[KeyPair, float | None] = {(i, i): 0.0 for i in range(size)}
+        for (i, j), typed in entries:
+            kij = None if typed is None else _KIJ.read(typed, what, setting)
+            if matrix.setdefault((i, j), kij) != kij and (kij or i != j):
+                raise InputError(
+                    f"kij of {setting.names[i]}/{setting.names[j]} cannot be both {matrix[i, j]} and "
+                    f"{kij}. It must be symmetric, and 0 between a component and itself.",
+                    Code.CONFLICT,
+                )
+            matrix[j, i] = matrix[i, j]
+        if sum(kij is not None for kij in matrix.values()) == size:
             return "auto"
-        return tuple(
-            tuple(0.0 if i == j else pairs.get((min(i, j), max(i, j))) for j in range(size))
-            for i in range(size)
-        )
+        return tuple(tuple(matrix.get((i, j)) for j in range(size)) for i in range(size))
 
     def write(self, value: KijChoice | KijMatrix, style: Style) -> Any:
         if isinstance(value, str):
@@ -138,58 +146,6 @@ class Kij(Kind):
         return "; ".join(texts)
 
 
-def _kij_from_text(text: str) -> object:
-    """Read a flag's text: "a/b=0.04, a/c=0.01", "[[0, 0.04], [0.04, 0]]" or one number."""
-    if "=" in text:
-        # Only a comma after a value ends a pair, because names have commas too.
-        parts = re.split(r"= ?([^,; ]+(?:,[0-9]+(?=$|[,; ]))?)[,; ]*", text.strip("{} "))
-        names = [name.strip("\"' ") for name in parts[:-1:2]]
-        if parts[-1] or len(set(names)) < len(names):
-            raise InputError(f"kij: cannot read {quote(text)}. Give each pair once, as A/B=0.04.")
-        return dict(zip(names, parts[1::2], strict=True))
-    if text.startswith("["):
-        return [parse_numbers(row, "kij") for row in re.findall(r"\[([^][]*)\]", text)]
-    return text
-
-
-def _kij_from_pairs(values: Mapping[object, object], setting: Setting) -> dict[KeyPair, float]:
-    pairs: dict[KeyPair, float] = {}
-    for pair, value in values.items():
-        i, j = sorted(read_pair(str(pair), setting, "kij"))
-        kij = _KIJ.read(value, "kij", setting)
-        if pairs.setdefault((i, j), kij) != kij:
-            raise InputError(
-                f"kij must be symmetric, but {quote(pair)} has two values. Keep one.", Code.CONFLICT
-            )
-    return pairs
-
-
-def _kij_from_matrix(value: object, setting: Setting) -> dict[KeyPair, float]:
-    names = setting.names
-    size = len(names)
-    rows = [as_list(row, "Each row of kij") for row in as_list(value, "kij")]
-    if len(rows) != size or any(len(row) != size for row in rows):
-        raise InputError(
-            f"kij must be a symmetric {size} × {size} matrix, with a row for each component. "
-            f"To give only some pairs, write kij = {{ {_example_pair(setting)} = 0.04 }}."
-        )
-    matrix = [[None if k is None else _KIJ.read(k, "kij", setting) for k in row] for row in rows]
-    for i, name in enumerate(names):
-        if matrix[i][i]:
-            raise InputError(f"kij of {name} with itself is {matrix[i][i]}. Make it 0.")
-    pairs = {}
-    for i, j in combinations(range(size), 2):
-        if matrix[i][j] != matrix[j][i]:
-            raise InputError(
-                f"kij must be symmetric, but {names[i]}/{names[j]} is {matrix[i][j]} and "
-                f"{names[j]}/{names[i]} is {matrix[j][i]}. Make them equal.",
-                Code.CONFLICT,
-            )
-        if (kij := matrix[i][j]) is not None:
-            pairs[i, j] = kij
-    return pairs
-
-
 class Nrtl(Kind):
     """The key `nrtl`: each pair's parameters, as Aspen or ChemSep prints them."""
 
@@ -197,31 +153,27 @@ class Nrtl(Kind):
     repeats = True
 
     def read(self, value: Any, what: str, setting: Setting) -> tuple[NrtlPair, ...]:
-        if isinstance(value, str):
-            value = [value]
-        if isinstance(value, list | tuple) and all(isinstance(text, str) for text in value):
-            entries = list(map(_nrtl_from_text, value))
-        elif isinstance(value, Mapping):
+        if isinstance(value, Mapping):
             entries = list(value.items())
-        else:
-            raise InputError(
-                f"nrtl must be a table of pairs, such as {_example_pair(setting)}. {_FORMS}"
-            )
-        pairs = {}
+        else:  # flags, such as "methanol/water: bij=-95.1, bji=398.9"
+            texts = (str(text).rpartition(":") for text in one_or_several(value, what))
+            entries = [(pair, _assignments(terms, what)) for pair, _, terms in texts]
+        pairs = []
         for pair, terms in entries:
-            i, j = read_pair(str(pair), setting, "nrtl")
+            i, j = read_pair(str(pair), setting, what)
             forward, backward = _nrtl_terms(terms, f"nrtl of {quote(pair)}")
-            if i > j:
-                i, j = j, i
-                forward, backward = backward, forward
-            if (i, j) in pairs:
-                raise InputError(f"nrtl gives {quote(pair)} twice. Keep one.", Code.DUPLICATE)
-            pairs[i, j] = NrtlPair(i, j, forward, backward)
-        return tuple(pairs[key] for key in sorted(pairs))
+            pairs.append(
+                NrtlPair(i, j, forward, backward) if i < j else NrtlPair(j, i, backward, forward)
+            )
+        require_distinct((_pair_name(each, setting) for each in pairs), what)
+        return tuple(sorted(pairs, key=astuple))
 
     def write(self, value: tuple[NrtlPair, ...], style: Style) -> dict[str, dict[str, float]]:
-        names = style.setting.names
-        return {f"{names[each.first]}/{names[each.second]}": _written_terms(each) for each in value}
+        return {_pair_name(pair, style.setting): _written_terms(pair) for pair in value}
+
+
+def _pair_name(pair: NrtlPair, setting: Setting) -> str:
+    return f"{setting.names[pair.first]}/{setting.names[pair.second]}"
 
 
 def _written_terms(pair: NrtlPair) -> dict[str, float]:
@@ -232,15 +184,6 @@ def _written_terms(pair: NrtlPair) -> dict[str, float]:
             if (value or letter in "bc") and not is_repeat:
                 terms[letter + order] = float(value)
     return terms
-
-
-def _nrtl_from_text(text: str) -> tuple[str, dict[str, str]]:
-    """Read a flag's text, such as "methanol/water: bij=-95.1, bji=398.9"."""
-    pair, _, terms = text.rpartition(":")
-    lead, *parts = re.split(r"[,; ]*(\w+) ?= ?", terms)
-    if lead.strip() or not pair or len(set(parts[::2])) < len(parts) / 2:
-        raise InputError(f'nrtl: cannot read {quote(text)}. Write "A/B: bij=-95.1, bji=398.9".')
-    return pair.strip(), dict(zip(parts[::2], parts[1::2], strict=True))
 
 
 def _nrtl_terms(entry: object, what: str) -> tuple[tuple[float, ...], tuple[float, ...]]:

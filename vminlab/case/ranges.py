@@ -2,6 +2,7 @@
 
 import re
 
+from vminlab.case.keys import require_count
 from vminlab.case.numerals import (
     parse_number,
     parse_whole_number,
@@ -36,30 +37,25 @@ def parse_range(
     if ":" in text:
         return _spaced_evenly(text, dimension, what, molar_mass)
     items = split_list(text, what) if dimension is None else _split_quantities(text, what)
-    _check_count(len(items), what)
+    require_count(len(items), range(1, MAX_POINTS + 1), what)
     return _values(items, dimension, what, molar_mass)
 
 
 def _spaced_evenly(
     text: str, dimension: Dimension | None, what: str, molar_mass: float | None
 ) -> tuple[float, ...]:
-    parts = unbracketed(text).split(":")
-    if len(parts) != 3:
-        example = '"1 bar:15 bar:8"' if dimension else "0:1:5"
+    *ends, typed_count = unbracketed(text).split(":")
+    if len(ends) != 2:
         raise InputError(
-            f"{what}: {quote(text)} is not a range. Write FIRST:LAST:COUNT, like {example}."
+            f"{what}: {quote(text)} is not a range. Write FIRST:LAST:COUNT, like 0:1:5."
         )
-    digits, unit = split_number(parts[2])
-    if dimension and unit and not any(split_number(part)[1] for part in parts[:2]):
-        parts[1:] = f"{parts[1]} {unit}", digits
-    count = parse_whole_number(parts[2], f"{what}: the COUNT in FIRST:LAST:COUNT")
-    _check_count(count, what)
-    if count < 2:
-        raise InputError(
-            f"{what}: the COUNT in FIRST:LAST:COUNT must be 2 or more, not {count}.",
-            Code.OUT_OF_RANGE,
-        )
-    first, last = _values(parts[:2], dimension, what, molar_mass)
+    digits, unit = split_number(typed_count)
+    if dimension and unit:  # as in "1:2:3 bar"
+        ends[1] += f" {unit}"
+        typed_count = digits
+    count = parse_whole_number(typed_count, f"{what}: the COUNT in FIRST:LAST:COUNT")
+    require_count(count, range(2, MAX_POINTS + 1), what)
+    first, last = _values(ends, dimension, what, molar_mass)
     steps = count - 1
     inner = (first * ((steps - i) / steps) + last * (i / steps) for i in range(1, steps))
     return (first, *(rounded(value, _DIGITS) for value in inner), last)
@@ -91,11 +87,3 @@ def _values(
     if not any(others):
         items = [*(f"{item} {shared}" for item in items[:-1]), items[-1]]
     return tuple(parse_quantity(item, dimension, what, molar_mass) for item in items)
-
-
-def _check_count(count: int, what: str) -> None:
-    if count > MAX_POINTS:
-        raise InputError(
-            f"{what}: {count:,.6g} points are too many. Ask for at most {MAX_POINTS:,}.",
-            Code.TOO_LARGE,
-        )

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from operator import attrgetter
 from typing import Annotated, Any, Literal
 
 from vminlab.case.columns import TOP
@@ -12,12 +13,12 @@ from vminlab.case.keys import (
     Choice,
     Key,
     Kind,
+    Name,
     Number,
     Quantity,
     Record,
     Several,
     Style,
-    Text,
     declared_keys,
     within,
 )
@@ -26,16 +27,15 @@ from vminlab.case.spec_text import build_spec, spell_percent
 from vminlab.case.specs import Spec, SpecKind
 from vminlab.case.units import Dimension, parse_quantity
 from vminlab.errors import Code, InputError
-from vminlab.result.wording import quote, squeeze
+from vminlab.result.wording import quote
 
 Use = Literal["heating", "cooling", "power"]
 # How many products `options` can lay out.
 FEWEST_PRODUCTS = 2
 MOST_PRODUCTS = 5
 
-_SIGN = re.compile(r"\s*(>=|=>|≥|>|<=|=<|≤|<)\s*")
+_LIMIT = re.compile(r"(?i)\s*(?:(recovery|x)\s*:)?([^<>≤≥]+?)(>=|=>|≥|>|<=|=<|≤|<)([^<>≤≥]+)")
 _PER_TONNE = re.compile(r"/\s*(t|te|tonne)\s*$", re.IGNORECASE)
-_LONGEST_NAME = 60  # characters
 _WATER_TC = 647.1  # K
 _STEAM_TEMPERATURES = (273, _WATER_TC - 25)  # K, where Watson's rule holds within 2%
 
@@ -51,37 +51,30 @@ class Limit:
     spec: Spec
     is_least: bool
 
-    def describe(self, names: Sequence[str]) -> str:
+    def describe(self, names: Sequence[str], digits: int | None = 12) -> str:
         """Return the limit as it is typed, given the components' names.
 
         >>> Limit(Spec("x", 0.02, 1, "mass", product="gas"), False).describe(["ethane", "propane"])
         'propane<=2 wt%'
         """
-        return _limit_text(self, names, digits=12)
-
-
-def _limit_text(limit: Limit, names: Sequence[str], digits: int | None) -> str:
-    spec = limit.spec
-    prefix = "recovery:" if spec.kind == "recovery" else ""
-    subject = "+".join(names[k] for k in spec.components)
-    sign = ">=" if limit.is_least else "<="
-    unit = "%" if prefix and spec.basis == "mole" else PERCENT[spec.basis]
-    return f"{prefix}{subject}{sign}{spell_percent(rounded(spec.value, digits), unit, spec.basis)}"
+        spec = self.spec
+        prefix = "recovery:" if spec.kind == "recovery" else ""
+        subject = "+".join(names[k] for k in spec.components)
+        unit = "%" if prefix and spec.basis == "mole" else PERCENT[spec.basis]
+        value = spell_percent(rounded(spec.value, digits), unit, spec.basis)
+        return f"{prefix}{subject}{'>=' if self.is_least else '<='}{value}"
 
 
 class _Limit(Kind):
     def read(self, value: Any, what: str, setting: Setting) -> Limit:
-        parts = _SIGN.split(value) if isinstance(value, str) else []
-        if len(parts) != 3 or not parts[0].strip():
+        parts = _LIMIT.fullmatch(str(value))
+        if not parts:
             raise InputError(
                 f"{quote(value)} is not a limit. Write a limit with >= or <=, like "
                 '"propane>=97 mol%", "isopentane+pentane<=2 wt%" or "recovery:hexane>=0.99".'
             )
-        subject, sign, number = parts
-        prefix, colon, rest = subject.partition(":")
-        kind: SpecKind = "recovery" if colon and squeeze(prefix) == "recovery" else "x"
-        if colon and squeeze(prefix) == kind:
-            subject = rest
+        prefix, subject, sign, number = parts.groups()
+        kind: SpecKind = "recovery" if prefix and prefix.lower() == "recovery" else "x"
         # The limit is read as if for the top of a single column. Its product is set later.
         single = Setting(components=setting.components, feed=setting.feed)
         spec = build_spec(setting.position_of, single, kind, number, subject.strip(), product=TOP)
@@ -94,41 +87,14 @@ class _Limit(Kind):
         return Limit(spec, is_least=">" in sign or sign == "≥")
 
     def write(self, value: Limit, style: Style) -> str:
-        return _limit_text(value, style.setting.names, style.digits)
-
-
-class _Name(Text):
-    """The short name of a product or a utility."""
-
-    def read(self, value: Any, what: str, setting: Setting) -> str:
-        name = " ".join(super().read(value, what, setting).split())
-        if not 0 < len(name) <= _LONGEST_NAME or not name.isprintable():
-            raise InputError(
-                f"The {what} cannot be {quote(name)}. "
-                f"Give 1 to {_LONGEST_NAME} printable characters."
-            )
-        return name
-
-
-class _Named(Several):
-    """A list of products or of utilities, whose names must differ."""
-
-    def check(self, items: tuple[Any, ...]) -> None:
-        names = [each.name.casefold() for each in items]
-        for each in items:
-            if names.count(each.name.casefold()) > 1:
-                raise InputError(
-                    f"The name {quote(each.name)} is used twice. Give each product and each "
-                    "utility its own name.",
-                    Code.DUPLICATE,
-                )
+        return value.describe(style.setting.names, style.digits)
 
 
 @dataclass(frozen=True)
 class Grade:
     """A product that the plant must make: its name, and the limits that it must meet."""
 
-    name: Annotated[str, Key(_Name())]
+    name: Annotated[str, Key(Name())]
     limits: Annotated[tuple[Limit, ...], Key(Several(_Limit()), name="specs")] = ()
 
 
@@ -146,18 +112,9 @@ class _Product(Record):
         return {"name": value.name, "specs": [], **super().write(value, style)}
 
 
-class _Products(_Named):
-    def check(self, items: tuple[Any, ...]) -> None:
-        super().check(items)
-        if len(items) == 1:
-            raise InputError(
-                "products lists only one product. List every product, from the top down.",
-                Code.MISSING,
-            )
-
-
-PRODUCTS = _Products(
-    _Product(Grade, "a product", '{ name = "propane", specs = ["propane>=97 mol%"] }')
+PRODUCTS = Several(
+    _Product(Grade, "a product", '{ name = "propane", specs = ["propane>=97 mol%"] }'),
+    label=attrgetter("name"),
 )
 
 
@@ -176,7 +133,7 @@ class Utility:
     `price` is in USD/J, and `CO2` in kg/J.
     """
 
-    name: Annotated[str, Key(_Name())]
+    name: Annotated[str, Key(Name())]
     use: Annotated[
         Use,
         Key(
@@ -232,7 +189,8 @@ class Site:
     """A site's utilities and economics, in SI units. Each `Key` gives the meaning of its field."""
 
     utilities: Annotated[
-        tuple[Utility, ...], Key(_Named(_UTILITY), "The site's heating, cooling and power.")
+        tuple[Utility, ...],
+        Key(Several(_UTILITY, label=attrgetter("name")), "The site's heating, cooling and power."),
     ] = ()
     approach: Annotated[
         float,

@@ -1,7 +1,9 @@
 """Specs as text, as in `--spec recovery:A=0.95`, and as the tables of a case file."""
 
 import math
+import re
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 from vminlab.case.components import holds_a_gas, known_sizes, mean_size, unclear_phase
@@ -37,7 +39,7 @@ from vminlab.case.units import (
     with_phase,
 )
 from vminlab.errors import Code, InputError
-from vminlab.result.wording import quote, squeeze, tidy
+from vminlab.result.wording import quote, tidy
 
 PositionOf = Callable[[str], int]
 
@@ -79,7 +81,7 @@ def parse_spec(text: str, position_of: PositionOf, setting: Setting = NO_SETTING
     >>> parse_spec("x:bottoms:B+C=2 %", "ABC".index).describe("ABC")
     'x:bottom:B+C=0.02'
     """
-    return build_spec(position_of, setting, **_parts_of(text, setting))
+    return build_spec(position_of, setting, **_SPEC.values(_parts_of(text, setting), setting))
 
 
 def parse_subject(text: str, position_of: PositionOf, setting: Setting) -> Spec | None:
@@ -109,10 +111,6 @@ def _parts_of(text: str, setting: Setting) -> dict[str, Any]:
     is_flowsheet = bool(setting.columns[0].name)
     place = "product" if kind in ("x", "flow", "recovery") else "column"
     last = "stage" if kind == "T" else "component"
-    if kind == "x" and ":" not in rest:
-        raise InputError(
-            f"{quote(text)} names no product. Write x:PRODUCT:COMPONENT=VALUE.", Code.MISSING
-        )
     parts: dict[str, Any]
     if not colon:
         parts = {}
@@ -122,8 +120,6 @@ def _parts_of(text: str, setting: Setting) -> dict[str, Any]:
         parts = dict(zip((place, last), map(str.strip, rest.split(":", 1)), strict=True))
     else:
         parts = {last: rest.strip()}
-    if "stage" in parts:
-        parts["stage"] = _SPEC.keys["stage"].kind.read(parts["stage"], "A spec's stage", setting)
     return {"kind": kind, "value": value, **parts}
 
 
@@ -147,13 +143,6 @@ def build_spec(
             "Leave the basis out.",
             Code.CONFLICT,
         )
-    if component is not None and kind not in COMPONENT_KINDS:
-        raise InputError(f"A spec of kind {kind} takes no component. Leave it out.")
-    if kind in COMPONENT_KINDS and 1 < number <= 100 and "%" not in str(value):
-        raise InputError(
-            f'{kind} = {number:g} is not a fraction. Write {number / 100:g} or "{number:g} %".',
-            Code.OUT_OF_RANGE,
-        )
     positions = [] if component is None else _positions(component, position_of)
     first = positions[0] if positions else None
     others = tuple(positions[1:])
@@ -164,42 +153,24 @@ def build_spec(
     if of_feed_rate is not None and setting.feed_rate and not is_absolute:
         number *= _rate_ratio(of_feed_rate, basis, setting)
         is_absolute = True
-    outlet = None if product is None else _outlet(product, column, setting)
+    if column and product and not str(product).startswith(f"{column}."):
+        product = f"{column}.{product}"
+    outlet = None if product is None else setting.outlet(product, "A spec's product")
     spec = Spec(kind, number, first, basis, others, outlet, stage, None, is_absolute)
     if outlet is None and (name := setting.column(column, f"The column of the spec {kind}")):
         return spec.in_column(name)
     return spec
 
 
-def _outlet(product: object, column: object, setting: Setting) -> str:
-    if column is None:
-        return setting.outlet(product, "A spec's product")
-    name = setting.column(column, "A spec's column")
-    full_name = product if "." in str(product) else f"{name}.{product}"
-    outlet = setting.outlet(full_name, "A spec's product")
-    if outlet.partition(".")[0] != name:
-        raise InputError(
-            f"{quote(outlet)} is not an outlet of the column {quote(column)}. Leave `column` out.",
-            Code.CONFLICT,
-        )
-    return outlet
-
-
 def _positions(text: str, position_of: PositionOf) -> list[int]:
     """Return the positions of the components in a sum. A name such as C7+ may hold a plus sign."""
-    names: list[str] = []
-    for part in text.split("+"):
-        if names and (not squeeze(part) or names[-1].count("(") > names[-1].count(")")):
-            names[-1] += f"+{part}"
-        else:
-            names.append(part)
+    names = re.split(r"\+(?=\s*[^\s+)])", text)
     try:
         positions = [position_of(name.strip()) for name in names]
-    except InputError as error:
-        try:
+    except InputError:
+        with suppress(InputError):
             return [position_of(text)]
-        except InputError:
-            raise error from None
+        raise
     if len(set(positions)) < len(positions):
         raise InputError(f"{quote(text)} adds a component twice. Name each once.", Code.DUPLICATE)
     return positions

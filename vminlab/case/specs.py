@@ -111,9 +111,8 @@ class Spec:
             )
         # The flow of a stream in a loop may exceed the feed.
         if kind in FRACTION_KINDS and kind != "flow" and not 0 <= value <= 1:
-            note = " Flows are per mole of feed." if kind == "D" else ""
             raise InputError(
-                f"{kind} = {value:g} is not a fraction. Give a value from 0 to 1.{note}",
+                f"{kind} = {value:g} is not a fraction. Give a value from 0 to 1, or add %.",
                 Code.OUT_OF_RANGE,
             )
         if not 0 <= value < math.inf:

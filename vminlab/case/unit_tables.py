@@ -163,6 +163,5 @@ FLOW_ABBREVIATIONS: dict[str, str] = _by_spelling(
         },
     }
 )
-# A unit with a plain M, and the same unit without it. M is a million in Europe, but a thousand in
-# the American oil industry.
-THOUSAND_OR_MILLION = {"mbbl": "bbl", "mstb": "stb", "msm3": "Sm3", "mscm": "Sm3", "mnm3": "Nm3"}
+# M is a million in Europe, but a thousand in the American oil industry. There are three tons.
+UNSAFE_AMOUNTS = ("mbbl", "mstb", "msm3", "mscm", "mnm3", "mbtu", "ton", "tons")

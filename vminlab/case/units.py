@@ -24,8 +24,8 @@ from vminlab.case.unit_tables import (
     PRESSURES,
     STANDARD_VOLUMES,
     TEMPERATURES,
-    THOUSAND_OR_MILLION,
     TIMES,
+    UNSAFE_AMOUNTS,
     WATTS,
 )
 from vminlab.errors import Code, InputError
@@ -178,17 +178,12 @@ def parse_quantity(
     if not unit:
         raise InputError(f"{what}: {number:g} has no unit. Add one, like {example}.", Code.BAD_UNIT)
     value = find_unit(unit, dimension, what, size).to_si(number)
-    if not math.isfinite(value):
+    is_possible = value > 0 or dimension == "duty" or (value == 0 and dimension in _MAY_BE_ZERO)
+    if not (is_possible and math.isfinite(value)):
         raise InputError(
-            f"{what}: {quote(text)} is too large. Write it like {example}.", Code.OUT_OF_RANGE
-        )
-    if dimension != "duty" and (value < 0 or (value == 0 and dimension not in _MAY_BE_ZERO)):
-        rule = {
-            "pressure": "above a full vacuum. For a gauge pressure, write barg, kPag or psig",
-            "temperature": "above absolute zero",
-        }.get(dimension, "positive")
-        raise InputError(
-            f"{what}: {quote(text)} is impossible. A {dimension} must be {rule}.", Code.OUT_OF_RANGE
+            f"{what}: {quote(text)} is impossible, because a {dimension} must be finite and above "
+            f"zero on an absolute scale. Write it like {example}.",
+            Code.OUT_OF_RANGE,
         )
     return value
 
@@ -245,8 +240,12 @@ def spell_in(
 
 def find_unit(text: str, dimension: Dimension, what: str, size: float | None = None) -> Unit:
     """Return the unit that `text` spells. Raise InputError if it does not measure `dimension`."""
-    if doubt := _second_reading(text, dimension):
-        raise InputError(f"{what}: {doubt}", Code.AMBIGUOUS)
+    if _is_unsafe(text, dimension):
+        raise InputError(
+            f"{what}: the unit {quote(text)} is used with more than one meaning. Write k for a "
+            "thousand, MM for a million, t for 1000 kg, and MPa for a megapascal.",
+            Code.AMBIGUOUS,
+        )
     unit = unit_named(text, dimension)
     if unit is None:
         raise InputError(
@@ -296,30 +295,11 @@ def unit_named(text: str, dimension: Dimension) -> Unit | None:
     return Unit(scale) if scale else None
 
 
-@lru_cache(maxsize=1024)
-def _second_reading(text: str, dimension: Dimension) -> str | None:
-    """Say why a unit is unsafe, if different people mean different things by it."""
-    typed = tidy(text).strip("[]()")
-    amount, time = _flow_parts(text)
-    if typed.startswith("mPa"):
-        return "mPa is a thousandth of a pascal. Write MPa, or use Pa."
-    if dimension == "duty" and amount == "mbtu":
-        return "MBtu may be a thousand or a million Btu. Write kBtu or MMBtu."
-    if dimension != "flow":
-        return None
-    if re.match(r"M(?i:l|mol)\b", typed):
-        return (
-            f"the M in {quote(typed)} may mean milli or mega. Write a small m for milli, or use "
-            "m3 or kmol."
-        )
-    if amount in ("ton", "tons"):
-        return "a ton may be 907, 1000 or 1016 kg. Write t for 1000 kg, or use lb."
-    if plain := THOUSAND_OR_MILLION.get(amount):
-        return (
-            f"M may mean a thousand or a million {plain}. Write k{plain}/{time} for a thousand, "
-            f"or MM{plain}/{time} for a million."
-        )
-    return None
+def _is_unsafe(text: str, dimension: Dimension) -> bool:
+    """Return whether different people mean different things by a unit."""
+    if re.match(r"\W*(mPa|M(?i:l|mol)\b)", text):  # milli or mega
+        return True
+    return dimension in ("flow", "duty") and _flow_parts(text)[0] in UNSAFE_AMOUNTS
 
 
 def _compact(unit: str) -> str:
