@@ -121,8 +121,8 @@ class Kij(Kind):
             kij = None if typed is None else _KIJ.read(typed, what, setting)
             if matrix.setdefault((i, j), kij) != kij and (kij or i != j):
                 raise InputError(
-                    f"kij of {setting.names[i]}/{setting.names[j]} cannot be both {matrix[i, j]} and "
-                    f"{kij}. It must be symmetric, and 0 between a component and itself.",
+                    f"kij of {setting.names[i]}/{setting.names[j]} cannot be both {matrix[i, j]} "
+                    f"and {kij}. It must be symmetric, and 0 between a component and itself.",
                     Code.CONFLICT,
                 )
             matrix[j, i] = matrix[i, j]
