@@ -11,7 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
 
-from vminlab import Case, InputError, NoSolutionError, Options, options, solve_column
+from vminlab import Case, InputError, NoSolutionError, Options, design, options, solve_column
 from vminlab.case.site import Limit
 from vminlab.case.specs import Spec
 from vminlab.errors import Code, code_of
@@ -306,7 +306,7 @@ def test_a_gas_leaves_by_a_partial_condenser_and_refrigeration_is_paid_for():
             products(
                 a=["benzene>=0.99", "recovery:toluene>=0.5"], b=["toluene>=0.9"], c=["benzene<=0.1"]
             ),
-            "benzene>=99 mol% in a and recovery:toluene>=50 % in a ",
+            "benzene>=99 mol% in a and recovery:toluene>=50 % in a,",
             Code.MASS_BALANCE,
         ),
         (
@@ -386,10 +386,11 @@ def test_the_command_saves_any_option_as_a_case_and_processes_change_nothing(cli
     assert raised.value.code == Code.UNKNOWN_NAME
 
 
-def test_products_across_an_azeotrope_are_refused_at_once():
+@pytest.mark.parametrize("function", [design, options])
+def test_products_across_an_azeotrope_are_refused_at_once(function):
     keys = {"components": ["ethanol", "water"], "feed": [1, 4], "pressure": "1 atm"}
     with pytest.raises(NoSolutionError) as e:
-        options(Case.from_dict(keys))
+        function(Case.from_dict(keys))
     x = float(re.search(r"azeotrope at x = ([\d.]+)", str(e.value))[1])
     assert x == approx(0.894, abs=0.01)  # as measured
     assert e.value.code == Code.AZEOTROPE and not e.value.proven

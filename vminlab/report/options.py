@@ -1,34 +1,29 @@
 """The page and the plots of `vminlab options`: what to build, and what that saves."""
 
-from __future__ import annotations
-
 import textwrap
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from vminlab.bridge.flowsheet.ranges import range_of
 from vminlab.ideal import IdealFeed
-from vminlab.report.canvas import COLOURS, GREY, Canvas, literal
+from vminlab.report.canvas import COLOURS, Canvas, literal
 from vminlab.report.column import shell_sentence
 from vminlab.report.column_plots import draw_flowsheet
 from vminlab.report.document import (
     CAPITAL,
     PERCENTAGE,
-    SHARE,
     YEARLY_COST,
     Block,
     Cell,
     Page,
-    Quantity,
     Series,
     Table,
     Verdict,
     details,
+    format_share,
 )
 from vminlab.report.equipment import (
-    YEARS,
     cost_basis,
     equipment_tables,
     money,
@@ -37,35 +32,27 @@ from vminlab.report.equipment import (
 )
 from vminlab.report.mixture import component_table, constants_table, model_blocks, title_of
 from vminlab.report.quantities import DisplayUnits
-from vminlab.report.revamp import revamp_blocks
+from vminlab.report.revamp import revamp_blocks, savings_table
 from vminlab.report.streams import stream_tables
 from vminlab.report.vmin_plot import draw_diagram
-from vminlab.result.wording import listed
+from vminlab.result.wording import listed, some_of
 from vminlab.studies.options import Options
 from vminlab.studies.uncertainty import interval_sentence
 from vminlab.synthesis.option import Option, annual_cost
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
+from vminlab.synthesis.specs import LimitReached
 
 RESULT = Options
-MAX_NAMED = 2  # close rivals in the answer
-YEARLY_CO2 = Quantity("t/year", "kg/year", scale=1e3, format="z,.0f")
 MARKERS = "osD^vP"  # one for each kind of option
-EXTRA_COSTS = (0.0, 0.1, 0.25, 0.5)  # above the least annual cost, each of which gets a line
 
 
 def page(study: Options) -> Page:
     """Lay out the answer and the ranking, and then the chosen option with its equipment."""
     case, chosen, units = study.case, study.option(), DisplayUnits(study.case)
+    rejected = Table.of_rows("Not chosen", ["option", "reason"], study.rejected.items())
     blocks: list[Block]
     if study.excess:
         title = "Options for a column"
-        blocks = [
-            *revamp_blocks(study, study.excess),
-            *details(_ranking_table(study)),
-            _rejected_table(study, "Changes that do not help"),
-        ]
+        blocks = [*revamp_blocks(study, study.excess), *details(_ranking_table(study)), rejected]
     else:
         title = "Options for a feed"
         blocks = [
@@ -73,14 +60,9 @@ def page(study: Options) -> Page:
             Verdict(" ".join((*_rival_sentences(study), *_range_sentences(study)))),
             _conditions(study),
             _ranking_table(study),
-            _savings_table(study),
-            _left_out(study),
+            savings_table(study) if study.baseline and len(study.options) > 1 else None,
+            *details(rejected),
         ]
-    notes = [
-        f"Option {rank}: {option.shortcut_note}"
-        for rank, option in enumerate(study.options, 1)
-        if option.shortcut_note
-    ]
     usual_site = "The case has no `utilities`, so those of a usual site are used."
     blocks += [
         f"“{chosen.name}”, in equilibrium stages from the top:\n{shell_sentence(chosen.column)}",
@@ -89,15 +71,13 @@ def page(study: Options) -> Page:
         usual_site if study.utility_source else None,
         *model_blocks(study.fluid),
         *details(
-            *notes,
-            _range_table(study),
+            *dict.fromkeys(option.shortcut_note for option in study.options),
             *equipment_tables(chosen.column, units),
             cost_basis(case),
             utility_table(case),
             study.utility_source,
             *stream_tables(chosen.column),
             component_table(case, chosen.column.letters),
-            None if study.excess else _rejected_table(study, "Arrangements that were not chosen"),
             constants_table(study.fluid, case),
         ),
     ]
@@ -123,17 +103,8 @@ def _saving_sentences(study: Options) -> Iterator[str]:
     if not saving or study.baseline is None:
         yield "No sequence of simple columns works with these utilities, so no saving is given."
         return
-    if best.name == study.baseline and best.kind == "decanter" and not best.Q_shortcut:
-        yield "The two products form a heteroazeotrope, so they need a decanter."
-        return
     if best.name == study.baseline:
         yield "No other arrangement is worth its cost at these prices."
-        paybacks = [
-            (k.saving.payback, k.name) for k in study.options if k.saving and k.saving.payback
-        ]
-        if paybacks:
-            years, name = min(paybacks)
-            yield f"“{name}” is cheaper to run, but takes {years:.1f} years to pay back."
         return
     base = study.option(study.baseline)
     against = "one column" if len(base.vessels) == 1 else f"the best simple sequence, “{base.name}”"
@@ -160,34 +131,21 @@ def _less_or_more(saving: float) -> str:
 
 def _rival_sentences(study: Options) -> Iterator[str]:
     """Say which options are nearly as cheap, and at which price of heat another one wins."""
-    best, *others = map(study.option, study.ranking)
-    if not others:
+    if len(study.ranking) == 1:
         return
 
-    def extra(option: Option) -> str:
-        share = annual_cost(option) / annual_cost(best) - 1
-        return f"{share:.1%} more" if share < 0.1 else f"{share:.0%} more"
-
     if study.close:
-        named = [f"“{name}” ({extra(study.option(name))})" for name in study.close[:MAX_NAMED]]
-        if len(study.close) > MAX_NAMED:
-            named.append(f"{len(study.close) - MAX_NAMED} more")
         yield (
-            f"The capital is accurate to only ±{study.accuracy:.0%}, so the winner cannot be told "
-            f"apart from {listed(named, 'and')}."
+            f"The capital is accurate to only ±{study.accuracy:.0%}, so these options are too "
+            f"close to the winner to tell apart: {some_of([f'“{k}”' for k in study.close], 3)}."
         )
     else:
-        yield (
-            f"The next option, “{others[0].name}”, costs {extra(others[0])} a year, which is more "
-            "than the estimate's error."
-        )
+        yield "The winner's lead is larger than the error in the capital."
     if price := study.heat_price:
         yield f"Heat costs {price:.3g} USD/GJ here."
         for change in study.price_changes:
             side = "Above" if change.price > price else "Below"
             yield f"{side} {change.price:.3g} USD/GJ, “{change.winner}” wins."
-        if not study.price_changes:
-            yield "No other price of heat changes the winner among these designs."
 
 
 def _range_sentences(study: Options) -> Iterator[str]:
@@ -226,20 +184,6 @@ def _conditions(study: Options) -> str:
     return text
 
 
-def _left_out(study: Options) -> str | None:
-    costlier = len(study.rejected) - len(study.infeasible)
-    counts = []
-    if study.infeasible:
-        counts.append(f"{len(study.infeasible)} cannot work")
-    if costlier:
-        counts.append(f"the shortcut's estimate of the cost ruled out {costlier}")
-    return f"Of the other arrangements, {', and '.join(counts)}." if counts else None
-
-
-def _ranks(study: Options) -> Series:
-    return Series("rank", range(1, len(study.options) + 1), format="d")
-
-
 def _ranking_table(study: Options) -> Table:
     """Tabulate the options by rising annual cost, but with any that misses a limit last."""
     ranked = sorted(enumerate(study.options, 1), key=lambda each: each[1].name not in study.ranking)
@@ -262,77 +206,23 @@ def _ranking_table(study: Options) -> Table:
     )
 
 
-def _savings_table(study: Options) -> Table | None:
-    if not study.baseline or len(study.options) == 1:
-        return None
-    base = study.option(study.baseline)
-    savings = [each.saving for each in study.options if each.saving]
-    heats = [each.heat / base.Q_reboiler if base.Q_reboiler > 0 else None for each in savings]
-    return Table(
-        f"Savings against “{base.name}”",
-        [
-            _ranks(study),
-            Series("annual cost", [each.annual_cost for each in savings], YEARLY_COST),
-            Series("heat", heats, PERCENTAGE, format="z.0f"),
-            Series("CO2", [each.CO2 for each in savings], YEARLY_CO2),
-            Series("extra capital", [each.extra_capital for each in savings], CAPITAL),
-            Series("payback", [each.payback for each in savings], YEARS),
-        ],
-    )
-
-
-def _rejected_table(study: Options, title: str) -> Table:
-    return Table.of_rows(title, ["option", "reason"], study.rejected.items())
-
-
 def _product_table(option: Option, units: DisplayUnits) -> Table:
-    """Tabulate each product's outlets and flow, with a row for each of its limits."""
+    """Tabulate each product's outlets and flow, and the values that it reaches of its limits."""
     rows: list[list[Cell]] = []
     for name, outlets in option.products.items():
         streams = [option.column.products[outlet] for outlet in outlets]
         flows = np.sum([each.flow * each.x for each in streams], axis=0)
-        start: list[Cell] = [
-            name,
-            ", ".join(outlets),
-            units.flow_text(flows.sum(), flows / flows.sum()),
-        ]
-        limits = [each for each in option.limits if each.product == name]
-        if not limits:
-            rows.append([*start, None, None, None])
-        for limit in limits:
-            state = "binds" if limit.binds else ""
-            rows.append([*start, limit.limit, limit.value, state if limit.is_kept else "missed"])
-            start = ["", "", ""]
-    names, sources, amounts, texts, values, states = zip(*rows, strict=True)
-    return Table(
-        "Products",
-        [
-            Series("product", names),
-            Series("from", sources),
-            Series("flow", amounts),
-            Series("limit", texts),
-            Series("reached", values, PERCENTAGE, format=SHARE),
-            Series("state", states),
-        ],
-    )
+        flow = units.flow_text(flows.sum(), flows / flows.sum())
+        limits = [_limit_text(each) for each in option.limits if each.product == name]
+        rows.append([name, ", ".join(outlets), flow, "; ".join(limits)])
+    return Table.of_rows("Products", ["product", "from", "flow", "limits"], rows)
 
 
-def _range_table(study: Options) -> Table | None:
-    if not study.edge_winners:
-        return None
-    duty = DisplayUnits(study.case).duty
-    heats = [each.Q_reboiler_range or (None, None) for each in study.options]
-    costs = [each.edge_costs or (None, None) for each in study.options]
-    return Table(
-        "90% intervals from the mixture's data, with the stages designed for each end",
-        [
-            _ranks(study),
-            Series("heat, low", [low for low, _ in heats], duty),
-            Series("heat, high", [high for _, high in heats], duty),
-            Series("annual cost, low", [low for low, _ in costs], YEARLY_COST),
-            Series("annual cost, high", [high for _, high in costs], YEARLY_COST),
-        ],
-    )
+def _limit_text(limit: LimitReached) -> str:
+    if limit.binds and limit.is_kept:
+        return f"{limit.limit} (binds)"
+    state = "reaches" if limit.is_kept else "missed, at"
+    return f"{limit.limit} ({state} {format_share(100 * limit.value)}%)"
 
 
 def _least_heat_table(study: Options) -> Table:
@@ -341,7 +231,7 @@ def _least_heat_table(study: Options) -> Table:
     return Table(
         "The reboilers' least heat, with stages to spare",
         [
-            _ranks(study),
+            Series("rank", range(1, len(options) + 1), format="d"),
             Series("Vmin diagram", [each.Q_shortcut for each in options], duty),
             Series("rigorous", [each.Q_min for each in options], duty),
             Series("shortcut's error", errors, PERCENTAGE, format="+z.1f"),
@@ -358,7 +248,7 @@ def draw_chosen(study: Options, canvas: Canvas) -> None:
 
 
 def draw_costs(study: Options, canvas: Canvas) -> None:
-    """Plot each option's operating cost against its capital, with lines of equal annual cost."""
+    """Plot each option's operating cost against its capital, with the line of least annual cost."""
     options = study.options
     points = np.array([(each.capital_cost, each.operating_cost) for each in options], float)
     unit, scale = ("million USD", 1e6) if points.max() > 2e6 else ("thousand USD", 1e3)
@@ -385,21 +275,9 @@ def draw_costs(study: Options, canvas: Canvas) -> None:
     capital, operating = points[0]
     error = study.accuracy * capital
     axes.errorbar(capital, operating, xerr=error, color=COLOURS[0], capsize=3, lw=1)
-    axes.margins(0.1)
-    _draw_equal_costs(axes, annual_cost(options[0]) / scale, study.case.site.payback)
+    slope = -1 / study.case.site.payback
+    axes.axline((capital, operating), slope=slope, color="0.75", label="the least annual cost")
     canvas.legend(ncols=1)
-
-
-def _draw_equal_costs(axes: Axes, least: float, payback: float) -> None:
-    left, right = axes.get_xlim()
-    bottom, top = axes.get_ylim()
-    axes.set(xlim=(left, right), ylim=(bottom, top))  # the lines must not widen the axes
-    for extra in EXTRA_COSTS:
-        cost = (1 + extra) * least
-        axes.axline((0, cost), slope=-1 / payback, color="0.75", lw=0.8, ls=":" if extra else "-")
-        x = max(left, (cost - top) * payback) + 0.03 * (right - left)
-        text = f"{extra:+.0%}" if extra else "the least annual cost"
-        axes.annotate(text, (x, cost - x / payback), color=GREY, size="small", va="bottom")
 
 
 def draw_operating_point(study: Options, canvas: Canvas) -> None:

@@ -1,4 +1,4 @@
-"""The part of the page of `options` for an existing column: its excess heat, and what to do."""
+"""The savings of the options, and for an existing column its excess heat and what to do."""
 
 from collections.abc import Iterator
 
@@ -9,6 +9,7 @@ from vminlab.report.document import (
     YEARLY_COST,
     Block,
     Detail,
+    Quantity,
     Series,
     Table,
     Verdict,
@@ -23,6 +24,7 @@ from vminlab.synthesis.option import Option
 from vminlab.synthesis.revamp import PREHEATER
 from vminlab.synthesis.settings import SPARE_AREA
 
+YEARLY_CO2 = Quantity("t/year", "kg/year", scale=1e3, format="z,.0f")
 CAUSES = {
     "purity": "purity beyond the limits",
     "feed_stage": "the feed stage",
@@ -51,7 +53,7 @@ def revamp_blocks(study: Options, excess: Excess) -> list[Block]:
     return [
         Verdict(" ".join((*_excess_sentences(study, excess), _advice(study)))),
         _cause_table(study, excess),
-        _change_table(study),
+        savings_table(study),
         note,
         Detail(ASSUMPTIONS),
     ]
@@ -110,19 +112,25 @@ def _cause_table(study: Options, excess: Excess) -> Table:
     )
 
 
-def _change_table(study: Options) -> Table:
+def savings_table(study: Options) -> Table:
+    """Tabulate what each option saves in a year against the baseline, and what that costs."""
     options, units = study.options, DisplayUnits(study.case)
     savings = [each.saving for each in options if each.saving]
+    names = flooding = None
+    if study.excess:
+        names = Series("option", [_name_with_changes(study, each) for each in options])
+        flooding = Series("flooding", [k.column.flooding for k in options], PERCENTAGE, ".0f")
     return Table(
-        "What can be done, by rising annual cost",
+        f"Savings against “{study.baseline}”",
         [
             Series("rank", range(1, len(options) + 1), format="d"),
-            Series("option", [_name_with_changes(study, each) for each in options]),
-            Series("saves a year", [each.operating_cost for each in savings], YEARLY_COST),
-            Series("capital", [each.capital_cost for each in options], CAPITAL),
+            names,
+            Series("utilities", [each.operating_cost for each in savings], YEARLY_COST),
+            Series("heat", [each.heat for each in savings], units.duty, format="z.3g"),
+            None if study.excess else Series("CO2", [each.CO2 for each in savings], YEARLY_CO2),
+            Series("extra capital", [each.extra_capital for each in savings], CAPITAL),
             Series("payback", [each.payback or None for each in savings], YEARS),
-            Series("saves heat", [each.heat for each in savings], units.duty, format="z.3g"),
-            Series("flooding", [k.column.flooding for k in options], PERCENTAGE, format=".0f"),
+            flooding,
         ],
     )
 

@@ -46,20 +46,15 @@ def _refuse_purity_beyond_azeotrope(
         share = z[key] / sum(z[k] for k in product.own)
         key_purities.append(share / (share + allowance * (1 - purity)))
     azeotrope = _azeotrope_between(task, keys, pressures, 1 - key_purities[1], key_purities[0])
-    if not (azeotrope and azeotrope.is_firm(record)):
-        return
-    advice = "Choose other `cuts`, or give your own limits in `products`."
-    if azeotrope.splits:
-        advice = (
-            "Use `cuts` to keep the two components in one product. Then run `vminlab options` on "
-            "that product alone, which designs a decanter for it."
+    if azeotrope and azeotrope.is_firm(record):
+        raise NoSolutionError(
+            f"{azeotrope.describe(task.case.names, record)} The azeotrope lies between two "
+            f"products of {100 * purity:.10g}% purity, so no columns were tried. Give your own "
+            "limits in `products`, or use `cuts` to keep the two components in one product. If "
+            "they form two liquids, `vminlab options` can then design a decanter for that product.",
+            False,
+            Code.AZEOTROPE,
         )
-    raise NoSolutionError(
-        f"{azeotrope.describe(task.case.names, record)} The azeotrope lies between two products "
-        f"of {100 * purity:.10g}% purity, so no columns were tried. {advice}",
-        False,
-        Code.AZEOTROPE,
-    )
 
 
 def _azeotrope_between(

@@ -32,6 +32,16 @@ def limits_of(grades: Sequence[Grade]) -> list[ProductLimit]:
     return [ProductLimit(k, limit) for k, grade in enumerate(grades) for limit in grade.limits]
 
 
+def distributed(z: Array, position: Array, light: Array, heavy: Array) -> Array:
+    """Return the products' component flows, given the logits of each cut's two key recoveries.
+
+    `position` has shape (cuts, components), and is 1 at a light key and 0 at a heavy key.
+    """
+    up = (position * light - (1 - position) * heavy).clip(-60, 60)
+    reaching = np.vstack((z, z * np.cumprod(1 / (1 + np.exp(up)), axis=0)))
+    return np.asarray(reaching * np.vstack((1 / (1 + np.exp(-up)), np.ones(len(z)))))
+
+
 def product_flows(
     case: Case, K: Array, cuts: Sequence[KeyPair], limits: Sequence[ProductLimit]
 ) -> Array | None:
@@ -40,16 +50,14 @@ def product_flows(
 
     ln_light, ln_heavy = np.log(K)[np.array(cuts).T, None]
     ln_alpha = ln_light - ln_heavy
-    position = (np.log(K) - ln_heavy) / ln_alpha  # (cuts, components): 1 at the light key
+    position = (np.log(K) - ln_heavy) / ln_alpha
     z = np.maximum(case.feed, 1e-40)
     greater, lesser = _inequalities(case, len(cuts) + 1, limits)
     # The unknowns are the logits of each cut's two key recoveries. Fenske's Nmin is linear in them.
     stages_per_logit = np.repeat(ln_alpha.min() / ln_alpha, 2)
 
     def flows(logits: Array) -> Array:
-        up = (position * logits[::2, None] - (1 - position) * logits[1::2, None]).clip(-60, 60)
-        reaching = np.vstack((z, z * np.cumprod(1 / (1 + np.exp(up)), axis=0)))
-        return np.asarray(reaching * np.vstack((1 / (1 + np.exp(-up)), np.ones(len(z)))))
+        return distributed(z, position, logits[::2, None], logits[1::2, None])
 
     def slack(logits: Array) -> Array:
         flat = flows(logits).ravel()
@@ -112,9 +120,7 @@ def conflict_error(
             if not is_feasible(others):
                 needed = others
         texts = [f"{limit.describe(case.names)} in {grades[k].name}" for k, limit in needed]
-        if len(texts) == 1:
-            return f"The limit {texts[0]} cannot be kept"
-        return f"The limits {listed(texts, 'and')} cannot be kept together"
+        return f"It is not possible to keep {listed(texts, 'and')}"
 
     if not _is_balanced(case, len(grades), limits):
         return NoSolutionError(

@@ -104,10 +104,9 @@ class Estimate:
     @cached_property
     def flows(self) -> dict[str, Array]:
         """The component flows of each stream. Those of a thermal coupling are net flows."""
-        flows: dict[str, Array] = {}
-        for subcolumn, split in self.splits.items():
-            flows[subcolumn.top] = flows.get(subcolumn.top, 0.0) + split.top
-            flows[subcolumn.bottom] = flows.get(subcolumn.bottom, 0.0) + split.bottom
+        flows = {each.bottom: split.bottom for each, split in self.splits.items()}
+        for each, split in self.splits.items():
+            flows[each.top] = flows.get(each.top, 0.0) + split.top
         return flows
 
     def condensate(self, subcolumn: Subcolumn) -> Array:

@@ -4,6 +4,7 @@ import logging
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
@@ -47,6 +48,7 @@ from vminlab.synthesis.revamp import (
     existing_solver,
 )
 from vminlab.synthesis.rigorous import Trial, with_edge_ranges
+from vminlab.synthesis.screen import or_infinity
 from vminlab.synthesis.search import Findings, reason_of
 from vminlab.synthesis.specs import solve_from_case
 from vminlab.synthesis.task import SeparationTask, has_limits, task_for
@@ -183,7 +185,10 @@ def _option(name: str, kind: str, revamp: Revamp, column: ColumnResult | None = 
 
 def _take(measure: Measure, column: Revamp, flooding_limit: float) -> Revamp:
     """Return a measure's cheapest variant. Raises NoSolutionError if the measure does not help."""
-    best = _cheapest(list(measure.variants(column)), flooding_limit)
+    variants = list(measure.variants(column))
+    if not variants:
+        raise NoSolutionError(measure.obstacle)
+    best = _cheapest(variants, flooding_limit)
     if column.flooding <= flooding_limit:
         target = (1 - settings.MIN_SAVING) * (column.costs.operating_cost or 0.0)
         if (best.costs.operating_cost or 0.0) >= target:
@@ -193,22 +198,19 @@ def _take(measure: Measure, column: Revamp, flooding_limit: float) -> Revamp:
 
 def _cheapest(variants: Sequence[Revamp], flooding_limit: float) -> Revamp:
     """Return the cheapest variant that does not flood, or raise the reason why there is none."""
-    costs: dict[Revamp, float] = {}
-    last_error = NoSolutionError("This change is not possible for this column.")
-    for variant in variants:
-        try:
-            if variant.flooding > flooding_limit + 1e-6:
-                raise NoSolutionError(
-                    f"The trays would be at {variant.flooding:.0%} of flooding, which is above the "
-                    f"limit of {flooding_limit:.0%}.",
-                    code=Code.FLOODING,
-                )
-            costs[variant] = annual_cost(variant.costs)
-        except NoSolutionError as error:
-            last_error = error
-    if not costs:
-        raise last_error
-    return min(costs, key=costs.__getitem__)
+
+    def cost(variant: Revamp) -> float:
+        if variant.flooding > flooding_limit + 1e-6:
+            raise NoSolutionError(
+                f"The trays would be at {variant.flooding:.0%} of flooding, which is above the "
+                f"limit of {flooding_limit:.0%}.",
+                code=Code.FLOODING,
+            )
+        return annual_cost(variant.costs)
+
+    best = min(variants, key=partial(or_infinity, cost))
+    cost(best)  # this raises if no variant works
+    return best
 
 
 def _with_saving(option: Option, baseline: Option, free: Option) -> Option:

@@ -9,7 +9,6 @@ from typing import Any
 
 from vminlab.bridge.flowsheet.result import ColumnResult, Range
 from vminlab.case.columns import WATER
-from vminlab.case.display import say_dT
 from vminlab.case.model import Case
 from vminlab.case.site import Grade
 from vminlab.equipment.costing import exchanger_name, flowsheet_costs
@@ -30,6 +29,10 @@ from vminlab.synthesis.tuning import (
     with_approaches,
 )
 
+SHORTCUT_ASSUMPTIONS = (
+    "The shortcut assumes one α and one latent heat in each column, but in reality both vary. "
+    "Its error in the heat is magnified if the feed brings much of the vapour."
+)
 STILL_FALLING = (
     "The rigorous heat was still falling at the largest number of stages that was tried."
 )
@@ -70,7 +73,7 @@ class Option(Costs):
         Q_min: The least heat that the reboilers need at the same pressures, with stages to spare.
             This includes any heat that a heat pump delivers.
         Q_shortcut: The shortcut's estimate of `Q_min`.
-        shortcut_note: The reason why `Q_shortcut` is missing, or is more than 10% from `Q_min`.
+        shortcut_note: A note if `Q_shortcut` is missing, or is more than 10% from `Q_min`.
         Q_reboiler_range: The 90% interval of `Q_reboiler`, given the mixture's data.
         edge_costs: The annual costs with α at the easy and at the hard edge of that interval, each
             with the stages that suit its edge.
@@ -190,7 +193,7 @@ def least_heats(estimate: Estimate, trial: Trial) -> dict[str, Any]:
         Q_shortcut = at_least_heat(estimate.with_pressures(trial.plan.pressures)).heat
     notes = []
     if Q_shortcut is None or abs(Q_shortcut / Q_min - 1) > settings.SHORTCUT_TOLERANCE:
-        notes.append(_why_shortcut_differs(estimate, trial.column, Q_min))
+        notes.append(SHORTCUT_ASSUMPTIONS)
     if not is_settled:
         notes.append(STILL_FALLING)
     return {"Q_min": Q_min, "Q_shortcut": Q_shortcut, "shortcut_note": " ".join(notes) or None}
@@ -244,27 +247,3 @@ def _duty_prices(estimate: Estimate) -> dict[str, tuple[float, float]]:
             heating if tower.has_reboiler else 0.0,
         )
     return prices
-
-
-def _why_shortcut_differs(estimate: Estimate, column: ColumnResult, Q_min: float) -> str:
-    """Return a note on where the rigorous columns depart most from Underwood's assumptions."""
-    if estimate.task.feed_has_vapour and Q_min < 0.6 * column.Q_condenser:
-        return (
-            "The feed brings much of the vapour. The reboilers' heat is therefore a small "
-            "difference between large figures, and a small error in the vapour changes it greatly."
-        )
-    spreads = []
-    for tower in estimate.scheme.towers:
-        K = column.shells[tower.name].trays.K
-        for section in tower.sections:
-            light, heavy = estimate.splits[section.subcolumn].keys
-            alpha = K[:, light] / K[:, heavy]
-            spreads.append((alpha.min(), alpha.max(), light, heavy, tower.name))
-    low, high, light, heavy, name = max(spreads, key=lambda each: each[1] / each[0])
-    T, names = column.shells[name].profile.T, estimate.task.case.names
-    where = f"column {name}" if name else "this column"
-    return (
-        f"The shortcut assumes one α and one latent heat in each column. In {where}, α of "
-        f"{names[light]}/{names[heavy]} varies from {low:.3g} to {high:.3g}, and the temperature "
-        f"by {say_dT(T[-1] - T[0])}."
-    )

@@ -161,18 +161,8 @@ def at_lower_pressures(column: Revamp) -> Iterator[Revamp]:
 
 def _move_the_feed(column: Revamp) -> Iterator[Revamp]:
     moved = at_best_feed_stage(column)
-    if moved is column:
-        raise NoSolutionError("The feed already enters on its best stage.")
-    yield replace(moved, spent=column.spent + prices.NOZZLE)
-
-
-def _lower_the_pressure(column: Revamp) -> Iterator[Revamp]:
-    lower = list(at_lower_pressures(column))
-    if not lower:
-        raise NoSolutionError(
-            "The pressure is already as low as the coolant allows without a vacuum."
-        )
-    yield from lower
+    if moved is not column:
+        yield replace(moved, spent=column.spent + prices.NOZZLE)
 
 
 def _preheat_the_feed(column: Revamp) -> Iterator[Revamp]:
@@ -180,9 +170,7 @@ def _preheat_the_feed(column: Revamp) -> Iterator[Revamp]:
     case, network = column.case, column.trial.solution.network
     feed, bottoms = column.trial.column.feeds[0], column.trial.column.products[BOTTOM]
     if bottoms.T - feed.T < case.site.approach + 1:
-        raise NoSolutionError(
-            "The bottoms are not hot enough to heat the feed.", code=Code.TEMPERATURE_CROSS
-        )
+        return
 
     def heated(stream: Stream, heat: float) -> tuple[float, float]:
         """Return a stream's temperature and liquid fraction after it has taken up this heat."""
@@ -242,23 +230,28 @@ def _better_trays(column: Revamp) -> Iterator[Revamp]:
 
 def _add_a_heat_pump(column: Revamp) -> Iterator[Revamp]:
     case = column.case
-    if case.heat_pumps:
-        raise NoSolutionError("The column already has a heat pump.")
-    yield column.changed_to(replace(case, heat_pumps=(HeatPump(approach=case.site.approach),)))
+    if not case.heat_pumps:
+        yield column.changed_to(replace(case, heat_pumps=(HeatPump(approach=case.site.approach),)))
 
 
 class Measure(NamedTuple):
-    """One kind of change. `variants` yields its variants, or raises the reason why it has none."""
+    """One kind of change. `obstacle` is the reason if `variants` yields no variant of it."""
 
     name: str
     kind: str
     variants: Callable[[Revamp], Iterator[Revamp]]
+    obstacle: str = ""
 
 
 MEASURES = (
-    Measure("lower the pressure", "operation", _lower_the_pressure),
+    Measure(
+        "lower the pressure",
+        "operation",
+        at_lower_pressures,
+        "The pressure is already as low as the coolant allows without a vacuum.",
+    ),
     Measure("better trays", "retrofit", _better_trays),
-    Measure("move the feed", "retrofit", _move_the_feed),
-    Measure("preheat the feed", "retrofit", _preheat_the_feed),
-    Measure("heat pump", "heat-pump", _add_a_heat_pump),
+    Measure("move the feed", "retrofit", _move_the_feed, "The feed is already on its best stage."),
+    Measure("preheat the feed", "retrofit", _preheat_the_feed, "The bottoms are not hot enough."),
+    Measure("heat pump", "heat-pump", _add_a_heat_pump, "The column already has a heat pump."),
 )

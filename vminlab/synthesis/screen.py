@@ -7,18 +7,20 @@ reach of a cheaper utility, and where vacuum begins. The best pressure is at one
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from functools import partial
 from math import inf
+from typing import TypeVar
 
 from vminlab.case.columns import BOTTOM
-from vminlab.case.display import say_T
 from vminlab.equipment.utilities import reach_of
-from vminlab.errors import Code, NoSolutionError
+from vminlab.errors import NoSolutionError
 from vminlab.synthesis import settings
 from vminlab.synthesis.estimate import Estimate
 from vminlab.synthesis.layout import lay_out
 from vminlab.synthesis.task import SeparationTask
 from vminlab.synthesis.templates import Scheme, Step, outlet
 
+Design = TypeVar("Design")
 GOLDEN_RATIO = 0.618
 
 
@@ -30,7 +32,7 @@ class Screen:
     _chosen: dict[Step, tuple[list[float], float]] = field(default_factory=dict)
 
     def best(self, scheme: Scheme) -> Estimate:
-        """Return the cheapest estimate, or raise NoSolutionError if no pressure will work."""
+        """Return the cheapest estimate. If no pressure works, reading its costs raises why."""
         best = self._step_by_step(scheme)
         if join := scheme.link or scheme.pump:
             if scheme.link:
@@ -38,14 +40,6 @@ class Screen:
             names = list(dict.fromkeys((join.target, join.source)))
             for _ in range(2 if scheme.has_share else 1):  # the share and the pressures interact
                 best = _cheapest(best, names, scheme.has_share)
-        try:
-            _ = best.costs
-        except NoSolutionError as error:
-            reason = f"{error.reason} No other pressure that was tried works either."
-            if self.task.freezing_point and error.code != Code.FREEZING:
-                T = say_T(self.task.freezing_point, 0)
-                reason += f" Below {T}, the feed's second liquid would freeze."
-            raise error.reworded(reason, False) from None
         return best
 
     def _step_by_step(self, scheme: Scheme) -> Estimate:
@@ -69,19 +63,17 @@ def at_least_heat(estimate: Estimate) -> Estimate:
     """Return the estimate for the same scheme and pressures, at the share of least heat."""
     if not estimate.scheme.has_share:
         return estimate
-    return _at_best_share(estimate, _heat)
+    return _at_best_share(estimate, lambda each: each.heat)
 
 
 def _annual_cost(estimate: Estimate) -> float:
-    try:
-        return estimate.costs.annual_cost or 0.0
-    except NoSolutionError:
-        return inf
+    return estimate.costs.annual_cost or 0.0
 
 
-def _heat(estimate: Estimate) -> float:
+def or_infinity(objective: Callable[[Design], float], design: Design) -> float:
+    """Return the objective's value for a design, or infinity if it raises NoSolutionError."""
     try:
-        return estimate.heat
+        return objective(design)
     except NoSolutionError:
         return inf
 
@@ -90,20 +82,21 @@ def _cheapest(best: Estimate, columns: Sequence[str], has_share: bool) -> Estima
     """Optimise the pressure of each of these columns in turn, and then the share."""
     for name in columns:
         others = [best.with_pressures({name: P}) for P in _candidate_pressures(best, name)]
-        best = min([best, *others], key=_annual_cost)
+        best = min([best, *others], key=partial(or_infinity, _annual_cost))
     return _at_best_share(best, _annual_cost) if has_share else best
 
 
 def _at_best_share(best: Estimate, objective: Callable[[Estimate], float]) -> Estimate:
     """Minimise the objective over the share, by a golden-section search."""
-    if objective(best) == inf:
+    value = partial(or_infinity, objective)
+    if value(best) == inf:
         return best
     low, high = settings.SHARE_RANGE
     for _ in range(settings.SHARE_STEPS):
         other = low + high - best.share
         if abs(other - best.share) < 0.1 * (high - low):
             other = low + GOLDEN_RATIO * (high - low)
-        better = min(best, replace(best, share=round(other, 3)), key=objective)
+        better = min(best, replace(best, share=round(other, 3)), key=value)
         worse_share = other if better is best else best.share
         if worse_share < better.share:
             low = worse_share

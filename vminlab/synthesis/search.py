@@ -11,6 +11,7 @@ from vminlab.case.display import speaking
 from vminlab.errors import Caution, Code, NoSolutionError, code_of
 from vminlab.parallel import local_workers
 from vminlab.result import Progress
+from vminlab.result.wording import some_of
 from vminlab.synthesis import settings
 from vminlab.synthesis.estimate import Estimate
 from vminlab.synthesis.option import Option, annual_cost, cheapest_option
@@ -84,8 +85,10 @@ def _screen_all(task: SeparationTask) -> tuple[dict[str, Estimate], dict[str, st
     for scheme in schemes_for(len(products), task.case.site.approach):
         name = scheme.name(products)
         try:
-            estimates[name] = screen.best(scheme)
-            logger.debug("Screened “%s”: %.0f USD a year", name, annual_cost(estimates[name].costs))
+            estimate = screen.best(scheme)
+            cost = annual_cost(estimate.costs)
+            estimates[name] = estimate
+            logger.debug("Screened “%s”: %.0f USD a year", name, cost)
         except NoSolutionError as error:
             reasons[name] = reason_of(error)
             logger.debug("Screened out “%s”: %s", name, error.reason)
@@ -154,17 +157,13 @@ class Shortlist:
         return reasons
 
     def warnings(self) -> Iterator[str]:
-        """Yield warnings about schemes that might be cheaper than the best, but have no figure."""
-        if count := sum(map(self._might_win, self._waiting())):
+        """Yield a warning if a scheme that has no option might be cheaper than the best."""
+        if names := [
+            f"“{k}”" for k in self.estimates if k not in self.solved and self._might_win(k)
+        ]:
             yield Caution(
-                f"{count} more arrangements are within the shortcut's error of the best one, but "
-                "were not solved. One of them may be slightly cheaper.",
-                Code.SEARCH_UNFINISHED,
-            )
-        for name in filter(self._might_win, self.failed):
-            yield Caution(
-                f"“{name}” may be as cheap as the best option, but it could not be solved. "
-                f"{self.failed[name]}",
+                "These arrangements are within the shortcut's error of the best one, but were not "
+                f"solved, so one of them may be slightly cheaper: {some_of(names, 4)}.",
                 Code.SEARCH_UNFINISHED,
             )
 

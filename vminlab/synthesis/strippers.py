@@ -183,16 +183,14 @@ class _Search:
     def _cheapest_cooling(self) -> tuple[float, float]:
         """Return the pressure and temperature of the condenser, with the cheapest coolant."""
         site = self.task.case.site
-        errors = []
+        reason = NoSolutionError("The site has no utility for cooling.", False, Code.NO_UTILITY)
         for coolant in site.offers("cooling"):
             T = reach_of(site, coolant) + settings.APPROACH_MARGIN
             try:
                 return self._condensing_pressure(self.task.product_flows[ORGANIC], T), T
             except NoSolutionError as error:
-                errors.append(error)
-        if errors:
-            raise errors[0]
-        raise NoSolutionError("The site has no utility for cooling.", False, Code.NO_UTILITY)
+                reason = error
+        raise reason
 
     def _highest_heated_pressure(self) -> float:
         """Return the top pressure at which the hottest utility just boils both products."""

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import partial
-from math import exp, inf, log
+from math import exp, log
 from typing import Any, Generic, Protocol, TypeVar
 from weakref import WeakKeyDictionary
 
@@ -14,6 +14,7 @@ from vminlab.errors import NoSolutionError
 from vminlab.synthesis import settings
 from vminlab.synthesis.layout import Plan, lay_out
 from vminlab.synthesis.rigorous import SchemeSolver, Trial
+from vminlab.synthesis.screen import or_infinity
 from vminlab.synthesis.task import Flashes
 from vminlab.synthesis.templates import Scheme, outlet
 
@@ -68,10 +69,7 @@ class PatternSearch(Generic[TrialT]):
 
     def _value(self, trial: TrialT) -> float:
         if trial not in self._values:
-            try:
-                self._values[trial] = self.objective(trial)
-            except NoSolutionError:
-                self._values[trial] = inf
+            self._values[trial] = or_infinity(self.objective, trial)
         return self._values[trial]
 
     def _try(self, plan: Any, near: TrialT) -> TrialT | None:
