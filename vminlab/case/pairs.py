@@ -59,7 +59,7 @@ def read_pair(entry: Any, setting: Setting, what: str) -> KeyPair:
         pairs = permutations(setting.names, 2)
         fitting = [pair for pair in pairs if "/".join(pair).casefold() == entry.casefold()]
         names = fitting[0] if len(fitting) == 1 else None
-    if not (isinstance(names, list | tuple) and len(names) == 2):
+    if not (isinstance(names, list | tuple) and len(names) == 2 and "" not in names):
         raise InputError(
             f"{what}: {quote(entry)} is not clearly one pair of components. Write two names with "
             f"a slash between them, like {_example_pair(setting)}."
