@@ -360,6 +360,7 @@ def test_the_page_follows_an_edit_in_jupyter(window, tmp_path):
     port = free_port()
     token = os.urandom(16).hex()
     command = [sys.executable, "-m", "notebook", "--no-browser", "--allow-root", f"--port={port}"]
+    command += ["--LabApp.extension_manager=readonly", "--ServerApp.log_level=ERROR"]
     folders = ("JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR", "IPYTHONDIR")
     environment = os.environ | dict.fromkeys(folders, str(tmp_path)) | {"JUPYTER_TOKEN": token}
     page = window.new_page(viewport={"width": 1366, "height": 900})
@@ -368,8 +369,10 @@ def test_the_page_follows_an_edit_in_jupyter(window, tmp_path):
         try:
             wait_for_port(port)
             page.goto(f"http://127.0.0.1:{port}/notebooks/live.ipynb?token={token}")
+            page.get_by_role("button", name="ipykernel").wait_for(timeout=90_000)
             page.locator('.jp-Notebook-ExecutionIndicator[data-status="idle"]').wait_for()
-            page.locator(".cm-content").first.press("Shift+Enter")
+            page.locator(".cm-content").first.click()
+            page.keyboard.press("Shift+Enter")
             has(page, "tables", "vminlab diagram")
             enter(page, "q", "0.5")
             has(page, "tables", f"{vminlab.compare(CASE.replace(q=0.5)).points['AB'].VT:.3f}")
