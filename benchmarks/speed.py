@@ -16,7 +16,6 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator
-from dataclasses import replace
 from functools import partial
 from itertools import pairwise
 from pathlib import Path
@@ -130,8 +129,8 @@ def once_in_turn(rounds: int = 5) -> tuple[float, float]:
     """Both solvers' median time on Table 3. Each column is timed once, at a pressure of its own."""
     times = []
     for turn, case in enumerate(list(table3_cases()) * rounds):
-        theirs = peer.prepared(peer.job_for(replace(case, pressure=case.pressure + 10 * turn)))
-        case = replace(case, pressure=case.pressure + 10 * turn + 1)  # so that no flash is cached
+        theirs = peer.prepared(peer.job_for(case.copy_with(pressure=case.pressure + 10 * turn)))
+        case = case.copy_with(pressure=case.pressure + 10 * turn + 1)  # so that no flash is cached
         times.append([
             peer.best_seconds(work, 1) for work in (theirs, partial(vminlab.solve_column, case))
         ])  # fmt: skip
@@ -156,7 +155,7 @@ def near() -> Iterator[bool]:
         case = vminlab.Case.from_dict(keys)
         starts, moved = (
             (None, vminlab.solve_column(case)),
-            replace(case, pressure=1.01 * case.pressure),
+            case.copy_with(pressure=1.01 * case.pressure),
         )
         fresh, started = in_turns([partial(vminlab.solve_column, moved, near=k) for k in starts])
         figure = f"{fresh / started:.1f}× as fast"

@@ -86,4 +86,5 @@ export function render({ model, el }) {
   });
   update();
   el.append(form);
+  if (model.css_classes.includes("case")) send("ready", "");
 }

@@ -55,7 +55,7 @@ class Explorer:
         self._studies = Studies()
         self._answer = Answer()
         self._answered = state  # the state for which `_answer` holds
-        self._case_form = Form(self.edit)
+        self._case_form = Form(self.edit, css_classes=["case"])
         self._tab_form = Form(self.edit)
         self._answer_form = Form(self.edit, css_classes=["across"])
         self._diagram = DiagramPlot(self._click)
@@ -78,12 +78,13 @@ class Explorer:
         self.layout = panel.Column(text["title"], body, **_WIDE)
         self._show_state()
         self._show_answer(Answer())
-        panel.state.onload(partial(self._solve, state))
 
     def edit(self, id: str, value: Any) -> None:
         """Take the edit of one control, or the press of a button."""
         state = self.state
-        if id == "save case":
+        if id == "ready":  # Jupyter would drop an answer that came before the page is displayed
+            panel.state.execute(partial(self._solve, state))
+        elif id == "save case":
             self._case_form.download(CASE_FILE, state.file_text())
         elif id in ("save report", "save proposal"):
             panel.state.execute(partial(self._save, id, state))
