@@ -355,7 +355,8 @@ def test_a_study_survives_json_and_opens_with_the_answer():
     answer = " ".join(str(found).split("\n\n")[1].split())
     assert found.baseline in answer and f"{found.options[0].saving.payback:.1f}" in answer
     (axes,) = loaded.plot(view="costs").axes
-    assert len(axes.get_legend_handles_labels()[1]) == len(found.options)
+    *labels, _ = axes.get_legend_handles_labels()[1]  # the last is the line of least cost
+    assert all(name in label for name, label in zip(found.ranking, labels, strict=True))
     with pytest.raises(InputError):
         loaded.plot(view="diagram")
 
