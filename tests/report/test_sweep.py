@@ -41,8 +41,7 @@ def test_a_selection_of_rows_plots_by_itself(table):
 def test_a_line_breaks_where_the_letters_change(table):
     swapped = table[table.pressure == 5e5].copy()
     swapped.loc[5, "order"] = "hexane > pentane > heptane"
-    _, y = plot_sweep(swapped).axes[0].lines[0].get_data()
-    assert list(np.isnan(y)) == [False, True, False]
+    assert {len(line.get_xdata()) for line in plot_sweep(swapped).axes[0].lines} == {1}
 
 
 def test_the_triangle_puts_each_error_at_its_feed(case, tmp_path):
@@ -67,9 +66,7 @@ def test_the_triangle_colours_each_feed_by_its_best_arrangement(case):
     colours = [to_hex(patch.get_facecolor()) for patch in figure.legends[0].get_patches()]
     names = dict(zip(colours, legend_of(figure), strict=True))
     (cells,) = figure.axes[0].collections
-    assert [names[to_hex(colour)] for colour in cells.to_rgba(cells.get_array())] == list(
-        table.best
-    )
+    assert [names[to_hex(colour)] for colour in cells.get_facecolor()] == list(table.best)
     assert "Petlyuk" in legend_of(plot_sweep(table, view="lines"))
 
 

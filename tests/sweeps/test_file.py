@@ -199,9 +199,9 @@ def test_a_file_saved_as_a_workbook_opens(finished, tmp_path):
 
 def test_rounded_rows_open_with_a_warning_in_each(finished, save):
     path = save(numbers_as(lambda x: f"{float(x):.5g}", finished.cells))
-    with pytest.warns(UserWarning, match="^3 ") as caught:
+    with pytest.warns(UserWarning, match="3 of .* 6 ") as caught:
         table = load_sweep(path)
-    assert code_of(caught[0].message.args[0]) == Code.DOUBTFUL_DATA
+    assert code_of(caught[0].message.args[0]) == Code.MISSING
     assert table.VT_AC[1] == pytest.approx(finished.table.VT_AC[1], rel=1e-4)
     assert list(table.warnings.str.contains("rounded")) == list(table.status == "ok")
 

@@ -222,13 +222,13 @@ def test_a_variable_that_changes_no_result_gets_a_warning(binary):
     ("options", "code"),
     [
         ({"study": "arangements"}, Code.UNKNOWN_NAME),
-        ({"approach": 5}, Code.UNSUPPORTED),
-        ({"study": "design", "flasher": object()}, Code.UNSUPPORTED),
+        ({"approach": 5}, Code.UNKNOWN_NAME),
+        ({"study": "design", "flasher": object()}, Code.UNKNOWN_NAME),
         ({"worker": 2}, Code.UNKNOWN_NAME),
         ({"study": "column"}, Code.SPEC_COUNT),
         ({"workers": 0}, Code.OUT_OF_RANGE),
         ({"workers": 2, "scheduler": "unused"}, Code.CONFLICT),
-        ({"resume": True}, Code.MISSING),
+        ({"resume": True}, Code.CONFLICT),
     ],
 )
 def test_a_bad_option_is_refused_before_the_work(binary, options, code):

@@ -1,12 +1,13 @@
 """The pages and plots of the papers' tables."""
 
-from collections.abc import Mapping, Sequence
+import re
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import groupby
 from typing import Any
 
 from vminlab.ideal import IdealFeed
 from vminlab.report.canvas import REAL, Canvas
-from vminlab.report.document import Page, Series, Table, Verdict
+from vminlab.report.document import Block, Page, Series, Table, Verdict
 from vminlab.report.mixture import constants_table, model_sentence
 from vminlab.studies.reproduce import (
     SAVINGS_ARRANGEMENTS,
@@ -18,202 +19,137 @@ from vminlab.studies.reproduce import (
 
 RESULT = PaperTable
 
-Rows = Sequence[Mapping[str, Any]]
-
 SHORT_SPECS = {"x_top:": "xD_", "x_bottom:": "xB_", "recovery:": "r_", "=0.001": "=ε"}
-ENTROPY_NAMES = {"V": "V", "entropy": "S_r", "V_over_reversible": "V/V_rev"}
 FIGURE_7_Q = 0.8
 FIGURE_7_CONTOURS = {0: (0.8,), 2: (0.222,)}  # recoveries of the components A and C
 FIGURE_7_BOUNDARIES = ((13, 7, 1, 2, 3, 4, 5, 6, 12, 14), (8, 3, 10))  # rows, from left to right
 
+TITLES = {
+    "table3": "Table 3 of Halvorsen and Skogestad (2003)",
+    "savings": "Table 2 of the multi-effect paper",
+    "btx": "Benzene (A), toluene (B) and m-xylene (C) in the multi-effect paper",
+    "entropy": "Vapour and entropy production in the second-law paper",
+}
+EXPLANATIONS = {
+    "table3": "The feed is equimolar pentane (A), hexane (B) and heptane (C) at 745 kPa, with "
+    "q = 0.8. Each column has 100 stages. xD and xB are mole fractions in the distillate and in "
+    "the bottoms, r is a recovery to the distillate, and ε = 0.001.",
+    "savings": "Each saving is in percent of the better of DS and IS, for a liquid feed and the "
+    "same α in every column. DSB, ISB and PB have the same savings as DSF, ISF and PF. The paper's "
+    "block for the feed 0.3/0.5/0.2 has the misprinted heading 0.2/0.6/0.2.",
+    "btx": "The feed is liquid, and α is from the paper's Table 3. The labels HP and LP are "
+    "swapped there: α = 3.58, 1.88, 1 belongs to 6 bar, and α = 5.57, 2.29, 1 belongs to 1 bar. A "
+    "figure is reproduced if some α that rounds to the printed α gives it.",
+    "entropy": "The feed is an equimolar liquid with α = 4, 2, 1. S_r is the entropy that is "
+    "produced, divided by the entropy of mixing.",
+}
+# Each column's heading, the key of its figure in a row, and its format.
+COLUMNS = {
+    "table3": (
+        ("row", "row", "d"),
+        ("specs", "specs", ""),
+        ("D", "D", ".3f"),
+        ("D Hysys", "paper.D", ".3f"),
+        ("V_T", "VT", ".3f"),
+        ("V_T Hysys", "paper.VT", "#.3g"),
+        ("gap", "gap", "+.1%"),
+        ("V_T ideal", "VT_ideal", ".3f"),
+        ("ideal printed", "paper.VT_ideal", "#.3g"),
+    ),
+    "savings": (
+        ("feed", "feed", ""),
+        ("α", "alpha", ""),
+        ("arrangement", "arrangement", ""),
+        ("V", "V", ".5f"),
+        ("saving", "saving", "z.3f"),
+        ("printed", "paper.saving", ".2f"),
+    ),
+    "btx": (
+        ("figure", "figure", ""),
+        ("scheme", "arrangement", ""),
+        ("feed", "feed", ""),
+        ("V", "V", ".4f"),
+        ("V printed", "paper.V", ".3f"),
+        ("case", "case", "d"),
+        ("case printed", "paper.case", "d"),
+    ),
+    "entropy": (
+        ("arrangement", "arrangement", ""),
+        ("V", "V", ".4f"),
+        ("V paper", "paper.V", ".4g"),
+        ("S_r", "entropy", ".3f"),
+        ("S_r paper", "paper.entropy", ".2f"),
+        ("V/V_rev", "V_over_reversible", ".3f"),
+        ("V/V_rev paper", "paper.V_over_reversible", ".2f"),
+    ),
+}
+
 
 def page(table: PaperTable) -> Page:
-    pages = {"table3": _table3, "savings": _savings, "btx": _btx, "entropy": _entropy}
-    return pages[table.name](table)
-
-
-def _column(rows: Rows, key: str, name: str = "", format: str = "") -> Series:
-    return Series(name or key, [row[key] for row in rows], format=format)
-
-
-def _printed(rows: Rows, key: str, name: str, format: str) -> Series:
-    return Series(name, [row["paper"].get(key) for row in rows], format=format)
-
-
-def _stars(rows: Rows) -> Series:
-    return Series("note", ["*" if row["not_reproduced"] else "" for row in rows])
-
-
-def _slashed(values: Sequence[float], format_spec: str = ".3g") -> str:
-    return "/".join(format(value, format_spec) for value in values)
-
-
-def _verdict(reproduced: int, printed: int) -> Verdict:
-    return Verdict(f"{reproduced} of the paper's {printed} figures are reproduced.")
-
-
-def _short_specs(specs: Sequence[str]) -> str:
-    text = " ".join(specs)
-    for long, short in SHORT_SPECS.items():
-        text = text.replace(long, short)
-    return text
-
-
-def _table3(table: PaperTable) -> Page:
-    rows, alpha = table.rows, table.extras["alpha"]
-    gaps = [row["VT"] / row["paper"]["VT"] - 1 for row in rows]
-    series = [
-        _column(rows, "row", format="d"),
-        Series("specs", [_short_specs(row["specs"]) for row in rows]),
-        _column(rows, "D", format=".3f"),
-        _printed(rows, "D", "D Hysys", ".3f"),
-        _column(rows, "VT", "V_T", ".3f"),
-        _printed(rows, "VT", "V_T Hysys", "#.3g"),
-        Series("gap", gaps, format="+.1%"),
-        _column(rows, "VT_ideal", "V_T ideal", ".3f"),
-        _printed(rows, "VT_ideal", "ideal printed", "#.3g"),
-        _stars(rows),
-    ]
-    printed = ", ".join(f"{each / alpha[-1]:.4g}" for each in alpha)
-    computed = ", ".join(f"{each:.4g}" for each in table.extras["alpha_computed"])
-    return Page(
-        "Table 3 of Halvorsen and Skogestad (2003)",
-        [
-            Verdict(
-                f"The rigorous vapour of all {len(rows)} columns is within "
-                f"{max(map(abs, gaps)):.1%} of the paper's figure from Hysys."
-            ),
-            "The feed is equimolar pentane (A), hexane (B) and heptane (C) at 745 kPa, with "
-            "q = 0.8. Each column has 100 stages. xD and xB are mole fractions in the distillate "
-            "and in the bottoms, r is a recovery to the distillate, and ε = 0.001.",
-            model_sentence(table.fluid) if table.fluid else None,
-            Table("Per mole of feed", series),
-            f"The ideal column uses the paper's α = {printed}, from the feed stage of row 3. "
-            f"On the same stage, vminlab finds α = {computed}.",
-            *(f"* {row['misprint']}" for row in rows if row["misprint"]),
-            constants_table(table.fluid) if table.fluid else None,
-        ],
-    )
-
-
-def _savings(table: PaperTable) -> Page:
-    rows = table.rows
-    firsts = rows[:: len(SAVINGS_ARRANGEMENTS)]
-    computed = [
-        *_feed_and_alpha(firsts),
-        *(
-            _column([row for row in rows if row["arrangement"] == name], "saving", name, "z.2f")
-            for name in SAVINGS_ARRANGEMENTS
-        ),
-    ]
-    entries = [
-        *_feed_and_alpha(rows),
-        _column(rows, "arrangement"),
-        _column(rows, "V", format=".5f"),
-        _column(rows, "saving", format="z.3f"),
-        _printed(rows, "saving", "printed", ".2f"),
-        _stars(rows),
-    ]
-    misprints = [
-        f"Misprint: for the feed {_slashed(row['feed'])} and α = {_slashed(row['alpha'])}, "
-        f"{row['arrangement']} is printed as {row['paper']['saving']:.2f}, and computes to "
-        f"{row['saving']:.2f}."
-        for row in rows
-        if row["not_reproduced"]
-    ]
-    wrong_headings = dict.fromkeys(
-        f"Misprint: the block with the heading {_slashed(row['feed_paper'])} was computed for "
-        f"the feed {_slashed(row['feed'])}."
-        for row in rows
-        if row["feed"] != row["feed_paper"]
-    )
-    return Page(
-        "Table 2 of the multi-effect paper",
-        [
-            _verdict(len(rows) - len(misprints), len(rows)),
-            "Each saving is in percent of the better of DS and IS, for a liquid feed and the same "
-            "α in every column. DSB, ISB and PB have the same savings as DSF, ISF and PF.",
-            Table("Computed savings", computed),
-            *misprints,
-            *wrong_headings,
-            Table("Computed and printed savings", entries, main=True, detail=True),
-        ],
-    )
-
-
-def _feed_and_alpha(rows: Rows) -> list[Series]:
-    return [
-        Series("feed", [_slashed(row["feed"], ".2f") for row in rows]),
-        Series("α", [_slashed(row["alpha"]) for row in rows]),
-    ]
-
-
-def _btx(table: PaperTable) -> Page:
-    rows, sources = table.rows, table.extras["alpha"]
-    figures = [
-        _column(rows, "figure"),
-        _column(rows, "arrangement"),
-        Series("feed", [_slashed(row["feed"], ".2f") for row in rows]),
-        _column(rows, "V", format=".4f"),
-        _printed(rows, "V", "V printed", ".3f"),
-        _column(rows, "case", format="d"),
-        _printed(rows, "case", "case printed", "d"),
-        _stars(rows),
-    ]
-    volatilities = [
-        Series("source", list(sources)),
-        *(
-            Series(f"α_{letter} {P}", [each[key][k] for each in sources.values()], format=".3f")
-            for P, key in (("1 bar", "alpha_lp"), ("6 bar", "alpha_hp"))
-            for k, letter in enumerate("AB")
-        ),
-        _column(list(sources.values()), "V_PF", "V of PF", ".4f"),
-    ]
-    return Page(
-        "Benzene (A), toluene (B) and m-xylene (C) in the multi-effect paper",
-        [
-            _verdict(sum(not row["not_reproduced"] for row in rows), len(rows)),
-            Table("With the paper's α, per mole of liquid feed", figures),
-            "* Not reproduced: no α that rounds to the printed α gives the printed figure.",
-            "The main column uses α_AB from the paper's Table 3: 2.43 at 1 bar, and 1.90 at 6 bar.",
-            "Misprint: the labels HP and LP in Table 3 are swapped. α = 3.58, 1.88, 1 belongs to "
-            "6 bar, and α = 5.57, 2.29, 1 belongs to 1 bar.",
-            Table("α of the equimolar feed, relative to m-xylene", volatilities),
-        ],
-    )
-
-
-def _entropy(table: PaperTable) -> Page:
     rows = table.rows
     series = [
-        _column(rows, "arrangement"),
-        _column(rows, "V", format=".4f"),
-        _printed(rows, "V", "V paper", ".4g"),
-        _column(rows, "entropy", "S_r", ".3f"),
-        _printed(rows, "entropy", "S_r paper", ".2f"),
-        _column(rows, "V_over_reversible", "V/V_rev", ".3f"),
-        _printed(rows, "V_over_reversible", "V/V_rev paper", ".2f"),
-        _stars(rows),
+        Series(heading, [_cell(row, key) for row in rows], format=format)
+        for heading, key, format in COLUMNS[table.name]
     ]
-    missed = [
-        f"* Not reproduced: {ENTROPY_NAMES[key]} = {row['paper'][key]:g} for {row['arrangement']}."
-        for row in rows
-        for key in row["not_reproduced"]
-    ]
-    count = sum(len(row["paper"]) for row in rows)
+    series.append(Series("note", ["*" if row["not_reproduced"] else "" for row in rows]))
+    if table.name == "table3":
+        worst = max(abs(_cell(row, "gap")) for row in rows)
+        verdict = f"The rigorous vapour of all 14 columns is within {worst:.1%} of that from Hysys."
+        missed = [f"* {row['misprint']}" for row in rows if row["misprint"]]
+    else:
+        printed = sum(figure is not None for row in rows for figure in row["paper"].values())
+        missed = [
+            f"* For {row['arrangement']}, {key} is printed as {row['paper'][key]:g}, and computes "
+            f"to {row[key]:.4g}."
+            for row in rows
+            for key in row["not_reproduced"]
+        ]
+        verdict = f"{printed - len(missed)} of the paper's {printed} figures are reproduced."
+    figures = Table("Per mole of feed", series)
     return Page(
-        "Vapour and entropy production in the second-law paper",
-        [
-            _verdict(count - len(missed), count),
-            "The feed is an equimolar liquid with α = 4, 2, 1. S_r is the entropy that is "
-            "produced, divided by the entropy of mixing.",
-            Table("Per mole of feed", series),
-            *missed,
-            f"The paper's S_r for IS, {table.extras['IS_as_booked']:.2f}, results if all the top "
-            "vapour of both columns is counted as condensed. But the first column's distillate "
-            "stays vapour. vminlab adds up the entropy of each exchanger.",
-        ],
+        TITLES[table.name],
+        [Verdict(verdict), EXPLANATIONS[table.name], figures, *missed, *_extras(table)],
     )
+
+
+def _cell(row: Mapping[str, Any], key: str) -> Any:
+    if key.startswith("paper."):
+        return row["paper"].get(key.removeprefix("paper."))
+    if key == "gap":
+        return row["VT"] / row["paper"]["VT"] - 1
+    if key == "specs":
+        return re.sub("|".join(SHORT_SPECS), lambda long: SHORT_SPECS[long[0]], " ".join(row[key]))
+    return _slashed(row[key]) if isinstance(row[key], list) else row[key]
+
+
+def _slashed(values: Iterable[float], digits: int = 3) -> str:
+    return "/".join(f"{value:.{digits}g}" for value in values)
+
+
+def _extras(table: PaperTable) -> Iterator[Block]:
+    extras = table.extras
+    if table.fluid:
+        printed = _slashed((each / extras["alpha"][-1] for each in extras["alpha"]), 4)
+        yield (
+            f"The ideal column uses the paper's α = {printed}, from the feed stage of row 3. On "
+            f"the same stage, vminlab finds α = {_slashed(extras['alpha_computed'], 4)}."
+        )
+        yield model_sentence(table.fluid)
+        yield constants_table(table.fluid)
+    if table.name == "btx":
+        rows = [
+            [source, _slashed(each["alpha_lp"], 4), _slashed(each["alpha_hp"], 4), each["V_PF"]]
+            for source, each in extras["alpha"].items()
+        ]
+        yield Table.of_rows(
+            "The equimolar feed", ["source", "α at 1 bar", "α at 6 bar", "V of PF"], rows
+        )
+    if table.name == "entropy":
+        yield (
+            f"The paper's S_r for IS, {extras['IS_as_booked']:.2f}, results if all the top vapour "
+            "of both columns is counted as condensed. But the first column's distillate stays "
+            "vapour. vminlab adds up the entropy of each exchanger."
+        )
 
 
 def _draw_diagram(table: PaperTable, canvas: Canvas) -> None:
@@ -248,18 +184,15 @@ def _draw_figure_7(table: PaperTable, canvas: Canvas) -> None:
 
 
 def _draw_figures_8_and_9(canvas: Canvas) -> None:
-    from vminlab.report.arrangement_plots import draw_extended
+    from vminlab.report.arrangement_plots import draw_extended, legend_once
 
     lines = printed_table("btx")
-    entries: dict[str, Any] = {}
-    for axes, line in zip(canvas.panels("", len(lines), 2, (10, 8.5)), lines, strict=True):
+    panels = canvas.panels("", len(lines), 2, (10, 8.5))
+    for axes, line in zip(panels, lines, strict=True):
         study = btx_study(line)
         draw_extended(axes, study, line["arrangement"])
-        feed = _slashed(study.feed.tolist(), ".2f")
-        axes.set_title(f"Figure {line['figure']}, feed {feed}\n{axes.get_title()}")
-        handles, labels = axes.get_legend_handles_labels()
-        entries |= dict(zip(labels, handles, strict=True))
-    canvas.legend(list(entries.values()), list(entries), ncols=len(entries))
+        axes.set_title(f"Figure {line['figure']}, feed {_slashed(study.feed)}\n{axes.get_title()}")
+    legend_once(canvas, panels)
 
 
 def _draw_savings(table: PaperTable, canvas: Canvas) -> None:
@@ -270,20 +203,13 @@ def _draw_savings(table: PaperTable, canvas: Canvas) -> None:
     for axes, rows in zip(panels, blocks, strict=True):
         for name in SAVINGS_ARRANGEMENTS:
             own = [row for row in rows if row["arrangement"] == name]
-            alphas = [_slashed(row["alpha"]) for row in own]
+            alphas = [_cell(row, "alpha") for row in own]
             axes.plot(alphas, [row["saving"] for row in own], ".-", linewidth=0.8, label=name)
-        axes.scatter(
-            [_slashed(row["alpha"]) for row in rows],
-            [row["paper"]["saving"] for row in rows],
-            facecolors="none",
-            edgecolors="0.3",
-            linewidths=0.5,
-            label="as printed",
-        )
-        axes.set(title=f"Feed {_slashed(rows[0]['feed'], '.2f')}", xlabel="α")
+            axes.plot(alphas, [row["paper"]["saving"] for row in own], "ko", mfc="none", mew=0.4)
+        axes.set(title=f"Feed {_cell(rows[0], 'feed')}", xlabel="α")
         axes.tick_params(axis="x", rotation=90)
     panels[0].set_ylabel("Saving against the better of DS and IS [%]")
-    canvas.legend(*panels[0].get_legend_handles_labels(), ncols=7)
+    canvas.legend(*axes.get_legend_handles_labels(), ncols=6, title="Circles are as printed")
 
 
 def _draw_entropy(table: PaperTable, canvas: Canvas) -> None:

@@ -86,14 +86,17 @@ def reproduce(name: str, *, progress: Progress | None = None) -> PaperTable:
         name: "table3" is the comparison with Hysys by Halvorsen and Skogestad (2003). "savings"
             and "btx" are Tables 2 and 3 of the paper on multi-effect arrangements. "entropy" is
             the table of the paper on entropy production.
-        progress: A function that is called with the rows done and the rows in all.
+        progress: A function that is called with the rows done and the rows in all, at the end.
 
     >>> len(reproduce("savings").rows)
     150
     """
     require_progress(progress)
     name = choose(name, dict.fromkeys(TABLES, ""), "The table to reproduce")
-    return TABLES[name](progress or (lambda done, total: None))
+    table = TABLES[name]()
+    if progress:
+        progress(len(table.rows), len(table.rows))
+    return table
 
 
 def table3_cases() -> list[Case]:
@@ -124,7 +127,7 @@ def _fractions(text: str) -> list[float]:
     return [amount / sum(amounts) for amount in amounts]
 
 
-def _table3(progress: Progress) -> PaperTable:
+def _table3() -> PaperTable:
     """Solve each row's specs with a rigorous column, and with Underwood at the paper's α."""
     from vminlab.bridge.flowsheet.simulate import simulate
     from vminlab.bridge.points.locate import feed_stage_alpha
@@ -135,7 +138,6 @@ def _table3(progress: Progress) -> PaperTable:
     rows: list[dict[str, Any]] = []
     columns = []
     for case, line in zip(cases, printed_table("table3"), strict=True):
-        progress(len(rows), len(cases))
         column = simulate(case, mixture)
         ideal = solve_specs(feed, case.specs)[0]
         columns.append(column)
@@ -162,13 +164,11 @@ def _table3(progress: Progress) -> PaperTable:
     )
 
 
-def _savings(progress: Progress) -> PaperTable:
+def _savings() -> PaperTable:
     from vminlab.studies.arrangements import rank_arrangements
 
-    lines = printed_table("savings")
     rows = []
-    for done, line in enumerate(lines):
-        progress(done, len(lines))
+    for line in printed_table("savings"):
         study = rank_arrangements(_numbers(line["alpha"]), _numbers(line["feed"]))
         for name in SAVINGS_ARRANGEMENTS:
             entry = study.arrangements[name]
@@ -188,12 +188,10 @@ def _savings(progress: Progress) -> PaperTable:
     return PaperTable(name="savings", rows=tuple(rows))
 
 
-def _btx(progress: Progress) -> PaperTable:
+def _btx() -> PaperTable:
     """Compute Figures 8 and 9 from the paper's α, and compute α itself with two models."""
-    lines = printed_table("btx")
     rows = []
-    for done, line in enumerate(lines):
-        progress(done, len(lines))
+    for line in printed_table("btx"):
         study = btx_study(line)
         entry = study.arrangements[line["arrangement"]]
         paper = {"V": float(line["V"]) if line["V"] else None, "case": int(line["case"])}
@@ -257,13 +255,11 @@ def _with_vapour_of_PF(low: Sequence[float], high: Sequence[float]) -> dict[str,
     return {"alpha_lp": list(low), "alpha_hp": list(high), "V_PF": V}
 
 
-def _entropy(progress: Progress) -> PaperTable:
+def _entropy() -> PaperTable:
     """Compute each figure. It is reproduced if it is within one unit of the last printed digit."""
     study = entropy_study()
-    lines = printed_table("entropy")
     rows = []
-    for done, line in enumerate(lines):
-        progress(done, len(lines))
+    for line in printed_table("entropy"):
         name = line.pop("arrangement")
         computed = {key: getattr(study.arrangements[name], key) for key in line}
         printed = {key: text for key, text in line.items() if text}
@@ -298,7 +294,7 @@ def _indirect_entropy_as_booked(study: Arrangements) -> float:
     return float(given_off / -sum(z * log(z) for z in study.feed.tolist()) - 1)
 
 
-TABLES: dict[str, Callable[[Progress], PaperTable]] = {
+TABLES: dict[str, Callable[[], PaperTable]] = {
     "table3": _table3,
     "savings": _savings,
     "btx": _btx,

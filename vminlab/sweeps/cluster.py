@@ -7,7 +7,7 @@ from contextlib import suppress
 from pkgutil import resolve_name
 from typing import Any
 
-from vminlab.errors import Caution, Code, InputError, NoSolutionError, VminlabError
+from vminlab.errors import Code, InputError, NoSolutionError, VminlabError
 from vminlab.parallel import Workers
 from vminlab.result.wording import quote
 
@@ -27,10 +27,8 @@ class Cluster(Workers):
                 'A scheduler needs Dask. In vminlab\'s folder, run: pip install ".[dask]"',
                 Code.UNSUPPORTED,
             ) from None
-        if not isinstance(address, str) or not address.strip():
-            raise InputError(
-                f"{quote(address)} is not a scheduler's address. Write it like tcp://HOST:8786."
-            )
+        if not isinstance(address, str) or not address.strip():  # Dask would start its own
+            raise InputError(f"Write the scheduler as tcp://HOST:8786, not as {quote(address)}.")
         try:
             self._client = Client(address.strip(), timeout=CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError, TypeError, RuntimeError) as error:
@@ -75,16 +73,6 @@ class Cluster(Workers):
 
     def close(self) -> None:
         self._client.close()
-
-    def warnings(self) -> list[str]:
-        """Return a warning if the workers' threads leave cores idle."""
-        if max(self._threads.values(), default=1) == 1:
-            return []
-        text = (
-            "A Dask worker solves one point at a time, even if it has several threads. For speed, "
-            "start one worker for each core: dask worker ADDRESS --nworkers N --nthreads 1."
-        )
-        return [Caution(text)]
 
     def _count_workers(self) -> None:
         """Count the workers. A new one must import vminlab, or its first task would kill it."""

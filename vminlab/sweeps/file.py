@@ -9,18 +9,18 @@ import codecs
 import csv
 import io
 import json
-import math
 import os
 import re
 import shutil
 import tempfile
 import zlib
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from itertools import count, islice
 from pathlib import Path
-from typing import get_args
+from typing import NamedTuple
 
 from vminlab.case.numerals import DecimalMark, read_with_mark
 from vminlab.errors import Caution, Code, InputError
@@ -28,7 +28,7 @@ from vminlab.result.wording import listed, quote, some_of, tidy
 from vminlab.storage.files import PathLike, as_path, cannot_write, read_file, replacing
 from vminlab.storage.text import decode_text
 from vminlab.sweeps.points import digest_of
-from vminlab.sweeps.result import LOST, TEXT_COLUMNS, Row, Sweep, clean_cell, with_warning
+from vminlab.sweeps.result import LOST, TEXT_COLUMNS, Cell, Row, Sweep, clean_cell, with_warning
 from vminlab.tables.headings import LINES_SEARCHED
 from vminlab.tables.lines import DELIMITERS, Line, RawCell, sheet_lines, text_lines
 
@@ -54,25 +54,20 @@ def _check_of(row: Row, mark: str) -> str:
 
 def check_destination(out: PathLike | None, resume: bool, overwrite: bool) -> None:
     """Refuse, before any work is done, a file that cannot be written or must not be replaced."""
-    if resume and overwrite:
+    if resume and (overwrite or out is None):
         raise InputError(
-            "--resume keeps the file's rows, and --overwrite drops them. Choose one.", Code.CONFLICT
+            "--resume keeps the rows of a file. Name that file with --out, without --overwrite.",
+            Code.CONFLICT,
         )
     if out is None:
-        if resume:
-            raise InputError("--resume needs the earlier file. Name it with --out.", Code.MISSING)
         return
-    path = os.path.expanduser(as_path(out))  # noqa: PTH111 (the functions of os.path never raise)
-    problem = None
-    if Path(path).suffix.lower() != ".csv" or "\0" in path:
-        problem = "a sweep saves its rows as CSV. End the name in .csv, or use --save"
-    elif not os.path.isdir(Path(path).parent):  # noqa: PTH112
-        problem = f"there is no folder {Path(path).parent}. Create that folder"
-    elif os.path.exists(path) and not os.path.isfile(path):  # noqa: PTH110, PTH113
-        problem = "it is not a plain file. Choose another name"
-    if problem:
-        raise InputError(f"Cannot write {out}: {problem}.", Code.UNWRITABLE_FILE)
-    if _has_content(Path(path)) and not (resume or overwrite):
+    if as_path(out).suffix.lower() != ".csv" or "\0" in str(out):
+        raise InputError(
+            f"A sweep saves its rows as CSV, so --out cannot be {out}. End the name in .csv, or "
+            "use --save for another format.",
+            Code.UNWRITABLE_FILE,
+        )
+    if _first_bytes(out, 1) and not (resume or overwrite):
         raise InputError(
             f"{out} exists. Add --resume (resume=True) to finish its sweep, or --overwrite "
             "(overwrite=True) to replace it, or name another file.",
@@ -80,8 +75,8 @@ def check_destination(out: PathLike | None, resume: bool, overwrite: bool) -> No
         )
 
 
-def _has_content(path: Path) -> bool:
-    return os.path.isfile(path) and path.stat().st_size > 0  # noqa: PTH113
+def _first_bytes(path: PathLike, most: int) -> bytes:
+    return read_file(path, most) if os.path.exists(os.path.expanduser(path)) else b""  # noqa: PTH110, PTH111
 
 
 @contextmanager
@@ -112,169 +107,131 @@ class SweepWriter:
         self._path = as_path(path).expanduser()
         self._sweep = sweep
         self._mark = _mark_of(sweep)
-        self._has_rows = False
 
     def rewrite(self, rows: Mapping[int, Row]) -> None:
         """Replace the file, in one step, with a file that holds these rows in order."""
         ordered = [rows[number] for number in sorted(rows)]
         self._sweep = replace(self._sweep, columns=self._sweep.columns_for(ordered))
-        self._has_rows = False
+        header = _csv_line((*self._sweep.columns, *BOOKKEEPING))
+        first = self._lines(ordered[:1], self._sweep.definition())
         with replacing(self._path) as scratch:
-            header = _csv_line((*self._sweep.columns, *BOOKKEEPING))
-            scratch.write_bytes((header + self._lines(ordered)).encode())
+            scratch.write_bytes(header + first + self._lines(ordered[1:]))
 
     def add(self, new: list[Row], every_row: Mapping[int, Row]) -> None:
-        """Append the new rows. If they bring new columns, write `every_row` again instead."""
-        known = set(self._sweep.columns)
-        if not all(map(known.issuperset, new)):
+        """Append the new rows. If they are the first or bring new columns, write all again."""
+        if len(new) == len(every_row) or not all(map(set(self._sweep.columns).issuperset, new)):
             self.rewrite(every_row)
             return
         try:
             with self._path.open("ab") as file:
-                file.write(self._lines(new).encode())
+                file.write(self._lines(new))
         except OSError as error:
             raise cannot_write(self._path, error) from error
 
-    def _lines(self, rows: list[Row]) -> str:
-        lines = []
-        for row in rows:
-            definition = "" if self._has_rows else self._sweep.definition()
-            self._has_rows = True
-            cells = map(row.get, self._sweep.columns)
-            lines.append(_csv_line((*cells, self._mark, definition, _check_of(row, self._mark))))
-        return "".join(lines)
+    def _lines(self, rows: list[Row], definition: str = "") -> bytes:
+        columns, mark = self._sweep.columns, self._mark
+        return b"".join(
+            _csv_line((*map(row.get, columns), mark, definition, _check_of(row, mark)))
+            for row in rows
+        )
 
 
-def _csv_line(cells: Iterable[object]) -> str:
+def _csv_line(cells: Iterable[object]) -> bytes:
     text = io.StringIO()
     csv.writer(text, lineterminator="\n").writerow(cells)
-    return text.getvalue()
+    return text.getvalue().encode()
 
 
-@dataclass
-class _Contents:
-    """What a sweep's file holds. Rows are by their point's number."""
-
+class _Contents(NamedTuple):
     definition: Sweep | None
-    mark: str | None
-    foreign_columns: list[str]  # those that the user added
-    sound: dict[int, Row] = field(default_factory=dict)  # the rows that pass their check
-    edited: dict[int, Row] = field(default_factory=dict)
-    unreadable_lines: list[str] = field(default_factory=list)
+    mark: str
+    sound: dict[int, Row]  # the rows that pass their check, by their point's number
+    edited: dict[int, Row]
+    foreign: list[str]  # the names of the lines and columns that the sweep did not write
 
 
 def open_sweep(path: PathLike) -> tuple[Sweep, list[str]]:
     """Return the sweep with the rows saved so far, and the warnings about the file itself."""
-    found = _read_contents(path)
-    if found.definition is None:
+    definition, _, sound, edited, foreign = _read_contents(path)
+    if definition is None:
         raise InputError(
             f"{path} does not say what was swept: it has no rows yet, or the row with its "
             "`definition` was deleted. Resume the sweep to restore the definition.",
             Code.MISSING,
         )
     note = "This row was rounded or edited after the sweep wrote it."
-    rows = {number: with_warning(row, note) for number, row in found.edited.items()} | found.sound
+    rows = {number: with_warning(row, note) for number, row in edited.items()} | sound
     notes: list[str] = []
-    if edited := len(rows) - len(found.sound):
-        text = f"{edited:,} of the rows in {path} were rounded or edited after they were written."
-        notes.append(Caution(f"{text} Resume the sweep to compute them again.", Code.DOUBTFUL_DATA))
-    if lines := some_of(found.unreadable_lines):
-        text = f"These lines of {path} are not rows of the sweep, and are left out: {lines}."
+    if len(sound) < definition.planned:
+        text = (
+            f"{path} holds {len(sound):,} of the sweep's {definition.planned:,} points unchanged. "
+            "The others are missing or were edited. Resume the sweep to compute them."
+        )
+        notes.append(Caution(text, Code.MISSING))
+    if foreign:
+        text = (
+            f"These parts of {path} are not from the sweep, and are left out: {some_of(foreign)}."
+        )
         notes.append(Caution(text, Code.IGNORED))
-    if columns := some_of([quote(name) for name in found.foreign_columns]):
-        text = f"These columns of {path} are not from the sweep, and are left out: {columns}."
-        notes.append(Caution(text, Code.IGNORED))
-    if len(rows) < (planned := found.definition.planned):
-        text = f"{path} holds {len(rows):,} of the sweep's {planned:,} points."
-        notes.append(Caution(f"{text} Resume the sweep for the rest.", Code.MISSING))
-    return found.definition.with_rows(rows, notes), notes
+    return definition.with_rows(rows, notes), notes
 
 
 def rows_to_keep(out: PathLike, sweep: Sweep) -> tuple[dict[int, Row], list[str]]:
     """Return the rows of an earlier run that need not be computed again, and any warnings."""
-    path = as_path(out).expanduser()
-    header = _csv_line(sweep.columns_for([])).encode()
-    if not _has_content(path) or header.startswith(read_file(path, len(header) + 1)):
+    header = _csv_line(sweep.columns_for([]))
+    if header.startswith(_first_bytes(out, len(header) + 1)):
         return {}, []  # the earlier run ended before it had written its headings
-    found = _read_contents(path)
-    _refuse_another_sweep(path, found, sweep)
+    path = as_path(out).expanduser()
+    definition, mark, sound, edited, foreign = _read_contents(path)
+    # A release that adds a key to the case changes the mark, so the definition counts first.
+    differences = sweep.differences(definition) if definition else []
+    if differences or (not definition and mark not in ("", _mark_of(sweep))):
+        raise InputError(
+            f"{path} is from a sweep with other {listed(differences or ['settings'], 'and')}. To "
+            "resume it, ask for exactly the sweep that wrote it. Otherwise name another file.",
+            Code.CONFLICT,
+        )
     notes: list[str] = []
-    if found.edited or found.unreadable_lines or found.foreign_columns:
+    if edited or foreign:
         copies = (path.with_stem(f"{path.stem}.edited-{n}") for n in count(1))
         copy = next(name for name in copies if not name.exists())
         with replacing(copy) as scratch:
             shutil.copyfile(path, scratch)
-        text = f"{path} was changed after the sweep wrote it. Your version is kept as {copy.name}."
-        if edited := len(found.edited.keys() - found.sound.keys()):
-            text += f" The sweep computed {edited:,} rounded or edited rows again."
+        text = f"{path} was edited, so the sweep has restored it. Your version is now {copy.name}."
         notes.append(Caution(text, Code.IGNORED))
-    rows = {number: row for number, row in found.sound.items() if row["status"] != LOST}
-    if found.definition and found.definition.versions != sweep.versions:
-        note = f"This row is from an earlier run, with {spell_versions(found.definition.versions)}."
+    rows = {number: row for number, row in sound.items() if row["status"] != LOST}
+    if definition and definition.versions != sweep.versions:
+        note = f"This row is from an earlier run, with {definition.versions}."
         rows = {number: with_warning(row, note) for number, row in rows.items()}
     return rows, notes
 
 
-def spell_versions(versions: Mapping[str, str]) -> str:
-    """Return versions as a text, such as "vminlab 0.3.0, thermo 0.6.1"."""
-    return ", ".join(f"{name} {number}" for name, number in versions.items())
-
-
-def _refuse_another_sweep(path: Path, found: _Contents, sweep: Sweep) -> None:
-    if found.mark in (None, _mark_of(sweep)):
-        return
-    detail = ""
-    if found.definition:
-        # A definition of release 0.3 has no columns, and does not say how flows were typed.
-        is_recent = bool(found.definition.columns)
-        ours, theirs = sweep.identity(is_recent), found.definition.identity(is_recent)
-        keys = [key for key in theirs | ours if ours.get(key) != theirs.get(key)]
-        if not keys:  # the same sweep has another mark if a release adds a key to the case
-            return
-        keys = ["variables"] if "variables" in keys else keys
-        detail = f" The two differ in their {listed(keys, 'and')}."
-    raise InputError(
-        f"{path} is from a different sweep.{detail} To resume that file, ask for exactly the sweep "
-        "that wrote it. For this sweep, name another file.",
-        Code.CONFLICT,
-    )
-
-
 def _read_contents(path: PathLike) -> _Contents:
     """Read a sweep's file, as it was written or as a spreadsheet saved it again."""
-    header, lines = _read_lines(path)
-    headings = [tidy(str(cell)) for cell in header.cells]
-    places = {heading.casefold(): place for place, heading in enumerate(headings)}
-
-    def cell(line: Line, column: str) -> RawCell:
-        place = places.get(column, len(line.cells))
-        return line.cells[place] if place < len(line.cells) else ""
-
-    mark = _only_mark({str(cell(line, "sweep")).lower() for line in lines}, path)
-    definitions = (_read_definition(str(cell(line, "definition"))) for line in lines)
-    definition = next(filter(None, definitions), None)
+    headings, lines = _read_lines(path)
+    keys = [heading.casefold() for heading in headings]
+    records = [defaultdict(str, zip(keys, line.cells, strict=False)) for line in lines]
+    mark = _only_mark({str(record["sweep"]).lower() for record in records}, path)
+    definition = next(
+        filter(None, (_read_definition(each["definition"]) for each in records)), None
+    )
     names = [name for name in headings if name and name.casefold() not in BOOKKEEPING]
     columns = {name: tidy(name).casefold() for name in (definition and definition.columns) or names}
-    foreign = [name for name in names if name.casefold() not in columns.values()]
-    found = _Contents(definition, mark, foreign)
-    for line in lines:
-        cells = {name: cell(line, heading) for name, heading in columns.items()}
-        check = str(cell(line, "check")).lower()
-        row, is_sound = _best_reading(cells, mark or "", check)
+    foreign = [f"column {quote(name)}" for name in names if name.casefold() not in columns.values()]
+    found = _Contents(definition, mark, {}, {}, foreign)
+    for line, record in zip(lines, records, strict=True):
+        check = str(record["check"]).lower()
+        row = _best_reading({name: record[key] for name, key in columns.items()}, mark, check)
         number = row["point"]
-        is_whole = _CHECK.fullmatch(check) is not None
-        is_cut_short = line is lines[-1] and isinstance(number, int) and not is_whole
-        if isinstance(number, int) and is_sound:
-            found.sound[number] = row
-        elif isinstance(number, int) and is_whole and _is_readable(row, definition):
-            found.edited[number] = row
-        elif not is_cut_short:
-            found.unreadable_lines.append(str(line.number))
+        if isinstance(number, int) and _CHECK.fullmatch(check):
+            (found.sound if _check_of(row, mark) == check else found.edited)[number] = row
+        elif line is not lines[-1] or not isinstance(number, int):  # else a kill cut it short
+            foreign.append(f"line {line.number}")
     return found
 
 
-def _read_lines(path: PathLike) -> tuple[Line, list[Line]]:
-    """Return the line of headings, and the other lines. The file may have any size."""
+def _read_lines(path: PathLike) -> tuple[list[str], list[Line]]:
+    """Return the headings, and the lines below them. The file may have any size."""
     data = read_file(path)
     tables: Iterable[Iterable[Line]]
     if data.startswith(b"PK\x03\x04"):
@@ -287,8 +244,9 @@ def _read_lines(path: PathLike) -> tuple[Line, list[Line]]:
     for lines in map(iter, tables):
         with suppress(InputError):  # with the wrong delimiter, a quote may never close
             for header in islice(lines, LINES_SEARCHED):
-                if {tidy(str(cell)).casefold() for cell in header.cells}.issuperset(_REQUIRED):
-                    return header, [line for line in lines if line.cells != header.cells]
+                headings = [tidy(str(cell)) for cell in header.cells]
+                if {*map(str.casefold, headings)}.issuperset(_REQUIRED):
+                    return headings, [line for line in lines if line.cells != header.cells]
     raise InputError(
         f"{path} is not a sweep's file, because it has no row of headings with "
         f"{listed(_REQUIRED, 'and')}. To use its rows as a sweep's points, give it to --rows.",
@@ -296,7 +254,7 @@ def _read_lines(path: PathLike) -> tuple[Line, list[Line]]:
     )
 
 
-def _only_mark(texts: set[str], path: PathLike) -> str | None:
+def _only_mark(texts: set[str], path: PathLike) -> str:
     marks = [mark for text in texts if (mark := _MARK.fullmatch(text))]
     if other_formats := {int(mark[1]) for mark in marks} - {FORMAT}:
         raise InputError(
@@ -309,51 +267,37 @@ def _only_mark(texts: set[str], path: PathLike) -> str | None:
             f"{path} holds rows of different sweeps. Keep each sweep in its own file.",
             Code.CONFLICT,
         )
-    return marks[0][0] if marks else None
+    return marks[0][0] if marks else ""
 
 
-def _read_definition(text: str) -> Sweep | None:
-    if not text.startswith("{"):
+def _read_definition(cell: RawCell) -> Sweep | None:
+    if not str(cell).startswith("{"):
         return None
     try:
-        saved = json.loads(text)
+        saved = json.loads(str(cell))
     except (ValueError, RecursionError):
         return None
     return Sweep.from_dict(saved)
 
 
-def _best_reading(cells: Mapping[str, RawCell], mark: str, check: str) -> tuple[Row, bool]:
-    """Return a line as a row, and whether the row passes its check.
-
-    The decimal mark is the one that passes the check, or else the one that reads most numbers.
-    """
-    readings = []
-    for decimal_mark in get_args(DecimalMark):
-        row = {
-            name: clean_cell(name, cell if name in TEXT_COLUMNS else _read_cell(cell, decimal_mark))
-            for name, cell in cells.items()
-        }
-        if _check_of(row, mark) == check:
-            return row, True
-        readings.append(row)
-    return min(readings, key=lambda row: sum(isinstance(c, str) for c in row.values())), False
+def _best_reading(cells: Mapping[str, RawCell], mark: str, check: str) -> Row:
+    """Read a line with the decimal mark that passes its check, or else that reads most numbers."""
+    with_point = {name: _read_cell(name, cell, ".") for name, cell in cells.items()}
+    if _check_of(with_point, mark) == check:
+        return with_point
+    with_comma = {name: _read_cell(name, cell, ",") for name, cell in cells.items()}
+    if _check_of(with_comma, mark) == check:
+        return with_comma
+    return min(with_point, with_comma, key=lambda row: [*map(type, row.values())].count(str))
 
 
-def _read_cell(cell: RawCell, decimal_mark: DecimalMark) -> RawCell | None:
-    """Return a cell's number if it holds one with this decimal mark, or else its text."""
-    if not isinstance(cell, str):
-        return cell
-    if cell.lower() in _NO_VALUE:
-        return None
+def _read_cell(column: str, cell: RawCell, decimal_mark: DecimalMark) -> Cell:
+    if column in TEXT_COLUMNS or not isinstance(cell, str):
+        return clean_cell(column, cell)
     if decimal_mark == "." or "e" in cell.lower():  # some programs leave 1.5e-07 as it was
         with suppress(ValueError):
-            if math.isfinite(number := float(cell)):
-                return number
-    value = read_with_mark(tidy(cell), decimal_mark)
-    return cell if value is None else value
-
-
-def _is_readable(row: Row, sweep: Sweep | None) -> bool:
-    """Tell whether an edited row still has a number, or nothing, wherever a result belongs."""
-    may_be_text = (*TEXT_COLUMNS, *(each.name for each in sweep.variables)) if sweep else row
-    return not any(isinstance(row[name], str) for name in row if name not in may_be_text)
+            return clean_cell(column, float(cell))
+    if cell.lower() in _NO_VALUE:
+        return None
+    number = read_with_mark(tidy(cell), decimal_mark)
+    return clean_cell(column, cell if number is None else number)

@@ -4,7 +4,6 @@ import json
 import math
 import re
 import sys
-from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
@@ -72,6 +71,10 @@ class Sweep(Result):
         place = self.columns.index(name)
         return [row[place] for row in self.rows]
 
+    def distinct(self, *names: str) -> int:
+        """Return the number of different combinations of cells in these columns."""
+        return len(set(zip(*map(self.column, names), strict=True)))
+
     @property
     def planned(self) -> int:
         """The number of points in the whole sweep, finished or not."""
@@ -81,7 +84,7 @@ class Sweep(Result):
     @property
     def varies_feed(self) -> bool:
         """Whether the feed's composition differs from row to row."""
-        return any(variable.changes_feed for variable in self.variables)
+        return any(variable.role in ("fraction", "feed") for variable in self.variables)
 
     @property
     def varies_rate(self) -> bool:
@@ -105,9 +108,9 @@ class Sweep(Result):
         return [name for name in self.columns if name not in others]
 
     @property
-    def versions(self) -> dict[str, str]:
+    def versions(self) -> str:
         """The versions of vminlab and of the libraries that computed the rows."""
-        return {"vminlab": self.vminlab_version, **self.fluid.versions}
+        return spell_versions(self.vminlab_version, self.fluid.versions)
 
     def columns_for(self, rows: Iterable[Iterable[str]]) -> tuple[str, ...]:
         """Return the columns that these rows need, in the table's order."""
@@ -129,7 +132,9 @@ class Sweep(Result):
             columns=columns,
             rows=tuple(tuple((empty | row).values()) for row in ordered),
         )
-        return replace(table, warnings=(*notes, *table_warnings(table), *_row_messages(table)))
+        failures = _most_common(table, "status", "Failed at")
+        warnings = _most_common(table, "warnings", "At")
+        return replace(table, warnings=(*notes, *table_warnings(table), *failures, *warnings))
 
     def definition(self) -> str:
         """Return the sweep without its rows, as one line of JSON."""
@@ -155,6 +160,18 @@ class Sweep(Result):
             "feed rate's basis": units_count and self.case.feeds[0].rate_basis,
             **self.options,
         }
+
+    def differences(self, saved: Self) -> list[str]:
+        """Return the names of the settings in which a saved sweep differs from this one."""
+        is_recent = bool(saved.columns)  # release 0.3 saved no columns, and no typed units
+        ours, theirs = self.identity(is_recent), saved.identity(is_recent)
+        names = [name for name in theirs | ours if ours.get(name) != theirs.get(name)]
+        return ["variables"] if "variables" in names else names
+
+
+def spell_versions(own: str, libraries: Mapping[str, str]) -> str:
+    """Return versions as a text, such as "vminlab 0.3.0, thermo 0.6.1"."""
+    return ", ".join(f"{name} {number}" for name, number in {"vminlab": own, **libraries}.items())
 
 
 def _without(data: Any, names: tuple[str, ...]) -> Any:
@@ -182,7 +199,7 @@ def clean_cell(column: str, value: Any) -> Cell:
     if value is None or not math.isfinite(value):
         return None
     number = float(f"{value:.{DIGITS}g}") + 0.0  # adding zero turns -0.0 into 0.0
-    is_count = column in ("point", "stages", "feed_stage", "knee") or column.startswith("stages_")
+    is_count = column in ("point", "stages", "feed_stage") or column.startswith("stages_")
     return int(number) if is_count and number.is_integer() else number
 
 
@@ -198,70 +215,37 @@ def with_warning(row: Row, warning: str) -> Row:
 
 def table_warnings(sweep: Sweep) -> Iterator[str]:
     """Yield the warnings that only a comparison of the rows can give."""
+    settings = sweep.setting_columns
     orders = [order for order in dict.fromkeys(sweep.column("order")) if order]
-    if len(orders) > 1 and "components" not in sweep.setting_columns:
+    if len(orders) > 1 and "components" not in settings:
         if sweep.letters:
             advice = "Each column keeps its keys, but another component may change its product."
         else:
             advice = "The letters follow that order, so compare only rows with the same `order`."
-        yield Caution(
-            f"The order of volatility changes within the sweep: {listed(orders[:3], 'and')}. "
-            + advice,
-            Code.VOLATILITY_ORDER,
+        text = f"The order of volatility changes within the sweep: {listed(orders[:3], 'and')}."
+        yield Caution(f"{text} {advice}", Code.VOLATILITY_ORDER)
+    for name in settings:
+        others = [other for other in settings if other != name]
+        groups = sweep.distinct(*others, "status")
+        if sweep.failed or "feed_rate" in name or groups == sweep.distinct(*settings):
+            continue
+        if groups == sweep.distinct(*others, *sweep.result_columns):
+            text = f"No result changes with {name}. The study `{sweep.study}` may not use it."
+            yield Caution(text, Code.IGNORED)
+
+
+def _most_common(sweep: Sweep, column: str, opening: str) -> Iterator[str]:
+    """Yield the messages of most rows. Messages that differ only in their figures count as one."""
+    alike: dict[str, dict[int, str]] = {}
+    for number, cell in zip(sweep.column("point"), sweep.column(column), strict=True):
+        for message in cell.removeprefix(FAILED).split(BETWEEN_WARNINGS):
+            if message not in ("", OK):
+                alike.setdefault(_FIGURES_IN_MESSAGES.sub("", message), {})[number] = message
+    for messages in sorted(alike.values(), key=len, reverse=True)[:MAX_SUMMARISED_MESSAGES]:
+        number = min(messages)
+        several = (
+            f"{len(messages):,} of {sweep.points:,} points, such as " if len(messages) > 1 else ""
         )
-    for variable in sweep.variables:
-        if variable.key != "feed_rate" and _has_no_effect(sweep, variable.name):
-            yield Caution(
-                f"No result changes with {variable.key}. The study `{sweep.study}` may not use it.",
-                Code.IGNORED,
-            )
-
-
-def _has_no_effect(sweep: Sweep, name: str) -> bool:
-    """Tell whether some solved rows differ only in this setting, and all give the same results."""
-    settings = sweep.setting_columns
-    if name not in settings:
-        return False
-    others = [sweep.columns.index(other) for other in settings if other != name]
-    results = [sweep.columns.index(result) for result in sweep.result_columns]
-    first_rows: dict[tuple[Cell, ...], tuple[Cell, ...]] = {}
-    was_compared = False
-    for row, status in zip(sweep.rows, sweep.column("status"), strict=True):
-        if status == OK:
-            first = first_rows.setdefault(tuple(row[k] for k in others), row)
-            if any(row[k] != first[k] for k in results):
-                return False
-            was_compared |= row[sweep.columns.index(name)] != first[sweep.columns.index(name)]
-    return was_compared
-
-
-def _row_messages(sweep: Sweep) -> Iterator[str]:
-    """Yield the most common failures, and then the most common warnings."""
-    failures = []
-    warnings = []
-    for number, status, cell in zip(
-        *map(sweep.column, ("point", "status", "warnings")), strict=True
-    ):
-        if status != OK:
-            failures.append((number, status.removeprefix(FAILED)))
-        warnings += [(number, warning) for warning in cell.split(BETWEEN_WARNINGS) if warning]
-    yield from _most_common(failures, sweep.points, "Failed at", "status")
-    yield from _most_common(warnings, sweep.points, "At", "warnings")
-
-
-def _most_common(
-    messages: list[tuple[int, str]], total: int, opening: str, column: str
-) -> Iterator[str]:
-    """Yield the messages of most points. Messages that differ only in figures count as one."""
-    examples: dict[str, tuple[int, str]] = {}
-    seen = {}
-    for number, message in messages:
-        pattern = _FIGURES_IN_MESSAGES.sub("", message)
-        examples.setdefault(pattern, (number, message))
-        seen[pattern, number] = pattern
-    for pattern, count in Counter(seen.values()).most_common(MAX_SUMMARISED_MESSAGES):
-        number, message = examples[pattern]
-        where = f"{count:,} of {total:,} points, such as point" if count > 1 else "point"
-        yield f"{opening} {where} {number}: {message}"
-    if len(examples) > MAX_SUMMARISED_MESSAGES:
+        yield f"{opening} {several}point {number}: {messages[number]}"
+    if len(alike) > MAX_SUMMARISED_MESSAGES:
         yield f"The table's `{column}` column holds further messages."

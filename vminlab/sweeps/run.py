@@ -7,9 +7,9 @@ import threading
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from vminlab import __version__
 from vminlab.bridge.flowsheet.result import volatility_letters
@@ -21,7 +21,7 @@ from vminlab.case import Case
 from vminlab.case.cuts import KeyOrderError, cuts_in_order
 from vminlab.case.model import for_flasher
 from vminlab.errors import Caution, Code, InputError, VminlabError
-from vminlab.parallel import local_workers, worker_count
+from vminlab.parallel import local_workers
 from vminlab.result import Progress, require_progress
 from vminlab.storage.cache import library_versions
 from vminlab.storage.files import PathLike
@@ -32,15 +32,13 @@ from vminlab.sweeps.file import (
     open_sweep,
     rows_to_keep,
     sole_writer,
-    spell_versions,
 )
 from vminlab.sweeps.points import (
     MOLE_FRACTION,
     Point,
     Request,
-    changes_at,
+    Variable,
     feed_at,
-    is_feed_grid,
     read_points,
     read_request,
 )
@@ -53,6 +51,7 @@ from vminlab.sweeps.result import (
     Row,
     Sweep,
     clean_row,
+    spell_versions,
     table_warnings,
 )
 from vminlab.sweeps.studies import Cells, find_study, read_options
@@ -107,10 +106,8 @@ def sweep(
     >>> list(table.q), list(table.status)
     ([0.0, 1.0], ['ok', 'ok'])
     """
-    destination = Destination(out, resume, overwrite)
-    return _as_frame(
-        *run_sweep(case, vary, study, options, destination, workers, scheduler, progress)
-    )
+    job = plan_sweep(case, read_request(vary), study, options)
+    return _as_frame(*solve_sweep(job, out, resume, overwrite, workers, scheduler, progress))
 
 
 def load_sweep(path: PathLike) -> DataFrame:
@@ -159,127 +156,104 @@ def _as_frame(result: Sweep, notes: Iterable[str]) -> DataFrame:
     return table
 
 
-@dataclass(frozen=True)
-class Destination:
-    """The file that a sweep writes, and what to do with the rows that the file already holds."""
-
-    out: PathLike | None = None
-    resume: bool = False
-    overwrite: bool = False
-
-
-@dataclass(frozen=True)
-class Job:
-    """All that a worker needs to solve any point of a sweep."""
+class Job(NamedTuple):
+    """A checked sweep. A worker gets it without its `points`."""
 
     sweep: Sweep
     row: Callable[..., Cells]
-    flasher: Any = None
+    flasher: Any
+    points: Sequence[Point]
 
 
-def run_sweep(
-    case: Case,
-    vary: Any,
-    study: object,
-    options: Mapping[str, Any],
-    destination: Destination,
-    workers: int | None = None,
-    scheduler: str | None = None,
-    progress: Progress | None = None,
-) -> tuple[Sweep, list[str]]:
-    """Return the finished sweep, and the warnings that are about no single row. See `sweep`."""
+def plan_sweep(case: Case, request: Request, study: object, given: Mapping[str, Any]) -> Job:
+    """Check all that can be checked before the work starts. `given` are the study's arguments."""
     require_case(case)
-    require_progress(progress)
-    out = destination.out
-    check_destination(out, destination.resume, destination.overwrite)
-    if workers is not None and scheduler is not None:
-        raise InputError(
-            "A cluster has its own workers. Give --workers or --scheduler, not both.", Code.CONFLICT
-        )
-    if workers is not None:
-        worker_count(workers)
-    request = read_request(vary)
-    job, points = _plan(case, request, study, options)
-    notes = list(_request_warnings(job.sweep, request))
-    with sole_writer(out):
-        rows: dict[int, Row] = {}
-        if out is not None and destination.resume:
-            rows, file_notes = rows_to_keep(out, job.sweep)
-            notes += file_notes
-            _check_same_flasher(job, points, rows)
-        todo = [(number, point) for number, point in enumerate(points, 1) if number not in rows]
-        cluster = Cluster(scheduler) if scheduler is not None and todo else None
-        writer = None if out is None else SweepWriter(out, job.sweep)
-        progress = progress or (lambda done, total: None)
-        with cluster or local_workers(workers, len(todo)) as pool:
-            if writer:
-                writer.rewrite(rows)
-            progress(len(rows), len(points))
-            for batch in pool.as_finished(partial(solve_point, job), todo, partial(_lost, job)):
-                rows |= {todo[index][0]: row for index, row in batch.items()}
-                if writer:
-                    writer.add(list(batch.values()), rows)
-                progress(len(rows), len(points))
-        if writer:
-            writer.rewrite(rows)
-    notes += cluster.warnings() if cluster else []
-    return job.sweep.with_rows(rows, notes), notes
-
-
-def _plan(
-    case: Case, request: Request, study: object, given: Mapping[str, Any]
-) -> tuple[Job, list[Point]]:
-    """Check all that can be checked before the work starts, and return the job with its points."""
     name, found = find_study(study, given)
     options = read_options(name, found, given)
     flasher = options.pop("flasher", None)
     case = for_flasher(case, flasher)
     found.check(case, options)
     if name == "diagram":  # the diagram has its own specs, and the case's could refuse a point
-        case = case.replace(specs=None) if case.specs and case.is_plain else feed_case(case)
+        case = feed_case(case).copy_with(specs=())
     variables, points = read_points(case, request, found.numbers)
-    empty = Sweep(
+    sweep = Sweep(
         study=name,
         options=options,
         variables=variables,
         is_grid=request.is_grid,
         fluid=mixture_of(case, flasher).record,  # this also fills the disk cache for the workers
         case=case,
+        warnings=tuple(_request_warnings(case, variables, request)),
     )
-    job = Job(empty, found.row, flasher)
     replaces_cuts = {"cuts", "components", "products"} & {*options, *(v.key for v in variables)}
     if name in ("diagram", "arrangements") and case.cuts and not replaces_cuts:
-        job = replace(job, sweep=replace(empty, letters=_first_letters(job, points)))
-    return job, points
+        sweep = replace(sweep, letters=_first_letters(sweep, flasher, points))
+    return Job(sweep, found.row, flasher, points)
 
 
-def _first_letters(job: Job, points: Sequence[Point]) -> tuple[str, ...]:
+def solve_sweep(
+    job: Job,
+    out: PathLike | None,
+    resume: bool,
+    overwrite: bool,
+    workers: int | None,
+    scheduler: str | None,
+    progress: Progress | None,
+) -> tuple[Sweep, list[str]]:
+    """Return the finished sweep, and the warnings that are about no single row. See `sweep`."""
+    require_progress(progress)
+    check_destination(out, resume, overwrite)
+    if workers is not None and scheduler is not None:
+        raise InputError("Give --workers or --scheduler, not both.", Code.CONFLICT)
+    solve = partial(solve_point, job._replace(points=()))
+    progress = progress or (lambda done, total: None)
+    with sole_writer(out):
+        rows, notes = rows_to_keep(out, job.sweep) if out and resume else ({}, [])
+        if job.flasher is not None:
+            _check_same_flasher(job, rows)
+        todo = [(number, point) for number, point in enumerate(job.points, 1) if number not in rows]
+        writer = None if out is None else SweepWriter(out, job.sweep)
+        with local_workers(workers, len(todo)) if scheduler is None else Cluster(scheduler) as pool:
+            if writer:
+                writer.rewrite(rows)
+            progress(len(rows), len(job.points))
+            for batch in pool.as_finished(solve, todo, partial(_row, job.sweep, {"status": LOST})):
+                rows |= {todo[index][0]: row for index, row in batch.items()}
+                if writer:
+                    writer.add(list(batch.values()), rows)
+                progress(len(rows), len(job.points))
+        if writer:
+            writer.rewrite(rows)
+    notes += job.sweep.warnings
+    return job.sweep.with_rows(rows, notes), notes
+
+
+def _first_letters(sweep: Sweep, flasher: Any, points: Sequence[Point]) -> tuple[str, ...]:
     """Return each component's letter at the first point that suits the case's cuts."""
     errors = []
     for point in points[:: max(len(points) // MAX_POINTS_TRIED, 1)]:
         try:
-            case = _case_at(job.sweep, point)
-            K = feed_of(case, mixture_of(case, job.flasher)).K
+            case = _case_at(sweep, _settings(sweep, point))
+            K = feed_of(case, mixture_of(case, flasher)).K
             cuts_in_order(case, by_volatility(case, K))
+            return volatility_letters(K)
         except VminlabError as error:
             errors.append(error)
-        else:
-            return volatility_letters(K)
-    raise next((error for error in errors if isinstance(error, KeyOrderError)), errors[0])
+    raise max(errors, key=lambda error: isinstance(error, KeyOrderError))
 
 
-def _request_warnings(sweep: Sweep, request: Request) -> Iterator[str]:
-    case, keys = sweep.case, [variable.key for variable in sweep.variables]
-    if "stages" in keys and "feed_stage" not in keys and isinstance(case.feed_stage, int):
+def _request_warnings(case: Case, variables: Sequence[Variable], request: Request) -> Iterator[str]:
+    names = [variable.name for variable in variables]
+    if "stages" in names and "feed_stage" not in names and isinstance(case.feed_stage, int):
         yield Caution(
             f"feed_stage stays at {case.feed_stage} while the stages vary. "
             "Leave feed_stage out to feed each column in the middle.",
             Code.CONFLICT,
         )
-    has_fractions = any(
-        each.role == "fraction" and each.basis == "mole" for each in sweep.variables
-    )
-    if case.feeds[0].basis == "mass" and (has_fractions or is_feed_grid(request)):
+    is_grid = any(isinstance(given, str) and "grid:" in given for _, given in request.columns)
+    if case.feeds[0].basis == "mass" and (
+        is_grid or any(n.startswith(MOLE_FRACTION) for n in names)
+    ):
         yield Caution(
             "The case gives its feed by mass, but the varied fractions are mole fractions. To "
             "vary a fraction by mass, add wt% to its values.",
@@ -287,22 +261,27 @@ def _request_warnings(sweep: Sweep, request: Request) -> Iterator[str]:
         )
 
 
-def _check_same_flasher(job: Job, points: Sequence[Point], rows: Mapping[int, Row]) -> None:
+def _check_same_flasher(job: Job, rows: Mapping[int, Row]) -> None:
     """Solve one saved point again, because the file cannot record which flasher computed it."""
-    number = next((number for number, row in rows.items() if row["status"] == OK), None)
-    if job.flasher is None or number is None:
-        return
-    again = solve_point(job, (number, points[number - 1]))
-    if any(rows[number].get(name) != cell for name, cell in again.items() if name != "warnings"):
-        raise InputError(
-            f"This flasher gives other figures for point {number} than the file holds. Resume "
-            "with the flasher that wrote the file, or name another file.",
-            Code.CONFLICT,
-        )
+    for number in [number for number, row in rows.items() if row["status"] == OK][:1]:
+        again = solve_point(job, (number, job.points[number - 1]))
+        if any(rows[number].get(name) != again[name] for name in again.keys() - {"warnings"}):
+            raise InputError(
+                f"This flasher gives other figures for point {number} than the file holds. Resume "
+                "with the flasher that wrote the file, or name another file.",
+                Code.CONFLICT,
+            )
 
 
-def _case_at(sweep: Sweep, point: Point) -> Case:
-    changes = changes_at(sweep.case, sweep.variables, point)
+def _settings(sweep: Sweep, point: Point) -> dict[Variable, Any]:
+    pairs = zip(sweep.variables, point, strict=True)
+    return {variable: value for variable, value in pairs if value is not None}
+
+
+def _case_at(sweep: Sweep, settings: Mapping[Variable, Any]) -> Case:
+    changes = {v.key: v.as_typed(x) for v, x in settings.items() if v.role in ("key", "spec")}
+    if sweep.varies_feed:
+        changes |= {"feed": feed_at(sweep.case, settings), "basis": "mole"}
     case = sweep.case.replace(**changes).copy_with(units=sweep.case.units)
     if case.model != "auto" or MODEL_KEYS & changes.keys():
         return case
@@ -313,50 +292,39 @@ def _case_at(sweep: Sweep, point: Point) -> Case:
 
 def solve_point(job: Job, numbered: tuple[int, Point]) -> Row:
     """Return one point's row. It is solved from scratch, so that no other point affects it."""
-    sweep, point = job.sweep, numbered[1]
-    here = {"vminlab": __version__, **library_versions()}
-    if here != sweep.versions:
+    sweep = job.sweep
+    if (here := spell_versions(__version__, library_versions())) != sweep.versions:
         raise InputError(
-            f"A worker has {spell_versions(here)}, but this machine has "
-            f"{spell_versions(sweep.versions)}. Install the same versions on every machine.",
+            f"A worker has {here}, but this machine has {sweep.versions}. Install the same "
+            "versions on every machine.",
             Code.CONFLICT,
         )
-    arguments = dict(sweep.options)
-    for variable, value in zip(sweep.variables, point, strict=True):
-        if variable.role == "option" and value is not None:
-            arguments[variable.key] = value
+    settings = _settings(sweep, numbered[1])
+    arguments = sweep.options | {v.key: x for v, x in settings.items() if v.role == "option"}
     if job.flasher is not None:
         arguments["flasher"] = job.flasher
     if sweep.study == "diagram":
         arguments["letters"] = sweep.letters
     try:
         with _ONE_POINT_AT_A_TIME:
-            case = _case_at(sweep, point)
-            cells = job.row(case, **arguments)
+            case = _case_at(sweep, settings)
             rate = {"feed_rate": case.feed_rate} if sweep.varies_rate else {}
-            cells["warnings"] = BETWEEN_WARNINGS.join(cells["warnings"])
-            return _row(sweep, numbered, rate | cells | {"status": OK})
+            return _row(sweep, rate | job.row(case, **arguments) | {"status": OK}, numbered)
     except VminlabError as error:
         reason = str(error)
     except Exception as error:  # a bug at one point must not cost the other points their hours
-        is_ours = not sweep.study.startswith("function ")
-        reason = f"Please report this fault in vminlab: {error!r}" if is_ours else repr(error)
-    return _row(sweep, numbered, {"status": FAILED + reason, "warnings": ""})
+        reason = f"The study has a fault, which its author should hear of: {error!r}"
+    return _row(sweep, {"status": FAILED + reason}, numbered)
 
 
-def _lost(job: Job, numbered: tuple[int, Point]) -> Row:
-    return _row(job.sweep, numbered, {"status": LOST, "warnings": ""})
-
-
-def _row(sweep: Sweep, numbered: tuple[int, Point], results: Cells) -> Row:
-    """Return a row with the point's number, its varied values and then the results."""
-    number, point = numbered
-    settings: Cells = {"point": number}
-    for variable, value in zip(sweep.variables, point, strict=True):
-        if variable.role != "feed" and value is not None:
-            settings[variable.name] = value
+def _row(sweep: Sweep, results: Cells, numbered: tuple[int, Point]) -> Row:
+    settings = _settings(sweep, numbered[1])
+    cells = {
+        variable.name: value for variable, value in settings.items() if variable.role != "feed"
+    }
     if sweep.varies_feed:
         with suppress(InputError):  # fractions that make no feed are shown as they were given
-            feed = feed_at(sweep.case, sweep.variables, point) or sweep.case.feed
-            settings |= {MOLE_FRACTION + n: z for n, z in zip(sweep.case.names, feed, strict=True)}
-    return clean_row(results | settings)
+            feed = zip(sweep.case.names, feed_at(sweep.case, settings), strict=True)
+            cells |= {MOLE_FRACTION + name: z for name, z in feed}
+    warnings = BETWEEN_WARNINGS.join(results.get("warnings", ()))
+    return clean_row(results | cells | {"point": numbered[0], "warnings": warnings})

@@ -9,14 +9,15 @@ from dataclasses import dataclass, field
 from itertools import combinations, permutations
 from typing import Any
 
+import numpy as np
+
 import vminlab
 from vminlab.bridge.flowsheet.simulate import feed_case
 from vminlab.case import Case
 from vminlab.case.checks import check_spec_count
-from vminlab.case.numerals import parse_number
 from vminlab.case.specs import SPLIT_KINDS, letter
 from vminlab.case.units import in_si
-from vminlab.errors import Code, InputError, wrong_kind
+from vminlab.errors import Code, InputError
 from vminlab.result.wording import choose, did_you_mean, listed, quote
 from vminlab.sweeps.points import Options
 from vminlab.sweeps.result import LIGHTER_THAN
@@ -25,6 +26,7 @@ Cells = dict[str, Any]  # a row's figures by column; "warnings" holds a list of 
 
 _OF_EACH_COLUMN = ("reflux_ratio", "boilup_ratio", "Q_reboiler", "Q_condenser")
 _OF_THE_MAIN_COLUMN = ("D", "VT", "T_top", "T_bottom", "stages", "feed_stage")
+_RESERVED = ("point", "status", "warnings", "sweep", "definition", "check")
 _SIZES = ("diameter", "height", "flooding")
 _COSTS = ("operating_cost", "capital_cost", "annual_cost", "CO2")
 
@@ -47,59 +49,38 @@ class Study:
 def find_study(study: object, options: Iterable[str]) -> tuple[str, Study]:
     """Return a study's name and the study. A user's function takes any of the `options`."""
     if not callable(study):
-        spellings = dict.fromkeys(STUDIES, "") | {"diagram": "compare", "column": "shell"}
-        name = choose(study, spellings | {"arrangements": "arrangement"}, "study")
+        name = choose(study, dict.fromkeys(STUDIES, ""), "study")
         return name, STUDIES[name]
 
     def row(case: Case, **arguments: Any) -> Cells:
-        return _own_row(study(case, **arguments))
+        cells = study(case, **arguments)
+        if not isinstance(cells, Mapping) or cells.keys() & _RESERVED:
+            raise InputError(
+                "The study's function must return a dict of figures, such as "
+                f'{{"heat": column.Q_reboiler}}, without the keys {listed(_RESERVED)}.'
+            )
+        return {str(name): np.asarray(cell).tolist() for name, cell in cells.items()}
 
     name = f"function {getattr(study, '__name__', type(study).__name__)}"
     return name, Study(row, lambda case, _: None, others=(*options, "flasher"))
 
 
 def read_options(name: str, study: Study, given: Mapping[str, Any]) -> dict[str, Any]:
-    """Return the study's arguments that are set, with numbers in SI units."""
-    options = {}
-    for key, value in given.items():
-        if value is None or value is False:
-            continue
-        if key not in (*study.numbers, *study.others):
-            raise _not_an_argument(name, key)
+    """Return the study's arguments that are set, with quantities in SI units."""
+    options = {
+        key: value for key, value in given.items() if value is not None and value is not False
+    }
+    known = [*study.numbers, *study.others]
+    for key in options:
+        if key not in known:
+            raise InputError(
+                f"The study `{name}` has no argument {quote(key)}. Leave it out, or choose another "
+                f"--study.{did_you_mean(key, [*known, 'workers', 'resume', 'overwrite'])}",
+                Code.UNKNOWN_NAME,
+            )
         if dimension := study.numbers.get(key):
-            value = in_si(value, dimension, key)
-        elif key in study.numbers:
-            value = parse_number(value, key)
-        options[key] = value
+            options[key] = in_si(options[key], dimension, key)
     return options
-
-
-def _not_an_argument(name: str, key: str) -> InputError:
-    owners = [each for each, study in STUDIES.items() if key in (*study.numbers, *study.others)]
-    if owners:
-        return InputError(
-            f"The study `{name}` takes no {key}. Leave it out, or add --study {listed(owners)}.",
-            Code.UNSUPPORTED,
-        )
-    known = ["study", "out", "resume", "overwrite", "workers", "scheduler", "progress"]
-    known += [key for study in STUDIES.values() for key in (*study.numbers, *study.others)]
-    return InputError(
-        f"A sweep has no argument {quote(key)}.{did_you_mean(key, known)}", Code.UNKNOWN_NAME
-    )
-
-
-def _own_row(answer: object) -> Cells:
-    if not isinstance(answer, Mapping):
-        advice = 'Return the row\'s figures, as in {"heat": column.Q_reboiler}.'
-        raise wrong_kind(answer, "a dict from the study's function", advice)
-    if taken := {"point", "status", "sweep", "definition", "check"} & answer.keys():
-        raise InputError(
-            f"A sweep's table has its own column {quote(min(taken))}. Use another name.",
-            Code.DUPLICATE,
-        )
-    cells = {str(k): v.tolist() if hasattr(v, "tolist") else v for k, v in answer.items()}
-    warnings = cells.get("warnings") or ()
-    return cells | {"warnings": [warnings] if isinstance(warnings, str) else warnings}
 
 
 def _figures(record: object, names: Iterable[str]) -> Cells:
@@ -208,11 +189,29 @@ def _check_grouping(case: Case, arguments: Mapping[str, Any]) -> None:
         products_of_feed(IdealFeed(range(count, 0, -1), [1] * count), grouping)
 
 
+def _ranking(
+    found: Any, entries: Mapping[str, object], best: object, figures: Iterable[str]
+) -> Cells:
+    """Return the winner's name, and the figures of the winner and of each alternative."""
+    cells = _of_each({"best": best, **dict(sorted(entries.items()))}, figures)
+    return {"best": found.best, **cells, "warnings": found.warnings}
+
+
 def _sequences(case: Case, **arguments: Any) -> Cells:
     found = vminlab.compare_sequences(case, **arguments)
-    entries = {"best": found.sequences[found.best], **dict(sorted(found.sequences.items()))}
-    cells = _of_each(entries, ("V", "V_rigorous", "Q_rigorous"))
-    return {"best": found.best, **cells, "warnings": found.warnings}
+    figures = ("V", "V_rigorous", "Q_rigorous")
+    return _ranking(found, found.sequences, found.sequences[found.best], figures)
+
+
+def _options(case: Case, **arguments: Any) -> Cells:
+    found = vminlab.options(case, workers=1, **arguments)
+    cheapest = {option.kind: option for option in reversed(found.options)}
+    return _ranking(found, cheapest, found.options[0], ("Q_reboiler", "power", *_COSTS))
+
+
+def _fit(case: Case, **arguments: Any) -> Cells:
+    found = vminlab.fit_alpha(case, **arguments)
+    return _ranking(found, found.methods, found.methods[found.best], ("worst_error",))
 
 
 def _design(case: Case, **arguments: Any) -> Cells:
@@ -220,25 +219,11 @@ def _design(case: Case, **arguments: Any) -> Cells:
     return _figures(found, ("stages", "Q_reboiler", "Q_min", "saving", "diameter", "warnings"))
 
 
-def _options(case: Case, **arguments: Any) -> Cells:
-    found = vminlab.options(case, workers=1, **arguments)
-    cheapest = {option.kind: option for option in reversed(found.options)}
-    entries = {"best": found.options[0], **dict(sorted(cheapest.items()))}
-    cells = _of_each(entries, ("Q_reboiler", "power", *_COSTS))
-    return {"best": found.options[0].name, **cells, "warnings": found.warnings}
-
-
 def _stages(case: Case, **arguments: Any) -> Cells:
     curve = vminlab.stage_curve(case, **arguments)
     knee = next(point for point in curve.points if point.stages == curve.knee)
     cells = _figures(knee, ("stages", "VT", "reflux_ratio", "Q_reboiler"))
     return {"Nmin": curve.Nmin, **cells, "warnings": curve.warnings}
-
-
-def _fit(case: Case, **arguments: Any) -> Cells:
-    found = vminlab.fit_alpha(case, **arguments)
-    entries = {"best": found.methods[found.best], **found.methods}
-    return {"best": found.best, **_of_each(entries, ("worst_error",)), "warnings": found.warnings}
 
 
 def _vle(case: Case) -> Cells:

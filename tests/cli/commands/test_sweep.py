@@ -32,9 +32,9 @@ def test_what_is_varied_need_not_be_given_too(cli):
 
 
 def test_the_arrangements_take_their_own_flags(cli):
-    flags = ("--study", "arrangements", "--hp", "12 bar", "--vary", "stages=80,90")
-    run = cli("sweep", *CASE, *flags)
-    assert "1200 kPa" in run.out
+    flags = ("--study", "arrangements", "--hp", "12 bar", "--vary", "stages=80,90", "--workers", 1)
+    run = cli("sweep", *NAMES, "--feed", "1,1,1", "--pressure", "1 bar", *flags, "--json")
+    assert run.json["rows"][0][run.json["columns"].index("P_HP_PF")] == 12e5
     assert "stages" in run.err
 
 
@@ -43,7 +43,7 @@ def test_a_long_sweep_is_summed_up_in_the_terminal(cli):
     flags = ("--feed", "1,1", "--pressure", "1 bar", "--workers", 1, "--vary", "q=0:1:31")
     run = cli("sweep", "pentane", "hexane", *flags)
     (line,) = (line.split() for line in run.out.splitlines() if line.startswith("V_T AB"))
-    assert (line[4], line[6]) == ("31", "1")  # a liquid feed needs the least vapour on top
+    assert (float(line[3]), float(line[4])) == pytest.approx((1.0467, 1.5859), abs=1e-3)
 
 
 @pytest.mark.parametrize(

@@ -2,7 +2,7 @@
 
 from typing import Annotated
 
-from vminlab.cli.output import delivers, progress_bar
+from vminlab.cli.output import delivers
 from vminlab.cli.parser import Argument
 from vminlab.result import Result
 from vminlab.studies.reproduce import TABLES, reproduce
@@ -16,5 +16,4 @@ def run(name: Annotated[str, Argument(metavar="|".join(TABLES))]) -> Result:
     Tables 2 and 3 of the paper on multi-effect arrangements. entropy is the table of the paper on
     entropy production.
     """
-    with progress_bar("Computing") as progress:
-        return reproduce(name, progress=progress)
+    return reproduce(name)

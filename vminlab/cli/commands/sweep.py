@@ -55,7 +55,7 @@ def run(
     """
     from vminlab.sweeps.file import open_sweep
     from vminlab.sweeps.points import read_request, read_rows
-    from vminlab.sweeps.run import Destination, run_sweep
+    from vminlab.sweeps.run import plan_sweep, solve_sweep
 
     options = {"approach": approach, "hp": hp, "products": products, "rigorous": rigorous}
     if saved := _saved_file(flags):
@@ -70,8 +70,8 @@ def run(
     if vary and rows:
         raise InputError("--vary and --rows both give the points. Choose one.", Code.CONFLICT)
     request, file_warnings = read_rows(rows) if rows else (read_request(vary or []), ())
-    case = _base_case(flags, request)
-    destination = Destination(out, resume, overwrite or (force and not resume))
+    job = plan_sweep(_base_case(flags, request), request, study, options)
+    overwrite = overwrite or (force and not resume)
     done = 0
     try:
         with progress_bar("Points") as bar:
@@ -82,9 +82,7 @@ def run(
                 if bar:
                     bar(count, total)
 
-            result, _ = run_sweep(
-                case, request, study, options, destination, workers, scheduler, progress
-            )
+            result, _ = solve_sweep(job, out, resume, overwrite, workers, scheduler, progress)
     except KeyboardInterrupt:
         print(f"Stopped.{_how_to_continue(out, done)}", file=sys.stderr)
         raise
