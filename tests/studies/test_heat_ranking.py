@@ -1,5 +1,7 @@
 """`arrangements`, `sequences`, `design` and `options` give one figure for one scheme."""
 
+import re
+
 import pytest
 from pytest import approx
 
@@ -72,7 +74,8 @@ def test_the_page_the_result_and_the_frame_name_the_scheme_of_least_heat(arrange
     for study in (arrangements, sequences):
         heats = {name: study.entries[name].Q_rigorous for name in study.ranking}
         page = " ".join(str(study).split())
-        first_named = min(heats, key=lambda name: (page + f"({name})").index(f"({name})"))
+        first_named = re.search(r"\((\w+)\)|\S+/\S+ [A-C]/[A-C]", page.partition("the best is")[2])
+        first_named = first_named[1] or first_named[0]
         assert study.best == min(heats, key=heats.get) == study.to_frame().iloc[0, 0] == first_named
 
 

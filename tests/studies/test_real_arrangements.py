@@ -66,7 +66,7 @@ def flash():
     flasher = FlashVL(constants, properties, gas=gas, liquid=liquid)
 
     def bubble_point(flows, P):
-        z = np.maximum(np.array(flows) / sum(flows), 1e-12)  # thermo fails on an exact zero
+        z = np.maximum(np.array(flows) / sum(flows), 1e-8)  # thermo fails on a purer liquid
         return flasher.flash(P=P, VF=0, zs=(z / z.sum()).tolist())
 
     return bubble_point
@@ -94,15 +94,9 @@ def test_each_column_has_alpha_at_its_own_pressure_and_feed(btx, flash):
 def test_every_rigorous_balance_closes_by_thermos_enthalpies(btx, flash):
     for name in btx.ranking:
         entry = btx.arrangements[name]
-        led_on = {stream.source for stream in entry.rigorous.case.streams}
-        products = [
-            (getattr(column, end), column.pressure)
-            for label, column in entry.rigorous.sections.items()
-            for end in ("top", "side", "bottom")
-            if getattr(column, end) is not None and f"{label}.{end}" not in led_on
-        ]
-        assert sum(flows for flows, _ in products) == approx(btx.feed)
-        leaving = sum(flows.sum() * flash(flows, P).H() for flows, P in products)
+        streams = solve_column(entry.rigorous.case).products.values()
+        assert sum(each.flow * each.x for each in streams) == approx(btx.feed)
+        leaving = sum(each.flow * flash(each.x, each.P).H() for each in streams)
         imbalance = flash(btx.feed, 1e5).H() + entry.Q_rigorous - entry.rigorous.Q_cooling - leaving
         assert abs(imbalance) < 1e-6 * entry.Q_rigorous
         assert entry.rigorous.closure < 1e-6
@@ -127,8 +121,7 @@ def test_the_rigorous_eta_is_found_again(btx):
 def test_petlyuk_is_a_simulated_wall_column_that_needs_about_the_highest_peak(btx):
     peak, entry = compare(BTX).points["BC"].column, btx.arrangements["Petlyuk"]
     assert entry.Q_rigorous == approx(peak.Q_reboiler, rel=5e-3)
-    shell = entry.rigorous.sections["C1"]
-    purities = [flows.max() / flows.sum() for flows in (shell.top, shell.side, shell.bottom)]
+    purities = [each.x.max() for each in solve_column(entry.rigorous.case).products.values()]
     assert min(purities) == approx(0.999)
 
 
@@ -219,8 +212,8 @@ def test_grouped_products_close_with_a_pressure_drop_and_a_cold_feed():
     assert study.q > 1
     assert len(study.ranking_rigorous) == 10
     assert max(study.arrangements[name].rigorous.closure for name in study.ranking) < 1e-6
-    with pytest.raises(InputError, match=r"--products.*A is pentane"):
-        compare_arrangements(case)
+    with pytest.raises(InputError, match="A is pentane"):
+        compare_arrangements(case, products="A,B,C,D")
 
 
 def test_a_prefractionator_that_needs_no_reflux_still_has_a_figure():

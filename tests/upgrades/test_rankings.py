@@ -24,4 +24,4 @@ def test_an_old_double_effect_has_its_duties_as_they_run():
     entry = study.arrangements["DSB"]
     cold, hot = entry.rigorous.sections.values()
     assert (hot.Q_reboiler, hot.Q_condenser) == approx((entry.Q_rigorous, cold.Q_reboiler))
-    assert entry.rigorous.case is None
+    assert study.earlier_figures["DSB"]["rigorous"]["sections"]["C1"]["q"] > 0

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from math import dist
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from vminlab.ideal import IdealFeed, vmin_points
 from vminlab.ideal.arrangements.double_effect import SCHEMES
 from vminlab.ideal.arrangements.products import products_of_feed
-from vminlab.report.canvas import COLOURS, GREY, IDEAL, REAL, Canvas, add_label, halo
+from vminlab.report.canvas import COLOURS, GREY, IDEAL, REAL, Canvas, add_label
 from vminlab.report.diagram_plots import key_to_letters
 from vminlab.report.flowsheet import draw
 from vminlab.report.quantities import DisplayUnits
@@ -37,12 +37,6 @@ TITLES = {
     "FS": "split feed",
     "LSF": "light split, heat forward",
     "LSB": "light split, heat backward",
-}
-FAMILY_MARKERS = {
-    "one pressure": "o",
-    "double effect": "s",
-    "internal heat exchange": "D",
-    "reversible": "^",
 }
 # Each section of the main column, with its colour and the points at the two ends of its line.
 MAIN_LINES = (("C21", COLOURS[0], "M1", "M2"), ("C22", COLOURS[2], "M3", "M4"))
@@ -90,19 +84,13 @@ def draw_ranking(study: Arrangements, canvas: Canvas) -> None:
 
 
 def draw_diagrams(study: Arrangements, canvas: Canvas) -> None:
-    """Draw the extended diagrams of PF and PB. One panel serves both if they coincide."""
+    """Draw the extended diagrams of PF and PB."""
     names = [n for n in ("PF", "PB") if n in study.ranking and study.arrangements[n].case]
-    if not names:
-        return
-    if study.case is None and study.alpha_hp is None and study.q == 1:
-        panels = [canvas.axes("")]
-        draw_extended(panels[0], study, "PF")
-        _mark_levels(panels[0], study, ("Petlyuk", "DSF", "DSB", "ISF", "ISB", "PF", "PB"))
-    else:
+    if names:
         panels = canvas.panels("", len(names), size=(3 + 4 * len(names), 5))
         for axes, name in zip(panels, names, strict=True):
             draw_extended(axes, study, name)
-    legend_once(canvas, panels)
+        canvas.legend(*panels[0].get_legend_handles_labels(), ncols=4)
 
 
 def draw_extended(axes: Axes, study: Arrangements, name: str) -> None:
@@ -125,50 +113,26 @@ def draw_extended(axes: Axes, study: Arrangements, name: str) -> None:
     draw_diagram(axes, feed, region_names=False, point_names=False, ceiling=ceiling, cuts=cuts)
 
     corners = vmin_points(feed)
-    for row, rise in ((0, 10), (len(eta) // 2, -16), (-1, 10)):
+    for row in (0, len(eta) // 2, -1):
         place = eta[row], first[row]
         point = min(corners, key=lambda key: dist((corners[key].D, corners[key].VT), place))
-        _name_point(axes, point, place, (0, rise), IDEAL)
+        add_label(axes, place, f"$P_{{{point}}}$", IDEAL)
     axes.plot(eta, first, color=IDEAL, linewidth=3, label="C1, the prefractionator")
     for line, (section, colour, left, right) in zip(main, MAIN_LINES, strict=True):
-        label = f"{section} {raised:+.3g}".replace("-", "−") if raised else section
-        axes.plot(eta, line, "--s", color=colour, markevery=[0, -1], markersize=4, label=label)
-        for point, end, shift in ((left, 0, -14), (right, -1, 14)):
-            has_room_beside = 0.08 < eta[end] < 0.92
-            offset = (shift, 0) if has_room_beside else (0, 10)
-            _name_point(axes, point, (eta[end], line[end]), offset, colour)
+        axes.plot(eta, line, "--s", color=colour, markevery=[0, -1], markersize=4, label=section)
+        add_label(axes, (eta[0], line[0]), f"$P_{{{left}}}$", colour)
+        add_label(axes, (eta[-1], line[-1]), f"$P_{{{right}}}$", colour)
 
     level = entry.V + fed_vapour
     axes.plot(entry.eta_range or (), [level, level], color="black", linewidth=3)
     axes.plot(entry.eta, level, "k*", markersize=13, zorder=5, label="optimum")
     axes.axhline(level, color="black", linewidth=0.6, linestyle=":")
     title = f"{name}, case {entry.case}: V = {entry.V:.4g} at η = {entry.eta:.3f}"
+    if raised:
+        title += f",\nwith C21 and C22 raised by {raised:.3g}"
     if study.case and (P_hot := entry.sections[SCHEMES[name].high[0]].pressure):
         title += f", {DisplayUnits(study.case).P.text(P_hot, 3)}"
     axes.set(title=title, xlabel="Prefractionator's distillate, $η = D/F$")
-
-
-def legend_once(canvas: Canvas, panels: Sequence[Axes]) -> None:
-    """Add one legend for several panels, with each label only once."""
-    handles: dict[str, Any] = {}
-    for axes in panels:
-        own, labels = axes.get_legend_handles_labels()
-        handles |= dict(zip(labels, own, strict=True))
-    canvas.legend(list(handles.values()), list(handles), ncols=len(handles))
-
-
-def _mark_levels(axes: Axes, study: Arrangements, names: Sequence[str]) -> None:
-    """Mark the vapour of other arrangements by lines, with their names at the right edge."""
-    levels: dict[float, list[str]] = {}
-    for name in names:
-        if (V := study.arrangements[name].V) is not None:
-            levels.setdefault(round(V, 9), []).append(name)
-    lowest_free = 0.0
-    for level, together in sorted(levels.items()):
-        height = max(level, lowest_free)
-        lowest_free = height + 0.04 * axes.get_ylim()[1]
-        axes.axhline(level, color=GREY, linewidth=0.6, linestyle=":")
-        axes.text(1.01, height, ", ".join(together), va="center", color=GREY, fontsize="small")
 
 
 def _cuts(study: Arrangements, feed: IdealFeed) -> list[tuple[int, int]]:
@@ -178,13 +142,6 @@ def _cuts(study: Arrangements, feed: IdealFeed) -> list[tuple[int, int]]:
     at_low_pressure = IdealFeed(study.alpha, study.feed, study.q)
     products = products_of_feed(at_low_pressure, "/".join(study.products))
     return [products.keys(feed.alpha, cut) for cut in products.cuts]
-
-
-def _name_point(
-    axes: Axes, name: str, place: tuple[float, float], offset: tuple[int, int], colour: str
-) -> None:
-    label = axes.annotate(f"$P_{{{name}}}$", place, offset, textcoords="offset points")
-    label.set(ha="center", va="center", color=colour, path_effects=halo())
 
 
 def draw_entropy(
@@ -205,9 +162,7 @@ def draw_entropy(
     if not places:
         return
     axes = canvas.axes("", xlabel="Relative entropy production, $S_r$", ylabel="Boil-up, $V/F$")
-    for (family, marker), colour in zip(FAMILY_MARKERS.items(), COLOURS, strict=False):
-        if own := [place for place, named in places.items() if family in map(_family, named)]:
-            axes.plot(*zip(*own, strict=True), marker, color=colour, label=family)
+    axes.plot(*zip(*places, strict=True), "o", color=REAL, label="computed")
     if printed:
         (rings,) = axes.plot(*zip(*printed, strict=True), "ko", label="as printed")
         rings.set(markerfacecolor="none", markersize=11, markeredgewidth=0.6)
@@ -216,15 +171,8 @@ def draw_entropy(
     axes.set_xlim(left=-0.03 * axes.get_xlim()[1])
     for place, named in places.items():
         add_label(axes, place, ", ".join(named))
-    canvas.legend(ncols=5)
-
-
-def _family(name: str) -> str:
-    if name in SCHEMES and SCHEMES[name].heat:
-        return "double effect"
-    if name in ("feed-preheat", "wall-exchange", "internal-exchange"):
-        return "internal heat exchange"
-    return "reversible" if name in ("reversible", "heat-pump") else "one pressure"
+    if printed:
+        canvas.legend()
 
 
 def draw_reversible(study: Arrangements, canvas: Canvas) -> None:

@@ -1,11 +1,8 @@
 """The page of `vminlab arrangements`: the ranking, the pressures, and the papers' analysis."""
 
 import re
-from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from math import isnan
 
-from vminlab.case.model import Case
 from vminlab.ideal.arrangements.double_effect import SCHEMES
 from vminlab.report import arrangement_plots
 from vminlab.report.arrangement_plots import TITLES
@@ -22,18 +19,15 @@ from vminlab.report.document import (
 from vminlab.report.heat_ranking import (
     SAVING,
     basis_paragraph,
-    boilup_series,
     columns_table,
     group_name,
     other_leaders,
+    ranking_page,
+    series_of,
     winner_sentence,
 )
 from vminlab.report.mixture import (
     component_table,
-    constants_table,
-    model_blocks,
-    product_tables,
-    title_of,
 )
 from vminlab.report.quantities import DisplayUnits
 from vminlab.result.wording import listed
@@ -42,6 +36,12 @@ from vminlab.studies.arrangements import CONVENTIONAL, Arrangement, Arrangements
 RESULT = Arrangements
 VIEWS = arrangement_plots.VIEWS
 
+ALL_FIGURES_KEY = (
+    "V is the papers' boil-up from outside heat. S_r is the entropy produced, divided by the "
+    "entropy of mixing. V_rev is the boil-up of a reversible process between the same "
+    "temperatures. η is the prefractionator's distillate, and the share is the first column's part "
+    "of the work."
+)
 HOW_IT_WORKS = {
     "direct": "Its first column takes {top} overhead, and its second separates the rest.",
     "indirect": "Its first column takes off {bottom}, and its second separates the rest.",
@@ -55,27 +55,26 @@ HOW_IT_WORKS = {
 
 def page(study: Arrangements) -> Page:
     """Return the page of a ranking of arrangements."""
-    case = study.case
     answer = winner_sentence(study, _in_words), _saving_sentence(study), _how_it_works(study)
+    barred = [name for name in study.contenders if name not in study.ranking]
+    entries = study.arrangements.items()
     blocks: list[Block] = [
         Verdict(" ".join(filter(None, answer))),
         other_leaders(study, _in_words),
         basis_paragraph(study, "Except for a double effect's hot column, each column"),
-        *_ranking(study),
-        *(model_blocks(study.fluid) if study.fluid else ()),
+        _ranking(study),
+        _key(study),
+        f"These cannot work here: {listed(map(_in_words, barred), 'and')}." if barred else None,
         *details(
-            *_feed(study),
-            *_utilities(study),
-            *_rigorous_columns(study),
-            *_papers_figures(study),
-            *_prefractionators(study),
-            _sections(study),
+            _feed(study),
             _all_figures(study),
+            ALL_FIGURES_KEY,
+            "\n".join(f"{n}: {e.reason or e.note}" for n, e in entries if e.reason or e.note),
+            *(_advice(name, entry) for name, entry in entries if entry.case),
+            _rigorous_columns(study),
         ),
     ]
-    if case and study.fluid:
-        return Page(title_of(case, "Arrangements"), [*blocks, constants_table(study.fluid, case)])
-    return Page("Arrangements at constant relative volatility", blocks)
+    return ranking_page(study, "Arrangements", blocks)
 
 
 def _in_words(name: str) -> str:
@@ -93,7 +92,7 @@ def _product_names(study: Arrangements) -> list[str]:
 
 def _saving_sentence(study: Arrangements) -> str:
     """Compare the winner with the best conventional scheme, by the measure of the ranking."""
-    base = next((name for name in study.ranking if name in CONVENTIONAL), study.best)
+    base = next(name for name in study.ranking if name in CONVENTIONAL)
     if study.arrangements[base].rank == 1:
         return "No other arrangement saves anything."
     least, usual = (study.arrangements[name].need(study.ranked_by) for name in (study.best, base))
@@ -117,224 +116,104 @@ def _how_it_works(study: Arrangements) -> str:
     return f"{text} The {hot} column runs at {at}, so that its condenser can boil the {cold}."
 
 
-def _ranking(study: Arrangements) -> Iterator[Block]:
-    """Yield the main table, whose heat, saving and pressure come from the same calculation."""
-    names = study.ranking
-    entries = [study.arrangements[name] for name in names]
-    series = [Series("arrangement", [f"{TITLES[name]} ({name})" for name in names])]
-    if study.case and study.ranking_rigorous:
+def _ranking(study: Arrangements) -> Table:
+    """Return the main table, whose heat, saving and pressure come from the same calculation."""
+    entries = [study.arrangements[name] for name in study.ranking]
+    boilup = series_of(entries, "V", PER_FEED, "boil-up")
+    series = [boilup, series_of(entries, "saving", SAVING)]
+    if study.case and study.ranked_by != "boil-up":
         units = DisplayUnits(study.case)
-        solved = [entry.rigorous or Rigorous() for entry in entries]
-        series += [
-            Series("rigorous heat", [entry.Q_rigorous for entry in entries], units.duty),
-            Series("saving", [each.saving for each in solved], SAVING),
-            Series("P_HP", [each.P_HP for each in solved], units.P, "z.3g", optional=True),
-            boilup_series(study, names),
-        ]
-    elif study.case:
-        units = DisplayUnits(study.case)
-        series += [
-            Series("shortcut heat", [entry.Q_shortcut for entry in entries], units.duty),
-            Series("saving", [entry.saving_shortcut for entry in entries], SAVING, optional=True),
-            Series("P_HP", [entry.P_HP for entry in entries], units.P, "z.3g", optional=True),
-            boilup_series(study, names),
-        ]
-    else:
-        series += [
-            boilup_series(study, names),
-            Series("saving", [entry.saving for entry in entries], SAVING),
-        ]
-    yield Table(f"For {listed(_product_names(study), 'and')}, best first", series)
+        heat = Series(study.ranked_by, [each.need(study.ranked_by) for each in entries], units.duty)
+        if study.ranked_by == "rigorous heat":
+            solved = [each.rigorous for each in entries]
+            saving, P_HP = series_of(solved, "saving", SAVING), series_of(solved, "P_HP", units.P)
+        else:
+            saving = series_of(entries, "saving_shortcut", SAVING, "saving")
+            P_HP = series_of(entries, "P_HP", units.P)
+        series = [heat, saving, replace(P_HP, format="z.3g"), boilup]
+    names = Series("arrangement", [f"{TITLES[name]} ({name})" for name in study.ranking])
+    return Table(f"For {listed(_product_names(study), 'and')}, best first", [names, *series])
 
-    key = [
+
+def _key(study: Arrangements) -> str:
+    text = (
         "With heat forward, the first column's condenser boils the second column. With heat "
         "backward, the second column boils the first."
-    ]
+    )
     if study.case:
-        key.append(
-            "P_HP is the hot column's pressure. The boil-up is from the papers' equations for "
+        text += (
+            " P_HP is the hot column's pressure. The boil-up is from the papers' equations for "
             "sharp products, and leaves out the heat that warms a feed."
         )
     if len(study.products) == 3:
-        key.append(
-            "The saving is against the better of DS and IS. IS passes vapour to its second "
+        text += (
+            " The saving is against the better of DS and IS. IS passes vapour to its second "
             "column, whereas AB/C A/B of `vminlab sequences` passes liquid."
         )
-    yield " ".join(key)
-    if barred := [name for name in study.contenders if name not in names]:
-        yield f"These cannot work here: {listed(map(_in_words, barred), 'and')}."
-        yield from details(*(f"{name}: {study.arrangements[name].reason}" for name in barred))
+    return text
 
 
-def _feed(study: Arrangements) -> Iterator[Block]:
-    yield f"The products are {listed(study.products, 'and')}. The feed has q = {study.q:.4g}."
+def _feed(study: Arrangements) -> Table:
+    alpha = Series("α", study.alpha)
     if study.case:
-        yield component_table(study.case, study.letters, Series("α", study.alpha))
-        yield from product_tables(study.case, study.letters)
-        return
-    series = [Series("", study.letters), Series("feed", study.feed, PERCENTAGE, ".4g")]
-    if study.alpha_hp is None:
-        series.append(Series("α", study.alpha))
-    else:
-        series += [Series("α LP", study.alpha), Series("α HP", study.alpha_hp)]
-    yield Table("Feed", series)
-
-
-def _shortcut_series(case: Case, entries: Sequence[Arrangement]) -> list[Series]:
-    units = DisplayUnits(case)
-    return [
-        Series("heat", [each.Q_shortcut for each in entries], units.heat, key="Q_shortcut"),
-        Series("saving", [each.saving_shortcut for each in entries], SAVING, key="saving_shortcut"),
-        Series("P_HP", [each.P_HP for each in entries], units.P, "#.4g", key="P_HP_shortcut"),
-        Series("approach", [each.approach for each in entries], units.dT, key="approach_shortcut"),
-        Series("steam", [each.T_steam for each in entries], units.T, key="T_steam_shortcut"),
-        Series("coolant", [each.T_cooling for each in entries], units.T, key="T_cooling_shortcut"),
-    ]
-
-
-def _utilities(study: Arrangements) -> Iterator[Block]:
-    if not study.case:
-        return
-    entries = [study.arrangements[name] for name in study.ranking]
-    series = [Series("name", study.ranking), *_shortcut_series(study.case, entries)]
-    yield Table("Pressures and utilities, by the shortcut", series)
-    yield (
-        "The shortcut's heat is from Underwood's flows and an energy balance over each column. The "
-        "approach is how much hotter the hot column's condenser is than the reboiler that it "
-        "heats. The steam must be at least this hot, and the coolant at least this cold."
-    )
-
-
-def _rigorous_columns(study: Arrangements) -> Iterator[Block]:
-    if not (study.case and study.ranking_rigorous):
-        return
-    columns = [
-        (name, label, column)
-        for name in study.ranking_rigorous
-        for label, column in (study.arrangements[name].rigorous or Rigorous()).sections.items()
-    ]
-    labels = [
-        Series("name", [name for name, _, _ in columns]),
-        Series("column", [label for _, label, _ in columns]),
-    ]
-    yield columns_table("The rigorous columns", study.case, labels, [each for *_, each in columns])
-
-
-def _papers_series(entries: Sequence[Arrangement]) -> list[Series]:
-    return [
-        Series("V", [each.V for each in entries], PER_FEED),
-        Series("saving in V", [each.saving for each in entries], SAVING, "z.2f", key="saving_V"),
-        Series("share", [each.share for each in entries], format=".3f", optional=True),
-        Series("S_r", [each.entropy for each in entries], format=".3f", optional=True),
-        Series("V/V_rev", [e.V_over_reversible for e in entries], format=".2f", optional=True),
-    ]
-
-
-def _papers_figures(study: Arrangements) -> Iterator[Block]:
-    """Yield the boil-up and the second-law figures of every arrangement, ranked or not."""
-    entries = {name: each for name, each in study.arrangements.items() if each.V is not None}
-    series = [Series("name", list(entries)), *_papers_series(list(entries.values()))]
-    yield Table("By the papers' equations", series)
-    key = "V is the boil-up that outside heat must raise, per mole of feed. "
-    if len(study.products) == 2:
-        key += "The share is the first column's part of the feed in FS, or of the light product."
-    else:
-        key += (
-            "S_r is the entropy produced, divided by the entropy of mixing. V_rev is the boil-up "
-            "of a reversible process between the same temperatures."
-        )
-    yield key
-    further = {n: each for n, each in study.arrangements.items() if n not in study.contenders}
-    lines = [f"{name}: {each.note}" for name, each in further.items() if each.note]
-    for reason in dict.fromkeys(each.reason for each in further.values() if each.reason):
-        names = [name for name, each in further.items() if each.reason == reason]
-        lines.append(f"There is no figure for {listed(names, 'or')}. {reason}")
-    yield "\n".join(lines)
-
-
-def _prefractionators(study: Arrangements) -> Iterator[Block]:
-    entries = {name: each for name, each in study.arrangements.items() if each.case}
-    if not entries:
-        return
-    every = entries.values()
-    series = [
-        Series("name", list(entries)),
-        Series("η", [each.eta for each in every], PER_FEED),
-        Series("case", [each.case for each in every], format="d"),
-        Series("limiting", [" ".join(each.limiting) for each in every]),
-    ]
-    for section in ("C1", "C21", "C22"):
-        excess = [each.sections[section].excess for each in every]
-        series.append(Series(f"excess {section}", excess, PER_FEED))
-    yield Table("The prefractionator schemes", series)
-    yield (
-        "C1 is the prefractionator, and η is its distillate. C21 and C22 are the main column above "
-        "and below its side draw. A limiting section sets V, and the other sections have excess "
-        "vapour. The case, from 1 to 5, tells which sections limit."
-    )
-    yield "\n".join(f"{name}: {_advice(each)}" for name, each in entries.items())
-
-
-def _advice(entry: Arrangement) -> str:
-    """Say what a prefractionator scheme can do with its excess vapour."""
-    sentences = ["All three sections are balanced."]
-    if entry.options:
-        sentences = [f"With the excess vapour, you can {'; or '.join(entry.options)}."]
-    low, high = entry.eta_range or (0.0, 0.0)
-    if round(low, 4) < round(high, 4):
-        sentences.append(f"Any η from {low:.4f} to {high:.4f} is equally good.")
-    if entry.note:
-        sentences.append(entry.note)
-    return " ".join(sentences)
-
-
-def _sections(study: Arrangements) -> Table:
-    sections = {
-        (name, label): section
-        for name in study.ranking
-        for label, section in study.arrangements[name].sections.items()
-    }
-    every = sections.values()
-    alphas = []
-    for section in every:
-        pairs = sorted(zip(study.letters, section.alpha.tolist(), strict=True))
-        alphas.append(", ".join(f"{k} {alpha:.4g}" for k, alpha in pairs if not isnan(alpha)))
-    series = [
-        Series("name", [name for name, _ in sections]),
-        Series("section", [label for _, label in sections]),
-        Series("α", alphas),
-        Series("least boil-up", [each.V_min for each in every], PER_FEED),
-        Series("excess", [each.excess for each in every], PER_FEED),
-    ]
-    if study.case:
-        units = DisplayUnits(study.case)
-        series += [
-            Series("P", [each.pressure for each in every], units.P, "#.4g"),
-            Series("T_top", [each.T_top for each in every], units.T),
-            Series("T_bottom", [each.T_bottom for each in every], units.T),
-        ]
-    return Table("Sections", series)
+        return component_table(study.case, study.letters, alpha)
+    series = [Series("", study.letters), Series("feed", study.feed, PERCENTAGE), alpha]
+    if study.alpha_hp is not None:
+        series.append(Series("α HP", study.alpha_hp))
+    return Table(f"Feed, with q = {study.q:.4g}", series)
 
 
 def _all_figures(study: Arrangements) -> Table:
     """Return the frame: one row for each arrangement, best first. Headings name the calculation."""
     names = list(dict.fromkeys((*study.ranking, *study.arrangements)))
     entries = [study.arrangements[name] for name in names]
-    series = [Series("name", names), Series("rank", [each.rank for each in entries], format="d")]
-    if study.case and study.ranking_rigorous is not None:
-        units = DisplayUnits(study.case)
-        solved = [each.rigorous or Rigorous() for each in entries]
-        series += [
-            *units.heat_and_duty("Q_rigorous", [each.Q_rigorous for each in entries]),
-            Series("saving_rigorous", [each.saving for each in solved], SAVING),
-            Series("P_HP_rigorous", [each.P_HP for each in solved], units.P),
-        ]
+    series = [Series("name", names), series_of(entries, "rank")]
     if study.case:
-        series += _shortcut_series(study.case, entries)
+        units = DisplayUnits(study.case)
+        solved = [each.rigorous for each in entries]
+        series += [
+            series_of(entries, "Q_rigorous", units.heat),
+            series_of(solved, "saving", SAVING, "saving_rigorous"),
+            series_of(solved, "P_HP", units.P, "P_HP_rigorous"),
+            series_of(entries, "Q_shortcut", units.heat),
+            series_of(entries, "saving_shortcut", SAVING),
+            series_of(entries, "P_HP", units.P, "P_HP_shortcut"),
+            series_of(entries, "approach", units.dT, "approach_shortcut"),
+            series_of(entries, "T_steam", units.T, "T_steam_shortcut"),
+            series_of(entries, "T_cooling", units.T, "T_cooling_shortcut"),
+        ]
     series += [
-        *_papers_series(entries),
-        Series("η", [each.eta for each in entries], PER_FEED, optional=True),
-        Series("case", [each.case for each in entries], format="d", optional=True),
-        Series("reason", [each.reason for each in entries]),
+        series_of(entries, "V", PER_FEED),
+        series_of(entries, "saving", SAVING, "saving_V"),
+        series_of(entries, "share"),
+        series_of(entries, "entropy", name="S_r"),
+        series_of(entries, "V_over_reversible", name="V/V_rev"),
+        series_of(entries, "eta", PER_FEED, "η"),
+        series_of(entries, "case"),
+        Series("reason", [each.reason for each in entries], only="frame"),
     ]
-    return Table("All arrangements", [replace(each, only="frame") for each in series], main=True)
+    return Table("All arrangements", series, main=True)
+
+
+def _advice(name: str, entry: Arrangement) -> str:
+    """Say which sections of a prefractionator scheme limit, and what the others' excess can do."""
+    text = f"{name} is in case {entry.case}. Its limiting sections are {', '.join(entry.limiting)}."
+    excess = [f"{label} has {s.excess:.4f}" for label, s in entry.sections.items() if s.excess]
+    if excess:
+        text += (
+            f" {listed(excess, 'and')} mol of excess vapour per mole of feed, so you can "
+            f"{'; or '.join(entry.options)}."
+        )
+    return text
+
+
+def _rigorous_columns(study: Arrangements) -> Table | None:
+    columns = {
+        f"{name} {label}": column
+        for name in study.ranking_rigorous or ()
+        for label, column in (study.arrangements[name].rigorous or Rigorous()).sections.items()
+    }
+    if not study.case:
+        return None
+    labels = [Series("column", list(columns))]
+    return columns_table("The rigorous columns", study.case, labels, list(columns.values()))

@@ -2,24 +2,20 @@
 
 from collections.abc import Callable
 
-import numpy as np
-
 from vminlab.equipment.sizing import DESIGN_FLOODING
 from vminlab.report.canvas import Canvas
 from vminlab.report.column import duty_table, profile_tables, range_sentences, shell_sentence
 from vminlab.report.column_plots import COLUMN_VIEWS
 from vminlab.report.document import PER_FEED, Block, Page, Series, Table, Verdict, details
 from vminlab.report.heat_ranking import (
-    group_name,
     pressure_sentence,
     products_sentence,
-    sequence_in_words,
+    series_of,
 )
 from vminlab.report.mixture import component_table, constants_table, model_blocks, title_of
 from vminlab.report.quantities import DisplayUnits
 from vminlab.report.streams import stream_tables
 from vminlab.studies.design import Design
-from vminlab.studies.split_map import cut_products
 
 RESULT = Design
 
@@ -33,7 +29,7 @@ def page(design: Design) -> Page:
         shell_sentence(column),
         *stream_tables(column),
         _heats(design),
-        _key(design),
+        "A, B, C… are the products, from the top down." if design.T_cooling else None,
         *range_sentences(column),
         *model_blocks(design.fluid),
         *details(
@@ -56,7 +52,7 @@ def _answer(design: Design) -> str:
         f"{design.Q_reboiler / design.Q_min - 1:.1%} above its least heat."
     )
     if design.saving is not None and design.shell != "plain":
-        best = sequence_in_words(next(iter(design.sequences)), _product_names(design))
+        best = next(iter(design.sequences))
         text += (
             f" With stages to spare, it takes {abs(design.saving):.1f}% "
             f"{'less' if design.saving > 0 else 'more'} heat than the best sequence of simple "
@@ -80,25 +76,6 @@ def _basis(design: Design) -> str:
         subject = "Up to that pressure, each simple column"
         sentences.append(pressure_sentence(design.case, design.T_cooling, subject))
     return " ".join(sentences)
-
-
-def _product_names(design: Design) -> dict[str, str]:
-    """Return each product's name by its letter: the case's own, or that of its main components."""
-    if design.limits:
-        return dict(zip("ABCD", design.limits, strict=False))
-    flows = np.array([each.flow * each.x for each in cut_products(design.column).values()])
-    order = sorted(range(flows.shape[1]), key=design.column.letters.__getitem__)
-    names = {}
-    for letter, own in zip("ABCD", flows, strict=False):
-        mostly_here = [k for k in order if own[k] > flows[:, k].sum() / 2] or [int(own.argmax())]
-        names[letter] = group_name([design.components[k] for k in mostly_here])
-    return names
-
-
-def _key(design: Design) -> str | None:
-    if design.shell == "plain":
-        return None
-    return " ".join(f"{letter} is {name}." for letter, name in _product_names(design).items())
 
 
 def _heats(design: Design) -> Table:
@@ -125,10 +102,10 @@ def _peaks(design: Design) -> Table:
     series = [
         Series("peak", [f"P_{name}" for name in design.peaks]),
         Series("keys", ["/".join(peak.keys) for peak in peaks]),
-        Series("V_T", [peak.VT for peak in peaks], PER_FEED),
-        Series("V_T ideal", [peak.VT_ideal for peak in peaks], PER_FEED),
-        Series("reboiler", [peak.Q_reboiler for peak in peaks], duty),
-        Series("ideal", [peak.Q_ideal for peak in peaks], duty),
+        series_of(peaks, "VT", PER_FEED),
+        series_of(peaks, "VT_ideal", PER_FEED),
+        series_of(peaks, "Q_reboiler", duty),
+        series_of(peaks, "Q_ideal", duty),
     ]
     return Table("The diagram's peaks, with cuts as sharp as those of the shell", series)
 

@@ -1,9 +1,10 @@
 """What the pages of `arrangements`, `sequences` and `design` share: the winner, and its basis."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 
 from vminlab.case.model import Case
-from vminlab.report.document import PER_FEED, Quantity, Series, Table
+from vminlab.report.document import PLAIN, Block, Page, Quantity, Series, Table
+from vminlab.report.mixture import constants_table, model_blocks, title_of
 from vminlab.report.quantities import DisplayUnits
 from vminlab.result.wording import listed
 from vminlab.studies.heat_ranking import CRITERIA, ColumnSummary, HeatRanking, leader_by
@@ -81,9 +82,20 @@ def basis_paragraph(study: HeatRanking, subject: str, T_cooling: float | None = 
     )
 
 
-def boilup_series(study: HeatRanking, names: Sequence[str]) -> Series:
-    """Return a table's column of the papers' boil-up."""
-    return Series("boil-up", [study.entries[name].V for name in names], PER_FEED, key="V")
+def ranking_page(study: HeatRanking, title: str, blocks: Sequence[Block]) -> Page:
+    """Return the page of a ranking, with its mixture's model and constants after the blocks."""
+    if not (study.case and study.fluid):
+        return Page(f"{title} at constant relative volatility", blocks)
+    constants = constants_table(study.fluid, study.case)
+    return Page(title_of(study.case, title), [*blocks, *model_blocks(study.fluid), constants])
+
+
+def series_of(
+    records: Iterable[object], field: str, quantity: Quantity = PLAIN, name: str = ""
+) -> Series:
+    """Return a table's column of one field of some records. It is left out if it is empty."""
+    values = [getattr(record, field, None) for record in records]
+    return Series(name or field, values, quantity, optional=True)
 
 
 def columns_table(
@@ -92,13 +104,13 @@ def columns_table(
     """Return the table of some rigorous columns. `labels` are its first columns."""
     units = DisplayUnits(case)
     figures = [
-        Series("P", [each.pressure for each in columns], units.P, "#.4g"),
-        Series("stages", [each.stages for each in columns], format="d"),
-        Series("reflux ratio", [each.reflux_ratio for each in columns], format=".3f"),
-        Series("reboiler", [each.Q_reboiler for each in columns], units.duty),
-        Series("condenser", [each.Q_condenser for each in columns], units.duty),
-        Series("T_top", [each.T_top for each in columns], units.T),
-        Series("T_bottom", [each.T_bottom for each in columns], units.T),
+        series_of(columns, "pressure", units.P),
+        series_of(columns, "stages"),
+        series_of(columns, "reflux_ratio"),
+        series_of(columns, "Q_reboiler", units.duty),
+        series_of(columns, "Q_condenser", units.duty),
+        series_of(columns, "T_top", units.T),
+        series_of(columns, "T_bottom", units.T),
     ]
     return Table(title, [*labels, *figures], detail=True)
 
@@ -106,23 +118,3 @@ def columns_table(
 def group_name(names: Sequence[str]) -> str:
     """Return a short name for a product that holds these components, lightest first."""
     return "+".join(names) if len(names) < 3 else f"{names[0]} to {names[-1]}"
-
-
-def sequence_in_words(sequence: str, names: Mapping[str, str]) -> str:
-    """Describe a sequence by the products that it takes off. `names` are by the products' letters.
-
-    >>> sequence_in_words("AB/C A/B", {"A": "propane", "B": "butanes", "C": "naphtha"})
-    '“naphtha first, then propane” (AB/C A/B)'
-    """
-    steps = []
-    for split in sequence.split():
-        top, _, bottom = split.partition("/")
-        if not (top and bottom and {*top, *bottom} <= set(names)):
-            return sequence
-        if len(top) == 1:
-            steps.append(names[top])
-        elif len(bottom) == 1:
-            steps.append(names[bottom])
-        else:
-            steps.append(f"the cut between {names[top[-1]]} and {names[bottom[0]]}")
-    return f"“{steps[0]} first, then {', then '.join(steps[1:])}” ({sequence})"

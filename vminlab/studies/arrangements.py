@@ -5,6 +5,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -89,25 +90,12 @@ class Section:
         V_min: The least boil-up that the section needs, per mole of feed.
         excess: The boil-up that the section gets beyond `V_min`.
         pressure: The top pressure of the section's column, in Pa. Only for a mixture.
-        T_top: The temperature of the section's top product, in K. Only for a mixture.
-        T_bottom: The temperature of the section's bottom product, in K. Only for a mixture.
     """
 
     alpha: Array
     V_min: float
     excess: float
     pressure: float | None = None
-    T_top: float | None = None
-    T_bottom: float | None = None
-
-
-@dataclass(frozen=True, kw_only=True, eq=False)
-class RigorousColumn(ColumnSummary):
-    """One rigorous column, with the component flows of its outlets per mole of the whole feed."""
-
-    top: Array
-    bottom: Array
-    side: Array | None = None
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -118,7 +106,6 @@ class Rigorous:
         reason: Why there is no rigorous flowsheet. All other fields are then empty.
         case: The whole case, for which `solve_column` gives the arrangement's `Q_rigorous`.
         saving: The heat saved against the best conventional scheme, in percent.
-        rank: The rank by rigorous heat.
         Q_cooling: The heat that goes to coolants.
         Q_shared: The heat that passes from the hot column's condenser to the other's reboiler.
         share: The first column's share of the feed in FS, or of the light product in LSF and LSB.
@@ -127,13 +114,11 @@ class Rigorous:
         P_HP: The top pressure of the hot column, in Pa.
         approach: How much hotter that column's condenser is than the reboiler it heats, in K.
         sections: The columns C1 and C2.
-        earlier_figures: Further figures of a result that an earlier release saved.
     """
 
     reason: str | None = None
     case: Case | None = field(default=None, repr=False)
     saving: float | None = None
-    rank: int | None = None
     Q_cooling: float | None = None
     Q_shared: float | None = None
     share: float | None = None
@@ -141,8 +126,7 @@ class Rigorous:
     closure: float | None = None
     P_HP: float | None = None
     approach: float | None = None
-    sections: dict[str, RigorousColumn] = field(default_factory=dict)
-    earlier_figures: dict[str, float] = field(default_factory=dict, repr=False)
+    sections: dict[str, ColumnSummary] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -201,7 +185,7 @@ class Arrangements(HeatRanking):
         products: The letters of each product's components, from the top down.
         arrangements: Every arrangement by its name, whether it is ranked or not.
         alpha_hp: The volatilities at the high pressure, if they were given.
-        rankings_differ: Whether rigorous columns and the shortcut give different orders.
+        earlier_figures: The arrangements as an earlier release saved them, in such a result.
         reversible_profile: Rows of (Σαx, V) along each section of the reversible Petlyuk column.
     """
 
@@ -211,7 +195,7 @@ class Arrangements(HeatRanking):
     products: tuple[str, ...]
     arrangements: dict[str, Arrangement]
     alpha_hp: Array | None = None
-    rankings_differ: bool | None = None
+    earlier_figures: dict[str, Any] = field(default_factory=dict, repr=False)
     reversible_profile: dict[str, Array] = field(default_factory=dict, repr=False)
 
     @property

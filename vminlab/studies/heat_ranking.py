@@ -1,18 +1,19 @@
 """What `arrangements` and `sequences` share: one kind of result, and one rule for the ranking."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from math import inf
 from typing import TypeVar
 
 import numpy as np
 
+from vminlab.bridge.fluid.mixture import common_warnings
 from vminlab.case.model import Case
 from vminlab.errors import Caution, Code, InputError
 from vminlab.result.arrays import Array
 from vminlab.result.wording import quote, some_of
 from vminlab.synthesis.ranking import Criterion, Ranking
-from vminlab.synthesis.task import Flashes
+from vminlab.synthesis.task import Flashes, SeparationTask, has_limits
 
 # A scheme is ranked by the first of these for which it has a figure.
 CRITERIA: tuple[Criterion, ...] = ("rigorous heat", "shortcut heat", "boil-up")
@@ -83,6 +84,7 @@ class HeatRanking(Ranking):
         raise NotImplementedError
 
 
+Study = TypeVar("Study", bound=HeatRanking)
 Scheme = TypeVar("Scheme", bound=RankedScheme)
 
 
@@ -136,13 +138,20 @@ def own_alpha(flashes: Flashes, flows: Array, P_top: float, q: float) -> Array:
     return np.exp(flashes.flash(flows, P, 1 - min(max(q, 0.0), 1.0)).ln_K[:, 0])
 
 
-def unused_key_warnings(case: Case) -> Iterator[str]:
-    """Yield a warning if the case gives stages, which a ranking by the least heat does not use."""
-    if case.stages or case.feed_stage:
-        yield Caution(
-            "`stages` and `feed_stage` are not used, because each column has stages to spare.",
-            Code.IGNORED,
-        )
+def for_mixture(study: Study, case: Case, task: SeparationTask, warnings: Iterable[str]) -> Study:
+    """Return a ranking with the case and the model that it was made for, and further warnings."""
+    warnings = [*common_warnings(case, task.mixture), *warnings, *study.warnings]
+    if study.ranking_rigorous is not None and (case.stages or case.feed_stage):
+        text = "`stages` and `feed_stage` are not used, because each column has stages to spare."
+        warnings.append(Caution(text, Code.IGNORED))
+    return replace(
+        study,
+        limits=task.limit_texts if has_limits(case, len(task.products)) else {},
+        components=case.names,
+        fluid=task.mixture.record,
+        case=case,
+        warnings=tuple(dict.fromkeys(warnings)),
+    )
 
 
 def chosen_case(name: object, cases: Mapping[str, Case | None]) -> Case:

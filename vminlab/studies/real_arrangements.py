@@ -1,8 +1,8 @@
 """The papers' arrangements for a real mixture, ranked by their heat."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import replace
-from math import inf
 from typing import Any, Literal
 
 import numpy as np
@@ -11,14 +11,14 @@ from vminlab.bridge.flowsheet.simulate import feed_case
 from vminlab.bridge.fluid.azeotropes import least_alpha
 from vminlab.bridge.fluid.mixture import common_warnings, feed_of, mixture_of
 from vminlab.bridge.points.locate import group_warnings, relative_volatility
-from vminlab.bridge.points.sharp_splits import by_volatility, example_cuts
 from vminlab.case.connections import HeatLink
-from vminlab.case.cuts import between, cuts_in_order, products_of, spell_cut
+from vminlab.case.cuts import spell_cut
 from vminlab.case.display import in_its_units, say_dT, say_P
 from vminlab.case.model import Case, for_flasher
+from vminlab.case.pairs import KeyPair
 from vminlab.case.units import in_si
 from vminlab.errors import Caution, Code, InputError, NoSolutionError
-from vminlab.ideal.arrangements.double_effect import SCHEMES, IdealDesign, PaperScheme, best_design
+from vminlab.ideal.arrangements.double_effect import SCHEMES, PaperScheme, best_design
 from vminlab.ideal.arrangements.products import Products, products_of_feed
 from vminlab.ideal.underwood.feed import IdealFeed
 from vminlab.kernel.conventions import GAS_CONSTANT, LIQUID, VAPOUR
@@ -30,24 +30,23 @@ from vminlab.studies.arrangements import (
     Arrangement,
     Arrangements,
     Rigorous,
-    RigorousColumn,
     contenders_for,
     coupled_entries,
     design_entry,
     ranked_arrangements,
     savings,
 )
-from vminlab.studies.heat_ranking import needs_by, own_alpha, ranked, unused_key_warnings
+from vminlab.studies.heat_ranking import ColumnSummary, for_mixture, own_alpha
 from vminlab.synthesis.estimate import Estimate
 from vminlab.synthesis.least_heat import (
+    STILL_FALLING,
     LeastHeat,
     estimate_at_pressure,
     least_heat,
-    link_temperatures,
     temperature_cross,
 )
 from vminlab.synthesis.second_liquid import with_dry_cuts
-from vminlab.synthesis.simple_columns import heat_task
+from vminlab.synthesis.simple_columns import heat_task, own_warnings
 from vminlab.synthesis.task import SeparationTask, has_limits
 from vminlab.synthesis.templates import (
     LOWER,
@@ -121,34 +120,21 @@ def compare_arrangements(
         case = replace(case, cuts=(), warnings=(*case.warnings, note))
     real_feed = feed_of(case, mixture)
     feed = IdealFeed(relative_volatility(real_feed.K), case.feed, real_feed.q)
-    grouped = _grouped(case, feed, products)
-    cuts = tuple(grouped.keys(feed.alpha, cut) for cut in grouped.cuts)
+    cuts = case.cuts if products is None else _cuts_by_letters(case, feed, products)
     task = heat_task(replace(case, cuts=cuts), mixture, 1 - case.epsilon, range(2, 4), "A scheme")
+    grouped = _ideal_products(task, feed)
 
     entries, estimates = _by_shortcut(task, feed, grouped, P_hot)
-    warnings = [*common_warnings(case, mixture), *_double_effect_warnings(task, entries)]
     far_off = list(_shortcut_warnings(task, feed))
-    is_rigorous = rigorous != "never" and bool(rigorous or (far_off and flasher is None))
-    if is_rigorous:
-        solved, own_warnings = _by_rigorous_columns(estimates, P_hot is not None, progress)
-        entries = _with_rigorous(entries, solved, task)
-        warnings += [*own_warnings, *unused_key_warnings(case)]
-    else:
+    warnings = [*_double_effect_warnings(task, entries), *far_off]
+    if rigorous == "never" or not (rigorous or (far_off and flasher is None)):
         warnings += _unchecked_warnings(task, entries)
+        return for_mixture(ranked_arrangements(feed, grouped, entries), case, task, warnings)
+
+    warnings += _add_rigorous(entries, estimates, P_hot is not None, progress)
     study = ranked_arrangements(feed, grouped, entries)
-    if is_rigorous:
-        order = tuple(name for name in study.ranking if entries[name].Q_rigorous is not None)
-        shortcut = needs_by("shortcut heat", {name: entries[name] for name in order})
-        differs = tuple(sorted(shortcut, key=shortcut.__getitem__)) != order
-        study = replace(study, ranking_rigorous=order, rankings_differ=differs)
-    return replace(
-        study,
-        limits=task.limit_texts if has_limits(case, len(grouped.names)) else {},
-        components=case.names,
-        fluid=mixture.record,
-        case=case,
-        warnings=tuple(dict.fromkeys((*warnings, *far_off, *study.warnings))),
-    )
+    solved = tuple(name for name in study.ranking if entries[name].Q_rigorous is not None)
+    return for_mixture(replace(study, ranking_rigorous=solved), case, task, warnings)
 
 
 def _high_pressure(case: Case, given: str | float) -> float:
@@ -162,41 +148,30 @@ def _high_pressure(case: Case, given: str | float) -> float:
     return P
 
 
-def _grouped(case: Case, feed: IdealFeed, grouping: str | None) -> Products:
-    """Return the products that `grouping` names by their letters, or else those of the cuts."""
-    if case.cuts:
-        return products_of_feed(feed, _grouping_by_cuts(case, feed))
+def _cuts_by_letters(case: Case, feed: IdealFeed, grouping: str) -> tuple[KeyPair, ...]:
+    """Return the keys between the products that `grouping` names, as in "AB,C,D"."""
     try:
-        return products_of_feed(feed, grouping)
+        products = products_of_feed(feed, grouping)
     except InputError as error:
-        order = by_volatility(case, feed.alpha)
-        key = ", ".join(f"{feed.letters[k]} is {case.names[k]}" for k in order)
-        advice = f"You can also name the keys, as in {example_cuts(case, feed.alpha)}."
-        raise InputError(f"{error} Here {key}. {advice}", error.code) from error
+        key = ", ".join(map(" is ".join, sorted(zip(feed.letters, case.names, strict=True))))
+        raise InputError(f"{error} Here {key}.", error.code) from error
+    return tuple(products.keys(feed.alpha, cut) for cut in products.cuts)
 
 
-def _grouping_by_cuts(case: Case, feed: IdealFeed) -> str:
-    """Return the case's products by their letters, as in "AB/C/D"."""
-    if len(case.cuts) > 2:
-        cuts = listed((spell_cut(case, keys) for keys in case.cuts), "and")
-        raise InputError(
-            f"Arrangements make two or three products, but `cuts` makes {len(case.cuts) + 1}: "
-            f"{cuts}. Give one or two cuts, or use `vminlab sequences`.",
-            Code.UNSUPPORTED,
-        )
-    order = by_volatility(case, feed.alpha)
-    for light, heavy in cuts_in_order(case, order):
-        if shared := between((light, heavy), order):
+def _ideal_products(task: SeparationTask, feed: IdealFeed) -> Products:
+    """Return the task's products for the papers' equations, which need neighbouring keys."""
+    case = task.case
+    for (light, heavy), product in zip(task.cuts, task.products, strict=False):
+        if between := product.shared:
             raise InputError(
-                "Arrangements send each component to one product, but the cut "
-                f"{spell_cut(case, (light, heavy))} has "
-                f"{listed((case.names[k] for k in shared), 'and')} between its keys. Cut between "
-                f"neighbours, as in {spell_cut(case, (light, shared[0]))} or "
-                f"{spell_cut(case, (shared[-1], heavy))}.",
+                f"{case.names[between[0]]} lies between the keys of a cut, but arrangements send "
+                "each component to one product. Cut between neighbours, as in "
+                f"{spell_cut(case, (light, between[0]))} or "
+                f"{spell_cut(case, (between[-1], heavy))}.",
                 Code.UNSUPPORTED,
             )
-    products = products_of(case, order)
-    return "/".join("".join(feed.letters[k] for k in product.own) for product in products)
+    letters = ("".join(feed.letters[k] for k in product.own) for product in task.products)
+    return products_of_feed(feed, "/".join(letters))
 
 
 def _scheme_named(name: str) -> Scheme:
@@ -219,7 +194,10 @@ def _by_shortcut(
             estimate = estimate_at_pressure(task, _scheme_named(name), P_hot)
             if not has_limits(task.case, len(task.products)):
                 _require_no_azeotrope(estimate)
-            entry = entries.get(name) or _papers_entry(name, task, feed, products, P_hot)
+            entry = entries.get(name, Arrangement())
+            if name in SCHEMES:
+                with suppress(NoSolutionError):  # the heat stands, even if no sharp split does
+                    entry = _papers_entry(SCHEMES[name], task, feed, products, P_hot)
             entries[name] = _with_shortcut(entry, estimate, P_hot)
         except NoSolutionError as error:
             entries[name] = Arrangement(reason=error.reason)
@@ -261,75 +239,48 @@ def _require_no_azeotrope(estimate: Estimate) -> None:
 
 def _with_shortcut(entry: Arrangement, estimate: Estimate, P_hot: float | None) -> Arrangement:
     """Return an entry with the estimate's heat, high pressure and utility temperatures."""
+    towers = estimate.scheme.towers
+    T_top = {each.name: estimate.leaving(each.ends[UPPER], UPPER)[0] for each in towers}
+    T_bottom = {each.name: estimate.leaving(each.ends[LOWER], LOWER)[0] for each in towers}
     if link := estimate.scheme.link:
-        T_condenser, T_reboiler = link_temperatures(estimate, link)
-        approach = T_condenser - T_reboiler
+        approach = T_top[link.source] - T_bottom[link.target]
         if P_hot and approach < 0:
             return Arrangement(reason=temperature_cross(P_hot, approach).reason, approach=approach)
         entry = replace(entry, P_HP=estimate.plan.pressures[link.source], approach=approach)
-    towers = estimate.scheme.towers
-    coldest = min(estimate.leaving(tower.ends[UPPER], UPPER)[0] for tower in towers)
-    hottest = max(estimate.leaving(tower.ends[LOWER], LOWER)[0] for tower in towers)
     margin = estimate.task.case.site.approach
     return replace(
-        entry, Q_shortcut=estimate.heat, T_steam=hottest + margin, T_cooling=coldest - margin
+        entry,
+        Q_shortcut=estimate.heat,
+        T_steam=max(T_bottom.values()) + margin,
+        T_cooling=min(T_top.values()) - margin,
     )
 
 
 def _papers_entry(
-    name: str, task: SeparationTask, feed: IdealFeed, products: Products, P_hot: float | None
-) -> Arrangement:
-    """Return the papers' figures for a scheme of one or two columns, with sharp products.
-
-    The entry is empty if sharp products would change their order of volatility in some column.
-    """
-    flashes = task.flashes
-    try:
-        design, pressures = _papers_design(SCHEMES[name], task, feed, products, P_hot)
-        temperatures = {
-            label: _temperatures(task, design, label, P) for label, P in pressures.items()
-        }
-    except NoSolutionError:
-        return Arrangement()
-    gap = 0.0  # λ/R times the difference in 1/T across the heat link, which the second law counts
-    if design.scheme.heat:
-        hot, cold = design.scheme.linked
-        H = flashes.flash(design.sections[hot].top, pressures[hot]).H[:, 0]
-        difference = 1 / temperatures[cold][LOWER] - 1 / temperatures[hot][UPPER]
-        gap = max(float(H[VAPOUR] - H[LIQUID]) / GAS_CONSTANT * difference, 0.0)
-    entry = design_entry(products, design, gap)
-    sections = {}
-    for label, section in entry.sections.items():
-        T_top, T_bottom = temperatures[label]
-        sections[label] = replace(
-            section, pressure=pressures[label], T_top=T_top, T_bottom=T_bottom
-        )
-    return replace(entry, sections=sections)
-
-
-def _papers_design(
     scheme: PaperScheme,
     task: SeparationTask,
     feed: IdealFeed,
     products: Products,
     P_hot: float | None,
-) -> tuple[IdealDesign, dict[str, float]]:
-    """Return the papers' design and each section's pressure, with α taken in each section's feed.
+) -> Arrangement:
+    """Return the papers' figures for sharp products, with α taken in each section's own feed.
 
-    Without `P_hot`, the high pressure is the one that keeps the approach for this design's split.
+    Without `P_hot`, the high pressure is the one that keeps the approach for the papers' split.
     """
     case, flashes = task.case, task.flashes
     pressures = dict.fromkeys(scheme.sections, case.pressure)
     alpha = dict.fromkeys(scheme.sections, feed.alpha)
     design = best_design(scheme, products, feed.q, alpha)
+    gap = 0.0  # λ/R times the difference in 1/T across the heat link, which the second law counts
     for count in range(ALPHA_ROUNDS):
         if scheme.heat:
-            hot, cold = scheme.linked
-            T = _temperatures(task, design, cold, case.pressure)[LOWER] + case.site.approach
-            P = P_hot or max(flashes.pressure_at(design.sections[hot].top, T), case.pressure)
-            if P == inf:
-                raise NoSolutionError("No pressure keeps the approach.", code=Code.CRITICAL)
+            hot, cold = (design.sections[label] for label in scheme.linked)
+            T_cold = flashes.boiling_point(cold.bottom, case.pressure + case.pressure_drop)
+            P = P_hot or flashes.pressure_at(hot.top, T_cold + case.site.approach)
             pressures |= dict.fromkeys(scheme.high, P)
+            condensing = flashes.flash(hot.top, P)
+            latent_heat = condensing.H[VAPOUR, 0] - condensing.H[LIQUID, 0]
+            gap = max(float(latent_heat / GAS_CONSTANT * (1 / T_cold - 1 / condensing.T[0])), 0.0)
         for label, section in design.sections.items():
             K = own_alpha(flashes, section.feed, pressures[label], section.q)
             alpha[label] = K if count < UNDAMPED_ROUNDS else np.sqrt(K * alpha[label])
@@ -337,119 +288,81 @@ def _papers_design(
         design = best_design(scheme, products, feed.q, alpha)
         if abs(design.eta - previous.eta) < SAME_SPLIT:
             break
-    return design, pressures
+    entry = design_entry(products, design, gap)
+    sections = {name: replace(s, pressure=pressures[name]) for name, s in entry.sections.items()}
+    return replace(entry, sections=sections)
 
 
-def _temperatures(
-    task: SeparationTask, design: IdealDesign, label: str, P: float
-) -> tuple[float, float]:
-    """Return the temperatures of a section's top and bottom product, for the top pressure P."""
-    top, bottom = design.sections[label].top, design.sections[label].bottom
-    P_top, P_bottom = P, P + task.case.pressure_drop
-    if label in ("C21", "C22"):  # the two halves of the main column share the side product
-        side = design.sections["C21"].bottom + design.sections["C22"].top
-        if label == "C21":
-            bottom, P_bottom = side, (P_top + P_bottom) / 2
-        else:
-            top, P_top = side, (P_top + P_bottom) / 2
-    vapour = 1.0 if label == "C1" and design.scheme.passes_vapour else 0.0
-    flashes = task.flashes
-    return flashes.boiling_point(top, P_top, vapour), flashes.boiling_point(bottom, P_bottom)
+def _add_rigorous(
+    entries: dict[str, Arrangement],
+    estimates: Mapping[str, Estimate],
+    is_hot_pressure_fixed: bool,
+    progress: Progress | None,
+) -> Iterable[str]:
+    """Solve each estimate's scheme, add its figures to its entry, and return the warnings."""
 
-
-def _by_rigorous_columns(
-    estimates: Mapping[str, Estimate], is_hot_pressure_fixed: bool, progress: Progress | None
-) -> tuple[dict[str, LeastHeat | NoSolutionError], list[str]]:
-    """Return each scheme's rigorous flowsheet or its error, and the warnings about them."""
-
-    def attempt(estimate: Estimate) -> LeastHeat | NoSolutionError:
+    def solve(name: str) -> tuple[Arrangement, list[str]]:
         try:
-            return least_heat(estimate, is_hot_pressure_fixed=is_hot_pressure_fixed)
+            solved = least_heat(estimates[name], is_hot_pressure_fixed=is_hot_pressure_fixed)
         except NoSolutionError as error:
-            return error
+            text = f"There is no rigorous figure, so the scheme is ranked last. {error.reason}"
+            entry = replace(entries[name], rigorous=Rigorous(reason=error.reason))
+            return entry, [Caution(text, error.code)]
+        task = estimates[name].task
+        texts = [text for result, _ in solved.parts for text in own_warnings(task, result)]
+        if not solved.is_settled:
+            texts.append(STILL_FALLING)
+        return _with_flowsheet(entries[name], name, solved), texts
 
-    solved = {}
-    warnings: list[tuple[str, str]] = []
-    outcomes = in_threads(attempt, list(estimates.values()))
-    for done, name in enumerate(estimates):
+    warnings = []
+    names = list(estimates)
+    for done, (entry, texts) in enumerate(in_threads(solve, names)):
+        entries[names[done]] = entry
+        warnings += [(names[done], text) for text in texts]
         if progress:
-            progress(done, len(estimates))
-        outcome = solved[name] = next(outcomes)
-        if isinstance(outcome, NoSolutionError):
-            text = f"There is no rigorous figure, so it is ranked last. {outcome.reason}"
-            warnings.append((name, Caution(text, outcome.code)))
-        else:
-            warnings += [(name, text) for text in outcome.warnings]
-    return solved, list(group_warnings(warnings))
+            progress(done + 1, len(names))
+    for name, saving in savings("rigorous heat", entries).items():
+        solved = entries[name].rigorous or Rigorous()
+        entries[name] = replace(entries[name], rigorous=replace(solved, saving=saving))
+    return group_warnings(warnings)
 
 
-def _with_rigorous(
-    entries: Mapping[str, Arrangement],
-    solved: Mapping[str, LeastHeat | NoSolutionError],
-    task: SeparationTask,
-) -> dict[str, Arrangement]:
-    """Return the entries with their rigorous heats and flowsheets."""
-    heats = {
-        name: replace(entries[name], Q_rigorous=outcome.Q_reboiler)
-        for name, outcome in solved.items()
-        if isinstance(outcome, LeastHeat)
-    }
-    saving = savings("rigorous heat", heats)
-    ranking = ranked(heats)
-    result = dict(entries)
-    for name in contenders_for(len(task.products)):
-        outcome = solved.get(name)
-        if isinstance(outcome, LeastHeat):
-            figures = _rigorous_figures(name, outcome, task)
-            figures = replace(figures, saving=saving.get(name), rank=ranking[name].rank)
-            result[name] = replace(heats[name], rigorous=figures)
-        else:
-            reason = outcome.reason if outcome else entries[name].reason
-            result[name] = replace(entries[name], rigorous=Rigorous(reason=reason))
-    return result
-
-
-def _rigorous_figures(name: str, solved: LeastHeat, task: SeparationTask) -> Rigorous:
-    """Return the figures of a scheme's rigorous flowsheet."""
-    columns = {}
-    for label, column in solved.columns.items():
-        top, *side, bottom = column.outlets
-        columns[label or "C1"] = RigorousColumn(
-            pressure=top.P,
-            stages=column.stages,
-            reflux_ratio=column.reflux_ratio,
-            Q_reboiler=column.Q_reboiler,
-            Q_condenser=column.Q_condenser,
-            T_top=top.T,
-            T_bottom=bottom.T,
-            top=top.flow * top.x,
-            bottom=bottom.flow * bottom.x,
-            side=side[0].flow * side[0].x if side else None,
-        )
-    figures = Rigorous(case=solved.case, sections=columns)
-    cooling = sum(column.Q_condenser for column in solved.columns.values())
+def _with_flowsheet(entry: Arrangement, name: str, solved: LeastHeat) -> Arrangement:
+    """Return an entry with the figures of its rigorous columns."""
+    columns: dict[str, ColumnSummary] = {}
+    distillates = []
+    heat = cooling = gained = 0.0
+    for result, size in solved.parts:
+        heat += size * result.Q_reboiler
+        cooling += size * result.Q_condenser
+        gained += size * (sum(s.flow * s.H for s in result.products.values()) - result.H_feed)
+        streams = result.products | result.streams
+        for layout in result.layouts:
+            shell = result.shells[layout.name]
+            top, *_, bottom = (streams[outlet] for outlet in layout.outlets)
+            distillates.append(top.flow)
+            columns[f"C{len(columns) + 1}"] = ColumnSummary(
+                pressure=layout.pressure,
+                stages=layout.stages,
+                reflux_ratio=shell.reflux_ratio,
+                Q_reboiler=size * shell.Q_reboiler,
+                Q_condenser=size * shell.Q_condenser,
+                T_top=top.T,
+                T_bottom=bottom.T,
+            )
+    figures = Rigorous(
+        case=solved.case,
+        sections=columns,
+        Q_cooling=cooling,
+        closure=abs((heat - cooling - gained) / heat),
+        eta=distillates[0] if name in ("P", "PF", "PB") else None,
+        share=distillates[0] / sum(distillates) if name in ("FS", "LSF", "LSB") else None,
+    )
     for link in solved.case.heat_links:
-        hot, cold = solved.columns[link.source], solved.columns[link.target]
-        cooling -= cold.Q_reboiler
-        approach = hot.outlets[0].T - cold.outlets[-1].T
-        figures = replace(
-            figures, Q_shared=cold.Q_reboiler, P_HP=hot.outlets[0].P, approach=approach
-        )
-
-    D, B = float(columns["C1"].top.sum()), float(columns["C1"].bottom.sum())
-    if name in ("P", "PF", "PB"):
-        figures = replace(figures, eta=D)
-    elif name == "FS":
-        figures = replace(figures, share=D + B)
-    elif name in ("LSF", "LSB"):
-        figures = replace(figures, share=D / (D + float(columns["C2"].top.sum())))
-    # The products are flashed again, so that this check owes nothing to the columns' enthalpies.
-    leaving = 0.0
-    for stream in solved.products:
-        H = task.flashes.flash(stream.x, stream.P, stream.vapour_fraction).H[:, 0]
-        leaving += stream.flow * float(H[VAPOUR if stream.vapour_fraction else LIQUID])
-    closure = abs((solved.H_feed + solved.Q_reboiler - cooling - leaving) / solved.Q_reboiler)
-    return replace(figures, Q_cooling=cooling, closure=closure)
+        hot, cold = columns[link.source], columns[link.target]
+        approach = (hot.T_top or 0.0) - (cold.T_bottom or 0.0)
+        figures = replace(figures, Q_shared=cold.Q_reboiler, P_HP=hot.pressure, approach=approach)
+    return replace(entry, Q_rigorous=heat, rigorous=figures)
 
 
 def _shortcut_warnings(task: SeparationTask, feed: IdealFeed) -> Iterator[str]:

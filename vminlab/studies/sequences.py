@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from vminlab.bridge.flowsheet.simulate import feed_case
 from vminlab.bridge.fluid.azeotropes import azeotropes
-from vminlab.bridge.fluid.mixture import common_warnings, feed_of, mixture_of
+from vminlab.bridge.fluid.mixture import feed_of, mixture_of
 from vminlab.bridge.points.locate import group_warnings, relative_volatility
 from vminlab.bridge.points.sharp_splits import by_volatility
 from vminlab.case.cuts import KeyOrderError, cuts_in_order
@@ -36,10 +36,10 @@ from vminlab.studies.heat_ranking import (
     RankedScheme,
     chosen_case,
     criterion_of,
+    for_mixture,
     leader_by,
     own_alpha,
     ranked,
-    unused_key_warnings,
 )
 from vminlab.synthesis.second_liquid import with_dry_cuts
 from vminlab.synthesis.simple_columns import (
@@ -51,7 +51,7 @@ from vminlab.synthesis.simple_columns import (
     heat_task,
     own_warnings,
 )
-from vminlab.synthesis.task import SeparationTask, has_limits
+from vminlab.synthesis.task import SeparationTask
 
 PRODUCT_COUNTS = range(3, 9)  # eight products already have 429 sequences
 FULLY_COUPLED = ("Petlyuk", "Kaibel")
@@ -165,12 +165,9 @@ def rank_sequences(
     groups = ideal.groups
     starts = product_starts(ideal, products)
     if (count := len(starts) - 1) not in PRODUCT_COUNTS:
-        advice = "Group the components, as in --products AB,C,D."
-        if count < PRODUCT_COUNTS[0]:
-            advice = "For two products, use `vminlab arrangements`."
         raise InputError(
             f"A sequence makes {PRODUCT_COUNTS[0]} to {PRODUCT_COUNTS[-1]} products, but this feed "
-            f"has {count}. {advice}",
+            f"has {count}. Group the components, as in --products AB,C,D, or use `arrangements`.",
             Code.UNSUPPORTED,
         )
     separation = Separation(ideal, [(groups[k - 1][-1], groups[k][0]) for k in starts[1:-1]])
@@ -249,19 +246,7 @@ def compare_sequences(
         V_coupled = separation.coupled(splits)
         sequences[name] = replace(heats[name], V=V, V_own_alpha=V, V_coupled=V_coupled, marks=marks)
     study = _with_rigorous_winner(_study(separation, _held(task), sequences, columns))
-    return replace(
-        study,
-        cooling=T,
-        limits=task.limit_texts if has_limits(case, count) else {},
-        components=case.names,
-        fluid=mixture.record,
-        case=case,
-        warnings=(
-            *common_warnings(case, mixture),
-            *group_warnings(warnings),
-            *unused_key_warnings(case),
-        ),
-    )
+    return for_mixture(replace(study, cooling=T), case, task, group_warnings(warnings))
 
 
 def _study(

@@ -20,10 +20,10 @@ from vminlab.synthesis.estimate import Estimate
 from vminlab.synthesis.fewest_stages import balanced
 from vminlab.synthesis.rigorous import SchemeSolver, Trial
 from vminlab.synthesis.screen import at_least_heat
-from vminlab.synthesis.simple_columns import SimpleColumns, own_warnings
+from vminlab.synthesis.simple_columns import SimpleColumns
 from vminlab.synthesis.specs import spec_choices
 from vminlab.synthesis.task import SeparationTask
-from vminlab.synthesis.templates import LOWER, UPPER, Scheme, outlet
+from vminlab.synthesis.templates import Scheme, outlet
 from vminlab.synthesis.tuning import PatternSearch, share_moves
 
 STILL_FALLING = Caution(
@@ -33,43 +33,19 @@ STILL_FALLING = Caution(
 )
 
 
-class SolvedColumn(NamedTuple):
-    """One rigorous column, per mole of the whole feed. Its `outlets` are from the top down."""
-
-    stages: int
-    reflux_ratio: float
-    Q_reboiler: float
-    Q_condenser: float
-    outlets: list[Stream]
-
-
 class LeastHeat(NamedTuple):
-    """A scheme's rigorous flowsheet with stages to spare. Heats are in J per mole of feed.
+    """A scheme's rigorous columns with stages to spare.
 
     Attributes:
-        Q_reboiler: The heat from outside.
         case: The whole case, for which `solve_column` gives the same heat.
-        columns: The figures of each column, by its name in `case`.
-        H_feed: The enthalpy of the feed.
-        warnings: The warnings that concern this scheme alone.
+        parts: The solved flowsheet, or else each simple column, with its feed per mole of the
+            whole feed.
+        is_settled: Whether more stages would save no heat.
     """
 
-    Q_reboiler: float
     case: Case
-    columns: dict[str, SolvedColumn]
-    H_feed: float
-    warnings: list[str]
-
-    @property
-    def products(self) -> list[Stream]:
-        """Return the streams that leave the flowsheet."""
-        led_on = {stream.source for stream in self.case.streams}
-        return [
-            stream
-            for layout in self.case.columns
-            for name, stream in zip(layout.outlets, self.columns[layout.name].outlets, strict=True)
-            if name not in led_on
-        ]
+    parts: list[tuple[ColumnResult, float]]
+    is_settled: bool = True
 
 
 def estimate_at_pressure(
@@ -104,13 +80,6 @@ def _require_subcritical(estimate: Estimate, name: str, P: float) -> None:
         )
 
 
-def link_temperatures(estimate: Estimate, link: HeatLink) -> tuple[float, float]:
-    """Return the temperatures of a heat link's condenser and reboiler, by the shortcut."""
-    hot = estimate.scheme.tower(link.source).ends[UPPER]
-    cold = estimate.scheme.tower(link.target).ends[LOWER]
-    return estimate.leaving(hot, UPPER)[0], estimate.leaving(cold, LOWER)[0]
-
-
 def temperature_cross(P_hot: float, approach: float) -> NoSolutionError:
     """Return the error for a double effect whose hot column has too low a pressure."""
     return NoSolutionError(
@@ -126,12 +95,16 @@ def least_heat(estimate: Estimate, *, is_hot_pressure_fixed: bool = False) -> Le
     Unless its pressure is fixed, the hot column of a heat link is moved to the pressure that just
     keeps the approach. Raises NoSolutionError if no flowsheet is found.
     """
-    if estimate.scheme.kind == "simple":
-        return _column_by_column(estimate)
+    scheme = estimate.scheme
+    if scheme.kind == "simple":
+        simple = SimpleColumns(estimate.task, passes_vapour=scheme.passes_vapour)
+        columns = simple.solve(tuple(Split(s.first, s.cuts[0], s.last) for s in scheme.steps))
+        parts = [(each.result, each.size) for each in columns.values()]
+        return LeastHeat(simple.whole_case(columns), parts)
     solver = SchemeSolver(estimate)
     trials, is_settled = ever_longer(solver)
     trial = trials[-1]
-    if link := estimate.scheme.link:
+    if link := scheme.link:
         if not is_hot_pressure_fixed:
             trial = _at_the_approach(solver, trial, link)
         condensate, T_reboiler = _linked_streams(trial.column, link)
@@ -141,19 +114,8 @@ def least_heat(estimate: Estimate, *, is_hot_pressure_fixed: bool = False) -> Le
     result = result_of(Solved(trial.solution))
     # With stages to spare, flows and ratios lead back to the flowsheet more surely than purities.
     *_, flows_and_ratios = spec_choices(solver, trial)
-    streams = result.products | result.streams
-    columns = {}
-    for layout in result.layouts:
-        shell = result.shells[layout.name]
-        outlets = [streams[name] for name in layout.outlets]
-        columns[layout.name] = SolvedColumn(
-            layout.stages, shell.reflux_ratio, shell.Q_reboiler, shell.Q_condenser, outlets
-        )
-    warnings = own_warnings(estimate.task, result)
-    if not is_settled:
-        warnings.append(STILL_FALLING)
     case = result.case.copy_with(specs=flows_and_ratios, cuts=())
-    return LeastHeat(result.Q_reboiler, case, columns, result.H_feed, warnings)
+    return LeastHeat(case, [(result, 1.0)], is_settled)
 
 
 def ever_longer(solver: SchemeSolver) -> tuple[list[Trial], bool]:
@@ -166,28 +128,6 @@ def ever_longer(solver: SchemeSolver) -> tuple[list[Trial], bool]:
         search = PatternSearch(solver, lambda each: each.heat, moves)
         trial = search.minimise(trial, settings.FEED_SHARE_STRIDES)
     return solver.lengthen(trial, settings.RANKED_HEAT_TOLERANCE)
-
-
-def _column_by_column(estimate: Estimate) -> LeastHeat:
-    task, scheme = estimate.task, estimate.scheme
-    simple = SimpleColumns(task, passes_vapour=scheme.passes_vapour)
-    solved = simple.solve(tuple(Split(s.first, s.cuts[0], s.last) for s in scheme.steps))
-    columns = {}
-    warnings = []
-    for tower, column in zip(scheme.towers, solved.values(), strict=True):
-        result, size = column.result, column.size
-        outlets = list(column.outlets.values())
-        columns[tower.name] = SolvedColumn(
-            result.stages,
-            result.reflux_ratio,
-            size * result.Q_reboiler,
-            size * result.Q_condenser,
-            outlets,
-        )
-        warnings += own_warnings(task, result)
-    heat = sum(each.Q_reboiler for each in solved.values())
-    H_feed = next(iter(solved.values())).result.H_feed
-    return LeastHeat(heat, simple.whole_case(solved), columns, H_feed, warnings)
 
 
 def _at_the_approach(solver: SchemeSolver, trial: Trial, link: HeatLink) -> Trial:

@@ -15,41 +15,33 @@ def upgrade_result(saved: Saved) -> Saved:
     if kind not in ("arrangements", "sequences") or "ranked_by" in saved:
         return saved
     entries = {name: dict(entry) for name, entry in saved[kind].items()}
-    for entry in entries.values():
-        if entry.get("rigorous"):
-            entry["rigorous"] = _upgrade_flowsheet(entry["rigorous"])
+    kept = {k: value for k, value in saved.items() if k not in ("verdict", "rankings_differ")}
+    if kind == "arrangements":
+        kept["earlier_figures"] = saved[kind]
+        for entry in entries.values():
+            _upgrade_arrangement(entry)
     ranking = saved["ranking"]
     solved = saved.get("ranking_rigorous")
     if solved:
         ranking = list(dict.fromkeys([*solved, *ranking]))
         for rank, name in enumerate(ranking, 1):
             entries[name]["rank"] = rank
-    kept = {key: value for key, value in saved.items() if key != "verdict"}  # the page writes it
     ranked_by = "rigorous heat" if solved else "boil-up"
     return kept | {kind: entries, "ranking": ranking, "best": ranking[0], "ranked_by": ranked_by}
 
 
-def _upgrade_flowsheet(old: Saved) -> Saved:
-    """Return a rigorous arrangement with its duties as they run.
-
-    Each old section held its own least duties, and the excess that its neighbour forced on it.
-    Those figures, and the number of the paper's case, are kept under `earlier_figures`.
-    """
-    earlier = {"case": old.get("case")}
-    sections = {}
-    for name, saved_section in old["sections"].items():
-        section = dict(saved_section)
-        for key in ("q", "feed_stage", "excess", "Q_reboiler", "Q_condenser", "reflux_ratio"):
-            earlier[f"{name}.{key}"] = section.pop(key, None)
-        excess = saved_section["excess"]
-        Q_condenser = saved_section["Q_condenser"]
-        reflux_ratio = saved_section.get("reflux_ratio")
-        if reflux_ratio is not None and Q_condenser > 0:
-            reflux_ratio = (1 + reflux_ratio) * (1 + excess / Q_condenser) - 1
-        sections[name] = section | {
-            "Q_reboiler": saved_section["Q_reboiler"] + excess,
-            "Q_condenser": Q_condenser + excess,
-            "reflux_ratio": reflux_ratio,
+def _upgrade_arrangement(entry: Saved) -> None:
+    """Keep the figures that today's entries have, with the rigorous duties as the sections run."""
+    entry["sections"] = {
+        name: {key: old.get(key) for key in ("alpha", "V_min", "excess", "pressure")}
+        for name, old in entry["sections"].items()
+    }
+    if solved := entry.get("rigorous"):
+        # An old section held its own least duties, and the excess that its neighbour forced on it.
+        sections = {
+            name: {key: old[key] for key in ("pressure", "stages", "T_top", "T_bottom")}
+            | {key: old[key] + old["excess"] for key in ("Q_reboiler", "Q_condenser")}
+            for name, old in solved["sections"].items()
         }
-    figures = {key: value for key, value in earlier.items() if value is not None}
-    return old | {"case": None, "sections": sections, "earlier_figures": figures}
+        kept = {key: value for key, value in solved.items() if key not in ("case", "rank")}
+        entry["rigorous"] = kept | {"sections": sections}
