@@ -162,7 +162,7 @@ def test_arrangements_by_cuts_are_those_by_letters():
     ("cuts", "message"),
     [
         (None, r"cuts = \["),
-        (["pentane/hexane", "hexane/heptane", "heptane/octane"], "`cuts`"),
+        (["pentane/hexane", "hexane/heptane", "heptane/octane"], r"4.*cuts = \["),
         (["pentane/heptane", "octane/nonane"], "pentane/hexane.*hexane/heptane"),
     ],
 )

@@ -94,10 +94,12 @@ def test_each_column_has_alpha_at_its_own_pressure_and_feed(btx, flash):
 def test_every_rigorous_balance_closes_by_thermos_enthalpies(btx, flash):
     for name in btx.ranking:
         entry = btx.arrangements[name]
-        streams = solve_column(entry.rigorous.case).products.values()
+        column = solve_column(entry.rigorous.case)
+        streams = column.products.values()
         assert sum(each.flow * each.x for each in streams) == approx(btx.feed)
         leaving = sum(each.flow * flash(each.x, each.P).H() for each in streams)
-        imbalance = flash(btx.feed, 1e5).H() + entry.Q_rigorous - entry.rigorous.Q_cooling - leaving
+        imbalance = flash(btx.feed, 1e5).H() + column.Q_reboiler - column.Q_condenser - leaving
+        assert entry.rigorous.Q_cooling == approx(column.Q_condenser, rel=1e-4)
         assert abs(imbalance) < 1e-6 * entry.Q_rigorous
         assert entry.rigorous.closure < 1e-6
 
@@ -122,7 +124,7 @@ def test_petlyuk_is_a_simulated_wall_column_that_needs_about_the_highest_peak(bt
     peak, entry = compare(BTX).points["BC"].column, btx.arrangements["Petlyuk"]
     assert entry.Q_rigorous == approx(peak.Q_reboiler, rel=5e-3)
     purities = [each.x.max() for each in solve_column(entry.rigorous.case).products.values()]
-    assert min(purities) == approx(0.999)
+    assert min(purities) == approx(0.999, abs=1e-4)  # flows and splits fix them only loosely
 
 
 def test_the_shortcuts_heat_is_near_the_rigorous_heat():

@@ -18,6 +18,7 @@ from vminlab.report.document import (
 )
 from vminlab.report.heat_ranking import (
     SAVING,
+    WHOLE,
     basis_paragraph,
     columns_table,
     group_name,
@@ -167,7 +168,7 @@ def _all_figures(study: Arrangements) -> Table:
     """Return the frame: one row for each arrangement, best first. Headings name the calculation."""
     names = list(dict.fromkeys((*study.ranking, *study.arrangements)))
     entries = [study.arrangements[name] for name in names]
-    series = [Series("name", names), series_of(entries, "rank")]
+    series = [Series("name", names), series_of(entries, "rank", WHOLE)]
     if study.case:
         units = DisplayUnits(study.case)
         solved = [each.rigorous for each in entries]
@@ -189,7 +190,7 @@ def _all_figures(study: Arrangements) -> Table:
         series_of(entries, "entropy", name="S_r"),
         series_of(entries, "V_over_reversible", name="V/V_rev"),
         series_of(entries, "eta", PER_FEED, "η"),
-        series_of(entries, "case"),
+        series_of(entries, "case", WHOLE),
         Series("reason", [each.reason for each in entries], only="frame"),
     ]
     return Table("All arrangements", series, main=True)

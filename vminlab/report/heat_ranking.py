@@ -11,6 +11,7 @@ from vminlab.studies.heat_ranking import CRITERIA, ColumnSummary, HeatRanking, l
 from vminlab.synthesis.ranking import Criterion
 
 SAVING = Quantity("%", "%", format="z.1f")  # results hold their savings in percent already
+WHOLE = Quantity(format="d")
 METHODS: dict[Criterion, str] = {
     "rigorous heat": "the heat of rigorous columns",
     "shortcut heat": "the shortcut's heat",
@@ -105,7 +106,7 @@ def columns_table(
     units = DisplayUnits(case)
     figures = [
         series_of(columns, "pressure", units.P),
-        series_of(columns, "stages"),
+        series_of(columns, "stages", WHOLE),
         series_of(columns, "reflux_ratio"),
         series_of(columns, "Q_reboiler", units.duty),
         series_of(columns, "Q_condenser", units.duty),

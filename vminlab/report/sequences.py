@@ -11,6 +11,7 @@ from vminlab.report.canvas import REAL, Canvas, add_label, literal
 from vminlab.report.document import PER_FEED, Block, Page, Series, Table, Verdict, details
 from vminlab.report.flowsheet import draw
 from vminlab.report.heat_ranking import (
+    WHOLE,
     basis_paragraph,
     columns_table,
     group_name,
@@ -98,7 +99,7 @@ def _sequences(study: Sequences, names: Sequence[str], title: str) -> Table:
     entries = [study.sequences[name] for name in names]
     series = [
         Series("sequence", names),
-        series_of(entries, "rank"),
+        series_of(entries, "rank", WHOLE),
         series_of(entries, "Q_rigorous", DisplayUnits(study.case).duty) if study.case else None,
         series_of(entries, "V_rigorous", PER_FEED),
         series_of(entries, "V", PER_FEED),

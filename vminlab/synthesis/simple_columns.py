@@ -29,7 +29,7 @@ from vminlab.errors import NoSolutionError
 from vminlab.ideal.arrangements.sequences import Split, SplitSequence
 from vminlab.result.arrays import Array
 from vminlab.synthesis import settings
-from vminlab.synthesis.balance import ProductLimit, product_flows
+from vminlab.synthesis.balance import ProductLimit, distributed, product_flows
 from vminlab.synthesis.layout import feed_into
 from vminlab.synthesis.task import SUBCOOLING, SeparationTask, has_limits, task_for
 
@@ -318,9 +318,7 @@ def _flows_at_purity(purity: float, case: Case, K: Array, cuts: Sequence[KeyPair
     may_lose = 1 - settings.DEFAULT_MIN_RECOVERIES[0]
     logits = np.full((2, len(cuts), 1), log(purity / may_take))  # of the light and the heavy keys
     for _ in range(settings.PURITY_BALANCE_ROUNDS):
-        up = (position * logits[0] - (1 - position) * logits[1]).clip(-60, 60)
-        reaching = np.vstack((z, z * np.cumprod(1 / (1 + np.exp(up)), axis=0)))
-        flows = reaching * np.vstack((1 / (1 + np.exp(-up)), np.ones(len(z))))
+        flows = distributed(z, position, *logits)
         sizes = flows.sum(axis=1)
         upper, lower = above * sizes[:-1], below * sizes[1:]
         may_fall = np.minimum(may_take * lower, may_lose * upper)
