@@ -184,7 +184,7 @@ def _draw_figure_7(table: PaperTable, canvas: Canvas) -> None:
 
 
 def _draw_figures_8_and_9(canvas: Canvas) -> None:
-    from vminlab.report.arrangement_plots import draw_extended, legend_once
+    from vminlab.report.arrangement_plots import draw_extended
 
     lines = printed_table("btx")
     panels = canvas.panels("", len(lines), 2, (10, 8.5))
@@ -192,7 +192,7 @@ def _draw_figures_8_and_9(canvas: Canvas) -> None:
         study = btx_study(line)
         draw_extended(axes, study, line["arrangement"])
         axes.set_title(f"Figure {line['figure']}, feed {_slashed(study.feed)}\n{axes.get_title()}")
-    legend_once(canvas, panels)
+    canvas.legend(*panels[0].get_legend_handles_labels(), ncols=4)
 
 
 def _draw_savings(table: PaperTable, canvas: Canvas) -> None:
