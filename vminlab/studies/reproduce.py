@@ -108,8 +108,9 @@ def table3_cases() -> list[Case]:
     >>> first.stages, first.replace(model="SRK").model
     (100, 'SRK')
     """
-    specs = [[line["spec 1"], line["spec 2"]] for line in printed_table("table3")]
-    return [Case.from_dict(TABLE3_CASE | {"specs": pair}) for pair in specs]
+    case = Case.from_dict(TABLE3_CASE)
+    specs = [(line["spec 1"], line["spec 2"]) for line in printed_table("table3")]
+    return [case.copy_with(specs=tuple(map(case.read_spec, pair))) for pair in specs]
 
 
 def printed_table(name: str) -> list[dict[str, str]]:

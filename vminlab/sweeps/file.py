@@ -187,8 +187,9 @@ def rows_to_keep(out: PathLike, sweep: Sweep) -> tuple[dict[int, Row], list[str]
     differences = sweep.differences(definition) if definition else []
     if differences or (not definition and mark not in ("", _mark_of(sweep))):
         raise InputError(
-            f"{path} is from a sweep with other {listed(differences or ['settings'], 'and')}. To "
-            "resume it, ask for exactly the sweep that wrote it. Otherwise name another file.",
+            f"{path} is from another sweep. The two sweeps differ in their "
+            f"{listed(differences or ['settings'], 'and')}. To resume the file, ask for exactly "
+            "the sweep that wrote it. Otherwise name another file.",
             Code.CONFLICT,
         )
     notes: list[str] = []

@@ -114,7 +114,7 @@ def read_request(vary: Any) -> Request:
     """Read what `sweep` takes as `vary`: a dict of values, texts like "q=0,1", or a table."""
     if isinstance(vary, Mapping):
         return Request([(str(name), values) for name, values in vary.items()], is_grid=True)
-    if hasattr(vary, "columns"):
+    if hasattr(vary, "itertuples"):
         vary = [dict(zip(vary.columns, row, strict=True)) for row in vary.astype(object).values]
     items = _as_list(vary, "The sweep")
     if not all(isinstance(row, Mapping) for row in items):
@@ -261,7 +261,7 @@ def _own_spec(case: Case, name: str) -> Spec | None:
         return None
     if (position := spec_position(case, wanted)) is None:
         raise InputError(
-            f"The case has no spec on {quote(name)} to vary. Add that spec to the case or with "
+            f"The case has no spec {quote(name)} to vary. Add that spec to the case or with "
             "--spec, and sweep a study that uses specs, such as --study column.",
             Code.UNKNOWN_NAME,
         )
