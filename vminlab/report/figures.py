@@ -143,7 +143,8 @@ def draw_view(result: Result, view: str, canvas: Canvas) -> Figure | None:
             return None
         panels = canvas.user_axes or figure.axes
         for axes in panels:
-            axes.title.set_wrap(True)  # a user's title can be wider than the figure
+            for text in (axes.title, axes.xaxis.label):
+                text.set_wrap(True)  # it can be wider than a narrow figure
         if not canvas.user_axes:
             _name_the_case(figure, result)
             for title in figure.texts:

@@ -87,14 +87,13 @@ def _picture(result: Result, view: str, figure: Figure) -> _Picture:
     if len(panels) == 1:
         narrow = draw_view(result, view, Canvas(max_width=PHONE_WIDTH))
         return _Picture(view, _image(figure), _image(narrow or figure))
-    image = _image(figure)
     scale = PIXELS_PER_INCH / figure.dpi
     parts = []
     pieces = (*figure.texts, *panels, *figure.legends)
     for box in filter(None, (piece.get_tightbbox() for piece in pieces)):
         left, bottom, width, height = (round(scale * each) for each in box.padded(2).bounds)
-        parts.append((left, image.height - bottom - height, width, height))
-    return _Picture(view, image, parts=parts)
+        parts.append((left, round(scale * figure.bbox.height) - bottom - height, width, height))
+    return _Picture(view, _image(figure), parts=parts)
 
 
 def failure_text(title: str, reason: str, case: str) -> str:
