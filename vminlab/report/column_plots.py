@@ -19,7 +19,6 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 MOST_MARKED = 20  # stages; a longer column's profiles have no dot for each stage
-MOST_BARS = 80  # more stages are drawn as one area, because each bar takes a millisecond
 
 
 def draw_flowsheet(
@@ -125,14 +124,9 @@ def _flooding(result: ColumnResult, canvas: Canvas) -> None:
     panels = canvas.panels(column_title(result), count, across, size)
     for axes, column in zip(panels, result.layouts, strict=True):
         rating = result.ratings[column.name]
-        stages = np.array(rating.stages)
         worst = 100 * rating.flooding
-        if len(stages) <= MOST_BARS:
-            colours = np.where(stages == rating.stage, IDEAL, REAL).tolist()
-            axes.barh(stages, 100 * rating.by_stage, 0.8, color=colours)
-        else:
-            axes.fill_betweenx(stages, 100 * rating.by_stage, step="mid", color=REAL, linewidth=0)
-            axes.hlines(rating.stage, 0, worst, color=IDEAL)
+        axes.plot(100 * rating.by_stage, rating.stages, ".", color=REAL)
+        axes.plot(worst, rating.stage, "o", color=IDEAL)
         axes.axvline(100, color="black")
         axes.axvline(100 * DESIGN_FLOODING, color="0.4", linestyle="--", linewidth=1)
         width = units.length.text(rating.diameter, 3)

@@ -43,7 +43,6 @@ def page(comparison: Comparison) -> Page:
             *comparison.missing.values(),
             *product_tables(case, comparison.letters),
             _points_table(points),
-            _ranges_table(points),
             flows_table("point", flows, case),
         ),
         _stage_check_table(points),
@@ -82,6 +81,8 @@ def _brief_table(comparison: Comparison) -> Table:
 
 def _points_table(points: Mapping[str, Point]) -> Table:
     every = points.values()
+    low, high = zip(*(each.VT_range or (None, None) for each in every), strict=True)
+    doubtful = ["/".join(each.column.unsure.pair) if each.column.unsure else "" for each in every]
     series = [
         Series("point", points),
         Series("stages", [each.stages for each in every], format="d"),
@@ -90,27 +91,11 @@ def _points_table(points: Mapping[str, Point]) -> Table:
         Series("D ideal", [each.D_ideal for each in every], PER_FEED),
         Series("V_T ideal", [each.VT_ideal for each in every], PER_FEED),
         Series("error", [each.error for each in every], format="+z.2%"),
+        Series("V_T low", low, PER_FEED, optional=True, only="page"),
+        Series("V_T high", high, PER_FEED, optional=True, only="page"),
+        Series("most doubtful pair", doubtful, optional=True, only="page"),
     ]
     return Table("Peaks and knots, per mole of feed", series, main=True)
-
-
-def _ranges_table(points: Mapping[str, Point]) -> Table | None:
-    rows = [
-        (name, point.VT, point.VT_range[0], point.VT_range[1] or "none", "/".join(unsure.pair))
-        for name, point in points.items()
-        if point.VT_range and (unsure := point.column.unsure)
-    ]
-    if not rows:
-        return None
-    names, VT, low, high, keys = zip(*rows, strict=True)
-    series = [
-        Series("point", names),
-        Series("V_T", VT, PER_FEED),
-        Series("low", low, PER_FEED),
-        Series("high", high, PER_FEED),
-        Series("keys", keys),
-    ]
-    return Table("The 90% interval of V_T, from the mixture's data", series)
 
 
 def flows_table(what: str, flows: Mapping[str, Flows], case: Case) -> Table:

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from itertools import cycle, pairwise
+import textwrap
+from collections.abc import Sequence
+from itertools import cycle, pairwise, zip_longest
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -35,7 +36,7 @@ from vminlab.report.canvas import (
     log_if_wide,
 )
 from vminlab.report.mixture import title_of
-from vminlab.report.vmin_plot import draw_diagram, name_contour
+from vminlab.report.vmin_plot import draw_diagram
 from vminlab.result.arrays import Array
 from vminlab.studies.diagram import Comparison
 from vminlab.studies.verdict import percent
@@ -48,7 +49,6 @@ MOST_WITH_REGIONS = 6  # products; with more, the regions are not named
 MOST_NAMED = 4  # components; with more, a legend names each pair by its letters
 INCHES_PER_PEAK = 0.6  # the width that one peak's label needs
 KEY_WIDTH = 105  # characters in one line of the key
-LONGEST_NAME = 30  # characters of a component's name in the key
 PAIR_COLOURS = (*COLOURS[:6], "#882255", "#999933", "#332288")  # not the flows' black and grey
 
 
@@ -174,8 +174,8 @@ def _draw_contours(axes: Axes, comparison: Comparison) -> None:
             VT = np.minimum(line[:, 1], curve.VT.max())
             axes.plot(line[:, 0], VT, ":", color=IDEAL, linewidth=1.1)
         axes.plot(curve.D, curve.VT, ".-", color=REAL, linewidth=0.7, markersize=3)
-        top = np.array([curve.D[0], curve.VT[0]])
-        name_contour(axes, top, comparison.letters[curve.spec.component], curve.spec.value, REAL)
+        text = f"$r_{{{comparison.letters[curve.spec.component]}}}$ = {curve.spec.value:g}"
+        add_label(axes, (curve.D[0], curve.VT[0]), text, REAL)
 
 
 def _mark_missing(axes: Axes, comparison: Comparison) -> None:
@@ -206,38 +206,19 @@ def _label_points(axes: Axes, comparison: Comparison, cuts: Sequence[KeyPair]) -
 
 def key_to_letters(case: Case, letters: Sequence[str], products: bool) -> str:
     """Return the key to a plot's letters: a few lines that name each component or each product."""
-    names = [n if len(n) <= LONGEST_NAME else f"{n[: LONGEST_NAME - 1]}…" for n in case.names]
-    if products:
-        entries = list(_product_entries(case, letters, names))
-    else:
-        entries = [
-            f"{each} {names[letters.index(each)]}" for each in map(letter, range(len(names)))
-        ]
-    lines = entries[:1]
-    for entry in entries[1:]:
-        longer = f"{lines[-1]},  {entry}"
-        if len(longer) <= KEY_WIDTH:
-            lines[-1] = longer
-        else:
-            lines.append(entry)
-    return "\n".join(map(literal, lines))
-
-
-def _product_entries(case: Case, letters: Sequence[str], names: Sequence[str]) -> Iterator[str]:
-    """Yield each product with its first and last component, and what it shares with the next."""
-
-    def entry(members: tuple[int, ...]) -> str:
-        text = f"{short_name(members, letters)} {names[members[0]]}"
-        if len(members) > 1:
-            text += f" {'and' if len(members) == 2 else 'to'} {names[members[-1]]}"
-        return text
-
     order = order_by_letter(case, letters)
-    gaps = [between(keys, order) for keys in cuts_in_order(case, order)]
-    for product, shared in zip(products_of(case, order), [*gaps, ()], strict=True):
-        yield entry(product.own)
-        if shared:
-            yield f"({entry(shared)}: in both)"
+    groups: list[tuple[int, ...]] = [(letters.index(letter(k)),) for k in range(len(letters))]
+    if products:
+        own = [product.own for product in products_of(case, order)]
+        shared = [between(keys, order) for keys in cuts_in_order(case, order)]
+        groups = [each for pair in zip_longest(own, shared) for each in pair if each]
+    entries = []
+    for group in groups:
+        text = f"{short_name(group, letters)} {case.names[group[0]]}"
+        if len(group) > 1:
+            text += f" {'and' if len(group) == 2 else 'to'} {case.names[group[-1]]}"
+        entries.append(f"({text}: in both)" if products and group in shared else text)
+    return literal(textwrap.fill(",  ".join(entries), KEY_WIDTH))
 
 
 def _draw_worst_column(comparison: Comparison, canvas: Canvas) -> None:

@@ -24,15 +24,15 @@ _ITALIC = "\x1b[3m"
 Styled = tuple[str, str]  # a text and its style
 
 
-def render_page(page: Page, *, whole: bool = False, way: str = "--details") -> str:
+def render_page(page: Page, *, whole: bool = False) -> str:
     """Return the page as text that fits the terminal, with styles only if the output is one.
 
-    If `whole` is true, the details follow. If not, a last line names the `way` to get them.
+    If `whole` is true, the details follow. If not, a last line says how to get them.
     """
     shows_styles = sys.stdout.isatty() and os.environ.get("TERM") != "dumb"
     return "\n".join(
         f"{style}{text}{_PLAIN}" if shows_styles and style != _PLAIN else text
-        for text, style in _page_lines(page, whole, way)
+        for text, style in _page_lines(page, whole, "--details")
     )
 
 

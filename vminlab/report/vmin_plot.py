@@ -10,7 +10,7 @@ import numpy as np
 
 from vminlab.ideal import Diagram, IdealFeed, Spec, contour, diagram, vmin_points
 from vminlab.ideal.underwood.geometry import HEADROOM, product_lines
-from vminlab.report.canvas import GREY, IDEAL, add_label, halo
+from vminlab.report.canvas import GREY, IDEAL, add_label
 from vminlab.result.arrays import Array
 
 if TYPE_CHECKING:
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 MOST_WITH_KNOTS = 6  # components; with more, only the peaks are named
 MOST_WITH_REGIONS = 12  # components; with more, no region is named
-LETTER_SIZE = 7.0  # points
+LEAST_NAMED_AREA = 0.006  # of a region, as a share of the axes
 
 
 def draw_diagram(
@@ -73,25 +73,8 @@ def draw_diagram(
         for recovery in recoveries:
             for line in contour(feed, Spec("recovery", recovery, component), top):
                 axes.plot(*line.T, color=GREY, linestyle=":", linewidth=1.2)
-                name_contour(axes, line[-1], feed.letters[component], recovery, GREY)
+                add_label(axes, line[-1], f"$r_{{{feed.letters[component]}}}$ = {recovery:g}", GREY)
     return shapes
-
-
-def name_contour(axes: Axes, top: Array, letter: str, recovery: float, colour: str) -> None:
-    """Write a recovery along the top of its line, on the side that faces away from its peak."""
-    is_on_left = recovery > 0.5 and top[0] > 0.03
-    axes.annotate(
-        f"$r_{{{letter}}}$ = {recovery:g}",
-        (top[0], top[1]),
-        (-2 if is_on_left else 3, -2),
-        textcoords="offset points",
-        rotation=90,
-        ha="right" if is_on_left else "left",
-        va="top",
-        color=colour,
-        fontsize="small",
-        path_effects=halo(),
-    )
 
 
 def _name_points(axes: Axes, feed: IdealFeed, colour: str) -> None:
@@ -104,40 +87,13 @@ def _name_points(axes: Axes, feed: IdealFeed, colour: str) -> None:
 
 
 def _name_regions(axes: Axes, shapes: Diagram, feed: IdealFeed, active_roots: bool) -> None:
-    """Name each region that has room: level if the region is wide, and along it if it is thin."""
-    to_points = np.array(axes.bbox.size) * 72 / axes.figure.dpi / [1, shapes.ceiling]
     for name, region in shapes.regions.items():
-        polygon = region.polygon * to_points
-        area, centre = _area_and_centre(polygon)
-        if area <= 0:
-            continue
-        chords = (polygon[:, None] - polygon).reshape(-1, 2)
-        longest = chords[np.hypot(*chords.T).argmax()]
-        thickness = area / np.hypot(*longest)
-        text_width = LETTER_SIZE * len(name)
-        if thickness <= 0.55 * LETTER_SIZE or np.hypot(*longest) <= 1.5 * text_width:
-            continue
-        place = centre / to_points
-        if thickness > 0.6 * text_width or not region.active_roots:
+        area, centre = _area_and_centre(region.polygon)
+        if area > LEAST_NAMED_AREA * shapes.ceiling:
             # Each root is named after the component whose α lies just above it.
             roots = [f"$θ_{{{feed.letters[feed.groups[k][-1]]}}}$" for k in region.active_roots]
             text = f"{name}\n{', '.join(roots)}" if active_roots and roots else name
-            add_label(axes, place, text, GREY, size=10, is_area=True)
-        else:
-            run, rise = longest / to_points * np.copysign(1, longest[0])
-            axes.text(
-                place[0],
-                place[1],
-                name,
-                rotation=np.degrees(np.arctan2(rise, run)),
-                rotation_mode="anchor",
-                transform_rotates_text=True,
-                color=GREY,
-                fontsize="x-small",
-                ha="center",
-                va="center",
-                path_effects=halo(),
-            )
+            add_label(axes, centre, text, GREY, size=10, is_area=True)
 
 
 def _area_and_centre(polygon: Array) -> tuple[float, Array]:

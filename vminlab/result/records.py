@@ -7,10 +7,10 @@ command, because the cache of constants is decoded here too.
 """
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import MISSING, Field, fields, is_dataclass
-from functools import cache, partial
+from functools import cache
 from types import NoneType, UnionType
 from typing import Any, Literal, TypeVar, Union, get_args, get_origin, get_type_hints
 
@@ -19,7 +19,6 @@ import numpy as np
 from vminlab.result.arrays import Array
 
 Record = TypeVar("Record")
-Decoder = Callable[[Any], Any]
 
 UNSAVED = {"saved": False}  # the metadata of a field that exists only in memory
 DECODING_ERRORS = (TypeError, ValueError, OverflowError)  # raised by data of the wrong shape
@@ -79,7 +78,7 @@ def decode_fields(record_type: Any, data: Any) -> dict[str, Any]:
     for each in _saved_fields(record_type):
         if each.name in data:
             try:
-                values[each.name] = _decoder(annotations[each.name])(data[each.name])
+                values[each.name] = _decode(annotations[each.name], data[each.name])
             except DECODING_ERRORS as error:
                 raise ValueError(f"{each.name}: {error}") from error
         elif each.default is MISSING and each.default_factory is MISSING:
@@ -87,56 +86,35 @@ def decode_fields(record_type: Any, data: Any) -> dict[str, Any]:
     return values
 
 
-@cache
-def _decoder(annotation: Any) -> Decoder:
-    """Return the function that turns a JSON value into a value of the annotated type."""
+def _decode(annotation: Any, value: Any) -> Any:
+    """Turn a JSON value into a value of the annotated type."""
     origin, arguments = get_origin(annotation), get_args(annotation)
-    if annotation == Array:
-        return lambda value: np.array(_expect(list, value), dtype=float)
-    if annotation is float:
-        return _decode_float
-    if annotation is int:
-        return _decode_int
-    if annotation in (str, bool):
-        return partial(_expect, annotation)
-    if origin is Literal:
-        return partial(_decode_literal, arguments)
     if origin in (Union, UnionType):
-        return partial(_decode_union, arguments)
-    if origin is tuple and arguments[-1] is not Ellipsis:
-        return partial(_decode_fixed_tuple, arguments)
-    if origin in (tuple, list, Sequence):
-        item, container = _decoder(arguments[0]), list if origin is list else tuple
-        return lambda value: container(map(item, _expect(list, value)))
-    if origin in (dict, Mapping):
-        item = _decoder(arguments[1])
-        return lambda value: {key: item(each) for key, each in _expect(Mapping, value).items()}
-    if hasattr(annotation, "from_dict"):
-        return lambda value: annotation.from_dict(_expect(Mapping, value))
-    if isinstance(annotation, type) and is_dataclass(annotation):
-        return lambda value: annotation(**decode_fields(annotation, value))
-    return lambda value: value
-
-
-def _decode_float(value: Any) -> float:
-    if value is None:
-        return math.nan
-    return float(value if value in _INFINITIES else _expect(int | float, value))
-
-
-def _decode_int(value: Any) -> Any:
-    return int(value) if isinstance(value, float) and value.is_integer() else _expect(int, value)
-
-
-def _decode_literal(choices: tuple[Any, ...], value: Any) -> Any:
-    if value not in choices:
+        return _decode_union(arguments, value)
+    if annotation == Array:
+        return np.array(_expect(list, value), dtype=float)
+    if annotation is float:
+        if value is None:
+            return math.nan
+        return float(value if value in _INFINITIES else _expect(int | float, value))
+    if annotation is int and isinstance(value, float) and value.is_integer():
+        return int(value)
+    if annotation in (int, str, bool):
+        return _expect(annotation, value)
+    if origin is Literal and value not in arguments:
         raise ValueError(f"{value!r:.40} is not among the choices")
+    if origin is tuple and arguments[-1] is not Ellipsis:
+        return tuple(_decode(*pair) for pair in zip(arguments, _expect(list, value), strict=True))
+    if origin in (tuple, list, Sequence):
+        items = [_decode(arguments[0], item) for item in _expect(list, value)]
+        return items if origin is list else tuple(items)
+    if origin in (dict, Mapping):
+        return {key: _decode(arguments[1], item) for key, item in _expect(Mapping, value).items()}
+    if hasattr(annotation, "from_dict"):
+        return annotation.from_dict(_expect(Mapping, value))
+    if isinstance(annotation, type) and is_dataclass(annotation):
+        return annotation(**decode_fields(annotation, value))
     return value
-
-
-def _decode_fixed_tuple(annotations: tuple[Any, ...], value: Any) -> tuple[Any, ...]:
-    pairs = zip(annotations, _expect(list, value), strict=True)
-    return tuple(_decoder(annotation)(item) for annotation, item in pairs)
 
 
 def _decode_union(annotations: tuple[Any, ...], value: Any) -> Any:
@@ -145,8 +123,8 @@ def _decode_union(annotations: tuple[Any, ...], value: Any) -> Any:
     *others, last = (each for each in annotations if each is not NoneType)
     for annotation in others:
         with suppress(*DECODING_ERRORS):
-            return _decoder(annotation)(value)
-    return _decoder(last)(value)
+            return _decode(annotation, value)
+    return _decode(last, value)
 
 
 def _expect(expected: Any, value: Any) -> Any:
