@@ -81,7 +81,9 @@ def _brief_table(comparison: Comparison) -> Table:
 
 def _points_table(points: Mapping[str, Point]) -> Table:
     every = points.values()
-    low, high = zip(*(each.VT_range or (None, None) for each in every), strict=True)
+    spans = [each.VT_range for each in every]
+    low = [span[0] if span else None for span in spans]
+    high = [span[1] or "none" if span else None for span in spans]
     doubtful = ["/".join(each.column.unsure.pair) if each.column.unsure else "" for each in every]
     series = [
         Series("point", points),

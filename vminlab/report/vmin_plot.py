@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 MOST_WITH_KNOTS = 6  # components; with more, only the peaks are named
 MOST_WITH_REGIONS = 12  # components; with more, no region is named
-LEAST_NAMED_AREA = 0.006  # of a region, as a share of the axes
+LEAST_NAMED_WIDTH = 0.04  # as a share of the axes; the name of a thinner region would not fit in it
 
 
 def draw_diagram(
@@ -89,7 +89,8 @@ def _name_points(axes: Axes, feed: IdealFeed, colour: str) -> None:
 def _name_regions(axes: Axes, shapes: Diagram, feed: IdealFeed, active_roots: bool) -> None:
     for name, region in shapes.regions.items():
         area, centre = _area_and_centre(region.polygon)
-        if area > LEAST_NAMED_AREA * shapes.ceiling:
+        length = np.hypot(*np.ptp(region.polygon, axis=0) / [1, shapes.ceiling])
+        if area / shapes.ceiling > LEAST_NAMED_WIDTH * length:
             # Each root is named after the component whose α lies just above it.
             roots = [f"$θ_{{{feed.letters[feed.groups[k][-1]]}}}$" for k in region.active_roots]
             text = f"{name}\n{', '.join(roots)}" if active_roots and roots else name
