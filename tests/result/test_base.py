@@ -77,7 +77,7 @@ def test_a_file_with_fewer_or_more_keys_opens():
 
 @pytest.mark.parametrize(
     ("change", "code"),
-    [({"format": 2}, Code.NEWER_FORMAT), ({"kind": "column"}, Code.CONFLICT)],
+    [({"format": 2}, Code.NEWER_FORMAT), ({"kind": "example"}, Code.CONFLICT)],
 )
 def test_another_format_or_kind_is_refused(change, code):
     with pytest.raises(InputError) as refused:
