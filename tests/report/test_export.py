@@ -40,7 +40,10 @@ SI_UNITS = {"K", "Pa", "W", "J/mol", "J/mol/K", "mol/s", "kg/s", "kg/mol", "m", 
 @pytest.mark.parametrize("path", SAVED, ids=lambda path: path.name)
 def test_every_frame_is_in_si_units(path):
     headings = "\n".join(load_result(path).to_frame().columns)
-    assert set(re.findall(r"\[(.*)\]$", headings, re.MULTILINE)) <= SI_UNITS | {"errors"}
+    assert set(re.findall(r"\[(.*)\]$", headings, re.MULTILINE)) <= SI_UNITS | {
+        "errors",
+        "%",
+    }  # no units
 
 
 def test_a_frame_is_the_same_in_any_units_and_a_csv_file_adds_those_of_the_case(case, tmp_path):
