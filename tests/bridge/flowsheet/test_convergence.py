@@ -48,6 +48,12 @@ def test_columns_far_from_underwoods_answer_are_found(seed):
 
 
 @pytest.mark.long
+def test_a_column_that_starts_up_only_with_no_trays_gets_its_least_heat():
+    case, known = GENERATOR["draw"](200605)
+    assert solve_column(case).Q_reboiler == approx(known.Q_reboiler, rel=1e-3)
+
+
+@pytest.mark.long
 @pytest.mark.parametrize("stages", [None, 25, 200])
 @pytest.mark.parametrize("reflux", [2, 3, 10])
 @pytest.mark.parametrize("pair", ["benzene toluene", "pentane heptane", "hexane octane"])

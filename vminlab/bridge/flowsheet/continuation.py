@@ -69,17 +69,19 @@ def _short_columns(
     problem: Problem, flows: Array, search: Search
 ) -> tuple[Solution | None, list[Equation]]:
     """Solve short columns near these flows. Return them, and the equations that they hold."""
-    trays = np.minimum(problem.network.layout.trays, tuning.SHORT_SECTION)
-    short = problem.resized(trays.tolist())
-    flat = flat_profile(short.network, flows)
-    for by_ratios in (False, True):
+
+    def solve(trays: int, *, by_ratios: bool) -> tuple[Solution | None, list[Equation]]:
+        short = problem.resized(np.minimum(problem.network.layout.trays, trays).tolist())
         held = holding_equations(problem.network, flows, by_ratios=by_ratios)
-        found = search.converge(
-            short, flat, held, CONTINUATION_STEPS, time_step=tuning.FIRST_TIME_STEP
-        )
-        if converged(found) or not held:
-            break
-    return found, held
+        flat = flat_profile(short.network, flows)
+        time_step = tuning.FIRST_TIME_STEP
+        return search.converge(short, flat, held, CONTINUATION_STEPS, time_step=time_step), held
+
+    found, held = solve(tuning.SHORT_SECTION, by_ratios=False)
+    if held and not converged(found):
+        found, held = solve(tuning.SHORT_SECTION, by_ratios=True)
+    # With no trays the columns are a few flashes in a row, which suits a gas that hardly dissolves.
+    return (found, held) if found else solve(0, by_ratios=False)
 
 
 def by_time_steps(
