@@ -147,6 +147,15 @@ def test_a_point_that_needs_only_a_trace_of_reflux_is_found():
     assert 0 < column.VT - column.D < 0.001
 
 
+def test_a_point_of_crude_methanol_is_lengthened_to_its_pinch(reference):
+    (plant,) = (each for each in reference("plants") if each["name"] == "crude methanol")
+    case = Case.from_dict(plant["case"])
+    mixture = mixture_of(case)
+    feed = feed_of(case, mixture)
+    column = sharp_column(replace(case, specs=sharp_splits(case, feed)["BE"]), mixture, feed, "BE")
+    assert column.VT == approx(0.976, rel=2e-3)
+
+
 def test_the_points_of_one_light_key_share_their_column_with_no_reflux(make_case):
     components = ["propane", "hexane", "decane", "dodecane"]
     real = located(make_case(components=components, feed=[1] * 4, pressure="2 bar", q=1, stages=30))

@@ -19,7 +19,6 @@ from vminlab.bridge.flowsheet.product_flows import likely_cuts
 from vminlab.bridge.flowsheet.result import ColumnResult
 from vminlab.bridge.flowsheet.shortcut import (
     Estimate,
-    Shortcut,
     at_flows,
     from_estimate,
     shortcut_for,
@@ -44,7 +43,7 @@ from vminlab.bridge.flowsheet.tuning import Steer
 from vminlab.bridge.fluid.feed import Feed
 from vminlab.bridge.fluid.flash import saturate
 from vminlab.bridge.fluid.mixture import Mixture
-from vminlab.bridge.points.pinch import first_without_more_vapour
+from vminlab.bridge.points.pinch import first_without_more_vapour, likeliest_estimate
 from vminlab.bridge.points.sharp_splits import keys_in
 from vminlab.case.columns import MAX_STAGES
 from vminlab.case.model import Case
@@ -96,7 +95,7 @@ def first_column(case: Case, mixture: Mixture, stages: int) -> ColumnResult | No
     shortcut = shortcut_for(whole)
     if not (shortcut and shortcut.fixes_the_keys) or len(shortcut.estimates) > 1:
         return None
-    if not (estimate := _likeliest_estimate(shortcut)):
+    if not (estimate := likeliest_estimate(shortcut)):
         return None
     search = Search.allowing(1.0, whole.network)
     with suppress(IterationLimitError):
@@ -107,11 +106,6 @@ def first_column(case: Case, mixture: Mixture, stages: int) -> ColumnResult | No
         if found:
             return result_of(Solved(found, search.steps), case)
     return None
-
-
-def _likeliest_estimate(shortcut: Shortcut | None) -> Estimate | None:
-    """Return Underwood's answer, or else the point of the diagram that is closest to the specs."""
-    return next(iter(shortcut.estimates or shortcut.other_estimates), None) if shortcut else None
 
 
 def _reflux_to_vapour(estimate: Estimate) -> float:
@@ -199,7 +193,7 @@ def _from_stripper(problem: Problem, reflux: float, search: Search) -> Solution 
     )
     with suppress(NoSolutionError):
         stripper = problem_for(bottom, problem.network.mixture)
-        estimate = _likeliest_estimate(shortcut_for(stripper))
+        estimate = likeliest_estimate(shortcut_for(stripper))
         if estimate and (stripped := _from_scratch(stripper, estimate, search, Steer.AT_ONCE)):
             start = _with_top_section(stripped.state, problem, reflux)
             found = search.converge(problem, start, time_step=tuning.TOP_SECTION_TIME_STEP)

@@ -4,7 +4,7 @@ At the least vapour, each section of a column has a pinch. 4·Nmin stages usuall
 They do not if a key is scarce or if α falls toward one end, and V_T can then be a quarter too high.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from math import ceil
@@ -14,12 +14,18 @@ import numpy as np
 from vminlab.bridge.flowsheet import tuning
 from vminlab.bridge.flowsheet.assemble import result_of
 from vminlab.bridge.flowsheet.continuation import solutions_near
-from vminlab.bridge.flowsheet.problem import problem_for
+from vminlab.bridge.flowsheet.problem import Problem, problem_for
 from vminlab.bridge.flowsheet.result import ColumnResult
-from vminlab.bridge.flowsheet.shortcut import shortcut_for
-from vminlab.bridge.flowsheet.solution import IterationLimitError, Search, Solution, logger
+from vminlab.bridge.flowsheet.shortcut import Estimate, Shortcut, from_estimate, shortcut_for
+from vminlab.bridge.flowsheet.solution import (
+    IterationLimitError,
+    Search,
+    Solution,
+    converged,
+    logger,
+)
 from vminlab.bridge.flowsheet.stages import hardest_pair
-from vminlab.bridge.flowsheet.state import TINY
+from vminlab.bridge.flowsheet.state import TINY, State
 from vminlab.bridge.flowsheet.strategy import Solved, converge
 from vminlab.bridge.fluid.mixture import Mixture
 from vminlab.case.columns import MAX_STAGES
@@ -102,15 +108,26 @@ def _longer_column(
     with suppress(IterationLimitError, NoSolutionError):
         problem = problem_for(case, mixture)
         search = Search.allowing(tuning.LENGTHENING_WORK, problem.network)
-        solutions: Iterable[Solution]
-        if by_full_search:
-            solution = converge(problem, shortcut_for(problem), search, [column._state])
-            solutions = [solution] if solution else []
-        else:
-            solutions = solutions_near(column._state, problem, search)
-        if found := first_without_more_vapour(solutions, column.VT):
+        attempts = _attempts(column._state, problem, search, by_full_search)
+        if found := first_without_more_vapour(filter(converged, attempts), column.VT):
             return result_of(Solved(found, search.steps), column.case)
     return None
+
+
+def _attempts(
+    state: State, problem: Problem, search: Search, by_full_search: bool
+) -> Iterator[Solution | None]:
+    if by_full_search:
+        yield converge(problem, shortcut_for(problem), search, [state])
+        return
+    yield from solutions_near(state, problem, search)
+    if estimate := likeliest_estimate(shortcut_for(problem)):
+        yield from_estimate(problem, estimate, search, tuning.POINT_STEPS)
+
+
+def likeliest_estimate(shortcut: Shortcut | None) -> Estimate | None:
+    """Return Underwood's answer, or else the point of the diagram that is closest to the specs."""
+    return next(iter(shortcut.estimates or shortcut.other_estimates), None) if shortcut else None
 
 
 def first_without_more_vapour(solutions: Iterable[Solution], VT: float) -> Solution | None:
