@@ -1,5 +1,6 @@
 """From the solver's solution to the result that the user gets."""
 
+from functools import partial, reduce
 from math import inf
 
 import numpy as np
@@ -59,14 +60,21 @@ def unchecked_result(
         x = np.where(np.array(case.feed) > 0, x, 0.0)
     ports = network.wiring.outlets
     outlets = {name: _outlet(found, port, x) for name, port in ports.items()}
-    shells = {name: _shell(found, column, x, outlets) for name, column in network.columns.items()}
-
-    pumps = tuple([_compression(found, pump) for pump in case.heat_pumps])
-    power = float(sum([pump.power for pump in pumps]))
-    passed_inside = sum([pump.duty for pump in pumps])
-    passed_inside += sum([shells[link.target].Q_reboiler for link in case.heat_links])
-    cooling = _rounded(sum([each.Q_condenser for each in shells.values()]) + power - passed_inside)
-    heating = _rounded(sum([each.Q_reboiler for each in shells.values()]) - passed_inside)
+    shells = {}
+    cooling = heating = power = 0.0  # with the outside
+    for name, column in network.columns.items():
+        shell = shells[name] = _shell(found, column, x, outlets)
+        cooling += shell.Q_condenser
+        heating += shell.Q_reboiler
+    pumps = tuple(map(partial(_compression, found), case.heat_pumps))
+    passed_inside = 0.0
+    for pump in pumps:
+        power += pump.power
+        passed_inside += pump.duty
+    for link in case.heat_links:
+        passed_inside += shells[link.target].Q_reboiler
+    cooling = _rounded(cooling + power - passed_inside)
+    heating = _rounded(heating - passed_inside)
 
     column = network.columns[network.inlets[0].place.column]
     shell = shells[column.name]
@@ -75,7 +83,7 @@ def unchecked_result(
     VT = found.vapour()
     V_boilup = shell.boilup_ratio * bottom.flow
     # Recoveries are relative to what leaves, and not to the feed, so rounding cannot exceed 1.
-    leaving = sum([found.flows(ports[name]) for name in network.products])
+    leaving = reduce(np.add, [found.flows(ports[name]) for name in network.products])
     rates = None
     if case.feed_rate:
         F = KMOL_H_PER_MOL_S * case.feed_rate
@@ -122,7 +130,7 @@ def unchecked_result(
         liquid_split=shell.liquid_split,
         vapour_split=shell.vapour_split,
         products={name: outlets[name] for name in network.products},
-        feeds=tuple([_feed(network, inlet) for inlet in network.inlets]),
+        feeds=tuple(map(partial(_feed, network), network.inlets)),
         streams={stream.source: outlets[stream.source] for stream in case.streams},
         columns=shells if case.is_flowsheet else {},
         heat_pumps=pumps,
@@ -164,7 +172,7 @@ def _feed(network: Network, inlet: Inlet) -> Stream:
         liquid = feed.flash.fractions[:, LIQUID] if vapour else feed.z[:, None]
         layers = layers_of(network.fluid, network.mixture.record, T, P, liquid)
         second_liquid = layers.second_liquid.item(0)
-    z = np.where(feed.z > ABSENT, feed.z, 0.0)
+    z = feed.z if min(feed.z.tolist()) > ABSENT else np.where(feed.z > ABSENT, feed.z, 0.0)
     return Stream(inlet.flow, T, P, z, feed.H, vapour, inlet.place.stage, None, second_liquid)
 
 

@@ -122,10 +122,11 @@ class Network:
     @cached_property
     def in_kernel(self) -> KernelNetwork:
         """The network in the form that the kernel solves."""
-        murphree = np.ones(self.layout.size)
+        murphree = None  # the kernel's default, 1
         subcooled = np.zeros(self.layout.size)
         for column, nodes in zip(self.columns.values(), self.layout.nodes, strict=True):
             if column.murphree < 1 or column.efficiencies:
+                murphree = np.ones(self.layout.size) if murphree is None else murphree
                 murphree[nodes] = list(map(column.efficiency_on, self.layout.stage[nodes].tolist()))
                 murphree[self.layout.driven != ADIABATIC] = 1.0
             if column.reflux_temperature:
@@ -181,12 +182,10 @@ def network_of(
     feed = _mixed_feed(mixture.fluid, columns[inlets[0].place.column].pressure, inlets)
     inflow, heat, vaporised = _inflows(wiring, inlets)
 
-    duties: list[tuple[Hashable, float]] = [
-        (("duty", name, number), side_duty.duty)
-        for name, column in columns.items()
-        for number, side_duty in enumerate(column.side_duties)
-    ]
-    duties += [(stream.source, stream.duty) for stream in streams]
+    duties: list[tuple[Hashable, float]] = [(stream.source, stream.duty) for stream in streams]
+    for name, column in columns.items():
+        for number, side_duty in enumerate(column.side_duties):
+            duties.append((("duty", name, number), side_duty.duty))
     for landmark, duty in duties:
         per_mole = duty / (case.feed_rate or 1.0)
         heat[wiring.landmarks[landmark]] += per_mole
@@ -227,14 +226,15 @@ def _wiring_of(
     idle = set()
     shut = set()
     for spec in case.specs:
-        if (name := column_of(case, spec)) not in columns:
+        needs_wiring = spec.stage or spec.value == 0
+        if not needs_wiring or (name := column_of(case, spec)) not in columns:
             continue
         if spec.stage:
             taps.append((("T", name, spec.stage), place_of(columns[name], spec.stage)))
-        elif spec.value == 0 and spec.kind in RATIO_KINDS:
+        elif spec.kind in RATIO_KINDS:
             phase = RATIO_KINDS.index(spec.kind)
             idle.add((ends_of(columns[name])[phase], phase))
-        elif spec.value == 0 and spec.of:
+        elif spec.of:
             shut.add(spec.of)
     return wire(
         tuple(map(Column.bare, columns.values())),

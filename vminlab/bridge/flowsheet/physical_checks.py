@@ -58,7 +58,7 @@ def check_solution(found: Solution) -> list[str]:
         refuse_wrong_cooling(found, stream)
         if found.passing(network.wiring.ends[stream.target][1]) < NO_FLOW:
             raise no_water_layer(stream.source)  # that layer was the column's only feed
-    for link in found.problem.links:
+    for link in network.case.heat_links:
         warnings += _check_heat_link(found, link)
     for column in network.columns.values():
         if column.reflux_temperature:

@@ -134,14 +134,18 @@ def simulate(
 
     If the case gives no stages, `stages` takes the place of the default of 4·Nmin.
     """
+    is_plain = case.is_plain
+    if not (is_plain and len(case.specs) == 2):
+        check_parts(case)
+        check_specs(case)
     _check_case(case)
     start = near._state if near else None
-    if not case.is_plain:
+    if not is_plain:
         return result_of(solve_case(case, mixture, start))
     plain = case
     if (specs := tuple(map(Spec.in_plain_terms, case.specs))) != case.specs:
         plain = replace(case, specs=specs)
-    if all(spec.is_plain for spec in specs):
+    if mixture.nonideal and all(spec.is_plain for spec in specs):
         refuse_to_cross_azeotrope(plain, mixture)
     if case.stages:
         return result_of(_solve_with_stages(plain, mixture, case.stages, start), case)
@@ -237,9 +241,6 @@ def _solve_at_best_feed_stage(case: Case, mixture: Mixture, stages: int) -> Solv
 
 def _check_case(case: Case) -> None:
     """Raise InputError if a valid case is not one that a rigorous column can solve."""
-    if not (case.is_plain and len(case.specs) == 2):
-        check_parts(case)
-        check_specs(case)
     for column in case.columns:
         if (
             column.decanter
@@ -265,7 +266,7 @@ def _check_case(case: Case) -> None:
 
 
 def _check_spec(case: Case, spec: Spec) -> None:
-    if spec.components and not any(case.feed[k] for k in spec.components):
+    if spec.components and not any(map(case.feed.__getitem__, spec.components)):
         raise InputError(
             f"The spec {spec.describe(case.names)} names a component that is not in the feed. "
             "Choose another component.",

@@ -83,7 +83,7 @@ class Solution:
     @property
     def has_two_liquids(self) -> bool:
         """Whether any node holds two liquids."""
-        return bool(self.outcome.second_liquid.any())
+        return bool(np.count_nonzero(self.outcome.second_liquid))
 
     @cached_property
     def state(self) -> State:

@@ -8,7 +8,7 @@ import numpy as np
 
 from vminlab.case.columns import MAX_STAGES
 from vminlab.case.model import Case
-from vminlab.case.specs import COMPONENT_KINDS, NO_BOILUP, NO_REFLUX
+from vminlab.case.specs import COMPONENT_KINDS, NO_BOILUP, NO_REFLUX, RATIO_KINDS
 from vminlab.errors import Caution, Code, InputError
 from vminlab.result.arrays import Array
 
@@ -69,20 +69,24 @@ def feed_stage_range(case: Case, stages: int) -> range:
     With no reflux, only the first tray may. With no boil-up, only the tray above the reboiler may.
     """
     first = first_tray(case)
+    if not _has_a_zero_ratio(case):
+        return range(min(first, stages), stages + 1)
     last = stages
     if NO_BOILUP in case.specs:
         first = max(first, stages - 1)
         last = stages - 1
     if NO_REFLUX in case.specs:
         last = min(last, first_tray(case))
-    elif NO_BOILUP not in case.specs:
-        first = min(first, stages)
     return range(first, last + 1)
+
+
+def _has_a_zero_ratio(case: Case) -> bool:
+    return bool([spec for spec in case.specs if spec.value == 0 and spec.kind in RATIO_KINDS])
 
 
 def check_feed_stage(case: Case, stages: int, feed_stage: int) -> None:
     """Raise InputError if a column with no reflux or no boil-up is not fed at that end."""
-    if NO_REFLUX not in case.specs and NO_BOILUP not in case.specs:
+    if not _has_a_zero_ratio(case):
         return
     allowed = feed_stage_range(case, stages)
     if not allowed:

@@ -170,10 +170,10 @@ def _why_another_may_exist(found: Solution, shortcut: Shortcut) -> str | None:
         places = "; ".join(f"D = {each.D:.4g}, VT = {each.VT:.4g}" for each in shortcut.estimates)
         return f"Underwood's equations have several answers ({places})"
     network = found.network
-    present = network.feed.K[network.feed.z > PRESENT]
     for spec in shortcut.specs:
         if spec.kind not in PURITY_KINDS or not tuning.IMPURITY < spec.value < 1 - tuning.IMPURITY:
             continue
+        present = network.feed.K[network.feed.z > PRESENT]
         K = network.feed.K[list(spec.components)]
         is_in_the_middle = present.min() < K.min() and K.max() < present.max()
         # As a product grows, a middle component's fraction rises to a peak, and then falls back to

@@ -167,7 +167,6 @@ def converge(
     with suppress(IterationLimitError):
         for found in filter(None, _attempts(problem, shortcut, search, near)):
             if found.is_converged:
-                logger.debug("Converged after %d steps.", search.steps)
                 return found
             search.missed.append(found)
             if found.residual < tuning.CLOSE_RESIDUAL:
