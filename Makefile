@@ -3,7 +3,7 @@ BIN := .venv/bin
 # An install compiles the kernel, so a change to its source asks for another.
 BUILT_FROM := pyproject.toml hatch_build.py join_kernel.py $(wildcard vminlab/kernel/*.p*)
 
-.PHONY: demo quick test test-all lint docs bench wheels
+.PHONY: demo quick test test-all lint docs generate bench wheels
 
 demo: .venv/.run
 	$(BIN)/vminlab diagram pentane hexane heptane --feed 1,1,1 --pressure "745 kPa" --q 0.8 --plot vmin.png
@@ -25,6 +25,11 @@ lint: .venv/.dev
 
 docs: .venv/.dev
 	$(BIN)/mkdocs build --strict
+
+generate: .venv/.dev
+	$(BIN)/python docs/reference.py
+	$(BIN)/python docs/pictures.py
+	$(BIN)/python docs/notebooks.py
 
 bench: .venv/.bench
 	$(BIN)/python benchmarks/speed.py

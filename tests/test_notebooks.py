@@ -57,12 +57,14 @@ def test_a_notebook_runs_and_draws_with_no_error_or_warning(path, tmp_path):
 
 
 @each_notebook
-def test_a_notebook_is_valid_and_holds_no_outputs(path):
+def test_a_notebook_is_saved_with_its_outputs(path):
     notebook = nbformat.read(path, as_version=4)
     nbformat.validate(notebook)
-    for cell in notebook.cells:
-        assert not cell.get("outputs")
-        assert cell.get("execution_count") is None
+    cells = [cell for cell in notebook.cells if cell.cell_type == "code"]
+    assert [cell.execution_count for cell in cells] == list(range(1, len(cells) + 1))
+    outputs = [output for cell in cells for output in cell.outputs]
+    assert any("image/png" in output.get("data", {}) for output in outputs)
+    assert not [out for out in outputs if out.output_type == "error" or out.get("name") == "stderr"]
 
 
 def test_a_failed_check_fails_the_run(tmp_path):
