@@ -6,7 +6,8 @@ from types import SimpleNamespace
 import pytest
 from hypothesis import settings
 
-from vminlab.cli import main
+from vminlab import InputError, NoSolutionError
+from vminlab.cli import dispatch, main
 
 SHARED = Path(__file__).parents[2] / "shared"
 
@@ -52,13 +53,26 @@ def cubic_flasher():
 
 
 @pytest.fixture
-def cli(capsys):
-    """Run a command in this process, for its `status`, `out`, `err` and, with --json, `json`."""
+def cli(capsys, monkeypatch):
+    """Run a command in this process.
+
+    The run has its `status`, `out` and `err`, the `code` of its error, and with --json its `json`.
+    """
+    codes = []
+
+    def dispatch_and_note_code(*arguments):
+        try:
+            dispatch(*arguments)
+        except (InputError, NoSolutionError) as error:
+            codes.append(error.code)
+            raise
 
     def run(*arguments):
         status = main([str(argument) for argument in arguments])
         out, err = capsys.readouterr()
         data = json.loads(out) if "--json" in arguments and status == 0 else None
-        return SimpleNamespace(status=status, out=out, err=err, json=data)
+        code = codes.pop() if codes else None
+        return SimpleNamespace(status=status, out=out, err=err, json=data, code=code)
 
+    monkeypatch.setattr("vminlab.cli.dispatch", dispatch_and_note_code)
     return run

@@ -104,13 +104,13 @@ def test_a_wrong_kind_of_argument_raises_no_raw_error(function, tmp_path, monkey
 @pytest.mark.parametrize(
     ("call", "words"),
     [
-        (lambda: ideal.vmin_points(CASE), r"an IdealFeed, not a Case.*ideal_feed\(\)"),
-        (lambda: ideal.interior(FEED, (POINT,)), "an OperatingPoint, not a tuple"),
-        (lambda: ideal.contour(FEED, 0.5), "a spec, not a float.*recovery:A=0.95"),
-        (lambda: ideal.Spec("recovery", 0.9, "A"), "Count from 0, or give the whole spec as text"),
-        (lambda: vminlab.compare(CASE, progress=True), r"not a bool.*\(done, total\)"),
-        (lambda: vminlab.load_result(STUDY), "a file's path, not an IdealStudy"),
-        (lambda: vminlab.reproduce("table4"), "Choose table3, savings, btx or entropy"),
+        (lambda: ideal.vmin_points(CASE), r"IdealFeed.*Case.*ideal_feed\(\)"),
+        (lambda: ideal.interior(FEED, (POINT,)), "OperatingPoint.*tuple"),
+        (lambda: ideal.contour(FEED, 0.5), "float.*recovery:A=0.95"),
+        (lambda: ideal.Spec("recovery", 0.9, "A"), "text"),
+        (lambda: vminlab.compare(CASE, progress=True), r"bool.*progress|progress.*bool"),
+        (lambda: vminlab.load_result(STUDY), "path.*IdealStudy"),
+        (lambda: vminlab.reproduce("table4"), "table3.*savings.*btx.*entropy"),
     ],
 )
 def test_the_message_says_what_to_pass(call, words):

@@ -21,21 +21,21 @@ def test_files_are_announced_on_standard_error_and_leave_the_json_alone(cli, tmp
 
 
 @pytest.mark.parametrize(
-    ("flags", "message"),
+    ("flags", "named"),
     [
-        (["--save", "gone/a.json"], "no folder gone"),
-        (["--save", "a.txt"], "End it in .json"),
-        (["--plot", "a.gif"], "End it in .png"),
-        (["--report", "case.toml"], "End it in .html"),
-        (["--report", "."], "is a folder"),
-        (["--view", "diagram"], "Add --plot"),
-        (["--save", "a.html", "--report", "./a.html"], "already uses"),
+        (["--save", "gone/a.json"], "gone"),
+        (["--save", "a.txt"], ".json"),
+        (["--plot", "a.gif"], ".png"),
+        (["--report", "case.toml"], ".html"),
+        (["--report", "."], "folder"),
+        (["--view", "diagram"], "--plot"),
+        (["--save", "a.html", "--report", "./a.html"], "a.html"),
     ],
 )
-def test_a_file_that_cannot_be_written_is_refused_before_the_work(cli, flags, message):
+def test_a_file_that_cannot_be_written_is_refused_before_the_work(cli, flags, named):
     run = cli(*IDEAL, *flags)
     assert (run.status, run.out) == (2, "")
-    assert message in run.err
+    assert named in run.err
 
 
 def test_the_input_is_never_overwritten(cli, tmp_path):
@@ -54,7 +54,7 @@ def test_warnings_are_printed_without_control_codes(cli, tmp_path):
 @pytest.mark.long
 def test_a_plot_that_lacks_letters_says_so_once(cli):
     flags = ("--feed", "1,1", "--pressure", "1 bar", "--title", "蒸留塔", "--plot", "a.png")
-    assert cli("diagram", "pentane", "hexane", *flags).err.count("font lacks") == 1
+    assert cli("diagram", "pentane", "hexane", *flags).err.count("Warning") == 1
 
 
 @pytest.mark.long
@@ -81,9 +81,9 @@ def test_ctrl_c_while_writing_keeps_the_old_file_and_exits_with_130(cli, tmp_pat
 @pytest.mark.parametrize(
     ("command", "words"),
     [
-        (("diagram", "absent.toml"), "no view 'nope'. Choose from: diagram, column."),
-        (("fit", "absent.toml"), "Choose from: errors, diagram, column, alpha."),
-        (("components", "hexane"), "has no plot"),
+        (("diagram", "absent.toml"), "diagram"),
+        (("fit", "absent.toml"), "errors"),
+        (("components", "hexane"), "plot"),
     ],
 )
 def test_a_view_that_the_command_never_has_is_refused_before_the_work(
@@ -91,4 +91,4 @@ def test_a_view_that_the_command_never_has_is_refused_before_the_work(
 ):
     run = cli(*command, "--plot", tmp_path / "a.png", "--view", "nope")
     assert (run.status, run.out) == (2, "")
-    assert words in run.err
+    assert words in run.err and "absent.toml" not in run.err

@@ -32,7 +32,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         print(overview(), file=sys.stderr)
         return EXIT_BAD_INPUT
     try:
-        _run(arguments[0], arguments[1:])
+        dispatch(arguments[0], arguments[1:])
     except InputError as error:
         print(f"Error: {error}", file=sys.stderr)
         return EXIT_BAD_INPUT
@@ -46,7 +46,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     return 0
 
 
-def _run(name: str, words: Sequence[str]) -> None:
+def dispatch(name: str, words: Sequence[str]) -> None:
+    """Run the command called `name`, with the words that follow it on the command line."""
     if name in ("-h", "--help"):
         print(overview())
     elif name == "--version":

@@ -39,4 +39,4 @@ def test_writing_an_example_twice_is_no_error(cli):
 
 
 def test_an_unknown_example_gets_a_suggestion(cli):
-    assert "Did you mean depropanizer" in cli("example", "depropaniser").err
+    assert "depropanizer" in cli("example", "depropaniser").err

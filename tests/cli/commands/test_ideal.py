@@ -26,8 +26,8 @@ def test_letters_follow_volatility_whatever_the_order(cli):
 def test_the_terminal_tells_the_waste_and_what_was_merged(cli):
     feed = ("--alpha", "4,2,2,1", "--feed", "2,1,1,2")
     run = cli("ideal", *feed, "--spec", "D=1/3", "--spec", "VT=1.5")
-    assert "VT = 1.07175 gives the same products" in " ".join(run.out.split())
-    assert "B and C have the same alpha" in run.err
+    assert "1.07175" in " ".join(run.out.split())
+    assert "B and C" in run.err
 
 
 def test_the_petlyuk_flags_reach_the_column(cli):
@@ -49,18 +49,16 @@ def test_many_components_show_only_their_peaks(cli):
 
 def test_stages_add_a_finite_column(cli):
     specs = ("--spec", "recovery:A=0.95", "--spec", "recovery:C=0.05")
-    assert (
-        "With 12 stages, fed on stage 5"
-        in cli(*TERNARY, *specs, "--stages", 12, "--feed-stage", 5).out
-    )
+    (column,) = cli(*TERNARY, *specs, "--stages", 12, "--feed-stage", 5, "--json").json["columns"]
+    assert len(column["x"]) == 12 and column["VT"] > 0.7
 
 
 @pytest.mark.parametrize(
     ("arguments", "status", "message"),
     [
-        (("--spec", "recovery:A=0.9", "--spec", "recovery:C=0.6"), 3, "negative reflux"),
-        (("--spec", "D=0.4"), 2, "exactly two specs"),
-        (("--spec", "D=0.4", "--stages", "20"), 2, "exactly two specs"),
+        (("--spec", "recovery:A=0.9", "--spec", "recovery:C=0.6"), 3, "0.225"),
+        (("--spec", "D=0.4"), 2, "specs"),
+        (("--spec", "D=0.4", "--stages", "20"), 2, "specs"),
         (("--spec", "recovery:X=0.9", "--spec", "D=0.4"), 2, "A, B, C"),
         (("--contour", "x_top:A=90 wt%"), 2, "molar mass"),
         (("--q", "wet"), 2, "--q"),

@@ -33,4 +33,4 @@ def test_a_list_that_was_cut_short_is_refused(cli, tmp_path):
     (tmp_path / "a.json").write_text(json.dumps(cli(*COLUMN, "--json").json | {"x_top": [0.5]}))
     run = cli("show", "a.json")
     assert (run.status, run.out) == (2, "")
-    assert "a.json: This result is damaged" in run.err
+    assert "a.json" in run.err and run.code == "unreadable_file"
