@@ -65,6 +65,7 @@ CALLS = {
     vminlab.vle: (CASE.replace(components=["pentane", "hexane"], feed=[1, 1], specs=None),),
     vminlab.study_ideal: ([4, 2, 1], [1, 1, 1]),
     vminlab.sweep: (CASE, {"q": [1]}),
+    vminlab.table3_cases: (),
     Case.from_dict: (CASE.to_dict(),),
     Case.load: ("absent.toml",),
     Measurements.from_arrays: MEASURED,

@@ -45,7 +45,7 @@ def test_the_page_shows_the_kij_and_what_each_name_was_taken_to_be(cli, tmp_path
     [
         (["--stages", 8], 3, "too_few_stages"),
         (["--pressure", "745"], 2, "bad_unit"),
-        (["--feed", "1,1"], 2, "conflict"),
+        (["--feed", "1,1"], 2, "bad_value"),
     ],
 )
 def test_a_failure_gives_its_status_and_a_message_but_no_figures(cli, more, status, code):
