@@ -1,7 +1,6 @@
 """The answer comes first, in the user's units, and nothing that was typed is lost."""
 
 import pickle
-import pkgutil
 import subprocess
 import sys
 import tomllib
@@ -16,8 +15,7 @@ from pytest import approx
 import vminlab
 from vminlab import Case, InputError, solve_column
 from vminlab.case.model import written_keys
-from vminlab.cli import commands
-from vminlab.cli.help import GROUPS
+from vminlab.cli.help import COMMANDS, GROUPS
 
 pytestmark = pytest.mark.long
 
@@ -148,7 +146,7 @@ def test_a_result_prints_as_its_page_and_its_arrays_take_names(cli):
 
 def test_the_help_lists_every_command_and_starts_with_three(cli):
     names = [name for group in GROUPS.values() for name in group]
-    assert set(names) == {m.name.replace("_", "-") for m in pkgutil.iter_modules(commands.__path__)}
+    assert set(names) == set(COMMANDS)
     assert names[:3] == ["diagram", "column", "options"]
     assert "Start here:\n  diagram" in cli("--help").out
     own = cli("diagram", "--help").out

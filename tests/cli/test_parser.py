@@ -51,5 +51,5 @@ def test_ctrl_c_is_status_130(cli, monkeypatch):
     def interrupt(*arguments, **keywords):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr("vminlab.studies.ideal.study_ideal", interrupt)
+    monkeypatch.setattr("vminlab.study_ideal", interrupt)
     assert cli(*IDEAL).status == 130

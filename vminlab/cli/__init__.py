@@ -53,7 +53,8 @@ def dispatch(name: str, words: Sequence[str]) -> None:
     elif name == "--version":
         print(f"vminlab {__version__}")
     elif name in COMMANDS:
-        command = import_module(f"vminlab.cli.commands.{name.replace('-', '_')}").run
+        module = import_module(f"vminlab.cli.{COMMANDS[name]}")
+        command = getattr(module, name.replace("-", "_"))
         command(**parse(name, command, words))
     else:
         from vminlab.result.wording import did_you_mean, quote

@@ -38,7 +38,15 @@ GROUPS = {
         "reproduce": "Compute the published tables again.",
     },
 }
-COMMANDS = [name for group in GROUPS.values() for name in group]
+# Each command is a function in one of these modules, which is imported only when it is needed.
+_MODULES = {
+    "columns": ("diagram", "column", "stages", "explore"),
+    "rankings": ("options", "design", "arrangements", "sequences"),
+    "fits": ("fit", "fit-column", "fit-kij", "vle"),
+    "without_case": ("ideal", "components", "example", "show", "reproduce"),
+    "sweep": ("sweep",),
+}
+COMMANDS = {name: module for module, names in _MODULES.items() for name in names}
 
 
 def overview() -> str:

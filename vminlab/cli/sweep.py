@@ -23,7 +23,7 @@ def _text(metavar: str, text: str) -> Option:
 
 @delivers("sweep")
 @takes_case_flags
-def run(
+def sweep(
     flags: CaseFlags,
     vary: Annotated[
         list[str] | None,

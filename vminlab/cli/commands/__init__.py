@@ -1,1 +1,0 @@
-"""One module for each command. Its `run` is the command, and imports what it needs when called."""
