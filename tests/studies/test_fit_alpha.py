@@ -162,7 +162,7 @@ def test_a_saved_fit_has_the_same_page_and_plots(designed, hysys):
         ([Run(HYSYS[0].specs[:1])], Code.SPEC_COUNT),
         ([Run(HYSYS[0].specs, 33.3, 130)], Code.OUT_OF_RANGE),
         ([Run("D=0.4")], Code.SPEC_COUNT),
-        ([Run(0.4)], Code.BAD_VALUE),
+        ([Run(0.4)], Code.SPEC_COUNT),
     ],
 )
 def test_bad_runs_are_refused(runs, code):

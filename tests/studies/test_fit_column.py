@@ -130,7 +130,7 @@ def test_each_runs_own_feed_and_pressure_count(fit):
         (CASE, {"FI101": 1, "FI102": 2}, "FI101"),
         (CASE, {"D": 0.4, "T:40 [K]": 360}, "24 stages"),
         (CASE, {"D": 0.4, "x_top:hexane": 0.01}, "hexane"),
-        (CASE, {"feed_rate": 100, "D": 0.4}, "line 2.*feed_rate"),
+        (CASE, {"feed_rate": 100, "D": 0.4}, "Line 2.*feed_rate"),
         (CASE, {"D": 0.4, "feed:benzene [mol%]": 400}, "400%"),
     ],
 )

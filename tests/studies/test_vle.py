@@ -99,7 +99,7 @@ def test_what_does_not_boil_is_said():
 @pytest.mark.parametrize("between", ["\t", ",", "  "])
 def test_a_file_needs_no_headings_if_the_columns_are_given(file, heading, between):
     data = Measurements.load(
-        file(heading, between), "methanol,water", "x1=1, y1=2, T=3 [K], P=1 [atm]"
+        file(heading, between), "methanol,water", "x1=1, y1=2, T=3 [K], P=1 atm"
     )
     assert np.column_stack((data.x, data.y, data.T)) == approx(np.array(ROWS))
     assert set(data.P) == {101325}

@@ -82,7 +82,7 @@ def test_a_table_of_specs_alone_says_that_it_has_no_flows(read, text):
         (f"spec 1,spec 2,D,VT\n{CELLS},53.4,121", Code.OUT_OF_RANGE),
         (f"spec 1,spec 2,D,VT\n{CELLS},0.5,-1", Code.OUT_OF_RANGE),
         (f"spec 1,spec 2,D,VT\n{CELLS},0.5,", Code.TOO_FEW_DATA),
-        (f"spec 1,spec 2,D [kmol/h],VT [kmol/h]\n{CELLS},53.4,121", Code.MISSING),
+        (f"spec 1,spec 2,D [kmol/h],VT [kmol/h]\n{CELLS},53.4,121", Code.BAD_UNIT),
         (f"spec 1,spec 2,F [kg/h],D [kg/h],VT [kg/h]\n{CELLS},99,50,121", Code.BAD_UNIT),
         (f"spec 1,spec 2,F,D,VT\n{CELLS},99 kg/h,50 kg/h,121 kg/h", Code.BAD_UNIT),
         (f"spec 1,spec 2,F [kmol/h],D,VT\n{CELLS},100,53.4,121", Code.BAD_UNIT),

@@ -18,7 +18,6 @@ MAX_PRESSURE = 1e9  # Pa
 # Beyond a critical point the equations have false roots, with an unstable liquid and a very similar
 # vapour. An unstable liquid with a vapour of this contrast is real: it is a liquid that splits.
 DISTINCT_VAPOUR = 0.7
-SPLIT_GAIN = 1e-6  # the Gibbs energy, over RT, that a second liquid must save
 
 Mask = NDArray[np.bool_]
 
@@ -57,21 +56,6 @@ def bubble_points(
             if not quick and (left := np.isnan(unknowns[0])).any():
                 unknowns[:, left] = _follow_isotherm(fluid, T[left], x[left], pure)
         return Bubbles(np.exp(unknowns[2]), x * np.exp(unknowns[0]), unknowns[:2])
-
-
-def splits_in_two(fluid: Fluid, T: Array, P: Array, x: Array) -> Mask:
-    """Tell whether each liquid would lower its Gibbs energy by forming a second one."""
-
-    def ln_fugacity(first: Array) -> Array:
-        z = np.array([first, 1 - first])
-        return np.asarray(np.log(z) + fluid.phases(T, P, np.stack((z, z), 1)).ln_phi[:, LIQUID])
-
-    with np.errstate(all="ignore"):
-        own = ln_fugacity(x)
-        gain = np.zeros(len(x))
-        for trial in 1 / (1 + np.exp(np.linspace(-9, 9, 61))):
-            gain = np.fmax(gain, (trial, 1 - trial) @ (own - ln_fugacity(np.full(len(x), trial))))
-    return np.asarray(gain > SPLIT_GAIN)
 
 
 def _estimate(fluid: Fluid, T: Array, x: Array) -> Array:

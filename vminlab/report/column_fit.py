@@ -8,7 +8,7 @@ import numpy as np
 
 from vminlab.case.numerals import PERCENT
 from vminlab.fitting.run_models import THERMOMETER_ERROR
-from vminlab.report.canvas import COLOURS, Canvas, literal, log_if_wide
+from vminlab.report.canvas import Canvas, literal, log_if_wide
 from vminlab.report.document import PLAIN, Block, Page, Quantity, Series, Table, Verdict, details
 from vminlab.report.mixture import constants_table, model_sentence, title_of
 from vminlab.report.quantities import DisplayUnits
@@ -143,19 +143,16 @@ def draw_parity(fit: ColumnFit, canvas: Canvas) -> None:
     quantities = _quantities(fit)
     for axes, (unit, meters) in zip(grid, panels.items(), strict=True):
         title, quantity = quantities[unit]
-        for k, (name, readings) in enumerate(meters.items()):
-            marker = "os^D"[k // len(COLOURS) % 4]
-            colour = COLOURS[k % len(COLOURS)]
-            axes.plot(*_shown_values(fit, readings)[1:], marker, color=colour, label=literal(name))
+        for name, readings in meters.items():
+            axes.plot(*_shown_values(fit, readings)[1:], "o", label=literal(name))
         every = [reading for readings in meters.values() for reading in readings]
         if left_out := [reading for reading in every if reading.is_left_out]:
             axes.plot(*_shown_values(fit, left_out)[1:], "kx", markersize=13, label="left out")
-        values = np.array(_shown_values(fit, every)[1:])
-        ends = np.array([values.min(), values.max()])
-        axes.plot(ends, ends, color="0.6", linewidth=1, zorder=0)
-        if ends[0] > 0 and unit != "K":
-            log_if_wide(axes, "x", ends, 20)
-            log_if_wide(axes, "y", ends, 20)
+        values = np.sort(_shown_values(fit, every)[1:], axis=None)
+        axes.plot(values, values, color="0.6", linewidth=1, zorder=0)
+        if title == "analyses":
+            log_if_wide(axes, "x", values, 20)
+            log_if_wide(axes, "y", values, 20)
         axes.set(title=title, xlabel=quantity.label("measured"), ylabel=quantity.label("fitted"))
         axes.legend(frameon=True)
 

@@ -139,27 +139,20 @@ def _error_series(fit: AlphaFit, methods: list[str]) -> list[Series]:
 
 def draw_errors(fit: AlphaFit, canvas: Canvas) -> None:
     """Draw a row of dots for each method, with one dot for its error on each run."""
-    from matplotlib.ticker import PercentFormatter
-
     axes = canvas.axes(title_of(fit.case, "Shortcut's error in the diagram"), size=(8, 4.5))
     errors = np.array([list(run.errors.values()) for run in fit.runs], dtype=float)
     rows = np.broadcast_to(np.arange(len(fit.methods)), errors.shape)
     fitted = np.array([run.fitted for run in fit.runs])
-    style: dict[str, Any] = {"color": REAL, "markersize": 5, "alpha": 0.8}
-    if fitted.all():
-        axes.plot(errors.ravel(), rows.ravel(), "o", **style)
-    else:
-        above, below = rows[fitted].ravel() - 0.12, rows[~fitted].ravel() + 0.12
-        axes.plot(errors[fitted].ravel(), above, "o", label="fitted runs", **style)
-        axes.plot(errors[~fitted].ravel(), below, "o", mfc="none", label="held-out runs", **style)
-        canvas.legend(ncols=2)
+    for runs, label, face in ((fitted, "fitted runs", REAL), (~fitted, "held-out runs", "none")):
+        if runs.any():
+            axes.plot(errors[runs].ravel(), rows[runs].ravel(), "o", c=REAL, mfc=face, label=label)
+    canvas.legend()
     reach = 1.1 * max(np.nanmax(np.abs(errors)), 1e-4)
     axes.axvspan(-reach, 0, color="0.93", zorder=0)
-    axes.axvline(0, color=GREY, linewidth=0.8)
     axes.text(0.01, 0.015, "unsafe: too little vapour", color=GREY, transform=axes.transAxes)
     axes.set(xlim=(-reach, reach), ylim=(len(fit.methods) - 0.3, -0.5), xlabel="Error in $V_T$")
     axes.set_yticks(range(len(fit.methods)), list(fit.methods))
-    axes.xaxis.set_major_formatter(PercentFormatter(1))
+    axes.xaxis.set_major_formatter("{x:.1%}")
 
 
 def draw_runs(fit: AlphaFit, canvas: Canvas) -> None:
@@ -178,15 +171,13 @@ def draw_runs(fit: AlphaFit, canvas: Canvas) -> None:
         draw_diagram(axes, best, colour=COLOURS[2], label=label, infeasible=False, **style)
     default = fit.ideal_feed(DEFAULT_METHOD)
     draw_diagram(axes, default, colour=IDEAL, linestyle="--", label=f"{DEFAULT_METHOD} α", **style)
+    _draw_flows(axes, [run for run in fit.runs if run.fitted], "fitted runs", marker="o", c=REAL)
     if fit.runs_from == "table":
-        _draw_flows(axes, fit.runs, "your runs", marker="o", color=REAL)
         ours = [run.rigorous for run in fit.runs if run.rigorous]
-        _draw_flows(axes, ours, "vminlab's columns", marker="x", color="black")
+        _draw_flows(axes, ours, "vminlab's columns", marker="x", c="black")
     else:
-        fitted = [run for run in fit.runs if run.fitted]
         held_out = [run for run in fit.runs if not run.fitted]
-        _draw_flows(axes, fitted, "fitted runs", marker="o", color=REAL)
-        _draw_flows(axes, held_out, "held-out runs", marker="o", color=REAL, mfc="white")
+        _draw_flows(axes, held_out, "held-out runs", marker="o", c=REAL, mfc="white")
     canvas.legend(ncols=4)
 
 

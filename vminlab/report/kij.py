@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from vminlab.report.binary import MeasuredPoints, PhaseDiagram, measurements_table, values_of
-from vminlab.report.canvas import COLOURS, GREY, REAL, Canvas, literal
+from vminlab.report.canvas import COLOURS, GREY, REAL, Canvas, literal, log_if_wide
 from vminlab.report.document import (
     KELVIN,
     KILOPASCAL,
@@ -145,13 +145,8 @@ def draw_fit(fit: KijFit, canvas: Canvas) -> None:
         diagram.draw_points(MeasuredPoints.of(points), colour)
         _draw_before_and_after(errors, values_of(points, "x"), *_pressure_errors(points), colour)
         levels.append(np.median(values_of(points, "P")))
-    if is_isothermal:  # the model's lines may run on to far higher pressures than the points
-        P = KILOPASCAL.convert(values_of(fit.points, "P"))
-        if max(levels) > WIDE_RANGE * min(levels):
-            main.set(yscale="log", ylim=(P.min() / 2, P.max() * 2))
-        else:
-            low, high = main.get_ylim()
-            main.set_ylim(max(low, 0), min(high, 1.5 * P.max()))
+    if is_isothermal:
+        log_if_wide(main, "y", np.array(levels), WIDE_RANGE)
     before, after = fit.labels
     keys = {"o": "liquid", "^": "vapour", "-": after, "--": before}
     if fit.aad_y_after is None:
@@ -172,20 +167,18 @@ def draw_parity(fit: KijFit, canvas: Canvas) -> None:
     main.plot([P.min(), P.max()], [P.min(), P.max()], color="0.7", linewidth=1)
     _draw_before_and_after(main, P, before, after, REAL)
     main.set(xlabel="measured pressure [kPa]", ylabel="bubble pressure of the model [kPa]")
-    if P.max() > WIDE_RANGE * P.min():
-        main.set(xscale="log", yscale="log")
+    log_if_wide(main, "x", P, WIDE_RANGE)
+    log_if_wide(main, "y", P, WIDE_RANGE)
     _draw_before_and_after(errors, values_of(fit.points, "x"), *_pressure_errors(fit.points), REAL)
 
 
 def _panels(fit: KijFit, canvas: Canvas) -> tuple[Axes, Axes]:
     """Return the main panel, and a labelled panel for the errors in pressure."""
-    from matplotlib.ticker import PercentFormatter
-
     main, errors = canvas.panels(_title(fit), 2, size=(10, 5), width_ratios=(3, 2))
     errors.axhline(0, color="0.7", linewidth=1)
     in_liquid = f"{literal(fit.components[0])} in the liquid"
     errors.set(xlabel=in_liquid, ylabel="error in bubble pressure")
-    errors.yaxis.set_major_formatter(PercentFormatter(1))
+    errors.yaxis.set_major_formatter("{x:.1%}")
     for marker, label in zip("xo", fit.labels, strict=True):
         errors.plot([], [], marker, color=GREY, label=label)
     errors.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2)

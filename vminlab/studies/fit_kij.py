@@ -10,12 +10,13 @@ from typing import Literal
 import numpy as np
 
 from vminlab.bridge.fluid.flash import binary_bubble_points
-from vminlab.bridge.fluid.mixture import mixture_of
+from vminlab.bridge.fluid.liquids import layers_of
+from vminlab.bridge.fluid.mixture import Mixture, mixture_of
 from vminlab.bridge.fluid.record import FluidRecord
 from vminlab.case.mixture import Model
 from vminlab.case.model import Case
 from vminlab.errors import Caution, Code, NoSolutionError, wrong_kind
-from vminlab.fitting.bubble_pressures import Mask, bubble_points, splits_in_two
+from vminlab.fitting.bubble_pressures import Mask, bubble_points
 from vminlab.fitting.pair_parameters import (
     PairFit,
     Parameters,
@@ -196,7 +197,7 @@ def fit_kij(data: Measurements, *, model: str = "PR", progress: Progress | None 
     if is_doubtful or not fit.used.all():
         warnings += _try_other_order(case, data, error_to_beat=_overall_error(fit, data) / 2)
     warnings += _warn_about_points(case, result)
-    warnings += _warn_about_model(result, fluid_with(case, fit.parameters))
+    warnings += _warn_about_model(result, mixture_with(case, fit.parameters))
     warnings += mixture_with(case, fit.parameters).warnings
     report(3, 3)
     return replace(result, warnings=tuple(warnings))
@@ -218,7 +219,10 @@ def _describe_fit(case: Case, data: Measurements, fit: PairFit) -> KijFit:
     else:
         kij = fit.parameters
         record = replace(record, kij_source="fitted")
-    rows = np.column_stack((T, P, x, y, before.P, P_after, before.y, y_after)).tolist()
+    values = np.column_stack((T, P, x, y, before.P, P_after, before.y, y_after))
+    rows = np.where(np.isnan(values), None, values).tolist()  # type: ignore[call-overload]
+    reason = "The fitted model has no bubble point at this T and x, or it lies at a critical point."
+    unsolved = [Unused(line, reason) for line in compress(data.lines, ~fit.used)]
     return KijFit(
         components=case.names,
         kij=kij,
@@ -233,8 +237,8 @@ def _describe_fit(case: Case, data: Measurements, fit: PairFit) -> KijFit:
         compared=int(compared.sum()),
         source=data.source,
         read_as=data.read_as,
-        unused=tuple(sorted((*data.unused, *_unsolved(data, fit)), key=lambda point: point.line)),
-        points=tuple(map(_make_point, lines.tolist(), rows)),
+        unused=tuple(sorted((*data.unused, *unsolved), key=lambda point: point.line)),
+        points=tuple(KijPoint(line, *row) for line, row in zip(lines.tolist(), rows, strict=True)),
         series=tuple(_find_series(case, fit.parameters, lines, T, P, x)),
         fluid=record,
     )
@@ -250,29 +254,8 @@ def _name_terms(terms: Array) -> dict[str, float]:
     return constants | {"bij": round(bij, 2), "bji": round(bji, 2), "cij": cij}
 
 
-def _make_point(line: int, values: Sequence[float]) -> KijPoint:
-    T, P, x, y, P_before, P_after, y_before, y_after = values
-    return KijPoint(line, T, P, x, _known(y), _known(P_before), P_after, _known(y_before), y_after)
-
-
-def _known(value: float) -> float | None:
-    return None if np.isnan(value) else value
-
-
 def _mean_size(errors: Array) -> float | None:
-    return _known(float(np.abs(errors).mean())) if errors.size else None
-
-
-def _unsolved(data: Measurements, fit: PairFit) -> Iterator[Unused]:
-    for place in np.flatnonzero(~fit.used):
-        if fit.bubbles.exist[place]:
-            reason = "It is so near a critical point that fitting it removes its bubble point."
-        else:
-            reason = (
-                "The fitted model has no bubble point at this T and x. The two phases become one, "
-                "or both are as dense as liquids."
-            )
-        yield Unused(data.lines[place], reason)
+    return float(np.abs(errors).mean()) if errors.size and not np.isnan(errors).any() else None
 
 
 def _find_series(
@@ -385,7 +368,7 @@ def _find_outliers(case: Case, points: Sequence[KijPoint]) -> list[int]:
     return [point.line for point in compress(points, is_far(P_after, 0.2) | is_far(rough.P, 0.7))]
 
 
-def _warn_about_model(fit: KijFit, fluid: Fluid) -> Iterator[str]:
+def _warn_about_model(fit: KijFit, mixture: Mixture) -> Iterator[str]:
     T, P, x, P_after = np.array([(p.T, p.P, p.x, p.P_after) for p in fit.points]).T
     error = float(np.abs(P_after / P - 1).mean())
     if error > POOR_FIT:
@@ -409,7 +392,8 @@ def _warn_about_model(fit: KijFit, fluid: Fluid) -> Iterator[str]:
             "only between the measured compositions.",
             Code.TOO_FEW_DATA,
         )
-    if split := [p.line for p in compress(fit.points, splits_in_two(fluid, T, P_after, x))]:
+    layers = layers_of(mixture.fluid, mixture.record, T, P_after, np.array([x, 1 - x]))
+    if split := [point.line for point in compress(fit.points, layers.second_liquid)]:
         text = (
             f"The fitted model splits the liquid in two at {_name_lines(split)}. The fit treats it "
             "as one liquid, but a column will have two liquids."
@@ -420,14 +404,9 @@ def _warn_about_model(fit: KijFit, fluid: Fluid) -> Iterator[str]:
 
 
 def _warn_about_kij(kij: float, standard_error: float | None) -> Iterator[str]:
-    if standard_error is None:
+    if standard_error is None or standard_error > LOOSE_KIJ:
         yield Caution(
-            "kij was fitted to one point, so it has no standard error. Add more points.",
-            Code.TOO_FEW_DATA,
-        )
-    elif standard_error > LOOSE_KIJ:
-        yield Caution(
-            f"These points fix kij only to ±{standard_error:.2g}. Add some points near x = 0.5.",
+            f"These points do not fix kij within ±{LOOSE_KIJ:g}. Add some points near x = 0.5.",
             Code.TOO_FEW_DATA,
         )
     if abs(kij) > UNUSUAL_KIJ:

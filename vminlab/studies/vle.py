@@ -255,7 +255,7 @@ def _other_models(case: Case, mixture: Mixture) -> Iterator[tuple[str, VleLines]
 
 
 def _find_two_liquids(mixture: Mixture, P: float, states: PhaseStates) -> TwoLiquids | None:
-    if not (mixture.nonideal and len(states.T)):
+    if not len(states.T):
         return None
     layers = layers_of(mixture.fluid, mixture.record, states.T, P, states.fractions[:, LIQUID])
     if not layers.water.any():

@@ -6,13 +6,13 @@ and then the order in which the user gave the two components.
 
 import math
 import re
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from itertools import count
 from statistics import median
 from typing import Literal
 
-from vminlab.case.components import Component
+from vminlab.case.components import Component, known_sizes
 from vminlab.case.names import find_component
 from vminlab.case.numerals import Basis, fraction_unit, scaled
 from vminlab.errors import Caution, Code, InputError
@@ -22,7 +22,6 @@ from vminlab.tables.table import Row, Table
 
 Pair = tuple[Component, Component]
 Phase = Literal["x", "y"]
-Order = tuple[int, int]  # the positions in the pair of a row's first and second fluid
 
 THIRD = 2  # the position of any compound that is not in the pair
 AGREEMENT = 0.011  # two columns of one fraction may differ by so much, for their rounding
@@ -54,15 +53,13 @@ _SYMBOL_FIRST = re.compile(r"(?i)(?!xyl|xenon|water)(?P<symbol>[xyw])(?:exp)?(?P
 _SYMBOL_LAST = re.compile(r"(?i)(?P<rest>.+)[ _(](?P<symbol>[xy])")
 _INDEX = re.compile(r"(?i)([0-9](?![-,0-9])|[ab](?![a-z0-9-]))(.*)")
 _PUNCTUATION = " _,.:;/()[]{}$-"
-_LABEL = re.compile(r"[^\W\d][\w -]+")
-_EXPONENTS = {"fraction": 0, "%": -2, "ppm": -6, "ppb": -9}
 
 # The headings above the fluids' names, such as fluid[0], Component 2 or System.
 _NUMBERED_FLUID = re.compile(
     r"(?:fluid|component|comp|compound|substance|species|name|cas|casrn|casno)(?:name)?([0-9ab])"
     r"(?:name)?"
 )
-_OTHER_FLUIDS = {"system": 1, "mixture": 1, "pair": 1, "component": 1, "solute": 1, "solvent": 2}
+_SYSTEM = ("system", "mixture", "pair")
 
 
 @dataclass(frozen=True)
@@ -90,81 +87,59 @@ class Compositions:
         self.table = table
         self.pair = pair
         self.warnings: list[str] = []
-        found = _find_compositions(table)
-        self._first_index = _first_index(table)
-        self._fluids = _fluids_by_line(table)
-        self._systems = _distinct_systems(self._fluids)
-        self.columns = self._guess_percent(self._assign_components(found))
-        self._check_columns()
+        self._fluid_columns = _find_fluid_columns(table)
+        found = [
+            replace(each, position=_position_of(each.name, pair))
+            for each in _find_compositions(table)
+        ]
+        self.columns = self._guess_percent([*self._choose(found, "x"), *self._choose(found, "y")])
+        # A heading such as "x1 (dodecane)" also fixes the components of y1 and x2.
+        self._orders = {
+            each.index != each.position
+            for each in found
+            if each.index in (0, 1) and each.position in (0, 1)
+        }
+        self._check()
 
     def read(self, row: Row) -> tuple[float, float]:
         """Return x and y of a row, with NaN for a missing one. Raises InputError for a bad row."""
-        order = self._order_in(row)
-        return self._read_phase(row, "x", order), self._read_phase(row, "y", order)
+        is_reversed = self._is_reversed(row)
+        readings: dict[Phase, dict[int, float]] = {"x": {}, "y": {}}
+        for each in self.columns:
+            if row.cells[each.column].is_missing:
+                continue
+            value = self._read_fraction(row, each)
+            position = self._position(each, is_reversed)
+            if position == THIRD and value > 0:
+                raise InputError(f"It has a third component: {self.table.title(each.column)}.")
+            if position != THIRD:
+                first = value if position == 0 else 1 - value
+                if each.basis == "mass":
+                    first = _to_mole_fraction(first, self.pair)
+                readings[each.phase][each.column] = first
+        x, y = (
+            agreed_value(self.table, row, each, abs_tol=AGREEMENT) for each in readings.values()
+        )
+        return x, y
 
-    def describe(self, rows: Sequence[Row]) -> dict[str, str]:
-        """Say what each heading was taken to be, in these rows."""
-        orders = {self._order_in(row) for row in rows}
+    def describe(self, row: Row) -> dict[str, str]:
+        """Say what each heading was taken to be in this row."""
+        names = (*(component.name for component in self.pair), "a third component")
         meanings = {}
         for each in self.columns:
-            positions = {self._position_in(each, order) for order in orders} - {THIRD}
-            if not positions or not self.table.cells(each.column):
-                continue
-            name = self.pair[min(positions)].name
-            if len(positions) > 1:
-                name = "the fluid that each row names"
+            name = names[self._position(each, self._is_reversed(row))]
             phase = "liquid" if each.phase == "x" else "vapour"
             heading = self.table.headings[each.column].text
             meanings[heading] = f"{each.basis} {each.scale} of {name} in the {phase}"
         return meanings
 
-    def _assign_components(self, found: list[Composition]) -> list[Composition]:
-        """Give each column its component, and drop the columns that hold something else."""
-        found = [replace(each, position=_position_of(each.name, self.pair)) for each in found]
-        order = self._order_in_headings(found)
-        columns: list[Composition] = []
-        for each in [*self._choose_columns(found, "x"), *self._choose_columns(found, "y")]:
-            if each.position is not None:
-                columns.append(each)
-            elif each.index is None and columns:  # a bare y has the same component as x
-                columns.append(replace(each, index=columns[0].index, position=columns[0].position))
-            elif each.index is not None and order:
-                columns.append(replace(each, position=self._position_in(each, order)))
-            else:
-                columns.append(each)
-        return columns
-
-    def _order_in_headings(self, found: list[Composition]) -> Order | None:
-        """Find the order from a heading such as "x1 (dodecane)", which also fixes y1 and x2."""
-        orders = set()
-        for each in found:
-            if each.index is None or each.position not in (0, 1) or self._slot(each) > 1:
-                continue
-            orders.add((0, 1) if self._slot(each) == each.position else (1, 0))
-            if len(orders) > 1:
-                raise InputError(
-                    f"{self.table.source}: {self.table.title(each.column)} numbers the components "
-                    "differently from the headings before it. Correct one of them.",
-                    Code.CONFLICT,
-                )
-        return orders.pop() if orders else None
-
-    def _choose_columns(self, found: list[Composition], phase: Phase) -> list[Composition]:
-        """Return the columns of one phase whose headings are the clearest."""
+    def _choose(self, found: list[Composition], phase: Phase) -> list[Composition]:
+        """Return the columns of one phase that have a role, or else the clearest headings."""
         columns = [each for each in found if each.phase == phase]
-        if any(self.table.headings[each.column].role for each in columns):
-            return columns
+        chosen = [each for each in columns if self.table.headings[each.column].role]
         understood = [each for each in columns if each.position is not None or not each.name]
         definite = [each for each in understood if each.name or each.index is not None]
-        if understood:
-            return definite or understood
-        labelled = [c for c in columns if c.index is not None and _LABEL.fullmatch(c.name)]
-        for each in labelled:
-            self._warn(
-                f"{quote(each.name)} in {self.table.title(each.column)} is not a known compound "
-                "or unit, so only the number in that heading was used."
-            )
-        return labelled
+        return chosen or definite or understood
 
     def _guess_percent(self, columns: list[Composition]) -> list[Composition]:
         """Read the columns that have no unit as percent, if one has values too large otherwise."""
@@ -174,135 +149,90 @@ class Compositions:
             numbers = [cell.number for cell in cells if cell.number is not None and not cell.unit]
             if each.scale == "fraction" and numbers:
                 bare[each.column] = median(numbers)
-        large = [column for column, value in bare.items() if 1.5 < value <= 100]
-        if not large:
+        if not any(1.5 < value <= 100 for value in bare.values()):
             return columns
-        self._warn(
-            f"Most values of {self.table.title(large[0])} are above 1, so percent was taken as the "
-            f"unit of {listed(map(self.table.title, bare), 'and')}. Put the unit in each heading "
-            "to be sure."
-        )
+        titles = listed(map(self.table.title, bare), "and")
+        text = f"{titles} were read as percent, because most values are above 1. Add their unit."
+        self.warnings.append(Caution(text, Code.AMBIGUOUS))
         return [replace(each, scale="%") if each.column in bare else each for each in columns]
 
-    def _check_columns(self) -> None:
+    def _check(self) -> None:
         table = self.table
-        liquids = [each for each in self.columns if each.phase == "x"]
-        if all(self._position_in(each, (0, 1)) == THIRD for each in liquids):
-            raise InputError(
-                f"{table.source} has no column for {self.pair[0].name} or {self.pair[1].name} in "
-                f"the liquid. Its headings are {table.list_headings()}. Call that column x1, or "
-                'name it with --columns "x1=HEADING".',
-                Code.MISSING,
+        if all(each.phase == "y" or self._position(each, False) == THIRD for each in self.columns):
+            raise table.missing_column(
+                f"for {self.pair[0].name} or {self.pair[1].name} in the liquid",
+                'Call it x1, or name it with --columns "x1=HEADING".',
             )
-        for each in self.columns:
-            if each.basis is None:
-                raise InputError(
-                    f"{table.source}: the column {table.title(each.column)} is not a mole fraction "
-                    "or a mass fraction. Convert it to one of them.",
-                    Code.BAD_UNIT,
-                )
-            if each.basis == "mass" and not all(component.molar_mass for component in self.pair):
-                raise InputError(
-                    f"{table.title(each.column)} is by mass. Give each component's molar_mass.",
-                    Code.MISSING,
-                )
+        if len(self._orders) > 1:
+            raise InputError(
+                f"The headings of {table.source} number the components in two different orders: "
+                f"{table.list_headings()}. Correct one of them.",
+                Code.CONFLICT,
+            )
         first = table.headings[self.columns[0].column]
         indices = {each.index for each in self.columns if each.position is None}
-        if self._first_index == 1 and indices == {1} and "[1]" in first.text and first.role != "x1":
-            self._warn(
+        if indices == {0} and "[1]" in first.text and first.role != "x1":
+            text = (
                 f"{quote(first.text)} was taken as the fraction of the first component. If the "
                 'file counts from 0, add --columns "x2=HEADING".'
             )
+            self.warnings.append(Caution(text, Code.AMBIGUOUS))
 
-    def _order_in(self, row: Row) -> Order:
-        """Return the order of a row's fluids. Raises InputError if they are another pair."""
-        names = self._fluids[row.line]
-        if not any(names):
-            if len(self._systems) > 1:
-                raise InputError("It does not name its fluids, which differ from row to row.")
-            if self._systems:  # the names may stand on the first row alone
-                names = self._systems[0]
+    def _is_reversed(self, row: Row) -> bool:
+        """Tell whether a row's first fluid is the second of the pair, or refuse another pair."""
+        if not self._fluid_columns:
+            return any(self._orders)
+        names = _fluids_in(row, self._fluid_columns)
         positions = [_position_of(name, self.pair) for name in names]
-        if THIRD in positions or len(names) > 2 or positions in ([0, 0], [1, 1]):
+        if positions not in ([0, 1], [1, 0]):
             wanted = "/".join(component.name for component in self.pair)
-            raise InputError(f"It is for {quote('/'.join(names))}, not {wanted}.")
-        order = (1, 0) if positions[0] == 1 or positions[1] == 0 else (0, 1)
-        for name, position, taken in zip(names, positions, order, strict=True):
-            if not name or position is not None:
-                continue
-            if len(self._systems) > 1:
-                raise InputError(f"It is for {quote(name)}, which is not a known compound.")
-            self._warn(
-                f"The file's fluid {quote(name)} is not a known name. "
-                f"It was taken as {self.pair[taken].name}."
-            )
-        return order
+            raise InputError(f"Its fluids are {quote('/'.join(names))}, and not {wanted}.")
+        return any(self._orders or positions[:1])
 
-    def _read_phase(self, row: Row, phase: Phase, order: Order) -> float:
-        """Return the first component's mole fraction, from columns that must all agree."""
-        readings = []
-        for each in self.columns:
-            if each.phase != phase or row.cells[each.column].is_missing:
-                continue
-            value = self._read_fraction(row, each)
-            position = self._position_in(each, order)
-            title = self.table.title(each.column)
-            if position == THIRD:
-                if value:
-                    raise InputError(f"It has a third component, under {title}.")
-                continue
-            if not 0 <= value <= 1:
-                raise InputError(f"Column {title}: {value:g} is not a fraction from 0 to 1.")
-            first = value if position == 0 else 1 - value
-            if each.basis == "mass":
-                first = _to_mole_fraction(first, self.pair)
-            # A mole fraction is preferred, and then the smaller value, which has more figures.
-            readings.append((each.basis == "mass", value, each.column, first))
-        if not readings:
-            return math.nan
-        *_, best_column, best = min(readings)
-        for *_, column, first in readings:
-            if abs(first - best) > AGREEMENT:
-                raise disagreement(self.table, phase, best_column, column)
-        return best
+    def _position(self, composition: Composition, is_reversed: bool) -> int:
+        if composition.position is None and composition.index is None:
+            composition = self.columns[0]  # a bare y has the same component as x
+        if composition.position is not None:
+            return composition.position
+        index = composition.index or 0
+        if index >= THIRD:
+            return THIRD
+        return 1 - index if is_reversed else index
 
     def _read_fraction(self, row: Row, composition: Composition) -> float:
         number, _ = self.table.number_and_unit(row, composition.column)
-        own_unit = row.cells[composition.column].unit
-        if not own_unit:
-            return scaled(number, _EXPONENTS[composition.scale])
-        unit = fraction_unit(own_unit)
-        if unit is None or unit.basis not in (None, composition.basis):
-            raise InputError(
-                f"Column {self.table.title(composition.column)}: {quote(own_unit)} is not a unit "
-                f"of a {composition.basis} fraction."
-            )
-        return scaled(number, unit.exponent)
+        cell = row.cells[composition.column]
+        unit = fraction_unit(cell.unit or composition.scale)
+        if unit and composition.basis and unit.basis in (None, composition.basis):
+            value = scaled(number, unit.exponent)
+            if 0 <= value <= 1:
+                return value
+        raise InputError(
+            f"Column {self.table.title(composition.column)}: {quote(cell.text)} is not a mole "
+            "fraction or a mass fraction from 0 to 1, on the basis of its heading."
+        )
 
-    def _slot(self, composition: Composition) -> int:
-        """Return 0 for a column about a row's first fluid, 1 for its second fluid, and so on."""
-        return 0 if composition.index is None else composition.index - self._first_index
 
-    def _position_in(self, composition: Composition, order: Order) -> int:
-        if composition.position is not None:
-            return composition.position
-        slot = self._slot(composition)
-        return order[slot] if slot < len(order) else THIRD
+def agreed_value(table: Table, row: Row, values: dict[int, float], **tolerance: float) -> float:
+    """Return the most precise of the values that several columns give, or NaN if there is none.
 
-    def _warn(self, text: str) -> None:
-        if text not in self.warnings:
-            self.warnings.append(Caution(text, Code.AMBIGUOUS))
+    Raises InputError if they differ by more than the `tolerance`, which is as for `math.isclose`.
+    """
+    if not values:
+        return math.nan
+    if not math.isclose(min(values.values()), max(values.values()), **tolerance):
+        titles = listed(map(table.title, values), "and")
+        raise InputError(f"{titles} disagree. Correct one, or choose one with --columns.")
+    return values[max(values, key=lambda column: len(row.cells[column].text))]
 
 
 def find_pair_names(table: Table) -> list[str]:
     """Return the two components that a file names, in its cells or else in its headings."""
-    systems = _distinct_systems(_fluids_by_line(table))
-    if len({frozenset(map(squeeze, system)) for system in systems}) == 1:
-        names = list(systems[0])
-    else:
-        named = dict.fromkeys(each.name for each in _find_compositions(table))
-        names = [name for name in named if _find_compound(name)]
-    if len(names) != 2 or not all(names):
+    columns = _find_fluid_columns(table)
+    in_cells = [name for row in table.rows for name in _fluids_in(row, columns)]
+    in_headings = [each.name for each in _find_compositions(table) if _find_compound(each.name)]
+    names = list({squeeze(name): name for name in in_cells or in_headings}.values())
+    if len(names) != 2:
         raise InputError(
             f"{table.source} does not name one pair of components. Give them in the order of x1 "
             "and x2, like --components propane,dodecane.",
@@ -311,27 +241,22 @@ def find_pair_names(table: Table) -> list[str]:
     return names
 
 
-def disagreement(table: Table, role: str, *columns: int) -> InputError:
-    """Return the error for two columns that give different values for one quantity."""
-    titles = listed(map(table.title, sorted(columns)), "and")
-    return InputError(
-        f'{titles} disagree. Correct one of them, or choose one with --columns "{role}=HEADING".',
-        Code.CONFLICT,
-    )
-
-
 def _find_compositions(table: Table) -> list[Composition]:
-    """Return the columns that may hold compositions. For a phase with a role, only roles count."""
+    """Return the columns that may hold compositions, with their indices counted from 0."""
+    found = list(filter(None, map(_parse_heading, table.headings, count())))
+    counts_from_0 = any(each.index == 0 for each in found) or table.find("fluid[0]", "component 0")
     chosen_phases = {heading.role[:1] for heading in table.headings}
-    found = []
-    for column, heading in enumerate(table.headings):
-        composition = _parse_heading(heading, column)
-        if composition is None or (composition.phase in chosen_phases and not heading.role):
-            continue
-        if heading.role[1:]:
-            composition = replace(composition, index=int(heading.role[1]) - 1 + _first_index(table))
-        found.append(composition)
-    return found
+    columns = []
+    for each in found:
+        role = table.headings[each.column].role
+        index = each.index
+        if role[1:]:
+            index = int(role[1]) - 1
+        elif index is not None and not counts_from_0:
+            index -= 1
+        if role or each.phase not in chosen_phases:
+            columns.append(replace(each, index=index))
+    return columns
 
 
 def _parse_heading(heading: Heading, column: int) -> Composition | None:
@@ -345,7 +270,7 @@ def _parse_heading(heading: Heading, column: int) -> Composition | None:
     text = heading.name if heading.unit in ("1", "-") else heading.text
     scale = "fraction"
     if marked := _SCALE.search(text):
-        scale = marked[0].lower() if marked[0].lower() in _EXPONENTS else "%"
+        scale = marked[0].lower() if marked[0].lower() in ("ppm", "ppb") else "%"
     is_mass = _MASS.search(text) is not None
     is_mole = _MOLE.search(text) is not None
     phase = next((phase for phase, words in _PHASE_WORDS.items() if words.search(text)), None)
@@ -373,58 +298,33 @@ def _parse_heading(heading: Heading, column: int) -> Composition | None:
     return Composition(column, phase, index, name, basis, scale)
 
 
-def _first_index(table: Table) -> int:
-    """Return 0 if the file counts its components from 0, as in x[0], and otherwise 1."""
-    for column, heading in enumerate(table.headings):
-        composition = _parse_heading(heading, column)
-        if _fluid_index(heading) == 0 or (composition and composition.index == 0):
-            return 0
-    return 1
-
-
-def _fluid_index(heading: Heading) -> int | None:
-    name = squeeze(heading.text)
-    found = _NUMBERED_FLUID.fullmatch(name)
-    return _to_index(found[1]) if found else _OTHER_FLUIDS.get(name)
-
-
 def _to_index(mark: str) -> int:
     return int(mark) if mark.isdigit() else "ab".index(mark.lower()) + 1
 
 
-def _fluids_by_line(table: Table) -> dict[int, tuple[str, ...]]:
-    """Return the names of each row's first and second fluid, which may be empty, and any more."""
-    first_index = _first_index(table)
-    columns: dict[int, int] = {}  # by slot
+def _find_fluid_columns(table: Table) -> list[int]:
+    """Return the columns that name a row's fluids, in their order, or its column of systems."""
+    columns: dict[int, int] = {}
     for column, heading in enumerate(table.headings):
-        index = _fluid_index(heading)
-        if index is not None and any(cell.number is None for cell in table.cells(column)):
-            columns.setdefault(index - first_index, column)
-    fluids = {}
-    for row in table.rows:
-        cells = {slot: row.cells[column] for slot, column in columns.items()}
-        names = {slot: cell.text for slot, cell in cells.items() if not cell.is_missing}
-        if len(columns) == 1 and names:  # a system, as in "propane (1) + dodecane (2)"
-            [(slot, text)] = names.items()
-            names = dict(enumerate(re.split(r" *[+/] *", re.sub(r" ?\([12]\)", "", text)), slot))
-        further = [name for slot, name in names.items() if slot > 1 and name]
-        fluids[row.line] = (names.get(0, ""), names.get(1, ""), *further)
-    return fluids
+        found = _NUMBERED_FLUID.fullmatch(squeeze(heading.text))
+        if found and table.cells(column) and not table.numbers(column):
+            columns.setdefault(_to_index(found[1]), column)
+    if len(columns) > 1:
+        return [columns[index] for index in sorted(columns)]
+    return [k for k in table.find(*_SYSTEM) if not table.numbers(k)][:1]
 
 
-def _distinct_systems(fluids: dict[int, tuple[str, ...]]) -> list[tuple[str, ...]]:
-    systems: dict[tuple[str, ...], tuple[str, ...]] = {}
-    for names in filter(any, fluids.values()):
-        systems.setdefault(tuple(map(squeeze, names)), names)
-    return list(systems.values())
+def _fluids_in(row: Row, columns: list[int]) -> list[str]:
+    names = [row.cells[column].text for column in columns if not row.cells[column].is_missing]
+    if len(names) == 1:  # a system, as in "propane (1) + dodecane (2)"
+        return re.split(r" *[+/] *", re.sub(r" ?\([12]\)", "", names[0]))
+    return names
 
 
 def _position_of(name: str, pair: Pair) -> int | None:
     """Return 0, 1 or `THIRD` for a compound's name, and None for any other text."""
-    if not name:
-        return None
     for position, component in enumerate(pair):
-        if squeeze(name) in (squeeze(component.name), squeeze(component.taken_as)):
+        if name and squeeze(name) in (squeeze(component.name), squeeze(component.taken_as)):
             return position
     compound = _find_compound(name)
     if compound is None:
@@ -442,6 +342,5 @@ def _find_compound(name: str) -> Component | None:
 
 
 def _to_mole_fraction(mass_fraction: float, pair: Pair) -> float:
-    first = mass_fraction / (pair[0].molar_mass or math.nan)
-    second = (1 - mass_fraction) / (pair[1].molar_mass or math.nan)
-    return first / (first + second)
+    first, second = known_sizes(pair, "mass", "A mass fraction")
+    return mass_fraction / (mass_fraction + (1 - mass_fraction) * first / second)

@@ -85,12 +85,14 @@ def spread_tags(table: Table) -> Table:
 def drop_bad_readings(table: Table, used: Sequence[int]) -> Table:
     """Empty each `used` cell whose own status is bad, and drop each row whose status is bad."""
     for status, heading in enumerate(table.headings):
-        if status in used or not _parse_status(heading):
+        if status in used or not (parts := _parse_status(heading)):
             continue
         tag = _tag_of(table, status)
         if tag is not None and tag not in used:
             continue
-        verdicts = _judge_marks(table, status)
+        codes = set(table.numbers(status))
+        marks = dict.fromkeys(row.cells[status] for row in table.rows)
+        verdicts = {cell: _is_bad(cell, parts[1], codes) for cell in marks}
         if unknown := [quote(cell.text) for cell, is_bad in verdicts.items() if is_bad is None]:
             table = table.with_warning(
                 f"The column {table.title(status)} has {some_of(unknown)}, which is taken as good. "
@@ -128,57 +130,32 @@ def _tag_of(table: Table, status: int) -> int | None:
     tags_before = [k for k in reversed(tags) if k < status]
     name, kind = statuses[status]
     if name:
-        named = [k for k in table.find(name) if k in tags]
         # FI102.Status also belongs to FI102.PV, but not to FI1021.
-        for k in (*tags_before, *tags):
-            heading = table.headings[k]
-            texts = map(squeeze, (heading.name, *heading.other_names))
+        for k in (*(k for k in table.find(name) if k in tags), *tags_before, *tags):
+            texts = map(squeeze, (table.headings[k].text, *table.headings[k].other_names))
             if any(re.match(rf"{name}(?![0-9])", text) for text in texts):
-                named.append(k)
-        if named:
-            return named[0]
+                return k
     each_tag_has_one = sum(other == kind for _, other in statuses.values()) > 1
     return tags_before[0] if each_tag_has_one and tags_before else None
 
 
-def _judge_marks(table: Table, status: int) -> dict[Cell, bool | None]:
-    """Tell for each mark in a status column whether it is bad, or None if it is unknown."""
-    _, kind = _parse_status(table.headings[status]) or ("", "")
-    codes = set(table.numbers(status))
-    verdicts = {}
-    for cell in dict.fromkeys(row.cells[status] for row in table.rows):
-        if cell.number is None:
-            verdicts[cell] = _is_bad_word(cell, kind)
-        else:
-            verdicts[cell] = _is_bad_code(cell.number, kind, codes)
-    return verdicts
+def _is_bad(cell: Cell, kind: str, codes: set[float]) -> bool | None:
+    """Judge a mark in a column of this kind, or return None if its meaning is unknown.
 
-
-def _is_bad_word(cell: Cell, kind: str) -> bool | None:
+    0 is good in some historians and bad in OPC, so the column's other `codes` decide.
+    """
     word = squeeze(cell.text)
     if kind == "questionable":
-        return word in ("true", "yes")
-    if _GOOD.fullmatch(word):
-        return False
-    if _BAD.fullmatch(word) or cell.is_missing:
-        return True
-    return None
-
-
-def _is_bad_code(code: float, kind: str, codes: set[float]) -> bool | None:
-    """Judge a numeric status. 0 is good in some historians and bad in OPC, so `codes` decide."""
-    if kind == "questionable":
-        return code != 0
-    if kind == "isgood":
-        return code == 0
+        return bool(cell.number) or word in ("true", "yes")
+    if cell.number is None:
+        if _GOOD.fullmatch(word):
+            return False
+        return True if _BAD.fullmatch(word) or cell.is_missing else None
     if not codes.isdisjoint(_OPC_GOOD):
-        return code not in _OPC_GOOD
-    if kind.startswith("conf") or 100 in codes:
-        percent = code if max(codes) > 1 else 100 * code
-        return percent < MIN_CONFIDENCE
-    if code > 0:
-        return None
-    return code < 0
+        return cell.number not in _OPC_GOOD
+    if kind.startswith(("conf", "isgood")) or 100 in codes:
+        return cell.number < (MIN_CONFIDENCE if max(codes) > 1 else MIN_CONFIDENCE / 100)
+    return None if cell.number > 0 else cell.number < 0
 
 
 def has_several_clocks(table: Table, used: Sequence[int]) -> bool:
@@ -210,9 +187,8 @@ def pair_by_time(table: Table, used: Sequence[int]) -> Table:
             nearest = min(neighbours, key=lambda sample: abs(sample.time - time))
             if abs(nearest.time - time) <= SAME_RUN:
                 cells[column] = nearest.row.cells[column]
-        rows.append(Row(row.line, tuple(cells)))
-    names = [Cell(_time_cell(row, clocks[sparsest]).text) for _, row in samples[sparsest]]
-    paired = table.with_rows(rows).with_column(Heading("run", "run"), names)
+        rows.append(Row(row.line, (*cells, Cell(_time_cell(row, clocks[sparsest]).text))))
+    paired = replace(table, headings=(*table.headings, Heading("run", "run")), rows=tuple(rows))
     if unpaired := [table.headings[column].name for column in samples if not paired.cells(column)]:
         raise InputError(
             f"{table.source} has no reading of {some_of(unpaired)} within an hour of a reading of "

@@ -4,7 +4,6 @@ import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from decimal import Decimal
 from pathlib import Path
 
 import numpy as np
@@ -12,21 +11,21 @@ from numpy.typing import ArrayLike
 
 from vminlab.case.components import Component
 from vminlab.case.names import identify, split_names
-from vminlab.case.numerals import parse_number, split_number
-from vminlab.case.units import Dimension, find_unit, is_usual_unit, parse_quantity
+from vminlab.case.numerals import split_number
+from vminlab.case.units import Dimension, find_unit, parse_quantity
 from vminlab.errors import Code, InputError, wrong_kind
 from vminlab.result.arrays import Array
-from vminlab.result.wording import brief, choose, counted, quote, squeeze
+from vminlab.result.wording import brief, choose, counted, squeeze
 from vminlab.storage.files import PathLike
 from vminlab.tables.compositions import (
     NOT_MEASURED,
     Compositions,
     Pair,
-    disagreement,
+    agreed_value,
     find_pair_names,
 )
 from vminlab.tables.headings import Heading, find_layout, find_layout_by_position
-from vminlab.tables.table import Cell, Row, Table, parse_roles, read_table
+from vminlab.tables.table import Row, Table, parse_roles, read_table
 
 MAX_MEASUREMENTS = 10_000
 ROLES = ("T", "P", "x1", "y1", "x", "y", "x2", "y2")
@@ -34,30 +33,18 @@ ROLES = ("T", "P", "x1", "y1", "x", "y", "x2", "y2")
 Names = str | Sequence[str | Component]
 
 
-@dataclass(frozen=True)
-class _State:
-    """Temperature or pressure. Two columns of it may differ by the share `agreement`."""
-
-    role: str
-    dimension: Dimension
-    words: str
-    example_unit: str
-    example_value: str
-    agreement: float
-
-
-_TEMPERATURE = _State(
-    "T", "temperature", "t|t90|θ|temp|temperature?|temperatura|température", "K", "313.15", 1e-3
-)
-_PRESSURE = _State(
-    "P", "pressure", "p|press?|pressure|druck|pression|presi[oó]n", "kPa", "101.3", 5e-3
-)
-_STATES = (_TEMPERATURE, _PRESSURE)
+_DIMENSIONS: dict[str, Dimension] = {"T": "temperature", "P": "pressure"}
+_AGREEMENT = {"T": 1e-3, "P": 5e-3}  # two columns of one quantity may differ by this share
+_WORDS = {
+    "T": "t|t90|θ|temp|temperature?|temperatura|température",
+    "P": "p|press?|pressure|druck|pression|presi[oó]n",
+}
 _QUALIFIERS = (
     "(?:exp|expt|exptl|experimental|meas|measured|obs|data|tot|total|abs|absolute|sys|system|eq"
     "|equil|equilibrium|bub|bubble|bubblepoint|bp|b|boiling)*"
 )
 _NOT_OF_MIXTURE = re.compile(r"(?i)sat|partial|[0-9]|^[tp]_?c$")
+_VALUE = re.compile(r"[-+.,0-9][^[]*[^\d[][^[]*")  # as in P=2 bar. P=2 [bar] is a column's position
 _FACTOR = re.compile(r"(?i)(?:^|[\[(/×*·] ?)(?:10|1e-?[0-9])")  # as in P [10^5 Pa]
 
 
@@ -148,7 +135,6 @@ class Measurements:
                 "T, P, x and y must be lists of numbers of the same length. Give T in K, P in Pa, "
                 "and x and y as mole fractions of the first component."
             ) from None
-        _check_count(len(values))
         points = dict(enumerate(values.tolist(), 1))
         return replace(_collect(pair, points, [], ""), warnings=tuple(warnings))
 
@@ -156,165 +142,91 @@ class Measurements:
 def _read_file(
     path: PathLike, components: Names | None, columns: str | Mapping[str, str]
 ) -> Measurements:
-    known_roles = dict.fromkeys(ROLES, "")
     roles = {
-        choose(role, known_roles, "A role in --columns"): choice
+        choose(role, dict.fromkeys(ROLES, ""), "A role in --columns"): choice
         for role, choice in parse_roles(columns).items()
     }
-    table = read_table(path, find_layout_by_position if _are_positions(roles) else find_layout)
-    _check_count(len(table.rows))
-    table = _apply_roles(table, roles)
-    states = {state: _find_state(table, state, roles.get(state.role, "")) for state in _STATES}
-    table = _fill_down(table, [column for units in states.values() for column in units])
+    by_position = len(roles) > 2 and all(split_number(choice)[0] for choice in roles.values())
+    table = read_table(path, find_layout_by_position if by_position else find_layout)
+    constants = {
+        role: parse_quantity(roles.pop(role), dimension, f"--columns {role}")
+        for role, dimension in _DIMENSIONS.items()
+        if _VALUE.fullmatch(roles.get(role, "")) and not table.find(roles[role])
+    }
+    table = table.with_roles(roles)
+    states = {role: _find_state(table, role) for role in _DIMENSIONS if role not in constants}
+    for columns_of_state in states.values():
+        table = _fill_down(table, columns_of_state[0])
     pair, warnings = _identify_pair(find_pair_names(table) if components is None else components)
     compositions = Compositions(table, pair)
-
     points = {}
     unused = []
     for row in table.rows:
         try:
-            x, y = compositions.read(row)
-            T, P = (_read_state(table, row, state, states[state]) for state in _STATES)
-            points[row.line] = [T, P, x, y]
+            state = constants | {
+                role: _read_state(table, row, role, states[role]) for role in states
+            }
+            points[row.line] = [state["T"], state["P"], *compositions.read(row)]
         except InputError as error:
             unused.append(Unused(row.line, str(error)))
+    data = _collect(pair, points, unused, Path(path).name)
     read_as = {
-        table.headings[column].text: f"{state.dimension} in {unit}" if unit else state.dimension
-        for state, units in states.items()
-        for column, unit in units.items()
+        table.headings[column].text: _DIMENSIONS[role] for role in states for column in states[role]
     }
-    read_as |= compositions.describe([row for row in table.rows if row.line in points])
+    read_as |= compositions.describe(next(row for row in table.rows if row.line in points))
     return replace(
-        _collect(pair, points, unused, Path(path).name),
-        read_as=read_as,
-        warnings=(*warnings, *table.warnings, *compositions.warnings),
+        data, read_as=read_as, warnings=(*warnings, *table.warnings, *compositions.warnings)
     )
 
 
-def _are_positions(roles: Mapping[str, str]) -> bool:
-    """Tell whether the user gave T, P and x without any heading, so that the file needs none."""
-    has_all = {role[0] for role in roles} >= {"T", "P", "x"}
-    return has_all and all(split_number(choice)[0] for choice in roles.values() if choice)
-
-
-def _apply_roles(table: Table, roles: Mapping[str, str]) -> Table:
-    """Mark the user's roles on the table. One value of T or P for all rows becomes a column."""
-    constants = [state for state in _STATES if _is_constant(table, state.role, roles)]
-    given = {state.role for state in constants}
-    table = table.with_roles({role: text for role, text in roles.items() if role not in given})
-    for state in constants:
-        digits, unit = split_number(roles[state.role])
-        unit = unit.strip("[]")
-        what = f"--columns {state.role}"
-        parse_quantity(f"{digits} {unit}", state.dimension, what)
-        heading = Heading(f"{state.role}={digits} {unit}", state.role, unit, role=state.role)
-        cell = Cell(digits, parse_number(digits, what))
-        table = table.with_column(heading, [cell] * len(table.rows))
-    return table
-
-
-def _is_constant(table: Table, role: str, roles: Mapping[str, str]) -> bool:
-    """Tell a value, as in P=2 bar, from a column's position with its unit, as in P=2 [bar]."""
-    choice = roles.get(role, "")
-    number, unit = split_number(choice)
-    if not (number and unit) or table.find(choice):
-        return False
-    may_be_position = number.isdecimal() and number not in roles.values()
-    return not (may_be_position and unit.startswith("["))
-
-
-def _find_state(table: Table, state: _State, choice: str) -> dict[int, str]:
-    """Return the unit of each column that holds T or P. A file may give it twice, in two units."""
-    headings = dict(enumerate(table.headings))
-    free = {column: heading for column, heading in headings.items() if not heading.role}
-    name = re.compile(f"{_QUALIFIERS}(?:{state.words}){_QUALIFIERS}")
-    units = (
-        {k: heading.unit for k, heading in headings.items() if heading.role == state.role}
-        or {k: heading.unit for k, heading in free.items() if name.fullmatch(squeeze(heading.name))}
-        or {k: each.unit or each.name for k, each in free.items() if _has_unit_of(each, state)}
+def _find_state(table: Table, role: str) -> list[int]:
+    """Return the columns of T or of P. A file may give one quantity twice, in two units."""
+    name = re.compile(f"{_QUALIFIERS}(?:{_WORDS[role]}){_QUALIFIERS}")
+    free = {column: each for column, each in enumerate(table.headings) if not each.role}
+    columns = (
+        [column for column, each in enumerate(table.headings) if each.role == role]
+        or [column for column, each in free.items() if name.fullmatch(squeeze(each.name))]
+        or [column for column, each in free.items() if _has_unit_of(each, _DIMENSIONS[role])]
     )
-    if not units:
-        raise InputError(
-            f"{table.source} has no column of {state.dimension}. Its headings are "
-            f'{table.list_headings()}. Name the column with --columns "{state.role}=HEADING '
-            f'[UNIT]", or give one value: "{state.role}={state.example_value} '
-            f'{state.example_unit}".',
-            Code.MISSING,
+    columns = [k for k in columns if table.headings[k].unit or any(c.unit for c in table.cells(k))]
+    if not columns or any(_FACTOR.search(table.headings[k].text) for k in columns):
+        raise table.missing_column(
+            f"of {_DIMENSIONS[role]} with a plain unit",
+            f'Name it with --columns "{role}=HEADING [UNIT]", or give one value for all rows.',
         )
-    usable = {k: unit for k, unit in units.items() if unit or any(c.unit for c in table.cells(k))}
-    if not usable:
-        text = headings[min(units)].text
-        raise InputError(
-            f"{table.source}: the {state.dimension} column {quote(text)} has no unit. Put one in "
-            f'its heading, or add --columns "{state.role}={text} [{state.example_unit}]".',
-            Code.BAD_UNIT,
-        )
-    for column, unit in usable.items():
-        where = f"{table.source}, column {table.title(column)}"
-        is_unit_given = "[" in choice or headings[column].text.startswith(f"{state.role}=")
-        if _FACTOR.search(headings[column].text) and not is_unit_given:
-            raise InputError(
-                f"{where} has a factor in its unit. Use a plain unit, such as bar.", Code.BAD_UNIT
-            )
-        if unit:
-            find_unit(unit, state.dimension, where)
-    return usable
+    return columns
 
 
-def _has_unit_of(heading: Heading, state: _State) -> bool:
+def _has_unit_of(heading: Heading, dimension: Dimension) -> bool:
     """Tell whether a heading has a unit of T or P, and may be a measurement of the mixture."""
-    unit = heading.unit or heading.name
     if NOT_MEASURED.search(heading.name) or _NOT_OF_MIXTURE.search(heading.name):
         return False
-    if not is_usual_unit(unit):
-        return False
     try:
-        find_unit(unit, state.dimension, "")
+        return bool(find_unit(heading.unit, dimension, ""))
     except InputError:
         return False
-    return True
 
 
-def _fill_down(table: Table, columns: list[int]) -> Table:
+def _fill_down(table: Table, column: int) -> Table:
     """Fill a column of T or P that has a value only on the first row of each block."""
-    for column in columns:
-        is_sparse = len(table.cells(column)) < len(table.rows) / 2
-        others_are_full = all(
-            len(table.cells(k)) == len(table.rows) for k in columns if k != column
-        )
-        if not (is_sparse and others_are_full) or table.rows[0].cells[column].is_missing:
-            continue
-        rows = [table.rows[0]]
-        for row in table.rows[1:]:
-            is_empty = row.cells[column].is_missing
-            rows.append(row.with_cell(column, rows[-1].cells[column]) if is_empty else row)
-        table = table.with_rows(rows).with_warning(
-            f"Each empty cell under {table.title(column)} was given the value above it.",
-            Code.AMBIGUOUS,
-        )
-    return table
+    if len(table.cells(column)) >= len(table.rows) / 2 or table.rows[0].cells[column].is_missing:
+        return table
+    rows = [table.rows[0]]
+    for row in table.rows[1:]:
+        is_empty = row.cells[column].is_missing
+        rows.append(row.with_cell(column, rows[-1].cells[column]) if is_empty else row)
+    return table.with_rows(rows).with_warning(
+        f"Each empty cell under {table.title(column)} was given the value above it.", Code.AMBIGUOUS
+    )
 
 
-def _read_state(table: Table, row: Row, state: _State, units: Mapping[int, str]) -> float:
-    """Return a row's T or P in SI units, from the most precise column. All columns must agree."""
-    readings = []
-    for column, column_unit in units.items():
-        if row.cells[column].is_missing:
-            continue
-        number, unit = table.number_and_unit(row, column)
-        unit = unit or column_unit
-        where = f"Column {table.title(column)}"
-        value = parse_quantity(f"{number!r} {unit}", state.dimension, where)
-        last_place = 10.0 ** min(int(Decimal(repr(number)).normalize().as_tuple().exponent), 0)
-        rounding = last_place / 2 * find_unit(unit, state.dimension, where).scale
-        readings.append((rounding, column, value))
-    if not readings:
-        return math.nan
-    _, best_column, best = min(readings)
-    for rounding, column, value in readings:
-        if abs(value - best) > rounding + state.agreement * best:
-            raise disagreement(table, state.role, best_column, column)
-    return best
+def _read_state(table: Table, row: Row, role: str, columns: list[int]) -> float:
+    values = {
+        k: parse_quantity(table.quantity(row, k), _DIMENSIONS[role], f"Column {table.title(k)}")
+        for k in columns
+        if not row.cells[k].is_missing
+    }
+    return agreed_value(table, row, values, rel_tol=_AGREEMENT[role])
 
 
 def _identify_pair(names: Names) -> tuple[Pair, list[str]]:
@@ -341,6 +253,12 @@ def _collect(
     pair: Pair, points: Mapping[int, Sequence[float]], unused: list[Unused], source: str
 ) -> Measurements:
     """Set the faulty points aside, and collect the others. Each point is (T, P, x, y), by line."""
+    if len(points) > MAX_MEASUREMENTS:
+        raise InputError(
+            f"{len(points):,} points are over the limit of {MAX_MEASUREMENTS:,}. Keep the points "
+            "that are near the temperatures of your column.",
+            Code.TOO_LARGE,
+        )
     faults = {line: fault for line, point in points.items() if (fault := _find_fault(*point))}
     unused = sorted([*unused, *map(Unused, faults, faults.values())], key=lambda each: each.line)
     sound = {line: point for line, point in points.items() if line not in faults}
@@ -355,29 +273,15 @@ def _collect(
     )
 
 
-def _check_count(count: int) -> None:
-    if count > MAX_MEASUREMENTS:
-        raise InputError(
-            f"{count:,} points are over the limit of {MAX_MEASUREMENTS:,}. Keep the points that "
-            "are near the temperatures of your column.",
-            Code.TOO_LARGE,
-        )
-
-
 def _find_fault(T: float, P: float, x: float, y: float) -> str | None:
     """Return the reason why a point cannot be used, or None for a sound point."""
     for name, value in (("temperature", T), ("pressure", P)):
-        if math.isnan(value):
-            return f"It has no {name}."
         if not 0 < value < math.inf:
-            return f"Its {name}, {value:g}, is impossible."
-    if math.isnan(x) and not math.isnan(y):
-        return "It is a dew point, with no liquid composition."
+            return f"Its {name} is missing or impossible."
     if math.isnan(x):
-        return "It has no liquid composition."
-    for name, value in (("x", x), ("y", y)):
-        if value < 0 or value > 1:
-            return f"Its {name}, {value:g}, is not a fraction from 0 to 1."
+        return "It has no liquid composition. A dew point cannot be used."
     if x in (0, 1):
         return "It is a pure component, which says nothing about the mixture."
+    if x < 0 or x > 1 or y < 0 or y > 1:
+        return "Its x or its y is not a fraction from 0 to 1."
     return None

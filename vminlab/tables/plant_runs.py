@@ -108,7 +108,6 @@ def read_plant_runs(
         rows = [rows[k * (len(rows) - 1) // (MAX_RUNS - 1)] for k in range(MAX_RUNS)]
 
     runs: list[PlantRun] = []
-    errors = []
     gaps = []
     for row in rows:
         is_total_reflux = flows.is_total_reflux(row)
@@ -127,12 +126,9 @@ def read_plant_runs(
                 readings += _inputs(run_case, meters)
             runs.append(PlantRun(name, run_case, tuple(readings), is_total_reflux))
         except InputError as error:
-            errors.append(InputError(f"{table.source}, line {row.line}: {error}", error.code))
             left_out[str(error)].append(str(row.line))
     for cause, lines in left_out.items():
         warnings.append(Caution(f"Line {some_of(lines)} is left out. {cause}", Code.IGNORED))
-    if not runs and errors:
-        raise errors[0]
     if not runs:
         raise InputError(
             f"No row of {table.source} is a whole run. {' '.join(warnings)}", Code.TOO_FEW_DATA
@@ -183,11 +179,9 @@ def _find_meters(table: Table, case: Case) -> tuple[Table, list[_Meter]]:
             Code.DUPLICATE,
         )
     if not any(meter.kind for meter in meters):
-        raise InputError(
-            f"{table.source} has no measurement to match. Its headings are "
-            f"{table.list_headings()}. Use headings such as reflux [t/h], x_top:toluene [wt%] or "
-            'T:22 [°C], or name a tag with --columns "reflux [t/h]=FI102".',
-            Code.MISSING,
+        raise table.missing_column(
+            "of measurements, such as reflux [t/h], x_top:toluene [wt%] or T:22 [°C]",
+            'Name a tag with --columns "reflux [t/h]=FI102".',
         )
     return table, meters
 
@@ -225,17 +219,13 @@ def _parse_subject(name: str, case: Case) -> Subject | None:
 
 def _drop_faults(table: Table, meters: Sequence[_Meter]) -> Table:
     """Empty each cell that holds a state, a code for no value, or an impossible value."""
-    rows = []
+    rows = list(table.rows)
     faults = []
-    for row in table.rows:
-        cells = list(row.cells)
+    for place, row in enumerate(table.rows):
         for meter in meters:
-            if _is_fault(cells[meter.column], meter):
-                faults.append(
-                    f"{meter.name} on line {row.line} ({quote(cells[meter.column].text)})"
-                )
-                cells[meter.column] = EMPTY
-        rows.append(Row(row.line, tuple(cells)))
+            if _is_fault(cell := row.cells[meter.column], meter):
+                faults.append(f"{meter.name} on line {row.line} ({quote(cell.text)})")
+                rows[place] = rows[place].with_cell(meter.column, EMPTY)
     if not faults:
         return table
     return table.with_rows(rows).with_warning(

@@ -10,7 +10,7 @@ from vminlab.case.model import Case
 from vminlab.case.specs import Spec
 from vminlab.case.units import parse_quantity
 from vminlab.errors import Code, InputError
-from vminlab.result.wording import listed, some_of, squeeze
+from vminlab.result.wording import listed, quote, some_of, squeeze
 from vminlab.storage.files import PathLike
 from vminlab.tables.table import Row, Table, read_table
 
@@ -108,13 +108,10 @@ def read_runs(path: PathLike, case: Case) -> tuple[list[ReferenceRun], tuple[str
 
 def _check_run(run: Run, case: Case) -> ReferenceRun:
     """Parse a run's specs, and refuse a run that no column of this case can have made."""
-    given = [run.specs] if isinstance(run.specs, str | Spec) else run.specs
-    if not isinstance(given, Sequence) or not all(isinstance(s, Spec | str) for s in given):
-        raise InputError('Give the specs of a run as a list, like ["D=0.4", "x_top:hexane=0.01"].')
-    if len(given) != 2:
+    given = run.specs if isinstance(run.specs, list | tuple) else ()
+    if len(given) != 2 or not all(isinstance(spec, Spec | str) for spec in given):
         raise InputError(
-            f"A run needs exactly two specs, and this run has {len(given)}. "
-            "Give the two specs that the column was solved for.",
+            f"A run needs the two specs that its column was solved for, not {quote(run.specs)}.",
             Code.SPEC_COUNT,
         )
     specs = tuple(case.read_spec(s).for_underwood() if isinstance(s, str) else s for s in given)
@@ -125,16 +122,13 @@ def _check_run(run: Run, case: Case) -> ReferenceRun:
             raise InputError(
                 "A spec names a component that is not in the feed. Correct it.", Code.UNKNOWN_NAME
             )
-    if math.isnan(run.D) != math.isnan(run.VT):
-        raise InputError("A run has only one of D and VT. Give both, or neither.", Code.MISSING)
-    if run.D <= 0 or run.D >= 1:
+    has_no_flows = math.isnan(run.D) and math.isnan(run.VT)
+    if not (has_no_flows or (0 < run.D < 1 and 0 < run.VT < math.inf)):
         raise InputError(
-            f"D is {run.D:.6g} times the feed, but must lie between 0 and 1. Give flows per mole "
-            "of feed, or add a column F with the feed rate.",
+            f"D = {run.D:.6g} and VT = {run.VT:.6g} are impossible per mole of feed. Give both "
+            "per mole of feed, or add a column F with the feed rate.",
             Code.OUT_OF_RANGE,
         )
-    if run.VT <= 0 or math.isinf(run.VT):
-        raise InputError(f"VT = {run.VT:g} is impossible. Give a positive flow.", Code.OUT_OF_RANGE)
     return ReferenceRun(specs, run.D, run.VT, run.name)
 
 
@@ -168,11 +162,7 @@ def _find_specs(table: Table) -> dict[int, str]:
         elif all(_SPEC_CELL.fullmatch(cell.text) for cell in table.cells(column)):
             subjects[column] = ""
     if not any(map(table.cells, subjects)):
-        raise InputError(
-            f"{table.source} has no specs. Its headings are {table.list_headings()}. Add the "
-            f"columns 'spec 1' and 'spec 2', with cells like recovery:hexane=0.95. {_EXAMPLE}",
-            Code.MISSING,
-        )
+        raise table.missing_column("of specs", _EXAMPLE)
     return subjects
 
 
@@ -203,55 +193,38 @@ def _find_flows(table: Table, used: list[int]) -> dict[str, int]:
     other_columns = [column for column in range(len(table.headings)) if column not in used]
     if len(lacking) == 2 and not any(map(table.numbers, other_columns)):
         return {}
-    raise InputError(
-        f"{table.source} has no column {lacking[0]}. Its headings are {table.list_headings()}. "
-        f"Call the distillate D, and the vapour that leaves the feed stage VT. {_EXAMPLE}",
-        Code.MISSING,
-    )
+    raise table.missing_column(lacking[0], _EXAMPLE)
 
 
 def _flow_per_feed(table: Table, row: Row, column: int, feed: int | None, case: Case) -> float:
     """Return a flow per mole of feed, or NaN if the row lacks a cell that is needed."""
+    flow, unit = _read_flow(table, row, column)
+    if math.isnan(flow) or unit == "per feed" or (not unit and feed is None):
+        return flow
+    rate, rate_unit = (case.feed_rate, "mol/s") if feed is None else _read_flow(table, row, feed)
+    if rate is None or not (unit == rate_unit or math.isnan(rate)):
+        raise InputError(
+            f"{table.title(column)} and the feed rate must both have a molar unit, or both have "
+            'none. Give the feed rate in a column F, or as --feed-rate "100 kmol/h".',
+            Code.BAD_UNIT,
+        )
+    return flow / rate if rate else math.nan
+
+
+def _read_flow(table: Table, row: Row, column: int) -> tuple[float, str]:
+    """Return a cell's flow with its unit, which is "mol/s", "per feed" or empty."""
     if row.cells[column].is_missing:
-        return math.nan
-    heading = table.headings[column]
-    unit = _flow_unit(table, row, column)
-    is_per_feed = squeeze(heading.text) in ("df", "vtf", "vf") or (heading.unit and not unit)
-    if is_per_feed or (not unit and feed is None):
-        return table.plain_number(row, column)
-    if feed is None:
-        if case.feed_rate is None:
-            raise InputError(
-                f"{table.title(column)} is a flow, so the feed rate is needed. Add a column "
-                'F [kmol/h], or --feed-rate "100 kmol/h".',
-                Code.MISSING,
-            )
-        return _molar_flow(table, row, column) / case.feed_rate
-    if row.cells[feed].is_missing or row.cells[feed].number == 0:
-        return math.nan
-    if unit:
-        return _molar_flow(table, row, column) / _molar_flow(table, row, feed)
-    if _flow_unit(table, row, feed):
-        raise InputError(
-            f"The feed has a unit, and {table.title(column)} has none. Give it a unit, or call it "
-            f"{heading.name}/F if it is per mole of feed.",
-            Code.BAD_UNIT,
-        )
-    return table.plain_number(row, column) / table.plain_number(row, feed)
-
-
-def _flow_unit(table: Table, row: Row, column: int) -> str:
-    """Return the unit of a cell's flow, or "" for a plain number or a number per mole of feed."""
-    _, unit = table.number_and_unit(row, column)
-    is_percent_cell = row.cells[column].unit == "%"
-    return "" if is_percent_cell or squeeze(unit) in _PER_FEED_UNITS else unit
-
-
-def _molar_flow(table: Table, row: Row, column: int) -> float:
-    if "mol" not in _flow_unit(table, row, column).casefold():
-        raise InputError(
-            f"{table.title(column)} is not a molar flow. Give it in kmol/h or lbmol/h, or give "
-            "all flows per mole of feed.",
-            Code.BAD_UNIT,
-        )
-    return parse_quantity(table.quantity(row, column), "flow", f"Column {table.title(column)}")
+        return math.nan, ""
+    number, unit = table.number_and_unit(row, column)
+    where = f"Column {table.title(column)}"
+    if unit == "%":
+        return number / 100, "per feed"
+    if squeeze(unit) in _PER_FEED_UNITS or squeeze(table.headings[column].text) in (
+        "df",
+        "vtf",
+        "vf",
+    ):
+        return number, "per feed"
+    if unit and "mol" not in unit.casefold():
+        raise InputError(f"{where} is not a molar flow. Give it in kmol/h.", Code.BAD_UNIT)
+    return (parse_quantity(f"{number!r} {unit}", "flow", where), "mol/s") if unit else (number, "")

@@ -5,10 +5,8 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from itertools import islice, zip_longest
-from pathlib import Path
 from typing import NamedTuple
 
-from vminlab.case.numerals import scaled
 from vminlab.errors import Caution, Code, InputError, wrong_kind
 from vminlab.result.wording import listed, quote, some_of, squeeze, tidy
 from vminlab.storage.files import PathLike
@@ -127,17 +125,12 @@ class Table:
         number, unit = self.number_and_unit(row, column)
         return f"{number!r} {unit}".strip()
 
-    def plain_number(self, row: Row, column: int) -> float:
-        """Return a cell's number, whatever the unit of its heading. 25% gives 0.25."""
-        number, _ = self.number_and_unit(row, column)
-        unit = row.cells[column].unit
-        if unit not in ("", "%"):
-            raise InputError(
-                f"Column {self.title(column)}: this number cannot be in {quote(unit)}. "
-                "Leave the unit out.",
-                Code.BAD_UNIT,
-            )
-        return scaled(number, -2) if unit else number
+    def missing_column(self, what: str, advice: str) -> InputError:
+        return InputError(
+            f"{self.source} has no column {what}. Its headings are {self.list_headings()}. "
+            + advice,
+            Code.MISSING,
+        )
 
     @contextmanager
     def naming_line(self, row: Row) -> Iterator[None]:
@@ -153,17 +146,11 @@ class Table:
     def with_warning(self, text: str, code: Code) -> "Table":
         return replace(self, warnings=(*self.warnings, Caution(text, code)))
 
-    def with_column(self, heading: Heading, cells: Iterable[Cell]) -> "Table":
-        """Return the table with one more column on the right."""
-        pairs = zip(self.rows, cells, strict=True)
-        rows = tuple(Row(row.line, (*row.cells, cell)) for row, cell in pairs)
-        return replace(self, headings=(*self.headings, heading), rows=rows)
-
     def with_roles(self, roles: Mapping[str, str]) -> "Table":
         """Return the table with the user's `roles` marked on its headings. See `parse_roles`."""
         headings = list(self.headings)
         for role, choice in roles.items():
-            column, unit = self._find_choice(role, choice)
+            column, unit = self._find_choice(choice)
             if headings[column].role:
                 raise InputError(
                     f"--columns gives two roles to {quote(choice)}. Give each role its own column.",
@@ -174,35 +161,24 @@ class Table:
             headings[column] = replace(heading, role=given.name)
         return replace(self, headings=tuple(headings))
 
-    def _find_choice(self, role: str, choice: str) -> tuple[int, str]:
+    def _find_choice(self, choice: str) -> tuple[int, str]:
         """Find a column by its heading or its position, and return any unit that the user added."""
-        if added := _ADDED_UNIT.fullmatch(choice):
-            name, unit = added.groups()
-        else:
-            name, unit = split_heading(choice).name, split_heading(choice).unit
-        for text, added_unit in ((choice, ""), (name, unit)):
-            columns = [k for k, heading in enumerate(self.headings) if heading.text == text]
-            if columns:
-                return self._only(columns, role, text), added_unit
-        if name in map(str, range(1, len(self.headings) + 1)):
-            return int(name) - 1, unit
-        for text, added_unit in ((name, unit), (choice, "")):
-            if columns := self.find(text):
-                return self._only(columns, role, text), added_unit
-        raise InputError(
-            f"--columns: {self.source} has no column {quote(choice)}. "
-            f"Its headings are {self.list_headings()}.",
-            Code.UNKNOWN_NAME,
-        )
-
-    def _only(self, columns: list[int], role: str, name: str) -> int:
-        if len(columns) > 1:
+        columns = [k for k, heading in enumerate(self.headings) if heading.text == choice]
+        name, unit = choice, ""
+        if not columns:
+            added = _ADDED_UNIT.fullmatch(choice)  # this accepts any unit, such as a bare C
+            split = split_heading(choice)
+            name, unit = added.groups() if added else (split.name, split.unit)
+        if not columns and name in map(str, range(1, len(self.headings) + 1)):
+            columns = [int(name) - 1]
+        columns = columns or self.find(name)
+        if len(columns) != 1:
             raise InputError(
-                f"{self.source} has {len(columns)} columns called {quote(name)}. "
-                f'Give the position of one of them: --columns "{role}={columns[0] + 1}".',
-                Code.AMBIGUOUS,
+                f"--columns: {self.source} has {len(columns)} columns called {quote(choice)}. Its "
+                f"headings are {self.list_headings()}. Give one heading, or a column's position.",
+                Code.UNKNOWN_NAME,
             )
-        return columns[0]
+        return columns[0], unit
 
 
 def parse_roles(columns: str | Mapping[str, str] | None) -> dict[str, str]:
@@ -214,29 +190,19 @@ def parse_roles(columns: str | Mapping[str, str] | None) -> dict[str, str]:
     {'T': 'Temp, °C', 'x1': '3', 'reflux [t/h]': 'FI102'}
     """
     if isinstance(columns, str):
-        items = re.split(r";|,(?=\s*\w+\s*=)", columns)
-        pairs = [_split_role(item) for item in items if item.strip()]
+        items = filter(str.strip, re.split(r";|,(?=\s*\w+\s*=)", columns))
+        pairs = [item.partition("=")[::2] for item in items]
     elif isinstance(columns, Mapping | None):
         pairs = list((columns or {}).items())
     else:
         raise wrong_kind(columns, "a dict as `columns`", 'Write it like {"T": "Temp [°C]"}.')
-    roles: dict[str, str] = {}
-    for typed, choice in pairs:
-        role = tidy(str(typed))
-        if role in roles:
-            raise InputError(f"--columns gives {quote(role)} twice. Keep one.", Code.DUPLICATE)
-        roles[role] = tidy(str(choice)).strip("\"'")
-    return roles
-
-
-def _split_role(item: str) -> tuple[str, str]:
-    role, equals, choice = item.partition("=")
-    if not equals:
+    roles = {tidy(str(role)): tidy(str(choice)).strip("\"'") for role, choice in pairs}
+    if len(roles) < len(pairs) or not all(roles.values()):
         raise InputError(
-            f"--columns cannot be {quote(item.strip())}. Write ROLE=HEADING, such as "
+            f"--columns cannot be {quote(columns)}. Give each role once, as ROLE=HEADING: "
             '"T=Temp [°C]" for a measurement, or "reflux [t/h]=FI102" for a test run.'
         )
-    return role, choice
+    return roles
 
 
 def read_table(path: PathLike, find: LayoutFinder = find_layout) -> Table:
@@ -251,48 +217,31 @@ def read_table(path: PathLike, find: LayoutFinder = find_layout) -> Table:
             f"{path} is an old or a locked Excel file. Save it as .xlsx or .csv.",
             Code.UNREADABLE_FILE,
         )
-    if data.startswith(_XLSX_START):
-        return _from_workbook(sheet_lines(data, path), path, find)
-    return _from_text(decode_text(data, path), path, find)
-
-
-def _from_text(text: str, path: PathLike, find: LayoutFinder) -> Table:
-    """Read a text with the delimiter that gives the largest table."""
-
-    def first_lines(delimiter: str) -> list[Line]:
-        return list(islice(text_lines(text, delimiter, path), LINES_SEARCHED))
-
-    layouts = _layouts({delimiter: first_lines(delimiter) for delimiter in DELIMITERS}, find)
-    # Spaces come last, because they also split headings such as "feed rate".
-    if not layouts or find is find_layout_by_position:
-        layouts |= _layouts({SPACES: first_lines(SPACES)}, find)
-    delimiter = _largest(layouts, path)
-    lines = list(text_lines(text, delimiter, path))
-    return _build_table(str(path), lines, layouts[delimiter], delimiter)
-
-
-def _from_workbook(sheets: dict[str, list[Line]], path: PathLike, find: LayoutFinder) -> Table:
-    """Read the sheet that has the largest table."""
-    layouts = _layouts(sheets, find)
-    name = _largest(layouts, path)
-    table = _build_table(str(path), sheets[name], layouts[name], delimiter=None)
-    if others := [quote(other) for other in layouts if other != name]:
-        return table.with_warning(
-            f"Only the sheet {quote(name)} of {Path(path).name} was read, because it has the "
-            f"largest table. To read the sheet {listed(others)}, save it as a file of its own.",
-            Code.IGNORED,
-        )
-    return table
-
-
-def _layouts(candidates: dict[str, list[Line]], find: LayoutFinder) -> dict[str, Layout]:
-    return {key: layout for key, lines in candidates.items() if (layout := find(lines))}
-
-
-def _largest(layouts: dict[str, Layout], path: PathLike) -> str:
+    candidates: Mapping[str, list[Line]]  # by the sheet's name, or by the delimiter
+    if is_workbook := data.startswith(_XLSX_START):
+        candidates = sheet_lines(data, path)
+    else:
+        text = decode_text(data, path)
+        candidates = {
+            delimiter: list(islice(text_lines(text, delimiter, path), LINES_SEARCHED))
+            for delimiter in (*DELIMITERS, SPACES)
+        }
+    layouts = {key: layout for key, lines in candidates.items() if (layout := find(lines))}
+    if len(layouts) > 1 and find is not find_layout_by_position:
+        layouts.pop(SPACES, None)  # spaces also split headings such as "feed rate"
     if not layouts:
         raise _no_table(path)
-    return max(layouts, key=lambda key: layouts[key].size)
+    best = max(layouts, key=lambda key: layouts[key].size)
+    if not is_workbook:
+        return _build_table(str(path), list(text_lines(text, best, path)), layouts[best], best)
+    table = _build_table(str(path), candidates[best], layouts.pop(best), delimiter=None)
+    if not layouts:
+        return table
+    return table.with_warning(
+        f"Only the sheet {quote(best)} was read, because it has the largest table. To read the "
+        f"sheet {listed(map(quote, layouts))}, save it as a file of its own.",
+        Code.IGNORED,
+    )
 
 
 def _build_table(source: str, lines: list[Line], layout: Layout, delimiter: str | None) -> Table:
