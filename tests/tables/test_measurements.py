@@ -111,6 +111,11 @@ def test_a_column_that_the_user_passed_over_has_no_effect(load):
     assert first_point(data) == [400, 1e6, 0.2, 0.9]
 
 
+def test_a_bare_x_is_of_the_first_component_whatever_the_vapours_heading(load):
+    data = load("T/K,10^-5 P / Pa,x,y1 (dodecane)\n400,10,0.2,0.1\n", columns="P=2 [bar]")
+    assert first_point(data) == [400, 1e6, 0.2, 0.9]
+
+
 def test_rows_may_differ_in_their_fluids_and_their_order(load):
     rows = ["propane,dodecane,,0.2", "dodecane,propane,,0.7", "ethane,propane,,0.1"]
     rows += ["propane,dodecane,hexane,0.1", ",,,0.1"]

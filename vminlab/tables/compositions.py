@@ -93,7 +93,7 @@ class Compositions:
             for each in _find_compositions(table)
         ]
         self.columns = self._guess_percent([*self._choose(found, "x"), *self._choose(found, "y")])
-        # A heading such as "x1 (dodecane)" also fixes the components of y1 and x2.
+        # A heading such as "x1 (dodecane)" also fixes y1 and x2. True is the reversed order.
         self._orders = {
             each.index != each.position
             for each in found
@@ -181,19 +181,21 @@ class Compositions:
     def _is_reversed(self, row: Row) -> bool:
         """Tell whether a row's first fluid is the second of the pair, or refuse another pair."""
         if not self._fluid_columns:
-            return any(self._orders)
+            return False
         names = _fluids_in(row, self._fluid_columns)
         positions = [_position_of(name, self.pair) for name in names]
         if positions not in ([0, 1], [1, 0]):
             wanted = "/".join(component.name for component in self.pair)
             raise InputError(f"Its fluids are {quote('/'.join(names))}, and not {wanted}.")
-        return any(self._orders or positions[:1])
+        return positions[0] == 1
 
     def _position(self, composition: Composition, is_reversed: bool) -> int:
         if composition.position is None and composition.index is None:
             composition = self.columns[0]  # a bare y has the same component as x
         if composition.position is not None:
             return composition.position
+        if composition.index is not None and self._orders:
+            is_reversed = any(self._orders)
         index = composition.index or 0
         if index >= THIRD:
             return THIRD

@@ -154,7 +154,11 @@ def _read_file(
         if _VALUE.fullmatch(roles.get(role, "")) and not table.find(roles[role])
     }
     table = table.with_roles(roles)
-    states = {role: _find_state(table, role) for role in _DIMENSIONS if role not in constants}
+    states = {
+        role: _find_state(table, role, roles.get(role, ""))
+        for role in _DIMENSIONS
+        if role not in constants
+    }
     for columns_of_state in states.values():
         table = _fill_down(table, columns_of_state[0])
     pair, warnings = _identify_pair(find_pair_names(table) if components is None else components)
@@ -179,7 +183,7 @@ def _read_file(
     )
 
 
-def _find_state(table: Table, role: str) -> list[int]:
+def _find_state(table: Table, role: str, choice: str) -> list[int]:
     """Return the columns of T or of P. A file may give one quantity twice, in two units."""
     name = re.compile(f"{_QUALIFIERS}(?:{_WORDS[role]}){_QUALIFIERS}")
     free = {column: each for column, each in enumerate(table.headings) if not each.role}
@@ -189,7 +193,8 @@ def _find_state(table: Table, role: str) -> list[int]:
         or [column for column, each in free.items() if _has_unit_of(each, _DIMENSIONS[role])]
     )
     columns = [k for k in columns if table.headings[k].unit or any(c.unit for c in table.cells(k))]
-    if not columns or any(_FACTOR.search(table.headings[k].text) for k in columns):
+    has_factor = any(_FACTOR.search(table.headings[k].text) for k in columns)
+    if not columns or (has_factor and "[" not in choice):
         raise table.missing_column(
             f"of {_DIMENSIONS[role]} with a plain unit",
             f'Name it with --columns "{role}=HEADING [UNIT]", or give one value for all rows.',
