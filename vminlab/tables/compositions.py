@@ -105,10 +105,10 @@ class Compositions:
         """Return x and y of a row, with NaN for a missing one. Raises InputError for a bad row."""
         is_reversed = self._is_reversed(row)
         readings: dict[Phase, dict[int, float]] = {"x": {}, "y": {}}
-        for each in self.columns:
-            if row.cells[each.column].is_missing:
-                continue
-            value = self._read_fraction(row, each)
+        present = [each for each in self.columns if not row.cells[each.column].is_missing]
+        values = {each: self._read_fraction(row, each) for each in present}
+        # The smallest fraction comes first, because it has the most figures that count.
+        for each, value in sorted(values.items(), key=lambda item: item[1]):
             position = self._position(each, is_reversed)
             if position == THIRD and value > 0:
                 raise InputError(f"It has a third component: {self.table.title(each.column)}.")
@@ -117,9 +117,7 @@ class Compositions:
                 if each.basis == "mass":
                     first = _to_mole_fraction(first, self.pair)
                 readings[each.phase][each.column] = first
-        x, y = (
-            agreed_value(self.table, row, each, abs_tol=AGREEMENT) for each in readings.values()
-        )
+        x, y = (agreed_value(self.table, each, abs_tol=AGREEMENT) for each in readings.values())
         return x, y
 
     def describe(self, row: Row) -> dict[str, str]:
@@ -215,17 +213,17 @@ class Compositions:
         )
 
 
-def agreed_value(table: Table, row: Row, values: dict[int, float], **tolerance: float) -> float:
-    """Return the most precise of the values that several columns give, or NaN if there is none.
+def agreed_value(table: Table, values: dict[int, float], **tolerance: float) -> float:
+    """Return the first of the values that several columns give, or NaN if there is none.
 
     Raises InputError if they differ by more than the `tolerance`, which is as for `math.isclose`.
     """
     if not values:
         return math.nan
     if not math.isclose(min(values.values()), max(values.values()), **tolerance):
-        titles = listed(map(table.title, values), "and")
+        titles = listed(map(table.title, sorted(values)), "and")
         raise InputError(f"{titles} disagree. Correct one, or choose one with --columns.")
-    return values[max(values, key=lambda column: len(row.cells[column].text))]
+    return next(iter(values.values()))
 
 
 def find_pair_names(table: Table) -> list[str]:

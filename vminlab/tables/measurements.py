@@ -174,7 +174,7 @@ def _read_file(
         except InputError as error:
             unused.append(Unused(row.line, str(error)))
     data = _collect(pair, points, unused, Path(path).name)
-    read_as = {
+    read_as: dict[str, str] = {
         table.headings[column].text: _DIMENSIONS[role] for role in states for column in states[role]
     }
     read_as |= compositions.describe(next(row for row in table.rows if row.line in points))
@@ -228,10 +228,10 @@ def _fill_down(table: Table, column: int) -> Table:
 def _read_state(table: Table, row: Row, role: str, columns: list[int]) -> float:
     values = {
         k: parse_quantity(table.quantity(row, k), _DIMENSIONS[role], f"Column {table.title(k)}")
-        for k in columns
+        for k in sorted(columns, key=lambda k: -len(row.cells[k].text))  # the most figures first
         if not row.cells[k].is_missing
     }
-    return agreed_value(table, row, values, rel_tol=_AGREEMENT[role])
+    return agreed_value(table, values, rel_tol=_AGREEMENT[role])
 
 
 def _identify_pair(names: Names) -> tuple[Pair, list[str]]:
