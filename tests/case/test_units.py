@@ -1,5 +1,9 @@
+import csv
 import math
+import subprocess
+import sys
 from contextlib import suppress
+from pathlib import Path
 from typing import get_args
 
 import pint
@@ -59,6 +63,31 @@ def test_every_spelling_of_a_unit_agrees_with_pint(registry, dimension, spelling
             assert parse_quantity(text, dimension, "it") == pytest.approx(expected, rel=1e-9), text
 
 
+@pytest.mark.parametrize("dimension", get_args(Dimension))
+def test_a_spelling_keeps_the_meaning_that_it_had_in_the_last_release(dimension):
+    """The file holds what release 96a8d80 made of 7.5 of each unit, at 0.05 kg or m³ to a mole."""
+    with Path(__file__).with_name("unit_spellings.csv").open(encoding="utf-8") as file:
+        rows = [row for row in csv.DictReader(file) if row["dimension"] == dimension]
+    assert rows
+    for row in rows:
+        for spelling in row["spellings"].split("|"):
+            try:
+                found = parse_quantity(f"7.5 {spelling}", dimension, "it", size=0.05)
+            except InputError as error:
+                assert error.code == row["7.5 in SI"], spelling
+            else:
+                assert found == pytest.approx(float(row["7.5 in SI"]), rel=1e-12, abs=0), spelling
+
+
+def test_a_known_spelling_is_read_without_pint():
+    assert parse_quantity("2 kgf/m^2", "pressure", "it") == 2 * 9.80665
+    script = (
+        "import sys; from vminlab.case.units import parse_quantity\n"
+        "print(parse_quantity('2 kgf/m^2', 'pressure', 'it'), 'pint' in sys.modules)"
+    )
+    assert subprocess.check_output([sys.executable, "-c", script]).split() == [b"19.6133", b"False"]
+
+
 @pytest.mark.parametrize(
     "text",
     [
@@ -101,6 +130,14 @@ def test_a_mass_flow_becomes_molar(text):
         ("-300 °C", "temperature", "out_of_range"),
         ("-1 kPa", "pressure difference", "out_of_range"),
         ("5 ton/h", "flow", "ambiguous"),
+        ("5 Mg/h", "flow", "ambiguous"),
+        ("5 MBtu/lbmol", "molar energy", "ambiguous"),
+        ("5 Mm3/d", "flow", "bad_unit"),
+        ("5 Mlb/h", "flow", "bad_unit"),
+        ("5 kg/h liquid", "flow", "bad_unit"),
+        ("5 delta_degC", "temperature", "bad_unit"),
+        ("5 psid", "pressure", "bad_unit"),
+        ("5 nan", "pressure", "bad_unit"),
         ("5 kg/h", "flow", "missing"),
         ("5 m2/h", "flow", "bad_unit"),
         ("2 kJ/kg/K", "heat capacity", "bad_unit"),

@@ -10,8 +10,7 @@ from functools import lru_cache
 from math import exp, fsum, isnan, nan
 
 from vminlab.case.numerals import Basis
-from vminlab.case.unit_tables import ATMOSPHERE
-from vminlab.case.units import StandardPhase, lacks_phase, parse_quantity, with_phase
+from vminlab.case.units import ATMOSPHERE, StandardPhase, lacks_phase, parse_quantity, with_phase
 from vminlab.errors import Code, InputError
 from vminlab.result.wording import quote
 

@@ -11,8 +11,7 @@ from vminlab.case.connections import Setting
 from vminlab.case.keys import Kind, Number, Style, as_list, one_or_several, require_distinct
 from vminlab.case.names import position_among
 from vminlab.case.numerals import parse_number, parse_numbers, split_number
-from vminlab.case.unit_tables import GAS_CONSTANT
-from vminlab.case.units import find_unit
+from vminlab.case.units import GAS_CONSTANT, find_unit
 from vminlab.errors import Code, InputError
 from vminlab.result.wording import choose, quote, squeeze, tidy
 

@@ -29,8 +29,8 @@ from vminlab.case.specs import (
     Spec,
     SpecKind,
 )
-from vminlab.case.unit_tables import PER_SECOND
 from vminlab.case.units import (
+    PER_SECOND,
     flow_basis,
     is_per_mole,
     lacks_phase,

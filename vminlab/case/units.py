@@ -1,35 +1,27 @@
-"""Quantities with units: from text to SI values, and from SI values back to text."""
+"""Quantities with units: from text to SI values, and from SI values back to text.
+
+The units themselves are defined in `units.txt`.
+"""
 
 import math
 import re
+import zlib
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
-from functools import lru_cache
+from functools import cache, lru_cache
 from numbers import Real
+from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
 from vminlab.case.numerals import Basis, parse_number, rounded, spell_number, split_number
-from vminlab.case.unit_tables import (
-    ABSOLUTE,
-    AMOUNTS,
-    ATMOSPHERE,
-    DIFFERENTIAL,
-    DOLLARS,
-    ENERGIES,
-    FLOW_ABBREVIATIONS,
-    GAUGE,
-    LENGTHS,
-    MASSES,
-    MOLES,
-    PRESSURES,
-    STANDARD_VOLUMES,
-    TEMPERATURES,
-    TIMES,
-    UNSAFE_AMOUNTS,
-    WATTS,
-)
 from vminlab.errors import Code, InputError
-from vminlab.result.wording import quote, tidy
+from vminlab.result.wording import quote, squeeze, tidy
+from vminlab.storage.cache import cached
+
+ATMOSPHERE = 101325.0  # Pa
+FOOT = 0.3048  # m
+GAS_CONSTANT = 8.31446261815324  # J/mol/K
+PER_SECOND: dict[Basis, str] = {"mole": "mol/s", "mass": "kg/s", "volume": "m3/s"}
 
 Dimension = Literal[
     "pressure",
@@ -80,25 +72,23 @@ DIMENSIONS: dict[Dimension, Measure] = {
     "price": Measure("USD/J", '"8 USD/GJ" or "0.08 USD/kWh"', ("USD/GJ", "USD/kWh", "USD/MMBtu")),
     "CO2 factor": Measure("kg/J", '"66 kg/GJ" or "0.4 kg/kWh"', ("kg/GJ", "kg/kWh")),
 }
-# The dimensions whose units are one unit over another.
-_RATIOS: dict[Dimension, tuple[Mapping[str, float], Mapping[str, float]]] = {
-    "molar mass": (MASSES, MOLES),
-    "molar energy": (ENERGIES, MOLES),
-    "duty": (ENERGIES, TIMES),
-    "price": (DOLLARS, ENERGIES),
-    "CO2 factor": (MASSES, ENERGIES),
-}
 _MAY_BE_ZERO = ("pressure difference", "temperature difference", "price", "CO2 factor")
 _LEAST_BARE_PRESSURE = 100.0  # Pa. A smaller number without a unit is probably in bar.
-_LONGEST_UNIT = 40  # characters
 _TYPED_DIGITS = 10  # a person types no more significant digits than this
 
-_HEAT_CAPACITY = re.compile(r"(\w+/\w*mole?)[/·]?(.+)")
+# Any other text, such as a table's label "run 12", is not worth a question to pint or an entry in
+# the cache. The digits in a unit stand alone, except in K90.
+_LIKE_A_UNIT = re.compile(r"(?![\d.,-]|.*\d[.,]?\d(?<!90))[\w °$/*·^()\[\].,−-]{1,40}")
+# In mPa and ML, the letter may be milli or mega. In Mbbl, it is a million in Europe, but a thousand
+# in the American oil industry. There are three tons.
+_AMBIGUOUS = re.compile(
+    r"\W*(mPa|mN\b|M(?i:l|g|mol|torr)\b|(?i:m\W*(bbl|bpd|stb|sc?m|nm[3³]|btu|psi|atm)|tons?\b))"
+)
 # The end of a unit such as kSm3/d or SCMH, where no word says whether it is of gas or of liquid.
 _PHASELESS = re.compile(
-    rf"(?i)s(\W*m\W*[3³]|\W*c\W*m)s?\W*(per )?({'|'.join(TIMES)})s?\b(?!\W*(gas|liq))"
+    r"(?i)s(\W*m\W*[3³]|\W*c\W*m)s?\W*(per )?(s|sec|second|min|minute|h|hr|hour|d|day|sd)s?\b"
+    r"(?!\W*(gas|liq))"
 )
-_PHASE_WORD = re.compile(r"(?i)\W*(?:(?P<gas>gas)|liq|liquid)\W*$")
 
 
 class Unit(NamedTuple):
@@ -240,7 +230,7 @@ def spell_in(
 
 def find_unit(text: str, dimension: Dimension, what: str, size: float | None = None) -> Unit:
     """Return the unit that `text` spells. Raise InputError if it does not measure `dimension`."""
-    if _is_unsafe(text, dimension):
+    if _AMBIGUOUS.match(text):
         raise InputError(
             f"{what}: the unit {quote(text)} is used with more than one meaning. Write k for a "
             "thousand, MM for a million, t for 1000 kg, and MPa for a megapascal.",
@@ -253,11 +243,7 @@ def find_unit(text: str, dimension: Dimension, what: str, size: float | None = N
             f"Write it like {DIMENSIONS[dimension].example}.",
             Code.BAD_UNIT,
         )
-    if dimension != "flow":
-        return unit
-    amount, time = _flow_parts(text)
-    basis = flow_basis(text)
-    if basis == "mole":
+    if dimension != "flow" or (basis := flow_basis(text)) == "mole":
         return unit
     if size is None:
         needed = "molar_mass" if basis == "mass" else "liquid volume at 60 °F"
@@ -266,126 +252,69 @@ def find_unit(text: str, dimension: Dimension, what: str, size: float | None = N
             'here. Give the flow on another basis, like "100 kmol/h".',
             Code.MISSING,
         )
-    return Unit(_look_up(amount, AMOUNTS[basis]) / size / _look_up(time, TIMES))
+    return Unit(unit.scale / size)
+
+
+def unit_named(text: str, dimension: Dimension) -> Unit | None:
+    """Return the unit that `text` spells, or None. A flow converts to mol/s, kg/s or m³/s."""
+    return _meanings(text).get(flow_basis(text) if dimension == "flow" else dimension)
 
 
 @lru_cache(maxsize=1024)
-def unit_named(text: str, dimension: Dimension) -> Unit | None:
-    """Look a unit up in the tables. A unit of flow converts to mol/s, kg/s or m³/s."""
-    word = _compact(text)
-    scale = None
-    if len(word) > _LONGEST_UNIT:
-        return None
-    if dimension.startswith("pressure"):
-        return _pressure_unit(word, is_difference=dimension != "pressure")
-    if dimension.startswith("temperature"):
-        return _temperature_unit(word, is_difference=dimension != "temperature")
-    if dimension == "flow":
-        scale = _ratio("/".join(_flow_parts(text)), AMOUNTS[flow_basis(text)], TIMES)
-    elif dimension == "length":
-        scale = _look_up(word, LENGTHS)
-    elif dimension == "duty" and "/" not in word:
-        scale = _look_up(word, WATTS)
-    elif dimension in _RATIOS:
-        scale = _ratio(word.replace("co2", ""), *_RATIOS[dimension])
-    elif parts := _HEAT_CAPACITY.fullmatch(word):
-        molar_energy = _ratio(parts[1], ENERGIES, MOLES)
-        degree = _temperature_unit(parts[2], is_difference=True)
-        scale = molar_energy / degree.scale if molar_energy and degree else None
-    return Unit(scale) if scale else None
+def _meanings(text: str) -> dict[str, Unit]:
+    """Return the unit that a text spells, under each dimension or basis of flow that it fits."""
+    spelling = tidy(text)
+    if not _LIKE_A_UNIT.fullmatch(spelling):
+        return {}
+
+    def ask_pint() -> object:
+        from vminlab.case.unit_spelling import sizes_of_unit
+
+        si_units = {name: measure.si_unit for name, measure in DIMENSIONS.items()}
+        return sizes_of_unit(spelling, dict([*si_units.items(), *PER_SECOND.items()]))
+
+    sizes = cached(f"unit {_definitions_checksum()} {spelling}", ask_pint)
+    return {name: Unit(*size) for name, size in sizes.items()}
 
 
-def _is_unsafe(text: str, dimension: Dimension) -> bool:
-    """Return whether different people mean different things by a unit."""
-    if re.match(r"\W*(mPa|M(?i:l|mol)\b)", text):  # milli or mega
-        return True
-    return dimension in ("flow", "duty") and _flow_parts(text)[0] in UNSAFE_AMOUNTS
-
-
-def _compact(unit: str) -> str:
-    """Return a unit's spelling as the tables have it: in lower case, without punctuation."""
-    return re.sub(r"[ ()\[\]^*_.,-]", "", tidy(unit).lower().replace(" per ", "/"))
-
-
-def _look_up(word: str, table: Mapping[str, Any]) -> Any:
-    """Return the table's entry for a word, which may be a plural, or None."""
-    return table.get(word) or table.get(word.removesuffix("s"))
-
-
-def _ratio(word: str, above: Mapping[str, float], below: Mapping[str, float]) -> float | None:
-    upper, _, lower = word.partition("/")
-    numerator: float | None = _look_up(upper, above)
-    denominator: float | None = _look_up(lower, below)
-    return numerator / denominator if numerator and denominator else None
-
-
-def _pressure_unit(word: str, is_difference: bool) -> Unit | None:
-    suffixes = ABSOLUTE + GAUGE + DIFFERENTIAL if is_difference else ABSOLUTE + GAUGE
-    for suffix in suffixes:
-        if word.endswith(suffix) and (scale := _look_up(word.removesuffix(suffix), PRESSURES)):
-            is_gauge = suffix in GAUGE and not is_difference
-            return Unit(scale, zero=ATMOSPHERE if is_gauge else 0.0)
-    return None
-
-
-def _temperature_unit(word: str, is_difference: bool) -> Unit | None:
-    if is_difference:
-        word = re.sub("^(delta|δ)", "", word)
-    found = _look_up(re.sub("^(°|o|degrees?|deg)", "", word), TEMPERATURES)
-    if found is None:
-        return None
-    scale, shift = found
-    return Unit(scale, shift=0.0 if is_difference else shift)
+@cache
+def _definitions_checksum() -> int:
+    """Identify the files that decide what a spelling means, so that a change starts new entries."""
+    files = (Path(__file__).with_name(n) for n in ("units.txt", "units.py", "unit_spelling.py"))
+    return zlib.crc32(b"".join(file.read_bytes() for file in files))
 
 
 def is_usual_unit(text: str) -> bool:
     """Return whether a text is a unit of pressure, temperature or flow."""
-    dimensions: tuple[Dimension, ...] = ("pressure difference", "temperature", "flow")
-    return not split_number(text)[0] and any(unit_named(text, each) for each in dimensions)
+    return (
+        not _meanings(text).keys().isdisjoint(["pressure difference", "temperature", *PER_SECOND])
+    )
 
 
 def is_duty_unit(text: str) -> bool:
     """Return whether a text is a unit of heat flow. A lone W is not taken as one."""
-    return len(_compact(text)) > 1 and unit_named(text, "duty") is not None
+    return squeeze(text) != "w" and "duty" in _meanings(text)
 
 
 def is_per_mole(unit: str) -> bool:
-    """Return whether a unit, such as kJ/kmol, has moles below its line."""
-    return _compact(unit).partition("/")[2] in MOLES
+    """Return whether a text is a unit of energy per mole, such as kJ/kmol."""
+    return "molar energy" in _meanings(unit)
 
 
 @lru_cache(maxsize=1024)
-def _flow_parts(text: str) -> tuple[str, str]:
-    """Split a flow's unit into its amount and its time, as the tables spell them."""
-    word = _compact(text)
-    phase = _PHASE_WORD.search(word)
-    bare = word[: phase.start()] if phase else word
-    amount, _, time = FLOW_ABBREVIATIONS.get(bare, bare).partition("/")
-    if phase and not _look_up(amount, STANDARD_VOLUMES):
-        return word, ""
-    if phase and not phase["gas"]:
-        return f"{amount.removesuffix('s')}liquid", time
-    return amount, time
-
-
-def _flow_amount(text: str) -> str:
-    return _flow_parts(split_number(text)[1] or text)[0]
-
-
 def flow_basis(text: str) -> Basis:
     """Return the basis of a flow, or of its unit alone. A volume of gas counts moles.
 
     >>> flow_basis("12 t/h"), flow_basis("bbl/d"), flow_basis("40 MMSCFD")
     ('mass', 'volume', 'mole')
     """
-    amount = _flow_amount(text)
-    return next((basis for basis, table in AMOUNTS.items() if _look_up(amount, table)), "mole")
+    meanings = _meanings(split_number(text)[1])
+    return next((basis for basis in PER_SECOND if basis in meanings), "mole")
 
 
 def is_gas_volume(text: str) -> bool:
     """Return whether a flow, or its unit alone, is a volume of gas, such as Nm3/h."""
-    amount = _flow_amount(text)
-    return amount in MOLES and "mol" not in amount
+    return "mole" in _meanings(split_number(text)[1]) and "mol" not in text.lower()
 
 
 def lacks_phase(text: object) -> bool:
@@ -404,5 +333,4 @@ def with_phase(text: str, phase: StandardPhase) -> str:
 
 def without_gas(unit: str) -> str:
     """Remove the word "gas" from a unit. In results, a plain Sm3/h is always of gas."""
-    phase = _PHASE_WORD.search(unit)
-    return unit[: phase.start()] if phase and phase["gas"] else unit
+    return re.sub(r"(?i)\W*gas\W*$", "", unit)

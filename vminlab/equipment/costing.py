@@ -17,7 +17,7 @@ from vminlab.case.columns import WATER, Column
 from vminlab.case.display import say_T
 from vminlab.case.flowsheet import column_named
 from vminlab.case.site import Site, Use, Utility
-from vminlab.case.unit_tables import ATMOSPHERE
+from vminlab.case.units import ATMOSPHERE
 from vminlab.equipment import prices
 from vminlab.equipment.sizing import height_of, ratings_of, trays_in, wall_thickness
 from vminlab.equipment.utilities import ROUNDING, utility_for

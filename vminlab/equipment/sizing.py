@@ -12,7 +12,7 @@ from vminlab.bridge.fluid.liquids import volume_and_tension
 from vminlab.bridge.fluid.mixture import Mixture
 from vminlab.case.columns import Column
 from vminlab.case.site import Site
-from vminlab.case.unit_tables import ATMOSPHERE
+from vminlab.case.units import ATMOSPHERE
 from vminlab.errors import Caution, Code
 from vminlab.kernel.conventions import GAS_CONSTANT as R
 from vminlab.kernel.conventions import VAPOUR

@@ -11,8 +11,7 @@ from vminlab.case.display import FLOWS, drop_unit
 from vminlab.case.model import Case
 from vminlab.case.numerals import PERCENT, Basis
 from vminlab.case.specs import DUTY_KINDS, PURITY_KINDS, STREAM_KINDS, Spec
-from vminlab.case.unit_tables import FOOT
-from vminlab.case.units import Dimension, find_unit, flow_basis
+from vminlab.case.units import FOOT, Dimension, find_unit, flow_basis
 from vminlab.report.document import SHARE, Quantity, Series
 from vminlab.result.arrays import Array
 

@@ -17,8 +17,7 @@ from vminlab.case.flowsheet import spare_in
 from vminlab.case.model import Case, written_keys
 from vminlab.case.numerals import parse_number
 from vminlab.case.specs import DUTY_KINDS, STREAM_KINDS, Spec
-from vminlab.case.unit_tables import PER_SECOND
-from vminlab.case.units import flow_basis
+from vminlab.case.units import PER_SECOND, flow_basis
 from vminlab.errors import Caution, Code, InputError, NoSolutionError
 from vminlab.fitting.efficiency import MIN_EFFICIENCY, Reconciliation, Suspect
 from vminlab.fitting.run_models import (

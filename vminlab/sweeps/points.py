@@ -28,8 +28,8 @@ from vminlab.case.numerals import (
 )
 from vminlab.case.ranges import MAX_POINTS, parse_range
 from vminlab.case.specs import DUTY_KINDS, PURITY_KINDS, Spec
-from vminlab.case.unit_tables import PER_SECOND
 from vminlab.case.units import (
+    PER_SECOND,
     Dimension,
     StandardPhase,
     find_unit,

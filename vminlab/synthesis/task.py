@@ -21,7 +21,7 @@ from vminlab.case.numerals import parse_number
 from vminlab.case.pairs import KeyPair
 from vminlab.case.site import Grade, Limit
 from vminlab.case.specs import COMPONENT_KINDS, Spec, SpecKind
-from vminlab.case.unit_tables import ATMOSPHERE
+from vminlab.case.units import ATMOSPHERE
 from vminlab.errors import Code, InputError, NoSolutionError
 from vminlab.result.arrays import Array
 from vminlab.synthesis import settings
