@@ -39,10 +39,10 @@ def case_keys_in(data: bytes, name: PathLike) -> dict[str, Any]:
 
 def keys_toml(keys: Mapping[str, Any]) -> str:
     """Write a case's keys as the text of a TOML file."""
-    import tomli_w
+    import tomlkit
 
     # The comment also tells this file from one that version 0.3.0 wrote.
-    return f"# A case for vminlab\n{tomli_w.dumps(keys, indent=2)}".rstrip()
+    return f"# A case for vminlab\n{tomlkit.dumps(keys)}".rstrip()
 
 
 def _parse(data: bytes, path: PathLike) -> dict[str, Any]:
