@@ -10,7 +10,7 @@ from vminlab.case.units import with_phase
 from vminlab.errors import Code, InputError
 from vminlab.storage.files import PathLike
 from vminlab.storage.text import decode_text, read_bytes
-from vminlab.upgrades.case import is_written_by_0_3
+from vminlab.upgrades import is_written_by_0_3
 
 
 def read_document(path: PathLike) -> dict[str, Any]:
@@ -27,7 +27,7 @@ def case_keys_of(document: dict[str, Any]) -> dict[str, Any]:
     """Return the keys of the case in a file's content, which may be a saved result."""
     if not is_result(document):
         return document
-    from vminlab.upgrades.report import with_flasher_noted
+    from vminlab.upgrades import with_flasher_noted
 
     return dict(with_flasher_noted(document)["case"])
 

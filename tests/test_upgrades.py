@@ -8,7 +8,7 @@ from pytest import approx
 
 from vminlab import load_result
 
-SAVED = Path(__file__).parents[1] / "promises" / "saved_96a8d80" / "results"
+SAVED = Path(__file__).parent / "promises" / "saved_96a8d80" / "results"
 
 
 @pytest.mark.parametrize("kind", ["arrangements", "sequences"])
