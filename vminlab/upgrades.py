@@ -10,7 +10,6 @@ from typing import Any
 
 from vminlab.errors import Code, InputError
 
-
 Saved = dict[str, Any]
 
 PAPER_KINDS = ("table3", "savings", "btx", "entropy")
