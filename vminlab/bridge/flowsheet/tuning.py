@@ -1,8 +1,8 @@
 """The numbers that steer the solver, each with its reason.
 
 None of them changes the equations. They decide whether a solution is found, which of several is
-found first, and how long that takes. Unless a comment says otherwise, they were chosen on the
-random cases of `benchmarks/convergence.py`, so run it after any change.
+found first, and how long that takes. After any change, run `benchmarks/convergence.py` and
+`benchmarks/batch.py`, and the part `plants` of `benchmarks/speed.py`.
 
 A *residual* is the distance from the specs, in logits and logarithms. A *time step* is in units of
 a stage's residence time. A number whose name ends in WORK is a multiple of the iteration limit.
@@ -50,15 +50,15 @@ class Round(NamedTuple):
     cuts: int  # which of the likely cuts the start-up uses, where 0 is the likeliest
     vapour_factor: float  # on the usual vapour of the start-up
     steer: Steer
-    # Whether a network that is not a plain column gets continuations. They are slow, and rarely
-    # help until a start-up with other cuts or more vapour has been tried.
+    # Whether a network that is not a plain column gets continuations. They are slow, so they
+    # follow only a start-up with other cuts or with more vapour.
     continues: bool = True
     # A plain column's search ends after this round if its starts agree on a larger residual.
     out_of_reach: float = 0.003
 
 
 # The first two rounds solve about 98 in 100 of the cases that reach them. Each later round is the
-# first to solve between one and fifteen of 7,000 cases.
+# first to solve a few of 7,000 random cases.
 ROUNDS = (
     Round(1, 0, 1.0, Steer.WHEN_WHOLE, continues=False, out_of_reach=0.3),
     Round(2, 0, 1.5, Steer.AT_ONCE, out_of_reach=0.03),
@@ -198,7 +198,7 @@ NO_GAIN = 1e-8  # of ln cost: a step that promises less is lost in rounding
 WORTH_REFINING = 1.02  # times the least heat so far
 MAX_DESCENT_STEPS = 80
 FIRST_DESCENT_STEP = 0.5
-LONGEST_DESCENT_STEP = 8.0  # Newton's method seldom finds the surface again from a longer step
+LONGEST_DESCENT_STEP = 8.0  # Newton's method has to find the surface again after each step
 DESCENT_NEWTON_STEPS = 12
 DESCENT_TOLERANCE = 1e-7  # of the balances, on the way
 MAX_LINE_TRIALS = 8
@@ -211,7 +211,7 @@ LIMIT_STRIDE = 1.5  # in the limits' levels: their slopes are a fair guide over 
 SHORTEST_LIMIT_STRIDE = 0.1
 MAX_LIMIT_STRIDES = 16
 
-# --- The edges of the bands on α (ranges.py). They were chosen on the plant feeds.
+# --- The edges of the bands on α (ranges.py).
 
 EDGE_WORK = 0.2
 EDGE_STEPS = 25  # in which Newton's method reaches nearly every edge directly
@@ -222,7 +222,7 @@ LINEAR_CHANGE = 0.05  # up to this change in V_T, a part of the way is extrapola
 MAX_MIRRORED = 1.0  # in ln flow and in K: only so much of one edge's change predicts the other's
 WORTH_RESTAGING = 1.15  # the least growth of the stages that changes V_T enough to matter
 
-# --- The sharp splits of a diagram (the package `points`). They were chosen on the plant feeds.
+# --- The sharp splits of a diagram (the package `points`).
 
 LONG_POINT = 200  # stages, beyond which only the α of the keys counts
 LEAST_HOT_SHARE = 0.125  # of the keys' ln α in the feed. Any less in the bottoms counts as this.
