@@ -79,7 +79,7 @@ def read_numeral(cell: RawCell) -> Numeral:
     if is_time(cell):
         return Numeral(None, None)
     digits, unit = split_number(cell)
-    if unit and not is_unit(unit):
+    if not digits or (unit and not is_unit(unit)):
         return Numeral(None, None)
     return Numeral(read_with_mark(digits, "."), read_with_mark(digits, ","), unit)
 
