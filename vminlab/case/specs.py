@@ -101,7 +101,7 @@ class Spec:
         kind, value = self.kind, self.value
         if not isinstance(value, Real):
             raise wrong_kind(value, "a number as a Spec's value", "Write Spec('D', 0.4).")
-        if self.basis not in BASES:
+        if not isinstance(self.basis, str) or self.basis not in BASES:
             raise InputError(f"A spec's basis is mole, mass or volume, not {self.basis!r}.")
         if self.basis != "mole" and kind not in PURITY_KINDS + STREAM_KINDS and not self.others:
             raise InputError(
