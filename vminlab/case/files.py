@@ -1,4 +1,4 @@
-"""Case files: from TOML or JSON to plain keys, and from plain keys to TOML."""
+"""Case files: from TOML or JSON to plain keys."""
 
 import json
 import re
@@ -35,14 +35,6 @@ def case_keys_of(document: dict[str, Any]) -> dict[str, Any]:
 def case_keys_in(data: bytes, name: PathLike) -> dict[str, Any]:
     """Return the unchecked keys of the case in a file's bytes. Messages use the file's `name`."""
     return case_keys_of(_parse(data, name))
-
-
-def keys_toml(keys: Mapping[str, Any]) -> str:
-    """Write a case's keys as the text of a TOML file."""
-    import tomlkit
-
-    # The comment also tells this file from one that version 0.3.0 wrote.
-    return f"# A case for vminlab\n{tomlkit.dumps(keys)}".rstrip()
 
 
 def _parse(data: bytes, path: PathLike) -> dict[str, Any]:

@@ -42,7 +42,7 @@ from vminlab.case.feeds import (
     total_rate,
     write_feeds,
 )
-from vminlab.case.files import case_keys_of, keys_toml, read_document
+from vminlab.case.files import case_keys_of, read_document
 from vminlab.case.flowsheet import column_named
 from vminlab.case.keys import (
     Key,
@@ -284,7 +284,7 @@ class Case:
 
     def read_subject(self, text: str) -> Spec | None:
         """Read a spec without its value, such as "x_top:hexane". Return None if it is no spec."""
-        return parse_subject(text, self.setting.position_of, self.setting)
+        return parse_subject(text, self.setting)
 
     @property
     def setting(self) -> Setting:
@@ -455,7 +455,10 @@ def written_keys(case: Case, digits: int | None = None) -> dict[str, Any]:
 
 def case_toml(case: Case) -> str:
     """Write a case as the text of a TOML file, which gives the same case again."""
-    return keys_toml(written_keys(case))
+    import tomlkit
+
+    # The comment also tells this file from one that version 0.3.0 wrote.
+    return f"# A case for vminlab\n{tomlkit.dumps(written_keys(case))}".rstrip()
 
 
 def overlay(keys: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
@@ -499,7 +502,7 @@ def _replaced(case: Case, typed: Mapping[str, Any]) -> Case:
     for name, value in canonical_keys(typed, CASE_KEYS).items():
         subject = None if name in CASE_KEYS else case.read_subject(name)
         if subject is None:
-            changes[name] = with_si_numbers(value)
+            changes[name] = with_si_numbers(value, name)
             continue
         position = spec_position(case, subject)
         if position is None:

@@ -84,7 +84,7 @@ def parse_spec(text: str, position_of: PositionOf, setting: Setting = NO_SETTING
     return build_spec(position_of, setting, **_SPEC.values(_parts_of(text, setting), setting))
 
 
-def parse_subject(text: str, position_of: PositionOf, setting: Setting) -> Spec | None:
+def parse_subject(text: str, setting: Setting) -> Spec | None:
     """Read the part of a spec before its equals sign, such as x_top:hexane.
 
     The result has a dummy value. It is None if the text does not name a spec's subject.
@@ -95,7 +95,7 @@ def parse_subject(text: str, position_of: PositionOf, setting: Setting) -> Spec 
         return None
     if (kind == "x" and text.count(":") < 2) or (kind == "T" and ":" not in text):
         return None
-    return parse_spec(f"{text}={'300 K' if kind == 'T' else 0.5}", position_of, setting)
+    return parse_spec(f"{text}={'300 K' if kind == 'T' else 0.5}", setting.position_of, setting)
 
 
 def _parts_of(text: str, setting: Setting) -> dict[str, Any]:

@@ -112,16 +112,16 @@ class SINumber(float):
     """A number that a Python caller gave. It is in SI units, so it needs no unit."""
 
 
-def with_si_numbers(value: Any) -> Any:
+def with_si_numbers(value: Any, what: str = "An argument") -> Any:
     """Mark every number in a value, or in its lists and tables, as an `SINumber`."""
     if hasattr(value, "tolist"):
         value = value.tolist()
     if isinstance(value, Mapping):
-        return {key: with_si_numbers(item) for key, item in value.items()}
+        return {key: with_si_numbers(item, what) for key, item in value.items()}
     if isinstance(value, list | tuple):
-        return [with_si_numbers(item) for item in value]
+        return [with_si_numbers(item, what) for item in value]
     if isinstance(value, Real) and not isinstance(value, bool):
-        return SINumber(parse_number(value, "An argument"))
+        return SINumber(parse_number(value, what))
     return value
 
 
@@ -131,9 +131,7 @@ def in_si(value: object, dimension: Dimension, what: str) -> float:
     >>> in_si("6 bar", "pressure", "hp"), in_si(6e5, "pressure", "hp")
     (600000.0, 600000.0)
     """
-    if isinstance(value, Real) and not isinstance(value, bool):
-        value = SINumber(parse_number(value, what))
-    return parse_quantity(value, dimension, what)
+    return parse_quantity(with_si_numbers(value, what), dimension, what)
 
 
 def parse_quantity(

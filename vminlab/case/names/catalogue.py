@@ -74,13 +74,8 @@ class CommonCompounds:
 
     def close_names(self, name: str) -> list[str]:
         """Return the names that `name` may be a misspelling of, with the most likely first."""
-        typed = key(name)
-        close = get_close_matches(typed, self.by_name, n=3, cutoff=0.8)
-        found = [self.by_name[word][0] for word in close]
-        if not found:
-            words = [word for word in self.by_synonym if word[:1] == typed[:1]]
-            close = get_close_matches(typed, words, n=2, cutoff=0.85)
-            found = [self.by_synonym[word][0] for word in close]
+        close = get_close_matches(key(name), self.by_name, cutoff=0.8)
+        found = (self.by_name[word][0] for word in close)
         return list(dict.fromkeys(c.name for c in found if c.is_one_molecule))
 
     def _isomers(self, name: str, shortened: Callable[[str], Container[str]]) -> list[Compound]:

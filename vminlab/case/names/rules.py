@@ -78,10 +78,8 @@ def _by_cas(cas: str, typed: str) -> Compound:
         )
     compound = catalogue.by_cas(cas)
     if compound is None:
-        near = [other.name for other in common().by_synonym.get(key(cas), [])]
-        advice = f"If you mean {listed(near)}, write that." if near else "Try the compound's name."
         raise InputError(
-            f"{quote(typed)} is not the CAS number of a known pure compound. {advice}",
+            f"{quote(typed)} is not the CAS number of a known pure compound. Try its name.",
             Code.UNKNOWN_NAME,
         )
     if not compound.is_one_molecule:
