@@ -87,7 +87,7 @@ def test_x_and_y_become_mole_fractions_of_the_first_component(load, headings, ce
         ("Temperature (F);Pressure (psig)", "212;0"),
         ("Bath [degC];Manometer [atm]", "100;1"),
         ("T;P", "100 °C;1 atm"),
-        ("T [K];u(T) [K];p / MPa;p / Pa;P calc [Pa]", "373.15;0.1;0.101;101325;5"),
+        ("T [K];u(T) [K];p / MPa;p / Pa;P calc [Pa]", "373.15;0.1;0.1;101325;5"),
     ],
 )
 def test_temperature_and_pressure_are_found_by_name_or_unit(load, headings, cells):
@@ -236,3 +236,9 @@ def test_any_heading_and_any_choice_give_sound_points_or_a_refusal(load, heading
         except InputError:
             continue
         assert 0 < data.x[0] < 1 and data.T[0] > 0 and data.P[0] > 0
+
+
+def test_solute_and_solvent_say_whose_fractions_a_row_has(load):
+    rows = "dodecane,propane,400,10,0.8,0.1\nethane,dodecane,400,20,0.3,0.9\n"
+    data = load("solute,solvent,T/K,P/bar,x1,y1\n" + rows)
+    assert len(data.T) == 1 and first_point(data) == [400, 1e6, 0.2, 0.9]

@@ -59,7 +59,7 @@ _NUMBERED_FLUID = re.compile(
     r"(?:fluid|component|comp|compound|substance|species|name|cas|casrn|casno)(?:name)?([0-9ab])"
     r"(?:name)?"
 )
-_SYSTEM = ("system", "mixture", "pair")
+_SYSTEM = ("system", "mixture", "pair", "component", "solute")
 
 
 @dataclass(frozen=True)
@@ -311,7 +311,8 @@ def _find_fluid_columns(table: Table) -> list[int]:
             columns.setdefault(_to_index(found[1]), column)
     if len(columns) > 1:
         return [columns[index] for index in sorted(columns)]
-    return [k for k in table.find(*_SYSTEM) if not table.numbers(k)][:1]
+    system = [k for k in table.find(*_SYSTEM) if not table.numbers(k)][:1]
+    return system + table.find("solvent")[:1] if system else []
 
 
 def _fluids_in(row: Row, columns: list[int]) -> list[str]:

@@ -231,7 +231,15 @@ def _read_state(table: Table, row: Row, role: str, columns: list[int]) -> float:
         for k in sorted(columns, key=lambda k: -len(row.cells[k].text))  # the most figures first
         if not row.cells[k].is_missing
     }
-    return agreed_value(table, values, rel_tol=_AGREEMENT[role])
+    roundings = [_rounding(table, row, k, role) for k in values] if len(values) > 1 else [0.0]
+    return agreed_value(table, values, rel_tol=_AGREEMENT[role], abs_tol=max(roundings))
+
+
+def _rounding(table: Table, row: Row, column: int, role: str) -> float:
+    """Return half a unit of a cell's last decimal place, in SI units."""
+    number, unit = table.number_and_unit(row, column)
+    decimals = len(f"{number:f}".rstrip("0").partition(".")[2])
+    return 0.5 * 10.0**-decimals * find_unit(unit, _DIMENSIONS[role], "").scale
 
 
 def _identify_pair(names: Names) -> tuple[Pair, list[str]]:
