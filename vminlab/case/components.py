@@ -13,7 +13,6 @@ from vminlab.case.numerals import Basis
 from vminlab.case.units import ATMOSPHERE, StandardPhase, lacks_phase, parse_quantity, with_phase
 from vminlab.errors import Code, InputError
 from vminlab.result.wording import quote
-from vminlab.storage.cache import cached
 
 MAX_COMPONENTS = 30
 STANDARD_T = 288.7056  # K, which is 60 °F
@@ -168,6 +167,8 @@ def _wilson_K(component: Component, T: float, P: float) -> float:
 
 def _critical_constants(component: Component) -> Sequence[float | None]:
     """Return a component's Tc, Pc and ω."""
+    from vminlab.storage.cache import cached
+
     if own := component.own:
         return own.Tc, own.Pc, own.omega
 
@@ -181,6 +182,8 @@ def _critical_constants(component: Component) -> Sequence[float | None]:
 
 def _standard_volume(component: Component) -> float:
     """Return a component's liquid volume at 60 °F in m³/mol, or NaN if it is not known."""
+    from vminlab.storage.cache import cached
+
     cas = component.cas or ""
     mass = component.molar_mass or nan
     if gravity := component.own.SG if component.own else _CONVENTIONAL_GRAVITY.get(cas):

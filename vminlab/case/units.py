@@ -16,7 +16,6 @@ from typing import Any, Literal, NamedTuple
 from vminlab.case.numerals import Basis, parse_number, rounded, spell_number, split_number
 from vminlab.errors import Code, InputError
 from vminlab.result.wording import quote, squeeze, tidy
-from vminlab.storage.cache import cached
 
 ATMOSPHERE = 101325.0  # Pa
 FOOT = 0.3048  # m
@@ -264,6 +263,7 @@ def _meanings(text: str) -> dict[str, Unit]:
     spelling = tidy(text)
     if not _LIKE_A_UNIT.fullmatch(spelling):
         return {}
+    from vminlab.storage.cache import cached  # slow to import, and some commands read no unit
 
     def ask_pint() -> object:
         from vminlab.case.unit_spelling import sizes_of_unit

@@ -12,7 +12,6 @@ from functools import lru_cache
 from vminlab.case.components import Component
 from vminlab.errors import Caution, Code, InputError
 from vminlab.result.wording import did_you_mean, listed, quote, tidy
-from vminlab.storage.cache import cached
 
 # Raise this whenever a name's meaning or its warning changes, so that cached answers expire.
 _RULES_VERSION = 8
@@ -99,6 +98,8 @@ def split_names(text: str) -> list[str]:
 
 @lru_cache(maxsize=1024)
 def _identify(name: str) -> tuple[Component, str | None]:
+    from vminlab.storage.cache import cached
+
     def compute() -> list[object]:
         from vminlab.case.names.rules import resolve
 
