@@ -326,6 +326,8 @@ class Case:
             return max(column.tray_stages.stop - 1, 0)
         if column.wall:
             return (column.wall.first + column.wall.last) // 2
+        if column.stages in (1, 2, 3) and self.is_plain:  # the middle is then the first tray
+            return column.tray_stages.start
         return max(column.stages // 2, 2)
 
     @property

@@ -193,17 +193,11 @@ def _Nmin_if_underestimated(solved: Solved, stages: int) -> float | None:
 
 def _solve_with_stages(case: Case, mixture: Mixture, stages: int, near: State | None) -> Solved:
     """Solve a plain case with these stages, at its own, its default or its best feed stage."""
+    if case.stages != stages:
+        case = case.copy_with(stages=stages)
     if case.feed_stage == "best":
         return _solve_at_best_feed_stage(case, mixture, stages)
-    return _solve_at(case, mixture, stages, case.feed_stage or middle_stage(case, stages), near)
-
-
-def _solve_at(
-    case: Case, mixture: Mixture, stages: int, feed_stage: int, near: State | None = None
-) -> Solved:
-    check_feed_stage(case, stages, feed_stage)
-    if case.stages != stages or case.feed_stages != (feed_stage,) or case.feed_stage == "best":
-        case = case.copy_with(stages=stages, feed_stage=feed_stage)
+    check_feed_stage(case)
     return solve_case(case, mixture, near)
 
 
@@ -217,8 +211,9 @@ def _solve_at_best_feed_stage(case: Case, mixture: Mixture, stages: int) -> Solv
 
     def cost(feed_stage: int) -> float:
         logger.debug("Trying the feed on stage %d", feed_stage)
+        trial = case.copy_with(feed_stage=feed_stage)
         try:
-            solved = outcomes[feed_stage] = _solve_at(case, mixture, stages, feed_stage)
+            solved = outcomes[feed_stage] = _solve_with_stages(trial, mixture, stages, None)
         except NoSolutionError as error:
             if error.proven and error.code in _ON_ANY_FEED_STAGE:
                 raise
@@ -241,7 +236,9 @@ def _solve_at_best_feed_stage(case: Case, mixture: Mixture, stages: int) -> Solv
 
 def _check_case(case: Case) -> None:
     """Raise InputError if a valid case is not one that a rigorous column can solve."""
+    stages = 0
     for column in case.columns:
+        stages += column.stages
         if (
             column.decanter
             and column.condenser == "partial"
@@ -252,7 +249,6 @@ def _check_case(case: Case) -> None:
                 "Make the condenser total, or give it some reflux.",
                 Code.CONFLICT,
             )
-    stages = sum([column.stages for column in case.columns])
     if stages * len(case.feed) > MAX_SIZE:
         raise InputError(
             f"This flowsheet has {stages:,} stages in all, but with {len(case.feed)} components "
@@ -266,7 +262,7 @@ def _check_case(case: Case) -> None:
 
 
 def _check_spec(case: Case, spec: Spec) -> None:
-    if spec.components and not any(map(case.feed.__getitem__, spec.components)):
+    if 0 in case.feed and spec.components and not any(case.feed[k] for k in spec.components):
         raise InputError(
             f"The spec {spec.describe(case.names)} names a component that is not in the feed. "
             "Choose another component.",

@@ -81,13 +81,14 @@ def feed_stage_range(case: Case, stages: int) -> range:
 
 
 def _has_a_zero_ratio(case: Case) -> bool:
-    return bool([spec for spec in case.specs if spec.value == 0 and spec.kind in RATIO_KINDS])
+    return any(spec.value == 0 and spec.kind in RATIO_KINDS for spec in case.specs)
 
 
-def check_feed_stage(case: Case, stages: int, feed_stage: int) -> None:
+def check_feed_stage(case: Case) -> None:
     """Raise InputError if a column with no reflux or no boil-up is not fed at that end."""
     if not _has_a_zero_ratio(case):
         return
+    stages = case.column.stages
     allowed = feed_stage_range(case, stages)
     if not allowed:
         raise InputError(
@@ -95,7 +96,7 @@ def check_feed_stage(case: Case, stages: int, feed_stage: int) -> None:
             "its own, and with neither reflux nor boil-up no other tray works. Leave `stages` out.",
             Code.CONFLICT,
         )
-    if feed_stage not in allowed:
+    if case.feed_stages[0] not in allowed:
         if NO_REFLUX in case.specs:
             cause = "With no reflux, the stages above the feed have no liquid."
         else:
