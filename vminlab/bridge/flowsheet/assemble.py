@@ -55,20 +55,25 @@ def unchecked_result(
 ) -> ColumnResult:
     """Return the result of a solution with no physical checks, for a search that compares many."""
     network = found.network
-    x = found.state.fractions
+    x = found.outcome.fractions
     if not all(case.feed):  # the solver carries an absent component as a trace
         x = np.where(np.array(case.feed) > 0, x, 0.0)
-    ports = network.wiring.outlets
-    outlets = {name: _outlet(found, port, x) for name, port in ports.items()}
+    outlets = {}
+    flows = {}
+    for name, port in network.wiring.outlets.items():
+        outlets[name] = _outlet(found, port, x)
+        flows[name] = found.flows(port)
     shells = {}
-    cooling = heating = power = 0.0  # with the outside
+    cooling = heating = 0.0  # with the outside
     for name, column in network.columns.items():
         shell = shells[name] = _shell(found, column, x, outlets)
         cooling += shell.Q_condenser
         heating += shell.Q_reboiler
-    pumps = tuple(map(partial(_compression, found), case.heat_pumps))
-    passed_inside = 0.0
-    for pump in pumps:
+    pumps = []
+    power = passed_inside = 0.0
+    for given in case.heat_pumps:
+        pump = _compression(found, given)
+        pumps.append(pump)
         power += pump.power
         passed_inside += pump.duty
     for link in case.heat_links:
@@ -83,7 +88,7 @@ def unchecked_result(
     VT = found.vapour()
     V_boilup = shell.boilup_ratio * bottom.flow
     # Recoveries are relative to what leaves, and not to the feed, so rounding cannot exceed 1.
-    leaving = reduce(np.add, [found.flows(ports[name]) for name in network.products])
+    leaving = reduce(np.add, [flows[name] for name in network.products])
     rates = None
     if case.feed_rate:
         F = KMOL_H_PER_MOL_S * case.feed_rate
@@ -122,7 +127,7 @@ def unchecked_result(
         H_bottom=bottom.H,
         x_top=top.x,
         x_bottom=bottom.x,
-        recovery=found.flows(ports[column.outlet(TOP)]) / leaving,
+        recovery=flows[column.outlet(TOP)] / leaving,
         rates=rates,
         residuals=Residuals(*found.outcome.residuals),
         newton_steps=steps,
@@ -133,7 +138,7 @@ def unchecked_result(
         feeds=tuple(map(partial(_feed, network), network.inlets)),
         streams={stream.source: outlets[stream.source] for stream in case.streams},
         columns=shells if case.is_flowsheet else {},
-        heat_pumps=pumps,
+        heat_pumps=tuple(pumps),
         profile=shell.profile,
         feed_side=shell.feed_side,
         fluid=network.mixture.record,

@@ -103,7 +103,7 @@ def _peak_targets(
         (_entering(network, top, VAPOUR), margin * max(peaks[:-1] or peaks)),
         (_row(network, Port(bottom, VAPOUR)), margin * max(peaks[1:] or peaks) - vaporised),
     ):
-        surplus = row - needed * _unit_row(network)
+        surplus = row - _constant_row(network, needed)
         yield Target(surplus, Weight.ENOUGH_VAPOUR, is_lower_bound=True)
         yield Target(surplus, Weight.NO_EXTRA_VAPOUR)
 
@@ -134,8 +134,8 @@ def _prefractionator_targets(
     rising = _row(network, Port(node, VAPOUR))
     falling = _entering(network, node, LIQUID)
     needed = tuning.PREFRACTIONATOR_MARGIN * vapour_factor * V
-    yield Target(rising - needed * _unit_row(network), Weight.PREFRACTIONATOR_VAPOUR)
-    yield Target(rising - falling - D * _unit_row(network), Weight.PREFERRED_SPLIT)
+    yield Target(rising - _constant_row(network, needed), Weight.PREFRACTIONATOR_VAPOUR)
+    yield Target(rising - falling - _constant_row(network, D), Weight.PREFERRED_SPLIT)
 
 
 def _decanter_targets(network: Network) -> Iterator[Target]:
@@ -159,7 +159,7 @@ def _usual_targets(network: Network, vapour_factor: float) -> Iterator[Target]:
         least = tuning.LEAST_START_FLOW * network.flow if is_inside else TRICKLE
         not_dry = _target(network, ratio_equation([port], [], least), Weight.NOT_DRY)
         yield not_dry._replace(is_lower_bound=True)
-        if wiring.routes[stream].max(initial=0) == 1:
+        if 1 in wiring.routes[stream].tolist():
             split = ratio_equation([port], [Port(node, phase)], tuning.USUAL_SPLIT)
             yield _target(network, split, Weight.USUAL)
     for column in network.columns.values():
@@ -179,9 +179,11 @@ def _end_ratios(network: Network, column: Column) -> list[tuple[list[Port], Port
     return ratios
 
 
-def _unit_row(network: Network) -> Array:
-    """Return the row of the constant 1."""
-    return np.append(np.zeros(len(network.wiring.streams)), 1.0)
+def _constant_row(network: Network, constant: float) -> Array:
+    """Return the row of a constant."""
+    row = np.zeros(len(network.wiring.streams) + 1)
+    row[-1] = constant
+    return row
 
 
 def _row(network: Network, port: Port) -> Array:
@@ -190,26 +192,32 @@ def _row(network: Network, port: Port) -> Array:
         made = _row(network, Port(port.node, VAPOUR)) - _entering(network, port.node, VAPOUR)
         made[-1] = -network.vaporised[port.node]
         sign = 1 if port.phase == HEAT_IN else -1
-        return network.feed.latent_heat * (_unit_row(network) + sign * made)
-    source, phase, _ = network.wiring.streams.T
+        return network.feed.latent_heat * (_constant_row(network, 1.0) + sign * made)
+    row = _constant_row(network, 0.0)
     if port.stream == WHOLE:
-        return np.append((source == port.node) & (phase == port.phase), 0.0)
-    return np.append(np.arange(len(source)) == port.stream, 0.0)
+        source, phase, _ = network.wiring.streams.T
+        row[:-1] = (source == port.node) & (phase == port.phase)
+    else:
+        row[port.stream] = 1.0
+    return row
 
 
 def _entering(network: Network, node: int, phase: int) -> Array:
     """Return the row of the flow of one phase that the streams bring to a junction."""
     _, phases, destinations = network.wiring.streams.T
-    return np.append((destinations == node) & (phases == phase), 0.0)
+    row = _constant_row(network, 0.0)
+    row[:-1] = (destinations == node) & (phases == phase)
+    return row
 
 
 def _target(network: Network, equation: Equation, weight: float) -> Target:
     """Return the target that an equation on flows holds, scaled to a largest coefficient of 1."""
 
     def side(terms: Sequence[tuple[Port, ArrayLike]], constant: float) -> Array:
-        row = constant * _unit_row(network)
+        row = _constant_row(network, constant)
         for port, weights in terms:
-            row = row + np.asarray(weights).mean() * _row(network, port)
+            mean = weights if isinstance(weights, float) else np.asarray(weights).mean()
+            row += mean * _row(network, port)
         return row
 
     over = side(equation.over, equation.constants[0])

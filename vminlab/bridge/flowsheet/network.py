@@ -274,7 +274,8 @@ def _mixed_feed(fluid: Fluid, P: float, inlets: Sequence[Inlet]) -> Feed:
     if len(inlets) == 1 and inlets[0].feed.is_split:
         return inlets[0].feed
     properties = np.array([[*inlet.feed.z, inlet.feed.H, inlet.feed.T] for inlet in inlets])
-    mean = np.average(properties, axis=0, weights=[inlet.flow for inlet in inlets])
+    flows = np.array([inlet.flow for inlet in inlets])
+    mean = flows @ properties / flows.sum()
     z = mean[:-2]
     H, T = mean[-2:].tolist()
     feed = feed_in_any_phase(fluid, P, z, H, T)

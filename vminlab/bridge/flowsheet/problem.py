@@ -183,13 +183,14 @@ def _product_equation(network: Network, spec: Spec, outlet: str) -> Equation:
         return Equation(
             [(ports[outlet], named)], [(ports[outlet], whole - named)], logit(spec.value)
         )
-    in_case_feed = _weighted_sum(named, network.case.feed) + ABSENT
+    weights = named.tolist()
+    in_case_feed = fsum(map(mul, weights, network.case.feed)) + ABSENT
     if outlet not in network.products:
         return Equation([(ports[outlet], named)], [], log(spec.value * in_case_feed), OVER_ONE)
 
     # A ratio to the other products keeps the digits of a recovery that is close to 1.
     left_over = 1 - spec.value
-    surplus = network.flow * _weighted_sum(named, network.feed.z.tolist()) / in_case_feed - 1
+    surplus = network.flow * fsum(map(mul, weights, network.feed.z.tolist())) / in_case_feed - 1
     if abs(surplus) > SAME_FLOW:  # the network is only a part of the case
         left_over += surplus
     if left_over <= 0:
@@ -226,10 +227,6 @@ def fraction_in_feed(network: Network, spec: Spec) -> float:
     """Return the fraction of a purity spec's components in the network's feed, in its basis."""
     whole, named = spec_weights(network.case, spec)
     return float(named @ network.feed.z / (whole @ network.feed.z))
-
-
-def _weighted_sum(weights: Array, amounts: Sequence[float]) -> float:
-    return fsum(map(mul, weights.tolist(), amounts))
 
 
 def wall_ports(network: Network, column: str, phase: int) -> list[Port]:

@@ -62,7 +62,7 @@ class Shortcut:
 
     feed: IdealFeed
     specs: tuple[Spec, ...]  # in the form that Underwood's equations take
-    masses: Array
+    masses: tuple[float, ...]
     estimates: tuple[Estimate, ...] = ()  # Underwood's answers, by rising vapour
     is_infeasible: bool = False  # whether Underwood's equations are sure to have no answer
     # Why no real column meets the specs, provided that its order of volatility never changes.
@@ -192,7 +192,7 @@ def shortcut_for(problem: Problem) -> Shortcut | None:
         )
     ideal = IdealFeed(feed.K, feed.z, feed.q)
     bases = {one.basis, other.basis} - {"mole"}
-    masses = np.array(sizes_of(case.components, min(bases, default="mass")))
+    masses = sizes_of(case.components, min(bases, default="mass"))
     try:
         if "reflux" in (one.kind, other.kind):
             specs = _without_reflux_spec(ideal, specs, masses)
@@ -241,7 +241,7 @@ def _is_approximated(spec: Spec) -> bool:
 
 
 def _without_reflux_spec(
-    feed: IdealFeed, specs: tuple[Spec, Spec], masses: Array
+    feed: IdealFeed, specs: tuple[Spec, Spec], masses: tuple[float, ...]
 ) -> tuple[Spec, Spec]:
     """Return the specs with D or V_T in place of the flow of the reflux, by V_T = reflux + D."""
     reflux, other = sorted(specs, key=lambda spec: spec.kind != "reflux")
@@ -257,7 +257,7 @@ def _without_reflux_spec(
 
 
 def _objection(
-    feed: IdealFeed, specs: tuple[Spec, Spec], masses: Array, names: tuple[str, ...]
+    feed: IdealFeed, specs: tuple[Spec, Spec], masses: tuple[float, ...], names: tuple[str, ...]
 ) -> NoSolutionError | None:
     """Return why no column meets the specs, unless they miss the possible only by rounding."""
 

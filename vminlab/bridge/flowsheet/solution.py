@@ -201,11 +201,12 @@ class Search:
     def allowing(cls, times: float, network: Network, *, hurried: bool = False) -> "Search":
         """Return a search with `times` the iteration limit, or with less for a large network."""
         steps = times * network.mixture.iteration_limit
+        entries = network.entries
         share = min(
             1.0,
-            max(tuning.SMALL_NETWORK / network.entries, tuning.MEDIUM_NETWORK_SHARE),
+            max(tuning.SMALL_NETWORK / entries, tuning.MEDIUM_NETWORK_SHARE),
             tuning.LONG_NETWORK / network.layout.size,
-            tuning.LARGE_NETWORK / network.entries,
+            tuning.LARGE_NETWORK / entries,
         )
         steps = max(share * steps, min(steps, tuning.FEWEST_STEPS))
         return cls(steps * (network.layout.size + tuning.STEP_OVERHEAD), hurried)

@@ -52,7 +52,7 @@ class Feed:
     @property
     def T(self) -> float:
         """The temperature of `flash`. `temperature_of` gives that of a cold or superheated feed."""
-        return float(self.flash.T[0])
+        return self.flash.T.item(0)
 
     @property
     def is_split(self) -> bool:
@@ -144,7 +144,7 @@ def _latent_heat(fluid: Fluid, P: float, flash: Saturation) -> float:
     ones. The phases' enthalpies are then no guide, and the slopes of K by T are used.
     """
     y = flash.fractions[:, VAPOUR, 0]
-    difference = float(flash.H[VAPOUR, 0] - flash.H[LIQUID, 0])
+    difference = flash.H.item(VAPOUR) - flash.H.item(LIQUID)
     if difference > WIDE_BOILING_SHARE * R * y.dot(fluid.boiling_line[1]):
         return difference
     ln_phi_T = fluid.phases(flash.T, np.array([P]), flash.fractions).slopes().ln_phi_T[:, :, 0]

@@ -43,7 +43,7 @@ class IsothermalFlash(NamedTuple):
 
 def both_phases(z: Array) -> Array:
     """Return one composition as that of both phases of one state, with the shape (C, 2, 1)."""
-    return np.stack((z, z), axis=1)[:, :, None]
+    return z.repeat(2).reshape(-1, 2, 1)
 
 
 def saturate(fluid: Fluid, P: Array | float, z: Array, vapour: Array | float) -> Saturation:
@@ -95,12 +95,12 @@ def flash_at(fluid: Fluid, T: float, P: float, z: Array) -> IsothermalFlash:
             "a critical point. Give `q` in place of `feed_temperature`.",
             proven=False,
         )
-    vapour = float(found.vapour[0])
+    vapour = found.vapour.item(0)
     if 0 < vapour < 1 and np.abs(found.ln_K).max() > TRIVIAL_LN_K:
         split = Saturation(found.T, found.ln_K, found.fractions, found.H)
         return IsothermalFlash(float(found.H[:, 0] @ (1 - vapour, vapour)), vapour, split)
     single = fluid.phases(found.T, found.P, both_phases(z))
-    phase = int(np.argmin(z @ single.ln_phi[:, :, 0]))
+    phase = int((z @ single.ln_phi[:, :, 0]).argmin())
     if single.contrast[0] < LEAST_CONTRAST:
         # The model has only one root here, so Wilson's vapour pressures name the phase.
         a, b = fluid.boiling_line

@@ -167,15 +167,18 @@ def _mixture_at(
     largest_doubt = 0.0
     for k, accuracy in accuracies.items():
         _, error, doubt = accuracy.at(P)
-        records[k] = copied(
-            records[k], boiling_doubt=round(doubt, 3), boiling_error=round(error, 3)
-        )
+        records[k] = copied(records[k], boiling_doubt=_to_mK(doubt), boiling_error=_to_mK(error))
         largest_doubt = max(largest_doubt, doubt)
     warnings = mixture.warnings
-    if round(largest_doubt, 1) >= MAX_DOUBT_AT_1_ATM:
+    if largest_doubt > MAX_DOUBT_AT_1_ATM - 0.1:  # the warnings round a doubt to 0.1 K
         warnings += boiling_warnings(components, choice.model, P)
     record = copied(mixture.record, components=tuple(records))
     return copied(mixture, record=record, warnings=warnings, pressure=P)
+
+
+def _to_mK(difference: float) -> float:
+    """Round a temperature difference to 0.001 K. This is much faster than `round` with digits."""
+    return round(1000 * difference) / 1000
 
 
 @lru_cache(maxsize=32)
