@@ -123,13 +123,14 @@ class Network:
     def in_kernel(self) -> KernelNetwork:
         """The network in the form that the kernel solves."""
         murphree = None  # the kernel's default, 1
-        subcooled = np.zeros(self.layout.size)
+        subcooled = None
         for column, nodes in zip(self.columns.values(), self.layout.nodes, strict=True):
             if column.murphree < 1 or column.efficiencies:
                 murphree = np.ones(self.layout.size) if murphree is None else murphree
                 murphree[nodes] = list(map(column.efficiency_on, self.layout.stage[nodes].tolist()))
                 murphree[self.layout.driven != ADIABATIC] = 1.0
             if column.reflux_temperature:
+                subcooled = np.zeros(self.layout.size) if subcooled is None else subcooled
                 subcooled[self.wiring.ends[column.name][0]] = column.reflux_temperature
         return KernelNetwork(
             graph_of(self.layout),
@@ -156,7 +157,7 @@ def inlets_of(case: Case, mixture: Mixture) -> list[Inlet]:
     for number, (given, stage, share) in enumerate(feeds):
         column = column_named(case, given.column)
         P = column.pressure_on(stage)
-        z = np.maximum(given.feed, ABSENT)
+        z = np.array([max(fraction, ABSENT) for fraction in given.feed])
         if (T := given.feed_temperature) is None:
             feed = feed_at_q(fluid, P, z, given.q)
         else:

@@ -202,7 +202,7 @@ def shortcut_for(problem: Problem) -> Shortcut | None:
     except NoSolutionError:
         if len(bases) > 1 or any(map(_is_approximated, given)):
             return Shortcut(ideal, specs, masses)
-        objection = _objection(ideal, specs, masses, case.names)
+        objection = _objection(ideal, specs, np.array(masses), case.names)
         if objection and (objection.code == Code.MASS_BALANCE or _has_a_firm_order(network)):
             raise objection from None
         return Shortcut(ideal, specs, masses, is_infeasible=True, objection=objection)
@@ -257,7 +257,7 @@ def _without_reflux_spec(
 
 
 def _objection(
-    feed: IdealFeed, specs: tuple[Spec, Spec], masses: tuple[float, ...], names: tuple[str, ...]
+    feed: IdealFeed, specs: tuple[Spec, Spec], masses: Array, names: tuple[str, ...]
 ) -> NoSolutionError | None:
     """Return why no column meets the specs, unless they miss the possible only by rounding."""
 
@@ -307,9 +307,6 @@ def from_estimate(
     problem: Problem, estimate: Estimate, search: Search, steps: int = tuning.NEWTON_STEPS
 ) -> Solution | None:
     """Run Newton's method from the profile that gives an estimate's products at constant α."""
-    logger.debug(
-        "Starting from Underwood's profile at D = %.4g, V_T = %.4g", estimate.D, estimate.VT
-    )
     return search.converge(problem, _profile(problem.network, estimate), steps=steps)
 
 
@@ -332,6 +329,7 @@ def _profile(network: Network, estimate: Estimate) -> Array:
     wiring = network.wiring
     top, bottom = wiring.products
     D = estimate.D
+    logger.debug("Starting from Underwood's profile at D = %.4g, V_T = %.4g", D, estimate.VT)
     VT = max(estimate.VT, *_least_vapours(D, feed.q))
     ends = Ends(
         drawn=network.flow * np.array((estimate.top, estimate.bottom)),

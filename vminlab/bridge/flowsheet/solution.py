@@ -83,7 +83,8 @@ class Solution:
     @property
     def has_two_liquids(self) -> bool:
         """Whether any node holds two liquids."""
-        return bool(np.count_nonzero(self.outcome.second_liquid))
+        shares = self.outcome.second_liquid
+        return bool(shares.item(shares.argmax()))
 
     @cached_property
     def state(self) -> State:
