@@ -64,8 +64,8 @@ def test_every_spelling_of_a_unit_agrees_with_pint(registry, dimension, spelling
 
 
 @pytest.mark.parametrize("dimension", get_args(Dimension))
-def test_a_spelling_keeps_the_meaning_that_it_had_in_the_last_release(dimension):
-    """The file holds what release 96a8d80 made of 7.5 of each unit, at 0.05 kg or m³ to a mole."""
+def test_a_spelling_keeps_the_meaning_that_saved_cases_rely_on(dimension):
+    """The file holds what earlier code made of 7.5 of each unit, at 0.05 kg or m³ to a mole."""
     with Path(__file__).with_name("unit_spellings.csv").open(encoding="utf-8") as file:
         rows = [row for row in csv.DictReader(file) if row["dimension"] == dimension]
     assert rows
@@ -77,6 +77,21 @@ def test_a_spelling_keeps_the_meaning_that_it_had_in_the_last_release(dimension)
                 assert error.code == row["7.5 in SI"], spelling
             else:
                 assert found == pytest.approx(float(row["7.5 in SI"]), rel=1e-12, abs=0), spelling
+
+
+@pytest.mark.parametrize(
+    ("text", "dimension", "saved"),
+    [
+        ("7.5 psia", "pressure", 51710.67969876271),
+        ("7.5 kg/h", "flow", 0.04166666666666667),
+        ("7.5 m3/h", "flow", 0.04166666666666667),
+        ("7.5 bpd", "flow", 0.00027601960925),
+        ("7.5 Nm3/h", "flow", 0.0929479862613965),
+        ("7.5 MMSCFD", "flow", 103.75754686301006),
+    ],
+)
+def test_a_quantity_has_the_last_digit_that_a_saved_sweep_needs_to_resume(text, dimension, saved):
+    assert parse_quantity(text, dimension, "it", size=0.05) == saved
 
 
 def test_a_known_spelling_is_read_without_pint():

@@ -27,7 +27,11 @@ Size = tuple[float, float, float]  # the fields of a `Unit`: scale, shift and ze
 
 
 def sizes_of_unit(text: str, si_units: Mapping[str, str]) -> dict[str, Size]:
-    """Return a unit's size for each dimension that it measures. `si_units` has their SI units."""
+    """Return a unit's size for each dimension that it measures. `si_units` has their SI units.
+
+    A flow has two sizes: that of its amount, such as t, and under "time" that of its time.
+    Saved sweeps depend on the last digit that dividing by these two in turn gives.
+    """
     text = text.lower().replace(" per ", "/").replace("−", "-")
     text = re.sub(r"°|degrees?", "deg", re.sub(r"(us ?)?\$", "usd", text))
     sizes: dict[str, Size] = {}
@@ -36,6 +40,10 @@ def sizes_of_unit(text: str, si_units: Mapping[str, str]) -> dict[str, Size]:
             if found := _convert(expression, target):
                 scale, offset = found
                 shift = offset / scale if dimension == "temperature" else 0
+                if si_unit.endswith("/s"):
+                    seconds = _seconds_in(expression)
+                    sizes["time"] = float(seconds), 0.0, 0.0
+                    scale *= seconds
                 sizes[dimension] = float(scale), float(shift), zero
                 break
     return sizes
@@ -65,6 +73,13 @@ def _readings(text: str, dimension: str, si_unit: str) -> Iterator[tuple[str, st
         yield word.replace("co2", ""), si_unit, 0.0
     if si_unit == "pa" or "/mol" in si_unit:
         yield _as_product(text), si_unit, 0.0
+
+
+def _seconds_in(flow: str) -> Fraction:
+    """Return the seconds in a flow's unit of time. In tph, bpd and gpm, that is the last letter."""
+    time = flow.partition("/")[2] or flow[-1].replace("m", "min")
+    found = _convert(time, "s")
+    return found[0] if found else Fraction(1)
 
 
 def _as_product(text: str) -> str:

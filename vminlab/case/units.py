@@ -240,8 +240,11 @@ def find_unit(text: str, dimension: Dimension, what: str, size: float | None = N
             f"Write it like {DIMENSIONS[dimension].example}.",
             Code.BAD_UNIT,
         )
-    if dimension != "flow" or (basis := flow_basis(text)) == "mole":
+    if dimension != "flow":
         return unit
+    basis = flow_basis(text)
+    if basis == "mole":
+        size = 1.0
     if size is None:
         needed = "molar_mass" if basis == "mass" else "liquid volume at 60 °F"
         raise InputError(
@@ -249,11 +252,11 @@ def find_unit(text: str, dimension: Dimension, what: str, size: float | None = N
             'here. Give the flow on another basis, like "100 kmol/h".',
             Code.MISSING,
         )
-    return Unit(unit.scale / size)
+    return Unit(unit.scale / size / _meanings(text)["time"].scale)
 
 
 def unit_named(text: str, dimension: Dimension) -> Unit | None:
-    """Return the unit that `text` spells, or None. A flow converts to mol/s, kg/s or m³/s."""
+    """Return the unit that `text` spells, or None. For a flow, it is the unit of the amount."""
     return _meanings(text).get(flow_basis(text) if dimension == "flow" else dimension)
 
 
