@@ -101,3 +101,19 @@ def test_options_agrees_at_the_pressure_that_it_chose(name):
         feed_pressure=f"{case.pressure} Pa",
     )
     assert design(there).Q_min == approx(wall.Q_min, rel=5e-3)
+
+
+def test_no_case_of_a_scheme_has_a_feed_rate_that_the_user_did_not_give():
+    three = Case.from_dict(MIXTURES["ketones"] | {"epsilon": 0.02})
+    two = three.replace(components=["benzene", "toluene"], feed=[1, 1])
+    sequences = compare_sequences(three)
+    cases = {name: sequences.case_of(name) for name in (*sequences.ranking, *sequences.splits)}
+    for case in (two, three):
+        study = compare_arrangements(case, rigorous=True)
+        cases |= {name: study.case_of(name) for name in study.ranking}
+        cases[f"design for {len(case.names)}"] = design(case).case
+    split_feed = cases.pop("FS")  # two feeds need rates, so the title must state their basis
+    assert split_feed.feed_rate == approx(1) and "1 mol/s" in split_feed.to_dict()["title"]
+    for name, case in cases.items():
+        column = solve_column(Case.from_dict(case.to_dict()))
+        assert (case.feed_rate, column.rates, column.diameter) == (None, None, None), name

@@ -355,3 +355,19 @@ def test_the_winner_by_heat_comes_first_and_the_winner_by_boilup_is_named():
     _, answer, others, *_ = str(study).split("\n\n")
     assert study.best == by_heat != by_boilup
     assert f"({by_heat})" in answer and f"({by_boilup})" in others
+
+
+def test_a_prefractionator_is_ranked_where_only_an_uneven_share_avoids_the_critical_region():
+    components = ["propane", "isobutane", "butane", "cis-2-butene", "isopentane"]
+    case = Case.from_dict(
+        {
+            "components": components,
+            "feed": [5, 40, 16, 18, 21],
+            "pressure": "11.4 bar",
+            "cuts": ["propane/isobutane", "butane/cis-2-butene"],
+        }
+    )
+    found = compare_arrangements(case, rigorous="never").arrangements
+    assert found["PF"].rank and found["PF"].P_HP < 30e5
+    # Its best share sends nearly all the middle product up, and any other needs far more heat.
+    assert found["PF"].Q_shortcut < 1.1 * found["DS"].Q_shortcut

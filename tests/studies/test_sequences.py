@@ -11,6 +11,7 @@ from vminlab import (
     Case,
     InputError,
     compare_sequences,
+    load_result,
     rank_arrangements,
     rank_sequences,
     solve_column,
@@ -196,3 +197,16 @@ def test_each_sequence_is_a_case_that_gives_its_heat_and_its_purities(cooling):
         for held in study.products.values():
             own = [NGL.names.index(component) for component in held]
             assert max(each.x[own].sum() for each in column.products.values()) > 0.999 - 2e-5
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("cooling", [None, "45 C"])
+def test_a_saved_result_holds_few_cases_but_gives_that_of_any_sequence(cooling, tmp_path):
+    alkanes = ["propane", "butane", "pentane", "hexane", "heptane", "octane"]
+    case = Case.from_dict({"components": alkanes, "feed": [1, 2, 3, 1, 2, 1], "pressure": "9 bar"})
+    compare_sequences(case, cooling=cooling).save(tmp_path / "six.json")
+    study = load_result(tmp_path / "six.json")
+    assert [name for name, each in study.sequences.items() if each.case] == [*study.ranking[:14]]
+    for name in study.ranking[13::7]:
+        column = solve_column(study.case_of(name.lower()))
+        assert column.Q_reboiler == approx(study.sequences[name].Q_rigorous, rel=2e-4), name

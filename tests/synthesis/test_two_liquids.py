@@ -1,5 +1,6 @@
 """Wet feeds, and products that only a decanter parts."""
 
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -17,7 +18,10 @@ from vminlab import (
     stage_curve,
     sweep,
 )
+from vminlab.bridge.fluid.mixture import feed_of, mixture_of
 from vminlab.errors import Code
+from vminlab.synthesis.second_liquid import second_liquid_of
+from vminlab.synthesis.task import task_for
 
 pytestmark = pytest.mark.long
 
@@ -250,3 +254,19 @@ def test_a_feed_whose_own_vapour_dries_it_is_designed():
     keys = by_mass(chlorobenzene=55, water=0.046) | {"q": 0.7, "products": limits}
     (option,) = options(Case.from_dict(keys)).options
     assert option.Q_reboiler > 0 and all(each.is_kept for each in option.limits)
+
+
+def test_a_second_liquid_is_found_even_where_azeotropes_are_not_expected():
+    case = Case.from_dict(by_mass(water=1, hexane=20, heptane=20))
+    mixture = replace(mixture_of(case), nonideal=False)
+    assert second_liquid_of(case, mixture, 0.99).component == case.names.index("water")
+    raoult = case.replace(model="Raoult")
+    assert second_liquid_of(raoult, mixture_of(raoult), 0.99) is None
+
+
+def test_a_cold_feed_that_may_split_is_supplied_below_its_bubble_point():
+    case = Case.from_dict(by_mass(pressure="30 bar", methane=2, hexane=1))
+    mixture = mixture_of(case)
+    T = task_for(case, mixture, 0.99, range(2, 3)).feed_temperature
+    supplied = case.replace(feed_temperature=f"{T} K", feed_pressure="30 bar")
+    assert not mixture.nonideal and 1 + 1e-7 < feed_of(supplied, mixture).q < 1.001

@@ -34,10 +34,10 @@ from vminlab.studies.heat_ranking import (
     ColumnSummary,
     HeatRanking,
     RankedScheme,
-    chosen_case,
     criterion_of,
     needs_by,
     ranked,
+    solved_name,
 )
 from vminlab.synthesis.ranking import Criterion
 
@@ -210,7 +210,8 @@ class Arrangements(HeatRanking):
     def case_of(self, name: str) -> Case:
         """Return the whole case of a rigorous arrangement, such as "PB", for `solve_column`."""
         solved = {name: each.rigorous for name, each in self.arrangements.items()}
-        return chosen_case(name, {name: each.case for name, each in solved.items() if each})
+        cases = {name: each.case for name, each in solved.items() if each and each.case}
+        return cases[solved_name(name, list(cases))]
 
 
 def rank_arrangements(

@@ -1,6 +1,6 @@
 """What `arrangements` and `sequences` share: one kind of result, and one rule for the ranking."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from math import inf
 from typing import TypeVar
@@ -154,19 +154,18 @@ def for_mixture(study: Study, case: Case, task: SeparationTask, warnings: Iterab
     )
 
 
-def chosen_case(name: object, cases: Mapping[str, Case | None]) -> Case:
-    """Return the case of the scheme that the user named, in any letter case and spacing."""
-    if not any(cases.values()):
+def solved_name(name: object, solved: Sequence[str]) -> str:
+    """Return which of the `solved` schemes the user named, in any letter case and spacing."""
+    if not solved:
         raise InputError(
             "This result has no rigorous columns, so it has no cases. Study a mixture in place of "
             "α alone. For arrangements, also ask for rigorous columns.",
             Code.UNSUPPORTED,
         )
     typed = "".join(str(name).upper().split())
-    for known, case in cases.items():
-        if case and "".join(known.upper().split()) == typed:
-            return case
-    choices = some_of([known for known, case in cases.items() if case], 12)
+    for known in solved:
+        if "".join(known.upper().split()) == typed:
+            return known
     raise InputError(
-        f"There is no case for {quote(name)}. Choose from {choices}.", Code.UNKNOWN_NAME
+        f"There is no case for {quote(name)}. Choose from {some_of(solved, 12)}.", Code.UNKNOWN_NAME
     )

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from vminlab.bridge.flowsheet.simulate import feed_case
 from vminlab.bridge.fluid.azeotropes import azeotropes
-from vminlab.bridge.fluid.mixture import feed_of, mixture_of
+from vminlab.bridge.fluid.mixture import Mixture, feed_of, mixture_of
 from vminlab.bridge.points.locate import group_warnings, relative_volatility
 from vminlab.bridge.points.sharp_splits import by_volatility
 from vminlab.case.cuts import KeyOrderError, cuts_in_order
@@ -34,12 +34,12 @@ from vminlab.studies.heat_ranking import (
     ColumnSummary,
     HeatRanking,
     RankedScheme,
-    chosen_case,
     criterion_of,
     for_mixture,
     leader_by,
     own_alpha,
     ranked,
+    solved_name,
 )
 from vminlab.synthesis.second_liquid import with_dry_cuts
 from vminlab.synthesis.simple_columns import (
@@ -55,6 +55,9 @@ from vminlab.synthesis.task import SeparationTask
 
 PRODUCT_COUNTS = range(3, 9)  # eight products already have 429 sequences
 FULLY_COUPLED = ("Petlyuk", "Kaibel")
+# Only so many of the best sequences hold their whole case, which is all of those for five products.
+# The 429 cases for eight products would make the saved result seven times as large.
+MOST_CASES = 14
 
 Mark = Literal["refrigeration", "critical", "no column"]
 
@@ -100,7 +103,8 @@ class Sequence(RankedScheme):
         V_rigorous: The boil-up of the rigorous columns.
         rank_rigorous: The same as `rank`, if all the columns were solved.
         marks: The marks of its columns.
-        case: The case of all its columns together.
+        case: The case of all its columns together. Only the 14 best sequences hold their case,
+            but `Sequences.case_of` gives the case of any sequence.
     """
 
     V_coupled: float | None = None
@@ -140,9 +144,19 @@ class Sequences(HeatRanking):
         return self.sequences
 
     def case_of(self, name: str) -> Case:
-        """Return the case of one column, such as "B/CD", or of a sequence, such as "A/BC B/C"."""
-        cases = {name: each.case for name, each in self.splits.items()}
-        return chosen_case(name, cases | {name: each.case for name, each in self.sequences.items()})
+        """Return the case of one column, such as "B/CD", or of a sequence, such as "A/BC B/C".
+
+        The columns of a sequence that does not hold its case are solved again to build it.
+        """
+        columns = [column for column, each in self.splits.items() if each.case]
+        name = solved_name(name, [*columns, *(self.ranking_rigorous or ())])
+        if case := (self.splits.get(name) or self.sequences[name]).case:
+            return case
+        assert self.case  # only a mixture has rigorous columns
+        splits = {split.name: split for split in splits_of(len(self.products))}
+        pressures = {splits[k]: self.splits[k].pressure or self.case.pressure for k in splits}
+        simple = SimpleColumns(_task(self.case, mixture_of(self.case)), pressures)
+        return simple.whole_case(simple.solve(tuple(splits[each] for each in name.split())))
 
 
 def rank_sequences(
@@ -211,7 +225,7 @@ def compare_sequences(
     T = None if cooling is None else in_si(cooling, "temperature", "cooling")
     mixture = mixture_of(case)
     case = with_dry_cuts(case, mixture)
-    task = heat_task(case, mixture, 1 - case.epsilon, PRODUCT_COUNTS, "A sequence")
+    task = _task(case, mixture)
     count = len(task.products)
     separation = _separation_at(task, case.pressure)
     columns = {split: _shortcut_column(task, separation, split, T) for split in splits_of(count)}
@@ -227,12 +241,18 @@ def compare_sequences(
         if progress:
             progress(done, len(all_splits))
         outcomes[name] = simple.outcomes(splits)
-    heats = {name: _rigorous_sequence(simple, outcomes[name]) for name in all_splits}
+    solved = {name: own for name in all_splits if (own := _all_solved(outcomes[name]))}
+    heats = {name: sum(each.Q_reboiler for each in own.values()) for name, own in solved.items()}
+    by_heat = sorted(all_splits, key=lambda name: heats.get(name, inf))
+    cases = {
+        name: simple.whole_case(solved[name]) for name in by_heat[:MOST_CASES] if name in solved
+    }
 
     # A split's feed depends a little on the sequence, so it is listed as it is in the best one.
     listed: dict[Split, Outcome] = {}
-    for name in sorted(heats, key=lambda name: heats[name].Q_rigorous or inf):
-        listed = outcomes[name] | listed
+    for name in by_heat:
+        for split, outcome in outcomes[name].items():
+            listed.setdefault(split, outcome)
     warnings = []
     for split, outcome in listed.items():
         columns[split] = _with_outcome(task, split, columns[split], outcome)
@@ -242,11 +262,23 @@ def compare_sequences(
     sequences = {}
     for name, splits in all_splits.items():
         V = _total(columns[split].V for split in splits)
-        marks = tuple(dict.fromkeys(mark for split in splits if (mark := columns[split].mark)))
-        V_coupled = separation.coupled(splits)
-        sequences[name] = replace(heats[name], V=V, V_own_alpha=V, V_coupled=V_coupled, marks=marks)
+        sequences[name] = Sequence(
+            V=V,
+            V_own_alpha=V,
+            V_coupled=separation.coupled(splits),
+            Q_rigorous=heats.get(name),
+            V_rigorous=sum(each.V_boilup for each in solved[name].values())
+            if name in solved
+            else None,
+            marks=tuple(dict.fromkeys(mark for split in splits if (mark := columns[split].mark))),
+            case=cases.get(name),
+        )
     study = _with_rigorous_winner(_study(separation, _held(task), sequences, columns))
     return for_mixture(replace(study, cooling=T), case, task, group_warnings(warnings))
+
+
+def _task(case: Case, mixture: Mixture) -> SeparationTask:
+    return heat_task(case, mixture, 1 - case.epsilon, PRODUCT_COUNTS, "A sequence")
 
 
 def _study(
@@ -363,16 +395,10 @@ def _at_cooling(task: SeparationTask, split: Split, column: SplitColumn, T: floa
     return replace(column, pressure=P)
 
 
-def _rigorous_sequence(simple: SimpleColumns, outcomes: Mapping[Split, Outcome]) -> Sequence:
-    """Return a sequence's rigorous figures, which are empty if one of its columns failed."""
+def _all_solved(outcomes: Mapping[Split, Outcome]) -> dict[Split, SimpleColumn]:
+    """Return a sequence's rigorous columns, or no columns if one of them failed."""
     columns = {split: each for split, each in outcomes.items() if isinstance(each, SimpleColumn)}
-    if len(columns) < len(outcomes):
-        return Sequence()
-    return Sequence(
-        Q_rigorous=sum(each.Q_reboiler for each in columns.values()),
-        V_rigorous=sum(each.size * each.result.V_boilup for each in columns.values()),
-        case=simple.whole_case(columns),
-    )
+    return columns if len(columns) == len(outcomes) else {}
 
 
 def _with_outcome(
@@ -391,8 +417,8 @@ def _with_outcome(
         column,
         stages=result.stages,
         reflux_ratio=result.reflux_ratio,
-        V_rigorous=size * result.V_boilup,
-        Q_reboiler=size * result.Q_reboiler,
+        V_rigorous=outcome.V_boilup,
+        Q_reboiler=outcome.Q_reboiler,
         Q_condenser=size * result.Q_condenser,
         Q_reboiler_kW=result.rates.Q_reboiler_kW if result.rates else None,
         Q_condenser_kW=result.rates.Q_condenser_kW if result.rates else None,

@@ -4,6 +4,7 @@
 The same scheme, with the same products and pressures, therefore has the same heat in all three.
 """
 
+from dataclasses import replace
 from typing import NamedTuple
 
 from vminlab.bridge.flowsheet.assemble import result_of
@@ -26,6 +27,8 @@ from vminlab.synthesis.task import SeparationTask
 from vminlab.synthesis.templates import Scheme, outlet
 from vminlab.synthesis.tuning import PatternSearch, share_moves
 
+# A case can state the shares of a split feed only as feed rates, so its title gives their basis.
+UNIT_BASIS = "on a basis of 1 mol/s of feed"
 STILL_FALLING = Caution(
     "The heat was still falling at the greatest number of stages tried, so a little less heat "
     "may be enough.",
@@ -59,15 +62,23 @@ def estimate_at_pressure(
     pressures = {tower.name: task.case.pressure for tower in scheme.towers}
     if link := scheme.link:
         pressures[link.source] = P_hot or 0.0
-    estimate = at_least_heat(Estimate(task, scheme, pressures))
-    P = estimate.plan.pressures
-    if link:
-        _require_subcritical(estimate, link.source, P[link.source])
+    estimate = at_least_heat(Estimate(task, scheme, pressures), _subcritical_heat)
+    _require_subcritical(estimate)
     return estimate
 
 
-def _require_subcritical(estimate: Estimate, name: str, P: float) -> None:
-    """Raise NoSolutionError if an outlet of the named column is near its critical point at P."""
+def _subcritical_heat(estimate: Estimate) -> float:
+    _require_subcritical(estimate)
+    return estimate.heat
+
+
+def _require_subcritical(estimate: Estimate) -> None:
+    """Raise NoSolutionError if an outlet of a heat link's hot column is near its critical point."""
+    pressures = estimate.plan.pressures
+    if not estimate.scheme.link:
+        return
+    name = estimate.scheme.link.source
+    P = pressures[name]
     flashes = estimate.task.flashes
     outlets = [estimate.flows[each] for each in estimate.layout.columns[name].outlets]
     weakest = min(outlets, key=flashes.pressure_limit)
@@ -115,6 +126,8 @@ def least_heat(estimate: Estimate, *, is_hot_pressure_fixed: bool = False) -> Le
     # With stages to spare, flows and ratios lead back to the flowsheet more surely than purities.
     *_, flows_and_ratios = spec_choices(solver, trial)
     case = result.case.copy_with(specs=flows_and_ratios, cuts=())
+    if case.feed_rate and not estimate.task.case.feed_rate:
+        case = replace(case, title=", ".join(filter(None, (case.title, UNIT_BASIS))))
     return LeastHeat(case, [(result, 1.0)], is_settled)
 
 

@@ -9,6 +9,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
 from math import inf
+from operator import attrgetter
 from typing import TypeVar
 
 from vminlab.case.columns import BOTTOM
@@ -59,11 +60,16 @@ class Screen:
         return estimate
 
 
-def at_least_heat(estimate: Estimate) -> Estimate:
-    """Return the estimate for the same scheme and pressures, at the share of least heat."""
+def at_least_heat(
+    estimate: Estimate, heat_of: Callable[[Estimate], float] = attrgetter("heat")
+) -> Estimate:
+    """Return the estimate for the same scheme and pressures, at the share of least heat.
+
+    `heat_of` may raise NoSolutionError to rule a share out.
+    """
     if not estimate.scheme.has_share:
         return estimate
-    return _at_best_share(estimate, lambda each: each.heat)
+    return _at_best_share(estimate, heat_of)
 
 
 def _annual_cost(estimate: Estimate) -> float:
@@ -89,9 +95,15 @@ def _cheapest(best: Estimate, columns: Sequence[str], has_share: bool) -> Estima
 def _at_best_share(best: Estimate, objective: Callable[[Estimate], float]) -> Estimate:
     """Minimise the objective over the share, by a golden-section search."""
     value = partial(or_infinity, objective)
-    if value(best) == inf:
-        return best
     low, high = settings.SHARE_RANGE
+    if value(best) == inf:
+        # The share sets the products' boiling points, so another share may be feasible.
+        other_start = min((replace(best, share=s) for s in settings.OTHER_SHARES), key=value)
+        if value(other_start) == inf:
+            return best
+        best = other_start
+        low = max(low, best.share - settings.OTHER_SHARE_REACH)
+        high = min(high, best.share + settings.OTHER_SHARE_REACH)
     for _ in range(settings.SHARE_STEPS):
         other = low + high - best.share
         if abs(other - best.share) < 0.1 * (high - low):
@@ -103,6 +115,27 @@ def _at_best_share(best: Estimate, objective: Callable[[Estimate], float]) -> Es
         else:
             high = worse_share
         best = better
+    if any(each.takes != "all" for each in best.scheme.subcolumns):
+        return best
+    if high == settings.SHARE_RANGE[1]:
+        return _with_odds_multiplied(best, 2.0, value)
+    return _with_odds_multiplied(best, 0.5, value) if low == settings.SHARE_RANGE[0] else best
+
+
+def _with_odds_multiplied(
+    best: Estimate, factor: float, value: Callable[[Estimate], float]
+) -> Estimate:
+    """Multiply the odds of a prefractionator's share by `factor`, for as long as the value falls.
+
+    That share is relative to the preferred split. If the preferred split sends little of the middle
+    product one way, the best share can lie beyond the usual range.
+    """
+    for _ in range(settings.MAX_ODDS_DOUBLINGS):
+        odds = factor * best.share / (1 - best.share)
+        other = replace(best, share=odds / (1 + odds))
+        if not value(other) < value(best):
+            break
+        best = other
     return best
 
 

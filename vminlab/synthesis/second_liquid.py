@@ -53,14 +53,15 @@ def second_liquid_of(case: Case, mixture: Mixture, purity: float) -> SecondLiqui
     Return None if the feed has none, or if the case's `products` do not suit a decanter.
     """
     present = [k for k, z in enumerate(case.feed) if z]
-    if not mixture.nonideal or len(present) < 2:
+    flashes = Flashes(case, mixture)
+    T = _at_most_boiling(flashes, np.array(case.feed), case.pressure, settings.DECANTER_TEMPERATURE)
+    if len(present) < 2 or not mixture.fluid.may_split(T, case.pressure):
         return None
     water = next((k for k in present if case.components[k].cas == WATER), None)
     if water is None:
         water = _denser_key(case, mixture, present)
     if water is None:
         return None
-    flashes = Flashes(case, mixture)
     feed = feed_without(case, mixture, water)
     if liquid_layers(flashes, feed.flash.fractions[:, LIQUID, 0], water) is None:
         return None
@@ -161,14 +162,19 @@ def liquid_layers(
     P = P or flashes.case.pressure
     for fraction in settings.SPLIT_TEST_FRACTIONS:
         z = with_water(rest, water, fraction)
-        try:
-            T_layers = min(T, flashes.boiling_point(z, P))
-        except NoSolutionError:
-            T_layers = T
+        T_layers = _at_most_boiling(flashes, z, P, T)
         layers = layers_of(flashes.mixture.fluid, flashes.mixture.record, T_layers, P, z[:, None])
         if layers.water.item():
             return np.array(sorted(layers.fractions[:, :, 0].T, key=lambda x: x[water]))
     return None
+
+
+def _at_most_boiling(flashes: Flashes, z: Array, P: float, T: float) -> float:
+    """Return T, or the boiling point of the liquid z at the pressure P if that is lower."""
+    try:
+        return min(T, flashes.boiling_point(z, P))
+    except NoSolutionError:
+        return T
 
 
 def with_water(rest: Array, water: int, fraction: float) -> Array:

@@ -20,7 +20,7 @@ from vminlab.bridge.fluid.mixture import (
     with_explicit_model,
 )
 from vminlab.bridge.points.sharp_column import MissingPoint, sharp_column
-from vminlab.case.columns import BOTTOM, TOP, Column
+from vminlab.case.columns import BOTTOM, TOP
 from vminlab.case.connections import Transfer
 from vminlab.case.model import Case
 from vminlab.case.pairs import KeyPair
@@ -31,7 +31,7 @@ from vminlab.result.arrays import Array
 from vminlab.synthesis import settings
 from vminlab.synthesis.balance import ProductLimit, distributed, product_flows
 from vminlab.synthesis.layout import feed_into
-from vminlab.synthesis.task import SUBCOOLING, SeparationTask, has_limits, task_for
+from vminlab.synthesis.task import SeparationTask, has_limits, liquid_temperature, task_for
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,19 +51,16 @@ class SimpleColumn:
     case: Case
     outlets: dict[str, Stream]
     purities: list[Spec]
-    _named: dict[str, tuple[Column, list[Spec]]] = field(default_factory=dict, init=False)
-
-    def named(self, name: str) -> tuple[Column, list[Spec]]:
-        """Return the column and its specs under a name. Many sequences ask for the same name."""
-        if name not in self._named:
-            specs = [spec.in_column(name) for spec in self.purities]
-            self._named[name] = replace(self.case.column, name=name), specs
-        return self._named[name]
 
     @property
     def Q_reboiler(self) -> float:
         """Return the reboiler's heat, in J per mole of the whole feed."""
         return self.size * self.result.Q_reboiler
+
+    @property
+    def V_boilup(self) -> float:
+        """Return the boil-up, per mole of the whole feed."""
+        return self.size * self.result.V_boilup
 
 
 Outcome = SimpleColumn | NoSolutionError
@@ -116,13 +113,13 @@ class SimpleColumns:
         shells, streams, specs = [], [], []
         sources: dict[tuple[int, int], str] = {}
         for number, (split, column) in enumerate(columns.items(), 1):
-            shell, own_specs = column.named(f"C{number}")
+            shell = replace(column.case.column, name=f"C{number}")
             shells.append(shell)
             if source := sources.get((split.first, split.last)):
                 streams.append(Transfer(source, shell.name, column.result.feed_stage))
             sources[split.first, split.cut] = shell.outlet(TOP)
             sources[split.cut + 1, split.last] = shell.outlet(BOTTOM)
-            specs += own_specs
+            specs += [spec.in_column(shell.name) for spec in column.purities]
         feed = replace(first.case.feeds[0], column="C1")
         return first.case.copy_with(
             columns=tuple(shells), feeds=(feed,), streams=tuple(streams), specs=tuple(specs)
@@ -185,8 +182,9 @@ class SimpleColumns:
         if inflow is None:
             return case
         is_saturated = inflow.P == P and not case.pressure_drop
-        may_split = self.task.mixture.nonideal and not inflow.vapour_fraction
-        T = inflow.T - SUBCOOLING if may_split else inflow.T
+        T = inflow.T
+        if not inflow.vapour_fraction:
+            T = liquid_temperature(self.task.mixture, inflow.T, inflow.P)
         return case.copy_with(
             feed=tuple(inflow.x.tolist()),
             feed_rate=case.feed_rate and case.feed_rate * inflow.flow,

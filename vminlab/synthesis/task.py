@@ -262,7 +262,12 @@ def _supply_temperature(case: Case, mixture: Mixture) -> float:
     if case.feed_temperature:
         return case.feed_temperature
     T = temperature_of(mixture.fluid, feed_of(case, mixture), case.pressure)
-    return T - SUBCOOLING if mixture.nonideal and case.q == 1 else T
+    return liquid_temperature(mixture, T, case.pressure) if case.q == 1 else T
+
+
+def liquid_temperature(mixture: Mixture, T_bubble: float, P: float) -> float:
+    """Return a temperature, in K, that describes a liquid at its bubble point without ambiguity."""
+    return T_bubble - SUBCOOLING if mixture.fluid.may_split(T_bubble, P) else T_bubble
 
 
 def _supply_pressure(case: Case) -> float:
