@@ -1,7 +1,7 @@
-"""What a column that does not exist costs, in a batch of random ones.
+"""Compare the time of a refused column with that of a solved one, in a random batch.
 
-The columns are drawn as a user's batch or an optimiser would ask for them: an ordinary feed, the
-usual pairs of specs, and no regard to whether the stages and the reflux are enough.
+The columns are like those that a user's batch or an optimiser would ask for. Each has an ordinary
+feed and a usual pair of specs. Its stages and its reflux may be too few for those specs.
 
 Usage: batch.py [FIRST_SEED [COUNT]]
 """
@@ -27,7 +27,7 @@ SOLVED = "solved"
 
 
 class Family(NamedTuple):
-    """Components from light to heavy, and the pressures in bar at which they are distilled."""
+    """A family has components from light to heavy, and their range of pressure in bar."""
 
     names: str
     lowest: float
@@ -70,7 +70,7 @@ def draw(seed: int) -> Case:
 
 
 def _specs(rng: np.random.Generator, names: Sequence[str], feed: Sequence[float]) -> list[str]:
-    """One of the usual pairs, for a cut between two neighbours."""
+    """Return a usual pair of specs, for a random cut between two neighbouring components."""
     cut = int(rng.integers(1, len(names)))
     light, heavy = names[cut - 1], names[cut]
     sharp_D = sum(feed[:cut])
@@ -112,7 +112,7 @@ def attempt(case: Case) -> Outcome:
 
 
 def load_the_constants() -> None:
-    """A component's first use reads its constants, which is no part of a column's time."""
+    """Use each component once, so that no timing includes the reading of its constants."""
     for family in FAMILIES:
         names = family.names.split()
         keys = {"components": names, "feed": [1] * len(names), "pressure": "5 bar"}

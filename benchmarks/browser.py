@@ -1,4 +1,4 @@
-"""Driving the live page in Chromium, for its tests and for its timing."""
+"""Drive the live page in Chromium. The page's tests and its benchmark both use this file."""
 
 import shutil
 import subprocess
@@ -13,7 +13,7 @@ const all = (root) => [...root.querySelectorAll("*")].flatMap(
   (each) => each.shadowRoot ? [each, ...all(each.shadowRoot)] : [each]);
 const model = (test) => [...Bokeh.documents[0].all_models].find(test);
 """
-# From a slider's move to the frame after the one in which its text is on the page, in seconds.
+# This script moves a slider, and returns the seconds until the page has drawn the given text.
 FOLLOW = f"""async ([title, value, text]) => {{ {FIND}
   const note = all(document).find((each) => each.classList.contains("tables"));
   const slider = all(document).find((each) => each.ariaLabel === `${{title}}, slider`);
@@ -32,7 +32,7 @@ def chromium() -> str | None:
 
 @contextmanager
 def serving(*arguments: str) -> Iterator[str]:
-    """The address of `vminlab explore` with these arguments."""
+    """Start `vminlab explore` with these arguments, and yield the address of its page."""
     command = [sys.executable, "-m", "vminlab", "explore", *arguments, "--no-browser"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
         try:
@@ -43,7 +43,7 @@ def serving(*arguments: str) -> Iterator[str]:
 
 @contextmanager
 def laptop() -> Iterator[Any]:
-    """A blank page of a laptop's size."""
+    """Yield a blank browser page that has the size of a laptop's screen."""
     from playwright.sync_api import sync_playwright
 
     with sync_playwright() as playwright:

@@ -1,6 +1,8 @@
-"""How near `fit-column` comes to a known tray efficiency, from noisy test runs.
+"""Measure how near `fit-column` comes to a known tray efficiency, from noisy test runs.
 
-Every reading gets noise, including the readings that set a run. Usage: column_fits.py [SEEDS]
+Every reading gets noise, including the readings that set a run.
+
+Usage: column_fits.py [NUMBER_OF_SEEDS]
 """
 
 import csv
@@ -13,15 +15,20 @@ import numpy as np
 import vminlab
 
 BTX = {
-    "components": ["benzene", "toluene", "m-xylene"], "feed": [40, 35, 25], "pressure": "1.2 bar",
-    "feed_rate": "100 kmol/h", "q": 0.9, "stages": 24, "feed_stage": 12,
+    "components": ["benzene", "toluene", "m-xylene"],
+    "feed": [40, 35, 25],
+    "pressure": "1.2 bar",
+    "feed_rate": "100 kmol/h",
+    "q": 0.9,
+    "stages": 24,
+    "feed_stage": 12,
     "specs": ["reflux=80 kmol/h", "D=40 kmol/h"],
-}  # fmt: skip
+}
 REFLUXES = (75, 85, 100, 120)  # kmol/h
 
 
 def readings(column):
-    """What a plant's meters and its laboratory would say, with no error."""
+    """Return the readings that a plant's meters and laboratory would give if they were exact."""
     rates, (light, heavy, *_) = column.rates, column.components
     return {
         "feed_rate [kmol/h]": rates.F_kmol_h,
@@ -37,7 +44,11 @@ def readings(column):
 
 
 def made_runs(keys, murphree, refluxes=REFLUXES, noise=0.0, seed=0, offset=0.0):
-    """Simulate runs. Each meter's `offset` is the same in all runs. 2% stands for 1 K."""
+    """Return the readings of one simulated run for each reflux, with random errors.
+
+    `noise` and `offset` are relative standard deviations. A meter's noise changes from run to run,
+    and its offset does not. For a temperature, 2% stands for 1 K.
+    """
     random = np.random.default_rng(seed)
     rows = []
     for reflux in refluxes:

@@ -1,4 +1,4 @@
-"""How many random feasible cases converge with no guess, and whether any is wrong.
+"""Count the random feasible cases that converge with no estimate, and check each answer.
 
 Each seed draws a case at fixed flows and solves it. That known solution is then asked for again by
 its purities, or by other figures of its own. An absorber has no specs, so it is solved once.

@@ -1,9 +1,13 @@
-"""The time and peak memory of every command and public function, on a small and a large input.
+"""Measure the time and peak memory of every command and public function, on two sizes of input.
 
-Usage: everything.py [NAME...], where a name is a command's, a function's, "commands" or
-"functions". A command is timed as a whole process. A function is timed once, in a process of its
-own, after a call on another input has loaded its code. Times are processor time on one core, in
-peer columns. Memory is the whole process's. Tune nothing on these inputs, so that they stay a test.
+A command is timed as a whole process. A function is timed once, in a process of its own, after a
+call on another input has loaded its code. Each time is processor time on one core. Its unit is the
+peer column, which is the time that stages-thermo takes for one column (see peer.py). The memory is
+that of the whole process. Do not tune the code on these inputs, so that they stay a fair test.
+
+Usage: everything.py [NAME...]
+
+A name is that of a command or a function, or it is "commands" or "functions".
 """
 
 import json
@@ -33,7 +37,7 @@ NAPHTHA = (
 
 @dataclass(frozen=True)
 class Size:
-    """What the inputs are made from. Each size has a folder of files, under its `name`."""
+    """A size sets how large the inputs are. Its files are in a folder with its `name`."""
 
     name: str
     components: str  # from the lightest
@@ -73,7 +77,7 @@ SIZES = {size.name: size for size in (WARM_UP, SMALL, LARGE)}
 
 
 class Inputs:
-    """One size's cases and numbers. Making them is not timed."""
+    """These are the cases and numbers of one size. The time to make them is not counted."""
 
     def __init__(self, size: Size) -> None:
         self.size = size
@@ -138,7 +142,7 @@ class Inputs:
         return {"pressure": self.pressures}
 
 
-# Each is a command's name, any flags that set this entry apart, and the rest of its line.
+# A key is a command with any flag that sets the entry apart. Its value is the rest of the line.
 COMMANDS = {
     "arrangements": "three.json",
     "arrangements --rigorous": "three.json",
@@ -213,9 +217,9 @@ FUNCTIONS: dict[str, Callable[[Inputs], object]] = {
 
 
 def without_an_entry() -> set[str]:
-    """The commands and public functions that this file does not time. Classes have capitals."""
+    """Return the commands and public functions that this file does not time."""
     public = {*vminlab.__all__, *(f"ideal.{name}" for name in ideal.__all__)} - {"ideal"}
-    functions = {name for name in public if name.islower()}
+    functions = {name for name in public if name.islower()}  # a class has a capital
     return (functions - set(FUNCTIONS)) | (set(COMMAND_NAMES) - set(COMMANDS))
 
 
@@ -229,7 +233,7 @@ def print_seconds_of(function: str, size: str) -> None:
 
 
 def run(folder: Path, *arguments: str) -> tuple[str, Any]:
-    """Run Python in the folder, for its last line of output and its use of resources.
+    """Run Python in the folder, and return its last line of output and its use of resources.
 
     A child's peak memory starts from this process's, so all the work is done in children.
     """

@@ -1,4 +1,4 @@
-"""How fast the ideal theory is. Run it as a script; it exits with 1 if a target is missed."""
+"""Time the functions of `vminlab.ideal`. The exit status is 1 if a target is missed."""
 
 import sys
 import time
@@ -15,7 +15,7 @@ MOST_PEER_COLUMNS = 5
 
 
 def seconds(work: Callable[[], object], runs: int, calls: int = 1) -> float:
-    """Processor time of one call, from the best of several runs."""
+    """Return the processor time of one call, in seconds, from the fastest of several runs."""
     times = []
     for _ in range(runs):
         start = time.process_time()
@@ -26,7 +26,7 @@ def seconds(work: Callable[[], object], runs: int, calls: int = 1) -> float:
 
 
 def feed_of(size: int) -> IdealFeed:
-    """A new feed, so that its roots and its mesh are computed within the timing."""
+    """Return a new feed, so that the timing includes the work on its roots and its regions."""
     return IdealFeed(np.geomspace(size**1.5, 1, size), np.arange(size) % 3 + 1, q=0.8)
 
 

@@ -1,7 +1,8 @@
-"""The peer, stages-thermo, at its best. Run this file for its whole process on Table 3.
+"""Solve columns with stages-thermo, the peer against which the benchmarks are timed.
 
-It cannot start these columns itself, so it is handed a profile from Underwood's solution, and
-the feed as a temperature, which is its faster input. Neither is timed.
+The peer cannot start these columns itself, so it gets a profile from Underwood's solution. It also
+gets the feed as a temperature, which is its faster input. Neither preparation is timed. Run as a
+script, this file solves the columns of Table 3 and prints the top vapour of each.
 """
 
 import json
@@ -19,7 +20,7 @@ FEED = 100.0  # kmol/h
 
 
 def best_seconds(work: Callable[[], object], repeats: int = 5) -> float:
-    """The least CPU time of several runs."""
+    """Return the least processor time of several runs of the work, in seconds."""
     times = []
     for _ in range(repeats):
         start = time.process_time()
@@ -29,7 +30,7 @@ def best_seconds(work: Callable[[], object], repeats: int = 5) -> float:
 
 
 def job_for(case: Any) -> dict[str, Any]:
-    """A vminlab case as plain numbers, with the hints that the peer needs."""
+    """Return a case as plain numbers, with the starting estimates that the peer needs."""
     from vminlab.bridge.fluid.mixture import feed_of, mixture_of
     from vminlab.ideal import IdealFeed, solve_specs
 
@@ -56,7 +57,7 @@ def _system(names: tuple[str, ...]) -> Any:
 
 
 def prepared(job: dict[str, Any]) -> Callable[[], float]:
-    """A call that solves the job and returns V_T. It raises if the peer does not converge."""
+    """Return a function that solves the job for V_T, and raises an error if the peer fails."""
     system, z, middle = _system(tuple(job["names"])), np.array(job["z"]), job["stages"] // 2
     column = stages.Column.simple(job["stages"] + 1, len(z), "total", "partial", job["kPa"])
     column = column.with_feed(middle, (FEED * z).tolist(), "temperature", t=job["T"])
@@ -83,13 +84,13 @@ def _solve(feed_stage: int, *arguments: Any) -> float:
 
 
 def table3_jobs() -> Sequence[dict[str, Any]]:
-    from vminlab.studies.reproduce import table3_cases
+    from vminlab import table3_cases
 
     return [job_for(case) for case in table3_cases()]
 
 
 def peer_column_seconds(repeats: int = 3) -> float:
-    """The peer's median time for one column of Table 3: the unit of the other benchmarks."""
+    """Return the peer's median time for a column of Table 3, which is the benchmarks' unit."""
     return statistics.median(best_seconds(prepared(job), repeats) for job in table3_jobs())
 
 

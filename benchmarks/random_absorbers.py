@@ -1,4 +1,4 @@
-"""Seeded random absorbers, strippers and crude towers, at the conditions that plants run them."""
+"""Draw random absorbers, strippers and crude towers, at the conditions that plants use."""
 
 from typing import Any, NamedTuple
 
@@ -8,7 +8,7 @@ from vminlab import Case
 
 
 class Service(NamedTuple):
-    """A gas, its solvents, the solutes that pass between them, and the range of each condition."""
+    """A service has a gas, its solvents, its solutes, and a range for each condition."""
 
     gas: str
     solvents: str

@@ -1,4 +1,4 @@
-"""Seeded random columns. Each has a solution, because its specs are read from a solved column."""
+"""Draw random columns. Each has a solution, because its specs come from a solved column."""
 
 from collections.abc import Iterator
 from contextlib import suppress

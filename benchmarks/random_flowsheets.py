@@ -1,4 +1,4 @@
-"""Seeded random flowsheets. Each has a solution, because its purities come from a solved one.
+"""Draw random flowsheets. Each has a solution, because its purities come from a solved one.
 
 Each layout gives its keys at fixed flows, and says which of those specs the purities replace.
 """
@@ -20,7 +20,7 @@ HIGHEST = 0.7  # of the lowest critical pressure
 
 
 class Cut(NamedTuple):
-    """A split between two neighbours: its net flow up, its vapour, and two sections' stages."""
+    """A cut between two neighbours has a net flow up, a vapour, and stages above and below."""
 
     D: float
     VT: float
@@ -29,7 +29,7 @@ class Cut(NamedTuple):
 
 
 class Layout(NamedTuple):
-    """A flowsheet at fixed flows. A purity is a product, a cut, and its key (0 or 1)."""
+    """A layout is a flowsheet at fixed flows. A purity names a product, a cut and a key."""
 
     columns: dict[str, Keys]
     feed_stage: int

@@ -1,4 +1,4 @@
-"""Seeded random columns with two liquids, with and without a decanter, under the default model.
+"""Draw random columns with two liquids, with and without a decanter, under the default model.
 
 Each is solved at ratios that always have a solution, and then asked for by its own purities.
 """

@@ -1,4 +1,4 @@
-"""Seeded random wall columns. Each has a solution, because its specs come from a solved column."""
+"""Draw random wall columns. Each has a solution, because its specs come from a solved column."""
 
 from dataclasses import replace
 

@@ -2,8 +2,7 @@
 
 from typing import Any
 
-from vminlab import Case
-from vminlab.studies.fit_alpha import fit_alpha
+from vminlab import Case, fit_alpha
 from vminlab.studies.verdict import percent
 
 MIXTURES: dict[str, dict[str, Any]] = {
@@ -21,11 +20,20 @@ MIXTURES: dict[str, dict[str, Any]] = {
     "methanol/ethanol/1-propanol": {"pressure": "1 atm", "model": "UNIFAC", "stages": 240},
     "methanol/water": {"pressure": "1 atm", "model": "NRTL", "stages": 160},
 }
+UNFITTED_METHODS = "feed-flash", "geometric-mean"
+FITTED_METHODS = "least-squares", "minimax"
 HEADINGS = (
-    "mixture", "conditions", "feed-stage", "at", "from α", "from flows", "from stages",
+    "mixture",
+    "conditions",
+    "feed-stage",
+    "at",
+    "from α",
+    "from flows",
+    "from stages",
     "too little by",
-    "feed-flash", "geometric-mean", "least-squares", "minimax",
-)  # fmt: skip
+    *UNFITTED_METHODS,
+    *FITTED_METHODS,
+)
 
 
 def row(mixture: str, keys: dict[str, Any]) -> list[str]:
@@ -35,16 +43,21 @@ def row(mixture: str, keys: dict[str, Any]) -> list[str]:
     if verdict is None or verdict.causes is None:
         raise RuntimeError(f"{mixture}: {' '.join(fit.warnings)}")
     conditions = [keys["pressure"], *(f"{k} = {v}" for k, v in keys.items() if k != "pressure")]
-    others = [
-        f"{method.worst_error:.1%}" + (f" ({method.held_out_error:.1%})" * (place > 2))
-        for place, method in enumerate(fit.methods.values())
-    ]
+    others = [f"{fit.methods[name].worst_error:.1%}" for name in UNFITTED_METHODS]
+    for name in FITTED_METHODS:
+        method = fit.methods[name]
+        others.append(f"{method.worst_error:.1%} ({method.held_out_error:.1%})")
     return [
-        mixture, ", ".join(conditions), percent(verdict.error), verdict.where,
-        percent(verdict.causes.alpha), percent(verdict.causes.flows),
-        percent(verdict.causes.stages), f"{verdict.shortfall:.1%}",
-        *others[1:],
-    ]  # fmt: skip
+        mixture,
+        ", ".join(conditions),
+        percent(verdict.error),
+        verdict.where,
+        percent(verdict.causes.alpha),
+        percent(verdict.causes.flows),
+        percent(verdict.causes.stages),
+        f"{verdict.shortfall:.1%}",
+        *others,
+    ]
 
 
 if __name__ == "__main__":

@@ -1,6 +1,8 @@
-"""The column's speed beside stages-thermo's, on one thread, in one run.
+"""Time vminlab beside stages-thermo, the peer, and print each figure with its target.
 
-A solve is timed from a checked case to its result, with the feed's flash and the start profile.
+A column is timed on one thread, from a checked case to its result. That time includes the feed's
+flash and the starting profile. The exit status is 1 if a target is missed.
+
 Usage: speed.py [PART...]
 """
 
@@ -28,13 +30,20 @@ from timing import SPARE, in_peer_columns, in_turns, report, waited_for, wall_se
 import vminlab
 from vminlab.bridge.fluid.azeotropes import azeotropes
 from vminlab.bridge.fluid.mixture import mixture_of
-from vminlab.studies.reproduce import table3_cases
 
 REFERENCE = Path(__file__).parents[2] / "shared" / "reference"
 TEN = {
     "components": [
-        "propane", "isobutane", "butane", "isopentane", "pentane",
-        "hexane", "heptane", "octane", "nonane", "decane",
+        "propane",
+        "isobutane",
+        "butane",
+        "isopentane",
+        "pentane",
+        "hexane",
+        "heptane",
+        "octane",
+        "nonane",
+        "decane",
     ],
     "feed": [1] * 10,
     "pressure": "700 kPa",
@@ -44,12 +53,21 @@ TEN = {
         {"kind": "recovery", "component": "pentane", "value": 0.99},
         {"kind": "recovery", "component": "hexane", "value": 0.01},
     ],
-}  # fmt: skip
+}
 THIRTY = [
-    *TEN["components"], *(f"nC{carbons}" for carbons in range(11, 21)),
-    "cyclopentane", "2-methylpentane", "benzene", "cyclohexane", "methylcyclohexane", "toluene",
-    "ethylbenzene", "o-xylene", "cumene", "naphthalene",
-]  # fmt: skip
+    *TEN["components"],
+    *(f"nC{carbons}" for carbons in range(11, 21)),
+    "cyclopentane",
+    "2-methylpentane",
+    "benzene",
+    "cyclohexane",
+    "methylcyclohexane",
+    "toluene",
+    "ethylbenzene",
+    "o-xylene",
+    "cumene",
+    "naphthalene",
+]
 OUT_OF_REACH = (
     ["x_top:hexane=1e-4", "x_bottom:pentane=0.3"],
     ["x_top:propane=0.999", "reflux_ratio=1"],
@@ -63,21 +81,27 @@ TABLE3 = {
     "q": 0.8,
 }
 WALL = {
-    "stages": 100, "feed_stage": 50, "wall": {"first": 20, "last": 75}, "side_draws": ["side:45"],
+    "stages": 100,
+    "feed_stage": 50,
+    "wall": {"first": 20, "last": 75},
+    "side_draws": ["side:45"],
     "specs": ["x:top:pentane=0.99", "x:side:hexane=0.99", "x:bottom:heptane=0.99"],
-}  # fmt: skip
+}
 LINKED = {
     "components": TABLE3["components"],
     "feeds": [{"feed": [1] * 3, "feed_rate": "100 kmol/h", "column": "hot", "feed_stage": 20}],
-    "stages": 40, "columns": {"hot": {"pressure": "9 bar"}, "cold": {"pressure": "1 bar"}},
+    "stages": 40,
+    "columns": {"hot": {"pressure": "9 bar"}, "cold": {"pressure": "1 bar"}},
     "streams": [{"from": "hot.bottom", "to": "cold", "stage": 20}],
     "heat_links": [{"from": "hot", "to": "cold"}],
     "specs": ["x:hot.top:pentane=0.99", "x:cold.top:hexane=0.99", "x:cold.bottom:heptane=0.99"],
-}  # fmt: skip
+}
 NGL = {
-    "components": ["ethane", *TEN["components"][:7]], "feed": [2, 42, 11, 19, 8, 7, 7, 4],
-    "pressure": "16 bar", "cuts": list(pairwise(TEN["components"][:6])),
-}  # fmt: skip
+    "components": ["ethane", *TEN["components"][:7]],
+    "feed": [2, 42, 11, 19, 8, 7, 7, 4],
+    "pressure": "16 bar",
+    "cuts": list(pairwise(TEN["components"][:6])),
+}
 DECANTED: dict[str, dict[str, Any]] = {
     "drying butanol": {
         "components": ["water", "1-butanol"],
@@ -104,7 +128,7 @@ print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / per_megabyte)
 
 
 def both_solvers(case: vminlab.Case) -> list[Callable[[], object]]:
-    """Ours and the peer, after a check that both solve the same column."""
+    """Return a call of our solver and one of the peer, after checking that their answers agree."""
     ours, theirs = partial(vminlab.solve_column, case), peer.prepared(peer.job_for(case))
     if abs(theirs() / ours().VT - 1) > 0.01:
         raise RuntimeError("the two solvers disagree")
@@ -126,20 +150,19 @@ def failed_search(case: vminlab.Case) -> None:
 
 
 def once_in_turn(rounds: int = 5) -> tuple[float, float]:
-    """Both solvers' median time on Table 3. Each column is timed once, at a pressure of its own."""
+    """Return our median time on Table 3 and the peer's. Each column has a pressure of its own."""
     times = []
-    for turn, case in enumerate(list(table3_cases()) * rounds):
+    for turn, case in enumerate(list(vminlab.table3_cases()) * rounds):
         theirs = peer.prepared(peer.job_for(case.copy_with(pressure=case.pressure + 10 * turn)))
         case = case.copy_with(pressure=case.pressure + 10 * turn + 1)  # so that no flash is cached
-        times.append([
-            peer.best_seconds(work, 1) for work in (theirs, partial(vminlab.solve_column, case))
-        ])  # fmt: skip
+        works = theirs, partial(vminlab.solve_column, case)
+        times.append([peer.best_seconds(work, 1) for work in works])
     theirs, ours = map(statistics.median, zip(*times, strict=True))
     return ours, theirs
 
 
 def column() -> Iterator[bool]:
-    for case in table3_cases():
+    for case in vminlab.table3_cases():
         both_solvers(case)
     ours, unit = once_in_turn()
     figure = f"{1e3 * ours:.2f} ms against {1e3 * unit:.1f} ms: {unit / ours:.1f}×"
@@ -150,20 +173,18 @@ def column() -> Iterator[bool]:
 
 
 def near() -> Iterator[bool]:
-    """A column whose pressure is 1% above that of the result which it starts from."""
+    """Time a column that starts from an earlier result, at a pressure that is 1% higher."""
     for name, keys in (("10 components", TEN), ("a wall", TABLE3 | WALL)):
         case = vminlab.Case.from_dict(keys)
-        starts, moved = (
-            (None, vminlab.solve_column(case)),
-            case.copy_with(pressure=1.01 * case.pressure),
-        )
+        starts = None, vminlab.solve_column(case)
+        moved = case.copy_with(pressure=1.01 * case.pressure)
         fresh, started = in_turns([partial(vminlab.solve_column, moved, near=k) for k in starts])
         figure = f"{fresh / started:.1f}× as fast"
         yield report(f"{name}, from a result near it", figure, "1×", started < SPARE * fresh)
 
 
 def start_up() -> Iterator[bool]:
-    """The README's command, with its constants cached, against a bare import of numpy."""
+    """Time the README's command, with its constants cached, against an import of numpy."""
     flags = "--feed", "1,1,1", "--pressure", TABLE3["pressure"], "--q", "0.8"
     ours = "-m", "vminlab", "diagram", *TABLE3["components"], *flags
     with tempfile.TemporaryDirectory() as folder:
@@ -213,7 +234,10 @@ def plants() -> Iterator[bool]:
 
 
 def cores() -> Iterator[bool]:
-    """By the clock. Two cores that share one processor's units cannot be twice as fast."""
+    """Time a diagram by the clock, on one core and on all of them.
+
+    The target is low, because two cores that share one processor's units are not twice as fast.
+    """
     case = vminlab.Case.from_dict({**TEN, "stages": None, "specs": None})
     fresh_diagram(case)
     seconds: dict[str, list[float]] = {"1": [], "": []}
@@ -253,16 +277,22 @@ def decanter() -> Iterator[bool]:
 
 
 def wall_of_cuts(stages: int, purity: float) -> vminlab.Case:
-    """Thirty cuts into three products of ten, with free splits."""
+    """Return a wall column with free splits that parts thirty cuts into three products."""
     cuts = [{"name": f"c{k}", "Tb": f"{330 + 6.9 * k} K", "SG": 0.68 + k / 193} for k in range(30)]
     groups = ("+".join(cut["name"] for cut in cuts[k : k + 10]) for k in (0, 10, 20))
     products = zip(("top", "side", "bottom"), groups, strict=True)
-    return vminlab.Case.from_dict({
-        "components": cuts, "feed": [1] * 30, "pressure": "1 bar", "stages": stages,
-        "feed_stage": stages // 2, "wall": {"first": stages // 5, "last": 3 * stages // 4},
-        "side_draws": [f"side:{9 * stages // 20}"],
-        "specs": [f"x:{name}:{group}={purity}" for name, group in products],
-    })  # fmt: skip
+    return vminlab.Case.from_dict(
+        {
+            "components": cuts,
+            "feed": [1] * 30,
+            "pressure": "1 bar",
+            "stages": stages,
+            "feed_stage": stages // 2,
+            "wall": {"first": stages // 5, "last": 3 * stages // 4},
+            "side_draws": [f"side:{9 * stages // 20}"],
+            "specs": [f"x:{name}:{group}={purity}" for name, group in products],
+        }
+    )
 
 
 def flowsheets() -> Iterator[bool]:
@@ -277,8 +307,8 @@ def flowsheets() -> Iterator[bool]:
 
 
 def ranges() -> Iterator[bool]:
-    """What they add, in units of the study's own time."""
-    cases = {"Table 3": table3_cases()[0], "10 components": vminlab.Case.from_dict(TEN)}
+    """Measure the time that the 90% intervals add, as a multiple of the study's own time."""
+    cases = {"Table 3": vminlab.table3_cases()[0], "10 components": vminlab.Case.from_dict(TEN)}
     studies = [(f"column of {name}", vminlab.solve_column, case) for name, case in cases.items()]
     studies += [
         ("diagram of Table 3", vminlab.compare, vminlab.Case.from_dict(TABLE3)),
@@ -342,10 +372,25 @@ def activity() -> Iterator[bool]:
 PARTS = {
     part.__name__: part
     for part in (
-        column, near, start_up, cores, process, first_use, failures, plants, activity, shells,
-        decanter, flowsheets, sequences, ranges, options, design, page,
+        column,
+        near,
+        start_up,
+        cores,
+        process,
+        first_use,
+        failures,
+        plants,
+        activity,
+        shells,
+        decanter,
+        flowsheets,
+        sequences,
+        ranges,
+        options,
+        design,
+        page,
     )
-}  # fmt: skip
+}
 
 if __name__ == "__main__":
     print("| measure | result | target | with a fifth to spare |\n|---|---|---|---|")

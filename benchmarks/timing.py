@@ -1,4 +1,4 @@
-"""Timing work beside the peer, and a row of the table for each figure."""
+"""Time work beside the peer, and print each figure as a row of a table."""
 
 import os
 import subprocess
@@ -14,7 +14,7 @@ SPARE = 0.8  # a target is met with a fifth to spare, because machines differ
 
 
 def in_turns(works: Sequence[Callable[[], object]], rounds: int = 7) -> list[float]:
-    """Each one's least CPU time. Taking turns gives all the same state of the machine."""
+    """Return each work's least processor time. They take turns, so they meet the same load."""
     times = [[peer.best_seconds(work, 2) for work in works] for _ in range(rounds)]
     return [min(column) for column in zip(*times, strict=True)]
 
@@ -41,7 +41,7 @@ def in_peer_columns(measure: str, work: Callable[[], object], target: float) -> 
 
 
 def waited_for(measure: str, study: Callable[[], object], target: float) -> bool:
-    """By the clock, for a study that uses every core. A refusal counts as an answer."""
+    """Time a study that uses every core, by the clock. A refusal counts as an answer."""
     before, start = peer.peer_column_seconds(1), time.perf_counter()
     try:
         study()

@@ -9,8 +9,10 @@ from vminlab.parallel import local_workers
 
 KEYS = {
     "components": ["propane", "butane", "pentane", "hexane", "heptane", "octane"],
-    "feed": [1] * 6, "pressure": "5 bar", "cuts": ["propane/butane", "hexane/heptane"],
-}  # fmt: skip
+    "feed": [1] * 6,
+    "pressure": "5 bar",
+    "cuts": ["propane/butane", "hexane/heptane"],
+}
 
 
 def test_a_diagram_is_the_same_on_one_core_as_on_all(monkeypatch):

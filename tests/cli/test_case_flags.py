@@ -15,10 +15,28 @@ def test_every_key_of_one_column_and_one_feed_has_a_flag_in_the_help(cli):
 
 def test_flags_stand_in_for_a_file(cli):
     run = cli(
-        "column", "pentane,hexane", "--feed", "1,3", "--pressure", "2 bar", "--q", "-0.1",
-        "--kij", "pentane/hexane=0.01", "--spec", "D=0.25", "--spec", "reflux_ratio=9",
-        "--stages", "12", "--feed-stage", "5", "--pressure-drop", "5 kPa", "--json",
-    )  # fmt: skip
+        "column",
+        "pentane,hexane",
+        "--feed",
+        "1,3",
+        "--pressure",
+        "2 bar",
+        "--q",
+        "-0.1",
+        "--kij",
+        "pentane/hexane=0.01",
+        "--spec",
+        "D=0.25",
+        "--spec",
+        "reflux_ratio=9",
+        "--stages",
+        "12",
+        "--feed-stage",
+        "5",
+        "--pressure-drop",
+        "5 kPa",
+        "--json",
+    )
     keys = {"q": -0.1, "kij": 0.01, "specs": ["D=0.25", "reflux_ratio=9"], "stages": 12}
     keys |= {"feed_stage": 5, "pressure_drop": "5 kPa"}
     assert Case.from_dict(run.json["case"]) == Case.from_dict(KEYS | keys)

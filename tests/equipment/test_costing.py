@@ -19,11 +19,17 @@ SITE = [
     {"name": "HP", "use": "heating", "T": "250 C", "price": "9 USD/GJ", "CO2": "66 kg/GJ"},
     {"name": "grid", "use": "power", "price": "0.08 USD/kWh"},
 ]
-LPG = Case.from_dict({
-    "components": ["propane", "butane"], "feed": [1, 1], "feed_rate": "50 t/h", "stages": 29,
-    "pressure": "16 bar", "specs": ["x_top:butane=0.01", "x_bottom:propane=0.01"],
-    "utilities": SITE,
-})  # fmt: skip
+LPG = Case.from_dict(
+    {
+        "components": ["propane", "butane"],
+        "feed": [1, 1],
+        "feed_rate": "50 t/h",
+        "stages": 29,
+        "pressure": "16 bar",
+        "specs": ["x_top:butane=0.01", "x_bottom:propane=0.01"],
+        "utilities": SITE,
+    }
+)
 
 
 @pytest.mark.long
@@ -42,9 +48,16 @@ LPG = Case.from_dict({
 def test_installed_costs_are_those_of_openpytea(ours, theirs, size):
     equipment = pytest.importorskip("openpytea.equipment")
     item = equipment.Equipment(
-        "item", size, "Fluids", "", material="Carbon steel", cost_func=theirs,
-        target_year=prices.YEAR, material_factor=1.0, num_units=None,
-    )  # fmt: skip
+        "item",
+        size,
+        "Fluids",
+        "",
+        material="Carbon steel",
+        cost_func=theirs,
+        target_year=prices.YEAR,
+        material_factor=1.0,
+        num_units=None,
+    )
     assert ours.installed(size) == approx(item.direct_cost, rel=1e-3)
 
 
@@ -89,11 +102,14 @@ def test_each_exchanger_takes_the_cheapest_utility_that_keeps_the_approach():
 
 
 def test_side_duties_and_pump_arounds_are_exchangers_too():
-    column = solve_column(LPG.replace(
-        side_duties=[{"stage": 20, "duty": "1 MW"}], side_draws=[{"name": "loop", "stage": 8}],
-        streams=[{"from": "loop", "stage": 6, "duty": "-500 kW"}],
-        specs=["x:top:butane=0.01", "x:bottom:propane=0.01", "flow:loop=1500 kmol/h"],
-    ))  # fmt: skip
+    column = solve_column(
+        LPG.replace(
+            side_duties=[{"stage": 20, "duty": "1 MW"}],
+            side_draws=[{"name": "loop", "stage": 8}],
+            streams=[{"from": "loop", "stage": 6, "duty": "-500 kW"}],
+            specs=["x:top:butane=0.01", "x:bottom:propane=0.01", "flow:loop=1500 kmol/h"],
+        )
+    )
     *_, side, loop = column.exchangers
     assert (side.utility, side.duty * LPG.feed_rate, side.T) == (
         "LP",

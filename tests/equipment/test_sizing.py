@@ -8,11 +8,18 @@ from vminlab.bridge.fluid.mixture import mixture_of
 from vminlab.equipment.sizing import _vapour_volume, wall_thickness
 from vminlab.errors import Code, code_of
 
-CASE = Case.from_dict({
-    "components": ["benzene", "toluene"], "feed": [1, 1], "pressure": "1 atm", "stages": 30,
-    "feed_stage": 15, "feed_rate": "200 kmol/h", "specs": ["D=0.5", "reflux_ratio=2"],
-    "tray_spacing": "24 in",
-})  # fmt: skip
+CASE = Case.from_dict(
+    {
+        "components": ["benzene", "toluene"],
+        "feed": [1, 1],
+        "pressure": "1 atm",
+        "stages": 30,
+        "feed_stage": 15,
+        "feed_rate": "200 kmol/h",
+        "specs": ["D=0.5", "reflux_ratio=2"],
+        "tray_spacing": "24 in",
+    }
+)
 
 
 def test_the_diameter_is_that_worked_by_hand_from_fairs_chart():

@@ -24,12 +24,16 @@ from vminlab.kernel.records import Equation, Port
 FALLING = [(a, LIQUID, b) for a, b in ((0, 1), (2, 4), (4, 6), (5, 6), (6, 7))]
 RISING = [(a, VAPOUR, b) for a, b in ((1, 0), (2, 1), (3, 1), (4, 2), (5, 3), (7, 6))]
 WALL = {
-    (0, VAPOUR, PRODUCT): (0, 0, 0), (7, LIQUID, PRODUCT): (0, 0, 0),
-    (3, LIQUID, PRODUCT): (0, 0, 1), (3, LIQUID, 5): (0, 0, -1),
-    (1, LIQUID, 2): (1, 0, 0), (1, LIQUID, 3): (-1, 0, 0),
-    (6, VAPOUR, 4): (0, 1, 0), (6, VAPOUR, 5): (0, -1, 0),
+    (0, VAPOUR, PRODUCT): (0, 0, 0),
+    (7, LIQUID, PRODUCT): (0, 0, 0),
+    (3, LIQUID, PRODUCT): (0, 0, 1),
+    (3, LIQUID, 5): (0, 0, -1),
+    (1, LIQUID, 2): (1, 0, 0),
+    (1, LIQUID, 3): (-1, 0, 0),
+    (6, VAPOUR, 4): (0, 1, 0),
+    (6, VAPOUR, 5): (0, -1, 0),
     **dict.fromkeys(FALLING + RISING, (0, 0, 0)),
-}  # fmt: skip
+}
 SIDE_HEAT = 1500.0
 
 
@@ -66,9 +70,13 @@ def wall(request):
     inflow, heat, murphree = np.zeros((n, 3)), np.zeros(n), np.ones(n)
     inflow[2], heat[2], heat[5], murphree[1:-1] = feed.z, feed.H, SIDE_HEAT, request.param
     given = {
-        "driven": [LIQUID, *[ADIABATIC] * 6, VAPOUR], "P": np.full(n, case.pressure),
-        "inflow": inflow, "heat": heat, "murphree": murphree, "latent_heat": feed.latent_heat,
-    }  # fmt: skip
+        "driven": [LIQUID, *[ADIABATIC] * 6, VAPOUR],
+        "P": np.full(n, case.pressure),
+        "inflow": inflow,
+        "heat": heat,
+        "murphree": murphree,
+        "latent_heat": feed.latent_heat,
+    }
     graph = Graph(list(WALL), list(WALL.values()), given.pop("driven"), np.arange(n))
     network = KernelNetwork(graph, mixture.fluid, **given)
     ln_flow = np.tile(np.log(feed.flash.fractions.T).ravel(), n)

@@ -46,10 +46,15 @@ while True:
 def network(**changes):
     given = {
         "streams": [(0, 1, -1), (2, 0, -1), (0, 0, 1), (1, 0, 2), (1, 1, 0), (2, 1, 1)],
-        "routes": np.zeros((6, 0), int), "driven": [0, -1, 1], "P": np.full(3, 1e5),
-        "inflow": np.outer([0, 1, 0], [0.3, 0.3, 0.4]), "heat": np.zeros(3),
-        "murphree": np.ones(3), "latent_heat": 3e4, "order": [0, 1, 2],
-    }  # fmt: skip
+        "routes": np.zeros((6, 0), int),
+        "driven": [0, -1, 1],
+        "P": np.full(3, 1e5),
+        "inflow": np.outer([0, 1, 0], [0.3, 0.3, 0.4]),
+        "heat": np.zeros(3),
+        "murphree": np.ones(3),
+        "latent_heat": 3e4,
+        "order": [0, 1, 2],
+    }
     given |= changes
     graph = Graph(*map(given.pop, ("streams", "routes", "driven", "order")))
     return KernelNetwork(graph, FLUID, **given)
@@ -87,7 +92,7 @@ def test_the_sound_network_solves():
         lambda: FLUID.phases(np.ones(2), np.ones(2), np.ones((3, 2, 5))),
         lambda: flash(FLUID, 1e5, np.ones((4, 1))),
     ],
-)  # fmt: skip
+)
 def test_a_bad_array_is_an_exception(misuse):
     with pytest.raises((ValueError, TypeError)):
         misuse()
