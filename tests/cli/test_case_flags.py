@@ -1,42 +1,19 @@
+import shlex
+
 import pytest
 
 from vminlab import Case
-from vminlab.case import CASE_KEYS
 
 KEYS = {"components": ["pentane", "hexane"], "feed": [1, 3], "pressure": "2 bar"}
 SPECS = "--spec", "D=0.25", "--spec", "reflux_ratio=9"
 
 
-def test_every_key_of_one_column_and_one_feed_has_a_flag_in_the_help(cli):
-    help_text = cli("column", "--help").out
-    keys = [key for key in CASE_KEYS.values() if key.part in ("feed", "column")]
-    assert [key.name for key in keys if f" {key.flag} " not in help_text] == ["typed"]
-
-
 def test_flags_stand_in_for_a_file(cli):
-    run = cli(
-        "column",
-        "pentane,hexane",
-        "--feed",
-        "1,3",
-        "--pressure",
-        "2 bar",
-        "--q",
-        "-0.1",
-        "--kij",
-        "pentane/hexane=0.01",
-        "--spec",
-        "D=0.25",
-        "--spec",
-        "reflux_ratio=9",
-        "--stages",
-        "12",
-        "--feed-stage",
-        "5",
-        "--pressure-drop",
-        "5 kPa",
-        "--json",
+    line = (
+        "column pentane,hexane --feed 1,3 --pressure '2 bar' --q -0.1 --kij pentane/hexane=0.01 "
+        "--stages 12 --feed-stage 5 --pressure-drop '5 kPa' --json"
     )
+    run = cli(*shlex.split(line), *SPECS)
     keys = {"q": -0.1, "kij": 0.01, "specs": ["D=0.25", "reflux_ratio=9"], "stages": 12}
     keys |= {"feed_stage": 5, "pressure_drop": "5 kPa"}
     assert Case.from_dict(run.json["case"]) == Case.from_dict(KEYS | keys)
@@ -60,17 +37,17 @@ def test_a_flag_adds_a_decanter(cli):
 
 
 @pytest.mark.parametrize(
-    ("words", "named"),
+    ("words", "code", "named"),
     [
-        ([], "--feed"),
-        (["absent.toml"], "absent.toml"),
-        (["pentane", "hexane", "--feed", "1,1"], "--pressure"),
-        (["case.toml", "--pressure", "745", "kPa"], "'kPa'"),
-        (["pentane", "hexane", "--feed", "1,1", "--pressure", "745", "kPa"], "'kPa'"),
-        (["pentane", "hexane", "--feed", "1", "3", "--pressure", "1 bar"], "'3'"),
-        (["pentane", "hexane", "--feed", "1,1", "--pressure", "745000"], "745000"),
+        ([], "missing", "--feed"),
+        (["absent.toml"], "unreadable_file", "absent.toml"),
+        (["pentane", "hexane", "--feed", "1,1"], "missing", "--pressure"),
+        (["case.toml", "--pressure", "745", "kPa"], "conflict", "'kPa'"),
+        (["pentane", "hexane", "--feed", "1,1", "--pressure", "745", "kPa"], "bad_value", "'kPa'"),
+        (["pentane", "hexane", "--feed", "1", "3", "--pressure", "1 bar"], "bad_value", "'3'"),
+        (["pentane", "hexane", "--feed", "1,1", "--pressure", "745000"], "bad_unit", "745000"),
     ],
 )
-def test_a_slip_on_the_command_line_is_named(cli, words, named):
+def test_a_slip_on_the_command_line_is_named(cli, words, code, named):
     run = cli("column", *words)
-    assert run.status == 2 and named in run.err
+    assert (run.status, run.code) == (2, code) and named in run.err

@@ -54,19 +54,19 @@ def test_stages_add_a_finite_column(cli):
 
 
 @pytest.mark.parametrize(
-    ("arguments", "status", "message"),
+    ("arguments", "status", "code", "named"),
     [
-        (("--spec", "recovery:A=0.9", "--spec", "recovery:C=0.6"), 3, "0.225"),
-        (("--spec", "D=0.4"), 2, "specs"),
-        (("--spec", "D=0.4", "--stages", "20"), 2, "specs"),
-        (("--spec", "recovery:X=0.9", "--spec", "D=0.4"), 2, "A, B, C"),
-        (("--contour", "x_top:A=90 wt%"), 2, "molar mass"),
-        (("--q", "wet"), 2, "--q"),
-        (("--products", "A/C"), 2, "A/B/C"),
-        (("--stages", "0"), 2, "stages"),
+        (("--spec", "recovery:A=0.9", "--spec", "recovery:C=0.6"), 3, "negative_flow", "0.225"),
+        (("--spec", "D=0.4"), 2, "spec_count", "specs"),
+        (("--spec", "D=0.4", "--stages", "20"), 2, "spec_count", "specs"),
+        (("--spec", "recovery:X=0.9", "--spec", "D=0.4"), 2, "unknown_name", "A, B, C"),
+        (("--contour", "x_top:A=90 wt%"), 2, "missing", "mass"),
+        (("--q", "wet"), 2, "bad_value", "--q"),
+        (("--products", "A/C"), 2, "bad_value", "A/B/C"),
+        (("--stages", "0"), 2, "out_of_range", "stages = 0"),
     ],
 )
-def test_a_failure_is_one_message_and_no_figures(cli, arguments, status, message):
+def test_a_failure_is_one_message_and_no_figures(cli, arguments, status, code, named):
     run = cli(*TERNARY, *arguments)
-    assert (run.status, run.out) == (status, "")
-    assert message in run.err
+    assert (run.status, run.code, run.out) == (status, code, "")
+    assert named in run.err

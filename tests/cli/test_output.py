@@ -21,27 +21,27 @@ def test_files_are_announced_on_standard_error_and_leave_the_json_alone(cli, tmp
 
 
 @pytest.mark.parametrize(
-    ("flags", "named"),
+    ("flags", "code", "named"),
     [
-        (["--save", "gone/a.json"], "gone"),
-        (["--save", "a.txt"], ".json"),
-        (["--plot", "a.gif"], ".png"),
-        (["--report", "case.toml"], ".html"),
-        (["--report", "."], "folder"),
-        (["--view", "diagram"], "--plot"),
-        (["--save", "a.html", "--report", "./a.html"], "a.html"),
+        (["--save", "gone/a.json"], "unwritable_file", "gone"),
+        (["--save", "a.txt"], "unwritable_file", ".json"),
+        (["--plot", "a.gif"], "unwritable_file", ".png"),
+        (["--report", "case.toml"], "bad_value", ".html"),
+        (["--report", "."], "unwritable_file", "folder"),
+        (["--view", "diagram"], "missing", "--plot"),
+        (["--save", "a.html", "--report", "./a.html"], "conflict", "a.html"),
     ],
 )
-def test_a_file_that_cannot_be_written_is_refused_before_the_work(cli, flags, named):
+def test_a_file_that_cannot_be_written_is_refused_before_the_work(cli, flags, code, named):
     run = cli(*IDEAL, *flags)
-    assert (run.status, run.out) == (2, "")
+    assert (run.status, run.code, run.out) == (2, code, "")
     assert named in run.err
 
 
 def test_the_input_is_never_overwritten(cli, tmp_path):
     case = '{"components": ["pentane", "hexane"], "feed": [1, 1], "pressure": "1 bar"}'
     (tmp_path / "case.json").write_text(case)
-    assert cli("diagram", "case.json", "--save", tmp_path / "case.json").status == 2
+    assert cli("diagram", "case.json", "--save", tmp_path / "case.json").code == "conflict"
     assert (tmp_path / "case.json").read_text() == case
 
 
@@ -79,16 +79,16 @@ def test_ctrl_c_while_writing_keeps_the_old_file_and_exits_with_130(cli, tmp_pat
 
 
 @pytest.mark.parametrize(
-    ("command", "words"),
+    ("command", "code", "words"),
     [
-        (("diagram", "absent.toml"), "diagram"),
-        (("fit", "absent.toml"), "errors"),
-        (("components", "hexane"), "plot"),
+        (("diagram", "absent.toml"), "unknown_name", "diagram"),
+        (("fit", "absent.toml"), "unknown_name", "errors"),
+        (("components", "hexane"), "unsupported", "plot"),
     ],
 )
 def test_a_view_that_the_command_never_has_is_refused_before_the_work(
-    cli, tmp_path, command, words
+    cli, tmp_path, command, code, words
 ):
     run = cli(*command, "--plot", tmp_path / "a.png", "--view", "nope")
-    assert (run.status, run.out) == (2, "")
+    assert (run.status, run.code, run.out) == (2, code, "")
     assert words in run.err and "absent.toml" not in run.err

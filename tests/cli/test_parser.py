@@ -1,7 +1,10 @@
+import re
+
 import pytest
 
 from vminlab import __version__, study_ideal
-from vminlab.cli.help import COMMANDS
+from vminlab.case import CASE_KEYS
+from vminlab.cli.help import COMMANDS, GROUPS
 
 IDEAL = "ideal", "--alpha", "4,2,1", "--feed", "1,1,1"
 
@@ -53,3 +56,18 @@ def test_ctrl_c_is_status_130(cli, monkeypatch):
 
     monkeypatch.setattr("vminlab.study_ideal", interrupt)
     assert cli(*IDEAL).status == 130
+
+
+def test_the_help_lists_every_command_and_starts_with_three(cli):
+    names = [name for group in GROUPS.values() for name in group]
+    assert set(names) == set(COMMANDS)
+    assert names[:3] == ["diagram", "column", "options"]
+    assert re.findall(r"^  (\w[\w-]*)  ", cli("--help").out, re.MULTILINE) == names
+    own = cli("diagram", "--help").out
+    assert own.index("--feed ") < own.index("--trace") < own.index("--save") < own.index("--wall")
+
+
+def test_every_key_of_one_column_and_one_feed_has_a_flag_in_the_help(cli):
+    help_text = cli("column", "--help").out
+    keys = [key for key in CASE_KEYS.values() if key.part in ("feed", "column")]
+    assert [key.name for key in keys if f" {key.flag} " not in help_text] == ["typed"]

@@ -2,16 +2,19 @@
 
 import json
 import re
+from dataclasses import asdict, replace
 
 import openpyxl
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from pytest import approx
 
 import vminlab
 from vminlab import Case, InputError
-from vminlab.case.display import Units
+from vminlab.case.model import written_keys
+from vminlab.errors import Code
 from vminlab.report.figures import all_figures
-from vminlab.studies.example import list_examples
 
 pytestmark = pytest.mark.long
 
@@ -55,7 +58,7 @@ def sheet(name, title):
 
 def test_the_column_is_shown_as_it_was_typed_and_python_stays_si(cli, path):
     run = cli("column", path, "--save", "c.xlsx")
-    assert run.out.startswith("C-301: Column of ethane to n-pentane (7 components) at 16.5 barg")
+    assert re.match(r"C-301: .*ethane.*n-pentane.*\b7\b.*16\.5 barg", run.out)
     feed, top, bottom = sheet("c.xlsx", "Streams").values()
     assert (feed["flow [t/h]"], feed["T [°C]"], feed["P [barg]"]) == approx((42, 65, 20))
     assert top["flow [t/h]"] + bottom["flow [t/h]"] == approx(42)
@@ -82,14 +85,23 @@ def test_us_units_convert_every_figure_and_survive_saving(cli, path):
 @pytest.mark.parametrize(
     ("keys", "units"),
     [
-        ({"pressure": "745 kPa"}, Units()),
-        ({"pressure": "100 psia"}, Units("psia", "°F", "lbmol/h", "MMBtu/h")),
-        ({"pressure": "2 bar", "feed_temperature": "300 K"}, Units("bar", "K")),
-        ({"pressure": "1 MPa", "feed": ["2 t/h", "3 t/h"]}, Units("MPa", flow="t/h", basis="mass")),
-        ({"pressure": "3 psig", "units": "metric"}, Units("barg", "°C")),
+        ({"pressure": "745 kPa"}, {}),
+        (
+            {"pressure": "100 psia"},
+            {"pressure": "psia", "temperature": "°F", "flow": "lbmol/h", "duty": "MMBtu/h"},
+        ),
+        (
+            {"pressure": "2 bar", "feed_temperature": "300 K"},
+            {"pressure": "bar", "temperature": "K"},
+        ),
+        (
+            {"pressure": "1 MPa", "feed": ["2 t/h", "3 t/h"]},
+            {"pressure": "MPa", "flow": "t/h", "basis": "mass"},
+        ),
+        ({"pressure": "3 psig", "units": "metric"}, {"pressure": "barg", "temperature": "°C"}),
         (
             {"pressure": "2 bar", "units": {"duty": "MW", "temperature": "degF"}},
-            Units("bar", "°F", duty="MW"),
+            {"pressure": "bar", "temperature": "°F", "duty": "MW"},
         ),
         (
             {
@@ -97,19 +109,30 @@ def test_us_units_convert_every_figure_and_survive_saving(cli, path):
                 "feed_rate": "9 mol/s",
                 "specs": ["D=0.5", "Q_reboiler=1 Gcal/h"],
             },
-            Units(flow="mol/s", duty="Gcal/h"),
+            {"flow": "mol/s", "duty": "Gcal/h"},
         ),
     ],
 )
 def test_the_units_follow_the_case(keys, units):
     case = Case.from_dict({"components": ["pentane", "hexane"], "feed": [1, 1]} | keys)
-    assert case.units == Case.from_dict(case.to_dict()).units == units
+    usual = {"pressure": "kPa", "temperature": "K", "flow": "kmol/h", "duty": "kW", "basis": "mole"}
+    assert asdict(case.units) == usual | units
+    assert Case.from_dict(case.to_dict()).units == case.units
 
 
-@pytest.mark.parametrize("units", ["cgs", {"pressure": "K"}, {"length": "m"}, 5])
-def test_unknown_units_are_refused(units):
-    with pytest.raises(InputError, match="units"):
+@pytest.mark.parametrize(
+    ("units", "code"),
+    [
+        ("cgs", Code.UNKNOWN_NAME),
+        ({"pressure": "K"}, Code.BAD_UNIT),
+        ({"length": "m"}, Code.UNKNOWN_NAME),
+        (5, Code.UNKNOWN_NAME),
+    ],
+)
+def test_unknown_units_are_refused(units, code):
+    with pytest.raises(InputError, match="units") as caught:
         CASE.replace(units=units)
+    assert caught.value.code == code
 
 
 def test_every_plot_names_the_case():
@@ -154,7 +177,8 @@ def test_one_spec_flag_changes_its_own_kind_or_asks(cli, path):
     specs = cli("column", path, "--spec", "x:top:iC4=1 wt%", "--json").json["case"]["specs"]
     assert [spec["value"] for spec in specs] == [0.01, 0.005]
     run = cli("column", path, "--spec", "reflux_ratio=3")
-    assert run.status == 2 and "x_top:isobutane and x_bottom:propane" in run.err
+    assert run.code == Code.AMBIGUOUS
+    assert "x_top:isobutane" in run.err and "x_bottom:propane" in run.err
 
 
 def test_a_sweep_of_duty_against_pressure_is_in_the_cases_units(cli, path):
@@ -203,13 +227,25 @@ def test_a_duty_that_has_a_unit_stays_fixed_while_the_feed_rate_varies():
         case, ["feed_rate=40 t/h,44 t/h", "Q_reboiler=5.8 MW,6 MW"], study="column", workers=1
     )
     assert list(table.Q_reboiler_kW) == approx([5800, 6000] * 2)
-    with pytest.raises(InputError, match="reflux_ratio"):
+    with pytest.raises(
+        InputError, match="reflux_ratio", check=lambda error: error.code == Code.UNKNOWN_NAME
+    ):
         vminlab.sweep(case, "reflux_ratio=2,3", study="column")
 
 
-@pytest.mark.parametrize("example", list_examples().examples, ids=lambda each: each.name)
-def test_the_shipped_examples_run_with_no_warning(example, cli, path):
-    for name in {example.name, "table3", "lpg-plant"}:
-        cli("example", name)
-    run = cli(*example.command.split()[1:])
-    assert (run.status, run.err.count("Warning")) == (0, example.summary.count("faulty meter"))
+@given(
+    st.sampled_from(["90.5 psig", "3.3 bar", "745 kPa", "1.2 MPag"]),
+    st.sampled_from(["12.5 t/h", "1000 lbmol/h", "76 m3/h", "3.5 MMSCFD"]),
+    st.sampled_from(["mole", "mass", "volume"]),
+    st.lists(st.floats(0.1, 99), min_size=7, max_size=7),
+    st.sampled_from(["reflux=7 t/h", "Q_reboiler=3 MMBtu/h", "T:5=150 °F", "D=0.31"]),
+)
+def test_a_case_that_was_derived_is_written_in_its_units(pressure, rate, basis, feed, spec):
+    keys = {"pressure": pressure, "feed_rate": rate, "basis": basis, "feed": feed}
+    case = replace(CASE.replace(**keys, specs=[spec, "x_top:n-butane=1 LV%"]))
+    written = written_keys(case)
+    again = Case.from_dict(written)
+    assert (written["pressure"], written["feed_rate"], again.units) == (pressure, rate, case.units)
+    assert (*again.feed, again.specs[0].value) == approx(
+        (*case.feed, case.specs[0].value), rel=1e-13
+    )

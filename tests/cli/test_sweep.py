@@ -47,21 +47,27 @@ def test_a_long_sweep_is_summed_up_in_the_terminal(cli):
 
 
 @pytest.mark.parametrize(
-    ("arguments", "words"),
+    ("arguments", "code", "words"),
     [
-        (CASE, "q=0,0.5,1"),
-        ((*CASE, "--vary", "q=0,1", "--out", "a.csv", "--resume", "--overwrite"), "--overwrite"),
-        ((*CASE, "--vary", "q=0,1", "--out", "a.csv", "--save", "./a.csv"), "a.csv"),
-        (("a.csv", "--resume"), "--resume"),
-        (("a.csv",), "a.csv"),
-        ((*CASE, "--rows", "a.csv"), "a.csv"),
-        ((*CASE, "--rows", "a.csv", "--vary", "q=1"), "--rows"),
+        (CASE, "missing", "q=0,0.5,1"),
+        (
+            (*CASE, "--vary", "q=0,1", "--out", "a.csv", "--resume", "--overwrite"),
+            "conflict",
+            "--overwrite",
+        ),
+        ((*CASE, "--vary", "q=0,1", "--out", "a.csv", "--save", "./a.csv"), "conflict", "a.csv"),
+        (("a.csv", "--resume"), "conflict", "--resume"),
+        (("a.csv",), "unreadable_file", "a.csv"),
+        ((*CASE, "--rows", "a.csv"), "unreadable_file", "a.csv"),
+        ((*CASE, "--rows", "a.csv", "--vary", "q=1"), "conflict", "--rows"),
     ],
 )
-def test_bad_input_exits_with_2_and_writes_nothing(cli, tmp_path, monkeypatch, arguments, words):
+def test_bad_input_exits_with_2_and_writes_nothing(
+    cli, tmp_path, monkeypatch, arguments, code, words
+):
     monkeypatch.chdir(tmp_path)
     run = cli("sweep", *arguments)
-    assert (run.status, run.out) == (2, "")
+    assert (run.status, run.code, run.out) == (2, code, "")
     assert words in run.err
     assert not list(tmp_path.iterdir())
 
@@ -76,7 +82,7 @@ def test_a_file_of_rows_gives_one_point_for_each_row(cli, tmp_path):
 
 def test_a_pressure_in_a_file_of_rows_needs_its_unit(cli, tmp_path):
     (tmp_path / "rows.csv").write_text("pressure\n500\n700\n")
-    assert cli("sweep", *CASE, "--rows", tmp_path / "rows.csv").status == 2
+    assert cli("sweep", *CASE, "--rows", tmp_path / "rows.csv").code == "bad_unit"
 
 
 def test_a_sweep_comes_back_whole_from_json(cli, tmp_path):

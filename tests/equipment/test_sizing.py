@@ -1,11 +1,9 @@
-"""Diameters, flooding and walls, against hand calculations."""
+"""Diameters and flooding, against hand calculations."""
 
 import numpy as np
 from pytest import approx
 
 from vminlab import Case, solve_column
-from vminlab.bridge.fluid.mixture import mixture_of
-from vminlab.equipment.sizing import _vapour_volume, wall_thickness
 from vminlab.errors import Code, code_of
 
 CASE = Case.from_dict(
@@ -46,14 +44,16 @@ def test_a_given_diameter_floods_at_the_feed_rate_that_is_named():
     flooded = solve_column(column.case.replace(feed_rate=f"{rating.flood_rate} mol/s"))
     assert flooded.flooding == approx(1) and code_of(flooded.warnings[0]) == Code.FLOODING
     assert "stage 29" in str(column).replace("\n", " ")
-    assert len(column.plot(view="flooding").axes[0].patches) == 29
+    assert column.plot(view="flooding").axes[0].lines[0].get_xdata() == approx(
+        100 * rating.by_stage
+    )
 
 
-def test_a_long_columns_flooding_is_drawn_as_one_area_that_reaches_its_worst_stage():
+def test_a_long_columns_flooding_is_drawn_for_every_stage_and_marks_the_worst():
     column = solve_column(CASE.replace(stages=200, feed_stage=100))
-    axes = column.plot(view="flooding").axes[0]
-    assert len(axes.patches) == 0
-    assert axes.collections[0].get_paths()[0].get_extents().x1 == approx(100 * column.flooding)
+    stages, worst, *_ = column.plot(view="flooding").axes[0].lines
+    assert list(stages.get_ydata()) == list(range(1, 200))
+    assert list(worst.get_xydata()[0]) == approx([100 * column.flooding, column.ratings[""].stage])
 
 
 def test_closer_trays_need_a_wider_shell_and_a_diameter_needs_a_feed_rate():
@@ -65,12 +65,6 @@ def test_closer_trays_need_a_wider_shell_and_a_diameter_needs_a_feed_rate():
     assert column.flooding is None and code_of(column.warnings[0]) == Code.MISSING
 
 
-def test_vacuum_and_wind_thicken_a_wall():
-    usual = wall_thickness(4, 30, [1.1e5])
-    assert wall_thickness(4, 30, [0.3e5]) > 1.5 * usual
-    assert wall_thickness(0.8, 70, [1.1e5]) > 2 * wall_thickness(0.8, 10, [1.1e5])
-
-
 ACID = {
     "components": ["water", "acetic acid"],
     "feed": [1, 1],
@@ -78,15 +72,6 @@ ACID = {
     "stages": 30,
     "specs": ["x_top:water=0.9", "x_bottom:water=0.001"],
 }
-
-
-def test_an_acids_vapour_is_as_dense_as_its_dimers_make_it():
-    """With K = 3.6 per atm at the boiling point, 59% of the molecules are dimers."""
-    case = Case.from_dict(ACID)
-    profile = solve_column(case).profile
-    Z = _vapour_volume(mixture_of(case).fluid, profile) * profile.P / (8.314 * profile.T)
-    monomer = (np.sqrt(1 + 4 * 3.6) - 1) / (2 * 3.6)
-    assert Z[-1] == approx(1 / (2 - monomer), rel=0.06)
 
 
 def test_a_heat_pump_on_an_acids_vapour_passes_the_audit():

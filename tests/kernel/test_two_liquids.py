@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+import thermo
 from pytest import approx
 
 from vminlab import Case, NoSolutionError, find_component, solve_column
@@ -229,3 +230,45 @@ def test_the_audit_finds_a_lower_liquid_between_two_layers():
     methanol = sorted(layer.x[0] for layer in by_audit.layers)
     assert methanol == approx(sorted(by_kernel.fractions[0, :, 0]), abs=1e-5)
     assert methanol[1] == approx(0.656, abs=0.005)
+
+
+def unifac_flasher(*names):
+    constants, properties = thermo.ChemicalConstantsPackage.from_IDs(list(names))
+    zs = [1 / len(names)] * len(names)
+    excess = thermo.UNIFAC.from_subgroups(T=300.0, xs=zs, chemgroups=constants.UNIFAC_groups)
+    shared = {"HeatCapacityGases": properties.HeatCapacityGases, "T": 300.0, "P": 1e5, "zs": zs}
+    liquid = thermo.GibbsExcessLiquid(
+        VaporPressures=properties.VaporPressures,
+        VolumeLiquids=properties.VolumeLiquids,
+        GibbsExcessModel=excess,
+        **shared,
+    )
+    gas = thermo.IdealGas(**shared)
+    return thermo.FlashVLN(constants, properties, liquids=[liquid, liquid], gas=gas)
+
+
+@pytest.mark.parametrize("z", [(0.3, 0.1, 0.6), (0.5, 0.3, 0.2), (0.05, 0.6, 0.35)])
+def test_the_audits_layers_are_those_of_thermos_own_flash(z):
+    flasher = unifac_flasher("water", "ethanol", "benzene")
+    theirs = flasher.flash(T=310.0, P=1e5, zs=list(z))
+    ours = ReferenceLiquid(flasher.liquids[0]).settled(310.0, 1e5, np.array(z))
+    expected = sorted(phase.zs for phase in theirs.phases)
+    assert np.array(sorted(each.x.tolist() for each in ours.layers)) == approx(
+        np.array(expected), abs=1e-5
+    )
+    assert ours.is_stable
+
+
+def test_the_audit_does_not_take_three_liquids_for_two():
+    liquid = ReferenceLiquid(unifac_flasher("water", "hexane", "aniline").liquids[0])
+    assert not liquid.settled(290.0, 1e5, np.ones(3)).is_stable
+
+
+def test_the_audits_layers_close_to_a_plait_point_have_equal_fugacities():
+    keys = {"components": ["water", "propyl acetate", "methanol"], "feed": [1, 1, 1]}
+    case = Case.from_dict(keys | {"pressure": "70.519 kPa"})
+    liquid = ReferenceLiquid(model_phases(case.components, mixture_of(case).record)[0])
+    one, other = liquid.settled(
+        337.7580246, 70519.0, np.array([39276584, 27814219, 32909197])
+    ).layers
+    assert one.ln_f == approx(other.ln_f, abs=1e-10)

@@ -2,16 +2,9 @@
 
 from dataclasses import replace
 
-import numpy as np
 import pytest
-import thermo
-from pytest import approx
 
 from vminlab import Case, ColumnResult, solve_column
-from vminlab.bridge.flowsheet.simulate import simulate
-from vminlab.bridge.fluid.mixture import mixture_of
-from vminlab.bridge.fluid.reference.layers import ReferenceLiquid
-from vminlab.bridge.fluid.reference.phases import model_phases
 
 FLOWS = ("D", 0.4), ("reflux_ratio", 3)
 DRYING = {
@@ -53,38 +46,6 @@ def solved(keys, **changes):
     return solve_column(Case.from_dict(keys).replace(**changes))
 
 
-def unifac_flasher(*names):
-    constants, properties = thermo.ChemicalConstantsPackage.from_IDs(list(names))
-    zs = [1 / len(names)] * len(names)
-    excess = thermo.UNIFAC.from_subgroups(T=300.0, xs=zs, chemgroups=constants.UNIFAC_groups)
-    shared = {"HeatCapacityGases": properties.HeatCapacityGases, "T": 300.0, "P": 1e5, "zs": zs}
-    liquid = thermo.GibbsExcessLiquid(
-        VaporPressures=properties.VaporPressures,
-        VolumeLiquids=properties.VolumeLiquids,
-        GibbsExcessModel=excess,
-        **shared,
-    )
-    gas = thermo.IdealGas(**shared)
-    return thermo.FlashVLN(constants, properties, liquids=[liquid, liquid], gas=gas)
-
-
-@pytest.mark.parametrize("z", [(0.3, 0.1, 0.6), (0.5, 0.3, 0.2), (0.05, 0.6, 0.35)])
-def test_the_layers_are_those_of_thermos_own_flash(z):
-    flasher = unifac_flasher("water", "ethanol", "benzene")
-    theirs = flasher.flash(T=310.0, P=1e5, zs=list(z))
-    ours = ReferenceLiquid(flasher.liquids[0]).settled(310.0, 1e5, np.array(z))
-    expected = sorted(phase.zs for phase in theirs.phases)
-    assert np.array(sorted(each.x.tolist() for each in ours.layers)) == approx(
-        np.array(expected), abs=1e-5
-    )
-    assert ours.is_stable
-
-
-def test_three_liquids_are_not_taken_for_two():
-    liquid = ReferenceLiquid(unifac_flasher("water", "hexane", "aniline").liquids[0])
-    assert not liquid.settled(290.0, 1e5, np.ones(3)).is_stable
-
-
 @pytest.mark.parametrize(
     "changes",
     [
@@ -104,14 +65,6 @@ def test_a_column_with_two_liquids_passes(keys, changes):
     column = solved(keys, **changes)
     assert column.profile.second_liquid.any() or column.products["top"].second_liquid
     assert ColumnResult.from_dict(column.to_dict()).audit()
-
-
-def test_a_column_that_was_solved_with_one_unstable_liquid_fails():
-    case = Case.from_dict(DRYING)
-    mixture = mixture_of(case)
-    audit = simulate(case, replace(mixture, fluid=mixture.fluid.one_liquid())).audit()
-    assert audit.mass < 1e-6
-    assert audit.equilibrium > 1e-3
 
 
 @pytest.mark.parametrize("stage", [0, -1])
@@ -149,13 +102,3 @@ def test_a_decanter_that_leaves_water_in_the_distillate_fails():
     products = {"top": plain.products["top"], "water": idle, "bottom": plain.products["bottom"]}
     audit = replace(plain, case=plain.case.replace(decanter=True), products=products).audit()
     assert audit.equilibrium > 0.1
-
-
-def test_layers_close_to_a_plait_point_have_equal_fugacities():
-    keys = {"components": ["water", "propyl acetate", "methanol"], "feed": [1, 1, 1]}
-    case = Case.from_dict(keys | {"pressure": "70.519 kPa"})
-    liquid = ReferenceLiquid(model_phases(case.components, mixture_of(case).record)[0])
-    one, other = liquid.settled(
-        337.7580246, 70519.0, np.array([39276584, 27814219, 32909197])
-    ).layers
-    assert one.ln_f == approx(other.ln_f, abs=1e-10)

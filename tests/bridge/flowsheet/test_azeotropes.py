@@ -7,10 +7,7 @@ import pytest
 import thermo
 from pytest import approx
 
-from vminlab import ColumnResult, InputError, NoSolutionError, solve_column
-from vminlab.bridge.flowsheet.impossible_specs import azeotropes_in
-from vminlab.bridge.fluid.mixture import mixture_of
-from vminlab.bridge.points.locate import locate_points
+from vminlab import ColumnResult, InputError, NoSolutionError, compare, solve_column, vle
 from vminlab.errors import Code
 
 SPIRIT = {
@@ -26,7 +23,7 @@ FLOWS = ("D", 0.3), ("reflux_ratio", 3)
 @pytest.mark.parametrize("model", ["NRTL", "UNIFAC"])
 def test_ethanol_and_water_boil_unchanged_near_the_measured_point(make_case, model):
     case = make_case(**{**SPIRIT, "model": model})
-    (found,) = azeotropes_in(case, mixture_of(case))
+    (found,) = vle(case).azeotropes
     assert found.x == approx(0.89, abs=0.02)
     assert found.T == approx(351.3, abs=0.3)
 
@@ -54,8 +51,8 @@ def test_a_purity_short_of_the_azeotrope_is_met(make_case):
 
 def test_a_diagram_keeps_the_points_that_an_azeotrope_leaves(make_case):
     case = make_case(components=["carbon dioxide", "ethane", "propane"], pressure="20 bar")
-    real = locate_points(case, mixture_of(case))
-    assert list(real.columns) == ["AC", "BC"]
+    real = compare(case, ranges=False)
+    assert list(real.points) == ["AC", "BC"]
     assert re.search(r"carbon dioxide/ethane.*0\.6", real.missing["AB"])
     assert real.missing["AB"] in real.warnings
 
@@ -69,8 +66,8 @@ def test_a_liquid_that_splits_is_solved_as_two(make_case, alcohol, splits):
 
 def test_nrtl_names_the_pairs_that_have_no_parameters(make_case):
     own = {"name": "X", "Tc": "570 K", "Pc": "30 bar", "omega": 0.3, "Cp": "150 J/mol/K"}
-    case = make_case(components=["ethanol", "water", own], model="NRTL")
-    (warning,) = mixture_of(case).warnings
+    case = make_case(*FLOWS, components=["ethanol", "water", own], model="NRTL", stages=4)
+    (warning,) = solve_column(case).warnings
     assert "ethanol/X, water/X" in warning
     assert "ethanol/water" not in warning
 
@@ -96,8 +93,9 @@ def test_a_users_flasher_gives_the_same_column_as_the_kernel(make_case, flasher)
     assert theirs.audit()
     loaded = ColumnResult.from_dict(theirs.to_dict())
     assert loaded.audit(flasher)
-    with pytest.raises(InputError, match="flasher"):
+    with pytest.raises(InputError, match="flasher") as caught:
         loaded.audit()
+    assert caught.value.code == Code.MISSING
 
 
 def test_a_flasher_whose_enthalpy_does_not_follow_from_its_fugacities_works(make_case):
@@ -118,20 +116,23 @@ def test_a_flasher_whose_enthalpy_does_not_follow_from_its_fugacities_works(make
 
 
 def test_a_flasher_for_other_components_is_refused(make_case, flasher):
-    with pytest.raises(InputError, match="110-54-3"):
+    with pytest.raises(InputError, match="110-54-3") as caught:
         solve_column(
             make_case(*FLOWS, components=["hexane", "pentane", "heptane"]), flasher=flasher
         )
-    with pytest.raises(InputError, match="FlashVL"):
+    assert caught.value.code == Code.CONFLICT
+    with pytest.raises(InputError, match="FlashVL") as caught:
         solve_column(make_case(*FLOWS), flasher="PR")
+    assert caught.value.code == Code.BAD_VALUE
 
 
 @pytest.mark.parametrize("solute", ["ethanol", "acetone"])
 def test_a_cubics_failure_on_a_polar_mixture_points_to_the_model(make_case, solute):
     keys = {**SPIRIT, "components": [solute, "water"], "feed": [1, 9], "model": "PR", "kij": "zero"}
-    with pytest.raises(NoSolutionError, match=r"`model` and `kij`") as caught:
+    with pytest.raises(NoSolutionError) as caught:
         solve_column(make_case(("x_top", solute, 0.8), ("x_bottom", solute, 0.001), **keys))
-    assert "critical" not in str(caught.value)
+    assert "`model`" in caught.value.reason and "`kij`" in caught.value.reason
+    assert caught.value.code != Code.CRITICAL
 
 
 def test_a_flasher_of_a_cubic_liquid_under_an_ideal_gas_solves(make_case):

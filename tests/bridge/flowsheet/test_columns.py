@@ -236,7 +236,7 @@ def test_half_of_a_fifty_fifty_feed_goes_overhead():
         specs=["D=0.5", "reflux_ratio=2"],
     )
     assert (column.Q_condenser, column.Q_reboiler) == approx((45.56e3, 46.3e3), rel=1e-3)
-    assert not any("with one ratio" in warning for warning in column.warnings)
+    assert Code.LOOSE_SPECS not in map(code_of, column.warnings)
 
 
 def test_a_distillate_that_cannot_condense_is_sent_to_a_partial_condenser():

@@ -10,7 +10,6 @@ from pytest import approx
 from thermo import PRMIX, CEOSGas, CEOSLiquid, ChemicalConstantsPackage, FlashVL
 
 from vminlab import Case, InputError, compare, solve_column
-from vminlab.case.units import parse_quantity
 from vminlab.errors import Code, code_of
 
 KEYS = {
@@ -97,21 +96,21 @@ def test_a_purity_may_be_by_liquid_volume():
 
 
 @pytest.mark.parametrize(
-    ("rate", "kmol_h"),
+    ("rate", "kmol_h", "conditions"),
     [
-        ("2241.4 Nm3/h", 100),
-        ("2364.5 Sm³/h", 100),
-        ("1 MMSCFD", 1e6 / 379.48 * 0.45359 / 24),
-        ("379.48 SCFH", 0.45359),
-        ("10 m3/h", 10 * 999.016 / (MASSES / GRAVITIES @ CASE.feed)),
-        ("1509.55 bbl/d", 10 * 999.016 / (MASSES / GRAVITIES @ CASE.feed)),
+        ("2241.4 Nm3/h", 100, "1 atm and 0 °C"),
+        ("2364.5 Sm³/h", 100, "1 atm and 15 °C"),
+        ("1 MMSCFD", 1e6 / 379.48 * 0.45359 / 24, "1 atm and 60 °F"),
+        ("379.48 SCFH", 0.45359, "1 atm and 60 °F"),
+        ("10 m3/h", 10 * 999.016 / (MASSES / GRAVITIES @ CASE.feed), "60 °F"),
+        ("1509.55 bbl/d", 10 * 999.016 / (MASSES / GRAVITIES @ CASE.feed), "60 °F"),
     ],
 )
-def test_a_flow_may_be_by_volume_and_the_page_states_its_conditions(rate, kmol_h):
+def test_a_flow_may_be_by_volume_and_the_page_states_its_conditions(rate, kmol_h, conditions):
     case = CASE.replace(feed_rate=rate)
     assert 3.6 * case.feed_rate == approx(kmol_h, rel=2e-3)
     page = " ".join(str(solve_column(case)).split())
-    assert "of liquid at 60 °F" in page or "of ideal gas at 1 atm and" in page
+    assert conditions in page
 
 
 @given(st.lists(st.floats(1, 100), min_size=3, max_size=3))
@@ -132,7 +131,9 @@ def test_a_feed_by_volume_comes_back_by_mole(amounts):
     ],
 )
 def test_heat_capacities_are_read_as_people_write_them(text, value):
-    assert parse_quantity(text, "heat capacity", "Cp") == approx(value)
+    own = {"name": "mine", "Tc": "540 K", "Pc": "27 bar", "omega": 0.35, "Cp": text}
+    saved = CASE.replace(components=["propane", "butane", own]).to_dict()
+    assert saved["components"][2]["Cp"] == approx([value])
 
 
 @pytest.mark.parametrize(

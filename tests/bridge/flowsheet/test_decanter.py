@@ -155,8 +155,9 @@ def test_too_little_boil_up_for_a_cold_water_layer_is_named():
 
 
 def test_only_a_decanter_may_have_no_top():
-    with pytest.raises(InputError, match="decanter"):
+    with pytest.raises(InputError, match="decanter") as caught:
         solve_column(Case.from_dict(DRIER | {"decanter": False}))
+    assert caught.value.code == Code.OUT_OF_RANGE
 
 
 def test_a_third_liquid_is_not_passed_over():

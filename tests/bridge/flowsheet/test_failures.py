@@ -10,8 +10,6 @@ from math import ceil
 import pytest
 
 from vminlab import InputError, NoSolutionError, Spec, solve_column
-from vminlab.bridge.flowsheet.simulate import simulate
-from vminlab.bridge.fluid.mixture import mixture_of
 from vminlab.errors import Code
 
 SHARP_AB = ("x_top", "hexane", 0.001), ("x_bottom", "pentane", 0.001)
@@ -67,13 +65,6 @@ def test_a_search_that_finds_nothing_gives_the_closest_specs(make_case):
     case = make_case(("x_top", "pentane", 0.999), ("reflux_ratio", 1), stages=30)
     with pytest.raises(NoSolutionError, match=r"x_top:pentane=0\.\d"):
         solve_column(case)
-
-
-def test_the_work_is_bounded(make_case):
-    case = make_case(*SHARP_AB)
-    with pytest.raises(NoSolutionError) as caught:
-        simulate(case, replace(mixture_of(case), iteration_limit=2))
-    assert not caught.value.proven
 
 
 @pytest.mark.parametrize(

@@ -301,11 +301,16 @@ def test_a_sweep_varies_a_columns_pressure_and_a_spec():
     case = Case.from_dict(SEQUENCE | LINKED)
     vary = {"a.pressure": ["2 bar", "9 bar"], "x:a.top:hexane": [0.03, 0.02]}
     rows = vminlab.sweep(case, vary, study="column", workers=1)
-    assert rows["status"].str.contains("colder than").tolist() == [True, True, False, False]
+    assert (rows["status"] == "ok").tolist() == [False, False, True, True]
+    for hexane, status in zip(vary["x:a.top:hexane"], rows["status"][:2], strict=True):
+        with pytest.raises(NoSolutionError) as refusal:
+            solve_column(case.replace(**{"a.pressure": "2 bar", "x:a.top:hexane": hexane}))
+        assert refusal.value.code == Code.TEMPERATURE_CROSS and refusal.value.reason in status
     assert rows["Q_reboiler"].iloc[-1] == approx(solve_column(case).Q_reboiler)
     assert rows["Q_condenser_a"].iloc[-1] == approx(rows["Q_reboiler_b"].iloc[-1])
     rows = vminlab.sweep(case, {"q": [0.8], "feed:hexane": [0.3]}, study="column", workers=1)
     same = solved(**LINKED, feeds=[FEED | {"q": 0.8, "feed": [35, 30, 35]}])
     assert rows["Q_reboiler"].tolist() == approx([same.Q_reboiler])
-    with pytest.raises(InputError, match=r"a\.pressure"):
+    with pytest.raises(InputError, match=r"a\.pressure") as caught:
         vminlab.sweep(case, {"pressure": ["2 bar", "9 bar"]}, study="column")
+    assert caught.value.code == Code.AMBIGUOUS

@@ -5,7 +5,7 @@ import pytest
 import thermo
 from pytest import approx
 
-from vminlab import Case
+from vminlab import Case, vle
 from vminlab.bridge.fluid.data_warnings import extrapolation_warnings
 from vminlab.bridge.fluid.mixture import common_warnings, mixture_of
 from vminlab.errors import Code, code_of
@@ -30,7 +30,7 @@ def test_ordinary_compounds_are_not_warned_of(make_case, model, pressure):
 
 def test_a_cubics_own_miss_in_deep_vacuum_is_recorded_and_warned_of(make_case):
     case = make_case(components=["methanol", "hexane"], pressure="10 mbar", model="PR", **PAIR)
-    methanol = mixture_of(case).record.components[0]
+    methanol = vle(case, x=0.5).fluid.components[0]
     eos = thermo.PR(Tc=methanol.Tc, Pc=methanol.Pc, omega=methanol.omega, T=300.0, P=1e5)
     miss = eos.Tsat(1e3) - thermo.VaporPressure(CASRN=methanol.cas).solve_property(1e3)
     assert methanol.boiling_error == approx(miss, abs=0.1)
@@ -79,4 +79,4 @@ def test_a_component_of_the_users_own_has_no_doubt(make_case):
 )
 def test_each_warning_about_the_data_has_its_code(names, keys, code):
     case = Case.from_dict({"components": names, "feed": [1, 1], "pressure": "1 atm"} | keys)
-    assert code in map(code_of, common_warnings(case, mixture_of(case)))
+    assert code in map(code_of, vle(case, x=0.5).warnings)

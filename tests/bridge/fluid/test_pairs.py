@@ -5,14 +5,19 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
+from scipy.optimize import root
 
-from vminlab import Case, find_component, solve_column, vle
+from vminlab import Case, ColumnResult, find_component, solve_column, vle
+from vminlab.bridge.fluid.flash import saturate
+from vminlab.bridge.fluid.liquids import layers_of
 from vminlab.bridge.fluid.mixture import mixture_of
 from vminlab.bridge.fluid.pairs.binary import Binary
 from vminlab.bridge.fluid.pairs.estimate import estimate
 from vminlab.bridge.fluid.pairs.matching import match_huron_vidal, match_nrtl, redlich_kister
+from vminlab.bridge.fluid.pairs.published import chemsep_nrtl, is_misfiled
 from vminlab.data.pairs import compound_descriptors, measured_pair, table_rows
 from vminlab.errors import Code, code_of
+from vminlab.kernel.conventions import LIQUID, VAPOUR
 
 
 def case_of(*components, **keys):
@@ -47,7 +52,8 @@ def washed(components, solvent, gas, T, **keys):
     ],
 )
 def test_auto_says_which_model_it_takes_and_why(components, keys, model, why):
-    record = mixture_of(case_of(*components, **keys)).record
+    case = case_of(*components, stages=2, specs=["D=0.5", "reflux_ratio=1"], **keys)
+    record = solve_column(case).fluid
     assert model in (record.model, record.model_key)
     assert why in record.why
 
@@ -55,8 +61,9 @@ def test_auto_says_which_model_it_takes_and_why(components, keys, model, why):
 @pytest.mark.parametrize("keys", [{"kij": "auto"}, {"kij": "zero"}, {"model": "PR"}])
 def test_a_kij_or_a_name_means_the_plain_cubic(keys):
     case = case_of("ethanol", "water", **keys)
-    assert (case.model, mixture_of(case).record.model_key) == ("PR", "PR")
-    assert code_of(mixture_of(case).warnings[0]) == Code.UNSUITABLE_MODEL
+    study = vle(case, x=0.5)
+    assert (case.model, study.fluid.model_key) == ("PR", "PR")
+    assert code_of(study.warnings[0]) == Code.UNSUITABLE_MODEL
 
 
 @pytest.mark.parametrize(
@@ -141,3 +148,86 @@ def test_every_row_has_a_source_temperatures_a_band_and_known_compounds():
         assert pair.source and 10 < pair.T_low <= pair.T_high < 800
         assert pair.base_error > 0 and pair.dilute_error > 0 and abs(pair.kij) < 1.5
         assert len(pair.terms) in (0, 12) and np.isfinite(pair.terms).all()
+
+
+def test_a_misfiled_nrtl_row_is_not_taken_for_the_wrong_compound():
+    fluid = vle(case_of("N-methylpyrrolidine", "water", model="NRTL"), x=0.5).fluid
+    assert is_misfiled(*(each.cas for each in fluid.components))
+    assert list(fluid.nrtl_sources.values()) == ["estimated"]
+
+
+def test_an_nrtl_result_that_recorded_no_terms_is_audited_with_chemseps_table():
+    table = chemsep_nrtl("67-56-1", "7732-18-5")
+    pair = {"methanol/water": {"bij": table[0, 1], "bji": table[1, 1], "cij": table[0, 2]}}
+    keys = {"nrtl": pair, "stages": 5, "specs": ["D=0.5", "reflux_ratio=2"]}
+    saved = solve_column(case_of("methanol", "water", **keys)).to_dict()
+    del saved["fluid"]["nrtl"]
+    assert ColumnResult.from_dict(saved).audit()
+
+
+def solubilities(organic, T, P=101325.0):
+    """The organic's mole fraction in water, and water's in it."""
+    found = mixture_of(case_of(organic, "water"))
+    layers = layers_of(found.fluid, found.record, T, P, np.array([[0.3], [0.7]]))
+    return layers.fractions[:, :, 0].min(axis=1)
+
+
+@pytest.mark.parametrize(
+    ("organic", "T", "in_water", "water_in_it"),
+    [
+        ("benzene", 298.15, 4.1e-4, 3.0e-3),
+        ("benzene", 373.15, 9.3e-4, 2.3e-2),
+        ("heptane", 298.15, 4.6e-7, 5.6e-4),
+        ("butane", 310.9, 5.0e-5, 7.0e-4),
+        ("1-butanol", 313.15, 0.0174, 0.53),
+        ("ethyl acetate", 313.15, 0.0145, 0.16),
+    ],
+)
+def test_each_liquid_dissolves_as_much_of_the_other_as_measured(organic, T, in_water, water_in_it):
+    ratios = solubilities(organic, T, 8e5) / [in_water, water_in_it]
+    assert abs(np.log(ratios)).max() < np.log(1.5)
+
+
+@pytest.mark.parametrize("model", ["auto", "NRTL"])
+@pytest.mark.parametrize(
+    ("gas", "terms"),
+    [
+        ("nitrogen", (-9.67578, 4.72162, 11.70585)),
+        ("hydrogen", (-4.73284, 6.08954, 6.06066)),
+        ("CO2", (-8.55445, 4.01195, 9.52345)),
+        ("methane", (-10.44708, 4.66491, 12.12986)),
+    ],
+)
+def test_henrys_constants_follow_the_iapws_guideline_to_200_celsius(model, gas, terms):
+    T = np.array([283.15, 323.15, 373.15, 423.15, 473.15])
+    P = np.array([1228.2, 12352.0, 101418.0, 476160.0, 1554900.0])  # water's vapour pressure
+    (A, B, C), Tr = terms, T / 647.096
+    ln_ratio = (A + B * (1 - Tr) ** 0.355) / Tr + C * Tr**-0.41 * np.exp(1 - Tr)
+    x = np.broadcast_to(np.array([1e-12, 1.0])[:, None, None], (2, 2, len(T)))
+    ln_phi = mixture_of(case_of(gas, "water", model=model)).fluid.phases(T, P, x).ln_phi
+    assert np.exp(ln_phi[0, LIQUID] - ln_ratio) == approx(1, abs=0.15)
+
+
+@pytest.mark.parametrize(
+    ("entrainer", "T", "y"),
+    [
+        ("hexane", 329.2, (0.105, 0.236, 0.658)),  # Gomis et al., Fluid Phase Equilib. 259, 66
+        ("benzene", 338.0, (0.233, 0.228, 0.539)),
+        ("cyclohexane", 335.6, (0.188, 0.292, 0.520)),
+    ],
+)
+def test_water_ethanol_and_an_entrainer_boil_unchanged_as_measured(entrainer, T, y):
+    case = case_of("water", "ethanol", entrainer)
+    mixture = mixture_of(case)
+
+    def bubble(ln_ratios):
+        x = np.exp(np.append(ln_ratios, 0.0))[:, None]
+        return saturate(mixture.fluid, case.pressure, x / x.sum(), 0.0)
+
+    answer = root(lambda ln_ratios: bubble(ln_ratios).ln_K[:2, 0], np.log(y[:2]) - np.log(y[2]))
+    found = bubble(answer.x)
+    vapour = found.fractions[:, VAPOUR]
+    assert answer.success
+    assert found.T[0] == approx(T, abs=1.5)
+    assert vapour[:, 0] == approx(y, abs=0.04)
+    assert layers_of(mixture.fluid, mixture.record, found.T, case.pressure, vapour).water[0] > 0

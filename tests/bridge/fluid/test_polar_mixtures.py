@@ -3,13 +3,8 @@
 import numpy as np
 import pytest
 from pytest import approx
-from scipy.optimize import root
 
 from vminlab import Case, solve_column, vle
-from vminlab.bridge.fluid.flash import saturate
-from vminlab.bridge.fluid.liquids import layers_of
-from vminlab.bridge.fluid.mixture import mixture_of
-from vminlab.kernel.conventions import LIQUID, VAPOUR
 
 GAS_IN_METHANOL = {
     "components": ["CO2", "methanol", "water"],
@@ -27,13 +22,6 @@ def case_of(*components, **keys):
 
 def celsius(found):
     return [point.T - 273.15 for point in found.points]
-
-
-def solubilities(organic, T, P=101325.0):
-    """The organic's mole fraction in water, and water's in it."""
-    found = mixture_of(case_of(organic, "water"))
-    layers = layers_of(found.fluid, found.record, T, P, np.array([[0.3], [0.7]]))
-    return layers.fractions[:, :, 0].min(axis=1)
 
 
 def test_a_duty_is_smooth_in_the_pressure():
@@ -90,42 +78,6 @@ def test_water_and_acetic_acid_boil_as_measured():
 def test_ethanol_and_glycol_boil_as_two_sets_agree_and_not_as_chemseps_row():
     """Both have 366.5 K at x = 0.482, where ChemSep's row gives 361 K."""
     assert vle(case_of("ethanol", "ethylene glycol"), x=0.482).points[0].T == approx(366.5, abs=2)
-
-
-@pytest.mark.parametrize(
-    ("organic", "T", "in_water", "water_in_it"),
-    [
-        ("benzene", 298.15, 4.1e-4, 3.0e-3),
-        ("benzene", 373.15, 9.3e-4, 2.3e-2),
-        ("heptane", 298.15, 4.6e-7, 5.6e-4),
-        ("butane", 310.9, 5.0e-5, 7.0e-4),
-        ("1-butanol", 313.15, 0.0174, 0.53),
-        ("ethyl acetate", 313.15, 0.0145, 0.16),
-    ],
-)
-def test_each_liquid_dissolves_as_much_of_the_other_as_measured(organic, T, in_water, water_in_it):
-    ratios = solubilities(organic, T, 8e5) / [in_water, water_in_it]
-    assert abs(np.log(ratios)).max() < np.log(1.5)
-
-
-@pytest.mark.parametrize("model", ["auto", "NRTL"])
-@pytest.mark.parametrize(
-    ("gas", "terms"),
-    [
-        ("nitrogen", (-9.67578, 4.72162, 11.70585)),
-        ("hydrogen", (-4.73284, 6.08954, 6.06066)),
-        ("CO2", (-8.55445, 4.01195, 9.52345)),
-        ("methane", (-10.44708, 4.66491, 12.12986)),
-    ],
-)
-def test_henrys_constants_follow_the_iapws_guideline_to_200_celsius(model, gas, terms):
-    T = np.array([283.15, 323.15, 373.15, 423.15, 473.15])
-    P = np.array([1228.2, 12352.0, 101418.0, 476160.0, 1554900.0])  # water's vapour pressure
-    (A, B, C), Tr = terms, T / 647.096
-    ln_ratio = (A + B * (1 - Tr) ** 0.355) / Tr + C * Tr**-0.41 * np.exp(1 - Tr)
-    x = np.broadcast_to(np.array([1e-12, 1.0])[:, None, None], (2, 2, len(T)))
-    ln_phi = mixture_of(case_of(gas, "water", model=model)).fluid.phases(T, P, x).ln_phi
-    assert np.exp(ln_phi[0, LIQUID] - ln_ratio) == approx(1, abs=0.15)
 
 
 def test_a_glycol_contactor_and_its_regenerator_agree_with_cpa():
@@ -185,31 +137,6 @@ def test_a_binary_with_water_boils_as_the_handbooks_say(organic, celsius, mass_f
     assert found.splits
     assert found.T - 273.15 == approx(celsius, abs=1)
     assert masses[0] / masses.sum() == approx(mass_fraction, abs=0.04)
-
-
-@pytest.mark.parametrize(
-    ("entrainer", "T", "y"),
-    [
-        ("hexane", 329.2, (0.105, 0.236, 0.658)),  # Gomis et al., Fluid Phase Equilib. 259, 66
-        ("benzene", 338.0, (0.233, 0.228, 0.539)),
-        ("cyclohexane", 335.6, (0.188, 0.292, 0.520)),
-    ],
-)
-def test_water_ethanol_and_an_entrainer_boil_unchanged_as_measured(entrainer, T, y):
-    case = case_of("water", "ethanol", entrainer)
-    mixture = mixture_of(case)
-
-    def bubble(ln_ratios):
-        x = np.exp(np.append(ln_ratios, 0.0))[:, None]
-        return saturate(mixture.fluid, case.pressure, x / x.sum(), 0.0)
-
-    answer = root(lambda ln_ratios: bubble(ln_ratios).ln_K[:2, 0], np.log(y[:2]) - np.log(y[2]))
-    found = bubble(answer.x)
-    vapour = found.fractions[:, VAPOUR]
-    assert answer.success
-    assert found.T[0] == approx(T, abs=1.5)
-    assert vapour[:, 0] == approx(y, abs=0.04)
-    assert layers_of(mixture.fluid, mixture.record, found.T, case.pressure, vapour).water[0] > 0
 
 
 def test_an_acids_azeotrope_is_firm_where_the_model_has_its_dimers():

@@ -1,14 +1,12 @@
 """Mixtures that react: `auto` refuses them, and a named model goes on with a warning."""
 
 import json
-from types import SimpleNamespace
 
 import pytest
+import thermo
 
 import vminlab
 from vminlab import Case, InputError, solve_column
-from vminlab.bridge.fluid.mixture import mixture_of
-from vminlab.bridge.fluid.reference.phases import model_phases
 from vminlab.errors import Code, code_of
 
 SOUR_WATER = {
@@ -24,11 +22,16 @@ SOUR_WATER = {
     "condenser": "partial",
     "specs": ["T:1=85 C", "x_bottom:ammonia=20 ppmw"],
 }
+SHORT_COLUMN = {"stages": 2, "condenser": "partial", "specs": ["D=0.8", "reflux_ratio=1"]}
 
 
 def case_of(*components, **keys):
     usual = {"components": components, "feed": [1] * len(components), "pressure": "1 atm"}
     return Case.from_dict(usual | keys)
+
+
+def solved(*components, **keys):
+    return solve_column(case_of(*components, **SHORT_COLUMN, **keys))
 
 
 def reacts(warnings):
@@ -54,10 +57,10 @@ def reacts(warnings):
 )
 def test_compounds_that_react_are_refused_unless_a_model_is_named(components):
     with pytest.raises(InputError) as caught:
-        mixture_of(case_of(*components))
+        solved(*components)
     assert caught.value.code == Code.REACTION
     assert components[-1] in str(caught.value) or components[1] in str(caught.value)
-    assert reacts(mixture_of(case_of(*components, model="Raoult")).warnings)
+    assert reacts(solved(*components, model="Raoult").warnings)
 
 
 @pytest.mark.parametrize(
@@ -73,14 +76,14 @@ def test_compounds_that_react_are_refused_unless_a_model_is_named(components):
     ],
 )
 def test_compounds_that_form_no_ions_together_are_neither_refused_nor_warned_of(components):
-    assert not reacts(mixture_of(case_of(*components)).warnings)
+    assert not reacts(solved(*components).warnings)
 
 
 def test_hydrogen_fluoride_is_refused_unless_a_model_is_named():
     with pytest.raises(InputError) as caught:
-        mixture_of(case_of("7664-39-3", "isobutane"))
+        solved("7664-39-3", "isobutane")
     assert caught.value.code == Code.UNSUPPORTED
-    warnings = mixture_of(case_of("7664-39-3", "isobutane", model="PR")).warnings
+    warnings = solved("7664-39-3", "isobutane", model="PR").warnings
     assert Code.UNSUITABLE_MODEL in map(code_of, warnings)
 
 
@@ -94,7 +97,7 @@ def test_hydrogen_fluoride_is_refused_unless_a_model_is_named():
     ],
 )
 def test_the_warning_names_the_reactants_and_no_others(reactants, others):
-    warnings = mixture_of(case_of(*reactants, *others, model="PR")).warnings
+    warnings = solved(*reactants, *others, model="PR").warnings
     (warning,) = (each for each in warnings if code_of(each) == Code.REACTION)
     assert [name for name in (*reactants, *others) if name in warning] == reactants
 
@@ -107,25 +110,25 @@ def test_every_study_refuses_sour_water(cli, tmp_path, command):
     path = tmp_path / "case.json"
     path.write_text(json.dumps(SOUR_WATER))
     done = cli(command, path)
-    assert done.status == 2
+    assert (done.status, done.code) == (2, Code.REACTION)
     assert all(name in done.err for name in ("hydrogen sulfide", "ammonia"))
 
 
-@pytest.mark.parametrize("feed", [[1, 1], [0, 1]])
+@pytest.mark.parametrize("feed", [[1, 1], [1e-9, 1]])
 def test_vle_refuses_a_strong_acid_in_water_whatever_the_feed(feed):
-    with pytest.raises(InputError):
+    with pytest.raises(InputError) as caught:
         vminlab.vle(case_of("HCl", "water", feed=feed))
+    assert caught.value.code == Code.REACTION
 
 
 def test_a_named_model_solves_sour_water_with_a_warning():
     assert reacts(solve_column(Case.from_dict(SOUR_WATER | {"model": "NRTL"})).warnings)
 
 
-def test_an_own_flasher_goes_on_with_a_warning():
-    named = case_of("HCl", "water", model="Raoult")
-    liquid, gas = model_phases(named.components, mixture_of(named).record)
-    flasher = SimpleNamespace(gas=gas, liquids=[liquid], constants=SimpleNamespace(CASs=None))
-    assert reacts(mixture_of(case_of("HCl", "water"), flasher).warnings)
+def test_an_own_flasher_goes_on_with_a_warning(cubic_flasher):
+    names = ["hydrogen chloride", "water"]
+    case = case_of(*names, **SHORT_COLUMN)
+    assert reacts(solve_column(case, flasher=cubic_flasher(names, thermo.PRMIX)).warnings)
 
 
 def test_a_compound_with_no_feed_does_not_react():

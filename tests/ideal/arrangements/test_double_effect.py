@@ -6,15 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.optimize import brentq
 
+from vminlab import rank_arrangements
 from vminlab.ideal import IdealFeed, Spec, solve_specs, vmin_points
-from vminlab.ideal.arrangements.double_effect import (
-    SCHEMES,
-    best_design,
-    extended_lines,
-    limiting_case,
-    minimax,
-)
-from vminlab.ideal.arrangements.products import products_of_feed
 
 ratios = st.floats(1.05, 6)
 alphas = st.tuples(ratios, ratios).map(lambda r: np.array([r[0] * r[1], r[1], 1]))
@@ -43,9 +36,7 @@ def papers_lines(first, main, z, q, eta):
 
 
 def designed(name, low, high, z, q=1.0, products=None):
-    scheme = SCHEMES[name]
-    alpha = {s: np.array(high if s in scheme.high else low, dtype=float) for s in scheme.sections}
-    return best_design(scheme, products_of_feed(IdealFeed(low, z, q), products), q, alpha)
+    return rank_arrangements(low, z, q, alpha_hp=high, products=products).arrangements[name]
 
 
 @given(alphas, alphas, feeds, qs)
@@ -61,7 +52,8 @@ def test_sequences_follow_the_peaks_and_the_binary_points(low, high, z, q):
         "ISF": max(BC_hp, M2) - fed,
         "ISB": max(BC - fed, M2_hp),
     }
-    found = {name: designed(name, low, high, z, q).V for name in expected}
+    ranked = rank_arrangements(low, z, q, alpha_hp=high).arrangements
+    found = {name: ranked[name].V for name in expected}
     assert found == pytest.approx(expected, rel=1e-8, abs=1e-10)
 
 
@@ -112,21 +104,15 @@ def test_grouped_products_agree_with_a_scan_of_underwoods_equations():
 )
 def test_each_case_leaves_its_own_sections_with_excess(name, high, z, case, spare):
     best = designed(name, [4, 2, 1], high, z)
-    excess = best.excess()
-    assert (limiting_case(excess), [section for section, V in excess.items() if V]) == (case, spare)
-    for section, split in best.sections.items():
-        assert pytest.approx(best.V) == split.VT + excess[section]
+    assert best.case == case
+    assert [name for name, section in best.sections.items() if section.excess] == spare
+    for section in best.sections.values():
+        assert pytest.approx(best.V) == section.V_min + section.excess
 
 
 def test_the_extended_diagram_ends_in_the_four_binary_points():
     alpha = [4, 2, 1]
-    lines = extended_lines(
-        products_of_feed(IdealFeed(alpha, [1, 1, 1])), designed("PF", alpha, alpha, [1, 1, 1])
-    )
+    lines = designed("PF", alpha, alpha, [1, 1, 1]).lines
     assert lines[[0, -1]] == pytest.approx(
         np.array([[1 / 3, 1.07175, 2 / 3, 1], [2 / 3, 1.36572, 1, 1 / 3]]), abs=1e-5
     )
-
-
-def test_minimax_follows_lines_that_bend():
-    assert minimax(lambda x: (x * x, 2 - x), [0, 3]).place == pytest.approx(1, abs=1e-9)

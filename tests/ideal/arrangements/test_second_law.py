@@ -1,4 +1,4 @@
-"""The second law, and the arrangements at one pressure."""
+"""The second law, the arrangements at one pressure, and the search for the least vapour."""
 
 import numpy as np
 import pytest
@@ -6,9 +6,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.integrate import quad
 
-from vminlab import NoSolutionError, rank_arrangements
+from vminlab import rank_arrangements
 from vminlab.ideal import IdealFeed, petlyuk, petlyuk_curve, vmin_points
-from vminlab.ideal.arrangements.coupled import COUPLED
+from vminlab.ideal.arrangements.double_effect import (
+    minimax,
+)
 from vminlab.ideal.arrangements.products import products_of_feed
 from vminlab.ideal.arrangements.second_law import (
     coldness,
@@ -27,8 +29,8 @@ feeds = st.builds(
 )
 
 
-def arranged(name, feed, products=None):
-    return COUPLED[name](products_of_feed(feed, products), feed.alpha, feed.q)
+def arranged(name, feed):
+    return rank_arrangements(feed.alpha, feed.z, feed.q).arrangements[name]
 
 
 @given(feeds)
@@ -46,7 +48,7 @@ def test_the_reversible_profile_integrates_to_the_entropy_of_mixing(feed):
     )
     fed = (1 - feed.q) * np.log(column.feed_level) - entropy_over_liquid(feed.alpha, feed.z, feed.q)
     assert along + fed == pytest.approx(mixing_entropy(products), rel=1e-6)
-    assert arranged("reversible", feed).second_law.entropy == 0
+    assert arranged("reversible", feed).entropy == 0
     pinch = column.sections["C1 top"].vapour(column.feed_level)
     assert pinch == pytest.approx(vmin_points(feed)["AC"].VT)
 
@@ -67,10 +69,8 @@ def test_side_columns_are_the_petlyuk_column_at_the_ends_of_its_range(feed):
 
 
 def boilup_or_petlyuks(name, feed):
-    try:
-        return arranged(name, feed).V
-    except NoSolutionError:
-        return arranged("Petlyuk", feed).V
+    entry = arranged(name, feed)
+    return arranged("Petlyuk", feed).V if entry.reason else entry.V
 
 
 @given(feeds)
@@ -113,3 +113,7 @@ def test_heat_across_the_wall_cannot_halve_one_hard_split():
 def test_an_arrangement_that_does_not_apply_has_a_reason_and_no_figure(name, alpha, z, products):
     entry = rank_arrangements(alpha, z, products=products).arrangements[name]
     assert entry.reason and entry.V is None
+
+
+def test_minimax_follows_lines_that_bend():
+    assert minimax(lambda x: (x * x, 2 - x), [0, 3]).place == pytest.approx(1, abs=1e-9)

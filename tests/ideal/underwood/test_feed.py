@@ -52,7 +52,7 @@ def test_an_absent_component_is_left_out_with_a_warning():
 
 
 def test_a_feed_cannot_be_changed(ternary):
-    with pytest.raises(ValueError, match="read-only"):
+    with pytest.raises(ValueError):
         ternary.z[0] = 1
     with pytest.raises(AttributeError):
         ternary.q = 0

@@ -13,8 +13,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
 
-from vminlab import InputError, load_result, solve_column
-from vminlab.bridge.flowsheet.result import ColumnResult
+from vminlab import ColumnResult, InputError, find_component, load_result, solve_column
 from vminlab.bridge.fluid.compounds.constants import constants_of
 from vminlab.bridge.fluid.compounds.pure_liquid import wagner_in_thermo
 from vminlab.bridge.fluid.compounds.sources import chemsep_numbers
@@ -22,7 +21,6 @@ from vminlab.bridge.fluid.data_warnings import boiling_warnings
 from vminlab.bridge.fluid.feed import feed_at_q
 from vminlab.bridge.fluid.mixture import mixture_of
 from vminlab.case.model import Component
-from vminlab.case.names import find_component
 from vminlab.errors import Code, code_of
 
 ATMOSPHERE = 101325.0
