@@ -64,13 +64,14 @@ ENTRAINED = (
 )
 SHARPEST = 1e-8  # the least impurity that is asked for
 IMPURE = 0.2  # and the most
+ONE_LIQUID = "This column has one liquid throughout."
 
 
 def draw(seed: int) -> tuple[Case, ColumnResult]:
     rng = np.random.default_rng([seed, 6])
     known = solve_column(Case.from_dict(FAMILIES[seed % len(FAMILIES)](rng)))
     if not _has_two_liquids(known):
-        raise NoSolutionError("This column has one liquid throughout.")
+        raise NoSolutionError(ONE_LIQUID)
     return replace(known.case, specs=tuple(_other_specs(known, rng))), known
 
 

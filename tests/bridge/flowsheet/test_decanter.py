@@ -218,7 +218,7 @@ def test_a_random_column_with_two_liquids_converges(seed, monkeypatch):
     monkeypatch.syspath_prepend(BENCHMARKS)
     benchmark = runpy.run_path(str(BENCHMARKS / "convergence.py"))
     outcome = benchmark["attempt"]("two-liquids", seed)
-    assert outcome.steps or "one liquid throughout" in outcome.message
+    assert outcome.steps or benchmark["random_layers"].ONE_LIQUID in outcome.message
 
 
 @pytest.mark.long
