@@ -56,9 +56,15 @@ def pages(diagram, hostile, tmp_path_factory):
 
 def test_the_page_holds_all_that_a_colleague_needs(pages, diagram):
     for wanted in (
-        f"{diagram.points['AB'].VT:.4f}", f"{diagram.worst_error:.1%}", "109-66-0", "469.70",
-        "0.0123", f"vminlab {__version__}", f"thermo {thermo.__version__}", "data:image/svg+xml",
-    ):  # fmt: skip
+        f"{diagram.points['AB'].VT:.4f}",
+        f"{diagram.worst_error:.1%}",
+        "109-66-0",
+        "469.70",
+        "0.0123",
+        f"vminlab {__version__}",
+        f"thermo {thermo.__version__}",
+        "data:image/svg+xml",
+    ):
         assert wanted in pages[0]
 
 

@@ -23,7 +23,15 @@ def in_a_new_process(value):
     return subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout
 
 
-@pytest.mark.parametrize("damage", [lambda content: content[:100], lambda content: b"\xff" * 5000])
+DAMAGES = {
+    "cut short": lambda content: content[:100],
+    "overwritten": lambda content: b"\xff" * 5000,
+    "one digit changed": lambda content: content.replace(b" 1.5", b" 7.5"),
+    "a setting changed": lambda content: content.replace(b"least-recently", b"least-recentlx"),
+}
+
+
+@pytest.mark.parametrize("damage", DAMAGES.values(), ids=DAMAGES)
 def test_a_damaged_cache_is_started_again(folder, damage):
     assert [in_a_new_process(value) for value in (1.5, 2.5)] == ["1.5\n", "1.5\n"]
     for file in folder.rglob("*.db*"):

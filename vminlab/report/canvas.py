@@ -27,7 +27,7 @@ REAL, IDEAL = COLOURS[:2]
 GREY = "0.4"
 LINE_STYLES = ("-", "--", ":", "-.")
 DEFAULT_SIZE = (8.0, 5.5)  # inches
-DPI = 140  # of a new figure and of a saved image; matplotlib then measures each text only once
+DPI = 140  # the same for a new figure and a saved image, so that they can share a renderer
 PHONE_WIDTH = 4.4  # inches
 PHONE_LETTERS = 56  # of small text, across a phone
 LABEL_GAP = 0.012  # between a point and its label, as a share of the width of the axes
@@ -76,12 +76,14 @@ class Canvas:
                 )
             self.figure = self.user_axes[0].get_figure(root=True)
             return self.user_axes
+        from matplotlib.backends.backend_agg import FigureCanvasAgg
         from matplotlib.figure import Figure
 
         across = min(across or count, count)
         rows = -(-count // across)
         width, height = size
         self.figure = Figure((min(width, self.max_width), height), DPI, layout="constrained")
+        FigureCanvasAgg(self.figure)  # it keeps one renderer, which measures each text only once
         if title:
             self.figure.suptitle(literal(title), fontsize="medium")
         grid = list(self.figure.subplots(rows, across, squeeze=False, **options).flat)

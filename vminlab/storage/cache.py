@@ -1,6 +1,7 @@
 """A disk cache for what is slow to look up in thermo and chemicals.
 
-The cache only saves time. If it cannot be read or written, the value is computed again.
+The cache only saves time. If it cannot be read or written, or an entry fails its checksum, the
+value is computed again.
 """
 
 import json
@@ -8,8 +9,9 @@ import os
 import shutil
 import sqlite3
 import threading
-from collections.abc import Callable
-from contextlib import suppress
+import zlib
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
@@ -18,26 +20,27 @@ from typing import Any
 from diskcache import Cache, Timeout
 from platformdirs import user_cache_dir
 
-LAYOUT = 8  # raise this number when the meaning of any cached entry changes
+LAYOUT = 9  # raise this number when the meaning of any cached entry changes
 LIBRARIES = ("thermo", "chemicals")
 PATIENCE = 1.0  # seconds to wait for another process that is writing to the cache
 
-_FAILURES = (OSError, ValueError, sqlite3.Error, Timeout)
+_NOT_DAMAGE = (OSError, sqlite3.OperationalError, Timeout)  # the cache is busy or cannot be written
 # thermo and chemicals load their tables on first use, and a second thread would see them half full.
 _ONE_AT_A_TIME = threading.RLock()
 
 
 def cached(key: str, compute: Callable[[], Any]) -> Any:
     """Return the JSON value that is stored under `key`, or else store and return `compute()`."""
-    folder = os.environ.get("VMINLAB_CACHE") or user_cache_dir("vminlab")
+    folder = Path(os.environ.get("VMINLAB_CACHE") or user_cache_dir("vminlab"), "constants")
     entry = json.dumps([LAYOUT, _installation(), key])
-    with suppress(*_FAILURES):
-        if (text := _open(folder).get(entry)) is not None:
+    with _surviving_faults(folder):
+        checksum, _, text = _open(folder).get(entry, "").partition(" ")
+        if checksum == _checksum(entry, text):
             return json.loads(text)
     with _ONE_AT_A_TIME:
         text = json.dumps(compute())
-    with suppress(*_FAILURES):
-        _open(folder).set(entry, text)
+    with _surviving_faults(folder):
+        _open(folder).set(entry, f"{_checksum(entry, text)} {text}")
     return json.loads(text)
 
 
@@ -60,12 +63,23 @@ def _installation() -> list[tuple[str, int, int]]:
     return [(str(file), file.stat().st_mtime_ns, file.stat().st_size) for file in files]
 
 
+def _checksum(entry: str, text: str) -> str:
+    """Return a checksum of both, because a damaged index could lead to another entry's text."""
+    return str(zlib.crc32(f"{entry}{text}".encode()))
+
+
 @cache
-def _open(folder: str) -> Any:
-    path = Path(folder, "constants")
+def _open(folder: Path) -> Any:
+    return Cache(folder, timeout=PATIENCE)
+
+
+@contextmanager
+def _surviving_faults(folder: Path) -> Iterator[None]:
+    """Ignore any fault of the cache, and delete a damaged cache so that it starts again."""
     try:
-        return Cache(path, timeout=PATIENCE)
-    except sqlite3.DatabaseError as error:
-        if not isinstance(error, sqlite3.OperationalError):  # it is damaged, and not merely busy
-            shutil.rmtree(path)
-        raise
+        yield
+    except _NOT_DAMAGE:
+        pass
+    except Exception:  # damaged bytes can make diskcache raise an error of any type
+        _open.cache_clear()
+        shutil.rmtree(folder, ignore_errors=True)
