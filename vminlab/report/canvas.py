@@ -7,8 +7,6 @@ from __future__ import annotations
 
 import textwrap
 from collections.abc import Sequence
-from contextlib import redirect_stdout
-from io import StringIO
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
@@ -30,7 +28,8 @@ DEFAULT_SIZE = (8.0, 5.5)  # inches
 DPI = 140  # the same for a new figure and a saved image, so that they can share a renderer
 PHONE_WIDTH = 4.4  # inches
 PHONE_LETTERS = 56  # of small text, across a phone
-LABEL_GAP = 0.012  # between a point and its label, as a share of the width of the axes
+CELL = 2  # points; a label is placed on a grid of such cells, with one free cell around it
+LONGEST_WITHOUT_LEADER = 7  # cells between a label and its point
 # The `label` properties that mark the texts of `add_label`.
 POINT_LABEL = "_label of a point"
 AREA_LABEL = "_label of an area"
@@ -41,11 +40,13 @@ class Canvas:
 
     A view calls `axes` or `panels` once, and then `legend` if it needs one. Titles are plain text.
     `max_width` limits a new figure's width in inches. `is_narrow` is true for a phone.
+    `is_for_report` tells a view to label every panel, because a phone shows each panel alone.
     """
 
     def __init__(self, user_axes: Sequence[Axes] = (), max_width: float = np.inf) -> None:
         self.user_axes = list(user_axes)
         self.max_width = max_width
+        self.is_for_report = max_width < np.inf
         self.is_narrow = max_width <= PHONE_WIDTH
         self.figure: Figure | None = None
 
@@ -89,7 +90,7 @@ class Canvas:
         grid = list(self.figure.subplots(rows, across, squeeze=False, **options).flat)
         for unused in grid[count:]:
             unused.remove()
-        if self.max_width < np.inf:  # a report shows the panels apart on a phone
+        if self.is_for_report:
             for axes in grid:
                 axes.tick_params(labelleft=True, labelbottom=True)
         return grid[:count]
@@ -130,13 +131,6 @@ def literal(text: str) -> str:
     return f"\u200b{text}" if text.startswith("_") else text
 
 
-def halo() -> list[Any]:
-    """Return the `path_effects` that give a text a white edge, so that it can be read on a line."""
-    from matplotlib.patheffects import withStroke
-
-    return [withStroke(linewidth=2.5, foreground="white")]
-
-
 def log_if_wide(axes: Axes, which: Literal["x", "y"], values: Array, ratio: float) -> None:
     """Make an axis logarithmic, with plain numbers, if the values span more than `ratio`."""
     from matplotlib.ticker import LogLocator, NullFormatter
@@ -162,48 +156,63 @@ def add_label(
 
     A point's label prefers to stand above the point, and an area's label to be centred on it.
     """
+    from matplotlib.patheffects import withStroke
+
     kind = AREA_LABEL if is_area else POINT_LABEL
-    axes.text(point[0], point[1], text, color=colour, size=size, label=kind, in_layout=False)
+    label = axes.text(point[0], point[1], text, color=colour, size=size, label=kind)
+    halo = withStroke(linewidth=2.5, foreground="white")
+    label.set(ha="center", va="center", in_layout=False, path_effects=[halo])
 
 
 def place_labels(axes: Axes) -> None:
-    """Move the labels of `add_label` clear of each other, and of the lines and the markers."""
-    labels: list[Any] = [t for t in axes.texts if t.get_label() in (POINT_LABEL, AREA_LABEL)]
+    """Move each label of `add_label` to the nearest place that no line, marker or label covers."""
+    labels = [text for text in axes.texts if text.get_label() in (POINT_LABEL, AREA_LABEL)]
     if not labels:
         return
-    import textalloc
+    from matplotlib.transforms import Affine2D
 
-    drawn = [line for line in axes.lines if line.get_transform() == axes.transData]
-    lines = [np.array(line.get_xydata()) for line in drawn if line.get_linestyle() != "None"]
-    lines = [line for line in lines if len(line)]  # an empty line only adds to the legend
-    dots = [np.array(line.get_xydata()) for line in drawn if line.get_marker() != "None"]
-    dot_x, dot_y = np.vstack([np.empty((0, 2)), *dots]).T
-    screen = axes.transData.transform([label.get_position() for label in labels])
-    for place, label in zip(screen, labels, strict=True):
-        if label.get_label() == AREA_LABEL:  # so that the first place to be tried is centred
-            place[1] -= label.get_window_extent().height / 2 + LABEL_GAP * axes.bbox.width
-        label.remove()
-    with redirect_stdout(StringIO()):  # textalloc prints a line if it finds no clear place
-        *_, leaders = textalloc.allocate(
-            axes,
-            *axes.transData.inverted().transform(screen).T,
-            [label.get_text() for label in labels],
-            x_scatter=dot_x,
-            y_scatter=dot_y,
-            x_lines=[line[:, 0] for line in lines] or None,
-            y_lines=[line[:, 1] for line in lines] or None,
-            textsize=[label.get_size() for label in labels],
-            textcolor=[label.get_color() for label in labels],
-            direction=["north", "south"],
-            margin=LABEL_GAP / 2,
-            min_distance=LABEL_GAP,
-            max_distance=0.4,
-            nbr_candidates=600,
-            linecolor="0.6",
-            linewidth=0.6,
-            va="bottom",
-            path_effects=halo(),
-        )
-    for leader in filter(None, leaders):
-        if leader.get_window_extent().size.max() < 2.5 * LABEL_GAP * axes.bbox.width:
-            leader.remove()
+    axes.autoscale_view()
+    pixels = max(round(CELL * axes.figure.dpi / 72), 1)  # of one cell
+    covered = _cells_under_lines(axes, pixels)
+    to_cells = axes.transData + Affine2D().translate(*-axes.bbox.p0).scale(1 / pixels)
+    for label in labels:
+        point = to_cells.transform(label.get_position())
+        size = np.ceil(label.get_window_extent().size / pixels).astype(int) + 2
+        size = np.minimum(size, covered.shape)
+        wanted = point - size / 2
+        if label.get_label() == POINT_LABEL:
+            wanted[1] += size[1] / 4
+        corner = _clearest_corner(covered, size, wanted)
+        (left, bottom), (right, top) = corner, corner + size
+        covered[left + 1 : right - 1, bottom + 1 : top - 1] = covered.size  # worse than any lines
+        label.set_position(tuple(to_cells.inverted().transform(corner + size / 2)))
+        nearest = np.clip(point, corner, corner + size)
+        if np.hypot(*(nearest - point)) > LONGEST_WITHOUT_LEADER:
+            leader = to_cells.inverted().transform([point, nearest])
+            axes.plot(*leader.T, color="0.6", lw=0.6, zorder=0.9, scalex=False, scaley=False)
+
+
+def _cells_under_lines(axes: Axes, pixels: int) -> Array:
+    """Return the grid of the axes, indexed by x and y, with 1 wherever a line or a marker is."""
+    from matplotlib.backends.backend_agg import RendererAgg
+
+    left, bottom, right, top = axes.bbox.extents.astype(int)
+    renderer = RendererAgg(right, top, axes.figure.dpi)
+    for line in axes.lines:
+        line.draw(renderer)
+    opacity = np.asarray(renderer.buffer_rgba())[::-1, :, 3].T
+    x, y = np.nonzero(opacity[left:, bottom:])
+    covered = np.zeros(((right - left) // pixels + 1, (top - bottom) // pixels + 1))
+    covered[x // pixels, y // pixels] = 1
+    return covered
+
+
+def _clearest_corner(covered: Array, size: Any, wanted: Array) -> Any:
+    """Return the lower left cell of the least covered box of this size, nearest to `wanted`."""
+    width, height = size
+    sums = np.pad(covered.cumsum(axis=0).cumsum(axis=1), (1, 0))  # a summed-area table
+    strips = sums[width:] - sums[:-width]
+    overlap = strips[:, height:] - strips[:, :-height]
+    x, y = np.nonzero(overlap == overlap.min())
+    best = np.hypot(x - wanted[0], y - wanted[1]).argmin()
+    return np.array([x[best], y[best]])

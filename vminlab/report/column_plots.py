@@ -29,7 +29,7 @@ def draw_flowsheet(
 
     (axes,) = canvas.panels(heading or column_title(result), 1)
     width, height = draw(axes, sheet_of(result, titles, brief=canvas.is_narrow))
-    canvas.fit_to(width + 0.4, height + 0.7)
+    canvas.fit_to(width + 0.2, height + 0.7)
 
 
 def _flowsheet(result: ColumnResult, canvas: Canvas) -> None:

@@ -152,12 +152,8 @@ def draw_view(result: Result, view: str, canvas: Canvas) -> Figure | None:
             # Jupyter shows the figure through this method, because pyplot does not know of it.
             vars(figure)["_repr_png_"] = partial(render, figure, "png", dpi=100)
             _fix_layout(figure)
-        figure.set_visible(False)  # textalloc would otherwise draw the whole figure once more
-        try:
-            for axes in panels:
-                place_labels(axes)
-        finally:
-            figure.set_visible(True)
+        for axes in panels:
+            place_labels(axes)
     return figure
 
 

@@ -2,7 +2,8 @@
 
 A column's rank is the number of links between it and the first feed. Columns of one rank stand
 above each other, so every line stays within one gap between two ranks. In that gap, each line has
-its own vertical lanes, and its own level at which its text stands. All lengths are in inches.
+its own vertical lanes, and its own level at which its text stands. All lengths are in inches,
+before the sheet's `scale` is applied.
 """
 
 from __future__ import annotations
@@ -41,6 +42,7 @@ DRUM_HEIGHT = 0.2
 LINE_HEIGHT = 0.15  # of small text
 LETTER_WIDTH = 0.072
 SOLVED_HEIGHT = 4.2  # of the tallest column of a solved flowsheet
+BRIEF_SCALE = 0.45  # so that two columns and their texts fit across a phone
 SHORTEST = 0.4  # the least height of a column, as a share of the tallest
 MOST_TRAYS_DRAWN = 100
 MOST_NAMED = 3  # components of a stream
@@ -54,7 +56,8 @@ class Sheet:
 
     A key of `texts` is an outlet's name, a feed, a heat link, a heat pump, a pair (column's name,
     side duty), or a pair (column's name, "top" or "bottom" or "inside"). `height` is that of the
-    tallest column. `two_liquids` has each column's spans of stages with two liquids.
+    tallest column. `two_liquids` has each column's spans of stages with two liquids. A `scale`
+    below 1 shrinks the drawing, but not its texts.
     """
 
     columns: Sequence[Column]
@@ -64,6 +67,13 @@ class Sheet:
     texts: Mapping[Hashable, str] = field(default_factory=dict)
     height: float = 1.6
     two_liquids: Mapping[str, Sequence[tuple[int, int]]] = field(default_factory=dict)
+    scale: float = 1.0
+
+    def size_of(self, text: str) -> tuple[float, float]:
+        """Return the width and the height that a text takes in the drawing."""
+        rows = text.splitlines()
+        width = LETTER_WIDTH * max(map(len, rows), default=0)
+        return width / self.scale, LINE_HEIGHT * len(rows) / self.scale
 
 
 def sheet_of(
@@ -79,8 +89,9 @@ def sheet_of(
         name: two_liquid_spans(s.profile.second_liquid, 1) for name, s in result.shells.items()
     }
     heat: list[HeatLink | HeatPump] = [*case.heat_links, *case.heat_pumps]
-    height = SOLVED_HEIGHT / 2 if brief else SOLVED_HEIGHT
-    return Sheet(result.layouts, feed_inlets(result), case.streams, heat, texts, height, spans)
+    feeds = feed_inlets(result)
+    scale = BRIEF_SCALE if brief else 1.0
+    return Sheet(result.layouts, feeds, case.streams, heat, texts, SOLVED_HEIGHT, spans, scale)
 
 
 def _brief_texts(result: ColumnResult, titles: Mapping[str, str]) -> dict[Hashable, str]:
@@ -245,9 +256,14 @@ class _Line(NamedTuple):
         return {side for _, side in self.sides} == {LEFT, RIGHT}
 
     @property
+    def end_levels(self) -> list[float]:
+        """Return the y at which each of the line's ends runs into the gap."""
+        return [end.path(side)[-1][1] for end, side in self.sides]
+
+    @property
     def level(self) -> float:
         """Return the y at which the line would run if no other line were in its way."""
-        return float(np.mean([end.path(side)[-1][1] for end, side in self.sides]))
+        return float(np.mean(self.end_levels))
 
 
 def draw(axes: Axes, sheet: Sheet) -> tuple[float, float]:
@@ -266,7 +282,7 @@ def draw(axes: Axes, sheet: Sheet) -> tuple[float, float]:
     axes.set(aspect="equal", xmargin=0.01, ymargin=0.01)
     axes.autoscale_view()
     axes.set_axis_off()
-    return axes.dataLim.width, axes.dataLim.height
+    return sheet.scale * axes.dataLim.width, sheet.scale * axes.dataLim.height
 
 
 def _ranked_towers(sheet: Sheet) -> dict[str, _Tower]:
@@ -319,14 +335,9 @@ def _lines(sheet: Sheet, towers: Mapping[str, _Tower]) -> Iterator[_Line]:
         yield _Line(condenser, reboiler, texts.get(link, "heat"), HEAT_COLOUR)
 
 
-def _text_size(text: str) -> tuple[float, float]:
-    rows = text.splitlines()
-    return LETTER_WIDTH * max(map(len, rows), default=0), LINE_HEIGHT * len(rows)
-
-
 def _caption_size(tower: _Tower, sheet: Sheet) -> Array:
     """Return the width and the height that either of a column's two captions needs."""
-    sizes = [_text_size(sheet.texts.get((tower.column.name, end), "")) for end in (TOP, BOTTOM)]
+    sizes = [sheet.size_of(sheet.texts.get((tower.column.name, end), "")) for end in (TOP, BOTTOM)]
     return np.asarray(np.max(sizes, axis=0))
 
 
@@ -384,10 +395,15 @@ def _draw_gap(
     axes: Axes, lines: Sequence[_Line], x: float, following: Sequence[_Tower], sheet: Sheet
 ) -> float:
     """Draw the gap that starts at x, place the following columns, and return the next gap's x."""
-    widths, heights = np.reshape([_text_size(line.text) for line in lines], (-1, 2)).T
+    widths, heights = np.reshape([sheet.size_of(line.text) for line in lines], (-1, 2)).T
     # The text of a line that crosses the gap stands on that line. Any other text is at its end.
     lifts = np.where([line.crosses for line in lines], 0.55 * heights, 0.0)
     levels = (_spread([line.level for line in lines] + lifts, heights + 0.12) - lifts).tolist()
+    for k, line in enumerate(lines):
+        if line.crosses and not line.text:  # it is free to move off the level of other lines' ends
+            ends = [y for other in lines if other is not line for y in other.end_levels]
+            while any(abs(levels[k] - y) < LANE for y in ends):
+                levels[k] -= LANE / 2
     near_lanes = _lanes(lines, levels, RIGHT)
     far_lanes = _lanes(lines, levels, LEFT)
     text_left = x + LANE * (len(near_lanes) + 1)
@@ -396,6 +412,7 @@ def _draw_gap(
     room = max([2 * HALF_WIDTH, *(_caption_size(tower, sheet)[0] / 2 for tower in following)])
     for tower in following:
         tower.x = far_edge + room
+    clearance = LANE / 2 / sheet.scale  # between a line's end and its text
     for k, (line, level) in enumerate(zip(lines, levels, strict=True)):
         paths = []
         for end, side in line.sides:
@@ -403,10 +420,10 @@ def _draw_gap(
             path = end.path(side)
             paths.append([*path, (lane, path[-1][1]), (lane, level)])
         if len(paths) == 1:
-            at_text = [((text_left if k in near_lanes else text_right) - 0.05, level)]
+            at_text = [((text_left if k in near_lanes else text_right) - clearance, level)]
             paths = [paths[0], at_text] if line.start else [at_text, paths[0]]
         elif not line.crosses:  # a loop, with a dotted line to its text
-            leader = (lane, line.level), (lane, level), (text_left - 0.05, level)
+            leader = (lane, line.level), (lane, level), (text_left - clearance, level)
             if line.text:
                 axes.plot(*np.transpose(leader), ":", color=line.colour, linewidth=0.7)
             paths = [path[:-1] for path in paths]
@@ -432,7 +449,7 @@ def _draw_shell(axes: Axes, tower: _Tower, sheet: Sheet) -> None:
     for first, last in sheet.two_liquids.get(column.name, ()):
         upper, lower = tower.level_of(first - 0.5), tower.level_of(last + 0.5)
         axes.fill_between([left, right], lower, upper, color=REAL, alpha=0.25, linewidth=0)
-        if upper - lower > 2 * LINE_HEIGHT and not inside:
+        if upper - lower > 2 * LINE_HEIGHT and not inside and sheet.scale == 1:
             _write(axes, (tower.x, (upper + lower) / 2), "two\nliquids", ha="center", va="center")
     if wall := column.wall:
         ends = [tower.level_of(wall.first - 0.5), tower.level_of(wall.last + 0.5)]
@@ -461,7 +478,7 @@ def _draw_ends(axes: Axes, tower: _Tower, sheet: Sheet) -> None:
         if end == TOP and column.decanter:
             _draw_decanter(axes, exchanger_x, back)
         text = sheet.texts.get((column.name, end), "")
-        width, height = _text_size(text)
+        width, height = sheet.size_of(text)
         start = level + way * 0.36
         _write(axes, (x, start), text, ha="center", va="bottom" if way == UP else "top")
         axes.update_datalim([(x - width / 2, start), (x + width / 2, start + way * height)])

@@ -41,7 +41,7 @@ def _feed_names(case: Case) -> list[str]:
 
 def feed_inlets(result: ColumnResult) -> list[Transfer]:
     """Return each feed's name, with the column and the stage that it enters."""
-    stages = [feed.stage for feed in result.feeds] or [result.feed_stage]  # old files lack `feeds`
+    stages = [result.feed_stage, *(feed.stage for feed in result.feeds[1:])]
     columns = [feed.column for feed in result.case.feeds]
     return list(map(Transfer, _feed_names(result.case), columns, stages))
 

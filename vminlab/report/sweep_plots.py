@@ -75,8 +75,12 @@ def draw_lines(sweep: Sweep, canvas: Canvas) -> None:
     entries = {}
     for (row, figure), (column, part) in product(enumerate(view.leading), enumerate(parts)):
         axes = panels[row * across + column % across]
-        panels[row * across].set_ylabel(literal(view.figure(figure).title))
-        panels[column % across].set_title(literal(part) if is_grouped else next(iter(groups)))
+        if row == 0 or canvas.is_for_report:
+            axes.set_title(literal(part) if is_grouped else next(iter(groups)))
+        if axes in panels[-across:] or canvas.is_for_report:
+            axes.set_xlabel(literal(along.title))
+        if column == 0 or canvas.is_for_report:
+            axes.set_ylabel(literal(view.figure(figure).title))
         y = view.figure(figure, part)
         for rank, (label, places) in enumerate(groups.items()):
             colour = PALETTE[rank if is_grouped else column]
@@ -90,9 +94,8 @@ def draw_lines(sweep: Sweep, canvas: Canvas) -> None:
     if sweep.study == "diagram":
         (entries["shortcut"],) = axes.plot([], [], color=GREY, ls="--", lw=1)
     failed = [x[place] for place in _failed(sweep, chain(*groups.values()))]
-    for axes in panels[-across:]:
-        axes.set_xlabel(literal(along.title))
-        if failed:
+    if failed:
+        for axes in panels[-across:]:
             at_foot: dict[str, Any] = {"transform": axes.get_xaxis_transform(), "clip_on": False}
             (entries["failed"],) = axes.plot(failed, [0] * len(failed), "kx", **at_foot)
     if not isinstance(x[0], str) and min(x) > 0 and np.median(x) < max(x) / 4:  # growing steps
