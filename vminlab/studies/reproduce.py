@@ -12,8 +12,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from vminlab.bridge.flowsheet.simulate import simulate
 from vminlab.bridge.fluid.mixture import feed_of, mixture_of
 from vminlab.bridge.fluid.record import FluidRecord
+from vminlab.bridge.points.locate import feed_stage_alpha
 from vminlab.case.model import Case
 from vminlab.ideal import IdealFeed, solve_specs
 from vminlab.result import Progress, Result, require_progress
@@ -130,9 +132,6 @@ def _fractions(text: str) -> list[float]:
 
 def _table3() -> PaperTable:
     """Solve each row's specs with a rigorous column, and with Underwood at the paper's α."""
-    from vminlab.bridge.flowsheet.simulate import simulate
-    from vminlab.bridge.points.locate import feed_stage_alpha
-
     cases = table3_cases()
     mixture = mixture_of(cases[0])
     feed = IdealFeed(TABLE3_ALPHA, cases[0].feed, cases[0].q)
