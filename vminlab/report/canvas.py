@@ -177,7 +177,7 @@ def place_labels(axes: Axes) -> None:
     to_cells = axes.transData + Affine2D().translate(*-axes.bbox.p0).scale(1 / pixels)
     for label in labels:
         point = to_cells.transform(label.get_position())
-        size = np.ceil(label.get_window_extent().size / pixels).astype(int) + 2
+        size = np.ceil(np.divide(label.get_window_extent().size, pixels)).astype(int) + 2
         size = np.minimum(size, covered.shape)
         wanted = point - size / 2
         if label.get_label() == POINT_LABEL:
@@ -196,8 +196,8 @@ def _cells_under_lines(axes: Axes, pixels: int) -> Array:
     """Return the grid of the axes, indexed by x and y, with 1 wherever a line or a marker is."""
     from matplotlib.backends.backend_agg import RendererAgg
 
-    left, bottom, right, top = axes.bbox.extents.astype(int)
-    renderer = RendererAgg(right, top, axes.figure.dpi)
+    left, bottom, right, top = map(int, axes.bbox.extents)
+    renderer: Any = RendererAgg(right, top, axes.figure.dpi)  # type: ignore[no-untyped-call]
     for line in axes.lines:
         line.draw(renderer)
     opacity = np.asarray(renderer.buffer_rgba())[::-1, :, 3].T
