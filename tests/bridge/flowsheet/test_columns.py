@@ -288,7 +288,7 @@ def test_too_few_real_trays_are_refused_with_the_number_needed():
 def test_a_failure_offers_neither_the_specs_themselves_nor_an_absurd_figure(specs):
     with pytest.raises(NoSolutionError) as caught:
         solved(**PARAFFINS, stages=200, specs=specs)
-    assert " and ".join(specs) not in str(caught.value).partition("closest")[2]
+    assert " and ".join(specs) not in str(caught.value)
     assert not re.search(r"e-(1[3-9]|[2-9]\d|\d{3})", str(caught.value))
 
 
