@@ -27,9 +27,9 @@ def explore(case: Case) -> Any:
 
 def require_extra() -> None:
     """Raise InputError unless the optional packages for the live page are installed."""
-    if not all(map(find_spec, ("panel", "bokeh", "tomlkit"))):
+    if not all(map(find_spec, ("panel", "bokeh"))):
         raise InputError(
-            "The live page needs the packages Panel, Bokeh and tomlkit. To install them, run "
+            "The live page needs the packages Panel and Bokeh. To install them, run "
             'pip install ".[explore]" in the folder from which you installed vminlab.',
             Code.MISSING,
         )
