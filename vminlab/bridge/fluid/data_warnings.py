@@ -181,9 +181,9 @@ def extrapolation_warnings(T: Array, x: Array, record: FluidRecord) -> tuple[str
         accuracy = _accuracy(c.name, c.taken_as, c.cas, model)
         low = accuracy.measured[0] - MAX_EXTRAPOLATION
         high = accuracy.measured[1] + MAX_EXTRAPOLATION
-        if low < coldest and hottest < high:
-            continue
         # Below the pressure grid a component hardly evaporates, and above Tc it does not boil.
+        if low < max(coldest, accuracy.T.item(0)) and min(hottest, c.Tc) < high:
+            continue
         matters = (x[k] > MIN_FRACTION_IN_LIQUID) & (T > accuracy.T[0]) & (T < c.Tc)
         is_outside = (T < low) | (T > high)
         doubt = np.where(matters & is_outside, np.interp(T, accuracy.T, accuracy.doubt), 0.0)

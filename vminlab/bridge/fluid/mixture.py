@@ -81,17 +81,17 @@ class ModelChoice(NamedTuple):
 
 def mixture_of(case: Case, flasher: Any = None) -> Mixture:
     """Return a case's mixture. A thermo `flasher` replaces the case's model."""
-    fed = fed_components(case.components, case.feed)
     if flasher is None:
         choice = choose_model(case)
-        return _mixture_at(case.pressure, case.components, fed, choice, case.kij, case.nrtl)
+        is_fed = tuple(map(bool, case.feed))
+        return _mixture_at(case.pressure, case.components, is_fed, choice, case.kij, case.nrtl)
     phases = ThermoPhases(*flasher_phases(case.components, flasher))
     components = component_records(case.components, OWN_FLASHER)
     record = FluidRecord(OWN_FLASHER, components, library_versions())
     return Mixture(
         TwoLiquids(Foreign(wilson_line(*record.critical), phases.phases)),
         record,
-        reaction_warnings(fed),
+        reaction_warnings(fed_components(case.components, case.feed)),
         nonideal=True,
         flasher=flasher,
         iteration_limit=MAX_FLASHER_STEPS,
@@ -156,13 +156,13 @@ def with_explicit_model(case: Case) -> Case:
 def _mixture_at(
     P: float,
     components: tuple[Component, ...],
-    fed: tuple[Component, ...],
+    is_fed: tuple[bool, ...],
     choice: ModelChoice,
     kij: str | KijMatrix,
     nrtl: tuple[NrtlPair, ...],
 ) -> Mixture:
     """Return the mixture with all its warnings, and with each boiling temperature's doubt at P."""
-    mixture, accuracies = _chosen_mixture(components, fed, choice, kij, nrtl)
+    mixture, accuracies = _chosen_mixture(components, is_fed, choice, kij, nrtl)
     records = list(mixture.record.components)
     largest_doubt = 0.0
     for k, accuracy in accuracies.items():
@@ -184,7 +184,7 @@ def _to_mK(difference: float) -> float:
 @lru_cache(maxsize=32)
 def _chosen_mixture(
     components: tuple[Component, ...],
-    fed: tuple[Component, ...],
+    is_fed: tuple[bool, ...],
     choice: ModelChoice,
     kij: str | KijMatrix,
     nrtl: tuple[NrtlPair, ...],
@@ -194,7 +194,7 @@ def _chosen_mixture(
     mixture = mixture_with_model(components, model, kij, nrtl)
     warnings = (
         *polarity_warnings(components, model, kij),
-        *reaction_warnings(fed),
+        *reaction_warnings(fed_components(components, is_fed)),
         *mixture.warnings,
     )
     constants = (constants_of(each, model_for(each, components, model)) for each in components)
