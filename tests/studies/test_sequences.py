@@ -1,4 +1,5 @@
 from math import comb
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -210,3 +211,11 @@ def test_a_saved_result_holds_few_cases_but_gives_that_of_any_sequence(cooling, 
     for name in study.ranking[13::7]:
         column = solve_column(study.case_of(name.lower()))
         assert column.Q_reboiler == approx(study.sequences[name].Q_rigorous, rel=2e-4), name
+
+
+def test_an_older_result_gives_its_columns_but_no_case_that_would_contradict_its_heats():
+    study = load_result(Path(__file__).parents[1] / "format_1" / "sequences.json")
+    assert study.case_of(study.best.split()[0]).stages
+    with pytest.raises(InputError) as refusal:
+        study.case_of(study.best)
+    assert refusal.value.code == Code.UNKNOWN_NAME

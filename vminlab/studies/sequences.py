@@ -148,8 +148,10 @@ class Sequences(HeatRanking):
 
         The columns of a sequence that does not hold its case are solved again to build it.
         """
-        columns = [column for column, each in self.splits.items() if each.case]
-        name = solved_name(name, [*columns, *(self.ranking_rigorous or ())])
+        solved = [column for column, each in self.splits.items() if each.case]
+        if self.sequences[self.best].case:  # an older release's heats belong to no whole case
+            solved += self.ranking_rigorous or ()
+        name = solved_name(name, solved)
         if case := (self.splits.get(name) or self.sequences[name]).case:
             return case
         assert self.case  # only a mixture has rigorous columns
