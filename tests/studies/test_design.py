@@ -258,7 +258,8 @@ def test_a_kaibel_column_finds_its_least_heat(components, feed, pressure, q, cut
 def test_a_wall_for_close_boilers_is_designed(components, feed, pressure, cuts):
     keys = {"components": components.split(), "feed": feed, "pressure": pressure}
     found = design(Case.from_dict(keys | {"q": 0.6, "cuts": cuts}))
-    assert any("hopeful side" in each for each in found.warnings) == ("1-pentene" in components)
+    assumes_ideal_pair = any("kij = 0" in each for each in found.warnings)
+    assert assumes_ideal_pair == ("1-pentene" in components)
     assert found.Q_min <= found.Q_reboiler < 1.2 * found.Q_min
     assert min(found.purities.values()) > 0.99 - 1e-6
     assert solve_column(found.case).audit()

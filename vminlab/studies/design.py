@@ -35,8 +35,8 @@ from vminlab.studies.split_map import cut_products
 from vminlab.synthesis import settings
 from vminlab.synthesis.azeotropes import check_azeotropes
 from vminlab.synthesis.fewest_stages import fewest_stages
-from vminlab.synthesis.least_heat import STILL_FALLING, estimate_at_pressure, ever_longer
-from vminlab.synthesis.rigorous import SchemeSolver, with_edge_ranges
+from vminlab.synthesis.least_heat import estimate_at_pressure, ever_longer
+from vminlab.synthesis.rigorous import STILL_FALLING, SchemeSolver, with_edge_ranges
 from vminlab.synthesis.second_liquid import second_liquid_of, with_decanters
 from vminlab.synthesis.simple_columns import (
     SimpleColumns,

@@ -39,12 +39,12 @@ from vminlab.studies.arrangements import (
 from vminlab.studies.heat_ranking import ColumnSummary, for_mixture, own_alpha
 from vminlab.synthesis.estimate import Estimate
 from vminlab.synthesis.least_heat import (
-    STILL_FALLING,
     LeastHeat,
     estimate_at_pressure,
     least_heat,
     temperature_cross,
 )
+from vminlab.synthesis.rigorous import STILL_FALLING
 from vminlab.synthesis.second_liquid import with_dry_cuts
 from vminlab.synthesis.simple_columns import heat_task, own_warnings
 from vminlab.synthesis.task import SeparationTask, has_limits
@@ -194,11 +194,12 @@ def _by_shortcut(
             estimate = estimate_at_pressure(task, _scheme_named(name), P_hot)
             if not has_limits(task.case, len(task.products)):
                 _require_no_azeotrope(estimate)
+            heat = estimate.heat  # which raises if the scheme cannot run
             entry = entries.get(name, Arrangement())
             if name in SCHEMES:
                 with suppress(NoSolutionError):  # the heat stands, even if no sharp split does
                     entry = _papers_entry(SCHEMES[name], task, feed, products, P_hot)
-            entries[name] = _with_shortcut(entry, estimate, P_hot)
+            entries[name] = _with_temperatures(replace(entry, Q_shortcut=heat), estimate, P_hot)
         except NoSolutionError as error:
             entries[name] = Arrangement(reason=error.reason)
             errors[name] = error
@@ -237,8 +238,8 @@ def _require_no_azeotrope(estimate: Estimate) -> None:
             )
 
 
-def _with_shortcut(entry: Arrangement, estimate: Estimate, P_hot: float | None) -> Arrangement:
-    """Return an entry with the estimate's heat, high pressure and utility temperatures."""
+def _with_temperatures(entry: Arrangement, estimate: Estimate, P_hot: float | None) -> Arrangement:
+    """Return an entry with the estimate's high pressure and utility temperatures."""
     towers = estimate.scheme.towers
     T_top = {each.name: estimate.leaving(each.ends[UPPER], UPPER)[0] for each in towers}
     T_bottom = {each.name: estimate.leaving(each.ends[LOWER], LOWER)[0] for each in towers}
@@ -250,7 +251,6 @@ def _with_shortcut(entry: Arrangement, estimate: Estimate, P_hot: float | None) 
     margin = estimate.task.case.site.approach
     return replace(
         entry,
-        Q_shortcut=estimate.heat,
         T_steam=max(T_bottom.values()) + margin,
         T_cooling=min(T_top.values()) - margin,
     )

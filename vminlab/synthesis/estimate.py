@@ -189,9 +189,14 @@ class Estimate:
             stream, flows, boiling = subcolumn.bottom, split.bottom, split.bottom
         P = self.layout.pressure_of(stream) or self._mean_pressure(subcolumn)
         phase = VAPOUR if split.is_vapour and end == UPPER else LIQUID
-        if phase == LIQUID and flashes.pressure_limit(flows) < P and not task.fixed_pressures:
+        # A column at the case's own pressure is accepted, because the user chose that pressure.
+        link = self.scheme.link
+        is_hot = link and link.source == self.scheme.main_column_of[subcolumn]
+        limit = flashes.pressure_limit(flows)
+        if phase == LIQUID and limit < P and (is_hot or not task.fixed_pressures):
             raise NoSolutionError(
-                f"At {say_P(P, 3)}, {flashes.describe(flows)} is near its critical point.",
+                f"At {say_P(P, 3)}, {flashes.describe(flows)} is in its critical region, which "
+                f"starts at about {say_P(limit, 3)}.",
                 False,
                 Code.CRITICAL,
             )

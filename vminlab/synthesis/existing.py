@@ -30,7 +30,6 @@ from vminlab.result.arrays import Array
 from vminlab.result.wording import listed
 from vminlab.synthesis import settings
 from vminlab.synthesis.option import (
-    STILL_FALLING,
     Option,
     annual_cost,
     least_heats,
@@ -47,7 +46,7 @@ from vminlab.synthesis.revamp import (
     existing_plan,
     existing_solver,
 )
-from vminlab.synthesis.rigorous import Trial, with_edge_ranges
+from vminlab.synthesis.rigorous import STILL_FALLING, Trial, with_edge_ranges
 from vminlab.synthesis.screen import or_infinity
 from vminlab.synthesis.search import Findings, reason_of
 from vminlab.synthesis.specs import solve_from_case
@@ -230,8 +229,7 @@ def _excess(
     tolerance = settings.LEAST_HEAT_TOLERANCE
     (*_, longest), is_settled = lowest.solver.lengthen(lowest.trial, tolerance / 3)
     if not is_settled:
-        text = f"{STILL_FALLING} The true least heat may be lower."
-        warnings.append(Caution(text, Code.SEARCH_UNFINISHED))
+        warnings.append(STILL_FALLING)
     least = with_edge_ranges(longest.column, *lowest.solver.solve_at_edges(longest, restage=True))
     heats = heat, to_spec.heat, best_fed.heat, lowest.heat, longest.heat
     (*_, ample), _ = to_spec.solver.lengthen(to_spec.trial, tolerance)

@@ -14,7 +14,7 @@ from vminlab.case.columns import BOTTOM, TOP
 from vminlab.case.connections import HeatLink
 from vminlab.case.display import say_dT, say_P
 from vminlab.case.model import Case
-from vminlab.errors import Caution, Code, NoSolutionError
+from vminlab.errors import Code, NoSolutionError
 from vminlab.ideal.arrangements.sequences import Split
 from vminlab.synthesis import settings
 from vminlab.synthesis.estimate import Estimate
@@ -29,11 +29,6 @@ from vminlab.synthesis.tuning import PatternSearch, share_moves
 
 # A case can state the shares of a split feed only as feed rates, so its title gives their basis.
 UNIT_BASIS = "on a basis of 1 mol/s of feed"
-STILL_FALLING = Caution(
-    "The heat was still falling at the greatest number of stages tried, so a little less heat "
-    "may be enough.",
-    Code.SEARCH_UNFINISHED,
-)
 
 
 class LeastHeat(NamedTuple):
@@ -57,38 +52,12 @@ def estimate_at_pressure(
     """Return a scheme's shortcut at its least heat, with its columns at the case's pressure.
 
     The hot column of a heat link runs at `P_hot`, or else at the least pressure that keeps the
-    approach. Raises NoSolutionError if the scheme cannot run.
+    approach. Reading a figure of the estimate raises NoSolutionError if the scheme cannot run.
     """
     pressures = {tower.name: task.case.pressure for tower in scheme.towers}
     if link := scheme.link:
         pressures[link.source] = P_hot or 0.0
-    estimate = at_least_heat(Estimate(task, scheme, pressures), _subcritical_heat)
-    _require_subcritical(estimate)
-    return estimate
-
-
-def _subcritical_heat(estimate: Estimate) -> float:
-    _require_subcritical(estimate)
-    return estimate.heat
-
-
-def _require_subcritical(estimate: Estimate) -> None:
-    """Raise NoSolutionError if an outlet of a heat link's hot column is near its critical point."""
-    pressures = estimate.plan.pressures
-    if not estimate.scheme.link:
-        return
-    name = estimate.scheme.link.source
-    P = pressures[name]
-    flashes = estimate.task.flashes
-    outlets = [estimate.flows[each] for each in estimate.layout.columns[name].outlets]
-    weakest = min(outlets, key=flashes.pressure_limit)
-    limit = flashes.pressure_limit(weakest)
-    if P + estimate.task.case.pressure_drop > limit:
-        raise NoSolutionError(
-            f"The hot column would run at {say_P(P, 3)}, which is in the critical region of "
-            f"{flashes.describe(weakest)}. That region starts at about {say_P(limit, 3)}.",
-            code=Code.CRITICAL,
-        )
+    return at_least_heat(Estimate(task, scheme, pressures))
 
 
 def temperature_cross(P_hot: float, approach: float) -> NoSolutionError:

@@ -17,7 +17,7 @@ from vminlab.errors import Code, NoSolutionError
 from vminlab.result.costs import Costs
 from vminlab.synthesis import settings
 from vminlab.synthesis.estimate import Estimate
-from vminlab.synthesis.rigorous import SchemeSolver, Trial, with_edge_ranges
+from vminlab.synthesis.rigorous import STILL_FALLING, SchemeSolver, Trial, with_edge_ranges
 from vminlab.synthesis.screen import at_least_heat
 from vminlab.synthesis.specs import LimitReached, limit_reached, limits_reached, solve_from_case
 from vminlab.synthesis.task import SeparationTask
@@ -32,9 +32,6 @@ from vminlab.synthesis.tuning import (
 SHORTCUT_ASSUMPTIONS = (
     "The shortcut assumes one α and one latent heat in each column, but in reality both vary. "
     "Its error in the heat is magnified if the feed brings much of the vapour."
-)
-STILL_FALLING = (
-    "The rigorous heat was still falling at the largest number of stages that was tried."
 )
 
 

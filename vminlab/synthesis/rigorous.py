@@ -26,7 +26,7 @@ from vminlab.bridge.fluid.mixture import Mixture
 from vminlab.case.model import Case
 from vminlab.case.site import Limit
 from vminlab.case.specs import SPLIT_KINDS, Spec
-from vminlab.errors import Code, NoSolutionError
+from vminlab.errors import Caution, Code, NoSolutionError
 from vminlab.kernel.conventions import HEAT_IN, HEAT_OUT, LIQUID, VAPOUR
 from vminlab.kernel.records import Equation, Port
 from vminlab.result.arrays import Array
@@ -38,6 +38,11 @@ from vminlab.synthesis.templates import LOWER, UPPER, Scheme, Tower
 
 logger = logging.getLogger(__name__)
 ALMOST_ONE = 1 - 1e-9  # a spec on a fraction must be below 1
+STILL_FALLING = Caution(
+    "The heat was still falling at the greatest number of stages tried, so a little less heat "
+    "may be enough.",
+    Code.SEARCH_UNFINISHED,
+)
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,7 +9,6 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
 from math import inf
-from operator import attrgetter
 from typing import TypeVar
 
 from vminlab.case.columns import BOTTOM
@@ -60,16 +59,11 @@ class Screen:
         return estimate
 
 
-def at_least_heat(
-    estimate: Estimate, heat_of: Callable[[Estimate], float] = attrgetter("heat")
-) -> Estimate:
-    """Return the estimate for the same scheme and pressures, at the share of least heat.
-
-    `heat_of` may raise NoSolutionError to rule a share out.
-    """
+def at_least_heat(estimate: Estimate) -> Estimate:
+    """Return the estimate for the same scheme and pressures, at the share of least heat."""
     if not estimate.scheme.has_share:
         return estimate
-    return _at_best_share(estimate, heat_of)
+    return _at_best_share(estimate, lambda each: each.heat)
 
 
 def _annual_cost(estimate: Estimate) -> float:
