@@ -62,6 +62,7 @@ def test_the_architecture_names_every_folder_and_no_other():
     package = ROOT / "vminlab"
     folders = {f"{p.relative_to(package).as_posix()}/" for p in package.rglob("*/") if p.is_dir()}
     tree = TEXT[ROOT / "docs" / "architecture.md"].partition("A few public methods")[0]
+    tree = tree.partition("## Folders")[2]
     assert set(re.findall(r"`([\w/]+/)`", tree)) == {each for each in folders if "__" not in each}
 
 

@@ -191,7 +191,7 @@ def test_text_with_a_typo_survives_a_change_of_tab_a_reload_and_a_save(page):
     typed = "stages = 4o\nepsilon = 0.01\n" + editor.input_value().replace("745", "800")
     editor.fill(typed)
     press(page, "Diagram")
-    has(page, "summary", "4o")
+    has(page, "summary", "line 1")
     expect(page.locator(".tables tr")).to_have_count(0)
     saved = download(page, "Save the case")
     page.reload()

@@ -174,7 +174,8 @@ def test_the_command_on_the_page_gives_the_same_column(cli):
 
 
 def test_a_clicked_column_says_where_it_has_two_liquids():
-    keys = {"components": ["water", "1-butanol"], "feed": [1, 4], "pressure": "1 atm", "stages": 12}
-    state = State.of(Case.from_dict(keys)).with_view(point=(0.2, 0.6))
+    keys = {"components": ["water", "benzene", "toluene"], "feed": [1, 5, 5], "pressure": "1 atm"}
+    case = Case.from_dict(keys | {"stages": 20, "cuts": ["benzene/toluene"]})
+    state = State.of(case).with_view(point=(0.45, 0.9))
     answer = last_answer(state)
-    assert answer.column.profile.second_liquid is not None and "two liquids" in answer.details
+    assert "decanter = true" in answer.details
