@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
+import vminlab
 from vminlab import Case, solve_column
 from vminlab.errors import Code, code_of
 
@@ -78,3 +79,12 @@ def test_a_column_that_cannot_be_costed_is_still_solved(changes, code):
     column = solve_column(LPG.replace(**changes))
     assert column.annual_cost is None and column.audit()
     assert code in map(code_of, column.warnings)
+
+
+def test_no_emission_is_given_if_the_steam_has_no_factor():
+    site = [{key: value for key, value in each.items() if key != "CO2"} for each in SITE]
+    column = solve_column(LPG.replace(utilities=site))
+    assert column.CO2 is None and column.annual_cost > 0 and "of CO2" not in str(column)
+    ranking = vminlab.options(LPG.replace(utilities=site, stages=None, specs=None), workers=1)
+    assert [option.CO2 for option in ranking.options] == [None] * len(ranking.options)
+    assert "less CO2" not in str(ranking) and len(ranking.to_frame()) == len(ranking.options)

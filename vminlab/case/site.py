@@ -130,7 +130,7 @@ class Utility:
     """A source of heating, cooling or power.
 
     `T` is the utility's temperature that is nearest to the process's, in K; power has none.
-    `price` is in USD/J, and `CO2` in kg/J.
+    `price` is in USD/J, and `CO2` is in kg/J, or None if it is not known.
     """
 
     name: Annotated[str, Key(Name())]
@@ -142,7 +142,7 @@ class Utility:
     ]
     T: Annotated[float | None, Key(Quantity("temperature"), default=None)]
     price: Annotated[float, Key(_PerEnergy("price"))]
-    CO2: Annotated[float, Key(_PerEnergy("CO2 factor"))] = 0.0
+    CO2: Annotated[float | None, Key(_PerEnergy("CO2 factor"))] = None
 
 
 class _Utility(Record):
@@ -158,7 +158,7 @@ class _Utility(Record):
             typed,
             T=None if typed.use == "power" else typed.T,
             price=_per_joule(typed.price, "price", typed),
-            CO2=_per_joule(typed.CO2, "CO2 factor", typed),
+            CO2=None if typed.CO2 is None else _per_joule(typed.CO2, "CO2 factor", typed),
         )
 
 

@@ -24,6 +24,7 @@ from vminlab.equipment.utilities import ROUNDING, utility_for
 from vminlab.errors import Caution, Code, NoSolutionError
 from vminlab.result.costs import Costs, Decanter, Exchanger, Vessel
 
+COLDEST_AMBIENT = 283.15  # K; a colder coolant comes from a refrigerator
 U = 800.0  # W/m²/K, in condensers and reboilers alike
 MIN_DRIVING_FORCE = 1.0  # K
 MAX_DRIVING_FORCE = 45.0  # K; beyond this, vapour would blanket a reboiler's tubes
@@ -152,8 +153,22 @@ def costs_of(
         operating_cost=operating,
         capital_cost=capital,
         annual_cost=operating + capital / site.payback,
-        CO2=float(sum(energy * utility.CO2 for energy, utility in bought)),
+        CO2=_emission(bought),
     )
+
+
+def _emission(bought: list[tuple[float, Utility]]) -> float | None:
+    """Return the CO2 from the energy that is bought, or None if a factor is missing.
+
+    Cooling water and air need no factor, because they use no fuel and hardly any power.
+    """
+    total = 0.0
+    for energy, utility in bought:
+        is_ambient = utility.use == "cooling" and (utility.T or 0.0) >= COLDEST_AMBIENT
+        if utility.CO2 is None and energy and not is_ambient:
+            return None
+        total += energy * (utility.CO2 or 0.0)
+    return float(total)
 
 
 def _utility_for(site: Site, heat: HeatDuty, slack: float) -> Utility:

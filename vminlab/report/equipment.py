@@ -75,11 +75,11 @@ def cost_sentences(result: ColumnResult) -> Iterator[str]:
     if result.annual_cost is None:
         return
     is_built = any(column.diameter for column in result.layouts)
+    emission = "" if result.CO2 is None else f", and emit {tonnes(result.CO2)} of CO2"
     yield (
         f"It {'would cost' if is_built else 'costs'} {money(result.capital_cost or 0)} to build. "
-        f"Its utilities cost {money(result.operating_cost or 0)} a year, and emit "
-        f"{tonnes(result.CO2 or 0)} of CO2. The annual cost, which includes the capital, is "
-        f"{money(result.annual_cost)}."
+        f"Its utilities cost {money(result.operating_cost or 0)} a year{emission}. "
+        f"The annual cost, which includes the capital, is {money(result.annual_cost)}."
     )
 
 

@@ -97,7 +97,7 @@ class Costs:
         operating_cost: The cost of all utilities, in USD a year.
         capital_cost: The installed cost of all the equipment, in USD.
         annual_cost: `operating_cost` plus `capital_cost` over the payback time, in USD a year.
-        CO2: The CO2 that the utilities emit, in kg a year.
+        CO2: The CO2 that the utilities emit, in kg a year, or None if a factor is missing.
     """
 
     vessels: tuple[Vessel, ...] = field(default=(), repr=False)

@@ -302,5 +302,3 @@ def _warnings(given: Case, case: Case, found: Findings, best: Option) -> Iterato
         for warning in option.column.warnings
         if warning not in shared
     )
-    if given.site.utilities and not any(each.CO2 for each in given.site.utilities):
-        yield Caution("No utility has a `CO2` factor, so the CO2 is given as 0.", Code.MISSING)

@@ -43,7 +43,7 @@ class Saving:
         heat: The heat that is saved, in J per mole of feed.
         operating_cost: The cost of utilities that is saved, in USD a year.
         annual_cost: The annual cost that is saved, in USD a year.
-        CO2: The emission that is saved, in kg a year.
+        CO2: The emission that is saved, in kg a year, or None if a utility has no factor.
         extra_capital: The capital that the option needs beyond the baseline's, in USD.
         payback: The years in which the lower operating cost repays the extra capital. It is 0 if
             there is no extra capital, and None if the capital is never repaid. For an existing
@@ -53,7 +53,7 @@ class Saving:
     heat: float
     operating_cost: float
     annual_cost: float
-    CO2: float
+    CO2: float | None
     extra_capital: float
     payback: float | None
 
@@ -116,7 +116,7 @@ def saving_of(option: Option, baseline: Option) -> Saving:
         heat=saved("Q_reboiler"),
         operating_cost=operating,
         annual_cost=saved("annual_cost"),
-        CO2=saved("CO2"),
+        CO2=None if baseline.CO2 is None or option.CO2 is None else saved("CO2"),
         extra_capital=extra_capital,
         payback=max(extra_capital / operating, 0.0) if operating > 0 else None,
     )
