@@ -9,11 +9,10 @@ import pytest
 from openpyxl import load_workbook
 from pytest import approx
 
-from vminlab import InputError, load_result, solve_column
+from vminlab import InputError, load_result, reproduce, solve_column
 from vminlab.errors import Code
 from vminlab.report import workbook
 from vminlab.report.document import Page, Series, Table
-from vminlab.report.export import csv_cell
 
 
 @pytest.mark.parametrize("suffix", ["csv", "xlsx", "CSV"])
@@ -61,13 +60,18 @@ def test_a_frame_is_the_same_in_any_units_and_a_csv_file_adds_those_of_the_case(
 
 
 @pytest.mark.parametrize("text", ["=1+1", "+1+1", "-1+1", "@SUM(A1)", "\t=1+1", "\r=1+1", " =1"])
-def test_csv_text_cannot_start_a_formula(text):
-    assert csv_cell(text).startswith("'")
+def test_csv_text_cannot_start_a_formula(text, tmp_path):
+    table = reproduce("entropy")
+    replace(table, rows=[table.rows[0] | {"arrangement": text}]).save(tmp_path / "a.csv")
+    assert pd.read_csv(tmp_path / "a.csv")["arrangement"][0].startswith("'")
 
 
-def test_csv_numbers_are_plain():
+def test_csv_numbers_are_plain(tmp_path):
+    table = reproduce("entropy")
     cells = (-1.5, np.float64(0.1), np.int64(3), np.nan, None)
-    assert [csv_cell(cell) for cell in cells] == ["-1.5", "0.1", "3", "", ""]
+    replace(table, rows=[table.rows[0] | {"V": cell} for cell in cells]).save(tmp_path / "a.csv")
+    written = pd.read_csv(tmp_path / "a.csv", dtype=str, keep_default_na=False)
+    assert written["V"].tolist() == ["-1.5", "0.1", "3", "", ""]
 
 
 def test_a_csv_file_tells_excel_when_it_is_not_ascii(column, tmp_path):

@@ -1,13 +1,13 @@
 """What the tables, the files and the plots show of two liquids and of a decanter."""
 
 import csv
+import re
 
+import pandas as pd
 import pytest
 from pytest import approx
 
 from vminlab import Case, solve_column
-from vminlab.report.flowsheet import sheet_of
-from vminlab.report.kinds import page_of
 
 PAIR = {"components": ["water", "1-butanol"], "pressure": "1 atm", "model": "UNIFAC-Dortmund"}
 REFLUXED = PAIR | {
@@ -36,12 +36,16 @@ def words_of(result):
     return " ".join(str(result).split())
 
 
+def texts_in(figure):
+    return [text.get_text() for text in figure.axes[0].texts]
+
+
 def test_the_stages_with_two_liquids_are_named_tabled_and_shaded(refluxed, tmp_path):
     shares = refluxed.profile.second_liquid
     last = int((shares > 0).sum())
     assert 1 < last < refluxed.stages
     assert f"1 to {last}" in words_of(refluxed)
-    assert sheet_of(refluxed).two_liquids == {"": [(1, last)]}
+    assert "two\nliquids" in texts_in(refluxed.plot(view="shell"))
     assert refluxed.to_frame()["second_liquid"].tolist() == shares.tolist()
     refluxed.save(tmp_path / "profile.csv")
     with (tmp_path / "profile.csv").open(encoding="utf-8-sig") as file:
@@ -57,15 +61,22 @@ def test_a_column_with_one_liquid_shows_nothing_of_a_second():
 
 def test_a_decanter_with_no_top_product_shows_its_reflux_as_a_flow(tmp_path):
     loop = solve_column(Case.from_dict(LOOP))
-    text, sheet = words_of(loop), sheet_of(loop)
+    text = words_of(loop)
     assert "decanter" in text
     assert "inf" not in text.split()
-    assert "condenser" in sheet.texts["wet.top"]
-    (summary,) = (each for each in page_of(loop).tables if each.title == "Duties and flows")
-    reflux = next(row[1] for row in summary.rows if row[0] == "dry: reflux")
-    assert reflux == approx(loop.columns["dry"].reflux * loop.rates.F_kmol_h)
-    for suffix in ("html", "xlsx", "json"):
-        loop.save(tmp_path / f"loop.{suffix}")
+    assert any("wet.top" in each and "condenser" in each for each in texts_in(loop.plot()))
+    loop.save(tmp_path / "loop.json")
+    loop.save(tmp_path / "loop.xlsx")
+    duties = pd.read_excel(tmp_path / "loop.xlsx", "Duties and flows", index_col=0)
+    assert duties["value"]["dry: reflux"] == approx(
+        loop.columns["dry"].reflux * loop.rates.F_kmol_h
+    )
+
+
+def test_a_phone_gets_a_flowsheet_of_two_columns_that_it_need_hardly_shrink(tmp_path):
+    solve_column(Case.from_dict(LOOP)).save(tmp_path / "loop.html")
+    page = (tmp_path / "loop.html").read_text(encoding="utf-8")
+    assert int(re.search(r'<source [^>]*? width="(\d+)"', page)[1]) < 440
 
 
 def test_a_decanter_that_separates_nothing_says_so():

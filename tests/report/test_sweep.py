@@ -1,3 +1,6 @@
+import re
+from base64 import b64decode
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -30,6 +33,16 @@ def test_lines_run_along_the_variable_with_most_values(table, tmp_path):
     assert list(y[:2]) == [table.VT_AB[0], table.VT_AB[2]]
     assert figure.axes[-1].get_xlabel() == "pressure [bar]"
     assert legend_of(figure) == ["q = 0", "q = 1", "shortcut", "failed"]
+
+
+@pytest.mark.long
+def test_a_report_labels_every_panel_because_a_phone_shows_each_alone(cli, tmp_path):
+    feed = "pentane", "hexane", "--feed", "1,1", "--pressure", "1 bar"
+    vary = "--vary", "pressure=1 bar,2 bar,3 bar", "--vary", "q=0,1"
+    cli("sweep", *feed, *vary, "--workers", "1", "--report", str(tmp_path / "a.html"))
+    page = (tmp_path / "a.html").read_text(encoding="utf-8")
+    image = b64decode(re.search('base64,([^"]*)', page)[1]).decode()
+    assert [image.count(f"<!-- {text} -->") for text in ("AB", "pressure [bar]")] == [2, 2]
 
 
 def test_a_selection_of_rows_plots_by_itself(table):

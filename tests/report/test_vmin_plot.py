@@ -9,7 +9,6 @@ from pytest import approx
 from vminlab import Case, compare, reproduce, study_ideal
 from vminlab.errors import InputError
 from vminlab.ideal import Spec
-from vminlab.report.figures import all_figures
 
 pytestmark = pytest.mark.long
 
@@ -83,9 +82,10 @@ def test_the_petlyuk_view_shows_the_flat_optimum():
 
 
 def test_each_view_is_offered_only_where_it_applies(tmp_path):
-    views = dict(all_figures(study_ideal([4, 2, 1], [1, 1, 1], stages=40)))
-    assert list(views) == ["diagram", "contours", "petlyuk", "profile"]
-    assert len(views["profile"].axes) == 4
+    study = study_ideal([4, 2, 1], [1, 1, 1], stages=40)
+    with pytest.raises(InputError, match=r"diagram, contours, petlyuk, profile\."):
+        study.plot(view="another")
+    assert len(study.plot(view="profile").axes) == 4
     with pytest.raises(InputError, match=r"diagram, contours\."):
         study_ideal([2, 1], [1, 1]).plot(tmp_path / "binary.png", view="petlyuk")
 

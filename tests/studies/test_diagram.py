@@ -9,7 +9,6 @@ from vminlab.bridge.fluid.mixture import mixture_of
 from vminlab.bridge.points.locate import locate_points
 from vminlab.fitting.alpha import METHODS
 from vminlab.ideal import solve_specs
-from vminlab.report.figures import all_figures
 
 pytestmark = pytest.mark.long
 
@@ -30,6 +29,10 @@ MIXTURES = {
 @pytest.fixture(scope="module")
 def paper():
     return compare(PAPER, trace=True, contours=["recovery:pentane=0.8"])
+
+
+def assert_both_views_are_drawn(found):
+    assert [len(found.plot(view=view).axes) for view in ("diagram", "column")] == [1, 2]
 
 
 def saved_and_loaded(result):
@@ -159,7 +162,7 @@ def test_a_saved_diagram_has_the_same_page_and_plots(paper):
     assert loaded.to_dict() == paper.to_dict()
     assert str(loaded) == str(paper)
     assert loaded.to_frame().equals(paper.to_frame())
-    assert [name for name, _ in all_figures(loaded)] == ["diagram", "column"]
+    assert_both_views_are_drawn(loaded)
 
 
 @pytest.mark.parametrize("module", ["studies.error_causes", "bridge.points.boundaries"])
@@ -171,7 +174,7 @@ def test_a_column_that_fails_after_the_points_only_warns(monkeypatch, paper, mod
     found = compare(PAPER, trace="boundaries" in module, contours=["recovery:pentane=0.8"])
     assert found.worst_error == paper.worst_error
     assert found.warnings and not paper.warnings
-    assert len(list(all_figures(found))) == 2
+    assert_both_views_are_drawn(found)
 
 
 @pytest.mark.parametrize("lost", ["AB", "AC"])
@@ -185,7 +188,7 @@ def test_every_method_copes_with_a_missing_point(monkeypatch, lost):
         assert f"P_{lost}" in found.verdict.text
         assert found.verdict.unsafe
     assert len(found.curves) == 4
-    assert len(list(all_figures(saved_and_loaded(found)))) == 2
+    assert_both_views_are_drawn(saved_and_loaded(found))
 
 
 def test_a_diagram_that_the_shortcut_cannot_answer_has_no_verdict(monkeypatch):
@@ -194,7 +197,7 @@ def test_a_diagram_that_the_shortcut_cannot_answer_has_no_verdict(monkeypatch):
     assert (found.worst_error, found.verdict) == (None, None)
     assert len(found.warnings) == 3
     assert found.to_frame()["V_T ideal"].isna().all()
-    assert len(list(all_figures(found))) == 2
+    assert_both_views_are_drawn(found)
 
 
 def test_the_ideal_feed_gives_the_ideal_points(paper):

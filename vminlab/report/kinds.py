@@ -18,7 +18,6 @@ from vminlab.errors import Code, InputError
 from vminlab.report.document import Page, Table
 from vminlab.result import Result
 from vminlab.storage.files import PathLike, as_path, read_file
-from vminlab.storage.text import decode_text
 from vminlab.upgrades import upgrade_result
 
 _WAY_OUT = "Give a file that was written by `--save FILE.json`, `--json` or `result.save()`."
@@ -98,11 +97,11 @@ def load_result(path: PathLike) -> Result:
 def _read_json(path: PathLike) -> Any:
     if as_path(path).suffix.lower() in (".csv", ".xlsx", ".html", ".htm", ".toml"):
         raise _unreadable(path, "is not JSON, and only JSON holds a whole result")
-    text = decode_text(read_file(path), path)  # with no limit on its size: all that was saved opens
-    if not text.strip():
+    content = read_file(path)  # with no limit on its size, so that all that was saved opens
+    if not content.strip():
         raise _unreadable(path, "is empty, so the command that wrote it may have failed")
     try:
-        return json.loads(text, object_pairs_hook=_unique_keys)
+        return json.loads(content, object_pairs_hook=_unique_keys)  # UTF-8, UTF-16 or UTF-32
     except json.JSONDecodeError as error:
         place = f"line {error.lineno}, column {error.colno}: {error.msg}"
         cause = "It may be cut short, or hold a program's messages too"
