@@ -12,9 +12,10 @@ from typing import Any
 import numpy as np
 
 import vminlab
-from vminlab.bridge.flowsheet.simulate import feed_case
+from vminlab.bridge.flowsheet.simulate import feed_case, solve_column
 from vminlab.case import Case
 from vminlab.case.checks import check_spec_count
+from vminlab.case.display import in_its_units
 from vminlab.case.specs import SPLIT_KINDS, letter
 from vminlab.case.units import in_si
 from vminlab.errors import Code, InputError
@@ -126,10 +127,14 @@ def _diagram(case: Case, letters: Sequence[str] = (), **arguments: Any) -> Cells
     }
 
 
-def _column(case: Case, **arguments: Any) -> Cells:
+def _column(case: Case, flasher: Any = None) -> Cells:
     from vminlab.bridge.points.locate import feed_stage_alpha
 
-    column = vminlab.solve_column(case, **arguments)
+    needs_sizes = case.site.utilities or any(each.diameter for each in case.columns)
+    if needs_sizes or flasher is not None:
+        column = vminlab.solve_column(case, flasher=flasher)
+    else:  # sizing the column would add a third to the time of its solution
+        column = in_its_units(solve_column)(case)
     cells = _figures(column, (*_OF_EACH_COLUMN, *_OF_THE_MAIN_COLUMN))
     if column.rates:
         cells |= _figures(column.rates, ("Q_reboiler_kW", "Q_condenser_kW"))
@@ -146,7 +151,7 @@ def _column(case: Case, **arguments: Any) -> Cells:
     for product, stream in column.products.items():
         fractions = zip(case.names, stream.x.tolist(), strict=True)
         cells |= {f"x_{product}_{name}": x for name, x in fractions}
-    if case.feed_rate and (case.site.utilities or any(each.diameter for each in case.columns)):
+    if case.feed_rate and needs_sizes:
         cells |= _figures(column, _SIZES)
     if case.site.utilities:
         cells |= _figures(column, _COSTS)
