@@ -22,7 +22,7 @@ from vminlab.synthesis.fewest_stages import balanced
 from vminlab.synthesis.rigorous import SchemeSolver, Trial
 from vminlab.synthesis.screen import at_least_heat
 from vminlab.synthesis.simple_columns import SimpleColumns
-from vminlab.synthesis.specs import spec_choices
+from vminlab.synthesis.specs import flow_specs
 from vminlab.synthesis.task import SeparationTask
 from vminlab.synthesis.templates import Scheme, outlet
 from vminlab.synthesis.tuning import PatternSearch, share_moves
@@ -93,8 +93,7 @@ def least_heat(estimate: Estimate, *, is_hot_pressure_fixed: bool = False) -> Le
 
     result = result_of(Solved(trial.solution))
     # With stages to spare, flows and ratios lead back to the flowsheet more surely than purities.
-    *_, flows_and_ratios = spec_choices(solver, trial)
-    case = result.case.copy_with(specs=flows_and_ratios, cuts=())
+    case = result.case.copy_with(specs=flow_specs(solver, trial, "reflux_ratio"), cuts=())
     if case.feed_rate and not estimate.task.case.feed_rate:
         case = replace(case, title=", ".join(filter(None, (case.title, UNIT_BASIS))))
     return LeastHeat(case, [(result, 1.0)], is_settled)

@@ -127,7 +127,7 @@ def _with_odds_multiplied(
     for _ in range(settings.MAX_ODDS_DOUBLINGS):
         odds = factor * best.share / (1 - best.share)
         other = replace(best, share=odds / (1 + odds))
-        if not value(other) < value(best):
+        if not value(other) < (1 - settings.MIN_GAIN_PER_DOUBLING) * value(best):
             break
         best = other
     return best

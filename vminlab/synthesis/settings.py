@@ -40,6 +40,7 @@ SHARE_RANGE = (0.04, 0.96)  # at 0 or 1, one of the two paths has no flow
 OTHER_SHARES = (0.1, 0.3, 0.7, 0.9)  # the starts that are tried if an even share is infeasible
 OTHER_SHARE_REACH = 0.2  # the search then stays this near, which is the distance between the starts
 MAX_ODDS_DOUBLINGS = 6  # beyond that range, which reaches a share of about 0.999
+MIN_GAIN_PER_DOUBLING = 0.01  # of the heat or the cost; for less, the share would only drift
 SHARE_STEPS = 6  # of a golden-section search; the rigorous solver refines the share
 SHORTCUT_TOLERANCE = 0.1  # a shortcut's heat that is further from the rigorous heat gets a note
 

@@ -16,7 +16,7 @@ from vminlab.case.columns import Column
 from vminlab.case.flowsheet import column_of
 from vminlab.case.model import Case
 from vminlab.case.site import Limit
-from vminlab.case.specs import PURITY_KINDS, SPLIT_KINDS, Spec
+from vminlab.case.specs import PURITY_KINDS, SPLIT_KINDS, Spec, SpecKind
 from vminlab.equipment.costing import decanted_from
 from vminlab.errors import Caution, Code, VminlabError, code_of
 from vminlab.synthesis import settings
@@ -115,7 +115,7 @@ def solve_from_case(solver: SchemeSolver, trial: Trial) -> ColumnResult:
     Several sets of specs are tried, and the first that gives the same flowsheet is kept.
     """
     case = _without_idle_decanters(solver.task, trial)
-    for specs in spec_choices(solver, trial):
+    for specs in _spec_choices(solver, trial):
         with suppress(VminlabError):
             column = solve_column(replace(case, specs=specs))
             if _is_same_flowsheet(solver, trial, column):
@@ -151,19 +151,23 @@ def _without_idle_decanters(task: SeparationTask, trial: Trial) -> Case:
     return trial.case.copy_with(columns=tuple(columns))
 
 
-def spec_choices(solver: SchemeSolver, trial: Trial) -> list[tuple[Spec, ...]]:
-    """Return the sets of specs that fix the trial: first by purities, and last by flows."""
-    return list(dict.fromkeys((*_purity_spec_sets(solver, trial), _flow_specs(solver, trial))))
+def _spec_choices(solver: SchemeSolver, trial: Trial) -> list[tuple[Spec, ...]]:
+    """Return the sets of specs that fix the trial: first by purities, and last by flows.
+
+    If a column's distillate is tiny beside its reflux, its boil-up ratio may be the easier spec.
+    """
+    by_flows = (flow_specs(solver, trial, ratio) for ratio in ("reflux_ratio", "boilup_ratio"))
+    return list(dict.fromkeys((*_purity_spec_sets(solver, trial), *by_flows)))
 
 
-def _flow_specs(solver: SchemeSolver, trial: Trial) -> tuple[Spec, ...]:
-    """Return specs that fix the trial by its reflux ratios, product flows and splits."""
+def flow_specs(solver: SchemeSolver, trial: Trial, ratio: SpecKind) -> tuple[Spec, ...]:
+    """Return specs that fix the trial by each column's `ratio`, product flows and splits."""
     link = solver.scheme.link
     specs = []
     for column in trial.case.columns:
         is_linked = link and link.target == column.name
         if "none" not in (column.condenser, column.reboiler) and not is_linked:
-            specs.append(Spec("reflux_ratio", UNSET, column=column.name or None))
+            specs.append(Spec(ratio, UNSET, column=column.name or None))
         outlets = _outlets(column)
         free = outlets[1:] if column.condenser == "none" else outlets[:-1]
         specs += [Spec("flow", UNSET, product=outlet) for outlet in free]
