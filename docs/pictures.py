@@ -32,9 +32,15 @@ vminlab sweep benzene toluene m-xylene --pressure 1bar --kij zero --study arrang
 --vary feed=grid:20 --plot sweep-best.png
 """
 FURTHER = (
-    "side-stripper", "side-rectifier", "side-exchanger", "feed-preheat", "wall-exchange",
-    "reversible", "internal-exchange", "heat-pump",
-)  # fmt: skip
+    "side-stripper",
+    "side-rectifier",
+    "side-exchanger",
+    "feed-preheat",
+    "wall-exchange",
+    "reversible",
+    "internal-exchange",
+    "heat-pump",
+)
 
 
 def from_commands() -> None:

@@ -102,7 +102,7 @@ def judge(
         _safety(error, _place(lowest, runs[lowest].column), shortfall),
     ]
     if unanswered:
-        sentences.append(f"It has no answer at all at {listed(unanswered, 'and')}.")
+        sentences.append(f"The shortcut has no answer at {listed(unanswered, 'and')}.")
     text = " ".join(filter(None, sentences))
     interval, wide = _widest_interval(runs, error)
     if interval:
@@ -176,8 +176,8 @@ def _safety(error: float, lowest: str, shortfall: float) -> str:
     if shortfall < NEGLIGIBLE:
         return "The shortcut gives enough vapour at every point."
     if error < 0:
-        return "That is the unsafe side: a column built for it would miss its specs."
-    return f"At {lowest} it gives {shortfall:.1%} too little, which is the unsafe side."
+        return "This error is unsafe, because a column with so little vapour would miss its specs."
+    return f"At {lowest}, the shortcut gives {shortfall:.1%} too little vapour, which is unsafe."
 
 
 def _causes_sentence(error: float, causes: Causes | None) -> str:
@@ -186,7 +186,7 @@ def _causes_sentence(error: float, causes: Causes | None) -> str:
     shares = {
         "α varying along the column": causes.alpha,
         "the molar flows varying": causes.flows,
-        "the two together": causes.interaction,
+        "their interaction": causes.interaction,
         "the finite number of stages": causes.stages,
         "the gap between the two simulators": causes.simulator,
     }
@@ -195,4 +195,4 @@ def _causes_sentence(error: float, causes: Causes | None) -> str:
         f"{percent(share)} from {name}" for name, share in shares.items() if abs(share) >= least
     ]
     parts[0] = parts[0].replace(" from", " comes from", 1)
-    return f"Of that {percent(error)}, {listed(parts, 'and')}."
+    return f"Of this error, {listed(parts, 'and')}."

@@ -180,18 +180,20 @@ def _missing_point(
         return MissingPoint(f"{impossible} {error.reason}", True, error.code)
     alpha = least_alpha(mixture.fluid, case.pressure, *keys_in(case))
     if alpha >= NEARLY_AZEOTROPIC:
-        cause = error.reason
-    elif alpha > 1:
+        return MissingPoint(f"{not_found} {error.reason}", False, error.code)
+    if alpha > 1:
+        code = Code.AZEOTROPE
         cause = (
             f"With {mixture.record.model}, α of {keys} falls to {alpha:.3f}, which is nearly an "
             "azeotrope. Raise `epsilon` or `stages`."
         )
     else:
+        code = Code.VOLATILITY_ORDER
         cause = (
             f"With {mixture.record.model}, {keys} have this order of volatility in the feed, but "
             "the opposite order without the other components."
         )
-    return MissingPoint(f"{not_found} {cause}", False, error.code)
+    return MissingPoint(f"{not_found} {cause}", False, code)
 
 
 def _with_warning_of_strays(column: ColumnResult, case: Case, feed: Feed) -> ColumnResult:
