@@ -258,7 +258,7 @@ def _end_with_parent(pipe: Any) -> None:
 
 @contextmanager
 def _ctrl_c_ignored() -> Iterator[None]:
-    """Ignore Ctrl-C while workers start, so that they inherit that and print no traceback."""
+    """Ignore Ctrl-C while workers start, so that they ignore it too and print no traceback."""
     handler = signal.getsignal(signal.SIGINT)
     if handler is None or threading.current_thread() is not threading.main_thread():
         yield

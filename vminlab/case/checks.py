@@ -1,4 +1,4 @@
-"""The checks of a whole case: whether its parts make one flowsheet, and its specs fix that."""
+"""Checks that a case's parts form one flowsheet, and that its specs determine that flowsheet."""
 
 from __future__ import annotations
 
@@ -43,13 +43,13 @@ _PART_NEEDED = {
 
 
 def _conflict(message: str, column: Column | None = None) -> InputError:
-    """Return the error for keys that do not fit together, which names the column if it can."""
+    """Return the error for keys that conflict. Its message names the column, if it has a name."""
     error = InputError(message, Code.CONFLICT)
     return within(f"the column {quote(column.name)}", error) if column and column.name else error
 
 
 def check_parts(case: Case) -> None:
-    """Raise InputError unless every part is on a suitable stage, and all that enters can leave."""
+    """Raise InputError if a column's part is on a wrong stage, or material has no way out."""
     _check_heat_exchange(case)
     if case.feed_stage == 1 and case.feed_entry == "above-stage" and case.is_plain:
         raise _conflict(
@@ -173,7 +173,7 @@ def _check_ends(case: Case, column: Column) -> None:
 
 
 def check_specs(case: Case) -> None:
-    """Raise InputError unless the specs are enough, differ, and are about parts that exist."""
+    """Raise InputError if specs are missing, repeat each other, or name a part that is absent."""
     check_spec_count(case)
     for spec in case.specs:
         if fault := _fault_of(case, spec, column_named(case, column_of(case, spec))):
@@ -254,7 +254,7 @@ def check_spec_count(case: Case) -> None:
 
 
 def _sets_the_heat(case: Case) -> bool:
-    """Return whether the specs leave no heat to save, as they fix each duty or ask no purity."""
+    """Return whether the specs fix every reboiler duty or ask no purity, so no heat is saved."""
     asks_purity = any(spec.kind in (*COMPONENT_KINDS, "T") for spec in case.specs)
     heated = sum(column.reboiler != "none" for column in case.columns) - len(case.heat_links)
     return not asks_purity or heated <= sum(spec.kind == "Q_reboiler" for spec in case.specs)

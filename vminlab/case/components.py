@@ -75,7 +75,7 @@ Components = tuple[Component, ...]
 
 @lru_cache(maxsize=256)
 def sizes_of(components: Components, basis: Basis) -> tuple[float, ...]:
-    """Return the size of a mole of each component: 1, kg or m³, with NaN where it is unknown."""
+    """Return the size of one mole of each component in mol, kg or m³, or NaN if it is unknown."""
     if basis == "volume":
         return tuple(map(_standard_volume, components))
     if basis == "mass":
@@ -126,13 +126,13 @@ def phase_of(
 
 
 def holds_a_gas(components: Components, z: Sequence[float]) -> bool:
-    """Return whether a mixture holds a component that, if pure, is no liquid at 60 °F and 1 atm."""
+    """Return whether any component of a mixture is, when pure, a gas at 60 °F and 1 atm."""
     present = (component for component, z_i in zip(components, z, strict=True) if z_i)
     return any(phase_of((component,), [1.0]) != "liquid" for component in present)
 
 
 def with_feeds_phase(text: object, components: Components, z: Sequence[float], what: str) -> str:
-    """Add to a flow in a unit such as Sm3/h the phase that the feed has at standard conditions."""
+    """Add "gas" or "liquid" to a unit such as Sm3/h, by the feed's phase at standard conditions."""
     if not lacks_phase(text):
         return str(text)
     if phase := phase_of(components, z):
@@ -143,7 +143,7 @@ def with_feeds_phase(text: object, components: Components, z: Sequence[float], w
 def unclear_phase(
     text: str, components: Components, z: Sequence[float], what: str, cause: str
 ) -> InputError:
-    """Return the error for a standard volume that may be of gas or of liquid, with both flows."""
+    """Return the error for a flow in Sm3/h that may be gas or liquid. It shows both readings."""
     gas = with_phase(text, "gas")
     readings = f"{quote(gas)} for {3.6 * parse_quantity(gas, 'flow', what):.4g} kmol/h"
     if size := mean_size(components, z, "volume"):
@@ -166,7 +166,7 @@ def _wilson_K(component: Component, T: float, P: float) -> float:
 
 
 def _critical_constants(component: Component) -> Sequence[float | None]:
-    """Return a component's Tc, Pc and ω."""
+    """Return a component's critical temperature, critical pressure and acentric factor."""
     from vminlab.storage.cache import cached
 
     if own := component.own:

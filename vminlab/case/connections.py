@@ -1,4 +1,4 @@
-"""What joins columns: streams, heat links and heat pumps, and the names by which they refer."""
+"""The connections between columns: streams, heat links and heat pumps, and the names they use."""
 
 from dataclasses import dataclass, replace
 from typing import Annotated, Any, NamedTuple
@@ -38,7 +38,7 @@ class Setting(NamedTuple):
         return position
 
     def column(self, typed: object, what: str) -> str:
-        """Return the name of the column that the user means. An only column need not be named."""
+        """Return the name of the column that the user means. A single column needs no name."""
         names = [column.name for column in self.columns]
         if typed and names[0]:
             return choose(typed, dict.fromkeys(names, ""), what)

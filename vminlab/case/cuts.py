@@ -1,4 +1,4 @@
-"""The cuts between a case's products, those products, and the points of their diagram.
+"""The cuts between a case's products, the products, and the points of their Vmin diagram.
 
 An `order` lists the positions of the components that are in the feed, with the lightest first.
 """
@@ -102,7 +102,7 @@ def order_by_letter(case: Case, letters: Sequence[str]) -> list[int]:
 
 
 def cuts_in_order(case: Case, order: Sequence[int]) -> list[KeyPair]:
-    """Return the cuts from the top down. Without `cuts`, every two neighbours make one."""
+    """Return the case's cuts, lightest first. By default, each two adjacent components are one."""
     rank = order.index
     names = case.names
     cuts = sorted(case.cuts, key=lambda keys: rank(keys[0]))
@@ -127,7 +127,7 @@ def cuts_in_order(case: Case, order: Sequence[int]) -> list[KeyPair]:
 
 
 def point_keys(cuts: Sequence[KeyPair]) -> list[KeyPair]:
-    """Return the keys of a diagram's points: each light key with its own and every later heavy key.
+    """Return the key pairs of a Vmin diagram: each light key with its own and later heavy keys.
 
     >>> point_keys([(1, 2), (3, 4)])
     [(1, 2), (1, 4), (3, 4)]
@@ -136,12 +136,12 @@ def point_keys(cuts: Sequence[KeyPair]) -> list[KeyPair]:
 
 
 def preferred_keys(cuts: Sequence[KeyPair]) -> KeyPair:
-    """Return the keys of the preferred split, which only parts the top product from the bottom."""
+    """Return the keys of the preferred split: the first light key and the last heavy key."""
     return cuts[0][0], cuts[-1][1]
 
 
 def keys_among(case: Case, order: Sequence[int]) -> list[int]:
-    """Return the components in `order` that are a key of some cut. Without `cuts`, all are."""
+    """Return the components in `order` that are keys of a cut, or all if the case has no cuts."""
     return [k for k in order if not case.cuts or any(k in keys for keys in case.cuts)]
 
 

@@ -128,7 +128,7 @@ def read_units(keys: Mapping[str, Any], setting: "Setting", is_liquid: Callable[
 
 
 def _system(name: str, typed: Units) -> Units:
-    """Return a system's units. A gauge pressure stays one, and a flow keeps its basis."""
+    """Return the units of a named system. Gauge pressure and the basis of flows stay as typed."""
     is_gauge = bool(find_unit(typed.pressure, "pressure", "units").zero)
     flow = FLOWS[name][flow_basis(typed.flow)]
     if name == "US":
@@ -139,7 +139,7 @@ def _system(name: str, typed: Units) -> Units:
 
 
 def _units_in(keys: Mapping[str, Any], phased: Callable[[str], str]) -> Units:
-    """Return the first unit of each kind in a case. The pressure's unit suggests the others."""
+    """Return the first unit of each kind in a case. Missing ones follow the pressure's system."""
     found: dict[str, Any] = {}
     for key, text in _texts(keys, ""):
         if key == "basis":
@@ -179,7 +179,7 @@ def _texts(value: object, key: str) -> Iterator[tuple[str, str]]:
 
 
 def _spelled(text: str, dimension: Dimension) -> str:
-    """Return a unit as results show it."""
+    """Return a unit in the spelling that results use."""
     if dimension == "temperature":
         unit = unit_named(text, dimension)
         return next(name for name in ("K", "°C", "°F", "°R") if unit_named(name, dimension) == unit)
@@ -221,7 +221,7 @@ _MESSAGE_UNITS = ContextVar("units", default=Units(pressure="bar"))  # noqa: B03
 
 @contextmanager
 def speaking(units: Units) -> Iterator[None]:
-    """Make the messages within this context use these units."""
+    """Make errors and warnings use these units inside the `with` block."""
     token = _MESSAGE_UNITS.set(units)
     try:
         yield

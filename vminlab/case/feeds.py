@@ -52,7 +52,7 @@ _BASIS = Choice(BASES)
 
 
 class _Amounts(Numbers):
-    """A tuple of numbers, or else a list with the unchecked text of each component's flow."""
+    """The key `feed`: a tuple of amounts, or a list with the unchecked text of each flow."""
 
     def read(self, value: Any, what: str, setting: Setting) -> Any:
         return flows_in(value) or super().read(value, what, setting)
@@ -315,7 +315,7 @@ def _moles(text: str, component: Component) -> float:
 
 
 def _volume_warnings(given: Mapping[str, Any], feed: FeedStream, setting: Setting) -> Iterator[str]:
-    """Warn if a feed's flow is read as a volume of one phase, while it enters as the other."""
+    """Warn if a feed's flow is read as a gas volume but the feed is liquid, or the reverse."""
     text = str(next(iter(flows_in(given["feed"])), given.get("feed_rate", ""))).strip()
     if feed.rate_basis == "volume" and not text.endswith(" mol/s"):
         read_as = "liquid"

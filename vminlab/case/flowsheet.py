@@ -39,7 +39,7 @@ def column_of(case: Case, spec: Spec) -> str:
 
 
 def is_idle(case: Case, column: Column, ratio: str) -> bool:
-    """Return whether a spec sets this ratio of the column, reflux or boil-up, to zero."""
+    """Return whether a spec sets the column's reflux or boil-up `ratio` to zero."""
     return any(
         spec.kind == ratio and not spec.value and column_of(case, spec) == column.name
         for spec in case.specs
@@ -47,7 +47,7 @@ def is_idle(case: Case, column: Column, ratio: str) -> bool:
 
 
 def freedoms_of(case: Case, column: Column) -> int:
-    """Count a column's condenser, reboiler and draws. A heat link takes its target's reboiler."""
+    """Count a column's degrees of freedom: its condenser, side draws and unlinked reboiler."""
     is_linked = any(link.target == column.name for link in case.heat_links)
     ends = [column.condenser] if is_linked else [column.condenser, column.reboiler]
     return sum(end != "none" for end in ends) + len(column.side_draws)
@@ -72,7 +72,7 @@ def upstream_of(case: Case, *, by_heat: bool = True) -> dict[str, frozenset[str]
 
 
 def spare_in(case: Case, names: Collection[str]) -> int:
-    """Return the degrees of freedom of these columns, less their specs. A wall adds two."""
+    """Return the named columns' degrees of freedom (two more for a wall), minus their specs."""
     columns = [column for column in case.columns if column.name in names]
     freedoms = sum(freedoms_of(case, column) for column in columns)
     walls = sum(column.wall is not None for column in columns)

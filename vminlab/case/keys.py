@@ -72,7 +72,7 @@ class Kind:
         return value
 
     def from_flags(self, texts: list[str]) -> Any:
-        """Return the key's value for the texts of a flag that repeats."""
+        """Return a key's value from the texts of a flag that was given several times."""
         return texts
 
 
@@ -318,7 +318,7 @@ class Table(Kind):
             )
 
     def values(self, data: object, setting: Setting, owner: str = "") -> dict[str, Any]:
-        """Return every key's checked value or default, by its field. `owner` follows its name."""
+        """Return each key's checked value or default, by field. Messages add `owner` to a key."""
         given = self.given(data)
         required = (name for name, key in self.keys.items() if key.default is MISSING)
         self.require([name for name in required if name not in given])
@@ -328,7 +328,7 @@ class Table(Kind):
         return self.build(self.values(value, setting, f" of {self.noun}"), setting)
 
     def build(self, values: dict[str, Any], setting: Setting) -> Any:
-        """Return the table's value from its keys' values, and check them against each other."""
+        """Check the keys' values against each other, and build the object that they describe."""
         return values
 
 

@@ -42,7 +42,7 @@ _GAS_CP = (20.7, 1e4)  # J/mol/K: from 5R/2, that of a monatomic gas, to beyond 
 
 
 class _Model(Choice):
-    """A model's name. A saved case may also name the user's own flasher, which is no choice."""
+    """The key `model`: a model's name, or in a saved case the mark of the user's own flasher."""
 
     def read(self, value: Any, what: str, setting: Setting) -> Any:
         if isinstance(value, str) and value == OWN_FLASHER:

@@ -401,7 +401,7 @@ def _read_case(data: Mapping[str, Any]) -> Case:
 
 
 def _check_format(data: object) -> None:
-    """Refuse a newer format before anything else, because it may have keys that are unknown."""
+    """Raise InputError if this version cannot read the case's format, and so its keys."""
     if not isinstance(data, Mapping):
         return
     value = canonical_keys(data, ["format"]).get("format")

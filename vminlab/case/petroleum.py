@@ -20,7 +20,7 @@ GRAVITIES = (0.55, 1.2)
 
 
 def cut_of(name: str, Tb: float | None, SG: float | None, molar_mass: float | None) -> Component:
-    """Return the petroleum cut that has two of these: Tb in K, SG at 60 °F, a mass in kg/mol."""
+    """Return a petroleum cut from two of Tb in K, SG at 60 °F and the molar mass in kg/mol."""
     if Tb is not None and not _BOILING_POINTS[0] <= Tb <= _BOILING_POINTS[1]:
         raise InputError(
             f"Tb of {name} is {Tb:.4g} K, but a petroleum cut must boil between "
@@ -63,7 +63,7 @@ def _clipped(value: float, limits: tuple[float, float]) -> float:
 def _with_mass(
     mass: float, mass_at: Callable[[float], float], light: float, heavy: float, name: str
 ) -> float:
-    """Return the value between `light` and `heavy` at which the cut has this molar mass."""
+    """Return the Tb or SG, between `light` and `heavy`, that gives a cut this molar mass."""
     least, most = mass_at(light), mass_at(heavy)
     if not least < mass < most:
         raise InputError(

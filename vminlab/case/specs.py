@@ -167,7 +167,7 @@ class Spec:
         return len(kinds) == len(places) == 1
 
     def for_underwood(self) -> "Spec":
-        """Return the spec in plain terms. Raise InputError if it needs a rigorous column."""
+        """Restate the spec for Underwood's equations, or raise InputError if that fails."""
         spec = self.in_plain_terms()
         if not spec.is_plain:
             raise InputError(

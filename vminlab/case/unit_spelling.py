@@ -83,7 +83,7 @@ def _seconds_in(flow: str) -> Fraction:
 
 
 def _as_product(text: str) -> str:
-    """Read a text as a product of powers. Engineers put all that follows a slash below the line.
+    """Rewrite a unit for pint as a product of powers. All after a slash is the denominator.
 
     >>> _as_product("j/(k mol)"), _as_product("n m-2")
     ('j/k/mol', 'n*m^-2')

@@ -263,7 +263,7 @@ def unit_named(text: str, dimension: Dimension) -> Unit | None:
 
 @lru_cache(maxsize=1024)
 def _meanings(text: str) -> dict[str, Unit]:
-    """Return the unit that a text spells, under each dimension or basis of flow that it fits."""
+    """Return the unit that a text means for each dimension, or basis of flow, that it fits."""
     spelling = tidy(text)
     if not _LIKE_A_UNIT.fullmatch(spelling):
         return {}
@@ -283,7 +283,7 @@ def _meanings(text: str) -> dict[str, Unit]:
 
 @cache
 def _definitions_checksum() -> int:
-    """Identify the files that decide what a spelling means, so that a change starts new entries."""
+    """Return a checksum of the files that define units, so that an edit renews cached units."""
     files = (Path(__file__).with_name(n) for n in ("units.txt", "units.py", "unit_spelling.py"))
     return zlib.crc32(b"".join(file.read_bytes() for file in files))
 

@@ -84,7 +84,7 @@ def draw_ranking(study: Arrangements, canvas: Canvas) -> None:
 
 
 def draw_diagrams(study: Arrangements, canvas: Canvas) -> None:
-    """Draw the extended diagrams of PF and PB."""
+    """Draw the extended Vmin diagrams of the heat-integrated prefractionators, PF and PB."""
     names = [n for n in ("PF", "PB") if n in study.ranking and study.arrangements[n].case]
     if names:
         panels = canvas.panels("", len(names), size=(3 + 4 * len(names), 5))
@@ -136,7 +136,7 @@ def draw_extended(axes: Axes, study: Arrangements, name: str) -> None:
 
 
 def _cuts(study: Arrangements, feed: IdealFeed) -> list[tuple[int, int]]:
-    """Return the keys between the products at the α of `feed`, if any product is a group."""
+    """Return the key pairs between the products, or [] if each product is a single component."""
     if len(feed.groups) == len(study.products):
         return []
     at_low_pressure = IdealFeed(study.alpha, study.feed, study.q)

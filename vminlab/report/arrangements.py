@@ -165,7 +165,7 @@ def _feed(study: Arrangements) -> Table:
 
 
 def _all_figures(study: Arrangements) -> Table:
-    """Return the frame: one row for each arrangement, best first. Headings name the calculation."""
+    """Return the table for `to_frame()`: all figures of each arrangement, with the best first."""
     names = list(dict.fromkeys((*study.ranking, *study.arrangements)))
     entries = [study.arrangements[name] for name in names]
     series = [Series("name", names), series_of(entries, "rank", WHOLE)]
@@ -197,7 +197,7 @@ def _all_figures(study: Arrangements) -> Table:
 
 
 def _advice(name: str, entry: Arrangement) -> str:
-    """Say which sections of a prefractionator scheme limit, and what the others' excess can do."""
+    """Name a prefractionator scheme's limiting sections, and uses for the others' excess vapour."""
     text = f"{name} is in case {entry.case}. Its limiting sections are {', '.join(entry.limiting)}."
     excess = [f"{label} has {s.excess:.4f}" for label, s in entry.sections.items() if s.excess]
     if excess:

@@ -43,7 +43,7 @@ def _sources(every: Sequence[ComponentFacts]) -> Table:
 
 
 def _changes(component: ComponentFacts) -> Iterator[tuple[str, str, str]]:
-    """Yield a row for each change, with the models that make it."""
+    """Yield a row for each change from thermo's default data, with the models that use it."""
     models_by_change: dict[str, list[str]] = {}
     for model, facts in component.models.items():
         for change in facts.changes:

@@ -67,7 +67,7 @@ def _answer(design: Design) -> str:
 
 
 def _basis(design: Design) -> str:
-    """Say what the heats are for, and so why another command may give other figures."""
+    """State the purities and the pressures for which the design's heats were computed."""
     sentences = [
         products_sentence(design.limits, design.purity),
         pressure_sentence(design.case, None, "The shell"),

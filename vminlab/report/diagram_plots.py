@@ -80,7 +80,7 @@ def _draw_comparison(comparison: Comparison, canvas: Canvas) -> None:
 
 
 def _highest(comparison: Comparison) -> float:
-    """Return the V_T that the axes must clear. Ranges and traced lines need less room above."""
+    """Return the highest V_T that the plot must show. Ranges and traced lines get less margin."""
     points = comparison.points.values()
     highest = max(max(point.VT, point.VT_ideal or 0) for point in points)
     range_tops = [point.VT_range[1] or 0 for point in points if point.VT_range]

@@ -17,7 +17,7 @@ EMISSION_FACTOR = Quantity("kg/GJ", "kg/J", scale=1 / GJ, format=".3g")
 
 
 def money(dollars: float) -> str:
-    """Format the size of an amount of money to three digits, without its sign.
+    """Format the absolute value of an amount in USD, to three significant digits.
 
     >>> money(12_345_678), money(-45_678)
     ('12.3 million USD', '45,700 USD')
@@ -27,13 +27,13 @@ def money(dollars: float) -> str:
 
 
 def tonnes(kg: float) -> str:
-    """Format the size of a mass in tonnes, to three digits and without its sign."""
+    """Format the absolute value of a mass in tonnes, to three significant digits."""
     size = float(f"{abs(kg) / 1e3:.3g}")
     return f"{size:,.0f} t"
 
 
 def rating_sentences(result: ColumnResult) -> Iterator[str]:
-    """Yield the flooding of each column that has a diameter, and then the size of the others."""
+    """Yield sentences on flooding for columns with a given diameter, and on size for the rest."""
     if not result.ratings:
         return
     units = DisplayUnits(result.case)

@@ -101,7 +101,7 @@ def csv_cell(cell: Cell) -> str:
 
 
 def _csv_text(table: Table) -> str:
-    """Return the columns of `to_frame()`, and after them any that differ in the case's units."""
+    """Return a table as CSV: the SI columns, then those that differ in the case's units."""
     columns = {series.si_title: series.si_cells for series in table.frame_columns}
     for series in table.columns:
         if columns.get(series.si_title) != series.cells:

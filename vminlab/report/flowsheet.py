@@ -200,7 +200,7 @@ class _End(NamedTuple):
     is_inlet: bool = False
 
     def path(self, side: int) -> list[Place]:
-        """Return the corners from the equipment to where the line can run level to that side."""
+        """Return a line's corners, from the equipment to where it runs horizontally to `side`."""
         tower, column = self.tower, self.tower.column
         exchanger_x = tower.x + HALF_WIDTH + NECK
         overhead_y = tower.y + tower.half_height + NECK / 2
@@ -240,7 +240,7 @@ class _Line(NamedTuple):
 
     @property
     def gap(self) -> int:
-        """Return the rank that lies to the left of this line."""
+        """Return the rank of the columns to the left of this line."""
         rank = min(each.tower.rank for each in (self.start, self.end) if each)
         return rank - 1 if self.is_feed else rank
 
@@ -342,7 +342,7 @@ def _caption_size(tower: _Tower, sheet: Sheet) -> Array:
 
 
 def _spread(middles: Sequence[float] | Array, sizes: Array) -> Array:
-    """Return the places nearest to the rising `middles` at which these sizes do not overlap.
+    """Return the centres nearest to the sorted `middles` at which boxes of `sizes` stay apart.
 
     This is isotonic regression, by the method of pooling adjacent violators.
 
@@ -372,7 +372,7 @@ def _stack(towers: list[_Tower], lines: Sequence[_Line], sheet: Sheet) -> None:
 
 
 def _lanes(lines: Sequence[_Line], levels: Sequence[float], side: int) -> dict[int, float]:
-    """Return how far from its column each line turns, so that lines that turn the same way nest."""
+    """Return how far from its column each line turns, so that parallel lines do not cross."""
     starts = {
         k: end.path(side)[-1][1]
         for k, line in enumerate(lines)
@@ -394,7 +394,7 @@ def _lanes(lines: Sequence[_Line], levels: Sequence[float], side: int) -> dict[i
 def _draw_gap(
     axes: Axes, lines: Sequence[_Line], x: float, following: Sequence[_Tower], sheet: Sheet
 ) -> float:
-    """Draw the gap that starts at x, place the following columns, and return the next gap's x."""
+    """Draw the lines between two ranks of columns, place the next rank, and return its right x."""
     widths, heights = np.reshape([sheet.size_of(line.text) for line in lines], (-1, 2)).T
     # The text of a line that crosses the gap stands on that line. Any other text is at its end.
     lifts = np.where([line.crosses for line in lines], 0.55 * heights, 0.0)

@@ -53,7 +53,7 @@ def other_leaders(study: HeatRanking, describe: Callable[[str], str]) -> str:
 
 
 def products_sentence(limits: Mapping[str, Sequence[str]], purity: float) -> str:
-    """Say how pure the products are: within the case's own limits, or else at one purity."""
+    """State the products' purity limits or, if the case has none, their common purity."""
     if not limits:
         return f"Each product is {100 * purity:.10g} mol% pure."
     kept = [f"{name} has {listed(own, 'and')}" for name, own in limits.items() if own]
@@ -72,7 +72,7 @@ def pressure_sentence(case: Case, T_cooling: float | None, subject: str) -> str:
 
 
 def basis_paragraph(study: HeatRanking, subject: str, T_cooling: float | None = None) -> str:
-    """Say what the heats are for, and so why another command may give other figures."""
+    """State the purities and pressures of a ranking, and why `options` gives other heats."""
     if study.case is None:
         return ""
     pressures = pressure_sentence(study.case, T_cooling, subject)

@@ -82,7 +82,7 @@ def report_text(result: Result) -> str:
 
 
 def _picture(result: Result, view: str, figure: Figure) -> _Picture:
-    """Prepare a view for both kinds of screen. Cutting out panels is quicker than drawing again."""
+    """Prepare a plot for wide and narrow screens. Several panels are cropped, and not redrawn."""
     panels = [axes for axes in figure.axes if axes.get_visible()]
     if len(panels) == 1:
         narrow = draw_view(result, view, Canvas(max_width=PHONE_WIDTH))

@@ -173,7 +173,7 @@ def _finite_columns(study: IdealStudy) -> Iterator[Table]:
 
 
 def _draw_regions(study: IdealStudy, canvas: Canvas) -> None:
-    """Draw the regions, with each spec's line and the points where the two lines cross."""
+    """Draw the Vmin diagram's regions, each spec's line, and the points where the lines cross."""
     feed = study.feed
     axes = canvas.axes(_plot_title(feed))
     columns = study.columns if study.specs else ()

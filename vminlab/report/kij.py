@@ -33,7 +33,7 @@ WIDE_RANGE = 30  # pressures that span more than this factor get a logarithmic a
 
 
 def page(fit: KijFit) -> Page:
-    """Lay out the fitted parameters, the line for a case, and the errors before and after."""
+    """Lay out the fitted parameters, the text to paste into a case, and the fit's errors."""
     where = 'a case that has model = "SRK"' if fit.fluid.model == "SRK" else "a case"
     unused = [(point.line, point.reason) for point in fit.unused]
     blocks: list[Block] = [

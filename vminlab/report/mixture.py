@@ -50,7 +50,7 @@ def title_of(case: Case, what: str, pressure: str | None = None) -> str:
 
 
 def model_blocks(fluid: FluidRecord) -> list[str]:
-    """Return a paragraph that names the model and explains any synonym, and a detail with more."""
+    """Return a short paragraph on the model and any synonyms, and a full one for --details."""
     synonyms = [
         f"{each.name} as {each.taken_as}"
         for each in fluid.components

@@ -149,7 +149,7 @@ def _rival_sentences(study: Options) -> Iterator[str]:
 
 
 def _range_sentences(study: Options) -> Iterator[str]:
-    """Give the winner's 90% interval, and say whether it wins at both ends of it."""
+    """Give the 90% interval of the best option's cost or heat, and any change of winner in it."""
     best = study.option(study.best)
     easy, hard = best.edge_costs or (None, None)
     if not easy:
@@ -174,7 +174,7 @@ def _range_sentences(study: Options) -> Iterator[str]:
 
 
 def _conditions(study: Options) -> str:
-    """Say why these heats differ from those that the other rankings give for the same case."""
+    """Say why the heats of `options` differ from those of the other rankings of the same case."""
     text = (
         "Each column's pressure and stages were chosen for the least annual cost. The heats "
         "therefore differ from those of `arrangements`, `sequences` and `design`."
@@ -207,7 +207,7 @@ def _ranking_table(study: Options) -> Table:
 
 
 def _product_table(option: Option, units: DisplayUnits) -> Table:
-    """Tabulate each product's outlets and flow, and the values that it reaches of its limits."""
+    """Tabulate each product's outlets, its flow, and its limits with the values reached."""
     rows: list[list[Cell]] = []
     for name, outlets in option.products.items():
         streams = [option.column.products[outlet] for outlet in outlets]

@@ -61,7 +61,7 @@ def _title(fit: PressureFit) -> str:
 
 
 def _verdict(fit: PressureFit, units: DisplayUnits) -> Verdict:
-    """Give α at the first and the last pressure, for the keys that are closest at the first."""
+    """Give α at the first and the last pressure, for the hardest split at the first pressure."""
     first, last = fit.pressures[0], fit.pressures[-1]
     order = [k for k in np.argsort(-first.alpha).tolist() if fit.case.feed[k]]
     cuts = fit.case.cuts or pairwise(order)

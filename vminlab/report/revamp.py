@@ -1,4 +1,4 @@
-"""The savings of the options, and for an existing column its excess heat and what to do."""
+"""The tables of each option's savings, and of an existing column's excess heat and its remedies."""
 
 from collections.abc import Iterator
 
@@ -41,7 +41,7 @@ ASSUMPTIONS = (
 
 
 def revamp_blocks(study: Options, excess: Excess) -> list[Block]:
-    """Return the answer for an existing column, with its tables of causes and of changes."""
+    """Return the verdict on an existing column, the causes of its excess heat, and the savings."""
     note = (
         "Every change includes running to spec, which is free, so a payback counts only the "
         f"further saving. No tray exceeds {excess.flooding_limit:.0%} of flooding."

@@ -73,7 +73,7 @@ def _unsolved_sentence(study: Sequences) -> str:
 
 
 def _marks_sentence(study: Sequences) -> str:
-    """Say what speaks against the best sequence, such as a condenser that needs refrigeration."""
+    """Name the best sequence's drawbacks, such as a condenser that needs refrigeration."""
     columns = {name: study.splits[name] for name in study.best.split()}
     faults = [f"{name} {MARKS_IN_WORDS[each.mark]}" for name, each in columns.items() if each.mark]
     sentences = []
@@ -143,7 +143,7 @@ def draw_flowsheets(study: Sequences, canvas: Canvas) -> None:
 
 
 def draw_totals(study: Sequences, canvas: Canvas) -> None:
-    """Plot each sequence's rigorous heat, or else its coupled boil-up, against its boil-up."""
+    """Plot each sequence's rigorous heat, or else its coupled boil-up, against Underwood's V."""
     entries = [study.sequences[name] for name in study.ranking]
     y = series_of(entries, "V_coupled", PER_FEED, "Boil-up with thermal coupling")
     if study.case and study.ranking_rigorous:

@@ -14,7 +14,7 @@ MARGIN = 0.02  # around all that is drawn
 
 
 def draw_split_map(column: ColumnResult, canvas: Canvas) -> None:
-    """Draw the heat over the two splits, if the column has a wall and a least heat."""
+    """Draw a wall column's heat against its liquid and vapour splits, if `split_map` has a map."""
     if (found := split_map(column)) is None:
         return
     axes = canvas.axes(

@@ -62,7 +62,7 @@ def place_of(column: Column, stage: int) -> str:
 
 
 def reflux_of(result: ColumnResult, column: Column) -> tuple[str, str]:
-    """Return a name and a figure: the reflux ratio, or the reflux if there is no top product."""
+    """Return a label and a value: the reflux ratio, or the reflux flow if no distillate leaves."""
     shell = result.shells[column.name]
     top = streams_of(result)[column.outlet(TOP)]
     if top.flow:
@@ -172,7 +172,7 @@ def _places_with_two_liquids(result: ColumnResult, column: Column) -> Iterator[s
 
 
 def _stages_text(spans: list[tuple[int, int]]) -> str:
-    """Name the stages in some spans.
+    """Write ranges of stages, each a (first, last) pair, as text.
 
     >>> _stages_text([(1, 3), (5, 5)]), _stages_text([(2, 2)])
     ('stages 1 to 3, 5', 'stage 2')

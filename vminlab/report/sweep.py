@@ -63,7 +63,7 @@ def _leading_series(view: SweepView) -> list[Series]:
 
 
 def _answer(view: SweepView) -> str:
-    """Return a sentence on the usual winner, the shortcut's worst error or the least figure."""
+    """Sum up a sweep: its most frequent winner, the shortcut's worst error, or a figure's range."""
     sweep = view.sweep
     if view.wins:
         name, count = view.wins.most_common(1)[0]

@@ -113,7 +113,7 @@ class SweepView:
         return sorted(peaks.values()) if len(self.parts) > most else self.parts
 
     def figure(self, name: str, part: str = "") -> Series:
-        """Return one figure of each point. A heat becomes a duty if the feed has a rate."""
+        """Return the named figure at every point. A heat becomes a duty if the feed has a rate."""
         values = self.numbers(f"{name}_{part}" if part else name)
         label = LABELS.get(name, name.replace("_", " "))
         label = label if part in ("", "best") else f"{label} {part}"
@@ -139,7 +139,7 @@ class SweepView:
         return Series("worst error", errors[worst, np.arange(len(worst))], SIGNED_PERCENTAGE)
 
     def letters(self) -> Sequence[str]:
-        """Return each component's letter, or empty texts if the letters change their meaning."""
+        """Return each component's letter, or "" for each if the order of volatility varies."""
         orders = {order for order in self.sweep.column("order") if order}
         ranked = orders.pop().removeprefix("'").split(LIGHTER_THAN) if len(orders) == 1 else []
         names = self.sweep.case.names

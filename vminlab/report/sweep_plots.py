@@ -127,7 +127,7 @@ def _x_axis(view: SweepView) -> tuple[Series, list[str]]:
 
 
 def _parts_to_draw(view: SweepView, most: int) -> list[str]:
-    """Return at most `most` parts: the diagram's highest peaks, or the usual winners."""
+    """Choose up to `most` parts to plot: the highest peaks, or the most frequent winners."""
     if view.sweep.study == "diagram":
         parts = view.splits(most)
         kept = sorted(parts, key=lambda part: -np.nansum(view.numbers(f"VT_{part}")))[:most]

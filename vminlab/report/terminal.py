@@ -92,7 +92,7 @@ def _table_lines(table: Table, room: int) -> Iterator[Styled]:
 
 
 def _widths(titles: list[str], rows: list[list[str]], is_text: list[bool], room: int) -> list[int]:
-    """Choose the widths. Headings wrap first, and long text only if the table then fits."""
+    """Choose a table's column widths. Headings wrap first, and cells only if it then fits."""
     columns = [[row[place] for row in rows] for place in range(len(titles))]
     whole = [_widest("\n".join(cells).split("\n")) for cells in columns]
     words = [_widest(title.split()) for title in titles]

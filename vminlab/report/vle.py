@@ -155,7 +155,7 @@ def draw_diagrams(study: Vle, canvas: Canvas) -> None:
 
 
 def _scale_alpha(axes: Axes, study: Vle) -> None:
-    """Keep the model's own α in view, although another model may be far from it."""
+    """Scale the α axis to show the case's own model, even if another model is far from it."""
     low, high = np.nanmin(study.band), np.nanmax(study.band)
     log_if_wide(axes, "y", np.array([low, high]), WIDE_ALPHA)
     bottom, top = axes.get_ylim()

@@ -58,13 +58,13 @@ def library_versions() -> dict[str, str]:
 
 @cache
 def _installation() -> list[tuple[str, int, int]]:
-    """Identify the installed libraries by their files, so that an upgrade starts new entries."""
+    """Return each library's path, time and size, so that an upgrade renews the cached values."""
     files = [Path(str(spec.origin)) for spec in map(find_spec, LIBRARIES) if spec]
     return [(str(file), file.stat().st_mtime_ns, file.stat().st_size) for file in files]
 
 
 def _checksum(entry: str, text: str) -> str:
-    """Return a checksum of both, because a damaged index could lead to another entry's text."""
+    """Return a checksum of an entry's key and text, which also detects another entry's text."""
     return str(zlib.crc32(f"{entry}{text}".encode()))
 
 

@@ -75,7 +75,7 @@ class Cluster(Workers):
         self._client.close()
 
     def _count_workers(self) -> None:
-        """Count the workers. A new one must import vminlab, or its first task would kill it."""
+        """Count the workers' threads, and check that each new worker can import vminlab."""
         threads = self._ask(self._client.nthreads)
         if new := [worker for worker in threads if worker not in self._threads]:
             with suppress(OSError, KeyError):  # a worker has just left

@@ -118,7 +118,7 @@ class SweepWriter:
             scratch.write_bytes(header + first + self._lines(ordered[1:]))
 
     def add(self, new: list[Row], every_row: Mapping[int, Row]) -> None:
-        """Append the new rows. If they are the first or bring new columns, write all again."""
+        """Append new rows. Rewrite the file if they are the first rows or add columns."""
         if len(new) == len(every_row) or not all(map(set(self._sweep.columns).issuperset, new)):
             self.rewrite(every_row)
             return
@@ -282,7 +282,7 @@ def _read_definition(cell: RawCell) -> Sweep | None:
 
 
 def _best_reading(cells: Mapping[str, RawCell], mark: str, check: str) -> Row:
-    """Read a line with the decimal mark that passes its check, or else that reads most numbers."""
+    """Read a row with the decimal mark that fits its checksum, or else that reads most numbers."""
     with_point = {name: _read_cell(name, cell, ".") for name, cell in cells.items()}
     if _check_of(with_point, mark) == check:
         return with_point

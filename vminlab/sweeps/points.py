@@ -207,7 +207,7 @@ def _unit_of(name: str, given: str | list[Any]) -> str:
 
 
 def _with_phase(case: Case, name: str, given: str | list[Any]) -> str | list[Any]:
-    """Mark flows in a unit such as Sm3/h as liquid, if the case reads the largest one as liquid."""
+    """Add "gas" or "liquid" to flows in Sm3/h, as the case would read the largest of them."""
     if not lacks_phase(given):
         return given
     unit = _unit_of(name, given)

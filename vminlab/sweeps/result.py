@@ -1,4 +1,4 @@
-"""A sweep's table, with all that is needed to tell it from any other sweep."""
+"""A sweep's result: its table, and the definition that identifies the sweep."""
 
 import json
 import math
@@ -204,7 +204,7 @@ def clean_cell(column: str, value: Any) -> Cell:
 
 
 def clean_row(cells: Mapping[str, Any]) -> Row:
-    """Return a row as the table holds it. All rows share the text of their column names."""
+    """Apply `clean_cell` to each cell of a row. Column names are interned to save memory."""
     return {sys.intern(name): clean_cell(name, value) for name, value in cells.items()}
 
 
@@ -235,7 +235,7 @@ def table_warnings(sweep: Sweep) -> Iterator[str]:
 
 
 def _most_common(sweep: Sweep, column: str, opening: str) -> Iterator[str]:
-    """Yield the messages of most rows. Messages that differ only in their figures count as one."""
+    """Yield the most frequent messages in a column. Their figures are ignored in the count."""
     alike: dict[str, dict[int, str]] = {}
     for number, cell in zip(sweep.column("point"), sweep.column(column), strict=True):
         for message in cell.removeprefix(FAILED).split(BETWEEN_WARNINGS):

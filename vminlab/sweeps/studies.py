@@ -89,7 +89,7 @@ def _figures(record: object, names: Iterable[str]) -> Cells:
 
 
 def _of_each(parts: Mapping[str, object], names: Iterable[str]) -> Cells:
-    """Return each named figure of each part. A part that is None gives empty cells."""
+    """Return a cell such as `VT_AB` for each named figure of each part. None gives empty cells."""
     return {
         f"{name}_{part}": None if record is None else getattr(record, name)
         for name in names
@@ -105,7 +105,7 @@ def _volatilities(case: Case, letters: Sequence[str], alpha: Iterable[float]) ->
 
 
 def _diagram(case: Case, letters: Sequence[str] = (), **arguments: Any) -> Cells:
-    """`letters` name the columns, if the same keys are to keep one name in every row."""
+    """Return a Vmin diagram's cells. `letters` give a split the same column name in every row."""
     found = vminlab.compare(case, explain=False, ranges=False, **arguments)
     names = {
         found.letters[i] + found.letters[j]: "".join((letters or found.letters)[k] for k in (i, j))
@@ -185,7 +185,7 @@ def _arrangements(case: Case, rigorous: bool = False, **arguments: Any) -> Cells
 
 
 def _check_grouping(case: Case, arguments: Mapping[str, Any]) -> None:
-    """Refuse products that cannot be ranked. The letters alone show that, so any α will do."""
+    """Raise InputError if the grouping of components into products is invalid, whatever α is."""
     from vminlab.ideal import IdealFeed
     from vminlab.ideal.arrangements.products import products_of_feed
 

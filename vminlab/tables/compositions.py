@@ -132,7 +132,7 @@ class Compositions:
         return meanings
 
     def _choose(self, found: list[Composition], phase: Phase) -> list[Composition]:
-        """Return the columns of one phase that have a role, or else the clearest headings."""
+        """Return a phase's composition columns: the user's choice, or else the clearest ones."""
         columns = [each for each in found if each.phase == phase]
         chosen = [each for each in columns if self.table.headings[each.column].role]
         understood = [each for each in columns if each.position is not None or not each.name]
@@ -140,7 +140,7 @@ class Compositions:
         return chosen or definite or understood
 
     def _guess_percent(self, columns: list[Composition]) -> list[Composition]:
-        """Read the columns that have no unit as percent, if one has values too large otherwise."""
+        """Read all columns without a unit as percent, if one is too large to hold fractions."""
         bare = {}
         for each in columns:
             cells = self.table.cells(each.column)
@@ -177,7 +177,7 @@ class Compositions:
             self.warnings.append(Caution(text, Code.AMBIGUOUS))
 
     def _is_reversed(self, row: Row) -> bool:
-        """Tell whether a row's first fluid is the second of the pair, or refuse another pair."""
+        """Tell whether a row names the pair in reverse. Raise InputError for another pair."""
         if not self._fluid_columns:
             return False
         names = _fluids_in(row, self._fluid_columns)
@@ -303,7 +303,7 @@ def _to_index(mark: str) -> int:
 
 
 def _find_fluid_columns(table: Table) -> list[int]:
-    """Return the columns that name a row's fluids, in their order, or its column of systems."""
+    """Return the table's columns that name each row's components, singly or as one system."""
     columns: dict[int, int] = {}
     for column, heading in enumerate(table.headings):
         found = _NUMBERED_FLUID.fullmatch(squeeze(heading.text))

@@ -130,7 +130,7 @@ def find_layout_by_position(lines: Sequence[Line]) -> Layout | None:
 
 
 def find_layout_of_settings(lines: Sequence[Line]) -> Layout | None:
-    """Find a table that may have only one column, or only words. Its first row then heads it."""
+    """Find a table of settings, which may have only one column, or words and no numbers."""
     if layout := find_layout(lines):
         return replace(layout, words_are_data=True)
     for place, line in enumerate(lines):
@@ -186,13 +186,13 @@ def _join_rows(name_rows: list[Line], units: Sequence[object]) -> tuple[Heading,
 
 
 def _covers(names: Line, data: Line) -> bool:
-    """Tell whether each number in a row has a name above it. An index in column 1 needs none."""
+    """Tell whether each number in `data` has a heading in `names`. The first column needs none."""
     named = {k for k, cell in enumerate(names.cells) if not is_missing(cell)}
     return all(k in named for k, cell in enumerate(data.cells) if k > 0 and is_number(cell))
 
 
 def _may_be_headings(line: Line) -> bool:
-    """Tell headings from a title, and from a historian's row of a time and bad readings."""
+    """Tell whether a line can hold headings: it has several filled cells, and none is a time."""
     return len(line.filled_cells()) > 1 and not any(map(is_time, line.cells))
 
 

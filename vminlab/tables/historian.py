@@ -53,7 +53,7 @@ def is_list(table: Table) -> bool:
 
 
 def spread_tags(table: Table) -> Table:
-    """Give each tag of a list its own column. Each row still holds one reading and its time."""
+    """Turn a list of (tag, time, value) rows into a table with one column for each tag."""
     tag = table.find(*_TAG)[0]
     value = table.find(*_VALUE)[0]
     clock = _find_clocks(table)[0]
@@ -140,7 +140,7 @@ def _tag_of(table: Table, status: int) -> int | None:
 
 
 def _is_bad(cell: Cell, kind: str, codes: set[float]) -> bool | None:
-    """Judge a mark in a column of this kind, or return None if its meaning is unknown.
+    """Tell whether a status cell marks a bad reading, or return None if its meaning is unknown.
 
     0 is good in some historians and bad in OPC, so the column's other `codes` decide.
     """
@@ -222,7 +222,7 @@ def _find_clocks(table: Table) -> list[Clock]:
 
 
 def _clock_of_each(table: Table, used: Sequence[int]) -> dict[int, Clock]:
-    """Give each column the last clock before it, unless the times follow their values."""
+    """Return the time columns of each `used` column. They may stand before or after the values."""
     clocks = _find_clocks(table)
     if not clocks:
         return {}

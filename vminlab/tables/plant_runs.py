@@ -70,7 +70,7 @@ class PlantRun:
 
 
 class _Meter(NamedTuple):
-    """A column of the table that has a meaning."""
+    """A column of the table that measures a key of the case, a spec or a fraction of the feed."""
 
     column: int
     name: str
@@ -278,7 +278,7 @@ class _Flows:
 
 
 def _usual_size(numbers: list[float]) -> float:
-    """Return a high reading, because the plant may have been down for long, but not a spike."""
+    """Return a meter's usual size: a high reading, which ignores both shutdowns and spikes."""
     sizes = sorted(map(abs, numbers))
     if len(sizes) <= 2:
         return max(sizes, default=0.0)
@@ -351,7 +351,7 @@ def _measurements(case: Case, texts: Mapping[_Meter, str]) -> Iterator[Reading]:
 
 
 def _inputs(case: Case, meters: Sequence[_Meter]) -> Iterator[Reading]:
-    """Yield the metered keys, and the case's own value for each spec or feed that has no meter."""
+    """Yield a run's inputs: its metered keys, its feed, and the case's specs that have no meter."""
     names = {meter.subject: meter.name for meter in meters}
     metered = {spec_position(case, subject) for subject in names if isinstance(subject, Spec)}
     for place, spec in enumerate(case.specs):

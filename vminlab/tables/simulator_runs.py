@@ -133,7 +133,7 @@ def _check_run(run: Run, case: Case) -> ReferenceRun:
 
 
 def _name_apart(runs: list[ReferenceRun]) -> list[ReferenceRun]:
-    """Number the runs that have no name, and the runs that share their name."""
+    """Make the runs' names unique, by adding a number to each empty or repeated name."""
     uses = Counter(run.name for run in runs)
     named = []
     for number, run in enumerate(runs, 1):
@@ -152,7 +152,7 @@ def _name_of(row: Row, columns: list[int], number: int) -> str:
 
 
 def _find_specs(table: Table) -> dict[int, str]:
-    """Return what each column of specs sets, or "" for a column whose cells are whole specs."""
+    """Return the subject of each table column of specs, or "" if its cells hold whole specs."""
     subjects = {}
     for column, heading in enumerate(table.headings):
         if _SPEC_HEADING.fullmatch(squeeze(heading.text)):

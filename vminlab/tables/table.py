@@ -269,7 +269,7 @@ def _build_table(source: str, lines: list[Line], layout: Layout, delimiter: str 
 def _separate_notes(
     source: str, lines: list[Line], layout: Layout
 ) -> tuple[list[Line], list[Line]]:
-    """Return the rows of data, and the notes among them. Comments and repeated headings go."""
+    """Split a table's lines into data and notes. Comments and repeated headings are dropped."""
     heading_rows = [line.cells for line in lines[: layout.start] if not line.count_numbers()]
     data: list[Line] = []
     notes: list[Line] = []
@@ -381,7 +381,7 @@ def _read_cell(raw: RawCell, numeral: Numeral, mark: str | None) -> Cell:
 
 
 def _search_key(name: str) -> str:
-    """Squeeze a name, but keep x[1] apart from x1, because an index may count from 0."""
+    """Normalise a heading for matching. x[1] stays distinct from x1, as it may count from 0."""
     return squeeze(name) + "".join(re.findall(r"\[[0-9]+\]", name))
 
 
