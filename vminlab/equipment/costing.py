@@ -213,7 +213,7 @@ def with_costs(result: ColumnResult, mixture: Mixture) -> ColumnResult:
 
 
 def _heat_duties(result: ColumnFigures, mixture: Mixture) -> Iterator[HeatDuty]:
-    """Yield every exchanger's duty: heat links and pumps, then each column's, then the streams'."""
+    """Yield the duties of the heat links and heat pumps, then the columns, then the streams."""
     case = result.case
     rate = case.feed_rate or 1.0
     outlets = result.products | result.streams

@@ -71,7 +71,7 @@ def _vapour_volume(fluid: Fluid, trays: Profile) -> Array:
 
 
 def rating_of(mixture: Mixture, column: Column, shell: Shell, rate: float, site: Site) -> Rating:
-    """Rate a column for `rate` mol/s of feed. A column with no diameter gets the design's."""
+    """Return a column's size and flooding at `rate` mol/s of feed. A missing diameter is sized."""
     area = rate * tray_areas(mixture, shell.trays, column.tray_spacing)
     if wall := column.wall:  # the two sides share the shell
         area[wall.first - 1 : wall.last] += area[column.stages :]
@@ -101,7 +101,7 @@ def ratings_of(result: ColumnFigures, mixture: Mixture) -> dict[str, Rating]:
 
 
 def with_sizes(result: ColumnResult, mixture: Mixture) -> ColumnResult:
-    """Return the flowsheet with its sizes and flooding, or with a warning that says why not."""
+    """Return the flowsheet with its sizes and flooding, or with a warning if sizing fails."""
     case = result.case
     if result.ratings:
         return result

@@ -142,7 +142,7 @@ class AlphaRegression:
 
     @cached_property
     def _least_squares(self) -> tuple[Array, Array]:
-        """The best unknowns, and the slopes of the residuals there."""
+        """The least-squares values of the unknowns, and the Jacobian of the residuals there."""
         from scipy.optimize import least_squares
 
         found = least_squares(
@@ -197,7 +197,7 @@ def shortcut_errors(
 def solve_fitting_runs(
     case: Case, mixture: Mixture, real: RealPoints, progress: Progress | None = None
 ) -> SolvedRuns:
-    """Solve the runs to fit: the diagram's points, and the middle of each slope and region."""
+    """Solve the rigorous runs that α is fitted to: at each point, mid-slope and mid-region."""
     cases = dict((*_runs_on_slopes(case, real, 0.5), *_runs_in_regions(case, real, 0.0)))
     solved = solve_runs(cases, mixture, progress)
     points = {f"P_{name}": column for name, column in real.columns.items()}
@@ -207,7 +207,7 @@ def solve_fitting_runs(
 def solve_held_out_runs(
     case: Case, mixture: Mixture, real: RealPoints, progress: Progress | None = None
 ) -> SolvedRuns:
-    """Solve the runs that test a fit, further down each slope and higher in each region."""
+    """Solve the runs that validate a fitted α. They lie away from the runs used in the fit."""
     cases = (*_runs_on_slopes(case, real, 0.7), *_runs_in_regions(case, real, 0.5))
     return solve_runs({f"{name}′": each for name, each in cases}, mixture, progress)
 
@@ -232,7 +232,7 @@ def solve_runs(cases: dict[str, Case], mixture: Mixture, progress: Progress | No
 
 
 def _runs_on_slopes(case: Case, real: RealPoints, share: float) -> Iterator[tuple[str, Case]]:
-    """Yield a run on both sides of each peak, at this `share` of the way down."""
+    """Yield a run on each side of each Vmin peak, at this `share` of the way down the slope."""
     for edge in boundaries_of(case, real):
         if edge.on_mountain and edge.reach > MIN_SLOPE:
             # Half of the way to P_0 or P_1 may already lie below the last feasible column.
@@ -245,7 +245,7 @@ def _runs_on_slopes(case: Case, real: RealPoints, share: float) -> Iterator[tupl
 
 
 def _runs_in_regions(case: Case, real: RealPoints, share: float) -> Iterator[tuple[str, Case]]:
-    """Yield a run in each region, at this `share` of the way from its middle to its top."""
+    """Yield a run in each region of the diagram, `share` of the way from its middle to its top."""
     feed = IdealFeed(real.feed.K, case.feed, real.feed.q)
     for name, region in diagram(feed).regions.items():
         light, heavy = region.distributing[0], region.distributing[-1]

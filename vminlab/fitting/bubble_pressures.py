@@ -67,7 +67,7 @@ def _estimate(fluid: Fluid, T: Array, x: Array) -> Array:
 
 
 def _follow_isotherm(fluid: Fluid, T: Array, x: Array, pure: float) -> Array:
-    """Move each liquid from x = `pure` to its own x, in strides that adapt."""
+    """Find each bubble point by continuation in x, from the pure liquid at x = `pure`."""
     start = np.full(len(x), pure)
     unknowns = _newton(fluid, T, start, _estimate(fluid, T, start))
     done = np.zeros(len(x))  # the share of the way

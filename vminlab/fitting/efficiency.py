@@ -74,7 +74,7 @@ class Reconciliation:
         return self.x[: self._count].clip(max=1)
 
     def reconcile(self) -> None:
-        """Fit, then leave out a gross error or widen the errors of one kind, and fit again."""
+        """Fit the runs repeatedly, each time dropping a gross error or widening assumed errors."""
         for _ in range(MAX_ROUNDS):
             self.x, _ = self._minimise(self.x)
             residuals = self._residuals(self.x)
@@ -96,7 +96,7 @@ class Reconciliation:
         return self._interval_end(k, MIN_EFFICIENCY), self._interval_end(k, 1.0)
 
     def _interval_end(self, k: int, bound: float) -> float:
-        """Move an efficiency towards a bound, until the root of the rise in χ² reaches `Z_90`."""
+        """Return the end of efficiency k's 90% interval toward `bound`, where √Δχ² is `Z_90`."""
         least = float((self._residuals(self.x) ** 2).sum())
         x = self.x.copy()
         best = float(x[k])
@@ -164,7 +164,7 @@ class Reconciliation:
         return self.models[run].residuals(x[: self._count].clip(max=1), x[self.columns[run]], keep)
 
     def _meters(self) -> dict[str, list[int]]:
-        """Return the places of the readings of each meter, without those that are left out."""
+        """Return the indices of each meter's readings, except the readings that are left out."""
         meters = defaultdict(list)
         for k in np.flatnonzero(~self.is_left_out).tolist():
             meters[self.readings[k].name].append(k)
@@ -188,7 +188,7 @@ class Reconciliation:
                 yield Suspect(name, tuple(places))
 
     def _find_gross_error(self, residuals: Array, projection: Array) -> list[Suspect]:
-        """Return the likeliest gross error, if there is one, and any that explain it as well."""
+        """Return the likeliest faulty reading or meter, if any, and other suspects as likely."""
         effects = projection @ self._decorrelation  # of an error in each reading, by column
         traces = {}
         for suspect in self._suspects():
@@ -217,7 +217,7 @@ class Reconciliation:
         return [first, *rivals]
 
     def _widen_errors(self, residuals: Array, projection: Array) -> bool:
-        """Widen the errors of the kind of reading that scatters most. Return False if none does."""
+        """Raise the standard error of the most scattered kind of reading. Return whether it did."""
         factors = {}
         for kind in dict.fromkeys(self._kinds.tolist()):
             own = (self._kinds == kind) & ~self.is_left_out

@@ -83,7 +83,7 @@ def fluid_with(case: Case, parameters: Parameters) -> Fluid:
 
 
 def best_trial_kij(case: Case, T: Array, P: Array, x: Array) -> tuple[float, float]:
-    """Return the best of `TRIAL_KIJS`, and its mean error. A point counts for at most 1."""
+    """Return the best of `TRIAL_KIJS`, and its mean error in P. Each point's error is at most 1."""
     sample = slice(None, None, 1 + len(T) // 100)
 
     def mean_error(kij: float, quick: bool) -> float:
@@ -193,7 +193,7 @@ def _best_nrtl_terms(ideal_ln_K: Array, T: Array, x: Array) -> Array:
     ideal_y = np.array([x, 1 - x]) * np.exp(ideal_ln_K)
 
     def terms_of(unknowns: Array, alpha: float) -> Array:
-        """The unknowns are both τ at the mean temperature, and then perhaps aij and aji."""
+        """Return NRTL's terms from both τ at the mean temperature and, if fitted, aij and aji."""
         terms = np.zeros((2, 6))
         if len(unknowns) > 2:
             terms[:, 0] = unknowns[2:]

@@ -77,7 +77,7 @@ class RunModel(ABC):
         """
 
     def residuals(self, efficiencies: Array, unknowns: Array, keep: bool = False) -> Array:
-        """Return the model less each reading, in standard errors, or NaN if there is no column."""
+        """Return (model − reading) / standard error for each reading, or NaN if the solve fails."""
         try:
             values = self.values(efficiencies, unknowns, keep)
         except NoSolutionError:

@@ -298,7 +298,7 @@ def _layer_error(liquid: LayeredLiquid, second_liquid: float) -> float:
 
 
 def _mismatch(one: Array | float, other: Array | float, least: float = UNDERFLOW) -> float:
-    """Return the largest relative difference. A number under `least` is compared with `least`."""
+    """Return the largest relative difference, whose denominator is never less than `least`."""
     scale = np.maximum(np.maximum(np.abs(one), np.abs(other)), least)
     return float(np.max(np.abs(np.subtract(one, other)) / scale))
 
@@ -393,7 +393,7 @@ def _feed(
 def _flashes(
     reference: ReferenceFlash, P: float, z: Array, q: float, T: float, K: Array
 ) -> Iterator[tuple[float, Array]]:
-    """Yield each enthalpy that q may stand for, with its vapour. T and K are first guesses."""
+    """Yield each possible enthalpy of a feed at q, with its vapour. T and K are first guesses."""
     if 0 <= q <= 1:
         for y, h, H in reference.splits(P, z, 1 - q, T, K):
             yield q * h + (1 - q) * H, (1 - q) * np.append(y, H)

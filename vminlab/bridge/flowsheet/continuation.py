@@ -1,4 +1,4 @@
-"""Ways to reach a solution from an easier one: from shorter columns, in time, or along a spec."""
+"""Continuation from an easier solution: in the column's length, in time, or in one spec."""
 
 from collections.abc import Iterator
 from contextlib import suppress
@@ -27,7 +27,7 @@ NUDGE = 1e-7  # added to a spec's level, so that a continuation that starts on i
 def start_up(
     problem: Problem, flows: Array, search: Search, steer: Steer = Steer.WHEN_WHOLE
 ) -> Solution | None:
-    """Start up short columns at these flows, and double their length until they are whole.
+    """Solve short columns at these flows, then double their stages until they have full length.
 
     A short column has no pinch for Newton's method to get lost in. `steer` says when the specs
     take the place of the flows.
@@ -68,7 +68,7 @@ def start_up(
 def _short_columns(
     problem: Problem, flows: Array, search: Search
 ) -> tuple[Solution | None, list[Equation]]:
-    """Solve short columns near these flows. Return them, and the equations that they hold."""
+    """Solve short columns near these flows. Return the solution and the equations that it meets."""
 
     def solve(trays: int, *, by_ratios: bool) -> tuple[Solution | None, list[Equation]]:
         short = problem.resized(np.minimum(problem.network.layout.trays, trays).tolist())
@@ -152,7 +152,7 @@ def _starts_near(state: State, problem: Problem) -> Iterator[Array]:
 
 
 def continuations(closest: Solution, search: Search) -> Iterator[Solution | None]:
-    """Follow the curve on which all specs but one hold, toward that spec and then away from it.
+    """Vary one spec by continuation while the others hold, first toward its value and then away.
 
     A spec may have to get worse before it gets better.
     """
@@ -169,7 +169,7 @@ def continuations(closest: Solution, search: Search) -> Iterator[Solution | None
 
 
 def missing_one_spec(closest: Solution, search: Search) -> Iterator[Solution]:
-    """Yield solutions near the closest that meet all specs but one."""
+    """Yield solutions that meet all the specs except one, starting from the solution `closest`."""
     problem = closest.problem
     with suppress(IterationLimitError):
         for k in np.argsort(closest.gaps)[::-1][:2].tolist():
@@ -181,7 +181,7 @@ def missing_one_spec(closest: Solution, search: Search) -> Iterator[Solution]:
 
 
 def other_crossings(found: Solution, search: Search) -> Iterator[Solution]:
-    """Yield the other points at which a spec is met, along the curve on which the others hold."""
+    """Yield other steady states, found by continuation in one spec while the other specs hold."""
     problem = found.problem
     ln_VT = float(found.outcome.levels[len(problem.equations)])
     ceiling = ln_VT + tuning.MAX_LN_VAPOUR_RISE

@@ -75,7 +75,7 @@ def explain_failure(problem: Problem, shortcut: Shortcut | None, search: Search)
 
 
 def _explain_closest(closest: Solution, shortcut: Shortcut | None) -> NoSolutionError:
-    """Return the error that says how close a solution came, and what holds it back."""
+    """Return the error that describes the closest solution found, and why it misses the specs."""
     problem = closest.problem
     work = tuning.PLAIN_DIAGNOSIS_WORK if shortcut else tuning.DIAGNOSIS_WORK
     search = Search.allowing(work, problem.network, hurried=shortcut is not None)
@@ -104,7 +104,7 @@ def _explain_closest(closest: Solution, shortcut: Shortcut | None) -> NoSolution
 
 
 def _refuse_wrong_cooling_at_given_flows(closest: Solution) -> None:
-    """Check the cooling of each stream that has its specified flow in a failed search."""
+    """Apply `refuse_wrong_cooling` to each stream whose flow spec is met in a failed search."""
     for stream in closest.network.streams:
         for spec in closest.problem.specs:
             is_on_its_flow = spec.kind == "flow" and spec.of == stream.source
@@ -135,7 +135,7 @@ def _refuse_too_few_stages(problem: Problem, shortcut: Shortcut, margin: float) 
 
 
 def _times_longer(closest: Solution, shortcut: Shortcut | None, search: Search) -> int | None:
-    """Return 2 or 4, if the specs are met with so many times the trays in every section."""
+    """Return the factor on the trays, 2 or 4, with which the specs can be met, or else None."""
     problem = closest.problem
     longest = max(column.stages for column in problem.network.columns.values())
     known = closest
@@ -217,7 +217,7 @@ def _is_quenched(found: Solution, column: Column) -> bool:
 
 
 def _other_cause(closest: Solution, shortcut: Shortcut | None) -> tuple[str, Code]:
-    """Return sentences on what else holds the closest solution back, and the code of that cause."""
+    """Return the message and code of any other reason why the closest solution misses the specs."""
     kinds = {spec.kind for spec in closest.problem.specs}
     has_purity = bool(kinds & set(PURITY_KINDS))
     if closest.residual < tuning.ALMOST_MET:

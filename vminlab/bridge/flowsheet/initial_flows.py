@@ -87,7 +87,7 @@ def initial_flows(
 def _peak_targets(
     train: Train, column: Column, cuts: Array, vapour_factor: float
 ) -> Iterator[Target]:
-    """Yield the targets that each end of a column has the vapour of its highest Vmin peak."""
+    """Yield targets that give each end of a column the vapour of its highest Vmin peak."""
     network = train.network
     first = train.spans[column.name].start
     stops = [train.spans[name].stop - first for name in column.outlets if name in train.spans]
@@ -139,7 +139,7 @@ def _prefractionator_targets(
 
 
 def _decanter_targets(network: Network) -> Iterator[Target]:
-    """Yield the target that each water layer has its guessed share of the condensate."""
+    """Yield targets that give each decanter's water layer its guessed share of the condensate."""
     for name, (_, water) in network.wiring.decanters.items():
         condensate = Port(network.wiring.ends[name][0], LIQUID)
         share = overhead_of(network, name).water + SHUT
@@ -149,7 +149,7 @@ def _decanter_targets(network: Network) -> Iterator[Target]:
 
 
 def _usual_targets(network: Network, vapour_factor: float) -> Iterator[Target]:
-    """Yield the targets that no stream runs dry, and usual values for what nothing else fixes."""
+    """Yield a lower bound on each stream's flow, and default values for the splits and ratios."""
     wiring = network.wiring
     for stream, (node, phase, destination) in enumerate(wiring.streams.tolist()):
         port = Port(node, phase, stream)
@@ -169,7 +169,7 @@ def _usual_targets(network: Network, vapour_factor: float) -> Iterator[Target]:
 
 
 def _end_ratios(network: Network, column: Column) -> list[tuple[list[Port], Port]]:
-    """Return the reflux with the distillate, and the boil-up with the bottoms, where both flow."""
+    """Return the ports of the reflux ratio and of the boil-up ratio, if both their streams flow."""
     ratios = []
     for phase, end in ((LIQUID, TOP), (VAPOUR, BOTTOM)):
         returned = network.returned(column.name, phase)
@@ -180,7 +180,6 @@ def _end_ratios(network: Network, column: Column) -> list[tuple[list[Port], Port
 
 
 def _constant_row(network: Network, constant: float) -> Array:
-    """Return the row of a constant."""
     row = np.zeros(len(network.wiring.streams) + 1)
     row[-1] = constant
     return row
@@ -211,7 +210,7 @@ def _entering(network: Network, node: int, phase: int) -> Array:
 
 
 def _target(network: Network, equation: Equation, weight: float) -> Target:
-    """Return the target that an equation on flows holds, scaled to a largest coefficient of 1."""
+    """Return an equation on flows as a linear target, scaled to a largest coefficient of 1."""
 
     def side(terms: Sequence[tuple[Port, ArrayLike]], constant: float) -> Array:
         row = _constant_row(network, constant)

@@ -176,7 +176,7 @@ def descend(
 
 
 def _point(found: Solution, before: _Point | None = None) -> _Point:
-    """Return a solution as a point, with its axes as close as possible to those of `before`."""
+    """Return a solution with its gradient, on axes as close as possible to those of `before`."""
     outcome = found.outcome
     axes = _free_axes(outcome.slopes, len(found.problem.equations))
     if before:

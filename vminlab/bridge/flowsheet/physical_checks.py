@@ -1,4 +1,4 @@
-"""Checks of a solution against what the balances do not know.
+"""Checks that a solution is physically possible, beyond its mass and heat balances.
 
 The balances allow a liquid that would freeze, a vapour that flows to a higher pressure, and heat
 that flows from cold to hot. They also hold where the thermodynamic model is not valid.
@@ -50,7 +50,7 @@ CLOSE_APPROACH = 2.0  # K
 
 
 def check_solution(found: Solution) -> list[str]:
-    """Return the warnings about a solution. Raises NoSolutionError if no plant could run so."""
+    """Return a solution's warnings. Raises NoSolutionError if it is physically impossible."""
     network = found.network
     warnings: list[str] = []
     refuse_uphill_vapour(network)
@@ -194,7 +194,7 @@ def _pressure_advice(found: Solution, link: HeatLink, T: float) -> str:
 
 
 def _check_reflux(found: Solution, column: Column, T: float) -> Iterator[Caution]:
-    """Warn if a `reflux_temperature` T is no subcooling. Raises NoSolutionError if it freezes."""
+    """Warn if the reflux's T is above its bubble point. Raises NoSolutionError if it freezes."""
     network = found.network
     record = network.mixture.record
     condenser = network.wiring.ends[column.name][0]
@@ -253,7 +253,7 @@ def _check_stages(found: Solution) -> Iterator[Caution]:
 
 
 def _check_solubility(found: Solution, k: int, nodes: Rows) -> Iterator[Caution]:
-    """Warn of each column in which these nodes hold more of component k than stays dissolved."""
+    """Warn of each column in which component k exceeds its solubility on any of these nodes."""
     network = found.network
     component = network.mixture.record.components[k]
     T = found.state.T[nodes]

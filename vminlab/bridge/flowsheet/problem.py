@@ -78,7 +78,7 @@ class Problem:
 
     @cached_property
     def keys(self) -> list[int]:
-        """The components whose traces matter: those in the specs, and any limited cuts' keys."""
+        """The key components: those in the specs and, if there are limits, the keys of the cuts."""
         keys = [spec.component for spec in self.specs if spec.component is not None]
         if self.limits:
             keys += [key for cut in self.network.case.cuts for key in cut]

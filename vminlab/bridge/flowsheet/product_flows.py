@@ -98,7 +98,7 @@ class Train:
         return distinct
 
     def _candidate_cuts(self, flows: dict[range, float]) -> Array:
-        """Return positions within each component, even steps, and those that leave given flows."""
+        """Return trial cuts: inside each component, evenly spaced, and set by the flow specs."""
         F = float(self.fed.sum())
         last = len(self.products) - 1
         begins, ends = self.edges
@@ -108,7 +108,7 @@ class Train:
         return np.unique(np.concatenate((within.ravel(), even, F - bottoms)).round(12))
 
     def _misfit(self, spec: Spec, start: Array, end: Array) -> Array:
-        """Return how far each slice is from meeting a spec, in units of a logit."""
+        """Return how far the product between each `start` and `end` is from a spec, in logits."""
         whole, named = spec_weights(self.network.case, spec)
         strays = np.minimum(self.fed, end - start)
         flows = (1 - 2 * tuning.SMEAR) * self.flows_between(start, end) + tuning.SMEAR * strays

@@ -65,7 +65,7 @@ class Cut(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class BandEdges:
-    """The mixture at any way between its bands' edges, for flowsheets like one that was solved."""
+    """The uncertainty bands on a flowsheet's key α, which give the mixture with α shifted."""
 
     case: Case
     mixture: Mixture
@@ -73,7 +73,7 @@ class BandEdges:
 
     @classmethod
     def of(cls, column: ColumnResult, state: State, mixture: Mixture, P: Array) -> "BandEdges":
-        """Return the bands along a solved flowsheet, whose nodes have this state and pressure."""
+        """Return the α bands of a solved flowsheet, whose nodes have this state and pressure."""
         layers = [node for nodes in state.layout.wiring.decanters.values() for node in nodes]
         stages = np.delete(np.arange(len(P)), layers)
         cuts = []
@@ -90,7 +90,7 @@ class BandEdges:
         return cls(column.case, mixture, cuts)
 
     def mixture_at(self, way: float) -> Mixture:
-        """Return the mixture with the α of every pair of keys moved this way."""
+        """Return the mixture with each key α shifted by `way`: 1 is easiest, and −1 hardest."""
         moves = [
             AlphaShift(cut.lean, cut.share, cut.band.ln_alpha, _shift(cut.band, way))
             for cut in self.cuts
@@ -119,7 +119,7 @@ class BandEdges:
 
     @cached_property
     def unsure(self) -> Uncertainty:
-        """The pair of keys whose band alone would change the least vapour most."""
+        """The pair of keys whose uncertain α has the largest effect on the minimum vapour."""
 
         def effect(cut: Cut) -> float:
             # By Underwood, V_min is about 1/(α − 1), whose slope by ln α is −1/(4·sinh²(ln α/2)).
@@ -132,12 +132,12 @@ class BandEdges:
 
 
 def _shift(band: AlphaInterval, way: float) -> Array:
-    """Return what is added to a band's ln α at this way."""
+    """Return the change in ln α at `way`, which is 1 at the band's top and −1 at its bottom."""
     return abs(way) * (band.high if way > 0 else band.low)
 
 
 def with_ranges(column: ColumnResult, mixture: Mixture, *, is_sharp: bool = False) -> ColumnResult:
-    """Return the result with the ranges that it has at the same specs. Default stages may grow.
+    """Return the result with its 90% intervals at the same specs. Default stages may increase.
 
     `is_sharp` is for a point of a diagram. Its specs have one solution, so quicker methods are
     safe.
@@ -175,7 +175,7 @@ def with_ranges(column: ColumnResult, mixture: Mixture, *, is_sharp: bool = Fals
 
 
 def _case_to_vary(column: ColumnResult) -> Case:
-    """Return the result's case, with the stages and the specs that are to hold at the edges."""
+    """Return the result's case, with the stages and the specs that stay fixed while α is varied."""
     case = column.case
     if case.is_plain:
         return replace(case_as_solved(column), specs=tuple(s.in_plain_terms() for s in case.specs))
@@ -187,7 +187,7 @@ def _case_to_vary(column: ColumnResult) -> Case:
 
 
 def range_of(own: float, easy: float, hard: float | None) -> Range:
-    """Return the range of a figure from its own value and those at the edges.
+    """Return a figure's range, from its own value and its values at the easiest and hardest α.
 
     `hard` is None if there is no solution at the hard edge. A positive figure stays positive.
     """
@@ -221,7 +221,7 @@ def _purity_ranges(
 
 @dataclass(frozen=True, eq=False)
 class _EdgeSolver:
-    """A solved problem, with the methods that solve it again at the edges of its bands."""
+    """A solved problem, with methods that solve it again at the highest and lowest likely α."""
 
     problem: Problem
     state: State
@@ -231,9 +231,9 @@ class _EdgeSolver:
     is_sharp: bool
 
     def toward_easy_edge(self, start: Array) -> tuple[float, Solution | None]:
-        """Return the furthest way toward the easy edge that was solved, and the solution there.
+        """Solve with α raised toward its upper bound. Return the share reached, and the solution.
 
-        The edge itself may have no solution, because the column may need no reflux there.
+        The upper bound may have no solution, because the column may need no reflux there.
         """
         logger.debug("Solving at the easy edge of the band on α")
         problem = self._problem_at(EASY)
@@ -255,7 +255,7 @@ class _EdgeSolver:
         return tuning.EDGE_STRIDE, found
 
     def at_hard_edge(self, start: Array) -> Solution | None:
-        """Return the solution at the hard edge, or None if the specs cannot be met there."""
+        """Return the solution with α at its lower bound, or None if the specs cannot be met."""
         logger.debug("Solving at the hard edge of the band on α")
         if self.is_sharp and self.edges.may_have_azeotrope:
             return None
@@ -288,7 +288,7 @@ class _EdgeSolver:
         return None
 
     def _in_strides(self, edge: int, search: Search) -> tuple[float, Solution | None]:
-        """Move a sharp point toward an edge in strides. Return the last way and its solution."""
+        """Move α toward `edge` in steps, for a sharp split. Return how far, and the solution."""
         way = 0.0
         furthest = None
         with suppress(IterationLimitError):
@@ -314,7 +314,7 @@ class _EdgeSolver:
 
 
 def _by_full_search(problem: Problem, before: Search) -> Solution | None:
-    """Solve by the whole strategy, which also goes on from the misses of the search `before`."""
+    """Solve with all the solver's methods, reusing the failed attempts of the search `before`."""
     search = Search.allowing(tuning.EDGE_WORK, problem.network)
     search.missed += before.missed
     with suppress(NoSolutionError):
@@ -328,7 +328,7 @@ def _at_least_heat(found: Solution) -> Solution:
 
 
 def _keys_of(column: ColumnResult) -> list[tuple[KeyPair, Array]]:
-    """Return the keys of each cut between two products, with the `lean` of each component."""
+    """Return the keys of each cut, and each component's `lean`: 1 if light, and 0 if heavy."""
     case = column.case
     K = column.profile.K[max(column.feed_stage - 1, 0)]
     flows = _product_flows(column)

@@ -134,7 +134,7 @@ class Shortcut:
         return [each for each in estimates if each.top.any() and each.bottom.any()]
 
     def _states_on_spec_lines(self) -> Array:
-        """Return states of the diagram along the line of each spec, after one in the middle."""
+        """Return a state in the middle of the diagram, and then states along each spec's line."""
         feed = self.feed
         mesh = mesh_of(feed)
         height = ceiling_of(feed)
@@ -165,7 +165,7 @@ def _sample_shares(first: Array, last: Array) -> Array:
 
 
 def _least_vapours(D: Any, q: float) -> tuple[Any, Any]:
-    """Return the least V_T that leaves a start some reflux, and the least for some boil-up."""
+    """Return the least V_T that gives a first guess some reflux, and the least for some boil-up."""
     return (1 + tuning.LEAST_START_RATIO) * D, 1 - q + tuning.LEAST_START_RATIO * (1 - D)
 
 
@@ -259,7 +259,7 @@ def _without_reflux_spec(
 def _objection(
     feed: IdealFeed, specs: tuple[Spec, Spec], masses: Array, names: tuple[str, ...]
 ) -> NoSolutionError | None:
-    """Return why no column meets the specs, unless they miss the possible only by rounding."""
+    """Return the error if no column can meet the specs, or None if rounding alone explains it."""
 
     def nudged(spec: Spec, shift: float) -> Spec:
         room = 1.0 if spec.kind in FLOW_KINDS else 1 - spec.value

@@ -1,4 +1,4 @@
-"""The way into the solver: it checks a case, fills in its default stages, and solves it."""
+"""The solver's entry point: it checks a case, fills in its default stages, and solves it."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -181,7 +181,7 @@ def stages_at_total_reflux(case: Case, mixture: Mixture) -> float | None:
 
 
 def _Nmin_if_underestimated(solved: Solved, stages: int) -> float | None:
-    """Return Nmin at total reflux, if the vapour is high because `stages` is close to it."""
+    """Return Nmin at total reflux if `stages` is so close to Nmin that the vapour is high."""
     shortcut = solved.shortcut
     if stages == MAX_STAGES or not (shortcut and shortcut.estimates and shortcut.fixes_the_keys):
         return None

@@ -55,7 +55,7 @@ class Solution:
 
     @property
     def gaps(self) -> list[float]:
-        """The distance from each of the problem's own equations."""
+        """The absolute residual of each of the problem's own equations."""
         pairs = zip(self.outcome.levels.tolist(), self.problem.equations, strict=False)
         return [abs(level - equation.level) for level, equation in pairs]
 

@@ -41,7 +41,7 @@ USEFUL = 0.01  # of the flow that passes a product's stage. Plants do run at a r
 
 
 def steady_states(found: Solution, shortcut: Shortcut | None, search: Search) -> list[Solution]:
-    """Return this solution and any others that a search finds, by rising heat."""
+    """Return this solution and any other steady states that are found, in order of rising heat."""
     states = [found]
     if not found.problem.specs_on_profile:
         return states

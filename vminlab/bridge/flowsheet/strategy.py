@@ -128,7 +128,7 @@ def _inlet_from(found: Solution, stream: Transfer) -> Inlet:
 
 
 def solve(problem: Problem, near: Sequence[State] = ()) -> Solved:
-    """Return the solution with the least heat, or else the one that is next to the states `near`.
+    """Return the solution with the least heat or, if `near` is given, the solution close to it.
 
     Raises NoSolutionError, with the cause, if no solution is found.
     """
@@ -181,7 +181,7 @@ def converge(
 
 
 def _has_the_specs_values(found: Solution) -> bool:
-    """Return whether each spec's value is met, though the logit of a fraction near 1 may not be."""
+    """Return whether each spec is met in relative terms, even if its logit has not converged."""
     problem = found.problem
     if found.residual >= tuning.ALMOST_MET or problem.links:
         return False

@@ -33,7 +33,7 @@ from vminlab.kernel.conventions import EPSILON
 
 
 class Survey(NamedTuple):
-    """The outcome of a survey."""
+    """The outcome of the quick test of whether a plain column's specs are out of reach."""
 
     closest: Solution | None
     is_final: (
@@ -99,9 +99,9 @@ def _attempts(problem: Problem, shortcut: Shortcut, search: Search) -> Iterator[
 def _from_the_dry_edge(
     problem: Problem, estimates: Sequence[Estimate], search: Search
 ) -> Solution | None:
-    """Run Newton's method from the column that meets the product's spec at the dry edge.
+    """Run Newton's method from almost no reflux or boil-up, with the product's spec already met.
 
-    From any other start, Newton's method nears that edge too fast to keep the stages' balances.
+    From any other start, Newton's method nears zero flow too fast to keep the stages' balances.
     """
     on_vapour, on_product = sorted(problem.specs, key=lambda spec: spec.of is not None)
     starved = _starved_spec(on_vapour, estimates[0], problem.network.feed.q)

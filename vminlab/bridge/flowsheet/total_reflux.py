@@ -103,7 +103,7 @@ def _stages_by_sweeps(network: Network, logits: _SpecLogits, D: float, few: floa
 
 
 def _ln_K_sums(network: Network, stages: int, guess: Array, ln_bottoms: Array) -> Array:
-    """Return the sum of ln K up to each height, from the bubble points along a `guess` of it."""
+    """Return the sum of ln K from the bottom up to each height. `guess` is its last estimate."""
     (column,) = network.columns.values()
     count = min(stages, MAX_FLASHES)
     heights = np.arange(count) / count
@@ -118,7 +118,7 @@ def _ln_K_sums(network: Network, stages: int, guess: Array, ln_bottoms: Array) -
 
 
 def _shifted_to_distillate(z: Array, split: Array, D: float) -> Array:
-    """Return the split plus the shift that gives about this distillate."""
+    """Return each ln(d/b) in `split`, plus the constant that gives a distillate of about D."""
     D = min(max(D, LEAST_PRODUCT), 1 - LEAST_PRODUCT)
     shifts = np.sort(np.subtract.outer(TRIAL_SPLITS, split), axis=None)
     flows = np.exp(_ln_flows(z, split + shifts[:, None]))
@@ -127,7 +127,7 @@ def _shifted_to_distillate(z: Array, split: Array, D: float) -> Array:
 
 
 def _solve_fenske(z: Array, split: Array, logits: _SpecLogits) -> tuple[float, Array] | None:
-    """Return the factor by which the stages must grow to meet the specs, and the split then."""
+    """Return the factor on the stages that meets the specs, and each component's ln(d/b) then."""
     for first_factors in FIRST_FACTORS:
         if answers := _newton(z, split, logits, np.array(first_factors)):
             factor, shift = min(answers)
@@ -167,7 +167,7 @@ def _newton(
 
 
 def _gaps(z: Array, splits: Array, logits: _SpecLogits) -> tuple[Array, Array]:
-    """Return each spec's gap at n splits, (spec, n), and the slopes of its level, (spec, n, C)."""
+    """Return each spec's residual at n splits, (spec, n), and its level's slopes, (spec, n, C)."""
     ln_flows = _ln_flows(z, splits)
     terms = logits.ln_weights[:, :, None] + ln_flows  # (spec, side, n, 2·C)
     sums = np.logaddexp.reduce(terms, axis=-1)

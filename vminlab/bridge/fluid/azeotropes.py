@@ -40,7 +40,7 @@ class Azeotrope:
     liquids: tuple[float, float] | None = None
 
     def is_firm(self, record: FluidRecord) -> bool:
-        """Return whether the azeotrope is trustworthy, which needs a model of any association."""
+        """Return False if either component associates and the model lacks its dimers."""
         pair = record.components[self.first], record.components[self.second]
         return not any(each.associates and not each.dimer for each in pair)
 

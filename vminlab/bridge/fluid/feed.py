@@ -152,7 +152,7 @@ def _latent_heat(fluid: Fluid, P: float, flash: Saturation) -> float:
 
 
 def _by_isothermal_flashes(fluid: Fluid, P: float, z: Array, H: float, T: float) -> Feed | None:
-    """Return the feed, or None if no temperature fixes it, as for a boiling pure liquid."""
+    """Return the feed with enthalpy H, or None if T does not fix H, as in a boiling pure liquid."""
     with suppress(NoSolutionError):
         found = _search_temperature(fluid, P, z, H, T)
         if abs(flash_at(fluid, found.T, P, z).H - H) < ENTHALPY_TOLERANCE:

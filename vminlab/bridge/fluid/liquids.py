@@ -61,7 +61,7 @@ def has_third_liquid(fluid: Fluid, T: Array, P: Array, x: Array) -> NDArray[np.b
 
 
 def water_layer_weights(record: FluidRecord, z: Array) -> Array:
-    """Return the weights (2, C) of two sums over a layer, whose ratio is larger in the water layer.
+    """Return weights w, of shape (2, C), for which w[0]·x / w[1]·x is larger in the water layer.
 
     The ratio is water's mole fraction or, if the mixture z is dry, the density at room temperature.
     """

@@ -148,7 +148,7 @@ def best_model(components: tuple[Component, ...]) -> ModelChoice:
 
 
 def with_explicit_model(case: Case) -> Case:
-    """Return the case with its model named, so that a case with fewer of its compounds keeps it."""
+    """Return the case with "auto" replaced by the chosen model, so that sub-cases use it too."""
     return replace(case, model=choose_model(case).model) if case.model == "auto" else case
 
 
@@ -161,7 +161,7 @@ def _mixture_at(
     kij: str | KijMatrix,
     nrtl: tuple[NrtlPair, ...],
 ) -> Mixture:
-    """Return the mixture with all its warnings, and with each boiling temperature's doubt at P."""
+    """Return the mixture with its warnings, and the uncertainty of each boiling point at P."""
     mixture, accuracies = _chosen_mixture(components, is_fed, choice, kij, nrtl)
     records = list(mixture.record.components)
     largest_doubt = 0.0

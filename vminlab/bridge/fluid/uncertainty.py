@@ -163,7 +163,7 @@ def _is_given(mixture: Mixture, one: Component, other: Component) -> bool:
 def _liquid_around_keys(
     mixture: Mixture, keys: KeyPair, states: PhaseStates
 ) -> tuple[Array, Array]:
-    """Return the liquid that the keys are dissolved in, and how far they share one layer, 0 to 1.
+    """Return the liquid that holds the keys, and the degree (0 to 1) to which they share a layer.
 
     If each key has a layer of its own, their interaction hardly affects α.
     """
@@ -178,7 +178,7 @@ def _liquid_around_keys(
 def _errors_at(
     components: tuple[Component, ...], keys: KeyPair, T: float
 ) -> tuple[float, float, Array]:
-    """Return the keys' relative and base error at T, and their error in each pure component."""
+    """Return the keys' relative and base error in ln α at T, and the error in each pure solvent."""
     relative, base, dilute, per_kelvin, T_low, T_high = _pair_errors(components, keys)
     drift = per_kelvin * np.maximum(np.maximum(T_low - T, T - T_high), 0)
     base = np.hypot(base, BASE_SHARE_OF_DRIFT * drift)
@@ -188,7 +188,7 @@ def _errors_at(
 
 @lru_cache(maxsize=256)
 def _pair_errors(components: tuple[Component, ...], keys: KeyPair) -> Array:
-    """Return the four errors and two temperatures of each key's pair with each component."""
+    """Return the four errors and the range of T of each key with each component, (6, 2, C)."""
     table = np.zeros((6, 2, len(components)))
     for row, key in enumerate(keys):
         for k in set(range(len(components))) - {key}:

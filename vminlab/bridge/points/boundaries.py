@@ -65,7 +65,7 @@ class Boundary:
     reach: float  # the share at which the real or the ideal column runs out of reflux or boil-up
 
     def spec_at(self, share: float) -> Spec:
-        """Return the recovery, at this share, of the last component that started to distribute."""
+        """Return a recovery spec on the component that began to distribute last before `share`."""
         leg = int(np.searchsorted(self.shares[1:-1], share))
         before, after = (each.recovery[self.moving[leg]] for each in self.corners[leg : leg + 2])
         along = float(np.interp(share, self.shares[leg : leg + 2], [0, 1]))
@@ -74,7 +74,7 @@ class Boundary:
         return Spec("recovery", float(before + along * (after - before)), self.moving[leg])
 
     def flows_at(self, share: float) -> Array:
-        """Return the reflux and the boil-up at this share, by interpolation between the corners."""
+        """Return the reflux and the boil-up at the position `share` (0 to 1) along the boundary."""
         flows = np.transpose([corner.flows for corner in self.corners])
         return np.array([np.interp(share, self.shares, each) for each in flows])
 
@@ -163,7 +163,7 @@ def _ideal_corners(case: Case, real: RealPoints) -> dict[str, Corner]:
 
 
 def _share_when_dry(shares: Array, flows: Array) -> float:
-    """Return the share at which the reflux or the boil-up in the corners' `flows` ends, or 1."""
+    """Return the position (0 to 1) on a boundary where the reflux or the boil-up reaches zero."""
     for leg in range(len(shares) - 1):
         before = np.maximum(flows[leg], ROUNDING)
         after = np.minimum(flows[leg + 1], 0)

@@ -75,7 +75,7 @@ def _Nmin_of_keys(case: Case, feed: Feed) -> float:
 
 
 def _hot_alpha_share(case: Case, mixture: Mixture, feed: Feed) -> float:
-    """Return the keys' ln α in the boiling bottoms, as a share of that in the feed, up to 1."""
+    """Return the keys' ln α in the boiling bottoms divided by their ln α in the feed, at most 1."""
     light, heavy = keys_in(case)
     bottoms = np.where(feed.K < feed.K[light], feed.z, TRACE)
     with suppress(NoSolutionError):

@@ -1,4 +1,4 @@
-"""Lengthening a column until it stands for one of infinite length.
+"""Lengthening a column until it behaves like a column with infinitely many stages.
 
 At the least vapour, each section of a column has a pinch. 4·Nmin stages usually give both pinches.
 They do not if a key is scarce or if α falls toward one end, and V_T can then be a quarter too high.

@@ -126,7 +126,7 @@ def _is_sharp_by_underwood(case: Case, feed: Feed, choice: SpecPair) -> bool:
 def _column_without_a_flow(
     case: Case, mixture: Mixture, stages: int, choices: list[SpecPair], tried: TriedColumns
 ) -> ColumnResult | None:
-    """Return the first column, of those with the specs in `choices`, that makes the sharp split."""
+    """Return the first stripper, rectifier or flash in `choices` that makes the sharp split."""
     feed_stage = case.feed_stage if isinstance(case.feed_stage, int) else middle_stage(case, stages)
     for choice in choices:
         above = first_tray(case) if NO_REFLUX in choice else feed_stage

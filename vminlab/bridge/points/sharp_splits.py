@@ -175,7 +175,7 @@ def cut_warnings(case: Case, K: Array) -> Iterator[Caution]:
 
 
 def example_cuts(case: Case, K: Array) -> str:
-    """Return a line of a case file with the two cuts that have the most feed and α."""
+    """Return a case file's `cuts` line, with the two cuts of largest (scarcer key's feed)·ln α."""
     neighbours = list(pairwise(by_volatility(case, K)))
     merit = {(i, j): min(case.feed[i], case.feed[j]) * log(K[i] / K[j]) for i, j in neighbours}
     best = sorted(merit, key=merit.__getitem__)[-2:]

@@ -59,7 +59,7 @@ def side_rectifier(products: Products, alpha: Array, q: float) -> Coupled:
 
 
 def side_exchanger(products: Products, alpha: Array, q: float) -> Coupled:
-    """Return the Petlyuk column that boils or condenses the gap between its peaks at the draw."""
+    """Return the Petlyuk column whose side exchanger makes up the difference between its peaks."""
     upper, lower = _peaks(products, alpha, q)
     gap = lower - upper
     if abs(gap) <= NO_GAIN * upper:
@@ -164,7 +164,7 @@ def _heated_at_bottom(products: Products, alpha: Array, q: float, V: float) -> C
 def _with_exchangers(
     products: Products, alpha: Array, q: float, condensed: tuple[float, float, float]
 ) -> Coupled:
-    """Return the arrangement that condenses this vapour at each product. Boiling is negative."""
+    """Return the arrangement with these flows `condensed` at each product. Boiling is negative."""
     given_off = sum(V * coldness(alpha, products.flows(k)) for k, V in enumerate(condensed))
     boilup = max(-condensed[MIDDLE], 0.0) - condensed[BOTTOM]
     return Coupled(boilup, second_law_at_one_pressure(products, alpha, q, given_off))

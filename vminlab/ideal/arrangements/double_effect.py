@@ -244,7 +244,7 @@ def _along(path: Sequence[IdealColumn], place: float) -> IdealColumn:
 def _shared_design(
     scheme: PaperScheme, products: Products, q: float, alpha: Mapping[str, Array], share: float
 ) -> IdealDesign:
-    """Return a double effect for two products, with the first column at this `share`."""
+    """Return a double effect in which C1 takes `share` of the feed or of the light product."""
     if scheme.first == "feed":
         first = sharp_split(products, alpha["C1"], share * products.z, q, TOP)
         second = sharp_split(products, alpha["C2"], (1 - share) * products.z, q, TOP)
@@ -267,7 +267,7 @@ def _light_split(products: Products, alpha: Array, q: float, share: float) -> Id
 
 
 def _at_best_share(design_at: Callable[[float], IdealDesign]) -> IdealDesign:
-    """Return the design whose two columns need the same boil-up, or else the better extreme."""
+    """Divide the load so that both columns need equal boil-up, or else take the better extreme."""
 
     def imbalance(design: IdealDesign) -> float:
         first, second = design.supply_lines()
@@ -311,7 +311,7 @@ def minimax(lines: Callable[[float], Sequence[float]], knots: Iterable[float]) -
 
 
 def _knots_and_crossings(heights: dict[float, Array]) -> Iterator[tuple[float, Array]]:
-    """Yield each knot and each crossing of two chords, with the height of every chord there."""
+    """Yield each knot and each crossing of two interpolated lines, with all heights there."""
     yield from heights.items()
     for left, right in pairwise(sorted(heights)):
         for i, j in combinations(range(len(heights[left])), 2):

@@ -116,7 +116,7 @@ def _sides(feed: IdealFeed, cuts: Sequence[Cut]) -> tuple[_Side, _Side]:
 
 
 def _last_flat_step(side: _Side) -> float:
-    """Return the last step at which the highest peak still sets the vapour."""
+    """Return the end of the flat optimum, as a position on the prefractionator's path."""
     end = _last_feasible_step(side)
     highest = max(side.peaks)
     for cut, peak, active in zip(side.cuts, side.peaks, side.active, strict=True):
@@ -135,7 +135,7 @@ def _last_flat_step(side: _Side) -> float:
 
 
 def _last_feasible_step(side: _Side) -> float:
-    """Return the last step at which the prefractionator supplies the far product's impurities."""
+    """Return how far along its path the prefractionator can supply the far product's impurities."""
     margins = side.cuts[-1, :-1] - side.path[:, :-1] + SAME_PEAK * side.path[:, :-1]
     return min(_first_negative(margin) for margin in margins.T)
 

@@ -86,7 +86,7 @@ def entropy_over_liquid(alpha: Array, flows: Array, q: float) -> float:
 def second_law_at_one_pressure(
     products: Products, alpha: Array, q: float, given_off: float
 ) -> SecondLaw:
-    """Return the figures of an arrangement whose exchangers give off this much entropy."""
+    """Return an arrangement's second-law figures, from the entropy that its exchangers reject."""
     hottest = coldness(alpha, products.flows(BOTTOM))
     coldest = coldness(alpha, products.flows(TOP))
     brought = entropy_over_liquid(alpha, products.z, q)
@@ -129,7 +129,7 @@ def second_law_of(products: Products, design: IdealDesign, gap: float = 0.0) -> 
 
 
 def _second_law(products: Products, given_off: float, feed_debt: float, span: float) -> SecondLaw:
-    """Return the figures for an arrangement that spans this difference in coldness.
+    """Return the second-law figures of an arrangement that spans this difference in ln Σαx.
 
     `given_off` is net of the entropy that the feed brings. `feed_debt` is the part of the feed's
     entropy that is left after the feed's own heat has been rejected at the coldest exchanger.

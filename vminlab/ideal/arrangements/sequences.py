@@ -170,7 +170,6 @@ class Separation:
 
 
 def _groups(feed: IdealFeed, keys: tuple[int, int]) -> tuple[int, int]:
-    """Return the volatility groups of a light and a heavy key."""
     return group_of(feed, keys[0]), group_of(feed, keys[1])
 
 

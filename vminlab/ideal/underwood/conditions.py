@@ -127,7 +127,7 @@ def level_line(feed: IdealFeed, wanted: Condition) -> list[list[Array]]:
 
 
 def _between(one: Array, its_height: float, other: Array, other_height: float) -> Array:
-    """Interpolate to the state with zero height, between two states with opposite heights."""
+    """Interpolate to zero residual (height) between two states whose residuals differ in sign."""
     state = abs(other_height) * one + abs(its_height) * other
     return np.asarray(state / (state[FEED] or state[VAPOUR]))
 

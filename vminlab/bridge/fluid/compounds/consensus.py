@@ -249,7 +249,7 @@ def _boiling_point(
 
 
 def _vacuum_discount(values: list[Sourced], handbooks: int, joback: float | None) -> Array:
-    """Return the trust in each boiling point, which is halved if it seems to be one under vacuum.
+    """Return each boiling point's weight, which is halved if it seems measured under vacuum.
 
     That applies to the first `handbooks` values, if a much higher value is nearer to Joback's.
     """

@@ -186,7 +186,7 @@ def cubic_for(components: tuple[Component, ...]) -> Model:
 
 
 def _soave_vapour_error(components: tuple[Component, ...], P: float) -> float:
-    """Return the largest relative error that Soave's alpha makes in two neighbours' least vapour.
+    """Return the largest relative error that Soave's alpha causes in Vmin of adjacent components.
 
     A pair of paraffins does not count, because Soave's alpha was fitted to paraffins.
     """

@@ -183,7 +183,7 @@ def _extrapolates_badly(curve: Any, Tc: float) -> bool:
 def _cubic_pieces(
     curve: Callable[[Array], Array], start: float, end: float
 ) -> Iterator[list[float]]:
-    """Halve a range of T until one cubic follows the curve on each part, and yield those cubics."""
+    """Yield cubic pieces that fit the curve, by halving the range of T until each piece fits."""
     width = end - start
     values = curve(start + width * _NODES)
     powers = _NODES_TO_POWERS @ (values - values[0])

@@ -138,7 +138,7 @@ class Binary:
 
     @property
     def middle_T(self) -> float:
-        """The usual temperature, lowered if needed to leave room for a hotter liquid above it."""
+        """`usual_T`, lowered if needed so that `HOT_FACTOR` times it is at most `max_liquid_T`."""
         return min(self.usual_T, self.max_liquid_T / HOT_FACTOR)
 
     @property

@@ -101,7 +101,7 @@ class Prediction(NamedTuple):
     error: float  # the standard error of the first Redlich-Kister term of their mean
 
     def ln_gammas(self, at: Liquids) -> Array:
-        """Return the weighted mean of the methods."""
+        """Return both ln γ in these liquids, as a weighted mean of the published methods."""
         return _weighted_mean({name: method(at) for name, method in self.methods.items()})
 
 
@@ -343,7 +343,7 @@ def _agreeing_variants(values: dict[str, Array]) -> dict[str, Array]:
 
 
 def _is_plausible(by_nrtl: Array, by_unifac: list[Array]) -> bool:
-    """Return whether ChemSep's row is near any one variant of UNIFAC, as the rest may be wrong."""
+    """Return whether ChemSep's NRTL ln γ at infinite dilution are near any UNIFAC variant's."""
     ends = _dilute_ends(by_nrtl)
     if not by_unifac:
         low, high = PLAUSIBLE_LN_GAMMA

@@ -266,7 +266,7 @@ def _nearest_hydrocarbon(Tb: float, SG: float) -> Component:
 
 
 def _borrowed_pair(model: Component, other: Component, is_cut_first: bool) -> Pair:
-    """Return a model hydrocarbon's parameters with `other`, in the order that the cut has."""
+    """Return the parameters of a petroleum cut with `other`, taken from the hydrocarbon `model`."""
     pair = pair_of(model, other)
     if (Binary.of(model, other).first == model) != is_cut_first:
         pair = replace(pair, terms=pair.terms[6:] + pair.terms[:6])

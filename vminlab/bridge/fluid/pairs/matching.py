@@ -66,7 +66,7 @@ def match_kij(binary: Binary, target: Array, at: Liquids) -> tuple[float, float]
 
 
 def match_nrtl(target: Array, at: Liquids) -> Array:
-    """Return the NRTL terms that best give the target."""
+    """Return the NRTL terms that best reproduce the `target` ln γ."""
     weights = target_weights(target, at.x)
 
     def residuals(terms: Array) -> Array:
@@ -79,7 +79,7 @@ def match_nrtl(target: Array, at: Liquids) -> Array:
 def match_huron_vidal(
     binary: Binary, target: Array, at: Liquids, then: Residuals | None = None
 ) -> Array:
-    """Return the Huron-Vidal terms that best give the target, with no third liquid.
+    """Return the Huron-Vidal terms that best reproduce the `target` ln γ, with no third liquid.
 
     If `then` is given, those terms are only the start of a last fit that minimises `then`.
     """
@@ -166,7 +166,7 @@ def ln_alpha_error(ln_gamma: Array, target: Array, x: Array) -> float:
 
 
 def with_gap_correction(target: Array, x: Array) -> Array:
-    """Return the target with a lower gE inside a wide miscibility gap, and the same at its ends."""
+    """Return the target ln γ, corrected to lower gE in the middle of a wide miscibility gap."""
     z = np.array([x, 1 - x])
     shape = 16 * z * z[::-1] ** 2 * (2 - 3 * z)  # the ln γ of gE/RT = (4·x₁·x₂)²
     size = np.interp(target.max(axis=1).min(), GAP_CORRECTION_RANGE, [0, GAP_CORRECTION])
@@ -176,7 +176,7 @@ def with_gap_correction(target: Array, x: Array) -> Array:
 def stability_grid(
     binary: Binary, target: Array, at: Liquids, miscible_T: Sequence[float] = ()
 ) -> Liquids:
-    """Return isotherms on `LOGITS`: at `miscible_T`, and at each T of `at` if it may split."""
+    """Return liquids for stability tests at `miscible_T` and, if the pair may split, at `at.T`."""
     temperatures = list(miscible_T)
     if target.max() > MAY_SPLIT_LN_GAMMA and not binary.has_a_gas:
         temperatures.extend(np.unique(at.T))
@@ -185,7 +185,7 @@ def stability_grid(
 
 
 def false_liquid_penalties(ln_phi: Array, miscible: int) -> Array:
-    """Return by how many standard errors each isotherm of a `stability_grid` has a liquid too many.
+    """Return penalties, in standard errors, for false liquid phases on a `stability_grid`.
 
     The first `miscible` isotherms must have one liquid. No isotherm may have a third liquid
     between the two that split.

@@ -140,7 +140,7 @@ class ReferenceFlash(NamedTuple):
             yield np.subtract(solvent.lnphis(), self._gas(T, P, z).lnphis())
 
     def _substitution_step(self, unknowns: Array, P: float, z: Array, vapour: float) -> Array:
-        """Return the model's ln K, and ln T, moved along Wilson's lines to the vapour fraction."""
+        """Return the next ln K and ln T of a successive substitution, with Wilson's slopes in T."""
         T = np.exp(unknowns[-1])
         ln_K, _, _ = self.equilibrium(T, P, *phase_compositions(z, unknowns[:-1], vapour))
         offset = ln_K - self._wilson_ln_K(T, P)

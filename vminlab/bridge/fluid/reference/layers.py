@@ -89,7 +89,7 @@ class ReferenceLiquid:
     _solvents: dict[tuple[int, int], list[Layer]] = field(default_factory=dict)
 
     def settled(self, T: float, P: float, amounts: Array) -> LayeredLiquid:
-        """Return the liquid in the layers that have the least Gibbs energy."""
+        """Split a liquid into its one or two equilibrium phases, by minimising Gibbs energy."""
         whole = phase_at(self.phase, T, P, amounts)
         best = LayeredLiquid(whole.x, (whole,))
         for _ in range(MAX_SPLITS):
@@ -104,7 +104,7 @@ class ReferenceLiquid:
         return best._replace(is_stable=False)
 
     def solvents(self, T: float, P: float, C: int) -> list[Layer]:
-        """Return the pure liquids that repel another one. Each may be the start of a new layer."""
+        """Return the pure liquids that mix poorly with another, as trial phases for a split."""
         key = round(T / SOLVENTS_T_RANGE), round(np.log2(P))
         if key not in self._solvents:
             pure = [phase_at(self.phase, T, P, x) for x in np.eye(C)]
@@ -116,7 +116,7 @@ class ReferenceLiquid:
         return self._solvents[key]
 
     def _valleys_between(self, T: float, P: float, layers: tuple[Layer, ...]) -> Iterator[Array]:
-        """Yield the liquids between two layers at which the Gibbs energy has a dip.
+        """Yield trial compositions between two layers, at local minima of the Gibbs energy.
 
         A search from a pure liquid stops at the nearer layer, so it cannot reach such a liquid.
         """
@@ -175,7 +175,7 @@ class ReferenceLiquid:
 
 
 def _likely_solvents(solvents: list[Layer], layers: tuple[Layer, ...]) -> Iterator[Array]:
-    """Yield the solvents that are worth a search, from the highest activity down."""
+    """Yield the pure liquids to try as a new phase, from the highest activity down."""
 
     def ln_activity(solvent: Layer) -> float:
         return float(solvent.x @ (layers[0].ln_f - solvent.ln_f))
@@ -222,7 +222,7 @@ def substitute(
 
 
 def phase_compositions(z: Array, ln_K: Array, share: float) -> tuple[Array, Array]:
-    """Return z's two phases if the second has this share. They sum to one only at the solution."""
+    """Return x and y when the phase y has this share of z. They sum to 1 only at the solution."""
     K = np.exp(np.clip(ln_K, -300, 300))
     x = z / (1 - share + share * K)
     return x, K * x
