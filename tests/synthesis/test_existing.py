@@ -11,18 +11,36 @@ from vminlab.errors import Code, code_of
 pytestmark = pytest.mark.long
 
 LPG = Case.load(files("vminlab.data") / "examples" / "lpg-plant.toml")
-SPLITTER = Case.from_dict({
-    "components": ["propylene", "propane"], "feed": [7, 3], "feed_rate": "20 t/h", "stages": 150,
-    "pressure": "20 bar", "feed_stage": 80, "diameter": "5.2 m", "murphree": 0.9,
-    "specs": ["x_top:propylene=0.995", "x_bottom:propylene=0.05"],
-})  # fmt: skip
-METHANOL = Case.from_dict({
-    "components": ["methanol", "water"], "feed": [1, 1], "feed_rate": "300 kmol/h", "stages": 20,
-    "pressure": "2 bar", "feed_stage": 8, "diameter": "1.7 m", "feed_temperature": "30 °C",
-    "specs": ["reflux_ratio=1.8", "D=0.5"],
-    "products": [{"name": "methanol", "specs": ["methanol>=98 mol%"]},
-                 {"name": "water", "specs": ["methanol<=2 mol%"]}],
-})  # fmt: skip
+SPLITTER = Case.from_dict(
+    {
+        "components": ["propylene", "propane"],
+        "feed": [7, 3],
+        "feed_rate": "20 t/h",
+        "stages": 150,
+        "pressure": "20 bar",
+        "feed_stage": 80,
+        "diameter": "5.2 m",
+        "murphree": 0.9,
+        "specs": ["x_top:propylene=0.995", "x_bottom:propylene=0.05"],
+    }
+)
+METHANOL = Case.from_dict(
+    {
+        "components": ["methanol", "water"],
+        "feed": [1, 1],
+        "feed_rate": "300 kmol/h",
+        "stages": 20,
+        "pressure": "2 bar",
+        "feed_stage": 8,
+        "diameter": "1.7 m",
+        "feed_temperature": "30 °C",
+        "specs": ["reflux_ratio=1.8", "D=0.5"],
+        "products": [
+            {"name": "methanol", "specs": ["methanol>=98 mol%"]},
+            {"name": "water", "specs": ["methanol<=2 mol%"]},
+        ],
+    }
+)
 
 
 @pytest.fixture(scope="module", params=[LPG, SPLITTER, METHANOL], ids=lambda case: case.names[0])
@@ -58,9 +76,13 @@ def test_each_option_solves_again_and_keeps_its_limits(study, tmp_path):
 def test_every_measure_is_ranked_or_has_a_reason(study):
     names = {each.name for each in study.options} | set(study.rejected)
     assert names >= {
-        "run to spec", "move the feed", "lower the pressure", "preheat the feed", "better trays",
+        "run to spec",
+        "move the feed",
+        "lower the pressure",
+        "preheat the feed",
+        "better trays",
         "heat pump",
-    }  # fmt: skip
+    }
 
 
 def test_the_parts_are_those_of_columns_that_are_solved_by_hand():

@@ -34,8 +34,11 @@ POWER = {"name": "grid", "use": "power", "price": "0.08 USD/kWh", "CO2": "0.4 kg
 FEEDS = {
     "gas liquids": {
         "components": ["propane", "isobutane", "butane", "isopentane", "pentane", "hexane"],
-        "feed": [40, 12, 22, 8, 8, 10], "feed_rate": "60 t/h", "pressure": "16 barg",
-        "cuts": ["propane/isobutane", "butane/isopentane"], "utilities": [WATER, STEAM, POWER],
+        "feed": [40, 12, 22, 8, 8, 10],
+        "feed_rate": "60 t/h",
+        "pressure": "16 barg",
+        "cuts": ["propane/isobutane", "butane/isopentane"],
+        "utilities": [WATER, STEAM, POWER],
         "products": products(
             propane=["propane>=97 mol%"],
             butanes=["propane<=1 wt%", "isopentane+pentane<=2 wt%"],
@@ -43,30 +46,41 @@ FEEDS = {
         ),
     },
     "BTX": {
-        "components": ["benzene", "toluene", "m-xylene"], "feed": [30, 40, 30],
-        "feed_rate": "50 t/h", "pressure": "0.3 barg",
+        "components": ["benzene", "toluene", "m-xylene"],
+        "feed": [30, 40, 30],
+        "feed_rate": "50 t/h",
+        "pressure": "0.3 barg",
         "products": products(
             benzene=["benzene>=99.9 wt%"], toluene=["toluene>=99 wt%"], xylene=["toluene<=1 wt%"]
         ),
     },
     "propylene": {
-        "components": ["propylene", "propane"], "feed": [70, 30], "feed_rate": "30 t/h",
+        "components": ["propylene", "propane"],
+        "feed": [70, 30],
+        "feed_rate": "30 t/h",
         "pressure": "20 bar",
         "products": products(propylene=["propylene>=99.5 mol%"], propane=["propylene<=5 mol%"]),
     },
     "methanol": {
-        "components": ["methanol", "water"], "feed": [60, 40], "feed_rate": "60 t/h",
-        "pressure": "1.2 bar", "model": "NRTL",
+        "components": ["methanol", "water"],
+        "feed": [60, 40],
+        "feed_rate": "60 t/h",
+        "pressure": "1.2 bar",
+        "model": "NRTL",
         "products": products(
             methanol=["methanol>=99.85 wt%", "recovery:methanol>=99.9 %"], water=[]
         ),
     },
     "ethanol": {
-        "components": ["ethanol", "water"], "basis": "mass", "feed": [10, 90], "model": "NRTL",
-        "pressure": "1 atm", "feed_rate": "100 t/h",
+        "components": ["ethanol", "water"],
+        "basis": "mass",
+        "feed": [10, 90],
+        "model": "NRTL",
+        "pressure": "1 atm",
+        "feed_rate": "100 t/h",
         "products": products(spirit=["ethanol>=92.5 wt%"], stillage=["ethanol<=0.02 wt%"]),
     },
-}  # fmt: skip
+}
 each_feed = pytest.mark.parametrize(
     "feed",
     [pytest.param(k, marks=[pytest.mark.slow] * (k in ("BTX", "propylene"))) for k in FEEDS],
@@ -287,10 +301,14 @@ def test_a_vapour_feed_is_never_led_to_a_higher_pressure():
 
 def test_a_gas_leaves_by_a_partial_condenser_and_refrigeration_is_paid_for():
     keys = {
-        "components": ["methane", "ethane", "propane", "butane"], "feed": [10, 30, 40, 20],
-        "pressure": "28 bar", "feed_temperature": "10 C", "feed_rate": "900 kmol/h",
-        "cuts": ["ethane/propane"], "condenser": "partial",
-    }  # fmt: skip
+        "components": ["methane", "ethane", "propane", "butane"],
+        "feed": [10, 30, 40, 20],
+        "pressure": "28 bar",
+        "feed_temperature": "10 C",
+        "feed_rate": "900 kmol/h",
+        "cuts": ["ethane/propane"],
+        "condenser": "partial",
+    }
     best = options(Case.from_dict(keys), purity=0.98).option("one column")
     assert best.column.products["top"].vapour_fraction == 1
     assert "refrigerant" in best.exchangers[0].utility
