@@ -1,4 +1,7 @@
+import ast
+import re
 import runpy
+import sys
 import sysconfig
 import tomllib
 from pathlib import Path
@@ -47,3 +50,20 @@ def test_the_notice_ships_and_credits_each_source_of_the_pairs():
 
 def test_the_citation_is_of_this_version():
     assert f"version: {vminlab.__version__}\n" in (ROOT / "CITATION.cff").read_text()
+
+
+def test_every_library_that_the_package_imports_is_a_declared_dependency():
+    root = Path(__file__).parents[1]
+    project = tomllib.loads((root / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+    extras = project["optional-dependencies"]
+    required = [*project["dependencies"], *extras["dask"], *extras["explore"]]
+    declared = {re.match(r"[\w-]+", line)[0].replace("-", "_") for line in required}
+    imported = set()
+    for path in (root / "vminlab").rglob("*.py"):
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.Import):
+                imported |= {alias.name.partition(".")[0] for alias in node.names}
+            elif isinstance(node, ast.ImportFrom):
+                imported.add(node.module.partition(".")[0])
+    brought_by_others = {"markupsafe", "param", "tornado"}  # by Jinja, Panel and Bokeh
+    assert imported - sys.stdlib_module_names - brought_by_others - {"vminlab"} == declared
