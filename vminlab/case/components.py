@@ -126,7 +126,7 @@ def phase_of(
 
 
 def holds_a_gas(components: Components, z: Sequence[float]) -> bool:
-    """Return whether any component of a mixture is, when pure, a gas at 60 °F and 1 atm."""
+    """Return whether a mixture has a component that, when pure, is not liquid at 60 °F, 1 atm."""
     present = (component for component, z_i in zip(components, z, strict=True) if z_i)
     return any(phase_of((component,), [1.0]) != "liquid" for component in present)
 

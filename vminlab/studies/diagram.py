@@ -212,7 +212,7 @@ def _with_intervals(columns: dict[str, ColumnResult], mixture: Mixture) -> dict[
 
 
 def _beside_ideal(column: ColumnResult, feed: IdealFeed, specs: SpecPair) -> tuple[Point, Judged]:
-    """Set Underwood's answer beside a rigorous column, as a point and as a run for the verdict."""
+    """Compare a rigorous column with Underwood's, as a diagram's point and as a run to judge."""
     point = Point(
         D=column.D,
         VT=column.VT,

@@ -83,7 +83,7 @@ def split_error(
 
 
 def _case_with_q(column: ColumnResult) -> Case:
-    """Return the column's case with a fixed q. A feed temperature gives each fluid another q."""
+    """Return the column's case with q in place of a feed temperature, so all models share one q."""
     return case_as_solved(column).copy_with(q=column.q, feed_temperature=None, feed_pressure=None)
 
 

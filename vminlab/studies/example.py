@@ -37,7 +37,7 @@ def list_examples() -> Examples:
 
 
 def write_example(name: str, path: PathLike | None = None, *, force: bool = False) -> Examples:
-    """Write an example to the file `path`. If `path` is a folder or None, use its own name."""
+    """Write an example to `path`. If that is a folder or None, the file has the example's name."""
     known = {example.name: example for example in list_examples().examples}
     example = known[choose(Path(name).stem, dict.fromkeys(known, ""), "An example's name")]
     target = Path(path or ".").expanduser()

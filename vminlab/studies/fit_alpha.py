@@ -261,7 +261,7 @@ def _specs_set_the_vapour(run: ReferenceRun) -> bool:
 
 
 def _explain_gap(pairs: list[tuple[ReferenceRun, Flows]]) -> str:
-    """Say if the user's VT matches another of our vapours much better than it matches V_T."""
+    """Suggest why the user's VT differs from vminlab's, such as a vapour from another stage."""
 
     def mean_gap(vapour: str) -> float:
         return float(np.mean([abs(getattr(flows, vapour) / run.VT - 1) for run, flows in pairs]))
@@ -348,7 +348,7 @@ def _describe_runs(runs: _Runs, errors: dict[str, Array]) -> Iterator[RunFit]:
 
 
 def _score(choice: AlphaChoice, runs: _Runs, VT: Array, D: Array, unseen: Array) -> MethodFit:
-    """Sum up a method's errors. `VT` and `D` hold its errors on all runs, the fitted first."""
+    """Summarise an α method's errors. `VT` and `D` hold those of all runs, fitted runs first."""
     count = len(runs.fitted)
     ours = {name: column.VT for name, column in runs.columns.items()}
     over_ours = np.array([run.VT / ours.get(run.name, nan) for run in runs.fitted])

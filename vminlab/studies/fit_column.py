@@ -120,7 +120,7 @@ class ColumnFit(Result):
 
     @property
     def far_off(self) -> list[str]:
-        """The names of the readings that were used, although the matched column misses them far."""
+        """The names of the readings that were used in the fit, but have a large residual."""
         readings = (reading for run in self.runs for reading in run.readings)
         names = (k.name for k in readings if abs(k.residual) > FAR_OFF and not k.is_left_out)
         return list(dict.fromkeys(names))
@@ -255,7 +255,7 @@ def _with_murphree(case: Case, values: Array) -> Case:
 def _make_models(
     runs: Sequence[PlantRun], mixture: Mixture, accuracy: float, guess: Array
 ) -> tuple[list[RunModel], list[str]]:
-    """Return a model of each run that has a column, and a warning about each other run."""
+    """Return a model of each test run that can be solved, and a warning for each other run."""
     models: list[RunModel] = []
     failures: list[str] = []
     for run in runs:

@@ -178,7 +178,7 @@ def options(
 
 
 def _require_no_limits(case: Case) -> None:
-    """Refuse a purity beside limits. An existing column's specs only say how it runs today."""
+    """Refuse `purity` if the case has its own limits. An existing column's specs are not limits."""
     count = len(case.cuts) + 1 if case.cuts else sum(map(bool, case.feed))
     if has_limits(replace(case, specs=()) if is_existing(case) else case, count):
         raise InputError(
@@ -223,7 +223,7 @@ def _ranked(given: Case, case: Case, found: Findings) -> Options:
 
 
 def _too_close(options: Sequence[Option], payback: float) -> Iterator[str]:
-    """Yield the options that differ from the first by less than the error in the larger capital."""
+    """Yield the options whose annual cost equals the first's within the error in capital cost."""
     first, *others = options
     for other in others:
         capital = max(first.capital_cost or 0.0, other.capital_cost or 0.0)
@@ -232,7 +232,7 @@ def _too_close(options: Sequence[Option], payback: float) -> Iterator[str]:
 
 
 def _edge_winners(options: Sequence[Option]) -> Iterator[str | None]:
-    """Yield the cheapest option at each edge of the data's range. The first option wins a tie."""
+    """Yield the cheapest option at each end of α's 90% interval. The first option wins a tie."""
     first, *others = options
     for edge, own_cost in enumerate(first.edge_costs):
         if not own_cost:

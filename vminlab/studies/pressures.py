@@ -160,7 +160,7 @@ def fit_pressures(
 
 @dataclass(frozen=True)
 class _Sample:
-    """What was found at one pressure. A flash gives a `point` even if the cuts give an `error`."""
+    """The α found at one pressure, or the `error`. It has both if only the case's cuts failed."""
 
     point: AtPressure | None
     error: NoSolutionError | KeyOrderError | None

@@ -175,7 +175,7 @@ def _ideal_products(task: SeparationTask, feed: IdealFeed) -> Products:
 
 
 def _scheme_named(name: str) -> Scheme:
-    """Return the engine's scheme for one of the papers' names."""
+    """Return the `Scheme` for an arrangement's name in the papers, such as "PF"."""
     if name == "Petlyuk":
         return Scheme((Step(WALL, 0, (0, 1), 2),))
     scheme = SCHEMES[name]
@@ -220,7 +220,7 @@ def _by_shortcut(
 
 
 def _require_no_azeotrope(estimate: Estimate) -> None:
-    """Raise NoSolutionError if a column's keys change their order in the light key's product."""
+    """Raise NoSolutionError if a light key is not more volatile than its heavy key at the top."""
     task = estimate.task
     for subcolumn in estimate.scheme.subcolumns:
         upper, lower = subcolumn.cuts

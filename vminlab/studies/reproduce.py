@@ -256,7 +256,7 @@ def _with_vapour_of_PF(low: Sequence[float], high: Sequence[float]) -> dict[str,
 
 
 def _entropy() -> PaperTable:
-    """Compute each figure. It is reproduced if it is within one unit of the last printed digit."""
+    """Compute the entropy paper's table. A figure must match to one unit of its last digit."""
     study = entropy_study()
     rows = []
     for line in printed_table("entropy"):

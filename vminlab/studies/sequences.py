@@ -378,7 +378,7 @@ def _shortcut_column(
 
 
 def _at_cooling(task: SeparationTask, split: Split, column: SplitColumn, T: float) -> SplitColumn:
-    """Return the column at the pressure at which its top condenses at T, or else with a mark."""
+    """Set a column's pressure so that its top condenses at T, or mark why that is impossible."""
     top, bottom = ends_of(task, split)
     P = condensing_pressure(task, split, T)
     if inf == P:

@@ -85,7 +85,7 @@ def _purities(column: ColumnResult) -> tuple[Spec, ...]:
 
 
 def _ideal_splits(column: ColumnResult, best: Solution) -> Array | None:
-    """Return Underwood's splits, if each product takes most of some neighbours in volatility."""
+    """Return Underwood's optimal wall splits, or None unless the products follow volatility."""
     feed = best.network.feed
     flows = np.array([each.flow * each.x for each in cut_products(column).values()])
     order = [k for k in np.argsort(-feed.K).tolist() if column.case.feed[k]]
@@ -97,7 +97,7 @@ def _ideal_splits(column: ColumnResult, best: Solution) -> Array | None:
 
 
 def _map_around(best: Solution, ideal: Array | None) -> SplitMap:
-    """Fill the lattice outward from the column of least heat."""
+    """Solve the column on a grid of liquid and vapour splits, outward from the least heat."""
     network = best.network
     search = Search.allowing(PATIENCE, network)
     centre = np.array([best.value_of(Spec(kind, 0.5)) for kind in SPLIT_KINDS])
@@ -131,7 +131,7 @@ def _map_around(best: Solution, ideal: Array | None) -> SplitMap:
 
 
 def _step(solve_at: SolveAt, best: Solution, centre: Array, direction: Array) -> Array:
-    """Return the lattice's step in one direction, from the side on which the heat rises slower."""
+    """Return the split map's grid step along `direction`, from how far the heat stays low."""
     farthest = 1e-4
     for sign in (1, -1):
         distance = 1e-3

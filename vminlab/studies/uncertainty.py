@@ -67,6 +67,6 @@ def doubt_sentence(unsure: Uncertainty) -> str:
 
 
 def rests_on(source: str, temperatures: str | None = None) -> str:
-    """Return the words that follow "α", to say which data it comes from."""
+    """Return a phrase on the data behind α, such as "rests on published data"."""
     where = f" at {temperatures}" if temperatures else ""
     return _RESTS_ON.get(source, f"rests on published data{where} ({source})")

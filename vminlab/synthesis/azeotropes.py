@@ -60,14 +60,14 @@ def _refuse_purity_beyond_azeotrope(
 def _azeotrope_between(
     task: SeparationTask, keys: KeyPair, pressures: Sequence[float], low: float, high: float
 ) -> Azeotrope | None:
-    """Return an azeotrope with low < x < high of the light key, if every pressure has one."""
+    """Return the keys' azeotrope with low < x < high, if there is one at every pressure."""
     fluid = task.mixture.fluid
     found = [[a for a in azeotropes(fluid, P, *keys) if low < a.x < high] for P in pressures]
     return found[0][0] if all(found) else None
 
 
 def _without_doubtful_kij(task: SeparationTask, azeotrope: Azeotrope) -> Case | None:
-    """Return the case with kij = 0 for the pair, if the data allow it and the azeotrope goes."""
+    """Return the case with the pair's estimated kij at 0, if that may remove the azeotrope."""
     case, record = task.case, task.mixture.record
     keys = azeotrope.first, azeotrope.second
     name = "/".join(case.names[k] for k in sorted(keys))

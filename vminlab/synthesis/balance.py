@@ -1,4 +1,4 @@
-"""The products that just keep their limits, by mass balance and the order of volatility alone.
+"""The product flows that just meet the limits, from a mass balance and the volatilities alone.
 
 At each cut the components distribute as Hengstebeck and Geddes found: ln(top/bottom) is linear in
 ln α. The recoveries of the two keys therefore fix a cut. They are chosen for the fewest stages at

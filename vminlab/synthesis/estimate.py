@@ -28,7 +28,7 @@ MAX_WORK_FRACTION = 0.9  # of the heat that a heat pump delivers
 
 
 class Duties(NamedTuple):
-    """A subcolumn at the scheme's least heat. Its neighbours force `excess` heat through it."""
+    """A subcolumn's duties at the scheme's least heat. `excess` is the heat above its own need."""
 
     pinch: Pinch
     Q_condenser: float
@@ -213,7 +213,7 @@ class Estimate:
 
     @cached_property
     def duties(self) -> dict[Subcolumn, Duties]:
-        """The duties of each subcolumn, raised until those that pass heat to each other match."""
+        """Each subcolumn's duties, raised until a duty that supplies another one equals it."""
         duties = dict(self._own_duties())
         pairs = [pair for unit in self.scheme.units for pair in unit.stacked]
         if link := self.scheme.link:
@@ -310,7 +310,7 @@ class Estimate:
         return costs_of(case.site, rate, vessels, heats, powers, settings.APPROACH_SLACK)
 
     def _lift(self, pump: HeatPump, T_top: float, T_reboiler: float) -> tuple[float, float]:
-        """Return where a heat pump's vapour condenses, in K, and its work per unit of heat."""
+        """Return a heat pump's condensing temperature in K, and its work per unit of heat."""
         T = T_reboiler + pump.approach
         top = self.splits[self.scheme.tower(pump.source).ends[UPPER]].top
         P = self.task.flashes.pressure_at(top, round(T, 1))

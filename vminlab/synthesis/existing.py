@@ -196,7 +196,7 @@ def _take(measure: Measure, column: Revamp, flooding_limit: float) -> Revamp:
 
 
 def _cheapest(variants: Sequence[Revamp], flooding_limit: float) -> Revamp:
-    """Return the cheapest variant that does not flood, or raise the reason why there is none."""
+    """Return the cheapest revamp that does not flood. Raises NoSolutionError if there is none."""
 
     def cost(variant: Revamp) -> float:
         if variant.flooding > flooding_limit + 1e-6:
@@ -213,7 +213,7 @@ def _cheapest(variants: Sequence[Revamp], flooding_limit: float) -> Revamp:
 
 
 def _with_saving(option: Option, baseline: Option, free: Option) -> Option:
-    """Add the saving against the baseline. The payback is against `free`, which costs nothing."""
+    """Add an option's saving against `baseline`, and its payback against the no-cost `free`."""
     payback = saving_of(option, free).payback if option.capital_cost else 0.0
     return replace(option, saving=replace(saving_of(option, baseline), payback=payback))
 
@@ -221,7 +221,7 @@ def _with_saving(option: Option, baseline: Option, free: Option) -> Option:
 def _excess(
     today: ColumnResult, heat: float, to_spec: Revamp, flooding_limit: float, warnings: list[str]
 ) -> Excess:
-    """Remove each cause of excess heat in turn, starting from today's `heat`."""
+    """Split a column's excess heat by cause: extra purity, feed stage, pressure and stages."""
     best_fed = lowest = at_best_feed_stage(to_spec)
     with suppress(NoSolutionError):
         for lower in at_lower_pressures(best_fed):
@@ -254,7 +254,7 @@ def _excess(
 
 
 def _site_in_use(column: ColumnResult, is_own_site: bool) -> tuple[Site, list[str]]:
-    """Return the site, with a smaller approach if the column evidently uses one, and warnings."""
+    """Return the site and warnings. Its approach is lowered if the column seems to use less."""
     site = column.case.site
     warnings: list[str] = []
     ends: dict[Use, float] = {"cooling": column.T_top, "heating": column.T_bottom}
@@ -275,7 +275,7 @@ def _site_in_use(column: ColumnResult, is_own_site: bool) -> tuple[Site, list[st
 def _task(
     today: ColumnResult, mixture: Mixture, purity: float | None, warnings: list[str]
 ) -> SeparationTask:
-    """Take the limits from `products`, the purity, the specs, or else from today's impurities."""
+    """Return an existing column's task. If no limits are given, today's impurities are used."""
     layers = decanted_from(today).values()
     water = next((int(layer.x.argmax()) for layer in layers), None)
     keys = _keys(today, water)
@@ -309,7 +309,7 @@ def _present_grades(today: ColumnResult, keys: KeyPair) -> Iterator[Grade]:
 
 
 def _keys(today: ColumnResult, water: int | None) -> KeyPair:
-    """Return the case's cut, or else the pair of neighbours, that the column separates most."""
+    """Return the light and the heavy key: the pair whose recoveries differ most in the column."""
     by_volatility = np.argsort(-today.profile.K[today.feed_stage - 1]).tolist()
     order = [k for k in by_volatility if k != water]
     main = [k for k in order if today.case.feed[k] > TRACE]

@@ -61,7 +61,7 @@ def _scaled_to(solver: SchemeSolver, limit: float, trial: Trial) -> tuple[Trial,
 
 
 def balanced(solver: SchemeSolver, trial: Trial, worth: float, stride: float) -> Trial:
-    """Return the shell in which each section has as many stages as are worth their price."""
+    """Return the shell with each section's length optimised, at a price of `worth` for stages."""
     price = worth / _stages(trial)
     _, *section_moves = stage_moves(solver.scheme)
 
@@ -93,7 +93,7 @@ def _stages(trial: Trial) -> int:
 
 
 def _is_short(trial: Trial) -> bool:
-    """Return whether a single stage is a noticeable part of the shell."""
+    """Return whether the shell has so few stages that removing single stages is worthwhile."""
     return _stages(trial) < 2 * settings.STAGE_RESOLUTION
 
 

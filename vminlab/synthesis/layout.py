@@ -61,7 +61,7 @@ class Layout(NamedTuple):
 
 
 def lay_out(task: SeparationTask, scheme: Scheme, plan: Plan) -> Layout:
-    """Return a scheme's columns. A column that is fed vapour stays below its pressure."""
+    """Return a scheme's columns. A column fed with vapour runs below that vapour's pressure."""
     layout = Layout({}, [])
     lengths = dict(zip(scheme.sections, plan.lengths, strict=True))
     for tower in scheme.towers:
@@ -134,7 +134,7 @@ def at_pressure(case: Case, column: Column, P: float) -> Column:
 def _stack(
     task: SeparationTask, scheme: Scheme, tower: Tower, lengths: Mapping[Section, int]
 ) -> tuple[Column, list[Transfer]]:
-    """Return a tower as a column with numbered stages but no pressure, and its inlets."""
+    """Number a tower's stages. Return it as a column without a pressure, and return its inlets."""
     stage = 0
     inlets: list[Transfer] = []
     draws: list[SideDraw] = []

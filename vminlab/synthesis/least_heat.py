@@ -112,7 +112,7 @@ def ever_longer(solver: SchemeSolver) -> tuple[list[Trial], bool]:
 
 
 def _at_the_approach(solver: SchemeSolver, trial: Trial, link: HeatLink) -> Trial:
-    """Return the trial with its hot column at the pressure that just keeps the approach."""
+    """Set the pressure of a heat link's hot column to give the site's temperature approach."""
     task = solver.task
     for _ in range(settings.MAX_PRESSURE_ADJUSTMENTS):
         condensate, T_reboiler = _linked_streams(trial.column, link)

@@ -225,7 +225,7 @@ def _cost_at_edge(trial: Trial | None) -> float | None:
 
 
 def _duty_prices(estimate: Estimate) -> dict[str, tuple[float, float]]:
-    """Return about what one more J/mol in each condenser and reboiler adds to the annual cost."""
+    """Estimate the annual cost of one more J/mol of each column's condenser and reboiler duty."""
     costs, site, pump = estimate.costs, estimate.task.case.site, estimate.scheme.pump
     moles_a_year = (estimate.task.case.feed_rate or 1.0) * site.hours * 3600
     by_utility = {utility.name: moles_a_year * utility.price for utility in site.utilities}

@@ -96,7 +96,7 @@ class Revamp:
         return self.added(flowsheet_costs(self.trial.column, self.solver.task.mixture))
 
     def added(self, whole: Costs) -> Costs:
-        """Return the costs of the `whole` flowsheet, with capital only for what must be added."""
+        """Return the `whole` flowsheet's costs, counting capital only for the new equipment."""
         available = {each.name: settings.SPARE_AREA * each.area for each in self.present.exchangers}
         exchangers = [self.preheater] if self.preheater else []
         for each in whole.exchangers:
@@ -235,7 +235,7 @@ def _add_a_heat_pump(column: Revamp) -> Iterator[Revamp]:
 
 
 class Measure(NamedTuple):
-    """One kind of change. `obstacle` is the reason if `variants` yields no variant of it."""
+    """One kind of change to an existing column. `obstacle` says why it may have no `variants`."""
 
     name: str
     kind: str

@@ -77,7 +77,7 @@ class Constraint(NamedTuple):
 def start_at_duties(
     estimate: Estimate, network: Network, margin: float, search: Search
 ) -> Solution | None:
-    """Fix the shortcut's reboiler duties, and the vapour and net flow on a wall's feed side."""
+    """Find a first flowsheet by specifying the shortcut's reboiler duties and flows."""
     specs: list[Spec] = []
     net_flows: list[Equation] = []
     for tower in estimate.scheme.towers:
@@ -104,7 +104,7 @@ def start_at_duties(
 def start_at_purities(
     estimate: Estimate, network: Network, margin: float, search: Search
 ) -> Solution | None:
-    """Fix the purity that the mass balance gives each outlet, and use the solver's own strategy."""
+    """Find a first flowsheet by specifying each outlet's purity from the mass balance."""
     specs = []
     for name, (first, last) in estimate.scheme.products_in.items():
         products = estimate.task.products[first : last + 1]
@@ -118,7 +118,7 @@ def start_at_purities(
 def start_at_ratios(
     estimate: Estimate, network: Network, margin: float, search: Search
 ) -> Solution | None:
-    """Fix the reflux ratios and the product flows that constant molar flows give."""
+    """Find a first flowsheet from the reflux ratios and product flows at constant molar flow."""
     flows = _constant_flows(estimate, network, margin)
     return start_up(Problem(network, ()), flows, search, Steer.WHEN_WHOLE)
 

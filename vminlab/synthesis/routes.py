@@ -91,7 +91,7 @@ class NewPlant:
         return Findings(task, [option], {}, {}, [] if needs_stripper else [NO_STRIPPER_NEEDED])
 
     def _wet_feed(self, second: SecondLiquid) -> Findings:
-        """Separate several products, and remove the second liquid in the condensers or before."""
+        """Find options for a wet feed of several products: decant at the tops, or dry first."""
         task = self._task(second.dry, self.mixture, second.component)
         routes: list[Findings] = []
         errors: dict[str, NoSolutionError] = {}
@@ -183,7 +183,7 @@ def _dry_feed_grade(task: SeparationTask, water: int) -> Grade:
 
 
 def _dried_case(task: SeparationTask, drying: Option) -> Case:
-    """Return the case whose feed is the drying's product, with recoveries raised for its losses."""
+    """Return the case for the dried feed. Its recovery limits rise to cover the drying's losses."""
     limits: list[list[Limit]] = [[] for _ in task.grades]
     for place, limit in task.limits:
         if limit.spec.kind == "recovery":
@@ -246,7 +246,7 @@ def _dry_feed(drying: Option) -> Stream:
 
 
 def _joined_case(drying: Option, case: Case) -> Case:
-    """Return the drying's case, with its dry product led to the columns of `case`."""
+    """Return one case in which the drying step's product feeds the columns of `case`."""
     if len(case.feeds) > 1:
         raise NoSolutionError(
             "A flowsheet cannot split the dry feed between two columns.", code=Code.UNSUPPORTED

@@ -1,4 +1,4 @@
-"""Each scheme's pressures and share of least cost, by the shortcut.
+"""Each scheme's cheapest pressures, and division of a two-way product, by the shortcut.
 
 The cost changes only gently with pressure, except for a step wherever an exchanger comes within
 reach of a cheaper utility, and where vacuum begins. The best pressure is at one of those steps.
@@ -32,7 +32,7 @@ class Screen:
     _chosen: dict[Step, tuple[list[float], float]] = field(default_factory=dict)
 
     def best(self, scheme: Scheme) -> Estimate:
-        """Return the cheapest estimate. If no pressure works, reading its costs raises why."""
+        """Return a scheme's cheapest estimate. If it is infeasible, reading its costs raises."""
         best = self._step_by_step(scheme)
         if join := scheme.link or scheme.pump:
             if scheme.link:
@@ -43,7 +43,7 @@ class Screen:
         return best
 
     def _step_by_step(self, scheme: Scheme) -> Estimate:
-        """Choose each step's pressures and share in turn, ignoring any heat link or heat pump."""
+        """Optimise a scheme's steps one after another, ignoring any heat link or heat pump."""
         estimate = Estimate(self.task, scheme, {})
         for count, (step, unit) in enumerate(zip(scheme.steps, scheme.units, strict=True), 1):
             names = [tower.name for tower in unit.towers if tower.beside is None]
@@ -60,7 +60,7 @@ class Screen:
 
 
 def at_least_heat(estimate: Estimate) -> Estimate:
-    """Return the estimate for the same scheme and pressures, at the share of least heat."""
+    """Return the estimate with a product that goes two ways divided for the least heat."""
     if not estimate.scheme.has_share:
         return estimate
     return _at_best_share(estimate, lambda each: each.heat)
@@ -79,7 +79,7 @@ def or_infinity(objective: Callable[[Design], float], design: Design) -> float:
 
 
 def _cheapest(best: Estimate, columns: Sequence[str], has_share: bool) -> Estimate:
-    """Optimise the pressure of each of these columns in turn, and then the share."""
+    """Minimise annual cost over each column's pressure, then over a two-way product's division."""
     for name in columns:
         others = [best.with_pressures({name: P}) for P in _candidate_pressures(best, name)]
         best = min([best, *others], key=partial(or_infinity, _annual_cost))
@@ -87,7 +87,7 @@ def _cheapest(best: Estimate, columns: Sequence[str], has_share: bool) -> Estima
 
 
 def _at_best_share(best: Estimate, objective: Callable[[Estimate], float]) -> Estimate:
-    """Minimise the objective over the share, by a golden-section search."""
+    """Minimise `objective` over the division of a product that goes two ways, by golden section."""
     value = partial(or_infinity, objective)
     low, high = settings.SHARE_RANGE
     if value(best) == inf:
@@ -134,7 +134,7 @@ def _with_odds_multiplied(
 
 
 def _candidate_pressures(estimate: Estimate, name: str) -> Iterator[float]:
-    """Yield the top pressures of a column at which its cost changes in a step."""
+    """Yield the top pressures at which a column's cost jumps, as where its utility changes."""
     task, scheme = estimate.task, estimate.scheme
     site, flashes = task.case.site, task.flashes
     upper, lower = scheme.tower(name).ends
@@ -157,7 +157,7 @@ def _candidate_pressures(estimate: Estimate, name: str) -> Iterator[float]:
 
 
 def _top_pressure(estimate: Estimate, name: str, P_bottom: float) -> float:
-    """Return the top pressure at which a column's bottom is at P_bottom, by two substitutions."""
+    """Return the top pressure that gives a column the bottom pressure P_bottom, approximately."""
     P = P_bottom
     for _ in range(2):
         pressures = {other: given or P for other, given in estimate.pressures.items()} | {name: P}

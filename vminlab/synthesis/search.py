@@ -180,7 +180,7 @@ class Shortlist:
         return [option for option in self.solved.values() if option.kind == kind]
 
     def _rival(self, name: str) -> Option:
-        """Return the option that the named scheme would have to beat."""
+        """Return the cheapest solved option. A simple sequence is compared only with its kind."""
         simple = self._solved_of("simple") if self._kind(name) == "simple" else []
         return min(simple or self.solved.values(), key=annual_cost)
 

@@ -114,7 +114,7 @@ def with_decanters(task: SeparationTask) -> SeparationTask:
 
 
 def _solubility_in_top(task: SeparationTask, water: int) -> float:
-    """Return the mole fraction that the lightest product dissolves, or 0 if it is a vapour."""
+    """Return the solubility of water in the lightest product, by mole, or 0 for a vapour."""
     case, top = task.case, task.product_flows[0]
     P: float | None = case.pressure
     if not task.fixed_pressures:
@@ -209,7 +209,7 @@ def _mixes_with(flashes: Flashes, product: Array, water: int) -> bool:
 
 
 def _denser_key(case: Case, mixture: Mixture, present: Sequence[int]) -> int | None:
-    """Return the denser key of a feed that makes two products whose keys form an azeotrope."""
+    """Return the denser key if the case has one cut and its keys form an azeotrope, else None."""
     cuts = case.cuts or tuple(pairwise(present))
     if len(cuts) > 1 or not azeotropes(mixture.fluid, case.pressure, *cuts[0]):
         return None
@@ -225,7 +225,7 @@ def _cuts_without(cuts: Sequence[KeyPair], water: int, order: list[int]) -> tupl
 
 
 def _signs_of(water: int, grade: Grade, case: Case) -> tuple[bool, ...]:
-    """Return the signs that a product is the second liquid, with the surest sign first."""
+    """Return four tests of whether `grade` is the water product, with the most reliable first."""
     pure = np.eye(len(case.feed))[water]
     rest = with_water(np.array(case.feed), water, 0.0)
     allows_water = missed_purity(case, grade, pure) is None

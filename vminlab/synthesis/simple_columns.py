@@ -82,7 +82,7 @@ class SimpleColumns:
     _known: dict[tuple[Split, float, bool], Outcome] = field(default_factory=dict, init=False)
 
     def outcomes(self, sequence: SplitSequence) -> dict[Split, Outcome]:
-        """Return each split's column or its error. A split behind a failed one is left out."""
+        """Return each split's column or error. Splits downstream of a failure are left out."""
         first = sequence[0]
         inflows: dict[tuple[int, int], Stream] = {}  # by their first and last product
         outcomes: dict[Split, Outcome] = {}
@@ -126,7 +126,7 @@ class SimpleColumns:
         )
 
     def _outcome(self, split: Split, inflow: Stream | None) -> Outcome:
-        """Solve a split, unless it is known for a feed of the same pressure and phase."""
+        """Return a split's column or error, cached by the pressure and phase of its feed."""
         key = (split, inflow.P, inflow.vapour_fraction > 0) if inflow else (split, 0.0, False)
         if key not in self._known:
             try:
@@ -280,7 +280,7 @@ def heat_task(
     maker: str,
     decanted: int | None = None,
 ) -> SeparationTask:
-    """Return the task for a study of heat alone, whose columns keep the pressures that it gives.
+    """Return the task for a study that compares only heat, with columns at fixed pressures.
 
     The arguments are those of `task_for`.
     """

@@ -1,4 +1,4 @@
-"""What a flowsheet reaches of its limits, and the specs that give it again from its case alone."""
+"""How well a flowsheet meets its limits, and specs that reproduce it from its case alone."""
 
 import logging
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -67,7 +67,7 @@ def margin_of(column: ColumnResult, limit: Limit, outlets: Sequence[str]) -> flo
 
 
 def limit_reached(column: ColumnResult, limit: Limit, outlets: Sequence[str]) -> LimitReached:
-    """Return what these outlets together reach of a limit."""
+    """Return the purity or recovery of these outlets together, compared with its limit."""
     margin = margin_of(column, limit, outlets)
     return LimitReached(
         product=limit.spec.product or "",
@@ -152,7 +152,7 @@ def _without_idle_decanters(task: SeparationTask, trial: Trial) -> Case:
 
 
 def _spec_choices(solver: SchemeSolver, trial: Trial) -> list[tuple[Spec, ...]]:
-    """Return the sets of specs that fix the trial: first by purities, and last by flows.
+    """Return alternative sets of specs that reproduce a trial: purities first, and then flows.
 
     If a column's distillate is tiny beside its reflux, its boil-up ratio may be the easier spec.
     """
@@ -216,7 +216,7 @@ def _purity_spec_sets(solver: SchemeSolver, trial: Trial) -> Iterator[tuple[Spec
 
 
 def _purity_of(solver: SchemeSolver, trial: Trial, outlet: str) -> _Purity | None:
-    """Return a binding limit that separates the outlet's keys, or else its larger key impurity.
+    """Choose an outlet's spec: a binding limit on its keys, or else its larger key impurity.
 
     A stream that couples two columns has no keys, and gives None.
     """

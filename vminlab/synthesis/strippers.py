@@ -156,7 +156,7 @@ class _Search:
         return self.task.products[AQUEOUS].own[0]
 
     def best(self) -> StripperTrial:
-        """Return the cheapest trial that its case gives again with no starting guess."""
+        """Return the cheapest trial, preferring one that also solves with no starting guess."""
         best = self._cheapest()
         trials = sorted(filter(None, (self.tried | {best.plan: best}).values()), key=by_cost)
         for trial in trials[: settings.STRIPPER_TRIALS_SOLVED_AGAIN]:
@@ -169,7 +169,7 @@ class _Search:
         return replace(best, column=replace(best.column, warnings=warnings))
 
     def _cheapest(self) -> StripperTrial:
-        """Tune at the coolant's pressure, or under vacuum if no utility is hot enough for that."""
+        """Return the cheapest trial, under vacuum if no utility is otherwise hot enough."""
         P, T = self._cheapest_cooling()
         try:
             return self._cheapest_at(P, T)
@@ -247,7 +247,7 @@ class _Search:
     def _first_trials(
         self, sides: tuple[int, ...], P: float, T: float | None, errors: list[NoSolutionError]
     ) -> Iterator[StripperTrial]:
-        """Yield trials with strippers on these sides, for each place that suits the feed."""
+        """Yield starting trials with strippers on `sides`, one for each suitable feed location."""
         case, water = self.task.case, self.water
         layers = self._layers(P, T)
         z = np.array(case.feed)
@@ -328,7 +328,7 @@ class _Search:
     def _solve(
         self, plan: StripperPlan, specs: dict[int, Spec], near: ColumnResult | None = None
     ) -> StripperTrial:
-        """Solve a plan, changing its specs to the worst missed limits until none is missed."""
+        """Solve a plan. While a limit is missed, make the worst one a spec and solve again."""
         task = self.task
         for _ in range(settings.STRIPPER_SPEC_CHANGES):
             logger.debug("Solving %s with the specs %s", plan, specs)

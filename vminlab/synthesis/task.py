@@ -266,7 +266,7 @@ def _supply_temperature(case: Case, mixture: Mixture) -> float:
 
 
 def liquid_temperature(mixture: Mixture, T_bubble: float, P: float) -> float:
-    """Return a temperature, in K, that describes a liquid at its bubble point without ambiguity."""
+    """Return the bubble point in K, lowered a little if the liquid may split into two liquids."""
     return T_bubble - SUBCOOLING if mixture.fluid.may_split(T_bubble, P) else T_bubble
 
 

@@ -1,4 +1,4 @@
-"""The best plan for a scheme, by a pattern search on its lengths, its pressures and its share."""
+"""A pattern search for a scheme's best section lengths, pressures and division of the feed."""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
@@ -23,7 +23,7 @@ Move = Callable[[Any, float], Any]  # takes a plan, and changes some of its vari
 
 
 class HasPlan(Protocol):
-    """A trial of any solver."""
+    """A solved trial of any solver, which holds the plan that it was solved for."""
 
     @property
     def plan(self) -> Any: ...
@@ -54,7 +54,7 @@ class PatternSearch(Generic[TrialT]):
     _values: WeakKeyDictionary[TrialT, float] = field(default_factory=WeakKeyDictionary)
 
     def minimise(self, best: TrialT, strides: Sequence[float] = settings.STRIDES) -> TrialT:
-        """Return the best trial that is found from this one, with each of the strides in turn."""
+        """Search from the trial `best` with each step size in turn, and return the best trial."""
         best = self._optimised(self._adjusted(best))
         for stride in strides:
             for _ in range(self.max_passes):
@@ -81,7 +81,7 @@ class PatternSearch(Generic[TrialT]):
         return None if plan == near.plan else self.solver.resolve(plan, near)
 
     def _adjusted(self, trial: TrialT) -> TrialT:
-        """Repeat the adjustment of the plan, since each one changes the products a little."""
+        """Apply `adjust` to a trial's plan and solve again, until the plan stops changing."""
         for _ in range(settings.MAX_PRESSURE_ADJUSTMENTS):
             moved = self._try(trial.plan, trial)
             if not moved:
@@ -137,7 +137,7 @@ def pressure_moves(scheme: Scheme) -> Iterator[Move]:
 
 
 def share_moves(scheme: Scheme) -> Iterator[Move]:
-    """Yield the move for a split feed's share. The solver itself optimises any other share."""
+    """Yield the move that changes how the feed is divided between two columns, if it is."""
     if any(each.takes == "share of feed" for each in scheme.subcolumns):
         yield _shared
 
