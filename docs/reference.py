@@ -39,7 +39,7 @@ def entries(module: ModuleType, is_wanted: Any) -> Iterator[str]:
         yield f"### {prefix}.{name}" if prefix else f"### {name}"
         if inspect.isfunction(item):
             yield f"```text\n{signature(name, item)}\n```"
-        yield re.sub(r"(?ms)^(>>> .*)", r"```pycon\n\1\n```", inspect.getdoc(item) or "")
+        yield re.sub(r"(?ms)^(>>> .*)", r"```text\n\1\n```", inspect.getdoc(item) or "")
         if inspect.isclass(item):
             yield from members(item)
 
