@@ -39,9 +39,18 @@ def entries(module: ModuleType, is_wanted: Any) -> Iterator[str]:
         yield f"### {prefix}.{name}" if prefix else f"### {name}"
         if inspect.isfunction(item):
             yield f"```text\n{signature(name, item)}\n```"
-        yield re.sub(r"(?ms)^(>>> .*)", r"```text\n\1\n```", inspect.getdoc(item) or "")
+        yield markdown(inspect.getdoc(item) or "")
         if inspect.isclass(item):
             yield from members(item)
+
+
+def markdown(docstring: str) -> str:
+    """Turn a docstring's sections into lists, and its example into a block of code."""
+    text, mark, example = docstring.partition(">>> ")
+    text = re.sub(r"(?m)^(Args|Attributes|Raises|Returns):$", r"\1:\n", text)
+    text = re.sub(r"(?m)^    (\w+(?:, \w+)*): ", r"- `\1`: ", text)
+    text = re.sub(r"(?m)^ {4,}", "  ", text).replace("Args:", "Arguments:")
+    return f"{text}```text\n{mark}{example}\n```" if mark else text
 
 
 def members(kind: type) -> Iterator[str]:
