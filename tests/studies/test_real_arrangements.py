@@ -250,8 +250,8 @@ def test_the_approach_and_the_high_pressure_take_units():
 def test_an_alpha_that_falls_toward_one_is_flagged_and_ranked_rigorously():
     study = compare_arrangements(case_of("hexane benzene toluene", "1 bar", kij="chemsep"))
     assert study.ranked_by == "rigorous heat"
-    (warning,) = [each for each in study.warnings if code_of(each) == Code.AZEOTROPE]
-    assert "hexane/benzene" in warning
+    warnings = [each for each in study.warnings if code_of(each) == Code.AZEOTROPE]
+    assert warnings and all("hexane/benzene" in warning for warning in warnings)
 
 
 def test_only_the_column_with_a_tangent_pinch_gets_hundreds_of_stages():

@@ -159,10 +159,12 @@ def draw_view(result: Result, view: str, canvas: Canvas) -> Figure | None:
 
 def _fix_layout(figure: Figure) -> None:
     """Lay the figure out once. The labels then keep their places, and saving draws it only once."""
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", _MISSING_GLYPH)  # `render` warns of these
+    with warnings.catch_warnings(record=True) as raised:
+        warnings.filterwarnings("always", _MISSING_GLYPH)
         if engine := figure.get_layout_engine():
             engine.execute(figure)
+    if raised:  # a renderer notices a missing letter only once, so `render` needs a new renderer
+        type(figure.canvas)(figure)
     figure.set_layout_engine(None)
 
 
