@@ -65,7 +65,7 @@ from vminlab.case.site import PRODUCTS, SITE_KEYS, Grade, Site
 from vminlab.case.spec_text import SPECS, parse_spec, parse_subject
 from vminlab.case.specs import NO_BOILUP, NO_REFLUX, Spec
 from vminlab.case.units import SINumber, lacks_phase, with_si_numbers
-from vminlab.errors import Caution, Code, InputError
+from vminlab.errors import Caution, Code, InputError, wrong_kind
 from vminlab.result.base import OWN_FLASHER
 from vminlab.result.records import copied
 from vminlab.result.wording import MOST_NAMES, brief, counted, listed, quote
@@ -362,6 +362,12 @@ _CASE = Table(
     "a case",
     '{ components = ["pentane", "hexane"], feed = [1, 1], pressure = "745 kPa" }',
 )
+
+
+def require_case(case: object) -> None:
+    """Raise InputError unless the argument is a Case."""
+    if not isinstance(case, Case):
+        raise wrong_kind(case, "a Case", "Make one with Case.from_dict({...}) or Case.load(path).")
 
 
 def for_flasher(case: Case, flasher: object) -> Case:

@@ -9,7 +9,6 @@ import zlib
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from functools import cache, lru_cache
-from hashlib import sha256
 from numbers import Real
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
@@ -275,8 +274,8 @@ def _meanings(text: str) -> dict[str, Unit]:
         si_units = {name: measure.si_unit for name, measure in DIMENSIONS.items()}
         return sizes_of_unit(spelling, dict([*si_units.items(), *PER_SECOND.items()]))
 
-    # The text may be any word in a user's table, so the cache keeps only its digest.
-    digest = sha256(spelling.encode()).hexdigest()
+    # The text may be any word in a user's table, so the cache keeps only two checksums of it.
+    digest = f"{zlib.crc32(spelling.encode())} {zlib.adler32(spelling.encode())}"
     sizes = cached(f"unit {_definitions_checksum()} {digest}", ask_pint)
     return {name: Unit(*size) for name, size in sizes.items()}
 

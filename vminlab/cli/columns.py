@@ -1,7 +1,5 @@
 """The commands that solve the columns of one case."""
 
-import threading
-import webbrowser
 from typing import Annotated
 
 import vminlab
@@ -90,6 +88,9 @@ def explore(
 
     Only this machine can reach the page. Press Ctrl-C to stop.
     """
+    import threading
+    import webbrowser
+
     from vminlab.explorer import require_extra
 
     if not 0 <= port <= LAST_PORT:

@@ -2,7 +2,6 @@
 
 import errno
 import json
-import logging
 import os
 import sys
 import warnings
@@ -136,6 +135,8 @@ def _print_message(message: str) -> None:
 
 
 def _log_to_stderr() -> None:
+    import logging
+
     logging.basicConfig(format="%(name)s: %(message)s")
     logging.getLogger("vminlab").setLevel(logging.DEBUG)
 

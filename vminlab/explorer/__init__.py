@@ -3,8 +3,8 @@
 from importlib.util import find_spec
 from typing import Any
 
-from vminlab.bridge.flowsheet.simulate import require_case
 from vminlab.case import Case
+from vminlab.case.model import require_case
 from vminlab.errors import Code, InputError
 
 

@@ -6,7 +6,6 @@ from itertools import count
 
 import numpy as np
 
-from vminlab.bridge.flowsheet.simulate import require_case
 from vminlab.bridge.flowsheet.solution import Solution
 from vminlab.bridge.fluid.mixture import Mixture, common_warnings, mixture_of
 from vminlab.bridge.fluid.record import FluidRecord
@@ -14,7 +13,7 @@ from vminlab.case.checks import check_specs
 from vminlab.case.components import mean_size, sizes_of
 from vminlab.case.display import in_its_units, say_dT
 from vminlab.case.flowsheet import spare_in
-from vminlab.case.model import Case, written_keys
+from vminlab.case.model import Case, require_case, written_keys
 from vminlab.case.numerals import parse_number
 from vminlab.case.specs import DUTY_KINDS, STREAM_KINDS, Spec
 from vminlab.case.units import PER_SECOND, flow_basis

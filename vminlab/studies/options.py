@@ -3,13 +3,13 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
-from vminlab.bridge.flowsheet.simulate import feed_case, require_case
+from vminlab.bridge.flowsheet.simulate import feed_case
 from vminlab.bridge.fluid.mixture import common_warnings, mixture_of
 from vminlab.bridge.fluid.record import FluidRecord
 from vminlab.bridge.points.locate import group_warnings
 from vminlab.case.components import known_sizes
 from vminlab.case.display import in_its_units
-from vminlab.case.model import Case
+from vminlab.case.model import Case, require_case
 from vminlab.case.site import Utility
 from vminlab.equipment import prices
 from vminlab.equipment.utilities import GJ, USUAL_SOURCE, with_usual_utilities

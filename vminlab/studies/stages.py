@@ -7,12 +7,7 @@ from math import ceil
 from typing import Any
 
 from vminlab.bridge.flowsheet.result import volatility_letters
-from vminlab.bridge.flowsheet.simulate import (
-    feed_case,
-    require_case,
-    simulate,
-    stages_at_total_reflux,
-)
+from vminlab.bridge.flowsheet.simulate import feed_case, simulate, stages_at_total_reflux
 from vminlab.bridge.flowsheet.stages import fenske_stages, with_stages
 from vminlab.bridge.fluid.mixture import Mixture, common_warnings, feed_of, mixture_of
 from vminlab.bridge.fluid.record import FluidRecord
@@ -20,7 +15,7 @@ from vminlab.bridge.points.locate import group_warnings
 from vminlab.bridge.points.sharp_splits import preferred_split, sharp_splits
 from vminlab.case.columns import MAX_STAGES, TOP
 from vminlab.case.display import in_its_units
-from vminlab.case.model import Case, for_flasher
+from vminlab.case.model import Case, for_flasher, require_case
 from vminlab.case.numerals import parse_number
 from vminlab.case.ranges import parse_range
 from vminlab.case.specs import FLOW_KINDS

@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
-from vminlab.bridge.flowsheet.simulate import require_case
 from vminlab.bridge.fluid.azeotropes import Azeotrope, azeotropes
 from vminlab.bridge.fluid.flash import binary_bubble_points
 from vminlab.bridge.fluid.liquids import layers_of
@@ -20,7 +19,7 @@ from vminlab.bridge.fluid.solids import solubility
 from vminlab.bridge.fluid.uncertainty import PhaseStates, alpha_interval
 from vminlab.case.display import in_its_units
 from vminlab.case.mixture import Model
-from vminlab.case.model import Case
+from vminlab.case.model import Case, require_case
 from vminlab.case.numerals import parse_number
 from vminlab.errors import Caution, Code, InputError, NoSolutionError, wrong_kind
 from vminlab.kernel.conventions import LIQUID, VAPOUR

@@ -13,13 +13,13 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from vminlab import __version__
 from vminlab.bridge.flowsheet.result import volatility_letters
-from vminlab.bridge.flowsheet.simulate import feed_case, require_case
+from vminlab.bridge.flowsheet.simulate import feed_case
 from vminlab.bridge.fluid.mixture import feed_of, mixture_of
 from vminlab.bridge.fluid.reactions import fed_components, refuse_reactions
 from vminlab.bridge.points.sharp_splits import by_volatility
 from vminlab.case import Case
 from vminlab.case.cuts import KeyOrderError, cuts_in_order
-from vminlab.case.model import for_flasher
+from vminlab.case.model import for_flasher, require_case
 from vminlab.errors import Caution, Code, InputError, VminlabError
 from vminlab.parallel import local_workers
 from vminlab.result import Progress, require_progress

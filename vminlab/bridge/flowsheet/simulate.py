@@ -36,7 +36,7 @@ from vminlab.case.checks import check_parts, check_specs
 from vminlab.case.columns import MAX_STAGES, TOP
 from vminlab.case.components import MAX_COMPONENTS, Component
 from vminlab.case.flowsheet import column_named, column_of, is_idle
-from vminlab.case.model import Case
+from vminlab.case.model import Case, require_case
 from vminlab.case.specs import FLOW_KINDS, FRACTION_KINDS, RATIO_KINDS, Spec
 from vminlab.errors import Caution, Code, InputError, NoSolutionError, TooFewStagesError, wrong_kind
 from vminlab.ideal import IdealFeed
@@ -66,12 +66,6 @@ def solve_column(
         return simulate(case, mixture, near)
     except NoSolutionError as error:
         raise with_azeotrope_notes(error, case, mixture) from None
-
-
-def require_case(case: object) -> None:
-    """Raise InputError unless the argument is a Case."""
-    if not isinstance(case, Case):
-        raise wrong_kind(case, "a Case", "Make one with Case.from_dict({...}) or Case.load(path).")
 
 
 def _check_neighbour(case: Case, near: object) -> None:
