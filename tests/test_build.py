@@ -53,13 +53,12 @@ def test_the_citation_is_of_this_version():
 
 
 def test_every_library_that_the_package_imports_is_a_declared_dependency():
-    root = Path(__file__).parents[1]
-    project = tomllib.loads((root / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
     extras = project["optional-dependencies"]
     required = [*project["dependencies"], *extras["dask"], *extras["explore"]]
     declared = {re.match(r"[\w-]+", line)[0].replace("-", "_") for line in required}
     imported = set()
-    for path in (root / "vminlab").rglob("*.py"):
+    for path in (ROOT / "vminlab").rglob("*.py"):
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
             if isinstance(node, ast.Import):
                 imported |= {alias.name.partition(".")[0] for alias in node.names}

@@ -119,7 +119,7 @@ def test_each_component_keeps_its_amount(names, amounts):
 def test_a_kij_matrix_never_moves_to_other_pairs():
     state = State("kij = [[0, 0.1, 0], [0.1, 0, 0], [0, 0, 0]]\n" + TEXT)
     assert controls(state)["components"].is_disabled
-    assert edited(state, "components", "heptane, pentane, hexane").case() == state.case()
+    assert edited(state, "components", "heptane, pentane, hexane").case == state.case
 
 
 def test_an_edit_of_q_leaves_every_other_key():
@@ -130,18 +130,18 @@ def test_an_edit_of_q_leaves_every_other_key():
 def test_the_amounts_have_the_basis_of_the_feed_and_not_that_of_the_results():
     state = edited(State(TEXT), "feed:0", "50")
     assert controls(state)["basis"].value == "mole"
-    assert state.case().feed == approx((0.5, 0.2, 0.3))
+    assert state.case.feed == approx((0.5, 0.2, 0.3))
 
 
 def test_a_saved_result_opens_as_its_case():
-    case = State(TEXT).case().replace(stages=20, specs=["D=0.3", "reflux_ratio=2"])
+    case = State(TEXT).case.replace(stages=20, specs=["D=0.3", "reflux_ratio=2"])
     saved = json.dumps(vminlab.solve_column(case).to_dict()).encode()
-    assert State.opened(saved, "column.json").case().feed == approx(case.feed)
+    assert State.opened(saved, "column.json").case.feed == approx(case.feed)
 
 
 def test_a_click_on_a_marked_point_solves_that_point():
     state = State(TEXT).with_key("feed_stage", None)
-    point = vminlab.compare(state.case()).points["AB"]
+    point = vminlab.compare(state.case).points["AB"]
     column = last_answer(state.with_view(point=(point.D + 0.004, point.VT - 0.01))).column
     assert (column.VT, column.x_top[1]) == approx((point.VT, 0.001), rel=1e-5)
 

@@ -64,7 +64,7 @@ class Studies:
         """Call a study on the state's case, unless its latest call had the same input."""
         known_input, result = self._latest.get(study, (None, None))
         if known_input != (state.text, options):
-            result = study(state.case(), progress=progress, **options)
+            result = study(state.case, progress=progress, **options)
             self._latest[study] = (state.text, options), result
         return result  # type: ignore[no-any-return]
 
@@ -74,7 +74,7 @@ def answers(state: State, studies: Studies, progress: Progress) -> Iterator[Answ
     tabs = {"diagram": _diagram, "wall": _wall, "options": _options, "case": _case_file}
     title = "The case is not valid"
     try:
-        title = title_of(state.case(), "Feed")
+        title = title_of(state.case, "Feed")
         for answer in tabs[tab_of(state)](state, studies, progress):
             yield replace(answer, title=title)
     except VminlabError as error:
@@ -82,14 +82,14 @@ def answers(state: State, studies: Studies, progress: Progress) -> Iterator[Answ
 
 
 def _case_file(state: State, studies: Studies, progress: Progress) -> Iterator[Answer]:
-    yield Answer(summary=excerpt(["This is a valid case."], state.case().warnings))
+    yield Answer(summary=excerpt(["This is a valid case."], state.case.warnings))
 
 
 def _diagram(state: State, studies: Studies, progress: Progress) -> Iterator[Answer]:
     method = state.view.alpha_method
     diagram = studies.run(vminlab.compare, state, progress, alpha_method=method)
     blocks = page_of(diagram).parts()[0]
-    command = command_for("diagram", state.case(), CASE_FILE, ["--alpha-method", method])
+    command = command_for("diagram", state.case, CASE_FILE, ["--alpha-method", method])
     tables = [block for block in blocks if isinstance(block, Table)]
     answer = Answer(
         result=diagram,
@@ -126,7 +126,7 @@ def _clicked_case(state: State, diagram: Comparison) -> Case:
     D, VT = state.view.point
     if not (0 < D < 1 and VT > 0):
         raise InputError("That place is outside the diagram. Click between D = 0 and D = 1.")
-    typed = state.case()
+    typed = state.case
     case = typed if typed.is_plain else diagram.case
     points = diagram.points.values()
     height = max(point.VT for point in points)
@@ -184,7 +184,7 @@ def _solve_column(case: Case, progress: Progress) -> ColumnResult:
 
 def _wall(state: State, studies: Studies, progress: Progress) -> Iterator[Answer]:
     """Show the case's own wall column. If the case has no wall, propose a design."""
-    case = state.case()
+    case = state.case
     result: Result
     if case.wall:
         result = column = studies.run(_solve_column, state, progress)
@@ -235,7 +235,7 @@ def _options(state: State, studies: Studies, progress: Progress) -> Iterator[Ans
     if state.view.option in names:
         ranking = ranking.choose(state.view.option)
     rank = str(names.index(ranking.chosen) + 1)
-    command = command_for("options", state.case(), CASE_FILE, ["--option", rank])
+    command = command_for("options", state.case, CASE_FILE, ["--option", rank])
     answer = Answer(
         result=ranking,
         summary=excerpt([*page_of(ranking).parts()[0], *command], ranking.warnings),

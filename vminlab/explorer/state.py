@@ -42,7 +42,7 @@ class State:
         state = cls(decode_text(data, name))
         with suppress(InputError):
             if state.keys is None:  # the controls can edit only TOML
-                return cls.of(state.case())
+                return cls.of(state.case)
             if "view" in state.keys:
                 view = VIEW.read(state.keys["view"], "view", Setting())
                 return cls(state.with_key("view", None).text.rstrip() + "\n", view)
@@ -56,8 +56,9 @@ class State:
         except (ValueError, RecursionError):
             return None
 
+    @cached_property
     def case(self) -> Case:
-        """Read the text as a case, or raise InputError."""
+        """The case that the text describes. Raises InputError if the text is not a valid case."""
         return Case.from_dict(case_keys_in(self.text.encode(errors="replace"), CASE_FILE))
 
     def file_text(self) -> str:
